@@ -1,0 +1,52 @@
+//! Secret types and purpose-built envelopes. No cipher, nonce or curve is named outside this module.
+//!
+//! There is one suite and no negotiation: ECDSA P-256, SHA-256, HKDF, AES-256-GCM, HPKE with ML-KEM-768+P-256,
+//! OPAQUE with P-256, and Argon2id.
+
+mod domain;
+mod opaque;
+pub(crate) mod random;
+mod secret;
+mod server_secret;
+mod signature;
+
+pub use domain::{AccountId, Domain, Hash};
+pub use secret::{Secret, Unauthentic};
+pub use server_secret::ServerSecret;
+pub use signature::{PublicKey, Signature};
+
+#[cfg(feature = "client")]
+mod credential_key;
+#[cfg(feature = "client")]
+mod device_key;
+#[cfg(feature = "client")]
+mod password;
+#[cfg(feature = "client")]
+mod recovery_code;
+#[cfg(feature = "client")]
+mod store_key;
+#[cfg(feature = "client")]
+mod vault_key;
+#[cfg(feature = "client")]
+mod wrap;
+
+#[cfg(feature = "client")]
+pub(crate) use {
+    credential_key::{CredentialKey, PrfSecrets},
+    device_key::{DeviceKey, SoftwareKeyStore},
+    opaque::client::{LoginExchange, LoginSecret, Registration},
+    password::Stretch,
+    recovery_code::{RecoveryCode, VoucherKey},
+    signature::Sign,
+    store_key::StoreKey,
+    vault_key::VaultKey,
+    wrap::UnwrappingKey,
+};
+#[cfg(feature = "client")]
+pub use {
+    device_key::{KeyStore, KeyStoreError, KeyStoreKey},
+    password::Password,
+};
+
+/// Names the suite above. It is the first byte of every envelope.
+pub const SUITE: u8 = 1;

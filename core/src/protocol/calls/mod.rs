@@ -1,0 +1,62 @@
+//! Every route: its request, who may make it, and its answer.
+
+mod account;
+mod login;
+mod pairing;
+mod vault;
+
+pub use {account::*, login::*, pairing::*, vault::*};
+
+/// Defines a wire message whose fields are all public.
+macro_rules! message {
+    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, borsh::BorshSerialize, borsh::BorshDeserialize)]
+        pub struct $name { $($(#[$field_doc])* pub $field: $type,)* }
+    };
+}
+use message;
+
+macro_rules! routes {
+    ($($path:literal, $access:ident, $call:ident => $reply:ty;)*) => {
+        $(impl super::Call for $call {
+            const PATH: &'static str = $path;
+            const ACCESS: super::Access = super::Access::$access;
+            type Reply = $reply;
+        })*
+
+        /// The path of every route, with what it demands.
+        pub const ROUTES: &[(&str, super::Access)] = &[$(($path, super::Access::$access)),*];
+    };
+}
+
+routes! {
+    "/v1/hello",             Anyone, Hello => Greeting;
+    "/v1/signup/start",      Proof,  SignUpStart => Vec<u8>;
+    "/v1/signup/finish",     Proof,  SignUpFinish => ();
+    "/v1/login/start",       Proof,  LoginStart => LoginStarted;
+    "/v1/login/finish",      Anyone, LoginFinish => super::Secret;
+    "/v1/login/recovery",    Proof,  RecoveryLogin => super::Secret;
+    "/v1/roster/fetch",      Proof,  FetchRoster => RosterPage;
+    "/v1/roster/hand-back",  Anyone, HandBack => ();
+    "/v1/vault/pull",        Read,   Pull => Page;
+    "/v1/vault/wait",        Read,   Wait => bool;
+    "/v1/vault/seen",        Write,  Seen => ();
+    "/v1/vault/commit",      Write,  Commit => Option<Vec<u8>>;
+    "/v1/pairing/open",      Fresh,  OpenPairing => super::PairingCode;
+    "/v1/pairing/look-up",   Anyone, LookUpPairing => super::AccountId;
+    "/v1/pairing/ask",       Write,  JoinRequest => ();
+    "/v1/pairing/mailbox",   Read,   ReadMailbox => Option<JoinRequest>;
+    "/v1/pairing/outcome",   Read,   AwaitAdmission => bool;
+    "/v1/pairing/close",     Write,  ClosePairing => ();
+    "/v1/password/start",    Fresh,  PasswordStart => Vec<u8>;
+    "/v1/factors",           Read,   ListFactors => Factors;
+    "/v1/totp/start",        Fresh,  TotpStart => String;
+    "/v1/totp/confirm",      Fresh,  TotpConfirm => ();
+    "/v1/totp/remove",       Fresh,  TotpRemove => ();
+    "/v1/address/add",       Fresh,  AddAddress => ();
+    "/v1/address/confirm",   Fresh,  ConfirmAddress => String;
+    "/v1/address/remove",    Fresh,  RemoveAddress => ();
+    "/v1/kit/request",       Fresh,  RequestKit => super::Time;
+    "/v1/kit/cancel",        Write,  CancelKitRequest => bool;
+}

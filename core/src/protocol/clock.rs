@@ -1,0 +1,32 @@
+//! The time, which the host supplies.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+/// Seconds since 1970, or a span of seconds.
+pub type Time = i64;
+
+/// Tells the time of day.
+pub trait Clock: Send + Sync {
+    /// The present moment.
+    fn now(&self) -> SystemTime;
+}
+
+/// The operating system's clock.
+pub struct SystemClock;
+
+impl Clock for SystemClock {
+    fn now(&self) -> SystemTime {
+        SystemTime::now()
+    }
+}
+
+/// Reads a clock in whole seconds.
+pub fn unix_time(clock: &dyn Clock) -> Time {
+    clock.now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs() as Time)
+}
+
+/// For messages that cannot know the reader's time zone: "3 May 2027, 14:05 UTC".
+pub fn format_time(time: Time) -> String {
+    jiff::Timestamp::from_second(time)
+        .map_or_else(|_| "an unknown date".into(), |time| time.strftime("%-d %B %Y, %H:%M UTC").to_string())
+}

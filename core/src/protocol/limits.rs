@@ -1,0 +1,88 @@
+//! Every bound in one place. Clients hold the server's answers to these as strictly as the server holds requests.
+
+use super::Time;
+
+const KIB: usize = 1024;
+const MIB: usize = 1024 * KIB;
+const MINUTE: Time = 60;
+const HOUR: Time = 60 * MINUTE;
+const DAY: Time = 24 * HOUR;
+
+/// Passkeys in one vault, the trash included.
+pub const PASSKEYS: usize = 200_000;
+/// Items in one vault: the passkeys, and as many tombstones.
+pub const ITEMS: u32 = 400_000;
+/// Ciphertext in one vault.
+pub const VAULT_BYTES: usize = 256 * MIB;
+/// One item, padded but not yet sealed.
+pub const ITEM_BYTES: usize = 64 * KIB;
+/// One sealed item: the above with its suite byte, nonce and tag.
+pub const SEALED_ITEM_BYTES: usize = ITEM_BYTES + 29;
+/// Members of one account.
+pub const DEVICES: usize = 100;
+/// All roster entries of one account.
+pub const ROSTER_BYTES: usize = 64 * MIB;
+/// One roster entry.
+pub const ENTRY_BYTES: usize = 256 * KIB;
+/// A public key that secrets are wrapped to.
+pub const WRAPPING_KEY_BYTES: usize = 1249;
+/// A wrapped secret.
+pub const WRAP_BYTES: usize = 1202;
+/// The server's receipt for one roster entry.
+pub const RECEIPT_BYTES: usize = KIB;
+/// How far above its predecessor a repair may number its head. Keeps the sequence from being run out.
+pub const REPAIR_LEAP: u64 = 1 << 32;
+
+/// One request or answer.
+pub const MESSAGE_BYTES: usize = 8 * MIB;
+/// One page of a pull. A page that announces another must be at least half this full, so a pull cannot be endless.
+pub const PAGE_BYTES: usize = 2 * MIB;
+/// All pages of one pull.
+pub const PULL_BYTES: usize = 512 * MIB;
+/// The server's events in one pull.
+pub const EVENTS_PER_PULL: usize = 200;
+/// One WebAuthn request.
+pub const WEBAUTHN_REQUEST_BYTES: usize = MIB;
+/// A credential id.
+pub const CREDENTIAL_ID_BYTES: usize = 1023;
+/// A recovery kit file.
+pub const KIT_BYTES: usize = 64 * KIB;
+
+/// Code points in the name of an account or device.
+pub const NAME_CHARS: usize = 64;
+/// Code points in a passkey's label, a mail address or the operator's contact.
+pub const TEXT_CHARS: usize = 254;
+/// Code points that a password must have.
+pub const PASSWORD_MIN_CHARS: usize = 10;
+/// Code points that a password may have.
+pub const PASSWORD_MAX_CHARS: usize = 1024;
+/// Mail addresses of one account.
+pub const ADDRESSES: usize = 5;
+
+/// A login ends this long after it began.
+pub const LOGIN_LIFETIME: Time = 12 * HOUR;
+/// A login ends this long after the user last did something.
+pub const LOGIN_IDLE: Time = 30 * MINUTE;
+/// A login, or a check of the user, counts as fresh for this long.
+pub const FRESH: Time = 5 * MINUTE;
+/// A challenge, or a login that was started, must be used within this time.
+pub const CHALLENGE_LIFETIME: Time = 2 * MINUTE;
+/// A pairing code, and a code that confirms an address or an authenticator app, lasts this long.
+pub const BINDING_CODE_LIFETIME: Time = 10 * MINUTE;
+/// A recovery code issued by the operator lasts this long.
+pub const ISSUED_CODE_LIFETIME: Time = DAY;
+/// An invitation lasts this long.
+pub const INVITATION_LIFETIME: Time = 7 * DAY;
+/// The notice period before a lost kit may be replaced.
+pub const KIT_DELAY: Time = 3 * DAY;
+/// A deleted passkey stays in the trash for this long.
+pub const TRASH_LIFETIME: Time = 30 * DAY;
+/// The server holds a long poll for at most this many seconds.
+pub const LONG_POLL_SECONDS: u8 = 25;
+
+/// From this many failures in a row, each further try must wait.
+pub const FAILURES_BEFORE_WAIT: u32 = 10;
+/// How long it must wait.
+pub const FAILURE_WAIT: Time = 5 * MINUTE;
+/// At this many failures in a row the device or kit is disabled.
+pub const FAILURES_BEFORE_DISABLED: u32 = 100;

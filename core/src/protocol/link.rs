@@ -1,0 +1,211 @@
+//! A server's address, and the links that carry it with an invitation or a pairing code.
+
+use super::code::{self, Kind};
+use super::{AccountId, Domain};
+use borsh::{BorshDeserialize, BorshSerialize};
+use url::Url;
+use zeroize::Zeroizing;
+
+/// Names a self-made certificate's public key, in 128 bits so that it can be typed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+pub struct Pin(pub [u8; 16]);
+
+impl Pin {
+    /// The pin of a DER `SubjectPublicKeyInfo`.
+    pub fn of(public_key_info: &[u8]) -> Self {
+        Self(Domain::CERTIFICATE_PIN.short_hash(AccountId::NONE, &[public_key_info]))
+    }
+}
+
+/// Why a link or an address could not be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LinkError {
+    /// It is not `https://host` or `https://host:port`.
+    #[error("This is not a server's address. It should look like https://vault.example.org, with no path.")]
+    NotAnAddress,
+    /// Nothing follows a `#`.
+    #[error("This link is not complete. Copy all of it, with the code after the # sign.")]
+    Incomplete,
+    /// The checksum does not match.
+    #[error("The code in this link has a typo or is cut short. Compare it with the original and try again.")]
+    Typo,
+    /// An invitation where a pairing link is needed.
+    #[error("This link creates a new account. To add a device, start pairing on one that you already use.")]
+    IsSignUpLink,
+    /// A pairing link where an invitation is needed.
+    #[error("This link adds a device to an account that exists. Use it to join, or ask for an invitation.")]
+    IsPairingLink,
+}
+
+/// Where a server is, and how its certificate is recognised.
+#[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+pub struct ServerAddress {
+    /// `https://host` or `https://host:port`, normalised. It is also the name that logins sign.
+    pub origin: String,
+    /// Without a pin, the certificate must chain to a root that the system trusts.
+    pub pin: Option<Pin>,
+}
+
+impl ServerAddress {
+    /// Reads an address as people type it, with or without `https://` and a final slash.
+    pub fn parse(text: &str, pin: Option<Pin>) -> Result<Self, LinkError> {
+        let url = parse_url(text)?;
+        if url.path() != "/" || url.fragment().is_some() {
+            return Err(LinkError::NotAnAddress);
+        }
+        Ok(Self { origin: url.origin().ascii_serialization(), pin })
+    }
+
+    /// The code follows a `#`, which a browser that opens the link never sends.
+    fn link(&self, kind: Kind, payload: &[u8]) -> Zeroizing<String> {
+        Zeroizing::new(format!("{}/#{}", self.origin, *self.code(kind, payload)))
+    }
+
+    /// A code that carries `payload`, then the pin if there is one.
+    pub(crate) fn code(&self, kind: Kind, payload: &[u8]) -> Zeroizing<String> {
+        code::write(kind, &Zeroizing::new([payload, self.pin.as_ref().map_or(&[], |pin| &pin.0)].concat()))
+    }
+
+    /// The reverse of [`Self::code`].
+    pub(crate) fn with_code<const N: usize>(
+        address: &str,
+        kind: Kind,
+        code: &str,
+    ) -> Result<(Self, [u8; N]), LinkError> {
+        let bytes = code::read(kind, code).map_err(|_| LinkError::Typo)?;
+        let (payload, pin) = bytes.split_first_chunk::<N>().ok_or(LinkError::Typo)?;
+        let pin = match pin {
+            [] => None,
+            _ => Some(Pin(pin.try_into().map_err(|_| LinkError::Typo)?)),
+        };
+        Ok((Self::parse(address, pin)?, *payload))
+    }
+}
+
+fn parse_url(text: &str) -> Result<Url, LinkError> {
+    // Mail programs and chat put links in brackets or quotes, and sentences end in full stops.
+    let text = text.trim_matches(|c: char| c.is_whitespace() || "\u{feff}<>()\"'`“”‘’.,".contains(c));
+    let url = if text.contains("://") { Url::parse(text) } else { Url::parse(&format!("https://{text}")) };
+    url.ok()
+        .filter(|url| url.scheme() == "https" && url.username().is_empty() && url.password().is_none())
+        .ok_or(LinkError::NotAnAddress)
+}
+
+fn parse_link<const N: usize>(text: &str, kind: Kind) -> Result<(ServerAddress, [u8; N]), LinkError> {
+    let (address, code) = text.split_once('#').ok_or(LinkError::Incomplete)?;
+    let code = Zeroizing::new(code.replace("%20", " "));
+    for (other, error) in [(Kind::Invitation, LinkError::IsSignUpLink), (Kind::Pairing, LinkError::IsPairingLink)] {
+        if other != kind && code::read(kind, &code).is_err() && code::read(other, &code).is_ok() {
+            return Err(error);
+        }
+    }
+    ServerAddress::with_code(address, kind, &code)
+}
+
+/// Lets one person create one account.
+pub type Invitation = [u8; 16];
+
+/// A link that creates an account.
+pub struct SignUpLink {
+    /// The server to create it on.
+    pub server: ServerAddress,
+    /// All zeros where the server is open to everyone.
+    pub invitation: Invitation,
+}
+
+impl SignUpLink {
+    /// Reads a link, or the bare address of a server that needs no invitation.
+    pub fn parse(text: &str) -> Result<Self, LinkError> {
+        let (server, invitation) = match parse_link(text, Kind::Invitation) {
+            Err(LinkError::Incomplete) => (ServerAddress::parse(text, None)?, Invitation::default()),
+            other => other?,
+        };
+        Ok(Self { server, invitation })
+    }
+
+    /// The link as text.
+    pub fn expose(&self) -> Zeroizing<String> {
+        self.server.link(Kind::Invitation, &self.invitation)
+    }
+}
+
+/// The server's 56 bits of a pairing code, which find the mailbox.
+pub type PairingCode = [u8; 7];
+
+/// A link that adds a device.
+pub struct PairingLink {
+    /// The account's server.
+    pub server: ServerAddress,
+    /// The part from the server.
+    pub code: PairingCode,
+    /// The 88 bits that never reach the server, by which the two devices know each other.
+    pub secret: Zeroizing<[u8; 11]>,
+}
+
+impl PairingLink {
+    /// Reads `address#code`.
+    pub fn parse(text: &str) -> Result<Self, LinkError> {
+        let (server, bytes) = parse_link::<18>(text, Kind::Pairing)?;
+        let bytes = Zeroizing::new(bytes);
+        let secret = Zeroizing::new(std::array::from_fn(|i| bytes[size_of::<PairingCode>() + i]));
+        Ok(Self { server, code: std::array::from_fn(|i| bytes[i]), secret })
+    }
+
+    /// The link as text.
+    pub fn expose(&self) -> Zeroizing<String> {
+        self.server.link(Kind::Pairing, &Zeroizing::new([&self.code[..], &self.secret[..]].concat()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn server(pin: Option<Pin>) -> ServerAddress {
+        ServerAddress { origin: "https://my-vault.example:8443".into(), pin }
+    }
+
+    fn pairing(pin: Option<Pin>) -> String {
+        PairingLink { server: server(pin), code: [1; 7], secret: Zeroizing::new([2; 11]) }.expose().to_string()
+    }
+
+    #[test]
+    fn a_link_survives_being_pasted_quoted_wrapped_and_retyped() {
+        for pin in [None, Some(Pin([9; 16]))] {
+            let link = pairing(pin);
+            let (address, code) = link.split_once('#').unwrap();
+            for typed in [
+                format!(" <{link}>.\r\n"),
+                format!("“{}”", link.to_uppercase()),
+                link.to_lowercase(),
+                format!("my-vault.example:8443#{}", code.replace('-', " ")),
+                format!("{address}#{}", code.replace('-', "%20")),
+                format!("{address}#{}\n  {}", &code[..9], &code[9..]),
+            ] {
+                let read = PairingLink::parse(&typed).unwrap();
+                assert_eq!((read.server, read.code, *read.secret), (server(pin), [1; 7], [2; 11]), "{typed}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_bad_link_says_what_is_wrong_with_it() {
+        let link = pairing(None);
+        let invitation = SignUpLink { server: server(None), invitation: [5; 16] }.expose();
+        let error = |text: &str| PairingLink::parse(text).err();
+        assert_eq!(error(&link[..link.len() - 3]), Some(LinkError::Typo));
+        assert_eq!(error("https://my-vault.example"), Some(LinkError::Incomplete));
+        assert_eq!(error(&link.replace("https", "http")), Some(LinkError::NotAnAddress));
+        assert_eq!(error(&link.replace("://", "://bank.example@")), Some(LinkError::NotAnAddress));
+        assert_eq!(error(&invitation), Some(LinkError::IsSignUpLink));
+        assert_eq!(SignUpLink::parse(&link).err(), Some(LinkError::IsPairingLink));
+    }
+
+    #[test]
+    fn one_server_has_one_name() {
+        for typed in ["Vault.Example", "https://vault.example:443/", "HTTPS://VAULT.EXAMPLE"] {
+            assert_eq!(ServerAddress::parse(typed, None).unwrap().origin, "https://vault.example");
+        }
+    }
+}

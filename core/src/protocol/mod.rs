@@ -1,0 +1,33 @@
+//! What clients and the server agree on: wire messages, the roster, heads and limits.
+//!
+//! This is all of the core that the server links. Its bytes are stable and described in `docs/protocol.md`; its Rust
+//! items are public only for the server's sake and may change in any release.
+
+pub mod calls;
+mod clock;
+pub mod code;
+mod encoding;
+mod event;
+mod head;
+pub mod limits;
+mod link;
+mod refusal;
+mod request;
+mod roster;
+pub mod text;
+
+pub use crate::crypto::random::bytes as random_bytes;
+pub use crate::crypto::{AccountId, Domain, Hash, PublicKey, Secret, ServerSecret, Signature, Unauthentic};
+pub use clock::{Clock, SystemClock, Time, format_time, unix_time};
+pub use encoding::{Malformed, decode, encode};
+pub use event::{Event, EventKind};
+pub use head::{Head, HeadFault, HeadRef, Item, ItemId, SignedHead};
+pub use link::{Invitation, LinkError, PairingCode, PairingLink, Pin, ServerAddress, SignUpLink};
+pub use refusal::{CommitFault, Refusal};
+pub use request::{Access, Auth, Call, Proof, Request, Role};
+pub use roster::{
+    Change, Device, DeviceId, Entry, EntryHeader, Epoch, Keys, NewDevice, Removal, Roster, RosterFault, SignedEntry,
+};
+
+/// The first byte of every request, roster entry and head.
+pub const VERSION: u8 = 1;

@@ -1,0 +1,179 @@
+//! The roster: an append-only chain of signed entries that says who belongs to an account.
+
+mod entry;
+mod rules;
+
+pub use entry::{Change, DeviceId, Entry, EntryHeader, Epoch, Keys, NewDevice, SignedEntry};
+pub use rules::RosterFault;
+
+use super::{AccountId, Event, Hash, HeadRef, PublicKey, Time};
+
+/// A device that is or was a member.
+#[derive(Clone, Debug)]
+pub struct Device {
+    /// Its id.
+    pub id: DeviceId,
+    /// Its name.
+    pub name: String,
+    /// Its public keys.
+    pub keys: Keys,
+    /// When it joined.
+    pub added: Time,
+    /// The member that admitted it. None for the first device and for one admitted by the kit.
+    pub added_by: Option<DeviceId>,
+    /// Set once it is no longer a member. An id never returns.
+    pub removed: Option<Removal>,
+    /// The newest vault key that was wrapped to it.
+    pub wrap: Vec<u8>,
+}
+
+/// How a device left.
+#[derive(Clone, Debug)]
+pub struct Removal {
+    /// The index of the entry that removed it.
+    pub entry: u32,
+    /// When.
+    pub time: Time,
+    /// It removed itself, or was the last device and left with the kit.
+    pub voluntary: bool,
+}
+
+/// A roster that has been verified from its first entry. There is no other way to make one.
+#[derive(Clone, Debug)]
+pub struct Roster {
+    account: AccountId,
+    name: String,
+    /// The link hash of each entry, and the head that it follows.
+    entries: Vec<(Hash, HeadRef)>,
+    bytes: usize,
+    devices: Vec<Device>,
+    recovery: Keys,
+    recovery_wrap: Vec<u8>,
+    former_recovery: Vec<(PublicKey, Option<Vec<u8>>)>,
+    epochs: Vec<Epoch>,
+    epoch_due: bool,
+    exposed_through: u32,
+    password_entry: u32,
+    closed: Option<Time>,
+    history: Vec<Event>,
+}
+
+#[expect(clippy::len_without_is_empty, reason = "a roster always has its first entry")]
+impl Roster {
+    /// Verifies a whole chain.
+    pub fn verify<'a>(
+        account: AccountId,
+        entries: impl IntoIterator<Item = &'a SignedEntry>,
+    ) -> Result<Self, RosterFault> {
+        let mut roster = None;
+        for entry in entries {
+            roster = Some(Self::admit(roster, account, entry)?.0);
+        }
+        roster.ok_or(RosterFault::BrokenChain)
+    }
+
+    /// Whose roster this is.
+    pub fn account(&self) -> AccountId {
+        self.account
+    }
+
+    /// The account's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How many entries it has.
+    pub fn len(&self) -> u32 {
+        self.entries.len() as u32
+    }
+
+    /// The link hash of the newest entry.
+    pub fn tip(&self) -> Hash {
+        self.entries.last().map_or_else(Hash::default, |(link, _)| *link)
+    }
+
+    /// The head that the newest entry follows.
+    pub fn follows(&self) -> HeadRef {
+        self.entries.last().map_or_else(HeadRef::default, |(_, follows)| *follows)
+    }
+
+    /// The head that the entry at `index` follows.
+    pub fn follows_at(&self, index: u32) -> Option<HeadRef> {
+        self.entries.get(index as usize).map(|(_, follows)| *follows)
+    }
+
+    /// Whether `earlier` is this roster, or its beginning.
+    pub fn extends(&self, earlier: &Self) -> bool {
+        self.entries.starts_with(&earlier.entries)
+    }
+
+    /// Every device that ever joined, in order.
+    pub fn devices(&self) -> &[Device] {
+        &self.devices
+    }
+
+    /// A member or former member.
+    pub fn device(&self, id: DeviceId) -> Option<&Device> {
+        self.devices.iter().find(|device| device.id == id)
+    }
+
+    /// The current members, in the order in which they joined.
+    pub fn members(&self) -> impl Iterator<Item = &Device> {
+        self.devices.iter().filter(|device| device.removed.is_none())
+    }
+
+    /// A current member.
+    pub fn member(&self, id: DeviceId) -> Option<&Device> {
+        self.members().find(|device| device.id == id)
+    }
+
+    /// The current kit's keys.
+    pub fn recovery(&self) -> &Keys {
+        &self.recovery
+    }
+
+    /// The newest vault key, wrapped to the current kit.
+    pub fn recovery_wrap(&self) -> &[u8] {
+        &self.recovery_wrap
+    }
+
+    /// Each replaced kit's signing key, oldest first, with its unwrapping key wrapped to its successor.
+    pub fn former_recovery(&self) -> &[(PublicKey, Option<Vec<u8>>)] {
+        &self.former_recovery
+    }
+
+    /// The current epoch. The first is 1.
+    pub fn epoch(&self) -> u32 {
+        self.epochs.len() as u32
+    }
+
+    /// Every epoch, oldest first.
+    pub fn epochs(&self) -> &[Epoch] {
+        &self.epochs
+    }
+
+    /// A device has left since the epoch began, so nothing may be uploaded until a member starts another.
+    pub fn epoch_due(&self) -> bool {
+        self.epoch_due
+    }
+
+    /// The newest epoch whose key a removed device held, or 0.
+    pub fn exposed_through(&self) -> u32 {
+        self.exposed_through
+    }
+
+    /// The index of the entry that set the current password.
+    pub fn password_entry(&self) -> u32 {
+        self.password_entry
+    }
+
+    /// When the account was closed, if it was.
+    pub fn closed(&self) -> Option<Time> {
+        self.closed
+    }
+
+    /// What the entries say happened, oldest first.
+    pub fn history(&self) -> &[Event] {
+        &self.history
+    }
+}

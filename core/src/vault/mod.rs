@@ -1,0 +1,5 @@
+//! The passkey.
+
+mod credential;
+
+pub(crate) use credential::Credential;
