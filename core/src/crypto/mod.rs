@@ -32,7 +32,7 @@ mod wrap;
 
 #[cfg(feature = "client")]
 pub(crate) use {
-    credential_key::{CredentialKey, PrfSecrets},
+    credential_key::{Algorithm, CredentialKey, PrfSecrets, UnusableKey, sha256},
     device_key::{DeviceKey, SoftwareKeyStore},
     opaque::client::{LoginExchange, LoginSecret, Registration},
     password::Stretch,

@@ -1,0 +1,39 @@
+//! Authenticator data (§6.1). It never holds extensions: ours all answer through the client.
+
+use super::Request;
+use crate::protocol::limits;
+use crate::webauthn::error::{Reason, WebAuthnError};
+use ciborium::Value;
+
+const ATTESTED_CREDENTIAL_DATA: u8 = 1 << 6;
+
+pub(super) fn for_assertion(request: &Request, counter: u32) -> Vec<u8> {
+    header(request, 0, counter)
+}
+
+/// With attested credential data (§6.5.1).
+pub(super) fn for_creation(
+    request: &Request,
+    counter: u32,
+    aaguid: &[u8; 16],
+    id: &[u8],
+    public_key: &Value,
+) -> Result<Vec<u8>, WebAuthnError> {
+    if id.len() > limits::CREDENTIAL_ID_BYTES {
+        return Err(Reason::Mismatch.into());
+    }
+    let header = header(request, ATTESTED_CREDENTIAL_DATA, counter);
+    Ok([&header[..], aaguid, &(id.len() as u16).to_be_bytes(), id, &cbor(public_key)].concat())
+}
+
+fn header(request: &Request, contents: u8, counter: u32) -> Vec<u8> {
+    [&request.rp_id.hash()[..], &[request.flags.bits() | contents], &counter.to_be_bytes()].concat()
+}
+
+/// Keeps the order of maps, so callers list their keys in CTAP2's canonical order.
+pub(super) fn cbor(value: &Value) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    #[expect(clippy::expect_used, reason = "every value has an encoding, and writing to a vector cannot fail")]
+    ciborium::into_writer(value, &mut bytes).expect("the value is written to memory");
+    bytes
+}

@@ -1,0 +1,195 @@
+//! Creating a passkey (§5.1.3).
+//!
+//! The steps that need a live page (2, 16 and 19: user activation, abort, conditional mediation) are the browser
+//! extension's. The timer and the prompt (21, and most of 22) are the caller's.
+
+use super::idl::{self, Member};
+use super::large_blob;
+use super::options::{self, Descriptors, PUBLIC_KEY};
+use super::origin::Origin;
+use super::prf::{self, Prf};
+use super::response::{self, base64url};
+use crate::crypto::{Algorithm, sha256};
+use crate::vault::Credential;
+use crate::webauthn::authenticator::{self, AAGUID, Format, Request};
+use crate::webauthn::error::{Reason, WebAuthnError};
+use crate::webauthn::flags::{Flags, Verification};
+use crate::webauthn::rp_id::RpId;
+use serde_json::json;
+use std::time::Duration;
+
+const USER_HANDLE_BYTES: usize = 64;
+const NAME_BYTES: usize = 256;
+
+/// A request for a new passkey that its origin is entitled to make.
+#[derive(Clone, Debug)]
+pub(crate) struct Creation {
+    rp_id: RpId,
+    site_name: String,
+    user_handle: Vec<u8>,
+    user_name: String,
+    display_name: String,
+    algorithm: Algorithm,
+    excluded: Vec<Vec<u8>>,
+    verification: Verification,
+    timeout: Duration,
+    format: Format,
+    client_data: String,
+    prf: Option<Prf>,
+    wants_properties: bool,
+    wants_blob_support: bool,
+}
+
+impl Creation {
+    pub(crate) fn parse(origin: &Origin, json: &str) -> Result<Self, WebAuthnError> {
+        // Steps 1 and 3.
+        let request = idl::parse(json)?;
+        let options = Member::options(&request);
+        let challenge = options.required("challenge")?.bytes()?;
+        let (rp, user) = (options.required("rp")?, options.required("user")?);
+        let site_name = name(&rp, "name")?;
+        let (user_name, display_name) = (name(&user, "name")?, name(&user, "displayName")?);
+        let excluded = Descriptors::parse(&options, "excludeCredentials")?.possible_ids();
+        // Step 4.
+        let timeout = options::timeout(&options)?;
+        // Step 5.
+        let user_handle = user.required("id")?.bytes()?;
+        if !(1..=USER_HANDLE_BYTES).contains(&user_handle.len()) {
+            return Err(Reason::UserHandleLength(user_handle.len()).into());
+        }
+        // Steps 7 and 8. No `Origin` is opaque, which settles step 6.
+        let rp_id = origin.rp_id(rp.optional_text("id")?.as_deref())?;
+        // Steps 9 and 10.
+        let algorithm = algorithm(&options)?;
+        // Steps 11 and 12.
+        let extensions = options.dictionary("extensions")?;
+        let prf = Prf::for_creation(&extensions)?;
+        let wants_properties = extensions.optional("credProps")?.is_some_and(|wanted| wanted.boolean());
+        let wants_blob_support = large_blob::asks_for_support(&extensions)?;
+        // Steps 13 and 14.
+        let client_data = response::client_data("webauthn.create", &challenge, origin);
+        // Step 22. Every passkey is discoverable, which meets any resident key requirement. Departing from the step,
+        // the attachment is not read: a user who sends a "cross-platform" request here has chosen Passloom for it.
+        let selection = options.dictionary("authenticatorSelection")?;
+        let verification = options::verification(&selection, prf.as_ref().is_some_and(Prf::evaluates))?;
+        let format = format(&options)?;
+        Ok(Self {
+            rp_id,
+            site_name,
+            user_handle,
+            user_name,
+            display_name,
+            algorithm,
+            excluded,
+            verification,
+            timeout,
+            format,
+            client_data,
+            prf,
+            wants_properties,
+            wants_blob_support,
+        })
+    }
+
+    /// A new passkey for this request, to be stored before [`Self::respond`] tells the site of it.
+    pub(crate) fn new_credential(&self) -> Result<Credential, WebAuthnError> {
+        authenticator::new_credential(&self.rp_id, &self.user_handle, self.algorithm)
+    }
+
+    /// The `RegistrationResponseJSON` for the passkey from [`Self::new_credential`].
+    pub(crate) fn respond(&self, credential: &Credential, flags: Flags) -> Result<String, WebAuthnError> {
+        self.verification.check(flags)?;
+        if credential.user_handle != self.user_handle || credential.key.algorithm() != self.algorithm {
+            return Err(Reason::Mismatch.into());
+        }
+        let request = Request {
+            rp_id: &self.rp_id,
+            // Step 15.
+            client_data_hash: sha256(self.client_data.as_bytes()),
+            flags,
+            prf_salts: self.prf.as_ref().and_then(|prf| prf.salts_for(&credential.id)),
+        };
+        // Step 22, to the authenticator and back.
+        let attested = authenticator::attest(&request, credential, &AAGUID, self.format)?;
+        let response = json!({
+            "clientDataJSON": base64url(self.client_data.as_bytes()),
+            "authenticatorData": base64url(&attested.authenticator_data),
+            // No "hybrid": a site that read it would offer a QR code that nothing answers.
+            "transports": ["internal"],
+            "publicKey": base64url(&attested.public_key),
+            "publicKeyAlgorithm": self.algorithm.cose(),
+            "attestationObject": base64url(&attested.attestation_object),
+        });
+        let extensions = [
+            ("credProps", self.wants_properties.then(|| json!({ "rk": true }))),
+            ("largeBlob", self.wants_blob_support.then(|| json!({ "supported": true }))),
+            ("prf", self.prf.as_ref().map(|_| prf::output(Some(credential.prf.is_some()), attested.prf))),
+        ];
+        Ok(response::credential(&credential.id, response, &extensions))
+    }
+
+    /// In lower case and Punycode.
+    pub(crate) fn rp_id(&self) -> &str {
+        self.rp_id.as_str()
+    }
+
+    /// Like the user's names, this is the site's own text: unchecked, possibly empty, and not yet safe to show.
+    pub(crate) fn site_name(&self) -> &str {
+        &self.site_name
+    }
+
+    pub(crate) fn user_handle(&self) -> &[u8] {
+        &self.user_handle
+    }
+
+    pub(crate) fn user_name(&self) -> &str {
+        &self.user_name
+    }
+
+    pub(crate) fn display_name(&self) -> &str {
+        &self.display_name
+    }
+
+    /// Ids of passkeys that the account already has. A match may be reported only after consent.
+    pub(crate) fn excluded(&self) -> &[Vec<u8>] {
+        &self.excluded
+    }
+
+    pub(crate) fn verification(&self) -> Verification {
+        self.verification
+    }
+
+    pub(crate) fn timeout(&self) -> Duration {
+        self.timeout
+    }
+}
+
+/// Truncated as §6.4.1 allows.
+fn name(entity: &Member, member: &'static str) -> Result<String, WebAuthnError> {
+    let name = entity.required(member)?.text();
+    Ok(name[..name.floor_char_boundary(NAME_BYTES)].to_owned())
+}
+
+fn algorithm(options: &Member) -> Result<Algorithm, WebAuthnError> {
+    let parameters = options.required("pubKeyCredParams")?.sequence()?;
+    if parameters.is_empty() {
+        return Ok(Algorithm::DEFAULT);
+    }
+    let mut offered = Vec::new();
+    for parameter in parameters {
+        let identifier = parameter.required("alg")?.long();
+        if parameter.required("type")?.text() == PUBLIC_KEY {
+            offered.push(identifier);
+        }
+    }
+    authenticator::choose_algorithm(&offered)
+}
+
+/// "enterprise" gets what "direct" does: nothing here identifies a device.
+fn format(options: &Member) -> Result<Format, WebAuthnError> {
+    let preferred: Vec<_> = options.list("attestationFormats")?.iter().map(Member::text).collect();
+    Ok(match options.optional_text("attestation")?.as_deref() {
+        Some("direct" | "indirect" | "enterprise") => Format::choose(&preferred),
+        _ => Format::None,
+    })
+}

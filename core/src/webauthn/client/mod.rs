@@ -1,0 +1,15 @@
+//! The client layer (§5): from an origin and a site's options to the JSON that the site gets back.
+
+mod create;
+mod get;
+mod idl;
+mod large_blob;
+mod options;
+mod origin;
+mod prf;
+mod response;
+
+pub(crate) use create::Creation;
+pub(crate) use get::Assertion;
+pub(crate) use large_blob::Blob;
+pub use origin::Origin;

@@ -1,0 +1,84 @@
+//! The `prf` extension (§10.1.4).
+
+use super::idl::Member;
+use super::options::Descriptors;
+use super::response::base64url;
+use crate::crypto::{Hash, Secret, sha256};
+use crate::webauthn::authenticator::PrfPair;
+use crate::webauthn::error::{Reason, WebAuthnError};
+use data_encoding::BASE64URL_NOPAD;
+use serde_json::{Value, json};
+use std::collections::{HashMap, HashSet};
+
+/// A site's inputs, hashed into salts.
+#[derive(Clone, Debug)]
+pub(super) struct Prf {
+    salts: Option<PrfPair<Hash>>,
+    salts_by_credential: HashMap<Vec<u8>, PrfPair<Hash>>,
+}
+
+impl Prf {
+    pub(super) fn for_creation(extensions: &Member) -> Result<Option<Self>, WebAuthnError> {
+        let Some(inputs) = extensions.optional("prf")? else { return Ok(None) };
+        // Step 1.
+        inputs.forbid("evalByCredential")?;
+        // Step 2.
+        Self::new(&inputs, HashMap::new()).map(Some)
+    }
+
+    pub(super) fn for_assertion(extensions: &Member, allowed: &Descriptors) -> Result<Option<Self>, WebAuthnError> {
+        let Some(inputs) = extensions.optional("prf")? else { return Ok(None) };
+        let entries = inputs.optional("evalByCredential")?.map_or(Ok(Vec::new()), |record| record.record())?;
+        // Step 1.
+        if !entries.is_empty() && !allowed.were_listed {
+            return Err(Reason::PrfWithoutAllowList.into());
+        }
+        // Step 2. Keys are text in a page too, where browsers take only the strict encoding.
+        let allowed: HashSet<_> = allowed.ids.iter().collect();
+        let mut by_credential = HashMap::new();
+        for (key, values) in entries {
+            let id = BASE64URL_NOPAD.decode(key.as_bytes()).ok().filter(|id| !id.is_empty());
+            let id = id.ok_or_else(|| Reason::PrfKeyMalformed(key.into()))?;
+            if !allowed.contains(&id) {
+                return Err(Reason::PrfKeyNotAllowed(key.into()).into());
+            }
+            by_credential.insert(id, salts(&values)?);
+        }
+        Self::new(&inputs, by_credential).map(Some)
+    }
+
+    fn new(inputs: &Member, salts_by_credential: HashMap<Vec<u8>, PrfPair<Hash>>) -> Result<Self, WebAuthnError> {
+        Ok(Self { salts: inputs.optional("eval")?.as_ref().map(salts).transpose()?, salts_by_credential })
+    }
+
+    /// Whether the site wants outputs, and not only to know that it could have them.
+    pub(super) fn evaluates(&self) -> bool {
+        self.salts.is_some() || !self.salts_by_credential.is_empty()
+    }
+
+    /// Step 4 of sign-in.
+    pub(super) fn salts_for(&self, credential_id: &[u8]) -> Option<&PrfPair<Hash>> {
+        self.salts_by_credential.get(credential_id).or(self.salts.as_ref())
+    }
+}
+
+/// The prefix keeps a site from reaching the outputs that the same secret gives to other users of `hmac-secret`.
+fn salts(values: &Member) -> Result<PrfPair<Hash>, WebAuthnError> {
+    let salt = |input: Member| input.bytes().map(|input| sha256(&[b"WebAuthn PRF\0", input.as_slice()].concat()));
+    Ok(PrfPair { first: salt(values.required("first")?)?, second: values.optional("second")?.map(salt).transpose()? })
+}
+
+/// The extension's output. Only creation reports `enabled`.
+pub(super) fn output(enabled: Option<bool>, results: Option<PrfPair<Secret>>) -> Value {
+    let mut output = json!({});
+    if let Some(enabled) = enabled {
+        output["enabled"] = enabled.into();
+    }
+    if let Some(PrfPair { first, second }) = results {
+        output["results"] = json!({ "first": base64url(first.expose()) });
+        if let Some(second) = second {
+            output["results"]["second"] = base64url(second.expose());
+        }
+    }
+    output
+}
