@@ -41,9 +41,11 @@ impl RpId {
         if !is_below(host, rp_id) {
             return Err(Reason::ForeignRpId { host: host.into(), rp_id: rp_id.into() }.into());
         }
+        // Here both names end in a dot or neither does, and the list gives its suffixes without one.
+        let (name, host) = (rp_id.trim_end_matches('.'), host.trim_end_matches('.'));
         // The host's suffix counts too: `amazonaws.com` is not public, yet strangers have hosts further down.
-        match (psl::suffix_str(rp_id), psl::suffix_str(host)) {
-            (Some(own), Some(hosts)) if is_below(rp_id, own) && is_below(rp_id, hosts) => Ok(()),
+        match (psl::suffix_str(name), psl::suffix_str(host)) {
+            (Some(own), Some(hosts)) if is_below(name, own) && is_below(name, hosts) => Ok(()),
             _ => Err(Reason::PublicSuffix(rp_id.into()).into()),
         }
     }
