@@ -11,6 +11,8 @@ mod client;
 mod error;
 mod flags;
 mod rp_id;
+#[cfg(test)]
+mod tests;
 
 pub use client::Origin;
 pub(crate) use client::{Assertion, Blob, Creation};

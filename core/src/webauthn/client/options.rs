@@ -30,7 +30,7 @@ pub(super) fn verification(parent: &Member, evaluates_prf: bool) -> Result<Verif
     })
 }
 
-/// An allow list or exclude list (§5.8.3). Transports are hints, and a synced passkey outlives them, so they are unread.
+/// An allow list or exclude list (§5.8.3). Its transports go unread: they are hints, which a synced passkey outlives.
 pub(super) struct Descriptors {
     /// Whether the site listed anything at all, which `ids` no longer shows.
     pub(super) were_listed: bool,
