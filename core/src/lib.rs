@@ -1,9 +1,65 @@
-//! Passloom's core.
+//! Passloom's core: a passkey vault that syncs through a server it does not have to trust.
+//!
+//! Every front end calls [`Client`], and supplies its user through a [`Host`].
+//!
+//! ```no_run
+//! use passloom_core::{Client, Host, Origin, Password, Prompt, Reply, User};
+//! use std::{path::Path, sync::Arc};
+//!
+//! struct Fingerprint;
+//!
+//! impl User for Fingerprint {
+//!     fn ask(&self, prompt: &Prompt) -> Reply {
+//!         // Show `prompt.purpose`, and check the user's fingerprint.
+//!         # let _ = prompt;
+//!         Reply::verified_by_host()
+//!     }
+//! }
+//!
+//! # fn main() -> Result<(), passloom_core::Error> {
+//! # let (typed, options_json) = ("", "");
+//! let client = Client::unlock(Path::new("vault"), Host::new(Arc::new(Fingerprint)), &Password::new(typed))?;
+//! client.sync()?;
+//! let response = client.sign_in(&Origin::parse("https://example.com")?, options_json, None)?;
+//! println!("{} (backed up: {})", response.json, response.flags.backup_state);
+//! # Ok(())
+//! # }
+//! ```
 
 mod crypto;
 #[doc(hidden)]
 pub mod protocol;
+
+// Code that opens a vault. The server is built without it.
+#[cfg(feature = "client")]
+mod account;
+#[cfg(feature = "client")]
+mod client;
+#[cfg(feature = "client")]
+mod error;
+#[cfg(feature = "client")]
+mod fault;
+#[cfg(feature = "client")]
+mod host;
+#[cfg(feature = "client")]
+mod sync;
+#[cfg(feature = "testing")]
+#[doc(hidden)]
+pub mod testing;
 #[cfg(feature = "client")]
 mod vault;
 #[cfg(feature = "client")]
 mod webauthn;
+
+#[cfg(feature = "client")]
+pub use {
+    account::{Kit, KitError, WeakPassword},
+    client::*,
+    crypto::{KeyStore, KeyStoreError, KeyStoreKey, Password},
+    error::{Error, ErrorKind},
+    fault::ServerFault,
+    host::{Host, Prompt, Purpose, Reply, User},
+    protocol::{Clock, CommitFault, HeadFault, LinkError, Refusal, RosterFault},
+    vault::{PasskeyInfo, PasskeyState},
+    webauthn::{Flags, Origin, Verification, WebAuthnError},
+};

@@ -80,6 +80,7 @@ domains! {
     // The device's store
     STORE_PASSWORD_LOCK = "store-password-lock",
     STORE_RECOVERY_LOCK = "store-recovery-lock",
+    STORE_LOCK_CHECKSUM = "store-lock-checksum",
     STORE_RECORD = "store-record",
     STORE_INDEX = "store-index",
     // The server's secret

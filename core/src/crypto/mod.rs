@@ -49,4 +49,4 @@ pub use {
 };
 
 /// Names the suite above. It is the first byte of every envelope.
-pub const SUITE: u8 = 1;
+pub(crate) const SUITE: u8 = 1;

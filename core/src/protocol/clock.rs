@@ -1,6 +1,6 @@
 //! The time, which the host supplies.
 
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 /// Seconds since 1970, or a span of seconds.
 pub type Time = i64;
@@ -23,6 +23,11 @@ impl Clock for SystemClock {
 /// Reads a clock in whole seconds.
 pub fn unix_time(clock: &dyn Clock) -> Time {
     clock.now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs() as Time)
+}
+
+/// A time from another party may be anything, so it is held to the years 1970 to 9999.
+pub fn system_time(time: Time) -> SystemTime {
+    UNIX_EPOCH + Duration::from_secs(time.clamp(0, 253_402_000_000) as u64)
 }
 
 /// For messages that cannot know the reader's time zone: "3 May 2027, 14:05 UTC".

@@ -18,7 +18,7 @@ pub mod text;
 
 pub use crate::crypto::random::bytes as random_bytes;
 pub use crate::crypto::{AccountId, Domain, Hash, PublicKey, Secret, ServerSecret, Signature, Unauthentic};
-pub use clock::{Clock, SystemClock, Time, format_time, unix_time};
+pub use clock::{Clock, SystemClock, Time, format_time, system_time, unix_time};
 pub use encoding::{Malformed, decode, encode};
 pub use event::{Event, EventKind};
 pub use head::{Head, HeadFault, HeadRef, Item, ItemId, SignedHead};

@@ -4,7 +4,10 @@ use super::{HeadFault, RosterFault, Time};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// The body of every answer whose status is not 200. New reasons are added at the end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize, thiserror::Error)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize, thiserror::Error, strum::IntoStaticStr,
+)]
+#[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum Refusal {
@@ -108,6 +111,8 @@ pub enum Refusal {
     TooManyMails,
     #[error("The account has no such address or authenticator app. Add it first.")]
     NoSuchFactor,
+    #[error("This code is wrong, used or more than 10 minutes old. Add the address again to get a new one.")]
+    AddressCodeInvalid,
 }
 
 fn tries(left: u32, wait: u32) -> String {

@@ -21,7 +21,7 @@ impl WebAuthnError {
                 "SecurityError"
             }
             TooLarge | Missing(_) | WrongType { .. } | UserHandleLength(_) => "TypeError",
-            NotJson { .. } | NotBase64(_) => "EncodingError",
+            NotText | NotJson { .. } | NotBase64(_) => "EncodingError",
             NoAlgorithm | Misplaced(_) | PrfWithoutAllowList | BlobReadAndWrite | BlobWriteNeedsOnePasskey => {
                 "NotSupportedError"
             }
@@ -38,6 +38,10 @@ impl WebAuthnError {
 
     pub(crate) fn no_passkey(rp_id: &str) -> Self {
         Reason::NoPasskey(rp_id.into()).into()
+    }
+
+    pub(crate) fn unreadable(bytes: &[u8]) -> Self {
+        if bytes.len() > limits::WEBAUTHN_REQUEST_BYTES { Reason::TooLarge } else { Reason::NotText }.into()
     }
 
     pub(crate) fn excluded() -> Self {
@@ -77,6 +81,8 @@ pub(super) enum Reason {
 
     #[error("The request is larger than {} MiB. {TELL_THE_SITE}", limits::WEBAUTHN_REQUEST_BYTES >> 20)]
     TooLarge,
+    #[error("The request is not UTF-8 or UTF-16 text. Save it as UTF-8.")]
+    NotText,
     #[error("The request is not valid JSON (line {line}, column {column}). Pass the site's options unchanged.")]
     NotJson { line: usize, column: usize },
     #[error("The request lacks `{0}`. {TELL_THE_SITE}")]

@@ -56,9 +56,13 @@ impl Flags {
 
 /// How much a request needs the user to be verified.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verification {
+#[non_exhaustive]
+pub enum Verification {
+    /// Consent alone is refused.
     Required,
+    /// Check if it is convenient.
     Preferred,
+    /// Consent is enough.
     Discouraged,
 }
 

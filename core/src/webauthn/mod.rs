@@ -17,5 +17,5 @@ mod tests;
 pub use client::Origin;
 pub(crate) use client::{Assertion, Blob, Creation};
 pub use error::WebAuthnError;
-pub use flags::Flags;
-pub(crate) use flags::{Backup, Presence, Verification};
+pub(crate) use flags::{Backup, Presence};
+pub use flags::{Flags, Verification};

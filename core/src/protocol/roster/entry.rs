@@ -132,6 +132,11 @@ impl Entry {
         encode(&(&self.header, &self.changes, &self.wraps))
     }
 
+    /// Whether it installs a new kit.
+    pub fn replaces_kit(&self) -> bool {
+        self.changes.iter().any(|change| matches!(change, Change::RecoveryKeyReplaced { .. }))
+    }
+
     /// The hash of the OPAQUE record that this entry installs, if it installs one.
     pub fn password_record(&self) -> Option<Hash> {
         self.changes.iter().rev().find_map(|change| match change {

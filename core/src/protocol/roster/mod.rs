@@ -102,6 +102,16 @@ impl Roster {
         self.entries.get(index as usize).map(|(_, follows)| *follows)
     }
 
+    /// The link hash of the entry at `index`.
+    pub fn link_at(&self, index: u32) -> Option<Hash> {
+        self.entries.get(index as usize).map(|(link, _)| *link)
+    }
+
+    /// Whether an entry has this link hash.
+    pub fn holds(&self, link: &Hash) -> bool {
+        self.entries.iter().any(|(known, _)| known == link)
+    }
+
     /// Whether `earlier` is this roster, or its beginning.
     pub fn extends(&self, earlier: &Self) -> bool {
         self.entries.starts_with(&earlier.entries)
@@ -140,6 +150,11 @@ impl Roster {
     /// Each replaced kit's signing key, oldest first, with its unwrapping key wrapped to its successor.
     pub fn former_recovery(&self) -> &[(PublicKey, Option<Vec<u8>>)] {
         &self.former_recovery
+    }
+
+    /// Whether `key` is the current kit's or a replaced one's.
+    pub fn has_had_kit(&self, key: &PublicKey) -> bool {
+        self.recovery.signing == *key || self.former_recovery.iter().any(|(former, _)| former == key)
     }
 
     /// The current epoch. The first is 1.

@@ -226,9 +226,8 @@ impl Roster {
 
     fn require_new(&self, keys: &Keys) -> Result<(), RosterFault> {
         require(keys.wrapping.len() == limits::WRAPPING_KEY_BYTES, Malformed)?;
-        let devices = self.devices.iter().map(|device| &device.keys.signing);
-        let mut known = devices.chain(self.former_recovery.iter().map(|(key, _)| key)).chain([&self.recovery.signing]);
-        require(known.all(|key| *key != keys.signing), KeyReused)
+        let known = self.has_had_kit(&keys.signing) || self.devices.iter().any(|old| old.keys.signing == keys.signing);
+        require(!known, KeyReused)
     }
 
     fn record(&mut self, header: &EntryHeader, kind: EventKind, subject: &str) {

@@ -1,0 +1,53 @@
+//! A device's life in an account: sign-up, login, pairing, removal, the password, the kit and recovery.
+
+mod enrol;
+mod kit;
+mod login;
+mod pairing;
+mod password;
+mod password_rules;
+mod recovery;
+mod removal;
+mod replace_kit;
+mod signup;
+mod unlock;
+
+pub use kit::{Kit, KitError};
+pub use password_rules::WeakPassword;
+
+pub(crate) use login::Need;
+pub(crate) use pairing::{Admission, Mailbox};
+pub(crate) use password_rules::check as check_new_password;
+pub(crate) use recovery::{Factor, KitLogin};
+
+use crate::crypto::LoginSecret;
+use crate::error::{Error, Result};
+use crate::host::Host;
+use crate::protocol::text;
+use crate::vault::Store;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use unicode_normalization::UnicodeNormalization;
+
+/// Saves a new kit, durably, before the change that installs it is sent.
+pub(crate) type SaveKit<'a> = &'a mut dyn FnMut(&Kit) -> Result<()>;
+
+/// An unlocked device.
+pub(crate) struct Device {
+    pub(crate) store: Store,
+    pub(crate) host: Host,
+    /// Recognises the password that the store was opened with, to save locking it again with the same one.
+    opened_with: Option<LoginSecret>,
+    login: Mutex<login::State>,
+}
+
+impl Device {
+    fn login(&self) -> MutexGuard<'_, login::State> {
+        self.login.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The name of an account or a device, as it goes on the roster.
+pub(crate) fn checked_name(name: &str) -> Result<String> {
+    let name: String = name.trim().nfc().collect();
+    if text::is_name(&name) { Ok(name) } else { Err(Error::BadName) }
+}

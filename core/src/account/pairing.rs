@@ -1,0 +1,145 @@
+//! Adding a device. The two know each other by the part of the code that the server never sees.
+
+use super::enrol::source_of;
+use super::login::prove_password;
+use super::{Device, Need, checked_name};
+use crate::crypto::{DeviceKey, LoginSecret, Password, VoucherKey};
+use crate::error::{Error, Result};
+use crate::fault::ServerFault;
+use crate::protocol::calls::{AwaitAdmission, ClosePairing, JoinRequest, LookUpPairing, OpenPairing, ReadMailbox};
+use crate::protocol::{
+    AccountId, Change, DeviceId, Domain, NewDevice, PairingLink, Refusal, Role, Secret, Time, encode, limits,
+    random_bytes,
+};
+use crate::sync::{Amendment, Session};
+use crate::vault::{Enrolment, Identity};
+use std::time::Duration;
+use zeroize::Zeroizing;
+
+/// The member's side.
+pub(crate) struct Mailbox {
+    pub(crate) link: PairingLink,
+    /// Enforced here too, so that a server cannot buy itself time to guess the code.
+    pub(crate) expires: Time,
+    account: AccountId,
+    key: VoucherKey,
+}
+
+/// The newcomer's side, once it has asked.
+pub(crate) struct Admission {
+    enrolment: Enrolment,
+    token: Secret,
+}
+
+impl Device {
+    pub(crate) fn open_mailbox(&self) -> Result<Mailbox> {
+        // Synced first, so that the newcomer finds this device's passkeys too.
+        let code = self.online(Need::Fresh, |syncer| {
+            syncer.sync()?;
+            syncer.session.call(&OpenPairing {})
+        })?;
+        let identity = self.store.read(|tx| tx.membership())?.identity;
+        let link = PairingLink { server: identity.server.clone(), code, secret: Zeroizing::new(random_bytes()) };
+        let key = VoucherKey::from_pairing_secret(identity.account, &*link.secret);
+        Ok(Mailbox { link, expires: self.host.now() + limits::BINDING_CODE_LIFETIME, account: identity.account, key })
+    }
+
+    pub(crate) fn read_mailbox(&self, mailbox: &Mailbox, timeout: Duration) -> Result<Option<NewDevice>> {
+        self.require_live(mailbox)?;
+        let read = |seconds| ReadMailbox { code: mailbox.link.code, seconds };
+        let Some(request) = self.online(Need::Any, |syncer| syncer.session.poll(timeout, read))? else {
+            return Ok(None);
+        };
+        if !mailbox.key.vouched(Domain::JOIN_REQUEST, mailbox.account, &encode(&request.device), &request.voucher) {
+            drop(self.close_mailbox(mailbox));
+            return Err(ServerFault::SubstitutedDevice.into());
+        }
+        Ok(Some(request.device))
+    }
+
+    /// The entry's voucher is all that the newcomer needs, so nothing remains to be sent after this one commit.
+    pub(crate) fn admit(&self, mailbox: &Mailbox, device: &NewDevice) -> Result<DeviceId> {
+        let id = DeviceId::of(mailbox.account, &device.keys.signing);
+        self.online(Need::Fresh, |syncer| {
+            syncer.amend(|roster| {
+                if roster.device(id).is_some() {
+                    return Ok(None);
+                }
+                self.require_live(mailbox)?;
+                Ok(Some(Amendment {
+                    voucher: Some(&mailbox.key),
+                    ..Amendment::of(vec![Change::DeviceAdded(device.clone())])
+                }))
+            })
+        })?;
+        Ok(id)
+    }
+
+    pub(crate) fn close_mailbox(&self, mailbox: &Mailbox) -> Result<()> {
+        self.online(Need::Any, |syncer| syncer.session.call(&ClosePairing { code: mailbox.link.code }))
+    }
+
+    fn require_live(&self, mailbox: &Mailbox) -> Result<()> {
+        if self.host.now() < mailbox.expires { Ok(()) } else { Err(Refusal::PairingExpired.into()) }
+    }
+
+    /// Proves the password and asks to join. Gives nothing if this link has already made the device a member.
+    pub(crate) fn ask_to_join(&self, link: &str, name: &str, password: &Password) -> Result<Option<Admission>> {
+        let (link, name) = (PairingLink::parse(link)?, checked_name(name)?);
+        let source = source_of(link.expose().as_bytes());
+        let (current, pending) = self.store.read(|tx| tx.standing())?;
+        if current.is_some_and(|current| current.source == source) {
+            return Ok(None);
+        }
+        let identity = match pending.filter(|pending| pending.source == source) {
+            Some(earlier) if self.complete_enrolment(&earlier)? => return Ok(None),
+            Some(earlier) => earlier.identity,
+            None => {
+                let account =
+                    self.host.connect(&link.server, AccountId::NONE)?.call(&LookUpPairing { code: link.code })?;
+                Identity::new(link.server.clone(), account, &name, &DeviceKey::generate(self.host.keys.clone())?)
+            }
+        };
+        let (account, key, connection) =
+            (identity.account, identity.signing_key(&self.host.keys), self.connect(&identity, None)?);
+        let secret = LoginSecret::new(account, password);
+        let (token, login, _) =
+            prove_password(&connection, (Role::Newcomer(link.code), &key), secret, None, self.host.stretch)?;
+
+        let (device, voucher) = (self.countersign(&identity)?, VoucherKey::from_pairing_secret(account, &*link.secret));
+        let request = JoinRequest { voucher: voucher.vouch(Domain::JOIN_REQUEST, account, &encode(&device)), device };
+        let enrolment =
+            Enrolment { identity, source, login, voucher, kit: None, password_lock: self.lock_for(password)? };
+        self.store.write(|tx| tx.save_enrolment(Some(enrolment.clone())))?;
+        self.give_up_if_refused(&enrolment, Session::new(connection, key, token.clone()).call(&request))?;
+        Ok(Some(Admission { enrolment, token }))
+    }
+
+    /// Returns whether this device is now a member.
+    pub(crate) fn await_admission(
+        &self,
+        Admission { enrolment, token }: &Admission,
+        timeout: Duration,
+    ) -> Result<bool> {
+        let identity = &enrolment.identity;
+        let session = Session::new(self.connect(identity, None)?, identity.signing_key(&self.host.keys), token.clone());
+        let admitted =
+            self.give_up_if_refused(enrolment, session.poll(timeout, |seconds| AwaitAdmission { seconds }))?;
+        if admitted {
+            self.expect_enrolled(enrolment)?;
+        }
+        Ok(admitted)
+    }
+
+    /// A pairing that is over leaves the device as it was before.
+    fn give_up_if_refused<T>(&self, enrolment: &Enrolment, outcome: Result<T>) -> Result<T> {
+        use Refusal::{PairingDeclined, PairingExpired, PairingUsed};
+        if let Err(Error::Refused(PairingDeclined | PairingExpired | PairingUsed)) = outcome {
+            self.store.write(|tx| match tx.standing()?.1 {
+                Some(pending) if pending.source == enrolment.source => tx.save_enrolment(None),
+                _ => Ok(()),
+            })?;
+        }
+        outcome
+    }
+}

@@ -1,0 +1,107 @@
+//! The account's devices, and removing them.
+
+use super::Client;
+use crate::account::{Kit, Need};
+use crate::crypto::Password;
+use crate::error::{Error, Result};
+use crate::protocol::{Device, DeviceId, Hash, Roster, system_time};
+use crate::sync::Snapshot;
+use crate::vault::PasskeyInfo;
+use std::time::SystemTime;
+
+/// A member of the account.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    /// Its id.
+    pub id: String,
+    /// Its name, which need not be unique.
+    pub name: String,
+    /// When it joined.
+    pub added: SystemTime,
+    /// The name of the device that admitted it. None for the first device, and for one that came by recovery.
+    pub added_by: Option<String>,
+    /// Whether it is the one that is asking.
+    pub is_this_device: bool,
+}
+
+impl DeviceInfo {
+    pub(super) fn new(roster: &Roster, device: &Device, own: Option<DeviceId>) -> Self {
+        Self {
+            id: device.id.to_string(),
+            name: device.name.clone(),
+            added: system_time(device.added),
+            added_by: device.added_by.and_then(|id| roster.device(id)).map(|adder| adder.name.clone()),
+            is_this_device: Some(device.id) == own,
+        }
+    }
+
+    pub(super) fn members(roster: &Roster, own: Option<DeviceId>) -> Vec<Self> {
+        roster.members().map(|member| Self::new(roster, member, own)).collect()
+    }
+}
+
+/// What to show before a device is removed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RemovalPlan {
+    /// The device to remove.
+    pub device: DeviceInfo,
+    /// Other members that it admitted, directly or through others. If it was stolen, these may be the thief's.
+    pub added_by_it: Vec<DeviceInfo>,
+    /// It is the last device, so removing it takes the kit.
+    pub needs_kit: bool,
+    shown: Hash,
+}
+
+impl Client {
+    /// The members as of the last sync, in the order in which they joined.
+    pub fn devices(&self) -> Result<Vec<DeviceInfo>> {
+        let Snapshot { membership, roster } = self.device.store.read(Snapshot::take)?;
+        Ok(DeviceInfo::members(&roster, Some(membership.identity.id())))
+    }
+
+    /// Fetches the newest roster, and works out what removing a device involves. It uploads nothing.
+    pub fn plan_removal(&self, device_id: &str) -> Result<RemovalPlan> {
+        let id = DeviceId::parse(device_id).ok_or(Error::NoSuchDevice)?;
+        self.device.online(Need::Any, |syncer| syncer.pull())?;
+        let Snapshot { membership, roster } = self.device.store.read(Snapshot::take)?;
+        let (own, device) = (membership.identity.id(), roster.device(id).ok_or(Error::NoSuchDevice)?);
+
+        // A device is admitted after the one that admits it, so one pass finds them all. This device is trusted, and
+        // so is what it admitted.
+        let mut lineage = vec![id];
+        for later in roster.devices().iter().filter(|later| later.id != own && id != own) {
+            if later.added_by.is_some_and(|adder| lineage.contains(&adder)) {
+                lineage.push(later.id);
+            }
+        }
+        let info = |device| DeviceInfo::new(&roster, device, Some(own));
+        Ok(RemovalPlan {
+            device: info(device),
+            added_by_it: lineage[1..].iter().filter_map(|id| roster.member(*id)).map(info).collect(),
+            needs_kit: id == own && roster.members().count() == 1,
+            shown: roster.tip(),
+        })
+    }
+
+    /// Removes the device, and `also` of those that it admitted, and starts a new vault key in the same step.
+    ///
+    /// Returns the exposed passkeys. If the roster has changed since the plan was made, this fails with
+    /// [`Error::RosterChanged`], and the user should see a new plan.
+    pub fn remove(
+        &self,
+        plan: &RemovalPlan,
+        also: &[DeviceInfo],
+        password: &Password,
+        kit: Option<&Kit>,
+    ) -> Result<Vec<PasskeyInfo>> {
+        self.device.check_password(password)?;
+        let chosen = plan.added_by_it.iter().filter(|offered| also.contains(offered));
+        let ids: Vec<_> =
+            [&plan.device].into_iter().chain(chosen).filter_map(|device| DeviceId::parse(&device.id)).collect();
+        self.device.remove(&ids, plan.shown, kit)?;
+        let listing = self.passkeys()?;
+        Ok(listing.live.into_iter().chain(listing.trash).filter(|passkey| passkey.exposed).collect())
+    }
+}

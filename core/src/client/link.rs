@@ -1,0 +1,24 @@
+//! Checking a link before it is used.
+
+use crate::error::Result;
+use crate::protocol::{PairingLink, SignUpLink};
+
+/// What a link is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LinkKind {
+    /// Creating an account, or moving to a new one.
+    SignUp,
+    /// Adding a device.
+    Pairing,
+}
+
+impl LinkKind {
+    /// Finds typos and links of the other kind without the server, so that a form can ask again at once.
+    pub fn check(self, link: &str) -> Result<()> {
+        Ok(match self {
+            Self::SignUp => SignUpLink::parse(link).map(drop),
+            Self::Pairing => PairingLink::parse(link).map(drop),
+        }?)
+    }
+}

@@ -1,0 +1,155 @@
+//! The one facade that every front end calls.
+
+mod devices;
+mod factors;
+mod link;
+mod notices;
+mod pairing;
+mod passkeys;
+mod recovery;
+mod status;
+mod webauthn;
+
+pub use devices::{DeviceInfo, RemovalPlan};
+pub use factors::{Address, Factors, KitReplacement};
+pub use link::LinkKind;
+pub use notices::Notice;
+pub use pairing::{Joining, Newcomer, PairingOffer};
+pub use passkeys::{Edited, Listing, Review};
+pub use recovery::{Recovery, SecondFactor};
+pub use status::{Health, LoginStatus, LoginWarning, Standing, Status, SyncReport};
+pub use webauthn::{PasskeyKind, Response, options_from_file};
+
+use crate::account::{Device, Kit, Need, check_new_password, checked_name};
+use crate::crypto::Password;
+use crate::error::{Error, Result};
+use crate::host::Host;
+use crate::protocol::text;
+use crate::vault::Unlock;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// How long making or editing a passkey waits for its upload.
+const UPLOAD_PATIENCE: Duration = Duration::from_secs(2);
+
+/// An unlocked device. Its keys are wiped when the last clone is dropped, which is how it is locked.
+///
+/// It can be used from several threads, and several processes can share one home. Every call that sets a device up or
+/// installs a kit can be run again after a crash or a lost reply, and then resumes.
+#[derive(Clone)]
+pub struct Client {
+    pub(crate) device: Arc<Device>,
+}
+
+impl Client {
+    /// Whether `home` holds a device, or the start of one, so that opening it takes its password.
+    pub fn exists(home: &Path) -> Result<bool> {
+        match Unlock::find(home) {
+            Err(Error::NotSetUp) => Ok(false),
+            found => found.map(|_| true),
+        }
+    }
+
+    /// Opens the device in `home`. This needs no server.
+    pub fn unlock(home: &Path, host: Host, password: &Password) -> Result<Self> {
+        Device::unlock(home, host, password).map(Self::new)
+    }
+
+    /// Opens the device in `home`, or starts an empty one there, ready for [`Self::sign_up`] or [`Self::join`].
+    pub fn set_up(home: &Path, host: Host, password: &Password) -> Result<Self> {
+        Device::unlock_or_create(home, host, password).map(Self::new)
+    }
+
+    /// Creates an account with this device as its first member. `save_kit` must store the kit durably, or fail; the
+    /// account is created only afterwards.
+    pub fn sign_up(
+        &self,
+        link: &str,
+        account_name: &str,
+        device_name: &str,
+        password: &Password,
+        mut save_kit: impl FnMut(&Kit) -> Result<()>,
+    ) -> Result<()> {
+        self.device.sign_up(link, account_name, device_name, password, &mut save_kit)
+    }
+
+    /// Carries this device's passkeys to a new account, with `new_password` if one is given. The old server is not
+    /// contacted. The other devices then join the new account with their homes.
+    pub fn move_to(
+        &self,
+        link: &str,
+        account_name: &str,
+        password: &Password,
+        new_password: Option<&Password>,
+        mut save_kit: impl FnMut(&Kit) -> Result<()>,
+    ) -> Result<()> {
+        self.device.check_password(password)?;
+        self.device.move_to(link, account_name, new_password.unwrap_or(password), &mut save_kit)
+    }
+
+    /// Changes the account's password. Each other device asks for the new one when it next logs in.
+    pub fn change_password(&self, old: &Password, new: &Password) -> Result<()> {
+        self.device.check_password(old)?;
+        self.device.change_password(new)
+    }
+
+    /// Takes up a password that was changed on another device, after [`Error::PasswordChanged`].
+    pub fn adopt_password(&self, new: &Password) -> Result<()> {
+        self.device.adopt_password(new)
+    }
+
+    /// [`Self::adopt_password`] for a device whose old password is forgotten. The kit stays valid.
+    pub fn adopt_password_with_kit(home: &Path, host: Host, kit: &Kit, new: &Password) -> Result<Self> {
+        Device::adopt_password_with_kit(home, &host, kit, new).map(Self::new)
+    }
+
+    /// Closes the account. The server erases its passkeys; each device keeps its own, and they go on working.
+    pub fn close_account(&self, password: &Password) -> Result<()> {
+        self.device.check_password(password)?;
+        self.device.close_account()
+    }
+
+    /// Destroys every passkey on a device that was removed, or whose account was closed.
+    pub fn erase(self, password: &Password) -> Result<()> {
+        self.device.check_password(password)?;
+        self.device
+            .store
+            .write(|tx| if tx.membership()?.ended.is_some() { tx.erase() } else { Err(Error::StillAMember) })?;
+        self.device.store.scrub();
+        Ok(())
+    }
+
+    fn new(device: Device) -> Self {
+        Self { device: Arc::new(device) }
+    }
+
+    /// Tries to upload what is pending. A failure only means that it stays pending.
+    fn upload_briefly(&self) -> Option<Error> {
+        self.device.online(Need::Within(UPLOAD_PATIENCE), |syncer| syncer.sync()).err()
+    }
+}
+
+impl Password {
+    /// Holds a new password to the rules ahead of time, so that a form can ask again at once. `names` are the
+    /// account's and the device's. A server may ask for more length than this knows of.
+    pub fn check_strength(&self, names: &[&str]) -> Result<()> {
+        Ok(check_new_password(self, 0, names)?)
+    }
+
+    /// Reads a password from a file's bytes, in UTF-8 or UTF-16, less one line end. Gives nothing for other encodings.
+    pub fn from_file(bytes: &[u8]) -> Option<Self> {
+        text::decode_file(bytes).map(|text| Self::new(text::without_line_end(&text)))
+    }
+}
+
+/// Checks the name of an account or a device ahead of time, so that a form can ask again at once.
+pub fn check_name(name: &str) -> Result<()> {
+    checked_name(name).map(drop)
+}
+
+/// Makes text from a site, a device or a server safe to show on one line: control characters and direction
+/// overrides become `�`.
+pub fn printable(untrusted: &str) -> String {
+    text::printable(untrusted)
+}

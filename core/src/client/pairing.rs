@@ -1,0 +1,87 @@
+//! Adding a device, from both sides. Each wait is a short call, so that a front end can show progress and cancel.
+
+use super::Client;
+use crate::account::{Admission, Mailbox};
+use crate::crypto::Password;
+use crate::error::Result;
+use crate::protocol::{NewDevice, system_time};
+use std::time::{Duration, SystemTime};
+use zeroize::Zeroizing;
+
+/// A member's open invitation to one new device.
+pub struct PairingOffer {
+    client: Client,
+    mailbox: Mailbox,
+}
+
+/// A device that holds the pairing code and has proved the password.
+#[derive(Debug)]
+pub struct Newcomer(NewDevice);
+
+/// A new device that is waiting for a member to admit it.
+pub struct Joining {
+    client: Client,
+    admission: Option<Admission>,
+}
+
+impl Client {
+    /// Starts pairing on a member. The offer works once, for ten minutes.
+    pub fn offer_pairing(&self, password: &Password) -> Result<PairingOffer> {
+        self.device.check_password(password)?;
+        Ok(PairingOffer { client: self.clone(), mailbox: self.device.open_mailbox()? })
+    }
+
+    /// Asks to join the account behind a pairing link, whose password this must be.
+    ///
+    /// A device that is or was in an account keeps its passkeys, which are merged into the one that it joins.
+    pub fn join(&self, link: &str, device_name: &str, password: &Password) -> Result<Joining> {
+        Ok(Joining { client: self.clone(), admission: self.device.ask_to_join(link, device_name, password)? })
+    }
+}
+
+impl PairingOffer {
+    /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a code.
+    pub fn expose_link(&self) -> Zeroizing<String> {
+        self.mailbox.link.expose()
+    }
+
+    /// When it stops working.
+    pub fn expires(&self) -> SystemTime {
+        system_time(self.mailbox.expires)
+    }
+
+    /// Waits up to `timeout`, and at most 25 seconds, for a device to ask.
+    pub fn wait(&self, timeout: Duration) -> Result<Option<Newcomer>> {
+        Ok(self.client.device.read_mailbox(&self.mailbox, timeout)?.map(Newcomer))
+    }
+
+    /// Once the user has confirmed its name: signs it into the roster, and returns its id.
+    pub fn admit(&self, newcomer: &Newcomer) -> Result<String> {
+        Ok(self.client.device.admit(&self.mailbox, &newcomer.0)?.to_string())
+    }
+
+    /// Ends the offer, and tells a device that has asked.
+    pub fn decline(self) -> Result<()> {
+        self.client.device.close_mailbox(&self.mailbox)
+    }
+}
+
+impl Newcomer {
+    /// The name that it gave itself.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+}
+
+impl Joining {
+    /// Waits up to `timeout`, and at most 25 seconds. Once it returns true, this device is a member and has synced.
+    pub fn wait(&self, timeout: Duration) -> Result<bool> {
+        let device = &self.client.device;
+        let admitted =
+            self.admission.as_ref().map_or(Ok(true), |admission| device.await_admission(admission, timeout))?;
+        if admitted {
+            device.sync()?;
+        }
+        Ok(admitted)
+    }
+}

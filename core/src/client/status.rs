@@ -1,0 +1,204 @@
+//! Syncing, and how the device stands.
+
+use super::Client;
+use crate::account::Need;
+use crate::error::Result;
+use crate::fault::ServerFault;
+use crate::protocol::calls::Wait;
+use crate::protocol::{Domain, Time, system_time};
+use crate::sync::{Snapshot, Syncer};
+use crate::vault::{Ending, trie};
+use data_encoding::HEXUPPER;
+use std::time::{Duration, SystemTime};
+
+const REVIEW_EVERY: Time = 182 * 24 * 3600;
+const IDLE_WARNING: Time = 2 * 60;
+const LIMIT_WARNING: Time = 60 * 60;
+
+/// What one sync moved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SyncReport {
+    /// Items received.
+    pub pulled: usize,
+    /// Items sent.
+    pub pushed: usize,
+    /// Bytes in the bodies of the answers, the login aside.
+    pub bytes_received: u64,
+    /// Bytes in the bodies of the requests, the login aside.
+    pub bytes_sent: u64,
+}
+
+/// Whether a device syncs, and if not, why.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Standing {
+    /// It is a member, and the server last passed verification.
+    Member,
+    /// The server failed verification. No passkey counts as backed up until it passes again.
+    ServerInDoubt(ServerFault),
+    /// The device was removed at this time.
+    Removed(SystemTime),
+    /// The account was closed at this time.
+    Closed(SystemTime),
+}
+
+/// What a device knows of itself, without asking the server.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Status {
+    /// The account's name.
+    pub account: String,
+    /// The account's id, which its server's operator can look up.
+    pub account_id: String,
+    /// The server's address.
+    pub server: String,
+    /// Whom to ask for help, if the operator has said.
+    pub contact: Option<String>,
+    /// This device's id.
+    pub device_id: String,
+    /// This device's name.
+    pub device_name: String,
+    /// Whether it syncs.
+    pub standing: Standing,
+    /// Passkeys in use.
+    pub passkeys: usize,
+    /// Changes not yet uploaded.
+    pub pending: usize,
+    /// Equal on devices that are in sync. If it differs after both have synced, the server is keeping them apart.
+    pub fingerprint: String,
+    /// When the server last passed verification.
+    pub last_sync: Option<SystemTime>,
+    /// Half a year has passed without a [`Client::review`].
+    pub review_due: bool,
+}
+
+/// When the current login ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LoginStatus {
+    /// Whatever the user does.
+    pub ends: SystemTime,
+    /// Unless the user does something first.
+    pub ends_if_idle: SystemTime,
+    /// What the user should be told now.
+    pub warning: Option<LoginWarning>,
+}
+
+/// A login is about to end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LoginWarning {
+    /// Within two minutes, unless the user does something.
+    Idle,
+    /// Within an hour.
+    TimeLimit,
+}
+
+/// The outcome of reading the device's whole store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Health {
+    /// The database file's own structures are whole.
+    pub file_is_sound: bool,
+    /// The stored roster verifies, and the stored hashes give the root of this device's head.
+    pub history_is_sound: bool,
+    /// Passkeys that cannot be read.
+    pub damaged_passkeys: usize,
+    /// Items that a member stored on the server, and that this device can neither read nor replace.
+    pub unreadable_items: usize,
+}
+
+impl Client {
+    /// Verifies and takes what changed on the server, then uploads what changed here.
+    pub fn sync(&self) -> Result<SyncReport> {
+        self.device.online(Need::Any, |syncer| syncer.sync().map(|()| report(syncer)))
+    }
+
+    /// Puts right a server that has lost data, as after a restore from a backup, and damage to this device's store.
+    /// Both sides are merged, so nothing is lost; a removed device stays removed.
+    pub fn repair(&self) -> Result<SyncReport> {
+        self.device.hand_back_roster()?;
+        self.device.online(Need::Any, |syncer| syncer.repair().map(|()| report(syncer)))
+    }
+
+    /// Waits up to `timeout`, and at most 25 seconds, for a change on the server, and syncs if one comes. This is
+    /// background work: it never asks the user, and does not keep the login alive.
+    pub fn watch(&self, timeout: Duration) -> Result<Option<SyncReport>> {
+        self.device.online(Need::Background, |syncer| {
+            let position = self.device.store.read(|tx| tx.membership())?.position;
+            let wait = |seconds| Wait { head: position.anchor, events_after: position.last_event, seconds };
+            syncer.session.poll(timeout, wait)?.then(|| syncer.sync().map(|()| report(syncer))).transpose()
+        })
+    }
+
+    /// Reads the device's store alone.
+    pub fn status(&self) -> Result<Status> {
+        let (Snapshot { membership, roster }, passkeys, pending) = self
+            .device
+            .store
+            .read(|tx| Ok((Snapshot::take(tx)?, tx.count_live_passkeys()?, tx.pending_ids()?.len())))?;
+        let (identity, position) = (&membership.identity, &membership.position);
+        let fingerprint = Domain::FINGERPRINT.short_hash(identity.account, &[&position.anchor.hash]);
+        Ok(Status {
+            account: roster.name().into(),
+            account_id: data_encoding::HEXLOWER.encode(&identity.account.0),
+            server: identity.server.origin.clone(),
+            contact: Some(membership.contact.clone()).filter(|contact| !contact.is_empty()),
+            device_id: identity.id().to_string(),
+            device_name: identity.name.clone(),
+            standing: match (membership.ended, position.alarm) {
+                (Some(Ending::Removed(time)), _) => Standing::Removed(system_time(time)),
+                (Some(Ending::Closed(time)), _) => Standing::Closed(system_time(time)),
+                (None, Some(fault)) => Standing::ServerInDoubt(fault),
+                (None, None) => Standing::Member,
+            },
+            passkeys,
+            pending,
+            fingerprint: fingerprint.chunks(2).map(|pair| HEXUPPER.encode(pair)).collect::<Vec<_>>().join(" "),
+            last_sync: position.last_sync.map(system_time),
+            review_due: passkeys > 0 && self.device.host.now() - membership.last_review >= REVIEW_EVERY,
+        })
+    }
+
+    /// Gives nothing while there is no login.
+    pub fn login_status(&self) -> Option<LoginStatus> {
+        let (times, now) = (self.device.login_times()?, self.device.host.now());
+        let warnings = [
+            (times.idle_end() - IDLE_WARNING, LoginWarning::Idle),
+            (times.fixed_end() - LIMIT_WARNING, LoginWarning::TimeLimit),
+        ];
+        let warning = warnings.into_iter().find(|(from, _)| now >= *from).map(|(_, warning)| warning);
+        Some(LoginStatus { ends: system_time(times.fixed_end()), ends_if_idle: system_time(times.idle_end()), warning })
+    }
+
+    /// Reads and checks the whole store, and changes nothing.
+    pub fn health(&self) -> Result<Health> {
+        let file_is_sound = self.device.store.is_sound();
+        self.device.store.read(|tx| {
+            let membership = tx.membership()?;
+            let (account, position) = (membership.identity.account, &membership.position);
+            // While the server is in doubt the stored hashes are not used, and may be those of a repair under way.
+            let trie_is_sound = match position.head.as_ref().filter(|_| position.alarm.is_none()) {
+                Some(head) => trie::is_whole(account, tx, head.root),
+                None => true,
+            };
+            Ok(Health {
+                file_is_sound,
+                history_is_sound: trie_is_sound && tx.verify_stored_roster(&membership).is_ok(),
+                damaged_passkeys: tx.passkeys()?.damaged,
+                unreadable_items: position.unreadable.len(),
+            })
+        })
+    }
+}
+
+fn report(syncer: &Syncer) -> SyncReport {
+    let traffic = syncer.session.traffic.get();
+    SyncReport {
+        pulled: syncer.pulled.get(),
+        pushed: syncer.pushed.get(),
+        bytes_received: traffic.received,
+        bytes_sent: traffic.sent,
+    }
+}

@@ -1,0 +1,155 @@
+//! What an application supplies: its user, and optionally a key store and a clock.
+
+use crate::crypto::{KeyStore, Password, SoftwareKeyStore, Stretch};
+use crate::error::{Error, Result};
+use crate::protocol::{AccountId, Clock, ServerAddress, SystemClock, Time, unix_time};
+use crate::sync::{Connection, Https, Transport};
+use crate::vault::PasskeyInfo;
+use crate::webauthn::{Origin, Verification};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// The person at the device.
+pub trait User: Send + Sync {
+    /// Shows the prompt and waits for the answer. The UP and UV flags report exactly what this returns.
+    fn ask(&self, prompt: &Prompt) -> Reply;
+
+    /// Called during a long sync, with the number of passkeys moved so far.
+    fn progress(&self, _passkeys: usize) {}
+}
+
+/// A question for the user.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Prompt {
+    /// What they are asked to allow.
+    pub purpose: Purpose,
+    /// Whether to check who they are, beyond their consent.
+    pub verification: Verification,
+    /// A later answer counts as a refusal.
+    pub timeout: Duration,
+}
+
+/// What a [`Prompt`] is for. The names in it come from sites, so they must be shown as plain text.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Purpose {
+    /// Making a passkey.
+    #[non_exhaustive]
+    Create {
+        /// The page that asks.
+        origin: Origin,
+        /// The site, checked against the page's origin.
+        rp_id: String,
+        /// The account at that site.
+        user_name: String,
+    },
+    /// Signing in.
+    #[non_exhaustive]
+    SignIn {
+        /// The page that asks.
+        origin: Origin,
+        /// The site, checked against the page's origin.
+        rp_id: String,
+        /// The passkeys that could answer, best first. Empty if there is none: the site learns that only afterwards.
+        choices: Vec<PasskeyInfo>,
+        /// Whether they are for more than one account at the site, so that the user must choose.
+        ambiguous: bool,
+    },
+    /// Logging in to the sync server again.
+    LogIn,
+}
+
+/// The user's answer to a [`Prompt`].
+#[derive(Debug)]
+pub struct Reply {
+    pub(crate) evidence: Evidence,
+    pub(crate) choice: usize,
+}
+
+#[derive(Debug)]
+pub(crate) enum Evidence {
+    Declined,
+    Consented,
+    Password(Password),
+    CheckedByHost,
+}
+
+impl Reply {
+    /// The user said no, or did not answer.
+    pub fn decline() -> Self {
+        Self { evidence: Evidence::Declined, choice: 0 }
+    }
+
+    /// The user agreed, and nobody checked who they are.
+    pub fn consent() -> Self {
+        Self { evidence: Evidence::Consented, choice: 0 }
+    }
+
+    /// The user agreed and typed a password for this request. The core checks it.
+    pub fn password(password: Password) -> Self {
+        Self { evidence: Evidence::Password(password), choice: 0 }
+    }
+
+    /// The user agreed, and the host checked a PIN or a biometric for this very request.
+    pub fn verified_by_host() -> Self {
+        Self { evidence: Evidence::CheckedByHost, choice: 0 }
+    }
+
+    /// Picks one of a sign-in's choices. Without this, it is the first.
+    #[must_use]
+    pub fn choosing(self, choice: usize) -> Self {
+        Self { choice, ..self }
+    }
+}
+
+/// The application around a [`crate::Client`].
+#[derive(Clone)]
+pub struct Host {
+    pub(crate) user: Arc<dyn User>,
+    pub(crate) keys: Arc<dyn KeyStore>,
+    pub(crate) clock: Arc<dyn Clock>,
+    /// None when offline.
+    pub(crate) transport: Option<Arc<dyn Transport>>,
+    pub(crate) stretch: Stretch,
+}
+
+impl Host {
+    /// A host that uses the network, the system's clock, and a device key kept in the encrypted store.
+    pub fn new(user: Arc<dyn User>) -> Self {
+        let transport: Arc<dyn Transport> = Arc::new(Https::default());
+        Self {
+            user,
+            keys: Arc::new(SoftwareKeyStore),
+            clock: Arc::new(SystemClock),
+            transport: Some(transport),
+            stretch: Stretch::Full,
+        }
+    }
+
+    /// Keeps the device key elsewhere, such as in hardware. A device must go on using the store that made its key.
+    #[must_use]
+    pub fn with_key_store(self, keys: Arc<dyn KeyStore>) -> Self {
+        Self { keys, ..self }
+    }
+
+    /// Takes the time from elsewhere.
+    #[must_use]
+    pub fn with_clock(self, clock: Arc<dyn Clock>) -> Self {
+        Self { clock, ..self }
+    }
+
+    /// Never contacts a server. Changes are stored, and wait for a later sync.
+    #[must_use]
+    pub fn offline(self) -> Self {
+        Self { transport: None, ..self }
+    }
+
+    pub(crate) fn now(&self) -> Time {
+        unix_time(&*self.clock)
+    }
+
+    pub(crate) fn connect(&self, server: &ServerAddress, account: AccountId) -> Result<Connection> {
+        Ok(Connection::new(self.transport.clone().ok_or(Error::Offline)?, server.clone(), account))
+    }
+}

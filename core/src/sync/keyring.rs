@@ -1,0 +1,56 @@
+//! The vault keys of every epoch, taken from a verified roster. They are never stored.
+
+use crate::crypto::{UnwrappingKey, VaultKey};
+use crate::error::{Error, Result};
+use crate::fault::ServerFault;
+use crate::protocol::{AccountId, Item, ItemId, Roster};
+use crate::vault::{Identity, Passkey};
+
+pub(crate) struct Keyring {
+    account: AccountId,
+    current: VaultKey,
+    /// Newest first.
+    earlier: Vec<VaultKey>,
+}
+
+impl Keyring {
+    pub(crate) fn of_member(roster: &Roster, identity: &Identity) -> Result<Self> {
+        let member = roster.member(identity.id()).ok_or(ServerFault::MembershipDenied)?;
+        Self::open(roster, &member.wrap, &identity.unwrapping_key)
+    }
+
+    /// Takes a key only if the roster commits to it.
+    pub(crate) fn open(roster: &Roster, wrap: &[u8], key: &UnwrappingKey) -> Result<Self> {
+        let mut keys = Vec::new();
+        let mut next = VaultKey::unwrap(roster.account(), roster.epoch(), key, wrap);
+        for epoch in roster.epochs().iter().rev() {
+            let key = next.ok().filter(|key| key.commitment() == epoch.commitment).ok_or(ServerFault::WrongVaultKey)?;
+            next = key.open_previous(&epoch.previous_key);
+            keys.push(key);
+        }
+        let mut keys = keys.into_iter();
+        let current = keys.next().ok_or(Error::from(ServerFault::WrongVaultKey))?;
+        Ok(Self { account: roster.account(), current, earlier: keys.collect() })
+    }
+
+    pub(crate) fn current(&self) -> &VaultKey {
+        &self.current
+    }
+
+    pub(super) fn read(&self, item: &Item) -> Option<Passkey> {
+        let plain = self.key_of(item)?.open_item(&item.id, item.commit, &item.ciphertext).ok()?;
+        Passkey::from_item(self.account, item, &plain)
+    }
+
+    /// Whether the item's ciphertext was sealed for this id and commit.
+    pub(super) fn opens(&self, item: &Item, id: &ItemId, commit: u64) -> bool {
+        self.key_of(item).is_some_and(|key| key.open_item(id, commit, &item.ciphertext).is_ok())
+    }
+
+    fn key_of(&self, item: &Item) -> Option<&VaultKey> {
+        match self.current.epoch().checked_sub(item.epoch)? {
+            0 => Some(&self.current),
+            age => self.earlier.get(age as usize - 1),
+        }
+    }
+}

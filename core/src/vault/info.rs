@@ -1,0 +1,94 @@
+//! What the user may see of a passkey: everything but its secrets.
+
+use super::{Membership, PasskeyState, Record, Tag};
+use crate::protocol::{Roster, system_time};
+use std::time::SystemTime;
+
+/// One passkey. Its texts come from sites and from other devices, so they must be shown as plain text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PasskeyInfo {
+    /// The id by which its site knows it.
+    pub credential_id: Vec<u8>,
+    /// Its site.
+    pub rp_id: String,
+    /// What the site calls itself.
+    pub site_name: String,
+    /// The account at the site.
+    pub user_name: String,
+    /// The person's name at the site.
+    pub display_name: String,
+    /// What the user calls it. Empty until they rename it.
+    pub label: String,
+    /// In use, or in the trash and why.
+    pub state: PasskeyState,
+    /// When it leaves the trash for good.
+    pub expires: Option<SystemTime>,
+    /// When it was made.
+    pub created: SystemTime,
+    /// The name of the device that it was made on.
+    pub created_on: String,
+    /// BE: it may be synced. Otherwise it never leaves this device.
+    pub backup_eligible: bool,
+    /// BS: the server holds it.
+    pub backup_state: bool,
+    /// It has a change that the server lacks.
+    pub pending: bool,
+    /// A removed device could have read it, so it should be replaced at its site.
+    pub exposed: bool,
+    /// The names of the members that have it. For the others, this is the server's report as of the last sync.
+    pub devices: Vec<String>,
+}
+
+impl Record {
+    pub(crate) fn is_backed_up(&self, membership: &Membership) -> bool {
+        self.backed_up_at.is_some() && membership.trusts_backups()
+    }
+
+    /// Gives nothing for a tombstone. The roster is optional, so that damage to it keeps nobody from their passkeys.
+    pub(crate) fn info(&self, membership: &Membership, roster: Option<&Roster>) -> Option<PasskeyInfo> {
+        let (passkey, credential, made) = (&self.passkey, self.passkey.credential.as_ref()?, self.passkey.made());
+        let has_it = |device| {
+            let reached = |(other, seq): &(_, u64)| *other == device && self.backed_up_at.is_some_and(|at| at <= *seq);
+            membership.position.others.iter().any(reached)
+        };
+        let own = &membership.identity;
+        let devices = match roster.filter(|_| membership.ended.is_none()) {
+            Some(roster) => {
+                let holders =
+                    roster.members().filter(|member| member.keys.signing == own.public_key || has_it(member.id));
+                holders.map(|member| member.name.clone()).collect()
+            }
+            None => vec![own.name.clone()],
+        };
+        Some(PasskeyInfo {
+            credential_id: credential.id.clone(),
+            rp_id: credential.rp_id.clone(),
+            site_name: passkey.text(Tag::SITE_NAME),
+            user_name: passkey.text(Tag::USER_NAME),
+            display_name: passkey.text(Tag::DISPLAY_NAME),
+            label: passkey.text(Tag::LABEL),
+            state: passkey.state(),
+            expires: self.expires.map(system_time),
+            created: system_time(made.time),
+            created_on: made.device_name,
+            backup_eligible: !self.device_bound,
+            backup_state: self.is_backed_up(membership),
+            pending: self.pending,
+            exposed: passkey.is_exposed(roster.map_or(0, Roster::exposed_through)),
+            devices,
+        })
+    }
+}
+
+impl PasskeyInfo {
+    /// Whether each word of `text` is in its site, account or label, in any letter case.
+    pub fn matches(&self, text: &str) -> bool {
+        let fold =
+            |text: &str| unicode_normalization::UnicodeNormalization::nfkc(text).collect::<String>().to_lowercase();
+        let site = url::quirks::domain_to_unicode(&self.rp_id);
+        let texts = [&self.rp_id, &site, &self.site_name, &self.user_name, &self.display_name, &self.label];
+        let all = fold(&texts.map(String::as_str).join("\n"));
+        fold(text).split_whitespace().all(|word| all.contains(word))
+    }
+}

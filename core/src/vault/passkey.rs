@@ -1,0 +1,164 @@
+//! A passkey as devices exchange it, and the rule by which two versions of it merge.
+
+use super::Credential;
+use crate::protocol::{DeviceId, Time, decode, encode};
+use borsh::{BorshDeserialize, BorshSerialize};
+use std::collections::BTreeMap;
+use zeroize::Zeroize;
+
+/// Where a passkey stands between being made and being gone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PasskeyState {
+    /// In use.
+    Live,
+    /// Deleted. It can be restored for 30 days.
+    Trashed,
+    /// In the trash because a newer one was made for the same site and user. It still answers a site that asks for
+    /// it by id, since the site may never have stored the new one, and it stays until it is purged.
+    Replaced,
+    /// Purged on another device. This device keeps it in its own trash for 30 days.
+    Purged,
+}
+
+impl PasskeyState {
+    /// The order breaks ties: a purge beats the deletion that it follows, and nothing beats being live.
+    const fn byte(self) -> u8 {
+        match self {
+            Self::Trashed => 1,
+            Self::Replaced => 2,
+            Self::Purged => 3,
+            Self::Live => u8::MAX,
+        }
+    }
+}
+
+/// Names a field. Fields with tags that this version does not know are kept and merged like any other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, BorshSerialize, BorshDeserialize)]
+pub(crate) struct Tag(pub(super) u8);
+
+impl Tag {
+    const STATE: Self = Self(1);
+    pub(crate) const LABEL: Self = Self(2);
+    pub(crate) const USER_NAME: Self = Self(3);
+    pub(crate) const DISPLAY_NAME: Self = Self(4);
+    pub(crate) const SITE_NAME: Self = Self(5);
+    const MADE: Self = Self(6);
+    pub(crate) const LARGE_BLOB: Self = Self(7);
+}
+
+/// When and on which device a passkey was made.
+#[derive(Default, BorshSerialize, BorshDeserialize)]
+pub(crate) struct Made {
+    pub(crate) time: Time,
+    pub(crate) device_name: String,
+}
+
+/// One version of one field. The derived order is the merge rule: the greatest wins.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, BorshSerialize, BorshDeserialize)]
+#[cfg_attr(test, derive(Debug))]
+pub(super) struct Field {
+    pub(super) counter: u32,
+    pub(super) device: DeviceId,
+    pub(super) value: Vec<u8>,
+}
+
+/// A site may keep a secret in its large blob.
+impl Drop for Field {
+    fn drop(&mut self) {
+        self.value.zeroize();
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+#[cfg_attr(test, derive(Debug))]
+pub(crate) struct Passkey {
+    /// Absent in a tombstone.
+    pub(crate) credential: Option<Credential>,
+    /// The oldest epoch under which it was ever sent to a server.
+    pub(crate) first_epoch: u32,
+    pub(super) fields: BTreeMap<Tag, Field>,
+}
+
+impl Passkey {
+    /// The first epoch of a passkey that has not left its device.
+    pub(crate) const NEVER_SENT: u32 = u32::MAX;
+    /// The first epoch of a passkey that was exposed in an account from which it has since moved.
+    pub(crate) const EXPOSED_BEFORE: u32 = 0;
+
+    pub(crate) fn new(credential: Credential, device: DeviceId, made: &Made) -> Self {
+        let mut passkey = Self { credential: Some(credential), first_epoch: Self::NEVER_SENT, fields: BTreeMap::new() };
+        passkey.set(Tag::MADE, device, &encode(made));
+        passkey
+    }
+
+    /// Joins two versions of one item. Commutative, associative and idempotent, and it never drops a key.
+    pub(crate) fn merge(mut self, other: &Self) -> Self {
+        // The item's id is a hash of its credential, so two that are present are the same.
+        self.credential = self.credential.or_else(|| other.credential.clone());
+        self.first_epoch = self.first_epoch.min(other.first_epoch);
+        for (tag, theirs) in &other.fields {
+            if self.fields.get(tag).is_none_or(|ours| theirs > ours) {
+                self.fields.insert(*tag, theirs.clone());
+            }
+        }
+        self
+    }
+
+    /// What the server should hold: the passkey itself or, once it is purged, a tombstone.
+    pub(crate) fn published(&self) -> Self {
+        let mut published = self.clone();
+        if self.state() == PasskeyState::Purged {
+            published.credential = None;
+            published.fields.retain(|tag, _| *tag == Tag::STATE);
+        }
+        published
+    }
+
+    /// Whether a removed device held a key under which this was sent.
+    pub(crate) fn is_exposed(&self, exposed_through: u32) -> bool {
+        self.first_epoch <= exposed_through
+    }
+
+    pub(crate) fn get(&self, tag: Tag) -> Option<&[u8]> {
+        self.fields.get(&tag).map(|field| field.value.as_slice())
+    }
+
+    pub(crate) fn text(&self, tag: Tag) -> String {
+        String::from_utf8_lossy(self.get(tag).unwrap_or_default()).into_owned()
+    }
+
+    pub(crate) fn made(&self) -> Made {
+        self.get(Tag::MADE).and_then(|bytes| decode(bytes).ok()).unwrap_or_default()
+    }
+
+    pub(crate) fn set(&mut self, tag: Tag, device: DeviceId, value: &[u8]) {
+        let (counter, device) = match self.fields.get(&tag).map_or(Some(1), |field| field.counter.checked_add(1)) {
+            Some(counter) => (counter, device),
+            // Only a hostile member runs a counter out. The value then decides, so a restore still beats a purge.
+            None => (u32::MAX, DeviceId([u8::MAX; 16])),
+        };
+        self.fields.insert(tag, Field { counter, device, value: value.to_vec() });
+    }
+
+    /// A state from a newer version reads as live, which is the reading that loses nothing.
+    pub(crate) fn state(&self) -> PasskeyState {
+        let binned = [PasskeyState::Trashed, PasskeyState::Replaced, PasskeyState::Purged];
+        binned.into_iter().find(|state| self.get(Tag::STATE) == Some(&[state.byte()])).unwrap_or(PasskeyState::Live)
+    }
+
+    pub(crate) fn set_state(&mut self, device: DeviceId, state: PasskeyState) {
+        self.set(Tag::STATE, device, &[state.byte()]);
+    }
+
+    /// Turns a passkey in the trash into a tombstone. The purge takes the place of the deletion and does not count as
+    /// a later edit, so a restore that another device made meanwhile wins.
+    pub(crate) fn purge(&mut self) {
+        if self.state() != PasskeyState::Live
+            && let Some(field) = self.fields.get_mut(&Tag::STATE)
+        {
+            field.value = vec![PasskeyState::Purged.byte()];
+            *self = self.published();
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! A passkey as one device keeps it: with what this device knows of its backup and its time in the trash.
+
+use super::{Passkey, PasskeyState};
+use crate::protocol::{ItemId, Time, limits};
+use borsh::{BorshDeserialize, BorshSerialize};
+
+#[derive(Clone, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+#[cfg_attr(test, derive(Debug))]
+pub(crate) struct Record {
+    pub(crate) id: ItemId,
+    pub(crate) passkey: Passkey,
+    /// It never leaves this device.
+    pub(crate) device_bound: bool,
+    /// The server lacks this version.
+    pub(crate) pending: bool,
+    /// The commit since which the server is known to hold the private key.
+    pub(crate) backed_up_at: Option<u64>,
+    /// When it leaves the trash. Counted by this device's own clock, so that no other can cut the time short.
+    pub(crate) expires: Option<Time>,
+}
+
+impl Record {
+    pub(crate) fn new(id: ItemId, passkey: Passkey, device_bound: bool) -> Self {
+        Self { id, passkey, device_bound, pending: !device_bound, backed_up_at: None, expires: None }
+    }
+
+    /// Applies a change that was made on this device.
+    pub(crate) fn edit(&mut self, now: Time, change: impl FnOnce(&mut Passkey)) {
+        let before = self.passkey.state();
+        change(&mut self.passkey);
+        self.pending = !self.device_bound;
+        self.time_the_trash(before, now);
+    }
+
+    /// Takes in the version that the server holds as of `commit`, whether it was pulled or was sent and acknowledged.
+    pub(crate) fn receive(local: Option<Self>, id: ItemId, remote: &Passkey, commit: u64, now: Time) -> Self {
+        let before = local.as_ref().map_or(PasskeyState::Live, |local| local.passkey.state());
+        let mut record = local.unwrap_or_else(|| Self::new(id, remote.clone(), false));
+        if record.device_bound {
+            return record;
+        }
+        let forgotten = record.passkey.credential.is_none();
+        record.passkey = record.passkey.merge(remote);
+        // A key that was purged here does not come back with an older version, only with a restore.
+        if forgotten {
+            record.passkey = record.passkey.published();
+        }
+        record.pending = record.passkey.published() != *remote;
+        record.backed_up_at = remote.credential.as_ref().map(|_| record.backed_up_at.unwrap_or(commit).min(commit));
+        record.time_the_trash(before, now);
+        record
+    }
+
+    /// The server has lost this item, or holds something unreadable in its place.
+    pub(crate) fn miss(&mut self) {
+        (self.pending, self.backed_up_at) = (!self.device_bound, None);
+    }
+
+    /// Destroys the private key of a passkey in the trash. Nothing else does.
+    pub(crate) fn purge(&mut self) {
+        let news = self.passkey.state() != PasskeyState::Purged;
+        self.passkey.purge();
+        self.pending |= news && !self.device_bound;
+        self.expires = None;
+    }
+
+    fn time_the_trash(&mut self, before: PasskeyState, now: Time) {
+        let state = self.passkey.state();
+        let timed = matches!(state, PasskeyState::Trashed | PasskeyState::Purged) && self.passkey.credential.is_some();
+        self.expires = timed.then(|| self.expires.filter(|_| state == before).unwrap_or(now + limits::TRASH_LIFETIME));
+    }
+}

@@ -1,0 +1,115 @@
+//! The SQLite file beneath the store: opening, migrating and transactions.
+
+use crate::error::{Error, Result};
+use diesel::connection::SimpleConnection;
+use diesel::dsl::sql;
+use diesel::migration::MigrationSource;
+use diesel::prelude::*;
+use diesel::sql_types::Text;
+use diesel::sqlite::Sqlite;
+use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
+use std::fs::{DirBuilder, OpenOptions};
+use std::io;
+use std::path::Path;
+
+const NAME: &str = "vault.db";
+const MIGRATIONS: EmbeddedMigrations = embed_migrations!("../migrations/device");
+
+pub(super) struct File(SqliteConnection);
+
+impl File {
+    pub(super) fn open(home: &Path) -> Result<Self> {
+        let path = home.join(NAME);
+        if !path.try_exists().map_err(Error::file(&path))? {
+            return Err(Error::NotSetUp);
+        }
+        // A relative path that began with `file:` would be taken for a URI.
+        let path = std::path::absolute(&path).map_err(Error::file(&path))?;
+        let name = path.to_str().ok_or_else(|| Error::file(&path)(io::ErrorKind::InvalidFilename.into()))?;
+        let mut db = SqliteConnection::establish(name).map_err(|error| Error::Storage(error.to_string()))?;
+        // In WAL mode only FULL flushes at each commit. `fullfsync` makes macOS flush the drive too.
+        db.batch_execute(
+            "PRAGMA busy_timeout = 30000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+             PRAGMA fullfsync = ON; PRAGMA secure_delete = ON; PRAGMA cache_size = -16000;",
+        )?;
+        let mut file = Self(db);
+        file.migrate()?;
+        Ok(file)
+    }
+
+    /// Only the owner may read the folder and the file, whose permissions SQLite gives to its side files.
+    pub(super) fn create(home: &Path) -> Result<Self> {
+        let (mut folder, mut file, path) = (DirBuilder::new(), OpenOptions::new(), home.join(NAME));
+        #[cfg(unix)]
+        {
+            std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
+            std::os::unix::fs::OpenOptionsExt::mode(&mut file, 0o600);
+        }
+        folder.recursive(true).create(home).map_err(Error::file(home))?;
+        // Closing a file that exists would drop the locks that SQLite holds on it elsewhere in this process.
+        match file.write(true).create_new(true).open(&path) {
+            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => return Err(Error::file(&path)(error)),
+            _ => {}
+        }
+        Self::open(home)
+    }
+
+    fn migrate(&mut self) -> Result<()> {
+        let failed = |error: Box<dyn std::error::Error + Send + Sync>| Error::from_sqlite(error.to_string());
+        let known = MigrationSource::<Sqlite>::migrations(&MIGRATIONS).map_err(failed)?;
+        let applied = self.0.applied_migrations().map_err(failed)?;
+        if applied.iter().any(|version| known.iter().all(|migration| migration.name().version() != *version)) {
+            return Err(Error::UpdateRequired);
+        }
+        if applied.len() < known.len() {
+            // Under the write lock, so that two processes do not both try.
+            self.0.immediate_transaction(|db| db.run_pending_migrations(MIGRATIONS).map(drop).map_err(failed))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn read<T>(&mut self, work: impl FnOnce(&mut SqliteConnection) -> Result<T>) -> Result<T> {
+        self.transaction("BEGIN", work)
+    }
+
+    pub(super) fn write<T>(&mut self, work: impl FnOnce(&mut SqliteConnection) -> Result<T>) -> Result<T> {
+        self.transaction("BEGIN IMMEDIATE", work)
+    }
+
+    /// On a full disk SQLite rolls back by itself. Diesel's own transactions would then report their failed rollback
+    /// in place of the cause, and refuse all further work.
+    fn transaction<T>(&mut self, begin: &str, work: impl FnOnce(&mut SqliteConnection) -> Result<T>) -> Result<T> {
+        self.0.batch_execute(begin)?;
+        let outcome = work(&mut self.0).and_then(|value| Ok(self.0.batch_execute("COMMIT").map(|()| value)?));
+        if outcome.is_err() {
+            drop(self.0.batch_execute("ROLLBACK"));
+        }
+        outcome
+    }
+
+    /// If another process is reading, the log is emptied when the last one closes the store instead.
+    pub(super) fn scrub(&mut self) {
+        drop(self.0.batch_execute("PRAGMA busy_timeout = 200; PRAGMA wal_checkpoint(TRUNCATE);"));
+        drop(self.0.batch_execute("PRAGMA busy_timeout = 30000"));
+    }
+
+    pub(super) fn is_sound(&mut self) -> bool {
+        diesel::select(sql::<Text>("* FROM pragma_integrity_check")).get_result(&mut self.0) == Ok("ok".to_owned())
+    }
+}
+
+impl Error {
+    fn from_sqlite(message: String) -> Self {
+        let signs = ["malformed", "not a database", "no such table", "no such column", "unsupported file format"];
+        if signs.iter().any(|sign| message.contains(sign)) { Self::StoreDamaged } else { Self::Storage(message) }
+    }
+}
+
+impl From<diesel::result::Error> for Error {
+    fn from(error: diesel::result::Error) -> Self {
+        match error {
+            diesel::result::Error::DeserializationError(_) | diesel::result::Error::NotFound => Self::StoreDamaged,
+            other => Self::from_sqlite(other.to_string()),
+        }
+    }
+}

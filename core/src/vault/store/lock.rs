@@ -1,0 +1,141 @@
+//! The locks on the store key, and the count of wrong passwords tried against them.
+
+use super::schema::locks;
+use super::state::State;
+use super::{Store, Tx, file::File};
+use crate::crypto::{Password, StoreKey, Stretch, UnwrappingKey};
+use crate::error::{Error, Result};
+use crate::protocol::limits::{FAILURE_WAIT, FAILURES_BEFORE_WAIT};
+use crate::protocol::{AccountId, Domain, Time};
+use diesel::prelude::*;
+use std::path::Path;
+
+#[derive(Queryable, Insertable)]
+#[diesel(table_name = locks)]
+struct Locks {
+    id: i32,
+    password: Vec<u8>,
+    /// Tells a damaged lock from a wrong password.
+    password_checksum: Vec<u8>,
+    recovery: Option<Vec<u8>>,
+    /// Until something worth keeping is stored, setting up again may replace the key.
+    in_use: bool,
+    failures: i64,
+    last_failure: Time,
+}
+
+/// A store that is in use and still locked.
+pub(crate) struct Unlock {
+    file: File,
+    locks: Locks,
+}
+
+impl Unlock {
+    pub(crate) fn find(home: &Path) -> Result<Self> {
+        let mut file = File::open(home)?;
+        let locks = file.read(read_locks)?.filter(|locks| locks.in_use).ok_or(Error::NotSetUp)?;
+        Ok(Self { file, locks })
+    }
+
+    pub(crate) fn with_password(mut self, password: &Password, stretch: Stretch, now: Time) -> Result<Store> {
+        if self.locks.password_checksum != checksum(&self.locks.password) {
+            return Err(Error::StoreDamaged);
+        }
+        let unlock = || StoreKey::unlock_with_password(&self.locks.password, password, stretch).ok();
+        let key = throttled(&mut self.file, now, unlock)?;
+        Ok(Store::new(self.file, key))
+    }
+
+    /// Gives itself back if the store is locked to none of these keys.
+    pub(crate) fn with_recovery_keys(self, keys: &[UnwrappingKey]) -> Result<Store, Box<Self>> {
+        let lock = self.locks.recovery.as_deref().unwrap_or_default();
+        match keys.iter().find_map(|key| StoreKey::unlock_with_recovery_key(lock, key).ok()) {
+            Some(key) => Ok(Store::new(self.file, key)),
+            None => Err(Box::new(self)),
+        }
+    }
+}
+
+impl Store {
+    /// Makes an empty store. Refuses if one is in use there.
+    pub(crate) fn create(home: &Path, password: &Password, stretch: Stretch) -> Result<Self> {
+        let store = Self::new(File::create(home)?, StoreKey::generate());
+        let password = store.password_lock(password, stretch);
+        let password_checksum = checksum(&password);
+        let locks =
+            Locks { id: 1, password, password_checksum, recovery: None, in_use: false, failures: 0, last_failure: 0 };
+        store.write(|tx| {
+            if read_locks(tx.db)?.is_some_and(|locks| locks.in_use) {
+                return Err(Error::AlreadySetUp);
+            }
+            // Passkeys without their lock mean damage, and whatever can still be rescued must stay.
+            if tx.count_passkeys()? > 0 {
+                return Err(Error::StoreDamaged);
+            }
+            diesel::replace_into(locks::table).values(locks).execute(tx.db)?;
+            tx.save_state(&State::default())
+        })?;
+        Ok(store)
+    }
+
+    /// Slow by design, so made outside the transaction that stores it.
+    pub(crate) fn password_lock(&self, password: &Password, stretch: Stretch) -> Vec<u8> {
+        self.key.lock_with_password(password, stretch)
+    }
+
+    /// Counts a check of the password that is made while unlocked like any other.
+    pub(crate) fn check_password(&self, now: Time, is_right: bool) -> Result<()> {
+        let mut open = self.open.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        throttled(&mut open.file, now, || is_right.then_some(()))
+    }
+}
+
+impl Tx<'_> {
+    pub(crate) fn set_password_lock(&mut self, lock: &[u8]) -> Result<()> {
+        let changes = (locks::password.eq(lock), locks::password_checksum.eq(checksum(lock)), locks::failures.eq(0));
+        diesel::update(locks::table).set(changes).execute(self.db)?;
+        Ok(())
+    }
+
+    /// A kit's key that is no valid key leaves the lock as it was.
+    pub(super) fn lock_to_kit(&mut self, wrapping_key: &[u8]) -> Result<()> {
+        if let Ok(lock) = self.key.lock_to_recovery_key(wrapping_key) {
+            diesel::update(locks::table).set(locks::recovery.eq(lock)).execute(self.db)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn set_in_use(&mut self, in_use: bool) -> Result<()> {
+        diesel::update(locks::table.filter(locks::in_use.ne(in_use))).set(locks::in_use.eq(in_use)).execute(self.db)?;
+        Ok(())
+    }
+}
+
+fn read_locks(db: &mut SqliteConnection) -> Result<Option<Locks>> {
+    Ok(locks::table.first(db).optional()?)
+}
+
+fn checksum(lock: &[u8]) -> Vec<u8> {
+    Domain::STORE_LOCK_CHECKSUM.hash(AccountId::NONE, &[lock]).to_vec()
+}
+
+/// From the tenth failure on, each try waits. The store is never disabled: it may hold the only copy of a key.
+fn throttled<T>(file: &mut File, now: Time, attempt: impl FnOnce() -> Option<T>) -> Result<T> {
+    let Locks { failures, last_failure, .. } = file.read(read_locks)?.ok_or(Error::NotSetUp)?;
+    let waited = now.saturating_sub(last_failure);
+    // A clock that was set back is no reason to wait for days.
+    if failures >= i64::from(FAILURES_BEFORE_WAIT) && (0..FAILURE_WAIT).contains(&waited) {
+        return Err(Error::LockedOut { wait_seconds: (FAILURE_WAIT - waited) as u32 });
+    }
+    let Some(value) = attempt() else {
+        let failure = (locks::failures.eq(locks::failures + 1), locks::last_failure.eq(now));
+        file.write(|db| Ok(diesel::update(locks::table).set(failure).execute(db)?))?;
+        let made = u32::try_from(failures.saturating_add(1)).unwrap_or(u32::MAX);
+        return Err(Error::WrongPassword { tries_before_wait: FAILURES_BEFORE_WAIT.saturating_sub(made) });
+    };
+    if failures != 0 {
+        // A full disk must not keep the owner out.
+        drop(file.write(|db| Ok(diesel::update(locks::table).set(locks::failures.eq(0)).execute(db)?)));
+    }
+    Ok(value)
+}

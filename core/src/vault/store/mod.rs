@@ -1,0 +1,91 @@
+//! The device's store: one SQLite file, encrypted row by row, which several processes may share.
+
+mod file;
+mod history;
+mod leaves;
+mod lock;
+mod passkeys;
+mod schema;
+mod state;
+
+pub(crate) use lock::Unlock;
+pub(crate) use state::{Ending, Enrolment, Identity, Membership, Position};
+
+use crate::crypto::StoreKey;
+use crate::error::{Error, Result};
+use crate::protocol::{Roster, decode, encode};
+use borsh::{BorshDeserialize, BorshSerialize};
+use diesel::prelude::*;
+use file::File;
+use std::sync::{Arc, Mutex, PoisonError};
+use zeroize::Zeroizing;
+
+/// The first byte of every record, before it is sealed.
+const FORMAT: u8 = 1;
+
+/// An unlocked store.
+pub(crate) struct Store {
+    key: StoreKey,
+    open: Mutex<Open>,
+}
+
+struct Open {
+    file: File,
+    /// Verified once, and used for as long as the stored state names its newest entry.
+    roster: Option<Arc<Roster>>,
+}
+
+/// One transaction. None is ever held across a network wait or a question to the user.
+pub(crate) struct Tx<'a> {
+    db: &'a mut SqliteConnection,
+    key: &'a StoreKey,
+    roster: &'a mut Option<Arc<Roster>>,
+}
+
+impl Store {
+    fn new(file: File, key: StoreKey) -> Self {
+        Self { key, open: Mutex::new(Open { file, roster: None }) }
+    }
+
+    /// Reads from one snapshot.
+    pub(crate) fn read<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
+        let Open { file, roster } = &mut *self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        file.read(|db| work(&mut Tx { db, key: &self.key, roster }))
+    }
+
+    /// Changes everything or nothing, and flushes it to disk.
+    pub(crate) fn write<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
+        let Open { file, roster } = &mut *self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        file.write(|db| work(&mut Tx { db, key: &self.key, roster }))
+    }
+
+    /// Empties the write-ahead log, where a purged key or an old password's lock would otherwise linger.
+    pub(crate) fn scrub(&self) {
+        self.open.lock().unwrap_or_else(PoisonError::into_inner).file.scrub();
+    }
+
+    /// Whether SQLite finds its own structures whole.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.open.lock().unwrap_or_else(PoisonError::into_inner).file.is_sound()
+    }
+}
+
+impl Tx<'_> {
+    fn seal(&self, table: &str, row: &[u8], value: &impl BorshSerialize) -> Vec<u8> {
+        self.key.seal(table, row, &Zeroizing::new(encode(&(FORMAT, value))))
+    }
+
+    fn open<T: BorshDeserialize>(&self, table: &str, row: &[u8], sealed: &[u8]) -> Result<T> {
+        let plain = self.key.open(table, row, sealed).map_err(|_| Error::StoreDamaged)?;
+        decode(plain.strip_prefix(&[FORMAT]).ok_or(Error::UpdateRequired)?).map_err(|_| Error::StoreDamaged)
+    }
+
+    /// Destroys everything, and leaves the store as if it had never been set up.
+    pub(crate) fn erase(&mut self) -> Result<()> {
+        macro_rules! empty {
+            ($($table:ident),*) => { $(diesel::delete(schema::$table::table).execute(self.db)?;)* };
+        }
+        empty!(locks, state, entries, events, passkeys, leaves, nodes);
+        Ok(())
+    }
+}

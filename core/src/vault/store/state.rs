@@ -1,0 +1,184 @@
+//! The one record that says who this device is, where it belongs, and how far it has synced.
+
+use super::Tx;
+use super::schema::state;
+use crate::crypto::{DeviceKey, KeyStore, LoginSecret, RecoveryCode, Sign, UnwrappingKey, VoucherKey};
+use crate::error::{Error, Result};
+use crate::fault::ServerFault;
+use crate::protocol::{AccountId, DeviceId, Hash, Head, HeadRef, ItemId, PublicKey, Roster, ServerAddress, Time};
+use borsh::{BorshDeserialize, BorshSerialize};
+use diesel::prelude::*;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use zeroize::Zeroize;
+
+#[derive(Default, BorshSerialize, BorshDeserialize)]
+pub(super) struct State {
+    membership: Option<Membership>,
+    enrolment: Option<Enrolment>,
+}
+
+/// This device's place in an account.
+#[derive(Clone, BorshSerialize, BorshDeserialize)]
+pub(crate) struct Membership {
+    pub(crate) identity: Identity,
+    /// A hash of the link or kit that it came from, so that running the same command again succeeds.
+    pub(crate) source: Hash,
+    pub(crate) login: LoginSecret,
+    /// The roster entry that set the password which `login` holds.
+    pub(crate) password_entry: u32,
+    /// The link hash of the newest stored roster entry.
+    pub(crate) roster_tip: Hash,
+    pub(crate) position: Position,
+    pub(crate) ended: Option<Ending>,
+    /// A new kit that has been saved but may not yet be on the roster.
+    pub(crate) next_kit: Option<RecoveryCode>,
+    /// The operator's help contact, as last heard.
+    pub(crate) contact: String,
+    /// How many of the roster's events, and up to which of the server's, the user has been shown.
+    pub(crate) notices_read: (u32, u64),
+    pub(crate) last_review: Time,
+}
+
+/// A device's keys for one account on one server.
+#[derive(Clone, BorshSerialize, BorshDeserialize)]
+pub(crate) struct Identity {
+    pub(crate) server: ServerAddress,
+    pub(crate) account: AccountId,
+    pub(crate) name: String,
+    key_handle: Vec<u8>,
+    pub(crate) public_key: PublicKey,
+    pub(crate) unwrapping_key: UnwrappingKey,
+}
+
+/// How far this device has verified the vault.
+#[derive(Clone, Default, BorshSerialize, BorshDeserialize)]
+pub(crate) struct Position {
+    /// Rises with each change to the trie, so that work begun from an older state is not applied.
+    pub(crate) revision: u64,
+    /// The head from which the server's history must continue.
+    pub(crate) anchor: HeadRef,
+    /// That head. A device that has just joined has only its hash.
+    pub(crate) head: Option<Head>,
+    /// How many roster entries that head cites.
+    pub(crate) cited: u32,
+    /// The server failed verification, and has not passed it in full since.
+    pub(crate) alarm: Option<ServerFault>,
+    /// Items that a member signed for, and that this device can neither read nor replace.
+    pub(crate) unreadable: BTreeSet<ItemId>,
+    /// Other members' heads, as the server reports them.
+    pub(crate) others: Vec<(DeviceId, u64)>,
+    /// The head that this device last reported.
+    pub(crate) reported: HeadRef,
+    /// The number of the newest stored event.
+    pub(crate) last_event: u64,
+    pub(crate) last_sync: Option<Time>,
+}
+
+/// A verified reason to stop syncing.
+#[derive(Clone, Copy, BorshSerialize, BorshDeserialize)]
+pub(crate) enum Ending {
+    Removed(Time),
+    Closed(Time),
+}
+
+/// A sign-up, join, recovery or move that is flushed before it is sent, so that it can be resumed.
+#[derive(Clone, BorshSerialize, BorshDeserialize)]
+pub(crate) struct Enrolment {
+    pub(crate) identity: Identity,
+    pub(crate) source: Hash,
+    pub(crate) login: LoginSecret,
+    /// Recognises the roster entry that completes it.
+    pub(crate) voucher: VoucherKey,
+    /// The kit that it installs, so that a second try installs the one that was already saved.
+    pub(crate) kit: Option<RecoveryCode>,
+    /// Takes effect on completion, if the account's password is not the store's.
+    pub(crate) password_lock: Option<Vec<u8>>,
+}
+
+impl Identity {
+    pub(crate) fn new(server: ServerAddress, account: AccountId, name: &str, key: &DeviceKey) -> Self {
+        let (key_handle, public_key) = (key.expose_handle().to_vec(), key.public_key());
+        Self { server, account, name: name.into(), key_handle, public_key, unwrapping_key: UnwrappingKey::generate() }
+    }
+
+    pub(crate) fn id(&self) -> DeviceId {
+        DeviceId::of(self.account, &self.public_key)
+    }
+
+    pub(crate) fn signing_key(&self, store: &Arc<dyn KeyStore>) -> DeviceKey {
+        DeviceKey::load(store.clone(), &self.key_handle, self.public_key)
+    }
+}
+
+impl Drop for Identity {
+    fn drop(&mut self) {
+        self.key_handle.zeroize();
+    }
+}
+
+impl Ending {
+    pub(crate) fn of(roster: &Roster, device: DeviceId) -> Option<Self> {
+        let removal = roster.device(device).and_then(|device| device.removed.as_ref());
+        roster.closed().map(Self::Closed).or(removal.map(|removal| Self::Removed(removal.time)))
+    }
+}
+
+impl From<Ending> for Error {
+    fn from(ending: Ending) -> Self {
+        match ending {
+            Ending::Removed(time) => Self::Removed { time },
+            Ending::Closed(time) => Self::AccountClosed { time },
+        }
+    }
+}
+
+impl Membership {
+    pub(crate) fn require_current(&self) -> Result<()> {
+        self.ended.map_or(Ok(()), |ending| Err(ending.into()))
+    }
+
+    /// Whether what the server acknowledged can still be called a backup.
+    pub(crate) fn trusts_backups(&self) -> bool {
+        self.position.alarm.is_none() && !matches!(self.ended, Some(Ending::Closed(_)))
+    }
+}
+
+impl Tx<'_> {
+    fn state(&mut self) -> Result<State> {
+        let sealed: Option<Vec<u8>> = state::table.select(state::sealed).first(self.db).optional()?;
+        self.open("state", &[], &sealed.ok_or(Error::StoreDamaged)?)
+    }
+
+    pub(super) fn save_state(&mut self, value: &State) -> Result<()> {
+        let row = (state::id.eq(1), state::sealed.eq(self.seal("state", &[], value)));
+        diesel::replace_into(state::table).values(row).execute(self.db)?;
+        self.set_in_use(value.membership.is_some() || value.enrolment.is_some())
+    }
+
+    pub(crate) fn membership(&mut self) -> Result<Membership> {
+        let state = self.state()?;
+        state.membership.ok_or(if state.enrolment.is_some() { Error::SetUpUnfinished } else { Error::NotSetUp })
+    }
+
+    /// The membership and the enrolment, where there are any.
+    pub(crate) fn standing(&mut self) -> Result<(Option<Membership>, Option<Enrolment>)> {
+        self.state().map(|state| (state.membership, state.enrolment))
+    }
+
+    pub(crate) fn save_membership(&mut self, membership: Membership) -> Result<()> {
+        let state = State { membership: Some(membership), ..self.state()? };
+        self.save_state(&state)
+    }
+
+    pub(crate) fn update_membership(&mut self, change: impl FnOnce(&mut Membership)) -> Result<()> {
+        let mut membership = self.membership()?;
+        change(&mut membership);
+        self.save_membership(membership)
+    }
+
+    pub(crate) fn save_enrolment(&mut self, enrolment: Option<Enrolment>) -> Result<()> {
+        let state = State { enrolment, ..self.state()? };
+        self.save_state(&state)
+    }
+}
