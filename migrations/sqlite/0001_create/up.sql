@@ -1,0 +1,162 @@
+-- Times are seconds since 1970. Only types that PostgreSQL also has are used.
+
+CREATE TABLE fabric (
+    name TEXT NOT NULL PRIMARY KEY,
+    value BLOB NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE invitations (
+    code_hash BLOB NOT NULL PRIMARY KEY,
+    expires BIGINT NOT NULL
+) WITHOUT ROWID;
+
+CREATE TABLE accounts (
+    id BLOB NOT NULL PRIMARY KEY,
+    name TEXT NOT NULL,
+    roster_tip BLOB NOT NULL,
+    head_seq BIGINT NOT NULL,
+    head_hash BLOB NOT NULL,
+    item_count BIGINT NOT NULL,
+    item_bytes BIGINT NOT NULL,
+    last_event BIGINT NOT NULL,
+    password_record BLOB NOT NULL,
+    password_change_required BOOLEAN NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX accounts_by_name ON accounts (name);
+
+CREATE TABLE entries (
+    account BLOB NOT NULL,
+    position BIGINT NOT NULL,
+    signed BLOB NOT NULL,
+    receipt BLOB NOT NULL,
+    PRIMARY KEY (account, position)
+);
+
+CREATE TABLE heads (
+    account BLOB NOT NULL,
+    seq BIGINT NOT NULL,
+    signed BLOB NOT NULL,
+    PRIMARY KEY (account, seq)
+) WITHOUT ROWID;
+
+CREATE TABLE items (
+    account BLOB NOT NULL,
+    id BLOB NOT NULL,
+    seq BIGINT NOT NULL,
+    epoch BIGINT NOT NULL,
+    ciphertext BLOB NOT NULL,
+    PRIMARY KEY (account, id)
+);
+CREATE INDEX items_in_commit_order ON items (account, seq, id);
+
+-- The head that each device last reported.
+CREATE TABLE positions (
+    account BLOB NOT NULL,
+    device BLOB NOT NULL,
+    seq BIGINT NOT NULL,
+    PRIMARY KEY (account, device)
+) WITHOUT ROWID;
+
+CREATE TABLE used_challenges (
+    challenge BLOB NOT NULL PRIMARY KEY,
+    expires BIGINT NOT NULL
+) WITHOUT ROWID;
+
+-- Logins that were started and not yet finished.
+CREATE TABLE attempts (
+    id_hash BLOB NOT NULL PRIMARY KEY,
+    account BLOB NOT NULL,
+    standing BLOB NOT NULL,
+    public_key BLOB NOT NULL,
+    sealed_state BLOB NOT NULL,
+    began BIGINT NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX attempts_by_account ON attempts (account);
+
+CREATE TABLE logins (
+    token_hash BLOB NOT NULL PRIMARY KEY,
+    account BLOB NOT NULL,
+    standing BLOB NOT NULL,
+    public_key BLOB NOT NULL,
+    began BIGINT NOT NULL,
+    last_active BIGINT NOT NULL
+) WITHOUT ROWID;
+CREATE INDEX logins_by_account ON logins (account);
+
+-- Wrong passwords and codes in a row, for one device, kit or pairing code; also confirmation mails in an hour.
+CREATE TABLE failures (
+    account BLOB NOT NULL,
+    subject BLOB NOT NULL,
+    in_a_row BIGINT NOT NULL,
+    wait_until BIGINT NOT NULL,
+    announced BIGINT NOT NULL,
+    PRIMARY KEY (account, subject)
+) WITHOUT ROWID;
+
+CREATE TABLE pairings (
+    code_hash BLOB NOT NULL PRIMARY KEY,
+    account BLOB NOT NULL,
+    opened_by BLOB NOT NULL,
+    expires BIGINT NOT NULL,
+    request BLOB,
+    declined BOOLEAN NOT NULL
+);
+CREATE INDEX pairings_by_account ON pairings (account);
+
+CREATE TABLE events (
+    account BLOB NOT NULL,
+    number BIGINT NOT NULL,
+    time BIGINT NOT NULL,
+    kind BIGINT NOT NULL,
+    subject TEXT NOT NULL,
+    PRIMARY KEY (account, number)
+) WITHOUT ROWID;
+
+-- An address is confirmed once its code is cleared.
+CREATE TABLE addresses (
+    account BLOB NOT NULL,
+    address TEXT NOT NULL,
+    code_hash BLOB,
+    code_expires BIGINT NOT NULL,
+    PRIMARY KEY (account, address)
+) WITHOUT ROWID;
+
+CREATE TABLE outbox (
+    id BLOB NOT NULL PRIMARY KEY,
+    account BLOB NOT NULL,
+    recipient TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    sealed_body BLOB NOT NULL,
+    queued BIGINT NOT NULL,
+    due BIGINT NOT NULL
+);
+CREATE INDEX outbox_by_due ON outbox (due);
+
+-- At most one confirmed seed, and one that is being set up.
+CREATE TABLE totp_seeds (
+    account BLOB NOT NULL,
+    confirmed BOOLEAN NOT NULL,
+    sealed_seed BLOB NOT NULL,
+    made BIGINT NOT NULL,
+    last_step BIGINT NOT NULL,
+    PRIMARY KEY (account, confirmed)
+) WITHOUT ROWID;
+
+CREATE TABLE issued_codes (
+    code_hash BLOB NOT NULL PRIMARY KEY,
+    account BLOB NOT NULL,
+    issued BIGINT NOT NULL,
+    requested_how TEXT NOT NULL,
+    identity_check TEXT NOT NULL,
+    issued_by TEXT NOT NULL,
+    used BIGINT,
+    superseded BIGINT
+);
+CREATE INDEX issued_codes_by_account ON issued_codes (account);
+
+CREATE TABLE kit_requests (
+    account BLOB NOT NULL PRIMARY KEY,
+    device BLOB NOT NULL,
+    ready BIGINT NOT NULL,
+    next_reminder BIGINT NOT NULL
+) WITHOUT ROWID;

@@ -1,0 +1,202 @@
+//! Accounts, their rosters, and the invitations that create them.
+
+use super::schema::{accounts, entries, fabric, invitations};
+use super::{Budget, Tx, query, schema};
+use crate::error::{Failure, Result};
+use diesel::prelude::*;
+use passloom_core::protocol::calls::ReceiptedEntry;
+use passloom_core::protocol::{AccountId, Hash, HeadRef, Roster, SignedEntry, Time, decode, encode};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+const CACHED_ROSTERS: usize = 2048;
+
+/// An account as one transaction sees it.
+#[derive(Clone)]
+pub(crate) struct Account {
+    pub(crate) id: AccountId,
+    /// The allow-list.
+    pub(crate) roster: Arc<Roster>,
+    pub(crate) head: HeadRef,
+    pub(crate) item_count: i64,
+    pub(crate) item_bytes: i64,
+    pub(crate) last_event: u64,
+    pub(crate) password_record: Vec<u8>,
+    pub(crate) password_change_required: bool,
+}
+
+#[derive(Queryable, Insertable)]
+#[diesel(table_name = accounts)]
+struct Row {
+    id: Vec<u8>,
+    name: String,
+    roster_tip: Vec<u8>,
+    head_seq: i64,
+    head_hash: Vec<u8>,
+    item_count: i64,
+    item_bytes: i64,
+    last_event: i64,
+    password_record: Vec<u8>,
+    password_change_required: bool,
+}
+
+/// Verified rosters by the hash of their newest entry, which names a chain for good, so none is ever stale.
+#[derive(Default)]
+pub(super) struct RosterCache(Mutex<HashMap<Hash, Arc<Roster>>>);
+
+impl RosterCache {
+    fn get(&self, tip: &Hash) -> Option<Arc<Roster>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(tip).cloned()
+    }
+
+    fn put(&self, roster: &Arc<Roster>) {
+        let mut rosters = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if rosters.len() >= CACHED_ROSTERS {
+            rosters.clear();
+        }
+        rosters.insert(roster.tip(), roster.clone());
+    }
+}
+
+impl Tx<'_> {
+    pub(crate) fn account(&mut self, id: AccountId) -> Result<Option<Account>> {
+        let row: Option<Row> = query!(self, |c| accounts::table.find(&id.0).first(c).optional())?;
+        let Some(row) = row else { return Ok(None) };
+        let roster = match self.rosters.get(&decode(&row.roster_tip)?) {
+            Some(roster) if roster.account() == id => roster,
+            _ => {
+                let entries = self.entries(id, 0, u32::MAX, &mut Budget::unlimited())?;
+                let roster = Roster::verify(id, entries.iter().map(|stored| &stored.entry));
+                let roster = Arc::new(roster.map_err(|fault| Failure::Broken(format!("stored roster: {fault}")))?);
+                self.rosters.put(&roster);
+                roster
+            }
+        };
+        Ok(Some(Account {
+            id,
+            roster,
+            head: HeadRef { seq: row.head_seq as u64, hash: decode(&row.head_hash)? },
+            item_count: row.item_count,
+            item_bytes: row.item_bytes,
+            last_event: row.last_event as u64,
+            password_record: row.password_record,
+            password_change_required: row.password_change_required,
+        }))
+    }
+
+    pub(crate) fn account_ids(&mut self, name: Option<&str>) -> Result<Vec<AccountId>> {
+        let ids = accounts::table.select(accounts::id).order((accounts::name, accounts::id));
+        let ids: Vec<Vec<u8>> = query!(self, |c| match name {
+            Some(name) => ids.filter(accounts::name.eq(name)).load(c),
+            None => ids.load(c),
+        })?;
+        ids.iter().map(|id| Ok(decode(id)?)).collect()
+    }
+
+    pub(crate) fn has_accounts(&mut self) -> Result<bool> {
+        Ok(query!(self, |c| diesel::select(diesel::dsl::exists(accounts::table.select(accounts::id))).get_result(c))?)
+    }
+
+    /// Stores the newest entry of `roster`. The first one creates the account.
+    pub(crate) fn add_entry(&mut self, roster: &Arc<Roster>, entry: &SignedEntry, receipt: &[u8]) -> Result<()> {
+        let (id, tip) = (roster.account().0, roster.tip());
+        let account = Row {
+            id: id.to_vec(),
+            name: roster.name().into(),
+            roster_tip: tip.to_vec(),
+            head_seq: 0,
+            head_hash: Hash::default().to_vec(),
+            item_count: 0,
+            item_bytes: 0,
+            last_event: 0,
+            password_record: Vec::new(),
+            password_change_required: false,
+        };
+        let entry = (
+            entries::account.eq(&id),
+            entries::position.eq(i64::from(roster.len()) - 1),
+            entries::signed.eq(encode(entry)),
+            entries::receipt.eq(receipt),
+        );
+        query!(self, |c| {
+            let upsert = diesel::insert_into(accounts::table).values(&account).on_conflict(accounts::id);
+            upsert.do_update().set(accounts::roster_tip.eq(&tip)).execute(c)?;
+            diesel::insert_into(entries::table).values(entry).execute(c)?;
+        });
+        self.rosters.put(roster);
+        Ok(())
+    }
+
+    /// The entries with an index in `from..until`, as far as the budget goes.
+    pub(crate) fn entries(
+        &mut self,
+        id: AccountId,
+        from: u32,
+        until: u32,
+        budget: &mut Budget,
+    ) -> Result<Vec<ReceiptedEntry>> {
+        let wanted = entries::table
+            .filter(entries::account.eq(&id.0))
+            .filter(entries::position.ge(i64::from(from)).and(entries::position.lt(i64::from(until))))
+            .order(entries::position)
+            .select((entries::signed, entries::receipt));
+        query!(self, |c| budget.take(wanted.load_iter(c)?, |(signed, receipt): (Vec<u8>, Vec<u8>)| {
+            Ok(ReceiptedEntry { entry: decode(&signed)?, receipt })
+        }))
+    }
+
+    pub(crate) fn set_password_record(&mut self, id: AccountId, record: &[u8]) -> Result<()> {
+        let changes = (accounts::password_record.eq(record), accounts::password_change_required.eq(false));
+        query!(self, |c| diesel::update(accounts::table.find(&id.0)).set(changes).execute(c))?;
+        Ok(())
+    }
+
+    pub(crate) fn require_password_change(&mut self, id: AccountId) -> Result<()> {
+        let change = accounts::password_change_required.eq(true);
+        query!(self, |c| diesel::update(accounts::table.find(&id.0)).set(change).execute(c))?;
+        Ok(())
+    }
+
+    /// Keeps only the roster, which proves to the other devices that the closing was the owner's.
+    pub(crate) fn erase_account(&mut self, id: AccountId) -> Result<()> {
+        macro_rules! erase {
+            ($($table:ident),*) => {$(
+                query!(self, |c| diesel::delete(schema::$table::table.filter(schema::$table::account.eq(&id.0))).execute(c))?;
+            )*};
+        }
+        erase!(items, heads, positions, failures, pairings, events, addresses, totp_seeds, kit_requests);
+        query!(self, |c| {
+            let receipts = entries::table.filter(entries::account.eq(&id.0));
+            diesel::update(receipts).set(entries::receipt.eq(Vec::<u8>::new())).execute(c)?;
+            let empty = (accounts::item_count.eq(0), accounts::item_bytes.eq(0));
+            diesel::update(accounts::table.find(&id.0)).set(empty).execute(c)?;
+        });
+        self.set_password_record(id, &[])
+    }
+
+    pub(crate) fn add_invitation(&mut self, hash: &Hash, expires: Time) -> Result<()> {
+        let row = (invitations::code_hash.eq(hash), invitations::expires.eq(expires));
+        query!(self, |c| diesel::insert_into(invitations::table).values(row).execute(c))?;
+        Ok(())
+    }
+
+    pub(crate) fn invitation_expiry(&mut self, hash: &Hash) -> Result<Option<Time>> {
+        Ok(query!(self, |c| invitations::table.find(hash).select(invitations::expires).first(c).optional())?)
+    }
+
+    pub(crate) fn remove_invitation(&mut self, hash: &Hash) -> Result<()> {
+        query!(self, |c| diesel::delete(invitations::table.find(hash)).execute(c))?;
+        Ok(())
+    }
+
+    /// A value by which the database recognises the server secret that it belongs with.
+    pub(crate) fn secret_check(&mut self) -> Result<Option<Vec<u8>>> {
+        Ok(query!(self, |c| fabric::table.find("secret-check").select(fabric::value).first(c).optional())?)
+    }
+
+    pub(crate) fn set_secret_check(&mut self, check: &Hash) -> Result<()> {
+        let row = (fabric::name.eq("secret-check"), fabric::value.eq(check));
+        query!(self, |c| diesel::insert_into(fabric::table).values(row).on_conflict_do_nothing().execute(c))?;
+        Ok(())
+    }
+}

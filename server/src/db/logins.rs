@@ -1,0 +1,167 @@
+//! Challenges, logins that are under way or done, and counts of failures.
+
+use super::schema::{
+    addresses, attempts, failures, invitations, kit_requests, logins, pairings, totp_seeds, used_challenges,
+};
+use super::{KitRequest, Tx, query};
+use crate::error::Result;
+use diesel::prelude::*;
+use passloom_core::protocol::{AccountId, Hash, PublicKey, Time, decode, encode, limits};
+
+/// Ended logins and pairings are kept this much longer, so that their holder is told the true reason.
+const GRACE: Time = 24 * 3600;
+
+/// What a key is to its account.
+#[derive(Clone, Copy, PartialEq, Eq, borsh::BorshSerialize, borsh::BorshDeserialize)]
+pub(crate) enum Standing {
+    Device,
+    Kit,
+    /// With the hash of its pairing code.
+    Newcomer(Hash),
+}
+
+/// Who logged in, or began to.
+pub(crate) struct Login {
+    pub(crate) account: AccountId,
+    pub(crate) standing: Standing,
+    pub(crate) key: PublicKey,
+    pub(crate) began: Time,
+    pub(crate) last_active: Time,
+}
+
+type LoginRow = (Vec<u8>, Vec<u8>, Vec<u8>, Time, Time);
+
+impl Login {
+    fn from_row((account, standing, key, began, last_active): LoginRow) -> Result<Self> {
+        Ok(Self { account: decode(&account)?, standing: decode(&standing)?, key: decode(&key)?, began, last_active })
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Failures {
+    pub(crate) in_a_row: u32,
+    pub(crate) wait_until: Time,
+    /// The greatest threshold that the owner has been told of.
+    pub(crate) announced: u32,
+}
+
+impl Tx<'_> {
+    /// Returns whether the challenge was unused.
+    pub(crate) fn use_challenge(&mut self, challenge: &[u8], expires: Time) -> Result<bool> {
+        let row = (used_challenges::challenge.eq(challenge), used_challenges::expires.eq(expires));
+        Ok(query!(self, |c| diesel::insert_into(used_challenges::table)
+            .values(row)
+            .on_conflict_do_nothing()
+            .execute(c))?
+            == 1)
+    }
+
+    pub(crate) fn add_attempt(&mut self, hash: &Hash, login: &Login, sealed_state: &[u8]) -> Result<()> {
+        let row = (
+            attempts::id_hash.eq(hash),
+            attempts::account.eq(&login.account.0),
+            attempts::standing.eq(encode(&login.standing)),
+            attempts::public_key.eq(&login.key.0),
+            attempts::sealed_state.eq(sealed_state),
+            attempts::began.eq(login.began),
+        );
+        query!(self, |c| diesel::insert_into(attempts::table).values(row).execute(c))?;
+        Ok(())
+    }
+
+    /// An attempt can be finished once.
+    pub(crate) fn take_attempt(&mut self, hash: &Hash) -> Result<Option<(Login, Vec<u8>)>> {
+        let login = (attempts::account, attempts::standing, attempts::public_key, attempts::began, attempts::began);
+        let found = attempts::table.find(hash).select((login, attempts::sealed_state));
+        let row: Option<(LoginRow, Vec<u8>)> = query!(self, |c| found.first(c).optional())?;
+        query!(self, |c| diesel::delete(attempts::table.find(hash)).execute(c))?;
+        row.map(|(login, state)| Ok((Login::from_row(login)?, state))).transpose()
+    }
+
+    pub(crate) fn has_attempt_since(&mut self, id: AccountId, key: &PublicKey, since: Time) -> Result<bool> {
+        let ours = attempts::table.filter(attempts::account.eq(&id.0).and(attempts::public_key.eq(&key.0)));
+        let recent = diesel::dsl::exists(ours.filter(attempts::began.gt(since)));
+        Ok(query!(self, |c| diesel::select(recent).get_result(c))?)
+    }
+
+    pub(crate) fn add_login(&mut self, hash: &Hash, login: &Login) -> Result<()> {
+        let row = (
+            logins::token_hash.eq(hash),
+            logins::account.eq(&login.account.0),
+            logins::standing.eq(encode(&login.standing)),
+            logins::public_key.eq(&login.key.0),
+            logins::began.eq(login.began),
+            logins::last_active.eq(login.last_active),
+        );
+        query!(self, |c| diesel::insert_into(logins::table).values(row).execute(c))?;
+        Ok(())
+    }
+
+    pub(crate) fn login(&mut self, hash: &Hash) -> Result<Option<Login>> {
+        let columns = (logins::account, logins::standing, logins::public_key, logins::began, logins::last_active);
+        let row: Option<LoginRow> = query!(self, |c| logins::table.find(hash).select(columns).first(c).optional())?;
+        row.map(Login::from_row).transpose()
+    }
+
+    pub(crate) fn touch_login(&mut self, hash: &Hash, now: Time) -> Result<()> {
+        query!(self, |c| diesel::update(logins::table.find(hash)).set(logins::last_active.eq(now)).execute(c))?;
+        Ok(())
+    }
+
+    /// Ends the account's logins, those under way included.
+    pub(crate) fn end_logins(&mut self, id: AccountId, except: Option<&Hash>) -> Result<()> {
+        let except: &[u8] = except.map_or(&[], |hash| hash);
+        query!(self, |c| {
+            diesel::delete(logins::table.filter(logins::account.eq(&id.0).and(logins::token_hash.ne(except))))
+                .execute(c)?;
+            diesel::delete(attempts::table.filter(attempts::account.eq(&id.0))).execute(c)?;
+        });
+        Ok(())
+    }
+
+    pub(crate) fn failures(&mut self, id: AccountId, subject: &[u8]) -> Result<Failures> {
+        let columns = (failures::in_a_row, failures::wait_until, failures::announced);
+        let row: Option<(i64, Time, i64)> =
+            query!(self, |c| failures::table.find((&id.0, subject)).select(columns).first(c).optional())?;
+        let (in_a_row, wait_until, announced) = row.unwrap_or_default();
+        Ok(Failures { in_a_row: in_a_row as u32, wait_until, announced: announced as u32 })
+    }
+
+    pub(crate) fn set_failures(&mut self, id: AccountId, subject: &[u8], counted: &Failures) -> Result<()> {
+        let values = (
+            failures::in_a_row.eq(i64::from(counted.in_a_row)),
+            failures::wait_until.eq(counted.wait_until),
+            failures::announced.eq(i64::from(counted.announced)),
+        );
+        let insert = diesel::insert_into(failures::table)
+            .values((failures::account.eq(&id.0), failures::subject.eq(subject), values))
+            .on_conflict((failures::account, failures::subject));
+        query!(self, |c| insert.do_update().set(values).execute(c))?;
+        Ok(())
+    }
+
+    pub(crate) fn clear_failures(&mut self, id: AccountId, subject: &[u8]) -> Result<()> {
+        query!(self, |c| diesel::delete(failures::table.find((&id.0, subject))).execute(c))?;
+        Ok(())
+    }
+
+    pub(crate) fn forget_expired(&mut self, now: Time) -> Result<()> {
+        macro_rules! forget {
+            ($($table:ident where $condition:expr;)*) => {$(
+                query!(self, |c| diesel::delete($table::table.filter($condition)).execute(c))?;
+            )*};
+        }
+        forget! {
+            // Late, so that a clock which is set back does not bring a used challenge back to life.
+            used_challenges where used_challenges::expires.lt(now - GRACE);
+            attempts where attempts::began.lt(now - limits::CHALLENGE_LIFETIME);
+            logins where logins::last_active.lt(now - GRACE);
+            invitations where invitations::expires.lt(now);
+            pairings where pairings::expires.lt(now - GRACE);
+            addresses where addresses::code_hash.is_not_null().and(addresses::code_expires.lt(now));
+            totp_seeds where totp_seeds::confirmed.eq(false).and(totp_seeds::made.lt(now - GRACE));
+            kit_requests where kit_requests::ready.lt(now - KitRequest::LAPSE);
+        }
+        Ok(())
+    }
+}

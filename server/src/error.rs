@@ -1,0 +1,106 @@
+//! What can go wrong for an operator, and for a request.
+
+use passloom_core::protocol::{CommitFault, HeadFault, Malformed, Refusal, RosterFault};
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Why the server could not start, or an operator's command failed.
+#[derive(Debug, thiserror::Error)]
+#[expect(missing_docs, reason = "each variant's message describes it")]
+pub enum Error {
+    #[error("Cannot use {}: {source}. Check the path, its permissions and the free space.", path.display())]
+    File { path: PathBuf, source: io::Error },
+    #[error("The setting `{name}` is not valid: {problem}.")]
+    Setting { name: &'static str, problem: String },
+    #[error("Cannot read the settings in {}: {problem}", path.display())]
+    SettingsFile { path: PathBuf, problem: String },
+    #[error("Cannot listen on {address}: {source}. Choose another address with --listen.")]
+    Listen { address: String, source: io::Error },
+    #[error("{} has never been served. Start the server with this data folder first, or check --data.", .0.display())]
+    NeverServed(PathBuf),
+    #[error(
+        "{} is missing, damaged or from another server, and no device can log in without it. Restore it from a backup.",
+        .0.display()
+    )]
+    LostKey(PathBuf),
+    #[error("Cannot use the TLS certificate: {0}. Check --tls-cert and --tls-key.")]
+    Certificate(String),
+    #[error("The database was written by a newer Passloom and has not been changed. Update this server.")]
+    NewerDatabase,
+    #[error("The database failed: {0}. Check the disk; if the database is damaged, restore it from a backup.")]
+    Database(String),
+    #[error("No open account has that name or id. `passloom-server accounts` lists them.")]
+    NoSuchAccount,
+    #[error("Several accounts have that name. Give one of their ids: {0}.")]
+    AmbiguousAccount(String),
+}
+
+impl Error {
+    pub(crate) fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |source| Self::File { path: path.into(), source }
+    }
+}
+
+/// Why a transaction did not give its answer.
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// The request is refused, and the transaction is rolled back.
+    Refused(Refusal),
+    /// The request is refused, and what the transaction wrote is kept: a wrong guess must count.
+    Counted(Refusal),
+    /// The server is at fault. The text is for the log alone.
+    Broken(String),
+}
+
+pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
+
+/// Refuses the request unless `condition` holds.
+pub(crate) fn require(condition: bool, refusal: impl Into<Failure>) -> Result<()> {
+    condition.then_some(()).ok_or_else(|| refusal.into())
+}
+
+impl From<Refusal> for Failure {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal)
+    }
+}
+
+impl From<CommitFault> for Failure {
+    fn from(fault: CommitFault) -> Self {
+        Refusal::Commit(fault).into()
+    }
+}
+
+impl From<HeadFault> for Failure {
+    fn from(fault: HeadFault) -> Self {
+        Refusal::Head(fault).into()
+    }
+}
+
+impl From<RosterFault> for Failure {
+    fn from(fault: RosterFault) -> Self {
+        Refusal::Roster(fault).into()
+    }
+}
+
+/// Requests are decoded in one place, which refuses them itself. Anything else that is malformed was stored.
+impl From<Malformed> for Failure {
+    fn from(_: Malformed) -> Self {
+        Self::Broken("a stored value is damaged".into())
+    }
+}
+
+impl From<diesel::result::Error> for Failure {
+    fn from(error: diesel::result::Error) -> Self {
+        Self::Broken(error.to_string())
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Refused(refusal) | Failure::Counted(refusal) => Self::Database(refusal.to_string()),
+            Failure::Broken(cause) => Self::Database(cause),
+        }
+    }
+}

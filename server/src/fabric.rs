@@ -1,0 +1,149 @@
+//! The server's logic without its sockets: bytes in, one transaction, bytes out.
+
+use crate::data_folder::DataFolder;
+use crate::db::{Database, Mode, Tx};
+use crate::error::{Failure, Result, require};
+use crate::routes::Routes;
+use crate::wake::Wakers;
+use crate::{Error, Settings};
+use passloom_core::protocol::{
+    AccountId, Clock, Hash, Refusal, Request, ServerAddress, ServerSecret, Time, VERSION, decode, encode, limits,
+    unix_time,
+};
+use std::sync::Arc;
+
+/// One sync server.
+pub struct Fabric {
+    pub(crate) settings: Settings,
+    pub(crate) address: ServerAddress,
+    pub(crate) secret: ServerSecret,
+    pub(crate) wakers: Wakers,
+    database: Database,
+    clock: Arc<dyn Clock>,
+    routes: Routes,
+}
+
+/// What to send back.
+pub struct Answer {
+    /// The HTTP status.
+    pub status: u16,
+    /// The encoded reply or refusal.
+    pub body: Vec<u8>,
+    /// For a long poll with nothing to say yet: whose changes to wait for, and for how many seconds.
+    pub(crate) wait: Option<(AccountId, u8)>,
+}
+
+/// What one transaction works with.
+pub(crate) struct Context<'a> {
+    pub(crate) fabric: &'a Fabric,
+    pub(crate) tx: Tx<'a>,
+    pub(crate) now: Time,
+    pub(crate) after: &'a mut Aftermath,
+}
+
+/// What happens once a transaction has ended.
+#[derive(Default)]
+pub(crate) struct Aftermath {
+    /// The accounts whose waiting devices are woken.
+    pub(crate) wake: Vec<AccountId>,
+    /// See [`Answer::wait`].
+    pub(crate) wait: Option<(AccountId, u8)>,
+    /// The login whose activity is recorded. Kept apart so that reading needs no write lock.
+    pub(crate) active_login: Option<Hash>,
+}
+
+impl Fabric {
+    /// Opens the data folder, creating it if need be, to serve under `address`.
+    pub fn serve_at(settings: Settings, address: ServerAddress, clock: Arc<dyn Clock>) -> Result<Self, Error> {
+        let folder = DataFolder::at(&settings.data);
+        folder.create()?;
+        let fabric = Self::new(settings, address, clock)?;
+        folder.remember_address(&fabric.address)?;
+        Ok(fabric)
+    }
+
+    /// Opens a data folder that has been served before, for an operator's command.
+    pub fn open(settings: Settings, clock: Arc<dyn Clock>) -> Result<Self, Error> {
+        let address = DataFolder::at(&settings.data).last_address()?;
+        let address = address.ok_or_else(|| Error::NeverServed(settings.data.clone()))?;
+        Self::new(settings, address, clock)
+    }
+
+    fn new(settings: Settings, address: ServerAddress, clock: Arc<dyn Clock>) -> Result<Self, Error> {
+        let folder = DataFolder::at(&settings.data);
+        let database = Database::open(&settings.database)?;
+        let known = database.transaction(Mode::Read, |mut tx| tx.secret_check())?;
+        let secret = ServerSecret::new(folder.secret(known.is_none())?);
+        let check = secret.hash_code(AccountId::NONE, &[b"secret check"]);
+        match known {
+            None => database.transaction(Mode::Write, |mut tx| tx.set_secret_check(&check))?,
+            Some(known) if known == check => {}
+            Some(_) => return Err(Error::LostKey(folder.secret_path())),
+        }
+        Ok(Self { settings, address, secret, wakers: Wakers::default(), database, clock, routes: Routes::new() })
+    }
+
+    /// Answers one request. Whatever it changed is on disk when this returns.
+    pub fn handle(&self, path: &str, body: &[u8]) -> Answer {
+        match self.dispatch(path, body) {
+            Ok((body, wait)) => Answer { status: 200, body, wait },
+            Err(Failure::Refused(refusal) | Failure::Counted(refusal)) => {
+                if self.routes.find(path).is_some() && refusal != Refusal::HeadMoved {
+                    tracing::info!(path, ?refusal, "refused");
+                }
+                Answer::refusal(refusal)
+            }
+            Err(Failure::Broken(cause)) => {
+                tracing::error!(path, cause, "failed");
+                Answer::refusal(Refusal::Internal)
+            }
+        }
+    }
+
+    #[expect(clippy::type_complexity, reason = "the two fields of an answer")]
+    fn dispatch(&self, path: &str, body: &[u8]) -> Result<(Vec<u8>, Option<(AccountId, u8)>)> {
+        let route = self.routes.find(path).ok_or(Refusal::UnsupportedVersion)?;
+        require(body.len() <= limits::MESSAGE_BYTES, Refusal::TooLarge)?;
+        require(body.first().is_none_or(|&version| version == VERSION), Refusal::UnsupportedVersion)?;
+        let request: Request = decode(body).map_err(|_| Refusal::Malformed)?;
+        self.transaction(route.mode, |cx| Ok(((route.handler)(cx, &request)?, cx.after.wait)))
+    }
+
+    pub(crate) fn transaction<T>(&self, mode: Mode, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
+        let mut after = Aftermath::default();
+        let outcome = self
+            .database
+            .transaction(mode, |tx| work(&mut Context { fabric: self, tx, now: self.now(), after: &mut after }));
+        after.wake.into_iter().for_each(|account| self.wakers.wake(account));
+        // A full disk must not stop devices from reading their passkeys.
+        if let Some(login) = after.active_login
+            && let Err(failure) = self.database.transaction(Mode::Write, |mut tx| tx.touch_login(&login, self.now()))
+        {
+            tracing::error!(?failure, "cannot record a login's activity");
+        }
+        outcome
+    }
+
+    pub(crate) fn now(&self) -> Time {
+        unix_time(&*self.clock)
+    }
+}
+
+impl Answer {
+    /// The one mapping from reasons to HTTP statuses.
+    pub(crate) fn refusal(refusal: Refusal) -> Self {
+        use Refusal::*;
+        let status = match refusal {
+            Internal => 500,
+            Busy => 503,
+            Malformed | BadAddress | Commit(_) | Head(_) | Roster(_) => 400,
+            UnsupportedVersion => 404,
+            TooLarge | VaultFull => 413,
+            NotRecognised | NoLogin | LoginExpired | LoginIdle | LoginNotFresh => 401,
+            HeadMoved | RosterDiffers | AccountExists => 409,
+            LockedOut { .. } | TooManyMails => 429,
+            _ => 403,
+        };
+        Self { status, body: encode(&refusal), wait: None }
+    }
+}

@@ -1,0 +1,16 @@
+//! What the server does by the clock: reminders, and forgetting what has expired.
+
+use crate::db::Mode;
+use crate::routes::kit;
+use crate::{Error, Fabric};
+
+impl Fabric {
+    /// Safe to run at any time and on any node. No check depends on it: each tests expiry itself.
+    pub fn keep_house(&self) -> Result<(), Error> {
+        self.wakers.forget_unwatched();
+        Ok(self.transaction(Mode::Write, |cx| {
+            kit::send_reminders(cx)?;
+            cx.tx.forget_expired(cx.now)
+        })?)
+    }
+}

@@ -1,0 +1,133 @@
+//! Taking a change: compare-and-swap on the head, with its roster entry and items, in one flushed transaction.
+
+use super::{kit, pairing, roster};
+use crate::db::{Account, Standing};
+use crate::error::{Failure, Result, require};
+use crate::fabric::Context;
+use crate::guard::Writer;
+use crate::notices;
+use crate::throttle::{self, Guess};
+use passloom_core::protocol::calls::Commit;
+use passloom_core::protocol::{
+    AccountId, Change, CommitFault, Domain, Entry, EventKind, Hash, Head, HeadRef, Refusal, Roster, ServerSecret,
+    limits,
+};
+use std::sync::Arc;
+
+pub(super) fn commit(cx: &mut Context, login: Writer, commit: Commit) -> Result<Option<Vec<u8>>> {
+    let proposal = Proposal::check(cx, login.account.id, Some(&login.account), &commit)?;
+    proposal.authorise(cx, &login)?;
+    proposal.store(cx, Some(&login.token_hash))
+}
+
+/// A commit that is valid in itself and follows the newest head.
+pub(super) struct Proposal<'a> {
+    commit: &'a Commit,
+    before: Option<&'a Account>,
+    head: Head,
+    reference: HeadRef,
+    entry: Option<Entry>,
+    /// With the entry, if there is one.
+    roster: Arc<Roster>,
+}
+
+impl<'a> Proposal<'a> {
+    pub(super) fn check(
+        cx: &mut Context,
+        id: AccountId,
+        before: Option<&'a Account>,
+        commit: &'a Commit,
+    ) -> Result<Self> {
+        let (head, reference) = commit.head.read(id)?;
+        require(head.previous == before.map_or_else(HeadRef::default, |account| account.head), Refusal::HeadMoved)?;
+        let previous = cx.tx.head(id, head.previous.seq)?.map(|signed| signed.read(id)).transpose()?.map(|read| read.0);
+        head.keeps_policy(previous.as_ref().and_then(|previous| previous.policy))?;
+        // Entries that were handed back stand ahead of the newest head until a repair catches up with them.
+        let cited = previous.map_or(0, |previous| previous.roster_len);
+        require(head.repair || cited == before.map_or(0, |account| account.roster.len()), CommitFault::RepairDue)?;
+
+        let roster = before.map(|account| account.roster.clone());
+        let (roster, entry) = match &commit.entry {
+            None => (roster.ok_or(CommitFault::EntryMisplaced)?, None),
+            Some(signed) => {
+                let (roster, entry) = Roster::admit(roster.map(Arc::unwrap_or_clone), id, signed)?;
+                require(entry.header.follows == head.previous, CommitFault::EntryMisplaced)?;
+                (Arc::new(roster), Some(entry))
+            }
+        };
+        commit.head.verify(&roster)?;
+
+        let record = commit.password_record.as_deref();
+        let record_hash = record.map(|record| Domain::PASSWORD_RECORD.hash(id, &[record]));
+        require(record_hash == entry.as_ref().and_then(Entry::password_record), CommitFault::BadRecord)?;
+        require(record.is_none_or(|record| ServerSecret::check_record(record).is_ok()), CommitFault::BadRecord)?;
+
+        require(commit.items.is_empty() || !roster.epoch_due(), CommitFault::EpochDue)?;
+        require(commit.items.is_sorted_by(|a, b| a.id < b.id), CommitFault::ItemMisplaced)?;
+        for item in &commit.items {
+            require(item.commit == head.seq && item.epoch == roster.epoch(), CommitFault::ItemMisplaced)?;
+            require(item.ciphertext.len() <= limits::SEALED_ITEM_BYTES, CommitFault::ItemTooLarge)?;
+        }
+        Ok(Self { commit, before, head, reference, entry, roster })
+    }
+
+    /// An honest server's rules, on top of the roster's own: who may make this change, and when.
+    fn authorise(&self, cx: &mut Context, login: &Writer) -> Result<()> {
+        let before = &login.account.roster;
+        let by_kit = self.entry.as_ref().is_some_and(|entry| entry.header.signer == before.recovery().signing);
+        if by_kit {
+            kit::require_no_hold(cx, login.account.id)?;
+        }
+        if login.standing == Standing::Kit {
+            return require(by_kit, Refusal::NotPermitted);
+        }
+        require(self.head.signer == login.device(), CommitFault::WrongSigner)?;
+        if !self.commit.items.is_empty() && !self.head.repair {
+            login.require_trusted_password()?;
+        }
+        let Some(entry) = &self.entry else { return Ok(()) };
+        require(by_kit || entry.header.signer == login.key, CommitFault::WrongSigner)?;
+        let routine = before.epoch_due() && matches!(entry.changes[..], [Change::EpochStarted(_)]);
+        require(routine || login.fresh, Refusal::LoginNotFresh)?;
+        if entry.replaces_kit() && !by_kit {
+            kit::require_notice_served(cx, login)?;
+        }
+        entry.changes.iter().try_for_each(|change| match change {
+            Change::DeviceAdded(device) => pairing::require_asked(cx, login, device),
+            _ => Ok(()),
+        })
+    }
+
+    /// Returns the entry's receipt.
+    pub(super) fn store(self, cx: &mut Context, own_login: Option<&Hash>) -> Result<Option<Vec<u8>>> {
+        let id = self.roster.account();
+        // Mailed first, since closing an account erases its addresses.
+        if let Some(before) = self.before {
+            notices::mail_events(cx, before, &self.roster.history()[before.roster.history().len()..])?;
+        }
+        let mut receipt = None;
+        if let (Some(signed), Some(entry)) = (&self.commit.entry, &self.entry) {
+            let record = self.commit.password_record.as_deref().unwrap_or_default();
+            receipt = Some(roster::store_entry(cx, &self.roster, signed, entry, record, own_login)?);
+        }
+        if self.roster.closed().is_some() {
+            return Ok(receipt);
+        }
+
+        let account = cx.tx.account(id)?.ok_or_else(|| Failure::Broken("an account vanished".into()))?;
+        let (count, bytes) = cx.tx.add_commit(&account, self.reference, &self.commit.head, &self.commit.items)?;
+        require(count <= i64::from(limits::ITEMS) && bytes <= limits::VAULT_BYTES as i64, Refusal::VaultFull)?;
+        cx.tx.set_position(id, self.head.signer, self.head.seq)?;
+        if let Some(signer) = self.roster.member(self.head.signer) {
+            if self.head.repair {
+                notices::announce(cx, &account, EventKind::REPAIRED, &signer.name)?;
+            }
+            // Recovering on a device that was locked out lets it log in again.
+            if self.entry.as_ref().is_some_and(Entry::replaces_kit) {
+                throttle::forgive(cx, id, &signer.keys.signing, Guess::Password)?;
+            }
+        }
+        cx.after.wake.push(id);
+        Ok(receipt)
+    }
+}
