@@ -1,0 +1,104 @@
+//! The commands. Each module holds the arguments of a few, and what they do.
+
+mod account;
+mod devices;
+mod doctor;
+mod edit;
+mod factors;
+mod kit;
+mod list;
+mod pairing;
+mod password;
+mod recover;
+mod signup;
+mod sync;
+mod webauthn;
+
+use crate::context::Context;
+use crate::failure::Result;
+
+#[derive(clap::Subcommand)]
+pub(crate) enum Command {
+    /// Create an account, with this as its first device
+    Signup(signup::SignUp),
+    /// Add this device to an account, with the link from `passloom device add`
+    Join(pairing::Join),
+    /// Add, list and remove devices
+    #[command(subcommand)]
+    Device(devices::Command),
+    /// Make a passkey: reads a site's creation options as JSON, and prints the response
+    Create(webauthn::Create),
+    /// Sign in: reads a site's request options as JSON, and prints the response
+    Get(webauthn::Get),
+    /// List or search the passkeys on this device
+    List(list::List),
+    /// Give a passkey a label
+    Rename(edit::Rename),
+    /// Move a passkey to the trash for 30 days
+    Delete(edit::Target),
+    /// Take a passkey out of the trash
+    Restore(edit::Target),
+    /// Destroy a passkey that is in the trash
+    Purge(edit::Target),
+    /// Fetch and verify what changed, and upload what is pending
+    Sync(sync::Sync),
+    /// Show how this device stands
+    Status,
+    /// List the passkeys that are exposed, not backed up, or old
+    Review,
+    /// Show what has happened to the account
+    History(account::History),
+    /// Check this device, the server and your ways back in
+    Doctor(doctor::Doctor),
+    /// Change the password, or take up one that was changed elsewhere
+    #[command(subcommand)]
+    Password(password::Command),
+    /// Check or replace the recovery kit
+    #[command(subcommand)]
+    Kit(kit::Command),
+    /// Set up an authenticator app as a second factor for recovery
+    #[command(subcommand)]
+    Totp(factors::Totp),
+    /// Manage the mail addresses that notices go to
+    #[command(subcommand)]
+    Address(factors::Address),
+    /// Get back in with the recovery kit, after losing your devices or your password
+    Recover(recover::Recover),
+    /// Carry the passkeys to a new account, when the server is lost or cannot be trusted
+    Move(signup::Move),
+    /// Close the account
+    #[command(subcommand)]
+    Account(account::Command),
+    /// Destroy the passkeys on a device that no longer belongs to an account
+    Erase,
+}
+
+impl Command {
+    pub(crate) fn run(&self, cx: &Context) -> Result {
+        match self {
+            Self::Signup(command) => command.run(cx),
+            Self::Join(command) => command.run(cx),
+            Self::Device(command) => command.run(cx),
+            Self::Create(command) => command.run(cx),
+            Self::Get(command) => command.run(cx),
+            Self::List(command) => command.run(cx),
+            Self::Rename(command) => command.run(cx),
+            Self::Delete(target) => target.delete(cx),
+            Self::Restore(target) => target.restore(cx),
+            Self::Purge(target) => target.purge(cx),
+            Self::Sync(command) => command.run(cx),
+            Self::Status => sync::status(cx),
+            Self::Review => list::review(cx),
+            Self::History(command) => command.run(cx),
+            Self::Doctor(command) => command.run(cx),
+            Self::Password(command) => command.run(cx),
+            Self::Kit(command) => command.run(cx),
+            Self::Totp(command) => command.run(cx),
+            Self::Address(command) => command.run(cx),
+            Self::Recover(command) => command.run(cx),
+            Self::Move(command) => command.run(cx),
+            Self::Account(command) => command.run(cx),
+            Self::Erase => account::erase(cx),
+        }
+    }
+}

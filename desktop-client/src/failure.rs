@@ -1,0 +1,110 @@
+//! The one mapping from what went wrong to an exit code, a stable name and the command that helps.
+
+use crate::output::{Output, note};
+use passloom_core::{Error, ErrorKind, KitError, LinkError, Refusal, printable};
+use serde_json::json;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Failure {
+    #[error(transparent)]
+    Core(#[from] Error),
+    #[error("{0}")]
+    Usage(String),
+    #[error("There is no terminal to ask on. Give {0}.")]
+    CannotAsk(&'static str),
+    #[error("Cannot read {}: {cause}. Check the path and its permissions.", printable(&path.to_string_lossy()))]
+    Unreadable { path: PathBuf, cause: io::Error },
+    #[error("{} does not hold a password. Save the password alone, as UTF-8 text.", printable(&.0.to_string_lossy()))]
+    NotAPassword(PathBuf),
+    #[error("Several accounts have a passkey for this site. Choose one with --credential:\n{0}")]
+    Ambiguous(String),
+    #[error("The check found {0}. The lines marked “problem” say what to do.")]
+    Unhealthy(String),
+    #[error("Cannot use the terminal, standard input or standard output: {0}. Check where they lead.")]
+    Stream(#[from] io::Error),
+}
+
+impl Failure {
+    pub(crate) fn unreadable(path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |cause| Self::Unreadable { path: path.into(), cause }
+    }
+
+    /// Prints it, and gives the exit code. `contact` is the operator's.
+    pub(crate) fn report(&self, output: Output, contact: Option<String>) -> ExitCode {
+        let mut message = self.to_string();
+        if let Self::Core(error) = self {
+            message = advised(error);
+            let operator_can_help = [ErrorKind::Refused, ErrorKind::Unreachable, ErrorKind::Verification];
+            if let Some(contact) = contact.filter(|_| operator_can_help.contains(&error.kind()))
+                && *error != Error::Declined
+            {
+                message += &format!("\nFor help: {}", printable(&contact));
+            }
+        }
+        if !output.is_json() || output.json(&json!({"error": {"code": self.code(), "message": message}})).is_err() {
+            note!("Error: {message}");
+        }
+        self.exit_code().into()
+    }
+
+    fn code(&self) -> &'static str {
+        match self {
+            Self::Core(error) => error.code(),
+            Self::Usage(_) | Self::CannotAsk(_) => "usage",
+            Self::Unreadable { .. } => "file",
+            Self::NotAPassword(_) => "bad_password_file",
+            Self::Ambiguous(_) => "NotAllowedError",
+            Self::Unhealthy(_) => "unhealthy",
+            Self::Stream(_) => "stream",
+        }
+    }
+
+    fn exit_code(&self) -> u8 {
+        match self {
+            Self::Core(error) => match error.kind() {
+                ErrorKind::Refused => 3,
+                ErrorKind::Unreachable => 4,
+                ErrorKind::Verification => 5,
+                ErrorKind::Policy => 6,
+                ErrorKind::BadInput => 7,
+                _ => 1,
+            },
+            Self::Usage(_) | Self::CannotAsk(_) => 2,
+            Self::Unreadable { .. } | Self::NotAPassword(_) | Self::Ambiguous(_) => 7,
+            Self::Unhealthy(_) | Self::Stream(_) => 1,
+        }
+    }
+}
+
+/// The core's message, which suits any front end, with the command that takes its advice.
+pub(crate) fn advised(error: &Error) -> String {
+    let command = match error {
+        Error::NotSetUp => "Run `passloom signup`, `passloom join` or `passloom recover`.",
+        Error::AlreadySetUp => "Run `passloom move`, or name another folder with --home.",
+        Error::WrongPassword { .. } => {
+            "If you changed it on another device, run `passloom password update`. If you forgot it, run `passloom recover`."
+        }
+        Error::PasswordChanged => "Run `passloom password update`.",
+        Error::Removed { .. } => "Run `passloom join` to pair it, or `passloom erase` to destroy its passkeys.",
+        Error::AccountClosed { .. } => "Run `passloom move`, or `passloom erase` to destroy its passkeys.",
+        Error::ServerMisbehaved(fault) if fault.is_repairable() => "Run `passloom sync --repair`.",
+        Error::ServerMisbehaved(fault) if fault.needs_move() => "To move, run `passloom move`.",
+        Error::StoreDamaged => "Run `passloom sync --repair`.",
+        Error::NoSuchPasskey => "Run `passloom list` or `passloom list --trash`.",
+        Error::NoSuchDevice | Error::RosterChanged => "Run `passloom device list`.",
+        Error::KitNeeded => "Give the kit with --kit FILE.",
+        Error::StillAMember => "Run `passloom device remove` with this device's id.",
+        Error::BadLink(LinkError::IsPairingLink) => "Run `passloom join` with it.",
+        Error::BadLink(LinkError::IsSignUpLink) => "Run `passloom signup` with it, or `passloom device add` there.",
+        Error::BadKit(KitError::FileExists) => "Nothing was changed on the server.",
+        Error::Refused(Refusal::PasswordChangeRequired) => "Run `passloom password change`.",
+        Error::Refused(Refusal::KitOnHold { .. }) => "To cancel, run `passloom kit cancel`.",
+        _ => return error.to_string(),
+    };
+    format!("{error}\n{command}")
+}
