@@ -1,1 +1,5 @@
-//! x
+//! Scenarios across Passloom's crates.
+#![cfg(test)]
+
+mod scenario;
+mod world;

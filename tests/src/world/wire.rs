@@ -1,0 +1,107 @@
+//! One device's network. It records what passes, and a test can stand in the middle to lose things or to lie.
+
+use super::World;
+use passloom_core::Error;
+use passloom_core::protocol::{Call, Request, ServerAddress, decode, encode};
+use passloom_core::testing::Transport;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+type Answer = Result<(u16, Vec<u8>), Error>;
+type Interceptor = dyn Fn(&Exchange) -> Answer + Send + Sync;
+
+pub(crate) struct Wire {
+    world: World,
+    interceptor: Mutex<Option<Arc<Interceptor>>>,
+    sent: Mutex<Vec<Exchange>>,
+}
+
+/// One request on its way.
+#[derive(Clone)]
+pub(crate) struct Exchange {
+    world: World,
+    pub(crate) server: ServerAddress,
+    pub(crate) path: String,
+    pub(crate) bytes: Vec<u8>,
+}
+
+impl Wire {
+    pub(super) fn new(world: &World) -> Self {
+        Self { world: world.clone(), interceptor: Mutex::default(), sent: Mutex::default() }
+    }
+
+    /// From now on `interceptor` answers each request, with or without forwarding it.
+    pub(crate) fn intercept(&self, interceptor: impl Fn(&Exchange) -> Answer + Send + Sync + 'static) {
+        *self.interceptor.lock().unwrap() = Some(Arc::new(interceptor));
+    }
+
+    /// From now on the server's successful answers to `C` pass through `lie`.
+    pub(crate) fn rewrite<C: Call>(&self, lie: impl Fn(&mut C::Reply) + Send + Sync + 'static) {
+        self.intercept(move |exchange| match exchange.forward()? {
+            (200, answer) if exchange.is::<C>() => {
+                let mut reply = decode(&answer).unwrap();
+                lie(&mut reply);
+                Ok((200, encode(&reply)))
+            }
+            other => Ok(other),
+        });
+    }
+
+    /// From now on the server gets each `C`, and the device never hears the answer.
+    pub(crate) fn lose_replies_to<C: Call>(&self) {
+        self.intercept(|exchange| {
+            let answer = exchange.forward();
+            if exchange.is::<C>() { exchange.lost() } else { answer }
+        });
+    }
+
+    /// From now on no `C` reaches the server.
+    pub(crate) fn lose<C: Call>(&self) {
+        self.intercept(|exchange| if exchange.is::<C>() { exchange.lost() } else { exchange.forward() });
+    }
+
+    pub(crate) fn cut(&self) {
+        self.intercept(Exchange::lost);
+    }
+
+    pub(crate) fn mend(&self) {
+        *self.interceptor.lock().unwrap() = None;
+    }
+
+    /// What the device has tried to send since the last call.
+    pub(crate) fn take_sent(&self) -> Vec<Exchange> {
+        std::mem::take(&mut self.sent.lock().unwrap())
+    }
+}
+
+impl Transport for Wire {
+    fn post(&self, server: &ServerAddress, path: &str, body: &[u8], _: Duration) -> Answer {
+        let exchange =
+            Exchange { world: self.world.clone(), server: server.clone(), path: path.into(), bytes: body.into() };
+        self.sent.lock().unwrap().push(exchange.clone());
+        let interceptor = self.interceptor.lock().unwrap().clone();
+        interceptor.map_or_else(|| exchange.forward(), |interceptor| interceptor(&exchange))
+    }
+}
+
+impl Exchange {
+    pub(crate) fn is<C: Call>(&self) -> bool {
+        self.path == C::PATH
+    }
+
+    pub(crate) fn request(&self) -> Request {
+        decode(&self.bytes).unwrap()
+    }
+
+    /// Delivers it, which may be done more than once.
+    pub(crate) fn forward(&self) -> Answer {
+        match self.world.server_named(&self.server.origin) {
+            Some(server) => server.post(&self.server, &self.path, &self.bytes),
+            None => self.lost(),
+        }
+    }
+
+    pub(crate) fn lost(&self) -> Answer {
+        Err(Error::Unreachable { server: self.server.origin.clone(), cause: "the test lost it".into() })
+    }
+}
