@@ -112,6 +112,8 @@ pub struct Host {
     /// None when offline.
     pub(crate) transport: Option<Arc<dyn Transport>>,
     pub(crate) stretch: Stretch,
+    /// How long making or editing a passkey waits for its upload.
+    pub(crate) upload_patience: Duration,
 }
 
 impl Host {
@@ -124,6 +126,7 @@ impl Host {
             clock: Arc::new(SystemClock),
             transport: Some(transport),
             stretch: Stretch::Full,
+            upload_patience: Duration::from_secs(2),
         }
     }
 

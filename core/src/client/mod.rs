@@ -28,10 +28,6 @@ use crate::protocol::text;
 use crate::vault::Unlock;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::Duration;
-
-/// How long making or editing a passkey waits for its upload.
-const UPLOAD_PATIENCE: Duration = Duration::from_secs(2);
 
 /// An unlocked device. Its keys are wiped when the last clone is dropped, which is how it is locked.
 ///
@@ -126,7 +122,7 @@ impl Client {
 
     /// Tries to upload what is pending. A failure only means that it stays pending.
     fn upload_briefly(&self) -> Option<Error> {
-        self.device.online(Need::Within(UPLOAD_PATIENCE), |syncer| syncer.sync()).err()
+        self.device.online(Need::Within(self.device.host.upload_patience), |syncer| syncer.sync()).err()
     }
 }
 

@@ -37,7 +37,7 @@ impl Keyring {
         &self.current
     }
 
-    pub(super) fn read(&self, item: &Item) -> Option<Passkey> {
+    pub(crate) fn read(&self, item: &Item) -> Option<Passkey> {
         let plain = self.key_of(item)?.open_item(&item.id, item.commit, &item.ciphertext).ok()?;
         Passkey::from_item(self.account, item, &plain)
     }

@@ -1,13 +1,16 @@
 //! Seams for this repository's own tests and fuzz targets. No program that users run is built with them.
 
 mod bulk;
+mod reader;
 
 pub use crate::crypto::random::seeded::seed_this_thread;
 pub use crate::sync::{Https, Transport};
+pub use reader::ItemReader;
 
 use crate::Host;
 use crate::crypto::Stretch;
 use std::sync::Arc;
+use std::time::Duration;
 
 impl Host {
     /// Sends requests through `transport`, which may call a server directly, lose things or lie.
@@ -20,5 +23,11 @@ impl Host {
     #[must_use]
     pub fn with_token_stretching(self) -> Self {
         Self { stretch: Stretch::Token, ..self }
+    }
+
+    /// Changes how long making or editing a passkey waits for its upload, which is measured in real time.
+    #[must_use]
+    pub fn with_upload_patience(self, upload_patience: Duration) -> Self {
+        Self { upload_patience, ..self }
     }
 }

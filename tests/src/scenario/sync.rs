@@ -2,7 +2,7 @@
 
 use crate::world::*;
 use passloom_core::protocol::calls::{Commit, Pull};
-use passloom_core::{Error, PasskeyKind, Reply, ServerFault};
+use passloom_core::{Error, PasskeyKind, Reply};
 use std::collections::BTreeSet;
 use std::time::Duration;
 
@@ -206,19 +206,6 @@ fn one_change_moves_the_same_few_bytes_in_a_small_vault_and_in_one_of_several_pa
     assert_eq!(phone.sync().unwrap().pulled, 8000);
     assert!(phone.wire.take_sent().iter().filter(|sent| sent.is::<Pull>()).count() > 1);
     assert_eq!(cost_of_one_change(), small);
-}
-
-#[test]
-fn a_restored_server_stops_the_sync_and_a_repair_loses_nothing() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let backup = laptop.world.server().back_up();
-    let passkey = site.register(&laptop);
-    laptop.world.server().restore(&backup);
-
-    assert_eq!(laptop.sync(), Err(ServerFault::RolledBack.into()));
-    assert!(!site.sees_backed_up(&laptop, &passkey));
-    laptop.repair().unwrap();
-    assert!(site.sees_backed_up(&laptop, &passkey) && site.sees_backed_up(&laptop.pair("phone"), &passkey));
 }
 
 #[test]

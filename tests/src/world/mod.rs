@@ -12,7 +12,7 @@ mod wire;
 pub(crate) use clock::{DAY, HOUR, MINUTE, TestClock};
 pub(crate) use device::Device;
 pub(crate) use person::Person;
-pub(crate) use server::TestServer;
+pub(crate) use server::{Backup, TestServer};
 pub(crate) use site::{Registered, Site};
 pub(crate) use wire::{Exchange, Wire};
 
