@@ -129,11 +129,12 @@ impl SignedHead {
             return Err(HeadFault::WithheldEntry);
         }
         let signer = roster.device(head.signer).ok_or(HeadFault::UnknownSigner)?;
-        // A device that leaves signs the one head that is committed with its removal.
+        // A device that leaves signs the one head that is committed with its removal. As a repair, another could
+        // take its place at any later time.
         let leaving = signer.removed.as_ref().is_some_and(|removal| {
             removal.voluntary && removal.entry + 1 == roster.len() && head.previous == roster.follows()
         });
-        if signer.removed.is_some() && !leaving {
+        if signer.removed.is_some() && (!leaving || head.repair) {
             return Err(HeadFault::RemovedSigner);
         }
         if head.roster_len < roster.len() {
@@ -157,3 +158,6 @@ impl Head {
         (self.policy == earlier || version(self.policy) > version(earlier)).then_some(()).ok_or(HeadFault::OlderPolicy)
     }
 }
+
+#[cfg(test)]
+mod tests;

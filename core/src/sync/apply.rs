@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::protocol::calls::PullEnd;
 use crate::protocol::{AccountId, Head, HeadRef, Item, ItemId, Time};
 use crate::vault::trie::Leaves;
-use crate::vault::{Position, Record, Tx, leaf_hash};
+use crate::vault::{Passkey, Position, Record, Tx, leaf_hash};
 
 pub(super) fn leaves_of<'a>(account: AccountId, items: impl IntoIterator<Item = &'a Item>) -> Leaves {
     items.into_iter().map(|item| (item.id, leaf_hash(account, item))).collect()
@@ -29,6 +29,11 @@ pub(super) fn merge_items<'a>(
             (None, None) => {
                 position.unreadable.insert(item.id);
                 continue;
+            }
+            // Anyone with an old vault key can make a tombstone for a passkey that only another device has.
+            (None, Some(remote)) if remote.credential.is_none() && !trusted(item) => {
+                overruled.push(item.id);
+                Record::new(item.id, Passkey::blank(), false)
             }
             (None, Some(remote)) => Record::receive(None, item.id, &remote, item.commit, now),
             (Some(local), Some(remote)) if trusted(item) || local.passkey.clone().merge(&remote) == local.passkey => {

@@ -72,7 +72,9 @@ impl Syncer<'_> {
             }
             newest => newest.ok().filter(|head| head.root == change.root),
         };
-        let vouched = if newest.is_some() { read_chain(account, &fetched.heads)? } else { Vec::new() };
+        // Only the newest signature is checked, and its signer could have made up each head and commit number below.
+        let by_member = newest.as_ref().is_some_and(|head| roster.member(head.signer).is_some());
+        let vouched = if by_member { read_chain(account, &fetched.heads)? } else { Vec::new() };
         let by_members = vouched.iter().filter(|(head, _)| roster.member(head.signer).is_some());
         let trusted: HashSet<u64> = by_members.map(|(head, _)| head.seq).collect();
 

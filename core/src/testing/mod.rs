@@ -1,10 +1,14 @@
 //! Seams for this repository's own tests and fuzz targets. No program that users run is built with them.
 
 mod bulk;
+mod forge;
+mod parsers;
 mod reader;
 
 pub use crate::crypto::random::seeded::seed_this_thread;
 pub use crate::sync::{Https, Transport};
+pub use forge::Forger;
+pub use parsers::answer_options;
 pub use reader::ItemReader;
 
 use crate::Host;

@@ -87,9 +87,14 @@ impl Passkey {
     pub(crate) const EXPOSED_BEFORE: u32 = 0;
 
     pub(crate) fn new(credential: Credential, device: DeviceId, made: &Made) -> Self {
-        let mut passkey = Self { credential: Some(credential), first_epoch: Self::NEVER_SENT, fields: BTreeMap::new() };
+        let mut passkey = Self { credential: Some(credential), ..Self::blank() };
         passkey.set(Tag::MADE, device, &encode(made));
         passkey
+    }
+
+    /// A version that says nothing, so merging it changes no other. It takes the place of one that must not count.
+    pub(crate) fn blank() -> Self {
+        Self { credential: None, first_epoch: Self::NEVER_SENT, fields: BTreeMap::new() }
     }
 
     /// Joins two versions of one item. Commutative, associative and idempotent, and it never drops a key.
@@ -141,8 +146,12 @@ impl Passkey {
         self.fields.insert(tag, Field { counter, device, value: value.to_vec() });
     }
 
-    /// A state from a newer version reads as live, which is the reading that loses nothing.
+    /// A state from a newer version reads as live, which is the reading that loses nothing. A blank is
+    /// kept like a tombstone.
     pub(crate) fn state(&self) -> PasskeyState {
+        if self.credential.is_none() && self.fields.is_empty() {
+            return PasskeyState::Purged;
+        }
         let binned = [PasskeyState::Trashed, PasskeyState::Replaced, PasskeyState::Purged];
         binned.into_iter().find(|state| self.get(Tag::STATE) == Some(&[state.byte()])).unwrap_or(PasskeyState::Live)
     }

@@ -2,6 +2,8 @@
 
 mod entry;
 mod rules;
+#[cfg(test)]
+pub(super) mod tests;
 
 pub use entry::{Change, DeviceId, Entry, EntryHeader, Epoch, Keys, NewDevice, SignedEntry};
 pub use rules::RosterFault;
