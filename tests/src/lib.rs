@@ -1,5 +1,6 @@
 //! Scenarios across Passloom's crates.
 #![cfg(test)]
 
+mod fuzz;
 mod scenario;
 mod world;
