@@ -60,26 +60,32 @@ fn main() -> ExitCode {
 
 fn serve(settings: Settings) -> Result<(), Error> {
     let server = Server::bind(settings, Arc::new(SystemClock))?;
-    say!("Passloom is serving at {}", server.url());
-    if !server.fabric().has_accounts()? {
-        let link = server.fabric().invite()?;
-        say!("\nThere is no account yet. To create the first, run this in another terminal:\n");
-        say!("  passloom signup '{}'\n", *link);
-        say!("In a checkout, `cargo install --locked --path desktop-client` installs `passloom`.");
-        say!("The link works once. `passloom-server invite` prints more.");
-    }
-    server.run(stop_signal())
+    let url = server.url().to_owned();
+    let first_link = (!server.fabric().has_accounts()?).then(|| server.fabric().invite()).transpose()?;
+    server.run(async move {
+        // Before the announcement, so that a signal which follows it at once is caught.
+        let stop = stop_signal();
+        say!("Passloom is serving at {url}");
+        if let Some(link) = first_link {
+            say!("\nThere is no account yet. To create the first, run this in another terminal:\n");
+            say!("  passloom signup '{}'\n", *link);
+            say!("In a checkout, `cargo install --locked --path desktop-client` installs `passloom`.");
+            say!("The link works once. `passloom-server invite` prints more.");
+        }
+        stop.await;
+    })
 }
 
 #[cfg(unix)]
-async fn stop_signal() {
+fn stop_signal() -> impl Future<Output = ()> {
     use tokio::signal::unix::{SignalKind, signal};
-    match (signal(SignalKind::terminate()), signal(SignalKind::interrupt())) {
-        (Ok(mut terminate), Ok(mut interrupt)) => tokio::select! {
+    let signals = (signal(SignalKind::terminate()), signal(SignalKind::interrupt()));
+    async {
+        let (Ok(mut terminate), Ok(mut interrupt)) = signals else { return std::future::pending().await };
+        tokio::select! {
             _ = terminate.recv() => {}
             _ = interrupt.recv() => {}
-        },
-        _ => std::future::pending().await,
+        }
     }
 }
 
