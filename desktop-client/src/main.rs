@@ -15,12 +15,12 @@ use failure::Failure;
 use output::Output;
 use std::process::ExitCode;
 
+const BEGIN: &str = "To begin, run `passloom signup` with the link from the server's operator. To add this device to an \
+                     account, run `passloom device add` on one that you already use, and `passloom join` here.";
+
 /// A passkey vault that syncs through a server it does not have to trust.
-///
-/// To begin, run `passloom signup` with the link that the server's operator gave you. To add this device to an
-/// account, run `passloom device add` on a device that you already use, and `passloom join` here.
 #[derive(Parser)]
-#[command(name = "passloom", version, arg_required_else_help = true)]
+#[command(name = "passloom", version, arg_required_else_help = true, after_help = BEGIN)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

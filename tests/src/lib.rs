@@ -2,5 +2,7 @@
 #![cfg(test)]
 
 mod fuzz;
+#[cfg(unix)]
+mod programs;
 mod scenario;
 mod world;

@@ -21,6 +21,11 @@ impl VaultKey {
         self.epoch
     }
 
+    #[cfg(feature = "testing")]
+    pub(crate) fn expose(&self) -> &[u8] {
+        self.secret.expose()
+    }
+
     /// What the roster records, so that a device can tell this key from one of the server's choosing.
     pub(crate) fn commitment(&self) -> Hash {
         self.secret.tag(Domain::VAULT_KEY_COMMITMENT, self.account, &[&self.epoch.to_le_bytes()])

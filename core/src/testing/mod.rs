@@ -4,6 +4,7 @@ mod bulk;
 mod forge;
 mod parsers;
 mod reader;
+mod secrets;
 
 pub use crate::crypto::random::seeded::seed_this_thread;
 pub use crate::sync::{Https, Transport};

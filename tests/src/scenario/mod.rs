@@ -1,10 +1,14 @@
 //! Each module is a suite that `tests/run` can run by name.
 
+#[cfg(unix)]
+mod cli;
 mod lies;
 mod login;
 mod mail;
 mod notices;
 mod pairing;
+#[cfg(unix)]
+mod processes;
 mod recovery;
 mod removal;
 mod repair;

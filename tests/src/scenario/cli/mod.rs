@@ -1,0 +1,9 @@
+//! The two programs, from outside: their results, their words and their exit codes.
+
+mod account;
+mod bad_input;
+mod operator;
+mod passkeys;
+mod secrecy;
+#[cfg(target_os = "linux")]
+mod terminal;

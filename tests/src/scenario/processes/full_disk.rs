@@ -1,0 +1,87 @@
+//! A disk that is really full: a small tmpfs, mounted where only the test and its children see it.
+
+use crate::programs::{Fabric, Home, Ran, Scratch, free_port};
+use std::fs::{self, File};
+use std::io::{ErrorKind, Write};
+use std::process::Command;
+
+const DISK: &str = "PASSLOOM_TEST_SMALL_DISK";
+const PAGE: u64 = 4096;
+
+/// Runs the calling test again in a namespace of its own, where `story` is given the disk.
+fn on_a_small_disk(story: impl FnOnce(&str)) {
+    if let Ok(disk) = std::env::var(DISK) {
+        return story(&disk);
+    }
+    let (scratch, test) = (Scratch::new(), std::thread::current().name().unwrap().to_owned());
+    let script = format!(r#"mount -t tmpfs -o size=8m small "${DISK}" && exec "$0" --exact --include-ignored "$1""#);
+    let mut command = Command::new("unshare");
+    command.args(["--map-root-user", "--mount", "sh", "-c", &script]).arg(std::env::current_exe().unwrap()).arg(test);
+    let ran = command.env(DISK, scratch.path("")).output().unwrap();
+    let said = String::from_utf8_lossy(&ran.stdout) + String::from_utf8_lossy(&ran.stderr);
+    assert!(ran.status.success() && said.contains(" 1 passed"), "{said}");
+}
+
+/// Fills the disk but for a number of pages, until the result is dropped.
+fn fill(disk: &str, pages_left: u64) -> File {
+    let mut ballast = tempfile::tempfile_in(disk).unwrap();
+    let full = std::iter::repeat_with(|| ballast.write_all(&[1; 1 << 16])).find_map(Result::err);
+    assert_eq!(full.unwrap().kind(), ErrorKind::StorageFull);
+    ballast.set_len(ballast.metadata().unwrap().len() - pages_left * PAGE).unwrap();
+    ballast
+}
+
+#[test]
+#[ignore = "needs user namespaces: tests/run processes"]
+fn a_device_on_a_full_disk_still_signs_in_and_gives_out_no_key_that_it_did_not_store() {
+    on_a_small_disk(|disk| {
+        let scratch = Scratch::new();
+        let (fabric, mut laptop) = (Fabric::start(&scratch, &[]), Home::new(&scratch, "laptop"));
+        laptop.folder = format!("{disk}/laptop");
+        laptop.sign_up(&fabric.invite());
+        let (mut passkeys, mut refused) = (vec![laptop.register("first", &[])], 0);
+        for pages_left in [0, 4, 10, 16, 22, 28, 40, 60] {
+            let _ballast = fill(disk, pages_left);
+            assert!(laptop.sign_in(&passkeys[0]));
+            let (child, registration) = laptop.begin_registering("ada", &[]);
+            match Ran::from(child) {
+                ran if ran.exit == Some(0) => passkeys.push(registration.finish(&ran)),
+                ran => refused += usize::from(ran.fails(1, "storage").contains("free space")),
+            }
+        }
+        assert!(refused > 0 && passkeys.len() > 1 && refused + passkeys.len() == 9, "{refused} refused");
+        let phone = laptop.pair("phone");
+        assert!(passkeys.iter().all(|passkey| phone.sign_in(passkey)));
+    });
+}
+
+#[test]
+#[ignore = "needs user namespaces: tests/run processes"]
+fn a_server_on_a_full_disk_acknowledges_nothing_and_carries_on_afterwards() {
+    on_a_small_disk(|disk| {
+        let scratch = Scratch::new();
+        let fabric = Fabric::start_in(&scratch, format!("{disk}/fabric"), free_port(), &[]);
+        let laptop = Home::new(&scratch, "laptop");
+        laptop.sign_up(&fabric.invite());
+        let passkeys = [0, 6, 12, 18, 24].map(|pages_left| {
+            let _ballast = fill(disk, pages_left);
+            laptop.register("ada", &[])
+        });
+        assert!(!passkeys[0].backed_up && fabric.log().contains("disk is full"));
+        laptop.run(&["sync"]).json();
+        let phone = laptop.pair("phone");
+        assert!(passkeys.iter().all(|passkey| phone.sign_in(passkey)));
+    });
+}
+
+#[test]
+#[ignore = "needs user namespaces: tests/run processes"]
+fn a_kit_that_cannot_be_saved_is_not_installed() {
+    on_a_small_disk(|disk| {
+        let (_fabric, laptop) = Scratch::new().account();
+        let (_ballast, new) = (fill(disk, 0), format!("{disk}/new.kit"));
+        laptop.run(&["kit", "replace", "--kit", &laptop.kit(), "--new-kit", &new]).fails(1, "file");
+        assert!(!fs::exists(new).unwrap());
+        laptop.run(&["kit", "check", "--kit", &laptop.kit()]).json();
+    });
+}
