@@ -1,8 +1,7 @@
 //! The bodies of the fuzz targets. The workspace's tests compile this file too, and run each target briefly.
 //!
 //! ```text
-//! cd fuzz
-//! cargo run --example seed
+//! cargo install cargo-fuzz
 //! cargo fuzz run --dev --sanitizer none TARGET -- -max_total_time=120
 //! ```
 
@@ -36,6 +35,16 @@ impl Target {
     /// Well-formed inputs to start from.
     pub fn seeds(&self) -> Vec<Vec<u8>> {
         STAGE.with_borrow(self.seeds)
+    }
+
+    /// Puts the seeds where `cargo fuzz run` is about to read its corpus.
+    #[cfg(not(test))]
+    pub fn write_seeds(&self) {
+        let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(self.name);
+        std::fs::create_dir_all(&folder).unwrap();
+        for (number, seed) in self.seeds().iter().enumerate() {
+            std::fs::write(folder.join(format!("seed-{number}")), seed).unwrap();
+        }
     }
 
     /// Panics on a finding.

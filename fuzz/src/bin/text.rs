@@ -1,3 +1,7 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| _ = passloom_fuzz::text::TARGET.accepts(input));
+use passloom_fuzz::text::TARGET;
+
+libfuzzer_sys::fuzz_target!(init: TARGET.write_seeds(), |input: &[u8]| {
+    TARGET.accepts(input);
+});
