@@ -49,9 +49,11 @@ impl Device {
 
     /// The lock for `password`, unless the store is known to have it already.
     pub(super) fn lock_for(&self, password: &Password) -> Result<Option<Vec<u8>>> {
-        let same = match self.store.read(|tx| tx.standing())?.0 {
-            Some(membership) => membership.login.matches(membership.identity.account, password),
-            None => self.opened_with.as_ref().is_some_and(|known| known.matches(AccountId::NONE, password)),
+        let same = match (&self.opened_with, self.store.read(|tx| tx.standing())?.0) {
+            // The kit opened it, perhaps because the password's lock is damaged.
+            (None, _) => false,
+            (Some(_), Some(membership)) => membership.login.matches(membership.identity.account, password),
+            (Some(known), None) => known.matches(AccountId::NONE, password),
         };
         Ok((!same).then(|| self.store.password_lock(password, self.host.stretch)))
     }

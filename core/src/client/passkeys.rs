@@ -3,6 +3,7 @@
 use super::Client;
 use crate::error::{Error, Result};
 use crate::protocol::{DeviceId, Time, limits, system_time, text};
+use crate::sync::Snapshot;
 use crate::vault::{PasskeyInfo, PasskeyState, Record, Tag, Tx};
 
 /// A passkey of this age is worth a look: its account may be long forgotten.
@@ -86,6 +87,8 @@ impl Client {
 
     /// Lists what deserves attention, and puts off the next reminder by half a year.
     pub fn review(&self) -> Result<Review> {
+        // Without its roster, a device would list nothing as exposed.
+        self.device.store.read(Snapshot::take)?;
         let (Listing { live, trash, .. }, now) = (self.passkeys()?, self.device.host.now());
         self.device.store.write(|tx| tx.update_membership(|membership| membership.last_review = now))?;
         let those =

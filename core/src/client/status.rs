@@ -101,9 +101,10 @@ pub enum LoginWarning {
 pub struct Health {
     /// The database file's own structures are whole.
     pub file_is_sound: bool,
-    /// The stored roster verifies, and the stored hashes give the root of this device's head.
+    /// The stored roster verifies, the stored hashes give the root of this device's head, and the device's own record
+    /// and its lock to the kit are whole.
     pub history_is_sound: bool,
-    /// Passkeys that cannot be read.
+    /// Passkeys that cannot be read or found.
     pub damaged_passkeys: usize,
     /// Items that a member stored on the server, and that this device can neither read nor replace.
     pub unreadable_items: usize,
@@ -185,8 +186,11 @@ impl Client {
             };
             Ok(Health {
                 file_is_sound,
-                history_is_sound: trie_is_sound && tx.verify_stored_roster(&membership).is_ok(),
-                damaged_passkeys: tx.passkeys()?.damaged,
+                history_is_sound: trie_is_sound
+                    && tx.verify_stored_roster(&membership).is_ok()
+                    && tx.state_is_whole()
+                    && tx.kit_lock_is_whole()?,
+                damaged_passkeys: tx.count_damaged_passkeys(&position.unreadable)?,
                 unreadable_items: position.unreadable.len(),
             })
         })

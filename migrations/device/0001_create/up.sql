@@ -6,14 +6,15 @@ CREATE TABLE locks (
     password BLOB NOT NULL,
     password_checksum BLOB NOT NULL,
     recovery BLOB,
+    recovery_checksum BLOB,
     in_use BOOLEAN NOT NULL,
     failures BIGINT NOT NULL,
     last_failure BIGINT NOT NULL
 );
 
--- One row: the device's keys, its account, and how far it has synced.
+-- Two copies of one record: the device's keys, its account, and how far it has synced.
 CREATE TABLE state (
-    id INTEGER NOT NULL PRIMARY KEY CHECK (id = 1),
+    id INTEGER NOT NULL PRIMARY KEY CHECK (id IN (1, 2)),
     sealed BLOB NOT NULL
 );
 

@@ -100,7 +100,14 @@ impl File {
 
 impl Error {
     fn from_sqlite(message: String) -> Self {
-        let signs = ["malformed", "not a database", "no such table", "no such column", "unsupported file format"];
+        let signs = [
+            "malformed",
+            "not a database",
+            "no such table",
+            "no such column",
+            "already exists",
+            "unsupported file format",
+        ];
         if signs.iter().any(|sign| message.contains(sign)) { Self::StoreDamaged } else { Self::Storage(message) }
     }
 }

@@ -36,7 +36,7 @@ impl Tx<'_> {
         roster: &Arc<Roster>,
         newest: &[ReceiptedEntry],
     ) -> Result<()> {
-        if newest.is_empty() {
+        if newest.is_empty() && self.kit_lock_is_whole()? {
             return Ok(());
         }
         for (position, entry) in (i64::from(roster.len()) - newest.len() as i64..).zip(newest) {

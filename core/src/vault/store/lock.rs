@@ -1,6 +1,6 @@
 //! The locks on the store key, and the count of wrong passwords tried against them.
 
-use super::schema::locks;
+use super::schema::{locks, passkeys};
 use super::state::State;
 use super::{Store, Tx, file::File};
 use crate::crypto::{Password, StoreKey, Stretch, UnwrappingKey};
@@ -18,6 +18,8 @@ struct Locks {
     /// Tells a damaged lock from a wrong password.
     password_checksum: Vec<u8>,
     recovery: Option<Vec<u8>>,
+    /// No device has the key that opens the kit's lock, so nothing else would show damage to it.
+    recovery_checksum: Option<Vec<u8>>,
     /// Until something worth keeping is stored, setting up again may replace the key.
     in_use: bool,
     failures: i64,
@@ -33,7 +35,7 @@ pub(crate) struct Unlock {
 impl Unlock {
     pub(crate) fn find(home: &Path) -> Result<Self> {
         let mut file = File::open(home)?;
-        let locks = file.read(read_locks)?.filter(|locks| locks.in_use).ok_or(Error::NotSetUp)?;
+        let locks = file.read(locks_in_use)?.ok_or(Error::NotSetUp)?;
         Ok(Self { file, locks })
     }
 
@@ -62,15 +64,19 @@ impl Store {
         let store = Self::new(File::create(home)?, StoreKey::generate());
         let password = store.password_lock(password, stretch);
         let password_checksum = checksum(&password);
-        let locks =
-            Locks { id: 1, password, password_checksum, recovery: None, in_use: false, failures: 0, last_failure: 0 };
+        let locks = Locks {
+            id: 1,
+            password,
+            password_checksum,
+            recovery: None,
+            recovery_checksum: None,
+            in_use: false,
+            failures: 0,
+            last_failure: 0,
+        };
         store.write(|tx| {
-            if read_locks(tx.db)?.is_some_and(|locks| locks.in_use) {
+            if locks_in_use(tx.db)?.is_some() {
                 return Err(Error::AlreadySetUp);
-            }
-            // Passkeys without their lock mean damage, and whatever can still be rescued must stay.
-            if tx.count_passkeys()? > 0 {
-                return Err(Error::StoreDamaged);
             }
             diesel::replace_into(locks::table).values(locks).execute(tx.db)?;
             tx.save_state(&State::default())
@@ -100,9 +106,14 @@ impl Tx<'_> {
     /// A kit's key that is no valid key leaves the lock as it was.
     pub(super) fn lock_to_kit(&mut self, wrapping_key: &[u8]) -> Result<()> {
         if let Ok(lock) = self.key.lock_to_recovery_key(wrapping_key) {
-            diesel::update(locks::table).set(locks::recovery.eq(lock)).execute(self.db)?;
+            let changes = (locks::recovery_checksum.eq(checksum(&lock)), locks::recovery.eq(&lock));
+            diesel::update(locks::table).set(changes).execute(self.db)?;
         }
         Ok(())
+    }
+
+    pub(crate) fn kit_lock_is_whole(&mut self) -> Result<bool> {
+        Ok(read_locks(self.db)?.is_some_and(|locks| locks.recovery.as_deref().map(checksum) == locks.recovery_checksum))
     }
 
     pub(super) fn set_in_use(&mut self, in_use: bool) -> Result<()> {
@@ -113,6 +124,15 @@ impl Tx<'_> {
 
 fn read_locks(db: &mut SqliteConnection) -> Result<Option<Locks>> {
     Ok(locks::table.first(db).optional()?)
+}
+
+/// A store that holds passkeys is in use, whatever its flag says: what can still be rescued must stay.
+fn locks_in_use(db: &mut SqliteConnection) -> Result<Option<Locks>> {
+    match read_locks(db)? {
+        Some(locks) if locks.in_use => Ok(Some(locks)),
+        _ if passkeys::table.count().get_result::<i64>(db)? == 0 => Ok(None),
+        locks => locks.map(Some).ok_or(Error::StoreDamaged),
+    }
 }
 
 fn checksum(lock: &[u8]) -> Vec<u8> {

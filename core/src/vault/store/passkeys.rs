@@ -1,15 +1,28 @@
 //! Passkeys on disk. They are found by keyed hashes, so that a sign-in decrypts only its own site's.
 
 use super::Tx;
-use super::schema::passkeys;
+use super::schema::{leaves, passkeys};
 use crate::error::{Error, Result};
 use crate::protocol::{ItemId, Time, decode};
 use crate::vault::{PasskeyState, Record};
 use diesel::prelude::*;
+use std::collections::BTreeSet;
 
 type Row = (Vec<u8>, Vec<u8>);
 
 const ROW: (passkeys::id, passkeys::sealed) = (passkeys::id, passkeys::sealed);
+
+/// The columns by which a row is found. They follow from its sealed record, and are not authenticated.
+#[derive(PartialEq, Queryable, Selectable, Insertable)]
+#[diesel(table_name = passkeys, treat_none_as_default_value = false)]
+struct Filing {
+    site: Option<Vec<u8>>,
+    user: Option<Vec<u8>>,
+    credential: Option<Vec<u8>>,
+    live: bool,
+    pending: bool,
+    expires: Option<Time>,
+}
 
 /// The rows that a query found. One that is damaged hides none of the others.
 #[derive(Default)]
@@ -85,23 +98,38 @@ impl Tx<'_> {
         Ok(passkeys::table.filter(passkeys::live).count().get_result::<i64>(self.db)? as usize)
     }
 
+    /// Rows that cannot be read or would not be found, and items of the trie whose rows are gone.
+    pub(crate) fn count_damaged_passkeys(&mut self, unreadable: &BTreeSet<ItemId>) -> Result<usize> {
+        let rows: Vec<(Row, Filing)> = passkeys::table.select((ROW, Filing::as_select())).load(self.db)?;
+        let is_whole = |((id, sealed), filing): &&(Row, Filing)| {
+            self.open("passkeys", id, sealed).is_ok_and(|record| self.filing(&record) == *filing)
+        };
+        let damaged = rows.len() - rows.iter().filter(is_whole).count();
+        let without_row = leaves::table.filter(leaves::id.ne_all(passkeys::table.select(passkeys::id)));
+        let lost = ids(without_row.select(leaves::id).load(self.db)?);
+        Ok(damaged + lost.iter().filter(|id| !unreadable.contains(*id)).count())
+    }
+
     pub(crate) fn save_passkey(&mut self, record: &Record) -> Result<()> {
-        let credential = record.passkey.credential.as_ref();
-        if record.device_bound && credential.is_none() {
+        if record.device_bound && record.passkey.credential.is_none() {
             return self.remove_passkey(&record.id);
         }
-        let row = (
-            passkeys::id.eq(&record.id),
-            passkeys::site.eq(credential.map(|credential| self.key.index("site", credential.rp_id.as_bytes()))),
-            passkeys::user.eq(credential.map(|credential| self.key.index("user", &credential.user_handle))),
-            passkeys::credential.eq(credential.map(|credential| self.key.index("credential", &credential.id))),
-            passkeys::live.eq(record.passkey.state() == PasskeyState::Live),
-            passkeys::pending.eq(record.pending),
-            passkeys::expires.eq(record.expires),
-            passkeys::sealed.eq(self.seal("passkeys", &record.id, record)),
-        );
+        let sealed = self.seal("passkeys", &record.id, record);
+        let row = (passkeys::id.eq(&record.id), self.filing(record), passkeys::sealed.eq(sealed));
         diesel::replace_into(passkeys::table).values(row).execute(self.db)?;
         Ok(())
+    }
+
+    fn filing(&self, record: &Record) -> Filing {
+        let credential = record.passkey.credential.as_ref();
+        Filing {
+            site: credential.map(|credential| self.key.index("site", credential.rp_id.as_bytes())),
+            user: credential.map(|credential| self.key.index("user", &credential.user_handle)),
+            credential: credential.map(|credential| self.key.index("credential", &credential.id)),
+            live: record.passkey.state() == PasskeyState::Live,
+            pending: record.pending,
+            expires: record.expires,
+        }
     }
 
     pub(crate) fn remove_passkey(&mut self, id: &ItemId) -> Result<()> {

@@ -6,6 +6,7 @@ diesel::table! {
         password -> Binary,
         password_checksum -> Binary,
         recovery -> Nullable<Binary>,
+        recovery_checksum -> Nullable<Binary>,
         in_use -> Bool,
         failures -> BigInt,
         last_failure -> BigInt,
@@ -59,3 +60,5 @@ diesel::table! {
         hash -> Binary,
     }
 }
+
+diesel::allow_tables_to_appear_in_same_query!(leaves, passkeys);

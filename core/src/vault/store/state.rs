@@ -12,6 +12,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use zeroize::Zeroize;
 
+/// No passkey can be used without the record, and no server has it, so it is stored twice.
+const COPIES: [i32; 2] = [1, 2];
+
 #[derive(Default, BorshSerialize, BorshDeserialize)]
 pub(super) struct State {
     membership: Option<Membership>,
@@ -146,13 +149,28 @@ impl Membership {
 
 impl Tx<'_> {
     fn state(&mut self) -> Result<State> {
-        let sealed: Option<Vec<u8>> = state::table.select(state::sealed).first(self.db).optional()?;
-        self.open("state", &[], &sealed.ok_or(Error::StoreDamaged)?)
+        match self.state_copy(COPIES[0]) {
+            Err(Error::StoreDamaged) => self.state_copy(COPIES[1]),
+            first => first,
+        }
+    }
+
+    fn state_copy(&mut self, id: i32) -> Result<State> {
+        let sealed: Vec<u8> = state::table.find(id).select(state::sealed).first(self.db)?;
+        self.open("state", &[], &sealed)
+    }
+
+    pub(crate) fn state_is_whole(&mut self) -> bool {
+        COPIES.iter().all(|id| self.state_copy(*id).is_ok())
     }
 
     pub(super) fn save_state(&mut self, value: &State) -> Result<()> {
-        let row = (state::id.eq(1), state::sealed.eq(self.seal("state", &[], value)));
-        diesel::replace_into(state::table).values(row).execute(self.db)?;
+        let sealed = self.seal("state", &[], value);
+        for id in COPIES {
+            diesel::replace_into(state::table)
+                .values((state::id.eq(id), state::sealed.eq(&sealed)))
+                .execute(self.db)?;
+        }
         self.set_in_use(value.membership.is_some() || value.enrolment.is_some())
     }
 
