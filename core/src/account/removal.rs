@@ -45,6 +45,9 @@ impl Device {
 
     /// This device first takes everything that the server has, since the server then erases it.
     pub(crate) fn close_account(&self) -> Result<()> {
-        self.online(Need::Fresh, |syncer| syncer.amend(|_| Ok(Some(Amendment::of(vec![Change::AccountClosed])))))
+        self.online(Need::Fresh, |syncer| {
+            syncer.pull_whole()?;
+            syncer.amend(|_| Ok(Some(Amendment::of(vec![Change::AccountClosed]))))
+        })
     }
 }

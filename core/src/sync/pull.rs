@@ -24,6 +24,11 @@ impl Syncer<'_> {
         self.pull_extent(Extent::Changes)
     }
 
+    /// Reads every item, which also replaces what is damaged on this device.
+    pub(crate) fn pull_whole(&self) -> Result<()> {
+        self.pull_extent(Extent::Whole)
+    }
+
     pub(super) fn pull_extent(&self, mut extent: Extent) -> Result<()> {
         with_retries(|| {
             let Snapshot { membership, roster } = self.store.read(Snapshot::take)?;
@@ -47,6 +52,10 @@ impl Syncer<'_> {
                 Extent::Changes if newest.repaired => Err(Error::StoreDamaged),
                 _ => self.store.write(|tx| self.apply(tx, &membership, &roster, &fetched, newest, extent)),
             };
+            // A new entry may have replaced the kit, whose lock on the store must not linger.
+            if !fetched.entries.is_empty() {
+                self.store.scrub();
+            }
             // The stored trie cannot be built on. Reading everything replaces it.
             if outcome == Err(Error::StoreDamaged) && extent == Extent::Changes {
                 extent = Extent::Whole;
