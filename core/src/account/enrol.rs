@@ -99,6 +99,10 @@ impl Device {
             if let Some(old) = &old {
                 carry_passkeys_over(tx, old, &roster)?;
                 membership.position.revision = old.position.revision + 1;
+                // A member that recovers has still to be told what happened while it was locked out.
+                if old.identity.public_key == identity.public_key {
+                    membership.notices_read = (old.notices_read.0.min(membership.notices_read.0), old.notices_read.1);
+                }
             }
             tx.clear_trie()?;
             tx.clear_history()?;

@@ -48,6 +48,9 @@ impl Device {
             let (login, record) = register(account, password, self.host.stretch, exchange)?;
             let entry = std::cell::Cell::new(0);
             syncer.amend(|roster| {
+                if roster.password_entry() != membership.password_entry {
+                    return Err(Error::PasswordChanged);
+                }
                 entry.set(roster.len());
                 Ok(Some(Amendment {
                     password_record: Some(record.clone()),
