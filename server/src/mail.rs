@@ -4,7 +4,8 @@ use crate::db::{Mail, Mode};
 use crate::error::Result;
 use crate::settings::{invalid, read_text};
 use crate::{Error, Fabric};
-use lettre::message::{Mailbox, header::ContentType};
+use lettre::message::Mailbox;
+use lettre::message::header::{ContentType, MIME_VERSION_1_0};
 use lettre::transport::smtp::authentication::Credentials;
 use lettre::{Message, SmtpTransport, Transport};
 use passloom_core::protocol::{Domain, Time, decode, text};
@@ -62,7 +63,7 @@ impl Relay {
 }
 
 impl Fabric {
-    /// Tries each mail that is due, until one fails for a passing reason.
+    /// Tries each mail that is due, for as long as the relay answers.
     pub(crate) fn send_mail(&self) -> Result<()> {
         let Some(relay) = &self.settings.relay else { return Ok(()) };
         while self.transaction(Mode::Read, |cx| cx.tx.next_mail(cx.now))?.is_some() {
@@ -83,7 +84,12 @@ impl Fabric {
                         "mail not sent; it will be tried again"
                     );
                     let pause = age.clamp(2, LONGEST_PAUSE);
-                    return self.transaction(Mode::Write, |cx| cx.tx.postpone_mail(&mail.id, cx.now + pause));
+                    self.transaction(Mode::Write, |cx| cx.tx.postpone_mail(&mail.id, cx.now + pause))?;
+                    // A mail that is refused must not make those behind it wait.
+                    if error.status().is_some() || error.is_client() {
+                        continue;
+                    }
+                    break;
                 }
                 Some(Err(_)) | None => tracing::error!("a mail could not be sent and was dropped"),
             }
@@ -101,6 +107,7 @@ impl Fabric {
             .from(relay.from.clone())
             .to(Mailbox::new(None, mail.recipient.parse().ok()?))
             .subject(&mail.subject)
+            .header(MIME_VERSION_1_0)
             .header(ContentType::TEXT_PLAIN)
             .body(String::from_utf8(body.to_vec()).ok()?)
             .ok()
