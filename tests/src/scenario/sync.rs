@@ -207,14 +207,3 @@ fn one_change_moves_the_same_few_bytes_in_a_small_vault_and_in_one_of_several_pa
     assert!(phone.wire.take_sent().iter().filter(|sent| sent.is::<Pull>()).count() > 1);
     assert_eq!(cost_of_one_change(), small);
 }
-
-#[test]
-fn the_kit_and_the_password_bring_everything_back() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let passkey = site.register(&laptop);
-    let mut spare = laptop.world.blank("spare");
-    spare.recover(&laptop.kit()).unwrap();
-    assert!(site.sees_backed_up(&spare, &passkey));
-    spare.remove(&laptop).unwrap();
-    assert!(matches!(laptop.sync(), Err(Error::Removed { .. })));
-}

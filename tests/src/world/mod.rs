@@ -4,6 +4,8 @@
 
 mod clock;
 mod device;
+mod disk;
+mod factors;
 mod person;
 mod server;
 mod site;
@@ -11,6 +13,8 @@ mod wire;
 
 pub(crate) use clock::{DAY, HOUR, MINUTE, TestClock};
 pub(crate) use device::Device;
+pub(crate) use disk::Disk;
+pub(crate) use factors::code_request;
 pub(crate) use person::Person;
 pub(crate) use server::{Backup, TestServer};
 pub(crate) use site::{Registered, Site};
