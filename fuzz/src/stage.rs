@@ -72,7 +72,11 @@ impl Stage {
         let [laptop, phone, tablet] = ["laptop", "phone", "tablet"].map(|name| open(&folder, name, &line));
 
         let (invitation, mut kit) = (line.fabric.invite().unwrap().to_string(), None);
-        laptop.sign_up(&invitation, "ada", "laptop", password, |new| Ok(kit = Some(new.clone()))).unwrap();
+        let save_kit = |new: &Kit| {
+            kit = Some(new.clone());
+            Ok(())
+        };
+        laptop.sign_up(&invitation, "ada", "laptop", password, save_kit).unwrap();
         let pair = |new: &Client, name| {
             laptop.add_passkeys_in_bulk(1);
             let offer = laptop.offer_pairing(password).unwrap();

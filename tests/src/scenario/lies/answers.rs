@@ -32,13 +32,14 @@ fn full_pages_are_followed_only_as_far_as_the_largest_vault() {
 
 #[test]
 fn each_part_of_an_answer_is_held_to_its_limit() {
+    type Lie = Box<dyn Fn(&mut Page) + Send + Sync>;
     fn event(subject: &str) -> (u64, Event) {
         (1, Event { time: 0, kind: EventKind::LOCKED_OUT, subject: subject.into() })
     }
     let story = Story::with_news();
     story.laptop.pair("tablet");
     let device = Forger::with_keys_of(&story.laptop).id();
-    let lies: [Box<dyn Fn(&mut Page) + Send + Sync>; 7] = [
+    let lies: [Lie; 7] = [
         Box::new(|page| page.heads[0].bytes = vec![0; limits::MESSAGE_BYTES]),
         Box::new(|page| page.items[0].ciphertext = vec![0; limits::SEALED_ITEM_BYTES + 1]),
         Box::new(|page| page.entries[0].receipt = vec![0; limits::RECEIPT_BYTES + 1]),

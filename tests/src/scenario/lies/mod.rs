@@ -7,6 +7,7 @@ mod login;
 mod pairing;
 mod removed;
 mod roster;
+mod secrecy;
 mod tls;
 
 use crate::world::*;
