@@ -31,6 +31,7 @@ pub(super) fn add(cx: &mut Context, login: FreshWriter, call: AddAddress) -> Res
 }
 
 pub(super) fn confirm(cx: &mut Context, login: FreshWriter, call: ConfirmAddress) -> Result<String> {
+    login.require_trusted_password()?;
     let id = login.account.id;
     let code_hash = Some(hash(cx, id, &call.code));
     let pending =

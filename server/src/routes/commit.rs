@@ -90,6 +90,7 @@ impl<'a> Proposal<'a> {
         let routine = before.epoch_due() && matches!(entry.changes[..], [Change::EpochStarted(_)]);
         require(routine || login.fresh, Refusal::LoginNotFresh)?;
         if entry.replaces_kit() && !by_kit {
+            login.require_trusted_password()?;
             kit::require_notice_served(cx, login)?;
         }
         entry.changes.iter().try_for_each(|change| match change {

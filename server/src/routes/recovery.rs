@@ -86,6 +86,7 @@ pub(super) fn start_totp(cx: &mut Context, login: FreshWriter, _: TotpStart) -> 
 }
 
 pub(super) fn confirm_totp(cx: &mut Context, login: FreshWriter, call: TotpConfirm) -> Result<()> {
+    login.require_trusted_password()?;
     let (account, now) = (&login.account, cx.now);
     let seed = cx.tx.totp_seed(account.id, false)?.filter(|seed| now - seed.made < limits::BINDING_CODE_LIFETIME);
     let seed = seed.ok_or(Refusal::NoSuchFactor)?;
