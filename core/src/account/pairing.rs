@@ -8,8 +8,8 @@ use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::calls::{AwaitAdmission, ClosePairing, JoinRequest, LookUpPairing, OpenPairing, ReadMailbox};
 use crate::protocol::{
-    AccountId, Change, DeviceId, Domain, NewDevice, PairingLink, Refusal, Role, Secret, Time, encode, limits,
-    random_bytes,
+    AccountId, Change, DeviceId, Domain, Hash, NewDevice, PairingCode, PairingLink, Refusal, Role, Secret, Time,
+    encode, limits, random_bytes,
 };
 use crate::sync::{Amendment, Session};
 use crate::vault::{Enrolment, Identity};
@@ -28,6 +28,7 @@ pub(crate) struct Mailbox {
 /// The newcomer's side, once it has asked.
 pub(crate) struct Admission {
     enrolment: Enrolment,
+    code: PairingCode,
     token: Secret,
 }
 
@@ -91,14 +92,25 @@ impl Device {
         if current.is_some_and(|current| current.source == source) {
             return Ok(None);
         }
-        let identity = match pending.filter(|pending| pending.source == source) {
+        let earlier = match pending.filter(|pending| pending.source == source) {
             Some(earlier) if self.complete_enrolment(&earlier)? => return Ok(None),
-            Some(earlier) => earlier.identity,
-            None => {
-                let account =
-                    self.host.connect(&link.server, AccountId::NONE)?.call(&LookUpPairing { code: link.code })?;
-                Identity::new(link.server.clone(), account, &name, &DeviceKey::generate(self.host.keys.clone())?)
-            }
+            earlier => earlier.map(|earlier| earlier.identity),
+        };
+        self.give_up_if_refused(source, self.send_join_request(&link, source, earlier, &name, password)).map(Some)
+    }
+
+    fn send_join_request(
+        &self,
+        link: &PairingLink,
+        source: Hash,
+        earlier: Option<Identity>,
+        name: &str,
+        password: &Password,
+    ) -> Result<Admission> {
+        let account = self.host.connect(&link.server, AccountId::NONE)?.call(&LookUpPairing { code: link.code })?;
+        let identity = match earlier {
+            Some(identity) => identity,
+            None => Identity::new(link.server.clone(), account, name, &DeviceKey::generate(self.host.keys.clone())?),
         };
         let (account, key, connection) =
             (identity.account, identity.signing_key(&self.host.keys), self.connect(&identity, None)?);
@@ -111,20 +123,30 @@ impl Device {
         let enrolment =
             Enrolment { identity, source, login, voucher, kit: None, password_lock: self.lock_for(password)? };
         self.store.write(|tx| tx.save_enrolment(Some(enrolment.clone())))?;
-        self.give_up_if_refused(&enrolment, Session::new(connection, key, token.clone()).call(&request))?;
-        Ok(Some(Admission { enrolment, token }))
+        Session::new(connection, key, token.clone()).call(&request)?;
+        Ok(Admission { enrolment, code: link.code, token })
     }
 
     /// Returns whether this device is now a member.
     pub(crate) fn await_admission(
         &self,
-        Admission { enrolment, token }: &Admission,
+        Admission { enrolment, code, token }: &Admission,
         timeout: Duration,
     ) -> Result<bool> {
         let identity = &enrolment.identity;
         let session = Session::new(self.connect(identity, None)?, identity.signing_key(&self.host.keys), token.clone());
-        let admitted =
-            self.give_up_if_refused(enrolment, session.poll(timeout, |seconds| AwaitAdmission { seconds }))?;
+        let outcome = match session.poll(timeout, |seconds| AwaitAdmission { seconds }) {
+            // The member may have admitted this device before its login ended.
+            Err(Error::Refused(ended @ (Refusal::NoLogin | Refusal::LoginExpired | Refusal::LoginIdle))) => {
+                if self.complete_enrolment(enrolment)? {
+                    return Ok(true);
+                }
+                // Says why the pairing is over. If it is not, joining again resumes it.
+                session.connection.call(&LookUpPairing { code: *code }).and(Err(ended.into()))
+            }
+            outcome => outcome,
+        };
+        let admitted = self.give_up_if_refused(enrolment.source, outcome)?;
         if admitted {
             self.expect_enrolled(enrolment)?;
         }
@@ -132,11 +154,11 @@ impl Device {
     }
 
     /// A pairing that is over leaves the device as it was before.
-    fn give_up_if_refused<T>(&self, enrolment: &Enrolment, outcome: Result<T>) -> Result<T> {
-        use Refusal::{PairingDeclined, PairingExpired, PairingUsed};
-        if let Err(Error::Refused(PairingDeclined | PairingExpired | PairingUsed)) = outcome {
+    fn give_up_if_refused<T>(&self, source: Hash, outcome: Result<T>) -> Result<T> {
+        use Refusal::{PairingDeclined, PairingExpired, PairingUnknown, PairingUsed};
+        if let Err(Error::Refused(PairingDeclined | PairingExpired | PairingUnknown | PairingUsed)) = outcome {
             self.store.write(|tx| match tx.standing()?.1 {
-                Some(pending) if pending.source == enrolment.source => tx.save_enrolment(None),
+                Some(pending) if pending.source == source => tx.save_enrolment(None),
                 _ => Ok(()),
             })?;
         }

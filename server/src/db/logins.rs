@@ -108,13 +108,15 @@ impl Tx<'_> {
         Ok(())
     }
 
-    /// Ends the account's logins, those under way included.
+    /// Ends all that rests on the account's password: its logins, those under way, and its pairings.
     pub(crate) fn end_logins(&mut self, id: AccountId, except: Option<&Hash>) -> Result<()> {
         let except: &[u8] = except.map_or(&[], |hash| hash);
         query!(self, |c| {
             diesel::delete(logins::table.filter(logins::account.eq(&id.0).and(logins::token_hash.ne(except))))
                 .execute(c)?;
             diesel::delete(attempts::table.filter(attempts::account.eq(&id.0))).execute(c)?;
+            let ours = pairings::table.filter(pairings::account.eq(&id.0));
+            diesel::update(ours).set(pairings::declined.eq(true)).execute(c)?;
         });
         Ok(())
     }

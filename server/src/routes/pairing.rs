@@ -24,7 +24,8 @@ pub(super) fn open(cx: &mut Context, login: FreshWriter, _: OpenPairing) -> Resu
 }
 
 pub(super) fn look_up(cx: &mut Context, _: Anyone, call: LookUpPairing) -> Result<AccountId> {
-    Ok(cx.tx.pairing(&pairing_hash(cx.fabric, call.code))?.ok_or(Refusal::PairingUnknown)?.account)
+    let pairing = cx.tx.pairing(&pairing_hash(cx.fabric, call.code))?.ok_or(Refusal::PairingUnknown)?;
+    require_live(cx, &pairing).map(|()| pairing.account)
 }
 
 /// Asking again with the same key is harmless, so a newcomer whose reply was lost can resume.
