@@ -42,9 +42,9 @@ pub enum Refusal {
     RosterDiffers,
     #[error("The password was changed on another device. Give this device the new one.")]
     PasswordChanged,
-    #[error("The password is wrong. Try again. {}", tries(*tries_left, *wait))]
+    #[error("The password is wrong. {}", tries(*tries_left, *wait))]
     WrongPassword { tries_left: u32, wait: u32 },
-    #[error("The code is wrong, used or too old. Try again. {}", tries(*tries_left, *wait))]
+    #[error("The code is wrong, used or too old. {}", tries(*tries_left, *wait))]
     WrongCode { tries_left: u32, wait: u32 },
     #[error("There were too many wrong tries. {}", tries(*tries_left, *wait))]
     LockedOut { tries_left: u32, wait: u32 },
@@ -116,12 +116,16 @@ pub enum Refusal {
 }
 
 fn tries(left: u32, wait: u32) -> String {
-    let wait = match wait.div_ceil(60) {
-        0 => String::new(),
-        1 => "Wait 1 minute first. ".into(),
-        minutes => format!("Wait {minutes} minutes first. "),
+    let next = match wait.div_ceil(60) {
+        0 => "Try again".into(),
+        1 => "Wait 1 minute and try again".into(),
+        minutes => format!("Wait {minutes} minutes and try again"),
     };
-    format!("{wait}{left} {} left.", if left == 1 { "try is" } else { "tries are" })
+    match left {
+        0 => "That was the last try. Pair the device again, or replace the kit.".into(),
+        1 => format!("{next}. 1 try is left."),
+        _ => format!("{next}. {left} tries are left."),
+    }
 }
 
 /// Why the server refused a commit whose head and entry are valid in themselves.
