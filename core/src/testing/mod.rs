@@ -3,6 +3,7 @@
 mod bulk;
 mod forge;
 mod parsers;
+mod raw;
 mod reader;
 mod secrets;
 
@@ -10,6 +11,7 @@ pub use crate::crypto::random::seeded::seed_this_thread;
 pub use crate::sync::{Https, Transport};
 pub use forge::Forger;
 pub use parsers::answer_options;
+pub use raw::{RawKey, RawLogin, registration_request};
 pub use reader::ItemReader;
 
 use crate::Host;

@@ -4,7 +4,7 @@ use super::{Device, TestServer};
 use diesel::connection::SimpleConnection;
 use diesel::dsl::sql;
 use diesel::prelude::*;
-use diesel::sql_types::{BigInt, Binary};
+use diesel::sql_types::{BigInt, Binary, Text};
 use std::fs;
 use std::path::PathBuf;
 
@@ -51,6 +51,20 @@ impl Disk {
     pub(crate) fn holds(&self, bytes: &[u8]) -> bool {
         let mut files = fs::read_dir(self.0.parent().unwrap()).unwrap().map(|entry| entry.unwrap().path());
         files.any(|file| fs::read(file).unwrap().windows(bytes.len()).any(|window| window == bytes))
+    }
+
+    /// Each row of each table that holds `bytes`, as `table value value…` with blobs written `X'00FF'`.
+    pub(crate) fn rows_with(&self, bytes: &[u8]) -> Vec<String> {
+        let lines = |query: &str| {
+            diesel::select(sql::<Text>(&format!("line FROM ({query})"))).load::<String>(&mut self.open()).unwrap()
+        };
+        let selects = lines(
+            "SELECT format('SELECT %Q || '' '' || %s AS line FROM %s', t.name,
+                    group_concat(format('quote(\"%w\")', c.name), ' || '' '' || '), t.name) AS line
+             FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table' GROUP BY t.name",
+        );
+        let hex = data_encoding::HEXUPPER.encode(bytes);
+        lines(&selects.join(" UNION ALL ")).into_iter().filter(|row| row.contains(&hex)).collect()
     }
 
     fn open(&self) -> SqliteConnection {

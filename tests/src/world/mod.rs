@@ -2,18 +2,22 @@
 //!
 //! Two things differ from production: Argon2 costs next to nothing, and time passes only when a test says so.
 
+mod caller;
 mod clock;
 mod device;
 mod disk;
+mod draft;
 mod factors;
 mod person;
 mod server;
 mod site;
 mod wire;
 
+pub(crate) use caller::Caller;
 pub(crate) use clock::{DAY, HOUR, MINUTE, TestClock};
 pub(crate) use device::Device;
 pub(crate) use disk::Disk;
+pub(crate) use draft::{Draft, EVERYTHING};
 pub(crate) use factors::code_request;
 pub(crate) use person::Person;
 pub(crate) use server::{Backup, TestServer};

@@ -1,0 +1,84 @@
+//! Every route, tried by everyone who should not get through, and with everything that it should not take.
+
+mod bad_input;
+mod callers;
+mod commits;
+
+use crate::world::*;
+use passloom_core::protocol::calls::*;
+use passloom_core::protocol::{Access, Call, PairingLink, SignUpLink, encode};
+use passloom_core::testing::{RawLogin, registration_request};
+
+/// An account with something in every table, and a well-formed request about it for every route.
+struct Target {
+    laptop: Device,
+    member: Caller,
+    newcomer: Caller,
+    requests: Vec<(&'static str, Access, Vec<u8>)>,
+}
+
+impl Target {
+    fn new(laptop: Device) -> Self {
+        let (server, member, typed) = (laptop.world.server(), laptop.logged_in(), password(PASSWORD));
+        Site::new().register(&laptop);
+        member.call(&TotpStart {}).unwrap();
+        server.disk().run("UPDATE totp_seeds SET confirmed = TRUE");
+        server.disk().run("INSERT INTO addresses SELECT id, 'ada@example.com', NULL, 0 FROM accounts");
+        let link = laptop.offer().unwrap().expose_link();
+        let newcomer = member.newcomer(&link).log_in(PASSWORD).unwrap();
+        let ask = JoinRequest { device: newcomer.as_new_device(), voucher: [1; 32] };
+        newcomer.call(&ask).unwrap();
+
+        let (account, code) = (member.account, PairingLink::parse(&link).unwrap().code);
+        let invitation = SignUpLink::parse(&server.invite()).unwrap().invitation;
+        let (draft, registration) = (member.draft().with_item(1, 40), registration_request(account, &typed));
+        let (head, address) = (draft.head.previous, String::from("ada@example.com"));
+        let requests = vec![
+            request(Hello {}),
+            request(SignUpStart { invitation, registration: registration.clone() }),
+            request(SignUpFinish { invitation, commit: draft.sign() }),
+            request(LoginStart { ke1: RawLogin::start(account, &typed).1, known: None }),
+            request(LoginFinish { attempt: member.token.clone(), ke3: vec![0; 32] }),
+            request(RecoveryLogin::Totp("wrong".into())),
+            request(FetchRoster { from: 0 }),
+            request(HandBack { account, entries: member.call(&EVERYTHING).unwrap().entries }),
+            request(EVERYTHING),
+            request(Wait { head, events_after: 0, seconds: 0 }),
+            request(Seen { head }),
+            request(draft.sign()),
+            request(OpenPairing {}),
+            request(LookUpPairing { code }),
+            request(ask),
+            request(ReadMailbox { code, seconds: 0 }),
+            request(AwaitAdmission { seconds: 0 }),
+            request(ClosePairing { code }),
+            request(PasswordStart { registration }),
+            request(ListFactors {}),
+            request(TotpStart {}),
+            request(TotpConfirm { code: "wrong".into() }),
+            request(TotpRemove {}),
+            request(AddAddress { address: address.clone() }),
+            request(ConfirmAddress { code: [0; 8] }),
+            request(RemoveAddress { address }),
+            request(RequestKit {}),
+            request(CancelKitRequest {}),
+        ];
+        let covered: Vec<_> = requests.iter().map(|(path, access, _)| (*path, *access)).collect();
+        assert_eq!(covered, ROUTES, "each route needs a request here");
+        Self { laptop, member, newcomer, requests }
+    }
+
+    fn rows(&self) -> Vec<String> {
+        self.laptop.world.server().disk().rows_with(&self.member.account.0)
+    }
+
+    /// The requests for routes that demand one of `levels`.
+    fn demanding(&self, levels: &[Access]) -> impl Iterator<Item = (&'static str, &[u8])> {
+        let wanted = self.requests.iter().filter(|(_, access, _)| levels.contains(access));
+        wanted.map(|(path, _, body)| (*path, body.as_slice()))
+    }
+}
+
+fn request<C: Call>(call: C) -> (&'static str, Access, Vec<u8>) {
+    (C::PATH, C::ACCESS, encode(&call))
+}
