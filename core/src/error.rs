@@ -42,6 +42,18 @@ pub enum Error {
     LockedOut { wait_seconds: u32 },
     #[error("{0}")]
     WeakPassword(#[from] WeakPassword),
+    #[error("The PIN is wrong. {}", match tries_left {
+        0 => "After 10 wrong tries it no longer works. Use your password, and then set a new PIN.".into(),
+        1 => "Try again; 1 try is left.".into(),
+        tries => format!("Try again; {tries} tries are left."),
+    })]
+    WrongPin { tries_left: u32 },
+    #[error("This device has no working PIN. Use your password.")]
+    NoPin,
+    #[error(
+        "A PIN needs at least 6 characters, and must not be a run or a repeat like 123456 or 121212. Choose another."
+    )]
+    WeakPin,
     #[error("The password was changed on another device. Give this device the new one.")]
     PasswordChanged,
     #[error("You did not confirm, so nothing was done.")]
@@ -134,6 +146,8 @@ impl Error {
         use Error::*;
         match self {
             WrongPassword { .. }
+            | WrongPin { .. }
+            | NoPin
             | LockedOut { .. }
             | PasswordChanged
             | EarlierPasswordStands
@@ -146,8 +160,8 @@ impl Error {
             Unreachable { .. } | Offline => ErrorKind::Unreachable,
             ServerMisbehaved(_) => ErrorKind::Verification,
             Refused(refusal) => refusal_kind(*refusal),
-            WeakPassword(_) | WebAuthn(_) | BadLink(_) | BadKit(_) | CodeTypo | BadName | BadLabel | NoSuchPasskey
-            | NoSuchDevice | NotInTrash | TooManyPasskeys | PasskeyTooLarge => ErrorKind::BadInput,
+            WeakPassword(_) | WeakPin | WebAuthn(_) | BadLink(_) | BadKit(_) | CodeTypo | BadName | BadLabel
+            | NoSuchPasskey | NoSuchDevice | NotInTrash | TooManyPasskeys | PasskeyTooLarge => ErrorKind::BadInput,
             KitNeeded => ErrorKind::Refused,
             NotSetUp
             | SetUpUnfinished

@@ -72,6 +72,7 @@ pub(crate) enum Evidence {
     Declined,
     Consented,
     Password(Password),
+    Pin(Password),
     CheckedByHost,
 }
 
@@ -89,6 +90,11 @@ impl Reply {
     /// The user agreed and typed a password for this request. The core checks it.
     pub fn password(password: Password) -> Self {
         Self { evidence: Evidence::Password(password), choice: 0 }
+    }
+
+    /// The user agreed and typed the PIN from [`crate::Client::set_pin`] for this request. The core checks it.
+    pub fn pin(pin: Password) -> Self {
+        Self { evidence: Evidence::Pin(pin), choice: 0 }
     }
 
     /// The user agreed, and the host checked a PIN or a biometric for this very request.

@@ -61,5 +61,5 @@ pub use {
     host::{Host, Prompt, Purpose, Reply, User},
     protocol::{Clock, CommitFault, HeadFault, LinkError, Refusal, RosterFault},
     vault::{PasskeyInfo, PasskeyState},
-    webauthn::{Flags, Origin, Verification, WebAuthnError},
+    webauthn::{Flags, Origin, Signal, Verification, WebAuthnError},
 };

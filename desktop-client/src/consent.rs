@@ -1,14 +1,15 @@
 //! Answers the core's prompts from the terminal, or from a password file.
 
+use crate::dialogue::{Answer, Choice, Factor, Question, Task};
 use crate::failure::{Failure, Result};
-use crate::output::{count, day, note};
+use crate::output::{count, note};
 use crate::secrets::Passwords;
 use crate::terminal;
 use data_encoding::BASE64URL_NOPAD;
 use indicatif::ProgressBar;
-use passloom_core::{Origin, PasskeyInfo, Prompt, Purpose, Reply, User, printable};
+use passloom_core::{Prompt, Purpose, Reply, User};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 /// A sync of fewer passkeys is over before anyone could read about it.
 const LONG_SYNC: usize = 500;
@@ -35,47 +36,35 @@ impl Consent {
     }
 
     /// Gives the chosen passkey's place, or nothing for a refusal.
-    fn decide(&self, purpose: &Purpose) -> Result<Option<usize>> {
-        let agree = |question: String| {
-            let agreed = self.yes || self.passwords.come_from_a_file() || terminal::confirm(&question, true)?;
-            Ok(agreed.then_some(0))
+    fn decide(&self, prompt: &Prompt) -> Result<Option<usize>> {
+        let is_script = self.passwords.come_from_a_file();
+        let Some(mut question) = Question::of(prompt, SystemTime::now() + prompt.timeout) else {
+            if !is_script {
+                note!("The server needs you to log in again.");
+            }
+            self.passwords.forget_typed();
+            return Ok(matches!(prompt.purpose, Purpose::LogIn).then_some(0));
         };
-        match purpose {
-            Purpose::Create { origin, rp_id, user_name, .. } => {
-                agree(format!("Make a passkey for “{}” at {}?", printable(user_name), site(origin, rp_id)))
+        let ambiguous = matches!(prompt.purpose, Purpose::SignIn { ambiguous: true, .. });
+        match &mut question.task {
+            // The core goes on to say that there is none.
+            Task::SignIn { choices } if choices.is_empty() => return Ok(Some(0)),
+            Task::SignIn { choices } if ambiguous && is_script => {
+                let row = |choice: &Choice| {
+                    format!("  {}  {}", BASE64URL_NOPAD.encode(&choice.credential_id), describe(choice))
+                };
+                return Err(Failure::Ambiguous(choices.iter().map(row).collect::<Vec<_>>().join("\n")));
             }
-            Purpose::SignIn { origin, rp_id, choices, ambiguous, .. } => match (choices.as_slice(), ambiguous) {
-                // The core goes on to say that there is none.
-                ([], _) => Ok(Some(0)),
-                ([best, ..], false) => {
-                    agree(format!("Sign in to {} as “{}”?", site(origin, rp_id), printable(&best.user_name)))
-                }
-                _ if terminal::is_present() && !self.passwords.come_from_a_file() => {
-                    let names: Vec<_> = choices.iter().map(describe).collect();
-                    terminal::choose(&format!("Sign in to {} as", site(origin, rp_id)), &names)
-                }
-                _ => {
-                    let row = |choice: &PasskeyInfo| {
-                        format!("  {}  {}", BASE64URL_NOPAD.encode(&choice.credential_id), describe(choice))
-                    };
-                    Err(Failure::Ambiguous(choices.iter().map(row).collect::<Vec<_>>().join("\n")))
-                }
-            },
-            Purpose::LogIn => {
-                if !self.passwords.come_from_a_file() {
-                    note!("The server needs you to log in again.");
-                }
-                self.passwords.forget_typed();
-                Ok(Some(0))
-            }
-            _ => Ok(None),
+            Task::SignIn { choices } if !ambiguous => choices.truncate(1),
+            _ => {}
         }
+        if !ambiguous && (self.yes || is_script) { Ok(Some(0)) } else { agree(&question) }
     }
 }
 
 impl User for Consent {
     fn ask(&self, prompt: &Prompt) -> Reply {
-        let reply = || match self.decide(&prompt.purpose)? {
+        let reply = || match self.decide(prompt)? {
             Some(choice) => Ok(Reply::password(self.passwords.current()?).choosing(choice)),
             None => Ok(Reply::decline()),
         };
@@ -94,11 +83,45 @@ impl User for Consent {
     }
 }
 
-fn site(origin: &Origin, rp_id: &str) -> String {
-    printable(&format!("{rp_id} (asked by {origin})"))
+/// For a question of the agent's.
+pub(crate) fn ask_on_the_terminal(question: &Question, passwords: &Passwords) -> Result<Answer> {
+    let credential_id = |at: usize| match &question.task {
+        Task::SignIn { choices } => choices.get(at).map(|choice| choice.credential_id.clone()),
+        _ => None,
+    };
+    question.problem.iter().for_each(|problem| note!("{problem}"));
+    let Some(chosen) = agree(question)? else { return Ok(Answer::Decline) };
+    let typed = match question.needs {
+        Some(Factor::Pin) => {
+            Some((Factor::Pin, passwords.typed("PIN (or - to use the password)")?)).filter(|(_, pin)| **pin != "-")
+        }
+        _ => None,
+    };
+    let password = || passwords.typed("Password").map(|typed| (Factor::Password, typed));
+    let typed = if typed.is_none() && question.needs.is_some() { Some(password()?) } else { typed };
+    Ok(Answer::Approve { credential_id: credential_id(chosen), typed })
 }
 
-fn describe(passkey: &PasskeyInfo) -> String {
-    let label = if passkey.label.is_empty() { String::new() } else { format!(", “{}”", passkey.label) };
-    printable(&format!("{}{label}, made {}", passkey.user_name, day(passkey.created)))
+/// Gives the chosen passkey's place, or nothing for a refusal.
+fn agree(question: &Question) -> Result<Option<usize>> {
+    let site = format!("{} (asked by {})", question.rp_id, question.origin);
+    let confirm = |text: String| Ok(terminal::confirm(&text, true)?.then_some(0));
+    match &question.task {
+        Task::Create { user_name } => confirm(format!("Make a passkey for “{user_name}” at {site}?")),
+        Task::UnlockToSignIn => confirm(format!("Sign in to {site}?")),
+        Task::SignIn { choices } => match choices.as_slice() {
+            [] => {
+                note!("This device has no passkey that {} accepts.", question.rp_id);
+                Ok(None)
+            }
+            [only] => confirm(format!("Sign in to {site} as “{}”?", only.user_name)),
+            several => {
+                terminal::choose(&format!("Sign in to {site} as"), &several.iter().map(describe).collect::<Vec<_>>())
+            }
+        },
+    }
+}
+
+fn describe(choice: &Choice) -> String {
+    format!("{}, {}", choice.user_name, choice.detail)
 }

@@ -1,10 +1,11 @@
 //! What every command works with: the home, the password, and the device once it is unlocked.
 
+use crate::agent::Agent;
 use crate::consent::Consent;
 use crate::failure::{Failure, Result};
 use crate::output::{Output, moment, note};
 use crate::secrets::Passwords;
-use crate::terminal;
+use crate::{key_store, terminal};
 use passloom_core::{Client, Error, Host, Password};
 use serde_json::Value;
 use std::cell::RefCell;
@@ -60,8 +61,13 @@ impl Context {
     }
 
     pub(crate) fn host(&self) -> Host {
-        let host = Host::new(self.consent.clone());
+        let host = key_store::attach(Host::new(self.consent.clone()), &self.home);
         if self.offline { host.offline() } else { host }
+    }
+
+    /// The home's agent, if it is running. A script with a password file keeps to itself.
+    pub(crate) fn agent(&self) -> Option<Agent> {
+        (!self.passwords.come_from_a_file()).then(|| Agent::find(&self.home)).flatten()
     }
 
     pub(crate) fn is_set_up(&self) -> Result<bool> {

@@ -5,7 +5,6 @@ use passloom_core::{Error, ErrorKind, KitError, LinkError, Refusal, printable};
 use serde_json::json;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
@@ -27,6 +26,24 @@ pub(crate) enum Failure {
     Unhealthy(String),
     #[error("Cannot use the terminal, standard input or standard output: {0}. Check where they lead.")]
     Stream(#[from] io::Error),
+    #[error("The request was declined or timed out. To go ahead, start again at the site.")]
+    Declined,
+    #[error("Cannot use the agent: {0}. Run `passloom lock`, and try again.")]
+    Agent(io::Error),
+    /// The agent's own failure.
+    #[error("{}", .0.message)]
+    Relayed(Report),
+    #[cfg_attr(not(feature = "window"), expect(dead_code))]
+    #[error("Cannot open a window: {0}. Check the display, or use the commands in `passloom help`.")]
+    Window(String),
+}
+
+/// A failure as it is shown.
+#[derive(Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Report {
+    exit: u8,
+    code: String,
+    message: String,
 }
 
 impl Failure {
@@ -34,8 +51,8 @@ impl Failure {
         move |cause| Self::Unreadable { path: path.into(), cause }
     }
 
-    /// Prints it, and gives the exit code. `contact` is the operator's.
-    pub(crate) fn report(&self, output: Output, contact: Option<String>) -> ExitCode {
+    /// `contact` is the operator's.
+    pub(crate) fn to_report(&self, contact: Option<String>) -> Report {
         let mut message = self.to_string();
         if let Self::Core(error) = self {
             message = advised(error);
@@ -46,19 +63,28 @@ impl Failure {
                 message += &format!("\nFor help: {}", printable(&contact));
             }
         }
-        if !output.is_json() || output.json(&json!({"error": {"code": self.code(), "message": message}})).is_err() {
-            note!("Error: {message}");
-        }
-        self.exit_code().into()
+        Report { exit: self.exit_code(), code: self.code().into(), message }
     }
 
-    fn code(&self) -> &'static str {
+    /// Prints it, and gives the exit code.
+    pub(crate) fn report(&self, output: Output, contact: Option<String>) -> u8 {
+        let Report { exit, code, message } = self.to_report(contact);
+        if !output.is_json() || output.json(&json!({"error": {"code": code, "message": message}})).is_err() {
+            note!("Error: {message}");
+        }
+        exit
+    }
+
+    pub(crate) fn code(&self) -> &str {
         match self {
             Self::Core(error) => error.code(),
             Self::Usage(_) | Self::CannotAsk(_) => "usage",
             Self::Unreadable { .. } => "file",
             Self::NotAPassword(_) => "bad_password_file",
-            Self::Ambiguous(_) => "NotAllowedError",
+            Self::Ambiguous(_) | Self::Declined => "NotAllowedError",
+            Self::Agent(_) => "agent",
+            Self::Relayed(report) => &report.code,
+            Self::Window(_) => "window",
             Self::Unhealthy(_) => "unhealthy",
             Self::Stream(_) => "stream",
         }
@@ -75,9 +101,19 @@ impl Failure {
                 _ => 1,
             },
             Self::Usage(_) | Self::CannotAsk(_) => 2,
-            Self::Unreadable { .. } | Self::NotAPassword(_) | Self::Ambiguous(_) => 7,
-            Self::Unhealthy(_) | Self::Stream(_) => 1,
+            Self::Unreadable { .. } | Self::NotAPassword(_) | Self::Ambiguous(_) | Self::Declined => 7,
+            Self::Relayed(report) => report.exit,
+            Self::Unhealthy(_) | Self::Stream(_) | Self::Agent(_) | Self::Window(_) => 1,
         }
+    }
+}
+
+/// `what` is stored, and `error` kept it from being uploaded.
+pub(crate) fn upload_warning(what: &str, error: &Error) -> String {
+    match error {
+        Error::Offline => format!("{what} Run `passloom sync` when you are online."),
+        error if error.kind() == ErrorKind::Unreachable => format!("{what} {error}\nThen run `passloom sync`."),
+        error => format!("{what} {}", advised(error)),
     }
 }
 

@@ -6,12 +6,34 @@ use jiff::{Timestamp, tz::TimeZone};
 use passloom_core::printable;
 use qrcode::{EcLevel, QrCode, render::unicode::Dense1x2};
 use serde_json::Value;
+use std::cell::RefCell;
 use std::io::{self, IsTerminal, Write};
 use std::time::SystemTime;
 
+thread_local! {
+    /// Set while the agent runs a command for another process.
+    static CAPTURED: RefCell<Option<Captured>> = const { RefCell::new(None) };
+}
+
+/// Lines that were kept from being printed, each with whether it is a result.
+#[derive(Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Captured(Vec<(bool, String)>);
+
+impl Captured {
+    pub(crate) fn during<T>(work: impl FnOnce() -> T) -> (Self, T) {
+        CAPTURED.set(Some(Self::default()));
+        let value = work();
+        (CAPTURED.take().unwrap_or_default(), value)
+    }
+
+    pub(crate) fn print(&self) -> Result {
+        self.0.iter().try_for_each(|(is_result, text)| emit(*is_result, text))
+    }
+}
+
 /// Prints a line that is not the command's result. A reader that has gone away is no reason to stop.
 macro_rules! note {
-    ($($format:tt)*) => { drop(std::io::Write::write_all(&mut std::io::stderr(), (format!($($format)*) + "\n").as_bytes())) };
+    ($($format:tt)*) => { drop($crate::output::emit(false, &format!($($format)*))) };
 }
 pub(crate) use note;
 
@@ -38,10 +60,21 @@ impl Output {
     }
 }
 
-/// Prints a line at once. `head` closing the pipe is not a failure; a full disk behind it is.
+/// Prints a line of the result at once.
 pub(crate) fn line(text: &str) -> Result {
-    let mut stdout = io::stdout().lock();
-    match writeln!(stdout, "{}", text.trim_end()).and_then(|()| stdout.flush()) {
+    emit(true, text.trim_end())
+}
+
+/// `head` closing the pipe is not a failure; a full disk behind it is.
+pub(crate) fn emit(is_result: bool, text: &str) -> Result {
+    if CAPTURED
+        .with_borrow_mut(|captured| captured.as_mut().map(|lines| lines.0.push((is_result, text.into()))))
+        .is_some()
+    {
+        return Ok(());
+    }
+    let stream: &mut dyn Write = if is_result { &mut io::stdout().lock() } else { &mut io::stderr().lock() };
+    match writeln!(stream, "{text}").and_then(|()| stream.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(()),
     }

@@ -80,6 +80,15 @@ impl Passwords {
         }
     }
 
+    pub(crate) fn typed(&self, question: &str) -> Result<Zeroizing<String>> {
+        terminal::secret(question, self.shown, "--password-file FILE")
+    }
+
+    /// The password as text, to hand to the agent.
+    pub(crate) fn text(&self) -> Result<Zeroizing<String>> {
+        self.file.as_deref().map_or_else(|| self.typed("Password"), read_text)
+    }
+
     /// A password that exists already.
     pub(crate) fn other(&self, file: Option<&Path>, question: &str, instead: &'static str) -> Result<Password> {
         file.map_or_else(|| Ok(Password::new(&terminal::secret(question, self.shown, instead)?)), read_password)
@@ -90,11 +99,15 @@ impl Passwords {
     }
 }
 
-fn read_password(path: &Path) -> Result<Password> {
+pub(crate) fn read_password(path: &Path) -> Result<Password> {
+    Ok(Password::new(&read_text(path)?))
+}
+
+fn read_text(path: &Path) -> Result<Zeroizing<String>> {
     let mut bytes = Zeroizing::new(Vec::with_capacity(PASSWORD_FILE_BYTES + 1));
     let read = File::open(path).and_then(|file| file.take(PASSWORD_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
     let fits = (1..=PASSWORD_FILE_BYTES).contains(&read.map_err(Failure::unreadable(path))?);
-    Password::from_file(&bytes).filter(|_| fits).ok_or_else(|| Failure::NotAPassword(path.into()))
+    Password::text_from_file(&bytes).filter(|_| fits).ok_or_else(|| Failure::NotAPassword(path.into()))
 }
 
 /// Reads a kit's file, or has its three lines typed in from the printed page.

@@ -95,6 +95,7 @@ impl Device {
                 contact: String::new(),
                 notices_read: (roster.history().len() as u32, 0),
                 last_review: self.host.now(),
+                pin: None,
             };
             if let Some(old) = &old {
                 carry_passkeys_over(tx, old, &roster)?;

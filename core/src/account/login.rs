@@ -27,8 +27,9 @@ pub(crate) enum Need {
 }
 
 /// Kept in memory only.
-#[derive(Default)]
 pub(super) struct State {
+    /// The device locks by the same limits as a login ends.
+    unlock: LoginTimes,
     /// When the user was last verified, unless a login that it paid for has ended since.
     verified: Option<Time>,
     current: Option<Login>,
@@ -49,6 +50,10 @@ pub(crate) struct LoginTimes {
 }
 
 impl LoginTimes {
+    fn have_run_out(&self, now: Time) -> bool {
+        now >= self.fixed_end().min(self.idle_end())
+    }
+
     pub(crate) fn fixed_end(&self) -> Time {
         self.began + self.lifetime
     }
@@ -142,6 +147,19 @@ impl Device {
 
     pub(super) fn note_verified(&self) {
         self.login().verified = Some(self.host.now());
+        self.note_activity();
+    }
+
+    /// Nothing revives an unlock that has run out, as it may have while the computer slept.
+    pub(crate) fn note_activity(&self) {
+        let (unlock, now) = (&mut self.login().unlock, self.host.now());
+        if !unlock.have_run_out(now) {
+            unlock.last_active = now;
+        }
+    }
+
+    pub(crate) fn unlock_times(&self) -> Option<LoginTimes> {
+        Some(self.login().unlock).filter(|times| !times.have_run_out(self.host.now()))
     }
 
     pub(super) fn connect(&self, identity: &Identity, deadline: Option<Instant>) -> Result<Connection> {
@@ -198,13 +216,15 @@ impl Device {
         if greeting.contact != membership.contact && text::is_line(&greeting.contact, limits::TEXT_CHARS) {
             self.store.write(|tx| tx.update_membership(|membership| membership.contact = greeting.contact))?;
         }
-        // A server can shorten the limits, not lengthen them.
+        // A server can shorten the limits, not lengthen them. Nor can it keep the device from staying unlocked at all.
         let (lifetime, idle) = (
-            greeting.login_lifetime.clamp(0, limits::LOGIN_LIFETIME),
-            greeting.login_idle.clamp(0, limits::LOGIN_IDLE),
+            greeting.login_lifetime.clamp(60, limits::LOGIN_LIFETIME),
+            greeting.login_idle.clamp(60, limits::LOGIN_IDLE),
         );
         let times = LoginTimes { began: self.host.now(), last_active: self.host.now(), lifetime, idle };
-        self.login().current = Some(Login { token: token.clone(), key: key.public_key(), times });
+        let mut state = self.login();
+        state.unlock = LoginTimes { lifetime, idle, ..state.unlock };
+        state.current = Some(Login { token: token.clone(), key: key.public_key(), times });
         Ok(token)
     }
 
@@ -251,8 +271,13 @@ impl Device {
 }
 
 impl State {
+    pub(super) fn unlocked_at(now: Time) -> Self {
+        let (lifetime, idle) = (limits::LOGIN_LIFETIME, limits::LOGIN_IDLE);
+        Self { unlock: LoginTimes { began: now, last_active: now, lifetime, idle }, verified: None, current: None }
+    }
+
     fn end_if_due(&mut self, now: Time) {
-        if self.current.as_ref().is_some_and(|login| now >= login.times.fixed_end().min(login.times.idle_end())) {
+        if self.current.as_ref().is_some_and(|login| login.times.have_run_out(now)) {
             self.end(true);
         }
     }

@@ -6,6 +6,7 @@ mod login;
 mod pairing;
 mod password;
 mod password_rules;
+mod pin;
 mod recovery;
 mod removal;
 mod replace_kit;
@@ -15,7 +16,7 @@ mod unlock;
 pub use kit::{Kit, KitError};
 pub use password_rules::WeakPassword;
 
-pub(crate) use login::Need;
+pub(crate) use login::{LoginTimes, Need};
 pub(crate) use pairing::{Admission, Mailbox};
 pub(crate) use password_rules::check as check_new_password;
 pub(crate) use recovery::{Factor, KitLogin};

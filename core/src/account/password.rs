@@ -100,7 +100,10 @@ impl Device {
         let lock = self.store.password_lock(password, self.host.stretch);
         self.store.write(|tx| {
             tx.set_password_lock(&lock)?;
-            tx.update_membership(|membership| (membership.login, membership.password_entry) = (login, entry))
+            tx.update_membership(|membership| {
+                // Whoever knew the old password could have set the PIN.
+                (membership.login, membership.password_entry, membership.pin) = (login, entry, None);
+            })
         })?;
         self.store.scrub();
         self.note_verified();

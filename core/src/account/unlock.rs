@@ -40,7 +40,8 @@ impl Device {
 
     fn opened(store: Store, host: Host, password: Option<&Password>) -> Self {
         let opened_with = password.map(|password| LoginSecret::new(AccountId::NONE, password));
-        let device = Self { store, host, opened_with, login: Default::default() };
+        let login = super::login::State::unlocked_at(host.now()).into();
+        let device = Self { store, host, opened_with, login };
         if password.is_some() {
             device.note_verified();
         }
@@ -80,6 +81,7 @@ impl Device {
             }
             Evidence::Consented => Presence::Consented,
             Evidence::Password(password) => self.check_password(password).map(|()| Presence::Verified)?,
+            Evidence::Pin(pin) => self.check_pin(pin).map(|()| Presence::Verified)?,
             Evidence::CheckedByHost => {
                 self.note_verified();
                 Presence::Verified

@@ -6,7 +6,10 @@ mod link;
 mod notices;
 mod pairing;
 mod passkeys;
+mod presence;
 mod recovery;
+mod signal;
+mod site_request;
 mod status;
 mod webauthn;
 
@@ -20,7 +23,7 @@ pub use recovery::{Recovery, SecondFactor};
 pub use status::{Health, LoginStatus, LoginWarning, Standing, Status, SyncReport};
 pub use webauthn::{PasskeyKind, Response, options_from_file};
 
-use crate::account::{Device, Kit, Need, check_new_password, checked_name};
+use crate::account::{Device, Kit, check_new_password, checked_name};
 use crate::crypto::Password;
 use crate::error::{Error, Result};
 use crate::host::Host;
@@ -28,6 +31,7 @@ use crate::protocol::text;
 use crate::vault::Unlock;
 use std::path::Path;
 use std::sync::Arc;
+use zeroize::Zeroizing;
 
 /// An unlocked device. Its keys are wiped when the last clone is dropped, which is how it is locked.
 ///
@@ -119,11 +123,6 @@ impl Client {
     fn new(device: Device) -> Self {
         Self { device: Arc::new(device) }
     }
-
-    /// Tries to upload what is pending. A failure only means that it stays pending.
-    fn upload_briefly(&self) -> Option<Error> {
-        self.device.online(Need::Within(self.device.host.upload_patience), |syncer| syncer.sync()).err()
-    }
 }
 
 impl Password {
@@ -134,8 +133,8 @@ impl Password {
     }
 
     /// Reads a password from a file's bytes, in UTF-8 or UTF-16, less one line end. Gives nothing for other encodings.
-    pub fn from_file(bytes: &[u8]) -> Option<Self> {
-        text::decode_file(bytes).map(|text| Self::new(text::without_line_end(&text)))
+    pub fn text_from_file(bytes: &[u8]) -> Option<Zeroizing<String>> {
+        text::decode_file(bytes).map(|text| text::without_line_end(&text).to_owned().into())
     }
 }
 

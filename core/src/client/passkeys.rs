@@ -71,7 +71,7 @@ impl Client {
         self.set_state(credential_id, PasskeyState::Trashed, &[PasskeyState::Trashed, PasskeyState::Purged])
     }
 
-    /// Takes a passkey out of the trash.
+    /// Takes a passkey out of the trash, and shows one that its site had hidden.
     pub fn restore(&self, credential_id: &[u8]) -> Result<Edited> {
         self.set_state(credential_id, PasskeyState::Live, &[PasskeyState::Live])
     }
@@ -105,6 +105,9 @@ impl Client {
             if !unless.contains(&record.passkey.state()) {
                 record.edit(now, |passkey| passkey.set_state(device, state));
             }
+            if state == PasskeyState::Live && record.passkey.is_hidden() {
+                record.edit(now, |passkey| passkey.set(Tag::HIDDEN, device, &[]));
+            }
             Ok(())
         })
     }
@@ -120,7 +123,7 @@ impl Client {
             }
             Ok(before)
         })?;
-        Ok(Edited { upload_error: before.backup_eligible.then(|| self.upload_briefly()).flatten(), before })
+        Ok(Edited { upload_error: before.backup_eligible.then(|| self.sync_briefly().err()).flatten(), before })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Syncing, and how the device stands.
 
 use super::Client;
-use crate::account::Need;
+use crate::account::{LoginTimes, Need};
 use crate::error::Result;
 use crate::fault::ServerFault;
 use crate::protocol::calls::Wait;
@@ -73,7 +73,7 @@ pub struct Status {
     pub review_due: bool,
 }
 
-/// When the current login ends.
+/// When a login, or an unlock, ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LoginStatus {
@@ -114,6 +114,12 @@ impl Client {
     /// Verifies and takes what changed on the server, then uploads what changed here.
     pub fn sync(&self) -> Result<SyncReport> {
         self.device.online(Need::Any, |syncer| syncer.sync().map(|()| report(syncer)))
+    }
+
+    /// A sync that gives up after two seconds, and asks the user nothing.
+    pub fn sync_briefly(&self) -> Result<SyncReport> {
+        self.device
+            .online(Need::Within(self.device.host.upload_patience), |syncer| syncer.sync().map(|()| report(syncer)))
     }
 
     /// Puts right a server that has lost data, as after a restore from a backup, and damage to this device's store.
@@ -164,13 +170,7 @@ impl Client {
 
     /// Gives nothing while there is no login.
     pub fn login_status(&self) -> Option<LoginStatus> {
-        let (times, now) = (self.device.login_times()?, self.device.host.now());
-        let warnings = [
-            (times.idle_end() - IDLE_WARNING, LoginWarning::Idle),
-            (times.fixed_end() - LIMIT_WARNING, LoginWarning::TimeLimit),
-        ];
-        let warning = warnings.into_iter().find(|(from, _)| now >= *from).map(|(_, warning)| warning);
-        Some(LoginStatus { ends: system_time(times.fixed_end()), ends_if_idle: system_time(times.idle_end()), warning })
+        Some(LoginStatus::at(self.device.login_times()?, self.device.host.now()))
     }
 
     /// Reads and checks the whole store, and changes nothing.
@@ -194,6 +194,17 @@ impl Client {
                 unreadable_items: position.unreadable.len(),
             })
         })
+    }
+}
+
+impl LoginStatus {
+    pub(super) fn at(times: LoginTimes, now: Time) -> Self {
+        let warnings = [
+            (times.idle_end() - IDLE_WARNING, LoginWarning::Idle),
+            (times.fixed_end() - LIMIT_WARNING, LoginWarning::TimeLimit),
+        ];
+        let warning = warnings.into_iter().find(|(from, _)| now >= *from).map(|(_, warning)| warning);
+        Self { ends: system_time(times.fixed_end()), ends_if_idle: system_time(times.idle_end()), warning }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Client;
 use crate::error::{Error, Result};
-use crate::host::{Prompt, Purpose};
+use crate::host::Prompt;
 use crate::protocol::{limits, text};
 use crate::vault::{Made, Membership, Passkey, PasskeyState, Record, Tag, Tx};
 use crate::webauthn::{Assertion, Backup, Blob, Creation, Flags, Origin, WebAuthnError};
@@ -39,15 +39,10 @@ impl Client {
     /// The passkey is stored durably, then uploaded if that takes at most two seconds. An older one for the same site
     /// and user goes to the trash as [`PasskeyState::Replaced`].
     pub fn create_passkey(&self, origin: &Origin, options: &str, kind: PasskeyKind) -> Result<Response> {
-        let (request, store) = (Creation::parse(origin, options)?, &self.device.store);
+        let (request, store) =
+            (self.device.host.entitled(origin, |origin| Creation::parse(origin, options))?, &self.device.store);
         store.read(|tx| tx.membership())?;
-        let purpose = Purpose::Create {
-            origin: origin.clone(),
-            rp_id: request.rp_id().into(),
-            user_name: request.user_name().into(),
-        };
-        let (presence, _) =
-            self.device.ask(&Prompt { purpose, verification: request.verification(), timeout: request.timeout() })?;
+        let (presence, _) = self.device.ask(&Prompt::to_create(origin, &request))?;
         // Only after consent, so that a page cannot probe the vault.
         if !store.read(|tx| named(tx, request.rp_id(), request.excluded()))?.is_empty() {
             return Err(WebAuthnError::excluded().into());
@@ -83,16 +78,23 @@ impl Client {
             tx.save_passkey(&record).map(|()| record.id)
         })?;
 
-        let upload_error = if device_bound { None } else { self.upload_briefly() };
+        let upload_error = if device_bound { None } else { self.sync_briefly().err() };
         let stored = store.read(|tx| Ok((tx.passkey(&id)?.ok_or(Error::StoreDamaged)?, tx.membership()?)))?;
         let flags = Flags::new(presence, backup(&stored.0, &stored.1));
         Ok(Response { json: request.respond(&credential, flags)?, credential_id: credential.id, flags, upload_error })
     }
 
+    /// Whether a passkey here could answer these request options. The site must not be told without consent.
+    pub fn could_sign_in(&self, origin: &Origin, options: &str) -> Result<bool> {
+        let request = self.device.host.entitled(origin, |origin| Assertion::parse(origin, options))?;
+        Ok(!self.device.store.read(|tx| candidates(tx, &request, None))?.is_empty())
+    }
+
     /// Answers `navigator.credentials.get`, with the passkey whose id is `only` if that is given. It never waits for
-    /// the network, and causes no upload unless the site writes a large blob.
+    /// the sync server, and causes no upload unless the site writes a large blob.
     pub fn sign_in(&self, origin: &Origin, options: &str, only: Option<&[u8]>) -> Result<Response> {
-        let (request, store) = (Assertion::parse(origin, options)?, &self.device.store);
+        let (request, store) =
+            (self.device.host.entitled(origin, |origin| Assertion::parse(origin, options))?, &self.device.store);
         let (candidates, choices) = store.read(|tx| {
             let candidates = candidates(tx, &request, only)?;
             let choices = super::passkeys::describe(tx, &candidates)?;
@@ -101,9 +103,7 @@ impl Client {
         let handles: Vec<_> =
             candidates.iter().flat_map(|record| &record.passkey.credential).map(|held| &held.user_handle).collect();
         let ambiguous = handles.iter().any(|handle| *handle != handles[0]);
-        let purpose = Purpose::SignIn { origin: origin.clone(), rp_id: request.rp_id().into(), choices, ambiguous };
-        let (presence, choice) =
-            self.device.ask(&Prompt { purpose, verification: request.verification(), timeout: request.timeout() })?;
+        let (presence, choice) = self.device.ask(&Prompt::to_sign_in(origin, &request, choices, ambiguous))?;
 
         let no_passkey = || Error::from(WebAuthnError::no_passkey(request.rp_id()));
         let id = candidates.get(choice).ok_or_else(no_passkey)?.id;
@@ -162,7 +162,9 @@ fn candidates(tx: &mut Tx, request: &Assertion, only: Option<&[u8]>) -> Result<V
         _ => Vec::new(),
     };
     if request.allowed().is_empty() {
-        found.retain(|record| record.passkey.state() == PasskeyState::Live);
+        found.retain(|record| {
+            record.passkey.state() == PasskeyState::Live && (only.is_some() || !record.passkey.is_hidden())
+        });
     }
     found.sort_by_cached_key(|record| {
         (record.passkey.state() != PasskeyState::Live, Reverse(record.passkey.made().time), record.id)

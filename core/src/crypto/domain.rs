@@ -81,6 +81,7 @@ domains! {
     STORE_PASSWORD_LOCK = "store-password-lock",
     STORE_RECOVERY_LOCK = "store-recovery-lock",
     STORE_LOCK_CHECKSUM = "store-lock-checksum",
+    STORE_PIN = "store-pin",
     STORE_RECORD = "store-record",
     STORE_INDEX = "store-index",
     // The server's secret

@@ -35,7 +35,7 @@ pub(crate) use {
     credential_key::{Algorithm, CredentialKey, PrfSecrets, UnusableKey, sha256},
     device_key::{DeviceKey, SoftwareKeyStore},
     opaque::client::{LoginExchange, LoginSecret, Registration},
-    password::Stretch,
+    password::{PinCheck, Stretch},
     recovery_code::{RecoveryCode, VoucherKey},
     signature::Sign,
     store_key::StoreKey,

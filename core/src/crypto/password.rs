@@ -1,6 +1,6 @@
 //! The user's password, and the stretching that makes guessing it slow.
 
-use super::Secret;
+use super::{AccountId, Domain, Secret};
 use argon2::{Algorithm, Argon2, Params, Version};
 use std::fmt;
 use unicode_normalization::UnicodeNormalization;
@@ -21,6 +21,28 @@ impl Password {
 
     pub(crate) fn expose(&self) -> &str {
         &self.0
+    }
+}
+
+/// Recognises a PIN. It is quick to guess at, so it is kept only inside the encrypted store.
+#[derive(Clone, borsh::BorshSerialize, borsh::BorshDeserialize)]
+pub(crate) struct PinCheck {
+    salt: Secret,
+    hash: Secret,
+}
+
+impl PinCheck {
+    pub(crate) fn of(pin: &Password) -> Self {
+        let salt = Secret::random();
+        Self { hash: Self::hash(&salt, pin), salt }
+    }
+
+    pub(crate) fn matches(&self, pin: &Password) -> bool {
+        Self::hash(&self.salt, pin) == self.hash
+    }
+
+    fn hash(salt: &Secret, pin: &Password) -> Secret {
+        Secret::extract(pin.expose().as_bytes(), Domain::STORE_PIN, AccountId::NONE, &[salt.expose()])
     }
 }
 

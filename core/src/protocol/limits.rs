@@ -43,6 +43,8 @@ pub const PULL_BYTES: usize = 512 * MIB;
 pub const EVENTS_PER_PULL: usize = 200;
 /// One WebAuthn request.
 pub const WEBAUTHN_REQUEST_BYTES: usize = MIB;
+/// A site's list of related origins.
+pub const SITE_DOCUMENT_BYTES: usize = 256 * KIB;
 /// A credential id.
 pub const CREDENTIAL_ID_BYTES: usize = 1023;
 /// A recovery kit file.
@@ -56,6 +58,10 @@ pub const TEXT_CHARS: usize = 254;
 pub const PASSWORD_MIN_CHARS: usize = 10;
 /// Code points that a password may have.
 pub const PASSWORD_MAX_CHARS: usize = 1024;
+/// Code points that a PIN must have.
+pub const PIN_MIN_CHARS: usize = 6;
+/// After this many failures in a row, a PIN no longer works.
+pub const PIN_FAILURES: u32 = 10;
 /// Mail addresses of one account.
 pub const ADDRESSES: usize = 5;
 

@@ -22,6 +22,11 @@ const BUSY_PAUSES_MS: [u64; 9] = [50, 100, 200, 400, 800, 1600, 2500, 2500, 2500
 pub trait Transport: Send + Sync {
     /// Returns the answer's HTTP status and body.
     fn post(&self, server: &ServerAddress, path: &str, body: &[u8], timeout: Duration) -> Result<(u16, Vec<u8>)>;
+
+    /// Fetches a small JSON document from a site, over https alone. Gives nothing for any failure.
+    fn get_json(&self, _url: &str) -> Option<Vec<u8>> {
+        None
+    }
 }
 
 pub(crate) struct Connection {

@@ -1,4 +1,4 @@
-//! The transport: HTTPS with TLS 1.3, to a pinned key or to a certificate that the system trusts.
+//! The transport: HTTPS to a pinned key or to a certificate that the system trusts. Our server gets TLS 1.3 alone.
 
 use super::Transport;
 use crate::error::{Error, Result};
@@ -23,10 +23,16 @@ use ureq::unversioned::transport::{
 };
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// For all of a fetch from a site, redirects included.
+const SITE_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Keeps the connection to the last server open between requests.
 #[derive(Default)]
-pub struct Https(Mutex<Option<(ServerAddress, Agent)>>);
+pub struct Https {
+    last: Mutex<Option<(ServerAddress, Agent)>>,
+    /// Stands in for the system's roots.
+    pub(crate) root: Option<CertificateDer<'static>>,
+}
 
 impl Transport for Https {
     fn post(&self, server: &ServerAddress, path: &str, body: &[u8], timeout: Duration) -> Result<(u16, Vec<u8>)> {
@@ -39,24 +45,40 @@ impl Transport for Https {
         };
         exchange().map_err(|error| explain(server, error))
     }
+
+    fn get_json(&self, url: &str) -> Option<Vec<u8>> {
+        let request = self.new_agent(None, rustls::ALL_VERSIONS).ok()?.get(url).config();
+        let mut response = request.max_redirects(3).timeout_global(Some(SITE_TIMEOUT)).build().call().ok()?;
+        let is_json = response.body().mime_type().is_some_and(|kind| kind.eq_ignore_ascii_case("application/json"));
+        if response.status() != 200 || !is_json {
+            return None;
+        }
+        response.body_mut().with_config().limit(limits::SITE_DOCUMENT_BYTES as u64).read_to_vec().ok()
+    }
 }
 
 impl Https {
     fn agent(&self, server: &ServerAddress) -> Result<Agent, ureq::Error> {
-        let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, agent)) = last.as_ref().filter(|(address, _)| address == server) {
             return Ok(agent.clone());
         }
+        let agent = self.new_agent(server.pin, &[&rustls::version::TLS13])?;
+        Ok(last.insert((server.clone(), agent)).1.clone())
+    }
+
+    fn new_agent(&self, pin: Option<Pin>, versions: Versions) -> Result<Agent, ureq::Error> {
         let config = Agent::config_builder()
+            .https_only(true)
             .http_status_as_error(false)
             .max_redirects(0)
             .proxy(None)
             .user_agent("passloom")
             .timeout_connect(Some(CONNECT_TIMEOUT))
             .build();
-        let tls = tls_config(server.pin).map_err(std::io::Error::other)?;
+        let tls = tls_config(pin, versions, self.root.clone()).map_err(std::io::Error::other)?;
         let connector = ().chain(TcpConnector::default()).chain(TlsConnector(Arc::new(tls)));
-        Ok(last.insert((server.clone(), Agent::with_parts(config, connector, DefaultResolver::default()))).1.clone())
+        Ok(Agent::with_parts(config, connector, DefaultResolver::default()))
     }
 }
 
@@ -75,15 +97,23 @@ fn explain(server: &ServerAddress, error: ureq::Error) -> Error {
     Error::Unreachable { server: server.origin.clone(), cause }
 }
 
-fn tls_config(pin: Option<Pin>) -> Result<ClientConfig, rustls::Error> {
+type Versions<'a> = &'a [&'static rustls::SupportedProtocolVersion];
+
+fn tls_config(
+    pin: Option<Pin>,
+    versions: Versions,
+    root: Option<CertificateDer>,
+) -> Result<ClientConfig, rustls::Error> {
     let provider = Arc::new(aws_lc_rs::default_provider());
     let algorithms = provider.signature_verification_algorithms;
-    let builder = ClientConfig::builder_with_provider(provider).with_protocol_versions(&[&rustls::version::TLS13])?;
+    let builder = ClientConfig::builder_with_provider(provider).with_protocol_versions(versions)?;
     let builder = match pin {
         Some(pin) => builder.dangerous().with_custom_certificate_verifier(Arc::new(Pinned { pin, algorithms })),
         None => {
             let mut roots = RootCertStore::empty();
-            roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
+            roots.add_parsable_certificates(
+                root.map_or_else(|| rustls_native_certs::load_native_certs().certs, |root| vec![root]),
+            );
             builder.with_root_certificates(roots)
         }
     };

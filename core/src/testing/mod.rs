@@ -38,3 +38,12 @@ impl Host {
         Self { upload_patience, ..self }
     }
 }
+
+impl Https {
+    /// Trusts this certificate in place of the system's roots.
+    pub fn trusting(root: &[u8]) -> Self {
+        let mut https = Self::default();
+        https.root = Some(root.to_vec().into());
+        https
+    }
+}

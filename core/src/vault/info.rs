@@ -22,6 +22,8 @@ pub struct PasskeyInfo {
     pub label: String,
     /// In use, or in the trash and why.
     pub state: PasskeyState,
+    /// Its site has said that it no longer accepts it, so it is not offered. Restoring it undoes that.
+    pub hidden: bool,
     /// When it leaves the trash for good.
     pub expires: Option<SystemTime>,
     /// When it was made.
@@ -69,6 +71,7 @@ impl Record {
             display_name: passkey.text(Tag::DISPLAY_NAME),
             label: passkey.text(Tag::LABEL),
             state: passkey.state(),
+            hidden: passkey.is_hidden(),
             expires: self.expires.map(system_time),
             created: system_time(made.time),
             created_on: made.device_name,

@@ -45,6 +45,8 @@ impl Tag {
     pub(crate) const SITE_NAME: Self = Self(5);
     const MADE: Self = Self(6);
     pub(crate) const LARGE_BLOB: Self = Self(7);
+    /// Its site has said that it does not accept it. Empty or absent means that it is shown.
+    pub(crate) const HIDDEN: Self = Self(8);
 }
 
 /// When and on which device a passkey was made.
@@ -131,6 +133,10 @@ impl Passkey {
 
     pub(crate) fn text(&self, tag: Tag) -> String {
         String::from_utf8_lossy(self.get(tag).unwrap_or_default()).into_owned()
+    }
+
+    pub(crate) fn is_hidden(&self) -> bool {
+        self.get(Tag::HIDDEN).is_some_and(|value| !value.is_empty())
     }
 
     pub(crate) fn made(&self) -> Made {

@@ -32,6 +32,12 @@ impl WebAuthnError {
         }
     }
 
+    /// The RP ID, if only its site's word is missing. A page cannot have us call on a local name or a public suffix.
+    pub(crate) fn site_to_ask(&self) -> Option<&str> {
+        let Reason::ForeignRpId { rp_id, .. } = &self.0 else { return None };
+        psl::domain(rp_id.as_bytes()).is_some_and(|domain| domain.suffix().is_known()).then_some(rp_id)
+    }
+
     pub(crate) fn declined() -> Self {
         Reason::Declined.into()
     }
@@ -61,7 +67,7 @@ impl From<UnusableKey> for WebAuthnError {
 
 const TELL_THE_SITE: &str = "Report this to the site.";
 
-/// A `String` here is the path of a member, made from our own names. The request's text is always an [`Excerpt`].
+/// A `String` here is the path of a member or a valid domain. The request's own text is always an [`Excerpt`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(super) enum Reason {
     #[error("\"{0}\" is not a web address. Give the page's origin, such as https://example.com.")]
@@ -75,7 +81,7 @@ pub(super) enum Reason {
     #[error("The request names its site as \"{0}\", which is not a domain name. {TELL_THE_SITE}")]
     InvalidRpId(Excerpt),
     #[error("A page on {host} may not use passkeys for {rp_id}. Check the address: the page may be an imitation.")]
-    ForeignRpId { host: Excerpt, rp_id: Excerpt },
+    ForeignRpId { host: Excerpt, rp_id: String },
     #[error("Unrelated sites share {0}, so this page may not use passkeys for all of it. {TELL_THE_SITE}")]
     PublicSuffix(Excerpt),
 

@@ -14,8 +14,8 @@ mod rp_id;
 #[cfg(test)]
 mod tests;
 
-pub use client::Origin;
-pub(crate) use client::{Assertion, Blob, Creation};
+pub(crate) use client::{Assertion, Blob, Creation, Report, lists_origin};
+pub use client::{Origin, Signal};
 pub use error::WebAuthnError;
 pub(crate) use flags::{Backup, Presence};
 pub use flags::{Flags, Verification};

@@ -1,5 +1,6 @@
 //! `history`, `account close` and `erase`.
 
+use crate::agent::Agent;
 use crate::context::Context;
 use crate::failure::Result;
 use crate::output::{count, moment, note, stamp, table};
@@ -70,6 +71,7 @@ pub(super) fn erase(cx: &Context) -> Result {
     }
     let erased = listing.live.len() + listing.trash.len();
     cx.confirm(&format!("Destroy {} on this device?", count(erased, "passkey")))?;
+    Agent::find(&cx.home).into_iter().for_each(Agent::lock);
     client.erase(&cx.passwords.current()?)?;
     cx.result(json!({"erased": erased}), || "This device is empty now. To use it again, run `passloom join`.".into())
 }

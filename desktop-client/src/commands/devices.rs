@@ -47,7 +47,7 @@ pub(super) fn refreshed(cx: &Context) -> Result<Client> {
     match client.sync() {
         Ok(_) | Err(Error::Offline) => {}
         Err(error @ Error::PasswordChanged) if !cx.passwords.come_from_a_file() => return Err(error.into()),
-        Err(error) if error.kind() == ErrorKind::Other => return Err(error.into()),
+        Err(error) if error == Error::LoginEnded || error.kind() == ErrorKind::Other => return Err(error.into()),
         Err(error) => note!("Warning: this is as of the last sync. {error}"),
     }
     Ok(client)

@@ -1,10 +1,10 @@
 //! `rename`, `delete`, `restore` and `purge`.
 
 use crate::context::Context;
-use crate::failure::{Result, advised};
+use crate::failure::{Result, upload_warning};
 use crate::output::note;
 use data_encoding::BASE64URL_NOPAD;
-use passloom_core::{Edited, Error, ErrorKind, PasskeyInfo, printable};
+use passloom_core::{Edited, Error, PasskeyInfo, printable};
 use serde_json::json;
 
 #[derive(clap::Args)]
@@ -61,21 +61,14 @@ impl Target {
 fn report(cx: &Context, edited: Edited, words: impl FnOnce(&str) -> String) -> Result {
     let Edited { before, upload_error, .. } = edited;
     let uploaded = before.backup_eligible && upload_error.is_none();
-    warn_if_pending("The change is stored here, but not uploaded yet.", upload_error);
+    if let Some(error) = upload_error {
+        note!("{}", upload_warning("The change is stored here, but not uploaded yet.", &error));
+    }
     cx.result(json!({"credential_id": super::list::id(&before), "uploaded": uploaded}), || words(&name(&before)))
 }
 
 fn name(passkey: &PasskeyInfo) -> String {
     printable(&format!("“{}” at {}", passkey.user_name, passkey.rp_id))
-}
-
-pub(super) fn warn_if_pending(what: &str, upload_error: Option<Error>) {
-    match upload_error {
-        None => {}
-        Some(Error::Offline) => note!("{what} Run `passloom sync` when you are online."),
-        Some(error) if error.kind() == ErrorKind::Unreachable => note!("{what} {error}\nThen run `passloom sync`."),
-        Some(error) => note!("{what} {}", advised(&error)),
-    }
 }
 
 /// Reads an id as it is listed, or as a site shows it in plain base 64.

@@ -79,6 +79,7 @@ fn passkeys_json(passkeys: &[PasskeyInfo]) -> Value {
             "backup_state": passkey.backup_state,
             "devices": passkey.devices,
             "exposed": passkey.exposed,
+            "hidden": passkey.hidden,
             "pending": passkey.pending,
             "state": match passkey.state {
                 PasskeyState::Trashed => "deleted",
@@ -106,6 +107,7 @@ fn condition(passkey: &PasskeyInfo) -> String {
     let state = match (passkey.state, passkey.expires) {
         (PasskeyState::Replaced, _) => "replaced by a newer one".into(),
         (_, Some(expires)) => format!("in the trash until {}", day(expires)),
+        _ if passkey.hidden => "hidden by its site".into(),
         _ if !passkey.backup_eligible => "this device only".into(),
         _ if passkey.backup_state => "backed up".into(),
         _ => "NOT backed up".to_owned(),

@@ -1,6 +1,7 @@
 //! The commands. Each module holds the arguments of a few, and what they do.
 
 mod account;
+mod agent;
 mod devices;
 mod doctor;
 mod edit;
@@ -14,6 +15,9 @@ mod signup;
 mod sync;
 mod webauthn;
 
+pub(crate) use webauthn::NOT_BACKED_UP;
+
+use crate::browser;
 use crate::context::Context;
 use crate::failure::Result;
 
@@ -26,6 +30,22 @@ pub(crate) enum Command {
     /// Add, list and remove devices
     #[command(subcommand)]
     Device(devices::Command),
+    /// Open the window, which does all of this without a terminal
+    #[cfg(feature = "window")]
+    Window,
+    /// Set up Chromium and Firefox to use Passloom
+    #[command(subcommand)]
+    Browser(browser::Command),
+    /// Keep the vault unlocked and in sync, until it is idle for 30 minutes
+    Unlock,
+    /// Lock the vault now
+    Lock,
+    /// Set a PIN to type in place of the password while the vault is unlocked
+    #[command(subcommand)]
+    Pin(agent::Pin),
+    /// The background process that holds the unlocked vault
+    #[command(subcommand)]
+    Agent(agent::Command),
     /// Make a passkey: reads a site's creation options as JSON, and prints the response
     Create(webauthn::Create),
     /// Sign in: reads a site's request options as JSON, and prints the response
@@ -74,11 +94,32 @@ pub(crate) enum Command {
 }
 
 impl Command {
+    /// Such a command asks nothing and uses no passkey, so the agent may run it for any process of the same user.
+    pub(crate) fn needs_only_an_unlocked_vault(&self, cx: &Context) -> bool {
+        match self {
+            Self::List(_) | Self::Status => true,
+            Self::Sync(sync) => sync.is_plain() && !cx.offline,
+            Self::Rename(_)
+            | Self::Restore(_)
+            | Self::Review
+            | Self::History(_)
+            | Self::Device(devices::Command::List) => !cx.offline,
+            _ => false,
+        }
+    }
+
     pub(crate) fn run(&self, cx: &Context) -> Result {
         match self {
             Self::Signup(command) => command.run(cx),
             Self::Join(command) => command.run(cx),
             Self::Device(command) => command.run(cx),
+            #[cfg(feature = "window")]
+            Self::Window => crate::window::manage(&cx.home),
+            Self::Browser(command) => command.run(cx),
+            Self::Unlock => agent::unlock(cx),
+            Self::Lock => agent::lock(cx),
+            Self::Pin(command) => command.run(cx),
+            Self::Agent(command) => command.run(cx),
             Self::Create(command) => command.run(cx),
             Self::Get(command) => command.run(cx),
             Self::List(command) => command.run(cx),

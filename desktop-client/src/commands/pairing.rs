@@ -1,6 +1,6 @@
 //! `device add` on a member, and `join` on the new device.
 
-use super::signup::{device_name, report_membership};
+use super::signup::{NewDevice, report_membership};
 use crate::context::Context;
 use crate::failure::Result;
 use crate::output::{count, note, qr_code, stamp};
@@ -20,9 +20,8 @@ pub(crate) struct Join {
     /// The server's address, when the code is given alone
     #[arg(long, value_name = "ADDRESS")]
     server: Option<String>,
-    /// What to call this device
-    #[arg(long, value_name = "NAME")]
-    device: Option<String>,
+    #[command(flatten)]
+    device: NewDevice,
     /// The password that this device has now, if it holds passkeys and the account's password is another
     #[arg(long, value_name = "FILE")]
     old_password_file: Option<PathBuf>,
@@ -62,7 +61,7 @@ pub(super) fn add(cx: &Context) -> Result {
 
 impl Join {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let (link, name) = (self.link()?, device_name(self.device.as_deref())?);
+        let (link, name) = (self.link()?, self.device.prepare(cx)?);
         let password = cx.passwords.current_as("The account's password")?;
         let client = if cx.is_set_up()? { self.open_existing(cx)? } else { cx.set_up(&password)? };
         let joining = client.join(&link, &name, &password)?;

@@ -1,7 +1,7 @@
 //! `recover`: the kit and one more factor.
 
 use super::devices::{device_table, pick};
-use super::signup::{device_name, report_membership};
+use super::signup::{NewDevice, report_membership};
 use crate::context::Context;
 use crate::failure::Result;
 use crate::output::{count, note};
@@ -17,9 +17,8 @@ pub(crate) struct Recover {
     /// Where to save the kit that replaces it. No file is ever overwritten
     #[arg(long, value_name = "FILE")]
     new_kit: Option<PathBuf>,
-    /// What to call this device
-    #[arg(long, value_name = "NAME")]
-    device: Option<String>,
+    #[command(flatten)]
+    device: NewDevice,
     /// What you have besides the kit. All but the first set a new password [default: password]
     #[arg(long, value_name = "FACTOR")]
     with: Option<Factor>,
@@ -56,7 +55,7 @@ impl Recover {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let (kit, factor) = (secrets::kit(self.kit.as_deref())?, self.factor(cx)?);
         let path = secrets::new_kit_path(self.new_kit.as_deref(), "--new-kit FILE")?;
-        let name = if factor == Factor::Device { String::new() } else { device_name(self.device.as_deref())? };
+        let name = if factor == Factor::Device { String::new() } else { self.device.prepare(cx)? };
         if factor != Factor::Device && cx.is_set_up()? {
             cx.confirm("This device may hold passkeys. Keep them, and put them in the kit's account?")?;
         }

@@ -3,7 +3,7 @@
 use crate::context::Context;
 use crate::failure::Result;
 use crate::output::{count, note};
-use crate::{secrets, terminal};
+use crate::{key_store, secrets, terminal};
 use passloom_core::{Client, LinkKind, Status, check_name, printable};
 use serde_json::json;
 use std::path::PathBuf;
@@ -24,9 +24,18 @@ struct NewAccount {
 pub(crate) struct SignUp {
     #[command(flatten)]
     new: NewAccount,
+    #[command(flatten)]
+    device: NewDevice,
+}
+
+#[derive(clap::Args)]
+pub(super) struct NewDevice {
     /// What to call this device
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
+    /// Keep this device's key in its TPM, so that a copy of its folder cannot log in
+    #[arg(long)]
+    tpm: bool,
 }
 
 #[derive(clap::Args)]
@@ -41,7 +50,7 @@ pub(crate) struct Move {
 impl SignUp {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let (link, account, kit) = self.new.complete()?;
-        let device = device_name(self.device.as_deref())?;
+        let device = self.device.prepare(cx)?;
         let password =
             if cx.is_set_up()? { cx.passwords.current()? } else { cx.passwords.first(&[&account, &device])? };
         let client = cx.set_up(&password)?;
@@ -93,8 +102,19 @@ impl NewAccount {
     }
 }
 
-pub(super) fn device_name(given: Option<&str>) -> Result<String> {
-    terminal::given_or_asked(given, "A name for this device, such as “laptop”", "--device NAME", check_name)
+impl NewDevice {
+    /// Settles where the device's key goes, and returns its name.
+    pub(super) fn prepare(&self, cx: &Context) -> Result<String> {
+        if self.tpm {
+            key_store::use_tpm(&cx.home)?;
+        }
+        terminal::given_or_asked(
+            self.device.as_deref(),
+            "A name for this device, such as “laptop”",
+            "--device NAME",
+            check_name,
+        )
+    }
 }
 
 /// The result of each command that makes this device a member.

@@ -18,6 +18,10 @@ pub(crate) struct Sync {
 }
 
 impl Sync {
+    pub(super) fn is_plain(&self) -> bool {
+        !self.repair && !self.watch
+    }
+
     pub(super) fn run(&self, cx: &Context) -> Result {
         let client = cx.unlock()?;
         show(cx, if self.repair { client.repair() } else { client.sync() }?)?;

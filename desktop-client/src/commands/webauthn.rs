@@ -1,10 +1,13 @@
 //! `create` and `get`: a site's options in, the response out.
 
-use super::edit::{credential_id, warn_if_pending};
+use super::edit::credential_id;
+use crate::agent::{Ceremony, Kind, Outcome};
 use crate::context::Context;
-use crate::failure::Result;
+use crate::dialogue::{Answer, Prompter};
+use crate::failure::{Failure, Result, upload_warning};
 use crate::output::{line, note};
-use passloom_core::{Error, Origin, PasskeyKind, options_from_file};
+use crate::{consent, terminal};
+use passloom_core::{Client, Error, Origin, PasskeyKind, Response, options_from_file};
 use std::io::{self, IsTerminal, Read};
 use zeroize::Zeroizing;
 
@@ -31,22 +34,58 @@ pub(crate) struct Get {
     credential: Option<String>,
 }
 
+pub(crate) const NOT_BACKED_UP: &str = "The passkey is stored here, but it is not backed up yet.";
+
 impl Create {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let (origin, options) = request(&self.origin)?;
         let kind = if self.device_bound { PasskeyKind::DeviceBound } else { PasskeyKind::Synced };
-        let response = cx.unlock()?.create_passkey(&origin, &options, kind)?;
-        warn_if_pending("The passkey is stored here, but it is not backed up yet.", response.upload_error);
-        line(&Zeroizing::new(response.json))
+        answer(cx, &self.origin, Kind::Create { device_bound: self.device_bound }, |client, origin, options| {
+            client.create_passkey(origin, options, kind)
+        })
     }
 }
 
 impl Get {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let (origin, options) = request(&self.origin)?;
         let only = self.credential.as_deref().map(credential_id).transpose()?;
-        line(&Zeroizing::new(cx.unlock()?.sign_in(&origin, &options, only.as_deref())?.json))
+        answer(cx, &self.origin, Kind::Get { only: only.clone() }, |client, origin, options| {
+            client.sign_in(origin, options, only.as_deref())
+        })
     }
+}
+
+/// Through the agent if it is running, and otherwise `here`.
+fn answer(
+    cx: &Context,
+    address: &str,
+    kind: Kind,
+    here: impl Fn(&Client, &Origin, &str) -> Result<Response, Error>,
+) -> Result {
+    let (origin, options) = request(address)?;
+    let (response, warning) = match cx.agent().filter(|_| !cx.offline) {
+        Some(agent) => {
+            let ceremony = Ceremony { kind, origin: address.into(), top_origin: None, options };
+            match with_a_prompter(cx, |prompter| agent.perform(ceremony, prompter))? {
+                Outcome::Done { response, warning } => (response, warning),
+                Outcome::UseBrowser { .. } => return Err(Failure::Declined),
+            }
+        }
+        None => {
+            let Response { json, upload_error, .. } = here(&cx.unlock()?, &origin, &options)?;
+            (json.into(), upload_error.map(|error| upload_warning(NOT_BACKED_UP, &error)))
+        }
+    };
+    warning.into_iter().for_each(|warning| note!("{warning}"));
+    line(&response)
+}
+
+fn with_a_prompter(cx: &Context, work: impl FnOnce(Prompter) -> Result<Outcome> + Send) -> Result<Outcome> {
+    #[cfg(feature = "window")]
+    if crate::platform::has_display() {
+        return crate::window::prompting(crate::window::Caller::CommandLine, work)?;
+    }
+    terminal::require("--password-file FILE")?;
+    work(&mut |question| consent::ask_on_the_terminal(question, &cx.passwords).unwrap_or(Answer::Decline))
 }
 
 fn request(origin: &str) -> Result<(Origin, Zeroizing<String>)> {

@@ -2,7 +2,7 @@
 
 use super::Tx;
 use super::schema::state;
-use crate::crypto::{DeviceKey, KeyStore, LoginSecret, RecoveryCode, Sign, UnwrappingKey, VoucherKey};
+use crate::crypto::{DeviceKey, KeyStore, LoginSecret, PinCheck, RecoveryCode, Sign, UnwrappingKey, VoucherKey};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::{AccountId, DeviceId, Hash, Head, HeadRef, ItemId, PublicKey, Roster, ServerAddress, Time};
@@ -41,6 +41,8 @@ pub(crate) struct Membership {
     /// How many of the roster's events, and up to which of the server's, the user has been shown.
     pub(crate) notices_read: (u32, u64),
     pub(crate) last_review: Time,
+    /// With its failures in a row.
+    pub(crate) pin: Option<(PinCheck, u32)>,
 }
 
 /// A device's keys for one account on one server.

@@ -165,7 +165,7 @@ impl Creation {
 }
 
 /// Truncated as §6.4.1 allows.
-fn name(entity: &Member, member: &'static str) -> Result<String, WebAuthnError> {
+pub(super) fn name(entity: &Member, member: &'static str) -> Result<String, WebAuthnError> {
     let name = entity.required(member)?.text();
     Ok(name[..name.floor_char_boundary(NAME_BYTES)].to_owned())
 }

@@ -132,6 +132,11 @@ impl<'a> Member<'a> {
         bytes.ok_or_else(|| self.is_not("a string of bytes"))
     }
 
+    /// For a member that is declared as text, where a bad spelling is a `TypeError`.
+    pub(super) fn base64url(&self) -> Result<Vec<u8>, WebAuthnError> {
+        from_base64(&self.text()).ok_or_else(|| self.is_not("base64url"))
+    }
+
     fn member(&self, name: &'static str) -> Result<Option<Self>, WebAuthnError> {
         let value = self.object()?.and_then(|members| members.get(name));
         Ok(value.map(|value| Self { value, path: self.path_to(name) }))

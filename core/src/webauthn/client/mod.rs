@@ -7,9 +7,14 @@ mod large_blob;
 mod options;
 mod origin;
 mod prf;
+mod related;
 mod response;
+mod signal;
 
 pub(crate) use create::Creation;
 pub(crate) use get::Assertion;
 pub(crate) use large_blob::Blob;
 pub use origin::Origin;
+pub(crate) use related::lists_origin;
+pub(crate) use signal::Report;
+pub use signal::Signal;

@@ -10,6 +10,8 @@ use url::{Host, Url};
 pub struct Origin {
     own: url::Origin,
     top: Option<url::Origin>,
+    /// An RP ID whose site has listed this origin as related.
+    related: Option<String>,
 }
 
 impl Origin {
@@ -22,7 +24,7 @@ impl Origin {
         }
         let url = Url::parse(address).map_err(|_| Reason::NotAnOrigin(address.into()))?;
         match url.origin() {
-            own @ url::Origin::Tuple(..) => Ok(Self { own, top: None }),
+            own @ url::Origin::Tuple(..) => Ok(Self { own, top: None, related: None }),
             // "localhost:8080" parses, with "localhost" as its scheme.
             _ if url.path().starts_with(|c: char| c.is_ascii_digit()) => {
                 Err(Reason::NotAnOrigin(address.into()).into())
@@ -35,7 +37,7 @@ impl Origin {
     /// from the frame's; `top` itself need not, when a stranger's frame lies between the two.
     #[must_use]
     pub fn framed_by(self, top: Self) -> Self {
-        Self { own: self.own, top: Some(top.top.unwrap_or(top.own)) }
+        Self { top: Some(top.top.unwrap_or(top.own)), ..self }
     }
 
     /// For a cross-origin frame, the origin in the address bar. A prompt should show both.
@@ -43,7 +45,11 @@ impl Origin {
         self.top.as_ref().map(url::Origin::ascii_serialization)
     }
 
-    /// Steps 7 and 8 of creation, 6 and 7 of sign-in. Related origins (§5.11) would need the network.
+    pub(crate) fn related_to(&self, rp_id: &str) -> Self {
+        Self { related: Some(rp_id.into()), ..self.clone() }
+    }
+
+    /// Steps 7 and 8 of creation, 6 and 7 of sign-in. Fetching related origins is the caller's.
     pub(super) fn rp_id(&self, claimed: Option<&str>) -> Result<RpId, WebAuthnError> {
         // A browser offers WebAuthn only in a secure context, which takes a secure top-level page too.
         if let Some(insecure) = [&self.own].into_iter().chain(&self.top).find(|origin| !is_secure(origin)) {
@@ -54,7 +60,9 @@ impl Origin {
         let domain = RpId::parse(&host).map_err(|_| Reason::NotADomain(host.as_str().into()))?;
         let Some(claimed) = claimed else { return Ok(domain) };
         let rp_id = RpId::parse(claimed)?;
-        rp_id.check_claim_by(&domain)?;
+        if self.related.as_deref() != Some(rp_id.as_str()) {
+            rp_id.check_claim_by(&domain)?;
+        }
         Ok(rp_id)
     }
 }

@@ -1,0 +1,56 @@
+//! Checking a site's request, which takes no vault. So a locked device refuses just what an unlocked one does.
+
+use crate::error::Result;
+use crate::host::{Host, Prompt, Purpose};
+use crate::vault::PasskeyInfo;
+use crate::webauthn::{Assertion, Creation, Origin, Signal, WebAuthnError, lists_origin};
+
+impl Host {
+    /// Checks creation options, and gives the prompt that [`crate::Client::create_passkey`] will show.
+    pub fn preview_create(&self, origin: &Origin, options: &str) -> Result<Prompt> {
+        Ok(Prompt::to_create(origin, &self.entitled(origin, |origin| Creation::parse(origin, options))?))
+    }
+
+    /// Checks request options, and gives the prompt of [`crate::Client::sign_in`] without its choices.
+    pub fn preview_sign_in(&self, origin: &Origin, options: &str) -> Result<Prompt> {
+        let request = self.entitled(origin, |origin| Assertion::parse(origin, options))?;
+        Ok(Prompt::to_sign_in(origin, &request, Vec::new(), false))
+    }
+
+    /// Checks the options of [`crate::Client::signal`].
+    pub fn check_signal(&self, origin: &Origin, signal: Signal, options: &str) -> Result<()> {
+        self.entitled(origin, |origin| signal.parse(origin, options)).map(drop)
+    }
+
+    /// Parses a request. If it names another site's RP ID, that site must list the origin as related (§5.11.1).
+    pub(super) fn entitled<T>(
+        &self,
+        origin: &Origin,
+        parse: impl Fn(&Origin) -> Result<T, WebAuthnError>,
+    ) -> Result<T> {
+        let refusal = match parse(origin) {
+            Ok(request) => return Ok(request),
+            Err(refusal) => refusal,
+        };
+        let Some((rp_id, transport)) = refusal.site_to_ask().zip(self.transport.as_ref()) else {
+            return Err(refusal.into());
+        };
+        match transport.get_json(&format!("https://{rp_id}/.well-known/webauthn")) {
+            Some(document) if lists_origin(&document, origin) => Ok(parse(&origin.related_to(rp_id))?),
+            _ => Err(refusal.into()),
+        }
+    }
+}
+
+impl Prompt {
+    pub(super) fn to_create(origin: &Origin, request: &Creation) -> Self {
+        let (origin, rp_id, user_name) = (origin.clone(), request.rp_id().into(), request.user_name().into());
+        let purpose = Purpose::Create { origin, rp_id, user_name };
+        Self { purpose, verification: request.verification(), timeout: request.timeout() }
+    }
+
+    pub(super) fn to_sign_in(origin: &Origin, request: &Assertion, choices: Vec<PasskeyInfo>, ambiguous: bool) -> Self {
+        let purpose = Purpose::SignIn { origin: origin.clone(), rp_id: request.rp_id().into(), choices, ambiguous };
+        Self { purpose, verification: request.verification(), timeout: request.timeout() }
+    }
+}

@@ -1,0 +1,31 @@
+//! Related origins (§5.11.1): the list by which a site lets pages on other domains use its passkeys.
+
+use super::origin::Origin;
+use serde_json::Value;
+use url::Url;
+
+/// How many distinct names, such as "example" of example.co.uk, a list may have. As in browsers.
+const MOST_LABELS: usize = 5;
+
+pub(crate) fn lists_origin(document: &[u8], origin: &Origin) -> bool {
+    let document: Value =
+        serde_json::from_slice(document.strip_prefix(b"\xef\xbb\xbf").unwrap_or(document)).unwrap_or_default();
+    let listed: Option<Vec<_>> =
+        document["origins"].as_array().and_then(|list| list.iter().map(Value::as_str).collect());
+    let (wanted, mut labels) = (origin.to_string(), Vec::new());
+    for url in listed.unwrap_or_default().into_iter().filter_map(|item| Url::parse(item).ok()) {
+        let Some(label) = url.domain().and_then(psl::domain_str).and_then(|domain| domain.split('.').next()) else {
+            continue;
+        };
+        if !labels.iter().any(|seen| seen == label) {
+            if labels.len() == MOST_LABELS {
+                continue;
+            }
+            labels.push(label.to_owned());
+        }
+        if url.origin().ascii_serialization() == wanted {
+            return true;
+        }
+    }
+    false
+}

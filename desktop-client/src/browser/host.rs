@@ -1,0 +1,96 @@
+//! The native host: the browser starts one for each request, and closes its input to cancel.
+//!
+//! It reads no password file and takes no `--yes`. Consent comes from the window, or the request goes back to the browser.
+
+use crate::agent::{Agent, Ceremony, Kind, Outcome, SignalName};
+use crate::dialogue::Prompter;
+use crate::failure::{Failure, Result};
+use crate::platform;
+use passloom_core::Error;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use std::io::{self, Read, Write};
+use std::path::Path;
+use zeroize::Zeroizing;
+
+/// The core refuses options of over 1 MiB, so nothing larger need be read.
+const MESSAGE_BYTES: u32 = 2 << 20;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Message {
+    kind: Method,
+    origin: String,
+    top_origin: Option<String>,
+    #[serde(default)]
+    conditional: bool,
+    options: Box<RawValue>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+enum Method {
+    Create,
+    Get,
+    #[serde(untagged)]
+    Signal(SignalName),
+}
+
+pub(super) fn answer_one_request(home: &Path) -> Result {
+    platform::guard_memory()?;
+    let outcome = read_message()?.map(|message| {
+        // The tab was closed, or the page aborted. Exiting closes the window, and the agent sees a refusal.
+        std::thread::spawn(|| {
+            drop(io::copy(&mut io::stdin(), &mut io::sink()));
+            std::process::exit(0)
+        });
+        perform(home, message)
+    });
+    let reply = Zeroizing::new(match outcome {
+        None => r#"{"error":"TypeError"}"#.to_owned(),
+        Some(Ok(Outcome::Done { response, .. })) if response.is_empty() => r#"{"done":true}"#.into(),
+        Some(Ok(Outcome::Done { response, .. })) => format!(r#"{{"credential":{}}}"#, *response),
+        Some(Ok(Outcome::UseBrowser { always: true })) => r#"{"useBrowser":"always"}"#.into(),
+        Some(Ok(Outcome::UseBrowser { .. }) | Err(Failure::Core(Error::NotSetUp) | Failure::Window(_))) => {
+            r#"{"useBrowser":"once"}"#.into()
+        }
+        // A page gets WebAuthn's name for an error, and never its message.
+        Some(Err(failure)) if failure.code().ends_with("Error") => format!(r#"{{"error":"{}"}}"#, failure.code()),
+        Some(Err(failure)) => {
+            platform::notify(&failure.to_string());
+            r#"{"error":"NotAllowedError"}"#.into()
+        }
+    });
+    let mut browser = io::stdout().lock();
+    browser.write_all(&(reply.len() as u32).to_ne_bytes())?;
+    browser.write_all(reply.as_bytes())?;
+    Ok(browser.flush()?)
+}
+
+/// Gives nothing for a message that is too large or malformed.
+fn read_message() -> Result<Option<Message>> {
+    let mut length = [0; 4];
+    io::stdin().read_exact(&mut length)?;
+    let mut bytes = Zeroizing::new(vec![0; u32::from_ne_bytes(length).min(MESSAGE_BYTES) as usize]);
+    io::stdin().read_exact(&mut bytes)?;
+    Ok(serde_json::from_slice(&bytes).ok())
+}
+
+fn perform(home: &Path, message: Message) -> Result<Outcome> {
+    let Message { kind, origin, top_origin, conditional, options } = message;
+    let kind = match kind {
+        Method::Create => Kind::Create { device_bound: false },
+        Method::Get => Kind::Get { only: None },
+        Method::Signal(name) => Kind::Signal(name),
+    };
+    let is_signal = matches!(kind, Kind::Signal(_));
+    let ceremony = Ceremony { kind, origin, top_origin, options: options.get().to_owned().into() };
+    let agent = Agent::find_or_start(home)?;
+    let work = |prompter: Prompter| agent.perform(ceremony, prompter);
+    #[cfg(feature = "window")]
+    if !is_signal && platform::has_display() {
+        return crate::window::prompting(crate::window::Caller::Browser { unasked: conditional }, work)?;
+    }
+    let _ = (is_signal, conditional);
+    work(&mut |_| crate::dialogue::Answer::UseBrowser { always: false })
+}

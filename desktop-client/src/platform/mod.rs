@@ -1,0 +1,7 @@
+//! All that differs between operating systems. A port adds a module here with the same items.
+
+#[cfg_attr(target_os = "linux", path = "linux.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "unported.rs")]
+mod system;
+
+pub(crate) use system::{Listener, Stream, connect, detach, guard_memory, has_display, notify, register_host};
