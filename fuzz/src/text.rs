@@ -18,7 +18,7 @@ fn seeds(stage: &Stage) -> Vec<Vec<u8>> {
 }
 
 fn check(_: &mut Stage, input: &[u8]) -> bool {
-    drop(Password::from_file(input));
+    drop(Password::text_from_file(input));
     let typed = text::decode_file(input).unwrap_or_else(|| String::from_utf8_lossy(input).into_owned().into());
     assert!(text::is_line(&text::printable(&typed), usize::MAX));
     let kit = Kit::parse(input).map(|kit| {

@@ -43,7 +43,8 @@ pub(super) fn unlock(cx: &Context) -> Result {
         return Err(passloom_core::Error::NotSetUp.into());
     }
     let password = cx.passwords.text()?;
-    let agent = if cx.passwords.come_from_a_file() { Agent::find(&cx.home) } else { Some(Agent::find_or_start(&cx.home)?) };
+    let agent =
+        if cx.passwords.come_from_a_file() { Agent::find(&cx.home) } else { Some(Agent::find_or_start(&cx.home)?) };
     let not_running = || Failure::Usage("A password file starts no agent. Run `passloom agent serve` first.".into());
     report(cx, Some(agent.ok_or_else(not_running)?.unlock(&password)?))
 }

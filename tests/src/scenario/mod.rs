@@ -1,5 +1,7 @@
 //! Each module is a suite that `tests/run` can run by name.
 
+#[cfg(target_os = "linux")]
+mod agent;
 #[cfg(unix)]
 mod cli;
 mod lies;
@@ -14,6 +16,8 @@ mod removal;
 mod repair;
 mod routes;
 mod simulation;
+mod sites;
 mod store;
 mod sync;
 mod trash;
+mod unlocked;

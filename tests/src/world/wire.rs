@@ -14,6 +14,8 @@ pub(crate) struct Wire {
     world: World,
     interceptor: Mutex<Option<Arc<Interceptor>>>,
     sent: Mutex<Vec<Exchange>>,
+    /// What every site answers to a fetch, and the addresses that were fetched.
+    pub(crate) web: Mutex<(Option<String>, Vec<String>)>,
 }
 
 /// One request on its way.
@@ -27,7 +29,7 @@ pub(crate) struct Exchange {
 
 impl Wire {
     pub(super) fn new(world: &World) -> Self {
-        Self { world: world.clone(), interceptor: Mutex::default(), sent: Mutex::default() }
+        Self { world: world.clone(), interceptor: Mutex::default(), sent: Mutex::default(), web: Mutex::default() }
     }
 
     /// From now on `interceptor` answers each request, with or without forwarding it.
@@ -75,6 +77,12 @@ impl Wire {
 }
 
 impl Transport for Wire {
+    fn get_json(&self, url: &str) -> Option<Vec<u8>> {
+        let (document, fetched) = &mut *self.web.lock().unwrap();
+        fetched.push(url.into());
+        document.clone().map(String::into_bytes)
+    }
+
     fn post(&self, server: &ServerAddress, path: &str, body: &[u8], _: Duration) -> Answer {
         let exchange =
             Exchange { world: self.world.clone(), server: server.clone(), path: path.into(), bytes: body.into() };

@@ -1,0 +1,62 @@
+//! The agent as a real process, with no display: its socket, the command line, the native host, and the TPM.
+
+mod command_line;
+mod host;
+mod lifetime;
+mod socket;
+mod tpm;
+
+use crate::programs::{Fabric, Home, Process, Ran, Scratch, eventually, program};
+use serde_json::Value;
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+const PIN: &str = "493817";
+const SIGN_IN: &str = r#"{"challenge": "AAAAAAAAAAAAAAAAAAAAAA"}"#;
+
+/// A device with one passkey and a PIN, whose agent is running and locked.
+struct Desk {
+    agent: Process,
+    scratch: Scratch,
+    _fabric: Fabric,
+    laptop: Home,
+    passkey: String,
+}
+
+impl Desk {
+    fn new(server_options: &[&str]) -> Self {
+        let scratch = Scratch::new();
+        let (fabric, laptop) = (Fabric::start(&scratch, server_options), Home::new(&scratch, "laptop"));
+        laptop.sign_up(&fabric.invite());
+        let passkey = laptop.register("ada", &[]).id;
+        laptop.run(&["pin", "set", "--pin-file", &scratch.file("pin", PIN)]).json();
+        let notifier =
+            scratch.file("notify-send", format!("#!/bin/sh\necho \"$4\" >>'{}'\n", scratch.file("notified", "")));
+        fs::set_permissions(notifier, fs::Permissions::from_mode(0o700)).unwrap();
+        let agent = laptop.command(&["agent", "serve"]).env("PATH", scratch.path("")).spawn().unwrap();
+        eventually(|| fs::metadata(format!("{}/agent.socket", laptop.folder)).map_err(|error| error.to_string()));
+        Self { agent: Process(agent), scratch, _fabric: fabric, laptop, passkey }
+    }
+
+    fn unlocked() -> Self {
+        let desk = Self::new(&[]);
+        assert_eq!(desk.laptop.run(&["unlock"]).json()["unlocked"], true);
+        desk
+    }
+
+    /// With neither a password file nor a terminal.
+    fn run(&self, arguments: &[&str]) -> Ran {
+        program("passloom").args(["--json", "--home", &self.laptop.folder]).args(arguments).output().unwrap().into()
+    }
+
+    fn is_unlocked(&self) -> bool {
+        self.run(&["agent", "status"]).json()["unlocked"] == Value::Bool(true)
+    }
+
+    fn notifies(&self, text: &str) {
+        eventually(|| {
+            let notified = fs::read_to_string(self.scratch.path("notified")).unwrap();
+            notified.contains(text).then_some(()).ok_or(notified)
+        });
+    }
+}
