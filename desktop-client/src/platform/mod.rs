@@ -5,3 +5,6 @@
 mod system;
 
 pub(crate) use system::{Listener, Stream, connect, detach, guard_memory, has_display, notify, register_host};
+
+#[cfg(feature = "window")]
+pub(crate) mod desktop;

@@ -1,7 +1,16 @@
-//! The window.
+//! The window: the consent prompt for a site's request, and the manager.
+
+mod field;
+mod prompt;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod widgets;
 
 use crate::dialogue::Prompter;
 use crate::failure::{Failure, Result};
+use crate::platform;
+use eframe::egui::{Context, Ui, ViewportBuilder, Visuals};
 use std::path::Path;
 
 /// Where a site's request came from.
@@ -15,10 +24,47 @@ pub(crate) enum Caller {
 }
 
 /// Runs `work` on another thread. The window opens at its first question, if it has one, and closes when it ends.
-pub(crate) fn prompting<T: Send>(_: Caller, _: impl FnOnce(Prompter) -> T + Send) -> Result<T> {
-    Err(Failure::Window("not written".into()))
+pub(crate) fn prompting<T: Send>(caller: Caller, work: impl FnOnce(Prompter) -> T + Send) -> Result<T> {
+    let viewport = ViewportBuilder::default().with_inner_size(prompt::SIZE).with_always_on_top().with_active(true);
+    prompt::converse(caller, work, |prompt| open(viewport, |_| prompt))
 }
 
 pub(crate) fn manage(_: &Path) -> Result {
     Err(Failure::Window("not written".into()))
+}
+
+/// What fills a window.
+trait Content {
+    /// Also runs while the window is hidden.
+    fn tick(&mut self, context: &Context);
+
+    fn show(&mut self, ui: &mut Ui);
+}
+
+/// Returns when the window closes.
+fn open<C: Content>(viewport: ViewportBuilder, content: impl FnOnce(&Context) -> C) -> Result {
+    platform::guard_memory().map_err(|error| Failure::Window(error.to_string()))?;
+    let viewport = viewport.with_title("Passloom").with_app_id("passloom").with_icon(theme::icon());
+    let options = eframe::NativeOptions { viewport, centered: true, ..Default::default() };
+    let create = Box::new(|created: &eframe::CreationContext| {
+        theme::install(&created.egui_ctx, platform::desktop::font, platform::desktop::prefers_dark());
+        Ok(Box::new(Native(content(&created.egui_ctx))) as Box<dyn eframe::App>)
+    });
+    eframe::run_native("Passloom", options, create).map_err(|error| Failure::Window(error.to_string()))
+}
+
+struct Native<C>(C);
+
+impl<C: Content> eframe::App for Native<C> {
+    fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
+        self.0.tick(context);
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.0.show(ui);
+    }
+
+    fn clear_color(&self, visuals: &Visuals) -> [f32; 4] {
+        visuals.panel_fill.to_normalized_gamma_f32()
+    }
 }

@@ -1,0 +1,98 @@
+//! The window without a display: egui_kittest reads its accessibility tree, and sends it keys and clicks.
+
+mod prompt;
+
+use super::Content;
+use super::theme::{self, DARK, LIGHT};
+use eframe::egui::{Color32, Context, Event, Key, Rgba, Vec2};
+use egui_kittest::kittest::{Queryable, by};
+use egui_kittest::{Harness, Node};
+use std::time::{Duration, Instant};
+
+/// Only so that a test which fails does not hang.
+const PATIENCE: Duration = Duration::from_secs(90);
+
+struct Window<C: 'static>(Harness<'static, Option<C>>);
+
+impl<C: Content> Window<C> {
+    fn open(size: Vec2, content: impl FnOnce(&Context) -> C) -> Self {
+        let builder = Harness::builder().with_size(size).allow_missing_glyphs();
+        let mut harness =
+            builder.with_context_setup(|context| theme::install(context, |_| None, false)).build_ui_state(
+                |ui, content: &mut Option<C>| {
+                    if let Some(content) = content {
+                        content.tick(ui.ctx());
+                        content.show(ui);
+                    }
+                },
+                None,
+            );
+        *harness.state_mut() = Some(content(&harness.ctx));
+        harness.run_steps(2);
+        Self(harness)
+    }
+
+    fn until(&mut self, what: &str, reached: impl Fn(&Self) -> bool) {
+        let began = Instant::now();
+        self.0.step();
+        while !reached(self) {
+            assert!(began.elapsed() < PATIENCE, "never saw {what:?} in {:#?}", self.texts());
+            std::thread::sleep(Duration::from_millis(10));
+            self.0.step();
+        }
+        self.0.step();
+    }
+
+    fn texts(&self) -> Vec<String> {
+        use egui_kittest::kittest::NodeT;
+        let text = |node: Node| node.accesskit_node().label().or_else(|| node.value());
+        self.0.query_all(by().predicate(|node| node.role() != eframe::egui::Role::TextRun)).filter_map(text).collect()
+    }
+
+    fn shows(&self, words: &str) -> bool {
+        self.texts().iter().any(|text| text.contains(words))
+    }
+
+    fn see(&mut self, words: &str) {
+        self.until(words, |window| window.shows(words));
+    }
+
+    /// The last control of that name, which is the screen's and not the sidebar's.
+    fn control<'a>(&'a self, name: &'a str) -> Option<Node<'a>> {
+        let usable = by().predicate(|node| eframe::egui::accessibility::is_input(node.role()) && !node.is_disabled());
+        self.0.query_all(usable.label(name)).next_back()
+    }
+
+    fn press(&mut self, name: &str) {
+        self.until(name, |window| window.control(name).is_some());
+        self.control(name).unwrap().click_accesskit();
+        self.0.run_steps(2);
+    }
+
+    fn type_text(&mut self, text: &str) {
+        self.0.event(Event::Text(text.into()));
+        self.0.step();
+    }
+
+    fn key(&mut self, key: Key) {
+        self.0.key_press(key);
+        self.0.run_steps(2);
+    }
+}
+
+#[test]
+fn every_colour_of_text_has_the_contrast_that_wcag_asks_on_every_ground() {
+    let luminance = |color: Color32| {
+        let linear = Rgba::from(color);
+        0.2126 * linear.r() + 0.7152 * linear.g() + 0.0722 * linear.b() + 0.05
+    };
+    for palette in [LIGHT, DARK] {
+        let inks = [palette.accent, palette.good, palette.warning, palette.danger];
+        for text in inks.map(|ink| ink.strong).into_iter().chain([palette.text, palette.quiet]) {
+            for ground in inks.map(|ink| ink.wash).into_iter().chain([palette.page, palette.shade]) {
+                let ratio = luminance(text) / luminance(ground);
+                assert!(ratio.max(1.0 / ratio) >= 4.5, "{text:?} on {ground:?}");
+            }
+        }
+    }
+}

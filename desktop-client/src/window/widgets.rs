@@ -1,0 +1,193 @@
+//! The pieces that screens are made of. All of them take their looks from the theme.
+
+use super::theme::{self, CONTROL_HEIGHT, Ink, RADIUS, TEXT, bold, palette, regular};
+use eframe::egui::text::{LayoutJob, TextWrapping};
+use eframe::egui::{
+    Align2, Color32, CursorIcon, Event, FocusDirection, FontId, Frame, Key, Label, Margin, Modifiers, Pos2, Rect,
+    Response, RichText, Role, Sense, Spinner, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, accesskit, vec2,
+};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Tone {
+    Accent,
+    Good,
+    Warning,
+    Danger,
+}
+
+impl Tone {
+    pub(super) fn ink(self, ui: &Ui) -> Ink {
+        let palette = palette(ui);
+        match self {
+            Self::Accent => palette.accent,
+            Self::Good => palette.good,
+            Self::Warning => palette.warning,
+            Self::Danger => palette.danger,
+        }
+    }
+}
+
+pub(super) fn brand(ui: &mut Ui) {
+    ui.horizontal(|ui| {
+        let (tile, _) = ui.allocate_exact_size(Vec2::splat(32.0), Sense::hover());
+        ui.painter().rect_filled(tile, RADIUS, theme::LIGHT.accent.strong);
+        for thread in theme::threads() {
+            let thread = (thread * tile.width()).translate(tile.min.to_vec2());
+            ui.painter().rect_filled(thread, 1, Color32::WHITE);
+        }
+        ui.label(RichText::new("Passloom").font(bold(19.0)));
+    });
+}
+
+pub(super) fn strong(ui: &mut Ui, text: &str) -> Response {
+    ui.add(Label::new(RichText::new(text).font(bold(TEXT))).wrap())
+}
+
+pub(super) fn quiet(ui: &mut Ui, text: &str) -> Response {
+    ui.add(Label::new(RichText::new(text).color(palette(ui).quiet)).wrap())
+}
+
+/// For a host name, whose end says whose it is: it wraps, and is never cut short.
+pub(super) fn whole(ui: &mut Ui, text: &str, font: FontId) -> Response {
+    ui.add(Label::new(RichText::new(text).font(font)).wrap())
+}
+
+/// A message on a wash of colour, which a screen reader speaks when it appears.
+pub(super) fn callout(ui: &mut Ui, tone: Tone, text: &str) {
+    let ink = tone.ink(ui);
+    Frame::new().fill(ink.wash).corner_radius(RADIUS).inner_margin(Margin::symmetric(14, 10)).show(ui, |ui| {
+        ui.take_available_width();
+        let color = if tone == Tone::Accent { palette(ui).text } else { ink.strong };
+        let label = ui.add(Label::new(RichText::new(text).color(color)).wrap());
+        ui.ctx().accesskit_node_builder(label.id, |node| node.set_live(accesskit::Live::Polite));
+    });
+}
+
+pub(super) fn card<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T) -> T {
+    let frame = Frame::new().fill(palette(ui).shade).stroke(Stroke::new(1.0, palette(ui).line));
+    let shown = frame.corner_radius(12).inner_margin(16).show(ui, |ui| {
+        ui.take_available_width();
+        contents(ui)
+    });
+    shown.inner
+}
+
+pub(super) fn working(ui: &mut Ui, text: &str) {
+    ui.horizontal(|ui| {
+        ui.add(Spinner::new().size(20.0).color(palette(ui).accent.strong));
+        ui.label(text);
+    });
+}
+
+/// The one thing that a screen is for.
+pub(super) fn primary(ui: &mut Ui, tone: Tone, text: &str) -> bool {
+    pressable(ui, text, bold(TEXT), palette(ui).page, Some((tone.ink(ui).strong, Stroke::NONE)))
+}
+
+pub(super) fn button(ui: &mut Ui, text: &str) -> bool {
+    let palette = palette(ui);
+    pressable(ui, text, regular(), palette.text, Some((palette.page, Stroke::new(1.0, palette.outline))))
+}
+
+pub(super) fn link(ui: &mut Ui, text: &str) -> bool {
+    pressable(ui, text, regular(), palette(ui).accent.strong, None)
+}
+
+fn pressable(ui: &mut Ui, text: &str, font: FontId, color: Color32, body: Option<(Color32, Stroke)>) -> bool {
+    let words = ui.painter().layout_no_wrap(text.into(), font, color);
+    let size = if body.is_some() { vec2(words.size().x + 36.0, CONTROL_HEIGHT) } else { vec2(words.size().x, 26.0) };
+    let (rect, response) = ui.allocate_exact_size(size, Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), text));
+    let place = Align2::CENTER_CENTER.align_size_within_rect(words.size(), rect);
+    match body {
+        Some((fill, edge)) => {
+            let fill = if response.hovered() { fill.lerp_to_gamma(color, 0.1) } else { fill };
+            ui.painter().rect(rect, RADIUS, fill, edge, StrokeKind::Inside);
+        }
+        None if response.hovered() => drop(ui.painter().hline(place.x_range(), place.bottom(), (1.0, color))),
+        None => {}
+    }
+    ui.painter().galley(place.min, words, color);
+    mark_focus(ui, &response, rect.expand(2.0));
+    response.on_hover_cursor(CursorIcon::PointingHand).clicked()
+}
+
+/// Shows where the keyboard is, and brings that into view.
+pub(super) fn mark_focus(ui: &Ui, response: &Response, around: Rect) {
+    if response.has_focus() {
+        ui.painter().rect_stroke(around, RADIUS + 2, (2.0, palette(ui).accent.strong), StrokeKind::Outside);
+    }
+    if response.gained_focus() {
+        response.scroll_to_me(None);
+    }
+}
+
+/// Two lines of a list, beside a tile with an initial.
+pub(super) struct Row<'a> {
+    pub(super) title: &'a str,
+    pub(super) detail: &'a str,
+    /// Stands before the detail.
+    pub(super) flag: Option<(Tone, &'a str)>,
+    pub(super) selected: bool,
+}
+
+impl Row<'_> {
+    pub(super) const HEIGHT: f32 = 62.0;
+
+    /// The arrow keys move through a list, so Tab does not stop at each row.
+    pub(super) fn show(&self, ui: &mut Ui) -> Response {
+        let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), Self::HEIGHT), Sense::CLICK);
+        let flag = self.flag.map_or_else(String::new, |(_, flag)| format!(", {flag}"));
+        let name = format!("{}, {}{flag}", self.title, self.detail);
+        response.widget_info(|| WidgetInfo::selected(Role::ListBoxOption, true, self.selected, &name));
+
+        let (palette, painter) = (palette(ui), ui.painter());
+        if self.selected || response.hovered() {
+            painter.rect_filled(rect, RADIUS, if self.selected { palette.accent.wash } else { palette.shade });
+        }
+        let tile = Rect::from_min_size(rect.min + vec2(11.0, 11.0), Vec2::splat(40.0));
+        let Ink { strong, wash } = palette.accent;
+        let (fill, color) = if self.selected { (strong, palette.page) } else { (wash, strong) };
+        painter.rect_filled(tile, 10, fill);
+        let initial = self.title.trim_start_matches("www.").chars().find(|letter| letter.is_alphanumeric());
+        painter.text(tile.center(), Align2::CENTER_CENTER, initial.unwrap_or('?').to_uppercase(), bold(18.0), color);
+
+        let line = |text: &str, font, color, start: Pos2| {
+            let mut job = LayoutJob::simple_singleline(text.into(), font, color);
+            job.wrap = TextWrapping::truncate_at_width(rect.right() - 10.0 - start.x);
+            let words = painter.layout_job(job);
+            let size = words.size();
+            painter.galley(start - vec2(0.0, size.y / 2.0), words, color);
+            size.x
+        };
+        let start = tile.right_center() + vec2(12.0, 0.0);
+        line(self.title, bold(TEXT), palette.text, start - vec2(0.0, 11.0));
+        let below = start + vec2(0.0, 11.0);
+        let indent = self.flag.map_or(0.0, |(tone, flag)| line(flag, bold(TEXT), tone.ink(ui).strong, below) + 8.0);
+        line(self.detail, regular(), palette.quiet, below + vec2(indent, 0.0));
+        response
+    }
+}
+
+/// Whether Enter was pressed anew, and not for a button. Call it before the fields, since what was typed after it
+/// is dropped.
+pub(super) fn entered(ui: &Ui) -> bool {
+    let is_for_the_form = ui.ctx().text_edit_focused() || ui.memory(|memory| memory.focused().is_none());
+    ui.input_mut(|input| {
+        // A key that is still held down from the last question must not answer this one.
+        input.events.retain(|event| !matches!(event, Event::Key { key: Key::Enter | Key::Space, repeat: true, .. }));
+        let at =
+            input.events.iter().position(|event| matches!(event, Event::Key { key: Key::Enter, pressed: true, .. }));
+        at.filter(|_| is_for_the_form).map(|at| input.events.truncate(at)).is_some()
+    })
+}
+
+/// How far the Up and Down keys moved through a list. They then move neither a field's cursor nor the focus.
+pub(super) fn arrow_steps(ui: &Ui) -> isize {
+    let presses = |key| ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)) as isize;
+    let steps = presses(Key::ArrowDown) - presses(Key::ArrowUp);
+    if steps != 0 {
+        ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+    }
+    steps
+}
