@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::protocol::calls::PullEnd;
 use crate::protocol::{AccountId, Head, HeadRef, Item, ItemId, Time};
 use crate::vault::trie::Leaves;
-use crate::vault::{Passkey, Position, Record, Tx, leaf_hash};
+use crate::vault::{PasskeyState, Position, Record, Tx, leaf_hash};
 
 pub(super) fn leaves_of<'a>(account: AccountId, items: impl IntoIterator<Item = &'a Item>) -> Leaves {
     items.into_iter().map(|item| (item.id, leaf_hash(account, item))).collect()
@@ -30,10 +30,10 @@ pub(super) fn merge_items<'a>(
                 position.unreadable.insert(item.id);
                 continue;
             }
-            // Anyone with an old vault key can make a tombstone for a passkey that only another device has.
-            (None, Some(remote)) if remote.credential.is_none() && !trusted(item) => {
+            // Anyone with an old vault key can delete or purge a passkey that only another device has.
+            (None, Some(remote)) if remote.state() != PasskeyState::Live && !trusted(item) => {
                 overruled.push(item.id);
-                Record::new(item.id, Passkey::blank(), false)
+                Record::new(item.id, remote.undeleted(), false)
             }
             (None, Some(remote)) => Record::receive(None, item.id, &remote, item.commit, now),
             (Some(local), Some(remote)) if trusted(item) || local.passkey.clone().merge(&remote) == local.passkey => {

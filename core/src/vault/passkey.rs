@@ -97,6 +97,12 @@ impl Passkey {
         Self { credential: None, first_epoch: Self::NEVER_SENT, fields: BTreeMap::new() }
     }
 
+    /// As if it had never been put in the trash. A member that did put it there says so again when it next merges.
+    pub(crate) fn undeleted(mut self) -> Self {
+        self.fields.remove(&Tag::STATE);
+        if self.credential.is_some() { self } else { Self::blank() }
+    }
+
     /// Joins two versions of one item. Commutative, associative and idempotent, and it never drops a key.
     pub(crate) fn merge(mut self, other: &Self) -> Self {
         // The item's id is a hash of its credential, so two that are present are the same.
