@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::host::Host;
 use crate::protocol::calls::{Hello, KnownRoster, PasswordStart};
-use crate::protocol::{AccountId, Change, Domain, Role, Roster};
+use crate::protocol::{AccountId, Change, Domain, Refusal, Role, Roster};
 use crate::sync::{Amendment, Connection, Snapshot, fetch_roster, verify_roster};
 use std::path::Path;
 
@@ -62,7 +62,10 @@ impl Device {
         match changed {
             Ok((login, entry)) => self.keep_password(password, login, entry),
             // Perhaps by this very call, cut short the first time.
-            Err(Error::PasswordChanged) => self.adopt_password(password),
+            Err(Error::PasswordChanged) => self.adopt_password(password).map_err(|error| match error {
+                Error::Refused(Refusal::WrongPassword { .. }) => Error::PasswordChanged,
+                other => other,
+            }),
             Err(error) => Err(error),
         }
     }
@@ -77,7 +80,7 @@ impl Device {
             let theirs = verify_roster(identity.account, &fetch_roster(&connection, Role::Device, &key)?)?;
             // A server that has gone back to an older password must not take this device with it.
             if !theirs.extends(&ours) {
-                return Err(crate::protocol::Refusal::RosterDiffers.into());
+                return Err(Refusal::RosterDiffers.into());
             }
             let known = KnownRoster { len: theirs.len(), tip: theirs.tip(), password_entry: theirs.password_entry() };
             let secret = LoginSecret::new(identity.account, password);
