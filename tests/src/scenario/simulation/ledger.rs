@@ -1,0 +1,144 @@
+//! What the server holds and what each device was told, worked out from the wire and the kits alone.
+
+use super::network::Crossing;
+use crate::world::Exchange;
+use passloom_core::Kit;
+use passloom_core::protocol::calls::{Commit, HandBack, Page, Pull, SignUpFinish};
+use passloom_core::protocol::{DeviceId, Hash, Head, Item, ItemId, Roster, SignedEntry, decode};
+use passloom_core::testing::ItemReader;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+/// A credential id.
+pub(super) type Key = Vec<u8>;
+pub(super) type AccountId = [u8; 16];
+/// The key in each item. A tombstone has none.
+type Items = BTreeMap<ItemId, Option<Key>>;
+
+/// One account as the server has it.
+#[derive(Clone)]
+pub(super) struct Account {
+    pub(super) roster: Roster,
+    /// Entries were handed back, and no head cites them yet.
+    pub(super) awaits_repair: bool,
+    items: Items,
+}
+
+#[derive(Default)]
+pub(super) struct Ledger {
+    /// The only part that a restore takes back.
+    pub(super) server: BTreeMap<AccountId, Account>,
+    /// Every kit that was ever saved.
+    pub(super) kits: Rc<RefCell<Vec<Kit>>>,
+    /// Accounts for which the server has accepted two entries for one place.
+    pub(super) forked: BTreeSet<AccountId>,
+    pub(super) ever_removed: BTreeSet<DeviceId>,
+    /// The keys that each device has sent or received.
+    pub(super) handled: BTreeMap<DeviceId, BTreeSet<Key>>,
+    /// The newest version of each item that a home has heard the server confirm.
+    confirmed: BTreeMap<(usize, AccountId), Items>,
+    places: BTreeMap<(AccountId, u32), Hash>,
+    /// The password that the user meant when each entry was sent.
+    passwords: BTreeMap<Hash, String>,
+    readers: BTreeMap<Hash, ItemReader>,
+    contents: BTreeMap<Vec<u8>, (AccountId, Option<Key>)>,
+}
+
+impl Account {
+    pub(super) fn holds(&self, key: &Key) -> bool {
+        holds(&self.items, key)
+    }
+
+    pub(super) fn has_removed(&self, device: DeviceId) -> bool {
+        self.roster.device(device).is_some_and(|device| device.removed.is_some())
+    }
+}
+
+impl Ledger {
+    pub(super) fn was_confirmed(&self, home: usize, account: AccountId, key: &Key) -> bool {
+        self.confirmed.get(&(home, account)).is_some_and(|items| holds(items, key))
+    }
+
+    pub(super) fn password(&self, account: AccountId) -> Option<String> {
+        let roster = &self.server.get(&account)?.roster;
+        Some(self.passwords[&roster.link_at(roster.password_entry()).unwrap()].clone())
+    }
+
+    pub(super) fn kit(&self, account: AccountId) -> Option<Kit> {
+        let roster = &self.server.get(&account)?.roster;
+        self.kits.borrow().iter().rev().find(|kit| ItemReader::new(kit, roster).is_some()).cloned()
+    }
+
+    /// For every request, since one that is lost now may yet arrive.
+    pub(super) fn note_password(&mut self, exchange: &Exchange, password: &str) {
+        if let Some((head, _)) = commit_in(exchange).filter(|(_, commit)| commit.password_record.is_some()) {
+            self.passwords.insert(head.roster_tip, password.into());
+        }
+    }
+
+    /// `device` is who the crossing's home now is, if it is anyone yet.
+    pub(super) fn record(&mut self, crossing: &Crossing, device: Option<DeviceId>) {
+        let Crossing { home, exchange, reply: Some(reply), heard } = crossing else { return };
+        let items = if let Some((head, commit)) = commit_in(exchange) {
+            commit.entry.iter().for_each(|entry| self.admit(head.account, entry));
+            commit.items.iter().for_each(|item| self.store(head.account.0, item));
+            self.server.get_mut(&head.account.0).unwrap().awaits_repair = false;
+            commit.items
+        } else if exchange.is::<Pull>() {
+            decode::<Page>(reply).unwrap().items
+        } else {
+            if exchange.is::<HandBack>() {
+                let HandBack { account, entries } = decode(&exchange.request().body).unwrap();
+                entries.iter().for_each(|stored| self.admit(account, &stored.entry));
+            }
+            return;
+        };
+        for item in items.iter().filter(|_| *heard) {
+            let ((account, key), device) = (self.contents[&item.ciphertext].clone(), device.unwrap());
+            assert!(!self.server[&account].has_removed(device), "home {home} moved an item after its removal");
+            self.handled.entry(device).or_default().extend(key.clone());
+            self.confirmed.entry((*home, account)).or_default().insert(item.id, key);
+        }
+    }
+
+    fn admit(&mut self, id: passloom_core::protocol::AccountId, entry: &SignedEntry) {
+        let (link, before) = (entry.link(id), self.server.get(&id.0));
+        if before.is_some_and(|account| account.roster.holds(&link)) {
+            return;
+        }
+        let (roster, items) = before.map(|account| (account.roster.clone(), account.items.clone())).unzip();
+        let roster = Roster::admit(roster, id, entry).unwrap().0;
+        if *self.places.entry((id.0, roster.len())).or_insert(link) != link {
+            self.forked.insert(id.0);
+        }
+        self.ever_removed
+            .extend(roster.devices().iter().filter_map(|device| device.removed.as_ref().and(Some(device.id))));
+        self.server.insert(id.0, Account { roster, awaits_repair: true, items: items.unwrap_or_default() });
+    }
+
+    fn store(&mut self, id: AccountId, item: &Item) {
+        let Account { roster, items, .. } = self.server.get_mut(&id).unwrap();
+        assert!(item.epoch > roster.exposed_through(), "an item was sealed under a key that a removed device holds");
+        let reader = self.readers.entry(roster.epochs().last().unwrap().commitment).or_insert_with(|| {
+            let reader = self.kits.borrow().iter().rev().find_map(|kit| ItemReader::new(kit, roster));
+            reader.expect("no kit that was saved opens the vault")
+        });
+        let key = reader.key_in(item);
+        items.insert(item.id, key.clone());
+        self.contents.insert(item.ciphertext.clone(), (id, key));
+    }
+}
+
+fn holds(items: &Items, key: &Key) -> bool {
+    items.values().flatten().any(|held| held == key)
+}
+
+fn commit_in(exchange: &Exchange) -> Option<(Head, Commit)> {
+    let commit = match () {
+        () if exchange.is::<Commit>() => decode(&exchange.request().body).unwrap(),
+        () if exchange.is::<SignUpFinish>() => decode::<SignUpFinish>(&exchange.request().body).unwrap().commit,
+        () => return None,
+    };
+    Some((decode(&commit.head.bytes).unwrap(), commit))
+}
