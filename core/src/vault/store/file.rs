@@ -26,7 +26,17 @@ impl File {
         // A relative path that began with `file:` would be taken for a URI.
         let path = std::path::absolute(&path).map_err(Error::file(&path))?;
         let name = path.to_str().ok_or_else(|| Error::file(&path)(io::ErrorKind::InvalidFilename.into()))?;
+        // Sharing the log takes a small file of its own. On a full disk this process does without, and has the store
+        // to itself, so that the owner can still sign in.
+        match Self::connect(name, "NORMAL") {
+            Err(Error::Storage(cause)) if cause.contains("disk") => Self::connect(name, "EXCLUSIVE"),
+            opened => opened,
+        }
+    }
+
+    fn connect(name: &str, locking_mode: &str) -> Result<Self> {
         let mut db = SqliteConnection::establish(name).map_err(|error| Error::Storage(error.to_string()))?;
+        db.batch_execute(&format!("PRAGMA locking_mode = {locking_mode}"))?;
         // In WAL mode only FULL flushes at each commit. `fullfsync` makes macOS flush the drive too.
         db.batch_execute(
             "PRAGMA busy_timeout = 30000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
