@@ -8,6 +8,7 @@ use crate::protocol::calls::ReceiptedEntry;
 use crate::protocol::{AccountId, Domain, Entry, EntryHeader, Hash, Keys, NewDevice, Refusal, Role, Roster, decode};
 use crate::sync::{Keyring, fetch_roster, verify_roster};
 use crate::vault::{Ending, Enrolment, Identity, Membership, Passkey, Position, Tx};
+use std::sync::Arc;
 
 /// Remembers which link or kit an enrolment came from, without keeping it.
 pub(super) fn source_of(bytes: &[u8]) -> Hash {
@@ -78,7 +79,7 @@ impl Device {
             // Another process got here first.
             if pending.is_none_or(|pending| pending.source != enrolment.source) {
                 return if old.is_some_and(|old| old.source == enrolment.source) {
-                    Ok(())
+                    Ok(Ok(()))
                 } else {
                     Err(Error::SetUpUnfinished)
                 };
@@ -97,6 +98,12 @@ impl Device {
                 last_review: self.host.now(),
             };
             if let Some(old) = &old {
+                // A roster that has forgotten a removal would hand this device's newer passkeys to the removed one.
+                let forgotten =
+                    |known: Arc<Roster>| known.removed_besides(old.identity.id()).any(|id| roster.member(id).is_some());
+                if tx.roster(old).is_ok_and(forgotten) {
+                    return tx.save_enrolment(None).map(|()| Err(ServerFault::ForkedRoster));
+                }
                 carry_passkeys_over(tx, old, &roster)?;
                 membership.position.revision = old.position.revision + 1;
                 // A member that recovers has still to be told what happened while it was locked out.
@@ -111,8 +118,8 @@ impl Device {
                 tx.set_password_lock(lock)?;
             }
             tx.save_membership(membership)?;
-            tx.save_enrolment(None)
-        })?;
+            tx.save_enrolment(None).map(Ok)
+        })??;
         self.store.scrub();
         // Every enrolment has just proved two factors, which pays for the first login.
         self.note_verified();
@@ -139,6 +146,11 @@ fn carry_passkeys_over(tx: &mut Tx, old: &Membership, roster: &Roster) -> Result
             record.passkey.first_epoch = Passkey::EXPOSED_BEFORE;
         } else if moves {
             record.passkey.first_epoch = Passkey::NEVER_SENT;
+        }
+        if record.deletion_is_in_doubt(exposed_through) {
+            record.deleted_under = Some(Passkey::EXPOSED_BEFORE);
+        } else if moves {
+            record.deleted_under = None;
         }
         if moves {
             tx.remove_passkey(&id)?;

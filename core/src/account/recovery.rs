@@ -40,6 +40,8 @@ pub(crate) struct KitLogin {
     pub(crate) rollback: Option<ServerFault>,
     /// This device, if it is still a member and so keeps its keys.
     pub(crate) member: Option<Identity>,
+    /// Those that this home saw removed. A server that has gone back must not get the new vault key to them.
+    known_removed: Vec<DeviceId>,
     login: LoginSecret,
     new_password_record: Option<Vec<u8>>,
     password_lock: Option<Vec<u8>>,
@@ -87,9 +89,10 @@ impl Device {
         let mut position =
             Position::at_entry(&vouched_entry(&entries, &kit.code.voucher_key()).ok_or(ServerFault::UnvouchedRoster)?);
         kit.current_in(&roster)?;
-        let (mut rollback, mut member) = (None, None);
+        let (mut rollback, mut member, mut known_removed) = (None, None, Vec::new());
         if let Some((own_roster, _, own)) = own {
             member = roster.member(own.identity.id()).map(|_| own.identity.clone());
+            known_removed.extend(own_roster.removed_besides(own.identity.id()));
             if !roster.extends(&own_roster) {
                 rollback = Some(ServerFault::ForkedRoster);
             } else if own.position.cited > position.cited {
@@ -122,6 +125,7 @@ impl Device {
             position,
             rollback,
             member,
+            known_removed,
             login,
             new_password_record,
             password_lock,
@@ -205,7 +209,7 @@ impl Device {
             }
             let removed = roster
                 .members()
-                .filter(|member| lost.contains(&member.id))
+                .filter(|member| lost.contains(&member.id) || login.known_removed.contains(&member.id))
                 .map(|member| Change::DeviceRemoved(member.id));
             let changes = removed
                 .chain(added.clone().map(Change::DeviceAdded))

@@ -57,6 +57,8 @@ impl Device {
                 }
             })?;
             self.store.scrub();
+            // Seals every item anew. The kit stands even if that fails, and the next whole pull finds what is left.
+            drop(syncer.sync_everything());
             Ok(None)
         })
     }

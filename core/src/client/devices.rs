@@ -47,8 +47,10 @@ impl DeviceInfo {
 pub struct RemovalPlan {
     /// The device to remove.
     pub device: DeviceInfo,
-    /// Other members that it admitted, directly or through others. If it was stolen, these may be the thief's.
+    /// Other members that it admitted, directly or through other devices or kits. If it was stolen, these may be the thief's.
     pub added_by_it: Vec<DeviceInfo>,
+    /// It, or one that it admitted, made the current kit. Unless the user holds that kit, they must replace it.
+    pub made_the_kit: bool,
     /// It is the last device, so removing it takes the kit.
     pub needs_kit: bool,
     shown: Hash,
@@ -72,7 +74,7 @@ impl Client {
         // so is what it admitted.
         let mut lineage = vec![id];
         for later in roster.devices().iter().filter(|later| later.id != own && id != own) {
-            if later.added_by.is_some_and(|adder| lineage.contains(&adder)) {
+            if later.added_by.or(later.kit_made_on).is_some_and(|adder| lineage.contains(&adder)) {
                 lineage.push(later.id);
             }
         }
@@ -80,6 +82,7 @@ impl Client {
         Ok(RemovalPlan {
             device: info(device),
             added_by_it: lineage[1..].iter().filter_map(|id| roster.member(*id)).map(info).collect(),
+            made_the_kit: id != own && roster.kit_made_on().is_some_and(|maker| lineage.contains(&maker)),
             needs_kit: id == own && roster.members().count() == 1,
             shown: roster.tip(),
         })

@@ -37,6 +37,8 @@ pub struct Edited {
 pub struct Review {
     /// A removed device could have read them. Those in the trash count until their sites forget them too.
     pub exposed: Vec<PasskeyInfo>,
+    /// In the trash, where a removed device could have put them. They stay until they are restored or purged.
+    pub deleted_before_a_removal: Vec<PasskeyInfo>,
     /// Meant to be synced, and on this device alone as far as it knows.
     pub not_backed_up: Vec<PasskeyInfo>,
     /// Made more than two years ago.
@@ -94,6 +96,7 @@ impl Client {
         let those =
             |chosen: &dyn Fn(&PasskeyInfo) -> bool| live.iter().filter(|passkey| chosen(passkey)).cloned().collect();
         Ok(Review {
+            deleted_before_a_removal: trash.iter().filter(|passkey| passkey.deletion_in_doubt).cloned().collect(),
             not_backed_up: those(&|passkey| passkey.backup_eligible && !passkey.backup_state),
             old: those(&|passkey| passkey.created < system_time(now - OLD)),
             exposed: live.iter().chain(&trash).filter(|passkey| passkey.exposed).cloned().collect(),

@@ -116,6 +116,11 @@ impl Client {
         self.device.online(Need::Any, |syncer| syncer.sync().map(|()| report(syncer)))
     }
 
+    /// A sync that reads the server's whole vault. Only this shows that it still has what it acknowledged long ago.
+    pub fn sync_everything(&self) -> Result<SyncReport> {
+        self.device.online(Need::Any, |syncer| syncer.sync_everything().map(|()| report(syncer)))
+    }
+
     /// Puts right a server that has lost data, as after a restore from a backup, and damage to this device's store.
     /// Both sides are merged, so nothing is lost; a removed device stays removed.
     pub fn repair(&self) -> Result<SyncReport> {

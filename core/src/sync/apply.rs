@@ -25,7 +25,9 @@ pub(super) fn merge_items<'a>(
     let mut overruled = Vec::new();
     for item in items {
         position.unreadable.remove(&item.id);
-        let record = match (tx.passkey(&item.id)?, keyring.read(item)) {
+        let local = tx.passkey(&item.id)?;
+        let before = local.as_ref().map_or(PasskeyState::Live, |local| local.passkey.state());
+        let mut record = match (local, keyring.read(item)) {
             (None, None) => {
                 position.unreadable.insert(item.id);
                 continue;
@@ -48,6 +50,9 @@ pub(super) fn merge_items<'a>(
                 local
             }
         };
+        record.note_deletion(before, item.epoch);
+        // Sealed anew, so that a kit which was replaced opens no later copy of the server's database.
+        record.pending |= keyring.is_open_to_a_former_kit(item) && record.backed_up_at.is_some();
         tx.save_passkey(&record)?;
     }
     Ok(overruled)

@@ -11,6 +11,7 @@ pub(crate) struct Keyring {
     current: VaultKey,
     /// Newest first.
     earlier: Vec<VaultKey>,
+    kit_epoch: u32,
 }
 
 impl Keyring {
@@ -30,7 +31,7 @@ impl Keyring {
         }
         let mut keys = keys.into_iter();
         let current = keys.next().ok_or(Error::from(ServerFault::WrongVaultKey))?;
-        Ok(Self { account: roster.account(), current, earlier: keys.collect() })
+        Ok(Self { account: roster.account(), current, earlier: keys.collect(), kit_epoch: roster.kit_epoch() })
     }
 
     pub(crate) fn current(&self) -> &VaultKey {
@@ -40,6 +41,10 @@ impl Keyring {
     pub(crate) fn read(&self, item: &Item) -> Option<Passkey> {
         let plain = self.key_of(item)?.open_item(&item.id, item.commit, &item.ciphertext).ok()?;
         Passkey::from_item(self.account, item, &plain)
+    }
+
+    pub(super) fn is_open_to_a_former_kit(&self, item: &Item) -> bool {
+        item.epoch < self.kit_epoch
     }
 
     /// Whether the item's ciphertext was sealed for this id and commit.

@@ -61,12 +61,19 @@ impl Syncer<'_> {
         self.report_position()
     }
 
+    pub(crate) fn sync_everything(&self) -> Result<()> {
+        self.pull_whole()?;
+        self.sync()
+    }
+
     /// Done straight after a pull, so that a restore on another device has been heard of.
     fn empty_expired_trash(&self) -> Result<()> {
         let emptied = self.store.write(|tx| {
             let mut expired = tx.passkeys_expired_by(self.now)?.records;
             // The column that found them is not authenticated. The sealed record is.
             expired.retain(|record| record.expires.is_some_and(|expires| expires <= self.now));
+            let exposed_through = Snapshot::take(tx)?.roster.exposed_through();
+            expired.retain(|record| !record.deletion_is_in_doubt(exposed_through));
             for record in &mut expired {
                 record.purge();
                 tx.save_passkey(record)?;

@@ -24,6 +24,8 @@ pub struct PasskeyInfo {
     pub state: PasskeyState,
     /// When it leaves the trash for good.
     pub expires: Option<SystemTime>,
+    /// A device that was removed since could have deleted it, so it stays in the trash until it is purged here.
+    pub deletion_in_doubt: bool,
     /// When it was made.
     pub created: SystemTime,
     /// The name of the device that it was made on.
@@ -61,6 +63,8 @@ impl Record {
             }
             None => vec![own.name.clone()],
         };
+        let exposed_through = roster.map_or(0, Roster::exposed_through);
+        let deletion_in_doubt = self.deletion_is_in_doubt(exposed_through);
         Some(PasskeyInfo {
             credential_id: credential.id.clone(),
             rp_id: credential.rp_id.clone(),
@@ -69,13 +73,14 @@ impl Record {
             display_name: passkey.text(Tag::DISPLAY_NAME),
             label: passkey.text(Tag::LABEL),
             state: passkey.state(),
-            expires: self.expires.map(system_time),
+            expires: self.expires.filter(|_| !deletion_in_doubt).map(system_time),
+            deletion_in_doubt,
             created: system_time(made.time),
             created_on: made.device_name,
             backup_eligible: !self.device_bound,
             backup_state: self.is_backed_up(membership),
             pending: self.pending,
-            exposed: passkey.is_exposed(roster.map_or(0, Roster::exposed_through)),
+            exposed: passkey.is_exposed(exposed_through),
             devices,
         })
     }

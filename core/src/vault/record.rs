@@ -17,11 +17,21 @@ pub(crate) struct Record {
     pub(crate) backed_up_at: Option<u64>,
     /// When it leaves the trash. Counted by this device's own clock, so that no other can cut the time short.
     pub(crate) expires: Option<Time>,
+    /// The oldest epoch under which another device's deletion of it arrived, while it stays in the trash.
+    pub(crate) deleted_under: Option<u32>,
 }
 
 impl Record {
     pub(crate) fn new(id: ItemId, passkey: Passkey, device_bound: bool) -> Self {
-        Self { id, passkey, device_bound, pending: !device_bound, backed_up_at: None, expires: None }
+        Self {
+            id,
+            passkey,
+            device_bound,
+            pending: !device_bound,
+            backed_up_at: None,
+            expires: None,
+            deleted_under: None,
+        }
     }
 
     /// Applies a change that was made on this device.
@@ -51,6 +61,19 @@ impl Record {
         record
     }
 
+    /// Notes the epoch of a version that has just been received, if that is what changed its state from `before`.
+    pub(crate) fn note_deletion(&mut self, before: PasskeyState, epoch: u32) {
+        if self.expires.is_some() && self.passkey.state() != before {
+            self.deleted_under = Some(self.deleted_under.unwrap_or(epoch).min(epoch));
+        }
+    }
+
+    /// A device that was removed since could have deleted it. It then stays in the trash until the user purges it, so
+    /// that a thief can destroy no key.
+    pub(crate) fn deletion_is_in_doubt(&self, exposed_through: u32) -> bool {
+        self.deleted_under.is_some_and(|epoch| epoch <= exposed_through)
+    }
+
     /// The server has lost this item, or holds something unreadable in its place.
     pub(crate) fn miss(&mut self) {
         (self.pending, self.backed_up_at) = (!self.device_bound, None);
@@ -61,12 +84,13 @@ impl Record {
         let news = self.passkey.state() != PasskeyState::Purged;
         self.passkey.purge();
         self.pending |= news && !self.device_bound;
-        self.expires = None;
+        (self.expires, self.deleted_under) = (None, None);
     }
 
     fn time_the_trash(&mut self, before: PasskeyState, now: Time) {
         let state = self.passkey.state();
         let timed = matches!(state, PasskeyState::Trashed | PasskeyState::Purged) && self.passkey.credential.is_some();
         self.expires = timed.then(|| self.expires.filter(|_| state == before).unwrap_or(now + limits::TRASH_LIFETIME));
+        self.deleted_under.take_if(|_| !timed);
     }
 }

@@ -108,6 +108,7 @@ impl Remove {
             let value = json!({
                 "exposed": exposed.iter().map(list::id).collect::<Vec<_>>(),
                 "removed": removed.iter().map(|device| &device.id).collect::<Vec<_>>(),
+                "made_the_kit": plan.made_the_kit,
                 "still_members": kept.iter().map(device_json).collect::<Vec<_>>(),
             });
             return cx.result(value, || {
@@ -116,6 +117,14 @@ impl Remove {
                 if !kept.is_empty() {
                     words +=
                         &format!("\nIt added these devices, which are still members:\n\n{}\n", device_table(&kept));
+                }
+                if plan.made_the_kit {
+                    words += "\nIt made the current recovery kit. Unless `passloom kit check` accepts the kit that you \
+                              hold, run `passloom kit replace --lost` now.\n";
+                }
+                let deleted = exposed.iter().filter(|passkey| passkey.deletion_in_doubt).count();
+                if deleted > 0 {
+                    words += &format!("\nIt may have deleted {}. See `passloom review`.\n", count(deleted, "passkey"));
                 }
                 if plan.device.is_this_device {
                     words + "Its passkeys still work here. `passloom erase` destroys them."

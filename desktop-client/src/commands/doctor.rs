@@ -33,9 +33,9 @@ impl Doctor {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let (client, mut findings) = (cx.unlock()?, Findings::default());
         check_store(cx, &client, &mut findings)?;
-        match client.sync().and_then(|_| client.factors()) {
+        match client.sync_everything().and_then(|_| client.factors()) {
             Ok(factors) => {
-                findings.add("server", (OK, "It answers, the login works, and its data passes verification."));
+                findings.add("server", (OK, "It answers, the login works, and its whole vault passes verification."));
                 check_factors(&factors, &mut findings);
             }
             Err(Error::Offline) => findings.add("server", (WARNING, "Not checked, because of --offline.")),

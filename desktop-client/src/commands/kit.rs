@@ -79,7 +79,7 @@ impl Replace {
             _ => {
                 is_current(&client, &path)?;
                 cx.result(json!({"replaced": true}), || {
-                    format!("The old kit no longer works.\n{}", secrets::kit_advice(&path))
+                    format!("The old kit no longer logs in. Destroy it.\n{}", secrets::kit_advice(&path))
                 })
             }
         }

@@ -39,9 +39,11 @@ impl List {
 }
 
 pub(super) fn review(cx: &Context) -> Result {
-    let Review { exposed, not_backed_up, old, .. } = super::devices::refreshed(cx)?.review()?;
+    let Review { exposed, deleted_before_a_removal, not_backed_up, old, .. } =
+        super::devices::refreshed(cx)?.review()?;
     let value = json!({
         "exposed": passkeys_json(&exposed),
+        "deleted_before_a_removal": passkeys_json(&deleted_before_a_removal),
         "not_backed_up": passkeys_json(&not_backed_up),
         "old": passkeys_json(&old),
     });
@@ -52,6 +54,7 @@ pub(super) fn review(cx: &Context) -> Result {
                 "A removed device could have read these. At each site, make a new passkey and remove the old one; \
                  then delete and purge it here.",
             ),
+            (&deleted_before_a_removal, "A removed device could have deleted these. Restore or purge each one."),
             (&not_backed_up, "These are on this device alone. Run `passloom sync`."),
             (&old, "These are more than two years old. Delete those whose accounts you have closed."),
         ];
@@ -105,6 +108,7 @@ pub(super) fn passkey_table(passkeys: &[PasskeyInfo]) -> String {
 fn condition(passkey: &PasskeyInfo) -> String {
     let state = match (passkey.state, passkey.expires) {
         (PasskeyState::Replaced, _) => "replaced by a newer one".into(),
+        _ if passkey.deletion_in_doubt => "in the trash until you purge it".into(),
         (_, Some(expires)) => format!("in the trash until {}", day(expires)),
         _ if !passkey.backup_eligible => "this device only".into(),
         _ if passkey.backup_state => "backed up".into(),

@@ -90,7 +90,7 @@ impl Recover {
                 ),
             };
             format!(
-                "You are back in the account “{}”, with {}.\n\nThe old kit no longer works.\n{}\n\n{next}",
+                "You are back in the account “{}”, with {}.\n\nThe old kit no longer logs in. Destroy it.\n{}\n\n{next}",
                 status.account,
                 count(status.passkeys, "passkey"),
                 secrets::kit_advice(&path)

@@ -63,7 +63,10 @@ impl Device {
 
     /// Keeps a new kit by way of its printed text.
     pub(crate) fn save_kit(&self) -> impl FnMut(&Kit) -> Result<(), Error> {
-        |kit| Ok(*self.kit.borrow_mut() = Some(Kit::parse(kit.expose_text().as_bytes())?))
+        |kit| {
+            self.kit.replace(Some(Kit::parse(kit.expose_text().as_bytes())?));
+            Ok(())
+        }
     }
 
     pub(crate) fn sign_up(&self, link: &str, account: &str) -> Result<(), Error> {

@@ -23,6 +23,8 @@ pub struct Device {
     pub added: Time,
     /// The member that admitted it. None for the first device and for one admitted by the kit.
     pub added_by: Option<DeviceId>,
+    /// For one admitted by a kit: the device that made that kit. See [`Roster::kit_made_on`].
+    pub kit_made_on: Option<DeviceId>,
     /// Set once it is no longer a member. An id never returns.
     pub removed: Option<Removal>,
     /// The newest vault key that was wrapped to it.
@@ -51,6 +53,8 @@ pub struct Roster {
     devices: Vec<Device>,
     recovery: Keys,
     recovery_wrap: Vec<u8>,
+    kit_made_on: Option<DeviceId>,
+    kit_epoch: u32,
     former_recovery: Vec<(PublicKey, Option<Vec<u8>>)>,
     epochs: Vec<Epoch>,
     epoch_due: bool,
@@ -134,6 +138,11 @@ impl Roster {
         self.devices.iter().filter(|device| device.removed.is_none())
     }
 
+    /// The former members, leaving out `own`.
+    pub fn removed_besides(&self, own: DeviceId) -> impl Iterator<Item = DeviceId> {
+        self.devices.iter().filter(move |device| device.removed.is_some() && device.id != own).map(|device| device.id)
+    }
+
     /// A current member.
     pub fn member(&self, id: DeviceId) -> Option<&Device> {
         self.members().find(|device| device.id == id)
@@ -147,6 +156,16 @@ impl Roster {
     /// The newest vault key, wrapped to the current kit.
     pub fn recovery_wrap(&self) -> &[u8] {
         &self.recovery_wrap
+    }
+
+    /// The device whose user holds the current kit, unless that is still whoever created the account.
+    pub fn kit_made_on(&self) -> Option<DeviceId> {
+        self.kit_made_on
+    }
+
+    /// The first epoch whose key no replaced kit can reach.
+    pub fn kit_epoch(&self) -> u32 {
+        self.kit_epoch
     }
 
     /// Each replaced kit's signing key, oldest first, with its unwrapping key wrapped to its successor.

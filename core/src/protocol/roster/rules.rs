@@ -103,7 +103,7 @@ impl Roster {
             Some(roster) => (roster, changes),
             None => Self::found(header, changes)?,
         };
-        let by_kit = header.signer == roster.recovery.signing;
+        let (by_kit, known) = (header.signer == roster.recovery.signing, roster.devices.len());
         let signer = (!by_kit).then(|| DeviceId::of(roster.account, &header.signer));
         let leaving = match changes {
             [Change::DeviceRemoved(id)] => Some(*id) == signer || (by_kit && roster.members().count() == 1),
@@ -119,6 +119,10 @@ impl Roster {
             roster.change(header, signer, leaving, change)?;
         }
 
+        if changes.iter().any(|change| matches!(change, Change::RecoveryKeyReplaced { .. })) {
+            // A kit that replaces itself and admits nobody stays in the same hands.
+            roster.kit_made_on = signer.or(roster.devices.get(known).map(|new| new.id)).or(roster.kit_made_on);
+        }
         require(leaving || signer.is_none_or(|id| roster.member(id).is_some()), LeaverOverreached)?;
         require(leaving || !by_kit || header.signer != roster.recovery.signing, KitNotReplaced)?;
         require(leaving || !roster.epoch_due || roster.closed.is_some(), EpochMissing)?;
@@ -142,6 +146,8 @@ impl Roster {
             devices: Vec::new(),
             recovery: recovery.clone(),
             recovery_wrap: Vec::new(),
+            kit_made_on: None,
+            kit_epoch: 1,
             former_recovery: Vec::new(),
             epochs: Vec::new(),
             epoch_due: true,
@@ -181,7 +187,7 @@ impl Roster {
                 require(predecessor.as_ref().is_none_or(|wrap| wrap.len() == limits::WRAP_BYTES), Malformed)?;
                 let former = std::mem::replace(&mut self.recovery, keys.clone());
                 self.former_recovery.push((former.signing, predecessor.clone()));
-                self.epoch_due = true;
+                (self.epoch_due, self.kit_epoch) = (true, self.epoch() + 1);
                 self.record(header, EventKind::KIT_REPLACED, "");
             }
             Change::EpochStarted(epoch) => {
@@ -217,6 +223,7 @@ impl Roster {
             keys: new.keys.clone(),
             added: header.time,
             added_by: signer.filter(|signer| *signer != id),
+            kit_made_on: self.kit_made_on.filter(|_| signer.is_none()),
             removed: None,
             wrap: Vec::new(),
         });

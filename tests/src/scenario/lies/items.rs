@@ -83,3 +83,13 @@ fn a_device_that_has_just_joined_catches_a_withheld_item() {
     tablet.sync().unwrap();
     assert_eq!(held(&tablet), held(&story.laptop));
 }
+
+#[test]
+fn an_old_item_that_the_server_has_lost_is_missed_by_reading_everything() {
+    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let passkey = site.register(&laptop);
+    laptop.world.server().disk().run("DELETE FROM items");
+    assert_eq!(laptop.sync_everything(), Err(ServerFault::WithheldItem.into()));
+    assert!(!site.sees_backed_up(&laptop, &passkey));
+    assert_eq!(laptop.repair().unwrap().pushed, 1);
+}

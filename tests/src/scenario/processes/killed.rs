@@ -46,7 +46,7 @@ impl Stage {
 
         story(&mut stage, Strike { victim: Victim::Device, step: usize::MAX }, "undisturbed");
         let steps = stage.steps;
-        let stride = std::env::var("PASSLOOM_KILL_STRIDE").map_or(steps / 4 | 1, |stride| stride.parse().unwrap());
+        let stride = std::env::var("PASSLOOM_KILL_STRIDE").map_or((steps / 4) | 1, |stride| stride.parse().unwrap());
         let mut struck = 0;
         // From the end, where the commit is. The victims are one step apart, and an odd stride alternates between
         // requests and answers.

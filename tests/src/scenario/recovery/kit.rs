@@ -22,7 +22,7 @@ fn with_the_old_kit_a_replacement_is_immediate_and_starts_an_epoch() {
     let (old, before, mut spare) = (laptop.kit(), site.register(&laptop), laptop.world.blank("spare"));
     assert_eq!(replace(&laptop, Some(&old)), Ok(KitReplacement::Done));
     let after = site.register(&laptop);
-    assert_eq!(laptop.world.server().disk().count("items WHERE epoch = 2"), 1);
+    assert_eq!(laptop.world.server().disk().count("items WHERE epoch = 2"), 2);
 
     assert_eq!(spare.recover(&old), Err(Refusal::KitReplaced.into()));
     assert_eq!(replace(&laptop, Some(&old)), Err(Refusal::KitReplaced.into()));

@@ -3,6 +3,7 @@
 mod closing;
 mod leaving;
 mod review;
+mod thief;
 
 use crate::world::*;
 use passloom_core::protocol::calls::{Commit, Pull};

@@ -24,10 +24,14 @@ fn what_it_deleted_or_purged_never_leaves_the_trash_by_itself() {
     for device in [&laptop, &phone] {
         let kept = device.review().unwrap().deleted_before_a_removal;
         assert!(kept.iter().all(|passkey| passkey.expires.is_none()));
-        assert_eq!(BTreeSet::from_iter(kept.iter().map(|it| &it.credential_id)), BTreeSet::from([&deleted.id, &purged.id]));
+        assert_eq!(
+            BTreeSet::from_iter(kept.iter().map(|it| &it.credential_id)),
+            BTreeSet::from([&deleted.id, &purged.id])
+        );
         assert_eq!(device.info(&own.id), None, "the owner's own deletion runs out as usual");
     }
     laptop.restore(&purged.id).unwrap();
+    laptop.sync().unwrap();
     phone.sync().unwrap();
     assert!(site.sees_backed_up(&phone, &purged));
     phone.purge(&deleted.id).unwrap();
@@ -37,7 +41,8 @@ fn what_it_deleted_or_purged_never_leaves_the_trash_by_itself() {
 #[test]
 fn a_kit_that_it_made_is_pointed_out_with_the_devices_that_came_in_by_it() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, mut first, mut second) = (laptop.pair("phone"), laptop.world.blank("first"), laptop.world.blank("second"));
+    let (phone, mut first, mut second) =
+        (laptop.pair("phone"), laptop.world.blank("first"), laptop.world.blank("second"));
     assert!(!phone.plan_removal(&laptop.id()).unwrap().made_the_kit, "the first kit is the owner's");
     first.recover(&laptop.kit()).unwrap();
     second.recover(&first.kit()).unwrap();
