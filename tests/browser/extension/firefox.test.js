@@ -1,0 +1,3 @@
+import { testIn } from "./cases.js";
+
+await testIn("firefox");

@@ -1,0 +1,59 @@
+// The user at the keyboard, in front of Passloom's real window.
+
+import { PIN, run, until } from "./world.js";
+
+export class Screen {
+  #env;
+
+  constructor(env) {
+    this.#env = env;
+  }
+
+  async #xdotool(...words) {
+    return (await run("xdotool", words, { env: this.#env })).stdout;
+  }
+
+  async windows() {
+    // It fails when nothing matches, and when a window closes under it.
+    const found = await this.#xdotool("search", "--onlyvisible", "--name", "^Passloom$").catch(() => "");
+    return found.split("\n").filter(Boolean);
+  }
+
+  /** Waits for the window. There is no window manager to give it the focus. */
+  async opened() {
+    const window = await until("the window", async () => (await this.windows())[0]);
+    await this.#xdotool("windowfocus", "--sync", window);
+    return window;
+  }
+
+  closed() {
+    return until("the window to close", async () => (await this.windows()).length === 0);
+  }
+
+  /** Presses keys, of which the last closes the window. */
+  async press(...keys) {
+    await this.opened();
+    await this.#xdotool("key", ...keys);
+    await this.closed();
+  }
+
+  async approve(secret = PIN) {
+    await this.#type(secret);
+    await this.#xdotool("key", "Return");
+    await this.closed();
+  }
+
+  /** For an answer that another question follows, which shows in the window's height. */
+  async answerAndStay(secret) {
+    const window = await this.#type(secret);
+    const before = await this.#xdotool("getwindowgeometry", window);
+    await this.#xdotool("key", "Return");
+    await until("the next question", async () => (await this.#xdotool("getwindowgeometry", window)) !== before);
+  }
+
+  async #type(secret) {
+    const window = await this.opened();
+    await this.#xdotool("type", secret);
+    return window;
+  }
+}

@@ -1,0 +1,170 @@
+// The built programs in a scratch folder: a server, an X display, and the devices of one account.
+
+import { execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { PATIENCE_MS } from "../launch.js";
+import { launchWithExtension } from "./browsers.js";
+import { Screen } from "./screen.js";
+
+export const PASSWORD = "quartz lantern ferry";
+export const PIN = "481516";
+export const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
+export const run = promisify(execFile);
+
+const program = (name) => join(process.env.CARGO_TARGET_DIR ?? join(ROOT, "target"), "debug", name);
+const lines = (stream) => createInterface(stream)[Symbol.asyncIterator]();
+
+/** Waits for `probe` to give something true, and gives that. */
+export async function until(what, probe) {
+  for (const end = Date.now() + PATIENCE_MS; Date.now() < end; await sleep(40)) {
+    const found = await probe();
+    if (found) return found;
+  }
+  throw new Error(`Gave up waiting for ${what}`);
+}
+
+export class World {
+  #cleanups = [];
+  #devices = [];
+
+  /** Gives what `build` makes of a new world, and stops the world if that fails. */
+  static async start(build) {
+    const world = new World();
+    try {
+      await world.#begin();
+      return { world, ...(await build(world)) };
+    } catch (error) {
+      await world.stop();
+      throw error;
+    }
+  }
+
+  async #begin() {
+    this.folder = await mkdtemp(join(tmpdir(), "passloom-"));
+    this.onStop(() => rm(this.folder, { recursive: true, maxRetries: 10 }));
+    await writeFile(join(this.folder, "password"), PASSWORD);
+    await writeFile(join(this.folder, "pin"), PIN);
+    const display = await this.firstLine("Xvfb", [
+      "-displayfd",
+      "1",
+      "-screen",
+      "0",
+      "800x800x24",
+      "-nolisten",
+      "tcp",
+      "-noreset",
+    ]);
+    this.env = { PATH: process.env.PATH, LANG: "C.UTF-8", DISPLAY: `:${display}` };
+    this.screen = new Screen(this.env);
+
+    const probe = createServer().listen(0, "127.0.0.1");
+    await once(probe, "listening");
+    const address = `127.0.0.1:${probe.address().port}`;
+    await once(probe.close(), "close");
+    const data = ["--data", join(this.folder, "server")];
+    await this.firstLine(program("passloom-server"), [...data, "--listen", address]);
+    this.invitation = (await run(program("passloom-server"), ["invite", ...data])).stdout.trim();
+  }
+
+  onStop(cleanup) {
+    this.#cleanups.unshift(cleanup);
+  }
+
+  async stop() {
+    for (const cleanup of this.#cleanups) await cleanup();
+  }
+
+  /** Starts a program that runs until the world stops, at the latest. */
+  spawn(command, args, env = this.env) {
+    const child = spawn(command, args, { env, stdio: ["ignore", "pipe", "pipe"] });
+    const ended = once(child, "close");
+    let complaints = "";
+    child.stderr.on("data", (text) => (complaints += text));
+    this.onStop(() => (child.kill(), ended));
+    const output = lines(child.stdout);
+    const nextLine = async () =>
+      (await output.next()).value ?? ended.then(() => Promise.reject(new Error(`${command}: ${complaints}`)));
+    return { nextLine, ended };
+  }
+
+  firstLine(command, args, env) {
+    return this.spawn(command, args, env).nextLine();
+  }
+
+  /** A device with a PIN, an unlocked agent and a browser. The first signs up, and later ones pair with it. */
+  async device(family) {
+    const device = new Device(this, family);
+    await mkdir(device.env.HOME);
+    const [first] = this.#devices;
+    this.#devices.push(device);
+    this.onStop(() => device.lock());
+    if (first) {
+      const adding = first.spawn("--yes", "device", "add");
+      await device.command("join", JSON.parse(await adding.nextLine()).link, "--device", family);
+      await adding.ended;
+    } else {
+      const kit = join(this.folder, "kit");
+      await device.command("signup", this.invitation, "--account", "ada", "--device", family, "--kit", kit);
+    }
+    await device.command("pin", "set", "--pin-file", join(this.folder, "pin"));
+    await device.unlock();
+    const profile = join(device.env.HOME, "profile");
+    const folders = await device.command("browser", "install", "--user-data-dir", profile);
+    Object.assign(device, await launchWithExtension(family, folders[family], profile, device.env));
+    this.onStop(() => device.browser.close());
+    return device;
+  }
+}
+
+class Device {
+  #world;
+  #flags;
+
+  constructor(world, family) {
+    this.#world = world;
+    this.family = family;
+    this.env = { ...world.env, HOME: join(world.folder, family) };
+    this.home = join(this.env.HOME, "passloom");
+    this.#flags = ["--home", this.home, "--json", "--password-file", join(world.folder, "password")];
+  }
+
+  async command(...words) {
+    const { stdout } = await run(program("passloom"), [...this.#flags, ...words], { env: this.env });
+    return JSON.parse(stdout.trim().split("\n").at(-1));
+  }
+
+  spawn(...words) {
+    return this.#world.spawn(program("passloom"), [...this.#flags, ...words], this.env);
+  }
+
+  status() {
+    return this.command("agent", "status");
+  }
+
+  /** Also ends the agent, whoever started it. */
+  lock() {
+    return this.command("lock");
+  }
+
+  async unlock() {
+    if ((await this.status()).unlocked) return;
+    this.spawn("agent", "serve");
+    await until("the agent", () => this.command("unlock").catch(() => false));
+  }
+
+  /** The process ids of this device's native hosts. */
+  async hosts() {
+    const found = await run("pgrep", ["--full", `${this.home} browser host`]).catch((error) => {
+      if (error.code !== 1) throw error;
+    });
+    return found?.stdout.trim().split("\n") ?? [];
+  }
+}
