@@ -142,15 +142,22 @@ pub(crate) fn new_kit_path(given: Option<&Path>, instead: &'static str) -> Resul
     if let Some(path) = given {
         return Ok(path.into());
     }
-    let names = (1..100).map(|number| match number {
-        1 => "passloom-kit.txt".to_owned(),
-        number => format!("passloom-kit-{number}.txt"),
+    let unused = unused_kit_path(Path::new(""));
+    Ok(typed_path(&terminal::text("Save the recovery kit as", unused.to_str(), instead)?))
+}
+
+pub(crate) fn unused_kit_path(folder: &Path) -> PathBuf {
+    let paths = (1..100).map(|number| match number {
+        1 => folder.join("passloom-kit.txt"),
+        number => folder.join(format!("passloom-kit-{number}.txt")),
     });
-    let unused = names.into_iter().find(|name| !Path::new(name).exists());
-    let typed = terminal::text("Save the recovery kit as", unused.as_deref(), instead)?;
-    // No shell has seen this answer.
+    paths.into_iter().find(|path| !path.exists()).unwrap_or_default()
+}
+
+/// A path that no shell has seen.
+pub(crate) fn typed_path(typed: &str) -> PathBuf {
     let in_home = typed.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
-    Ok(in_home.unwrap_or_else(|| typed.into()))
+    in_home.unwrap_or_else(|| typed.into())
 }
 
 pub(crate) fn kit_advice(path: &Path) -> String {

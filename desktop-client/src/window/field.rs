@@ -2,13 +2,13 @@
 
 use super::theme::{RADIUS, TEXT, bold, palette};
 use super::widgets::link;
-use eframe::egui::{Align, Context, Frame, Id, Layout, Margin, Response, RichText, TextEdit, Ui};
+use eframe::egui::{Align, Context, Frame, Id, Layout, Margin, Response, RichText, TextEdit, Ui, UiBuilder};
 use std::sync::atomic::{AtomicU64, Ordering};
 use zeroize::Zeroizing;
 
 pub(super) struct Field {
     id: Id,
-    label: &'static str,
+    pub(super) label: &'static str,
     hint: &'static str,
     pub(super) text: Zeroizing<String>,
     /// For a secret, whether it is masked just now.
@@ -32,6 +32,10 @@ impl Field {
         Self { masked: Some(true), ..Self::new(label, "") }
     }
 
+    pub(super) fn focus(&self, ui: &Ui) {
+        ui.memory_mut(|memory| memory.request_focus(self.id));
+    }
+
     /// Empties it.
     pub(super) fn take(&mut self) -> Zeroizing<String> {
         std::mem::replace(&mut self.text, String::with_capacity(1024).into())
@@ -50,7 +54,7 @@ impl Field {
         // Added after the field, so that Tab reaches the field first.
         let line = heading.response.rect.with_max_x(response.rect.right());
         let layout = Layout::right_to_left(Align::Center);
-        let mut ui = ui.new_child(eframe::egui::UiBuilder::new().max_rect(line).layout(layout));
+        let mut ui = ui.new_child(UiBuilder::new().max_rect(line).layout(layout));
         ui.spacing_mut().item_spacing.x = 18.0;
         if let Some(masked) = self.masked.as_mut()
             && link(&mut ui, if *masked { "Show" } else { "Hide" })
@@ -65,7 +69,7 @@ impl Field {
     /// Only a screen reader gets the label.
     pub(super) fn show_alone(&mut self, ui: &mut Ui) -> Response {
         if ui.is_enabled() && ui.data_mut(|data| data.remove_temp(Id::unique("focus the next field"))) == Some(true) {
-            ui.memory_mut(|memory| memory.request_focus(self.id));
+            self.focus(ui);
         }
         let (palette, focused) = (palette(ui), ui.memory(|memory| memory.has_focus(self.id)));
         let (edge, color) = if focused { (2, palette.accent.strong) } else { (1, palette.outline) };

@@ -3,7 +3,7 @@
 use super::field::{Field, focus_next_field};
 use super::theme::{TEXT, bold, palette};
 use super::widgets::{Row, Tone, arrow_steps, brand, button, callout, card, entered, link, primary};
-use super::widgets::{quiet, whole, working};
+use super::widgets::{fact, quiet, whole, working};
 use super::{Caller, Content};
 use crate::dialogue::{Answer, Choice, Factor, Prompter, Question, Task};
 use crate::failure::Result;
@@ -187,9 +187,7 @@ impl Prompt {
         if asker.is_some() || around.is_some() {
             card(ui, |ui| {
                 for (role, origin) in asker.into_iter().chain(around) {
-                    quiet(ui, role);
-                    ui.add_space(-10.0);
-                    whole(ui, origin, bold(TEXT));
+                    fact(ui, role, origin, bold(TEXT));
                 }
             });
         }
@@ -200,7 +198,7 @@ impl Prompt {
             Task::Create { user_name } => {
                 Row { title: user_name, detail: "Your account at this site", flag: None, selected: true }.show(ui);
             }
-            Task::UnlockToSignIn => drop(ui.label("Passloom is locked. Type your password to use your passkey.")),
+            Task::UnlockToSignIn => drop(ui.label("Passloom is locked. Type your password to go on.")),
             Task::SignIn { choices } if choices.is_empty() => {
                 callout(ui, Tone::Accent, "You have no passkey in Passloom that this site accepts.");
             }

@@ -2,13 +2,14 @@
 
 use eframe::egui::style::ScrollStyle;
 use eframe::egui::{
-    Color32, Context, FontData, FontDefinitions, FontFamily, FontId, IconData, Rect, Stroke, Style, TextStyle, Theme,
-    Ui, pos2, vec2,
+    Color32, ColorImage, Context, FontData, FontDefinitions, FontFamily, FontId, IconData, Id, Rect, Stroke, Style,
+    TextStyle, TextureHandle, TextureOptions, Theme, Ui, pos2, vec2,
 };
 use std::sync::Arc;
 
 /// 12 points. No text is smaller.
 pub(super) const TEXT: f32 = 16.0;
+pub(super) const HEADING: f32 = 26.0;
 pub(super) const RADIUS: u8 = 8;
 /// Of a button or a field.
 pub(super) const CONTROL_HEIGHT: f32 = 42.0;
@@ -102,7 +103,7 @@ pub(super) fn install(context: &Context, font: fn(bool) -> Option<Vec<u8>>, dark
 
 fn apply(style: &mut Style, palette: &Palette) {
     style.text_styles.values_mut().for_each(|font| font.size = TEXT);
-    style.text_styles.insert(TextStyle::Heading, bold(26.0));
+    style.text_styles.insert(TextStyle::Heading, bold(HEADING));
     style.interaction.selectable_labels = false;
 
     let spacing = &mut style.spacing;
@@ -128,24 +129,30 @@ fn apply(style: &mut Style, palette: &Palette) {
     }
 }
 
-/// The mark, in a square of side 1: two threads each way, woven over and under.
-pub(super) fn threads() -> [Rect; 8] {
-    let quarter_turn =
-        |rect: Rect| Rect::from_two_pos(pos2(1.0 - rect.min.y, rect.min.x), pos2(1.0 - rect.max.y, rect.max.x));
-    let mut pieces = [(0.17, 0.51), (0.73, 0.83)].map(|(from, to)| Rect::from_x_y_ranges(from..=to, 0.31..=0.45));
-    std::array::from_fn(|at| {
-        pieces[at % 2] = quarter_turn(pieces[at % 2]);
-        pieces[at % 2]
-    })
+/// The mark, a key on a tile: for the window's icon, and beside its name.
+pub(super) fn icon() -> IconData {
+    const SIDE: u32 = 96;
+    let tile = Rect::from_min_max(pos2(0.24, 0.24), pos2(0.76, 0.76));
+    let strokes = [(0.48..=0.79, 0.5..=0.5), (0.66..=0.66, 0.5..=0.61), (0.79..=0.79, 0.5..=0.64)];
+    let strokes = strokes.map(|(across, down)| Rect::from_x_y_ranges(across, down));
+    let within = |limit: f32, distance: f32| ((limit - distance) * SIDE as f32 + 0.5).clamp(0.0, 1.0);
+    let pixel = |at: u32| {
+        let point = pos2((at % SIDE) as f32 + 0.5, (at / SIDE) as f32 + 0.5) / SIDE as f32;
+        let bow = (point.distance(pos2(0.34, 0.5)) - 0.135).abs();
+        let key = strokes.iter().map(|stroke| stroke.distance_to_pos(point)).fold(bow, f32::min);
+        let color = LIGHT.accent.strong.lerp_to_gamma(Color32::WHITE, within(0.042, key));
+        [color.r(), color.g(), color.b(), (255.0 * within(0.24, tile.distance_to_pos(point))) as u8]
+    };
+    IconData { rgba: (0..SIDE * SIDE).flat_map(pixel).collect(), width: SIDE, height: SIDE }
 }
 
-pub(super) fn icon() -> IconData {
-    const SIDE: u32 = 64;
-    let (threads, tile) = (threads(), Rect::from_min_max(pos2(0.22, 0.22), pos2(0.78, 0.78)));
-    let pixel = |at: u32| match pos2((at % SIDE) as f32 + 0.5, (at / SIDE) as f32 + 0.5) / SIDE as f32 {
-        point if threads.iter().any(|thread| thread.contains(point)) => Color32::WHITE,
-        point if tile.distance_to_pos(point) < 0.22 => LIGHT.accent.strong,
-        _ => Color32::TRANSPARENT,
-    };
-    IconData { rgba: (0..SIDE * SIDE).flat_map(|at| pixel(at).to_array()).collect(), width: SIDE, height: SIDE }
+pub(super) fn mark(context: &Context) -> TextureHandle {
+    let id = Id::unique("mark");
+    context.data(|data| data.get_temp(id)).unwrap_or_else(|| {
+        let IconData { rgba, width, height } = icon();
+        let image = ColorImage::from_rgba_unmultiplied([width as usize, height as usize], &rgba);
+        let texture = context.load_texture("mark", image, TextureOptions::LINEAR);
+        context.data_mut(|data| data.insert_temp(id, texture.clone()));
+        texture
+    })
 }

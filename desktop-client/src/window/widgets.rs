@@ -1,10 +1,12 @@
 //! The pieces that screens are made of. All of them take their looks from the theme.
 
+use super::direction::layout;
 use super::theme::{self, CONTROL_HEIGHT, Ink, RADIUS, TEXT, bold, palette, regular};
-use eframe::egui::text::{LayoutJob, TextWrapping};
+use eframe::egui::text::TextWrapping;
 use eframe::egui::{
     Align2, Color32, CursorIcon, Event, FocusDirection, FontId, Frame, Key, Label, Margin, Modifiers, Pos2, Rect,
-    Response, RichText, Role, Sense, Spinner, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, accesskit, vec2,
+    Response, RichText, Role, ScrollArea, Sense, Spinner, Stroke, StrokeKind, Ui, UiBuilder, Vec2, WidgetInfo,
+    accesskit, vec2,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,37 +32,50 @@ impl Tone {
 pub(super) fn brand(ui: &mut Ui) {
     ui.horizontal(|ui| {
         let (tile, _) = ui.allocate_exact_size(Vec2::splat(32.0), Sense::hover());
-        ui.painter().rect_filled(tile, RADIUS, theme::LIGHT.accent.strong);
-        for thread in theme::threads() {
-            let thread = (thread * tile.width()).translate(tile.min.to_vec2());
-            ui.painter().rect_filled(thread, 1, Color32::WHITE);
-        }
+        let all = Rect::from_min_size(Pos2::ZERO, Vec2::splat(1.0));
+        ui.painter().image(theme::mark(ui.ctx()).id(), tile, all, Color32::WHITE);
         ui.label(RichText::new("Passloom").font(bold(19.0)));
     });
 }
 
+/// For any text that may hold a name.
+fn words(ui: &mut Ui, text: &str, font: FontId, color: Color32) -> Response {
+    let response = ui.add(Label::new(layout(text, font, color)).wrap());
+    // A screen reader needs the words in the order in which they are said.
+    ui.ctx().accesskit_node_builder(response.id, |node| node.set_value(text));
+    response
+}
+
+pub(super) fn plain(ui: &mut Ui, text: &str) -> Response {
+    whole(ui, text, regular())
+}
+
 pub(super) fn strong(ui: &mut Ui, text: &str) -> Response {
-    ui.add(Label::new(RichText::new(text).font(bold(TEXT))).wrap())
+    whole(ui, text, bold(TEXT))
 }
 
 pub(super) fn quiet(ui: &mut Ui, text: &str) -> Response {
-    ui.add(Label::new(RichText::new(text).color(palette(ui).quiet)).wrap())
+    words(ui, text, regular(), palette(ui).quiet)
 }
 
 /// For a host name, whose end says whose it is: it wraps, and is never cut short.
 pub(super) fn whole(ui: &mut Ui, text: &str, font: FontId) -> Response {
-    ui.add(Label::new(RichText::new(text).font(font)).wrap())
+    words(ui, text, font, palette(ui).text)
 }
 
-/// A message on a wash of colour, which a screen reader speaks when it appears.
+/// A message on a wash of colour.
 pub(super) fn callout(ui: &mut Ui, tone: Tone, text: &str) {
     let ink = tone.ink(ui);
     Frame::new().fill(ink.wash).corner_radius(RADIUS).inner_margin(Margin::symmetric(14, 10)).show(ui, |ui| {
         ui.take_available_width();
         let color = if tone == Tone::Accent { palette(ui).text } else { ink.strong };
-        let label = ui.add(Label::new(RichText::new(text).color(color)).wrap());
-        ui.ctx().accesskit_node_builder(label.id, |node| node.set_live(accesskit::Live::Polite));
+        announce(&words(ui, text, regular(), color));
     });
+}
+
+/// Has a screen reader speak it when it appears.
+pub(super) fn announce(label: &Response) {
+    label.ctx.accesskit_node_builder(label.id, |node| node.set_live(accesskit::Live::Polite));
 }
 
 pub(super) fn card<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T) -> T {
@@ -70,6 +85,60 @@ pub(super) fn card<T>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> T) -> T {
         contents(ui)
     });
     shown.inner
+}
+
+/// A value under its name.
+pub(super) fn fact(ui: &mut Ui, name: &str, value: &str, font: FontId) {
+    quiet(ui, name);
+    ui.add_space(-10.0);
+    whole(ui, value, font);
+}
+
+/// One of several ways to go on.
+pub(super) fn option(ui: &mut Ui, title: &str, detail: &str) -> bool {
+    let shown = ui.scope(|ui| {
+        card(ui, |ui| {
+            ui.label(RichText::new(title).font(bold(18.0)).color(palette(ui).accent.strong));
+            ui.add_space(-8.0);
+            quiet(ui, detail);
+        });
+    });
+    let rect = shown.response.rect;
+    let response = ui.interact(rect, ui.make_persistent_id(title), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), title));
+    if response.hovered() {
+        ui.painter().rect_stroke(rect, 12, (1.0, palette(ui).accent.strong), StrokeKind::Inside);
+    }
+    mark_focus(ui, &response, rect);
+    response.on_hover_cursor(CursorIcon::PointingHand).clicked()
+}
+
+/// A place to go to, with a count.
+pub(super) fn tab(ui: &mut Ui, width: f32, title: &str, count: Option<(Option<Tone>, String)>, selected: bool) -> bool {
+    let (rect, response) = ui.allocate_exact_size(vec2(width, CONTROL_HEIGHT), Sense::click());
+    response.widget_info(|| WidgetInfo::selected(Role::Tab, true, selected, title));
+    let (palette, inner) = (palette(ui), rect.shrink(12.0));
+    if selected || response.hovered() {
+        ui.painter().rect_filled(rect, RADIUS, if selected { palette.accent.wash } else { palette.line });
+    }
+    let (font, color) = if selected { (bold(TEXT), palette.accent.strong) } else { (regular(), palette.text) };
+    ui.painter().text(inner.left_center(), Align2::LEFT_CENTER, title, font, color);
+    if let Some((tone, count)) = count {
+        let (font, color) = tone.map_or((regular(), palette.quiet), |tone| (bold(TEXT), tone.ink(ui).strong));
+        ui.painter().text(inner.right_center(), Align2::RIGHT_CENTER, count, font, color);
+    }
+    mark_focus(ui, &response, rect.shrink(2.0));
+    response.clicked()
+}
+
+/// A column of a width that reads well, which scrolls.
+pub(super) fn column(ui: &mut Ui, width: f32, contents: impl FnOnce(&mut Ui)) {
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        let side = ((ui.available_width() - width) / 2.0).max(28.0);
+        ui.add_space(28.0);
+        ui.scope_builder(UiBuilder::new().max_rect(ui.available_rect_before_wrap().shrink2(vec2(side, 0.0))), contents);
+        ui.add_space(20.0);
+    });
 }
 
 pub(super) fn working(ui: &mut Ui, text: &str) {
@@ -94,7 +163,7 @@ pub(super) fn link(ui: &mut Ui, text: &str) -> bool {
 }
 
 fn pressable(ui: &mut Ui, text: &str, font: FontId, color: Color32, body: Option<(Color32, Stroke)>) -> bool {
-    let words = ui.painter().layout_no_wrap(text.into(), font, color);
+    let words = ui.painter().layout_job(layout(text, font, color));
     let size = if body.is_some() { vec2(words.size().x + 36.0, CONTROL_HEIGHT) } else { vec2(words.size().x, 26.0) };
     let (rect, response) = ui.allocate_exact_size(size, Sense::click());
     response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), text));
@@ -153,7 +222,7 @@ impl Row<'_> {
         painter.text(tile.center(), Align2::CENTER_CENTER, initial.unwrap_or('?').to_uppercase(), bold(18.0), color);
 
         let line = |text: &str, font, color, start: Pos2| {
-            let mut job = LayoutJob::simple_singleline(text.into(), font, color);
+            let mut job = layout(text, font, color);
             job.wrap = TextWrapping::truncate_at_width(rect.right() - 10.0 - start.x);
             let words = painter.layout_job(job);
             let size = words.size();

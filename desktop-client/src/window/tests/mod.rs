@@ -1,10 +1,14 @@
 //! The window without a display: egui_kittest reads its accessibility tree, and sends it keys and clicks.
 
+mod account;
+mod passkeys;
 mod prompt;
+mod recovery;
+mod world;
 
 use super::Content;
 use super::theme::{self, DARK, LIGHT};
-use eframe::egui::{Color32, Context, Event, Key, Rgba, Vec2};
+use eframe::egui::{Color32, Context, Event, Key, Modifiers, Rgba, Vec2};
 use egui_kittest::kittest::{Queryable, by};
 use egui_kittest::{Harness, Node};
 use std::time::{Duration, Instant};
@@ -67,6 +71,21 @@ impl<C: Content> Window<C> {
         self.until(name, |window| window.control(name).is_some());
         self.control(name).unwrap().click_accesskit();
         self.0.run_steps(2);
+    }
+
+    /// Replaces what each field holds.
+    fn fill(&mut self, fields: &[(&str, &str)]) {
+        for (label, text) in fields {
+            self.until(label, |window| window.control(label).is_some());
+            self.control(label).unwrap().focus();
+            self.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
+            self.type_text(text);
+        }
+    }
+
+    fn submit(&mut self, fields: &[(&str, &str)]) {
+        self.fill(fields);
+        self.key(Key::Enter);
     }
 
     fn type_text(&mut self, text: &str) {

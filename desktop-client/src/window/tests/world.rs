@@ -1,0 +1,185 @@
+//! A real server on loopback, a clock that stands still, and devices with or without a window.
+
+use super::Window;
+use crate::window::manager::{Device, Manager, News, SIZE, Typist};
+use eframe::egui::vec2;
+use passloom_core::protocol::{ServerAddress, system_time};
+use passloom_core::testing::{Https, Transport};
+use passloom_core::{Client, Clock, Error, Host, Kit, Password, SecondFactor};
+use passloom_server::{Fabric, Options, Server};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU16, Ordering};
+use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, Mutex};
+use std::task::{Poll, Waker};
+use std::thread::JoinHandle;
+use std::time::{Duration, SystemTime};
+use std::{fs, thread};
+
+pub(super) const PASSWORD: &str = "orbit walnut mosaic lantern";
+pub(super) const NEW_PASSWORD: &str = "pebble violin harbour fern";
+
+pub(super) struct World {
+    folder: tempfile::TempDir,
+    shared: Arc<Shared>,
+    running: Option<Running>,
+}
+
+#[derive(Default)]
+struct Shared {
+    minutes: AtomicI64,
+    /// The server keeps its name while its port changes, so that a restart races no other test for one.
+    port: AtomicU16,
+    https: Https,
+}
+
+struct Running {
+    fabric: Arc<Fabric>,
+    stop: Arc<(AtomicBool, Mutex<Waker>)>,
+    thread: JoinHandle<()>,
+}
+
+impl Clock for Shared {
+    fn now(&self) -> SystemTime {
+        system_time(1_800_000_000 + 60 * self.minutes.load(Ordering::SeqCst))
+    }
+}
+
+impl Transport for Shared {
+    fn post(&self, to: &ServerAddress, path: &str, body: &[u8], timeout: Duration) -> Result<(u16, Vec<u8>), Error> {
+        match self.port.load(Ordering::SeqCst) {
+            0 => Err(Error::Unreachable { server: to.origin.clone(), cause: "it is stopped".into() }),
+            port => {
+                let address = ServerAddress { origin: format!("https://127.0.0.1:{port}"), pin: to.pin };
+                self.https.post(&address, path, body, timeout)
+            }
+        }
+    }
+}
+
+impl World {
+    pub(super) fn new() -> Self {
+        let mut world = Self { folder: tempfile::tempdir().unwrap(), shared: Arc::default(), running: None };
+        world.start();
+        world
+    }
+
+    pub(super) fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub(super) fn pass_minutes(&self, minutes: i64) {
+        self.shared.minutes.fetch_add(minutes, Ordering::SeqCst);
+    }
+
+    pub(super) fn fabric(&self) -> &Fabric {
+        &self.running.as_ref().unwrap().fabric
+    }
+
+    pub(super) fn start(&mut self) {
+        let (data, listen) = (Some(self.path("server")), Some("127.0.0.1:0".into()));
+        let options = Options { data, listen, public_url: Some("https://sync.test".into()), ..Options::default() };
+        let server = Server::bind(options.resolve().unwrap(), self.shared.clone()).unwrap();
+        self.shared.port.store(server.port(), Ordering::SeqCst);
+        let stop = Arc::new((AtomicBool::new(false), Mutex::new(Waker::noop().clone())));
+        let (fabric, watched) = (server.fabric().clone(), stop.clone());
+        let stopped = std::future::poll_fn(move |context| {
+            watched.1.lock().unwrap().clone_from(context.waker());
+            if watched.0.load(Ordering::SeqCst) { Poll::Ready(()) } else { Poll::Pending }
+        });
+        self.running = Some(Running { fabric, stop, thread: thread::spawn(|| server.run(stopped).unwrap()) });
+    }
+
+    pub(super) fn stop(&mut self) {
+        let Some(Running { stop, thread, .. }) = self.running.take() else { return };
+        self.shared.port.store(0, Ordering::SeqCst);
+        stop.0.store(true, Ordering::SeqCst);
+        stop.1.lock().unwrap().wake_by_ref();
+        thread.join().unwrap();
+    }
+
+    /// Does `change`, and then restores the server from a backup made before it.
+    pub(super) fn losing(&mut self, change: impl FnOnce()) {
+        self.stop();
+        let paths = fs::read_dir(self.path("server")).unwrap().map(|entry| entry.unwrap().path());
+        let backup: Vec<_> = paths.map(|path| (fs::read(&path).unwrap(), path)).collect();
+        self.start();
+        change();
+        self.stop();
+        fs::remove_dir_all(self.path("server")).unwrap();
+        fs::create_dir(self.path("server")).unwrap();
+        backup.iter().for_each(|(bytes, path)| fs::write(path, bytes).unwrap());
+        self.start();
+    }
+
+    fn host(&self) -> Host {
+        let host = Host::new(Arc::new(Typist)).with_token_stretching().with_upload_patience(super::PATIENCE);
+        host.with_clock(self.shared.clone()).with_transport(self.shared.clone())
+    }
+
+    /// The window of a home, and what it would tell the agent.
+    pub(super) fn window(&self, name: &str) -> (Window<Manager>, Receiver<News>) {
+        let (home, host, kit_folder, (agent, news)) = (self.path(name), self.host(), self.path(""), channel());
+        let is_set_up = Client::exists(&home).unwrap();
+        let device = |context| Device { home, host, kit_folder, agent, context };
+        (Window::open(SIZE + vec2(0.0, 600.0), |context| Manager::new(device(context.clone()), is_set_up)), news)
+    }
+
+    pub(super) fn unlocked(&self, name: &str) -> Window<Manager> {
+        let mut window = self.window(name).0;
+        window.submit(&[("Password", PASSWORD)]);
+        window.see("Trash");
+        window
+    }
+
+    /// What another program sees of a home.
+    pub(super) fn client(&self, name: &str, password: &str) -> Client {
+        Client::set_up(&self.path(name), self.host(), &Password::new(password)).unwrap()
+    }
+
+    /// An account whose first device is “laptop”, with its kit in kit.txt.
+    pub(super) fn account(&self, passkeys: usize) -> Client {
+        let (client, link) = (self.client("laptop", PASSWORD), self.fabric().invite().unwrap());
+        client
+            .sign_up(&link, "home", "laptop", &Password::new(PASSWORD), |kit| kit.save(&self.path("kit.txt")))
+            .unwrap();
+        client.add_passkeys_in_bulk(passkeys);
+        client.sync().unwrap();
+        client
+    }
+
+    /// A device that comes in with the kit and the password, and keeps the new kit to itself.
+    pub(super) fn recover(&self, name: &str) -> Client {
+        let (kit, password) = (Kit::read(&self.path("kit.txt")).unwrap(), Password::new(PASSWORD));
+        let recovery = Client::recover(&self.path(name), self.host(), &kit, SecondFactor::Password(&password));
+        recovery.unwrap().finish(name, &[], |_| Ok(())).unwrap()
+    }
+
+    pub(super) fn pair(&self, member: &Client, name: &str) -> Client {
+        let (client, password) = (self.client(name, PASSWORD), Password::new(PASSWORD));
+        let offer = member.offer_pairing(&password).unwrap();
+        let joining = client.join(&offer.expose_link(), name, &password).unwrap();
+        offer.admit(&offer.wait(super::PATIENCE).unwrap().unwrap()).unwrap();
+        assert!(joining.wait(super::PATIENCE).unwrap());
+        client
+    }
+}
+
+impl Drop for World {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+impl Window<Manager> {
+    /// The text below a label.
+    pub(super) fn fact(&mut self, name: &str) -> String {
+        self.until(name, |window| window.texts().iter().any(|text| text == name));
+        self.texts().into_iter().skip_while(|text| text != name).nth(1).unwrap()
+    }
+
+    pub(super) fn keep_the_kit(&mut self) {
+        self.press("I have put my kit somewhere safe");
+        self.press("Continue");
+    }
+}
