@@ -10,6 +10,7 @@ mod pairing;
 #[cfg(unix)]
 mod processes;
 mod recovery;
+mod relying_party;
 mod removal;
 mod repair;
 mod routes;

@@ -1,0 +1,21 @@
+//! Prints a policy file as the kit understands it, or what is wrong with it.
+
+use passloom_rp::Policy;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let Some(file) = std::env::args_os().nth(1) else {
+        eprintln!("Usage: check-policy FILE");
+        return ExitCode::from(2);
+    };
+    match Policy::from_file(file) {
+        Ok(policy) => {
+            println!("{policy:#?}");
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            eprintln!("{error}");
+            ExitCode::FAILURE
+        }
+    }
+}

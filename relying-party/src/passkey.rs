@@ -1,0 +1,83 @@
+//! What a site keeps for each passkey: the credential record of WebAuthn §4.
+
+use crate::Error;
+use crate::attestation::Statement;
+use crate::stored::{self, Bytes, Time};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+/// A registered passkey. It holds no secret, but whoever can change it can sign in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Passkey(pub(crate) Record);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub(crate) id: Bytes,
+    pub(crate) user_handle: Bytes,
+    /// A COSE key.
+    pub(crate) public_key: Bytes,
+    pub(crate) registered_at: Time,
+    pub(crate) transports: Vec<String>,
+    /// The highest seen.
+    pub(crate) counter: u32,
+    /// Whether the account's owner is known to be the one whom the authenticator verifies.
+    pub(crate) uv_initialized: bool,
+    pub(crate) backup_eligible: bool,
+    pub(crate) backup_state: bool,
+    pub(crate) attestation: Statement,
+}
+
+impl Passkey {
+    /// The credential id, of at most 1,023 bytes. Store the passkey under it, and never replace another's.
+    pub fn id(&self) -> &[u8] {
+        &self.0.id.0
+    }
+
+    /// The account that it belongs to.
+    pub fn user_handle(&self) -> &[u8] {
+        &self.0.user_handle.0
+    }
+
+    /// BE: it may be synced.
+    pub fn backup_eligible(&self) -> bool {
+        self.0.backup_eligible
+    }
+
+    /// BS, as of its last use.
+    pub fn backup_state(&self) -> bool {
+        self.0.backup_state
+    }
+
+    /// The authenticator's model, if an attestation certificate's key signed it.
+    pub fn aaguid(&self) -> Option<[u8; 16]> {
+        self.0.attestation.certified()?.aaguid.map(uuid::Uuid::into_bytes)
+    }
+
+    /// Its attestation certificates in DER, the authenticator's first. They need not lead to a trusted root.
+    pub fn certificates(&self) -> impl Iterator<Item = &[u8]> {
+        self.0.attestation.certified().into_iter().flat_map(|certified| &certified.chain).map(|der| &der.0[..])
+    }
+
+    /// The text to store.
+    pub fn to_json(&self) -> String {
+        stored::write("passkey", &self.0)
+    }
+
+    /// Reads what [`Self::to_json`] wrote, in this version or an earlier one.
+    pub fn from_json(text: &str) -> Result<Self, Error> {
+        stored::read("passkey", text).map(Self)
+    }
+}
+
+/// A user's passkeys as a request lists them, and their ids.
+pub(crate) fn descriptors(user_handle: &Bytes, passkeys: &[Passkey]) -> Result<(Vec<Value>, Vec<Bytes>), Error> {
+    let describe = |Passkey(record): &Passkey| {
+        let descriptor = json!({ "type": "public-key", "id": record.id, "transports": record.transports });
+        if record.user_handle == *user_handle { Ok((descriptor, record.id.clone())) } else { Err(Error::WrongUser) }
+    };
+    passkeys.iter().map(describe).collect()
+}
+
+pub(crate) fn user_handle(bytes: &[u8]) -> Result<Bytes, Error> {
+    if (1..=64).contains(&bytes.len()) { Ok(Bytes(bytes.into())) } else { Err(Error::InvalidUserHandle) }
+}

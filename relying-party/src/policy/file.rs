@@ -1,0 +1,182 @@
+//! Reading a policy file. Its rules are in `rule_file`.
+
+use super::rule_file::RuleFile;
+use super::{Policy, PolicyError, PolicyProblem, Root, Rule, Rules};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use toml::Spanned;
+use uuid::Uuid;
+
+/// Read first and alone, since a later version may have any keys.
+#[derive(Deserialize)]
+struct Header {
+    version: Option<Spanned<u64>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PolicyFile {
+    #[serde(rename = "version")]
+    _version: u64,
+    kind: Kind,
+    #[serde(default)]
+    roots: BTreeMap<String, RootFile>,
+    applications: BTreeMap<String, Spanned<Vec<Spanned<RuleFile>>>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Kind {
+    Public,
+    Enterprise,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct RootFile {
+    file: Spanned<PathBuf>,
+    #[serde(default)]
+    hardware: bool,
+    aaguids: List,
+}
+
+pub(super) type List = Option<Spanned<Vec<Spanned<String>>>>;
+
+impl Policy {
+    /// Reads a TOML file in UTF-8 or UTF-16, with any line ends. Roots' files are found from its folder.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, PolicyError> {
+        let path = path.as_ref();
+        let parsed = decode(&read(path)?).and_then(|text| Source(&text).policy(path.parent().unwrap_or(path)));
+        parsed.map_err(|error| PolicyError { file: Some(path.into()), ..error })
+    }
+
+    /// Reads a policy file's text. Roots' files are found from the working folder.
+    pub fn from_toml(text: &str) -> Result<Self, PolicyError> {
+        Source(&decode(text.as_bytes())?).policy(Path::new(""))
+    }
+}
+
+fn read(path: &Path) -> Result<Vec<u8>, PolicyProblem> {
+    std::fs::read(path).map_err(|error| PolicyProblem::Unreadable(path.into(), error.kind()))
+}
+
+/// A legacy code page is not guessed at: a misread group name could slip past a denial.
+pub(super) fn decode(bytes: &[u8]) -> Result<String, PolicyError> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        _ => (UTF_8, 0),
+    });
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    match text.find(char::REPLACEMENT_CHARACTER) {
+        Some(at) if damaged => Err(Source(&text).error(at..at, PolicyProblem::Encoding)),
+        _ => Ok(text),
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a>(&'a str);
+
+impl Source<'_> {
+    fn policy(self, folder: &Path) -> Result<Policy, PolicyError> {
+        match self.parse::<Header>()?.version.map(|version| (version.span(), version.into_inner())) {
+            Some((span, 0)) => return Err(self.error(span, PolicyProblem::BadValue("version", "1"))),
+            Some((span, version @ 2..)) => return Err(self.error(span, PolicyProblem::NewerVersion(version))),
+            _ => {}
+        }
+        let file: PolicyFile = self.parse()?;
+        let roots = file.roots.iter().map(|(name, root)| self.root(name, root, file.kind, folder));
+        let mut policy =
+            Policy { roots: roots.collect::<Result<_, _>>()?, rules: Rules::ByApplication(BTreeMap::new()) };
+        let applications = file.applications.into_iter();
+        let applications = applications.map(|(name, rules)| Ok((name, self.rules(&rules, file.kind, &policy)?)));
+        policy.rules = Rules::ByApplication(applications.collect::<Result<_, PolicyError>>()?);
+        Ok(policy)
+    }
+
+    fn parse<T: DeserializeOwned>(self) -> Result<T, PolicyError> {
+        toml::from_str(self.0).map_err(|error| {
+            self.error(error.span().unwrap_or_default(), PolicyProblem::Syntax(error.message().into()))
+        })
+    }
+
+    fn root(self, name: &str, entry: &RootFile, kind: Kind, folder: &Path) -> Result<Root, PolicyError> {
+        let here = |problem| self.error(entry.file.span(), problem);
+        if kind == Kind::Public {
+            return Err(here(PolicyProblem::NotForPublicSites("roots")));
+        }
+        let certificates = read(&folder.join(entry.file.get_ref())).map_err(here)?;
+        let root =
+            Root { hardware: entry.hardware, ..Root::new(name, &certificates).map_err(|bad| here(bad.problem))? };
+        let aaguid = |text: &str| Uuid::parse_str(text).ok().map(Uuid::into_bytes);
+        let aaguids = self.list("aaguids", &entry.aaguids, "a list of one or more UUIDs", aaguid)?;
+        Ok(if aaguids.is_empty() { root } else { root.only_aaguids(aaguids) })
+    }
+
+    fn rules(
+        self,
+        entries: &Spanned<Vec<Spanned<RuleFile>>>,
+        kind: Kind,
+        policy: &Policy,
+    ) -> Result<Vec<Rule>, PolicyError> {
+        let (span, entries) = (entries.span(), entries.get_ref());
+        if entries.is_empty() {
+            return Err(self.error(span, PolicyProblem::BadValue("applications", "lists of one or more rules")));
+        }
+        let mut rules: Vec<Rule> = Vec::new();
+        for entry in entries {
+            let rule = entry.get_ref().rule(self, entry.span(), kind, policy)?;
+            // Spelling out the denial that ends every list does no harm.
+            let is_final_denial = rules.len() + 1 == entries.len() && rule == Rule::DENY_ALL;
+            if let Some(earlier) = rules.iter().position(|earlier| earlier.covers(&rule)).filter(|_| !is_final_denial) {
+                return Err(self.error(entry.span(), PolicyProblem::Unreachable(self.line(entries[earlier].span()))));
+            }
+            rules.push(rule);
+        }
+        Ok(rules)
+    }
+
+    /// Empty only if the key is absent: an empty list could as well mean "none" as "any".
+    pub(super) fn list<T>(
+        self,
+        key: &'static str,
+        list: &List,
+        expected: &'static str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<Vec<T>, PolicyError> {
+        let bad = |span| self.error(span, PolicyProblem::BadValue(key, expected));
+        match list {
+            None => Ok(Vec::new()),
+            Some(list) if list.get_ref().is_empty() => Err(bad(list.span())),
+            Some(list) => {
+                list.get_ref().iter().map(|item| parse(item.get_ref()).ok_or_else(|| bad(item.span()))).collect()
+            }
+        }
+    }
+
+    pub(super) fn error(self, span: Range<usize>, problem: PolicyProblem) -> PolicyError {
+        PolicyError { file: None, line: Some(self.line(span)), problem }
+    }
+
+    fn line(self, span: Range<usize>) -> usize {
+        1 + self.0.bytes().take(span.start).filter(|byte| *byte == b'\n').count()
+    }
+}
+
+impl Rule {
+    const DENY_ALL: Self = Self { groups: Vec::new(), networks: Vec::new(), allow: None };
+
+    fn covers(&self, later: &Self) -> bool {
+        fn covers<T>(wide: &[T], narrow: &[T], contains: impl Fn(&T, &T) -> bool) -> bool {
+            wide.is_empty()
+                || !narrow.is_empty() && narrow.iter().all(|item| wide.iter().any(|own| contains(own, item)))
+        }
+        covers(&self.groups, &later.groups, String::eq)
+            && covers(&self.networks, &later.networks, |wide, narrow| wide.contains(narrow))
+    }
+}

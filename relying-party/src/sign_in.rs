@@ -1,0 +1,127 @@
+//! Signing in: WebAuthn §7.2.
+
+use crate::challenge::{Ceremony, State};
+use crate::passkey::{self, Record};
+use crate::response::{self, malformed};
+use crate::stored::Bytes;
+use crate::{Challenge, Error, Notice, Passkey, Pending, RelyingParty, Request, Session, Verdict};
+use serde_json::{Value, json};
+use webauthn_rs_core::internals::AuthenticatorData;
+use webauthn_rs_core::proto::{
+    AttestationFormat, Authentication, COSEKey, Credential, ParsedAttestation, PublicKeyCredential,
+    RegisteredExtensions, UserVerificationPolicy,
+};
+
+/// The id of the passkey that a sign-in's response claims to be from, by which to look it up.
+pub fn passkey_id(response: &str) -> Result<Vec<u8>, Error> {
+    response::parse::<PublicKeyCredential>(response).map(|response| response.raw_id)
+}
+
+impl RelyingParty {
+    /// Asks for any user's passkey: for autofill, or a button with no name typed.
+    pub fn start_sign_in(&self) -> Result<Challenge, Error> {
+        Challenge::new(Ceremony::SignIn, self.request_options(&[]), None, Vec::new(), self.now())
+    }
+
+    /// Asks for one of this user's passkeys: after a name was typed, or to step up.
+    pub fn start_sign_in_as(&self, user_handle: &[u8], passkeys: &[Passkey]) -> Result<Challenge, Error> {
+        let user_handle = passkey::user_handle(user_handle)?;
+        let (descriptors, ids) = passkey::descriptors(&user_handle, passkeys)?;
+        Challenge::new(Ceremony::SignIn, self.request_options(&descriptors), Some(user_handle), ids, self.now())
+    }
+
+    fn request_options(&self, allowed: &[Value]) -> Value {
+        json!({ "rpId": self.id, "allowCredentials": allowed, "userVerification": "preferred" })
+    }
+
+    /// Verifies the JSON of the browser's assertion against the stored `passkey`, found by [`passkey_id`], and makes
+    /// it the session's passkey. Store both afterwards, whatever the verdict.
+    pub fn finish_sign_in(
+        &self,
+        pending: Pending,
+        response: &str,
+        passkey: &mut Passkey,
+        session: &mut Session,
+        request: &Request,
+    ) -> Result<Verdict, Error> {
+        let (now, record) = (self.now(), &mut passkey.0);
+        let state = pending.open(Ceremony::SignIn, now)?;
+        let response: PublicKeyCredential = response::parse(response)?;
+        response::check_envelope(&response.type_, &response.response.client_data_json)?;
+        identify(&state, &response, record)?;
+        session.0.admits(&record.user_handle)?;
+        let seen = self.verify_assertion(&state, &response, record)?;
+        if seen.backup_eligible != record.backup_eligible {
+            return Err(Error::BackupEligibilityChanged);
+        }
+        self.vet(record)?;
+        self.spent.spend(state, now)?;
+
+        let mut notices = Vec::new();
+        if record.backup_state && !seen.backup_state {
+            notices.push(Notice::BackupLost);
+        }
+        if record.counter > 0 && seen.counter <= record.counter {
+            notices.push(Notice::CounterFell { stored: record.counter, seen: seen.counter });
+        }
+        record.backup_state = seen.backup_state;
+        record.counter = record.counter.max(seen.counter);
+        // Whoever finds a security key that has no PIN can set one, so its first UV takes a second factor's word.
+        record.uv_initialized = record.uv_initialized || seen.user_verified && self.case(session).knows_the_user();
+
+        self.accept(record, seen.user_verified, session, now);
+        let mut verdict = self.peek(session, request);
+        verdict.notices.extend(notices);
+        Ok(verdict)
+    }
+
+    /// The steps from the client data's type to the signature.
+    fn verify_assertion(
+        &self,
+        state: &State,
+        response: &PublicKeyCredential,
+        record: &Record,
+    ) -> Result<AuthenticatorData<Authentication>, Error> {
+        let seen = AuthenticatorData::try_from(&response.response.authenticator_data[..]).map_err(malformed)?;
+        let key = serde_cbor_2::from_slice::<serde_cbor_2::Value>(&record.public_key.0).ok();
+        let credential = Credential {
+            cred_id: record.id.0.clone(),
+            cred: key.and_then(|key| COSEKey::try_from(&key).ok()).ok_or(Error::Damaged { what: "passkey" })?,
+            // These leave UV, the counter and BE to us. webauthn-rs would refuse a missing UV and a falling counter,
+            // and report a changed BE before it has seen a valid signature.
+            user_verified: false,
+            counter: 0,
+            backup_eligible: seen.backup_eligible,
+            backup_state: record.backup_state,
+            registration_policy: UserVerificationPolicy::Preferred,
+            transports: None,
+            extensions: RegisteredExtensions::none(),
+            attestation: ParsedAttestation::default(),
+            attestation_format: AttestationFormat::None,
+        };
+        let expected = serde_json::from_value(json!({
+            "challenge": state.challenge,
+            "policy": "preferred",
+            "credentials": [],
+            "allow_backup_eligible_upgrade": false,
+        }))
+        .map_err(malformed)?;
+        let verified = self.webauthn.authenticate_single_credential(response, &expected, &credential);
+        verified.map(|_| seen).map_err(|error| response::explain(&error, Error::BadSignature))
+    }
+}
+
+/// Steps 5 and 6, which webauthn-rs leaves to its caller.
+fn identify(state: &State, response: &PublicKeyCredential, record: &Record) -> Result<(), Error> {
+    // Some browsers send an empty handle in place of none.
+    let claimed = response.response.user_handle.clone().filter(|handle| !handle.is_empty()).map(Bytes);
+    if [&state.user_handle, &claimed].into_iter().flatten().any(|handle| *handle != record.user_handle) {
+        Err(Error::WrongUser)
+    } else if response.raw_id != record.id.0 || state.user_handle.is_some() && !state.passkeys.contains(&record.id) {
+        Err(Error::WrongPasskey)
+    } else if state.user_handle.is_none() && claimed.is_none() {
+        Err(Error::NoUserHandle)
+    } else {
+        Ok(())
+    }
+}

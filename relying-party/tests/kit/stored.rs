@@ -1,0 +1,72 @@
+//! What sites have stored must go on working. The fixtures are frozen: a new format gets new ones beside them.
+
+use crate::authenticator::USER;
+use crate::site::*;
+use passloom_rp::{Error, Factor, Level, Notice, Passkey, Pending, Policy, Root, Session};
+use serde_json::{Value, json};
+
+const PASSKEY: &str = include_str!("../fixtures/passkey-1.json");
+const CHALLENGE: &str = include_str!("../fixtures/challenge-1.json");
+const SESSION: &str = include_str!("../fixtures/session-1.json");
+
+type Rewrite = fn(&str) -> Result<String, Error>;
+
+const KINDS: [(&str, &str, Rewrite); 3] = [
+    ("passkey", PASSKEY, |text| Ok(Passkey::from_json(text)?.to_json())),
+    ("challenge", CHALLENGE, |text| Ok(Pending::from_json(text)?.to_json())),
+    ("session", SESSION, |text| Ok(Session::from_json(text)?.to_json())),
+];
+
+fn site() -> Site {
+    Site::new(Policy::enterprise([Root::new("maker", include_bytes!("../fixtures/root.pem")).unwrap()]).unwrap())
+}
+
+fn parsed(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+#[test]
+fn a_passkey_and_a_challenge_of_version_1_still_sign_in() {
+    let (mut site, mut passkey) = (site(), Passkey::from_json(PASSKEY).unwrap());
+    let (pending, response) = (Pending::from_json(CHALLENGE).unwrap(), include_str!("../fixtures/response.json"));
+    let verdict = site.rp.finish_sign_in(pending, response, &mut passkey, &mut site.session, &app()).unwrap();
+    assert_eq!((verdict.refusal, verdict.level, passkey.user_handle()), (None, Some(Level::Aal2), USER));
+    assert!(matches!(verdict.notices[..], [Notice::BackupLost, Notice::CounterFell { stored: 9, seen: 4, .. }]));
+}
+
+#[test]
+fn a_session_of_version_1_still_counts() {
+    let mut site = site();
+    site.session = Session::from_json(SESSION).unwrap();
+    let verdict = site.peek();
+    assert_eq!((verdict.refusal, verdict.factors), (None, vec![Factor::Password]));
+    assert_eq!(verdict.reauthenticate.unwrap().at, time(12 * HOUR));
+}
+
+#[test]
+fn version_1_is_what_is_written() {
+    for (_, text, rewrite) in KINDS {
+        assert_eq!(parsed(&rewrite(text).unwrap()), parsed(text));
+    }
+}
+
+#[test]
+fn a_newer_version_is_told_apart_from_damage() {
+    for (kind, text, rewrite) in KINDS {
+        let newer = rewrite(&json!({ "version": 2, "anything": [] }).to_string()).unwrap_err();
+        assert!(matches!(newer, Error::NewerVersion { what, version: 2, .. } if what == kind));
+        assert!(newer.to_string().ends_with("Update passloom-rp."));
+
+        let others = KINDS.iter().filter(|other| other.0 != kind).map(|other| other.1);
+        for damaged in others.chain(["", "[]", "{}", r#"{"version":1}"#, r#"{"version":0}"#, &text[..text.len() / 2]]) {
+            assert!(matches!(rewrite(damaged), Err(Error::Damaged { what, .. }) if what == kind), "{damaged}");
+        }
+    }
+}
+
+#[test]
+fn absurd_stored_times_do_not_panic() {
+    let mut site = site();
+    site.session = Session::from_json(&SESSION.replace("1800000000", &u64::MAX.to_string())).unwrap();
+    assert!(site.check().reauthenticate.unwrap().at > time(0));
+}

@@ -1,0 +1,83 @@
+//! The specification's test vectors, read from beside the repository.
+
+use crate::authenticator::{USER, b64, credential};
+use crate::site::*;
+use passloom_rp::Level::{self, *};
+use passloom_rp::{Attestation, Challenge, Error, Pending, Policy, Root, Session, Verdict};
+use serde_json::{Value, json};
+use std::io::Write;
+use std::path::Path;
+
+/// The attestation, and the levels at registration and at sign-in. Each level is worked out from the vector's flags.
+type Outcome = Result<(&'static str, Level, Level), Error>;
+
+const EXPECTED: [(&str, Outcome); 15] = [
+    ("none-es256", Ok(("none", Aal1, Aal1))),
+    ("packed-self-es256", Ok(("self", Aal2, Aal1))),
+    ("packed-es256", Ok(("trusted", Aal2, Aal2))),
+    ("android-key-es256", Ok(("trusted", Aal2, Aal1))),
+    ("apple-es256", Ok(("trusted", Aal1, Aal1))),
+    ("fido-u2f-es256", Ok(("hardware", Aal1, Aal1))),
+    // These two sign in with UV, but registered without it.
+    ("none-es256-long-credential-id", Ok(("none", Aal1, Aal1))),
+    ("packed-es384", Ok(("trusted", Aal1, Aal1))),
+    // Refused on purpose.
+    ("none-es256-crossOrigin", Err(Error::CrossOrigin)),
+    ("none-es256-topOrigin", Err(Error::CrossOrigin)),
+    // webauthn-rs cannot verify this statement.
+    ("tpm-es256", Ok(("unverified", Aal2, Aal2))),
+    // Nor can it use these keys. The RSA key is longer than 2,048 bits.
+    ("packed-es512", Err(Error::UnsupportedKey)),
+    ("packed-rs256", Err(Error::UnsupportedKey)),
+    ("packed-eddsa", Err(Error::UnsupportedKey)),
+    ("packed-ed448", Err(Error::UnsupportedKey)),
+];
+
+fn hex(text: &Value) -> Vec<u8> {
+    data_encoding::HEXLOWER.decode(text.as_str().unwrap().as_bytes()).unwrap()
+}
+
+/// The challenge as if it had been the vector's, and the vector's response.
+fn replay(challenge: Challenge, id: &[u8], ceremony: &Value) -> (Pending, String) {
+    let mut pending: Value = serde_json::from_str(&challenge.pending.to_json()).unwrap();
+    pending["challenge"]["challenge"] = b64(&hex(&ceremony["challenge"])).into();
+    let members = ["clientDataJSON", "attestationObject", "authenticatorData", "signature"];
+    let response = members.into_iter().filter_map(|name| Some((name, json!(b64(&hex(ceremony.get(name)?))))));
+    (Pending::from_json(&pending.to_string()).unwrap(), credential(id, response.collect()))
+}
+
+fn outcome(site: &Site, vector: &Value) -> Outcome {
+    let (rp, id) = (&site.rp, hex(&vector["registration"]["credential_id"]));
+    let (pending, response) = replay(rp.start_registration(USER, "user", &[])?, &id, &vector["registration"]);
+    let (mut passkey, registered) = rp.finish_registration(pending, &response, &mut Session::default(), &app())?;
+    let challenge = rp.start_sign_in_as(USER, std::slice::from_ref(&passkey))?;
+    let (pending, response) = replay(challenge, &id, &vector["authentication"]);
+    let Verdict { level, passkey, .. } =
+        rp.finish_sign_in(pending, &response, &mut passkey, &mut Session::default(), &app())?;
+    let attestation = match passkey.unwrap().attestation {
+        Attestation::None => "none",
+        Attestation::SelfSigned => "self",
+        Attestation::Unverified => "unverified",
+        Attestation::Trusted { hardware: true, .. } => "hardware",
+        Attestation::Trusted { .. } => "trusted",
+        _ => "untrusted",
+    };
+    Ok((attestation, registered.level.unwrap(), level.unwrap()))
+}
+
+#[test]
+fn each_published_vector_gets_its_verdict_or_is_known_to_be_beyond_webauthn_rs() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
+    if !folder.is_dir() {
+        // The test harness would swallow `eprintln!`.
+        return writeln!(std::io::stderr(), "skipped: no WebAuthn test vectors in {}", folder.display()).unwrap();
+    }
+    let published: Value =
+        serde_json::from_slice(&std::fs::read(folder.join("webauthn-l3-vectors.json")).unwrap()).unwrap();
+    let root = Root::new("published", &hex(&published["attestation_root"]["attestation_ca_cert"])).unwrap();
+    let site = Site::new(Policy::enterprise([root.hardware()]).unwrap());
+    let vectors = published["vectors"].as_array().unwrap();
+    assert_eq!(vectors.len(), EXPECTED.len());
+    let found = EXPECTED.map(|(id, _)| (id, outcome(&site, vectors.iter().find(|vector| vector["id"] == id).unwrap())));
+    assert_eq!(found, EXPECTED);
+}
