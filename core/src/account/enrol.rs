@@ -103,6 +103,7 @@ impl Device {
                 let forgotten =
                     |known: Arc<Roster>| known.removed_besides(old.identity.id()).any(|id| roster.member(id).is_some());
                 if tx.roster(old).is_ok_and(forgotten) {
+                    tx.update_membership(|membership| membership.position.alarm = Some(ServerFault::ForkedRoster))?;
                     return tx.save_enrolment(None).map(|()| Err(ServerFault::ForkedRoster));
                 }
                 carry_passkeys_over(tx, old, &roster)?;
@@ -138,6 +139,10 @@ impl Device {
 fn carry_passkeys_over(tx: &mut Tx, old: &Membership, roster: &Roster) -> Result<()> {
     let (account, old_roster) = (roster.account(), tx.roster(old).ok());
     let continues = old_roster.as_ref().is_some_and(|old| roster.extends(old));
+    // What was sent after the rosters parted reached devices that the new roster may remove under an earlier number.
+    let shared_epochs = old_roster
+        .as_ref()
+        .map_or(0, |old| old.epochs().iter().zip(roster.epochs()).take_while(|(a, b)| a == b).count());
     let exposed_through = old_roster.map_or(Passkey::NEVER_SENT - 1, |old| old.exposed_through());
     let moves = old.identity.account != account;
     for id in tx.item_ids()? {
@@ -147,6 +152,8 @@ fn carry_passkeys_over(tx: &mut Tx, old: &Membership, roster: &Roster) -> Result
             record.passkey.first_epoch = Passkey::EXPOSED_BEFORE;
         } else if moves {
             record.passkey.first_epoch = Passkey::NEVER_SENT;
+        } else if !continues && record.passkey.first_epoch != Passkey::NEVER_SENT {
+            record.passkey.first_epoch = record.passkey.first_epoch.min(shared_epochs as u32);
         }
         if record.deletion_is_in_doubt(exposed_through) {
             record.deleted_under = Some(Passkey::EXPOSED_BEFORE);

@@ -24,7 +24,8 @@ back to your passkeys. You will also need one of these: your password, one
 of your devices, your authenticator app, or a code from whoever runs your
 server. Each use gives you a new kit, and this one then stops working.
 
-To use it, run \"passloom recover\". Show it to nobody, not even a help desk.";
+To use it, open Passloom on any device, or run \"passloom recover\".
+Show it to nobody, not even a help desk.";
 
 /// The way back into an account without any of its devices. It is a secret.
 #[derive(Clone)]

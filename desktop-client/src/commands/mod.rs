@@ -30,7 +30,7 @@ pub(crate) enum Command {
     /// Add, list and remove devices
     #[command(subcommand)]
     Device(devices::Command),
-    /// Open the window, which does all of this without a terminal
+    /// Open the window, which does most of this without a terminal
     #[cfg(feature = "window")]
     Window,
     /// Set up Chromium and Firefox to use Passloom

@@ -1,7 +1,7 @@
 //! What a stolen device did before it was removed.
 
 use crate::world::*;
-use passloom_core::{Error, SecondFactor, ServerFault};
+use passloom_core::{Error, SecondFactor, ServerFault, Standing};
 use std::collections::BTreeSet;
 
 #[test]
@@ -77,6 +77,7 @@ fn a_device_that_saw_it_removed_does_not_join_a_roster_that_still_has_it() {
     let [laptop, phone, stolen] = with_a_forgotten_removal();
     let passkey = Site::new().register(&laptop);
     assert_eq!(phone.admit(&laptop), Err(ServerFault::ForkedRoster.into()));
+    assert_eq!(laptop.status().unwrap().standing, Standing::ServerInDoubt(ServerFault::ForkedRoster));
     stolen.sync().unwrap();
     assert_eq!(stolen.info(&passkey.id), None);
 
@@ -95,4 +96,18 @@ fn a_kit_that_was_replaced_opens_nothing_that_the_server_still_has() {
     laptop.world.blank("spare").recover(&laptop.kit()).unwrap();
     assert_eq!([2, 3].map(items_under), [0, 1]);
     assert!(site.sees_backed_up(&laptop, &passkey));
+}
+
+#[test]
+fn what_it_got_in_a_history_that_the_server_lost_is_exposed_by_its_removal_in_another() {
+    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let (phone, stolen, backup) = (laptop.pair("phone"), laptop.pair("stolen"), laptop.world.server().back_up());
+    laptop.replace_kit(&password(PASSWORD), Some(&laptop.kit()), laptop.save_kit()).unwrap();
+    let passkey = site.register(&laptop);
+    assert_eq!(stolen.sync().unwrap().pulled, 1);
+
+    laptop.world.server().restore(&backup);
+    phone.remove(&stolen).unwrap();
+    phone.admit(&laptop).unwrap();
+    assert!(laptop.info(&passkey.id).unwrap().exposed);
 }

@@ -165,9 +165,9 @@ impl Story<'_> {
             Error::ServerMisbehaved(RolledBack | Forked | MembershipDenied | Head(Stale | RemovedSigner)) => {
                 self.may_see_rollback(number, account)
             }
-            Error::ServerMisbehaved(ForkedRoster | Roster(RosterFault::BrokenChain)) => {
-                self.ledger.forked.contains(&account)
-            }
+            Error::ServerMisbehaved(
+                ForkedRoster | Roster(RosterFault::BrokenChain) | Head(OtherRoster | UnknownSigner),
+            ) => self.ledger.forked.contains(&account),
             _ => false,
         };
         assert!(caused || excused, "nothing explains {error:?} on home {number}");

@@ -3,6 +3,7 @@
 use super::diary::Kind;
 use super::story::Story;
 use passloom_core::PasskeyState::{Live, Purged, Replaced, Trashed};
+use passloom_core::{Error, ServerFault};
 
 impl Story<'_> {
     pub(super) fn end(&mut self) {
@@ -34,7 +35,14 @@ impl Story<'_> {
             self.move_away(members[0]).or_else(|_| self.mend(members[0])).unwrap();
         }
         for &home in homes.iter().filter(|home| !members.contains(home)) {
-            self.pair(members[0], home).unwrap();
+            match self.pair(members[0], home) {
+                // It saw a removal that this roster lacks, and is told to move. The others then join it.
+                Err(Error::ServerMisbehaved(ServerFault::ForkedRoster)) => {
+                    self.move_away(home).or_else(|_| self.mend(home)).unwrap();
+                    return self.gather(homes);
+                }
+                joined => joined.unwrap(),
+            }
         }
     }
 

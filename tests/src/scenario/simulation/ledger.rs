@@ -80,13 +80,18 @@ impl Ledger {
     /// `device` is who the crossing's home now is, if it is anyone yet.
     pub(super) fn record(&mut self, crossing: &Crossing, device: Option<DeviceId>) {
         let Crossing { home, exchange, reply: Some(reply), heard } = crossing else { return };
+        let mut confirms = true;
         let items = if let Some((head, commit)) = commit_in(exchange) {
             commit.entry.iter().for_each(|entry| self.admit(head.account, entry));
             commit.items.iter().for_each(|item| self.store(head.account.0, item));
             self.server.get_mut(&head.account.0).unwrap().awaits_repair = false;
             commit.items
         } else if exchange.is::<Pull>() {
-            decode::<Page>(reply).unwrap().items
+            let (pull, page): (Pull, Page) = (decode(&exchange.request().body).unwrap(), decode(reply).unwrap());
+            // After a repair, what changed cannot be verified. The device puts it aside, and reads everything.
+            confirms =
+                pull.items_after.0 == 0 || !page.heads.iter().any(|head| decode::<Head>(&head.bytes).unwrap().repair);
+            page.items
         } else {
             if exchange.is::<HandBack>() {
                 let HandBack { account, entries } = decode(&exchange.request().body).unwrap();
@@ -98,7 +103,9 @@ impl Ledger {
             let ((account, key), device) = (self.contents[&item.ciphertext].clone(), device.unwrap());
             assert!(!self.server[&account].has_removed(device), "home {home} moved an item after its removal");
             self.handled.entry(device).or_default().extend(key.clone());
-            self.confirmed.entry((*home, account)).or_default().insert(item.id, key);
+            if confirms {
+                self.confirmed.entry((*home, account)).or_default().insert(item.id, key);
+            }
         }
     }
 
