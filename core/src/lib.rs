@@ -42,6 +42,7 @@ mod fault;
 #[cfg(feature = "client")]
 mod host;
 #[cfg(feature = "client")]
+#[cfg_attr(not(feature = "testing"), expect(unreachable_pub, reason = "its transport is public only to tests"))]
 mod sync;
 #[cfg(feature = "testing")]
 #[doc(hidden)]

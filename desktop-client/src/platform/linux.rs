@@ -62,6 +62,7 @@ pub(crate) fn detach() {
     let _ = process::setsid();
 }
 
+#[cfg(feature = "window")]
 pub(crate) fn has_display() -> bool {
     ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()))
 }

@@ -4,7 +4,9 @@
 #[cfg_attr(not(target_os = "linux"), path = "unported.rs")]
 mod system;
 
-pub(crate) use system::{Listener, Stream, connect, detach, guard_memory, has_display, notify, register_host};
+#[cfg(feature = "window")]
+pub(crate) use system::has_display;
+pub(crate) use system::{Listener, Stream, connect, detach, guard_memory, notify, register_host};
 
 #[cfg(feature = "window")]
 pub(crate) mod desktop;

@@ -33,6 +33,7 @@ pub(crate) fn guard_memory() -> io::Result<()> {
 
 pub(crate) fn detach() {}
 
+#[cfg(feature = "window")]
 pub(crate) fn has_display() -> bool {
     true
 }
