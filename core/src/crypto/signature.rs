@@ -28,6 +28,7 @@ impl PublicKey {
             .map_err(|_| Unauthentic)
     }
 
+    #[cfg(feature = "client")]
     pub(super) fn of(key: &SigningKey) -> Self {
         let mut point = [0; 65];
         point.copy_from_slice(key.verifying_key().to_sec1_point(false).as_bytes());
