@@ -17,7 +17,7 @@ fn a_removal_is_noticed_and_the_removed_device_can_erase_itself() {
     let ids = [phone.id(), tablet.id()];
     assert_eq!(
         laptop.run(&["device", "remove", &ids[0], "--with-added"]).json(),
-        json!({"exposed": [passkey.id], "removed": ids, "still_members": []})
+        json!({"exposed": [passkey.id], "removed": ids, "made_the_kit": false, "still_members": []})
     );
     assert_eq!(laptop.run(&["device", "list"]).column("name"), ["laptop"]);
     assert_eq!(laptop.run(&["review"]).json()["exposed"][0]["credential_id"], passkey.id);
