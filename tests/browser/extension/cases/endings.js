@@ -37,7 +37,10 @@ export default ({ open, screen, device, newSite }) => {
   test("a dead agent fails the request, and the next one unlocks the vault and asks for the account", async (t) => {
     t.after(() => device.unlock());
     const tab = await open(t);
-    const accounts = [await tab.register({ account: "ada" }), await tab.register({ account: "grace" })];
+    const older = await tab.register({ account: "ada" });
+    // Passkeys are dated to the second.
+    await new Promise((resolve) => setTimeout(resolve, 1000));
+    await tab.register({ account: "grace" });
     const doomed = await tab.start((site) => site.get());
     await screen.opened();
     process.kill((await device.status()).process, "SIGKILL");
@@ -50,7 +53,7 @@ export default ({ open, screen, device, newSite }) => {
     await screen.press("Down", "Return");
     const signIn = await call.outcome();
     // The newest is offered first.
-    await tab.verifySignIn(signIn, accounts[0]);
+    await tab.verifySignIn(signIn, older);
     assert.equal(flags(signIn), "UP UV BE BS");
     assert.equal((await device.status()).unlocked, true);
   });
