@@ -102,6 +102,11 @@ impl Device {
     fn keep_password(&self, password: &Password, login: LoginSecret, entry: u32) -> Result<()> {
         let lock = self.store.password_lock(password, self.host.stretch);
         self.store.write(|tx| {
+            // An unfinished enrolment may yet bring back its own password, and relied on the store having that lock.
+            if let Some(mut pending) = tx.standing()?.1.filter(|pending| pending.password_lock.is_none()) {
+                pending.password_lock = Some(tx.password_lock()?);
+                tx.save_enrolment(Some(pending))?;
+            }
             tx.set_password_lock(&lock)?;
             tx.update_membership(|membership| {
                 // Whoever knew the old password could have set the PIN.

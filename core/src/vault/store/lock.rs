@@ -97,6 +97,10 @@ impl Store {
 }
 
 impl Tx<'_> {
+    pub(crate) fn password_lock(&mut self) -> Result<Vec<u8>> {
+        Ok(read_locks(self.db)?.ok_or(Error::StoreDamaged)?.password)
+    }
+
     pub(crate) fn set_password_lock(&mut self, lock: &[u8]) -> Result<()> {
         let changes = (locks::password.eq(lock), locks::password_checksum.eq(checksum(lock)), locks::failures.eq(0));
         diesel::update(locks::table).set(changes).execute(self.db)?;

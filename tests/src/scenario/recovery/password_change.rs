@@ -92,3 +92,20 @@ fn a_change_that_the_operator_requires_holds_up_uploads_until_it_is_made() {
     laptop.sync().unwrap();
     assert!(site.sees_backed_up(&laptop, &passkey));
 }
+
+#[test]
+fn a_join_that_completes_after_a_password_change_leaves_one_password_for_the_store_and_for_signing_in() {
+    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let (passkey, mut phone) = (site.register(&laptop), laptop.pair("phone"));
+    let (backup, offer) = (laptop.world.server().back_up(), laptop.offer().unwrap());
+    phone.join(&offer.expose_link()).unwrap();
+    offer.admit(&offer.wait(std::time::Duration::ZERO).unwrap().unwrap()).unwrap();
+
+    laptop.world.server().restore(&backup);
+    phone.change_password(&password(PASSWORD), &password(NEW_PASSWORD)).unwrap();
+    laptop.world.server().restore(&backup);
+    laptop.repair().unwrap();
+    phone.sync().unwrap();
+    phone.restart();
+    assert!(site.sees_backed_up(&phone, &passkey));
+}

@@ -164,6 +164,17 @@ impl Story<'_> {
         let move_to = |device: &Device| device.move_to(&link, "ada", &device.person.password(), None, save);
         let outcome = self.call(home, "move", move_to, nothing_else);
         self.account = self.homes[home].account().filter(|now| Some(*now) != before).unwrap_or(self.account);
+        if self.homes[home].account() != before {
+            // A move keeps the marks that there are, and promises nothing about removals that it leaves behind.
+            let unmarked = |key: &Vec<u8>| self.homes[home].passkeys.get(key).is_some_and(|(info, _)| !info.exposed);
+            let left_behind = &self.ledger.server;
+            let is_old = |device| {
+                before.and_then(|id| left_behind.get(&id)).is_some_and(|old| old.roster.device(device).is_some())
+            };
+            for (_, keys) in self.ledger.handled.iter_mut().filter(|(device, _)| is_old(**device)) {
+                keys.retain(|key| !unmarked(key));
+            }
+        }
         outcome.map(|()| self.check_in_step(home))
     }
 
