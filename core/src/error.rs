@@ -2,6 +2,7 @@
 
 use crate::account::{KitError, WeakPassword};
 use crate::crypto::KeyStoreError;
+use crate::exchange::{ImportError, Reason};
 use crate::fault::ServerFault;
 use crate::protocol::{HeadFault, LinkError, Refusal, RosterFault, format_time, text::printable};
 use crate::webauthn::WebAuthnError;
@@ -58,6 +59,10 @@ pub enum Error {
     PasswordChanged,
     #[error("You did not confirm, so nothing was done.")]
     Declined,
+    #[error("It was cancelled. Nothing was lost, and you can start it again.")]
+    Cancelled,
+    #[error("This device cannot be unlocked that way now. Use your password, and then turn that on again.")]
+    NoKeyStoreUnlock,
     #[error("The login has ended. Enter your password to log in again.")]
     LoginEnded,
     #[error("This device was removed on {}. Its passkeys still work here. To sync again, pair it anew.", format_time(*time))]
@@ -84,6 +89,14 @@ pub enum Error {
     BadLink(#[from] LinkError),
     #[error("{0}")]
     BadKit(#[from] KitError),
+    #[error("{0}")]
+    BadImport(#[from] ImportError),
+    #[error("The passkey was not stored. {0}")]
+    NotTaken(Reason),
+    #[error("A file of that name exists, and an export never overwrites one. Choose another name.")]
+    FileExists,
+    #[error("That passkey is device-bound, so it never leaves this device. Make a synced one at the site to share.")]
+    DeviceBound,
     #[error("The code has a typo. Compare it with the original and try again.")]
     CodeTypo,
     #[error("A name must be one line of 1 to 64 characters. Choose another.")]
@@ -148,6 +161,7 @@ impl Error {
             WrongPassword { .. }
             | WrongPin { .. }
             | NoPin
+            | NoKeyStoreUnlock
             | LockedOut { .. }
             | PasswordChanged
             | EarlierPasswordStands
@@ -156,14 +170,17 @@ impl Error {
             | Removed { .. }
             | AccountClosed { .. }
             | NotAFactor
+            | BadImport(ImportError::WrongFilePassword | ImportError::WrongDatabaseKey)
             | BadKit(KitError::OtherAccount | KitError::DoesNotOpen) => ErrorKind::Refused,
             Unreachable { .. } | Offline => ErrorKind::Unreachable,
             ServerMisbehaved(_) => ErrorKind::Verification,
             Refused(refusal) => refusal_kind(*refusal),
             WeakPassword(_) | WeakPin | WebAuthn(_) | BadLink(_) | BadKit(_) | CodeTypo | BadName | BadLabel
             | NoSuchPasskey | NoSuchDevice | NotInTrash | TooManyPasskeys | PasskeyTooLarge => ErrorKind::BadInput,
+            BadImport(_) | NotTaken(_) | FileExists | DeviceBound => ErrorKind::BadInput,
             KitNeeded => ErrorKind::Refused,
             NotSetUp
+            | Cancelled
             | SetUpUnfinished
             | AlreadySetUp
             | UpdateRequired
@@ -182,6 +199,7 @@ impl Error {
             Self::WebAuthn(error) => error.name(),
             Self::Refused(refusal) => refusal.into(),
             Self::ServerMisbehaved(fault) => fault.into(),
+            Self::BadImport(error) => error.into(),
             other => other.into(),
         }
     }

@@ -53,6 +53,8 @@ pub enum ServerFault {
     OversizedAnswer,
     #[error("its answer does not end")]
     EndlessAnswer,
+    #[error("what it passed on does not come from the other holder of the sharing code")]
+    SubstitutedShare,
 }
 
 impl ServerFault {
@@ -71,13 +73,20 @@ impl ServerFault {
         use ServerFault::*;
         !matches!(
             self,
-            UnvouchedRoster | SubstitutedDevice | WrongCertificate | MalformedAnswer | OversizedAnswer | EndlessAnswer
+            UnvouchedRoster
+                | SubstitutedDevice
+                | SubstitutedShare
+                | WrongCertificate
+                | MalformedAnswer
+                | OversizedAnswer
+                | EndlessAnswer
         )
     }
 
     pub(crate) fn advice(self) -> &'static str {
         match self {
             Self::UnvouchedRoster | Self::SubstitutedDevice => "Nothing was added. Tell the server's operator.",
+            Self::SubstitutedShare => "Nothing was shared. Tell the server's operator.",
             Self::WrongCertificate => {
                 "Your passkeys still work. Try another network; if the server was lost, move to a new account."
             }

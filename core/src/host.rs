@@ -3,7 +3,7 @@
 use crate::crypto::{KeyStore, Password, SoftwareKeyStore, Stretch};
 use crate::error::{Error, Result};
 use crate::protocol::{AccountId, Clock, ServerAddress, SystemClock, Time, unix_time};
-use crate::sync::{Connection, Https, Transport};
+use crate::sync::{Connection, Https, Transport, TrustStore};
 use crate::vault::PasskeyInfo;
 use crate::webauthn::{Origin, Verification};
 use std::sync::Arc;
@@ -14,8 +14,26 @@ pub trait User: Send + Sync {
     /// Shows the prompt and waits for the answer. The UP and UV flags report exactly what this returns.
     fn ask(&self, prompt: &Prompt) -> Reply;
 
-    /// Called during a long sync, with the number of passkeys moved so far.
-    fn progress(&self, _passkeys: usize) {}
+    /// Called now and then during long work, on the thread that does it.
+    fn progress(&self, _progress: Progress) {}
+
+    /// Asked several times a second during long work and waits, on the thread that does them. Once it is true the call
+    /// ends with [`Error::Cancelled`], as it would if the network failed: nothing is lost, and it can be made again.
+    fn has_cancelled(&self) -> bool {
+        false
+    }
+}
+
+/// How far long work has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done, as a word to show: "Syncing", "Reading", "Importing" or "Exporting".
+    pub stage: &'static str,
+    /// Passkeys so far.
+    pub done: usize,
+    /// Out of how many, where that is known.
+    pub total: Option<usize>,
 }
 
 /// A question for the user.
@@ -125,7 +143,7 @@ pub struct Host {
 impl Host {
     /// A host that uses the network, the system's clock, and a device key kept in the encrypted store.
     pub fn new(user: Arc<dyn User>) -> Self {
-        let transport: Arc<dyn Transport> = Arc::new(Https::default());
+        let transport: Arc<dyn Transport> = Arc::new(Https::new(user.clone(), None));
         Self {
             user,
             keys: Arc::new(SoftwareKeyStore),
@@ -142,6 +160,13 @@ impl Host {
         Self { keys, ..self }
     }
 
+    /// Lets the system judge certificates, where its roots cannot be read from files, as on Android and iOS.
+    #[must_use]
+    pub fn with_trust_store(self, trust: Arc<dyn TrustStore>) -> Self {
+        let https: Arc<dyn Transport> = Arc::new(Https::new(self.user.clone(), Some(trust)));
+        Self { transport: self.transport.and(Some(https)), ..self }
+    }
+
     /// Takes the time from elsewhere.
     #[must_use]
     pub fn with_clock(self, clock: Arc<dyn Clock>) -> Self {
@@ -152,6 +177,18 @@ impl Host {
     #[must_use]
     pub fn offline(self) -> Self {
         Self { transport: None, ..self }
+    }
+
+    pub(crate) fn go_on(&self) -> Result<()> {
+        if self.user.has_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// Called before each of many small steps.
+    pub(crate) fn step(&self, stage: &'static str, done: usize, total: usize) -> Result<()> {
+        if done % 256 == 255 || done + 1 == total {
+            self.user.progress(Progress { stage, done: done + 1, total: Some(total) });
+        }
+        self.go_on()
     }
 
     pub(crate) fn now(&self) -> Time {

@@ -38,9 +38,13 @@ mod client;
 #[cfg(feature = "client")]
 mod error;
 #[cfg(feature = "client")]
+mod exchange;
+#[cfg(feature = "client")]
 mod fault;
 #[cfg(feature = "client")]
 mod host;
+#[cfg(feature = "client")]
+mod new_file;
 #[cfg(feature = "client")]
 #[cfg_attr(not(feature = "testing"), expect(unreachable_pub, reason = "its transport is public only to tests"))]
 mod sync;
@@ -56,11 +60,15 @@ mod webauthn;
 pub use {
     account::{Kit, KitError, WeakPassword},
     client::*,
-    crypto::{KeyStore, KeyStoreError, KeyStoreKey, Password},
+    crypto::{KeyStore, KeyStoreError, KeyStoreKey, Password, UnlockKey},
     error::{Error, ErrorKind},
+    exchange::{ExportFormat, ImportError, Reason, Remark},
     fault::ServerFault,
-    host::{Host, Prompt, Purpose, Reply, User},
+    host::{Host, Progress, Prompt, Purpose, Reply, User},
     protocol::{Clock, CommitFault, HeadFault, LinkError, Refusal, RosterFault},
-    vault::{PasskeyInfo, PasskeyState},
-    webauthn::{Flags, Origin, Signal, Verification, WebAuthnError},
+    sync::TrustStore,
+    vault::{Party, PasskeyInfo, PasskeyState, Share},
+    webauthn::{
+        Flags, Origin, PrfSalts, ResponseParts, Signal, SystemAccount, SystemRequest, Verification, WebAuthnError,
+    },
 };

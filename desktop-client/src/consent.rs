@@ -6,13 +6,13 @@ use crate::output::{count, note};
 use crate::secrets::Passwords;
 use crate::terminal;
 use data_encoding::BASE64URL_NOPAD;
-use indicatif::ProgressBar;
-use passloom_core::{Prompt, Purpose, Reply, User};
+use indicatif::{ProgressBar, ProgressStyle};
+use passloom_core::{Progress, Prompt, Purpose, Reply, User};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, SystemTime};
 
-/// A sync of fewer passkeys is over before anyone could read about it.
-const LONG_SYNC: usize = 500;
+/// Work on fewer passkeys is over before anyone could read about it.
+const LONG_WORK: usize = 500;
 
 pub(crate) struct Consent {
     passwords: Arc<Passwords>,
@@ -74,12 +74,17 @@ impl User for Consent {
         })
     }
 
-    fn progress(&self, passkeys: usize) {
-        if passkeys >= LONG_SYNC {
-            let spinner = self.progress.get_or_init(ProgressBar::new_spinner);
-            spinner.enable_steady_tick(Duration::from_millis(120));
-            spinner.set_message(format!("Syncing: {} so far", count(passkeys, "passkey")));
+    fn progress(&self, Progress { stage, done, total, .. }: Progress) {
+        if total.unwrap_or(done) < LONG_WORK {
+            return;
         }
+        let bar = self.progress.get_or_init(ProgressBar::new_spinner);
+        let template = if total.is_some() { "{msg} {wide_bar} {human_pos}/{human_len}" } else { "{spinner} {msg}" };
+        bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        bar.enable_steady_tick(Duration::from_millis(120));
+        bar.set_length(total.unwrap_or(done) as u64);
+        bar.set_position(done as u64);
+        bar.set_message(total.map_or_else(|| format!("{stage}: {} so far", count(done, "passkey")), |_| stage.into()));
     }
 }
 

@@ -1,7 +1,7 @@
 //! The one mapping from what went wrong to an exit code, a stable name and the command that helps.
 
 use crate::output::{Output, note};
-use passloom_core::{Error, ErrorKind, KitError, LinkError, Refusal, printable};
+use passloom_core::{Error, ErrorKind, ImportError, KitError, LinkError, Refusal, printable};
 use serde_json::json;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -137,6 +137,11 @@ pub(crate) fn advised(error: &Error) -> String {
         Error::StillAMember => "Run `passloom device remove` with this device's id.",
         Error::BadLink(LinkError::IsPairingLink) => "Run `passloom join` with it.",
         Error::BadLink(LinkError::IsSignUpLink) => "Run `passloom signup` with it, or `passloom device add` there.",
+        Error::BadLink(LinkError::IsShareLink) => "Run `passloom receive` with it.",
+        Error::BadImport(ImportError::FilePasswordNeeded) => {
+            "Put it in a file, and name that with --file-password-file."
+        }
+        Error::BadImport(ImportError::WrongDatabaseKey) => "Name a key file with --key-file.",
         Error::BadKit(KitError::FileExists) => "Nothing was changed on the server.",
         Error::Refused(Refusal::PasswordChangeRequired) => "Run `passloom password change`.",
         Error::Refused(Refusal::KitOnHold { .. }) => "To cancel, run `passloom kit cancel`.",

@@ -10,6 +10,7 @@ mod failure;
 mod key_store;
 mod output;
 mod platform;
+mod remarks;
 mod secrets;
 mod terminal;
 #[cfg(feature = "window")]

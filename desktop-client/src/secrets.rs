@@ -13,6 +13,7 @@ use zeroize::Zeroizing;
 
 /// Room for the longest password in the widest encoding.
 const PASSWORD_FILE_BYTES: usize = 16 * 1024;
+const KEY_FILE_BYTES: usize = 256 << 20;
 /// A command that sat at a question for longer than this may have a different person in front of it.
 const TYPED_PASSWORD_LASTS: Duration = Duration::from_secs(5 * 60);
 
@@ -63,8 +64,18 @@ impl Passwords {
 
     /// A password that is being chosen. At the keyboard it is asked for until it is strong and typed twice alike.
     pub(crate) fn chosen(&self, file: Option<&Path>, names: &[&str], instead: &'static str) -> Result<Password> {
+        Ok(Password::new(&self.chosen_text(file, names, instead)?))
+    }
+
+    /// Likewise, exactly as it was typed, which is how other programs take the password of a file.
+    pub(crate) fn chosen_text(
+        &self,
+        file: Option<&Path>,
+        names: &[&str],
+        instead: &'static str,
+    ) -> Result<Zeroizing<String>> {
         if let Some(file) = file {
-            return read_password(file);
+            return read_text(file);
         }
         terminal::require(instead)?;
         note!("Choose a password of at least 10 characters. Four unrelated words work well.");
@@ -73,7 +84,7 @@ impl Passwords {
             match Password::new(&typed).check_strength(names) {
                 Err(error) => note!("{error}"),
                 Ok(()) if self.shown || typed == terminal::secret("The same again", false, instead)? => {
-                    return Ok(Password::new(&typed));
+                    return Ok(typed);
                 }
                 Ok(()) => note!("The two differ. Try again, or use --show-password to see what you type."),
             }
@@ -103,11 +114,19 @@ pub(crate) fn read_password(path: &Path) -> Result<Password> {
     Ok(Password::new(&read_text(path)?))
 }
 
-fn read_text(path: &Path) -> Result<Zeroizing<String>> {
+pub(crate) fn read_text(path: &Path) -> Result<Zeroizing<String>> {
     let mut bytes = Zeroizing::new(Vec::with_capacity(PASSWORD_FILE_BYTES + 1));
     let read = File::open(path).and_then(|file| file.take(PASSWORD_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
     let fits = (1..=PASSWORD_FILE_BYTES).contains(&read.map_err(Failure::unreadable(path))?);
     Password::text_from_file(&bytes).filter(|_| fits).ok_or_else(|| Failure::NotAPassword(path.into()))
+}
+
+/// Any file can be a KeePass key file, a photograph too.
+pub(crate) fn read_key_file(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
+    let mut bytes = Zeroizing::new(Vec::new());
+    let read = File::open(path).and_then(|file| file.take(KEY_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    let fits = read.map_err(Failure::unreadable(path))? <= KEY_FILE_BYTES;
+    if fits { Ok(bytes) } else { Err(Error::from(passloom_core::ImportError::FileTooLarge).into()) }
 }
 
 /// Reads a kit's file, or has its three lines typed in from the printed page.

@@ -97,6 +97,7 @@ impl Device {
                 notices_read: (roster.history().len() as u32, 0),
                 last_review: self.host.now(),
                 pin: None,
+                unreported: old.iter().flat_map(|old| old.unreported.clone()).collect(),
             };
             if let Some(old) = &old {
                 // A roster that has forgotten a removal would hand this device's newer passkeys to the removed one.
@@ -164,7 +165,7 @@ fn carry_passkeys_over(tx: &mut Tx, old: &Membership, roster: &Roster) -> Result
             tx.remove_passkey(&id)?;
             // A tombstone has no key from which to work out its id in the new account.
             let Some(credential) = &record.passkey.credential else { continue };
-            record.id = credential.item_id(account);
+            record.id = credential.record_id(account, record.device_bound);
         }
         tx.save_passkey(&record)?;
     }

@@ -2,10 +2,11 @@
 
 use crate::crypto::{RecoveryCode, Sign};
 use crate::error::{Error, Result};
+use crate::new_file::write_new;
 use crate::protocol::code::{self, Kind};
 use crate::protocol::{AccountId, Keys, LinkError, Refusal, Roster, ServerAddress, limits, text};
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::Read;
 use std::path::Path;
 use zeroize::Zeroizing;
 
@@ -123,15 +124,7 @@ impl Kit {
                 path.is_file() && Self::read(path).is_ok_and(|saved| saved.code.public_key() == self.code.public_key());
             return if same { Ok(()) } else { Err(KitError::FileExists.into()) };
         }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let write = || -> io::Result<()> {
-            let mut file = tempfile::Builder::new().prefix(".unfinished-kit-").tempfile_in(folder)?;
-            file.write_all(self.expose_text().as_bytes())?;
-            file.as_file().sync_all()?;
-            file.persist_noclobber(path)?;
-            if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
-        };
-        write().map_err(|error| Error::file(path)(error.kind().into()))
+        write_new(path, |file| file.write_all(self.expose_text().as_bytes())).map_err(Error::file(path))
     }
 
     /// The kit's code, if it is the one that `roster` names.

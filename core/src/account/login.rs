@@ -4,7 +4,7 @@ use super::Device;
 use crate::crypto::{LoginExchange, LoginSecret, Sign, Stretch};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
-use crate::host::{Prompt, Purpose};
+use crate::host::{Progress, Prompt, Purpose};
 use crate::protocol::calls::{Greeting, KnownRoster, LoginFinish, LoginStart};
 use crate::protocol::{PublicKey, Refusal, Role, Secret, Time, limits, text};
 use crate::sync::{Connection, Session, Snapshot, Syncer, fetch_roster, hand_back, stop_if_ended, verify_roster};
@@ -91,7 +91,7 @@ impl Device {
         }
         let mut attempt = || {
             let session = self.session(need, deadline)?;
-            let progress = |count| self.host.user.progress(count);
+            let progress = |done| self.host.user.progress(Progress { stage: "Syncing", done, total: None });
             let (pulled, pushed) = (Cell::new(0), Cell::new(0));
             work(&Syncer {
                 store: &self.store,

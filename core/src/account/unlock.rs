@@ -1,7 +1,7 @@
 //! Opening a device's store, and checking that its owner is there.
 
 use super::{Device, Kit};
-use crate::crypto::{LoginSecret, Password, UnwrappingKey};
+use crate::crypto::{LoginSecret, Password, UnlockKey, UnwrappingKey};
 use crate::error::{Error, Result};
 use crate::host::{Evidence, Host, Prompt};
 use crate::protocol::{AccountId, Role};
@@ -14,6 +14,12 @@ impl Device {
     pub(crate) fn unlock(home: &Path, host: Host, password: &Password) -> Result<Self> {
         let store = Unlock::find(home)?.with_password(password, host.stretch, host.now())?;
         Ok(Self::opened(store, host, Some(password)))
+    }
+
+    pub(crate) fn unlock_with_host_key(home: &Path, host: Host, key: &dyn UnlockKey) -> Result<Self> {
+        let device = Self::opened(Unlock::find(home)?.with_host_key(key)?, host, None);
+        device.note_verified();
+        Ok(device)
     }
 
     pub(crate) fn unlock_or_create(home: &Path, host: Host, password: &Password) -> Result<Self> {
@@ -51,7 +57,7 @@ impl Device {
     /// The lock for `password`, unless the store is known to have it already.
     pub(super) fn lock_for(&self, password: &Password) -> Result<Option<Vec<u8>>> {
         let same = match (&self.opened_with, self.store.read(|tx| tx.standing())?.0) {
-            // The kit opened it, perhaps because the password's lock is damaged.
+            // Something else opened it, perhaps because the password's lock is damaged.
             (None, _) => false,
             (Some(_), Some(membership)) => membership.login.matches(membership.identity.account, password),
             (Some(known), None) => known.matches(AccountId::NONE, password),

@@ -11,6 +11,8 @@ pub enum LinkKind {
     SignUp,
     /// Adding a device.
     Pairing,
+    /// Receiving a passkey from another account.
+    Share,
 }
 
 impl LinkKind {
@@ -19,6 +21,7 @@ impl LinkKind {
         Ok(match self {
             Self::SignUp => SignUpLink::parse(link).map(drop),
             Self::Pairing => PairingLink::parse(link).map(drop),
+            Self::Share => PairingLink::parse_share(link).map(drop),
         }?)
     }
 }

@@ -1,27 +1,35 @@
 //! The one facade that every front end calls.
 
+mod create;
 mod devices;
+mod export;
 mod factors;
+mod import;
 mod link;
 mod notices;
 mod pairing;
 mod passkeys;
 mod presence;
 mod recovery;
+mod sharing;
+mod sign_in;
 mod signal;
 mod site_request;
 mod status;
-mod webauthn;
 
+pub use create::PasskeyKind;
 pub use devices::{DeviceInfo, RemovalPlan};
+pub use export::Exported;
 pub use factors::{Address, Factors, KitReplacement};
+pub use import::{ImportOptions, Imported};
 pub use link::LinkKind;
 pub use notices::Notice;
 pub use pairing::{Joining, Newcomer, PairingOffer};
 pub use passkeys::{Edited, Listing, Review};
 pub use recovery::{Recovery, SecondFactor};
+pub use sharing::{Gift, Receiving, Recipient, ShareOffer};
+pub use sign_in::{Response, options_from_file};
 pub use status::{Health, LoginStatus, LoginWarning, Standing, Status, SyncReport};
-pub use webauthn::{PasskeyKind, Response, options_from_file};
 
 use crate::account::{Device, Kit, check_new_password, checked_name};
 use crate::crypto::Password;

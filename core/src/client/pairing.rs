@@ -61,7 +61,7 @@ impl PairingOffer {
     }
 
     /// Ends the offer, and tells a device that has asked.
-    pub fn decline(self) -> Result<()> {
+    pub fn decline(&self) -> Result<()> {
         self.client.device.close_mailbox(&self.mailbox)
     }
 }

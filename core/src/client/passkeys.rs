@@ -4,7 +4,7 @@ use super::Client;
 use crate::error::{Error, Result};
 use crate::protocol::{DeviceId, Time, limits, system_time, text};
 use crate::sync::Snapshot;
-use crate::vault::{PasskeyInfo, PasskeyState, Record, Tag, Tx};
+use crate::vault::{PasskeyInfo, PasskeyState, Record, Tag, Tx, drop_twins};
 
 /// A passkey of this age is worth a look: its account may be long forgotten.
 const OLD: Time = 2 * 365 * 24 * 3600;
@@ -49,12 +49,20 @@ impl Client {
     /// Reads the device's store alone.
     pub fn passkeys(&self) -> Result<Listing> {
         let (mut all, damaged) = self.device.store.read(|tx| {
-            let found = tx.passkeys()?;
+            let mut found = tx.passkeys()?;
+            drop_twins(&mut found.records);
             Ok((describe(tx, &found.records)?, found.damaged))
         })?;
         all.sort_by(|a, b| (&a.rp_id, &a.user_name, a.created).cmp(&(&b.rp_id, &b.user_name, b.created)));
         let (live, trash) = all.into_iter().partition(|passkey| passkey.state == PasskeyState::Live);
         Ok(Listing { live, trash, damaged })
+    }
+
+    /// The passkeys that a system may suggest before any site has asked.
+    pub fn suggestions(&self) -> Result<Vec<PasskeyInfo>> {
+        let mut live = self.passkeys()?.live;
+        live.retain(|passkey| !passkey.hidden && !passkey.user_handle.is_empty());
+        Ok(live)
     }
 
     /// Gives a passkey a label. An empty one takes it away.

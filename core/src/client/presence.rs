@@ -1,8 +1,12 @@
 //! Staying unlocked: for how long, and with which quicker check of the user.
 
 use super::{Client, LoginStatus};
-use crate::crypto::Password;
+use crate::account::Device;
+use crate::crypto::{Password, UnlockKey};
 use crate::error::Result;
+use crate::host::Host;
+use crate::vault::Unlock;
+use std::path::Path;
 
 impl Client {
     /// When an application that keeps this client must lock, by dropping it. Gives nothing once that time has come.
@@ -21,6 +25,22 @@ impl Client {
     pub fn set_pin(&self, password: &Password, pin: Option<&Password>) -> Result<()> {
         self.device.check_password(password)?;
         self.device.set_pin(pin)
+    }
+
+    /// Lets a key in the host's key store open this device or, given none, ends that. So does a new password.
+    pub fn set_unlock_key(&self, password: &Password, key: Option<&dyn UnlockKey>) -> Result<()> {
+        self.device.check_password(password)?;
+        self.device.store.set_host_lock(key)
+    }
+
+    /// Whether [`Self::unlock_with_key`] is set up for the device in `home`.
+    pub fn has_unlock_key(home: &Path) -> Result<bool> {
+        Ok(Unlock::find(home)?.has_host_lock())
+    }
+
+    /// Opens the device in `home` without the password, and without the time and memory that stretching it takes.
+    pub fn unlock_with_key(home: &Path, host: Host, key: &dyn UnlockKey) -> Result<Self> {
+        Device::unlock_with_host_key(home, host, key).map(Self::new)
     }
 
     /// False if none is set, and after ten wrong tries in a row.

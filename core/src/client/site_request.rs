@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::host::{Host, Prompt, Purpose};
 use crate::vault::PasskeyInfo;
-use crate::webauthn::{Assertion, Creation, Origin, Signal, WebAuthnError, lists_origin};
+use crate::webauthn::{Assertion, Creation, Origin, Signal, WebAuthnError};
 
 impl Host {
     /// Checks creation options, and gives the prompt that [`crate::Client::create_passkey`] will show.
@@ -22,7 +22,7 @@ impl Host {
         self.entitled(origin, |origin| signal.parse(origin, options)).map(drop)
     }
 
-    /// Parses a request. If it names another site's RP ID, that site must list the origin as related (§5.11.1).
+    /// Parses a request. If it names another site's RP ID, that site must list the page or the app.
     pub(super) fn entitled<T>(
         &self,
         origin: &Origin,
@@ -35,10 +35,9 @@ impl Host {
         let Some((rp_id, transport)) = refusal.site_to_ask().zip(self.transport.as_ref()) else {
             return Err(refusal.into());
         };
-        match transport.get_json(&format!("https://{rp_id}/.well-known/webauthn")) {
-            Some(document) if lists_origin(&document, origin) => Ok(parse(&origin.related_to(rp_id))?),
-            _ => Err(refusal.into()),
-        }
+        let vouched = origin.vouched_for_by(rp_id, |address, redirects| transport.get_json(address, redirects));
+        self.go_on()?;
+        Ok(parse(&vouched.ok_or(refusal)?)?)
     }
 }
 

@@ -3,6 +3,7 @@
 use super::signature::Sign;
 use super::{AccountId, Domain, PublicKey, Secret, Signature};
 use p256::ecdsa::{self, SigningKey, signature::Signer};
+use p256::pkcs8::DecodePublicKey;
 use std::sync::Arc;
 use zeroize::Zeroizing;
 
@@ -24,7 +25,8 @@ pub struct KeyStoreKey {
 }
 
 impl KeyStoreKey {
-    /// `handle` is whatever finds the key again; it is stored encrypted. `public_key` is a SEC 1 point.
+    /// `handle` is whatever finds the key again; it is stored encrypted. `public_key` is a SEC 1 point, or a
+    /// DER `SubjectPublicKeyInfo`.
     pub fn new(handle: Vec<u8>, public_key: Vec<u8>) -> Self {
         Self { handle: Zeroizing::new(handle), public_key }
     }
@@ -76,6 +78,7 @@ impl DeviceKey {
         let KeyStoreKey { handle, public_key } = store.generate()?;
         let point = ecdsa::VerifyingKey::from_sec1_bytes(&public_key)
             .ok()
+            .or_else(|| p256::PublicKey::from_public_key_der(&public_key).ok().map(Into::into))
             .and_then(|key| key.to_sec1_point(false).as_bytes().try_into().ok())
             .ok_or_else(|| KeyStoreError::new("its public key is not a P-256 point"))?;
         Ok(Self { store, handle, public_key: PublicKey(point) })
@@ -100,7 +103,10 @@ impl Sign for DeviceKey {
         let signature = ecdsa::Signature::from_slice(&bytes)
             .or_else(|_| ecdsa::Signature::from_der(&bytes))
             .map_err(|_| KeyStoreError::new("its signature is not an ECDSA P-256 signature"))?;
-        Ok(Signature(signature.to_bytes().into()))
+        let signature = Signature(signature.to_bytes().into());
+        // Otherwise the server's refusal would be taken for the server's fault.
+        let verified = self.public_key.verify(domain, account, parts, &signature);
+        verified.map(|()| signature).map_err(|_| KeyStoreError::new("it signed with another key than this device's"))
     }
 }
 

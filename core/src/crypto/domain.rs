@@ -52,6 +52,7 @@ domains! {
     HEAD_LINK = "head-link",
     PASSWORD_RECORD = "password-record",
     ITEM_ID = "item-id",
+    BOUND_ITEM_ID = "bound-item-id",
     TRIE_LEAF = "trie-leaf",
     TRIE_BUCKET = "trie-bucket",
     TRIE_BRANCH = "trie-branch",
@@ -72,6 +73,11 @@ domains! {
     RECOVERY_UNWRAPPING = "recovery-unwrapping",
     RECOVERY_VOUCHING = "recovery-vouching",
     RECOVERY_WRAP = "recovery-wrap",
+    // Sharing
+    SHARE_KEY = "share-key",
+    SHARE_CLAIM = "share-claim",
+    SHARE_WRAP = "share-wrap",
+    SHARE_PARCEL = "share-parcel",
     // The vault
     VAULT_KEY_COMMITMENT = "vault-key-commitment",
     VAULT_KEY_WRAP = "vault-key-wrap",
@@ -79,6 +85,7 @@ domains! {
     ITEM = "item",
     // The device's store
     STORE_PASSWORD_LOCK = "store-password-lock",
+    STORE_HOST_LOCK = "store-host-lock",
     STORE_RECOVERY_LOCK = "store-recovery-lock",
     STORE_LOCK_CHECKSUM = "store-lock-checksum",
     STORE_PIN = "store-pin",

@@ -20,9 +20,13 @@ mod credential_key;
 #[cfg(feature = "client")]
 mod device_key;
 #[cfg(feature = "client")]
+pub(crate) mod foreign;
+#[cfg(feature = "client")]
 mod password;
 #[cfg(feature = "client")]
 mod recovery_code;
+#[cfg(feature = "client")]
+mod share;
 #[cfg(feature = "client")]
 mod store_key;
 #[cfg(feature = "client")]
@@ -37,6 +41,7 @@ pub(crate) use {
     opaque::client::{LoginExchange, LoginSecret, Registration},
     password::{PinCheck, Stretch},
     recovery_code::{RecoveryCode, VoucherKey},
+    share::ShareKey,
     signature::Sign,
     store_key::StoreKey,
     vault_key::VaultKey,
@@ -46,6 +51,7 @@ pub(crate) use {
 pub use {
     device_key::{KeyStore, KeyStoreError, KeyStoreKey},
     password::Password,
+    store_key::UnlockKey,
 };
 
 /// Names the suite above. It is the first byte of every envelope.

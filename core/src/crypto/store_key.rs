@@ -1,11 +1,30 @@
-//! The key that encrypts a device's store, and the two locks that guard it.
+//! The key that encrypts a device's store, and the locks that guard it.
 
 use super::wrap::{UnwrappingKey, wrap};
-use super::{AccountId, Domain, Password, SUITE, Secret, Stretch, Unauthentic, random};
+use super::{AccountId, Domain, KeyStoreError, Password, SUITE, Secret, Stretch, Unauthentic, random};
 use zeroize::Zeroizing;
 
 /// A store outlives any one account, so nothing here is bound to one.
 const ANY: AccountId = AccountId::NONE;
+
+/// A key in the host's key store that opens the device in place of the password.
+///
+/// [`Self::unwrap`] must work only after a biometric or the device's own PIN has been checked, since it counts as a
+/// check of the user. What it guards is a secret of its own, and not the store's key.
+pub trait UnlockKey {
+    /// Encrypts `secret`. The result is stored in the clear.
+    fn wrap(&self, secret: &[u8]) -> Result<Vec<u8>, KeyStoreError>;
+
+    /// Checks the user, and gives that secret back.
+    fn unwrap(&self, wrapped: &[u8]) -> Result<Vec<u8>, KeyStoreError>;
+}
+
+/// The store's key under a secret that only the host's key store can give back.
+#[derive(borsh::BorshSerialize, borsh::BorshDeserialize)]
+pub(crate) struct HostLock {
+    envelope: Vec<u8>,
+    wrapped_secret: Vec<u8>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct StoreKey(Secret);
@@ -30,6 +49,22 @@ impl StoreKey {
         let (salt, envelope) = lock.strip_prefix(&[SUITE]).and_then(<[u8]>::split_first_chunk).ok_or(Unauthentic)?;
         let key = stretch.run(password.expose().as_bytes(), salt);
         Secret::try_from(key.open(Domain::STORE_PASSWORD_LOCK, ANY, &[], envelope)?.as_slice()).map(Self)
+    }
+
+    pub(crate) fn lock_to_host(&self, key: &dyn UnlockKey) -> Result<HostLock, KeyStoreError> {
+        let secret = Secret::random();
+        let wrapped_secret = key.wrap(secret.expose())?;
+        if wrapped_secret.windows(32).any(|bytes| bytes == secret.expose()) {
+            return Err(KeyStoreError::new("it gave the secret back unencrypted"));
+        }
+        Ok(HostLock { envelope: secret.seal(Domain::STORE_HOST_LOCK, ANY, &[], self.0.expose()), wrapped_secret })
+    }
+
+    /// Gives nothing if the host answers with another secret.
+    pub(crate) fn unlock_with_host(lock: &HostLock, key: &dyn UnlockKey) -> Result<Option<Self>, KeyStoreError> {
+        let secret = Secret::try_from(Zeroizing::new(key.unwrap(&lock.wrapped_secret)?).as_slice());
+        let opened = secret.and_then(|secret| secret.open(Domain::STORE_HOST_LOCK, ANY, &[], &lock.envelope));
+        Ok(opened.and_then(|bytes| Secret::try_from(bytes.as_slice())).ok().map(Self))
     }
 
     pub(crate) fn lock_to_recovery_key(&self, recipient: &[u8]) -> Result<Vec<u8>, Unauthentic> {

@@ -22,6 +22,8 @@ pub enum Kind {
     Issued = 5,
     /// Confirms a mail address.
     Address = 6,
+    /// In a link that shares a passkey.
+    Share = 7,
 }
 
 /// A code has a character wrong, missing or extra.

@@ -62,6 +62,9 @@ kinds! {
     RECOVERY_STARTED = 42, "recovery_started", "Someone opened the vault with the recovery kit and {}.";
     PASSWORD_CHANGE_REQUIRED = 43, "password_change_required", "The server’s operator asks you to change the password.";
     REPAIRED = 44, "repaired", "The device “{}” repaired the server’s copy of the vault.";
+    EXPORTED = 45, "exported", "The device “{}” exported the account’s passkeys.";
+    SHARED = 46, "shared", "The device “{}” gave a copy of a passkey to another account.";
+    RECEIVED = 47, "received", "The device “{}” took a passkey that another account shared.";
 }
 
 impl EventKind {

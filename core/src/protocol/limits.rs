@@ -43,12 +43,35 @@ pub const PULL_BYTES: usize = 512 * MIB;
 pub const EVENTS_PER_PULL: usize = 200;
 /// One WebAuthn request.
 pub const WEBAUTHN_REQUEST_BYTES: usize = MIB;
-/// A site's list of related origins.
-pub const SITE_DOCUMENT_BYTES: usize = 256 * KIB;
+/// A site's list of related origins, or of its apps.
+pub const SITE_DOCUMENT_BYTES: usize = MIB;
+/// The files that one look-up of a site's Digital Asset Links reads.
+pub const ASSET_LINK_FILES: usize = 5;
 /// A credential id.
 pub const CREDENTIAL_ID_BYTES: usize = 1023;
 /// A recovery kit file.
 pub const KIT_BYTES: usize = 64 * KIB;
+/// A request for a shared passkey.
+pub const SHARE_CLAIM_BYTES: usize = 4 * KIB;
+/// A shared passkey, sealed.
+pub const SHARE_PARCEL_BYTES: usize = ITEM_BYTES + SHARE_CLAIM_BYTES;
+/// A name that a site gives itself or its user. What is longer is cut.
+pub const SITE_NAME_BYTES: usize = 256;
+
+/// One import, unpacked.
+pub const IMPORT_BYTES: usize = 256 * MIB;
+/// One entry of an import, with its notes and history.
+pub const IMPORT_ENTRY_BYTES: usize = 4 * MIB;
+/// The encrypted files in one import.
+pub const IMPORT_DERIVATIONS: usize = 8;
+/// The memory that Argon2 or scrypt may take to open one.
+pub const IMPORT_KDF_BYTES: u64 = 1 << 30;
+/// That memory times Argon2's passes.
+pub const IMPORT_KDF_WORK_BYTES: u64 = 16 << 30;
+/// The rounds of PBKDF2.
+pub const IMPORT_PBKDF2_ROUNDS: u64 = 10_000_000;
+/// The rounds of KeePass's AES-KDF.
+pub const IMPORT_AES_ROUNDS: u64 = 500_000_000;
 
 /// Code points in the name of an account or device.
 pub const NAME_CHARS: usize = 64;

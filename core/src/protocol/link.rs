@@ -36,6 +36,9 @@ pub enum LinkError {
     /// A pairing link where an invitation is needed.
     #[error("This link adds a device to an account that exists. Use it to join, or ask for an invitation.")]
     IsPairingLink,
+    /// A sharing link where another is needed.
+    #[error("This link shares one passkey. Use it to receive that, on a device that has an account.")]
+    IsShareLink,
 }
 
 /// Where a server is, and how its certificate is recognised.
@@ -95,7 +98,11 @@ fn parse_url(text: &str) -> Result<Url, LinkError> {
 fn parse_link<const N: usize>(text: &str, kind: Kind) -> Result<(ServerAddress, [u8; N]), LinkError> {
     let (address, code) = text.split_once('#').ok_or(LinkError::Incomplete)?;
     let code = Zeroizing::new(code.replace("%20", " "));
-    for (other, error) in [(Kind::Invitation, LinkError::IsSignUpLink), (Kind::Pairing, LinkError::IsPairingLink)] {
+    for (other, error) in [
+        (Kind::Invitation, LinkError::IsSignUpLink),
+        (Kind::Pairing, LinkError::IsPairingLink),
+        (Kind::Share, LinkError::IsShareLink),
+    ] {
         if other != kind && code::read(kind, &code).is_err() && code::read(other, &code).is_ok() {
             return Err(error);
         }
@@ -133,7 +140,7 @@ impl SignUpLink {
 /// The server's 56 bits of a pairing code, which find the mailbox.
 pub type PairingCode = [u8; 7];
 
-/// A link that adds a device.
+/// A link to a mailbox, which adds a device or shares a passkey.
 pub struct PairingLink {
     /// The account's server.
     pub server: ServerAddress,
@@ -146,7 +153,16 @@ pub struct PairingLink {
 impl PairingLink {
     /// Reads `address#code`.
     pub fn parse(text: &str) -> Result<Self, LinkError> {
-        let (server, bytes) = parse_link::<18>(text, Kind::Pairing)?;
+        Self::read(text, Kind::Pairing)
+    }
+
+    /// Reads a link that shares a passkey.
+    pub fn parse_share(text: &str) -> Result<Self, LinkError> {
+        Self::read(text, Kind::Share)
+    }
+
+    fn read(text: &str, kind: Kind) -> Result<Self, LinkError> {
+        let (server, bytes) = parse_link::<18>(text, kind)?;
         let bytes = Zeroizing::new(bytes);
         let secret = Zeroizing::new(std::array::from_fn(|i| bytes[size_of::<PairingCode>() + i]));
         Ok(Self { server, code: std::array::from_fn(|i| bytes[i]), secret })
@@ -154,7 +170,16 @@ impl PairingLink {
 
     /// The link as text.
     pub fn expose(&self) -> Zeroizing<String> {
-        self.server.link(Kind::Pairing, &Zeroizing::new([&self.code[..], &self.secret[..]].concat()))
+        self.write(Kind::Pairing)
+    }
+
+    /// The link as text, where it shares a passkey.
+    pub fn expose_share(&self) -> Zeroizing<String> {
+        self.write(Kind::Share)
+    }
+
+    fn write(&self, kind: Kind) -> Zeroizing<String> {
+        self.server.link(kind, &Zeroizing::new([&self.code[..], &self.secret[..]].concat()))
     }
 }
 

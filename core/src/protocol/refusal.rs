@@ -113,6 +113,16 @@ pub enum Refusal {
     NoSuchFactor,
     #[error("This code is wrong, used or more than 10 minutes old. Add the address again to get a new one.")]
     AddressCodeInvalid,
+
+    // Sharing
+    #[error("The server does not know this sharing code. Ask the sender for a new one.")]
+    ShareUnknown,
+    #[error("This sharing code has expired. The sender must start again.")]
+    ShareExpired,
+    #[error("This sharing code was already used. If that was not you, tell the sender to decline, and to start again.")]
+    ShareUsed,
+    #[error("The sender declined or cancelled. Ask them to start again.")]
+    ShareDeclined,
 }
 
 fn tries(left: u32, wait: u32) -> String {

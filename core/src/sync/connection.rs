@@ -24,7 +24,7 @@ pub trait Transport: Send + Sync {
     fn post(&self, server: &ServerAddress, path: &str, body: &[u8], timeout: Duration) -> Result<(u16, Vec<u8>)>;
 
     /// Fetches a small JSON document from a site, over https alone. Gives nothing for any failure.
-    fn get_json(&self, _url: &str) -> Option<Vec<u8>> {
+    fn get_json(&self, _url: &str, _redirects: u32) -> Option<Vec<u8>> {
         None
     }
 }
@@ -45,6 +45,11 @@ impl Connection {
     /// For routes that are open to anyone.
     pub(crate) fn call<C: Call>(&self, call: &C) -> Result<C::Reply> {
         self.send::<C>(Auth::None, encode(call), 0, &Cell::default())
+    }
+
+    /// A long poll of such a route.
+    pub(crate) fn poll<C: Call>(&self, timeout: Duration, call: impl FnOnce(u8) -> C) -> Result<C::Reply> {
+        self.send::<C>(Auth::None, encode(&call(held_for(timeout))), held_for(timeout), &Cell::default())
     }
 
     /// For routes that demand a proof of possession.
@@ -99,6 +104,11 @@ impl Connection {
     }
 }
 
+/// The server holds a long poll for `timeout` or its own limit, whichever is shorter.
+fn held_for(timeout: Duration) -> u8 {
+    timeout.as_secs().min(limits::LONG_POLL_SECONDS.into()) as u8
+}
+
 /// Bytes of request and answer bodies.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Traffic {
@@ -126,10 +136,8 @@ impl Session {
         self.send(call, 0)
     }
 
-    /// A long poll that the server holds for `timeout` or its own limit, whichever is shorter.
     pub(crate) fn poll<C: Call>(&self, timeout: Duration, call: impl FnOnce(u8) -> C) -> Result<C::Reply> {
-        let seconds = timeout.as_secs().min(limits::LONG_POLL_SECONDS.into()) as u8;
-        self.send(&call(seconds), seconds)
+        self.send(&call(held_for(timeout)), held_for(timeout))
     }
 
     fn send<C: Call>(&self, call: &C, held_seconds: u8) -> Result<C::Reply> {

@@ -9,10 +9,13 @@ mod keyring;
 mod pull;
 mod push;
 mod repair;
+mod tls;
+mod trust;
 mod verify;
 
 pub use connection::Transport;
 pub use https::Https;
+pub use trust::TrustStore;
 
 pub(crate) use commit::{Amendment, Base};
 pub(crate) use connection::{Connection, Session};
@@ -55,6 +58,7 @@ impl Snapshot {
 
 impl Syncer<'_> {
     pub(crate) fn sync(&self) -> Result<()> {
+        self.report_deeds()?;
         self.pull()?;
         self.empty_expired_trash()?;
         self.push()?;
@@ -64,6 +68,16 @@ impl Syncer<'_> {
     pub(crate) fn sync_everything(&self) -> Result<()> {
         self.pull_whole()?;
         self.sync()
+    }
+
+    /// Before the pull, so that no fault in the vault holds back a notice. One that is sent twice does no harm.
+    fn report_deeds(&self) -> Result<()> {
+        for deed in self.store.read(|tx| tx.membership())?.unreported {
+            self.session.call(&deed)?;
+            let settle = |owed: &mut Vec<_>| owed.iter().position(|owed| *owed == deed).map(|at| owed.remove(at));
+            self.store.write(|tx| tx.update_membership(|membership| _ = settle(&mut membership.unreported)))?;
+        }
+        Ok(())
     }
 
     /// Done straight after a pull, so that a restore on another device has been heard of.

@@ -24,6 +24,7 @@ pub fn answer_options(origin: &Origin, options: &str) -> [Result<String, WebAuth
         Creation::parse(origin, options).and_then(|it| it.respond(&it.new_credential()?, flags)),
         Assertion::parse(origin, options).and_then(|it| it.respond(&credential(it.rp_id()), flags, 0, Blob::default())),
     ]
+    .map(|answer| Ok(answer?.json))
 }
 
 impl Client {

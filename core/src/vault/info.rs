@@ -1,6 +1,6 @@
 //! What the user may see of a passkey: everything but its secrets.
 
-use super::{Membership, PasskeyState, Record, Tag};
+use super::{Membership, PasskeyState, Record, Share, Tag};
 use crate::protocol::{Roster, system_time};
 use std::time::SystemTime;
 
@@ -14,6 +14,8 @@ pub struct PasskeyInfo {
     pub rp_id: String,
     /// What the site calls itself.
     pub site_name: String,
+    /// The site's id for the account. An imported passkey may have none.
+    pub user_handle: Vec<u8>,
     /// The account at the site.
     pub user_name: String,
     /// The person's name at the site.
@@ -30,7 +32,7 @@ pub struct PasskeyInfo {
     pub deletion_in_doubt: bool,
     /// When it was made.
     pub created: SystemTime,
-    /// The name of the device that it was made on.
+    /// The name of the device that it was made on, or else of the format or the account that it came from.
     pub created_on: String,
     /// BE: it may be synced. Otherwise it never leaves this device.
     pub backup_eligible: bool,
@@ -42,6 +44,8 @@ pub struct PasskeyInfo {
     pub exposed: bool,
     /// The names of the members that have it. For the others, this is the server's report as of the last sync.
     pub devices: Vec<String>,
+    /// The other accounts that have a copy, oldest first.
+    pub shares: Vec<Share>,
 }
 
 impl Record {
@@ -71,6 +75,7 @@ impl Record {
             credential_id: credential.id.clone(),
             rp_id: credential.rp_id.clone(),
             site_name: passkey.text(Tag::SITE_NAME),
+            user_handle: credential.user_handle.clone(),
             user_name: passkey.text(Tag::USER_NAME),
             display_name: passkey.text(Tag::DISPLAY_NAME),
             label: passkey.text(Tag::LABEL),
@@ -85,6 +90,7 @@ impl Record {
             pending: self.pending,
             exposed: passkey.is_exposed(exposed_through),
             devices,
+            shares: passkey.shares(),
         })
     }
 }

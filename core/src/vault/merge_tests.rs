@@ -38,7 +38,7 @@ fn record(passkey: Passkey) -> Option<Record> {
 fn versions() -> impl Strategy<Value = Passkey> {
     let field = (prop_oneof![0..3u32, Just(u32::MAX)], 0..3u8, prop::collection::vec(0..4u8, 0..2))
         .prop_map(|(counter, device, value)| Field { counter, device: DeviceId([device; 16]), value });
-    let tag = prop_oneof![1..4u8, 200..202u8].prop_map(Tag);
+    let tag = prop_oneof![1..4u16, 0x8000..0x8002u16].prop_map(Tag);
     (any::<bool>(), 0..4u32, prop::collection::btree_map(tag, field, 0..5))
         .prop_map(|(key, first_epoch, fields)| Passkey { credential: key.then(|| credential(1)), first_epoch, fields })
 }

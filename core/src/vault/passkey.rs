@@ -35,7 +35,7 @@ impl PasskeyState {
 
 /// Names a field. Fields with tags that this version does not know are kept and merged like any other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, BorshSerialize, BorshDeserialize)]
-pub(crate) struct Tag(pub(super) u8);
+pub(crate) struct Tag(pub(super) u16);
 
 impl Tag {
     const STATE: Self = Self(1);
@@ -47,6 +47,9 @@ impl Tag {
     pub(crate) const LARGE_BLOB: Self = Self(7);
     /// Its site has said that it does not accept it. Empty or absent means that it is shown.
     pub(crate) const HIDDEN: Self = Self(8);
+    pub(super) const COUNTER: Self = Self(9);
+    /// Each tag from here on is one share.
+    pub(super) const FIRST_SHARE: Self = Self(0x8000);
 }
 
 /// When and on which device a passkey was made.

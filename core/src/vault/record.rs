@@ -19,6 +19,8 @@ pub(crate) struct Record {
     pub(crate) expires: Option<Time>,
     /// The oldest epoch under which another device's deletion of it arrived, while it stays in the trash.
     pub(crate) deleted_under: Option<u32>,
+    /// The signature counter that this device last reported.
+    pub(crate) last_counter: u32,
 }
 
 impl Record {
@@ -31,6 +33,7 @@ impl Record {
             backed_up_at: None,
             expires: None,
             deleted_under: None,
+            last_counter: 0,
         }
     }
 
@@ -93,4 +96,17 @@ impl Record {
         self.expires = timed.then(|| self.expires.filter(|_| state == before).unwrap_or(now + limits::TRASH_LIFETIME));
         self.deleted_under.take_if(|_| !timed);
     }
+}
+
+/// One passkey that came by two formats, of which one lacks a part, is two items. Only the fuller is shown and used.
+pub(crate) fn drop_twins(records: &mut Vec<Record>) {
+    records.sort_by_cached_key(|Record { id, passkey, device_bound, .. }| {
+        let held = passkey.credential.as_ref();
+        let lacks = held.map(|held| (held.prf.is_none(), held.user_handle.is_empty()));
+        (held.map(|held| held.id.clone()), *device_bound, passkey.state() != PasskeyState::Live, lacks, *id)
+    });
+    records.dedup_by(|later, first| {
+        let both = first.passkey.credential.as_ref().zip(later.passkey.credential.as_ref());
+        first.device_bound == later.device_bound && both.is_some_and(|(first, later)| first.agrees_with(later))
+    });
 }

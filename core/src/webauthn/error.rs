@@ -20,7 +20,8 @@ impl WebAuthnError {
             NotAnOrigin(_) | Insecure(_) | NotADomain(_) | InvalidRpId(_) | ForeignRpId { .. } | PublicSuffix(_) => {
                 "SecurityError"
             }
-            TooLarge | Missing(_) | WrongType { .. } | UserHandleLength(_) => "TypeError",
+            NotAnApp | UnlinkedApp { .. } | RpIdNeeded | HashFromApp => "SecurityError",
+            TooLarge | Missing(_) | WrongType { .. } | UserHandleLength(_) | HashLength(_) => "TypeError",
             NotText | NotJson { .. } | NotBase64(_) => "EncodingError",
             NoAlgorithm | Misplaced(_) | PrfWithoutAllowList | BlobReadAndWrite | BlobWriteNeedsOnePasskey => {
                 "NotSupportedError"
@@ -32,10 +33,10 @@ impl WebAuthnError {
         }
     }
 
-    /// The RP ID, if only its site's word is missing. A page cannot have us call on a local name or a public suffix.
+    /// The RP ID, if only its site's word is missing.
     pub(crate) fn site_to_ask(&self) -> Option<&str> {
-        let Reason::ForeignRpId { rp_id, .. } = &self.0 else { return None };
-        psl::domain(rp_id.as_bytes()).is_some_and(|domain| domain.suffix().is_known()).then_some(rp_id)
+        let (Reason::ForeignRpId { rp_id, .. } | Reason::UnlinkedApp { rp_id, .. }) = &self.0 else { return None };
+        super::client::is_public(rp_id).then_some(rp_id)
     }
 
     pub(crate) fn declined() -> Self {
@@ -84,6 +85,19 @@ pub(super) enum Reason {
     ForeignRpId { host: Excerpt, rp_id: String },
     #[error("Unrelated sites share {0}, so this page may not use passkeys for all of it. {TELL_THE_SITE}")]
     PublicSuffix(Excerpt),
+    #[error("The calling app has no valid package name or certificate. Pass on both as the system gives them.")]
+    NotAnApp,
+    #[error(
+        "{rp_id} does not confirm that the app {app} is its own, or cannot be reached. Check your connection; if \
+         that is fine, the app may be an imitation."
+    )]
+    UnlinkedApp { app: Excerpt, rp_id: String },
+    #[error("The app's request does not name its site. Report this to the app's makers.")]
+    RpIdNeeded,
+    #[error("Only a trusted browser may supply a client data hash. Pass an app's request on without one.")]
+    HashFromApp,
+    #[error("A hash in the request has {0} bytes, and must have 32. Pass it on as the system gives it.")]
+    HashLength(usize),
 
     #[error("The request is larger than {} MiB. {TELL_THE_SITE}", limits::WEBAUTHN_REQUEST_BYTES >> 20)]
     TooLarge,

@@ -14,8 +14,9 @@ mod rp_id;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use client::{Assertion, Blob, Creation, Report, lists_origin};
-pub use client::{Origin, Signal};
+pub(crate) use client::{Answer, Assertion, Blob, Creation, Report, from_base64};
+pub use client::{Origin, PrfSalts, ResponseParts, Signal, SystemAccount, SystemRequest};
 pub use error::WebAuthnError;
 pub(crate) use flags::{Backup, Presence};
 pub use flags::{Flags, Verification};
+pub(crate) use rp_id::stored_rp_id;

@@ -51,6 +51,11 @@ impl RpId {
     }
 }
 
+/// The name under which the passkeys of this RP ID are stored, if it is one.
+pub(crate) fn stored_rp_id(spelling: &str) -> Option<String> {
+    RpId::parse(spelling).ok().map(|rp_id| rp_id.domain)
+}
+
 fn is_below(name: &str, parent: &str) -> bool {
     name.strip_suffix(parent).is_some_and(|labels| labels.ends_with('.'))
 }

@@ -42,7 +42,7 @@ pub(super) fn perform(vault: &Vault, request: &Ceremony, channel: &Channel) -> R
     // A device that was locked has not synced. Only a sign-in that would otherwise fail waits for that.
     if dialogue.typed.is_some()
         && matches!(request.kind, Kind::Get { .. })
-        && !client.could_sign_in(&origin, options)?
+        && client.sign_in_choices(&origin, options)?.is_empty()
     {
         drop(client.sync_briefly());
     }

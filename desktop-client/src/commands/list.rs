@@ -4,7 +4,7 @@ use crate::context::Context;
 use crate::failure::Result;
 use crate::output::{count, day, note, stamp, table};
 use data_encoding::BASE64URL_NOPAD;
-use passloom_core::{PasskeyInfo, PasskeyState, Review};
+use passloom_core::{PasskeyInfo, PasskeyState, Review, Share};
 use serde_json::{Value, json};
 
 #[derive(clap::Args)]
@@ -93,9 +93,14 @@ fn passkeys_json(passkeys: &[PasskeyInfo]) -> Value {
             "expires": passkey.expires.map(stamp),
             "created": stamp(passkey.created),
             "created_on": passkey.created_on,
+            "shares": Value::from_iter(passkey.shares.iter().map(share_json)),
         })
     };
     passkeys.iter().map(one).collect()
+}
+
+fn share_json(Share { with, received, time, .. }: &Share) -> Value {
+    json!({"account": with.account, "server": with.server, "received": received, "time": stamp(*time)})
 }
 
 pub(super) fn passkey_table(passkeys: &[PasskeyInfo]) -> String {
@@ -116,5 +121,6 @@ fn condition(passkey: &PasskeyInfo) -> String {
         _ if passkey.backup_state => "backed up".into(),
         _ => "NOT backed up".to_owned(),
     };
-    if passkey.exposed { state + ", EXPOSED" } else { state }
+    let shares = passkey.shares.iter().map(|share| format!(", {}", crate::remarks::shared(share)));
+    shares.fold(if passkey.exposed { state + ", EXPOSED" } else { state }, |all, share| all + &share)
 }

@@ -5,12 +5,14 @@ mod agent;
 mod devices;
 mod doctor;
 mod edit;
+mod exchange;
 mod factors;
 mod kit;
 mod list;
 mod pairing;
 mod password;
 mod recover;
+mod sharing;
 mod signup;
 mod sync;
 mod webauthn;
@@ -60,6 +62,14 @@ pub(crate) enum Command {
     Restore(edit::Target),
     /// Destroy a passkey that is in the trash
     Purge(edit::Target),
+    /// Bring passkeys in from another provider's export, or from one of Passloom's
+    Import(exchange::Import),
+    /// Write the passkeys to an encrypted file
+    Export(exchange::Export),
+    /// Give a copy of one passkey to another account
+    Share(sharing::Share),
+    /// Take a passkey, with the link from someone's `passloom share`
+    Receive(sharing::Receive),
     /// Fetch and verify what changed, and upload what is pending
     Sync(sync::Sync),
     /// Show how this device stands
@@ -127,6 +137,10 @@ impl Command {
             Self::Delete(target) => target.delete(cx),
             Self::Restore(target) => target.restore(cx),
             Self::Purge(target) => target.purge(cx),
+            Self::Import(command) => command.run(cx),
+            Self::Export(command) => command.run(cx),
+            Self::Share(command) => command.run(cx),
+            Self::Receive(command) => command.run(cx),
             Self::Sync(command) => command.run(cx),
             Self::Status => sync::status(cx),
             Self::Review => list::review(cx),

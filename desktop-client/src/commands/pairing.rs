@@ -8,18 +8,24 @@ use crate::terminal;
 use passloom_core::{Client, Error, LinkKind, printable};
 use serde_json::json;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 /// The core bounds each wait, and the offer's ten minutes bound them all.
-const PATIENCE: Duration = Duration::from_secs(25);
+pub(super) const PATIENCE: Duration = Duration::from_secs(25);
 
 #[derive(clap::Args)]
-pub(crate) struct Join {
-    /// The link that `passloom device add` shows, or its code alone
+pub(super) struct TypedLink {
+    /// The link that the other device shows, or its code alone
     link: Option<String>,
     /// The server's address, when the code is given alone
     #[arg(long, value_name = "ADDRESS")]
     server: Option<String>,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct Join {
+    #[command(flatten)]
+    link: TypedLink,
     #[command(flatten)]
     device: NewDevice,
     /// The password that this device has now, if it holds passkeys and the account's password is another
@@ -32,17 +38,7 @@ pub(super) fn add(cx: &Context) -> Result {
         terminal::require("--yes")?;
     }
     let offer = cx.unlock()?.offer_pairing(&cx.passwords.current()?)?;
-    let link = offer.expose_link();
-    let (server, code) = link.split_once("/#").unwrap_or_default();
-    cx.result(json!({"link": *link, "server": server, "code": code, "expires": stamp(offer.expires())}), || {
-        format!(
-            "{}\nOn the new device, run:\n\n  passloom join '{}'\n\n\
-             Or run `passloom join` there and type:\n\n  Code:    {code}\n  Server:  {server}\n\n\
-             This works once, for 10 minutes. Waiting for the new device…",
-            qr_code(&link),
-            *link
-        )
-    })?;
+    show_link(cx, &offer.expose_link(), offer.expires(), "On the new device, run", "join")?;
     let newcomer = loop {
         if let Some(newcomer) = offer.wait(PATIENCE)? {
             break newcomer;
@@ -61,7 +57,7 @@ pub(super) fn add(cx: &Context) -> Result {
 
 impl Join {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let (link, name) = (self.link()?, self.device.prepare(cx)?);
+        let (link, name) = (self.link.complete(LinkKind::Pairing)?, self.device.prepare(cx)?);
         let password = cx.passwords.current_as("The account's password")?;
         let client = if cx.is_set_up()? { self.open_existing(cx)? } else { cx.set_up(&password)? };
         let joining = client.join(&link, &name, &password)?;
@@ -77,22 +73,6 @@ impl Join {
                 count(status.passkeys, "passkey")
             )
         })
-    }
-
-    fn link(&self) -> Result<String> {
-        loop {
-            let typed = self.link.clone().map_or_else(|| terminal::text("Link or code", None, "the link"), Ok)?;
-            // An address has a dot or a colon, and a code has neither.
-            let link = match self.server.as_deref() {
-                _ if typed.contains('#') || typed.trim_end_matches('.').contains(['.', ':']) => typed,
-                Some(server) => format!("{server}#{typed}"),
-                None => format!("{}#{typed}", terminal::text("Server", None, "--server ADDRESS with a code")?),
-            };
-            match LinkKind::Pairing.check(&link) {
-                Err(error) if self.link.is_none() && self.server.is_none() => note!("{error}"),
-                checked => return Ok(checked.map(|()| link)?),
-            }
-        }
     }
 
     fn open_existing(&self, cx: &Context) -> Result<Client> {
@@ -119,4 +99,35 @@ impl Join {
         }
         Ok(client)
     }
+}
+
+impl TypedLink {
+    pub(super) fn complete(&self, kind: LinkKind) -> Result<String> {
+        loop {
+            let typed = self.link.clone().map_or_else(|| terminal::text("Link or code", None, "the link"), Ok)?;
+            // An address has a dot or a colon, and a code has neither.
+            let link = match self.server.as_deref() {
+                _ if typed.contains('#') || typed.trim_end_matches('.').contains(['.', ':']) => typed,
+                Some(server) => format!("{server}#{typed}"),
+                None => format!("{}#{typed}", terminal::text("Server", None, "--server ADDRESS with a code")?),
+            };
+            match kind.check(&link) {
+                Err(error) if self.link.is_none() && self.server.is_none() => note!("{error}"),
+                checked => return Ok(checked.map(|()| link)?),
+            }
+        }
+    }
+}
+
+/// Shows a mailbox's link, and the `command` that the other side runs with it.
+pub(super) fn show_link(cx: &Context, link: &str, expires: SystemTime, lead: &str, command: &str) -> Result {
+    let (server, code) = link.split_once("/#").unwrap_or_default();
+    cx.result(json!({"link": link, "server": server, "code": code, "expires": stamp(expires)}), || {
+        format!(
+            "{}\n{lead}:\n\n  passloom {command} '{link}'\n\n\
+             Or run `passloom {command}` there and type:\n\n  Code:    {code}\n  Server:  {server}\n\n\
+             This works once, for 10 minutes. Waiting for the other device…",
+            qr_code(link),
+        )
+    })
 }

@@ -7,6 +7,7 @@ CREATE TABLE locks (
     password_checksum BLOB NOT NULL,
     recovery BLOB,
     recovery_checksum BLOB,
+    host BLOB,
     in_use BOOLEAN NOT NULL,
     failures BIGINT NOT NULL,
     last_failure BIGINT NOT NULL

@@ -103,6 +103,17 @@ CREATE TABLE pairings (
 );
 CREATE INDEX pairings_by_account ON pairings (account);
 
+CREATE TABLE shares (
+    code_hash BLOB NOT NULL PRIMARY KEY,
+    account BLOB NOT NULL,
+    opened_by BLOB NOT NULL,
+    expires BIGINT NOT NULL,
+    claim BLOB,
+    parcel BLOB,
+    declined BOOLEAN NOT NULL
+);
+CREATE INDEX shares_by_account ON shares (account);
+
 CREATE TABLE events (
     account BLOB NOT NULL,
     number BIGINT NOT NULL,

@@ -164,7 +164,7 @@ impl Tx<'_> {
                 query!(self, |c| diesel::delete(schema::$table::table.filter(schema::$table::account.eq(&id.0))).execute(c))?;
             )*};
         }
-        erase!(items, heads, positions, failures, pairings, events, addresses, totp_seeds, kit_requests);
+        erase!(items, heads, positions, failures, pairings, shares, events, addresses, totp_seeds, kit_requests);
         query!(self, |c| {
             let receipts = entries::table.filter(entries::account.eq(&id.0));
             diesel::update(receipts).set(entries::receipt.eq(Vec::<u8>::new())).execute(c)?;

@@ -1,7 +1,7 @@
 //! Challenges, logins that are under way or done, and counts of failures.
 
 use super::schema::{
-    addresses, attempts, failures, invitations, kit_requests, logins, pairings, totp_seeds, used_challenges,
+    addresses, attempts, failures, invitations, kit_requests, logins, pairings, shares, totp_seeds, used_challenges,
 };
 use super::{KitRequest, Tx, query};
 use crate::error::Result;
@@ -160,6 +160,7 @@ impl Tx<'_> {
             logins where logins::last_active.lt(now - GRACE);
             invitations where invitations::expires.lt(now);
             pairings where pairings::expires.lt(now - GRACE);
+            shares where shares::expires.lt(now - limits::BINDING_CODE_LIFETIME);
             addresses where addresses::code_hash.is_not_null().and(addresses::code_expires.lt(now));
             totp_seeds where totp_seeds::confirmed.eq(false).and(totp_seeds::made.lt(now - GRACE));
             kit_requests where kit_requests::ready.lt(now - KitRequest::LAPSE);

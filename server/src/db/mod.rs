@@ -6,6 +6,7 @@ mod logins;
 mod notices;
 mod pairings;
 mod schema;
+mod shares;
 mod vault;
 
 pub(crate) use accounts::Account;
@@ -13,6 +14,7 @@ pub(crate) use factors::{IssuedCode, KitRequest, TotpSeed};
 pub(crate) use logins::{Failures, Login, Standing};
 pub(crate) use notices::{Address, Mail};
 pub(crate) use pairings::Pairing;
+pub(crate) use shares::Share;
 pub(crate) use vault::Budget;
 
 use crate::Error;

@@ -115,6 +115,18 @@ diesel::table! {
 }
 
 diesel::table! {
+    shares (code_hash) {
+        code_hash -> Binary,
+        account -> Binary,
+        opened_by -> Binary,
+        expires -> BigInt,
+        claim -> Nullable<Binary>,
+        parcel -> Nullable<Binary>,
+        declined -> Bool,
+    }
+}
+
+diesel::table! {
     events (account, number) {
         account -> Binary,
         number -> BigInt,

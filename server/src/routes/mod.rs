@@ -8,6 +8,7 @@ mod pairing;
 mod pull;
 pub(crate) mod recovery;
 mod roster;
+mod sharing;
 mod signup;
 
 use crate::db::Mode::{self, Read, Write};
@@ -57,6 +58,12 @@ impl Routes {
             route(Write, addresses::remove),
             route(Write, kit::request),
             route(Write, kit::cancel),
+            route(Write, sharing::open),
+            route(Write, sharing::claim),
+            route(Read, sharing::read_claim),
+            route(Write, sharing::deliver),
+            route(Read, sharing::collect),
+            route(Write, sharing::report),
         ]))
     }
 

@@ -77,7 +77,7 @@ impl Wire {
 }
 
 impl Transport for Wire {
-    fn get_json(&self, url: &str) -> Option<Vec<u8>> {
+    fn get_json(&self, url: &str, _: u32) -> Option<Vec<u8>> {
         let (document, fetched) = &mut *self.web.lock().unwrap();
         fetched.push(url.into());
         document.clone().map(String::into_bytes)

@@ -1,5 +1,6 @@
 //! A passkey's private key and PRF secrets. Sites choose among these algorithms, so they stand outside the suite.
 
+mod pkcs8;
 mod prf;
 mod public;
 mod rsa;
@@ -82,6 +83,15 @@ impl CredentialKey {
             Self::Es256(_) => Algorithm::Es256,
             Self::EdDsa(_) => Algorithm::EdDsa,
             Self::Rs256(_) => Algorithm::Rs256,
+        }
+    }
+
+    /// A check that costs no arithmetic on a curve.
+    pub(crate) fn is_usable(&self) -> bool {
+        match self {
+            Self::Es256(scalar) => Self::from_scalar(Algorithm::Es256, scalar.expose()).is_ok(),
+            Self::EdDsa(_) => true,
+            Self::Rs256(key) => key.pair().is_ok(),
         }
     }
 

@@ -3,9 +3,10 @@
 mod account;
 mod login;
 mod pairing;
+mod sharing;
 mod vault;
 
-pub use {account::*, login::*, pairing::*, vault::*};
+pub use {account::*, login::*, pairing::*, sharing::*, vault::*};
 
 /// Defines a wire message whose fields are all public.
 macro_rules! message {
@@ -59,4 +60,10 @@ routes! {
     "/v1/address/remove",    Fresh,  RemoveAddress => ();
     "/v1/kit/request",       Fresh,  RequestKit => super::Time;
     "/v1/kit/cancel",        Write,  CancelKitRequest => bool;
+    "/v1/share/open",        Fresh,  OpenShare => super::PairingCode;
+    "/v1/share/claim",       Anyone, ClaimShare => ();
+    "/v1/share/mailbox",     Read,   ReadClaim => Option<Vec<u8>>;
+    "/v1/share/deliver",     Write,  DeliverShare => ();
+    "/v1/share/collect",     Anyone, CollectShare => Option<Vec<u8>>;
+    "/v1/deed",              Write,  Deed => ();
 }

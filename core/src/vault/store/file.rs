@@ -79,18 +79,27 @@ impl File {
     }
 
     pub(super) fn read<T>(&mut self, work: impl FnOnce(&mut SqliteConnection) -> Result<T>) -> Result<T> {
-        self.transaction("BEGIN", work)
+        self.transaction("BEGIN", work, "COMMIT")
     }
 
     pub(super) fn write<T>(&mut self, work: impl FnOnce(&mut SqliteConnection) -> Result<T>) -> Result<T> {
-        self.transaction("BEGIN IMMEDIATE", work)
+        self.transaction("BEGIN IMMEDIATE", work, "COMMIT")
+    }
+
+    pub(super) fn rehearse(&mut self, work: impl FnOnce(&mut SqliteConnection) -> Result<()>) -> Result<()> {
+        self.transaction("BEGIN IMMEDIATE", work, "ROLLBACK")
     }
 
     /// On a full disk SQLite rolls back by itself. Diesel's own transactions would then report their failed rollback
     /// in place of the cause, and refuse all further work.
-    fn transaction<T>(&mut self, begin: &str, work: impl FnOnce(&mut SqliteConnection) -> Result<T>) -> Result<T> {
+    fn transaction<T>(
+        &mut self,
+        begin: &str,
+        work: impl FnOnce(&mut SqliteConnection) -> Result<T>,
+        end: &str,
+    ) -> Result<T> {
         self.0.batch_execute(begin)?;
-        let outcome = work(&mut self.0).and_then(|value| Ok(self.0.batch_execute("COMMIT").map(|()| value)?));
+        let outcome = work(&mut self.0).and_then(|value| Ok(self.0.batch_execute(end).map(|()| value)?));
         if outcome.is_err() {
             drop(self.0.batch_execute("ROLLBACK"));
         }

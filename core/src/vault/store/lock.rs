@@ -3,10 +3,10 @@
 use super::schema::{locks, passkeys};
 use super::state::State;
 use super::{Store, Tx, file::File};
-use crate::crypto::{Password, StoreKey, Stretch, UnwrappingKey};
+use crate::crypto::{Password, StoreKey, Stretch, UnlockKey, UnwrappingKey};
 use crate::error::{Error, Result};
 use crate::protocol::limits::{FAILURE_WAIT, FAILURES_BEFORE_WAIT};
-use crate::protocol::{AccountId, Domain, Time};
+use crate::protocol::{AccountId, Domain, Time, decode, encode};
 use diesel::prelude::*;
 use std::path::Path;
 
@@ -20,6 +20,8 @@ struct Locks {
     recovery: Option<Vec<u8>>,
     /// No device has the key that opens the kit's lock, so nothing else would show damage to it.
     recovery_checksum: Option<Vec<u8>>,
+    /// To the host's key store.
+    host: Option<Vec<u8>>,
     /// Until something worth keeping is stored, setting up again may replace the key.
     in_use: bool,
     failures: i64,
@@ -48,6 +50,15 @@ impl Unlock {
         Ok(Store::new(self.file, key))
     }
 
+    pub(crate) fn has_host_lock(&self) -> bool {
+        self.locks.host.is_some()
+    }
+
+    pub(crate) fn with_host_key(self, key: &dyn UnlockKey) -> Result<Store> {
+        let lock = self.locks.host.as_deref().and_then(|lock| decode(lock).ok()).ok_or(Error::NoKeyStoreUnlock)?;
+        Ok(Store::new(self.file, StoreKey::unlock_with_host(&lock, key)?.ok_or(Error::NoKeyStoreUnlock)?))
+    }
+
     /// Gives itself back if the store is locked to none of these keys.
     pub(crate) fn with_recovery_keys(self, keys: &[UnwrappingKey]) -> Result<Store, Box<Self>> {
         let lock = self.locks.recovery.as_deref().unwrap_or_default();
@@ -70,6 +81,7 @@ impl Store {
             password_checksum,
             recovery: None,
             recovery_checksum: None,
+            host: None,
             in_use: false,
             failures: 0,
             last_failure: 0,
@@ -89,6 +101,14 @@ impl Store {
         self.key.lock_with_password(password, stretch)
     }
 
+    /// Without a key, takes that lock away. The host may ask the user, so it is called outside the transaction.
+    pub(crate) fn set_host_lock(&self, key: Option<&dyn UnlockKey>) -> Result<()> {
+        let lock = key.map(|key| self.key.lock_to_host(key)).transpose()?.as_ref().map(encode);
+        self.write(|tx| Ok(diesel::update(locks::table).set(locks::host.eq(lock)).execute(tx.db)?))?;
+        self.scrub();
+        Ok(())
+    }
+
     /// Counts a check of the password that is made while unlocked like any other.
     pub(crate) fn check_password(&self, now: Time, is_right: bool) -> Result<()> {
         let mut open = self.open.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
@@ -101,8 +121,10 @@ impl Tx<'_> {
         Ok(read_locks(self.db)?.ok_or(Error::StoreDamaged)?.password)
     }
 
+    /// The host's lock goes with the old password: whoever knew that could have set it.
     pub(crate) fn set_password_lock(&mut self, lock: &[u8]) -> Result<()> {
-        let changes = (locks::password.eq(lock), locks::password_checksum.eq(checksum(lock)), locks::failures.eq(0));
+        let password = (locks::password.eq(lock), locks::password_checksum.eq(checksum(lock)));
+        let changes = (password, locks::failures.eq(0), locks::host.eq(None::<Vec<u8>>));
         diesel::update(locks::table).set(changes).execute(self.db)?;
         Ok(())
     }

@@ -59,6 +59,12 @@ impl Store {
         file.write(|db| work(&mut Tx { db, key: &self.key, roster }))
     }
 
+    /// Does all that [`Self::write`] would, and then undoes it.
+    pub(crate) fn rehearse(&self, work: impl FnOnce(&mut Tx) -> Result<()>) -> Result<()> {
+        let Open { file, roster } = &mut *self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        file.rehearse(|db| work(&mut Tx { db, key: &self.key, roster }))
+    }
+
     /// Empties the write-ahead log, where a purged key or an old password's lock would otherwise linger.
     pub(crate) fn scrub(&self) {
         self.open.lock().unwrap_or_else(PoisonError::into_inner).file.scrub();

@@ -7,6 +7,7 @@ diesel::table! {
         password_checksum -> Binary,
         recovery -> Nullable<Binary>,
         recovery_checksum -> Nullable<Binary>,
+        host -> Nullable<Binary>,
         in_use -> Bool,
         failures -> BigInt,
         last_failure -> BigInt,

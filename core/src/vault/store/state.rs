@@ -5,6 +5,7 @@ use super::schema::state;
 use crate::crypto::{DeviceKey, KeyStore, LoginSecret, PinCheck, RecoveryCode, Sign, UnwrappingKey, VoucherKey};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
+use crate::protocol::calls::Deed;
 use crate::protocol::{AccountId, DeviceId, Hash, Head, HeadRef, ItemId, PublicKey, Roster, ServerAddress, Time};
 use borsh::{BorshDeserialize, BorshSerialize};
 use diesel::prelude::*;
@@ -43,6 +44,8 @@ pub(crate) struct Membership {
     pub(crate) last_review: Time,
     /// With its failures in a row.
     pub(crate) pin: Option<(PinCheck, u32)>,
+    /// What the account's other devices and addresses have still to be told.
+    pub(crate) unreported: Vec<Deed>,
 }
 
 /// A device's keys for one account on one server.
@@ -141,6 +144,13 @@ impl From<Ending> for Error {
 impl Membership {
     pub(crate) fn require_current(&self) -> Result<()> {
         self.ended.map_or(Ok(()), |ending| Err(ending.into()))
+    }
+
+    /// Repeats beyond a few would tell nobody more.
+    pub(crate) fn owe(&mut self, deed: Deed) {
+        if self.unreported.iter().filter(|owed| **owed == deed).count() < 8 {
+            self.unreported.push(deed);
+        }
     }
 
     /// Whether what the server acknowledged can still be called a backup.

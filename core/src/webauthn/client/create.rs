@@ -8,8 +8,9 @@ use super::large_blob;
 use super::options::{self, Descriptors, PUBLIC_KEY};
 use super::origin::Origin;
 use super::prf::{self, Prf};
-use super::response::{self, base64url};
-use crate::crypto::{Algorithm, sha256};
+use super::response::{self, Answer, ClientData, ResponseParts, base64url};
+use crate::crypto::Algorithm;
+use crate::protocol::limits;
 use crate::vault::Credential;
 use crate::webauthn::authenticator::{self, AAGUID, Format, Request};
 use crate::webauthn::error::{Reason, WebAuthnError};
@@ -19,7 +20,6 @@ use serde_json::json;
 use std::time::Duration;
 
 const USER_HANDLE_BYTES: usize = 64;
-const NAME_BYTES: usize = 256;
 
 /// A request for a new passkey that its origin is entitled to make.
 #[derive(Clone, Debug)]
@@ -34,7 +34,7 @@ pub(crate) struct Creation {
     verification: Verification,
     timeout: Duration,
     format: Format,
-    client_data: String,
+    client_data: ClientData,
     prf: Option<Prf>,
     wants_properties: bool,
     wants_blob_support: bool,
@@ -63,7 +63,7 @@ impl Creation {
         let algorithm = algorithm(&options)?;
         // Steps 11 and 12.
         let extensions = options.dictionary("extensions")?;
-        let prf = Prf::for_creation(&extensions)?;
+        let prf = Prf::for_creation(&extensions, origin)?;
         let wants_properties = extensions.optional("credProps")?.is_some_and(|wanted| wanted.boolean());
         let wants_blob_support = large_blob::asks_for_support(&extensions)?;
         // Steps 13 and 14.
@@ -97,7 +97,7 @@ impl Creation {
     }
 
     /// The `RegistrationResponseJSON` for the passkey from [`Self::new_credential`].
-    pub(crate) fn respond(&self, credential: &Credential, flags: Flags) -> Result<String, WebAuthnError> {
+    pub(crate) fn respond(&self, credential: &Credential, flags: Flags) -> Result<Answer, WebAuthnError> {
         self.verification.check(flags)?;
         if credential.user_handle != self.user_handle || credential.key.algorithm() != self.algorithm {
             return Err(Reason::Mismatch.into());
@@ -105,14 +105,14 @@ impl Creation {
         let request = Request {
             rp_id: &self.rp_id,
             // Step 15.
-            client_data_hash: sha256(self.client_data.as_bytes()),
+            client_data_hash: self.client_data.hash,
             flags,
             prf_salts: self.prf.as_ref().and_then(|prf| prf.salts_for(&credential.id)),
         };
         // Step 22, to the authenticator and back.
         let attested = authenticator::attest(&request, credential, &AAGUID, self.format)?;
         let response = json!({
-            "clientDataJSON": base64url(self.client_data.as_bytes()),
+            "clientDataJSON": base64url(self.client_data.json.as_bytes()),
             "authenticatorData": base64url(&attested.authenticator_data),
             // No "hybrid": a site that read it would offer a QR code that nothing answers.
             "transports": ["internal"],
@@ -120,12 +120,19 @@ impl Creation {
             "publicKeyAlgorithm": self.algorithm.cose(),
             "attestationObject": base64url(&attested.attestation_object),
         });
+        let parts = ResponseParts {
+            user_handle: credential.user_handle.clone(),
+            authenticator_data: attested.authenticator_data,
+            attestation_object: attested.attestation_object,
+            prf_outputs: response::prf_outputs(attested.prf.as_ref()),
+            ..ResponseParts::default()
+        };
         let extensions = [
             ("credProps", self.wants_properties.then(|| json!({ "rk": true }))),
             ("largeBlob", self.wants_blob_support.then(|| json!({ "supported": true }))),
             ("prf", self.prf.as_ref().map(|_| prf::output(Some(credential.prf.is_some()), attested.prf))),
         ];
-        Ok(response::credential(&credential.id, response, &extensions))
+        Ok(Answer { json: response::credential(&credential.id, response, &extensions), parts })
     }
 
     /// In lower case and Punycode.
@@ -167,7 +174,7 @@ impl Creation {
 /// Truncated as §6.4.1 allows.
 pub(super) fn name(entity: &Member, member: &'static str) -> Result<String, WebAuthnError> {
     let name = entity.required(member)?.text();
-    Ok(name[..name.floor_char_boundary(NAME_BYTES)].to_owned())
+    Ok(name[..name.floor_char_boundary(limits::SITE_NAME_BYTES)].to_owned())
 }
 
 fn algorithm(options: &Member) -> Result<Algorithm, WebAuthnError> {

@@ -8,8 +8,7 @@ use super::large_blob::{Access, Blob};
 use super::options::{self, Descriptors};
 use super::origin::Origin;
 use super::prf::{self, Prf};
-use super::response::{self, base64url};
-use crate::crypto::sha256;
+use super::response::{self, Answer, ClientData, ResponseParts, base64url};
 use crate::vault::Credential;
 use crate::webauthn::authenticator::{self, Request};
 use crate::webauthn::error::{Reason, WebAuthnError};
@@ -25,7 +24,7 @@ pub(crate) struct Assertion {
     allowed: Vec<Vec<u8>>,
     verification: Verification,
     timeout: Duration,
-    client_data: String,
+    client_data: ClientData,
     prf: Option<Prf>,
     blob: Option<Access>,
 }
@@ -43,7 +42,7 @@ impl Assertion {
         let rp_id = origin.rp_id(options.optional_text("rpId")?.as_deref())?;
         // Steps 8 and 9.
         let extensions = options.dictionary("extensions")?;
-        let prf = Prf::for_assertion(&extensions, &descriptors)?;
+        let prf = Prf::for_assertion(&extensions, origin, &descriptors)?;
         let blob = Access::parse(&extensions, &descriptors)?;
         // Steps 10 and 11.
         let client_data = response::client_data("webauthn.get", &challenge, origin);
@@ -63,7 +62,7 @@ impl Assertion {
         flags: Flags,
         counter: u32,
         blob: Blob,
-    ) -> Result<String, WebAuthnError> {
+    ) -> Result<Answer, WebAuthnError> {
         // An imported passkey may lack a user handle. Unless the site listed it, the site could not tell whose it is.
         let has_handle = !credential.user_handle.is_empty();
         let may_answer = if self.allowed.is_empty() { has_handle } else { self.allowed.contains(&credential.id) };
@@ -74,25 +73,32 @@ impl Assertion {
         let request = Request {
             rp_id: &self.rp_id,
             // Step 12.
-            client_data_hash: sha256(self.client_data.as_bytes()),
+            client_data_hash: self.client_data.hash,
             flags,
             prf_salts: self.prf.as_ref().and_then(|prf| prf.salts_for(&credential.id)),
         };
         // Step 20, to the authenticator and back.
         let asserted = authenticator::get_assertion(&request, credential, counter)?;
         let mut response = json!({
-            "clientDataJSON": base64url(self.client_data.as_bytes()),
+            "clientDataJSON": base64url(self.client_data.json.as_bytes()),
             "authenticatorData": base64url(&asserted.authenticator_data),
             "signature": base64url(&asserted.signature),
         });
         if has_handle {
             response["userHandle"] = base64url(&credential.user_handle);
         }
+        let parts = ResponseParts {
+            user_handle: credential.user_handle.clone(),
+            authenticator_data: asserted.authenticator_data,
+            signature: asserted.signature,
+            prf_outputs: response::prf_outputs(asserted.prf.as_ref()),
+            ..ResponseParts::default()
+        };
         let extensions = [
             ("largeBlob", self.blob.as_ref().map(|access| access.output(blob))),
             ("prf", self.prf.as_ref().map(|_| prf::output(None, asserted.prf))),
         ];
-        Ok(response::credential(&credential.id, response, &extensions))
+        Ok(Answer { json: response::credential(&credential.id, response, &extensions), parts })
     }
 
     /// In lower case and Punycode.

@@ -187,7 +187,7 @@ fn to_byte(value: &Value) -> Option<u8> {
     Some(number.rem_euclid(256.0) as u8)
 }
 
-fn from_base64(text: &str) -> Option<Vec<u8>> {
+pub(crate) fn from_base64(text: &str) -> Option<Vec<u8>> {
     static LENIENT: LazyLock<Option<Encoding>> = LazyLock::new(|| {
         let mut specification = BASE64URL_NOPAD.specification();
         specification.translate.from.push_str("+/");

@@ -1,5 +1,6 @@
 //! The client layer (§5): from an origin and a site's options to the JSON that the site gets back.
 
+mod app;
 mod create;
 mod get;
 mod idl;
@@ -10,11 +11,16 @@ mod prf;
 mod related;
 mod response;
 mod signal;
+mod system;
 
 pub(crate) use create::Creation;
 pub(crate) use get::Assertion;
+pub(crate) use idl::from_base64;
 pub(crate) use large_blob::Blob;
 pub use origin::Origin;
-pub(crate) use related::lists_origin;
+pub(super) use related::is_public;
+pub(crate) use response::Answer;
+pub use response::ResponseParts;
 pub(crate) use signal::Report;
 pub use signal::Signal;
+pub use system::{PrfSalts, SystemAccount, SystemRequest};

@@ -1,17 +1,30 @@
-//! The page that makes a request, and which RP IDs it may claim.
+//! The page or app that makes a request, and which RP IDs it may claim.
 
+use super::app::App;
+use super::related::lists_origin;
+use crate::crypto::Hash;
 use crate::webauthn::error::{Reason, WebAuthnError};
 use crate::webauthn::rp_id::RpId;
 use std::fmt;
 use url::{Host, Url};
 
-/// The origin of the page that makes a request. It must come from the browser or the user, never from the page.
+/// Who makes a request. It must come from the browser, the operating system or the user, never from the caller itself.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Origin {
-    own: url::Origin,
+    own: Caller,
     top: Option<url::Origin>,
     /// An RP ID whose site has listed this origin as related.
     related: Option<String>,
+    /// Of the client data that the browser or the system has built.
+    pub(super) client_data_hash: Option<Hash>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Caller {
+    Page(url::Origin),
+    App(App),
+    /// Someone whom the operating system has checked against the RP ID, and does not name.
+    System,
 }
 
 impl Origin {
@@ -24,7 +37,7 @@ impl Origin {
         }
         let url = Url::parse(address).map_err(|_| Reason::NotAnOrigin(address.into()))?;
         match url.origin() {
-            own @ url::Origin::Tuple(..) => Ok(Self { own, top: None, related: None }),
+            own @ url::Origin::Tuple(..) => Ok(Self::of(Caller::Page(own))),
             // "localhost:8080" parses, with "localhost" as its scheme.
             _ if url.path().starts_with(|c: char| c.is_ascii_digit()) => {
                 Err(Reason::NotAnOrigin(address.into()).into())
@@ -33,11 +46,42 @@ impl Origin {
         }
     }
 
+    /// An Android app, by its package name and its signing certificate in DER. It may use the passkeys of a site
+    /// whose Digital Asset Links list both.
+    pub fn android_app(package_name: &str, certificate: &[u8]) -> Result<Self, WebAuthnError> {
+        Ok(Self::of(Caller::App(App::new(package_name, certificate)?)))
+    }
+
+    /// For a trusted browser that has built the client data itself. Its hash is signed, and the response's
+    /// `clientDataJSON` is a placeholder for the browser to replace.
+    ///
+    /// An app is refused: the data behind its hash could name any origin.
+    pub fn with_client_data_hash(self, hash: &[u8]) -> Result<Self, WebAuthnError> {
+        if matches!(self.own, Caller::App(_)) {
+            return Err(Reason::HashFromApp.into());
+        }
+        Ok(Self { client_data_hash: Some(hash.try_into().map_err(|_| Reason::HashLength(hash.len()))?), ..self })
+    }
+
+    pub(super) fn system(client_data_hash: &[u8]) -> Result<Self, WebAuthnError> {
+        Self::of(Caller::System).with_client_data_hash(client_data_hash)
+    }
+
+    fn of(own: Caller) -> Self {
+        Self { own, top: None, related: None, client_data_hash: None }
+    }
+
+    /// For an Android app, its package name.
+    pub fn package_name(&self) -> Option<&str> {
+        if let Caller::App(app) = &self.own { Some(&app.package_name) } else { None }
+    }
+
     /// Marks this as a cross-origin frame in the top-level page `top`. Call it only if some ancestor's origin differs
     /// from the frame's; `top` itself need not, when a stranger's frame lies between the two.
     #[must_use]
     pub fn framed_by(self, top: Self) -> Self {
-        Self { top: Some(top.top.unwrap_or(top.own)), ..self }
+        let page = if let Caller::Page(page) = top.own { page } else { url::Origin::new_opaque() };
+        Self { top: Some(top.top.unwrap_or(page)), ..self }
     }
 
     /// For a cross-origin frame, the origin in the address bar. A prompt should show both.
@@ -45,17 +89,37 @@ impl Origin {
         self.top.as_ref().map(url::Origin::ascii_serialization)
     }
 
-    pub(crate) fn related_to(&self, rp_id: &str) -> Self {
-        Self { related: Some(rp_id.into()), ..self.clone() }
+    /// Asks a site whether this caller may use its passkeys. `fetch` takes an address, and the redirects to follow.
+    pub(crate) fn vouched_for_by(&self, rp_id: &str, fetch: impl Fn(&str, u32) -> Option<Vec<u8>>) -> Option<Self> {
+        let listed = match &self.own {
+            Caller::App(app) => app.is_linked_from(rp_id, |address| fetch(address, 0)),
+            _ => lists_origin(&fetch(&format!("https://{rp_id}/.well-known/webauthn"), 3)?, self),
+        };
+        listed.then(|| Self { related: Some(rp_id.into()), ..self.clone() })
     }
 
     /// Steps 7 and 8 of creation, 6 and 7 of sign-in. Fetching related origins is the caller's.
     pub(super) fn rp_id(&self, claimed: Option<&str>) -> Result<RpId, WebAuthnError> {
+        let named = || RpId::parse(claimed.ok_or(Reason::RpIdNeeded)?);
+        match &self.own {
+            Caller::Page(page) => self.rp_id_for(page, claimed),
+            Caller::System => named(),
+            Caller::App(app) => match named()? {
+                rp_id if self.related.as_deref() == Some(rp_id.as_str()) => Ok(rp_id),
+                rp_id => {
+                    Err(Reason::UnlinkedApp { app: app.package_name.as_str().into(), rp_id: rp_id.as_str().into() }
+                        .into())
+                }
+            },
+        }
+    }
+
+    fn rp_id_for(&self, page: &url::Origin, claimed: Option<&str>) -> Result<RpId, WebAuthnError> {
         // A browser offers WebAuthn only in a secure context, which takes a secure top-level page too.
-        if let Some(insecure) = [&self.own].into_iter().chain(&self.top).find(|origin| !is_secure(origin)) {
+        if let Some(insecure) = [page].into_iter().chain(&self.top).find(|origin| !is_secure(origin)) {
             return Err(Reason::Insecure(insecure.ascii_serialization().as_str().into()).into());
         }
-        let url::Origin::Tuple(_, host, _) = &self.own else { return Err(Reason::OpaqueOrigin.into()) };
+        let url::Origin::Tuple(_, host, _) = page else { return Err(Reason::OpaqueOrigin.into()) };
         let host = host.to_string();
         let domain = RpId::parse(&host).map_err(|_| Reason::NotADomain(host.as_str().into()))?;
         let Some(claimed) = claimed else { return Ok(domain) };
@@ -67,10 +131,15 @@ impl Origin {
     }
 }
 
-/// As in client data: scheme, host in Punycode, and the port unless it is the scheme's own.
+/// As in client data: for a page, scheme, host in Punycode, and the port unless it is the scheme's own. Empty where the
+/// system does not name the caller.
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.own.ascii_serialization())
+        match &self.own {
+            Caller::Page(page) => f.write_str(&page.ascii_serialization()),
+            Caller::App(app) => f.write_str(&app.origin()),
+            Caller::System => Ok(()),
+        }
     }
 }
 

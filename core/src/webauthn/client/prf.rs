@@ -2,6 +2,7 @@
 
 use super::idl::Member;
 use super::options::Descriptors;
+use super::origin::Origin;
 use super::response::base64url;
 use crate::crypto::{Hash, Secret, sha256};
 use crate::webauthn::authenticator::PrfPair;
@@ -18,16 +19,20 @@ pub(super) struct Prf {
 }
 
 impl Prf {
-    pub(super) fn for_creation(extensions: &Member) -> Result<Option<Self>, WebAuthnError> {
-        let Some(inputs) = extensions.optional("prf")? else { return Ok(None) };
+    pub(super) fn for_creation(extensions: &Member, origin: &Origin) -> Result<Option<Self>, WebAuthnError> {
+        let Some((inputs, salt)) = inputs(extensions, origin)? else { return Ok(None) };
         // Step 1.
         inputs.forbid("evalByCredential")?;
         // Step 2.
-        Self::new(&inputs, HashMap::new()).map(Some)
+        Self::new(&inputs, salt, HashMap::new()).map(Some)
     }
 
-    pub(super) fn for_assertion(extensions: &Member, allowed: &Descriptors) -> Result<Option<Self>, WebAuthnError> {
-        let Some(inputs) = extensions.optional("prf")? else { return Ok(None) };
+    pub(super) fn for_assertion(
+        extensions: &Member,
+        origin: &Origin,
+        allowed: &Descriptors,
+    ) -> Result<Option<Self>, WebAuthnError> {
+        let Some((inputs, salt)) = inputs(extensions, origin)? else { return Ok(None) };
         let entries = inputs.optional("evalByCredential")?.map_or(Ok(Vec::new()), |record| record.record())?;
         // Step 1.
         if !entries.is_empty() && !allowed.were_listed {
@@ -42,13 +47,20 @@ impl Prf {
             if !allowed.contains(&id) {
                 return Err(Reason::PrfKeyNotAllowed(key.into()).into());
             }
-            by_credential.insert(id, salts(&values)?);
+            by_credential.insert(id, salts(&values, salt)?);
         }
-        Self::new(&inputs, by_credential).map(Some)
+        Self::new(&inputs, salt, by_credential).map(Some)
     }
 
-    fn new(inputs: &Member, salts_by_credential: HashMap<Vec<u8>, PrfPair<Hash>>) -> Result<Self, WebAuthnError> {
-        Ok(Self { salts: inputs.optional("eval")?.as_ref().map(salts).transpose()?, salts_by_credential })
+    fn new(
+        inputs: &Member,
+        salt: Salting,
+        salts_by_credential: HashMap<Vec<u8>, PrfPair<Hash>>,
+    ) -> Result<Self, WebAuthnError> {
+        Ok(Self {
+            salts: inputs.optional("eval")?.map(|values| salts(&values, salt)).transpose()?,
+            salts_by_credential,
+        })
     }
 
     /// Whether the site wants outputs, and not only to know that it could have them.
@@ -62,9 +74,19 @@ impl Prf {
     }
 }
 
+type Salting = fn(Vec<u8>) -> Result<Hash, WebAuthnError>;
+
 /// The prefix keeps a site from reaching the outputs that the same secret gives to other users of `hmac-secret`.
-fn salts(values: &Member) -> Result<PrfPair<Hash>, WebAuthnError> {
-    let salt = |input: Member| input.bytes().map(|input| sha256(&[b"WebAuthn PRF\0", input.as_slice()].concat()));
+/// So only a browser or a system that builds the client data may say that it has done the hashing.
+fn inputs<'a>(extensions: &Member<'a>, origin: &Origin) -> Result<Option<(Member<'a>, Salting)>, WebAuthnError> {
+    let as_given: Salting = |salt| Ok(salt.as_slice().try_into().map_err(|_| Reason::HashLength(salt.len()))?);
+    let hashing: Salting = |input| Ok(sha256(&[b"WebAuthn PRF\0", input.as_slice()].concat()));
+    let hashed = extensions.optional("prfAlreadyHashed")?.filter(|_| origin.client_data_hash.is_some());
+    Ok(hashed.map(|inputs| (inputs, as_given)).or(extensions.optional("prf")?.map(|inputs| (inputs, hashing))))
+}
+
+fn salts(values: &Member, salting: Salting) -> Result<PrfPair<Hash>, WebAuthnError> {
+    let salt = |input: Member| salting(input.bytes()?);
     Ok(PrfPair { first: salt(values.required("first")?)?, second: values.optional("second")?.map(salt).transpose()? })
 }
 

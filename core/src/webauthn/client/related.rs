@@ -7,9 +7,8 @@ use url::Url;
 /// How many distinct names, such as "example" of example.co.uk, a list may have. As in browsers.
 const MOST_LABELS: usize = 5;
 
-pub(crate) fn lists_origin(document: &[u8], origin: &Origin) -> bool {
-    let document: Value =
-        serde_json::from_slice(document.strip_prefix(b"\xef\xbb\xbf").unwrap_or(document)).unwrap_or_default();
+pub(super) fn lists_origin(document: &[u8], origin: &Origin) -> bool {
+    let document = read(document);
     let listed: Option<Vec<_>> =
         document["origins"].as_array().and_then(|list| list.iter().map(Value::as_str).collect());
     let (wanted, mut labels) = (origin.to_string(), Vec::new());
@@ -28,4 +27,14 @@ pub(crate) fn lists_origin(document: &[u8], origin: &Origin) -> bool {
         }
     }
     false
+}
+
+/// A site's document. What is not JSON lists nobody.
+pub(super) fn read(document: &[u8]) -> Value {
+    serde_json::from_slice(document.strip_prefix(b"\xef\xbb\xbf").unwrap_or(document)).unwrap_or_default()
+}
+
+/// Whether a caller may have us fetch from this host. It may not from a local name or a public suffix.
+pub(in crate::webauthn) fn is_public(host: &str) -> bool {
+    psl::domain(host.as_bytes()).is_some_and(|domain| domain.suffix().is_known())
 }

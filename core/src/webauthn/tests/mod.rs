@@ -78,8 +78,8 @@ fn sign_in(credential: &Credential, changes: Value) -> Value {
     parsed(assertion(changes).unwrap().respond(credential, verified(), 0, Blob::default()))
 }
 
-fn parsed(response: Result<String, WebAuthnError>) -> Value {
-    serde_json::from_str(&response.unwrap()).unwrap()
+fn parsed(response: Result<super::Answer, WebAuthnError>) -> Value {
+    serde_json::from_str(&response.unwrap().json).unwrap()
 }
 
 fn offering(algorithms: &[i32]) -> Value {

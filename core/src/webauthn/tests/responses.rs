@@ -5,7 +5,7 @@ fn signed_part(response: &Value) -> Vec<u8> {
     [field(response, "authenticatorData"), sha256(&field(response, "clientDataJSON")).to_vec()].concat()
 }
 
-fn answer(changes: Value, credential: &Credential, flags: Flags) -> Result<String, WebAuthnError> {
+fn answer(changes: Value, credential: &Credential, flags: Flags) -> Result<crate::webauthn::Answer, WebAuthnError> {
     assertion(changes).unwrap().respond(credential, flags, 0, Blob::default())
 }
 

@@ -43,7 +43,7 @@ impl Offer {
 impl Drop for Offer {
     fn drop(&mut self) {
         if let Some(offer) = self.open.take().filter(|_| !*self.is_taken.get_mut()) {
-            std::thread::spawn(|| offer.decline());
+            std::thread::spawn(move || offer.decline());
         }
     }
 }

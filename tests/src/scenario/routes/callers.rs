@@ -20,8 +20,14 @@ fn target() -> Target {
 #[test]
 fn only_these_routes_take_no_credentials_and_only_these_no_signature() {
     let paths = |level| ROUTES.iter().filter(|route| route.1 == level).map(|route| route.0).collect::<Vec<_>>();
-    assert_eq!(paths(Anyone), [Hello::PATH, LoginFinish::PATH, HandBack::PATH, LookUpPairing::PATH]);
-    assert_eq!(paths(Read), [Pull::PATH, Wait::PATH, ReadMailbox::PATH, AwaitAdmission::PATH, ListFactors::PATH]);
+    assert_eq!(
+        paths(Anyone),
+        [Hello::PATH, LoginFinish::PATH, HandBack::PATH, LookUpPairing::PATH, ClaimShare::PATH, CollectShare::PATH]
+    );
+    assert_eq!(
+        paths(Read),
+        [Pull::PATH, Wait::PATH, ReadMailbox::PATH, AwaitAdmission::PATH, ListFactors::PATH, ReadClaim::PATH]
+    );
 }
 
 #[test]
@@ -159,6 +165,7 @@ fn refusal_for_another_account(path: &str) -> Option<Refusal> {
         Commit::PATH => Head(HeadFault::OtherAccount),
         JoinRequest::PATH | AwaitAdmission::PATH => NotPermitted,
         ReadMailbox::PATH | ClosePairing::PATH => PairingUnknown,
+        ClaimShare::PATH | ReadClaim::PATH | DeliverShare::PATH => ShareUnknown,
         TotpConfirm::PATH => WrongCode { tries_left: 99, wait: 0 },
         TotpRemove::PATH | RemoveAddress::PATH => NoSuchFactor,
         AddAddress::PATH => NoMail,

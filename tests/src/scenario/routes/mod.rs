@@ -33,6 +33,8 @@ impl Target {
         let invitation = SignUpLink::parse(&server.invite()).unwrap().invitation;
         let (draft, registration) = (member.draft().with_item(1, 40), registration_request(account, &typed));
         let (head, address) = (draft.head.previous, String::from("ada@example.com"));
+        let share = member.call(&OpenShare {}).unwrap();
+        member.call(&ClaimShare { code: share, claim: vec![1; 40] }).unwrap();
         let requests = vec![
             request(Hello {}),
             request(SignUpStart { invitation, registration: registration.clone() }),
@@ -62,6 +64,12 @@ impl Target {
             request(RemoveAddress { address }),
             request(RequestKit {}),
             request(CancelKitRequest {}),
+            request(OpenShare {}),
+            request(ClaimShare { code, claim: vec![1; 40] }),
+            request(ReadClaim { code: share, seconds: 0 }),
+            request(DeliverShare { code: share, parcel: Some(vec![2; 40]) }),
+            request(CollectShare { code: share, seconds: 0 }),
+            request(Deed::Exported),
         ];
         let covered: Vec<_> = requests.iter().map(|(path, access, _)| (*path, *access)).collect();
         assert_eq!(covered, ROUTES, "each route needs a request here");

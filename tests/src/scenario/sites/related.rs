@@ -84,7 +84,7 @@ fn fetched(answers: &[&str], trusted: bool) -> Option<Vec<u8>> {
             drop(std::io::copy(&mut stream, &mut std::io::sink()));
         }
     });
-    if trusted { Https::trusting(site.cert.der()) } else { Https::default() }.get_json(&url)
+    if trusted { Https::trusting(site.cert.der()) } else { Https::default() }.get_json(&url, 3)
 }
 
 #[test]

@@ -31,7 +31,7 @@ impl Story {
     }
 
     fn is_offered(&self, device: &Device) -> bool {
-        device.could_sign_in(&self.site.origin, r#"{"challenge": "AQID"}"#).unwrap()
+        !device.sign_in_choices(&self.site.origin, r#"{"challenge": "AQID"}"#).unwrap().is_empty()
     }
 }
 

@@ -1,30 +1,21 @@
-//! Making a passkey and signing in with one, with flags that report what happened.
+//! Signing in with a passkey, with flags that report what happened.
 
 use super::Client;
 use crate::error::{Error, Result};
 use crate::host::Prompt;
-use crate::protocol::{limits, text};
-use crate::vault::{Made, Membership, Passkey, PasskeyState, Record, Tag, Tx};
-use crate::webauthn::{Assertion, Backup, Blob, Creation, Flags, Origin, WebAuthnError};
+use crate::protocol::text;
+use crate::vault::{Membership, PasskeyInfo, PasskeyState, Record, Tag, Tx, drop_twins};
+use crate::webauthn::{Answer, Assertion, Backup, Blob, Flags, Origin, ResponseParts, WebAuthnError};
 use std::cmp::Reverse;
 use zeroize::Zeroizing;
-
-/// Where a new passkey may go.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum PasskeyKind {
-    /// To the server, encrypted, and to every member: BE is set.
-    #[default]
-    Synced,
-    /// Nowhere. It is lost with this device.
-    DeviceBound,
-}
 
 /// The answer to a site's request.
 #[non_exhaustive]
 pub struct Response {
     /// `RegistrationResponseJSON` or `AuthenticationResponseJSON`. It may hold PRF output, which is a secret.
     pub json: String,
+    /// The same, for a system that takes no JSON.
+    pub parts: ResponseParts,
     /// The passkey that answered.
     pub credential_id: Vec<u8>,
     /// The flags in it.
@@ -34,60 +25,12 @@ pub struct Response {
 }
 
 impl Client {
-    /// Answers `navigator.credentials.create`, whose options are given as JSON.
-    ///
-    /// The passkey is stored durably, then uploaded if that takes at most two seconds. An older one for the same site
-    /// and user goes to the trash as [`PasskeyState::Replaced`].
-    pub fn create_passkey(&self, origin: &Origin, options: &str, kind: PasskeyKind) -> Result<Response> {
-        let (request, store) =
-            (self.device.host.entitled(origin, |origin| Creation::parse(origin, options))?, &self.device.store);
-        store.read(|tx| tx.membership())?;
-        let (presence, _) = self.device.ask(&Prompt::to_create(origin, &request))?;
-        // Only after consent, so that a page cannot probe the vault.
-        if !store.read(|tx| named(tx, request.rp_id(), request.excluded()))?.is_empty() {
-            return Err(WebAuthnError::excluded().into());
-        }
-
-        let (credential, now, device_bound) =
-            (request.new_credential()?, self.device.host.now(), kind == PasskeyKind::DeviceBound);
-        let id = store.write(|tx| {
-            if tx.count_passkeys()? >= limits::PASSKEYS {
-                return Err(Error::TooManyPasskeys);
-            }
-            let identity = tx.membership()?.identity;
-            let device = identity.id();
-            for mut older in tx.passkeys_for_user(request.rp_id(), request.user_handle())?.records {
-                // A passkey that stays here is no replacement for one that the other devices rely on.
-                if older.passkey.state() == PasskeyState::Live && (older.device_bound || !device_bound) {
-                    older.edit(now, |passkey| passkey.set_state(device, PasskeyState::Replaced));
-                    tx.save_passkey(&older)?;
-                }
-            }
-            let mut passkey =
-                Passkey::new(credential.clone(), device, &Made { time: now, device_name: identity.name.clone() });
-            let names = [
-                (Tag::USER_NAME, request.user_name()),
-                (Tag::DISPLAY_NAME, request.display_name()),
-                (Tag::SITE_NAME, request.site_name()),
-            ];
-            names
-                .into_iter()
-                .filter(|(_, name)| !name.is_empty())
-                .for_each(|(tag, name)| passkey.set(tag, device, name.as_bytes()));
-            let record = Record::new(credential.item_id(identity.account), passkey, device_bound);
-            tx.save_passkey(&record).map(|()| record.id)
-        })?;
-
-        let upload_error = if device_bound { None } else { self.sync_briefly().err() };
-        let stored = store.read(|tx| Ok((tx.passkey(&id)?.ok_or(Error::StoreDamaged)?, tx.membership()?)))?;
-        let flags = Flags::new(presence, backup(&stored.0, &stored.1));
-        Ok(Response { json: request.respond(&credential, flags)?, credential_id: credential.id, flags, upload_error })
-    }
-
-    /// Whether a passkey here could answer these request options. The site must not be told without consent.
-    pub fn could_sign_in(&self, origin: &Origin, options: &str) -> Result<bool> {
+    /// The passkeys that could answer these request options, best first. The site must not be told without consent.
+    pub fn sign_in_choices(&self, origin: &Origin, options: &str) -> Result<Vec<PasskeyInfo>> {
         let request = self.device.host.entitled(origin, |origin| Assertion::parse(origin, options))?;
-        Ok(!self.device.store.read(|tx| candidates(tx, &request, None))?.is_empty())
+        self.device
+            .store
+            .read(|tx| candidates(tx, &request, None).and_then(|found| super::passkeys::describe(tx, &found)))
     }
 
     /// Answers `navigator.credentials.get`, with the passkey whose id is `only` if that is given. It never waits for
@@ -129,12 +72,22 @@ impl Client {
             Flags::new(presence, backup(&record, &membership)),
             Blob { stored: record.passkey.get(Tag::LARGE_BLOB), written },
         );
-        Ok(Response {
-            json: request.respond(credential, flags, 0, blob)?,
-            credential_id: credential.id.clone(),
-            flags,
-            upload_error: None,
-        })
+        let Answer { json, parts } = request.respond(credential, flags, self.count(&record), blob)?;
+        Ok(Response { json, parts, credential_id: credential.id.clone(), flags, upload_error: None })
+    }
+
+    /// The count stays on this device. If it cannot be stored, as on a full disk, the clock alone makes it rise.
+    fn count(&self, record: &Record) -> u32 {
+        let now = self.device.host.now();
+        let store_next = |tx: &mut Tx| {
+            let mut record = tx.passkey(&record.id)?.ok_or(Error::NoSuchPasskey)?;
+            record.last_counter = record.next_counter(now);
+            tx.save_passkey(&record).map(|()| record.last_counter)
+        };
+        match record.next_counter(now) {
+            0 => 0,
+            unstored => self.device.store.write(store_next).unwrap_or(unstored),
+        }
     }
 }
 
@@ -143,7 +96,7 @@ pub fn options_from_file(bytes: &[u8]) -> Result<Zeroizing<String>> {
     Ok(text::decode_file(bytes).ok_or_else(|| WebAuthnError::unreadable(bytes))?)
 }
 
-fn backup(record: &Record, membership: &Membership) -> Backup {
+pub(super) fn backup(record: &Record, membership: &Membership) -> Backup {
     match (record.device_bound, record.is_backed_up(membership)) {
         (true, _) => Backup::DeviceBound,
         (false, false) => Backup::Pending,
@@ -166,6 +119,7 @@ fn candidates(tx: &mut Tx, request: &Assertion, only: Option<&[u8]>) -> Result<V
             record.passkey.state() == PasskeyState::Live && (only.is_some() || !record.passkey.is_hidden())
         });
     }
+    drop_twins(&mut found);
     found.sort_by_cached_key(|record| {
         (record.passkey.state() != PasskeyState::Live, Reverse(record.passkey.made().time), record.id)
     });
@@ -173,7 +127,7 @@ fn candidates(tx: &mut Tx, request: &Assertion, only: Option<&[u8]>) -> Result<V
 }
 
 /// The site's passkeys among `ids`.
-fn named(tx: &mut Tx, rp_id: &str, ids: &[impl AsRef<[u8]>]) -> Result<Vec<Record>> {
+pub(super) fn named(tx: &mut Tx, rp_id: &str, ids: &[impl AsRef<[u8]>]) -> Result<Vec<Record>> {
     let mut found = tx.passkeys_with_ids(ids)?.or_damaged()?;
     found.retain(|record| {
         answers_by_id(record) && record.passkey.credential.as_ref().is_some_and(|held| held.rp_id == rp_id)

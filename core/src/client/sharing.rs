@@ -1,0 +1,221 @@
+//! Giving a copy of one passkey to another account, on this server or another.
+
+use super::Client;
+use super::import::Intake;
+use super::passkeys::describe;
+use crate::account::Need;
+use crate::crypto::{Password, ShareKey, UnwrappingKey};
+use crate::error::{Error, Result};
+use crate::exchange::Portable;
+use crate::fault::ServerFault;
+use crate::protocol::calls::{ClaimShare, CollectShare, Deed, DeliverShare, OpenShare, ReadClaim};
+use crate::protocol::{
+    AccountId, ItemId, PairingLink, Refusal, Time, decode, encode, limits, random_bytes, system_time, text,
+};
+use crate::sync::Snapshot;
+use crate::vault::{Party, PasskeyInfo, PasskeyState, Record, Tx, drop_twins};
+use std::time::{Duration, SystemTime};
+use zeroize::Zeroizing;
+
+/// An open offer of one passkey to whoever is given its link.
+pub struct ShareOffer {
+    client: Client,
+    link: PairingLink,
+    /// Enforced here too, so that a server cannot buy itself time to guess the code.
+    expires: Time,
+    id: ItemId,
+}
+
+/// Someone who holds the link and has asked for the passkey.
+pub struct Recipient {
+    party: Party,
+    wrapping_key: Vec<u8>,
+    claim: Vec<u8>,
+}
+
+/// A request for a shared passkey that is waiting for its sender to confirm.
+pub struct Receiving {
+    client: Client,
+    link: PairingLink,
+    key: UnwrappingKey,
+    claim: Vec<u8>,
+}
+
+/// A passkey that has been sent, and is not stored yet.
+pub struct Gift {
+    sender: Party,
+    passkey: Portable,
+}
+
+impl Client {
+    /// Offers a copy of a passkey, once and for ten minutes. A copy cannot be taken back, so say that first.
+    pub fn offer_share(&self, credential_id: &[u8], password: &Password) -> Result<ShareOffer> {
+        self.device.check_password(password)?;
+        let (id, server) = self.device.store.read(|tx| {
+            let mut found = tx.passkeys_with_ids(&[credential_id])?.or_damaged()?;
+            drop_twins(&mut found);
+            let live = found.into_iter().find(|record| record.passkey.state() == PasskeyState::Live);
+            Ok((shareable(live)?.id, tx.membership()?.identity.server.clone()))
+        })?;
+        let code = self
+            .device
+            .online(Need::Fresh, |syncer| syncer.sync().and_then(|()| syncer.session.call(&OpenShare {})))?;
+        let link = PairingLink { server, code, secret: Zeroizing::new(random_bytes()) };
+        Ok(ShareOffer {
+            client: self.clone(),
+            link,
+            expires: self.device.host.now() + limits::BINDING_CODE_LIFETIME,
+            id,
+        })
+    }
+
+    /// Asks for the passkey behind a link. That tells its sender this account's name and server, and uses the link up.
+    pub fn receive_share(&self, link: &str) -> Result<Receiving> {
+        let (link, key) = (PairingLink::parse_share(link)?, UnwrappingKey::generate());
+        let party = self.device.store.read(own_party)?;
+        let claim = ShareKey::new(&*link.secret).seal_claim(&encode(&(party, key.public_key())));
+        self.device
+            .host
+            .connect(&link.server, AccountId::NONE)?
+            .call(&ClaimShare { code: link.code, claim: claim.clone() })?;
+        Ok(Receiving { client: self.clone(), link, key, claim })
+    }
+}
+
+impl ShareOffer {
+    /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a code.
+    pub fn expose_link(&self) -> Zeroizing<String> {
+        self.link.expose_share()
+    }
+
+    /// When it stops working.
+    pub fn expires(&self) -> SystemTime {
+        system_time(self.expires)
+    }
+
+    /// Waits up to `timeout`, and at most 25 seconds, for someone to ask.
+    pub fn wait(&self, timeout: Duration) -> Result<Option<Recipient>> {
+        self.require_live()?;
+        let read = |seconds| ReadClaim { code: self.link.code, seconds };
+        let Some(claim) = self.client.device.online(Need::Any, |syncer| syncer.session.poll(timeout, read))? else {
+            return Ok(None);
+        };
+        let opened = self.key().open_claim(&claim).ok().and_then(|plain| decode::<(Party, Vec<u8>)>(&plain).ok());
+        let Some((party, wrapping_key)) = opened.filter(|(party, _)| is_fit_to_show(party)) else {
+            drop(self.decline());
+            return Err(ServerFault::SubstitutedShare.into());
+        };
+        Ok(Some(Recipient { party, wrapping_key, claim }))
+    }
+
+    /// Once the user has confirmed the name: sends the copy. It is recorded first, since no answer may come back.
+    pub fn send(&self, recipient: &Recipient) -> Result<()> {
+        self.require_live()?;
+        let (device, now) = (&self.client.device, self.client.device.host.now());
+        let parcel = device.store.write(|tx| {
+            let mut record = shareable(tx.passkey(&self.id)?)?;
+            // The label is the owner's own note.
+            let copy = Portable { label: String::new(), ..Portable::of(&record, now).ok_or(Error::NoSuchPasskey)? };
+            let plain = Zeroizing::new(encode(&(own_party(tx)?, copy)));
+            let parcel = self.key().seal_parcel(&recipient.claim, &recipient.wrapping_key, &plain);
+            let parcel = parcel.map_err(|_| ServerFault::SubstitutedShare)?;
+            note_share(tx, &mut record, &recipient.party, false, now).map(|()| parcel)
+        })?;
+        let delivery = DeliverShare { code: self.link.code, parcel: Some(parcel) };
+        device.online(Need::Any, |syncer| syncer.session.call(&delivery))?;
+        drop(self.client.sync_briefly());
+        Ok(())
+    }
+
+    /// Ends the offer, and tells someone who has asked.
+    pub fn decline(&self) -> Result<()> {
+        let refusal = DeliverShare { code: self.link.code, parcel: None };
+        self.client.device.online(Need::Any, |syncer| syncer.session.call(&refusal))
+    }
+
+    fn key(&self) -> ShareKey {
+        ShareKey::new(&*self.link.secret)
+    }
+
+    fn require_live(&self) -> Result<()> {
+        if self.client.device.host.now() < self.expires { Ok(()) } else { Err(Refusal::ShareExpired.into()) }
+    }
+}
+
+impl Recipient {
+    /// Their account, as they name it themselves. What shows who they are is that they were given the link.
+    pub fn account(&self) -> &Party {
+        &self.party
+    }
+}
+
+impl Receiving {
+    /// Waits up to `timeout`, and at most 25 seconds, for the sender to confirm.
+    pub fn wait(&self, timeout: Duration) -> Result<Option<Gift>> {
+        let connection = self.client.device.host.connect(&self.link.server, AccountId::NONE)?;
+        let Some(parcel) = connection.poll(timeout, |seconds| CollectShare { code: self.link.code, seconds })? else {
+            return Ok(None);
+        };
+        let opened = ShareKey::new(&*self.link.secret).open_parcel(&self.claim, &self.key, &parcel).ok();
+        let (sender, passkey): (Party, Portable) =
+            opened.and_then(|plain| decode(&plain).ok()).ok_or(ServerFault::SubstitutedShare)?;
+        let passkey =
+            passkey.checked().ok().filter(|passkey| passkey.credential.key.is_usable() && is_fit_to_show(&sender));
+        Ok(Some(Gift { sender, passkey: passkey.ok_or(ServerFault::SubstitutedShare)? }))
+    }
+
+    /// Once the user has confirmed: stores the passkey, and returns it as it is listed.
+    pub fn accept(&self, gift: &Gift) -> Result<PasskeyInfo> {
+        let (store, now) = (&self.client.device.store, self.client.device.host.now());
+        let id = store.write(|tx| {
+            let taken = Intake::new(tx, &gift.sender.account, now)?.take(tx, &gift.passkey, false)?;
+            let mut record = taken.map_err(Error::NotTaken)?.record;
+            note_share(tx, &mut record, &gift.sender, true, now)?;
+            tx.update_membership(|membership| membership.owe(Deed::Received)).map(|()| record.id)
+        })?;
+        drop(self.client.sync_briefly());
+        store
+            .read(|tx| tx.passkey(&id).and_then(|record| describe(tx, record.as_slice())))?
+            .pop()
+            .ok_or(Error::StoreDamaged)
+    }
+}
+
+impl Gift {
+    /// The sender's account, as they name it themselves.
+    pub fn sender(&self) -> &Party {
+        &self.sender
+    }
+
+    /// The passkey's site.
+    pub fn rp_id(&self) -> &str {
+        &self.passkey.credential.rp_id
+    }
+
+    /// The account at that site. It is the sender's text, so it must be shown as plain text.
+    pub fn user_name(&self) -> &str {
+        &self.passkey.user_name
+    }
+}
+
+fn shareable(record: Option<Record>) -> Result<Record> {
+    match record.filter(|record| record.passkey.state() == PasskeyState::Live) {
+        Some(record) if record.device_bound => Err(Error::DeviceBound),
+        record => record.ok_or(Error::NoSuchPasskey),
+    }
+}
+
+fn note_share(tx: &mut Tx, record: &mut Record, party: &Party, received: bool, now: Time) -> Result<()> {
+    let device = tx.membership()?.identity.id();
+    record.edit(now, |passkey| passkey.add_share(device, party, received, now));
+    if record.passkey.fits() { tx.save_passkey(record) } else { Err(Error::PasskeyTooLarge) }
+}
+
+fn own_party(tx: &mut Tx) -> Result<Party> {
+    let Snapshot { membership, roster } = Snapshot::take(tx)?;
+    Ok(Party { account: roster.name().into(), server: membership.identity.server.origin.clone() })
+}
+
+fn is_fit_to_show(party: &Party) -> bool {
+    text::is_name(&party.account) && text::is_line(&party.server, limits::TEXT_CHARS + 16)
+}

@@ -1,0 +1,38 @@
+//! An age file under a passphrase.
+
+use super::{Unopened, read_within_limit};
+use crate::protocol::limits;
+use age::armor::ArmoredReader;
+use age::{DecryptError, Decryptor, Encryptor, scrypt};
+use std::io::{self, Write};
+use zeroize::Zeroizing;
+
+/// The `age` tool's own: 256 MiB. The library would choose by this machine's speed.
+const WORK_FACTOR: u8 = 18;
+
+pub(crate) fn seal(
+    password: &str,
+    out: &mut dyn Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut recipient = scrypt::Recipient::new(password.into());
+    recipient.set_work_factor(WORK_FACTOR);
+    let encryptor = Encryptor::with_recipients([&recipient as _].into_iter()).map_err(io::Error::other)?;
+    let mut sealed = encryptor.wrap_output(out)?;
+    write(&mut sealed)?;
+    sealed.finish().map(drop)
+}
+
+pub(crate) fn open(password: &str, file: &[u8]) -> Result<Zeroizing<Vec<u8>>, Unopened> {
+    let fault = |error| match error {
+        DecryptError::DecryptionFailed | DecryptError::KeyDecryptionFailed => Unopened::WrongPassword,
+        DecryptError::ExcessiveWork { .. } => Unopened::TooCostly,
+        DecryptError::NoMatchingKeys | DecryptError::UnknownFormat => Unopened::Unsupported,
+        _ => Unopened::Damaged,
+    };
+    let mut identity = scrypt::Identity::new(password.into());
+    // Each step of scrypt's factor doubles a kibibyte.
+    identity.set_max_work_factor((limits::IMPORT_KDF_BYTES >> 10).ilog2() as u8);
+    let decryptor = Decryptor::new_buffered(ArmoredReader::new(file)).map_err(fault)?;
+    read_within_limit(decryptor.decrypt([&identity as _].into_iter()).map_err(fault)?, file.len())
+}

@@ -1,0 +1,18 @@
+//! An OpenPGP message under a passphrase, as Proton Pass writes.
+
+use super::{Unopened, check_argon2, read_within_limit};
+use pgp::composed::{Esk, Message};
+use pgp::types::StringToKey;
+use zeroize::Zeroizing;
+
+pub(crate) fn open(password: &str, file: &[u8]) -> Result<Zeroizing<Vec<u8>>, Unopened> {
+    let (message, _) = Message::from_reader(file).map_err(|_| Unopened::Damaged)?;
+    let Message::Encrypted { esk, .. } = &message else { return Err(Unopened::Unsupported) };
+    let [Esk::SymKeyEncryptedSessionKey(only)] = esk.as_slice() else { return Err(Unopened::Unsupported) };
+    if let Some(StringToKey::Argon2 { t, m_enc, .. }) = only.s2k() {
+        check_argon2(1024 << u32::from(*m_enc).min(50), (*t).into())?;
+    }
+    // The older kind of message has one check, at its end, for a wrong password and for damage alike.
+    let plain = message.decrypt_with_password(&password.into()).map_err(|_| Unopened::WrongPassword)?;
+    read_within_limit(plain.decompress().map_err(|_| Unopened::Damaged)?, file.len())
+}

@@ -1,0 +1,139 @@
+//! Bitwarden's JSON export, plain and password-protected.
+
+use super::json::{self, Object, text};
+use super::portable::name;
+use super::{Contents, ImportError, Portable, Reader, Reason};
+use crate::crypto::foreign::Unopened;
+use crate::crypto::foreign::bitwarden::{ExportKey, Kdf};
+use crate::error::Result;
+use crate::protocol::random_bytes;
+use data_encoding::{BASE64, BASE64URL_NOPAD};
+use serde_json::{Value, json};
+use std::borrow::Cow;
+use std::io::{self, Write};
+use uuid::Uuid;
+use zeroize::Zeroizing;
+
+/// Something known, encrypted. It tells a wrong password from damage.
+const VALIDATION: &str = "encKeyValidation_DO_NOT_EDIT";
+
+/// Borrowed from the file unless it has escapes: it may be most of 256 MiB.
+#[derive(serde::Deserialize)]
+struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
+
+pub(super) fn read_encrypted(reader: &mut Reader, envelope: &Object) -> Result<()> {
+    let salt: String = envelope.get("salt").ok_or(ImportError::TiedToAnAccount)?;
+    let number = |name| envelope.get::<u64>(name).ok_or(ImportError::DamagedFile);
+    let kdf = match number("kdfType")? {
+        0 => Kdf::Pbkdf2 { iterations: number("kdfIterations")? },
+        1 => Kdf::Argon2id {
+            passes: number("kdfIterations")?,
+            mib: number("kdfMemory")?,
+            lanes: number("kdfParallelism")?,
+        },
+        _ => return Err(ImportError::NewerFormat.into()),
+    };
+    kdf.check()?;
+    let sealed = |name| envelope.get::<Text>(name).ok_or(Unopened::Damaged);
+    reader.decrypt(|password| {
+        let key = ExportKey::derive(password, &salt, kdf)?;
+        key.open(&sealed(VALIDATION)?.0)?;
+        key.open(&sealed("data")?.0).map_err(|_| Unopened::Damaged)
+    })
+}
+
+pub(super) fn read(reader: &mut Reader, export: &Object) -> Result<()> {
+    reader.found.format = "Bitwarden";
+    reader.entries(
+        &export.list("items")?,
+        |item| text(&item["name"]),
+        |reader, item| {
+            let passkeys = json::list(&item["login"]["fido2Credentials"])?;
+            for entry in passkeys {
+                let read = if item["deletedDate"].is_null() { read_passkey(item, entry) } else { Err(Reason::InTrash) };
+                reader.add(&name(text(&entry["userName"]), text(&entry["rpId"]), text(&item["name"])), read);
+            }
+            Ok(passkeys.len())
+        },
+    )
+}
+
+fn read_passkey(item: &Value, entry: &Value) -> Result<Portable, Reason> {
+    let id = text(&entry["credentialId"]).trim();
+    let id = match id.strip_prefix("b64.") {
+        Some(base64) => json::bytes(&base64.into(), "credential id")?,
+        None => Uuid::try_parse(id).map_err(|_| Reason::Damaged("credential id"))?.as_bytes().into(),
+    };
+    let handle = json::bytes(&entry["userHandle"], "user handle")?;
+    Ok(Portable {
+        user_name: entry["userName"].as_str().unwrap_or(text(&item["login"]["username"])).into(),
+        display_name: text(&entry["userDisplayName"]).into(),
+        site_name: text(&entry["rpName"]).into(),
+        label: text(&item["name"]).into(),
+        created: json::time(&entry["creationDate"]),
+        counter: json::counter(&entry["counter"])?,
+        ..Portable::new(text(&entry["rpId"]), id, handle, json::pkcs8(&entry["keyValue"])?)?
+    })
+}
+
+pub(super) fn write(contents: &Contents, password: &str, out: &mut dyn Write) -> io::Result<()> {
+    let mut plain = Zeroizing::new(Vec::with_capacity(1024 * (contents.passkeys.len() + 1)));
+    contents.write_into(&json!({ "encrypted": false, "folders": [], "items": [] }), item, &mut *plain)?;
+    // Bitwarden's own defaults for Argon2id.
+    let (salt, passes, mib, lanes) = (BASE64.encode(&random_bytes::<16>()), 3, 64, 4);
+    let key = ExportKey::derive(password, &salt, Kdf::Argon2id { passes, mib, lanes }).map_err(io::Error::other)?;
+    let envelope = json!({
+        "encrypted": true,
+        "passwordProtected": true,
+        "salt": salt,
+        "kdfType": 1,
+        "kdfIterations": passes,
+        "kdfMemory": mib,
+        "kdfParallelism": lanes,
+        VALIDATION: key.seal(new_guid().into_bytes().into()).map_err(io::Error::other)?,
+        "data": key.seal(plain).map_err(io::Error::other)?,
+    });
+    Ok(serde_json::to_writer_pretty(out, &envelope)?)
+}
+
+fn item(passkey: &Portable) -> io::Result<Value> {
+    let (credential, base64url) = (&passkey.credential, |bytes: &[u8]| BASE64URL_NOPAD.encode(bytes));
+    let created = jiff::Timestamp::from_second(passkey.created.unwrap_or_default()).unwrap_or_default();
+    let id = Uuid::from_slice(&credential.id);
+    Ok(json!({
+        "id": new_guid(),
+        "organizationId": null,
+        "folderId": null,
+        "type": 1,
+        "reprompt": 0,
+        "name": passkey.title(),
+        "notes": null,
+        "favorite": false,
+        "login": {
+            "uris": [{ "match": null, "uri": format!("https://{}", credential.rp_id) }],
+            "username": passkey.user_name,
+            "password": null,
+            "totp": null,
+            "fido2Credentials": [{
+                "credentialId": id.map_or_else(|_| format!("b64.{}", base64url(&credential.id)), |id| id.to_string()),
+                "keyType": "public-key",
+                "keyAlgorithm": "ECDSA",
+                "keyCurve": "P-256",
+                "keyValue": base64url(&credential.key.expose_pkcs8().map_err(io::Error::other)?),
+                "rpId": credential.rp_id,
+                "userHandle": base64url(&credential.user_handle),
+                "userName": passkey.user_name,
+                "counter": passkey.counter.to_string(),
+                "rpName": passkey.site_name,
+                "userDisplayName": passkey.display_name,
+                "discoverable": "true",
+                "creationDate": format!("{created:.3}"),
+            }],
+        },
+        "collectionIds": null,
+    }))
+}
+
+fn new_guid() -> String {
+    uuid::Builder::from_random_bytes(random_bytes()).into_uuid().to_string()
+}

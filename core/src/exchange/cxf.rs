@@ -1,0 +1,136 @@
+//! The FIDO Alliance's Credential Exchange Format 1.0.
+
+use super::json::{self, Object, text};
+use super::portable::name;
+use super::{Contents, ImportError, Portable, Reader, Reason};
+use crate::error::Result;
+use crate::protocol::{limits, random_bytes};
+use data_encoding::BASE64URL_NOPAD;
+use flate2::Compression;
+use flate2::read::{DeflateDecoder, DeflateEncoder};
+use serde_json::{Value, json};
+use std::io::{self, Read, Write};
+
+pub(super) fn read(reader: &mut Reader, header: &Object) -> Result<()> {
+    if header.get::<Value>("version").and_then(|version| version["major"].as_u64()).is_some_and(|major| major > 1) {
+        return Err(ImportError::NewerFormat.into());
+    }
+    reader.found.format = "Credential Exchange";
+    header.list("accounts")?.iter().try_for_each(|account| read_account(reader, &Object::parse(account.get())?))
+}
+
+pub(super) fn read_account(reader: &mut Reader, account: &Object) -> Result<()> {
+    // 1Password's own export has accounts too.
+    if account.has("attrs") {
+        return Err(ImportError::OnePasswordHasNoPasskeys.into());
+    }
+    reader.found.format = "Credential Exchange";
+    reader.entries(
+        &account.list("items")?,
+        |item| text(&item["title"]),
+        |reader, item| {
+            // Without this, an entry of some other format would be counted as "not a passkey".
+            let credentials = item["credentials"].as_array().ok_or(Reason::Damaged("list of credentials"))?;
+            let passkeys = credentials.iter().filter(|credential| credential["type"] == "passkey");
+            for passkey in passkeys.clone() {
+                let read = read_passkey(reader, item, passkey);
+                reader.add(&name(user_name(passkey), text(&passkey["rpId"]), text(&item["title"])), read);
+            }
+            Ok(passkeys.count())
+        },
+    )
+}
+
+fn read_passkey(reader: &mut Reader, item: &Value, entry: &Value) -> Result<Portable, Reason> {
+    let (id, handle) =
+        (json::bytes(&entry["credentialId"], "credential id")?, json::bytes(&entry["userHandle"], "user handle")?);
+    let mut passkey = Portable {
+        user_name: user_name(entry).into(),
+        display_name: text(&entry["userDisplayName"]).into(),
+        label: text(&item["title"]).into(),
+        created: json::time(&item["creationAt"]),
+        ..Portable::new(text(&entry["rpId"]), id, handle, json::pkcs8(&entry["key"])?)?
+    };
+    let extensions = &entry["fido2Extensions"];
+    let (secrets, older, blob) = (&extensions["hmacCredentials"], &extensions["hmacSecret"], &extensions["largeBlob"]);
+    passkey.credential.prf = match secrets["algorithm"].as_str() {
+        None | Some("hmac-sha256") => json::prf(&secrets["credWithUV"], &secrets["credWithoutUV"]),
+        Some(_) => None,
+    }
+    .or_else(|| json::prf(older.get("secret").unwrap_or(&older["hmacSecret"]), &Value::Null));
+    if passkey.credential.prf.is_none() && !(secrets.is_null() && older.is_null()) {
+        reader.remark(&passkey, Reason::LosesPrf);
+    }
+    match inflate(blob) {
+        Some(blob) => passkey.large_blob = blob,
+        None if blob.is_null() => {}
+        None => reader.remark(&passkey, Reason::LosesLargeBlob),
+    }
+    Ok(passkey)
+}
+
+/// Drafts spelled it the second way.
+fn user_name(passkey: &Value) -> &str {
+    text(passkey.get("username").unwrap_or(&passkey["userName"]))
+}
+
+/// Gives nothing for a blob that would leave its passkey no room.
+fn inflate(blob: &Value) -> Option<Vec<u8>> {
+    let size = blob.get("uncompressedSize").unwrap_or(&blob["size"]).as_u64()?;
+    let (packed, mut plain) = (json::bytes(&blob["data"], "").ok()?, Vec::new());
+    DeflateDecoder::new(packed.as_slice()).take(limits::ITEM_BYTES as u64).read_to_end(&mut plain).ok()?;
+    (plain.len() as u64 == size).then_some(plain)
+}
+
+pub(super) fn write(contents: &Contents, out: &mut dyn Write) -> io::Result<()> {
+    let header = json!({
+        "version": { "major": 1, "minor": 0 },
+        // Passloom has no domain of its own.
+        "exporterRpId": "passloom.invalid",
+        "exporterDisplayName": "Passloom",
+        "timestamp": contents.now,
+        "accounts": [{
+            "id": base64url(contents.account_id),
+            "username": contents.account_name,
+            "email": "",
+            "collections": [],
+            "items": [],
+        }],
+    });
+    contents.write_into(&header, item, out)
+}
+
+fn item(passkey: &Portable) -> io::Result<Value> {
+    let (credential, mut extensions) = (&passkey.credential, json!({}));
+    if let Some(prf) = &credential.prf {
+        extensions["hmacCredentials"] = json!({
+            "algorithm": "hmac-sha256",
+            "credWithUV": base64url(prf.with_uv.expose()),
+            "credWithoutUV": base64url(prf.without_uv.expose()),
+        });
+    }
+    if !passkey.large_blob.is_empty() {
+        let mut packed = Vec::new();
+        DeflateEncoder::new(passkey.large_blob.as_slice(), Compression::default()).read_to_end(&mut packed)?;
+        extensions["largeBlob"] = json!({ "uncompressedSize": passkey.large_blob.len(), "data": base64url(&packed) });
+    }
+    Ok(json!({
+        "id": base64url(&random_bytes::<16>()),
+        "creationAt": passkey.created.unwrap_or_default().max(0),
+        "title": passkey.title(),
+        "credentials": [{
+            "type": "passkey",
+            "credentialId": base64url(&credential.id),
+            "rpId": credential.rp_id,
+            "username": passkey.user_name,
+            "userDisplayName": passkey.display_name,
+            "userHandle": base64url(&credential.user_handle),
+            "key": base64url(&credential.key.expose_pkcs8().map_err(io::Error::other)?),
+            "fido2Extensions": extensions,
+        }],
+    }))
+}
+
+fn base64url(bytes: &[u8]) -> String {
+    BASE64URL_NOPAD.encode(bytes)
+}

@@ -1,0 +1,92 @@
+//! Reading JSON exports: lists are split without being parsed, and each entry is then parsed alone.
+
+use super::{ImportError, Reason};
+use crate::crypto::{CredentialKey, PrfSecrets};
+use crate::protocol::Time;
+use crate::webauthn::from_base64;
+use serde::Deserialize;
+use serde_json::Value;
+use serde_json::value::RawValue;
+use std::collections::BTreeMap;
+use zeroize::Zeroizing;
+
+/// An object whose members are still text.
+pub(super) struct Object<'a>(BTreeMap<String, &'a RawValue>);
+
+impl<'a> Object<'a> {
+    pub(super) fn parse(text: &'a str) -> Result<Self, ImportError> {
+        serde_json::from_str(text).map(Self).map_err(|error| match error.classify() {
+            serde_json::error::Category::Syntax => ImportError::DamagedAt { line: error.line() },
+            _ => ImportError::DamagedFile,
+        })
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    /// Nothing if it is absent, null or of another type.
+    pub(super) fn get<T: Deserialize<'a>>(&self, name: &str) -> Option<T> {
+        serde_json::from_str(self.0.get(name)?.get()).ok()
+    }
+
+    /// An absent list is empty. Anything else in its place is damage, which must not pass for "no passkeys".
+    pub(super) fn list(&self, name: &str) -> Result<Vec<&'a RawValue>, ImportError> {
+        let list = self.0.get(name).map_or(Ok(None), |raw| serde_json::from_str::<Option<_>>(raw.get()));
+        Ok(list.map_err(|_| ImportError::DamagedFile)?.unwrap_or_default())
+    }
+
+    pub(super) fn members(&self) -> impl Iterator<Item = &'a RawValue> {
+        self.0.values().copied()
+    }
+}
+
+pub(super) fn list(value: &Value) -> Result<&[Value], Reason> {
+    match value {
+        Value::Null => Ok(&[]),
+        Value::Array(list) => Ok(list),
+        _ => Err(Reason::Damaged("list of passkeys")),
+    }
+}
+
+pub(super) fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_default()
+}
+
+/// From base64 in either alphabet, or from a list of numbers. What is absent is empty.
+pub(super) fn bytes(value: &Value, what: &'static str) -> Result<Vec<u8>, Reason> {
+    let bytes = match value {
+        Value::Null => Some(Vec::new()),
+        Value::String(text) => from_base64(text.trim()),
+        Value::Array(list) => list.iter().map(|byte| byte.as_u64()?.try_into().ok()).collect(),
+        _ => None,
+    };
+    bytes.ok_or(Reason::Damaged(what))
+}
+
+pub(super) fn pkcs8(value: &Value) -> Result<CredentialKey, Reason> {
+    CredentialKey::from_pkcs8(&Zeroizing::new(bytes(value, "private key")?)).map_err(|_| Reason::UnusableKey)
+}
+
+/// A format that has only one secret uses it with and without a verified user.
+pub(super) fn prf(with_uv: &Value, without_uv: &Value) -> Option<PrfSecrets> {
+    let read = |value| bytes(value, "").ok().filter(|bytes| !bytes.is_empty()).map(Zeroizing::new);
+    let with_uv = read(with_uv)?;
+    PrfSecrets::from_keys(&with_uv, read(without_uv).as_ref().unwrap_or(&with_uv))
+}
+
+/// A count that cannot be read is not taken for zero, which its site would refuse.
+pub(super) fn counter(value: &Value) -> Result<u32, Reason> {
+    let count = match value {
+        Value::Null => Some(0),
+        Value::String(text) if text.trim().is_empty() => Some(0),
+        Value::String(text) => text.trim().parse().ok(),
+        number => number.as_u64().and_then(|count| count.try_into().ok()),
+    };
+    count.ok_or(Reason::Damaged("count of sign-ins"))
+}
+
+/// From seconds since 1970, or from RFC 3339.
+pub(super) fn time(value: &Value) -> Option<Time> {
+    value.as_i64().or_else(|| Some(value.as_str()?.parse::<jiff::Timestamp>().ok()?.as_second()))
+}

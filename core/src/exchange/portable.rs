@@ -1,0 +1,115 @@
+//! A passkey between two vaults: what every format is read into and written from.
+
+use super::Reason;
+use crate::crypto::CredentialKey;
+use crate::protocol::{DeviceId, Time, limits, text};
+use crate::vault::{Credential, Made, Passkey, Record, Tag};
+use crate::webauthn::stored_rp_id;
+use borsh::{BorshDeserialize, BorshSerialize};
+
+#[derive(Clone, BorshSerialize, BorshDeserialize)]
+pub(crate) struct Portable {
+    pub(crate) credential: Credential,
+    pub(crate) user_name: String,
+    pub(crate) display_name: String,
+    pub(crate) site_name: String,
+    pub(crate) label: String,
+    pub(crate) created: Option<Time>,
+    /// The last value that its site may have seen. Zero if it does not count.
+    pub(crate) counter: u32,
+    pub(crate) large_blob: Vec<u8>,
+    /// BE as its site knows it, unless the format leaves that open.
+    pub(crate) backup_eligible: Option<bool>,
+}
+
+impl Portable {
+    pub(super) fn new(rp_id: &str, id: Vec<u8>, user_handle: Vec<u8>, key: CredentialKey) -> Result<Self, Reason> {
+        let blank = String::new;
+        Self {
+            credential: Credential { rp_id: rp_id.trim().into(), id, user_handle, key, prf: None },
+            user_name: blank(),
+            display_name: blank(),
+            site_name: blank(),
+            label: blank(),
+            created: None,
+            counter: 0,
+            large_blob: Vec::new(),
+            backup_eligible: Some(true),
+        }
+        .checked()
+    }
+
+    /// Holds what comes from outside to the rules for a passkey that is made here.
+    pub(crate) fn checked(mut self) -> Result<Self, Reason> {
+        self.credential.rp_id = stored_rp_id(&self.credential.rp_id).ok_or(Reason::Damaged("site"))?;
+        let has_id = (1..=limits::CREDENTIAL_ID_BYTES).contains(&self.credential.id.len());
+        if has_id { Ok(self) } else { Err(Reason::Damaged("credential id")) }
+    }
+
+    /// Gives nothing for a tombstone.
+    pub(crate) fn of(record: &Record, now: Time) -> Option<Self> {
+        let passkey = &record.passkey;
+        Some(Self {
+            credential: passkey.credential.clone()?,
+            user_name: passkey.text(Tag::USER_NAME),
+            display_name: passkey.text(Tag::DISPLAY_NAME),
+            site_name: passkey.text(Tag::SITE_NAME),
+            label: passkey.text(Tag::LABEL),
+            created: Some(passkey.made().time),
+            counter: record.next_counter(now),
+            large_blob: passkey.get(Tag::LARGE_BLOB).unwrap_or_default().into(),
+            backup_eligible: Some(!record.device_bound),
+        })
+    }
+
+    /// `source` stands where the name of the device that made it would.
+    pub(crate) fn to_passkey(&self, device: DeviceId, source: &str, now: Time) -> Passkey {
+        let made = Made {
+            time: self.created.filter(|time| (1..=now).contains(time)).unwrap_or(now),
+            device_name: source.into(),
+        };
+        let mut passkey = Passkey::new(self.credential.clone(), device, &made);
+        // Providers title an entry with its site unless the user has named it.
+        let repeats =
+            [&self.credential.rp_id, &self.site_name].iter().any(|name| name.eq_ignore_ascii_case(&self.label));
+        let label = if repeats { String::new() } else { one_line(&self.label) };
+        let names = [
+            (Tag::USER_NAME, &self.user_name),
+            (Tag::DISPLAY_NAME, &self.display_name),
+            (Tag::SITE_NAME, &self.site_name),
+        ];
+        let names =
+            names.map(|(tag, name)| (tag, name[..name.floor_char_boundary(limits::SITE_NAME_BYTES)].as_bytes()));
+        for (tag, value) in
+            names.into_iter().chain([(Tag::LABEL, label.as_bytes()), (Tag::LARGE_BLOB, &self.large_blob)])
+        {
+            if !value.is_empty() {
+                passkey.set(tag, device, value);
+            }
+        }
+        passkey.raise_counter(self.counter, now);
+        passkey
+    }
+
+    pub(crate) fn name(&self) -> String {
+        name(&self.user_name, &self.credential.rp_id, "")
+    }
+
+    /// What an entry is called in another provider.
+    pub(super) fn title(&self) -> &str {
+        if self.label.is_empty() { &self.credential.rp_id } else { &self.label }
+    }
+}
+
+/// The best name for an entry, from what could be read of it.
+pub(super) fn name(user_name: &str, site: &str, title: &str) -> String {
+    match (user_name, [site, title].into_iter().find(|name| !name.is_empty())) {
+        ("", None) => "an entry without a name".into(),
+        ("", Some(name)) | (name, None) => name.into(),
+        (user_name, Some(site)) => format!("{user_name} at {site}"),
+    }
+}
+
+pub(super) fn one_line(untrusted: &str) -> String {
+    text::printable(&untrusted.trim().chars().take(limits::TEXT_CHARS).collect::<String>())
+}

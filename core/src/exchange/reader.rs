@@ -1,0 +1,206 @@
+//! Telling a file's format from its content, opening what wraps it, and collecting what it holds.
+
+use super::json::Object;
+use super::{ImportError, Portable, Reason, Remark, bitwarden, cxf, keepass, proton};
+use crate::crypto::foreign;
+use crate::error::{Error, Result};
+use crate::host::Host;
+use crate::protocol::{limits, text};
+use serde_json::Value;
+use serde_json::value::RawValue;
+use std::io::Read;
+use zeroize::Zeroizing;
+
+/// As in a zip of a zip of an encrypted file.
+const MOST_LAYERS: u32 = 4;
+
+/// What opens an encrypted file.
+#[derive(Clone, Copy)]
+pub(crate) struct Keys<'a> {
+    pub(crate) password: Option<&'a str>,
+    pub(crate) key_file: Option<&'a [u8]>,
+}
+
+/// All that a file holds.
+#[derive(Default)]
+pub(crate) struct Found {
+    /// The format of the last export that was read.
+    pub(crate) format: &'static str,
+    pub(crate) passkeys: Vec<Portable>,
+    pub(crate) skipped: Vec<Remark>,
+    /// Of passkeys that arrive.
+    pub(crate) remarks: Vec<Remark>,
+    /// Entries that are not passkeys.
+    pub(crate) others: usize,
+    /// Some of it was not encrypted.
+    pub(crate) plain_text: bool,
+}
+
+pub(crate) struct Reader<'a> {
+    pub(super) keys: Keys<'a>,
+    pub(super) found: Found,
+    host: &'a Host,
+    /// How much may still be unpacked.
+    room: usize,
+    derivations: usize,
+    layers: u32,
+    decrypted: bool,
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn read(host: &'a Host, keys: Keys<'a>, source: impl FnOnce(&mut Self) -> Result<()>) -> Result<Found> {
+        let (found, room) = (Found::default(), limits::IMPORT_BYTES);
+        let mut reader = Self { keys, found, host, room, derivations: 0, layers: 0, decrypted: false };
+        source(&mut reader).map(|()| reader.found)
+    }
+
+    pub(crate) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        if bytes.len() > limits::IMPORT_BYTES || self.layers == MOST_LAYERS {
+            return Err(ImportError::FileTooLarge.into());
+        }
+        self.layers += 1;
+        let outcome = match bytes {
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => self.zip(bytes),
+            _ if bytes.starts_with(keepass::MAGIC) => keepass::read_database(self, bytes),
+            _ if bytes.starts_with(b"age-encryption.org/") => {
+                self.decrypt(|password| foreign::age::open(password, bytes))
+            }
+            // An OpenPGP message that begins with a password's packet, in the new framing or the old.
+            [0xc3 | 0x8c, _, 4..=6, ..] => self.decrypt(|password| foreign::pgp::open(password, bytes)),
+            _ => match str::from_utf8(bytes) {
+                Ok(utf8) if !bytes.iter().take(2).any(|byte| *byte == 0) => self.text(utf8),
+                // Keys and ids are ASCII, so a wrong guess at a legacy code page can spoil only a name.
+                _ => self.text(
+                    &text::decode_file(bytes)
+                        .unwrap_or_else(|| encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned().into()),
+                ),
+            },
+        };
+        self.layers -= 1;
+        outcome
+    }
+
+    fn text(&mut self, text: &str) -> Result<()> {
+        let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0' | '\x1a'));
+        let armoured = || Zeroizing::new(text.lines().flat_map(|line| [line.trim(), "\n"]).collect::<String>());
+        match text.lines().next() {
+            None => Err(ImportError::EmptyFile.into()),
+            Some(line) if line.starts_with('{') => self.json(text),
+            Some(line) if line.starts_with("-----BEGIN AGE") => {
+                self.decrypt(|password| foreign::age::open(password, armoured().as_bytes()))
+            }
+            Some(line) if line.starts_with("-----BEGIN PGP MESSAGE") => {
+                self.decrypt(|password| foreign::pgp::open(password, armoured().as_bytes()))
+            }
+            Some(line) if is_csv_header(line) => Err(ImportError::CsvHasNoPasskeys.into()),
+            Some(_) => Err(ImportError::UnknownFormat.into()),
+        }
+    }
+
+    fn json(&mut self, text: &str) -> Result<()> {
+        let document = Object::parse(text)?;
+        if document.get("encrypted") == Some(true) && !document.has("vaults") {
+            return bitwarden::read_encrypted(self, &document);
+        }
+        if document.has("vaults") {
+            proton::read(self, &document)
+        } else if document.has("accounts") {
+            cxf::read(self, &document)
+        } else if document.has("items")
+            && ["encrypted", "folders", "collections"].iter().all(|name| !document.has(name))
+            || document.has("items") && ["username", "userName", "email"].iter().any(|name| document.has(name))
+        {
+            cxf::read_account(self, &document)
+        } else if document.has("items") {
+            bitwarden::read(self, &document)
+        } else if document.has("relyingParty") || document.has("privateKey") && document.has("userHandle") {
+            keepass::read_passkey_file(self, text)
+        } else {
+            Err(ImportError::UnknownFormat.into())
+        }?;
+        self.found.plain_text |= !self.decrypted;
+        Ok(())
+    }
+
+    /// Reads what `open` makes of the password.
+    pub(super) fn decrypt(
+        &mut self,
+        open: impl FnOnce(&str) -> Result<Zeroizing<Vec<u8>>, foreign::Unopened>,
+    ) -> Result<()> {
+        let password = self.keys.password.ok_or(ImportError::FilePasswordNeeded)?;
+        self.count_derivation()?;
+        let plain = open(password)?;
+        let outer = std::mem::replace(&mut self.decrypted, true);
+        let outcome = self.bytes(&plain);
+        self.decrypted = outer;
+        outcome
+    }
+
+    /// Each is within its own limit, and an archive could hold thousands.
+    pub(super) fn count_derivation(&mut self) -> Result<()> {
+        self.derivations += 1;
+        if self.derivations > limits::IMPORT_DERIVATIONS {
+            return Err(ImportError::KeyDerivationTooCostly.into());
+        }
+        self.host.go_on()
+    }
+
+    /// Reads a file or a member of an archive, within what is left of the limit. Its stated size may be a lie.
+    pub(super) fn unpack(
+        &mut self,
+        source: impl Read,
+        size: u64,
+        fault: impl FnOnce(std::io::Error) -> Error,
+    ) -> Result<Zeroizing<Vec<u8>>> {
+        self.host.go_on()?;
+        let size = usize::try_from(size).ok().filter(|size| *size <= self.room).ok_or(ImportError::FileTooLarge)?;
+        let mut bytes = Zeroizing::new(Vec::with_capacity(size + 1));
+        source.take(self.room as u64 + 1).read_to_end(&mut bytes).map_err(fault)?;
+        self.room = self.room.checked_sub(bytes.len()).ok_or(ImportError::FileTooLarge)?;
+        Ok(bytes)
+    }
+
+    /// Hands each entry of a list to `read`, which says how many passkeys it held.
+    pub(super) fn entries(
+        &mut self,
+        entries: &[&RawValue],
+        title: impl Fn(&Value) -> &str,
+        read: impl Fn(&mut Self, &Value) -> Result<usize, Reason>,
+    ) -> Result<()> {
+        for (done, entry) in entries.iter().enumerate() {
+            self.step(done, entries.len())?;
+            let parsed =
+                (entry.get().len() <= limits::IMPORT_ENTRY_BYTES).then(|| serde_json::from_str(entry.get()).ok());
+            let entry = parsed.flatten().filter(Value::is_object).unwrap_or_default();
+            match if entry.is_null() { Err(Reason::Damaged("content")) } else { read(self, &entry) } {
+                Ok(passkeys) => self.found.others += usize::from(passkeys == 0),
+                Err(reason) if title(&entry).is_empty() => self.add(&format!("entry {}", done + 1), Err(reason)),
+                Err(reason) => self.add(title(&entry), Err(reason)),
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn step(&self, done: usize, total: usize) -> Result<()> {
+        if self.found.passkeys.len() + self.found.skipped.len() > limits::ITEMS as usize {
+            return Err(ImportError::FileTooLarge.into());
+        }
+        self.host.step("Reading", done, total)
+    }
+
+    pub(super) fn add(&mut self, name: &str, passkey: Result<Portable, Reason>) {
+        match passkey {
+            Ok(passkey) => self.found.passkeys.push(passkey),
+            Err(reason) => self.found.skipped.push(Remark::new(name, reason)),
+        }
+    }
+
+    pub(super) fn remark(&mut self, passkey: &Portable, reason: Reason) {
+        self.found.remarks.push(Remark::new(&passkey.name(), reason));
+    }
+}
+
+fn is_csv_header(line: &str) -> bool {
+    let line = line.chars().take(4096).collect::<String>().to_lowercase();
+    line.split([',', ';', '\t']).count() > 2 && ["password", "username", "url"].iter().any(|word| line.contains(word))
+}

@@ -1,0 +1,103 @@
+//! Which certificates are accepted: a pinned key, or else what the system trusts for the name.
+
+use crate::protocol::Pin;
+use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
+use rustls::client::verify_server_name;
+use rustls::crypto::{WebPkiSupportedAlgorithms, aws_lc_rs, verify_tls12_signature, verify_tls13_signature};
+use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
+use rustls::server::ParsedCertificate;
+use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme};
+use std::fmt;
+use std::sync::Arc;
+
+/// The system's judgement of TLS certificates.
+pub trait TrustStore: Send + Sync {
+    /// Whether `chain`, in DER and with the server's own certificate first, is valid now and leads to a trusted root.
+    /// The core itself checks that it names `host`.
+    fn trusts(&self, host: &str, chain: &[Vec<u8>]) -> bool;
+}
+
+pub(super) type Versions<'a> = &'a [&'static rustls::SupportedProtocolVersion];
+
+pub(super) fn tls_config(
+    pin: Option<Pin>,
+    versions: Versions,
+    trust: Option<Arc<dyn TrustStore>>,
+    root: Option<CertificateDer>,
+) -> Result<ClientConfig, rustls::Error> {
+    let provider = Arc::new(aws_lc_rs::default_provider());
+    let algorithms = provider.signature_verification_algorithms;
+    let builder = ClientConfig::builder_with_provider(provider).with_protocol_versions(versions)?;
+    let builder = match pin.map(Judge::Pin).or(trust.map(Judge::Host)) {
+        Some(judge) => builder.dangerous().with_custom_certificate_verifier(Arc::new(Verifier { judge, algorithms })),
+        None => {
+            let mut roots = RootCertStore::empty();
+            roots.add_parsable_certificates(
+                root.map_or_else(|| rustls_native_certs::load_native_certs().certs, |root| vec![root]),
+            );
+            builder.with_root_certificates(roots)
+        }
+    };
+    Ok(builder.with_no_client_auth())
+}
+
+enum Judge {
+    /// The key is the identity: the names and dates in a self-made certificate say nothing.
+    Pin(Pin),
+    Host(Arc<dyn TrustStore>),
+}
+
+struct Verifier {
+    judge: Judge,
+    algorithms: WebPkiSupportedAlgorithms,
+}
+
+impl fmt::Debug for Verifier {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Verifier")
+    }
+}
+
+impl ServerCertVerifier for Verifier {
+    fn verify_server_cert(
+        &self,
+        certificate: &CertificateDer,
+        intermediates: &[CertificateDer],
+        name: &ServerName,
+        _: &[u8],
+        _: UnixTime,
+    ) -> Result<ServerCertVerified, rustls::Error> {
+        let parsed = ParsedCertificate::try_from(certificate)?;
+        let accepted = match &self.judge {
+            Judge::Pin(pin) => Pin::of(&parsed.subject_public_key_info()) == *pin,
+            Judge::Host(store) => {
+                verify_server_name(&parsed, name)?;
+                let chain: Vec<_> = [certificate].into_iter().chain(intermediates).map(|der| der.to_vec()).collect();
+                store.trusts(&name.to_str(), &chain)
+            }
+        };
+        accepted.then(ServerCertVerified::assertion).ok_or(CertificateError::ApplicationVerificationFailure.into())
+    }
+
+    fn verify_tls13_signature(
+        &self,
+        message: &[u8],
+        certificate: &CertificateDer,
+        signature: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, rustls::Error> {
+        verify_tls13_signature(message, certificate, signature, &self.algorithms)
+    }
+
+    fn verify_tls12_signature(
+        &self,
+        message: &[u8],
+        certificate: &CertificateDer,
+        signature: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, rustls::Error> {
+        verify_tls12_signature(message, certificate, signature, &self.algorithms)
+    }
+
+    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
+        self.algorithms.supported_schemes()
+    }
+}

@@ -1,0 +1,141 @@
+//! Requests as Apple's AuthenticationServices hand them over: an RP ID and hashes, with the caller already checked.
+
+use crate::call::Job;
+use crate::error::{Problem, Result};
+use crate::host::Verification;
+use crate::requests::{Flags, PasskeyKind};
+use crate::vault::Vault;
+use crate::{all, mirror};
+use passloom_core as core;
+use passloom_core::{Client, Error};
+use std::sync::Arc;
+
+/// What a registration and a sign-in have in common. It must come from the system, since no origin is checked.
+#[derive(uniffi::Record)]
+pub struct SystemRequest {
+    /// The site.
+    pub rp_id: String,
+    /// 32 bytes.
+    pub client_data_hash: Vec<u8>,
+    /// What the site asks for.
+    pub verification: Verification,
+    /// The passkeys that are excluded from a registration, or allowed in a sign-in.
+    #[uniffi(default = [])]
+    pub credential_ids: Vec<Vec<u8>>,
+    /// If the site wants PRF outputs.
+    #[uniffi(default = [])]
+    pub prf_salts: Vec<PrfSalts>,
+}
+
+/// One or two salts of 32 bytes, already hashed with WebAuthn's prefix.
+#[derive(uniffi::Record)]
+pub struct PrfSalts {
+    /// The first.
+    pub first: Vec<u8>,
+    /// The second.
+    #[uniffi(default = None)]
+    pub second: Option<Vec<u8>>,
+    /// In a sign-in, the allowed passkey that they are for. Without it they are for any other.
+    #[uniffi(default = None)]
+    pub credential_id: Option<Vec<u8>>,
+}
+
+/// The account that a new passkey is for.
+#[derive(uniffi::Record)]
+pub struct SystemAccount {
+    /// The site's id for it.
+    pub user_handle: Vec<u8>,
+    /// Its name at the site.
+    pub user_name: String,
+    /// The person's name at the site.
+    #[uniffi(default = "")]
+    pub display_name: String,
+}
+
+mirror! {
+    /// The answer to a system's request. Every passkey made here supports PRF.
+    SystemResponse from response: core::Response {
+        /// The passkey that answered.
+        credential_id: Vec<u8>,
+        /// The site's id for the account.
+        user_handle: Vec<u8> = response.parts.user_handle,
+        /// With the flags.
+        authenticator_data: Vec<u8> = response.parts.authenticator_data,
+        /// Empty in a sign-in.
+        attestation_object: Vec<u8> = response.parts.attestation_object,
+        /// Empty in a registration.
+        signature: Vec<u8> = response.parts.signature,
+        /// One for each salt.
+        prf_outputs: Vec<Vec<u8>> = response.parts.prf_outputs,
+        /// The flags in it.
+        flags: Flags,
+        /// Why a new passkey is not backed up yet.
+        upload_problem: Option<Problem> = response.upload_error.map(Problem::from),
+    }
+}
+
+mirror! {
+    /// What the system needs in order to suggest a passkey.
+    Identity from info: core::PasskeyInfo {
+        /// Its site.
+        rp_id: String,
+        /// The account at the site.
+        user_name: String,
+        /// Its id.
+        credential_id: Vec<u8>,
+        /// The site's id for the account.
+        user_handle: Vec<u8>,
+    }
+}
+
+#[uniffi::export]
+impl Vault {
+    /// Asks the user, and makes a passkey. `algorithms` are COSE numbers, in the site's order.
+    #[uniffi::method(default(job = None))]
+    pub fn create_for_system(
+        &self,
+        request: SystemRequest,
+        account: SystemAccount,
+        algorithms: Vec<i32>,
+        kind: PasskeyKind,
+        job: Option<Arc<Job>>,
+    ) -> Result<SystemResponse> {
+        let mut owner = core::SystemAccount::default();
+        (owner.user_handle, owner.user_name) = (account.user_handle, account.user_name);
+        owner.display_name = account.display_name;
+        self.with(job, |client| {
+            let request = request.checked()?;
+            Ok(client
+                .create_passkey(request.origin(), &request.creation_options(&owner, &algorithms), kind.into())?
+                .into())
+        })
+    }
+
+    /// Asks the user, and signs in: with the passkey that they picked already, if its id is given.
+    #[uniffi::method(default(credential_id = None))]
+    pub fn sign_in_for_system(&self, request: SystemRequest, credential_id: Option<Vec<u8>>) -> Result<SystemResponse> {
+        self.with(None, |client| {
+            let request = request.checked()?;
+            Ok(client.sign_in(request.origin(), &request.request_options(), credential_id.as_deref())?.into())
+        })
+    }
+
+    /// The whole list for the system's suggestions. Replace it after each sync and each change.
+    pub fn identities(&self) -> Result<Vec<Identity>> {
+        self.with(None, Client::suggestions).map(all)
+    }
+}
+
+impl SystemRequest {
+    fn checked(self) -> Result<core::SystemRequest, Error> {
+        let mut request = core::SystemRequest::new(&self.rp_id, &self.client_data_hash)?;
+        (request.verification, request.credential_ids) = (self.verification.into(), self.credential_ids);
+        for PrfSalts { first, second, credential_id } in self.prf_salts {
+            match credential_id {
+                Some(id) => request.prf_salts_by_credential.push((id, (first, second))),
+                None => request.prf_salts = Some((first, second)),
+            }
+        }
+        Ok(request)
+    }
+}

@@ -1,0 +1,171 @@
+//! Adding, listing and removing devices.
+
+use crate::account::read_kit;
+use crate::call::Job;
+use crate::error::Result;
+use crate::passkeys::Passkey;
+use crate::vault::{Held, Vault, secret};
+use crate::{all, mirror};
+use passloom_core as core;
+use passloom_core::{Client, Error};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, SystemTime};
+
+/// The core bounds each wait, and a code's ten minutes bound them all.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(25);
+
+mirror! {
+    /// A member of the account.
+    Device from device: core::DeviceInfo {
+        /// Its id.
+        id: String,
+        /// Its name, which need not be unique.
+        name: String,
+        /// When it joined.
+        added: SystemTime,
+        /// The name of the device that admitted it, if one did.
+        added_by: Option<String>,
+        /// Whether it is the one that is asking.
+        is_this_device: bool,
+    }
+}
+
+/// A member's invitation to one new device.
+#[derive(uniffi::Object)]
+pub struct Pairing(Held<(core::PairingOffer, OnceLock<core::Newcomer>)>);
+
+/// A removal that has been worked out and not yet made.
+#[derive(uniffi::Object)]
+pub struct Removal {
+    vault: Arc<Vault>,
+    plan: core::RemovalPlan,
+}
+
+mirror! {
+    /// What to show before a device is removed.
+    RemovalDetails from plan: core::RemovalPlan {
+        /// The device to remove.
+        device: Device,
+        /// The members that it admitted. If it was stolen, these may be the thief's.
+        added_by_it: Vec<Device> = all(plan.added_by_it),
+        /// It made the current kit. Unless the user holds that kit, they must replace it.
+        made_the_kit: bool,
+        /// It is the last device, so removing it takes the kit.
+        needs_kit: bool,
+    }
+}
+
+#[uniffi::export]
+impl Vault {
+    /// Starts pairing on a member. It works once, for ten minutes.
+    #[uniffi::method(default(job = None))]
+    pub fn offer_pairing(self: Arc<Self>, password: String, job: Option<Arc<Job>>) -> Result<Pairing> {
+        let offer = self.with(job, |client| client.offer_pairing(&secret(password)))?;
+        Ok(Pairing(self.hold((offer, OnceLock::new()))))
+    }
+
+    /// Joins the account behind a pairing link. It waits until a member has confirmed, syncs, and leaves the vault
+    /// unlocked.
+    ///
+    /// If the folder `exists`, its passkeys go into that account, so ask the user first. `old_password` opens it where
+    /// its password is not the account's.
+    #[uniffi::method(default(old_password = None, job = None))]
+    pub fn join(
+        &self,
+        link: String,
+        device_name: String,
+        password: String,
+        old_password: Option<String>,
+        job: Option<Arc<Job>>,
+    ) -> Result {
+        let (link, password, old) = (zeroize::Zeroizing::new(link), secret(password), old_password.map(secret));
+        self.open(job, || {
+            let client = Client::set_up(&self.home, self.host.clone(), old.as_ref().unwrap_or(&password))?;
+            let joining = client.join(&link, &device_name, &password)?;
+            while !joining.wait(PATIENCE)? {}
+            Ok(client)
+        })
+    }
+
+    /// The members as of the last sync.
+    pub fn devices(&self) -> Result<Vec<Device>> {
+        self.with(None, Client::devices).map(all)
+    }
+
+    /// Works out what removing a device involves, and changes nothing.
+    #[uniffi::method(default(job = None))]
+    pub fn plan_removal(self: Arc<Self>, device_id: String, job: Option<Arc<Job>>) -> Result<Removal> {
+        Ok(Removal { plan: self.with(job, |client| client.plan_removal(&device_id))?, vault: self })
+    }
+}
+
+#[uniffi::export]
+impl Pairing {
+    /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a code.
+    pub fn link(&self) -> Result<String> {
+        self.0.with(None, |(offer, _)| Ok(offer.expose_link().to_string()))
+    }
+
+    /// When it stops working.
+    pub fn expires(&self) -> Result<SystemTime> {
+        self.0.with(None, |(offer, _)| Ok(offer.expires()))
+    }
+
+    /// Waits until a device has asked and proved the password. Returns the name that it gave itself.
+    #[uniffi::method(default(job = None))]
+    pub fn await_device(&self, job: Option<Arc<Job>>) -> Result<String> {
+        self.0.with(job, |(offer, asked)| Ok(await_some(asked, |patience| offer.wait(patience))?.name().into()))
+    }
+
+    /// Once the user has confirmed that name: admits the device, and returns its id.
+    #[uniffi::method(default(job = None))]
+    pub fn admit(&self, job: Option<Arc<Job>>) -> Result<String> {
+        self.0.with(job, |(offer, asked)| offer.admit(asked.get().ok_or(Error::Declined)?))
+    }
+
+    /// Ends the pairing, and tells a device that has asked.
+    pub fn decline(&self) -> Result {
+        self.0.with(None, |(offer, _)| offer.decline())
+    }
+}
+
+#[uniffi::export]
+impl Removal {
+    /// What to show.
+    pub fn details(&self) -> RemovalDetails {
+        self.plan.clone().into()
+    }
+
+    /// Removes the device, and those in `also` that it admitted. Returns the passkeys that they could have read.
+    /// After the code `roster_changed`, plan again.
+    #[uniffi::method(default(also = [], kit = None, job = None))]
+    pub fn remove(
+        &self,
+        password: String,
+        also: Vec<String>,
+        kit: Option<String>,
+        job: Option<Arc<Job>>,
+    ) -> Result<Vec<Passkey>> {
+        let exposed = self.vault.with(job, |client| {
+            let (also, kit) = (chosen(&self.plan.added_by_it, &also)?, kit.map(read_kit).transpose()?);
+            client.remove(&self.plan, &also, &secret(password), kit.as_ref())
+        });
+        exposed.map(all)
+    }
+}
+
+/// Waits for the other side of a mailbox. The first answer stands, so that what is confirmed is what was shown.
+pub(crate) fn await_some<T>(
+    answer: &OnceLock<T>,
+    wait: impl Fn(Duration) -> Result<Option<T>, Error>,
+) -> Result<&T, Error> {
+    loop {
+        if let Some(arrived) = wait(PATIENCE)? {
+            return Ok(answer.get_or_init(|| arrived));
+        }
+    }
+}
+
+pub(crate) fn chosen(offered: &[core::DeviceInfo], ids: &[String]) -> Result<Vec<core::DeviceInfo>, Error> {
+    ids.iter().map(|id| offered.iter().find(|device| device.id == *id).cloned().ok_or(Error::NoSuchDevice)).collect()
+}

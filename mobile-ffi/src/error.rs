@@ -1,0 +1,109 @@
+//! The one mapping from the core's errors to the few kinds that an app tells apart.
+
+use passloom_core::{Error, ErrorKind};
+
+pub type Result<T = (), E = PassloomError> = std::result::Result<T, E>;
+
+/// Why a call failed. `text` is for the user and says what to do next. `code` is a stable name for the exact reason.
+///
+/// Later versions add codes, and never a kind.
+#[derive(Debug, thiserror::Error, uniffi::Error)]
+pub enum PassloomError {
+    /// The vault must be unlocked first.
+    #[error("{text}")]
+    Locked { code: String, text: String },
+    /// A wrong password or code, a lock-out, a user who declined, or a device that is not a member.
+    #[error("{text}")]
+    Refused { code: String, text: String },
+    /// The server cannot be reached, or cannot serve just now.
+    #[error("{text}")]
+    Unreachable { code: String, text: String },
+    /// The server's data failed verification. Nothing of it was applied.
+    #[error("{text}")]
+    Verification { code: String, text: String },
+    /// A rule of the server or the organisation forbids it.
+    #[error("{text}")]
+    Policy { code: String, text: String },
+    /// Something that was passed in cannot be used.
+    #[error("{text}")]
+    BadInput { code: String, text: String },
+    /// A site's request was refused. `code` is the name of the DOMException, and all that the site may be told.
+    #[error("{text}")]
+    WebAuthn { code: String, text: String },
+    /// The call's job was cancelled.
+    #[error("{text}")]
+    Cancelled { code: String, text: String },
+    /// One of the app's callbacks refused, threw, or gave an answer that cannot be used.
+    #[error("{text}")]
+    Host { code: String, text: String },
+    /// Anything else, such as a full disk.
+    #[error("{text}")]
+    Other { code: String, text: String },
+}
+
+impl From<Error> for PassloomError {
+    fn from(error: Error) -> Self {
+        let (code, text) = (error.code().into(), error.to_string());
+        match (&error, error.kind()) {
+            (Error::WebAuthn(_), _) => Self::WebAuthn { code, text },
+            (Error::Cancelled, _) => Self::Cancelled { code, text },
+            (Error::KeyStore(_), _) => Self::Host { code, text },
+            (_, ErrorKind::Refused) => Self::Refused { code, text },
+            (_, ErrorKind::Unreachable) => Self::Unreachable { code, text },
+            (_, ErrorKind::Verification) => Self::Verification { code, text },
+            (_, ErrorKind::Policy) => Self::Policy { code, text },
+            (_, ErrorKind::BadInput) => Self::BadInput { code, text },
+            _ => Self::Other { code, text },
+        }
+    }
+}
+
+impl From<passloom_core::WebAuthnError> for PassloomError {
+    fn from(error: passloom_core::WebAuthnError) -> Self {
+        Error::from(error).into()
+    }
+}
+
+impl From<passloom_core::KitError> for PassloomError {
+    fn from(error: passloom_core::KitError) -> Self {
+        Error::from(error).into()
+    }
+}
+
+impl PassloomError {
+    pub(crate) fn locked() -> Self {
+        Self::Locked { code: "locked".into(), text: "Passloom is locked. Unlock it and try again.".into() }
+    }
+
+    pub(crate) fn internal() -> Self {
+        let text = "Passloom hit a fault of its own. Try again, and report it if it comes back.".into();
+        Self::Other { code: "internal".into(), text }
+    }
+}
+
+crate::mirror! {
+    /// Something that went wrong without failing the call.
+    Problem from error: Error {
+        /// As in an error.
+        code: String = error.code().into(),
+        /// As in an error.
+        text: String = error.to_string(),
+    }
+}
+
+/// What a callback throws on purpose.
+#[derive(Debug, thiserror::Error, uniffi::Error)]
+pub enum HostError {
+    /// It cannot or will not. The reason is shown to the user, so it must hold no secret.
+    #[error("{reason}")]
+    Refused { reason: String },
+    /// Stands for any other exception, whose text is dropped because it could hold a secret.
+    #[error("the app's own code failed")]
+    Unexpected,
+}
+
+impl From<uniffi::UnexpectedUniFFICallbackError> for HostError {
+    fn from(_: uniffi::UnexpectedUniFFICallbackError) -> Self {
+        Self::Unexpected
+    }
+}

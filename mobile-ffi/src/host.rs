@@ -1,0 +1,216 @@
+//! What the app supplies, and how the core is given it. Each callback runs on the thread that made the call.
+
+use crate::all;
+use crate::call::{self, answered};
+use crate::error::{HostError, Result};
+use crate::passkeys::Passkey;
+use crate::vault::secret;
+use passloom_core as core;
+use passloom_core::{KeyStoreError, Purpose};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// The person at the device.
+#[uniffi::export(with_foreign)]
+pub trait User: Send + Sync {
+    /// Shows the prompt and waits for the answer. The UP and UV flags report exactly what this returns.
+    fn ask(&self, prompt: Prompt) -> Result<Reply, HostError>;
+}
+
+/// A question for the user. Its names come from sites, so show them as plain text.
+#[derive(uniffi::Record)]
+pub struct Prompt {
+    /// What they are asked to allow.
+    pub purpose: PromptPurpose,
+    /// The site whose passkey it is. Empty for a login.
+    pub rp_id: String,
+    /// The page's origin or the app's package name. Empty where the system does not say.
+    pub caller: String,
+    /// For a new passkey, the account at the site.
+    pub user_name: String,
+    /// For a sign-in, the passkeys that could answer, best first. There may be none.
+    pub choices: Vec<Passkey>,
+    /// Whether to check who they are, beyond their consent.
+    pub verification: Verification,
+    /// A later answer counts as a refusal.
+    pub timeout: Duration,
+}
+
+/// What a prompt is for.
+#[derive(uniffi::Enum)]
+pub enum PromptPurpose {
+    /// Making a passkey.
+    Create,
+    /// Signing in to a site.
+    SignIn,
+    /// Logging in to the sync server again.
+    LogIn,
+}
+
+/// How much a request needs the user to be verified.
+#[derive(Clone, Copy, uniffi::Enum)]
+pub enum Verification {
+    /// Consent alone is refused.
+    Required,
+    /// Check if it is convenient.
+    Preferred,
+    /// Consent is enough.
+    Discouraged,
+}
+
+/// The user's answer. `choice` is the place of one of a sign-in's choices, and otherwise 0.
+#[derive(uniffi::Enum)]
+pub enum Reply {
+    /// They said no, or did not answer.
+    Declined,
+    /// They agreed, and nobody checked who they are.
+    Consented { choice: u32 },
+    /// They agreed, and the app checked a biometric or the device's PIN for this very request.
+    Verified { choice: u32 },
+    /// They agreed and typed their Passloom password, which is then checked.
+    Password { password: String, choice: u32 },
+}
+
+/// Holds the key that proves possession of this device, as in Secure Enclave or Android Keystore.
+#[uniffi::export(with_foreign)]
+pub trait DeviceKeyStore: Send + Sync {
+    /// Makes a new P-256 key. It signs at each login and upload, so it should not prompt.
+    fn generate(&self) -> Result<DeviceKey, HostError>;
+
+    /// Signs `message` by ECDSA with SHA-256. The signature is DER, or `r` and `s` in 64 bytes.
+    fn sign(&self, handle: Vec<u8>, message: Vec<u8>) -> Result<Vec<u8>, HostError>;
+}
+
+/// The public side of a device key.
+#[derive(uniffi::Record)]
+pub struct DeviceKey {
+    /// Whatever finds the key again, such as its alias. It is stored encrypted.
+    pub handle: Vec<u8>,
+    /// A SEC 1 point (Apple's `x963Representation`), or a DER SubjectPublicKeyInfo (Android's `encoded`).
+    pub public_key: Vec<u8>,
+}
+
+/// A key in the system's key store that opens the vault in place of the password.
+#[uniffi::export(with_foreign)]
+pub trait UnlockKey: Send + Sync {
+    /// Encrypts `secret`. The result is stored in the clear.
+    fn wrap(&self, secret: Vec<u8>) -> Result<Vec<u8>, HostError>;
+
+    /// Gives that secret back. The key must work only after a biometric or the device's PIN.
+    fn unwrap(&self, wrapped: Vec<u8>) -> Result<Vec<u8>, HostError>;
+}
+
+/// The system's judgement of TLS certificates, which Android and iOS do not keep in files.
+#[uniffi::export(with_foreign)]
+pub trait TrustStore: Send + Sync {
+    /// Whether `chain`, in DER and with the server's own certificate first, is valid now and leads to a trusted root.
+    fn trusts(&self, host: String, chain: Vec<Vec<u8>>) -> Result<bool, HostError>;
+}
+
+/// Takes a new recovery kit.
+#[uniffi::export(with_foreign)]
+pub trait KitKeeper: Send + Sync {
+    /// Must return only once the user has saved or printed the page. The kit takes effect afterwards.
+    fn keep(&self, kit: String) -> Result<(), HostError>;
+}
+
+pub(crate) fn saving_with(keeper: &Arc<dyn KitKeeper>) -> impl FnMut(&core::Kit) -> Result<(), core::Error> {
+    |kit| answered("save the recovery kit", keeper.keep(kit.expose_text().to_string())).ok_or(core::Error::Declined)
+}
+
+/// One of the app's objects, as the core's trait of the same purpose.
+pub(crate) struct Supplied<T: ?Sized>(pub(crate) Arc<T>);
+
+impl core::User for Supplied<dyn User> {
+    fn ask(&self, prompt: &core::Prompt) -> core::Reply {
+        let (reply, choice) = match Prompt::of(prompt).and_then(|prompt| answered("ask you", self.0.ask(prompt))) {
+            None | Some(Reply::Declined) => return core::Reply::decline(),
+            Some(Reply::Consented { choice }) => (core::Reply::consent(), choice),
+            Some(Reply::Verified { choice }) => (core::Reply::verified_by_host(), choice),
+            Some(Reply::Password { password, choice }) => (core::Reply::password(secret(password)), choice),
+        };
+        reply.choosing(choice as usize)
+    }
+
+    fn progress(&self, progress: core::Progress) {
+        call::report(progress);
+    }
+
+    fn has_cancelled(&self) -> bool {
+        call::is_cancelled()
+    }
+}
+
+impl Prompt {
+    fn of(prompt: &core::Prompt) -> Option<Self> {
+        let verification = match prompt.verification {
+            core::Verification::Discouraged => Verification::Discouraged,
+            core::Verification::Preferred => Verification::Preferred,
+            _ => Verification::Required,
+        };
+        let about = |purpose, origin: Option<&core::Origin>, rp_id: &str| Self {
+            purpose,
+            rp_id: rp_id.into(),
+            caller: origin
+                .map(|own| own.package_name().map_or_else(|| own.to_string(), Into::into))
+                .unwrap_or_default(),
+            user_name: String::new(),
+            choices: Vec::new(),
+            verification,
+            timeout: prompt.timeout,
+        };
+        match &prompt.purpose {
+            Purpose::Create { origin, rp_id, user_name, .. } => {
+                Some(Self { user_name: user_name.clone(), ..about(PromptPurpose::Create, Some(origin), rp_id) })
+            }
+            Purpose::SignIn { origin, rp_id, choices, .. } => {
+                Some(Self { choices: all(choices.clone()), ..about(PromptPurpose::SignIn, Some(origin), rp_id) })
+            }
+            Purpose::LogIn => Some(about(PromptPurpose::LogIn, None, "")),
+            _ => None,
+        }
+    }
+}
+
+impl From<Verification> for core::Verification {
+    fn from(verification: Verification) -> Self {
+        match verification {
+            Verification::Required => Self::Required,
+            Verification::Preferred => Self::Preferred,
+            Verification::Discouraged => Self::Discouraged,
+        }
+    }
+}
+
+impl From<HostError> for KeyStoreError {
+    fn from(error: HostError) -> Self {
+        Self::new(error.to_string())
+    }
+}
+
+impl core::KeyStore for Supplied<dyn DeviceKeyStore> {
+    fn generate(&self) -> Result<core::KeyStoreKey, KeyStoreError> {
+        let DeviceKey { handle, public_key } = self.0.generate()?;
+        Ok(core::KeyStoreKey::new(handle, public_key))
+    }
+
+    fn sign(&self, handle: &[u8], message: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
+        Ok(self.0.sign(handle.into(), message.into())?)
+    }
+}
+
+impl core::UnlockKey for Supplied<dyn UnlockKey> {
+    fn wrap(&self, secret: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
+        Ok(self.0.wrap(secret.into())?)
+    }
+
+    fn unwrap(&self, wrapped: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
+        Ok(self.0.unwrap(wrapped.into())?)
+    }
+}
+
+impl core::TrustStore for Supplied<dyn TrustStore> {
+    fn trusts(&self, host: &str, chain: &[Vec<u8>]) -> bool {
+        answered("check the server's certificate", self.0.trusts(host.into(), chain.into())) == Some(true)
+    }
+}

@@ -1,0 +1,119 @@
+//! The recovery kit: using, checking and replacing it.
+
+use crate::account::read_kit;
+use crate::all;
+use crate::call::{Job, call};
+use crate::devices::{Device, chosen};
+use crate::error::Result;
+use crate::host::{KitKeeper, saving_with};
+use crate::vault::{Held, Vault, guard, secret};
+use passloom_core as core;
+use passloom_core::{Client, Kit, KitReplacement};
+use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
+
+/// What is proved along with the kit.
+#[derive(uniffi::Enum)]
+pub enum SecondFactor {
+    /// The account's password.
+    Password,
+    /// This folder is a member of the account.
+    ThisDevice,
+    /// The six digits of the authenticator app.
+    Totp { code: String },
+    /// A code from the server's operator.
+    IssuedCode { code: String },
+}
+
+/// A recovery whose two factors are proved, and which has changed nothing yet.
+#[derive(uniffi::Object)]
+pub struct Recovery(Held<Mutex<core::Recovery>>);
+
+#[uniffi::export]
+impl Vault {
+    /// Starts a recovery from the kit's text. With any factor but the password, `password` becomes the new one.
+    #[uniffi::method(default(job = None))]
+    pub fn recover(
+        self: Arc<Self>,
+        kit: String,
+        factor: SecondFactor,
+        password: String,
+        job: Option<Arc<Job>>,
+    ) -> Result<Recovery> {
+        let new_password = &secret(password);
+        let factor = match &factor {
+            SecondFactor::Password => core::SecondFactor::Password(new_password),
+            SecondFactor::ThisDevice => core::SecondFactor::ThisDevice { new_password },
+            SecondFactor::Totp { code } => core::SecondFactor::Totp { code, new_password },
+            SecondFactor::IssuedCode { code } => core::SecondFactor::IssuedCode { code, new_password },
+        };
+        let recovery = call(job, || Ok(Client::recover(&self.home, self.host.clone(), &read_kit(kit)?, factor)?))?;
+        Ok(Recovery(self.hold(Mutex::new(recovery))))
+    }
+
+    /// Fails unless `kit` is the account's current one. It is not used up.
+    pub fn check_kit(&self, kit: String) -> Result {
+        self.with(None, |client| client.check_kit(&read_kit(kit)?))
+    }
+
+    /// Replaces the kit: at once with the old one, and otherwise after 72 hours of notices. Returns the time at which
+    /// to call again, if those are still running.
+    #[uniffi::method(default(job = None))]
+    pub fn replace_kit(
+        &self,
+        password: String,
+        old_kit: Option<String>,
+        keeper: Arc<dyn KitKeeper>,
+        job: Option<Arc<Job>>,
+    ) -> Result<Option<SystemTime>> {
+        let outcome = self.with(job, |client| {
+            client.replace_kit(&secret(password), old_kit.map(read_kit).transpose()?.as_ref(), saving_with(&keeper))
+        })?;
+        Ok(if let KitReplacement::WaitUntil(time) = outcome { Some(time) } else { None })
+    }
+
+    /// Cancels any device's request to replace a lost kit, and returns whether there was one.
+    pub fn cancel_kit_request(&self) -> Result<bool> {
+        self.with(None, Client::cancel_kit_request)
+    }
+}
+
+#[uniffi::export]
+impl Recovery {
+    /// The other members, among which the user picks those that are lost.
+    pub fn other_devices(&self) -> Result<Vec<Device>> {
+        self.0.with(None, |recovery| Ok(all(guard(recovery).other_devices())))
+    }
+
+    /// Set, in words, if the server's vault is older than it should be. Finishing then takes `accept_rollback`.
+    pub fn rollback(&self) -> Result<Option<String>> {
+        self.0.with(None, |recovery| Ok(guard(recovery).rollback().map(|fault| fault.to_string())))
+    }
+
+    /// Admits this device, removes the `lost` ones, replaces the kit, syncs, and leaves the vault unlocked.
+    #[uniffi::method(default(lost = [], accept_rollback = false, job = None))]
+    pub fn finish(
+        &self,
+        device_name: String,
+        keeper: Arc<dyn KitKeeper>,
+        lost: Vec<String>,
+        accept_rollback: bool,
+        job: Option<Arc<Job>>,
+    ) -> Result {
+        let client = self.0.with(job, |recovery| {
+            let mut recovery = guard(recovery);
+            if accept_rollback {
+                recovery.accept_rollback();
+            }
+            let lost = if recovery.is_already_done() { Vec::new() } else { chosen(&recovery.other_devices(), &lost)? };
+            recovery.finish(&device_name, &lost, saving_with(&keeper))
+        })?;
+        self.0.vault.open(None, || Ok(client))
+    }
+}
+
+/// Turns the three lines that were typed from a printed kit into its text, or says which has a typo.
+#[uniffi::export]
+pub fn kit_from_lines(server_address: String, account_code: String, recovery_code: String) -> Result<String> {
+    call(None, || Ok(Kit::from_lines(&server_address, &account_code, &recovery_code)?.expose_text().to_string()))
+}
