@@ -1,0 +1,48 @@
+"""Listing, searching, editing and the trash."""
+
+from hosts import fails
+
+
+def test_passkeys_are_listed_and_found_by_each_word(phone):
+    ada, _ = phone.create("ada"), phone.create("zoë <b>")
+    phone.vault.rename(ada.credential_id, "Bücher 📚")
+    assert phone.users() == ["ada", "zoë <b>"]
+    assert phone.users(search="LOCALHOST zoë") == ["zoë <b>"]
+    assert phone.users(search="localhost nobody") == []
+    [found] = phone.vault.passkeys("bücher")
+    assert (found.credential_id, found.user_handle, found.label) == (ada.credential_id, b"ada", "Bücher 📚")
+    assert (found.rp_id, found.site_name, found.created_on) == ("localhost", "Shop", "phone")
+
+
+def test_a_deleted_passkey_stops_answering_everywhere_until_it_is_restored(phone, tablet):
+    made = phone.create().credential_id
+    phone.vault.delete(made)
+    phone.vault.sync()
+    tablet.vault.sync()
+    [trashed] = tablet.vault.passkeys(trash=True)
+    assert trashed.in_trash and trashed.expires > trashed.created and tablet.users() == []
+    with fails("WebAuthn", "NotAllowedError"):
+        tablet.sign_in(made)
+    tablet.vault.restore(made)
+    assert tablet.sign_in().credential_id == made
+
+
+def test_only_a_passkey_in_the_trash_can_be_purged(phone):
+    made = phone.create().credential_id
+    with fails("BadInput", "not_in_trash"):
+        phone.vault.purge(made)
+    phone.vault.delete(made)
+    phone.vault.purge(made)
+    assert phone.users() == phone.users(trash=True) == []
+    with fails("BadInput", "no_such_passkey"):
+        phone.vault.restore(made)
+
+
+def test_an_edit_without_the_server_is_kept_and_says_why_it_was_not_uploaded(phone, server):
+    made = phone.create().credential_id
+    with fails("BadInput", "bad_label"):
+        phone.vault.rename(made, "two\nlines")
+    with server.stopped():
+        assert phone.vault.rename(made, "Work").code == "unreachable"
+        assert [(passkey.label, passkey.pending) for passkey in phone.vault.passkeys()] == [("Work", True)]
+    assert phone.vault.sync().pushed == 1
