@@ -4,6 +4,7 @@ use crate::account::{KitError, WeakPassword};
 use crate::crypto::KeyStoreError;
 use crate::exchange::{ImportError, Reason};
 use crate::fault::ServerFault;
+use crate::protocol::organisation::PolicyFault;
 use crate::protocol::{HeadFault, LinkError, Refusal, RosterFault, format_time, text::printable};
 use crate::webauthn::WebAuthnError;
 use std::io;
@@ -122,6 +123,29 @@ pub enum Error {
     #[error("This device still belongs to its account. Remove it from the account before erasing it.")]
     StillAMember,
 
+    #[error("An administrator of your organisation has had this device erase its passkeys. Ask them what to do next.")]
+    Erased,
+    #[error(
+        "This folder holds another account, whose passkeys must stay apart from the organisation's. Use a new one."
+    )]
+    KeptApart,
+    #[error("This device has not asked for a certificate. Request one first, with the organisation's link.")]
+    NoRequest,
+    #[error(
+        "A serial number must be 1 to 64 plain letters, digits, spaces or dashes. Copy it from the device's label."
+    )]
+    BadSerial,
+    #[error("This is not a certificate request from Passloom, or it is damaged. Ask for it again.")]
+    BadRequest,
+    #[error("This vault holds no administrator's key. Make one, and have the policy name it.")]
+    NoAdministratorKey,
+    #[error("That organisation is on another server than this account. Use an account on its own server.")]
+    OtherServer,
+    #[error("An administrator's key never leaves its vault. Each administrator makes their own.")]
+    AdministratorKey,
+    #[error("The policy cannot be used, and nothing was published. Line {line}: {problem}.")]
+    BadPolicyFile { line: usize, problem: String },
+
     #[error(
         "This device's store is damaged. Repair the sync to fetch what the server has. If that fails too, keep this \
          folder, and join or recover into a new one."
@@ -178,7 +202,10 @@ impl Error {
             WeakPassword(_) | WeakPin | WebAuthn(_) | BadLink(_) | BadKit(_) | CodeTypo | BadName | BadLabel
             | NoSuchPasskey | NoSuchDevice | NotInTrash | TooManyPasskeys | PasskeyTooLarge => ErrorKind::BadInput,
             BadImport(_) | NotTaken(_) | FileExists | DeviceBound => ErrorKind::BadInput,
-            KitNeeded => ErrorKind::Refused,
+            KeptApart | NoRequest | BadSerial | BadRequest | OtherServer | AdministratorKey | BadPolicyFile { .. } => {
+                ErrorKind::BadInput
+            }
+            Erased | NoAdministratorKey | KitNeeded => ErrorKind::Refused,
             NotSetUp
             | Cancelled
             | SetUpUnfinished
@@ -213,6 +240,11 @@ impl Error {
         if fault == RosterFault::UnknownEntry { Self::UpdateRequired } else { ServerFault::Roster(fault).into() }
     }
 
+    /// A fault in a policy that the server sent.
+    pub(crate) fn in_policy(fault: PolicyFault) -> Self {
+        if fault == PolicyFault::UnknownFormat { Self::UpdateRequired } else { ServerFault::Policy(fault).into() }
+    }
+
     /// A fault in a head that the server sent.
     pub(crate) fn in_head(fault: HeadFault) -> Self {
         if fault == HeadFault::UnknownVersion { Self::UpdateRequired } else { ServerFault::Head(fault).into() }
@@ -225,7 +257,10 @@ fn refusal_kind(refusal: Refusal) -> ErrorKind {
         Internal | Busy => ErrorKind::Unreachable,
         BadReceipt | RosterDiffers => ErrorKind::Verification,
         PasswordChangeRequired | KitOnHold { .. } | KitNotRequested | NoMail | TooManyMails => ErrorKind::Policy,
-        TooLarge | VaultFull | BadAddress | TooManyAddresses | Roster(RosterFault::TooManyDevices) => {
+        Forbidden(_) | PolicyExpired | Unmanaged(_) | NotManaged | NetworkNotAllowed | Policy(_) | NoOrganisation => {
+            ErrorKind::Policy
+        }
+        TooLarge | VaultFull | NoSuchDevice | BadAddress | TooManyAddresses | Roster(RosterFault::TooManyDevices) => {
             ErrorKind::BadInput
         }
         Malformed | UnsupportedVersion | HeadMoved | Commit(_) | Head(_) | Roster(_) => ErrorKind::Other,

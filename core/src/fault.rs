@@ -1,5 +1,6 @@
 //! The ways in which a server can be caught lying, or having lost data. A device cannot tell the two apart.
 
+use crate::protocol::organisation::PolicyFault;
 use crate::protocol::{HeadFault, RosterFault};
 use borsh::{BorshDeserialize, BorshSerialize};
 
@@ -55,6 +56,9 @@ pub enum ServerFault {
     EndlessAnswer,
     #[error("what it passed on does not come from the other holder of the sharing code")]
     SubstitutedShare,
+    #[error("{0}")]
+    #[strum(serialize = "bad_policy")]
+    Policy(PolicyFault),
 }
 
 impl ServerFault {
@@ -76,6 +80,7 @@ impl ServerFault {
             UnvouchedRoster
                 | SubstitutedDevice
                 | SubstitutedShare
+                | Policy(_)
                 | WrongCertificate
                 | MalformedAnswer
                 | OversizedAnswer
@@ -87,6 +92,7 @@ impl ServerFault {
         match self {
             Self::UnvouchedRoster | Self::SubstitutedDevice => "Nothing was added. Tell the server's operator.",
             Self::SubstitutedShare => "Nothing was shared. Tell the server's operator.",
+            Self::Policy(_) => "Your passkeys still work. Tell your organisation's administrators.",
             Self::WrongCertificate => {
                 "Your passkeys still work. Try another network; if the server was lost, move to a new account."
             }

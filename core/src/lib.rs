@@ -65,6 +65,7 @@ pub use {
     exchange::{ExportFormat, ImportError, Reason, Remark},
     fault::ServerFault,
     host::{Host, Progress, Prompt, Purpose, Reply, User},
+    protocol::organisation::{Act, CertificateFault, PolicyFault, RecoveryRoute},
     protocol::{Clock, CommitFault, HeadFault, LinkError, Refusal, RosterFault},
     sync::TrustStore,
     vault::{Party, PasskeyInfo, PasskeyState, Share},

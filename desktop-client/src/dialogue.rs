@@ -16,6 +16,8 @@ pub(crate) struct Question {
     pub(crate) origin: String,
     /// If that page is in a frame, the one in the address bar.
     pub(crate) top_origin: Option<String>,
+    /// The home that answers, where a browser has several, each with its own password.
+    pub(crate) vault: Option<String>,
     /// What must be typed. Nothing if the password was just typed for this request. The password does for a PIN.
     pub(crate) needs: Option<Factor>,
     /// What was wrong with the last answer.
@@ -80,7 +82,7 @@ impl Question {
             _ => return None,
         };
         let (top_origin, origin) = (origin.top_origin(), origin.to_string());
-        Some(Self { task, rp_id: rp_id.clone(), origin, top_origin, needs: None, problem: None, deadline })
+        Some(Self { task, rp_id: rp_id.clone(), origin, top_origin, vault: None, needs: None, problem: None, deadline })
     }
 }
 

@@ -1,7 +1,7 @@
 //! The one mapping from what went wrong to an exit code, a stable name and the command that helps.
 
 use crate::output::{Output, note};
-use passloom_core::{Error, ErrorKind, ImportError, KitError, LinkError, Refusal, printable};
+use passloom_core::{CertificateFault, Error, ErrorKind, ImportError, KitError, LinkError, Refusal, printable};
 use serde_json::json;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -22,6 +22,8 @@ pub(crate) enum Failure {
     NotAPassword(PathBuf),
     #[error("Several accounts have a passkey for this site. Choose one with --credential:\n{0}")]
     Ambiguous(String),
+    #[error("This account belongs to no organisation. To enrol a device, run `passloom org request` in a new --home.")]
+    Personal,
     #[error("The check found {0}. The lines marked “problem” say what to do.")]
     Unhealthy(String),
     #[error("Cannot use the terminal, standard input or standard output: {0}. Check where they lead.")]
@@ -85,6 +87,7 @@ impl Failure {
             Self::Agent(_) => "agent",
             Self::Relayed(report) => &report.code,
             Self::Window(_) => "window",
+            Self::Personal => "no_organisation",
             Self::Unhealthy(_) => "unhealthy",
             Self::Stream(_) => "stream",
         }
@@ -103,7 +106,7 @@ impl Failure {
             Self::Usage(_) | Self::CannotAsk(_) => 2,
             Self::Unreadable { .. } | Self::NotAPassword(_) | Self::Ambiguous(_) | Self::Declined => 7,
             Self::Relayed(report) => report.exit,
-            Self::Unhealthy(_) | Self::Stream(_) | Self::Agent(_) | Self::Window(_) => 1,
+            Self::Personal | Self::Unhealthy(_) | Self::Stream(_) | Self::Agent(_) | Self::Window(_) => 1,
         }
     }
 }
@@ -142,6 +145,13 @@ pub(crate) fn advised(error: &Error) -> String {
             "Put it in a file, and name that with --file-password-file."
         }
         Error::BadImport(ImportError::WrongDatabaseKey) => "Name a key file with --key-file.",
+        Error::BadLink(LinkError::IsOrganisationLink) | Error::NoRequest => "Run `passloom org request`.",
+        Error::Refused(Refusal::Unmanaged(CertificateFault::Missing)) => {
+            "On the new device, run `passloom org request` and then `passloom org certificate`."
+        }
+        Error::KeptApart | Error::Refused(Refusal::NotManaged) => "Name one with --home.",
+        Error::NoAdministratorKey => "Run `passloom org key`.",
+        Error::Refused(Refusal::NoSuchDevice) => "Run `passloom org devices`.",
         Error::BadKit(KitError::FileExists) => "Nothing was changed on the server.",
         Error::Refused(Refusal::PasswordChangeRequired) => "Run `passloom password change`.",
         Error::Refused(Refusal::KitOnHold { .. }) => "To cancel, run `passloom kit cancel`.",

@@ -48,7 +48,7 @@ fn check(stage: &mut Stage, input: &[u8]) -> bool {
     let Some((first, body)) = input.split_first() else { return false };
     let (path, access) = ROUTES[usize::from(first & !WHOLE) % ROUTES.len()];
     let request = if first & WHOLE == 0 { envelope(auth(stage, access, path, body), body) } else { body.into() };
-    let answer = stage.line.fabric.handle(path, &request);
+    let answer = stage.line.fabric.handle([127, 0, 0, 1].into(), path, &request);
     assert!(answer.status == 200 || decode::<Refusal>(&answer.body).unwrap() != Refusal::Internal, "{path}");
     answer.status == 200
 }
@@ -67,7 +67,7 @@ fn auth(
         let signature = Some(laptop.sign(Domain::WRITE_SIGNATURE, &Auth::write_parts(token, path, body)));
         return Auth::Login { token: token.clone(), background: false, signature };
     }
-    let Greeting { challenge, .. } = decode(&line.fabric.handle(Hello::PATH, &envelope(Auth::None, &[])).body).unwrap();
+    let Greeting { challenge, .. } = decode(&line.fabric.handle([127, 0, 0, 1].into(), Hello::PATH, &envelope(Auth::None, &[])).body).unwrap();
     let (role, key) = (Role::Device, roster.devices()[0].keys.signing);
     let signature =
         laptop.sign(Domain::PROOF_SIGNATURE, &[&Proof::claim(role, ORIGIN, &challenge), path.as_bytes(), body]);

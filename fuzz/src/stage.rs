@@ -43,7 +43,7 @@ impl Transport for Line {
             return Ok((200, answer));
         }
         self.sent.lock().unwrap().push((path.into(), decode(body).unwrap()));
-        let answer = self.fabric.handle(path, body);
+        let answer = self.fabric.handle([127, 0, 0, 1].into(), path, body);
         Ok((answer.status, answer.body))
     }
 }
@@ -97,7 +97,7 @@ impl Stage {
         let Auth::Login { token: laptop_token, .. } = pull.auth.clone() else { panic!("a pull needs a login") };
         let all = encode(&Pull { entries_from: 0, heads_after: 0, items_after: Default::default(), events_after: 0 });
         let whole: Page =
-            decode(&line.fabric.handle(Pull::PATH, &encode(&Request { body: all, ..pull })).body).unwrap();
+            decode(&line.fabric.handle([127, 0, 0, 1].into(), Pull::PATH, &encode(&Request { body: all, ..pull })).body).unwrap();
         let laptop_keys = Forger::with_keys_of(&laptop);
         let roster = Roster::verify(laptop_keys.account, whole.entries.iter().map(|stored| &stored.entry)).unwrap();
         let (phone, kit, links) = (open(&folder, "phone", &line), kit.unwrap(), [invitation, link]);

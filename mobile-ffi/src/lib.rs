@@ -11,6 +11,7 @@ mod error;
 mod exchange;
 mod factors;
 mod host;
+mod organisation;
 mod passkeys;
 mod recovery;
 mod requests;

@@ -91,7 +91,10 @@ pub enum Error {
     /// A sign-in without a user name was answered without a user handle.
     #[error("This passkey does not say whose it is. Type your name, then try again.")]
     NoUserHandle,
-    /// The site's revocation hook refused the passkey.
+    /// The site's revocation hook or the organisation's list refused the passkey.
     #[error("This passkey no longer works here. Use another passkey.")]
     Revoked,
+    /// The revocation list that covers the passkey is stale or missing, and the policy says to refuse.
+    #[error("The site cannot check whether your passkey still works. Try again later, or tell the site's owner.")]
+    StaleRevocationList,
 }

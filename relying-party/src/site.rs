@@ -3,10 +3,12 @@
 use crate::challenge::Spent;
 use crate::judge::Case;
 use crate::passkey::{self, Record};
+use crate::revocation::{List, Standing};
 use crate::session::PasskeyProof;
 use crate::stored::Time;
 use crate::{Error, Factor, Passkey, Policy, Request, Session, Verdict};
 use std::fmt;
+use std::sync::RwLock;
 use std::time::{Duration, SystemTime};
 use url::{Host, Url};
 use webauthn_rs_core::WebauthnCore;
@@ -17,7 +19,8 @@ pub struct RelyingParty {
     pub(crate) policy: Policy,
     pub(crate) webauthn: WebauthnCore,
     pub(crate) spent: Spent,
-    is_revoked: Box<dyn Fn(&Passkey) -> bool + Send + Sync>,
+    pub(crate) revocation_list: RwLock<Option<List>>,
+    pub(crate) is_revoked: Box<dyn Fn(&Passkey) -> bool + Send + Sync>,
     clock: Box<dyn Fn() -> SystemTime + Send + Sync>,
 }
 
@@ -36,6 +39,7 @@ impl RelyingParty {
             // It only verifies, so its time limit for requests is not used.
             webauthn: WebauthnCore::new_unsafe_experts_only(name, rp_id, origins, Duration::ZERO, None, None),
             spent: Spent::default(),
+            revocation_list: RwLock::default(),
             is_revoked: Box::new(|_| false),
             clock: Box::new(SystemTime::now),
         })
@@ -74,12 +78,8 @@ impl RelyingParty {
     }
 
     pub(crate) fn case<'a>(&'a self, session: &'a Session) -> Case<'a> {
-        let revoked = session.0.passkey.as_ref().is_some_and(|(proof, _)| self.vet(&proof.record).is_err());
-        Case { policy: &self.policy, proofs: &session.0, revoked, now: self.now() }
-    }
-
-    pub(crate) fn vet(&self, record: &Record) -> Result<(), Error> {
-        if (self.is_revoked)(&Passkey(record.clone())) { Err(Error::Revoked) } else { Ok(()) }
+        let standing = session.0.passkey.as_ref().map_or(Standing::Good, |(proof, _)| self.standing(&proof.record));
+        Case { policy: &self.policy, proofs: &session.0, standing, now: self.now() }
     }
 
     /// The last step of both ceremonies.

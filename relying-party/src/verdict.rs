@@ -85,6 +85,8 @@ pub enum Refusal {
     Idle,
     /// The session's passkey has been revoked.
     Revoked,
+    /// The revocation list that covers the session's passkey is stale or missing, and the policy says to refuse.
+    StaleRevocationList,
     /// It would be enough if the rule allowed SMS.
     SmsNotAllowed,
     /// The level takes two factors.
@@ -114,6 +116,9 @@ impl fmt::Display for Refusal {
             Self::Expired => "It is too long since you signed in. Sign in again.",
             Self::Idle => "You were away for a while. Sign in again.",
             Self::Revoked => "The passkey that you used no longer works here. Use another passkey.",
+            Self::StaleRevocationList => {
+                "The site cannot check whether your passkey still works. Try again later, or tell the site's owner."
+            }
             Self::SmsNotAllowed => "A text message is not safe enough for this area. Use another way to sign in.",
             Self::SecondFactorNeeded => "This area needs two proofs that it is you. Give one more.",
             Self::NotPhishingResistant => "This area needs a proof that a fake site cannot steal. Use a passkey.",
@@ -156,6 +161,8 @@ pub enum Notice {
     VerificationUnconfirmed,
     /// SMS counts in this session. Tell the user of the risk, and offer another factor.
     RestrictedFactor,
+    /// The revocation list that covers the session's passkey is stale or missing, and the policy says to continue.
+    StaleRevocationList,
 }
 
 impl fmt::Display for Notice {
@@ -168,6 +175,7 @@ impl fmt::Display for Notice {
                  To make that count, give your password, then use the passkey once more."
             }
             Self::RestrictedFactor => "Text messages can be stolen. Add a passkey to be safer.",
+            Self::StaleRevocationList => "The site's list of withdrawn passkeys is out of date. Tell the site's owner.",
         })
     }
 }

@@ -1,6 +1,7 @@
 //! The files beside the database: the server's secret, its TLS key, and the address that it last served.
 
 use crate::Error;
+use crate::token::{Token, TokenFault};
 use passloom_core::protocol::{Secret, ServerAddress, decode, encode};
 use std::fs::{self, DirBuilder, File};
 use std::io::{self, Write};
@@ -9,6 +10,8 @@ use zeroize::Zeroizing;
 
 /// The first byte of the files whose format is ours.
 const FORMAT: u8 = 1;
+/// The first byte of a server secret that only a token opens.
+const WRAPPED: u8 = 2;
 
 pub(crate) struct DataFolder(PathBuf);
 
@@ -37,13 +40,22 @@ impl DataFolder {
     }
 
     /// A missing secret is made only for a database that has never had one.
-    pub(crate) fn secret(&self, may_create: bool) -> Result<Secret, Error> {
+    pub(crate) fn secret(&self, may_create: bool, token: Option<&Token>) -> Result<Secret, Error> {
         let path = self.secret_path();
-        let bytes = self.key_file(&path, may_create, || Ok(encode(&(FORMAT, Secret::random()))))?;
-        match decode(&bytes) {
-            Ok((FORMAT, secret)) => Ok(secret),
+        let bytes = self.key_file(&path, may_create, || stored(&Secret::random(), token))?;
+        match (decode(&bytes), decode(&bytes), token) {
+            (Ok((FORMAT, secret)), _, None) => Ok(secret),
+            (Ok((FORMAT, _)), _, Some(_)) => Err(TokenFault::NotMoved.into()),
+            (_, Ok((WRAPPED, wrapped)), Some(token)) => Ok(token.open(&wrapped)?),
+            (_, Ok((WRAPPED, _)), None) => Err(TokenFault::NotConfigured.into()),
             _ => Err(Error::LostKey(path)),
         }
+    }
+
+    /// One rename replaces the plain secret, once the token has shown that it gives the secret back.
+    pub(crate) fn wrap_secret(&self, token: &Token) -> Result<(), Error> {
+        let path = self.secret_path();
+        self.write(&path, &stored(&self.secret(false, None)?, Some(token))?, true).map_err(Error::file(&path))
     }
 
     /// Reads a key, first writing the one that `make` gives if there is none. An existing key is never replaced.
@@ -92,4 +104,11 @@ impl DataFolder {
         if replace { file.persist(path) } else { file.persist_noclobber(path) }?;
         if cfg!(unix) { File::open(&self.0)?.sync_all() } else { Ok(()) }
     }
+}
+
+fn stored(secret: &Secret, token: Option<&Token>) -> Result<Vec<u8>, Error> {
+    Ok(match token {
+        Some(token) => encode(&(WRAPPED, token.wrap(secret)?)),
+        None => encode(&(FORMAT, secret)),
+    })
 }

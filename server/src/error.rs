@@ -33,6 +33,20 @@ pub enum Error {
     NoSuchAccount,
     #[error("Several accounts have that name. Give one of their ids: {0}.")]
     AmbiguousAccount(String),
+    #[error("Nobody in the directory has that user name. Look it up in the console.")]
+    NoSuchPerson,
+    #[error("No user of the console has that name. `passloom-server console list` lists them.")]
+    NoSuchConsoleUser,
+    #[error("This server has an organisation already. Its administrators change its policy.")]
+    OrganisationExists,
+    #[error("The audit log was altered or cut at entry {0}. Keep a copy of the database, and compare it with a backup.")]
+    AuditBroken(i64),
+    #[error("Cannot write the output: {0}. Check where it leads.")]
+    Output(io::Error),
+    #[error(transparent)]
+    Token(#[from] crate::TokenFault),
+    #[error("{0}")]
+    Refused(Refusal),
 }
 
 impl Error {
@@ -79,7 +93,7 @@ impl From<HeadFault> for Failure {
 
 impl From<RosterFault> for Failure {
     fn from(fault: RosterFault) -> Self {
-        Refusal::Roster(fault).into()
+        Refusal::from(fault).into()
     }
 }
 
@@ -99,7 +113,7 @@ impl From<diesel::result::Error> for Failure {
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
         match failure {
-            Failure::Refused(refusal) | Failure::Counted(refusal) => Self::Database(refusal.to_string()),
+            Failure::Refused(refusal) | Failure::Counted(refusal) => Self::Refused(refusal),
             Failure::Broken(cause) => Self::Database(cause),
         }
     }

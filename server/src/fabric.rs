@@ -3,6 +3,7 @@
 use crate::data_folder::DataFolder;
 use crate::db::{Database, Mode, Tx};
 use crate::error::{Failure, Result, require};
+use crate::organisation::policy::PolicyCache;
 use crate::routes::Routes;
 use crate::wake::Wakers;
 use crate::{Error, Settings};
@@ -10,7 +11,11 @@ use passloom_core::protocol::{
     AccountId, Clock, Hash, Refusal, Request, ServerAddress, ServerSecret, Time, VERSION, decode, encode, limits,
     unix_time,
 };
+use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
+
+/// Names the value by which the database recognises the server secret that it belongs with.
+const SECRET_CHECK: &str = "secret-check";
 
 /// One sync server.
 pub struct Fabric {
@@ -18,6 +23,7 @@ pub struct Fabric {
     pub(crate) address: ServerAddress,
     pub(crate) secret: ServerSecret,
     pub(crate) wakers: Wakers,
+    pub(crate) policy: PolicyCache,
     database: Database,
     clock: Arc<dyn Clock>,
     routes: Routes,
@@ -38,6 +44,8 @@ pub(crate) struct Context<'a> {
     pub(crate) fabric: &'a Fabric,
     pub(crate) tx: Tx<'a>,
     pub(crate) now: Time,
+    /// Where the request comes from. Loopback for the operator's commands.
+    pub(crate) peer: IpAddr,
     pub(crate) after: &'a mut Aftermath,
 }
 
@@ -72,20 +80,29 @@ impl Fabric {
     fn new(settings: Settings, address: ServerAddress, clock: Arc<dyn Clock>) -> Result<Self, Error> {
         let folder = DataFolder::at(&settings.data);
         let database = Database::open(&settings.database)?;
-        let known = database.transaction(Mode::Read, |mut tx| tx.secret_check())?;
-        let secret = ServerSecret::new(folder.secret(known.is_none())?);
+        let known = database.transaction(Mode::Read, |mut tx| tx.value(SECRET_CHECK))?;
+        let secret = ServerSecret::new(folder.secret(known.is_none(), settings.token.as_ref())?);
         let check = secret.hash_code(AccountId::NONE, &[b"secret check"]);
         match known {
-            None => database.transaction(Mode::Write, |mut tx| tx.set_secret_check(&check))?,
+            None => database.transaction(Mode::Write, |mut tx| tx.set_value(SECRET_CHECK, &check))?,
             Some(known) if known == check => {}
             Some(_) => return Err(Error::LostKey(folder.secret_path())),
         }
-        Ok(Self { settings, address, secret, wakers: Wakers::default(), database, clock, routes: Routes::new() })
+        Ok(Self {
+            settings,
+            address,
+            secret,
+            wakers: Wakers::default(),
+            policy: PolicyCache::default(),
+            database,
+            clock,
+            routes: Routes::new(),
+        })
     }
 
     /// Answers one request. Whatever it changed is on disk when this returns.
-    pub fn handle(&self, path: &str, body: &[u8]) -> Answer {
-        match self.dispatch(path, body) {
+    pub fn handle(&self, peer: IpAddr, path: &str, body: &[u8]) -> Answer {
+        match self.dispatch(peer, path, body) {
             Ok((body, wait)) => Answer { status: 200, body, wait },
             Err(Failure::Refused(refusal) | Failure::Counted(refusal)) => {
                 if self.routes.find(path).is_some() && refusal != Refusal::HeadMoved {
@@ -101,19 +118,28 @@ impl Fabric {
     }
 
     #[expect(clippy::type_complexity, reason = "the two fields of an answer")]
-    fn dispatch(&self, path: &str, body: &[u8]) -> Result<(Vec<u8>, Option<(AccountId, u8)>)> {
+    fn dispatch(&self, peer: IpAddr, path: &str, body: &[u8]) -> Result<(Vec<u8>, Option<(AccountId, u8)>)> {
         let route = self.routes.find(path).ok_or(Refusal::UnsupportedVersion)?;
         require(body.len() <= limits::MESSAGE_BYTES, Refusal::TooLarge)?;
         require(body.first().is_none_or(|&version| version == VERSION), Refusal::UnsupportedVersion)?;
         let request: Request = decode(body).map_err(|_| Refusal::Malformed)?;
-        self.transaction(route.mode, |cx| Ok(((route.handler)(cx, &request)?, cx.after.wait)))
+        self.transaction_for(peer, route.mode, |cx| Ok(((route.handler)(cx, &request)?, cx.after.wait)))
     }
 
     pub(crate) fn transaction<T>(&self, mode: Mode, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
+        self.transaction_for(Ipv4Addr::LOCALHOST.into(), mode, work)
+    }
+
+    pub(crate) fn transaction_for<T>(
+        &self,
+        peer: IpAddr,
+        mode: Mode,
+        work: impl FnOnce(&mut Context) -> Result<T>,
+    ) -> Result<T> {
         let mut after = Aftermath::default();
         let outcome = self
             .database
-            .transaction(mode, |tx| work(&mut Context { fabric: self, tx, now: self.now(), after: &mut after }));
+            .transaction(mode, |tx| work(&mut Context { fabric: self, tx, now: self.now(), peer, after: &mut after }));
         after.wake.into_iter().for_each(|account| self.wakers.wake(account));
         // A full disk must not stop devices from reading their passkeys.
         if let Some(login) = after.active_login
@@ -136,7 +162,7 @@ impl Answer {
         let status = match refusal {
             Internal => 500,
             Busy => 503,
-            Malformed | BadAddress | Commit(_) | Head(_) | Roster(_) => 400,
+            Malformed | BadAddress | Commit(_) | Head(_) | Roster(_) | Policy(_) => 400,
             UnsupportedVersion => 404,
             TooLarge | VaultFull => 413,
             NotRecognised | NoLogin | LoginExpired | LoginIdle | LoginNotFresh => 401,

@@ -3,6 +3,7 @@
 use crate::db::{Account, Standing};
 use crate::error::{Result, require};
 use crate::fabric::{Context, Fabric};
+use crate::organisation::access;
 use passloom_core::protocol::{
     Access, AccountId, Auth, Call, DeviceId, Domain, Hash, PairingCode, Proof, PublicKey, Refusal, Request, Role, Time,
     calls, decode, encode, limits,
@@ -174,11 +175,17 @@ impl<const LEVEL: u8> Caller for Aal2Login<LEVEL> {
         let (settings, age, idle) = (&cx.fabric.settings, cx.now - login.began, cx.now - login.last_active);
         // A recovery or a pairing is one short errand, and its second factor may not work twice.
         let errand = login.standing != Standing::Device;
-        require(age < if errand { settings.login_idle } else { settings.login_lifetime }, Refusal::LoginExpired)?;
-        require(idle < settings.login_idle, Refusal::LoginIdle)?;
+        let within = |lifetime, longest_idle| {
+            require(age < if errand { longest_idle } else { lifetime }, Refusal::LoginExpired)?;
+            require(idle < longest_idle, Refusal::LoginIdle)
+        };
+        within(settings.login_lifetime, settings.login_idle)?;
 
         let prover = Prover::recognise(cx, login.account, login.standing, login.key)?;
         prover.require_current()?;
+        if let Some(policy) = access::require_access(cx, &prover)? {
+            within(policy.rules().login_lifetime, policy.rules().login_idle)?;
+        }
         require(may_call(login.standing, path), Refusal::NotPermitted)?;
         if Self::ACCESS != Access::Read {
             let parts = Auth::write_parts(token, path, &request.body);

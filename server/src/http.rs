@@ -6,16 +6,11 @@ use crate::{Answer, Error, Fabric, Settings, tls};
 use actix_web::http::{StatusCode, header};
 use actix_web::{App, HttpRequest, HttpResponse, HttpServer, middleware, rt, web};
 use passloom_core::protocol::{Clock, Refusal, ServerAddress, limits};
-use std::net::TcpListener;
+use std::net::{IpAddr, Ipv4Addr, TcpListener};
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::sync::watch;
 use tokio::time::{Instant, sleep, sleep_until};
-
-const PAGE: &str = "This is a Passloom server. It stores passkeys that it cannot read.\n\n\
-    Links to it are opened with Passloom, not with a browser:\n\n\
-    \x20 to create an account:  passloom signup 'LINK'\n\
-    \x20 to add a device:       passloom join 'LINK'\n";
 
 /// A fabric that has its port and certificate.
 pub struct Server {
@@ -80,8 +75,14 @@ impl Server {
                     .add((header::X_CONTENT_TYPE_OPTIONS, "nosniff"));
                 App::new()
                     .app_data(shared.clone())
+                    .app_data(web::Data::from(shared.fabric.clone()))
                     .wrap(headers)
-                    .route("/", web::get().to(async || PAGE))
+                    .route("/revocations/{rp_id}", web::get().to(revocations))
+                    .route("/", web::get().to(crate::public_page::show))
+                    .configure(crate::html::assets)
+                    .configure(crate::scim::routes)
+                    .configure(crate::sign_on::routes)
+                    .configure(crate::console::routes)
                     .route("/healthz", web::get().to(async || "ok\n"))
                     .route("/v1/{call:.*}", web::post().to(call))
                     .default_service(web::to(async || respond(Answer::refusal(Refusal::UnsupportedVersion))))
@@ -107,9 +108,10 @@ async fn call(request: HttpRequest, payload: web::Payload, shared: web::Data<Sha
         Ok(Err(_)) => return respond(Answer::refusal(Refusal::Malformed)),
         Err(_) => return respond(Answer::refusal(Refusal::TooLarge)),
     };
+    let peer = peer_of(&request);
     let handle = async || {
         let (fabric, path, body) = (shared.fabric.clone(), request.path().to_owned(), body.clone());
-        web::block(move || fabric.handle(&path, &body)).await.unwrap_or_else(|_| Answer::refusal(Refusal::Internal))
+        web::block(move || fabric.handle(peer, &path, &body)).await.unwrap_or_else(|_| Answer::refusal(Refusal::Internal))
     };
 
     let first = handle().await;
@@ -128,6 +130,19 @@ async fn call(request: HttpRequest, payload: web::Payload, shared: web::Data<Sha
             _ = stopping.wait_for(|stopping| *stopping) => return respond(answer),
             () = sleep_until(deadline) => return respond(answer),
         }
+    }
+}
+
+/// An address that cannot be told is in no network that a policy would name.
+pub(crate) fn peer_of(request: &HttpRequest) -> IpAddr {
+    request.peer_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), |address| address.ip().to_canonical())
+}
+
+async fn revocations(rp_id: web::Path<String>, fabric: web::Data<Fabric>) -> HttpResponse {
+    match web::block(move || fabric.revocation_list(&rp_id)).await {
+        Ok(Ok(Some(list))) => HttpResponse::Ok().content_type("application/jwt").body(list),
+        Ok(Ok(None)) => HttpResponse::NotFound().body("The organisation's policy does not list this site.\n"),
+        _ => HttpResponse::InternalServerError().finish(),
     }
 }
 

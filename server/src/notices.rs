@@ -3,10 +3,17 @@
 use crate::db::{Account, Mail};
 use crate::error::Result;
 use crate::fabric::Context;
+use crate::organisation::audit;
 use passloom_core::protocol::{AccountId, Domain, Event, EventKind, format_time, random_bytes};
 
-/// Records an event for the devices, and queues a mail to each confirmed address.
+/// Records an event for the devices and for the audit log, and queues a mail to each confirmed address.
 pub(crate) fn announce(cx: &mut Context, account: &Account, kind: EventKind, subject: &str) -> Result<()> {
+    audit::record_events(cx, account, &[Event { time: cx.now, kind, subject: subject.into() }])?;
+    tell(cx, account, kind, subject)
+}
+
+/// Likewise, for what someone else did, which has an audit entry under their name.
+pub(crate) fn tell(cx: &mut Context, account: &Account, kind: EventKind, subject: &str) -> Result<()> {
     let event = Event { time: cx.now, kind, subject: subject.into() };
     cx.tx.add_event(account.id, &event)?;
     cx.after.wake.push(account.id);

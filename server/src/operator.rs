@@ -2,12 +2,14 @@
 
 use crate::db::{Account, IssuedCode, Mode};
 use crate::guard::stored_hash;
+use crate::organisation::{access, audit};
 use crate::routes::recovery::issued_code_hash;
 use crate::settings::invalid;
 use crate::throttle::{self, Guess};
 use crate::{Error, Fabric, notices};
 use data_encoding::HEXLOWER_PERMISSIVE as HEX;
 use passloom_core::protocol::code::{self, Kind};
+use passloom_core::protocol::organisation::{Act, RecoveryRoute};
 use passloom_core::protocol::{
     AccountId, EventKind, Invitation, SignUpLink, Time, calls, decode, format_time, limits, random_bytes, text,
 };
@@ -58,7 +60,7 @@ impl Fabric {
     pub fn invite(&self) -> Result<Zeroizing<String>, Error> {
         let invitation: Invitation = random_bytes();
         self.transaction(Mode::Write, |cx| {
-            cx.tx.add_invitation(&stored_hash(&invitation), cx.now + limits::INVITATION_LIFETIME)
+            cx.tx.add_invitation(&stored_hash(&invitation), cx.now + limits::INVITATION_LIFETIME, None)
         })?;
         Ok(SignUpLink { server: self.address.clone(), invitation }.expose())
     }
@@ -98,6 +100,11 @@ impl Fabric {
         let account = self.find_account(account)?;
         let code: calls::IssuedCode = random_bytes();
         self.transaction(Mode::Write, |cx| {
+            access::permit(cx, &account, Act::Recover(RecoveryRoute::IssuedCode))?;
+            if let Some(owner) = audit::owner(cx, &account)? {
+                let detail = format!("requested: {requested_how}; identity check: {identity_check}");
+                audit::record(cx, &issued_by, "code_issued", &owner, &detail)?;
+            }
             cx.tx.issue_code(&IssuedCode {
                 code_hash: issued_code_hash(cx.fabric, account.id, &code).to_vec(),
                 account: account.id.0.to_vec(),
@@ -109,7 +116,7 @@ impl Fabric {
                 superseded: None,
             })?;
             throttle::forgive(cx, account.id, &account.roster.recovery().signing, Guess::IssuedCode)?;
-            notices::announce(cx, &account, EventKind::CODE_ISSUED, "")
+            notices::tell(cx, &account, EventKind::CODE_ISSUED, "")
         })?;
         Ok(code::write(Kind::Issued, &code))
     }
@@ -145,7 +152,7 @@ impl Fabric {
         })?)
     }
 
-    fn find_account(&self, id_or_name: &str) -> Result<Account, Error> {
+    pub(crate) fn find_account(&self, id_or_name: &str) -> Result<Account, Error> {
         let id: Option<AccountId> = HEX.decode(id_or_name.as_bytes()).ok().and_then(|bytes| decode(&bytes).ok());
         let mut found = self.transaction(Mode::Read, |cx| {
             // Anyone can take another account's id for a name, so an id is never looked up as one.

@@ -2,6 +2,8 @@
 
 use crate::Error;
 use crate::mail::Relay;
+use crate::sign_on::Provider;
+use crate::token::Token;
 use passloom_core::protocol::{ServerAddress, Time, limits, text};
 use std::fs;
 use std::ops::RangeInclusive;
@@ -65,6 +67,9 @@ options! {
     /// Whom users should ask for help, shown in notices and errors
     #[arg(long, global = true, env = "PASSLOOM_CONTACT", value_name = "TEXT")]
     contact: String,
+    /// A plain text file of your own rules, added to the public page
+    #[arg(long, env = "PASSLOOM_RULES_FILE", value_name = "FILE")]
+    rules_file: PathBuf,
     /// Where to send mail: smtps://[USER@]HOST[:PORT], or smtp://… for STARTTLS
     #[arg(long, env = "PASSLOOM_SMTP_URL", value_name = "URL", hide_env_values = true)]
     smtp_url: String,
@@ -74,6 +79,27 @@ options! {
     /// The sender of that mail
     #[arg(long, env = "PASSLOOM_MAIL_FROM", value_name = "ADDRESS")]
     mail_from: String,
+    /// The organisation's OpenID Connect provider, for sign-ups at /sso
+    #[arg(long, env = "PASSLOOM_OIDC_ISSUER", value_name = "URL")]
+    oidc_issuer: String,
+    /// This server's client id there
+    #[arg(long, env = "PASSLOOM_OIDC_CLIENT_ID", value_name = "ID")]
+    oidc_client_id: String,
+    /// A file with that client's secret
+    #[arg(long, env = "PASSLOOM_OIDC_CLIENT_SECRET_FILE", value_name = "FILE")]
+    oidc_client_secret_file: PathBuf,
+    /// The PEM roots of the provider's TLS certificate [default: the system's]
+    #[arg(long, env = "PASSLOOM_OIDC_CA_FILE", value_name = "FILE")]
+    oidc_ca_file: PathBuf,
+    /// A PKCS#11 library, to keep the server's secret under a key in a token
+    #[arg(long, global = true, env = "PASSLOOM_PKCS11_MODULE", value_name = "FILE")]
+    pkcs11_module: PathBuf,
+    /// That token's label
+    #[arg(long, global = true, env = "PASSLOOM_PKCS11_TOKEN", value_name = "LABEL")]
+    pkcs11_token: String,
+    /// A file with its user PIN
+    #[arg(long, global = true, env = "PASSLOOM_PKCS11_PIN_FILE", value_name = "FILE")]
+    pkcs11_pin_file: PathBuf,
 }
 
 /// Settings that have been checked.
@@ -89,7 +115,10 @@ pub struct Settings {
     pub(crate) login_idle: Time,
     pub(crate) min_password_chars: u32,
     pub(crate) contact: String,
+    pub(crate) rules: String,
     pub(crate) relay: Option<Relay>,
+    pub(crate) sign_on: Option<Provider>,
+    pub(crate) token: Option<Token>,
 }
 
 impl Options {
@@ -97,6 +126,7 @@ impl Options {
     pub fn resolve(self) -> Result<Settings, Error> {
         let from_file = self.config.as_deref().map(read_file).transpose()?;
         let given = self.or(from_file.unwrap_or_default());
+        let (sign_on, token) = (Provider::from_options(&given)?, Token::from_options(&given)?);
         let data = given.data.unwrap_or_else(|| "passloom-data".into());
         let database = match given.database.as_deref().map(|url| url.strip_prefix("sqlite://")) {
             None => data.join("fabric.db"),
@@ -131,7 +161,10 @@ impl Options {
                 shortest..=64,
             )? as u32,
             contact,
+            rules: given.rules_file.as_deref().map(crate::public_page::additions).transpose()?.unwrap_or_default(),
             relay: given.smtp_url.map(relay).transpose()?,
+            sign_on,
+            token,
         })
     }
 }

@@ -5,6 +5,7 @@ use crate::crypto::{Sign, VoucherKey};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::calls::ReceiptedEntry;
+use crate::protocol::organisation::PolicyFault;
 use crate::protocol::{AccountId, Domain, Entry, EntryHeader, Hash, Keys, NewDevice, Refusal, Role, Roster, decode};
 use crate::sync::{Keyring, fetch_roster, verify_roster};
 use crate::vault::{Ending, Enrolment, Identity, Membership, Passkey, Position, Tx};
@@ -38,7 +39,12 @@ impl Device {
         let signed = NewDevice::countersigned(&identity.name, &keys);
         let countersignature =
             identity.signing_key(&self.host.keys).sign(Domain::COUNTERSIGNATURE, identity.account, &[&signed])?;
-        Ok(NewDevice { name: identity.name.clone(), keys, countersignature })
+        Ok(NewDevice {
+            name: identity.name.clone(),
+            keys,
+            countersignature,
+            certificates: identity.certificates().into(),
+        })
     }
 
     /// Finishes an interrupted enrolment that the server had already taken. One into another account waits for the
@@ -69,6 +75,9 @@ impl Device {
             let was_member = old.is_some_and(|old| old.identity.public_key == identity.public_key);
             return if was_member { Ok(false) } else { Err(ServerFault::UnvouchedRoster.into()) };
         };
+        if roster.policy().map(|policy| policy.organisation()) != identity.organisation() {
+            return Err(Error::in_policy(PolicyFault::OtherOrganisation));
+        }
         let ended = Ending::of(&roster, identity.id());
         if ended.is_none() {
             Keyring::of_member(&roster, identity)?;
@@ -121,6 +130,7 @@ impl Device {
                 tx.set_password_lock(lock)?;
             }
             tx.save_membership(membership)?;
+            tx.save_application(None)?;
             tx.save_enrolment(None).map(Ok)
         })??;
         self.store.scrub();

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::host::{Progress, Prompt, Purpose};
 use crate::protocol::calls::{Greeting, KnownRoster, LoginFinish, LoginStart};
+use crate::protocol::organisation::Policy;
 use crate::protocol::{PublicKey, Refusal, Role, Secret, Time, limits, text};
 use crate::sync::{Connection, Session, Snapshot, Syncer, fetch_roster, hand_back, stop_if_ended, verify_roster};
 use crate::vault::Identity;
@@ -50,6 +51,15 @@ pub(crate) struct LoginTimes {
 }
 
 impl LoginTimes {
+    fn under(self, policy: Option<&Policy>) -> Self {
+        let Some(rules) = policy.map(Policy::rules) else { return self };
+        Self {
+            lifetime: rules.login_lifetime.clamp(60, self.lifetime),
+            idle: rules.login_idle.clamp(60, self.idle),
+            ..self
+        }
+    }
+
     fn have_run_out(&self, now: Time) -> bool {
         now >= self.fixed_end().min(self.idle_end())
     }
@@ -110,7 +120,7 @@ impl Device {
             self.login().end(matches!(ended, Refusal::LoginExpired | Refusal::LoginIdle));
             outcome = attempt();
         }
-        outcome.map_err(|error| self.record_fault(self.demand_proof(error, deadline)))
+        outcome.map_err(|error| self.obey_order(self.record_fault(self.demand_proof(error, deadline)), deadline))
     }
 
     pub(crate) fn sync(&self) -> Result<()> {
@@ -222,8 +232,9 @@ impl Device {
             greeting.login_idle.clamp(60, limits::LOGIN_IDLE),
         );
         let times = LoginTimes { began: self.host.now(), last_active: self.host.now(), lifetime, idle };
+        let times = times.under(roster.policy().map(AsRef::as_ref));
         let mut state = self.login();
-        state.unlock = LoginTimes { lifetime, idle, ..state.unlock };
+        state.unlock = LoginTimes { lifetime: times.lifetime, idle: times.idle, ..state.unlock };
         state.current = Some(Login { token: token.clone(), key: key.public_key(), times });
         Ok(token)
     }
@@ -271,9 +282,13 @@ impl Device {
 }
 
 impl State {
-    pub(super) fn unlocked_at(now: Time) -> Self {
+    pub(super) fn unlocked_at(now: Time, policy: Option<&Policy>) -> Self {
         let (lifetime, idle) = (limits::LOGIN_LIFETIME, limits::LOGIN_IDLE);
-        Self { unlock: LoginTimes { began: now, last_active: now, lifetime, idle }, verified: None, current: None }
+        Self {
+            unlock: LoginTimes { began: now, last_active: now, lifetime, idle }.under(policy),
+            verified: None,
+            current: None,
+        }
     }
 
     fn end_if_due(&mut self, now: Time) {

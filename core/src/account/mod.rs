@@ -3,10 +3,12 @@
 mod enrol;
 mod kit;
 mod login;
+mod managed;
 mod pairing;
 mod password;
 mod password_rules;
 mod pin;
+mod policy_file;
 mod recovery;
 mod removal;
 mod replace_kit;
@@ -17,8 +19,10 @@ pub use kit::{Kit, KitError};
 pub use password_rules::WeakPassword;
 
 pub(crate) use login::{LoginTimes, Need};
+pub(crate) use managed::whole_policy;
 pub(crate) use pairing::{Admission, Mailbox};
 pub(crate) use password_rules::check as check_new_password;
+pub(crate) use policy_file::Draft;
 pub(crate) use recovery::{Factor, KitLogin};
 
 use crate::crypto::LoginSecret;

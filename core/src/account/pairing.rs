@@ -3,7 +3,7 @@
 use super::enrol::source_of;
 use super::login::prove_password;
 use super::{Device, Need, checked_name};
-use crate::crypto::{DeviceKey, LoginSecret, Password, VoucherKey};
+use crate::crypto::{LoginSecret, Password, VoucherKey};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::calls::{AwaitAdmission, ClosePairing, JoinRequest, LookUpPairing, OpenPairing, ReadMailbox};
@@ -54,6 +54,14 @@ impl Device {
         if !mailbox.key.vouched(Domain::JOIN_REQUEST, mailbox.account, &encode(&request.device), &request.voucher) {
             drop(self.close_mailbox(mailbox));
             return Err(ServerFault::SubstitutedDevice.into());
+        }
+        // An honest server has refused it already. The user is not asked to confirm what the roster would not take.
+        let (NewDevice { keys, certificates, .. }, now) = (&request.device, self.host.now());
+        if let Some(Err(fault)) =
+            self.store.read(|tx| tx.policy())?.map(|policy| policy.admit(&keys.signing, certificates, now))
+        {
+            drop(self.close_mailbox(mailbox));
+            return Err(Refusal::Unmanaged(fault).into());
         }
         Ok(Some(request.device))
     }
@@ -110,7 +118,7 @@ impl Device {
         let account = self.host.connect(&link.server, AccountId::NONE)?.call(&LookUpPairing { code: link.code })?;
         let identity = match earlier {
             Some(identity) => identity,
-            None => Identity::new(link.server.clone(), account, name, &DeviceKey::generate(self.host.keys.clone())?),
+            None => self.new_identity(&link.server, Some(account), name)?,
         };
         let (account, key, connection) =
             (identity.account, identity.signing_key(&self.host.keys), self.connect(&identity, None)?);
@@ -155,8 +163,11 @@ impl Device {
 
     /// A pairing that is over leaves the device as it was before.
     fn give_up_if_refused<T>(&self, source: Hash, outcome: Result<T>) -> Result<T> {
-        use Refusal::{PairingDeclined, PairingExpired, PairingUnknown, PairingUsed};
-        if let Err(Error::Refused(PairingDeclined | PairingExpired | PairingUnknown | PairingUsed)) = outcome {
+        use Refusal::{NotManaged, PairingDeclined, PairingExpired, PairingUnknown, PairingUsed, Unmanaged};
+        if let Err(Error::Refused(
+            PairingDeclined | PairingExpired | PairingUnknown | PairingUsed | Unmanaged(_) | NotManaged,
+        )) = outcome
+        {
             self.store.write(|tx| match tx.standing()?.1 {
                 Some(pending) if pending.source == source => tx.save_enrolment(None),
                 _ => Ok(()),

@@ -23,11 +23,12 @@ pub(super) fn register(
     Ok(registration.finish(&exchange(request)?, stretch).map_err(|_| ServerFault::MalformedAnswer)?)
 }
 
-/// Holds a new password to the rules, with this account's names and this server's least length.
+/// Holds a new password to the rules, with this account's names and the least length of its server and its policy.
 pub(super) fn check_new(connection: &Connection, roster: &Roster, password: &Password) -> Result<()> {
     let devices = roster.members().map(|member| member.name.as_str());
     let names: Vec<_> = devices.chain([roster.name(), &connection.server.origin]).collect();
-    Ok(password_rules::check(password, connection.call(&Hello {})?.min_password_chars, &names)?)
+    let least = roster.policy().map_or(0, |policy| policy.rules().min_password_chars);
+    Ok(password_rules::check(password, connection.call(&Hello {})?.min_password_chars.max(least), &names)?)
 }
 
 pub(super) fn changed_to(account: AccountId, record: &[u8]) -> Change {

@@ -5,16 +5,17 @@ use super::login::prove_password;
 use super::password::{changed_to, check_new, register};
 use super::replace_kit::replacement;
 use super::{Device, Kit, SaveKit, checked_name};
-use crate::crypto::{DeviceKey, LoginSecret, Password, RecoveryCode, Sign};
+use crate::crypto::{LoginSecret, Password, RecoveryCode, Sign};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::host::Host;
 use crate::protocol::calls::{PasswordStart, ReceiptedEntry, RecoveryLogin};
 use crate::protocol::code::{self, Kind};
+use crate::protocol::organisation::{Act, CertificateFault, RecoveryRoute};
 use crate::protocol::{Call, Change, DeviceId, Hash, HeadRef, Refusal, Role, Roster, Secret};
 use crate::sync::{
     Amendment, Base, Connection, Keyring, Session, extend_roster, fetch_heads, fetch_roster, hand_back,
-    last_verified_head, verify_heads, verify_roster, with_retries,
+    last_verified_head, newer_policy, verify_heads, verify_roster, with_retries,
 };
 use crate::vault::{Enrolment, Identity, Position};
 use std::path::Path;
@@ -100,6 +101,8 @@ impl Device {
             }
         }
 
+        self.require_admissible(&connection, &roster, &factor, member.is_some())?;
+
         let mut new_password_record = None;
         let (session, login) = if let Factor::Password = factor {
             let secret = LoginSecret::new(account, password);
@@ -132,6 +135,32 @@ impl Device {
         };
         login.survey()?;
         Ok(login)
+    }
+
+    /// Holds a recovery to the organisation's policy before any code is spent on it.
+    fn require_admissible(
+        &self,
+        connection: &Connection,
+        roster: &Roster,
+        factor: &Factor,
+        is_member: bool,
+    ) -> Result<()> {
+        let has_badge = is_member || self.store.read(|tx| tx.application())?.is_some();
+        let Some(policy) = roster.policy() else {
+            return if has_badge && !is_member { Err(Refusal::NotManaged.into()) } else { Ok(()) };
+        };
+        let route = match factor {
+            Factor::Password => RecoveryRoute::Password,
+            Factor::Device => RecoveryRoute::Device,
+            Factor::Totp(_) => RecoveryRoute::Totp,
+            Factor::IssuedCode(_) => RecoveryRoute::IssuedCode,
+        };
+        let newer = newer_policy(connection, policy)?;
+        newer.as_ref().map_or(&**policy, |(newer, _)| newer).permit(Act::Recover(route), self.host.now())?;
+        if !has_badge {
+            return Err(Refusal::Unmanaged(CertificateFault::Missing).into());
+        }
+        if is_member { Ok(()) } else { self.new_identity(&connection.server, Some(roster.account()), "").map(drop) }
     }
 
     fn prove_factor(
@@ -174,12 +203,7 @@ impl Device {
             earlier.map(|earlier| earlier.identity).filter(|identity| login.roster.device(identity.id()).is_none());
         let identity = match login.member.clone().or(unused) {
             Some(identity) => identity,
-            None => Identity::new(
-                old.server.clone(),
-                account,
-                &checked_name(name)?,
-                &DeviceKey::generate(self.host.keys.clone())?,
-            ),
+            None => self.new_identity(&old.server, Some(account), &checked_name(name)?)?,
         };
         if lost.iter().any(|id| *id == identity.id() || login.roster.device(*id).is_none()) {
             return Err(Error::NoSuchDevice);
@@ -211,7 +235,12 @@ impl Device {
                 .members()
                 .filter(|member| lost.contains(&member.id) || login.known_removed.contains(&member.id))
                 .map(|member| Change::DeviceRemoved(member.id));
-            let changes = removed
+            let newer = roster.policy().map(|policy| newer_policy(&login.session.connection, policy)).transpose()?;
+            let changes = newer
+                .flatten()
+                .map(|(_, update)| Change::PolicyAdopted(update))
+                .into_iter()
+                .chain(removed)
                 .chain(added.clone().map(Change::DeviceAdded))
                 .chain(login.new_password_record.as_ref().map(|record| changed_to(account, record)))
                 .chain([replacement(Some(&old.code), &new)])

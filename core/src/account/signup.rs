@@ -3,7 +3,7 @@
 use super::enrol::source_of;
 use super::password::register;
 use super::{Device, Kit, SaveKit, checked_name, password_rules};
-use crate::crypto::{DeviceKey, Password, RecoveryCode, Sign};
+use crate::crypto::{Password, RecoveryCode};
 use crate::error::{Error, Result};
 use crate::protocol::calls::{Hello, SignUpFinish, SignUpStart};
 use crate::protocol::{AccountId, Change, Domain, Refusal, Role, SignUpLink, encode};
@@ -58,9 +58,9 @@ impl Device {
             Some(earlier) if self.complete_enrolment(&earlier)? => return self.sync(),
             Some(Enrolment { identity, kit: Some(kit), .. }) => (identity, kit),
             _ => {
-                let key = DeviceKey::generate(self.host.keys.clone())?;
-                let account = AccountId::founded_by(&key.public_key());
-                (Identity::new(link.server.clone(), account, &device_name, &key), RecoveryCode::generate(account))
+                let identity = self.new_identity(&link.server, None, &device_name)?;
+                let kit = RecoveryCode::generate(identity.account);
+                (identity, kit)
             }
         };
         identity.name = device_name;
@@ -68,18 +68,25 @@ impl Device {
             (identity.account, identity.signing_key(&self.host.keys), self.connect(&identity, None)?);
 
         let names = [name.as_str(), &identity.name, &link.server.origin];
-        password_rules::check(password, 0, &names)?;
+        let applicant = self.applicant()?.filter(|_| identity.badge.is_some());
+        let (managed, least) =
+            (applicant.is_some(), applicant.as_ref().map_or(0, |(_, policy)| policy.rules().min_password_chars));
+        password_rules::check(password, least, &names)?;
         password_rules::check_length(password, connection.call(&Hello {})?.min_password_chars)?;
         let (login, record) = register(account, password, self.host.stretch, |registration| {
-            Ok(connection.call_as(Role::Founder, &key, &SignUpStart { invitation: link.invitation, registration })?.0)
+            Ok(connection
+                .call_as(Role::Founder, &key, &SignUpStart { invitation: link.invitation, managed, registration })?
+                .0)
         })?;
 
         let (voucher, password_lock) = (kit.voucher_key(), self.lock_for(password)?);
         let password_record = Domain::PASSWORD_RECORD.hash(account, &[&record]);
-        let changes = vec![
-            Change::AccountCreated { name: name.clone(), recovery: kit.public_keys(), password_record },
-            Change::DeviceAdded(self.countersign(&identity)?),
-        ];
+        let created = Change::AccountCreated { name: name.clone(), recovery: kit.public_keys(), password_record };
+        let policy = applicant.map(|(application, _)| Change::PolicyAdopted(application.policy));
+        let changes = [Some(created), policy, Some(Change::DeviceAdded(self.countersign(&identity)?))]
+            .into_iter()
+            .flatten()
+            .collect();
         let first = Amendment { voucher: Some(&voucher), password_record: Some(record), ..Amendment::of(changes) };
         let commit = Base::empty(account).with_entry(&key, None, first, self.host.now())?.commit;
 

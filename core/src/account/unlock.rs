@@ -46,7 +46,8 @@ impl Device {
 
     fn opened(store: Store, host: Host, password: Option<&Password>) -> Self {
         let opened_with = password.map(|password| LoginSecret::new(AccountId::NONE, password));
-        let login = super::login::State::unlocked_at(host.now()).into();
+        let policy = store.read(|tx| tx.policy()).ok().flatten();
+        let login = super::login::State::unlocked_at(host.now(), policy.as_deref()).into();
         let device = Self { store, host, opened_with, login };
         if password.is_some() {
             device.note_verified();

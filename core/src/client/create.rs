@@ -4,9 +4,10 @@ use super::sign_in::{backup, named};
 use super::{Client, Response};
 use crate::error::{Error, Result};
 use crate::host::Prompt;
-use crate::protocol::{ItemId, Time, limits};
+use crate::protocol::organisation::{Act, DeviceCertificate};
+use crate::protocol::{ItemId, Refusal, Time, limits};
 use crate::vault::{Credential, Made, Passkey, PasskeyState, Record, Tag, Tx};
-use crate::webauthn::{Answer, Creation, Flags, Origin, WebAuthnError};
+use crate::webauthn::{Answer, Attester, Creation, Flags, Origin, WebAuthnError};
 
 /// Where a new passkey may go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,11 +27,18 @@ impl Client {
     /// Answers `navigator.credentials.create`, whose options are given as JSON.
     ///
     /// The passkey is stored durably, then uploaded if that takes at most two seconds. An older one for the same site
-    /// and user goes to the trash as [`PasskeyState::Replaced`].
+    /// and user goes to the trash as [`PasskeyState::Replaced`]. An organisation's policy may make it device-bound.
     pub fn create_passkey(&self, origin: &Origin, options: &str, kind: PasskeyKind) -> Result<Response> {
         let (request, store) =
             (self.device.host.entitled(origin, |origin| Creation::parse(origin, options))?, &self.device.store);
-        store.read(|tx| tx.membership())?;
+        let (identity, policy) = store.read(|tx| Ok((tx.membership()?.identity, tx.policy()?)))?;
+        let rules = policy.as_ref().map(|policy| policy.rules());
+        let kind = match (kind, rules.is_some_and(|rules| rules.binds_to_device(request.rp_id()))) {
+            (PasskeyKind::UploadedOrFail, true) => return Err(Refusal::Forbidden(Act::SyncThisSite).into()),
+            (_, true) => PasskeyKind::DeviceBound,
+            (kind, false) => kind,
+        };
+        let is_attested = rules.is_some_and(|rules| rules.attests_to(request.rp_id()));
         let (presence, _) = self.device.ask(&Prompt::to_create(origin, &request))?;
         // Only after consent, so that a page cannot probe the vault.
         if !store.read(|tx| named(tx, request.rp_id(), request.excluded()))?.is_empty() {
@@ -46,6 +54,8 @@ impl Client {
             Ok(record)
         })?;
         let upload_error = match kind {
+            // It is only enlisted for revocation, which the next sync does too.
+            PasskeyKind::DeviceBound if is_attested => self.sync_briefly().err().and(None),
             PasskeyKind::DeviceBound => None,
             PasskeyKind::Synced => self.sync_briefly().err(),
             PasskeyKind::UploadedOrFail => {
@@ -58,7 +68,12 @@ impl Client {
         };
         let stored = store.read(|tx| Ok((tx.passkey(&record.id)?.ok_or(Error::StoreDamaged)?, tx.membership()?)))?;
         let flags = Flags::new(presence, backup(&stored.0, &stored.1));
-        let Answer { json, parts } = request.respond(&credential, flags)?;
+        let chain = identity.certificates();
+        let can_attest = is_attested
+            && chain.first().is_some_and(|own| DeviceCertificate::read(own).is_ok_and(|own| own.can_attest));
+        let attester =
+            can_attest.then(|| Attester { key: identity.signing_key(&self.device.host.keys), chain: chain.into() });
+        let Answer { json, parts } = request.respond_as(attester.as_ref(), &credential, flags)?;
         Ok(Response { json, parts, credential_id: credential.id, flags, upload_error })
     }
 

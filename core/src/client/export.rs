@@ -7,8 +7,9 @@ use crate::error::{Error, Result};
 use crate::exchange::{Contents, ExportFormat, Portable, Reason, Remark};
 use crate::new_file::write_new;
 use crate::protocol::calls::Deed;
+use crate::protocol::organisation::Act;
 use crate::sync::Snapshot;
-use crate::vault::{PasskeyState, drop_twins};
+use crate::vault::{Credential, PasskeyState, drop_twins};
 use std::io;
 use std::path::Path;
 use zeroize::Zeroizing;
@@ -66,6 +67,7 @@ impl Client {
     ) -> Result<Exported> {
         let (host, store, now) = (&self.device.host, &self.device.store, self.device.host.now());
         self.device.check_password(password)?;
+        self.device.permit_afresh(Act::Export)?;
         // Without its roster, a damaged device can still rescue its passkeys.
         let (account, name, mut found) = store.read(|tx| {
             let name = Snapshot::take(tx).map(|snapshot| snapshot.roster.name().to_owned()).unwrap_or_default();
@@ -78,6 +80,7 @@ impl Client {
             let Some(passkey) = Portable::of(&record, now) else { continue };
             let remark = |reason| Remark::new(&passkey.name(), reason);
             let losses = match record.passkey.state() {
+                _ if passkey.credential.rp_id == Credential::ADMINISTRATOR => Err(Reason::AdministratorKey),
                 _ if record.device_bound => Err(Reason::DeviceBound),
                 PasskeyState::Live if passkey.credential.key.is_usable() => format.losses(&passkey),
                 PasskeyState::Live => Err(Reason::UnusableKey),

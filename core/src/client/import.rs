@@ -3,9 +3,11 @@
 use super::Client;
 use crate::error::{Error, Result};
 use crate::exchange::{Found, Keys, Portable, Reader, Reason, Remark};
+use crate::protocol::organisation::{Act, Policy};
 use crate::protocol::{Time, limits};
 use crate::vault::{Credential, Identity, PasskeyState, Record, Tx};
 use std::path::Path;
+use std::sync::Arc;
 
 /// How to import.
 #[derive(Clone, Copy, Default)]
@@ -58,6 +60,7 @@ impl Client {
     fn import_from(&self, options: ImportOptions, source: impl FnOnce(&mut Reader) -> Result<()>) -> Result<Imported> {
         let (host, store) = (&self.device.host, &self.device.store);
         store.read(|tx| tx.membership())?;
+        self.device.permit_afresh(Act::Import)?;
         let keys = Keys { password: options.file_password, key_file: options.key_file };
         let Found { format, passkeys, skipped, remarks, others, plain_text } = Reader::read(host, keys, source)?;
         // So that what another device has imported counts as here already.
@@ -98,6 +101,7 @@ impl Client {
 /// Takes passkeys from outside into the store.
 pub(super) struct Intake {
     identity: Identity,
+    policy: Option<Arc<Policy>>,
     source: String,
     room: usize,
     now: Time,
@@ -111,11 +115,15 @@ pub(super) struct Taken {
 impl Intake {
     pub(super) fn new(tx: &mut Tx, source: &str, now: Time) -> Result<Self> {
         let room = limits::PASSKEYS.saturating_sub(tx.count_passkeys()?);
-        Ok(Self { identity: tx.membership()?.identity, source: source.into(), room, now })
+        Ok(Self { identity: tx.membership()?.identity, policy: tx.policy()?, source: source.into(), room, now })
     }
 
     pub(super) fn take(&mut self, tx: &mut Tx, new: &Portable, device_bound: bool) -> Result<Result<Taken, Reason>> {
         let (device, credential) = (self.identity.id(), &new.credential);
+        if !device_bound && self.policy.as_ref().is_some_and(|policy| policy.rules().binds_to_device(&credential.rp_id))
+        {
+            return Ok(Err(Reason::MustBeDeviceBound));
+        }
         let mut known = tx.passkeys_with_ids(&[&credential.id])?.records;
         known.retain(|record| record.passkey.credential.as_ref().is_some_and(|held| held.rp_id == credential.rp_id));
         let is = |record: &Record, test: fn(&Credential, &Credential) -> bool| {

@@ -1,7 +1,7 @@
 //! Checking a link before it is used.
 
 use crate::error::Result;
-use crate::protocol::{PairingLink, SignUpLink};
+use crate::protocol::{OrganisationLink, PairingLink, SignUpLink};
 
 /// What a link is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +13,8 @@ pub enum LinkKind {
     Pairing,
     /// Receiving a passkey from another account.
     Share,
+    /// Requesting a certificate from an organisation.
+    Organisation,
 }
 
 impl LinkKind {
@@ -22,6 +24,7 @@ impl LinkKind {
             Self::SignUp => SignUpLink::parse(link).map(drop),
             Self::Pairing => PairingLink::parse(link).map(drop),
             Self::Share => PairingLink::parse_share(link).map(drop),
+            Self::Organisation => OrganisationLink::parse(link).map(drop),
         }?)
     }
 }

@@ -1,5 +1,6 @@
 //! The one facade that every front end calls.
 
+mod administrator;
 mod create;
 mod devices;
 mod export;
@@ -7,6 +8,7 @@ mod factors;
 mod import;
 mod link;
 mod notices;
+mod organisation;
 mod pairing;
 mod passkeys;
 mod presence;
@@ -17,6 +19,7 @@ mod signal;
 mod site_request;
 mod status;
 
+pub use administrator::{Administrator, Applicant, ManagedDevice};
 pub use create::PasskeyKind;
 pub use devices::{DeviceInfo, RemovalPlan};
 pub use export::Exported;
@@ -24,6 +27,7 @@ pub use factors::{Address, Factors, KitReplacement};
 pub use import::{ImportOptions, Imported};
 pub use link::LinkKind;
 pub use notices::Notice;
+pub use organisation::{Certificate, CertificateRequest, Organisation};
 pub use pairing::{Joining, Newcomer, PairingOffer};
 pub use passkeys::{Edited, Listing, Review};
 pub use recovery::{Recovery, SecondFactor};

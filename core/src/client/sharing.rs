@@ -9,11 +9,12 @@ use crate::error::{Error, Result};
 use crate::exchange::Portable;
 use crate::fault::ServerFault;
 use crate::protocol::calls::{ClaimShare, CollectShare, Deed, DeliverShare, OpenShare, ReadClaim};
+use crate::protocol::organisation::Act;
 use crate::protocol::{
     AccountId, ItemId, PairingLink, Refusal, Time, decode, encode, limits, random_bytes, system_time, text,
 };
 use crate::sync::Snapshot;
-use crate::vault::{Party, PasskeyInfo, PasskeyState, Record, Tx, drop_twins};
+use crate::vault::{Credential, Party, PasskeyInfo, PasskeyState, Record, Tx, drop_twins};
 use std::time::{Duration, SystemTime};
 use zeroize::Zeroizing;
 
@@ -51,6 +52,7 @@ impl Client {
     /// Offers a copy of a passkey, once and for ten minutes. A copy cannot be taken back, so say that first.
     pub fn offer_share(&self, credential_id: &[u8], password: &Password) -> Result<ShareOffer> {
         self.device.check_password(password)?;
+        self.device.permit_afresh(Act::Share)?;
         let (id, server) = self.device.store.read(|tx| {
             let mut found = tx.passkeys_with_ids(&[credential_id])?.or_damaged()?;
             drop_twins(&mut found);
@@ -72,6 +74,7 @@ impl Client {
     /// Asks for the passkey behind a link. That tells its sender this account's name and server, and uses the link up.
     pub fn receive_share(&self, link: &str) -> Result<Receiving> {
         let (link, key) = (PairingLink::parse_share(link)?, UnwrappingKey::generate());
+        self.device.permit_afresh(Act::Import)?;
         let party = self.device.store.read(own_party)?;
         let claim = ShareKey::new(&*link.secret).seal_claim(&encode(&(party, key.public_key())));
         self.device
@@ -201,6 +204,11 @@ impl Gift {
 fn shareable(record: Option<Record>) -> Result<Record> {
     match record.filter(|record| record.passkey.state() == PasskeyState::Live) {
         Some(record) if record.device_bound => Err(Error::DeviceBound),
+        Some(record)
+            if record.passkey.credential.as_ref().is_some_and(|held| held.rp_id == Credential::ADMINISTRATOR) =>
+        {
+            Err(Error::AdministratorKey)
+        }
         record => record.ok_or(Error::NoSuchPasskey),
     }
 }

@@ -1,7 +1,7 @@
 //! The device's signing key, which the host may keep in hardware.
 
 use super::signature::Sign;
-use super::{AccountId, Domain, PublicKey, Secret, Signature};
+use super::{AccountId, CredentialKey, Domain, PublicKey, Secret, Signature};
 use p256::ecdsa::{self, SigningKey, signature::Signer};
 use p256::pkcs8::DecodePublicKey;
 use std::sync::Arc;
@@ -91,6 +91,29 @@ impl DeviceKey {
     pub(crate) fn expose_handle(&self) -> &[u8] {
         &self.handle
     }
+
+    /// An administrator's key, which their vault holds as a passkey's.
+    pub(crate) fn of(key: &CredentialKey) -> Option<Self> {
+        let CredentialKey::Es256(scalar) = key else { return None };
+        let public_key = PublicKey::of(&SigningKey::from_slice(scalar.expose()).ok()?);
+        Some(Self::load(Arc::new(SoftwareKeyStore), scalar.expose(), public_key))
+    }
+
+    /// A DER signature for X.509 or for an attestation. Neither can pass for one of Passloom's own, whose frame begins
+    /// with a label: the first begins as a DER sequence, and the second with the hash of a site's name.
+    pub(crate) fn sign_unframed(&self, message: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
+        Ok(self.signature(message)?.to_der().as_bytes().into())
+    }
+
+    fn signature(&self, message: &[u8]) -> Result<ecdsa::Signature, KeyStoreError> {
+        let bytes = self.store.sign(&self.handle, message)?;
+        let signature = ecdsa::Signature::from_slice(&bytes)
+            .or_else(|_| ecdsa::Signature::from_der(&bytes))
+            .map_err(|_| KeyStoreError::new("its signature is not an ECDSA P-256 signature"))?;
+        // Otherwise the server's refusal would be taken for the server's fault.
+        let verified = self.public_key.verify_unframed(message, &Signature(signature.to_bytes().into()));
+        verified.map(|()| signature).map_err(|_| KeyStoreError::new("it signed with another key than this device's"))
+    }
 }
 
 impl Sign for DeviceKey {
@@ -99,14 +122,7 @@ impl Sign for DeviceKey {
     }
 
     fn sign(&self, domain: Domain, account: AccountId, parts: &[&[u8]]) -> Result<Signature, KeyStoreError> {
-        let bytes = self.store.sign(&self.handle, &domain.frame(account, parts))?;
-        let signature = ecdsa::Signature::from_slice(&bytes)
-            .or_else(|_| ecdsa::Signature::from_der(&bytes))
-            .map_err(|_| KeyStoreError::new("its signature is not an ECDSA P-256 signature"))?;
-        let signature = Signature(signature.to_bytes().into());
-        // Otherwise the server's refusal would be taken for the server's fault.
-        let verified = self.public_key.verify(domain, account, parts, &signature);
-        verified.map(|()| signature).map_err(|_| KeyStoreError::new("it signed with another key than this device's"))
+        Ok(Signature(self.signature(&domain.frame(account, parts))?.to_bytes().into()))
     }
 }
 

@@ -45,7 +45,14 @@ domains! {
     COUNTERSIGNATURE = "countersignature",
     PROOF_SIGNATURE = "proof-signature",
     WRITE_SIGNATURE = "write-signature",
+    POLICY_SIGNATURE = "policy-signature",
+    ADMINISTRATOR_PASS = "administrator-pass",
+    ERASE_ORDER = "erase-order",
     // Hashes
+    ORGANISATION_ID = "organisation-id",
+    POLICY_RULES = "policy-rules",
+    ENLISTED = "enlisted",
+    AUDIT_LINK = "audit-link",
     ACCOUNT_ID = "account-id",
     DEVICE_ID = "device-id",
     ENTRY_LINK = "entry-link",
@@ -100,6 +107,10 @@ domains! {
     SERVER_TOTP_SEED = "server-totp-seed",
     SERVER_SHORT_CODE = "server-short-code",
     SERVER_MAIL = "server-mail",
+    SERVER_AUDIT_SEAL = "server-audit-seal",
+    SERVER_REVOCATION_KEY = "server-revocation-key",
+    SERVER_SIGN_ON = "server-sign-on",
+    SERVER_CONSOLE = "server-console",
 }
 
 impl Domain {
@@ -130,6 +141,11 @@ impl Domain {
             sink(piece);
         }
     }
+}
+
+/// A bare hash, for formats that others define or must check. Passloom's own hashes go through [`Domain`].
+pub fn sha256(bytes: &[u8]) -> Hash {
+    Sha256::digest(bytes).into()
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ mod secret;
 mod server_secret;
 mod signature;
 
-pub use domain::{AccountId, Domain, Hash};
+pub use domain::{AccountId, Domain, Hash, sha256};
 pub use secret::{Secret, Unauthentic};
 pub use server_secret::ServerSecret;
 pub use signature::{PublicKey, Signature};
@@ -33,10 +33,12 @@ mod store_key;
 mod vault_key;
 #[cfg(feature = "client")]
 mod wrap;
+#[cfg(feature = "client")]
+pub(crate) mod x509;
 
 #[cfg(feature = "client")]
 pub(crate) use {
-    credential_key::{Algorithm, CredentialKey, PrfSecrets, UnusableKey, sha256},
+    credential_key::{Algorithm, CredentialKey, PrfSecrets, UnusableKey},
     device_key::{DeviceKey, SoftwareKeyStore},
     opaque::client::{LoginExchange, LoginSecret, Registration},
     password::{PinCheck, Stretch},

@@ -1,7 +1,10 @@
 //! The server's own secret, which is kept apart from its database.
 
 use super::opaque::server::Setup;
-use super::{AccountId, Domain, Hash, Secret, Unauthentic};
+use super::signature::derive_signing_key;
+use super::{AccountId, Domain, Hash, Secret, Signature, Unauthentic};
+use p256::ecdsa::{self, SigningKey, signature::Signer};
+use p256::pkcs8::EncodePublicKey;
 use zeroize::Zeroizing;
 
 /// Keys OPAQUE, and seals what the server must be able to recognise or read again. It opens no vault.
@@ -35,5 +38,21 @@ impl ServerSecret {
     /// A keyed hash, for codes short enough that a plain hash could be searched.
     pub fn hash_code(&self, account: AccountId, parts: &[&[u8]]) -> Hash {
         self.secret.tag(Domain::SERVER_SHORT_CODE, account, parts)
+    }
+
+    /// Signs by ES256, with a key that signs nothing but revocation lists.
+    pub fn sign_revocations(&self, list: &[u8]) -> Signature {
+        let signature: ecdsa::Signature = self.revocation_signer().sign(list);
+        Signature(signature.to_bytes().into())
+    }
+
+    /// That key's DER `SubjectPublicKeyInfo`.
+    pub fn revocation_key(&self) -> Vec<u8> {
+        let key = p256::PublicKey::from(self.revocation_signer().verifying_key());
+        key.to_public_key_der().map(|der| der.as_bytes().to_vec()).unwrap_or_default()
+    }
+
+    fn revocation_signer(&self) -> SigningKey {
+        derive_signing_key(&self.secret, Domain::SERVER_REVOCATION_KEY, AccountId::NONE)
     }
 }

@@ -22,10 +22,12 @@ impl PublicKey {
         parts: &[&[u8]],
         signature: &Signature,
     ) -> Result<(), Unauthentic> {
+        self.verify_unframed(&domain.frame(account, parts), signature)
+    }
+
+    pub(super) fn verify_unframed(&self, message: &[u8], signature: &Signature) -> Result<(), Unauthentic> {
         // Four times as fast as the p256 crate, and the server checks two for each commit.
-        UnparsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, &self.0)
-            .verify(&domain.frame(account, parts), &signature.0)
-            .map_err(|_| Unauthentic)
+        UnparsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, &self.0).verify(message, &signature.0).map_err(|_| Unauthentic)
     }
 
     #[cfg(feature = "client")]

@@ -126,6 +126,10 @@ pub enum Reason {
     OnlyEs256,
     #[error("This device cannot read them. Repair the sync, and export again.")]
     Unreadable,
+    #[error("It is an administrator's key, which never leaves its vault.")]
+    AdministratorKey,
+    #[error("Your organisation takes only device-bound passkeys for its site. Make a new one there.")]
+    MustBeDeviceBound,
 }
 
 impl Reason {

@@ -24,6 +24,8 @@ pub enum Kind {
     Address = 6,
     /// In a link that shares a passkey.
     Share = 7,
+    /// In the link that names an organisation.
+    Organisation = 8,
 }
 
 /// A code has a character wrong, missing or extra.

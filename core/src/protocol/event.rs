@@ -65,6 +65,8 @@ kinds! {
     EXPORTED = 45, "exported", "The device “{}” exported the account’s passkeys.";
     SHARED = 46, "shared", "The device “{}” gave a copy of a passkey to another account.";
     RECEIVED = 47, "received", "The device “{}” took a passkey that another account shared.";
+    DEVICE_BLOCKED = 48, "device_blocked", "Your organisation blocked the device “{}”. Replace the passkeys that it had.";
+    MANY_NETWORKS = 49, "many_networks", "Within an hour, this account logged in from several networks: {}.";
 }
 
 impl EventKind {

@@ -45,8 +45,6 @@ pub struct Head {
     pub roster_len: u32,
     /// The link hash of the newest of them.
     pub roster_tip: Hash,
-    /// The version and hash of an organisation's policy. The version never decreases.
-    pub policy: Option<(u64, Hash)>,
     /// How many items there are, tombstones included.
     pub items: u32,
     /// The root of the Merkle trie over them.
@@ -98,9 +96,6 @@ pub enum HeadFault {
     /// Its signature is not its signer's.
     #[error("a head's signature is forged")]
     BadSignature,
-    /// It names an older policy than the head before it.
-    #[error("a head names an older policy")]
-    OlderPolicy,
 }
 
 impl SignedHead {
@@ -148,14 +143,6 @@ impl SignedHead {
             .signing
             .verify(Domain::HEAD_SIGNATURE, head.account, &[&self.bytes], &self.signature)
             .map_err(|_| HeadFault::BadSignature)
-    }
-}
-
-impl Head {
-    /// Checks that the policy has not gone back, or changed under the same version, since `earlier`.
-    pub fn keeps_policy(&self, earlier: Option<(u64, Hash)>) -> Result<(), HeadFault> {
-        let version = |policy: Option<(u64, Hash)>| policy.map(|(version, _)| version);
-        (self.policy == earlier || version(self.policy) > version(earlier)).then_some(()).ok_or(HeadFault::OlderPolicy)
     }
 }
 

@@ -58,6 +58,15 @@ pub const SHARE_PARCEL_BYTES: usize = ITEM_BYTES + SHARE_CLAIM_BYTES;
 /// A name that a site gives itself or its user. What is longer is cut.
 pub const SITE_NAME_BYTES: usize = 256;
 
+/// The rules of an organisation's policy, with their certificates and revocation lists.
+pub const POLICY_BYTES: usize = 128 * KIB;
+/// A device's certificate, with those of its issuers.
+pub const CERTIFICATE_CHAIN_BYTES: usize = 16 * KIB;
+/// One device's passkeys for the policy's attested sites.
+pub const ENLISTED_PASSKEYS: usize = 5000;
+/// The devices that an administrator's search gives.
+pub const DEVICES_PER_SEARCH: usize = 1000;
+
 /// One import, unpacked.
 pub const IMPORT_BYTES: usize = 256 * MIB;
 /// One entry of an import, with its notes and history.

@@ -39,6 +39,9 @@ pub enum LinkError {
     /// A sharing link where another is needed.
     #[error("This link shares one passkey. Use it to receive that, on a device that has an account.")]
     IsShareLink,
+    /// An organisation's link where another is needed.
+    #[error("This link names an organisation. Use it to request a certificate for this device.")]
+    IsOrganisationLink,
 }
 
 /// Where a server is, and how its certificate is recognised.
@@ -102,6 +105,7 @@ fn parse_link<const N: usize>(text: &str, kind: Kind) -> Result<(ServerAddress, 
         (Kind::Invitation, LinkError::IsSignUpLink),
         (Kind::Pairing, LinkError::IsPairingLink),
         (Kind::Share, LinkError::IsShareLink),
+        (Kind::Organisation, LinkError::IsOrganisationLink),
     ] {
         if other != kind && code::read(kind, &code).is_err() && code::read(other, &code).is_ok() {
             return Err(error);
@@ -134,6 +138,27 @@ impl SignUpLink {
     /// The link as text.
     pub fn expose(&self) -> Zeroizing<String> {
         self.server.link(Kind::Invitation, &self.invitation)
+    }
+}
+
+/// Names an organisation and its server. It is no secret, but must come from the administrators and not the server.
+#[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+pub struct OrganisationLink {
+    /// Its server.
+    pub server: ServerAddress,
+    /// Its id, against which its policy is verified.
+    pub organisation: AccountId,
+}
+
+impl OrganisationLink {
+    /// Reads `address#code`.
+    pub fn parse(text: &str) -> Result<Self, LinkError> {
+        parse_link(text, Kind::Organisation).map(|(server, id)| Self { server, organisation: AccountId(id) })
+    }
+
+    /// The link as text.
+    pub fn text(&self) -> String {
+        self.server.link(Kind::Organisation, &self.organisation.0).to_string()
     }
 }
 

@@ -1,5 +1,6 @@
 //! Why the server said no.
 
+use super::organisation::{Act, CertificateFault, PolicyFault};
 use super::{HeadFault, RosterFault, Time};
 use borsh::{BorshDeserialize, BorshSerialize};
 
@@ -123,6 +124,44 @@ pub enum Refusal {
     ShareUsed,
     #[error("The sender declined or cancelled. Ask them to start again.")]
     ShareDeclined,
+
+    // Organisations
+    #[error("Your organisation does not allow {0}. Ask its administrators if you need that.")]
+    Forbidden(Act),
+    #[error("Your organisation's policy has expired. Sync, or ask its administrators to publish it again.")]
+    PolicyExpired,
+    #[error("The organisation takes only devices that it manages, and {0}. Ask its administrators.")]
+    Unmanaged(CertificateFault),
+    #[error(
+        "This device was set up for an organisation, and that account or link is a personal one. Use another folder."
+    )]
+    NotManaged,
+    #[error("Your organisation has blocked this device. Ask its administrators.")]
+    Blocked,
+    #[error("Your organisation has not given you access, or has ended it. Ask its administrators.")]
+    Deactivated,
+    #[error("Your organisation does not allow this network. Connect to one of its own, and try again.")]
+    NetworkNotAllowed,
+    #[error("This server has no organisation yet. Its operator must name the founder, who then publishes a policy.")]
+    NoOrganisation,
+    #[error(
+        "The organisation's policy does not name you as an administrator. Ask one of them to add your certificate."
+    )]
+    NotAnAdministrator,
+    #[error("The server refused it: {0}. Look at the policy in force, and try again.")]
+    Policy(PolicyFault),
+    #[error("No managed device has that id. List the organisation's devices and copy the id from there.")]
+    NoSuchDevice,
+}
+
+impl From<RosterFault> for Refusal {
+    fn from(fault: RosterFault) -> Self {
+        match fault {
+            RosterFault::Unmanaged(fault) => Self::Unmanaged(fault),
+            RosterFault::NotManaged => Self::NotManaged,
+            other => Self::Roster(other),
+        }
+    }
 }
 
 fn tries(left: u32, wait: u32) -> String {
@@ -159,4 +198,6 @@ pub enum CommitFault {
     NotPaired,
     #[error("the server was restored from a backup and needs a repair first")]
     RepairDue,
+    #[error("the organisation's newest policy must be taken up first, or a device that it blocked removed")]
+    OrganisationDue,
 }

@@ -62,6 +62,7 @@ pub(super) fn merge_items<'a>(
 pub(super) fn begin_anew(tx: &mut Tx, position: &mut Position, leaves: &Leaves) -> Result<()> {
     tx.clear_trie()?;
     position.unreadable.clear();
+    position.enlisted = Default::default();
     for id in tx.item_ids()?.iter().filter(|id| !leaves.contains_key(*id)) {
         if let Some(mut record) = tx.passkey(id)? {
             record.miss();
@@ -71,9 +72,12 @@ pub(super) fn begin_anew(tx: &mut Tx, position: &mut Position, leaves: &Leaves) 
     Ok(())
 }
 
-/// Takes the server's word for what cannot be verified: its own events, and where the other devices stand.
+/// Takes the server's word for what cannot be verified: its own events, where the other devices stand, and
+/// what the organisation wants done.
 pub(super) fn take_reports(tx: &mut Tx, position: &mut Position, end: &PullEnd) -> Result<()> {
     position.others.clone_from(&end.positions);
+    position.blocked.clone_from(&end.blocked);
+    position.policy_offered = end.policy_version;
     for (number, event) in &end.events {
         if *number > position.last_event && i64::try_from(*number).is_ok() && !event.kind.is_in_roster() {
             tx.add_event(*number, event)?;

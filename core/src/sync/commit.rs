@@ -32,7 +32,6 @@ pub(crate) struct Base {
     /// None before the account exists.
     pub(crate) roster: Option<Arc<Roster>>,
     pub(crate) previous: HeadRef,
-    pub(crate) policy: Option<(u64, Hash)>,
     pub(crate) items: u32,
     pub(crate) root: Hash,
     /// For a repair: the highest sequence number of the history that the server lost.
@@ -49,20 +48,12 @@ pub(crate) struct Prepared {
 
 impl Base {
     pub(crate) fn empty(account: AccountId) -> Self {
-        Self {
-            account,
-            roster: None,
-            previous: HeadRef::default(),
-            policy: None,
-            items: 0,
-            root: trie::EMPTY,
-            repair_above: None,
-        }
+        Self { account, roster: None, previous: HeadRef::default(), items: 0, root: trie::EMPTY, repair_above: None }
     }
 
     pub(crate) fn on(roster: &Arc<Roster>, head: &Head, previous: HeadRef) -> Self {
-        let Head { account, policy, items, root, .. } = *head;
-        Self { account, roster: Some(roster.clone()), previous, policy, items, root, repair_above: None }
+        let Head { account, items, root, .. } = *head;
+        Self { account, roster: Some(roster.clone()), previous, items, root, repair_above: None }
     }
 
     /// The sequence number of the commit that builds on this.
@@ -117,13 +108,13 @@ impl Base {
         // A member whose key is no valid key gets a wrap that opens nothing. It must not be able to block a new epoch.
         let wrap = |recipient: &Vec<u8>| key.wrap_to(recipient).unwrap_or_else(|_| vec![0; limits::WRAP_BYTES]);
         let wraps =
-            Roster::awaiting_wraps(roster, &header, &changes).map_err(Refusal::Roster)?.iter().map(wrap).collect();
+            Roster::awaiting_wraps(roster, &header, &changes).map_err(Refusal::from)?.iter().map(wrap).collect();
 
         let mut entry = Entry { header, changes, wraps, voucher: None };
         entry.voucher = voucher.map(|key| key.vouch(Domain::VOUCHER, account, &entry.vouched()));
         let bytes = encode(&entry);
         let signed = SignedEntry { signature: signer.sign(Domain::ENTRY_SIGNATURE, account, &[&bytes])?, bytes };
-        let (after, _) = Roster::admit(roster.cloned(), account, &signed).map_err(Refusal::Roster)?;
+        let (after, _) = Roster::admit(roster.cloned(), account, &signed).map_err(Refusal::from)?;
         self.sign(device, Arc::new(after), |head| Commit {
             head,
             entry: Some(signed),
@@ -146,7 +137,6 @@ impl Base {
             repair: self.repair_above.is_some(),
             roster_len: roster.len(),
             roster_tip: roster.tip(),
-            policy: self.policy,
             items: self.items,
             root: self.root,
             signer: DeviceId::of(self.account, &device.public_key()),

@@ -50,7 +50,9 @@ pub(super) fn fetch(session: &Session, mut pull: Pull, progress: &dyn Fn(usize))
         if let Some(end) = page.end {
             let short = end.events.iter().all(|(_, event)| text::is_line(&event.subject, limits::TEXT_CHARS));
             require_within(
-                short && end.events.len() <= limits::EVENTS_PER_PULL && end.positions.len() <= limits::DEVICES,
+                short
+                    && end.events.len() <= limits::EVENTS_PER_PULL
+                    && end.positions.len().max(end.blocked.len()) <= limits::DEVICES,
             )?;
             return Ok(Fetched { entries, heads, items, end });
         }

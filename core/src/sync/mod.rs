@@ -6,6 +6,7 @@ mod connection;
 mod fetch;
 mod https;
 mod keyring;
+mod organisation;
 mod pull;
 mod push;
 mod repair;
@@ -21,6 +22,7 @@ pub(crate) use commit::{Amendment, Base};
 pub(crate) use connection::{Connection, Session};
 pub(crate) use fetch::{fetch_heads, fetch_roster};
 pub(crate) use keyring::Keyring;
+pub(crate) use organisation::newer_policy;
 pub(crate) use pull::stop_if_ended;
 pub(crate) use push::with_retries;
 pub(crate) use repair::{hand_back, last_verified_head};
@@ -60,6 +62,7 @@ impl Syncer<'_> {
     pub(crate) fn sync(&self) -> Result<()> {
         self.report_deeds()?;
         self.pull()?;
+        self.after_each_lost_race(|| self.follow_organisation())?;
         self.empty_expired_trash()?;
         self.push()?;
         self.report_position()

@@ -6,6 +6,7 @@ use super::verify::{VerifiedHead, extend_roster, name_item_fault, verify_heads};
 use super::{Keyring, Snapshot, Syncer, with_retries};
 use crate::error::{Error, Result};
 use crate::protocol::calls::{Pull, ReceiptedEntry, Seen};
+use crate::protocol::organisation::PolicyFault;
 use crate::protocol::{Refusal, Roster};
 use crate::vault::{Ending, Membership, Store, Tx, trie};
 use std::sync::Arc;
@@ -47,6 +48,9 @@ impl Syncer<'_> {
             let roster = extend_roster(&roster, &fetched.entries)?;
             stop_if_ended(self.store, &membership, &roster, &fetched.entries)?;
             let newest = verify_heads(&roster, position, &fetched)?;
+            if fetched.end.policy_version < roster.policy_version() {
+                return Err(Error::in_policy(PolicyFault::Older));
+            }
 
             let outcome = match extent {
                 Extent::Changes if newest.repaired => Err(Error::StoreDamaged),

@@ -49,6 +49,7 @@ impl Syncer<'_> {
                 if self.store.read(Snapshot::take)?.roster.epoch_due() {
                     self.amend_once(|_| Ok(Some(Amendment::of(Vec::new()))))?;
                 }
+                self.enlist()?;
                 self.upload(rest, Snapshot::base)
             })?;
             rest = &rest[done..];
@@ -64,18 +65,21 @@ impl Syncer<'_> {
         self.after_each_lost_race(|| self.amend_once(&amend))
     }
 
-    fn after_each_lost_race<T>(&self, attempt: impl Fn() -> Result<T>) -> Result<T> {
+    pub(super) fn after_each_lost_race<T>(&self, attempt: impl Fn() -> Result<T>) -> Result<T> {
         with_retries(|| match attempt() {
             // The pull either catches up, or finds out what is wrong with the server.
             Err(Error::Refused(Refusal::HeadMoved | Refusal::Commit(CommitFault::RepairDue))) => {
                 self.pull().and(Err(Refusal::HeadMoved.into()))
+            }
+            Err(Error::Refused(Refusal::Commit(CommitFault::OrganisationDue))) => {
+                self.pull().and_then(|()| self.follow_organisation()).and(Err(Refusal::HeadMoved.into()))
             }
             Err(Error::StoreDamaged) => self.pull_extent(Extent::Whole).and_then(|()| attempt()),
             other => other,
         })
     }
 
-    fn amend_once<'a>(&self, amend: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>) -> Result<()> {
+    pub(super) fn amend_once<'a>(&self, amend: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>) -> Result<()> {
         let snapshot = self.store.read(Snapshot::take)?;
         let Some(amendment) = amend(&snapshot.roster)? else { return Ok(()) };
         let keyring = Keyring::of_member(&snapshot.roster, &snapshot.membership.identity)?;

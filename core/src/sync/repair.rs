@@ -97,12 +97,10 @@ impl Syncer<'_> {
         })?;
         self.pulled.update(|pulled| pulled + fetched.items.len());
 
-        let policies = began.position.head.iter().chain(&newest).filter_map(|head| head.policy);
         let base = Base {
             account,
             roster: Some(roster),
             previous: fetched.end.newest,
-            policy: policies.max(),
             items: change.leaves.len() as u32,
             root: change.root,
             repair_above: Some(began.position.anchor.seq),

@@ -48,7 +48,6 @@ pub(crate) fn verify_heads(roster: &Roster, position: &Position, fetched: &Fetch
         return Err(if gap { Error::in_head(HeadFault::BrokenLink) } else { ServerFault::Forked.into() });
     }
     signed.verify(roster).map_err(Error::in_head)?;
-    head.keeps_policy(position.head.as_ref().and_then(|own| own.policy)).map_err(Error::in_head)?;
     // The heads that entries followed before a repair are gone. The member that repaired vouches for those entries.
     if !repaired {
         let mut cited = position.cited;

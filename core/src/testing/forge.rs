@@ -2,8 +2,9 @@
 #![expect(clippy::unwrap_used, reason = "for tests")]
 
 use crate::Client;
-use crate::crypto::{DeviceKey, Sign, SoftwareKeyStore, UnwrappingKey, VaultKey};
+use crate::crypto::{DeviceKey, Sign, SoftwareKeyStore, UnwrappingKey, VaultKey, x509};
 use crate::protocol::calls::ReceiptedEntry;
+use crate::protocol::organisation::pem;
 use crate::protocol::{
     AccountId, Change, DeviceId, Domain, Entry, EntryHeader, Hash, Head, HeadRef, Item, ItemId, Keys, NewDevice,
     Roster, Signature, SignedEntry, SignedHead, VERSION, decode, encode,
@@ -37,6 +38,12 @@ impl Forger {
         Self { unwrapping_key: decode(guess).unwrap(), ..Self::stranger(account) }
     }
 
+    /// Its key in a certificate request.
+    pub fn certificate_request(&self) -> String {
+        let subject = x509::Subject { organisation: "Forged", name: "forged", serial: "F-1" };
+        pem("CERTIFICATE REQUEST", &x509::request(&self.key, &subject).unwrap())
+    }
+
     /// The keys of an unlocked device.
     pub fn with_keys_of(client: &Client) -> Self {
         let identity = client.device.store.read(|tx| tx.membership()).unwrap().identity;
@@ -63,7 +70,7 @@ impl Forger {
     pub fn as_newcomer(&self, name: &str) -> NewDevice {
         let keys = self.keys();
         let countersignature = self.sign(Domain::COUNTERSIGNATURE, &[&NewDevice::countersigned(name, &keys)]);
-        NewDevice { name: name.into(), keys, countersignature }
+        NewDevice { name: name.into(), keys, countersignature, certificates: Vec::new() }
     }
 
     /// The next entry. Its wraps hold a new key, which no epoch commits to.
@@ -93,7 +100,6 @@ impl Forger {
             repair: false,
             roster_len: roster.len(),
             roster_tip: roster.tip(),
-            policy: None,
             items: items.len() as u32,
             root: trie::build(self.account, leaves).unwrap().root,
             signer: self.id(),

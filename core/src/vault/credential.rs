@@ -16,6 +16,9 @@ pub(crate) struct Credential {
 }
 
 impl Credential {
+    /// Stands for the site of an administrator's key. It is no domain name, so no request can reach that key.
+    pub(crate) const ADMINISTRATOR: &str = "(administrator's key)";
+
     /// A hash of all of it, private key included. So the id is random to the server, every device gives one passkey
     /// the same id, and no version of an item can hold another key than the one that it began with.
     pub(crate) fn item_id(&self, account: AccountId) -> ItemId {

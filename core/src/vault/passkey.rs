@@ -48,6 +48,7 @@ impl Tag {
     /// Its site has said that it does not accept it. Empty or absent means that it is shown.
     pub(crate) const HIDDEN: Self = Self(8);
     pub(super) const COUNTER: Self = Self(9);
+    pub(crate) const ADMINISTRATOR_CARD: Self = Self(10);
     /// Each tag from here on is one share.
     pub(super) const FIRST_SHARE: Self = Self(0x8000);
 }

@@ -29,7 +29,7 @@ impl WebAuthnError {
             PrfKeyMalformed(_) | PrfKeyNotAllowed(_) => "SyntaxError",
             Excluded => "InvalidStateError",
             OpaqueOrigin | UnusableAllowList | NoPasskey(_) | Declined | VerificationRequired => "NotAllowedError",
-            Key(_) | Mismatch => "UnknownError",
+            Key(_) | DeviceKey | Mismatch => "UnknownError",
         }
     }
 
@@ -141,6 +141,8 @@ pub(super) enum Reason {
     VerificationRequired,
     #[error("The passkey's private key is unusable. Sign in another way, and make a new passkey.")]
     Key(UnusableKey),
+    #[error("The device's key store did not sign the attestation. Unlock the device, and start again at the site.")]
+    DeviceKey,
     #[error("The new passkey was made for another request. Start again at the site.")]
     Mismatch,
 }

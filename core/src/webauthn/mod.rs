@@ -14,6 +14,7 @@ mod rp_id;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use authenticator::Attester;
 pub(crate) use client::{Answer, Assertion, Blob, Creation, Report, from_base64};
 pub use client::{Origin, PrfSalts, ResponseParts, Signal, SystemAccount, SystemRequest};
 pub use error::WebAuthnError;

@@ -2,12 +2,14 @@
 //!
 //! It reads no password file and takes no `--yes`. Consent comes from the window, or the request goes back to the browser.
 
+use super::sites::{Sites, domain_of, shown};
 use crate::agent::{Agent, Ceremony, Kind, Outcome, SignalName};
-use crate::dialogue::Prompter;
+use crate::dialogue::{Prompter, Question};
 use crate::failure::{Failure, Result};
 use crate::platform;
 use passloom_core::Error;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -36,15 +38,29 @@ enum Method {
     Signal(SignalName),
 }
 
-pub(super) fn answer_one_request(home: &Path) -> Result {
+/// As much of the options as names the RP ID.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Claim {
+    rp: Option<Rp>,
+    rp_id: Option<String>,
+    public_key: Option<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+struct Rp {
+    id: Option<String>,
+}
+
+pub(super) fn answer_one_request(ordinary_home: &Path, sites_file: &Path) -> Result {
     platform::guard_memory()?;
-    let outcome = read_message()?.map(|message| {
+    let outcome = read_message()?.and_then(|message| {
         // The tab was closed, or the page aborted. Exiting closes the window, and the agent sees a refusal.
         std::thread::spawn(|| {
             drop(io::copy(&mut io::stdin(), &mut io::sink()));
             std::process::exit(0)
         });
-        perform(home, message)
+        route(ordinary_home, sites_file, message).transpose()
     });
     let reply = Zeroizing::new(match outcome {
         None => r#"{"error":"TypeError"}"#.to_owned(),
@@ -76,7 +92,29 @@ fn read_message() -> Result<Option<Message>> {
     Ok(serde_json::from_slice(&bytes).ok())
 }
 
-fn perform(home: &Path, message: Message) -> Result<Outcome> {
+/// Chooses the home before any agent hears of the request. Gives nothing if it is not clear whose request it is.
+fn route(ordinary_home: &Path, sites_file: &Path, message: Message) -> Result<Option<Outcome>> {
+    let sites = Sites::read(sites_file)?;
+    if sites.is_empty() {
+        return perform(ordinary_home, None, message).map(Some);
+    }
+    let Some(domain) = message.domain() else { return Ok(None) };
+    let home = sites.home_of(&domain).unwrap_or(ordinary_home);
+    perform(home, Some(shown(home)), message).map(Some)
+}
+
+impl Message {
+    /// The core would also find an RP ID in a list, or under `publicKey`. Here those give nothing, so that the two
+    /// cannot read one request differently. The agent refuses an RP ID that is no domain.
+    fn domain(&self) -> Option<String> {
+        let claim =
+            serde_json::from_str::<Claim>(self.options.get()).ok().filter(|claim| claim.public_key.is_none())?;
+        let rp_id = if matches!(self.kind, Method::Create) { claim.rp.and_then(|rp| rp.id) } else { claim.rp_id };
+        rp_id.and_then(|rp_id| domain_of(&format!("https://{rp_id}"))).or_else(|| domain_of(&self.origin))
+    }
+}
+
+fn perform(home: &Path, vault: Option<String>, message: Message) -> Result<Outcome> {
     let Message { kind, origin, top_origin, conditional, options } = message;
     let kind = match kind {
         Method::Create => Kind::Create { device_bound: false },
@@ -86,7 +124,9 @@ fn perform(home: &Path, message: Message) -> Result<Outcome> {
     let is_signal = matches!(kind, Kind::Signal(_));
     let ceremony = Ceremony { kind, origin, top_origin, options: options.get().to_owned().into() };
     let agent = Agent::find_or_start(home)?;
-    let work = |prompter: Prompter| agent.perform(ceremony, prompter);
+    let work = |prompter: Prompter| {
+        agent.perform(ceremony, &mut |question| prompter(&Question { vault: vault.clone(), ..question.clone() }))
+    };
     #[cfg(feature = "window")]
     if !is_signal && platform::has_display() {
         return crate::window::prompting(crate::window::Caller::Browser { unasked: conditional }, work)?;

@@ -1,5 +1,6 @@
 //! Writes the extension out of this program, and tells browsers which program it may start.
 
+use super::sites::Sites;
 use super::{Family, HOST_NAME};
 use crate::failure::Result;
 use crate::{key_store, platform};
@@ -42,7 +43,9 @@ pub(crate) fn install(home: &Path, user_data_dirs: &[PathBuf]) -> Result<Install
     let installed = Installed { chromium: chromium?, firefox: firefox? };
 
     let program = text(&std::env::current_exe().map_err(failed(Path::new("passloom")))?)?;
-    let command = [program.as_str(), "--home", &text(&home)?, "browser", "host"];
+    // Named here, since a browser may start the host in another environment.
+    let sites_file = text(&Sites::file()?)?;
+    let command = [program.as_str(), "--home", &text(&home)?, "browser", "host", &sites_file];
     let (launcher, mut places) = platform::register_host(&folder, &command).map_err(failed(&folder))?;
     let in_profile =
         |profile: &PathBuf| (Family::Chromium, profile.join(format!("NativeMessagingHosts/{HOST_NAME}.json")));

@@ -2,6 +2,7 @@
 
 mod host;
 mod install;
+mod sites;
 
 use crate::context::Context;
 use crate::failure::Result;
@@ -23,9 +24,12 @@ pub(crate) enum Command {
         #[arg(long, value_name = "DIR")]
         user_data_dir: Vec<PathBuf>,
     },
+    /// Send some sites to another home, to keep a work and a personal vault apart
+    #[command(subcommand)]
+    Sites(sites::Command),
     /// Answer one request of the extension's. Browsers start this
     #[command(hide = true)]
-    Host,
+    Host { sites_file: PathBuf },
 }
 
 impl Command {
@@ -40,7 +44,8 @@ impl Command {
                     )
                 })
             }
-            Self::Host => host::answer_one_request(&cx.home),
+            Self::Sites(command) => command.run(cx),
+            Self::Host { sites_file } => host::answer_one_request(&cx.home, sites_file),
         }
     }
 }

@@ -9,6 +9,7 @@ mod exchange;
 mod factors;
 mod kit;
 mod list;
+mod org;
 mod pairing;
 mod password;
 mod recover;
@@ -96,6 +97,9 @@ pub(crate) enum Command {
     Recover(recover::Recover),
     /// Carry the passkeys to a new account, when the server is lost or cannot be trusted
     Move(signup::Move),
+    /// Make this a managed device, or administer an organisation
+    #[command(subcommand)]
+    Org(org::Command),
     /// Close the account
     #[command(subcommand)]
     Account(account::Command),
@@ -152,6 +156,7 @@ impl Command {
             Self::Address(command) => command.run(cx),
             Self::Recover(command) => command.run(cx),
             Self::Move(command) => command.run(cx),
+            Self::Org(command) => command.run(cx),
             Self::Account(command) => command.run(cx),
             Self::Erase => account::erase(cx),
         }

@@ -94,7 +94,7 @@ impl Join {
                 count(status.passkeys, "passkey"),
                 status.account
             ))?,
-            Err(Error::SetUpUnfinished) => {}
+            Err(Error::SetUpUnfinished | Error::NotSetUp) => {}
             Err(error) => return Err(error.into()),
         }
         Ok(client)

@@ -170,6 +170,9 @@ impl Prompt {
                 ui.with_layout(Layout::right_to_left(Align::Center), |ui| quiet(ui, &format!("{seconds} s left")));
             }
         });
+        if let Some(vault) = &self.question.vault {
+            fact(ui, "Vault", vault, bold(TEXT));
+        }
         ui.add_space(8.0);
     }
 

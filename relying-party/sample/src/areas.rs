@@ -3,7 +3,7 @@
 use crate::db::User;
 use crate::visit::{Failure, Outcome, Visit};
 use actix_web::http::StatusCode;
-use passloom_rp::{Level, Request, Verdict};
+use passloom_rp::{Level, Refusal, Request, Verdict};
 
 #[derive(PartialEq)]
 pub(crate) struct Area {
@@ -13,10 +13,11 @@ pub(crate) struct Area {
     pub(crate) about: &'static str,
 }
 
-pub(crate) const AREAS: [Area; 3] = [
+pub(crate) const AREAS: [Area; 4] = [
     Area { name: "notice-board", title: "Notice board", about: "News that any member may read." },
     Area { name: "payslips", title: "Payslips", about: "Private things that are yours alone." },
     Area { name: "control-room", title: "Control room", about: "Switches that affect everyone." },
+    Area { name: "staff-room", title: "Staff room", about: "For passkeys from the company's own devices." },
 ];
 
 pub(crate) const PASSKEYS: Area = Area { name: "passkeys", title: "Your passkeys", about: "Add and remove passkeys." };
@@ -52,6 +53,13 @@ impl Area {
             None => visit.user(),
         }
     }
+}
+
+/// Those that the policy names, each with its verdict. Only a company's policy has the staff room.
+pub(crate) fn doors(visit: &mut Visit) -> Outcome<Vec<(&'static Area, Verdict)>> {
+    let mut doors = AREAS.iter().map(|area| Ok((area, area.check(visit)?))).collect::<Outcome<Vec<_>>>()?;
+    doors.retain(|(_, verdict)| verdict.refusal != Some(Refusal::UnknownApplication));
+    Ok(doors)
 }
 
 /// Where to go after a proof: the area that the form names, and so never another site.

@@ -5,6 +5,7 @@ mod ceremonies;
 mod db;
 mod pages;
 mod password;
+mod revocations;
 mod visit;
 
 use actix_web::http::{Method, header};
@@ -12,6 +13,7 @@ use actix_web::{App, HttpResponse, HttpServer, Route, middleware, rt, web};
 use clap::Parser;
 use db::Db;
 use passloom_rp::{Policy, RelyingParty};
+use revocations::ListFile;
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -34,6 +36,9 @@ struct Options {
     /// The policy file
     #[arg(long, value_name = "FILE", default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/policy.toml"))]
     policy: PathBuf,
+    /// A file with the organisation's revocation list, which counts as soon as it changes
+    #[arg(long, value_name = "FILE")]
+    revocations: Option<PathBuf>,
     /// Whom users should ask for help
     #[arg(long, default_value = "the site's owner")]
     contact: String,
@@ -44,6 +49,7 @@ struct Options {
 
 struct Site {
     rp: RelyingParty,
+    revocations: Option<ListFile>,
     db: Arc<Db>,
     clock: Arc<Clock>,
     origin: String,
@@ -87,9 +93,10 @@ fn run(options: Options) -> Result<(), Box<dyn std::error::Error>> {
     let rp = RelyingParty::new(NAME, "localhost", &[&origin], policy)?
         .with_revocation(move |passkey| passkeys.is_removed(passkey.id()).unwrap_or(true))
         .with_clock(move || time.now());
+    let revocations = options.revocations.clone().map(|path| ListFile::open(path, &rp)).transpose()?;
 
     println!("Open {origin} in a browser. Ctrl-C stops the site.");
-    let site = web::Data::new(Site { rp, db, clock, origin, options });
+    let site = web::Data::new(Site { rp, revocations, db, clock, origin, options });
     let app = move || {
         let policy = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
         let headers = middleware::DefaultHeaders::new()

@@ -57,6 +57,9 @@ impl Visit<'_> {
             self.messages = messages.lines().map(Into::into).collect();
         }
 
+        if let Some(file) = &self.site.revocations {
+            file.reread(&self.site.rp);
+        }
         let mut response = handler(self)?;
         if self.session.user_handle().is_some() {
             self.site.db.put_session(&self.browser(), &self.session.to_json(), &self.messages.join("\n"))?;
@@ -130,8 +133,12 @@ impl Failure {
 
 impl From<passloom_rp::Error> for Failure {
     fn from(error: passloom_rp::Error) -> Self {
-        use passloom_rp::Error::{Damaged, NewerVersion};
-        if matches!(error, Damaged { .. } | NewerVersion { .. }) { Self::internal(error) } else { Self::bad(error) }
+        use passloom_rp::Error::{Damaged, NewerVersion, StaleRevocationList};
+        match error {
+            Damaged { .. } | NewerVersion { .. } => Self::internal(error),
+            StaleRevocationList => Self(StatusCode::SERVICE_UNAVAILABLE, error.to_string()),
+            _ => Self::bad(error),
+        }
     }
 }
 

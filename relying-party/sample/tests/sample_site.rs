@@ -33,3 +33,9 @@ fn a_port_in_use_or_a_file_that_is_no_database_names_the_option_to_change() {
     assert!(words.ends_with("Choose another file with --database.\n"), "{words}");
     assert_eq!(std::fs::read_to_string(notes).unwrap(), "These notes are not a database.");
 }
+
+#[test]
+fn a_revocation_list_that_the_policy_would_ignore_stops_the_site() {
+    let words = refusal(&TempDir::new().unwrap(), &["--port", "0", "--revocations", "list.jws"]);
+    assert_eq!(words, "The policy names no key for revocation lists. Add [revocation] to it.\n");
+}

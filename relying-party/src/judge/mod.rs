@@ -3,7 +3,8 @@
 mod evidence;
 
 use crate::attestation::Statement;
-use crate::policy::Limits;
+use crate::policy::{IfStale, Limits};
+use crate::revocation::Standing;
 use crate::session::{Age, PasskeyProof, Proofs};
 use crate::stored::Time;
 use crate::verdict::system_time;
@@ -17,7 +18,7 @@ pub(crate) struct Case<'a> {
     pub(crate) policy: &'a Policy,
     pub(crate) proofs: &'a Proofs,
     /// Of the session's passkey.
-    pub(crate) revoked: bool,
+    pub(crate) standing: Standing,
     pub(crate) now: Time,
 }
 
@@ -80,13 +81,20 @@ impl Case<'_> {
                 attested: rule.is_some_and(|rule| roots.iter().any(|root| rule.attested_by.contains(&root.name))),
             };
             let verified = proof.user_verified && proof.record.uv_initialized;
-            let barred = self.revoked.then_some(Refusal::Revoked);
-            Evidence { barred, ..Evidence::of_passkey(key, verified, age.after(pause)) }
+            Evidence { barred: self.passkey_barred(), ..Evidence::of_passkey(key, verified, age.after(pause)) }
         });
         let factors = self.proofs.factors.iter();
         passkey
             .chain(factors.filter_map(|(factor, age)| Evidence::of_factor(*factor, age.after(pause), rule)))
             .collect()
+    }
+
+    fn passkey_barred(&self) -> Option<Refusal> {
+        match self.standing {
+            Standing::Good | Standing::Unknown(IfStale::Continue) => None,
+            Standing::Revoked => Some(Refusal::Revoked),
+            Standing::Unknown(IfStale::Refuse) => Some(Refusal::StaleRevocationList),
+        }
     }
 
     fn roots(&self, proof: &PasskeyProof) -> Vec<&Root> {
@@ -122,8 +130,8 @@ impl Case<'_> {
         if met_by(&|proof| proof.barred.is_none()) {
             return Refusal::Expired;
         }
-        if self.revoked {
-            return Refusal::Revoked;
+        if let Some(refusal) = self.passkey_barred() {
+            return refusal;
         }
         if met_by(&|_| true) {
             return Refusal::SmsNotAllowed;
@@ -180,7 +188,11 @@ impl Case<'_> {
         let Proofs { passkey, factors, .. } = self.proofs;
         let unconfirmed = passkey.iter().any(|(proof, _)| proof.user_verified && !proof.record.uv_initialized);
         let sms = rule.is_some_and(|rule| rule.allow_sms) && factors.iter().any(|(factor, _)| *factor == Factor::Sms);
-        let notices = [unconfirmed.then_some(Notice::VerificationUnconfirmed), sms.then_some(Notice::RestrictedFactor)];
+        let notices = [
+            unconfirmed.then_some(Notice::VerificationUnconfirmed),
+            sms.then_some(Notice::RestrictedFactor),
+            (self.standing == Standing::Unknown(IfStale::Continue)).then_some(Notice::StaleRevocationList),
+        ];
         notices.into_iter().flatten().collect()
     }
 }

@@ -1,5 +1,6 @@
 //! Reading a policy file. Its rules are in `rule_file`.
 
+use super::revocation::RevocationFile;
 use super::rule_file::RuleFile;
 use super::{Policy, PolicyError, PolicyProblem, Root, Rule, Rules};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -25,6 +26,7 @@ struct PolicyFile {
     kind: Kind,
     #[serde(default)]
     roots: BTreeMap<String, RootFile>,
+    revocation: Option<RevocationFile>,
     applications: BTreeMap<String, Spanned<Vec<Spanned<RuleFile>>>>,
 }
 
@@ -60,7 +62,7 @@ impl Policy {
     }
 }
 
-fn read(path: &Path) -> Result<Vec<u8>, PolicyProblem> {
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, PolicyProblem> {
     std::fs::read(path).map_err(|error| PolicyProblem::Unreadable(path.into(), error.kind()))
 }
 
@@ -91,8 +93,9 @@ impl Source<'_> {
         }
         let file: PolicyFile = self.parse()?;
         let roots = file.roots.iter().map(|(name, root)| self.root(name, root, file.kind, folder));
-        let mut policy =
-            Policy { roots: roots.collect::<Result<_, _>>()?, rules: Rules::ByApplication(BTreeMap::new()) };
+        let roots: Vec<_> = roots.collect::<Result<_, _>>()?;
+        let revocation = file.revocation.map(|entry| entry.revocation(self, file.kind, &roots, folder)).transpose()?;
+        let mut policy = Policy { roots, revocation, rules: Rules::ByApplication(BTreeMap::new()) };
         let applications = file.applications.into_iter();
         let applications = applications.map(|(name, rules)| Ok((name, self.rules(&rules, file.kind, &policy)?)));
         policy.rules = Rules::ByApplication(applications.collect::<Result<_, PolicyError>>()?);

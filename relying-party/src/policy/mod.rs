@@ -3,16 +3,19 @@
 mod error;
 mod file;
 mod requirements;
+mod revocation;
 mod root;
 mod rule_file;
 
 pub use error::{PolicyError, PolicyProblem};
 pub(crate) use requirements::Limits;
 pub use requirements::{Backup, Level, Requirements};
+pub(crate) use revocation::IfStale;
 pub use root::Root;
 
 use crate::Refusal;
 use ipnet::IpNet;
+use revocation::Revocation;
 use std::collections::BTreeMap;
 use std::net::IpAddr;
 
@@ -20,6 +23,7 @@ use std::net::IpAddr;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Policy {
     pub(crate) roots: Vec<Root>,
+    pub(crate) revocation: Option<Revocation>,
     rules: Rules,
 }
 
@@ -45,6 +49,7 @@ impl Policy {
     pub fn public() -> Self {
         Self {
             roots: Vec::new(),
+            revocation: None,
             rules: Rules::Everywhere(Requirements { allow_sms: true, ..Requirements::of(Level::Aal1) }),
         }
     }
@@ -55,12 +60,16 @@ impl Policy {
         let attested_by = roots.iter().map(|root| root.name.clone()).collect();
         let rules =
             Rules::Everywhere(Requirements { attested_by, ..Requirements::of(Level::Aal2) }.with_implications());
-        if roots.is_empty() { Err(PolicyProblem::NoRoot.into()) } else { Ok(Self { roots, rules }) }
+        if roots.is_empty() { Err(PolicyProblem::NoRoot.into()) } else { Ok(Self { roots, revocation: None, rules }) }
     }
 
     /// AAL3: two factors, one of them a device-bound key that one of the [hardware](Root::hardware) `roots` vouches for.
     pub fn aal3(roots: impl IntoIterator<Item = Root>) -> Result<Self, PolicyError> {
-        let policy = Self { roots: Vec::from_iter(roots), rules: Rules::Everywhere(Requirements::of(Level::Aal3)) };
+        let policy = Self {
+            roots: Vec::from_iter(roots),
+            revocation: None,
+            rules: Rules::Everywhere(Requirements::of(Level::Aal3)),
+        };
         if policy.has_hardware_root(&[]) { Ok(policy) } else { Err(PolicyProblem::NoHardwareRoot.into()) }
     }
 

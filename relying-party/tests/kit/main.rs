@@ -7,6 +7,7 @@ mod ceremonies;
 mod limits;
 mod malformed;
 mod policy_file;
+mod revocation;
 mod rules;
 mod site;
 mod stored;

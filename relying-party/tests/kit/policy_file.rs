@@ -25,11 +25,12 @@ fn encodings(text: &str) -> Vec<Vec<u8>> {
 }
 
 #[test]
-fn the_manuals_example_is_a_valid_policy() {
-    let example =
-        include_str!("../../../docs/sites.md").split("```toml\n").nth(1).unwrap().split("```").next().unwrap();
-    let policy = read_policy(example).unwrap();
-    assert!(format!("{policy:?}").contains("payroll"));
+fn the_manuals_examples_are_valid_policies() {
+    let mut examples = include_str!("../../../docs/sites.md").split("```toml\n").skip(1);
+    for application in ["payroll", "staff-room"] {
+        let policy = read_policy(examples.next().unwrap().split("```").next().unwrap()).unwrap();
+        assert!(format!("{policy:?}").contains(application));
+    }
 }
 
 #[test]

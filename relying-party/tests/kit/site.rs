@@ -2,9 +2,10 @@
 
 use crate::authenticator::*;
 use passloom_rp::{Error, Factor, Passkey, Policy, PolicyError, RelyingParty, Request, Session, Verdict};
+use rcgen::KeyPair;
 use std::fs;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, SystemTime};
 use tempfile::TempDir;
 
@@ -22,11 +23,15 @@ hardware = true
 file = "vault.pem"
 "#;
 
-/// Reads `content` from a file that has the certificates of [`KEYS`] and [`VAULT`] beside it.
+/// Signs revocation lists.
+pub(crate) static FABRIC: LazyLock<KeyPair> = LazyLock::new(new_key);
+
+/// Reads `content` from a file that has the certificates of [`KEYS`] and [`VAULT`] and the key of [`FABRIC`] beside it.
 pub(crate) fn read_policy(content: impl AsRef<[u8]>) -> Result<Policy, PolicyError> {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("keys.pem"), KEYS.ca.pem()).unwrap();
     fs::write(folder.path().join("vault.pem"), VAULT.ca.pem()).unwrap();
+    fs::write(folder.path().join("fabric.pem"), FABRIC.public_key_pem()).unwrap();
     fs::write(folder.path().join("policy.toml"), content).unwrap();
     Policy::from_file(folder.path().join("policy.toml"))
 }

@@ -174,14 +174,16 @@ impl Tx<'_> {
         self.set_password_record(id, &[])
     }
 
-    pub(crate) fn add_invitation(&mut self, hash: &Hash, expires: Time) -> Result<()> {
-        let row = (invitations::code_hash.eq(hash), invitations::expires.eq(expires));
+    pub(crate) fn add_invitation(&mut self, hash: &Hash, expires: Time, person: Option<&str>) -> Result<()> {
+        let row = (invitations::code_hash.eq(hash), invitations::expires.eq(expires), invitations::person.eq(person));
         query!(self, |c| diesel::insert_into(invitations::table).values(row).execute(c))?;
         Ok(())
     }
 
-    pub(crate) fn invitation_expiry(&mut self, hash: &Hash) -> Result<Option<Time>> {
-        Ok(query!(self, |c| invitations::table.find(hash).select(invitations::expires).first(c).optional())?)
+    /// When it expires and, if it is for a managed account, whose.
+    pub(crate) fn invitation(&mut self, hash: &Hash) -> Result<Option<(Time, Option<String>)>> {
+        let found = invitations::table.find(hash).select((invitations::expires, invitations::person));
+        Ok(query!(self, |c| found.first(c).optional())?)
     }
 
     pub(crate) fn remove_invitation(&mut self, hash: &Hash) -> Result<()> {
@@ -189,14 +191,14 @@ impl Tx<'_> {
         Ok(())
     }
 
-    /// A value by which the database recognises the server secret that it belongs with.
-    pub(crate) fn secret_check(&mut self) -> Result<Option<Vec<u8>>> {
-        Ok(query!(self, |c| fabric::table.find("secret-check").select(fabric::value).first(c).optional())?)
+    /// One of the few values that belong to the fabric as a whole.
+    pub(crate) fn value(&mut self, name: &str) -> Result<Option<Vec<u8>>> {
+        Ok(query!(self, |c| fabric::table.find(name).select(fabric::value).first(c).optional())?)
     }
 
-    pub(crate) fn set_secret_check(&mut self, check: &Hash) -> Result<()> {
-        let row = (fabric::name.eq("secret-check"), fabric::value.eq(check));
-        query!(self, |c| diesel::insert_into(fabric::table).values(row).on_conflict_do_nothing().execute(c))?;
+    pub(crate) fn set_value(&mut self, name: &str, value: &[u8]) -> Result<()> {
+        let insert = diesel::insert_into(fabric::table).values((fabric::name.eq(name), fabric::value.eq(value)));
+        query!(self, |c| insert.on_conflict(fabric::name).do_update().set(fabric::value.eq(value)).execute(c))?;
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! Challenges, logins that are under way or done, and counts of failures.
 
+use super::organisation::schema::sightings;
 use super::schema::{
     addresses, attempts, failures, invitations, kit_requests, logins, pairings, shares, totp_seeds, used_challenges,
 };
@@ -161,6 +162,7 @@ impl Tx<'_> {
             invitations where invitations::expires.lt(now);
             pairings where pairings::expires.lt(now - GRACE);
             shares where shares::expires.lt(now - limits::BINDING_CODE_LIFETIME);
+            sightings where sightings::time.lt(now - GRACE);
             addresses where addresses::code_hash.is_not_null().and(addresses::code_expires.lt(now));
             totp_seeds where totp_seeds::confirmed.eq(false).and(totp_seeds::made.lt(now - GRACE));
             kit_requests where kit_requests::ready.lt(now - KitRequest::LAPSE);

@@ -1,9 +1,11 @@
 //! The database. Each query is written once, inside [`query!`], which compiles it for every backend.
 
 mod accounts;
+pub(crate) mod console;
 mod factors;
 mod logins;
 mod notices;
+pub(crate) mod organisation;
 mod pairings;
 mod schema;
 mod shares;
@@ -13,6 +15,7 @@ pub(crate) use accounts::Account;
 pub(crate) use factors::{IssuedCode, KitRequest, TotpSeed};
 pub(crate) use logins::{Failures, Login, Standing};
 pub(crate) use notices::{Address, Mail};
+pub(crate) use organisation::{AuditEntry, Lookup, ManagedDevice, Person, Team, Window};
 pub(crate) use pairings::Pairing;
 pub(crate) use shares::Share;
 pub(crate) use vault::Budget;

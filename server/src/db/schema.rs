@@ -11,6 +11,7 @@ diesel::table! {
     invitations (code_hash) {
         code_hash -> Binary,
         expires -> BigInt,
+        person -> Nullable<Text>,
     }
 }
 

@@ -6,6 +6,7 @@ use crate::error::{Failure, Result, require};
 use crate::fabric::Context;
 use crate::guard::Writer;
 use crate::notices;
+use crate::organisation::{access, audit, devices};
 use crate::throttle::{self, Guess};
 use passloom_core::protocol::calls::Commit;
 use passloom_core::protocol::{
@@ -41,7 +42,6 @@ impl<'a> Proposal<'a> {
         let (head, reference) = commit.head.read(id)?;
         require(head.previous == before.map_or_else(HeadRef::default, |account| account.head), Refusal::HeadMoved)?;
         let previous = cx.tx.head(id, head.previous.seq)?.map(|signed| signed.read(id)).transpose()?.map(|read| read.0);
-        head.keeps_policy(previous.as_ref().and_then(|previous| previous.policy))?;
         // Entries that were handed back stand ahead of the newest head until a repair catches up with them.
         let cited = previous.map_or(0, |previous| previous.roster_len);
         require(head.repair || cited == before.map_or(0, |account| account.roster.len()), CommitFault::RepairDue)?;
@@ -74,6 +74,12 @@ impl<'a> Proposal<'a> {
     /// An honest server's rules, on top of the roster's own: who may make this change, and when.
     fn authorise(&self, cx: &mut Context, login: &Writer) -> Result<()> {
         let before = &login.account.roster;
+        let blocked = devices::blocked_members(cx, &login.account)?;
+        if let Some(owner) = audit::owner(cx, &login.account)? {
+            let is_clean = blocked.iter().all(|id| self.roster.member(*id).is_none());
+            require(is_clean || self.commit.items.is_empty() || self.head.repair, CommitFault::OrganisationDue)?;
+            self.require_managed(cx, &owner)?;
+        }
         let by_kit = self.entry.as_ref().is_some_and(|entry| entry.header.signer == before.recovery().signing);
         if by_kit {
             kit::require_no_hold(cx, login.account.id)?;
@@ -87,7 +93,11 @@ impl<'a> Proposal<'a> {
         }
         let Some(entry) = &self.entry else { return Ok(()) };
         require(by_kit || entry.header.signer == login.key, CommitFault::WrongSigner)?;
-        let routine = before.epoch_due() && matches!(entry.changes[..], [Change::EpochStarted(_)]);
+        let routine = entry.changes.iter().all(|change| match change {
+            Change::EpochStarted(_) => before.epoch_due() || entry.changes.len() > 1,
+            Change::DeviceRemoved(id) => blocked.contains(id),
+            change => matches!(change, Change::PolicyAdopted(_)),
+        });
         require(routine || login.fresh, Refusal::LoginNotFresh)?;
         if entry.replaces_kit() && !by_kit {
             login.require_trusted_password()?;
@@ -99,12 +109,26 @@ impl<'a> Proposal<'a> {
         })
     }
 
+    /// The roster has taken up the policy in force, and each new device passes it now.
+    pub(super) fn require_managed(&self, cx: &mut Context, owner: &str) -> Result<()> {
+        let changes = self.entry.iter().flat_map(|entry| &entry.changes);
+        let added =
+            changes.filter_map(|change| if let Change::DeviceAdded(device) = change { Some(device) } else { None });
+        added.clone().try_for_each(|device| devices::require_managed(cx, owner, device))?;
+        let policy = access::policy_in_force(cx, &self.roster)?;
+        let is_current = self.roster.policy_version() >= policy.charter().version;
+        let needs_it = added.count() > 0 || !self.commit.items.is_empty() && !self.head.repair;
+        require(is_current || !needs_it, CommitFault::OrganisationDue)
+    }
+
     /// Returns the entry's receipt.
     pub(super) fn store(self, cx: &mut Context, own_login: Option<&Hash>) -> Result<Option<Vec<u8>>> {
         let id = self.roster.account();
         // Mailed first, since closing an account erases its addresses.
         if let Some(before) = self.before {
-            notices::mail_events(cx, before, &self.roster.history()[before.roster.history().len()..])?;
+            let events = &self.roster.history()[before.roster.history().len()..];
+            audit::record_events(cx, before, events)?;
+            notices::mail_events(cx, before, events)?;
         }
         let mut receipt = None;
         if let (Some(signed), Some(entry)) = (&self.commit.entry, &self.entry) {

@@ -5,8 +5,10 @@ use crate::db::{Login, Standing};
 use crate::error::{Failure, Result, require};
 use crate::fabric::Context;
 use crate::guard::{Anyone, FreshWriter, Prover, new_challenge, stored_hash};
+use crate::organisation::{access, audit};
 use crate::throttle::{Guess, Throttle};
 use passloom_core::protocol::calls::{Greeting, Hello, LoginFinish, LoginStart, LoginStarted, PasswordStart};
+use passloom_core::protocol::organisation::{Act, RecoveryRoute};
 use passloom_core::protocol::{Refusal, Secret, limits};
 
 pub(super) fn hello(cx: &mut Context, _: Anyone, _: Hello) -> Result<Greeting> {
@@ -23,6 +25,9 @@ pub(super) fn hello(cx: &mut Context, _: Anyone, _: Hello) -> Result<Greeting> {
 pub(super) fn start(cx: &mut Context, prover: Prover, call: LoginStart) -> Result<LoginStarted> {
     require_may_log_in(cx, &prover)?;
     let account = &prover.account;
+    if prover.standing == Standing::Kit {
+        access::permit(cx, account, Act::Recover(RecoveryRoute::Password))?;
+    }
     if let Some(known) = call.known {
         require(account.roster.link_at(known.len.wrapping_sub(1)) == Some(known.tip), Refusal::RosterDiffers)?;
         require(account.roster.password_entry() == known.password_entry, Refusal::PasswordChanged)?;
@@ -65,6 +70,11 @@ pub(super) fn start_password_change(cx: &mut Context, login: FreshWriter, call: 
 
 pub(super) fn require_may_log_in(cx: &mut Context, prover: &Prover) -> Result<()> {
     prover.require_current()?;
+    if let Err(failure) = access::require_access(cx, prover) {
+        let Failure::Refused(refusal @ Refusal::NetworkNotAllowed) = failure else { return Err(failure) };
+        let owner = audit::owner(cx, &prover.account)?.unwrap_or_default();
+        return Err(access::refuse(cx, &owner, &format!("a login by {}", prover.name()), refusal));
+    }
     match prover.standing {
         Standing::Device => Ok(()),
         Standing::Kit => kit::require_no_hold(cx, prover.account.id),
@@ -76,7 +86,7 @@ pub(super) fn require_may_log_in(cx: &mut Context, prover: &Prover) -> Result<()
 pub(super) fn grant(cx: &mut Context, prover: &Prover) -> Result<Secret> {
     let (token, login) = (Secret::random(), new_login(cx, prover));
     cx.tx.add_login(&stored_hash(token.expose()), &login)?;
-    Ok(token)
+    access::note_login(cx, prover).map(|()| token)
 }
 
 fn new_login(cx: &Context, prover: &Prover) -> Login {

@@ -4,6 +4,7 @@ mod addresses;
 mod commit;
 pub(crate) mod kit;
 mod login;
+mod organisation;
 mod pairing;
 mod pull;
 pub(crate) mod recovery;
@@ -64,6 +65,12 @@ impl Routes {
             route(Write, sharing::deliver),
             route(Read, sharing::collect),
             route(Write, sharing::report),
+            route(Read, organisation::fetch_policy),
+            route(Write, organisation::publish_policy),
+            route(Read, organisation::find_devices),
+            route(Write, organisation::block_device),
+            route(Write, organisation::fetch_order),
+            route(Write, organisation::enlist),
         ]))
     }
 

@@ -4,6 +4,7 @@ use crate::db::{Pairing, Standing};
 use crate::error::{Result, require};
 use crate::fabric::Context;
 use crate::guard::{Anyone, FreshWriter, Prover, Reader, Writer, pairing_hash};
+use crate::organisation::{audit, devices};
 use passloom_core::protocol::calls::{
     AwaitAdmission, ClosePairing, JoinRequest, LookUpPairing, OpenPairing, ReadMailbox,
 };
@@ -34,6 +35,10 @@ pub(super) fn ask(cx: &mut Context, login: Writer, request: JoinRequest) -> Resu
     let device = &request.device;
     let sound = text::is_name(&device.name) && device.keys.wrapping.len() == limits::WRAPPING_KEY_BYTES;
     require(sound && device.keys.signing == login.key, Refusal::Malformed)?;
+    match audit::owner(cx, &login.account)? {
+        Some(owner) => devices::require_managed(cx, &owner, device)?,
+        None => require(device.certificates.is_empty(), Refusal::NotManaged)?,
+    }
     pairing.request.get_or_insert(request);
     cx.after.wake.push(pairing.account);
     cx.tx.save_pairing(&pairing)

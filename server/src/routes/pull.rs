@@ -1,16 +1,20 @@
 //! Reading the vault, and waiting for it to change.
 
-use crate::db::Budget;
+use crate::db::{Budget, Standing};
 use crate::error::Result;
 use crate::fabric::Context;
 use crate::guard::{Reader, Writer};
+use crate::organisation::{access, devices};
 use passloom_core::protocol::calls::{Page, Pull, PullEnd, Seen, Wait};
 
 pub(super) fn pull(cx: &mut Context, login: Reader, pull: Pull) -> Result<Page> {
     let (account, budget) = (&login.account, &mut Budget::page());
     let entries = cx.tx.entries(account.id, pull.entries_from, u32::MAX, budget)?;
     let heads = cx.tx.heads_after(account.id, pull.heads_after, budget)?;
-    let items = cx.tx.items_after(account.id, pull.items_after, budget)?;
+    let policy = access::policy_for(cx, account)?;
+    // The kit opens the vault on any machine, so a managed account's goes only to a device that has been admitted.
+    let is_withheld = policy.is_some() && login.standing == Standing::Kit;
+    let items = if is_withheld { Vec::new() } else { cx.tx.items_after(account.id, pull.items_after, budget)? };
     let mut end = None;
     if !budget.exceeded {
         let mut positions = cx.tx.positions(account.id)?;
@@ -18,6 +22,8 @@ pub(super) fn pull(cx: &mut Context, login: Reader, pull: Pull) -> Result<Page> 
         end = Some(PullEnd {
             newest: account.head,
             positions,
+            policy_version: policy.map_or(0, |policy| policy.charter().version),
+            blocked: devices::blocked_members(cx, account)?,
             events: cx.tx.events_after(account.id, pull.events_after)?,
         });
     }
@@ -26,7 +32,10 @@ pub(super) fn pull(cx: &mut Context, login: Reader, pull: Pull) -> Result<Page> 
 
 pub(super) fn wait(cx: &mut Context, login: Reader, wait: Wait) -> Result<bool> {
     let account = &login.account;
-    let news = account.head != wait.head || account.last_event > wait.events_after;
+    let news = account.head != wait.head
+        || account.last_event > wait.events_after
+        || access::policy_for(cx, account)?
+            .is_some_and(|policy| policy.charter().version > account.roster.policy_version());
     cx.after.wait = (!news).then_some((account.id, wait.seconds));
     Ok(news)
 }

@@ -6,10 +6,12 @@ use crate::error::{Failure, Result, require};
 use crate::fabric::{Context, Fabric};
 use crate::guard::{FreshWriter, Prover, Reader};
 use crate::notices;
+use crate::organisation::access;
 use crate::throttle::{self, Guess, Throttle};
 use passloom_core::protocol::calls::{
     Factors, IssuedCode, ListFactors, RecoveryLogin, TotpConfirm, TotpRemove, TotpStart,
 };
+use passloom_core::protocol::organisation::{Act, RecoveryRoute};
 use passloom_core::protocol::{AccountId, Call, Domain, EventKind, Hash, Refusal, Secret, limits, random_bytes};
 use totp_rs::Totp;
 use zeroize::Zeroizing;
@@ -18,11 +20,18 @@ pub(super) fn log_in(cx: &mut Context, kit: Prover, factor: RecoveryLogin) -> Re
     require(kit.standing == Standing::Kit, Refusal::NotPermitted)?;
     login::require_may_log_in(cx, &kit)?;
     let id = kit.account.id;
+    let route = match factor {
+        RecoveryLogin::Device(_) => RecoveryRoute::Device,
+        RecoveryLogin::Totp(_) => RecoveryRoute::Totp,
+        RecoveryLogin::Issued(_) => RecoveryRoute::IssuedCode,
+    };
+    access::permit(cx, &kit.account, Act::Recover(route))?;
     let factor = match factor {
         RecoveryLogin::Device(proof) => {
             let device = Prover::from_proof(cx, &proof, RecoveryLogin::PATH, &kit.key.0)?;
             require(device.standing == Standing::Device && device.account.id == id, Refusal::NotRecognised)?;
             device.require_current()?;
+            access::require_access(cx, &device)?;
             format!("the device “{}”", device.name())
         }
         RecoveryLogin::Totp(code) => {

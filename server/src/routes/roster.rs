@@ -4,6 +4,7 @@ use crate::db::{Budget, Standing};
 use crate::error::{Result, require};
 use crate::fabric::Context;
 use crate::guard::{Anyone, Prover};
+use crate::organisation::{access, devices};
 use passloom_core::protocol::calls::{FetchRoster, HandBack, RosterPage};
 use passloom_core::protocol::{Domain, Entry, Hash, Refusal, Roster, SignedEntry};
 use std::sync::Arc;
@@ -18,6 +19,10 @@ pub(super) fn fetch(cx: &mut Context, prover: Prover, call: FetchRoster) -> Resu
         Standing::Kit => prover.require_current().map(|()| roster.len())?,
         Standing::Newcomer(_) => return Err(Refusal::NotPermitted.into()),
     };
+    // It holds the newest vault key, wrapped to each member. One that has left needs it as proof, and gets no key.
+    if roster.closed().is_none() && (prover.standing == Standing::Kit || roster.member(prover.device()).is_some()) {
+        access::require_access(cx, &prover)?;
+    }
     let mut budget = Budget::page();
     let entries = cx.tx.entries(prover.account.id, call.from, until, &mut budget)?;
     Ok(RosterPage { entries, more: budget.exceeded })
@@ -60,6 +65,9 @@ pub(super) fn store_entry(
     let id = roster.account();
     let receipt = cx.fabric.secret.seal(Domain::SERVER_RECEIPT, id, &roster.tip(), password_record);
     cx.tx.add_entry(roster, signed, &receipt)?;
+    if roster.policy().is_some() {
+        devices::follow(cx, roster, entry)?;
+    }
     if entry.password_record().is_some() {
         cx.tx.set_password_record(id, password_record)?;
         cx.tx.end_logins(id, own_login)?;

@@ -5,11 +5,14 @@ use crate::error::{Result, require};
 use crate::fabric::Context;
 use crate::guard::{Anyone, FreshWriter, Prover, Reader, Writer};
 use crate::notices;
+use crate::organisation::access;
 use passloom_core::protocol::calls::{ClaimShare, CollectShare, Deed, DeliverShare, OpenShare, ReadClaim};
+use passloom_core::protocol::organisation::Act;
 use passloom_core::protocol::{AccountId, EventKind, PairingCode, Refusal, decode, limits, random_bytes};
 
 pub(super) fn open(cx: &mut Context, login: FreshWriter, _: OpenShare) -> Result<PairingCode> {
     login.require_trusted_password()?;
+    access::permit(cx, &login.account, Act::Share)?;
     let code = random_bytes();
     cx.tx.save_share(&Share {
         code_hash: hash(cx, code),
@@ -42,6 +45,7 @@ pub(super) fn deliver(cx: &mut Context, login: Writer, call: DeliverShare) -> Re
     require(share.parcel.is_none(), Refusal::ShareUsed)?;
     cx.after.wake.push(login.account.id);
     let Some(parcel) = call.parcel else { return cx.tx.save_share(&Share { declined: true, ..share }) };
+    access::permit(cx, &login.account, Act::Share)?;
     require(share.claim.is_some(), Refusal::Malformed)?;
     require(parcel.len() <= limits::SHARE_PARCEL_BYTES, Refusal::TooLarge)?;
     notices::announce(cx, &login.account, EventKind::SHARED, login.name())?;

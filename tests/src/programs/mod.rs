@@ -2,11 +2,13 @@
 
 mod fabric;
 mod home;
+mod organisation;
 mod relay;
 mod screen;
 
 pub(crate) use fabric::Fabric;
 pub(crate) use home::{Home, Ran, Registered};
+pub(crate) use organisation::Office;
 pub(crate) use relay::Relay;
 pub(crate) use screen::Screen;
 

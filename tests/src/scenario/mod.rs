@@ -8,6 +8,7 @@ mod lies;
 mod login;
 mod mail;
 mod notices;
+mod organisations;
 mod pairing;
 #[cfg(unix)]
 mod processes;

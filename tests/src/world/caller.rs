@@ -106,6 +106,6 @@ impl Caller {
         let keys = Keys { signing: self.key.public(), wrapping: vec![0; limits::WRAPPING_KEY_BYTES] };
         let signed = NewDevice::countersigned("new", &keys);
         let countersignature = self.key.sign(Domain::COUNTERSIGNATURE, self.account, &[&signed]);
-        NewDevice { name: "new".into(), keys, countersignature }
+        NewDevice { name: "new".into(), keys, countersignature, certificates: Vec::new() }
     }
 }

@@ -2,26 +2,32 @@
 //!
 //! Two things differ from production: Argon2 costs next to nothing, and time passes only when a test says so.
 
+mod authority;
 mod caller;
 mod clock;
 mod device;
 mod disk;
 mod draft;
 mod factors;
+mod organisation;
 mod person;
 mod server;
 mod site;
+mod stored;
 mod wire;
 
+pub(crate) use authority::{ALWAYS, Authority};
 pub(crate) use caller::Caller;
 pub(crate) use clock::{DAY, HOUR, MINUTE, TestClock};
 pub(crate) use device::Device;
 pub(crate) use disk::Disk;
 pub(crate) use draft::{Draft, EVERYTHING};
 pub(crate) use factors::code_request;
+pub(crate) use organisation::{Company, P256};
 pub(crate) use person::Person;
 pub(crate) use server::{Backup, TestServer};
 pub(crate) use site::{Registered, Site};
+pub(crate) use stored::{Stored, answer};
 pub(crate) use wire::{Exchange, Wire};
 
 use passloom_core::Password;

@@ -118,7 +118,7 @@ impl TestServer {
                 https.post(&address, path, body, Duration::from_secs(120))
             }
             None => {
-                let answer = fabric.handle(path, body);
+                let answer = fabric.handle([127, 0, 0, 1].into(), path, body);
                 Ok((answer.status, answer.body))
             }
         }

@@ -62,6 +62,15 @@ impl Wire {
         self.intercept(|exchange| if exchange.is::<C>() { exchange.lost() } else { exchange.forward() });
     }
 
+    /// From now on the server sees its requests come from this address.
+    pub(crate) fn come_from(&self, address: &str) {
+        let address = address.parse().unwrap();
+        self.intercept(move |Exchange { world, server, path, bytes }| {
+            let answer = world.server_named(&server.origin).unwrap().fabric().handle(address, path, bytes);
+            Ok((answer.status, answer.body))
+        });
+    }
+
     pub(crate) fn cut(&self) {
         self.intercept(Exchange::lost);
     }

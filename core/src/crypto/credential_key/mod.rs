@@ -9,14 +9,13 @@ mod tests;
 
 pub(crate) use prf::PrfSecrets;
 
-use super::{Hash, Secret};
+use super::Secret;
 use aws_lc_rs::signature::Ed25519KeyPair;
 use borsh::{BorshDeserialize, BorshSerialize};
 use p256::ecdsa::signature::Signer;
 use p256::ecdsa::{Signature, SigningKey};
 use public::CredentialPublicKey;
 use rsa::RsaKey;
-use sha2::{Digest, Sha256};
 
 /// Stored bytes are not a key of their algorithm, or the library failed to make or use one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -122,9 +121,4 @@ fn es256(scalar: &Secret) -> Result<SigningKey, UnusableKey> {
 
 fn eddsa(seed: &Secret) -> Result<Ed25519KeyPair, UnusableKey> {
     Ed25519KeyPair::from_seed_unchecked(seed.expose()).map_err(|_| UnusableKey)
-}
-
-/// A bare hash, for formats that others define. Passloom's own hashes go through [`super::Domain`].
-pub(crate) fn sha256(bytes: &[u8]) -> Hash {
-    Sha256::digest(bytes).into()
 }

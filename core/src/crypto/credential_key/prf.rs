@@ -22,7 +22,7 @@ impl PrfSecrets {
         let secret = |key: &[u8]| match key.len() {
             ..=32 => Some(Secret::from(std::array::from_fn(|at| key.get(at).copied().unwrap_or(0)))),
             33..=64 => None,
-            _ => Some(Secret::from(super::sha256(key))),
+            _ => Some(Secret::from(crate::crypto::sha256(key))),
         };
         Some(Self { with_uv: secret(with_uv)?, without_uv: secret(without_uv)? })
     }

@@ -30,6 +30,8 @@ message! {
     SignUpStart {
         /// Checked, but not yet used up.
         invitation: Invitation,
+        /// Whether the account will be the organisation's, so that the wrong kind of invitation fails early.
+        managed: bool,
         /// OPAQUE's registration request.
         registration: Vec<u8>,
     }

@@ -2,11 +2,12 @@
 
 mod account;
 mod login;
+mod organisation;
 mod pairing;
 mod sharing;
 mod vault;
 
-pub use {account::*, login::*, pairing::*, sharing::*, vault::*};
+pub use {account::*, login::*, organisation::*, pairing::*, sharing::*, vault::*};
 
 /// Defines a wire message whose fields are all public.
 macro_rules! message {
@@ -66,4 +67,10 @@ routes! {
     "/v1/share/deliver",     Write,  DeliverShare => ();
     "/v1/share/collect",     Anyone, CollectShare => Option<Vec<u8>>;
     "/v1/deed",              Write,  Deed => ();
+    "/v1/org/policy",        Anyone, FetchPolicy => Option<super::organisation::PolicyUpdate>;
+    "/v1/org/publish",       Fresh,  PublishPolicy => ();
+    "/v1/org/devices",       Read,   FindDevices => Vec<FoundDevice>;
+    "/v1/org/block",         Fresh,  BlockDevice => ();
+    "/v1/org/order",         Proof,  FetchOrder => Option<super::organisation::Order>;
+    "/v1/org/enlist",        Write,  Enlist => ();
 }

@@ -76,6 +76,10 @@ message! {
         newest: HeadRef,
         /// The head that each other member last reported. Not verified; it only feeds "which devices have this".
         positions: Vec<(DeviceId, u64)>,
+        /// The version of the organisation's policy that is in force. 0 for a personal account.
+        policy_version: u64,
+        /// Members that the organisation has blocked, for another member to remove.
+        blocked: Vec<DeviceId>,
         /// Numbered events that the roster does not hold, oldest first.
         events: Vec<(u64, Event)>,
     }
@@ -106,7 +110,7 @@ message! {
     Commit {
         /// The state after the change.
         head: SignedHead,
-        /// A change to the roster. It needs a fresh login, unless it only starts an epoch.
+        /// A change to the roster. It needs a fresh login, unless it only does what is due.
         entry: Option<SignedEntry>,
         /// The OPAQUE record, if the entry sets a password.
         password_record: Option<Vec<u8>>,

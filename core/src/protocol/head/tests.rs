@@ -66,12 +66,3 @@ fn a_device_that_leaves_signs_only_the_head_that_goes_with_its_removal() {
     let later = amend(&left, &laptop, vec![PasswordChanged([0; 32]), new_epoch()]).unwrap();
     assert_eq!(fault(&later, &phone, |_| ()), Some(RemovedSigner));
 }
-
-#[test]
-fn a_policy_never_goes_back_or_changes_under_one_version() {
-    let Account { roster, laptop, .. } = Account::new();
-    let keeps =
-        |policy| Head { policy, ..laptop.head(&roster, HeadRef::default(), &[]) }.keeps_policy(Some((2, [2; 32])));
-    assert_eq!([Some((2, [2; 32])), Some((3, [0; 32]))].map(keeps), [Ok(()); 2]);
-    assert_eq!([None, Some((1, [9; 32])), Some((2, [9; 32]))].map(keeps), [Err(OlderPolicy); 3]);
-}

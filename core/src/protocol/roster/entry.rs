@@ -1,5 +1,6 @@
 //! Roster entries as they are signed and sent.
 
+use crate::protocol::organisation::PolicyUpdate;
 use crate::protocol::{AccountId, Domain, Hash, HeadRef, PublicKey, Signature, Time, encode};
 use borsh::{BorshDeserialize, BorshSerialize};
 use data_encoding::HEXLOWER_PERMISSIVE;
@@ -45,6 +46,8 @@ pub struct NewDevice {
     pub keys: Keys,
     /// Its own signature over [`Self::countersigned`], which shows that it holds the key and agrees to join.
     pub countersignature: Signature,
+    /// For a managed account: the certificate of its signing key, and then those of its issuers, in DER.
+    pub certificates: Vec<Vec<u8>>,
 }
 
 impl NewDevice {
@@ -83,6 +86,8 @@ pub enum Change {
     EpochStarted(Epoch),
     /// Ends the account. Nothing can follow.
     AccountClosed,
+    /// Takes up an organisation's policy. The first entry decides, for good, whether there is one and whose.
+    PolicyAdopted(PolicyUpdate),
 }
 
 /// The public record of a vault key.

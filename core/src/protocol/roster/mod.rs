@@ -8,7 +8,9 @@ pub(super) mod tests;
 pub use entry::{Change, DeviceId, Entry, EntryHeader, Epoch, Keys, NewDevice, SignedEntry};
 pub use rules::RosterFault;
 
+use super::organisation::Policy;
 use super::{AccountId, Event, Hash, HeadRef, PublicKey, Time};
+use std::sync::Arc;
 
 /// A device that is or was a member.
 #[derive(Clone, Debug)]
@@ -62,6 +64,7 @@ pub struct Roster {
     password_entry: u32,
     closed: Option<Time>,
     history: Vec<Event>,
+    policy: Option<Arc<Policy>>,
 }
 
 #[expect(clippy::len_without_is_empty, reason = "a roster always has its first entry")]
@@ -206,6 +209,16 @@ impl Roster {
     /// When the account was closed, if it was.
     pub fn closed(&self) -> Option<Time> {
         self.closed
+    }
+
+    /// For a managed account, the newest policy that it has taken up.
+    pub fn policy(&self) -> Option<&Arc<Policy>> {
+        self.policy.as_ref()
+    }
+
+    /// That policy's version, or 0.
+    pub fn policy_version(&self) -> u64 {
+        self.policy.as_ref().map_or(0, |policy| policy.charter().version)
     }
 
     /// What the entries say happened, oldest first.

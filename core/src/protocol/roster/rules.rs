@@ -1,6 +1,7 @@
 //! What makes an entry valid. The server and every client run these same rules.
 
 use super::{Change, Device, DeviceId, Entry, EntryHeader, Keys, NewDevice, Removal, Roster, SignedEntry};
+use crate::protocol::organisation::{self, Act, CertificateFault, PolicyFault};
 use crate::protocol::{AccountId, Domain, Event, EventKind, PublicKey, VERSION, decode, limits, text};
 use borsh::{BorshDeserialize, BorshSerialize};
 
@@ -56,6 +57,18 @@ pub enum RosterFault {
     /// It follows the closing of the account.
     #[error("a change follows the closing of the account")]
     AccountClosed,
+    /// It adds a device that the organisation's policy does not admit.
+    #[error("a device was added that the organisation does not manage: {0}")]
+    Unmanaged(CertificateFault),
+    /// It brings a policy or a certificate into a personal account.
+    #[error("a change treats a personal account as an organisation's")]
+    NotManaged,
+    /// Its policy does not follow from the one in force.
+    #[error("{0}")]
+    Policy(PolicyFault),
+    /// The kit added a device, and the policy allows no recovery.
+    #[error("the recovery kit was used although the organisation allows no recovery")]
+    RecoveryForbidden,
 }
 
 use RosterFault::*;
@@ -133,10 +146,11 @@ impl Roster {
 
     /// The first entry creates the account, adds the device that signs it and starts the first epoch.
     fn found<'a>(header: &EntryHeader, changes: &'a [Change]) -> Result<(Self, &'a [Change]), RosterFault> {
-        let [Change::AccountCreated { name, recovery, .. }, Change::DeviceAdded(_), Change::EpochStarted(_)] = changes
-        else {
+        use Change::{AccountCreated, DeviceAdded, EpochStarted, PolicyAdopted};
+        let [AccountCreated { name, recovery, .. }, policy @ .., DeviceAdded(_), EpochStarted(_)] = changes else {
             return Err(Malformed);
         };
+        require(matches!(policy, [] | [PolicyAdopted(_)]), Malformed)?;
         require(text::is_name(name) && recovery.wrapping.len() == limits::WRAPPING_KEY_BYTES, Malformed)?;
         let mut roster = Self {
             account: header.account,
@@ -155,6 +169,7 @@ impl Roster {
             password_entry: 0,
             closed: None,
             history: Vec::new(),
+            policy: None,
         };
         roster.record(header, EventKind::ACCOUNT_CREATED, "");
         Ok((roster, &changes[1..]))
@@ -199,6 +214,12 @@ impl Roster {
                 self.closed = Some(header.time);
                 self.record(header, EventKind::ACCOUNT_CLOSED, "");
             }
+            Change::PolicyAdopted(update) => {
+                require(self.policy.is_some() || self.devices.is_empty(), NotManaged)?;
+                let policy = organisation::Policy::after(self.policy.as_deref(), update);
+                let fault = |fault| if fault == PolicyFault::UnknownFormat { UnknownEntry } else { Policy(fault) };
+                self.policy = Some(policy.map_err(fault)?.into());
+            }
         }
         Ok(())
     }
@@ -216,6 +237,14 @@ impl Roster {
             .signing
             .verify(Domain::COUNTERSIGNATURE, self.account, &[&countersigned], &new.countersignature)
             .map_err(|_| BadCountersignature)?;
+        match &self.policy {
+            Some(policy) => {
+                policy.admit(&new.keys.signing, &new.certificates, header.time).map_err(Unmanaged)?;
+                let may_recover = policy.rules().allowed.iter().any(|act| matches!(act, Act::Recover(_)));
+                require(signer.is_some() || may_recover, RecoveryForbidden)?;
+            }
+            None => require(new.certificates.is_empty(), NotManaged)?,
+        }
         let id = DeviceId::of(self.account, &new.keys.signing);
         self.devices.push(Device {
             id,

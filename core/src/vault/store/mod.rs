@@ -9,7 +9,7 @@ mod schema;
 mod state;
 
 pub(crate) use lock::Unlock;
-pub(crate) use state::{Ending, Enrolment, Identity, Membership, Position};
+pub(crate) use state::{Application, Badge, Ending, Enrolment, Identity, Membership, Position};
 
 use crate::crypto::StoreKey;
 use crate::error::{Error, Result};

@@ -6,6 +6,7 @@ use crate::crypto::{DeviceKey, KeyStore, LoginSecret, PinCheck, RecoveryCode, Si
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::calls::Deed;
+use crate::protocol::organisation::PolicyUpdate;
 use crate::protocol::{AccountId, DeviceId, Hash, Head, HeadRef, ItemId, PublicKey, Roster, ServerAddress, Time};
 use borsh::{BorshDeserialize, BorshSerialize};
 use diesel::prelude::*;
@@ -20,6 +21,7 @@ const COPIES: [i32; 2] = [1, 2];
 pub(super) struct State {
     membership: Option<Membership>,
     enrolment: Option<Enrolment>,
+    application: Option<Application>,
 }
 
 /// This device's place in an account.
@@ -57,6 +59,24 @@ pub(crate) struct Identity {
     key_handle: Vec<u8>,
     pub(crate) public_key: PublicKey,
     pub(crate) unwrapping_key: UnwrappingKey,
+    /// Only in a managed account.
+    pub(crate) badge: Option<Badge>,
+}
+
+/// The organisation that a device has pinned, and the certificates by which it vouches for the device.
+#[derive(Clone, BorshSerialize, BorshDeserialize)]
+pub(crate) struct Badge {
+    pub(crate) organisation: AccountId,
+    /// The device's own first. Empty until it is issued.
+    pub(crate) chain: Vec<Vec<u8>>,
+}
+
+/// Keys that were made to be certified, and that belong to no account yet.
+#[derive(BorshSerialize, BorshDeserialize)]
+pub(crate) struct Application {
+    pub(crate) identity: Identity,
+    /// From its first version.
+    pub(crate) policy: PolicyUpdate,
 }
 
 /// How far this device has verified the vault.
@@ -81,6 +101,12 @@ pub(crate) struct Position {
     /// The number of the newest stored event.
     pub(crate) last_event: u64,
     pub(crate) last_sync: Option<Time>,
+    /// The version of the organisation's policy that the server says is in force.
+    pub(crate) policy_offered: u64,
+    /// The members that it says are blocked.
+    pub(crate) blocked: Vec<DeviceId>,
+    /// A hash of what was last enlisted for revocation.
+    pub(crate) enlisted: Hash,
 }
 
 /// A verified reason to stop syncing.
@@ -107,11 +133,27 @@ pub(crate) struct Enrolment {
 impl Identity {
     pub(crate) fn new(server: ServerAddress, account: AccountId, name: &str, key: &DeviceKey) -> Self {
         let (key_handle, public_key) = (key.expose_handle().to_vec(), key.public_key());
-        Self { server, account, name: name.into(), key_handle, public_key, unwrapping_key: UnwrappingKey::generate() }
+        Self {
+            server,
+            account,
+            name: name.into(),
+            key_handle,
+            public_key,
+            unwrapping_key: UnwrappingKey::generate(),
+            badge: None,
+        }
     }
 
     pub(crate) fn id(&self) -> DeviceId {
         DeviceId::of(self.account, &self.public_key)
+    }
+
+    pub(crate) fn organisation(&self) -> Option<AccountId> {
+        self.badge.as_ref().map(|badge| badge.organisation)
+    }
+
+    pub(crate) fn certificates(&self) -> &[Vec<u8>] {
+        self.badge.as_ref().map_or(&[], |badge| &badge.chain)
     }
 
     pub(crate) fn signing_key(&self, store: &Arc<dyn KeyStore>) -> DeviceKey {
@@ -183,7 +225,7 @@ impl Tx<'_> {
                 .values((state::id.eq(id), state::sealed.eq(&sealed)))
                 .execute(self.db)?;
         }
-        self.set_in_use(value.membership.is_some() || value.enrolment.is_some())
+        self.set_in_use(value.membership.is_some() || value.enrolment.is_some() || value.application.is_some())
     }
 
     pub(crate) fn membership(&mut self) -> Result<Membership> {
@@ -205,6 +247,15 @@ impl Tx<'_> {
         let mut membership = self.membership()?;
         change(&mut membership);
         self.save_membership(membership)
+    }
+
+    pub(crate) fn application(&mut self) -> Result<Option<Application>> {
+        Ok(self.state()?.application)
+    }
+
+    pub(crate) fn save_application(&mut self, application: Option<Application>) -> Result<()> {
+        let state = State { application, ..self.state()? };
+        self.save_state(&state)
     }
 
     pub(crate) fn save_enrolment(&mut self, enrolment: Option<Enrolment>) -> Result<()> {

@@ -5,7 +5,7 @@
 //! Steps 4 and 5 refuse nothing here.
 
 use super::{PrfPair, Request, data};
-use crate::crypto::{Algorithm, CredentialKey, PrfSecrets, Secret, random};
+use crate::crypto::{Algorithm, CredentialKey, DeviceKey, PrfSecrets, Secret, random};
 use crate::vault::Credential;
 use crate::webauthn::error::{Reason, WebAuthnError};
 use crate::webauthn::rp_id::RpId;
@@ -20,7 +20,7 @@ const CREDENTIAL_ID_BYTES: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
     None,
-    /// Self attestation: software could not keep a vendor's key secret, so the passkey signs for itself.
+    /// Software could not keep a vendor's key secret, so the passkey signs for itself, or a managed device for it.
     Packed,
 }
 
@@ -93,10 +93,35 @@ pub(crate) fn attest(
             ("sig".into(), Value::Bytes(request.sign(credential, &authenticator_data)?)),
         ],
     };
-    let attestation_object = data::cbor(&Value::Map(vec![
+    let attestation_object = object(format, statement, &authenticator_data);
+    Ok(Attested { authenticator_data, attestation_object, public_key: public_key.spki, prf })
+}
+
+/// A managed device's key, and the certificates that lead from it to its organisation.
+#[derive(Clone)]
+pub(crate) struct Attester {
+    pub(crate) key: DeviceKey,
+    pub(crate) chain: Vec<Vec<u8>>,
+}
+
+impl Attested {
+    /// Puts the device's signature in place of the passkey's own (§8.2).
+    pub(crate) fn certify(&mut self, request: &Request, attester: &Attester) -> Result<(), WebAuthnError> {
+        let signature = attester.key.sign_unframed(&[&self.authenticator_data[..], &request.client_data_hash].concat());
+        let statement = vec![
+            ("alg".into(), Algorithm::Es256.cose().into()),
+            ("sig".into(), Value::Bytes(signature.map_err(|_| Reason::DeviceKey)?)),
+            ("x5c".into(), Value::Array(attester.chain.iter().cloned().map(Value::Bytes).collect())),
+        ];
+        self.attestation_object = object(Format::Packed, statement, &self.authenticator_data);
+        Ok(())
+    }
+}
+
+fn object(format: Format, statement: Vec<(Value, Value)>, authenticator_data: &[u8]) -> Vec<u8> {
+    data::cbor(&Value::Map(vec![
         ("fmt".into(), format.name().into()),
         ("attStmt".into(), Value::Map(statement)),
-        ("authData".into(), Value::Bytes(authenticator_data.clone())),
-    ]));
-    Ok(Attested { authenticator_data, attestation_object, public_key: public_key.spki, prf })
+        ("authData".into(), authenticator_data.into()),
+    ]))
 }

@@ -5,7 +5,7 @@ mod get_assertion;
 mod make_credential;
 
 pub(crate) use get_assertion::get_assertion;
-pub(crate) use make_credential::{AAGUID, Format, attest, choose_algorithm, new_credential};
+pub(crate) use make_credential::{AAGUID, Attester, Format, attest, choose_algorithm, new_credential};
 
 use super::flags::Flags;
 use super::rp_id::RpId;

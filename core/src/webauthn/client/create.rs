@@ -12,7 +12,7 @@ use super::response::{self, Answer, ClientData, ResponseParts, base64url};
 use crate::crypto::Algorithm;
 use crate::protocol::limits;
 use crate::vault::Credential;
-use crate::webauthn::authenticator::{self, AAGUID, Format, Request};
+use crate::webauthn::authenticator::{self, AAGUID, Attester, Format, Request};
 use crate::webauthn::error::{Reason, WebAuthnError};
 use crate::webauthn::flags::{Flags, Verification};
 use crate::webauthn::rp_id::RpId;
@@ -91,13 +91,24 @@ impl Creation {
         })
     }
 
-    /// A new passkey for this request, to be stored before [`Self::respond`] tells the site of it.
+    /// A new passkey for this request, to be stored before [`Self::respond_as`] tells the site of it.
     pub(crate) fn new_credential(&self) -> Result<Credential, WebAuthnError> {
         authenticator::new_credential(&self.rp_id, &self.user_handle, self.algorithm)
     }
 
-    /// The `RegistrationResponseJSON` for the passkey from [`Self::new_credential`].
+    #[cfg(feature = "testing")]
     pub(crate) fn respond(&self, credential: &Credential, flags: Flags) -> Result<Answer, WebAuthnError> {
+        self.respond_as(None, credential, flags)
+    }
+
+    /// The `RegistrationResponseJSON` for the passkey from [`Self::new_credential`]. If the site asks
+    /// for attestation, `attester` gives it.
+    pub(crate) fn respond_as(
+        &self,
+        attester: Option<&Attester>,
+        credential: &Credential,
+        flags: Flags,
+    ) -> Result<Answer, WebAuthnError> {
         self.verification.check(flags)?;
         if credential.user_handle != self.user_handle || credential.key.algorithm() != self.algorithm {
             return Err(Reason::Mismatch.into());
@@ -110,7 +121,10 @@ impl Creation {
             prf_salts: self.prf.as_ref().and_then(|prf| prf.salts_for(&credential.id)),
         };
         // Step 22, to the authenticator and back.
-        let attested = authenticator::attest(&request, credential, &AAGUID, self.format)?;
+        let mut attested = authenticator::attest(&request, credential, &AAGUID, self.format)?;
+        if let Some(attester) = attester.filter(|_| self.format == Format::Packed) {
+            attested.certify(&request, attester)?;
+        }
         let response = json!({
             "clientDataJSON": base64url(self.client_data.json.as_bytes()),
             "authenticatorData": base64url(&attested.authenticator_data),
@@ -192,7 +206,7 @@ fn algorithm(options: &Member) -> Result<Algorithm, WebAuthnError> {
     authenticator::choose_algorithm(&offered)
 }
 
-/// "enterprise" gets what "direct" does: nothing here identifies a device.
+/// "enterprise" gets what "direct" does: an organisation's policy, and not the site, decides who may identify a device.
 fn format(options: &Member) -> Result<Format, WebAuthnError> {
     let preferred: Vec<_> = options.list("attestationFormats")?.iter().map(Member::text).collect();
     Ok(match options.optional_text("attestation")?.as_deref() {

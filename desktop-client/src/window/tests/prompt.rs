@@ -12,7 +12,7 @@ const BROWSER: Caller = Caller::Browser { unasked: false };
 fn question(task: Task, needs: Option<Factor>) -> Question {
     let (rp_id, origin) = ("example.com".into(), "https://example.com".into());
     let deadline = SystemTime::now() + Duration::from_secs(600);
-    Question { task, rp_id, origin, top_origin: None, needs, problem: None, deadline }
+    Question { task, rp_id, origin, top_origin: None, vault: None, needs, problem: None, deadline }
 }
 
 fn sign_in(names: &[&str], needs: Option<Factor>) -> Question {
@@ -186,6 +186,12 @@ fn the_longest_site_is_shown_whole_with_the_pages_that_ask_and_an_offer_says_tha
         assert!(screen.contains_rect(site) && site.height() > 100.0, "{site:?}");
         assert!(window.shows(origin) && window.shows(top) && window.shows("offering you a passkey"));
     });
+}
+
+#[test]
+fn one_of_several_vaults_is_named() {
+    let asked = Question { vault: Some("/home/ann/work".into()), ..sign_in(&["ann"], Some(Factor::Pin)) };
+    answers(BROWSER, asked, |window, _| assert!(window.shows("/home/ann/work")));
 }
 
 fn is_closing(window: &Window<Prompt>) -> bool {

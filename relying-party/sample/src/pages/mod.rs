@@ -9,7 +9,7 @@ pub(crate) use forms::{sign_in, sign_up};
 pub(crate) use verdict::{skip_ahead, verdict};
 
 use crate::NAME;
-use crate::areas::AREAS;
+use crate::areas::doors;
 use crate::visit::{Failure, Outcome, Visit};
 use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
@@ -17,14 +17,14 @@ use maud::{DOCTYPE, Markup, html};
 use passloom_rp::Level;
 
 pub(crate) fn home(visit: &mut Visit) -> Outcome {
+    let doors = doors(visit)?;
     let content = html! {
         p.lead { "Some things need more proof that it is you. See how far your passkey gets." }
         @if visit.session.user_handle().is_none() {
             p.actions { a.button href="/sign-up" { "Create an account" } a.button.quiet href="/sign-in" { "Sign in" } }
         }
         ul.areas {
-            @for area in &AREAS {
-                @let verdict = area.check(visit)?;
+            @for (area, verdict) in &doors {
                 @let level = verdict.required.as_ref().map(|required| required.level);
                 li.card id=(area.name) {
                     p.tags {
@@ -38,7 +38,7 @@ pub(crate) fn home(visit: &mut Visit) -> Outcome {
             }
         }
     };
-    Ok(page(visit, StatusCode::OK, "Three doors, three levels", &content))
+    Ok(page(visit, StatusCode::OK, "Each door has its level", &content))
 }
 
 pub(crate) fn not_found(_: &mut Visit) -> Outcome {

@@ -1,7 +1,7 @@
 //! The verdict in plain words.
 
 use super::{door, duration, not_found, page};
-use crate::areas::AREAS;
+use crate::areas::{AREAS, doors};
 use crate::visit::{Failure, Outcome, Visit, redirect};
 use actix_web::http::StatusCode;
 use maud::{Markup, html};
@@ -28,8 +28,8 @@ pub(crate) fn verdict(visit: &mut Visit) -> Outcome {
             section.card {
                 h2 { "Where you can go" }
                 ul.doors {
-                    @for area in &AREAS {
-                        @let refusal = area.check(visit)?.refusal;
+                    @for (area, verdict) in doors(visit)? {
+                        @let refusal = verdict.refusal;
                         li {
                             p { a href={ "/" (area.name) } { (area.title) } (door(refusal.is_none())) }
                             @if let Some(refusal) = refusal { p.soft { (refusal) } }

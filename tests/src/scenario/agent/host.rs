@@ -63,3 +63,99 @@ fn before_there_is_an_account_the_browser_keeps_its_requests() {
     let message = json!({"kind": "get", "origin": "https://shop.example.com", "options": {"challenge": "AQID"}});
     assert_eq!(ask(&launcher, "unused", message.to_string().as_bytes()), json!({"useBrowser": "once"}));
 }
+
+fn sites(scratch: &Scratch, home: &str, arguments: &[&str]) -> Ran {
+    let mut command = program("passloom");
+    command.args(["--home", home, "--json", "browser", "sites"]).args(arguments).env("HOME", scratch.path("user"));
+    command.output().unwrap().into()
+}
+
+fn request(kind: &str, host: &str, options: Value) -> Vec<u8> {
+    json!({"kind": kind, "origin": format!("https://{host}"), "options": options}).to_string().into()
+}
+
+#[test]
+fn a_request_starts_the_agent_of_its_sites_home_and_never_the_other() {
+    let scratch = Scratch::new();
+    let ((_own, personal), (_company, work)) = (scratch.account(), Scratch::new().account());
+    sites(&scratch, &work.folder, &["add", "Corp.Example,bücher.example", "sso.partner.example"]).json();
+    sites(&scratch, &personal.folder, &["add", "blog.corp.example"]).json();
+    let launcher = install(&scratch, &personal.folder);
+    // An agent leaves its socket behind.
+    let send = |message: &[u8]| {
+        let reply = ask(&launcher, "unused", message);
+        let heard = [("personal", &personal), ("work", &work)].into_iter().filter(|(_, home)| {
+            home.run(&["lock"]).json();
+            fs::remove_file(format!("{}/agent.socket", home.folder)).is_ok()
+        });
+        (heard.map(|(name, _)| name).collect::<String>(), reply)
+    };
+    let (once, refused) = (json!({"useBrowser": "once"}), json!({"error": "TypeError"}));
+    for (host, rp_id, home) in [
+        ("corp.example", None, "work"),
+        ("a.b.corp.example:8443", None, "work"),
+        ("corp.example.", None, "work"),
+        ("blog.corp.example", Some("CORP.example"), "work"),
+        ("xn--bcher-kva.example", Some("bücher.example"), "work"),
+        ("sso.partner.example", None, "work"),
+        ("sso.partner.example", Some("partner.example"), "personal"),
+        ("blog.corp.example", None, "personal"),
+        ("notcorp.example", None, "personal"),
+        ("corp.example.com", None, "personal"),
+    ] {
+        // Each carries the other ceremony's member too, which must count for nothing.
+        let decoy = if home == "work" { "shop.example" } else { "corp.example" };
+        let user = json!({"id": "AQID", "name": "ada", "displayName": "ada"});
+        let create = json!({"challenge": "AQID", "rp": {"id": rp_id, "name": "Site"}, "user": user,
+            "pubKeyCredParams": [], "rpId": decoy});
+        let get = json!({"challenge": "AQID", "rpId": rp_id, "rp": {"id": decoy}});
+        let autofill = json!({"kind": "get", "origin": format!("https://{host}"), "options": get, "conditional": true});
+        for message in [request("create", host, create), request("get", host, get), autofill.to_string().into()] {
+            assert_eq!(send(&message), (home.into(), once.clone()), "{}", String::from_utf8_lossy(&message));
+        }
+    }
+    let hidden = json!({"challenge": "AQID", "rpId": "corp.example"});
+    for options in [json!({"publicKey": hidden}), json!({"challenge": "AQID", "rpId": ["corp.example"]})] {
+        assert_eq!(send(&request("get", "blog.corp.example", options)), (String::new(), refused.clone()));
+    }
+    let half_an_emoji = br#"{"kind": "create", "origin": "https://corp.example", "options": {"challenge": "AQID",
+        "rp": {"name": "\ud83d"}, "user": {"id": "AQID", "name": "a", "displayName": "a"}, "pubKeyCredParams": []}}"#;
+    assert_eq!(send(half_an_emoji), ("work".into(), once.clone()));
+
+    let sign_in = request("get", "corp.example", json!({"challenge": "AQID"}));
+    fs::remove_dir_all(&work.folder).unwrap();
+    assert_eq!(send(&sign_in), (String::new(), once));
+    scratch.file("user/.config/passloom/browser-sites.json", "{");
+    assert_eq!(send(&sign_in), (String::new(), json!({"error": "NotAllowedError"})));
+    assert!(sites(&scratch, &personal.folder, &["list"]).fails(2, "usage").contains("is damaged"));
+}
+
+#[test]
+fn a_signal_changes_only_the_vault_that_has_the_site_until_that_is_undone() {
+    let (personal, work) = (Desk::unlocked(), Desk::unlocked());
+    let launcher = install(&personal.scratch, &personal.laptop.folder);
+    let run = |home: &str, arguments: &[&str]| sites(&personal.scratch, home, arguments);
+    let hidden_after_signals = || {
+        for desk in [&personal, &work] {
+            let options = json!({"rpId": "shop.example.com", "credentialId": desk.passkey});
+            let signal = request("unknownCredential", "shop.example.com", options);
+            assert_eq!(ask(&launcher, "unused", &signal), json!({"done": true}));
+        }
+        [&personal, &work].map(|desk| desk.run(&["list"]).json()[0]["hidden"] == true)
+    };
+    let (at_home, at_work) = (&personal.laptop.folder, &work.laptop.folder);
+    let added = run(at_work, &["add", "example.com"]).json();
+    assert_eq!(added, json!([{"site": "example.com", "home": fs::canonicalize(at_work).unwrap()}]));
+    assert_eq!(hidden_after_signals(), [false, true]);
+
+    assert!(run(at_home, &["add", "new.example", "example.com"]).fails(2, "usage").contains("remove example.com"));
+    assert!(run(at_home, &["remove", "example.com", "shop.example.com"]).fails(2, "usage").contains("was not added"));
+    assert!(run(&personal.scratch.path("typo"), &["add", "new.example"]).stdout.contains("not_set_up"));
+    for bad in ["https://corp.example", "*.corp.example", ".corp.example", "corp.example:8443", "10.0.0.1", ""] {
+        assert!(run(at_work, &["add", bad]).fails(2, "usage").contains("give a bare domain"), "{bad}");
+    }
+    assert_eq!(run(at_home, &["list"]).json(), added);
+
+    assert_eq!(run(at_home, &["remove", "example.com"]).json(), json!([]));
+    assert_eq!(hidden_after_signals(), [true, true]);
+}

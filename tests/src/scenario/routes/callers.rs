@@ -22,11 +22,11 @@ fn only_these_routes_take_no_credentials_and_only_these_no_signature() {
     let paths = |level| ROUTES.iter().filter(|route| route.1 == level).map(|route| route.0).collect::<Vec<_>>();
     assert_eq!(
         paths(Anyone),
-        [Hello::PATH, LoginFinish::PATH, HandBack::PATH, LookUpPairing::PATH, ClaimShare::PATH, CollectShare::PATH]
+        [Hello::PATH, LoginFinish::PATH, HandBack::PATH, LookUpPairing::PATH, ClaimShare::PATH, CollectShare::PATH, FetchPolicy::PATH]
     );
     assert_eq!(
         paths(Read),
-        [Pull::PATH, Wait::PATH, ReadMailbox::PATH, AwaitAdmission::PATH, ListFactors::PATH, ReadClaim::PATH]
+        [Pull::PATH, Wait::PATH, ReadMailbox::PATH, AwaitAdmission::PATH, ListFactors::PATH, ReadClaim::PATH, FindDevices::PATH]
     );
 }
 
@@ -106,7 +106,7 @@ fn a_removed_device_gets_only_the_roster_up_to_its_removal() {
     assert_eq!(removed.call(&under_way).err(), Some(Removed));
     for (path, body) in target.demanding(&[Proof, Read, Write, Fresh]) {
         let expected = match path {
-            FetchRoster::PATH => None,
+            FetchRoster::PATH | FetchOrder::PATH => None,
             SignUpStart::PATH | SignUpFinish::PATH => Some(NotRecognised),
             RecoveryLogin::PATH => Some(NotPermitted),
             _ => Some(Removed),
@@ -166,6 +166,8 @@ fn refusal_for_another_account(path: &str) -> Option<Refusal> {
         JoinRequest::PATH | AwaitAdmission::PATH => NotPermitted,
         ReadMailbox::PATH | ClosePairing::PATH => PairingUnknown,
         ClaimShare::PATH | ReadClaim::PATH | DeliverShare::PATH => ShareUnknown,
+        PublishPolicy::PATH => Malformed,
+        FindDevices::PATH | BlockDevice::PATH | Enlist::PATH => NoOrganisation,
         TotpConfirm::PATH => WrongCode { tries_left: 99, wait: 0 },
         TotpRemove::PATH | RemoveAddress::PATH => NoSuchFactor,
         AddAddress::PATH => NoMail,

@@ -6,6 +6,7 @@ mod commits;
 
 use crate::world::*;
 use passloom_core::protocol::calls::*;
+use passloom_core::protocol::organisation::{Order, PolicyUpdate};
 use passloom_core::protocol::{Access, Call, PairingLink, SignUpLink, encode};
 use passloom_core::testing::{RawLogin, registration_request};
 
@@ -35,9 +36,10 @@ impl Target {
         let (head, address) = (draft.head.previous, String::from("ada@example.com"));
         let share = member.call(&OpenShare {}).unwrap();
         member.call(&ClaimShare { code: share, claim: vec![1; 40] }).unwrap();
+        let pass = Order { administrator: member.key.public(), signature: ask.device.countersignature };
         let requests = vec![
             request(Hello {}),
-            request(SignUpStart { invitation, registration: registration.clone() }),
+            request(SignUpStart { invitation, managed: false, registration: registration.clone() }),
             request(SignUpFinish { invitation, commit: draft.sign() }),
             request(LoginStart { ke1: RawLogin::start(account, &typed).1, known: None }),
             request(LoginFinish { attempt: member.token.clone(), ke3: vec![0; 32] }),
@@ -70,6 +72,12 @@ impl Target {
             request(DeliverShare { code: share, parcel: Some(vec![2; 40]) }),
             request(CollectShare { code: share, seconds: 0 }),
             request(Deed::Exported),
+            request(FetchPolicy { after: 0 }),
+            request(PublishPolicy { update: PolicyUpdate { charters: Vec::new(), rules: vec![1; 9] } }),
+            request(FindDevices { pass: pass.clone(), search: "%".into() }),
+            request(BlockDevice { pass, device: draft.head.signer, order: None }),
+            request(FetchOrder {}),
+            request(Enlist { credentials: Vec::new() }),
         ];
         let covered: Vec<_> = requests.iter().map(|(path, access, _)| (*path, *access)).collect();
         assert_eq!(covered, ROUTES, "each route needs a request here");

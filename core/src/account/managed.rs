@@ -1,0 +1,190 @@
+//! A device under an organisation: its certificate, the policy that it holds itself to, and an order to erase.
+
+use super::{Device, checked_name, password_rules};
+use crate::crypto::x509::{self, Subject};
+use crate::crypto::{DeviceKey, Password};
+use crate::error::{Error, Result};
+use crate::protocol::calls::{FetchOrder, FetchPolicy};
+use crate::protocol::organisation::{Act, CertificateFault, DeviceCertificate, Policy, PolicyUpdate, pem, read_pem};
+use crate::protocol::{AccountId, OrganisationLink, PublicKey, Refusal, Role, ServerAddress};
+use crate::sync::{Connection, newer_policy};
+use crate::vault::{Application, Badge, Identity, Tx};
+use rustls_pki_types::CertificateDer;
+use std::sync::Arc;
+use std::time::Instant;
+
+/// The organisation's whole policy, verified from its founder's key. Nothing before the first is published.
+pub(crate) fn whole_policy(connection: &Connection, organisation: AccountId) -> Result<Option<(Policy, PolicyUpdate)>> {
+    let Some(update) = connection.call(&FetchPolicy { after: 0 })? else { return Ok(None) };
+    Ok(Some((Policy::first(organisation, &update).map_err(Error::in_policy)?, update)))
+}
+
+impl Tx<'_> {
+    /// Nothing for a personal account. Damage to the roster is an error, and lifts no rule.
+    pub(crate) fn policy(&mut self) -> Result<Option<Arc<Policy>>> {
+        match self.standing()?.0.filter(|membership| membership.identity.badge.is_some()) {
+            Some(membership) => self.roster(&membership)?.policy().cloned().map(Some).ok_or(Error::StoreDamaged),
+            None => Ok(None),
+        }
+    }
+}
+
+impl Application {
+    pub(crate) fn policy(&self) -> Result<Policy> {
+        Policy::after(None, &self.policy).map_err(|_| Error::StoreDamaged)
+    }
+}
+
+impl Device {
+    /// By the newest policy that this device has verified.
+    pub(crate) fn permit(&self, act: Act) -> Result<()> {
+        self.store.read(|tx| tx.policy())?.map_or(Ok(()), |policy| Ok(policy.permit(act, self.host.now())?))
+    }
+
+    /// Before a passkey comes in or goes out. A managed device syncs first, so that it cannot wait out a new rule, or
+    /// its own blocking, offline.
+    pub(crate) fn permit_afresh(&self, act: Act) -> Result<()> {
+        let Some(known) = self.store.read(|tx| tx.policy())? else { return Ok(()) };
+        match self.sync() {
+            Ok(()) => self.permit(act),
+            Err(_) if !known.rules().allowed.contains(&act) => Err(Refusal::Forbidden(act).into()),
+            failed => failed,
+        }
+    }
+
+    /// Returns the request in PEM, and its key. A member asks for the key that it has, to renew its certificate.
+    pub(crate) fn request_certificate(
+        &self,
+        link: &str,
+        name: &str,
+        serial: &str,
+        password: &Password,
+    ) -> Result<(String, PublicKey)> {
+        let (link, name, serial) = (OrganisationLink::parse(link)?, checked_name(name)?, serial.trim());
+        if !x509::is_serial(serial) {
+            return Err(Error::BadSerial);
+        }
+        let (membership, earlier) = self.store.read(|tx| Ok((tx.standing()?.0, tx.application()?)))?;
+        let is_theirs = |identity: &Identity| identity.organisation() == Some(link.organisation);
+        if membership.as_ref().is_some_and(|membership| !is_theirs(&membership.identity)) {
+            return Err(Error::KeptApart);
+        }
+        let connection = self.host.connect(&link.server, AccountId::NONE)?;
+        let (policy, update) = whole_policy(&connection, link.organisation)?.ok_or(Refusal::NoOrganisation)?;
+        let rules = policy.rules();
+        if membership.is_none() {
+            password_rules::check(password, rules.min_password_chars, &[&name, &rules.name])?;
+        }
+
+        let member = membership.filter(|own| own.ended.is_none() && own.position.alarm.is_none());
+        let identity = match (member, earlier.filter(|earlier| is_theirs(&earlier.identity))) {
+            (Some(member), _) => member.identity,
+            (None, Some(earlier)) => earlier.identity,
+            (None, None) => {
+                let mut identity =
+                    Identity::new(link.server, AccountId::NONE, &name, &DeviceKey::generate(self.host.keys.clone())?);
+                identity.badge = Some(Badge { organisation: link.organisation, chain: Vec::new() });
+                self.store.write(|tx| {
+                    tx.save_application(Some(Application { identity: identity.clone(), policy: update }))
+                })?;
+                identity
+            }
+        };
+        let subject = Subject { organisation: &rules.name, name: &name, serial };
+        Ok((
+            pem("CERTIFICATE REQUEST", &x509::request(&identity.signing_key(&self.host.keys), &subject)?),
+            identity.public_key,
+        ))
+    }
+
+    /// Takes the device's certificate and its issuers', in any order.
+    pub(crate) fn install_certificate(&self, file: &[u8]) -> Result<()> {
+        let mut chain = read_pem::<CertificateDer>(file);
+        let (membership, application) = self.store.read(|tx| Ok((tx.standing()?.0, tx.application()?)))?;
+        let (identity, policy) = match (&application, &membership) {
+            (Some(_), _) => self.applicant()?.map(|(application, policy)| (application.identity, policy.into())),
+            (None, Some(member)) if member.identity.badge.is_some() => {
+                self.sync()?;
+                self.store.read(|tx| tx.policy())?.map(|policy| (member.identity.clone(), policy))
+            }
+            _ => None,
+        }
+        .ok_or(Error::NoRequest)?;
+        if chain.is_empty() {
+            return Err(Refusal::Unmanaged(CertificateFault::Malformed).into());
+        }
+        chain.sort_by_key(|der| DeviceCertificate::read(der).map_or(true, |read| read.key != identity.public_key));
+        policy.admit(&identity.public_key, &chain, self.host.now()).map_err(Refusal::Unmanaged)?;
+
+        let badge = Some(Badge { organisation: policy.organisation(), chain });
+        self.store.write(|tx| match tx.application()? {
+            Some(mut application) => {
+                application.identity.badge = badge;
+                tx.save_application(Some(application))
+            }
+            None => tx.update_membership(|membership| membership.identity.badge = badge),
+        })
+    }
+
+    /// This device's application, if it has one, with the newest policy that follows from the one that it first saw.
+    pub(super) fn applicant(&self) -> Result<Option<(Application, Policy)>> {
+        let Some(mut application) = self.store.read(|tx| tx.application())? else { return Ok(None) };
+        let mut policy = application.policy()?;
+        if let Some((newer, update)) = newer_policy(&self.connect(&application.identity, None)?, &policy)? {
+            application.policy.charters.extend(update.charters);
+            (application.policy.rules, policy) = (update.rules, newer);
+        }
+        Ok(Some((application, policy)))
+    }
+
+    /// The keys with which this device enters `account`, or founds one: those that were certified, if there are any.
+    pub(super) fn new_identity(
+        &self,
+        server: &ServerAddress,
+        account: Option<AccountId>,
+        name: &str,
+    ) -> Result<Identity> {
+        if self.store.read(|tx| tx.standing())?.0.is_some_and(|old| Some(old.identity.account) != account) {
+            self.permit(Act::Move)?;
+        }
+        let mut identity = match self.applicant()? {
+            Some((application, _)) if application.identity.server != *server => return Err(Refusal::NotManaged.into()),
+            Some((Application { identity, .. }, policy)) => {
+                policy
+                    .admit(&identity.public_key, identity.certificates(), self.host.now())
+                    .map_err(Refusal::Unmanaged)?;
+                identity
+            }
+            None => Identity::new(server.clone(), AccountId::NONE, name, &DeviceKey::generate(self.host.keys.clone())?),
+        };
+        (identity.account, identity.name) =
+            (account.unwrap_or(AccountId::founded_by(&identity.public_key)), name.into());
+        Ok(identity)
+    }
+
+    /// A managed device that is cut off erases its passkeys if an administrator has signed that, and on no other word.
+    pub(super) fn obey_order(&self, error: Error, deadline: Option<Instant>) -> Error {
+        if !matches!(error, Error::Removed { .. } | Error::Refused(Refusal::Blocked | Refusal::Deactivated)) {
+            return error;
+        }
+        let erase = || {
+            let (Some(policy), membership) = self.store.read(|tx| Ok((tx.policy()?, tx.membership()?)))? else {
+                return Ok(false);
+            };
+            let (identity, connection) = (&membership.identity, self.connect(&membership.identity, deadline)?);
+            let (Some(order), _) =
+                connection.call_as(Role::Device, &identity.signing_key(&self.host.keys), &FetchOrder {})?
+            else {
+                return Ok(false);
+            };
+            let newest = newer_policy(&connection, &policy)?.map_or(policy, |(newer, _)| newer.into());
+            let is_genuine = newest.orders_erasure(identity.id(), &order);
+            if is_genuine {
+                self.store.write(|tx| tx.erase())?;
+                self.store.scrub();
+            }
+            Ok::<_, Error>(is_genuine)
+        };
+        if erase() == Ok(true) { Error::Erased } else { error }
+    }
+}

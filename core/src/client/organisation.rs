@@ -1,0 +1,124 @@
+//! Becoming a managed device, and seeing the organisation's rules.
+
+use super::Client;
+use crate::crypto::{Password, x509};
+use crate::error::Result;
+use crate::protocol::organisation::{Act, DeviceCertificate, Policy, pem};
+use crate::protocol::{OrganisationLink, ServerAddress, system_time};
+use std::time::SystemTime;
+
+/// An organisation, by its verified policy.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Organisation {
+    /// Its name.
+    pub name: String,
+    /// What a new device is given, to request its certificate.
+    pub link: String,
+    /// The policy's version.
+    pub version: u64,
+    /// From then on the policy admits no device and lets no passkey in or out, until it is published again.
+    pub expires: SystemTime,
+    /// What it adds for its people to read.
+    pub notes: String,
+    /// Its administrators' names.
+    pub administrators: Vec<String>,
+    /// What it allows.
+    pub allowed: Vec<Act>,
+    /// The sites that are told which device made a passkey, and that learn of revocations.
+    pub attested_sites: Vec<String>,
+    /// The sites whose passkeys stay on the device that made them.
+    pub device_bound_sites: Vec<String>,
+    /// The certificates that vouch for its devices, in PEM, for those sites to trust.
+    pub roots: String,
+    /// This device's own, once it has one.
+    pub certificate: Option<Certificate>,
+}
+
+/// A managed device's certificate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Certificate {
+    /// The device's serial number. May be empty.
+    pub serial: String,
+    /// Who issued it.
+    pub issuer: String,
+    /// After this, sites take no new attested passkey from the device. It stays a member.
+    pub expires: SystemTime,
+    /// It has the subject and the extension that sites demand of an attestation certificate.
+    pub can_attest: bool,
+}
+
+/// A device's request for a certificate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CertificateRequest {
+    /// PKCS#10, for the organisation's authority or one of its administrators.
+    pub pem: String,
+    /// Of the device's key, for an administrator to compare.
+    pub fingerprint: String,
+}
+
+impl Client {
+    /// Pins the organisation behind `link`, makes this device's key, and asks for a certificate for it. Once that is
+    /// installed, signing up, joining or recovering makes this a managed device. A member's request renews its own.
+    pub fn request_certificate(
+        &self,
+        link: &str,
+        device_name: &str,
+        serial: &str,
+        password: &Password,
+    ) -> Result<CertificateRequest> {
+        let (pem, key) = self.device.request_certificate(link, device_name, serial, password)?;
+        Ok(CertificateRequest { pem, fingerprint: x509::fingerprint(&key) })
+    }
+
+    /// Takes the certificate that answers that request, with any intermediates, if the policy in force admits it.
+    pub fn install_certificate(&self, pem_or_der: &[u8]) -> Result<()> {
+        self.device.install_certificate(pem_or_der)
+    }
+
+    /// The organisation that this device belongs to or has applied to, as of the last sync.
+    pub fn organisation(&self) -> Result<Option<Organisation>> {
+        let standing = self.device.store.read(|tx| match (tx.application()?, tx.policy()?) {
+            (Some(application), _) => Ok(Some((application.policy()?.into(), application.identity))),
+            (None, Some(policy)) => Ok(Some((policy, tx.membership()?.identity))),
+            (None, None) => Ok(None),
+        })?;
+        Ok(standing.map(|(policy, identity)| {
+            let own = identity.certificates().first().and_then(|der| DeviceCertificate::read(der).ok());
+            let shown = |DeviceCertificate { serial, issuer, expires, can_attest, .. }| Certificate {
+                serial,
+                issuer,
+                expires: system_time(expires),
+                can_attest,
+            };
+            Organisation { certificate: own.map(shown), ..Organisation::of(&policy, &identity.server) }
+        }))
+    }
+}
+
+impl Organisation {
+    pub(super) fn of(policy: &Policy, server: &ServerAddress) -> Self {
+        let rules = policy.rules();
+        let roots = rules.authorities.iter().map(|authority| &authority.certificate).chain(&rules.administrators);
+        Self {
+            name: rules.name.clone(),
+            link: OrganisationLink { server: server.clone(), organisation: policy.organisation() }.text(),
+            version: policy.charter().version,
+            expires: system_time(policy.charter().expires),
+            notes: rules.notes.clone(),
+            administrators: rules
+                .administrators
+                .iter()
+                .flat_map(|der| DeviceCertificate::read(der))
+                .map(|read| read.name)
+                .collect(),
+            allowed: rules.allowed.clone(),
+            attested_sites: rules.attested_sites.clone(),
+            device_bound_sites: rules.device_bound_sites.clone(),
+            roots: roots.map(|der| pem("CERTIFICATE", der)).collect(),
+            certificate: None,
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! What the database holds of the console's users, and what the console asks about the directory.
+
+mod directory;
+mod schema;
+mod users;
+
+pub(crate) use directory::Totals;
+pub(crate) use users::ConsoleUser;

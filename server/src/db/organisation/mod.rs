@@ -1,0 +1,37 @@
+//! What the database holds of the organisation.
+
+mod audit;
+mod credentials;
+mod devices;
+mod directory;
+mod people;
+mod policies;
+pub(crate) mod schema;
+
+pub(crate) use audit::AuditEntry;
+pub(crate) use devices::ManagedDevice;
+pub(crate) use directory::{Lookup, Team};
+pub(crate) use people::Person;
+
+diesel::define_sql_function!(pub(crate) fn lower(text: diesel::sql_types::Text) -> diesel::sql_types::Text);
+
+/// Which rows of a search to give.
+#[derive(Clone, Copy)]
+pub(crate) struct Window {
+    pub(crate) offset: i64,
+    pub(crate) limit: i64,
+}
+
+/// A pattern for `lower(…).like(…).escape('\\')` that finds `search` anywhere, as plain text.
+pub(crate) fn containing(search: &str) -> String {
+    format!(
+        "%{}%",
+        search
+            .trim()
+            .to_ascii_lowercase()
+            .replace('\0', "")
+            .replace('\\', r"\\")
+            .replace('%', r"\%")
+            .replace('_', r"\_")
+    )
+}

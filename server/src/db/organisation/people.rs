@@ -1,0 +1,89 @@
+//! The directory's people, and the accounts that are theirs.
+
+use super::schema::{managed_accounts, people, sightings, team_members, teams};
+use crate::db::{Tx, query};
+use crate::error::Result;
+use diesel::prelude::*;
+use passloom_core::protocol::{AccountId, Time, decode};
+
+#[derive(Clone, Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = people, treat_none_as_null = true)]
+pub(crate) struct Person {
+    pub(crate) id: String,
+    pub(crate) user_name: String,
+    /// The user name in lower case. None once deleted.
+    pub(crate) user_key: Option<String>,
+    pub(crate) display_name: String,
+    pub(crate) external_id: Option<String>,
+    pub(crate) subject: Option<String>,
+    /// False once deleted.
+    pub(crate) active: bool,
+    pub(crate) attributes: String,
+    pub(crate) created: Time,
+    pub(crate) modified: Time,
+}
+
+impl Tx<'_> {
+    pub(crate) fn person(&mut self, id: &str) -> Result<Option<Person>> {
+        Ok(query!(self, |c| people::table.find(id).first(c).optional())?)
+    }
+
+    pub(crate) fn person_named(&mut self, user_name: &str) -> Result<Option<Person>> {
+        Ok(query!(self, |c| people::table.filter(people::user_key.eq(user_name.to_lowercase())).first(c).optional())?)
+    }
+
+    pub(crate) fn save_person(&mut self, person: &Person) -> Result<()> {
+        let insert = diesel::insert_into(people::table).values(person).on_conflict(people::id);
+        query!(self, |c| insert.do_update().set(person).execute(c))?;
+        Ok(())
+    }
+
+    pub(crate) fn is_in_any(&mut self, person: &str, groups: &[String]) -> Result<bool> {
+        let named = teams::table.filter(teams::name.eq_any(groups)).select(teams::id);
+        let theirs = team_members::table.filter(team_members::person.eq(person).and(team_members::team.eq_any(named)));
+        Ok(query!(self, |c| diesel::select(diesel::dsl::exists(theirs)).get_result(c))?)
+    }
+
+    pub(crate) fn owner_of(&mut self, account: AccountId) -> Result<Option<Person>> {
+        let owner = managed_accounts::table.find(&account.0).select(managed_accounts::person);
+        Ok(query!(self, |c| people::table.filter(people::id.eq_any(owner)).first(c).optional())?)
+    }
+
+    /// Those that are not closed.
+    pub(crate) fn accounts_of(&mut self, person: &str) -> Result<Vec<AccountId>> {
+        let theirs =
+            managed_accounts::table.filter(managed_accounts::person.eq(person).and(managed_accounts::closed.eq(false)));
+        query!(self, |c| theirs.select(managed_accounts::account).load::<Vec<u8>>(c))?
+            .iter()
+            .map(|id| Ok(decode(id)?))
+            .collect()
+    }
+
+    pub(crate) fn set_owner(&mut self, account: AccountId, person: &str) -> Result<()> {
+        let owner = managed_accounts::person.eq(person);
+        let row = (managed_accounts::account.eq(&account.0), owner, managed_accounts::closed.eq(false));
+        let insert = diesel::insert_into(managed_accounts::table).values(row).on_conflict(managed_accounts::account);
+        query!(self, |c| insert.do_update().set(owner).execute(c))?;
+        Ok(())
+    }
+
+    pub(crate) fn close_managed_account(&mut self, account: AccountId) -> Result<()> {
+        let closed = managed_accounts::closed.eq(true);
+        query!(self, |c| diesel::update(managed_accounts::table.find(&account.0)).set(closed).execute(c))?;
+        Ok(())
+    }
+
+    /// Notes a login. Returns the account's networks since that time, if this one is new among them.
+    pub(crate) fn sight(&mut self, account: AccountId, network: &str, now: Time, since: Time) -> Result<Vec<String>> {
+        let (ours, time) = (sightings::table.filter(sightings::account.eq(&account.0)), sightings::time.eq(now));
+        let row = (sightings::account.eq(&account.0), sightings::network.eq(network), time);
+        query!(self, |c| {
+            diesel::delete(ours.filter(sightings::time.lt(since))).execute(c)?;
+            if diesel::update(ours.filter(sightings::network.eq(network))).set(time).execute(c)? == 1 {
+                return Ok(Vec::new());
+            }
+            diesel::insert_into(sightings::table).values(row).execute(c)?;
+            Ok(ours.order(sightings::network).select(sightings::network).load(c)?)
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! The versions of the policy.
+
+use super::schema::policies;
+use crate::db::{Tx, query};
+use crate::error::Result;
+use diesel::prelude::*;
+use passloom_core::protocol::organisation::{PolicyUpdate, SignedCharter};
+use passloom_core::protocol::{decode, encode};
+
+impl Tx<'_> {
+    /// The newest, encoded.
+    pub(crate) fn newest_charter(&mut self) -> Result<Option<Vec<u8>>> {
+        Ok(query!(self, |c| policies::table
+            .order(policies::version.desc())
+            .select(policies::charter)
+            .first(c)
+            .optional())?)
+    }
+
+    pub(crate) fn policy_after(&mut self, version: u64) -> Result<Option<PolicyUpdate>> {
+        let later = policies::table.filter(policies::version.gt(i64::try_from(version).unwrap_or(i64::MAX)));
+        let newest = later.order(policies::version.desc()).select((policies::version, policies::rules));
+        let Some((newest, rules)) = query!(self, |c| newest.first::<(i64, Vec<u8>)>(c).optional())? else {
+            return Ok(None);
+        };
+        let needed = later.filter(policies::changes_administrators.or(policies::version.eq(newest)));
+        let charters: Vec<Vec<u8>> =
+            query!(self, |c| needed.order(policies::version).select(policies::charter).load(c))?;
+        Ok(Some(PolicyUpdate {
+            charters: charters.iter().map(|bytes| decode(bytes)).collect::<Result<_, _>>()?,
+            rules,
+        }))
+    }
+
+    pub(crate) fn add_policy(
+        &mut self,
+        version: u64,
+        charter: &SignedCharter,
+        rules: &[u8],
+        changes_administrators: bool,
+    ) -> Result<()> {
+        let row = (
+            policies::version.eq(version as i64),
+            policies::charter.eq(encode(charter)),
+            policies::rules.eq(rules),
+            policies::changes_administrators.eq(changes_administrators),
+        );
+        query!(self, |c| diesel::insert_into(policies::table).values(row).execute(c))?;
+        Ok(())
+    }
+}

@@ -1,0 +1,106 @@
+//! The organisation's tables.
+
+diesel::table! {
+    policies (version) {
+        version -> BigInt,
+        charter -> Binary,
+        rules -> Binary,
+        changes_administrators -> Bool,
+    }
+}
+
+diesel::table! {
+    people (id) {
+        id -> Text,
+        user_name -> Text,
+        user_key -> Nullable<Text>,
+        display_name -> Text,
+        external_id -> Nullable<Text>,
+        subject -> Nullable<Text>,
+        active -> Bool,
+        attributes -> Text,
+        created -> BigInt,
+        modified -> BigInt,
+    }
+}
+
+diesel::table! {
+    teams (id) {
+        id -> Text,
+        name -> Text,
+        external_id -> Nullable<Text>,
+        created -> BigInt,
+        modified -> BigInt,
+    }
+}
+
+diesel::table! {
+    team_members (person, team) {
+        team -> Text,
+        person -> Text,
+    }
+}
+
+diesel::table! {
+    managed_accounts (account) {
+        account -> Binary,
+        person -> Text,
+        closed -> Bool,
+    }
+}
+
+diesel::table! {
+    managed_devices (id) {
+        id -> Binary,
+        account -> Binary,
+        public_key -> Binary,
+        name -> Text,
+        serial -> Text,
+        issuer -> Text,
+        added -> BigInt,
+        removed -> Nullable<BigInt>,
+        blocked -> Nullable<BigInt>,
+        last_epoch -> Nullable<BigInt>,
+        erase_order -> Nullable<Binary>,
+    }
+}
+
+diesel::table! {
+    credentials (account, hash) {
+        account -> Binary,
+        hash -> Binary,
+        site -> Text,
+        holder -> Binary,
+        first_epoch -> Nullable<BigInt>,
+        exposed -> Bool,
+    }
+}
+
+diesel::table! {
+    sightings (account, network) {
+        account -> Binary,
+        network -> Text,
+        time -> BigInt,
+    }
+}
+
+diesel::table! {
+    audit (number) {
+        number -> BigInt,
+        time -> BigInt,
+        actor -> Text,
+        action -> Text,
+        subject -> Text,
+        detail -> Text,
+        hash -> Binary,
+    }
+}
+
+diesel::allow_tables_to_appear_in_same_query!(
+    people,
+    teams,
+    team_members,
+    managed_accounts,
+    managed_devices,
+    credentials
+);

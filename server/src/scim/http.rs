@@ -1,0 +1,55 @@
+//! SCIM on the wire.
+
+use super::problem::{Problem, Result};
+use super::{BASE, location};
+use crate::Fabric;
+use crate::db::Mode;
+use actix_web::http::{StatusCode, header};
+use actix_web::{HttpRequest, HttpResponse, web};
+use serde_json::Value;
+
+/// Enough to replace a group of some thirty thousand members in one request.
+const BODY_BYTES: usize = 4 << 20;
+
+pub(crate) fn routes(config: &mut web::ServiceConfig) {
+    config.service(web::scope(BASE).default_service(web::to(serve)));
+}
+
+async fn serve(request: HttpRequest, payload: web::Payload, fabric: web::Data<Fabric>) -> HttpResponse {
+    answer(&request, payload, fabric).await.unwrap_or_else(|problem| respond(problem.answer(), None))
+}
+
+async fn answer(request: &HttpRequest, payload: web::Payload, fabric: web::Data<Fabric>) -> Result<HttpResponse> {
+    let given = request.headers().get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+    let (_, token) = given.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).ok_or(Problem::Unauthorised)?;
+    let token = token.trim().to_owned();
+    let path = request.path().strip_prefix(BASE).ok_or(Problem::NotFound)?;
+
+    // First, so that a stranger gets neither a buffer nor the write lock.
+    let (early, early_token, endpoint) = (fabric.clone(), token.clone(), path.trim_matches('/').to_owned());
+    let check = move || early.as_directory(&early_token, Mode::Read, |cx| Ok(location(cx, &endpoint)));
+    let endpoint = web::block(check).await.map_err(|_| Problem::Internal)??;
+
+    let body = payload.to_bytes_limited(BODY_BYTES).await.map_err(|_| Problem::TooLarge)?;
+    let body = body.map_err(|_| Problem::Syntax("it was cut short".into()))?;
+    let (method, target) = (request.method().clone(), format!("{path}?{}", request.query_string()));
+    let answer = web::block(move || fabric.scim(&token, method.as_str(), &target, &body));
+    let (status, body) = answer.await.map_err(|_| Problem::Internal)?;
+    let created = body["id"].as_str().filter(|_| status == 201).map(|id| format!("{endpoint}/{id}"));
+    Ok(respond((status, body), created))
+}
+
+fn respond((status, body): (u16, Value), created: Option<String>) -> HttpResponse {
+    let mut response = HttpResponse::build(StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR));
+    if let Some(location) = created {
+        response.insert_header((header::LOCATION, location));
+    }
+    if status == 401 {
+        response.insert_header((header::WWW_AUTHENTICATE, "Bearer"));
+    }
+    if body.is_null() {
+        response.finish()
+    } else {
+        response.content_type("application/scim+json").body(body.to_string())
+    }
+}

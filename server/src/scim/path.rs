@@ -1,0 +1,125 @@
+//! Paths, and the filters that directories use: comparisons by `eq`, joined by `and` (RFC 7644, 3.4.2.2 and 3.5.2).
+
+use super::schema::{Attribute, Kind, named, values};
+use passloom_core::protocol::{limits, text};
+use serde_json::Value;
+
+/// `name`, `name.part`, `name[only]` or `name[only].part`.
+pub(super) struct Path<'a> {
+    pub(super) name: &'a str,
+    pub(super) only: Vec<(&'a str, Value)>,
+    pub(super) part: Option<&'a str>,
+}
+
+/// `path eq value`, or a path with brackets that must select something.
+pub(super) struct Condition<'a> {
+    pub(super) path: Path<'a>,
+    pub(super) value: Option<Value>,
+}
+
+impl<'a> Path<'a> {
+    pub(super) fn parse(text: &'a str) -> Option<Self> {
+        Reader(text).all(Reader::path)
+    }
+
+    /// Whether the brackets select this value of `attribute`.
+    pub(super) fn selects(&self, attribute: &Attribute, one: &Value) -> bool {
+        self.only.iter().all(|(part, wanted)| has(attribute, one, part, wanted))
+    }
+}
+
+impl<'a> Condition<'a> {
+    pub(super) fn parse_all(text: &'a str) -> Option<Vec<Self>> {
+        Reader(text).all(|reader| {
+            reader.joined(|reader| {
+                let (path, value) = (reader.path()?, reader.comparison());
+                (value.is_some() || (!path.only.is_empty() && path.part.is_none())).then_some(Self { path, value })
+            })
+        })
+    }
+
+    pub(super) fn holds(&self, kind: Kind, resource: &Value) -> bool {
+        let Some(attribute) = named(kind.attributes(), self.path.name) else { return false };
+        let compares = |one: &Value| match (&self.value, self.path.part) {
+            (None, _) => true,
+            (Some(wanted), None) if attribute.parts().is_empty() => attribute.equals(one, wanted),
+            (Some(wanted), part) => has(attribute, one, part.unwrap_or("value"), wanted),
+        };
+        values(&resource[attribute.name]).iter().any(|one| self.path.selects(attribute, one) && compares(one))
+    }
+}
+
+fn has(attribute: &Attribute, one: &Value, part: &str, wanted: &Value) -> bool {
+    named(attribute.parts(), part).is_some_and(|part| part.equals(&one[part.name], wanted))
+}
+
+/// What is left of the text.
+#[derive(Clone, Copy)]
+struct Reader<'a>(&'a str);
+
+impl<'a> Reader<'a> {
+    fn all<T>(mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        read(&mut self).filter(|_| self.0.trim().is_empty())
+    }
+
+    fn joined<T>(&mut self, read: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        let mut all = vec![read(self)?];
+        while all.len() < 8 && self.keyword("and") {
+            all.push(read(self)?);
+        }
+        Some(all)
+    }
+
+    fn path(&mut self) -> Option<Path<'a>> {
+        let word = self.word()?;
+        let unqualified = Kind::ALL.iter().find_map(|kind| strip(word, &format!("{}:", kind.schema())));
+        let word = unqualified.unwrap_or(word);
+        // An extension's name has a dot in its version.
+        let split = word.split_once('.').filter(|_| !word.contains(':'));
+        let (name, mut part) = split.map_or((word, None), |(name, part)| (name, Some(part)));
+        let mut only = Vec::new();
+        if part.is_none() && self.sign('[') {
+            only = self.joined(|reader| Some((reader.word()?, reader.comparison()?)))?;
+            self.sign(']').then_some(())?;
+            if self.sign('.') {
+                part = Some(self.word()?);
+            }
+        }
+        Some(Path { name, only, part })
+    }
+
+    /// Takes nothing unless it is whole.
+    fn comparison(&mut self) -> Option<Value> {
+        let mut ahead = *self;
+        ahead.keyword("eq").then_some(())?;
+        let mut stream = serde_json::Deserializer::from_str(ahead.0).into_iter::<Value>();
+        let value = stream.next()?.ok()?;
+        let is_plain = value.is_boolean() || value.as_str().is_some_and(|line| text::is_line(line, limits::TEXT_CHARS));
+        self.0 = ahead.0.get(stream.byte_offset()..).filter(|_| is_plain)?;
+        Some(value)
+    }
+
+    fn word(&mut self) -> Option<&'a str> {
+        let rest = self.0.trim_start();
+        let end = rest.find(|c: char| !c.is_ascii_alphanumeric() && !"$-_.:".contains(c)).unwrap_or(rest.len());
+        self.0 = &rest[end..];
+        Some(&rest[..end]).filter(|word| !word.is_empty())
+    }
+
+    fn keyword(&mut self, keyword: &str) -> bool {
+        let mut ahead = *self;
+        let is_next = ahead.word().is_some_and(|word| word.eq_ignore_ascii_case(keyword));
+        if is_next {
+            *self = ahead;
+        }
+        is_next
+    }
+
+    fn sign(&mut self, sign: char) -> bool {
+        self.0.trim_start().strip_prefix(sign).map(|rest| self.0 = rest).is_some()
+    }
+}
+
+fn strip<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+    text.split_at_checked(prefix.len()).filter(|(start, _)| start.eq_ignore_ascii_case(prefix)).map(|(_, rest)| rest)
+}

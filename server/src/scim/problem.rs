@@ -1,0 +1,73 @@
+//! SCIM's errors (RFC 7644, 3.12). None repeats a value that was sent.
+
+use crate::error::Failure;
+use serde_json::{Value, json};
+
+pub(super) type Result<T, E = Problem> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Problem {
+    #[error("The bearer token is missing or not the newest. `passloom-server org scim-token` prints a new one.")]
+    Unauthorised,
+    #[error("There is no such resource.")]
+    NotFound,
+    #[error("This resource does not take that method.")]
+    Method,
+    #[error("This server has neither /Bulk nor /Me. Use /Users and /Groups.")]
+    NotImplemented,
+    #[error("The request is too large. Send fewer operations or members at a time.")]
+    TooLarge,
+    #[error("The body cannot be read: {0}.")]
+    Syntax(String),
+    #[error("`{0}` must be {1}.")]
+    Value(&'static str, &'static str),
+    #[error("Another resource has that `{0}`, in upper or lower case.")]
+    Taken(&'static str),
+    #[error("Write the filter as ATTRIBUTE eq VALUE, or several joined by `and`, with attributes from /Schemas.")]
+    Filter,
+    #[error("An operation's path is malformed, or names no attribute of this resource.")]
+    Path,
+    #[error("An operation that removes needs a path.")]
+    NoTarget,
+    #[error("`{0}` cannot be changed in that way.")]
+    Mutability(&'static str),
+    #[error("The server failed, and changed nothing. Its log says why.")]
+    Internal,
+}
+
+impl Problem {
+    pub(super) fn answer(self) -> (u16, Value) {
+        let (status, kind) = match self {
+            Self::Syntax(_) => (400, Some("invalidSyntax")),
+            Self::Value(..) => (400, Some("invalidValue")),
+            Self::Filter => (400, Some("invalidFilter")),
+            Self::Path => (400, Some("invalidPath")),
+            Self::NoTarget => (400, Some("noTarget")),
+            Self::Mutability(_) => (400, Some("mutability")),
+            Self::Unauthorised => (401, None),
+            Self::NotFound => (404, None),
+            Self::Method => (405, None),
+            Self::Taken(_) => (409, Some("uniqueness")),
+            Self::TooLarge => (413, None),
+            Self::Internal => (500, None),
+            Self::NotImplemented => (501, None),
+        };
+        if status != 404 {
+            tracing::info!(status, detail = %self, "SCIM request refused");
+        }
+        let error = json!({
+            "schemas": ["urn:ietf:params:scim:api:messages:2.0:Error"],
+            "status": status.to_string(),
+            "scimType": kind,
+            "detail": self.to_string(),
+        });
+        (status, super::schema::without_unassigned(error))
+    }
+}
+
+impl From<Failure> for Problem {
+    fn from(failure: Failure) -> Self {
+        tracing::error!(?failure, "SCIM request failed");
+        Self::Internal
+    }
+}

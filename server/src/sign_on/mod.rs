@@ -1,0 +1,121 @@
+//! Single sign-on by OpenID Connect. It yields a sign-up link and nothing else: no login, and no key.
+
+mod pages;
+mod people;
+mod provider;
+
+pub(crate) use provider::Provider;
+
+use crate::Fabric;
+use crate::db::Mode;
+use crate::error::Failure;
+use crate::http::peer_of;
+use actix_web::http::header::{self, HeaderValue};
+use actix_web::{HttpRequest, HttpResponse, web};
+use data_encoding::BASE64URL_NOPAD;
+use passloom_core::protocol::{AccountId, Domain, Secret, Time, decode, encode};
+use std::collections::HashMap;
+
+const START: &str = "/sso";
+const CALLBACK: &str = "/sso/callback";
+const COOKIE: &str = "__Host-passloom-sign-on";
+const ATTEMPT_LIFETIME: Time = 600;
+
+/// Why a visitor gets no link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stop {
+    NotOffered,
+    ProviderDown,
+    Declined,
+    Stale,
+    Unverified,
+    NoAccess,
+    Network,
+    HasAccount,
+    Broken,
+}
+
+/// One visit to the provider. The browser keeps it, sealed, so a stranger causes no write and any node can finish it.
+#[derive(borsh::BorshSerialize, borsh::BorshDeserialize)]
+struct Attempt {
+    state: Secret,
+    nonce: Secret,
+    verifier: Secret,
+    expires: Time,
+}
+
+pub(crate) fn routes(config: &mut web::ServiceConfig) {
+    config.route(START, web::get().to(start)).route(CALLBACK, web::get().to(callback));
+}
+
+async fn start(fabric: web::Data<Fabric>) -> HttpResponse {
+    let [state, nonce, verifier] = std::array::from_fn(|_| Secret::random());
+    let attempt = Attempt { state, nonce, verifier, expires: fabric.now() + ATTEMPT_LIFETIME };
+    let sealed = fabric.secret.seal(Domain::SERVER_SIGN_ON, AccountId::NONE, &[], &encode(&attempt));
+    match with_provider(fabric, move |fabric, provider| provider.address_for(&attempt, &return_address(fabric))).await {
+        Ok(address) => {
+            let response = HttpResponse::SeeOther().insert_header((header::LOCATION, address.as_str())).finish();
+            with_cookie(response, &BASE64URL_NOPAD.encode(&sealed), ATTEMPT_LIFETIME)
+        }
+        Err(stop) => pages::stopped(stop, None),
+    }
+}
+
+async fn callback(request: HttpRequest, fabric: web::Data<Fabric>) -> HttpResponse {
+    let mut query: HashMap<_, _> =
+        url::form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect();
+    let state =
+        query.get("state").and_then(|state| decode::<Secret>(&BASE64URL_NOPAD.decode(state.as_bytes()).ok()?).ok());
+    let attempt = attempt_of(&request, &fabric).filter(|attempt| state.as_ref() == Some(&attempt.state));
+    // The cookie stays, so that a link from elsewhere cannot spoil an attempt that is under way.
+    let Some(attempt) = attempt else { return pages::stopped(Stop::Stale, None) };
+    let (code, peer, contact) = (query.remove("code"), peer_of(&request), fabric.settings.contact.clone());
+    let outcome = with_provider(fabric, move |fabric, provider| {
+        let identity = provider.identify(&attempt, &return_address(fabric), code.ok_or(Stop::Declined)?)?;
+        fabric.transaction_for(peer, Mode::Write, |cx| people::welcome(cx, &identity))?
+    });
+    let page =
+        outcome.await.map_or_else(|stop| pages::stopped(stop, Some(&contact)), |welcome| pages::next_steps(&welcome));
+    with_cookie(page, "", 0)
+}
+
+/// Few at a time, so that a slow provider does not take the threads that devices need.
+async fn with_provider<T: Send + 'static>(
+    fabric: web::Data<Fabric>,
+    work: impl FnOnce(&Fabric, &Provider) -> Result<T, Stop> + Send + 'static,
+) -> Result<T, Stop> {
+    let turn = fabric.settings.sign_on.as_ref().ok_or(Stop::NotOffered)?.turn().await?;
+    let work = move || {
+        let _turn = turn;
+        work(&fabric, fabric.settings.sign_on.as_ref().ok_or(Stop::NotOffered)?)
+    };
+    web::block(work).await.unwrap_or(Err(Stop::Broken))
+}
+
+fn return_address(fabric: &Fabric) -> String {
+    format!("{}{CALLBACK}", fabric.address.origin)
+}
+
+fn attempt_of(request: &HttpRequest, fabric: &Fabric) -> Option<Attempt> {
+    let lines = request.headers().get_all(header::COOKIE).filter_map(|line| str::from_utf8(line.as_bytes()).ok());
+    let mut cookies = lines.flat_map(|line| line.split(';')).filter_map(|cookie| cookie.trim().split_once('='));
+    let sealed = BASE64URL_NOPAD.decode(cookies.find(|(name, _)| *name == COOKIE)?.1.as_bytes()).ok()?;
+    let attempt = decode(&fabric.secret.open(Domain::SERVER_SIGN_ON, AccountId::NONE, &[], &sealed).ok()?).ok();
+    attempt.filter(|attempt: &Attempt| fabric.now() < attempt.expires)
+}
+
+/// Lax, because the way back from the provider is a navigation from another site.
+fn with_cookie(mut response: HttpResponse, value: &str, lifetime: Time) -> HttpResponse {
+    let cookie = format!("{COOKIE}={value}; Max-Age={lifetime}; Path=/; Secure; HttpOnly; SameSite=Lax");
+    if let Ok(cookie) = HeaderValue::try_from(cookie) {
+        response.headers_mut().insert(header::SET_COOKIE, cookie);
+    }
+    response
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        tracing::error!(?failure, "sign-on failed");
+        Self::Broken
+    }
+}

@@ -1,0 +1,51 @@
+//! An organisation that is founded and run with the programs, as the administrator's guide does it.
+
+use super::{Fabric, Home, Scratch};
+use crate::world::{ALWAYS, Authority, Company, P256};
+
+pub(crate) struct Office {
+    pub(crate) scratch: Scratch,
+    pub(crate) fabric: Fabric,
+    /// The founder's home.
+    pub(crate) founder: Home,
+    pub(crate) authority: Authority,
+    pub(crate) link: String,
+}
+
+impl Office {
+    /// `options` are the server's, and `tables` the policy's `[allow]`, `[sites]` and `[login]`.
+    pub(crate) fn open(options: &[&str], tables: &str) -> Self {
+        let scratch = Scratch::new();
+        let (fabric, founder) = (Fabric::start(&scratch, options), Home::new(&scratch, "founder"));
+        founder.sign_up(&fabric.invite());
+        let authority = Authority::new(scratch.path("ca"), "Example Devices", P256);
+        authority.write_crl(ALWAYS[1]);
+        let certificate = scratch.file("ada.pem", founder.run_plainly(&["org", "key", "--name", "Ada"]).words());
+        fabric.run(&["org", "found", &certificate]).words();
+        let policy = scratch.file("policy.toml", Company::policy(&["ada.pem"], tables));
+        let link = founder.run(&["org", "publish", &policy]).json()["link"].as_str().unwrap().into();
+        Self { scratch, fabric, founder, authority, link }
+    }
+
+    /// A new home and its certificate request. Its serial number is its name after `SN-`.
+    pub(crate) fn applicant(&self, name: &str) -> (Home, String) {
+        let (home, serial) = (Home::new(&self.scratch, name), format!("SN-{name}"));
+        let request = home.run_plainly(&["org", "request", &self.link, "--device", name, "--serial", &serial]);
+        (home, request.words().into())
+    }
+
+    /// A home that the authority vouches for, in no account yet.
+    pub(crate) fn managed(&self, name: &str) -> Home {
+        let (home, request) = self.applicant(name);
+        let certificate = self.scratch.file(&format!("{name}.pem"), self.authority.issue(&request));
+        home.run(&["org", "certificate", &certificate]).json();
+        home
+    }
+
+    /// The first device of their managed account.
+    pub(crate) fn employee(&self, person: &str, device: &str) -> Home {
+        let home = self.managed(device);
+        home.sign_up(self.fabric.run(&["org", "invite", person]).words().trim());
+        home
+    }
+}
