@@ -196,7 +196,8 @@ impl Prompt {
     fn account(&mut self, ui: &mut Ui) {
         match &self.question.task {
             Task::Create { user_name } => {
-                Row { title: user_name, detail: "Your account at this site", flag: None, selected: true }.show(ui);
+                Row { title: user_name, note: None, detail: "Your account at this site", flag: None, selected: true }
+                    .show(ui);
             }
             Task::UnlockToSignIn => drop(ui.label("Passloom is locked. Type your password to go on.")),
             Task::SignIn { choices } if choices.is_empty() => {
@@ -212,7 +213,8 @@ impl Prompt {
                 ScrollArea::vertical().max_height(tallest).min_scrolled_height(tallest).show(ui, |ui| {
                     ui.spacing_mut().item_spacing.y = 2.0;
                     for (at, Choice { user_name, detail, .. }) in choices.iter().enumerate() {
-                        let row = Row { title: user_name, detail, flag: None, selected: at == self.chosen }.show(ui);
+                        let row = Row { title: user_name, note: None, detail, flag: None, selected: at == self.chosen }
+                            .show(ui);
                         if row.clicked() {
                             self.chosen = at;
                             focus_next_field(ui.ctx(), self.factor.is_some());

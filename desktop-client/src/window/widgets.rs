@@ -162,6 +162,13 @@ pub(super) fn link(ui: &mut Ui, text: &str) -> bool {
     pressable(ui, text, regular(), palette(ui).accent.strong, None)
 }
 
+/// Whether it was just changed.
+pub(super) fn checkbox(ui: &mut Ui, is_ticked: &mut bool, text: &str) -> bool {
+    let response = ui.checkbox(is_ticked, layout(text, regular(), palette(ui).text)).accessible_name(text);
+    mark_focus(ui, &response, response.rect.expand(3.0));
+    response.changed()
+}
+
 fn pressable(ui: &mut Ui, text: &str, font: FontId, color: Color32, body: Option<(Color32, Stroke)>) -> bool {
     let words = ui.painter().layout_job(layout(text, font, color));
     let size = if body.is_some() { vec2(words.size().x + 36.0, CONTROL_HEIGHT) } else { vec2(words.size().x, 26.0) };
@@ -194,6 +201,8 @@ pub(super) fn mark_focus(ui: &Ui, response: &Response, around: Rect) {
 /// Two lines of a list, beside a tile with an initial.
 pub(super) struct Row<'a> {
     pub(super) title: &'a str,
+    /// Stands after the title.
+    pub(super) note: Option<&'a str>,
     pub(super) detail: &'a str,
     /// Stands before the detail.
     pub(super) flag: Option<(Tone, &'a str)>,
@@ -206,8 +215,8 @@ impl Row<'_> {
     /// The arrow keys move through a list, so Tab does not stop at each row.
     pub(super) fn show(&self, ui: &mut Ui) -> Response {
         let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), Self::HEIGHT), Sense::CLICK);
-        let flag = self.flag.map_or_else(String::new, |(_, flag)| format!(", {flag}"));
-        let name = format!("{}, {}{flag}", self.title, self.detail);
+        let parts = [Some(self.title), Some(self.detail), self.flag.map(|(_, flag)| flag), self.note];
+        let name = parts.into_iter().flatten().collect::<Vec<_>>().join(", ");
         response.widget_info(|| WidgetInfo::selected(Role::ListBoxOption, true, self.selected, &name));
 
         let (palette, painter) = (palette(ui), ui.painter());
@@ -230,7 +239,11 @@ impl Row<'_> {
             size.x
         };
         let start = tile.right_center() + vec2(12.0, 0.0);
-        line(self.title, bold(TEXT), palette.text, start - vec2(0.0, 11.0));
+        let above = start - vec2(0.0, 11.0);
+        let after = above + vec2(line(self.title, bold(TEXT), palette.text, above) + 8.0, 0.0);
+        if let Some(note) = self.note.filter(|_| after.x + 60.0 < rect.right()) {
+            line(note, regular(), palette.quiet, after);
+        }
         let below = start + vec2(0.0, 11.0);
         let indent = self.flag.map_or(0.0, |(tone, flag)| line(flag, bold(TEXT), tone.ink(ui).strong, below) + 8.0);
         line(self.detail, regular(), palette.quiet, below + vec2(indent, 0.0));

@@ -2,13 +2,15 @@
 
 use super::device::{Device, News};
 use super::job::Job;
+use super::meter::Meter;
 use super::sidebar::Tab;
 use super::vault::Vault;
 use super::{Screen, alerts};
 use crate::failure::{Failure, Result};
 use crate::window::widgets::{Tone, button, callout, quiet, working};
 use eframe::egui::{Key, Ui};
-use passloom_core::{ErrorKind, Notice, printable};
+use passloom_core::{Error, ErrorKind, Notice, printable};
+use std::sync::Arc;
 
 /// What a job leaves to be done in the window.
 pub(super) type Then = Box<dyn FnOnce(&mut App) + Send>;
@@ -38,6 +40,8 @@ pub(super) struct App {
     pub(super) is_set_up: bool,
     pub(super) vault: Option<Vault>,
     pub(super) job: Job<Then>,
+    /// Of the job that was started last, if that is a lengthy one.
+    meter: Option<Arc<Meter>>,
     pub(super) destination: Option<Destination>,
     pub(super) message: Option<(Tone, String)>,
     /// The core gives each once, so they outlast a lock and stay until the user dismisses them.
@@ -49,7 +53,17 @@ pub(super) struct App {
 impl App {
     pub(super) fn new(device: Device, is_set_up: bool) -> Self {
         let (job, notices) = (Job::default(), Vec::new());
-        Self { device, is_set_up, vault: None, job, destination: None, message: None, notices, contact: None }
+        Self {
+            device,
+            is_set_up,
+            vault: None,
+            job,
+            meter: None,
+            destination: None,
+            message: None,
+            notices,
+            contact: None,
+        }
     }
 
     pub(super) fn go(&mut self, screen: impl Screen + 'static) {
@@ -79,12 +93,22 @@ impl App {
             return;
         }
         let vault = self.vault.clone();
-        self.message = None;
+        (self.message, self.meter) = (None, None);
         self.job.start(&self.device.context, move || {
             let outcome = work();
             vault.inspect(|vault| vault.after_work(outcome.is_ok()));
             outcome
         });
+    }
+
+    /// Like [`Self::run`], for work that shows its progress and can be cancelled.
+    pub(super) fn run_lengthy(&mut self, work: impl FnOnce() -> Result<Then> + Send + 'static) {
+        if !self.job.is_running() {
+            let meter = Arc::<Meter>::default();
+            let watched = meter.clone();
+            self.run(|| watched.during(work));
+            self.meter = Some(meter);
+        }
     }
 
     pub(super) fn enter(&mut self, vault: Vault) {
@@ -113,6 +137,9 @@ impl App {
     /// Why the last job failed, and what helps.
     pub(super) fn show_problem(&mut self, ui: &mut Ui) {
         let Some(problem) = self.job.problem.clone() else { return };
+        if matches!(*problem, Failure::Core(Error::Cancelled)) {
+            return callout(ui, Tone::Accent, &problem.to_string());
+        }
         callout(ui, Tone::Danger, &problem.to_string());
         if let Failure::Core(error) = &*problem {
             if [ErrorKind::Unreachable, ErrorKind::Verification, ErrorKind::Policy, ErrorKind::Refused]
@@ -131,10 +158,18 @@ impl App {
         ui.add_space(4.0);
         self.show_problem(ui);
         let is_idle = !self.job.is_running();
+        let meter = self.meter.clone().filter(|_| !is_idle);
+        let leaves = |ui: &mut Ui, name| button(ui, name) || ui.input(|input| input.key_pressed(Key::Escape));
         let row = ui.horizontal(|ui| {
             let pressed = buttons(ui);
+            if let Some(meter) = &meter {
+                if leaves(ui, "Cancel") {
+                    meter.cancel();
+                }
+                return false;
+            }
             if let Some(back) = back
-                && (button(ui, back) || ui.input(|input| input.key_pressed(Key::Escape)))
+                && leaves(ui, back)
                 && is_idle
             {
                 self.back();
@@ -144,6 +179,7 @@ impl App {
             }
             pressed && is_idle
         });
+        meter.inspect(|meter| meter.show(ui));
         if !is_idle {
             ui.scroll_to_rect(row.response.rect.expand(80.0), None);
         }

@@ -2,9 +2,11 @@
 
 use super::app::{App, Then, then};
 use super::form::Form;
+use super::share;
 use super::vault::Vault;
 use crate::failure::Result;
 use crate::output::day;
+use crate::remarks;
 use crate::window::field::Field;
 use crate::window::theme::{bold, regular};
 use crate::window::widgets::{Tone, button, callout, column, fact, primary, whole};
@@ -50,6 +52,10 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyI
             if !value.is_empty() {
                 fact(ui, name, &printable(value), regular());
             }
+        }
+        if !passkey.shares.is_empty() {
+            let line = |share| printable(&remarks::shared(share).replacen("shared", "Shared", 1));
+            fact(ui, "Copies", &passkey.shares.iter().map(line).collect::<Vec<_>>().join("\n"), regular());
         }
         ui.add_space(4.0);
         ui.horizontal_wrapped(|ui| actions(ui, app, vault, passkey));
@@ -101,6 +107,9 @@ fn actions(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyInfo) {
     if is_live && button(ui, "Rename") && !app.job.is_running() {
         app.go(rename(vault, passkey));
     }
+    if is_live && passkey.backup_eligible && button(ui, "Share…") && !app.job.is_running() {
+        app.go(share::give(vault, passkey));
+    }
     if is_live && button(ui, "Delete") {
         edit(app, Client::delete, "is in the trash for 30 days");
     }
@@ -144,6 +153,6 @@ fn report(edited: Edited, outcome: &str) -> Result<Then> {
     })
 }
 
-fn name(passkey: &PasskeyInfo) -> String {
+pub(super) fn name(passkey: &PasskeyInfo) -> String {
     printable(&format!("“{}” at {}", passkey.user_name, passkey.rp_id))
 }

@@ -1,11 +1,12 @@
 //! This computer, as jobs see it: its home, its user and its agent.
 
+use super::meter::Meter;
 use super::vault::Vault;
 use crate::agent::Agent;
 use crate::failure::Result;
 use crate::platform;
 use eframe::egui::Context;
-use passloom_core::{Client, Host, Password, Prompt, Reply, User};
+use passloom_core::{Client, Host, Password, Progress, Prompt, Reply, User};
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::Sender;
@@ -15,7 +16,7 @@ use zeroize::Zeroizing;
 pub(in crate::window) struct Device {
     pub(in crate::window) home: PathBuf,
     pub(in crate::window) host: Host,
-    /// Where a kit is saved or looked for, unless the user says otherwise.
+    /// Where a kit or an export is saved or looked for, unless the user says otherwise.
     pub(in crate::window) kit_folder: PathBuf,
     pub(in crate::window) agent: Sender<News>,
     pub(in crate::window) context: Context,
@@ -75,5 +76,13 @@ impl Typist {
 impl User for Typist {
     fn ask(&self, _: &Prompt) -> Reply {
         TYPED.take().map_or_else(Reply::decline, Reply::password)
+    }
+
+    fn progress(&self, progress: Progress) {
+        Meter::current().inspect(|meter| meter.advance(progress));
+    }
+
+    fn has_cancelled(&self) -> bool {
+        Meter::current().is_some_and(|meter| meter.is_cancelled())
     }
 }

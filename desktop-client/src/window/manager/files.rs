@@ -12,9 +12,16 @@ pub(super) fn shown(path: &Path) -> String {
     printable(&path.to_string_lossy())
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Wanted {
+    File,
+    Folder,
+    Either,
+}
+
 pub(super) struct Chooser {
     folder: PathBuf,
-    wants_file: bool,
+    wanted: Wanted,
     places: Vec<(&'static str, PathBuf)>,
     listing: Derived<PathBuf, Vec<Entry>>,
     entries: Vec<Entry>,
@@ -28,18 +35,18 @@ struct Entry {
 }
 
 impl Chooser {
-    pub(super) fn new(folder: &Path, wants_file: bool) -> Self {
+    pub(super) fn new(folder: &Path, wanted: Wanted) -> Self {
         let user = dirs::home_dir().and_then(|home| Some(home.file_name()?.to_owned())).unwrap_or_default();
         let drives =
             ["/run/media", "/media"].map(|root| Path::new(root).join(&user)).into_iter().find(|at| at.is_dir());
         let places = [("Home", dirs::home_dir()), ("Downloads", dirs::download_dir()), ("USB drives", drives)];
         let places = places.into_iter().filter_map(|(name, path)| Some((name, path?))).collect();
-        Self { folder: folder.into(), wants_file, places, listing: Derived::default(), entries: Vec::new() }
+        Self { folder: folder.into(), wanted, places, listing: Derived::default(), entries: Vec::new() }
     }
 
     /// Gives what was chosen.
     pub(super) fn show(&mut self, ui: &mut Ui) -> Option<PathBuf> {
-        let (folder, wants_file) = (self.folder.clone(), self.wants_file);
+        let (folder, wants_file) = (self.folder.clone(), self.wanted != Wanted::Folder);
         let list = move || list(&folder, wants_file).map_err(Failure::unreadable(&folder));
         if let Some(entries) = self.listing.follow(ui.ctx(), self.folder.clone(), list) {
             self.entries = entries;
@@ -69,7 +76,8 @@ impl Chooser {
             if self.entries.is_empty() {
                 quiet(ui, if wants_file { "This folder is empty." } else { "This folder holds no other folders." });
             }
-            chosen.or((!wants_file && primary(ui, Tone::Accent, "Use this folder")).then(|| self.folder.clone()))
+            let takes_folder = self.wanted != Wanted::File;
+            chosen.or((takes_folder && primary(ui, Tone::Accent, "Use this folder")).then(|| self.folder.clone()))
         })
     }
 }

@@ -3,19 +3,18 @@
 use super::Screen;
 use super::app::{App, Then};
 use super::device::Device;
-use super::kit_fields::{KitEntry, KitPlace, KitSource};
+use super::filled::Answer;
+use super::kit_fields::KitEntry;
+use super::path_field::PathField;
 use crate::failure::{Failure, Result};
-use crate::window::direction::layout;
 use crate::window::field::Field;
-use crate::window::theme::{HEADING, bold, palette, regular};
-use crate::window::widgets::{Tone, callout, entered, link, mark_focus, option, primary, quiet, whole};
+use crate::window::theme::{HEADING, bold};
+use crate::window::widgets::{Tone, callout, checkbox, entered, link, option, primary, quiet, whole};
 use eframe::egui::Ui;
-use passloom_core::{Error, Kit, KitError, Password};
-use std::ops::Index;
-use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
-use zeroize::Zeroizing;
+
+pub(super) use super::filled::{Filled, Slot};
 
 type Work = Arc<dyn Fn(&Filled) -> Result<Then> + Send + Sync>;
 type Step = Box<dyn Fn(&mut App)>;
@@ -30,6 +29,8 @@ pub(super) struct Form {
     action: Option<(Tone, &'static str, Work)>,
     back: Option<&'static str>,
     is_deliberate: bool,
+    is_lengthy: bool,
+    width: f32,
 }
 
 enum Part {
@@ -46,19 +47,10 @@ enum Part {
         is_optional: bool,
     },
     Kit(Box<KitEntry>),
-    KitPlace(Box<KitPlace>),
-}
-
-/// Stands for one answer.
-#[derive(Clone, Copy)]
-pub(super) struct Slot(usize);
-
-/// The answers, as the job gets them.
-pub(super) struct Filled {
-    pub(super) device: Device,
-    pub(super) kit_place: PathBuf,
-    kit: Option<KitSource>,
-    answers: Vec<(Zeroizing<String>, bool)>,
+    Path {
+        path: Box<PathField>,
+        is_optional: bool,
+    },
 }
 
 impl Form {
@@ -70,6 +62,8 @@ impl Form {
             action: None,
             back: Some("Back"),
             is_deliberate: false,
+            is_lengthy: false,
+            width: super::SCREEN_WIDTH,
         }
     }
 
@@ -83,8 +77,11 @@ impl Form {
     }
 
     pub(super) fn warn(&mut self, words: impl Into<String>) {
-        let words = words.into();
-        self.draw(move |ui, _| callout(ui, Tone::Warning, &words));
+        self.announce(Tone::Warning, words.into());
+    }
+
+    pub(super) fn announce(&mut self, tone: Tone, words: String) {
+        self.draw(move |ui, _| callout(ui, tone, &words));
     }
 
     pub(super) fn option(&mut self, title: &'static str, detail: &'static str, chosen: impl Fn(&mut App) + 'static) {
@@ -143,8 +140,25 @@ impl Form {
     }
 
     /// Asks where to save a new kit.
-    pub(super) fn kit_place(&mut self) {
-        self.add(Part::KitPlace(Box::default()));
+    pub(super) fn kit_place(&mut self) -> Slot {
+        self.path(PathField::unused("Save the recovery kit as", crate::secrets::unused_kit_path))
+    }
+
+    pub(super) fn path(&mut self, path: PathField) -> Slot {
+        self.add(Part::Path { path: path.into(), is_optional: false })
+    }
+
+    pub(super) fn optional_path(&mut self, path: PathField) -> Slot {
+        self.add(Part::Path { path: path.into(), is_optional: true })
+    }
+
+    pub(super) fn wide(self) -> Self {
+        Self { width: 720.0, ..self }
+    }
+
+    /// Its action shows its progress, and can be cancelled.
+    pub(super) fn lengthy(self) -> Self {
+        Self { is_lengthy: true, ..self }
     }
 
     pub(super) fn back(self, back: Option<&'static str>) -> Self {
@@ -183,27 +197,32 @@ impl Form {
             field.focus(ui);
             Err(format!("Fill in “{}” first.", field.label))
         };
-        let mut filled = Filled { device: device.clone(), kit_place: PathBuf::new(), kit: None, answers: Vec::new() };
+        let mut filled = Filled { device: device.clone(), kit: None, answers: Vec::new() };
         for part in &self.parts {
-            let mut answer = (Zeroizing::default(), false);
+            let mut answer = Answer::default();
             match part {
                 Part::Drawn(_) => {}
                 Part::Field { field, is_optional } => {
-                    answer.0 = if *is_optional { Ok(()) } else { require(field) }.map(|()| field.text.clone())?;
+                    answer.text = if *is_optional { Ok(()) } else { require(field) }.map(|()| field.text.clone())?;
                 }
                 Part::Repeat(field) => {
                     require(field)?;
-                    if filled.answers.last().is_some_and(|(first, _)| *first != field.text) {
+                    if filled.answers.last().is_some_and(|first| first.text != field.text) {
                         return Err("The two differ. Press “Show” to see what you typed.".into());
                     }
                 }
                 Part::Tick { is_ticked: false, is_optional: false, .. } => return Err("Tick the box first.".into()),
-                Part::Tick { is_ticked, .. } => answer.1 = *is_ticked,
+                Part::Tick { is_ticked, .. } => answer.is_ticked = *is_ticked,
                 Part::Kit(entry) => {
                     entry.fields().iter().try_for_each(require)?;
                     filled.kit = Some(entry.source(device));
                 }
-                Part::KitPlace(place) => filled.kit_place = require(&place.field).map(|()| place.path(device))?,
+                Part::Path { path, is_optional } => {
+                    if !is_optional {
+                        require(&path.field)?;
+                    }
+                    (answer.text, answer.path) = (path.field.text.clone(), path.path(device));
+                }
             }
             filled.answers.push(answer);
         }
@@ -224,12 +243,10 @@ impl Screen for Form {
                 Part::Drawn(drawing) => drawing(ui, app),
                 Part::Field { field, .. } | Part::Repeat(field) => drop(field.show(ui)),
                 Part::Tick { words, is_ticked, .. } => {
-                    let response =
-                        ui.checkbox(is_ticked, layout(words, regular(), palette(ui).text)).accessible_name(&*words);
-                    mark_focus(ui, &response, response.rect.expand(3.0));
+                    checkbox(ui, is_ticked, words);
                 }
                 Part::Kit(entry) => entry.show(ui, &app.device),
-                Part::KitPlace(place) => place.show(ui, &app.device),
+                Part::Path { path, .. } => path.show(ui, &app.device),
             }
         }
         let button =
@@ -238,6 +255,7 @@ impl Screen for Form {
             && let Some((.., work)) = self.action.clone()
         {
             match self.fill(ui, &app.device) {
+                Ok(filled) if self.is_lengthy => app.run_lengthy(move || work(&filled)),
                 Ok(filled) => app.run(move || work(&filled)),
                 Err(_) if entered && focused != ui.memory(|memory| memory.focused()) => {}
                 Err(gap) => app.job.problem = Some(Rc::new(Failure::Usage(gap))),
@@ -250,31 +268,8 @@ impl Screen for Form {
             }
         }
     }
-}
 
-impl Filled {
-    pub(super) fn password(&self, slot: Slot) -> Password {
-        Password::new(&self[slot])
-    }
-
-    pub(super) fn is_ticked(&self, slot: Slot) -> bool {
-        self.answers[slot.0].1
-    }
-
-    /// Those of `things` whose boxes are ticked.
-    pub(super) fn ticked<T: Clone>(&self, things: &[(Slot, T)]) -> Vec<T> {
-        things.iter().filter(|(slot, _)| self.is_ticked(*slot)).map(|(_, thing)| thing.clone()).collect()
-    }
-
-    pub(super) fn kit(&self) -> Result<Kit, Error> {
-        self.kit.as_ref().ok_or(KitError::NotAKit)?.read()
-    }
-}
-
-impl Index<Slot> for Filled {
-    type Output = str;
-
-    fn index(&self, slot: Slot) -> &str {
-        &self.answers[slot.0].0
+    fn width(&self) -> f32 {
+        self.width
     }
 }

@@ -39,9 +39,9 @@ pub(super) fn replace(vault: &Vault, has_old: bool) -> Form {
         );
     }
     let (password, vault) = (form.secret("Password"), vault.clone());
-    form.kit_place();
+    let place = form.kit_place();
     form.action("Replace the kit", move |filled| {
-        let (old, path) = (has_old.then(|| filled.kit()).transpose()?, &filled.kit_place);
+        let (old, path) = (has_old.then(|| filled.kit()).transpose()?, filled.path(place));
         match vault.client.replace_kit(&filled.password(password), old.as_ref(), |kit| kit.save(path))? {
             KitReplacement::WaitUntil(time) => then(move |app| {
                 app.back();

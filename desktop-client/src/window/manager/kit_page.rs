@@ -87,12 +87,12 @@ fn print(app: &mut App, kit: Kit) {
 fn copy(saved: Saved) -> Form {
     let mut form = Form::new("Save a copy of your kit");
     form.say("A USB drive that you keep in a drawer is a good place. A folder that syncs to the internet is not.");
-    form.kit_place();
+    let place = form.kit_place();
     let unchanged = saved.clone();
     form.link("Back to the kit", move |app| app.go(screen(unchanged.clone())));
     form.back(None).action("Save", move |filled| {
-        saved.kit.save(&filled.kit_place)?;
-        let (saved, words) = (saved.clone(), format!("A copy is saved as {}", shown(&filled.kit_place)));
+        saved.kit.save(filled.path(place))?;
+        let (saved, words) = (saved.clone(), format!("A copy is saved as {}", shown(filled.path(place))));
         then(move |app| {
             app.go(screen(saved));
             app.tell(Tone::Good, words);

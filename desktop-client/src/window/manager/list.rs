@@ -3,6 +3,7 @@
 use super::app::App;
 use super::details;
 use super::vault::{Passkeys, Vault};
+use crate::remarks;
 use crate::window::theme::palette;
 use crate::window::widgets::{Row, arrow_steps, mark_focus};
 use eframe::egui::{
@@ -59,7 +60,7 @@ impl List {
         let area = ui.available_rect_before_wrap();
         ui.painter().hline(area.x_range(), area.top(), (1.0, palette(ui).line));
         let frame = Frame::new().inner_margin(Margin { left: 18, right: 6, top: 10, bottom: 4 });
-        Panel::left("list").exact_size(area.width() * 0.52).resizable(false).frame(frame).show(ui, |ui| self.rows(ui));
+        Panel::left("list").exact_size(area.width() * 0.56).resizable(false).frame(frame).show(ui, |ui| self.rows(ui));
         if let Some(passkey) = self.passkeys.get(self.cursor).filter(|_| self.is_chosen) {
             CentralPanel::no_frame().show(ui, |ui| {
                 ui.push_id(&passkey.credential_id, |ui| details::show(ui, app, vault, passkey));
@@ -94,10 +95,9 @@ impl List {
                         _ => (&passkey.label, format!("{} · {}", passkey.rp_id, passkey.user_name)),
                     };
                     let (flag, selected) = (details::flag(passkey), self.is_chosen && at == self.cursor);
-                    if (Row { title: &printable(title), detail: &printable(&detail), flag, selected })
-                        .show(ui)
-                        .clicked()
-                    {
+                    let shared = passkey.shares.last().map(|share| printable(&remarks::shared(share)));
+                    let (title, detail) = (&printable(title), &printable(&detail));
+                    if (Row { title, note: shared.as_deref(), detail, flag, selected }).show(ui).clicked() {
                         (self.cursor, self.is_chosen) = (at, true);
                     }
                 }

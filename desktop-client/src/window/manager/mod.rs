@@ -7,29 +7,39 @@ mod alerts;
 mod app;
 mod authenticator;
 mod browser;
+mod claim;
 mod details;
 mod device;
 mod devices;
+mod export;
 mod files;
+mod filled;
 mod form;
 mod history;
+mod import;
 mod job;
 mod join;
 mod kit;
 mod kit_fields;
 mod kit_page;
 mod list;
+mod meter;
+mod offer;
 mod pair;
 mod passkeys;
 mod password;
+mod path_field;
 mod recover;
+mod remark_list;
 mod removal;
 mod repair;
 mod review;
 mod settings;
+mod share;
 mod sidebar;
 mod sign_up;
 mod start;
+mod transfer;
 mod vault;
 
 pub(super) use device::{Device, News, Typist};
@@ -45,6 +55,7 @@ use std::time::{Duration, Instant};
 use vault::Vault;
 
 pub(super) const SIZE: Vec2 = vec2(1120.0, 760.0);
+const SCREEN_WIDTH: f32 = 540.0;
 /// How often the agent and the server hear that the user is still there.
 const ACTIVITY_INTERVAL: Duration = Duration::from_secs(20);
 
@@ -52,7 +63,7 @@ trait Screen {
     fn show(&mut self, ui: &mut Ui, app: &mut App);
 
     fn width(&self) -> f32 {
-        540.0
+        SCREEN_WIDTH
     }
 }
 
@@ -105,6 +116,9 @@ impl Content for Manager {
                 });
             }
             (None, Some((tab, page)), Some(vault)) => {
+                if let Some(path) = path_field::dropped(ui).filter(|_| !app.job.is_running()) {
+                    app.go(import::screen(vault, Some(path)));
+                }
                 sidebar::show(ui, app, vault, *tab);
                 alerts::show(ui, app, vault);
                 CentralPanel::no_frame().show(ui, |ui| ui.push_id(*tab as u8, |ui| page.show(ui, app, vault)));

@@ -1,108 +1,47 @@
 //! Adding another device: a QR code and a code for it, and then its name to confirm.
 
-use super::Screen;
-use super::app::{App, done, then};
+use super::app::{done, then};
 use super::device::Typist;
 use super::form::Form;
-use super::job::Job;
+use super::offer::{Offer, Offered};
 use super::vault::Vault;
-use crate::window::qr::Qr;
-use crate::window::theme::TEXT;
-use crate::window::widgets::{Tone, button, callout, card, fact, quiet, working};
-use eframe::egui::{FontId, Ui};
 use passloom_core::{Error, Newcomer, PairingOffer, printable};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, SystemTime};
-use zeroize::Zeroizing;
+use std::time::Duration;
 
 pub(super) fn screen(vault: &Vault) -> Form {
-    let mut form = Form::new("Add a device");
+    let mut form = Form::new(PairingOffer::TITLE);
     form.say("The new device gets all your synced passkeys. First, show that it is you.");
     let (password, client) = (form.secret("Password"), vault.client.clone());
     form.action("Show the code", move |filled| {
         let offer = client.offer_pairing(&filled.password(password))?;
-        let (link, expires) = (offer.expose_link(), offer.expires());
-        let offer = Arc::new(Offer { open: Some(offer), is_taken: AtomicBool::new(false) });
-        then(move |app| app.go(Code { qr: Qr::of(&link), link, expires, offer, wait: Job::default() }))
+        Offer::present(offer.expose_link(), offer.expires(), offer)
     })
 }
 
-/// However the user leaves, an offer that was not taken is withdrawn.
-struct Offer {
-    open: Option<PairingOffer>,
-    is_taken: AtomicBool,
-}
+impl Offered for PairingOffer {
+    type Asker = Newcomer;
 
-impl Offer {
-    fn get(&self) -> Result<&PairingOffer, Error> {
-        self.open.as_ref().ok_or(Error::Declined)
-    }
-}
+    const TITLE: &str = "Add a device";
+    const ADVICE: &str =
+        "On the new device, open Passloom and choose “Add this device to my account”. Then scan or type this.";
+    const AWAITED: &str = "the new device";
 
-impl Drop for Offer {
-    fn drop(&mut self) {
-        if let Some(offer) = self.open.take().filter(|_| !*self.is_taken.get_mut()) {
-            std::thread::spawn(move || offer.decline());
-        }
-    }
-}
-
-struct Code {
-    offer: Arc<Offer>,
-    link: Zeroizing<String>,
-    qr: Qr,
-    expires: SystemTime,
-    wait: Job<Option<Newcomer>>,
-}
-
-impl Screen for Code {
-    fn show(&mut self, ui: &mut Ui, app: &mut App) {
-        if let Some(newcomer) = self.wait.finished().flatten() {
-            return app.go(confirm(self.offer.clone(), Arc::new(newcomer), false));
-        }
-        if self.wait.is_ready() {
-            let offer = self.offer.clone();
-            self.wait.start(ui.ctx(), move || Ok(offer.get()?.wait(Duration::from_secs(3))?));
-        }
-        ui.heading("Add a device");
-        if let Some(problem) = &self.wait.problem {
-            callout(ui, Tone::Danger, &problem.to_string());
-            app.footer(ui, Some("Back"), |_| false);
-            return;
-        }
-        quiet(
-            ui,
-            "On the new device, open Passloom and choose “Add this device to my account”. Then scan or type this.",
-        );
-        card(ui, |ui| {
-            ui.horizontal_top(|ui| {
-                self.qr.show(ui, 290.0);
-                ui.add_space(12.0);
-                ui.vertical(|ui| {
-                    let (server, code) = self.link.split_once("/#").unwrap_or_default();
-                    fact(ui, "Code", code, FontId::monospace(20.0));
-                    fact(ui, "Server", server, FontId::monospace(TEXT));
-                    ui.add_space(4.0);
-                    if button(ui, "Copy the link") {
-                        ui.ctx().copy_text(self.link.to_string());
-                    }
-                });
-            });
-        });
-        let minutes = self.expires.duration_since(SystemTime::now()).unwrap_or_default().as_secs().div_ceil(60).max(1);
-        let minutes = crate::output::count(minutes as usize, "more minute");
-        working(ui, &format!("Waiting for the new device. The code works once, for {minutes}."));
-        app.footer(ui, Some("Cancel"), |_| false);
+    fn wait_for_asker(&self, timeout: Duration) -> Result<Option<Newcomer>, Error> {
+        self.wait(timeout)
     }
 
-    fn width(&self) -> f32 {
-        780.0
+    fn withdraw(&self) -> Result<(), Error> {
+        self.decline()
+    }
+
+    fn confirm(offer: Arc<Offer<Self>>, newcomer: Newcomer) -> Form {
+        confirm(offer, newcomer.into(), false)
     }
 }
 
 /// The password is asked for again if the login is no longer fresh.
-fn confirm(offer: Arc<Offer>, newcomer: Arc<Newcomer>, with_password: bool) -> Form {
+fn confirm(offer: Arc<Offer<PairingOffer>>, newcomer: Arc<Newcomer>, with_password: bool) -> Form {
     let name = printable(newcomer.name());
     let mut form = Form::new(format!("Let “{name}” join?"));
     form.say(
@@ -110,15 +49,13 @@ fn confirm(offer: Arc<Offer>, newcomer: Arc<Newcomer>, with_password: bool) -> F
     );
     let password = with_password.then(|| form.secret("Password"));
     let form = form.back(Some("No, turn it away")).action("Yes, add it", move |filled| {
-        let open = offer.get()?;
-        match Typist::with(password.map(|slot| filled.password(slot)), || open.admit(&newcomer)) {
+        match Typist::with(password.map(|slot| filled.password(slot)), || offer.take(|open| open.admit(&newcomer))) {
             Err(Error::LoginEnded) => {
                 let (offer, newcomer) = (offer.clone(), newcomer.clone());
                 then(|app| app.go(confirm(offer, newcomer, true)))
             }
             admitted => {
                 admitted?;
-                offer.is_taken.store(true, Ordering::Relaxed);
                 done(format!("“{name}” has joined."))
             }
         }

@@ -4,7 +4,7 @@ use super::app::App;
 use super::job::Derived;
 use super::list::List;
 use super::vault::{Passkeys, Vault};
-use super::{Page, browser, pair};
+use super::{Page, browser, import, pair};
 use crate::window::field::Field;
 use crate::window::widgets::{column, option, quiet, strong};
 use eframe::egui::{Align, Frame, Key, Layout, Margin, Modifiers, Ui, vec2};
@@ -82,6 +82,9 @@ fn first_steps(ui: &mut Ui, app: &mut App, vault: &Vault) {
     column(ui, 520.0, |ui| {
         if option(ui, "Set up your browser", "So that sites can use Passloom.") {
             browser::set_up(app, vault);
+        }
+        if option(ui, import::TITLE, import::SOURCES) && !app.job.is_running() {
+            app.go(import::screen(vault, None));
         }
         if option(ui, "Add another device", "So that losing this one is no trouble.") && !app.job.is_running() {
             app.go(pair::screen(vault));

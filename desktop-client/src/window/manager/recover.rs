@@ -86,7 +86,7 @@ fn finish(proved: Arc<Proved>) -> Form {
     }
     let lost = ticks_for(&mut form, others);
     form.say("You get a new kit, and the old one no longer logs in.");
-    form.kit_place();
+    let place = form.kit_place();
     form.action("Finish", move |filled| {
         let (mut recovery, lost) =
             (proved.recovery.lock().unwrap_or_else(PoisonError::into_inner), filled.ticked(&lost));
@@ -94,7 +94,7 @@ fn finish(proved: Arc<Proved>) -> Form {
             recovery.accept_rollback();
         }
         let name = name.map_or("", |name| &filled[name]);
-        let client = match recovery.finish(name, &lost, |kit| kit.save(&filled.kit_place)) {
+        let client = match recovery.finish(name, &lost, |kit| kit.save(filled.path(place))) {
             Err(changed @ Error::RosterChanged) => {
                 let proved = proved.clone();
                 return then(move |app| {
@@ -108,7 +108,7 @@ fn finish(proved: Arc<Proved>) -> Form {
         let words =
             format!("You are back in, with {}. Destroy your old kit.", count(vault.view().live.len(), "passkey"));
         let next = if vault.view().exposed > 0 { Tab::Review } else { Tab::Passkeys };
-        kit_page::after(vault, &filled.kit_place, next, words)
+        kit_page::after(vault, filled.path(place), next, words)
     })
 }
 

@@ -44,10 +44,10 @@ pub(super) fn move_away(vault: &Vault) -> Form {
     let link = form.text("Invitation link", "From whoever runs the new server");
     let account = form.text("A name for the account", "Such as your first name");
     let password = form.secret("Password");
-    form.kit_place();
+    let place = form.kit_place();
     let vault = vault.clone();
     form.action("Move my passkeys", move |filled| {
-        let (link, account, path) = (&filled[link], &filled[account], &filled.kit_place);
+        let (link, account, path) = (&filled[link], &filled[account], filled.path(place));
         LinkKind::SignUp.check(link).and(check_name(account))?;
         vault.client.move_to(link, account, &filled.password(password), None, |kit| kit.save(path))?;
         let words = "Your passkeys have moved. Add each of your other devices again: it brings its own passkeys along.";

@@ -2,7 +2,7 @@
 
 use super::app::App;
 use super::vault::Vault;
-use super::{Page, devices, history, passkeys, review, settings};
+use super::{Page, devices, history, passkeys, review, settings, transfer};
 use crate::output::count;
 use crate::window::direction::layout;
 use crate::window::theme::{TEXT, bold, palette};
@@ -16,6 +16,7 @@ pub(super) enum Tab {
     Review,
     Trash,
     Devices,
+    Transfer,
     History,
     Settings,
 }
@@ -26,6 +27,7 @@ impl Tab {
             Self::Passkeys | Self::Trash => Box::new(passkeys::Search::new(self == Self::Trash)),
             Self::Review => Box::new(review::Review::default()),
             Self::Devices => Box::new(devices::Devices),
+            Self::Transfer => Box::new(transfer::Transfer),
             Self::History => Box::new(history::History::default()),
             Self::Settings => Box::new(settings::Settings::default()),
         }
@@ -41,8 +43,9 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault, current: Tab) {
         (Tab::Review, "Review", Key::Num2, counted(Some(Tone::Danger), view.exposed).or(due)),
         (Tab::Trash, "Trash", Key::Num3, counted(None, view.trash.len())),
         (Tab::Devices, "Devices", Key::Num4, counted(None, view.devices.len())),
-        (Tab::History, "History", Key::Num5, None),
-        (Tab::Settings, "Settings", Key::Num6, None),
+        (Tab::Transfer, "Transfer", Key::Num5, None),
+        (Tab::History, "History", Key::Num6, None),
+        (Tab::Settings, "Settings", Key::Num7, None),
     ];
     let frame = Frame::new().fill(palette(ui).shade).inner_margin(Margin::symmetric(14, 26));
     Panel::left("sidebar").exact_size(216.0).resizable(false).frame(frame).show(ui, |ui| {

@@ -4,6 +4,8 @@ mod account;
 mod passkeys;
 mod prompt;
 mod recovery;
+mod sharing;
+mod transfer;
 mod world;
 
 use super::Content;

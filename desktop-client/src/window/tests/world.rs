@@ -5,12 +5,12 @@ use crate::window::manager::{Device, Manager, News, SIZE, Typist};
 use eframe::egui::vec2;
 use passloom_core::protocol::{ServerAddress, system_time};
 use passloom_core::testing::{Https, Transport};
-use passloom_core::{Client, Clock, Error, Host, Kit, Password, SecondFactor};
+use passloom_core::{Client, Clock, Error, Host, Kit, Password, Progress, Prompt, Reply, SecondFactor, User};
 use passloom_server::{Fabric, Options, Server};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU16, Ordering};
 use std::sync::mpsc::{Receiver, channel};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::task::{Poll, Waker};
 use std::thread::JoinHandle;
 use std::time::{Duration, SystemTime};
@@ -31,6 +31,7 @@ struct Shared {
     /// The server keeps its name while its port changes, so that a restart races no other test for one.
     port: AtomicU16,
     https: Https,
+    import_gate: Mutex<()>,
 }
 
 struct Running {
@@ -42,6 +43,23 @@ struct Running {
 impl Clock for Shared {
     fn now(&self) -> SystemTime {
         system_time(1_800_000_000 + 60 * self.minutes.load(Ordering::SeqCst))
+    }
+}
+
+impl User for Shared {
+    fn ask(&self, prompt: &Prompt) -> Reply {
+        Typist.ask(prompt)
+    }
+
+    fn progress(&self, progress: Progress) {
+        Typist.progress(progress);
+        if progress.stage == "Importing" {
+            drop(self.import_gate.lock());
+        }
+    }
+
+    fn has_cancelled(&self) -> bool {
+        Typist.has_cancelled()
     }
 }
 
@@ -70,6 +88,11 @@ impl World {
 
     pub(super) fn pass_minutes(&self, minutes: i64) {
         self.shared.minutes.fetch_add(minutes, Ordering::SeqCst);
+    }
+
+    /// Meanwhile an import stands still at its first report of progress.
+    pub(super) fn hold_imports(&self) -> MutexGuard<'_, ()> {
+        self.shared.import_gate.lock().unwrap()
     }
 
     pub(super) fn fabric(&self) -> &Fabric {
@@ -113,7 +136,7 @@ impl World {
     }
 
     fn host(&self) -> Host {
-        let host = Host::new(Arc::new(Typist)).with_token_stretching().with_upload_patience(super::PATIENCE);
+        let host = Host::new(self.shared.clone()).with_token_stretching().with_upload_patience(super::PATIENCE);
         host.with_clock(self.shared.clone()).with_transport(self.shared.clone())
     }
 
@@ -139,10 +162,17 @@ impl World {
 
     /// An account whose first device is “laptop”, with its kit in kit.txt.
     pub(super) fn account(&self, passkeys: usize) -> Client {
-        let (client, link) = (self.client("laptop", PASSWORD), self.fabric().invite().unwrap());
-        client
-            .sign_up(&link, "home", "laptop", &Password::new(PASSWORD), |kit| kit.save(&self.path("kit.txt")))
-            .unwrap();
+        self.sign_up("home", "laptop", "kit.txt", passkeys)
+    }
+
+    /// A second account, “next door”, on the device “neighbour”.
+    pub(super) fn neighbour(&self, passkeys: usize) -> Client {
+        self.sign_up("next door", "neighbour", "their-kit.txt", passkeys)
+    }
+
+    fn sign_up(&self, account: &str, device: &str, kit_file: &str, passkeys: usize) -> Client {
+        let (client, link) = (self.client(device, PASSWORD), self.fabric().invite().unwrap());
+        client.sign_up(&link, account, device, &Password::new(PASSWORD), |kit| kit.save(&self.path(kit_file))).unwrap();
         client.add_passkeys_in_bulk(passkeys);
         client.sync().unwrap();
         client
