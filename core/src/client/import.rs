@@ -4,7 +4,7 @@ use super::Client;
 use crate::error::{Error, Result};
 use crate::exchange::{Found, Keys, Portable, Reader, Reason, Remark};
 use crate::protocol::{Time, limits};
-use crate::vault::{Credential, Identity, PasskeyState, Record, Tx};
+use crate::vault::{Credential, Identity, PasskeyState, Record, Tx, drop_twins};
 use std::path::Path;
 
 /// How to import.
@@ -129,8 +129,11 @@ impl Intake {
             return Ok(Err(Reason::OtherBackupFlag));
         }
 
-        let same =
-            known.into_iter().find(|record| record.device_bound == device_bound && is(record, Credential::covers));
+        known.retain(|record| record.device_bound == device_bound);
+        let (mut covering, lesser): (Vec<_>, Vec<_>) =
+            known.into_iter().partition(|record| is(record, Credential::covers));
+        drop_twins(&mut covering);
+        let same = covering.into_iter().next();
         let is_new = !same.as_ref().is_some_and(is_in_use);
         let mut record = match same {
             Some(record) => record,
@@ -143,7 +146,8 @@ impl Intake {
                 }
                 self.room -= 1;
                 let tombstone = tx.passkey(&id)?.map(|old| old.passkey);
-                Record::new(id, tombstone.iter().fold(passkey, |passkey, old| passkey.merge(old)), device_bound)
+                let passkey = tombstone.iter().fold(passkey, |passkey, old| passkey.merge(old));
+                self.succeed(tx, Record::new(id, passkey, device_bound), lesser)?
             }
         };
         let before = record.passkey.clone();
@@ -158,5 +162,19 @@ impl Intake {
             tx.save_passkey(&record)?;
         }
         Ok(Ok(Taken { record, is_new }))
+    }
+
+    /// Where the same passkey came earlier without some part, the new one takes over its counter, its shares and its
+    /// exposure. The earlier one is kept, as a replaced passkey is.
+    fn succeed(&self, tx: &mut Tx, mut new: Record, lesser: Vec<Record>) -> Result<Record> {
+        for mut old in lesser {
+            new.passkey = new.passkey.merge(&old.passkey.clone().undeleted());
+            new.last_counter = new.last_counter.max(old.last_counter);
+            if old.passkey.state() == PasskeyState::Live {
+                old.edit(self.now, |passkey| passkey.set_state(self.identity.id(), PasskeyState::Replaced));
+                tx.save_passkey(&old)?;
+            }
+        }
+        Ok(new)
     }
 }

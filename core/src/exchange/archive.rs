@@ -3,14 +3,18 @@
 use super::{ImportError, Reader, Reason};
 use crate::error::{Error, Result};
 use crate::protocol::limits;
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
 use zip::result::ZipError;
 
-/// A provider's archive has its export under one of these names. The rest are attachments.
+/// A provider's archive has its export under one of these names.
 const EXPORTS: [&str; 3] = ["data.json", "data.pgp", "export.data"];
+/// And beside it, under one of these, what is no export.
+const ATTACHMENTS: [&str; 3] = ["files", "attachments", "export.attributes"];
+const SEPARATORS: [char; 2] = ['/', '\\'];
 const FOLDER_DEPTH: usize = 4;
 
 impl Reader<'_> {
@@ -52,14 +56,23 @@ impl Reader<'_> {
         names: Vec<String>,
         mut open: impl FnMut(&mut Self, usize) -> Result<Zeroizing<Vec<u8>>>,
     ) -> Result<()> {
-        let own_name = |path: &str| path.rsplit(['/', '\\']).next().unwrap_or_default().to_lowercase();
+        let own_name = |path: &str| path.rsplit(SEPARATORS).next().unwrap_or_default().to_lowercase();
         let is_litter =
             |name: &str| name.starts_with("._") || ["", ".ds_store", "thumbs.db", "desktop.ini"].contains(&name);
         let mut members: Vec<_> = names.iter().enumerate().filter(|(_, path)| !is_litter(&own_name(path))).collect();
-        let is_export = |(_, path): &(usize, &String)| EXPORTS.contains(&own_name(path).as_str());
-        if members.iter().any(is_export) {
-            members.retain(|member| is_export(member) || own_name(member.1).ends_with(".passkey"));
-        }
+        let exports = members.iter().filter(|(_, path)| EXPORTS.contains(&own_name(path).as_str()));
+        let folders: HashSet<&str> =
+            exports.map(|(_, path)| path.trim_end_matches(|c| !SEPARATORS.contains(&c))).collect();
+        let is_attachment = |path: &str| {
+            let mut starts = [0].into_iter().chain(path.match_indices(SEPARATORS).map(|(at, _)| at + 1));
+            starts.any(|at| {
+                let first = path[at..].split(SEPARATORS).next().unwrap_or_default();
+                ATTACHMENTS.contains(&first) && folders.contains(&path[..at])
+            })
+        };
+        let listed = members.len();
+        members.retain(|(_, path)| !is_attachment(path) || own_name(path).ends_with(".passkey"));
+        self.found.others += listed - members.len();
 
         let mut faults = Vec::new();
         for (done, (at, name)) in members.iter().enumerate() {

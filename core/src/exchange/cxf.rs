@@ -8,11 +8,13 @@ use crate::protocol::{limits, random_bytes};
 use data_encoding::BASE64URL_NOPAD;
 use flate2::Compression;
 use flate2::read::{DeflateDecoder, DeflateEncoder};
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use std::io::{self, Read, Write};
 
 pub(super) fn read(reader: &mut Reader, header: &Object) -> Result<()> {
-    if header.get::<Value>("version").and_then(|version| version["major"].as_u64()).is_some_and(|major| major > 1) {
+    let version = header.get::<&RawValue>("version").and_then(|version| Object::parse(version.get()).ok());
+    if version.and_then(|version| version.get::<u64>("major")).is_some_and(|major| major > 1) {
         return Err(ImportError::NewerFormat.into());
     }
     reader.found.format = "Credential Exchange";

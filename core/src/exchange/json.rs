@@ -4,11 +4,15 @@ use super::{ImportError, Reason};
 use crate::crypto::{CredentialKey, PrfSecrets};
 use crate::protocol::Time;
 use crate::webauthn::from_base64;
-use serde::Deserialize;
+use serde::de::{Deserialize, Deserializer, SeqAccess, Visitor};
 use serde_json::Value;
 use serde_json::value::RawValue;
 use std::collections::BTreeMap;
+use std::fmt;
 use zeroize::Zeroizing;
+
+/// In one list, passkeys or not.
+const MOST_ENTRIES: usize = 1_000_000;
 
 /// An object whose members are still text.
 pub(super) struct Object<'a>(BTreeMap<String, &'a RawValue>);
@@ -32,12 +36,43 @@ impl<'a> Object<'a> {
 
     /// An absent list is empty. Anything else in its place is damage, which must not pass for "no passkeys".
     pub(super) fn list(&self, name: &str) -> Result<Vec<&'a RawValue>, ImportError> {
-        let list = self.0.get(name).map_or(Ok(None), |raw| serde_json::from_str::<Option<_>>(raw.get()));
-        Ok(list.map_err(|_| ImportError::DamagedFile)?.unwrap_or_default())
+        let list = self.0.get(name).map_or(Ok(None), |raw| serde_json::from_str::<Option<Entries>>(raw.get()));
+        list.map_err(|_| ImportError::DamagedFile)?.unwrap_or_default().within_limit()
     }
 
     pub(super) fn members(&self) -> impl Iterator<Item = &'a RawValue> {
         self.0.values().copied()
+    }
+}
+
+/// A list that stops growing past the limit: a file of tiny entries would otherwise take many times its size.
+#[derive(Default)]
+struct Entries<'a>(Vec<&'a RawValue>);
+
+impl<'a> Entries<'a> {
+    fn within_limit(self) -> Result<Vec<&'a RawValue>, ImportError> {
+        if self.0.len() > MOST_ENTRIES { Err(ImportError::FileTooLarge) } else { Ok(self.0) }
+    }
+}
+
+impl<'a> Deserialize<'a> for Entries<'a> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Self::default())
+    }
+}
+
+impl<'a> Visitor<'a> for Entries<'a> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a list")
+    }
+
+    fn visit_seq<A: SeqAccess<'a>>(mut self, mut entries: A) -> Result<Self, A::Error> {
+        while let Some(entry) = entries.next_element()? {
+            self.0.extend((self.0.len() <= MOST_ENTRIES).then_some::<&RawValue>(entry));
+        }
+        Ok(self)
     }
 }
 

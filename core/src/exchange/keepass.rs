@@ -6,6 +6,7 @@ use super::{ImportError, Portable, Reader, Reason};
 use crate::crypto::CredentialKey;
 use crate::crypto::foreign::kdbx;
 use crate::error::Result;
+use crate::protocol::limits;
 use keepass::DatabaseKey;
 use keepass::db::{Database, DatabaseOpenError, EntryRef};
 use serde_json::Value;
@@ -16,6 +17,9 @@ pub(super) const MAGIC: &[u8] = &[0x03, 0xd9, 0xa2, 0x9a];
 
 pub(super) fn read_passkey_file(reader: &mut Reader, file: &str) -> Result<()> {
     reader.found.format = "KeePassXC";
+    if file.len() > limits::IMPORT_ENTRY_BYTES {
+        return Err(ImportError::DamagedFile.into());
+    }
     let file: Value = serde_json::from_str(file).map_err(|_| ImportError::DamagedFile)?;
     let (site, user_name) = (text(&file["relyingParty"]), text(&file["username"]));
     let id = text(file.get("credentialId").unwrap_or(&file["userId"]));

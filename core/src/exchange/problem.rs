@@ -39,7 +39,10 @@ pub enum ImportError {
     UnsupportedEncryption,
     #[error("The file is in a newer version of its format. Update Passloom.")]
     NewerFormat,
-    #[error("This is more than the 256 MiB that one import may unpack to. Export it in parts, without attachments.")]
+    #[error(
+        "This is more than one import takes: 256 MiB unpacked, 400,000 passkeys, or folders and archives four deep. \
+         Import it in parts, without attachments."
+    )]
     FileTooLarge,
     #[error("The file asks for more time or memory to open than is allowed. Save it again with lighter key settings.")]
     KeyDerivationTooCostly,

@@ -1,7 +1,7 @@
 //! With whom a passkey was shared. Each share is a field of its own, so those made on two devices both stay.
 
 use super::{Passkey, Tag};
-use crate::protocol::{DeviceId, Time, decode, encode, random_bytes, system_time};
+use crate::protocol::{DeviceId, Time, decode, encode, limits, random_bytes, system_time};
 use borsh::{BorshDeserialize, BorshSerialize};
 use std::time::SystemTime;
 
@@ -28,7 +28,12 @@ pub struct Share {
 }
 
 impl Passkey {
+    /// Trying again while one code lasts makes no second entry.
     pub(crate) fn add_share(&mut self, device: DeviceId, with: &Party, received: bool, now: Time) {
+        let lately = system_time(now - limits::BINDING_CODE_LIFETIME);
+        if self.shares().iter().any(|share| share.with == *with && share.received == received && share.time > lately) {
+            return;
+        }
         let tags = std::iter::repeat_with(|| Tag(u16::from_le_bytes(random_bytes()) | Tag::FIRST_SHARE.0));
         // An item has room for only a tenth of these tags, so one is soon free.
         if let Some(tag) = tags.take(64).find(|tag| !self.fields.contains_key(tag)) {

@@ -7,6 +7,7 @@ const SIGNATURE: [u8; 4] = [0x67, 0xfb, 0x4b, 0xb5];
 const END: u8 = 0;
 const COMPRESSION: u8 = 3;
 const AES_ROUNDS: u8 = 6;
+const IV: u8 = 7;
 const INNER_CIPHER: u8 = 10;
 const KDF_PARAMETERS: u8 = 11;
 
@@ -15,13 +16,16 @@ pub(crate) fn is_version_3(file: &[u8]) -> bool {
 }
 
 pub(crate) fn check_cost(file: &[u8]) -> Result<(), Unopened> {
-    let mut rest = Bytes(file);
+    let (mut rest, mut is_in_blocks) = (Bytes(file), false);
     if rest.take(12)?[4..8] != SIGNATURE {
         return Err(Unopened::Unsupported);
     }
     loop {
         match (rest.take(1)?[0], rest.field(if is_version_3(file) { 2 } else { 4 })?) {
+            // Version 3 would take a file that is cut off for a wrong key.
+            (END, _) if is_in_blocks && !rest.0.len().is_multiple_of(16) => return Err(Unopened::Damaged),
             (END, _) => return Ok(()),
+            (IV, value) => is_in_blocks = is_version_3(file) && value.len() == 16,
             (COMPRESSION | INNER_CIPHER, value) if value.len() != 4 => return Err(Unopened::Damaged),
             (AES_ROUNDS, value) if value.len() != 8 => return Err(Unopened::Damaged),
             (AES_ROUNDS, value) => check_aes(number(value))?,
