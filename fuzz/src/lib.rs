@@ -6,6 +6,7 @@
 //! ```
 
 pub mod answers;
+pub mod import;
 pub mod requests;
 pub mod signed;
 mod stage;
@@ -16,7 +17,8 @@ use stage::Stage;
 use std::cell::RefCell;
 
 /// Every target.
-pub const TARGETS: [Target; 5] = [text::TARGET, webauthn::TARGET, signed::TARGET, answers::TARGET, requests::TARGET];
+pub const TARGETS: [Target; 6] =
+    [text::TARGET, webauthn::TARGET, signed::TARGET, answers::TARGET, requests::TARGET, import::TARGET];
 
 /// A group of parsers, with what must hold whatever they are given.
 pub struct Target {

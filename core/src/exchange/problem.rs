@@ -106,8 +106,8 @@ pub enum Reason {
     File(ImportError),
 
     #[error(
-        "The file does not say whether it may be synced, so it is taken to. If its site refuses it, as after \
-         KeePassXC before 2.7.12, delete it and import it again as device-bound."
+        "The file does not say whether it may be synced, so it is imported as synced. If its site refuses it, as \
+         some do with those from KeePassXC before 2.7.12, delete it and import it again as device-bound."
     )]
     AssumedSynced,
     #[error("Its site knows it as device-bound, so it stays on this device and has no backup. Keep the original.")]

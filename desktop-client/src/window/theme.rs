@@ -109,7 +109,7 @@ fn apply(style: &mut Style, palette: &Palette) {
     let spacing = &mut style.spacing;
     (spacing.item_spacing, spacing.interact_size) = (vec2(10.0, 10.0), vec2(40.0, 24.0));
     (spacing.icon_width, spacing.icon_width_inner, spacing.icon_spacing) = (22.0, 12.0, 10.0);
-    spacing.scroll = ScrollStyle::thin();
+    spacing.scroll = ScrollStyle { foreground_color: true, ..ScrollStyle::thin() };
 
     let visuals = &mut style.visuals;
     (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (palette.page, palette.page, palette.page);

@@ -201,7 +201,7 @@ pub(super) fn mark_focus(ui: &Ui, response: &Response, around: Rect) {
 /// Two lines of a list, beside a tile with an initial.
 pub(super) struct Row<'a> {
     pub(super) title: &'a str,
-    /// Stands after the title.
+    /// A third line.
     pub(super) note: Option<&'a str>,
     pub(super) detail: &'a str,
     /// Stands before the detail.
@@ -210,7 +210,7 @@ pub(super) struct Row<'a> {
 }
 
 impl Row<'_> {
-    pub(super) const HEIGHT: f32 = 62.0;
+    pub(super) const HEIGHT: f32 = 66.0;
 
     /// The arrow keys move through a list, so Tab does not stop at each row.
     pub(super) fn show(&self, ui: &mut Ui) -> Response {
@@ -223,7 +223,7 @@ impl Row<'_> {
         if self.selected || response.hovered() {
             painter.rect_filled(rect, RADIUS, if self.selected { palette.accent.wash } else { palette.shade });
         }
-        let tile = Rect::from_min_size(rect.min + vec2(11.0, 11.0), Vec2::splat(40.0));
+        let tile = Rect::from_center_size(rect.left_center() + vec2(31.0, 0.0), Vec2::splat(40.0));
         let Ink { strong, wash } = palette.accent;
         let (fill, color) = if self.selected { (strong, palette.page) } else { (wash, strong) };
         painter.rect_filled(tile, 10, fill);
@@ -239,12 +239,12 @@ impl Row<'_> {
             size.x
         };
         let start = tile.right_center() + vec2(12.0, 0.0);
-        let above = start - vec2(0.0, 11.0);
-        let after = above + vec2(line(self.title, bold(TEXT), palette.text, above) + 8.0, 0.0);
-        if let Some(note) = self.note.filter(|_| after.x + 60.0 < rect.right()) {
-            line(note, regular(), palette.quiet, after);
+        let (above, below) = if self.note.is_some() { (-19.0, 0.0) } else { (-11.0, 11.0) };
+        line(self.title, bold(TEXT), palette.text, start + vec2(0.0, above));
+        if let Some(note) = self.note {
+            line(note, regular(), palette.accent.strong, start - vec2(0.0, above));
         }
-        let below = start + vec2(0.0, 11.0);
+        let below = start + vec2(0.0, below);
         let indent = self.flag.map_or(0.0, |(tone, flag)| line(flag, bold(TEXT), tone.ink(ui).strong, below) + 8.0);
         line(self.detail, regular(), palette.quiet, below + vec2(indent, 0.0));
         response

@@ -4,6 +4,7 @@
 mod agent;
 #[cfg(unix)]
 mod cli;
+mod exchange;
 mod lies;
 mod login;
 mod mail;
@@ -16,6 +17,7 @@ mod relying_party;
 mod removal;
 mod repair;
 mod routes;
+mod sharing;
 mod simulation;
 mod sites;
 mod store;

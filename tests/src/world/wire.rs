@@ -4,6 +4,7 @@ use super::World;
 use passloom_core::Error;
 use passloom_core::protocol::{Call, Request, ServerAddress, decode, encode};
 use passloom_core::testing::Transport;
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -16,6 +17,10 @@ pub(crate) struct Wire {
     sent: Mutex<Vec<Exchange>>,
     /// What every site answers to a fetch, and the addresses that were fetched.
     pub(crate) web: Mutex<(Option<String>, Vec<String>)>,
+    /// What these addresses answer instead.
+    pub(crate) documents: Mutex<BTreeMap<String, String>>,
+    /// How many redirects each fetch would have followed.
+    pub(crate) redirects: Mutex<Vec<u32>>,
 }
 
 /// One request on its way.
@@ -29,7 +34,14 @@ pub(crate) struct Exchange {
 
 impl Wire {
     pub(super) fn new(world: &World) -> Self {
-        Self { world: world.clone(), interceptor: Mutex::default(), sent: Mutex::default(), web: Mutex::default() }
+        Self {
+            world: world.clone(),
+            interceptor: Mutex::default(),
+            sent: Mutex::default(),
+            web: Mutex::default(),
+            documents: Mutex::default(),
+            redirects: Mutex::default(),
+        }
     }
 
     /// From now on `interceptor` answers each request, with or without forwarding it.
@@ -77,10 +89,11 @@ impl Wire {
 }
 
 impl Transport for Wire {
-    fn get_json(&self, url: &str, _: u32) -> Option<Vec<u8>> {
+    fn get_json(&self, url: &str, redirects: u32) -> Option<Vec<u8>> {
         let (document, fetched) = &mut *self.web.lock().unwrap();
         fetched.push(url.into());
-        document.clone().map(String::into_bytes)
+        self.redirects.lock().unwrap().push(redirects);
+        self.documents.lock().unwrap().get(url).or(document.as_ref()).cloned().map(String::into_bytes)
     }
 
     fn post(&self, server: &ServerAddress, path: &str, body: &[u8], _: Duration) -> Answer {

@@ -144,6 +144,7 @@ impl App {
         if let Failure::Core(error) = &*problem {
             if [ErrorKind::Unreachable, ErrorKind::Verification, ErrorKind::Policy, ErrorKind::Refused]
                 .contains(&error.kind())
+                && !matches!(error, Error::BadImport(_))
             {
                 quiet(ui, &format!("If you are stuck, ask {}.", self.contact()));
             }

@@ -63,5 +63,5 @@ fn outcome(path: &Path, report: &Exported, remarks: RemarkList) -> Form {
         form.say("Your other devices will be told of this export at the next sync.");
     }
     remarks.add_to(&mut form);
-    form.wide().back(Some("Done"))
+    form.back(Some("Done"))
 }

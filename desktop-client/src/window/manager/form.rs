@@ -152,8 +152,8 @@ impl Form {
         self.add(Part::Path { path: path.into(), is_optional: true })
     }
 
-    pub(super) fn wide(self) -> Self {
-        Self { width: 720.0, ..self }
+    pub(super) fn widen(&mut self) {
+        self.width = 720.0;
     }
 
     /// Its action shows its progress, and can be cancelled.

@@ -91,7 +91,8 @@ fn preview(source: Source, report: &Imported, remarks: RemarkList) -> Form {
         let source = source.clone();
         form.draw(move |ui, app| {
             let mut assume_device_bound = source.assume_device_bound;
-            if checkbox(ui, &mut assume_device_bound, "Where the file does not say, keep them on this device only") {
+            let words = "Where the file does not say, take them as device-bound: on this device only";
+            if checkbox(ui, &mut assume_device_bound, words) {
                 let source = Source { assume_device_bound, ..source.clone() };
                 app.run_lengthy(|| source.rehearse());
             }
@@ -102,7 +103,7 @@ fn preview(source: Source, report: &Imported, remarks: RemarkList) -> Form {
         let source = source.clone();
         form.link("Type a password for the locked files", move |app| app.go(unlock(source.clone())));
     }
-    let form = form.wide().lengthy();
+    let form = form.lengthy();
     if !is_of_use {
         return form;
     }
@@ -124,5 +125,5 @@ fn outcome(path: &str, report: &Imported, remarks: RemarkList) -> Form {
         form.warn(format!("{DELETE_THE_SOURCE}\nIt is {path}"));
     }
     remarks.add_to(&mut form);
-    form.wide().back(None).action("Show my passkeys", |_| then(|app| app.open(Tab::Passkeys)))
+    form.back(None).action("Show my passkeys", |_| then(|app| app.open(Tab::Passkeys))).deliberate()
 }

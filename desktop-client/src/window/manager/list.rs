@@ -60,7 +60,7 @@ impl List {
         let area = ui.available_rect_before_wrap();
         ui.painter().hline(area.x_range(), area.top(), (1.0, palette(ui).line));
         let frame = Frame::new().inner_margin(Margin { left: 18, right: 6, top: 10, bottom: 4 });
-        Panel::left("list").exact_size(area.width() * 0.56).resizable(false).frame(frame).show(ui, |ui| self.rows(ui));
+        Panel::left("list").exact_size(area.width() * 0.52).resizable(false).frame(frame).show(ui, |ui| self.rows(ui));
         if let Some(passkey) = self.passkeys.get(self.cursor).filter(|_| self.is_chosen) {
             CentralPanel::no_frame().show(ui, |ui| {
                 ui.push_id(&passkey.credential_id, |ui| details::show(ui, app, vault, passkey));

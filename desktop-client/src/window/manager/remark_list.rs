@@ -22,6 +22,9 @@ impl RemarkList {
     }
 
     pub(super) fn add_to(self, form: &mut Form) {
+        if !self.0.is_empty() {
+            form.widen();
+        }
         form.draw(move |ui, _| self.0.iter().for_each(|(heading, names)| card(ui, |ui| group(ui, heading, names))));
     }
 }

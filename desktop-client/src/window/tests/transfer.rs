@@ -85,6 +85,7 @@ fn a_locked_file_opens_only_with_its_own_password() {
     window.submit(&[("File or folder", "locked.json")]);
     window.submit(&[("The file’s password", PASSWORD)]);
     window.see("The file's password is wrong");
+    assert!(!window.shows("If you are stuck"), "the operator knows nothing of the file");
     window.submit(&[("The file’s password", NEW_PASSWORD), ("Key file", "missing.key")]);
     window.see("missing.key: No such file");
     window.submit(&[("Key file", " ")]);
@@ -103,7 +104,7 @@ fn passkeys_that_may_not_be_synced_can_be_kept_on_this_device_and_are_then_not_s
         window.press(name);
     }
     window.see("The file does not say whether it may be synced");
-    window.press("Where the file does not say, keep them on this device only");
+    window.press("Where the file does not say, take them as device-bound: on this device only");
     window.see("has no backup");
     window.press("Import");
     window.press("Show my passkeys");

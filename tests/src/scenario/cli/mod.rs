@@ -2,6 +2,7 @@
 
 mod account;
 mod bad_input;
+mod exchange;
 mod operator;
 mod passkeys;
 mod secrecy;

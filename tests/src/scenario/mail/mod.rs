@@ -1,6 +1,7 @@
 //! Notices by mail, through a real SMTP server on loopback.
 #![cfg(unix)]
 
+mod exchange;
 mod relay;
 
 use crate::world::*;

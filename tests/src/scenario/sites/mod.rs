@@ -1,4 +1,6 @@
-//! What a site can say without the user: signals about its passkeys, and which origins are related to it.
+//! Who may ask for a site's passkeys, and what a site can say of them without the user.
 
+mod apps;
 mod related;
 mod signals;
+mod system;
