@@ -39,7 +39,10 @@ pub enum ImportError {
     UnsupportedEncryption,
     #[error("The file is in a newer version of its format. Update Passloom.")]
     NewerFormat,
-    #[error("This is more than the 256 MiB that one import may unpack to. Export it in parts, without attachments.")]
+    #[error(
+        "This is more than one import takes: 256 MiB unpacked, 400,000 passkeys, or folders and archives four deep. \
+         Import it in parts, without attachments."
+    )]
     FileTooLarge,
     #[error("The file asks for more time or memory to open than is allowed. Save it again with lighter key settings.")]
     KeyDerivationTooCostly,
@@ -103,8 +106,8 @@ pub enum Reason {
     File(ImportError),
 
     #[error(
-        "The file does not say whether it may be synced, so it is taken to. If its site refuses it, as after \
-         KeePassXC before 2.7.12, delete it and import it again as device-bound."
+        "The file does not say whether it may be synced, so it is imported as synced. If its site refuses it, as \
+         some do with those from KeePassXC before 2.7.12, delete it and import it again as device-bound."
     )]
     AssumedSynced,
     #[error("Its site knows it as device-bound, so it stays on this device and has no backup. Keep the original.")]

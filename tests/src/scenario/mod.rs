@@ -4,6 +4,7 @@
 mod agent;
 #[cfg(unix)]
 mod cli;
+mod exchange;
 mod lies;
 mod login;
 mod mail;
@@ -17,6 +18,7 @@ mod relying_party;
 mod removal;
 mod repair;
 mod routes;
+mod sharing;
 mod simulation;
 mod sites;
 mod store;

@@ -3,6 +3,7 @@
 use super::app::App;
 use super::details;
 use super::vault::{Passkeys, Vault};
+use crate::remarks;
 use crate::window::theme::palette;
 use crate::window::widgets::{Row, arrow_steps, mark_focus};
 use eframe::egui::{
@@ -94,10 +95,9 @@ impl List {
                         _ => (&passkey.label, format!("{} · {}", passkey.rp_id, passkey.user_name)),
                     };
                     let (flag, selected) = (details::flag(passkey), self.is_chosen && at == self.cursor);
-                    if (Row { title: &printable(title), detail: &printable(&detail), flag, selected })
-                        .show(ui)
-                        .clicked()
-                    {
+                    let shared = passkey.shares.last().map(|share| printable(&remarks::shared(share)));
+                    let (title, detail) = (&printable(title), &printable(&detail));
+                    if (Row { title, note: shared.as_deref(), detail, flag, selected }).show(ui).clicked() {
                         (self.cursor, self.is_chosen) = (at, true);
                     }
                 }
