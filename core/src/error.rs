@@ -44,6 +44,8 @@ pub enum Error {
     LockedOut { wait_seconds: u32 },
     #[error("{0}")]
     WeakPassword(#[from] WeakPassword),
+    #[error("{0} This device is locked with it already, so run `passloom password change`, then sign up again.")]
+    LockedWithWeakPassword(WeakPassword),
     #[error("The PIN is wrong. {}", match tries_left {
         0 => "After 10 wrong tries it no longer works. Use your password, and then set a new PIN.".into(),
         1 => "Try again; 1 try is left.".into(),
@@ -201,7 +203,7 @@ impl Error {
             Refused(refusal) => refusal_kind(*refusal),
             WeakPassword(_) | WeakPin | WebAuthn(_) | BadLink(_) | BadKit(_) | CodeTypo | BadName | BadLabel
             | NoSuchPasskey | NoSuchDevice | NotInTrash | TooManyPasskeys | PasskeyTooLarge => ErrorKind::BadInput,
-            BadImport(_) | NotTaken(_) | FileExists | DeviceBound => ErrorKind::BadInput,
+            LockedWithWeakPassword(_) | BadImport(_) | NotTaken(_) | FileExists | DeviceBound => ErrorKind::BadInput,
             KeptApart | NoRequest | BadSerial | BadRequest | OtherServer | AdministratorKey | BadPolicyFile { .. } => {
                 ErrorKind::BadInput
             }

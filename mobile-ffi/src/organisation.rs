@@ -30,6 +30,8 @@ mirror! {
         expires: SystemTime,
         /// What it adds for its people to read.
         notes: String,
+        /// The fewest characters that it takes in a new password.
+        min_password_length: u32,
         /// Passkeys may be exported.
         allows_export: bool = organisation.allowed.contains(&Act::Export),
         /// Passkeys may be imported, or received from another account.
@@ -62,7 +64,7 @@ impl Vault {
     ) -> Result<CertificateRequest> {
         let password = secret(password);
         self.open(None, || Client::set_up(&self.home, self.host.clone(), &password))?;
-        self.with(job, |client| client.request_certificate(&link, &device_name, &serial, &password)).map(Into::into)
+        self.with(job, |client| client.request_certificate(&link, &device_name, &serial)).map(Into::into)
     }
 
     /// Takes the certificate that answers that request, with any intermediates. Then sign up, join or recover.

@@ -2,7 +2,7 @@
 
 use super::{Device, checked_name, password_rules};
 use crate::crypto::x509::{self, Subject};
-use crate::crypto::{DeviceKey, Password};
+use crate::crypto::{DeviceKey, Password, StoreKey};
 use crate::error::{Error, Result};
 use crate::protocol::calls::{FetchOrder, FetchPolicy};
 use crate::protocol::organisation::{Act, CertificateFault, DeviceCertificate, Policy, PolicyUpdate, pem, read_pem};
@@ -53,13 +53,7 @@ impl Device {
     }
 
     /// Returns the request in PEM, and its key. A member asks for the key that it has, to renew its certificate.
-    pub(crate) fn request_certificate(
-        &self,
-        link: &str,
-        name: &str,
-        serial: &str,
-        password: &Password,
-    ) -> Result<(String, PublicKey)> {
+    pub(crate) fn request_certificate(&self, link: &str, name: &str, serial: &str) -> Result<(String, PublicKey)> {
         let (link, name, serial) = (OrganisationLink::parse(link)?, checked_name(name)?, serial.trim());
         if !x509::is_serial(serial) {
             return Err(Error::BadSerial);
@@ -72,9 +66,6 @@ impl Device {
         let connection = self.host.connect(&link.server, AccountId::NONE)?;
         let (policy, update) = whole_policy(&connection, link.organisation)?.ok_or(Refusal::NoOrganisation)?;
         let rules = policy.rules();
-        if membership.is_none() {
-            password_rules::check(password, rules.min_password_chars, &[&name, &rules.name])?;
-        }
 
         let member = membership.filter(|own| own.ended.is_none() && own.position.alarm.is_none());
         let identity = match (member, earlier.filter(|earlier| is_theirs(&earlier.identity))) {
@@ -95,6 +86,20 @@ impl Device {
             pem("CERTIFICATE REQUEST", &x509::request(&identity.signing_key(&self.host.keys), &subject)?),
             identity.public_key,
         ))
+    }
+
+    /// Changes the password of a device that has applied and has no account yet. False for any other device.
+    pub(crate) fn relock_applicant(&self, old: &Password, new: &Password) -> Result<bool> {
+        let (None, Some(application)) = self.store.read(|tx| Ok((tx.standing()?.0, tx.application()?)))? else {
+            return Ok(false);
+        };
+        let opens = StoreKey::unlock_with_password(&self.store.read(|tx| tx.password_lock())?, old, self.host.stretch);
+        self.store.check_password(self.host.now(), opens.is_ok())?;
+        password_rules::check(new, application.policy()?.rules().min_password_chars, &[&application.identity.name])?;
+        let lock = self.store.password_lock(new, self.host.stretch);
+        self.store.write(|tx| tx.set_password_lock(&lock))?;
+        self.store.scrub();
+        Ok(true)
     }
 
     /// Takes the device's certificate and its issuers', in any order.

@@ -139,7 +139,7 @@ impl Source<'_> {
 
     fn administrator(&self, file: &Text) -> Result<(PublicKey, Vec<u8>)> {
         let der = self.certificate(file)?;
-        let read = DeviceCertificate::read(&der).ok().filter(|read| read.name == read.issuer);
+        let read = DeviceCertificate::read(&der).ok().filter(|read| read.is_administrators);
         Ok((
             read.ok_or_else(|| self.problem(file.span(), "this is not a file that `passloom org key` wrote"))?.key,
             der,

@@ -71,8 +71,9 @@ impl Device {
         let applicant = self.applicant()?.filter(|_| identity.badge.is_some());
         let (managed, least) =
             (applicant.is_some(), applicant.as_ref().map_or(0, |(_, policy)| policy.rules().min_password_chars));
-        password_rules::check(password, least, &names)?;
-        password_rules::check_length(password, connection.call(&Hello {})?.min_password_chars)?;
+        let weak = |weak| if managed { Error::LockedWithWeakPassword(weak) } else { Error::WeakPassword(weak) };
+        password_rules::check(password, least, &names).map_err(weak)?;
+        password_rules::check_length(password, connection.call(&Hello {})?.min_password_chars).map_err(weak)?;
         let (login, record) = register(account, password, self.host.stretch, |registration| {
             Ok(connection
                 .call_as(Role::Founder, &key, &SignUpStart { invitation: link.invitation, managed, registration })?

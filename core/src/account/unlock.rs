@@ -61,6 +61,8 @@ impl Device {
             // Something else opened it, perhaps because the password's lock is damaged.
             (None, _) => false,
             (Some(_), Some(membership)) => membership.login.matches(membership.identity.account, password),
+            // An applicant's may have been changed since.
+            (Some(_), None) if self.store.read(|tx| tx.application())?.is_some() => false,
             (Some(known), None) => known.matches(AccountId::NONE, password),
         };
         Ok((!same).then(|| self.store.password_lock(password, self.host.stretch)))

@@ -102,6 +102,9 @@ impl Client {
 
     /// Changes the account's password. Each other device asks for the new one when it next logs in.
     pub fn change_password(&self, old: &Password, new: &Password) -> Result<()> {
+        if self.device.relock_applicant(old, new)? {
+            return Ok(());
+        }
         self.device.check_password(old)?;
         self.device.change_password(new)
     }

@@ -1,7 +1,7 @@
 //! Becoming a managed device, and seeing the organisation's rules.
 
 use super::Client;
-use crate::crypto::{Password, x509};
+use crate::crypto::x509;
 use crate::error::Result;
 use crate::protocol::organisation::{Act, DeviceCertificate, Policy, pem};
 use crate::protocol::{OrganisationLink, ServerAddress, system_time};
@@ -23,6 +23,8 @@ pub struct Organisation {
     pub notes: String,
     /// Its administrators' names.
     pub administrators: Vec<String>,
+    /// The fewest characters that it takes in a new password.
+    pub min_password_length: u32,
     /// What it allows.
     pub allowed: Vec<Act>,
     /// The sites that are told which device made a passkey, and that learn of revocations.
@@ -62,14 +64,8 @@ pub struct CertificateRequest {
 impl Client {
     /// Pins the organisation behind `link`, makes this device's key, and asks for a certificate for it. Once that is
     /// installed, signing up, joining or recovering makes this a managed device. A member's request renews its own.
-    pub fn request_certificate(
-        &self,
-        link: &str,
-        device_name: &str,
-        serial: &str,
-        password: &Password,
-    ) -> Result<CertificateRequest> {
-        let (pem, key) = self.device.request_certificate(link, device_name, serial, password)?;
+    pub fn request_certificate(&self, link: &str, device_name: &str, serial: &str) -> Result<CertificateRequest> {
+        let (pem, key) = self.device.request_certificate(link, device_name, serial)?;
         Ok(CertificateRequest { pem, fingerprint: x509::fingerprint(&key) })
     }
 
@@ -114,6 +110,7 @@ impl Organisation {
                 .flat_map(|der| DeviceCertificate::read(der))
                 .map(|read| read.name)
                 .collect(),
+            min_password_length: rules.min_password_chars,
             allowed: rules.allowed.clone(),
             attested_sites: rules.attested_sites.clone(),
             device_bound_sites: rules.device_bound_sites.clone(),

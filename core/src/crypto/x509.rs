@@ -89,7 +89,7 @@ fn of_device(subject: &Subject) -> Result<CertificateParams, rcgen::Error> {
 /// The fingerprint keeps apart two administrators of one name, and one administrator's old key and new.
 fn of_administrator(key: &DeviceKey, name: &str) -> Result<CertificateParams, rcgen::Error> {
     let mut params = named([
-        (DnType::OrganizationalUnitName, "Passloom administrator".into()),
+        (DnType::OrganizationalUnitName, DeviceCertificate::ADMINISTRATOR_UNIT.into()),
         (DnType::CommonName, name.into()),
         (
             DnType::CustomDnType(SERIAL_NUMBER.into()),

@@ -79,7 +79,7 @@ impl Portable {
             (Tag::SITE_NAME, &self.site_name),
         ];
         let names =
-            names.map(|(tag, name)| (tag, name[..name.floor_char_boundary(limits::SITE_NAME_BYTES)].as_bytes()));
+            names.map(|(tag, name)| (tag, &name.as_bytes()[..name.floor_char_boundary(limits::SITE_NAME_BYTES)]));
         for (tag, value) in
             names.into_iter().chain([(Tag::LABEL, label.as_bytes()), (Tag::LARGE_BLOB, &self.large_blob)])
         {

@@ -33,11 +33,17 @@ impl Command {
         let words = match self {
             Self::Change { new_password_file } => {
                 let client = cx.unlock()?;
-                let status = client.status()?;
-                let names = [status.account.as_str(), &status.device_name];
+                // A device that has applied to an organisation has a password before it has an account.
+                let status = client.status().ok();
+                let names = Vec::from_iter(status.iter().flat_map(|own| [own.account.as_str(), &own.device_name]));
                 let new = cx.passwords.chosen(new_password_file.as_deref(), &names, INSTEAD)?;
                 client.change_password(&cx.passwords.current()?, &new)?;
-                "The password is changed. Each of your other devices asks for the old one once more, then the new."
+                match status {
+                    Some(_) => {
+                        "The password is changed. Each of your other devices asks for the old one once more, then the new."
+                    }
+                    None => "The password is changed.",
+                }
             }
             Self::Update { new_password_file, kit } => {
                 let new = || cx.passwords.other(new_password_file.as_deref(), "The new password", INSTEAD);

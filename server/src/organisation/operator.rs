@@ -14,6 +14,7 @@ impl Fabric {
     /// Lets the administrator with this certificate publish the first policy. Until they have, it can be changed.
     pub fn found_organisation(&self, certificate: &[u8]) -> Result<(), Error> {
         let founder = read_pem::<CertificateDer>(certificate).first().and_then(|der| DeviceCertificate::read(der).ok());
+        let founder = founder.filter(|founder| founder.is_administrators);
         let founder = founder.ok_or_else(|| invalid("certificate", "give the file that `passloom org key` wrote"))?;
         self.transaction(Mode::Write, |cx| {
             if policy::current(cx)?.is_some() {

@@ -63,8 +63,8 @@ impl Company {
     }
 
     pub(crate) fn request(&self, device: &Device) -> Result<String, Error> {
-        let (name, password) = (&device.name, device.person.password());
-        Ok(device.request_certificate(&self.link, name, &format!("SN-{name}"), &password)?.pem)
+        let name = &device.name;
+        Ok(device.request_certificate(&self.link, name, &format!("SN-{name}"))?.pem)
     }
 
     /// A device that the authority vouches for, in no account yet.

@@ -63,11 +63,15 @@ pub struct DeviceCertificate {
     pub expires: Time,
     /// It has what WebAuthn §8.2.1 demands of an attestation certificate.
     pub can_attest: bool,
+    /// It is one that an administrator made for their own key.
+    pub is_administrators: bool,
 }
 
 impl DeviceCertificate {
     /// The unit that WebAuthn demands.
     pub const ATTESTATION_UNIT: &str = "Authenticator Attestation";
+    /// The unit in an administrator's own certificate.
+    pub const ADMINISTRATOR_UNIT: &str = "Passloom administrator";
 
     /// Reads it, and verifies nothing.
     pub fn read(der: &[u8]) -> Result<Self, CertificateFault> {
@@ -83,6 +87,7 @@ impl DeviceCertificate {
             can_attest: of_subject(UNIT) == Self::ATTESTATION_UNIT
                 && [COUNTRY, ORGANISATION, COMMON_NAME].into_iter().all(|kind| !of_subject(kind).is_empty())
                 && signed.extensions().into_iter().flatten().any(|extension| extension.extn_id == BASIC_CONSTRAINTS),
+            is_administrators: of_subject(UNIT) == Self::ADMINISTRATOR_UNIT && signed.subject() == signed.issuer(),
             name,
             serial,
         })

@@ -31,7 +31,7 @@ impl Request {
             note!("If you have an account with this organisation already, type its password. Otherwise choose one.");
         }
         let password = if cx.is_set_up()? { cx.passwords.current()? } else { cx.passwords.first(&[&name])? };
-        let request = cx.set_up(&password)?.request_certificate(&link, &name, &serial, &password)?;
+        let request = cx.set_up(&password)?.request_certificate(&link, &name, &serial)?;
         cx.result(json!({"request": request.pem, "fingerprint": request.fingerprint}), || request.pem.clone())?;
         if !cx.output.is_json() {
             note!(

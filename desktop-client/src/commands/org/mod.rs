@@ -91,6 +91,7 @@ fn as_json(organisation: &Organisation) -> Value {
         "notes": organisation.notes,
         "administrators": organisation.administrators,
         "allow": {"export": allows(Act::Export), "import": allows(Act::Import), "sharing": allows(Act::Share), "move": allows(Act::Move)},
+        "min_password_length": organisation.min_password_length,
         "attested_sites": organisation.attested_sites,
         "device_bound_sites": organisation.device_bound_sites,
         "certificate": certificate,

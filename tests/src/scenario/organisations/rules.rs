@@ -4,7 +4,7 @@ use super::*;
 use passloom_core::protocol::calls::{OpenShare, RecoveryLogin};
 use passloom_core::protocol::{Role, system_time};
 use passloom_core::testing::RawKey;
-use passloom_core::{ImportOptions, PasskeyKind, Reason, RecoveryRoute, SecondFactor, WeakPassword};
+use passloom_core::{Client, ImportOptions, PasskeyKind, Reason, RecoveryRoute, SecondFactor, WeakPassword};
 
 const ANYTHING: &str = "[allow]\nexport = true\nimport = true\nsharing = true\nmove = true";
 
@@ -132,10 +132,15 @@ fn a_new_password_is_as_long_as_the_policy_says() {
     let (laptop, early) = (company.employee("bo", "laptop"), company.managed("early"));
     company.publish("[login]\nmin-password-length = 40");
     let short = Some(WeakPassword::TooShort { minimum: 40 }.into());
-    assert_eq!(company.request(&company.world.blank("late")).err(), short);
-    assert_eq!(early.sign_up(&company.invite("cy"), "cy").err(), short);
+    let (link, long) = (company.invite("cy"), format!("{NEW_PASSWORD} meadow anvil"));
+    let locked = passloom_core::Error::LockedWithWeakPassword(WeakPassword::TooShort { minimum: 40 });
+    assert_eq!(early.sign_up(&link, "cy").err(), Some(locked));
+    let wrong = early.change_password(&password(NEW_PASSWORD), &password(&long));
+    assert_eq!(wrong.unwrap_err().kind(), passloom_core::ErrorKind::Refused);
+    early.change_password(&password(PASSWORD), &password(&long)).unwrap();
+    Client::sign_up(&early, &link, "cy", "early", &password(&long), early.save_kit()).unwrap();
     assert_eq!(laptop.change_password(&password(PASSWORD), &password(NEW_PASSWORD)).err(), short);
-    laptop.change_password(&password(PASSWORD), &password(&format!("{NEW_PASSWORD} meadow anvil"))).unwrap();
+    laptop.change_password(&password(PASSWORD), &password(&long)).unwrap();
 }
 
 #[test]
