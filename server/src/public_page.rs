@@ -140,7 +140,7 @@ fn organisation(fabric: &Fabric, policy: &Policy) -> Markup {
         section #organisation {
             h2 { "The rules of " (theirs(&rules.name)) }
             p { "These hold for the accounts that it manages. Personal accounts on this server are outside them." }
-            @if false /* sign_on */ { p { a.button href="/sso" { "Sign up through single sign-on" } } }
+            @if settings.sign_on.is_some() { p { a.button href="/sso" { "Sign up through single sign-on" } } }
             @if charter.expires <= fabric.now() {
                 p.note.bad { "This policy has expired. Until it is renewed, no device can join and nothing below is allowed." }
             }

@@ -9,6 +9,7 @@ use super::stop::{Outcome, Stop};
 use super::visit::Visit;
 use crate::db::Mode;
 use crate::db::console::ConsoleUser;
+use crate::error::Failure;
 use crate::fabric::Context;
 use crate::guard::stored_hash;
 use crate::organisation::audit;
@@ -82,7 +83,7 @@ fn invited(cx: &mut Context, visit: &Visit) -> Outcome<ConsoleUser> {
 
 /// passloom-rp only prefers UV. Requiring it has the browser help the user to give it, and the verdict still decides.
 fn offer(visit: &Visit, challenge: &Challenge, option: &str, value: Value) -> Outcome<Reply> {
-    let mut options: Value = serde_json::from_str(&challenge.options).map_err(|e| Stop::Broken(e.to_string()))?;
+    let mut options: Value = serde_json::from_str(&challenge.options).map_err(|e| Failure::Broken(e.to_string()))?;
     options[option] = value;
     let ticket = visit.seal("challenge", challenge.pending.to_json().as_bytes());
     Ok(Reply::new(Content::Json(json!({ "options": options, "ticket": ticket }))))

@@ -59,7 +59,7 @@ pub(super) enum Stop {
     Refused(Refusal),
     /// The cause is for the log alone.
     #[error("The server had a problem. Try again later, or tell its operator.")]
-    Broken(String),
+    Broken(Failure),
 }
 
 impl Stop {
@@ -98,13 +98,16 @@ impl From<Error> for Stop {
         match error {
             Error::Refused(refusal) => Self::Refused(refusal),
             Error::NoSuchAccount => Self::NoSuchAccount,
-            other => Self::Broken(other.to_string()),
+            other => Self::Broken(Failure::Broken(other.to_string())),
         }
     }
 }
 
 impl From<Failure> for Stop {
     fn from(failure: Failure) -> Self {
-        Error::from(failure).into()
+        match failure {
+            Failure::Refused(refusal) | Failure::Counted(refusal) => Self::Refused(refusal),
+            other => Self::Broken(other),
+        }
     }
 }

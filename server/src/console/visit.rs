@@ -9,7 +9,8 @@ use actix_web::HttpRequest;
 use actix_web::http::header;
 use data_encoding::BASE64URL_NOPAD;
 use maud::{Markup, html};
-use passloom_core::protocol::{AccountId, Domain, Hash, random_bytes};
+use passloom_core::protocol::{AccountId, Domain, Hash, Refusal, random_bytes};
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -91,16 +92,20 @@ impl Visit {
         format!("{purpose} {}", self.browser).into_bytes()
     }
 
-    /// A transaction that is undone if `work` stops.
-    pub(super) fn transaction<T>(&self, mode: Mode, work: impl FnOnce(&mut Context) -> Outcome<T>) -> Outcome<T> {
-        let mut stopped = None;
+    /// A transaction that is undone if `work` stops. The database's own failures reach it unchanged.
+    pub(super) fn transaction<T>(&self, mode: Mode, work: impl Fn(&mut Context) -> Outcome<T>) -> Outcome<T> {
+        let stopped = Cell::new(None);
         let outcome = self.fabric.transaction_for(self.peer, mode, |cx| {
-            work(cx).map_err(|stop| {
-                stopped = Some(stop);
-                passloom_core::protocol::Refusal::NotPermitted.into()
+            stopped.set(None);
+            work(cx).map_err(|stop| match stop {
+                Stop::Broken(failure) => failure,
+                stop => {
+                    stopped.set(Some(stop));
+                    Refusal::NotPermitted.into()
+                }
             })
         });
-        outcome.map_err(|failure| stopped.unwrap_or_else(|| failure.into()))
+        outcome.map_err(|failure| stopped.take().unwrap_or_else(|| failure.into()))
     }
 }
 

@@ -27,7 +27,10 @@ enum Stop {
     NotOffered,
     ProviderDown,
     Declined,
-    Stale,
+    NoAttempt,
+    Expired,
+    WrongState,
+    CodeRefused,
     Unverified,
     NoAccess,
     Network,
@@ -66,9 +69,13 @@ async fn callback(request: HttpRequest, fabric: web::Data<Fabric>) -> HttpRespon
         url::form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect();
     let state =
         query.get("state").and_then(|state| decode::<Secret>(&BASE64URL_NOPAD.decode(state.as_bytes()).ok()?).ok());
-    let attempt = attempt_of(&request, &fabric).filter(|attempt| state.as_ref() == Some(&attempt.state));
     // The cookie stays, so that a link from elsewhere cannot spoil an attempt that is under way.
-    let Some(attempt) = attempt else { return pages::stopped(Stop::Stale, None) };
+    let attempt = match attempt_of(&request, &fabric) {
+        None => return pages::stopped(Stop::NoAttempt, None),
+        Some(attempt) if state.as_ref() != Some(&attempt.state) => return pages::stopped(Stop::WrongState, None),
+        Some(attempt) if attempt.expires <= fabric.now() => return pages::stopped(Stop::Expired, None),
+        Some(attempt) => attempt,
+    };
     let (code, peer, contact) = (query.remove("code"), peer_of(&request), fabric.settings.contact.clone());
     let outcome = with_provider(fabric, move |fabric, provider| {
         let identity = provider.identify(&attempt, &return_address(fabric), code.ok_or(Stop::Declined)?)?;
@@ -100,8 +107,7 @@ fn attempt_of(request: &HttpRequest, fabric: &Fabric) -> Option<Attempt> {
     let lines = request.headers().get_all(header::COOKIE).filter_map(|line| str::from_utf8(line.as_bytes()).ok());
     let mut cookies = lines.flat_map(|line| line.split(';')).filter_map(|cookie| cookie.trim().split_once('='));
     let sealed = BASE64URL_NOPAD.decode(cookies.find(|(name, _)| *name == COOKIE)?.1.as_bytes()).ok()?;
-    let attempt = decode(&fabric.secret.open(Domain::SERVER_SIGN_ON, AccountId::NONE, &[], &sealed).ok()?).ok();
-    attempt.filter(|attempt: &Attempt| fabric.now() < attempt.expires)
+    decode(&fabric.secret.open(Domain::SERVER_SIGN_ON, AccountId::NONE, &[], &sealed).ok()?).ok()
 }
 
 /// Lax, because the way back from the provider is a navigation from another site.

@@ -96,7 +96,7 @@ impl Provider {
         let tokens = exchange.set_pkce_verifier(PkceCodeVerifier::new(written(&attempt.verifier))).request(&self.https);
         let tokens = tokens.map_err(|error| match error {
             RequestTokenError::ServerResponse(answer) if *answer.error() == CoreErrorResponseType::InvalidGrant => {
-                Stop::Stale
+                Stop::CodeRefused
             }
             RequestTokenError::ServerResponse(answer) => down(format!("it refused this client: {}", answer.error())),
             RequestTokenError::Request(error) => down(error),
@@ -113,6 +113,7 @@ impl Provider {
             Stop::Unverified
         })?;
         if claims.subject().is_empty() || !text::is_line(claims.subject(), limits::TEXT_CHARS + 1) {
+            tracing::warn!(cause = "its subject is not one line of 1 to 255 characters", "an ID token was refused");
             return Err(Stop::Unverified);
         }
 

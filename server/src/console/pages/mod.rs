@@ -50,7 +50,7 @@ fn way_back(visit: &Visit) -> Markup {
 fn refusing(reply: Reply, stop: &Stop) -> Reply {
     let (status, reason) = stop.kind();
     match stop {
-        Stop::Broken(cause) => tracing::error!(cause, "the console failed"),
+        Stop::Broken(cause) => tracing::error!(?cause, "the console failed"),
         Stop::NotSignedIn => {}
         _ => tracing::info!(reason, "the console refused"),
     }
