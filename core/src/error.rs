@@ -256,7 +256,7 @@ impl Error {
 fn refusal_kind(refusal: Refusal) -> ErrorKind {
     use Refusal::*;
     match refusal {
-        Internal | Busy => ErrorKind::Unreachable,
+        Internal | Busy | TooFast { .. } | Unavailable | TooSlow => ErrorKind::Unreachable,
         BadReceipt | RosterDiffers => ErrorKind::Verification,
         PasswordChangeRequired | KitOnHold { .. } | KitNotRequested | NoMail | TooManyMails => ErrorKind::Policy,
         Forbidden(_) | PolicyExpired | Unmanaged(_) | NotManaged | NetworkNotAllowed | Policy(_) | NoOrganisation => {

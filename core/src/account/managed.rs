@@ -153,7 +153,10 @@ impl Device {
             self.permit(Act::Move)?;
         }
         let mut identity = match self.applicant()? {
-            Some((application, _)) if application.identity.server != *server => return Err(Refusal::NotManaged.into()),
+            // The pins may differ: the server may have changed its certificate between the two links.
+            Some((application, _)) if application.identity.server.origin != server.origin => {
+                return Err(Refusal::NotManaged.into());
+            }
             Some((Application { identity, .. }, policy)) => {
                 policy
                     .admit(&identity.public_key, identity.certificates(), self.host.now())

@@ -91,7 +91,7 @@ impl Client {
         self.sync()?;
         let certificate = self.device.store.write(|tx| {
             let (Snapshot { membership, roster }, keys) = (Snapshot::take(tx)?, keys(tx)?);
-            if link.as_ref().is_some_and(|link| link.server != membership.identity.server) {
+            if link.as_ref().is_some_and(|link| link.server.origin != membership.identity.server.origin) {
                 return Err(Error::OtherServer);
             }
             let known = link.map(|link| link.organisation).or(keys.first().map(|(_, card, _)| card.organisation));

@@ -48,6 +48,7 @@ domains! {
     POLICY_SIGNATURE = "policy-signature",
     ADMINISTRATOR_PASS = "administrator-pass",
     ERASE_ORDER = "erase-order",
+    SUCCESSION = "succession",
     // Hashes
     ORGANISATION_ID = "organisation-id",
     POLICY_RULES = "policy-rules",
@@ -128,7 +129,7 @@ impl Domain {
     }
 
     /// The bytes that are signed, or bound into a derived key or an envelope.
-    pub(super) fn frame(self, account: AccountId, parts: &[&[u8]]) -> Vec<u8> {
+    pub(crate) fn frame(self, account: AccountId, parts: &[&[u8]]) -> Vec<u8> {
         let mut frame = Vec::new();
         self.write(account, parts, |bytes| frame.extend_from_slice(bytes));
         frame

@@ -43,7 +43,7 @@ pub(super) fn read_encrypted(reader: &mut Reader, envelope: &Object) -> Result<(
 }
 
 pub(super) fn read(reader: &mut Reader, export: &Object) -> Result<()> {
-    reader.found.format = "Bitwarden";
+    reader.recognise("Bitwarden");
     reader.entries(
         &export.list("items")?,
         |item| text(&item["name"]),

@@ -17,7 +17,7 @@ pub(super) fn read(reader: &mut Reader, header: &Object) -> Result<()> {
     if version.and_then(|version| version.get::<u64>("major")).is_some_and(|major| major > 1) {
         return Err(ImportError::NewerFormat.into());
     }
-    reader.found.format = "Credential Exchange";
+    reader.recognise("Credential Exchange");
     header.list("accounts")?.iter().try_for_each(|account| read_account(reader, &Object::parse(account.get())?))
 }
 
@@ -26,7 +26,7 @@ pub(super) fn read_account(reader: &mut Reader, account: &Object) -> Result<()> 
     if account.has("attrs") {
         return Err(ImportError::OnePasswordHasNoPasskeys.into());
     }
-    reader.found.format = "Credential Exchange";
+    reader.recognise("Credential Exchange");
     reader.entries(
         &account.list("items")?,
         |item| text(&item["title"]),

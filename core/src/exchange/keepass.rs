@@ -16,7 +16,7 @@ use zeroize::Zeroizing;
 pub(super) const MAGIC: &[u8] = &[0x03, 0xd9, 0xa2, 0x9a];
 
 pub(super) fn read_passkey_file(reader: &mut Reader, file: &str) -> Result<()> {
-    reader.found.format = "KeePassXC";
+    reader.recognise("KeePassXC");
     if file.len() > limits::IMPORT_ENTRY_BYTES {
         return Err(ImportError::DamagedFile.into());
     }
@@ -31,7 +31,7 @@ pub(super) fn read_passkey_file(reader: &mut Reader, file: &str) -> Result<()> {
 pub(super) fn read_database(reader: &mut Reader, file: &[u8]) -> Result<()> {
     kdbx::check_cost(file)?;
     let database = open(reader, file)?;
-    reader.found.format = "KeePassXC";
+    reader.recognise("KeePassXC");
     let (bin, total) = (database.recycle_bin().map(|bin| bin.id()), database.num_entries());
     let (mut groups, mut done) = (vec![(database.root().id(), false)], 0);
     while let Some((id, in_bin)) = groups.pop() {

@@ -14,7 +14,7 @@ const IN_TRASH: u8 = 2;
 const PRIVATE_KEY: i8 = -4;
 
 pub(super) fn read(reader: &mut Reader, export: &Object) -> Result<()> {
-    reader.found.format = "Proton Pass";
+    reader.recognise("Proton Pass");
     let vaults = Object::parse(export.get::<&RawValue>("vaults").map_or("", RawValue::get))?;
     for vault in vaults.members() {
         reader.entries(&Object::parse(vault.get())?.list("items")?, title, |reader, item| {

@@ -24,7 +24,7 @@ pub(crate) struct Keys<'a> {
 /// All that a file holds.
 #[derive(Default)]
 pub(crate) struct Found {
-    /// The format of the last export that was read.
+    /// A name to show.
     pub(crate) format: &'static str,
     pub(crate) passkeys: Vec<Portable>,
     pub(crate) skipped: Vec<Remark>,
@@ -120,6 +120,10 @@ impl<'a> Reader<'a> {
         }?;
         self.found.plain_text |= !self.decrypted;
         Ok(())
+    }
+
+    pub(super) fn recognise(&mut self, format: &'static str) {
+        self.found.format = if ["", format].contains(&self.found.format) { format } else { "several formats" };
     }
 
     /// Reads what `open` makes of the password.

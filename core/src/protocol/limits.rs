@@ -45,6 +45,8 @@ pub const EVENTS_PER_PULL: usize = 200;
 pub const WEBAUTHN_REQUEST_BYTES: usize = MIB;
 /// A site's list of related origins, or of its apps.
 pub const SITE_DOCUMENT_BYTES: usize = MIB;
+/// A server's list of the successors of its keys.
+pub const SUCCESSION_BYTES: usize = 64 * KIB;
 /// The files that one look-up of a site's Digital Asset Links reads.
 pub const ASSET_LINK_FILES: usize = 5;
 /// A credential id.
@@ -115,6 +117,8 @@ pub const INVITATION_LIFETIME: Time = 7 * DAY;
 pub const KIT_DELAY: Time = 3 * DAY;
 /// A deleted passkey stays in the trash for this long.
 pub const TRASH_LIFETIME: Time = 30 * DAY;
+/// The logins that one key keeps. A further one ends the one that has been idle longest.
+pub const LOGINS_PER_KEY: usize = 200;
 /// The server holds a long poll for at most this many seconds.
 pub const LONG_POLL_SECONDS: u8 = 25;
 

@@ -15,6 +15,7 @@ pub mod organisation;
 mod refusal;
 mod request;
 mod roster;
+mod succession;
 pub mod text;
 
 pub use crate::crypto::random::bytes as random_bytes;
@@ -29,6 +30,7 @@ pub use request::{Access, Auth, Call, Proof, Request, Role};
 pub use roster::{
     Change, Device, DeviceId, Entry, EntryHeader, Epoch, Keys, NewDevice, Removal, Roster, RosterFault, SignedEntry,
 };
+pub use succession::Succession;
 
 /// The first byte of every request, roster entry and head.
 pub const VERSION: u8 = 1;

@@ -12,7 +12,7 @@ use borsh::{BorshDeserialize, BorshSerialize};
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum Refusal {
-    #[error("The server had a problem and changed nothing. Try again later, or tell its operator.")]
+    #[error("The server had a problem. Try again later, or tell its operator.")]
     Internal,
     #[error("The server is busy. Try again in a moment.")]
     Busy,
@@ -87,7 +87,7 @@ pub enum Refusal {
     Head(HeadFault),
     #[error("The server refused the change: {0}.")]
     Roster(RosterFault),
-    #[error("The vault is full. Purge passkeys that you no longer need, or move them to a new account.")]
+    #[error("The vault is full. Purge passkeys that you no longer need, or ask the server's operator for more room.")]
     VaultFull,
     #[error("The server does not recognise its own receipts, so it is another server. Move to a new account.")]
     BadReceipt,
@@ -152,6 +152,14 @@ pub enum Refusal {
     Policy(PolicyFault),
     #[error("No managed device has that id. List the organisation's devices and copy the id from there.")]
     NoSuchDevice,
+
+    // These come with a `Retry-After` header, or end the connection.
+    #[error("The server gets too many requests from this network or account. Wait {wait} s and try again.")]
+    TooFast { wait: u32 },
+    #[error("The server cannot reach its database, or has no room for this now. Try again in a moment.")]
+    Unavailable,
+    #[error("The request arrived too slowly. Try again on a better connection.")]
+    TooSlow,
 }
 
 impl From<RosterFault> for Refusal {

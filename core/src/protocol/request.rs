@@ -4,11 +4,13 @@ use super::{AccountId, PairingCode, PublicKey, Secret, Signature, encode};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// A request's body, with its route and its answer.
-pub trait Call: BorshSerialize + BorshDeserialize {
+pub trait Call: BorshSerialize + BorshDeserialize + super::calls::Described {
     /// Where it is posted.
     const PATH: &'static str;
     /// Who may make it.
     const ACCESS: Access;
+    /// The name of its reply's type.
+    const REPLY: &'static str;
     /// What a status of 200 carries. Any other status carries a [`super::Refusal`].
     type Reply: BorshSerialize + BorshDeserialize;
 }

@@ -10,6 +10,7 @@ mod organisation;
 mod pull;
 mod push;
 mod repair;
+mod retry_after;
 mod tls;
 mod trust;
 mod verify;

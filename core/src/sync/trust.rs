@@ -19,8 +19,24 @@ pub trait TrustStore: Send + Sync {
 
 pub(super) type Versions<'a> = &'a [&'static rustls::SupportedProtocolVersion];
 
+/// Which server a connection accepts.
+#[derive(Clone, Copy)]
+pub(super) enum Expected {
+    Pinned(Pin),
+    /// Whatever the system trusts for the name.
+    Certified,
+    /// Only for fetching what carries its own signature, in a request that says nothing.
+    Anyone,
+}
+
+impl From<Option<Pin>> for Expected {
+    fn from(pin: Option<Pin>) -> Self {
+        pin.map_or(Self::Certified, Self::Pinned)
+    }
+}
+
 pub(super) fn tls_config(
-    pin: Option<Pin>,
+    expected: Expected,
     versions: Versions,
     trust: Option<Arc<dyn TrustStore>>,
     root: Option<CertificateDer>,
@@ -28,7 +44,12 @@ pub(super) fn tls_config(
     let provider = Arc::new(aws_lc_rs::default_provider());
     let algorithms = provider.signature_verification_algorithms;
     let builder = ClientConfig::builder_with_provider(provider).with_protocol_versions(versions)?;
-    let builder = match pin.map(Judge::Pin).or(trust.map(Judge::Host)) {
+    let judge = match expected {
+        Expected::Pinned(pin) => Some(Judge::Pin(pin)),
+        Expected::Certified => trust.map(Judge::Host),
+        Expected::Anyone => Some(Judge::Nobody),
+    };
+    let builder = match judge {
         Some(judge) => builder.dangerous().with_custom_certificate_verifier(Arc::new(Verifier { judge, algorithms })),
         None => {
             let mut roots = RootCertStore::empty();
@@ -45,6 +66,7 @@ enum Judge {
     /// The key is the identity: the names and dates in a self-made certificate say nothing.
     Pin(Pin),
     Host(Arc<dyn TrustStore>),
+    Nobody,
 }
 
 struct Verifier {
@@ -70,6 +92,7 @@ impl ServerCertVerifier for Verifier {
         let parsed = ParsedCertificate::try_from(certificate)?;
         let accepted = match &self.judge {
             Judge::Pin(pin) => Pin::of(&parsed.subject_public_key_info()) == *pin,
+            Judge::Nobody => true,
             Judge::Host(store) => {
                 verify_server_name(&parsed, name)?;
                 let chain: Vec<_> = [certificate].into_iter().chain(intermediates).map(|der| der.to_vec()).collect();

@@ -100,5 +100,9 @@ pub enum RecoveryLogin {
     Issued(IssuedCode),
 }
 
+impl super::Described for RecoveryLogin {
+    const ABOUT: &'static str = "Logs the kit in with a device's proof, a TOTP code or an issued code.";
+}
+
 /// The bytes of a code that the operator issues.
 pub type IssuedCode = [u8; 13];

@@ -9,12 +9,26 @@ mod vault;
 
 pub use {account::*, login::*, organisation::*, pairing::*, sharing::*, vault::*};
 
+/// What the server's description of its routes says of a message.
+pub trait Described {
+    /// What it is for.
+    const ABOUT: &'static str;
+    /// The name, type and meaning of each field, in the order in which they are encoded.
+    const FIELDS: &'static [[&'static str; 3]] = &[];
+}
+
 /// Defines a wire message whose fields are all public.
 macro_rules! message {
-    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty,)* }) => {
-        $(#[$doc])*
+    ($(#[doc = $doc:literal])* $name:ident { $($(#[doc = $field_doc:literal])* $field:ident: $type:ty,)* }) => {
+        $(#[doc = $doc])*
         #[derive(Clone, Debug, borsh::BorshSerialize, borsh::BorshDeserialize)]
-        pub struct $name { $($(#[$field_doc])* pub $field: $type,)* }
+        pub struct $name { $($(#[doc = $field_doc])* pub $field: $type,)* }
+
+        impl $crate::protocol::calls::Described for $name {
+            const ABOUT: &'static str = concat!($($doc),*);
+            const FIELDS: &'static [[&'static str; 3]] =
+                &[$([stringify!($field), stringify!($type), concat!($($field_doc),*)]),*];
+        }
     };
 }
 use message;
@@ -24,6 +38,7 @@ macro_rules! routes {
         $(impl super::Call for $call {
             const PATH: &'static str = $path;
             const ACCESS: super::Access = super::Access::$access;
+            const REPLY: &'static str = stringify!($reply);
             type Reply = $reply;
         })*
 

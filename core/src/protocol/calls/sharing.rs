@@ -57,3 +57,7 @@ pub enum Deed {
     /// It took a passkey that another account shared.
     Received,
 }
+
+impl super::Described for Deed {
+    const ABOUT: &'static str = "Reports an export or a received passkey, so that every device and address is told.";
+}
