@@ -93,6 +93,13 @@ impl Device {
                     Err(Error::SetUpUnfinished)
                 };
             }
+            // Asked again, since the home or the policy may have changed while the enrolment waited.
+            let may_enter = tx.permit_move(identity, self.host.now());
+            if let Err(refusal) =
+                may_enter.and_then(|()| roster.policy().map_or(Ok(()), |new| tx.require_no_older(new)))
+            {
+                return tx.save_enrolment(None).map(|()| Err(refusal));
+            }
             let mut membership = Membership {
                 identity: identity.clone(),
                 source: enrolment.source,
@@ -114,7 +121,7 @@ impl Device {
                     |known: Arc<Roster>| known.removed_besides(old.identity.id()).any(|id| roster.member(id).is_some());
                 if tx.roster(old).is_ok_and(forgotten) {
                     tx.update_membership(|membership| membership.position.alarm = Some(ServerFault::ForkedRoster))?;
-                    return tx.save_enrolment(None).map(|()| Err(ServerFault::ForkedRoster));
+                    return tx.save_enrolment(None).map(|()| Err(Error::from(ServerFault::ForkedRoster)));
                 }
                 carry_passkeys_over(tx, old, &roster)?;
                 membership.position.revision = old.position.revision + 1;

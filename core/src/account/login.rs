@@ -97,7 +97,7 @@ impl Device {
     pub(crate) fn online<T>(&self, need: Need, mut work: impl FnMut(&Syncer) -> Result<T>) -> Result<T> {
         let deadline = if let Need::Within(span) = need { Some(Instant::now() + span) } else { None };
         if deadline.is_none() {
-            self.resume_enrolment()?;
+            self.resume_enrolment().map_err(|error| self.obey_order(error, None))?;
         }
         let mut attempt = || {
             let session = self.session(need, deadline)?;

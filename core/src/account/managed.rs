@@ -5,8 +5,10 @@ use crate::crypto::x509::{self, Subject};
 use crate::crypto::{DeviceKey, Password, StoreKey};
 use crate::error::{Error, Result};
 use crate::protocol::calls::{FetchOrder, FetchPolicy};
-use crate::protocol::organisation::{Act, CertificateFault, DeviceCertificate, Policy, PolicyUpdate, pem, read_pem};
-use crate::protocol::{AccountId, OrganisationLink, PublicKey, Refusal, Role, ServerAddress};
+use crate::protocol::organisation::{
+    Act, CertificateFault, DeviceCertificate, Policy, PolicyFault, PolicyUpdate, pem, read_pem,
+};
+use crate::protocol::{AccountId, OrganisationLink, PublicKey, Refusal, Role, ServerAddress, Time};
 use crate::sync::{Connection, newer_policy};
 use crate::vault::{Application, Badge, Identity, Tx};
 use rustls_pki_types::CertificateDer;
@@ -26,6 +28,30 @@ impl Tx<'_> {
             Some(membership) => self.roster(&membership)?.policy().cloned().map(Some).ok_or(Error::StoreDamaged),
             None => Ok(None),
         }
+    }
+
+    /// Refuses to take this home's passkeys into the account of `new`, unless its organisation's rules allow that.
+    pub(super) fn permit_move(&mut self, new: &Identity, now: Time) -> Result<()> {
+        let application = self.application()?;
+        if application.is_some() && new.badge.is_none() {
+            return Err(Error::KeptApart);
+        }
+        let Some(old) = self.standing()?.0.filter(|old| old.identity.account != new.account) else { return Ok(()) };
+        if new.badge.is_some() && new.organisation() != old.identity.organisation() {
+            return Err(Error::KeptApart);
+        }
+        // A roster that no longer syncs learns no new policy, but an application does.
+        let policies = [self.policy()?, application.map(|applied| applied.policy().map(Arc::new)).transpose()?];
+        let newest = policies.into_iter().flatten().max_by_key(|policy| policy.charter().version);
+        newest.map_or(Ok(()), |policy| Ok(policy.permit(Act::Move, now)?))
+    }
+
+    /// Refuses a policy of this home's organisation that is older than the one which it holds.
+    pub(super) fn require_no_older(&mut self, offered: &Policy) -> Result<()> {
+        // A damaged roster is what joining again mends.
+        let own = self.policy().ok().flatten().filter(|own| own.organisation() == offered.organisation());
+        let is_older = own.is_some_and(|own| offered.charter().version < own.charter().version);
+        if is_older { Err(Error::in_policy(PolicyFault::Older)) } else { Ok(()) }
     }
 }
 
@@ -138,6 +164,10 @@ impl Device {
         if let Some((newer, update)) = newer_policy(&self.connect(&application.identity, None)?, &policy)? {
             application.policy.charters.extend(update.charters);
             (application.policy.rules, policy) = (update.rules, newer);
+            self.store.write(|tx| match tx.application()? {
+                Some(stored) => tx.save_application(Some(Application { policy: application.policy.clone(), ..stored })),
+                None => Ok(()),
+            })?;
         }
         Ok(Some((application, policy)))
     }
@@ -149,9 +179,6 @@ impl Device {
         account: Option<AccountId>,
         name: &str,
     ) -> Result<Identity> {
-        if self.store.read(|tx| tx.standing())?.0.is_some_and(|old| Some(old.identity.account) != account) {
-            self.permit(Act::Move)?;
-        }
         let mut identity = match self.applicant()? {
             // The pins may differ: the server may have changed its certificate between the two links.
             Some((application, _)) if application.identity.server.origin != server.origin => {
@@ -167,7 +194,7 @@ impl Device {
         };
         (identity.account, identity.name) =
             (account.unwrap_or(AccountId::founded_by(&identity.public_key)), name.into());
-        Ok(identity)
+        self.store.read(|tx| tx.permit_move(&identity, self.host.now())).map(|()| identity)
     }
 
     /// A managed device that is cut off erases its passkeys if an administrator has signed that, and on no other word.

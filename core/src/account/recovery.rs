@@ -156,7 +156,9 @@ impl Device {
             Factor::IssuedCode(_) => RecoveryRoute::IssuedCode,
         };
         let newer = newer_policy(connection, policy)?;
-        newer.as_ref().map_or(&**policy, |(newer, _)| newer).permit(Act::Recover(route), self.host.now())?;
+        let newest = newer.as_ref().map_or(&**policy, |(newer, _)| newer);
+        self.store.read(|tx| tx.require_no_older(newest))?;
+        newest.permit(Act::Recover(route), self.host.now())?;
         if !has_badge {
             return Err(Refusal::Unmanaged(CertificateFault::Missing).into());
         }

@@ -48,11 +48,16 @@ impl Device {
         let source = source(link, account_name);
         let (name, device_name) = (checked_name(account_name)?, checked_name(device_name)?);
         let (current, pending) = self.store.read(|tx| tx.standing())?;
+        let certified = self.store.read(|tx| tx.application())?.map(|application| application.identity.public_key);
         // The first try may yet reach the server, and its kit is already saved. So its keys are used again.
         let earlier = pending.filter(|pending| {
             let Identity { server, account, public_key, .. } = &pending.identity;
             let founds = *account == AccountId::founded_by(public_key);
-            founds && *server == link.server && current.is_none_or(|current| current.identity.account != *account)
+            let is_certified = certified.is_none_or(|key| key == *public_key);
+            founds
+                && is_certified
+                && *server == link.server
+                && current.is_none_or(|current| current.identity.account != *account)
         });
         let (mut identity, kit) = match earlier {
             Some(earlier) if self.complete_enrolment(&earlier)? => return self.sync(),

@@ -8,7 +8,7 @@ use crate::crypto::{Algorithm, CredentialKey, DeviceKey, Password, Sign};
 use crate::error::{Error, Result};
 use crate::protocol::calls::{BlockDevice, FindDevices, PublishPolicy};
 use crate::protocol::organisation::{
-    Charter, Order, Policy, PolicyUpdate, SignedCharter, organisation_of, pem, read_pem,
+    Charter, Order, Policy, PolicyFault, PolicyUpdate, SignedCharter, organisation_of, pem, read_pem,
 };
 use crate::protocol::{
     AccountId, DeviceId, Domain, OrganisationLink, PublicKey, Refusal, VERSION, decode, encode, random_bytes, text,
@@ -37,6 +37,8 @@ pub struct Administrator {
     card: Card,
     /// Nothing before the first is published.
     policy: Option<Policy>,
+    /// The newest version that this administrator has seen. A server that was restored, or that lies, shows an older.
+    seen: u64,
 }
 
 /// A device of a managed account, on the server's word. Its texts are safe to show on one line.
@@ -119,14 +121,18 @@ impl Client {
         };
         let (key, card, _) =
             keys.into_iter().find(|(key, ..)| is_named(&key.public_key())).ok_or(Refusal::NotAnAdministrator)?;
-        Ok(Administrator { client: self.clone(), identity, key, card, policy })
+        let mut administrator = Administrator { client: self.clone(), identity, key, card, policy, seen: 0 };
+        administrator.remember_version().map(|()| administrator)
     }
 }
 
 impl Administrator {
     /// By the policy in force.
     pub fn organisation(&self) -> Result<Organisation> {
-        Ok(Organisation::of(self.policy()?, &self.identity.server))
+        match self.policy()? {
+            policy if policy.charter().version < self.seen => Err(Error::in_policy(PolicyFault::Older)),
+            policy => Ok(Organisation::of(policy, &self.identity.server)),
+        }
     }
 
     /// Signs the policy in a TOML file as the next version, and puts it in force.
@@ -136,7 +142,7 @@ impl Administrator {
         let rules = encode(&rules);
         let bytes = encode(&Charter {
             format: VERSION,
-            version: self.policy.as_ref().map_or(1, |policy| policy.charter().version + 1),
+            version: self.seen.saturating_add(1),
             issued,
             expires: issued + lifetime,
             administrators,
@@ -148,6 +154,7 @@ impl Administrator {
         let policy = Policy::after(self.policy.as_ref(), &call.update).map_err(Refusal::Policy)?;
         self.client.device.online(Need::Fresh, |syncer| syncer.session.call(&call))?;
         self.policy = Some(policy);
+        self.remember_version()?;
         self.organisation()
     }
 
@@ -184,6 +191,24 @@ impl Administrator {
             order: erase.then(|| self.sign(Domain::ERASE_ORDER, &device.0)).transpose()?,
         };
         self.client.device.online(Need::Fresh, |syncer| syncer.session.call(&call))
+    }
+
+    /// Beside the key, so that it reaches the administrator's other devices.
+    fn remember_version(&mut self) -> Result<()> {
+        let (shown, device) = (self.policy.as_ref().map_or(0, |policy| policy.charter().version), &self.client.device);
+        self.seen = device.store.write(|tx| {
+            let mut ours = keys(tx)?;
+            ours.retain(|(_, card, _)| card.organisation == self.card.organisation);
+            let seen = ours.iter().filter_map(|(.., record)| record.passkey.get(Tag::POLICY_SEEN)?.try_into().ok());
+            let seen = seen.map(u64::from_be_bytes).max().unwrap_or(0);
+            if let Some((.., record)) = ours.first_mut().filter(|_| shown > seen) {
+                record
+                    .edit(device.host.now(), |key| key.set(Tag::POLICY_SEEN, self.identity.id(), &shown.to_be_bytes()));
+                tx.save_passkey(record)?;
+            }
+            Ok(seen.max(shown))
+        })?;
+        Ok(())
     }
 
     fn policy(&self) -> Result<&Policy> {

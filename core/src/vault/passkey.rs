@@ -49,6 +49,8 @@ impl Tag {
     pub(crate) const HIDDEN: Self = Self(8);
     pub(super) const COUNTER: Self = Self(9);
     pub(crate) const ADMINISTRATOR_CARD: Self = Self(10);
+    /// The newest version of the policy that an administrator has seen, big-endian.
+    pub(crate) const POLICY_SEEN: Self = Self(11);
     /// Each tag from here on is one share.
     pub(super) const FIRST_SHARE: Self = Self(0x8000);
 }

@@ -9,6 +9,7 @@ use crate::notices;
 use crate::organisation::{access, audit, devices};
 use crate::throttle::{self, Guess};
 use passloom_core::protocol::calls::Commit;
+use passloom_core::protocol::organisation::PolicyFault;
 use passloom_core::protocol::{
     AccountId, Change, CommitFault, Domain, Entry, EventKind, Hash, Head, HeadRef, Refusal, Roster, ServerSecret,
     limits,
@@ -78,6 +79,8 @@ impl<'a> Proposal<'a> {
         if let Some(owner) = audit::owner(cx, &login.account)? {
             let is_clean = blocked.iter().all(|id| self.roster.member(*id).is_none());
             require(is_clean || self.commit.items.is_empty() || self.head.repair, CommitFault::OrganisationDue)?;
+            // The kit would be spent on a device that can do nothing with it.
+            require(!blocked.contains(&self.head.signer), Refusal::Blocked)?;
             self.require_managed(cx, &owner)?;
         }
         let by_kit = self.entry.as_ref().is_some_and(|entry| entry.header.signer == before.recovery().signing);
@@ -116,6 +119,10 @@ impl<'a> Proposal<'a> {
             changes.filter_map(|change| if let Change::DeviceAdded(device) = change { Some(device) } else { None });
         added.clone().try_for_each(|device| devices::require_managed(cx, owner, device))?;
         let policy = access::policy_in_force(cx, &self.roster)?;
+        // A removed administrator could sign a version of that number too.
+        let adopts = self.entry.iter().flat_map(|entry| &entry.changes).any(|change| matches!(change, Change::PolicyAdopted(_)));
+        let own = self.roster.policy().map(|own| own.charter()).filter(|own| adopts && own.version == policy.charter().version);
+        require(own.is_none_or(|own| own == policy.charter()), Refusal::Policy(PolicyFault::Older))?;
         let is_current = self.roster.policy_version() >= policy.charter().version;
         let needs_it = added.count() > 0 || !self.commit.items.is_empty() && !self.head.repair;
         require(is_current || !needs_it, CommitFault::OrganisationDue)

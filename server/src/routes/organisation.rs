@@ -26,7 +26,9 @@ pub(super) fn publish_policy(
         Some(current) => current.rules().clone(),
         None => decode(&update.rules).map_err(|_| Refusal::Malformed)?,
     };
-    policy::install(cx, &update, &name_of(&rules, &signer, &login))
+    policy::install(cx, &update, &name_of(&rules, &signer, &login))?;
+    // A mistyped network or group must not shut out the one login that could put it right.
+    access::require_access(cx, &login).map(drop)
 }
 
 pub(super) fn find_devices(cx: &mut Context, login: Reader, call: FindDevices) -> Result<Vec<FoundDevice>> {

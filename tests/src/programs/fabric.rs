@@ -8,6 +8,8 @@ pub(crate) struct Fabric {
     process: Option<Process>,
     pub(crate) data: String,
     pub(crate) port: u16,
+    /// For the server and for the operator's commands.
+    pub(crate) environment: Vec<(&'static str, String)>,
     log: String,
     options: Vec<String>,
     _scratch: Scratch,
@@ -19,12 +21,25 @@ impl Fabric {
         Self::start_in(scratch, scratch.path(&format!("fabric-{port}")), port, options)
     }
 
+    pub(crate) fn start_with(scratch: &Scratch, environment: Vec<(&'static str, String)>) -> Self {
+        let port = free_port();
+        Self { environment, ..Self::stopped(scratch, scratch.path(&format!("fabric-{port}")), port, &[]) }.started()
+    }
+
     pub(crate) fn start_in(scratch: &Scratch, data: String, port: u16, options: &[&str]) -> Self {
+        Self::stopped(scratch, data, port, options).started()
+    }
+
+    fn stopped(scratch: &Scratch, data: String, port: u16, options: &[&str]) -> Self {
         let (log, options) =
             (scratch.file(&format!("fabric-{port}.log"), ""), options.iter().map(|&option| option.into()));
-        let mut fabric = Self { process: None, data, port, log, options: options.collect(), _scratch: scratch.clone() };
-        fabric.resume();
-        fabric
+        let (environment, _scratch) = (Vec::new(), scratch.clone());
+        Self { process: None, data, port, environment, log, options: options.collect(), _scratch }
+    }
+
+    fn started(mut self) -> Self {
+        self.resume();
+        self
     }
 
     /// Starts it again, unless it is running.
@@ -33,8 +48,8 @@ impl Fabric {
             return;
         }
         let (log, earlier) = (File::options().append(true).open(&self.log).unwrap(), self.log().len());
-        let mut command = program("passloom-server");
-        command.args(["--data", &self.data, "--listen", &format!("127.0.0.1:{}", self.port)]).args(&self.options);
+        let mut command = self.command(&["--listen", &format!("127.0.0.1:{}", self.port)]);
+        command.args(&self.options);
         let mut process = Process(command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap());
         eventually(|| {
             assert!(process.0.try_wait().unwrap().is_none(), "the server ended: {}", self.log());
@@ -62,7 +77,13 @@ impl Fabric {
 
     /// An operator's command.
     pub(crate) fn run(&self, arguments: &[&str]) -> Ran {
-        program("passloom-server").args(arguments).args(["--data", &self.data]).output().unwrap().into()
+        self.command(arguments).output().unwrap().into()
+    }
+
+    pub(crate) fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = program("passloom-server");
+        command.args(arguments).args(["--data", &self.data]).envs(self.environment.clone());
+        command
     }
 
     pub(crate) fn invite(&self) -> String {

@@ -123,15 +123,16 @@ impl Policy {
         let authorities =
             self.rules().authorities.iter().map(|authority| (&authority.certificate, &authority.crls[..]));
         let administrators = self.rules().administrators.iter().map(|certificate| (certificate, &[][..]));
-        let mut fault = CertificateFault::UnknownIssuer;
+        let mut outcome = Err(CertificateFault::UnknownIssuer);
         for (anchor, crls) in authorities.chain(administrators) {
             match verify(own, issuers, anchor, crls, time).map_err(explain) {
-                Ok(()) => return Ok(()),
                 Err(CertificateFault::UnknownIssuer) => {}
-                Err(found) => fault = found,
+                // Another way up, through an authority without lists, does not outweigh a revocation.
+                Err(CertificateFault::Revoked) => return Err(CertificateFault::Revoked),
+                found => outcome = outcome.or(found),
             }
         }
-        Err(fault)
+        outcome
     }
 }
 

@@ -4,6 +4,7 @@ use super::schema::{credentials, managed_accounts, managed_devices, people, team
 use crate::db::{Tx, query};
 use crate::error::Result;
 use diesel::prelude::*;
+use diesel::sql_types::Bool;
 use passloom_core::protocol::calls::Enlisted;
 use passloom_core::protocol::{AccountId, DeviceId};
 
@@ -56,7 +57,7 @@ impl Tx<'_> {
     pub(crate) fn revoked(&mut self, site: &str, groups: &[String]) -> Result<Revoked> {
         let named = teams::table.filter(teams::name.eq_any(groups)).select(teams::id);
         let members = team_members::table.filter(team_members::team.eq_any(named)).select(team_members::person);
-        let has_access = people::active.and(people::id.eq_any(members).or(groups.is_empty()));
+        let has_access = people::active.and(people::id.eq_any(members).or(groups.is_empty().into_sql::<Bool>()));
         let staying = managed_accounts::table
             .filter(managed_accounts::person.eq_any(people::table.filter(has_access).select(people::id)))
             .filter(managed_accounts::closed.eq(false))

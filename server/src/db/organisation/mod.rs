@@ -13,7 +13,7 @@ pub(crate) use devices::ManagedDevice;
 pub(crate) use directory::{Lookup, Team};
 pub(crate) use people::Person;
 
-diesel::define_sql_function!(pub(crate) fn lower(text: diesel::sql_types::Text) -> diesel::sql_types::Text);
+diesel::define_sql_function!(fn lower(text: diesel::sql_types::Text) -> diesel::sql_types::Text);
 
 /// Which rows of a search to give.
 #[derive(Clone, Copy)]

@@ -5,6 +5,7 @@ mod audit;
 #[cfg(unix)]
 mod command_line;
 mod cutting_off;
+mod detours;
 mod lies;
 mod policy;
 mod rules;
