@@ -1,9 +1,10 @@
 //! The files beside the database: the server's secret, its TLS key, and the address that it last served.
 
 use crate::Error;
+use crate::db::Location;
 use crate::token::{Token, TokenFault};
 use passloom_core::protocol::{Secret, ServerAddress, decode, encode};
-use std::fs::{self, DirBuilder, File};
+use std::fs::{self, DirBuilder, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
@@ -13,7 +14,17 @@ const FORMAT: u8 = 1;
 /// The first byte of a server secret that only a token opens.
 const WRAPPED: u8 = 2;
 
+const DATABASE: &str = "fabric.db";
+const SECRET: &str = "server.secret";
+const TLS_KEY: &str = "tls-key.pem";
+const ADDRESS: &str = "address";
+/// Is there if the folder's fabric is in PostgreSQL.
+const IN_POSTGRES: &str = "in-postgres";
+
 pub(crate) struct DataFolder(PathBuf);
+
+/// Keeps a restore or a move apart from a server that runs, for as long as it lives.
+pub(crate) struct Hold(#[expect(dead_code, reason = "closing it unlocks")] Option<File>);
 
 impl DataFolder {
     pub(crate) fn at(path: &Path) -> Self {
@@ -27,16 +38,45 @@ impl DataFolder {
         builder.recursive(true).create(&self.0).map_err(Error::file(&self.0))
     }
 
+    pub(crate) fn hold(&self) -> Result<Hold, Error> {
+        self.lock(File::try_lock_shared)
+    }
+
+    pub(crate) fn hold_alone(&self) -> Result<Hold, Error> {
+        self.lock(File::try_lock)
+    }
+
+    /// Not every system can lock a folder, and a server must run there too.
+    fn lock(&self, lock: fn(&File) -> Result<(), TryLockError>) -> Result<Hold, Error> {
+        let folder = File::open(&self.0).ok();
+        match folder.as_ref().map(lock) {
+            Some(Err(TryLockError::WouldBlock)) => Err(Error::FolderInUse(self.0.clone())),
+            _ => Ok(Hold(folder)),
+        }
+    }
+
+    /// A private folder in this one, which goes when it is dropped.
+    pub(crate) fn scratch(&self) -> Result<tempfile::TempDir, Error> {
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+        builder.tempdir_in(&self.0).map_err(Error::file(&self.0))
+    }
+
+    pub(crate) fn database_path(&self) -> PathBuf {
+        self.0.join(DATABASE)
+    }
+
     pub(crate) fn secret_path(&self) -> PathBuf {
-        self.0.join("server.secret")
+        self.0.join(SECRET)
     }
 
     pub(crate) fn tls_key_path(&self) -> PathBuf {
-        self.0.join("tls-key.pem")
+        self.0.join(TLS_KEY)
     }
 
     fn address_path(&self) -> PathBuf {
-        self.0.join("address")
+        self.0.join(ADDRESS)
     }
 
     /// A missing secret is made only for a database that has never had one.
@@ -55,7 +95,7 @@ impl DataFolder {
     /// One rename replaces the plain secret, once the token has shown that it gives the secret back.
     pub(crate) fn wrap_secret(&self, token: &Token) -> Result<(), Error> {
         let path = self.secret_path();
-        self.write(&path, &stored(&self.secret(false, None)?, Some(token))?, true).map_err(Error::file(&path))
+        self.replace(&path, &stored(&self.secret(false, None)?, Some(token))?)
     }
 
     /// Reads a key, first writing the one that `make` gives if there is none. An existing key is never replaced.
@@ -92,8 +132,65 @@ impl DataFolder {
         if self.last_address()?.as_ref() == Some(address) {
             return Ok(());
         }
-        let path = self.address_path();
-        self.write(&path, &encode(&(FORMAT, address)), true).map_err(Error::file(&path))
+        self.replace(&self.address_path(), &encode(&(FORMAT, address)))
+    }
+
+    /// An old or empty SQLite file under the same secret would look to every device like a rollback.
+    pub(crate) fn require_database(&self, location: &Location) -> Result<(), Error> {
+        let is_stale = matches!(location, Location::Sqlite(_)) && self.is_in_postgres();
+        if is_stale { Err(Error::MovedToPostgres) } else { Ok(()) }
+    }
+
+    pub(crate) fn is_in_postgres(&self) -> bool {
+        self.0.join(IN_POSTGRES).exists()
+    }
+
+    pub(crate) fn remember_database(&self, location: &Location) -> Result<(), Error> {
+        let note = b"This fabric is in PostgreSQL. While this file is here, the server does not start on SQLite.\n";
+        match location {
+            Location::Postgres(_) if !self.is_in_postgres() => self.replace(&self.0.join(IN_POSTGRES), note),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn require_backup(&self) -> Result<(), Error> {
+        let missing = [DATABASE, SECRET, ADDRESS].into_iter().find(|name| !self.0.join(name).is_file());
+        let missing = missing.or(self.is_in_postgres().then_some("current database"));
+        missing.map_or(Ok(()), |name| Err(Error::NotABackup(self.0.clone(), name)))
+    }
+
+    /// With its log, which a copy of a server that was killed still has. Returns the new file.
+    pub(crate) fn copy_database_to(&self, folder: &Path) -> Result<PathBuf, Error> {
+        for name in [DATABASE, "fabric.db-wal"].into_iter().filter(|name| self.0.join(name).exists()) {
+            let (from, to) = (self.0.join(name), folder.join(name));
+            let mut file = File::open(&from).map_err(Error::file(&from))?;
+            File::create(&to).and_then(|mut copy| io::copy(&mut file, &mut copy)).map_err(Error::file(&to))?;
+        }
+        Ok(folder.join(DATABASE))
+    }
+
+    /// Copies those that this folder lacks. One that it has may be newer, and stays; another secret is refused.
+    pub(crate) fn take_keys_of(&self, other: &Self) -> Result<(), Error> {
+        for name in [SECRET, TLS_KEY, ADDRESS].into_iter().filter(|name| other.0.join(name).exists()) {
+            let theirs = other.key_file(&other.0.join(name), false, || Ok(Vec::new()))?;
+            let ours = self.key_file(&self.0.join(name), true, || Ok(theirs.to_vec()))?;
+            if name == SECRET && ours != theirs {
+                return Err(Error::Exists(self.secret_path()));
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn replace(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
+        self.write(path, bytes, true).map_err(Error::file(path))
+    }
+
+    pub(crate) fn flush(&self) -> Result<(), Error> {
+        self.flush_names().map_err(Error::file(&self.0))
+    }
+
+    fn flush_names(&self) -> io::Result<()> {
+        if cfg!(unix) { File::open(&self.0)?.sync_all() } else { Ok(()) }
     }
 
     /// Writes a file that only its owner can read, whole or not at all.
@@ -102,7 +199,7 @@ impl DataFolder {
         file.write_all(bytes)?;
         file.as_file().sync_all()?;
         if replace { file.persist(path) } else { file.persist_noclobber(path) }?;
-        if cfg!(unix) { File::open(&self.0)?.sync_all() } else { Ok(()) }
+        self.flush_names()
     }
 }
 

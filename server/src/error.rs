@@ -29,6 +29,23 @@ pub enum Error {
     NewerDatabase,
     #[error("The database failed: {0}. Check the disk; if the database is damaged, restore it from a backup.")]
     Database(String),
+    #[error("Cannot connect to PostgreSQL: {0}. Check --database, and that the database is running.")]
+    NoDatabase(String),
+    #[error("That database holds a fabric already, and has not been changed. Name a new, empty one.")]
+    DatabaseInUse,
+    #[error("This data folder's fabric is in PostgreSQL. Name that with --database postgres://….")]
+    MovedToPostgres,
+    #[error(
+        "This data folder's accounts are in its SQLite file. To take them to PostgreSQL, stop the server and run \
+        `passloom-server move-database` with these settings."
+    )]
+    StillInSqlite,
+    #[error("Another passloom-server is using {}. Stop it, or let it finish, and try again.", .0.display())]
+    FolderInUse(PathBuf),
+    #[error("{} exists already, and has not been changed. Name a folder that does not exist yet.", .0.display())]
+    Exists(PathBuf),
+    #[error("{} is not a backup: it has no {}. Name a folder that `passloom-server backup` wrote.", .0.display(), .1)]
+    NotABackup(PathBuf, &'static str),
     #[error("No open account has that name or id. `passloom-server accounts` lists them.")]
     NoSuchAccount,
     #[error("Several accounts have that name. Give one of their ids: {0}.")]
@@ -52,6 +69,10 @@ pub enum Error {
 impl Error {
     pub(crate) fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::File { path: path.into(), source }
+    }
+
+    pub(crate) fn listen(address: &str) -> impl FnOnce(io::Error) -> Self {
+        move |source| Self::Listen { address: address.into(), source }
     }
 }
 
@@ -106,8 +127,17 @@ impl From<Malformed> for Failure {
 
 impl From<diesel::result::Error> for Failure {
     fn from(error: diesel::result::Error) -> Self {
+        // PostgreSQL's text cannot hold a NUL.
+        if sql_state(&error).is_some_and(|state| state == "22021") {
+            return Refusal::Malformed.into();
+        }
         Self::Broken(error.to_string())
     }
+}
+
+pub(crate) fn sql_state(error: &diesel::result::Error) -> Option<String> {
+    let diesel::result::Error::DatabaseError(_, details) = error else { return None };
+    details.sqlstate().map(|state| state.to_string())
 }
 
 impl From<Failure> for Error {

@@ -1,9 +1,10 @@
 //! The server's logic without its sockets: bytes in, one transaction, bytes out.
 
 use crate::data_folder::DataFolder;
-use crate::db::{Database, Mode, Tx};
+use crate::db::{Database, Location, Mode, Tx};
 use crate::error::{Failure, Result, require};
 use crate::organisation::policy::PolicyCache;
+use crate::rate::Rate;
 use crate::routes::Routes;
 use crate::wake::Wakers;
 use crate::{Error, Settings};
@@ -13,19 +14,23 @@ use passloom_core::protocol::{
 };
 use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
+use std::time::Duration;
 
 /// Names the value by which the database recognises the server secret that it belongs with.
-const SECRET_CHECK: &str = "secret-check";
+pub(crate) const SECRET_CHECK: &str = "secret-check";
 
 /// One sync server.
 pub struct Fabric {
     pub(crate) settings: Settings,
     pub(crate) address: ServerAddress,
     pub(crate) secret: ServerSecret,
-    pub(crate) wakers: Wakers,
+    pub(crate) wakers: Arc<Wakers>,
     pub(crate) policy: PolicyCache,
-    database: Database,
-    clock: Arc<dyn Clock>,
+    pub(crate) database: Database,
+    pub(crate) clock: Arc<dyn Clock>,
+    /// By account, and by whether the login is fresh: a stolen token cannot use up what its owner needs to end it.
+    pub(crate) requests: Rate<(AccountId, bool)>,
+    pub(crate) writes: Rate<(AccountId, bool)>,
     routes: Routes,
 }
 
@@ -35,6 +40,8 @@ pub struct Answer {
     pub status: u16,
     /// The encoded reply or refusal.
     pub body: Vec<u8>,
+    /// The seconds for which the caller should send nothing.
+    pub(crate) retry_after: Option<u32>,
     /// For a long poll with nothing to say yet: whose changes to wait for, and for how many seconds.
     pub(crate) wait: Option<(AccountId, u8)>,
 }
@@ -79,20 +86,29 @@ impl Fabric {
 
     fn new(settings: Settings, address: ServerAddress, clock: Arc<dyn Clock>) -> Result<Self, Error> {
         let folder = DataFolder::at(&settings.data);
+        folder.require_database(&settings.database)?;
         let database = Database::open(&settings.database)?;
-        let known = database.transaction(Mode::Read, |mut tx| tx.value(SECRET_CHECK))?;
-        let secret = ServerSecret::new(folder.secret(known.is_none(), settings.token.as_ref())?);
-        let check = secret.hash_code(AccountId::NONE, &[b"secret check"]);
-        match known {
-            None => database.transaction(Mode::Write, |mut tx| tx.set_value(SECRET_CHECK, &check))?,
-            Some(known) if known == check => {}
-            Some(_) => return Err(Error::LostKey(folder.secret_path())),
+        let is_new = database.transaction(Mode::Read, |mut tx| tx.value(SECRET_CHECK))?.is_none();
+        if is_new && matches!(settings.database, Location::Postgres(_)) && has_accounts_in_sqlite(&folder)? {
+            return Err(Error::StillInSqlite);
         }
+        let secret = ServerSecret::new(folder.secret(is_new, settings.token.as_ref())?);
+        let check = secret.hash_code(AccountId::NONE, &[b"secret check"]);
+        // Of two nodes that start together with different secrets, the second is refused.
+        let belongs = database.transaction(if is_new { Mode::Write } else { Mode::Read }, |mut tx| {
+            tx.value(SECRET_CHECK)?.map_or_else(|| tx.set_value(SECRET_CHECK, &check).map(|()| true), |known| Ok(known == check))
+        })?;
+        if !belongs {
+            return Err(Error::LostKey(folder.secret_path()));
+        }
+        folder.remember_database(&settings.database)?;
         Ok(Self {
+            requests: Rate::new(settings.quotas.account_requests, Duration::from_secs(60)),
+            writes: Rate::new(settings.quotas.account_writes, Duration::from_secs(24 * 3600)),
             settings,
             address,
             secret,
-            wakers: Wakers::default(),
+            wakers: Arc::default(),
             policy: PolicyCache::default(),
             database,
             clock,
@@ -103,10 +119,11 @@ impl Fabric {
     /// Answers one request. Whatever it changed is on disk when this returns.
     pub fn handle(&self, peer: IpAddr, path: &str, body: &[u8]) -> Answer {
         match self.dispatch(peer, path, body) {
-            Ok((body, wait)) => Answer { status: 200, body, wait },
+            Ok((body, wait)) => Answer { status: 200, body, retry_after: None, wait },
             Err(Failure::Refused(refusal) | Failure::Counted(refusal)) => {
-                if self.routes.find(path).is_some() && refusal != Refusal::HeadMoved {
-                    tracing::info!(path, ?refusal, "refused");
+                let is_routine = matches!(refusal, Refusal::HeadMoved | Refusal::TooFast { .. } | Refusal::Unavailable);
+                if self.routes.find(path).is_some() && !is_routine {
+                    tracing::info!(path, %peer, ?refusal, "refused");
                 }
                 Answer::refusal(refusal)
             }
@@ -126,7 +143,8 @@ impl Fabric {
         self.transaction_for(peer, route.mode, |cx| Ok(((route.handler)(cx, &request)?, cx.after.wait)))
     }
 
-    pub(crate) fn transaction<T>(&self, mode: Mode, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
+    /// `work` may be run more than once.
+    pub(crate) fn transaction<T>(&self, mode: Mode, work: impl FnMut(&mut Context) -> Result<T>) -> Result<T> {
         self.transaction_for(Ipv4Addr::LOCALHOST.into(), mode, work)
     }
 
@@ -134,16 +152,21 @@ impl Fabric {
         &self,
         peer: IpAddr,
         mode: Mode,
-        work: impl FnOnce(&mut Context) -> Result<T>,
+        mut work: impl FnMut(&mut Context) -> Result<T>,
     ) -> Result<T> {
         let mut after = Aftermath::default();
-        let outcome = self
-            .database
-            .transaction(mode, |tx| work(&mut Context { fabric: self, tx, now: self.now(), peer, after: &mut after }));
+        let outcome = self.database.transaction(mode, |tx| {
+            after = Aftermath::default();
+            let mut cx = Context { fabric: self, tx, now: self.now(), peer, after: &mut after };
+            let outcome = work(&mut cx);
+            cx.after.wake.dedup();
+            cx.tx.tell_other_nodes(&cx.after.wake);
+            outcome
+        });
         after.wake.into_iter().for_each(|account| self.wakers.wake(account));
         // A full disk must not stop devices from reading their passkeys.
         if let Some(login) = after.active_login
-            && let Err(failure) = self.database.transaction(Mode::Write, |mut tx| tx.touch_login(&login, self.now()))
+            && let Err(failure) = self.database.transaction(Mode::Tidy, |mut tx| tx.touch_login(&login, self.now()))
         {
             tracing::error!(?failure, "cannot record a login's activity");
         }
@@ -155,21 +178,34 @@ impl Fabric {
     }
 }
 
+fn has_accounts_in_sqlite(folder: &DataFolder) -> Result<bool, Error> {
+    if folder.is_in_postgres() || !folder.database_path().exists() {
+        return Ok(false);
+    }
+    Ok(Database::open(&Location::Sqlite(folder.database_path()))?.transaction(Mode::Read, |mut tx| tx.has_accounts())?)
+}
+
 impl Answer {
     /// The one mapping from reasons to HTTP statuses.
     pub(crate) fn refusal(refusal: Refusal) -> Self {
         use Refusal::*;
         let status = match refusal {
             Internal => 500,
-            Busy => 503,
+            Busy | Unavailable => 503,
+            TooSlow => 408,
             Malformed | BadAddress | Commit(_) | Head(_) | Roster(_) | Policy(_) => 400,
             UnsupportedVersion => 404,
             TooLarge | VaultFull => 413,
             NotRecognised | NoLogin | LoginExpired | LoginIdle | LoginNotFresh => 401,
             HeadMoved | RosterDiffers | AccountExists => 409,
-            LockedOut { .. } | TooManyMails => 429,
+            LockedOut { .. } | TooManyMails | TooFast { .. } => 429,
             _ => 403,
         };
-        Self { status, body: encode(&refusal), wait: None }
+        let retry_after = match refusal {
+            TooFast { wait } => Some(wait),
+            Unavailable => Some(1),
+            _ => None,
+        };
+        Self { status, body: encode(&refusal), retry_after, wait: None }
     }
 }

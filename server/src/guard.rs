@@ -195,6 +195,11 @@ impl<const LEVEL: u8> Caller for Aal2Login<LEVEL> {
         }
         let fresh = errand || age < limits::FRESH;
         require(fresh || Self::ACCESS != Access::Fresh, Refusal::LoginNotFresh)?;
+        // Only now, so that nobody but the account's own devices can use up its allowance.
+        cx.fabric.requests.spend((login.account, fresh), cx.fabric.clock.now())?;
+        if Self::ACCESS != Access::Read && path != calls::Seen::PATH {
+            cx.fabric.writes.spend((login.account, fresh), cx.fabric.clock.now())?;
+        }
         if !background && path != calls::Wait::PATH && idle >= ACTIVITY_GRAIN {
             cx.after.active_login = Some(token_hash);
         }

@@ -16,8 +16,6 @@ use url::Url;
 
 const TIMEOUT: Time = 30;
 const LONGEST_PAUSE: Time = 3600;
-/// As long as mail servers themselves keep trying.
-const GIVE_UP: Time = 5 * 24 * 3600;
 
 pub(crate) struct Relay {
     transport: SmtpTransport,
@@ -78,7 +76,7 @@ impl Fabric {
             match self.message(relay, &mail).map(|message| relay.transport.send(&message)) {
                 Some(Ok(_)) => {}
                 // A refused login is "permanent" too, but the operator can mend it, so every failure is retried.
-                Some(Err(error)) if age < GIVE_UP => {
+                Some(Err(error)) if age < Mail::GIVE_UP => {
                     tracing::warn!(
                         cause = text::printable(&error.to_string()),
                         "mail not sent; it will be tried again"

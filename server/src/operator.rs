@@ -109,9 +109,9 @@ impl Fabric {
                 code_hash: issued_code_hash(cx.fabric, account.id, &code).to_vec(),
                 account: account.id.0.to_vec(),
                 issued: cx.now,
-                requested_how,
-                identity_check,
-                issued_by,
+                requested_how: requested_how.clone(),
+                identity_check: identity_check.clone(),
+                issued_by: issued_by.clone(),
                 used: None,
                 superseded: None,
             })?;

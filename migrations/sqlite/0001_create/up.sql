@@ -7,7 +7,9 @@ CREATE TABLE fabric (
 
 CREATE TABLE invitations (
     code_hash BLOB NOT NULL PRIMARY KEY,
-    expires BIGINT NOT NULL
+    expires BIGINT NOT NULL,
+    -- Whose managed account it creates, if not a personal one.
+    person TEXT
 ) WITHOUT ROWID;
 
 CREATE TABLE accounts (
@@ -61,6 +63,7 @@ CREATE TABLE used_challenges (
     challenge BLOB NOT NULL PRIMARY KEY,
     expires BIGINT NOT NULL
 ) WITHOUT ROWID;
+CREATE INDEX used_challenges_by_expiry ON used_challenges (expires);
 
 -- Logins that were started and not yet finished.
 CREATE TABLE attempts (
@@ -82,6 +85,7 @@ CREATE TABLE logins (
     last_active BIGINT NOT NULL
 ) WITHOUT ROWID;
 CREATE INDEX logins_by_account ON logins (account);
+CREATE INDEX logins_by_activity ON logins (last_active);
 
 -- Wrong passwords and codes in a row, for one device, kit or pairing code; also confirmation mails in an hour.
 CREATE TABLE failures (
@@ -171,3 +175,128 @@ CREATE TABLE kit_requests (
     ready BIGINT NOT NULL,
     next_reminder BIGINT NOT NULL
 ) WITHOUT ROWID;
+
+-- A fabric serves at most one organisation, beside any number of personal accounts.
+
+CREATE TABLE policies (
+    version BIGINT NOT NULL PRIMARY KEY,
+    charter BLOB NOT NULL,
+    rules BLOB NOT NULL,
+    changes_administrators BOOLEAN NOT NULL
+);
+
+-- The directory. A person who is deleted keeps a row, so that their passkeys stay revoked.
+CREATE TABLE people (
+    id TEXT NOT NULL PRIMARY KEY,
+    user_name TEXT NOT NULL,
+    -- The user name in lower case. Null once deleted, so that the name is free again.
+    user_key TEXT UNIQUE,
+    display_name TEXT NOT NULL,
+    external_id TEXT,
+    -- Who they are to the OpenID Connect provider, from their first sign-in on.
+    subject TEXT UNIQUE,
+    active BOOLEAN NOT NULL,
+    -- Their other SCIM attributes, as JSON.
+    attributes TEXT NOT NULL,
+    created BIGINT NOT NULL,
+    modified BIGINT NOT NULL
+);
+CREATE INDEX people_by_external_id ON people (external_id);
+
+CREATE TABLE teams (
+    id TEXT NOT NULL PRIMARY KEY,
+    name TEXT NOT NULL,
+    external_id TEXT,
+    created BIGINT NOT NULL,
+    modified BIGINT NOT NULL
+);
+
+CREATE TABLE team_members (
+    team TEXT NOT NULL,
+    person TEXT NOT NULL,
+    PRIMARY KEY (person, team)
+);
+CREATE INDEX team_members_by_team ON team_members (team);
+
+CREATE TABLE managed_accounts (
+    account BLOB NOT NULL PRIMARY KEY,
+    person TEXT NOT NULL,
+    closed BOOLEAN NOT NULL
+);
+CREATE INDEX managed_accounts_by_person ON managed_accounts (person);
+
+-- Follows the rosters, so that devices can be searched and blocked.
+CREATE TABLE managed_devices (
+    id BLOB NOT NULL PRIMARY KEY,
+    account BLOB NOT NULL,
+    public_key BLOB NOT NULL,
+    name TEXT NOT NULL,
+    serial TEXT NOT NULL,
+    issuer TEXT NOT NULL,
+    added BIGINT NOT NULL,
+    removed BIGINT,
+    blocked BIGINT,
+    -- Once blocked or removed: the newest epoch whose key it held.
+    last_epoch BIGINT,
+    erase_order BLOB
+);
+CREATE INDEX managed_devices_by_account ON managed_devices (account);
+CREATE INDEX managed_devices_by_key ON managed_devices (public_key);
+
+-- Passkeys for the policy's attested sites, and for no others.
+CREATE TABLE credentials (
+    account BLOB NOT NULL,
+    hash BLOB NOT NULL,
+    site TEXT NOT NULL,
+    -- The device that first named it.
+    holder BLOB NOT NULL,
+    -- Null if it is device-bound.
+    first_epoch BIGINT,
+    exposed BOOLEAN NOT NULL,
+    PRIMARY KEY (account, hash)
+);
+CREATE INDEX credentials_by_site ON credentials (site);
+
+-- The networks from which a managed account has logged in during the last hour.
+CREATE TABLE sightings (
+    account BLOB NOT NULL,
+    network TEXT NOT NULL,
+    time BIGINT NOT NULL,
+    PRIMARY KEY (account, network)
+);
+
+CREATE TABLE audit (
+    number BIGINT NOT NULL PRIMARY KEY,
+    time BIGINT NOT NULL,
+    actor TEXT NOT NULL,
+    action TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    detail TEXT NOT NULL,
+    hash BLOB NOT NULL
+);
+
+-- Who may use the console. They are enrolled by the operator, apart from the directory.
+CREATE TABLE console_users (
+    -- The WebAuthn user handle.
+    handle BLOB NOT NULL PRIMARY KEY,
+    name TEXT NOT NULL UNIQUE,
+    -- Their newest invitation. It stays once it has ended, so that its holder is told the true reason.
+    invitation_hash BLOB NOT NULL UNIQUE,
+    invitation_expires BIGINT NOT NULL,
+    invitation_used BOOLEAN NOT NULL,
+    last_sign_in BIGINT
+);
+
+-- `stored` is passloom-rp's JSON, here and below.
+CREATE TABLE console_passkeys (
+    id BLOB NOT NULL PRIMARY KEY,
+    handle BLOB NOT NULL,
+    stored TEXT NOT NULL
+);
+
+CREATE TABLE console_sessions (
+    token_hash BLOB NOT NULL PRIMARY KEY,
+    handle BLOB NOT NULL,
+    stored TEXT NOT NULL,
+    began BIGINT NOT NULL
+);

@@ -3,13 +3,14 @@
 use super::schema::{accounts, entries, fabric, invitations};
 use super::{Budget, Tx, query, schema};
 use crate::error::{Failure, Result};
+use crate::locked;
 use diesel::prelude::*;
 use passloom_core::protocol::calls::ReceiptedEntry;
 use passloom_core::protocol::{AccountId, Hash, HeadRef, Roster, SignedEntry, Time, decode, encode};
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-const CACHED_ROSTERS: usize = 2048;
+const CACHED_ROSTERS: usize = 8192;
 
 /// An account as one transaction sees it.
 #[derive(Clone)]
@@ -46,13 +47,14 @@ pub(super) struct RosterCache(Mutex<HashMap<Hash, Arc<Roster>>>);
 
 impl RosterCache {
     fn get(&self, tip: &Hash) -> Option<Arc<Roster>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(tip).cloned()
+        locked(&self.0).get(tip).cloned()
     }
 
     fn put(&self, roster: &Arc<Roster>) {
-        let mut rosters = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut rosters = locked(&self.0);
         if rosters.len() >= CACHED_ROSTERS {
-            rosters.clear();
+            // An eighth of them, and no particular one.
+            rosters.retain(|tip, _| tip[0] % 8 != roster.tip()[0] % 8);
         }
         rosters.insert(roster.tip(), roster.clone());
     }
@@ -135,14 +137,20 @@ impl Tx<'_> {
         until: u32,
         budget: &mut Budget,
     ) -> Result<Vec<ReceiptedEntry>> {
-        let wanted = entries::table
-            .filter(entries::account.eq(&id.0))
-            .filter(entries::position.ge(i64::from(from)).and(entries::position.lt(i64::from(until))))
-            .order(entries::position)
-            .select((entries::signed, entries::receipt));
-        query!(self, |c| budget.take(wanted.load_iter(c)?, |(signed, receipt): (Vec<u8>, Vec<u8>)| {
-            Ok(ReceiptedEntry { entry: decode(&signed)?, receipt })
-        }))
+        let mut found = Vec::new();
+        loop {
+            let next = i64::from(from) + found.len() as i64;
+            let wanted = entries::table
+                .filter(entries::account.eq(&id.0))
+                .filter(entries::position.ge(next).and(entries::position.lt(i64::from(until))))
+                .order(entries::position)
+                .select((entries::signed, entries::receipt))
+                .limit(super::vault::ROWS);
+            let convert = |(signed, receipt): (Vec<u8>, Vec<u8>)| Ok(ReceiptedEntry { entry: decode(&signed)?, receipt });
+            if !query!(self, |c| budget.take(&mut found, wanted.load_iter(c)?, convert))? {
+                return Ok(found);
+            }
+        }
     }
 
     pub(crate) fn set_password_record(&mut self, id: AccountId, record: &[u8]) -> Result<()> {

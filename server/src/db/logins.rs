@@ -1,16 +1,10 @@
 //! Challenges, logins that are under way or done, and counts of failures.
 
-use super::organisation::schema::sightings;
-use super::schema::{
-    addresses, attempts, failures, invitations, kit_requests, logins, pairings, shares, totp_seeds, used_challenges,
-};
-use super::{KitRequest, Tx, query};
+use super::schema::{attempts, failures, logins, pairings, used_challenges};
+use super::{Tx, query};
 use crate::error::Result;
 use diesel::prelude::*;
 use passloom_core::protocol::{AccountId, Hash, PublicKey, Time, decode, encode, limits};
-
-/// Ended logins and pairings are kept this much longer, so that their holder is told the true reason.
-const GRACE: Time = 24 * 3600;
 
 /// What a key is to its account.
 #[derive(Clone, Copy, PartialEq, Eq, borsh::BorshSerialize, borsh::BorshDeserialize)]
@@ -94,7 +88,14 @@ impl Tx<'_> {
             logins::began.eq(login.began),
             logins::last_active.eq(login.last_active),
         );
-        query!(self, |c| diesel::insert_into(logins::table).values(row).execute(c))?;
+        let own = logins::table.filter(logins::account.eq(&login.account.0).and(logins::public_key.eq(&login.key.0)));
+        let by_activity = own.order(logins::last_active.desc()).select(logins::token_hash);
+        query!(self, |c| {
+            for idlest in by_activity.limit(100).offset(limits::LOGINS_PER_KEY as i64 - 1).load::<Vec<u8>>(c)? {
+                diesel::delete(logins::table.find(idlest)).execute(c)?;
+            }
+            diesel::insert_into(logins::table).values(row).execute(c)?;
+        });
         Ok(())
     }
 
@@ -145,28 +146,6 @@ impl Tx<'_> {
 
     pub(crate) fn clear_failures(&mut self, id: AccountId, subject: &[u8]) -> Result<()> {
         query!(self, |c| diesel::delete(failures::table.find((&id.0, subject))).execute(c))?;
-        Ok(())
-    }
-
-    pub(crate) fn forget_expired(&mut self, now: Time) -> Result<()> {
-        macro_rules! forget {
-            ($($table:ident where $condition:expr;)*) => {$(
-                query!(self, |c| diesel::delete($table::table.filter($condition)).execute(c))?;
-            )*};
-        }
-        forget! {
-            // Late, so that a clock which is set back does not bring a used challenge back to life.
-            used_challenges where used_challenges::expires.lt(now - GRACE);
-            attempts where attempts::began.lt(now - limits::CHALLENGE_LIFETIME);
-            logins where logins::last_active.lt(now - GRACE);
-            invitations where invitations::expires.lt(now);
-            pairings where pairings::expires.lt(now - GRACE);
-            shares where shares::expires.lt(now - limits::BINDING_CODE_LIFETIME);
-            sightings where sightings::time.lt(now - GRACE);
-            addresses where addresses::code_hash.is_not_null().and(addresses::code_expires.lt(now));
-            totp_seeds where totp_seeds::confirmed.eq(false).and(totp_seeds::made.lt(now - GRACE));
-            kit_requests where kit_requests::ready.lt(now - KitRequest::LAPSE);
-        }
         Ok(())
     }
 }

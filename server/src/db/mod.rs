@@ -2,13 +2,17 @@
 
 mod accounts;
 pub(crate) mod console;
+mod copy;
+mod expiry;
 mod factors;
 mod logins;
 mod notices;
 pub(crate) mod organisation;
 mod pairings;
+mod postgres;
 mod schema;
 mod shares;
+mod sqlite;
 mod vault;
 
 pub(crate) use accounts::Account;
@@ -17,26 +21,28 @@ pub(crate) use logins::{Failures, Login, Standing};
 pub(crate) use notices::{Address, Mail};
 pub(crate) use organisation::{AuditEntry, Lookup, ManagedDevice, Person, Team, Window};
 pub(crate) use pairings::Pairing;
+pub(crate) use postgres::Target;
 pub(crate) use shares::Share;
 pub(crate) use vault::Budget;
 
 use crate::Error;
 use crate::error::{Failure, Result};
+use crate::wake::Wakers;
 use accounts::RosterCache;
 use diesel::connection::SimpleConnection;
 use diesel::migration::MigrationSource;
 use diesel::prelude::*;
-use diesel::sqlite::Sqlite;
-use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
-use std::fs::OpenOptions;
-use std::path::Path;
-use std::sync::{Mutex, PoisonError};
-
-const SQLITE_MIGRATIONS: EmbeddedMigrations = embed_migrations!("../migrations/sqlite");
+use diesel_migrations::{EmbeddedMigrations, MigrationHarness};
+use passloom_core::protocol::AccountId;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 /// A connection to one of the supported databases.
+#[expect(clippy::large_enum_variant, reason = "there are few, and they are seldom moved")]
 enum Backend {
     Sqlite(SqliteConnection),
+    Postgres(postgres::Connection),
 }
 
 /// Runs one query body, in which `$connection` is the backend's own connection type. A backend is one more arm.
@@ -44,6 +50,7 @@ macro_rules! query {
     ($tx:expr, |$connection:ident| $body:expr) => {
         match &mut *$tx.backend {
             $crate::db::Backend::Sqlite($connection) => $body,
+            $crate::db::Backend::Postgres($connection) => $body,
         }
     };
 }
@@ -53,123 +60,109 @@ use query;
 pub(crate) enum Mode {
     /// One snapshot.
     Read,
-    /// Alone among writers, and flushed to disk before it ends.
+    /// As if alone among writers, and flushed to disk before it ends.
     Write,
+    /// Writes that are right in any order, such as deleting what has expired.
+    Tidy,
+}
+
+pub(crate) enum Location {
+    Sqlite(PathBuf),
+    Postgres(Box<Target>),
 }
 
 pub(crate) struct Database {
-    file: String,
-    writer: Mutex<Backend>,
-    readers: Mutex<Vec<Backend>>,
+    engine: Engine,
     rosters: RosterCache,
+}
+
+enum Engine {
+    Sqlite(Box<sqlite::File>),
+    Postgres(Box<postgres::Pool>),
 }
 
 /// One transaction.
 pub(crate) struct Tx<'a> {
     backend: &'a mut Backend,
     rosters: &'a RosterCache,
+    /// The accounts of which other nodes are told after the commit.
+    changed: &'a mut Vec<AccountId>,
 }
 
+/// A transaction's work, on whichever connection it is given.
+type Work<'a, T> = &'a mut dyn FnMut(&mut Backend, &mut Vec<AccountId>) -> Result<T>;
+
 impl Database {
-    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
-        // SQLite gives its side files the permissions of this one.
-        let mut options = OpenOptions::new();
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-        if !path.exists() {
-            options.append(true).create(true).open(path).map_err(Error::file(path))?;
-        }
-        let file = path.to_str().ok_or_else(|| Error::Database("its path is not valid Unicode".into()))?.to_owned();
-        let mut writer = connect(&file)?;
-        migrate(&mut writer)?;
-        Ok(Self { file, writer: Mutex::new(writer), readers: Mutex::default(), rosters: RosterCache::default() })
-    }
-
-    pub(crate) fn transaction<T>(&self, mode: Mode, work: impl FnOnce(Tx) -> Result<T>) -> Result<T> {
-        if mode == Mode::Write {
-            let mut writer = self.writer.lock().unwrap_or_else(PoisonError::into_inner);
-            if self.writer.is_poisoned() {
-                // Whatever was cut short left its transaction open.
-                *writer = connect(&self.file)?;
-                self.writer.clear_poison();
-            }
-            return self.run(&mut writer, "BEGIN IMMEDIATE", work);
-        }
-        let idle = || self.readers.lock().unwrap_or_else(PoisonError::into_inner);
-        let reader = idle().pop();
-        let mut reader = reader.map_or_else(|| connect(&self.file), Ok)?;
-        let outcome = self.run(&mut reader, "BEGIN", work);
-        idle().push(reader);
-        outcome
-    }
-
-    fn run<T>(&self, backend: &mut Backend, begin: &str, work: impl FnOnce(Tx) -> Result<T>) -> Result<T> {
-        backend.execute(begin)?;
-        let outcome = match work(Tx { backend, rosters: &self.rosters }) {
-            kept @ (Ok(_) | Err(Failure::Counted(_))) => match backend.execute("COMMIT") {
-                Ok(()) => return kept,
-                Err(failure) => Err(failure),
-            },
-            undone => undone,
+    /// Creates or migrates the tables.
+    pub(crate) fn open(location: &Location) -> Result<Self, Error> {
+        let engine = match location {
+            Location::Sqlite(path) => Engine::Sqlite(sqlite::File::open(path)?.into()),
+            Location::Postgres(target) => Engine::Postgres(postgres::Pool::open(target)?.into()),
         };
-        // On a full disk SQLite may have rolled back already, and then says that there is nothing to roll back.
-        drop(backend.execute("ROLLBACK"));
-        outcome
+        Ok(Self { engine, rosters: RosterCache::default() })
+    }
+
+    /// A write that loses a race is run again, so `work` must have no effect outside the transaction.
+    pub(crate) fn transaction<T>(&self, mode: Mode, mut work: impl FnMut(Tx) -> Result<T>) -> Result<T> {
+        // Caught here, since a connection and the commits that share it must not be left half done.
+        let work: Work<T> = &mut |backend, changed| {
+            catch_unwind(AssertUnwindSafe(|| work(Tx { backend, rosters: &self.rosters, changed })))
+                .unwrap_or_else(|_| Err(Failure::Broken("a transaction panicked".into())))
+        };
+        match &self.engine {
+            Engine::Sqlite(file) if mode == Mode::Read => file.read(work),
+            Engine::Sqlite(file) => file.write(work),
+            Engine::Postgres(pool) => pool.transaction(mode, work),
+        }
+    }
+
+    /// Whether reading a few rows waits for no lock and no network.
+    pub(crate) fn reads_at_once(&self) -> bool {
+        matches!(self.engine, Engine::Sqlite(_))
+    }
+
+    /// From now on, a change on another node wakes this one's waiting devices.
+    pub(crate) fn listen(&self, wakers: Arc<Wakers>) {
+        if let Engine::Postgres(pool) = &self.engine {
+            pool.listen(wakers);
+        }
+    }
+
+    /// How many times a transaction has been run again.
+    pub(crate) fn retries(&self) -> u64 {
+        if let Engine::Postgres(pool) = &self.engine { pool.retries() } else { 0 }
+    }
+}
+
+impl Tx<'_> {
+    pub(crate) fn tell_other_nodes(&mut self, accounts: &[AccountId]) {
+        self.changed.extend(accounts);
     }
 }
 
 impl Backend {
-    fn execute(&mut self, sql: &str) -> Result<()> {
+    fn execute(&mut self, sql: &str) -> QueryResult<()> {
         match self {
-            Self::Sqlite(connection) => Ok(connection.batch_execute(sql)?),
+            Self::Sqlite(connection) => connection.batch_execute(sql),
+            Self::Postgres(connection) => connection.batch_execute(sql),
         }
     }
 }
 
-fn connect(file: &str) -> Result<Backend> {
-    let connection = SqliteConnection::establish(file).map_err(|error| Failure::Broken(error.to_string()))?;
-    let mut backend = Backend::Sqlite(connection);
-    // In WAL mode only FULL flushes at each commit. `fullfsync` makes macOS flush the drive too.
-    backend.execute(
-        "PRAGMA busy_timeout = 10000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
-         PRAGMA secure_delete = ON;",
-    )?;
-    Ok(backend)
+/// Whether what the transaction wrote is to be committed.
+fn is_kept<T>(outcome: &Result<T>) -> bool {
+    matches!(outcome, Ok(_) | Err(Failure::Counted(_)))
 }
 
-fn migrate(backend: &mut Backend) -> Result<(), Error> {
-    let Backend::Sqlite(connection) = backend;
+fn migrate<B: diesel::backend::Backend>(
+    connection: &mut impl MigrationHarness<B>,
+    migrations: EmbeddedMigrations,
+) -> Result<(), Error> {
     let broken = |error: Box<dyn std::error::Error + Send + Sync>| Error::Database(error.to_string());
-    let known = MigrationSource::<Sqlite>::migrations(&SQLITE_MIGRATIONS).map_err(broken)?;
+    let known = MigrationSource::<B>::migrations(&migrations).map_err(broken)?;
     let applied = connection.applied_migrations().map_err(broken)?;
     if applied.iter().any(|version| known.iter().all(|migration| migration.name().version() != *version)) {
         return Err(Error::NewerDatabase);
     }
-    connection.run_pending_migrations(SQLITE_MIGRATIONS).map(drop).map_err(broken)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use diesel::dsl::sql;
-    use diesel::sql_types::Integer;
-
-    #[test]
-    fn every_commit_is_flushed() {
-        let folder = tempfile::tempdir().unwrap();
-        let database = Database::open(&folder.path().join("db")).unwrap();
-        let level = database.transaction(Mode::Write, |tx| {
-            Ok(query!(tx, |c| diesel::select(sql::<Integer>("* FROM pragma_synchronous")).get_result::<i32>(c))?)
-        });
-        assert_eq!(level.unwrap(), 2, "FULL");
-    }
-
-    #[test]
-    fn a_database_from_a_newer_version_is_refused() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("db");
-        let newer = "INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')";
-        Database::open(&path).unwrap().transaction(Mode::Write, |tx| tx.backend.execute(newer)).unwrap();
-        assert!(matches!(Database::open(&path), Err(Error::NewerDatabase)));
-    }
+    connection.run_pending_migrations(migrations).map(drop).map_err(broken)
 }

@@ -35,6 +35,11 @@ pub(crate) struct Mail {
     pub(crate) due: Time,
 }
 
+impl Mail {
+    /// As long as mail servers themselves keep trying.
+    pub(crate) const GIVE_UP: Time = 5 * 24 * 3600;
+}
+
 impl Tx<'_> {
     pub(crate) fn add_event(&mut self, id: AccountId, event: &Event) -> Result<()> {
         query!(self, |c| {

@@ -189,3 +189,5 @@ diesel::table! {
         next_reminder -> BigInt,
     }
 }
+
+diesel::allow_tables_to_appear_in_same_query!(failures, pairings);

@@ -5,8 +5,10 @@ use super::{Account, Tx, query};
 use crate::error::Result;
 use borsh::BorshSerialize;
 use diesel::prelude::*;
-use diesel::upsert::excluded;
 use passloom_core::protocol::{AccountId, DeviceId, HeadRef, Item, ItemId, SignedHead, decode, encode, limits};
+
+/// In one statement. PostgreSQL sends all that was asked for, even to a reader that stops.
+pub(super) const ROWS: i64 = 500;
 
 /// The room that is left on a page.
 pub(crate) struct Budget {
@@ -24,23 +26,25 @@ impl Budget {
         Self { bytes: usize::MAX, exceeded: false }
     }
 
-    /// Reads rows one at a time, so that memory is bounded by the page and not by the vault.
+    /// Reads rows one at a time, so that memory is bounded by the page and not by the vault. Returns whether to ask
+    /// for the next [`ROWS`].
     pub(super) fn take<Row, T: BorshSerialize>(
         &mut self,
+        taken: &mut Vec<T>,
         rows: impl Iterator<Item = QueryResult<Row>>,
-        convert: impl Fn(Row) -> Result<T>,
-    ) -> Result<Vec<T>> {
-        let mut taken = Vec::new();
+        mut convert: impl FnMut(Row) -> Result<T>,
+    ) -> Result<bool> {
+        let before = taken.len();
         for row in rows {
             if self.bytes == 0 {
                 self.exceeded = true;
-                break;
+                return Ok(false);
             }
             let value = convert(row?)?;
             self.bytes = self.bytes.saturating_sub(borsh::object_length(&value).unwrap_or(usize::MAX));
             taken.push(value);
         }
-        Ok(taken)
+        Ok(taken.len() - before == ROWS as usize)
     }
 }
 
@@ -59,9 +63,18 @@ impl Tx<'_> {
     }
 
     pub(crate) fn heads_after(&mut self, id: AccountId, seq: u64, budget: &mut Budget) -> Result<Vec<SignedHead>> {
-        let wanted = heads::table.filter(heads::account.eq(&id.0).and(heads::seq.gt(signed(seq))));
-        let wanted = wanted.order(heads::seq).select(heads::signed);
-        query!(self, |c| budget.take(wanted.load_iter(c)?, |bytes: Vec<u8>| Ok(decode(&bytes)?)))
+        let (mut found, mut last) = (Vec::new(), signed(seq));
+        loop {
+            let wanted = heads::table.filter(heads::account.eq(&id.0).and(heads::seq.gt(last)));
+            let wanted = wanted.order(heads::seq).select((heads::seq, heads::signed)).limit(ROWS);
+            let convert = |(seq, bytes): (i64, Vec<u8>)| {
+                last = seq;
+                Ok(decode(&bytes)?)
+            };
+            if !query!(self, |c| budget.take(&mut found, wanted.load_iter(c)?, convert))? {
+                return Ok(found);
+            }
+        }
     }
 
     pub(crate) fn items_after(
@@ -70,17 +83,23 @@ impl Tx<'_> {
         after: (u64, ItemId),
         budget: &mut Budget,
     ) -> Result<Vec<Item>> {
-        let (seq, item) = (signed(after.0), after.1);
         let columns = (items::seq, items::id, items::epoch, items::ciphertext);
         let ours = items::table.filter(items::account.eq(&id.0)).order((items::seq, items::id)).select(columns);
         let convert = |(commit, id, epoch, ciphertext): (i64, Vec<u8>, i64, Vec<u8>)| {
             Ok(Item { commit: commit as u64, id: decode(&id)?, epoch: epoch as u32, ciphertext })
         };
-        // Two ranges of the index. Joined by OR, the planner would walk the whole of a large commit at each pull.
-        let rest_of_commit = ours.filter(items::seq.eq(seq).and(items::id.gt(&item)));
-        let mut found = query!(self, |c| budget.take(rest_of_commit.load_iter(c)?, convert))?;
-        found.extend(query!(self, |c| budget.take(ours.filter(items::seq.gt(seq)).load_iter(c)?, convert))?);
-        Ok(found)
+        let mut found: Vec<Item> = Vec::new();
+        loop {
+            let (seq, item) = found.last().map_or(after, |last| (last.commit, last.id));
+            // Two ranges of the index. Joined by OR, the planner would walk the whole of a large commit at each pull.
+            let rest_of_commit = ours.filter(items::seq.eq(signed(seq)).and(items::id.gt(&item))).limit(ROWS);
+            let later = ours.filter(items::seq.gt(signed(seq))).limit(ROWS);
+            let more = query!(self, |c| budget.take(&mut found, rest_of_commit.load_iter(c)?, convert)?
+                || !budget.exceeded && budget.take(&mut found, later.load_iter(c)?, convert)?);
+            if !more {
+                return Ok(found);
+            }
+        }
     }
 
     /// Stores a commit's head and items, and returns how many items and bytes the vault then has.
@@ -91,30 +110,30 @@ impl Tx<'_> {
         head: &SignedHead,
         new_items: &[Item],
     ) -> Result<(i64, i64)> {
-        let (id, seq) = (&account.id.0, signed(reference.seq));
+        let (id, seq) = (&account.id.0[..], signed(reference.seq));
         let (mut count, mut bytes) = (account.item_count, account.item_bytes);
         query!(self, |c| {
-            for item in new_items {
-                let stored = items::table.find((id, &item.id)).select(length(items::ciphertext));
-                let replaced: Option<i32> = stored.first(c).optional()?;
-                count += i64::from(replaced.is_none());
-                bytes += item.ciphertext.len() as i64 - i64::from(replaced.unwrap_or(0));
-                diesel::insert_into(items::table)
-                    .values((
+            for chunk in new_items.chunks(ROWS as usize) {
+                let ids = chunk.iter().map(|item| &item.id[..]);
+                let stored = items::table.filter(items::account.eq(id).and(items::id.eq_any(ids)));
+                let replaced: Vec<i32> = stored.select(length(items::ciphertext)).load(c)?;
+                if !replaced.is_empty() {
+                    let ids = chunk.iter().map(|item| &item.id[..]);
+                    diesel::delete(items::table.filter(items::account.eq(id).and(items::id.eq_any(ids)))).execute(c)?;
+                }
+                count += chunk.len() as i64 - replaced.len() as i64;
+                bytes += chunk.iter().map(|item| item.ciphertext.len() as i64).sum::<i64>();
+                bytes -= replaced.into_iter().map(i64::from).sum::<i64>();
+                let rows = Vec::from_iter(chunk.iter().map(|item| {
+                    (
                         items::account.eq(id),
-                        items::id.eq(&item.id),
+                        items::id.eq(&item.id[..]),
                         items::seq.eq(seq),
                         items::epoch.eq(i64::from(item.epoch)),
-                        items::ciphertext.eq(&item.ciphertext),
-                    ))
-                    .on_conflict((items::account, items::id))
-                    .do_update()
-                    .set((
-                        items::seq.eq(excluded(items::seq)),
-                        items::epoch.eq(excluded(items::epoch)),
-                        items::ciphertext.eq(excluded(items::ciphertext)),
-                    ))
-                    .execute(c)?;
+                        items::ciphertext.eq(&item.ciphertext[..]),
+                    )
+                }));
+                diesel::insert_into(items::table).values(rows).execute(c)?;
             }
             let head = (heads::account.eq(id), heads::seq.eq(seq), heads::signed.eq(encode(head)));
             diesel::insert_into(heads::table).values(head).execute(c)?;

@@ -5,7 +5,7 @@ use crate::error::{Failure, Result};
 use crate::fabric::Context;
 use passloom_core::protocol::organisation::{Charter, Policy, PolicyFault, PolicyUpdate};
 use passloom_core::protocol::{AccountId, Refusal, decode, format_time};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub(super) const FOUNDED: &str = "organisation";
 
@@ -15,7 +15,7 @@ pub(crate) struct PolicyCache(Mutex<Option<(Vec<u8>, Arc<Policy>)>>);
 
 pub(crate) fn current(cx: &mut Context) -> Result<Option<Arc<Policy>>> {
     let Some(charter) = cx.tx.newest_charter()? else { return Ok(None) };
-    let cache = || cx.fabric.policy.0.lock().unwrap_or_else(PoisonError::into_inner);
+    let cache = || crate::locked(&cx.fabric.policy.0);
     if let Some((_, policy)) = cache().as_ref().filter(|(known, _)| *known == charter) {
         return Ok(Some(policy.clone()));
     }

@@ -146,9 +146,14 @@ impl<'a> Proposal<'a> {
             return Ok(receipt);
         }
 
-        let account = cx.tx.account(id)?.ok_or_else(|| Failure::Broken("an account vanished".into()))?;
+        let account = match self.before.filter(|_| self.entry.is_none()) {
+            Some(unchanged) => unchanged.clone(),
+            None => cx.tx.account(id)?.ok_or_else(|| Failure::Broken("an account vanished".into()))?,
+        };
         let (count, bytes) = cx.tx.add_commit(&account, self.reference, &self.commit.head, &self.commit.items)?;
-        require(count <= i64::from(limits::ITEMS) && bytes <= limits::VAULT_BYTES as i64, Refusal::VaultFull)?;
+        // A vault that is over a lowered quota can still be edited and emptied, and its devices removed.
+        let room = cx.fabric.settings.quotas.account_bytes.max(account.item_bytes);
+        require(count <= i64::from(limits::ITEMS) && bytes <= room, Refusal::VaultFull)?;
         cx.tx.set_position(id, self.head.signer, self.head.seq)?;
         if let Some(signer) = self.roster.member(self.head.signer) {
             if self.head.repair {

@@ -16,14 +16,19 @@ use crate::db::Mode::{self, Read, Write};
 use crate::error::Result;
 use crate::fabric::Context;
 use crate::guard::Caller;
-use passloom_core::protocol::{Call, Refusal, Request, decode, encode};
-use std::collections::HashMap;
+use passloom_core::protocol::{Access, Call, Refusal, Request, decode, encode};
+use std::collections::{BTreeMap, HashMap};
 
 type Handler = dyn Fn(&mut Context, &Request) -> Result<Vec<u8>> + Send + Sync;
 
 pub(crate) struct Route {
     pub(crate) mode: Mode,
     pub(crate) handler: Box<Handler>,
+    // The rest describes it.
+    pub(crate) access: Access,
+    pub(crate) about: &'static str,
+    pub(crate) fields: &'static [[&'static str; 3]],
+    pub(crate) reply: &'static str,
 }
 
 pub(crate) struct Routes(HashMap<&'static str, Route>);
@@ -77,6 +82,10 @@ impl Routes {
     pub(crate) fn find(&self, path: &str) -> Option<&Route> {
         self.0.get(path)
     }
+
+    pub(crate) fn all(self) -> BTreeMap<&'static str, Route> {
+        self.0.into_iter().collect()
+    }
 }
 
 fn route<Who: Caller + 'static, C: Call + 'static>(
@@ -89,7 +98,7 @@ fn route<Who: Caller + 'static, C: Call + 'static>(
         let call = decode(&request.body).map_err(|_| Refusal::Malformed)?;
         Ok(encode(&handler(cx, caller, call)?))
     };
-    (C::PATH, Route { mode, handler: Box::new(guarded) })
+    (C::PATH, Route { mode, handler: Box::new(guarded), access: C::ACCESS, about: C::ABOUT, fields: C::FIELDS, reply: C::REPLY })
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! A `passloom-server` process.
 
-use super::{Process, Ran, Scratch, eventually, free_port, program};
+use super::{Process, Ran, Scratch, curl, eventually, free_port, program};
+use crate::world::Schema;
 use std::fs::{self, File};
 use std::process::Command;
 
@@ -8,38 +9,51 @@ pub(crate) struct Fabric {
     process: Option<Process>,
     pub(crate) data: String,
     pub(crate) port: u16,
-    /// For the server and for the operator's commands.
+    pub(crate) options: Vec<String>,
+    metrics_port: u16,
+    /// For the server and for the operator's commands. A flag overrides it.
     pub(crate) environment: Vec<(&'static str, String)>,
     log: String,
-    options: Vec<String>,
     _scratch: Scratch,
 }
 
 impl Fabric {
     pub(crate) fn start(scratch: &Scratch, options: &[&str]) -> Self {
-        let port = free_port();
-        Self::start_in(scratch, scratch.path(&format!("fabric-{port}")), port, options)
-    }
-
-    pub(crate) fn start_with(scratch: &Scratch, environment: Vec<(&'static str, String)>) -> Self {
-        let port = free_port();
-        Self { environment, ..Self::stopped(scratch, scratch.path(&format!("fabric-{port}")), port, &[]) }.started()
+        let mut fabric = Self::stopped(scratch, options);
+        fabric.resume();
+        fabric
     }
 
     pub(crate) fn start_in(scratch: &Scratch, data: String, port: u16, options: &[&str]) -> Self {
-        Self::stopped(scratch, data, port, options).started()
+        let mut fabric = Self { data, port, ..Self::stopped(scratch, options) };
+        fabric.resume();
+        fabric
     }
 
-    fn stopped(scratch: &Scratch, data: String, port: u16, options: &[&str]) -> Self {
-        let (log, options) =
-            (scratch.file(&format!("fabric-{port}.log"), ""), options.iter().map(|&option| option.into()));
-        let (environment, _scratch) = (Vec::new(), scratch.clone());
-        Self { process: None, data, port, environment, log, options: options.collect(), _scratch }
+    pub(crate) fn start_with(scratch: &Scratch, environment: Vec<(&'static str, String)>) -> Self {
+        let mut fabric = Self::stopped(scratch, &[]);
+        fabric.environment.extend(environment);
+        fabric.resume();
+        fabric
     }
 
-    fn started(mut self) -> Self {
-        self.resume();
-        self
+    /// One that has never run.
+    pub(crate) fn stopped(scratch: &Scratch, options: &[&str]) -> Self {
+        let given = |flag| options.iter().position(|option| *option == flag).map(|at| options[at + 1].to_owned());
+        let database = given("--database").or_else(|| Some(Schema::if_asked_for()?.url));
+        let environment =
+            [("PASSLOOM_DATABASE", database), ("PASSLOOM_DATABASE_PASSWORD_FILE", given("--database-password-file"))];
+        let port = free_port();
+        Self {
+            process: None,
+            data: scratch.path(&format!("fabric-{port}")),
+            port,
+            options: options.iter().map(|&option| option.into()).collect(),
+            metrics_port: free_port(),
+            environment: environment.into_iter().filter_map(|(name, value)| Some((name, value?))).collect(),
+            log: scratch.file(&format!("fabric-{port}.log"), ""),
+            _scratch: scratch.clone(),
+        }
     }
 
     /// Starts it again, unless it is running.
@@ -48,8 +62,9 @@ impl Fabric {
             return;
         }
         let (log, earlier) = (File::options().append(true).open(&self.log).unwrap(), self.log().len());
-        let mut command = self.command(&["--listen", &format!("127.0.0.1:{}", self.port)]);
-        command.args(&self.options);
+        let mut command = self.command(&[]);
+        command.args(["--listen", &format!("127.0.0.1:{}", self.port)]).args(&self.options);
+        command.args(["--metrics-listen", &format!("127.0.0.1:{}", self.metrics_port)]);
         let mut process = Process(command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap());
         eventually(|| {
             assert!(process.0.try_wait().unwrap().is_none(), "the server ended: {}", self.log());
@@ -65,10 +80,13 @@ impl Fabric {
 
     /// SIGTERM, which must end it cleanly.
     pub(crate) fn stop(&mut self) {
-        let mut process = self.process.take().unwrap();
-        let kill = format!("kill -TERM {}", process.0.id());
+        self.signal("TERM");
+        assert_eq!(self.process.take().unwrap().0.wait().unwrap().code(), Some(0));
+    }
+
+    pub(crate) fn signal(&self, name: &str) {
+        let kill = format!("kill -{name} {}", self.process.as_ref().unwrap().0.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        assert_eq!(process.0.wait().unwrap().code(), Some(0));
     }
 
     pub(crate) fn log(&self) -> String {
@@ -80,13 +98,33 @@ impl Fabric {
         self.command(arguments).output().unwrap().into()
     }
 
+    pub(crate) fn invite(&self) -> String {
+        self.run(&["invite"]).words().trim().into()
+    }
+
+    pub(crate) fn url(&self, path: &str) -> String {
+        format!("https://127.0.0.1:{}{path}", self.port)
+    }
+
+    pub(crate) fn metrics(&self) -> String {
+        curl(&format!("http://127.0.0.1:{}/metrics", self.metrics_port), &[]).body
+    }
+
+    pub(crate) fn metric(&self, name: &str) -> usize {
+        self.metric_sum(&format!("passloom_{name} "))
+    }
+
+    /// Of the samples whose line holds `part`.
+    pub(crate) fn metric_sum(&self, part: &str) -> usize {
+        let page = self.metrics();
+        assert!(page.ends_with("# EOF\n"), "{page}");
+        let samples = page.lines().filter(|line| !line.starts_with('#') && line.contains(part));
+        samples.map(|line| line.rsplit(' ').next().unwrap().parse::<usize>().unwrap()).sum()
+    }
+
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = program("passloom-server");
         command.args(arguments).args(["--data", &self.data]).envs(self.environment.clone());
         command
-    }
-
-    pub(crate) fn invite(&self) -> String {
-        self.run(&["invite"]).words().trim().into()
     }
 }

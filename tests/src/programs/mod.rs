@@ -1,16 +1,24 @@
 //! The built programs, run as users run them: real processes, real Argon2, the real clock.
 
+mod app;
+mod cluster;
+mod curl;
 mod fabric;
 mod home;
 mod organisation;
 mod relay;
 mod screen;
+mod tls_authority;
 
+pub(crate) use app::App;
+pub(crate) use cluster::{Cluster, Postgres};
+pub(crate) use curl::curl;
 pub(crate) use fabric::Fabric;
 pub(crate) use home::{Home, Ran, Registered};
 pub(crate) use organisation::Office;
 pub(crate) use relay::Relay;
 pub(crate) use screen::Screen;
+pub(crate) use tls_authority::TlsAuthority;
 
 use std::net::TcpListener;
 use std::path::PathBuf;

@@ -9,8 +9,12 @@ mod lies;
 mod login;
 mod mail;
 mod notices;
+#[cfg(unix)]
+mod operations;
 mod organisations;
 mod pairing;
+#[cfg(unix)]
+mod postgres;
 #[cfg(unix)]
 mod processes;
 mod recovery;

@@ -1,39 +1,54 @@
 //! What lies in a device's home or a server's data folder, as someone with the disk would find it.
 
-use super::{Device, TestServer};
+use super::{Device, Schema, TestServer};
 use diesel::connection::SimpleConnection;
 use diesel::dsl::sql;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Binary, Text};
+use passloom_core::protocol::SystemClock;
+use passloom_server::{Fabric, Options};
 use std::fs;
 use std::path::PathBuf;
 
-/// A SQLite file, and the folder that it is in.
-pub(crate) struct Disk(pub(crate) PathBuf);
+/// A SQLite file and the folder that it is in, or the part of PostgreSQL that stands in for the file.
+pub(crate) struct Disk(pub(crate) PathBuf, Option<Schema>);
 
 impl Device {
     pub(crate) fn disk(&self) -> Disk {
-        Disk(self.home.join("vault.db"))
+        Disk::at(self.home.join("vault.db"))
     }
 }
 
 impl TestServer {
     pub(crate) fn disk(&self) -> Disk {
-        Disk(self.data.join("fabric.db"))
+        Disk(self.data.join("fabric.db"), self.schema.clone())
     }
 }
 
 impl Disk {
+    pub(crate) fn at(file: impl Into<PathBuf>) -> Self {
+        Self(file.into(), None)
+    }
+
     pub(crate) fn run(&self, statements: &str) {
-        self.open().batch_execute(statements).unwrap();
+        match &self.1 {
+            Some(schema) => schema.run(statements),
+            None => self.open().batch_execute(statements).unwrap(),
+        }
     }
 
     /// `rows` is a table, with a condition if need be.
     pub(crate) fn count(&self, rows: &str) -> i64 {
+        if let Some(schema) = &self.1 {
+            return super::psql(&schema.url, &format!("SELECT count(*) FROM {rows}")).parse().unwrap();
+        }
         diesel::select(sql::<BigInt>(&format!("count(*) FROM {rows}"))).get_result(&mut self.open()).unwrap()
     }
 
     pub(crate) fn blobs(&self, column: &str, rows: &str) -> Vec<Vec<u8>> {
+        if let Some((copy, _folder)) = self.as_file() {
+            return copy.blobs(column, rows);
+        }
         diesel::select(sql::<Binary>(&format!("{column} FROM {rows}"))).load(&mut self.open()).unwrap()
     }
 
@@ -49,12 +64,19 @@ impl Disk {
 
     /// Whether any file in the folder has these bytes, be it in a free page or in the log.
     pub(crate) fn holds(&self, bytes: &[u8]) -> bool {
-        let mut files = fs::read_dir(self.0.parent().unwrap()).unwrap().map(|entry| entry.unwrap().path());
-        files.any(|file| fs::read(file).unwrap().windows(bytes.len()).any(|window| window == bytes))
+        memchr::memmem::find(&self.bytes(), bytes).is_some()
+    }
+
+    pub(crate) fn bytes(&self) -> Vec<u8> {
+        let files = fs::read_dir(self.0.parent().unwrap()).unwrap().map(|entry| fs::read(entry.unwrap().path()).unwrap());
+        Vec::from_iter(files.chain(self.as_file().map(|(copy, _folder)| copy.bytes()))).concat()
     }
 
     /// Each row of each table that holds `bytes`, as `table value value…` with blobs written `X'00FF'`.
     pub(crate) fn rows_with(&self, bytes: &[u8]) -> Vec<String> {
+        if let Some((copy, _folder)) = self.as_file() {
+            return copy.rows_with(bytes);
+        }
         let lines = |query: &str| {
             diesel::select(sql::<Text>(&format!("line FROM ({query})"))).load::<String>(&mut self.open()).unwrap()
         };
@@ -65,6 +87,15 @@ impl Disk {
         );
         let hex = data_encoding::HEXUPPER.encode(bytes);
         lines(&selects.join(" UNION ALL ")).into_iter().filter(|row| row.contains(&hex)).collect()
+    }
+
+    /// A backup of what is in PostgreSQL.
+    fn as_file(&self) -> Option<(Self, tempfile::TempDir)> {
+        let (data, database) = (self.0.parent().map(Into::into), Some(self.1.as_ref()?.url.clone()));
+        let settings = Options { data, database, ..Options::default() }.resolve().unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        Fabric::open(settings, std::sync::Arc::new(SystemClock)).unwrap().back_up(&folder.path().join("copy")).unwrap();
+        Some((Self::at(folder.path().join("copy/fabric.db")), folder))
     }
 
     fn open(&self) -> SqliteConnection {

@@ -1,12 +1,12 @@
 //! The real server, which a test can stop, back up and restore.
 
-use super::TestClock;
+use super::{Schema, TestClock};
 use passloom_core::Error;
 use passloom_core::protocol::ServerAddress;
 use passloom_core::testing::{Https, Transport};
-use passloom_server::{Fabric, Options, Server};
+use passloom_server::{Fabric, Options, Server, Settings};
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -16,6 +16,7 @@ pub(crate) struct TestServer {
     /// Its public name. It stays the same while the port changes, so that a restart races no other test for one.
     pub(crate) origin: String,
     pub(crate) data: PathBuf,
+    pub(super) schema: Option<Schema>,
     clock: Arc<TestClock>,
     over_tls: bool,
     configure: Box<dyn Fn(&mut Options) + Send + Sync>,
@@ -34,8 +35,7 @@ struct Socket {
     thread: JoinHandle<()>,
 }
 
-/// The files of a data folder at one moment.
-pub(crate) struct Backup(Vec<(PathBuf, Vec<u8>)>);
+pub(crate) struct Backup(tempfile::TempDir);
 
 impl TestServer {
     pub(super) fn new(
@@ -45,20 +45,26 @@ impl TestServer {
         over_tls: bool,
         configure: impl Fn(&mut Options) + Send + Sync + 'static,
     ) -> Self {
-        let server = Self { origin, data, clock, over_tls, configure: Box::new(configure), running: Mutex::default() };
+        let (schema, configure) = (Schema::if_asked_for(), Box::new(configure));
+        let server = Self { origin, data, schema, clock, over_tls, configure, running: Mutex::default() };
         server.start();
         server
     }
 
-    pub(crate) fn start(&self) {
+    fn settings(&self) -> Settings {
         let mut options = Options {
+            database: self.schema.as_ref().map(|schema| schema.url.clone()),
             data: Some(self.data.clone()),
             listen: Some("127.0.0.1:0".into()),
             public_url: Some(self.origin.clone()),
             ..Options::default()
         };
         (self.configure)(&mut options);
-        let (settings, clock) = (options.resolve().unwrap(), self.clock.clone());
+        options.resolve().unwrap()
+    }
+
+    pub(crate) fn start(&self) {
+        let (settings, clock) = (self.settings(), self.clock.clone());
         let running = if self.over_tls {
             let server = Server::bind(settings, clock).unwrap();
             let (fabric, port, (stop, stopped)) = (server.fabric().clone(), server.port(), oneshot::channel());
@@ -88,19 +94,17 @@ impl TestServer {
         self.fabric().invite().unwrap().to_string()
     }
 
-    /// Stops the server, copies its folder and starts it again.
     pub(crate) fn back_up(&self) -> Backup {
-        self.stop();
-        let backup = Backup(files_in(&self.data));
-        self.start();
-        backup
+        let folder = tempfile::tempdir().unwrap();
+        self.fabric().back_up(&folder.path().join("backup")).unwrap();
+        Backup(folder)
     }
 
     pub(crate) fn restore(&self, backup: &Backup) {
         self.stop();
         fs::remove_dir_all(&self.data).unwrap();
-        fs::create_dir(&self.data).unwrap();
-        backup.0.iter().for_each(|(path, bytes)| fs::write(path, bytes).unwrap());
+        self.schema.iter().for_each(Schema::empty);
+        self.settings().restore(&backup.0.path().join("backup")).unwrap();
         self.start();
     }
 
@@ -129,9 +133,4 @@ impl Drop for TestServer {
     fn drop(&mut self) {
         self.stop();
     }
-}
-
-fn files_in(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    paths.map(|path| (path.clone(), fs::read(path).unwrap())).collect()
 }

@@ -52,7 +52,7 @@ impl Tx<'_> {
         let listed = teams::table.order((teams::created, teams::id));
         Ok(query!(self, |c| match lookup {
             Lookup::Id(id) => listed.filter(teams::id.eq(id)).load(c),
-            Lookup::Name(name) => listed.filter(lower(teams::name).eq(lower(name))).load(c),
+            Lookup::Name(name) => listed.filter(lower(teams::name).eq(name.to_ascii_lowercase())).load(c),
             Lookup::ExternalId(id) => listed.filter(teams::external_id.eq(id)).load(c),
             Lookup::Page(Window { offset, limit }) => listed.limit(limit).offset(offset).load(c),
         })?)

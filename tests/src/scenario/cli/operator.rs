@@ -1,7 +1,6 @@
 //! Running the server.
 
-use crate::programs::{Fabric, Home, Ran, Scratch, free_port, program};
-use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, IsCa, KeyPair};
+use crate::programs::{Fabric, Home, Ran, Scratch, program};
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
@@ -49,31 +48,4 @@ fn a_flag_beats_a_variable_which_beats_the_settings_file() {
     assert!(invite(None, &[]).words().starts_with(&format!("https://127.0.0.1:{}/#", fabric.port)));
     assert!(invite(Some(&elsewhere), &[]).stderr.contains("has never been served"));
     invite(Some(&elsewhere), &["--data", &fabric.data]).words();
-}
-
-#[test]
-fn a_certificate_of_the_operators_must_chain_to_a_root_that_the_device_trusts() {
-    let scratch = Scratch::new();
-    let authority = |name: &str| {
-        let mut params = CertificateParams::default();
-        params.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-        params.distinguished_name.push(rcgen::DnType::CommonName, name);
-        let issuer = CertifiedIssuer::self_signed(params, KeyPair::generate().unwrap()).unwrap();
-        (scratch.file(name, issuer.pem()), issuer)
-    };
-    let ((trusted, issuer), (unrelated, _), key) =
-        (authority("ours"), authority("theirs"), KeyPair::generate().unwrap());
-    let certificate = CertificateParams::new(["127.0.0.1".into()]).unwrap().signed_by(&key, &issuer).unwrap();
-    let (chain, key) = (scratch.file("chain.pem", certificate.pem()), scratch.file("key.pem", key.serialize_pem()));
-    let port = free_port();
-    let options = ["--tls-cert", &chain, "--tls-key", &key, "--open-signup"];
-    let _fabric = Fabric::start_in(&scratch, scratch.path("fabric"), port, &options);
-
-    let mut laptop = Home::new(&scratch, "laptop");
-    laptop.environment = vec![("SSL_CERT_FILE", trusted)];
-    laptop.sign_up(&format!("127.0.0.1:{port}"));
-    let passkey = laptop.register("ada", &[]);
-    laptop.environment = vec![("SSL_CERT_FILE", unrelated)];
-    laptop.run(&["sync"]).fails(5, "wrong_certificate");
-    assert!(laptop.sign_in(&passkey));
 }

@@ -2,8 +2,6 @@
 
 use super::*;
 use data_encoding::HEXLOWER;
-use diesel::connection::SimpleConnection;
-use diesel::{Connection, SqliteConnection};
 use passloom_core::HeadFault::RemovedSigner;
 use passloom_core::RosterFault::SignerNotMember;
 use passloom_core::protocol::{Change, ItemId};
@@ -42,10 +40,7 @@ impl Stored {
             );
         }
         server.stop();
-        SqliteConnection::establish(server.data.join("fabric.db").to_str().unwrap())
-            .unwrap()
-            .batch_execute(&sql)
-            .unwrap();
+        server.disk().run(&sql);
         server.start();
     }
 }

@@ -43,7 +43,7 @@ fn the_database_the_servers_secret_and_the_password_open_nothing() {
         [&laptop, &phone].iter().flat_map(|it| it.wire.take_sent()).flat_map(|it| it.bytes).collect();
     let (stored, server) = (Stored::of(&laptop), laptop.world.server());
     server.stop();
-    seen.extend(fs::read_dir(&server.data).unwrap().flat_map(|file| fs::read(file.unwrap().path()).unwrap()));
+    seen.extend(server.disk().bytes());
     let (_, secret): (u8, Secret) = decode(&fs::read(server.data.join("server.secret")).unwrap()).unwrap();
     let (account, opener) = (stored.account, ServerSecret::new(secret.clone()));
     for ReceiptedEntry { entry, receipt } in &stored.page.entries {

@@ -1,27 +1,15 @@
-//! The `passloom-server` program.
+//! The operator's commands.
 
-use clap::{Parser, Subcommand};
+use crate::Arguments;
+use clap::{CommandFactory, Subcommand};
 use passloom_core::protocol::{SystemClock, format_time};
-use passloom_server::{AuditFormat, Checkpoint, CodeRequest, Error, Fabric, Options, Server, Settings};
+use passloom_server::{AuditFormat, Checkpoint, CodeRequest, Error, Fabric, Settings};
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::sync::Arc;
 
-/// Passloom's sync server. It stores passkeys that it cannot read.
-///
-/// With no command it serves HTTPS. The commands work beside a running server.
-#[derive(Parser)]
-#[command(version)]
-struct Arguments {
-    #[command(subcommand)]
-    command: Option<Command>,
-    #[command(flatten)]
-    options: Options,
-}
-
 #[derive(Subcommand)]
-enum Command {
+pub(crate) enum Command {
     /// Print a link that creates one account within seven days
     Invite,
     /// List the accounts
@@ -40,6 +28,24 @@ enum Command {
         /// The account's name or id
         account: String,
     },
+    /// Write the fabric as it is at this moment, with its keys, to a new folder
+    Backup {
+        /// The folder to create
+        to: PathBuf,
+    },
+    /// Fill a new data folder and an empty database from a backup
+    Restore {
+        /// What `backup` wrote, or a copy of a stopped server's data folder
+        backup: PathBuf,
+    },
+    /// Copy a stopped server's SQLite database into the empty PostgreSQL one that --database names
+    MoveDatabase {
+        /// The SQLite file [default: fabric.db in the data folder]
+        #[arg(long, value_name = "FILE")]
+        from: Option<PathBuf>,
+    },
+    /// Make a new key for the self-made certificate. The earlier ones vouch for it, so no device is stranded
+    RotateCertificate,
     /// Put the server's secret under a new key in the PKCS#11 token
     MoveSecret,
     /// Set up the organisation, and manage its people where no directory does
@@ -51,10 +57,22 @@ enum Command {
     /// Say who may use the console at /console
     #[command(subcommand)]
     Console(Console),
+    /// Print the OpenAPI description
+    Openapi,
+    /// Print completions for a shell
+    Completions {
+        /// Which shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual pages
+    Manual {
+        /// Where to, such as /usr/local/share/man/man1
+        folder: PathBuf,
+    },
 }
 
 #[derive(Subcommand)]
-enum Console {
+pub(crate) enum Console {
     /// Print a link that enrols one passkey for a user, new or not, within ten minutes
     Invite {
         /// Their name, as the audit log will show it
@@ -70,7 +88,7 @@ enum Console {
 }
 
 #[derive(Subcommand)]
-enum Org {
+pub(crate) enum Org {
     /// Let an administrator publish the first policy
     Found {
         /// The file that `passloom org key` wrote
@@ -105,7 +123,7 @@ enum Org {
 }
 
 #[derive(Subcommand)]
-enum Audit {
+pub(crate) enum Audit {
     /// Check that no entry was altered or removed, and print a checkpoint to keep elsewhere
     Verify {
         /// A checkpoint from an earlier run, which the log must still contain
@@ -120,79 +138,48 @@ enum Audit {
     },
 }
 
-/// Prints a line. A reader that has gone away is no reason to stop.
-macro_rules! say {
-    ($($format:tt)*) => { drop(writeln!(io::stdout(), $($format)*)) };
-}
-
-fn main() -> ExitCode {
-    let Arguments { command, options } = Arguments::parse();
-    tracing_subscriber::fmt().with_writer(io::stderr).with_target(false).log_internal_errors(false).init();
-    let outcome = options.resolve().and_then(|settings| match command {
-        None => serve(settings),
-        Some(command) => operate(settings, command),
-    });
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
-    drop(writeln!(io::stderr(), "Error: {error}"));
-    ExitCode::from(if matches!(error, Error::Setting { .. } | Error::SettingsFile { .. }) { 2 } else { 1 })
-}
-
-fn serve(settings: Settings) -> Result<(), Error> {
-    let server = Server::bind(settings, Arc::new(SystemClock))?;
-    let url = server.url().to_owned();
-    let first_link = (!server.fabric().has_accounts()?).then(|| server.fabric().invite()).transpose()?;
-    server.run(async move {
-        // Before the announcement, so that a signal which follows it at once is caught.
-        let stop = stop_signal();
-        say!("Passloom is serving at {url}");
-        if let Some(link) = first_link {
-            say!("\nThere is no account yet. To create the first, run this in another terminal:\n");
-            say!("  passloom signup '{}'\n", *link);
-            say!("In a checkout, `cargo install --locked --path desktop-client` installs `passloom`.");
-            say!("The link works once. `passloom-server invite` prints more.");
-        }
-        stop.await;
-    })
-}
-
-#[cfg(unix)]
-fn stop_signal() -> impl Future<Output = ()> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let signals = (signal(SignalKind::terminate()), signal(SignalKind::interrupt()));
-    async {
-        let (Ok(mut terminate), Ok(mut interrupt)) = signals else { return std::future::pending().await };
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-    }
-}
-
-#[cfg(not(unix))]
-async fn stop_signal() {
-    drop(tokio::signal::ctrl_c().await);
-}
-
-fn operate(settings: Settings, command: Command) -> Result<(), Error> {
-    let moved = matches!(command, Command::MoveSecret) && settings.move_secret()?;
-    let fabric = Fabric::open(settings, Arc::new(SystemClock))?;
+pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error> {
     match command {
-        Command::MoveSecret if moved => {
+        Command::Openapi => say!("{:#}", passloom_server::description()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "passloom-server", &mut script);
+            io::stdout().write_all(&script).map_err(Error::Output)?;
+        }
+        Command::Manual { folder } => {
+            let written = std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder));
+            written.map_err(|source| Error::File { path: folder, source })?;
+        }
+        Command::Restore { backup } => {
+            say!("Restored {} rows. Start the server, and tell your users to run `passloom sync --repair`.", settings.restore(&backup)?);
+        }
+        Command::MoveDatabase { from } => {
+            say!("Moved {} rows. Start the server with this --database from now on.", settings.move_database(from.as_deref())?);
+            say!("The SQLite file is no longer used. Delete it once you have a backup of the new database.");
+        }
+        Command::RotateCertificate => {
+            settings.rotate_certificate()?;
+            say!("The new key is in tls-key.pem. Copy that file to each node, restart them, and take a backup.");
+        }
+        Command::MoveSecret if settings.move_secret()? => {
             say!("The secret now needs the token. Give the same PKCS#11 settings at each start and to each command.");
             say!("Earlier backups of server.secret still hold it in the clear: keep them locked away, or destroy them.");
         }
-        Command::MoveSecret => say!("The secret is under this token's key already."),
-        Command::Invite => say!("{}", *fabric.invite()?),
+        Command::MoveSecret => open(settings).map(|_| say!("The secret is under this token's key already."))?,
+        Command::Backup { to } => {
+            say!("Backed up {} rows to {}. It holds the server's secret: keep it private.", open(settings)?.back_up(&to)?, to.display());
+        }
+        Command::Invite => say!("{}", *open(settings)?.invite()?),
         Command::Accounts => {
             say!("{:32}  {:>7}  {:>7}  NAME", "ID", "DEVICES", "ITEMS");
-            for account in fabric.accounts()? {
+            for account in open(settings)?.accounts()? {
                 let devices = if account.closed { "closed".into() } else { account.devices.to_string() };
                 say!("{}  {devices:>7}  {:>7}  {}", account.id, account.items, account.name);
             }
         }
-        Command::IssueCode { account, request } => say!("{}", *fabric.issue_code(&account, &request)?),
+        Command::IssueCode { account, request } => say!("{}", *open(settings)?.issue_code(&account, &request)?),
         Command::IssuedCodes => {
-            for record in fabric.code_records()? {
+            for record in open(settings)?.code_records()? {
                 say!("Account:         {}\nIssued:          {}", record.account, format_time(record.issued));
                 say!(
                     "Requested:       {}\nIdentity check:  {}",
@@ -203,46 +190,50 @@ fn operate(settings: Settings, command: Command) -> Result<(), Error> {
             }
         }
         Command::RequirePasswordChange { account } => {
-            fabric.require_password_change(&account)?;
+            open(settings)?.require_password_change(&account)?;
             say!("The account's logins have ended, and its owner has been asked to change the password.");
         }
         Command::Org(Org::Found { certificate }) => {
             let file = std::fs::read(&certificate).map_err(|source| Error::File { path: certificate, source })?;
-            fabric.found_organisation(&file)?;
+            open(settings)?.found_organisation(&file)?;
             say!("That administrator can now run `passloom org publish`.");
         }
-        Command::Org(Org::Invite { person }) => say!("{}", *fabric.invite_person(&person)?),
+        Command::Org(Org::Invite { person }) => say!("{}", *open(settings)?.invite_person(&person)?),
         Command::Org(Org::Deactivate { person }) => {
-            fabric.set_active(&person, false)?;
+            open(settings)?.set_active(&person, false)?;
             say!("Their logins have ended, and their passkeys are on the revocation lists.");
         }
         Command::Org(Org::Activate { person }) => {
-            fabric.set_active(&person, true)?;
+            open(settings)?.set_active(&person, true)?;
             say!("They can log in again.");
         }
         Command::Org(Org::Assign { account, person }) => {
-            fabric.assign_account(&account, &person)?;
+            open(settings)?.assign_account(&account, &person)?;
             say!("The account is theirs.");
         }
-        Command::Org(Org::ScimToken) => say!("{}", *fabric.issue_scim_token()?),
-        Command::Org(Org::RevocationKey) => say!("{}", fabric.revocation_key().trim_end()),
-        Command::Console(Console::Invite { name }) => say!("{}", *fabric.invite_to_console(&name)?),
+        Command::Org(Org::ScimToken) => say!("{}", *open(settings)?.issue_scim_token()?),
+        Command::Org(Org::RevocationKey) => say!("{}", open(settings)?.revocation_key().trim_end()),
+        Command::Console(Console::Invite { name }) => say!("{}", *open(settings)?.invite_to_console(&name)?),
         Command::Console(Console::List) => {
             say!("PASSKEYS  INVITED  {:28}  NAME", "LAST SIGN-IN");
-            for user in fabric.console_users()? {
+            for user in open(settings)?.console_users()? {
                 let last = user.last_sign_in.map_or_else(|| "never".into(), format_time);
                 say!("{:>8}  {:7}  {last:28}  {}", user.passkeys, if user.invited { "yes" } else { "no" }, user.name);
             }
         }
         Command::Console(Console::Remove { name }) => {
-            fabric.remove_from_console(&name)?;
+            open(settings)?.remove_from_console(&name)?;
             say!("They are signed out, and their passkeys no longer open the console.");
         }
         Command::Audit(Audit::Verify { since }) => {
-            let end = fabric.verify_audit(since)?;
+            let end = open(settings)?.verify_audit(since)?;
             say!("The log is whole, with {} entries. Keep this checkpoint elsewhere:\n{end}", end.entries);
         }
-        Command::Audit(Audit::Export { format }) => fabric.export_audit(format, io::stdout().lock())?,
+        Command::Audit(Audit::Export { format }) => open(settings)?.export_audit(format, io::stdout().lock())?,
     }
     Ok(())
+}
+
+fn open(settings: Settings) -> Result<Fabric, Error> {
+    Fabric::open(settings, Arc::new(SystemClock))
 }

@@ -1,0 +1,62 @@
+//! How often one address or account may ask. Each node counts for itself, in memory.
+
+use crate::locked;
+use passloom_core::protocol::Refusal;
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::Mutex;
+use std::time::{Duration, SystemTime};
+
+/// Bounds the memory that many addresses can take. Those beyond it go uncounted until the next cleaning.
+const MOST_KEYS: usize = 500_000;
+
+/// Lets each key spend a period's allowance at once, and gives it back evenly.
+pub(crate) struct Rate<K> {
+    period: Duration,
+    /// Of one request. None if there is no limit.
+    cost: Option<Duration>,
+    /// When each key has its whole allowance again.
+    whole_at: Mutex<HashMap<K, SystemTime>>,
+}
+
+impl<K: Eq + Hash> Rate<K> {
+    /// An allowance of 0 is no limit.
+    pub(crate) fn new(allowance: u32, period: Duration) -> Self {
+        Self { period, cost: period.checked_div(allowance), whole_at: Mutex::default() }
+    }
+
+    pub(crate) fn spend(&self, key: K, now: SystemTime) -> Result<(), Refusal> {
+        let Some(cost) = self.cost else { return Ok(()) };
+        let mut whole_at = locked(&self.whole_at);
+        if whole_at.len() >= MOST_KEYS && !whole_at.contains_key(&key) {
+            return Ok(());
+        }
+        let then = whole_at.entry(key).or_insert(now);
+        // A clock that was set back is no reason to wait for longer than a period.
+        let owed = then.duration_since(now).unwrap_or_default().min(self.period);
+        let over = (owed + cost).saturating_sub(self.period);
+        *then = now + if over.is_zero() { owed + cost } else { owed };
+        over.is_zero().then_some(()).ok_or(Refusal::TooFast { wait: over.as_secs_f64().ceil() as u32 })
+    }
+
+    pub(crate) fn forget_idle(&self, now: SystemTime) {
+        let mut whole_at = locked(&self.whole_at);
+        whole_at.retain(|_, then| *then > now);
+        whole_at.shrink_to_fit();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_allowance_is_spent_at_once_and_comes_back_evenly() {
+        let rate = Rate::new(3, Duration::from_secs(60));
+        let spend = |key, second: u64| rate.spend(key, SystemTime::UNIX_EPOCH + Duration::from_secs(second));
+        let wait = |wait| Err(Refusal::TooFast { wait });
+        assert_eq!([1000; 4].map(|second| spend("a", second)), [Ok(()), Ok(()), Ok(()), wait(20)]);
+        assert_eq!([spend("b", 1000), spend("a", 1019), spend("a", 1020)], [Ok(()), wait(1), Ok(())]);
+        assert_eq!([spend("a", 0), spend("a", 20)], [wait(20), Ok(())], "after the clock was set back");
+    }
+}

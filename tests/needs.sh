@@ -1,0 +1,79 @@
+# shellcheck shell=bash
+# Installs what tests/run and tests/bench need, and says so.
+
+say() { printf '\n== %s\n' "$*"; }
+
+need_rust_component() {
+  cargo "$1" --version >/dev/null 2>&1 && return
+  say "installing $2"
+  rustup component add "$2"
+}
+
+need_debian_packages() {
+  local missing=() package as_root=()
+  for package; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  say "installing ${missing[*]}"
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+# Python's tools live in target/python, which goes first on the PATH.
+need_python() {
+  local venv=$PWD/target/python
+  if ! cmp -s tests/requirements.txt "$venv/installed"; then
+    python3 -c 'import ensurepip' 2>/dev/null || need_debian_packages python3-venv
+    say "installing tests/requirements.txt into target/python"
+    python3 -m venv "$venv"
+    "$venv/bin/pip" install --quiet --disable-pip-version-check -r tests/requirements.txt
+    cp tests/requirements.txt "$venv/installed"
+  fi
+  export PATH=$venv/bin:$PATH PYTHONDONTWRITEBYTECODE=1
+}
+
+# JavaScript's tools live in node_modules.
+need_node() {
+  command -v node >/dev/null || need_debian_packages nodejs
+  command -v npm >/dev/null || need_debian_packages npm
+  if (($(node -p 'parseInt(process.versions.node)') < 20)); then
+    local package
+    package=node-$(node -p 'process.platform + "-" + process.arch')
+    if [[ ! -d target/node/node_modules/$package ]]; then
+      say "installing Node 20 into target/node"
+      npm install --no-save --ignore-scripts --no-audit --no-fund --prefix target/node "$package@20"
+    fi
+    export PATH=$PWD/target/node/node_modules/$package/bin:$PATH
+  fi
+  cmp -s package-lock.json node_modules/.installed && return
+  say "installing package-lock.json into node_modules"
+  npm ci --ignore-scripts --no-audit --no-fund
+  cp package-lock.json node_modules/.installed
+}
+
+need_chromium() {
+  need_node
+  [[ -n ${CHROMIUM:-} ]] || need_debian_packages chromium
+}
+
+need_desktop() {
+  need_chromium
+  need_python
+  [[ -n ${FIREFOX:-} ]] || need_debian_packages firefox-esr
+  # The window loads its libraries as it opens, and draws in software here.
+  need_debian_packages xvfb xdotool procps libgl1 libegl1 libgl1-mesa-dri libxkbcommon-x11-0 libxcursor1 libxi6
+}
+
+need_postgres() {
+  need_debian_packages haproxy python3
+  compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || need_debian_packages postgresql
+}
+
+# What the Rust suites run beside our own programs.
+need_outside_programs() {
+  need_python
+  need_postgres
+  need_debian_packages age curl gnupg openssl softhsm2
+}

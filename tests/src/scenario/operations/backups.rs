@@ -1,0 +1,64 @@
+use crate::programs::{App, Fabric, Scratch};
+use passloom_core::ErrorKind;
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
+#[test]
+fn a_backup_taken_under_writes_is_one_moment_and_a_repair_brings_back_the_rest() {
+    let scratch = Scratch::new();
+    let mut lost = Fabric::start(&scratch, &[]);
+    let (laptop, backup) = (App::signed_up(&lost.invite()), scratch.path("backup"));
+    laptop.add_passkeys_in_bulk(600);
+    laptop.sync().unwrap();
+    let (phone, is_done) = (laptop.pair(), AtomicBool::new(false));
+    std::thread::scope(|scope| {
+        scope.spawn(|| (0..1000).take_while(|_| !is_done.load(SeqCst)).for_each(|_| laptop.add_and_sync().unwrap()));
+        let ran = lost.run(&["backup", &backup]);
+        is_done.store(true, SeqCst);
+        ran.words();
+    });
+    laptop.add_and_sync().unwrap();
+    lost.stop();
+    let files = || Vec::from_iter(fs::read_dir(&backup).unwrap().map(|file| file.unwrap().path()).map(|path| fs::read(path).unwrap()));
+    let before = files();
+    assert_eq!(fs::metadata(&backup).unwrap().permissions().mode() & 0o777, 0o700);
+
+    let mut new = Fabric::stopped(&scratch, &[]);
+    new.run(&["restore", &backup]).words();
+    new.port = lost.port;
+    new.resume();
+    // The phone checks every item against the backup's newest head.
+    phone.sync_everything().unwrap();
+    assert_eq!(laptop.sync().unwrap_err().kind(), ErrorKind::Verification);
+    laptop.repair().unwrap();
+    phone.sync().unwrap();
+    assert!(phone.ids() == laptop.ids() && files() == before);
+}
+
+#[test]
+fn neither_command_overwrites_anything() {
+    let scratch = Scratch::new();
+    let (mut fabric, backup) = (Fabric::start(&scratch, &[]), scratch.path("backup"));
+    fabric.run(&["backup", &backup]).words();
+    let laptop = App::signed_up(&fabric.invite());
+    let refusal = |fabric: &Fabric, command: &[&str], reason: &str| {
+        let ran = fabric.run(command);
+        assert!(ran.exit == Some(1) && ran.stderr.contains(reason), "{ran:?}");
+    };
+    refusal(&fabric, &["backup", &backup], "exists already, and has not been changed");
+    refusal(&fabric, &["backup", &scratch.path("no/such/folder")], "Cannot use");
+    refusal(&fabric, &["restore", &backup], "Another passloom-server is using");
+    fabric.stop();
+    refusal(&fabric, &["restore", &backup], "holds a fabric already");
+    refusal(&fabric, &["restore", &scratch.path("")], "is not a backup: it has no fabric.db");
+    fabric.resume();
+    laptop.sync().unwrap();
+
+    let other = Fabric::stopped(&scratch, &[]);
+    fs::create_dir(&other.data).unwrap();
+    fs::write(format!("{}/server.secret", other.data), "another").unwrap();
+    refusal(&other, &["restore", &backup], "server.secret exists already");
+    fs::write(format!("{backup}/fabric.db"), [7; 5000]).unwrap();
+    refusal(&Fabric::stopped(&scratch, &[]), &["restore", &backup], "not a database");
+}
