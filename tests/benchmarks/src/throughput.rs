@@ -36,7 +36,7 @@ pub(crate) fn measure() {
     let (link, home) = (server.link(), |number: usize| scratch.path().join(number.to_string()));
     let mut members: Vec<_> = (0..WRITERS).map(|number| Member::sign_up(&home(number), &link)).collect();
     let before = server.cpu_milliseconds();
-    (0..1000).for_each(|_| drop(device::open(&home(0), device::hasty_host()).sync().unwrap()));
+    (0..1000).for_each(|_| _ = device::open(&home(0), device::hasty_host()).sync().unwrap());
     let (cpu, opaque) = ((server.cpu_milliseconds() - before) / 1000.0, floors::opaque(&server.account_column("password_record")));
     row("Server's CPU for a login, with its handshake and one pull", cpu, "ms", Target::AtMost(2.5), Some((opaque, "OPAQUE")));
 

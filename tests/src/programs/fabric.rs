@@ -11,7 +11,9 @@ pub(crate) struct Fabric {
     pub(crate) port: u16,
     pub(crate) options: Vec<String>,
     metrics_port: u16,
-    /// For the server and for the operator's commands. A flag overrides it.
+    /// Where its database is. A flag overrides it.
+    database: Vec<(&'static str, String)>,
+    /// For the server and for the operator's commands.
     pub(crate) environment: Vec<(&'static str, String)>,
     log: String,
     _scratch: Scratch,
@@ -31,8 +33,7 @@ impl Fabric {
     }
 
     pub(crate) fn start_with(scratch: &Scratch, environment: Vec<(&'static str, String)>) -> Self {
-        let mut fabric = Self::stopped(scratch, &[]);
-        fabric.environment.extend(environment);
+        let mut fabric = Self { environment, ..Self::stopped(scratch, &[]) };
         fabric.resume();
         fabric
     }
@@ -41,7 +42,7 @@ impl Fabric {
     pub(crate) fn stopped(scratch: &Scratch, options: &[&str]) -> Self {
         let given = |flag| options.iter().position(|option| *option == flag).map(|at| options[at + 1].to_owned());
         let database = given("--database").or_else(|| Some(Schema::if_asked_for()?.url));
-        let environment =
+        let database =
             [("PASSLOOM_DATABASE", database), ("PASSLOOM_DATABASE_PASSWORD_FILE", given("--database-password-file"))];
         let port = free_port();
         Self {
@@ -50,7 +51,8 @@ impl Fabric {
             port,
             options: options.iter().map(|&option| option.into()).collect(),
             metrics_port: free_port(),
-            environment: environment.into_iter().filter_map(|(name, value)| Some((name, value?))).collect(),
+            environment: Vec::new(),
+            database: database.into_iter().filter_map(|(name, value)| Some((name, value?))).collect(),
             log: scratch.file(&format!("fabric-{port}.log"), ""),
             _scratch: scratch.clone(),
         }
@@ -124,7 +126,7 @@ impl Fabric {
 
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = program("passloom-server");
-        command.args(arguments).args(["--data", &self.data]).envs(self.environment.clone());
+        command.args(arguments).args(["--data", &self.data]).envs(self.database.clone()).envs(self.environment.clone());
         command
     }
 }

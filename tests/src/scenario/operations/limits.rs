@@ -27,7 +27,7 @@ fn a_client_sits_out_a_short_wait_and_sends_nothing_during_a_long_one() {
     let refusals = |fabric: &Fabric| fabric.metric_sum(r#"status="429""#);
     let brisk = Fabric::start(&Scratch::new(), &["--account-requests-per-minute", "30"]);
     let laptop = App::signed_up(&brisk.invite());
-    (0..100).take_while(|_| refusals(&brisk) == 0).for_each(|_| drop(laptop.sync().unwrap()));
+    (0..100).take_while(|_| refusals(&brisk) == 0).for_each(|_| _ = laptop.sync().unwrap());
     assert_eq!(refusals(&brisk), 1);
 
     let strict = Fabric::start(&Scratch::new(), &["--account-changes-per-day", "1"]);

@@ -16,7 +16,7 @@ fn a_blocked_device_is_cut_off_at_once_and_then_by_a_new_vault_key() {
     assert_eq!(login.log_in(PASSWORD).err(), Some(Refusal::Blocked));
     assert_eq!(login.call(&FetchRoster { from: 0 }).err(), Some(Refusal::Blocked));
     assert_eq!(phone.sync().err(), refused(Refusal::Blocked));
-    assert_eq!(member.commit(&member.draft().with_item(1, 256)), Err(CommitFault::OrganisationDue.into()));
+    assert_eq!(member.commit(&member.draft().with_item(1, 256)), Err(Refusal::Commit(CommitFault::OrganisationDue)));
 
     // Her login is not fresh, and she is asked nothing.
     company.world.clock.advance(10 * MINUTE);

@@ -116,7 +116,7 @@ fn an_administrators_key_syncs_and_is_recovered_but_is_never_exported_or_shared(
     assert!(!String::from_utf8_lossy(&json).contains("administrator"));
     let key = phone.live().pop_first().unwrap();
     assert_eq!(phone.offer_share(&key, &password(PASSWORD)).err(), Some(Error::AdministratorKey));
-    assert_eq!(phone.administer(&password(NEW_PASSWORD)).err(), Some(Error::WrongPassword));
+    assert_eq!(phone.administer(&password(NEW_PASSWORD)).err(), Some(Error::WrongPassword { tries_before_wait: 9 }));
 }
 
 #[test]

@@ -72,7 +72,7 @@ fn no_acknowledged_commit_is_lost_and_nobody_needs_a_repair() {
         // A new device knows only what the server has. Pairing uploads no passkey.
         let on_server = laptop.pair().ids();
         assert!(on_server.is_superset(&acknowledged[account]) && on_server.is_superset(&acknowledged[ACCOUNTS + account]));
-        [laptop, phone, laptop].iter().for_each(|app| drop(app.sync_everything().unwrap()));
+        [laptop, phone, laptop].iter().for_each(|app| _ = app.sync_everything().unwrap());
         assert_eq!(laptop.status().unwrap().fingerprint, phone.status().unwrap().fingerprint);
         assert_eq!(laptop.ids(), phone.ids());
     }

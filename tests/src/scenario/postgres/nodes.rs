@@ -60,7 +60,7 @@ fn an_invitation_that_many_use_at_once_on_two_nodes_makes_one_account() {
             racers.map(|racer| racer.join().unwrap())
         });
         let refusals: Vec<_> = outcomes.into_iter().filter_map(Result::err).collect();
-        assert_eq!(refusals, vec![Error::from(Refusal::InvitationInvalid); 5]);
+        assert_eq!(refusals, [Refusal::InvitationInvalid; 5].map(Error::from));
         assert_eq!(cluster.postgres.ask("SELECT count(*) FROM accounts"), round.to_string());
     }
 }
