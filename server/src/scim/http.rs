@@ -28,13 +28,12 @@ async fn answer(request: &HttpRequest, payload: web::Payload, fabric: web::Data<
     // First, so that a stranger gets neither a buffer nor the write lock.
     let (early, early_token, endpoint) = (fabric.clone(), token.clone(), path.trim_matches('/').to_owned());
     let check = move || early.as_directory(&early_token, Mode::Read, |cx| Ok(location(cx, &endpoint)));
-    let endpoint = web::block(check).await.map_err(|_| Problem::Internal)??;
+    let endpoint = web::block(check).await??;
 
     let body = payload.to_bytes_limited(BODY_BYTES).await.map_err(|_| Problem::TooLarge)?;
     let body = body.map_err(|_| Problem::Syntax("it was cut short".into()))?;
     let (method, target) = (request.method().clone(), format!("{path}?{}", request.query_string()));
-    let answer = web::block(move || fabric.scim(&token, method.as_str(), &target, &body));
-    let (status, body) = answer.await.map_err(|_| Problem::Internal)?;
+    let (status, body) = web::block(move || fabric.scim(&token, method.as_str(), &target, &body)).await?;
     let created = body["id"].as_str().filter(|_| status == 201).map(|id| format!("{endpoint}/{id}"));
     Ok(respond((status, body), created))
 }

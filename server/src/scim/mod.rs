@@ -23,6 +23,7 @@ use problem::{Problem, Result};
 use schema::{Kind, member};
 use search::Search;
 use serde_json::{Value, json};
+use std::cell::Cell;
 use zeroize::Zeroizing;
 
 const BASE: &str = "/scim/v2";
@@ -57,22 +58,30 @@ impl Fabric {
         self.as_directory(token, mode, |cx| route(cx, method, &path, &query, body)).unwrap_or_else(Problem::answer)
     }
 
-    /// A problem undoes all that the request did.
-    fn as_directory<T>(&self, token: &str, mode: Mode, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
-        let mut problem = None;
+    /// A problem undoes all that the request did. A failure of the database reaches the transaction as it is.
+    fn as_directory<T>(&self, token: &str, mode: Mode, work: impl Fn(&mut Context) -> Result<T>) -> Result<T> {
+        let problem = Cell::new(None);
         let outcome = self.transaction(mode, |cx| {
+            problem.set(None);
             let is_known = cx.tx.value(TOKEN)?.is_some_and(|known| known == stored_hash(token.as_bytes()));
-            let outcome = if is_known { work(cx) } else { Err(Problem::Unauthorised) };
-            outcome.map_err(|found| {
-                problem = Some(found);
-                Refusal::Malformed.into()
-            })
+            match if is_known { work(cx) } else { Err(Problem::Unauthorised) } {
+                Ok(answer) => Ok(answer),
+                Err(Problem::Failed(failure)) => Err(failure),
+                Err(found) => {
+                    problem.set(Some(found));
+                    Err(Refusal::Malformed.into())
+                }
+            }
         });
-        outcome.map_err(|failure| problem.unwrap_or_else(|| failure.into()))
+        outcome.map_err(|failure| problem.take().unwrap_or(Problem::Failed(failure)))
     }
 }
 
 fn route(cx: &mut Context, method: &str, path: &[&str], query: &Value, body: &[u8]) -> Result<(u16, Value)> {
+    // No id has a NUL, and not every database takes one in a query.
+    if path.iter().any(|segment| segment.contains('\0')) {
+        return Err(Problem::NotFound);
+    }
     let body = || {
         // The library's own message says where, and quotes nothing.
         let value: Value = serde_json::from_slice(body).map_err(|error| Problem::Syntax(error.to_string()))?;

@@ -29,6 +29,12 @@ pub(super) fn apply(kind: Kind, mut resource: Value, request: &Value) -> Result<
             Some("remove") => Op::Remove,
             _ => return Err(Problem::Value("op", "add, replace or remove")),
         };
+        // Were it taken as null, an operation that lost its value would empty a group.
+        let has_value =
+            operation.as_object().is_some_and(|all| all.keys().any(|key| key.eq_ignore_ascii_case("value")));
+        if op != Op::Remove && !has_value {
+            return Err(Problem::Value("value", "given, in an operation that adds or replaces"));
+        }
         match (member(operation, "path"), member(operation, "value")) {
             (Value::Null, _) if op == Op::Remove => return Err(Problem::NoTarget),
             // Entra ID writes whole paths as the names here, and Okta repeats the id.
@@ -89,6 +95,9 @@ fn change_list(all: &mut Vec<Value>, attribute: &Attribute, op: Op, value: &Valu
         all.clear();
     }
     // Entra ID names the members to remove in a value, where the RFC would have a filter.
+    if op == Op::Remove && !values(value).iter().all(|one| member(one, "value").is_string()) {
+        return Err(Problem::Value(attribute.name, "a list that gives the `value` of each one to remove"));
+    }
     let touched: HashSet<_> = values(&given).iter().filter_map(|one| one["value"].as_str()).collect();
     all.retain(|one| !one["value"].as_str().is_some_and(|value| touched.contains(value)));
     if op != Op::Remove {

@@ -1,6 +1,7 @@
 //! SCIM's errors (RFC 7644, 3.12). None repeats a value that was sent.
 
 use crate::error::Failure;
+use actix_web::error::BlockingError;
 use serde_json::{Value, json};
 
 pub(super) type Result<T, E = Problem> = std::result::Result<T, E>;
@@ -32,7 +33,7 @@ pub(super) enum Problem {
     #[error("`{0}` cannot be changed in that way.")]
     Mutability(&'static str),
     #[error("The server failed, and changed nothing. Its log says why.")]
-    Internal,
+    Failed(Failure),
 }
 
 impl Problem {
@@ -49,10 +50,12 @@ impl Problem {
             Self::Method => (405, None),
             Self::Taken(_) => (409, Some("uniqueness")),
             Self::TooLarge => (413, None),
-            Self::Internal => (500, None),
+            Self::Failed(_) => (500, None),
             Self::NotImplemented => (501, None),
         };
-        if status != 404 {
+        if let Self::Failed(failure) = &self {
+            tracing::error!(?failure, "SCIM request failed");
+        } else if status != 404 {
             tracing::info!(status, detail = %self, "SCIM request refused");
         }
         let error = json!({
@@ -67,7 +70,12 @@ impl Problem {
 
 impl From<Failure> for Problem {
     fn from(failure: Failure) -> Self {
-        tracing::error!(?failure, "SCIM request failed");
-        Self::Internal
+        Self::Failed(failure)
+    }
+}
+
+impl From<BlockingError> for Problem {
+    fn from(error: BlockingError) -> Self {
+        Self::Failed(Failure::Broken(error.to_string()))
     }
 }

@@ -46,7 +46,11 @@ impl<'a> Search<'a> {
 
     /// The pages run through each kind in turn.
     pub(super) fn run(&self, cx: &mut Context, kinds: &[Kind]) -> Result<Value> {
-        let is_known = |path: &Path| kinds.iter().any(|kind| named(kind.attributes(), path.name).is_some());
+        let is_known = |path: &Path| {
+            let mut attributes = kinds.iter().filter_map(|kind| named(kind.attributes(), path.name));
+            let parts = || path.only.iter().map(|(part, _)| *part).chain(path.part);
+            attributes.any(|attribute| parts().all(|part| named(attribute.parts(), part).is_some()))
+        };
         if !self.filter.iter().all(|condition| is_known(&condition.path)) {
             return Err(Problem::Filter);
         }

@@ -6,10 +6,13 @@ mod audit;
 mod command_line;
 mod cutting_off;
 mod detours;
+mod directory;
 mod lies;
 mod policy;
 mod rules;
 mod sites;
+#[cfg(unix)]
+mod token;
 
 use crate::world::*;
 use passloom_core::protocol::decode;
