@@ -10,14 +10,11 @@ let world, grace, bo, hostile, account;
 before(async () => {
   world = await World.start();
   await world.found(POLICY);
+  await world.group("R&D <b>", [await world.provision("bo@example.com", { displayName: "Bo Lindqvist" })]);
   bo = await world.employee("bo@example.com", "Bo’s laptop", "LT-20417");
   hostile = await world.employee(HOSTILE, HOSTILE, "LT-666");
   account = (await world.operator("accounts")).match(/([0-9a-f]{32}).*bo@example/)[1];
-  for (let i = 10; i < 62; i++) await world.operator("org", "invite", `temp-${i}@example.com`);
-  await world.operator("org", "deactivate", "temp-11@example.com");
-  await world.sql("INSERT INTO teams VALUES ('t', 'R&D <b>', NULL, 0, 0)");
-  await world.sql("INSERT INTO team_members SELECT 't', id FROM people WHERE user_name = 'bo@example.com'");
-  await world.sql("UPDATE people SET display_name = 'Bo Lindqvist' WHERE user_name = 'bo@example.com'");
+  for (let i = 10; i < 62; i++) await world.provision(`temp-${i}@example.com`, { active: i !== 11 });
   const record = ["--requested-how", "private-call", "--identity-check", "voice", "--issued-by", "operator"];
   await world.operator("issue-code", "private-account", ...record);
   grace = await world.user("Grace");

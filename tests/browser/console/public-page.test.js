@@ -48,6 +48,7 @@ test("it adds the organisation's rules and revocation key, and never its link", 
   assert.equal((await reader.text("#revocation-key")).trim(), await world.operator("org", "revocation-key"));
   assert.ok(!(await reader.page.content()).includes(world.link.split("#")[1]));
   assert.equal(await reader.text("a[href='/sso']"), undefined);
+  assert.deepEqual(await reader.refusal("/sso"), [404, "not_offered"]);
 });
 
 test("it and the console say when the policy has expired", async () => {

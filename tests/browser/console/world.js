@@ -20,6 +20,8 @@ const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
 const program = (name) => join(process.env.CARGO_TARGET_DIR ?? join(ROOT, "target"), "debug", name);
 const run = promisify(execFile);
 
+const pin = (key) => createHash("sha256").update(createPublicKey(key).export({ type: "spki", format: "der" })).digest("base64");
+
 function libfaketime() {
   if (process.env.LIBFAKETIME) return process.env.LIBFAKETIME;
   return execFileSync("dpkg", ["-L", "libfaketime"], { encoding: "utf8" }).match(/^.*libfaketimeMT\.so\.1$/m)[0];
@@ -32,9 +34,13 @@ export class World {
   #cleanups = [];
   #minutesAhead = 0;
   #count = 0;
+  #scimToken;
 
-  /** `files` are written first, and `options` go to the server. With `skips`, its clock can be moved. */
-  static async start({ host = "localhost", options = [], files = {}, skips = false } = {}) {
+  /**
+   * `files` are written first, and `options` go to the server. With `skips`, its clock can be moved.
+   * `trusts` are the TLS keys of other servers that the browser visits.
+   */
+  static async start({ host = "localhost", options = [], files = {}, skips = false, trusts = [] } = {}) {
     const world = new World();
     try {
       world.folder = await mkdtemp(join(tmpdir(), "passloom-"));
@@ -42,12 +48,10 @@ export class World {
       const all = { password: "quartz lantern ferry", clock: "+0", ...files };
       for (const [name, content] of Object.entries(all)) await world.write(name, content);
       await world.#serve(host, options, skips);
-      // Browsers use no passkey where the certificate is in doubt, so this one key is trusted outright.
-      const pem = await readFile(join(world.folder, "server/tls-key.pem"));
-      const key = createPublicKey(pem).export({ type: "spki", format: "der" });
-      const pin = createHash("sha256").update(key).digest("base64");
+      // Browsers use no passkey where the certificate is in doubt, so these keys are trusted outright.
+      const pins = [await readFile(join(world.folder, "server/tls-key.pem")), ...trusts].map(pin);
       const rules = "--host-resolver-rules=MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1";
-      world.browser = await launch({ args: [`--ignore-certificate-errors-spki-list=${pin}`, rules] });
+      world.browser = await launch({ args: [`--ignore-certificate-errors-spki-list=${pins}`, rules] });
       world.#cleanups.push(() => world.browser.close());
       return world;
     } catch (error) {
@@ -70,12 +74,17 @@ export class World {
     };
     this.serverPlace = { cwd: this.folder, env: { PASSLOOM_DATA: "server", ...clock } };
     const flags = ["--listen", `127.0.0.1:${this.port}`, "--public-url", this.origin, ...options];
-    const server = spawn(program("passloom-server"), flags, this.serverPlace);
-    const ended = once(server, "close");
-    server.stderr.on("data", (text) => (this.log += text));
-    this.#cleanups.push(() => (server.kill(), ended));
-    const [line] = await Promise.race([once(createInterface(server.stdout), "line"), ended]);
-    assert.match(String(line), /serving/, this.log);
+    assert.match(await this.spawn("passloom-server", flags, this.serverPlace), /serving/, this.log);
+  }
+
+  /** Starts a program that runs until the world stops, and gives its first line. */
+  async spawn(name, flags, place = { cwd: this.folder, env: {} }) {
+    const child = spawn(program(name), flags, place);
+    const ended = once(child, "close");
+    child.stderr.on("data", (text) => (this.log += text));
+    this.#cleanups.push(() => (child.kill(), ended));
+    const [line] = await Promise.race([once(createInterface(child.stdout), "line"), ended]);
+    return String(line);
   }
 
   async stop() {
@@ -97,10 +106,16 @@ export class World {
   }
 
   /** Gives the last line's JSON, which for a failure has `error`. */
-  async passloom(home, ...words) {
+  passloom(home, ...words) {
+    return this.passloomWith("", home, ...words);
+  }
+
+  async passloomWith(input, home, ...words) {
     const flags = ["--home", home, "--json", "--yes", "--password-file", "password"];
     const place = { cwd: this.folder, env: { HOME: this.folder } };
-    const { stdout, stderr } = await run(program("passloom"), [...flags, ...words], place).catch((error) => error);
+    const running = run(program("passloom"), [...flags, ...words], place);
+    running.child.stdin.end(input || undefined);
+    const { stdout, stderr } = await running.catch((error) => error);
     assert.ok(stdout, stderr);
     return JSON.parse(stdout.trim().split("\n").at(-1));
   }
@@ -156,12 +171,36 @@ with sqlite3.connect("server/fabric.db", timeout=60) as db: print(json.dumps(db.
   }
 
   /** For what a browser would not send. A body makes it a POST. */
-  async send(path, headers = {}, body = undefined) {
-    const method = body === undefined ? "GET" : "POST";
+  async send(path, headers = {}, body = undefined, method = body === undefined ? "GET" : "POST") {
     const sent = request({ host: "127.0.0.1", port: this.port, path, method, headers, rejectUnauthorized: false });
     const [answer] = await once(sent.end(body), "response");
     const text = Buffer.concat(await answer.toArray()).toString();
     return { status: answer.statusCode, headers: answer.headers, text, reason: text.match(/data-reason="(\w+)"/)?.[1] };
+  }
+
+  /** Acts as the organisation's directory, and gives the answer's JSON. */
+  async scim(method, path, body) {
+    this.#scimToken ??= await this.operator("org", "scim-token");
+    const headers = { Authorization: `Bearer ${this.#scimToken}`, "Content-Type": "application/scim+json" };
+    const { status, text } = await this.send(`/scim/v2${path}`, headers, JSON.stringify(body), method);
+    assert.ok(status < 300, text);
+    return text && JSON.parse(text);
+  }
+
+  /** Gives their id. */
+  async provision(userName, attributes = {}) {
+    const schemas = ["urn:ietf:params:scim:schemas:core:2.0:User"];
+    return (await this.scim("POST", "/Users", { schemas, userName, ...attributes })).id;
+  }
+
+  group(displayName, ids) {
+    const schemas = ["urn:ietf:params:scim:schemas:core:2.0:Group"];
+    return this.scim("POST", "/Groups", { schemas, displayName, members: ids.map((value) => ({ value })) });
+  }
+
+  deactivate(id) {
+    const schemas = ["urn:ietf:params:scim:api:messages:2.0:PatchOp"];
+    return this.scim("PATCH", `/Users/${id}`, { schemas, Operations: [{ op: "replace", path: "active", value: false }] });
   }
 
   /** With cookies and an authenticator of their own. */
