@@ -8,7 +8,7 @@ use crate::fault::ServerFault;
 use crate::host::Host;
 use crate::protocol::calls::{Hello, KnownRoster, PasswordStart};
 use crate::protocol::{AccountId, Change, Domain, Refusal, Role, Roster};
-use crate::sync::{Amendment, Connection, Snapshot, fetch_roster, verify_roster};
+use crate::sync::{Amendment, Connection, Snapshot, fetch_roster, newer_policy, verify_roster};
 use std::path::Path;
 
 /// Runs OPAQUE's registration through `exchange`. Returns what the device keeps, and the record for the server.
@@ -27,7 +27,9 @@ pub(super) fn register(
 pub(super) fn check_new(connection: &Connection, roster: &Roster, password: &Password) -> Result<()> {
     let devices = roster.members().map(|member| member.name.as_str());
     let names: Vec<_> = devices.chain([roster.name(), &connection.server.origin]).collect();
-    let least = roster.policy().map_or(0, |policy| policy.rules().min_password_chars);
+    let newer = roster.policy().map(|policy| newer_policy(connection, policy)).transpose()?.flatten();
+    let policy = newer.as_ref().map(|(newer, _)| newer).or(roster.policy().map(AsRef::as_ref));
+    let least = policy.map_or(0, |policy| policy.rules().min_password_chars);
     Ok(password_rules::check(password, connection.call(&Hello {})?.min_password_chars.max(least), &names)?)
 }
 

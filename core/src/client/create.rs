@@ -5,7 +5,7 @@ use super::{Client, Response};
 use crate::error::{Error, Result};
 use crate::host::Prompt;
 use crate::protocol::organisation::{Act, DeviceCertificate};
-use crate::protocol::{ItemId, Refusal, Time, limits};
+use crate::protocol::{ItemId, Refusal, Time};
 use crate::vault::{Credential, Made, Passkey, PasskeyState, Record, Tag, Tx};
 use crate::webauthn::{Answer, Attester, Creation, Flags, Origin, WebAuthnError};
 
@@ -97,7 +97,7 @@ fn store_new(
     device_bound: bool,
     now: Time,
 ) -> Result<Record> {
-    if tx.count_passkeys()? >= limits::PASSKEYS {
+    if tx.is_full()? {
         return Err(Error::TooManyPasskeys);
     }
     let identity = tx.membership()?.identity;

@@ -9,6 +9,7 @@ mod exchange;
 mod factors;
 mod kit;
 mod list;
+mod manual;
 mod org;
 mod pairing;
 mod password;
@@ -105,6 +106,10 @@ pub(crate) enum Command {
     Account(account::Command),
     /// Destroy the passkeys on a device that no longer belongs to an account
     Erase,
+    /// Print completions for a shell
+    Completions(manual::Completions),
+    /// Write the manual pages
+    Manual(manual::Manual),
 }
 
 impl Command {
@@ -159,6 +164,8 @@ impl Command {
             Self::Org(command) => command.run(cx),
             Self::Account(command) => command.run(cx),
             Self::Erase => account::erase(cx),
+            Self::Completions(command) => command.run(cx),
+            Self::Manual(command) => command.run(cx),
         }
     }
 }

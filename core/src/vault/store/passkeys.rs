@@ -3,9 +3,11 @@
 use super::Tx;
 use super::schema::{leaves, passkeys};
 use crate::error::{Error, Result};
-use crate::protocol::{ItemId, Time, decode};
+use crate::protocol::{ItemId, Time, decode, limits};
 use crate::vault::{PasskeyState, Record};
+use diesel::dsl::sql;
 use diesel::prelude::*;
+use diesel::sql_types::BigInt;
 use std::collections::BTreeSet;
 
 type Row = (Vec<u8>, Vec<u8>);
@@ -92,6 +94,12 @@ impl Tx<'_> {
     /// The trash included.
     pub(crate) fn count_passkeys(&mut self) -> Result<usize> {
         Ok(passkeys::table.filter(passkeys::site.is_not_null()).count().get_result::<i64>(self.db)? as usize)
+    }
+
+    /// Counting reads a whole index, so it is left out while the row numbers show that there is room.
+    pub(crate) fn is_full(&mut self) -> Result<bool> {
+        let highest: i64 = passkeys::table.select(sql::<BigInt>("coalesce(max(rowid), 0)")).get_result(self.db)?;
+        Ok(highest >= limits::PASSKEYS as i64 && self.count_passkeys()? >= limits::PASSKEYS)
     }
 
     pub(crate) fn count_live_passkeys(&mut self) -> Result<usize> {

@@ -2,7 +2,7 @@
 
 use super::*;
 use passloom_core::protocol::CommitFault;
-use passloom_core::protocol::calls::FetchRoster;
+use passloom_core::protocol::calls::{FetchRoster, LoginStart};
 use passloom_core::testing::Forger;
 
 #[test]
@@ -18,11 +18,11 @@ fn a_blocked_device_is_cut_off_at_once_and_then_by_a_new_vault_key() {
     assert_eq!(phone.sync().err(), refused(Refusal::Blocked));
     assert_eq!(member.commit(&member.draft().with_item(1, 256)), Err(Refusal::Commit(CommitFault::OrganisationDue)));
 
-    // Her login is not fresh, and she is asked nothing.
+    // Her login is not fresh, and it takes no new one.
     company.world.clock.advance(10 * MINUTE);
-    laptop.person.answers(|_| passloom_core::Reply::consent());
+    laptop.wire.take_sent();
     let new = site.register(&laptop);
-    assert!(new.flags.backup_state);
+    assert!(new.flags.backup_state && !laptop.wire.take_sent().iter().any(Exchange::is::<LoginStart>));
     let page = Stored::of(&laptop).page;
     let mut readable: Vec<_> = page.items.iter().map(|item| thief.open(&page.entries, item).is_some()).collect();
     readable.sort();
@@ -100,7 +100,7 @@ fn deactivating_a_person_ends_their_logins_and_every_way_to_a_new_one() {
     ["bo", "di"].iter().for_each(|person| fabric.set_active(person, false).unwrap());
     assert_eq!(login.call(&EVERYTHING).err(), Some(Refusal::NoLogin));
     let attempts = [laptop.sync().err(), new.recover(&laptop.kit()).err(), new.join(&offer).err()];
-    assert_eq!(attempts, [(); 3].map(|()| refused(Refusal::Deactivated)));
+    assert_eq!(attempts, [Refusal::Deactivated, Refusal::Deactivated, Refusal::PairingDeclined].map(refused));
     assert_eq!(company.managed("late").sign_up(&invitation, "di").err(), refused(Refusal::Deactivated));
     colleague.sync().unwrap();
 

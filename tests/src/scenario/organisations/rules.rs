@@ -88,7 +88,7 @@ fn only_the_listed_recovery_routes_work_at_the_client_and_at_the_server() {
     use RecoveryRoute::{IssuedCode, Password, Totp};
     let company = Company::new("[allow]\nrecovery = [\"issued-code\"]");
     let (laptop, mut new) = (company.employee("bo", "laptop"), company.managed("new"));
-    let (kit, app, new_password) = (laptop.kit(), laptop.add_authenticator(), &password(NEW_PASSWORD));
+    let (kit, app, new_password) = (laptop.kit(), laptop.add_authenticator(), &password(PASSWORD));
     assert_eq!(new.recover(&kit).err(), forbidden(Act::Recover(Password)));
     let by_app = new.begin_recovery(&kit, SecondFactor::Totp { code: &app.digits(), new_password });
     assert_eq!(by_app.err(), forbidden(Act::Recover(Totp)));

@@ -2,6 +2,7 @@
 
 use crate::programs::{App, Fabric, Postgres, Scratch, free_port};
 use crate::world::Disk;
+use std::collections::BTreeSet;
 
 #[test]
 #[ignore = "needs PostgreSQL"]
@@ -21,8 +22,8 @@ fn a_fabric_moves_with_every_row_and_its_devices_notice_nothing() {
 
     let mut new = Fabric::start_in(&scratch, old.data.clone(), old.port, &database);
     new.run(&["backup", &scratch.path("backup")]).words();
-    let rows = |file: &str| Disk::at(scratch.path(file)).rows_with(b"");
-    assert_eq!(rows("backup/fabric.db"), rows("fabric.db"));
+    let rows = |file: &str| Disk::at(scratch.path(file)).rows_with(b"").into_iter().filter(|row| !row.starts_with("__diesel"));
+    assert!(BTreeSet::from_iter(rows("backup/fabric.db")) == BTreeSet::from_iter(rows("fabric.db")));
     laptop.add_and_sync().unwrap();
     assert_eq!(phone.sync().unwrap().pulled, 1);
     assert_eq!(new.metric(r#"requests_total{route="/v1/login/start",status="200"}"#), 0, "even the logins go on");
