@@ -25,7 +25,7 @@ async fn answer(request: &HttpRequest, payload: web::Payload, fabric: web::Data<
     let token = token.trim().to_owned();
     let path = request.path().strip_prefix(BASE).ok_or(Problem::NotFound)?;
 
-    // First, so that a stranger gets neither a buffer nor the write lock.
+    // First, so that a stranger never gets the write lock.
     let (early, early_token, endpoint) = (fabric.clone(), token.clone(), path.trim_matches('/').to_owned());
     let check = move || early.as_directory(&early_token, Mode::Read, |cx| Ok(location(cx, &endpoint)));
     let endpoint = web::block(check).await??;

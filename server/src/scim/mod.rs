@@ -73,7 +73,7 @@ impl Fabric {
                 }
             }
         });
-        outcome.map_err(|failure| problem.take().unwrap_or(Problem::Failed(failure)))
+        outcome.map_err(|failure| problem.take().unwrap_or_else(|| failure.into()))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::error::Failure;
 use actix_web::error::BlockingError;
+use passloom_core::protocol::Refusal;
 use serde_json::{Value, json};
 
 pub(super) type Result<T, E = Problem> = std::result::Result<T, E>;
@@ -32,7 +33,9 @@ pub(super) enum Problem {
     NoTarget,
     #[error("`{0}` cannot be changed in that way.")]
     Mutability(&'static str),
-    #[error("The server failed, and changed nothing. Its log says why.")]
+    #[error("The server cannot reach its database just now. Send the request again.")]
+    Unavailable,
+    #[error("The server failed. Its log says why.")]
     Failed(Failure),
 }
 
@@ -52,6 +55,7 @@ impl Problem {
             Self::TooLarge => (413, None),
             Self::Failed(_) => (500, None),
             Self::NotImplemented => (501, None),
+            Self::Unavailable => (503, None),
         };
         if let Self::Failed(failure) = &self {
             tracing::error!(?failure, "SCIM request failed");
@@ -70,12 +74,28 @@ impl Problem {
 
 impl From<Failure> for Problem {
     fn from(failure: Failure) -> Self {
-        Self::Failed(failure)
+        if matches!(failure, Failure::Refused(Refusal::Unavailable)) {
+            Self::Unavailable
+        } else {
+            Self::Failed(failure)
+        }
     }
 }
 
 impl From<BlockingError> for Problem {
     fn from(error: BlockingError) -> Self {
         Self::Failed(Failure::Broken(error.to_string()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_database_that_is_away_asks_for_a_retry_and_a_fault_stays_in_the_log() {
+        assert_eq!(Problem::from(Failure::from(Refusal::Unavailable)).answer().0, 503);
+        let (status, error) = Problem::from(Failure::Broken("no such table".into())).answer();
+        assert_eq!((status, error["detail"].as_str()), (500, Some("The server failed. Its log says why.")));
     }
 }
