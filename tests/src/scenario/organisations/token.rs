@@ -33,6 +33,14 @@ fn add_token(settings: &str) {
     Ran::from(command.env("SOFTHSM2_CONF", settings).output().expect("softhsm2 is installed")).words();
 }
 
+/// What the token's own files say of its objects, on one line.
+fn dump(folder: &str) -> String {
+    let mut command = Command::new("find");
+    command.args([folder, "-name", "*.object", "-exec", "softhsm2-dump-file", "{}", ";"]);
+    let is_name_or_value = |word: &&str| word.starts_with("CKA_") || matches!(*word, "TRUE" | "FALSE");
+    Vec::from_iter(Ran::from(command.output().unwrap()).words().split_whitespace().filter(is_name_or_value)).join(" ")
+}
+
 fn secret_file(fabric: &Fabric) -> PathBuf {
     Path::new(&fabric.data).join("server.secret")
 }
@@ -73,6 +81,8 @@ fn a_new_fabric_never_writes_its_secret_in_the_clear_and_logs_devices_in_after_a
     let mut fabric = Fabric::start_with(&scratch, new_token(&scratch, "hsm"));
     fabric.kill();
     assert!(!shows_its_secret(&fabric));
+    let key = dump(&scratch.path("hsm"));
+    assert!(key.contains("CKA_NEVER_EXTRACTABLE TRUE") && key.contains("CKA_ALWAYS_SENSITIVE TRUE"), "{key}");
     let mut plain = Fabric::start(&scratch, &[]);
     plain.kill();
     assert!(shows_its_secret(&plain), "the search must be able to find one");
