@@ -38,6 +38,10 @@ async function post(step, fields = {}) {
   const body = new URLSearchParams({ csrf: String(new FormData(form).get("csrf")), code, ...fields });
   const request = { method: "POST", headers: { Accept: "application/json" }, body };
   const response = await fetch(`/console/${form.dataset.ceremony}/${step}`, request);
+  // The server's limits answer in plain words, before the console sees the request.
+  if (response.headers.get("Content-Type")?.startsWith("text/plain")) {
+    throw new Refused({ reason: "limited", message: await response.text() });
+  }
   const answer = await response.json();
   if (!response.ok) throw new Refused(answer);
   return answer;

@@ -99,7 +99,8 @@ fn logins(settings: &Settings) -> Markup {
             li { "A password has " (settings.min_password_chars) " to " (limits::PASSWORD_MAX_CHARS) " characters of any "
                  "kind. Your device refuses one that is common, known from breaches, repetitive or made from your account’s name." }
             li { "It does not expire, and has no hint. After a compromise, the operator can require a new one." }
-            li { "Each use of a passkey takes your password, PIN or biometric. A PIN has at least "
+            li { "Each use of a passkey takes your approval. A site is told that you were verified only if you gave "
+                 "your password, PIN or biometric for that request. A PIN has at least "
                  (limits::PIN_MIN_CHARS) " characters, and after " (limits::PIN_FAILURES) " wrong tries only the "
                  "password works." }
         }

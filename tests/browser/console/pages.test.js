@@ -202,11 +202,14 @@ test("a person's page has their devices and their codes", async () => {
   const devices = (await grace.rows(".account")).map((row) => [row[0], row[4], row[5]]);
   assert.deepEqual(devices, [["Bo’s laptop", "Blocked", ""], ["Bo’s new laptop", "Member", "Block…"]]);
   assert.deepEqual(column(await grace.rows("#codes"), 4), ["Grace (console)"]);
+  assert.equal(await grace.text("[aria-current]"), "People");
   await grace.look("person");
 });
 
 test("the audit log is paged, searched, verified and downloaded", async () => {
   await grace.follow("Audit log");
+  assert.equal(await grace.text("#chain"), undefined, "only a request reads the whole log");
+  await grace.follow("Verify the chain");
   await grace.look("audit");
   const checkpoint = await grace.text("#checkpoint");
   assert.ok((await world.operator("audit", "verify")).endsWith(`\n${checkpoint}`));
@@ -229,7 +232,7 @@ test("the audit log is paged, searched, verified and downloaded", async () => {
 
 test("an entry that was altered is named", async () => {
   await world.sql("UPDATE audit SET actor = 'someone else' WHERE number = 3");
-  await grace.open("/console/audit");
+  await grace.follow("Verify the chain");
   assert.match(await grace.text("#chain.bad"), /altered or cut at entry 3\./);
 });
 

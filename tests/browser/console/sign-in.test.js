@@ -160,3 +160,14 @@ test("a server that goes by an IP address says why it has no console", async (t)
   await visitor.look("no-host-name");
   await assert.rejects(bare.operator("console", "invite", "Grace"), /need a host name/);
 });
+
+test("a visitor who meets the server's rate limit is told so", async (t) => {
+  const strict = await World.start({ options: ["--address-requests-per-minute", "10"], skips: true });
+  t.after(() => strict.stop());
+  const visitor = await strict.visitor();
+  await visitor.open("/console");
+  await strict.stopClock();
+  for (let i = 0; i < 10; i++) await strict.send("/");
+  assert.equal(await visitor.press("Sign in with a passkey"), "limited");
+  assert.match(await visitor.text("#problem"), /too many requests from this network/);
+});

@@ -69,6 +69,7 @@ export class World {
     const clock = skips && {
       LD_PRELOAD: libfaketime(),
       FAKETIME_TIMESTAMP_FILE: join(this.folder, "clock"),
+      TZ: "UTC",
       FAKETIME_NO_CACHE: "1",
       FAKETIME_DONT_FAKE_MONOTONIC: "1",
     };
@@ -96,8 +97,17 @@ export class World {
     return writeFile(join(this.folder, name), content);
   }
 
-  async skip(minutes) {
-    await this.write("next clock", `+${(this.#minutesAhead += minutes)}m`);
+  skip(minutes) {
+    return this.#setClock(`+${(this.#minutesAhead += minutes)}m`);
+  }
+
+  /** For good, at the present second. */
+  stopClock() {
+    return this.#setClock(new Date().toISOString().slice(0, 19).replace("T", " "));
+  }
+
+  async #setClock(setting) {
+    await this.write("next clock", setting);
     await rename(join(this.folder, "next clock"), join(this.folder, "clock"));
   }
 

@@ -145,16 +145,16 @@ test("the console's audit log tells the story, and is whole", async () => {
     "sign-on: sign_on_refused",
   ];
   assert.deepEqual(told.filter((entry) => steps.includes(entry)), steps);
-  await grace.follow("Audit log");
+  await grace.follow("Verify the chain");
   assert.match(await grace.text("#chain.good"), /chain is whole/);
-  await grace.look("story-audit");
 });
 
 test("a device that is blocked in the console loses its passkey at the site", async () => {
   await grace.follow("Devices");
-  await grace.look("story-devices");
   await grace.follow("Block cy-laptop");
   await grace.press("Block this device");
   await site.fetchList();
   assert.equal(await guests.cy.signInAnew(), "This passkey no longer works here. Use another passkey.");
+  assert.deepEqual((await inConsole("devices")).map((row) => row[4]), ["Member", "Blocked"]);
+  await grace.look("story");
 });

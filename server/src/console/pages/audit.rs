@@ -26,10 +26,11 @@ pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
     let columns = ["Entry", "Time (UTC)", "Who", "Did", "Concerning", "Detail"];
     let body = html! {
         h1 { "Audit log" }
-        // It reads the whole log, which would slow each search down.
-        @if listing.is_start() { (verification(user)?) }
+        // Only on request, since it reads the whole log.
+        @if user.field("verify") == "chain" { (verification(user)?) }
         form.row method="post" action="/console/audit/download" {
             (user.token_field())
+            a.button.plain href="/console/audit?verify=chain" { "Verify the chain" }
             @for (_, label, name, _) in DOWNLOADS { button.plain name="file" value=(name) { "Download all as " (label) } }
         }
         (listing.show("Search the entries", columns, &rows, "The log is empty."))

@@ -23,8 +23,8 @@ pub(in crate::console) fn enrol(visit: &Visit) -> Reply {
     let body = html! {
         h1 { "Enrol for the console" }
         p { "Make a passkey with which to sign in. It must ask for your PIN, password or fingerprint each time." }
-        p { "Your link works once. Keep the passkey where you can still reach it when this server is down or "
-            "your own device is blocked, such as on a security key." }
+        p { "Your link works once. Keep the passkey where you can still reach it if your own device is lost or "
+            "blocked, such as on a security key." }
         (no_problem())
         (ceremony(visit, "enrol", Some("/console"), "Make a passkey"))
     };

@@ -21,7 +21,7 @@ impl<'a> Listing<'a> {
         Self { path, search, page: visit.field("page").parse().unwrap_or(1).max(1) }
     }
 
-    pub(super) fn is_start(&self) -> bool {
+    fn is_start(&self) -> bool {
         self.search.is_empty() && self.page == 1
     }
 

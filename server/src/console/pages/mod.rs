@@ -66,10 +66,12 @@ fn outside(title: &str, body: Markup) -> Reply {
 }
 
 fn inside(user: &SignedIn, title: &str, body: Markup) -> Reply {
+    let section = MENU.into_iter().map(|(path, _)| path).rfind(|path| user.path.starts_with(path));
+    let section = if user.path.starts_with("/console/accounts") { Some("/console/codes") } else { section };
     let menu = html! {
         nav aria-label="Console" {
             @for (path, name) in MENU {
-                a href=(path) aria-current=[(user.path.trim_end_matches('/') == path).then_some("page")] { (name) }
+                a href=(path) aria-current=[(section == Some(path)).then_some("true")] { (name) }
             }
         }
         form method="post" action="/console/sign-out" {
