@@ -60,7 +60,7 @@ impl Failure {
             message = advised(error);
             let operator_can_help = [ErrorKind::Refused, ErrorKind::Unreachable, ErrorKind::Verification];
             if let Some(contact) = contact.filter(|_| operator_can_help.contains(&error.kind()))
-                && *error != Error::Declined
+                && !matches!(error, Error::Declined | Error::BadImport(_))
             {
                 message += &format!("\nFor help: {}", printable(&contact));
             }

@@ -94,6 +94,9 @@ impl Client {
                 Err(reason) => report.skipped.push(remark(reason)),
             }
         }
+        for remarks in [&mut report.skipped, &mut report.remarks] {
+            remarks.sort_by(|a, b| a.name.cmp(&b.name));
+        }
         if found.damaged > 0 {
             report.skipped.push(Remark::new(&format!("{} more", found.damaged), Reason::Unreadable));
         }

@@ -33,7 +33,7 @@ pub(super) fn read_account(reader: &mut Reader, account: &Object) -> Result<()> 
         |reader, item| {
             // Without this, an entry of some other format would be counted as "not a passkey".
             let credentials = item["credentials"].as_array().ok_or(Reason::Damaged("list of credentials"))?;
-            let passkeys = credentials.iter().filter(|credential| credential["type"] == "passkey");
+            let passkeys = credentials.iter().filter(|credential| is_passkey(credential));
             for passkey in passkeys.clone() {
                 let read = read_passkey(reader, item, passkey);
                 reader.add(&name(user_name(passkey), text(&passkey["rpId"]), text(&item["title"])), read);
@@ -41,6 +41,11 @@ pub(super) fn read_account(reader: &mut Reader, account: &Object) -> Result<()> 
             Ok(passkeys.count())
         },
     )
+}
+
+/// A site's key under a misspelt type must not be counted as "not a passkey".
+fn is_passkey(credential: &Value) -> bool {
+    credential["type"] == "passkey" || ["rpId", "key"].iter().all(|name| credential.get(name).is_some())
 }
 
 fn read_passkey(reader: &mut Reader, item: &Value, entry: &Value) -> Result<Portable, Reason> {

@@ -2,7 +2,7 @@
 
 use super::{ImportError, Reason};
 use crate::crypto::{CredentialKey, PrfSecrets};
-use crate::protocol::Time;
+use crate::protocol::{Time, limits};
 use crate::webauthn::from_base64;
 use serde::de::{Deserialize, Deserializer, SeqAccess, Visitor};
 use serde_json::Value;
@@ -76,6 +76,12 @@ impl<'a> Visitor<'a> for Entries<'a> {
     }
 }
 
+/// A file that is one entry.
+pub(super) fn whole(file: &str) -> Result<Value, ImportError> {
+    let parsed = (file.len() <= limits::IMPORT_ENTRY_BYTES).then(|| serde_json::from_str(file).ok());
+    parsed.flatten().ok_or(ImportError::DamagedFile)
+}
+
 pub(super) fn list(value: &Value) -> Result<&[Value], Reason> {
     match value {
         Value::Null => Ok(&[]),
@@ -110,13 +116,18 @@ pub(super) fn prf(with_uv: &Value, without_uv: &Value) -> Option<PrfSecrets> {
     PrfSecrets::from_keys(&with_uv, read(without_uv).as_ref().unwrap_or(&with_uv))
 }
 
+/// A whole number, whether it is written as 2, 2.0 or "2".
+pub(super) fn number(value: &Value) -> Option<u32> {
+    let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok())?;
+    Some(number as u32).filter(|whole| f64::from(*whole) == number)
+}
+
 /// A count that cannot be read is not taken for zero, which its site would refuse.
 pub(super) fn counter(value: &Value) -> Result<u32, Reason> {
     let count = match value {
         Value::Null => Some(0),
         Value::String(text) if text.trim().is_empty() => Some(0),
-        Value::String(text) => text.trim().parse().ok(),
-        number => number.as_u64().and_then(|count| count.try_into().ok()),
+        other => number(other),
     };
     count.ok_or(Reason::Damaged("count of sign-ins"))
 }

@@ -6,10 +6,9 @@ use super::{ImportError, Portable, Reader, Reason};
 use crate::crypto::CredentialKey;
 use crate::crypto::foreign::kdbx;
 use crate::error::Result;
-use crate::protocol::limits;
 use keepass::DatabaseKey;
 use keepass::db::{Database, DatabaseOpenError, EntryRef};
-use serde_json::Value;
+use keepass::error::{DatabaseFormatError, Kdbx3OpenError, Kdbx4OpenError};
 use std::panic::catch_unwind;
 use zeroize::Zeroizing;
 
@@ -17,10 +16,7 @@ pub(super) const MAGIC: &[u8] = &[0x03, 0xd9, 0xa2, 0x9a];
 
 pub(super) fn read_passkey_file(reader: &mut Reader, file: &str) -> Result<()> {
     reader.recognise("KeePassXC");
-    if file.len() > limits::IMPORT_ENTRY_BYTES {
-        return Err(ImportError::DamagedFile.into());
-    }
-    let file: Value = serde_json::from_str(file).map_err(|_| ImportError::DamagedFile)?;
+    let file = json::whole(file)?;
     let (site, user_name) = (text(&file["relyingParty"]), text(&file["username"]));
     let id = text(file.get("credentialId").unwrap_or(&file["userId"]));
     let read = passkey(site, user_name, id, text(&file["userHandle"]), text(&file["privateKey"]));
@@ -62,12 +58,15 @@ fn open(reader: &mut Reader, file: &[u8]) -> Result<Database> {
     }
     // The library trusts some of the lengths that it reads.
     let opened = catch_unwind(|| Database::parse(file, key)).map_err(|_| ImportError::DamagedFile)?;
+    let wrong_key = if password.is_none() { ImportError::FilePasswordNeeded } else { ImportError::WrongDatabaseKey };
     Ok(opened.map_err(|error| match error {
-        DatabaseOpenError::Key(_) if password.is_none() => ImportError::FilePasswordNeeded,
-        DatabaseOpenError::Key(_) => ImportError::WrongDatabaseKey,
+        DatabaseOpenError::Key(_) => wrong_key,
         // Version 3 has no check before the padding, which a wrong key spoils just as damage does.
-        DatabaseOpenError::Cryptography(_) if kdbx::is_version_3(file) => ImportError::WrongDatabaseKey,
+        DatabaseOpenError::Cryptography(_) if kdbx::is_version_3(file) => wrong_key,
         DatabaseOpenError::UnsupportedVersion => ImportError::NewerFormat,
+        DatabaseOpenError::Format(
+            DatabaseFormatError::Kdbx3(Kdbx3OpenError::Xml(_)) | DatabaseFormatError::Kdbx4(Kdbx4OpenError::Xml(_)),
+        ) => ImportError::UnreadableDatabase,
         _ => ImportError::DamagedFile,
     })?)
 }

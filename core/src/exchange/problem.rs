@@ -14,6 +14,8 @@ pub enum ImportError {
     WrongFilePassword,
     #[error("The database's password or key file is wrong, or one of them is missing. Give both if it has both.")]
     WrongDatabaseKey,
+    #[error("The database opens, but Passloom cannot read what is in it. Save it with KeePassXC, and import that.")]
+    UnreadableDatabase,
     #[error("The file is empty. Export it again.")]
     EmptyFile,
     #[error("The file is cut off or damaged. Copy or export it again.")]
@@ -110,6 +112,8 @@ pub enum Reason {
          some do with those from KeePassXC before 2.7.12, delete it and import it again as device-bound."
     )]
     AssumedSynced,
+    #[error("Its file is not Unicode text, so its name may be misread. It signs in all the same.")]
+    NameGuessed,
     #[error("Its site knows it as device-bound, so it stays on this device and has no backup. Keep the original.")]
     StaysOnThisDevice,
     #[error("It goes without its PRF secrets. It signs in, but cannot unlock data that a site encrypted with it.")]

@@ -9,7 +9,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 use zeroize::Zeroizing;
 
-const IN_TRASH: u8 = 2;
+const IN_TRASH: u32 = 2;
 /// COSE's label for the private part of an EC2 or OKP key.
 const PRIVATE_KEY: i8 = -4;
 
@@ -20,13 +20,22 @@ pub(super) fn read(reader: &mut Reader, export: &Object) -> Result<()> {
         reader.entries(&Object::parse(vault.get())?.list("items")?, title, |reader, item| {
             let passkeys = json::list(&item["data"]["content"]["passkeys"])?;
             for entry in passkeys {
-                let read =
-                    if item["state"] == IN_TRASH { Err(Reason::InTrash) } else { read_passkey(reader, item, entry) };
+                let in_trash = json::number(&item["state"]) == Some(IN_TRASH);
+                let read = if in_trash { Err(Reason::InTrash) } else { read_passkey(reader, item, entry) };
                 reader.add(&name(text(&entry["userName"]), text(&entry["rpId"]), title(item)), read);
             }
             Ok(passkeys.len())
         })?;
     }
+    Ok(())
+}
+
+/// One element of an item's `passkeys`, copied out of an export.
+pub(super) fn read_record(reader: &mut Reader, file: &str) -> Result<()> {
+    reader.recognise("Proton Pass");
+    let entry = json::whole(file)?;
+    let read = read_passkey(reader, &Value::Null, &entry);
+    reader.add(&name(text(&entry["userName"]), text(&entry["rpId"]), ""), read);
     Ok(())
 }
 

@@ -69,15 +69,27 @@ impl<'a> Reader<'a> {
             [0xc3 | 0x8c, _, 4..=6, ..] => self.decrypt(|password| foreign::pgp::open(password, bytes)),
             _ => match str::from_utf8(bytes) {
                 Ok(utf8) if !bytes.iter().take(2).any(|byte| *byte == 0) => self.text(utf8),
-                // Keys and ids are ASCII, so a wrong guess at a legacy code page can spoil only a name.
-                _ => self.text(
-                    &text::decode_file(bytes)
-                        .unwrap_or_else(|| encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned().into()),
-                ),
+                _ => match text::decode_file(bytes) {
+                    Some(text) => self.text(&text),
+                    None => self.legacy_text(bytes),
+                },
             },
         };
         self.layers -= 1;
         outcome
+    }
+
+    /// Keys and ids are ASCII, so a wrong guess at a code page can spoil only a name.
+    fn legacy_text(&mut self, bytes: &[u8]) -> Result<()> {
+        let earlier = self.found.passkeys.len();
+        self.text(&Zeroizing::new(encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned()))?;
+        let is_guessed = |passkey: &&Portable| {
+            let Portable { user_name, display_name, site_name, label, .. } = passkey;
+            [user_name, display_name, site_name, label].iter().any(|name| !name.is_ascii())
+        };
+        let guessed = self.found.passkeys[earlier..].iter().filter(is_guessed);
+        self.found.remarks.extend(guessed.map(|passkey| Remark::new(&passkey.name(), Reason::NameGuessed)));
+        Ok(())
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
@@ -115,6 +127,8 @@ impl<'a> Reader<'a> {
             bitwarden::read(self, &document)
         } else if document.has("relyingParty") || document.has("privateKey") && document.has("userHandle") {
             keepass::read_passkey_file(self, text)
+        } else if document.has("keyId") && document.has("content") {
+            proton::read_record(self, text)
         } else {
             Err(ImportError::UnknownFormat.into())
         }?;

@@ -67,7 +67,7 @@ fn report(cx: &Context, edited: Edited, words: impl FnOnce(&str) -> String) -> R
     cx.result(json!({"credential_id": super::list::id(&before), "uploaded": uploaded}), || words(&name(&before)))
 }
 
-fn name(passkey: &PasskeyInfo) -> String {
+pub(super) fn name(passkey: &PasskeyInfo) -> String {
     printable(&format!("“{}” at {}", passkey.user_name, passkey.rp_id))
 }
 

@@ -71,7 +71,7 @@ impl Import {
         cx.result(value, || {
             let mut words = remarks::import_summary(&report, self.dry_run) + &listed(&report.skipped, &report.remarks);
             if report.plain_text {
-                words += &format!("\n\n{DELETE_THE_SOURCE} It is {}.", printable(&self.file.to_string_lossy()));
+                words += &format!("\n\n{DELETE_THE_SOURCE}\n  {}", printable(&self.file.to_string_lossy()));
             }
             words
         })

@@ -1,6 +1,6 @@
 //! `share` on the sender's device, and `receive` on the recipient's.
 
-use super::edit::credential_id;
+use super::edit::{credential_id, name};
 use super::list;
 use super::pairing::{PATIENCE, TypedLink, show_link};
 use crate::context::Context;
@@ -8,7 +8,7 @@ use crate::failure::Result;
 use crate::output::note;
 use crate::remarks::NO_TAKING_BACK;
 use crate::terminal;
-use passloom_core::{LinkKind, Party, printable};
+use passloom_core::{Error, LinkKind, Party, printable};
 use serde_json::json;
 
 #[derive(clap::Args)]
@@ -29,9 +29,10 @@ impl Share {
         if !cx.yes {
             terminal::require("--yes")?;
         }
-        let id = credential_id(&self.id)?;
-        let offer = cx.unlock()?.offer_share(&id, &cx.passwords.current()?)?;
-        note!("{NO_TAKING_BACK}");
+        let (id, client) = (credential_id(&self.id)?, cx.unlock()?);
+        let offer = client.offer_share(&id, &cx.passwords.current()?)?;
+        let passkey = client.passkeys()?.live.into_iter().find(|passkey| passkey.credential_id == id);
+        note!("This shares the passkey for {}.\n{NO_TAKING_BACK}", name(&passkey.ok_or(Error::NoSuchPasskey)?));
         show_link(
             cx,
             &offer.expose_link(),

@@ -47,7 +47,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyI
             ("Name at the site", if passkey.display_name == passkey.user_name { "" } else { &passkey.display_name }),
             ("Backup", backup),
             ("On these devices", &passkey.devices.join(", ")),
-            ("Made", &format!("{}, on {}", day(passkey.created), passkey.created_on)),
+            ("Made", &format!("{} ({})", day(passkey.created), passkey.created_on)),
         ] {
             if !value.is_empty() {
                 fact(ui, name, &printable(value), regular());

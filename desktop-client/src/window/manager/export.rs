@@ -15,7 +15,7 @@ pub(super) const TITLE: &str = "Export passkeys";
 
 pub(super) fn screen(vault: &Vault) -> Form {
     let mut form = Form::new(TITLE);
-    form.say("You get a copy in a file that is locked with a password. What is it for?");
+    form.say("You get a file, locked with a password. What is it for?");
     for (format, title, detail) in [
         (
             ExportFormat::Cxf,

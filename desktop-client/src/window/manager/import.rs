@@ -84,7 +84,11 @@ impl Source {
 fn preview(source: Source, report: &Imported, remarks: RemarkList) -> Form {
     // One that is here already may still bring a higher count of its sign-ins.
     let is_of_use = report.imported + report.duplicates > 0;
-    let mut form = Form::new(if is_of_use { "Import these passkeys?" } else { "Nothing to import" });
+    let mut form = Form::new(match report.imported {
+        0 if is_of_use => "These passkeys are here already",
+        0 => "Nothing to import",
+        _ => "Import these passkeys?",
+    });
     form.announce(Tone::Accent, import_summary(report, true));
     remarks.add_to(&mut form);
     if source.assume_device_bound || report.remarks.iter().any(|remark| remark.reason == Reason::AssumedSynced) {

@@ -42,7 +42,8 @@ fn passkeys_come_in_go_out_and_are_shared() {
         [&received["credential_id"], &received["account"], &next_line()["account"]],
         [id.as_str(), "ada", "bob"]
     );
-    assert!(std::io::read_to_string(sharing.0.stderr.take().unwrap()).unwrap().contains("cannot be taken back"));
+    let warning = std::io::read_to_string(sharing.0.stderr.take().unwrap()).unwrap();
+    assert!(warning.contains("at shop.example.com") && warning.contains("cannot be taken back"), "{warning}");
     assert!(sharing.0.wait().unwrap().success());
     assert!(ada.run_plainly(&["list"]).words().contains("shared with “bob” on "));
     let share = bob.run(&["list"]).json()[0]["shares"][0].take();

@@ -92,13 +92,15 @@ fn an_openpgp_message_that_is_cut_off_is_not_taken_for_a_wrong_password() {
 
 #[test]
 #[ignore = "needs pykeepass; tests/run installs it"]
-fn a_keepass_database_is_refused_if_cut_off_or_too_costly() {
+fn a_keepass_database_is_refused_if_cut_off_unreadable_or_too_costly() {
     let (laptop, entries) = (World::new().sign_up("laptop"), [kdbx_entry(&Foreign::es256("ada"))]);
     let [new, old] = [4, 3].map(|version| kdbx(version, Some(FILE_PASSWORD), None, &entries));
-    cut_everywhere(&new, 1, 36, None);
+    cut_everywhere(&new, 7, 36, None);
     // Cut between two of its cipher's blocks, version 3 fails just as it does under a wrong key.
-    cut_everywhere(&old, 1, 0, Some(WrongDatabaseKey));
+    cut_everywhere(&old, 7, 0, Some(WrongDatabaseKey));
     assert_eq!(refusal(&laptop, &old[..old.len() - 5]), DamagedFile);
+    let odd = kdbx(4, Some(FILE_PASSWORD), None, &[json!({"title": "Odd", "icon": "no number"})]);
+    assert_eq!(refusal(&laptop, odd), UnreadableDatabase);
 
     let fields: [(&[u8], &[u8], u64); 4] = [
         (&new, b"M\x08\0\0\0", 2 << 30),

@@ -8,9 +8,7 @@ use std::fs;
 
 fn export(device: &Device, format: ExportFormat) -> (Exported, Vec<u8>) {
     let path = device.world.path("export");
-    let mut report = device.export(&path, format, &password(PASSWORD), FILE_PASSWORD).unwrap();
-    report.skipped.sort_by(|a, b| a.name.cmp(&b.name));
-    report.remarks.sort_by(|a, b| a.name.cmp(&b.name));
+    let report = device.export(&path, format, &password(PASSWORD), FILE_PASSWORD).unwrap();
     (report, fs::read(path).unwrap())
 }
 

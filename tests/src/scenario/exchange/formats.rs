@@ -173,7 +173,26 @@ fn an_archive_of_several_exports_drops_none_in_silence() {
     ];
     let report = import(&laptop, zip(&members));
     assert_eq!(named(&report.skipped), [("notes.txt", Reason::File(ImportError::UnknownFormat))]);
-    assert_eq!(laptop.live(), [a.id, b.id, c.id].into());
+    assert_eq!((laptop.live(), report.format), ([a.id, b.id, c.id].into(), "several formats"));
+}
+
+#[test]
+fn a_file_in_a_code_page_imports_and_says_which_names_are_guessed() {
+    let passkeys = [&Foreign::es256("Zoë"), &Foreign::es256("ada")];
+    let latin1: Vec<u8> = text(&bitwarden(&passkeys)).chars().map(|letter| letter.try_into().unwrap()).collect();
+    let report = arrives(&passkeys, |device| import(device, latin1));
+    assert_eq!(named(&report.remarks), [("Zoë at shop.example.com", Reason::NameGuessed)]);
+}
+
+#[test]
+fn a_misspelt_type_or_a_number_as_text_changes_nothing() {
+    let passkey = Foreign::es256("ada");
+    arrives(&[&passkey], |device| import(device, text(&cxf(&[&passkey])).replace("\"passkey\"", "\"Passkey \"")));
+    let (laptop, mut binned) = (World::new().sign_up("laptop"), proton(&[&passkey]));
+    for state in [json!("2"), json!(2.0)] {
+        binned["vaults"]["one"]["items"][0]["state"] = state;
+        assert_eq!(named(&import(&laptop, text(&binned)).skipped), [("ada at shop.example.com", Reason::InTrash)]);
+    }
 }
 
 #[test]

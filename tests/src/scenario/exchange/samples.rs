@@ -80,6 +80,7 @@ fn proton_passs_record_imports() {
     let (entry, mut document) = (serde_json::from_slice::<Value>(&file).unwrap(), files::proton(&[]));
     document["vaults"]["one"]["items"] = json!([{"state": 1, "data": {"content": {"passkeys": [entry]}}}]);
     let (_, response) = signs_in(document.to_string().as_bytes());
+    assert_eq!(signs_in(&file).1.credential_id, response.credential_id, "the record alone");
     assert_eq!(response.credential_id, from_base64url(&entry["keyId"]));
     assert_eq!(response.parts.user_handle, from_base64url(&entry["userHandle"]));
 
