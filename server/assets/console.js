@@ -1,5 +1,8 @@
 // Runs the console's two passkey ceremonies. Every other page works without a script.
 
+// Makes this a module to the type checker too.
+export {};
+
 const form = /** @type {HTMLFormElement} */ (document.querySelector("form[data-ceremony]"));
 const problem = /** @type {HTMLElement} */ (document.querySelector("#problem"));
 const enrolling = form.dataset.ceremony === "enrol";
