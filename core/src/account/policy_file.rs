@@ -13,6 +13,7 @@ use std::net::IpAddr;
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use toml::Spanned;
+use x509_cert::{Certificate, der::Decode, ext::pkix::KeyUsage};
 
 type Text = Spanned<String>;
 type Number = Option<Spanned<i64>>;
@@ -122,7 +123,7 @@ impl Source<'_> {
             name: name.into_inner(),
             notes: notes.trim().lines().map(text::printable).collect::<Vec<_>>().join("\n"),
             administrators,
-            authorities: each(&authority, |written| self.authority(written))?,
+            authorities: each(&authority, |written| self.authority(written, !sites.attested.is_empty()))?,
             allowed: allowed.chain(recovery.into_iter().map(Act::Recover)).collect(),
             attested_sites: each(&sites.attested, |site| self.site(site))?,
             device_bound_sites: each(&sites.device_bound, |site| Ok(self.site(site)?.trim_end_matches('.').into()))?,
@@ -146,7 +147,7 @@ impl Source<'_> {
         ))
     }
 
-    fn authority(&self, WrittenAuthority { certificate, crls }: &WrittenAuthority) -> Result<Authority> {
+    fn authority(&self, WrittenAuthority { certificate, crls }: &WrittenAuthority, attests: bool) -> Result<Authority> {
         let read = |file: &Text| {
             let crls = read_pem::<CertificateRevocationListDer>(&self.file(file)?);
             let ends: Option<Vec<_>> = crls.iter().map(|crl| organisation::next_update(crl)).collect();
@@ -157,7 +158,10 @@ impl Source<'_> {
             self.require(self.now < end, file.span(), "this revocation list is out of date, so fetch a new one")
                 .map(|()| crls)
         };
-        Ok(Authority { certificate: self.certificate(certificate)?, crls: each(crls, read)?.concat() })
+        let der = self.certificate(certificate)?;
+        let problem = "attested sites would refuse this authority, so give its certificate keyUsage=keyCertSign";
+        self.require(!attests || may_sign_certificates(&der), certificate.span(), problem)?;
+        Ok(Authority { certificate: der, crls: each(crls, read)?.concat() })
     }
 
     fn certificate(&self, file: &Text) -> Result<Vec<u8>> {
@@ -200,6 +204,11 @@ impl Source<'_> {
         let line = self.text.bytes().take(at.start).filter(|byte| *byte == b'\n').count() + 1;
         Error::BadPolicyFile { line, problem: text::printable(problem) }
     }
+}
+
+fn may_sign_certificates(der: &[u8]) -> bool {
+    let usage = |read: Certificate| read.tbs_certificate().get_extension::<KeyUsage>().ok().flatten();
+    Certificate::from_der(der).ok().and_then(usage).is_some_and(|(_, usage)| usage.key_cert_sign())
 }
 
 fn each<T, U>(values: &[T], read: impl Fn(&T) -> Result<U>) -> Result<Vec<U>> {

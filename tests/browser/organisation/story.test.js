@@ -155,6 +155,6 @@ test("a device that is blocked in the console loses its passkey at the site", as
   await grace.press("Block this device");
   await site.fetchList();
   assert.equal(await guests.cy.signInAnew(), "This passkey no longer works here. Use another passkey.");
-  assert.deepEqual((await inConsole("devices")).map((row) => row[4]), ["Member", "Blocked"]);
+  assert.deepEqual((await inConsole("devices")).map((row) => row[4]), ["Person cut off", "Blocked"]);
   await grace.look("story");
 });

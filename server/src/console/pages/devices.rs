@@ -9,7 +9,7 @@ use crate::db::{ManagedDevice, Mode, Person};
 use crate::error::Failure;
 use crate::fabric::Context;
 use crate::html::theirs;
-use crate::organisation::devices;
+use crate::organisation::{access, devices, policy};
 use data_encoding::HEXLOWER;
 use maud::{Markup, html};
 use passloom_core::protocol::{DeviceId, decode, format_time, text};
@@ -20,9 +20,9 @@ pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
     let listing = Listing::of(user, "/console/devices");
     let rows = user.transaction(Mode::Read, |cx| {
         let mut rows = Vec::new();
-        for (device, person, user_name) in cx.tx.find_devices(&listing.search, listing.window())? {
-            let is_open = cx.tx.accounts_of(&person)?.iter().any(|account| account.0[..] == device.account);
-            rows.push(row(&device, &person, &user_name, is_open));
+        for (device, person, _) in cx.tx.find_devices(&listing.search, listing.window())? {
+            let person = cx.tx.person(&person)?.ok_or(Stop::NoSuchPerson)?;
+            rows.push(row(cx, &device, &person)?);
         }
         Ok(rows)
     })?;
@@ -31,16 +31,20 @@ pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
 }
 
 /// One that has left can still be blocked, which revokes what it could have read.
-pub(super) fn row(device: &ManagedDevice, person: &str, user_name: &str, account_is_open: bool) -> [Markup; 6] {
+pub(super) fn row(cx: &mut Context, device: &ManagedDevice, person: &Person) -> Outcome<[Markup; 6]> {
+    let account_is_open = cx.tx.accounts_of(&person.id)?.iter().any(|account| account.0[..] == device.account);
+    let policy = policy::required(cx)?;
     let state = match (device.blocked, device.removed, account_is_open) {
         (Some(_), ..) => badge("bad", "Blocked"),
         (_, Some(_), _) => badge("", "Removed"),
         (.., false) => badge("", "Account closed"),
+        _ if !access::has_access(cx, &policy, person)? => badge("warn", "Person cut off"),
         _ => badge("good", "Member"),
     };
     let label = format!("Block {}", text::printable(&device.name));
     let action = html! { @if device.blocked.is_none() { a href=(block_path(device)) aria-label=(label) { "Block…" } } };
-    [theirs(&device.name), theirs(&device.serial), person_link(person, user_name), moment(device.added), state, action]
+    let owner = person_link(&person.id, &person.user_name);
+    Ok([theirs(&device.name), theirs(&device.serial), owner, moment(device.added), state, action])
 }
 
 pub(in crate::console) fn confirm(user: &SignedIn, id: &str) -> Outcome<Reply> {

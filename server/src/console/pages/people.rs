@@ -73,7 +73,7 @@ pub(in crate::console) fn show(user: &SignedIn, id: &str) -> Outcome<Reply> {
 
 fn account_section(cx: &mut Context, person: &Person, account: &Account) -> Outcome<Markup> {
     let (id, members) = (HEXLOWER.encode(&account.id.0), cx.tx.managed_devices_of(account.id)?);
-    let rows: Vec<_> = members.iter().map(|device| devices::row(device, &person.id, &person.user_name, true)).collect();
+    let rows = members.iter().map(|device| devices::row(cx, device, person)).collect::<Outcome<Vec<_>>>()?;
     Ok(html! {
         section.account {
             h2 { "Account “" (theirs(account.roster.name())) "”" }

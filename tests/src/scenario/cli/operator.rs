@@ -37,8 +37,9 @@ fn a_server_does_not_start_without_the_secret_that_its_database_belongs_to() {
 #[test]
 fn a_flag_beats_a_variable_which_beats_the_settings_file() {
     let scratch = Scratch::new();
-    let fabric = Fabric::start(&scratch, &[]);
-    let file = scratch.file("settings.toml", format!("\u{feff}data = {:?}\r\n", fabric.data));
+    let database = format!("sqlite://{}", scratch.path("fabric.db"));
+    let fabric = Fabric::start(&scratch, &["--database", &database]);
+    let file = scratch.file("settings.toml", format!("\u{feff}data = {:?}\r\ndatabase = {database:?}\r\n", fabric.data));
     let invite = |variable: Option<&str>, flags: &[&str]| {
         let mut command = program("passloom-server");
         command.args(["invite", "--config", &file]).args(flags).envs(variable.map(|data| ("PASSLOOM_DATA", data)));

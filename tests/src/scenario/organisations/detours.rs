@@ -123,3 +123,15 @@ fn a_recovery_on_a_blocked_device_spends_no_kit_and_stops_no_order() {
     assert_eq!(laptop.sync().err(), Some(Error::Erased));
     company.managed("spare").recover(&kit).unwrap();
 }
+
+#[test]
+fn an_authority_that_attested_sites_would_refuse_is_not_published_for_them() {
+    let company = Company::new("");
+    let mut params = rcgen::CertificateParams::default();
+    params.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
+    fs::write(company.folder.join("bare.pem"), params.self_signed(&rcgen::KeyPair::generate().unwrap()).unwrap().pem()).unwrap();
+    let policy = "name = 'Example Ltd'\nadministrators = ['ada.pem']\nauthority = [{ certificate = 'bare.pem', crls = [] }]";
+    company.publish_as(&company.founder, policy).unwrap();
+    let refusal = company.publish_as(&company.founder, format!("{policy}\n[sites]\nattested = ['{CORP}']")).unwrap_err();
+    assert!(matches!(refusal, Error::BadPolicyFile { line: 3, problem } if problem.contains("keyUsage=keyCertSign")));
+}

@@ -16,7 +16,7 @@ fn closing_erases_the_server_and_each_device_keeps_its_passkeys_without_a_backup
         assert!(!site.sees_backed_up(device, &theirs));
     }
     assert_eq!(laptop.world.blank("spare").recover(&laptop.kit()), Err(Refusal::AccountClosed.into()));
-    for rows in ["items", "heads", "accounts WHERE length(password_record)", "entries WHERE length(receipt)"] {
+    for rows in ["items", "heads", "accounts WHERE length(password_record) > 0", "entries WHERE length(receipt) > 0"] {
         assert_eq!(laptop.world.server().disk().count(rows), 0, "{rows}");
     }
     (*phone).clone().erase(&password(PASSWORD)).unwrap();
