@@ -16,6 +16,7 @@ pub(crate) struct Fabric {
     /// For the server and for the operator's commands.
     pub(crate) environment: Vec<(&'static str, String)>,
     log: String,
+    _schema: Option<std::sync::Arc<Schema>>,
     _scratch: Scratch,
 }
 
@@ -41,7 +42,8 @@ impl Fabric {
     /// One that has never run.
     pub(crate) fn stopped(scratch: &Scratch, options: &[&str]) -> Self {
         let given = |flag| options.iter().position(|option| *option == flag).map(|at| options[at + 1].to_owned());
-        let database = given("--database").or_else(|| Some(Schema::if_asked_for()?.url));
+        let _schema = given("--database").is_none().then(Schema::if_asked_for).flatten();
+        let database = given("--database").or(_schema.as_ref().map(|schema| schema.url.clone()));
         let database =
             [("PASSLOOM_DATABASE", database), ("PASSLOOM_DATABASE_PASSWORD_FILE", given("--database-password-file"))];
         let port = free_port();
@@ -54,6 +56,7 @@ impl Fabric {
             environment: Vec::new(),
             database: database.into_iter().filter_map(|(name, value)| Some((name, value?))).collect(),
             log: scratch.file(&format!("fabric-{port}.log"), ""),
+            _schema,
             _scratch: scratch.clone(),
         }
     }

@@ -9,9 +9,10 @@ use passloom_core::protocol::SystemClock;
 use passloom_server::{Fabric, Options};
 use std::fs;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// A SQLite file and the folder that it is in, or the part of PostgreSQL that stands in for the file.
-pub(crate) struct Disk(pub(crate) PathBuf, Option<Schema>);
+pub(crate) struct Disk(pub(crate) PathBuf, Option<Arc<Schema>>);
 
 impl Device {
     pub(crate) fn disk(&self) -> Disk {
@@ -83,7 +84,8 @@ impl Disk {
         let selects = lines(
             "SELECT format('SELECT %Q || '' '' || %s AS line FROM %s', t.name,
                     group_concat(format('quote(\"%w\")', c.name), ' || '' '' || '), t.name) AS line
-             FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table' GROUP BY t.name",
+             FROM sqlite_master t, pragma_table_info(t.name) c
+             WHERE t.type = 'table' AND t.name != '__diesel_schema_migrations' GROUP BY t.name",
         );
         let hex = data_encoding::HEXUPPER.encode(bytes);
         lines(&selects.join(" UNION ALL ")).into_iter().filter(|row| row.contains(&hex)).collect()
@@ -94,7 +96,7 @@ impl Disk {
         let (data, database) = (self.0.parent().map(Into::into), Some(self.1.as_ref()?.url.clone()));
         let settings = Options { data, database, ..Options::default() }.resolve().unwrap();
         let folder = tempfile::tempdir().unwrap();
-        Fabric::open(settings, std::sync::Arc::new(SystemClock)).unwrap().back_up(&folder.path().join("copy")).unwrap();
+        Fabric::open(settings, Arc::new(SystemClock)).unwrap().back_up(&folder.path().join("copy")).unwrap();
         Some((Self::at(folder.path().join("copy/fabric.db")), folder))
     }
 

@@ -2,20 +2,20 @@
 
 use std::io::Write;
 use std::process::{Command, Stdio};
+use std::sync::Arc;
 
-#[derive(Clone)]
 pub(crate) struct Schema {
     name: String,
     pub(crate) url: String,
 }
 
 impl Schema {
-    pub(crate) fn if_asked_for() -> Option<Self> {
+    pub(crate) fn if_asked_for() -> Option<Arc<Self>> {
         let name = format!("fabric_{}", data_encoding::HEXLOWER.encode(&passloom_core::protocol::random_bytes::<8>()));
         let url = format!("{}?options=-csearch_path%3D{name}", std::env::var("PASSLOOM_TEST_POSTGRES").ok()?);
         let schema = Self { name, url };
         schema.empty();
-        Some(schema)
+        Some(schema.into())
     }
 
     pub(crate) fn empty(&self) {
@@ -27,6 +27,13 @@ impl Schema {
         psql(&self.url, &[" x'", "(x'"].iter().fold(statements.into(), |sql: String, blob| {
             sql.replace(blob, &blob.replace("x'", r"'\x"))
         }));
+    }
+}
+
+impl Drop for Schema {
+    fn drop(&mut self) {
+        let sql = format!("DROP SCHEMA {} CASCADE", self.name);
+        drop(Command::new("psql").args([&self.url, "-Xqc", &sql]).output());
     }
 }
 

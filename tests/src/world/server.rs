@@ -16,7 +16,7 @@ pub(crate) struct TestServer {
     /// Its public name. It stays the same while the port changes, so that a restart races no other test for one.
     pub(crate) origin: String,
     pub(crate) data: PathBuf,
-    pub(super) schema: Option<Schema>,
+    pub(super) schema: Option<Arc<Schema>>,
     clock: Arc<TestClock>,
     over_tls: bool,
     configure: Box<dyn Fn(&mut Options) + Send + Sync>,
@@ -103,7 +103,7 @@ impl TestServer {
     pub(crate) fn restore(&self, backup: &Backup) {
         self.stop();
         fs::remove_dir_all(&self.data).unwrap();
-        self.schema.iter().for_each(Schema::empty);
+        self.schema.iter().for_each(|schema| schema.empty());
         self.settings().restore(&backup.0.path().join("backup")).unwrap();
         self.start();
     }

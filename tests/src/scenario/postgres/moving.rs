@@ -22,7 +22,7 @@ fn a_fabric_moves_with_every_row_and_its_devices_notice_nothing() {
 
     let mut new = Fabric::start_in(&scratch, old.data.clone(), old.port, &database);
     new.run(&["backup", &scratch.path("backup")]).words();
-    let rows = |file: &str| Disk::at(scratch.path(file)).rows_with(b"").into_iter().filter(|row| !row.starts_with("__diesel"));
+    let rows = |file: &str| Disk::at(scratch.path(file)).rows_with(b"");
     assert!(BTreeSet::from_iter(rows("backup/fabric.db")) == BTreeSet::from_iter(rows("fabric.db")));
     laptop.add_and_sync().unwrap();
     assert_eq!(phone.sync().unwrap().pulled, 1);
