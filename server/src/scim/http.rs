@@ -43,6 +43,9 @@ fn respond((status, body): (u16, Value), created: Option<String>) -> HttpRespons
     if let Some(location) = created {
         response.insert_header((header::LOCATION, location));
     }
+    if let Some(location) = body["meta"]["location"].as_str() {
+        response.insert_header((header::CONTENT_LOCATION, location));
+    }
     if status == 401 {
         response.insert_header((header::WWW_AUTHENTICATE, "Bearer"));
     }

@@ -90,7 +90,9 @@ fn route(cx: &mut Context, method: &str, path: &[&str], query: &Value, body: &[u
     let kind = Kind::ALL.into_iter().find(|kind| path.first() == Some(&kind.endpoint()));
     let shown = |cx: &mut Context, kind: Kind, id: &str| Search::read(query)?.one(cx, kind, id);
     match (kind, method, path) {
-        (None, "GET", _) => Ok((200, discovery::document(cx, path)?)),
+        (None, "GET", []) => Ok((200, Search::read(query)?.run(cx, &Kind::ALL)?)),
+        (None, "GET", _) if member(query, "filter").is_null() => Ok((200, discovery::document(cx, path)?)),
+        (None, "GET", _) => discovery::document(cx, path).and(Err(Problem::Unfilterable)),
         (None, "POST", [".search"]) => Ok((200, Search::read(&body()?)?.run(cx, &Kind::ALL)?)),
         (None, ..) => discovery::document(cx, path).and(Err(Problem::Method)),
         (Some(kind), "GET", [_]) => Ok((200, Search::read(query)?.run(cx, &[kind])?)),

@@ -7,6 +7,8 @@ use serde_json::Value;
 use std::collections::HashSet;
 
 const OPERATIONS: usize = 1000;
+/// A change to a user's `groups` that was passed over would report a removal that never happened.
+const READ_ONLY: [&str; 3] = ["id", "meta", "groups"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Op {
@@ -48,8 +50,10 @@ pub(super) fn apply(kind: Kind, mut resource: Value, request: &Value) -> Result<
             (Value::Null, _) => return Err(Problem::Value("value", "an object, where there is no path")),
             (path, value) => {
                 let path = path.as_str().and_then(Path::parse).ok_or(Problem::Path)?;
+                if let Some(name) = READ_ONLY.into_iter().find(|name| name.eq_ignore_ascii_case(path.name)) {
+                    return Err(Problem::Mutability(name));
+                }
                 match named(kind.attributes(), path.name) {
-                    Some(Attribute { name: "id", .. }) => return Err(Problem::Mutability("id")),
                     Some(attribute) => change(&mut resource[attribute.name], attribute, &path, op, value)?,
                     None if is_dropped(path.name) => {}
                     None => return Err(Problem::Path),
@@ -82,7 +86,7 @@ fn change(held: &mut Value, attribute: &Attribute, path: &Path, op: Op, value: &
         }
         (Form::One(_), _) if path.only.is_empty() => change_parts(held, attribute, path, op, value)?,
         _ if !is_whole => return Err(Problem::Path),
-        (Form::Key, Op::Remove) => return Err(Problem::Mutability(attribute.name)),
+        (Form::Key, _) if op == Op::Remove || value.is_null() => return Err(Problem::Mutability(attribute.name)),
         (_, Op::Remove) => *held = Value::Null,
         _ => *held = attribute.read(value)?,
     }
@@ -99,7 +103,12 @@ fn change_list(all: &mut Vec<Value>, attribute: &Attribute, op: Op, value: &Valu
         return Err(Problem::Value(attribute.name, "a list that gives the `value` of each one to remove"));
     }
     let touched: HashSet<_> = values(&given).iter().filter_map(|one| one["value"].as_str()).collect();
-    all.retain(|one| !one["value"].as_str().is_some_and(|value| touched.contains(value)));
+    let is_touched = |one: &Value| one["value"].as_str().is_some_and(|value| touched.contains(value));
+    // Moving what is there already to the end would count as a change.
+    if op == Op::Add && all.iter().filter(|one| is_touched(one)).eq(values(&given)) {
+        return Ok(());
+    }
+    all.retain(|one| !is_touched(one));
     if op != Op::Remove {
         all.extend_from_slice(values(&given));
     }
@@ -107,8 +116,11 @@ fn change_list(all: &mut Vec<Value>, attribute: &Attribute, op: Op, value: &Valu
 }
 
 fn change_selected(all: &mut Vec<Value>, attribute: &Attribute, path: &Path, op: Op, value: &Value) -> Result<()> {
-    // Entra ID replaces `emails[type eq "work"].value` whether or not there is such an address yet.
     if op != Op::Remove && !all.iter().any(|one| path.selects(attribute, one)) {
+        // Entra ID replaces `emails[type eq "work"].value` whether or not there is such an address yet.
+        if op == Op::Replace && (attribute.name != "emails" || path.part.is_none()) {
+            return Err(Problem::NoMatch);
+        }
         let described = Value::from_iter(path.only.iter().cloned());
         all.push(values(&attribute.read(&described)?).first().cloned().unwrap_or_default());
     }

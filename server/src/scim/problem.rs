@@ -27,10 +27,14 @@ pub(super) enum Problem {
     Taken(&'static str),
     #[error("Write the filter as ATTRIBUTE eq VALUE, or several joined by `and`, with attributes from /Schemas.")]
     Filter,
+    #[error("What the server says about itself cannot be filtered. Ask without a filter.")]
+    Unfilterable,
     #[error("An operation's path is malformed, or names no attribute of this resource.")]
     Path,
     #[error("An operation that removes needs a path.")]
     NoTarget,
+    #[error("An operation's path selects nothing to replace. Add the value instead.")]
+    NoMatch,
     #[error("`{0}` cannot be changed in that way.")]
     Mutability(&'static str),
     #[error("The server cannot reach its database just now. Send the request again.")]
@@ -46,9 +50,10 @@ impl Problem {
             Self::Value(..) => (400, Some("invalidValue")),
             Self::Filter => (400, Some("invalidFilter")),
             Self::Path => (400, Some("invalidPath")),
-            Self::NoTarget => (400, Some("noTarget")),
+            Self::NoTarget | Self::NoMatch => (400, Some("noTarget")),
             Self::Mutability(_) => (400, Some("mutability")),
             Self::Unauthorised => (401, None),
+            Self::Unfilterable => (403, None),
             Self::NotFound => (404, None),
             Self::Method => (405, None),
             Self::Taken(_) => (409, Some("uniqueness")),

@@ -38,9 +38,12 @@ pub(super) fn save(cx: &mut Context, id: Option<&str>, given: Value) -> Result<S
         return Err(Problem::Taken("userName"));
     }
     let active = given["active"].as_bool().or(id.is_none().then_some(true));
+    let mut emails = Vec::from_iter(values(&given["emails"]).iter().take(EMAILS).cloned());
+    // Only one may be primary (RFC 7643, 2.4). A refusal would hold up a deactivation.
+    emails.iter_mut().filter(|one| one["primary"] == true).skip(1).for_each(|one| one["primary"] = false.into());
     let stored = json!({
         "name": given["name"],
-        "emails": Value::from_iter(values(&given["emails"]).iter().take(EMAILS).cloned()),
+        "emails": emails,
         ACTIVE_UNASSIGNED: active.is_none().then_some(true),
     });
     let person = Person {

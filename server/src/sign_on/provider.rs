@@ -112,6 +112,11 @@ impl Provider {
             tracing::warn!(cause = causes(&error), "an ID token was refused");
             Stop::Unverified
         })?;
+        // Step 5 of OpenID Connect Core 3.1.3.7, which the library leaves out.
+        if claims.authorized_party().is_some_and(|party| *party != self.client_id) {
+            tracing::warn!(cause = "it was issued to another client", "an ID token was refused");
+            return Err(Stop::Unverified);
+        }
         if claims.subject().is_empty() || !text::is_line(claims.subject(), limits::TEXT_CHARS + 1) {
             tracing::warn!(cause = "its subject is not one line of 1 to 255 characters", "an ID token was refused");
             return Err(Stop::Unverified);

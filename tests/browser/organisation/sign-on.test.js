@@ -123,13 +123,14 @@ test("an ID token for another nonce is refused", async () => {
 });
 
 test("so is one with a wrong issuer, audience, time, subject or signature", async () => {
-  reissue({});
+  reissue({ azp: "passloom" });
   await assertWelcome("bo", "bo@example.com");
   const { privateKey } = generateKeyPairSync("rsa", { modulusLength: 2048 });
   for (const [cause, ...changes] of [
     [/Invalid issuer/, { iss: "https://elsewhere.example" }],
     [/Invalid audiences/, { aud: "another-client" }],
     [/Invalid audiences/, { aud: ["passloom", "another-client"] }],
+    [/issued to another client/, { azp: "another-client" }],
     [/ID token expired/, { exp: 1_700_000_000 }],
     [/missing nonce/, { nonce: undefined }],
     [/its subject is not one line/, { sub: "bo\nadmin" }],

@@ -4,6 +4,7 @@ use super::*;
 
 const LINE: &str = "must be one line of at most 254 characters.";
 const PATH: &str = "400 invalidPath: An operation's path is malformed, or names no attribute of this resource.";
+const NO_MATCH: &str = "400 noTarget: An operation's path selects nothing to replace. Add the value instead.";
 const STRANGER: &str = "400 invalidValue: `members` must be users of this directory, each given by its id.";
 
 impl Directory {
@@ -94,6 +95,11 @@ fn one_bad_operation_undoes_those_before_it() {
         (&bo, json!({"op": "add", "path": 7, "value": "a"}), PATH.into()),
         (&bo, json!({"op": "replace", "path": "id", "value": "mine"}), fixed("id")),
         (&bo, json!({"op": "remove", "path": "userName"}), fixed("userName")),
+        (&bo, json!({"op": "replace", "path": "userName", "value": null}), fixed("userName")),
+        (&bo, json!({"op": "remove", "path": "groups"}), fixed("groups")),
+        (&bo, json!({"op": "replace", "path": "meta.created", "value": "2020"}), fixed("meta")),
+        (&bo, json!({"op": "replace", "path": "emails[type eq \"home\"]", "value": {"value": "a"}}), NO_MATCH.into()),
+        (&staff, json!({"op": "replace", "path": "members[value eq \"0\"].value", "value": id(&bo)}), NO_MATCH.into()),
         (&staff, json!({"op": "add", "path": "members", "value": [{"value": id(&staff)}]}), STRANGER.into()),
         (&staff, json!({"op": "remove", "path": "members[display eq \"bo\"]"}), PATH.into()),
         (
@@ -131,6 +137,10 @@ fn a_wrong_address_method_or_body_is_named() {
         directory.refuses(method, target, valid.clone(), "405: This resource does not take that method.");
     }
     directory.refuses("POST", "/Bulk", valid, "501: This server has neither /Bulk nor /Me. Use /Users and /Groups.");
+    for endpoint in ["/Schemas", "/ResourceTypes", "/ServiceProviderConfig"] {
+        let unfilterable = "403: What the server says about itself cannot be filtered. Ask without a filter.";
+        directory.refuses("GET", &filtered(endpoint, "name eq \"User\""), Value::Null, unfilterable);
+    }
     directory.refuses("GET", "/Users?count=many", Value::Null, "400 invalidValue: `count` must be a whole number.");
     for (body, cause) in [
         (&b""[..], "EOF while parsing a value at line 1 column 0"),

@@ -126,3 +126,14 @@ fn a_new_primary_address_replaces_the_old_as_primary() {
     let changed = directory.patch(&bo, json!([{"op": "add", "path": "emails", "value": [address("new", true)]}]));
     assert_eq!(changed["emails"], json!([address("old", false), address("new", true)]));
 }
+
+#[test]
+fn only_the_first_address_is_primary_and_adding_it_again_changes_nothing() {
+    let directory = Directory::new();
+    let address = |value: &str, primary: bool| json!({"value": value, "primary": primary});
+    let bo = directory.create("/Users", json!({"userName": "bo", "emails": [address("a", true), address("b", true)]}));
+    let before = directory.get(&bo);
+    assert_eq!(before["emails"], json!([address("a", true), address("b", false)]));
+    directory.world.clock.advance(60);
+    assert_eq!(directory.patch(&bo, json!([{"op": "add", "path": "emails", "value": [address("a", true)]}])), before);
+}

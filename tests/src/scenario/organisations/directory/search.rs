@@ -112,3 +112,11 @@ fn an_answer_has_the_attributes_that_were_asked_for() {
         assert_eq!(directory.get(&format!("/Users?{query}"))["Resources"], json!([expected]));
     }
 }
+
+#[test]
+fn a_query_of_the_root_covers_users_and_groups() {
+    let directory = Directory::new();
+    directory.group("Staff", &[&directory.user("bo")]);
+    assert_eq!(directory.names("/"), ["Staff", "bo"]);
+    assert_eq!(directory.names(&filtered("", "userName eq \"bo\"")), ["bo"]);
+}

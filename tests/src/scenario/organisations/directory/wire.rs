@@ -63,7 +63,8 @@ fn the_token_counts_only_as_a_bearer_token_and_answers_have_scims_headers() {
     let path = format!("/scim/v2/Users/{}", user["id"].as_str().unwrap());
     let location = format!("https://127.0.0.1:{}{path}", served.fabric.port);
     assert_eq!((status, user["meta"]["location"].as_str()), (201, Some(location.as_str())));
-    for line in [&format!("location: {}", location.to_lowercase()), "content-type: application/scim+json"] {
+    let location = format!("location: {}", location.to_lowercase());
+    for line in [&location, &format!("content-{location}"), "content-type: application/scim+json"] {
         assert!(head.contains(&format!("\r\n{line}\r\n")), "{head}");
     }
     assert_eq!(
