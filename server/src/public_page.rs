@@ -62,7 +62,7 @@ fn rules(fabric: &Fabric, policy: Option<&Policy>) -> Markup {
             @if !settings.rules.is_empty() { h2 { "What the operator adds" } p #additions .lines { (lines(&settings.rules)) } }
             @if let Some(policy) = policy { (organisation(fabric, policy)) }
             h2 { "What this page is" }
-            p { "It is this server’s own account of its rules, which follow NIST SP 800-63B. It is not a certification." }
+            p { "It is this server’s own account of its rules, which are modelled on NIST SP 800-63B. It is not a certification." }
         }
     }
 }
