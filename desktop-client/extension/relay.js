@@ -30,9 +30,9 @@
 
   /**
    * Gives nothing if this frame may not ask. The browser then refuses in its own words.
-   * @param {Kind} kind
+   * @param {Question} question
    */
-  function ancestorsIfAllowed(kind) {
+  function ancestorsIfAllowed({ kind, conditional }) {
     const ancestors = Array.from(location.ancestorOrigins ?? []);
     const isCrossOrigin = ancestors.some((ancestor) => ancestor !== origin);
     const policy = document.permissionsPolicy ?? document.featurePolicy;
@@ -40,8 +40,8 @@
     const isGranted = policy
       ? features.some((name) => policy.allowsFeature(`publickey-credentials-${name}`))
       : !isCrossOrigin;
-    const lacksGesture = kind === "create" && isCrossOrigin && !navigator.userActivation.isActive;
-    return isSecureContext && isGranted && !lacksGesture ? ancestors : undefined;
+    const createsUnasked = kind === "create" && isCrossOrigin && (conditional || !navigator.userActivation.isActive);
+    return isSecureContext && isGranted && !createsUnasked ? ancestors : undefined;
   }
 
   /**
@@ -51,7 +51,7 @@
    * @returns {Promise<Reply>}
    */
   async function forward(question, signal) {
-    const ancestors = ancestorsIfAllowed(question.kind);
+    const ancestors = ancestorsIfAllowed(question);
     if (signal.aborted) return { error: "AbortError" };
     if (!ancestors) return USE_BROWSER;
     const opensWindow = question.kind === "create" || question.kind === "get";

@@ -5,8 +5,8 @@ use crate::protocol::Time;
 use crate::protocol::organisation::DeviceCertificate;
 use aws_lc_rs::signature::{ECDSA_P256_SHA256_ASN1, UnparsedPublicKey};
 use rcgen::{
-    BasicConstraints, CertificateParams, CustomExtension, DistinguishedName, DnType, DnValue, ExtendedKeyUsagePurpose,
-    IsCa, Issuer, KeyUsagePurpose, PublicKeyData, SignatureAlgorithm,
+    BasicConstraints, CertificateParams, DistinguishedName, DnType, DnValue, ExtendedKeyUsagePurpose, IsCa, Issuer,
+    KeyUsagePurpose, PublicKeyData, SignatureAlgorithm,
 };
 use std::cell::Cell;
 use x509_cert::der::{Decode, Encode};
@@ -14,8 +14,6 @@ use x509_cert::request::CertReq;
 
 const DAY: Time = 24 * 3600;
 const SERIAL_NUMBER: [u64; 4] = [2, 5, 4, 5];
-/// `id-fido-gen-ce-sernum`, where WebAuthn §8.2.2 puts a device's serial number.
-const FIDO_SERIAL_NUMBER: [u64; 10] = [1, 3, 6, 1, 4, 1, 45724, 1, 1, 2];
 /// WebAuthn demands a country. ISO 3166 leaves this code to its users.
 const NO_COUNTRY: &str = "AA";
 
@@ -64,15 +62,14 @@ pub(crate) fn issue(
 ) -> Result<Vec<u8>, KeyStoreError> {
     Signer::with(administrator, |signer| {
         let mut certificate = valid(of_device(subject)?, now, days);
-        let serial = [&[0x04, subject.serial.len() as u8], subject.serial.as_bytes()].concat();
-        certificate.custom_extensions.push(CustomExtension::from_oid_content(&FIDO_SERIAL_NUMBER, serial));
         certificate.use_authority_key_identifier_extension = true;
         let issuer = Issuer::new(of_administrator(administrator, name)?, signer);
         Ok(certificate.signed_by(device, &issuer)?.der().to_vec())
     })
 }
 
-/// What WebAuthn §8.2.1 demands, so that the one certificate also attests.
+/// What WebAuthn §8.2.1 demands, so that the one certificate also attests. It has no `id-fido-gen-ce-sernum`, which
+/// §8.2.2 forbids in the answer to a request for `direct` attestation.
 fn of_device(subject: &Subject) -> Result<CertificateParams, rcgen::Error> {
     let mut params = named([
         (DnType::CountryName, DnValue::PrintableString(NO_COUNTRY.try_into()?)),

@@ -29,7 +29,8 @@ impl WebAuthnError {
             PrfKeyMalformed(_) | PrfKeyNotAllowed(_) => "SyntaxError",
             Excluded => "InvalidStateError",
             OpaqueOrigin | UnusableAllowList | NoPasskey(_) | Declined | VerificationRequired => "NotAllowedError",
-            Key(_) | DeviceKey | Mismatch => "UnknownError",
+            // A client hides an authenticator's own failures from the site (§5.1.3, step 22).
+            Key(_) | DeviceKey | Mismatch => "NotAllowedError",
         }
     }
 

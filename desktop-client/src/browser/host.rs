@@ -15,8 +15,9 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 use zeroize::Zeroizing;
 
-/// The core refuses options of over 1 MiB, so nothing larger need be read.
-const MESSAGE_BYTES: u32 = 2 << 20;
+/// Browsers drop a reply of over 1 MiB, and by then a new passkey would have replaced the old. A reply holds the
+/// challenge, a third longer than it came, and at most one item's large blob or a certificate chain.
+const MESSAGE_BYTES: u32 = 512 << 10;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -87,7 +88,13 @@ pub(super) fn answer_one_request(ordinary_home: &Path, sites_file: &Path) -> Res
 fn read_message() -> Result<Option<Message>> {
     let mut length = [0; 4];
     io::stdin().read_exact(&mut length)?;
-    let mut bytes = Zeroizing::new(vec![0; u32::from_ne_bytes(length).min(MESSAGE_BYTES) as usize]);
+    let length = u32::from_ne_bytes(length);
+    if length > MESSAGE_BYTES {
+        // A browser that cannot finish writing takes the host for dead.
+        io::copy(&mut io::stdin().take(length.into()), &mut io::sink())?;
+        return Ok(None);
+    }
+    let mut bytes = Zeroizing::new(vec![0; length as usize]);
     io::stdin().read_exact(&mut bytes)?;
     Ok(serde_json::from_slice(&bytes).ok())
 }

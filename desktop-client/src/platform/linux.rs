@@ -13,8 +13,15 @@ use std::process::{Command, Stdio};
 pub(crate) use std::os::unix::net::UnixStream as Stream;
 
 const SOCKET: &str = "agent.socket";
-const CHROMIUM_FOLDERS: [&str; 5] =
-    ["chromium", "google-chrome", "BraveSoftware/Brave-Browser", "microsoft-edge", "vivaldi"];
+const CHROMIUM_FOLDERS: [&str; 7] = [
+    "chromium",
+    "google-chrome",
+    "google-chrome-beta",
+    "google-chrome-unstable",
+    "BraveSoftware/Brave-Browser",
+    "microsoft-edge",
+    "vivaldi",
+];
 
 /// Serves this user alone.
 pub(crate) struct Listener(UnixListener);

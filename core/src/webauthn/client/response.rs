@@ -57,7 +57,7 @@ pub(super) fn client_data(ceremony: &'static str, challenge: &[u8], origin: &Ori
     }
     let (challenge, own) = (base64url(challenge), Value::from(origin.to_string()));
     let framing = match (origin.package_name(), origin.top_origin()) {
-        (Some(package), _) => format!(r#""androidPackageName":{}"#, Value::from(package)),
+        (Some(package), _) => format!(r#""crossOrigin":false,"androidPackageName":{}"#, Value::from(package)),
         (None, Some(top)) => format!(r#""crossOrigin":true,"topOrigin":{}"#, Value::from(top)),
         (None, None) => r#""crossOrigin":false"#.to_owned(),
     };

@@ -171,14 +171,18 @@ fn a_registration_refuses_a_passkey_made_for_another_request() {
         Credential { id: vec![1; 1024], ..passkey() },
         register(offering(&[-8])).0,
     ] {
-        assert_refused(creation(json!({})).unwrap().respond(&credential, verified()), "UnknownError", Reason::Mismatch);
+        assert_refused(
+            creation(json!({})).unwrap().respond(&credential, verified()),
+            "NotAllowedError",
+            Reason::Mismatch,
+        );
     }
 }
 
 #[test]
 fn a_damaged_key_gives_an_error() {
     let credential = Credential { key: CredentialKey::Es256([0; 32].into()), ..passkey() };
-    assert_refused(answer(json!({}), &credential, verified()), "UnknownError", Reason::Key(UnusableKey));
+    assert_refused(answer(json!({}), &credential, verified()), "NotAllowedError", Reason::Key(UnusableKey));
 }
 
 #[test]

@@ -67,6 +67,13 @@ export default ({ open, newSite, isChromium }) => {
     assertWentToBrowser(await call.outcome());
   });
 
+  test("a cross-origin frame makes no conditional creation, even with the grant and a gesture", async (t) => {
+    const frame = await (await open(t)).embed(newSite(), BOTH);
+    const ask = (conditional) =>
+      frame.run((site, question) => site.askDirectly(question), { kind: "create", conditional, options: {} });
+    assert.deepEqual([await ask(false), await ask(true)], [{ error: "TypeError" }, { useBrowser: "once" }]);
+  });
+
   test("a page's own policy header is honoured", async (t) => {
     assertWentToBrowser(await attempt(await open(t, `${newSite()}/?Permissions-Policy=publickey-credentials-get=()`)));
   });

@@ -72,6 +72,16 @@ export default ({ open, device, newSite }) => {
     assert.equal(await tab.run(oversized), true);
   });
 
+  test("a request is refused before the window opens unless the browser could carry its answer", async (t) => {
+    const tab = await open(t);
+    const create = async (site, bytes) => {
+      const { response } = await site.create({ challenge: new Uint8Array(bytes) });
+      return JSON.parse(new TextDecoder().decode(response.clientDataJSON)).challenge.length;
+    };
+    assert.equal((await tab.run(create, 600_000)).error, "TypeError");
+    assert.equal(await tab.approve(create, 390_000), 520_000);
+  });
+
   test("an excluded passkey is reported only after consent", async (t) => {
     const tab = await open(t);
     const { id } = await tab.register();

@@ -10,6 +10,7 @@ fn install(scratch: &Scratch, home: &str) -> String {
     let ran = program("passloom")
         .args(["--home", home, "--json", "browser", "install"])
         .env("HOME", scratch.path("user"))
+        .env_remove("XDG_CONFIG_HOME")
         .output();
     let folders = Ran::from(ran.unwrap()).json();
     let read = |path: String| serde_json::from_slice::<Value>(&fs::read(path).unwrap()).unwrap();
@@ -23,7 +24,7 @@ fn ask(launcher: &str, password_file: &str, message: &[u8]) -> Value {
     let mut command = Command::new(launcher);
     command.args(["--yes", "extension@passloom"]).env_clear().env("PASSLOOM_PASSWORD_FILE", password_file);
     let mut host = Process(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
-    drop(host.0.stdin.as_ref().unwrap().write_all(&[&(message.len() as u32).to_ne_bytes(), message].concat()));
+    host.0.stdin.as_ref().unwrap().write_all(&[&(message.len() as u32).to_ne_bytes(), message].concat()).unwrap();
     let mut reply = Vec::new();
     host.0.stdout.as_mut().unwrap().read_to_end(&mut reply).unwrap();
     assert_eq!(reply[..4], (reply.len() as u32 - 4).to_ne_bytes());
@@ -43,6 +44,7 @@ fn it_answers_the_same_locked_and_unlocked_and_never_signs_without_a_window() {
             (message("get", json!({"challenge": "AQID", "rpId": "com"})), json!({"error": "SecurityError"})),
             (message("create", json!({})), json!({"error": "TypeError"})),
             (message("export", json!({})), json!({"error": "TypeError"})),
+            (message("get", json!({"challenge": "A".repeat(512 << 10)})), json!({"error": "TypeError"})),
             (message("get", json!({"challenge": "A".repeat(3 << 20)})), json!({"error": "TypeError"})),
             (
                 message("unknownCredential", json!({"rpId": "shop.example.com", "credentialId": desk.passkey})),
@@ -62,6 +64,17 @@ fn before_there_is_an_account_the_browser_keeps_its_requests() {
     let launcher = install(&scratch, &scratch.path("it's a $home"));
     let message = json!({"kind": "get", "origin": "https://shop.example.com", "options": {"challenge": "AQID"}});
     assert_eq!(ask(&launcher, "unused", message.to_string().as_bytes()), json!({"useBrowser": "once"}));
+}
+
+#[test]
+fn each_channel_of_chrome_that_has_a_profile_is_told_of_the_host() {
+    let scratch = Scratch::new();
+    let folders = ["google-chrome", "google-chrome-beta", "google-chrome-unstable"];
+    let [stable, beta, unstable] = folders.map(|name| scratch.path(&format!("user/.config/{name}")));
+    [&beta, &unstable].into_iter().for_each(|profile| fs::create_dir_all(profile).unwrap());
+    install(&scratch, &scratch.path("home"));
+    let is_told = |profile| fs::exists(format!("{profile}/NativeMessagingHosts/passloom.host.json")).unwrap();
+    assert_eq!([stable, beta, unstable].map(is_told), [false, true, true]);
 }
 
 fn sites(scratch: &Scratch, home: &str, arguments: &[&str]) -> Ran {

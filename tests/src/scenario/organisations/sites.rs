@@ -7,6 +7,8 @@ use passloom_rp::{Attestation, Passkey, Policy, RelyingParty, Request, Session};
 use std::fs;
 
 const LISTED: &str = "[sites]\nattested = [\"corp.example\"]";
+/// `id-fido-gen-ce-sernum` in DER. WebAuthn §8.2.2 forbids it here, since the site asks for `direct` attestation.
+const FIDO_SERIAL_NUMBER: &[u8] = b"\x06\x0b\x2b\x06\x01\x04\x01\x82\xe5\x1c\x01\x01\x02";
 
 /// A site that lets in only what the organisation has attested, and that fetches its list before each answer.
 struct Intranet<'a> {
@@ -40,8 +42,12 @@ impl<'a> Intranet<'a> {
         let user = fastrand::u64(..).to_string();
         let challenge = self.rp.start_registration(user.as_bytes(), &user, &[]).unwrap();
         let response = device.create_passkey(&self.origin(), &challenge.options, kind).unwrap().json;
-        let (passkey, verdict) =
-            self.rp.finish_registration(challenge.pending, &response, &mut Session::default(), &Request::to("staff"))?;
+        let (passkey, verdict) = self.rp.finish_registration(
+            challenge.pending,
+            &response,
+            &mut Session::default(),
+            &Request::to("staff"),
+        )?;
         Ok((passkey, verdict.passkey.unwrap().attestation))
     }
 
@@ -74,6 +80,7 @@ fn a_listed_site_learns_the_device_whether_the_authority_or_an_administrator_vou
         let passkey = intranet.enrol(maker, PasskeyKind::Synced);
         let own = passkey.certificates().next().unwrap();
         assert!(memchr::memmem::find(own, format!("SN-{}", maker.name).as_bytes()).is_some());
+        assert!(memchr::memmem::find(own, FIDO_SERIAL_NUMBER).is_none());
         other.sync().unwrap();
         assert!(intranet.admits(maker, &passkey) && intranet.admits(other, &passkey));
     }

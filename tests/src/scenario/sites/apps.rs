@@ -55,13 +55,11 @@ fn a_linked_app_acts_under_its_key_hash_and_package_name_with_either_relation() 
         let created = laptop.create_passkey(&app(), &creation, PasskeyKind::Synced);
         for (kind, response) in [("webauthn.create", created), ("webauthn.get", sign_in(&laptop))] {
             let response: Value = serde_json::from_str(&response.unwrap().json).unwrap();
-            let client_data: Value =
-                serde_json::from_slice(&from_base64url(&response["response"]["clientDataJSON"])).unwrap();
+            let client_data = String::from_utf8(from_base64url(&response["response"]["clientDataJSON"])).unwrap();
             let origin = format!("android:apk-key-hash:{}", base64url(&sha256(CERTIFICATE)));
-            assert_eq!(
-                client_data,
-                json!({"type": kind, "challenge": "AQID", "origin": origin, "androidPackageName": PACKAGE})
-            );
+            // The prefix that a verifier without a JSON parser compares (§5.8.1.2).
+            let prefix = format!(r#"{{"type":"{kind}","challenge":"AQID","origin":"{origin}","crossOrigin":false"#);
+            assert_eq!(client_data, format!(r#"{prefix},"androidPackageName":"{PACKAGE}"}}"#));
         }
     }
     assert_eq!(fetched(&laptop), [LINKS; 4]);
