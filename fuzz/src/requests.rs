@@ -64,7 +64,9 @@ fn auth(
     body: &[u8],
 ) -> Auth {
     if access != Access::Proof {
-        let signature = Some(laptop.sign(Domain::WRITE_SIGNATURE, &Auth::write_parts(token, path, body)));
+        let nonce = passloom_core::protocol::random_bytes();
+        let parts = Auth::write_parts(token, &nonce, path, body);
+        let signature = Some((nonce, laptop.sign(Domain::WRITE_SIGNATURE, &parts)));
         return Auth::Login { token: token.clone(), background: false, signature };
     }
     let Greeting { challenge, .. } = decode(&line.fabric.handle([127, 0, 0, 1].into(), Hello::PATH, &envelope(Auth::None, &[])).body).unwrap();

@@ -12,6 +12,8 @@ use std::ops::Deref;
 
 /// A login's activity is written at most this often, so it may end this much early but never late.
 const ACTIVITY_GRAIN: Time = 10;
+/// Their nonces are not kept. A commit follows one head only, a position is a mere report, and the last stores nothing.
+const HARMLESS_TO_REPEAT: [&str; 3] = [calls::Commit::PATH, calls::Seen::PATH, calls::PasswordStart::PATH];
 
 /// What the guard hands to a handler.
 pub(crate) trait Caller: Sized {
@@ -188,10 +190,14 @@ impl<const LEVEL: u8> Caller for Aal2Login<LEVEL> {
         }
         require(may_call(login.standing, path), Refusal::NotPermitted)?;
         if Self::ACCESS != Access::Read {
-            let parts = Auth::write_parts(token, path, &request.body);
-            let verify =
-                |signature| login.key.verify(Domain::WRITE_SIGNATURE, login.account, &parts, signature).is_ok();
-            require(signature.as_ref().is_some_and(verify), Refusal::NotSigned)?;
+            let (nonce, signature) = signature.as_ref().ok_or(Refusal::NotSigned)?;
+            let parts = Auth::write_parts(token, nonce, path, &request.body);
+            let signed = login.key.verify(Domain::WRITE_SIGNATURE, login.account, &parts, signature);
+            require(signed.is_ok(), Refusal::NotSigned)?;
+            if !HARMLESS_TO_REPEAT.contains(&path) {
+                let (own, ends) = ([&token_hash[..], nonce].concat(), login.began + limits::LOGIN_LIFETIME);
+                require(cx.tx.use_challenge(&own, ends)?, Refusal::Repeated)?;
+            }
         }
         let fresh = errand || age < limits::FRESH;
         require(fresh || Self::ACCESS != Access::Fresh, Refusal::LoginNotFresh)?;

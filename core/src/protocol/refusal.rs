@@ -160,6 +160,9 @@ pub enum Refusal {
     Unavailable,
     #[error("The request arrived too slowly. Try again on a better connection.")]
     TooSlow,
+
+    #[error("The server got this change twice, and made it once. Check that it is as you want it.")]
+    Repeated,
 }
 
 impl From<RosterFault> for Refusal {

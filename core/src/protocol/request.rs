@@ -54,15 +54,15 @@ pub enum Auth {
         token: Secret,
         /// The user did not ask for this request, so it does not keep the login alive.
         background: bool,
-        /// Over [`Auth::write_parts`].
-        signature: Option<Signature>,
+        /// A random nonce, by which a write works once, and a signature over [`Auth::write_parts`].
+        signature: Option<([u8; 16], Signature)>,
     },
 }
 
 impl Auth {
     /// What a write's signature covers.
-    pub fn write_parts<'a>(token: &'a Secret, path: &'a str, body: &'a [u8]) -> [&'a [u8]; 3] {
-        [token.expose(), path.as_bytes(), body]
+    pub fn write_parts<'a>(token: &'a Secret, nonce: &'a [u8; 16], path: &'a str, body: &'a [u8]) -> [&'a [u8]; 4] {
+        [token.expose(), nonce, path.as_bytes(), body]
     }
 }
 

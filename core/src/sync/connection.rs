@@ -6,7 +6,7 @@ use crate::fault::ServerFault;
 use crate::protocol::calls::{Greeting, Hello, Pull};
 use crate::protocol::{
     Access, AccountId, Auth, Call, Domain, Proof, Refusal, Request, Role, Secret, ServerAddress, VERSION, decode,
-    encode, limits,
+    encode, limits, random_bytes,
 };
 use std::cell::Cell;
 use std::sync::Arc;
@@ -143,11 +143,9 @@ impl Session {
     fn send<C: Call>(&self, call: &C, held_seconds: u8) -> Result<C::Reply> {
         let body = encode(call);
         let sign = || {
-            self.key.sign(
-                Domain::WRITE_SIGNATURE,
-                self.connection.account,
-                &Auth::write_parts(&self.token, C::PATH, &body),
-            )
+            let nonce = random_bytes();
+            let parts = Auth::write_parts(&self.token, &nonce, C::PATH, &body);
+            self.key.sign(Domain::WRITE_SIGNATURE, self.connection.account, &parts).map(|signature| (nonce, signature))
         };
         let signature = (C::ACCESS != Access::Read).then(sign).transpose()?;
         let auth = Auth::Login { token: self.token.clone(), background: self.background, signature };

@@ -15,8 +15,7 @@ use std::collections::HashSet;
 
 /// Returns the roster to a server that may have lost its end, so that removals and the password hold again.
 pub(crate) fn hand_back(connection: &Connection, entries: &[ReceiptedEntry]) -> Result<()> {
-    let per_request = limits::MESSAGE_BYTES / (limits::ENTRY_BYTES + 2 * limits::RECEIPT_BYTES);
-    entries.chunks(per_request).try_for_each(|entries| {
+    entries.chunks(limits::HANDED_BACK_ENTRIES).try_for_each(|entries| {
         match connection.call(&HandBack { account: connection.account, entries: entries.to_vec() }) {
             Err(Error::Refused(Refusal::RosterDiffers)) => Err(ServerFault::ForkedRoster.into()),
             other => other,

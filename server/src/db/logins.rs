@@ -41,7 +41,7 @@ pub(crate) struct Failures {
 }
 
 impl Tx<'_> {
-    /// Returns whether the challenge was unused.
+    /// Returns whether the challenge, or a write's nonce, was unused.
     pub(crate) fn use_challenge(&mut self, challenge: &[u8], expires: Time) -> Result<bool> {
         let row = (used_challenges::challenge.eq(challenge), used_challenges::expires.eq(expires));
         Ok(query!(self, |c| diesel::insert_into(used_challenges::table)

@@ -6,7 +6,7 @@ use crate::fabric::Context;
 use crate::guard::{Anyone, Prover};
 use crate::organisation::{access, devices};
 use passloom_core::protocol::calls::{FetchRoster, HandBack, RosterPage};
-use passloom_core::protocol::{Domain, Entry, Hash, Refusal, Roster, SignedEntry};
+use passloom_core::protocol::{Domain, Entry, Hash, Refusal, Roster, SignedEntry, limits};
 use std::sync::Arc;
 
 pub(super) fn fetch(cx: &mut Context, prover: Prover, call: FetchRoster) -> Result<RosterPage> {
@@ -31,6 +31,8 @@ pub(super) fn fetch(cx: &mut Context, prover: Prover, call: FetchRoster) -> Resu
 /// Only entries that this server once accepted come back, so no rule about logins or delays is bypassed.
 pub(super) fn hand_back(cx: &mut Context, _: Anyone, call: HandBack) -> Result<()> {
     let id = call.account;
+    // Anyone who ever had a receipt could otherwise hold up every writer with thousands of copies of it.
+    require(call.entries.len() <= limits::HANDED_BACK_ENTRIES, Refusal::TooLarge)?;
     // All are opened before the account is looked up, so that a stranger learns nothing.
     let mut records = Vec::new();
     for stored in &call.entries {

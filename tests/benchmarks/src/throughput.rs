@@ -90,7 +90,9 @@ impl Member {
     fn request<C: Call>(&self, call: &C) -> Vec<u8> {
         let (mut request, (_, account, key)) = (Request { body: encode(call), ..self.login.clone() }, self.client.raw_identity());
         if let Auth::Login { token, signature, .. } = &mut request.auth {
-            *signature = Some(key.sign(Domain::WRITE_SIGNATURE, account, &Auth::write_parts(token, C::PATH, &request.body)));
+            let nonce = random_bytes();
+            let parts = Auth::write_parts(token, &nonce, C::PATH, &request.body);
+            *signature = Some((nonce, key.sign(Domain::WRITE_SIGNATURE, account, &parts)));
         }
         encode(&request)
     }

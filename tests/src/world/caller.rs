@@ -4,7 +4,7 @@ use super::{Device, PASSWORD, Wire, password};
 use passloom_core::protocol::calls::{Hello, LoginFinish, LoginStart, ROUTES};
 use passloom_core::protocol::{
     Access, AccountId, Auth, Call, Domain, Keys, NewDevice, PairingLink, Proof, Refusal, Request, Role, Secret,
-    ServerAddress, VERSION, decode, encode, limits,
+    ServerAddress, VERSION, decode, encode, limits, random_bytes,
 };
 use passloom_core::testing::{RawKey, RawLogin, Transport};
 use std::sync::Arc;
@@ -57,7 +57,9 @@ impl Caller {
     }
 
     pub(crate) fn auth(&self, path: &str, body: &[u8]) -> Auth {
-        let sign = || self.key.sign(Domain::WRITE_SIGNATURE, self.account, &Auth::write_parts(&self.token, path, body));
+        let nonce = random_bytes();
+        let parts = Auth::write_parts(&self.token, &nonce, path, body);
+        let sign = || (nonce, self.key.sign(Domain::WRITE_SIGNATURE, self.account, &parts));
         match ROUTES.iter().find(|(route, _)| *route == path).unwrap().1 {
             Access::Anyone => Auth::None,
             Access::Proof => Auth::Proof(self.proof(&self.challenge(), path, body)),

@@ -2,7 +2,7 @@
 
 use crate::world::*;
 use passloom_core::Refusal;
-use passloom_core::protocol::calls::{CancelKitRequest, Commit, JoinRequest, OpenPairing};
+use passloom_core::protocol::calls::{CancelKitRequest, Commit, JoinRequest, OpenPairing, RequestKit};
 use passloom_core::protocol::{Auth, Call, Change, PairingLink, SignUpLink, encode};
 
 #[test]
@@ -21,12 +21,29 @@ fn a_write_needs_its_own_devices_signature_over_this_token_route_and_body() {
         ("none", None),
         ("another device", signed_by(&Caller { token: member.token.clone(), ..phone.caller() }, Commit::PATH, &body)),
         ("another login", signed_by(&laptop.logged_in(), Commit::PATH, &body)),
+        ("another nonce", signed_by(&member, Commit::PATH, &body).map(|(_, signature)| ([0; 16], signature))),
         ("another route", signed_by(&member, CancelKitRequest::PATH, &body)),
         ("another body", signed_by(&member, Commit::PATH, &encode(&member.draft().with_item(1, 9).sign()))),
     ] {
         assert_eq!(commit(signature), Err(Refusal::NotSigned), "{case}");
     }
     commit(signed_by(&member, Commit::PATH, &body)).unwrap();
+}
+
+#[test]
+fn a_write_that_a_proxy_sends_again_does_nothing_for_as_long_as_its_login_lasts() {
+    let laptop = World::new().sign_up("laptop");
+    laptop.offer().unwrap();
+    assert_eq!(laptop.cancel_kit_request(), Ok(false));
+    let sent = laptop.wire.take_sent();
+    let again = |path: &str| sent.iter().find(|exchange| exchange.path == path).unwrap().forward().unwrap().1;
+    assert_eq!(again(OpenPairing::PATH), encode(&Refusal::Repeated));
+
+    laptop.logged_in().call(&RequestKit {}).unwrap();
+    laptop.world.clock.advance(20 * MINUTE);
+    laptop.world.server().fabric().keep_house().unwrap();
+    assert_eq!(again(CancelKitRequest::PATH), encode(&Refusal::Repeated));
+    assert_eq!(laptop.cancel_kit_request(), Ok(true));
 }
 
 #[test]

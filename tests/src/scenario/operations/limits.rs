@@ -2,7 +2,7 @@
 
 use crate::programs::{App, Fabric, Scratch, curl};
 use crate::world::{DAY, EVERYTHING, MINUTE, NEW_PASSWORD, PASSWORD, World};
-use passloom_core::protocol::calls::{Deed, Hello};
+use passloom_core::protocol::calls::{Deed, HandBack, Hello};
 use passloom_core::protocol::limits;
 use passloom_core::{Error, Refusal};
 
@@ -70,6 +70,14 @@ fn a_vault_stops_growing_at_its_quota_and_can_still_change() {
     world.server().disk().run("UPDATE accounts SET item_bytes = 2 * item_bytes");
     member.commit(&member.draft().with_item(0, 100)).unwrap();
     assert_eq!(member.commit(&member.draft().with_item(0, 101)), Err(Refusal::VaultFull));
+}
+
+#[test]
+fn only_so_many_entries_are_handed_back_at_once() {
+    let member = World::new().sign_up("laptop").logged_in();
+    let first = member.call(&EVERYTHING).unwrap().entries.remove(0);
+    let hand_back = |copies| member.call(&HandBack { account: member.account, entries: vec![first.clone(); copies] });
+    assert_eq!([31, 32].map(hand_back), [Ok(()), Err(Refusal::TooLarge)]);
 }
 
 #[test]
