@@ -1,5 +1,6 @@
 //! The client's half of OPAQUE.
 
+use super::exactly;
 use crate::crypto::{AccountId, Domain, Password, PublicKey, Secret, Stretch, Unauthentic, random::Rng};
 use borsh::{BorshDeserialize, BorshSerialize};
 use opaque_ke::errors::InternalError;
@@ -77,7 +78,7 @@ impl Registration {
     pub(crate) fn finish(self, response: &[u8], stretch: Stretch) -> Result<(LoginSecret, Vec<u8>), Unauthentic> {
         let ksf = self.secret.ksf(stretch);
         let parameters = ClientRegistrationFinishParameters::new(Identifiers::default(), Some(&ksf));
-        let response = RegistrationResponse::deserialize(response)?;
+        let response = RegistrationResponse::deserialize(exactly::<66>(response)?)?;
         let finished = self.state.finish(&mut Rng, self.secret.input.expose(), response, parameters)?;
         Ok((LoginSecret { stretched: ksf.remembered.take(), ..self.secret }, finished.message.serialize().to_vec()))
     }
@@ -107,7 +108,7 @@ impl LoginExchange {
     ) -> Result<(LoginSecret, Vec<u8>), Unauthentic> {
         let (ksf, context) = (self.secret.ksf(stretch), super::context(account, server_name, key));
         let parameters = ClientLoginFinishParameters::new(Some(&context), Identifiers::default(), Some(&ksf));
-        let response = CredentialResponse::deserialize(ke2)?;
+        let response = CredentialResponse::deserialize(exactly::<259>(ke2)?)?;
         let finished = self.state.finish(&mut Rng, self.secret.input.expose(), response, parameters)?;
         Ok((LoginSecret { stretched: ksf.remembered.take(), ..self.secret }, finished.message.serialize().to_vec()))
     }
@@ -145,5 +146,23 @@ mod tests {
         let mut spoiled = stored;
         spoiled.stretched.as_mut().unwrap().result = Secret::random();
         assert_eq!(log_in(&server, &record, spoiled, "vault.example"), Err(Unauthentic));
+    }
+
+    #[test]
+    fn no_message_may_have_a_byte_too_many() {
+        let server = ServerSecret::new(Secret::random());
+        let run = |longer: usize| {
+            let sent = |number: usize, message: Vec<u8>| [message, vec![0; usize::from(number == longer)]].concat();
+            let (registration, request) = Registration::start(LoginSecret::new(ACCOUNT, &Password::new("right")))?;
+            let response = server.answer_registration(ACCOUNT, &sent(1, request))?;
+            let (stored, record) = registration.finish(&sent(2, response), Stretch::Full)?;
+            ServerSecret::check_record(&sent(3, record.clone()))?;
+            let (exchange, ke1) = LoginExchange::start(stored)?;
+            let (ke2, state) = server.answer_login(ACCOUNT, "vault.example", &KEY, &record, &sent(4, ke1))?;
+            let (_, ke3) = exchange.finish(ACCOUNT, "vault.example", &KEY, &sent(5, ke2), Stretch::Full)?;
+            server.finish_login(ACCOUNT, &KEY, &state, &sent(6, ke3))
+        };
+        assert_eq!(run(0), Ok(()));
+        (1..=6).for_each(|longer| assert_eq!(run(longer), Err(Unauthentic), "message {longer}"));
     }
 }

@@ -4,7 +4,7 @@
 pub(super) mod client;
 pub(super) mod server;
 
-use super::{AccountId, Domain, Hash, PublicKey};
+use super::{AccountId, Domain, Hash, PublicKey, Unauthentic};
 use opaque_ke::{CipherSuite, TripleDh, ksf::Ksf};
 use p256_opaque::NistP256;
 use std::marker::PhantomData;
@@ -16,6 +16,11 @@ impl<K: Ksf> CipherSuite for Suite<K> {
     type OprfCs = NistP256;
     type KeyExchange = TripleDh<NistP256, sha2_opaque::Sha256>;
     type Ksf = K;
+}
+
+/// The library ignores what follows a message, and the RFC asks for an error.
+fn exactly<const BYTES: usize>(message: &[u8]) -> Result<&[u8], Unauthentic> {
+    (message.len() == BYTES).then_some(message).ok_or(Unauthentic)
 }
 
 /// Ties the exchange to the server's name and to the key that proved possession.

@@ -1,5 +1,6 @@
 //! The server's half of OPAQUE. The account id is the credential identifier.
 
+use super::exactly;
 use crate::crypto::signature::derive_signing_key;
 use crate::crypto::{AccountId, Domain, PublicKey, Secret, ServerSecret, Unauthentic, random::Rng};
 use opaque_ke::errors::ProtocolError;
@@ -34,7 +35,7 @@ impl From<ProtocolError> for Unauthentic {
 impl ServerSecret {
     /// Answers the first message of a password registration.
     pub fn answer_registration(&self, account: AccountId, request: &[u8]) -> Result<Vec<u8>, Unauthentic> {
-        let request = RegistrationRequest::deserialize(request)?;
+        let request = RegistrationRequest::deserialize(exactly::<33>(request)?)?;
         Ok(ServerRegistration::start(&self.opaque.0, request, &account.0)?.message.serialize().to_vec())
     }
 
@@ -58,7 +59,7 @@ impl ServerSecret {
             &mut Rng,
             &self.opaque.0,
             Some(ServerRegistration::deserialize(record)?),
-            CredentialRequest::deserialize(ke1)?,
+            CredentialRequest::deserialize(exactly::<98>(ke1)?)?,
             &account.0,
             ServerLoginParameters { context: Some(&context), ..Default::default() },
         )?;
@@ -77,7 +78,8 @@ impl ServerSecret {
         let state = self.open(Domain::SERVER_LOGIN_STATE, account, &key.0, state)?;
         let (context, state) = state.split_first_chunk::<32>().ok_or(Unauthentic)?;
         let parameters = ServerLoginParameters { context: Some(context), ..Default::default() };
-        ServerLogin::<Suite>::deserialize(state)?.finish(CredentialFinalization::deserialize(ke3)?, parameters)?;
+        let ke3 = CredentialFinalization::deserialize(exactly::<32>(ke3)?)?;
+        ServerLogin::<Suite>::deserialize(state)?.finish(ke3, parameters)?;
         Ok(())
     }
 }
