@@ -33,7 +33,8 @@ impl Client {
 
     /// Asks to join the account behind a pairing link, whose password this must be.
     ///
-    /// A device that is or was in an account keeps its passkeys, which are merged into the one that it joins.
+    /// A device that is or was in an account keeps its passkeys, which are merged into the one that it joins. So open
+    /// it for this call with its own password, just typed: one that was left unlocked would give them to anyone.
     pub fn join(&self, link: &str, device_name: &str, password: &Password) -> Result<Joining> {
         Ok(Joining { client: self.clone(), admission: self.device.ask_to_join(link, device_name, password)? })
     }

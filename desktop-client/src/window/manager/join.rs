@@ -16,20 +16,20 @@ pub(super) fn screen(vault: Option<&Vault>) -> Form {
     let typed_link = TypedLink::ask(&mut form, "As your other device shows it");
     let name = form.device_name();
     let typed = form.secret("The account’s password");
+    let own = vault.map(|_| form.secret("This device’s password"));
     // Someone else's link must not be a quiet way to collect this device's passkeys.
     if let Some(status) = vault.map(|vault| vault.view().status.clone()) {
         let passkeys = count(status.passkeys, "passkey");
         form.agree(format!("Put this device’s {passkeys} from “{}” in the account that it joins", status.account));
     }
-    let unlocked = vault.map(|vault| vault.client.clone());
     form.action("Join", move |filled| {
         let link = typed_link.read(filled, LinkKind::Pairing)?;
         check_name(&filled[name])?;
         let (device, password) = (&filled.device, filled.password(typed));
-        let client =
-            unlocked.clone().map_or_else(|| Client::set_up(&device.home, device.host.clone(), &password), Ok)?;
+        // Opened anew, so that whoever finds the window unlocked cannot take the passkeys into their own account.
+        let client = Client::set_up(&device.home, device.host.clone(), &filled.password(own.unwrap_or(typed)))?;
         // An earlier try or another program has set it up meanwhile, and nobody agreed to carry its passkeys off.
-        if unlocked.is_none() && client.status().is_ok() {
+        if own.is_none() && client.status().is_ok() {
             let vault = device.open(client, &filled[typed])?;
             return then(|app| app.enter(vault));
         }

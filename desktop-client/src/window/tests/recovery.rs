@@ -197,10 +197,17 @@ fn passkeys_move_to_a_new_account_and_another_device_follows_with_its_own() {
     let mut desk = world.unlocked("desk");
     desk.press("Settings");
     desk.press("Join: Another account");
-    desk.submit(&[("Link or code", &link), ("A name for this device", "desk"), ("The account’s password", PASSWORD)]);
+    desk.submit(&[
+        ("Link or code", &link),
+        ("A name for this device", "desk"),
+        ("The account’s password", PASSWORD),
+        ("This device’s password", "a passer-by's guess"),
+    ]);
     desk.see("Tick the box first");
     desk.press("Put this device’s 2 passkeys from “home” in the account that it joins");
     desk.press("Join");
+    desk.see("The password is wrong");
+    desk.submit(&[("The account’s password", PASSWORD), ("This device’s password", PASSWORD)]);
     laptop.press("Yes, add it");
     desk.see("This device has joined “away”");
     let client = world.client("laptop", PASSWORD);
