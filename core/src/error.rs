@@ -108,6 +108,11 @@ pub enum Error {
     BadLabel,
     #[error("No passkey has that id. List the passkeys, or the trash, and copy the id from there.")]
     NoSuchPasskey,
+    #[error(
+        "Two different passkeys have that id, so nothing was done. One came from outside and may be a trap. Make a new \
+         passkey at the site that you trust, and try again."
+    )]
+    AmbiguousId,
     #[error("No device has that id. List the devices and copy the id from there.")]
     NoSuchDevice,
     #[error("That passkey is not in the trash. Delete it first.")]
@@ -203,7 +208,9 @@ impl Error {
             Refused(refusal) => refusal_kind(*refusal),
             WeakPassword(_) | WeakPin | WebAuthn(_) | BadLink(_) | BadKit(_) | CodeTypo | BadName | BadLabel
             | NoSuchPasskey | NoSuchDevice | NotInTrash | TooManyPasskeys | PasskeyTooLarge => ErrorKind::BadInput,
-            LockedWithWeakPassword(_) | BadImport(_) | NotTaken(_) | FileExists | DeviceBound => ErrorKind::BadInput,
+            LockedWithWeakPassword(_) | BadImport(_) | NotTaken(_) | FileExists | DeviceBound | AmbiguousId => {
+                ErrorKind::BadInput
+            }
             KeptApart | NoRequest | BadSerial | BadRequest | OtherServer | AdministratorKey | BadPolicyFile { .. } => {
                 ErrorKind::BadInput
             }
@@ -265,7 +272,7 @@ fn refusal_kind(refusal: Refusal) -> ErrorKind {
         TooLarge | VaultFull | NoSuchDevice | BadAddress | TooManyAddresses | Roster(RosterFault::TooManyDevices) => {
             ErrorKind::BadInput
         }
-        Malformed | UnsupportedVersion | HeadMoved | Commit(_) | Head(_) | Roster(_) => ErrorKind::Other,
+        Malformed | UnsupportedVersion | HeadMoved | Repeated | Commit(_) | Head(_) | Roster(_) => ErrorKind::Other,
         _ => ErrorKind::Refused,
     }
 }

@@ -202,8 +202,7 @@ impl Administrator {
             let seen = ours.iter().filter_map(|(.., record)| record.passkey.get(Tag::POLICY_SEEN)?.try_into().ok());
             let seen = seen.map(u64::from_be_bytes).max().unwrap_or(0);
             if let Some((.., record)) = ours.first_mut().filter(|_| shown > seen) {
-                record
-                    .edit(device.host.now(), |key| key.set(Tag::POLICY_SEEN, self.identity.id(), &shown.to_be_bytes()));
+                record.edit(device.host.now(), |key| key.set_highest(Tag::POLICY_SEEN, shown));
                 tx.save_passkey(record)?;
             }
             Ok(seen.max(shown))

@@ -125,11 +125,11 @@ impl Intake {
             return Ok(Err(Reason::MustBeDeviceBound));
         }
         let mut known = tx.passkeys_with_ids(&[&credential.id])?.records;
-        known.retain(|record| record.passkey.credential.as_ref().is_some_and(|held| held.rp_id == credential.rp_id));
         let is = |record: &Record, test: fn(&Credential, &Credential) -> bool| {
             record.passkey.credential.as_ref().is_some_and(|held| test(held, credential))
         };
         let is_in_use = |record: &Record| matches!(record.passkey.state(), PasskeyState::Live | PasskeyState::Replaced);
+        // At any site, since the id alone names a passkey when it is deleted or shared.
         if known.iter().any(|record| !is(record, Credential::agrees_with)) {
             return Ok(Err(Reason::Conflict));
         }

@@ -70,7 +70,7 @@ impl Client {
         if !text::is_line(label, limits::TEXT_CHARS) {
             return Err(Error::BadLabel);
         }
-        self.edit(credential_id, |record, device, now| {
+        self.edit(credential_id, Meant::Each, |record, device, now| {
             record.edit(now, |passkey| passkey.set(Tag::LABEL, device, label.as_bytes()));
             if record.passkey.fits() { Ok(()) } else { Err(Error::PasskeyTooLarge) }
         })
@@ -88,7 +88,7 @@ impl Client {
 
     /// Destroys a passkey that is in the trash, here and on the server. Other devices keep it in theirs for 30 days.
     pub fn purge(&self, credential_id: &[u8]) -> Result<Edited> {
-        let purged = self.edit(credential_id, |record, _, _| {
+        let purged = self.edit(credential_id, Meant::InTrash, |record, _, _| {
             (record.passkey.state() != PasskeyState::Live).then(|| record.purge()).ok_or(Error::NotInTrash)
         });
         self.device.store.scrub();
@@ -112,7 +112,8 @@ impl Client {
     }
 
     fn set_state(&self, credential_id: &[u8], state: PasskeyState, unless: &[PasskeyState]) -> Result<Edited> {
-        self.edit(credential_id, |record, device, now| {
+        let meant = if state == PasskeyState::Live { Meant::Each } else { Meant::InUse };
+        self.edit(credential_id, meant, |record, device, now| {
             if !unless.contains(&record.passkey.state()) {
                 record.edit(now, |passkey| passkey.set_state(device, state));
             }
@@ -123,10 +124,14 @@ impl Client {
         })
     }
 
-    fn edit(&self, credential_id: &[u8], change: impl Fn(&mut Record, DeviceId, Time) -> Result<()>) -> Result<Edited> {
+    fn edit(
+        &self,
+        credential_id: &[u8],
+        meant: Meant,
+        change: impl Fn(&mut Record, DeviceId, Time) -> Result<()>,
+    ) -> Result<Edited> {
         let before = self.device.store.write(|tx| {
-            let (device, records) =
-                (tx.membership()?.identity.id(), tx.passkeys_with_ids(&[credential_id])?.or_damaged()?);
+            let (device, records) = (tx.membership()?.identity.id(), with_id(tx, credential_id, meant)?);
             let before = describe(tx, &records)?.pop().ok_or(Error::NoSuchPasskey)?;
             for mut record in records {
                 change(&mut record, device, self.device.host.now())?;
@@ -136,6 +141,29 @@ impl Client {
         })?;
         Ok(Edited { upload_error: before.backup_eligible.then(|| self.sync_briefly().err()).flatten(), before })
     }
+}
+
+/// Which is meant, where different passkeys have one id. Whoever gives a passkey away chooses its id, and a device that
+/// does not hold the other one cannot refuse it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Meant {
+    /// For a change that harms none.
+    Each,
+    InUse,
+    InTrash,
+}
+
+pub(super) fn with_id(tx: &mut Tx, credential_id: &[u8], meant: Meant) -> Result<Vec<Record>> {
+    let differ = |records: &[Record]| {
+        let held = || records.iter().flat_map(|record| &record.passkey.credential);
+        held().any(|one| held().any(|other| !one.agrees_with(other)))
+    };
+    let mut records = tx.passkeys_with_ids(&[credential_id])?.or_damaged()?;
+    if meant == Meant::Each || !differ(&records) {
+        return Ok(records);
+    }
+    records.retain(|record| (record.passkey.state() == PasskeyState::Live) == (meant == Meant::InUse));
+    if differ(&records) { Err(Error::AmbiguousId) } else { Ok(records) }
 }
 
 pub(super) fn describe(tx: &mut Tx, records: &[Record]) -> Result<Vec<PasskeyInfo>> {

@@ -2,7 +2,7 @@
 
 use super::Client;
 use super::import::Intake;
-use super::passkeys::describe;
+use super::passkeys::{Meant, describe, with_id};
 use crate::account::Need;
 use crate::crypto::{Password, ShareKey, UnwrappingKey};
 use crate::error::{Error, Result};
@@ -54,7 +54,7 @@ impl Client {
         self.device.check_password(password)?;
         self.device.permit_afresh(Act::Share)?;
         let (id, server) = self.device.store.read(|tx| {
-            let mut found = tx.passkeys_with_ids(&[credential_id])?.or_damaged()?;
+            let mut found = with_id(tx, credential_id, Meant::InUse)?;
             drop_twins(&mut found);
             let live = found.into_iter().find(|record| record.passkey.state() == PasskeyState::Live);
             Ok((shareable(live)?.id, tx.membership()?.identity.server.clone()))

@@ -145,3 +145,13 @@ fn an_items_size_shows_only_its_class() {
     assert_eq!(size(with_blob(40_000)), limits::SEALED_ITEM_BYTES);
     assert!(with_blob(65_000).fits() && !with_blob(65_536).fits());
 }
+
+#[test]
+fn the_highest_version_that_either_device_saw_outlasts_more_edits_on_the_other() {
+    let saw = |versions: &[u64]| {
+        let mut key = passkey();
+        versions.iter().for_each(|version| key.set_highest(Tag::POLICY_SEEN, *version));
+        key
+    };
+    assert_eq!(saw(&[2, 3, 255]).merge(&saw(&[256])), saw(&[256]));
+}

@@ -164,6 +164,11 @@ impl Passkey {
         self.fields.insert(tag, Field { counter, device, value: value.to_vec() });
     }
 
+    /// For a field in which the greatest number wins a merge, whoever wrote last.
+    pub(crate) fn set_highest(&mut self, tag: Tag, number: u64) {
+        self.fields.insert(tag, Field { counter: 0, device: DeviceId([0; 16]), value: number.to_be_bytes().into() });
+    }
+
     /// A state from a newer version reads as live, which is the reading that loses nothing. A blank is
     /// kept like a tombstone.
     pub(crate) fn state(&self) -> PasskeyState {

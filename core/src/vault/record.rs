@@ -107,6 +107,12 @@ pub(crate) fn drop_twins(records: &mut Vec<Record>) {
     });
     records.dedup_by(|later, first| {
         let both = first.passkey.credential.as_ref().zip(later.passkey.credential.as_ref());
-        first.device_bound == later.device_bound && both.is_some_and(|(first, later)| first.agrees_with(later))
+        let is_twin =
+            first.device_bound == later.device_bound && both.is_some_and(|(first, later)| first.agrees_with(later));
+        if is_twin {
+            // Whoever could read either has the key.
+            first.passkey.first_epoch = first.passkey.first_epoch.min(later.passkey.first_epoch);
+        }
+        is_twin
     });
 }

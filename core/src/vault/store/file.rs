@@ -10,6 +10,7 @@ use diesel::sqlite::Sqlite;
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 use std::fs::{DirBuilder, OpenOptions};
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::Path;
 
 const NAME: &str = "vault.db";
@@ -99,11 +100,15 @@ impl File {
         end: &str,
     ) -> Result<T> {
         self.0.batch_execute(begin)?;
-        let outcome = work(&mut self.0).and_then(|value| Ok(self.0.batch_execute(end).map(|()| value)?));
-        if outcome.is_err() {
+        // An app outlives a panic, and must not go on holding the lock against itself and every other process.
+        let outcome = catch_unwind(AssertUnwindSafe(|| -> Result<T> {
+            let value = work(&mut self.0)?;
+            Ok(self.0.batch_execute(end).map(|()| value)?)
+        }));
+        if !matches!(outcome, Ok(Ok(_))) {
             drop(self.0.batch_execute("ROLLBACK"));
         }
-        outcome
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     /// If another process is reading, the log is emptied when the last one closes the store instead.
@@ -137,5 +142,24 @@ impl From<diesel::result::Error> for Error {
             diesel::result::Error::DeserializationError(_) | diesel::result::Error::NotFound => Self::StoreDamaged,
             other => Self::from_sqlite(other.to_string()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use diesel::sql_types::Integer;
+
+    #[test]
+    fn a_panic_undoes_its_transaction_and_the_next_one_works() {
+        let home = tempfile::tempdir().unwrap();
+        let mut file = File::create(home.path()).unwrap();
+        let half_done = |db: &mut SqliteConnection| -> Result<()> {
+            db.batch_execute("INSERT INTO nodes VALUES (1, x'00')")?;
+            panic!("a fault")
+        };
+        assert!(catch_unwind(AssertUnwindSafe(|| file.write(half_done))).is_err());
+        let rows = file.write(|db| Ok(diesel::select(sql::<Integer>("count(*) FROM nodes")).get_result::<i32>(db)?));
+        assert_eq!(rows, Ok(0));
     }
 }

@@ -71,6 +71,19 @@ fn a_fuller_copy_of_an_exposed_passkey_is_exposed_too() {
 }
 
 #[test]
+fn so_is_one_that_was_imported_apart_and_uploaded_after_the_removal() {
+    let ((laptop, phone), passkey) = (two_devices(), Foreign::es256("ada").with_prf());
+    let tablet = laptop.pair("tablet");
+    import(&laptop, text(&bitwarden(&[&passkey])));
+    laptop.remove(&phone).unwrap();
+    tablet.wire.cut();
+    import(&tablet, text(&cxf(&[&passkey])));
+    tablet.wire.mend();
+    tablet.sync().unwrap();
+    assert_eq!(tablet.review().unwrap().exposed.len(), 1);
+}
+
+#[test]
 fn an_import_brings_back_what_was_deleted_or_purged() {
     let ((laptop, phone), passkey) = (two_devices(), Foreign::es256("ada").with_prf());
     let file = text(&cxf(&[&passkey]));

@@ -2,6 +2,7 @@
 
 mod codes;
 mod lies;
+mod same_id;
 
 use super::exchange::files::{bitwarden, cxf, text};
 use super::exchange::foreign::Foreign;
