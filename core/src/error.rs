@@ -78,6 +78,7 @@ pub enum Error {
         printable(server),
         printable(cause)
     )]
+    #[non_exhaustive]
     Unreachable { server: String, cause: String },
     #[error("This needs the server, and Passloom was told to stay offline. Try again online.")]
     Offline,
@@ -151,6 +152,7 @@ pub enum Error {
     #[error("An administrator's key never leaves its vault. Each administrator makes their own.")]
     AdministratorKey,
     #[error("The policy cannot be used, and nothing was published. Line {line}: {problem}.")]
+    #[non_exhaustive]
     BadPolicyFile { line: usize, problem: String },
 
     #[error(
@@ -161,6 +163,7 @@ pub enum Error {
     #[error("Cannot use this device's store: {}. Nothing was lost. Check the free space and permissions.", printable(.0))]
     Storage(String),
     #[error("Cannot use {}: {}. Check the path, its permissions and the free space.", printable(&path.to_string_lossy()), printable(cause))]
+    #[non_exhaustive]
     File { path: PathBuf, cause: String },
     #[error("The device's key store failed: {}. Unlock the device and try again.", printable(&.0.to_string()))]
     KeyStore(#[from] KeyStoreError),
@@ -240,7 +243,8 @@ impl Error {
         }
     }
 
-    pub(crate) fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
+    /// For `map_err`, where an application uses a file on the core's behalf, as when it saves a kit.
+    pub fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |error| Self::File { path: path.into(), cause: error.to_string() }
     }
 

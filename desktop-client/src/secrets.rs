@@ -3,6 +3,7 @@
 use crate::failure::{Failure, Result};
 use crate::output::note;
 use crate::terminal;
+use passloom_core::protocol::limits::{IMPORT_BYTES, PASSWORD_FILE_BYTES};
 use passloom_core::{Error, Kit, Password};
 use std::fs::File;
 use std::io::Read;
@@ -11,9 +12,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 use zeroize::Zeroizing;
 
-/// Room for the longest password in the widest encoding.
-const PASSWORD_FILE_BYTES: usize = 16 * 1024;
-const KEY_FILE_BYTES: usize = 256 << 20;
 /// A command that sat at a question for longer than this may have a different person in front of it.
 const TYPED_PASSWORD_LASTS: Duration = Duration::from_secs(5 * 60);
 
@@ -124,8 +122,8 @@ pub(crate) fn read_text(path: &Path) -> Result<Zeroizing<String>> {
 /// Any file can be a KeePass key file, a photograph too.
 pub(crate) fn read_key_file(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
     let mut bytes = Zeroizing::new(Vec::new());
-    let read = File::open(path).and_then(|file| file.take(KEY_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
-    let fits = read.map_err(Failure::unreadable(path))? <= KEY_FILE_BYTES;
+    let read = File::open(path).and_then(|file| file.take(IMPORT_BYTES as u64 + 1).read_to_end(&mut bytes));
+    let fits = read.map_err(Failure::unreadable(path))? <= IMPORT_BYTES;
     if fits { Ok(bytes) } else { Err(Error::from(passloom_core::ImportError::FileTooLarge).into()) }
 }
 
@@ -151,7 +149,7 @@ pub(crate) fn kit(file: Option<&Path>) -> Result<Kit> {
 
 pub(crate) fn read_kit(file: &Path) -> Result<Kit> {
     Kit::read(file).map_err(|error| match error {
-        Error::File { path, cause } => Failure::Unreadable { path, cause: std::io::Error::other(cause) },
+        Error::File { path, cause, .. } => Failure::Unreadable { path, cause: std::io::Error::other(cause) },
         other => other.into(),
     })
 }

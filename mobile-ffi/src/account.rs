@@ -76,7 +76,7 @@ impl Vault {
 
 /// Holds a new password to the rules, so that a form can ask again at once. `names` are the account's and the device's.
 #[uniffi::export]
-pub fn check_password(password: String, names: Vec<String>) -> Result {
+pub fn check_password_strength(password: String, names: Vec<String>) -> Result {
     call(None, || Ok(secret(password).check_strength(&names.iter().map(String::as_str).collect::<Vec<_>>())?))
 }
 

@@ -3,8 +3,8 @@
 use crate::Error;
 use crate::db::Location;
 use crate::token::{Token, TokenFault};
-use passloom_core::protocol::{Secret, ServerAddress, decode, encode};
-use std::fs::{self, DirBuilder, File, TryLockError};
+use passloom_core::protocol::{Secret, ServerAddress, create_private_folder, decode, encode};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
@@ -32,10 +32,7 @@ impl DataFolder {
     }
 
     pub(crate) fn create(&self) -> Result<(), Error> {
-        let mut builder = DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-        builder.recursive(true).create(&self.0).map_err(Error::file(&self.0))
+        create_private_folder(&self.0).map_err(Error::file(&self.0))
     }
 
     pub(crate) fn hold(&self) -> Result<Hold, Error> {

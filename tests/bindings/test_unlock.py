@@ -25,9 +25,9 @@ def test_an_empty_folder_has_nothing_to_unlock(new_app):
 
 
 def test_a_weak_password_is_refused_before_anything_is_sent():
-    passloom.check_password(PASSWORD, ["ada"])
+    passloom.check_password_strength(PASSWORD, ["ada"])
     with fails("BadInput", "weak_password"):
-        passloom.check_password("password123", ["ada"])
+        passloom.check_password_strength("password123", ["ada"])
 
 
 def test_a_locked_vault_answers_nothing_until_the_right_password_is_given(phone):

@@ -1,7 +1,7 @@
 //! A device under an organisation: its certificate, the policy that it holds itself to, and an order to erase.
 
+use super::x509::{self, Subject};
 use super::{Device, checked_name, password_rules};
-use crate::crypto::x509::{self, Subject};
 use crate::crypto::{DeviceKey, Password, StoreKey};
 use crate::error::{Error, Result};
 use crate::protocol::calls::{FetchOrder, FetchPolicy};

@@ -14,6 +14,7 @@ mod removal;
 mod replace_kit;
 mod signup;
 mod unlock;
+pub(crate) mod x509;
 
 pub use kit::{Kit, KitError};
 pub use password_rules::WeakPassword;

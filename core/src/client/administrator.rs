@@ -2,8 +2,8 @@
 //! like a passkey, and never reaches the server unencrypted.
 
 use super::{Client, Organisation};
+use crate::account::x509::{self, Subject};
 use crate::account::{Draft, Need, checked_name, whole_policy};
-use crate::crypto::x509::{self, Subject};
 use crate::crypto::{Algorithm, CredentialKey, DeviceKey, Password, Sign};
 use crate::error::{Error, Result};
 use crate::protocol::calls::{BlockDevice, FindDevices, PublishPolicy};

@@ -21,8 +21,8 @@ pub struct Factors {
     pub mail: bool,
     /// Where it sends notices.
     pub addresses: Vec<Address>,
-    /// The name of a device that has asked to replace a lost kit, and when it may.
-    pub kit_request: Option<(String, SystemTime)>,
+    /// A device has asked to replace a lost kit.
+    pub kit_request: Option<KitRequest>,
     /// The operator requires a new password before anything more is uploaded.
     pub password_change_required: bool,
 }
@@ -35,6 +35,16 @@ pub struct Address {
     pub address: String,
     /// It gets notices only once the code that was sent to it has been given back.
     pub confirmed: bool,
+}
+
+/// A request to replace a lost kit, which any member can cancel.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct KitRequest {
+    /// The name of the device that asked.
+    pub device: String,
+    /// From when it may.
+    pub ready: SystemTime,
 }
 
 /// The outcome of [`Client::replace_kit`].
@@ -84,7 +94,9 @@ impl Client {
                 .into_iter()
                 .map(|(address, confirmed)| Address { address, confirmed })
                 .collect(),
-            kit_request: factors.kit_request.map(|(device, ready)| (name(device), system_time(ready))),
+            kit_request: factors
+                .kit_request
+                .map(|(id, ready)| KitRequest { device: name(id), ready: system_time(ready) }),
             password_change_required: factors.password_change_required,
         })
     }

@@ -23,7 +23,7 @@ pub use administrator::{Administrator, Applicant, ManagedDevice};
 pub use create::PasskeyKind;
 pub use devices::{DeviceInfo, RemovalPlan};
 pub use export::Exported;
-pub use factors::{Address, Factors, KitReplacement};
+pub use factors::{Address, Factors, KitReplacement, KitRequest};
 pub use import::{ImportOptions, Imported};
 pub use link::LinkKind;
 pub use notices::Notice;

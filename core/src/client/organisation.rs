@@ -1,7 +1,7 @@
 //! Becoming a managed device, and seeing the organisation's rules.
 
 use super::Client;
-use crate::crypto::x509;
+use crate::account::x509;
 use crate::error::Result;
 use crate::protocol::organisation::{Act, DeviceCertificate, Policy, pem};
 use crate::protocol::{OrganisationLink, ServerAddress, system_time};

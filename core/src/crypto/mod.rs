@@ -1,4 +1,4 @@
-//! Secret types and purpose-built envelopes. No cipher, nonce or curve is named outside this module.
+//! Secret types and purpose-built envelopes. Only X.509 and TLS name an algorithm outside this module.
 //!
 //! There is one suite and no negotiation: ECDSA P-256, SHA-256, HKDF, AES-256-GCM, HPKE with ML-KEM-768+P-256,
 //! OPAQUE with P-256, and Argon2id.
@@ -33,8 +33,6 @@ mod store_key;
 mod vault_key;
 #[cfg(feature = "client")]
 mod wrap;
-#[cfg(feature = "client")]
-pub(crate) mod x509;
 
 #[cfg(feature = "client")]
 pub(crate) use {

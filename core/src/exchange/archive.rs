@@ -15,7 +15,6 @@ const EXPORTS: [&str; 3] = ["data.json", "data.pgp", "export.data"];
 /// And beside it, under one of these, what is no export.
 const ATTACHMENTS: [&str; 3] = ["files", "attachments", "export.attributes"];
 const SEPARATORS: [char; 2] = ['/', '\\'];
-const FOLDER_DEPTH: usize = 4;
 
 impl Reader<'_> {
     pub(crate) fn path(&mut self, path: &Path) -> Result<()> {
@@ -108,7 +107,7 @@ fn files_under(top: &Path) -> Result<Vec<PathBuf>> {
             let entry = entry.map_err(Error::file(&folder))?;
             let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
             seen += 1;
-            if seen > limits::ITEMS || is_folder && depth == FOLDER_DEPTH {
+            if seen > limits::ITEMS || is_folder && depth == limits::IMPORT_DEPTH {
                 return Err(ImportError::FileTooLarge.into());
             } else if is_folder {
                 folders.push((entry.path(), depth + 1));

@@ -11,9 +11,6 @@ use std::collections::BTreeMap;
 use std::fmt;
 use zeroize::Zeroizing;
 
-/// In one list, passkeys or not.
-const MOST_ENTRIES: usize = 1_000_000;
-
 /// An object whose members are still text.
 pub(super) struct Object<'a>(BTreeMap<String, &'a RawValue>);
 
@@ -51,7 +48,7 @@ struct Entries<'a>(Vec<&'a RawValue>);
 
 impl<'a> Entries<'a> {
     fn within_limit(self) -> Result<Vec<&'a RawValue>, ImportError> {
-        if self.0.len() > MOST_ENTRIES { Err(ImportError::FileTooLarge) } else { Ok(self.0) }
+        if self.0.len() > limits::IMPORT_ENTRIES { Err(ImportError::FileTooLarge) } else { Ok(self.0) }
     }
 }
 
@@ -70,7 +67,7 @@ impl<'a> Visitor<'a> for Entries<'a> {
 
     fn visit_seq<A: SeqAccess<'a>>(mut self, mut entries: A) -> Result<Self, A::Error> {
         while let Some(entry) = entries.next_element()? {
-            self.0.extend((self.0.len() <= MOST_ENTRIES).then_some::<&RawValue>(entry));
+            self.0.extend((self.0.len() <= limits::IMPORT_ENTRIES).then_some::<&RawValue>(entry));
         }
         Ok(self)
     }

@@ -11,9 +11,6 @@ use serde_json::value::RawValue;
 use std::io::Read;
 use zeroize::Zeroizing;
 
-/// As in a zip of a zip of an encrypted file.
-const MOST_LAYERS: u32 = 4;
-
 /// What opens an encrypted file.
 #[derive(Clone, Copy)]
 pub(crate) struct Keys<'a> {
@@ -43,7 +40,7 @@ pub(crate) struct Reader<'a> {
     /// How much may still be unpacked.
     room: usize,
     derivations: usize,
-    layers: u32,
+    layers: usize,
     decrypted: bool,
 }
 
@@ -55,7 +52,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(crate) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
-        if bytes.len() > limits::IMPORT_BYTES || self.layers == MOST_LAYERS {
+        if bytes.len() > limits::IMPORT_BYTES || self.layers == limits::IMPORT_DEPTH {
             return Err(ImportError::FileTooLarge.into());
         }
         self.layers += 1;

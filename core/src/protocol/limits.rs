@@ -71,10 +71,26 @@ pub const ENLISTED_PASSKEYS: usize = 5000;
 /// The devices that an administrator's search gives.
 pub const DEVICES_PER_SEARCH: usize = 1000;
 
-/// One import, unpacked.
+/// A message from the extension. Browsers drop a reply of over 1 MiB, and by then a new passkey would have replaced
+/// the old. A reply holds the challenge, a third longer than it came, and at most a large blob or a certificate chain.
+pub const BROWSER_MESSAGE_BYTES: usize = 512 * KIB;
+/// A message on the agent's socket. It has room for a listing of the largest vault.
+pub const AGENT_MESSAGE_BYTES: usize = 256 * MIB;
+/// What is read of a file with a WebAuthn request. Past this, it is too long in any encoding.
+pub const WEBAUTHN_FILE_BYTES: usize = 4 * WEBAUTHN_REQUEST_BYTES;
+/// What is read of a file with certificates, or with a request for one.
+pub const CERTIFICATE_FILE_BYTES: usize = MIB;
+/// A file with a password. It has room for the longest in the widest encoding.
+pub const PASSWORD_FILE_BYTES: usize = 16 * KIB;
+
+/// One import, unpacked. A KeePass key file may be as large.
 pub const IMPORT_BYTES: usize = 256 * MIB;
 /// One entry of an import, with its notes and history.
 pub const IMPORT_ENTRY_BYTES: usize = 4 * MIB;
+/// The entries in one list of an import, passkeys or not.
+pub const IMPORT_ENTRIES: usize = 1_000_000;
+/// Folders within folders; and likewise files within files, as in a zip of a zip of an encrypted file.
+pub const IMPORT_DEPTH: usize = 4;
 /// The encrypted files in one import.
 pub const IMPORT_DERIVATIONS: usize = 8;
 /// The memory that Argon2 or scrypt may take to open one.

@@ -1,13 +1,15 @@
 //! What clients and the server agree on: wire messages, the roster, heads and limits.
 //!
 //! This is all of the core that the server links. Its bytes are stable and described in `docs/protocol.md`; its Rust
-//! items are public only for the server's sake and may change in any release.
+//! items are public only for Passloom's own programs, and may change in any release. The few that the crate's root
+//! exports again are stable under that name.
 
 pub mod calls;
 mod clock;
 pub mod code;
 mod encoding;
 mod event;
+mod folder;
 mod head;
 pub mod limits;
 mod link;
@@ -23,6 +25,7 @@ pub use crate::crypto::{AccountId, Domain, Hash, PublicKey, Secret, ServerSecret
 pub use clock::{Clock, SystemClock, Time, format_time, system_time, unix_time};
 pub use encoding::{Malformed, decode, encode};
 pub use event::{Event, EventKind};
+pub use folder::create_private_folder;
 pub use head::{Head, HeadFault, HeadRef, Item, ItemId, SignedHead};
 pub use link::{Invitation, LinkError, OrganisationLink, PairingCode, PairingLink, Pin, ServerAddress, SignUpLink};
 pub use refusal::{CommitFault, Refusal};

@@ -2,7 +2,8 @@
 #![expect(clippy::unwrap_used, reason = "for tests")]
 
 use crate::Client;
-use crate::crypto::{DeviceKey, Sign, SoftwareKeyStore, UnwrappingKey, VaultKey, x509};
+use crate::account::x509;
+use crate::crypto::{DeviceKey, Sign, SoftwareKeyStore, UnwrappingKey, VaultKey};
 use crate::protocol::calls::ReceiptedEntry;
 use crate::protocol::organisation::pem;
 use crate::protocol::{

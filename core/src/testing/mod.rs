@@ -14,10 +14,15 @@ pub use parsers::answer_options;
 pub use raw::{RawKey, RawLogin, registration_request};
 pub use reader::ItemReader;
 
-use crate::Host;
 use crate::crypto::Stretch;
+use crate::{Error, Host};
 use std::sync::Arc;
 use std::time::Duration;
+
+/// What a [`Transport`] gives when no answer comes.
+pub fn unreachable(server: &str, cause: &str) -> Error {
+    Error::Unreachable { server: server.into(), cause: cause.into() }
+}
 
 impl Host {
     /// Sends requests through `transport`, which may call a server directly, lose things or lie.

@@ -4,15 +4,13 @@ use crate::dialogue::Question;
 use crate::failure::{Failure, Report, Result};
 use crate::output::Captured;
 use crate::platform::Stream;
+use passloom_core::protocol::limits;
 use passloom_core::{Error, Origin, Signal};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::time::SystemTime;
 use zeroize::Zeroizing;
-
-/// Room for a listing of the largest vault.
-const LINE_BYTES: u64 = 256 << 20;
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Request {
@@ -94,7 +92,7 @@ impl Channel {
 
     pub(super) fn receive<T: DeserializeOwned>(&mut self) -> Result<T> {
         let mut line = Zeroizing::new(Vec::with_capacity(4096));
-        (&mut self.0).take(LINE_BYTES).read_until(b'\n', &mut line).map_err(Failure::Agent)?;
+        (&mut self.0).take(limits::AGENT_MESSAGE_BYTES as u64).read_until(b'\n', &mut line).map_err(Failure::Agent)?;
         // The parser's own message could quote a secret.
         let cause = if line.ends_with(b"\n") { "it is of another version" } else { "it has stopped" };
         serde_json::from_slice(&line).map_err(|_| Failure::Agent(io::Error::other(cause)))

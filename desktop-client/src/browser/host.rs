@@ -8,16 +8,13 @@ use crate::dialogue::{Prompter, Question};
 use crate::failure::{Failure, Result};
 use crate::platform;
 use passloom_core::Error;
+use passloom_core::protocol::limits;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 use std::io::{self, Read, Write};
 use std::path::Path;
 use zeroize::Zeroizing;
-
-/// Browsers drop a reply of over 1 MiB, and by then a new passkey would have replaced the old. A reply holds the
-/// challenge, a third longer than it came, and at most one item's large blob or a certificate chain.
-const MESSAGE_BYTES: u32 = 512 << 10;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -89,7 +86,7 @@ fn read_message() -> Result<Option<Message>> {
     let mut length = [0; 4];
     io::stdin().read_exact(&mut length)?;
     let length = u32::from_ne_bytes(length);
-    if length > MESSAGE_BYTES {
+    if length as usize > limits::BROWSER_MESSAGE_BYTES {
         // A browser that cannot finish writing takes the host for dead.
         io::copy(&mut io::stdin().take(length.into()), &mut io::sink())?;
         return Ok(None);

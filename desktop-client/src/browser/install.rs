@@ -3,7 +3,8 @@
 use super::sites::Sites;
 use super::{Family, HOST_NAME};
 use crate::failure::Result;
-use crate::{key_store, platform};
+use crate::platform;
+use passloom_core::protocol::create_private_folder;
 use passloom_core::{Error, printable};
 use serde_json::json;
 use std::path::{Path, PathBuf};
@@ -21,17 +22,16 @@ pub(crate) struct Installed {
 }
 
 pub(crate) fn install(home: &Path, user_data_dirs: &[PathBuf]) -> Result<Installed> {
-    let failed = |path: &Path| {
-        let path = path.to_owned();
-        move |error: io::Error| Error::File { path, cause: error.to_string() }
-    };
     let write = |path: &Path, bytes: &[u8]| {
-        path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, bytes)).map_err(failed(path))
+        path.parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .and_then(|()| fs::write(path, bytes))
+            .map_err(Error::file(path))
     };
     let text = |path: &Path| {
-        path.to_str().map(String::from).ok_or_else(|| failed(path)(io::ErrorKind::InvalidFilename.into()))
+        path.to_str().map(String::from).ok_or_else(|| Error::file(path)(io::ErrorKind::InvalidFilename.into()))
     };
-    let home = key_store::create_home(home).and_then(|()| home.canonicalize()).map_err(failed(home))?;
+    let home = create_private_folder(home).and_then(|()| home.canonicalize()).map_err(Error::file(home))?;
     let folder = home.join("browser");
     let [chromium, firefox] = ["chromium", "firefox"].map(|family| {
         let own_manifest = format!("manifest.{family}.json");
@@ -42,11 +42,11 @@ pub(crate) fn install(home: &Path, user_data_dirs: &[PathBuf]) -> Result<Install
     });
     let installed = Installed { chromium: chromium?, firefox: firefox? };
 
-    let program = text(&std::env::current_exe().map_err(failed(Path::new("passloom")))?)?;
+    let program = text(&std::env::current_exe().map_err(Error::file(Path::new("passloom")))?)?;
     // Named here, since a browser may start the host in another environment.
     let sites_file = text(&Sites::file()?)?;
     let command = [program.as_str(), "--home", &text(&home)?, "browser", "host", &sites_file];
-    let (launcher, mut places) = platform::register_host(&folder, &command).map_err(failed(&folder))?;
+    let (launcher, mut places) = platform::register_host(&folder, &command).map_err(Error::file(&folder))?;
     let in_profile =
         |profile: &PathBuf| (Family::Chromium, profile.join(format!("NativeMessagingHosts/{HOST_NAME}.json")));
     places.extend(user_data_dirs.iter().map(in_profile));

@@ -116,7 +116,7 @@ impl Sites {
             let mut new = fs::File::create(&draft)?;
             writeln!(new, "{text}").and_then(|()| new.sync_all()).and_then(|()| fs::rename(&draft, file))
         };
-        Ok(write().map_err(|error| Error::File { path: file.into(), cause: error.to_string() })?)
+        Ok(write().map_err(Error::file(file))?)
     }
 }
 

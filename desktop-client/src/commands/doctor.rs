@@ -4,7 +4,7 @@ use crate::context::Context;
 use crate::failure::{Failure, Result, advised};
 use crate::output::{count, moment, table};
 use crate::secrets;
-use passloom_core::{Client, Error, Factors};
+use passloom_core::{Client, Error, Factors, KitRequest};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -121,7 +121,7 @@ fn check_factors(factors: &Factors, findings: &mut Findings) {
     if factors.password_change_required {
         findings.add("password", (PROBLEM, "The operator requires a new one. Run `passloom password change`."));
     }
-    if let Some((device, ready)) = &factors.kit_request {
+    if let Some(KitRequest { device, ready, .. }) = &factors.kit_request {
         let detail =
             format!("“{device}” may replace the kit from {}. To stop it, run `passloom kit cancel`.", moment(*ready));
         findings.add("kit_request", (WARNING, detail));

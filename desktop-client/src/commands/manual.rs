@@ -32,8 +32,9 @@ impl Completions {
 impl Manual {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let folder = &self.folder;
-        let written = std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), folder));
-        written.map_err(|error| Error::File { path: folder.clone(), cause: error.to_string() })?;
+        let written =
+            std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), folder));
+        written.map_err(Error::file(folder))?;
         cx.result(json!({"written": true}), || "The pages are written. Read them with `man passloom`.".into())
     }
 }

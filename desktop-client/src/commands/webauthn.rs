@@ -7,12 +7,10 @@ use crate::dialogue::{Answer, Prompter};
 use crate::failure::{Failure, Result, upload_warning};
 use crate::output::{line, note};
 use crate::{consent, terminal};
+use passloom_core::protocol::limits;
 use passloom_core::{Client, Error, Origin, PasskeyKind, Response, options_from_file};
 use std::io::{self, IsTerminal, Read};
 use zeroize::Zeroizing;
-
-/// Past this the core would refuse a request in any encoding, so there is no need to read on.
-const MOST_BYTES: u64 = 4 << 20;
 
 #[derive(clap::Args)]
 pub(crate) struct Create {
@@ -94,6 +92,6 @@ fn request(origin: &str) -> Result<(Origin, Zeroizing<String>)> {
         note!("Paste the site's options as JSON, then press Enter and Ctrl-D.");
     }
     let mut bytes = Zeroizing::new(Vec::new());
-    io::stdin().take(MOST_BYTES).read_to_end(&mut bytes)?;
+    io::stdin().take(limits::WEBAUTHN_FILE_BYTES as u64).read_to_end(&mut bytes)?;
     Ok((origin, options_from_file(&bytes)?))
 }

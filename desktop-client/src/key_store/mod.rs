@@ -4,8 +4,9 @@
 mod tpm;
 
 use crate::failure::{Failure, Result};
+use passloom_core::protocol::create_private_folder;
 use passloom_core::{Client, Error, Host, KeyStore};
-use std::fs::{DirBuilder, File};
+use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -24,16 +25,8 @@ pub(crate) fn use_tpm(home: &Path) -> Result {
         return Err(Failure::Usage("This device has its key already. To use the TPM, join with a new --home.".into()));
     }
     Tpm.generate().map_err(Error::from)?;
-    let mark = create_home(home).and_then(|()| File::create(home.join(MARKER))?.sync_all());
-    Ok(mark.map_err(|error| Error::File { path: home.into(), cause: error.to_string() })?)
-}
-
-/// Only its owner may open it.
-pub(crate) fn create_home(home: &Path) -> std::io::Result<()> {
-    let mut builder = DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder.recursive(true).create(home)
+    let mark = create_private_folder(home).and_then(|()| File::create(home.join(MARKER))?.sync_all());
+    Ok(mark.map_err(Error::file(home))?)
 }
 
 struct Tpm;

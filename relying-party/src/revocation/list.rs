@@ -12,7 +12,7 @@ use std::collections::HashSet;
 use webauthn_rs_core::crypto::compute_sha256;
 
 const MAX_BYTES: usize = 16 << 20;
-/// How far the fabric's clock may be ahead. A list from further on would outrank every true one until then.
+/// How far the Passloom server's clock may be ahead. A list from further on would outrank every true one until then.
 const CLOCK_SKEW: Time = 5 * 60;
 
 /// Why a revocation list was not taken. It displays as words for the site's owner.
@@ -32,7 +32,7 @@ pub enum ListError {
     #[error("This is another kind of token than a revocation list. Check the address that it came from.")]
     WrongKind,
     /// The policy's key did not sign it.
-    #[error("The policy's key did not sign this revocation list. Compare it with the fabric's revocation key.")]
+    #[error("The policy's key did not sign this revocation list. Compare it with the server's revocation key.")]
     BadSignature,
     /// The list has this version, which is later than 1.
     #[error("This revocation list has version {0}, which is for a newer passloom-rp. Update passloom-rp.")]
@@ -41,7 +41,7 @@ pub enum ListError {
     #[error("This revocation list is for another site. Fetch the one for this site's RP ID.")]
     WrongSite,
     /// `iat` is more than five minutes ahead.
-    #[error("This revocation list is dated in the future. Check the clocks of this site and of the fabric.")]
+    #[error("This revocation list is dated in the future. Check the clocks of this site and of the list's server.")]
     FromTheFuture,
     /// `iat` is before that of the list held.
     #[error("This revocation list is older than the one in use. Fetch it again, past any cache.")]

@@ -21,7 +21,7 @@ pub(crate) enum Standing {
 }
 
 impl RelyingParty {
-    /// Takes the text of the organisation's revocation list, as its fabric serves it, and gives the time at which it
+    /// Takes the text of the organisation's revocation list, as its server gives it, and gives the time at which it
     /// goes stale. It counts at once, in open sessions too. After an error, the list held before stays.
     ///
     /// A list that is stale already is taken as well, since what it revokes stays revoked.
@@ -53,7 +53,7 @@ impl RelyingParty {
             Some(list) if self.now() < list.expires => return Standing::Good,
             _ => {}
         }
-        // The fabric's outage must not shut out customers, nor the security key that an administrator mends it with.
+        // That server's outage must not shut out customers, nor the security key that an administrator mends it with.
         let is_the_organisations = !record.attestation.anchors(&source.roots, record.registered_at).is_empty();
         if is_the_organisations { Standing::Unknown(source.if_stale) } else { Standing::Good }
     }

@@ -13,7 +13,7 @@ const START: u64 = 1_800_000_000;
 /// `[revocation]` is on line 8.
 fn policy(if_stale: &str) -> String {
     format!(
-        "{HEADER}[revocation]\nkey = \"fabric.pem\"\nroots = [\"vault\"]\nif_stale = \"{if_stale}\"\n\
+        "{HEADER}[revocation]\nkey = \"revocation-key.pem\"\nroots = [\"vault\"]\nif_stale = \"{if_stale}\"\n\
          [[applications.app]]\nlevel = 1\n"
     )
 }
@@ -206,7 +206,7 @@ fn the_policy_must_name_a_key_its_roots_and_what_a_stale_list_means() {
     };
     for (from, to, line, words) in [
         ("if_stale = \"refuse\"", "", 8, "missing field `if_stale`"),
-        ("key = \"fabric.pem\"", "", 8, "missing field `key`"),
+        ("key = \"revocation-key.pem\"", "", 8, "missing field `key`"),
         ("roots = [\"vault\"]", "", 8, "missing field `roots`"),
         ("refuse", "allow", 11, "expected `refuse` or `continue`"),
         ("if_stale", "if_old", 11, "unknown field `if_old`"),
@@ -214,8 +214,8 @@ fn the_policy_must_name_a_key_its_roots_and_what_a_stale_list_means() {
         let found = fault(from, to);
         assert!(matches!(&found, (at, Syntax(said)) if *at == line && said.contains(words)), "{from}: {found:?}");
     }
-    assert!(matches!(fault("fabric.pem", "lost.pem"), (9, Unreadable(_, std::io::ErrorKind::NotFound))));
-    assert_eq!(fault("fabric.pem", "vault.pem"), (9, BadValue("key", "a file with a P-256 public key in PEM")));
+    assert!(matches!(fault("revocation-key.pem", "lost.pem"), (9, Unreadable(_, std::io::ErrorKind::NotFound))));
+    assert_eq!(fault("revocation-key.pem", "vault.pem"), (9, BadValue("key", "a file with a P-256 public key in PEM")));
     assert_eq!(fault("[\"vault\"]", "[]"), (10, BadValue("roots", "a list of one or more names of roots")));
     assert_eq!(fault("[\"vault\"]", "[\"valut\"]"), (10, UnknownRoot("valut".into())));
     assert_eq!(fault(HEADER, "version = 1\nkind = \"public\"\n"), (4, NotForPublicSites("revocation")));

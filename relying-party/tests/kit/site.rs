@@ -31,7 +31,7 @@ pub(crate) fn read_policy(content: impl AsRef<[u8]>) -> Result<Policy, PolicyErr
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("keys.pem"), KEYS.ca.pem()).unwrap();
     fs::write(folder.path().join("vault.pem"), VAULT.ca.pem()).unwrap();
-    fs::write(folder.path().join("fabric.pem"), FABRIC.public_key_pem()).unwrap();
+    fs::write(folder.path().join("revocation-key.pem"), FABRIC.public_key_pem()).unwrap();
     fs::write(folder.path().join("policy.toml"), content).unwrap();
     Policy::from_file(folder.path().join("policy.toml"))
 }

@@ -112,7 +112,7 @@ impl TestServer {
     pub(crate) fn post(&self, to: &ServerAddress, path: &str, body: &[u8]) -> Result<(u16, Vec<u8>), Error> {
         let running = self.running.lock().unwrap();
         let Some(Running { fabric, socket }) = running.as_ref() else {
-            return Err(Error::Unreachable { server: self.origin.clone(), cause: "it is stopped".into() });
+            return Err(passloom_core::testing::unreachable(&self.origin, "it is stopped"));
         };
         let (fabric, socket) = (fabric.clone(), socket.as_ref().map(|socket| (socket.port, socket.https.clone())));
         drop(running);

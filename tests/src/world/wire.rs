@@ -132,6 +132,6 @@ impl Exchange {
     }
 
     pub(crate) fn lost(&self) -> Answer {
-        Err(Error::Unreachable { server: self.server.origin.clone(), cause: "the test lost it".into() })
+        Err(passloom_core::testing::unreachable(&self.server.origin, "the test lost it"))
     }
 }

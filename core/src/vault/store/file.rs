@@ -1,6 +1,7 @@
 //! The SQLite file beneath the store: opening, migrating and transactions.
 
 use crate::error::{Error, Result};
+use crate::protocol::create_private_folder;
 use diesel::connection::SimpleConnection;
 use diesel::dsl::sql;
 use diesel::migration::MigrationSource;
@@ -8,7 +9,7 @@ use diesel::prelude::*;
 use diesel::sql_types::Text;
 use diesel::sqlite::Sqlite;
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
-use std::fs::{DirBuilder, OpenOptions};
+use std::fs::OpenOptions;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::Path;
@@ -50,13 +51,10 @@ impl File {
 
     /// Only the owner may read the folder and the file, whose permissions SQLite gives to its side files.
     pub(super) fn create(home: &Path) -> Result<Self> {
-        let (mut folder, mut file, path) = (DirBuilder::new(), OpenOptions::new(), home.join(NAME));
+        create_private_folder(home).map_err(Error::file(home))?;
+        let (mut file, path) = (OpenOptions::new(), home.join(NAME));
         #[cfg(unix)]
-        {
-            std::os::unix::fs::DirBuilderExt::mode(&mut folder, 0o700);
-            std::os::unix::fs::OpenOptionsExt::mode(&mut file, 0o600);
-        }
-        folder.recursive(true).create(home).map_err(Error::file(home))?;
+        std::os::unix::fs::OpenOptionsExt::mode(&mut file, 0o600);
         // Closing a file that exists would drop the locks that SQLite holds on it elsewhere in this process.
         match file.write(true).create_new(true).open(&path) {
             Err(error) if error.kind() != io::ErrorKind::AlreadyExists => return Err(Error::file(&path)(error)),

@@ -6,14 +6,12 @@ mod enrol;
 use crate::context::Context;
 use crate::failure::{Failure, Result};
 use crate::output::{day, stamp, table};
+use passloom_core::protocol::limits;
 use passloom_core::{Act, Error, Organisation, printable};
 use serde_json::{Value, json};
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-
-/// Far more than any chain of certificates, in any encoding.
-const MOST_BYTES: u64 = 1 << 20;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -125,7 +123,7 @@ fn in_words(organisation: &Organisation) -> String {
 fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)
-        .and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes))
+        .and_then(|file| file.take(limits::CERTIFICATE_FILE_BYTES as u64).read_to_end(&mut bytes))
         .map_err(Failure::unreadable(path))?;
     Ok(bytes)
 }

@@ -9,7 +9,6 @@ use crate::output::{count, moment};
 use crate::window::theme::palette;
 use crate::window::widgets::{Tone, announce, button, link, plain, strong, working};
 use eframe::egui::{Frame, Margin, Panel, ScrollArea, Ui};
-use passloom_core::protocol::Time;
 use passloom_core::{Error, ErrorKind, LoginWarning, Refusal, Standing};
 use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -71,7 +70,7 @@ pub(super) fn lock_warning(ui: &mut Ui, vault: &Vault) {
 
 /// Being offline is left to the sidebar, since every passkey works all the same.
 fn trouble(vault: &Vault) -> Option<Arc<Error>> {
-    let seconds = |time: SystemTime| time.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs() as Time;
+    let seconds = |time: SystemTime| time.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs() as i64;
     let view = vault.view();
     Some(Arc::new(match view.status.standing {
         Standing::ServerInDoubt(fault) => fault.into(),

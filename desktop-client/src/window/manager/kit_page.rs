@@ -67,7 +67,7 @@ fn screen(saved: Saved) -> Form {
     form.back(None).action("Continue", move |filled| {
         let Saved { kit, path, next, words } = saved.clone();
         if filled.is_ticked(delete) && Kit::read(&path).is_ok_and(|found| found.expose_text() == kit.expose_text()) {
-            std::fs::remove_file(&path).map_err(|error| Error::File { path, cause: error.to_string() })?;
+            std::fs::remove_file(&path).map_err(Error::file(&path))?;
         }
         then(move |app| {
             app.open(next);

@@ -9,7 +9,7 @@ use crate::output::moment;
 use crate::window::theme::{TEXT, bold, regular};
 use crate::window::widgets::{Tone, button, callout, card, column, fact, quiet, strong, whole};
 use eframe::egui::{Align, FontId, Layout, Ui, UiBuilder, vec2};
-use passloom_core::{Error, Factors, Refusal, printable};
+use passloom_core::{Error, Factors, KitRequest, Refusal, printable};
 
 #[derive(Default)]
 pub(super) struct Settings {
@@ -60,7 +60,7 @@ impl Settings {
         forms.extend(pressed.map(|at| if at == 0 { kit::check(vault) } else { kit::replace(vault, true) }));
         ui.separator();
         let Some(factors) = self.known(ui) else { return };
-        if let Some((device, ready)) = &factors.kit_request {
+        if let Some(KitRequest { device, ready, .. }) = &factors.kit_request {
             let words = format!("“{device}” may replace the kit after {}. Cancel if that is not you.", moment(*ready));
             match item(ui, "A new kit was asked for", &words, &["Cancel it", "Go on"]) {
                 Some(0) => kit::cancel_request(app, vault),

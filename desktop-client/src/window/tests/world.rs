@@ -66,7 +66,7 @@ impl User for Shared {
 impl Transport for Shared {
     fn post(&self, to: &ServerAddress, path: &str, body: &[u8], timeout: Duration) -> Result<(u16, Vec<u8>), Error> {
         match self.port.load(Ordering::SeqCst) {
-            0 => Err(Error::Unreachable { server: to.origin.clone(), cause: "it is stopped".into() }),
+            0 => Err(passloom_core::testing::unreachable(&to.origin, "it is stopped")),
             port => {
                 let address = ServerAddress { origin: format!("https://127.0.0.1:{port}"), pin: to.pin };
                 self.https.post(&address, path, body, timeout)

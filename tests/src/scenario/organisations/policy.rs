@@ -50,7 +50,8 @@ fn a_mistake_in_the_file_is_named_with_its_line_and_publishes_nothing() {
         (with("").replace("Example Ltd", "two\\nlines"), 1, "the name must be one line"),
         (String::new(), 1, "missing field `name`"),
     ] {
-        let Err(Error::BadPolicyFile { line: at, problem: said }) = company.publish_as(&company.founder, &file) else {
+        let Err(Error::BadPolicyFile { line: at, problem: said, .. }) = company.publish_as(&company.founder, &file)
+        else {
             panic!("it took {file}");
         };
         assert!(at == line && said.contains(problem), "{file}\nline {at}: {said}");

@@ -43,7 +43,8 @@ fn a_replacement_takes_the_password_and_this_accounts_kit() {
 fn without_the_old_kit_it_takes_72_hours_with_a_reminder_each_day() {
     let laptop = World::new().sign_up("laptop");
     let (phone, old, until) = (laptop.pair("phone"), laptop.kit(), request(&laptop));
-    assert_eq!(phone.factors().unwrap().kit_request, Some(("laptop".into(), system_time(until))));
+    let asked = phone.factors().unwrap().kit_request.unwrap();
+    assert_eq!((asked.device, asked.ready), ("laptop".into(), system_time(until)));
     for pause in [12 * HOUR; 5].into_iter().chain([12 * HOUR - 1]) {
         laptop.world.clock.advance(pause);
         laptop.world.server().fabric().keep_house().unwrap();

@@ -1,6 +1,6 @@
 //! Making certificate requests, and the certificates that an administrator issues.
 
-use super::{DeviceKey, KeyStoreError, PublicKey, Sign, random, sha256};
+use crate::crypto::{DeviceKey, KeyStoreError, PublicKey, Sign, random, sha256};
 use crate::protocol::Time;
 use crate::protocol::organisation::DeviceCertificate;
 use aws_lc_rs::signature::{ECDSA_P256_SHA256_ASN1, UnparsedPublicKey};
