@@ -1,8 +1,8 @@
-//! The window: the consent prompt for a site's request, and the manager.
+//! The window: the consent prompt for a site's request, and the main window.
 
 mod direction;
 mod field;
-mod manager;
+mod main_window;
 mod prompt;
 mod qr;
 #[cfg(test)]
@@ -14,7 +14,7 @@ use crate::dialogue::Prompter;
 use crate::failure::{Failure, Result};
 use crate::{key_store, platform};
 use eframe::egui::{Context, Ui, ViewportBuilder, Visuals};
-use manager::{Device, Manager};
+use main_window::{Device, MainWindow};
 use passloom_core::{Client, Host};
 use std::path::Path;
 use std::sync::Arc;
@@ -37,20 +37,20 @@ pub(crate) fn prompting<T: Send>(caller: Caller, work: impl FnOnce(Prompter) -> 
     prompt::converse(caller, work, |prompt| open(viewport, |_| prompt))
 }
 
-/// Shows the manager until the user closes it. An agent that it unlocked stays, for the browser.
+/// Shows the main window until the user closes it. An agent that it unlocked stays, for the browser.
 pub(crate) fn manage(home: &Path) -> Result {
     let is_set_up = Client::exists(home)?;
-    let host = key_store::attach(Host::new(Arc::new(manager::Typist)), home);
+    let host = key_store::attach(Host::new(Arc::new(main_window::Typist)), home);
     let kit_folder = dirs::document_dir().filter(|folder| folder.is_dir()).or_else(dirs::home_dir).unwrap_or_default();
-    let viewport = ViewportBuilder::default().with_inner_size(manager::SIZE).with_min_inner_size([940.0, 560.0]);
+    let viewport = ViewportBuilder::default().with_inner_size(main_window::SIZE).with_min_inner_size([940.0, 560.0]);
     let (agent, news) = channel();
     let (agents_home, (finished, finish)) = (home.to_owned(), channel::<()>());
     std::thread::spawn(move || {
-        news.into_iter().for_each(|news: manager::News| news.deliver(&agents_home));
+        news.into_iter().for_each(|news: main_window::News| news.deliver(&agents_home));
         drop(finished);
     });
     let shown = open(viewport, |context| {
-        Manager::new(Device { home: home.into(), host, kit_folder, agent, context: context.clone() }, is_set_up)
+        MainWindow::new(Device { home: home.into(), host, kit_folder, agent, context: context.clone() }, is_set_up)
     });
     // So that a lock just before closing still reaches the agent.
     let _ = finish.recv_timeout(Duration::from_secs(5));

@@ -1,5 +1,5 @@
 use super::world::{NEW_PASSWORD, PASSWORD, World};
-use crate::window::manager::News;
+use crate::window::main_window::News;
 use eframe::egui::{Key, Modifiers};
 use passloom_core::{Error, Kit, Password, Refusal};
 use std::time::Duration;

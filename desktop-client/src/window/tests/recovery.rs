@@ -1,6 +1,6 @@
 use super::Window;
 use super::world::{NEW_PASSWORD, PASSWORD, World};
-use crate::window::manager::Manager;
+use crate::window::main_window::MainWindow;
 use eframe::egui::DroppedFile;
 use passloom_core::{Error, Kit, Refusal};
 use passloom_server::CodeRequest;
@@ -22,7 +22,7 @@ impl DroppedFile for Dropped {
     }
 }
 
-fn recovering(world: &World, factor: &str) -> Window<Manager> {
+fn recovering(world: &World, factor: &str) -> Window<MainWindow> {
     let mut window = world.window("new").0;
     window.press("Get back in with my recovery kit");
     window.press(factor);

@@ -1,10 +1,10 @@
 use super::Window;
 use super::world::{NEW_PASSWORD, PASSWORD, World};
-use crate::window::manager::Manager;
+use crate::window::main_window::MainWindow;
 use eframe::egui::Key;
 use passloom_core::{Error, Refusal};
 
-impl Window<Manager> {
+impl Window<MainWindow> {
     /// Gives the link.
     fn share(&mut self) -> String {
         self.press("Share…");
@@ -54,8 +54,8 @@ fn a_share_that_the_sender_declines_or_leaves_gives_nothing_and_says_so() {
     let (client, neighbour) = (world.account(1), world.neighbour(0));
     let (mut giver, mut taker) = (world.unlocked("laptop"), world.unlocked("neighbour"));
     for leave in [
-        |giver: &mut Window<Manager>| giver.press("No, do not share"),
-        |giver: &mut Window<Manager>| giver.key(Key::Escape),
+        |giver: &mut Window<MainWindow>| giver.press("No, do not share"),
+        |giver: &mut Window<MainWindow>| giver.key(Key::Escape),
     ] {
         taker.receive(&[("Link or code", &giver.share())]);
         giver.see("Give a copy to");

@@ -1,6 +1,6 @@
 use super::Window;
 use super::world::{NEW_PASSWORD, PASSWORD, World};
-use crate::window::manager::Manager;
+use crate::window::main_window::MainWindow;
 use eframe::egui::{DroppedFile, Key};
 use passloom_core::{Client, ExportFormat, ImportOptions, Password};
 use serde_json::{Value, json};
@@ -21,7 +21,7 @@ impl DroppedFile for Dropped {
     }
 }
 
-impl Window<Manager> {
+impl Window<MainWindow> {
     fn import(&mut self, path: &str) {
         self.press("Import passkeys");
         self.submit(&[("File or folder", path)]);

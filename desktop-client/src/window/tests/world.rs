@@ -1,7 +1,7 @@
 //! A real server on loopback, a clock that stands still, and devices with or without a window.
 
 use super::Window;
-use crate::window::manager::{Device, Manager, News, SIZE, Typist};
+use crate::window::main_window::{Device, MainWindow, News, SIZE, Typist};
 use eframe::egui::vec2;
 use passloom_core::protocol::{ServerAddress, system_time};
 use passloom_core::testing::{Https, Transport};
@@ -141,14 +141,14 @@ impl World {
     }
 
     /// The window of a home, and what it would tell the agent.
-    pub(super) fn window(&self, name: &str) -> (Window<Manager>, Receiver<News>) {
+    pub(super) fn window(&self, name: &str) -> (Window<MainWindow>, Receiver<News>) {
         let (home, host, kit_folder, (agent, news)) = (self.path(name), self.host(), self.path(""), channel());
         let is_set_up = Client::exists(&home).unwrap();
         let device = |context| Device { home, host, kit_folder, agent, context };
-        (Window::open(SIZE + vec2(0.0, 600.0), |context| Manager::new(device(context.clone()), is_set_up)), news)
+        (Window::open(SIZE + vec2(0.0, 600.0), |context| MainWindow::new(device(context.clone()), is_set_up)), news)
     }
 
-    pub(super) fn unlocked(&self, name: &str) -> Window<Manager> {
+    pub(super) fn unlocked(&self, name: &str) -> Window<MainWindow> {
         let mut window = self.window(name).0;
         window.submit(&[("Password", PASSWORD)]);
         window.see("Trash");
@@ -201,7 +201,7 @@ impl Drop for World {
     }
 }
 
-impl Window<Manager> {
+impl Window<MainWindow> {
     /// The text below a label.
     pub(super) fn fact(&mut self, name: &str) -> String {
         self.until(name, |window| window.texts().iter().any(|text| text == name));

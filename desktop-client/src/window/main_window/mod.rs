@@ -1,4 +1,4 @@
-//! The manager. It asks, calls the core on other threads, and shows what came of it.
+//! The main window. It asks, calls the core on other threads, and shows what came of it.
 //!
 //! While the vault is unlocked it shows a [`Page`] beside the sidebar. A [`Screen`] takes the whole window for one task.
 
@@ -71,7 +71,7 @@ trait Page {
     fn show(&mut self, ui: &mut Ui, app: &mut App, vault: &Vault);
 }
 
-pub(super) struct Manager {
+pub(super) struct MainWindow {
     app: App,
     screen: Option<Box<dyn Screen>>,
     /// Kept behind a screen, so that a search is still there afterwards.
@@ -83,7 +83,7 @@ pub(super) struct Manager {
     told_of_activity: Instant,
 }
 
-impl Content for Manager {
+impl Content for MainWindow {
     fn tick(&mut self, context: &Context) {
         if let Some(then) = self.app.job.finished() {
             then(&mut self.app);
@@ -150,7 +150,7 @@ fn sheet(ui: &mut Ui, width: f32, top: &mut Option<f32>, contents: impl FnOnce(&
     });
 }
 
-impl Manager {
+impl MainWindow {
     pub(super) fn new(device: Device, is_set_up: bool) -> Self {
         let mut app = App::new(device, is_set_up);
         app.back();
