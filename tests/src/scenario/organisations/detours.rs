@@ -133,5 +133,5 @@ fn an_authority_that_attested_sites_would_refuse_is_not_published_for_them() {
     let policy = "name = 'Example Ltd'\nadministrators = ['ada.pem']\nauthority = [{ certificate = 'bare.pem', crls = [] }]";
     company.publish_as(&company.founder, policy).unwrap();
     let refusal = company.publish_as(&company.founder, format!("{policy}\n[sites]\nattested = ['{CORP}']")).unwrap_err();
-    assert!(matches!(refusal, Error::BadPolicyFile { line: 3, problem } if problem.contains("keyUsage=keyCertSign")));
+    assert!(matches!(refusal, Error::BadPolicyFile { line: 3, problem, .. } if problem.contains("keyUsage=keyCertSign")));
 }
