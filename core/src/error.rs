@@ -250,7 +250,10 @@ impl Error {
 
     /// A fault in an entry that the server sent.
     pub(crate) fn in_entry(fault: RosterFault) -> Self {
-        if fault == RosterFault::UnknownEntry { Self::UpdateRequired } else { ServerFault::Roster(fault).into() }
+        match fault {
+            RosterFault::UnknownEntry | RosterFault::Policy(PolicyFault::UnknownFormat) => Self::UpdateRequired,
+            _ => ServerFault::Roster(fault).into(),
+        }
     }
 
     /// A fault in a policy that the server sent.

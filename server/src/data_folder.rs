@@ -5,7 +5,7 @@ use crate::db::Location;
 use crate::token::{Token, TokenFault};
 use passloom_core::protocol::{Secret, ServerAddress, create_private_folder, decode, encode};
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
 
@@ -13,6 +13,8 @@ use zeroize::Zeroizing;
 const FORMAT: u8 = 1;
 /// The first byte of a server secret that only a token opens.
 const WRAPPED: u8 = 2;
+/// No format will be numbered this high, so text and most other damage is not taken for a newer one.
+const NO_FORMAT: u8 = 32;
 
 const DATABASE: &str = "fabric.db";
 const SECRET: &str = "server.secret";
@@ -32,7 +34,20 @@ impl DataFolder {
     }
 
     pub(crate) fn create(&self) -> Result<(), Error> {
+        self.refuse_newer()?;
         create_private_folder(&self.0).map_err(Error::file(&self.0))
+    }
+
+    /// Before anything in the folder is written. A file that cannot be read is reported by what needs it.
+    fn refuse_newer(&self) -> Result<(), Error> {
+        for (path, newest) in [(self.secret_path(), WRAPPED), (self.address_path(), FORMAT)] {
+            let mut format = [0];
+            drop(File::open(&path).and_then(|mut file| file.read_exact(&mut format)));
+            if (newest + 1..NO_FORMAT).contains(&format[0]) {
+                return Err(Error::NewerFile(path));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn hold(&self) -> Result<Hold, Error> {
@@ -115,6 +130,7 @@ impl DataFolder {
     }
 
     pub(crate) fn last_address(&self) -> Result<Option<ServerAddress>, Error> {
+        self.refuse_newer()?;
         let path = self.address_path();
         match fs::read(&path) {
             Ok(bytes) => {
@@ -151,6 +167,7 @@ impl DataFolder {
     }
 
     pub(crate) fn require_backup(&self) -> Result<(), Error> {
+        self.refuse_newer()?;
         let missing = [DATABASE, SECRET, ADDRESS].into_iter().find(|name| !self.0.join(name).is_file());
         let missing = missing.or(self.is_in_postgres().then_some("current database"));
         missing.map_or(Ok(()), |name| Err(Error::NotABackup(self.0.clone(), name)))

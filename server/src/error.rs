@@ -27,6 +27,8 @@ pub enum Error {
     Certificate(String),
     #[error("The database was written by a newer Passloom and has not been changed. Update this server.")]
     NewerDatabase,
+    #[error("{} was written by a newer Passloom and has not been changed. Update this server.", .0.display())]
+    NewerFile(PathBuf),
     #[error("The database failed: {0}. Check the disk; if the database is damaged, restore it from a backup.")]
     Database(String),
     #[error("Cannot connect to PostgreSQL: {0}. Check --database, and that the database is running.")]

@@ -91,9 +91,11 @@ impl Draft {
             text::decode_file(&bytes).unwrap_or_else(|| encoding_rs::WINDOWS_1252.decode(&bytes).0.into_owned().into());
         let text = text.trim_end_matches('\x1a').replace("\r\n", "\n").replace('\r', "\n");
         let source = Source { text: &text, folder: path.parent().unwrap_or(Path::new("")), now };
-        source.check(
-            toml::from_str(&text).map_err(|error| source.problem(error.span().unwrap_or_default(), error.message()))?,
-        )
+        source.check(toml::from_str(&text).map_err(|error| {
+            let is_unknown = error.message().starts_with("unknown ");
+            let advice = if is_unknown { ". If it is for a newer Passloom, update this one" } else { "" };
+            source.problem(error.span().unwrap_or_default(), &format!("{}{advice}", error.message()))
+        })?)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Client;
 use crate::account::{LoginTimes, Need};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::calls::Wait;
 use crate::protocol::{Domain, Time, system_time};
@@ -189,10 +189,14 @@ impl Client {
                 Some(head) => trie::is_whole(account, tx, head.root),
                 None => true,
             };
+            let roster_is_sound = match tx.verify_stored_roster(&membership) {
+                Err(Error::UpdateRequired) => return Err(Error::UpdateRequired),
+                verified => verified.is_ok(),
+            };
             Ok(Health {
                 file_is_sound,
                 history_is_sound: trie_is_sound
-                    && tx.verify_stored_roster(&membership).is_ok()
+                    && roster_is_sound
                     && tx.state_is_whole()
                     && tx.kit_lock_is_whole()?,
                 damaged_passkeys: tx.count_damaged_passkeys(&position.unreadable)?,

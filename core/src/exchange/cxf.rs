@@ -12,11 +12,13 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use std::io::{self, Read, Write};
 
-pub(super) fn read(reader: &mut Reader, header: &Object) -> Result<()> {
+/// Asked before any other member is looked at, since a later version may have none of them.
+pub(super) fn is_newer(header: &Object) -> bool {
     let version = header.get::<&RawValue>("version").and_then(|version| Object::parse(version.get()).ok());
-    if version.and_then(|version| version.get::<u64>("major")).is_some_and(|major| major > 1) {
-        return Err(ImportError::NewerFormat.into());
-    }
+    version.and_then(|version| version.get::<u64>("major")).is_some_and(|major| major > 1)
+}
+
+pub(super) fn read(reader: &mut Reader, header: &Object) -> Result<()> {
     reader.recognise("Credential Exchange");
     header.list("accounts")?.iter().try_for_each(|account| read_account(reader, &Object::parse(account.get())?))
 }

@@ -108,6 +108,9 @@ impl<'a> Reader<'a> {
 
     fn json(&mut self, text: &str) -> Result<()> {
         let document = Object::parse(text)?;
+        if cxf::is_newer(&document) {
+            return Err(ImportError::NewerFormat.into());
+        }
         if document.get("encrypted") == Some(true) && !document.has("vaults") {
             return bitwarden::read_encrypted(self, &document);
         }

@@ -38,6 +38,11 @@ impl Client {
         let identity = self.device.store.read(|tx| tx.membership()).unwrap().identity;
         (identity.server.clone(), identity.account, RawKey(Arc::new(identity.signing_key(&self.device.host.keys))))
     }
+
+    /// What this device's store would hold in that row for these bytes, whose first is their format.
+    pub fn seal_record(&self, table: &str, row: &[u8], plain: &[u8]) -> Vec<u8> {
+        self.device.store.key().seal(table, row, plain)
+    }
 }
 
 /// The client's half of one OPAQUE login, for accounts made with [`crate::Host::with_token_stretching`].

@@ -1,4 +1,5 @@
-//! What passes over the agent's socket, one JSON value to a line. Both ends are this program.
+//! What passes over the agent's socket, one JSON value to a line. Both ends are this program, but after an
+//! update they are two versions of it. `"Lock"` ends an agent of any version, so its spelling never changes.
 
 use crate::dialogue::Question;
 use crate::failure::{Failure, Report, Result};
@@ -24,8 +25,9 @@ pub(super) enum Request {
     Command(Vec<String>),
 }
 
-/// A site's request.
+/// A site's request. A member that this version does not know could narrow it, so it is refused.
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Ceremony {
     pub(crate) kind: Kind,
     pub(crate) origin: String,
@@ -34,6 +36,7 @@ pub(crate) struct Ceremony {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) enum Kind {
     Create { device_bound: bool },
     Get { only: Option<Vec<u8>> },

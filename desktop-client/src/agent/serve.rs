@@ -42,7 +42,10 @@ pub(crate) fn serve(home: &Path) -> Result {
 
 impl Vault {
     fn attend(&self, mut channel: Channel) {
-        let Ok(request) = channel.receive() else { return };
+        let request = match channel.receive() {
+            Ok(request) => request,
+            Err(failure) => return drop(channel.send(&Reply::Failed(failure.to_report(None)))),
+        };
         let is_the_users_doing = matches!(request, Request::Ceremony(_) | Request::Unlock(_) | Request::Activity);
         let reply = match request {
             Request::Status => self.status(),

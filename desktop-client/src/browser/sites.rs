@@ -68,9 +68,13 @@ impl Sites {
     pub(super) fn read(file: &Path) -> Result<Self> {
         match fs::read(file) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Self::default()),
-            read => serde_json::from_slice(&read.map_err(Failure::unreadable(file))?).map_err(|_| {
-                let file = shown(file);
-                Failure::Usage(format!("{file} is damaged. Delete it, and run `passloom browser sites add` again."))
+            read => serde_json::from_slice(&read.map_err(Failure::unreadable(file))?).map_err(|error| {
+                let problem = if error.to_string().starts_with("unknown field") {
+                    "has a setting that this version does not know. Update Passloom."
+                } else {
+                    "is damaged. Delete it, and run `passloom browser sites add` again."
+                };
+                Failure::Usage(format!("{} {problem}", shown(file)))
             }),
         }
     }

@@ -50,6 +50,38 @@ fn version_1_is_what_is_written() {
     }
 }
 
+/// The fixtures have one value of each member. These are the other values that version 1 writes.
+#[test]
+fn every_spelling_of_version_1_is_read_and_written() {
+    let factors = ["look_up_secret", "out_of_band", "sms", "email", "otp", "biometric"];
+    let factors = factors.into_iter().chain(["cryptographic_software", "cryptographic_hardware"]);
+    let mut others = vec![
+        (0, "/passkey/attestation/certified/aaguid", Value::Null),
+        (1, "/challenge/ceremony", json!("registration")),
+        (1, "/challenge/user_handle", Value::Null),
+        (2, "/session", json!({ "user_handle": null, "active_at": 0, "passkey": null, "factors": [] })),
+    ];
+    others.extend(["none", "self_signed", "unverified"].map(|kind| (0, "/passkey/attestation", json!(kind))));
+    others.extend(factors.map(|factor| (2, "/session/factors/0/0", json!(factor))));
+    for (kind, member, value) in others {
+        let (mut stored, rewrite) = (parsed(KINDS[kind].1), KINDS[kind].2);
+        *stored.pointer_mut(member).unwrap() = value;
+        assert_eq!(parsed(&rewrite(&stored.to_string()).unwrap()), stored);
+    }
+}
+
+#[test]
+fn a_revocation_list_of_version_1_still_names_its_passkey_or_its_device() {
+    for list in include_str!("../fixtures/revocations-1.txt").lines() {
+        let policy = Policy::from_file(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/policy-1.toml"));
+        let (mut site, mut passkey) = (Site::new(policy.unwrap()), Passkey::from_json(PASSKEY).unwrap());
+        assert_eq!(site.rp.set_revocation_list(list), Ok(time(HOUR)));
+        let (pending, response) = (Pending::from_json(CHALLENGE).unwrap(), include_str!("../fixtures/response.json"));
+        let outcome = site.rp.finish_sign_in(pending, response, &mut passkey, &mut site.session, &app());
+        assert_eq!(outcome, Err(Error::Revoked));
+    }
+}
+
 #[test]
 fn a_newer_version_is_told_apart_from_damage() {
     for (kind, text, rewrite) in KINDS {

@@ -158,11 +158,22 @@ fn migrate<B: diesel::backend::Backend>(
     connection: &mut impl MigrationHarness<B>,
     migrations: EmbeddedMigrations,
 ) -> Result<(), Error> {
-    let broken = |error: Box<dyn std::error::Error + Send + Sync>| Error::Database(error.to_string());
-    let known = MigrationSource::<B>::migrations(&migrations).map_err(broken)?;
+    refuse_newer(connection, &migrations)?;
+    connection.run_pending_migrations(migrations).map(drop).map_err(broken)
+}
+
+fn refuse_newer<B: diesel::backend::Backend>(
+    connection: &mut impl MigrationHarness<B>,
+    migrations: &EmbeddedMigrations,
+) -> Result<(), Error> {
+    let known = MigrationSource::<B>::migrations(migrations).map_err(broken)?;
     let applied = connection.applied_migrations().map_err(broken)?;
     if applied.iter().any(|version| known.iter().all(|migration| migration.name().version() != *version)) {
         return Err(Error::NewerDatabase);
     }
-    connection.run_pending_migrations(migrations).map(drop).map_err(broken)
+    Ok(())
+}
+
+fn broken(error: Box<dyn std::error::Error + Send + Sync>) -> Error {
+    Error::Database(error.to_string())
 }

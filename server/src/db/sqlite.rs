@@ -1,6 +1,6 @@
 //! SQLite: any number of readers, and one writer whose transactions share a flush when they arrive together.
 
-use super::{Backend, Work, is_kept, migrate};
+use super::{Backend, Work, is_kept, migrate, refuse_newer};
 use crate::Error;
 use crate::error::{Failure, Result};
 use crate::locked;
@@ -43,6 +43,13 @@ impl File {
             options.append(true).create(true).open(path).map_err(Error::file(path))?;
         }
         let name = path.to_str().ok_or_else(|| Error::Database("its path is not valid Unicode".into()))?.to_owned();
+        // First, since setting the journal mode can write. Any other fault shows again below.
+        if path.metadata().is_ok_and(|file| file.len() > 0)
+            && let Ok(mut plain) = SqliteConnection::establish(&name)
+            && let Err(Error::NewerDatabase) = refuse_newer(&mut plain, &MIGRATIONS)
+        {
+            return Err(Error::NewerDatabase);
+        }
         let mut connection = connect(&name)?;
         migrate(&mut connection, MIGRATIONS)?;
         let writer = Mutex::new(Writer { backend: Backend::Sqlite(connection), batch: None });

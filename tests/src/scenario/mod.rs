@@ -5,6 +5,7 @@ mod agent;
 #[cfg(unix)]
 mod cli;
 mod exchange;
+mod frozen;
 mod lies;
 mod login;
 mod mail;

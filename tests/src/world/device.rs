@@ -43,8 +43,9 @@ impl Device {
 
     pub(crate) fn host(&self) -> Host {
         let host = Host::new(self.person.clone()).with_clock(self.world.clock.clone());
+        let host = if self.world.real_argon2 { host } else { host.with_token_stretching() };
         // Whether an upload gets through is for the test to say, and not for the load on the machine.
-        host.with_transport(self.wire.clone()).with_token_stretching().with_upload_patience(Duration::from_secs(600))
+        host.with_transport(self.wire.clone()).with_upload_patience(Duration::from_secs(600))
     }
 
     /// Forgets all that is not on disk, as the end of a process does.

@@ -21,7 +21,7 @@ pub(crate) use authority::{ALWAYS, Authority};
 pub(crate) use caller::Caller;
 pub(crate) use clock::{DAY, HOUR, MINUTE, TestClock};
 pub(crate) use device::Device;
-pub(crate) use disk::Disk;
+pub(crate) use disk::{Disk, copy_files};
 pub(crate) use draft::{Draft, EVERYTHING};
 pub(crate) use factors::code_request;
 pub(crate) use organisation::{Company, P256};
@@ -51,6 +51,7 @@ pub(crate) struct World {
     pub(crate) clock: Arc<TestClock>,
     servers: Arc<Mutex<Vec<Arc<TestServer>>>>,
     over_tls: bool,
+    real_argon2: bool,
     paths: Arc<AtomicU32>,
     // Last, so that the servers stop before their files go.
     folder: Arc<TempDir>,
@@ -60,6 +61,11 @@ impl World {
     /// One server, reached over TLS on loopback.
     pub(crate) fn new() -> Self {
         Self::with_settings(|_| {})
+    }
+
+    /// Its stores and accounts are those of the real programs.
+    pub(crate) fn with_real_argon2() -> Self {
+        Self { real_argon2: true, ..Self::new() }
     }
 
     pub(crate) fn with_settings(configure: impl Fn(&mut Options) + Send + Sync + 'static) -> Self {
@@ -76,7 +82,8 @@ impl World {
     }
 
     fn empty(folder: TempDir, over_tls: bool) -> Self {
-        Self { clock: Arc::default(), servers: Arc::default(), over_tls, paths: Arc::default(), folder: folder.into() }
+        let (clock, servers, paths) = Default::default();
+        Self { clock, servers, over_tls, real_argon2: false, paths, folder: folder.into() }
     }
 
     pub(crate) fn add_server(&self, configure: impl Fn(&mut Options) + Send + Sync + 'static) -> Arc<TestServer> {

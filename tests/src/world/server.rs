@@ -6,7 +6,7 @@ use passloom_core::protocol::ServerAddress;
 use passloom_core::testing::{Https, Transport};
 use passloom_server::{Fabric, Options, Server, Settings};
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -105,6 +105,20 @@ impl TestServer {
         fs::remove_dir_all(&self.data).unwrap();
         self.schema.iter().for_each(|schema| schema.empty());
         self.settings().restore(&backup.0.path().join("backup")).unwrap();
+        self.start();
+    }
+
+    /// Serves a copy of another data folder: as it stands on SQLite, and by a restore on PostgreSQL.
+    pub(crate) fn take_over(&self, data: &Path) {
+        self.stop();
+        fs::remove_dir_all(&self.data).unwrap();
+        match &self.schema {
+            Some(schema) => {
+                schema.empty();
+                self.settings().restore(data).unwrap();
+            }
+            None => super::copy_files(data, &self.data),
+        }
         self.start();
     }
 

@@ -119,7 +119,8 @@ impl Policy {
         if Domain::POLICY_RULES.hash(organisation, &[&update.rules]) != charter.rules {
             return Err(Unsigned);
         }
-        let rules: Rules = decode(&update.rules).map_err(|_| Malformed)?;
+        // An administrator signed them, so what cannot be read comes from a newer version.
+        let rules: Rules = decode(&update.rules).map_err(|_| UnknownFormat)?;
         let is_sound = update.rules.len() <= limits::POLICY_BYTES && text::is_name(&rules.name);
         if is_sound { Ok(Self { organisation, charter, rules }) } else { Err(Malformed) }
     }

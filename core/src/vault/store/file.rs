@@ -16,6 +16,8 @@ use std::path::Path;
 
 const NAME: &str = "vault.db";
 const MIGRATIONS: EmbeddedMigrations = embed_migrations!("../migrations/device");
+/// The version of the last of those.
+const SCHEMA: &str = "0001";
 
 pub(super) struct File(SqliteConnection);
 
@@ -38,10 +40,12 @@ impl File {
 
     fn connect(name: &str, locking_mode: &str) -> Result<Self> {
         let mut db = SqliteConnection::establish(name).map_err(|error| Error::Storage(error.to_string()))?;
-        db.batch_execute(&format!("PRAGMA locking_mode = {locking_mode}"))?;
+        db.batch_execute(&format!("PRAGMA locking_mode = {locking_mode}; PRAGMA busy_timeout = 30000"))?;
+        // First, since setting the journal mode can write.
+        refuse_newer(&mut db)?;
         // In WAL mode only FULL flushes at each commit. `fullfsync` makes macOS flush the drive too.
         db.batch_execute(
-            "PRAGMA busy_timeout = 30000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
              PRAGMA fullfsync = ON; PRAGMA secure_delete = ON; PRAGMA cache_size = -16000;",
         )?;
         let mut file = Self(db);
@@ -100,6 +104,8 @@ impl File {
         self.0.batch_execute(begin)?;
         // An app outlives a panic, and must not go on holding the lock against itself and every other process.
         let outcome = catch_unwind(AssertUnwindSafe(|| -> Result<T> {
+            // A newer version may have migrated the store since this process opened it.
+            refuse_newer(&mut self.0)?;
             let value = work(&mut self.0)?;
             Ok(self.0.batch_execute(end).map(|()| value)?)
         }));
@@ -118,6 +124,12 @@ impl File {
     pub(super) fn is_sound(&mut self) -> bool {
         diesel::select(sql::<Text>("* FROM pragma_integrity_check")).get_result(&mut self.0) == Ok("ok".to_owned())
     }
+}
+
+/// A file that cannot answer is new or damaged, which the next statement finds out.
+fn refuse_newer(db: &mut SqliteConnection) -> Result<()> {
+    let newest = diesel::select(sql::<Text>("max(version) FROM __diesel_schema_migrations")).get_result::<String>(db);
+    if newest.is_ok_and(|newest| newest.as_str() > SCHEMA) { Err(Error::UpdateRequired) } else { Ok(()) }
 }
 
 impl Error {

@@ -25,6 +25,9 @@ impl Tx<'_> {
     /// Reads from disk even if a verified roster is at hand.
     pub(crate) fn verify_stored_roster(&mut self, membership: &Membership) -> Result<Arc<Roster>> {
         let roster = Roster::verify(membership.identity.account, self.entries()?.iter().map(|stored| &stored.entry));
+        if roster.as_ref().is_err_and(|fault| Error::in_entry(*fault) == Error::UpdateRequired) {
+            return Err(Error::UpdateRequired);
+        }
         let roster = roster.ok().filter(|roster| roster.tip() == membership.roster_tip).ok_or(Error::StoreDamaged)?;
         Ok(self.roster.insert(Arc::new(roster)).clone())
     }
@@ -58,9 +61,9 @@ impl Tx<'_> {
         let rows: Vec<(i64, Vec<u8>)> =
             events::table.filter(events::number.gt(number as i64)).order(events::number).load(self.db)?;
         let open = |(number, sealed): &(i64, Vec<u8>)| {
-            Some((*number as u64, self.open("events", &number.to_le_bytes(), sealed).ok()?))
+            self.open("events", &number.to_le_bytes(), sealed).map(|event| (*number as u64, event))
         };
-        Ok(rows.iter().filter_map(open).collect())
+        rows.iter().map(open).filter(|opened| !matches!(opened, Err(Error::StoreDamaged))).collect()
     }
 
     pub(crate) fn add_event(&mut self, number: u64, event: &Event) -> Result<()> {

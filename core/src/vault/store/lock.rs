@@ -3,7 +3,7 @@
 use super::schema::{locks, passkeys};
 use super::state::State;
 use super::{Store, Tx, file::File};
-use crate::crypto::{Password, StoreKey, Stretch, UnlockKey, UnwrappingKey};
+use crate::crypto::{Password, SUITE, StoreKey, Stretch, UnlockKey, UnwrappingKey};
 use crate::error::{Error, Result};
 use crate::protocol::limits::{FAILURE_WAIT, FAILURES_BEFORE_WAIT};
 use crate::protocol::{AccountId, Domain, Time, decode, encode};
@@ -38,6 +38,10 @@ impl Unlock {
     pub(crate) fn find(home: &Path) -> Result<Self> {
         let mut file = File::open(home)?;
         let locks = file.read(locks_in_use)?.ok_or(Error::NotSetUp)?;
+        // It would pass for a wrong password, and be counted as one.
+        if locks.password.first() > Some(&SUITE) && locks.password_checksum == checksum(&locks.password) {
+            return Err(Error::UpdateRequired);
+        }
         Ok(Self { file, locks })
     }
 

@@ -70,6 +70,11 @@ impl Store {
         self.open.lock().unwrap_or_else(PoisonError::into_inner).file.scrub();
     }
 
+    #[cfg(feature = "testing")]
+    pub(crate) fn key(&self) -> &StoreKey {
+        &self.key
+    }
+
     /// Whether SQLite finds its own structures whole.
     pub(crate) fn is_sound(&self) -> bool {
         self.open.lock().unwrap_or_else(PoisonError::into_inner).file.is_sound()

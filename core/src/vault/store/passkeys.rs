@@ -109,10 +109,11 @@ impl Tx<'_> {
     /// Rows that cannot be read or would not be found, and items of the trie whose rows are gone.
     pub(crate) fn count_damaged_passkeys(&mut self, unreadable: &BTreeSet<ItemId>) -> Result<usize> {
         let rows: Vec<(Row, Filing)> = passkeys::table.select((ROW, Filing::as_select())).load(self.db)?;
-        let is_whole = |((id, sealed), filing): &&(Row, Filing)| {
-            self.open("passkeys", id, sealed).is_ok_and(|record| self.filing(&record) == *filing)
-        };
-        let damaged = rows.len() - rows.iter().filter(is_whole).count();
+        let mut damaged = 0;
+        for ((id, sealed), filing) in rows {
+            let record = unless_damaged(self.open("passkeys", &id, &sealed))?;
+            damaged += usize::from(record.is_none_or(|record| self.filing(&record) != filing));
+        }
         let without_row = leaves::table.filter(leaves::id.ne_all(passkeys::table.select(passkeys::id)));
         let lost = ids(without_row.select(leaves::id).load(self.db)?);
         Ok(damaged + lost.iter().filter(|id| !unreadable.contains(*id)).count())
@@ -148,13 +149,20 @@ impl Tx<'_> {
     fn open_rows(&self, rows: Vec<Row>) -> Result<Found> {
         let mut found = Found::default();
         for (id, sealed) in rows {
-            match self.open("passkeys", &id, &sealed) {
-                Ok(record) => found.records.push(record),
-                Err(Error::StoreDamaged) => found.damaged += 1,
-                Err(other) => return Err(other),
+            match unless_damaged(self.open("passkeys", &id, &sealed))? {
+                Some(record) => found.records.push(record),
+                None => found.damaged += 1,
             }
         }
         Ok(found)
+    }
+}
+
+/// A record from a newer version is not damaged, and stays an error.
+fn unless_damaged(opened: Result<Record>) -> Result<Option<Record>> {
+    match opened {
+        Err(Error::StoreDamaged) => Ok(None),
+        other => other.map(Some),
     }
 }
 

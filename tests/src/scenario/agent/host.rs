@@ -141,6 +141,11 @@ fn a_request_starts_the_agent_of_its_sites_home_and_never_the_other() {
     scratch.file("user/.config/passloom/browser-sites.json", "{");
     assert_eq!(send(&sign_in), (String::new(), json!({"error": "NotAllowedError"})));
     assert!(sites(&scratch, &personal.folder, &["list"]).fails(2, "usage").contains("is damaged"));
+
+    let newer = r#"{"homes": {}, "later": true}"#;
+    let file = scratch.file("user/.config/passloom/browser-sites.json", newer);
+    assert!(sites(&scratch, &personal.folder, &["add", "a.example"]).fails(2, "usage").ends_with("Update Passloom."));
+    assert_eq!(fs::read_to_string(file).unwrap(), newer);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::*;
 use serde_json::json;
 use std::io::{BufRead, BufReader, Write};
-use std::os::unix::net::UnixStream;
+use std::os::unix::net::{UnixListener, UnixStream};
 use std::os::unix::process::CommandExt;
 
 /// Sends each line in turn, and returns the answer to the last.
@@ -35,8 +35,38 @@ fn it_runs_no_command_that_uses_or_destroys_a_passkey_and_outlives_rubbish() {
     {
         assert_eq!(say(&desk, &[json!({"Command": command})]), json!({"Ran": null}));
     }
-    assert_eq!(say(&desk, &[json!({"Unlock": 7})]), Value::Null);
+    assert_eq!(say(&desk, &[json!({"Unlock": 7})])["Failed"]["code"], "agent");
     assert_eq!(desk.run(&["list"]).column("credential_id"), [desk.passkey.as_str()]);
+}
+
+#[test]
+fn a_newer_program_is_told_of_the_versions_and_can_still_lock_it() {
+    let mut desk = Desk::unlocked();
+    let ceremony = json!({"kind": {"Get": {}}, "origin": "https://shop.example.com", "options": SIGN_IN});
+    let [mut outer, mut inner] = [ceremony.clone(), ceremony];
+    (outer["later"], inner["kind"]["Get"]["later"]) = (json!(true), json!(true));
+    for request in [json!("Later"), json!({"Ceremony": outer}), json!({"Ceremony": inner})] {
+        let message = "Cannot use the agent: it is of another version. Run `passloom lock`, and try again.";
+        assert_eq!(say(&desk, &[request])["Failed"]["message"], message);
+    }
+    assert!(desk.is_unlocked());
+    assert_eq!(say(&desk, &[json!("Lock")]), Value::Null);
+    assert!(desk.agent.0.wait().unwrap().success());
+}
+
+#[test]
+fn a_newer_agent_is_named_as_such_and_is_locked_with_the_same_word() {
+    let scratch = Scratch::new();
+    let listener = UnixListener::bind(scratch.path("agent.socket")).unwrap();
+    let exchange = |arguments: &[&str]| {
+        let child = program("passloom").args(["--json", "--home", &scratch.path("")]).args(arguments).spawn().unwrap();
+        let (stream, mut request) = (listener.accept().unwrap().0, String::new());
+        BufReader::new(&stream).read_line(&mut request).unwrap();
+        writeln!(&stream, "{}", json!({"Later": 1})).unwrap();
+        (request, Ran::from(child))
+    };
+    assert!(exchange(&["agent", "status"]).1.fails(1, "agent").contains("it is of another version"));
+    assert_eq!(exchange(&["lock"]).0, "\"Lock\"\n");
 }
 
 #[test]

@@ -1,0 +1,236 @@
+//! Writes one folder of fixtures. The story takes every route, so that each has a real request and reply.
+
+use super::messages::Recorder;
+use super::sites::{EDDSA, ES256, INTRANET, RS256, Website};
+use super::*;
+use crate::scenario::exchange::files::{FILE_PASSWORD, bitwarden, text};
+use crate::scenario::exchange::foreign::{Foreign, from_base64url};
+use passloom_core::PasskeyKind::{DeviceBound, Synced};
+use passloom_core::protocol::calls::FetchPolicy;
+use passloom_core::protocol::{code, encode};
+use passloom_core::{ExportFormat, ImportOptions, SecondFactor};
+use serde_json::json;
+use std::time::Duration;
+
+const NOW: Duration = Duration::ZERO;
+const PIN: &str = "493817";
+/// Ahead of the clock, so that only the stored count gives a higher one.
+const COUNT: u32 = 3_000_000_000;
+
+const POLICY: &str = r#"name = "Example Ltd"
+notes = "Ask the help desk."
+valid-days = 30
+administrators = ["ada.pem"]
+
+[[authority]]
+certificate = "ca/ca.pem"
+crls = ["ca/ca.crl"]
+
+[allow]
+import = true
+recovery = ["device", "issued-code"]
+groups = []
+networks = ["127.0.0.0/8"]
+
+[sites]
+attested = ["corp.example"]
+device-bound = ["payroll.example"]
+
+[login]
+minutes = 480
+idle-minutes = 15
+min-password-length = 14
+"#;
+
+const SITE_POLICY: &str = r#"version = 1
+kind = "enterprise"
+
+[roots.company]
+file = "roots.pem"
+
+[revocation]
+key = "revocation-key.pem"
+roots = ["company"]
+if_stale = "refuse"
+
+[[applications.app]]
+level = 2
+attested_by = ["company"]
+"#;
+
+struct Story<'a> {
+    folder: &'a Path,
+    company: Company,
+    recorder: Recorder,
+    notes: Value,
+}
+
+pub(super) fn write(folder: &Path) {
+    let company = Company::found(World::with_real_argon2(), "");
+    let notes = json!({"password": NEW_PASSWORD, "pin": PIN, "export_password": FILE_PASSWORD});
+    let mut story = Story { folder, company, recorder: Recorder::default(), notes };
+    fs::create_dir(folder).unwrap();
+    story.recorder.listen_to(&story.company.founder);
+
+    let phone = story.fill_a_vault();
+    story.add_factors();
+    story.share_with_an_account_that_closes();
+    let desk = story.employ_someone();
+    story.leave_things_open();
+
+    let Story { company: Company { world, founder, .. }, recorder, mut notes, .. } = story;
+    for (name, mut device) in [("laptop", founder), ("phone", phone), ("managed", desk)] {
+        device.restart();
+        copy_files(&device.home, &folder.join(name));
+    }
+    let fabric = world.server().fabric();
+    fabric.back_up(&folder.join("server")).unwrap();
+    notes["audit"] = fabric.verify_audit(None).unwrap().to_string().into();
+    notes["time"] = world.clock.time().into();
+    fs::write(folder.join("messages.txt"), recorder.text()).unwrap();
+    fs::write(folder.join("numbers.txt"), numbers::table()).unwrap();
+    fs::write(folder.join("notes.json"), text(&notes) + "\n").unwrap();
+}
+
+impl Story<'_> {
+    /// Returns the phone, whose removal starts the second epoch.
+    fn fill_a_vault(&mut self) -> Device {
+        let (laptop, shop) = (&self.company.founder, Website::shop(&self.company.world));
+        laptop.change_password(&password(PASSWORD), &password(NEW_PASSWORD)).unwrap();
+        laptop.person.knows(NEW_PASSWORD);
+        let (phone, typed) = (self.listened_to(laptop.world.blank("phone")), laptop.person.password());
+        laptop.admit(&phone).unwrap();
+        let (es256, eddsa) =
+            (shop.register(laptop, "es256", ES256, Synced), shop.register(&phone, "eddsa", EDDSA, Synced));
+        laptop.rename(&es256.id(), "Groceries 鍵").unwrap();
+        phone.watch(NOW).unwrap().unwrap();
+        laptop.remove(&phone).unwrap();
+        assert!(matches!(phone.sync(), Err(Error::Removed { .. })));
+
+        let trashed = shop.register(laptop, "trashed", ES256, Synced);
+        laptop.delete(&trashed.id()).unwrap();
+        self.notes["passkeys"] = json!({
+            "es256": es256.0,
+            "eddsa": eddsa.0,
+            "rs256": shop.register(laptop, "rs256", RS256, Synced).0,
+            "bound": shop.register(laptop, "bound", ES256, DeviceBound).0,
+            "counted": import_with_a_counter(laptop, &shop).0,
+            "trashed": trashed.0,
+        });
+        for (file, format) in [("export.age", ExportFormat::default()), ("bitwarden.json", ExportFormat::Bitwarden)] {
+            laptop.export(&self.folder.join(file), format, &typed, FILE_PASSWORD).unwrap();
+        }
+        laptop.repair().unwrap();
+        phone
+    }
+
+    fn add_factors(&mut self) {
+        let (laptop, typed) = (&self.company.founder, password(NEW_PASSWORD));
+        laptop.kit().save(&self.folder.join("kit.txt")).unwrap();
+        laptop.set_pin(&typed, Some(&password(PIN))).unwrap();
+        laptop.set_unlock_key(&typed, Some(&Fingerprint)).unwrap();
+        let link = laptop.start_totp(&typed).unwrap();
+        laptop.confirm_totp(&typed, &accounts::digits(&link, &laptop.world)).unwrap();
+        laptop.world.clock.advance(30);
+        let factor = SecondFactor::Totp { code: &accounts::digits(&link, &laptop.world), new_password: &typed };
+        self.listened_to(laptop.world.blank("spare")).begin_recovery(&laptop.kit(), factor).unwrap();
+        assert!(laptop.factors().unwrap().totp);
+        self.notes["totp"] = link.as_str().into();
+    }
+
+    fn share_with_an_account_that_closes(&self) {
+        let (laptop, typed) = (&self.company.founder, password(NEW_PASSWORD));
+        let other = self.listened_to(laptop.world.blank("cy's laptop"));
+        other.sign_up(&laptop.world.server().invite(), "cy").unwrap();
+        let offer = laptop.offer_share(&Known(self.notes["passkeys"]["es256"].clone()).id(), &typed).unwrap();
+        let receiving = other.receive_share(&offer.expose_link()).unwrap();
+        offer.send(&offer.wait(NOW).unwrap().unwrap()).unwrap();
+        receiving.accept(&receiving.wait(NOW).unwrap().unwrap()).unwrap();
+
+        other.offer().unwrap().decline().unwrap();
+        other.add_authenticator();
+        other.remove_totp(&typed).unwrap();
+        other.replace_kit(&typed, None, other.save_kit()).unwrap();
+        assert!(other.cancel_kit_request().unwrap());
+        other.add_address(&typed, messages::ADDRESS).unwrap();
+        other.confirm_address(&typed, &code::write(code::Kind::Address, &[7; 8])).unwrap();
+        other.remove_address(&typed, messages::ADDRESS).unwrap();
+        other.close_account(&typed).unwrap();
+    }
+
+    /// Returns their device, after the organisation has blocked their other one.
+    fn employ_someone(&mut self) -> Device {
+        let (company, typed) = (&self.company, password(NEW_PASSWORD));
+        let (fabric, organisation) = (company.world.server().fabric(), company.publish_as(&company.founder, POLICY));
+        for file in ["policy.toml", "ada.pem", "ca/ca.pem", "ca/ca.crl"] {
+            self.save(&format!("policy/{file}"), fs::read(company.folder.join(file)).unwrap());
+        }
+        let signed = company.founder.caller().call(&FetchPolicy { after: 0 }).unwrap().unwrap();
+        self.save("policy/signed.bin", encode(&signed));
+        self.save("site/policy.toml", SITE_POLICY);
+        self.save("site/roots.pem", organisation.unwrap().roots);
+        self.save("site/revocation-key.pem", fabric.revocation_key());
+
+        let [desk, lost] = ["desk", "lost"].map(|name| {
+            let device = self.listened_to(company.world.blank(name));
+            device.install_certificate(company.authority.issue(&company.request(&device).unwrap()).as_bytes()).unwrap();
+            device
+        });
+        desk.sign_up(&company.invite("bo"), "bo").unwrap();
+        desk.replace_kit(&typed, Some(&desk.kit()), desk.save_kit()).unwrap();
+        desk.admit(&lost).unwrap();
+        let (intranet, list) =
+            (Website::intranet(&company.world, self.folder), || fabric.revocation_list(INTRANET).unwrap().unwrap());
+        intranet.rp.set_revocation_list(&list()).unwrap();
+        let revoked = intranet.register(&desk, "revoked", ES256, Synced);
+        let administrator = company.administrator();
+        administrator.block(&lost.id(), true).unwrap();
+        assert_eq!(administrator.devices("lost").unwrap().len(), 1);
+        assert_eq!(lost.sync().err(), Some(Error::Erased));
+        let attested = intranet.register(&desk, "attested", ES256, Synced);
+        self.save("site/revocations.jwt", list());
+        (self.notes["passkeys"]["revoked"], self.notes["passkeys"]["attested"]) = (revoked.0, attested.0);
+        desk
+    }
+
+    /// Links and a code that are not used yet, and a passkey that is not uploaded.
+    fn leave_things_open(&mut self) {
+        let (Company { world, founder: laptop, link, .. }, notes) = (&self.company, &mut self.notes);
+        let share = laptop.offer_share(&Known(notes["passkeys"]["rs256"].clone()).id(), &password(NEW_PASSWORD));
+        notes["share_link"] = share.unwrap().expose_link().as_str().into();
+        notes["pairing_link"] = laptop.offer().unwrap().expose_link().as_str().into();
+        notes["sign_up_link"] = world.server().invite().into();
+        notes["organisation_link"] = link.as_str().into();
+        notes["issued_code"] = laptop.issue_code().into();
+        laptop.sync().unwrap();
+        notes["fingerprint"] = laptop.fingerprint().into();
+        notes["history"] = laptop.history().unwrap().iter().map(|notice| notice.kind).collect();
+        laptop.wire.cut();
+        notes["passkeys"]["unsent"] = Website::shop(world).register(laptop, "unsent", ES256, Synced).0;
+    }
+
+    fn listened_to(&self, device: Device) -> Device {
+        device.person.knows(NEW_PASSWORD);
+        self.recorder.listen_to(&device);
+        device
+    }
+
+    fn save(&self, file: &str, content: impl AsRef<[u8]>) {
+        let path = self.folder.join(file);
+        fs::create_dir_all(path.parent().unwrap()).and_then(|()| fs::write(path, content)).unwrap();
+    }
+}
+
+/// Another vault registers it, and it comes over in Bitwarden's form with a count.
+fn import_with_a_counter(device: &Device, shop: &Website) -> Known {
+    let other = World::new().sign_up("other");
+    let known = shop.register(&other, "counted", ES256, Synced);
+    let export: Value = serde_json::from_slice(&other.export_for_transfer(&password(PASSWORD)).unwrap().0).unwrap();
+    let key = from_base64url(&export["accounts"][0]["items"][0]["credentials"][0]["key"]);
+    let mut passkey = Foreign::from_pkcs8("counted", &key).with_counter(COUNT);
+    (passkey.id, passkey.user_handle) = (known.id(), b"counted".into());
+    device.import_bytes(text(&bitwarden(&[&passkey])).as_bytes(), ImportOptions::default()).unwrap();
+    let known = shop.sign_in(device, &known).unwrap();
+    assert!(known.0["record"]["passkey"]["counter"].as_u64() > Some(COUNT.into()));
+    known
+}
