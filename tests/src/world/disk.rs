@@ -8,7 +8,7 @@ use diesel::sql_types::{BigInt, Binary, Text};
 use passloom_core::protocol::SystemClock;
 use passloom_server::{Fabric, Options};
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// A SQLite file and the folder that it is in, or the part of PostgreSQL that stands in for the file.
@@ -23,14 +23,6 @@ impl Device {
 impl TestServer {
     pub(crate) fn disk(&self) -> Disk {
         Disk(self.data.join("fabric.db"), self.schema.clone())
-    }
-}
-
-/// The files of one folder, into another that is made for them.
-pub(crate) fn copy_files(from: &Path, to: &Path) {
-    fs::create_dir_all(to).unwrap();
-    for file in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        fs::write(to.join(file.file_name()), fs::read(file.path()).unwrap()).unwrap();
     }
 }
 

@@ -108,7 +108,7 @@ impl TestServer {
         self.start();
     }
 
-    /// Serves a copy of another data folder: as it stands on SQLite, and by a restore on PostgreSQL.
+    /// Uses up another data folder, and serves it: as it stands on SQLite, and by a restore on PostgreSQL.
     pub(crate) fn take_over(&self, data: &Path) {
         self.stop();
         fs::remove_dir_all(&self.data).unwrap();
@@ -117,7 +117,7 @@ impl TestServer {
                 schema.empty();
                 self.settings().restore(data).unwrap();
             }
-            None => super::copy_files(data, &self.data),
+            None => fs::rename(data, &self.data).unwrap(),
         }
         self.start();
     }

@@ -98,14 +98,25 @@ impl Release {
     fn world(&self) -> World {
         let world = World::with_real_argon2();
         world.clock.advance(self.notes["time"].as_i64().unwrap() + MINUTE - world.clock.time());
-        world.server().take_over(&self.folder.join("server"));
+        self.serve_in(&world);
         world
+    }
+
+    fn serve_in(&self, world: &World) {
+        let data = world.path("frozen");
+        self.unpack("server", &data);
+        world.server().take_over(&data);
+    }
+
+    fn unpack(&self, name: &str, to: &Path) {
+        let file = fs::File::open(self.folder.join(format!("{name}.zip"))).unwrap();
+        zip::ZipArchive::new(file).unwrap().extract(to).unwrap();
     }
 
     /// A copy of one of its devices, still locked.
     fn device(&self, world: &World, name: &str) -> Device {
         let device = self.blank(world, name);
-        copy_files(&self.folder.join(name), &device.home);
+        self.unpack(name, &device.home);
         device
     }
 

@@ -3,7 +3,7 @@
 use super::messages::Recorder;
 use super::sites::{EDDSA, ES256, INTRANET, RS256, Website};
 use super::*;
-use crate::scenario::exchange::files::{FILE_PASSWORD, bitwarden, text};
+use crate::scenario::exchange::files::{FILE_PASSWORD, bitwarden, text, zip};
 use crate::scenario::exchange::foreign::{Foreign, from_base64url};
 use passloom_core::PasskeyKind::{DeviceBound, Synced};
 use passloom_core::protocol::calls::FetchPolicy;
@@ -81,10 +81,11 @@ pub(super) fn write(folder: &Path) {
     let Story { company: Company { world, founder, .. }, recorder, mut notes, .. } = story;
     for (name, mut device) in [("laptop", founder), ("phone", phone), ("managed", desk)] {
         device.restart();
-        copy_files(&device.home, &folder.join(name));
+        pack(&device.home, &folder.join(format!("{name}.zip")));
     }
-    let fabric = world.server().fabric();
-    fabric.back_up(&folder.join("server")).unwrap();
+    let (fabric, data) = (world.server().fabric(), world.path("backup"));
+    fabric.back_up(&data).unwrap();
+    pack(&data, &folder.join("server.zip"));
     notes["audit"] = fabric.verify_audit(None).unwrap().to_string().into();
     notes["time"] = world.clock.time().into();
     fs::write(folder.join("messages.txt"), recorder.text()).unwrap();
@@ -134,7 +135,6 @@ impl Story<'_> {
         laptop.world.clock.advance(30);
         let factor = SecondFactor::Totp { code: &accounts::digits(&link, &laptop.world), new_password: &typed };
         self.listened_to(laptop.world.blank("spare")).begin_recovery(&laptop.kit(), factor).unwrap();
-        assert!(laptop.factors().unwrap().totp);
         self.notes["totp"] = link.as_str().into();
     }
 
@@ -202,6 +202,7 @@ impl Story<'_> {
         notes["sign_up_link"] = world.server().invite().into();
         notes["organisation_link"] = link.as_str().into();
         notes["issued_code"] = laptop.issue_code().into();
+        assert!(laptop.factors().unwrap().totp);
         laptop.sync().unwrap();
         notes["fingerprint"] = laptop.fingerprint().into();
         notes["history"] = laptop.history().unwrap().iter().map(|notice| notice.kind).collect();
@@ -219,6 +220,13 @@ impl Story<'_> {
         let path = self.folder.join(file);
         fs::create_dir_all(path.parent().unwrap()).and_then(|()| fs::write(path, content)).unwrap();
     }
+}
+
+/// A database is mostly empty pages. Packed, it is small, and no tool changes it by opening it.
+fn pack(folder: &Path, to: &Path) {
+    let read = |file: fs::DirEntry| (file.file_name().into_string().unwrap(), fs::read(file.path()).unwrap());
+    let files = Vec::from_iter(fs::read_dir(folder).unwrap().map(Result::unwrap).map(read));
+    fs::write(to, zip(&Vec::from_iter(files.iter().map(|(name, bytes)| (name.as_str(), bytes.as_slice()))))).unwrap();
 }
 
 /// Another vault registers it, and it comes over in Bitwarden's form with a count.

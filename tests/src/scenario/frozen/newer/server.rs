@@ -13,7 +13,7 @@ fn settings(data: &Path) -> Settings {
 fn assert_refused(ending: &str, change: impl FnOnce(&Path)) {
     let (scratch, clock) = (tempfile::tempdir().unwrap(), Arc::<TestClock>::default());
     let (data, elsewhere) = (scratch.path().join("data"), scratch.path().join("elsewhere"));
-    copy_files(&Release::newest().folder.join("server"), &data);
+    Release::newest().unpack("server", &data);
     change(&data);
     assert_untouched(&data, || {
         let refusals: [Option<Error>; 3] = [
