@@ -69,7 +69,8 @@ fn auth(
         let signature = Some((nonce, laptop.sign(Domain::WRITE_SIGNATURE, &parts)));
         return Auth::Login { token: token.clone(), background: false, signature };
     }
-    let Greeting { challenge, .. } = decode(&line.fabric.handle([127, 0, 0, 1].into(), Hello::PATH, &envelope(Auth::None, &[])).body).unwrap();
+    let Greeting { challenge, .. } =
+        decode(&line.fabric.handle([127, 0, 0, 1].into(), Hello::PATH, &envelope(Auth::None, &[])).body).unwrap();
     let (role, key) = (Role::Device, roster.devices()[0].keys.signing);
     let signature =
         laptop.sign(Domain::PROOF_SIGNATURE, &[&Proof::claim(role, ORIGIN, &challenge), path.as_bytes(), body]);

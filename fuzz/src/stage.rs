@@ -96,8 +96,10 @@ impl Stage {
         let (_, pull) = line.sent.lock().unwrap().iter().rfind(|(path, _)| path == Pull::PATH).unwrap().clone();
         let Auth::Login { token: laptop_token, .. } = pull.auth.clone() else { panic!("a pull needs a login") };
         let all = encode(&Pull { entries_from: 0, heads_after: 0, items_after: Default::default(), events_after: 0 });
-        let whole: Page =
-            decode(&line.fabric.handle([127, 0, 0, 1].into(), Pull::PATH, &encode(&Request { body: all, ..pull })).body).unwrap();
+        let whole: Page = decode(
+            &line.fabric.handle([127, 0, 0, 1].into(), Pull::PATH, &encode(&Request { body: all, ..pull })).body,
+        )
+        .unwrap();
         let laptop_keys = Forger::with_keys_of(&laptop);
         let roster = Roster::verify(laptop_keys.account, whole.entries.iter().map(|stored| &stored.entry)).unwrap();
         let (phone, kit, links) = (open(&folder, "phone", &line), kit.unwrap(), [invitation, link]);

@@ -58,7 +58,9 @@ pub enum Error {
     NoSuchConsoleUser,
     #[error("This server has an organisation already. Its administrators change its policy.")]
     OrganisationExists,
-    #[error("The audit log was altered or cut at entry {0}. Keep a copy of the database, and compare it with a backup.")]
+    #[error(
+        "The audit log was altered or cut at entry {0}. Keep a copy of the database, and compare it with a backup."
+    )]
     AuditBroken(i64),
     #[error("Cannot write the output: {0}. Check where it leads.")]
     Output(io::Error),

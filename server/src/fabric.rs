@@ -96,7 +96,8 @@ impl Fabric {
         let check = secret.hash_code(AccountId::NONE, &[b"secret check"]);
         // Of two nodes that start together with different secrets, the second is refused.
         let belongs = database.transaction(if is_new { Mode::Write } else { Mode::Read }, |mut tx| {
-            tx.value(SECRET_CHECK)?.map_or_else(|| tx.set_value(SECRET_CHECK, &check).map(|()| true), |known| Ok(known == check))
+            tx.value(SECRET_CHECK)?
+                .map_or_else(|| tx.set_value(SECRET_CHECK, &check).map(|()| true), |known| Ok(known == check))
         })?;
         if !belongs {
             return Err(Error::LostKey(folder.secret_path()));
@@ -182,7 +183,8 @@ fn has_accounts_in_sqlite(folder: &DataFolder) -> Result<bool, Error> {
     if folder.is_in_postgres() || !folder.database_path().exists() {
         return Ok(false);
     }
-    Ok(Database::open(&Location::Sqlite(folder.database_path()))?.transaction(Mode::Read, |mut tx| tx.has_accounts())?)
+    Ok(Database::open(&Location::Sqlite(folder.database_path()))?
+        .transaction(Mode::Read, |mut tx| tx.has_accounts())?)
 }
 
 impl Answer {

@@ -195,10 +195,7 @@ impl Client {
             };
             Ok(Health {
                 file_is_sound,
-                history_is_sound: trie_is_sound
-                    && roster_is_sound
-                    && tx.state_is_whole()
-                    && tx.kit_lock_is_whole()?,
+                history_is_sound: trie_is_sound && roster_is_sound && tx.state_is_whole() && tx.kit_lock_is_whole()?,
                 damaged_passkeys: tx.count_damaged_passkeys(&position.unreadable)?,
                 unreadable_items: position.unreadable.len(),
             })

@@ -98,7 +98,9 @@ pub enum Reason {
     TooLarge,
     #[error("It is in the trash. Restore it first if you still want it.")]
     InTrash,
-    #[error("Another passkey here has its id. Only if you no longer need that one, delete and purge it, and try again.")]
+    #[error(
+        "Another passkey here has its id. Only if you no longer need that one, delete and purge it, and try again."
+    )]
     Conflict,
     #[error("It is here already, synced where this one is device-bound or the reverse. Delete that one first.")]
     OtherBackupFlag,

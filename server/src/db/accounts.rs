@@ -146,7 +146,8 @@ impl Tx<'_> {
                 .order(entries::position)
                 .select((entries::signed, entries::receipt))
                 .limit(super::vault::ROWS);
-            let convert = |(signed, receipt): (Vec<u8>, Vec<u8>)| Ok(ReceiptedEntry { entry: decode(&signed)?, receipt });
+            let convert =
+                |(signed, receipt): (Vec<u8>, Vec<u8>)| Ok(ReceiptedEntry { entry: decode(&signed)?, receipt });
             if !query!(self, |c| budget.take(&mut found, wanted.load_iter(c)?, convert))? {
                 return Ok(found);
             }

@@ -80,9 +80,11 @@ impl File {
             None => backend.execute("BEGIN IMMEDIATE").map(|()| Default::default())?,
         };
 
-        let outcome = backend.execute("SAVEPOINT work").map_err(Failure::from).and_then(|()| work(backend, &mut Vec::new()));
+        let outcome =
+            backend.execute("SAVEPOINT work").map_err(Failure::from).and_then(|()| work(backend, &mut Vec::new()));
         // On a full disk SQLite may have rolled the whole batch back, and then knows no such savepoint.
-        let mut state = backend.execute(if is_kept(&outcome) { "RELEASE work" } else { "ROLLBACK TO work; RELEASE work" });
+        let mut state =
+            backend.execute(if is_kept(&outcome) { "RELEASE work" } else { "ROLLBACK TO work; RELEASE work" });
         if state.is_ok() && self.queued.load(SeqCst) > 0 && joined + 1 < LARGEST_BATCH {
             *batch = Some((flush.clone(), joined + 1));
         } else {
@@ -173,7 +175,8 @@ mod tests {
         let (location, _folder) = scratch();
         let database = Database::open(&location).unwrap();
         let counted = |_: &mut crate::db::Tx| Err(Failure::Counted(Refusal::Disabled));
-        let outcomes = batch(&database, &[|_| Ok(()), |_| Err(Refusal::Busy.into()), |_| panic!(), counted, |_| Ok(())]);
+        let outcomes =
+            batch(&database, &[|_| Ok(()), |_| Err(Refusal::Busy.into()), |_| panic!(), counted, |_| Ok(())]);
         assert_eq!(Vec::from_iter(outcomes.iter().map(Result::is_ok)), [true, false, false, false, true]);
         assert_eq!([0, 1, 2, 3, 4].map(|number| is_stored(&database, number)), [true, false, false, true, true]);
     }

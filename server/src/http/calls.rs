@@ -61,7 +61,8 @@ pub(super) fn respond(answer: Answer) -> HttpResponse {
 }
 
 pub(super) fn head_of(answer: &Answer) -> HttpResponseBuilder {
-    let mut head = HttpResponse::build(StatusCode::from_u16(answer.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR));
+    let mut head =
+        HttpResponse::build(StatusCode::from_u16(answer.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR));
     head.insert_header((header::CONTENT_TYPE, header::HeaderValue::from_static("application/octet-stream")));
     if let Some(seconds) = answer.retry_after {
         head.insert_header((header::RETRY_AFTER, seconds));

@@ -27,7 +27,9 @@ const SLOWEST_LINK: usize = 16 * 1024;
 pub(super) struct WholeBody(pub(super) Bytes);
 
 pub(super) fn connect(node: &Node, stream: &dyn Any, data: &mut Extensions) {
-    let Some((socket, _)) = stream.downcast_ref::<TlsStream<TcpStream>>().map(|stream| stream.get_ref()) else { return };
+    let Some((socket, _)) = stream.downcast_ref::<TlsStream<TcpStream>>().map(|stream| stream.get_ref()) else {
+        return;
+    };
     // Ends a connection whose reader has stopped reading.
     #[cfg(target_os = "linux")]
     drop(SockRef::from(socket).set_tcp_user_timeout(Some(Duration::from_secs(60))));
@@ -100,5 +102,9 @@ fn refuse(refusal: Refusal, is_call: bool) -> HttpResponse {
     if matches!(refusal, Refusal::TooSlow | Refusal::TooLarge) {
         head.force_close();
     }
-    if is_call { head.body(answer.body) } else { head.content_type("text/plain; charset=utf-8").body(format!("{refusal}\n")) }
+    if is_call {
+        head.body(answer.body)
+    } else {
+        head.content_type("text/plain; charset=utf-8").body(format!("{refusal}\n"))
+    }
 }

@@ -70,7 +70,11 @@ async fn show(node: web::Data<Node>) -> HttpResponse {
     let (mut registry, fabric) = (Registry::with_prefix("passloom"), &node.fabric);
     registry.register("requests", "Requests that were answered", node.metrics.requests.clone());
     registry.register("request_seconds", "Time to an answer, with any long poll", node.metrics.seconds.clone());
-    registry.register("database_retries", "Transactions that were run again", ConstCounter::new(fabric.database.retries()));
+    registry.register(
+        "database_retries",
+        "Transactions that were run again",
+        ConstCounter::new(fabric.database.retries()),
+    );
     for (name, help, value) in [
         ("connections", "Open connections", node.connections.total()),
         ("waiting_devices", "Long polls that are being held", fabric.wakers.waiting()),
@@ -80,7 +84,9 @@ async fn show(node: web::Data<Node>) -> HttpResponse {
     }
     let mut page = String::new();
     match text::encode(&mut page, &registry) {
-        Ok(()) => HttpResponse::Ok().content_type("application/openmetrics-text; version=1.0.0; charset=utf-8").body(page),
+        Ok(()) => {
+            HttpResponse::Ok().content_type("application/openmetrics-text; version=1.0.0; charset=utf-8").body(page)
+        }
         Err(_) => HttpResponse::InternalServerError().finish(),
     }
 }

@@ -32,7 +32,11 @@ pub fn description() -> Value {
     }
     let text = |about: &str| json!({"description": about, "content": {"text/plain": {}}});
     for (path, summary, responses) in [
-        (Succession::PATH, "What each key that was ever pinned names as its successor.", json!({"200": binary("`Vec<Succession>`")})),
+        (
+            Succession::PATH,
+            "What each key that was ever pinned names as its successor.",
+            json!({"200": binary("`Vec<Succession>`")}),
+        ),
         ("/healthz", "Whether the process serves.", json!({"200": text("It does.")})),
         (
             "/readyz",

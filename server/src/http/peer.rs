@@ -23,7 +23,9 @@ fn behind<'a>(direct: IpAddr, forwarded: impl Iterator<Item = &'a str>, proxies:
         return direct;
     }
     let read = |hop: &str| hop.parse().or_else(|_| hop.parse().map(|with_port: SocketAddr| with_port.ip()));
-    let hops = forwarded.flat_map(|line| line.split(',')).map(|hop| read(hop.trim()).map_or(UNKNOWN, |hop| hop.to_canonical()));
+    let hops = forwarded
+        .flat_map(|line| line.split(','))
+        .map(|hop| read(hop.trim()).map_or(UNKNOWN, |hop| hop.to_canonical()));
     let hops: Vec<_> = hops.collect();
     hops.iter().rfind(|hop| !is_proxy(hop)).or(hops.first()).copied().unwrap_or(UNKNOWN)
 }

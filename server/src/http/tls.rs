@@ -66,7 +66,8 @@ impl Certificates {
 
     pub(super) fn successions(&self) -> Vec<u8> {
         let expires = unix_time(&SystemClock) + SUCCESSION_LIFETIME;
-        let sign = |key: &KeyPair| Succession::sign(key.serialized_der(), key.subject_public_key_info(), self.pin, expires);
+        let sign =
+            |key: &KeyPair| Succession::sign(key.serialized_der(), key.subject_public_key_info(), self.pin, expires);
         encode(&Vec::from_iter(self.self_made.iter().filter_map(sign)))
     }
 }
@@ -104,7 +105,8 @@ fn read(chain: &Path, key: &Path) -> Result<(Pems, Hash), Error> {
 
 fn certified([chain, key]: &Pems) -> Result<CertifiedKey, Error> {
     let chain = CertificateDer::pem_slice_iter(chain).collect::<Result<_, _>>().map_err(problem)?;
-    CertifiedKey::from_der(chain, PrivateKeyDer::from_pem_slice(key).map_err(problem)?, &default_provider()).map_err(problem)
+    CertifiedKey::from_der(chain, PrivateKeyDer::from_pem_slice(key).map_err(problem)?, &default_provider())
+        .map_err(problem)
 }
 
 /// Only the key lasts. The certificate is made anew at each start, for whatever the address then is.

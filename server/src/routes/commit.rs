@@ -120,8 +120,13 @@ impl<'a> Proposal<'a> {
         added.clone().try_for_each(|device| devices::require_managed(cx, owner, device))?;
         let policy = access::policy_in_force(cx, &self.roster)?;
         // A removed administrator could sign a version of that number too.
-        let adopts = self.entry.iter().flat_map(|entry| &entry.changes).any(|change| matches!(change, Change::PolicyAdopted(_)));
-        let own = self.roster.policy().map(|own| own.charter()).filter(|own| adopts && own.version == policy.charter().version);
+        let adopts =
+            self.entry.iter().flat_map(|entry| &entry.changes).any(|change| matches!(change, Change::PolicyAdopted(_)));
+        let own = self
+            .roster
+            .policy()
+            .map(|own| own.charter())
+            .filter(|own| adopts && own.version == policy.charter().version);
         require(own.is_none_or(|own| own == policy.charter()), Refusal::Policy(PolicyFault::Older))?;
         let is_current = self.roster.policy_version() >= policy.charter().version;
         let needs_it = added.count() > 0 || !self.commit.items.is_empty() && !self.head.repair;

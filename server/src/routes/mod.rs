@@ -98,7 +98,17 @@ fn route<Who: Caller + 'static, C: Call + 'static>(
         let call = decode(&request.body).map_err(|_| Refusal::Malformed)?;
         Ok(encode(&handler(cx, caller, call)?))
     };
-    (C::PATH, Route { mode, handler: Box::new(guarded), access: C::ACCESS, about: C::ABOUT, fields: C::FIELDS, reply: C::REPLY })
+    (
+        C::PATH,
+        Route {
+            mode,
+            handler: Box::new(guarded),
+            access: C::ACCESS,
+            about: C::ABOUT,
+            fields: C::FIELDS,
+            reply: C::REPLY,
+        },
+    )
 }
 
 #[cfg(test)]

@@ -68,15 +68,17 @@ impl Options {
         let database = match given.database.as_deref().map(|url| (url, url.split_once("://"))) {
             None => Location::Sqlite(data.join("fabric.db")),
             Some((_, Some(("sqlite", file)))) if !file.is_empty() => Location::Sqlite(file.into()),
-            Some((url, Some(("postgres" | "postgresql", _)))) => {
-                Location::Postgres(Target::new(url, given.database_password_file.as_deref(), connections as usize)?.into())
-            }
+            Some((url, Some(("postgres" | "postgresql", _)))) => Location::Postgres(
+                Target::new(url, given.database_password_file.as_deref(), connections as usize)?.into(),
+            ),
             Some(_) => return Err(invalid("database", "write sqlite://FILE or postgres://USER@HOST/NAME")),
         };
         let most_mib = limits::VAULT_BYTES as Time >> 20;
         let quotas = Quotas {
             address_requests: given.address_requests_per_minute.unwrap_or(60_000),
-            address_connections: Some(given.address_connections.unwrap_or(10_000)).filter(|most| *most > 0).unwrap_or(usize::MAX),
+            address_connections: Some(given.address_connections.unwrap_or(10_000))
+                .filter(|most| *most > 0)
+                .unwrap_or(usize::MAX),
             account_requests: given.account_requests_per_minute.unwrap_or(12_000),
             account_writes: given.account_changes_per_day.unwrap_or(20_000),
             account_bytes: within("account-mib", given.account_mib.unwrap_or(most_mib), 1..=most_mib)? << 20,
@@ -101,7 +103,12 @@ impl Options {
             former_urls: former_urls.iter().map(|url| origin("former-urls", url)).collect::<Result<_, _>>()?,
             certificate,
             tls_at_proxy: given.tls_at_proxy.unwrap_or(false),
-            trusted_proxies: given.trusted_proxies.iter().flatten().map(|proxy| network(proxy)).collect::<Result<_, _>>()?,
+            trusted_proxies: given
+                .trusted_proxies
+                .iter()
+                .flatten()
+                .map(|proxy| network(proxy))
+                .collect::<Result<_, _>>()?,
             metrics_listen: given.metrics_listen,
             log_format: given.log_format.unwrap_or_default(),
             drain: Duration::from_secs(within("drain-seconds", given.drain_seconds.unwrap_or(0), 0..=600)? as u64),

@@ -38,11 +38,19 @@ impl Tap {
 }
 
 impl Transport for Tap {
-    fn post(&self, server: &ServerAddress, path: &str, body: &[u8], timeout: Duration) -> Result<(u16, Vec<u8>), Error> {
+    fn post(
+        &self,
+        server: &ServerAddress,
+        path: &str,
+        body: &[u8],
+        timeout: Duration,
+    ) -> Result<(u16, Vec<u8>), Error> {
         if let Ok(request @ Request { auth: Auth::Login { .. }, .. }) = decode(body) {
             self.last.lock().unwrap().insert(path.into(), request);
         }
-        self.https.post(server, path, body, timeout).inspect(|(_, answer)| _ = self.received.fetch_add(answer.len(), Relaxed))
+        self.https
+            .post(server, path, body, timeout)
+            .inspect(|(_, answer)| _ = self.received.fetch_add(answer.len(), Relaxed))
     }
 }
 
@@ -81,5 +89,8 @@ pub(crate) fn register(client: &Client) -> Result<(), Error> {
         "pubKeyCredParams": [{"type": "public-key", "alg": -7}],
     });
     let origin = passloom_core::Origin::parse("https://shop.example.com")?;
-    client.create_passkey(&origin, &options.to_string(), passloom_core::PasskeyKind::Synced)?.upload_error.map_or(Ok(()), Err)
+    client
+        .create_passkey(&origin, &options.to_string(), passloom_core::PasskeyKind::Synced)?
+        .upload_error
+        .map_or(Ok(()), Err)
 }

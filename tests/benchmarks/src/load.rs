@@ -21,7 +21,8 @@ struct Steps(Mutex<BTreeMap<&'static str, (Vec<f64>, Vec<Error>)>>);
 
 pub(crate) fn run() {
     let (scratch, front) = (scratch(), free_address());
-    let (folder, database) = (scratch.path(), std::env::var("PASSLOOM_TEST_POSTGRES").expect("run this with tests/bench"));
+    let (folder, database) =
+        (scratch.path(), std::env::var("PASSLOOM_TEST_POSTGRES").expect("run this with tests/bench"));
     let options = ["--database", &database, "--public-url", &front, "--trusted-proxies", "127.0.0.1"];
     let first = Server::start(folder.join("first"), &options);
     assert!(Command::new("cp").current_dir(folder).args(["-a", "first", "second"]).status().unwrap().success());
@@ -39,7 +40,10 @@ pub(crate) fn run() {
     });
 
     let retries: f64 = nodes.iter().map(|node| node.metric("database_retries_total")).sum();
-    println!("\n{ACCOUNTS} accounts, {AT_ONCE} at once, in {:.0} s. Transactions run again: {retries}.\n", time / 1000.0);
+    println!(
+        "\n{ACCOUNTS} accounts, {AT_ONCE} at once, in {:.0} s. Transactions run again: {retries}.\n",
+        time / 1000.0
+    );
     println!("| Step | Runs | Errors | Median | 95% | 99% | Slowest |\n|---|---|---|---|---|---|---|");
     for (step, (times, errors)) in steps.0.into_inner().unwrap() {
         let shares = [0.5, 0.95, 0.99, 1.0].map(|share| format!("{:.0} ms", percentile(times.clone(), share)));
@@ -75,8 +79,10 @@ impl Steps {
 }
 
 fn balance(front: &str, nodes: &[Server; 2]) -> Process {
-    let (key, file) = (fs::read_to_string(nodes[0].data.join("tls-key.pem")).unwrap(), nodes[0].data.with_extension("pem"));
-    let certificate = rcgen::CertificateParams::default().self_signed(&rcgen::KeyPair::from_pem(&key).unwrap()).unwrap();
+    let (key, file) =
+        (fs::read_to_string(nodes[0].data.join("tls-key.pem")).unwrap(), nodes[0].data.with_extension("pem"));
+    let certificate =
+        rcgen::CertificateParams::default().self_signed(&rcgen::KeyPair::from_pem(&key).unwrap()).unwrap();
     fs::write(&file, certificate.pem() + &key).unwrap();
     let mut command = Command::new("/usr/sbin/haproxy");
     command.args(["-q", "-db", "-n", "500", "-f", concat!(env!("CARGO_MANIFEST_DIR"), "/../../deploy/haproxy.cfg")]);

@@ -40,7 +40,8 @@ pub(crate) fn free_address() -> String {
 
 impl Server {
     pub(crate) fn start(data: PathBuf, options: &[&str]) -> Self {
-        let (address, metrics, options) = (free_address(), free_address(), options.iter().map(|&word| word.into()).collect());
+        let (address, metrics, options) =
+            (free_address(), free_address(), options.iter().map(|&word| word.into()).collect());
         Self::start_at(address, metrics, data, options)
     }
 
@@ -64,7 +65,8 @@ impl Server {
     pub(crate) fn link(&self) -> String {
         let mut invite = Command::new(program("passloom-server"));
         let database = self.options.chunks(2).filter(|pair| pair[0] == "--database").flatten();
-        String::from_utf8(invite.args(["invite", "--data"]).arg(&self.data).args(database).output().unwrap().stdout).unwrap()
+        String::from_utf8(invite.args(["invite", "--data"]).arg(&self.data).args(database).output().unwrap().stdout)
+            .unwrap()
     }
 
     /// `VmRSS` for now, or `VmHWM` for the most so far.
@@ -81,7 +83,8 @@ impl Server {
     }
 
     pub(crate) fn metric(&self, name: &str) -> f64 {
-        let page = Command::new("curl").args(["-qs", "--noproxy", "*", &format!("http://{}/metrics", self.metrics)]).output();
+        let page =
+            Command::new("curl").args(["-qs", "--noproxy", "*", &format!("http://{}/metrics", self.metrics)]).output();
         let page = String::from_utf8(page.unwrap().stdout).unwrap();
         page.lines().find_map(|line| line.strip_prefix(&format!("passloom_{name} "))?.parse().ok()).unwrap()
     }

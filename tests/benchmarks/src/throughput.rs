@@ -29,7 +29,10 @@ pub(crate) fn measure() {
     let scratch = scratch();
     // Everything comes from one address. The counting is still done.
     let limits = ["--address-requests-per-minute", "100000000", "--address-connections", "20000"];
-    let server = Server::start(scratch.path().join("server"), &[&limits[..], &["--account-requests-per-minute", "1000000"]].concat());
+    let server = Server::start(
+        scratch.path().join("server"),
+        &[&limits[..], &["--account-requests-per-minute", "1000000"]].concat(),
+    );
     thread::sleep(Duration::from_secs(2));
     row("Server's memory, idle", server.mebibytes("VmRSS"), "MiB", Target::AtMost(25.0), None);
 
@@ -37,18 +40,33 @@ pub(crate) fn measure() {
     let mut members: Vec<_> = (0..WRITERS).map(|number| Member::sign_up(&home(number), &link)).collect();
     let before = server.cpu_milliseconds();
     (0..1000).for_each(|_| _ = device::open(&home(0), device::hasty_host()).sync().unwrap());
-    let (cpu, opaque) = ((server.cpu_milliseconds() - before) / 1000.0, floors::opaque(&server.account_column("password_record")));
-    row("Server's CPU for a login, with its handshake and one pull", cpu, "ms", Target::AtMost(2.5), Some((opaque, "OPAQUE")));
+    let (cpu, opaque) =
+        ((server.cpu_milliseconds() - before) / 1000.0, floors::opaque(&server.account_column("password_record")));
+    row(
+        "Server's CPU for a login, with its handshake and one pull",
+        cpu,
+        "ms",
+        Target::AtMost(2.5),
+        Some((opaque, "OPAQUE")),
+    );
 
     members[0] = Member::sign_up(&home(ACCOUNTS), &link);
     let polls = script(scratch.path(), members.iter().map(|member| member.poll(0)));
-    let rate = |path: &str, options: &[&str]| requests_per_second(wrk(&server, path, &[&["-c16", "-d5s"], options].concat()));
+    let rate =
+        |path: &str, options: &[&str]| requests_per_second(wrk(&server, path, &[&["-c16", "-d5s"], options].concat()));
     let floor = Some((rate("/healthz", &[]), "/healthz"));
-    row("\"Anything new?\", 16 connections", rate(Wait::PATH, &["-s", &polls]), "a second", Target::AtLeast(20_000.0), floor);
+    row(
+        "\"Anything new?\", 16 connections",
+        rate(Wait::PATH, &["-s", &polls]),
+        "a second",
+        Target::AtLeast(20_000.0),
+        floor,
+    );
     let floor = Some((1000.0 / floors::flushed_transaction(), "bare flushed transactions"));
     row("Durable commits, 16 accounts", commits_per_second(&members), "a second", Target::AtLeast(2500.0), floor);
 
-    let polls = script(scratch.path(), (WRITERS..ACCOUNTS).map(|number| Member::sign_up(&home(number), &link).poll(25)));
+    let polls =
+        script(scratch.path(), (WRITERS..ACCOUNTS).map(|number| Member::sign_up(&home(number), &link).poll(25)));
     let server = server.restarted();
     let _callers = wrk(&server, Wait::PATH, &[&format!("-c{WAITING}"), "-d60s", "--timeout", "40s", "-s", &polls]);
     let is_held = |_| (thread::sleep(Duration::from_millis(250)), server.metric("waiting_devices") >= WAITING as f64).1;
@@ -82,13 +100,19 @@ impl Member {
             let (head, previous) = newest.read(account).unwrap();
             let bytes = encode(&Head { seq: head.seq + 1, previous, items: head.items + 1, ..head });
             newest = SignedHead { signature: key.sign(Domain::HEAD_SIGNATURE, account, &[&bytes]), bytes };
-            let item = Item { commit: previous.seq + 1, id: random_bytes(), epoch: 1, ciphertext: random_bytes::<541>().into() };
+            let item = Item {
+                commit: previous.seq + 1,
+                id: random_bytes(),
+                epoch: 1,
+                ciphertext: random_bytes::<541>().into(),
+            };
             self.request(&Commit { head: newest.clone(), entry: None, password_record: None, items: vec![item] })
         }))
     }
 
     fn request<C: Call>(&self, call: &C) -> Vec<u8> {
-        let (mut request, (_, account, key)) = (Request { body: encode(call), ..self.login.clone() }, self.client.raw_identity());
+        let (mut request, (_, account, key)) =
+            (Request { body: encode(call), ..self.login.clone() }, self.client.raw_identity());
         if let Auth::Login { token, signature, .. } = &mut request.auth {
             let nonce = random_bytes();
             let parts = Auth::write_parts(token, &nonce, C::PATH, &request.body);
@@ -98,7 +122,8 @@ impl Member {
     }
 
     fn post(&self, https: &Https, path: &str, request: &[u8]) -> Vec<u8> {
-        let (status, answer) = https.post(&self.client.raw_identity().0, path, request, Duration::from_secs(60)).unwrap();
+        let (status, answer) =
+            https.post(&self.client.raw_identity().0, path, request, Duration::from_secs(60)).unwrap();
         assert_eq!(status, 200);
         answer
     }
@@ -110,7 +135,9 @@ fn commits_per_second(members: &[Member]) -> f64 {
         thread::scope(|scope| {
             for (server, commits) in &prepared {
                 let https = Https::default();
-                let send = move |commit: &Vec<u8>| https.post(server, Commit::PATH, commit, Duration::from_secs(60)).unwrap().0;
+                let send = move |commit: &Vec<u8>| {
+                    https.post(server, Commit::PATH, commit, Duration::from_secs(60)).unwrap().0
+                };
                 scope.spawn(move || assert!(commits.iter().map(send).all(|status| status == 200)));
             }
         });
@@ -134,7 +161,15 @@ fn script(folder: &Path, bodies: impl Iterator<Item = Vec<u8>>) -> String {
 
 fn wrk(server: &Server, path: &str, options: &[&str]) -> Process {
     let mut command = Command::new("wrk");
-    Process(command.arg("-t1").args(options).arg(format!("https://{}{path}", server.address)).stdout(Stdio::piped()).spawn().unwrap())
+    Process(
+        command
+            .arg("-t1")
+            .args(options)
+            .arg(format!("https://{}{path}", server.address))
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap(),
+    )
 }
 
 fn requests_per_second(mut wrk: Process) -> f64 {

@@ -16,7 +16,8 @@ use std::{fs, thread};
 /// `smallest` is the time of a sync at the first size that was measured.
 pub(crate) fn measure(passkeys: usize, smallest: &mut Option<f64>) {
     let (scratch, size) = (scratch(), format!("at {passkeys}"));
-    let (folder, at) = (scratch.path(), |size, most| if passkeys == size { Target::AtMost(most) } else { Target::None });
+    let (folder, at) =
+        (scratch.path(), |size, most| if passkeys == size { Target::AtMost(most) } else { Target::None });
     fs::write(folder.join("password"), PASSWORD).unwrap();
     let server = Server::start(folder.join("server"), &[]);
     let laptop = device::sign_up(&folder.join("laptop"), device::host(), &server.link()).unwrap();
@@ -35,7 +36,13 @@ pub(crate) fn measure(passkeys: usize, smallest: &mut Option<f64>) {
     device::pair(&laptop, &phone).unwrap();
     let ciphertext: f64 = String::from_utf8(server.account_column("item_bytes")).unwrap().parse().unwrap();
     let received = tap.received.load(Relaxed) as f64;
-    row(&format!("Bytes of a first sync {size}"), received / 1e6, "MB", at(10_000, 7.0), Some((ciphertext / 1e6, "ciphertext")));
+    row(
+        &format!("Bytes of a first sync {size}"),
+        received / 1e6,
+        "MB",
+        at(10_000, 7.0),
+        Some((ciphertext / 1e6, "ciphertext")),
+    );
 
     passloom(folder, "new-2", &["sync"], || ());
     let mut bytes = 0.0;
@@ -46,18 +53,37 @@ pub(crate) fn measure(passkeys: usize, smallest: &mut Option<f64>) {
         bytes = report["bytes_received"].as_f64().unwrap() + report["bytes_sent"].as_f64().unwrap();
         time
     });
-    row(&format!("Sync of one change {size}, whole process"), sync, "ms", at(10_000, 500.0), Some((argon2, "one Argon2 run")));
+    row(
+        &format!("Sync of one change {size}, whole process"),
+        sync,
+        "ms",
+        at(10_000, 500.0),
+        Some((argon2, "one Argon2 run")),
+    );
     if let Some(smallest) = *smallest {
         row("That, over the same at the smallest size", sync / smallest, "times", at(10_000, 1.3), None);
     }
     smallest.get_or_insert(sync);
-    let stored = ciphertext / passkeys as f64 + server.account_column("(SELECT signed FROM heads ORDER BY seq DESC)").len() as f64;
-    row(&format!("Bytes of one change {size}"), bytes, "B", Target::AtMost(2000.0), Some((stored, "an item and a head")));
+    let stored = ciphertext / passkeys as f64
+        + server.account_column("(SELECT signed FROM heads ORDER BY seq DESC)").len() as f64;
+    row(
+        &format!("Bytes of one change {size}"),
+        bytes,
+        "B",
+        Target::AtMost(2000.0),
+        Some((stored, "an item and a head")),
+    );
 
     let floor = Some((floors::signature(), "one signature"));
     row(&format!("Find a passkey and sign {size}"), sign_in(&phone, passkeys), "ms", at(100_000, 2.0), floor);
     let floor = Some((3.0 * floors::flush(), "three flushes"));
-    row(&format!("Change to usable on a waiting device {size}"), spread(&laptop, &phone), "ms", Target::AtMost(15.0), floor);
+    row(
+        &format!("Change to usable on a waiting device {size}"),
+        spread(&laptop, &phone),
+        "ms",
+        Target::AtMost(15.0),
+        floor,
+    );
 }
 
 /// Returns the milliseconds, the peak MiB and the result.

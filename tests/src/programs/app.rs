@@ -30,7 +30,13 @@ impl Route {
 }
 
 impl Transport for Route {
-    fn post(&self, server: &ServerAddress, path: &str, body: &[u8], timeout: Duration) -> Result<(u16, Vec<u8>), Error> {
+    fn post(
+        &self,
+        server: &ServerAddress,
+        path: &str,
+        body: &[u8],
+        timeout: Duration,
+    ) -> Result<(u16, Vec<u8>), Error> {
         let (mut server, mut ports) = (server.clone(), self.ports.lock().unwrap());
         if let Some(port) = ports.first() {
             server.origin = format!("https://127.0.0.1:{port}");

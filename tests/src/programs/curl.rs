@@ -13,7 +13,16 @@ pub(crate) struct Fetched {
 /// Accepts any certificate, unless `options` name a root.
 pub(crate) fn curl(url: &str, options: &[&str]) -> Fetched {
     let mut command = Command::new("curl");
-    command.args(["-qs", "--noproxy", "*", "--max-time", "60", "-w", "%{stderr}%{http_code} %header{retry-after}", url]);
+    command.args([
+        "-qs",
+        "--noproxy",
+        "*",
+        "--max-time",
+        "60",
+        "-w",
+        "%{stderr}%{http_code} %header{retry-after}",
+        url,
+    ]);
     let output = command.args(options).args((!options.contains(&"--cacert")).then_some("-k")).output().unwrap();
     let said = String::from_utf8(output.stderr).unwrap();
     let (status, retry_after) = said.split_once(' ').unwrap();

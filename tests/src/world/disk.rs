@@ -69,7 +69,8 @@ impl Disk {
     }
 
     pub(crate) fn bytes(&self) -> Vec<u8> {
-        let files = fs::read_dir(self.0.parent().unwrap()).unwrap().map(|entry| fs::read(entry.unwrap().path()).unwrap());
+        let files =
+            fs::read_dir(self.0.parent().unwrap()).unwrap().map(|entry| fs::read(entry.unwrap().path()).unwrap());
         Vec::from_iter(files.chain(self.as_file().map(|(copy, _folder)| copy.bytes()))).concat()
     }
 

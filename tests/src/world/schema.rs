@@ -24,9 +24,12 @@ impl Schema {
 
     /// Takes blobs as SQLite writes them.
     pub(crate) fn run(&self, statements: &str) {
-        psql(&self.url, &[" x'", "(x'"].iter().fold(statements.into(), |sql: String, blob| {
-            sql.replace(blob, &blob.replace("x'", r"'\x"))
-        }));
+        psql(
+            &self.url,
+            &[" x'", "(x'"]
+                .iter()
+                .fold(statements.into(), |sql: String, blob| sql.replace(blob, &blob.replace("x'", r"'\x"))),
+        );
     }
 }
 

@@ -28,7 +28,9 @@ impl Request {
         let name = self.device.prepare(cx)?;
         let serial = terminal::given_or_asked(self.serial.as_deref(), "Serial number", "--serial TEXT", |_| Ok(()))?;
         if !cx.is_set_up()? && !cx.passwords.come_from_a_file() {
-            note!("If you have an account with this organisation, type its password. If not, or if you forgot it, choose one.");
+            note!(
+                "If you have an account with this organisation, type its password. If not, or if you forgot it, choose one."
+            );
         }
         let password = if cx.is_set_up()? { cx.passwords.current()? } else { cx.passwords.first(&[&name])? };
         let request = cx.set_up(&password)?.request_certificate(&link, &name, &serial)?;

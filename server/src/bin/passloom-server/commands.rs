@@ -147,14 +147,21 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
             io::stdout().write_all(&script).map_err(Error::Output)?;
         }
         Command::Manual { folder } => {
-            let written = std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder));
+            let written =
+                std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder));
             written.map_err(|source| Error::File { path: folder, source })?;
         }
         Command::Restore { backup } => {
-            say!("Restored {} rows. Start the server, and tell your users to run `passloom sync --repair`.", settings.restore(&backup)?);
+            say!(
+                "Restored {} rows. Start the server, and tell your users to run `passloom sync --repair`.",
+                settings.restore(&backup)?
+            );
         }
         Command::MoveDatabase { from } => {
-            say!("Moved {} rows. Start the server with this --database from now on.", settings.move_database(from.as_deref())?);
+            say!(
+                "Moved {} rows. Start the server with this --database from now on.",
+                settings.move_database(from.as_deref())?
+            );
             say!("The SQLite file is no longer used. Delete it once you have a backup of the new database.");
         }
         Command::RotateCertificate => {
@@ -163,11 +170,17 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
         }
         Command::MoveSecret if settings.move_secret()? => {
             say!("The secret now needs the token. Give the same PKCS#11 settings at each start and to each command.");
-            say!("Earlier backups of server.secret still hold it in the clear: keep them locked away, or destroy them.");
+            say!(
+                "Earlier backups of server.secret still hold it in the clear: keep them locked away, or destroy them."
+            );
         }
         Command::MoveSecret => open(settings).map(|_| say!("The secret is under this token's key already."))?,
         Command::Backup { to } => {
-            say!("Backed up {} rows to {}. It holds the server's secret: keep it private.", open(settings)?.back_up(&to)?, to.display());
+            say!(
+                "Backed up {} rows to {}. It holds the server's secret: keep it private.",
+                open(settings)?.back_up(&to)?,
+                to.display()
+            );
         }
         Command::Invite => say!("{}", *open(settings)?.invite()?),
         Command::Accounts => {

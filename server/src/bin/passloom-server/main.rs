@@ -51,7 +51,9 @@ fn start_log(format: LogFormat) {
         LogFormat::Text => log.with(lines).init(),
         LogFormat::Json => log.with(lines.json().flatten_event(true)).init(),
     }
-    let has_password = |word: &str| word.split_once("://").and_then(|(_, rest)| rest.split_once('@')).is_some_and(|(user, _)| user.contains(':'));
+    let has_password = |word: &str| {
+        word.split_once("://").and_then(|(_, rest)| rest.split_once('@')).is_some_and(|(user, _)| user.contains(':'))
+    };
     if std::env::args_os().any(|word| has_password(&word.to_string_lossy())) {
         tracing::warn!("other users of this machine can read the password in --database; use --database-password-file");
     }

@@ -69,7 +69,11 @@ impl Pool {
         };
         let mut connection = pool.connect().map_err(Error::NoDatabase)?;
         // Nodes that start together migrate one at a time. The lock ends with the connection.
-        SimpleConnection::batch_execute(&mut connection, "SELECT pg_advisory_lock(hashtext('passloom ' || current_schema))").map_err(Failure::from)?;
+        SimpleConnection::batch_execute(
+            &mut connection,
+            "SELECT pg_advisory_lock(hashtext('passloom ' || current_schema))",
+        )
+        .map_err(Failure::from)?;
         migrate(&mut connection, MIGRATIONS)?;
         if diesel::select(sql::<Bool>("current_setting('fsync') = 'off'")).get_result(&mut connection) == Ok(true) {
             tracing::warn!("PostgreSQL runs with fsync off, so a power cut can lose what was acknowledged");

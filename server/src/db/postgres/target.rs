@@ -40,7 +40,8 @@ impl Target {
         }
 
         let root = given("sslrootcert").map(|path| percent_decode_str(path).decode_utf8_lossy());
-        let is_local = config.get_hosts().iter().all(is_local) && config.get_hostaddrs().iter().all(IpAddr::is_loopback);
+        let is_local =
+            config.get_hosts().iter().all(is_local) && config.get_hostaddrs().iter().all(IpAddr::is_loopback);
         let (encrypts, verifies) = match given("sslmode") {
             Some("disable") => (false, false),
             None | Some("allow" | "prefer") if is_local && root.is_none() => (false, false),

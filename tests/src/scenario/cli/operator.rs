@@ -39,7 +39,8 @@ fn a_flag_beats_a_variable_which_beats_the_settings_file() {
     let scratch = Scratch::new();
     let database = format!("sqlite://{}", scratch.path("fabric.db"));
     let fabric = Fabric::start(&scratch, &["--database", &database]);
-    let file = scratch.file("settings.toml", format!("\u{feff}data = {:?}\r\ndatabase = {database:?}\r\n", fabric.data));
+    let file =
+        scratch.file("settings.toml", format!("\u{feff}data = {:?}\r\ndatabase = {database:?}\r\n", fabric.data));
     let invite = |variable: Option<&str>, flags: &[&str]| {
         let mut command = program("passloom-server");
         command.args(["invite", "--config", &file]).args(flags).envs(variable.map(|data| ("PASSLOOM_DATA", data)));

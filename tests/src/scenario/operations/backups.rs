@@ -20,7 +20,11 @@ fn a_backup_taken_under_writes_is_one_moment_and_a_repair_brings_back_the_rest()
     });
     laptop.add_and_sync().unwrap();
     lost.stop();
-    let files = || Vec::from_iter(fs::read_dir(&backup).unwrap().map(|file| file.unwrap().path()).map(|path| fs::read(path).unwrap()));
+    let files = || {
+        Vec::from_iter(
+            fs::read_dir(&backup).unwrap().map(|file| file.unwrap().path()).map(|path| fs::read(path).unwrap()),
+        )
+    };
     let before = files();
     assert_eq!(fs::metadata(&backup).unwrap().permissions().mode() & 0o777, 0o700);
 

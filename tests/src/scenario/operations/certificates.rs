@@ -31,7 +31,8 @@ fn a_renewed_certificate_is_taken_up_without_a_restart_and_a_bad_one_is_not() {
     let [old, new] = ["old", "new"].map(|name| TlsAuthority::new(&scratch, name));
     let [chain, key] = old.issue(&scratch, "127.0.0.1");
     let fabric = Fabric::start(&scratch, &["--tls-cert", &chain, "--tls-key", &key]);
-    let is_from = |authority: &TlsAuthority| curl(&fabric.url("/healthz"), &["--cacert", &authority.root]).status == 200;
+    let is_from =
+        |authority: &TlsAuthority| curl(&fabric.url("/healthz"), &["--cacert", &authority.root]).status == 200;
 
     fs::write(&key, rcgen::KeyPair::generate().unwrap().serialize_pem()).unwrap();
     eventually(|| fabric.log().contains("KeyMismatch").then_some(()).ok_or_else(|| fabric.log()));

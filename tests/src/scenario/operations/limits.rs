@@ -10,7 +10,8 @@ use passloom_core::{Error, Refusal};
 #[ignore = "needs curl"]
 fn an_address_is_limited_and_only_a_named_proxy_says_what_it_is() {
     for (proxies, is_believed) in [("127.0.0.0/8", true), ("192.0.2.1", false)] {
-        let fabric = Fabric::start(&Scratch::new(), &["--address-requests-per-minute", "1", "--trusted-proxies", proxies]);
+        let fabric =
+            Fabric::start(&Scratch::new(), &["--address-requests-per-minute", "1", "--trusted-proxies", proxies]);
         let from = |path, hops| curl(&fabric.url(path), &["-H", &format!("X-Forwarded-For: {hops}")]);
         assert_eq!(from("/", "198.51.100.1").status, 200);
         let refused = from("/", "203.0.113.9, 198.51.100.1");

@@ -52,7 +52,9 @@ fn the_description_is_valid_openapi_and_has_every_route_that_is_served() {
     python("import json, sys, openapi_spec_validator as v; v.validate(json.load(open(sys.argv[1])))", &printed);
     let served: Value = serde_json::from_str(&curl(&fabric.url("/openapi.json"), &[]).body).unwrap();
     let paths = served["paths"].as_object().unwrap();
-    assert!(ROUTES.iter().all(|(path, _)| paths[*path]["post"]["summary"].as_str().is_some_and(|about| about.len() > 10)));
+    assert!(
+        ROUTES.iter().all(|(path, _)| paths[*path]["post"]["summary"].as_str().is_some_and(|about| about.len() > 10))
+    );
     assert_eq!(paths["/v1/vault/seen"]["post"]["x-borsh-fields"][0]["type"], "HeadRef");
     for (path, item) in paths.iter().filter(|(_, item)| item.get("get").is_some()) {
         let status = curl(&fabric.url(&path.replace("{rp_id}", "example.com")), &[]).status;

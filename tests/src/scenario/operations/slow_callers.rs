@@ -24,14 +24,17 @@ fn serve(options: &[&str]) -> (Fabric, impl Fn(&str) -> Stream + use<>) {
     (fabric, move |start: &str| {
         let socket = TcpStream::connect(("127.0.0.1", port)).unwrap();
         socket.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
-        let mut stream = StreamOwned::new(ClientConnection::new(config.clone(), "127.0.0.1".try_into().unwrap()).unwrap(), socket);
+        let mut stream =
+            StreamOwned::new(ClientConnection::new(config.clone(), "127.0.0.1".try_into().unwrap()).unwrap(), socket);
         stream.write_all(start.as_bytes()).and_then(|()| stream.flush()).unwrap();
         stream
     })
 }
 
 fn post(bytes: usize, from: &str) -> String {
-    format!("POST /v1/vault/commit HTTP/1.1\r\nHost: here\r\nX-Forwarded-For: {from}\r\nContent-Length: {bytes}\r\n\r\n")
+    format!(
+        "POST /v1/vault/commit HTTP/1.1\r\nHost: here\r\nX-Forwarded-For: {from}\r\nContent-Length: {bytes}\r\n\r\n"
+    )
 }
 
 fn status(stream: &mut Stream) -> String {
@@ -69,7 +72,9 @@ fn one_address_cannot_fill_the_memory_for_large_requests() {
     let unfinished = Vec::from_iter((0..16).map(|_| send("192.0.2.1", 8 * MIB, 8 * MIB - 1)));
     reaches(&fabric, "large_body_bytes", |bytes| bytes > 127 * MIB);
     // 400 is the answer to a request that was read whole.
-    for (from, bytes, answer) in [("192.0.2.1", 2 * MIB, "503"), ("192.0.2.1", 1000, "400"), ("192.0.2.2", 2 * MIB, "400")] {
+    for (from, bytes, answer) in
+        [("192.0.2.1", 2 * MIB, "503"), ("192.0.2.1", 1000, "400"), ("192.0.2.2", 2 * MIB, "400")]
+    {
         assert_eq!(status(&mut send(from, bytes, bytes)), answer, "{bytes} from {from}");
     }
     drop(unfinished);

@@ -37,7 +37,8 @@ fn a_device_that_was_refused_gets_in_once_it_is_certified() {
 fn each_wrong_certificate_is_refused_with_its_reason() {
     use CertificateFault::*;
     let company = Company::new("");
-    let ((device, request), (ca, now)) = (company.applicant("laptop"), (&company.authority, company.world.clock.time()));
+    let ((device, request), (ca, now)) =
+        (company.applicant("laptop"), (&company.authority, company.world.clock.time()));
     let revoked = ca.issue(&request);
     ca.revoke(&revoked);
     ca.write_crl(now + HOUR);
@@ -124,10 +125,9 @@ fn an_administrator_vouches_for_a_device_while_the_policy_names_them() {
 
 #[test]
 fn a_request_that_its_key_did_not_sign_is_not_read() {
-    let mut request = read_pem::<rustls::pki_types::CertificateSigningRequestDer>(
-        Company::new("").applicant("laptop").1.as_bytes(),
-    )
-    .remove(0);
+    let mut request =
+        read_pem::<rustls::pki_types::CertificateSigningRequestDer>(Company::new("").applicant("laptop").1.as_bytes())
+            .remove(0);
     assert_eq!(Applicant::read(&request).unwrap().serial, "SN-laptop");
     let at = memchr::memmem::find(&request, b"SN-laptop").unwrap();
     request[at] = b'X';

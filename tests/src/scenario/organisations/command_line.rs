@@ -30,7 +30,9 @@ fn an_administrator_approves_finds_and_blocks_a_device_and_the_log_shows_it() {
     fabric.run(&["org", "deactivate", "bo"]).words();
     fabric.run(&["audit", "verify", "--since", &checkpoint]).words();
     assert_eq!(fabric.run(&["audit", "export"]).json()["action"], "person_deactivated");
-    assert!(fabric.run(&["audit", "export", "--format", "csv"]).words().contains(",administrator Ada,device_blocked,bo,"));
+    assert!(
+        fabric.run(&["audit", "export", "--format", "csv"]).words().contains(",administrator Ada,device_blocked,bo,")
+    );
 }
 
 #[test]

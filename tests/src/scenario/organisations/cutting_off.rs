@@ -35,7 +35,10 @@ fn a_blocked_device_is_cut_off_at_once_and_then_by_a_new_vault_key() {
     assert!(matches!(phone.sync(), Err(Error::Removed { .. })));
     site.sign_in(&phone, &old).unwrap();
     let states = company.administrator().devices("sn-PHO").unwrap();
-    assert_eq!(Vec::from_iter(states.iter().map(|it| (it.person.as_str(), it.blocked, it.removed))), [("bo", true, true)]);
+    assert_eq!(
+        Vec::from_iter(states.iter().map(|it| (it.person.as_str(), it.blocked, it.removed))),
+        [("bo", true, true)]
+    );
 }
 
 #[test]

@@ -71,8 +71,11 @@ fn a_recovery_does_not_put_a_device_back_under_an_older_policy() {
 fn a_policy_that_would_shut_out_whoever_publishes_it_is_refused() {
     let company = Company::new("");
     let bo = company.employee("bo", "laptop");
-    fs::write(company.folder.join("bo.pem"), bo.administrator_key("Bo", Some(&company.link), &password(PASSWORD)).unwrap())
-        .unwrap();
+    fs::write(
+        company.folder.join("bo.pem"),
+        bo.administrator_key("Bo", Some(&company.link), &password(PASSWORD)).unwrap(),
+    )
+    .unwrap();
     company.publish_as(&company.founder, Company::policy(&["bo.pem"], "")).unwrap();
     for (mistake, refusal) in
         [("networks = [\"192.0.2.0/24\"]", Refusal::NetworkNotAllowed), ("groups = [\"Stafff\"]", Refusal::Deactivated)]
@@ -129,9 +132,14 @@ fn an_authority_that_attested_sites_would_refuse_is_not_published_for_them() {
     let company = Company::new("");
     let mut params = rcgen::CertificateParams::default();
     params.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
-    fs::write(company.folder.join("bare.pem"), params.self_signed(&rcgen::KeyPair::generate().unwrap()).unwrap().pem()).unwrap();
-    let policy = "name = 'Example Ltd'\nadministrators = ['ada.pem']\nauthority = [{ certificate = 'bare.pem', crls = [] }]";
+    fs::write(company.folder.join("bare.pem"), params.self_signed(&rcgen::KeyPair::generate().unwrap()).unwrap().pem())
+        .unwrap();
+    let policy =
+        "name = 'Example Ltd'\nadministrators = ['ada.pem']\nauthority = [{ certificate = 'bare.pem', crls = [] }]";
     company.publish_as(&company.founder, policy).unwrap();
-    let refusal = company.publish_as(&company.founder, format!("{policy}\n[sites]\nattested = ['{CORP}']")).unwrap_err();
-    assert!(matches!(refusal, Error::BadPolicyFile { line: 3, problem, .. } if problem.contains("keyUsage=keyCertSign")));
+    let refusal =
+        company.publish_as(&company.founder, format!("{policy}\n[sites]\nattested = ['{CORP}']")).unwrap_err();
+    assert!(
+        matches!(refusal, Error::BadPolicyFile { line: 3, problem, .. } if problem.contains("keyUsage=keyCertSign"))
+    );
 }

@@ -98,7 +98,10 @@ fn an_older_unsigned_or_foreign_policy_is_refused_and_the_rules_stay() {
         (Some(PolicyUpdate { charters: Vec::new(), ..lenient.clone() }), PolicyFault::Unsigned),
         (Some(PolicyUpdate { rules: lenient.rules.clone(), ..next.clone() }), PolicyFault::Unsigned),
         (Some(rewritten(&|_| (), false)), PolicyFault::Unsigned),
-        (Some(rewritten(&|it| (it.signer, it.administrators) = (key.public(), vec![key.public()]), true)), PolicyFault::Unsigned),
+        (
+            Some(rewritten(&|it| (it.signer, it.administrators) = (key.public(), vec![key.public()]), true)),
+            PolicyFault::Unsigned,
+        ),
         (foreign.founder.caller().call(&FetchPolicy { after: 2 }).unwrap(), PolicyFault::Unsigned),
     ] {
         offer(&laptop, update);

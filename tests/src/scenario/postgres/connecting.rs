@@ -20,7 +20,8 @@ fn the_databases_certificate_and_the_password_are_checked() {
     let [chain, key] = ours.issue(&folder, "localhost");
     fs::set_permissions(&key, fs::Permissions::from_mode(0o600)).unwrap();
     let rules = folder.file("hba.conf", "host all passloom all trust\nhostssl all node all scram-sha-256\n");
-    let settings = ["ssl=on".into(), format!("ssl_cert_file={chain}"), format!("ssl_key_file={key}"), format!("hba_file={rules}")];
+    let settings =
+        ["ssl=on".into(), format!("ssl_cert_file={chain}"), format!("ssl_key_file={key}"), format!("hba_file={rules}")];
     let postgres = Postgres::start_in(folder, settings.into());
     postgres.ask(&format!("CREATE USER node PASSWORD '{PASSWORD}'; CREATE DATABASE fabric OWNER node"));
 
@@ -63,11 +64,18 @@ fn a_node_with_another_secret_or_an_older_version_does_not_start() {
     let (scratch, postgres) = (Scratch::new(), Postgres::start());
     let database = ["--database", &postgres.url];
     let mut first = Fabric::start(&scratch, &database);
-    assert!(refusal(&Fabric::stopped(&scratch, &database)).contains("server.secret is missing, damaged or from another"));
+    assert!(
+        refusal(&Fabric::stopped(&scratch, &database)).contains("server.secret is missing, damaged or from another")
+    );
     first.stop();
     postgres.ask("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')");
     assert!(refusal(&first).contains("written by a newer Passloom"));
     let with_password = format!("postgres://node:{PASSWORD}@127.0.0.1:{}/none", postgres.port);
     let said = first.run(&["invite", "--database", &with_password]).stderr;
-    assert!(!said.contains(PASSWORD) && said.contains("Cannot connect to PostgreSQL") && said.contains("--database-password-file"), "{said}");
+    assert!(
+        !said.contains(PASSWORD)
+            && said.contains("Cannot connect to PostgreSQL")
+            && said.contains("--database-password-file"),
+        "{said}"
+    );
 }

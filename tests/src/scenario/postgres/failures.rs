@@ -55,7 +55,12 @@ fn no_acknowledged_commit_is_lost_and_nobody_needs_a_repair() {
         let start = |(app, count)| scope.spawn(move || write(app, count, stopped));
         let writers: Vec<_> = laptops.iter().chain(&phones).zip(&rounds).map(start).collect();
         each_gets_through();
-        assert!(cluster.nodes.iter().all(|node| node.metric(r#"requests_total{route="/v1/vault/commit",status="200"}"#) > 0));
+        assert!(
+            cluster
+                .nodes
+                .iter()
+                .all(|node| node.metric(r#"requests_total{route="/v1/vault/commit",status="200"}"#) > 0)
+        );
         cluster.nodes[0].kill();
         each_gets_through();
         cluster.postgres.crash();
@@ -71,7 +76,9 @@ fn no_acknowledged_commit_is_lost_and_nobody_needs_a_repair() {
     for (account, (laptop, phone)) in laptops.iter().zip(&phones).enumerate() {
         // A new device knows only what the server has. Pairing uploads no passkey.
         let on_server = laptop.pair().ids();
-        assert!(on_server.is_superset(&acknowledged[account]) && on_server.is_superset(&acknowledged[ACCOUNTS + account]));
+        assert!(
+            on_server.is_superset(&acknowledged[account]) && on_server.is_superset(&acknowledged[ACCOUNTS + account])
+        );
         [laptop, phone, laptop].iter().for_each(|app| _ = app.sync_everything().unwrap());
         assert_eq!(laptop.status().unwrap().fingerprint, phone.status().unwrap().fingerprint);
         assert_eq!(laptop.ids(), phone.ids());

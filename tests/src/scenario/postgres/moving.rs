@@ -14,7 +14,8 @@ fn a_fabric_moves_with_every_row_and_its_devices_notice_nothing() {
     laptop.add_passkeys_in_bulk(1200);
     laptop.sync().unwrap();
     let (phone, unused_invitation) = (laptop.pair(), old.invite());
-    let command = ["move-database", "--from", &scratch.path("fabric.db"), "--database", &postgres.url].map(String::from);
+    let command =
+        ["move-database", "--from", &scratch.path("fabric.db"), "--database", &postgres.url].map(String::from);
     let command = command.each_ref().map(String::as_str);
     assert!(old.run(&command).stderr.contains("Another passloom-server is using"));
     old.stop();

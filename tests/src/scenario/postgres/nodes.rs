@@ -74,8 +74,15 @@ fn a_commit_on_one_node_wakes_a_device_on_the_other_whatever_became_of_its_liste
     laptop.route.to(&[one]);
     phone.route.to(&[two]);
     let listeners = "FROM pg_stat_activity WHERE query IN ('LISTEN passloom', 'SELECT')";
-    let hear = || eventually(|| Some(cluster.postgres.ask(&format!("SELECT count(*) {listeners}"))).filter(|count| count == "2").ok_or(String::new()));
-    let cut = || assert_eq!(cluster.postgres.ask(&format!("SELECT count(pg_terminate_backend(pid, 5000)) {listeners}")), "2");
+    let hear = || {
+        eventually(|| {
+            Some(cluster.postgres.ask(&format!("SELECT count(*) {listeners}")))
+                .filter(|count| count == "2")
+                .ok_or(String::new())
+        })
+    };
+    let cut =
+        || assert_eq!(cluster.postgres.ask(&format!("SELECT count(pg_terminate_backend(pid, 5000)) {listeners}")), "2");
 
     // The second commit is made while nobody listens, and the third after they have connected again.
     for is_cut in [false, true, false] {

@@ -22,11 +22,27 @@ fn only_these_routes_take_no_credentials_and_only_these_no_signature() {
     let paths = |level| ROUTES.iter().filter(|route| route.1 == level).map(|route| route.0).collect::<Vec<_>>();
     assert_eq!(
         paths(Anyone),
-        [Hello::PATH, LoginFinish::PATH, HandBack::PATH, LookUpPairing::PATH, ClaimShare::PATH, CollectShare::PATH, FetchPolicy::PATH]
+        [
+            Hello::PATH,
+            LoginFinish::PATH,
+            HandBack::PATH,
+            LookUpPairing::PATH,
+            ClaimShare::PATH,
+            CollectShare::PATH,
+            FetchPolicy::PATH
+        ]
     );
     assert_eq!(
         paths(Read),
-        [Pull::PATH, Wait::PATH, ReadMailbox::PATH, AwaitAdmission::PATH, ListFactors::PATH, ReadClaim::PATH, FindDevices::PATH]
+        [
+            Pull::PATH,
+            Wait::PATH,
+            ReadMailbox::PATH,
+            AwaitAdmission::PATH,
+            ListFactors::PATH,
+            ReadClaim::PATH,
+            FindDevices::PATH
+        ]
     );
 }
 
