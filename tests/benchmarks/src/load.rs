@@ -15,9 +15,10 @@ const ACCOUNTS: usize = 1000;
 const AT_ONCE: usize = 16;
 const CHANGES: usize = 3;
 
-/// The times and the errors of each step.
 #[derive(Default)]
-struct Steps(Mutex<BTreeMap<&'static str, (Vec<f64>, Vec<Error>)>>);
+struct Steps(Mutex<BTreeMap<&'static str, TimesAndErrors>>);
+
+type TimesAndErrors = (Vec<f64>, Vec<Error>);
 
 pub(crate) fn run() {
     let (scratch, front) = (scratch(), free_address());

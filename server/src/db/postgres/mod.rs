@@ -165,7 +165,7 @@ impl Drop for Lease<'_> {
 impl Drop for Pool {
     fn drop(&mut self) {
         // The last reference may be dropped inside another runtime, where waiting for this one would panic.
-        self.runtime.take().map(Runtime::shutdown_background);
+        self.runtime.take().into_iter().for_each(Runtime::shutdown_background);
     }
 }
 

@@ -67,7 +67,8 @@ fn files_as_editors_save_them_read_the_same() {
     let clean = Company::policy(&["ada.pem"], "[sites]\nattested = [\" Corp.Example \"]").replace("Ltd", "Société");
     let utf16 = |text: &str| [0xfeff].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
     let certificate = fs::read_to_string(company.folder.join("ada.pem")).unwrap();
-    let savers: [&dyn Fn(&str) -> Vec<u8>; 4] = [
+    type Saver<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let savers: [Saver; 4] = [
         &|text| format!("\u{feff}{text}").into(),
         &|text| text.replace('\n', "\r\n").into(),
         &|text| text.chars().map(|letter| letter as u8).collect(),
@@ -113,7 +114,7 @@ fn an_administrators_key_syncs_and_is_recovered_but_is_never_exported_or_shared(
         assert_eq!(company.publish_as(device, Company::policy(&["ada.pem"], "")).unwrap().version, version);
     }
     let (json, report) = phone.export_for_transfer(&password(PASSWORD)).unwrap();
-    assert_eq!((report.exported, report.skipped[0].reason.clone()), (0, passloom_core::Reason::AdministratorKey));
+    assert_eq!((report.exported, report.skipped[0].reason), (0, passloom_core::Reason::AdministratorKey));
     assert!(!String::from_utf8_lossy(&json).contains("administrator"));
     let key = phone.live().pop_first().unwrap();
     assert_eq!(phone.offer_share(&key, &password(PASSWORD)).err(), Some(Error::AdministratorKey));

@@ -63,7 +63,7 @@ impl<'a> Intranet<'a> {
         let (session, request) = (&mut Session::default(), &Request::to("staff"));
         match self.rp.finish_sign_in(challenge.pending, &response, &mut passkey, session, request) {
             Err(passloom_rp::Error::Revoked) => false,
-            other => other.unwrap().refusal.map_or(true, |refusal| panic!("{refusal:?}")),
+            other => other.unwrap().refusal.is_none_or(|refusal| panic!("{refusal:?}")),
         }
     }
 }

@@ -138,7 +138,8 @@ fn the_key_store_unlocks_and_logs_in_without_the_password() {
 #[test]
 fn key_store_unlock_ends_on_request_and_with_a_new_password_from_any_device() {
     let (old, new, key) = (password(PASSWORD), password(NEW_PASSWORD), Enclave(random(32)));
-    let endings: [&dyn Fn(&Device) -> Result<(), Error>; 3] =
+    type Ending<'a> = &'a dyn Fn(&Device) -> Result<(), Error>;
+    let endings: [Ending; 3] =
         [&|laptop| laptop.set_unlock_key(&old, None), &|laptop| laptop.change_password(&old, &new), &|laptop| {
             laptop.pair("phone").change_password(&old, &new).and_then(|()| laptop.adopt_password(&new))
         }];
