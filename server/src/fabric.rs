@@ -1,11 +1,11 @@
 //! The server's logic without its sockets: bytes in, one transaction, bytes out.
 
 use crate::data_folder::DataFolder;
-use crate::db::{Database, Location, Mode, Tx};
+use crate::db::{self, Database, Location, Mode, Tx};
 use crate::error::{Failure, Result, require};
 use crate::organisation::policy::PolicyCache;
 use crate::rate::Rate;
-use crate::routes::Routes;
+use crate::routes::{Route, Routes};
 use crate::wake::Wakers;
 use crate::{Error, Settings};
 use passloom_core::protocol::{
@@ -34,6 +34,9 @@ pub struct Fabric {
     routes: Routes,
 }
 
+/// Whose changes a long poll waits for, and for how many seconds.
+type Wait = (AccountId, u8);
+
 /// What to send back.
 pub struct Answer {
     /// The HTTP status.
@@ -42,8 +45,8 @@ pub struct Answer {
     pub body: Vec<u8>,
     /// The seconds for which the caller should send nothing.
     pub(crate) retry_after: Option<u32>,
-    /// For a long poll with nothing to say yet: whose changes to wait for, and for how many seconds.
-    pub(crate) wait: Option<(AccountId, u8)>,
+    /// For a long poll with nothing to say yet.
+    pub(crate) wait: Option<Wait>,
 }
 
 /// What one transaction works with.
@@ -62,7 +65,7 @@ pub(crate) struct Aftermath {
     /// The accounts whose waiting devices are woken.
     pub(crate) wake: Vec<AccountId>,
     /// See [`Answer::wait`].
-    pub(crate) wait: Option<(AccountId, u8)>,
+    pub(crate) wait: Option<Wait>,
     /// The login whose activity is recorded. Kept apart so that reading needs no write lock.
     pub(crate) active_login: Option<Hash>,
 }
@@ -119,7 +122,35 @@ impl Fabric {
 
     /// Answers one request. Whatever it changed is on disk when this returns.
     pub fn handle(&self, peer: IpAddr, path: &str, body: &[u8]) -> Answer {
-        match self.dispatch(peer, path, body) {
+        let outcome = self.read_request(path, body).and_then(|(route, request)| {
+            self.transaction_for(peer, route.mode, |cx| Ok(((route.handler)(cx, &request)?, cx.after.wait)))
+        });
+        self.answer(peer, path, outcome)
+    }
+
+    /// Likewise for several writes, each a peer, a path and a body.
+    pub(crate) fn handle_together(&self, calls: &[(IpAddr, &str, &[u8])]) -> Vec<Answer> {
+        let outcomes =
+            self.transactions_for(&Vec::from_iter(calls.iter().map(|call| call.0)), Mode::Write, |index, cx| {
+                let (route, request) = self.read_request(calls[index].1, calls[index].2)?;
+                Ok(((route.handler)(cx, &request)?, None))
+            });
+        calls.iter().zip(outcomes).map(|((peer, path, _), outcome)| self.answer(*peer, path, outcome)).collect()
+    }
+
+    pub(crate) fn writes_at(&self, path: &str) -> bool {
+        self.routes.find(path).is_some_and(|route| route.mode == Mode::Write)
+    }
+
+    fn read_request(&self, path: &str, body: &[u8]) -> Result<(&Route, Request)> {
+        let route = self.routes.find(path).ok_or(Refusal::UnsupportedVersion)?;
+        require(body.len() <= limits::MESSAGE_BYTES, Refusal::TooLarge)?;
+        require(body.first().is_none_or(|&version| version == VERSION), Refusal::UnsupportedVersion)?;
+        Ok((route, decode(body).map_err(|_| Refusal::Malformed)?))
+    }
+
+    fn answer(&self, peer: IpAddr, path: &str, outcome: Result<(Vec<u8>, Option<Wait>)>) -> Answer {
+        match outcome {
             Ok((body, wait)) => Answer { status: 200, body, retry_after: None, wait },
             Err(Failure::Refused(refusal) | Failure::Counted(refusal)) => {
                 let is_routine = matches!(refusal, Refusal::HeadMoved | Refusal::TooFast { .. } | Refusal::Unavailable);
@@ -135,15 +166,6 @@ impl Fabric {
         }
     }
 
-    #[expect(clippy::type_complexity, reason = "the two fields of an answer")]
-    fn dispatch(&self, peer: IpAddr, path: &str, body: &[u8]) -> Result<(Vec<u8>, Option<(AccountId, u8)>)> {
-        let route = self.routes.find(path).ok_or(Refusal::UnsupportedVersion)?;
-        require(body.len() <= limits::MESSAGE_BYTES, Refusal::TooLarge)?;
-        require(body.first().is_none_or(|&version| version == VERSION), Refusal::UnsupportedVersion)?;
-        let request: Request = decode(body).map_err(|_| Refusal::Malformed)?;
-        self.transaction_for(peer, route.mode, |cx| Ok(((route.handler)(cx, &request)?, cx.after.wait)))
-    }
-
     /// `work` may be run more than once.
     pub(crate) fn transaction<T>(&self, mode: Mode, work: impl FnMut(&mut Context) -> Result<T>) -> Result<T> {
         self.transaction_for(Ipv4Addr::LOCALHOST.into(), mode, work)
@@ -155,23 +177,35 @@ impl Fabric {
         mode: Mode,
         mut work: impl FnMut(&mut Context) -> Result<T>,
     ) -> Result<T> {
-        let mut after = Aftermath::default();
-        let outcome = self.database.transaction(mode, |tx| {
-            after = Aftermath::default();
-            let mut cx = Context { fabric: self, tx, now: self.now(), peer, after: &mut after };
-            let outcome = work(&mut cx);
+        db::only(self.transactions_for(&[peer], mode, |_, cx| work(cx)))
+    }
+
+    fn transactions_for<T>(
+        &self,
+        peers: &[IpAddr],
+        mode: Mode,
+        mut work: impl FnMut(usize, &mut Context) -> Result<T>,
+    ) -> Vec<Result<T>> {
+        let mut aftermaths = Vec::from_iter(peers.iter().map(|_| Aftermath::default()));
+        let outcomes = self.database.transactions(mode, peers.len(), |index, tx| {
+            let after = &mut aftermaths[index];
+            *after = Aftermath::default();
+            let mut cx = Context { fabric: self, tx, now: self.now(), peer: peers[index], after };
+            let outcome = work(index, &mut cx);
             cx.after.wake.dedup();
             cx.tx.tell_other_nodes(&cx.after.wake);
             outcome
         });
-        after.wake.into_iter().for_each(|account| self.wakers.wake(account));
+        aftermaths.iter().flat_map(|after| &after.wake).for_each(|account| self.wakers.wake(*account));
+        let active = Vec::from_iter(aftermaths.iter().filter_map(|after| after.active_login));
+        let touch = |mut tx: Tx| active.iter().try_for_each(|login| tx.touch_login(login, self.now()));
         // A full disk must not stop devices from reading their passkeys.
-        if let Some(login) = after.active_login
-            && let Err(failure) = self.database.transaction(Mode::Tidy, |mut tx| tx.touch_login(&login, self.now()))
+        if !active.is_empty()
+            && let Err(failure) = self.database.transaction(Mode::Tidy, touch)
         {
             tracing::error!(?failure, "cannot record a login's activity");
         }
-        outcome
+        outcomes
     }
 
     pub(crate) fn now(&self) -> Time {

@@ -104,20 +104,34 @@ impl Database {
 
     /// A write that loses a race is run again, so `work` must have no effect outside the transaction.
     pub(crate) fn transaction<T>(&self, mode: Mode, mut work: impl FnMut(Tx) -> Result<T>) -> Result<T> {
+        only(self.transactions(mode, 1, |_, tx| work(tx)))
+    }
+
+    /// One after the other, each with its own outcome. On SQLite, writes share one flush.
+    pub(crate) fn transactions<T>(
+        &self,
+        mode: Mode,
+        count: usize,
+        mut work: impl FnMut(usize, Tx) -> Result<T>,
+    ) -> Vec<Result<T>> {
         // Caught here, since a connection and the commits that share it must not be left half done.
-        let work: Work<T> = &mut |backend, changed| {
-            catch_unwind(AssertUnwindSafe(|| work(Tx { backend, rosters: &self.rosters, changed })))
+        let mut work = |index, backend: &mut Backend, changed: &mut Vec<AccountId>| {
+            catch_unwind(AssertUnwindSafe(|| work(index, Tx { backend, rosters: &self.rosters, changed })))
                 .unwrap_or_else(|_| Err(Failure::Broken("a transaction panicked".into())))
         };
         match &self.engine {
-            Engine::Sqlite(file) if mode == Mode::Read => file.read(work),
-            Engine::Sqlite(file) => file.write(work),
-            Engine::Postgres(pool) => pool.transaction(mode, work),
+            Engine::Sqlite(file) if mode == Mode::Read => {
+                (0..count).map(|index| file.read(&mut |backend, changed| work(index, backend, changed))).collect()
+            }
+            Engine::Sqlite(file) => file.write(count, |index, backend| work(index, backend, &mut Vec::new())),
+            Engine::Postgres(pool) => (0..count)
+                .map(|index| pool.transaction(mode, &mut |backend, changed| work(index, backend, changed)))
+                .collect(),
         }
     }
 
-    /// Whether reading a few rows waits for no lock and no network.
-    pub(crate) fn reads_at_once(&self) -> bool {
+    /// Then reading a few rows waits for no lock and no network, and there is one writer at a time.
+    pub(crate) fn is_sqlite(&self) -> bool {
         matches!(self.engine, Engine::Sqlite(_))
     }
 
@@ -147,6 +161,11 @@ impl Backend {
             Self::Postgres(connection) => connection.batch_execute(sql),
         }
     }
+}
+
+/// The outcome of a batch of one.
+pub(crate) fn only<T>(mut outcomes: Vec<Result<T>>) -> Result<T> {
+    outcomes.pop().unwrap_or_else(|| Err(Failure::Broken("a transaction had no outcome".into())))
 }
 
 /// Whether what the transaction wrote is to be committed.

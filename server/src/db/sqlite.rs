@@ -1,4 +1,4 @@
-//! SQLite: any number of readers, and one writer whose transactions share a flush when they arrive together.
+//! SQLite: any number of readers, and one writer whose transactions can share a flush.
 
 use super::{Backend, Work, is_kept, migrate, refuse_newer};
 use crate::Error;
@@ -9,29 +9,16 @@ use diesel::prelude::*;
 use diesel_migrations::{EmbeddedMigrations, embed_migrations};
 use std::fs::OpenOptions;
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::Mutex;
 
 pub(super) const MIGRATIONS: EmbeddedMigrations = embed_migrations!("../migrations/sqlite");
-/// Bounds how long the first of a batch waits for the others.
-const LARGEST_BATCH: usize = 32;
 const IDLE_READERS: usize = 6;
 
 pub(super) struct File {
     name: String,
-    writer: Mutex<Writer>,
-    /// The writers that wait for their turn.
-    queued: AtomicUsize,
+    writer: Mutex<Backend>,
     readers: Mutex<Vec<Backend>>,
 }
-
-struct Writer {
-    backend: Backend,
-    /// How the open batch ends, and how many have joined it.
-    batch: Option<(Arc<Flush>, usize)>,
-}
-
-type Flush = OnceLock<Result<(), String>>;
 
 impl File {
     pub(super) fn open(path: &Path) -> Result<Self, Error> {
@@ -52,8 +39,7 @@ impl File {
         }
         let mut connection = connect(&name)?;
         migrate(&mut connection, MIGRATIONS)?;
-        let writer = Mutex::new(Writer { backend: Backend::Sqlite(connection), batch: None });
-        Ok(Self { name, writer, queued: AtomicUsize::new(0), readers: Mutex::default() })
+        Ok(Self { name, writer: Mutex::new(Backend::Sqlite(connection)), readers: Mutex::default() })
     }
 
     pub(super) fn read<T>(&self, work: Work<T>) -> Result<T> {
@@ -69,38 +55,32 @@ impl File {
         outcome
     }
 
-    /// Runs `work` under a savepoint. The last of those that are queued commits for all, and none returns before that.
-    pub(super) fn write<T>(&self, work: Work<T>) -> Result<T> {
-        self.queued.fetch_add(1, SeqCst);
-        let mut writer = locked(&self.writer);
-        self.queued.fetch_sub(1, SeqCst);
-        let Writer { backend, batch } = &mut *writer;
-        let (flush, joined) = match batch.take() {
-            Some(open) => open,
-            None => backend.execute("BEGIN IMMEDIATE").map(|()| Default::default())?,
-        };
-
-        let outcome =
-            backend.execute("SAVEPOINT work").map_err(Failure::from).and_then(|()| work(backend, &mut Vec::new()));
-        // On a full disk SQLite may have rolled the whole batch back, and then knows no such savepoint.
-        let mut state =
-            backend.execute(if is_kept(&outcome) { "RELEASE work" } else { "ROLLBACK TO work; RELEASE work" });
-        if state.is_ok() && self.queued.load(SeqCst) > 0 && joined + 1 < LARGEST_BATCH {
-            *batch = Some((flush.clone(), joined + 1));
-        } else {
-            state = state.and_then(|()| backend.execute("COMMIT"));
-            if state.is_err() {
-                drop(backend.execute("ROLLBACK"));
+    /// Runs each of `count` pieces of work under a savepoint, and commits them with one flush.
+    pub(super) fn write<T>(
+        &self,
+        count: usize,
+        mut work: impl FnMut(usize, &mut Backend) -> Result<T>,
+    ) -> Vec<Result<T>> {
+        let (writer, mut outcomes) = (&mut *locked(&self.writer), Vec::new());
+        let mut all = || {
+            writer.execute("BEGIN IMMEDIATE")?;
+            for index in 0..count {
+                writer.execute("SAVEPOINT work")?;
+                let outcome = work(index, writer);
+                let end = if is_kept(&outcome) { "RELEASE work" } else { "ROLLBACK TO work; RELEASE work" };
+                outcomes.push(outcome);
+                // On a full disk SQLite may have rolled them all back, and then knows no such savepoint.
+                writer.execute(end)?;
             }
-            drop(flush.set(state.map_err(|error| error.to_string())));
-        }
-        drop(writer);
-
-        // A refusal waits too: it may rest on what an earlier member of the batch wrote.
-        match (flush.wait(), outcome) {
-            (Ok(()), outcome) | (_, outcome @ Err(Failure::Broken(_))) => outcome,
-            (Err(cause), _) => Err(Failure::Broken(cause.clone())),
-        }
+            writer.execute("COMMIT")
+        };
+        let Err(error) = all() else { return outcomes };
+        drop(writer.execute("ROLLBACK"));
+        // A refusal falls with the rest: it may rest on what an earlier piece wrote.
+        let cause =
+            outcomes.pop().and_then(|last| if let Err(Failure::Broken(cause)) = last { Some(cause) } else { None });
+        let cause = cause.unwrap_or_else(|| error.to_string());
+        (0..count).map(|_| Err(Failure::Broken(cause.clone()))).collect()
     }
 }
 
@@ -123,37 +103,17 @@ mod tests {
     use diesel::prelude::*;
     use diesel::sql_types::Integer;
     use passloom_core::protocol::Refusal;
-    use std::sync::atomic::Ordering::SeqCst;
 
     fn scratch() -> (Location, tempfile::TempDir) {
         let folder = tempfile::tempdir().unwrap();
         (Location::Sqlite(folder.path().join("db")), folder)
     }
 
-    /// Runs `first`, and then the others in the same batch. Each stores its number and ends as it says.
+    /// Each stores its number and ends as it says.
     fn batch(database: &Database, ends: &[fn(&mut crate::db::Tx) -> Result<()>]) -> Vec<Result<()>> {
-        let crate::db::Engine::Sqlite(file) = &database.engine else { unreachable!() };
-        let (has_begun, wait) = (std::sync::Barrier::new(2), std::thread::yield_now);
-        std::thread::scope(|scope| {
-            let start = |number: usize| {
-                let has_begun = &has_begun;
-                scope.spawn(move || {
-                    database.transaction(Mode::Write, |mut tx| {
-                        tx.set_value(&number.to_string(), &[])?;
-                        if number == 0 {
-                            has_begun.wait();
-                            while file.queued.load(SeqCst) < ends.len() - 1 {
-                                wait();
-                            }
-                        }
-                        ends[number](&mut tx)
-                    })
-                })
-            };
-            let mut writers = vec![start(0)];
-            has_begun.wait();
-            writers.extend((1..ends.len()).map(start));
-            writers.into_iter().map(|writer| writer.join().unwrap()).collect()
+        database.transactions(Mode::Write, ends.len(), |number, mut tx| {
+            tx.set_value(&number.to_string(), &[])?;
+            ends[number](&mut tx)
         })
     }
 

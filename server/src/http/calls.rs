@@ -48,9 +48,14 @@ pub(super) async fn call(request: HttpRequest, node: web::Data<Node>) -> HttpRes
 }
 
 async fn handle(node: &Node, peer: IpAddr, path: &str, body: &Bytes) -> Answer {
-    // These take less time than handing them to another thread would.
-    if [Wait::PATH, Hello::PATH].contains(&path) && node.fabric.database.reads_at_once() {
-        return node.fabric.handle(peer, path, body);
+    if node.fabric.database.is_sqlite() && body.len() <= SMALL {
+        // These take less time than handing them to another thread would.
+        if [Wait::PATH, Hello::PATH].contains(&path) {
+            return node.fabric.handle(peer, path, body);
+        }
+        if node.fabric.writes_at(path) {
+            return node.queue.handle(peer, path, body).await;
+        }
     }
     let (fabric, path, body) = (node.fabric.clone(), path.to_owned(), body.clone());
     web::block(move || fabric.handle(peer, &path, &body)).await.unwrap_or_else(|_| Answer::refusal(Refusal::Internal))

@@ -5,6 +5,7 @@ mod gate;
 mod metrics;
 mod openapi;
 mod peer;
+mod queue;
 mod tally;
 mod tls;
 
@@ -20,6 +21,7 @@ use actix_web::http::header;
 use actix_web::{App, HttpResponse, HttpServer, middleware, rt, web};
 use metrics::Metrics;
 use passloom_core::protocol::{Clock, Refusal, ServerAddress, Succession};
+use queue::Queue;
 use socket2::SockRef;
 use std::net::{IpAddr, TcpListener};
 use std::sync::Arc;
@@ -48,6 +50,7 @@ pub struct Server {
 struct Node {
     fabric: Arc<Fabric>,
     certificates: Arc<Certificates>,
+    queue: Queue,
     metrics: Metrics,
     requests: Rate<IpAddr>,
     connections: Arc<Tally>,
@@ -98,7 +101,9 @@ impl Server {
     /// Serves until `stop` completes, then lets the requests in hand finish.
     pub fn run(self, stop: impl Future<Output = ()> + Send + 'static) -> Result<(), Error> {
         let (settings, tls) = (&self.fabric.settings, self.certificates.configure()?);
+        let (queue, writer) = Queue::new(&self.fabric);
         let node = web::Data::new(Node {
+            queue: queue.clone(),
             fabric: self.fabric.clone(),
             certificates: self.certificates,
             metrics: Metrics::new(),
@@ -148,7 +153,12 @@ impl Server {
             .run()
             .await
         };
-        rt::System::new().block_on(serving).map_err(Error::listen(&settings.listen))
+        std::thread::scope(|scope| {
+            scope.spawn(writer);
+            let served = rt::System::new().block_on(serving);
+            queue.close();
+            served.map_err(Error::listen(&settings.listen))
+        })
     }
 }
 
