@@ -18,7 +18,7 @@ use crate::rate::Rate;
 use crate::settings::{invalid, origin};
 use crate::{Answer, Error, Fabric, Settings};
 use actix_web::http::header;
-use actix_web::{App, HttpResponse, HttpServer, middleware, rt, web};
+use actix_web::{App, HttpResponse, HttpServer, guard, middleware, rt, web};
 use metrics::Metrics;
 use passloom_core::protocol::{Clock, Refusal, ServerAddress, Succession};
 use queue::Queue;
@@ -166,7 +166,8 @@ fn routes(config: &mut web::ServiceConfig) {
     config
         .route("/healthz", web::get().to(async || "ok\n"))
         .route(Succession::PATH, web::get().to(async |node: web::Data<Node>| node.certificates.successions()))
-        .route("/v1/{call:.*}", web::post().to(calls::call))
+        // A pattern for the rest of the path would cost each call a regular expression.
+        .service(web::scope("/v1").guard(guard::Post()).default_service(web::to(calls::call)))
         .route("/readyz", web::get().to(readiness))
         .route("/openapi.json", web::get().to(async || web::Json(description())))
         .route("/revocations/{rp_id}", web::get().to(revocations))

@@ -13,6 +13,8 @@ mod notices;
 #[cfg(unix)]
 mod operations;
 mod organisations;
+#[cfg(target_os = "linux")]
+mod packages;
 mod pairing;
 #[cfg(unix)]
 mod postgres;
