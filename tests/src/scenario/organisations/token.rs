@@ -67,7 +67,8 @@ fn refusal(fabric: &Fabric, arguments: &[&str], changes: &[(&str, &str)]) -> (i3
     let exit = eventually(|| process.0.try_wait().unwrap().ok_or_else(|| "it is serving".to_owned()));
     let words = std::io::read_to_string(process.0.stderr.take().unwrap()).unwrap();
     assert!(!words.contains(PIN));
-    (exit.code().unwrap(), words.trim().trim_start_matches("Error: ").into())
+    // Lines of the log may come first.
+    (exit.code().unwrap(), words.split_once("Error: ").unwrap().1.trim().into())
 }
 
 const START: &[&str] = &["--listen", "127.0.0.1:0"];
