@@ -39,6 +39,8 @@ pub const REPAIR_LEAP: u64 = 1 << 32;
 pub const MESSAGE_BYTES: usize = 8 * MIB;
 /// One page of a pull. A page that announces another must be at least half this full, so a pull cannot be endless.
 pub const PAGE_BYTES: usize = 2 * MIB;
+/// Both sides give a large body time for a link as slow as this many bytes a second.
+pub const SLOWEST_LINK: usize = 16 * KIB;
 /// All pages of one pull.
 pub const PULL_BYTES: usize = 512 * MIB;
 /// The server's events in one pull.

@@ -13,8 +13,6 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 const PATIENCE: Duration = Duration::from_secs(20);
-/// Large bodies get time for a link as slow as this many bytes a second.
-const SLOWEST_LINK: usize = 16 * 1024;
 /// Together a little longer than the server treats an unfinished login as under way.
 const BUSY_PAUSES_MS: [u64; 9] = [50, 100, 200, 400, 800, 1600, 2500, 2500, 2500];
 
@@ -70,7 +68,7 @@ impl Connection {
     fn send<C: Call>(&self, auth: Auth, body: Vec<u8>, held_seconds: u8, traffic: &Cell<Traffic>) -> Result<C::Reply> {
         let request = zeroize::Zeroizing::new(encode(&Request { version: VERSION, auth, body }));
         let bulk = if C::PATH == Pull::PATH { limits::PAGE_BYTES } else { request.len() };
-        let patience = PATIENCE + Duration::from_secs(u64::from(held_seconds) + (bulk / SLOWEST_LINK) as u64);
+        let patience = PATIENCE + Duration::from_secs(u64::from(held_seconds) + (bulk / limits::SLOWEST_LINK) as u64);
         let mut pauses = BUSY_PAUSES_MS.into_iter().map(Duration::from_millis);
         loop {
             let (status, answer) =

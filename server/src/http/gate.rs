@@ -20,8 +20,6 @@ use tokio::time::{Instant, timeout_at};
 
 /// A body up to this size needs no room, so that everyday requests get through whatever others send.
 pub(super) const SMALL: usize = 32 * 1024;
-/// In bytes a second. Clients allow themselves as much time as this takes.
-const SLOWEST_LINK: usize = 16 * 1024;
 
 #[derive(Default)]
 pub(super) struct WholeBody(pub(super) Bytes);
@@ -77,7 +75,7 @@ pub(super) async fn admit(
 async fn read(mut payload: Payload, mut allowed: Result<(), Refusal>, claim: &mut Claim) -> Result<Bytes, Refusal> {
     let (began, mut received, mut body) = (Instant::now(), 0, Vec::new());
     loop {
-        let deadline = began + PATIENCE + Duration::from_secs((received / SLOWEST_LINK) as u64);
+        let deadline = began + PATIENCE + Duration::from_secs((received / limits::SLOWEST_LINK) as u64);
         let Some(chunk) = timeout_at(deadline, payload.next()).await.map_err(|_| Refusal::TooSlow)? else {
             return allowed.map(|()| body.into());
         };

@@ -5,6 +5,7 @@ mod options;
 pub use options::{LogFormat, Options};
 
 use crate::Error;
+use crate::data_folder::DataFolder;
 use crate::db::{Location, Target};
 use crate::mail::Relay;
 use crate::sign_on::Provider;
@@ -66,7 +67,7 @@ impl Options {
         let data = given.data.unwrap_or_else(|| "passloom-data".into());
         let connections = within("database-connections", given.database_connections.unwrap_or(16), 1..=1000)?;
         let database = match given.database.as_deref().map(|url| (url, url.split_once("://"))) {
-            None => Location::Sqlite(data.join("fabric.db")),
+            None => Location::Sqlite(DataFolder::at(&data).database_path()),
             Some((_, Some(("sqlite", file)))) if !file.is_empty() => Location::Sqlite(file.into()),
             Some((url, Some(("postgres" | "postgresql", _)))) => Location::Postgres(
                 Target::new(url, given.database_password_file.as_deref(), connections as usize)?.into(),
