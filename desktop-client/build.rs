@@ -4,11 +4,19 @@ use std::{env, fs, io, path::PathBuf};
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=extension");
-    let mut names: Vec<_> = fs::read_dir("extension")?.map(|file| Ok(file?.file_name())).collect::<io::Result<_>>()?;
+    let mut names: Vec<_> = fs::read_dir("extension")?
+        .map(|file| Ok(file?.file_name()))
+        .collect::<io::Result<_>>()?;
     names.retain(|name| !name.to_string_lossy().ends_with(".d.ts"));
     names.sort();
-    let entry =
-        |name| format!(r#"({name:?}, include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/extension/", {name:?}))),"#);
+    let entry = |name| {
+        format!(
+            r#"({name:?}, include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/extension/", {name:?}))),"#
+        )
+    };
     let out = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default()).join("extension.rs");
-    fs::write(out, format!("&[{}]", names.iter().map(entry).collect::<String>()))
+    fs::write(
+        out,
+        format!("&[{}]", names.iter().map(entry).collect::<String>()),
+    )
 }

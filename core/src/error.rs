@@ -22,7 +22,9 @@ pub enum Error {
     NotSetUp,
     #[error("Setting up this device was interrupted. Start it again in the same way to finish.")]
     SetUpUnfinished,
-    #[error("This device already belongs to an account. Move its passkeys to a new one, or use another folder.")]
+    #[error(
+        "This device already belongs to an account. Move its passkeys to a new one, or use another folder."
+    )]
     AlreadySetUp,
     #[error(
         "The recovery had already gone through, with the new password that was given the first time. Use that one."
@@ -44,7 +46,9 @@ pub enum Error {
     LockedOut { wait_seconds: u32 },
     #[error("{0}")]
     WeakPassword(#[from] WeakPassword),
-    #[error("{0} This device is locked with it already, so run `passloom password change`, then sign up again.")]
+    #[error(
+        "{0} This device is locked with it already, so run `passloom password change`, then sign up again."
+    )]
     LockedWithWeakPassword(WeakPassword),
     #[error("The PIN is wrong. {}", match tries_left {
         0 => "After 10 wrong tries it no longer works. Use your password, and then set a new PIN.".into(),
@@ -64,7 +68,9 @@ pub enum Error {
     Declined,
     #[error("It was cancelled. Nothing was lost, and you can start it again.")]
     Cancelled,
-    #[error("This device cannot be unlocked that way now. Use your password, and then turn that on again.")]
+    #[error(
+        "This device cannot be unlocked that way now. Use your password, and then turn that on again."
+    )]
     NoKeyStoreUnlock,
     #[error("The login has ended. Enter your password to log in again.")]
     LoginEnded,
@@ -99,7 +105,9 @@ pub enum Error {
     NotTaken(Reason),
     #[error("A file of that name exists, and an export never overwrites one. Choose another name.")]
     FileExists,
-    #[error("That passkey is device-bound, so it never leaves this device. Make a synced one at the site to share.")]
+    #[error(
+        "That passkey is device-bound, so it never leaves this device. Make a synced one at the site to share."
+    )]
     DeviceBound,
     #[error("The code has a typo. Compare it with the original and try again.")]
     CodeTypo,
@@ -122,22 +130,34 @@ pub enum Error {
     TooManyPasskeys,
     #[error("The passkey would be larger than 64 KiB. Store less in it.")]
     PasskeyTooLarge,
-    #[error("The list of devices changed in the meantime, so nothing was removed. Look at it again.")]
+    #[error(
+        "The list of devices changed in the meantime, so nothing was removed. Look at it again."
+    )]
     RosterChanged,
-    #[error("This is the account's last device. Removing it takes the recovery kit, your only way back in.")]
+    #[error(
+        "This is the account's last device. Removing it takes the recovery kit, your only way back in."
+    )]
     KitNeeded,
-    #[error("This device is not a member of the kit's account, so it cannot be the second factor. Choose another.")]
+    #[error(
+        "This device is not a member of the kit's account, so it cannot be the second factor. Choose another."
+    )]
     NotAFactor,
-    #[error("This device still belongs to its account. Remove it from the account before erasing it.")]
+    #[error(
+        "This device still belongs to its account. Remove it from the account before erasing it."
+    )]
     StillAMember,
 
-    #[error("An administrator of your organisation has had this device erase its passkeys. Ask them what to do next.")]
+    #[error(
+        "An administrator of your organisation has had this device erase its passkeys. Ask them what to do next."
+    )]
     Erased,
     #[error(
         "This folder holds another account, whose passkeys must stay apart from the organisation's. Use a new one."
     )]
     KeptApart,
-    #[error("This device has not asked for a certificate. Request one first, with the organisation's link.")]
+    #[error(
+        "This device has not asked for a certificate. Request one first, with the organisation's link."
+    )]
     NoRequest,
     #[error(
         "A serial number must be 1 to 64 plain letters, digits, spaces or dashes. Copy it from the device's label."
@@ -147,7 +167,9 @@ pub enum Error {
     BadRequest,
     #[error("This vault holds no administrator's key. Make one, and have the policy name it.")]
     NoAdministratorKey,
-    #[error("That organisation is on another server than this account. Use an account on its own server.")]
+    #[error(
+        "That organisation is on another server than this account. Use an account on its own server."
+    )]
     OtherServer,
     #[error("An administrator's key never leaves its vault. Each administrator makes their own.")]
     AdministratorKey,
@@ -209,14 +231,22 @@ impl Error {
             Unreachable { .. } | Offline => ErrorKind::Unreachable,
             ServerMisbehaved(_) => ErrorKind::Verification,
             Refused(refusal) => refusal_kind(*refusal),
-            WeakPassword(_) | WeakPin | WebAuthn(_) | BadLink(_) | BadKit(_) | CodeTypo | BadName | BadLabel
-            | NoSuchPasskey | NoSuchDevice | NotInTrash | TooManyPasskeys | PasskeyTooLarge => ErrorKind::BadInput,
-            LockedWithWeakPassword(_) | BadImport(_) | NotTaken(_) | FileExists | DeviceBound | AmbiguousId => {
-                ErrorKind::BadInput
-            }
-            KeptApart | NoRequest | BadSerial | BadRequest | OtherServer | AdministratorKey | BadPolicyFile { .. } => {
-                ErrorKind::BadInput
-            }
+            WeakPassword(_) | WeakPin | WebAuthn(_) | BadLink(_) | BadKit(_) | CodeTypo
+            | BadName | BadLabel | NoSuchPasskey | NoSuchDevice | NotInTrash | TooManyPasskeys
+            | PasskeyTooLarge => ErrorKind::BadInput,
+            LockedWithWeakPassword(_)
+            | BadImport(_)
+            | NotTaken(_)
+            | FileExists
+            | DeviceBound
+            | AmbiguousId => ErrorKind::BadInput,
+            KeptApart
+            | NoRequest
+            | BadSerial
+            | BadRequest
+            | OtherServer
+            | AdministratorKey
+            | BadPolicyFile { .. } => ErrorKind::BadInput,
             Erased | NoAdministratorKey | KitNeeded => ErrorKind::Refused,
             NotSetUp
             | Cancelled
@@ -245,25 +275,38 @@ impl Error {
 
     /// For `map_err`, where an application uses a file on the core's behalf, as when it saves a kit.
     pub fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |error| Self::File { path: path.into(), cause: error.to_string() }
+        move |error| Self::File {
+            path: path.into(),
+            cause: error.to_string(),
+        }
     }
 
     /// A fault in an entry that the server sent.
     pub(crate) fn in_entry(fault: RosterFault) -> Self {
         match fault {
-            RosterFault::UnknownEntry | RosterFault::Policy(PolicyFault::UnknownFormat) => Self::UpdateRequired,
+            RosterFault::UnknownEntry | RosterFault::Policy(PolicyFault::UnknownFormat) => {
+                Self::UpdateRequired
+            }
             _ => ServerFault::Roster(fault).into(),
         }
     }
 
     /// A fault in a policy that the server sent.
     pub(crate) fn in_policy(fault: PolicyFault) -> Self {
-        if fault == PolicyFault::UnknownFormat { Self::UpdateRequired } else { ServerFault::Policy(fault).into() }
+        if fault == PolicyFault::UnknownFormat {
+            Self::UpdateRequired
+        } else {
+            ServerFault::Policy(fault).into()
+        }
     }
 
     /// A fault in a head that the server sent.
     pub(crate) fn in_head(fault: HeadFault) -> Self {
-        if fault == HeadFault::UnknownVersion { Self::UpdateRequired } else { ServerFault::Head(fault).into() }
+        if fault == HeadFault::UnknownVersion {
+            Self::UpdateRequired
+        } else {
+            ServerFault::Head(fault).into()
+        }
     }
 }
 
@@ -272,14 +315,20 @@ fn refusal_kind(refusal: Refusal) -> ErrorKind {
     match refusal {
         Internal | Busy | TooFast { .. } | Unavailable | TooSlow => ErrorKind::Unreachable,
         BadReceipt | RosterDiffers => ErrorKind::Verification,
-        PasswordChangeRequired | KitOnHold { .. } | KitNotRequested | NoMail | TooManyMails => ErrorKind::Policy,
-        Forbidden(_) | PolicyExpired | Unmanaged(_) | NotManaged | NetworkNotAllowed | Policy(_) | NoOrganisation => {
+        PasswordChangeRequired | KitOnHold { .. } | KitNotRequested | NoMail | TooManyMails => {
             ErrorKind::Policy
         }
-        TooLarge | VaultFull | NoSuchDevice | BadAddress | TooManyAddresses | Roster(RosterFault::TooManyDevices) => {
-            ErrorKind::BadInput
+        Forbidden(_) | PolicyExpired | Unmanaged(_) | NotManaged | NetworkNotAllowed
+        | Policy(_) | NoOrganisation => ErrorKind::Policy,
+        TooLarge
+        | VaultFull
+        | NoSuchDevice
+        | BadAddress
+        | TooManyAddresses
+        | Roster(RosterFault::TooManyDevices) => ErrorKind::BadInput,
+        Malformed | UnsupportedVersion | HeadMoved | Repeated | Commit(_) | Head(_) | Roster(_) => {
+            ErrorKind::Other
         }
-        Malformed | UnsupportedVersion | HeadMoved | Repeated | Commit(_) | Head(_) | Roster(_) => ErrorKind::Other,
         _ => ErrorKind::Refused,
     }
 }

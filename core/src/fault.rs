@@ -6,7 +6,15 @@ use borsh::{BorshDeserialize, BorshSerialize};
 
 /// Why the server's data failed verification. Nothing of it was applied, and every passkey still works.
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize, thiserror::Error, strum::IntoStaticStr,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    BorshSerialize,
+    BorshDeserialize,
+    thiserror::Error,
+    strum::IntoStaticStr,
 )]
 #[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
@@ -38,11 +46,15 @@ pub enum ServerFault {
     #[error("{0}")]
     #[strum(serialize = "bad_head")]
     Head(HeadFault),
-    #[error("a change to the account is dated at another point of the vault's history than where it stands")]
+    #[error(
+        "a change to the account is dated at another point of the vault's history than where it stands"
+    )]
     MisplacedEntry,
     #[error("the vault key is not the one that the account's history commits to")]
     WrongVaultKey,
-    #[error("the account that it shows is not the one that the kit or the pairing code vouches for")]
+    #[error(
+        "the account that it shows is not the one that the kit or the pairing code vouches for"
+    )]
     UnvouchedRoster,
     #[error("the request to join does not come from the device that was given the pairing code")]
     SubstitutedDevice,
@@ -69,7 +81,10 @@ impl ServerFault {
 
     /// Whether, if it persists, the way on is to move the vault to a new account.
     pub fn needs_move(self) -> bool {
-        matches!(self, Self::ForkedRoster | Self::Roster(_) | Self::WrongVaultKey | Self::WrongCertificate)
+        matches!(
+            self,
+            Self::ForkedRoster | Self::Roster(_) | Self::WrongVaultKey | Self::WrongCertificate
+        )
     }
 
     /// A bad connection or a failed pairing says nothing about what the server holds.
@@ -90,14 +105,20 @@ impl ServerFault {
 
     pub(crate) fn advice(self) -> &'static str {
         match self {
-            Self::UnvouchedRoster | Self::SubstitutedDevice => "Nothing was added. Tell the server's operator.",
+            Self::UnvouchedRoster | Self::SubstitutedDevice => {
+                "Nothing was added. Tell the server's operator."
+            }
             Self::SubstitutedShare => "Nothing was shared. Tell the server's operator.",
             Self::Policy(_) => "Your passkeys still work. Tell your organisation's administrators.",
             Self::WrongCertificate => {
                 "Your passkeys still work. Try another network; if the server was lost, move to a new account."
             }
-            _ if self.needs_move() => "Your passkeys still work. If this persists, move them to a new account.",
-            _ if self.is_repairable() => "Your passkeys still work. Tell the server's operator, then repair the sync.",
+            _ if self.needs_move() => {
+                "Your passkeys still work. If this persists, move them to a new account."
+            }
+            _ if self.is_repairable() => {
+                "Your passkeys still work. Tell the server's operator, then repair the sync."
+            }
             _ => "Your passkeys still work. Try again later, or tell the server's operator.",
         }
     }

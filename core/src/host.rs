@@ -97,27 +97,42 @@ pub(crate) enum Evidence {
 impl Reply {
     /// The user said no, or did not answer.
     pub fn decline() -> Self {
-        Self { evidence: Evidence::Declined, choice: 0 }
+        Self {
+            evidence: Evidence::Declined,
+            choice: 0,
+        }
     }
 
     /// The user agreed, and nobody checked who they are.
     pub fn consent() -> Self {
-        Self { evidence: Evidence::Consented, choice: 0 }
+        Self {
+            evidence: Evidence::Consented,
+            choice: 0,
+        }
     }
 
     /// The user agreed and typed a password for this request. The core checks it.
     pub fn password(password: Password) -> Self {
-        Self { evidence: Evidence::Password(password), choice: 0 }
+        Self {
+            evidence: Evidence::Password(password),
+            choice: 0,
+        }
     }
 
     /// The user agreed and typed the PIN from [`crate::Client::set_pin`] for this request. The core checks it.
     pub fn pin(pin: Password) -> Self {
-        Self { evidence: Evidence::Pin(pin), choice: 0 }
+        Self {
+            evidence: Evidence::Pin(pin),
+            choice: 0,
+        }
     }
 
     /// The user agreed, and the host checked a PIN or a biometric for this very request.
     pub fn verified_by_host() -> Self {
-        Self { evidence: Evidence::CheckedByHost, choice: 0 }
+        Self {
+            evidence: Evidence::CheckedByHost,
+            choice: 0,
+        }
     }
 
     /// Picks one of a sign-in's choices. Without this, it is the first.
@@ -164,7 +179,10 @@ impl Host {
     #[must_use]
     pub fn with_trust_store(self, trust: Arc<dyn TrustStore>) -> Self {
         let https: Arc<dyn Transport> = Arc::new(Https::new(self.user.clone(), Some(trust)));
-        Self { transport: self.transport.and(Some(https)), ..self }
+        Self {
+            transport: self.transport.and(Some(https)),
+            ..self
+        }
     }
 
     /// Takes the time from elsewhere.
@@ -176,17 +194,28 @@ impl Host {
     /// Never contacts a server. Changes are stored, and wait for a later sync.
     #[must_use]
     pub fn offline(self) -> Self {
-        Self { transport: None, ..self }
+        Self {
+            transport: None,
+            ..self
+        }
     }
 
     pub(crate) fn go_on(&self) -> Result<()> {
-        if self.user.has_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+        if self.user.has_cancelled() {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     /// Called before each of many small steps.
     pub(crate) fn step(&self, stage: &'static str, done: usize, total: usize) -> Result<()> {
         if done % 256 == 255 || done + 1 == total {
-            self.user.progress(Progress { stage, done: done + 1, total: Some(total) });
+            self.user.progress(Progress {
+                stage,
+                done: done + 1,
+                total: Some(total),
+            });
         }
         self.go_on()
     }
@@ -196,6 +225,10 @@ impl Host {
     }
 
     pub(crate) fn connect(&self, server: &ServerAddress, account: AccountId) -> Result<Connection> {
-        Ok(Connection::new(self.transport.clone().ok_or(Error::Offline)?, server.clone(), account))
+        Ok(Connection::new(
+            self.transport.clone().ok_or(Error::Offline)?,
+            server.clone(),
+            account,
+        ))
     }
 }

@@ -47,7 +47,10 @@ mod host;
 #[cfg(feature = "client")]
 mod new_file;
 #[cfg(feature = "client")]
-#[cfg_attr(not(feature = "testing"), expect(unreachable_pub, reason = "its transport is public only to tests"))]
+#[cfg_attr(
+    not(feature = "testing"),
+    expect(unreachable_pub, reason = "its transport is public only to tests")
+)]
 mod sync;
 #[cfg(feature = "testing")]
 #[doc(hidden)]
@@ -71,7 +74,8 @@ pub use {
     sync::TrustStore,
     vault::{Party, PasskeyInfo, PasskeyState, Share},
     webauthn::{
-        Flags, Origin, PrfSalts, ResponseParts, Signal, SystemAccount, SystemRequest, Verification, WebAuthnError,
+        Flags, Origin, PrfSalts, ResponseParts, Signal, SystemAccount, SystemRequest, Verification,
+        WebAuthnError,
     },
     zeroize::Zeroizing,
 };

@@ -24,15 +24,26 @@ pub(crate) struct Consent {
 
 impl Consent {
     pub(crate) fn new(passwords: Arc<Passwords>, yes: bool) -> Self {
-        Self { passwords, yes, obstacle: Mutex::default(), progress: OnceLock::new() }
+        Self {
+            passwords,
+            yes,
+            obstacle: Mutex::default(),
+            progress: OnceLock::new(),
+        }
     }
 
     pub(crate) fn take_obstacle(&self) -> Option<Failure> {
-        self.obstacle.lock().unwrap_or_else(PoisonError::into_inner).take()
+        self.obstacle
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .take()
     }
 
     pub(crate) fn end_progress(&self) {
-        self.progress.get().into_iter().for_each(ProgressBar::finish_and_clear);
+        self.progress
+            .get()
+            .into_iter()
+            .for_each(ProgressBar::finish_and_clear);
     }
 
     /// Gives the chosen passkey's place, or nothing for a refusal.
@@ -45,20 +56,36 @@ impl Consent {
             self.passwords.forget_typed();
             return Ok(matches!(prompt.purpose, Purpose::LogIn).then_some(0));
         };
-        let ambiguous = matches!(prompt.purpose, Purpose::SignIn { ambiguous: true, .. });
+        let ambiguous = matches!(
+            prompt.purpose,
+            Purpose::SignIn {
+                ambiguous: true,
+                ..
+            }
+        );
         match &mut question.task {
             // The core goes on to say that there is none.
             Task::SignIn { choices } if choices.is_empty() => return Ok(Some(0)),
             Task::SignIn { choices } if ambiguous && is_script => {
                 let row = |choice: &Choice| {
-                    format!("  {}  {}", BASE64URL_NOPAD.encode(&choice.credential_id), describe(choice))
+                    format!(
+                        "  {}  {}",
+                        BASE64URL_NOPAD.encode(&choice.credential_id),
+                        describe(choice)
+                    )
                 };
-                return Err(Failure::Ambiguous(choices.iter().map(row).collect::<Vec<_>>().join("\n")));
+                return Err(Failure::Ambiguous(
+                    choices.iter().map(row).collect::<Vec<_>>().join("\n"),
+                ));
             }
             Task::SignIn { choices } if !ambiguous => choices.truncate(1),
             _ => {}
         }
-        if !ambiguous && (self.yes || is_script) { Ok(Some(0)) } else { agree(&question) }
+        if !ambiguous && (self.yes || is_script) {
+            Ok(Some(0))
+        } else {
+            agree(&question)
+        }
     }
 }
 
@@ -74,17 +101,32 @@ impl User for Consent {
         })
     }
 
-    fn progress(&self, Progress { stage, done, total, .. }: Progress) {
+    fn progress(
+        &self,
+        Progress {
+            stage, done, total, ..
+        }: Progress,
+    ) {
         if total.unwrap_or(done) < LONG_WORK {
             return;
         }
         let bar = self.progress.get_or_init(ProgressBar::new_spinner);
-        let template = if total.is_some() { "{msg} {wide_bar} {human_pos}/{human_len}" } else { "{spinner} {msg}" };
-        bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()));
+        let template = if total.is_some() {
+            "{msg} {wide_bar} {human_pos}/{human_len}"
+        } else {
+            "{spinner} {msg}"
+        };
+        bar.set_style(
+            ProgressStyle::with_template(template)
+                .unwrap_or_else(|_| ProgressStyle::default_spinner()),
+        );
         bar.enable_steady_tick(Duration::from_millis(120));
         bar.set_length(total.unwrap_or(done) as u64);
         bar.set_position(done as u64);
-        bar.set_message(total.map_or_else(|| format!("{stage}: {} so far", count(done, "passkey")), |_| stage.into()));
+        bar.set_message(total.map_or_else(
+            || format!("{stage}: {} so far", count(done, "passkey")),
+            |_| stage.into(),
+        ));
     }
 }
 
@@ -94,17 +136,35 @@ pub(crate) fn ask_on_the_terminal(question: &Question, passwords: &Passwords) ->
         Task::SignIn { choices } => choices.get(at).map(|choice| choice.credential_id.clone()),
         _ => None,
     };
-    question.problem.iter().for_each(|problem| note!("{problem}"));
-    let Some(chosen) = agree(question)? else { return Ok(Answer::Decline) };
+    question
+        .problem
+        .iter()
+        .for_each(|problem| note!("{problem}"));
+    let Some(chosen) = agree(question)? else {
+        return Ok(Answer::Decline);
+    };
     let typed = match question.needs {
-        Some(Factor::Pin) => {
-            Some((Factor::Pin, passwords.typed("PIN (or - to use the password)")?)).filter(|(_, pin)| **pin != "-")
-        }
+        Some(Factor::Pin) => Some((
+            Factor::Pin,
+            passwords.typed("PIN (or - to use the password)")?,
+        ))
+        .filter(|(_, pin)| **pin != "-"),
         _ => None,
     };
-    let password = || passwords.typed("Password").map(|typed| (Factor::Password, typed));
-    let typed = if typed.is_none() && question.needs.is_some() { Some(password()?) } else { typed };
-    Ok(Answer::Approve { credential_id: credential_id(chosen), typed })
+    let password = || {
+        passwords
+            .typed("Password")
+            .map(|typed| (Factor::Password, typed))
+    };
+    let typed = if typed.is_none() && question.needs.is_some() {
+        Some(password()?)
+    } else {
+        typed
+    };
+    Ok(Answer::Approve {
+        credential_id: credential_id(chosen),
+        typed,
+    })
 }
 
 /// Gives the chosen passkey's place, or nothing for a refusal.
@@ -112,17 +172,23 @@ fn agree(question: &Question) -> Result<Option<usize>> {
     let site = format!("{} (asked by {})", question.rp_id, question.origin);
     let confirm = |text: String| Ok(terminal::confirm(&text, true)?.then_some(0));
     match &question.task {
-        Task::Create { user_name } => confirm(format!("Make a passkey for “{user_name}” at {site}?")),
+        Task::Create { user_name } => {
+            confirm(format!("Make a passkey for “{user_name}” at {site}?"))
+        }
         Task::UnlockToSignIn => confirm(format!("Sign in to {site}?")),
         Task::SignIn { choices } => match choices.as_slice() {
             [] => {
-                note!("This device has no passkey that {} accepts.", question.rp_id);
+                note!(
+                    "This device has no passkey that {} accepts.",
+                    question.rp_id
+                );
                 Ok(None)
             }
             [only] => confirm(format!("Sign in to {site} as “{}”?", only.user_name)),
-            several => {
-                terminal::choose(&format!("Sign in to {site} as"), &several.iter().map(describe).collect::<Vec<_>>())
-            }
+            several => terminal::choose(
+                &format!("Sign in to {site} as"),
+                &several.iter().map(describe).collect::<Vec<_>>(),
+            ),
         },
     }
 }

@@ -18,7 +18,12 @@ pub(crate) struct Options {
     #[arg(long, global = true, env = "PASSLOOM_HOME", value_name = "DIR")]
     home: Option<PathBuf>,
     /// Read the password from a file. That counts as your consent to this one command
-    #[arg(long, global = true, env = "PASSLOOM_PASSWORD_FILE", value_name = "FILE")]
+    #[arg(
+        long,
+        global = true,
+        env = "PASSLOOM_PASSWORD_FILE",
+        value_name = "FILE"
+    )]
     password_file: Option<PathBuf>,
     /// Show passwords as you type them
     #[arg(long, global = true)]
@@ -36,7 +41,11 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn output(&self) -> Output {
-        if self.json { Output::JSON } else { Output::WORDS }
+        if self.json {
+            Output::JSON
+        } else {
+            Output::WORDS
+        }
     }
 }
 
@@ -52,12 +61,32 @@ pub(crate) struct Context {
 
 impl Context {
     pub(crate) fn new(options: Options) -> Result<Self> {
-        let (output, Options { home, password_file, show_password, yes, offline, .. }) = (options.output(), options);
+        let (
+            output,
+            Options {
+                home,
+                password_file,
+                show_password,
+                yes,
+                offline,
+                ..
+            },
+        ) = (options.output(), options);
         let home = home.or_else(|| Some(dirs::data_local_dir()?.join("passloom")));
-        let home = home.ok_or_else(|| Failure::Usage("This system names no data folder. Give --home DIR.".into()))?;
+        let home = home.ok_or_else(|| {
+            Failure::Usage("This system names no data folder. Give --home DIR.".into())
+        })?;
         let passwords = Arc::new(Passwords::new(password_file, show_password));
         let consent = Arc::new(Consent::new(passwords.clone(), yes));
-        Ok(Self { home, output, passwords, yes, offline, consent, client: RefCell::default() })
+        Ok(Self {
+            home,
+            output,
+            passwords,
+            yes,
+            offline,
+            consent,
+            client: RefCell::default(),
+        })
     }
 
     pub(crate) fn host(&self) -> Host {
@@ -67,7 +96,9 @@ impl Context {
 
     /// The home's agent, if it is running. A script with a password file keeps to itself.
     pub(crate) fn agent(&self) -> Option<Agent> {
-        (!self.passwords.come_from_a_file()).then(|| Agent::find(&self.home)).flatten()
+        (!self.passwords.come_from_a_file())
+            .then(|| Agent::find(&self.home))
+            .flatten()
     }
 
     pub(crate) fn is_set_up(&self) -> Result<bool> {
@@ -82,10 +113,18 @@ impl Context {
         if !self.is_set_up()? {
             return Err(Error::NotSetUp.into());
         }
-        let mut slips = if self.passwords.come_from_a_file() { 0..0 } else { 0..2 };
+        let mut slips = if self.passwords.come_from_a_file() {
+            0..0
+        } else {
+            0..2
+        };
         loop {
             match Client::unlock(&self.home, self.host(), &self.passwords.current()?) {
-                Err(error @ Error::WrongPassword { tries_before_wait: 1.. }) if slips.next().is_some() => {
+                Err(
+                    error @ Error::WrongPassword {
+                        tries_before_wait: 1..,
+                    },
+                ) if slips.next().is_some() => {
                     note!("{error}");
                     self.passwords.forget_typed();
                 }
@@ -105,7 +144,11 @@ impl Context {
 
     /// Goes on only if the user agrees.
     pub(crate) fn confirm(&self, question: &str) -> Result {
-        if self.yes || terminal::confirm(question, false)? { Ok(()) } else { Err(Error::Declined.into()) }
+        if self.yes || terminal::confirm(question, false)? {
+            Ok(())
+        } else {
+            Err(Error::Declined.into())
+        }
     }
 
     pub(crate) fn result(&self, value: Value, words: impl FnOnce() -> String) -> Result {
@@ -116,14 +159,17 @@ impl Context {
     /// Runs a command. If the password was changed elsewhere and someone is there to type it, runs it again with that.
     pub(crate) fn catching_up_with_the_password(&self, command: impl Fn() -> Result) -> Result {
         let run = || {
-            let outcome = command().map_err(|failure| self.consent.take_obstacle().unwrap_or(failure));
+            let outcome =
+                command().map_err(|failure| self.consent.take_obstacle().unwrap_or(failure));
             self.consent.end_progress();
             outcome
         };
         match run() {
             Err(Failure::Core(Error::PasswordChanged)) if !self.passwords.come_from_a_file() => {
                 note!("The password was changed on another device.");
-                let new = self.passwords.other(None, "The new password", "--new-password-file FILE")?;
+                let new =
+                    self.passwords
+                        .other(None, "The new password", "--new-password-file FILE")?;
                 self.unlock()?.adopt_password(&new)?;
                 self.passwords.keep(new);
                 run()
@@ -134,15 +180,27 @@ impl Context {
 
     /// Each notice is given once, so a script's run leaves them for a person.
     pub(crate) fn show_notices(&self) {
-        let Some(client) = self.client.borrow().clone().filter(|_| !self.output.is_json()) else { return };
+        let Some(client) = self
+            .client
+            .borrow()
+            .clone()
+            .filter(|_| !self.output.is_json())
+        else {
+            return;
+        };
         let notices = client.take_notices().unwrap_or_default();
         for notice in &notices {
             note!("Notice, {}: {}", moment(notice.time), notice.text);
         }
         if !notices.is_empty() {
-            let contact =
-                self.contact().map_or("your server's operator".into(), |text| passloom_core::printable(&text));
-            note!("If that was not you: check `passloom device list`, change your password, and tell {contact}.");
+            let contact = self
+                .contact()
+                .map_or("your server's operator".into(), |text| {
+                    passloom_core::printable(&text)
+                });
+            note!(
+                "If that was not you: check `passloom device list`, change your password, and tell {contact}."
+            );
         }
     }
 

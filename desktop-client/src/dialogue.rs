@@ -73,23 +73,53 @@ impl Question {
     /// Gives nothing for a prompt that is not a site's.
     pub(crate) fn of(prompt: &Prompt, deadline: SystemTime) -> Option<Self> {
         let (task, origin, rp_id): (_, &Origin, _) = match &prompt.purpose {
-            Purpose::Create { origin, rp_id, user_name, .. } => {
-                (Task::Create { user_name: printable(user_name) }, origin, rp_id)
-            }
-            Purpose::SignIn { origin, rp_id, choices, .. } => {
-                (Task::SignIn { choices: choices.iter().map(Choice::of).collect() }, origin, rp_id)
-            }
+            Purpose::Create {
+                origin,
+                rp_id,
+                user_name,
+                ..
+            } => (
+                Task::Create {
+                    user_name: printable(user_name),
+                },
+                origin,
+                rp_id,
+            ),
+            Purpose::SignIn {
+                origin,
+                rp_id,
+                choices,
+                ..
+            } => (
+                Task::SignIn {
+                    choices: choices.iter().map(Choice::of).collect(),
+                },
+                origin,
+                rp_id,
+            ),
             _ => return None,
         };
         let (top_origin, origin) = (origin.top_origin(), origin.to_string());
-        Some(Self { task, rp_id: rp_id.clone(), origin, top_origin, vault: None, needs: None, problem: None, deadline })
+        Some(Self {
+            task,
+            rp_id: rp_id.clone(),
+            origin,
+            top_origin,
+            vault: None,
+            needs: None,
+            problem: None,
+            deadline,
+        })
     }
 }
 
 impl Choice {
     pub(crate) fn of(passkey: &PasskeyInfo) -> Self {
-        let label =
-            if passkey.label.is_empty() { String::new() } else { format!("“{}”, ", printable(&passkey.label)) };
+        let label = if passkey.label.is_empty() {
+            String::new()
+        } else {
+            format!("“{}”, ", printable(&passkey.label))
+        };
         Self {
             credential_id: passkey.credential_id.clone(),
             user_name: printable(&passkey.user_name),

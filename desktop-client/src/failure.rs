@@ -1,7 +1,9 @@
 //! The one mapping from what went wrong to an exit code, a stable name and the command that helps.
 
 use crate::output::{Output, note};
-use passloom_core::{CertificateFault, Error, ErrorKind, ImportError, KitError, LinkError, Refusal, printable};
+use passloom_core::{
+    CertificateFault, Error, ErrorKind, ImportError, KitError, LinkError, Refusal, printable,
+};
 use serde_json::json;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -22,11 +24,15 @@ pub(crate) enum Failure {
     NotAPassword(PathBuf),
     #[error("Several accounts have a passkey for this site. Choose one with --credential:\n{0}")]
     Ambiguous(String),
-    #[error("This account belongs to no organisation. To enrol a device, run `passloom org request` in a new --home.")]
+    #[error(
+        "This account belongs to no organisation. To enrol a device, run `passloom org request` in a new --home."
+    )]
     Personal,
     #[error("The check found {0}. The lines marked “problem” say what to do.")]
     Unhealthy(String),
-    #[error("Cannot use the terminal, standard input or standard output: {0}. Check where they lead.")]
+    #[error(
+        "Cannot use the terminal, standard input or standard output: {0}. Check where they lead."
+    )]
     Stream(#[from] io::Error),
     #[error("The request was declined or timed out. To go ahead, start again at the site.")]
     Declined,
@@ -36,7 +42,9 @@ pub(crate) enum Failure {
     #[error("{}", .0.message)]
     Relayed(Report),
     #[cfg_attr(not(feature = "window"), expect(dead_code))]
-    #[error("Cannot open a window: {0}. Check the display, or use the commands in `passloom help`.")]
+    #[error(
+        "Cannot open a window: {0}. Check the display, or use the commands in `passloom help`."
+    )]
     Window(String),
 }
 
@@ -50,7 +58,10 @@ pub(crate) struct Report {
 
 impl Failure {
     pub(crate) fn unreadable(path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |cause| Self::Unreadable { path: path.into(), cause }
+        move |cause| Self::Unreadable {
+            path: path.into(),
+            cause,
+        }
     }
 
     /// `contact` is the operator's.
@@ -58,20 +69,36 @@ impl Failure {
         let mut message = self.to_string();
         if let Self::Core(error) = self {
             message = advised(error);
-            let operator_can_help = [ErrorKind::Refused, ErrorKind::Unreachable, ErrorKind::Verification];
+            let operator_can_help = [
+                ErrorKind::Refused,
+                ErrorKind::Unreachable,
+                ErrorKind::Verification,
+            ];
             if let Some(contact) = contact.filter(|_| operator_can_help.contains(&error.kind()))
                 && !matches!(error, Error::Declined | Error::BadImport(_))
             {
                 message += &format!("\nFor help: {}", printable(&contact));
             }
         }
-        Report { exit: self.exit_code(), code: self.code().into(), message }
+        Report {
+            exit: self.exit_code(),
+            code: self.code().into(),
+            message,
+        }
     }
 
     /// Prints it, and gives the exit code.
     pub(crate) fn report(&self, output: Output, contact: Option<String>) -> u8 {
-        let Report { exit, code, message } = self.to_report(contact);
-        if !output.is_json() || output.json(&json!({"error": {"code": code, "message": message}})).is_err() {
+        let Report {
+            exit,
+            code,
+            message,
+        } = self.to_report(contact);
+        if !output.is_json()
+            || output
+                .json(&json!({"error": {"code": code, "message": message}}))
+                .is_err()
+        {
             note!("Error: {message}");
         }
         exit
@@ -104,9 +131,16 @@ impl Failure {
                 _ => 1,
             },
             Self::Usage(_) | Self::CannotAsk(_) => 2,
-            Self::Unreadable { .. } | Self::NotAPassword(_) | Self::Ambiguous(_) | Self::Declined => 7,
+            Self::Unreadable { .. }
+            | Self::NotAPassword(_)
+            | Self::Ambiguous(_)
+            | Self::Declined => 7,
             Self::Relayed(report) => report.exit,
-            Self::Personal | Self::Unhealthy(_) | Self::Stream(_) | Self::Agent(_) | Self::Window(_) => 1,
+            Self::Personal
+            | Self::Unhealthy(_)
+            | Self::Stream(_)
+            | Self::Agent(_)
+            | Self::Window(_) => 1,
         }
     }
 }
@@ -115,7 +149,9 @@ impl Failure {
 pub(crate) fn upload_warning(what: &str, error: &Error) -> String {
     match error {
         Error::Offline => format!("{what} Run `passloom sync` when you are online."),
-        error if error.kind() == ErrorKind::Unreachable => format!("{what} {error}\nThen run `passloom sync`."),
+        error if error.kind() == ErrorKind::Unreachable => {
+            format!("{what} {error}\nThen run `passloom sync`.")
+        }
         error => format!("{what} {}", advised(error)),
     }
 }
@@ -129,8 +165,12 @@ pub(crate) fn advised(error: &Error) -> String {
             "If you changed it on another device, run `passloom password update`. If you forgot it, run `passloom recover`."
         }
         Error::PasswordChanged => "Run `passloom password update`.",
-        Error::Removed { .. } => "Run `passloom join` to pair it, or `passloom erase` to destroy its passkeys.",
-        Error::AccountClosed { .. } => "Run `passloom move`, or `passloom erase` to destroy its passkeys.",
+        Error::Removed { .. } => {
+            "Run `passloom join` to pair it, or `passloom erase` to destroy its passkeys."
+        }
+        Error::AccountClosed { .. } => {
+            "Run `passloom move`, or `passloom erase` to destroy its passkeys."
+        }
         Error::ServerMisbehaved(fault) if fault.is_repairable() => "Run `passloom sync --repair`.",
         Error::ServerMisbehaved(fault) if fault.needs_move() => "To move, run `passloom move`.",
         Error::StoreDamaged => "Run `passloom sync --repair`.",
@@ -139,13 +179,17 @@ pub(crate) fn advised(error: &Error) -> String {
         Error::KitNeeded => "Give the kit with --kit FILE.",
         Error::StillAMember => "Run `passloom device remove` with this device's id.",
         Error::BadLink(LinkError::IsPairingLink) => "Run `passloom join` with it.",
-        Error::BadLink(LinkError::IsSignUpLink) => "Run `passloom signup` with it, or `passloom device add` there.",
+        Error::BadLink(LinkError::IsSignUpLink) => {
+            "Run `passloom signup` with it, or `passloom device add` there."
+        }
         Error::BadLink(LinkError::IsShareLink) => "Run `passloom receive` with it.",
         Error::BadImport(ImportError::FilePasswordNeeded) => {
             "Put it in a file, and name that with --file-password-file."
         }
         Error::BadImport(ImportError::WrongDatabaseKey) => "Name a key file with --key-file.",
-        Error::BadLink(LinkError::IsOrganisationLink) | Error::NoRequest => "Run `passloom org request`.",
+        Error::BadLink(LinkError::IsOrganisationLink) | Error::NoRequest => {
+            "Run `passloom org request`."
+        }
         Error::Refused(Refusal::Unmanaged(CertificateFault::Missing)) => {
             "On the new device, run `passloom org request` and then `passloom org certificate`."
         }

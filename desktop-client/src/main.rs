@@ -40,8 +40,12 @@ struct Arguments {
 fn main() -> ExitCode {
     let Arguments { command, options } = match Arguments::try_parse() {
         Ok(arguments) => arguments,
-        Err(error) if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") => {
-            return Failure::Usage(error.to_string().trim_end().into()).report(Output::JSON, None).into();
+        Err(error)
+            if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") =>
+        {
+            return Failure::Usage(error.to_string().trim_end().into())
+                .report(Output::JSON, None)
+                .into();
         }
         Err(error) => error.exit(),
     };
@@ -51,25 +55,46 @@ fn main() -> ExitCode {
         Err(failure) => return failure.report(output, None).into(),
     };
     if let Some((printed, exit)) = run_in_the_agent(&command, &context) {
-        return printed.print().map_or_else(|failure| failure.report(output, None), |()| exit).into();
+        return printed
+            .print()
+            .map_or_else(|failure| failure.report(output, None), |()| exit)
+            .into();
     }
-    conclude(&context, context.catching_up_with_the_password(|| command.run(&context))).into()
+    conclude(
+        &context,
+        context.catching_up_with_the_password(|| command.run(&context)),
+    )
+    .into()
 }
 
 fn conclude(context: &Context, outcome: Result) -> u8 {
     context.show_notices();
-    outcome.map_or_else(|failure| failure.report(context.output, context.contact()), |()| 0)
+    outcome.map_or_else(
+        |failure| failure.report(context.output, context.contact()),
+        |()| 0,
+    )
 }
 
 fn run_in_the_agent(command: &Command, context: &Context) -> Option<(Captured, u8)> {
-    let agent = command.needs_only_an_unlocked_vault(context).then(|| context.agent()).flatten()?;
-    agent.run(std::env::args_os().map(|argument| argument.into_string().ok()).collect::<Option<_>>()?).ok()?
+    let agent = command
+        .needs_only_an_unlocked_vault(context)
+        .then(|| context.agent())
+        .flatten()?;
+    agent
+        .run(
+            std::env::args_os()
+                .map(|argument| argument.into_string().ok())
+                .collect::<Option<_>>()?,
+        )
+        .ok()?
 }
 
 /// The agent's side of that. Gives nothing if the command needs the password after all.
 fn run_for(client: Client, arguments: Vec<String>) -> Option<(Captured, u8)> {
     let Arguments { command, options } = Arguments::try_parse_from(arguments).ok()?;
-    let context = Context::new(options).ok().filter(|context| command.needs_only_an_unlocked_vault(context))?;
+    let context = Context::new(options)
+        .ok()
+        .filter(|context| command.needs_only_an_unlocked_vault(context))?;
     context.keep(client);
     let (printed, exit) = Captured::during(|| match command.run(&context) {
         Err(Failure::Core(Error::LoginEnded | Error::PasswordChanged)) => None,

@@ -27,7 +27,9 @@ impl Captured {
     }
 
     pub(crate) fn print(&self) -> Result {
-        self.0.iter().try_for_each(|(is_result, text)| emit(*is_result, text))
+        self.0
+            .iter()
+            .try_for_each(|(is_result, text)| emit(*is_result, text))
     }
 }
 
@@ -52,7 +54,11 @@ impl Output {
 
     /// Prints one of the two forms of a result.
     pub(crate) fn result(self, value: Value, words: impl FnOnce() -> String) -> Result {
-        if self.json { self.json(&value) } else { line(&words()) }
+        if self.json {
+            self.json(&value)
+        } else {
+            line(&words())
+        }
     }
 
     pub(crate) fn json(self, value: &Value) -> Result {
@@ -68,12 +74,20 @@ pub(crate) fn line(text: &str) -> Result {
 /// `head` closing the pipe is not a failure; a full disk behind it is.
 pub(crate) fn emit(is_result: bool, text: &str) -> Result {
     if CAPTURED
-        .with_borrow_mut(|captured| captured.as_mut().map(|lines| lines.0.push((is_result, text.into()))))
+        .with_borrow_mut(|captured| {
+            captured
+                .as_mut()
+                .map(|lines| lines.0.push((is_result, text.into())))
+        })
         .is_some()
     {
         return Ok(());
     }
-    let stream: &mut dyn Write = if is_result { &mut io::stdout().lock() } else { &mut io::stderr().lock() };
+    let stream: &mut dyn Write = if is_result {
+        &mut io::stdout().lock()
+    } else {
+        &mut io::stderr().lock()
+    };
     match writeln!(stream, "{text}").and_then(|()| stream.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(()),
@@ -81,7 +95,10 @@ pub(crate) fn emit(is_result: bool, text: &str) -> Result {
 }
 
 /// Every cell is made safe for a terminal here.
-pub(crate) fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
+pub(crate) fn table<const N: usize>(
+    header: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
     let mut table = Table::new();
     table.load_preset(presets::NOTHING);
     if header.iter().any(|title| !title.is_empty()) {
@@ -96,9 +113,19 @@ pub(crate) fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<I
 
 /// On a terminal the colours are fixed, since many scanners cannot read light on dark.
 pub(crate) fn qr_code(text: &str) -> String {
-    let Ok(code) = QrCode::with_error_correction_level(text, EcLevel::L) else { return String::new() };
-    let (on, off) = if io::stdout().is_terminal() { ("\x1b[30;107m", "\x1b[0m") } else { ("", "") };
-    code.render::<Dense1x2>().build().lines().map(|row| format!("{on}{row}{off}\n")).collect()
+    let Ok(code) = QrCode::with_error_correction_level(text, EcLevel::L) else {
+        return String::new();
+    };
+    let (on, off) = if io::stdout().is_terminal() {
+        ("\x1b[30;107m", "\x1b[0m")
+    } else {
+        ("", "")
+    };
+    code.render::<Dense1x2>()
+        .build()
+        .lines()
+        .map(|row| format!("{on}{row}{off}\n"))
+        .collect()
 }
 
 /// "1 passkey", "2 passkeys".
@@ -121,7 +148,10 @@ pub(crate) fn stamp(time: SystemTime) -> String {
 }
 
 fn local(time: SystemTime, format: &str) -> String {
-    timestamp(time).to_zoned(TimeZone::system()).strftime(format).to_string()
+    timestamp(time)
+        .to_zoned(TimeZone::system())
+        .strftime(format)
+        .to_string()
 }
 
 fn timestamp(time: SystemTime) -> Timestamp {

@@ -24,7 +24,11 @@ pub(crate) struct Passwords {
 
 impl Passwords {
     pub(crate) fn new(file: Option<PathBuf>, shown: bool) -> Self {
-        Self { file, shown, given: Mutex::default() }
+        Self {
+            file,
+            shown,
+            given: Mutex::default(),
+        }
     }
 
     pub(crate) fn come_from_a_file(&self) -> bool {
@@ -37,8 +41,13 @@ impl Passwords {
     }
 
     pub(crate) fn current_as(&self, question: &str) -> Result<Password> {
-        let lasts = |since: &SystemTime| since.elapsed().is_ok_and(|age| age < TYPED_PASSWORD_LASTS);
-        if let Some((password, _)) = self.given().as_ref().filter(|(_, since)| self.file.is_some() || lasts(since)) {
+        let lasts =
+            |since: &SystemTime| since.elapsed().is_ok_and(|age| age < TYPED_PASSWORD_LASTS);
+        if let Some((password, _)) = self
+            .given()
+            .as_ref()
+            .filter(|(_, since)| self.file.is_some() || lasts(since))
+        {
             return Ok(password.clone());
         }
         Ok(self.keep(self.other(self.file.as_deref(), question, "--password-file FILE")?))
@@ -61,7 +70,12 @@ impl Passwords {
     }
 
     /// A password that is being chosen. At the keyboard it is asked for until it is strong and typed twice alike.
-    pub(crate) fn chosen(&self, file: Option<&Path>, names: &[&str], instead: &'static str) -> Result<Password> {
+    pub(crate) fn chosen(
+        &self,
+        file: Option<&Path>,
+        names: &[&str],
+        instead: &'static str,
+    ) -> Result<Password> {
         Ok(Password::new(&self.chosen_text(file, names, instead)?))
     }
 
@@ -81,10 +95,15 @@ impl Passwords {
             let typed = terminal::secret("New password", self.shown, instead)?;
             match Password::new(&typed).check_strength(names) {
                 Err(error) => note!("{error}"),
-                Ok(()) if self.shown || typed == terminal::secret("The same again", false, instead)? => {
+                Ok(())
+                    if self.shown
+                        || typed == terminal::secret("The same again", false, instead)? =>
+                {
                     return Ok(typed);
                 }
-                Ok(()) => note!("The two differ. Try again, or use --show-password to see what you type."),
+                Ok(()) => {
+                    note!("The two differ. Try again, or use --show-password to see what you type.")
+                }
             }
         }
     }
@@ -95,12 +114,26 @@ impl Passwords {
 
     /// The password as text, to hand to the agent.
     pub(crate) fn text(&self) -> Result<Zeroizing<String>> {
-        self.file.as_deref().map_or_else(|| self.typed("Password"), read_text)
+        self.file
+            .as_deref()
+            .map_or_else(|| self.typed("Password"), read_text)
     }
 
     /// A password that exists already.
-    pub(crate) fn other(&self, file: Option<&Path>, question: &str, instead: &'static str) -> Result<Password> {
-        file.map_or_else(|| Ok(Password::new(&terminal::secret(question, self.shown, instead)?)), read_password)
+    pub(crate) fn other(
+        &self,
+        file: Option<&Path>,
+        question: &str,
+        instead: &'static str,
+    ) -> Result<Password> {
+        file.map_or_else(
+            || {
+                Ok(Password::new(&terminal::secret(
+                    question, self.shown, instead,
+                )?))
+            },
+            read_password,
+        )
     }
 
     fn given(&self) -> MutexGuard<'_, Option<(Password, SystemTime)>> {
@@ -114,17 +147,27 @@ pub(crate) fn read_password(path: &Path) -> Result<Password> {
 
 pub(crate) fn read_text(path: &Path) -> Result<Zeroizing<String>> {
     let mut bytes = Zeroizing::new(Vec::with_capacity(PASSWORD_FILE_BYTES + 1));
-    let read = File::open(path).and_then(|file| file.take(PASSWORD_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    let read = File::open(path).and_then(|file| {
+        file.take(PASSWORD_FILE_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)
+    });
     let fits = (1..=PASSWORD_FILE_BYTES).contains(&read.map_err(Failure::unreadable(path))?);
-    Password::text_from_file(&bytes).filter(|_| fits).ok_or_else(|| Failure::NotAPassword(path.into()))
+    Password::text_from_file(&bytes)
+        .filter(|_| fits)
+        .ok_or_else(|| Failure::NotAPassword(path.into()))
 }
 
 /// Any file can be a KeePass key file, a photograph too.
 pub(crate) fn read_key_file(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
     let mut bytes = Zeroizing::new(Vec::new());
-    let read = File::open(path).and_then(|file| file.take(IMPORT_BYTES as u64 + 1).read_to_end(&mut bytes));
+    let read = File::open(path)
+        .and_then(|file| file.take(IMPORT_BYTES as u64 + 1).read_to_end(&mut bytes));
     let fits = read.map_err(Failure::unreadable(path))? <= IMPORT_BYTES;
-    if fits { Ok(bytes) } else { Err(Error::from(passloom_core::ImportError::FileTooLarge).into()) }
+    if fits {
+        Ok(bytes)
+    } else {
+        Err(Error::from(passloom_core::ImportError::FileTooLarge).into())
+    }
 }
 
 /// Reads a kit's file, or has its three lines typed in from the printed page.
@@ -133,14 +176,24 @@ pub(crate) fn kit(file: Option<&Path>) -> Result<Kit> {
         return read_kit(file);
     }
     terminal::require("--kit FILE")?;
-    note!("Type the three lines from your recovery kit. If you have it as a file, use --kit FILE instead.");
+    note!(
+        "Type the three lines from your recovery kit. If you have it as a file, use --kit FILE instead."
+    );
     let mut lines = [const { None::<Zeroizing<String>> }; 3];
     loop {
         let mut line = |at: usize, label| -> Result<Zeroizing<String>> {
-            let typed = terminal::text(label, lines[at].as_deref().map(String::as_str), "--kit FILE")?;
+            let typed = terminal::text(
+                label,
+                lines[at].as_deref().map(String::as_str),
+                "--kit FILE",
+            )?;
             Ok(lines[at].insert(typed.into()).clone())
         };
-        match Kit::from_lines(&line(0, "Server address")?, &line(1, "Account code")?, &line(2, "Recovery code")?) {
+        match Kit::from_lines(
+            &line(0, "Server address")?,
+            &line(1, "Account code")?,
+            &line(2, "Recovery code")?,
+        ) {
             Ok(kit) => return Ok(kit),
             Err(error) => note!("{error} Press Enter to keep a line."),
         }
@@ -149,7 +202,10 @@ pub(crate) fn kit(file: Option<&Path>) -> Result<Kit> {
 
 pub(crate) fn read_kit(file: &Path) -> Result<Kit> {
     Kit::read(file).map_err(|error| match error {
-        Error::File { path, cause, .. } => Failure::Unreadable { path, cause: std::io::Error::other(cause) },
+        Error::File { path, cause, .. } => Failure::Unreadable {
+            path,
+            cause: std::io::Error::other(cause),
+        },
         other => other.into(),
     })
 }
@@ -160,7 +216,11 @@ pub(crate) fn new_kit_path(given: Option<&Path>, instead: &'static str) -> Resul
         return Ok(path.into());
     }
     let unused = unused_kit_path(Path::new(""));
-    Ok(typed_path(&terminal::text("Save the recovery kit as", unused.to_str(), instead)?))
+    Ok(typed_path(&terminal::text(
+        "Save the recovery kit as",
+        unused.to_str(),
+        instead,
+    )?))
 }
 
 pub(crate) fn unused_kit_path(folder: &Path) -> PathBuf {
@@ -168,12 +228,17 @@ pub(crate) fn unused_kit_path(folder: &Path) -> PathBuf {
         1 => folder.join("passloom-kit.txt"),
         number => folder.join(format!("passloom-kit-{number}.txt")),
     });
-    paths.into_iter().find(|path| !path.exists()).unwrap_or_default()
+    paths
+        .into_iter()
+        .find(|path| !path.exists())
+        .unwrap_or_default()
 }
 
 /// A path that no shell has seen.
 pub(crate) fn typed_path(typed: &str) -> PathBuf {
-    let in_home = typed.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
+    let in_home = typed
+        .strip_prefix("~/")
+        .and_then(|rest| Some(dirs::home_dir()?.join(rest)));
     in_home.unwrap_or_else(|| typed.into())
 }
 

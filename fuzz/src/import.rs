@@ -6,20 +6,24 @@ use passloom_core::{Error, ImportOptions};
 use serde_json::json;
 
 /// The input is a file.
-pub const TARGET: Target = Target { name: "import", seeds, check };
+pub const TARGET: Target = Target {
+    name: "import",
+    seeds,
+    check,
+};
 
 /// PKCS#8 for the Ed25519 key whose seed is zeros.
 const KEY: &str = "MC4CAQAwBQYDK2VwBCIEIAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA";
 const SITE: &str = "example.com";
 
 fn seeds(_: &Stage) -> Vec<Vec<u8>> {
-    let extensions =
-        json!({"hmacCredentials": {"credWithUV": "AQ"}, "largeBlob": {"uncompressedSize": 0, "data": "AwA"}});
+    let extensions = json!({"hmacCredentials": {"credWithUV": "AQ"}, "largeBlob": {"uncompressedSize": 0, "data": "AwA"}});
     let cxf = json!({"type": "passkey", "credentialId": "AQ", "rpId": SITE, "key": KEY, "fido2Extensions": extensions});
-    let bitwarden =
-        json!({"credentialId": "b64.AQ", "rpId": SITE, "keyValue": KEY, "userHandle": "Ag", "counter": "6"});
+    let bitwarden = json!({"credentialId": "b64.AQ", "rpId": SITE, "keyValue": KEY, "userHandle": "Ag", "counter": "6"});
     let key = json!({"alg": {"c": "ES256"}, "par": [[{"c": -4}, {"c": vec![1; 32]}]]});
-    let stored = rmp_serde::to_vec(&json!({"key": key, "cid": [1], "rid": SITE, "uhd": [2], "cnt": 6})).unwrap();
+    let stored =
+        rmp_serde::to_vec(&json!({"key": key, "cid": [1], "rid": SITE, "uhd": [2], "cnt": 6}))
+            .unwrap();
     let proton = json!({"content": rmp_serde::to_vec(&json!({"c": stored, "v": 1})).unwrap()});
     let documents = [
         json!({"version": {"major": 1}, "accounts": [{"items": [{"title": "Shop", "credentials": [cxf]}]}]}),
@@ -29,17 +33,30 @@ fn seeds(_: &Stage) -> Vec<Vec<u8>> {
     ];
     let texts = documents.map(|document| document.to_string());
     let utf16 = texts[0].encode_utf16().flat_map(u16::to_le_bytes).collect();
-    texts.into_iter().map(String::into_bytes).chain([utf16]).collect()
+    texts
+        .into_iter()
+        .map(String::into_bytes)
+        .chain([utf16])
+        .collect()
 }
 
 fn check(stage: &mut Stage, input: &[u8]) -> bool {
-    let (mut options, before) = (ImportOptions::default(), stage.laptop.status().unwrap().passkeys);
+    let (mut options, before) = (
+        ImportOptions::default(),
+        stage.laptop.status().unwrap().passkeys,
+    );
     options.dry_run = true;
     let report = match stage.laptop.import_bytes(input, options) {
         Err(Error::BadImport(_)) => return false,
         outcome => outcome.unwrap(),
     };
-    assert!(report.skipped.iter().chain(&report.remarks).all(|remark| text::is_line(&remark.name, usize::MAX)));
+    assert!(
+        report
+            .skipped
+            .iter()
+            .chain(&report.remarks)
+            .all(|remark| text::is_line(&remark.name, usize::MAX))
+    );
     assert_eq!(stage.laptop.status().unwrap().passkeys, before);
     report.imported > 0
 }

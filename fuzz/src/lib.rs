@@ -17,8 +17,14 @@ use stage::Stage;
 use std::cell::RefCell;
 
 /// Every target.
-pub const TARGETS: [Target; 6] =
-    [text::TARGET, webauthn::TARGET, signed::TARGET, answers::TARGET, requests::TARGET, import::TARGET];
+pub const TARGETS: [Target; 6] = [
+    text::TARGET,
+    webauthn::TARGET,
+    signed::TARGET,
+    answers::TARGET,
+    requests::TARGET,
+    import::TARGET,
+];
 
 /// A group of parsers, with what must hold whatever they are given.
 pub struct Target {
@@ -42,7 +48,9 @@ impl Target {
     /// Puts the seeds where `cargo fuzz run` is about to read its corpus.
     #[cfg(not(test))]
     pub fn write_seeds(&self) {
-        let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(self.name);
+        let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("corpus")
+            .join(self.name);
         std::fs::create_dir_all(&folder).unwrap();
         for (number, seed) in self.seeds().iter().enumerate() {
             std::fs::write(folder.join(format!("seed-{number}")), seed).unwrap();

@@ -6,37 +6,76 @@ use passloom_core::protocol::{DeviceId, PairingLink, SignUpLink, text};
 use passloom_core::{Kit, Password};
 
 /// The input is a file.
-pub const TARGET: Target = Target { name: "text", seeds, check };
+pub const TARGET: Target = Target {
+    name: "text",
+    seeds,
+    check,
+};
 
 fn seeds(stage: &Stage) -> Vec<Vec<u8>> {
-    let (kit, code) = (stage.kit.expose_text(), code::write(Kind::Issued, b"thirteen long"));
-    let texts = [&*kit, &stage.links[0], &stage.links[1], &*code, "[::1]:8443", "bücher.example"];
+    let (kit, code) = (
+        stage.kit.expose_text(),
+        code::write(Kind::Issued, b"thirteen long"),
+    );
+    let texts = [
+        &*kit,
+        &stage.links[0],
+        &stage.links[1],
+        &*code,
+        "[::1]:8443",
+        "bücher.example",
+    ];
     texts
         .iter()
-        .flat_map(|text| [text.as_bytes().into(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()])
+        .flat_map(|text| {
+            [
+                text.as_bytes().into(),
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            ]
+        })
         .collect()
 }
 
 fn check(_: &mut Stage, input: &[u8]) -> bool {
     drop(Password::text_from_file(input));
-    let typed = text::decode_file(input).unwrap_or_else(|| String::from_utf8_lossy(input).into_owned().into());
+    let typed = text::decode_file(input)
+        .unwrap_or_else(|| String::from_utf8_lossy(input).into_owned().into());
     assert!(text::is_line(&text::printable(&typed), usize::MAX));
     let kit = Kit::parse(input).map(|kit| {
         // From the last label on, since the account's name is only a reminder and may be tidied.
-        let codes = |kit: &Kit| kit.expose_text().rsplit_once("\nServer address:").unwrap().1.to_owned();
-        assert_eq!(codes(&Kit::parse(kit.expose_text().as_bytes()).unwrap()), codes(&kit));
+        let codes = |kit: &Kit| {
+            kit.expose_text()
+                .rsplit_once("\nServer address:")
+                .unwrap()
+                .1
+                .to_owned()
+        };
+        assert_eq!(
+            codes(&Kit::parse(kit.expose_text().as_bytes()).unwrap()),
+            codes(&kit)
+        );
     });
     let sign_up = SignUpLink::parse(&typed).map(|link| {
         let again = SignUpLink::parse(&link.expose()).unwrap();
-        assert_eq!((again.server, again.invitation), (link.server, link.invitation));
+        assert_eq!(
+            (again.server, again.invitation),
+            (link.server, link.invitation)
+        );
     });
     let pairing = PairingLink::parse(&typed).map(|link| {
         let again = PairingLink::parse(&link.expose()).unwrap();
-        assert_eq!((again.server, again.code, again.secret), (link.server, link.code, link.secret));
+        assert_eq!(
+            (again.server, again.code, again.secret),
+            (link.server, link.code, link.secret)
+        );
     });
     let code = code::read(Kind::Issued, &typed).map(|bytes| {
-        assert_eq!(code::read(Kind::Issued, &code::write(Kind::Issued, &bytes)), Ok(bytes));
+        assert_eq!(
+            code::read(Kind::Issued, &code::write(Kind::Issued, &bytes)),
+            Ok(bytes)
+        );
     });
-    let id = DeviceId::parse(&typed).map(|id| assert_eq!(DeviceId::parse(&id.to_string()), Some(id)));
+    let id =
+        DeviceId::parse(&typed).map(|id| assert_eq!(DeviceId::parse(&id.to_string()), Some(id)));
     kit.is_ok() || sign_up.is_ok() || pairing.is_ok() || code.is_ok() || id.is_some()
 }

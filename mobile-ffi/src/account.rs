@@ -24,7 +24,15 @@ impl Vault {
         let password = secret(password);
         self.open(job, || {
             let client = Client::set_up(&self.home, self.host.clone(), &password)?;
-            client.sign_up(&link, &account_name, &device_name, &password, saving_with(&keeper)).map(|()| client)
+            client
+                .sign_up(
+                    &link,
+                    &account_name,
+                    &device_name,
+                    &password,
+                    saving_with(&keeper),
+                )
+                .map(|()| client)
         })
     }
 
@@ -40,25 +48,50 @@ impl Vault {
         job: Option<Arc<Job>>,
     ) -> Result {
         let (password, new) = (secret(password), new_password.map(secret));
-        self.with(job, |client| client.move_to(&link, &account_name, &password, new.as_ref(), saving_with(&keeper)))
+        self.with(job, |client| {
+            client.move_to(
+                &link,
+                &account_name,
+                &password,
+                new.as_ref(),
+                saving_with(&keeper),
+            )
+        })
     }
 
     /// Each other device asks for the new password when it next logs in.
     #[uniffi::method(default(job = None))]
-    pub fn change_password(&self, old_password: String, new_password: String, job: Option<Arc<Job>>) -> Result {
-        self.with(job, |client| client.change_password(&secret(old_password), &secret(new_password)))
+    pub fn change_password(
+        &self,
+        old_password: String,
+        new_password: String,
+        job: Option<Arc<Job>>,
+    ) -> Result {
+        self.with(job, |client| {
+            client.change_password(&secret(old_password), &secret(new_password))
+        })
     }
 
     /// Takes up a password that was changed elsewhere, after the code `password_changed`. The vault must be unlocked,
     /// unless the `kit` is given.
     #[uniffi::method(default(kit = None, job = None))]
-    pub fn adopt_password(&self, new_password: String, kit: Option<String>, job: Option<Arc<Job>>) -> Result {
+    pub fn adopt_password(
+        &self,
+        new_password: String,
+        kit: Option<String>,
+        job: Option<Arc<Job>>,
+    ) -> Result {
         let new = secret(new_password);
         match kit {
             None => self.with(job, |client| client.adopt_password(&new)),
-            Some(kit) => {
-                self.open(job, || Client::adopt_password_with_kit(&self.home, self.host.clone(), &read_kit(kit)?, &new))
-            }
+            Some(kit) => self.open(job, || {
+                Client::adopt_password_with_kit(
+                    &self.home,
+                    self.host.clone(),
+                    &read_kit(kit)?,
+                    &new,
+                )
+            }),
         }
     }
 
@@ -70,14 +103,18 @@ impl Vault {
 
     /// Destroys every passkey on a device that was removed, or whose account was closed.
     pub fn erase(&self, password: String) -> Result {
-        self.with(None, |client| client.clone().erase(&secret(password))).map(|()| self.lock())
+        self.with(None, |client| client.clone().erase(&secret(password)))
+            .map(|()| self.lock())
     }
 }
 
 /// Holds a new password to the rules, so that a form can ask again at once. `names` are the account's and the device's.
 #[uniffi::export]
 pub fn check_password_strength(password: String, names: Vec<String>) -> Result {
-    call(None, || Ok(secret(password).check_strength(&names.iter().map(String::as_str).collect::<Vec<_>>())?))
+    call(None, || {
+        Ok(secret(password)
+            .check_strength(&names.iter().map(String::as_str).collect::<Vec<_>>())?)
+    })
 }
 
 pub(crate) fn read_kit(text: String) -> Result<Kit, passloom_core::Error> {

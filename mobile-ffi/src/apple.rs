@@ -106,17 +106,31 @@ impl Vault {
         self.with(job, |client| {
             let request = request.checked()?;
             Ok(client
-                .create_passkey(request.origin(), &request.creation_options(&owner, &algorithms), kind.into())?
+                .create_passkey(
+                    request.origin(),
+                    &request.creation_options(&owner, &algorithms),
+                    kind.into(),
+                )?
                 .into())
         })
     }
 
     /// Asks the user, and signs in: with the passkey that they picked already, if its id is given.
     #[uniffi::method(default(credential_id = None))]
-    pub fn sign_in_for_system(&self, request: SystemRequest, credential_id: Option<Vec<u8>>) -> Result<SystemResponse> {
+    pub fn sign_in_for_system(
+        &self,
+        request: SystemRequest,
+        credential_id: Option<Vec<u8>>,
+    ) -> Result<SystemResponse> {
         self.with(None, |client| {
             let request = request.checked()?;
-            Ok(client.sign_in(request.origin(), &request.request_options(), credential_id.as_deref())?.into())
+            Ok(client
+                .sign_in(
+                    request.origin(),
+                    &request.request_options(),
+                    credential_id.as_deref(),
+                )?
+                .into())
         })
     }
 
@@ -129,8 +143,14 @@ impl Vault {
 impl SystemRequest {
     fn checked(self) -> Result<core::SystemRequest, Error> {
         let mut request = core::SystemRequest::new(&self.rp_id, &self.client_data_hash)?;
-        (request.verification, request.credential_ids) = (self.verification.into(), self.credential_ids);
-        for PrfSalts { first, second, credential_id } in self.prf_salts {
+        (request.verification, request.credential_ids) =
+            (self.verification.into(), self.credential_ids);
+        for PrfSalts {
+            first,
+            second,
+            credential_id,
+        } in self.prf_salts
+        {
             match credential_id {
                 Some(id) => request.prf_salts_by_credential.push((id, (first, second))),
                 None => request.prf_salts = Some((first, second)),

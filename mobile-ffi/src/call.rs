@@ -39,7 +39,10 @@ impl Job {
     /// For one call, or for several that are cancelled together.
     #[uniffi::constructor(default(listener = None))]
     pub fn new(listener: Option<Arc<dyn ProgressListener>>) -> Self {
-        Self { cancelled: AtomicBool::new(false), listener }
+        Self {
+            cancelled: AtomicBool::new(false),
+            listener,
+        }
     }
 
     /// The call ends soon with `Cancelled`, as it would if the network failed. Nothing is lost.
@@ -63,7 +66,8 @@ thread_local! {
 pub(crate) fn call<T>(job: Option<Arc<Job>>, work: impl FnOnce() -> Result<T>) -> Result<T> {
     // A callback may make calls of its own.
     let outer = CURRENT.replace(Call { job, failure: None });
-    let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(PassloomError::internal()));
+    let outcome =
+        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(PassloomError::internal()));
     let Call { failure, .. } = CURRENT.replace(outer);
     outcome.map_err(|error| failure.unwrap_or(error))
 }
@@ -71,8 +75,16 @@ pub(crate) fn call<T>(job: Option<Arc<Job>>, work: impl FnOnce() -> Result<T>) -
 /// Gives a callback's answer, or else keeps its failure for the call to report.
 pub(crate) fn answered<T>(callback: &str, answer: Result<T, HostError>) -> Option<T> {
     let keep = |error: HostError| {
-        let text = format!("The app could not {callback}: {}. Try again.", printable(&error.to_string()));
-        CURRENT.with_borrow_mut(|call| call.failure = Some(PassloomError::Host { code: "callback".into(), text }));
+        let text = format!(
+            "The app could not {callback}: {}. Try again.",
+            printable(&error.to_string())
+        );
+        CURRENT.with_borrow_mut(|call| {
+            call.failure = Some(PassloomError::Host {
+                code: "callback".into(),
+                text,
+            })
+        });
     };
     answer.map_err(keep).ok()
 }
@@ -109,7 +121,9 @@ mod tests {
     fn a_call_from_a_callback_leaves_the_outer_ones_job_in_place() {
         let job = Arc::new(Job::new(None));
         job.cancel();
-        let seen = call(Some(job), || Ok((call(None, || Ok(is_cancelled()))?, is_cancelled())));
+        let seen = call(Some(job), || {
+            Ok((call(None, || Ok(is_cancelled()))?, is_cancelled()))
+        });
         assert!(matches!(seen, Ok((false, true))));
     }
 }

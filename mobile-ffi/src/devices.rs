@@ -59,7 +59,11 @@ mirror! {
 impl Vault {
     /// Starts pairing on a member. It works once, for ten minutes.
     #[uniffi::method(default(job = None))]
-    pub fn offer_pairing(self: Arc<Self>, password: String, job: Option<Arc<Job>>) -> Result<Pairing> {
+    pub fn offer_pairing(
+        self: Arc<Self>,
+        password: String,
+        job: Option<Arc<Job>>,
+    ) -> Result<Pairing> {
         let offer = self.with(job, |client| client.offer_pairing(&secret(password)))?;
         Ok(Pairing(self.hold((offer, OnceLock::new()))))
     }
@@ -78,9 +82,17 @@ impl Vault {
         old_password: Option<String>,
         job: Option<Arc<Job>>,
     ) -> Result {
-        let (link, password, old) = (zeroize::Zeroizing::new(link), secret(password), old_password.map(secret));
+        let (link, password, old) = (
+            zeroize::Zeroizing::new(link),
+            secret(password),
+            old_password.map(secret),
+        );
         self.open(job, || {
-            let client = Client::set_up(&self.home, self.host.clone(), old.as_ref().unwrap_or(&password))?;
+            let client = Client::set_up(
+                &self.home,
+                self.host.clone(),
+                old.as_ref().unwrap_or(&password),
+            )?;
             let joining = client.join(&link, &device_name, &password)?;
             while !joining.wait(PATIENCE)? {}
             Ok(client)
@@ -94,8 +106,15 @@ impl Vault {
 
     /// Works out what removing a device involves, and changes nothing.
     #[uniffi::method(default(job = None))]
-    pub fn plan_removal(self: Arc<Self>, device_id: String, job: Option<Arc<Job>>) -> Result<Removal> {
-        Ok(Removal { plan: self.with(job, |client| client.plan_removal(&device_id))?, vault: self })
+    pub fn plan_removal(
+        self: Arc<Self>,
+        device_id: String,
+        job: Option<Arc<Job>>,
+    ) -> Result<Removal> {
+        Ok(Removal {
+            plan: self.with(job, |client| client.plan_removal(&device_id))?,
+            vault: self,
+        })
     }
 }
 
@@ -103,7 +122,8 @@ impl Vault {
 impl Pairing {
     /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a code.
     pub fn link(&self) -> Result<String> {
-        self.0.with(None, |(offer, _)| Ok(offer.expose_link().to_string()))
+        self.0
+            .with(None, |(offer, _)| Ok(offer.expose_link().to_string()))
     }
 
     /// When it stops working.
@@ -114,13 +134,19 @@ impl Pairing {
     /// Waits until a device has asked and proved the password. Returns the name that it gave itself.
     #[uniffi::method(default(job = None))]
     pub fn await_device(&self, job: Option<Arc<Job>>) -> Result<String> {
-        self.0.with(job, |(offer, asked)| Ok(await_some(asked, |patience| offer.wait(patience))?.name().into()))
+        self.0.with(job, |(offer, asked)| {
+            Ok(await_some(asked, |patience| offer.wait(patience))?
+                .name()
+                .into())
+        })
     }
 
     /// Once the user has confirmed that name: admits the device, and returns its id.
     #[uniffi::method(default(job = None))]
     pub fn admit(&self, job: Option<Arc<Job>>) -> Result<String> {
-        self.0.with(job, |(offer, asked)| offer.admit(asked.get().ok_or(Error::Declined)?))
+        self.0.with(job, |(offer, asked)| {
+            offer.admit(asked.get().ok_or(Error::Declined)?)
+        })
     }
 
     /// Ends the pairing, and tells a device that has asked.
@@ -147,7 +173,10 @@ impl Removal {
         job: Option<Arc<Job>>,
     ) -> Result<Vec<Passkey>> {
         let exposed = self.vault.with(job, |client| {
-            let (also, kit) = (chosen(&self.plan.added_by_it, &also)?, kit.map(read_kit).transpose()?);
+            let (also, kit) = (
+                chosen(&self.plan.added_by_it, &also)?,
+                kit.map(read_kit).transpose()?,
+            );
             client.remove(&self.plan, &also, &secret(password), kit.as_ref())
         });
         exposed.map(all)
@@ -166,6 +195,17 @@ pub(crate) fn await_some<T>(
     }
 }
 
-pub(crate) fn chosen(offered: &[core::DeviceInfo], ids: &[String]) -> Result<Vec<core::DeviceInfo>, Error> {
-    ids.iter().map(|id| offered.iter().find(|device| device.id == *id).cloned().ok_or(Error::NoSuchDevice)).collect()
+pub(crate) fn chosen(
+    offered: &[core::DeviceInfo],
+    ids: &[String],
+) -> Result<Vec<core::DeviceInfo>, Error> {
+    ids.iter()
+        .map(|id| {
+            offered
+                .iter()
+                .find(|device| device.id == *id)
+                .cloned()
+                .ok_or(Error::NoSuchDevice)
+        })
+        .collect()
 }

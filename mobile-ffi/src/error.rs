@@ -72,12 +72,19 @@ impl From<passloom_core::KitError> for PassloomError {
 
 impl PassloomError {
     pub(crate) fn locked() -> Self {
-        Self::Locked { code: "locked".into(), text: "Passloom is locked. Unlock it and try again.".into() }
+        Self::Locked {
+            code: "locked".into(),
+            text: "Passloom is locked. Unlock it and try again.".into(),
+        }
     }
 
     pub(crate) fn internal() -> Self {
-        let text = "Passloom hit a fault of its own. Try again, and report it if it comes back.".into();
-        Self::Other { code: "internal".into(), text }
+        let text =
+            "Passloom hit a fault of its own. Try again, and report it if it comes back.".into();
+        Self::Other {
+            code: "internal".into(),
+            text,
+        }
     }
 }
 

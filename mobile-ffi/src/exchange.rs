@@ -96,15 +96,31 @@ pub struct Transfer {
 impl Vault {
     /// Imports a file, a zip or an unpacked folder, whose format is told from its content. Then it syncs.
     #[uniffi::method(default(job = None))]
-    pub fn import_file(&self, path: String, options: ImportOptions, job: Option<Arc<Job>>) -> Result<Imported> {
-        self.with(job, |client| options.lend(|options| client.import(Path::new(&path), options))).map(Into::into)
+    pub fn import_file(
+        &self,
+        path: String,
+        options: ImportOptions,
+        job: Option<Arc<Job>>,
+    ) -> Result<Imported> {
+        self.with(job, |client| {
+            options.lend(|options| client.import(Path::new(&path), options))
+        })
+        .map(Into::into)
     }
 
     /// Likewise for a file's content, or for the CXF that the system's transfer API hands over.
     #[uniffi::method(default(job = None))]
-    pub fn import_bytes(&self, content: Vec<u8>, options: ImportOptions, job: Option<Arc<Job>>) -> Result<Imported> {
+    pub fn import_bytes(
+        &self,
+        content: Vec<u8>,
+        options: ImportOptions,
+        job: Option<Arc<Job>>,
+    ) -> Result<Imported> {
         let content = Zeroizing::new(content);
-        self.with(job, |client| options.lend(|options| client.import_bytes(&content, options))).map(Into::into)
+        self.with(job, |client| {
+            options.lend(|options| client.import_bytes(&content, options))
+        })
+        .map(Into::into)
     }
 
     /// Writes the passkeys to a new file, encrypted under `file_password`. Every device is told.
@@ -122,20 +138,30 @@ impl Vault {
             ExportFormat::Bitwarden => core::ExportFormat::Bitwarden,
         };
         let (password, file_password) = (secret(password), Zeroizing::new(file_password));
-        self.with(job, |client| client.export(Path::new(&path), format, &password, &file_password)).map(Into::into)
+        self.with(job, |client| {
+            client.export(Path::new(&path), format, &password, &file_password)
+        })
+        .map(Into::into)
     }
 
     /// Gives the passkeys in memory, for the system to hand to another provider. Every device is told.
     #[uniffi::method(default(job = None))]
     pub fn export_for_transfer(&self, password: String, job: Option<Arc<Job>>) -> Result<Transfer> {
-        let (mut cxf, report) = self.with(job, |client| client.export_for_transfer(&secret(password)))?;
-        Ok(Transfer { cxf: std::mem::take(&mut cxf), report: report.into() })
+        let (mut cxf, report) =
+            self.with(job, |client| client.export_for_transfer(&secret(password)))?;
+        Ok(Transfer {
+            cxf: std::mem::take(&mut cxf),
+            report: report.into(),
+        })
     }
 }
 
 impl ImportOptions {
     fn lend<T>(self, import: impl FnOnce(core::ImportOptions) -> T) -> T {
-        let (password, key_file) = (Zeroizing::new(self.file_password), Zeroizing::new(self.key_file));
+        let (password, key_file) = (
+            Zeroizing::new(self.file_password),
+            Zeroizing::new(self.key_file),
+        );
         let mut options = core::ImportOptions::default();
         (options.file_password, options.key_file) = (password.as_deref(), key_file.as_deref());
         (options.dry_run, options.assume_device_bound) = (self.dry_run, self.assume_device_bound);

@@ -43,12 +43,16 @@ impl Vault {
 
     /// Begins to add an authenticator app, and returns the `otpauth:` link for it.
     pub fn start_totp(&self, password: String) -> Result<String> {
-        self.with(None, |client| Ok(client.start_totp(&secret(password))?.to_string()))
+        self.with(None, |client| {
+            Ok(client.start_totp(&secret(password))?.to_string())
+        })
     }
 
     /// Finishes that, within ten minutes, with the digits that the app shows.
     pub fn confirm_totp(&self, password: String, digits: String) -> Result {
-        self.with(None, |client| client.confirm_totp(&secret(password), &digits))
+        self.with(None, |client| {
+            client.confirm_totp(&secret(password), &digits)
+        })
     }
 
     /// Removes the authenticator app.
@@ -58,16 +62,22 @@ impl Vault {
 
     /// Has the server mail a confirmation code to an address.
     pub fn add_address(&self, password: String, address: String) -> Result {
-        self.with(None, |client| client.add_address(&secret(password), &address))
+        self.with(None, |client| {
+            client.add_address(&secret(password), &address)
+        })
     }
 
     /// Confirms an address with that code, and returns the address.
     pub fn confirm_address(&self, password: String, code: String) -> Result<String> {
-        self.with(None, |client| client.confirm_address(&secret(password), &code))
+        self.with(None, |client| {
+            client.confirm_address(&secret(password), &code)
+        })
     }
 
     /// Stops notices to an address.
     pub fn remove_address(&self, password: String, address: String) -> Result {
-        self.with(None, |client| client.remove_address(&secret(password), &address))
+        self.with(None, |client| {
+            client.remove_address(&secret(password), &address)
+        })
     }
 }

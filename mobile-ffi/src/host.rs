@@ -114,8 +114,16 @@ pub trait KitKeeper: Send + Sync {
     fn keep(&self, kit: String) -> Result<(), HostError>;
 }
 
-pub(crate) fn saving_with(keeper: &Arc<dyn KitKeeper>) -> impl FnMut(&core::Kit) -> Result<(), core::Error> {
-    |kit| answered("save the recovery kit", keeper.keep(kit.expose_text().to_string())).ok_or(core::Error::Declined)
+pub(crate) fn saving_with(
+    keeper: &Arc<dyn KitKeeper>,
+) -> impl FnMut(&core::Kit) -> Result<(), core::Error> {
+    |kit| {
+        answered(
+            "save the recovery kit",
+            keeper.keep(kit.expose_text().to_string()),
+        )
+        .ok_or(core::Error::Declined)
+    }
 }
 
 /// One of the app's objects, as the core's trait of the same purpose.
@@ -123,12 +131,15 @@ pub(crate) struct Supplied<T: ?Sized>(pub(crate) Arc<T>);
 
 impl core::User for Supplied<dyn User> {
     fn ask(&self, prompt: &core::Prompt) -> core::Reply {
-        let (reply, choice) = match Prompt::of(prompt).and_then(|prompt| answered("ask you", self.0.ask(prompt))) {
-            None | Some(Reply::Declined) => return core::Reply::decline(),
-            Some(Reply::Consented { choice }) => (core::Reply::consent(), choice),
-            Some(Reply::Verified { choice }) => (core::Reply::verified_by_host(), choice),
-            Some(Reply::Password { password, choice }) => (core::Reply::password(secret(password)), choice),
-        };
+        let (reply, choice) =
+            match Prompt::of(prompt).and_then(|prompt| answered("ask you", self.0.ask(prompt))) {
+                None | Some(Reply::Declined) => return core::Reply::decline(),
+                Some(Reply::Consented { choice }) => (core::Reply::consent(), choice),
+                Some(Reply::Verified { choice }) => (core::Reply::verified_by_host(), choice),
+                Some(Reply::Password { password, choice }) => {
+                    (core::Reply::password(secret(password)), choice)
+                }
+            };
         reply.choosing(choice as usize)
     }
 
@@ -152,7 +163,10 @@ impl Prompt {
             purpose,
             rp_id: rp_id.into(),
             caller: origin
-                .map(|own| own.package_name().map_or_else(|| own.to_string(), Into::into))
+                .map(|own| {
+                    own.package_name()
+                        .map_or_else(|| own.to_string(), Into::into)
+                })
                 .unwrap_or_default(),
             user_name: String::new(),
             choices: Vec::new(),
@@ -160,12 +174,24 @@ impl Prompt {
             timeout: prompt.timeout,
         };
         match &prompt.purpose {
-            Purpose::Create { origin, rp_id, user_name, .. } => {
-                Some(Self { user_name: user_name.clone(), ..about(PromptPurpose::Create, Some(origin), rp_id) })
-            }
-            Purpose::SignIn { origin, rp_id, choices, .. } => {
-                Some(Self { choices: all(choices.clone()), ..about(PromptPurpose::SignIn, Some(origin), rp_id) })
-            }
+            Purpose::Create {
+                origin,
+                rp_id,
+                user_name,
+                ..
+            } => Some(Self {
+                user_name: user_name.clone(),
+                ..about(PromptPurpose::Create, Some(origin), rp_id)
+            }),
+            Purpose::SignIn {
+                origin,
+                rp_id,
+                choices,
+                ..
+            } => Some(Self {
+                choices: all(choices.clone()),
+                ..about(PromptPurpose::SignIn, Some(origin), rp_id)
+            }),
             Purpose::LogIn => Some(about(PromptPurpose::LogIn, None, "")),
             _ => None,
         }
@@ -211,6 +237,9 @@ impl core::UnlockKey for Supplied<dyn UnlockKey> {
 
 impl core::TrustStore for Supplied<dyn TrustStore> {
     fn trusts(&self, host: &str, chain: &[Vec<u8>]) -> bool {
-        answered("check the server's certificate", self.0.trusts(host.into(), chain.into())) == Some(true)
+        answered(
+            "check the server's certificate",
+            self.0.trusts(host.into(), chain.into()),
+        ) == Some(true)
     }
 }

@@ -1,7 +1,10 @@
 //! Passloom's core for Kotlin, Swift and Python. It only translates: every rule is the core's.
 //!
 //! An app makes a [`vault::Vault`] and calls it. Calls block, and are safe from any thread.
-#![expect(unreachable_pub, reason = "what is public here is reached through the generated bindings")]
+#![expect(
+    unreachable_pub,
+    reason = "what is public here is reached through the generated bindings"
+)]
 
 mod account;
 mod apple;

@@ -63,8 +63,13 @@ impl Vault {
         job: Option<Arc<Job>>,
     ) -> Result<CertificateRequest> {
         let password = secret(password);
-        self.open(None, || Client::set_up(&self.home, self.host.clone(), &password))?;
-        self.with(job, |client| client.request_certificate(&link, &device_name, &serial)).map(Into::into)
+        self.open(None, || {
+            Client::set_up(&self.home, self.host.clone(), &password)
+        })?;
+        self.with(job, |client| {
+            client.request_certificate(&link, &device_name, &serial)
+        })
+        .map(Into::into)
     }
 
     /// Takes the certificate that answers that request, with any intermediates. Then sign up, join or recover.
@@ -75,6 +80,8 @@ impl Vault {
 
     /// The organisation that this device belongs to or has applied to, as of the last sync.
     pub fn organisation(&self) -> Result<Option<Organisation>> {
-        Ok(self.with(None, Client::organisation)?.map(Organisation::from))
+        Ok(self
+            .with(None, Client::organisation)?
+            .map(Organisation::from))
     }
 }

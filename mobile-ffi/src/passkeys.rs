@@ -74,7 +74,9 @@ impl Vault {
         self.with(None, |client| {
             let listing = client.passkeys()?;
             let passkeys = if trash { listing.trash } else { listing.live };
-            Ok(all(passkeys.into_iter().filter(|passkey| search.is_empty() || passkey.matches(&search))))
+            Ok(all(passkeys.into_iter().filter(|passkey| {
+                search.is_empty() || passkey.matches(&search)
+            })))
         })
     }
 
@@ -105,7 +107,10 @@ impl Vault {
 }
 
 impl Vault {
-    fn edit(&self, edit: impl FnOnce(&Client) -> Result<core::Edited, core::Error>) -> Result<Option<Problem>> {
+    fn edit(
+        &self,
+        edit: impl FnOnce(&Client) -> Result<core::Edited, core::Error>,
+    ) -> Result<Option<Problem>> {
         Ok(self.with(None, edit)?.upload_error.map(Problem::from))
     }
 }

@@ -45,9 +45,18 @@ impl Vault {
             SecondFactor::Password => core::SecondFactor::Password(new_password),
             SecondFactor::ThisDevice => core::SecondFactor::ThisDevice { new_password },
             SecondFactor::Totp { code } => core::SecondFactor::Totp { code, new_password },
-            SecondFactor::IssuedCode { code } => core::SecondFactor::IssuedCode { code, new_password },
+            SecondFactor::IssuedCode { code } => {
+                core::SecondFactor::IssuedCode { code, new_password }
+            }
         };
-        let recovery = call(job, || Ok(Client::recover(&self.home, self.host.clone(), &read_kit(kit)?, factor)?))?;
+        let recovery = call(job, || {
+            Ok(Client::recover(
+                &self.home,
+                self.host.clone(),
+                &read_kit(kit)?,
+                factor,
+            )?)
+        })?;
         Ok(Recovery(self.hold(Mutex::new(recovery))))
     }
 
@@ -67,9 +76,17 @@ impl Vault {
         job: Option<Arc<Job>>,
     ) -> Result<Option<SystemTime>> {
         let outcome = self.with(job, |client| {
-            client.replace_kit(&secret(password), old_kit.map(read_kit).transpose()?.as_ref(), saving_with(&keeper))
+            client.replace_kit(
+                &secret(password),
+                old_kit.map(read_kit).transpose()?.as_ref(),
+                saving_with(&keeper),
+            )
         })?;
-        Ok(if let KitReplacement::WaitUntil(time) = outcome { Some(time) } else { None })
+        Ok(if let KitReplacement::WaitUntil(time) = outcome {
+            Some(time)
+        } else {
+            None
+        })
     }
 
     /// Cancels any device's request to replace a lost kit, and returns whether there was one.
@@ -82,12 +99,15 @@ impl Vault {
 impl Recovery {
     /// The other members, among which the user picks those that are lost.
     pub fn other_devices(&self) -> Result<Vec<Device>> {
-        self.0.with(None, |recovery| Ok(all(guard(recovery).other_devices())))
+        self.0
+            .with(None, |recovery| Ok(all(guard(recovery).other_devices())))
     }
 
     /// Set, in words, if the server's vault is older than it should be. Finishing then takes `accept_rollback`.
     pub fn rollback(&self) -> Result<Option<String>> {
-        self.0.with(None, |recovery| Ok(guard(recovery).rollback().map(|fault| fault.to_string())))
+        self.0.with(None, |recovery| {
+            Ok(guard(recovery).rollback().map(|fault| fault.to_string()))
+        })
     }
 
     /// Admits this device, removes the `lost` ones, replaces the kit, syncs, and leaves the vault unlocked.
@@ -105,7 +125,11 @@ impl Recovery {
             if accept_rollback {
                 recovery.accept_rollback();
             }
-            let lost = if recovery.is_already_done() { Vec::new() } else { chosen(&recovery.other_devices(), &lost)? };
+            let lost = if recovery.is_already_done() {
+                Vec::new()
+            } else {
+                chosen(&recovery.other_devices(), &lost)?
+            };
             recovery.finish(&device_name, &lost, saving_with(&keeper))
         })?;
         self.0.vault.open(None, || Ok(client))
@@ -114,6 +138,16 @@ impl Recovery {
 
 /// Turns the three lines that were typed from a printed kit into its text, or says which has a typo.
 #[uniffi::export]
-pub fn kit_from_lines(server_address: String, account_code: String, recovery_code: String) -> Result<String> {
-    call(None, || Ok(Kit::from_lines(&server_address, &account_code, &recovery_code)?.expose_text().to_string()))
+pub fn kit_from_lines(
+    server_address: String,
+    account_code: String,
+    recovery_code: String,
+) -> Result<String> {
+    call(None, || {
+        Ok(
+            Kit::from_lines(&server_address, &account_code, &recovery_code)?
+                .expose_text()
+                .to_string(),
+        )
+    })
 }

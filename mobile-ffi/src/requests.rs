@@ -14,9 +14,15 @@ use std::sync::Arc;
 pub enum Caller {
     /// A browser that the app trusts, for the page at `origin`. With a hash, the browser has built the client data
     /// itself, and replaces the response's placeholder.
-    Browser { origin: String, client_data_hash: Option<Vec<u8>> },
+    Browser {
+        origin: String,
+        client_data_hash: Option<Vec<u8>>,
+    },
     /// Any other Android app, with its signing certificate in DER. The site's Digital Asset Links must list it.
-    App { package_name: String, signing_certificate: Vec<u8> },
+    App {
+        package_name: String,
+        signing_certificate: Vec<u8>,
+    },
 }
 
 /// Where a new passkey may go.
@@ -80,13 +86,24 @@ impl Vault {
         kind: PasskeyKind,
         job: Option<Arc<Job>>,
     ) -> Result<JsonResponse> {
-        self.with(job, |client| client.create_passkey(&caller.origin()?, &options_json, kind.into())).map(Into::into)
+        self.with(job, |client| {
+            client.create_passkey(&caller.origin()?, &options_json, kind.into())
+        })
+        .map(Into::into)
     }
 
     /// The passkeys that could answer, best first, for the system's picker. It asks the user nothing.
     #[uniffi::method(default(job = None))]
-    pub fn sign_in_choices(&self, caller: Caller, options_json: String, job: Option<Arc<Job>>) -> Result<Vec<Passkey>> {
-        self.with(job, |client| client.sign_in_choices(&caller.origin()?, &options_json)).map(all)
+    pub fn sign_in_choices(
+        &self,
+        caller: Caller,
+        options_json: String,
+        job: Option<Arc<Job>>,
+    ) -> Result<Vec<Passkey>> {
+        self.with(job, |client| {
+            client.sign_in_choices(&caller.origin()?, &options_json)
+        })
+        .map(all)
     }
 
     /// Asks the user, and signs in: with the passkey that they picked already, if its id is given.
@@ -98,8 +115,10 @@ impl Vault {
         credential_id: Option<Vec<u8>>,
         job: Option<Arc<Job>>,
     ) -> Result<JsonResponse> {
-        self.with(job, |client| client.sign_in(&caller.origin()?, &options_json, credential_id.as_deref()))
-            .map(Into::into)
+        self.with(job, |client| {
+            client.sign_in(&caller.origin()?, &options_json, credential_id.as_deref())
+        })
+        .map(Into::into)
     }
 
     /// Takes what a site reports about its passkeys. That can hide and rename them, and never deletes one.
@@ -109,18 +128,27 @@ impl Vault {
             Signal::AllAcceptedCredentials => core::Signal::AllAcceptedCredentials,
             Signal::CurrentUserDetails => core::Signal::CurrentUserDetails,
         };
-        self.with(None, |client| client.signal(&caller.origin()?, signal, &options_json))
+        self.with(None, |client| {
+            client.signal(&caller.origin()?, signal, &options_json)
+        })
     }
 }
 
 impl Caller {
     fn origin(&self) -> Result<Origin, Error> {
         Ok(match self {
-            Self::Browser { origin, client_data_hash: None } => Origin::parse(origin),
-            Self::Browser { origin, client_data_hash: Some(hash) } => {
-                Origin::parse(origin)?.with_client_data_hash(hash)
-            }
-            Self::App { package_name, signing_certificate } => Origin::android_app(package_name, signing_certificate),
+            Self::Browser {
+                origin,
+                client_data_hash: None,
+            } => Origin::parse(origin),
+            Self::Browser {
+                origin,
+                client_data_hash: Some(hash),
+            } => Origin::parse(origin)?.with_client_data_hash(hash),
+            Self::App {
+                package_name,
+                signing_certificate,
+            } => Origin::android_app(package_name, signing_certificate),
         }?)
     }
 }

@@ -63,14 +63,22 @@ impl Vault {
         password: String,
         job: Option<Arc<Job>>,
     ) -> Result<Sharing> {
-        let offer = self.with(job, |client| client.offer_share(&credential_id, &secret(password)))?;
+        let offer = self.with(job, |client| {
+            client.offer_share(&credential_id, &secret(password))
+        })?;
         Ok(Sharing(self.hold((offer, OnceLock::new()))))
     }
 
     /// Asks for the passkey behind a link, which uses the link up.
     #[uniffi::method(default(job = None))]
-    pub fn receive_share(self: Arc<Self>, link: String, job: Option<Arc<Job>>) -> Result<Receiving> {
-        let receiving = self.with(job, |client| client.receive_share(&zeroize::Zeroizing::new(link)))?;
+    pub fn receive_share(
+        self: Arc<Self>,
+        link: String,
+        job: Option<Arc<Job>>,
+    ) -> Result<Receiving> {
+        let receiving = self.with(job, |client| {
+            client.receive_share(&zeroize::Zeroizing::new(link))
+        })?;
         Ok(Receiving(self.hold((receiving, OnceLock::new()))))
     }
 }
@@ -79,7 +87,8 @@ impl Vault {
 impl Sharing {
     /// To be shown, and as a QR code.
     pub fn link(&self) -> Result<String> {
-        self.0.with(None, |(offer, _)| Ok(offer.expose_link().to_string()))
+        self.0
+            .with(None, |(offer, _)| Ok(offer.expose_link().to_string()))
     }
 
     /// When it stops working.
@@ -91,14 +100,19 @@ impl Sharing {
     #[uniffi::method(default(job = None))]
     pub fn await_recipient(&self, job: Option<Arc<Job>>) -> Result<Party> {
         self.0.with(job, |(offer, asked)| {
-            Ok(await_some(asked, |patience| offer.wait(patience))?.account().clone().into())
+            Ok(await_some(asked, |patience| offer.wait(patience))?
+                .account()
+                .clone()
+                .into())
         })
     }
 
     /// Once the user has confirmed that name: sends the copy.
     #[uniffi::method(default(job = None))]
     pub fn send(&self, job: Option<Arc<Job>>) -> Result {
-        self.0.with(job, |(offer, asked)| offer.send(asked.get().ok_or(Error::Declined)?))
+        self.0.with(job, |(offer, asked)| {
+            offer.send(asked.get().ok_or(Error::Declined)?)
+        })
     }
 
     /// Ends the offer, and tells someone who has asked.
@@ -112,11 +126,15 @@ impl Receiving {
     /// Waits until the sender has confirmed. Nothing is stored yet.
     #[uniffi::method(default(job = None))]
     pub fn await_gift(&self, job: Option<Arc<Job>>) -> Result<Gift> {
-        self.0.with(job, |(receiving, sent)| Ok(await_some(sent, |patience| receiving.wait(patience))?.into()))
+        self.0.with(job, |(receiving, sent)| {
+            Ok(await_some(sent, |patience| receiving.wait(patience))?.into())
+        })
     }
 
     /// Once the user has confirmed: stores the passkey.
     pub fn accept(&self) -> Result<Passkey> {
-        self.0.with(None, |(receiving, sent)| Ok(receiving.accept(sent.get().ok_or(Error::Declined)?)?.into()))
+        self.0.with(None, |(receiving, sent)| {
+            Ok(receiving.accept(sent.get().ok_or(Error::Declined)?)?.into())
+        })
     }
 }

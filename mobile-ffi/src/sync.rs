@@ -80,7 +80,9 @@ impl Vault {
     /// Waits up to 25 seconds for a change on the server, and syncs if one comes. It never asks the user.
     #[uniffi::method(default(job = None))]
     pub fn watch(&self, job: Option<Arc<Job>>) -> Result<Option<SyncReport>> {
-        Ok(self.with(job, |client| client.watch(PATIENCE))?.map(SyncReport::from))
+        Ok(self
+            .with(job, |client| client.watch(PATIENCE))?
+            .map(SyncReport::from))
     }
 
     /// Puts right a server that has lost data, and damage to this device's store. Nothing is lost.

@@ -39,7 +39,12 @@ impl Vault {
             host = host.with_trust_store(Arc::new(Supplied(trust)));
         }
         let host = if offline { host.offline() } else { host };
-        Self { home: home.into(), host, client: Mutex::default(), held: Mutex::default() }
+        Self {
+            home: home.into(),
+            host,
+            client: Mutex::default(),
+            held: Mutex::default(),
+        }
     }
 
     /// Whether the folder holds a device, or the start of one.
@@ -49,18 +54,24 @@ impl Vault {
 
     /// Needs no server. It takes 64 MiB for a moment, which an AutoFill extension may not have.
     pub fn unlock(&self, password: String) -> Result {
-        self.open(None, || Client::unlock(&self.home, self.host.clone(), &secret(password)))
+        self.open(None, || {
+            Client::unlock(&self.home, self.host.clone(), &secret(password))
+        })
     }
 
     /// Unlocks with the key that `set_unlock_key` was given.
     pub fn unlock_with_key(&self, key: Arc<dyn UnlockKey>) -> Result {
-        self.open(None, || Client::unlock_with_key(&self.home, self.host.clone(), &Supplied(key)))
+        self.open(None, || {
+            Client::unlock_with_key(&self.home, self.host.clone(), &Supplied(key))
+        })
     }
 
     /// Lets `key` unlock this device or, given none, ends that. A new password ends it too.
     pub fn set_unlock_key(&self, password: String, key: Option<Arc<dyn UnlockKey>>) -> Result {
         let key = key.map(Supplied);
-        self.with(None, |client| client.set_unlock_key(&secret(password), key.as_ref().map(|key| key as _)))
+        self.with(None, |client| {
+            client.set_unlock_key(&secret(password), key.as_ref().map(|key| key as _))
+        })
     }
 
     /// Whether `unlock_with_key` is set up. This works while locked.
@@ -70,14 +81,22 @@ impl Vault {
 
     /// Wipes the keys from memory, as soon as the calls under way have ended.
     pub fn lock(&self) {
-        let (client, held) = (guard(&self.client).take(), std::mem::take(&mut *guard(&self.held)));
-        held.iter().filter_map(Weak::upgrade).for_each(|held| held.release());
+        let (client, held) = (
+            guard(&self.client).take(),
+            std::mem::take(&mut *guard(&self.held)),
+        );
+        held.iter()
+            .filter_map(Weak::upgrade)
+            .for_each(|held| held.release());
         drop(client);
     }
 
     /// When the vault locks, unless the user does something first. Nothing while it is locked. Call `lock` then.
     pub fn unlocked_until(&self) -> Option<SystemTime> {
-        self.client().ok()?.unlock_status().map(|status| status.ends.min(status.ends_if_idle))
+        self.client()
+            .ok()?
+            .unlock_status()
+            .map(|status| status.ends.min(status.ends_if_idle))
     }
 
     /// The user did something in the app, which puts off the idle lock.
@@ -87,13 +106,21 @@ impl Vault {
 }
 
 impl Vault {
-    pub(crate) fn open(&self, job: Option<Arc<Job>>, open: impl FnOnce() -> Outcome<Client>) -> Result {
+    pub(crate) fn open(
+        &self,
+        job: Option<Arc<Job>>,
+        open: impl FnOnce() -> Outcome<Client>,
+    ) -> Result {
         let client = call(job, || Ok(open()?))?;
         *guard(&self.client) = Some(client);
         Ok(())
     }
 
-    pub(crate) fn with<T>(&self, job: Option<Arc<Job>>, work: impl FnOnce(&Client) -> Outcome<T>) -> Result<T> {
+    pub(crate) fn with<T>(
+        &self,
+        job: Option<Arc<Job>>,
+        work: impl FnOnce(&Client) -> Outcome<T>,
+    ) -> Result<T> {
         call(job, || Ok(work(&self.client()?)?))
     }
 
@@ -102,16 +129,23 @@ impl Vault {
         let mut held = guard(&self.held);
         held.retain(|other| other.strong_count() > 0);
         held.push(Arc::downgrade(&slot) as _);
-        Held { vault: self.clone(), slot }
+        Held {
+            vault: self.clone(),
+            slot,
+        }
     }
 
     fn client(&self) -> Result<Client> {
         self.lock_if_due();
-        guard(&self.client).clone().ok_or_else(PassloomError::locked)
+        guard(&self.client)
+            .clone()
+            .ok_or_else(PassloomError::locked)
     }
 
     fn lock_if_due(&self) {
-        let is_due = guard(&self.client).as_ref().is_some_and(|client| client.unlock_status().is_none());
+        let is_due = guard(&self.client)
+            .as_ref()
+            .is_some_and(|client| client.unlock_status().is_none());
         if is_due {
             self.lock();
         }
@@ -127,10 +161,16 @@ pub(crate) struct Held<T> {
 }
 
 impl<T> Held<T> {
-    pub(crate) fn with<U>(&self, job: Option<Arc<Job>>, work: impl FnOnce(&T) -> Outcome<U>) -> Result<U> {
+    pub(crate) fn with<U>(
+        &self,
+        job: Option<Arc<Job>>,
+        work: impl FnOnce(&T) -> Outcome<U>,
+    ) -> Result<U> {
         call(job, || {
             self.vault.lock_if_due();
-            let value = guard(&self.slot).clone().ok_or_else(PassloomError::locked)?;
+            let value = guard(&self.slot)
+                .clone()
+                .ok_or_else(PassloomError::locked)?;
             Ok(work(&value)?)
         })
     }

@@ -8,7 +8,9 @@ use crypto_glue::traits::{DecodeDer, EncodeDer};
 use crypto_glue::x509::{Certificate, X509Store};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
-use webauthn_rs_core::proto::{AttestationFormat, AttestationMetadata, Credential, ParsedAttestationData};
+use webauthn_rs_core::proto::{
+    AttestationFormat, AttestationMetadata, Credential, ParsedAttestationData,
+};
 
 /// What is known about where a passkey was made.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,55 +59,89 @@ impl Statement {
         let chain = match &credential.attestation.data {
             ParsedAttestationData::None => return Ok(Self::None),
             ParsedAttestationData::Self_ => return Ok(Self::SelfSigned),
-            ParsedAttestationData::ECDAA | ParsedAttestationData::Uncertain => return Ok(Self::Unverified),
+            ParsedAttestationData::ECDAA | ParsedAttestationData::Uncertain => {
+                return Ok(Self::Unverified);
+            }
             ParsedAttestationData::Basic(chain)
             | ParsedAttestationData::AttCa(chain)
             | ParsedAttestationData::AnonCa(chain) => chain,
         };
         let (aaguid, software) = match credential.attestation.metadata {
-            AttestationMetadata::Packed { aaguid } | AttestationMetadata::Tpm { aaguid, .. } => (Some(aaguid), false),
-            AttestationMetadata::AndroidKey { is_km_tee, is_attest_tee } => (None, !(is_km_tee && is_attest_tee)),
+            AttestationMetadata::Packed { aaguid } | AttestationMetadata::Tpm { aaguid, .. } => {
+                (Some(aaguid), false)
+            }
+            AttestationMetadata::AndroidKey {
+                is_km_tee,
+                is_attest_tee,
+            } => (None, !(is_km_tee && is_attest_tee)),
             _ => (None, false),
         };
         let format = &credential.attestation_format;
         Ok(Self::Certified(Certified {
-            chain: chain.iter().map(|link| link.to_der().map(Bytes).map_err(malformed)).collect::<Result<_, _>>()?,
+            chain: chain
+                .iter()
+                .map(|link| link.to_der().map(Bytes).map_err(malformed))
+                .collect::<Result<_, _>>()?,
             aaguid,
-            by_attestation_key: matches!(format, AttestationFormat::Packed | AttestationFormat::FIDOU2F),
+            by_attestation_key: matches!(
+                format,
+                AttestationFormat::Packed | AttestationFormat::FIDOU2F
+            ),
             software,
         }))
     }
 
     pub(crate) fn certified(&self) -> Option<&Certified> {
-        if let Self::Certified(certified) = self { Some(certified) } else { None }
+        if let Self::Certified(certified) = self {
+            Some(certified)
+        } else {
+            None
+        }
     }
 
     /// The hashes of the certificates in `roots` that it leads to. Validity is judged as of the registration, so a
     /// passkey outlives its attestation certificate.
     pub(crate) fn anchors(&self, roots: &[Root], registered_at: Time) -> Vec<Bytes> {
-        let Some(certified) = self.certified() else { return Vec::new() };
-        let chain: Result<Vec<_>, _> = certified.chain.iter().map(|der| Certificate::from_der(&der.0)).collect();
+        let Some(certified) = self.certified() else {
+            return Vec::new();
+        };
+        let chain: Result<Vec<_>, _> = certified
+            .chain
+            .iter()
+            .map(|der| Certificate::from_der(&der.0))
+            .collect();
         let chain = chain.unwrap_or_default();
         let anchors = roots.iter().flat_map(|root| &root.anchors);
-        let reached = anchors.filter(|anchor| certified.leads_to(&chain, &anchor.certificate, registered_at));
+        let reached =
+            anchors.filter(|anchor| certified.leads_to(&chain, &anchor.certificate, registered_at));
         reached.map(|anchor| anchor.hash.clone()).collect()
     }
 }
 
 impl Certified {
     fn leads_to(&self, chain: &[Certificate], anchor: &Certificate, at: Time) -> bool {
-        let Some((leaf, issuers)) = chain.split_first() else { return false };
+        let Some((leaf, issuers)) = chain.split_first() else {
+            return false;
+        };
         let (own, trusted) = (leaf.tbs_certificate(), anchor.tbs_certificate());
         // §7.1 lets a site trust the attestation certificate itself. Only its key's signature makes that mean anything.
-        if self.by_attestation_key && own.subject_public_key_info() == trusted.subject_public_key_info() {
+        if self.by_attestation_key
+            && own.subject_public_key_info() == trusted.subject_public_key_info()
+        {
             let validity = trusted.validity();
-            let [from, to] = [validity.not_before, validity.not_after].map(|time| time.to_unix_duration().as_secs());
+            let [from, to] = [validity.not_before, validity.not_after]
+                .map(|time| time.to_unix_duration().as_secs());
             return (from..=to).contains(&at);
         }
         // The chain may go on past the anchor.
-        let below = issuers.iter().take_while(|issuer| issuer.tbs_certificate().subject() != trusted.subject()).count();
+        let below = issuers
+            .iter()
+            .take_while(|issuer| issuer.tbs_certificate().subject() != trusted.subject())
+            .count();
         let mut store = X509Store::new(std::slice::from_ref(anchor));
         store.leaf_basic_constraints_required(false);
-        store.verify(leaf, &issuers[..below], system_time(at)).is_ok()
+        store
+            .verify(leaf, &issuers[..below], system_time(at))
+            .is_ok()
     }
 }

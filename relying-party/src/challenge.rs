@@ -57,8 +57,17 @@ impl Challenge {
         getrandom::fill(&mut challenge.0).map_err(|_| Error::NoRandomness)?;
         options["challenge"] = String::from(challenge.clone()).into();
         options["timeout"] = (LIFETIME * 1000).into();
-        let state = State { ceremony, challenge, expires_at: now + LIFETIME, user_handle, passkeys };
-        Ok(Self { options: options.to_string(), pending: Pending(state) })
+        let state = State {
+            ceremony,
+            challenge,
+            expires_at: now + LIFETIME,
+            user_handle,
+            passkeys,
+        };
+        Ok(Self {
+            options: options.to_string(),
+            pending: Pending(state),
+        })
     }
 }
 
@@ -90,9 +99,16 @@ impl Spent {
     pub(crate) fn spend(&self, state: State, now: Time) -> Result<(), Error> {
         let mut spent = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         // Kept past their end, since another thread may have read the clock a moment earlier.
-        while spent.first().is_some_and(|(expires_at, _)| *expires_at < now.saturating_sub(LIFETIME)) {
+        while spent
+            .first()
+            .is_some_and(|(expires_at, _)| *expires_at < now.saturating_sub(LIFETIME))
+        {
             spent.pop_first();
         }
-        if spent.insert((state.expires_at, state.challenge)) { Ok(()) } else { Err(Error::ChallengeUsed) }
+        if spent.insert((state.expires_at, state.challenge)) {
+            Ok(())
+        } else {
+            Err(Error::ChallengeUsed)
+        }
     }
 }

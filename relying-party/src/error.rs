@@ -8,7 +8,9 @@
 #[non_exhaustive]
 pub enum Error {
     /// The RP ID is not a domain name in its canonical form.
-    #[error("The RP ID must be a lower-case domain name, such as \"example.com\" or \"localhost\".")]
+    #[error(
+        "The RP ID must be a lower-case domain name, such as \"example.com\" or \"localhost\"."
+    )]
     InvalidRpId,
     /// No origin was given, or one at which browsers would not use the RP ID.
     #[error(
@@ -23,14 +25,18 @@ pub enum Error {
     NoRandomness,
 
     /// Stored text is damaged, or is of another type.
-    #[error("This is not a stored {what}, or it is damaged. Pass the text from `to_json` unchanged.")]
+    #[error(
+        "This is not a stored {what}, or it is damaged. Pass the text from `to_json` unchanged."
+    )]
     #[non_exhaustive]
     Damaged {
         /// "passkey", "challenge" or "session".
         what: &'static str,
     },
     /// Stored text was written by a later version of this library.
-    #[error("This stored {what} has version {version}, which a newer passloom-rp wrote. Update passloom-rp.")]
+    #[error(
+        "This stored {what} has version {version}, which a newer passloom-rp wrote. Update passloom-rp."
+    )]
     #[non_exhaustive]
     NewerVersion {
         /// "passkey", "challenge" or "session".
@@ -65,10 +71,14 @@ pub enum Error {
     #[error("Nobody approved this on the device. Try again, and approve it when asked.")]
     UserNotPresent,
     /// BS is 1 and BE is 0.
-    #[error("This passkey says that it is backed up, and also that it cannot be. Use another passkey.")]
+    #[error(
+        "This passkey says that it is backed up, and also that it cannot be. Use another passkey."
+    )]
     BackedUpButNotEligible,
     /// BE differs from its value at registration, under a valid signature.
-    #[error("This passkey has changed its answer about whether it can be copied. Use another passkey.")]
+    #[error(
+        "This passkey has changed its answer about whether it can be copied. Use another passkey."
+    )]
     BackupEligibilityChanged,
     /// The key is not ES256, ES384 or 2048-bit RS256, or is no valid key.
     #[error("This site cannot use that kind of passkey. Make one with another device or app.")]
@@ -95,6 +105,8 @@ pub enum Error {
     #[error("This passkey no longer works here. Use another passkey.")]
     Revoked,
     /// The revocation list that covers the passkey is stale or missing, and the policy says to refuse.
-    #[error("The site cannot check whether your passkey still works. Try again later, or tell the site's owner.")]
+    #[error(
+        "The site cannot check whether your passkey still works. Try again later, or tell the site's owner."
+    )]
     StaleRevocationList,
 }

@@ -50,12 +50,21 @@ impl Passkey {
 
     /// The authenticator's model, if an attestation certificate's key signed it.
     pub fn aaguid(&self) -> Option<[u8; 16]> {
-        self.0.attestation.certified()?.aaguid.map(uuid::Uuid::into_bytes)
+        self.0
+            .attestation
+            .certified()?
+            .aaguid
+            .map(uuid::Uuid::into_bytes)
     }
 
     /// Its attestation certificates in DER, the authenticator's first. They need not lead to a trusted root.
     pub fn certificates(&self) -> impl Iterator<Item = &[u8]> {
-        self.0.attestation.certified().into_iter().flat_map(|certified| &certified.chain).map(|der| &der.0[..])
+        self.0
+            .attestation
+            .certified()
+            .into_iter()
+            .flat_map(|certified| &certified.chain)
+            .map(|der| &der.0[..])
     }
 
     /// The text to store.
@@ -70,14 +79,26 @@ impl Passkey {
 }
 
 /// A user's passkeys as a request lists them, and their ids.
-pub(crate) fn descriptors(user_handle: &Bytes, passkeys: &[Passkey]) -> Result<(Vec<Value>, Vec<Bytes>), Error> {
+pub(crate) fn descriptors(
+    user_handle: &Bytes,
+    passkeys: &[Passkey],
+) -> Result<(Vec<Value>, Vec<Bytes>), Error> {
     let describe = |Passkey(record): &Passkey| {
-        let descriptor = json!({ "type": "public-key", "id": record.id, "transports": record.transports });
-        if record.user_handle == *user_handle { Ok((descriptor, record.id.clone())) } else { Err(Error::WrongUser) }
+        let descriptor =
+            json!({ "type": "public-key", "id": record.id, "transports": record.transports });
+        if record.user_handle == *user_handle {
+            Ok((descriptor, record.id.clone()))
+        } else {
+            Err(Error::WrongUser)
+        }
     };
     passkeys.iter().map(describe).collect()
 }
 
 pub(crate) fn user_handle(bytes: &[u8]) -> Result<Bytes, Error> {
-    if (1..=64).contains(&bytes.len()) { Ok(Bytes(bytes.into())) } else { Err(Error::InvalidUserHandle) }
+    if (1..=64).contains(&bytes.len()) {
+        Ok(Bytes(bytes.into()))
+    } else {
+        Err(Error::InvalidUserHandle)
+    }
 }

@@ -11,12 +11,16 @@ use serde_json::json;
 use std::collections::BTreeMap;
 use webauthn_rs_core::internals::AuthenticatorData;
 use webauthn_rs_core::proto::{
-    AttestationFormat, AuthenticatorTransport, COSEAlgorithm, COSEKey, Credential, RegisterPublicKeyCredential,
-    Registration,
+    AttestationFormat, AuthenticatorTransport, COSEAlgorithm, COSEKey, Credential,
+    RegisterPublicKeyCredential, Registration,
 };
 
 /// All that webauthn-rs can verify. It would register an ES512 key and then refuse its every signature.
-const ALGORITHMS: [COSEAlgorithm; 3] = [COSEAlgorithm::ES256, COSEAlgorithm::ES384, COSEAlgorithm::RS256];
+const ALGORITHMS: [COSEAlgorithm; 3] = [
+    COSEAlgorithm::ES256,
+    COSEAlgorithm::ES384,
+    COSEAlgorithm::RS256,
+];
 
 /// The formats in which a statement that webauthn-rs refuses is known to be wrong.
 const FULLY_SUPPORTED: [&str; 4] = ["none", "packed", "fido-u2f", "apple"];
@@ -44,7 +48,13 @@ impl RelyingParty {
             "authenticatorSelection": { "residentKey": "preferred", "userVerification": "preferred" },
             "attestation": if self.policy.roots.is_empty() { "none" } else { "direct" },
         });
-        Challenge::new(Ceremony::Registration, options, Some(user_handle), ids, self.now())
+        Challenge::new(
+            Ceremony::Registration,
+            options,
+            Some(user_handle),
+            ids,
+            self.now(),
+        )
     }
 
     /// Verifies the JSON of the browser's new credential, and makes it the session's passkey.
@@ -60,18 +70,23 @@ impl RelyingParty {
     ) -> Result<(Passkey, Verdict), Error> {
         let now = self.now();
         let state = pending.open(Ceremony::Registration, now)?;
-        let user_handle = state.user_handle.clone().ok_or(Error::Damaged { what: "challenge" })?;
+        let user_handle = state
+            .user_handle
+            .clone()
+            .ok_or(Error::Damaged { what: "challenge" })?;
         session.0.admits(&user_handle)?;
 
         let response: RegisterPublicKeyCredential = response::parse(response)?;
         response::check_envelope(&response.type_, &response.response.client_data_json)?;
-        let object = serde_cbor_2::from_slice(&response.response.attestation_object).map_err(malformed)?;
+        let object =
+            serde_cbor_2::from_slice(&response.response.attestation_object).map_err(malformed)?;
         let public_key = public_key(&object, &response.raw_id)?;
         let transports = transports(response.response.transports.as_deref().unwrap_or_default());
         let (credential, attestation) = self.verify_creation(&state, response, object)?;
 
         // A U2F statement does not sign the flags, and U2F keys verify nobody.
-        let user_verified = credential.user_verified && credential.attestation_format != AttestationFormat::FIDOU2F;
+        let user_verified =
+            credential.user_verified && credential.attestation_format != AttestationFormat::FIDOU2F;
         let record = Record {
             id: Bytes(credential.cred_id),
             user_handle,
@@ -115,14 +130,17 @@ impl RelyingParty {
             let verified = self.webauthn.register_credential(response, &expected, None);
             verified.map_err(|error| response::explain(&error, Error::BadAttestation))
         };
-        let Some(Cbor::Text(format)) = object.get("fmt") else { return Err(Error::Malformed) };
+        let Some(Cbor::Text(format)) = object.get("fmt") else {
+            return Err(Error::Malformed);
+        };
         match verify(&response) {
             Ok(credential) => Statement::of(&credential).map(|statement| (credential, statement)),
             Err(error) if FULLY_SUPPORTED.contains(&format.as_str()) => Err(error),
             // Anyone may send no statement, so setting one aside gives nothing away, and lets a TPM's owner register.
             Err(_) => {
                 object.insert("fmt".into(), Cbor::Text("none".into()));
-                response.response.attestation_object = serde_cbor_2::to_vec(&object).map_err(malformed)?;
+                response.response.attestation_object =
+                    serde_cbor_2::to_vec(&object).map_err(malformed)?;
                 Ok((verify(&response)?, Statement::Unverified))
             }
         }
@@ -130,15 +148,19 @@ impl RelyingParty {
 }
 
 fn public_key(object: &AttestationObject, id: &[u8]) -> Result<Bytes, Error> {
-    let Some(Cbor::Bytes(data)) = object.get("authData") else { return Err(Error::Malformed) };
+    let Some(Cbor::Bytes(data)) = object.get("authData") else {
+        return Err(Error::Malformed);
+    };
     let data = AuthenticatorData::<Registration>::try_from(&data[..]).map_err(malformed)?;
     // webauthn-rs takes ids of up to 4,096 bytes.
-    let attested = data.acd.filter(|attested| attested.credential_id == id && (1..=1023).contains(&id.len()));
+    let attested = data
+        .acd
+        .filter(|attested| attested.credential_id == id && (1..=1023).contains(&id.len()));
     let attested = attested.ok_or(Error::Malformed)?;
     match COSEKey::try_from(&attested.credential_pk) {
-        Ok(key) if ALGORITHMS.contains(&key.type_) => {
-            serde_cbor_2::to_vec(&attested.credential_pk).map(Bytes).map_err(malformed)
-        }
+        Ok(key) if ALGORITHMS.contains(&key.type_) => serde_cbor_2::to_vec(&attested.credential_pk)
+            .map(Bytes)
+            .map_err(malformed),
         _ => Err(Error::UnsupportedKey),
     }
 }
@@ -148,5 +170,9 @@ fn transports(given: &[AuthenticatorTransport]) -> Vec<String> {
     let mut names: Vec<_> = given.iter().map(ToString::to_string).collect();
     names.sort();
     names.dedup();
-    if given.contains(&AuthenticatorTransport::Unknown) { Vec::new() } else { names }
+    if given.contains(&AuthenticatorTransport::Unknown) {
+        Vec::new()
+    } else {
+        names
+    }
 }

@@ -20,10 +20,13 @@ pub(crate) fn malformed<E>(_: E) -> Error {
 
 /// webauthn-rs looks at neither `type` nor `topOrigin`, and at `crossOrigin` only in a registration.
 pub(crate) fn check_envelope(credential_type: &str, client_data: &[u8]) -> Result<(), Error> {
-    let client_data: CollectedClientData = serde_json::from_slice(client_data).map_err(malformed)?;
+    let client_data: CollectedClientData =
+        serde_json::from_slice(client_data).map_err(malformed)?;
     if credential_type != "public-key" {
         Err(Error::Malformed)
-    } else if client_data.cross_origin == Some(true) || client_data.unknown_keys.contains_key("topOrigin") {
+    } else if client_data.cross_origin == Some(true)
+        || client_data.unknown_keys.contains_key("topOrigin")
+    {
         Err(Error::CrossOrigin)
     } else {
         Ok(())
@@ -33,7 +36,9 @@ pub(crate) fn check_envelope(credential_type: &str, client_data: &[u8]) -> Resul
 /// `otherwise` names the ceremony's own proof: all else that webauthn-rs could refuse was parsed beforehand.
 pub(crate) fn explain(error: &WebauthnError, otherwise: Error) -> Error {
     match error {
-        WebauthnError::InvalidClientDataType | WebauthnError::MismatchedChallenge => Error::WrongChallenge,
+        WebauthnError::InvalidClientDataType | WebauthnError::MismatchedChallenge => {
+            Error::WrongChallenge
+        }
         WebauthnError::InvalidRPOrigin | WebauthnError::InvalidRPIDHash => Error::WrongSite,
         WebauthnError::UserNotPresent => Error::UserNotPresent,
         WebauthnError::CredentialMayNotBeHardwareBound => Error::BackedUpButNotEligible,

@@ -96,7 +96,15 @@ impl Session {
 
 impl Proofs {
     pub(crate) fn admits(&self, user_handle: &Bytes) -> Result<(), Error> {
-        if self.user_handle.as_ref().is_none_or(|own| own == user_handle) { Ok(()) } else { Err(Error::WrongUser) }
+        if self
+            .user_handle
+            .as_ref()
+            .is_none_or(|own| own == user_handle)
+        {
+            Ok(())
+        } else {
+            Err(Error::WrongUser)
+        }
     }
 
     pub(crate) fn add_passkey(&mut self, proof: PasskeyProof, now: Time) {
@@ -128,10 +136,16 @@ impl Proofs {
 
 impl Age {
     pub(crate) fn new(now: Time) -> Self {
-        Self { proved_at: now, longest_pause: 0 }
+        Self {
+            proved_at: now,
+            longest_pause: 0,
+        }
     }
 
     pub(crate) fn after(self, pause: Time) -> Self {
-        Self { longest_pause: self.longest_pause.max(pause), ..self }
+        Self {
+            longest_pause: self.longest_pause.max(pause),
+            ..self
+        }
     }
 }

@@ -20,14 +20,30 @@ pub fn passkey_id(response: &str) -> Result<Vec<u8>, Error> {
 impl RelyingParty {
     /// Asks for any user's passkey: for autofill, or a button with no name typed.
     pub fn start_sign_in(&self) -> Result<Challenge, Error> {
-        Challenge::new(Ceremony::SignIn, self.request_options(&[]), None, Vec::new(), self.now())
+        Challenge::new(
+            Ceremony::SignIn,
+            self.request_options(&[]),
+            None,
+            Vec::new(),
+            self.now(),
+        )
     }
 
     /// Asks for one of this user's passkeys: after a name was typed, or to step up.
-    pub fn start_sign_in_as(&self, user_handle: &[u8], passkeys: &[Passkey]) -> Result<Challenge, Error> {
+    pub fn start_sign_in_as(
+        &self,
+        user_handle: &[u8],
+        passkeys: &[Passkey],
+    ) -> Result<Challenge, Error> {
         let user_handle = passkey::user_handle(user_handle)?;
         let (descriptors, ids) = passkey::descriptors(&user_handle, passkeys)?;
-        Challenge::new(Ceremony::SignIn, self.request_options(&descriptors), Some(user_handle), ids, self.now())
+        Challenge::new(
+            Ceremony::SignIn,
+            self.request_options(&descriptors),
+            Some(user_handle),
+            ids,
+            self.now(),
+        )
     }
 
     fn request_options(&self, allowed: &[Value]) -> Value {
@@ -62,12 +78,16 @@ impl RelyingParty {
             notices.push(Notice::BackupLost);
         }
         if record.counter > 0 && seen.counter <= record.counter {
-            notices.push(Notice::CounterFell { stored: record.counter, seen: seen.counter });
+            notices.push(Notice::CounterFell {
+                stored: record.counter,
+                seen: seen.counter,
+            });
         }
         record.backup_state = seen.backup_state;
         record.counter = record.counter.max(seen.counter);
         // Whoever finds a security key that has no PIN can set one, so its first UV takes a second factor's word.
-        record.uv_initialized = record.uv_initialized || seen.user_verified && self.case(session).knows_the_user();
+        record.uv_initialized =
+            record.uv_initialized || seen.user_verified && self.case(session).knows_the_user();
 
         self.accept(record, seen.user_verified, session, now);
         let mut verdict = self.peek(session, request);
@@ -82,11 +102,14 @@ impl RelyingParty {
         response: &PublicKeyCredential,
         record: &Record,
     ) -> Result<AuthenticatorData<Authentication>, Error> {
-        let seen = AuthenticatorData::try_from(&response.response.authenticator_data[..]).map_err(malformed)?;
+        let seen = AuthenticatorData::try_from(&response.response.authenticator_data[..])
+            .map_err(malformed)?;
         let key = serde_cbor_2::from_slice::<serde_cbor_2::Value>(&record.public_key.0).ok();
         let credential = Credential {
             cred_id: record.id.0.clone(),
-            cred: key.and_then(|key| COSEKey::try_from(&key).ok()).ok_or(Error::Damaged { what: "passkey" })?,
+            cred: key
+                .and_then(|key| COSEKey::try_from(&key).ok())
+                .ok_or(Error::Damaged { what: "passkey" })?,
             // These leave UV, the counter and BE to us. webauthn-rs would refuse a missing UV and a falling counter,
             // and report a changed BE before it has seen a valid signature.
             user_verified: false,
@@ -106,18 +129,33 @@ impl RelyingParty {
             "allow_backup_eligible_upgrade": false,
         }))
         .map_err(malformed)?;
-        let verified = self.webauthn.authenticate_single_credential(response, &expected, &credential);
-        verified.map(|_| seen).map_err(|error| response::explain(&error, Error::BadSignature))
+        let verified =
+            self.webauthn
+                .authenticate_single_credential(response, &expected, &credential);
+        verified
+            .map(|_| seen)
+            .map_err(|error| response::explain(&error, Error::BadSignature))
     }
 }
 
 /// Steps 5 and 6, which webauthn-rs leaves to its caller.
 fn identify(state: &State, response: &PublicKeyCredential, record: &Record) -> Result<(), Error> {
     // Some browsers send an empty handle in place of none.
-    let claimed = response.response.user_handle.clone().filter(|handle| !handle.is_empty()).map(Bytes);
-    if [&state.user_handle, &claimed].into_iter().flatten().any(|handle| *handle != record.user_handle) {
+    let claimed = response
+        .response
+        .user_handle
+        .clone()
+        .filter(|handle| !handle.is_empty())
+        .map(Bytes);
+    if [&state.user_handle, &claimed]
+        .into_iter()
+        .flatten()
+        .any(|handle| *handle != record.user_handle)
+    {
         Err(Error::WrongUser)
-    } else if response.raw_id != record.id.0 || state.user_handle.is_some() && !state.passkeys.contains(&record.id) {
+    } else if response.raw_id != record.id.0
+        || state.user_handle.is_some() && !state.passkeys.contains(&record.id)
+    {
         Err(Error::WrongPasskey)
     } else if state.user_handle.is_none() && claimed.is_none() {
         Err(Error::NoUserHandle)

@@ -168,14 +168,20 @@ pub enum Notice {
 impl fmt::Display for Notice {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(match self {
-            Self::BackupLost => "Your passkey is no longer backed up. Add another, in case you lose this device.",
-            Self::CounterFell { .. } => "Your passkey may have been copied. Add a new one, then remove this one.",
+            Self::BackupLost => {
+                "Your passkey is no longer backed up. Add another, in case you lose this device."
+            }
+            Self::CounterFell { .. } => {
+                "Your passkey may have been copied. Add a new one, then remove this one."
+            }
             Self::VerificationUnconfirmed => {
                 "This passkey had no PIN or fingerprint when you added it. \
                  To make that count, give your password, then use the passkey once more."
             }
             Self::RestrictedFactor => "Text messages can be stolen. Add a passkey to be safer.",
-            Self::StaleRevocationList => "The site's list of withdrawn passkeys is out of date. Tell the site's owner.",
+            Self::StaleRevocationList => {
+                "The site's list of withdrawn passkeys is out of date. Tell the site's owner."
+            }
         })
     }
 }

@@ -19,7 +19,11 @@ impl Fabric {
         let draft = parent.scratch()?;
         let folder = DataFolder::at(draft.path());
         folder.take_keys_of(&DataFolder::at(&self.settings.data))?;
-        let rows = copy(&self.database, Mode::Read, &Database::open(&Location::Sqlite(folder.database_path()))?)?;
+        let rows = copy(
+            &self.database,
+            Mode::Read,
+            &Database::open(&Location::Sqlite(folder.database_path()))?,
+        )?;
         folder.flush()?;
         fs::rename(draft.path(), to).map_err(Error::file(to))?;
         parent.flush().map(|()| rows)
@@ -38,7 +42,10 @@ impl Settings {
         let scratch = folder.scratch()?;
         let source = Database::open(&Location::Sqlite(backup.copy_database_to(scratch.path())?))?;
         let target = Database::open(&self.database)?;
-        if target.transaction(Mode::Read, |mut tx| tx.value(SECRET_CHECK))?.is_some() {
+        if target
+            .transaction(Mode::Read, |mut tx| tx.value(SECRET_CHECK))?
+            .is_some()
+        {
             return Err(Error::DatabaseInUse);
         }
         folder.take_keys_of(&backup)?;
@@ -49,16 +56,25 @@ impl Settings {
     /// Copies the data folder's SQLite database into the empty PostgreSQL one, and marks the folder as moved.
     pub fn move_database(&self, from: Option<&Path>) -> Result<usize, Error> {
         if !matches!(self.database, Location::Postgres(_)) {
-            return Err(invalid("database", "name the database to move to, as postgres://USER@HOST/NAME"));
+            return Err(invalid(
+                "database",
+                "name the database to move to, as postgres://USER@HOST/NAME",
+            ));
         }
         let folder = DataFolder::at(&self.data);
-        folder.last_address()?.ok_or_else(|| Error::NeverServed(self.data.clone()))?;
+        folder
+            .last_address()?
+            .ok_or_else(|| Error::NeverServed(self.data.clone()))?;
         let _alone = folder.hold_alone()?;
         let file = from.map_or_else(|| folder.database_path(), Into::into);
         fs::metadata(&file).map_err(Error::file(&file))?;
         let source = Location::Sqlite(file);
         folder.require_database(&source)?;
-        let rows = copy(&Database::open(&source)?, Mode::Write, &Database::open(&self.database)?)?;
+        let rows = copy(
+            &Database::open(&source)?,
+            Mode::Write,
+            &Database::open(&self.database)?,
+        )?;
         folder.remember_database(&self.database).map(|()| rows)
     }
 }

@@ -126,16 +126,18 @@ impl DataFolder {
                 written => written.map_err(Error::file(path))?,
             }
         }
-        fs::read(path).map(Zeroizing::new).map_err(Error::file(path))
+        fs::read(path)
+            .map(Zeroizing::new)
+            .map_err(Error::file(path))
     }
 
     pub(crate) fn last_address(&self) -> Result<Option<ServerAddress>, Error> {
         self.refuse_newer()?;
         let path = self.address_path();
         match fs::read(&path) {
-            Ok(bytes) => {
-                Ok(decode(&bytes).ok().and_then(|(format, address): (u8, _)| (format == FORMAT).then_some(address)))
-            }
+            Ok(bytes) => Ok(decode(&bytes)
+                .ok()
+                .and_then(|(format, address): (u8, _)| (format == FORMAT).then_some(address))),
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             Err(error) => Err(Error::file(&path)(error)),
         }
@@ -151,7 +153,11 @@ impl DataFolder {
     /// An old or empty SQLite file under the same secret would look to every device like a rollback.
     pub(crate) fn require_database(&self, location: &Location) -> Result<(), Error> {
         let is_stale = matches!(location, Location::Sqlite(_)) && self.is_in_postgres();
-        if is_stale { Err(Error::MovedToPostgres) } else { Ok(()) }
+        if is_stale {
+            Err(Error::MovedToPostgres)
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn is_in_postgres(&self) -> bool {
@@ -161,31 +167,43 @@ impl DataFolder {
     pub(crate) fn remember_database(&self, location: &Location) -> Result<(), Error> {
         let note = b"This fabric is in PostgreSQL. While this file is here, the server does not start on SQLite.\n";
         match location {
-            Location::Postgres(_) if !self.is_in_postgres() => self.replace(&self.0.join(IN_POSTGRES), note),
+            Location::Postgres(_) if !self.is_in_postgres() => {
+                self.replace(&self.0.join(IN_POSTGRES), note)
+            }
             _ => Ok(()),
         }
     }
 
     pub(crate) fn require_backup(&self) -> Result<(), Error> {
         self.refuse_newer()?;
-        let missing = [DATABASE, SECRET, ADDRESS].into_iter().find(|name| !self.0.join(name).is_file());
+        let missing = [DATABASE, SECRET, ADDRESS]
+            .into_iter()
+            .find(|name| !self.0.join(name).is_file());
         let missing = missing.or(self.is_in_postgres().then_some("current database"));
         missing.map_or(Ok(()), |name| Err(Error::NotABackup(self.0.clone(), name)))
     }
 
     /// With its log, which a copy of a server that was killed still has. Returns the new file.
     pub(crate) fn copy_database_to(&self, folder: &Path) -> Result<PathBuf, Error> {
-        for name in [DATABASE, "fabric.db-wal"].into_iter().filter(|name| self.0.join(name).exists()) {
+        for name in [DATABASE, "fabric.db-wal"]
+            .into_iter()
+            .filter(|name| self.0.join(name).exists())
+        {
             let (from, to) = (self.0.join(name), folder.join(name));
             let mut file = File::open(&from).map_err(Error::file(&from))?;
-            File::create(&to).and_then(|mut copy| io::copy(&mut file, &mut copy)).map_err(Error::file(&to))?;
+            File::create(&to)
+                .and_then(|mut copy| io::copy(&mut file, &mut copy))
+                .map_err(Error::file(&to))?;
         }
         Ok(folder.join(DATABASE))
     }
 
     /// Copies those that this folder lacks. One that it has may be newer, and stays; another secret is refused.
     pub(crate) fn take_keys_of(&self, other: &Self) -> Result<(), Error> {
-        for name in [SECRET, TLS_KEY, ADDRESS].into_iter().filter(|name| other.0.join(name).exists()) {
+        for name in [SECRET, TLS_KEY, ADDRESS]
+            .into_iter()
+            .filter(|name| other.0.join(name).exists())
+        {
             let theirs = other.key_file(&other.0.join(name), false, || Ok(Vec::new()))?;
             let ours = self.key_file(&self.0.join(name), true, || Ok(theirs.to_vec()))?;
             if name == SECRET && ours != theirs {
@@ -204,7 +222,11 @@ impl DataFolder {
     }
 
     fn flush_names(&self) -> io::Result<()> {
-        if cfg!(unix) { File::open(&self.0)?.sync_all() } else { Ok(()) }
+        if cfg!(unix) {
+            File::open(&self.0)?.sync_all()
+        } else {
+            Ok(())
+        }
     }
 
     /// Writes a file that only its owner can read, whole or not at all.
@@ -212,7 +234,11 @@ impl DataFolder {
         let mut file = tempfile::NamedTempFile::new_in(&self.0)?;
         file.write_all(bytes)?;
         file.as_file().sync_all()?;
-        if replace { file.persist(path) } else { file.persist_noclobber(path) }?;
+        if replace {
+            file.persist(path)
+        } else {
+            file.persist_noclobber(path)
+        }?;
         self.flush_names()
     }
 }

@@ -25,15 +25,23 @@ pub enum Error {
     LostKey(PathBuf),
     #[error("Cannot use the TLS certificate: {0}. Check --tls-cert and --tls-key.")]
     Certificate(String),
-    #[error("The database was written by a newer Passloom and has not been changed. Update this server.")]
+    #[error(
+        "The database was written by a newer Passloom and has not been changed. Update this server."
+    )]
     NewerDatabase,
     #[error("{} was written by a newer Passloom and has not been changed. Update this server.", .0.display())]
     NewerFile(PathBuf),
-    #[error("The database failed: {0}. Check the disk; if the database is damaged, restore it from a backup.")]
+    #[error(
+        "The database failed: {0}. Check the disk; if the database is damaged, restore it from a backup."
+    )]
     Database(String),
-    #[error("Cannot connect to PostgreSQL: {0}. Check --database, and that the database is running.")]
+    #[error(
+        "Cannot connect to PostgreSQL: {0}. Check --database, and that the database is running."
+    )]
     NoDatabase(String),
-    #[error("That database holds a fabric already, and has not been changed. Name a new, empty one.")]
+    #[error(
+        "That database holds a fabric already, and has not been changed. Name a new, empty one."
+    )]
     DatabaseInUse,
     #[error("This data folder's fabric is in PostgreSQL. Name that with --database postgres://….")]
     MovedToPostgres,
@@ -72,11 +80,17 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |source| Self::File { path: path.into(), source }
+        move |source| Self::File {
+            path: path.into(),
+            source,
+        }
     }
 
     pub(crate) fn listen(address: &str) -> impl FnOnce(io::Error) -> Self {
-        move |source| Self::Listen { address: address.into(), source }
+        move |source| Self::Listen {
+            address: address.into(),
+            source,
+        }
     }
 }
 
@@ -140,7 +154,9 @@ impl From<diesel::result::Error> for Failure {
 }
 
 pub(crate) fn sql_state(error: &diesel::result::Error) -> Option<String> {
-    let diesel::result::Error::DatabaseError(_, details) = error else { return None };
+    let diesel::result::Error::DatabaseError(_, details) = error else {
+        return None;
+    };
     details.sqlstate().map(|state| state.to_string())
 }
 

@@ -9,8 +9,8 @@ use crate::routes::{Route, Routes};
 use crate::wake::Wakers;
 use crate::{Error, Settings};
 use passloom_core::protocol::{
-    AccountId, Clock, Hash, Refusal, Request, ServerAddress, ServerSecret, Time, VERSION, decode, encode, limits,
-    unix_time,
+    AccountId, Clock, Hash, Refusal, Request, ServerAddress, ServerSecret, Time, VERSION, decode,
+    encode, limits, unix_time,
 };
 use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
@@ -72,7 +72,11 @@ pub(crate) struct Aftermath {
 
 impl Fabric {
     /// Opens the data folder, creating it if need be, to serve under `address`.
-    pub fn serve_at(settings: Settings, address: ServerAddress, clock: Arc<dyn Clock>) -> Result<Self, Error> {
+    pub fn serve_at(
+        settings: Settings,
+        address: ServerAddress,
+        clock: Arc<dyn Clock>,
+    ) -> Result<Self, Error> {
         let folder = DataFolder::at(&settings.data);
         folder.create()?;
         let fabric = Self::new(settings, address, clock)?;
@@ -87,28 +91,43 @@ impl Fabric {
         Self::new(settings, address, clock)
     }
 
-    fn new(settings: Settings, address: ServerAddress, clock: Arc<dyn Clock>) -> Result<Self, Error> {
+    fn new(
+        settings: Settings,
+        address: ServerAddress,
+        clock: Arc<dyn Clock>,
+    ) -> Result<Self, Error> {
         let folder = DataFolder::at(&settings.data);
         folder.require_database(&settings.database)?;
         let database = Database::open(&settings.database)?;
-        let is_new = database.transaction(Mode::Read, |mut tx| tx.value(SECRET_CHECK))?.is_none();
-        if is_new && matches!(settings.database, Location::Postgres(_)) && has_accounts_in_sqlite(&folder)? {
+        let is_new = database
+            .transaction(Mode::Read, |mut tx| tx.value(SECRET_CHECK))?
+            .is_none();
+        if is_new
+            && matches!(settings.database, Location::Postgres(_))
+            && has_accounts_in_sqlite(&folder)?
+        {
             return Err(Error::StillInSqlite);
         }
         let secret = ServerSecret::new(folder.secret(is_new, settings.token.as_ref())?);
         let check = secret.hash_code(AccountId::NONE, &[b"secret check"]);
         // Of two nodes that start together with different secrets, the second is refused.
-        let belongs = database.transaction(if is_new { Mode::Write } else { Mode::Read }, |mut tx| {
-            tx.value(SECRET_CHECK)?
-                .map_or_else(|| tx.set_value(SECRET_CHECK, &check).map(|()| true), |known| Ok(known == check))
-        })?;
+        let belongs =
+            database.transaction(if is_new { Mode::Write } else { Mode::Read }, |mut tx| {
+                tx.value(SECRET_CHECK)?.map_or_else(
+                    || tx.set_value(SECRET_CHECK, &check).map(|()| true),
+                    |known| Ok(known == check),
+                )
+            })?;
         if !belongs {
             return Err(Error::LostKey(folder.secret_path()));
         }
         folder.remember_database(&settings.database)?;
         Ok(Self {
             requests: Rate::new(settings.quotas.account_requests, Duration::from_secs(60)),
-            writes: Rate::new(settings.quotas.account_writes, Duration::from_secs(24 * 3600)),
+            writes: Rate::new(
+                settings.quotas.account_writes,
+                Duration::from_secs(24 * 3600),
+            ),
             settings,
             address,
             secret,
@@ -123,37 +142,59 @@ impl Fabric {
     /// Answers one request. Whatever it changed is on disk when this returns.
     pub fn handle(&self, peer: IpAddr, path: &str, body: &[u8]) -> Answer {
         let outcome = self.read_request(path, body).and_then(|(route, request)| {
-            self.transaction_for(peer, route.mode, |cx| Ok(((route.handler)(cx, &request)?, cx.after.wait)))
+            self.transaction_for(peer, route.mode, |cx| {
+                Ok(((route.handler)(cx, &request)?, cx.after.wait))
+            })
         });
         self.answer(peer, path, outcome)
     }
 
     /// Likewise for several writes, each a peer, a path and a body.
     pub(crate) fn handle_together(&self, calls: &[(IpAddr, &str, &[u8])]) -> Vec<Answer> {
-        let outcomes =
-            self.transactions_for(&Vec::from_iter(calls.iter().map(|call| call.0)), Mode::Write, |index, cx| {
+        let outcomes = self.transactions_for(
+            &Vec::from_iter(calls.iter().map(|call| call.0)),
+            Mode::Write,
+            |index, cx| {
                 let (route, request) = self.read_request(calls[index].1, calls[index].2)?;
                 Ok(((route.handler)(cx, &request)?, None))
-            });
-        calls.iter().zip(outcomes).map(|((peer, path, _), outcome)| self.answer(*peer, path, outcome)).collect()
+            },
+        );
+        calls
+            .iter()
+            .zip(outcomes)
+            .map(|((peer, path, _), outcome)| self.answer(*peer, path, outcome))
+            .collect()
     }
 
     pub(crate) fn writes_at(&self, path: &str) -> bool {
-        self.routes.find(path).is_some_and(|route| route.mode == Mode::Write)
+        self.routes
+            .find(path)
+            .is_some_and(|route| route.mode == Mode::Write)
     }
 
     fn read_request(&self, path: &str, body: &[u8]) -> Result<(&Route, Request)> {
         let route = self.routes.find(path).ok_or(Refusal::UnsupportedVersion)?;
         require(body.len() <= limits::MESSAGE_BYTES, Refusal::TooLarge)?;
-        require(body.first().is_none_or(|&version| version == VERSION), Refusal::UnsupportedVersion)?;
+        require(
+            body.first().is_none_or(|&version| version == VERSION),
+            Refusal::UnsupportedVersion,
+        )?;
         Ok((route, decode(body).map_err(|_| Refusal::Malformed)?))
     }
 
     fn answer(&self, peer: IpAddr, path: &str, outcome: Result<(Vec<u8>, Option<Wait>)>) -> Answer {
         match outcome {
-            Ok((body, wait)) => Answer { status: 200, body, retry_after: None, wait },
+            Ok((body, wait)) => Answer {
+                status: 200,
+                body,
+                retry_after: None,
+                wait,
+            },
             Err(Failure::Refused(refusal) | Failure::Counted(refusal)) => {
-                let is_routine = matches!(refusal, Refusal::HeadMoved | Refusal::TooFast { .. } | Refusal::Unavailable);
+                let is_routine = matches!(
+                    refusal,
+                    Refusal::HeadMoved | Refusal::TooFast { .. } | Refusal::Unavailable
+                );
                 if self.routes.find(path).is_some() && !is_routine {
                     tracing::info!(path, %peer, ?refusal, "refused");
                 }
@@ -167,7 +208,11 @@ impl Fabric {
     }
 
     /// `work` may be run more than once.
-    pub(crate) fn transaction<T>(&self, mode: Mode, work: impl FnMut(&mut Context) -> Result<T>) -> Result<T> {
+    pub(crate) fn transaction<T>(
+        &self,
+        mode: Mode,
+        work: impl FnMut(&mut Context) -> Result<T>,
+    ) -> Result<T> {
         self.transaction_for(Ipv4Addr::LOCALHOST.into(), mode, work)
     }
 
@@ -190,15 +235,28 @@ impl Fabric {
         let outcomes = self.database.transactions(mode, peers.len(), |index, tx| {
             let after = &mut aftermaths[index];
             *after = Aftermath::default();
-            let mut cx = Context { fabric: self, tx, now: self.now(), peer: peers[index], after };
+            let mut cx = Context {
+                fabric: self,
+                tx,
+                now: self.now(),
+                peer: peers[index],
+                after,
+            };
             let outcome = work(index, &mut cx);
             cx.after.wake.dedup();
             cx.tx.tell_other_nodes(&cx.after.wake);
             outcome
         });
-        aftermaths.iter().flat_map(|after| &after.wake).for_each(|account| self.wakers.wake(*account));
+        aftermaths
+            .iter()
+            .flat_map(|after| &after.wake)
+            .for_each(|account| self.wakers.wake(*account));
         let active = Vec::from_iter(aftermaths.iter().filter_map(|after| after.active_login));
-        let touch = |mut tx: Tx| active.iter().try_for_each(|login| tx.touch_login(login, self.now()));
+        let touch = |mut tx: Tx| {
+            active
+                .iter()
+                .try_for_each(|login| tx.touch_login(login, self.now()))
+        };
         // A full disk must not stop devices from reading their passkeys.
         if !active.is_empty()
             && let Err(failure) = self.database.transaction(Mode::Tidy, touch)
@@ -242,6 +300,11 @@ impl Answer {
             Unavailable => Some(1),
             _ => None,
         };
-        Self { status, body: encode(&refusal), retry_after, wait: None }
+        Self {
+            status,
+            body: encode(&refusal),
+            retry_after,
+            wait: None,
+        }
     }
 }

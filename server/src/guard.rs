@@ -5,15 +5,19 @@ use crate::error::{Result, require};
 use crate::fabric::{Context, Fabric};
 use crate::organisation::access;
 use passloom_core::protocol::{
-    Access, AccountId, Auth, Call, DeviceId, Domain, Hash, PairingCode, Proof, PublicKey, Refusal, Request, Role, Time,
-    calls, decode, encode, limits,
+    Access, AccountId, Auth, Call, DeviceId, Domain, Hash, PairingCode, Proof, PublicKey, Refusal,
+    Request, Role, Time, calls, decode, encode, limits,
 };
 use std::ops::Deref;
 
 /// A login's activity is written at most this often, so it may end this much early but never late.
 const ACTIVITY_GRAIN: Time = 10;
 /// Their nonces are not kept. A commit follows one head only, a position is a mere report, and the last stores nothing.
-const HARMLESS_TO_REPEAT: [&str; 3] = [calls::Commit::PATH, calls::Seen::PATH, calls::PasswordStart::PATH];
+const HARMLESS_TO_REPEAT: [&str; 3] = [
+    calls::Commit::PATH,
+    calls::Seen::PATH,
+    calls::PasswordStart::PATH,
+];
 
 /// What the guard hands to a handler.
 pub(crate) trait Caller: Sized {
@@ -42,15 +46,22 @@ impl Caller for Founder {
     const ACCESS: Access = Access::Proof;
 
     fn admit(cx: &mut Context, path: &str, request: &Request) -> Result<Self> {
-        let Auth::Proof(proof) = &request.auth else { return Err(Refusal::NotRecognised.into()) };
+        let Auth::Proof(proof) = &request.auth else {
+            return Err(Refusal::NotRecognised.into());
+        };
         check_proof(cx, proof, path, &request.body)?;
         require(
             proof.role == Role::Founder && AccountId::founded_by(&proof.key) == proof.account,
             Refusal::NotRecognised,
         )?;
         // Otherwise a removed first device could still have passwords evaluated.
-        require(cx.tx.account(proof.account)?.is_none(), Refusal::AccountExists)?;
-        Ok(Self { account: proof.account })
+        require(
+            cx.tx.account(proof.account)?.is_none(),
+            Refusal::AccountExists,
+        )?;
+        Ok(Self {
+            account: proof.account,
+        })
     }
 }
 
@@ -67,13 +78,20 @@ impl Caller for Prover {
     const ACCESS: Access = Access::Proof;
 
     fn admit(cx: &mut Context, path: &str, request: &Request) -> Result<Self> {
-        let Auth::Proof(proof) = &request.auth else { return Err(Refusal::NotRecognised.into()) };
+        let Auth::Proof(proof) = &request.auth else {
+            return Err(Refusal::NotRecognised.into());
+        };
         Self::from_proof(cx, proof, path, &request.body)
     }
 }
 
 impl Prover {
-    pub(crate) fn from_proof(cx: &mut Context, proof: &Proof, path: &str, body: &[u8]) -> Result<Self> {
+    pub(crate) fn from_proof(
+        cx: &mut Context,
+        proof: &Proof,
+        path: &str,
+        body: &[u8],
+    ) -> Result<Self> {
         check_proof(cx, proof, path, body)?;
         let standing = match proof.role {
             Role::Founder => return Err(Refusal::NotRecognised.into()),
@@ -81,20 +99,36 @@ impl Prover {
             Role::Kit => Standing::Kit,
             Role::Newcomer(code) => Standing::Newcomer(pairing_hash(cx.fabric, code)),
         };
-        Ok(Self { server_name: proof.server_name.clone(), ..Self::recognise(cx, proof.account, standing, proof.key)? })
+        Ok(Self {
+            server_name: proof.server_name.clone(),
+            ..Self::recognise(cx, proof.account, standing, proof.key)?
+        })
     }
 
     /// A stranger gets the same answer whether or not the account exists.
-    pub(crate) fn recognise(cx: &mut Context, account: AccountId, standing: Standing, key: PublicKey) -> Result<Self> {
+    pub(crate) fn recognise(
+        cx: &mut Context,
+        account: AccountId,
+        standing: Standing,
+        key: PublicKey,
+    ) -> Result<Self> {
         let account = cx.tx.account(account)?.ok_or(Refusal::NotRecognised)?;
         let roster = &account.roster;
         let known = match standing {
             Standing::Device => roster.device(DeviceId::of(account.id, &key)).is_some(),
             Standing::Kit => roster.has_had_kit(&key),
-            Standing::Newcomer(hash) => cx.tx.pairing(&hash)?.is_some_and(|pairing| pairing.account == account.id),
+            Standing::Newcomer(hash) => cx
+                .tx
+                .pairing(&hash)?
+                .is_some_and(|pairing| pairing.account == account.id),
         };
         require(known, Refusal::NotRecognised)?;
-        Ok(Self { account, standing, key, server_name: String::new() })
+        Ok(Self {
+            account,
+            standing,
+            key,
+            server_name: String::new(),
+        })
     }
 
     pub(crate) fn device(&self) -> DeviceId {
@@ -124,23 +158,38 @@ impl Prover {
 
 fn check_proof(cx: &mut Context, proof: &Proof, path: &str, body: &[u8]) -> Result<()> {
     let claim = Proof::claim(proof.role, &proof.server_name, &proof.challenge);
-    let signed =
-        proof.key.verify(Domain::PROOF_SIGNATURE, proof.account, &[&claim, path.as_bytes(), body], &proof.signature);
+    let signed = proof.key.verify(
+        Domain::PROOF_SIGNATURE,
+        proof.account,
+        &[&claim, path.as_bytes(), body],
+        &proof.signature,
+    );
     require(signed.is_ok(), Refusal::NotRecognised)?;
 
     let fabric = cx.fabric;
-    let ours = proof.server_name == fabric.address.origin || fabric.settings.former_urls.contains(&proof.server_name);
+    let ours = proof.server_name == fabric.address.origin
+        || fabric.settings.former_urls.contains(&proof.server_name);
     require(ours, Refusal::WrongServerName)?;
 
-    let opened = fabric.secret.open(Domain::SERVER_CHALLENGE, AccountId::NONE, &[], &proof.challenge);
+    let opened = fabric.secret.open(
+        Domain::SERVER_CHALLENGE,
+        AccountId::NONE,
+        &[],
+        &proof.challenge,
+    );
     let expires: Time = decode(&opened.map_err(|_| Refusal::StaleChallenge)?)?;
-    require(cx.now < expires && cx.tx.use_challenge(&proof.challenge, expires)?, Refusal::StaleChallenge)
+    require(
+        cx.now < expires && cx.tx.use_challenge(&proof.challenge, expires)?,
+        Refusal::StaleChallenge,
+    )
 }
 
 /// Nothing is stored until a challenge is used, so strangers cannot fill the database by asking.
 pub(crate) fn new_challenge(cx: &Context) -> Vec<u8> {
     let expires = encode(&(cx.now + limits::CHALLENGE_LIFETIME));
-    cx.fabric.secret.seal(Domain::SERVER_CHALLENGE, AccountId::NONE, &[], &expires)
+    cx.fabric
+        .secret
+        .seal(Domain::SERVER_CHALLENGE, AccountId::NONE, &[], &expires)
 }
 
 /// How tokens and other long random codes are stored.
@@ -149,7 +198,9 @@ pub(crate) fn stored_hash(code: &[u8]) -> Hash {
 }
 
 pub(crate) fn pairing_hash(fabric: &Fabric, code: PairingCode) -> Hash {
-    fabric.secret.hash_code(AccountId::NONE, &[b"pairing", &code])
+    fabric
+        .secret
+        .hash_code(AccountId::NONE, &[b"pairing", &code])
 }
 
 /// Has passed both factors, and the login has not ended. `LEVEL` is the route's [`Access`].
@@ -171,14 +222,28 @@ impl<const LEVEL: u8> Caller for Aal2Login<LEVEL> {
     };
 
     fn admit(cx: &mut Context, path: &str, request: &Request) -> Result<Self> {
-        let Auth::Login { token, background, signature } = &request.auth else { return Err(Refusal::NoLogin.into()) };
+        let Auth::Login {
+            token,
+            background,
+            signature,
+        } = &request.auth
+        else {
+            return Err(Refusal::NoLogin.into());
+        };
         let token_hash = stored_hash(token.expose());
         let login = cx.tx.login(&token_hash)?.ok_or(Refusal::NoLogin)?;
-        let (settings, age, idle) = (&cx.fabric.settings, cx.now - login.began, cx.now - login.last_active);
+        let (settings, age, idle) = (
+            &cx.fabric.settings,
+            cx.now - login.began,
+            cx.now - login.last_active,
+        );
         // A recovery or a pairing is one short errand, and its second factor may not work twice.
         let errand = login.standing != Standing::Device;
         let within = |lifetime, longest_idle| {
-            require(age < if errand { longest_idle } else { lifetime }, Refusal::LoginExpired)?;
+            require(
+                age < if errand { longest_idle } else { lifetime },
+                Refusal::LoginExpired,
+            )?;
             require(idle < longest_idle, Refusal::LoginIdle)
         };
         within(settings.login_lifetime, settings.login_idle)?;
@@ -192,24 +257,41 @@ impl<const LEVEL: u8> Caller for Aal2Login<LEVEL> {
         if Self::ACCESS != Access::Read {
             let (nonce, signature) = signature.as_ref().ok_or(Refusal::NotSigned)?;
             let parts = Auth::write_parts(token, nonce, path, &request.body);
-            let signed = login.key.verify(Domain::WRITE_SIGNATURE, login.account, &parts, signature);
+            let signed =
+                login
+                    .key
+                    .verify(Domain::WRITE_SIGNATURE, login.account, &parts, signature);
             require(signed.is_ok(), Refusal::NotSigned)?;
             if !HARMLESS_TO_REPEAT.contains(&path) {
-                let (own, ends) = ([&token_hash[..], nonce].concat(), login.began + limits::LOGIN_LIFETIME);
+                let (own, ends) = (
+                    [&token_hash[..], nonce].concat(),
+                    login.began + limits::LOGIN_LIFETIME,
+                );
                 require(cx.tx.use_challenge(&own, ends)?, Refusal::Repeated)?;
             }
         }
         let fresh = errand || age < limits::FRESH;
-        require(fresh || Self::ACCESS != Access::Fresh, Refusal::LoginNotFresh)?;
+        require(
+            fresh || Self::ACCESS != Access::Fresh,
+            Refusal::LoginNotFresh,
+        )?;
         // Only now, so that nobody but the account's own devices can use up its allowance.
-        cx.fabric.requests.spend((login.account, fresh), cx.fabric.clock.now())?;
+        cx.fabric
+            .requests
+            .spend((login.account, fresh), cx.fabric.clock.now())?;
         if Self::ACCESS != Access::Read && path != calls::Seen::PATH {
-            cx.fabric.writes.spend((login.account, fresh), cx.fabric.clock.now())?;
+            cx.fabric
+                .writes
+                .spend((login.account, fresh), cx.fabric.clock.now())?;
         }
         if !background && path != calls::Wait::PATH && idle >= ACTIVITY_GRAIN {
             cx.after.active_login = Some(token_hash);
         }
-        Ok(Self { prover, token_hash, fresh })
+        Ok(Self {
+            prover,
+            token_hash,
+            fresh,
+        })
     }
 }
 
@@ -218,7 +300,12 @@ fn may_call(standing: Standing, path: &str) -> bool {
     let newcomers = [calls::JoinRequest::PATH, calls::AwaitAdmission::PATH];
     match standing {
         Standing::Device => !newcomers.contains(&path),
-        Standing::Kit => [calls::Pull::PATH, calls::PasswordStart::PATH, calls::Commit::PATH].contains(&path),
+        Standing::Kit => [
+            calls::Pull::PATH,
+            calls::PasswordStart::PATH,
+            calls::Commit::PATH,
+        ]
+        .contains(&path),
         Standing::Newcomer(_) => newcomers.contains(&path),
     }
 }
@@ -234,6 +321,9 @@ impl<const LEVEL: u8> Deref for Aal2Login<LEVEL> {
 impl<const LEVEL: u8> Aal2Login<LEVEL> {
     /// A password that the operator holds to be compromised adds no factor and uploads nothing.
     pub(crate) fn require_trusted_password(&self) -> Result<()> {
-        require(!self.account.password_change_required, Refusal::PasswordChangeRequired)
+        require(
+            !self.account.password_change_required,
+            Refusal::PasswordChangeRequired,
+        )
     }
 }

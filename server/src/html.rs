@@ -9,14 +9,30 @@ const CONTENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src '
     connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
 
 const ASSETS: [(&str, &str, &str); 3] = [
-    ("/assets/style.css", "text/css; charset=utf-8", include_str!("../assets/style.css")),
-    ("/assets/console.js", "text/javascript; charset=utf-8", include_str!("../assets/console.js")),
-    ("/assets/icon.svg", "image/svg+xml", include_str!("../assets/icon.svg")),
+    (
+        "/assets/style.css",
+        "text/css; charset=utf-8",
+        include_str!("../assets/style.css"),
+    ),
+    (
+        "/assets/console.js",
+        "text/javascript; charset=utf-8",
+        include_str!("../assets/console.js"),
+    ),
+    (
+        "/assets/icon.svg",
+        "image/svg+xml",
+        include_str!("../assets/icon.svg"),
+    ),
 ];
 
 pub(crate) fn assets(config: &mut web::ServiceConfig) {
     for (path, kind, content) in ASSETS {
-        config.route(path, web::get().to(move || async move { HttpResponse::Ok().content_type(kind).body(content) }));
+        config.route(
+            path,
+            web::get()
+                .to(move || async move { HttpResponse::Ok().content_type(kind).body(content) }),
+        );
     }
 }
 
@@ -68,7 +84,8 @@ pub(crate) fn count(number: i64, noun: &str) -> String {
 /// In the largest unit that says it exactly. One day is "24 hours".
 pub(crate) fn span(seconds: Time) -> String {
     let units = [(86_400, "day"), (3600, "hour"), (60, "minute")];
-    let fits = |(unit, _): &(Time, &str)| seconds % unit == 0 && (seconds, *unit) != (86_400, 86_400);
+    let fits =
+        |(unit, _): &(Time, &str)| seconds % unit == 0 && (seconds, *unit) != (86_400, 86_400);
     let (unit, noun) = units.into_iter().find(fits).unwrap_or((1, "second"));
     count(seconds / unit, noun)
 }

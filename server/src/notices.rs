@@ -7,14 +7,36 @@ use crate::organisation::audit;
 use passloom_core::protocol::{AccountId, Domain, Event, EventKind, format_time, random_bytes};
 
 /// Records an event for the devices and for the audit log, and queues a mail to each confirmed address.
-pub(crate) fn announce(cx: &mut Context, account: &Account, kind: EventKind, subject: &str) -> Result<()> {
-    audit::record_events(cx, account, &[Event { time: cx.now, kind, subject: subject.into() }])?;
+pub(crate) fn announce(
+    cx: &mut Context,
+    account: &Account,
+    kind: EventKind,
+    subject: &str,
+) -> Result<()> {
+    audit::record_events(
+        cx,
+        account,
+        &[Event {
+            time: cx.now,
+            kind,
+            subject: subject.into(),
+        }],
+    )?;
     tell(cx, account, kind, subject)
 }
 
 /// Likewise, for what someone else did, which has an audit entry under their name.
-pub(crate) fn tell(cx: &mut Context, account: &Account, kind: EventKind, subject: &str) -> Result<()> {
-    let event = Event { time: cx.now, kind, subject: subject.into() };
+pub(crate) fn tell(
+    cx: &mut Context,
+    account: &Account,
+    kind: EventKind,
+    subject: &str,
+) -> Result<()> {
+    let event = Event {
+        time: cx.now,
+        kind,
+        subject: subject.into(),
+    };
     cx.tx.add_event(account.id, &event)?;
     cx.after.wake.push(account.id);
     mail_events(cx, account, &[event])
@@ -25,7 +47,10 @@ pub(crate) fn mail_events(cx: &mut Context, account: &Account, events: &[Event])
     if events.is_empty() {
         return Ok(());
     }
-    let happened: String = events.iter().map(|event| format!("  {}\n", event.text())).collect();
+    let happened: String = events
+        .iter()
+        .map(|event| format!("  {}\n", event.text()))
+        .collect();
     let body = format!(
         "This happened to your Passloom account “{name}” at {server} on {time}:\n\n{happened}\n\
          If that was you, there is nothing to do.\n\n\
@@ -40,14 +65,30 @@ pub(crate) fn mail_events(cx: &mut Context, account: &Account, events: &[Event])
         time = format_time(cx.now),
         contact = contact(cx),
     );
-    for address in cx.tx.addresses(account.id)?.into_iter().filter(|address| address.code_hash.is_none()) {
-        queue(cx, account.id, address.address, "A change to your Passloom account", &body)?;
+    for address in cx
+        .tx
+        .addresses(account.id)?
+        .into_iter()
+        .filter(|address| address.code_hash.is_none())
+    {
+        queue(
+            cx,
+            account.id,
+            address.address,
+            "A change to your Passloom account",
+            &body,
+        )?;
     }
     Ok(())
 }
 
 /// The text holds nothing that the account's owner chose, since the recipient may be a stranger.
-pub(crate) fn mail_confirmation(cx: &mut Context, account: AccountId, address: &str, code: &str) -> Result<()> {
+pub(crate) fn mail_confirmation(
+    cx: &mut Context,
+    account: AccountId,
+    address: &str,
+    code: &str,
+) -> Result<()> {
     let body = format!(
         "Someone asked the Passloom server at {server} to send notices about their account to this address.\n\n\
          If that was you, run this within 10 minutes:\n\n  passloom address confirm {code}\n\n\
@@ -55,7 +96,13 @@ pub(crate) fn mail_confirmation(cx: &mut Context, account: AccountId, address: &
         server = cx.fabric.address.origin,
         contact = contact(cx),
     );
-    queue(cx, account, address.into(), "Confirm your address for Passloom", &body)
+    queue(
+        cx,
+        account,
+        address.into(),
+        "Confirm your address for Passloom",
+        &body,
+    )
 }
 
 fn contact<'a>(cx: &Context<'a>) -> &'a str {
@@ -65,9 +112,18 @@ fn contact<'a>(cx: &Context<'a>) -> &'a str {
     }
 }
 
-fn queue(cx: &mut Context, account: AccountId, recipient: String, subject: &str, body: &str) -> Result<()> {
+fn queue(
+    cx: &mut Context,
+    account: AccountId,
+    recipient: String,
+    subject: &str,
+    body: &str,
+) -> Result<()> {
     let id: [u8; 16] = random_bytes();
-    let sealed_body = cx.fabric.secret.seal(Domain::SERVER_MAIL, account, &id, body.as_bytes());
+    let sealed_body = cx
+        .fabric
+        .secret
+        .seal(Domain::SERVER_MAIL, account, &id, body.as_bytes());
     cx.tx.queue_mail(&Mail {
         id: id.to_vec(),
         account: account.0.to_vec(),

@@ -11,7 +11,8 @@ use data_encoding::HEXLOWER_PERMISSIVE as HEX;
 use passloom_core::protocol::code::{self, Kind};
 use passloom_core::protocol::organisation::{Act, RecoveryRoute};
 use passloom_core::protocol::{
-    AccountId, EventKind, Invitation, SignUpLink, Time, calls, decode, format_time, limits, random_bytes, text,
+    AccountId, EventKind, Invitation, SignUpLink, Time, calls, decode, format_time, limits,
+    random_bytes, text,
 };
 use zeroize::Zeroizing;
 
@@ -60,9 +61,17 @@ impl Fabric {
     pub fn invite(&self) -> Result<Zeroizing<String>, Error> {
         let invitation: Invitation = random_bytes();
         self.transaction(Mode::Write, |cx| {
-            cx.tx.add_invitation(&stored_hash(&invitation), cx.now + limits::INVITATION_LIFETIME, None)
+            cx.tx.add_invitation(
+                &stored_hash(&invitation),
+                cx.now + limits::INVITATION_LIFETIME,
+                None,
+            )
         })?;
-        Ok(SignUpLink { server: self.address.clone(), invitation }.expose())
+        Ok(SignUpLink {
+            server: self.address.clone(),
+            invitation,
+        }
+        .expose())
     }
 
     /// Whether anyone has signed up.
@@ -88,13 +97,26 @@ impl Fabric {
     }
 
     /// A second factor for one recovery within 24 hours. It ends any earlier code, and is useless without the kit.
-    pub fn issue_code(&self, account: &str, request: &CodeRequest) -> Result<Zeroizing<String>, Error> {
-        let CodeRequest { requested_how, identity_check, issued_by } = request.clone();
-        for (name, value) in
-            [("requested-how", &requested_how), ("identity-check", &identity_check), ("issued-by", &issued_by)]
-        {
+    pub fn issue_code(
+        &self,
+        account: &str,
+        request: &CodeRequest,
+    ) -> Result<Zeroizing<String>, Error> {
+        let CodeRequest {
+            requested_how,
+            identity_check,
+            issued_by,
+        } = request.clone();
+        for (name, value) in [
+            ("requested-how", &requested_how),
+            ("identity-check", &identity_check),
+            ("issued-by", &issued_by),
+        ] {
             if value.trim().is_empty() || !text::is_line(value, limits::TEXT_CHARS) {
-                return Err(invalid(name, "write one line of at most 254 characters, for the record"));
+                return Err(invalid(
+                    name,
+                    "write one line of at most 254 characters, for the record",
+                ));
             }
         }
         let account = self.find_account(account)?;
@@ -102,7 +124,8 @@ impl Fabric {
         self.transaction(Mode::Write, |cx| {
             access::permit(cx, &account, Act::Recover(RecoveryRoute::IssuedCode))?;
             if let Some(owner) = audit::owner(cx, &account)? {
-                let detail = format!("requested: {requested_how}; identity check: {identity_check}");
+                let detail =
+                    format!("requested: {requested_how}; identity check: {identity_check}");
                 audit::record(cx, &issued_by, "code_issued", &owner, &detail)?;
             }
             cx.tx.issue_code(&IssuedCode {
@@ -115,7 +138,12 @@ impl Fabric {
                 used: None,
                 superseded: None,
             })?;
-            throttle::forgive(cx, account.id, &account.roster.recovery().signing, Guess::IssuedCode)?;
+            throttle::forgive(
+                cx,
+                account.id,
+                &account.roster.recovery().signing,
+                Guess::IssuedCode,
+            )?;
             notices::tell(cx, &account, EventKind::CODE_ISSUED, "")
         })?;
         Ok(code::write(Kind::Issued, &code))
@@ -123,13 +151,20 @@ impl Fabric {
 
     /// The record of every code that was issued, oldest first.
     pub fn code_records(&self) -> Result<Vec<CodeRecord>, Error> {
-        let (codes, now) = self.transaction(Mode::Read, |cx| Ok((cx.tx.issued_codes()?, cx.now)))?;
+        let (codes, now) =
+            self.transaction(Mode::Read, |cx| Ok((cx.tx.issued_codes()?, cx.now)))?;
         let record = |code: IssuedCode| CodeRecord {
             account: HEX.encode(&code.account),
             issued: code.issued,
-            outcome: match (code.used, code.superseded, code.issued + limits::ISSUED_CODE_LIFETIME) {
+            outcome: match (
+                code.used,
+                code.superseded,
+                code.issued + limits::ISSUED_CODE_LIFETIME,
+            ) {
                 (Some(used), ..) => format!("used on {}", format_time(used)),
-                (_, Some(superseded), expiry) if superseded < expiry => "replaced by a later code".into(),
+                (_, Some(superseded), expiry) if superseded < expiry => {
+                    "replaced by a later code".into()
+                }
                 (.., expiry) if expiry <= now => "expired unused".into(),
                 (.., expiry) => format!("valid until {}", format_time(expiry)),
             },
@@ -153,15 +188,23 @@ impl Fabric {
     }
 
     pub(crate) fn find_account(&self, id_or_name: &str) -> Result<Account, Error> {
-        let id: Option<AccountId> = HEX.decode(id_or_name.as_bytes()).ok().and_then(|bytes| decode(&bytes).ok());
+        let id: Option<AccountId> = HEX
+            .decode(id_or_name.as_bytes())
+            .ok()
+            .and_then(|bytes| decode(&bytes).ok());
         let mut found = self.transaction(Mode::Read, |cx| {
             // Anyone can take another account's id for a name, so an id is never looked up as one.
             let ids = id.map_or_else(|| cx.tx.account_ids(Some(id_or_name)), |id| Ok(vec![id]))?;
-            ids.into_iter().filter_map(|id| cx.tx.account(id).transpose()).collect::<Result<Vec<_>, _>>()
+            ids.into_iter()
+                .filter_map(|id| cx.tx.account(id).transpose())
+                .collect::<Result<Vec<_>, _>>()
         })?;
         found.retain(|account| account.roster.closed().is_none());
         if found.len() > 1 {
-            let ids: Vec<_> = found.iter().map(|account| HEX.encode(&account.id.0)).collect();
+            let ids: Vec<_> = found
+                .iter()
+                .map(|account| HEX.encode(&account.id.0))
+                .collect();
             return Err(Error::AmbiguousAccount(ids.join(", ")));
         }
         found.pop().ok_or(Error::NoSuchAccount)

@@ -17,7 +17,9 @@ const ADDITIONS_BYTES: usize = 64 * 1024;
 pub(crate) fn additions(path: &Path) -> Result<String, Error> {
     let written = read_text(path)?;
     let too_long = || invalid("rules-file", "write at most 64 KiB of plain text");
-    (written.len() <= ADDITIONS_BYTES).then(|| written.trim().into()).ok_or_else(too_long)
+    (written.len() <= ADDITIONS_BYTES)
+        .then(|| written.trim().into())
+        .ok_or_else(too_long)
 }
 
 pub(crate) async fn show(fabric: web::Data<Fabric>) -> HttpResponse {
@@ -186,5 +188,9 @@ fn each(items: &[impl ToString], none: &str) -> Markup {
 /// Plain text of several lines, with any system's line ends.
 fn lines(written: &str) -> String {
     let written = written.replace("\r\n", "\n").replace('\t', "    ");
-    written.split(['\n', '\r']).map(text::printable).collect::<Vec<_>>().join("\n")
+    written
+        .split(['\n', '\r'])
+        .map(text::printable)
+        .collect::<Vec<_>>()
+        .join("\n")
 }

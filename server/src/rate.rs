@@ -22,7 +22,11 @@ pub(crate) struct Rate<K> {
 impl<K: Eq + Hash> Rate<K> {
     /// An allowance of 0 is no limit.
     pub(crate) fn new(allowance: u32, period: Duration) -> Self {
-        Self { period, cost: period.checked_div(allowance), whole_at: Mutex::default() }
+        Self {
+            period,
+            cost: period.checked_div(allowance),
+            whole_at: Mutex::default(),
+        }
     }
 
     pub(crate) fn spend(&self, key: K, now: SystemTime) -> Result<(), Refusal> {
@@ -33,10 +37,15 @@ impl<K: Eq + Hash> Rate<K> {
         }
         let then = whole_at.entry(key).or_insert(now);
         // A clock that was set back is no reason to wait for longer than a period.
-        let owed = then.duration_since(now).unwrap_or_default().min(self.period);
+        let owed = then
+            .duration_since(now)
+            .unwrap_or_default()
+            .min(self.period);
         let over = (owed + cost).saturating_sub(self.period);
         *then = now + if over.is_zero() { owed + cost } else { owed };
-        over.is_zero().then_some(()).ok_or(Refusal::TooFast { wait: over.as_secs_f64().ceil() as u32 })
+        over.is_zero().then_some(()).ok_or(Refusal::TooFast {
+            wait: over.as_secs_f64().ceil() as u32,
+        })
     }
 
     pub(crate) fn forget_idle(&self, now: SystemTime) {
@@ -53,10 +62,22 @@ mod tests {
     #[test]
     fn an_allowance_is_spent_at_once_and_comes_back_evenly() {
         let rate = Rate::new(3, Duration::from_secs(60));
-        let spend = |key, second: u64| rate.spend(key, SystemTime::UNIX_EPOCH + Duration::from_secs(second));
+        let spend = |key, second: u64| {
+            rate.spend(key, SystemTime::UNIX_EPOCH + Duration::from_secs(second))
+        };
         let wait = |wait| Err(Refusal::TooFast { wait });
-        assert_eq!([1000; 4].map(|second| spend("a", second)), [Ok(()), Ok(()), Ok(()), wait(20)]);
-        assert_eq!([spend("b", 1000), spend("a", 1019), spend("a", 1020)], [Ok(()), wait(1), Ok(())]);
-        assert_eq!([spend("a", 0), spend("a", 20)], [wait(20), Ok(())], "after the clock was set back");
+        assert_eq!(
+            [1000; 4].map(|second| spend("a", second)),
+            [Ok(()), Ok(()), Ok(()), wait(20)]
+        );
+        assert_eq!(
+            [spend("b", 1000), spend("a", 1019), spend("a", 1020)],
+            [Ok(()), wait(1), Ok(())]
+        );
+        assert_eq!(
+            [spend("a", 0), spend("a", 20)],
+            [wait(20), Ok(())],
+            "after the clock was set back"
+        );
     }
 }

@@ -5,7 +5,9 @@ use crate::error::{Failure, Result, require};
 use crate::fabric::Context;
 use crate::guard::Prover;
 use crate::notices;
-use passloom_core::protocol::limits::{FAILURE_WAIT, FAILURES_BEFORE_DISABLED, FAILURES_BEFORE_WAIT};
+use passloom_core::protocol::limits::{
+    FAILURE_WAIT, FAILURES_BEFORE_DISABLED, FAILURES_BEFORE_WAIT,
+};
 use passloom_core::protocol::{AccountId, EventKind, PublicKey, Refusal, Time};
 
 /// A login that was started this recently may be about to succeed.
@@ -32,7 +34,11 @@ impl<'a> Throttle<'a> {
             Standing::Newcomer(code_hash) => code_hash.to_vec(),
             _ => subject(&prover.key, guess),
         };
-        Ok(Self { prover, failures: cx.tx.failures(prover.account.id, &subject)?, subject })
+        Ok(Self {
+            prover,
+            failures: cx.tx.failures(prover.account.id, &subject)?,
+            subject,
+        })
     }
 
     /// Stores the try as a failure before it is judged, unless it must wait.
@@ -40,7 +46,11 @@ impl<'a> Throttle<'a> {
         let disabled = self.failures.in_a_row >= FAILURES_BEFORE_DISABLED;
         if disabled || cx.now < self.failures.wait_until {
             // Several processes on one device may log in at once. The first to finish clears the count.
-            if cx.tx.has_attempt_since(self.prover.account.id, &self.prover.key, cx.now - IN_FLIGHT)? {
+            if cx.tx.has_attempt_since(
+                self.prover.account.id,
+                &self.prover.key,
+                cx.now - IN_FLIGHT,
+            )? {
                 return Err(Refusal::Busy.into());
             }
             let (tries_left, wait) = self.failed(cx)?;
@@ -61,9 +71,10 @@ impl<'a> Throttle<'a> {
 
     /// Announces a lock-out once, and gives the tries that are left and the seconds to wait.
     pub(crate) fn failed(&mut self, cx: &mut Context) -> Result<(u32, u32)> {
-        for (threshold, kind) in
-            [(FAILURES_BEFORE_WAIT, EventKind::LOCKED_OUT), (FAILURES_BEFORE_DISABLED, EventKind::DISABLED)]
-        {
+        for (threshold, kind) in [
+            (FAILURES_BEFORE_WAIT, EventKind::LOCKED_OUT),
+            (FAILURES_BEFORE_DISABLED, EventKind::DISABLED),
+        ] {
             if self.failures.in_a_row >= threshold && self.failures.announced < threshold {
                 self.failures.announced = threshold;
                 self.save(cx)?;
@@ -71,7 +82,10 @@ impl<'a> Throttle<'a> {
             }
         }
         let wait = (self.failures.wait_until - cx.now).clamp(0, FAILURE_WAIT) as u32;
-        Ok((FAILURES_BEFORE_DISABLED.saturating_sub(self.failures.in_a_row), wait))
+        Ok((
+            FAILURES_BEFORE_DISABLED.saturating_sub(self.failures.in_a_row),
+            wait,
+        ))
     }
 
     pub(crate) fn succeeded(self, cx: &mut Context) -> Result<()> {
@@ -79,12 +93,18 @@ impl<'a> Throttle<'a> {
     }
 
     fn save(&self, cx: &mut Context) -> Result<()> {
-        cx.tx.set_failures(self.prover.account.id, &self.subject, &self.failures)
+        cx.tx
+            .set_failures(self.prover.account.id, &self.subject, &self.failures)
     }
 }
 
 /// Starts the count again, once there is a new secret to guess or the owner has proved themselves another way.
-pub(crate) fn forgive(cx: &mut Context, account: AccountId, key: &PublicKey, guess: Guess) -> Result<()> {
+pub(crate) fn forgive(
+    cx: &mut Context,
+    account: AccountId,
+    key: &PublicKey,
+    guess: Guess,
+) -> Result<()> {
     cx.tx.clear_failures(account, &subject(key, guess))
 }
 
@@ -93,7 +113,10 @@ pub(crate) fn count_confirmation_mail(cx: &mut Context, account: AccountId) -> R
     const SUBJECT: &[u8] = b"confirmation mails";
     let mut sent = cx.tx.failures(account, SUBJECT)?;
     if sent.wait_until <= cx.now {
-        sent = Failures { wait_until: cx.now + 3600, ..Failures::default() };
+        sent = Failures {
+            wait_until: cx.now + 3600,
+            ..Failures::default()
+        };
     }
     sent.in_a_row += 1;
     require(sent.in_a_row <= 10, Refusal::TooManyMails)?;

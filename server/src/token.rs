@@ -46,20 +46,30 @@ pub enum TokenFault {
         or leave the PKCS#11 settings out."
     )]
     NotMoved,
-    #[error("Cannot load the PKCS#11 module: {0}. Check --pkcs11-module, and the module's own configuration.")]
+    #[error(
+        "Cannot load the PKCS#11 module: {0}. Check --pkcs11-module, and the module's own configuration."
+    )]
     Module(String),
-    #[error("The PKCS#11 module has {found} tokens labelled “{label}”. Connect exactly one, or check --pkcs11-token.")]
+    #[error(
+        "The PKCS#11 module has {found} tokens labelled “{label}”. Connect exactly one, or check --pkcs11-token."
+    )]
     NoToken { label: String, found: usize },
-    #[error("The token refused the PIN. Check --pkcs11-pin-file before you try again: wrong PINs can lock a token.")]
+    #[error(
+        "The token refused the PIN. Check --pkcs11-pin-file before you try again: wrong PINs can lock a token."
+    )]
     WrongPin,
     #[error(
         "The token has no key with the id {0}, and no device can log in without it. \
         Connect the right token, or restore the key from the token's backup."
     )]
     NoKey(String),
-    #[error("The token's key did not open server.secret ({0}). Restore that file from a backup, or check the token.")]
+    #[error(
+        "The token's key did not open server.secret ({0}). Restore that file from a backup, or check the token."
+    )]
     Unopened(String),
-    #[error("The token failed: {0}. The data folder is unchanged. Check that the token can make and use AES-GCM keys.")]
+    #[error(
+        "The token failed: {0}. The data folder is unchanged. Check that the token can make and use AES-GCM keys."
+    )]
     Failed(String),
 }
 
@@ -83,12 +93,21 @@ fn in_brief(error: &Pkcs11Error) -> String {
 
 impl Token {
     pub(crate) fn from_options(given: &Options) -> Result<Option<Self>, Error> {
-        match (given.pkcs11_module.clone(), given.pkcs11_token.clone(), &given.pkcs11_pin_file) {
+        match (
+            given.pkcs11_module.clone(),
+            given.pkcs11_token.clone(),
+            &given.pkcs11_pin_file,
+        ) {
             (None, None, None) => Ok(None),
-            (Some(module), Some(label), Some(pin)) => {
-                Ok(Some(Self { module, label, pin: text::without_line_end(&read_text(pin)?).into() }))
-            }
-            _ => Err(invalid("pkcs11-module", "give it together with pkcs11-token and pkcs11-pin-file")),
+            (Some(module), Some(label), Some(pin)) => Ok(Some(Self {
+                module,
+                label,
+                pin: text::without_line_end(&read_text(pin)?).into(),
+            })),
+            _ => Err(invalid(
+                "pkcs11-module",
+                "give it together with pkcs11-token and pkcs11-pin-file",
+            )),
         }
     }
 
@@ -116,19 +135,31 @@ impl Token {
             Ok(session.encrypt(&gcm(&mut nonce)?, key, secret.expose())?)
         })?;
         // Read back through a module that is loaded afresh, as the next start will.
-        let wrapped = Wrapped { key_id, nonce, ciphertext };
+        let wrapped = Wrapped {
+            key_id,
+            nonce,
+            ciphertext,
+        };
         let is_intact = self.open(&wrapped)? == *secret;
-        is_intact.then_some(wrapped).ok_or_else(|| TokenFault::Failed("it gave back another secret".into()))
+        is_intact
+            .then_some(wrapped)
+            .ok_or_else(|| TokenFault::Failed("it gave back another secret".into()))
     }
 
     pub(crate) fn open(&self, wrapped: &Wrapped) -> Result<Secret, TokenFault> {
         self.logged_in(false, |session| {
-            let wanted = [Attribute::Class(ObjectClass::SECRET_KEY), Attribute::Id(wrapped.key_id.into())];
+            let wanted = [
+                Attribute::Class(ObjectClass::SECRET_KEY),
+                Attribute::Id(wrapped.key_id.into()),
+            ];
             let key = session.find_objects(&wanted)?.pop();
-            let key = key.ok_or_else(|| TokenFault::NoKey(data_encoding::HEXLOWER.encode(&wrapped.key_id)))?;
+            let key = key.ok_or_else(|| {
+                TokenFault::NoKey(data_encoding::HEXLOWER.encode(&wrapped.key_id))
+            })?;
             let mut nonce = wrapped.nonce;
             let plain = session.decrypt(&gcm(&mut nonce)?, key, &wrapped.ciphertext);
-            let plain = Zeroizing::new(plain.map_err(|error| TokenFault::Unopened(in_brief(&error)))?);
+            let plain =
+                Zeroizing::new(plain.map_err(|error| TokenFault::Unopened(in_brief(&error)))?);
             decode(&plain).map_err(|_| TokenFault::Unopened("the length is wrong".into()))
         })
     }
@@ -140,19 +171,34 @@ impl Token {
     ) -> Result<T, TokenFault> {
         let unusable = |error| TokenFault::Module(in_brief(&error));
         let module = Pkcs11::new(&self.module).map_err(unusable)?;
-        module.initialize(CInitializeArgs::new(CInitializeFlags::OS_LOCKING_OK)).map_err(unusable)?;
-        let outcome = self.session(&module, writes).and_then(|session| work(&session));
+        module
+            .initialize(CInitializeArgs::new(CInitializeFlags::OS_LOCKING_OK))
+            .map_err(unusable)?;
+        let outcome = self
+            .session(&module, writes)
+            .and_then(|session| work(&session));
         drop(module.finalize());
         outcome
     }
 
     fn session(&self, module: &Pkcs11, writes: bool) -> Result<Session, TokenFault> {
         let mut slots = module.get_slots_with_token()?;
-        slots.retain(|slot| module.get_token_info(*slot).is_ok_and(|token| token.label() == self.label));
+        slots.retain(|slot| {
+            module
+                .get_token_info(*slot)
+                .is_ok_and(|token| token.label() == self.label)
+        });
         let [slot] = slots[..] else {
-            return Err(TokenFault::NoToken { label: self.label.clone(), found: slots.len() });
+            return Err(TokenFault::NoToken {
+                label: self.label.clone(),
+                found: slots.len(),
+            });
         };
-        let session = if writes { module.open_rw_session(slot) } else { module.open_ro_session(slot) }?;
+        let session = if writes {
+            module.open_rw_session(slot)
+        } else {
+            module.open_ro_session(slot)
+        }?;
         session.login(UserType::User, Some(&self.pin))?;
         Ok(session)
     }
@@ -167,9 +213,12 @@ impl Settings {
     /// Puts a plain server secret under a new key in the token. False if there is no plain one.
     pub fn move_secret(&self) -> Result<bool, Error> {
         let token = self.token.as_ref();
-        let token = token.ok_or_else(|| invalid("pkcs11-module", "give it, pkcs11-token and pkcs11-pin-file"))?;
+        let token = token
+            .ok_or_else(|| invalid("pkcs11-module", "give it, pkcs11-token and pkcs11-pin-file"))?;
         let folder = DataFolder::at(&self.data);
-        folder.last_address()?.ok_or_else(|| Error::NeverServed(self.data.clone()))?;
+        folder
+            .last_address()?
+            .ok_or_else(|| Error::NeverServed(self.data.clone()))?;
         match folder.wrap_secret(token) {
             Err(Error::Token(TokenFault::NotConfigured)) => Ok(false),
             other => other.map(|()| true),

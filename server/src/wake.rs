@@ -29,6 +29,9 @@ impl Wakers {
     }
 
     pub(crate) fn waiting(&self) -> usize {
-        locked(&self.0).values().map(watch::Sender::receiver_count).sum()
+        locked(&self.0)
+            .values()
+            .map(watch::Sender::receiver_count)
+            .sum()
     }
 }

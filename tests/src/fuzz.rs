@@ -13,7 +13,10 @@ fn mutate(seed: &[u8], random: &mut Rng) -> Vec<u8> {
         0 => input.truncate(at),
         1 => input.insert(at, random.u8(..)),
         2 => drop(input.remove(at)),
-        3 => input[at..].iter_mut().take(8).for_each(|byte| *byte = u8::MAX),
+        3 => input[at..]
+            .iter_mut()
+            .take(8)
+            .for_each(|byte| *byte = u8::MAX),
         _ => input[at] ^= 1 << random.u8(..8),
     }
     input
@@ -26,9 +29,22 @@ fn each_target_accepts_its_seeds_and_survives_their_mutations() {
         let (name, seeds) = (target.name, target.seeds());
         let accepted = seeds.iter().filter(|seed| target.accepts(seed)).count();
         // Many requests are well-formed and still refused: they work once, or need a code.
-        let least = if name == "requests" { seeds.len() / 4 } else { seeds.len() };
-        assert!(accepted >= least.max(1), "{name} accepts {accepted} of its {} seeds", seeds.len());
-        let refused = seeds.iter().cycle().take(300).filter(|seed| !target.accepts(&mutate(seed, &mut random))).count();
+        let least = if name == "requests" {
+            seeds.len() / 4
+        } else {
+            seeds.len()
+        };
+        assert!(
+            accepted >= least.max(1),
+            "{name} accepts {accepted} of its {} seeds",
+            seeds.len()
+        );
+        let refused = seeds
+            .iter()
+            .cycle()
+            .take(300)
+            .filter(|seed| !target.accepts(&mutate(seed, &mut random)))
+            .count();
         assert!(refused > 0, "{name} accepts anything");
     }
 }

@@ -42,7 +42,9 @@ pub struct Kit {
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum KitError {
-    #[error("This is not a recovery kit in plain text. Save the kit as a text file, or type its three lines into one.")]
+    #[error(
+        "This is not a recovery kit in plain text. Save the kit as a text file, or type its three lines into one."
+    )]
     NotAKit,
     #[error("The kit has no line “{0}”. Copy the whole kit and try again.")]
     MissingLine(&'static str),
@@ -54,7 +56,9 @@ pub enum KitError {
     FileExists,
     #[error("This kit is not for this account, or has a typo. Use this account's newest kit.")]
     OtherAccount,
-    #[error("This kit does not open this device. Use the account's newest kit, or the password that this device had.")]
+    #[error(
+        "This kit does not open this device. Use the account's newest kit, or the password that this device had."
+    )]
     DoesNotOpen,
 }
 
@@ -62,7 +66,10 @@ impl Kit {
     /// Reads a kit's file.
     pub fn read(path: &Path) -> Result<Self> {
         let mut bytes = Zeroizing::new(Vec::with_capacity(limits::KIT_BYTES + 1));
-        let read = File::open(path).and_then(|file| file.take(limits::KIT_BYTES as u64 + 1).read_to_end(&mut bytes));
+        let read = File::open(path).and_then(|file| {
+            file.take(limits::KIT_BYTES as u64 + 1)
+                .read_to_end(&mut bytes)
+        });
         read.map_err(Error::file(path))?;
         Ok(Self::parse(&bytes)?)
     }
@@ -73,33 +80,71 @@ impl Kit {
             return Err(KitError::NotAKit);
         }
         // All that counts is ASCII, so in a legacy code page it does not matter what the other bytes were.
-        let text = text::decode_file(bytes).unwrap_or_else(|| String::from_utf8_lossy(bytes).into_owned().into());
+        let text = text::decode_file(bytes)
+            .unwrap_or_else(|| String::from_utf8_lossy(bytes).into_owned().into());
         let lines: Vec<&str> = text.split(['\n', '\r']).collect();
-        let version = after_label(&lines, TITLE).next().map(|found| code::symbols_of(found.0).collect::<String>());
-        if version.as_ref().and_then(|version| version.parse::<u32>().ok()).is_some_and(|version| version > 1) {
+        let version = after_label(&lines, TITLE)
+            .next()
+            .map(|found| code::symbols_of(found.0).collect::<String>());
+        if version
+            .as_ref()
+            .and_then(|version| version.parse::<u32>().ok())
+            .is_some_and(|version| version > 1)
+        {
             return Err(KitError::NewerVersion);
         }
         if version.is_none()
-            && [ADDRESS, ACCOUNT_CODE, RECOVERY_CODE].iter().all(|label| after_label(&lines, label).next().is_none())
+            && [ADDRESS, ACCOUNT_CODE, RECOVERY_CODE]
+                .iter()
+                .all(|label| after_label(&lines, label).next().is_none())
         {
             return Err(KitError::NotAKit);
         }
-        let origin = field(&lines, ADDRESS, |text| ServerAddress::parse(text, None).ok())?.origin;
-        let (server, account) =
-            field(&lines, ACCOUNT_CODE, |text| ServerAddress::with_code(&origin, Kind::Account, text).ok())?;
-        let bits = Zeroizing::new(field(&lines, RECOVERY_CODE, |text| code::read_array(Kind::Recovery, text).ok())?);
-        let account_name =
-            after_label(&lines, NAME).next().map_or_else(String::new, |found| text::printable(found.0.trim()));
-        Ok(Self { server, code: RecoveryCode::new(AccountId(account), &bits), account_name })
+        let origin = field(&lines, ADDRESS, |text| {
+            ServerAddress::parse(text, None).ok()
+        })?
+        .origin;
+        let (server, account) = field(&lines, ACCOUNT_CODE, |text| {
+            ServerAddress::with_code(&origin, Kind::Account, text).ok()
+        })?;
+        let bits = Zeroizing::new(field(&lines, RECOVERY_CODE, |text| {
+            code::read_array(Kind::Recovery, text).ok()
+        })?);
+        let account_name = after_label(&lines, NAME)
+            .next()
+            .map_or_else(String::new, |found| text::printable(found.0.trim()));
+        Ok(Self {
+            server,
+            code: RecoveryCode::new(AccountId(account), &bits),
+            account_name,
+        })
     }
 
     /// Takes the three lines of a printed kit as they are typed in.
-    pub fn from_lines(server_address: &str, account_code: &str, recovery_code: &str) -> Result<Self, KitError> {
-        let (server, account) = ServerAddress::with_code(server_address, Kind::Account, account_code)
-            .map_err(|error| KitError::Typo(if error == LinkError::Typo { ACCOUNT_CODE } else { ADDRESS }))?;
-        let bits =
-            Zeroizing::new(code::read_array(Kind::Recovery, recovery_code).map_err(|_| KitError::Typo(RECOVERY_CODE))?);
-        Ok(Self { server, code: RecoveryCode::new(AccountId(account), &bits), account_name: String::new() })
+    pub fn from_lines(
+        server_address: &str,
+        account_code: &str,
+        recovery_code: &str,
+    ) -> Result<Self, KitError> {
+        let (server, account) =
+            ServerAddress::with_code(server_address, Kind::Account, account_code).map_err(
+                |error| {
+                    KitError::Typo(if error == LinkError::Typo {
+                        ACCOUNT_CODE
+                    } else {
+                        ADDRESS
+                    })
+                },
+            )?;
+        let bits = Zeroizing::new(
+            code::read_array(Kind::Recovery, recovery_code)
+                .map_err(|_| KitError::Typo(RECOVERY_CODE))?,
+        );
+        Ok(Self {
+            server,
+            code: RecoveryCode::new(AccountId(account), &bits),
+            account_name: String::new(),
+        })
     }
 
     /// The page to show or print.
@@ -107,10 +152,21 @@ impl Kit {
         let account_code = self.server.code(Kind::Account, &self.code.account().0);
         let recovery_code = code::write(Kind::Recovery, self.code.expose());
         let mut page = Zeroizing::new(String::with_capacity(2048));
-        page.extend([TITLE, " 1\n\n", ADVICE, "\n\n", NAME, ": ", &self.account_name, "\n"]);
-        for (label, value) in
-            [(ADDRESS, &self.server.origin), (ACCOUNT_CODE, &account_code), (RECOVERY_CODE, &recovery_code)]
-        {
+        page.extend([
+            TITLE,
+            " 1\n\n",
+            ADVICE,
+            "\n\n",
+            NAME,
+            ": ",
+            &self.account_name,
+            "\n",
+        ]);
+        for (label, value) in [
+            (ADDRESS, &self.server.origin),
+            (ACCOUNT_CODE, &account_code),
+            (RECOVERY_CODE, &recovery_code),
+        ] {
             page.extend(["\n", label, ":\n  ", value, "\n"]);
         }
         page
@@ -120,11 +176,17 @@ impl Kit {
     /// already holds this very kit, that is success; any other file is left alone.
     pub fn save(&self, path: &Path) -> Result<()> {
         if path.symlink_metadata().is_ok() {
-            let same =
-                path.is_file() && Self::read(path).is_ok_and(|saved| saved.code.public_key() == self.code.public_key());
-            return if same { Ok(()) } else { Err(KitError::FileExists.into()) };
+            let same = path.is_file()
+                && Self::read(path)
+                    .is_ok_and(|saved| saved.code.public_key() == self.code.public_key());
+            return if same {
+                Ok(())
+            } else {
+                Err(KitError::FileExists.into())
+            };
         }
-        write_new(path, |file| file.write_all(self.expose_text().as_bytes())).map_err(Error::file(path))
+        write_new(path, |file| file.write_all(self.expose_text().as_bytes()))
+            .map_err(Error::file(path))
     }
 
     /// The kit's code, if it is the one that `roster` names.
@@ -140,24 +202,42 @@ impl Kit {
 impl RecoveryCode {
     /// What the roster records of a kit.
     pub(super) fn public_keys(&self) -> Keys {
-        Keys { signing: self.public_key(), wrapping: self.unwrapping_key().public_key() }
+        Keys {
+            signing: self.public_key(),
+            wrapping: self.unwrapping_key().public_key(),
+        }
     }
 }
 
 /// For each line that begins with the words of `label`: the rest of it, and the lines that follow.
-fn after_label<'a>(lines: &'a [&'a str], label: &'a str) -> impl Iterator<Item = (&'a str, &'a [&'a str])> {
+fn after_label<'a>(
+    lines: &'a [&'a str],
+    label: &'a str,
+) -> impl Iterator<Item = (&'a str, &'a [&'a str])> {
     let separator = |c: char| !c.is_alphanumeric();
     lines.iter().enumerate().filter_map(move |(at, line)| {
-        let rest = label.split(separator).filter(|word| !word.is_empty()).try_fold(*line, |rest, word| {
-            let (start, rest) = rest.trim_start_matches(separator).split_at_checked(word.len())?;
-            start.eq_ignore_ascii_case(word).then_some(rest)
-        })?;
-        Some((rest.trim_start_matches(|c: char| c.is_whitespace() || ":：=*".contains(c)), &lines[at + 1..]))
+        let rest = label
+            .split(separator)
+            .filter(|word| !word.is_empty())
+            .try_fold(*line, |rest, word| {
+                let (start, rest) = rest
+                    .trim_start_matches(separator)
+                    .split_at_checked(word.len())?;
+                start.eq_ignore_ascii_case(word).then_some(rest)
+            })?;
+        Some((
+            rest.trim_start_matches(|c: char| c.is_whitespace() || ":：=*".contains(c)),
+            &lines[at + 1..],
+        ))
     })
 }
 
 /// A value stands after its label or below it, and may have been wrapped over several lines.
-fn field<T>(lines: &[&str], label: &'static str, read: impl Fn(&str) -> Option<T>) -> Result<T, KitError> {
+fn field<T>(
+    lines: &[&str],
+    label: &'static str,
+    read: impl Fn(&str) -> Option<T>,
+) -> Result<T, KitError> {
     let mut error = KitError::MissingLine(label);
     // A few, in case prose was wrapped so that a line begins like the label. Not all, to bound the work.
     for (rest, below) in after_label(lines, label).take(4) {

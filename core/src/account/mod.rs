@@ -55,5 +55,9 @@ impl Device {
 /// The name of an account or a device, as it goes on the roster.
 pub(crate) fn checked_name(name: &str) -> Result<String> {
     let name: String = name.trim().nfc().collect();
-    if text::is_name(&name) { Ok(name) } else { Err(Error::BadName) }
+    if text::is_name(&name) {
+        Ok(name)
+    } else {
+        Err(Error::BadName)
+    }
 }

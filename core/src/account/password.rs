@@ -18,19 +18,38 @@ pub(super) fn register(
     stretch: Stretch,
     exchange: impl FnOnce(Vec<u8>) -> Result<Vec<u8>>,
 ) -> Result<(LoginSecret, Vec<u8>)> {
-    let (registration, request) =
-        Registration::start(LoginSecret::new(account, password)).map_err(|_| ServerFault::MalformedAnswer)?;
-    Ok(registration.finish(&exchange(request)?, stretch).map_err(|_| ServerFault::MalformedAnswer)?)
+    let (registration, request) = Registration::start(LoginSecret::new(account, password))
+        .map_err(|_| ServerFault::MalformedAnswer)?;
+    Ok(registration
+        .finish(&exchange(request)?, stretch)
+        .map_err(|_| ServerFault::MalformedAnswer)?)
 }
 
 /// Holds a new password to the rules, with this account's names and the least length of its server and its policy.
-pub(super) fn check_new(connection: &Connection, roster: &Roster, password: &Password) -> Result<()> {
+pub(super) fn check_new(
+    connection: &Connection,
+    roster: &Roster,
+    password: &Password,
+) -> Result<()> {
     let devices = roster.members().map(|member| member.name.as_str());
-    let names: Vec<_> = devices.chain([roster.name(), &connection.server.origin]).collect();
-    let newer = roster.policy().map(|policy| newer_policy(connection, policy)).transpose()?.flatten();
-    let policy = newer.as_ref().map(|(newer, _)| newer).or(roster.policy().map(AsRef::as_ref));
+    let names: Vec<_> = devices
+        .chain([roster.name(), &connection.server.origin])
+        .collect();
+    let newer = roster
+        .policy()
+        .map(|policy| newer_policy(connection, policy))
+        .transpose()?
+        .flatten();
+    let policy = newer
+        .as_ref()
+        .map(|(newer, _)| newer)
+        .or(roster.policy().map(AsRef::as_ref));
     let least = policy.map_or(0, |policy| policy.rules().min_password_chars);
-    Ok(password_rules::check(password, connection.call(&Hello {})?.min_password_chars.max(least), &names)?)
+    Ok(password_rules::check(
+        password,
+        connection.call(&Hello {})?.min_password_chars.max(least),
+        &names,
+    )?)
 }
 
 pub(super) fn changed_to(account: AccountId, record: &[u8]) -> Change {
@@ -65,38 +84,64 @@ impl Device {
         match changed {
             Ok((login, entry)) => self.keep_password(password, login, entry),
             // Perhaps by this very call, cut short the first time.
-            Err(Error::PasswordChanged) => self.adopt_password(password).map_err(|error| match error {
-                Error::Refused(Refusal::WrongPassword { .. }) => Error::PasswordChanged,
-                other => other,
-            }),
+            Err(Error::PasswordChanged) => {
+                self.adopt_password(password).map_err(|error| match error {
+                    Error::Refused(Refusal::WrongPassword { .. }) => Error::PasswordChanged,
+                    other => other,
+                })
+            }
             Err(error) => Err(error),
         }
     }
 
     /// The server confirms that this is the account's password, and the store is then locked with it.
     pub(crate) fn adopt_password(&self, password: &Password) -> Result<()> {
-        let Snapshot { membership, roster: ours } = self.store.read(Snapshot::take)?;
+        let Snapshot {
+            membership,
+            roster: ours,
+        } = self.store.read(Snapshot::take)?;
         membership.require_current()?;
         let identity = &membership.identity;
-        let (connection, key) = (self.connect(identity, None)?, identity.signing_key(&self.host.keys));
+        let (connection, key) = (
+            self.connect(identity, None)?,
+            identity.signing_key(&self.host.keys),
+        );
         let prove = || {
-            let theirs = verify_roster(identity.account, &fetch_roster(&connection, Role::Device, &key)?)?;
+            let theirs = verify_roster(
+                identity.account,
+                &fetch_roster(&connection, Role::Device, &key)?,
+            )?;
             // A server that has gone back to an older password must not take this device with it.
             if !theirs.extends(&ours) {
                 return Err(Refusal::RosterDiffers.into());
             }
-            let known = KnownRoster { len: theirs.len(), tip: theirs.tip(), password_entry: theirs.password_entry() };
+            let known = KnownRoster {
+                len: theirs.len(),
+                tip: theirs.tip(),
+                password_entry: theirs.password_entry(),
+            };
             let secret = LoginSecret::new(identity.account, password);
-            let (_, login, _) =
-                prove_password(&connection, (Role::Device, &key), secret, Some(known), self.host.stretch)?;
+            let (_, login, _) = prove_password(
+                &connection,
+                (Role::Device, &key),
+                secret,
+                Some(known),
+                self.host.stretch,
+            )?;
             Ok((login, theirs.password_entry()))
         };
-        let (login, entry) = prove().map_err(|error| self.record_fault(self.demand_proof(error, None)))?;
+        let (login, entry) =
+            prove().map_err(|error| self.record_fault(self.demand_proof(error, None)))?;
         self.keep_password(password, login, entry)
     }
 
     /// For a device whose old password is forgotten. The kit only opens the store, so it is not used up.
-    pub(crate) fn adopt_password_with_kit(home: &Path, host: &Host, kit: &Kit, password: &Password) -> Result<Self> {
+    pub(crate) fn adopt_password_with_kit(
+        home: &Path,
+        host: &Host,
+        kit: &Kit,
+        password: &Password,
+    ) -> Result<Self> {
         let device = Self::unlock_with_kit(home, host, kit)?.ok_or(KitError::DoesNotOpen)?;
         device.adopt_password(password)?;
         Ok(device)
@@ -106,14 +151,19 @@ impl Device {
         let lock = self.store.password_lock(password, self.host.stretch);
         self.store.write(|tx| {
             // An unfinished enrolment may yet bring back its own password, and relied on the store having that lock.
-            if let Some(mut pending) = tx.standing()?.1.filter(|pending| pending.password_lock.is_none()) {
+            if let Some(mut pending) = tx
+                .standing()?
+                .1
+                .filter(|pending| pending.password_lock.is_none())
+            {
                 pending.password_lock = Some(tx.password_lock()?);
                 tx.save_enrolment(Some(pending))?;
             }
             tx.set_password_lock(&lock)?;
             tx.update_membership(|membership| {
                 // Whoever knew the old password could have set the PIN.
-                (membership.login, membership.password_entry, membership.pin) = (login, entry, None);
+                (membership.login, membership.password_entry, membership.pin) =
+                    (login, entry, None);
             })
         })?;
         self.store.scrub();

@@ -12,15 +12,23 @@ use zxcvbn::{Score, zxcvbn};
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum WeakPassword {
-    #[error("The password is too short. Use at least {minimum} characters; four unrelated words work well.")]
+    #[error(
+        "The password is too short. Use at least {minimum} characters; four unrelated words work well."
+    )]
     TooShort { minimum: usize },
     #[error("The password is too long. Use at most 1,024 characters.")]
     TooLong,
-    #[error("The password is too common, or known from breaches, so it would be guessed. Try four unrelated words.")]
+    #[error(
+        "The password is too common, or known from breaches, so it would be guessed. Try four unrelated words."
+    )]
     Common,
-    #[error("The password is a repeat or a run like “abcd”, so it would be guessed. Try four unrelated words.")]
+    #[error(
+        "The password is a repeat or a run like “abcd”, so it would be guessed. Try four unrelated words."
+    )]
     Repetitive,
-    #[error("The password is made from the name of the account, device or service. Try four unrelated words.")]
+    #[error(
+        "The password is made from the name of the account, device or service. Try four unrelated words."
+    )]
     FromName,
     #[error("The new password is the same as the old one. Choose another.")]
     Unchanged,
@@ -40,13 +48,27 @@ pub(super) fn check_length(password: &Password, minimum: u32) -> Result<(), Weak
 pub(crate) fn check(password: &Password, minimum: u32, names: &[&str]) -> Result<(), WeakPassword> {
     check_length(password, minimum)?;
     let lower = zeroize::Zeroizing::new(password.expose().to_lowercase());
-    let names: Vec<String> = names.iter().chain(&["passloom"]).map(|name| name.to_lowercase()).collect();
-    let parts = names.iter().flat_map(|name| name.split(|c: char| !c.is_alphanumeric()));
-    let words: Vec<&str> =
-        names.iter().map(String::as_str).chain(parts).filter(|word| word.chars().count() >= 3).collect();
+    let names: Vec<String> = names
+        .iter()
+        .chain(&["passloom"])
+        .map(|name| name.to_lowercase())
+        .collect();
+    let parts = names
+        .iter()
+        .flat_map(|name| name.split(|c: char| !c.is_alphanumeric()));
+    let words: Vec<&str> = names
+        .iter()
+        .map(String::as_str)
+        .chain(parts)
+        .filter(|word| word.chars().count() >= 3)
+        .collect();
 
     // A name adds nothing, so what stands around it must hold by itself.
-    let rest = zeroize::Zeroizing::new(words.iter().fold(lower.to_string(), |rest, word| rest.replace(word, "")));
+    let rest = zeroize::Zeroizing::new(
+        words
+            .iter()
+            .fold(lower.to_string(), |rest, word| rest.replace(word, "")),
+    );
     if rest.len() < lower.len()
         && zxcvbn(&rest, &[]).score() < Score::Three
         && zxcvbn(password.expose(), &[]).score() >= Score::Three
@@ -57,7 +79,10 @@ pub(crate) fn check(password: &Password, minimum: u32, names: &[&str]) -> Result
     if estimate.score() >= Score::Three {
         return Ok(());
     }
-    let longest = estimate.sequence().iter().max_by_key(|found| found.j - found.i);
+    let longest = estimate
+        .sequence()
+        .iter()
+        .max_by_key(|found| found.j - found.i);
     Err(match longest.map(|found| &found.pattern) {
         _ if rest.len() < lower.len() => WeakPassword::FromName,
         Some(MatchPattern::Repeat(_) | MatchPattern::Sequence(_) | MatchPattern::Spatial(_)) => {
@@ -78,9 +103,13 @@ mod tests {
     #[test]
     fn any_characters_will_do_from_ten_code_points_to_over_64() {
         let long = "quartz lantern ferry mosaic otter violin harbour meadow copper thistle";
-        for text in
-            ["quartz lantern ferry mosaic", "k7#vQ2x!mZ", "静かな川の青い灯台と猫", "🦊🌵🎻🧭🪐🍋🐙🧊🎈🔑", long]
-        {
+        for text in [
+            "quartz lantern ferry mosaic",
+            "k7#vQ2x!mZ",
+            "静かな川の青い灯台と猫",
+            "🦊🌵🎻🧭🪐🍋🐙🧊🎈🔑",
+            long,
+        ] {
             assert_eq!(judge(text), Ok(()), "{text}");
         }
         assert_eq!(judge("the adamant otter rows a laptop to Zanzibar"), Ok(()));
@@ -109,7 +138,13 @@ mod tests {
 
     #[test]
     fn a_server_can_ask_for_more_length_but_not_less() {
-        assert_eq!(check_length(&Password::new("k7#vQ2x!mZ"), 15), Err(WeakPassword::TooShort { minimum: 15 }));
-        assert_eq!(check_length(&Password::new("k7#vQ"), 4), Err(WeakPassword::TooShort { minimum: 10 }));
+        assert_eq!(
+            check_length(&Password::new("k7#vQ2x!mZ"), 15),
+            Err(WeakPassword::TooShort { minimum: 15 })
+        );
+        assert_eq!(
+            check_length(&Password::new("k7#vQ"), 4),
+            Err(WeakPassword::TooShort { minimum: 10 })
+        );
     }
 }

@@ -14,8 +14,8 @@ use crate::protocol::code::{self, Kind};
 use crate::protocol::organisation::{Act, CertificateFault, RecoveryRoute};
 use crate::protocol::{Call, Change, DeviceId, Hash, HeadRef, Refusal, Role, Roster, Secret};
 use crate::sync::{
-    Amendment, Base, Connection, Keyring, Session, extend_roster, fetch_heads, fetch_roster, hand_back,
-    last_verified_head, newer_policy, verify_heads, verify_roster, with_retries,
+    Amendment, Base, Connection, Keyring, Session, extend_roster, fetch_heads, fetch_roster,
+    hand_back, last_verified_head, newer_policy, verify_heads, verify_roster, with_retries,
 };
 use crate::vault::{Enrolment, Identity, Position};
 use std::path::Path;
@@ -62,14 +62,25 @@ impl Device {
             Ok(None) | Err(Error::NotSetUp) => Self::unlock_or_create(home, host, password)?,
             Err(error) => return Err(error),
         };
-        if let Some(earlier) = device.store.read(|tx| tx.standing())?.1.filter(|pending| pending.source == source(kit))
+        if let Some(earlier) = device
+            .store
+            .read(|tx| tx.standing())?
+            .1
+            .filter(|pending| pending.source == source(kit))
         {
             device.complete_enrolment(&earlier)?;
         }
-        match device.store.read(|tx| tx.standing())?.0.filter(|membership| membership.source == source(kit)) {
+        match device
+            .store
+            .read(|tx| tx.standing())?
+            .0
+            .filter(|membership| membership.source == source(kit))
+        {
             Some(done) if done.login.matches(done.identity.account, password) => Ok((device, None)),
             Some(_) => Err(Error::EarlierPasswordStands),
-            None => device.log_in_with_kit(kit, factor, password).map(|login| (device, Some(login))),
+            None => device
+                .log_in_with_kit(kit, factor, password)
+                .map(|login| (device, Some(login))),
         }
     }
 
@@ -77,8 +88,13 @@ impl Device {
         let account = kit.code.account();
         let connection = self.host.connect(&kit.server, account)?;
         let own = self.store.read(|tx| {
-            let own = tx.standing()?.0.filter(|membership| membership.identity.account == account);
-            Ok(own.and_then(|membership| Some((tx.roster(&membership).ok()?, tx.entries().ok()?, membership))))
+            let own = tx
+                .standing()?
+                .0
+                .filter(|membership| membership.identity.account == account);
+            Ok(own.and_then(|membership| {
+                Some((tx.roster(&membership).ok()?, tx.entries().ok()?, membership))
+            }))
         })?;
         if let Some((_, entries, _)) = &own {
             // A restored server may have forgotten this kit. Whatever still differs is found below.
@@ -87,12 +103,16 @@ impl Device {
 
         let entries = fetch_roster(&connection, Role::Kit, &kit.code)?;
         let roster = verify_roster(account, &entries)?;
-        let mut position =
-            Position::at_entry(&vouched_entry(&entries, &kit.code.voucher_key()).ok_or(ServerFault::UnvouchedRoster)?);
+        let mut position = Position::at_entry(
+            &vouched_entry(&entries, &kit.code.voucher_key())
+                .ok_or(ServerFault::UnvouchedRoster)?,
+        );
         kit.current_in(&roster)?;
         let (mut rollback, mut member, mut known_removed) = (None, None, Vec::new());
         if let Some((own_roster, _, own)) = own {
-            member = roster.member(own.identity.id()).map(|_| own.identity.clone());
+            member = roster
+                .member(own.identity.id())
+                .map(|_| own.identity.clone());
             known_removed.extend(own_roster.removed_besides(own.identity.id()));
             if !roster.extends(&own_roster) {
                 rollback = Some(ServerFault::ForkedRoster);
@@ -106,8 +126,13 @@ impl Device {
         let mut new_password_record = None;
         let (session, login) = if let Factor::Password = factor {
             let secret = LoginSecret::new(account, password);
-            let (token, login, _) =
-                prove_password(&connection, (Role::Kit, &kit.code), secret, None, self.host.stretch)?;
+            let (token, login, _) = prove_password(
+                &connection,
+                (Role::Kit, &kit.code),
+                secret,
+                None,
+                self.host.stretch,
+            )?;
             (Session::new(connection, kit.code.clone(), token), login)
         } else {
             // Before the code is spent.
@@ -147,7 +172,11 @@ impl Device {
     ) -> Result<()> {
         let has_badge = is_member || self.store.read(|tx| tx.application())?.is_some();
         let Some(policy) = roster.policy() else {
-            return if has_badge && !is_member { Err(Refusal::NotManaged.into()) } else { Ok(()) };
+            return if has_badge && !is_member {
+                Err(Refusal::NotManaged.into())
+            } else {
+                Ok(())
+            };
         };
         let route = match factor {
             Factor::Password => RecoveryRoute::Password,
@@ -162,7 +191,12 @@ impl Device {
         if !has_badge {
             return Err(Refusal::Unmanaged(CertificateFault::Missing).into());
         }
-        if is_member { Ok(()) } else { self.new_identity(&connection.server, Some(roster.account()), "").map(drop) }
+        if is_member {
+            Ok(())
+        } else {
+            self.new_identity(&connection.server, Some(roster.account()), "")
+                .map(drop)
+        }
     }
 
     fn prove_factor(
@@ -174,12 +208,18 @@ impl Device {
     ) -> Result<Secret> {
         let call = match factor {
             Factor::Totp(digits) => RecoveryLogin::Totp(code::symbols_of(digits).collect()),
-            Factor::IssuedCode(typed) => {
-                RecoveryLogin::Issued(code::read_array(Kind::Issued, typed).map_err(|_| Error::CodeTypo)?)
-            }
+            Factor::IssuedCode(typed) => RecoveryLogin::Issued(
+                code::read_array(Kind::Issued, typed).map_err(|_| Error::CodeTypo)?,
+            ),
             Factor::Device | Factor::Password => {
-                let key = member.ok_or(Error::NotAFactor)?.signing_key(&self.host.keys);
-                RecoveryLogin::Device(connection.prove(Role::Device, &key, RecoveryLogin::PATH, &kit.public_key().0)?.0)
+                let key = member
+                    .ok_or(Error::NotAFactor)?
+                    .signing_key(&self.host.keys);
+                RecoveryLogin::Device(
+                    connection
+                        .prove(Role::Device, &key, RecoveryLogin::PATH, &kit.public_key().0)?
+                        .0,
+                )
             }
         };
         Ok(connection.call_as(Role::Kit, kit, &call)?.0)
@@ -196,23 +236,41 @@ impl Device {
         if let Some(fault) = login.rollback.filter(|_| !accept_rollback) {
             return Err(fault.into());
         }
-        let (old, account, shown) = (login.kit.clone(), login.roster.account(), login.roster.tip());
+        let (old, account, shown) = (
+            login.kit.clone(),
+            login.roster.account(),
+            login.roster.tip(),
+        );
         // The first try may yet reach the server, and its kit is already saved. So its keys are used again.
-        let earlier = self.store.read(|tx| tx.standing())?.1.filter(|pending| pending.source == source(&old));
-        let new =
-            earlier.as_ref().and_then(|earlier| earlier.kit.clone()).unwrap_or_else(|| RecoveryCode::generate(account));
-        let unused =
-            earlier.map(|earlier| earlier.identity).filter(|identity| login.roster.device(identity.id()).is_none());
+        let earlier = self
+            .store
+            .read(|tx| tx.standing())?
+            .1
+            .filter(|pending| pending.source == source(&old));
+        let new = earlier
+            .as_ref()
+            .and_then(|earlier| earlier.kit.clone())
+            .unwrap_or_else(|| RecoveryCode::generate(account));
+        let unused = earlier
+            .map(|earlier| earlier.identity)
+            .filter(|identity| login.roster.device(identity.id()).is_none());
         let identity = match login.member.clone().or(unused) {
             Some(identity) => identity,
             None => self.new_identity(&old.server, Some(account), &checked_name(name)?)?,
         };
-        if lost.iter().any(|id| *id == identity.id() || login.roster.device(*id).is_none()) {
+        if lost
+            .iter()
+            .any(|id| *id == identity.id() || login.roster.device(*id).is_none())
+        {
             return Err(Error::NoSuchDevice);
         }
 
         let (key, voucher) = (identity.signing_key(&self.host.keys), new.voucher_key());
-        let added = login.member.is_none().then(|| self.countersign(&identity)).transpose()?;
+        let added = login
+            .member
+            .is_none()
+            .then(|| self.countersign(&identity))
+            .transpose()?;
         let enrolment = Enrolment {
             identity,
             source: source(&old),
@@ -221,8 +279,13 @@ impl Device {
             kit: Some(new.clone()),
             password_lock: login.password_lock.clone(),
         };
-        self.store.write(|tx| tx.save_enrolment(Some(enrolment.clone())))?;
-        save(&Kit { server: old.server.clone(), code: new.clone(), account_name: login.roster.name().into() })?;
+        self.store
+            .write(|tx| tx.save_enrolment(Some(enrolment.clone())))?;
+        save(&Kit {
+            server: old.server.clone(),
+            code: new.clone(),
+            account_name: login.roster.name().into(),
+        })?;
 
         let committed = with_retries(|| {
             let base = login.survey()?;
@@ -235,27 +298,49 @@ impl Device {
             }
             let removed = roster
                 .members()
-                .filter(|member| lost.contains(&member.id) || login.known_removed.contains(&member.id))
+                .filter(|member| {
+                    lost.contains(&member.id) || login.known_removed.contains(&member.id)
+                })
                 .map(|member| Change::DeviceRemoved(member.id));
-            let newer = roster.policy().map(|policy| newer_policy(&login.session.connection, policy)).transpose()?;
+            let newer = roster
+                .policy()
+                .map(|policy| newer_policy(&login.session.connection, policy))
+                .transpose()?;
             let changes = newer
                 .flatten()
                 .map(|(_, update)| Change::PolicyAdopted(update))
                 .into_iter()
                 .chain(removed)
                 .chain(added.clone().map(Change::DeviceAdded))
-                .chain(login.new_password_record.as_ref().map(|record| changed_to(account, record)))
+                .chain(
+                    login
+                        .new_password_record
+                        .as_ref()
+                        .map(|record| changed_to(account, record)),
+                )
                 .chain([replacement(Some(&old.code), &new)])
                 .collect();
             let password_record = login.new_password_record.clone();
-            let entry = Amendment { changes, kit: Some(&old.code), voucher: Some(&voucher), password_record };
-            let keyring = Keyring::open(roster, roster.recovery_wrap(), &old.code.unwrapping_key())?;
-            login.session.call(&base.with_entry(&key, Some(keyring.current()), entry, self.host.now())?.commit)
+            let entry = Amendment {
+                changes,
+                kit: Some(&old.code),
+                voucher: Some(&voucher),
+                password_record,
+            };
+            let keyring =
+                Keyring::open(roster, roster.recovery_wrap(), &old.code.unwrapping_key())?;
+            login.session.call(
+                &base
+                    .with_entry(&key, Some(keyring.current()), entry, self.host.now())?
+                    .commit,
+            )
         });
         match committed {
             Ok(_) => self.expect_enrolled(&enrolment),
             // Perhaps by the first try, which arrived after all.
-            Err(Error::Refused(Refusal::KitReplaced)) if self.complete_enrolment(&enrolment)? => Ok(()),
+            Err(Error::Refused(Refusal::KitReplaced)) if self.complete_enrolment(&enrolment)? => {
+                Ok(())
+            }
             Err(error) => Err(error),
         }
     }
@@ -275,12 +360,22 @@ impl KitLogin {
         // What can be offered in its place is the server's own newest head, if a member of its day signed it.
         let newest = fetched.end.newest;
         let base = if newest == HeadRef::default() {
-            Base { roster: Some(self.roster.clone()), ..Base::empty(self.roster.account()) }
+            Base {
+                roster: Some(self.roster.clone()),
+                ..Base::empty(self.roster.account())
+            }
         } else {
             let fetched = fetch_heads(&self.session, u32::MAX, newest.seq.saturating_sub(1))?;
-            Base::on(&self.roster, &last_verified_head(&self.roster, &self.entries, &fetched)?, fetched.end.newest)
+            Base::on(
+                &self.roster,
+                &last_verified_head(&self.roster, &self.entries, &fetched)?,
+                fetched.end.newest,
+            )
         };
-        Ok(Base { repair_above: Some(self.position.anchor.seq), ..base })
+        Ok(Base {
+            repair_above: Some(self.position.anchor.seq),
+            ..base
+        })
     }
 }
 

@@ -31,7 +31,8 @@ impl Device {
                 }
                 let mut removal = Amendment::of(changes);
                 if leaving && roster.members().count() == 1 {
-                    removal.kit = Some(kit.ok_or(Error::KitNeeded)?.current_in(roster)? as &dyn Sign);
+                    removal.kit =
+                        Some(kit.ok_or(Error::KitNeeded)?.current_in(roster)? as &dyn Sign);
                 }
                 Ok(Some(removal))
             })

@@ -10,7 +10,10 @@ use crate::sync::{Amendment, Snapshot};
 /// Installs `new`, and hands the old kit's unwrapping key on to it where there is an old kit.
 pub(super) fn replacement(old: Option<&RecoveryCode>, new: &RecoveryCode) -> Change {
     let keys = new.public_keys();
-    Change::RecoveryKeyReplaced { predecessor: old.and_then(|old| old.wrap_to_successor(&keys.wrapping).ok()), keys }
+    Change::RecoveryKeyReplaced {
+        predecessor: old.and_then(|old| old.wrap_to_successor(&keys.wrapping).ok()),
+        keys,
+    }
 }
 
 impl Device {
@@ -28,7 +31,11 @@ impl Device {
 
             // Asked first, so that no kit is saved that the server would refuse.
             let held_until = match old {
-                Some(_) => syncer.session.call(&ListFactors {})?.kit_request.map(|(_, ready)| ready),
+                Some(_) => syncer
+                    .session
+                    .call(&ListFactors {})?
+                    .kit_request
+                    .map(|(_, ready)| ready),
                 None => Some(syncer.session.call(&RequestKit {})?),
             };
             match held_until.filter(|until| *until > syncer.now) {
@@ -39,7 +46,10 @@ impl Device {
 
             let new = self.store.write(|tx| {
                 let mut membership = tx.membership()?;
-                let new = membership.next_kit.get_or_insert_with(|| RecoveryCode::generate(roster.account())).clone();
+                let new = membership
+                    .next_kit
+                    .get_or_insert_with(|| RecoveryCode::generate(roster.account()))
+                    .clone();
                 tx.save_membership(membership).map(|()| new)
             })?;
             save(&Kit {
@@ -50,10 +60,16 @@ impl Device {
             let voucher = new.voucher_key();
             syncer.amend(|newest| match newest.recovery().signing {
                 key if key == new.public_key() => Ok(None),
-                key if key != roster.recovery().signing => Err(Error::Refused(Refusal::KitReplaced)),
+                key if key != roster.recovery().signing => {
+                    Err(Error::Refused(Refusal::KitReplaced))
+                }
                 _ => {
                     let kit = old.map(|old| old as &dyn Sign);
-                    Ok(Some(Amendment { kit, voucher: Some(&voucher), ..Amendment::of(vec![replacement(old, &new)]) }))
+                    Ok(Some(Amendment {
+                        kit,
+                        voucher: Some(&voucher),
+                        ..Amendment::of(vec![replacement(old, &new)])
+                    }))
                 }
             })?;
             self.store.scrub();

@@ -16,7 +16,11 @@ impl Device {
         Ok(Self::opened(store, host, Some(password)))
     }
 
-    pub(crate) fn unlock_with_host_key(home: &Path, host: Host, key: &dyn UnlockKey) -> Result<Self> {
+    pub(crate) fn unlock_with_host_key(
+        home: &Path,
+        host: Host,
+        key: &dyn UnlockKey,
+    ) -> Result<Self> {
         let device = Self::opened(Unlock::find(home)?.with_host_key(key)?, host, None);
         device.note_verified();
         Ok(device)
@@ -24,9 +28,11 @@ impl Device {
 
     pub(crate) fn unlock_or_create(home: &Path, host: Host, password: &Password) -> Result<Self> {
         match Self::unlock(home, host.clone(), password) {
-            Err(Error::NotSetUp) => {
-                Ok(Self::opened(Store::create(home, password, host.stretch)?, host, Some(password)))
-            }
+            Err(Error::NotSetUp) => Ok(Self::opened(
+                Store::create(home, password, host.stretch)?,
+                host,
+                Some(password),
+            )),
             unlocked => unlocked,
         }
     }
@@ -48,7 +54,12 @@ impl Device {
         let opened_with = password.map(|password| LoginSecret::new(AccountId::NONE, password));
         let policy = store.read(|tx| tx.policy()).ok().flatten();
         let login = super::login::State::unlocked_at(host.now(), policy.as_deref()).into();
-        let device = Self { store, host, opened_with, login };
+        let device = Self {
+            store,
+            host,
+            opened_with,
+            login,
+        };
         if password.is_some() {
             device.note_verified();
         }
@@ -60,7 +71,9 @@ impl Device {
         let same = match (&self.opened_with, self.store.read(|tx| tx.standing())?.0) {
             // Something else opened it, perhaps because the password's lock is damaged.
             (None, _) => false,
-            (Some(_), Some(membership)) => membership.login.matches(membership.identity.account, password),
+            (Some(_), Some(membership)) => membership
+                .login
+                .matches(membership.identity.account, password),
             // An applicant's may have been changed since.
             (Some(_), None) if self.store.read(|tx| tx.application())?.is_some() => false,
             (Some(known), None) => known.matches(AccountId::NONE, password),
@@ -71,7 +84,12 @@ impl Device {
     /// Checks a password that was typed just now. Wrong ones count as they do at unlock.
     pub(crate) fn check_password(&self, password: &Password) -> Result<()> {
         let membership = self.store.read(|tx| tx.membership())?;
-        self.store.check_password(self.host.now(), membership.login.matches(membership.identity.account, password))?;
+        self.store.check_password(
+            self.host.now(),
+            membership
+                .login
+                .matches(membership.identity.account, password),
+        )?;
         self.note_verified();
         Ok(())
     }
@@ -80,7 +98,13 @@ impl Device {
     pub(crate) fn ask(&self, prompt: &Prompt) -> Result<(Presence, usize)> {
         let asked = self.host.clock.now();
         let reply = self.host.user.ask(prompt);
-        if self.host.clock.now().duration_since(asked).is_ok_and(|waited| waited > prompt.timeout) {
+        if self
+            .host
+            .clock
+            .now()
+            .duration_since(asked)
+            .is_ok_and(|waited| waited > prompt.timeout)
+        {
             return Err(WebAuthnError::declined().into());
         }
         let presence = match &reply.evidence {
@@ -89,7 +113,9 @@ impl Device {
                 return Err(WebAuthnError::verification_required().into());
             }
             Evidence::Consented => Presence::Consented,
-            Evidence::Password(password) => self.check_password(password).map(|()| Presence::Verified)?,
+            Evidence::Password(password) => {
+                self.check_password(password).map(|()| Presence::Verified)?
+            }
             Evidence::Pin(pin) => self.check_pin(pin).map(|()| Presence::Verified)?,
             Evidence::CheckedByHost => {
                 self.note_verified();
@@ -103,10 +129,16 @@ impl Device {
 /// The unwrapping keys of the kits that this one replaced, as far back as each was handed on.
 fn earlier_kits(host: &Host, kit: &Kit) -> Result<Vec<UnwrappingKey>> {
     let account = kit.code.account();
-    let roster = verify_roster(account, &fetch_roster(&host.connect(&kit.server, account)?, Role::Kit, &kit.code)?)?;
+    let roster = verify_roster(
+        account,
+        &fetch_roster(&host.connect(&kit.server, account)?, Role::Kit, &kit.code)?,
+    )?;
     let mut keys = vec![kit.code.unwrapping_key()];
     for (_, wrap) in roster.former_recovery().iter().rev() {
-        let older = keys.last().zip(wrap.as_ref()).and_then(|(key, wrap)| key.predecessor(account, wrap).ok());
+        let older = keys
+            .last()
+            .zip(wrap.as_ref())
+            .and_then(|(key, wrap)| key.predecessor(account, wrap).ok());
         let Some(older) = older else { break };
         keys.push(older);
     }

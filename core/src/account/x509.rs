@@ -5,8 +5,8 @@ use crate::protocol::Time;
 use crate::protocol::organisation::DeviceCertificate;
 use aws_lc_rs::signature::{ECDSA_P256_SHA256_ASN1, UnparsedPublicKey};
 use rcgen::{
-    BasicConstraints, CertificateParams, DistinguishedName, DnType, DnValue, ExtendedKeyUsagePurpose, IsCa, Issuer,
-    KeyUsagePurpose, PublicKeyData, SignatureAlgorithm,
+    BasicConstraints, CertificateParams, DistinguishedName, DnType, DnValue,
+    ExtendedKeyUsagePurpose, IsCa, Issuer, KeyUsagePurpose, PublicKeyData, SignatureAlgorithm,
 };
 use std::cell::Cell;
 use x509_cert::der::{Decode, Encode};
@@ -31,26 +31,52 @@ pub(crate) fn is_serial(text: &str) -> bool {
 
 /// For people to compare, in groups of four.
 pub(crate) fn fingerprint(key: &PublicKey) -> String {
-    sha256(&key.0)[..10].chunks(2).map(|pair| data_encoding::HEXUPPER.encode(pair)).collect::<Vec<_>>().join(" ")
+    sha256(&key.0)[..10]
+        .chunks(2)
+        .map(|pair| data_encoding::HEXUPPER.encode(pair))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 pub(crate) fn request(key: &DeviceKey, subject: &Subject) -> Result<Vec<u8>, KeyStoreError> {
-    Signer::with(key, |signer| Ok(of_device(subject)?.serialize_request(signer)?.der().to_vec()))
+    Signer::with(key, |signer| {
+        Ok(of_device(subject)?
+            .serialize_request(signer)?
+            .der()
+            .to_vec())
+    })
 }
 
 /// The key, name and serial number in a request that its key has signed.
 pub(crate) fn read_request(der: &[u8]) -> Option<(PublicKey, String, String)> {
-    let CertReq { info, signature, .. } = CertReq::from_der(der).ok()?;
-    let key = PublicKey(info.public_key.subject_public_key.raw_bytes().try_into().ok()?);
-    UnparsedPublicKey::new(&ECDSA_P256_SHA256_ASN1, &key.0).verify(&info.to_der().ok()?, signature.raw_bytes()).ok()?;
+    let CertReq {
+        info, signature, ..
+    } = CertReq::from_der(der).ok()?;
+    let key = PublicKey(
+        info.public_key
+            .subject_public_key
+            .raw_bytes()
+            .try_into()
+            .ok()?,
+    );
+    UnparsedPublicKey::new(&ECDSA_P256_SHA256_ASN1, &key.0)
+        .verify(&info.to_der().ok()?, signature.raw_bytes())
+        .ok()?;
     let (name, serial) = DeviceCertificate::names(&info.subject);
     Some((key, name, serial))
 }
 
 /// It outlasts the administrator's term, which the policy decides.
-pub(crate) fn administrator_certificate(key: &DeviceKey, name: &str, now: Time) -> Result<Vec<u8>, KeyStoreError> {
+pub(crate) fn administrator_certificate(
+    key: &DeviceKey,
+    name: &str,
+    now: Time,
+) -> Result<Vec<u8>, KeyStoreError> {
     Signer::with(key, |signer| {
-        Ok(valid(of_administrator(key, name)?, now, 30 * 365).self_signed(signer)?.der().to_vec())
+        Ok(valid(of_administrator(key, name)?, now, 30 * 365)
+            .self_signed(signer)?
+            .der()
+            .to_vec())
     })
 }
 
@@ -72,13 +98,23 @@ pub(crate) fn issue(
 /// §8.2.2 forbids in the answer to a request for `direct` attestation.
 fn of_device(subject: &Subject) -> Result<CertificateParams, rcgen::Error> {
     let mut params = named([
-        (DnType::CountryName, DnValue::PrintableString(NO_COUNTRY.try_into()?)),
+        (
+            DnType::CountryName,
+            DnValue::PrintableString(NO_COUNTRY.try_into()?),
+        ),
         (DnType::OrganizationName, subject.organisation.into()),
-        (DnType::OrganizationalUnitName, DeviceCertificate::ATTESTATION_UNIT.into()),
+        (
+            DnType::OrganizationalUnitName,
+            DeviceCertificate::ATTESTATION_UNIT.into(),
+        ),
         (DnType::CommonName, subject.name.into()),
-        (DnType::CustomDnType(SERIAL_NUMBER.into()), DnValue::PrintableString(subject.serial.try_into()?)),
+        (
+            DnType::CustomDnType(SERIAL_NUMBER.into()),
+            DnValue::PrintableString(subject.serial.try_into()?),
+        ),
     ]);
-    (params.is_ca, params.key_usages) = (IsCa::ExplicitNoCa, vec![KeyUsagePurpose::DigitalSignature]);
+    (params.is_ca, params.key_usages) =
+        (IsCa::ExplicitNoCa, vec![KeyUsagePurpose::DigitalSignature]);
     params.extended_key_usages = vec![ExtendedKeyUsagePurpose::ClientAuth];
     Ok(params)
 }
@@ -86,29 +122,38 @@ fn of_device(subject: &Subject) -> Result<CertificateParams, rcgen::Error> {
 /// The fingerprint keeps apart two administrators of one name, and one administrator's old key and new.
 fn of_administrator(key: &DeviceKey, name: &str) -> Result<CertificateParams, rcgen::Error> {
     let mut params = named([
-        (DnType::OrganizationalUnitName, DeviceCertificate::ADMINISTRATOR_UNIT.into()),
+        (
+            DnType::OrganizationalUnitName,
+            DeviceCertificate::ADMINISTRATOR_UNIT.into(),
+        ),
         (DnType::CommonName, name.into()),
         (
             DnType::CustomDnType(SERIAL_NUMBER.into()),
             DnValue::PrintableString(fingerprint(&key.public_key()).try_into()?),
         ),
     ]);
-    (params.is_ca, params.key_usages) =
-        (IsCa::Ca(BasicConstraints::Constrained(0)), vec![KeyUsagePurpose::KeyCertSign]);
+    (params.is_ca, params.key_usages) = (
+        IsCa::Ca(BasicConstraints::Constrained(0)),
+        vec![KeyUsagePurpose::KeyCertSign],
+    );
     Ok(params)
 }
 
 fn named(attributes: impl IntoIterator<Item = (DnType, DnValue)>) -> CertificateParams {
     let mut params = CertificateParams::default();
     params.distinguished_name = DistinguishedName::new();
-    attributes.into_iter().for_each(|(kind, value)| params.distinguished_name.push(kind, value));
+    attributes
+        .into_iter()
+        .for_each(|(kind, value)| params.distinguished_name.push(kind, value));
     params
 }
 
 /// From an hour ago, for clocks that are behind.
 fn valid(mut params: CertificateParams, now: Time, days: u32) -> CertificateParams {
-    let at =
-        |time: Time| rcgen::date_time_ymd(1970, 1, 1) + std::time::Duration::from_secs(time.clamp(0, 1 << 37) as u64);
+    let at = |time: Time| {
+        rcgen::date_time_ymd(1970, 1, 1)
+            + std::time::Duration::from_secs(time.clamp(0, 1 << 37) as u64)
+    };
     (params.not_before, params.not_after) = (at(now - 3600), at(now + Time::from(days) * DAY));
     params.serial_number = Some([&[1][..], &random::bytes::<16>()].concat().into());
     params
@@ -136,8 +181,17 @@ impl Signer<'_> {
         key: &DeviceKey,
         make: impl FnOnce(&Signer) -> Result<Vec<u8>, rcgen::Error>,
     ) -> Result<Vec<u8>, KeyStoreError> {
-        let signer = Signer { key, public_key: key.public_key(), failure: Cell::default() };
-        make(&signer).map_err(|error| signer.failure.take().unwrap_or_else(|| KeyStoreError::new(error.to_string())))
+        let signer = Signer {
+            key,
+            public_key: key.public_key(),
+            failure: Cell::default(),
+        };
+        make(&signer).map_err(|error| {
+            signer
+                .failure
+                .take()
+                .unwrap_or_else(|| KeyStoreError::new(error.to_string()))
+        })
     }
 }
 

@@ -8,10 +8,12 @@ use crate::crypto::{Algorithm, CredentialKey, DeviceKey, Password, Sign};
 use crate::error::{Error, Result};
 use crate::protocol::calls::{BlockDevice, FindDevices, PublishPolicy};
 use crate::protocol::organisation::{
-    Charter, Order, Policy, PolicyFault, PolicyUpdate, SignedCharter, organisation_of, pem, read_pem,
+    Charter, Order, Policy, PolicyFault, PolicyUpdate, SignedCharter, organisation_of, pem,
+    read_pem,
 };
 use crate::protocol::{
-    AccountId, DeviceId, Domain, OrganisationLink, PublicKey, Refusal, VERSION, decode, encode, random_bytes, text,
+    AccountId, DeviceId, Domain, OrganisationLink, PublicKey, Refusal, VERSION, decode, encode,
+    random_bytes, text,
 };
 use crate::sync::Snapshot;
 use crate::vault::{Credential, Identity, Made, Passkey, PasskeyState, Record, Tag, Tx};
@@ -75,10 +77,18 @@ pub struct Applicant {
 impl Applicant {
     /// Reads what [`Client::request_certificate`] gave, and checks that its key signed it.
     pub fn read(request: &[u8]) -> Result<Self> {
-        let read = read_pem::<CertificateSigningRequestDer>(request).first().and_then(|der| x509::read_request(der));
-        let (key, name, serial) =
-            read.filter(|(_, name, serial)| text::is_name(name) && x509::is_serial(serial)).ok_or(Error::BadRequest)?;
-        Ok(Self { name, serial, fingerprint: x509::fingerprint(&key), key })
+        let read = read_pem::<CertificateSigningRequestDer>(request)
+            .first()
+            .and_then(|der| x509::read_request(der));
+        let (key, name, serial) = read
+            .filter(|(_, name, serial)| text::is_name(name) && x509::is_serial(serial))
+            .ok_or(Error::BadRequest)?;
+        Ok(Self {
+            name,
+            serial,
+            fingerprint: x509::fingerprint(&key),
+            key,
+        })
     }
 }
 
@@ -86,19 +96,33 @@ impl Client {
     /// Makes an administrator's key, backs it up, and returns its certificate in PEM, for a policy to name. It is for
     /// the organisation behind `link` or, without one, founds an organisation. A key that is here already, and that
     /// no removed device could have read, is given again.
-    pub fn administrator_key(&self, name: &str, link: Option<&str>, password: &Password) -> Result<String> {
+    pub fn administrator_key(
+        &self,
+        name: &str,
+        link: Option<&str>,
+        password: &Password,
+    ) -> Result<String> {
         self.device.check_password(password)?;
-        let (name, link, now) =
-            (checked_name(name)?, link.map(OrganisationLink::parse).transpose()?, self.device.host.now());
+        let (name, link, now) = (
+            checked_name(name)?,
+            link.map(OrganisationLink::parse).transpose()?,
+            self.device.host.now(),
+        );
         self.sync()?;
         let certificate = self.device.store.write(|tx| {
             let (Snapshot { membership, roster }, keys) = (Snapshot::take(tx)?, keys(tx)?);
-            if link.as_ref().is_some_and(|link| link.server.origin != membership.identity.server.origin) {
+            if link
+                .as_ref()
+                .is_some_and(|link| link.server.origin != membership.identity.server.origin)
+            {
                 return Err(Error::OtherServer);
             }
-            let known = link.map(|link| link.organisation).or(keys.first().map(|(_, card, _)| card.organisation));
+            let known = link
+                .map(|link| link.organisation)
+                .or(keys.first().map(|(_, card, _)| card.organisation));
             let is_sound = |(_, card, record): &(_, Card, Record)| {
-                Some(card.organisation) == known && !record.passkey.is_exposed(roster.exposed_through())
+                Some(card.organisation) == known
+                    && !record.passkey.is_exposed(roster.exposed_through())
             };
             match keys.into_iter().find(is_sound) {
                 Some((_, card, _)) => Ok(card.certificate),
@@ -111,17 +135,39 @@ impl Client {
     /// Fetches and verifies the policy, and finds the key in this vault that it names.
     pub fn administer(&self, password: &Password) -> Result<Administrator> {
         self.device.check_password(password)?;
-        let (identity, keys) = self.device.store.read(|tx| Ok((tx.membership()?.identity, keys(tx)?)))?;
-        let organisation = keys.first().ok_or(Error::NoAdministratorKey)?.1.organisation;
-        let policy = whole_policy(&self.device.host.connect(&identity.server, identity.account)?, organisation)?
-            .map(|(policy, _)| policy);
+        let (identity, keys) = self
+            .device
+            .store
+            .read(|tx| Ok((tx.membership()?.identity, keys(tx)?)))?;
+        let organisation = keys
+            .first()
+            .ok_or(Error::NoAdministratorKey)?
+            .1
+            .organisation;
+        let policy = whole_policy(
+            &self
+                .device
+                .host
+                .connect(&identity.server, identity.account)?,
+            organisation,
+        )?
+        .map(|(policy, _)| policy);
         let is_named = |key: &PublicKey| match &policy {
             Some(policy) => policy.charter().administrators.contains(key),
             None => organisation_of(key) == organisation,
         };
-        let (key, card, _) =
-            keys.into_iter().find(|(key, ..)| is_named(&key.public_key())).ok_or(Refusal::NotAnAdministrator)?;
-        let mut administrator = Administrator { client: self.clone(), identity, key, card, policy, seen: 0 };
+        let (key, card, _) = keys
+            .into_iter()
+            .find(|(key, ..)| is_named(&key.public_key()))
+            .ok_or(Refusal::NotAnAdministrator)?;
+        let mut administrator = Administrator {
+            client: self.clone(),
+            identity,
+            key,
+            card,
+            policy,
+            seen: 0,
+        };
         administrator.remember_version().map(|()| administrator)
     }
 }
@@ -130,7 +176,9 @@ impl Administrator {
     /// By the policy in force.
     pub fn organisation(&self) -> Result<Organisation> {
         match self.policy()? {
-            policy if policy.charter().version < self.seen => Err(Error::in_policy(PolicyFault::Older)),
+            policy if policy.charter().version < self.seen => {
+                Err(Error::in_policy(PolicyFault::Older))
+            }
             policy => Ok(Organisation::of(policy, &self.identity.server)),
         }
     }
@@ -138,7 +186,11 @@ impl Administrator {
     /// Signs the policy in a TOML file as the next version, and puts it in force.
     pub fn publish(&mut self, file: &Path) -> Result<Organisation> {
         let (organisation, issued) = (self.card.organisation, self.client.device.host.now());
-        let Draft { rules, administrators, lifetime } = Draft::read(file, issued)?;
+        let Draft {
+            rules,
+            administrators,
+            lifetime,
+        } = Draft::read(file, issued)?;
         let rules = encode(&rules);
         let bytes = encode(&Charter {
             format: VERSION,
@@ -149,10 +201,20 @@ impl Administrator {
             rules: Domain::POLICY_RULES.hash(organisation, &[&rules]),
             signer: self.key.public_key(),
         });
-        let charter = SignedCharter { signature: self.sign(Domain::POLICY_SIGNATURE, &bytes)?.signature, bytes };
-        let call = PublishPolicy { update: PolicyUpdate { charters: vec![charter], rules } };
+        let charter = SignedCharter {
+            signature: self.sign(Domain::POLICY_SIGNATURE, &bytes)?.signature,
+            bytes,
+        };
+        let call = PublishPolicy {
+            update: PolicyUpdate {
+                charters: vec![charter],
+                rules,
+            },
+        };
         let policy = Policy::after(self.policy.as_ref(), &call.update).map_err(Refusal::Policy)?;
-        self.client.device.online(Need::Fresh, |syncer| syncer.session.call(&call))?;
+        self.client
+            .device
+            .online(Need::Fresh, |syncer| syncer.session.call(&call))?;
         self.policy = Some(policy);
         self.remember_version()?;
         self.organisation()
@@ -160,16 +222,31 @@ impl Administrator {
 
     /// Vouches for a device in place of a certificate authority. Returns its certificate in PEM.
     pub fn approve(&self, applicant: &Applicant, valid_days: u32) -> Result<String> {
-        let subject =
-            Subject { organisation: &self.policy()?.rules().name, name: &applicant.name, serial: &applicant.serial };
-        let (issuer, now) = ((&self.key, self.card.name.as_str()), self.client.device.host.now());
-        Ok(pem("CERTIFICATE", &x509::issue(issuer, (&applicant.key, &subject), now, valid_days)?))
+        let subject = Subject {
+            organisation: &self.policy()?.rules().name,
+            name: &applicant.name,
+            serial: &applicant.serial,
+        };
+        let (issuer, now) = (
+            (&self.key, self.card.name.as_str()),
+            self.client.device.host.now(),
+        );
+        Ok(pem(
+            "CERTIFICATE",
+            &x509::issue(issuer, (&applicant.key, &subject), now, valid_days)?,
+        ))
     }
 
     /// The first 1,000 devices with `search` in their person's name, their own or their serial number.
     pub fn devices(&self, search: &str) -> Result<Vec<ManagedDevice>> {
-        let call = FindDevices { pass: self.pass()?, search: search.into() };
-        let found = self.client.device.online(Need::Any, |syncer| syncer.session.call(&call))?;
+        let call = FindDevices {
+            pass: self.pass()?,
+            search: search.into(),
+        };
+        let found = self
+            .client
+            .device
+            .online(Need::Any, |syncer| syncer.session.call(&call))?;
         let shown = found.into_iter().map(|device| ManagedDevice {
             id: device.id.to_string(),
             person: text::printable(&device.person),
@@ -188,21 +265,34 @@ impl Administrator {
         let call = BlockDevice {
             pass: self.pass()?,
             device,
-            order: erase.then(|| self.sign(Domain::ERASE_ORDER, &device.0)).transpose()?,
+            order: erase
+                .then(|| self.sign(Domain::ERASE_ORDER, &device.0))
+                .transpose()?,
         };
-        self.client.device.online(Need::Fresh, |syncer| syncer.session.call(&call))
+        self.client
+            .device
+            .online(Need::Fresh, |syncer| syncer.session.call(&call))
     }
 
     /// Beside the key, so that it reaches the administrator's other devices.
     fn remember_version(&mut self) -> Result<()> {
-        let (shown, device) = (self.policy.as_ref().map_or(0, |policy| policy.charter().version), &self.client.device);
+        let (shown, device) = (
+            self.policy
+                .as_ref()
+                .map_or(0, |policy| policy.charter().version),
+            &self.client.device,
+        );
         self.seen = device.store.write(|tx| {
             let mut ours = keys(tx)?;
             ours.retain(|(_, card, _)| card.organisation == self.card.organisation);
-            let seen = ours.iter().filter_map(|(.., record)| record.passkey.get(Tag::POLICY_SEEN)?.try_into().ok());
+            let seen = ours
+                .iter()
+                .filter_map(|(.., record)| record.passkey.get(Tag::POLICY_SEEN)?.try_into().ok());
             let seen = seen.map(u64::from_be_bytes).max().unwrap_or(0);
             if let Some((.., record)) = ours.first_mut().filter(|_| shown > seen) {
-                record.edit(device.host.now(), |key| key.set_highest(Tag::POLICY_SEEN, shown));
+                record.edit(device.host.now(), |key| {
+                    key.set_highest(Tag::POLICY_SEEN, shown)
+                });
                 tx.save_passkey(record)?;
             }
             Ok(seen.max(shown))
@@ -228,12 +318,18 @@ impl Administrator {
 
 /// Those in use, newest first.
 fn keys(tx: &mut Tx) -> Result<Vec<(DeviceKey, Card, Record)>> {
-    let mut records = tx.passkeys_for_site(Credential::ADMINISTRATOR)?.or_damaged()?;
+    let mut records = tx
+        .passkeys_for_site(Credential::ADMINISTRATOR)?
+        .or_damaged()?;
     records.retain(|record| record.passkey.state() == PasskeyState::Live);
     records.sort_by_key(|record| std::cmp::Reverse(record.passkey.made().time));
     let open = |record: Record| {
         let key = DeviceKey::of(&record.passkey.credential.as_ref()?.key)?;
-        Some((key, decode(record.passkey.get(Tag::ADMINISTRATOR_CARD)?).ok()?, record))
+        Some((
+            key,
+            decode(record.passkey.get(Tag::ADMINISTRATOR_CARD)?).ok()?,
+            record,
+        ))
     };
     Ok(records.into_iter().filter_map(open).collect())
 }
@@ -248,7 +344,11 @@ fn store_new_key(
     let secret = CredentialKey::generate(Algorithm::Es256).map_err(WebAuthnError::from)?;
     let key = DeviceKey::of(&secret).ok_or(Error::NoAdministratorKey)?;
     let certificate = x509::administrator_certificate(&key, &name, now)?;
-    let card = Card { organisation: organisation.unwrap_or(organisation_of(&key.public_key())), name, certificate };
+    let card = Card {
+        organisation: organisation.unwrap_or(organisation_of(&key.public_key())),
+        name,
+        certificate,
+    };
     let credential = Credential {
         rp_id: Credential::ADMINISTRATOR.into(),
         id: random_bytes::<16>().into(),
@@ -257,8 +357,16 @@ fn store_new_key(
         prf: None,
     };
     let id = credential.item_id(identity.account);
-    let mut passkey = Passkey::new(credential, identity.id(), &Made { time: now, device_name: identity.name.clone() });
+    let mut passkey = Passkey::new(
+        credential,
+        identity.id(),
+        &Made {
+            time: now,
+            device_name: identity.name.clone(),
+        },
+    );
     passkey.set(Tag::USER_NAME, identity.id(), card.name.as_bytes());
     passkey.set(Tag::ADMINISTRATOR_CARD, identity.id(), &encode(&card));
-    tx.save_passkey(&Record::new(id, passkey, false)).map(|()| card.certificate)
+    tx.save_passkey(&Record::new(id, passkey, false))
+        .map(|()| card.certificate)
 }

@@ -31,13 +31,19 @@ impl DeviceInfo {
             id: device.id.to_string(),
             name: device.name.clone(),
             added: system_time(device.added),
-            added_by: device.added_by.and_then(|id| roster.device(id)).map(|adder| adder.name.clone()),
+            added_by: device
+                .added_by
+                .and_then(|id| roster.device(id))
+                .map(|adder| adder.name.clone()),
             is_this_device: Some(device.id) == own,
         }
     }
 
     pub(super) fn members(roster: &Roster, own: Option<DeviceId>) -> Vec<Self> {
-        roster.members().map(|member| Self::new(roster, member, own)).collect()
+        roster
+            .members()
+            .map(|member| Self::new(roster, member, own))
+            .collect()
     }
 }
 
@@ -68,21 +74,39 @@ impl Client {
         let id = DeviceId::parse(device_id).ok_or(Error::NoSuchDevice)?;
         self.device.online(Need::Any, |syncer| syncer.pull())?;
         let Snapshot { membership, roster } = self.device.store.read(Snapshot::take)?;
-        let (own, device) = (membership.identity.id(), roster.device(id).ok_or(Error::NoSuchDevice)?);
+        let (own, device) = (
+            membership.identity.id(),
+            roster.device(id).ok_or(Error::NoSuchDevice)?,
+        );
 
         // A device is admitted after the one that admits it, so one pass finds them all. This device is trusted, and
         // so is what it admitted.
         let mut lineage = vec![id];
-        for later in roster.devices().iter().filter(|later| later.id != own && id != own) {
-            if later.added_by.or(later.kit_made_on).is_some_and(|adder| lineage.contains(&adder)) {
+        for later in roster
+            .devices()
+            .iter()
+            .filter(|later| later.id != own && id != own)
+        {
+            if later
+                .added_by
+                .or(later.kit_made_on)
+                .is_some_and(|adder| lineage.contains(&adder))
+            {
                 lineage.push(later.id);
             }
         }
         let info = |device| DeviceInfo::new(&roster, device, Some(own));
         Ok(RemovalPlan {
             device: info(device),
-            added_by_it: lineage[1..].iter().filter_map(|id| roster.member(*id)).map(info).collect(),
-            made_the_kit: id != own && roster.kit_made_on().is_some_and(|maker| lineage.contains(&maker)),
+            added_by_it: lineage[1..]
+                .iter()
+                .filter_map(|id| roster.member(*id))
+                .map(info)
+                .collect(),
+            made_the_kit: id != own
+                && roster
+                    .kit_made_on()
+                    .is_some_and(|maker| lineage.contains(&maker)),
             needs_kit: id == own && roster.members().count() == 1,
             shown: roster.tip(),
         })
@@ -100,11 +124,22 @@ impl Client {
         kit: Option<&Kit>,
     ) -> Result<Vec<PasskeyInfo>> {
         self.device.check_password(password)?;
-        let chosen = plan.added_by_it.iter().filter(|offered| also.contains(offered));
-        let ids: Vec<_> =
-            [&plan.device].into_iter().chain(chosen).filter_map(|device| DeviceId::parse(&device.id)).collect();
+        let chosen = plan
+            .added_by_it
+            .iter()
+            .filter(|offered| also.contains(offered));
+        let ids: Vec<_> = [&plan.device]
+            .into_iter()
+            .chain(chosen)
+            .filter_map(|device| DeviceId::parse(&device.id))
+            .collect();
         self.device.remove(&ids, plan.shown, kit)?;
         let listing = self.passkeys()?;
-        Ok(listing.live.into_iter().chain(listing.trash).filter(|passkey| passkey.exposed).collect())
+        Ok(listing
+            .live
+            .into_iter()
+            .chain(listing.trash)
+            .filter(|passkey| passkey.exposed)
+            .collect())
     }
 }

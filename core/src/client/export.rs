@@ -43,17 +43,27 @@ impl Client {
             return Err(Error::FileExists);
         }
         self.export_with(format, password, |contents, note| {
-            write_new(path, |file| contents.write_encrypted(format, file_password, file).and_then(|()| note()))
-                .map_err(Error::file(path))
+            write_new(path, |file| {
+                contents
+                    .write_encrypted(format, file_password, file)
+                    .and_then(|()| note())
+            })
+            .map_err(Error::file(path))
         })
     }
 
     /// Gives Credential Exchange Format in plain text, to be handed to the system's transfer API and never stored.
-    pub fn export_for_transfer(&self, password: &Password) -> Result<(Zeroizing<Vec<u8>>, Exported)> {
+    pub fn export_for_transfer(
+        &self,
+        password: &Password,
+    ) -> Result<(Zeroizing<Vec<u8>>, Exported)> {
         let mut json = Zeroizing::new(Vec::new());
         let report = self.export_with(ExportFormat::Cxf, password, |contents, note| {
             json.reserve(1024 * (contents.passkeys.len() + 1));
-            contents.write_cxf(&mut *json).and_then(|()| note()).map_err(|error| Error::Storage(error.to_string()))
+            contents
+                .write_cxf(&mut *json)
+                .and_then(|()| note())
+                .map_err(|error| Error::Storage(error.to_string()))
         })?;
         Ok((json, report))
     }
@@ -65,22 +75,32 @@ impl Client {
         password: &Password,
         write: impl FnOnce(&Contents, &dyn Fn() -> io::Result<()>) -> Result<()>,
     ) -> Result<Exported> {
-        let (host, store, now) = (&self.device.host, &self.device.store, self.device.host.now());
+        let (host, store, now) = (
+            &self.device.host,
+            &self.device.store,
+            self.device.host.now(),
+        );
         self.device.check_password(password)?;
         self.device.permit_afresh(Act::Export)?;
         // Without its roster, a damaged device can still rescue its passkeys.
         let (account, name, mut found) = store.read(|tx| {
-            let name = Snapshot::take(tx).map(|snapshot| snapshot.roster.name().to_owned()).unwrap_or_default();
+            let name = Snapshot::take(tx)
+                .map(|snapshot| snapshot.roster.name().to_owned())
+                .unwrap_or_default();
             Ok((tx.membership()?.identity.account, name, tx.passkeys()?))
         })?;
         drop_twins(&mut found.records);
 
         let (mut report, mut passkeys) = (Exported::default(), Vec::new());
         for record in found.records {
-            let Some(passkey) = Portable::of(&record, now) else { continue };
+            let Some(passkey) = Portable::of(&record, now) else {
+                continue;
+            };
             let remark = |reason| Remark::new(&passkey.name(), reason);
             let losses = match record.passkey.state() {
-                _ if passkey.credential.rp_id == Credential::ADMINISTRATOR => Err(Reason::AdministratorKey),
+                _ if passkey.credential.rp_id == Credential::ADMINISTRATOR => {
+                    Err(Reason::AdministratorKey)
+                }
                 _ if record.device_bound => Err(Reason::DeviceBound),
                 PasskeyState::Live if passkey.credential.key.is_usable() => format.losses(&passkey),
                 PasskeyState::Live => Err(Reason::UnusableKey),
@@ -98,18 +118,33 @@ impl Client {
             remarks.sort_by(|a, b| a.name.cmp(&b.name));
         }
         if found.damaged > 0 {
-            report.skipped.push(Remark::new(&format!("{} more", found.damaged), Reason::Unreadable));
+            report.skipped.push(Remark::new(
+                &format!("{} more", found.damaged),
+                Reason::Unreadable,
+            ));
         }
 
-        let progress = |done| host.step("Exporting", done, passkeys.len()).map_err(io::Error::other);
+        let progress = |done| {
+            host.step("Exporting", done, passkeys.len())
+                .map_err(io::Error::other)
+        };
         let note = || {
             store
                 .write(|tx| tx.update_membership(|membership| membership.owe(Deed::Exported)))
                 .map_err(io::Error::other)
         };
-        let contents =
-            Contents { account_id: &account.0, account_name: &name, now, passkeys: &passkeys, progress: &progress };
+        let contents = Contents {
+            account_id: &account.0,
+            account_name: &name,
+            now,
+            passkeys: &passkeys,
+            progress: &progress,
+        };
         write(&contents, &note).map_err(|error| host.go_on().err().unwrap_or(error))?;
-        Ok(Exported { exported: passkeys.len(), notice_error: self.sync_briefly().err(), ..report })
+        Ok(Exported {
+            exported: passkeys.len(),
+            notice_error: self.sync_briefly().err(),
+            ..report
+        })
     }
 }

@@ -68,24 +68,35 @@ impl Client {
     ) -> Result<KitReplacement> {
         self.device.check_password(password)?;
         let wait = self.device.replace_kit(old, &mut save_kit)?;
-        Ok(wait.map_or(KitReplacement::Done, |until| KitReplacement::WaitUntil(system_time(until))))
+        Ok(wait.map_or(KitReplacement::Done, |until| {
+            KitReplacement::WaitUntil(system_time(until))
+        }))
     }
 
     /// Cancels any device's request to replace a lost kit, and returns whether there was one.
     pub fn cancel_kit_request(&self) -> Result<bool> {
-        self.device.online(Need::Any, |syncer| syncer.session.call(&calls::CancelKitRequest {}))
+        self.device.online(Need::Any, |syncer| {
+            syncer.session.call(&calls::CancelKitRequest {})
+        })
     }
 
     /// Checks that `kit` is the account's current one, as of the last sync. It is not used up.
     pub fn check_kit(&self, kit: &Kit) -> Result<()> {
-        kit.current_in(&self.device.store.read(Snapshot::take)?.roster).map(drop)
+        kit.current_in(&self.device.store.read(Snapshot::take)?.roster)
+            .map(drop)
     }
 
     /// Asks the server.
     pub fn factors(&self) -> Result<Factors> {
-        let factors = self.device.online(Need::Any, |syncer| syncer.session.call(&calls::ListFactors {}))?;
+        let factors = self.device.online(Need::Any, |syncer| {
+            syncer.session.call(&calls::ListFactors {})
+        })?;
         let roster = self.device.store.read(Snapshot::take)?.roster;
-        let name = |id| roster.device(id).map_or_else(|| id.to_string(), |device| device.name.clone());
+        let name = |id| {
+            roster
+                .device(id)
+                .map_or_else(|| id.to_string(), |device| device.name.clone())
+        };
         Ok(Factors {
             totp: factors.totp,
             mail: factors.mail,
@@ -94,9 +105,10 @@ impl Client {
                 .into_iter()
                 .map(|(address, confirmed)| Address { address, confirmed })
                 .collect(),
-            kit_request: factors
-                .kit_request
-                .map(|(id, ready)| KitRequest { device: name(id), ready: system_time(ready) }),
+            kit_request: factors.kit_request.map(|(id, ready)| KitRequest {
+                device: name(id),
+                ready: system_time(ready),
+            }),
             password_change_required: factors.password_change_required,
         })
     }
@@ -114,7 +126,12 @@ impl Client {
 
     /// Finishes adding the app, within ten minutes, with the digits that it shows.
     pub fn confirm_totp(&self, password: &Password, digits: &str) -> Result<()> {
-        self.change_account(password, &calls::TotpConfirm { code: code::symbols_of(digits).collect() })
+        self.change_account(
+            password,
+            &calls::TotpConfirm {
+                code: code::symbols_of(digits).collect(),
+            },
+        )
     }
 
     /// Removes the authenticator app.
@@ -124,7 +141,12 @@ impl Client {
 
     /// Has the server mail a confirmation code to an address.
     pub fn add_address(&self, password: &Password, address: &str) -> Result<()> {
-        self.change_account(password, &calls::AddAddress { address: address.into() })
+        self.change_account(
+            password,
+            &calls::AddAddress {
+                address: address.into(),
+            },
+        )
     }
 
     /// Confirms an address with the code that was mailed to it, and returns the address.
@@ -135,11 +157,17 @@ impl Client {
 
     /// Stops notices to an address, after one that says so.
     pub fn remove_address(&self, password: &Password, address: &str) -> Result<()> {
-        self.change_account(password, &calls::RemoveAddress { address: address.into() })
+        self.change_account(
+            password,
+            &calls::RemoveAddress {
+                address: address.into(),
+            },
+        )
     }
 
     fn change_account<C: Call>(&self, password: &Password, call: &C) -> Result<C::Reply> {
         self.device.check_password(password)?;
-        self.device.online(Need::Fresh, |syncer| syncer.session.call(call))
+        self.device
+            .online(Need::Fresh, |syncer| syncer.session.call(call))
     }
 }

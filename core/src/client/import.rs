@@ -57,39 +57,71 @@ impl Client {
         self.import_from(options, |reader| reader.bytes(bytes))
     }
 
-    fn import_from(&self, options: ImportOptions, source: impl FnOnce(&mut Reader) -> Result<()>) -> Result<Imported> {
+    fn import_from(
+        &self,
+        options: ImportOptions,
+        source: impl FnOnce(&mut Reader) -> Result<()>,
+    ) -> Result<Imported> {
         let (host, store) = (&self.device.host, &self.device.store);
         store.read(|tx| tx.membership())?;
         self.device.permit_afresh(Act::Import)?;
-        let keys = Keys { password: options.file_password, key_file: options.key_file };
-        let Found { format, passkeys, skipped, remarks, others, plain_text } = Reader::read(host, keys, source)?;
+        let keys = Keys {
+            password: options.file_password,
+            key_file: options.key_file,
+        };
+        let Found {
+            format,
+            passkeys,
+            skipped,
+            remarks,
+            others,
+            plain_text,
+        } = Reader::read(host, keys, source)?;
         // So that what another device has imported counts as here already.
         if !options.dry_run {
             drop(self.sync_briefly());
         }
-        let mut report =
-            Imported { format, skipped, remarks, plain_text, other_entries: others, ..Imported::default() };
+        let mut report = Imported {
+            format,
+            skipped,
+            remarks,
+            plain_text,
+            other_entries: others,
+            ..Imported::default()
+        };
         let take_all = |tx: &mut Tx| {
             let mut intake = Intake::new(tx, format, host.now())?;
             for (done, passkey) in passkeys.iter().enumerate() {
                 host.step("Importing", done, passkeys.len())?;
-                let device_bound = passkey.backup_eligible.map_or(options.assume_device_bound, |eligible| !eligible);
+                let device_bound = passkey
+                    .backup_eligible
+                    .map_or(options.assume_device_bound, |eligible| !eligible);
                 let remark = |reason| Remark::new(&passkey.name(), reason);
                 match intake.take(tx, passkey, device_bound)? {
                     Err(reason) => report.skipped.push(remark(reason)),
                     Ok(Taken { is_new: false, .. }) => report.duplicates += 1,
                     Ok(_) => {
-                        let assumed = passkey.backup_eligible.is_none().then_some(Reason::AssumedSynced);
-                        report
-                            .remarks
-                            .extend(device_bound.then_some(Reason::StaysOnThisDevice).or(assumed).map(remark));
+                        let assumed = passkey
+                            .backup_eligible
+                            .is_none()
+                            .then_some(Reason::AssumedSynced);
+                        report.remarks.extend(
+                            device_bound
+                                .then_some(Reason::StaysOnThisDevice)
+                                .or(assumed)
+                                .map(remark),
+                        );
                         report.imported += 1;
                     }
                 }
             }
             Ok(())
         };
-        if options.dry_run { store.rehearse(take_all) } else { store.write(take_all) }?;
+        if options.dry_run {
+            store.rehearse(take_all)
+        } else {
+            store.write(take_all)
+        }?;
         drop(passkeys);
         if !options.dry_run && !store.read(|tx| tx.pending_ids())?.is_empty() {
             report.upload_error = self.sync().err();
@@ -115,31 +147,62 @@ pub(super) struct Taken {
 impl Intake {
     pub(super) fn new(tx: &mut Tx, source: &str, now: Time) -> Result<Self> {
         let room = limits::PASSKEYS.saturating_sub(tx.count_passkeys()?);
-        Ok(Self { identity: tx.membership()?.identity, policy: tx.policy()?, source: source.into(), room, now })
+        Ok(Self {
+            identity: tx.membership()?.identity,
+            policy: tx.policy()?,
+            source: source.into(),
+            room,
+            now,
+        })
     }
 
-    pub(super) fn take(&mut self, tx: &mut Tx, new: &Portable, device_bound: bool) -> Result<Result<Taken, Reason>> {
+    pub(super) fn take(
+        &mut self,
+        tx: &mut Tx,
+        new: &Portable,
+        device_bound: bool,
+    ) -> Result<Result<Taken, Reason>> {
         let (device, credential) = (self.identity.id(), &new.credential);
-        if !device_bound && self.policy.as_ref().is_some_and(|policy| policy.rules().binds_to_device(&credential.rp_id))
+        if !device_bound
+            && self
+                .policy
+                .as_ref()
+                .is_some_and(|policy| policy.rules().binds_to_device(&credential.rp_id))
         {
             return Ok(Err(Reason::MustBeDeviceBound));
         }
         let mut known = tx.passkeys_with_ids(&[&credential.id])?.records;
         let is = |record: &Record, test: fn(&Credential, &Credential) -> bool| {
-            record.passkey.credential.as_ref().is_some_and(|held| test(held, credential))
+            record
+                .passkey
+                .credential
+                .as_ref()
+                .is_some_and(|held| test(held, credential))
         };
-        let is_in_use = |record: &Record| matches!(record.passkey.state(), PasskeyState::Live | PasskeyState::Replaced);
+        let is_in_use = |record: &Record| {
+            matches!(
+                record.passkey.state(),
+                PasskeyState::Live | PasskeyState::Replaced
+            )
+        };
         // At any site, since the id alone names a passkey when it is deleted or shared.
-        if known.iter().any(|record| !is(record, Credential::agrees_with)) {
+        if known
+            .iter()
+            .any(|record| !is(record, Credential::agrees_with))
+        {
             return Ok(Err(Reason::Conflict));
         }
-        if known.iter().any(|record| record.device_bound != device_bound && is_in_use(record)) {
+        if known
+            .iter()
+            .any(|record| record.device_bound != device_bound && is_in_use(record))
+        {
             return Ok(Err(Reason::OtherBackupFlag));
         }
 
         known.retain(|record| record.device_bound == device_bound);
-        let (mut covering, lesser): (Vec<_>, Vec<_>) =
-            known.into_iter().partition(|record| is(record, Credential::covers));
+        let (mut covering, lesser): (Vec<_>, Vec<_>) = known
+            .into_iter()
+            .partition(|record| is(record, Credential::covers));
         drop_twins(&mut covering);
         let same = covering.into_iter().next();
         let is_new = !same.as_ref().is_some_and(is_in_use);
@@ -154,7 +217,9 @@ impl Intake {
                 }
                 self.room -= 1;
                 let tombstone = tx.passkey(&id)?.map(|old| old.passkey);
-                let passkey = tombstone.iter().fold(passkey, |passkey, old| passkey.merge(old));
+                let passkey = tombstone
+                    .iter()
+                    .fold(passkey, |passkey, old| passkey.merge(old));
                 self.succeed(tx, Record::new(id, passkey, device_bound), lesser)?
             }
         };
@@ -179,7 +244,9 @@ impl Intake {
             new.passkey = new.passkey.merge(&old.passkey.clone().undeleted());
             new.last_counter = new.last_counter.max(old.last_counter);
             if old.passkey.state() == PasskeyState::Live {
-                old.edit(self.now, |passkey| passkey.set_state(self.identity.id(), PasskeyState::Replaced));
+                old.edit(self.now, |passkey| {
+                    passkey.set_state(self.identity.id(), PasskeyState::Replaced)
+                });
                 tx.save_passkey(&old)?;
             }
         }

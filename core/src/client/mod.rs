@@ -83,7 +83,8 @@ impl Client {
         password: &Password,
         mut save_kit: impl FnMut(&Kit) -> Result<()>,
     ) -> Result<()> {
-        self.device.sign_up(link, account_name, device_name, password, &mut save_kit)
+        self.device
+            .sign_up(link, account_name, device_name, password, &mut save_kit)
     }
 
     /// Carries this device's passkeys to a new account, with `new_password` if one is given. The old server is not
@@ -97,7 +98,12 @@ impl Client {
         mut save_kit: impl FnMut(&Kit) -> Result<()>,
     ) -> Result<()> {
         self.device.check_password(password)?;
-        self.device.move_to(link, account_name, new_password.unwrap_or(password), &mut save_kit)
+        self.device.move_to(
+            link,
+            account_name,
+            new_password.unwrap_or(password),
+            &mut save_kit,
+        )
     }
 
     /// Changes the account's password. Each other device asks for the new one when it next logs in.
@@ -115,7 +121,12 @@ impl Client {
     }
 
     /// [`Self::adopt_password`] for a device whose old password is forgotten. The kit stays valid.
-    pub fn adopt_password_with_kit(home: &Path, host: Host, kit: &Kit, new: &Password) -> Result<Self> {
+    pub fn adopt_password_with_kit(
+        home: &Path,
+        host: Host,
+        kit: &Kit,
+        new: &Password,
+    ) -> Result<Self> {
         Device::adopt_password_with_kit(home, &host, kit, new).map(Self::new)
     }
 
@@ -128,15 +139,21 @@ impl Client {
     /// Destroys every passkey on a device that was removed, or whose account was closed.
     pub fn erase(self, password: &Password) -> Result<()> {
         self.device.check_password(password)?;
-        self.device
-            .store
-            .write(|tx| if tx.membership()?.ended.is_some() { tx.erase() } else { Err(Error::StillAMember) })?;
+        self.device.store.write(|tx| {
+            if tx.membership()?.ended.is_some() {
+                tx.erase()
+            } else {
+                Err(Error::StillAMember)
+            }
+        })?;
         self.device.store.scrub();
         Ok(())
     }
 
     fn new(device: Device) -> Self {
-        Self { device: Arc::new(device) }
+        Self {
+            device: Arc::new(device),
+        }
     }
 }
 

@@ -64,9 +64,17 @@ pub struct CertificateRequest {
 impl Client {
     /// Pins the organisation behind `link`, makes this device's key, and asks for a certificate for it. Once that is
     /// installed, signing up, joining or recovering makes this a managed device. A member's request renews its own.
-    pub fn request_certificate(&self, link: &str, device_name: &str, serial: &str) -> Result<CertificateRequest> {
+    pub fn request_certificate(
+        &self,
+        link: &str,
+        device_name: &str,
+        serial: &str,
+    ) -> Result<CertificateRequest> {
         let (pem, key) = self.device.request_certificate(link, device_name, serial)?;
-        Ok(CertificateRequest { pem, fingerprint: x509::fingerprint(&key) })
+        Ok(CertificateRequest {
+            pem,
+            fingerprint: x509::fingerprint(&key),
+        })
     }
 
     /// Takes the certificate that answers that request, with any intermediates, if the policy in force admits it.
@@ -76,20 +84,37 @@ impl Client {
 
     /// The organisation that this device belongs to or has applied to, as of the last sync.
     pub fn organisation(&self) -> Result<Option<Organisation>> {
-        let standing = self.device.store.read(|tx| match (tx.application()?, tx.policy()?) {
-            (Some(application), _) => Ok(Some((application.policy()?.into(), application.identity))),
-            (None, Some(policy)) => Ok(Some((policy, tx.membership()?.identity))),
-            (None, None) => Ok(None),
-        })?;
+        let standing = self
+            .device
+            .store
+            .read(|tx| match (tx.application()?, tx.policy()?) {
+                (Some(application), _) => {
+                    Ok(Some((application.policy()?.into(), application.identity)))
+                }
+                (None, Some(policy)) => Ok(Some((policy, tx.membership()?.identity))),
+                (None, None) => Ok(None),
+            })?;
         Ok(standing.map(|(policy, identity)| {
-            let own = identity.certificates().first().and_then(|der| DeviceCertificate::read(der).ok());
-            let shown = |DeviceCertificate { serial, issuer, expires, can_attest, .. }| Certificate {
+            let own = identity
+                .certificates()
+                .first()
+                .and_then(|der| DeviceCertificate::read(der).ok());
+            let shown = |DeviceCertificate {
+                             serial,
+                             issuer,
+                             expires,
+                             can_attest,
+                             ..
+                         }| Certificate {
                 serial,
                 issuer,
                 expires: system_time(expires),
                 can_attest,
             };
-            Organisation { certificate: own.map(shown), ..Organisation::of(&policy, &identity.server) }
+            Organisation {
+                certificate: own.map(shown),
+                ..Organisation::of(&policy, &identity.server)
+            }
         }))
     }
 }
@@ -97,10 +122,18 @@ impl Client {
 impl Organisation {
     pub(super) fn of(policy: &Policy, server: &ServerAddress) -> Self {
         let rules = policy.rules();
-        let roots = rules.authorities.iter().map(|authority| &authority.certificate).chain(&rules.administrators);
+        let roots = rules
+            .authorities
+            .iter()
+            .map(|authority| &authority.certificate)
+            .chain(&rules.administrators);
         Self {
             name: rules.name.clone(),
-            link: OrganisationLink { server: server.clone(), organisation: policy.organisation() }.text(),
+            link: OrganisationLink {
+                server: server.clone(),
+                organisation: policy.organisation(),
+            }
+            .text(),
             version: policy.charter().version,
             expires: system_time(policy.charter().expires),
             notes: rules.notes.clone(),

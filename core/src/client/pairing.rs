@@ -28,7 +28,10 @@ impl Client {
     /// Starts pairing on a member. The offer works once, for ten minutes.
     pub fn offer_pairing(&self, password: &Password) -> Result<PairingOffer> {
         self.device.check_password(password)?;
-        Ok(PairingOffer { client: self.clone(), mailbox: self.device.open_mailbox()? })
+        Ok(PairingOffer {
+            client: self.clone(),
+            mailbox: self.device.open_mailbox()?,
+        })
     }
 
     /// Asks to join the account behind a pairing link, whose password this must be.
@@ -36,7 +39,10 @@ impl Client {
     /// A device that is or was in an account keeps its passkeys, which are merged into the one that it joins. So open
     /// it for this call with its own password, just typed: one that was left unlocked would give them to anyone.
     pub fn join(&self, link: &str, device_name: &str, password: &Password) -> Result<Joining> {
-        Ok(Joining { client: self.clone(), admission: self.device.ask_to_join(link, device_name, password)? })
+        Ok(Joining {
+            client: self.clone(),
+            admission: self.device.ask_to_join(link, device_name, password)?,
+        })
     }
 }
 
@@ -53,12 +59,20 @@ impl PairingOffer {
 
     /// Waits up to `timeout`, and at most 25 seconds, for a device to ask.
     pub fn wait(&self, timeout: Duration) -> Result<Option<Newcomer>> {
-        Ok(self.client.device.read_mailbox(&self.mailbox, timeout)?.map(Newcomer))
+        Ok(self
+            .client
+            .device
+            .read_mailbox(&self.mailbox, timeout)?
+            .map(Newcomer))
     }
 
     /// Once the user has confirmed its name: signs it into the roster, and returns its id.
     pub fn admit(&self, newcomer: &Newcomer) -> Result<String> {
-        Ok(self.client.device.admit(&self.mailbox, &newcomer.0)?.to_string())
+        Ok(self
+            .client
+            .device
+            .admit(&self.mailbox, &newcomer.0)?
+            .to_string())
     }
 
     /// Ends the offer, and tells a device that has asked.
@@ -78,8 +92,9 @@ impl Joining {
     /// Waits up to `timeout`, and at most 25 seconds. Once it returns true, this device is a member and has synced.
     pub fn wait(&self, timeout: Duration) -> Result<bool> {
         let device = &self.client.device;
-        let admitted =
-            self.admission.as_ref().map_or(Ok(true), |admission| device.await_admission(admission, timeout))?;
+        let admitted = self.admission.as_ref().map_or(Ok(true), |admission| {
+            device.await_admission(admission, timeout)
+        })?;
         if admitted {
             device.sync()?;
         }

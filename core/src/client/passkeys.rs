@@ -53,9 +53,17 @@ impl Client {
             drop_twins(&mut found.records);
             Ok((describe(tx, &found.records)?, found.damaged))
         })?;
-        all.sort_by(|a, b| (&a.rp_id, &a.user_name, a.created).cmp(&(&b.rp_id, &b.user_name, b.created)));
-        let (live, trash) = all.into_iter().partition(|passkey| passkey.state == PasskeyState::Live);
-        Ok(Listing { live, trash, damaged })
+        all.sort_by(|a, b| {
+            (&a.rp_id, &a.user_name, a.created).cmp(&(&b.rp_id, &b.user_name, b.created))
+        });
+        let (live, trash) = all
+            .into_iter()
+            .partition(|passkey| passkey.state == PasskeyState::Live);
+        Ok(Listing {
+            live,
+            trash,
+            damaged,
+        })
     }
 
     /// The passkeys that a system may suggest before any site has asked.
@@ -71,14 +79,24 @@ impl Client {
             return Err(Error::BadLabel);
         }
         self.edit(credential_id, Meant::Each, |record, device, now| {
-            record.edit(now, |passkey| passkey.set(Tag::LABEL, device, label.as_bytes()));
-            if record.passkey.fits() { Ok(()) } else { Err(Error::PasskeyTooLarge) }
+            record.edit(now, |passkey| {
+                passkey.set(Tag::LABEL, device, label.as_bytes())
+            });
+            if record.passkey.fits() {
+                Ok(())
+            } else {
+                Err(Error::PasskeyTooLarge)
+            }
         })
     }
 
     /// Moves a passkey to the trash, on every device, for 30 days.
     pub fn delete(&self, credential_id: &[u8]) -> Result<Edited> {
-        self.set_state(credential_id, PasskeyState::Trashed, &[PasskeyState::Trashed, PasskeyState::Purged])
+        self.set_state(
+            credential_id,
+            PasskeyState::Trashed,
+            &[PasskeyState::Trashed, PasskeyState::Purged],
+        )
     }
 
     /// Takes a passkey out of the trash, and shows one that its site had hidden.
@@ -89,7 +107,9 @@ impl Client {
     /// Destroys a passkey that is in the trash, here and on the server. Other devices keep it in theirs for 30 days.
     pub fn purge(&self, credential_id: &[u8]) -> Result<Edited> {
         let purged = self.edit(credential_id, Meant::InTrash, |record, _, _| {
-            (record.passkey.state() != PasskeyState::Live).then(|| record.purge()).ok_or(Error::NotInTrash)
+            (record.passkey.state() != PasskeyState::Live)
+                .then(|| record.purge())
+                .ok_or(Error::NotInTrash)
         });
         self.device.store.scrub();
         purged
@@ -100,19 +120,43 @@ impl Client {
         // Without its roster, a device would list nothing as exposed.
         self.device.store.read(Snapshot::take)?;
         let (Listing { live, trash, .. }, now) = (self.passkeys()?, self.device.host.now());
-        self.device.store.write(|tx| tx.update_membership(|membership| membership.last_review = now))?;
-        let those =
-            |chosen: &dyn Fn(&PasskeyInfo) -> bool| live.iter().filter(|passkey| chosen(passkey)).cloned().collect();
+        self.device
+            .store
+            .write(|tx| tx.update_membership(|membership| membership.last_review = now))?;
+        let those = |chosen: &dyn Fn(&PasskeyInfo) -> bool| {
+            live.iter()
+                .filter(|passkey| chosen(passkey))
+                .cloned()
+                .collect()
+        };
         Ok(Review {
-            deleted_before_a_removal: trash.iter().filter(|passkey| passkey.deletion_in_doubt).cloned().collect(),
+            deleted_before_a_removal: trash
+                .iter()
+                .filter(|passkey| passkey.deletion_in_doubt)
+                .cloned()
+                .collect(),
             not_backed_up: those(&|passkey| passkey.backup_eligible && !passkey.backup_state),
             old: those(&|passkey| passkey.created < system_time(now - OLD)),
-            exposed: live.iter().chain(&trash).filter(|passkey| passkey.exposed).cloned().collect(),
+            exposed: live
+                .iter()
+                .chain(&trash)
+                .filter(|passkey| passkey.exposed)
+                .cloned()
+                .collect(),
         })
     }
 
-    fn set_state(&self, credential_id: &[u8], state: PasskeyState, unless: &[PasskeyState]) -> Result<Edited> {
-        let meant = if state == PasskeyState::Live { Meant::Each } else { Meant::InUse };
+    fn set_state(
+        &self,
+        credential_id: &[u8],
+        state: PasskeyState,
+        unless: &[PasskeyState],
+    ) -> Result<Edited> {
+        let meant = if state == PasskeyState::Live {
+            Meant::Each
+        } else {
+            Meant::InUse
+        };
         self.edit(credential_id, meant, |record, device, now| {
             if !unless.contains(&record.passkey.state()) {
                 record.edit(now, |passkey| passkey.set_state(device, state));
@@ -131,7 +175,10 @@ impl Client {
         change: impl Fn(&mut Record, DeviceId, Time) -> Result<()>,
     ) -> Result<Edited> {
         let before = self.device.store.write(|tx| {
-            let (device, records) = (tx.membership()?.identity.id(), with_id(tx, credential_id, meant)?);
+            let (device, records) = (
+                tx.membership()?.identity.id(),
+                with_id(tx, credential_id, meant)?,
+            );
             let before = describe(tx, &records)?.pop().ok_or(Error::NoSuchPasskey)?;
             for mut record in records {
                 change(&mut record, device, self.device.host.now())?;
@@ -139,7 +186,13 @@ impl Client {
             }
             Ok(before)
         })?;
-        Ok(Edited { upload_error: before.backup_eligible.then(|| self.sync_briefly().err()).flatten(), before })
+        Ok(Edited {
+            upload_error: before
+                .backup_eligible
+                .then(|| self.sync_briefly().err())
+                .flatten(),
+            before,
+        })
     }
 }
 
@@ -162,12 +215,20 @@ pub(super) fn with_id(tx: &mut Tx, credential_id: &[u8], meant: Meant) -> Result
     if meant == Meant::Each || !differ(&records) {
         return Ok(records);
     }
-    records.retain(|record| (record.passkey.state() == PasskeyState::Live) == (meant == Meant::InUse));
-    if differ(&records) { Err(Error::AmbiguousId) } else { Ok(records) }
+    records
+        .retain(|record| (record.passkey.state() == PasskeyState::Live) == (meant == Meant::InUse));
+    if differ(&records) {
+        Err(Error::AmbiguousId)
+    } else {
+        Ok(records)
+    }
 }
 
 pub(super) fn describe(tx: &mut Tx, records: &[Record]) -> Result<Vec<PasskeyInfo>> {
     let membership = tx.membership()?;
     let roster = tx.roster(&membership).ok();
-    Ok(records.iter().filter_map(|record| record.info(&membership, roster.as_deref())).collect())
+    Ok(records
+        .iter()
+        .filter_map(|record| record.info(&membership, roster.as_deref()))
+        .collect())
 }

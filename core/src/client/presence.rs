@@ -13,7 +13,10 @@ impl Client {
     ///
     /// The limits are those of a login, and hold offline too. Each check of the user counts as activity.
     pub fn unlock_status(&self) -> Option<LoginStatus> {
-        Some(LoginStatus::at(self.device.unlock_times()?, self.device.host.now()))
+        Some(LoginStatus::at(
+            self.device.unlock_times()?,
+            self.device.host.now(),
+        ))
     }
 
     /// The user did something in the application, which puts off the idle lock.

@@ -50,10 +50,16 @@ impl Client {
             SecondFactor::Password(password) => (Factor::Password, password),
             SecondFactor::ThisDevice { new_password } => (Factor::Device, new_password),
             SecondFactor::Totp { code, new_password } => (Factor::Totp(code), new_password),
-            SecondFactor::IssuedCode { code, new_password } => (Factor::IssuedCode(code), new_password),
+            SecondFactor::IssuedCode { code, new_password } => {
+                (Factor::IssuedCode(code), new_password)
+            }
         };
         let (device, login) = Device::begin_recovery(home, host, kit, factor, password)?;
-        Ok(Recovery { client: Self::new(device), login, accept_rollback: false })
+        Ok(Recovery {
+            client: Self::new(device),
+            login,
+            accept_rollback: false,
+        })
     }
 }
 
@@ -65,8 +71,14 @@ impl Recovery {
 
     /// The account's other members, among which the user picks those that are lost.
     pub fn other_devices(&self) -> Vec<DeviceInfo> {
-        let members = |login: &KitLogin| DeviceInfo::members(&login.roster, login.member.as_ref().map(|own| own.id()));
-        self.login.iter().flat_map(members).filter(|device| !device.is_this_device).collect()
+        let members = |login: &KitLogin| {
+            DeviceInfo::members(&login.roster, login.member.as_ref().map(|own| own.id()))
+        };
+        self.login
+            .iter()
+            .flat_map(members)
+            .filter(|device| !device.is_this_device)
+            .collect()
     }
 
     /// Set if the server's vault is older than it should be. Repairing from a device loses less, if one is left.
@@ -91,7 +103,10 @@ impl Recovery {
     ) -> Result<Client> {
         let device = &self.client.device;
         if let Some(login) = &mut self.login {
-            let lost: Option<Vec<_>> = lost.iter().map(|device| DeviceId::parse(&device.id)).collect();
+            let lost: Option<Vec<_>> = lost
+                .iter()
+                .map(|device| DeviceId::parse(&device.id))
+                .collect();
             device.finish_recovery(
                 login,
                 device_name,

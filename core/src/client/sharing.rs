@@ -11,7 +11,8 @@ use crate::fault::ServerFault;
 use crate::protocol::calls::{ClaimShare, CollectShare, Deed, DeliverShare, OpenShare, ReadClaim};
 use crate::protocol::organisation::Act;
 use crate::protocol::{
-    AccountId, ItemId, PairingLink, Refusal, Time, decode, encode, limits, random_bytes, system_time, text,
+    AccountId, ItemId, PairingLink, Refusal, Time, decode, encode, limits, random_bytes,
+    system_time, text,
 };
 use crate::sync::Snapshot;
 use crate::vault::{Credential, Party, PasskeyInfo, PasskeyState, Record, Tx, drop_twins};
@@ -56,13 +57,24 @@ impl Client {
         let (id, server) = self.device.store.read(|tx| {
             let mut found = with_id(tx, credential_id, Meant::InUse)?;
             drop_twins(&mut found);
-            let live = found.into_iter().find(|record| record.passkey.state() == PasskeyState::Live);
-            Ok((shareable(live)?.id, tx.membership()?.identity.server.clone()))
+            let live = found
+                .into_iter()
+                .find(|record| record.passkey.state() == PasskeyState::Live);
+            Ok((
+                shareable(live)?.id,
+                tx.membership()?.identity.server.clone(),
+            ))
         })?;
-        let code = self
-            .device
-            .online(Need::Fresh, |syncer| syncer.sync().and_then(|()| syncer.session.call(&OpenShare {})))?;
-        let link = PairingLink { server, code, secret: Zeroizing::new(random_bytes()) };
+        let code = self.device.online(Need::Fresh, |syncer| {
+            syncer
+                .sync()
+                .and_then(|()| syncer.session.call(&OpenShare {}))
+        })?;
+        let link = PairingLink {
+            server,
+            code,
+            secret: Zeroizing::new(random_bytes()),
+        };
         Ok(ShareOffer {
             client: self.clone(),
             link,
@@ -80,8 +92,16 @@ impl Client {
         self.device
             .host
             .connect(&link.server, AccountId::NONE)?
-            .call(&ClaimShare { code: link.code, claim: claim.clone() })?;
-        Ok(Receiving { client: self.clone(), link, key, claim })
+            .call(&ClaimShare {
+                code: link.code,
+                claim: claim.clone(),
+            })?;
+        Ok(Receiving {
+            client: self.clone(),
+            link,
+            key,
+            claim,
+        })
     }
 }
 
@@ -99,16 +119,31 @@ impl ShareOffer {
     /// Waits up to `timeout`, and at most 25 seconds, for someone to ask.
     pub fn wait(&self, timeout: Duration) -> Result<Option<Recipient>> {
         self.require_live()?;
-        let read = |seconds| ReadClaim { code: self.link.code, seconds };
-        let Some(claim) = self.client.device.online(Need::Any, |syncer| syncer.session.poll(timeout, read))? else {
+        let read = |seconds| ReadClaim {
+            code: self.link.code,
+            seconds,
+        };
+        let Some(claim) = self
+            .client
+            .device
+            .online(Need::Any, |syncer| syncer.session.poll(timeout, read))?
+        else {
             return Ok(None);
         };
-        let opened = self.key().open_claim(&claim).ok().and_then(|plain| decode::<(Party, Vec<u8>)>(&plain).ok());
+        let opened = self
+            .key()
+            .open_claim(&claim)
+            .ok()
+            .and_then(|plain| decode::<(Party, Vec<u8>)>(&plain).ok());
         let Some((party, wrapping_key)) = opened.filter(|(party, _)| is_fit_to_show(party)) else {
             drop(self.decline());
             return Err(ServerFault::SubstitutedShare.into());
         };
-        Ok(Some(Recipient { party, wrapping_key, claim }))
+        Ok(Some(Recipient {
+            party,
+            wrapping_key,
+            claim,
+        }))
     }
 
     /// Once the user has confirmed the name: sends the copy. It is recorded first, since no answer may come back.
@@ -118,13 +153,21 @@ impl ShareOffer {
         let parcel = device.store.write(|tx| {
             let mut record = shareable(tx.passkey(&self.id)?)?;
             // The label is the owner's own note.
-            let copy = Portable { label: String::new(), ..Portable::of(&record, now).ok_or(Error::NoSuchPasskey)? };
+            let copy = Portable {
+                label: String::new(),
+                ..Portable::of(&record, now).ok_or(Error::NoSuchPasskey)?
+            };
             let plain = Zeroizing::new(encode(&(own_party(tx)?, copy)));
-            let parcel = self.key().seal_parcel(&recipient.claim, &recipient.wrapping_key, &plain);
+            let parcel = self
+                .key()
+                .seal_parcel(&recipient.claim, &recipient.wrapping_key, &plain);
             let parcel = parcel.map_err(|_| ServerFault::SubstitutedShare)?;
             note_share(tx, &mut record, &recipient.party, false, now).map(|()| parcel)
         })?;
-        let delivery = DeliverShare { code: self.link.code, parcel: Some(parcel) };
+        let delivery = DeliverShare {
+            code: self.link.code,
+            parcel: Some(parcel),
+        };
         device.online(Need::Any, |syncer| syncer.session.call(&delivery))?;
         drop(self.client.sync_briefly());
         Ok(())
@@ -132,8 +175,13 @@ impl ShareOffer {
 
     /// Ends the offer, and tells someone who has asked.
     pub fn decline(&self) -> Result<()> {
-        let refusal = DeliverShare { code: self.link.code, parcel: None };
-        self.client.device.online(Need::Any, |syncer| syncer.session.call(&refusal))
+        let refusal = DeliverShare {
+            code: self.link.code,
+            parcel: None,
+        };
+        self.client
+            .device
+            .online(Need::Any, |syncer| syncer.session.call(&refusal))
     }
 
     fn key(&self) -> ShareKey {
@@ -141,7 +189,11 @@ impl ShareOffer {
     }
 
     fn require_live(&self) -> Result<()> {
-        if self.client.device.host.now() < self.expires { Ok(()) } else { Err(Refusal::ShareExpired.into()) }
+        if self.client.device.host.now() < self.expires {
+            Ok(())
+        } else {
+            Err(Refusal::ShareExpired.into())
+        }
     }
 }
 
@@ -155,30 +207,51 @@ impl Recipient {
 impl Receiving {
     /// Waits up to `timeout`, and at most 25 seconds, for the sender to confirm.
     pub fn wait(&self, timeout: Duration) -> Result<Option<Gift>> {
-        let connection = self.client.device.host.connect(&self.link.server, AccountId::NONE)?;
-        let Some(parcel) = connection.poll(timeout, |seconds| CollectShare { code: self.link.code, seconds })? else {
+        let connection = self
+            .client
+            .device
+            .host
+            .connect(&self.link.server, AccountId::NONE)?;
+        let Some(parcel) = connection.poll(timeout, |seconds| CollectShare {
+            code: self.link.code,
+            seconds,
+        })?
+        else {
             return Ok(None);
         };
-        let opened = ShareKey::new(&*self.link.secret).open_parcel(&self.claim, &self.key, &parcel).ok();
-        let (sender, passkey): (Party, Portable) =
-            opened.and_then(|plain| decode(&plain).ok()).ok_or(ServerFault::SubstitutedShare)?;
-        let passkey =
-            passkey.checked().ok().filter(|passkey| passkey.credential.key.is_usable() && is_fit_to_show(&sender));
-        Ok(Some(Gift { sender, passkey: passkey.ok_or(ServerFault::SubstitutedShare)? }))
+        let opened = ShareKey::new(&*self.link.secret)
+            .open_parcel(&self.claim, &self.key, &parcel)
+            .ok();
+        let (sender, passkey): (Party, Portable) = opened
+            .and_then(|plain| decode(&plain).ok())
+            .ok_or(ServerFault::SubstitutedShare)?;
+        let passkey = passkey
+            .checked()
+            .ok()
+            .filter(|passkey| passkey.credential.key.is_usable() && is_fit_to_show(&sender));
+        Ok(Some(Gift {
+            sender,
+            passkey: passkey.ok_or(ServerFault::SubstitutedShare)?,
+        }))
     }
 
     /// Once the user has confirmed: stores the passkey, and returns it as it is listed.
     pub fn accept(&self, gift: &Gift) -> Result<PasskeyInfo> {
         let (store, now) = (&self.client.device.store, self.client.device.host.now());
         let id = store.write(|tx| {
-            let taken = Intake::new(tx, &gift.sender.account, now)?.take(tx, &gift.passkey, false)?;
+            let taken =
+                Intake::new(tx, &gift.sender.account, now)?.take(tx, &gift.passkey, false)?;
             let mut record = taken.map_err(Error::NotTaken)?.record;
             note_share(tx, &mut record, &gift.sender, true, now)?;
-            tx.update_membership(|membership| membership.owe(Deed::Received)).map(|()| record.id)
+            tx.update_membership(|membership| membership.owe(Deed::Received))
+                .map(|()| record.id)
         })?;
         drop(self.client.sync_briefly());
         store
-            .read(|tx| tx.passkey(&id).and_then(|record| describe(tx, record.as_slice())))?
+            .read(|tx| {
+                tx.passkey(&id)
+                    .and_then(|record| describe(tx, record.as_slice()))
+            })?
             .pop()
             .ok_or(Error::StoreDamaged)
     }
@@ -205,7 +278,11 @@ fn shareable(record: Option<Record>) -> Result<Record> {
     match record.filter(|record| record.passkey.state() == PasskeyState::Live) {
         Some(record) if record.device_bound => Err(Error::DeviceBound),
         Some(record)
-            if record.passkey.credential.as_ref().is_some_and(|held| held.rp_id == Credential::ADMINISTRATOR) =>
+            if record
+                .passkey
+                .credential
+                .as_ref()
+                .is_some_and(|held| held.rp_id == Credential::ADMINISTRATOR) =>
         {
             Err(Error::AdministratorKey)
         }
@@ -213,15 +290,30 @@ fn shareable(record: Option<Record>) -> Result<Record> {
     }
 }
 
-fn note_share(tx: &mut Tx, record: &mut Record, party: &Party, received: bool, now: Time) -> Result<()> {
+fn note_share(
+    tx: &mut Tx,
+    record: &mut Record,
+    party: &Party,
+    received: bool,
+    now: Time,
+) -> Result<()> {
     let device = tx.membership()?.identity.id();
-    record.edit(now, |passkey| passkey.add_share(device, party, received, now));
-    if record.passkey.fits() { tx.save_passkey(record) } else { Err(Error::PasskeyTooLarge) }
+    record.edit(now, |passkey| {
+        passkey.add_share(device, party, received, now)
+    });
+    if record.passkey.fits() {
+        tx.save_passkey(record)
+    } else {
+        Err(Error::PasskeyTooLarge)
+    }
 }
 
 fn own_party(tx: &mut Tx) -> Result<Party> {
     let Snapshot { membership, roster } = Snapshot::take(tx)?;
-    Ok(Party { account: roster.name().into(), server: membership.identity.server.origin.clone() })
+    Ok(Party {
+        account: roster.name().into(),
+        server: membership.identity.server.origin.clone(),
+    })
 }
 
 fn is_fit_to_show(party: &Party) -> bool {

@@ -5,7 +5,9 @@ use crate::error::{Error, Result};
 use crate::host::Prompt;
 use crate::protocol::text;
 use crate::vault::{Membership, PasskeyInfo, PasskeyState, Record, Tag, Tx, drop_twins};
-use crate::webauthn::{Answer, Assertion, Backup, Blob, Flags, Origin, ResponseParts, WebAuthnError};
+use crate::webauthn::{
+    Answer, Assertion, Backup, Blob, Flags, Origin, ResponseParts, WebAuthnError,
+};
 use std::cmp::Reverse;
 use zeroize::Zeroizing;
 
@@ -27,32 +29,50 @@ pub struct Response {
 impl Client {
     /// The passkeys that could answer these request options, best first. The site must not be told without consent.
     pub fn sign_in_choices(&self, origin: &Origin, options: &str) -> Result<Vec<PasskeyInfo>> {
-        let request = self.device.host.entitled(origin, |origin| Assertion::parse(origin, options))?;
-        self.device
-            .store
-            .read(|tx| candidates(tx, &request, None).and_then(|found| super::passkeys::describe(tx, &found)))
+        let request = self
+            .device
+            .host
+            .entitled(origin, |origin| Assertion::parse(origin, options))?;
+        self.device.store.read(|tx| {
+            candidates(tx, &request, None).and_then(|found| super::passkeys::describe(tx, &found))
+        })
     }
 
     /// Answers `navigator.credentials.get`, with the passkey whose id is `only` if that is given. It never waits for
     /// the sync server, and causes no upload unless the site writes a large blob.
     pub fn sign_in(&self, origin: &Origin, options: &str, only: Option<&[u8]>) -> Result<Response> {
-        let (request, store) =
-            (self.device.host.entitled(origin, |origin| Assertion::parse(origin, options))?, &self.device.store);
+        let (request, store) = (
+            self.device
+                .host
+                .entitled(origin, |origin| Assertion::parse(origin, options))?,
+            &self.device.store,
+        );
         let (candidates, choices) = store.read(|tx| {
             let candidates = candidates(tx, &request, only)?;
             let choices = super::passkeys::describe(tx, &candidates)?;
             Ok((candidates, choices))
         })?;
-        let handles: Vec<_> =
-            candidates.iter().flat_map(|record| &record.passkey.credential).map(|held| &held.user_handle).collect();
+        let handles: Vec<_> = candidates
+            .iter()
+            .flat_map(|record| &record.passkey.credential)
+            .map(|held| &held.user_handle)
+            .collect();
         let ambiguous = handles.iter().any(|handle| *handle != handles[0]);
-        let (presence, choice) = self.device.ask(&Prompt::to_sign_in(origin, &request, choices, ambiguous))?;
+        let (presence, choice) = self
+            .device
+            .ask(&Prompt::to_sign_in(origin, &request, choices, ambiguous))?;
 
         let no_passkey = || Error::from(WebAuthnError::no_passkey(request.rp_id()));
         let id = candidates.get(choice).ok_or_else(no_passkey)?.id;
         // Read again: while the user was deciding, it may have been deleted, or a rollback noticed.
-        let current =
-            |tx: &mut Tx| Ok((tx.passkey(&id)?.filter(answers_by_id).ok_or_else(no_passkey)?, tx.membership()?));
+        let current = |tx: &mut Tx| {
+            Ok((
+                tx.passkey(&id)?
+                    .filter(answers_by_id)
+                    .ok_or_else(no_passkey)?,
+                tx.membership()?,
+            ))
+        };
         let ((record, membership), written) = match request.blob_to_write() {
             None => (store.read(current)?, false),
             Some(blob) => store.write(|tx| {
@@ -70,10 +90,20 @@ impl Client {
         let credential = record.passkey.credential.as_ref().ok_or_else(no_passkey)?;
         let (flags, blob) = (
             Flags::new(presence, backup(&record, &membership)),
-            Blob { stored: record.passkey.get(Tag::LARGE_BLOB), written },
+            Blob {
+                stored: record.passkey.get(Tag::LARGE_BLOB),
+                written,
+            },
         );
-        let Answer { json, parts } = request.respond(credential, flags, self.count(&record), blob)?;
-        Ok(Response { json, parts, credential_id: credential.id.clone(), flags, upload_error: None })
+        let Answer { json, parts } =
+            request.respond(credential, flags, self.count(&record), blob)?;
+        Ok(Response {
+            json,
+            parts,
+            credential_id: credential.id.clone(),
+            flags,
+            upload_error: None,
+        })
     }
 
     /// The count stays on this device. If it cannot be stored, as on a full disk, the clock alone makes it rise.
@@ -116,12 +146,17 @@ fn candidates(tx: &mut Tx, request: &Assertion, only: Option<&[u8]>) -> Result<V
     };
     if request.allowed().is_empty() {
         found.retain(|record| {
-            record.passkey.state() == PasskeyState::Live && (only.is_some() || !record.passkey.is_hidden())
+            record.passkey.state() == PasskeyState::Live
+                && (only.is_some() || !record.passkey.is_hidden())
         });
     }
     drop_twins(&mut found);
     found.sort_by_cached_key(|record| {
-        (record.passkey.state() != PasskeyState::Live, Reverse(record.passkey.made().time), record.id)
+        (
+            record.passkey.state() != PasskeyState::Live,
+            Reverse(record.passkey.made().time),
+            record.id,
+        )
     });
     Ok(found)
 }
@@ -130,11 +165,19 @@ fn candidates(tx: &mut Tx, request: &Assertion, only: Option<&[u8]>) -> Result<V
 pub(super) fn named(tx: &mut Tx, rp_id: &str, ids: &[impl AsRef<[u8]>]) -> Result<Vec<Record>> {
     let mut found = tx.passkeys_with_ids(ids)?.or_damaged()?;
     found.retain(|record| {
-        answers_by_id(record) && record.passkey.credential.as_ref().is_some_and(|held| held.rp_id == rp_id)
+        answers_by_id(record)
+            && record
+                .passkey
+                .credential
+                .as_ref()
+                .is_some_and(|held| held.rp_id == rp_id)
     });
     Ok(found)
 }
 
 fn answers_by_id(record: &Record) -> bool {
-    matches!(record.passkey.state(), PasskeyState::Live | PasskeyState::Replaced)
+    matches!(
+        record.passkey.state(),
+        PasskeyState::Live | PasskeyState::Replaced
+    )
 }

@@ -8,7 +8,10 @@ use crate::webauthn::{Assertion, Creation, Origin, Signal, WebAuthnError};
 impl Host {
     /// Checks creation options, and gives the prompt that [`crate::Client::create_passkey`] will show.
     pub fn preview_create(&self, origin: &Origin, options: &str) -> Result<Prompt> {
-        Ok(Prompt::to_create(origin, &self.entitled(origin, |origin| Creation::parse(origin, options))?))
+        Ok(Prompt::to_create(
+            origin,
+            &self.entitled(origin, |origin| Creation::parse(origin, options))?,
+        ))
     }
 
     /// Checks request options, and gives the prompt of [`crate::Client::sign_in`] without its choices.
@@ -19,7 +22,8 @@ impl Host {
 
     /// Checks the options of [`crate::Client::signal`].
     pub fn check_signal(&self, origin: &Origin, signal: Signal, options: &str) -> Result<()> {
-        self.entitled(origin, |origin| signal.parse(origin, options)).map(drop)
+        self.entitled(origin, |origin| signal.parse(origin, options))
+            .map(drop)
     }
 
     /// Parses a request. If it names another site's RP ID, that site must list the page or the app.
@@ -35,7 +39,9 @@ impl Host {
         let Some((rp_id, transport)) = refusal.site_to_ask().zip(self.transport.as_ref()) else {
             return Err(refusal.into());
         };
-        let vouched = origin.vouched_for_by(rp_id, |address, redirects| transport.get_json(address, redirects));
+        let vouched = origin.vouched_for_by(rp_id, |address, redirects| {
+            transport.get_json(address, redirects)
+        });
         self.go_on()?;
         Ok(parse(&vouched.ok_or(refusal)?)?)
     }
@@ -43,13 +49,39 @@ impl Host {
 
 impl Prompt {
     pub(super) fn to_create(origin: &Origin, request: &Creation) -> Self {
-        let (origin, rp_id, user_name) = (origin.clone(), request.rp_id().into(), request.user_name().into());
-        let purpose = Purpose::Create { origin, rp_id, user_name };
-        Self { purpose, verification: request.verification(), timeout: request.timeout() }
+        let (origin, rp_id, user_name) = (
+            origin.clone(),
+            request.rp_id().into(),
+            request.user_name().into(),
+        );
+        let purpose = Purpose::Create {
+            origin,
+            rp_id,
+            user_name,
+        };
+        Self {
+            purpose,
+            verification: request.verification(),
+            timeout: request.timeout(),
+        }
     }
 
-    pub(super) fn to_sign_in(origin: &Origin, request: &Assertion, choices: Vec<PasskeyInfo>, ambiguous: bool) -> Self {
-        let purpose = Purpose::SignIn { origin: origin.clone(), rp_id: request.rp_id().into(), choices, ambiguous };
-        Self { purpose, verification: request.verification(), timeout: request.timeout() }
+    pub(super) fn to_sign_in(
+        origin: &Origin,
+        request: &Assertion,
+        choices: Vec<PasskeyInfo>,
+        ambiguous: bool,
+    ) -> Self {
+        let purpose = Purpose::SignIn {
+            origin: origin.clone(),
+            rp_id: request.rp_id().into(),
+            choices,
+            ambiguous,
+        };
+        Self {
+            purpose,
+            verification: request.verification(),
+            timeout: request.timeout(),
+        }
     }
 }

@@ -113,25 +113,31 @@ pub struct Health {
 impl Client {
     /// Verifies and takes what changed on the server, then uploads what changed here.
     pub fn sync(&self) -> Result<SyncReport> {
-        self.device.online(Need::Any, |syncer| syncer.sync().map(|()| report(syncer)))
+        self.device
+            .online(Need::Any, |syncer| syncer.sync().map(|()| report(syncer)))
     }
 
     /// A sync that gives up after two seconds, and asks the user nothing.
     pub fn sync_briefly(&self) -> Result<SyncReport> {
         self.device
-            .online(Need::Within(self.device.host.upload_patience), |syncer| syncer.sync().map(|()| report(syncer)))
+            .online(Need::Within(self.device.host.upload_patience), |syncer| {
+                syncer.sync().map(|()| report(syncer))
+            })
     }
 
     /// A sync that reads the server's whole vault. Only this shows that it still has what it acknowledged long ago.
     pub fn sync_everything(&self) -> Result<SyncReport> {
-        self.device.online(Need::Any, |syncer| syncer.sync_everything().map(|()| report(syncer)))
+        self.device.online(Need::Any, |syncer| {
+            syncer.sync_everything().map(|()| report(syncer))
+        })
     }
 
     /// Puts right a server that has lost data, as after a restore from a backup, and damage to this device's store.
     /// Both sides are merged, so nothing is lost; a removed device stays removed.
     pub fn repair(&self) -> Result<SyncReport> {
         self.device.hand_back_roster()?;
-        self.device.online(Need::Any, |syncer| syncer.repair().map(|()| report(syncer)))
+        self.device
+            .online(Need::Any, |syncer| syncer.repair().map(|()| report(syncer)))
     }
 
     /// Waits up to `timeout`, and at most 25 seconds, for a change on the server, and syncs if one comes. This is
@@ -139,19 +145,32 @@ impl Client {
     pub fn watch(&self, timeout: Duration) -> Result<Option<SyncReport>> {
         self.device.online(Need::Background, |syncer| {
             let position = self.device.store.read(|tx| tx.membership())?.position;
-            let wait = |seconds| Wait { head: position.anchor, events_after: position.last_event, seconds };
-            syncer.session.poll(timeout, wait)?.then(|| syncer.sync().map(|()| report(syncer))).transpose()
+            let wait = |seconds| Wait {
+                head: position.anchor,
+                events_after: position.last_event,
+                seconds,
+            };
+            syncer
+                .session
+                .poll(timeout, wait)?
+                .then(|| syncer.sync().map(|()| report(syncer)))
+                .transpose()
         })
     }
 
     /// Reads the device's store alone.
     pub fn status(&self) -> Result<Status> {
-        let (Snapshot { membership, roster }, passkeys, pending) = self
-            .device
-            .store
-            .read(|tx| Ok((Snapshot::take(tx)?, tx.count_live_passkeys()?, tx.pending_ids()?.len())))?;
+        let (Snapshot { membership, roster }, passkeys, pending) =
+            self.device.store.read(|tx| {
+                Ok((
+                    Snapshot::take(tx)?,
+                    tx.count_live_passkeys()?,
+                    tx.pending_ids()?.len(),
+                ))
+            })?;
         let (identity, position) = (&membership.identity, &membership.position);
-        let fingerprint = Domain::FINGERPRINT.short_hash(identity.account, &[&position.anchor.hash]);
+        let fingerprint =
+            Domain::FINGERPRINT.short_hash(identity.account, &[&position.anchor.hash]);
         Ok(Status {
             account: roster.name().into(),
             account_id: data_encoding::HEXLOWER.encode(&identity.account.0),
@@ -167,15 +186,23 @@ impl Client {
             },
             passkeys,
             pending,
-            fingerprint: fingerprint.chunks(2).map(|pair| HEXUPPER.encode(pair)).collect::<Vec<_>>().join(" "),
+            fingerprint: fingerprint
+                .chunks(2)
+                .map(|pair| HEXUPPER.encode(pair))
+                .collect::<Vec<_>>()
+                .join(" "),
             last_sync: position.last_sync.map(system_time),
-            review_due: passkeys > 0 && self.device.host.now() - membership.last_review >= REVIEW_EVERY,
+            review_due: passkeys > 0
+                && self.device.host.now() - membership.last_review >= REVIEW_EVERY,
         })
     }
 
     /// Gives nothing while there is no login.
     pub fn login_status(&self) -> Option<LoginStatus> {
-        Some(LoginStatus::at(self.device.login_times()?, self.device.host.now()))
+        Some(LoginStatus::at(
+            self.device.login_times()?,
+            self.device.host.now(),
+        ))
     }
 
     /// Reads and checks the whole store, and changes nothing.
@@ -195,7 +222,10 @@ impl Client {
             };
             Ok(Health {
                 file_is_sound,
-                history_is_sound: trie_is_sound && roster_is_sound && tx.state_is_whole() && tx.kit_lock_is_whole()?,
+                history_is_sound: trie_is_sound
+                    && roster_is_sound
+                    && tx.state_is_whole()
+                    && tx.kit_lock_is_whole()?,
                 damaged_passkeys: tx.count_damaged_passkeys(&position.unreadable)?,
                 unreadable_items: position.unreadable.len(),
             })
@@ -209,8 +239,15 @@ impl LoginStatus {
             (times.idle_end() - IDLE_WARNING, LoginWarning::Idle),
             (times.fixed_end() - LIMIT_WARNING, LoginWarning::TimeLimit),
         ];
-        let warning = warnings.into_iter().find(|(from, _)| now >= *from).map(|(_, warning)| warning);
-        Self { ends: system_time(times.fixed_end()), ends_if_idle: system_time(times.idle_end()), warning }
+        let warning = warnings
+            .into_iter()
+            .find(|(from, _)| now >= *from)
+            .map(|(_, warning)| warning);
+        Self {
+            ends: system_time(times.fixed_end()),
+            ends_if_idle: system_time(times.idle_end()),
+            warning,
+        }
     }
 }
 

@@ -28,7 +28,10 @@ impl KeyStoreKey {
     /// `handle` is whatever finds the key again; it is stored encrypted. `public_key` is a SEC 1 point, or a
     /// DER `SubjectPublicKeyInfo`.
     pub fn new(handle: Vec<u8>, public_key: Vec<u8>) -> Self {
-        Self { handle: Zeroizing::new(handle), public_key }
+        Self {
+            handle: Zeroizing::new(handle),
+            public_key,
+        }
     }
 }
 
@@ -52,7 +55,10 @@ impl KeyStore for SoftwareKeyStore {
         loop {
             let scalar = Secret::random();
             if let Ok(key) = SigningKey::from_slice(scalar.expose()) {
-                return Ok(KeyStoreKey::new(scalar.expose().to_vec(), PublicKey::of(&key).0.to_vec()));
+                return Ok(KeyStoreKey::new(
+                    scalar.expose().to_vec(),
+                    PublicKey::of(&key).0.to_vec(),
+                ));
             }
         }
     }
@@ -78,14 +84,26 @@ impl DeviceKey {
         let KeyStoreKey { handle, public_key } = store.generate()?;
         let point = ecdsa::VerifyingKey::from_sec1_bytes(&public_key)
             .ok()
-            .or_else(|| p256::PublicKey::from_public_key_der(&public_key).ok().map(Into::into))
+            .or_else(|| {
+                p256::PublicKey::from_public_key_der(&public_key)
+                    .ok()
+                    .map(Into::into)
+            })
             .and_then(|key| key.to_sec1_point(false).as_bytes().try_into().ok())
             .ok_or_else(|| KeyStoreError::new("its public key is not a P-256 point"))?;
-        Ok(Self { store, handle, public_key: PublicKey(point) })
+        Ok(Self {
+            store,
+            handle,
+            public_key: PublicKey(point),
+        })
     }
 
     pub(crate) fn load(store: Arc<dyn KeyStore>, handle: &[u8], public_key: PublicKey) -> Self {
-        Self { store, handle: Zeroizing::new(handle.to_vec()), public_key }
+        Self {
+            store,
+            handle: Zeroizing::new(handle.to_vec()),
+            public_key,
+        }
     }
 
     pub(crate) fn expose_handle(&self) -> &[u8] {
@@ -94,9 +112,15 @@ impl DeviceKey {
 
     /// An administrator's key, which their vault holds as a passkey's.
     pub(crate) fn of(key: &CredentialKey) -> Option<Self> {
-        let CredentialKey::Es256(scalar) = key else { return None };
+        let CredentialKey::Es256(scalar) = key else {
+            return None;
+        };
         let public_key = PublicKey::of(&SigningKey::from_slice(scalar.expose()).ok()?);
-        Some(Self::load(Arc::new(SoftwareKeyStore), scalar.expose(), public_key))
+        Some(Self::load(
+            Arc::new(SoftwareKeyStore),
+            scalar.expose(),
+            public_key,
+        ))
     }
 
     /// A DER signature for X.509 or for an attestation. Neither can pass for one of Passloom's own, whose frame begins
@@ -111,8 +135,12 @@ impl DeviceKey {
             .or_else(|_| ecdsa::Signature::from_der(&bytes))
             .map_err(|_| KeyStoreError::new("its signature is not an ECDSA P-256 signature"))?;
         // Otherwise the server's refusal would be taken for the server's fault.
-        let verified = self.public_key.verify_unframed(message, &Signature(signature.to_bytes().into()));
-        verified.map(|()| signature).map_err(|_| KeyStoreError::new("it signed with another key than this device's"))
+        let verified = self
+            .public_key
+            .verify_unframed(message, &Signature(signature.to_bytes().into()));
+        verified
+            .map(|()| signature)
+            .map_err(|_| KeyStoreError::new("it signed with another key than this device's"))
     }
 }
 
@@ -121,8 +149,17 @@ impl Sign for DeviceKey {
         self.public_key
     }
 
-    fn sign(&self, domain: Domain, account: AccountId, parts: &[&[u8]]) -> Result<Signature, KeyStoreError> {
-        Ok(Signature(self.signature(&domain.frame(account, parts))?.to_bytes().into()))
+    fn sign(
+        &self,
+        domain: Domain,
+        account: AccountId,
+        parts: &[&[u8]],
+    ) -> Result<Signature, KeyStoreError> {
+        Ok(Signature(
+            self.signature(&domain.frame(account, parts))?
+                .to_bytes()
+                .into(),
+        ))
     }
 }
 
@@ -140,19 +177,34 @@ mod tests {
 
         fn sign(&self, handle: &[u8], message: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
             let fixed = SoftwareKeyStore.sign(handle, message)?;
-            Ok(ecdsa::Signature::from_slice(&fixed).unwrap().to_der().as_bytes().to_vec())
+            Ok(ecdsa::Signature::from_slice(&fixed)
+                .unwrap()
+                .to_der()
+                .as_bytes()
+                .to_vec())
         }
     }
 
     #[test]
     fn a_signature_in_either_form_verifies_only_for_its_purpose_and_account() {
-        for store in [Arc::new(SoftwareKeyStore) as Arc<dyn KeyStore>, Arc::new(DerKeyStore)] {
+        for store in [
+            Arc::new(SoftwareKeyStore) as Arc<dyn KeyStore>,
+            Arc::new(DerKeyStore),
+        ] {
             let (key, account) = (DeviceKey::generate(store).unwrap(), AccountId([1; 16]));
-            let signature = key.sign(Domain::HEAD_SIGNATURE, account, &[b"head"]).unwrap();
-            let verify = |domain, account| key.public_key().verify(domain, account, &[b"head"], &signature);
+            let signature = key
+                .sign(Domain::HEAD_SIGNATURE, account, &[b"head"])
+                .unwrap();
+            let verify = |domain, account| {
+                key.public_key()
+                    .verify(domain, account, &[b"head"], &signature)
+            };
             assert_eq!(verify(Domain::HEAD_SIGNATURE, account), Ok(()));
             assert_eq!(verify(Domain::ENTRY_SIGNATURE, account), Err(Unauthentic));
-            assert_eq!(verify(Domain::HEAD_SIGNATURE, AccountId::NONE), Err(Unauthentic));
+            assert_eq!(
+                verify(Domain::HEAD_SIGNATURE, AccountId::NONE),
+                Err(Unauthentic)
+            );
         }
     }
 }

@@ -155,7 +155,8 @@ mod tests {
 
     #[test]
     fn no_two_purposes_share_a_label() {
-        let labels: std::collections::HashSet<_> = Domain::ALL.iter().map(|domain| domain.0).collect();
+        let labels: std::collections::HashSet<_> =
+            Domain::ALL.iter().map(|domain| domain.0).collect();
         assert_eq!(labels.len(), Domain::ALL.len());
     }
 
@@ -168,7 +169,12 @@ mod tests {
 
     #[test]
     fn the_frame_is_as_the_protocol_page_describes() {
-        let expected = [&b"\x0f\0\0\0passloom/1/item\x10\0\0\0"[..], &[7; 16], b"\x02\0\0\0hi"].concat();
+        let expected = [
+            &b"\x0f\0\0\0passloom/1/item\x10\0\0\0"[..],
+            &[7; 16],
+            b"\x02\0\0\0hi",
+        ]
+        .concat();
         assert_eq!(Domain::ITEM.frame(AccountId([7; 16]), &[b"hi"]), expected);
     }
 }

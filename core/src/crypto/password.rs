@@ -34,7 +34,10 @@ pub(crate) struct PinCheck {
 impl PinCheck {
     pub(crate) fn of(pin: &Password) -> Self {
         let salt = Secret::random();
-        Self { hash: Self::hash(&salt, pin), salt }
+        Self {
+            hash: Self::hash(&salt, pin),
+            salt,
+        }
     }
 
     pub(crate) fn matches(&self, pin: &Password) -> bool {
@@ -42,7 +45,12 @@ impl PinCheck {
     }
 
     fn hash(salt: &Secret, pin: &Password) -> Secret {
-        Secret::extract(pin.expose().as_bytes(), Domain::STORE_PIN, AccountId::NONE, &[salt.expose()])
+        Secret::extract(
+            pin.expose().as_bytes(),
+            Domain::STORE_PIN,
+            AccountId::NONE,
+            &[salt.expose()],
+        )
     }
 }
 
@@ -64,14 +72,18 @@ pub(crate) enum Stretch {
 }
 
 impl Stretch {
-    #[expect(clippy::expect_used, reason = "the parameters are constants, and passwords are bounded in length")]
+    #[expect(
+        clippy::expect_used,
+        reason = "the parameters are constants, and passwords are bounded in length"
+    )]
     pub(super) fn run(self, input: &[u8], salt: &[u8; 16]) -> Secret {
         let (memory_kib, passes, lanes) = match self {
             Self::Full => (64 * 1024, 3, 4),
             #[cfg(feature = "testing")]
             Self::Token => (8, 1, 1),
         };
-        let params = Params::new(memory_kib, passes, lanes, Some(32)).expect("valid Argon2 parameters");
+        let params =
+            Params::new(memory_kib, passes, lanes, Some(32)).expect("valid Argon2 parameters");
         let mut output = Zeroizing::new([0; 32]);
         Argon2::new(Algorithm::Argon2id, Version::V0x13, params)
             .hash_password_into(input, salt, output.as_mut_slice())

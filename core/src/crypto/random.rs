@@ -12,7 +12,10 @@ pub(super) fn fill(bytes: &mut [u8]) {
     if seeded::fill(bytes) {
         return;
     }
-    #[expect(clippy::expect_used, reason = "without the system's generator no key can safely be made")]
+    #[expect(
+        clippy::expect_used,
+        reason = "without the system's generator no key can safely be made"
+    )]
     getrandom::fill(bytes).expect("the operating system's random generator failed");
 }
 
@@ -75,7 +78,9 @@ pub(crate) mod seeded {
     }
 
     pub(super) fn fill(bytes: &mut [u8]) -> bool {
-        let Some((seed, mut position)) = STREAM.get() else { return false };
+        let Some((seed, mut position)) = STREAM.get() else {
+            return false;
+        };
         for chunk in bytes.chunks_mut(32) {
             let block = Sha256::digest([seed.to_le_bytes(), position.to_le_bytes()].as_flattened());
             chunk.copy_from_slice(&block[..chunk.len()]);

@@ -2,7 +2,9 @@
 
 use super::signature::{Sign, derive_signing_key};
 use super::wrap::{UnwrappingKey, wrap};
-use super::{AccountId, Domain, Hash, KeyStoreError, PublicKey, Secret, Signature, Unauthentic, random};
+use super::{
+    AccountId, Domain, Hash, KeyStoreError, PublicKey, Secret, Signature, Unauthentic, random,
+};
 use borsh::{BorshDeserialize, BorshSerialize};
 use p256::ecdsa::{self, SigningKey, signature::Signer};
 use std::io;
@@ -24,7 +26,10 @@ impl RecoveryCode {
     }
 
     pub(crate) fn new(account: AccountId, bits: &[u8; Self::LEN]) -> Self {
-        Self { account, bits: Zeroizing::new(*bits) }
+        Self {
+            account,
+            bits: Zeroizing::new(*bits),
+        }
     }
 
     pub(crate) fn account(&self) -> AccountId {
@@ -36,16 +41,28 @@ impl RecoveryCode {
     }
 
     pub(crate) fn unwrapping_key(&self) -> UnwrappingKey {
-        UnwrappingKey(self.root().derive(Domain::RECOVERY_UNWRAPPING, self.account, &[]))
+        UnwrappingKey(
+            self.root()
+                .derive(Domain::RECOVERY_UNWRAPPING, self.account, &[]),
+        )
     }
 
     pub(crate) fn voucher_key(&self) -> VoucherKey {
-        VoucherKey(self.root().derive(Domain::RECOVERY_VOUCHING, self.account, &[]))
+        VoucherKey(
+            self.root()
+                .derive(Domain::RECOVERY_VOUCHING, self.account, &[]),
+        )
     }
 
     /// Wraps this code's unwrapping key to its successor, so that stores still locked to it open with the new kit.
     pub(crate) fn wrap_to_successor(&self, successor: &[u8]) -> Result<Vec<u8>, Unauthentic> {
-        wrap(&self.unwrapping_key().0, successor, Domain::RECOVERY_WRAP, self.account, &[])
+        wrap(
+            &self.unwrapping_key().0,
+            successor,
+            Domain::RECOVERY_WRAP,
+            self.account,
+            &[],
+        )
     }
 
     fn root(&self) -> Secret {
@@ -59,8 +76,13 @@ impl RecoveryCode {
 
 impl UnwrappingKey {
     /// The reverse of [`RecoveryCode::wrap_to_successor`].
-    pub(crate) fn predecessor(&self, account: AccountId, envelope: &[u8]) -> Result<Self, Unauthentic> {
-        self.unwrap(Domain::RECOVERY_WRAP, account, &[], envelope).map(Self)
+    pub(crate) fn predecessor(
+        &self,
+        account: AccountId,
+        envelope: &[u8],
+    ) -> Result<Self, Unauthentic> {
+        self.unwrap(Domain::RECOVERY_WRAP, account, &[], envelope)
+            .map(Self)
     }
 }
 
@@ -69,7 +91,12 @@ impl Sign for RecoveryCode {
         PublicKey::of(&self.signing_key())
     }
 
-    fn sign(&self, domain: Domain, account: AccountId, parts: &[&[u8]]) -> Result<Signature, KeyStoreError> {
+    fn sign(
+        &self,
+        domain: Domain,
+        account: AccountId,
+        parts: &[&[u8]],
+    ) -> Result<Signature, KeyStoreError> {
         let signature: ecdsa::Signature = self.signing_key().sign(&domain.frame(account, parts));
         Ok(Signature(signature.to_bytes().into()))
     }
@@ -86,7 +113,10 @@ impl BorshSerialize for RecoveryCode {
 impl BorshDeserialize for RecoveryCode {
     fn deserialize_reader<R: io::Read>(reader: &mut R) -> io::Result<Self> {
         let (account, bits) = BorshDeserialize::deserialize_reader(reader)?;
-        Ok(Self { account, bits: Zeroizing::new(bits) })
+        Ok(Self {
+            account,
+            bits: Zeroizing::new(bits),
+        })
     }
 }
 
@@ -104,7 +134,13 @@ impl VoucherKey {
         self.0.tag(domain, account, &[bytes])
     }
 
-    pub(crate) fn vouched(&self, domain: Domain, account: AccountId, bytes: &[u8], voucher: &Hash) -> bool {
+    pub(crate) fn vouched(
+        &self,
+        domain: Domain,
+        account: AccountId,
+        bytes: &[u8],
+        voucher: &Hash,
+    ) -> bool {
         self.vouch(domain, account, bytes).ct_eq(voucher).into()
     }
 }

@@ -35,9 +35,17 @@ impl Secret {
     }
 
     /// HKDF-SHA-256 with no salt; the frame is the `info`.
-    pub(super) fn extract(material: &[u8], domain: Domain, account: AccountId, parts: &[&[u8]]) -> Self {
+    pub(super) fn extract(
+        material: &[u8],
+        domain: Domain,
+        account: AccountId,
+        parts: &[&[u8]],
+    ) -> Self {
         let mut derived = Self::from([0; 32]);
-        #[expect(clippy::expect_used, reason = "HKDF refuses only outputs of over 8,160 bytes")]
+        #[expect(
+            clippy::expect_used,
+            reason = "HKDF refuses only outputs of over 8,160 bytes"
+        )]
         Hkdf::<Sha256>::new(None, material)
             .expand(&domain.frame(account, parts), derived.0.as_mut_slice())
             .expect("32 bytes is a valid length");
@@ -54,12 +62,27 @@ impl Secret {
     }
 
     /// Encrypts under a key of its own for this purpose, account and context: `suite ‖ nonce ‖ ciphertext`.
-    pub(super) fn seal(&self, domain: Domain, account: AccountId, context: &[&[u8]], plain: &[u8]) -> Vec<u8> {
+    pub(super) fn seal(
+        &self,
+        domain: Domain,
+        account: AccountId,
+        context: &[&[u8]],
+        plain: &[u8],
+    ) -> Vec<u8> {
         let nonce: [u8; NONCE_LEN] = random::bytes();
-        #[expect(clippy::expect_used, reason = "AES-GCM refuses only messages of over 64 GiB")]
+        #[expect(
+            clippy::expect_used,
+            reason = "AES-GCM refuses only messages of over 64 GiB"
+        )]
         let sealed = self
             .cipher(domain, account, context)
-            .encrypt(&Nonce::from(nonce), Payload { msg: plain, aad: &[SUITE] })
+            .encrypt(
+                &Nonce::from(nonce),
+                Payload {
+                    msg: plain,
+                    aad: &[SUITE],
+                },
+            )
             .expect("the message is within the cipher's limit");
         [&[SUITE][..], &nonce, &sealed].concat()
     }
@@ -74,7 +97,13 @@ impl Secret {
         let body = envelope.strip_prefix(&[SUITE]).ok_or(Unauthentic)?;
         let (nonce, sealed) = body.split_first_chunk::<NONCE_LEN>().ok_or(Unauthentic)?;
         self.cipher(domain, account, context)
-            .decrypt(&Nonce::from(*nonce), Payload { msg: sealed, aad: &[SUITE] })
+            .decrypt(
+                &Nonce::from(*nonce),
+                Payload {
+                    msg: sealed,
+                    aad: &[SUITE],
+                },
+            )
             .map(Zeroizing::new)
             .map_err(|_| Unauthentic)
     }
@@ -94,7 +123,9 @@ impl TryFrom<&[u8]> for Secret {
     type Error = Unauthentic;
 
     fn try_from(bytes: &[u8]) -> Result<Self, Unauthentic> {
-        <[u8; 32]>::try_from(bytes).map(Self::from).map_err(|_| Unauthentic)
+        <[u8; 32]>::try_from(bytes)
+            .map(Self::from)
+            .map_err(|_| Unauthentic)
     }
 }
 
@@ -135,11 +166,26 @@ mod tests {
     fn an_envelope_opens_only_with_its_key_purpose_account_and_context() {
         let (key, account) = (Secret::random(), AccountId([1; 16]));
         let envelope = key.seal(Domain::ITEM, account, &[b"a"], b"hello");
-        assert_eq!(*key.open(Domain::ITEM, account, &[b"a"], &envelope).unwrap(), b"hello");
-        assert_eq!(Secret::random().open(Domain::ITEM, account, &[b"a"], &envelope), Err(Unauthentic));
-        assert_eq!(key.open(Domain::STORE_RECORD, account, &[b"a"], &envelope), Err(Unauthentic));
-        assert_eq!(key.open(Domain::ITEM, AccountId::NONE, &[b"a"], &envelope), Err(Unauthentic));
-        assert_eq!(key.open(Domain::ITEM, account, &[b"b"], &envelope), Err(Unauthentic));
+        assert_eq!(
+            *key.open(Domain::ITEM, account, &[b"a"], &envelope).unwrap(),
+            b"hello"
+        );
+        assert_eq!(
+            Secret::random().open(Domain::ITEM, account, &[b"a"], &envelope),
+            Err(Unauthentic)
+        );
+        assert_eq!(
+            key.open(Domain::STORE_RECORD, account, &[b"a"], &envelope),
+            Err(Unauthentic)
+        );
+        assert_eq!(
+            key.open(Domain::ITEM, AccountId::NONE, &[b"a"], &envelope),
+            Err(Unauthentic)
+        );
+        assert_eq!(
+            key.open(Domain::ITEM, account, &[b"b"], &envelope),
+            Err(Unauthentic)
+        );
     }
 
     #[test]
@@ -149,8 +195,14 @@ mod tests {
         for position in 0..envelope.len() {
             let mut changed = envelope.clone();
             changed[position] ^= 1;
-            assert_eq!(key.open(Domain::ITEM, AccountId::NONE, &[], &changed), Err(Unauthentic));
-            assert_eq!(key.open(Domain::ITEM, AccountId::NONE, &[], &envelope[..position]), Err(Unauthentic));
+            assert_eq!(
+                key.open(Domain::ITEM, AccountId::NONE, &[], &changed),
+                Err(Unauthentic)
+            );
+            assert_eq!(
+                key.open(Domain::ITEM, AccountId::NONE, &[], &envelope[..position]),
+                Err(Unauthentic)
+            );
         }
     }
 

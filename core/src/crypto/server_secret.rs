@@ -16,11 +16,20 @@ pub struct ServerSecret {
 impl ServerSecret {
     /// Derives the server's keys.
     pub fn new(secret: Secret) -> Self {
-        Self { opaque: Setup::derive(&secret), secret }
+        Self {
+            opaque: Setup::derive(&secret),
+            secret,
+        }
     }
 
     /// Encrypts and authenticates `plain` for one purpose, account and context.
-    pub fn seal(&self, domain: Domain, account: AccountId, context: &[u8], plain: &[u8]) -> Vec<u8> {
+    pub fn seal(
+        &self,
+        domain: Domain,
+        account: AccountId,
+        context: &[u8],
+        plain: &[u8],
+    ) -> Vec<u8> {
         self.secret.seal(domain, account, &[context], plain)
     }
 
@@ -49,7 +58,9 @@ impl ServerSecret {
     /// That key's DER `SubjectPublicKeyInfo`.
     pub fn revocation_key(&self) -> Vec<u8> {
         let key = p256::PublicKey::from(self.revocation_signer().verifying_key());
-        key.to_public_key_der().map(|der| der.as_bytes().to_vec()).unwrap_or_default()
+        key.to_public_key_der()
+            .map(|der| der.as_bytes().to_vec())
+            .unwrap_or_default()
     }
 
     fn revocation_signer(&self) -> SigningKey {

@@ -25,10 +25,24 @@ impl ShareKey {
     }
 
     /// Gives `wrap ‖ envelope`. Opening it takes both the code and the key that the claim named.
-    pub(crate) fn seal_parcel(&self, claim: &[u8], recipient: &[u8], plain: &[u8]) -> Result<Vec<u8>, Unauthentic> {
+    pub(crate) fn seal_parcel(
+        &self,
+        claim: &[u8],
+        recipient: &[u8],
+        plain: &[u8],
+    ) -> Result<Vec<u8>, Unauthentic> {
         let exchanged = Secret::random();
-        let envelope = self.0.seal(Domain::SHARE_PARCEL, ANY, &[exchanged.expose(), claim], plain);
-        Ok([wrap(&exchanged, recipient, Domain::SHARE_WRAP, ANY, &[])?, envelope].concat())
+        let envelope = self.0.seal(
+            Domain::SHARE_PARCEL,
+            ANY,
+            &[exchanged.expose(), claim],
+            plain,
+        );
+        Ok([
+            wrap(&exchanged, recipient, Domain::SHARE_WRAP, ANY, &[])?,
+            envelope,
+        ]
+        .concat())
     }
 
     pub(crate) fn open_parcel(
@@ -37,8 +51,15 @@ impl ShareKey {
         key: &UnwrappingKey,
         parcel: &[u8],
     ) -> Result<Zeroizing<Vec<u8>>, Unauthentic> {
-        let (wrapped, envelope) = parcel.split_at_checked(limits::WRAP_BYTES).ok_or(Unauthentic)?;
+        let (wrapped, envelope) = parcel
+            .split_at_checked(limits::WRAP_BYTES)
+            .ok_or(Unauthentic)?;
         let exchanged = key.unwrap(Domain::SHARE_WRAP, ANY, &[], wrapped)?;
-        self.0.open(Domain::SHARE_PARCEL, ANY, &[exchanged.expose(), claim], envelope)
+        self.0.open(
+            Domain::SHARE_PARCEL,
+            ANY,
+            &[exchanged.expose(), claim],
+            envelope,
+        )
     }
 }

@@ -25,9 +25,15 @@ impl PublicKey {
         self.verify_unframed(&domain.frame(account, parts), signature)
     }
 
-    pub(super) fn verify_unframed(&self, message: &[u8], signature: &Signature) -> Result<(), Unauthentic> {
+    pub(super) fn verify_unframed(
+        &self,
+        message: &[u8],
+        signature: &Signature,
+    ) -> Result<(), Unauthentic> {
         // Four times as fast as the p256 crate, and the server checks two for each commit.
-        UnparsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, &self.0).verify(message, &signature.0).map_err(|_| Unauthentic)
+        UnparsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, &self.0)
+            .verify(message, &signature.0)
+            .map_err(|_| Unauthentic)
     }
 
     #[cfg(feature = "client")]
@@ -39,10 +45,18 @@ impl PublicKey {
 }
 
 /// Derives a private key, trying the next counter in the one case in 2³² where the bytes are not a valid scalar.
-pub(super) fn derive_signing_key(secret: &Secret, domain: Domain, account: AccountId) -> SigningKey {
+pub(super) fn derive_signing_key(
+    secret: &Secret,
+    domain: Domain,
+    account: AccountId,
+) -> SigningKey {
     let mut counter = 0u32;
     loop {
-        if let Ok(key) = SigningKey::from_slice(secret.derive(domain, account, &[&counter.to_le_bytes()]).expose()) {
+        if let Ok(key) = SigningKey::from_slice(
+            secret
+                .derive(domain, account, &[&counter.to_le_bytes()])
+                .expose(),
+        ) {
             return key;
         }
         counter += 1;
@@ -54,5 +68,10 @@ pub(super) fn derive_signing_key(secret: &Secret, domain: Domain, account: Accou
 pub(crate) trait Sign {
     fn public_key(&self) -> PublicKey;
 
-    fn sign(&self, domain: Domain, account: AccountId, parts: &[&[u8]]) -> Result<Signature, super::KeyStoreError>;
+    fn sign(
+        &self,
+        domain: Domain,
+        account: AccountId,
+        parts: &[&[u8]],
+    ) -> Result<Signature, super::KeyStoreError>;
 }

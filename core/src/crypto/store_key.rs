@@ -1,7 +1,9 @@
 //! The key that encrypts a device's store, and the locks that guard it.
 
 use super::wrap::{UnwrappingKey, wrap};
-use super::{AccountId, Domain, KeyStoreError, Password, SUITE, Secret, Stretch, Unauthentic, random};
+use super::{
+    AccountId, Domain, KeyStoreError, Password, SUITE, Secret, Stretch, Unauthentic, random,
+};
 use zeroize::Zeroizing;
 
 /// A store outlives any one account, so nothing here is bound to one.
@@ -38,7 +40,12 @@ impl StoreKey {
     pub(crate) fn lock_with_password(&self, password: &Password, stretch: Stretch) -> Vec<u8> {
         let salt: [u8; 16] = random::bytes();
         let key = stretch.run(password.expose().as_bytes(), &salt);
-        [&[SUITE][..], &salt, &key.seal(Domain::STORE_PASSWORD_LOCK, ANY, &[], self.0.expose())].concat()
+        [
+            &[SUITE][..],
+            &salt,
+            &key.seal(Domain::STORE_PASSWORD_LOCK, ANY, &[], self.0.expose()),
+        ]
+        .concat()
     }
 
     pub(crate) fn unlock_with_password(
@@ -46,46 +53,83 @@ impl StoreKey {
         password: &Password,
         stretch: Stretch,
     ) -> Result<Self, Unauthentic> {
-        let (salt, envelope) = lock.strip_prefix(&[SUITE]).and_then(<[u8]>::split_first_chunk).ok_or(Unauthentic)?;
+        let (salt, envelope) = lock
+            .strip_prefix(&[SUITE])
+            .and_then(<[u8]>::split_first_chunk)
+            .ok_or(Unauthentic)?;
         let key = stretch.run(password.expose().as_bytes(), salt);
-        Secret::try_from(key.open(Domain::STORE_PASSWORD_LOCK, ANY, &[], envelope)?.as_slice()).map(Self)
+        Secret::try_from(
+            key.open(Domain::STORE_PASSWORD_LOCK, ANY, &[], envelope)?
+                .as_slice(),
+        )
+        .map(Self)
     }
 
     pub(crate) fn lock_to_host(&self, key: &dyn UnlockKey) -> Result<HostLock, KeyStoreError> {
         let secret = Secret::random();
         let wrapped_secret = key.wrap(secret.expose())?;
-        if wrapped_secret.windows(32).any(|bytes| bytes == secret.expose()) {
+        if wrapped_secret
+            .windows(32)
+            .any(|bytes| bytes == secret.expose())
+        {
             return Err(KeyStoreError::new("it gave the secret back unencrypted"));
         }
-        Ok(HostLock { envelope: secret.seal(Domain::STORE_HOST_LOCK, ANY, &[], self.0.expose()), wrapped_secret })
+        Ok(HostLock {
+            envelope: secret.seal(Domain::STORE_HOST_LOCK, ANY, &[], self.0.expose()),
+            wrapped_secret,
+        })
     }
 
     /// Gives nothing if the host answers with another secret.
-    pub(crate) fn unlock_with_host(lock: &HostLock, key: &dyn UnlockKey) -> Result<Option<Self>, KeyStoreError> {
+    pub(crate) fn unlock_with_host(
+        lock: &HostLock,
+        key: &dyn UnlockKey,
+    ) -> Result<Option<Self>, KeyStoreError> {
         let secret = Secret::try_from(Zeroizing::new(key.unwrap(&lock.wrapped_secret)?).as_slice());
-        let opened = secret.and_then(|secret| secret.open(Domain::STORE_HOST_LOCK, ANY, &[], &lock.envelope));
-        Ok(opened.and_then(|bytes| Secret::try_from(bytes.as_slice())).ok().map(Self))
+        let opened = secret
+            .and_then(|secret| secret.open(Domain::STORE_HOST_LOCK, ANY, &[], &lock.envelope));
+        Ok(opened
+            .and_then(|bytes| Secret::try_from(bytes.as_slice()))
+            .ok()
+            .map(Self))
     }
 
     pub(crate) fn lock_to_recovery_key(&self, recipient: &[u8]) -> Result<Vec<u8>, Unauthentic> {
         wrap(&self.0, recipient, Domain::STORE_RECOVERY_LOCK, ANY, &[])
     }
 
-    pub(crate) fn unlock_with_recovery_key(lock: &[u8], key: &UnwrappingKey) -> Result<Self, Unauthentic> {
-        key.unwrap(Domain::STORE_RECOVERY_LOCK, ANY, &[], lock).map(Self)
+    pub(crate) fn unlock_with_recovery_key(
+        lock: &[u8],
+        key: &UnwrappingKey,
+    ) -> Result<Self, Unauthentic> {
+        key.unwrap(Domain::STORE_RECOVERY_LOCK, ANY, &[], lock)
+            .map(Self)
     }
 
     /// Binds the record to its table and row, so that rows cannot be exchanged on disk.
     pub(crate) fn seal(&self, table: &str, row: &[u8], plain: &[u8]) -> Vec<u8> {
-        self.0.seal(Domain::STORE_RECORD, ANY, &[table.as_bytes(), row], plain)
+        self.0
+            .seal(Domain::STORE_RECORD, ANY, &[table.as_bytes(), row], plain)
     }
 
-    pub(crate) fn open(&self, table: &str, row: &[u8], envelope: &[u8]) -> Result<Zeroizing<Vec<u8>>, Unauthentic> {
-        self.0.open(Domain::STORE_RECORD, ANY, &[table.as_bytes(), row], envelope)
+    pub(crate) fn open(
+        &self,
+        table: &str,
+        row: &[u8],
+        envelope: &[u8],
+    ) -> Result<Zeroizing<Vec<u8>>, Unauthentic> {
+        self.0.open(
+            Domain::STORE_RECORD,
+            ANY,
+            &[table.as_bytes(), row],
+            envelope,
+        )
     }
 
     /// A keyed hash by which rows are found without decrypting the others.
     pub(crate) fn index(&self, column: &str, value: &[u8]) -> Vec<u8> {
-        self.0.tag(Domain::STORE_INDEX, ANY, &[column.as_bytes(), value])[..16].to_vec()
+        self.0
+            .tag(Domain::STORE_INDEX, ANY, &[column.as_bytes(), value])[..16]
+            .to_vec()
     }
 }

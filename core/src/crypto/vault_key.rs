@@ -14,7 +14,11 @@ pub(crate) struct VaultKey {
 
 impl VaultKey {
     pub(crate) fn generate(account: AccountId, epoch: u32) -> Self {
-        Self { account, epoch, secret: Secret::random() }
+        Self {
+            account,
+            epoch,
+            secret: Secret::random(),
+        }
     }
 
     pub(crate) fn epoch(&self) -> u32 {
@@ -28,11 +32,21 @@ impl VaultKey {
 
     /// What the roster records, so that a device can tell this key from one of the server's choosing.
     pub(crate) fn commitment(&self) -> Hash {
-        self.secret.tag(Domain::VAULT_KEY_COMMITMENT, self.account, &[&self.epoch.to_le_bytes()])
+        self.secret.tag(
+            Domain::VAULT_KEY_COMMITMENT,
+            self.account,
+            &[&self.epoch.to_le_bytes()],
+        )
     }
 
     pub(crate) fn wrap_to(&self, recipient: &[u8]) -> Result<Vec<u8>, Unauthentic> {
-        wrap(&self.secret, recipient, Domain::VAULT_KEY_WRAP, self.account, &[&self.epoch.to_le_bytes()])
+        wrap(
+            &self.secret,
+            recipient,
+            Domain::VAULT_KEY_WRAP,
+            self.account,
+            &[&self.epoch.to_le_bytes()],
+        )
     }
 
     pub(crate) fn unwrap(
@@ -41,24 +55,52 @@ impl VaultKey {
         key: &UnwrappingKey,
         envelope: &[u8],
     ) -> Result<Self, Unauthentic> {
-        let secret = key.unwrap(Domain::VAULT_KEY_WRAP, account, &[&epoch.to_le_bytes()], envelope)?;
-        Ok(Self { account, epoch, secret })
+        let secret = key.unwrap(
+            Domain::VAULT_KEY_WRAP,
+            account,
+            &[&epoch.to_le_bytes()],
+            envelope,
+        )?;
+        Ok(Self {
+            account,
+            epoch,
+            secret,
+        })
     }
 
     /// Seals the key of the epoch before, so that a newcomer can read items that were never uploaded again.
     pub(crate) fn seal_previous(&self, previous: &Self) -> Vec<u8> {
-        self.secret.seal(Domain::VAULT_KEY_CHAIN, self.account, &[&self.epoch.to_le_bytes()], previous.secret.expose())
+        self.secret.seal(
+            Domain::VAULT_KEY_CHAIN,
+            self.account,
+            &[&self.epoch.to_le_bytes()],
+            previous.secret.expose(),
+        )
     }
 
     pub(crate) fn open_previous(&self, envelope: &[u8]) -> Result<Self, Unauthentic> {
-        let plain = self.secret.open(Domain::VAULT_KEY_CHAIN, self.account, &[&self.epoch.to_le_bytes()], envelope)?;
+        let plain = self.secret.open(
+            Domain::VAULT_KEY_CHAIN,
+            self.account,
+            &[&self.epoch.to_le_bytes()],
+            envelope,
+        )?;
         let epoch = self.epoch.checked_sub(1).ok_or(Unauthentic)?;
-        Ok(Self { account: self.account, epoch, secret: Secret::try_from(plain.as_slice())? })
+        Ok(Self {
+            account: self.account,
+            epoch,
+            secret: Secret::try_from(plain.as_slice())?,
+        })
     }
 
     /// Binds the item to its account, id, epoch and commit.
     pub(crate) fn seal_item(&self, id: &[u8; 16], commit: u64, plain: &[u8]) -> Vec<u8> {
-        self.secret.seal(Domain::ITEM, self.account, &[id, &self.epoch.to_le_bytes(), &commit.to_le_bytes()], plain)
+        self.secret.seal(
+            Domain::ITEM,
+            self.account,
+            &[id, &self.epoch.to_le_bytes(), &commit.to_le_bytes()],
+            plain,
+        )
     }
 
     pub(crate) fn open_item(
@@ -67,6 +109,11 @@ impl VaultKey {
         commit: u64,
         envelope: &[u8],
     ) -> Result<Zeroizing<Vec<u8>>, Unauthentic> {
-        self.secret.open(Domain::ITEM, self.account, &[id, &self.epoch.to_le_bytes(), &commit.to_le_bytes()], envelope)
+        self.secret.open(
+            Domain::ITEM,
+            self.account,
+            &[id, &self.epoch.to_le_bytes(), &commit.to_le_bytes()],
+            envelope,
+        )
     }
 }

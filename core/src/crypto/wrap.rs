@@ -19,7 +19,10 @@ impl UnwrappingKey {
     }
 
     pub(crate) fn public_key(&self) -> Vec<u8> {
-        MlKem768P256::derive_keypair(self.0.expose()).1.to_bytes().to_vec()
+        MlKem768P256::derive_keypair(self.0.expose())
+            .1
+            .to_bytes()
+            .to_vec()
     }
 
     pub(super) fn unwrap(
@@ -30,7 +33,9 @@ impl UnwrappingKey {
         envelope: &[u8],
     ) -> Result<Secret, Unauthentic> {
         let body = envelope.strip_prefix(&[SUITE]).ok_or(Unauthentic)?;
-        let (encapsulated, sealed) = body.split_at_checked(Encapsulated::size()).ok_or(Unauthentic)?;
+        let (encapsulated, sealed) = body
+            .split_at_checked(Encapsulated::size())
+            .ok_or(Unauthentic)?;
         let plain = hpke::single_shot_open::<AesGcm256, HkdfSha256, MlKem768P256>(
             &OpModeR::Base,
             &MlKem768P256::derive_keypair(self.0.expose()).0,
@@ -51,15 +56,16 @@ pub(super) fn wrap(
     account: AccountId,
     context: &[&[u8]],
 ) -> Result<Vec<u8>, Unauthentic> {
-    let (encapsulated, sealed) = hpke::single_shot_seal_with_rng::<AesGcm256, HkdfSha256, MlKem768P256>(
-        &OpModeS::Base,
-        &Recipient::from_bytes(recipient).map_err(|_| Unauthentic)?,
-        &domain.frame(account, context),
-        secret.expose(),
-        &[],
-        &mut random::Rng,
-    )
-    .map_err(|_| Unauthentic)?;
+    let (encapsulated, sealed) =
+        hpke::single_shot_seal_with_rng::<AesGcm256, HkdfSha256, MlKem768P256>(
+            &OpModeS::Base,
+            &Recipient::from_bytes(recipient).map_err(|_| Unauthentic)?,
+            &domain.frame(account, context),
+            secret.expose(),
+            &[],
+            &mut random::Rng,
+        )
+        .map_err(|_| Unauthentic)?;
     Ok([&[SUITE][..], &encapsulated.to_bytes(), &sealed].concat())
 }
 
@@ -73,19 +79,43 @@ mod tests {
     #[test]
     fn a_wrap_opens_only_for_its_recipient_and_context() {
         let (key, secret) = (UnwrappingKey::generate(), Secret::random());
-        let envelope = wrap(&secret, &key.public_key(), Domain::VAULT_KEY_WRAP, ACCOUNT, &[b"1"]).unwrap();
-        assert_eq!((key.public_key().len(), envelope.len()), (limits::WRAPPING_KEY_BYTES, limits::WRAP_BYTES));
-        assert_eq!(key.unwrap(Domain::VAULT_KEY_WRAP, ACCOUNT, &[b"1"], &envelope), Ok(secret));
-        assert_eq!(key.unwrap(Domain::VAULT_KEY_WRAP, ACCOUNT, &[b"2"], &envelope), Err(Unauthentic));
+        let envelope = wrap(
+            &secret,
+            &key.public_key(),
+            Domain::VAULT_KEY_WRAP,
+            ACCOUNT,
+            &[b"1"],
+        )
+        .unwrap();
+        assert_eq!(
+            (key.public_key().len(), envelope.len()),
+            (limits::WRAPPING_KEY_BYTES, limits::WRAP_BYTES)
+        );
+        assert_eq!(
+            key.unwrap(Domain::VAULT_KEY_WRAP, ACCOUNT, &[b"1"], &envelope),
+            Ok(secret)
+        );
+        assert_eq!(
+            key.unwrap(Domain::VAULT_KEY_WRAP, ACCOUNT, &[b"2"], &envelope),
+            Err(Unauthentic)
+        );
         let stranger = UnwrappingKey::generate();
-        assert_eq!(stranger.unwrap(Domain::VAULT_KEY_WRAP, ACCOUNT, &[b"1"], &envelope), Err(Unauthentic));
+        assert_eq!(
+            stranger.unwrap(Domain::VAULT_KEY_WRAP, ACCOUNT, &[b"1"], &envelope),
+            Err(Unauthentic)
+        );
     }
 
     /// The hybrid KEM is a draft. If a library update changes it, every stored wrap and kit stops opening.
     #[test]
     fn a_stored_wrap_still_opens() {
         let envelope = include_bytes!("../../fixtures/wrap-suite-1.bin");
-        let opened = UnwrappingKey(Secret::from([1; 32])).unwrap(Domain::VAULT_KEY_WRAP, ACCOUNT, &[], envelope);
+        let opened = UnwrappingKey(Secret::from([1; 32])).unwrap(
+            Domain::VAULT_KEY_WRAP,
+            ACCOUNT,
+            &[],
+            envelope,
+        );
         assert_eq!(opened, Ok(Secret::from([2; 32])));
     }
 }

@@ -23,7 +23,12 @@ impl Reader<'_> {
             return self.bytes(&bytes);
         }
         let files = files_under(path)?;
-        let names = files.iter().map(|file| file.strip_prefix(path).unwrap_or(file).to_string_lossy().into_owned());
+        let names = files.iter().map(|file| {
+            file.strip_prefix(path)
+                .unwrap_or(file)
+                .to_string_lossy()
+                .into_owned()
+        });
         self.members(names.collect(), |reader, at| reader.file(&files[at]))
     }
 
@@ -41,7 +46,10 @@ impl Reader<'_> {
             _ => ImportError::DamagedFile,
         };
         let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(fault)?;
-        let names = archive.file_names_raw().map(|name| String::from_utf8_lossy(name).into_owned()).collect();
+        let names = archive
+            .file_names_raw()
+            .map(|name| String::from_utf8_lossy(name).into_owned())
+            .collect();
         self.members(names, |reader, at| {
             let member = archive.by_index(at).map_err(fault)?;
             let size = member.size();
@@ -55,15 +63,30 @@ impl Reader<'_> {
         names: Vec<String>,
         mut open: impl FnMut(&mut Self, usize) -> Result<Zeroizing<Vec<u8>>>,
     ) -> Result<()> {
-        let own_name = |path: &str| path.rsplit(SEPARATORS).next().unwrap_or_default().to_lowercase();
-        let is_litter =
-            |name: &str| name.starts_with("._") || ["", ".ds_store", "thumbs.db", "desktop.ini"].contains(&name);
-        let mut members: Vec<_> = names.iter().enumerate().filter(|(_, path)| !is_litter(&own_name(path))).collect();
-        let exports = members.iter().filter(|(_, path)| EXPORTS.contains(&own_name(path).as_str()));
-        let folders: HashSet<&str> =
-            exports.map(|(_, path)| path.trim_end_matches(|c| !SEPARATORS.contains(&c))).collect();
+        let own_name = |path: &str| {
+            path.rsplit(SEPARATORS)
+                .next()
+                .unwrap_or_default()
+                .to_lowercase()
+        };
+        let is_litter = |name: &str| {
+            name.starts_with("._") || ["", ".ds_store", "thumbs.db", "desktop.ini"].contains(&name)
+        };
+        let mut members: Vec<_> = names
+            .iter()
+            .enumerate()
+            .filter(|(_, path)| !is_litter(&own_name(path)))
+            .collect();
+        let exports = members
+            .iter()
+            .filter(|(_, path)| EXPORTS.contains(&own_name(path).as_str()));
+        let folders: HashSet<&str> = exports
+            .map(|(_, path)| path.trim_end_matches(|c| !SEPARATORS.contains(&c)))
+            .collect();
         let is_attachment = |path: &str| {
-            let mut starts = [0].into_iter().chain(path.match_indices(SEPARATORS).map(|(at, _)| at + 1));
+            let mut starts = [0]
+                .into_iter()
+                .chain(path.match_indices(SEPARATORS).map(|(at, _)| at + 1));
             starts.any(|at| {
                 let first = path[at..].split(SEPARATORS).next().unwrap_or_default();
                 ATTACHMENTS.contains(&first) && folders.contains(&path[..at])
@@ -96,7 +119,12 @@ impl Reader<'_> {
 }
 
 fn stops_everything(fault: ImportError) -> bool {
-    matches!(fault, ImportError::FilePasswordNeeded | ImportError::FileTooLarge | ImportError::KeyDerivationTooCostly)
+    matches!(
+        fault,
+        ImportError::FilePasswordNeeded
+            | ImportError::FileTooLarge
+            | ImportError::KeyDerivationTooCostly
+    )
 }
 
 /// In order of name. Links to folders are not followed.

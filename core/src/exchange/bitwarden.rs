@@ -25,7 +25,9 @@ pub(super) fn read_encrypted(reader: &mut Reader, envelope: &Object) -> Result<(
     let salt: String = envelope.get("salt").ok_or(ImportError::TiedToAnAccount)?;
     let number = |name| envelope.get::<u64>(name).ok_or(ImportError::DamagedFile);
     let kdf = match number("kdfType")? {
-        0 => Kdf::Pbkdf2 { iterations: number("kdfIterations")? },
+        0 => Kdf::Pbkdf2 {
+            iterations: number("kdfIterations")?,
+        },
         1 => Kdf::Argon2id {
             passes: number("kdfIterations")?,
             mib: number("kdfMemory")?,
@@ -50,8 +52,19 @@ pub(super) fn read(reader: &mut Reader, export: &Object) -> Result<()> {
         |reader, item| {
             let passkeys = json::list(&item["login"]["fido2Credentials"])?;
             for entry in passkeys {
-                let read = if item["deletedDate"].is_null() { read_passkey(item, entry) } else { Err(Reason::InTrash) };
-                reader.add(&name(text(&entry["userName"]), text(&entry["rpId"]), text(&item["name"])), read);
+                let read = if item["deletedDate"].is_null() {
+                    read_passkey(item, entry)
+                } else {
+                    Err(Reason::InTrash)
+                };
+                reader.add(
+                    &name(
+                        text(&entry["userName"]),
+                        text(&entry["rpId"]),
+                        text(&item["name"]),
+                    ),
+                    read,
+                );
             }
             Ok(passkeys.len())
         },
@@ -62,26 +75,42 @@ fn read_passkey(item: &Value, entry: &Value) -> Result<Portable, Reason> {
     let id = text(&entry["credentialId"]).trim();
     let id = match id.strip_prefix("b64.") {
         Some(base64) => json::bytes(&base64.into(), "credential id")?,
-        None => Uuid::try_parse(id).map_err(|_| Reason::Damaged("credential id"))?.as_bytes().into(),
+        None => Uuid::try_parse(id)
+            .map_err(|_| Reason::Damaged("credential id"))?
+            .as_bytes()
+            .into(),
     };
     let handle = json::bytes(&entry["userHandle"], "user handle")?;
     Ok(Portable {
-        user_name: entry["userName"].as_str().unwrap_or(text(&item["login"]["username"])).into(),
+        user_name: entry["userName"]
+            .as_str()
+            .unwrap_or(text(&item["login"]["username"]))
+            .into(),
         display_name: text(&entry["userDisplayName"]).into(),
         site_name: text(&entry["rpName"]).into(),
         label: text(&item["name"]).into(),
         created: json::time(&entry["creationDate"]),
         counter: json::counter(&entry["counter"])?,
-        ..Portable::new(text(&entry["rpId"]), id, handle, json::pkcs8(&entry["keyValue"])?)?
+        ..Portable::new(
+            text(&entry["rpId"]),
+            id,
+            handle,
+            json::pkcs8(&entry["keyValue"])?,
+        )?
     })
 }
 
 pub(super) fn write(contents: &Contents, password: &str, out: &mut dyn Write) -> io::Result<()> {
     let mut plain = Zeroizing::new(Vec::with_capacity(1024 * (contents.passkeys.len() + 1)));
-    contents.write_into(&json!({ "encrypted": false, "folders": [], "items": [] }), item, &mut *plain)?;
+    contents.write_into(
+        &json!({ "encrypted": false, "folders": [], "items": [] }),
+        item,
+        &mut *plain,
+    )?;
     // Bitwarden's own defaults for Argon2id.
     let (salt, passes, mib, lanes) = (BASE64.encode(&random_bytes::<16>()), 3, 64, 4);
-    let key = ExportKey::derive(password, &salt, Kdf::Argon2id { passes, mib, lanes }).map_err(io::Error::other)?;
+    let key = ExportKey::derive(password, &salt, Kdf::Argon2id { passes, mib, lanes })
+        .map_err(io::Error::other)?;
     let envelope = json!({
         "encrypted": true,
         "passwordProtected": true,
@@ -97,8 +126,11 @@ pub(super) fn write(contents: &Contents, password: &str, out: &mut dyn Write) ->
 }
 
 fn item(passkey: &Portable) -> io::Result<Value> {
-    let (credential, base64url) = (&passkey.credential, |bytes: &[u8]| BASE64URL_NOPAD.encode(bytes));
-    let created = jiff::Timestamp::from_second(passkey.created.unwrap_or_default()).unwrap_or_default();
+    let (credential, base64url) = (&passkey.credential, |bytes: &[u8]| {
+        BASE64URL_NOPAD.encode(bytes)
+    });
+    let created =
+        jiff::Timestamp::from_second(passkey.created.unwrap_or_default()).unwrap_or_default();
     let id = Uuid::from_slice(&credential.id);
     Ok(json!({
         "id": new_guid(),
@@ -135,5 +167,7 @@ fn item(passkey: &Portable) -> io::Result<Value> {
 }
 
 fn new_guid() -> String {
-    uuid::Builder::from_random_bytes(random_bytes()).into_uuid().to_string()
+    uuid::Builder::from_random_bytes(random_bytes())
+        .into_uuid()
+        .to_string()
 }

@@ -14,13 +14,20 @@ use std::io::{self, Read, Write};
 
 /// Asked before any other member is looked at, since a later version may have none of them.
 pub(super) fn is_newer(header: &Object) -> bool {
-    let version = header.get::<&RawValue>("version").and_then(|version| Object::parse(version.get()).ok());
-    version.and_then(|version| version.get::<u64>("major")).is_some_and(|major| major > 1)
+    let version = header
+        .get::<&RawValue>("version")
+        .and_then(|version| Object::parse(version.get()).ok());
+    version
+        .and_then(|version| version.get::<u64>("major"))
+        .is_some_and(|major| major > 1)
 }
 
 pub(super) fn read(reader: &mut Reader, header: &Object) -> Result<()> {
     reader.recognise("Credential Exchange");
-    header.list("accounts")?.iter().try_for_each(|account| read_account(reader, &Object::parse(account.get())?))
+    header
+        .list("accounts")?
+        .iter()
+        .try_for_each(|account| read_account(reader, &Object::parse(account.get())?))
 }
 
 pub(super) fn read_account(reader: &mut Reader, account: &Object) -> Result<()> {
@@ -34,11 +41,22 @@ pub(super) fn read_account(reader: &mut Reader, account: &Object) -> Result<()> 
         |item| text(&item["title"]),
         |reader, item| {
             // Without this, an entry of some other format would be counted as "not a passkey".
-            let credentials = item["credentials"].as_array().ok_or(Reason::Damaged("list of credentials"))?;
-            let passkeys = credentials.iter().filter(|credential| is_passkey(credential));
+            let credentials = item["credentials"]
+                .as_array()
+                .ok_or(Reason::Damaged("list of credentials"))?;
+            let passkeys = credentials
+                .iter()
+                .filter(|credential| is_passkey(credential));
             for passkey in passkeys.clone() {
                 let read = read_passkey(reader, item, passkey);
-                reader.add(&name(user_name(passkey), text(&passkey["rpId"]), text(&item["title"])), read);
+                reader.add(
+                    &name(
+                        user_name(passkey),
+                        text(&passkey["rpId"]),
+                        text(&item["title"]),
+                    ),
+                    read,
+                );
             }
             Ok(passkeys.count())
         },
@@ -47,26 +65,45 @@ pub(super) fn read_account(reader: &mut Reader, account: &Object) -> Result<()> 
 
 /// A site's key under a misspelt type must not be counted as "not a passkey".
 fn is_passkey(credential: &Value) -> bool {
-    credential["type"] == "passkey" || ["rpId", "key"].iter().all(|name| credential.get(name).is_some())
+    credential["type"] == "passkey"
+        || ["rpId", "key"]
+            .iter()
+            .all(|name| credential.get(name).is_some())
 }
 
 fn read_passkey(reader: &mut Reader, item: &Value, entry: &Value) -> Result<Portable, Reason> {
-    let (id, handle) =
-        (json::bytes(&entry["credentialId"], "credential id")?, json::bytes(&entry["userHandle"], "user handle")?);
+    let (id, handle) = (
+        json::bytes(&entry["credentialId"], "credential id")?,
+        json::bytes(&entry["userHandle"], "user handle")?,
+    );
     let mut passkey = Portable {
         user_name: user_name(entry).into(),
         display_name: text(&entry["userDisplayName"]).into(),
         label: text(&item["title"]).into(),
         created: json::time(&item["creationAt"]),
-        ..Portable::new(text(&entry["rpId"]), id, handle, json::pkcs8(&entry["key"])?)?
+        ..Portable::new(
+            text(&entry["rpId"]),
+            id,
+            handle,
+            json::pkcs8(&entry["key"])?,
+        )?
     };
     let extensions = &entry["fido2Extensions"];
-    let (secrets, older, blob) = (&extensions["hmacCredentials"], &extensions["hmacSecret"], &extensions["largeBlob"]);
+    let (secrets, older, blob) = (
+        &extensions["hmacCredentials"],
+        &extensions["hmacSecret"],
+        &extensions["largeBlob"],
+    );
     passkey.credential.prf = match secrets["algorithm"].as_str() {
         None | Some("hmac-sha256") => json::prf(&secrets["credWithUV"], &secrets["credWithoutUV"]),
         Some(_) => None,
     }
-    .or_else(|| json::prf(older.get("secret").unwrap_or(&older["hmacSecret"]), &Value::Null));
+    .or_else(|| {
+        json::prf(
+            older.get("secret").unwrap_or(&older["hmacSecret"]),
+            &Value::Null,
+        )
+    });
     if passkey.credential.prf.is_none() && !(secrets.is_null() && older.is_null()) {
         reader.remark(&passkey, Reason::LosesPrf);
     }
@@ -85,9 +122,15 @@ fn user_name(passkey: &Value) -> &str {
 
 /// Gives nothing for a blob that would leave its passkey no room.
 fn inflate(blob: &Value) -> Option<Vec<u8>> {
-    let size = blob.get("uncompressedSize").unwrap_or(&blob["size"]).as_u64()?;
+    let size = blob
+        .get("uncompressedSize")
+        .unwrap_or(&blob["size"])
+        .as_u64()?;
     let (packed, mut plain) = (json::bytes(&blob["data"], "").ok()?, Vec::new());
-    DeflateDecoder::new(packed.as_slice()).take(limits::ITEM_BYTES as u64).read_to_end(&mut plain).ok()?;
+    DeflateDecoder::new(packed.as_slice())
+        .take(limits::ITEM_BYTES as u64)
+        .read_to_end(&mut plain)
+        .ok()?;
     (plain.len() as u64 == size).then_some(plain)
 }
 
@@ -120,8 +163,10 @@ fn item(passkey: &Portable) -> io::Result<Value> {
     }
     if !passkey.large_blob.is_empty() {
         let mut packed = Vec::new();
-        DeflateEncoder::new(passkey.large_blob.as_slice(), Compression::default()).read_to_end(&mut packed)?;
-        extensions["largeBlob"] = json!({ "uncompressedSize": passkey.large_blob.len(), "data": base64url(&packed) });
+        DeflateEncoder::new(passkey.large_blob.as_slice(), Compression::default())
+            .read_to_end(&mut packed)?;
+        extensions["largeBlob"] =
+            json!({ "uncompressedSize": passkey.large_blob.len(), "data": base64url(&packed) });
     }
     Ok(json!({
         "id": base64url(&random_bytes::<16>()),

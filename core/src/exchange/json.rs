@@ -16,10 +16,14 @@ pub(super) struct Object<'a>(BTreeMap<String, &'a RawValue>);
 
 impl<'a> Object<'a> {
     pub(super) fn parse(text: &'a str) -> Result<Self, ImportError> {
-        serde_json::from_str(text).map(Self).map_err(|error| match error.classify() {
-            serde_json::error::Category::Syntax => ImportError::DamagedAt { line: error.line() },
-            _ => ImportError::DamagedFile,
-        })
+        serde_json::from_str(text)
+            .map(Self)
+            .map_err(|error| match error.classify() {
+                serde_json::error::Category::Syntax => {
+                    ImportError::DamagedAt { line: error.line() }
+                }
+                _ => ImportError::DamagedFile,
+            })
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
@@ -33,8 +37,12 @@ impl<'a> Object<'a> {
 
     /// An absent list is empty. Anything else in its place is damage, which must not pass for "no passkeys".
     pub(super) fn list(&self, name: &str) -> Result<Vec<&'a RawValue>, ImportError> {
-        let list = self.0.get(name).map_or(Ok(None), |raw| serde_json::from_str::<Option<Entries>>(raw.get()));
-        list.map_err(|_| ImportError::DamagedFile)?.unwrap_or_default().within_limit()
+        let list = self.0.get(name).map_or(Ok(None), |raw| {
+            serde_json::from_str::<Option<Entries>>(raw.get())
+        });
+        list.map_err(|_| ImportError::DamagedFile)?
+            .unwrap_or_default()
+            .within_limit()
     }
 
     pub(super) fn members(&self) -> impl Iterator<Item = &'a RawValue> {
@@ -48,7 +56,11 @@ struct Entries<'a>(Vec<&'a RawValue>);
 
 impl<'a> Entries<'a> {
     fn within_limit(self) -> Result<Vec<&'a RawValue>, ImportError> {
-        if self.0.len() > limits::IMPORT_ENTRIES { Err(ImportError::FileTooLarge) } else { Ok(self.0) }
+        if self.0.len() > limits::IMPORT_ENTRIES {
+            Err(ImportError::FileTooLarge)
+        } else {
+            Ok(self.0)
+        }
     }
 }
 
@@ -67,7 +79,8 @@ impl<'a> Visitor<'a> for Entries<'a> {
 
     fn visit_seq<A: SeqAccess<'a>>(mut self, mut entries: A) -> Result<Self, A::Error> {
         while let Some(entry) = entries.next_element()? {
-            self.0.extend((self.0.len() <= limits::IMPORT_ENTRIES).then_some::<&RawValue>(entry));
+            self.0
+                .extend((self.0.len() <= limits::IMPORT_ENTRIES).then_some::<&RawValue>(entry));
         }
         Ok(self)
     }
@@ -75,7 +88,8 @@ impl<'a> Visitor<'a> for Entries<'a> {
 
 /// A file that is one entry.
 pub(super) fn whole(file: &str) -> Result<Value, ImportError> {
-    let parsed = (file.len() <= limits::IMPORT_ENTRY_BYTES).then(|| serde_json::from_str(file).ok());
+    let parsed =
+        (file.len() <= limits::IMPORT_ENTRY_BYTES).then(|| serde_json::from_str(file).ok());
     parsed.flatten().ok_or(ImportError::DamagedFile)
 }
 
@@ -96,26 +110,37 @@ pub(super) fn bytes(value: &Value, what: &'static str) -> Result<Vec<u8>, Reason
     let bytes = match value {
         Value::Null => Some(Vec::new()),
         Value::String(text) => from_base64(text.trim()),
-        Value::Array(list) => list.iter().map(|byte| byte.as_u64()?.try_into().ok()).collect(),
+        Value::Array(list) => list
+            .iter()
+            .map(|byte| byte.as_u64()?.try_into().ok())
+            .collect(),
         _ => None,
     };
     bytes.ok_or(Reason::Damaged(what))
 }
 
 pub(super) fn pkcs8(value: &Value) -> Result<CredentialKey, Reason> {
-    CredentialKey::from_pkcs8(&Zeroizing::new(bytes(value, "private key")?)).map_err(|_| Reason::UnusableKey)
+    CredentialKey::from_pkcs8(&Zeroizing::new(bytes(value, "private key")?))
+        .map_err(|_| Reason::UnusableKey)
 }
 
 /// A format that has only one secret uses it with and without a verified user.
 pub(super) fn prf(with_uv: &Value, without_uv: &Value) -> Option<PrfSecrets> {
-    let read = |value| bytes(value, "").ok().filter(|bytes| !bytes.is_empty()).map(Zeroizing::new);
+    let read = |value| {
+        bytes(value, "")
+            .ok()
+            .filter(|bytes| !bytes.is_empty())
+            .map(Zeroizing::new)
+    };
     let with_uv = read(with_uv)?;
     PrfSecrets::from_keys(&with_uv, read(without_uv).as_ref().unwrap_or(&with_uv))
 }
 
 /// A whole number, whether it is written as 2, 2.0 or "2".
 pub(super) fn number(value: &Value) -> Option<u32> {
-    let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok())?;
+    let number = value
+        .as_f64()
+        .or_else(|| value.as_str()?.trim().parse().ok())?;
     Some(number as u32).filter(|whole| f64::from(*whole) == number)
 }
 
@@ -131,5 +156,7 @@ pub(super) fn counter(value: &Value) -> Result<u32, Reason> {
 
 /// From seconds since 1970, or from RFC 3339.
 pub(super) fn time(value: &Value) -> Option<Time> {
-    value.as_i64().or_else(|| Some(value.as_str()?.parse::<jiff::Timestamp>().ok()?.as_second()))
+    value
+        .as_i64()
+        .or_else(|| Some(value.as_str()?.parse::<jiff::Timestamp>().ok()?.as_second()))
 }

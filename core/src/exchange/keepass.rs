@@ -19,7 +19,13 @@ pub(super) fn read_passkey_file(reader: &mut Reader, file: &str) -> Result<()> {
     let file = json::whole(file)?;
     let (site, user_name) = (text(&file["relyingParty"]), text(&file["username"]));
     let id = text(file.get("credentialId").unwrap_or(&file["userId"]));
-    let read = passkey(site, user_name, id, text(&file["userHandle"]), text(&file["privateKey"]));
+    let read = passkey(
+        site,
+        user_name,
+        id,
+        text(&file["userHandle"]),
+        text(&file["privateKey"]),
+    );
     reader.add(&name(user_name, site, ""), read);
     Ok(())
 }
@@ -28,10 +34,15 @@ pub(super) fn read_database(reader: &mut Reader, file: &[u8]) -> Result<()> {
     kdbx::check_cost(file)?;
     let database = open(reader, file)?;
     reader.recognise("KeePassXC");
-    let (bin, total) = (database.recycle_bin().map(|bin| bin.id()), database.num_entries());
+    let (bin, total) = (
+        database.recycle_bin().map(|bin| bin.id()),
+        database.num_entries(),
+    );
     let (mut groups, mut done) = (vec![(database.root().id(), false)], 0);
     while let Some((id, in_bin)) = groups.pop() {
-        let Some(group) = database.group(id) else { continue };
+        let Some(group) = database.group(id) else {
+            continue;
+        };
         let in_bin = in_bin || bin == Some(id);
         groups.extend(group.groups().map(|child| (child.id(), in_bin)));
         for entry in group.entries() {
@@ -54,18 +65,26 @@ fn open(reader: &mut Reader, file: &[u8]) -> Result<Database> {
         key = key.with_password(password);
     }
     if let Some(mut key_file) = key_file {
-        key = key.with_keyfile(&mut key_file).map_err(|_| ImportError::WrongDatabaseKey)?;
+        key = key
+            .with_keyfile(&mut key_file)
+            .map_err(|_| ImportError::WrongDatabaseKey)?;
     }
     // The library trusts some of the lengths that it reads.
-    let opened = catch_unwind(|| Database::parse(file, key)).map_err(|_| ImportError::DamagedFile)?;
-    let wrong_key = if password.is_none() { ImportError::FilePasswordNeeded } else { ImportError::WrongDatabaseKey };
+    let opened =
+        catch_unwind(|| Database::parse(file, key)).map_err(|_| ImportError::DamagedFile)?;
+    let wrong_key = if password.is_none() {
+        ImportError::FilePasswordNeeded
+    } else {
+        ImportError::WrongDatabaseKey
+    };
     Ok(opened.map_err(|error| match error {
         DatabaseOpenError::Key(_) => wrong_key,
         // Version 3 has no check before the padding, which a wrong key spoils just as damage does.
         DatabaseOpenError::Cryptography(_) if kdbx::is_version_3(file) => wrong_key,
         DatabaseOpenError::UnsupportedVersion => ImportError::NewerFormat,
         DatabaseOpenError::Format(
-            DatabaseFormatError::Kdbx3(Kdbx3OpenError::Xml(_)) | DatabaseFormatError::Kdbx4(Kdbx4OpenError::Xml(_)),
+            DatabaseFormatError::Kdbx3(Kdbx3OpenError::Xml(_))
+            | DatabaseFormatError::Kdbx4(Kdbx4OpenError::Xml(_)),
         ) => ImportError::UnreadableDatabase,
         _ => ImportError::DamagedFile,
     })?)
@@ -73,11 +92,17 @@ fn open(reader: &mut Reader, file: &[u8]) -> Result<Database> {
 
 fn read_entry(reader: &mut Reader, entry: &EntryRef, in_bin: bool) {
     let field = |name: &str| entry.get(&format!("KPEX_PASSKEY_{name}"));
-    let (key, site) = (field("PRIVATE_KEY_PEM"), field("RELYING_PARTY").unwrap_or_default());
+    let (key, site) = (
+        field("PRIVATE_KEY_PEM"),
+        field("RELYING_PARTY").unwrap_or_default(),
+    );
     // KeePassXC itself prefers the older names.
     let id = field("GENERATED_USER_ID").or(field("CREDENTIAL_ID"));
-    let user_name =
-        entry.get("KPXC_PASSKEY_USERNAME").or(field("USERNAME")).or(entry.get_username()).unwrap_or_default();
+    let user_name = entry
+        .get("KPXC_PASSKEY_USERNAME")
+        .or(field("USERNAME"))
+        .or(entry.get_username())
+        .unwrap_or_default();
     if key.is_none() && id.is_none() {
         reader.found.others += 1;
         return;
@@ -93,18 +118,39 @@ fn read_entry(reader: &mut Reader, entry: &EntryRef, in_bin: bool) {
     let read = read.map(|passkey| Portable {
         label: title.strip_suffix(" (Passkey)").unwrap_or(title).into(),
         created: entry.times.creation.map(|time| time.and_utc().timestamp()),
-        backup_eligible: field("FLAG_BE").map(|flag| matches!(flag.trim().to_lowercase().as_str(), "1" | "true")),
+        backup_eligible: field("FLAG_BE")
+            .map(|flag| matches!(flag.trim().to_lowercase().as_str(), "1" | "true")),
         ..passkey
     });
-    reader.add(&name(user_name, site, title), if in_bin { Err(Reason::InTrash) } else { read });
+    reader.add(
+        &name(user_name, site, title),
+        if in_bin { Err(Reason::InTrash) } else { read },
+    );
 }
 
-fn passkey(site: &str, user_name: &str, id: &str, user_handle: &str, pem: &str) -> Result<Portable, Reason> {
+fn passkey(
+    site: &str,
+    user_name: &str,
+    id: &str,
+    user_handle: &str,
+    pem: &str,
+) -> Result<Portable, Reason> {
     // Whatever became of its line breaks, the key is what stands between the two armour lines.
-    let body = pem.split("-----").nth(2).ok_or(Reason::Damaged("private key"))?;
+    let body = pem
+        .split("-----")
+        .nth(2)
+        .ok_or(Reason::Damaged("private key"))?;
     let body = Zeroizing::new(body.split_whitespace().collect::<String>());
-    let der = Zeroizing::new(crate::webauthn::from_base64(&body).ok_or(Reason::Damaged("private key"))?);
+    let der =
+        Zeroizing::new(crate::webauthn::from_base64(&body).ok_or(Reason::Damaged("private key"))?);
     let key = CredentialKey::from_pkcs8(&der).map_err(|_| Reason::UnusableKey)?;
-    let (id, handle) = (json::bytes(&id.into(), "credential id")?, json::bytes(&user_handle.into(), "user handle")?);
-    Ok(Portable { user_name: user_name.into(), backup_eligible: None, ..Portable::new(site, id, handle, key)? })
+    let (id, handle) = (
+        json::bytes(&id.into(), "credential id")?,
+        json::bytes(&user_handle.into(), "user handle")?,
+    );
+    Ok(Portable {
+        user_name: user_name.into(),
+        backup_eligible: None,
+        ..Portable::new(site, id, handle, key)?
+    })
 }

@@ -36,14 +36,19 @@ impl ExportFormat {
         match self {
             Self::Cxf if passkey.counter != 0 => Err(Reason::CounterNotInCxf),
             Self::Cxf => Ok(Vec::new()),
-            Self::Bitwarden if passkey.credential.key.algorithm() != Algorithm::Es256 => Err(Reason::OnlyEs256),
+            Self::Bitwarden if passkey.credential.key.algorithm() != Algorithm::Es256 => {
+                Err(Reason::OnlyEs256)
+            }
             Self::Bitwarden => {
                 let losses = [
                     (passkey.credential.prf.is_some(), Reason::LosesPrf),
                     (!passkey.large_blob.is_empty(), Reason::LosesLargeBlob),
                     (passkey.counter != 0, Reason::CountsInTwoPlaces),
                 ];
-                Ok(losses.into_iter().filter_map(|(applies, loss)| applies.then_some(loss)).collect())
+                Ok(losses
+                    .into_iter()
+                    .filter_map(|(applies, loss)| applies.then_some(loss))
+                    .collect())
             }
         }
     }
@@ -60,7 +65,12 @@ pub(crate) struct Contents<'a> {
 }
 
 impl Contents<'_> {
-    pub(crate) fn write_encrypted(&self, format: ExportFormat, password: &str, out: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write_encrypted(
+        &self,
+        format: ExportFormat,
+        password: &str,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         match format {
             ExportFormat::Cxf => foreign::age::seal(password, out, |plain| self.write_cxf(plain)),
             ExportFormat::Bitwarden => bitwarden::write(self, password, out),

@@ -23,10 +23,21 @@ pub(crate) struct Portable {
 }
 
 impl Portable {
-    pub(super) fn new(rp_id: &str, id: Vec<u8>, user_handle: Vec<u8>, key: CredentialKey) -> Result<Self, Reason> {
+    pub(super) fn new(
+        rp_id: &str,
+        id: Vec<u8>,
+        user_handle: Vec<u8>,
+        key: CredentialKey,
+    ) -> Result<Self, Reason> {
         let blank = String::new;
         Self {
-            credential: Credential { rp_id: rp_id.trim().into(), id, user_handle, key, prf: None },
+            credential: Credential {
+                rp_id: rp_id.trim().into(),
+                id,
+                user_handle,
+                key,
+                prf: None,
+            },
             user_name: blank(),
             display_name: blank(),
             site_name: blank(),
@@ -41,9 +52,14 @@ impl Portable {
 
     /// Holds what comes from outside to the rules for a passkey that is made here.
     pub(crate) fn checked(mut self) -> Result<Self, Reason> {
-        self.credential.rp_id = stored_rp_id(&self.credential.rp_id).ok_or(Reason::Damaged("site"))?;
+        self.credential.rp_id =
+            stored_rp_id(&self.credential.rp_id).ok_or(Reason::Damaged("site"))?;
         let has_id = (1..=limits::CREDENTIAL_ID_BYTES).contains(&self.credential.id.len());
-        if has_id { Ok(self) } else { Err(Reason::Damaged("credential id")) }
+        if has_id {
+            Ok(self)
+        } else {
+            Err(Reason::Damaged("credential id"))
+        }
     }
 
     /// Gives nothing for a tombstone.
@@ -65,24 +81,37 @@ impl Portable {
     /// `source` stands where the name of the device that made it would.
     pub(crate) fn to_passkey(&self, device: DeviceId, source: &str, now: Time) -> Passkey {
         let made = Made {
-            time: self.created.filter(|time| (1..=now).contains(time)).unwrap_or(now),
+            time: self
+                .created
+                .filter(|time| (1..=now).contains(time))
+                .unwrap_or(now),
             device_name: source.into(),
         };
         let mut passkey = Passkey::new(self.credential.clone(), device, &made);
         // Providers title an entry with its site unless the user has named it.
-        let repeats =
-            [&self.credential.rp_id, &self.site_name].iter().any(|name| name.eq_ignore_ascii_case(&self.label));
-        let label = if repeats { String::new() } else { one_line(&self.label) };
+        let repeats = [&self.credential.rp_id, &self.site_name]
+            .iter()
+            .any(|name| name.eq_ignore_ascii_case(&self.label));
+        let label = if repeats {
+            String::new()
+        } else {
+            one_line(&self.label)
+        };
         let names = [
             (Tag::USER_NAME, &self.user_name),
             (Tag::DISPLAY_NAME, &self.display_name),
             (Tag::SITE_NAME, &self.site_name),
         ];
-        let names =
-            names.map(|(tag, name)| (tag, &name.as_bytes()[..name.floor_char_boundary(limits::SITE_NAME_BYTES)]));
-        for (tag, value) in
-            names.into_iter().chain([(Tag::LABEL, label.as_bytes()), (Tag::LARGE_BLOB, &self.large_blob)])
-        {
+        let names = names.map(|(tag, name)| {
+            (
+                tag,
+                &name.as_bytes()[..name.floor_char_boundary(limits::SITE_NAME_BYTES)],
+            )
+        });
+        for (tag, value) in names.into_iter().chain([
+            (Tag::LABEL, label.as_bytes()),
+            (Tag::LARGE_BLOB, &self.large_blob),
+        ]) {
             if !value.is_empty() {
                 passkey.set(tag, device, value);
             }
@@ -97,13 +126,20 @@ impl Portable {
 
     /// What an entry is called in another provider.
     pub(super) fn title(&self) -> &str {
-        if self.label.is_empty() { &self.credential.rp_id } else { &self.label }
+        if self.label.is_empty() {
+            &self.credential.rp_id
+        } else {
+            &self.label
+        }
     }
 }
 
 /// The best name for an entry, from what could be read of it.
 pub(super) fn name(user_name: &str, site: &str, title: &str) -> String {
-    match (user_name, [site, title].into_iter().find(|name| !name.is_empty())) {
+    match (
+        user_name,
+        [site, title].into_iter().find(|name| !name.is_empty()),
+    ) {
         ("", None) => "an entry without a name".into(),
         ("", Some(name)) | (name, None) => name.into(),
         (user_name, Some(site)) => format!("{user_name} at {site}"),
@@ -111,5 +147,11 @@ pub(super) fn name(user_name: &str, site: &str, title: &str) -> String {
 }
 
 pub(super) fn one_line(untrusted: &str) -> String {
-    text::printable(&untrusted.trim().chars().take(limits::TEXT_CHARS).collect::<String>())
+    text::printable(
+        &untrusted
+            .trim()
+            .chars()
+            .take(limits::TEXT_CHARS)
+            .collect::<String>(),
+    )
 }

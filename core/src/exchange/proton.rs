@@ -17,15 +17,26 @@ pub(super) fn read(reader: &mut Reader, export: &Object) -> Result<()> {
     reader.recognise("Proton Pass");
     let vaults = Object::parse(export.get::<&RawValue>("vaults").map_or("", RawValue::get))?;
     for vault in vaults.members() {
-        reader.entries(&Object::parse(vault.get())?.list("items")?, title, |reader, item| {
-            let passkeys = json::list(&item["data"]["content"]["passkeys"])?;
-            for entry in passkeys {
-                let in_trash = json::number(&item["state"]) == Some(IN_TRASH);
-                let read = if in_trash { Err(Reason::InTrash) } else { read_passkey(reader, item, entry) };
-                reader.add(&name(text(&entry["userName"]), text(&entry["rpId"]), title(item)), read);
-            }
-            Ok(passkeys.len())
-        })?;
+        reader.entries(
+            &Object::parse(vault.get())?.list("items")?,
+            title,
+            |reader, item| {
+                let passkeys = json::list(&item["data"]["content"]["passkeys"])?;
+                for entry in passkeys {
+                    let in_trash = json::number(&item["state"]) == Some(IN_TRASH);
+                    let read = if in_trash {
+                        Err(Reason::InTrash)
+                    } else {
+                        read_passkey(reader, item, entry)
+                    };
+                    reader.add(
+                        &name(text(&entry["userName"]), text(&entry["rpId"]), title(item)),
+                        read,
+                    );
+                }
+                Ok(passkeys.len())
+            },
+        )?;
     }
     Ok(())
 }
@@ -35,7 +46,10 @@ pub(super) fn read_record(reader: &mut Reader, file: &str) -> Result<()> {
     reader.recognise("Proton Pass");
     let entry = json::whole(file)?;
     let read = read_passkey(reader, &Value::Null, &entry);
-    reader.add(&name(text(&entry["userName"]), text(&entry["rpId"]), ""), read);
+    reader.add(
+        &name(text(&entry["userName"]), text(&entry["rpId"]), ""),
+        read,
+    );
     Ok(())
 }
 
@@ -49,7 +63,10 @@ fn read_passkey(reader: &mut Reader, item: &Value, entry: &Value) -> Result<Port
         return Err(Reason::File(super::ImportError::NewerFormat));
     }
     let stored = message_pack(&outer["c"])?;
-    let (id, handle) = (json::bytes(&stored["cid"], "credential id")?, json::bytes(&stored["uhd"], "user handle")?);
+    let (id, handle) = (
+        json::bytes(&stored["cid"], "credential id")?,
+        json::bytes(&stored["uhd"], "user handle")?,
+    );
     let mut passkey = Portable {
         user_name: text(&entry["userName"]).into(),
         display_name: text(&entry["userDisplayName"]).into(),
@@ -57,7 +74,12 @@ fn read_passkey(reader: &mut Reader, item: &Value, entry: &Value) -> Result<Port
         label: title(item).into(),
         created: json::time(&entry["createTime"]),
         counter: json::counter(&stored["cnt"])?,
-        ..Portable::new(text(&stored["rid"]), id, handle, key(&stored["key"]).ok_or(Reason::UnusableKey)?)?
+        ..Portable::new(
+            text(&stored["rid"]),
+            id,
+            handle,
+            key(&stored["key"]).ok_or(Reason::UnusableKey)?,
+        )?
     };
     let secrets = &stored["ext"]["hmac_secret"];
     passkey.credential.prf = json::prf(&secrets["cred_with_uv"], &secrets["cred_without_uv"]);
@@ -81,6 +103,13 @@ fn key(cose: &Value) -> Option<CredentialKey> {
         "EdDSA" => Algorithm::EdDsa,
         _ => return None,
     };
-    let private = cose["par"].as_array()?.iter().find(|pair| pair[0]["c"] == PRIVATE_KEY)?;
-    CredentialKey::from_scalar(algorithm, &Zeroizing::new(json::bytes(&private[1]["c"], "").ok()?)).ok()
+    let private = cose["par"]
+        .as_array()?
+        .iter()
+        .find(|pair| pair[0]["c"] == PRIVATE_KEY)?;
+    CredentialKey::from_scalar(
+        algorithm,
+        &Zeroizing::new(json::bytes(&private[1]["c"], "").ok()?),
+    )
+    .ok()
 }

@@ -45,9 +45,21 @@ pub(crate) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(crate) fn read(host: &'a Host, keys: Keys<'a>, source: impl FnOnce(&mut Self) -> Result<()>) -> Result<Found> {
+    pub(crate) fn read(
+        host: &'a Host,
+        keys: Keys<'a>,
+        source: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Found> {
         let (found, room) = (Found::default(), limits::IMPORT_BYTES);
-        let mut reader = Self { keys, found, host, room, derivations: 0, layers: 0, decrypted: false };
+        let mut reader = Self {
+            keys,
+            found,
+            host,
+            room,
+            derivations: 0,
+            layers: 0,
+            decrypted: false,
+        };
         source(&mut reader).map(|()| reader.found)
     }
 
@@ -63,7 +75,9 @@ impl<'a> Reader<'a> {
                 self.decrypt(|password| foreign::age::open(password, bytes))
             }
             // An OpenPGP message that begins with a password's packet, in the new framing or the old.
-            [0xc3 | 0x8c, _, 4..=6, ..] => self.decrypt(|password| foreign::pgp::open(password, bytes)),
+            [0xc3 | 0x8c, _, 4..=6, ..] => {
+                self.decrypt(|password| foreign::pgp::open(password, bytes))
+            }
             _ => match str::from_utf8(bytes) {
                 Ok(utf8) if !bytes.iter().take(2).any(|byte| *byte == 0) => self.text(utf8),
                 _ => match text::decode_file(bytes) {
@@ -79,19 +93,38 @@ impl<'a> Reader<'a> {
     /// Keys and ids are ASCII, so a wrong guess at a code page can spoil only a name.
     fn legacy_text(&mut self, bytes: &[u8]) -> Result<()> {
         let earlier = self.found.passkeys.len();
-        self.text(&Zeroizing::new(encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned()))?;
+        self.text(&Zeroizing::new(
+            encoding_rs::WINDOWS_1252.decode(bytes).0.into_owned(),
+        ))?;
         let is_guessed = |passkey: &&Portable| {
-            let Portable { user_name, display_name, site_name, label, .. } = passkey;
-            [user_name, display_name, site_name, label].iter().any(|name| !name.is_ascii())
+            let Portable {
+                user_name,
+                display_name,
+                site_name,
+                label,
+                ..
+            } = passkey;
+            [user_name, display_name, site_name, label]
+                .iter()
+                .any(|name| !name.is_ascii())
         };
         let guessed = self.found.passkeys[earlier..].iter().filter(is_guessed);
-        self.found.remarks.extend(guessed.map(|passkey| Remark::new(&passkey.name(), Reason::NameGuessed)));
+        self.found
+            .remarks
+            .extend(guessed.map(|passkey| Remark::new(&passkey.name(), Reason::NameGuessed)));
         Ok(())
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
-        let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0' | '\x1a'));
-        let armoured = || Zeroizing::new(text.lines().flat_map(|line| [line.trim(), "\n"]).collect::<String>());
+        let text = text
+            .trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\0' | '\x1a'));
+        let armoured = || {
+            Zeroizing::new(
+                text.lines()
+                    .flat_map(|line| [line.trim(), "\n"])
+                    .collect::<String>(),
+            )
+        };
         match text.lines().next() {
             None => Err(ImportError::EmptyFile.into()),
             Some(line) if line.starts_with('{') => self.json(text),
@@ -119,13 +152,20 @@ impl<'a> Reader<'a> {
         } else if document.has("accounts") {
             cxf::read(self, &document)
         } else if document.has("items")
-            && ["encrypted", "folders", "collections"].iter().all(|name| !document.has(name))
-            || document.has("items") && ["username", "userName", "email"].iter().any(|name| document.has(name))
+            && ["encrypted", "folders", "collections"]
+                .iter()
+                .all(|name| !document.has(name))
+            || document.has("items")
+                && ["username", "userName", "email"]
+                    .iter()
+                    .any(|name| document.has(name))
         {
             cxf::read_account(self, &document)
         } else if document.has("items") {
             bitwarden::read(self, &document)
-        } else if document.has("relyingParty") || document.has("privateKey") && document.has("userHandle") {
+        } else if document.has("relyingParty")
+            || document.has("privateKey") && document.has("userHandle")
+        {
             keepass::read_passkey_file(self, text)
         } else if document.has("keyId") && document.has("content") {
             proton::read_record(self, text)
@@ -137,7 +177,11 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn recognise(&mut self, format: &'static str) {
-        self.found.format = if ["", format].contains(&self.found.format) { format } else { "several formats" };
+        self.found.format = if ["", format].contains(&self.found.format) {
+            format
+        } else {
+            "several formats"
+        };
     }
 
     /// Reads what `open` makes of the password.
@@ -171,10 +215,19 @@ impl<'a> Reader<'a> {
         fault: impl FnOnce(std::io::Error) -> Error,
     ) -> Result<Zeroizing<Vec<u8>>> {
         self.host.go_on()?;
-        let size = usize::try_from(size).ok().filter(|size| *size <= self.room).ok_or(ImportError::FileTooLarge)?;
+        let size = usize::try_from(size)
+            .ok()
+            .filter(|size| *size <= self.room)
+            .ok_or(ImportError::FileTooLarge)?;
         let mut bytes = Zeroizing::new(Vec::with_capacity(size + 1));
-        source.take(self.room as u64 + 1).read_to_end(&mut bytes).map_err(fault)?;
-        self.room = self.room.checked_sub(bytes.len()).ok_or(ImportError::FileTooLarge)?;
+        source
+            .take(self.room as u64 + 1)
+            .read_to_end(&mut bytes)
+            .map_err(fault)?;
+        self.room = self
+            .room
+            .checked_sub(bytes.len())
+            .ok_or(ImportError::FileTooLarge)?;
         Ok(bytes)
     }
 
@@ -187,12 +240,21 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         for (done, entry) in entries.iter().enumerate() {
             self.step(done, entries.len())?;
-            let parsed =
-                (entry.get().len() <= limits::IMPORT_ENTRY_BYTES).then(|| serde_json::from_str(entry.get()).ok());
-            let entry = parsed.flatten().filter(Value::is_object).unwrap_or_default();
-            match if entry.is_null() { Err(Reason::Damaged("content")) } else { read(self, &entry) } {
+            let parsed = (entry.get().len() <= limits::IMPORT_ENTRY_BYTES)
+                .then(|| serde_json::from_str(entry.get()).ok());
+            let entry = parsed
+                .flatten()
+                .filter(Value::is_object)
+                .unwrap_or_default();
+            match if entry.is_null() {
+                Err(Reason::Damaged("content"))
+            } else {
+                read(self, &entry)
+            } {
                 Ok(passkeys) => self.found.others += usize::from(passkeys == 0),
-                Err(reason) if title(&entry).is_empty() => self.add(&format!("entry {}", done + 1), Err(reason)),
+                Err(reason) if title(&entry).is_empty() => {
+                    self.add(&format!("entry {}", done + 1), Err(reason))
+                }
                 Err(reason) => self.add(title(&entry), Err(reason)),
             }
         }
@@ -214,11 +276,16 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn remark(&mut self, passkey: &Portable, reason: Reason) {
-        self.found.remarks.push(Remark::new(&passkey.name(), reason));
+        self.found
+            .remarks
+            .push(Remark::new(&passkey.name(), reason));
     }
 }
 
 fn is_csv_header(line: &str) -> bool {
     let line = line.chars().take(4096).collect::<String>().to_lowercase();
-    line.split([',', ';', '\t']).count() > 2 && ["password", "username", "url"].iter().any(|word| line.contains(word))
+    line.split([',', ';', '\t']).count() > 2
+        && ["password", "username", "url"]
+            .iter()
+            .any(|word| line.contains(word))
 }

@@ -22,7 +22,10 @@ impl Clock for SystemClock {
 
 /// Reads a clock in whole seconds.
 pub fn unix_time(clock: &dyn Clock) -> Time {
-    clock.now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs() as Time)
+    clock
+        .now()
+        .duration_since(UNIX_EPOCH)
+        .map_or(0, |since| since.as_secs() as Time)
 }
 
 /// A time from another party may be anything, so it is held to the years 1970 to 9999.
@@ -32,6 +35,8 @@ pub fn system_time(time: Time) -> SystemTime {
 
 /// For messages that cannot know the reader's time zone: "3 May 2027, 14:05 UTC".
 pub fn format_time(time: Time) -> String {
-    jiff::Timestamp::from_second(time)
-        .map_or_else(|_| "an unknown date".into(), |time| time.strftime("%-d %B %Y, %H:%M UTC").to_string())
+    jiff::Timestamp::from_second(time).map_or_else(
+        |_| "an unknown date".into(),
+        |time| time.strftime("%-d %B %Y, %H:%M UTC").to_string(),
+    )
 }

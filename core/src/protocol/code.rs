@@ -98,7 +98,10 @@ mod tests {
     #[test]
     fn a_code_reads_the_same_however_it_is_typed() {
         let code = write(Kind::Recovery, &BYTES).to_string();
-        let full_width = code.chars().map(|c| char::from_u32(c as u32 + 0xfee0).unwrap()).collect();
+        let full_width = code
+            .chars()
+            .map(|c| char::from_u32(c as u32 + 0xfee0).unwrap())
+            .collect();
         for typed in [
             code.to_lowercase(),
             code.replace('-', ""),
@@ -118,13 +121,19 @@ mod tests {
             let (before, symbol, after) = (&code[..at], &code[at..=at], &code[at + 1..]);
             let wrong = if symbol == "7" { "8" } else { "7" };
             for middle in [wrong, "", &symbol.repeat(2), "Ж"] {
-                assert_eq!(read_array::<20>(Kind::Recovery, &format!("{before}{middle}{after}")), Err(Typo));
+                assert_eq!(
+                    read_array::<20>(Kind::Recovery, &format!("{before}{middle}{after}")),
+                    Err(Typo)
+                );
             }
         }
     }
 
     #[test]
     fn one_kind_of_code_does_not_pass_for_another() {
-        assert_eq!(read(Kind::Issued, &write(Kind::Recovery, &BYTES)), Err(Typo));
+        assert_eq!(
+            read(Kind::Issued, &write(Kind::Recovery, &BYTES)),
+            Err(Typo)
+        );
     }
 }

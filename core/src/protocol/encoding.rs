@@ -8,10 +8,16 @@ use borsh::{BorshDeserialize, BorshSerialize};
 pub struct Malformed;
 
 /// Encodes into a buffer of exactly the right size, so that no partial copy of a secret is left behind by growing.
-#[expect(clippy::expect_used, reason = "writing to memory fails only past 4 GiB, far beyond every limit")]
+#[expect(
+    clippy::expect_used,
+    reason = "writing to memory fails only past 4 GiB, far beyond every limit"
+)]
 pub fn encode(value: &impl BorshSerialize) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(borsh::object_length(value).expect("a value within the limits"));
-    value.serialize(&mut bytes).expect("a value within the limits");
+    let mut bytes =
+        Vec::with_capacity(borsh::object_length(value).expect("a value within the limits"));
+    value
+        .serialize(&mut bytes)
+        .expect("a value within the limits");
     bytes
 }
 

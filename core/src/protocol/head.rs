@@ -110,10 +110,16 @@ impl SignedHead {
         }
         let leap = head.seq.saturating_sub(head.previous.seq);
         let most = if head.repair { limits::REPAIR_LEAP } else { 1 };
-        if head.version != VERSION || !(1..=most).contains(&leap) || i64::try_from(head.seq).is_err() {
+        if head.version != VERSION
+            || !(1..=most).contains(&leap)
+            || i64::try_from(head.seq).is_err()
+        {
             return Err(HeadFault::Malformed);
         }
-        let reference = HeadRef { seq: head.seq, hash: Domain::HEAD_LINK.hash(account, &[&self.bytes]) };
+        let reference = HeadRef {
+            seq: head.seq,
+            hash: Domain::HEAD_LINK.hash(account, &[&self.bytes]),
+        };
         Ok((head, reference))
     }
 
@@ -127,7 +133,9 @@ impl SignedHead {
         // A device that leaves signs the one head that is committed with its removal. As a repair, another could
         // take its place at any later time.
         let leaving = signer.removed.as_ref().is_some_and(|removal| {
-            removal.voluntary && removal.entry + 1 == roster.len() && head.previous == roster.follows()
+            removal.voluntary
+                && removal.entry + 1 == roster.len()
+                && head.previous == roster.follows()
         });
         if signer.removed.is_some() && (!leaving || head.repair) {
             return Err(HeadFault::RemovedSigner);
@@ -141,7 +149,12 @@ impl SignedHead {
         signer
             .keys
             .signing
-            .verify(Domain::HEAD_SIGNATURE, head.account, &[&self.bytes], &self.signature)
+            .verify(
+                Domain::HEAD_SIGNATURE,
+                head.account,
+                &[&self.bytes],
+                &self.signature,
+            )
             .map_err(|_| HeadFault::BadSignature)
     }
 }

@@ -22,22 +22,32 @@ impl Pin {
 #[non_exhaustive]
 pub enum LinkError {
     /// It is not `https://host` or `https://host:port`.
-    #[error("This is not a server's address. It should look like https://vault.example.org, with no path.")]
+    #[error(
+        "This is not a server's address. It should look like https://vault.example.org, with no path."
+    )]
     NotAnAddress,
     /// Nothing follows a `#`.
     #[error("This link is not complete. Copy all of it, with the code after the # sign.")]
     Incomplete,
     /// The checksum does not match.
-    #[error("The code in this link has a typo or is cut short. Compare it with the original and try again.")]
+    #[error(
+        "The code in this link has a typo or is cut short. Compare it with the original and try again."
+    )]
     Typo,
     /// An invitation where a pairing link is needed.
-    #[error("This link creates a new account. To add a device, start pairing on one that you already use.")]
+    #[error(
+        "This link creates a new account. To add a device, start pairing on one that you already use."
+    )]
     IsSignUpLink,
     /// A pairing link where an invitation is needed.
-    #[error("This link adds a device to an account that exists. Use it to join, or ask for an invitation.")]
+    #[error(
+        "This link adds a device to an account that exists. Use it to join, or ask for an invitation."
+    )]
     IsPairingLink,
     /// A sharing link where another is needed.
-    #[error("This link shares one passkey. Use it to receive that, on a device that has an account.")]
+    #[error(
+        "This link shares one passkey. Use it to receive that, on a device that has an account."
+    )]
     IsShareLink,
     /// An organisation's link where another is needed.
     #[error("This link names an organisation. Use it to request a certificate for this device.")]
@@ -60,7 +70,10 @@ impl ServerAddress {
         if url.path() != "/" || url.fragment().is_some() {
             return Err(LinkError::NotAnAddress);
         }
-        Ok(Self { origin: url.origin().ascii_serialization(), pin })
+        Ok(Self {
+            origin: url.origin().ascii_serialization(),
+            pin,
+        })
     }
 
     /// The code follows a `#`, which a browser that opens the link never sends.
@@ -70,7 +83,10 @@ impl ServerAddress {
 
     /// A code that carries `payload`, then the pin if there is one.
     pub(crate) fn code(&self, kind: Kind, payload: &[u8]) -> Zeroizing<String> {
-        code::write(kind, &Zeroizing::new([payload, self.pin.as_ref().map_or(&[], |pin| &pin.0)].concat()))
+        code::write(
+            kind,
+            &Zeroizing::new([payload, self.pin.as_ref().map_or(&[], |pin| &pin.0)].concat()),
+        )
     }
 
     /// The reverse of [`Self::code`].
@@ -91,14 +107,24 @@ impl ServerAddress {
 
 fn parse_url(text: &str) -> Result<Url, LinkError> {
     // Mail programs and chat put links in brackets or quotes, and sentences end in full stops.
-    let text = text.trim_matches(|c: char| c.is_whitespace() || "\u{feff}<>()\"'`“”‘’.,".contains(c));
-    let url = if text.contains("://") { Url::parse(text) } else { Url::parse(&format!("https://{text}")) };
+    let text =
+        text.trim_matches(|c: char| c.is_whitespace() || "\u{feff}<>()\"'`“”‘’.,".contains(c));
+    let url = if text.contains("://") {
+        Url::parse(text)
+    } else {
+        Url::parse(&format!("https://{text}"))
+    };
     url.ok()
-        .filter(|url| url.scheme() == "https" && url.username().is_empty() && url.password().is_none())
+        .filter(|url| {
+            url.scheme() == "https" && url.username().is_empty() && url.password().is_none()
+        })
         .ok_or(LinkError::NotAnAddress)
 }
 
-fn parse_link<const N: usize>(text: &str, kind: Kind) -> Result<(ServerAddress, [u8; N]), LinkError> {
+fn parse_link<const N: usize>(
+    text: &str,
+    kind: Kind,
+) -> Result<(ServerAddress, [u8; N]), LinkError> {
     let (address, code) = text.split_once('#').ok_or(LinkError::Incomplete)?;
     let code = Zeroizing::new(code.replace("%20", " "));
     for (other, error) in [
@@ -129,7 +155,9 @@ impl SignUpLink {
     /// Reads a link, or the bare address of a server that needs no invitation.
     pub fn parse(text: &str) -> Result<Self, LinkError> {
         let (server, invitation) = match parse_link(text, Kind::Invitation) {
-            Err(LinkError::Incomplete) => (ServerAddress::parse(text, None)?, Invitation::default()),
+            Err(LinkError::Incomplete) => {
+                (ServerAddress::parse(text, None)?, Invitation::default())
+            }
             other => other?,
         };
         Ok(Self { server, invitation })
@@ -153,12 +181,17 @@ pub struct OrganisationLink {
 impl OrganisationLink {
     /// Reads `address#code`.
     pub fn parse(text: &str) -> Result<Self, LinkError> {
-        parse_link(text, Kind::Organisation).map(|(server, id)| Self { server, organisation: AccountId(id) })
+        parse_link(text, Kind::Organisation).map(|(server, id)| Self {
+            server,
+            organisation: AccountId(id),
+        })
     }
 
     /// The link as text.
     pub fn text(&self) -> String {
-        self.server.link(Kind::Organisation, &self.organisation.0).to_string()
+        self.server
+            .link(Kind::Organisation, &self.organisation.0)
+            .to_string()
     }
 }
 
@@ -190,7 +223,11 @@ impl PairingLink {
         let (server, bytes) = parse_link::<18>(text, kind)?;
         let bytes = Zeroizing::new(bytes);
         let secret = Zeroizing::new(std::array::from_fn(|i| bytes[size_of::<PairingCode>() + i]));
-        Ok(Self { server, code: std::array::from_fn(|i| bytes[i]), secret })
+        Ok(Self {
+            server,
+            code: std::array::from_fn(|i| bytes[i]),
+            secret,
+        })
     }
 
     /// The link as text.
@@ -204,7 +241,10 @@ impl PairingLink {
     }
 
     fn write(&self, kind: Kind) -> Zeroizing<String> {
-        self.server.link(kind, &Zeroizing::new([&self.code[..], &self.secret[..]].concat()))
+        self.server.link(
+            kind,
+            &Zeroizing::new([&self.code[..], &self.secret[..]].concat()),
+        )
     }
 }
 
@@ -213,11 +253,20 @@ mod tests {
     use super::*;
 
     fn server(pin: Option<Pin>) -> ServerAddress {
-        ServerAddress { origin: "https://my-vault.example:8443".into(), pin }
+        ServerAddress {
+            origin: "https://my-vault.example:8443".into(),
+            pin,
+        }
     }
 
     fn pairing(pin: Option<Pin>) -> String {
-        PairingLink { server: server(pin), code: [1; 7], secret: Zeroizing::new([2; 11]) }.expose().to_string()
+        PairingLink {
+            server: server(pin),
+            code: [1; 7],
+            secret: Zeroizing::new([2; 11]),
+        }
+        .expose()
+        .to_string()
     }
 
     #[test]
@@ -234,7 +283,11 @@ mod tests {
                 format!("{address}#{}\n  {}", &code[..9], &code[9..]),
             ] {
                 let read = PairingLink::parse(&typed).unwrap();
-                assert_eq!((read.server, read.code, *read.secret), (server(pin), [1; 7], [2; 11]), "{typed}");
+                assert_eq!(
+                    (read.server, read.code, *read.secret),
+                    (server(pin), [1; 7], [2; 11]),
+                    "{typed}"
+                );
             }
         }
     }
@@ -242,20 +295,43 @@ mod tests {
     #[test]
     fn a_bad_link_says_what_is_wrong_with_it() {
         let link = pairing(None);
-        let invitation = SignUpLink { server: server(None), invitation: [5; 16] }.expose();
+        let invitation = SignUpLink {
+            server: server(None),
+            invitation: [5; 16],
+        }
+        .expose();
         let error = |text: &str| PairingLink::parse(text).err();
         assert_eq!(error(&link[..link.len() - 3]), Some(LinkError::Typo));
-        assert_eq!(error("https://my-vault.example"), Some(LinkError::Incomplete));
-        assert_eq!(error(&link.replace("https", "http")), Some(LinkError::NotAnAddress));
-        assert_eq!(error(&link.replace("://", "://bank.example@")), Some(LinkError::NotAnAddress));
+        assert_eq!(
+            error("https://my-vault.example"),
+            Some(LinkError::Incomplete)
+        );
+        assert_eq!(
+            error(&link.replace("https", "http")),
+            Some(LinkError::NotAnAddress)
+        );
+        assert_eq!(
+            error(&link.replace("://", "://bank.example@")),
+            Some(LinkError::NotAnAddress)
+        );
         assert_eq!(error(&invitation), Some(LinkError::IsSignUpLink));
-        assert_eq!(SignUpLink::parse(&link).err(), Some(LinkError::IsPairingLink));
+        assert_eq!(
+            SignUpLink::parse(&link).err(),
+            Some(LinkError::IsPairingLink)
+        );
     }
 
     #[test]
     fn one_server_has_one_name() {
-        for typed in ["Vault.Example", "https://vault.example:443/", "HTTPS://VAULT.EXAMPLE"] {
-            assert_eq!(ServerAddress::parse(typed, None).unwrap().origin, "https://vault.example");
+        for typed in [
+            "Vault.Example",
+            "https://vault.example:443/",
+            "HTTPS://VAULT.EXAMPLE",
+        ] {
+            assert_eq!(
+                ServerAddress::parse(typed, None).unwrap().origin,
+                "https://vault.example"
+            );
         }
     }
 }

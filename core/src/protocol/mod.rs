@@ -21,17 +21,23 @@ mod succession;
 pub mod text;
 
 pub use crate::crypto::random::bytes as random_bytes;
-pub use crate::crypto::{AccountId, Domain, Hash, PublicKey, Secret, ServerSecret, Signature, Unauthentic, sha256};
+pub use crate::crypto::{
+    AccountId, Domain, Hash, PublicKey, Secret, ServerSecret, Signature, Unauthentic, sha256,
+};
 pub use clock::{Clock, SystemClock, Time, format_time, system_time, unix_time};
 pub use encoding::{Malformed, decode, encode};
 pub use event::{Event, EventKind};
 pub use folder::create_private_folder;
 pub use head::{Head, HeadFault, HeadRef, Item, ItemId, SignedHead};
-pub use link::{Invitation, LinkError, OrganisationLink, PairingCode, PairingLink, Pin, ServerAddress, SignUpLink};
+pub use link::{
+    Invitation, LinkError, OrganisationLink, PairingCode, PairingLink, Pin, ServerAddress,
+    SignUpLink,
+};
 pub use refusal::{CommitFault, Refusal};
 pub use request::{Access, Auth, Call, Proof, Request, Role};
 pub use roster::{
-    Change, Device, DeviceId, Entry, EntryHeader, Epoch, Keys, NewDevice, Removal, Roster, RosterFault, SignedEntry,
+    Change, Device, DeviceId, Entry, EntryHeader, Epoch, Keys, NewDevice, Removal, Roster,
+    RosterFault, SignedEntry,
 };
 pub use succession::Succession;
 

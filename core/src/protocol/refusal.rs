@@ -6,7 +6,15 @@ use borsh::{BorshDeserialize, BorshSerialize};
 
 /// The body of every answer whose status is not 200. New reasons are added at the end.
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize, thiserror::Error, strum::IntoStaticStr,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    BorshSerialize,
+    BorshDeserialize,
+    thiserror::Error,
+    strum::IntoStaticStr,
 )]
 #[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
@@ -18,20 +26,28 @@ pub enum Refusal {
     Busy,
     #[error("The server could not read the request. Update Passloom and try again.")]
     Malformed,
-    #[error("The server does not speak this version of Passloom. Update whichever of the two is older.")]
+    #[error(
+        "The server does not speak this version of Passloom. Update whichever of the two is older."
+    )]
     UnsupportedVersion,
     #[error("The request is larger than the 8 MiB that the server takes. Send less at once.")]
     TooLarge,
 
     // Before login
     /// All that a stranger is ever told, whether or not the account exists.
-    #[error("The server does not know this device or kit. Check that it is the right one for this server.")]
+    #[error(
+        "The server does not know this device or kit. Check that it is the right one for this server."
+    )]
     NotRecognised,
     #[error("The login took too long or was sent twice. Try again.")]
     StaleChallenge,
-    #[error("The server does not go by the address that was used. Ask its operator for the right address.")]
+    #[error(
+        "The server does not go by the address that was used. Ask its operator for the right address."
+    )]
     WrongServerName,
-    #[error("This invitation is not valid: it was used, or it has expired. Ask the server's operator for a new one.")]
+    #[error(
+        "This invitation is not valid: it was used, or it has expired. Ask the server's operator for a new one."
+    )]
     InvitationInvalid,
     #[error("This account exists already. Join it, or recover it with its kit.")]
     AccountExists,
@@ -49,7 +65,9 @@ pub enum Refusal {
     WrongCode { tries_left: u32, wait: u32 },
     #[error("There were too many wrong tries. {}", tries(*tries_left, *wait))]
     LockedOut { tries_left: u32, wait: u32 },
-    #[error("After 100 wrong tries in a row this can no longer log in. Pair the device again, or replace the kit.")]
+    #[error(
+        "After 100 wrong tries in a row this can no longer log in. Pair the device again, or replace the kit."
+    )]
     Disabled,
 
     // After login
@@ -57,7 +75,9 @@ pub enum Refusal {
     NoLogin,
     #[error("The login reached its time limit. Enter your password to log in again.")]
     LoginExpired,
-    #[error("The login ended because nothing was done for a while. Enter your password to log in again.")]
+    #[error(
+        "The login ended because nothing was done for a while. Enter your password to log in again."
+    )]
     LoginIdle,
     #[error("This change needs a login from the last five minutes. Enter your password again.")]
     LoginNotFresh,
@@ -69,7 +89,9 @@ pub enum Refusal {
     PasswordChangeRequired,
 
     // Pairing
-    #[error("The server does not know this pairing code. Start pairing again on your other device.")]
+    #[error(
+        "The server does not know this pairing code. Start pairing again on your other device."
+    )]
     PairingUnknown,
     #[error("This pairing code has expired. Start pairing again on your other device.")]
     PairingExpired,
@@ -87,9 +109,13 @@ pub enum Refusal {
     Head(HeadFault),
     #[error("The server refused the change: {0}.")]
     Roster(RosterFault),
-    #[error("The vault is full. Purge passkeys that you no longer need, or ask the server's operator for more room.")]
+    #[error(
+        "The vault is full. Purge passkeys that you no longer need, or ask the server's operator for more room."
+    )]
     VaultFull,
-    #[error("The server does not recognise its own receipts, so it is another server. Move to a new account.")]
+    #[error(
+        "The server does not recognise its own receipts, so it is another server. Move to a new account."
+    )]
     BadReceipt,
 
     // Recovery and notices
@@ -100,9 +126,13 @@ pub enum Refusal {
         super::format_time(*until)
     )]
     KitOnHold { until: Time },
-    #[error("Replacing a lost kit takes 72 hours of notice. Ask for a new kit on this device first.")]
+    #[error(
+        "Replacing a lost kit takes 72 hours of notice. Ask for a new kit on this device first."
+    )]
     KitNotRequested,
-    #[error("This server sends no mail. Notices still reach your devices. Ask its operator to set up mail.")]
+    #[error(
+        "This server sends no mail. Notices still reach your devices. Ask its operator to set up mail."
+    )]
     NoMail,
     #[error("That is not a mail address. Check it and try again.")]
     BadAddress,
@@ -112,7 +142,9 @@ pub enum Refusal {
     TooManyMails,
     #[error("The account has no such address or authenticator app. Add it first.")]
     NoSuchFactor,
-    #[error("This code is wrong, used or more than 10 minutes old. Add the address again to get a new one.")]
+    #[error(
+        "This code is wrong, used or more than 10 minutes old. Add the address again to get a new one."
+    )]
     AddressCodeInvalid,
 
     // Sharing
@@ -120,7 +152,9 @@ pub enum Refusal {
     ShareUnknown,
     #[error("This sharing code has expired. The sender must start again.")]
     ShareExpired,
-    #[error("This sharing code was already used. If that was not you, tell the sender to decline, and to start again.")]
+    #[error(
+        "This sharing code was already used. If that was not you, tell the sender to decline, and to start again."
+    )]
     ShareUsed,
     #[error("The sender declined or cancelled. Ask them to start again.")]
     ShareDeclined,
@@ -128,9 +162,13 @@ pub enum Refusal {
     // Organisations
     #[error("Your organisation does not allow {0}. Ask its administrators if you need that.")]
     Forbidden(Act),
-    #[error("Your organisation's policy has expired. Sync, or ask its administrators to publish it again.")]
+    #[error(
+        "Your organisation's policy has expired. Sync, or ask its administrators to publish it again."
+    )]
     PolicyExpired,
-    #[error("The organisation takes only devices that it manages, and {0}. Ask its administrators.")]
+    #[error(
+        "The organisation takes only devices that it manages, and {0}. Ask its administrators."
+    )]
     Unmanaged(CertificateFault),
     #[error(
         "This device was set up for an organisation, and that account or link is a personal one. Use another folder."
@@ -140,9 +178,13 @@ pub enum Refusal {
     Blocked,
     #[error("Your organisation has not given you access, or has ended it. Ask its administrators.")]
     Deactivated,
-    #[error("Your organisation does not allow this network. Connect to one of its own, and try again.")]
+    #[error(
+        "Your organisation does not allow this network. Connect to one of its own, and try again."
+    )]
     NetworkNotAllowed,
-    #[error("This server has no organisation yet. Its operator must name the founder, who then publishes a policy.")]
+    #[error(
+        "This server has no organisation yet. Its operator must name the founder, who then publishes a policy."
+    )]
     NoOrganisation,
     #[error(
         "The organisation's policy does not name you as an administrator. Ask one of them to add your certificate."
@@ -150,13 +192,19 @@ pub enum Refusal {
     NotAnAdministrator,
     #[error("The server refused it: {0}. Look at the policy in force, and try again.")]
     Policy(PolicyFault),
-    #[error("No managed device has that id. List the organisation's devices and copy the id from there.")]
+    #[error(
+        "No managed device has that id. List the organisation's devices and copy the id from there."
+    )]
     NoSuchDevice,
 
     // These come with a `Retry-After` header, or end the connection.
-    #[error("The server gets too many requests from this network or account. Wait {wait} s and try again.")]
+    #[error(
+        "The server gets too many requests from this network or account. Wait {wait} s and try again."
+    )]
     TooFast { wait: u32 },
-    #[error("The server cannot reach its database, or has no room for this now. Try again in a moment.")]
+    #[error(
+        "The server cannot reach its database, or has no room for this now. Try again in a moment."
+    )]
     Unavailable,
     #[error("The request arrived too slowly. Try again on a better connection.")]
     TooSlow,
@@ -209,6 +257,8 @@ pub enum CommitFault {
     NotPaired,
     #[error("the server was restored from a backup and needs a repair first")]
     RepairDue,
-    #[error("the organisation's newest policy must be taken up first, or a device that it blocked removed")]
+    #[error(
+        "the organisation's newest policy must be taken up first, or a device that it blocked removed"
+    )]
     OrganisationDue,
 }

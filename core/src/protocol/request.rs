@@ -61,7 +61,12 @@ pub enum Auth {
 
 impl Auth {
     /// What a write's signature covers.
-    pub fn write_parts<'a>(token: &'a Secret, nonce: &'a [u8; 16], path: &'a str, body: &'a [u8]) -> [&'a [u8]; 4] {
+    pub fn write_parts<'a>(
+        token: &'a Secret,
+        nonce: &'a [u8; 16],
+        path: &'a str,
+        body: &'a [u8],
+    ) -> [&'a [u8]; 4] {
         [token.expose(), nonce, path.as_bytes(), body]
     }
 }

@@ -11,12 +11,17 @@ pub fn decode_file(bytes: &[u8]) -> Option<Zeroizing<String>> {
         [0, 1..=255, ..] => (UTF_16BE, 0),
         _ => (UTF_8, 0),
     });
-    encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).map(|text| text.into_owned().into())
+    encoding
+        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+        .map(|text| text.into_owned().into())
 }
 
 /// What a file holds, less one line end of any system's kind.
 pub fn without_line_end(text: &str) -> &str {
-    ["\r\n", "\n", "\r"].iter().find_map(|end| text.strip_suffix(end)).unwrap_or(text)
+    ["\r\n", "\n", "\r"]
+        .iter()
+        .find_map(|end| text.strip_suffix(end))
+        .unwrap_or(text)
 }
 
 /// Control characters, line separators and the marks that reorder what surrounds them.
@@ -26,7 +31,15 @@ fn is_unsafe(c: char) -> bool {
 
 /// Makes text safe for one line of a terminal, a log or a mail, by showing unsafe characters as `�`.
 pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if is_unsafe(c) { char::REPLACEMENT_CHARACTER } else { c }).collect()
+    text.chars()
+        .map(|c| {
+            if is_unsafe(c) {
+                char::REPLACEMENT_CHARACTER
+            } else {
+                c
+            }
+        })
+        .collect()
 }
 
 /// Whether `text` is one safe line of at most `max_chars` code points.
@@ -52,10 +65,19 @@ mod tests {
     #[test]
     fn a_file_reads_the_same_in_each_encoding_that_editors_save() {
         let text = "pässword 鍵\r\n";
-        let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+        let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+        };
         for text in [text, &format!("\u{feff}{text}")] {
-            for file in [text.into(), wide(text, u16::to_le_bytes), wide(text, u16::to_be_bytes)] {
-                assert_eq!(without_line_end(&decode_file(&file).unwrap()), "pässword 鍵");
+            for file in [
+                text.into(),
+                wide(text, u16::to_le_bytes),
+                wide(text, u16::to_be_bytes),
+            ] {
+                assert_eq!(
+                    without_line_end(&decode_file(&file).unwrap()),
+                    "pässword 鍵"
+                );
             }
         }
         assert_eq!(decode_file(b"p\xe4ssword"), None);

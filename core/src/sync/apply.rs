@@ -7,8 +7,14 @@ use crate::protocol::{AccountId, Head, HeadRef, Item, ItemId, Time};
 use crate::vault::trie::Leaves;
 use crate::vault::{PasskeyState, Position, Record, Tx, leaf_hash};
 
-pub(super) fn leaves_of<'a>(account: AccountId, items: impl IntoIterator<Item = &'a Item>) -> Leaves {
-    items.into_iter().map(|item| (item.id, leaf_hash(account, item))).collect()
+pub(super) fn leaves_of<'a>(
+    account: AccountId,
+    items: impl IntoIterator<Item = &'a Item>,
+) -> Leaves {
+    items
+        .into_iter()
+        .map(|item| (item.id, leaf_hash(account, item)))
+        .collect()
 }
 
 /// Merges the server's versions of some items. Of one that is not `trusted`, only an unknown passkey is taken.
@@ -26,7 +32,9 @@ pub(super) fn merge_items<'a>(
     for item in items {
         position.unreadable.remove(&item.id);
         let local = tx.passkey(&item.id)?;
-        let before = local.as_ref().map_or(PasskeyState::Live, |local| local.passkey.state());
+        let before = local
+            .as_ref()
+            .map_or(PasskeyState::Live, |local| local.passkey.state());
         let mut record = match (local, keyring.read(item)) {
             (None, None) => {
                 position.unreadable.insert(item.id);
@@ -38,7 +46,9 @@ pub(super) fn merge_items<'a>(
                 Record::new(item.id, remote.undeleted(), false)
             }
             (None, Some(remote)) => Record::receive(None, item.id, &remote, item.commit, now),
-            (Some(local), Some(remote)) if trusted(item) || local.passkey.clone().merge(&remote) == local.passkey => {
+            (Some(local), Some(remote))
+                if trusted(item) || local.passkey.clone().merge(&remote) == local.passkey =>
+            {
                 Record::receive(Some(local), item.id, &remote, item.commit, now)
             }
             (Some(mut local), remote) => {
@@ -79,7 +89,10 @@ pub(super) fn take_reports(tx: &mut Tx, position: &mut Position, end: &PullEnd) 
     position.blocked.clone_from(&end.blocked);
     position.policy_offered = end.policy_version;
     for (number, event) in &end.events {
-        if *number > position.last_event && i64::try_from(*number).is_ok() && !event.kind.is_in_roster() {
+        if *number > position.last_event
+            && i64::try_from(*number).is_ok()
+            && !event.kind.is_in_roster()
+        {
             tx.add_event(*number, event)?;
             position.last_event = *number;
         }

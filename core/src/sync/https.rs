@@ -36,12 +36,22 @@ pub struct Https {
 }
 
 impl Transport for Https {
-    fn post(&self, server: &ServerAddress, path: &str, body: &[u8], timeout: Duration) -> Result<(u16, Vec<u8>)> {
+    fn post(
+        &self,
+        server: &ServerAddress,
+        path: &str,
+        body: &[u8],
+        timeout: Duration,
+    ) -> Result<(u16, Vec<u8>)> {
         let (deadline, mut followed) = (Instant::now() + timeout, false);
         let has_cancelled = || self.user.as_ref().is_some_and(|user| user.has_cancelled());
         loop {
-            self.silence.sit_out(&server.origin, deadline, has_cancelled)?;
-            match self.exchange(server, path, body, deadline).map_err(|error| explain(server, error)) {
+            self.silence
+                .sit_out(&server.origin, deadline, has_cancelled)?;
+            match self
+                .exchange(server, path, body, deadline)
+                .map_err(|error| explain(server, error))
+            {
                 Ok(Some(answer)) => return Ok(answer),
                 Ok(None) => {}
                 Err(Error::ServerMisbehaved(ServerFault::WrongCertificate))
@@ -55,7 +65,11 @@ impl Transport for Https {
     }
 
     fn get_json(&self, url: &str, redirects: u32) -> Option<Vec<u8>> {
-        let documents = || self.documents.lock().unwrap_or_else(PoisonError::into_inner);
+        let documents = || {
+            self.documents
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
         documents().retain(|(_, fetched, _)| fetched.elapsed() < DOCUMENT_LIFETIME);
         if let Some((.., document)) = documents().iter().find(|(address, ..)| address == url) {
             return Some(document.clone());
@@ -70,7 +84,11 @@ impl Transport for Https {
 
 impl Https {
     pub(crate) fn new(user: Arc<dyn User>, trust: Option<Arc<dyn TrustStore>>) -> Self {
-        Self { user: Some(user), trust, ..Self::default() }
+        Self {
+            user: Some(user),
+            trust,
+            ..Self::default()
+        }
     }
 
     /// Gives nothing if the answer is to come back later.
@@ -82,36 +100,88 @@ impl Https {
         deadline: Instant,
     ) -> Result<Option<(u16, Vec<u8>)>, ureq::Error> {
         let request = self.agent(server)?.post(format!("{}{path}", server.origin));
-        let request = request.config().timeout_global(Some(left_until(deadline))).build();
-        let mut response = request.content_type("application/octet-stream").send(body)?;
-        let answer = response.body_mut().with_config().limit(limits::MESSAGE_BYTES as u64 + 1).read_to_vec()?;
-        let (status, wait) = (response.status().as_u16(), response.headers().get("retry-after"));
-        let wait = wait.and_then(|header| header.to_str().ok()).filter(|_| matches!(status, 429 | 503));
-        Ok((!wait.is_some_and(|wait| self.silence.keep(&server.origin, wait))).then_some((status, answer)))
+        let request = request
+            .config()
+            .timeout_global(Some(left_until(deadline)))
+            .build();
+        let mut response = request
+            .content_type("application/octet-stream")
+            .send(body)?;
+        let answer = response
+            .body_mut()
+            .with_config()
+            .limit(limits::MESSAGE_BYTES as u64 + 1)
+            .read_to_vec()?;
+        let (status, wait) = (
+            response.status().as_u16(),
+            response.headers().get("retry-after"),
+        );
+        let wait = wait
+            .and_then(|header| header.to_str().ok())
+            .filter(|_| matches!(status, 429 | 503));
+        Ok(
+            (!wait.is_some_and(|wait| self.silence.keep(&server.origin, wait)))
+                .then_some((status, answer)),
+        )
     }
 
     /// From now on accepts what the pinned key has named as its successor, if it has.
     fn follow_succession(&self, server: &ServerAddress, deadline: Instant) -> Option<()> {
-        let (pin, url) = (server.pin?, format!("{}{}", server.origin, Succession::PATH));
-        let request = self.new_agent(Expected::Anyone, SERVER_VERSIONS).ok()?.get(url).config();
-        let mut response =
-            request.timeout_global(Some(left_until(deadline).min(CONNECT_TIMEOUT))).build().call().ok()?;
-        let listed = response.body_mut().with_config().limit(limits::SUCCESSION_BYTES as u64).read_to_vec().ok()?;
+        let (pin, url) = (
+            server.pin?,
+            format!("{}{}", server.origin, Succession::PATH),
+        );
+        let request = self
+            .new_agent(Expected::Anyone, SERVER_VERSIONS)
+            .ok()?
+            .get(url)
+            .config();
+        let mut response = request
+            .timeout_global(Some(left_until(deadline).min(CONNECT_TIMEOUT)))
+            .build()
+            .call()
+            .ok()?;
+        let listed = response
+            .body_mut()
+            .with_config()
+            .limit(limits::SUCCESSION_BYTES as u64)
+            .read_to_vec()
+            .ok()?;
         let listed: Vec<Succession> = decode(&listed).ok()?;
-        let next = listed.iter().find(|succession| succession.is_from(pin, unix_time(&SystemClock)))?.next;
+        let next = listed
+            .iter()
+            .find(|succession| succession.is_from(pin, unix_time(&SystemClock)))?
+            .next;
         let agent = self.new_agent(next.into(), SERVER_VERSIONS).ok()?;
         *self.last.lock().unwrap_or_else(PoisonError::into_inner) = Some((server.clone(), agent));
         Some(())
     }
 
     fn fetch_json(&self, url: &str, redirects: u32) -> Option<Vec<u8>> {
-        let request = self.new_agent(Expected::Certified, rustls::ALL_VERSIONS).ok()?.get(url).config();
-        let mut response = request.max_redirects(redirects).timeout_global(Some(SITE_TIMEOUT)).build().call().ok()?;
-        let is_json = response.body().mime_type().is_some_and(|kind| kind.eq_ignore_ascii_case("application/json"));
+        let request = self
+            .new_agent(Expected::Certified, rustls::ALL_VERSIONS)
+            .ok()?
+            .get(url)
+            .config();
+        let mut response = request
+            .max_redirects(redirects)
+            .timeout_global(Some(SITE_TIMEOUT))
+            .build()
+            .call()
+            .ok()?;
+        let is_json = response
+            .body()
+            .mime_type()
+            .is_some_and(|kind| kind.eq_ignore_ascii_case("application/json"));
         if response.status() != 200 || !is_json {
             return None;
         }
-        response.body_mut().with_config().limit(limits::SITE_DOCUMENT_BYTES as u64).read_to_vec().ok()
+        response
+            .body_mut()
+            .with_config()
+            .limit(limits::SITE_DOCUMENT_BYTES as u64)
+            .read_to_vec()
+            .ok()
     }
 
     fn agent(&self, server: &ServerAddress) -> Result<Agent, ureq::Error> {
@@ -132,16 +202,24 @@ impl Https {
             .user_agent("passloom")
             .timeout_connect(Some(CONNECT_TIMEOUT))
             .build();
-        let tls =
-            tls_config(expected, versions, self.trust.clone(), self.root.clone()).map_err(std::io::Error::other)?;
-        let connector =
-            ().chain(TcpConnector::default()).chain(TlsConnector { config: Arc::new(tls), user: self.user.clone() });
-        Ok(Agent::with_parts(config, connector, DefaultResolver::default()))
+        let tls = tls_config(expected, versions, self.trust.clone(), self.root.clone())
+            .map_err(std::io::Error::other)?;
+        let connector = ().chain(TcpConnector::default()).chain(TlsConnector {
+            config: Arc::new(tls),
+            user: self.user.clone(),
+        });
+        Ok(Agent::with_parts(
+            config,
+            connector,
+            DefaultResolver::default(),
+        ))
     }
 }
 
 fn left_until(deadline: Instant) -> Duration {
-    deadline.saturating_duration_since(Instant::now()).max(Duration::from_millis(1))
+    deadline
+        .saturating_duration_since(Instant::now())
+        .max(Duration::from_millis(1))
 }
 
 fn explain(server: &ServerAddress, error: ureq::Error) -> Error {
@@ -153,11 +231,16 @@ fn explain(server: &ServerAddress, error: ureq::Error) -> Error {
             return Error::Cancelled;
         }
         ureq::Error::Io(error) => match error.get_ref().and_then(|inner| inner.downcast_ref()) {
-            Some(rustls::Error::InvalidCertificate(_)) => return ServerFault::WrongCertificate.into(),
+            Some(rustls::Error::InvalidCertificate(_)) => {
+                return ServerFault::WrongCertificate.into();
+            }
             _ => error.to_string(),
         },
         ureq::Error::Timeout(_) => "it took too long".into(),
         other => other.to_string(),
     };
-    Error::Unreachable { server: server.origin.clone(), cause }
+    Error::Unreachable {
+        server: server.origin.clone(),
+        cause,
+    }
 }

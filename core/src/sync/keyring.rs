@@ -16,7 +16,9 @@ pub(crate) struct Keyring {
 
 impl Keyring {
     pub(crate) fn of_member(roster: &Roster, identity: &Identity) -> Result<Self> {
-        let member = roster.member(identity.id()).ok_or(ServerFault::MembershipDenied)?;
+        let member = roster
+            .member(identity.id())
+            .ok_or(ServerFault::MembershipDenied)?;
         Self::open(roster, &member.wrap, &identity.unwrapping_key)
     }
 
@@ -25,13 +27,21 @@ impl Keyring {
         let mut keys = Vec::new();
         let mut next = VaultKey::unwrap(roster.account(), roster.epoch(), key, wrap);
         for epoch in roster.epochs().iter().rev() {
-            let key = next.ok().filter(|key| key.commitment() == epoch.commitment).ok_or(ServerFault::WrongVaultKey)?;
+            let key = next
+                .ok()
+                .filter(|key| key.commitment() == epoch.commitment)
+                .ok_or(ServerFault::WrongVaultKey)?;
             next = key.open_previous(&epoch.previous_key);
             keys.push(key);
         }
         let mut keys = keys.into_iter();
         let current = keys.next().ok_or(Error::from(ServerFault::WrongVaultKey))?;
-        Ok(Self { account: roster.account(), current, earlier: keys.collect(), kit_epoch: roster.kit_epoch() })
+        Ok(Self {
+            account: roster.account(),
+            current,
+            earlier: keys.collect(),
+            kit_epoch: roster.kit_epoch(),
+        })
     }
 
     pub(crate) fn current(&self) -> &VaultKey {
@@ -39,7 +49,10 @@ impl Keyring {
     }
 
     pub(crate) fn read(&self, item: &Item) -> Option<Passkey> {
-        let plain = self.key_of(item)?.open_item(&item.id, item.commit, &item.ciphertext).ok()?;
+        let plain = self
+            .key_of(item)?
+            .open_item(&item.id, item.commit, &item.ciphertext)
+            .ok()?;
         Passkey::from_item(self.account, item, &plain)
     }
 
@@ -49,7 +62,8 @@ impl Keyring {
 
     /// Whether the item's ciphertext was sealed for this id and commit.
     pub(super) fn opens(&self, item: &Item, id: &ItemId, commit: u64) -> bool {
-        self.key_of(item).is_some_and(|key| key.open_item(id, commit, &item.ciphertext).is_ok())
+        self.key_of(item)
+            .is_some_and(|key| key.open_item(id, commit, &item.ciphertext).is_ok())
     }
 
     fn key_of(&self, item: &Item) -> Option<&VaultKey> {

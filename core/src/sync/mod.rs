@@ -55,7 +55,10 @@ pub(crate) struct Snapshot {
 impl Snapshot {
     pub(crate) fn take(tx: &mut Tx) -> Result<Self> {
         let membership = tx.membership()?;
-        Ok(Self { roster: tx.roster(&membership)?, membership })
+        Ok(Self {
+            roster: tx.roster(&membership)?,
+            membership,
+        })
     }
 }
 
@@ -78,8 +81,14 @@ impl Syncer<'_> {
     fn report_deeds(&self) -> Result<()> {
         for deed in self.store.read(|tx| tx.membership())?.unreported {
             self.session.call(&deed)?;
-            let settle = |owed: &mut Vec<_>| owed.iter().position(|owed| *owed == deed).map(|at| owed.remove(at));
-            self.store.write(|tx| tx.update_membership(|membership| _ = settle(&mut membership.unreported)))?;
+            let settle = |owed: &mut Vec<_>| {
+                owed.iter()
+                    .position(|owed| *owed == deed)
+                    .map(|at| owed.remove(at))
+            };
+            self.store.write(|tx| {
+                tx.update_membership(|membership| _ = settle(&mut membership.unreported))
+            })?;
         }
         Ok(())
     }

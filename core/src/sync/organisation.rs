@@ -9,9 +9,20 @@ use crate::protocol::{Change, Domain, Roster, encode};
 use crate::vault::Record;
 
 /// What the server has after `current`, if anything, verified against it.
-pub(crate) fn newer_policy(connection: &Connection, current: &Policy) -> Result<Option<(Policy, PolicyUpdate)>> {
-    let Some(update) = connection.call(&FetchPolicy { after: current.charter().version })? else { return Ok(None) };
-    Ok(Some((Policy::after(Some(current), &update).map_err(Error::in_policy)?, update)))
+pub(crate) fn newer_policy(
+    connection: &Connection,
+    current: &Policy,
+) -> Result<Option<(Policy, PolicyUpdate)>> {
+    let Some(update) = connection.call(&FetchPolicy {
+        after: current.charter().version,
+    })?
+    else {
+        return Ok(None);
+    };
+    Ok(Some((
+        Policy::after(Some(current), &update).map_err(Error::in_policy)?,
+        update,
+    )))
 }
 
 impl Syncer<'_> {
@@ -23,17 +34,24 @@ impl Syncer<'_> {
             return Ok(());
         }
         self.amend_once(|roster| {
-            let Some(policy) = roster.policy().filter(|_| position.policy_offered > roster.policy_version()) else {
+            let Some(policy) = roster
+                .policy()
+                .filter(|_| position.policy_offered > roster.policy_version())
+            else {
                 return Ok(None);
             };
-            let (_, update) =
-                newer_policy(&self.session.connection, policy)?.ok_or(Error::in_policy(PolicyFault::Unsigned))?;
+            let (_, update) = newer_policy(&self.session.connection, policy)?
+                .ok_or(Error::in_policy(PolicyFault::Unsigned))?;
             Ok(Some(Amendment::of(vec![Change::PolicyAdopted(update)])))
         })?;
         // The server's word is enough for this: a removal takes no key from anyone.
         self.amend_once(|roster| {
-            let blocked = roster.members().filter(|member| member.id != own && position.blocked.contains(&member.id));
-            let removals: Vec<_> = blocked.map(|member| Change::DeviceRemoved(member.id)).collect();
+            let blocked = roster
+                .members()
+                .filter(|member| member.id != own && position.blocked.contains(&member.id));
+            let removals: Vec<_> = blocked
+                .map(|member| Change::DeviceRemoved(member.id))
+                .collect();
             Ok((!removals.is_empty()).then(|| Amendment::of(removals)))
         })
     }
@@ -41,20 +59,31 @@ impl Syncer<'_> {
     /// Names the passkeys for the attested sites to the server, before they are uploaded, whenever they have changed.
     pub(super) fn enlist(&self) -> Result<()> {
         let (credentials, last) = self.store.read(|tx| {
-            let (Snapshot { membership, roster }, mut credentials) = (Snapshot::take(tx)?, Vec::new());
-            for site in roster.policy().iter().flat_map(|policy| &policy.rules().attested_sites) {
-                credentials
-                    .extend(tx.passkeys_for_site(site)?.records.iter().filter_map(|record| enlisted(record, &roster)));
+            let (Snapshot { membership, roster }, mut credentials) =
+                (Snapshot::take(tx)?, Vec::new());
+            for site in roster
+                .policy()
+                .iter()
+                .flat_map(|policy| &policy.rules().attested_sites)
+            {
+                credentials.extend(
+                    tx.passkeys_for_site(site)?
+                        .records
+                        .iter()
+                        .filter_map(|record| enlisted(record, &roster)),
+                );
             }
             credentials.sort_by_key(|credential| credential.hash);
             Ok((credentials, membership.position.enlisted))
         })?;
-        let digest = Domain::ENLISTED.hash(self.session.connection.account, &[&encode(&credentials)]);
+        let digest =
+            Domain::ENLISTED.hash(self.session.connection.account, &[&encode(&credentials)]);
         if credentials.is_empty() || digest == last {
             return Ok(());
         }
         self.session.call(&Enlist { credentials })?;
-        self.store.write(|tx| tx.update_membership(|membership| membership.position.enlisted = digest))
+        self.store
+            .write(|tx| tx.update_membership(|membership| membership.position.enlisted = digest))
     }
 }
 
@@ -63,6 +92,11 @@ fn enlisted(record: &Record, roster: &Roster) -> Option<Enlisted> {
     let credential = record.passkey.credential.as_ref()?;
     let mut named = [credential.rp_id.as_bytes(), &[0], &credential.id].concat();
     ciborium::into_writer(&credential.key.public_key().ok()?.cose, &mut named).ok()?;
-    let first_epoch = (!record.device_bound).then(|| record.passkey.first_epoch.min(roster.epoch()));
-    Some(Enlisted { site: credential.rp_id.clone(), hash: sha256(&named), first_epoch })
+    let first_epoch =
+        (!record.device_bound).then(|| record.passkey.first_epoch.min(roster.epoch()));
+    Some(Enlisted {
+        site: credential.rp_id.clone(),
+        hash: sha256(&named),
+        first_epoch,
+    })
 }

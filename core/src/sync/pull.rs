@@ -41,7 +41,11 @@ impl Syncer<'_> {
             let pull = Pull {
                 entries_from: roster.len(),
                 heads_after: position.anchor.seq,
-                items_after: after_commit(if extent == Extent::Whole { 0 } else { position.anchor.seq }),
+                items_after: after_commit(if extent == Extent::Whole {
+                    0
+                } else {
+                    position.anchor.seq
+                }),
                 events_after: position.last_event,
             };
             let fetched = fetch(self.session, pull, self.progress)?;
@@ -54,7 +58,9 @@ impl Syncer<'_> {
 
             let outcome = match extent {
                 Extent::Changes if newest.repaired => Err(Error::StoreDamaged),
-                _ => self.store.write(|tx| self.apply(tx, &membership, &roster, &fetched, newest, extent)),
+                _ => self
+                    .store
+                    .write(|tx| self.apply(tx, &membership, &roster, &fetched, newest, extent)),
             };
             // A new entry may have replaced the kit, whose lock on the store must not linger.
             if !fetched.entries.is_empty() {
@@ -82,21 +88,39 @@ impl Syncer<'_> {
         let (account, position) = (roster.account(), &mut membership.position);
         let leaves = leaves_of(account, fetched.items.values());
         let (before, change) = match &position.head {
-            Some(own) if extent == Extent::Changes => (own.items as usize, trie::set(account, tx, own.root, leaves)?),
+            Some(own) if extent == Extent::Changes => (
+                own.items as usize,
+                trie::set(account, tx, own.root, leaves)?,
+            ),
             _ => (0, trie::build(account, leaves)?),
         };
-        let changed = extent == Extent::Whole || !fetched.heads.is_empty() || !fetched.items.is_empty();
+        let changed =
+            extent == Extent::Whole || !fetched.heads.is_empty() || !fetched.items.is_empty();
         if changed {
             let keyring = Keyring::of_member(roster, &began.identity)?;
             if change.root != newest.head.root {
                 let count = before + change.added;
-                return Err(name_item_fault(&newest.head, count, &fetched.items, &tx.item_ids()?, &keyring).into());
+                return Err(name_item_fault(
+                    &newest.head,
+                    count,
+                    &fetched.items,
+                    &tx.item_ids()?,
+                    &keyring,
+                )
+                .into());
             }
             if extent == Extent::Whole {
                 begin_anew(tx, position, &change.leaves)?;
             }
             tx.change_trie(&change)?;
-            merge_items(tx, position, &keyring, fetched.items.values(), |_| true, self.now)?;
+            merge_items(
+                tx,
+                position,
+                &keyring,
+                fetched.items.values(),
+                |_| true,
+                self.now,
+            )?;
             position.revision += 1;
         }
         take_reports(tx, position, &fetched.end)?;
@@ -113,7 +137,9 @@ impl Syncer<'_> {
             return Ok(());
         }
         match self.session.call(&Seen { head }) {
-            Ok(()) => self.store.write(|tx| tx.update_membership(|membership| membership.position.reported = head)),
+            Ok(()) => self
+                .store
+                .write(|tx| tx.update_membership(|membership| membership.position.reported = head)),
             // The sync itself is done, and the next one reports again.
             Err(_) => Ok(()),
         }
@@ -123,8 +149,18 @@ impl Syncer<'_> {
 /// The stored membership, if no other process has moved it on since `began`. Otherwise the work starts again.
 pub(super) fn unmoved(tx: &mut Tx, began: &Membership) -> Result<Membership> {
     let now = tx.membership()?;
-    let mark = |of: &Membership| (of.position.revision, of.roster_tip, of.position.alarm.is_some());
-    if mark(&now) == mark(began) { Ok(now) } else { Err(Refusal::HeadMoved.into()) }
+    let mark = |of: &Membership| {
+        (
+            of.position.revision,
+            of.roster_tip,
+            of.position.alarm.is_some(),
+        )
+    };
+    if mark(&now) == mark(began) {
+        Ok(now)
+    } else {
+        Err(Refusal::HeadMoved.into())
+    }
 }
 
 /// If `roster` removes this device or closes the account, stores that proof and gives the error. No key is touched.
@@ -134,7 +170,9 @@ pub(crate) fn stop_if_ended(
     roster: &Arc<Roster>,
     newest: &[ReceiptedEntry],
 ) -> Result<()> {
-    let Some(ending) = Ending::of(roster, began.identity.id()) else { return Ok(()) };
+    let Some(ending) = Ending::of(roster, began.identity.id()) else {
+        return Ok(());
+    };
     store.write(|tx| {
         let mut membership = tx.membership()?;
         if membership.roster_tip == began.roster_tip {

@@ -21,7 +21,9 @@ pub(crate) fn with_retries<T>(mut attempt: impl FnMut() -> Result<T>) -> Result<
             Err(Error::Refused(Refusal::HeadMoved)) if tried < 3 => {}
             // Random, so that writers who keep colliding fall out of step.
             Err(Error::Refused(Refusal::HeadMoved)) => {
-                std::thread::sleep(Duration::from_micros(u64::from(random_bytes::<1>()[0]) * 8 * u64::from(tried)));
+                std::thread::sleep(Duration::from_micros(
+                    u64::from(random_bytes::<1>()[0]) * 8 * u64::from(tried),
+                ));
             }
             done => return done,
         }
@@ -33,7 +35,11 @@ impl Snapshot {
     /// Nothing is built on a head that has not been verified, or while the server is in doubt.
     fn base(&self) -> Result<Base> {
         let position = &self.membership.position;
-        let head = position.head.as_ref().filter(|_| position.alarm.is_none()).ok_or(Refusal::HeadMoved)?;
+        let head = position
+            .head
+            .as_ref()
+            .filter(|_| position.alarm.is_none())
+            .ok_or(Refusal::HeadMoved)?;
         Ok(Base::on(&self.roster, head, position.anchor))
     }
 }
@@ -60,7 +66,10 @@ impl Syncer<'_> {
     }
 
     /// Commits the change that `amend` makes to the newest roster, if it finds one still to be made.
-    pub(crate) fn amend<'a>(&self, amend: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>) -> Result<()> {
+    pub(crate) fn amend<'a>(
+        &self,
+        amend: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>,
+    ) -> Result<()> {
         self.pull()?;
         self.after_each_lost_race(|| self.amend_once(&amend))
     }
@@ -71,24 +80,39 @@ impl Syncer<'_> {
             Err(Error::Refused(Refusal::HeadMoved | Refusal::Commit(CommitFault::RepairDue))) => {
                 self.pull().and(Err(Refusal::HeadMoved.into()))
             }
-            Err(Error::Refused(Refusal::Commit(CommitFault::OrganisationDue))) => {
-                self.pull().and_then(|()| self.follow_organisation()).and(Err(Refusal::HeadMoved.into()))
-            }
+            Err(Error::Refused(Refusal::Commit(CommitFault::OrganisationDue))) => self
+                .pull()
+                .and_then(|()| self.follow_organisation())
+                .and(Err(Refusal::HeadMoved.into())),
             Err(Error::StoreDamaged) => self.pull_extent(Extent::Whole).and_then(|()| attempt()),
             other => other,
         })
     }
 
-    pub(super) fn amend_once<'a>(&self, amend: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>) -> Result<()> {
+    pub(super) fn amend_once<'a>(
+        &self,
+        amend: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>,
+    ) -> Result<()> {
         let snapshot = self.store.read(Snapshot::take)?;
-        let Some(amendment) = amend(&snapshot.roster)? else { return Ok(()) };
+        let Some(amendment) = amend(&snapshot.roster)? else {
+            return Ok(());
+        };
         let keyring = Keyring::of_member(&snapshot.roster, &snapshot.membership.identity)?;
-        let prepared = snapshot.base()?.with_entry(&*self.session.key, Some(keyring.current()), amendment, self.now)?;
+        let prepared = snapshot.base()?.with_entry(
+            &*self.session.key,
+            Some(keyring.current()),
+            amendment,
+            self.now,
+        )?;
         self.send(&snapshot, &keyring, prepared, &trie::Change::default())
     }
 
     /// Commits as many of `ids` as fit, and returns how many of them that dealt with.
-    pub(super) fn upload(&self, ids: &[ItemId], base: impl FnOnce(&Snapshot) -> Result<Base>) -> Result<usize> {
+    pub(super) fn upload(
+        &self,
+        ids: &[ItemId],
+        base: impl FnOnce(&Snapshot) -> Result<Base>,
+    ) -> Result<usize> {
         let (done, batch) = self.store.write(|tx| {
             let snapshot = Snapshot::take(tx)?;
             let base = base(&snapshot)?;
@@ -103,27 +127,53 @@ impl Syncer<'_> {
                 false => ids,
             };
             let keyring = Keyring::of_member(&snapshot.roster, &snapshot.membership.identity)?;
-            let room = if repair { limits::MESSAGE_BYTES - limits::PAGE_BYTES } else { limits::PAGE_BYTES };
+            let room = if repair {
+                limits::MESSAGE_BYTES - limits::PAGE_BYTES
+            } else {
+                limits::PAGE_BYTES
+            };
             let (done, items) = seal(tx, ids, &keyring, base.next_seq(), room)?;
             let change = trie::set(base.account, tx, base.root, leaves_of(base.account, &items))?;
-            Ok((done, (repair || !items.is_empty()).then_some((snapshot, keyring, base, items, change))))
+            Ok((
+                done,
+                (repair || !items.is_empty()).then_some((snapshot, keyring, base, items, change)),
+            ))
         })?;
         if let Some((snapshot, keyring, base, items, change)) = batch {
             let count = items.len();
-            self.send(&snapshot, &keyring, base.with_items(&*self.session.key, items, &change)?, &change)?;
+            self.send(
+                &snapshot,
+                &keyring,
+                base.with_items(&*self.session.key, items, &change)?,
+                &change,
+            )?;
             self.pushed.update(|pushed| pushed + count);
             (self.progress)(self.pulled.get() + self.pushed.get());
         }
         Ok(done)
     }
 
-    fn send(&self, began: &Snapshot, keyring: &Keyring, prepared: Prepared, change: &trie::Change) -> Result<()> {
-        let Prepared { commit, roster, head, reference } = prepared;
+    fn send(
+        &self,
+        began: &Snapshot,
+        keyring: &Keyring,
+        prepared: Prepared,
+        change: &trie::Change,
+    ) -> Result<()> {
+        let Prepared {
+            commit,
+            roster,
+            head,
+            reference,
+        } = prepared;
         let entries = match (&commit.entry, self.session.call(&commit)?) {
             (None, None) => Vec::new(),
             (Some(entry), Some(receipt)) => {
                 require_within(receipt.len() <= limits::RECEIPT_BYTES)?;
-                vec![ReceiptedEntry { entry: entry.clone(), receipt }]
+                vec![ReceiptedEntry {
+                    entry: entry.clone(),
+                    receipt,
+                }]
             }
             _ => return Err(ServerFault::MalformedAnswer.into()),
         };
@@ -131,7 +181,14 @@ impl Syncer<'_> {
             let mut membership = unmoved(tx, &began.membership)?;
             tx.change_trie(change)?;
             // Merged like any version from the server, so that an edit made meanwhile stays pending.
-            merge_items(tx, &mut membership.position, keyring, &commit.items, |_| true, self.now)?;
+            merge_items(
+                tx,
+                &mut membership.position,
+                keyring,
+                &commit.items,
+                |_| true,
+                self.now,
+            )?;
             membership.position.revision += 1;
             membership.position.reported = reference;
             membership.position.advance(head, reference, self.now);
@@ -152,14 +209,23 @@ impl Syncer<'_> {
 }
 
 /// Seals pending items until `room` is used, and returns how many of `ids` were looked at.
-fn seal(tx: &mut Tx, ids: &[ItemId], keyring: &Keyring, commit: u64, room: usize) -> Result<(usize, Vec<Item>)> {
+fn seal(
+    tx: &mut Tx,
+    ids: &[ItemId],
+    keyring: &Keyring,
+    commit: u64,
+    room: usize,
+) -> Result<(usize, Vec<Item>)> {
     let (key, mut items, mut used, mut done) = (keyring.current(), Vec::new(), 0, 0);
     for id in ids {
         if used >= room {
             break;
         }
         done += 1;
-        let Some(mut record) = tx.passkey(id)?.filter(|record| record.pending && !record.device_bound) else {
+        let Some(mut record) = tx
+            .passkey(id)?
+            .filter(|record| record.pending && !record.device_bound)
+        else {
             continue;
         };
         // Flushed before it is sent: the server may get it even if no answer ever comes back.

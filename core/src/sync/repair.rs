@@ -15,30 +15,51 @@ use std::collections::HashSet;
 
 /// Returns the roster to a server that may have lost its end, so that removals and the password hold again.
 pub(crate) fn hand_back(connection: &Connection, entries: &[ReceiptedEntry]) -> Result<()> {
-    entries.chunks(limits::HANDED_BACK_ENTRIES).try_for_each(|entries| {
-        match connection.call(&HandBack { account: connection.account, entries: entries.to_vec() }) {
-            Err(Error::Refused(Refusal::RosterDiffers)) => Err(ServerFault::ForkedRoster.into()),
-            other => other,
-        }
-    })
+    entries
+        .chunks(limits::HANDED_BACK_ENTRIES)
+        .try_for_each(|entries| {
+            match connection.call(&HandBack {
+                account: connection.account,
+                entries: entries.to_vec(),
+            }) {
+                Err(Error::Refused(Refusal::RosterDiffers)) => {
+                    Err(ServerFault::ForkedRoster.into())
+                }
+                other => other,
+            }
+        })
 }
 
 /// The server's newest head, if it verifies under the roster as that stood then. `entries` is the whole roster.
-pub(crate) fn last_verified_head(roster: &Roster, entries: &[ReceiptedEntry], fetched: &Fetched) -> Result<Head> {
+pub(crate) fn last_verified_head(
+    roster: &Roster,
+    entries: &[ReceiptedEntry],
+    fetched: &Fetched,
+) -> Result<Head> {
     let chain = read_chain(roster.account(), &fetched.heads)?;
     let (Some((head, reference)), Some(signed)) = (chain.last(), fetched.heads.last()) else {
         return Err(ServerFault::RolledBack.into());
     };
-    let cited = entries.get(..head.roster_len as usize).ok_or(Error::in_head(HeadFault::WithheldEntry))?;
-    signed.verify(&*verify_roster(roster.account(), cited)?).map_err(Error::in_head)?;
-    if *reference == fetched.end.newest { Ok(head.clone()) } else { Err(Error::in_head(HeadFault::BrokenLink)) }
+    let cited = entries
+        .get(..head.roster_len as usize)
+        .ok_or(Error::in_head(HeadFault::WithheldEntry))?;
+    signed
+        .verify(&*verify_roster(roster.account(), cited)?)
+        .map_err(Error::in_head)?;
+    if *reference == fetched.end.newest {
+        Ok(head.clone())
+    } else {
+        Err(Error::in_head(HeadFault::BrokenLink))
+    }
 }
 
 impl Syncer<'_> {
     /// Reads the whole vault. If it verifies, that already mends any damage on this device.
     pub(crate) fn repair(&self) -> Result<()> {
         with_retries(|| match self.pull_extent(Extent::Whole) {
-            Err(Error::ServerMisbehaved(fault)) if fault.is_repairable() => self.merge_histories(fault),
+            Err(Error::ServerMisbehaved(fault)) if fault.is_repairable() => {
+                self.merge_histories(fault)
+            }
             other => other,
         })?;
         self.sync()
@@ -46,8 +67,15 @@ impl Syncer<'_> {
 
     /// Merges the server's side into the store, then signs a head above both that carries this device's side.
     fn merge_histories(&self, fault: ServerFault) -> Result<()> {
-        let (Snapshot { membership: began, roster }, mut entries) =
-            self.store.read(|tx| Ok((Snapshot::take(tx)?, tx.entries()?)))?;
+        let (
+            Snapshot {
+                membership: began,
+                roster,
+            },
+            mut entries,
+        ) = self
+            .store
+            .read(|tx| Ok((Snapshot::take(tx)?, tx.entries()?)))?;
         let everything = Pull {
             entries_from: roster.len(),
             heads_after: 0,
@@ -65,16 +93,25 @@ impl Syncer<'_> {
         let newest = match last_verified_head(&roster, &entries, &fetched) {
             // Signing above a change to the account that was withheld would fork the roster.
             Err(
-                error @ (Error::UpdateRequired | Error::ServerMisbehaved(ServerFault::Head(HeadFault::WithheldEntry))),
+                error @ (Error::UpdateRequired
+                | Error::ServerMisbehaved(ServerFault::Head(HeadFault::WithheldEntry))),
             ) => {
                 return Err(error);
             }
             newest => newest.ok().filter(|head| head.root == change.root),
         };
         // Only the newest signature is checked, and its signer could have made up each head and commit number below.
-        let by_member = newest.as_ref().is_some_and(|head| roster.member(head.signer).is_some());
-        let vouched = if by_member { read_chain(account, &fetched.heads)? } else { Vec::new() };
-        let by_members = vouched.iter().filter(|(head, _)| roster.member(head.signer).is_some());
+        let by_member = newest
+            .as_ref()
+            .is_some_and(|head| roster.member(head.signer).is_some());
+        let vouched = if by_member {
+            read_chain(account, &fetched.heads)?
+        } else {
+            Vec::new()
+        };
+        let by_members = vouched
+            .iter()
+            .filter(|(head, _)| roster.member(head.signer).is_some());
         let trusted: HashSet<u64> = by_members.map(|(head, _)| head.seq).collect();
 
         let (merged, ids) = self.store.write(|tx| {
@@ -84,9 +121,20 @@ impl Syncer<'_> {
             tx.change_trie(&change)?;
             let is_trusted = |item: &crate::protocol::Item| trusted.contains(&item.commit);
             // First in the commit, so that no other device takes a version that was overruled.
-            let mut ids = merge_items(tx, position, &keyring, fetched.items.values(), is_trusted, self.now)?;
+            let mut ids = merge_items(
+                tx,
+                position,
+                &keyring,
+                fetched.items.values(),
+                is_trusted,
+                self.now,
+            )?;
             let overruled: HashSet<_> = ids.iter().copied().collect();
-            ids.extend(tx.pending_ids()?.into_iter().filter(|id| !overruled.contains(id)));
+            ids.extend(
+                tx.pending_ids()?
+                    .into_iter()
+                    .filter(|id| !overruled.contains(id)),
+            );
             take_reports(tx, position, &fetched.end)?;
             // The alarm stays until the repair is acknowledged. The trie is now the server's, not the old head's.
             (position.alarm, position.revision) = (Some(fault), position.revision + 1);
@@ -105,6 +153,13 @@ impl Syncer<'_> {
             repair_above: Some(began.position.anchor.seq),
         };
         let unmoved = |now: &Snapshot| now.membership.position.revision == merged.position.revision;
-        self.upload(&ids, |now| if unmoved(now) { Ok(base) } else { Err(Refusal::HeadMoved.into()) }).map(drop)
+        self.upload(&ids, |now| {
+            if unmoved(now) {
+                Ok(base)
+            } else {
+                Err(Refusal::HeadMoved.into())
+            }
+        })
+        .map(drop)
     }
 }

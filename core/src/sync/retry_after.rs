@@ -16,21 +16,41 @@ pub(super) struct Silence(Mutex<Option<(String, Instant)>>);
 impl Silence {
     /// Takes a `Retry-After` header, in seconds or as a date. False if it is neither.
     pub(super) fn keep(&self, origin: &str, header: &str) -> bool {
-        let Some(span) = span_of(header, jiff::Timestamp::now()) else { return false };
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some((origin.into(), Instant::now() + span));
+        let Some(span) = span_of(header, jiff::Timestamp::now()) else {
+            return false;
+        };
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) =
+            Some((origin.into(), Instant::now() + span));
         true
     }
 
     /// Returns once a request may be sent, or fails at once if that is too far off.
-    pub(super) fn sit_out(&self, origin: &str, deadline: Instant, has_cancelled: impl Fn() -> bool) -> Result<()> {
-        let asked = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let Some((_, until)) = asked.filter(|(asker, until)| asker == origin && *until > Instant::now()) else {
+    pub(super) fn sit_out(
+        &self,
+        origin: &str,
+        deadline: Instant,
+        has_cancelled: impl Fn() -> bool,
+    ) -> Result<()> {
+        let asked = self
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone();
+        let Some((_, until)) =
+            asked.filter(|(asker, until)| asker == origin && *until > Instant::now())
+        else {
             return Ok(());
         };
         let left = || until.saturating_duration_since(Instant::now());
         if left() > LONGEST_PAUSE || until + GLANCE >= deadline {
-            let cause = format!("it is busy, and asks you to wait {:.0} s", left().as_secs_f64().ceil());
-            return Err(Error::Unreachable { server: origin.into(), cause });
+            let cause = format!(
+                "it is busy, and asks you to wait {:.0} s",
+                left().as_secs_f64().ceil()
+            );
+            return Err(Error::Unreachable {
+                server: origin.into(),
+                cause,
+            });
         }
         while !left().is_zero() {
             if has_cancelled() {
@@ -46,7 +66,9 @@ fn span_of(header: &str, now: jiff::Timestamp) -> Option<Duration> {
     let seconds = match header.trim().parse::<u64>() {
         Ok(seconds) => seconds,
         Err(_) => {
-            let then = jiff::fmt::rfc2822::DateTimeParser::new().parse_timestamp(header.trim()).ok()?;
+            let then = jiff::fmt::rfc2822::DateTimeParser::new()
+                .parse_timestamp(header.trim())
+                .ok()?;
             u64::try_from(then.as_second() - now.as_second()).unwrap_or(0)
         }
     };
@@ -68,7 +90,11 @@ mod tests {
             ("Thu, 14 Jan 2027 08:00:00 GMT", Some(1)),
             ("soon", None),
         ] {
-            assert_eq!(span_of(header, now), seconds.map(Duration::from_secs), "{header}");
+            assert_eq!(
+                span_of(header, now),
+                seconds.map(Duration::from_secs),
+                "{header}"
+            );
         }
     }
 }

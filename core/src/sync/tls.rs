@@ -26,15 +26,34 @@ pub(super) struct TlsConnector {
 impl<Tcp: Transport> Connector<Tcp> for TlsConnector {
     type Out = TlsStream;
 
-    fn connect(&self, details: &ConnectionDetails, tcp: Option<Tcp>) -> Result<Option<TlsStream>, ureq::Error> {
-        let host = details.uri.host().unwrap_or_default().trim_matches(['[', ']']);
+    fn connect(
+        &self,
+        details: &ConnectionDetails,
+        tcp: Option<Tcp>,
+    ) -> Result<Option<TlsStream>, ureq::Error> {
+        let host = details
+            .uri
+            .host()
+            .unwrap_or_default()
+            .trim_matches(['[', ']']);
         let name = ServerName::try_from(host.to_owned()).map_err(|_| ureq::Error::HostNotFound)?;
-        let socket =
-            TransportAdapter::new(tcp.ok_or(ureq::Error::ConnectionFailed)?.boxed(), details.current_time.clone());
+        let socket = TransportAdapter::new(
+            tcp.ok_or(ureq::Error::ConnectionFailed)?.boxed(),
+            details.current_time.clone(),
+        );
         let tls = ClientConnection::new(self.config.clone(), name).map_err(io::Error::other)?;
-        let buffers = LazyBuffers::new(details.config.input_buffer_size(), details.config.output_buffer_size());
-        let mut stream = TlsStream { stream: StreamOwned::new(tls, socket), buffers, user: self.user.clone() };
-        stream.waiting(details.timeout, |TlsStream { stream, .. }| stream.conn.complete_io(&mut stream.sock))?;
+        let buffers = LazyBuffers::new(
+            details.config.input_buffer_size(),
+            details.config.output_buffer_size(),
+        );
+        let mut stream = TlsStream {
+            stream: StreamOwned::new(tls, socket),
+            buffers,
+            user: self.user.clone(),
+        };
+        stream.waiting(details.timeout, |TlsStream { stream, .. }| {
+            stream.conn.complete_io(&mut stream.sock)
+        })?;
         Ok(Some(stream))
     }
 }
@@ -64,7 +83,10 @@ impl TlsStream {
         loop {
             self.go_on()?;
             let left = timeout.after.saturating_sub(began.elapsed());
-            self.stream.sock.set_timeout(NextTimeout { after: left.min(GLANCE).into(), ..timeout });
+            self.stream.sock.set_timeout(NextTimeout {
+                after: left.min(GLANCE).into(),
+                ..timeout
+            });
             match step(self).map_err(ureq::Error::from) {
                 Err(ureq::Error::Timeout(_)) if left > GLANCE => {}
                 done => return done,
@@ -86,7 +108,12 @@ impl Transport for TlsStream {
     }
 
     fn await_input(&mut self, timeout: NextTimeout) -> Result<bool, ureq::Error> {
-        let len = self.waiting(timeout, |Self { stream, buffers, .. }| stream.read(buffers.input_append_buf()))?;
+        let len = self.waiting(
+            timeout,
+            |Self {
+                 stream, buffers, ..
+             }| stream.read(buffers.input_append_buf()),
+        )?;
         self.buffers.input_appended(len);
         Ok(len != 0)
     }

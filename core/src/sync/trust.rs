@@ -3,10 +3,14 @@
 use crate::protocol::Pin;
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::client::verify_server_name;
-use rustls::crypto::{WebPkiSupportedAlgorithms, aws_lc_rs, verify_tls12_signature, verify_tls13_signature};
+use rustls::crypto::{
+    WebPkiSupportedAlgorithms, aws_lc_rs, verify_tls12_signature, verify_tls13_signature,
+};
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
-use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme};
+use rustls::{
+    CertificateError, ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme,
+};
 use std::fmt;
 use std::sync::Arc;
 
@@ -50,12 +54,15 @@ pub(super) fn tls_config(
         Expected::Anyone => Some(Judge::Nobody),
     };
     let builder = match judge {
-        Some(judge) => builder.dangerous().with_custom_certificate_verifier(Arc::new(Verifier { judge, algorithms })),
+        Some(judge) => builder
+            .dangerous()
+            .with_custom_certificate_verifier(Arc::new(Verifier { judge, algorithms })),
         None => {
             let mut roots = RootCertStore::empty();
-            roots.add_parsable_certificates(
-                root.map_or_else(|| rustls_native_certs::load_native_certs().certs, |root| vec![root]),
-            );
+            roots.add_parsable_certificates(root.map_or_else(
+                || rustls_native_certs::load_native_certs().certs,
+                |root| vec![root],
+            ));
             builder.with_root_certificates(roots)
         }
     };
@@ -95,11 +102,17 @@ impl ServerCertVerifier for Verifier {
             Judge::Nobody => true,
             Judge::Host(store) => {
                 verify_server_name(&parsed, name)?;
-                let chain: Vec<_> = [certificate].into_iter().chain(intermediates).map(|der| der.to_vec()).collect();
+                let chain: Vec<_> = [certificate]
+                    .into_iter()
+                    .chain(intermediates)
+                    .map(|der| der.to_vec())
+                    .collect();
                 store.trusts(&name.to_str(), &chain)
             }
         };
-        accepted.then(ServerCertVerified::assertion).ok_or(CertificateError::ApplicationVerificationFailure.into())
+        accepted
+            .then(ServerCertVerified::assertion)
+            .ok_or(CertificateError::ApplicationVerificationFailure.into())
     }
 
     fn verify_tls13_signature(

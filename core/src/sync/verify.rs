@@ -20,22 +20,33 @@ pub(crate) struct VerifiedHead {
 }
 
 pub(crate) fn verify_roster(account: AccountId, entries: &[ReceiptedEntry]) -> Result<Arc<Roster>> {
-    Roster::verify(account, entries.iter().map(|stored| &stored.entry)).map(Arc::new).map_err(Error::in_entry)
+    Roster::verify(account, entries.iter().map(|stored| &stored.entry))
+        .map(Arc::new)
+        .map_err(Error::in_entry)
 }
 
-pub(crate) fn extend_roster(roster: &Arc<Roster>, entries: &[ReceiptedEntry]) -> Result<Arc<Roster>> {
+pub(crate) fn extend_roster(
+    roster: &Arc<Roster>,
+    entries: &[ReceiptedEntry],
+) -> Result<Arc<Roster>> {
     entries.iter().try_fold(roster.clone(), |roster, stored| {
         let account = roster.account();
         let (extended, _) =
-            Roster::admit(Some(Arc::unwrap_or_clone(roster)), account, &stored.entry).map_err(Error::in_entry)?;
+            Roster::admit(Some(Arc::unwrap_or_clone(roster)), account, &stored.entry)
+                .map_err(Error::in_entry)?;
         Ok(Arc::new(extended))
     })
 }
 
 /// Checks the links back to the device's own head, and the newest head's signature, which vouches for the others.
-pub(crate) fn verify_heads(roster: &Roster, position: &Position, fetched: &Fetched) -> Result<VerifiedHead> {
+pub(crate) fn verify_heads(
+    roster: &Roster,
+    position: &Position,
+    fetched: &Fetched,
+) -> Result<VerifiedHead> {
     let chain = read_chain(roster.account(), &fetched.heads)?;
-    let (Some((first, _)), Some((head, reference)), Some(signed)) = (chain.first(), chain.last(), fetched.heads.last())
+    let (Some((first, _)), Some((head, reference)), Some(signed)) =
+        (chain.first(), chain.last(), fetched.heads.last())
     else {
         return unchanged(roster, position, fetched.end.newest);
     };
@@ -45,21 +56,30 @@ pub(crate) fn verify_heads(roster: &Roster, position: &Position, fetched: &Fetch
     let repaired = chain.iter().any(|(head, _)| head.repair);
     if first.previous != position.anchor && !repaired {
         let gap = first.previous.seq > position.anchor.seq;
-        return Err(if gap { Error::in_head(HeadFault::BrokenLink) } else { ServerFault::Forked.into() });
+        return Err(if gap {
+            Error::in_head(HeadFault::BrokenLink)
+        } else {
+            ServerFault::Forked.into()
+        });
     }
     signed.verify(roster).map_err(Error::in_head)?;
     // The heads that entries followed before a repair are gone. The member that repaired vouches for those entries.
     if !repaired {
         let mut cited = position.cited;
         for (head, _) in &chain {
-            let placed = head.roster_len == cited + 1 && roster.follows_at(cited) == Some(head.previous);
+            let placed =
+                head.roster_len == cited + 1 && roster.follows_at(cited) == Some(head.previous);
             if head.roster_len != cited && !placed {
                 return Err(ServerFault::MisplacedEntry.into());
             }
             cited = head.roster_len;
         }
     }
-    Ok(VerifiedHead { head: head.clone(), reference: *reference, repaired })
+    Ok(VerifiedHead {
+        head: head.clone(),
+        reference: *reference,
+        repaired,
+    })
 }
 
 fn unchanged(roster: &Roster, position: &Position, newest: HeadRef) -> Result<VerifiedHead> {
@@ -68,15 +88,26 @@ fn unchanged(roster: &Roster, position: &Position, newest: HeadRef) -> Result<Ve
         (None, _) | (_, Ordering::Less) => Err(ServerFault::RolledBack.into()),
         _ if newest != position.anchor => Err(ServerFault::Forked.into()),
         (Some(head), _) if head.roster_len != roster.len() => Err(Error::in_head(HeadFault::Stale)),
-        (Some(head), _) => Ok(VerifiedHead { head: head.clone(), reference: newest, repaired: false }),
+        (Some(head), _) => Ok(VerifiedHead {
+            head: head.clone(),
+            reference: newest,
+            repaired: false,
+        }),
     }
 }
 
 /// Decodes heads, each of which must follow the one before.
 pub(super) fn read_chain(account: AccountId, heads: &[SignedHead]) -> Result<Vec<(Head, HeadRef)>> {
-    let chain = heads.iter().map(|signed| signed.read(account).map_err(Error::in_head)).collect::<Result<Vec<_>>>()?;
+    let chain = heads
+        .iter()
+        .map(|signed| signed.read(account).map_err(Error::in_head))
+        .collect::<Result<Vec<_>>>()?;
     let linked = chain.is_sorted_by(|(_, earlier), (later, _)| later.previous == *earlier);
-    if linked { Ok(chain) } else { Err(Error::in_head(HeadFault::BrokenLink)) }
+    if linked {
+        Ok(chain)
+    } else {
+        Err(Error::in_head(HeadFault::BrokenLink))
+    }
 }
 
 /// Names the lie, once the items are known not to give the head's root. `count` is how many the vault would have.
@@ -87,10 +118,14 @@ pub(super) fn name_item_fault(
     known_ids: &[ItemId],
     keyring: &Keyring,
 ) -> ServerFault {
-    let unopened = items.values().find(|item| !keyring.opens(item, &item.id, item.commit));
+    let unopened = items
+        .values()
+        .find(|item| !keyring.opens(item, &item.id, item.commit));
     let belongs_elsewhere = |item: &Item| {
         let received = items.values().map(|other| (&other.id, other.commit));
-        received.chain(known_ids.iter().map(|id| (id, item.commit))).any(|(id, commit)| keyring.opens(item, id, commit))
+        received
+            .chain(known_ids.iter().map(|id| (id, item.commit)))
+            .any(|(id, commit)| keyring.opens(item, id, commit))
     };
     match (unopened, count.cmp(&(head.items as usize))) {
         (Some(item), _) if belongs_elsewhere(item) => ServerFault::SwappedItem,

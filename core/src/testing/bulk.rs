@@ -11,7 +11,10 @@ impl Client {
     pub fn add_passkeys_in_bulk(&self, count: usize) {
         let added = self.device.store.write(|tx| {
             let identity = tx.membership()?.identity;
-            let made = Made { time: self.device.host.now(), device_name: identity.name.clone() };
+            let made = Made {
+                time: self.device.host.now(),
+                device_name: identity.name.clone(),
+            };
             (0..count).try_for_each(|number| {
                 let credential = Credential {
                     rp_id: format!("site-{number}.example.com"),
@@ -22,7 +25,11 @@ impl Client {
                 };
                 let id = credential.item_id(identity.account);
                 let mut passkey = Passkey::new(credential, identity.id(), &made);
-                passkey.set(Tag::USER_NAME, identity.id(), format!("user-{number}@example.com").as_bytes());
+                passkey.set(
+                    Tag::USER_NAME,
+                    identity.id(),
+                    format!("user-{number}@example.com").as_bytes(),
+                );
                 tx.save_passkey(&Record::new(id, passkey, false))
             })
         });

@@ -21,26 +21,38 @@ use std::time::Duration;
 
 /// What a [`Transport`] gives when no answer comes.
 pub fn unreachable(server: &str, cause: &str) -> Error {
-    Error::Unreachable { server: server.into(), cause: cause.into() }
+    Error::Unreachable {
+        server: server.into(),
+        cause: cause.into(),
+    }
 }
 
 impl Host {
     /// Sends requests through `transport`, which may call a server directly, lose things or lie.
     #[must_use]
     pub fn with_transport(self, transport: Arc<dyn Transport>) -> Self {
-        Self { transport: Some(transport), ..self }
+        Self {
+            transport: Some(transport),
+            ..self
+        }
     }
 
     /// Makes Argon2 cost next to nothing. Stores and accounts made this way work with no other host.
     #[must_use]
     pub fn with_token_stretching(self) -> Self {
-        Self { stretch: Stretch::Token, ..self }
+        Self {
+            stretch: Stretch::Token,
+            ..self
+        }
     }
 
     /// Changes how long making or editing a passkey waits for its upload, which is measured in real time.
     #[must_use]
     pub fn with_upload_patience(self, upload_patience: Duration) -> Self {
-        Self { upload_patience, ..self }
+        Self {
+            upload_patience,
+            ..self
+        }
     }
 }
 

@@ -22,7 +22,8 @@ pub fn answer_options(origin: &Origin, options: &str) -> [Result<String, WebAuth
     };
     [
         Creation::parse(origin, options).and_then(|it| it.respond(&it.new_credential()?, flags)),
-        Assertion::parse(origin, options).and_then(|it| it.respond(&credential(it.rp_id()), flags, 0, Blob::default())),
+        Assertion::parse(origin, options)
+            .and_then(|it| it.respond(&credential(it.rp_id()), flags, 0, Blob::default())),
     ]
     .map(|answer| Ok(answer?.json))
 }
@@ -33,26 +34,60 @@ impl Client {
         let (store, host) = (&self.device.store, &self.device.host);
         let identity = store.read(|tx| tx.membership())?.identity;
         let connection = host.connect(&identity.server, identity.account)?;
-        let session = &Session::new(connection, identity.signing_key(&host.keys), Secret::random());
+        let session = &Session::new(
+            connection,
+            identity.signing_key(&host.keys),
+            Secret::random(),
+        );
         let (pulled, pushed) = Default::default();
-        Syncer { store, session, now: host.now(), progress: &|_| (), pulled, pushed }.pull()
+        Syncer {
+            store,
+            session,
+            now: host.now(),
+            progress: &|_| (),
+            pulled,
+            pushed,
+        }
+        .pull()
     }
 
     /// Reads `plain` as an item that a member sealed under the right id, then merges, shows and uses it, storing nothing.
     pub fn try_out_item(&self, plain: &[u8]) -> bool {
-        let (membership, now) = (self.device.store.read(|tx| tx.membership()).unwrap(), self.device.host.now());
+        let (membership, now) = (
+            self.device.store.read(|tx| tx.membership()).unwrap(),
+            self.device.host.now(),
+        );
         let (account, device) = (membership.identity.account, membership.identity.id());
-        let claimed = <(u8, Option<Credential>)>::deserialize(&mut &plain[..]).ok().and_then(|(_, claimed)| claimed);
+        let claimed = <(u8, Option<Credential>)>::deserialize(&mut &plain[..])
+            .ok()
+            .and_then(|(_, claimed)| claimed);
         let id = claimed.map_or_else(Default::default, |credential| credential.item_id(account));
-        let item = Item { commit: 1, id, epoch: 1, ciphertext: Vec::new() };
-        let Some(passkey) = Passkey::from_item(account, &item, plain) else { return false };
-        assert!(passkey.clone().merge(&passkey) == passkey && (passkey.fits() || plain.len() > limits::ITEM_BYTES));
+        let item = Item {
+            commit: 1,
+            id,
+            epoch: 1,
+            ciphertext: Vec::new(),
+        };
+        let Some(passkey) = Passkey::from_item(account, &item, plain) else {
+            return false;
+        };
+        assert!(
+            passkey.clone().merge(&passkey) == passkey
+                && (passkey.fits() || plain.len() > limits::ITEM_BYTES)
+        );
         if let Some(credential) = &passkey.credential {
             drop(credential.key.sign(b"challenge"));
         }
         let mut record = Record::receive(None, id, &passkey, 1, now);
-        assert_eq!(record.info(&membership, None).is_some_and(|info| info.matches("")), passkey.credential.is_some());
-        record.edit(now, |passkey| passkey.set_state(device, crate::PasskeyState::Trashed));
+        assert_eq!(
+            record
+                .info(&membership, None)
+                .is_some_and(|info| info.matches("")),
+            passkey.credential.is_some()
+        );
+        record.edit(now, |passkey| {
+            passkey.set_state(device, crate::PasskeyState::Trashed)
+        });
         record.purge();
         true
     }

@@ -1,7 +1,9 @@
 //! Keys and the password exchange without the client around them, for requests that no client would send.
 #![expect(clippy::unwrap_used, reason = "for tests")]
 
-use crate::crypto::{DeviceKey, LoginExchange, LoginSecret, Registration, Sign, SoftwareKeyStore, Stretch};
+use crate::crypto::{
+    DeviceKey, LoginExchange, LoginSecret, Registration, Sign, SoftwareKeyStore, Stretch,
+};
 use crate::protocol::{AccountId, Domain, PublicKey, ServerAddress, Signature};
 use crate::{Client, Kit, Password};
 use std::sync::Arc;
@@ -13,7 +15,9 @@ pub struct RawKey(Arc<dyn Sign + Send + Sync>);
 impl RawKey {
     /// One that no account knows.
     pub fn generate() -> Self {
-        Self(Arc::new(DeviceKey::generate(Arc::new(SoftwareKeyStore)).unwrap()))
+        Self(Arc::new(
+            DeviceKey::generate(Arc::new(SoftwareKeyStore)).unwrap(),
+        ))
     }
 
     /// The kit's signing key.
@@ -35,8 +39,17 @@ impl RawKey {
 impl Client {
     /// This device's server, account and signing key.
     pub fn raw_identity(&self) -> (ServerAddress, AccountId, RawKey) {
-        let identity = self.device.store.read(|tx| tx.membership()).unwrap().identity;
-        (identity.server.clone(), identity.account, RawKey(Arc::new(identity.signing_key(&self.device.host.keys))))
+        let identity = self
+            .device
+            .store
+            .read(|tx| tx.membership())
+            .unwrap()
+            .identity;
+        (
+            identity.server.clone(),
+            identity.account,
+            RawKey(Arc::new(identity.signing_key(&self.device.host.keys))),
+        )
     }
 
     /// What this device's store would hold in that row for these bytes, whose first is their format.
@@ -57,11 +70,16 @@ impl RawLogin {
 
     /// The third message, unless the password is wrong.
     pub fn finish(self, server_name: &str, key: &PublicKey, ke2: &[u8]) -> Option<Vec<u8>> {
-        self.1.finish(self.0, server_name, key, ke2, Stretch::Token).ok().map(|(_, ke3)| ke3)
+        self.1
+            .finish(self.0, server_name, key, ke2, Stretch::Token)
+            .ok()
+            .map(|(_, ke3)| ke3)
     }
 }
 
 /// The first message of setting a password.
 pub fn registration_request(account: AccountId, password: &Password) -> Vec<u8> {
-    Registration::start(LoginSecret::new(account, password)).unwrap().1
+    Registration::start(LoginSecret::new(account, password))
+        .unwrap()
+        .1
 }

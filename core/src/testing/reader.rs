@@ -11,12 +11,18 @@ impl ItemReader {
     /// Gives nothing unless `kit` is the one that `roster` names.
     pub fn new(kit: &Kit, roster: &Roster) -> Option<Self> {
         let key = kit.current_in(roster).ok()?.unwrapping_key();
-        Keyring::open(roster, roster.recovery_wrap(), &key).ok().map(Self)
+        Keyring::open(roster, roster.recovery_wrap(), &key)
+            .ok()
+            .map(Self)
     }
 
     /// The credential id of the private key in `item`. A tombstone has none.
     #[expect(clippy::expect_used, reason = "for tests")]
     pub fn key_in(&self, item: &Item) -> Option<Vec<u8>> {
-        self.0.read(item).expect("the kit opens every item").credential.map(|credential| credential.id)
+        self.0
+            .read(item)
+            .expect("the kit opens every item")
+            .credential
+            .map(|credential| credential.id)
     }
 }

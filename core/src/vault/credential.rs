@@ -28,7 +28,11 @@ impl Credential {
     /// A device-bound passkey is kept apart from any synced one with the same key, and from that one's tombstone.
     pub(crate) fn record_id(&self, account: AccountId, device_bound: bool) -> ItemId {
         let id = self.item_id(account);
-        if device_bound { Domain::BOUND_ITEM_ID.short_hash(account, &[&id]) } else { id }
+        if device_bound {
+            Domain::BOUND_ITEM_ID.short_hash(account, &[&id])
+        } else {
+            id
+        }
     }
 
     /// Whether the two are one passkey, of which either may have lost a part in some format.
@@ -36,7 +40,11 @@ impl Credential {
         let handles = [&self.user_handle, &other.user_handle];
         (&self.rp_id, &self.id, &self.key) == (&other.rp_id, &other.id, &other.key)
             && (handles[0] == handles[1] || handles.iter().any(|handle| handle.is_empty()))
-            && self.prf.as_ref().zip(other.prf.as_ref()).is_none_or(|(ours, theirs)| ours == theirs)
+            && self
+                .prf
+                .as_ref()
+                .zip(other.prf.as_ref())
+                .is_none_or(|(ours, theirs)| ours == theirs)
     }
 
     /// Whether this has all that `other` has.

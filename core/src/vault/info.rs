@@ -54,17 +54,28 @@ impl Record {
     }
 
     /// Gives nothing for a tombstone. The roster is optional, so that damage to it keeps nobody from their passkeys.
-    pub(crate) fn info(&self, membership: &Membership, roster: Option<&Roster>) -> Option<PasskeyInfo> {
-        let (passkey, credential, made) = (&self.passkey, self.passkey.credential.as_ref()?, self.passkey.made());
+    pub(crate) fn info(
+        &self,
+        membership: &Membership,
+        roster: Option<&Roster>,
+    ) -> Option<PasskeyInfo> {
+        let (passkey, credential, made) = (
+            &self.passkey,
+            self.passkey.credential.as_ref()?,
+            self.passkey.made(),
+        );
         let has_it = |device| {
-            let reached = |(other, seq): &(_, u64)| *other == device && self.backed_up_at.is_some_and(|at| at <= *seq);
+            let reached = |(other, seq): &(_, u64)| {
+                *other == device && self.backed_up_at.is_some_and(|at| at <= *seq)
+            };
             membership.position.others.iter().any(reached)
         };
         let own = &membership.identity;
         let devices = match roster.filter(|_| membership.ended.is_none()) {
             Some(roster) => {
-                let holders =
-                    roster.members().filter(|member| member.keys.signing == own.public_key || has_it(member.id));
+                let holders = roster
+                    .members()
+                    .filter(|member| member.keys.signing == own.public_key || has_it(member.id));
                 holders.map(|member| member.name.clone()).collect()
             }
             None => vec![own.name.clone()],
@@ -98,10 +109,20 @@ impl Record {
 impl PasskeyInfo {
     /// Whether each word of `text` is in its site, account or label, in any letter case.
     pub fn matches(&self, text: &str) -> bool {
-        let fold =
-            |text: &str| unicode_normalization::UnicodeNormalization::nfkc(text).collect::<String>().to_lowercase();
+        let fold = |text: &str| {
+            unicode_normalization::UnicodeNormalization::nfkc(text)
+                .collect::<String>()
+                .to_lowercase()
+        };
         let site = url::quirks::domain_to_unicode(&self.rp_id);
-        let texts = [&self.rp_id, &site, &self.site_name, &self.user_name, &self.display_name, &self.label];
+        let texts = [
+            &self.rp_id,
+            &site,
+            &self.site_name,
+            &self.user_name,
+            &self.display_name,
+            &self.label,
+        ];
         let all = fold(&texts.map(String::as_str).join("\n"));
         fold(text).split_whitespace().all(|word| all.contains(word))
     }

@@ -18,9 +18,15 @@ impl Passkey {
 
     pub(crate) fn seal(&self, id: ItemId, commit: u64, key: &VaultKey) -> Item {
         let plain = Zeroizing::new(encode(&(FORMAT, self)));
-        let mut padded = Zeroizing::new(vec![0; plain.len().next_power_of_two().max(SMALLEST_CLASS)]);
+        let mut padded =
+            Zeroizing::new(vec![0; plain.len().next_power_of_two().max(SMALLEST_CLASS)]);
         padded[..plain.len()].copy_from_slice(&plain);
-        Item { commit, id, epoch: key.epoch(), ciphertext: key.seal_item(&id, commit, &padded) }
+        Item {
+            commit,
+            id,
+            epoch: key.epoch(),
+            ciphertext: key.seal_item(&id, commit, &padded),
+        }
     }
 
     /// Reads what an item decrypted to. Gives nothing for what no honest device of this version would have written.
@@ -38,5 +44,12 @@ impl Passkey {
 
 /// What the Merkle trie records beside an item's id.
 pub(crate) fn leaf_hash(account: AccountId, item: &Item) -> Hash {
-    Domain::TRIE_LEAF.hash(account, &[&item.commit.to_le_bytes(), &item.epoch.to_le_bytes(), &item.ciphertext])
+    Domain::TRIE_LEAF.hash(
+        account,
+        &[
+            &item.commit.to_le_bytes(),
+            &item.epoch.to_le_bytes(),
+            &item.ciphertext,
+        ],
+    )
 }

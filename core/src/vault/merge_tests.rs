@@ -13,7 +13,13 @@ const PHONE: DeviceId = DeviceId([2; 16]);
 
 fn credential(key: u8) -> Credential {
     let key = CredentialKey::Es256(Secret::from([key; 32]));
-    Credential { rp_id: "example.com".into(), id: vec![1; 16], user_handle: vec![2; 16], key, prf: None }
+    Credential {
+        rp_id: "example.com".into(),
+        id: vec![1; 16],
+        user_handle: vec![2; 16],
+        key,
+        prf: None,
+    }
 }
 
 fn passkey() -> Passkey {
@@ -36,11 +42,27 @@ fn record(passkey: Passkey) -> Option<Record> {
 
 /// Few counters, devices and values, so that ties are common; and tags that this version does not know.
 fn versions() -> impl Strategy<Value = Passkey> {
-    let field = (prop_oneof![0..3u32, Just(u32::MAX)], 0..3u8, prop::collection::vec(0..4u8, 0..2))
-        .prop_map(|(counter, device, value)| Field { counter, device: DeviceId([device; 16]), value });
+    let field = (
+        prop_oneof![0..3u32, Just(u32::MAX)],
+        0..3u8,
+        prop::collection::vec(0..4u8, 0..2),
+    )
+        .prop_map(|(counter, device, value)| Field {
+            counter,
+            device: DeviceId([device; 16]),
+            value,
+        });
     let tag = prop_oneof![1..4u16, 0x8000..0x8002u16].prop_map(Tag);
-    (any::<bool>(), 0..4u32, prop::collection::btree_map(tag, field, 0..5))
-        .prop_map(|(key, first_epoch, fields)| Passkey { credential: key.then(|| credential(1)), first_epoch, fields })
+    (
+        any::<bool>(),
+        0..4u32,
+        prop::collection::btree_map(tag, field, 0..5),
+    )
+        .prop_map(|(key, first_epoch, fields)| Passkey {
+            credential: key.then(|| credential(1)),
+            first_epoch,
+            fields,
+        })
 }
 
 proptest! {
@@ -84,9 +106,21 @@ proptest! {
 #[test]
 fn a_restore_beats_a_purge_with_a_counter_that_was_run_out() {
     let mut hostile = passkey();
-    hostile.fields.insert(Tag(1), Field { counter: u32::MAX, device: DeviceId([255; 16]), value: vec![3] });
+    hostile.fields.insert(
+        Tag(1),
+        Field {
+            counter: u32::MAX,
+            device: DeviceId([255; 16]),
+            value: vec![3],
+        },
+    );
     assert_eq!(hostile.state(), PasskeyState::Purged);
-    assert_eq!(in_state(LAPTOP, PasskeyState::Live, hostile.clone()).merge(&hostile).state(), PasskeyState::Live);
+    assert_eq!(
+        in_state(LAPTOP, PasskeyState::Live, hostile.clone())
+            .merge(&hostile)
+            .state(),
+        PasskeyState::Live
+    );
 }
 
 #[test]
@@ -101,7 +135,10 @@ fn a_restore_beats_a_purge_made_at_the_same_time() {
 fn a_purged_key_does_not_return_with_an_older_version() {
     let deleted = in_state(PHONE, PasskeyState::Trashed, passkey());
     let received = Record::receive(record(tombstone(deleted.clone())), [0; 16], &deleted, 1, 0);
-    assert_eq!((received.passkey.credential, received.pending), (None, true));
+    assert_eq!(
+        (received.passkey.credential, received.pending),
+        (None, true)
+    );
 }
 
 #[test]
@@ -111,37 +148,79 @@ fn an_acknowledgement_marks_only_the_version_that_was_sent_clean() {
     renamed.set(Tag::LABEL, LAPTOP, b"work");
     let acknowledged = |local| Record::receive(record(local), [0; 16], &sent, 7, 0);
     assert!(!acknowledged(sent.clone()).pending);
-    assert_eq!((acknowledged(renamed.clone()).pending, acknowledged(renamed).backed_up_at), (true, Some(7)));
+    assert_eq!(
+        (
+            acknowledged(renamed.clone()).pending,
+            acknowledged(renamed).backed_up_at
+        ),
+        (true, Some(7))
+    );
 }
 
 #[test]
 fn a_tombstone_is_no_backup() {
     let purged = tombstone(in_state(PHONE, PasskeyState::Trashed, passkey()));
     let backed_up = Record::receive(None, [0; 16], &passkey(), 1, 0);
-    assert_eq!(Record::receive(Some(backed_up), [0; 16], &purged, 2, 0).backed_up_at, None);
+    assert_eq!(
+        Record::receive(Some(backed_up), [0; 16], &purged, 2, 0).backed_up_at,
+        None
+    );
 }
 
 #[test]
 fn an_item_cannot_hold_another_key_or_drop_its_key_while_live() {
-    let (key, id) = (VaultKey::generate(ACCOUNT, 3), credential(1).item_id(ACCOUNT));
+    let (key, id) = (
+        VaultKey::generate(ACCOUNT, 3),
+        credential(1).item_id(ACCOUNT),
+    );
     let read = |passkey: Passkey| {
         let item = passkey.seal(id, 1, &key);
-        Passkey::from_item(ACCOUNT, &item, &key.open_item(&id, 1, &item.ciphertext).unwrap())
+        Passkey::from_item(
+            ACCOUNT,
+            &item,
+            &key.open_item(&id, 1, &item.ciphertext).unwrap(),
+        )
     };
-    assert_eq!(read(passkey()), Some(Passkey { first_epoch: 3, ..passkey() }));
-    assert_eq!(read(Passkey { credential: Some(credential(2)), ..passkey() }), None);
-    assert_eq!(read(Passkey { credential: None, ..passkey() }), None);
+    assert_eq!(
+        read(passkey()),
+        Some(Passkey {
+            first_epoch: 3,
+            ..passkey()
+        })
+    );
+    assert_eq!(
+        read(Passkey {
+            credential: Some(credential(2)),
+            ..passkey()
+        }),
+        None
+    );
+    assert_eq!(
+        read(Passkey {
+            credential: None,
+            ..passkey()
+        }),
+        None
+    );
 }
 
 #[test]
 fn an_items_size_shows_only_its_class() {
-    let size = |passkey: Passkey| passkey.seal([0; 16], 1, &VaultKey::generate(ACCOUNT, 1)).ciphertext.len();
+    let size = |passkey: Passkey| {
+        passkey
+            .seal([0; 16], 1, &VaultKey::generate(ACCOUNT, 1))
+            .ciphertext
+            .len()
+    };
     let with_blob = |len| {
         let mut passkey = passkey();
         passkey.set(Tag::LARGE_BLOB, LAPTOP, &vec![0; len]);
         passkey
     };
-    assert_eq!(size(tombstone(in_state(PHONE, PasskeyState::Trashed, passkey()))), size(with_blob(200)));
+    assert_eq!(
+        size(tombstone(in_state(PHONE, PasskeyState::Trashed, passkey()))),
+        size(with_blob(200))
+    );
     assert_eq!(size(with_blob(40_000)), limits::SEALED_ITEM_BYTES);
     assert!(with_blob(65_000).fits() && !with_blob(65_536).fits());
 }
@@ -150,7 +229,9 @@ fn an_items_size_shows_only_its_class() {
 fn the_highest_version_that_either_device_saw_outlasts_more_edits_on_the_other() {
     let saw = |versions: &[u64]| {
         let mut key = passkey();
-        versions.iter().for_each(|version| key.set_highest(Tag::POLICY_SEEN, *version));
+        versions
+            .iter()
+            .for_each(|version| key.set_highest(Tag::POLICY_SEEN, *version));
         key
     };
     assert_eq!(saw(&[2, 3, 255]).merge(&saw(&[256])), saw(&[256]));

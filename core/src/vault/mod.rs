@@ -17,7 +17,9 @@ pub use passkey::PasskeyState;
 pub(crate) use passkey::{Made, Passkey, Tag};
 pub(crate) use record::{Record, drop_twins};
 pub use share::{Party, Share};
-pub(crate) use store::{Application, Badge, Ending, Enrolment, Identity, Membership, Position, Store, Tx, Unlock};
+pub(crate) use store::{
+    Application, Badge, Ending, Enrolment, Identity, Membership, Position, Store, Tx, Unlock,
+};
 
 #[cfg(test)]
 mod merge_tests;

@@ -95,20 +95,31 @@ impl Passkey {
     pub(crate) const EXPOSED_BEFORE: u32 = 0;
 
     pub(crate) fn new(credential: Credential, device: DeviceId, made: &Made) -> Self {
-        let mut passkey = Self { credential: Some(credential), ..Self::blank() };
+        let mut passkey = Self {
+            credential: Some(credential),
+            ..Self::blank()
+        };
         passkey.set(Tag::MADE, device, &encode(made));
         passkey
     }
 
     /// A version that says nothing, so merging it changes no other. It takes the place of one that must not count.
     pub(crate) fn blank() -> Self {
-        Self { credential: None, first_epoch: Self::NEVER_SENT, fields: BTreeMap::new() }
+        Self {
+            credential: None,
+            first_epoch: Self::NEVER_SENT,
+            fields: BTreeMap::new(),
+        }
     }
 
     /// As if it had never been put in the trash. A member that did put it there says so again when it next merges.
     pub(crate) fn undeleted(mut self) -> Self {
         self.fields.remove(&Tag::STATE);
-        if self.credential.is_some() { self } else { Self::blank() }
+        if self.credential.is_some() {
+            self
+        } else {
+            Self::blank()
+        }
     }
 
     /// Joins two versions of one item. Commutative, associative and idempotent, and it never drops a key.
@@ -152,21 +163,41 @@ impl Passkey {
     }
 
     pub(crate) fn made(&self) -> Made {
-        self.get(Tag::MADE).and_then(|bytes| decode(bytes).ok()).unwrap_or_default()
+        self.get(Tag::MADE)
+            .and_then(|bytes| decode(bytes).ok())
+            .unwrap_or_default()
     }
 
     pub(crate) fn set(&mut self, tag: Tag, device: DeviceId, value: &[u8]) {
-        let (counter, device) = match self.fields.get(&tag).map_or(Some(1), |field| field.counter.checked_add(1)) {
+        let (counter, device) = match self
+            .fields
+            .get(&tag)
+            .map_or(Some(1), |field| field.counter.checked_add(1))
+        {
             Some(counter) => (counter, device),
             // Only a hostile member runs a counter out. The value then decides, so a restore still beats a purge.
             None => (u32::MAX, DeviceId([u8::MAX; 16])),
         };
-        self.fields.insert(tag, Field { counter, device, value: value.to_vec() });
+        self.fields.insert(
+            tag,
+            Field {
+                counter,
+                device,
+                value: value.to_vec(),
+            },
+        );
     }
 
     /// For a field in which the greatest number wins a merge, whoever wrote last.
     pub(crate) fn set_highest(&mut self, tag: Tag, number: u64) {
-        self.fields.insert(tag, Field { counter: 0, device: DeviceId([0; 16]), value: number.to_be_bytes().into() });
+        self.fields.insert(
+            tag,
+            Field {
+                counter: 0,
+                device: DeviceId([0; 16]),
+                value: number.to_be_bytes().into(),
+            },
+        );
     }
 
     /// A state from a newer version reads as live, which is the reading that loses nothing. A blank is
@@ -175,8 +206,15 @@ impl Passkey {
         if self.credential.is_none() && self.fields.is_empty() {
             return PasskeyState::Purged;
         }
-        let binned = [PasskeyState::Trashed, PasskeyState::Replaced, PasskeyState::Purged];
-        binned.into_iter().find(|state| self.get(Tag::STATE) == Some(&[state.byte()])).unwrap_or(PasskeyState::Live)
+        let binned = [
+            PasskeyState::Trashed,
+            PasskeyState::Replaced,
+            PasskeyState::Purged,
+        ];
+        binned
+            .into_iter()
+            .find(|state| self.get(Tag::STATE) == Some(&[state.byte()]))
+            .unwrap_or(PasskeyState::Live)
     }
 
     pub(crate) fn set_state(&mut self, device: DeviceId, state: PasskeyState) {

@@ -46,8 +46,16 @@ impl Record {
     }
 
     /// Takes in the version that the server holds as of `commit`, whether it was pulled or was sent and acknowledged.
-    pub(crate) fn receive(local: Option<Self>, id: ItemId, remote: &Passkey, commit: u64, now: Time) -> Self {
-        let before = local.as_ref().map_or(PasskeyState::Live, |local| local.passkey.state());
+    pub(crate) fn receive(
+        local: Option<Self>,
+        id: ItemId,
+        remote: &Passkey,
+        commit: u64,
+        now: Time,
+    ) -> Self {
+        let before = local
+            .as_ref()
+            .map_or(PasskeyState::Live, |local| local.passkey.state());
         let mut record = local.unwrap_or_else(|| Self::new(id, remote.clone(), false));
         if record.device_bound {
             return record;
@@ -59,7 +67,10 @@ impl Record {
             record.passkey = record.passkey.published();
         }
         record.pending = record.passkey.published() != *remote;
-        record.backed_up_at = remote.credential.as_ref().map(|_| record.backed_up_at.unwrap_or(commit).min(commit));
+        record.backed_up_at = remote
+            .credential
+            .as_ref()
+            .map(|_| record.backed_up_at.unwrap_or(commit).min(commit));
         record.time_the_trash(before, now);
         record
     }
@@ -74,7 +85,8 @@ impl Record {
     /// A device that was removed since could have deleted it. It then stays in the trash until the user purges it, so
     /// that a thief can destroy no key.
     pub(crate) fn deletion_is_in_doubt(&self, exposed_through: u32) -> bool {
-        self.deleted_under.is_some_and(|epoch| epoch <= exposed_through)
+        self.deleted_under
+            .is_some_and(|epoch| epoch <= exposed_through)
     }
 
     /// The server has lost this item, or holds something unreadable in its place.
@@ -92,23 +104,45 @@ impl Record {
 
     fn time_the_trash(&mut self, before: PasskeyState, now: Time) {
         let state = self.passkey.state();
-        let timed = matches!(state, PasskeyState::Trashed | PasskeyState::Purged) && self.passkey.credential.is_some();
-        self.expires = timed.then(|| self.expires.filter(|_| state == before).unwrap_or(now + limits::TRASH_LIFETIME));
+        let timed = matches!(state, PasskeyState::Trashed | PasskeyState::Purged)
+            && self.passkey.credential.is_some();
+        self.expires = timed.then(|| {
+            self.expires
+                .filter(|_| state == before)
+                .unwrap_or(now + limits::TRASH_LIFETIME)
+        });
         self.deleted_under.take_if(|_| !timed);
     }
 }
 
 /// One passkey that came by two formats, of which one lacks a part, is two items. Only the fuller is shown and used.
 pub(crate) fn drop_twins(records: &mut Vec<Record>) {
-    records.sort_by_cached_key(|Record { id, passkey, device_bound, .. }| {
-        let held = passkey.credential.as_ref();
-        let lacks = held.map(|held| (held.prf.is_none(), held.user_handle.is_empty()));
-        (held.map(|held| held.id.clone()), *device_bound, passkey.state() != PasskeyState::Live, lacks, *id)
-    });
+    records.sort_by_cached_key(
+        |Record {
+             id,
+             passkey,
+             device_bound,
+             ..
+         }| {
+            let held = passkey.credential.as_ref();
+            let lacks = held.map(|held| (held.prf.is_none(), held.user_handle.is_empty()));
+            (
+                held.map(|held| held.id.clone()),
+                *device_bound,
+                passkey.state() != PasskeyState::Live,
+                lacks,
+                *id,
+            )
+        },
+    );
     records.dedup_by(|later, first| {
-        let both = first.passkey.credential.as_ref().zip(later.passkey.credential.as_ref());
-        let is_twin =
-            first.device_bound == later.device_bound && both.is_some_and(|(first, later)| first.agrees_with(later));
+        let both = first
+            .passkey
+            .credential
+            .as_ref()
+            .zip(later.passkey.credential.as_ref());
+        let is_twin = first.device_bound == later.device_bound
+            && both.is_some_and(|(first, later)| first.agrees_with(later));
         if is_twin {
             // Whoever could read either has the key.
             first.passkey.first_epoch = first.passkey.first_epoch.min(later.passkey.first_epoch);

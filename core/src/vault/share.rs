@@ -31,10 +31,15 @@ impl Passkey {
     /// Trying again while one code lasts makes no second entry.
     pub(crate) fn add_share(&mut self, device: DeviceId, with: &Party, received: bool, now: Time) {
         let lately = system_time(now - limits::BINDING_CODE_LIFETIME);
-        if self.shares().iter().any(|share| share.with == *with && share.received == received && share.time > lately) {
+        if self
+            .shares()
+            .iter()
+            .any(|share| share.with == *with && share.received == received && share.time > lately)
+        {
             return;
         }
-        let tags = std::iter::repeat_with(|| Tag(u16::from_le_bytes(random_bytes()) | Tag::FIRST_SHARE.0));
+        let tags =
+            std::iter::repeat_with(|| Tag(u16::from_le_bytes(random_bytes()) | Tag::FIRST_SHARE.0));
         // An item has room for only a tenth of these tags, so one is soon free.
         if let Some(tag) = tags.take(64).find(|tag| !self.fields.contains_key(tag)) {
             self.set(tag, device, &encode(&(now, received, with)));
@@ -43,9 +48,17 @@ impl Passkey {
 
     /// Oldest first.
     pub(super) fn shares(&self) -> Vec<Share> {
-        let stored = self.fields.range(Tag::FIRST_SHARE..).filter_map(|(_, field)| decode(&field.value).ok());
-        let mut shares: Vec<_> =
-            stored.map(|(time, received, with)| Share { with, received, time: system_time(time) }).collect();
+        let stored = self
+            .fields
+            .range(Tag::FIRST_SHARE..)
+            .filter_map(|(_, field)| decode(&field.value).ok());
+        let mut shares: Vec<_> = stored
+            .map(|(time, received, with)| Share {
+                with,
+                received,
+                time: system_time(time),
+            })
+            .collect();
         shares.sort_by_key(|share| share.time);
         shares
     }

@@ -37,11 +37,19 @@ pub(crate) struct Change {
 
 impl Stored for Change {
     fn leaves(&mut self, ids: RangeInclusive<ItemId>) -> Result<Leaves> {
-        Ok(self.leaves.range(ids).map(|(id, hash)| (*id, *hash)).collect())
+        Ok(self
+            .leaves
+            .range(ids)
+            .map(|(id, hash)| (*id, *hash))
+            .collect())
     }
 
     fn nodes(&mut self, numbers: RangeInclusive<u16>) -> Result<Nodes> {
-        Ok(self.nodes.range(numbers).map(|(number, hash)| (*number, *hash)).collect())
+        Ok(self
+            .nodes
+            .range(numbers)
+            .map(|(number, hash)| (*number, *hash))
+            .collect())
     }
 }
 
@@ -54,9 +62,17 @@ pub(crate) fn build(account: AccountId, leaves: Leaves) -> Result<Change> {
 ///
 /// What is read from `stored` is first checked against `root`, so that damage on this device is neither signed for nor
 /// blamed on the server.
-pub(crate) fn set(account: AccountId, stored: &mut impl Stored, root: Hash, leaves: Leaves) -> Result<Change> {
+pub(crate) fn set(
+    account: AccountId,
+    stored: &mut impl Stored,
+    root: Hash,
+    leaves: Leaves,
+) -> Result<Change> {
     if leaves.is_empty() {
-        return Ok(Change { root, ..Change::default() });
+        return Ok(Change {
+            root,
+            ..Change::default()
+        });
     }
     if rehash(account, stored, buckets_of(&leaves), Leaves::new())?.root != root {
         return Err(Error::StoreDamaged);
@@ -66,19 +82,39 @@ pub(crate) fn set(account: AccountId, stored: &mut impl Stored, root: Hash, leav
 
 /// Whether `stored` is exactly the trie with this root.
 pub(crate) fn is_whole(account: AccountId, stored: &mut impl Stored, root: Hash) -> bool {
-    let rebuilt = stored.leaves([0; 16]..=[u8::MAX; 16]).and_then(|leaves| build(account, leaves));
-    rebuilt.is_ok_and(|rebuilt| rebuilt.root == root && stored.nodes(0..=u16::MAX) == Ok(rebuilt.nodes))
+    let rebuilt = stored
+        .leaves([0; 16]..=[u8::MAX; 16])
+        .and_then(|leaves| build(account, leaves));
+    rebuilt.is_ok_and(|rebuilt| {
+        rebuilt.root == root && stored.nodes(0..=u16::MAX) == Ok(rebuilt.nodes)
+    })
 }
 
-fn rehash(account: AccountId, stored: &mut impl Stored, mut level: BTreeSet<u16>, leaves: Leaves) -> Result<Change> {
+fn rehash(
+    account: AccountId,
+    stored: &mut impl Stored,
+    mut level: BTreeSet<u16>,
+    leaves: Leaves,
+) -> Result<Change> {
     let (mut nodes, mut added) = (Nodes::new(), 0);
     for &number in &level {
         let mut bucket = stored.leaves(ids_in(number))?;
         let before = bucket.len();
         bucket.extend(leaves.range(ids_in(number)));
         added += bucket.len() - before;
-        let bytes: Vec<u8> = bucket.iter().flat_map(|(id, hash)| id.iter().chain(hash)).copied().collect();
-        nodes.insert(number, if bytes.is_empty() { EMPTY } else { Domain::TRIE_BUCKET.hash(account, &[&bytes]) });
+        let bytes: Vec<u8> = bucket
+            .iter()
+            .flat_map(|(id, hash)| id.iter().chain(hash))
+            .copied()
+            .collect();
+        nodes.insert(
+            number,
+            if bytes.is_empty() {
+                EMPTY
+            } else {
+                Domain::TRIE_BUCKET.hash(account, &[&bytes])
+            },
+        );
     }
     while level.first().is_some_and(|&number| number > ROOT) {
         level = level.iter().map(|number| number / 16).collect();
@@ -86,20 +122,35 @@ fn rehash(account: AccountId, stored: &mut impl Stored, mut level: BTreeSet<u16>
             let unchanged = stored.nodes(16 * number..=16 * number + 15)?;
             let child = |digit| 16 * number + digit as u16;
             let children: [Hash; 16] = std::array::from_fn(|digit| {
-                *nodes.get(&child(digit)).or(unchanged.get(&child(digit))).unwrap_or(&EMPTY)
+                *nodes
+                    .get(&child(digit))
+                    .or(unchanged.get(&child(digit)))
+                    .unwrap_or(&EMPTY)
             });
             let empty = children == [EMPTY; 16];
             nodes.insert(
                 number,
-                if empty { EMPTY } else { Domain::TRIE_BRANCH.hash(account, &[children.as_flattened()]) },
+                if empty {
+                    EMPTY
+                } else {
+                    Domain::TRIE_BRANCH.hash(account, &[children.as_flattened()])
+                },
             );
         }
     }
-    Ok(Change { root: *nodes.get(&ROOT).unwrap_or(&EMPTY), leaves, nodes, added })
+    Ok(Change {
+        root: *nodes.get(&ROOT).unwrap_or(&EMPTY),
+        leaves,
+        nodes,
+        added,
+    })
 }
 
 fn buckets_of(leaves: &Leaves) -> BTreeSet<u16> {
-    leaves.keys().map(|id| FIRST_BUCKET + (u16::from_be_bytes([id[0], id[1]]) >> 4)).collect()
+    leaves
+        .keys()
+        .map(|id| FIRST_BUCKET + (u16::from_be_bytes([id[0], id[1]]) >> 4))
+        .collect()
 }
 
 fn ids_in(bucket: u16) -> RangeInclusive<ItemId> {
@@ -118,14 +169,18 @@ mod tests {
     /// The protocol page's definition, written without regard to speed.
     fn defined_root(leaves: &Leaves, prefix: &[u8]) -> Hash {
         let under = |id: &ItemId| [id[0] >> 4, id[0] & 15, id[1] >> 4].starts_with(prefix);
-        let bytes: Vec<u8> =
-            leaves.iter().filter(|(id, _)| under(id)).flat_map(|(id, hash)| [&id[..], hash].concat()).collect();
+        let bytes: Vec<u8> = leaves
+            .iter()
+            .filter(|(id, _)| under(id))
+            .flat_map(|(id, hash)| [&id[..], hash].concat())
+            .collect();
         match prefix.len() {
             _ if bytes.is_empty() => EMPTY,
             3 => Domain::TRIE_BUCKET.hash(ACCOUNT, &[&bytes]),
             _ => {
-                let children: Vec<_> =
-                    (0..16).map(|digit| defined_root(leaves, &[prefix, &[digit]].concat())).collect();
+                let children: Vec<_> = (0..16)
+                    .map(|digit| defined_root(leaves, &[prefix, &[digit]].concat()))
+                    .collect();
                 Domain::TRIE_BRANCH.hash(ACCOUNT, &[children.as_flattened()])
             }
         }
@@ -134,7 +189,8 @@ mod tests {
     /// Ids from the edges of buckets, so that they collide and neighbour each other.
     fn leaves() -> impl Strategy<Value = Leaves> {
         let edge = || prop::sample::select(vec![0x00, 0x01, 0x0f, 0x10, 0xf0, 0xff]);
-        let id = (edge(), edge(), edge()).prop_map(|(a, b, rest)| std::array::from_fn(|i| [a, b, rest][i.min(2)]));
+        let id = (edge(), edge(), edge())
+            .prop_map(|(a, b, rest)| std::array::from_fn(|i| [a, b, rest][i.min(2)]));
         prop::collection::btree_map(id, any::<Hash>(), 0..20)
     }
 

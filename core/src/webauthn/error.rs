@@ -17,18 +17,27 @@ impl WebAuthnError {
     pub fn name(&self) -> &'static str {
         use Reason::*;
         match self.0 {
-            NotAnOrigin(_) | Insecure(_) | NotADomain(_) | InvalidRpId(_) | ForeignRpId { .. } | PublicSuffix(_) => {
-                "SecurityError"
-            }
+            NotAnOrigin(_)
+            | Insecure(_)
+            | NotADomain(_)
+            | InvalidRpId(_)
+            | ForeignRpId { .. }
+            | PublicSuffix(_) => "SecurityError",
             NotAnApp | UnlinkedApp { .. } | RpIdNeeded | HashFromApp => "SecurityError",
-            TooLarge | Missing(_) | WrongType { .. } | UserHandleLength(_) | HashLength(_) => "TypeError",
-            NotText | NotJson { .. } | NotBase64(_) => "EncodingError",
-            NoAlgorithm | Misplaced(_) | PrfWithoutAllowList | BlobReadAndWrite | BlobWriteNeedsOnePasskey => {
-                "NotSupportedError"
+            TooLarge | Missing(_) | WrongType { .. } | UserHandleLength(_) | HashLength(_) => {
+                "TypeError"
             }
+            NotText | NotJson { .. } | NotBase64(_) => "EncodingError",
+            NoAlgorithm
+            | Misplaced(_)
+            | PrfWithoutAllowList
+            | BlobReadAndWrite
+            | BlobWriteNeedsOnePasskey => "NotSupportedError",
             PrfKeyMalformed(_) | PrfKeyNotAllowed(_) => "SyntaxError",
             Excluded => "InvalidStateError",
-            OpaqueOrigin | UnusableAllowList | NoPasskey(_) | Declined | VerificationRequired => "NotAllowedError",
+            OpaqueOrigin | UnusableAllowList | NoPasskey(_) | Declined | VerificationRequired => {
+                "NotAllowedError"
+            }
             // A client hides an authenticator's own failures from the site (§5.1.3, step 22).
             Key(_) | DeviceKey | Mismatch => "NotAllowedError",
         }
@@ -36,7 +45,10 @@ impl WebAuthnError {
 
     /// The RP ID, if only its site's word is missing.
     pub(crate) fn site_to_ask(&self) -> Option<&str> {
-        let (Reason::ForeignRpId { rp_id, .. } | Reason::UnlinkedApp { rp_id, .. }) = &self.0 else { return None };
+        let (Reason::ForeignRpId { rp_id, .. } | Reason::UnlinkedApp { rp_id, .. }) = &self.0
+        else {
+            return None;
+        };
         super::client::is_public(rp_id).then_some(rp_id)
     }
 
@@ -49,7 +61,12 @@ impl WebAuthnError {
     }
 
     pub(crate) fn unreadable(bytes: &[u8]) -> Self {
-        if bytes.len() > limits::WEBAUTHN_REQUEST_BYTES { Reason::TooLarge } else { Reason::NotText }.into()
+        if bytes.len() > limits::WEBAUTHN_REQUEST_BYTES {
+            Reason::TooLarge
+        } else {
+            Reason::NotText
+        }
+        .into()
     }
 
     pub(crate) fn excluded() -> Self {
@@ -74,19 +91,29 @@ const TELL_THE_SITE: &str = "Report this to the site.";
 pub(super) enum Reason {
     #[error("\"{0}\" is not a web address. Give the page's origin, such as https://example.com.")]
     NotAnOrigin(Excerpt),
-    #[error("This page belongs to no site, as with a local file or a sandboxed frame. Open the site itself.")]
+    #[error(
+        "This page belongs to no site, as with a local file or a sandboxed frame. Open the site itself."
+    )]
     OpaqueOrigin,
     #[error("{0} is not a secure page. Open it over https; plain http works only on localhost.")]
     Insecure(Excerpt),
-    #[error("Passkeys need a domain name, and {0} is not one. Open the site by its name, or as localhost.")]
+    #[error(
+        "Passkeys need a domain name, and {0} is not one. Open the site by its name, or as localhost."
+    )]
     NotADomain(Excerpt),
     #[error("The request names its site as \"{0}\", which is not a domain name. {TELL_THE_SITE}")]
     InvalidRpId(Excerpt),
-    #[error("A page on {host} may not use passkeys for {rp_id}. Check the address: the page may be an imitation.")]
+    #[error(
+        "A page on {host} may not use passkeys for {rp_id}. Check the address: the page may be an imitation."
+    )]
     ForeignRpId { host: Excerpt, rp_id: String },
-    #[error("Unrelated sites share {0}, so this page may not use passkeys for all of it. {TELL_THE_SITE}")]
+    #[error(
+        "Unrelated sites share {0}, so this page may not use passkeys for all of it. {TELL_THE_SITE}"
+    )]
     PublicSuffix(Excerpt),
-    #[error("The calling app has no valid package name or certificate. Pass on both as the system gives them.")]
+    #[error(
+        "The calling app has no valid package name or certificate. Pass on both as the system gives them."
+    )]
     NotAnApp,
     #[error(
         "{rp_id} does not confirm that the app {app} is its own, or cannot be reached. Check your connection; if \
@@ -95,26 +122,37 @@ pub(super) enum Reason {
     UnlinkedApp { app: Excerpt, rp_id: String },
     #[error("The app's request does not name its site. Report this to the app's makers.")]
     RpIdNeeded,
-    #[error("Only a trusted browser may supply a client data hash. Pass an app's request on without one.")]
+    #[error(
+        "Only a trusted browser may supply a client data hash. Pass an app's request on without one."
+    )]
     HashFromApp,
-    #[error("A hash in the request has {0} bytes, and must have 32. Pass it on as the system gives it.")]
+    #[error(
+        "A hash in the request has {0} bytes, and must have 32. Pass it on as the system gives it."
+    )]
     HashLength(usize),
 
     #[error("The request is larger than {} MiB. {TELL_THE_SITE}", limits::WEBAUTHN_REQUEST_BYTES >> 20)]
     TooLarge,
     #[error("The request is not UTF-8 or UTF-16 text. Save it as UTF-8.")]
     NotText,
-    #[error("The request is not valid JSON (line {line}, column {column}). Pass the site's options unchanged.")]
+    #[error(
+        "The request is not valid JSON (line {line}, column {column}). Pass the site's options unchanged."
+    )]
     NotJson { line: usize, column: usize },
     #[error("The request lacks `{0}`. {TELL_THE_SITE}")]
     Missing(String),
     #[error("In the request, `{member}` is not {expected}. {TELL_THE_SITE}")]
-    WrongType { member: String, expected: &'static str },
+    WrongType {
+        member: String,
+        expected: &'static str,
+    },
     #[error("In the request, `{0}` is not base64url or base64. {TELL_THE_SITE}")]
     NotBase64(String),
     #[error("In the request, `user.id` has {0} bytes, and must have 1 to 64. {TELL_THE_SITE}")]
     UserHandleLength(usize),
-    #[error("The site accepts none of Passloom's algorithms (ES256, EdDSA, RS256). Use another authenticator.")]
+    #[error(
+        "The site accepts none of Passloom's algorithms (ES256, EdDSA, RS256). Use another authenticator."
+    )]
     NoAlgorithm,
     #[error("The site lists no credential that could be a passkey. Sign in another way.")]
     UnusableAllowList,
@@ -123,9 +161,13 @@ pub(super) enum Reason {
     Misplaced(String),
     #[error("The request has `prf.evalByCredential` but no `allowCredentials`. {TELL_THE_SITE}")]
     PrfWithoutAllowList,
-    #[error("In `prf.evalByCredential`, \"{0}\" is not a credential id in base64url. {TELL_THE_SITE}")]
+    #[error(
+        "In `prf.evalByCredential`, \"{0}\" is not a credential id in base64url. {TELL_THE_SITE}"
+    )]
     PrfKeyMalformed(Excerpt),
-    #[error("`prf.evalByCredential` names \"{0}\", which is not in `allowCredentials`. {TELL_THE_SITE}")]
+    #[error(
+        "`prf.evalByCredential` names \"{0}\", which is not in `allowCredentials`. {TELL_THE_SITE}"
+    )]
     PrfKeyNotAllowed(Excerpt),
     #[error("The request has both `largeBlob.read` and `largeBlob.write`. {TELL_THE_SITE}")]
     BlobReadAndWrite,
@@ -134,15 +176,23 @@ pub(super) enum Reason {
 
     #[error("The request was declined or timed out. To go ahead, start again at the site.")]
     Declined,
-    #[error("This device has no passkey that {0} accepts. Sync if you made one elsewhere, or sign in another way.")]
+    #[error(
+        "This device has no passkey that {0} accepts. Sync if you made one elsewhere, or sign in another way."
+    )]
     NoPasskey(Excerpt),
-    #[error("You already have a passkey for this account. Sign in with it, or first remove it at the site.")]
+    #[error(
+        "You already have a passkey for this account. Sign in with it, or first remove it at the site."
+    )]
     Excluded,
-    #[error("This request needs your password, PIN or biometric. Start again and give it when asked.")]
+    #[error(
+        "This request needs your password, PIN or biometric. Start again and give it when asked."
+    )]
     VerificationRequired,
     #[error("The passkey's private key is unusable. Sign in another way, and make a new passkey.")]
     Key(UnusableKey),
-    #[error("The device's key store did not sign the attestation. Unlock the device, and start again at the site.")]
+    #[error(
+        "The device's key store did not sign the attestation. Unlock the device, and start again at the site."
+    )]
     DeviceKey,
     #[error("The new passkey was made for another request. Start again at the site.")]
     Mismatch,

@@ -17,7 +17,10 @@ pub(crate) struct RpId {
 impl RpId {
     pub(crate) fn parse(spelling: &str) -> Result<Self, WebAuthnError> {
         match Host::parse(spelling) {
-            Ok(Host::Domain(domain)) if is_valid(&domain) => Ok(Self { domain, hash: sha256(spelling.as_bytes()) }),
+            Ok(Host::Domain(domain)) if is_valid(&domain) => Ok(Self {
+                domain,
+                hash: sha256(spelling.as_bytes()),
+            }),
             _ => Err(Reason::InvalidRpId(spelling.into()).into()),
         }
     }
@@ -39,7 +42,11 @@ impl RpId {
             return Ok(());
         }
         if !is_below(host, rp_id) {
-            return Err(Reason::ForeignRpId { host: host.into(), rp_id: rp_id.into() }.into());
+            return Err(Reason::ForeignRpId {
+                host: host.into(),
+                rp_id: rp_id.into(),
+            }
+            .into());
         }
         // Here both names end in a dot or neither does, and the list gives its suffixes without one.
         let (name, host) = (rp_id.trim_end_matches('.'), host.trim_end_matches('.'));
@@ -57,7 +64,8 @@ pub(crate) fn stored_rp_id(spelling: &str) -> Option<String> {
 }
 
 fn is_below(name: &str, parent: &str) -> bool {
-    name.strip_suffix(parent).is_some_and(|labels| labels.ends_with('.'))
+    name.strip_suffix(parent)
+        .is_some_and(|labels| labels.ends_with('.'))
 }
 
 /// Lets underscores through, as browsers do, although the URL standard's strict form has none.
@@ -65,7 +73,9 @@ fn is_valid(domain: &str) -> bool {
     let name = domain.strip_suffix('.').unwrap_or(domain);
     let is_label = |label: &str| {
         (1..=LABEL_BYTES).contains(&label.len())
-            && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_'))
+            && label
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_'))
     };
     name.len() <= NAME_BYTES && name.split('.').all(is_label)
 }

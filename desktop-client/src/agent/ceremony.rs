@@ -29,14 +29,27 @@ struct Dialogue {
 pub(super) fn perform(vault: &Vault, request: &Ceremony, channel: &Channel) -> Result<Reply> {
     let (origin, options) = (request.origin()?, request.options.as_str());
     let channel = Channel::new(channel.stream().try_clone().map_err(Failure::Agent)?);
-    let mut dialogue = Dialogue { channel, deadline: None, needs: Factor::Password, problem: None, typed: None };
+    let mut dialogue = Dialogue {
+        channel,
+        deadline: None,
+        needs: Factor::Password,
+        problem: None,
+        typed: None,
+    };
     let client = match (vault.client(), &request.kind) {
         (Some(client), _) => client,
-        (None, Kind::Create { .. }) => dialogue.unlock(vault, &vault.host.preview_create(&origin, options)?)?,
-        (None, Kind::Get { .. }) => dialogue.unlock(vault, &vault.host.preview_sign_in(&origin, options)?)?,
+        (None, Kind::Create { .. }) => {
+            dialogue.unlock(vault, &vault.host.preview_create(&origin, options)?)?
+        }
+        (None, Kind::Get { .. }) => {
+            dialogue.unlock(vault, &vault.host.preview_sign_in(&origin, options)?)?
+        }
         // Nobody is asked for a signal. Sites repeat them.
         (None, Kind::Signal(name)) => {
-            return Ok(vault.host.check_signal(&origin, (*name).into(), options).map(|()| no_response())?);
+            return Ok(vault
+                .host
+                .check_signal(&origin, (*name).into(), options)
+                .map(|()| no_response())?);
         }
     };
     // A device that was locked has not synced. Only a sign-in that would otherwise fail waits for that.
@@ -47,39 +60,66 @@ pub(super) fn perform(vault: &Vault, request: &Ceremony, channel: &Channel) -> R
         drop(client.sync_briefly());
     }
     loop {
-        dialogue.needs = if client.has_pin()? { Factor::Pin } else { Factor::Password };
+        dialogue.needs = if client.has_pin()? {
+            Factor::Pin
+        } else {
+            Factor::Password
+        };
         DIALOGUE.set(Some(dialogue));
         let outcome = match &request.kind {
-            Kind::Create { device_bound: true } => {
-                client.create_passkey(&origin, options, PasskeyKind::DeviceBound).map(done)
-            }
-            Kind::Create { .. } => client.create_passkey(&origin, options, PasskeyKind::Synced).map(done),
+            Kind::Create { device_bound: true } => client
+                .create_passkey(&origin, options, PasskeyKind::DeviceBound)
+                .map(done),
+            Kind::Create { .. } => client
+                .create_passkey(&origin, options, PasskeyKind::Synced)
+                .map(done),
             Kind::Get { only } => client.sign_in(&origin, options, only.as_deref()).map(done),
-            Kind::Signal(name) => client.signal(&origin, (*name).into(), options).map(|()| no_response()),
+            Kind::Signal(name) => client
+                .signal(&origin, (*name).into(), options)
+                .map(|()| no_response()),
         };
         dialogue = match (outcome, DIALOGUE.take()) {
-            (Err(slip), Some(dialogue)) if is_slip(&slip) => Dialogue { problem: Some(slip.to_string()), ..dialogue },
+            (Err(slip), Some(dialogue)) if is_slip(&slip) => Dialogue {
+                problem: Some(slip.to_string()),
+                ..dialogue
+            },
             (outcome, _) => return Ok(outcome?),
         };
     }
 }
 
 fn done(response: core::Response) -> Reply {
-    let warning = response.upload_error.map(|error| upload_warning(crate::commands::NOT_BACKED_UP, &error));
-    Reply::Done { response: response.json.into(), warning }
+    let warning = response
+        .upload_error
+        .map(|error| upload_warning(crate::commands::NOT_BACKED_UP, &error));
+    Reply::Done {
+        response: response.json.into(),
+        warning,
+    }
 }
 
 fn no_response() -> Reply {
-    Reply::Done { response: Default::default(), warning: None }
+    Reply::Done {
+        response: Default::default(),
+        warning: None,
+    }
 }
 
 fn is_slip(error: &Error) -> bool {
-    matches!(error, Error::WrongPin { .. } | Error::NoPin | Error::WrongPassword { .. } | Error::LockedOut { .. })
+    matches!(
+        error,
+        Error::WrongPin { .. }
+            | Error::NoPin
+            | Error::WrongPassword { .. }
+            | Error::LockedOut { .. }
+    )
 }
 
 impl User for Requester {
     fn ask(&self, prompt: &Prompt) -> core::Reply {
-        DIALOGUE.with_borrow_mut(|dialogue| dialogue.as_mut()?.reply_to(prompt)).unwrap_or_else(core::Reply::decline)
+        DIALOGUE
+            .with_borrow_mut(|dialogue| dialogue.as_mut()?.reply_to(prompt))
+            .unwrap_or_else(core::Reply::decline)
     }
 }
 
@@ -103,13 +143,17 @@ impl Dialogue {
     fn reply_to(&mut self, prompt: &Prompt) -> Option<core::Reply> {
         let (mut question, typed_before) = (self.question(prompt)?, self.typed.take());
         let (choices, must_choose) = match &prompt.purpose {
-            Purpose::SignIn { choices, ambiguous, .. } => (choices.as_slice(), *ambiguous || choices.is_empty()),
+            Purpose::SignIn {
+                choices, ambiguous, ..
+            } => (choices.as_slice(), *ambiguous || choices.is_empty()),
             _ => (&[][..], false),
         };
         if let Some(password) = typed_before.clone().filter(|_| !must_choose) {
             return Some(core::Reply::password(password));
         }
-        question.needs.take_if(|_| typed_before.is_some() || (must_choose && choices.is_empty()));
+        question
+            .needs
+            .take_if(|_| typed_before.is_some() || (must_choose && choices.is_empty()));
         let (chosen, typed) = self.approval(question)?;
         let reply = match typed {
             Some((Factor::Pin, pin)) => core::Reply::pin(Password::new(&pin)),
@@ -121,8 +165,14 @@ impl Dialogue {
     }
 
     fn question(&mut self, prompt: &Prompt) -> Option<Question> {
-        let deadline = *self.deadline.get_or_insert(SystemTime::now() + prompt.timeout);
-        Some(Question { needs: Some(self.needs), problem: self.problem.take(), ..Question::of(prompt, deadline)? })
+        let deadline = *self
+            .deadline
+            .get_or_insert(SystemTime::now() + prompt.timeout);
+        Some(Question {
+            needs: Some(self.needs),
+            problem: self.problem.take(),
+            ..Question::of(prompt, deadline)?
+        })
     }
 
     /// Gives nothing for a refusal, a late answer, or a requester that has gone away.
@@ -130,12 +180,21 @@ impl Dialogue {
     fn approval(
         &mut self,
         question: Question,
-    ) -> Option<(Option<Vec<u8>>, Option<(Factor, zeroize::Zeroizing<String>)>)> {
+    ) -> Option<(
+        Option<Vec<u8>>,
+        Option<(Factor, zeroize::Zeroizing<String>)>,
+    )> {
         let deadline = question.deadline;
-        self.channel.stream().set_read_timeout(Some(deadline.duration_since(SystemTime::now()).ok()?)).ok()?;
+        self.channel
+            .stream()
+            .set_read_timeout(Some(deadline.duration_since(SystemTime::now()).ok()?))
+            .ok()?;
         self.channel.send(&Reply::Ask(question)).ok()?;
         match self.channel.receive().ok()? {
-            Answer::Approve { credential_id, typed } if SystemTime::now() <= deadline => Some((credential_id, typed)),
+            Answer::Approve {
+                credential_id,
+                typed,
+            } if SystemTime::now() <= deadline => Some((credential_id, typed)),
             _ => None,
         }
     }

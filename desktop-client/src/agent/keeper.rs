@@ -40,15 +40,24 @@ pub(super) fn keep_in_sync(client: &Client) -> ! {
     let (mut known, mut told) = (client.history().unwrap_or_default(), None);
     loop {
         let pending = client.status().map_or(0, |status| status.pending);
-        let upload = if pending > 0 { client.sync().map(drop) } else { Ok(()) };
+        let upload = if pending > 0 {
+            client.sync().map(drop)
+        } else {
+            Ok(())
+        };
         let outcome = upload.and(client.watch(Duration::from_secs(25)));
         let history = client.history().unwrap_or_default();
-        history.iter().filter(|event| !known.contains(event)).for_each(|event| notify(&event.text));
+        history
+            .iter()
+            .filter(|event| !known.contains(event))
+            .for_each(|event| notify(&event.text));
         known = history;
         match outcome {
             Ok(_) => told = None,
             // The store was erased, or replaced by another.
-            Err(Error::NotSetUp | Error::StoreDamaged) if client.status().is_err() => std::process::exit(0),
+            Err(Error::NotSetUp | Error::StoreDamaged) if client.status().is_err() => {
+                std::process::exit(0)
+            }
             // The next check of the user pays for a new login.
             Err(Error::LoginEnded) => sleep(Duration::from_secs(1)),
             Err(error) if error.kind() == ErrorKind::Unreachable => sleep(Duration::from_secs(5)),

@@ -19,13 +19,20 @@ pub(crate) struct Agent(Channel);
 
 /// How a site's request ended, short of a failure.
 pub(crate) enum Outcome {
-    Done { response: Zeroizing<String>, warning: Option<String> },
-    UseBrowser { always: bool },
+    Done {
+        response: Zeroizing<String>,
+        warning: Option<String>,
+    },
+    UseBrowser {
+        always: bool,
+    },
 }
 
 impl Agent {
     pub(crate) fn find(home: &Path) -> Option<Self> {
-        platform::connect(home).ok().map(|stream| Self(Channel::new(stream)))
+        platform::connect(home)
+            .ok()
+            .map(|stream| Self(Channel::new(stream)))
     }
 
     pub(crate) fn find_or_start(home: &Path) -> Result<Self> {
@@ -42,7 +49,12 @@ impl Agent {
                 .arg(std::path::absolute(home)?)
                 .args(["agent", "serve"])
                 .env_remove("PASSLOOM_PASSWORD_FILE");
-            command.current_dir("/").stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()
+            command
+                .current_dir("/")
+                .stdin(Stdio::null())
+                .stdout(Stdio::null())
+                .stderr(Stdio::null())
+                .spawn()
         };
         let (mut child, began) = (start().map_err(Failure::Agent)?, Instant::now());
         loop {
@@ -54,7 +66,10 @@ impl Agent {
                     std::thread::spawn(move || child.wait());
                     return Ok(Self(Channel::new(stream)));
                 }
-                Err(error) if began.elapsed() > START_PATIENCE || ended.is_some_and(|status| !status.success()) => {
+                Err(error)
+                    if began.elapsed() > START_PATIENCE
+                        || ended.is_some_and(|status| !status.success()) =>
+                {
                     return Err(Failure::Agent(error));
                 }
                 Err(_) if ended.is_some() => child = start().map_err(Failure::Agent)?,
@@ -75,7 +90,8 @@ impl Agent {
     }
 
     pub(crate) fn unlock(self, password: &str) -> Result<Lease> {
-        self.lease(&Request::Unlock(password.to_owned().into()))?.ok_or_else(out_of_turn)
+        self.lease(&Request::Unlock(password.to_owned().into()))?
+            .ok_or_else(out_of_turn)
     }
 
     /// Returns once the agent is gone.
@@ -95,7 +111,9 @@ impl Agent {
         let mut reply = self.call(&Request::Ceremony(ceremony))?;
         loop {
             reply = match reply {
-                Reply::Done { response, warning } => return Ok(Outcome::Done { response, warning }),
+                Reply::Done { response, warning } => {
+                    return Ok(Outcome::Done { response, warning });
+                }
                 Reply::Ask(question) => match prompter(&question) {
                     Answer::UseBrowser { always } => return Ok(Outcome::UseBrowser { always }),
                     answer => self.call(&answer)?,

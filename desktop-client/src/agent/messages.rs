@@ -90,14 +90,23 @@ impl Channel {
         let mut line = Zeroizing::new(Vec::with_capacity(4096));
         let written = serde_json::to_writer(&mut *line, message).map_err(io::Error::from);
         line.push(b'\n');
-        written.and_then(|()| self.0.get_mut().write_all(&line)).map_err(Failure::Agent)
+        written
+            .and_then(|()| self.0.get_mut().write_all(&line))
+            .map_err(Failure::Agent)
     }
 
     pub(super) fn receive<T: DeserializeOwned>(&mut self) -> Result<T> {
         let mut line = Zeroizing::new(Vec::with_capacity(4096));
-        (&mut self.0).take(limits::AGENT_MESSAGE_BYTES as u64).read_until(b'\n', &mut line).map_err(Failure::Agent)?;
+        (&mut self.0)
+            .take(limits::AGENT_MESSAGE_BYTES as u64)
+            .read_until(b'\n', &mut line)
+            .map_err(Failure::Agent)?;
         // The parser's own message could quote a secret.
-        let cause = if line.ends_with(b"\n") { "it is of another version" } else { "it has stopped" };
+        let cause = if line.ends_with(b"\n") {
+            "it is of another version"
+        } else {
+            "it has stopped"
+        };
         serde_json::from_slice(&line).map_err(|_| Failure::Agent(io::Error::other(cause)))
     }
 }

@@ -29,7 +29,11 @@ pub(crate) fn serve(home: &Path) -> Result {
     }
     let listener = platform::Listener::bind(home).map_err(Failure::Agent)?;
     let host = key_store::attach(Host::new(Arc::new(Requester)), home);
-    let vault = Arc::new(Vault { home: home.into(), host, client: Mutex::default() });
+    let vault = Arc::new(Vault {
+        home: home.into(),
+        host,
+        client: Mutex::default(),
+    });
     let watched = vault.clone();
     thread::spawn(move || keeper::lock_when_due(&watched));
     loop {
@@ -46,19 +50,25 @@ impl Vault {
             Ok(request) => request,
             Err(failure) => return drop(channel.send(&Reply::Failed(failure.to_report(None)))),
         };
-        let is_the_users_doing = matches!(request, Request::Ceremony(_) | Request::Unlock(_) | Request::Activity);
+        let is_the_users_doing = matches!(
+            request,
+            Request::Ceremony(_) | Request::Unlock(_) | Request::Activity
+        );
         let reply = match request {
             Request::Status => self.status(),
             Request::Activity => {
                 self.client().iter().for_each(Client::note_activity);
                 self.status()
             }
-            Request::Unlock(password) => self.unlock(&Password::new(&password)).and_then(|_| self.status()),
+            Request::Unlock(password) => self
+                .unlock(&Password::new(&password))
+                .and_then(|_| self.status()),
             Request::Lock => self.lock(),
             Request::Ceremony(request) => ceremony::perform(self, &request, &channel),
-            Request::Command(arguments) => {
-                Ok(Reply::Ran(self.client().and_then(|client| crate::run_for(client, arguments))))
-            }
+            Request::Command(arguments) => Ok(Reply::Ran(
+                self.client()
+                    .and_then(|client| crate::run_for(client, arguments)),
+            )),
         };
         let succeeded = reply.is_ok();
         drop(channel.send(&reply.unwrap_or_else(|failure| Reply::Failed(failure.to_report(None)))));
@@ -100,7 +110,9 @@ impl Vault {
     }
 
     fn status(&self) -> Result<Reply> {
-        let Some(client) = self.client() else { return Ok(Reply::Status(None)) };
+        let Some(client) = self.client() else {
+            return Ok(Reply::Status(None));
+        };
         let has_pin = client.has_pin()?;
         Ok(Reply::Status(client.unlock_status().map(|status| Lease {
             ends: status.ends,

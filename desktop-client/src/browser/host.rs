@@ -62,14 +62,19 @@ pub(super) fn answer_one_request(ordinary_home: &Path, sites_file: &Path) -> Res
     });
     let reply = Zeroizing::new(match outcome {
         None => r#"{"error":"TypeError"}"#.to_owned(),
-        Some(Ok(Outcome::Done { response, .. })) if response.is_empty() => r#"{"done":true}"#.into(),
+        Some(Ok(Outcome::Done { response, .. })) if response.is_empty() => {
+            r#"{"done":true}"#.into()
+        }
         Some(Ok(Outcome::Done { response, .. })) => format!(r#"{{"credential":{}}}"#, *response),
         Some(Ok(Outcome::UseBrowser { always: true })) => r#"{"useBrowser":"always"}"#.into(),
-        Some(Ok(Outcome::UseBrowser { .. }) | Err(Failure::Core(Error::NotSetUp) | Failure::Window(_))) => {
-            r#"{"useBrowser":"once"}"#.into()
-        }
+        Some(
+            Ok(Outcome::UseBrowser { .. })
+            | Err(Failure::Core(Error::NotSetUp) | Failure::Window(_)),
+        ) => r#"{"useBrowser":"once"}"#.into(),
         // A page gets WebAuthn's name for an error, and never its message.
-        Some(Err(failure)) if failure.code().ends_with("Error") => format!(r#"{{"error":"{}"}}"#, failure.code()),
+        Some(Err(failure)) if failure.code().ends_with("Error") => {
+            format!(r#"{{"error":"{}"}}"#, failure.code())
+        }
         Some(Err(failure)) => {
             platform::notify(&failure.to_string());
             r#"{"error":"NotAllowedError"}"#.into()
@@ -102,7 +107,9 @@ fn route(ordinary_home: &Path, sites_file: &Path, message: Message) -> Result<Op
     if sites.is_empty() {
         return perform(ordinary_home, None, message).map(Some);
     }
-    let Some(domain) = message.domain() else { return Ok(None) };
+    let Some(domain) = message.domain() else {
+        return Ok(None);
+    };
     let home = sites.home_of(&domain).unwrap_or(ordinary_home);
     perform(home, Some(shown(home)), message).map(Some)
 }
@@ -111,29 +118,59 @@ impl Message {
     /// The core would also find an RP ID in a list, or under `publicKey`. Here those give nothing, so that the two
     /// cannot read one request differently. The agent refuses an RP ID that is no domain.
     fn domain(&self) -> Option<String> {
-        let claim =
-            serde_json::from_str::<Claim>(self.options.get()).ok().filter(|claim| claim.public_key.is_none())?;
-        let rp_id = if matches!(self.kind, Method::Create) { claim.rp.and_then(|rp| rp.id) } else { claim.rp_id };
-        rp_id.and_then(|rp_id| domain_of(&format!("https://{rp_id}"))).or_else(|| domain_of(&self.origin))
+        let claim = serde_json::from_str::<Claim>(self.options.get())
+            .ok()
+            .filter(|claim| claim.public_key.is_none())?;
+        let rp_id = if matches!(self.kind, Method::Create) {
+            claim.rp.and_then(|rp| rp.id)
+        } else {
+            claim.rp_id
+        };
+        rp_id
+            .and_then(|rp_id| domain_of(&format!("https://{rp_id}")))
+            .or_else(|| domain_of(&self.origin))
     }
 }
 
 fn perform(home: &Path, vault: Option<String>, message: Message) -> Result<Outcome> {
-    let Message { kind, origin, top_origin, conditional, options } = message;
+    let Message {
+        kind,
+        origin,
+        top_origin,
+        conditional,
+        options,
+    } = message;
     let kind = match kind {
-        Method::Create => Kind::Create { device_bound: false },
+        Method::Create => Kind::Create {
+            device_bound: false,
+        },
         Method::Get => Kind::Get { only: None },
         Method::Signal(name) => Kind::Signal(name),
     };
     let is_signal = matches!(kind, Kind::Signal(_));
-    let ceremony = Ceremony { kind, origin, top_origin, options: options.get().to_owned().into() };
+    let ceremony = Ceremony {
+        kind,
+        origin,
+        top_origin,
+        options: options.get().to_owned().into(),
+    };
     let agent = Agent::find_or_start(home)?;
     let work = |prompter: Prompter| {
-        agent.perform(ceremony, &mut |question| prompter(&Question { vault: vault.clone(), ..question.clone() }))
+        agent.perform(ceremony, &mut |question| {
+            prompter(&Question {
+                vault: vault.clone(),
+                ..question.clone()
+            })
+        })
     };
     #[cfg(feature = "window")]
     if !is_signal && platform::has_display() {
-        return crate::window::prompting(crate::window::Caller::Browser { unasked: conditional }, work)?;
+        return crate::window::prompting(
+            crate::window::Caller::Browser {
+                unasked: conditional,
+            },
+            work,
+        )?;
     }
     let _ = (is_signal, conditional);
     work(&mut |_| crate::dialogue::Answer::UseBrowser { always: false })

@@ -29,32 +29,62 @@ pub(crate) fn install(home: &Path, user_data_dirs: &[PathBuf]) -> Result<Install
             .map_err(Error::file(path))
     };
     let text = |path: &Path| {
-        path.to_str().map(String::from).ok_or_else(|| Error::file(path)(io::ErrorKind::InvalidFilename.into()))
+        path.to_str()
+            .map(String::from)
+            .ok_or_else(|| Error::file(path)(io::ErrorKind::InvalidFilename.into()))
     };
-    let home = create_private_folder(home).and_then(|()| home.canonicalize()).map_err(Error::file(home))?;
+    let home = create_private_folder(home)
+        .and_then(|()| home.canonicalize())
+        .map_err(Error::file(home))?;
     let folder = home.join("browser");
     let [chromium, firefox] = ["chromium", "firefox"].map(|family| {
         let own_manifest = format!("manifest.{family}.json");
-        for (name, bytes) in FILES.iter().filter(|(name, _)| !name.starts_with("manifest.") || *name == own_manifest) {
-            write(&folder.join(family).join(if *name == own_manifest { "manifest.json" } else { name }), bytes)?;
+        for (name, bytes) in FILES
+            .iter()
+            .filter(|(name, _)| !name.starts_with("manifest.") || *name == own_manifest)
+        {
+            write(
+                &folder.join(family).join(if *name == own_manifest {
+                    "manifest.json"
+                } else {
+                    name
+                }),
+                bytes,
+            )?;
         }
         text(&folder.join(family))
     });
-    let installed = Installed { chromium: chromium?, firefox: firefox? };
+    let installed = Installed {
+        chromium: chromium?,
+        firefox: firefox?,
+    };
 
     let program = text(&std::env::current_exe().map_err(Error::file(Path::new("passloom")))?)?;
     // Named here, since a browser may start the host in another environment.
     let sites_file = text(&Sites::file()?)?;
-    let command = [program.as_str(), "--home", &text(&home)?, "browser", "host", &sites_file];
-    let (launcher, mut places) = platform::register_host(&folder, &command).map_err(Error::file(&folder))?;
-    let in_profile =
-        |profile: &PathBuf| (Family::Chromium, profile.join(format!("NativeMessagingHosts/{HOST_NAME}.json")));
+    let command = [
+        program.as_str(),
+        "--home",
+        &text(&home)?,
+        "browser",
+        "host",
+        &sites_file,
+    ];
+    let (launcher, mut places) =
+        platform::register_host(&folder, &command).map_err(Error::file(&folder))?;
+    let in_profile = |profile: &PathBuf| {
+        (
+            Family::Chromium,
+            profile.join(format!("NativeMessagingHosts/{HOST_NAME}.json")),
+        )
+    };
     places.extend(user_data_dirs.iter().map(in_profile));
     for (family, place) in places {
-        let mut manifest =
-            json!({"name": HOST_NAME, "description": "Passloom", "path": text(&launcher)?, "type": "stdio"});
+        let mut manifest = json!({"name": HOST_NAME, "description": "Passloom", "path": text(&launcher)?, "type": "stdio"});
         match family {
-            Family::Chromium => manifest["allowed_origins"] = json!([format!("chrome-extension://{CHROMIUM_ID}/")]),
+            Family::Chromium => {
+                manifest["allowed_origins"] = json!([format!("chrome-extension://{CHROMIUM_ID}/")])
+            }
             Family::Firefox => manifest["allowed_extensions"] = json!([FIREFOX_ID]),
         }
         write(&place, format!("{manifest:#}\n").as_bytes())?;

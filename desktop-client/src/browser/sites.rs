@@ -45,14 +45,24 @@ impl Command {
             Self::Remove { sites } => all.remove(sites).and_then(|()| all.write(&file))?,
             Self::List => {}
         }
-        let rows = Vec::from_iter(all.homes.iter().map(|(site, home)| json!({"site": site, "home": home})));
+        let rows = Vec::from_iter(
+            all.homes
+                .iter()
+                .map(|(site, home)| json!({"site": site, "home": home})),
+        );
         cx.result(rows.into(), || {
             let ordinary = "go to the home that `passloom browser install` was run with.";
             if all.is_empty() {
                 return format!("All sites {ordinary}");
             }
-            let rows = all.homes.iter().map(|(site, home)| [printable(site), shown(home)]);
-            format!("{}\n\nAll other sites {ordinary}", table(["Site", "Home"], rows).trim_end())
+            let rows = all
+                .homes
+                .iter()
+                .map(|(site, home)| [printable(site), shown(home)]);
+            format!(
+                "{}\n\nAll other sites {ordinary}",
+                table(["Site", "Home"], rows).trim_end()
+            )
         })
     }
 }
@@ -60,7 +70,8 @@ impl Command {
 impl Sites {
     /// It belongs to the user, as the browser does, and so outlasts any one home.
     pub(super) fn file() -> Result<PathBuf> {
-        let folder = dirs::config_dir().ok_or_else(|| Failure::Usage("This system names no settings folder.".into()));
+        let folder = dirs::config_dir()
+            .ok_or_else(|| Failure::Usage("This system names no settings folder.".into()));
         Ok(folder?.join("passloom").join("browser-sites.json"))
     }
 
@@ -68,14 +79,16 @@ impl Sites {
     pub(super) fn read(file: &Path) -> Result<Self> {
         match fs::read(file) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Self::default()),
-            read => serde_json::from_slice(&read.map_err(Failure::unreadable(file))?).map_err(|error| {
-                let problem = if error.to_string().starts_with("unknown field") {
-                    "has a setting that this version does not know. Update Passloom."
-                } else {
-                    "is damaged. Delete it, and run `passloom browser sites add` again."
-                };
-                Failure::Usage(format!("{} {problem}", shown(file)))
-            }),
+            read => {
+                serde_json::from_slice(&read.map_err(Failure::unreadable(file))?).map_err(|error| {
+                    let problem = if error.to_string().starts_with("unknown field") {
+                        "has a setting that this version does not know. Update Passloom."
+                    } else {
+                        "is damaged. Delete it, and run `passloom browser sites add` again."
+                    };
+                    Failure::Usage(format!("{} {problem}", shown(file)))
+                })
+            }
         }
     }
 
@@ -86,7 +99,9 @@ impl Sites {
     /// The nearest entry decides.
     pub(super) fn home_of(&self, domain: &str) -> Option<&Path> {
         let mut names = iter::successors(Some(domain), |name| Some(name.split_once('.')?.1));
-        names.find_map(|name| self.homes.get(name)).map(PathBuf::as_path)
+        names
+            .find_map(|name| self.homes.get(name))
+            .map(PathBuf::as_path)
     }
 
     fn add(&mut self, sites: &[String], home: &Path) -> Result {
@@ -95,9 +110,16 @@ impl Sites {
         }
         let home = home.canonicalize().map_err(Failure::unreadable(home))?;
         for site in sites {
-            if let Some(other) = self.homes.insert(site.clone(), home.clone()).filter(|other| *other != home) {
+            if let Some(other) = self
+                .homes
+                .insert(site.clone(), home.clone())
+                .filter(|other| *other != home)
+            {
                 let advice = format!("Run `passloom browser sites remove {site}` first.");
-                return Err(Failure::Usage(format!("{site} goes to {} already. {advice}", shown(&other))));
+                return Err(Failure::Usage(format!(
+                    "{site} goes to {} already. {advice}",
+                    shown(&other)
+                )));
             }
         }
         Ok(())
@@ -105,7 +127,9 @@ impl Sites {
 
     fn remove(&mut self, sites: &[String]) -> Result {
         if let Some(site) = sites.iter().find(|site| !self.homes.contains_key(*site)) {
-            return Err(Failure::Usage(format!("{site} was not added. Run `passloom browser sites list`.")));
+            return Err(Failure::Usage(format!(
+                "{site} was not added. Run `passloom browser sites list`."
+            )));
         }
         self.homes.retain(|site, _| !sites.contains(site));
         Ok(())
@@ -118,7 +142,9 @@ impl Sites {
             let text = serde_json::to_string_pretty(self)?;
             file.parent().map_or(Ok(()), fs::create_dir_all)?;
             let mut new = fs::File::create(&draft)?;
-            writeln!(new, "{text}").and_then(|()| new.sync_all()).and_then(|()| fs::rename(&draft, file))
+            writeln!(new, "{text}")
+                .and_then(|()| new.sync_all())
+                .and_then(|()| fs::rename(&draft, file))
         };
         Ok(write().map_err(Error::file(file))?)
     }
@@ -131,15 +157,28 @@ pub(super) fn shown(path: &Path) -> String {
 /// An address's host, in lower case and Punycode as the core has it. A final dot does not lead to another home.
 pub(super) fn domain_of(address: &str) -> Option<String> {
     let origin = Origin::parse(address).ok()?.to_string();
-    Some(origin.split_once("://")?.1.split(':').next()?.trim_end_matches('.').into())
+    Some(
+        origin
+            .split_once("://")?
+            .1
+            .split(':')
+            .next()?
+            .trim_end_matches('.')
+            .into(),
+    )
 }
 
 fn site(typed: &str) -> Result<String, &'static str> {
     let is_label = |label: &str| {
-        !label.is_empty() && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
+        !label.is_empty()
+            && label
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
     };
     domain_of(&format!("https://{typed}"))
         .filter(|_| !typed.contains(['/', '\\', ':', '@', '?', '#']))
-        .filter(|domain| domain.split('.').all(is_label) && domain.parse::<std::net::Ipv4Addr>().is_err())
+        .filter(|domain| {
+            domain.split('.').all(is_label) && domain.parse::<std::net::Ipv4Addr>().is_err()
+        })
         .ok_or("give a bare domain, such as corp.example, which covers all below it")
 }

@@ -32,7 +32,13 @@ pub(crate) enum Pin {
 impl Command {
     pub(super) fn run(&self, cx: &Context) -> Result {
         match self {
-            Self::Status => report(cx, Agent::find(&cx.home).map(Agent::status).transpose()?.flatten()),
+            Self::Status => report(
+                cx,
+                Agent::find(&cx.home)
+                    .map(Agent::status)
+                    .transpose()?
+                    .flatten(),
+            ),
             Self::Serve => agent::serve(&cx.home),
         }
     }
@@ -43,9 +49,14 @@ pub(super) fn unlock(cx: &Context) -> Result {
         return Err(passloom_core::Error::NotSetUp.into());
     }
     let password = cx.passwords.text()?;
-    let agent =
-        if cx.passwords.come_from_a_file() { Agent::find(&cx.home) } else { Some(Agent::find_or_start(&cx.home)?) };
-    let not_running = || Failure::Usage("A password file starts no agent. Run `passloom agent serve` first.".into());
+    let agent = if cx.passwords.come_from_a_file() {
+        Agent::find(&cx.home)
+    } else {
+        Some(Agent::find_or_start(&cx.home)?)
+    };
+    let not_running = || {
+        Failure::Usage("A password file starts no agent. Run `passloom agent serve` first.".into())
+    };
     report(cx, Some(agent.ok_or_else(not_running)?.unlock(&password)?))
 }
 
@@ -55,7 +66,13 @@ pub(super) fn lock(cx: &Context) -> Result {
 }
 
 fn report(cx: &Context, lease: Option<Lease>) -> Result {
-    let Some(Lease { ends, ends_if_idle, has_pin, process }) = lease else {
+    let Some(Lease {
+        ends,
+        ends_if_idle,
+        has_pin,
+        process,
+    }) = lease
+    else {
         return cx.result(json!({"unlocked": false}), || "The vault is locked.".into());
     };
     let value = json!({"unlocked": true, "ends": stamp(ends), "ends_if_idle": stamp(ends_if_idle), "pin": has_pin, "process": process});
@@ -70,7 +87,9 @@ impl Pin {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let client = cx.unlock()?;
         let pin = match self {
-            Self::Set { pin_file: Some(file) } => Some(secrets::read_password(file)?),
+            Self::Set {
+                pin_file: Some(file),
+            } => Some(secrets::read_password(file)?),
             Self::Set { pin_file: None } => {
                 terminal::require("--pin-file FILE")?;
                 let typed = cx.passwords.typed("New PIN, of at least 6 characters")?;

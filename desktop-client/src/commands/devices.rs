@@ -46,8 +46,12 @@ pub(super) fn refreshed(cx: &Context) -> Result<Client> {
     let client = cx.unlock()?;
     match client.sync() {
         Ok(_) | Err(Error::Offline) => {}
-        Err(error @ Error::PasswordChanged) if !cx.passwords.come_from_a_file() => return Err(error.into()),
-        Err(error) if error == Error::LoginEnded || error.kind() == ErrorKind::Other => return Err(error.into()),
+        Err(error @ Error::PasswordChanged) if !cx.passwords.come_from_a_file() => {
+            return Err(error.into());
+        }
+        Err(error) if error == Error::LoginEnded || error.kind() == ErrorKind::Other => {
+            return Err(error.into());
+        }
         Err(error) => note!("Warning: this is as of the last sync. {error}"),
     }
     Ok(client)
@@ -55,7 +59,9 @@ pub(super) fn refreshed(cx: &Context) -> Result<Client> {
 
 fn list_devices(cx: &Context) -> Result {
     let devices = refreshed(cx)?.devices()?;
-    cx.result(devices.iter().map(device_json).collect(), || device_table(&devices))
+    cx.result(devices.iter().map(device_json).collect(), || {
+        device_table(&devices)
+    })
 }
 
 fn device_json(device: &DeviceInfo) -> Value {
@@ -70,19 +76,38 @@ fn device_json(device: &DeviceInfo) -> Value {
 
 pub(super) fn device_table(devices: &[DeviceInfo]) -> String {
     let row = |device: &DeviceInfo| {
-        let name = if device.is_this_device { format!("{} (this device)", device.name) } else { device.name.clone() };
-        [name, day(device.added), device.added_by.clone().unwrap_or_default(), device.id.clone()]
+        let name = if device.is_this_device {
+            format!("{} (this device)", device.name)
+        } else {
+            device.name.clone()
+        };
+        [
+            name,
+            day(device.added),
+            device.added_by.clone().unwrap_or_default(),
+            device.id.clone(),
+        ]
     };
     table(["NAME", "ADDED", "ADDED BY", "ID"], devices.iter().map(row))
 }
 
 /// Lets the person pick among devices. A script picks none.
-pub(super) fn pick(cx: &Context, question: &str, devices: &[DeviceInfo]) -> Result<Vec<DeviceInfo>> {
+pub(super) fn pick(
+    cx: &Context,
+    question: &str,
+    devices: &[DeviceInfo],
+) -> Result<Vec<DeviceInfo>> {
     if devices.is_empty() || cx.yes || !terminal::is_present() {
         return Ok(Vec::new());
     }
-    let names: Vec<_> = devices.iter().map(|device| format!("{}, added {}", device.name, day(device.added))).collect();
-    Ok(terminal::choose_some(question, &names)?.into_iter().map(|at| devices[at].clone()).collect())
+    let names: Vec<_> = devices
+        .iter()
+        .map(|device| format!("{}, added {}", device.name, day(device.added)))
+        .collect();
+    Ok(terminal::choose_some(question, &names)?
+        .into_iter()
+        .map(|at| devices[at].clone())
+        .collect())
 }
 
 impl Remove {
@@ -96,7 +121,8 @@ impl Remove {
                 None => None,
             };
             let also = self.choose(cx, &plan)?;
-            let exposed = match client.remove(&plan, &also, &cx.passwords.current()?, kit.as_ref()) {
+            let exposed = match client.remove(&plan, &also, &cx.passwords.current()?, kit.as_ref())
+            {
                 Err(error @ Error::RosterChanged) if terminal::is_present() && !cx.yes => {
                     note!("{error}");
                     continue;
@@ -104,7 +130,12 @@ impl Remove {
                 outcome => outcome?,
             };
             let removed: Vec<_> = [&plan.device].into_iter().chain(&also).collect();
-            let kept: Vec<_> = plan.added_by_it.iter().filter(|device| !also.contains(device)).cloned().collect();
+            let kept: Vec<_> = plan
+                .added_by_it
+                .iter()
+                .filter(|device| !also.contains(device))
+                .cloned()
+                .collect();
             let value = json!({
                 "exposed": exposed.iter().map(list::id).collect::<Vec<_>>(),
                 "removed": removed.iter().map(|device| &device.id).collect::<Vec<_>>(),
@@ -144,12 +175,27 @@ impl Remove {
 
     /// Confirms the removal, and returns the other devices that go with it.
     fn choose(&self, cx: &Context, plan: &RemovalPlan) -> Result<Vec<DeviceInfo>> {
-        let question = "It added these devices. If it was stolen, they may be the thief's. Remove any too?";
-        let also = if self.with_added { plan.added_by_it.clone() } else { pick(cx, question, &plan.added_by_it)? };
-        let names: Vec<_> =
-            [&plan.device].into_iter().chain(&also).map(|device| format!("“{}”", device.name)).collect();
-        let which = if plan.device.is_this_device { "this very device, " } else { "" };
-        cx.confirm(&format!("Remove {which}{} from the account?", names.join(", ")))?;
+        let question =
+            "It added these devices. If it was stolen, they may be the thief's. Remove any too?";
+        let also = if self.with_added {
+            plan.added_by_it.clone()
+        } else {
+            pick(cx, question, &plan.added_by_it)?
+        };
+        let names: Vec<_> = [&plan.device]
+            .into_iter()
+            .chain(&also)
+            .map(|device| format!("“{}”", device.name))
+            .collect();
+        let which = if plan.device.is_this_device {
+            "this very device, "
+        } else {
+            ""
+        };
+        cx.confirm(&format!(
+            "Remove {which}{} from the account?",
+            names.join(", ")
+        ))?;
         Ok(also)
     }
 }

@@ -25,7 +25,11 @@ struct Findings(Vec<[String; 3]>);
 
 impl Findings {
     fn add(&mut self, check: &str, (result, detail): (&str, impl Into<String>)) {
-        self.0.push([check.into(), result.into(), detail.into().replace('\n', " ")]);
+        self.0.push([
+            check.into(),
+            result.into(),
+            detail.into().replace('\n', " "),
+        ]);
     }
 }
 
@@ -35,23 +39,50 @@ impl Doctor {
         check_store(cx, &client, &mut findings)?;
         match client.sync_everything().and_then(|_| client.factors()) {
             Ok(factors) => {
-                findings.add("server", (OK, "It answers, the login works, and its whole vault passes verification."));
+                findings.add(
+                    "server",
+                    (
+                        OK,
+                        "It answers, the login works, and its whole vault passes verification.",
+                    ),
+                );
                 check_factors(&factors, &mut findings);
             }
-            Err(Error::Offline) => findings.add("server", (WARNING, "Not checked, because of --offline.")),
+            Err(Error::Offline) => {
+                findings.add("server", (WARNING, "Not checked, because of --offline."))
+            }
             Err(error) => findings.add("server", (PROBLEM, advised(&error))),
         }
         check_passkeys(&client, &mut findings)?;
-        match self.kit.as_deref().map(secrets::read_kit).transpose()?.map(|kit| client.check_kit(&kit)) {
+        match self
+            .kit
+            .as_deref()
+            .map(secrets::read_kit)
+            .transpose()?
+            .map(|kit| client.check_kit(&kit))
+        {
             Some(Ok(())) => findings.add("kit", (OK, "This is the current kit.")),
             Some(Err(error)) => findings.add("kit", (PROBLEM, advised(&error))),
-            None => findings.add("kit", (WARNING, "Not checked. To check your printed one, run `passloom kit check`.")),
+            None => findings.add(
+                "kit",
+                (
+                    WARNING,
+                    "Not checked. To check your printed one, run `passloom kit check`.",
+                ),
+            ),
         }
         let Findings(rows) = findings;
-        let value =
-            rows.iter().map(|[check, result, detail]| json!({"check": check, "result": result, "detail": detail}));
-        cx.result(value.collect(), || table(["CHECK", "RESULT", ""], rows.clone()))?;
-        match rows.iter().filter(|[_, result, _]| result == PROBLEM).count() {
+        let value = rows.iter().map(
+            |[check, result, detail]| json!({"check": check, "result": result, "detail": detail}),
+        );
+        cx.result(value.collect(), || {
+            table(["CHECK", "RESULT", ""], rows.clone())
+        })?;
+        match rows
+            .iter()
+            .filter(|[_, result, _]| result == PROBLEM)
+            .count()
+        {
             0 => Ok(()),
             problems => Err(Failure::Unhealthy(count(problems, "problem"))),
         }
@@ -77,18 +108,31 @@ fn check_store(cx: &Context, client: &Client, findings: &mut Findings) -> Result
         let items = count(health.unreadable_items, "item");
         findings.add(
             "items",
-            (WARNING, format!("Another device stored {items} that this one cannot read. Update Passloom.")),
+            (
+                WARNING,
+                format!(
+                    "Another device stored {items} that this one cannot read. Update Passloom."
+                ),
+            ),
         );
     }
     #[cfg(unix)]
     {
         use std::os::unix::fs::PermissionsExt;
-        let mode = cx.home.metadata().map_err(Failure::unreadable(&cx.home))?.permissions().mode();
+        let mode = cx
+            .home
+            .metadata()
+            .map_err(Failure::unreadable(&cx.home))?
+            .permissions()
+            .mode();
         findings.add(
             "folder",
             match mode & 0o077 {
                 0 => (OK, "Only you can open it."),
-                _ => (WARNING, "Other users of this computer can open it. Run `chmod 700` on it."),
+                _ => (
+                    WARNING,
+                    "Other users of this computer can open it. Run `chmod 700` on it.",
+                ),
             },
         );
     }
@@ -99,18 +143,34 @@ fn check_passkeys(client: &Client, findings: &mut Findings) -> Result {
     let live = client.passkeys()?.live;
     findings.add(
         "backup",
-        match live.iter().filter(|passkey| passkey.backup_eligible && !passkey.backup_state).count() {
+        match live
+            .iter()
+            .filter(|passkey| passkey.backup_eligible && !passkey.backup_state)
+            .count()
+        {
             0 => (OK, "The server has every synced passkey.".into()),
-            alone => (PROBLEM, format!("The server may lack {}. Run `passloom sync`.", count(alone, "passkey"))),
+            alone => (
+                PROBLEM,
+                format!(
+                    "The server may lack {}. Run `passloom sync`.",
+                    count(alone, "passkey")
+                ),
+            ),
         },
     );
     findings.add(
         "exposure",
         match live.iter().filter(|passkey| passkey.exposed).count() {
-            0 => (OK, "No removed device could have read a passkey in use.".into()),
+            0 => (
+                OK,
+                "No removed device could have read a passkey in use.".into(),
+            ),
             exposed => (
                 WARNING,
-                format!("A removed device could have read {}. Run `passloom review`.", count(exposed, "passkey")),
+                format!(
+                    "A removed device could have read {}. Run `passloom review`.",
+                    count(exposed, "passkey")
+                ),
             ),
         },
     );
@@ -119,11 +179,19 @@ fn check_passkeys(client: &Client, findings: &mut Findings) -> Result {
 
 fn check_factors(factors: &Factors, findings: &mut Findings) {
     if factors.password_change_required {
-        findings.add("password", (PROBLEM, "The operator requires a new one. Run `passloom password change`."));
+        findings.add(
+            "password",
+            (
+                PROBLEM,
+                "The operator requires a new one. Run `passloom password change`.",
+            ),
+        );
     }
     if let Some(KitRequest { device, ready, .. }) = &factors.kit_request {
-        let detail =
-            format!("“{device}” may replace the kit from {}. To stop it, run `passloom kit cancel`.", moment(*ready));
+        let detail = format!(
+            "“{device}” may replace the kit from {}. To stop it, run `passloom kit cancel`.",
+            moment(*ready)
+        );
         findings.add("kit_request", (WARNING, detail));
     }
     findings.add(
@@ -135,9 +203,17 @@ fn check_factors(factors: &Factors, findings: &mut Findings) {
     );
     findings.add(
         "notices",
-        match factors.addresses.iter().filter(|address| address.confirmed).count() {
+        match factors
+            .addresses
+            .iter()
+            .filter(|address| address.confirmed)
+            .count()
+        {
             _ if !factors.mail => (OK, "They go to your devices. This server sends no mail."),
-            0 | 1 => (WARNING, "They go to fewer than two addresses. Run `passloom address add`."),
+            0 | 1 => (
+                WARNING,
+                "They go to fewer than two addresses. Run `passloom address add`.",
+            ),
             _ => (OK, "They go to your devices and to your addresses."),
         },
     );

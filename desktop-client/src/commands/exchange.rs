@@ -55,7 +55,13 @@ impl Import {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let report = self.import(cx)?;
         if let Some(error) = &report.upload_error {
-            note!("{}", upload_warning("The passkeys are stored here, but not backed up yet.", error));
+            note!(
+                "{}",
+                upload_warning(
+                    "The passkeys are stored here, but not backed up yet.",
+                    error
+                )
+            );
         }
         let value = json!({
             "format": report.format,
@@ -69,9 +75,13 @@ impl Import {
             "uploaded": !self.dry_run && report.upload_error.is_none(),
         });
         cx.result(value, || {
-            let mut words = remarks::import_summary(&report, self.dry_run) + &listed(&report.skipped, &report.remarks);
+            let mut words = remarks::import_summary(&report, self.dry_run)
+                + &listed(&report.skipped, &report.remarks);
             if report.plain_text {
-                words += &format!("\n\n{DELETE_THE_SOURCE}\n  {}", printable(&self.file.to_string_lossy()));
+                words += &format!(
+                    "\n\n{DELETE_THE_SOURCE}\n  {}",
+                    printable(&self.file.to_string_lossy())
+                );
             }
             words
         })
@@ -80,18 +90,30 @@ impl Import {
     /// At the keyboard, asks for the file's password once it turns out to have one, and forgives two slips.
     fn import(&self, cx: &Context) -> Result<Imported> {
         std::fs::metadata(&self.file).map_err(Failure::unreadable(&self.file))?;
-        let mut password = self.file_password_file.as_deref().map(secrets::read_text).transpose()?;
-        let key_file = self.key_file.as_deref().map(secrets::read_key_file).transpose()?;
+        let mut password = self
+            .file_password_file
+            .as_deref()
+            .map(secrets::read_text)
+            .transpose()?;
+        let key_file = self
+            .key_file
+            .as_deref()
+            .map(secrets::read_key_file)
+            .transpose()?;
         let (client, mut tries) = (cx.unlock()?, 0..3);
         loop {
             let mut options = ImportOptions::default();
             options.file_password = password.as_deref().map(String::as_str);
             options.key_file = key_file.as_deref().map(Vec::as_slice);
-            (options.dry_run, options.assume_device_bound) = (self.dry_run, self.assume_device_bound);
+            (options.dry_run, options.assume_device_bound) =
+                (self.dry_run, self.assume_device_bound);
             use ImportError::{FilePasswordNeeded, WrongDatabaseKey, WrongFilePassword};
             match client.import(&self.file, options) {
-                Err(Error::BadImport(error @ (FilePasswordNeeded | WrongFilePassword | WrongDatabaseKey)))
-                    if self.file_password_file.is_none() && terminal::is_present() && tries.next().is_some() =>
+                Err(Error::BadImport(
+                    error @ (FilePasswordNeeded | WrongFilePassword | WrongDatabaseKey),
+                )) if self.file_password_file.is_none()
+                    && terminal::is_present()
+                    && tries.next().is_some() =>
                 {
                     note!("{error}");
                     password = Some(cx.passwords.typed("The file's password")?);
@@ -109,9 +131,13 @@ impl Export {
         }
         let client = super::devices::refreshed(cx)?;
         if self.file_password_file.is_none() && terminal::is_present() {
-            note!("The export is encrypted under a password of its own. Whoever has both has your passkeys.");
+            note!(
+                "The export is encrypted under a password of its own. Whoever has both has your passkeys."
+            );
         }
-        let file_password = cx.passwords.chosen_text(self.file_password_file.as_deref(), &[], INSTEAD)?;
+        let file_password =
+            cx.passwords
+                .chosen_text(self.file_password_file.as_deref(), &[], INSTEAD)?;
         let format = match self.format {
             Format::Cxf => ExportFormat::Cxf,
             Format::Bitwarden => ExportFormat::Bitwarden,
@@ -121,10 +147,19 @@ impl Export {
             note!("Your other devices will be told of this export at the next sync.");
         }
         let (skipped, remarks) = (remarks_json(&report.skipped), remarks_json(&report.remarks));
-        cx.result(json!({"exported": report.exported, "skipped": skipped, "remarks": remarks}), || {
-            let (passkeys, file) = (count(report.exported, "passkey"), printable(&self.file.to_string_lossy()));
-            format!("Exported {passkeys} to {file}.{}", listed(&report.skipped, &report.remarks))
-        })
+        cx.result(
+            json!({"exported": report.exported, "skipped": skipped, "remarks": remarks}),
+            || {
+                let (passkeys, file) = (
+                    count(report.exported, "passkey"),
+                    printable(&self.file.to_string_lossy()),
+                );
+                format!(
+                    "Exported {passkeys} to {file}.{}",
+                    listed(&report.skipped, &report.remarks)
+                )
+            },
+        )
     }
 }
 
@@ -134,6 +169,10 @@ fn remarks_json(remarks: &[Remark]) -> Value {
 }
 
 fn listed(skipped: &[Remark], others: &[Remark]) -> String {
-    let group = |(heading, names): (String, Vec<&str>)| format!("\n\n{heading}\n  {}", names.join("\n  "));
-    remarks::grouped(skipped, others).into_iter().map(group).collect()
+    let group =
+        |(heading, names): (String, Vec<&str>)| format!("\n\n{heading}\n  {}", names.join("\n  "));
+    remarks::grouped(skipped, others)
+        .into_iter()
+        .map(group)
+        .collect()
 }

@@ -43,7 +43,8 @@ impl Totp {
         let confirm = |digits: &str| -> Result {
             client.confirm_totp(&cx.passwords.current()?, digits)?;
             cx.result(json!({"totp": true}), || {
-                "The app is added. With your kit, it gets you back in if you forget your password.".into()
+                "The app is added. With your kit, it gets you back in if you forget your password."
+                    .into()
             })
         };
         match self {
@@ -51,7 +52,11 @@ impl Totp {
                 let link = client.start_totp(&cx.passwords.current()?)?;
                 let asks = terminal::is_present() && !cx.output.is_json();
                 cx.result(json!({"link": *link}), || {
-                    let next = if asks { "" } else { "\n\nNext: run `passloom totp confirm` with its six digits." };
+                    let next = if asks {
+                        ""
+                    } else {
+                        "\n\nNext: run `passloom totp confirm` with its six digits."
+                    };
                     format!(
                         "{}\nScan this with your authenticator app, or give it:\n\n  {}{next}",
                         qr_code(&link),
@@ -63,7 +68,9 @@ impl Totp {
                 }
                 loop {
                     match confirm(&terminal::text("The six digits that it shows", None, "")?) {
-                        Err(crate::failure::Failure::Core(error @ Error::Refused(Refusal::WrongCode { .. }))) => {
+                        Err(crate::failure::Failure::Core(
+                            error @ Error::Refused(Refusal::WrongCode { .. }),
+                        )) => {
                             note!("{error}");
                         }
                         outcome => return outcome,
@@ -74,7 +81,9 @@ impl Totp {
             Self::Remove => {
                 cx.confirm("Remove the authenticator app?")?;
                 client.remove_totp(&cx.passwords.current()?)?;
-                cx.result(json!({"totp": false}), || "The authenticator app is removed.".into())
+                cx.result(json!({"totp": false}), || {
+                    "The authenticator app is removed.".into()
+                })
             }
         }
     }
@@ -86,8 +95,9 @@ impl Address {
         let (address, words) = match self {
             Self::List => {
                 let addresses = client.factors()?.addresses;
-                let value =
-                    addresses.iter().map(|known| json!({"address": known.address, "confirmed": known.confirmed}));
+                let value = addresses
+                    .iter()
+                    .map(|known| json!({"address": known.address, "confirmed": known.confirmed}));
                 return cx.result(value.collect(), || {
                     let state = |confirmed| if confirmed { "confirmed" } else { "waiting for its code" };
                     let rows = addresses.iter().map(|known| [known.address.clone(), state(known.confirmed).into()]);
@@ -101,16 +111,22 @@ impl Address {
             }
             Self::Add { address } => {
                 client.add_address(&cx.passwords.current()?, address)?;
-                (address.clone(), "is sent a code unless it is confirmed. Next: run `passloom address confirm CODE`")
+                (
+                    address.clone(),
+                    "is sent a code unless it is confirmed. Next: run `passloom address confirm CODE`",
+                )
             }
-            Self::Confirm { code } => {
-                (client.confirm_address(&cx.passwords.current()?, &code.concat())?, "now gets notices")
-            }
+            Self::Confirm { code } => (
+                client.confirm_address(&cx.passwords.current()?, &code.concat())?,
+                "now gets notices",
+            ),
             Self::Remove { address } => {
                 client.remove_address(&cx.passwords.current()?, address)?;
                 (address.clone(), "no longer gets notices")
             }
         };
-        cx.result(json!({"address": address}), || format!("{} {words}.", printable(&address)))
+        cx.result(json!({"address": address}), || {
+            format!("{} {words}.", printable(&address))
+        })
     }
 }

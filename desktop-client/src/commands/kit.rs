@@ -41,7 +41,9 @@ impl Command {
             Self::Check { kit } => {
                 let kit = secrets::kit(kit.as_deref())?;
                 super::devices::refreshed(cx)?.check_kit(&kit)?;
-                cx.result(json!({"current": true}), || "This is the account's current kit. Keep it safe.".into())
+                cx.result(json!({"current": true}), || {
+                    "This is the account's current kit. Keep it safe.".into()
+                })
             }
             Self::Replace(command) => command.run(cx),
             Self::Cancel => {
@@ -61,25 +63,37 @@ impl Replace {
             crate::terminal::require("--kit FILE or --lost")?;
             note!("If the old kit is lost, run `passloom kit replace --lost` instead.");
         }
-        let old = (!self.lost).then(|| secrets::kit(self.kit.as_deref())).transpose()?;
-        let (client, path) = (cx.unlock()?, secrets::new_kit_path(self.new_kit.as_deref(), "--new-kit FILE")?);
+        let old = (!self.lost)
+            .then(|| secrets::kit(self.kit.as_deref()))
+            .transpose()?;
+        let (client, path) = (
+            cx.unlock()?,
+            secrets::new_kit_path(self.new_kit.as_deref(), "--new-kit FILE")?,
+        );
         // An earlier run may have been cut short after it had done its work.
         let outcome = match client.sync().and_then(|_| is_current(&client, &path)) {
             Ok(()) if self.kit.as_ref() != Some(&path) => KitReplacement::Done,
-            _ => client.replace_kit(&cx.passwords.current()?, old.as_ref(), |new| new.save(&path))?,
+            _ => client.replace_kit(&cx.passwords.current()?, old.as_ref(), |new| {
+                new.save(&path)
+            })?,
         };
         match outcome {
-            KitReplacement::WaitUntil(time) => cx.result(json!({"replaced": false, "ready": stamp(time)}), || {
-                format!(
-                    "Your devices and addresses are being told, and any device can cancel.\n\
+            KitReplacement::WaitUntil(time) => {
+                cx.result(json!({"replaced": false, "ready": stamp(time)}), || {
+                    format!(
+                        "Your devices and addresses are being told, and any device can cancel.\n\
                      Run this command here again after {}, and within a week of that.",
-                    moment(time)
-                )
-            }),
+                        moment(time)
+                    )
+                })
+            }
             _ => {
                 is_current(&client, &path)?;
                 cx.result(json!({"replaced": true}), || {
-                    format!("The old kit no longer logs in. Destroy it.\n{}", secrets::kit_advice(&path))
+                    format!(
+                        "The old kit no longer logs in. Destroy it.\n{}",
+                        secrets::kit_advice(&path)
+                    )
                 })
             }
         }

@@ -20,27 +20,47 @@ impl List {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let client = cx.unlock()?;
         let (listing, text) = (client.passkeys()?, self.text.join(" "));
-        let mut passkeys = if self.trash { listing.trash } else { listing.live };
+        let mut passkeys = if self.trash {
+            listing.trash
+        } else {
+            listing.live
+        };
         passkeys.retain(|passkey| text.is_empty() || passkey.matches(&text));
         if listing.damaged > 0 {
-            note!("Warning: {} cannot be read. Run `passloom sync --repair`.", count(listing.damaged, "passkey"));
+            note!(
+                "Warning: {} cannot be read. Run `passloom sync --repair`.",
+                count(listing.damaged, "passkey")
+            );
         }
-        cx.result(passkeys_json(&passkeys), || match (passkeys.is_empty(), text.is_empty(), self.trash) {
-            (false, ..) => passkey_table(&passkeys),
-            (true, false, _) => "No passkey matches. Try fewer words, or `passloom sync` first.".into(),
-            (true, true, true) => "The trash is empty.".into(),
-            (true, true, false) => "There are no passkeys here yet. `passloom sync` fetches any new ones.".into(),
+        cx.result(passkeys_json(&passkeys), || {
+            match (passkeys.is_empty(), text.is_empty(), self.trash) {
+                (false, ..) => passkey_table(&passkeys),
+                (true, false, _) => {
+                    "No passkey matches. Try fewer words, or `passloom sync` first.".into()
+                }
+                (true, true, true) => "The trash is empty.".into(),
+                (true, true, false) => {
+                    "There are no passkeys here yet. `passloom sync` fetches any new ones.".into()
+                }
+            }
         })?;
         if !cx.output.is_json() && client.status().is_ok_and(|status| status.review_due) {
-            note!("It is half a year since you looked for old and exposed passkeys. Run `passloom review`.");
+            note!(
+                "It is half a year since you looked for old and exposed passkeys. Run `passloom review`."
+            );
         }
         Ok(())
     }
 }
 
 pub(super) fn review(cx: &Context) -> Result {
-    let Review { exposed, deleted_before_a_removal, not_backed_up, old, .. } =
-        super::devices::refreshed(cx)?.review()?;
+    let Review {
+        exposed,
+        deleted_before_a_removal,
+        not_backed_up,
+        old,
+        ..
+    } = super::devices::refreshed(cx)?.review()?;
     let value = json!({
         "exposed": passkeys_json(&exposed),
         "deleted_before_a_removal": passkeys_json(&deleted_before_a_removal),
@@ -99,16 +119,39 @@ fn passkeys_json(passkeys: &[PasskeyInfo]) -> Value {
     passkeys.iter().map(one).collect()
 }
 
-fn share_json(Share { with, received, time, .. }: &Share) -> Value {
+fn share_json(
+    Share {
+        with,
+        received,
+        time,
+        ..
+    }: &Share,
+) -> Value {
     json!({"account": with.account, "server": with.server, "received": received, "time": stamp(*time)})
 }
 
 pub(super) fn passkey_table(passkeys: &[PasskeyInfo]) -> String {
     let row = |passkey: &PasskeyInfo| {
-        let PasskeyInfo { rp_id, user_name, label, devices, .. } = passkey;
-        [rp_id.clone(), user_name.clone(), label.clone(), condition(passkey), devices.join(", "), id(passkey)]
+        let PasskeyInfo {
+            rp_id,
+            user_name,
+            label,
+            devices,
+            ..
+        } = passkey;
+        [
+            rp_id.clone(),
+            user_name.clone(),
+            label.clone(),
+            condition(passkey),
+            devices.join(", "),
+            id(passkey),
+        ]
     };
-    table(["SITE", "ACCOUNT", "LABEL", "STATE", "ON", "ID"], passkeys.iter().map(row))
+    table(
+        ["SITE", "ACCOUNT", "LABEL", "STATE", "ON", "ID"],
+        passkeys.iter().map(row),
+    )
 }
 
 fn condition(passkey: &PasskeyInfo) -> String {
@@ -121,6 +164,16 @@ fn condition(passkey: &PasskeyInfo) -> String {
         _ if passkey.backup_state => "backed up".into(),
         _ => "NOT backed up".to_owned(),
     };
-    let shares = passkey.shares.iter().map(|share| format!(", {}", crate::remarks::shared(share)));
-    shares.fold(if passkey.exposed { state + ", EXPOSED" } else { state }, |all, share| all + &share)
+    let shares = passkey
+        .shares
+        .iter()
+        .map(|share| format!(", {}", crate::remarks::shared(share)));
+    shares.fold(
+        if passkey.exposed {
+            state + ", EXPOSED"
+        } else {
+            state
+        },
+        |all, share| all + &share,
+    )
 }

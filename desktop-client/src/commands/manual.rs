@@ -23,7 +23,12 @@ pub(crate) struct Manual {
 impl Completions {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "passloom", &mut script);
+        clap_complete::generate(
+            self.shell,
+            &mut Arguments::command(),
+            "passloom",
+            &mut script,
+        );
         let script = String::from_utf8_lossy(&script);
         cx.result(json!({"script": script}), || script.to_string())
     }
@@ -32,9 +37,11 @@ impl Completions {
 impl Manual {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let folder = &self.folder;
-        let written =
-            std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), folder));
+        let written = std::fs::create_dir_all(folder)
+            .and_then(|()| clap_mangen::generate_to(Arguments::command(), folder));
         written.map_err(Error::file(folder))?;
-        cx.result(json!({"written": true}), || "The pages are written. Read them with `man passloom`.".into())
+        cx.result(json!({"written": true}), || {
+            "The pages are written. Read them with `man passloom`.".into()
+        })
     }
 }

@@ -38,14 +38,22 @@ pub(super) fn add(cx: &Context) -> Result {
         terminal::require("--yes")?;
     }
     let offer = cx.unlock()?.offer_pairing(&cx.passwords.current()?)?;
-    show_link(cx, &offer.expose_link(), offer.expires(), "On the new device, run", "join")?;
+    show_link(
+        cx,
+        &offer.expose_link(),
+        offer.expires(),
+        "On the new device, run",
+        "join",
+    )?;
     let newcomer = loop {
         if let Some(newcomer) = offer.wait(PATIENCE)? {
             break newcomer;
         }
     };
     let name = printable(newcomer.name());
-    if let Err(declined) = cx.confirm(&format!("Let “{name}” join, and give it all your synced passkeys?")) {
+    if let Err(declined) = cx.confirm(&format!(
+        "Let “{name}” join, and give it all your synced passkeys?"
+    )) {
         offer.decline()?;
         return Err(declined);
     }
@@ -57,9 +65,16 @@ pub(super) fn add(cx: &Context) -> Result {
 
 impl Join {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let (link, name) = (self.link.complete(LinkKind::Pairing)?, self.device.prepare(cx)?);
+        let (link, name) = (
+            self.link.complete(LinkKind::Pairing)?,
+            self.device.prepare(cx)?,
+        );
         let password = cx.passwords.current_as("The account's password")?;
-        let client = if cx.is_set_up()? { self.open_existing(cx)? } else { cx.set_up(&password)? };
+        let client = if cx.is_set_up()? {
+            self.open_existing(cx)?
+        } else {
+            cx.set_up(&password)?
+        };
         let joining = client.join(&link, &name, &password)?;
         if !cx.output.is_json() {
             note!("Confirm on your other device…");
@@ -77,13 +92,19 @@ impl Join {
 
     fn open_existing(&self, cx: &Context) -> Result<Client> {
         let with_old = |file| {
-            let old = cx.passwords.other(file, "The password that this device had", "--old-password-file FILE")?;
+            let old = cx.passwords.other(
+                file,
+                "The password that this device had",
+                "--old-password-file FILE",
+            )?;
             cx.set_up(&old)
         };
         let client = match self.old_password_file.as_deref() {
             Some(file) => with_old(Some(file))?,
             None => match Client::unlock(&cx.home, cx.host(), &cx.passwords.current()?) {
-                Err(Error::WrongPassword { .. }) if !cx.passwords.come_from_a_file() => with_old(None)?,
+                Err(Error::WrongPassword { .. }) if !cx.passwords.come_from_a_file() => {
+                    with_old(None)?
+                }
                 unlocked => cx.keep(unlocked?),
             },
         };
@@ -104,12 +125,20 @@ impl Join {
 impl TypedLink {
     pub(super) fn complete(&self, kind: LinkKind) -> Result<String> {
         loop {
-            let typed = self.link.clone().map_or_else(|| terminal::text("Link or code", None, "the link"), Ok)?;
+            let typed = self
+                .link
+                .clone()
+                .map_or_else(|| terminal::text("Link or code", None, "the link"), Ok)?;
             // An address has a dot or a colon, and a code has neither.
             let link = match self.server.as_deref() {
-                _ if typed.contains('#') || typed.trim_end_matches('.').contains(['.', ':']) => typed,
+                _ if typed.contains('#') || typed.trim_end_matches('.').contains(['.', ':']) => {
+                    typed
+                }
                 Some(server) => format!("{server}#{typed}"),
-                None => format!("{}#{typed}", terminal::text("Server", None, "--server ADDRESS with a code")?),
+                None => format!(
+                    "{}#{typed}",
+                    terminal::text("Server", None, "--server ADDRESS with a code")?
+                ),
             };
             match kind.check(&link) {
                 Err(error) if self.link.is_none() && self.server.is_none() => note!("{error}"),
@@ -120,7 +149,13 @@ impl TypedLink {
 }
 
 /// Shows a mailbox's link, and the `command` that the other side runs with it.
-pub(super) fn show_link(cx: &Context, link: &str, expires: SystemTime, lead: &str, command: &str) -> Result {
+pub(super) fn show_link(
+    cx: &Context,
+    link: &str,
+    expires: SystemTime,
+    lead: &str,
+    command: &str,
+) -> Result {
     let (server, code) = link.split_once("/#").unwrap_or_default();
     cx.result(json!({"link": link, "server": server, "code": code, "expires": stamp(expires)}), || {
         format!(

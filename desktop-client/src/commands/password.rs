@@ -35,8 +35,14 @@ impl Command {
                 let client = cx.unlock()?;
                 // A device that has applied to an organisation has a password before it has an account.
                 let status = client.status().ok();
-                let names = Vec::from_iter(status.iter().flat_map(|own| [own.account.as_str(), &own.device_name]));
-                let new = cx.passwords.chosen(new_password_file.as_deref(), &names, INSTEAD)?;
+                let names = Vec::from_iter(
+                    status
+                        .iter()
+                        .flat_map(|own| [own.account.as_str(), &own.device_name]),
+                );
+                let new = cx
+                    .passwords
+                    .chosen(new_password_file.as_deref(), &names, INSTEAD)?;
                 client.change_password(&cx.passwords.current()?, &new)?;
                 match status {
                     Some(_) => {
@@ -45,12 +51,23 @@ impl Command {
                     None => "The password is changed.",
                 }
             }
-            Self::Update { new_password_file, kit } => {
-                let new = || cx.passwords.other(new_password_file.as_deref(), "The new password", INSTEAD);
+            Self::Update {
+                new_password_file,
+                kit,
+            } => {
+                let new = || {
+                    cx.passwords
+                        .other(new_password_file.as_deref(), "The new password", INSTEAD)
+                };
                 let client = match kit {
                     Some(file) => {
                         let kit = secrets::kit(file.as_deref())?;
-                        cx.keep(Client::adopt_password_with_kit(&cx.home, cx.host(), &kit, &new()?)?)
+                        cx.keep(Client::adopt_password_with_kit(
+                            &cx.home,
+                            cx.host(),
+                            &kit,
+                            &new()?,
+                        )?)
                     }
                     None => {
                         cx.passwords.current_as("The old password")?;

@@ -55,9 +55,15 @@ impl Recover {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let (kit, factor) = (secrets::kit(self.kit.as_deref())?, self.factor(cx)?);
         let path = secrets::new_kit_path(self.new_kit.as_deref(), "--new-kit FILE")?;
-        let name = if factor == Factor::Device { String::new() } else { self.device.prepare(cx)? };
+        let name = if factor == Factor::Device {
+            String::new()
+        } else {
+            self.device.prepare(cx)?
+        };
         if factor != Factor::Device && cx.is_set_up()? {
-            cx.confirm("This device may hold passkeys. Keep them, and put them in the kit's account?")?;
+            cx.confirm(
+                "This device may hold passkeys. Keep them, and put them in the kit's account?",
+            )?;
         }
         let mut recovery = self.prove(cx, &kit, factor)?;
         if let Some(fault) = recovery.rollback() {
@@ -71,15 +77,25 @@ impl Recover {
             }
         }
         let client = loop {
-            let lost = if recovery.is_already_done() { Vec::new() } else { self.lost(cx, &recovery)? };
+            let lost = if recovery.is_already_done() {
+                Vec::new()
+            } else {
+                self.lost(cx, &recovery)?
+            };
             match recovery.finish(&name, &lost, |new| new.save(&path)) {
-                Err(error @ Error::RosterChanged) if terminal::is_present() && !cx.yes => note!("{error}"),
+                Err(error @ Error::RosterChanged) if terminal::is_present() && !cx.yes => {
+                    note!("{error}")
+                }
                 finished => break cx.keep(finished?),
             }
         };
         // A kit that was used here long ago must not pass for a recovery that has just saved a new one.
         super::kit::is_current(&client, &path).map_err(|_| Error::from(Refusal::KitReplaced))?;
-        let others: Vec<_> = client.devices()?.into_iter().filter(|device| !device.is_this_device).collect();
+        let others: Vec<_> = client
+            .devices()?
+            .into_iter()
+            .filter(|device| !device.is_this_device)
+            .collect();
         report_membership(cx, &client, |status| {
             let next = match others.as_slice() {
                 [] => "Next: run `passloom review`, and add another device with `passloom device add`.".into(),
@@ -101,14 +117,22 @@ impl Recover {
         if self.with.is_some() || cx.passwords.come_from_a_file() || !terminal::is_present() {
             return Ok(self.with.unwrap_or(Factor::Password));
         }
-        let factors = [Factor::Password, Factor::Device, Factor::Totp, Factor::IssuedCode];
+        let factors = [
+            Factor::Password,
+            Factor::Device,
+            Factor::Totp,
+            Factor::IssuedCode,
+        ];
         let names = [
             "My password",
             "This device, which still belongs to the account",
             "My authenticator app",
             "A code from the server's operator",
         ];
-        let chosen = terminal::choose("What do you have besides the kit?", &names.map(String::from))?;
+        let chosen = terminal::choose(
+            "What do you have besides the kit?",
+            &names.map(String::from),
+        )?;
         Ok(factors[chosen.ok_or(Error::Declined)?])
     }
 
@@ -122,14 +146,24 @@ impl Recover {
             )?),
         };
         // Asked for last, since the app's code lasts half a minute.
-        let code = |question| self.code.clone().map_or_else(|| terminal::text(question, None, "--code CODE"), Ok);
+        let code = |question| {
+            self.code
+                .clone()
+                .map_or_else(|| terminal::text(question, None, "--code CODE"), Ok)
+        };
         let factor = match factor {
             Factor::Password => SecondFactor::Password(password),
-            Factor::Device => SecondFactor::ThisDevice { new_password: password },
-            Factor::Totp => SecondFactor::Totp { code: &code("The six digits from the app")?, new_password: password },
-            Factor::IssuedCode => {
-                SecondFactor::IssuedCode { code: &code("The operator's code")?, new_password: password }
-            }
+            Factor::Device => SecondFactor::ThisDevice {
+                new_password: password,
+            },
+            Factor::Totp => SecondFactor::Totp {
+                code: &code("The six digits from the app")?,
+                new_password: password,
+            },
+            Factor::IssuedCode => SecondFactor::IssuedCode {
+                code: &code("The operator's code")?,
+                new_password: password,
+            },
         };
         Ok(Client::recover(&cx.home, cx.host(), kit, factor)?)
     }
@@ -142,7 +176,17 @@ impl Recover {
         if self.remove.is_empty() {
             return pick(cx, "Which devices are lost?", &others);
         }
-        let find = |id: &String| others.iter().find(|device| device.id.eq_ignore_ascii_case(id.trim())).cloned();
-        Ok(self.remove.iter().map(find).collect::<Option<_>>().ok_or(Error::NoSuchDevice)?)
+        let find = |id: &String| {
+            others
+                .iter()
+                .find(|device| device.id.eq_ignore_ascii_case(id.trim()))
+                .cloned()
+        };
+        Ok(self
+            .remove
+            .iter()
+            .map(find)
+            .collect::<Option<_>>()
+            .ok_or(Error::NoSuchDevice)?)
     }
 }

@@ -31,8 +31,15 @@ impl Share {
         }
         let (id, client) = (credential_id(&self.id)?, cx.unlock()?);
         let offer = client.offer_share(&id, &cx.passwords.current()?)?;
-        let passkey = client.passkeys()?.live.into_iter().find(|passkey| passkey.credential_id == id);
-        note!("This shares the passkey for {}.\n{NO_TAKING_BACK}", name(&passkey.ok_or(Error::NoSuchPasskey)?));
+        let passkey = client
+            .passkeys()?
+            .live
+            .into_iter()
+            .find(|passkey| passkey.credential_id == id);
+        note!(
+            "This shares the passkey for {}.\n{NO_TAKING_BACK}",
+            name(&passkey.ok_or(Error::NoSuchPasskey)?)
+        );
         show_link(
             cx,
             &offer.expose_link(),
@@ -46,14 +53,18 @@ impl Share {
             }
         };
         let party = recipient.account();
-        if let Err(declined) = cx.confirm(&format!("Give a copy to {}? It cannot be taken back.", named(party))) {
+        if let Err(declined) = cx.confirm(&format!(
+            "Give a copy to {}? It cannot be taken back.",
+            named(party)
+        )) {
             offer.decline()?;
             return Err(declined);
         }
         offer.send(&recipient)?;
-        cx.result(json!({"account": party.account, "server": party.server}), || {
-            format!("A copy went to {}.", named(party))
-        })
+        cx.result(
+            json!({"account": party.account, "server": party.server}),
+            || format!("A copy went to {}.", named(party)),
+        )
     }
 }
 
@@ -72,19 +83,30 @@ impl Receive {
                 break gift;
             }
         };
-        let what = printable(&format!("the passkey for “{}” at {}", gift.user_name(), gift.rp_id()));
-        cx.confirm(&format!("Take {what} from {}? They keep their own copy.", named(gift.sender())))?;
+        let what = printable(&format!(
+            "the passkey for “{}” at {}",
+            gift.user_name(),
+            gift.rp_id()
+        ));
+        cx.confirm(&format!(
+            "Take {what} from {}? They keep their own copy.",
+            named(gift.sender())
+        ))?;
         let passkey = receiving.accept(&gift)?;
         if !passkey.backup_state {
             note!("{} Run `passloom sync`.", super::NOT_BACKED_UP);
         }
-        let Party { account, server, .. } = gift.sender();
-        let value =
-            json!({"credential_id": list::id(&passkey), "rp_id": passkey.rp_id, "account": account, "server": server});
+        let Party {
+            account, server, ..
+        } = gift.sender();
+        let value = json!({"credential_id": list::id(&passkey), "rp_id": passkey.rp_id, "account": account, "server": server});
         cx.result(value, || format!("You now have {what}."))
     }
 }
 
 fn named(party: &Party) -> String {
-    printable(&format!("the account “{}” at {}", party.account, party.server))
+    printable(&format!(
+        "the account “{}” at {}",
+        party.account, party.server
+    ))
 }

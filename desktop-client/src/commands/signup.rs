@@ -51,8 +51,11 @@ impl SignUp {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let (link, account, kit) = self.new.complete()?;
         let device = self.device.prepare(cx)?;
-        let password =
-            if cx.is_set_up()? { cx.passwords.current()? } else { cx.passwords.first(&[&account, &device])? };
+        let password = if cx.is_set_up()? {
+            cx.passwords.current()?
+        } else {
+            cx.passwords.first(&[&account, &device])?
+        };
         let client = cx.set_up(&password)?;
         client.sign_up(&link, &account, &device, &password, |new| new.save(&kit))?;
         report_membership(cx, &client, |status| {
@@ -72,12 +75,22 @@ impl Move {
         let (link, account, kit) = self.new.complete()?;
         let client = cx.unlock()?;
         let new_password = self.new_password_file.as_deref();
-        let new_password = new_password.map(|file| cx.passwords.chosen(Some(file), &[], "")).transpose()?;
+        let new_password = new_password
+            .map(|file| cx.passwords.chosen(Some(file), &[], ""))
+            .transpose()?;
         if !cx.yes {
-            note!("The passkeys on this device go to a new account, and it stops syncing with the old one.");
+            note!(
+                "The passkeys on this device go to a new account, and it stops syncing with the old one."
+            );
         }
         cx.confirm("Move them?")?;
-        client.move_to(&link, &account, &cx.passwords.current()?, new_password.as_ref(), |new| new.save(&kit))?;
+        client.move_to(
+            &link,
+            &account,
+            &cx.passwords.current()?,
+            new_password.as_ref(),
+            |new| new.save(&kit),
+        )?;
         report_membership(cx, &client, |status| {
             format!(
                 "Moved {} to the account “{}” at {}.\n\n{}\n\n\
@@ -96,9 +109,19 @@ impl NewAccount {
     /// The link, the name and the kit's path, asking for those that are missing.
     fn complete(&self) -> Result<(String, String, PathBuf)> {
         let check = |link: &str| LinkKind::SignUp.check(link);
-        let link = terminal::given_or_asked(self.link.as_deref(), "Invitation link", "the link", check)?;
-        let account = terminal::given_or_asked(self.account.as_deref(), "Account name", "--account NAME", check_name)?;
-        Ok((link, account, secrets::new_kit_path(self.kit.as_deref(), "--kit FILE")?))
+        let link =
+            terminal::given_or_asked(self.link.as_deref(), "Invitation link", "the link", check)?;
+        let account = terminal::given_or_asked(
+            self.account.as_deref(),
+            "Account name",
+            "--account NAME",
+            check_name,
+        )?;
+        Ok((
+            link,
+            account,
+            secrets::new_kit_path(self.kit.as_deref(), "--kit FILE")?,
+        ))
     }
 }
 
@@ -118,7 +141,14 @@ impl NewDevice {
 }
 
 /// The result of each command that makes this device a member.
-pub(super) fn report_membership(cx: &Context, client: &Client, words: impl FnOnce(&Status) -> String) -> Result {
+pub(super) fn report_membership(
+    cx: &Context,
+    client: &Client,
+    words: impl FnOnce(&Status) -> String,
+) -> Result {
     let status = client.status()?;
-    cx.result(json!({"account": status.account, "device_id": status.device_id}), || words(&status))
+    cx.result(
+        json!({"account": status.account, "device_id": status.device_id}),
+        || words(&status),
+    )
 }

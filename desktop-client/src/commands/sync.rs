@@ -24,17 +24,37 @@ impl Sync {
 
     pub(super) fn run(&self, cx: &Context) -> Result {
         let client = cx.unlock()?;
-        show(cx, if self.repair { client.repair() } else { client.sync() }?)?;
-        if self.watch { watch(cx, &client) } else { Ok(()) }
+        show(
+            cx,
+            if self.repair {
+                client.repair()
+            } else {
+                client.sync()
+            }?,
+        )?;
+        if self.watch {
+            watch(cx, &client)
+        } else {
+            Ok(())
+        }
     }
 }
 
 fn show(cx: &Context, report: SyncReport) -> Result {
-    let SyncReport { pulled, pushed, bytes_received, bytes_sent, .. } = report;
+    let SyncReport {
+        pulled,
+        pushed,
+        bytes_received,
+        bytes_sent,
+        ..
+    } = report;
     let value = json!({"pulled": pulled, "pushed": pushed, "bytes_received": bytes_received, "bytes_sent": bytes_sent});
     cx.result(value, || match (pulled, pushed) {
         (0, 0) => "In sync. No passkey changed.".into(),
-        _ => format!("In sync: {} received, {pushed} sent.", count(pulled, "change")),
+        _ => format!(
+            "In sync: {} received, {pushed} sent.",
+            count(pulled, "change")
+        ),
     })
 }
 
@@ -44,7 +64,9 @@ fn watch(cx: &Context, client: &Client) -> Result {
         cx.show_notices();
         let warning = client.login_status().and_then(|login| login.warning);
         match warning.filter(|_| warning != warned) {
-            Some(LoginWarning::Idle) => note!("The login ends in 2 minutes, since nothing was done for a while."),
+            Some(LoginWarning::Idle) => {
+                note!("The login ends in 2 minutes, since nothing was done for a while.")
+            }
             Some(_) => note!("The login reaches its time limit within an hour."),
             None => {}
         }
@@ -70,10 +92,22 @@ pub(super) fn status(cx: &Context) -> Result {
     let status = cx.unlock()?.status()?;
     let (standing, explanation) = match status.standing {
         Standing::ServerInDoubt(fault) => ("server_in_doubt", advised(&fault.into())),
-        Standing::Removed(time) => ("removed", format!("This device was removed on {}.", moment(time))),
-        Standing::Closed(time) => ("closed", format!("The account was closed on {}.", moment(time))),
-        _ if status.pending > 0 => ("member", "Run `passloom sync` to upload what is waiting.".into()),
-        _ => ("member", "Devices that are in sync show the same fingerprint.".into()),
+        Standing::Removed(time) => (
+            "removed",
+            format!("This device was removed on {}.", moment(time)),
+        ),
+        Standing::Closed(time) => (
+            "closed",
+            format!("The account was closed on {}.", moment(time)),
+        ),
+        _ if status.pending > 0 => (
+            "member",
+            "Run `passloom sync` to upload what is waiting.".into(),
+        ),
+        _ => (
+            "member",
+            "Devices that are in sync show the same fingerprint.".into(),
+        ),
     };
     let value = json!({
         "account": status.account,
@@ -91,17 +125,33 @@ pub(super) fn status(cx: &Context) -> Result {
     });
     cx.result(value, || {
         let rows = [
-            ("Account", Some(format!("{} ({})", status.account, status.account_id))),
-            ("Device", Some(format!("{} ({})", status.device_name, status.device_id))),
+            (
+                "Account",
+                Some(format!("{} ({})", status.account, status.account_id)),
+            ),
+            (
+                "Device",
+                Some(format!("{} ({})", status.device_name, status.device_id)),
+            ),
             ("Server", Some(status.server.clone())),
             ("Help", status.contact.clone()),
             ("Passkeys", Some(status.passkeys.to_string())),
             ("Not uploaded", Some(count(status.pending, "change"))),
-            ("Last sync", Some(status.last_sync.map_or("never".into(), moment))),
+            (
+                "Last sync",
+                Some(status.last_sync.map_or("never".into(), moment)),
+            ),
             ("Fingerprint", Some(status.fingerprint.clone())),
-            ("Review", status.review_due.then(|| "due: run `passloom review`".into())),
+            (
+                "Review",
+                status
+                    .review_due
+                    .then(|| "due: run `passloom review`".into()),
+            ),
         ];
-        let rows = rows.into_iter().filter_map(|(name, value)| Some([name.into(), value?]));
+        let rows = rows
+            .into_iter()
+            .filter_map(|(name, value)| Some([name.into(), value?]));
         format!("{}\n\n{explanation}", table(["", ""], rows))
     })
 }

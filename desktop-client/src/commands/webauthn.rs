@@ -36,19 +36,31 @@ pub(crate) const NOT_BACKED_UP: &str = "The passkey is stored here, but it is no
 
 impl Create {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let kind = if self.device_bound { PasskeyKind::DeviceBound } else { PasskeyKind::Synced };
-        answer(cx, &self.origin, Kind::Create { device_bound: self.device_bound }, |client, origin, options| {
-            client.create_passkey(origin, options, kind)
-        })
+        let kind = if self.device_bound {
+            PasskeyKind::DeviceBound
+        } else {
+            PasskeyKind::Synced
+        };
+        answer(
+            cx,
+            &self.origin,
+            Kind::Create {
+                device_bound: self.device_bound,
+            },
+            |client, origin, options| client.create_passkey(origin, options, kind),
+        )
     }
 }
 
 impl Get {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let only = self.credential.as_deref().map(credential_id).transpose()?;
-        answer(cx, &self.origin, Kind::Get { only: only.clone() }, |client, origin, options| {
-            client.sign_in(origin, options, only.as_deref())
-        })
+        answer(
+            cx,
+            &self.origin,
+            Kind::Get { only: only.clone() },
+            |client, origin, options| client.sign_in(origin, options, only.as_deref()),
+        )
     }
 }
 
@@ -62,28 +74,43 @@ fn answer(
     let (origin, options) = request(address)?;
     let (response, warning) = match cx.agent().filter(|_| !cx.offline) {
         Some(agent) => {
-            let ceremony = Ceremony { kind, origin: address.into(), top_origin: None, options };
+            let ceremony = Ceremony {
+                kind,
+                origin: address.into(),
+                top_origin: None,
+                options,
+            };
             match with_a_prompter(cx, |prompter| agent.perform(ceremony, prompter))? {
                 Outcome::Done { response, warning } => (response, warning),
                 Outcome::UseBrowser { .. } => return Err(Failure::Declined),
             }
         }
         None => {
-            let Response { json, upload_error, .. } = here(&cx.unlock()?, &origin, &options)?;
-            (json.into(), upload_error.map(|error| upload_warning(NOT_BACKED_UP, &error)))
+            let Response {
+                json, upload_error, ..
+            } = here(&cx.unlock()?, &origin, &options)?;
+            (
+                json.into(),
+                upload_error.map(|error| upload_warning(NOT_BACKED_UP, &error)),
+            )
         }
     };
     warning.into_iter().for_each(|warning| note!("{warning}"));
     line(&response)
 }
 
-fn with_a_prompter(cx: &Context, work: impl FnOnce(Prompter) -> Result<Outcome> + Send) -> Result<Outcome> {
+fn with_a_prompter(
+    cx: &Context,
+    work: impl FnOnce(Prompter) -> Result<Outcome> + Send,
+) -> Result<Outcome> {
     #[cfg(feature = "window")]
     if crate::platform::has_display() {
         return crate::window::prompting(crate::window::Caller::CommandLine, work)?;
     }
     terminal::require("--password-file FILE")?;
-    work(&mut |question| consent::ask_on_the_terminal(question, &cx.passwords).unwrap_or(Answer::Decline))
+    work(&mut |question| {
+        consent::ask_on_the_terminal(question, &cx.passwords).unwrap_or(Answer::Decline)
+    })
 }
 
 fn request(origin: &str) -> Result<(Origin, Zeroizing<String>)> {
@@ -92,6 +119,8 @@ fn request(origin: &str) -> Result<(Origin, Zeroizing<String>)> {
         note!("Paste the site's options as JSON, then press Enter and Ctrl-D.");
     }
     let mut bytes = Zeroizing::new(Vec::new());
-    io::stdin().take(limits::WEBAUTHN_FILE_BYTES as u64).read_to_end(&mut bytes)?;
+    io::stdin()
+        .take(limits::WEBAUTHN_FILE_BYTES as u64)
+        .read_to_end(&mut bytes)?;
     Ok((origin, options_from_file(&bytes)?))
 }

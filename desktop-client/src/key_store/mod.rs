@@ -13,7 +13,11 @@ use std::sync::Arc;
 const MARKER: &str = "key-in-tpm";
 
 pub(crate) fn attach(host: Host, home: &Path) -> Host {
-    if home.join(MARKER).exists() { host.with_key_store(Arc::new(Tpm)) } else { host }
+    if home.join(MARKER).exists() {
+        host.with_key_store(Arc::new(Tpm))
+    } else {
+        host
+    }
 }
 
 /// Marks a new home, once the TPM has shown that it works.
@@ -22,10 +26,13 @@ pub(crate) fn use_tpm(home: &Path) -> Result {
         return Ok(());
     }
     if Client::exists(home)? {
-        return Err(Failure::Usage("This device has its key already. To use the TPM, join with a new --home.".into()));
+        return Err(Failure::Usage(
+            "This device has its key already. To use the TPM, join with a new --home.".into(),
+        ));
     }
     Tpm.generate().map_err(Error::from)?;
-    let mark = create_private_folder(home).and_then(|()| File::create(home.join(MARKER))?.sync_all());
+    let mark =
+        create_private_folder(home).and_then(|()| File::create(home.join(MARKER))?.sync_all());
     Ok(mark.map_err(Error::file(home))?)
 }
 

@@ -27,36 +27,69 @@ impl KeyStore for Tpm {
     /// The handle is `format ‖ secret ‖ length of the public part ‖ public part ‖ wrapped private part`.
     fn generate(&self) -> Result<KeyStoreKey, KeyStoreError> {
         under_the_storage_key(|tpm, parent| {
-            let secret = Auth::try_from(tpm.execute_without_session(|tpm| tpm.get_random(32))?.value())?;
-            let made = tpm.create(parent, template(false)?, Some(secret.clone()), None, None, None)?;
+            let secret = Auth::try_from(
+                tpm.execute_without_session(|tpm| tpm.get_random(32))?
+                    .value(),
+            )?;
+            let made = tpm.create(
+                parent,
+                template(false)?,
+                Some(secret.clone()),
+                None,
+                None,
+                None,
+            )?;
             let (Public::Ecc { unique, .. }, public, 32) =
                 (&made.out_public, made.out_public.marshall()?, secret.len())
             else {
                 return Err(INVALID);
             };
             let length = (public.len() as u16).to_le_bytes();
-            let handle = [&[FORMAT], secret.value(), &length, &public, made.out_private.value()].concat();
-            Ok(KeyStoreKey::new(handle, [vec![4], pair(unique.x(), unique.y())].concat()))
+            let handle = [
+                &[FORMAT],
+                secret.value(),
+                &length,
+                &public,
+                made.out_private.value(),
+            ]
+            .concat();
+            Ok(KeyStoreKey::new(
+                handle,
+                [vec![4], pair(unique.x(), unique.y())].concat(),
+            ))
         })
     }
 
     fn sign(&self, handle: &[u8], message: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
         under_the_storage_key(|tpm, parent| {
-            let (secret, rest) =
-                handle.strip_prefix(&[FORMAT]).and_then(<[u8]>::split_first_chunk::<32>).ok_or(INVALID)?;
+            let (secret, rest) = handle
+                .strip_prefix(&[FORMAT])
+                .and_then(<[u8]>::split_first_chunk::<32>)
+                .ok_or(INVALID)?;
             let (length, rest) = rest.split_first_chunk().ok_or(INVALID)?;
-            let (public, private) = rest.split_at_checked(u16::from_le_bytes(*length).into()).ok_or(INVALID)?;
-            let key = tpm.load(parent, Private::try_from(private)?, Public::unmarshall(public)?)?;
+            let (public, private) = rest
+                .split_at_checked(u16::from_le_bytes(*length).into())
+                .ok_or(INVALID)?;
+            let key = tpm.load(
+                parent,
+                Private::try_from(private)?,
+                Public::unmarshall(public)?,
+            )?;
             tpm.tr_set_auth(key.into(), Auth::try_from(&secret[..])?)?;
-            let no_ticket =
-                TPMT_TK_HASHCHECK { tag: TPM2_ST_HASHCHECK, hierarchy: TPM2_RH_NULL, digest: Default::default() };
+            let no_ticket = TPMT_TK_HASHCHECK {
+                tag: TPM2_ST_HASHCHECK,
+                hierarchy: TPM2_RH_NULL,
+                digest: Default::default(),
+            };
             match tpm.sign(
                 key,
                 Digest::try_from(&Sha256::digest(message)[..])?,
                 SignatureScheme::Null,
                 no_ticket.try_into()?,
             )? {
-                Signature::EcDsa(signature) => Ok(pair(signature.signature_r(), signature.signature_s())),
+                Signature::EcDsa(signature) => {
+                    Ok(pair(signature.signature_r(), signature.signature_s()))
+                }
                 _ => Err(INVALID),
             }
         })
@@ -67,25 +100,34 @@ impl KeyStore for Tpm {
 fn under_the_storage_key<T>(
     work: impl FnOnce(&mut Context, KeyHandle) -> Result<T, Error>,
 ) -> Result<T, KeyStoreError> {
-    let name = TctiNameConf::from_environment_variable().or_else(|_| TctiNameConf::from_str("device:/dev/tpmrm0"));
+    let name = TctiNameConf::from_environment_variable()
+        .or_else(|_| TctiNameConf::from_str("device:/dev/tpmrm0"));
     let outcome = name.and_then(Context::new).and_then(|mut tpm| {
         tpm.execute_with_nullauth_session(|tpm| {
-            let parent = tpm.create_primary(Hierarchy::Owner, template(true)?, None, None, None, None)?;
+            let parent =
+                tpm.create_primary(Hierarchy::Owner, template(true)?, None, None, None, None)?;
             work(tpm, parent.key_handle)
         })
     });
     outcome.map_err(|error| {
-        KeyStoreError::new(format!("the TPM cannot be used, or is not the one that made the key ({error})"))
+        KeyStoreError::new(format!(
+            "the TPM cannot be used, or is not the one that made the key ({error})"
+        ))
     })
 }
 
 /// A P-256 key that stores others, or one that signs.
 fn template(stores: bool) -> Result<Public, Error> {
-    let attributes =
-        ObjectAttributesBuilder::new().with_fixed_tpm(true).with_fixed_parent(true).with_sensitive_data_origin(true);
+    let attributes = ObjectAttributesBuilder::new()
+        .with_fixed_tpm(true)
+        .with_fixed_parent(true)
+        .with_sensitive_data_origin(true);
     // Its secret cannot be guessed, so failures need not lock the TPM for other programs.
     let attributes = attributes.with_user_with_auth(true).with_no_da(true);
-    let attributes = attributes.with_restricted(stores).with_decrypt(stores).with_sign_encrypt(!stores);
+    let attributes = attributes
+        .with_restricted(stores)
+        .with_decrypt(stores)
+        .with_sign_encrypt(!stores);
     let parameters = if stores {
         PublicEccParametersBuilder::new_restricted_decryption_key(
             SymmetricDefinitionObject::AES_128_CFB,
@@ -108,6 +150,12 @@ fn template(stores: bool) -> Result<Public, Error> {
 fn pair(first: &EccParameter, second: &EccParameter) -> Vec<u8> {
     [first, second]
         .iter()
-        .flat_map(|number| [&vec![0; 32usize.saturating_sub(number.len())], number.value()].concat())
+        .flat_map(|number| {
+            [
+                &vec![0; 32usize.saturating_sub(number.len())],
+                number.value(),
+            ]
+            .concat()
+        })
         .collect()
 }

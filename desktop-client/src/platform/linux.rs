@@ -53,15 +53,26 @@ fn at_socket<T>(home: &Path, open: fn(PathBuf) -> io::Result<T>) -> io::Result<T
 
 fn same_user(stream: Stream) -> io::Result<Stream> {
     let is_ours = rustix::net::sockopt::socket_peercred(&stream)?.uid == process::geteuid();
-    is_ours
-        .then_some(stream)
-        .ok_or_else(|| io::Error::new(io::ErrorKind::PermissionDenied, "it belongs to another user"))
+    is_ours.then_some(stream).ok_or_else(|| {
+        io::Error::new(
+            io::ErrorKind::PermissionDenied,
+            "it belongs to another user",
+        )
+    })
 }
 
 /// No core dumps, and no debugger of the same user.
 pub(crate) fn guard_memory() -> io::Result<()> {
-    process::setrlimit(Resource::Core, Rlimit { current: Some(0), maximum: Some(0) })?;
-    Ok(process::set_dumpable_behavior(DumpableBehavior::NotDumpable)?)
+    process::setrlimit(
+        Resource::Core,
+        Rlimit {
+            current: Some(0),
+            maximum: Some(0),
+        },
+    )?;
+    Ok(process::set_dumpable_behavior(
+        DumpableBehavior::NotDumpable,
+    )?)
 }
 
 /// Outlives the terminal or the browser that started this process.
@@ -71,22 +82,37 @@ pub(crate) fn detach() {
 
 #[cfg(feature = "window")]
 pub(crate) fn has_display() -> bool {
-    ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()))
+    ["DISPLAY", "WAYLAND_DISPLAY"]
+        .iter()
+        .any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()))
 }
 
 /// Shows a desktop notification, where `notify-send` is installed. Its body is markup.
 pub(crate) fn notify(text: &str) {
-    let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\\', "\\\\");
+    let text = text
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('\\', "\\\\");
     let mut command = Command::new("notify-send");
-    command.args(["--app-name=Passloom", "--", "Passloom", &text]).stdout(Stdio::null()).stderr(Stdio::null());
+    command
+        .args(["--app-name=Passloom", "--", "Passloom", &text])
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
     if let Ok(mut child) = command.spawn() {
         std::thread::spawn(move || child.wait());
     }
 }
 
 /// Writes the launcher that browsers start, which runs `command`. Returns it, and where each browser looks for its manifest.
-pub(crate) fn register_host(folder: &Path, command: &[&str]) -> io::Result<(PathBuf, Vec<(Family, PathBuf)>)> {
-    let quoted: Vec<_> = command.iter().map(|word| format!("'{}'", word.replace('\'', r"'\''"))).collect();
+pub(crate) fn register_host(
+    folder: &Path,
+    command: &[&str],
+) -> io::Result<(PathBuf, Vec<(Family, PathBuf)>)> {
+    let quoted: Vec<_> = command
+        .iter()
+        .map(|word| format!("'{}'", word.replace('\'', r"'\''")))
+        .collect();
     let launcher = folder.join("host");
     fs::write(&launcher, format!("#!/bin/sh\nexec {}\n", quoted.join(" ")))?;
     fs::set_permissions(&launcher, fs::Permissions::from_mode(0o700))?;
@@ -94,8 +120,23 @@ pub(crate) fn register_host(folder: &Path, command: &[&str]) -> io::Result<(Path
     let (Some(user), Some(config)) = (dirs::home_dir(), dirs::config_dir()) else {
         return Err(io::ErrorKind::NotFound.into());
     };
-    let present = CHROMIUM_FOLDERS.iter().filter(|name| **name == "chromium" || config.join(name).exists());
-    let chromium = present.map(|name| (Family::Chromium, config.join(name).join("NativeMessagingHosts")));
-    let places = chromium.chain([(Family::Firefox, user.join(".mozilla/native-messaging-hosts"))]);
-    Ok((launcher, places.map(|(family, place)| (family, place.join(format!("{HOST_NAME}.json")))).collect()))
+    let present = CHROMIUM_FOLDERS
+        .iter()
+        .filter(|name| **name == "chromium" || config.join(name).exists());
+    let chromium = present.map(|name| {
+        (
+            Family::Chromium,
+            config.join(name).join("NativeMessagingHosts"),
+        )
+    });
+    let places = chromium.chain([(
+        Family::Firefox,
+        user.join(".mozilla/native-messaging-hosts"),
+    )]);
+    Ok((
+        launcher,
+        places
+            .map(|(family, place)| (family, place.join(format!("{HOST_NAME}.json"))))
+            .collect(),
+    ))
 }

@@ -10,7 +10,10 @@ pub(crate) use std::net::TcpStream as Stream;
 pub(crate) enum Listener {}
 
 fn unported<T>() -> io::Result<T> {
-    Err(io::Error::new(io::ErrorKind::Unsupported, "the agent runs only on Linux so far"))
+    Err(io::Error::new(
+        io::ErrorKind::Unsupported,
+        "the agent runs only on Linux so far",
+    ))
 }
 
 impl Listener {

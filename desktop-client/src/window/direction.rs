@@ -17,7 +17,9 @@ enum Class {
 fn class_of(letter: char) -> Class {
     match letter {
         _ if letter.is_numeric() => Class::Number,
-        '\u{590}'..='\u{8ff}' | '\u{fb1d}'..='\u{fdff}' | '\u{fe70}'..='\u{fefc}' => Class::RightToLeft,
+        '\u{590}'..='\u{8ff}' | '\u{fb1d}'..='\u{fdff}' | '\u{fe70}'..='\u{fefc}' => {
+            Class::RightToLeft
+        }
         '\u{10800}'..='\u{10fff}' | '\u{1e800}'..='\u{1efff}' => Class::RightToLeft,
         _ if letter.is_alphabetic() || letter == '\n' => Class::LeftToRight,
         _ => Class::Neutral,
@@ -28,32 +30,50 @@ pub(super) fn layout(text: &str, font: FontId, color: Color32) -> LayoutJob {
     let (mut job, format) = (LayoutJob::default(), TextFormat::simple(font, color));
     // With any space at all before it, a piece is shaped by itself, and so in its own direction.
     let pieces = pieces(text);
-    let gap = if pieces.len() > 1 { f32::MIN_POSITIVE } else { 0.0 };
-    pieces.iter().for_each(|piece| job.append(piece, gap, format.clone()));
+    let gap = if pieces.len() > 1 {
+        f32::MIN_POSITIVE
+    } else {
+        0.0
+    };
+    pieces
+        .iter()
+        .for_each(|piece| job.append(piece, gap, format.clone()));
     job
 }
 
 /// From left to right.
 fn pieces(text: &str) -> Vec<String> {
-    if !text.chars().any(|letter| class_of(letter) == Class::RightToLeft) {
+    if !text
+        .chars()
+        .any(|letter| class_of(letter) == Class::RightToLeft)
+    {
         return vec![text.into()];
     }
     let mut runs: Vec<(Class, String)> = Vec::new();
     for letter in text.chars() {
         match runs.last_mut() {
-            Some((class, run)) if *class == class_of(letter) || matches!(letter, '\u{200c}' | '\u{200d}') => {
+            Some((class, run))
+                if *class == class_of(letter) || matches!(letter, '\u{200c}' | '\u{200d}') =>
+            {
                 run.push(letter);
             }
             _ => runs.push((class_of(letter), letter.into())),
         }
     }
     for between in runs.split_mut(|(class, _)| *class == Class::LeftToRight) {
-        let first = between.iter().position(|(class, _)| *class == Class::RightToLeft);
-        let last = between.iter().rposition(|(class, _)| *class != Class::Neutral);
-        let Some((first, last)) = first.zip(last) else { continue };
+        let first = between
+            .iter()
+            .position(|(class, _)| *class == Class::RightToLeft);
+        let last = between
+            .iter()
+            .rposition(|(class, _)| *class != Class::Neutral);
+        let Some((first, last)) = first.zip(last) else {
+            continue;
+        };
         between[first..=last].reverse();
-        for (_, run) in
-            between[first..=last].iter_mut().filter(|(class, run)| *class == Class::Neutral && run.is_ascii())
+        for (_, run) in between[first..=last]
+            .iter_mut()
+            .filter(|(class, run)| *class == Class::Neutral && run.is_ascii())
         {
             *run = run.chars().rev().map(mirrored).collect();
         }
@@ -62,8 +82,18 @@ fn pieces(text: &str) -> Vec<String> {
 }
 
 fn mirrored(mark: char) -> char {
-    let pairs = [('(', ')'), (')', '('), ('[', ']'), (']', '['), ('<', '>'), ('>', '<')];
-    pairs.into_iter().find(|(from, _)| *from == mark).map_or(mark, |(_, to)| to)
+    let pairs = [
+        ('(', ')'),
+        (')', '('),
+        ('[', ']'),
+        (']', '['),
+        ('<', '>'),
+        ('>', '<'),
+    ];
+    pairs
+        .into_iter()
+        .find(|(from, _)| *from == mark)
+        .map_or(mark, |(_, to)| to)
 }
 
 #[cfg(test)]
@@ -73,9 +103,18 @@ mod tests {
     #[test]
     fn right_to_left_words_run_from_the_right_and_the_sentence_around_them_stays() {
         let (first, second) = ("محمد", "علي");
-        assert_eq!(pieces(&format!("Let “{first} {second}” in")), ["Let", " “", second, " ", first, "” ", "in"]);
-        assert_eq!(pieces(&format!("{first} (12) {second}")), [second, " (", "12", ") ", first]);
-        assert_eq!(pieces(&format!("{first} at {second}")), [first, " ", "at", " ", second]);
+        assert_eq!(
+            pieces(&format!("Let “{first} {second}” in")),
+            ["Let", " “", second, " ", first, "” ", "in"]
+        );
+        assert_eq!(
+            pieces(&format!("{first} (12) {second}")),
+            [second, " (", "12", ") ", first]
+        );
+        assert_eq!(
+            pieces(&format!("{first} at {second}")),
+            [first, " ", "at", " ", second]
+        );
         assert_eq!(pieces("plain 鍵 (1)"), ["plain 鍵 (1)"]);
     }
 }

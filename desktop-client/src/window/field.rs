@@ -2,7 +2,9 @@
 
 use super::theme::{RADIUS, TEXT, bold, palette};
 use super::widgets::link;
-use eframe::egui::{Align, Context, Frame, Id, Layout, Margin, Response, RichText, TextEdit, Ui, UiBuilder};
+use eframe::egui::{
+    Align, Context, Frame, Id, Layout, Margin, Response, RichText, TextEdit, Ui, UiBuilder,
+};
 use std::sync::atomic::{AtomicU64, Ordering};
 use zeroize::Zeroizing;
 
@@ -25,11 +27,20 @@ impl Field {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         let id = Id::unique(("field", COUNT.fetch_add(1, Ordering::Relaxed)));
         // With room to spare, so that growing leaves no copy behind.
-        Self { id, label, hint, text: String::with_capacity(1024).into(), masked: None }
+        Self {
+            id,
+            label,
+            hint,
+            text: String::with_capacity(1024).into(),
+            masked: None,
+        }
     }
 
     pub(super) fn secret(label: &'static str) -> Self {
-        Self { masked: Some(true), ..Self::new(label, "") }
+        Self {
+            masked: Some(true),
+            ..Self::new(label, "")
+        }
     }
 
     pub(super) fn focus(&self, ui: &Ui) {
@@ -68,15 +79,31 @@ impl Field {
 
     /// Only a screen reader gets the label.
     pub(super) fn show_alone(&mut self, ui: &mut Ui) -> Response {
-        if ui.is_enabled() && ui.data_mut(|data| data.remove_temp(Id::unique("focus the next field"))) == Some(true) {
+        if ui.is_enabled()
+            && ui.data_mut(|data| data.remove_temp(Id::unique("focus the next field")))
+                == Some(true)
+        {
             self.focus(ui);
         }
         let (palette, focused) = (palette(ui), ui.memory(|memory| memory.has_focus(self.id)));
-        let (edge, color) = if focused { (2, palette.accent.strong) } else { (1, palette.outline) };
-        let frame = Frame::new().fill(palette.page).stroke((f32::from(edge), color)).corner_radius(RADIUS);
-        let edit = TextEdit::singleline(&mut *self.text).id(self.id).hint_text(self.hint).return_key(None);
+        let (edge, color) = if focused {
+            (2, palette.accent.strong)
+        } else {
+            (1, palette.outline)
+        };
+        let frame = Frame::new()
+            .fill(palette.page)
+            .stroke((f32::from(edge), color))
+            .corner_radius(RADIUS);
+        let edit = TextEdit::singleline(&mut *self.text)
+            .id(self.id)
+            .hint_text(self.hint)
+            .return_key(None);
         let edit = edit.frame(frame.inner_margin(Margin::symmetric(13 - edge, 11 - edge)));
-        let response = ui.add(edit.password(self.masked == Some(true)).desired_width(f32::INFINITY));
+        let response = ui.add(
+            edit.password(self.masked == Some(true))
+                .desired_width(f32::INFINITY),
+        );
         // Or else Ctrl+Z would bring back a password that was handed in.
         if let Some(mut state) = TextEdit::load_state(ui.ctx(), self.id) {
             state.clear_undoer();

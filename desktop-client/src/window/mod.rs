@@ -32,8 +32,14 @@ pub(crate) enum Caller {
 }
 
 /// Runs `work` on another thread. The window opens at its first question, if it has one, and closes when it ends.
-pub(crate) fn prompting<T: Send>(caller: Caller, work: impl FnOnce(Prompter) -> T + Send) -> Result<T> {
-    let viewport = ViewportBuilder::default().with_inner_size(prompt::SIZE).with_always_on_top().with_active(true);
+pub(crate) fn prompting<T: Send>(
+    caller: Caller,
+    work: impl FnOnce(Prompter) -> T + Send,
+) -> Result<T> {
+    let viewport = ViewportBuilder::default()
+        .with_inner_size(prompt::SIZE)
+        .with_always_on_top()
+        .with_active(true);
     prompt::converse(caller, work, |prompt| open(viewport, |_| prompt))
 }
 
@@ -41,16 +47,31 @@ pub(crate) fn prompting<T: Send>(caller: Caller, work: impl FnOnce(Prompter) -> 
 pub(crate) fn manage(home: &Path) -> Result {
     let is_set_up = Client::exists(home)?;
     let host = key_store::attach(Host::new(Arc::new(main_window::Typist)), home);
-    let kit_folder = dirs::document_dir().filter(|folder| folder.is_dir()).or_else(dirs::home_dir).unwrap_or_default();
-    let viewport = ViewportBuilder::default().with_inner_size(main_window::SIZE).with_min_inner_size([940.0, 560.0]);
+    let kit_folder = dirs::document_dir()
+        .filter(|folder| folder.is_dir())
+        .or_else(dirs::home_dir)
+        .unwrap_or_default();
+    let viewport = ViewportBuilder::default()
+        .with_inner_size(main_window::SIZE)
+        .with_min_inner_size([940.0, 560.0]);
     let (agent, news) = channel();
     let (agents_home, (finished, finish)) = (home.to_owned(), channel::<()>());
     std::thread::spawn(move || {
-        news.into_iter().for_each(|news: main_window::News| news.deliver(&agents_home));
+        news.into_iter()
+            .for_each(|news: main_window::News| news.deliver(&agents_home));
         drop(finished);
     });
     let shown = open(viewport, |context| {
-        MainWindow::new(Device { home: home.into(), host, kit_folder, agent, context: context.clone() }, is_set_up)
+        MainWindow::new(
+            Device {
+                home: home.into(),
+                host,
+                kit_folder,
+                agent,
+                context: context.clone(),
+            },
+            is_set_up,
+        )
     });
     // So that a lock just before closing still reaches the agent.
     let _ = finish.recv_timeout(Duration::from_secs(5));
@@ -68,13 +89,25 @@ trait Content {
 /// Returns when the window closes.
 fn open<C: Content>(viewport: ViewportBuilder, content: impl FnOnce(&Context) -> C) -> Result {
     platform::guard_memory().map_err(|error| Failure::Window(error.to_string()))?;
-    let viewport = viewport.with_title("Passloom").with_app_id("passloom").with_icon(theme::icon());
-    let options = eframe::NativeOptions { viewport, centered: true, ..Default::default() };
+    let viewport = viewport
+        .with_title("Passloom")
+        .with_app_id("passloom")
+        .with_icon(theme::icon());
+    let options = eframe::NativeOptions {
+        viewport,
+        centered: true,
+        ..Default::default()
+    };
     let create = Box::new(|created: &eframe::CreationContext| {
-        theme::install(&created.egui_ctx, platform::desktop::font, platform::desktop::prefers_dark());
+        theme::install(
+            &created.egui_ctx,
+            platform::desktop::font,
+            platform::desktop::prefers_dark(),
+        );
         Ok(Box::new(Native(content(&created.egui_ctx))) as Box<dyn eframe::App>)
     });
-    eframe::run_native("Passloom", options, create).map_err(|error| Failure::Window(error.to_string()))
+    eframe::run_native("Passloom", options, create)
+        .map_err(|error| Failure::Window(error.to_string()))
 }
 
 struct Native<C>(C);

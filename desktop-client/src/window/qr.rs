@@ -24,9 +24,15 @@ impl Qr {
         response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "QR code"));
         ui.painter().rect_filled(rect, 8, Color32::WHITE);
         let (origin, mut mesh) = (rect.min.round_to_pixels(scale), Mesh::default());
-        for (x, y) in (0..width * width).map(|at| (at % width, at / width)).filter(|at| code[*at] == Color::Dark) {
+        for (x, y) in (0..width * width)
+            .map(|at| (at % width, at / width))
+            .filter(|at| code[*at] == Color::Dark)
+        {
             let corner = origin + module * vec2((x + QUIET_ZONE) as f32, (y + QUIET_ZONE) as f32);
-            mesh.add_colored_rect(Rect::from_min_size(corner, Vec2::splat(module)), Color32::BLACK);
+            mesh.add_colored_rect(
+                Rect::from_min_size(corner, Vec2::splat(module)),
+                Color32::BLACK,
+            );
         }
         ui.painter().add(mesh);
     }

@@ -14,17 +14,40 @@ pub(crate) struct Area {
 }
 
 pub(crate) const AREAS: [Area; 4] = [
-    Area { name: "notice-board", title: "Notice board", about: "News that any member may read." },
-    Area { name: "payslips", title: "Payslips", about: "Private things that are yours alone." },
-    Area { name: "control-room", title: "Control room", about: "Switches that affect everyone." },
-    Area { name: "staff-room", title: "Staff room", about: "For passkeys from the company's own devices." },
+    Area {
+        name: "notice-board",
+        title: "Notice board",
+        about: "News that any member may read.",
+    },
+    Area {
+        name: "payslips",
+        title: "Payslips",
+        about: "Private things that are yours alone.",
+    },
+    Area {
+        name: "control-room",
+        title: "Control room",
+        about: "Switches that affect everyone.",
+    },
+    Area {
+        name: "staff-room",
+        title: "Staff room",
+        about: "For passkeys from the company's own devices.",
+    },
 ];
 
-pub(crate) const PASSKEYS: Area = Area { name: "passkeys", title: "Your passkeys", about: "Add and remove passkeys." };
+pub(crate) const PASSKEYS: Area = Area {
+    name: "passkeys",
+    title: "Your passkeys",
+    about: "Add and remove passkeys.",
+};
 
 impl Area {
     pub(crate) fn named(name: &str) -> Option<&'static Self> {
-        AREAS.iter().chain([&PASSKEYS]).find(|area| area.name == name)
+        AREAS
+            .iter()
+            .chain([&PASSKEYS])
+            .find(|area| area.name == name)
     }
 
     pub(crate) fn request(&self, visit: &Visit) -> Outcome<Request> {
@@ -34,7 +57,12 @@ impl Area {
         }
         // Otherwise whoever reached level 2 could add a security key of their own, and so reach level 3.
         if let Some(user) = visit.session.user_handle().filter(|_| *self == PASSKEYS)
-            && visit.site.db.passkeys_of(user)?.iter().any(|passkey| passkey.hardware)
+            && visit
+                .site
+                .db
+                .passkeys_of(user)?
+                .iter()
+                .any(|passkey| passkey.hardware)
         {
             request = request.at_least(Level::Aal3);
         }
@@ -49,7 +77,10 @@ impl Area {
     /// The user, if they may be here now.
     pub(crate) fn admit(&self, visit: &mut Visit) -> Outcome<User> {
         match self.check(visit)?.refusal {
-            Some(refusal) => Err(Failure(StatusCode::FORBIDDEN, format!("{refusal} Reload this page to go on."))),
+            Some(refusal) => Err(Failure(
+                StatusCode::FORBIDDEN,
+                format!("{refusal} Reload this page to go on."),
+            )),
             None => visit.user(),
         }
     }
@@ -57,12 +88,18 @@ impl Area {
 
 /// Those that the policy names, each with its verdict. Only a company's policy has the staff room.
 pub(crate) fn doors(visit: &mut Visit) -> Outcome<Vec<(&'static Area, Verdict)>> {
-    let mut doors = AREAS.iter().map(|area| Ok((area, area.check(visit)?))).collect::<Outcome<Vec<_>>>()?;
+    let mut doors = AREAS
+        .iter()
+        .map(|area| Ok((area, area.check(visit)?)))
+        .collect::<Outcome<Vec<_>>>()?;
     doors.retain(|(_, verdict)| verdict.refusal != Some(Refusal::UnknownApplication));
     Ok(doors)
 }
 
 /// Where to go after a proof: the area that the form names, and so never another site.
 pub(crate) fn destination(visit: &Visit) -> String {
-    format!("/{}", Area::named(&visit.field("area")).map_or("verdict", |area| area.name))
+    format!(
+        "/{}",
+        Area::named(&visit.field("area")).map_or("verdict", |area| area.name)
+    )
 }

@@ -25,14 +25,40 @@ pub(crate) fn start_sign_up(visit: &mut Visit) -> Outcome {
     let (handle, salt) = (random()?.to_vec(), random()?.to_vec());
     let password_hash = password::hash_new(&visit.field("password"), &salt)?;
     let challenge = visit.site.rp.start_registration(&handle, &name, &[])?;
-    let user = User { handle, folded_name: name.to_lowercase(), name, salt, password_hash, failures: 0, wait_until: 0 };
-    offer(visit, challenge, &Purpose { label: "First passkey".into(), new_user: Some(user) })
+    let user = User {
+        handle,
+        folded_name: name.to_lowercase(),
+        name,
+        salt,
+        password_hash,
+        failures: 0,
+        wait_until: 0,
+    };
+    offer(
+        visit,
+        challenge,
+        &Purpose {
+            label: "First passkey".into(),
+            new_user: Some(user),
+        },
+    )
 }
 
 pub(crate) fn start_adding(visit: &mut Visit) -> Outcome {
     let user = PASSKEYS.admit(visit)?;
-    let challenge = visit.site.rp.start_registration(&user.handle, &user.name, &passkeys_of(visit, &user)?)?;
-    offer(visit, challenge, &Purpose { label: name_in(visit, "label")?, new_user: None })
+    let challenge =
+        visit
+            .site
+            .rp
+            .start_registration(&user.handle, &user.name, &passkeys_of(visit, &user)?)?;
+    offer(
+        visit,
+        challenge,
+        &Purpose {
+            label: name_in(visit, "label")?,
+            new_user: None,
+        },
+    )
 }
 
 pub(crate) fn finish_registration(visit: &mut Visit) -> Outcome {
@@ -42,11 +68,18 @@ pub(crate) fn finish_registration(visit: &mut Visit) -> Outcome {
         None => PASSKEYS.admit(visit).map(|_| visit.session.clone())?,
     };
     let (response, request) = (visit.field("response"), AREAS[0].request(visit)?);
-    let (passkey, verdict) = visit.site.rp.finish_registration(pending, &response, &mut session, &request)?;
+    let (passkey, verdict) =
+        visit
+            .site
+            .rp
+            .finish_registration(pending, &response, &mut session, &request)?;
     if visit.site.db.passkey(passkey.id())?.is_some() {
         return Err(Error::AlreadyRegistered.into());
     }
-    visit.site.db.add_passkey(new_user.as_ref(), &row(&passkey, label, &verdict))?;
+    visit
+        .site
+        .db
+        .add_passkey(new_user.as_ref(), &row(&passkey, label, &verdict))?;
     proceed(visit, session, &verdict)
 }
 
@@ -56,7 +89,12 @@ pub(crate) fn start_sign_in(visit: &mut Visit) -> Outcome {
     }
     // Signing up already tells anyone which names are taken.
     let user = visit.site.db.user_named(&name_in(visit, "name")?)?;
-    ask(visit, &user.ok_or_else(|| Failure::bad("Nobody here has that name. Check it, or create an account."))?)
+    ask(
+        visit,
+        &user.ok_or_else(|| {
+            Failure::bad("Nobody here has that name. Check it, or create an account.")
+        })?,
+    )
 }
 
 pub(crate) fn start_step_up(visit: &mut Visit) -> Outcome {
@@ -64,19 +102,44 @@ pub(crate) fn start_step_up(visit: &mut Visit) -> Outcome {
 }
 
 fn ask(visit: &Visit, user: &User) -> Outcome {
-    offer(visit, visit.site.rp.start_sign_in_as(&user.handle, &passkeys_of(visit, user)?)?, &Purpose::default())
+    offer(
+        visit,
+        visit
+            .site
+            .rp
+            .start_sign_in_as(&user.handle, &passkeys_of(visit, user)?)?,
+        &Purpose::default(),
+    )
 }
 
 pub(crate) fn finish_sign_in(visit: &mut Visit) -> Outcome {
     let ((pending, _), response) = (take(visit)?, visit.field("response"));
-    let unknown = || Failure::bad("This site does not know that passkey. Choose another, or create an account.");
-    let stored = visit.site.db.passkey(&passkey_id(&response)?)?.ok_or_else(unknown)?;
+    let unknown = || {
+        Failure::bad("This site does not know that passkey. Choose another, or create an account.")
+    };
+    let stored = visit
+        .site
+        .db
+        .passkey(&passkey_id(&response)?)?
+        .ok_or_else(unknown)?;
     let mut passkey = Passkey::from_json(&stored.json)?;
     let same_user = visit.session.user_handle() == Some(passkey.user_handle());
-    let mut session = if same_user { visit.session.clone() } else { Session::default() };
-    let verdict =
-        visit.site.rp.finish_sign_in(pending, &response, &mut passkey, &mut session, &AREAS[0].request(visit)?)?;
-    visit.site.db.update_passkey(&row(&passkey, stored.label, &verdict))?;
+    let mut session = if same_user {
+        visit.session.clone()
+    } else {
+        Session::default()
+    };
+    let verdict = visit.site.rp.finish_sign_in(
+        pending,
+        &response,
+        &mut passkey,
+        &mut session,
+        &AREAS[0].request(visit)?,
+    )?;
+    visit
+        .site
+        .db
+        .update_passkey(&row(&passkey, stored.label, &verdict))?;
     proceed(visit, session, &verdict)
 }
 
@@ -85,12 +148,22 @@ pub(crate) fn remove_passkey(visit: &mut Visit) -> Outcome {
     let user = PASSKEYS.admit(visit)?;
     let (id, passkeys) = (visit.field("id"), visit.site.db.passkeys_of(&user.handle)?);
     if passkeys.len() == 1 {
-        return Err(Failure::bad("That is your only passkey. Add another first."));
+        return Err(Failure::bad(
+            "That is your only passkey. Add another first.",
+        ));
     }
-    let passkey = passkeys.into_iter().find(|passkey| BASE64URL_NOPAD.encode(&passkey.id) == id);
-    let passkey = passkey.ok_or_else(|| Failure::bad("You have no such passkey. Look at your list again."))?;
-    visit.site.db.update_passkey(&PasskeyRow { removed: true, ..passkey })?;
-    visit.messages.push("The passkey was removed. It no longer works here.".into());
+    let passkey = passkeys
+        .into_iter()
+        .find(|passkey| BASE64URL_NOPAD.encode(&passkey.id) == id);
+    let passkey = passkey
+        .ok_or_else(|| Failure::bad("You have no such passkey. Look at your list again."))?;
+    visit.site.db.update_passkey(&PasskeyRow {
+        removed: true,
+        ..passkey
+    })?;
+    visit
+        .messages
+        .push("The passkey was removed. It no longer works here.".into());
     Ok(redirect("/passkeys"))
 }
 
@@ -101,14 +174,26 @@ pub(crate) fn sign_out(visit: &mut Visit) -> Outcome {
 
 fn offer(visit: &Visit, challenge: Challenge, purpose: &Purpose) -> Outcome {
     let id = token()?;
-    visit.site.db.put_challenge(&id, &visit.browser(), &challenge.pending.to_json(), &json!(purpose).to_string())?;
+    visit.site.db.put_challenge(
+        &id,
+        &visit.browser(),
+        &challenge.pending.to_json(),
+        &json!(purpose).to_string(),
+    )?;
     Ok(HttpResponse::Ok().json(json!({ "id": id, "options": challenge.options })))
 }
 
 fn take(visit: &Visit) -> Outcome<(Pending, Purpose)> {
-    let found = visit.site.db.take_challenge(&visit.field("id"), &visit.browser())?;
-    let (pending, purpose) = found.ok_or_else(|| Failure::bad("That request is no longer open. Try again."))?;
-    Ok((Pending::from_json(&pending)?, serde_json::from_str(&purpose).map_err(Failure::internal)?))
+    let found = visit
+        .site
+        .db
+        .take_challenge(&visit.field("id"), &visit.browser())?;
+    let (pending, purpose) =
+        found.ok_or_else(|| Failure::bad("That request is no longer open. Try again."))?;
+    Ok((
+        Pending::from_json(&pending)?,
+        serde_json::from_str(&purpose).map_err(Failure::internal)?,
+    ))
 }
 
 fn proceed(visit: &mut Visit, session: Session, verdict: &Verdict) -> Outcome {
@@ -119,27 +204,48 @@ fn proceed(visit: &mut Visit, session: Session, verdict: &Verdict) -> Outcome {
 
 fn row(passkey: &Passkey, label: String, verdict: &Verdict) -> PasskeyRow {
     let attestation = verdict.passkey.as_ref().map(|facts| &facts.attestation);
-    let hardware = matches!(attestation, Some(Attestation::Trusted { hardware: true, .. }));
+    let hardware = matches!(
+        attestation,
+        Some(Attestation::Trusted { hardware: true, .. })
+    );
     let (id, user) = (passkey.id().into(), passkey.user_handle().into());
-    PasskeyRow { id, user, label, json: passkey.to_json(), hardware, removed: false }
+    PasskeyRow {
+        id,
+        user,
+        label,
+        json: passkey.to_json(),
+        hardware,
+        removed: false,
+    }
 }
 
 fn passkeys_of(visit: &Visit, user: &User) -> Outcome<Vec<Passkey>> {
-    visit.site.db.passkeys_of(&user.handle)?.iter().map(|row| Ok(Passkey::from_json(&row.json)?)).collect()
+    visit
+        .site
+        .db
+        .passkeys_of(&user.handle)?
+        .iter()
+        .map(|row| Ok(Passkey::from_json(&row.json)?))
+        .collect()
 }
 
 fn require_free(visit: &Visit, name: &str) -> Outcome<()> {
     match visit.site.db.user_named(name)? {
-        Some(_) => Err(Failure::bad("Someone already has that name. Choose another, or sign in.")),
+        Some(_) => Err(Failure::bad(
+            "Someone already has that name. Choose another, or sign in.",
+        )),
         None => Ok(()),
     }
 }
 
 fn name_in(visit: &Visit, field: &str) -> Outcome<String> {
     let name: String = visit.field(field).trim().nfc().collect();
-    let is_hidden = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let is_hidden =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !(1..=64).contains(&name.chars().count()) || name.contains(is_hidden) {
-        return Err(Failure::bad("A name needs 1 to 64 characters, and no hidden ones. Type another."));
+        return Err(Failure::bad(
+            "A name needs 1 to 64 characters, and no hidden ones. Type another.",
+        ));
     }
     Ok(name)
 }

@@ -82,31 +82,69 @@ fn main() -> ExitCode {
 
 fn run(options: Options) -> Result<(), Box<dyn std::error::Error>> {
     let policy = Policy::from_file(&options.policy)?;
-    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, options.port))
-        .map_err(|error| format!("Cannot use port {}: {error}. Choose another with --port.", options.port))?;
-    let db = Db::open(&options.database)
-        .map_err(|error| format!("Cannot open {}: {error}. Choose another file with --database.", options.database))?;
-    let origin = url::Url::parse(&format!("http://localhost:{}", listener.local_addr()?.port()))?;
-    let (origin, db, clock) = (origin.origin().ascii_serialization(), Arc::new(db), Arc::new(Clock::default()));
+    let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, options.port)).map_err(|error| {
+        format!(
+            "Cannot use port {}: {error}. Choose another with --port.",
+            options.port
+        )
+    })?;
+    let db = Db::open(&options.database).map_err(|error| {
+        format!(
+            "Cannot open {}: {error}. Choose another file with --database.",
+            options.database
+        )
+    })?;
+    let origin = url::Url::parse(&format!(
+        "http://localhost:{}",
+        listener.local_addr()?.port()
+    ))?;
+    let (origin, db, clock) = (
+        origin.origin().ascii_serialization(),
+        Arc::new(db),
+        Arc::new(Clock::default()),
+    );
 
     let (passkeys, time) = (db.clone(), clock.clone());
     let rp = RelyingParty::new(NAME, "localhost", &[&origin], policy)?
         .with_revocation(move |passkey| passkeys.is_removed(passkey.id()).unwrap_or(true))
         .with_clock(move || time.now());
-    let revocations = options.revocations.clone().map(|path| ListFile::open(path, &rp)).transpose()?;
+    let revocations = options
+        .revocations
+        .clone()
+        .map(|path| ListFile::open(path, &rp))
+        .transpose()?;
 
     println!("Open {origin} in a browser. Ctrl-C stops the site.");
-    let site = web::Data::new(Site { rp, revocations, db, clock, origin, options });
+    let site = web::Data::new(Site {
+        rp,
+        revocations,
+        db,
+        clock,
+        origin,
+        options,
+    });
     let app = move || {
-        let policy = "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
+        let policy =
+            "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
         let headers = middleware::DefaultHeaders::new()
             .add((header::CONTENT_SECURITY_POLICY, policy))
             .add((header::CACHE_CONTROL, "no-store"))
             .add((header::X_CONTENT_TYPE_OPTIONS, "nosniff"));
-        App::new().app_data(site.clone()).wrap(headers).configure(routes).default_service(serve(pages::not_found))
+        App::new()
+            .app_data(site.clone())
+            .wrap(headers)
+            .configure(routes)
+            .default_service(serve(pages::not_found))
     };
     // One worker, whose handlers never yield: requests take turns, so none sees another half done.
-    let serving = async { HttpServer::new(app).workers(1).shutdown_timeout(1).listen(listener)?.run().await };
+    let serving = async {
+        HttpServer::new(app)
+            .workers(1)
+            .shutdown_timeout(1)
+            .listen(listener)?
+            .run()
+            .await
+    };
     Ok(rt::System::new().block_on(serving)?)
 }
 
@@ -114,9 +152,18 @@ fn routes(config: &mut web::ServiceConfig) {
     let get = |handler: Handler| serve(handler).method(Method::GET);
     let post = |handler: Handler| serve(handler).method(Method::POST);
     config
-        .route("/site.css", file("text/css", include_str!("../static/site.css")))
-        .route("/site.js", file("text/javascript", include_str!("../static/site.js")))
-        .route("/icon.svg", file("image/svg+xml", include_str!("../static/icon.svg")))
+        .route(
+            "/site.css",
+            file("text/css", include_str!("../static/site.css")),
+        )
+        .route(
+            "/site.js",
+            file("text/javascript", include_str!("../static/site.js")),
+        )
+        .route(
+            "/icon.svg",
+            file("image/svg+xml", include_str!("../static/icon.svg")),
+        )
         .route("/", get(pages::home))
         .route("/sign-up", get(pages::sign_up))
         .route("/sign-in", get(pages::sign_in))

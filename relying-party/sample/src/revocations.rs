@@ -17,7 +17,10 @@ impl ListFile {
         if let Err(error @ ListError::NotInPolicy) = rp.set_revocation_list("") {
             return Err(error);
         }
-        let file = Self { path, seen: Mutex::default() };
+        let file = Self {
+            path,
+            seen: Mutex::default(),
+        };
         file.reread(rp);
         Ok(file)
     }
@@ -29,10 +32,17 @@ impl ListFile {
         if seen.as_ref() == Some(&found) {
             return;
         }
-        match seen.insert(found).as_ref().map(|text| rp.set_revocation_list(text)) {
+        match seen
+            .insert(found)
+            .as_ref()
+            .map(|text| rp.set_revocation_list(text))
+        {
             Ok(Ok(_)) => {}
             Ok(Err(error)) => eprintln!("{}: {error}", self.path.display()),
-            Err(cause) => eprintln!("Cannot read {}: {cause}. Fetch the revocation list to it.", self.path.display()),
+            Err(cause) => eprintln!(
+                "Cannot read {}: {cause}. Fetch the revocation list to it.",
+                self.path.display()
+            ),
         }
     }
 }

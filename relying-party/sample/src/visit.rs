@@ -30,11 +30,24 @@ pub(crate) struct Visit<'a> {
 }
 
 pub(crate) fn serve(handler: Handler) -> Route {
-    web::to(move |site: web::Data<Site>, request: HttpRequest, body: web::Bytes| {
-        let (session, messages, cookie) = Default::default();
-        let mut visit = Visit { site: &site, request: &request, session, messages, body: &body, cookie };
-        ready(visit.run(handler).unwrap_or_else(|failure| visit.explain(failure)))
-    })
+    web::to(
+        move |site: web::Data<Site>, request: HttpRequest, body: web::Bytes| {
+            let (session, messages, cookie) = Default::default();
+            let mut visit = Visit {
+                site: &site,
+                request: &request,
+                session,
+                messages,
+                body: &body,
+                cookie,
+            };
+            ready(
+                visit
+                    .run(handler)
+                    .unwrap_or_else(|failure| visit.explain(failure)),
+            )
+        },
+    )
 }
 
 impl Visit<'_> {
@@ -42,14 +55,22 @@ impl Visit<'_> {
         let origin = &self.site.origin;
         // Browsers name the page that sends a POST. SameSite alone would let in every other port of localhost.
         if self.request.method() != Method::GET && self.header(header::ORIGIN) != origin {
-            return Err(Failure(StatusCode::FORBIDDEN, "That came from another site, so nothing was done.".into()));
+            return Err(Failure(
+                StatusCode::FORBIDDEN,
+                "That came from another site, so nothing was done.".into(),
+            ));
         }
         if origin.strip_prefix("http://") != Some(self.header(header::HOST)) {
             return Ok(redirect(origin));
         }
 
-        let mut cookies = self.header(header::COOKIE).split(';').filter_map(|pair| pair.trim().split_once('='));
-        let sent = cookies.find(|(name, _)| *name == COOKIE).map(|(_, value)| value.to_owned());
+        let mut cookies = self
+            .header(header::COOKIE)
+            .split(';')
+            .filter_map(|pair| pair.trim().split_once('='));
+        let sent = cookies
+            .find(|(name, _)| *name == COOKIE)
+            .map(|(_, value)| value.to_owned());
         self.cookie = sent.clone().map_or_else(token, Ok)?;
         if let Some((json, messages)) = self.site.db.session(&self.browser())? {
             // One that cannot be read only means signing in again.
@@ -62,11 +83,18 @@ impl Visit<'_> {
         }
         let mut response = handler(self)?;
         if self.session.user_handle().is_some() {
-            self.site.db.put_session(&self.browser(), &self.session.to_json(), &self.messages.join("\n"))?;
+            self.site.db.put_session(
+                &self.browser(),
+                &self.session.to_json(),
+                &self.messages.join("\n"),
+            )?;
         }
         if sent.as_ref() != Some(&self.cookie) {
             let cookie = format!("{COOKIE}={}; Path=/; HttpOnly; SameSite=Lax", self.cookie);
-            response.headers_mut().insert(header::SET_COOKIE, cookie.try_into().map_err(Failure::internal)?);
+            response.headers_mut().insert(
+                header::SET_COOKIE,
+                cookie.try_into().map_err(Failure::internal)?,
+            );
         }
         Ok(response)
     }
@@ -80,7 +108,11 @@ impl Visit<'_> {
     }
 
     fn header(&self, name: header::HeaderName) -> &str {
-        self.request.headers().get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
+        self.request
+            .headers()
+            .get(name)
+            .and_then(|value| value.to_str().ok())
+            .unwrap_or_default()
     }
 
     /// A field of the posted form, or nothing.
@@ -102,18 +134,30 @@ impl Visit<'_> {
     }
 
     pub(crate) fn user(&self) -> Outcome<User> {
-        let stranger = || Failure(StatusCode::FORBIDDEN, passloom_rp::Refusal::NotSignedIn.to_string());
-        Ok(self.site.db.user(self.session.user_handle().ok_or_else(stranger)?)?)
+        let stranger = || {
+            Failure(
+                StatusCode::FORBIDDEN,
+                passloom_rp::Refusal::NotSignedIn.to_string(),
+            )
+        };
+        Ok(self
+            .site
+            .db
+            .user(self.session.user_handle().ok_or_else(stranger)?)?)
     }
 }
 
 pub(crate) fn redirect(to: &str) -> HttpResponse {
-    HttpResponse::SeeOther().insert_header((header::LOCATION, to)).finish()
+    HttpResponse::SeeOther()
+        .insert_header((header::LOCATION, to))
+        .finish()
 }
 
 pub(crate) fn random() -> Outcome<[u8; 16]> {
     let mut bytes = [0; 16];
-    getrandom::fill(&mut bytes).map(|()| bytes).map_err(Failure::internal)
+    getrandom::fill(&mut bytes)
+        .map(|()| bytes)
+        .map_err(Failure::internal)
 }
 
 pub(crate) fn token() -> Outcome<String> {
@@ -127,7 +171,10 @@ impl Failure {
 
     pub(crate) fn internal(error: impl std::fmt::Display) -> Self {
         eprintln!("{error}");
-        Self(StatusCode::INTERNAL_SERVER_ERROR, "Something went wrong on our side. Try again later.".into())
+        Self(
+            StatusCode::INTERNAL_SERVER_ERROR,
+            "Something went wrong on our side. Try again later.".into(),
+        )
     }
 }
 

@@ -54,23 +54,44 @@ pub(super) fn reached_at(
 
 impl Evidence {
     pub(super) fn of_passkey(key: Key, verified: bool, age: Age) -> Self {
-        Self { role: if verified { Role::MultiFactor } else { Role::Possession }, key: Some(key), age, barred: None }
+        Self {
+            role: if verified {
+                Role::MultiFactor
+            } else {
+                Role::Possession
+            },
+            key: Some(key),
+            age,
+            barred: None,
+        }
     }
 
     pub(super) fn of_factor(factor: Factor, age: Age, rule: Option<&Requirements>) -> Option<Self> {
         let key = |hardware: bool| {
-            Some(Key { device_bound: hardware, hardware, backed_up: hardware.then_some(false), attested: false })
+            Some(Key {
+                device_bound: hardware,
+                hardware,
+                backed_up: hardware.then_some(false),
+                attested: false,
+            })
         };
         let (role, key) = match factor {
             Factor::Email => return None,
             Factor::Password => (Role::Password, None),
             Factor::Biometric => (Role::Biometric, None),
-            Factor::LookUpSecret | Factor::OutOfBand | Factor::Sms | Factor::Otp => (Role::Possession, None),
+            Factor::LookUpSecret | Factor::OutOfBand | Factor::Sms | Factor::Otp => {
+                (Role::Possession, None)
+            }
             Factor::CryptographicSoftware => (Role::Possession, key(false)),
             Factor::CryptographicHardware => (Role::Possession, key(true)),
         };
         let barred = factor == Factor::Sms && !rule.is_some_and(|rule| rule.allow_sms);
-        Some(Self { role, key, age, barred: barred.then_some(Refusal::SmsNotAllowed) })
+        Some(Self {
+            role,
+            key,
+            age,
+            barred: barred.then_some(Refusal::SmsNotAllowed),
+        })
     }
 
     pub(super) fn suits(&self, rule: &Requirements) -> bool {
@@ -79,9 +100,13 @@ impl Evidence {
 
     pub(super) fn shortfall(&self, rule: &Requirements) -> Option<Refusal> {
         match self.key {
-            None => rule.phishing_resistant.then_some(Refusal::NotPhishingResistant),
+            None => rule
+                .phishing_resistant
+                .then_some(Refusal::NotPhishingResistant),
             Some(key) if rule.device_bound && !key.device_bound => Some(Refusal::Syncable),
-            Some(key) if !rule.attested_by.is_empty() && !key.attested => Some(Refusal::NotAttested),
+            Some(key) if !rule.attested_by.is_empty() && !key.attested => {
+                Some(Refusal::NotAttested)
+            }
             Some(key) if rule.hardware && !key.hardware => Some(Refusal::NotHardware),
             Some(key) => rule
                 .backup
@@ -95,6 +120,11 @@ impl Key {
     /// The nearest to the rule that a real passkey can come.
     pub(super) fn best_for(rule: &Requirements, hardware_root: bool) -> Self {
         let synced = rule.backup == Some(Backup::Required);
-        Self { device_bound: !synced, hardware: hardware_root && !synced, backed_up: Some(synced), attested: true }
+        Self {
+            device_bound: !synced,
+            hardware: hardware_root && !synced,
+            backed_up: Some(synced),
+            attested: true,
+        }
     }
 }

@@ -46,7 +46,9 @@ pub enum PolicyProblem {
     #[error("this rule needs either `level` or `deny = true`.")]
     NoOutcome,
     /// The rule on this earlier line takes every request that this one would.
-    #[error("this rule can never apply, since the rule on line {0} comes first. Put the narrower rule first.")]
+    #[error(
+        "this rule can never apply, since the rule on line {0} comes first. Put the narrower rule first."
+    )]
     Unreachable(usize),
     /// No root has this name.
     #[error("there is no root named {0:?}. Define it under [roots], or correct the name.")]
@@ -55,7 +57,9 @@ pub enum PolicyProblem {
     #[error("no passkey could be accepted. Give at least one root.")]
     NoRoot,
     /// Hardware is required, and no root that could vouch is trusted for it.
-    #[error("no passkey could count as hardware. Add a root that is marked as hardware, or ask for less.")]
+    #[error(
+        "no passkey could count as hardware. Add a root that is marked as hardware, or ask for less."
+    )]
     NoHardwareRoot,
     /// A root is not made of certificates.
     #[error("this root is not a certificate. Give one or more in PEM, or one in DER.")]
@@ -67,7 +71,11 @@ pub enum PolicyProblem {
 
 impl From<PolicyProblem> for PolicyError {
     fn from(problem: PolicyProblem) -> Self {
-        Self { file: None, line: None, problem }
+        Self {
+            file: None,
+            line: None,
+            problem,
+        }
     }
 }
 

@@ -52,8 +52,12 @@ impl Policy {
     /// Reads a TOML file in UTF-8 or UTF-16, with any line ends. Roots' files are found from its folder.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, PolicyError> {
         let path = path.as_ref();
-        let parsed = decode(&read(path)?).and_then(|text| Source(&text).policy(path.parent().unwrap_or(path)));
-        parsed.map_err(|error| PolicyError { file: Some(path.into()), ..error })
+        let parsed = decode(&read(path)?)
+            .and_then(|text| Source(&text).policy(path.parent().unwrap_or(path)));
+        parsed.map_err(|error| PolicyError {
+            file: Some(path.into()),
+            ..error
+        })
     }
 
     /// Reads a policy file's text. Roots' files are found from the working folder.
@@ -86,39 +90,78 @@ pub(super) struct Source<'a>(&'a str);
 
 impl Source<'_> {
     fn policy(self, folder: &Path) -> Result<Policy, PolicyError> {
-        match self.parse::<Header>()?.version.map(|version| (version.span(), version.into_inner())) {
-            Some((span, 0)) => return Err(self.error(span, PolicyProblem::BadValue("version", "1"))),
-            Some((span, version @ 2..)) => return Err(self.error(span, PolicyProblem::NewerVersion(version))),
+        match self
+            .parse::<Header>()?
+            .version
+            .map(|version| (version.span(), version.into_inner()))
+        {
+            Some((span, 0)) => {
+                return Err(self.error(span, PolicyProblem::BadValue("version", "1")));
+            }
+            Some((span, version @ 2..)) => {
+                return Err(self.error(span, PolicyProblem::NewerVersion(version)));
+            }
             _ => {}
         }
         let file: PolicyFile = self.parse()?;
-        let roots = file.roots.iter().map(|(name, root)| self.root(name, root, file.kind, folder));
+        let roots = file
+            .roots
+            .iter()
+            .map(|(name, root)| self.root(name, root, file.kind, folder));
         let roots: Vec<_> = roots.collect::<Result<_, _>>()?;
-        let revocation = file.revocation.map(|entry| entry.revocation(self, file.kind, &roots, folder)).transpose()?;
-        let mut policy = Policy { roots, revocation, rules: Rules::ByApplication(BTreeMap::new()) };
+        let revocation = file
+            .revocation
+            .map(|entry| entry.revocation(self, file.kind, &roots, folder))
+            .transpose()?;
+        let mut policy = Policy {
+            roots,
+            revocation,
+            rules: Rules::ByApplication(BTreeMap::new()),
+        };
         let applications = file.applications.into_iter();
-        let applications = applications.map(|(name, rules)| Ok((name, self.rules(&rules, file.kind, &policy)?)));
+        let applications =
+            applications.map(|(name, rules)| Ok((name, self.rules(&rules, file.kind, &policy)?)));
         policy.rules = Rules::ByApplication(applications.collect::<Result<_, PolicyError>>()?);
         Ok(policy)
     }
 
     fn parse<T: DeserializeOwned>(self) -> Result<T, PolicyError> {
         toml::from_str(self.0).map_err(|error| {
-            self.error(error.span().unwrap_or_default(), PolicyProblem::Syntax(error.message().into()))
+            self.error(
+                error.span().unwrap_or_default(),
+                PolicyProblem::Syntax(error.message().into()),
+            )
         })
     }
 
-    fn root(self, name: &str, entry: &RootFile, kind: Kind, folder: &Path) -> Result<Root, PolicyError> {
+    fn root(
+        self,
+        name: &str,
+        entry: &RootFile,
+        kind: Kind,
+        folder: &Path,
+    ) -> Result<Root, PolicyError> {
         let here = |problem| self.error(entry.file.span(), problem);
         if kind == Kind::Public {
             return Err(here(PolicyProblem::NotForPublicSites("roots")));
         }
         let certificates = read(&folder.join(entry.file.get_ref())).map_err(here)?;
-        let root =
-            Root { hardware: entry.hardware, ..Root::new(name, &certificates).map_err(|bad| here(bad.problem))? };
+        let root = Root {
+            hardware: entry.hardware,
+            ..Root::new(name, &certificates).map_err(|bad| here(bad.problem))?
+        };
         let aaguid = |text: &str| Uuid::parse_str(text).ok().map(Uuid::into_bytes);
-        let aaguids = self.list("aaguids", &entry.aaguids, "a list of one or more UUIDs", aaguid)?;
-        Ok(if aaguids.is_empty() { root } else { root.only_aaguids(aaguids) })
+        let aaguids = self.list(
+            "aaguids",
+            &entry.aaguids,
+            "a list of one or more UUIDs",
+            aaguid,
+        )?;
+        Ok(if aaguids.is_empty() {
+            root
+        } else {
+            root.only_aaguids(aaguids)
+        })
     }
 
     fn rules(
@@ -129,15 +172,25 @@ impl Source<'_> {
     ) -> Result<Vec<Rule>, PolicyError> {
         let (span, entries) = (entries.span(), entries.get_ref());
         if entries.is_empty() {
-            return Err(self.error(span, PolicyProblem::BadValue("applications", "lists of one or more rules")));
+            return Err(self.error(
+                span,
+                PolicyProblem::BadValue("applications", "lists of one or more rules"),
+            ));
         }
         let mut rules: Vec<Rule> = Vec::new();
         for entry in entries {
             let rule = entry.get_ref().rule(self, entry.span(), kind, policy)?;
             // Spelling out the denial that ends every list does no harm.
             let is_final_denial = rules.len() + 1 == entries.len() && rule == Rule::DENY_ALL;
-            if let Some(earlier) = rules.iter().position(|earlier| earlier.covers(&rule)).filter(|_| !is_final_denial) {
-                return Err(self.error(entry.span(), PolicyProblem::Unreachable(self.line(entries[earlier].span()))));
+            if let Some(earlier) = rules
+                .iter()
+                .position(|earlier| earlier.covers(&rule))
+                .filter(|_| !is_final_denial)
+            {
+                return Err(self.error(
+                    entry.span(),
+                    PolicyProblem::Unreachable(self.line(entries[earlier].span())),
+                ));
             }
             rules.push(rule);
         }
@@ -156,30 +209,50 @@ impl Source<'_> {
         match list {
             None => Ok(Vec::new()),
             Some(list) if list.get_ref().is_empty() => Err(bad(list.span())),
-            Some(list) => {
-                list.get_ref().iter().map(|item| parse(item.get_ref()).ok_or_else(|| bad(item.span()))).collect()
-            }
+            Some(list) => list
+                .get_ref()
+                .iter()
+                .map(|item| parse(item.get_ref()).ok_or_else(|| bad(item.span())))
+                .collect(),
         }
     }
 
     pub(super) fn error(self, span: Range<usize>, problem: PolicyProblem) -> PolicyError {
-        PolicyError { file: None, line: Some(self.line(span)), problem }
+        PolicyError {
+            file: None,
+            line: Some(self.line(span)),
+            problem,
+        }
     }
 
     fn line(self, span: Range<usize>) -> usize {
-        1 + self.0.bytes().take(span.start).filter(|byte| *byte == b'\n').count()
+        1 + self
+            .0
+            .bytes()
+            .take(span.start)
+            .filter(|byte| *byte == b'\n')
+            .count()
     }
 }
 
 impl Rule {
-    const DENY_ALL: Self = Self { groups: Vec::new(), networks: Vec::new(), allow: None };
+    const DENY_ALL: Self = Self {
+        groups: Vec::new(),
+        networks: Vec::new(),
+        allow: None,
+    };
 
     fn covers(&self, later: &Self) -> bool {
         fn covers<T>(wide: &[T], narrow: &[T], contains: impl Fn(&T, &T) -> bool) -> bool {
             wide.is_empty()
-                || !narrow.is_empty() && narrow.iter().all(|item| wide.iter().any(|own| contains(own, item)))
+                || !narrow.is_empty()
+                    && narrow
+                        .iter()
+                        .all(|item| wide.iter().any(|own| contains(own, item)))
         }
         covers(&self.groups, &later.groups, String::eq)
-            && covers(&self.networks, &later.networks, |wide, narrow| wide.contains(narrow))
+            && covers(&self.networks, &later.networks, |wide, narrow| {
+                wide.contains(narrow)
+            })
     }
 }

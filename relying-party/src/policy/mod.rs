@@ -50,7 +50,10 @@ impl Policy {
         Self {
             roots: Vec::new(),
             revocation: None,
-            rules: Rules::Everywhere(Requirements { allow_sms: true, ..Requirements::of(Level::Aal1) }),
+            rules: Rules::Everywhere(Requirements {
+                allow_sms: true,
+                ..Requirements::of(Level::Aal1)
+            }),
         }
     }
 
@@ -58,9 +61,22 @@ impl Policy {
     pub fn enterprise(roots: impl IntoIterator<Item = Root>) -> Result<Self, PolicyError> {
         let roots = Vec::from_iter(roots);
         let attested_by = roots.iter().map(|root| root.name.clone()).collect();
-        let rules =
-            Rules::Everywhere(Requirements { attested_by, ..Requirements::of(Level::Aal2) }.with_implications());
-        if roots.is_empty() { Err(PolicyProblem::NoRoot.into()) } else { Ok(Self { roots, revocation: None, rules }) }
+        let rules = Rules::Everywhere(
+            Requirements {
+                attested_by,
+                ..Requirements::of(Level::Aal2)
+            }
+            .with_implications(),
+        );
+        if roots.is_empty() {
+            Err(PolicyProblem::NoRoot.into())
+        } else {
+            Ok(Self {
+                roots,
+                revocation: None,
+                rules,
+            })
+        }
     }
 
     /// AAL3: two factors, one of them a device-bound key that one of the [hardware](Root::hardware) `roots` vouches for.
@@ -70,32 +86,51 @@ impl Policy {
             revocation: None,
             rules: Rules::Everywhere(Requirements::of(Level::Aal3)),
         };
-        if policy.has_hardware_root(&[]) { Ok(policy) } else { Err(PolicyProblem::NoHardwareRoot.into()) }
+        if policy.has_hardware_root(&[]) {
+            Ok(policy)
+        } else {
+            Err(PolicyProblem::NoHardwareRoot.into())
+        }
     }
 
     /// Among those named, or among all if none is.
     pub(crate) fn has_hardware_root(&self, names: &[String]) -> bool {
-        self.roots.iter().any(|root| root.hardware && (names.is_empty() || names.contains(&root.name)))
+        self.roots
+            .iter()
+            .any(|root| root.hardware && (names.is_empty() || names.contains(&root.name)))
     }
 
     pub(crate) fn requirements(&self, request: &Request) -> Result<Requirements, Refusal> {
         let requirements = match &self.rules {
             Rules::Everywhere(requirements) => requirements,
-            Rules::ByApplication(applications) => {
-                first_match(applications.get(&request.application).ok_or(Refusal::UnknownApplication)?, request)?
-            }
+            Rules::ByApplication(applications) => first_match(
+                applications
+                    .get(&request.application)
+                    .ok_or(Refusal::UnknownApplication)?,
+                request,
+            )?,
         };
-        Ok(Requirements { level: requirements.level.max(request.level), ..requirements.clone() }.with_implications())
+        Ok(Requirements {
+            level: requirements.level.max(request.level),
+            ..requirements.clone()
+        }
+        .with_implications())
     }
 }
 
 fn first_match<'a>(rules: &'a [Rule], request: &Request) -> Result<&'a Requirements, Refusal> {
-    let is_member = |rule: &&Rule| rule.groups.is_empty() || rule.groups.iter().any(|own| request.groups.contains(own));
+    let is_member = |rule: &&Rule| {
+        rule.groups.is_empty() || rule.groups.iter().any(|own| request.groups.contains(own))
+    };
     for rule in rules.iter().filter(is_member) {
         if !rule.networks.is_empty() {
             // Passing over the rule could pass over a denial.
             let address = request.address.ok_or(Refusal::AddressUnknown)?;
-            if !rule.networks.iter().any(|network| network.contains(&address)) {
+            if !rule
+                .networks
+                .iter()
+                .any(|network| network.contains(&address))
+            {
                 continue;
             }
         }
@@ -119,22 +154,37 @@ impl Request {
     /// For an application of the policy file. The ready policies treat all names alike.
     pub fn to(application: &str) -> Self {
         let application = application.into();
-        Self { application, groups: Vec::new(), address: None, managed_device: false, level: Level::Aal1 }
+        Self {
+            application,
+            groups: Vec::new(),
+            address: None,
+            managed_device: false,
+            level: Level::Aal1,
+        }
     }
 
     /// All the groups of the session's user. Names are compared exactly.
     pub fn in_groups(self, groups: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { groups: groups.into_iter().map(Into::into).collect(), ..self }
+        Self {
+            groups: groups.into_iter().map(Into::into).collect(),
+            ..self
+        }
     }
 
     /// The client's address.
     pub fn at_address(self, address: IpAddr) -> Self {
-        Self { address: Some(address.to_canonical()), ..self }
+        Self {
+            address: Some(address.to_canonical()),
+            ..self
+        }
     }
 
     /// Whether the site has established, as by a client certificate, that the device is managed.
     pub fn on_managed_device(self, managed_device: bool) -> Self {
-        Self { managed_device, ..self }
+        Self {
+            managed_device,
+            ..self
+        }
     }
 
     /// Raises the rule's level for this request. It never lowers it.

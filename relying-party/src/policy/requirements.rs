@@ -29,9 +29,18 @@ impl Level {
         const MINUTE: Time = 60;
         const HOUR: Time = 60 * MINUTE;
         match self {
-            Self::Aal1 => Limits { total: 30 * 24 * HOUR, idle: None },
-            Self::Aal2 => Limits { total: 12 * HOUR, idle: Some(30 * MINUTE) },
-            Self::Aal3 => Limits { total: 12 * HOUR, idle: Some(15 * MINUTE) },
+            Self::Aal1 => Limits {
+                total: 30 * 24 * HOUR,
+                idle: None,
+            },
+            Self::Aal2 => Limits {
+                total: 12 * HOUR,
+                idle: Some(30 * MINUTE),
+            },
+            Self::Aal3 => Limits {
+                total: 12 * HOUR,
+                idle: Some(15 * MINUTE),
+            },
         }
     }
 }
@@ -96,7 +105,8 @@ impl Requirements {
     pub(super) fn with_implications(mut self) -> Self {
         self.hardware |= self.level == Level::Aal3;
         self.device_bound |= self.hardware;
-        self.phishing_resistant |= self.device_bound || self.backup.is_some() || !self.attested_by.is_empty();
+        self.phishing_resistant |=
+            self.device_bound || self.backup.is_some() || !self.attested_by.is_empty();
         let most = self.level.limits();
         self.limits.total = self.limits.total.min(most.total);
         self.limits.idle = self.limits.idle.into_iter().chain(most.idle).min();

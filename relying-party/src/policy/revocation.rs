@@ -45,16 +45,38 @@ impl RevocationFile {
         }
         let pem = decode(&read(&folder.join(self.key.get_ref())).map_err(at_key)?).ok();
         let key = pem.and_then(|pem| EcdsaP256PublicKey::from_public_key_pem(pem.trim()).ok());
-        let key = key.ok_or_else(|| at_key(PolicyProblem::BadValue("key", "a file with a P-256 public key in PEM")))?;
+        let key = key.ok_or_else(|| {
+            at_key(PolicyProblem::BadValue(
+                "key",
+                "a file with a P-256 public key in PEM",
+            ))
+        })?;
         if self.roots.get_ref().is_empty() {
             let problem = PolicyProblem::BadValue("roots", "a list of one or more names of roots");
             return Err(source.error(self.roots.span(), problem));
         }
         let named = |name: &Spanned<String>| {
-            let root = roots.iter().find(|root| root.name == *name.get_ref()).cloned();
-            root.ok_or_else(|| source.error(name.span(), PolicyProblem::UnknownRoot(name.get_ref().clone())))
+            let root = roots
+                .iter()
+                .find(|root| root.name == *name.get_ref())
+                .cloned();
+            root.ok_or_else(|| {
+                source.error(
+                    name.span(),
+                    PolicyProblem::UnknownRoot(name.get_ref().clone()),
+                )
+            })
         };
-        let roots = self.roots.get_ref().iter().map(named).collect::<Result<_, _>>()?;
-        Ok(Revocation { key, roots, if_stale: self.if_stale })
+        let roots = self
+            .roots
+            .get_ref()
+            .iter()
+            .map(named)
+            .collect::<Result<_, _>>()?;
+        Ok(Revocation {
+            key,
+            roots,
+            if_stale: self.if_stale,
+        })
     }
 }

@@ -29,41 +29,74 @@ impl Root {
     pub fn new(name: &str, certificates: &[u8]) -> Result<Self, PolicyError> {
         let certificates = match Certificate::from_der(certificates) {
             Ok(certificate) => vec![certificate],
-            Err(_) => from_pem(certificates).filter(|all| !all.is_empty()).ok_or(PolicyProblem::BadCertificate)?,
+            Err(_) => from_pem(certificates)
+                .filter(|all| !all.is_empty())
+                .ok_or(PolicyProblem::BadCertificate)?,
         };
-        let anchors = certificates.into_iter().map(Anchor::new).collect::<Result<_, _>>()?;
-        Ok(Self { name: name.into(), anchors, hardware: false, aaguids: None })
+        let anchors = certificates
+            .into_iter()
+            .map(Anchor::new)
+            .collect::<Result<_, _>>()?;
+        Ok(Self {
+            name: name.into(),
+            anchors,
+            hardware: false,
+            aaguids: None,
+        })
     }
 
     /// Trusts it to vouch only for keys that cannot leave their hardware.
     #[must_use]
     pub fn hardware(self) -> Self {
-        Self { hardware: true, ..self }
+        Self {
+            hardware: true,
+            ..self
+        }
     }
 
     /// Trusts it only for these models of authenticator.
     #[must_use]
     pub fn only_aaguids(self, aaguids: impl IntoIterator<Item = [u8; 16]>) -> Self {
-        Self { aaguids: Some(aaguids.into_iter().map(Uuid::from_bytes).collect()), ..self }
+        Self {
+            aaguids: Some(aaguids.into_iter().map(Uuid::from_bytes).collect()),
+            ..self
+        }
     }
 
     pub(crate) fn vouches_for(&self, anchors: &[Bytes], aaguid: Option<Uuid>) -> bool {
-        self.anchors.iter().any(|anchor| anchors.contains(&anchor.hash))
-            && self.aaguids.as_ref().is_none_or(|models| aaguid.is_some_and(|model| models.contains(&model)))
+        self.anchors
+            .iter()
+            .any(|anchor| anchors.contains(&anchor.hash))
+            && self
+                .aaguids
+                .as_ref()
+                .is_none_or(|models| aaguid.is_some_and(|model| models.contains(&model)))
     }
 }
 
 fn from_pem(bytes: &[u8]) -> Option<Vec<Certificate>> {
     let text = decode(bytes).ok()?;
-    let lines: Vec<_> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+    let lines: Vec<_> = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .collect();
     Certificate::load_pem_chain(lines.join("\n").as_bytes()).ok()
 }
 
 impl Anchor {
     fn new(certificate: Certificate) -> Result<Self, PolicyProblem> {
-        let (content, bad) = (certificate.tbs_certificate(), |_| PolicyProblem::BadCertificate);
-        let is_ca = content.get_extension::<BasicConstraints>().map_err(bad)?.is_some_and(|(_, basic)| basic.ca);
-        let signs = content.get_extension::<KeyUsage>().map_err(bad)?.is_some_and(|(_, usage)| usage.key_cert_sign());
+        let (content, bad) = (certificate.tbs_certificate(), |_| {
+            PolicyProblem::BadCertificate
+        });
+        let is_ca = content
+            .get_extension::<BasicConstraints>()
+            .map_err(bad)?
+            .is_some_and(|(_, basic)| basic.ca);
+        let signs = content
+            .get_extension::<KeyUsage>()
+            .map_err(bad)?
+            .is_some_and(|(_, usage)| usage.key_cert_sign());
         if is_ca && !signs {
             return Err(PolicyProblem::CannotSign);
         }
@@ -74,6 +107,11 @@ impl Anchor {
 
 impl fmt::Debug for Anchor {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{} ({:?})", self.certificate.tbs_certificate().subject(), self.hash)
+        write!(
+            formatter,
+            "{} ({:?})",
+            self.certificate.tbs_certificate().subject(),
+            self.hash
+        )
     }
 }

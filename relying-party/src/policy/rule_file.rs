@@ -49,8 +49,12 @@ impl RuleFile {
         policy: &Policy,
     ) -> Result<Rule, PolicyError> {
         let group = |name: &str| (!name.is_empty() && name.trim() == name).then(|| name.to_owned());
-        let groups =
-            source.list("groups", &self.groups, "a list of one or more names, with no space around them", group)?;
+        let groups = source.list(
+            "groups",
+            &self.groups,
+            "a list of one or more names, with no space around them",
+            group,
+        )?;
         let expected = "a list of one or more addresses or networks, such as \"10.0.0.0/8\", with no host bits set";
         let networks = source.list("networks", &self.networks, expected, network)?;
         self.check_consistency(source, kind)?;
@@ -59,7 +63,11 @@ impl RuleFile {
             None if is_on(&self.deny) => None,
             None => return Err(source.error(span, PolicyProblem::NoOutcome)),
         };
-        Ok(Rule { groups, networks, allow })
+        Ok(Rule {
+            groups,
+            networks,
+            allow,
+        })
     }
 
     fn check_consistency(&self, source: Source, kind: Kind) -> Result<(), PolicyError> {
@@ -77,19 +85,32 @@ impl RuleFile {
         ];
         let hardware = self.needs_hardware();
         let bound = hardware.clone().or(find!(self.device_bound == true));
-        let not_public = hardware.clone().or(find!(self.attested_by)).or(find!(self.backup));
+        let not_public = hardware
+            .clone()
+            .or(find!(self.attested_by))
+            .or(find!(self.backup));
         let clashes = [
-            (any_requirement.into_iter().flatten().next(), find!(self.deny == true)),
+            (
+                any_requirement.into_iter().flatten().next(),
+                find!(self.deny == true),
+            ),
             (find!(self.hardware == false), find!(self.level == 3)),
             (find!(self.device_bound == false), hardware),
             (find!(self.backup == Backup::Required), bound.clone()),
-            (find!(self.phishing_resistant == false), bound.or(not_public.clone())),
+            (
+                find!(self.phishing_resistant == false),
+                bound.or(not_public.clone()),
+            ),
         ];
-        if let Some(((key, span), (other, _))) = clashes.into_iter().find_map(|(one, other)| one.zip(other)) {
+        if let Some(((key, span), (other, _))) =
+            clashes.into_iter().find_map(|(one, other)| one.zip(other))
+        {
             return Err(source.error(span, PolicyProblem::Contradiction(key, other)));
         }
         match not_public {
-            Some((key, span)) if kind == Kind::Public => Err(source.error(span, PolicyProblem::NotForPublicSites(key))),
+            Some((key, span)) if kind == Kind::Public => {
+                Err(source.error(span, PolicyProblem::NotForPublicSites(key)))
+            }
             _ => Ok(()),
         }
     }
@@ -98,20 +119,41 @@ impl RuleFile {
         find!(self.level == 3).or(find!(self.hardware == true))
     }
 
-    fn requirements(&self, source: Source, level: &Spanned<i64>, policy: &Policy) -> Result<Requirements, PolicyError> {
+    fn requirements(
+        &self,
+        source: Source,
+        level: &Spanned<i64>,
+        policy: &Policy,
+    ) -> Result<Requirements, PolicyError> {
         let level = match level.get_ref() {
             1 => Level::Aal1,
             2 => Level::Aal2,
             3 => Level::Aal3,
-            _ => return Err(source.error(level.span(), PolicyProblem::BadValue("level", "1, 2 or 3"))),
+            _ => {
+                return Err(
+                    source.error(level.span(), PolicyProblem::BadValue("level", "1, 2 or 3"))
+                );
+            }
         };
-        let attested_by =
-            source.list("attested_by", &self.attested_by, "a list of one or more roots", |name| Some(name.into()))?;
+        let attested_by = source.list(
+            "attested_by",
+            &self.attested_by,
+            "a list of one or more roots",
+            |name| Some(name.into()),
+        )?;
         let mut names = self.attested_by.iter().flat_map(Spanned::get_ref);
-        if let Some(name) = names.find(|name| policy.roots.iter().all(|root| root.name != *name.get_ref())) {
-            return Err(source.error(name.span(), PolicyProblem::UnknownRoot(name.get_ref().clone())));
+        if let Some(name) =
+            names.find(|name| policy.roots.iter().all(|root| root.name != *name.get_ref()))
+        {
+            return Err(source.error(
+                name.span(),
+                PolicyProblem::UnknownRoot(name.get_ref().clone()),
+            ));
         }
-        if let Some((_, span)) = self.needs_hardware().filter(|_| !policy.has_hardware_root(&attested_by)) {
+        if let Some((_, span)) = self
+            .needs_hardware()
+            .filter(|_| !policy.has_hardware_root(&attested_by))
+        {
             return Err(source.error(span, PolicyProblem::NoHardwareRoot));
         }
         Ok(Requirements {
@@ -130,7 +172,10 @@ impl RuleFile {
 
     /// A rule may shorten its level's limits, and never lengthen them.
     fn limits(&self, source: Source, level: Level) -> Result<Limits, PolicyError> {
-        let read = |key, setting: &Setting<String>, bounds: &[(Time, &'static str)]| -> Result<_, PolicyError> {
+        let read = |key,
+                    setting: &Setting<String>,
+                    bounds: &[(Time, &'static str)]|
+         -> Result<_, PolicyError> {
             let Some(text) = setting else { return Ok(None) };
             let here = |problem| source.error(text.span(), problem);
             let bad = PolicyProblem::BadValue(key, "a time such as \"10m\", \"8h\" or \"7d\"");
@@ -141,10 +186,20 @@ impl RuleFile {
             }
         };
         let most = level.limits();
-        let total = read("reauthenticate_after", &self.reauthenticate_after, &[(most.total, "level")])?;
+        let total = read(
+            "reauthenticate_after",
+            &self.reauthenticate_after,
+            &[(most.total, "level")],
+        )?;
         let total = total.unwrap_or(most.total);
-        let bounds = [(most.idle.unwrap_or(most.total), "level"), (total, "reauthenticate_after")];
-        Ok(Limits { total, idle: read("idle_after", &self.idle_after, &bounds)? })
+        let bounds = [
+            (most.idle.unwrap_or(most.total), "level"),
+            (total, "reauthenticate_after"),
+        ];
+        Ok(Limits {
+            total,
+            idle: read("idle_after", &self.idle_after, &bounds)?,
+        })
     }
 }
 
@@ -153,12 +208,23 @@ fn is_on(setting: &Setting<bool>) -> bool {
 }
 
 fn seconds(text: &str) -> Option<Time> {
-    let duration = text.parse::<Span>().ok()?.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?;
-    duration.as_secs().try_into().ok().filter(|seconds| *seconds > 0)
+    let duration = text
+        .parse::<Span>()
+        .ok()?
+        .to_duration(SpanRelativeTo::days_are_24_hours())
+        .ok()?;
+    duration
+        .as_secs()
+        .try_into()
+        .ok()
+        .filter(|seconds| *seconds > 0)
 }
 
 /// Requests' IPv4 addresses are compared as such, so a network in the mapped IPv6 form would match nothing.
 fn network(text: &str) -> Option<IpNet> {
-    let network: IpNet = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from)).ok()?;
+    let network: IpNet = text
+        .parse()
+        .or_else(|_| text.parse::<IpAddr>().map(IpNet::from))
+        .ok()?;
     (network.addr().to_canonical() == network.network()).then_some(network)
 }

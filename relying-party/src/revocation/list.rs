@@ -29,19 +29,27 @@ pub enum ListError {
     #[error("This is not a revocation list, or it is cut short. Fetch it again.")]
     Malformed,
     /// `alg` is not ES256, `typ` is not a revocation list's, or there is a `crit`.
-    #[error("This is another kind of token than a revocation list. Check the address that it came from.")]
+    #[error(
+        "This is another kind of token than a revocation list. Check the address that it came from."
+    )]
     WrongKind,
     /// The policy's key did not sign it.
-    #[error("The policy's key did not sign this revocation list. Compare it with the server's revocation key.")]
+    #[error(
+        "The policy's key did not sign this revocation list. Compare it with the server's revocation key."
+    )]
     BadSignature,
     /// The list has this version, which is later than 1.
-    #[error("This revocation list has version {0}, which is for a newer passloom-rp. Update passloom-rp.")]
+    #[error(
+        "This revocation list has version {0}, which is for a newer passloom-rp. Update passloom-rp."
+    )]
     NewerVersion(u64),
     /// `aud` is not this site's RP ID.
     #[error("This revocation list is for another site. Fetch the one for this site's RP ID.")]
     WrongSite,
     /// `iat` is more than five minutes ahead.
-    #[error("This revocation list is dated in the future. Check the clocks of this site and of the list's server.")]
+    #[error(
+        "This revocation list is dated in the future. Check the clocks of this site and of the list's server."
+    )]
     FromTheFuture,
     /// `iat` is before that of the list held.
     #[error("This revocation list is older than the one in use. Fetch it again, past any cache.")]
@@ -79,7 +87,12 @@ struct Claims {
 }
 
 impl List {
-    pub(super) fn verify(text: &str, key: &EcdsaP256PublicKey, rp_id: &str, now: Time) -> Result<Self, ListError> {
+    pub(super) fn verify(
+        text: &str,
+        key: &EcdsaP256PublicKey,
+        rp_id: &str,
+        now: Time,
+    ) -> Result<Self, ListError> {
         if text.len() > MAX_BYTES {
             return Err(ListError::TooLarge);
         }
@@ -89,7 +102,13 @@ impl List {
             1 => {}
             later => return Err(ListError::NewerVersion(later)),
         }
-        let Claims { aud, iat, exp, credentials, devices } = parse(&payload)?;
+        let Claims {
+            aud,
+            iat,
+            exp,
+            credentials,
+            devices,
+        } = parse(&payload)?;
         if aud != rp_id {
             Err(ListError::WrongSite)
         } else if exp <= iat {
@@ -97,28 +116,51 @@ impl List {
         } else if iat > now.saturating_add(CLOCK_SKEW) {
             Err(ListError::FromTheFuture)
         } else {
-            Ok(Self { issued: iat, expires: exp, credentials: hashes(credentials)?, devices: hashes(devices)? })
+            Ok(Self {
+                issued: iat,
+                expires: exp,
+                credentials: hashes(credentials)?,
+                devices: hashes(devices)?,
+            })
         }
     }
 
     pub(super) fn names(&self, rp_id: &str, record: &Record) -> bool {
         // Registration stored the key in canonical CBOR, however the authenticator wrote it.
-        let credential = compute_sha256(&[rp_id.as_bytes(), &[0], &record.id.0, &record.public_key.0].concat());
-        let chain = record.attestation.certified().into_iter().flat_map(|certified| &certified.chain);
-        self.credentials.contains(&credential) || chain.filter_map(key_hash).any(|key| self.devices.contains(&key))
+        let credential =
+            compute_sha256(&[rp_id.as_bytes(), &[0], &record.id.0, &record.public_key.0].concat());
+        let chain = record
+            .attestation
+            .certified()
+            .into_iter()
+            .flat_map(|certified| &certified.chain);
+        self.credentials.contains(&credential)
+            || chain
+                .filter_map(key_hash)
+                .any(|key| self.devices.contains(&key))
     }
 }
 
 fn signed_payload(text: &str, key: &EcdsaP256PublicKey) -> Result<Vec<u8>, ListError> {
-    let decode = |part: &str| BASE64URL_NOPAD.decode(part.as_bytes()).map_err(|_| ListError::Malformed);
+    let decode = |part: &str| {
+        BASE64URL_NOPAD
+            .decode(part.as_bytes())
+            .map_err(|_| ListError::Malformed)
+    };
     let (signed, signature) = text.rsplit_once('.').ok_or(ListError::Malformed)?;
     let (header, payload) = signed.split_once('.').ok_or(ListError::Malformed)?;
-    let (header, payload, signature) = (parse::<Header>(&decode(header)?)?, decode(payload)?, decode(signature)?);
+    let (header, payload, signature) = (
+        parse::<Header>(&decode(header)?)?,
+        decode(payload)?,
+        decode(signature)?,
+    );
     if header.alg != "ES256" || header.typ != "passloom-revocations+jwt" || header.crit.is_some() {
         return Err(ListError::WrongKind);
     }
     EcdsaP256Signature::from_slice(&signature)
-        .and_then(|signature| EcdsaP256VerifyingKey::from(key).verify(signed.as_bytes(), &signature))
+        .and_then(|signature| {
+            EcdsaP256VerifyingKey::from(key).verify(signed.as_bytes(), &signature)
+        })
         .map(|()| payload)
         .map_err(|_| ListError::BadSignature)
 }
@@ -128,12 +170,24 @@ fn parse<T: DeserializeOwned>(json: &[u8]) -> Result<T, ListError> {
 }
 
 fn hashes(entries: Vec<Bytes>) -> Result<HashSet<[u8; 32]>, ListError> {
-    entries.into_iter().map(|entry| entry.0.try_into().map_err(|_| ListError::Malformed)).collect()
+    entries
+        .into_iter()
+        .map(|entry| entry.0.try_into().map_err(|_| ListError::Malformed))
+        .collect()
 }
 
 /// Of the uncompressed point, since a certificate may carry the same key compressed.
 fn key_hash(certificate: &Bytes) -> Option<[u8; 32]> {
     let certificate = Certificate::from_der(&certificate.0).ok()?;
-    let point = certificate.tbs_certificate().subject_public_key_info().subject_public_key.raw_bytes();
-    Some(compute_sha256(EcdsaP256PublicKey::from_sec1_bytes(point).ok()?.to_sec1_point(false).as_bytes()))
+    let point = certificate
+        .tbs_certificate()
+        .subject_public_key_info()
+        .subject_public_key
+        .raw_bytes();
+    Some(compute_sha256(
+        EcdsaP256PublicKey::from_sec1_bytes(point)
+            .ok()?
+            .to_sec1_point(false)
+            .as_bytes(),
+    ))
 }

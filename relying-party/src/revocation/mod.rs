@@ -26,9 +26,16 @@ impl RelyingParty {
     ///
     /// A list that is stale already is taken as well, since what it revokes stays revoked.
     pub fn set_revocation_list(&self, text: &str) -> Result<SystemTime, ListError> {
-        let source = self.policy.revocation.as_ref().ok_or(ListError::NotInPolicy)?;
+        let source = self
+            .policy
+            .revocation
+            .as_ref()
+            .ok_or(ListError::NotInPolicy)?;
         let list = List::verify(text, &source.key, &self.id, self.now())?;
-        let mut held = self.revocation_list.write().unwrap_or_else(PoisonError::into_inner);
+        let mut held = self
+            .revocation_list
+            .write()
+            .unwrap_or_else(PoisonError::into_inner);
         if held.as_ref().is_some_and(|held| list.issued < held.issued) {
             return Err(ListError::Older);
         }
@@ -47,14 +54,27 @@ impl RelyingParty {
         if (self.is_revoked)(&Passkey(record.clone())) {
             return Standing::Revoked;
         }
-        let Some(source) = &self.policy.revocation else { return Standing::Good };
-        match &*self.revocation_list.read().unwrap_or_else(PoisonError::into_inner) {
+        let Some(source) = &self.policy.revocation else {
+            return Standing::Good;
+        };
+        match &*self
+            .revocation_list
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+        {
             Some(list) if list.names(&self.id, record) => return Standing::Revoked,
             Some(list) if self.now() < list.expires => return Standing::Good,
             _ => {}
         }
         // That server's outage must not shut out customers, nor the security key that an administrator mends it with.
-        let is_the_organisations = !record.attestation.anchors(&source.roots, record.registered_at).is_empty();
-        if is_the_organisations { Standing::Unknown(source.if_stale) } else { Standing::Good }
+        let is_the_organisations = !record
+            .attestation
+            .anchors(&source.roots, record.registered_at)
+            .is_empty();
+        if is_the_organisations {
+            Standing::Unknown(source.if_stale)
+        } else {
+            Standing::Good
+        }
     }
 }

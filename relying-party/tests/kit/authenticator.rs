@@ -3,8 +3,8 @@
 use data_encoding::BASE64URL_NOPAD;
 use passloom_rp::Root;
 use rcgen::{
-    BasicConstraints, CertificateParams, CertifiedIssuer, CustomExtension, DnType, IsCa, KeyPair, KeyUsagePurpose,
-    PKCS_ECDSA_P256_SHA256, SigningKey,
+    BasicConstraints, CertificateParams, CertifiedIssuer, CustomExtension, DnType, IsCa, KeyPair,
+    KeyUsagePurpose, PKCS_ECDSA_P256_SHA256, SigningKey,
 };
 use serde_cbor_2::Value as Cbor;
 use serde_json::{Value, json};
@@ -43,18 +43,26 @@ pub(crate) struct Maker {
 
 impl Maker {
     pub(crate) fn new(name: &'static str) -> Self {
-        Self { name, ca: CertifiedIssuer::self_signed(Self::params(name), new_key()).unwrap() }
+        Self {
+            name,
+            ca: CertifiedIssuer::self_signed(Self::params(name), new_key()).unwrap(),
+        }
     }
 
     pub(crate) fn subordinate(&self, name: &'static str) -> Self {
-        Self { name, ca: CertifiedIssuer::signed_by(Self::params(name), new_key(), &self.ca).unwrap() }
+        Self {
+            name,
+            ca: CertifiedIssuer::signed_by(Self::params(name), new_key(), &self.ca).unwrap(),
+        }
     }
 
     pub(crate) fn params(name: &str) -> CertificateParams {
         let mut params = CertificateParams::default();
         params.distinguished_name.push(DnType::CommonName, name);
-        (params.is_ca, params.key_usages) =
-            (IsCa::Ca(BasicConstraints::Unconstrained), vec![KeyUsagePurpose::KeyCertSign]);
+        (params.is_ca, params.key_usages) = (
+            IsCa::Ca(BasicConstraints::Unconstrained),
+            vec![KeyUsagePurpose::KeyCertSign],
+        );
         params
     }
 
@@ -63,19 +71,30 @@ impl Maker {
     }
 
     /// A certificate that meets §8.2.1.
-    pub(crate) fn certify(&self, key: &KeyPair, adjust: impl FnOnce(&mut CertificateParams)) -> Vec<u8> {
+    pub(crate) fn certify(
+        &self,
+        key: &KeyPair,
+        adjust: impl FnOnce(&mut CertificateParams),
+    ) -> Vec<u8> {
         let mut params = CertificateParams::default();
         params.is_ca = IsCa::ExplicitNoCa;
         params.distinguished_name.push(DnType::CountryName, "AA");
-        params.distinguished_name.push(DnType::OrganizationName, self.name);
-        params.distinguished_name.push(DnType::OrganizationalUnitName, "Authenticator Attestation");
+        params
+            .distinguished_name
+            .push(DnType::OrganizationName, self.name);
+        params
+            .distinguished_name
+            .push(DnType::OrganizationalUnitName, "Authenticator Attestation");
         adjust(&mut params);
         params.signed_by(key, &self.ca).unwrap().der().to_vec()
     }
 
     pub(crate) fn batch(&self) -> Batch {
         let key = new_key();
-        Batch { chain: vec![self.certify(&key, |_| {})], key: key.into() }
+        Batch {
+            chain: vec![self.certify(&key, |_| {})],
+            key: key.into(),
+        }
     }
 
     pub(crate) fn packed(&self) -> Statement {
@@ -122,32 +141,67 @@ impl Authenticator {
     pub(crate) fn attested(flags: u8, statement: Statement) -> Self {
         let key = Arc::new(new_key());
         let id = key.public_key_raw()[1..17].into();
-        Self { key, id, flags, counter: 0, statement, rp_id: RP_ID, user_handle: Some(USER), client_data: json!({}) }
+        Self {
+            key,
+            id,
+            flags,
+            counter: 0,
+            statement,
+            rp_id: RP_ID,
+            user_handle: Some(USER),
+            client_data: json!({}),
+        }
     }
 
     pub(crate) fn with_flags(&self, flags: u8) -> Self {
-        Self { flags, ..self.clone() }
+        Self {
+            flags,
+            ..self.clone()
+        }
     }
 
     pub(crate) fn create(&self, options: &str) -> String {
-        let (client_data, point) = (self.client_data("webauthn.create", options), self.key.public_key_raw());
-        let (x, y) = (Cbor::Bytes(point[1..33].into()), Cbor::Bytes(point[33..].into()));
-        let key =
-            BTreeMap::from([(1, Cbor::Integer(2)), (3, Cbor::Integer(-7)), (-1, Cbor::Integer(1)), (-2, x), (-3, y)]);
+        let (client_data, point) = (
+            self.client_data("webauthn.create", options),
+            self.key.public_key_raw(),
+        );
+        let (x, y) = (
+            Cbor::Bytes(point[1..33].into()),
+            Cbor::Bytes(point[33..].into()),
+        );
+        let key = BTreeMap::from([
+            (1, Cbor::Integer(2)),
+            (3, Cbor::Integer(-7)),
+            (-1, Cbor::Integer(1)),
+            (-2, x),
+            (-3, y),
+        ]);
         let length = u16::try_from(self.id.len()).unwrap().to_be_bytes();
-        let data = [&self.data(AT)[..], &MODEL, &length, &self.id, &serde_cbor_2::to_vec(&key).unwrap()].concat();
+        let data = [
+            &self.data(AT)[..],
+            &MODEL,
+            &length,
+            &self.id,
+            &serde_cbor_2::to_vec(&key).unwrap(),
+        ]
+        .concat();
         let (format, statement) = self.attest(&data, &Sha256::digest(&client_data));
-        let object =
-            map(vec![("fmt", Cbor::Text(format.into())), ("attStmt", map(statement)), ("authData", Cbor::Bytes(data))]);
+        let object = map(vec![
+            ("fmt", Cbor::Text(format.into())),
+            ("attStmt", map(statement)),
+            ("authData", Cbor::Bytes(data)),
+        ]);
         let object = b64(&serde_cbor_2::to_vec(&object).unwrap());
-        let response =
-            json!({ "clientDataJSON": b64(&client_data), "attestationObject": object, "transports": ["usb"] });
+        let response = json!({ "clientDataJSON": b64(&client_data), "attestationObject": object, "transports": ["usb"] });
         credential(&self.id, response)
     }
 
     pub(crate) fn get(&self, options: &str) -> String {
         let (client_data, data) = (self.client_data("webauthn.get", options), self.data(0));
-        let signature = self.key.sign(&[&data[..], &Sha256::digest(&client_data)].concat()).unwrap();
+        let signature = self
+            .key
+            .sign(&[&data[..], &Sha256::digest(&client_data)].concat())
+            .unwrap();
         let response = json!({
             "clientDataJSON": b64(&client_data),
             "authenticatorData": b64(&data),
@@ -160,19 +214,31 @@ impl Authenticator {
     fn client_data(&self, kind: &str, options: &str) -> Vec<u8> {
         let options: Value = serde_json::from_str(options).unwrap();
         let mut data = json!({ "type": kind, "challenge": options["challenge"], "origin": ORIGIN });
-        data.as_object_mut().unwrap().extend(self.client_data.as_object().unwrap().clone());
+        data.as_object_mut()
+            .unwrap()
+            .extend(self.client_data.as_object().unwrap().clone());
         data.to_string().into()
     }
 
     fn data(&self, more_flags: u8) -> Vec<u8> {
-        [&Sha256::digest(self.rp_id)[..], &[self.flags | more_flags], &self.counter.to_be_bytes()].concat()
+        [
+            &Sha256::digest(self.rp_id)[..],
+            &[self.flags | more_flags],
+            &self.counter.to_be_bytes(),
+        ]
+        .concat()
     }
 
     fn attest(&self, data: &[u8], hash: &[u8]) -> (&'static str, Vec<(&'static str, Cbor)>) {
         let signed = [data, hash].concat();
         let alg = ("alg", Cbor::Integer(-7));
         let sig = |key: &KeyPair, message: &[u8]| ("sig", Cbor::Bytes(key.sign(message).unwrap()));
-        let x5c = |chain: &[Vec<u8>]| ("x5c", Cbor::Array(chain.iter().cloned().map(Cbor::Bytes).collect()));
+        let x5c = |chain: &[Vec<u8>]| {
+            (
+                "x5c",
+                Cbor::Array(chain.iter().cloned().map(Cbor::Bytes).collect()),
+            )
+        };
         let own_certificate = |maker: &Maker, oid: &[u64], content: &[&[u8]]| {
             let extension = CustomExtension::from_oid_content(oid, content.concat());
             x5c(&[maker.certify(&self.key, |params| params.custom_extensions.push(extension))])
@@ -181,22 +247,45 @@ impl Authenticator {
             Statement::None => ("none", vec![]),
             Statement::Other(format) => (format, vec![]),
             Statement::SelfSigned => ("packed", vec![alg, sig(&self.key, &signed)]),
-            Statement::Packed(batch) => ("packed", vec![alg, sig(&batch.key, &signed), x5c(&batch.chain)]),
+            Statement::Packed(batch) => (
+                "packed",
+                vec![alg, sig(&batch.key, &signed), x5c(&batch.chain)],
+            ),
             Statement::U2f(batch) => {
-                let signed = [&[0], &data[..32], hash, &self.id, self.key.public_key_raw()].concat();
-                ("fido-u2f", vec![sig(&batch.key, &signed), x5c(&batch.chain)])
+                let signed =
+                    [&[0], &data[..32], hash, &self.id, self.key.public_key_raw()].concat();
+                (
+                    "fido-u2f",
+                    vec![sig(&batch.key, &signed), x5c(&batch.chain)],
+                )
             }
             Statement::AndroidKey { maker, tee } => {
                 // A KeyDescription: two versions with their security levels, the challenge, and "generated, to sign".
                 let level = u8::from(*tee);
-                let head = [0x30, 66, 2, 1, 3, 10, 1, level, 2, 1, 4, 10, 1, level, 4, 32];
-                let tail = [4, 0, 0x30, 0, 0x30, 14, 0xa1, 5, 0x31, 3, 2, 1, 2, 0xbf, 0x85, 0x3e, 3, 2, 1, 0];
-                let chain = own_certificate(maker, &[1, 3, 6, 1, 4, 1, 11129, 2, 1, 17], &[&head, hash, &tail]);
+                let head = [
+                    0x30, 66, 2, 1, 3, 10, 1, level, 2, 1, 4, 10, 1, level, 4, 32,
+                ];
+                let tail = [
+                    4, 0, 0x30, 0, 0x30, 14, 0xa1, 5, 0x31, 3, 2, 1, 2, 0xbf, 0x85, 0x3e, 3, 2, 1,
+                    0,
+                ];
+                let chain = own_certificate(
+                    maker,
+                    &[1, 3, 6, 1, 4, 1, 11129, 2, 1, 17],
+                    &[&head, hash, &tail],
+                );
                 ("android-key", vec![alg, sig(&self.key, &signed), chain])
             }
             Statement::Apple(maker) => {
                 let nonce = [&[0x30, 36, 0xa1, 34, 4, 32][..], &Sha256::digest(&signed)].concat();
-                ("apple", vec![own_certificate(maker, &[1, 2, 840, 113_635, 100, 8, 2], &[&nonce])])
+                (
+                    "apple",
+                    vec![own_certificate(
+                        maker,
+                        &[1, 2, 840, 113_635, 100, 8, 2],
+                        &[&nonce],
+                    )],
+                )
             }
         }
     }
@@ -209,5 +298,10 @@ pub(crate) fn credential(id: &[u8], response: Value) -> String {
 }
 
 fn map(members: Vec<(&str, Cbor)>) -> Cbor {
-    Cbor::Map(members.into_iter().map(|(key, value)| (Cbor::Text(key.into()), value)).collect())
+    Cbor::Map(
+        members
+            .into_iter()
+            .map(|(key, value)| (Cbor::Text(key.into()), value))
+            .collect(),
+    )
 }

@@ -7,13 +7,17 @@ use passloom_rp::{Deadline, Factor, Passkey, Refusal, StepUp};
 
 /// Just signed in at AAL3, or at AAL1 without `UV`.
 fn signed_in(rule: &str, flags: u8) -> (Site, Authenticator, Passkey) {
-    let (mut site, key) = (Site::new(rules(&[rule])), Authenticator::attested(flags, KEYS.packed()));
+    let (mut site, key) = (
+        Site::new(rules(&[rule])),
+        Authenticator::attested(flags, KEYS.packed()),
+    );
     let (passkey, _) = site.register(&key).unwrap();
     (site, key, passkey)
 }
 
 fn stay_active(site: &mut Site, seconds: u64) {
-    for pause in std::iter::repeat_n(MINUTE, (seconds / MINUTE) as usize).chain([seconds % MINUTE]) {
+    for pause in std::iter::repeat_n(MINUTE, (seconds / MINUTE) as usize).chain([seconds % MINUTE])
+    {
         site.wait(pause);
         assert_eq!(site.check().refusal, None);
     }
@@ -21,7 +25,10 @@ fn stay_active(site: &mut Site, seconds: u64) {
 
 #[track_caller]
 fn assert_ends(deadline: Option<Deadline>, at: u64, if_idle: Option<u64>) {
-    assert_eq!(deadline.map(|deadline| (deadline.at, deadline.if_idle)), Some((time(at), if_idle.map(time))));
+    assert_eq!(
+        deadline.map(|deadline| (deadline.at, deadline.if_idle)),
+        Some((time(at), if_idle.map(time)))
+    );
 }
 
 #[test]
@@ -30,7 +37,11 @@ fn each_rule_ends_on_the_second_however_active_the_user_is() {
         ("level = 1", 30 * DAY, None),
         ("level = 2", 12 * HOUR, Some(30 * MINUTE)),
         ("level = 3", 12 * HOUR, Some(15 * MINUTE)),
-        (r#"level = 2, reauthenticate_after = "1h 30m", idle_after = "2 minutes""#, 90 * MINUTE, Some(2 * MINUTE)),
+        (
+            r#"level = 2, reauthenticate_after = "1h 30m", idle_after = "2 minutes""#,
+            90 * MINUTE,
+            Some(2 * MINUTE),
+        ),
         (r#"level = 1, reauthenticate_after = "1d""#, DAY, None),
     ] {
         let (mut site, ..) = signed_in(rule, UP | UV);
@@ -43,15 +54,27 @@ fn each_rule_ends_on_the_second_however_active_the_user_is() {
 
 #[test]
 fn a_pause_ends_access_and_later_activity_does_not_bring_it_back() {
-    for (rule, idle) in
-        [("level = 2", 30 * MINUTE), ("level = 3", 15 * MINUTE), (r#"level = 1, idle_after = "1h""#, HOUR)]
-    {
+    for (rule, idle) in [
+        ("level = 2", 30 * MINUTE),
+        ("level = 3", 15 * MINUTE),
+        (r#"level = 1, idle_after = "1h""#, HOUR),
+    ] {
         let (mut site, key, mut passkey) = signed_in(rule, UP | UV);
         site.wait(idle - 1);
-        assert_eq!(site.check().reauthenticate.unwrap().if_idle, Some(time(2 * idle - 1)));
+        assert_eq!(
+            site.check().reauthenticate.unwrap().if_idle,
+            Some(time(2 * idle - 1))
+        );
         site.wait(idle);
-        assert_eq!([site.check().refusal, site.check().refusal], [Some(Refusal::Idle); 2], "{rule}");
-        assert_eq!(site.give(&[Factor::Password]).is_allowed(), rule.contains("level = 1"));
+        assert_eq!(
+            [site.check().refusal, site.check().refusal],
+            [Some(Refusal::Idle); 2],
+            "{rule}"
+        );
+        assert_eq!(
+            site.give(&[Factor::Password]).is_allowed(),
+            rule.contains("level = 1")
+        );
         assert_eq!(site.sign_in(&key, &mut passkey).unwrap().refusal, None);
     }
 }
@@ -88,7 +111,10 @@ fn aal3_comes_back_only_with_both_factors() {
     site.wait(15 * MINUTE);
     assert_eq!(site.check().step_up, [StepUp::VerifiedPasskey]);
     let verdict = site.sign_in(&key, &mut passkey).unwrap();
-    assert_eq!((verdict.level, verdict.refusal), (Some(Aal2), Some(Refusal::Idle)));
+    assert_eq!(
+        (verdict.level, verdict.refusal),
+        (Some(Aal2), Some(Refusal::Idle))
+    );
     assert!(verdict.step_up.contains(&StepUp::Factor(Factor::Password)));
     assert_eq!(site.give(&[Factor::Password]).level, Some(Aal3));
 }
@@ -97,11 +123,21 @@ fn aal3_comes_back_only_with_both_factors() {
 fn two_factors_last_as_long_as_the_older() {
     let (mut site, ..) = signed_in("level = 2", UP);
     site.wait(10 * MINUTE);
-    assert_ends(site.give(&[Factor::Password]).reauthenticate, 12 * HOUR, Some(40 * MINUTE));
+    assert_ends(
+        site.give(&[Factor::Password]).reauthenticate,
+        12 * HOUR,
+        Some(40 * MINUTE),
+    );
 }
 
 #[test]
 fn raising_a_requests_level_brings_that_levels_limits() {
     let (site, ..) = signed_in(r#"level = 1, reauthenticate_after = "7d""#, UP | UV);
-    assert_ends(site.rp.peek(&site.session, &app().at_least(Aal3)).reauthenticate, 12 * HOUR, Some(15 * MINUTE));
+    assert_ends(
+        site.rp
+            .peek(&site.session, &app().at_least(Aal3))
+            .reauthenticate,
+        12 * HOUR,
+        Some(15 * MINUTE),
+    );
 }

@@ -19,7 +19,13 @@ fn damage(bytes: &mut Vec<u8>, rng: &mut Rng) {
         1 => bytes.insert(at, rng.u8(..)),
         2 => drop(bytes.remove(at)),
         // In CBOR and DER, the heads of huge or endless items.
-        3 => drop(bytes.splice(at..at, [rng.choice([0x5b, 0x7b, 0x84, 0x9b, 0x9f, 0xbb, 0xbf]).unwrap(); 9])),
+        3 => drop(
+            bytes.splice(
+                at..at,
+                [rng.choice([0x5b, 0x7b, 0x84, 0x9b, 0x9f, 0xbb, 0xbf])
+                    .unwrap(); 9],
+            ),
+        ),
         _ => bytes[at] ^= 1 << rng.u8(..8),
     }
 }
@@ -28,7 +34,9 @@ fn damage(bytes: &mut Vec<u8>, rng: &mut Rng) {
 fn mutated(response: &str, fields: &[&str], rng: &mut Rng) -> String {
     let mut response: Value = serde_json::from_str(response).unwrap();
     let field = response.pointer_mut(rng.choice(fields).unwrap()).unwrap();
-    let mut bytes = BASE64URL_NOPAD.decode(field.as_str().unwrap().as_bytes()).unwrap();
+    let mut bytes = BASE64URL_NOPAD
+        .decode(field.as_str().unwrap().as_bytes())
+        .unwrap();
     damage(&mut bytes, rng);
     *field = b64(&bytes).into();
     response.to_string()
@@ -47,8 +55,18 @@ fn no_damaged_sign_in_is_accepted() {
     ];
     for seed in seeds() {
         let challenge = site.rp.start_sign_in().unwrap();
-        let response = mutated(&authenticator.get(&challenge.options), &fields, &mut Rng::with_seed(seed));
-        let result = site.rp.finish_sign_in(challenge.pending, &response, &mut passkey, &mut site.session, &app());
+        let response = mutated(
+            &authenticator.get(&challenge.options),
+            &fields,
+            &mut Rng::with_seed(seed),
+        );
+        let result = site.rp.finish_sign_in(
+            challenge.pending,
+            &response,
+            &mut passkey,
+            &mut site.session,
+            &app(),
+        );
         assert!(result.is_err(), "seed {seed}: {response}");
     }
     assert_eq!(site.session, Session::default());
@@ -60,28 +78,51 @@ fn no_damaged_registration_reaches_aal3_with_anything_but_the_attested_key() {
     let statements = [
         KEYS.packed(),
         Statement::U2f(KEYS.batch()),
-        Statement::AndroidKey { maker: &KEYS, tee: true },
+        Statement::AndroidKey {
+            maker: &KEYS,
+            tee: true,
+        },
         Statement::Apple(&KEYS),
         Statement::SelfSigned,
         Statement::None,
     ];
-    let fields = ["/rawId", "/response/clientDataJSON", "/response/attestationObject", "/response/attestationObject"];
+    let fields = [
+        "/rawId",
+        "/response/clientDataJSON",
+        "/response/attestationObject",
+        "/response/attestationObject",
+    ];
     let mut errors = Vec::new();
     for (seed, statement) in seeds().zip(statements.iter().cycle()) {
         let authenticator = Authenticator::attested(UP | UV, statement.clone());
         let challenge = site.rp.start_registration(USER, "user", &[]).unwrap();
-        let response = mutated(&authenticator.create(&challenge.options), &fields, &mut Rng::with_seed(seed));
-        match site.rp.finish_registration(challenge.pending, &response, &mut site.session, &app()) {
+        let response = mutated(
+            &authenticator.create(&challenge.options),
+            &fields,
+            &mut Rng::with_seed(seed),
+        );
+        match site
+            .rp
+            .finish_registration(challenge.pending, &response, &mut site.session, &app())
+        {
             // Some bytes mean nothing, such as the name of a member that the format does not use.
             Ok((mut passkey, verdict)) if verdict.level == Some(Level::Aal3) => {
-                assert_eq!(site.sign_in(&authenticator, &mut passkey).err(), None, "seed {seed}: {response}");
+                assert_eq!(
+                    site.sign_in(&authenticator, &mut passkey).err(),
+                    None,
+                    "seed {seed}: {response}"
+                );
             }
             result => errors.extend(result.err()),
         }
     }
-    for error in
-        [Error::Malformed, Error::WrongChallenge, Error::WrongSite, Error::BadAttestation, Error::UnsupportedKey]
-    {
+    for error in [
+        Error::Malformed,
+        Error::WrongChallenge,
+        Error::WrongSite,
+        Error::BadAttestation,
+        Error::UnsupportedKey,
+    ] {
         assert!(errors.contains(&error), "no mutation reached {error:?}");
     }
 }
@@ -91,30 +132,59 @@ fn text_that_is_no_response_is_malformed() {
     let (mut site, authenticator) = (Site::public(), Authenticator::new(UP));
     let mut passkey = site.enrol(&authenticator);
     let options = site.rp.start_sign_in().unwrap().options;
-    let mut texts = vec![String::new(), "null".into(), "\u{feff}{}".into(), "[".repeat(60_000), options.clone()];
+    let mut texts = vec![
+        String::new(),
+        "null".into(),
+        "\u{feff}{}".into(),
+        "[".repeat(60_000),
+        options.clone(),
+    ];
     for whole in [authenticator.create(&options), authenticator.get(&options)] {
         texts.extend((0..whole.len()).map(|end| whole[..end].to_owned()));
         for place in ["/rawId", "/type", "/response", "/response/clientDataJSON"] {
-            for value in [json!(null), json!(7), json!("not base64!"), json!([]), json!({})] {
+            for value in [
+                json!(null),
+                json!(7),
+                json!("not base64!"),
+                json!([]),
+                json!({}),
+            ] {
                 let mut response: Value = serde_json::from_str(&whole).unwrap();
                 *response.pointer_mut(place).unwrap() = value;
                 texts.push(response.to_string());
             }
         }
     }
-    let client_data = b64(br#"{"type":"webauthn.create","challenge":"AA","origin":"https://example.org"}"#);
-    texts.push(credential(&[1], json!({ "clientDataJSON": client_data, "attestationObject": b64(&[0x81; 40_000]) })));
+    let client_data =
+        b64(br#"{"type":"webauthn.create","challenge":"AA","origin":"https://example.org"}"#);
+    texts.push(credential(
+        &[1],
+        json!({ "clientDataJSON": client_data, "attestationObject": b64(&[0x81; 40_000]) }),
+    ));
 
     let huge = " ".repeat(64 * 1024 + 1);
-    for (text, error) in texts.iter().map(|text| (text, Error::Malformed)).chain([(&huge, Error::TooLarge)]) {
-        let (create, get) = (site.rp.start_registration(USER, "user", &[]).unwrap(), site.rp.start_sign_in().unwrap());
-        let registered = site.rp.finish_registration(create.pending, text, &mut site.session, &app());
+    for (text, error) in texts
+        .iter()
+        .map(|text| (text, Error::Malformed))
+        .chain([(&huge, Error::TooLarge)])
+    {
+        let (create, get) = (
+            site.rp.start_registration(USER, "user", &[]).unwrap(),
+            site.rp.start_sign_in().unwrap(),
+        );
+        let registered =
+            site.rp
+                .finish_registration(create.pending, text, &mut site.session, &app());
         assert_eq!(registered.err().as_ref(), Some(&error), "{text}");
         assert_eq!(
-            site.rp.finish_sign_in(get.pending, text, &mut passkey, &mut site.session, &app()),
+            site.rp
+                .finish_sign_in(get.pending, text, &mut passkey, &mut site.session, &app()),
             Err(error),
             "{text}"
         );
     }
-    assert_eq!((passkey_id("{}"), passkey_id(&huge)), (Err(Error::Malformed), Err(Error::TooLarge)));
+    assert_eq!(
+        (passkey_id("{}"), passkey_id(&huge)),
+        (Err(Error::Malformed), Err(Error::TooLarge))
+    );
 }

@@ -1,7 +1,9 @@
 //! A site with one browser's session, under a clock that stands still until a test moves it.
 
 use crate::authenticator::*;
-use passloom_rp::{Error, Factor, Passkey, Policy, PolicyError, RelyingParty, Request, Session, Verdict};
+use passloom_rp::{
+    Error, Factor, Passkey, Policy, PolicyError, RelyingParty, Request, Session, Verdict,
+};
 use rcgen::KeyPair;
 use std::fs;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -31,7 +33,11 @@ pub(crate) fn read_policy(content: impl AsRef<[u8]>) -> Result<Policy, PolicyErr
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("keys.pem"), KEYS.ca.pem()).unwrap();
     fs::write(folder.path().join("vault.pem"), VAULT.ca.pem()).unwrap();
-    fs::write(folder.path().join("revocation-key.pem"), FABRIC.public_key_pem()).unwrap();
+    fs::write(
+        folder.path().join("revocation-key.pem"),
+        FABRIC.public_key_pem(),
+    )
+    .unwrap();
     fs::write(folder.path().join("policy.toml"), content).unwrap();
     Policy::from_file(folder.path().join("policy.toml"))
 }
@@ -62,25 +68,39 @@ impl Site {
         let elapsed = Arc::<AtomicU64>::default();
         let rp = RelyingParty::new("Example", RP_ID, &[ORIGIN], policy).unwrap();
         let clock = elapsed.clone();
-        Self { rp: rp.with_clock(move || time(clock.load(Ordering::SeqCst))), session: Session::default(), elapsed }
+        Self {
+            rp: rp.with_clock(move || time(clock.load(Ordering::SeqCst))),
+            session: Session::default(),
+            elapsed,
+        }
     }
 
     pub(crate) fn public() -> Self {
         Self::new(Policy::public())
     }
 
-    pub(crate) fn revoking(self, is_revoked: impl Fn(&Passkey) -> bool + Send + Sync + 'static) -> Self {
-        Self { rp: self.rp.with_revocation(is_revoked), ..self }
+    pub(crate) fn revoking(
+        self,
+        is_revoked: impl Fn(&Passkey) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            rp: self.rp.with_revocation(is_revoked),
+            ..self
+        }
     }
 
     pub(crate) fn wait(&self, seconds: u64) {
         self.elapsed.fetch_add(seconds, Ordering::SeqCst);
     }
 
-    pub(crate) fn register(&mut self, authenticator: &Authenticator) -> Result<(Passkey, Verdict), Error> {
+    pub(crate) fn register(
+        &mut self,
+        authenticator: &Authenticator,
+    ) -> Result<(Passkey, Verdict), Error> {
         let challenge = self.rp.start_registration(USER, "user", &[]).unwrap();
         let response = authenticator.create(&challenge.options);
-        self.rp.finish_registration(challenge.pending, &response, &mut self.session, &app())
+        self.rp
+            .finish_registration(challenge.pending, &response, &mut self.session, &app())
     }
 
     /// Registers, and then leaves the session empty.
@@ -91,14 +111,28 @@ impl Site {
     }
 
     /// Without a user name.
-    pub(crate) fn sign_in(&mut self, authenticator: &Authenticator, passkey: &mut Passkey) -> Result<Verdict, Error> {
+    pub(crate) fn sign_in(
+        &mut self,
+        authenticator: &Authenticator,
+        passkey: &mut Passkey,
+    ) -> Result<Verdict, Error> {
         let challenge = self.rp.start_sign_in().unwrap();
         let response = authenticator.get(&challenge.options);
-        self.rp.finish_sign_in(challenge.pending, &response, passkey, &mut self.session, &app())
+        self.rp.finish_sign_in(
+            challenge.pending,
+            &response,
+            passkey,
+            &mut self.session,
+            &app(),
+        )
     }
 
     pub(crate) fn give(&mut self, factors: &[Factor]) -> Verdict {
-        factors.iter().for_each(|factor| self.rp.add_factor(&mut self.session, USER, *factor).unwrap());
+        factors.iter().for_each(|factor| {
+            self.rp
+                .add_factor(&mut self.session, USER, *factor)
+                .unwrap()
+        });
         self.peek()
     }
 

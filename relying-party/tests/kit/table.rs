@@ -8,8 +8,17 @@ use passloom_rp::Level::{self, *};
 use passloom_rp::{Error, Policy, Session, StepUp};
 use std::collections::HashSet;
 
-const FACTORS: [Factor; 9] =
-    [Password, LookUpSecret, OutOfBand, Sms, Email, Otp, CryptographicSoftware, CryptographicHardware, Biometric];
+const FACTORS: [Factor; 9] = [
+    Password,
+    LookUpSecret,
+    OutOfBand,
+    Sms,
+    Email,
+    Otp,
+    CryptographicSoftware,
+    CryptographicHardware,
+    Biometric,
+];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Made {
@@ -62,8 +71,11 @@ impl Row {
     }
 
     fn level(self, sms: bool, trusts_keys: bool) -> Option<Level> {
-        let code = self.has(LookUpSecret) || self.has(OutOfBand) || self.has(Otp) || sms && self.has(Sms);
-        if trusts_keys && self.hardware_passkey() && self.two_factor_passkey() || self.two_factor_smart_card() {
+        let code =
+            self.has(LookUpSecret) || self.has(OutOfBand) || self.has(Otp) || sms && self.has(Sms);
+        if trusts_keys && self.hardware_passkey() && self.two_factor_passkey()
+            || self.two_factor_smart_card()
+        {
             Some(Aal3)
         } else if self.flag(UV) || (self.any_key() || code) && self.second() {
             Some(Aal2)
@@ -87,7 +99,8 @@ fn signed_in(site: &mut Site, made: Made) -> Vec<(Option<(u8, Made)>, Session)> 
         Made::ByKeys => KEYS.packed(),
     };
     let authenticator = Authenticator::attested(0, statement);
-    let passkeys = [0, BE].map(|eligible| site.enrol(&authenticator.with_flags(UP | UV | eligible)));
+    let passkeys =
+        [0, BE].map(|eligible| site.enrol(&authenticator.with_flags(UP | UV | eligible)));
     let mut sessions = Vec::new();
     for flags in (0..32).filter(|flags| flags & 2 == 0) {
         let error = match (flags & UP, flags & (BE | BS)) {
@@ -98,12 +111,23 @@ fn signed_in(site: &mut Site, made: Made) -> Vec<(Option<(u8, Made)>, Session)> 
         let authenticator = authenticator.with_flags(flags);
         let registered = site.register(&authenticator).map(|(_, verdict)| verdict);
         site.session = Session::default();
-        let verdict = site.sign_in(&authenticator, &mut passkeys[usize::from(flags & BE != 0)].clone());
+        let verdict = site.sign_in(
+            &authenticator,
+            &mut passkeys[usize::from(flags & BE != 0)].clone(),
+        );
         assert_eq!(verdict.as_ref().err(), error.as_ref(), "{flags:05b}");
-        assert_eq!(registered, verdict, "both ceremonies judge {flags:05b} alike");
+        assert_eq!(
+            registered, verdict,
+            "both ceremonies judge {flags:05b} alike"
+        );
         if let Ok(verdict) = verdict {
             let facts = verdict.passkey.unwrap();
-            let seen = [facts.user_present, facts.user_verified, facts.backup_eligible, facts.backup_state];
+            let seen = [
+                facts.user_present,
+                facts.user_verified,
+                facts.backup_eligible,
+                facts.backup_state,
+            ];
             assert_eq!(seen, [UP, UV, BE, BS].map(|flag| flags & flag != 0));
             sessions.push((Some((flags, made)), std::mem::take(&mut site.session)));
         }
@@ -117,14 +141,32 @@ fn holds(policy: Policy, allows: impl Fn(Row) -> bool) {
 
 fn holds_with(policy: Policy, sms: bool, trusts_keys: bool, allows: impl Fn(Row) -> bool) {
     let mut site = Site::new(policy);
-    let makers = [Made::Unsaid, Made::SelfSigned, Made::ByStranger, Made::ByVault, Made::ByKeys];
-    let mut sessions: Vec<_> = makers.into_iter().flat_map(|made| signed_in(&mut site, made)).collect();
+    let makers = [
+        Made::Unsaid,
+        Made::SelfSigned,
+        Made::ByStranger,
+        Made::ByVault,
+        Made::ByKeys,
+    ];
+    let mut sessions: Vec<_> = makers
+        .into_iter()
+        .flat_map(|made| signed_in(&mut site, made))
+        .collect();
     sessions.push((None, Session::default()));
     assert_eq!(sessions.len(), 31);
 
-    for ((passkey, session), factors) in sessions.iter().flat_map(|start| (0..512).map(move |set| (start, set))) {
-        let row = Row { passkey: *passkey, factors };
-        let given: Vec<_> = FACTORS.into_iter().filter(|factor| row.has(*factor)).collect();
+    for ((passkey, session), factors) in sessions
+        .iter()
+        .flat_map(|start| (0..512).map(move |set| (start, set)))
+    {
+        let row = Row {
+            passkey: *passkey,
+            factors,
+        };
+        let given: Vec<_> = FACTORS
+            .into_iter()
+            .filter(|factor| row.has(*factor))
+            .collect();
         site.session = session.clone();
         let verdict = site.give(&given);
         assert_eq!(
@@ -132,35 +174,64 @@ fn holds_with(policy: Policy, sms: bool, trusts_keys: bool, allows: impl Fn(Row)
             (row.level(sms, trusts_keys), allows(row)),
             "{row:?} {given:?}"
         );
-        assert_eq!((&verdict.factors, verdict.reauthenticate.is_some()), (&given, allows(row)));
+        assert_eq!(
+            (&verdict.factors, verdict.reauthenticate.is_some()),
+            (&given, allows(row))
+        );
 
         let mut steps = HashSet::new();
         if !allows(row) {
-            let helps = |factor: &Factor| allows(Row { factors: factors | bit(*factor), ..row });
+            let helps = |factor: &Factor| {
+                allows(Row {
+                    factors: factors | bit(*factor),
+                    ..row
+                })
+            };
             steps.extend(FACTORS.into_iter().filter(helps).map(StepUp::Factor));
-            let others = || sessions.iter().map(|(passkey, _)| Row { passkey: *passkey, factors });
-            let helps = |verified| others().any(|other| other.flag(UP) && other.flag(UV) == verified && allows(other));
-            steps.extend(helps(false).then_some(StepUp::Passkey).or(helps(true).then_some(StepUp::VerifiedPasskey)));
+            let others = || {
+                sessions.iter().map(|(passkey, _)| Row {
+                    passkey: *passkey,
+                    factors,
+                })
+            };
+            let helps = |verified| {
+                others().any(|other| other.flag(UP) && other.flag(UV) == verified && allows(other))
+            };
+            steps.extend(
+                helps(false)
+                    .then_some(StepUp::Passkey)
+                    .or(helps(true).then_some(StepUp::VerifiedPasskey)),
+            );
         }
-        assert_eq!(HashSet::from_iter(verdict.step_up), steps, "{row:?} {given:?}");
+        assert_eq!(
+            HashSet::from_iter(verdict.step_up),
+            steps,
+            "{row:?} {given:?}"
+        );
     }
 }
 
 #[test]
 fn the_public_policy_takes_any_factor_and_ignores_attestation_and_backup() {
-    holds_with(Policy::public(), true, false, |row| row.level(true, false).is_some());
+    holds_with(Policy::public(), true, false, |row| {
+        row.level(true, false).is_some()
+    });
 }
 
 #[test]
 fn the_enterprise_policy_takes_two_factors_with_an_attested_passkey_synced_or_not() {
     let policy = Policy::enterprise([VAULT.root(), KEYS.root().hardware()]).unwrap();
-    holds(policy, |row| row.two_factor_passkey() && (row.made(Made::ByVault) || row.made(Made::ByKeys)));
+    holds(policy, |row| {
+        row.two_factor_passkey() && (row.made(Made::ByVault) || row.made(Made::ByKeys))
+    });
 }
 
 #[test]
 fn the_aal3_policy_takes_two_factors_with_hardware_and_never_a_syncable_passkey() {
     let policy = Policy::aal3([VAULT.root(), KEYS.root().hardware()]).unwrap();
-    holds(policy, |row| row.hardware_passkey() && row.two_factor_passkey() || row.two_factor_smart_card());
+    holds(policy, |row| {
+        row.hardware_passkey() && row.two_factor_passkey() || row.two_factor_smart_card()
+    });
 }
 
 #[test]
@@ -173,18 +244,23 @@ fn a_rule_for_aal2_counts_sms_only_if_it_says_so() {
 
 #[test]
 fn a_rule_for_phishing_resistance_takes_only_keys() {
-    holds(rules(&["level = 2, phishing_resistant = true"]), |row| row.flag(UV) || row.any_key() && row.second());
+    holds(rules(&["level = 2, phishing_resistant = true"]), |row| {
+        row.flag(UV) || row.any_key() && row.second()
+    });
 }
 
 #[test]
 fn a_rule_can_refuse_syncable_passkeys() {
-    let allows = |row: Row| row.two_factor_passkey() && !row.flag(BE) || row.two_factor_smart_card();
+    let allows =
+        |row: Row| row.two_factor_passkey() && !row.flag(BE) || row.two_factor_smart_card();
     holds(rules(&["level = 2, device_bound = true"]), allows);
 }
 
 #[test]
 fn a_rule_can_ask_for_hardware_with_one_factor() {
-    holds(rules(&["level = 1, hardware = true"]), |row| row.hardware_passkey() || row.has(CryptographicHardware));
+    holds(rules(&["level = 1, hardware = true"]), |row| {
+        row.hardware_passkey() || row.has(CryptographicHardware)
+    });
 }
 
 #[test]
@@ -192,5 +268,7 @@ fn a_rule_can_decide_on_backup_either_way() {
     let backed_up = rules(&[r#"level = 1, backup = "required", attested_by = ["vault"]"#]);
     holds(backed_up, |row| row.flag(BS) && row.made(Made::ByVault));
     let not_backed_up = rules(&[r#"level = 1, backup = "forbidden""#]);
-    holds(not_backed_up, |row| row.flag(UP) && !row.flag(BS) || row.has(CryptographicHardware));
+    holds(not_backed_up, |row| {
+        row.flag(UP) && !row.flag(BS) || row.has(CryptographicHardware)
+    });
 }

@@ -34,26 +34,48 @@ const EXPECTED: [(&str, Outcome); 15] = [
 ];
 
 fn hex(text: &Value) -> Vec<u8> {
-    data_encoding::HEXLOWER.decode(text.as_str().unwrap().as_bytes()).unwrap()
+    data_encoding::HEXLOWER
+        .decode(text.as_str().unwrap().as_bytes())
+        .unwrap()
 }
 
 /// The challenge as if it had been the vector's, and the vector's response.
 fn replay(challenge: Challenge, id: &[u8], ceremony: &Value) -> (Pending, String) {
     let mut pending: Value = serde_json::from_str(&challenge.pending.to_json()).unwrap();
     pending["challenge"]["challenge"] = b64(&hex(&ceremony["challenge"])).into();
-    let members = ["clientDataJSON", "attestationObject", "authenticatorData", "signature"];
-    let response = members.into_iter().filter_map(|name| Some((name, json!(b64(&hex(ceremony.get(name)?))))));
-    (Pending::from_json(&pending.to_string()).unwrap(), credential(id, response.collect()))
+    let members = [
+        "clientDataJSON",
+        "attestationObject",
+        "authenticatorData",
+        "signature",
+    ];
+    let response = members
+        .into_iter()
+        .filter_map(|name| Some((name, json!(b64(&hex(ceremony.get(name)?))))));
+    (
+        Pending::from_json(&pending.to_string()).unwrap(),
+        credential(id, response.collect()),
+    )
 }
 
 fn outcome(site: &Site, vector: &Value) -> Outcome {
     let (rp, id) = (&site.rp, hex(&vector["registration"]["credential_id"]));
-    let (pending, response) = replay(rp.start_registration(USER, "user", &[])?, &id, &vector["registration"]);
-    let (mut passkey, registered) = rp.finish_registration(pending, &response, &mut Session::default(), &app())?;
+    let (pending, response) = replay(
+        rp.start_registration(USER, "user", &[])?,
+        &id,
+        &vector["registration"],
+    );
+    let (mut passkey, registered) =
+        rp.finish_registration(pending, &response, &mut Session::default(), &app())?;
     let challenge = rp.start_sign_in_as(USER, std::slice::from_ref(&passkey))?;
     let (pending, response) = replay(challenge, &id, &vector["authentication"]);
-    let Verdict { level, passkey, .. } =
-        rp.finish_sign_in(pending, &response, &mut passkey, &mut Session::default(), &app())?;
+    let Verdict { level, passkey, .. } = rp.finish_sign_in(
+        pending,
+        &response,
+        &mut passkey,
+        &mut Session::default(),
+        &app(),
+    )?;
     let attestation = match passkey.unwrap().attestation {
         Attestation::None => "none",
         Attestation::SelfSigned => "self",
@@ -70,14 +92,32 @@ fn each_published_vector_gets_its_verdict_or_is_known_to_be_beyond_webauthn_rs()
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
     if !folder.is_dir() {
         // The test harness would swallow `eprintln!`.
-        return writeln!(std::io::stderr(), "skipped: no WebAuthn test vectors in {}", folder.display()).unwrap();
+        return writeln!(
+            std::io::stderr(),
+            "skipped: no WebAuthn test vectors in {}",
+            folder.display()
+        )
+        .unwrap();
     }
     let published: Value =
-        serde_json::from_slice(&std::fs::read(folder.join("webauthn-l3-vectors.json")).unwrap()).unwrap();
-    let root = Root::new("published", &hex(&published["attestation_root"]["attestation_ca_cert"])).unwrap();
+        serde_json::from_slice(&std::fs::read(folder.join("webauthn-l3-vectors.json")).unwrap())
+            .unwrap();
+    let root = Root::new(
+        "published",
+        &hex(&published["attestation_root"]["attestation_ca_cert"]),
+    )
+    .unwrap();
     let site = Site::new(Policy::enterprise([root.hardware()]).unwrap());
     let vectors = published["vectors"].as_array().unwrap();
     assert_eq!(vectors.len(), EXPECTED.len());
-    let found = EXPECTED.map(|(id, _)| (id, outcome(&site, vectors.iter().find(|vector| vector["id"] == id).unwrap())));
+    let found = EXPECTED.map(|(id, _)| {
+        (
+            id,
+            outcome(
+                &site,
+                vectors.iter().find(|vector| vector["id"] == id).unwrap(),
+            ),
+        )
+    });
     assert_eq!(found, EXPECTED);
 }

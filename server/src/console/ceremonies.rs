@@ -21,7 +21,10 @@ pub(super) fn start_enrolment(visit: &Visit, site: &RelyingParty) -> Outcome<Rep
     let challenge = visit.transaction(Mode::Read, |cx| {
         let user = invited(cx, visit)?;
         let stored = cx.tx.console_passkeys_of(&user.handle)?;
-        let existing: Vec<_> = stored.iter().map(|text| Passkey::from_json(text)).collect::<Result<_, _>>()?;
+        let existing: Vec<_> = stored
+            .iter()
+            .map(|text| Passkey::from_json(text))
+            .collect::<Result<_, _>>()?;
         Ok(site.start_registration(&user.handle, &user.name, &existing)?)
     })?;
     // Discoverable, so that signing in takes no name and tells a stranger none.
@@ -32,8 +35,12 @@ pub(super) fn start_enrolment(visit: &Visit, site: &RelyingParty) -> Outcome<Rep
 pub(super) fn finish_enrolment(visit: &Visit, site: &RelyingParty) -> Outcome<Reply> {
     visit.transaction(Mode::Read, |cx| invited(cx, visit))?;
     let mut session = Session::default();
-    let (passkey, verdict) =
-        site.finish_registration(pending(visit)?, visit.field("response"), &mut session, &aal2())?;
+    let (passkey, verdict) = site.finish_registration(
+        pending(visit)?,
+        visit.field("response"),
+        &mut session,
+        &aal2(),
+    )?;
     visit.transaction(Mode::Write, |cx| {
         let user = invited(cx, visit)?;
         spend(cx, visit)?;
@@ -44,36 +51,76 @@ pub(super) fn finish_enrolment(visit: &Visit, site: &RelyingParty) -> Outcome<Re
         } else if cx.tx.console_passkey(passkey.id())?.is_some() {
             return Err(Error::AlreadyRegistered.into());
         }
-        cx.tx.save_console_passkey(passkey.id(), &user.handle, &passkey.to_json())?;
-        audit::record(cx, &actor(&user), "console_enrolled", "", &format!("from {}", visit.peer))?;
-        session::begin(cx, visit, ConsoleUser { invitation_used: true, ..user }, &session).map(Ok)
+        cx.tx
+            .save_console_passkey(passkey.id(), &user.handle, &passkey.to_json())?;
+        audit::record(
+            cx,
+            &actor(&user),
+            "console_enrolled",
+            "",
+            &format!("from {}", visit.peer),
+        )?;
+        session::begin(
+            cx,
+            visit,
+            ConsoleUser {
+                invitation_used: true,
+                ..user
+            },
+            &session,
+        )
+        .map(Ok)
     })?
 }
 
 pub(super) fn start_sign_in(visit: &Visit, site: &RelyingParty) -> Outcome<Reply> {
-    offer(visit, &site.start_sign_in()?, "userVerification", "required".into())
+    offer(
+        visit,
+        &site.start_sign_in()?,
+        "userVerification",
+        "required".into(),
+    )
 }
 
 pub(super) fn finish_sign_in(visit: &Visit, site: &RelyingParty) -> Outcome<Reply> {
     let (pending, response) = (pending(visit)?, visit.field("response"));
     let id = passkey_id(response)?;
-    let stored = visit.transaction(Mode::Read, |cx| cx.tx.console_passkey(&id)?.ok_or(Stop::UnknownPasskey))?;
+    let stored = visit.transaction(Mode::Read, |cx| {
+        cx.tx.console_passkey(&id)?.ok_or(Stop::UnknownPasskey)
+    })?;
     let (mut passkey, mut session) = (Passkey::from_json(&stored)?, Session::default());
     // Before the write lock, which a stranger must not be able to hold.
     let verdict = site.finish_sign_in(pending, response, &mut passkey, &mut session, &aal2())?;
     visit.transaction(Mode::Write, |cx| {
-        let user = cx.tx.console_user(passkey.user_handle())?.ok_or(Stop::UnknownPasskey)?;
+        let user = cx
+            .tx
+            .console_user(passkey.user_handle())?
+            .ok_or(Stop::UnknownPasskey)?;
         spend(cx, visit)?;
-        cx.tx.save_console_passkey(&id, &user.handle, &passkey.to_json())?;
+        cx.tx
+            .save_console_passkey(&id, &user.handle, &passkey.to_json())?;
         for notice in &verdict.notices {
-            audit::record(cx, &actor(&user), "console_passkey_notice", "", &notice.to_string())?;
+            audit::record(
+                cx,
+                &actor(&user),
+                "console_passkey_notice",
+                "",
+                &notice.to_string(),
+            )?;
         }
-        if verdict.is_allowed() { session::begin(cx, visit, user, &session).map(Ok) } else { refuse(cx, &user) }
+        if verdict.is_allowed() {
+            session::begin(cx, visit, user, &session).map(Ok)
+        } else {
+            refuse(cx, &user)
+        }
     })?
 }
 
 fn invited(cx: &mut Context, visit: &Visit) -> Outcome<ConsoleUser> {
-    match cx.tx.console_user_invited(&stored_hash(visit.field("code").as_bytes()))? {
+    match cx
+        .tx
+        .console_user_invited(&stored_hash(visit.field("code").as_bytes()))?
+    {
         None => Err(Stop::InvitationUnknown),
         Some(user) if user.invitation_used => Err(Stop::InvitationUsed),
         Some(user) if user.invitation_expires <= cx.now => Err(Stop::InvitationExpired),
@@ -83,24 +130,38 @@ fn invited(cx: &mut Context, visit: &Visit) -> Outcome<ConsoleUser> {
 
 /// passloom-rp only prefers UV. Requiring it has the browser help the user to give it, and the verdict still decides.
 fn offer(visit: &Visit, challenge: &Challenge, option: &str, value: Value) -> Outcome<Reply> {
-    let mut options: Value = serde_json::from_str(&challenge.options).map_err(|e| Failure::Broken(e.to_string()))?;
+    let mut options: Value =
+        serde_json::from_str(&challenge.options).map_err(|e| Failure::Broken(e.to_string()))?;
     options[option] = value;
     let ticket = visit.seal("challenge", challenge.pending.to_json().as_bytes());
-    Ok(Reply::new(Content::Json(json!({ "options": options, "ticket": ticket }))))
+    Ok(Reply::new(Content::Json(
+        json!({ "options": options, "ticket": ticket }),
+    )))
 }
 
 fn ticket(visit: &Visit) -> Outcome<Vec<u8>> {
-    Ok(visit.open("challenge", visit.field("ticket")).ok_or(Error::WrongChallenge)?)
+    Ok(visit
+        .open("challenge", visit.field("ticket"))
+        .ok_or(Error::WrongChallenge)?)
 }
 
 fn pending(visit: &Visit) -> Outcome<Pending> {
-    Ok(Pending::from_json(&String::from_utf8_lossy(&ticket(visit)?))?)
+    Ok(Pending::from_json(&String::from_utf8_lossy(&ticket(
+        visit,
+    )?))?)
 }
 
 /// Remembered for longer than the five minutes that a challenge lasts.
 fn spend(cx: &mut Context, visit: &Visit) -> Outcome<()> {
-    let is_new = cx.tx.use_challenge(&stored_hash(&ticket(visit)?), cx.now + limits::BINDING_CODE_LIFETIME)?;
-    if is_new { Ok(()) } else { Err(Error::ChallengeUsed.into()) }
+    let is_new = cx.tx.use_challenge(
+        &stored_hash(&ticket(visit)?),
+        cx.now + limits::BINDING_CODE_LIFETIME,
+    )?;
+    if is_new {
+        Ok(())
+    } else {
+        Err(Error::ChallengeUsed.into())
+    }
 }
 
 /// The inner error leaves the transaction to be kept, with its audit entry.

@@ -29,12 +29,25 @@ pub(crate) fn routes(config: &mut web::ServiceConfig) {
     config.service(web::scope("/console").default_service(web::to(serve)));
 }
 
-async fn serve(request: HttpRequest, payload: web::Payload, fabric: web::Data<Fabric>) -> HttpResponse {
-    let body = payload.to_bytes_limited(BODY_BYTES).await.ok().and_then(Result::ok);
+async fn serve(
+    request: HttpRequest,
+    payload: web::Payload,
+    fabric: web::Data<Fabric>,
+) -> HttpResponse {
+    let body = payload
+        .to_bytes_limited(BODY_BYTES)
+        .await
+        .ok()
+        .and_then(Result::ok);
     let visit = Visit::new(fabric.into_inner(), &request, body.as_deref());
     let cookie = visit.new_cookie();
-    let reply = web::block(move || answer(&visit).unwrap_or_else(|stop| pages::stopped(&visit, &stop))).await;
-    reply.map_or_else(|_| HttpResponse::InternalServerError().finish(), |reply| reply.send(cookie))
+    let reply =
+        web::block(move || answer(&visit).unwrap_or_else(|stop| pages::stopped(&visit, &stop)))
+            .await;
+    reply.map_or_else(
+        |_| HttpResponse::InternalServerError().finish(),
+        |reply| reply.send(cookie),
+    )
 }
 
 fn answer(visit: &Visit) -> Outcome<Reply> {
@@ -46,7 +59,12 @@ fn answer(visit: &Visit) -> Outcome<Reply> {
     if visit.method == "POST" {
         visit.require_own_form()?;
     }
-    let path: Vec<_> = visit.path.split('/').filter(|part| !part.is_empty()).skip(1).collect();
+    let path: Vec<_> = visit
+        .path
+        .split('/')
+        .filter(|part| !part.is_empty())
+        .skip(1)
+        .collect();
     match (visit.method.as_str(), &path[..]) {
         ("GET", ["enrol"]) => Ok(pages::entrance::enrol(visit)),
         ("POST", ["enrol", "start"]) => ceremonies::start_enrolment(visit, &site),

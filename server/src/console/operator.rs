@@ -31,12 +31,14 @@ impl Fabric {
         if !text::is_name(name) {
             return Err(invalid("name", "write one line of at most 64 characters"));
         }
-        let no_name = "the console's passkeys need a host name, so serve under one instead of an IP address";
+        let no_name =
+            "the console's passkeys need a host name, so serve under one instead of an IP address";
         relying_party(self).map_err(|_| invalid("public-url", no_name))?;
         let code = Zeroizing::new(new_token());
         self.transaction(Mode::Write, |cx| {
             let known = named(cx, name)?.map(|user| (user.handle, user.name));
-            let (handle, name) = known.unwrap_or_else(|| (random_bytes::<16>().into(), name.trim().into()));
+            let (handle, name) =
+                known.unwrap_or_else(|| (random_bytes::<16>().into(), name.trim().into()));
             audit::record(cx, "operator", "console_user_invited", "", &name)?;
             cx.tx.save_console_user(&ConsoleUser {
                 handle,
@@ -49,7 +51,10 @@ impl Fabric {
             })
         })?;
         // After a `#`, so that it reaches no log and no Referer.
-        Ok(Zeroizing::new(format!("{}/console/enrol#{}", self.address.origin, *code)))
+        Ok(Zeroizing::new(format!(
+            "{}/console/enrol#{}",
+            self.address.origin, *code
+        )))
     }
 
     /// By name.
@@ -71,7 +76,9 @@ impl Fabric {
     /// Ends their sessions, their passkeys and their invitation at once.
     pub fn remove_from_console(&self, name: &str) -> Result<(), Error> {
         self.transaction(Mode::Write, |cx| {
-            let Some(user) = named(cx, name)? else { return Ok(Err(Error::NoSuchConsoleUser)) };
+            let Some(user) = named(cx, name)? else {
+                return Ok(Err(Error::NoSuchConsoleUser));
+            };
             cx.tx.remove_console_user(&user.handle)?;
             audit::record(cx, "operator", "console_user_removed", "", &user.name).map(Ok)
         })?
@@ -81,5 +88,9 @@ impl Fabric {
 /// In any case, so that removing “ada” leaves no “Ada” behind.
 fn named(cx: &mut Context, name: &str) -> Result<Option<ConsoleUser>> {
     let name = name.trim().to_lowercase();
-    Ok(cx.tx.console_users()?.into_iter().find(|user| user.name.to_lowercase() == name))
+    Ok(cx
+        .tx
+        .console_users()?
+        .into_iter()
+        .find(|user| user.name.to_lowercase() == name))
 }

@@ -22,13 +22,25 @@ pub(super) enum Content {
     Page(Markup),
     Json(serde_json::Value),
     Redirect(String),
-    Download { name: &'static str, kind: &'static str, file: File },
+    Download {
+        name: &'static str,
+        kind: &'static str,
+        file: File,
+    },
 }
 
 impl Reply {
     pub(super) fn new(content: Content) -> Self {
-        let status = if matches!(content, Content::Redirect(_)) { StatusCode::SEE_OTHER } else { StatusCode::OK };
-        Self { status, content, cookie: None }
+        let status = if matches!(content, Content::Redirect(_)) {
+            StatusCode::SEE_OTHER
+        } else {
+            StatusCode::OK
+        };
+        Self {
+            status,
+            content,
+            cookie: None,
+        }
     }
 
     pub(super) fn with_status(self, status: StatusCode) -> Self {
@@ -36,21 +48,34 @@ impl Reply {
     }
 
     pub(super) fn with_cookie(self, cookie: String) -> Self {
-        Self { cookie: Some(cookie), ..self }
+        Self {
+            cookie: Some(cookie),
+            ..self
+        }
     }
 
     pub(super) fn send(self, other_cookie: Option<String>) -> HttpResponse {
         let mut response = match self.content {
             Content::Page(document) => html::respond(document),
             Content::Json(value) => HttpResponse::Ok().json(value),
-            Content::Redirect(path) => HttpResponse::Ok().insert_header((header::LOCATION, path)).finish(),
+            Content::Redirect(path) => HttpResponse::Ok()
+                .insert_header((header::LOCATION, path))
+                .finish(),
             Content::Download { name, kind, file } => HttpResponse::Ok()
                 .content_type(kind)
-                .insert_header((header::CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\"")))
+                .insert_header((
+                    header::CONTENT_DISPOSITION,
+                    format!("attachment; filename=\"{name}\""),
+                ))
                 .body(Pieces(file)),
         };
         *response.status_mut() = self.status;
-        for cookie in self.cookie.into_iter().chain(other_cookie).flat_map(HeaderValue::try_from) {
+        for cookie in self
+            .cookie
+            .into_iter()
+            .chain(other_cookie)
+            .flat_map(HeaderValue::try_from)
+        {
             response.headers_mut().append(header::SET_COOKIE, cookie);
         }
         response
@@ -64,12 +89,17 @@ impl MessageBody for Pieces {
     type Error = io::Error;
 
     fn size(&self) -> BodySize {
-        self.0.metadata().map_or(BodySize::Stream, |metadata| BodySize::Sized(metadata.len()))
+        self.0
+            .metadata()
+            .map_or(BodySize::Stream, |metadata| BodySize::Sized(metadata.len()))
     }
 
     fn poll_next(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Option<io::Result<Bytes>>> {
         let mut piece = Vec::new();
         let read = (&self.0).take(64 * 1024).read_to_end(&mut piece);
-        Poll::Ready(read.map(|length| (length > 0).then(|| piece.into())).transpose())
+        Poll::Ready(
+            read.map(|length| (length > 0).then(|| piece.into()))
+                .transpose(),
+        )
     }
 }

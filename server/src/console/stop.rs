@@ -14,13 +14,19 @@ pub(super) enum Stop {
          it with --public-url https://NAME, and keep the old address in --former-urls."
     )]
     NoHostName,
-    #[error("Your organisation does not allow this network. Connect to one of its own, and try again.")]
+    #[error(
+        "Your organisation does not allow this network. Connect to one of its own, and try again."
+    )]
     NetworkNotAllowed,
     #[error("That was too large, or was cut short. Go back, and send less.")]
     TooLarge,
-    #[error("That did not come from the console’s own pages, so nothing was done. Open the console at {0}/console.")]
+    #[error(
+        "That did not come from the console’s own pages, so nothing was done. Open the console at {0}/console."
+    )]
     ForeignOrigin(String),
-    #[error("That form is out of date, so nothing was done. Allow cookies, load its page again, and send it anew.")]
+    #[error(
+        "That form is out of date, so nothing was done. Allow cookies, load its page again, and send it anew."
+    )]
     BadToken,
 
     #[error("You are not signed in. Sign in to go on.")]
@@ -31,14 +37,20 @@ pub(super) enum Stop {
     Expired,
     #[error("That passkey did not check your PIN, password or fingerprint. Use one that does.")]
     NotVerified,
-    #[error("The console does not know that passkey, or its user was removed. Ask the operator for an invitation.")]
+    #[error(
+        "The console does not know that passkey, or its user was removed. Ask the operator for an invitation."
+    )]
     UnknownPasskey,
     #[error(transparent)]
     Passkey(#[from] passloom_rp::Error),
 
-    #[error("This invitation is incomplete or was withdrawn. Open the whole link again, or ask for a new one.")]
+    #[error(
+        "This invitation is incomplete or was withdrawn. Open the whole link again, or ask for a new one."
+    )]
     InvitationUnknown,
-    #[error("This invitation was already used. If that was not you, tell the server’s operator at once.")]
+    #[error(
+        "This invitation was already used. If that was not you, tell the server’s operator at once."
+    )]
     InvitationUsed,
     #[error("This invitation has expired. Ask the server’s operator for a new one.")]
     InvitationExpired,
@@ -53,7 +65,9 @@ pub(super) enum Stop {
     NoSuchAccount,
     #[error("Fill in both parts of the record, each with one line of at most 254 characters.")]
     IncompleteRecord,
-    #[error("That form was sent before, and a code is shown only once. If it was lost, issue another.")]
+    #[error(
+        "That form was sent before, and a code is shown only once. If it was lost, issue another."
+    )]
     SentBefore,
     #[error("{0}")]
     Refused(Refusal),

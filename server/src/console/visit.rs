@@ -36,11 +36,24 @@ pub(super) struct Visit {
 
 impl Visit {
     pub(super) fn new(fabric: Arc<Fabric>, request: &HttpRequest, body: Option<&[u8]>) -> Self {
-        let lines = |name| request.headers().get_all(name).map(|line| String::from_utf8_lossy(line.as_bytes()));
+        let lines = |name| {
+            request
+                .headers()
+                .get_all(name)
+                .map(|line| String::from_utf8_lossy(line.as_bytes()))
+        };
         let cookies = lines(header::COOKIE).collect::<Vec<_>>().join(";");
-        let cookie = |name: &str| cookies.split(';').find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='));
+        let cookie = |name: &str| {
+            cookies
+                .split(';')
+                .find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='))
+        };
         let method = request.method().as_str().replace("HEAD", "GET");
-        let fields = if method == "POST" { body } else { Some(request.query_string().as_bytes()) };
+        let fields = if method == "POST" {
+            body
+        } else {
+            Some(request.query_string().as_bytes())
+        };
         Self {
             fabric,
             peer: crate::http::peer_of(request),
@@ -57,7 +70,10 @@ impl Visit {
 
     /// Empty if it was not sent.
     pub(super) fn field(&self, name: &str) -> &str {
-        self.fields.as_ref().and_then(|fields| fields.get(name)).map_or("", |value| value.trim())
+        self.fields
+            .as_ref()
+            .and_then(|fields| fields.get(name))
+            .map_or("", |value| value.trim())
     }
 
     pub(super) fn new_cookie(&self) -> Option<String> {
@@ -71,20 +87,35 @@ impl Visit {
 
     pub(super) fn require_own_form(&self) -> Outcome<()> {
         let own = &self.fabric.address.origin;
-        self.origin.as_ref().filter(|origin| *origin == own).ok_or_else(|| Stop::ForeignOrigin(own.clone()))?;
+        self.origin
+            .as_ref()
+            .filter(|origin| *origin == own)
+            .ok_or_else(|| Stop::ForeignOrigin(own.clone()))?;
         self.fields.as_ref().ok_or(Stop::TooLarge)?;
-        self.open("form", self.field("csrf")).map(drop).ok_or(Stop::BadToken)
+        self.open("form", self.field("csrf"))
+            .map(drop)
+            .ok_or(Stop::BadToken)
     }
 
     /// Text that only this browser can hand back, and only for this purpose.
     pub(super) fn seal(&self, purpose: &str, plain: &[u8]) -> String {
-        let sealed = self.fabric.secret.seal(Domain::SERVER_CONSOLE, AccountId::NONE, &self.binding(purpose), plain);
+        let sealed = self.fabric.secret.seal(
+            Domain::SERVER_CONSOLE,
+            AccountId::NONE,
+            &self.binding(purpose),
+            plain,
+        );
         BASE64URL_NOPAD.encode(&sealed)
     }
 
     pub(super) fn open(&self, purpose: &str, text: &str) -> Option<Vec<u8>> {
         let sealed = BASE64URL_NOPAD.decode(text.as_bytes()).ok()?;
-        let plain = self.fabric.secret.open(Domain::SERVER_CONSOLE, AccountId::NONE, &self.binding(purpose), &sealed);
+        let plain = self.fabric.secret.open(
+            Domain::SERVER_CONSOLE,
+            AccountId::NONE,
+            &self.binding(purpose),
+            &sealed,
+        );
         plain.ok().map(|plain| plain.to_vec())
     }
 
@@ -93,7 +124,11 @@ impl Visit {
     }
 
     /// A transaction that is undone if `work` stops. The database's own failures reach it unchanged.
-    pub(super) fn transaction<T>(&self, mode: Mode, work: impl Fn(&mut Context) -> Outcome<T>) -> Outcome<T> {
+    pub(super) fn transaction<T>(
+        &self,
+        mode: Mode,
+        work: impl Fn(&mut Context) -> Outcome<T>,
+    ) -> Outcome<T> {
         let stopped = Cell::new(None);
         let outcome = self.fabric.transaction_for(self.peer, mode, |cx| {
             stopped.set(None);

@@ -6,7 +6,9 @@ use crate::error::{Failure, Result};
 use crate::locked;
 use diesel::prelude::*;
 use passloom_core::protocol::calls::ReceiptedEntry;
-use passloom_core::protocol::{AccountId, Hash, HeadRef, Roster, SignedEntry, Time, decode, encode};
+use passloom_core::protocol::{
+    AccountId, Hash, HeadRef, Roster, SignedEntry, Time, decode, encode,
+};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
@@ -69,7 +71,9 @@ impl Tx<'_> {
             _ => {
                 let entries = self.entries(id, 0, u32::MAX, &mut Budget::unlimited())?;
                 let roster = Roster::verify(id, entries.iter().map(|stored| &stored.entry));
-                let roster = Arc::new(roster.map_err(|fault| Failure::Broken(format!("stored roster: {fault}")))?);
+                let roster = Arc::new(
+                    roster.map_err(|fault| Failure::Broken(format!("stored roster: {fault}")))?,
+                );
                 self.rosters.put(&roster);
                 roster
             }
@@ -77,7 +81,10 @@ impl Tx<'_> {
         Ok(Some(Account {
             id,
             roster,
-            head: HeadRef { seq: row.head_seq as u64, hash: decode(&row.head_hash)? },
+            head: HeadRef {
+                seq: row.head_seq as u64,
+                hash: decode(&row.head_hash)?,
+            },
             item_count: row.item_count,
             item_bytes: row.item_bytes,
             last_event: row.last_event as u64,
@@ -87,7 +94,9 @@ impl Tx<'_> {
     }
 
     pub(crate) fn account_ids(&mut self, name: Option<&str>) -> Result<Vec<AccountId>> {
-        let ids = accounts::table.select(accounts::id).order((accounts::name, accounts::id));
+        let ids = accounts::table
+            .select(accounts::id)
+            .order((accounts::name, accounts::id));
         let ids: Vec<Vec<u8>> = query!(self, |c| match name {
             Some(name) => ids.filter(accounts::name.eq(name)).load(c),
             None => ids.load(c),
@@ -96,11 +105,19 @@ impl Tx<'_> {
     }
 
     pub(crate) fn has_accounts(&mut self) -> Result<bool> {
-        Ok(query!(self, |c| diesel::select(diesel::dsl::exists(accounts::table.select(accounts::id))).get_result(c))?)
+        Ok(query!(self, |c| diesel::select(diesel::dsl::exists(
+            accounts::table.select(accounts::id)
+        ))
+        .get_result(c))?)
     }
 
     /// Stores the newest entry of `roster`. The first one creates the account.
-    pub(crate) fn add_entry(&mut self, roster: &Arc<Roster>, entry: &SignedEntry, receipt: &[u8]) -> Result<()> {
+    pub(crate) fn add_entry(
+        &mut self,
+        roster: &Arc<Roster>,
+        entry: &SignedEntry,
+        receipt: &[u8],
+    ) -> Result<()> {
         let (id, tip) = (roster.account().0, roster.tip());
         let account = Row {
             id: id.to_vec(),
@@ -121,9 +138,16 @@ impl Tx<'_> {
             entries::receipt.eq(receipt),
         );
         query!(self, |c| {
-            let upsert = diesel::insert_into(accounts::table).values(&account).on_conflict(accounts::id);
-            upsert.do_update().set(accounts::roster_tip.eq(&tip)).execute(c)?;
-            diesel::insert_into(entries::table).values(entry).execute(c)?;
+            let upsert = diesel::insert_into(accounts::table)
+                .values(&account)
+                .on_conflict(accounts::id);
+            upsert
+                .do_update()
+                .set(accounts::roster_tip.eq(&tip))
+                .execute(c)?;
+            diesel::insert_into(entries::table)
+                .values(entry)
+                .execute(c)?;
         });
         self.rosters.put(roster);
         Ok(())
@@ -142,27 +166,46 @@ impl Tx<'_> {
             let next = i64::from(from) + found.len() as i64;
             let wanted = entries::table
                 .filter(entries::account.eq(&id.0))
-                .filter(entries::position.ge(next).and(entries::position.lt(i64::from(until))))
+                .filter(
+                    entries::position
+                        .ge(next)
+                        .and(entries::position.lt(i64::from(until))),
+                )
                 .order(entries::position)
                 .select((entries::signed, entries::receipt))
                 .limit(super::vault::ROWS);
-            let convert =
-                |(signed, receipt): (Vec<u8>, Vec<u8>)| Ok(ReceiptedEntry { entry: decode(&signed)?, receipt });
-            if !query!(self, |c| budget.take(&mut found, wanted.load_iter(c)?, convert))? {
+            let convert = |(signed, receipt): (Vec<u8>, Vec<u8>)| {
+                Ok(ReceiptedEntry {
+                    entry: decode(&signed)?,
+                    receipt,
+                })
+            };
+            if !query!(self, |c| budget.take(
+                &mut found,
+                wanted.load_iter(c)?,
+                convert
+            ))? {
                 return Ok(found);
             }
         }
     }
 
     pub(crate) fn set_password_record(&mut self, id: AccountId, record: &[u8]) -> Result<()> {
-        let changes = (accounts::password_record.eq(record), accounts::password_change_required.eq(false));
-        query!(self, |c| diesel::update(accounts::table.find(&id.0)).set(changes).execute(c))?;
+        let changes = (
+            accounts::password_record.eq(record),
+            accounts::password_change_required.eq(false),
+        );
+        query!(self, |c| diesel::update(accounts::table.find(&id.0))
+            .set(changes)
+            .execute(c))?;
         Ok(())
     }
 
     pub(crate) fn require_password_change(&mut self, id: AccountId) -> Result<()> {
         let change = accounts::password_change_required.eq(true);
-        query!(self, |c| diesel::update(accounts::table.find(&id.0)).set(change).execute(c))?;
+        query!(self, |c| diesel::update(accounts::table.find(&id.0))
+            .set(change)
+            .execute(c))?;
         Ok(())
     }
 
@@ -173,41 +216,79 @@ impl Tx<'_> {
                 query!(self, |c| diesel::delete(schema::$table::table.filter(schema::$table::account.eq(&id.0))).execute(c))?;
             )*};
         }
-        erase!(items, heads, positions, failures, pairings, shares, events, addresses, totp_seeds, kit_requests);
+        erase!(
+            items,
+            heads,
+            positions,
+            failures,
+            pairings,
+            shares,
+            events,
+            addresses,
+            totp_seeds,
+            kit_requests
+        );
         query!(self, |c| {
             let receipts = entries::table.filter(entries::account.eq(&id.0));
-            diesel::update(receipts).set(entries::receipt.eq(Vec::<u8>::new())).execute(c)?;
+            diesel::update(receipts)
+                .set(entries::receipt.eq(Vec::<u8>::new()))
+                .execute(c)?;
             let empty = (accounts::item_count.eq(0), accounts::item_bytes.eq(0));
-            diesel::update(accounts::table.find(&id.0)).set(empty).execute(c)?;
+            diesel::update(accounts::table.find(&id.0))
+                .set(empty)
+                .execute(c)?;
         });
         self.set_password_record(id, &[])
     }
 
-    pub(crate) fn add_invitation(&mut self, hash: &Hash, expires: Time, person: Option<&str>) -> Result<()> {
-        let row = (invitations::code_hash.eq(hash), invitations::expires.eq(expires), invitations::person.eq(person));
-        query!(self, |c| diesel::insert_into(invitations::table).values(row).execute(c))?;
+    pub(crate) fn add_invitation(
+        &mut self,
+        hash: &Hash,
+        expires: Time,
+        person: Option<&str>,
+    ) -> Result<()> {
+        let row = (
+            invitations::code_hash.eq(hash),
+            invitations::expires.eq(expires),
+            invitations::person.eq(person),
+        );
+        query!(self, |c| diesel::insert_into(invitations::table)
+            .values(row)
+            .execute(c))?;
         Ok(())
     }
 
     /// When it expires and, if it is for a managed account, whose.
     pub(crate) fn invitation(&mut self, hash: &Hash) -> Result<Option<(Time, Option<String>)>> {
-        let found = invitations::table.find(hash).select((invitations::expires, invitations::person));
+        let found = invitations::table
+            .find(hash)
+            .select((invitations::expires, invitations::person));
         Ok(query!(self, |c| found.first(c).optional())?)
     }
 
     pub(crate) fn remove_invitation(&mut self, hash: &Hash) -> Result<()> {
-        query!(self, |c| diesel::delete(invitations::table.find(hash)).execute(c))?;
+        query!(self, |c| diesel::delete(invitations::table.find(hash))
+            .execute(c))?;
         Ok(())
     }
 
     /// One of the few values that belong to the fabric as a whole.
     pub(crate) fn value(&mut self, name: &str) -> Result<Option<Vec<u8>>> {
-        Ok(query!(self, |c| fabric::table.find(name).select(fabric::value).first(c).optional())?)
+        Ok(query!(self, |c| fabric::table
+            .find(name)
+            .select(fabric::value)
+            .first(c)
+            .optional())?)
     }
 
     pub(crate) fn set_value(&mut self, name: &str, value: &[u8]) -> Result<()> {
-        let insert = diesel::insert_into(fabric::table).values((fabric::name.eq(name), fabric::value.eq(value)));
-        query!(self, |c| insert.on_conflict(fabric::name).do_update().set(fabric::value.eq(value)).execute(c))?;
+        let insert = diesel::insert_into(fabric::table)
+            .values((fabric::name.eq(name), fabric::value.eq(value)));
+        query!(self, |c| insert
+            .on_conflict(fabric::name)
+            .do_update()
+            .set(fabric::value.eq(value))
+            .execute(c))?;
         Ok(())
     }
 }

@@ -33,23 +33,34 @@ impl Tx<'_> {
     pub(crate) fn copy_to(&mut self, other: &mut Tx) -> Result<usize> {
         let mut copied = 0;
         for table in columns()?.chunk_by(|a, b| a.owner == b.owner) {
-            let select = diesel::sql_query(format!("SELECT {} FROM {}", names(table), table[0].owner));
+            let select =
+                diesel::sql_query(format!("SELECT {} FROM {}", names(table), table[0].owner));
             let mut values = Vec::new();
-            query!(self, |c| for row in LoadConnection::<DefaultLoadingMode>::load(c, select)? {
-                let row = row?;
-                for Column { name, kind, .. } in table {
-                    let value = match kind.as_str() {
-                        "BLOB" => NamedRow::get::<Nullable<Binary>, _>(&row, name).map(Value::Bytes),
-                        "TEXT" => NamedRow::get::<Nullable<Text>, _>(&row, name).map(Value::Text),
-                        "BOOLEAN" => NamedRow::get::<Nullable<Bool>, _>(&row, name).map(Value::Flag),
-                        _ => NamedRow::get::<Nullable<BigInt>, _>(&row, name).map(Value::Number),
-                    };
-                    values.push(value.map_err(|error| Failure::Broken(error.to_string()))?);
+            query!(
+                self,
+                |c| for row in LoadConnection::<DefaultLoadingMode>::load(c, select)? {
+                    let row = row?;
+                    for Column { name, kind, .. } in table {
+                        let value =
+                            match kind.as_str() {
+                                "BLOB" => NamedRow::get::<Nullable<Binary>, _>(&row, name)
+                                    .map(Value::Bytes),
+                                "TEXT" => {
+                                    NamedRow::get::<Nullable<Text>, _>(&row, name).map(Value::Text)
+                                }
+                                "BOOLEAN" => {
+                                    NamedRow::get::<Nullable<Bool>, _>(&row, name).map(Value::Flag)
+                                }
+                                _ => NamedRow::get::<Nullable<BigInt>, _>(&row, name)
+                                    .map(Value::Number),
+                            };
+                        values.push(value.map_err(|error| Failure::Broken(error.to_string()))?);
+                    }
+                    if values.len() >= VALUES_PER_INSERT {
+                        copied += other.insert(table, std::mem::take(&mut values))?;
+                    }
                 }
-                if values.len() >= VALUES_PER_INSERT {
-                    copied += other.insert(table, std::mem::take(&mut values))?;
-                }
-            });
+            );
             copied += other.insert(table, values)?;
         }
         Ok(copied)
@@ -59,17 +70,37 @@ impl Tx<'_> {
         if values.is_empty() {
             return Ok(0);
         }
-        let sign = if matches!(self.backend, Backend::Sqlite(_)) { '?' } else { '$' };
-        let places: Vec<_> = (1..=values.len()).map(|number| format!("{sign}{number}")).collect();
-        let rows: Vec<_> = places.chunks(table.len()).map(|row| format!("({})", row.join(","))).collect();
-        let sql = format!("INSERT INTO {} ({}) VALUES {}", table[0].owner, names(table), rows.join(","));
+        let sign = if matches!(self.backend, Backend::Sqlite(_)) {
+            '?'
+        } else {
+            '$'
+        };
+        let places: Vec<_> = (1..=values.len())
+            .map(|number| format!("{sign}{number}"))
+            .collect();
+        let rows: Vec<_> = places
+            .chunks(table.len())
+            .map(|row| format!("({})", row.join(",")))
+            .collect();
+        let sql = format!(
+            "INSERT INTO {} ({}) VALUES {}",
+            table[0].owner,
+            names(table),
+            rows.join(",")
+        );
         query!(self, |c| {
-            let insert = values.into_iter().fold(diesel::sql_query(sql).into_boxed(), |insert, value| match value {
-                Value::Bytes(bytes) => insert.bind::<Nullable<Binary>, _>(bytes),
-                Value::Text(text) => insert.bind::<Nullable<Text>, _>(text),
-                Value::Number(number) => insert.bind::<Nullable<BigInt>, _>(number),
-                Value::Flag(flag) => insert.bind::<Nullable<Bool>, _>(flag),
-            });
+            let insert =
+                values
+                    .into_iter()
+                    .fold(
+                        diesel::sql_query(sql).into_boxed(),
+                        |insert, value| match value {
+                            Value::Bytes(bytes) => insert.bind::<Nullable<Binary>, _>(bytes),
+                            Value::Text(text) => insert.bind::<Nullable<Text>, _>(text),
+                            Value::Number(number) => insert.bind::<Nullable<BigInt>, _>(number),
+                            Value::Flag(flag) => insert.bind::<Nullable<Bool>, _>(flag),
+                        },
+                    );
             Ok(insert.execute(c)?)
         })
     }

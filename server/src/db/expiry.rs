@@ -2,8 +2,8 @@
 
 use super::organisation::schema::sightings;
 use super::schema::{
-    addresses, attempts, failures, invitations, kit_requests, logins, outbox, pairings, shares, totp_seeds,
-    used_challenges,
+    addresses, attempts, failures, invitations, kit_requests, logins, outbox, pairings, shares,
+    totp_seeds, used_challenges,
 };
 use super::{KitRequest, Mail, Tx, query};
 use crate::error::Result;

@@ -60,17 +60,25 @@ impl Tx<'_> {
 
     /// Returns whether there was one.
     pub(crate) fn remove_totp_seed(&mut self, id: AccountId, confirmed: bool) -> Result<bool> {
-        Ok(query!(self, |c| diesel::delete(totp_seeds::table.find((&id.0, confirmed))).execute(c))? == 1)
+        Ok(query!(self, |c| diesel::delete(
+            totp_seeds::table.find((&id.0, confirmed))
+        )
+        .execute(c))?
+            == 1)
     }
 
     /// Stores a code, and ends the account's earlier ones.
     pub(crate) fn issue_code(&mut self, code: &IssuedCode) -> Result<()> {
-        let earlier = issued_codes::account.eq(&code.account).and(issued_codes::superseded.is_null());
+        let earlier = issued_codes::account
+            .eq(&code.account)
+            .and(issued_codes::superseded.is_null());
         query!(self, |c| {
             diesel::update(issued_codes::table.filter(earlier))
                 .set(issued_codes::superseded.eq(code.issued))
                 .execute(c)?;
-            diesel::insert_into(issued_codes::table).values(code).execute(c)?;
+            diesel::insert_into(issued_codes::table)
+                .values(code)
+                .execute(c)?;
         });
         Ok(())
     }
@@ -79,21 +87,42 @@ impl Tx<'_> {
     pub(crate) fn use_issued_code(&mut self, hash: &Hash, now: Time) -> Result<bool> {
         let live = issued_codes::table
             .find(hash)
-            .filter(issued_codes::used.is_null().and(issued_codes::superseded.is_null()))
+            .filter(
+                issued_codes::used
+                    .is_null()
+                    .and(issued_codes::superseded.is_null()),
+            )
             .filter(issued_codes::issued.gt(now - limits::ISSUED_CODE_LIFETIME));
-        Ok(query!(self, |c| diesel::update(live).set(issued_codes::used.eq(now)).execute(c))? == 1)
+        Ok(query!(self, |c| diesel::update(live)
+            .set(issued_codes::used.eq(now))
+            .execute(c))?
+            == 1)
     }
 
     pub(crate) fn issued_codes(&mut self) -> Result<Vec<IssuedCode>> {
-        Ok(query!(self, |c| issued_codes::table.order(issued_codes::issued).load(c))?)
+        Ok(query!(self, |c| issued_codes::table
+            .order(issued_codes::issued)
+            .load(c))?)
     }
 
     pub(crate) fn kit_request(&mut self, id: AccountId, now: Time) -> Result<Option<KitRequest>> {
-        let live = kit_requests::table.find(&id.0).filter(kit_requests::ready.gt(now - KitRequest::LAPSE));
-        let live = live.select((kit_requests::device, kit_requests::ready, kit_requests::next_reminder));
+        let live = kit_requests::table
+            .find(&id.0)
+            .filter(kit_requests::ready.gt(now - KitRequest::LAPSE));
+        let live = live.select((
+            kit_requests::device,
+            kit_requests::ready,
+            kit_requests::next_reminder,
+        ));
         let row: Option<(Vec<u8>, Time, Time)> = query!(self, |c| live.first(c).optional())?;
-        row.map(|(device, ready, next_reminder)| Ok(KitRequest { device: decode(&device)?, ready, next_reminder }))
-            .transpose()
+        row.map(|(device, ready, next_reminder)| {
+            Ok(KitRequest {
+                device: decode(&device)?,
+                ready,
+                next_reminder,
+            })
+        })
+        .transpose()
     }
 
     pub(crate) fn save_kit_request(&mut self, id: AccountId, request: &KitRequest) -> Result<()> {
@@ -102,18 +131,29 @@ impl Tx<'_> {
             kit_requests::ready.eq(request.ready),
             kit_requests::next_reminder.eq(request.next_reminder),
         );
-        let insert = diesel::insert_into(kit_requests::table).values((kit_requests::account.eq(&id.0), values));
-        query!(self, |c| insert.on_conflict(kit_requests::account).do_update().set(values).execute(c))?;
+        let insert = diesel::insert_into(kit_requests::table)
+            .values((kit_requests::account.eq(&id.0), values));
+        query!(self, |c| insert
+            .on_conflict(kit_requests::account)
+            .do_update()
+            .set(values)
+            .execute(c))?;
         Ok(())
     }
 
     pub(crate) fn remove_kit_request(&mut self, id: AccountId) -> Result<()> {
-        query!(self, |c| diesel::delete(kit_requests::table.find(&id.0)).execute(c))?;
+        query!(self, |c| diesel::delete(kit_requests::table.find(&id.0))
+            .execute(c))?;
         Ok(())
     }
 
     pub(crate) fn accounts_due_a_kit_reminder(&mut self, now: Time) -> Result<Vec<AccountId>> {
-        let due = kit_requests::table.filter(kit_requests::next_reminder.le(now)).select(kit_requests::account);
-        query!(self, |c| due.load::<Vec<u8>>(c))?.iter().map(|id| Ok(decode(id)?)).collect()
+        let due = kit_requests::table
+            .filter(kit_requests::next_reminder.le(now))
+            .select(kit_requests::account);
+        query!(self, |c| due.load::<Vec<u8>>(c))?
+            .iter()
+            .map(|id| Ok(decode(id)?))
+            .collect()
     }
 }

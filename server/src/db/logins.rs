@@ -28,7 +28,13 @@ type LoginRow = (Vec<u8>, Vec<u8>, Vec<u8>, Time, Time);
 
 impl Login {
     fn from_row((account, standing, key, began, last_active): LoginRow) -> Result<Self> {
-        Ok(Self { account: decode(&account)?, standing: decode(&standing)?, key: decode(&key)?, began, last_active })
+        Ok(Self {
+            account: decode(&account)?,
+            standing: decode(&standing)?,
+            key: decode(&key)?,
+            began,
+            last_active,
+        })
     }
 }
 
@@ -43,7 +49,10 @@ pub(crate) struct Failures {
 impl Tx<'_> {
     /// Returns whether the challenge, or a write's nonce, was unused.
     pub(crate) fn use_challenge(&mut self, challenge: &[u8], expires: Time) -> Result<bool> {
-        let row = (used_challenges::challenge.eq(challenge), used_challenges::expires.eq(expires));
+        let row = (
+            used_challenges::challenge.eq(challenge),
+            used_challenges::expires.eq(expires),
+        );
         Ok(query!(self, |c| diesel::insert_into(used_challenges::table)
             .values(row)
             .on_conflict_do_nothing()
@@ -51,7 +60,12 @@ impl Tx<'_> {
             == 1)
     }
 
-    pub(crate) fn add_attempt(&mut self, hash: &Hash, login: &Login, sealed_state: &[u8]) -> Result<()> {
+    pub(crate) fn add_attempt(
+        &mut self,
+        hash: &Hash,
+        login: &Login,
+        sealed_state: &[u8],
+    ) -> Result<()> {
         let row = (
             attempts::id_hash.eq(hash),
             attempts::account.eq(&login.account.0),
@@ -60,21 +74,42 @@ impl Tx<'_> {
             attempts::sealed_state.eq(sealed_state),
             attempts::began.eq(login.began),
         );
-        query!(self, |c| diesel::insert_into(attempts::table).values(row).execute(c))?;
+        query!(self, |c| diesel::insert_into(attempts::table)
+            .values(row)
+            .execute(c))?;
         Ok(())
     }
 
     /// An attempt can be finished once.
     pub(crate) fn take_attempt(&mut self, hash: &Hash) -> Result<Option<(Login, Vec<u8>)>> {
-        let login = (attempts::account, attempts::standing, attempts::public_key, attempts::began, attempts::began);
-        let found = attempts::table.find(hash).select((login, attempts::sealed_state));
+        let login = (
+            attempts::account,
+            attempts::standing,
+            attempts::public_key,
+            attempts::began,
+            attempts::began,
+        );
+        let found = attempts::table
+            .find(hash)
+            .select((login, attempts::sealed_state));
         let row: Option<(LoginRow, Vec<u8>)> = query!(self, |c| found.first(c).optional())?;
-        query!(self, |c| diesel::delete(attempts::table.find(hash)).execute(c))?;
-        row.map(|(login, state)| Ok((Login::from_row(login)?, state))).transpose()
+        query!(self, |c| diesel::delete(attempts::table.find(hash))
+            .execute(c))?;
+        row.map(|(login, state)| Ok((Login::from_row(login)?, state)))
+            .transpose()
     }
 
-    pub(crate) fn has_attempt_since(&mut self, id: AccountId, key: &PublicKey, since: Time) -> Result<bool> {
-        let ours = attempts::table.filter(attempts::account.eq(&id.0).and(attempts::public_key.eq(&key.0)));
+    pub(crate) fn has_attempt_since(
+        &mut self,
+        id: AccountId,
+        key: &PublicKey,
+        since: Time,
+    ) -> Result<bool> {
+        let ours = attempts::table.filter(
+            attempts::account
+                .eq(&id.0)
+                .and(attempts::public_key.eq(&key.0)),
+        );
         let recent = diesel::dsl::exists(ours.filter(attempts::began.gt(since)));
         Ok(query!(self, |c| diesel::select(recent).get_result(c))?)
     }
@@ -88,10 +123,20 @@ impl Tx<'_> {
             logins::began.eq(login.began),
             logins::last_active.eq(login.last_active),
         );
-        let own = logins::table.filter(logins::account.eq(&login.account.0).and(logins::public_key.eq(&login.key.0)));
-        let by_activity = own.order(logins::last_active.desc()).select(logins::token_hash);
+        let own = logins::table.filter(
+            logins::account
+                .eq(&login.account.0)
+                .and(logins::public_key.eq(&login.key.0)),
+        );
+        let by_activity = own
+            .order(logins::last_active.desc())
+            .select(logins::token_hash);
         query!(self, |c| {
-            for idlest in by_activity.limit(100).offset(limits::LOGINS_PER_KEY as i64 - 1).load::<Vec<u8>>(c)? {
+            for idlest in by_activity
+                .limit(100)
+                .offset(limits::LOGINS_PER_KEY as i64 - 1)
+                .load::<Vec<u8>>(c)?
+            {
                 diesel::delete(logins::table.find(idlest)).execute(c)?;
             }
             diesel::insert_into(logins::table).values(row).execute(c)?;
@@ -100,13 +145,25 @@ impl Tx<'_> {
     }
 
     pub(crate) fn login(&mut self, hash: &Hash) -> Result<Option<Login>> {
-        let columns = (logins::account, logins::standing, logins::public_key, logins::began, logins::last_active);
-        let row: Option<LoginRow> = query!(self, |c| logins::table.find(hash).select(columns).first(c).optional())?;
+        let columns = (
+            logins::account,
+            logins::standing,
+            logins::public_key,
+            logins::began,
+            logins::last_active,
+        );
+        let row: Option<LoginRow> = query!(self, |c| logins::table
+            .find(hash)
+            .select(columns)
+            .first(c)
+            .optional())?;
         row.map(Login::from_row).transpose()
     }
 
     pub(crate) fn touch_login(&mut self, hash: &Hash, now: Time) -> Result<()> {
-        query!(self, |c| diesel::update(logins::table.find(hash)).set(logins::last_active.eq(now)).execute(c))?;
+        query!(self, |c| diesel::update(logins::table.find(hash))
+            .set(logins::last_active.eq(now))
+            .execute(c))?;
         Ok(())
     }
 
@@ -114,38 +171,65 @@ impl Tx<'_> {
     pub(crate) fn end_logins(&mut self, id: AccountId, except: Option<&Hash>) -> Result<()> {
         let except: &[u8] = except.map_or(&[], |hash| hash);
         query!(self, |c| {
-            diesel::delete(logins::table.filter(logins::account.eq(&id.0).and(logins::token_hash.ne(except))))
-                .execute(c)?;
+            diesel::delete(
+                logins::table.filter(logins::account.eq(&id.0).and(logins::token_hash.ne(except))),
+            )
+            .execute(c)?;
             diesel::delete(attempts::table.filter(attempts::account.eq(&id.0))).execute(c)?;
             let ours = pairings::table.filter(pairings::account.eq(&id.0));
-            diesel::update(ours).set(pairings::declined.eq(true)).execute(c)?;
+            diesel::update(ours)
+                .set(pairings::declined.eq(true))
+                .execute(c)?;
         });
         Ok(())
     }
 
     pub(crate) fn failures(&mut self, id: AccountId, subject: &[u8]) -> Result<Failures> {
-        let columns = (failures::in_a_row, failures::wait_until, failures::announced);
-        let row: Option<(i64, Time, i64)> =
-            query!(self, |c| failures::table.find((&id.0, subject)).select(columns).first(c).optional())?;
+        let columns = (
+            failures::in_a_row,
+            failures::wait_until,
+            failures::announced,
+        );
+        let row: Option<(i64, Time, i64)> = query!(self, |c| failures::table
+            .find((&id.0, subject))
+            .select(columns)
+            .first(c)
+            .optional())?;
         let (in_a_row, wait_until, announced) = row.unwrap_or_default();
-        Ok(Failures { in_a_row: in_a_row as u32, wait_until, announced: announced as u32 })
+        Ok(Failures {
+            in_a_row: in_a_row as u32,
+            wait_until,
+            announced: announced as u32,
+        })
     }
 
-    pub(crate) fn set_failures(&mut self, id: AccountId, subject: &[u8], counted: &Failures) -> Result<()> {
+    pub(crate) fn set_failures(
+        &mut self,
+        id: AccountId,
+        subject: &[u8],
+        counted: &Failures,
+    ) -> Result<()> {
         let values = (
             failures::in_a_row.eq(i64::from(counted.in_a_row)),
             failures::wait_until.eq(counted.wait_until),
             failures::announced.eq(i64::from(counted.announced)),
         );
         let insert = diesel::insert_into(failures::table)
-            .values((failures::account.eq(&id.0), failures::subject.eq(subject), values))
+            .values((
+                failures::account.eq(&id.0),
+                failures::subject.eq(subject),
+                values,
+            ))
             .on_conflict((failures::account, failures::subject));
         query!(self, |c| insert.do_update().set(values).execute(c))?;
         Ok(())
     }
 
     pub(crate) fn clear_failures(&mut self, id: AccountId, subject: &[u8]) -> Result<()> {
-        query!(self, |c| diesel::delete(failures::table.find((&id.0, subject))).execute(c))?;
+        query!(self, |c| diesel::delete(
+            failures::table.find((&id.0, subject))
+        )
+        .execute(c))?;
         Ok(())
     }
 }

@@ -39,7 +39,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 /// A connection to one of the supported databases.
-#[expect(clippy::large_enum_variant, reason = "there are few, and they are seldom moved")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "there are few, and they are seldom moved"
+)]
 enum Backend {
     Sqlite(SqliteConnection),
     Postgres(postgres::Connection),
@@ -99,11 +102,18 @@ impl Database {
             Location::Sqlite(path) => Engine::Sqlite(sqlite::File::open(path)?.into()),
             Location::Postgres(target) => Engine::Postgres(postgres::Pool::open(target)?.into()),
         };
-        Ok(Self { engine, rosters: RosterCache::default() })
+        Ok(Self {
+            engine,
+            rosters: RosterCache::default(),
+        })
     }
 
     /// A write that loses a race is run again, so `work` must have no effect outside the transaction.
-    pub(crate) fn transaction<T>(&self, mode: Mode, mut work: impl FnMut(Tx) -> Result<T>) -> Result<T> {
+    pub(crate) fn transaction<T>(
+        &self,
+        mode: Mode,
+        mut work: impl FnMut(Tx) -> Result<T>,
+    ) -> Result<T> {
         only(self.transactions(mode, 1, |_, tx| work(tx)))
     }
 
@@ -116,16 +126,29 @@ impl Database {
     ) -> Vec<Result<T>> {
         // Caught here, since a connection and the commits that share it must not be left half done.
         let mut work = |index, backend: &mut Backend, changed: &mut Vec<AccountId>| {
-            catch_unwind(AssertUnwindSafe(|| work(index, Tx { backend, rosters: &self.rosters, changed })))
-                .unwrap_or_else(|_| Err(Failure::Broken("a transaction panicked".into())))
+            catch_unwind(AssertUnwindSafe(|| {
+                work(
+                    index,
+                    Tx {
+                        backend,
+                        rosters: &self.rosters,
+                        changed,
+                    },
+                )
+            }))
+            .unwrap_or_else(|_| Err(Failure::Broken("a transaction panicked".into())))
         };
         match &self.engine {
-            Engine::Sqlite(file) if mode == Mode::Read => {
-                (0..count).map(|index| file.read(&mut |backend, changed| work(index, backend, changed))).collect()
-            }
-            Engine::Sqlite(file) => file.write(count, |index, backend| work(index, backend, &mut Vec::new())),
+            Engine::Sqlite(file) if mode == Mode::Read => (0..count)
+                .map(|index| file.read(&mut |backend, changed| work(index, backend, changed)))
+                .collect(),
+            Engine::Sqlite(file) => file.write(count, |index, backend| {
+                work(index, backend, &mut Vec::new())
+            }),
             Engine::Postgres(pool) => (0..count)
-                .map(|index| pool.transaction(mode, &mut |backend, changed| work(index, backend, changed)))
+                .map(|index| {
+                    pool.transaction(mode, &mut |backend, changed| work(index, backend, changed))
+                })
                 .collect(),
         }
     }
@@ -144,7 +167,11 @@ impl Database {
 
     /// How many times a transaction has been run again.
     pub(crate) fn retries(&self) -> u64 {
-        if let Engine::Postgres(pool) = &self.engine { pool.retries() } else { 0 }
+        if let Engine::Postgres(pool) = &self.engine {
+            pool.retries()
+        } else {
+            0
+        }
     }
 }
 
@@ -165,7 +192,9 @@ impl Backend {
 
 /// The outcome of a batch of one.
 pub(crate) fn only<T>(mut outcomes: Vec<Result<T>>) -> Result<T> {
-    outcomes.pop().unwrap_or_else(|| Err(Failure::Broken("a transaction had no outcome".into())))
+    outcomes
+        .pop()
+        .unwrap_or_else(|| Err(Failure::Broken("a transaction had no outcome".into())))
 }
 
 /// Whether what the transaction wrote is to be committed.
@@ -178,7 +207,10 @@ fn migrate<B: diesel::backend::Backend>(
     migrations: EmbeddedMigrations,
 ) -> Result<(), Error> {
     refuse_newer(connection, &migrations)?;
-    connection.run_pending_migrations(migrations).map(drop).map_err(broken)
+    connection
+        .run_pending_migrations(migrations)
+        .map(drop)
+        .map_err(broken)
 }
 
 fn refuse_newer<B: diesel::backend::Backend>(
@@ -187,7 +219,11 @@ fn refuse_newer<B: diesel::backend::Backend>(
 ) -> Result<(), Error> {
     let known = MigrationSource::<B>::migrations(migrations).map_err(broken)?;
     let applied = connection.applied_migrations().map_err(broken)?;
-    if applied.iter().any(|version| known.iter().all(|migration| migration.name().version() != *version)) {
+    if applied.iter().any(|version| {
+        known
+            .iter()
+            .all(|migration| migration.name().version() != *version)
+    }) {
         return Err(Error::NewerDatabase);
     }
     Ok(())

@@ -45,8 +45,11 @@ impl Tx<'_> {
         query!(self, |c| {
             let account = accounts::table.find(&id.0);
             // Numbers follow the clock, so that devices still see new events after a restore from a backup.
-            let number = (account.select(accounts::last_event).first::<i64>(c)? + 1).max(event.time * 1000);
-            diesel::update(account).set(accounts::last_event.eq(number)).execute(c)?;
+            let number =
+                (account.select(accounts::last_event).first::<i64>(c)? + 1).max(event.time * 1000);
+            diesel::update(account)
+                .set(accounts::last_event.eq(number))
+                .execute(c)?;
             let row = (
                 events::account.eq(&id.0),
                 events::number.eq(number),
@@ -61,18 +64,32 @@ impl Tx<'_> {
 
     pub(crate) fn events_after(&mut self, id: AccountId, number: u64) -> Result<Vec<(u64, Event)>> {
         let wanted = events::table
-            .filter(events::account.eq(&id.0).and(events::number.gt(i64::try_from(number).unwrap_or(i64::MAX))))
+            .filter(
+                events::account
+                    .eq(&id.0)
+                    .and(events::number.gt(i64::try_from(number).unwrap_or(i64::MAX))),
+            )
             .order(events::number)
             .limit(limits::EVENTS_PER_PULL as i64)
             .select((events::number, events::time, events::kind, events::subject));
         let rows: Vec<(i64, Time, i64, String)> = query!(self, |c| wanted.load(c))?;
-        let numbered =
-            |(number, time, kind, subject)| (number as u64, Event { time, kind: EventKind(kind as u8), subject });
+        let numbered = |(number, time, kind, subject)| {
+            (
+                number as u64,
+                Event {
+                    time,
+                    kind: EventKind(kind as u8),
+                    subject,
+                },
+            )
+        };
         Ok(rows.into_iter().map(numbered).collect())
     }
 
     pub(crate) fn addresses(&mut self, id: AccountId) -> Result<Vec<Address>> {
-        let ours = addresses::table.filter(addresses::account.eq(&id.0)).order(addresses::address);
+        let ours = addresses::table
+            .filter(addresses::account.eq(&id.0))
+            .order(addresses::address);
         Ok(query!(self, |c| ours.select(Address::as_select()).load(c))?)
     }
 
@@ -85,21 +102,32 @@ impl Tx<'_> {
     }
 
     pub(crate) fn remove_address(&mut self, id: AccountId, address: &str) -> Result<()> {
-        query!(self, |c| diesel::delete(addresses::table.find((&id.0, address))).execute(c))?;
+        query!(self, |c| diesel::delete(
+            addresses::table.find((&id.0, address))
+        )
+        .execute(c))?;
         Ok(())
     }
 
     pub(crate) fn queue_mail(&mut self, mail: &Mail) -> Result<()> {
-        query!(self, |c| diesel::insert_into(outbox::table).values(mail).execute(c))?;
+        query!(self, |c| diesel::insert_into(outbox::table)
+            .values(mail)
+            .execute(c))?;
         Ok(())
     }
 
     pub(crate) fn next_mail(&mut self, now: Time) -> Result<Option<Mail>> {
-        Ok(query!(self, |c| outbox::table.filter(outbox::due.le(now)).order(outbox::due).first(c).optional())?)
+        Ok(query!(self, |c| outbox::table
+            .filter(outbox::due.le(now))
+            .order(outbox::due)
+            .first(c)
+            .optional())?)
     }
 
     pub(crate) fn postpone_mail(&mut self, id: &[u8], due: Time) -> Result<()> {
-        query!(self, |c| diesel::update(outbox::table.find(id)).set(outbox::due.eq(due)).execute(c))?;
+        query!(self, |c| diesel::update(outbox::table.find(id))
+            .set(outbox::due.eq(due))
+            .execute(c))?;
         Ok(())
     }
 

@@ -42,12 +42,28 @@ impl Row {
 
 impl Tx<'_> {
     pub(crate) fn pairing(&mut self, hash: &Hash) -> Result<Option<Pairing>> {
-        query!(self, |c| pairings::table.find(hash).first::<Row>(c).optional())?.map(Row::read).transpose()
+        query!(self, |c| pairings::table
+            .find(hash)
+            .first::<Row>(c)
+            .optional())?
+        .map(Row::read)
+        .transpose()
     }
 
-    pub(crate) fn pairings_opened_by(&mut self, id: AccountId, device: DeviceId) -> Result<Vec<Pairing>> {
-        let ours = pairings::table.filter(pairings::account.eq(&id.0).and(pairings::opened_by.eq(&device.0)));
-        query!(self, |c| ours.load::<Row>(c))?.into_iter().map(Row::read).collect()
+    pub(crate) fn pairings_opened_by(
+        &mut self,
+        id: AccountId,
+        device: DeviceId,
+    ) -> Result<Vec<Pairing>> {
+        let ours = pairings::table.filter(
+            pairings::account
+                .eq(&id.0)
+                .and(pairings::opened_by.eq(&device.0)),
+        );
+        query!(self, |c| ours.load::<Row>(c))?
+            .into_iter()
+            .map(Row::read)
+            .collect()
     }
 
     pub(crate) fn save_pairing(&mut self, pairing: &Pairing) -> Result<()> {
@@ -59,7 +75,9 @@ impl Tx<'_> {
             request: pairing.request.as_ref().map(encode),
             declined: pairing.declined,
         };
-        let insert = diesel::insert_into(pairings::table).values(&row).on_conflict(pairings::code_hash);
+        let insert = diesel::insert_into(pairings::table)
+            .values(&row)
+            .on_conflict(pairings::code_hash);
         query!(self, |c| insert.do_update().set(&row).execute(c))?;
         Ok(())
     }

@@ -20,11 +20,16 @@ pub(crate) struct Share {
 
 impl Tx<'_> {
     pub(crate) fn share(&mut self, hash: &[u8]) -> Result<Option<Share>> {
-        Ok(query!(self, |c| shares::table.find(hash).first(c).optional())?)
+        Ok(query!(self, |c| shares::table
+            .find(hash)
+            .first(c)
+            .optional())?)
     }
 
     pub(crate) fn save_share(&mut self, share: &Share) -> Result<()> {
-        let insert = diesel::insert_into(shares::table).values(share).on_conflict(shares::code_hash);
+        let insert = diesel::insert_into(shares::table)
+            .values(share)
+            .on_conflict(shares::code_hash);
         query!(self, |c| insert.do_update().set(share).execute(c))?;
         Ok(())
     }

@@ -27,9 +27,16 @@ impl File {
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
         if !path.exists() {
-            options.append(true).create(true).open(path).map_err(Error::file(path))?;
+            options
+                .append(true)
+                .create(true)
+                .open(path)
+                .map_err(Error::file(path))?;
         }
-        let name = path.to_str().ok_or_else(|| Error::Database("its path is not valid Unicode".into()))?.to_owned();
+        let name = path
+            .to_str()
+            .ok_or_else(|| Error::Database("its path is not valid Unicode".into()))?
+            .to_owned();
         // First, since setting the journal mode can write. Any other fault shows again below.
         if path.metadata().is_ok_and(|file| file.len() > 0)
             && let Ok(mut plain) = SqliteConnection::establish(&name)
@@ -39,7 +46,11 @@ impl File {
         }
         let mut connection = connect(&name)?;
         migrate(&mut connection, MIGRATIONS)?;
-        Ok(Self { name, writer: Mutex::new(Backend::Sqlite(connection)), readers: Mutex::default() })
+        Ok(Self {
+            name,
+            writer: Mutex::new(Backend::Sqlite(connection)),
+            readers: Mutex::default(),
+        })
     }
 
     pub(super) fn read<T>(&self, work: Work<T>) -> Result<T> {
@@ -67,7 +78,11 @@ impl File {
             for index in 0..count {
                 writer.execute("SAVEPOINT work")?;
                 let outcome = work(index, writer);
-                let end = if is_kept(&outcome) { "RELEASE work" } else { "ROLLBACK TO work; RELEASE work" };
+                let end = if is_kept(&outcome) {
+                    "RELEASE work"
+                } else {
+                    "ROLLBACK TO work; RELEASE work"
+                };
                 outcomes.push(outcome);
                 // On a full disk SQLite may have rolled them all back, and then knows no such savepoint.
                 writer.execute(end)?;
@@ -77,15 +92,23 @@ impl File {
         let Err(error) = all() else { return outcomes };
         drop(writer.execute("ROLLBACK"));
         // A refusal falls with the rest: it may rest on what an earlier piece wrote.
-        let cause =
-            outcomes.pop().and_then(|last| if let Err(Failure::Broken(cause)) = last { Some(cause) } else { None });
+        let cause = outcomes.pop().and_then(|last| {
+            if let Err(Failure::Broken(cause)) = last {
+                Some(cause)
+            } else {
+                None
+            }
+        });
         let cause = cause.unwrap_or_else(|| error.to_string());
-        (0..count).map(|_| Err(Failure::Broken(cause.clone()))).collect()
+        (0..count)
+            .map(|_| Err(Failure::Broken(cause.clone())))
+            .collect()
     }
 }
 
 pub(super) fn connect(name: &str) -> Result<SqliteConnection> {
-    let mut connection = SqliteConnection::establish(name).map_err(|error| Failure::Broken(error.to_string()))?;
+    let mut connection =
+        SqliteConnection::establish(name).map_err(|error| Failure::Broken(error.to_string()))?;
     // In WAL mode only FULL flushes at each commit. `fullfsync` makes macOS flush the drive too.
     connection.batch_execute(
         "PRAGMA busy_timeout = 10000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
@@ -110,7 +133,10 @@ mod tests {
     }
 
     /// Each stores its number and ends as it says.
-    fn batch(database: &Database, ends: &[fn(&mut crate::db::Tx) -> Result<()>]) -> Vec<Result<()>> {
+    fn batch(
+        database: &Database,
+        ends: &[fn(&mut crate::db::Tx) -> Result<()>],
+    ) -> Vec<Result<()>> {
         database.transactions(Mode::Write, ends.len(), |number, mut tx| {
             tx.set_value(&number.to_string(), &[])?;
             ends[number](&mut tx)
@@ -118,15 +144,23 @@ mod tests {
     }
 
     fn is_stored(database: &Database, number: usize) -> bool {
-        database.transaction(Mode::Read, |mut tx| tx.value(&number.to_string())).unwrap().is_some()
+        database
+            .transaction(Mode::Read, |mut tx| tx.value(&number.to_string()))
+            .unwrap()
+            .is_some()
     }
 
     #[test]
     fn every_commit_is_flushed() {
         let (location, _folder) = scratch();
-        let level = Database::open(&location).unwrap().transaction(Mode::Write, |tx| {
-            Ok(query!(tx, |c| diesel::select(sql::<Integer>("* FROM pragma_synchronous")).get_result::<i32>(c))?)
-        });
+        let level = Database::open(&location)
+            .unwrap()
+            .transaction(Mode::Write, |tx| {
+                Ok(query!(tx, |c| diesel::select(sql::<Integer>(
+                    "* FROM pragma_synchronous"
+                ))
+                .get_result::<i32>(c))?)
+            });
         assert_eq!(level.unwrap(), 2, "FULL");
     }
 
@@ -135,19 +169,43 @@ mod tests {
         let (location, _folder) = scratch();
         let database = Database::open(&location).unwrap();
         let counted = |_: &mut crate::db::Tx| Err(Failure::Counted(Refusal::Disabled));
-        let outcomes =
-            batch(&database, &[|_| Ok(()), |_| Err(Refusal::Busy.into()), |_| panic!(), counted, |_| Ok(())]);
-        assert_eq!(Vec::from_iter(outcomes.iter().map(Result::is_ok)), [true, false, false, false, true]);
-        assert_eq!([0, 1, 2, 3, 4].map(|number| is_stored(&database, number)), [true, false, false, true, true]);
+        let outcomes = batch(
+            &database,
+            &[
+                |_| Ok(()),
+                |_| Err(Refusal::Busy.into()),
+                |_| panic!(),
+                counted,
+                |_| Ok(()),
+            ],
+        );
+        assert_eq!(
+            Vec::from_iter(outcomes.iter().map(Result::is_ok)),
+            [true, false, false, false, true]
+        );
+        assert_eq!(
+            [0, 1, 2, 3, 4].map(|number| is_stored(&database, number)),
+            [true, false, false, true, true]
+        );
     }
 
     #[test]
     fn nothing_in_a_batch_that_was_lost_is_acknowledged() {
         let (location, _folder) = scratch();
         let database = Database::open(&location).unwrap();
-        let outcomes = batch(&database, &[|_| Ok(()), |tx| Ok(tx.backend.execute("ROLLBACK")?)]);
-        assert!(outcomes.iter().all(|outcome| matches!(outcome, Err(Failure::Broken(_)))) && !is_stored(&database, 0));
-        database.transaction(Mode::Write, |mut tx| tx.set_value("0", &[])).unwrap();
+        let outcomes = batch(
+            &database,
+            &[|_| Ok(()), |tx| Ok(tx.backend.execute("ROLLBACK")?)],
+        );
+        assert!(
+            outcomes
+                .iter()
+                .all(|outcome| matches!(outcome, Err(Failure::Broken(_))))
+                && !is_stored(&database, 0)
+        );
+        database
+            .transaction(Mode::Write, |mut tx| tx.set_value("0", &[]))
+            .unwrap();
         assert!(is_stored(&database, 0));
     }
 
@@ -155,7 +213,13 @@ mod tests {
     fn a_database_from_a_newer_version_is_refused() {
         let (location, _folder) = scratch();
         let newer = "INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')";
-        Database::open(&location).unwrap().transaction(Mode::Write, |tx| Ok(tx.backend.execute(newer)?)).unwrap();
-        assert!(matches!(Database::open(&location), Err(Error::NewerDatabase)));
+        Database::open(&location)
+            .unwrap()
+            .transaction(Mode::Write, |tx| Ok(tx.backend.execute(newer)?))
+            .unwrap();
+        assert!(matches!(
+            Database::open(&location),
+            Err(Error::NewerDatabase)
+        ));
     }
 }

@@ -5,7 +5,9 @@ use super::{Account, Tx, query};
 use crate::error::Result;
 use borsh::BorshSerialize;
 use diesel::prelude::*;
-use passloom_core::protocol::{AccountId, DeviceId, HeadRef, Item, ItemId, SignedHead, decode, encode, limits};
+use passloom_core::protocol::{
+    AccountId, DeviceId, HeadRef, Item, ItemId, SignedHead, decode, encode, limits,
+};
 
 /// In one statement. PostgreSQL sends all that was asked for, even to a reader that stops.
 pub(super) const ROWS: i64 = 500;
@@ -19,11 +21,17 @@ pub(crate) struct Budget {
 
 impl Budget {
     pub(crate) fn page() -> Self {
-        Self { bytes: limits::PAGE_BYTES, exceeded: false }
+        Self {
+            bytes: limits::PAGE_BYTES,
+            exceeded: false,
+        }
     }
 
     pub(crate) fn unlimited() -> Self {
-        Self { bytes: usize::MAX, exceeded: false }
+        Self {
+            bytes: usize::MAX,
+            exceeded: false,
+        }
     }
 
     /// Reads rows one at a time, so that memory is bounded by the page and not by the vault. Returns whether to ask
@@ -41,7 +49,9 @@ impl Budget {
                 return Ok(false);
             }
             let value = convert(row?)?;
-            self.bytes = self.bytes.saturating_sub(borsh::object_length(&value).unwrap_or(usize::MAX));
+            self.bytes = self
+                .bytes
+                .saturating_sub(borsh::object_length(&value).unwrap_or(usize::MAX));
             taken.push(value);
         }
         Ok(taken.len() - before == ROWS as usize)
@@ -57,21 +67,35 @@ fn signed(seq: u64) -> i64 {
 
 impl Tx<'_> {
     pub(crate) fn head(&mut self, id: AccountId, seq: u64) -> Result<Option<SignedHead>> {
-        let found = heads::table.find((&id.0, signed(seq))).select(heads::signed);
+        let found = heads::table
+            .find((&id.0, signed(seq)))
+            .select(heads::signed);
         let bytes: Option<Vec<u8>> = query!(self, |c| found.first(c).optional())?;
         Ok(bytes.as_deref().map(decode).transpose()?)
     }
 
-    pub(crate) fn heads_after(&mut self, id: AccountId, seq: u64, budget: &mut Budget) -> Result<Vec<SignedHead>> {
+    pub(crate) fn heads_after(
+        &mut self,
+        id: AccountId,
+        seq: u64,
+        budget: &mut Budget,
+    ) -> Result<Vec<SignedHead>> {
         let (mut found, mut last) = (Vec::new(), signed(seq));
         loop {
             let wanted = heads::table.filter(heads::account.eq(&id.0).and(heads::seq.gt(last)));
-            let wanted = wanted.order(heads::seq).select((heads::seq, heads::signed)).limit(ROWS);
+            let wanted = wanted
+                .order(heads::seq)
+                .select((heads::seq, heads::signed))
+                .limit(ROWS);
             let convert = |(seq, bytes): (i64, Vec<u8>)| {
                 last = seq;
                 Ok(decode(&bytes)?)
             };
-            if !query!(self, |c| budget.take(&mut found, wanted.load_iter(c)?, convert))? {
+            if !query!(self, |c| budget.take(
+                &mut found,
+                wanted.load_iter(c)?,
+                convert
+            ))? {
                 return Ok(found);
             }
         }
@@ -84,18 +108,32 @@ impl Tx<'_> {
         budget: &mut Budget,
     ) -> Result<Vec<Item>> {
         let columns = (items::seq, items::id, items::epoch, items::ciphertext);
-        let ours = items::table.filter(items::account.eq(&id.0)).order((items::seq, items::id)).select(columns);
+        let ours = items::table
+            .filter(items::account.eq(&id.0))
+            .order((items::seq, items::id))
+            .select(columns);
         let convert = |(commit, id, epoch, ciphertext): (i64, Vec<u8>, i64, Vec<u8>)| {
-            Ok(Item { commit: commit as u64, id: decode(&id)?, epoch: epoch as u32, ciphertext })
+            Ok(Item {
+                commit: commit as u64,
+                id: decode(&id)?,
+                epoch: epoch as u32,
+                ciphertext,
+            })
         };
         let mut found: Vec<Item> = Vec::new();
         loop {
             let (seq, item) = found.last().map_or(after, |last| (last.commit, last.id));
             // Two ranges of the index. Joined by OR, the planner would walk the whole of a large commit at each pull.
-            let rest_of_commit = ours.filter(items::seq.eq(signed(seq)).and(items::id.gt(&item))).limit(ROWS);
+            let rest_of_commit = ours
+                .filter(items::seq.eq(signed(seq)).and(items::id.gt(&item)))
+                .limit(ROWS);
             let later = ours.filter(items::seq.gt(signed(seq))).limit(ROWS);
-            let more = query!(self, |c| budget.take(&mut found, rest_of_commit.load_iter(c)?, convert)?
-                || !budget.exceeded && budget.take(&mut found, later.load_iter(c)?, convert)?);
+            let more = query!(self, |c| budget.take(
+                &mut found,
+                rest_of_commit.load_iter(c)?,
+                convert
+            )? || !budget.exceeded
+                && budget.take(&mut found, later.load_iter(c)?, convert)?);
             if !more {
                 return Ok(found);
             }
@@ -119,10 +157,16 @@ impl Tx<'_> {
                 let replaced: Vec<i32> = stored.select(length(items::ciphertext)).load(c)?;
                 if !replaced.is_empty() {
                     let ids = chunk.iter().map(|item| &item.id[..]);
-                    diesel::delete(items::table.filter(items::account.eq(id).and(items::id.eq_any(ids)))).execute(c)?;
+                    diesel::delete(
+                        items::table.filter(items::account.eq(id).and(items::id.eq_any(ids))),
+                    )
+                    .execute(c)?;
                 }
                 count += chunk.len() as i64 - replaced.len() as i64;
-                bytes += chunk.iter().map(|item| item.ciphertext.len() as i64).sum::<i64>();
+                bytes += chunk
+                    .iter()
+                    .map(|item| item.ciphertext.len() as i64)
+                    .sum::<i64>();
                 bytes -= replaced.into_iter().map(i64::from).sum::<i64>();
                 let rows = Vec::from_iter(chunk.iter().map(|item| {
                     (
@@ -135,7 +179,11 @@ impl Tx<'_> {
                 }));
                 diesel::insert_into(items::table).values(rows).execute(c)?;
             }
-            let head = (heads::account.eq(id), heads::seq.eq(seq), heads::signed.eq(encode(head)));
+            let head = (
+                heads::account.eq(id),
+                heads::seq.eq(seq),
+                heads::signed.eq(encode(head)),
+            );
             diesel::insert_into(heads::table).values(head).execute(c)?;
             let summary = (
                 accounts::head_seq.eq(seq),
@@ -143,21 +191,31 @@ impl Tx<'_> {
                 accounts::item_count.eq(count),
                 accounts::item_bytes.eq(bytes),
             );
-            diesel::update(accounts::table.find(id)).set(summary).execute(c)?;
+            diesel::update(accounts::table.find(id))
+                .set(summary)
+                .execute(c)?;
         });
         Ok((count, bytes))
     }
 
     pub(crate) fn positions(&mut self, id: AccountId) -> Result<Vec<(DeviceId, u64)>> {
-        let ours = positions::table.filter(positions::account.eq(&id.0)).select((positions::device, positions::seq));
+        let ours = positions::table
+            .filter(positions::account.eq(&id.0))
+            .select((positions::device, positions::seq));
         let rows: Vec<(Vec<u8>, i64)> = query!(self, |c| ours.load(c))?;
-        rows.iter().map(|(device, seq)| Ok((decode(device)?, *seq as u64))).collect()
+        rows.iter()
+            .map(|(device, seq)| Ok((decode(device)?, *seq as u64)))
+            .collect()
     }
 
     pub(crate) fn set_position(&mut self, id: AccountId, device: DeviceId, seq: u64) -> Result<()> {
         let seq = positions::seq.eq(signed(seq));
         let insert = diesel::insert_into(positions::table)
-            .values((positions::account.eq(&id.0), positions::device.eq(&device.0), seq))
+            .values((
+                positions::account.eq(&id.0),
+                positions::device.eq(&device.0),
+                seq,
+            ))
             .on_conflict((positions::account, positions::device));
         query!(self, |c| insert.do_update().set(seq).execute(c))?;
         Ok(())

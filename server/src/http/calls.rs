@@ -18,11 +18,16 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep_until};
 
 pub(super) async fn call(request: HttpRequest, node: web::Data<Node>) -> HttpResponse {
-    let body = request.extensions_mut().remove::<WholeBody>().unwrap_or_default().0;
+    let body = request
+        .extensions_mut()
+        .remove::<WholeBody>()
+        .unwrap_or_default()
+        .0;
     let (peer, path) = (peer::peer_of(&request), request.path());
     let mut answer = handle(&node, peer, path, &body).await;
     if let Some((account, seconds @ 1..)) = answer.wait {
-        let deadline = Instant::now() + Duration::from_secs(seconds.min(limits::LONG_POLL_SECONDS).into());
+        let deadline =
+            Instant::now() + Duration::from_secs(seconds.min(limits::LONG_POLL_SECONDS).into());
         let mut stopping = node.stopping.subscribe();
         loop {
             // Subscribed before looking, so that a change in between is not missed.
@@ -42,7 +47,10 @@ pub(super) async fn call(request: HttpRequest, node: web::Data<Node>) -> HttpRes
     let mut claim = node.memory.claim(peer::network_of(peer));
     match answer.body.len() {
         ..=SMALL => respond(answer),
-        len if claim.grow(len) => head_of(&answer).body(Claimed { rest: answer.body.into(), _claim: claim }),
+        len if claim.grow(len) => head_of(&answer).body(Claimed {
+            rest: answer.body.into(),
+            _claim: claim,
+        }),
         _ => respond(Answer::refusal(Refusal::Unavailable)),
     }
 }
@@ -58,7 +66,9 @@ async fn handle(node: &Node, peer: IpAddr, path: &str, body: &Bytes) -> Answer {
         }
     }
     let (fabric, path, body) = (node.fabric.clone(), path.to_owned(), body.clone());
-    web::block(move || fabric.handle(peer, &path, &body)).await.unwrap_or_else(|_| Answer::refusal(Refusal::Internal))
+    web::block(move || fabric.handle(peer, &path, &body))
+        .await
+        .unwrap_or_else(|_| Answer::refusal(Refusal::Internal))
 }
 
 pub(super) fn respond(answer: Answer) -> HttpResponse {
@@ -66,9 +76,13 @@ pub(super) fn respond(answer: Answer) -> HttpResponse {
 }
 
 pub(super) fn head_of(answer: &Answer) -> HttpResponseBuilder {
-    let mut head =
-        HttpResponse::build(StatusCode::from_u16(answer.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR));
-    head.insert_header((header::CONTENT_TYPE, header::HeaderValue::from_static("application/octet-stream")));
+    let mut head = HttpResponse::build(
+        StatusCode::from_u16(answer.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR),
+    );
+    head.insert_header((
+        header::CONTENT_TYPE,
+        header::HeaderValue::from_static("application/octet-stream"),
+    ));
     if let Some(seconds) = answer.retry_after {
         head.insert_header((header::RETRY_AFTER, seconds));
     }
@@ -88,7 +102,10 @@ impl MessageBody for Claimed {
         BodySize::Sized(self.rest.len() as u64)
     }
 
-    fn poll_next(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Option<Result<Bytes, Infallible>>> {
+    fn poll_next(
+        mut self: Pin<&mut Self>,
+        _: &mut Context<'_>,
+    ) -> Poll<Option<Result<Bytes, Infallible>>> {
         let len = self.rest.len().min(SMALL);
         Poll::Ready((len > 0).then(|| Ok(self.rest.split_to(len))))
     }

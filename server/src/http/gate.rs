@@ -25,14 +25,27 @@ pub(super) const SMALL: usize = 32 * 1024;
 pub(super) struct WholeBody(pub(super) Bytes);
 
 pub(super) fn connect(node: &Node, stream: &dyn Any, data: &mut Extensions) {
-    let Some((socket, _)) = stream.downcast_ref::<TlsStream<TcpStream>>().map(|stream| stream.get_ref()) else {
+    let Some((socket, _)) = stream
+        .downcast_ref::<TlsStream<TcpStream>>()
+        .map(|stream| stream.get_ref())
+    else {
         return;
     };
     // Ends a connection whose reader has stopped reading.
     #[cfg(target_os = "linux")]
     drop(SockRef::from(socket).set_tcp_user_timeout(Some(Duration::from_secs(60))));
-    let Ok(address) = socket.peer_addr().map(|address| address.ip().to_canonical()) else { return };
-    let is_proxy = node.fabric.settings.trusted_proxies.iter().any(|proxies| proxies.contains(&address));
+    let Ok(address) = socket
+        .peer_addr()
+        .map(|address| address.ip().to_canonical())
+    else {
+        return;
+    };
+    let is_proxy = node
+        .fabric
+        .settings
+        .trusted_proxies
+        .iter()
+        .any(|proxies| proxies.contains(&address));
     let mut claim = node.connections.claim(peer::network_of(address));
     if is_proxy {
         claim.exempt();
@@ -48,7 +61,10 @@ pub(super) async fn admit(
     mut request: ServiceRequest,
     next: Next<BoxBody>,
 ) -> Result<ServiceResponse<BoxBody>, Error> {
-    let (began, network) = (Instant::now(), peer::network_of(peer::peer_of(request.request())));
+    let (began, network) = (
+        Instant::now(),
+        peer::network_of(peer::peer_of(request.request())),
+    );
     let route = node.metrics.route_of(request.path());
     let is_call = route.starts_with("/v1/");
     let allowed = match route {
@@ -67,16 +83,25 @@ pub(super) async fn admit(
         }
         Err(refusal) => request.into_response(refuse(refusal, is_call)),
     };
-    node.metrics.observe(route, response.status().as_u16(), began.elapsed());
+    node.metrics
+        .observe(route, response.status().as_u16(), began.elapsed());
     Ok(response)
 }
 
 /// A body that is refused is still read, and not kept: its sender would otherwise not get to hear the reason.
-async fn read(mut payload: Payload, mut allowed: Result<(), Refusal>, claim: &mut Claim) -> Result<Bytes, Refusal> {
+async fn read(
+    mut payload: Payload,
+    mut allowed: Result<(), Refusal>,
+    claim: &mut Claim,
+) -> Result<Bytes, Refusal> {
     let (began, mut received, mut body) = (Instant::now(), 0, Vec::new());
     loop {
-        let deadline = began + PATIENCE + Duration::from_secs((received / limits::SLOWEST_LINK) as u64);
-        let Some(chunk) = timeout_at(deadline, payload.next()).await.map_err(|_| Refusal::TooSlow)? else {
+        let deadline =
+            began + PATIENCE + Duration::from_secs((received / limits::SLOWEST_LINK) as u64);
+        let Some(chunk) = timeout_at(deadline, payload.next())
+            .await
+            .map_err(|_| Refusal::TooSlow)?
+        else {
             return allowed.map(|()| body.into());
         };
         let chunk = chunk.map_err(|_| Refusal::Malformed)?;
@@ -103,6 +128,7 @@ fn refuse(refusal: Refusal, is_call: bool) -> HttpResponse {
     if is_call {
         head.body(answer.body)
     } else {
-        head.content_type("text/plain; charset=utf-8").body(format!("{refusal}\n"))
+        head.content_type("text/plain; charset=utf-8")
+            .body(format!("{refusal}\n"))
     }
 }

@@ -64,14 +64,19 @@ impl Server {
     /// Takes the port and opens the data folder. Connections queue until [`Self::run`].
     pub fn bind(settings: Settings, clock: Arc<dyn Clock>) -> Result<Self, Error> {
         let listener = listen(&settings.listen)?;
-        let local = listener.local_addr().map_err(Error::listen(&settings.listen))?;
+        let local = listener
+            .local_addr()
+            .map_err(Error::listen(&settings.listen))?;
         let origin = match (&settings.public_url, settings.listen.rsplit_once(':')) {
             (Some(url), _) => url.clone(),
             (None, Some((host, _))) if !local.ip().is_unspecified() => {
                 origin("listen", &format!("{host}:{}", local.port()))?
             }
             (None, _) => {
-                return Err(invalid("public-url", "the server listens on every address, so say which one devices use"));
+                return Err(invalid(
+                    "public-url",
+                    "the server listens on every address, so say which one devices use",
+                ));
             }
         };
         let metrics_listener = settings.metrics_listen.as_deref().map(listen).transpose()?;
@@ -79,8 +84,22 @@ impl Server {
         folder.create()?;
         let _hold = folder.hold()?;
         let certificates = Arc::new(Certificates::load(&settings, &origin)?);
-        let fabric = Arc::new(Fabric::serve_at(settings, ServerAddress { origin, pin: certificates.pin }, clock)?);
-        Ok(Self { fabric, listener, metrics_listener, port: local.port(), certificates, _hold })
+        let fabric = Arc::new(Fabric::serve_at(
+            settings,
+            ServerAddress {
+                origin,
+                pin: certificates.pin,
+            },
+            clock,
+        )?);
+        Ok(Self {
+            fabric,
+            listener,
+            metrics_listener,
+            port: local.port(),
+            certificates,
+            _hold,
+        })
     }
 
     /// For the operator's commands.
@@ -115,9 +134,17 @@ impl Server {
         });
         self.fabric.database.listen(self.fabric.wakers.clone());
         let serving = async {
-            rt::spawn(every(Duration::from_secs(60), node.clone(), Node::keep_house));
-            rt::spawn(every(Duration::from_secs(1), node.clone(), |node| Ok(node.fabric.send_mail()?)));
-            rt::spawn(every(Duration::from_secs(1), node.clone(), |node| node.certificates.reload()));
+            rt::spawn(every(
+                Duration::from_secs(60),
+                node.clone(),
+                Node::keep_house,
+            ));
+            rt::spawn(every(Duration::from_secs(1), node.clone(), |node| {
+                Ok(node.fabric.send_mail()?)
+            }));
+            rt::spawn(every(Duration::from_secs(1), node.clone(), |node| {
+                node.certificates.reload()
+            }));
             if let Some(listener) = self.metrics_listener {
                 rt::spawn(metrics::serve(listener, node.clone())?);
             }
@@ -132,7 +159,9 @@ impl Server {
                     .wrap(middleware::from_fn(gate::admit))
                     .wrap(headers)
                     .configure(routes)
-                    .default_service(web::to(async || calls::respond(Answer::refusal(Refusal::UnsupportedVersion))))
+                    .default_service(web::to(async || {
+                        calls::respond(Answer::refusal(Refusal::UnsupportedVersion))
+                    }))
             })
             .on_connect(move |stream, data| gate::connect(&for_connections, stream, data))
             .worker_max_blocking_threads(16)
@@ -165,11 +194,21 @@ impl Server {
 fn routes(config: &mut web::ServiceConfig) {
     config
         .route("/healthz", web::get().to(async || "ok\n"))
-        .route(Succession::PATH, web::get().to(async |node: web::Data<Node>| node.certificates.successions()))
+        .route(
+            Succession::PATH,
+            web::get().to(async |node: web::Data<Node>| node.certificates.successions()),
+        )
         // A pattern for the rest of the path would cost each call a regular expression.
-        .service(web::scope("/v1").guard(guard::Post()).default_service(web::to(calls::call)))
+        .service(
+            web::scope("/v1")
+                .guard(guard::Post())
+                .default_service(web::to(calls::call)),
+        )
         .route("/readyz", web::get().to(readiness))
-        .route("/openapi.json", web::get().to(async || web::Json(description())))
+        .route(
+            "/openapi.json",
+            web::get().to(async || web::Json(description())),
+        )
         .route("/revocations/{rp_id}", web::get().to(revocations))
         .route("/", web::get().to(crate::public_page::show))
         .configure(crate::html::assets)
@@ -181,14 +220,22 @@ fn routes(config: &mut web::ServiceConfig) {
 fn listen(address: &str) -> Result<TcpListener, Error> {
     let listener = TcpListener::bind(address).map_err(Error::listen(address))?;
     // The standard library's queue of 128 overflows when an office reconnects.
-    SockRef::from(&listener).listen(4096).map_err(Error::listen(address)).map(|()| listener)
+    SockRef::from(&listener)
+        .listen(4096)
+        .map_err(Error::listen(address))
+        .map(|()| listener)
 }
 
 async fn readiness(node: web::Data<Node>) -> HttpResponse {
     if node.draining.load(Relaxed) {
         return HttpResponse::ServiceUnavailable().body("stopping\n");
     }
-    match web::block(move || node.fabric.transaction(Mode::Read, |cx| cx.tx.has_accounts())).await {
+    match web::block(move || {
+        node.fabric
+            .transaction(Mode::Read, |cx| cx.tx.has_accounts())
+    })
+    .await
+    {
         Ok(Ok(_)) => HttpResponse::Ok().body("ready\n"),
         _ => HttpResponse::ServiceUnavailable().body("no database\n"),
     }
@@ -196,8 +243,12 @@ async fn readiness(node: web::Data<Node>) -> HttpResponse {
 
 async fn revocations(rp_id: web::Path<String>, fabric: web::Data<Fabric>) -> HttpResponse {
     match web::block(move || fabric.revocation_list(&rp_id)).await {
-        Ok(Ok(Some(list))) => HttpResponse::Ok().content_type("application/jwt").body(list),
-        Ok(Ok(None)) => HttpResponse::NotFound().body("The organisation's policy does not list this site.\n"),
+        Ok(Ok(Some(list))) => HttpResponse::Ok()
+            .content_type("application/jwt")
+            .body(list),
+        Ok(Ok(None)) => {
+            HttpResponse::NotFound().body("The organisation's policy does not list this site.\n")
+        }
         _ => HttpResponse::InternalServerError().finish(),
     }
 }

@@ -10,7 +10,8 @@ const ABOUT: &str = "The calls under /v1 are binary, in Borsh. A request's body 
 
 /// Describes every route that programs call.
 pub fn description() -> Value {
-    let binary = |about: &str| json!({"description": about, "content": {"application/octet-stream": {}}});
+    let binary =
+        |about: &str| json!({"description": about, "content": {"application/octet-stream": {}}});
     let mut paths = Map::new();
     for (path, route) in Routes::new().all() {
         let field = |[name, kind, about]: &[&str; 3]| json!({"name": name, "type": kind, "description": about.trim()});
@@ -37,7 +38,11 @@ pub fn description() -> Value {
             "What each key that was ever pinned names as its successor.",
             json!({"200": binary("`Vec<Succession>`")}),
         ),
-        ("/healthz", "Whether the process serves.", json!({"200": text("It does.")})),
+        (
+            "/healthz",
+            "Whether the process serves.",
+            json!({"200": text("It does.")}),
+        ),
         (
             "/readyz",
             "Whether a load balancer should send requests here.",
@@ -52,13 +57,17 @@ pub fn description() -> Value {
             }),
         ),
     ] {
-        paths.insert(path.into(), json!({"get": {"summary": summary, "responses": responses}}));
+        paths.insert(
+            path.into(),
+            json!({"get": {"summary": summary, "responses": responses}}),
+        );
     }
     paths["/revocations/{rp_id}"]["parameters"] =
         json!([{"name": "rp_id", "in": "path", "required": true, "schema": {"type": "string"}}]);
 
     let mut later = binary("A `Refusal`. If it has this header, send nothing until then.");
-    later["headers"] = json!({"Retry-After": {"description": "In seconds.", "schema": {"type": "integer"}}});
+    later["headers"] =
+        json!({"Retry-After": {"description": "In seconds.", "schema": {"type": "integer"}}});
     json!({
         "openapi": "3.1.0",
         "info": {"title": "Passloom", "version": env!("CARGO_PKG_VERSION"), "description": ABOUT},
@@ -73,6 +82,8 @@ fn demands(access: Access) -> &'static str {
         Access::Proof => "Needs a proof of possession of a key.",
         Access::Read => "Needs a login's token.",
         Access::Write => "Needs a login's token, and a signature by the key that logged in.",
-        Access::Fresh => "Needs the token of a login from the last five minutes, and a signature by its key.",
+        Access::Fresh => {
+            "Needs the token of a login from the last five minutes, and a signature by its key."
+        }
     }
 }

@@ -10,24 +10,42 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 const UNKNOWN: IpAddr = IpAddr::V4(Ipv4Addr::UNSPECIFIED);
 
 pub(crate) fn peer_of(request: &HttpRequest) -> IpAddr {
-    let direct = request.peer_addr().map_or(UNKNOWN, |address| address.ip().to_canonical());
-    let proxies = request.app_data::<web::Data<Fabric>>().map_or(&[][..], |fabric| &fabric.settings.trusted_proxies);
-    let forwarded = request.headers().get_all(X_FORWARDED_FOR).map(|line| line.to_str().unwrap_or_default());
+    let direct = request
+        .peer_addr()
+        .map_or(UNKNOWN, |address| address.ip().to_canonical());
+    let proxies = request
+        .app_data::<web::Data<Fabric>>()
+        .map_or(&[][..], |fabric| &fabric.settings.trusted_proxies);
+    let forwarded = request
+        .headers()
+        .get_all(X_FORWARDED_FOR)
+        .map(|line| line.to_str().unwrap_or_default());
     behind(direct, forwarded, proxies)
 }
 
 /// Each proxy adds its own peer at the end, and whatever stands before that is the client's to make up.
-fn behind<'a>(direct: IpAddr, forwarded: impl Iterator<Item = &'a str>, proxies: &[IpNet]) -> IpAddr {
+fn behind<'a>(
+    direct: IpAddr,
+    forwarded: impl Iterator<Item = &'a str>,
+    proxies: &[IpNet],
+) -> IpAddr {
     let is_proxy = |address: &IpAddr| proxies.iter().any(|proxies| proxies.contains(address));
     if !is_proxy(&direct) {
         return direct;
     }
-    let read = |hop: &str| hop.parse().or_else(|_| hop.parse().map(|with_port: SocketAddr| with_port.ip()));
+    let read = |hop: &str| {
+        hop.parse()
+            .or_else(|_| hop.parse().map(|with_port: SocketAddr| with_port.ip()))
+    };
     let hops = forwarded
         .flat_map(|line| line.split(','))
         .map(|hop| read(hop.trim()).map_or(UNKNOWN, |hop| hop.to_canonical()));
     let hops: Vec<_> = hops.collect();
-    hops.iter().rfind(|hop| !is_proxy(hop)).or(hops.first()).copied().unwrap_or(UNKNOWN)
+    hops.iter()
+        .rfind(|hop| !is_proxy(hop))
+        .or(hops.first())
+        .copied()
+        .unwrap_or(UNKNOWN)
 }
 
 /// What limits count by. One IPv6 customer has at least a /64.
@@ -47,15 +65,30 @@ mod tests {
         let proxies = ["127.0.0.0/30".parse().unwrap()];
         for (direct, lines, peer) in [
             ("192.0.2.9", &["198.51.100.1"][..], "192.0.2.9"),
-            ("127.0.0.1", &["198.51.100.1, 192.0.2.9:4711, 127.0.0.2"], "192.0.2.9"),
-            ("127.0.0.1", &["198.51.100.1", "[2001:db8::1]:4711"], "2001:db8::1"),
+            (
+                "127.0.0.1",
+                &["198.51.100.1, 192.0.2.9:4711, 127.0.0.2"],
+                "192.0.2.9",
+            ),
+            (
+                "127.0.0.1",
+                &["198.51.100.1", "[2001:db8::1]:4711"],
+                "2001:db8::1",
+            ),
             ("127.0.0.1", &["::ffff:192.0.2.9"], "192.0.2.9"),
             ("127.0.0.1", &["127.0.0.3"], "127.0.0.3"),
             ("127.0.0.1", &["198.51.100.1, unknown"], "0.0.0.0"),
             ("127.0.0.1", &[], "0.0.0.0"),
         ] {
-            assert_eq!(behind(direct.parse().unwrap(), lines.iter().copied(), &proxies).to_string(), peer, "{lines:?}");
+            assert_eq!(
+                behind(direct.parse().unwrap(), lines.iter().copied(), &proxies).to_string(),
+                peer,
+                "{lines:?}"
+            );
         }
-        assert_eq!(network_of("2001:db8:1:2:3::4".parse().unwrap()).to_string(), "2001:db8:1:2::");
+        assert_eq!(
+            network_of("2001:db8:1:2:3::4".parse().unwrap()).to_string(),
+            "2001:db8:1:2::"
+        );
     }
 }

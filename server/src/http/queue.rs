@@ -30,8 +30,15 @@ impl Queue {
 
     pub(super) async fn handle(&self, peer: IpAddr, path: &str, body: &Bytes) -> Answer {
         let (reply, answer) = oneshot::channel();
-        drop(self.0.send(Some(Job { peer, path: path.into(), body: body.clone(), reply })));
-        answer.await.unwrap_or_else(|_| Answer::refusal(Refusal::Unavailable))
+        drop(self.0.send(Some(Job {
+            peer,
+            path: path.into(),
+            body: body.clone(),
+            reply,
+        })));
+        answer
+            .await
+            .unwrap_or_else(|_| Answer::refusal(Refusal::Unavailable))
     }
 
     pub(super) fn close(&self) {
@@ -41,10 +48,18 @@ impl Queue {
 
 fn write(fabric: &Fabric, jobs: &Receiver<Option<Job>>) {
     while let Ok(first) = jobs.recv() {
-        let batch: Option<Vec<_>> = [first].into_iter().chain(jobs.try_iter()).take(LARGEST_BATCH).collect();
+        let batch: Option<Vec<_>> = [first]
+            .into_iter()
+            .chain(jobs.try_iter())
+            .take(LARGEST_BATCH)
+            .collect();
         let Some(batch) = batch else { return };
-        let answers =
-            fabric.handle_together(&Vec::from_iter(batch.iter().map(|job| (job.peer, &*job.path, &*job.body))));
-        batch.into_iter().zip(answers).for_each(|(job, answer)| drop(job.reply.send(answer)));
+        let answers = fabric.handle_together(&Vec::from_iter(
+            batch.iter().map(|job| (job.peer, &*job.path, &*job.body)),
+        ));
+        batch
+            .into_iter()
+            .zip(answers)
+            .for_each(|(job, answer)| drop(job.reply.send(answer)));
     }
 }

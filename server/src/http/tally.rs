@@ -22,12 +22,21 @@ pub(super) struct Claim {
 
 impl Tally {
     pub(super) fn new(most_for_one: usize, most_for_all: usize) -> Arc<Self> {
-        Arc::new(Self { most_for_one, most_for_all, held: Mutex::default() })
+        Arc::new(Self {
+            most_for_one,
+            most_for_all,
+            held: Mutex::default(),
+        })
     }
 
     /// Of nothing yet.
     pub(super) fn claim(self: &Arc<Self>, address: IpAddr) -> Claim {
-        Claim { tally: self.clone(), address, most: self.most_for_one, size: 0 }
+        Claim {
+            tally: self.clone(),
+            address,
+            most: self.most_for_one,
+            size: 0,
+        }
     }
 
     pub(super) fn total(&self) -> usize {
@@ -53,7 +62,9 @@ impl Claim {
     }
 
     pub(super) fn release(&mut self) {
-        let size @ 1.. = std::mem::take(&mut self.size) else { return };
+        let size @ 1.. = std::mem::take(&mut self.size) else {
+            return;
+        };
         let (total, each) = &mut *locked(&self.tally.held);
         *total -= size;
         if let Entry::Occupied(mut own) = each.entry(self.address) {
@@ -78,8 +89,12 @@ mod tests {
     #[test]
     fn one_address_cannot_take_what_the_others_need_and_all_is_given_back() {
         let tally = Tally::new(4, 6);
-        let [mut first, mut second, mut other] = [1, 1, 2].map(|host| tally.claim([192, 0, 2, host].into()));
-        assert_eq!([first.grow(3), second.grow(2), second.grow(1)], [true, false, true]);
+        let [mut first, mut second, mut other] =
+            [1, 1, 2].map(|host| tally.claim([192, 0, 2, host].into()));
+        assert_eq!(
+            [first.grow(3), second.grow(2), second.grow(1)],
+            [true, false, true]
+        );
         assert_eq!([other.grow(3), other.grow(2)], [false, true]);
         drop(first);
         assert!(second.grow(3));

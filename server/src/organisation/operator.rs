@@ -13,14 +13,18 @@ use zeroize::Zeroizing;
 impl Fabric {
     /// Lets the administrator with this certificate publish the first policy. Until they have, it can be changed.
     pub fn found_organisation(&self, certificate: &[u8]) -> Result<(), Error> {
-        let founder = read_pem::<CertificateDer>(certificate).first().and_then(|der| DeviceCertificate::read(der).ok());
+        let founder = read_pem::<CertificateDer>(certificate)
+            .first()
+            .and_then(|der| DeviceCertificate::read(der).ok());
         let founder = founder.filter(|founder| founder.is_administrators);
-        let founder = founder.ok_or_else(|| invalid("certificate", "give the file that `passloom org key` wrote"))?;
+        let founder = founder
+            .ok_or_else(|| invalid("certificate", "give the file that `passloom org key` wrote"))?;
         self.transaction(Mode::Write, |cx| {
             if policy::current(cx)?.is_some() {
                 return Ok(Err(Error::OrganisationExists));
             }
-            cx.tx.set_value(policy::FOUNDED, &encode(&organisation_of(&founder.key)))?;
+            cx.tx
+                .set_value(policy::FOUNDED, &encode(&organisation_of(&founder.key)))?;
             audit::record(cx, "operator", "organisation_founded", "", &founder.name).map(Ok)
         })?
     }
@@ -33,7 +37,10 @@ impl Fabric {
             return Err(invalid("person", "write their user name, on one line"));
         }
         Ok(self.transaction(Mode::Write, |cx| {
-            let person = cx.tx.person_named(user_name)?.unwrap_or_else(|| Person::new(user_name, cx.now));
+            let person = cx
+                .tx
+                .person_named(user_name)?
+                .unwrap_or_else(|| Person::new(user_name, cx.now));
             cx.tx.save_person(&person)?;
             access::invite(cx, &person, limits::INVITATION_LIFETIME, "operator")
         })?)
@@ -42,7 +49,9 @@ impl Fabric {
     /// Cuts a person off or lets them back in, where no directory does.
     pub fn set_active(&self, user_name: &str, active: bool) -> Result<(), Error> {
         self.transaction(Mode::Write, |cx| {
-            let Some(person) = cx.tx.person_named(user_name.trim())? else { return Ok(Err(Error::NoSuchPerson)) };
+            let Some(person) = cx.tx.person_named(user_name.trim())? else {
+                return Ok(Err(Error::NoSuchPerson));
+            };
             access::set_active(cx, person, active, "operator").map(Ok)
         })?
     }
@@ -51,12 +60,24 @@ impl Fabric {
     pub fn assign_account(&self, account: &str, user_name: &str) -> Result<(), Error> {
         let account = self.find_account(account)?;
         self.transaction(Mode::Write, |cx| {
-            let Some(person) = cx.tx.person_named(user_name.trim())? else { return Ok(Err(Error::NoSuchPerson)) };
+            let Some(person) = cx.tx.person_named(user_name.trim())? else {
+                return Ok(Err(Error::NoSuchPerson));
+            };
             if account.roster.policy().is_none() {
-                return Ok::<_, Failure>(Err(invalid("account", "that is a personal account, so name a managed one")));
+                return Ok::<_, Failure>(Err(invalid(
+                    "account",
+                    "that is a personal account, so name a managed one",
+                )));
             }
             cx.tx.set_owner(account.id, &person.id)?;
-            audit::record(cx, "operator", "account_assigned", &person.user_name, account.roster.name()).map(Ok)
+            audit::record(
+                cx,
+                "operator",
+                "account_assigned",
+                &person.user_name,
+                account.roster.name(),
+            )
+            .map(Ok)
         })?
     }
 }

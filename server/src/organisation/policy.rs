@@ -14,13 +14,21 @@ pub(super) const FOUNDED: &str = "organisation";
 pub(crate) struct PolicyCache(Mutex<Option<(Vec<u8>, Arc<Policy>)>>);
 
 pub(crate) fn current(cx: &mut Context) -> Result<Option<Arc<Policy>>> {
-    let Some(charter) = cx.tx.newest_charter()? else { return Ok(None) };
+    let Some(charter) = cx.tx.newest_charter()? else {
+        return Ok(None);
+    };
     let cache = || crate::locked(&cx.fabric.policy.0);
     if let Some((_, policy)) = cache().as_ref().filter(|(known, _)| *known == charter) {
         return Ok(Some(policy.clone()));
     }
-    let policy = cx.tx.policy_after(0)?.map(|update| Policy::after(None, &update)).transpose();
-    let policy = policy.map_err(|fault| Failure::Broken(format!("stored policy: {fault}")))?.map(Arc::new);
+    let policy = cx
+        .tx
+        .policy_after(0)?
+        .map(|update| Policy::after(None, &update))
+        .transpose();
+    let policy = policy
+        .map_err(|fault| Failure::Broken(format!("stored policy: {fault}")))?
+        .map(Arc::new);
     *cache() = policy.clone().map(|policy| (charter, policy));
     Ok(policy)
 }
@@ -34,27 +42,57 @@ pub(crate) fn install(cx: &mut Context, update: &PolicyUpdate, actor: &str) -> R
     let before = current(cx)?;
     let policy = match &before {
         Some(before) => Policy::after(Some(before), update),
-        None => Policy::first(decode::<AccountId>(&cx.tx.value(FOUNDED)?.ok_or(Refusal::NoOrganisation)?)?, update),
+        None => Policy::first(
+            decode::<AccountId>(&cx.tx.value(FOUNDED)?.ok_or(Refusal::NoOrganisation)?)?,
+            update,
+        ),
     };
     let policy = policy.map_err(Refusal::Policy)?;
     let mut administrators = before.map(|before| before.charter().administrators.clone());
     for signed in &update.charters {
-        let charter: Charter = decode(&signed.bytes).map_err(|_| Refusal::Policy(PolicyFault::Malformed))?;
-        let rules = if charter == *policy.charter() { &update.rules[..] } else { &[] };
-        let changes = administrators.replace(charter.administrators.clone()) != Some(charter.administrators);
+        let charter: Charter =
+            decode(&signed.bytes).map_err(|_| Refusal::Policy(PolicyFault::Malformed))?;
+        let rules = if charter == *policy.charter() {
+            &update.rules[..]
+        } else {
+            &[]
+        };
+        let changes =
+            administrators.replace(charter.administrators.clone()) != Some(charter.administrators);
         cx.tx.add_policy(charter.version, signed, rules, changes)?;
     }
-    let Charter { version, expires, .. } = policy.charter();
-    audit::record(cx, actor, "policy_published", "", &format!("version {version}, until {}", format_time(*expires)))
+    let Charter {
+        version, expires, ..
+    } = policy.charter();
+    audit::record(
+        cx,
+        actor,
+        "policy_published",
+        "",
+        &format!("version {version}, until {}", format_time(*expires)),
+    )
 }
 
 /// Takes back from a roster what a restore from a backup has lost.
 pub(crate) fn catch_up(cx: &mut Context, update: &PolicyUpdate) -> Result<()> {
     let known = current(cx)?.map_or(0, |policy| policy.charter().version);
-    let is_newer = |bytes: &[u8]| decode(bytes).is_ok_and(|charter: Charter| charter.version > known);
-    let charters: Vec<_> = update.charters.iter().filter(|signed| is_newer(&signed.bytes)).cloned().collect();
+    let is_newer =
+        |bytes: &[u8]| decode(bytes).is_ok_and(|charter: Charter| charter.version > known);
+    let charters: Vec<_> = update
+        .charters
+        .iter()
+        .filter(|signed| is_newer(&signed.bytes))
+        .cloned()
+        .collect();
     if charters.is_empty() {
         return Ok(());
     }
-    install(cx, &PolicyUpdate { charters, rules: update.rules.clone() }, "a device")
+    install(
+        cx,
+        &PolicyUpdate {
+            charters,
+            rules: update.rules.clone(),
+        },
+        "a device",
+    )
 }

@@ -16,11 +16,22 @@ impl Fabric {
     pub fn revocation_list(&self, rp_id: &str) -> Result<Option<String>, Error> {
         let (revoked, now) = self.transaction(Mode::Read, |cx| {
             let policy = policy::current(cx)?.filter(|policy| policy.rules().attests_to(rp_id));
-            Ok((policy.map(|policy| cx.tx.revoked(rp_id, &policy.rules().groups)).transpose()?, cx.now))
+            Ok((
+                policy
+                    .map(|policy| cx.tx.revoked(rp_id, &policy.rules().groups))
+                    .transpose()?,
+                cx.now,
+            ))
         })?;
-        let Some(revoked) = revoked else { return Ok(None) };
+        let Some(revoked) = revoked else {
+            return Ok(None);
+        };
         let base64url = |bytes: &[u8]| BASE64URL_NOPAD.encode(bytes);
-        let mut devices: Vec<_> = revoked.device_keys.iter().map(|key| base64url(&sha256(key))).collect();
+        let mut devices: Vec<_> = revoked
+            .device_keys
+            .iter()
+            .map(|key| base64url(&sha256(key)))
+            .collect();
         devices.sort();
         let claims = json!({
             "version": 1,
@@ -31,8 +42,13 @@ impl Fabric {
             "devices": devices,
         });
         let header = json!({ "alg": "ES256", "typ": "passloom-revocations+jwt" });
-        let signed = [header, claims].map(|part| base64url(part.to_string().as_bytes())).join(".");
-        Ok(Some(format!("{signed}.{}", base64url(&self.secret.sign_revocations(signed.as_bytes()).0))))
+        let signed = [header, claims]
+            .map(|part| base64url(part.to_string().as_bytes()))
+            .join(".");
+        Ok(Some(format!(
+            "{signed}.{}",
+            base64url(&self.secret.sign_revocations(signed.as_bytes()).0)
+        )))
     }
 
     /// The public key that verifies those lists, in PEM.

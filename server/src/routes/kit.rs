@@ -16,8 +16,11 @@ pub(super) fn request(cx: &mut Context, login: FreshWriter, _: RequestKit) -> Re
         Some(request) if request.device == login.device() => return Ok(request.ready),
         _ => require_no_hold(cx, login.account.id)?,
     }
-    let request =
-        KitRequest { device: login.device(), ready: cx.now + limits::KIT_DELAY, next_reminder: cx.now + REMIND_EVERY };
+    let request = KitRequest {
+        device: login.device(),
+        ready: cx.now + limits::KIT_DELAY,
+        next_reminder: cx.now + REMIND_EVERY,
+    };
     cx.tx.save_kit_request(login.account.id, &request)?;
     notices::announce(cx, &login.account, EventKind::KIT_REQUESTED, login.name())?;
     Ok(request.ready)
@@ -27,30 +30,55 @@ pub(super) fn cancel(cx: &mut Context, login: Writer, _: CancelKitRequest) -> Re
     let pending = cx.tx.kit_request(login.account.id, cx.now)?.is_some();
     if pending {
         cx.tx.remove_kit_request(login.account.id)?;
-        notices::announce(cx, &login.account, EventKind::KIT_REQUEST_CANCELLED, login.name())?;
+        notices::announce(
+            cx,
+            &login.account,
+            EventKind::KIT_REQUEST_CANCELLED,
+            login.name(),
+        )?;
     }
     Ok(pending)
 }
 
 /// Whoever found a lost kit must not be able to answer the notice by using it first.
 pub(super) fn require_no_hold(cx: &mut Context, account: AccountId) -> Result<()> {
-    let until = cx.tx.kit_request(account, cx.now)?.map_or(cx.now, |request| request.ready);
+    let until = cx
+        .tx
+        .kit_request(account, cx.now)?
+        .map_or(cx.now, |request| request.ready);
     require(until <= cx.now, Refusal::KitOnHold { until })
 }
 
 pub(super) fn require_notice_served(cx: &mut Context, login: &Writer) -> Result<()> {
     let request = cx.tx.kit_request(login.account.id, cx.now)?;
-    require(request.is_some_and(|request| request.device == login.device()), Refusal::KitNotRequested)?;
+    require(
+        request.is_some_and(|request| request.device == login.device()),
+        Refusal::KitNotRequested,
+    )?;
     require_no_hold(cx, login.account.id)
 }
 
 pub(crate) fn send_reminders(cx: &mut Context) -> Result<()> {
     for id in cx.tx.accounts_due_a_kit_reminder(cx.now)? {
-        let (Some(account), Some(request)) = (cx.tx.account(id)?, cx.tx.kit_request(id, cx.now)?) else { continue };
-        let name = account.roster.device(request.device).map_or("", |device| &device.name);
+        let (Some(account), Some(request)) = (cx.tx.account(id)?, cx.tx.kit_request(id, cx.now)?)
+        else {
+            continue;
+        };
+        let name = account
+            .roster
+            .device(request.device)
+            .map_or("", |device| &device.name);
         notices::announce(cx, &account, EventKind::KIT_REQUEST_REMINDER, name)?;
-        let next_reminder = Some(cx.now + REMIND_EVERY).filter(|next| *next < request.ready).unwrap_or(Time::MAX);
-        cx.tx.save_kit_request(id, &KitRequest { next_reminder, ..request })?;
+        let next_reminder = Some(cx.now + REMIND_EVERY)
+            .filter(|next| *next < request.ready)
+            .unwrap_or(Time::MAX);
+        cx.tx.save_kit_request(
+            id,
+            &KitRequest {
+                next_reminder,
+                ..request
+            },
+        )?;
     }
     Ok(())
 }

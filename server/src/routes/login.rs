@@ -7,7 +7,9 @@ use crate::fabric::Context;
 use crate::guard::{Anyone, FreshWriter, Prover, new_challenge, stored_hash};
 use crate::organisation::{access, audit};
 use crate::throttle::{Guess, Throttle};
-use passloom_core::protocol::calls::{Greeting, Hello, LoginFinish, LoginStart, LoginStarted, PasswordStart};
+use passloom_core::protocol::calls::{
+    Greeting, Hello, LoginFinish, LoginStart, LoginStarted, PasswordStart,
+};
 use passloom_core::protocol::organisation::{Act, RecoveryRoute};
 use passloom_core::protocol::{Refusal, Secret, limits};
 
@@ -29,8 +31,14 @@ pub(super) fn start(cx: &mut Context, prover: Prover, call: LoginStart) -> Resul
         access::permit(cx, account, Act::Recover(RecoveryRoute::Password))?;
     }
     if let Some(known) = call.known {
-        require(account.roster.link_at(known.len.wrapping_sub(1)) == Some(known.tip), Refusal::RosterDiffers)?;
-        require(account.roster.password_entry() == known.password_entry, Refusal::PasswordChanged)?;
+        require(
+            account.roster.link_at(known.len.wrapping_sub(1)) == Some(known.tip),
+            Refusal::RosterDiffers,
+        )?;
+        require(
+            account.roster.password_entry() == known.password_entry,
+            Refusal::PasswordChanged,
+        )?;
     }
     Throttle::of(cx, &prover, Guess::Password)?.count_try(cx)?;
     let answer = cx.fabric.secret.answer_login(
@@ -42,19 +50,34 @@ pub(super) fn start(cx: &mut Context, prover: Prover, call: LoginStart) -> Resul
     );
     let (ke2, state) = answer.map_err(|_| Refusal::Malformed)?;
     let (attempt, login) = (Secret::random(), new_login(cx, &prover));
-    cx.tx.add_attempt(&stored_hash(attempt.expose()), &login, &state)?;
+    cx.tx
+        .add_attempt(&stored_hash(attempt.expose()), &login, &state)?;
     Ok(LoginStarted { attempt, ke2 })
 }
 
 pub(super) fn finish(cx: &mut Context, _: Anyone, call: LoginFinish) -> Result<Secret> {
-    let (login, state) = cx.tx.take_attempt(&stored_hash(call.attempt.expose()))?.ok_or(Refusal::StaleChallenge)?;
-    require(cx.now - login.began < limits::CHALLENGE_LIFETIME, Refusal::StaleChallenge)?;
+    let (login, state) = cx
+        .tx
+        .take_attempt(&stored_hash(call.attempt.expose()))?
+        .ok_or(Refusal::StaleChallenge)?;
+    require(
+        cx.now - login.began < limits::CHALLENGE_LIFETIME,
+        Refusal::StaleChallenge,
+    )?;
     let prover = Prover::recognise(cx, login.account, login.standing, login.key)?;
     require_may_log_in(cx, &prover)?;
     let mut throttle = Throttle::of(cx, &prover, Guess::Password)?;
-    if cx.fabric.secret.finish_login(login.account, &login.key, &state, &call.ke3).is_err() {
+    if cx
+        .fabric
+        .secret
+        .finish_login(login.account, &login.key, &state, &call.ke3)
+        .is_err()
+    {
         let (tries_left, wait) = throttle.failed(cx)?;
-        return Err(Failure::Counted(Refusal::WrongPassword { tries_left, wait }));
+        return Err(Failure::Counted(Refusal::WrongPassword {
+            tries_left,
+            wait,
+        }));
     }
     throttle.succeeded(cx)?;
     if prover.standing == Standing::Kit {
@@ -64,16 +87,31 @@ pub(super) fn finish(cx: &mut Context, _: Anyone, call: LoginFinish) -> Result<S
 }
 
 /// The new record arrives with the roster entry that commits to it.
-pub(super) fn start_password_change(cx: &mut Context, login: FreshWriter, call: PasswordStart) -> Result<Vec<u8>> {
-    Ok(cx.fabric.secret.answer_registration(login.account.id, &call.registration).map_err(|_| Refusal::Malformed)?)
+pub(super) fn start_password_change(
+    cx: &mut Context,
+    login: FreshWriter,
+    call: PasswordStart,
+) -> Result<Vec<u8>> {
+    Ok(cx
+        .fabric
+        .secret
+        .answer_registration(login.account.id, &call.registration)
+        .map_err(|_| Refusal::Malformed)?)
 }
 
 pub(super) fn require_may_log_in(cx: &mut Context, prover: &Prover) -> Result<()> {
     prover.require_current()?;
     if let Err(failure) = access::require_access(cx, prover) {
-        let Failure::Refused(refusal @ Refusal::NetworkNotAllowed) = failure else { return Err(failure) };
+        let Failure::Refused(refusal @ Refusal::NetworkNotAllowed) = failure else {
+            return Err(failure);
+        };
         let owner = audit::owner(cx, &prover.account)?.unwrap_or_default();
-        return Err(access::refuse(cx, &owner, &format!("a login by {}", prover.name()), refusal));
+        return Err(access::refuse(
+            cx,
+            &owner,
+            &format!("a login by {}", prover.name()),
+            refusal,
+        ));
     }
     match prover.standing {
         Standing::Device => Ok(()),
@@ -90,5 +128,11 @@ pub(super) fn grant(cx: &mut Context, prover: &Prover) -> Result<Secret> {
 }
 
 fn new_login(cx: &Context, prover: &Prover) -> Login {
-    Login { account: prover.account.id, standing: prover.standing, key: prover.key, began: cx.now, last_active: cx.now }
+    Login {
+        account: prover.account.id,
+        standing: prover.standing,
+        key: prover.key,
+        began: cx.now,
+        last_active: cx.now,
+    }
 }

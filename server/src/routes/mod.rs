@@ -92,7 +92,12 @@ fn route<Who: Caller + 'static, C: Call + 'static>(
     mode: Mode,
     handler: fn(&mut Context, Who, C) -> Result<C::Reply>,
 ) -> (&'static str, Route) {
-    const { assert!(Who::ACCESS as u8 == C::ACCESS as u8, "the handler's caller is not what the protocol demands") };
+    const {
+        assert!(
+            Who::ACCESS as u8 == C::ACCESS as u8,
+            "the handler's caller is not what the protocol demands"
+        )
+    };
     let guarded = move |cx: &mut Context, request: &Request| {
         let caller = Who::admit(cx, C::PATH, request)?;
         let call = decode(&request.body).map_err(|_| Refusal::Malformed)?;

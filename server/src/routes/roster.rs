@@ -13,37 +13,57 @@ pub(super) fn fetch(cx: &mut Context, prover: Prover, call: FetchRoster) -> Resu
     let roster = &prover.account.roster;
     let until = match prover.standing {
         Standing::Device => {
-            let removal = roster.device(prover.device()).and_then(|device| device.removed.as_ref());
+            let removal = roster
+                .device(prover.device())
+                .and_then(|device| device.removed.as_ref());
             removal.map_or(roster.len(), |removal| removal.entry + 1)
         }
         Standing::Kit => prover.require_current().map(|()| roster.len())?,
         Standing::Newcomer(_) => return Err(Refusal::NotPermitted.into()),
     };
     // It holds the newest vault key, wrapped to each member. One that has left needs it as proof, and gets no key.
-    if roster.closed().is_none() && (prover.standing == Standing::Kit || roster.member(prover.device()).is_some()) {
+    if roster.closed().is_none()
+        && (prover.standing == Standing::Kit || roster.member(prover.device()).is_some())
+    {
         access::require_access(cx, &prover)?;
     }
     let mut budget = Budget::page();
-    let entries = cx.tx.entries(prover.account.id, call.from, until, &mut budget)?;
-    Ok(RosterPage { entries, more: budget.exceeded })
+    let entries = cx
+        .tx
+        .entries(prover.account.id, call.from, until, &mut budget)?;
+    Ok(RosterPage {
+        entries,
+        more: budget.exceeded,
+    })
 }
 
 /// Only entries that this server once accepted come back, so no rule about logins or delays is bypassed.
 pub(super) fn hand_back(cx: &mut Context, _: Anyone, call: HandBack) -> Result<()> {
     let id = call.account;
     // Anyone who ever had a receipt could otherwise hold up every writer with thousands of copies of it.
-    require(call.entries.len() <= limits::HANDED_BACK_ENTRIES, Refusal::TooLarge)?;
+    require(
+        call.entries.len() <= limits::HANDED_BACK_ENTRIES,
+        Refusal::TooLarge,
+    )?;
     // All are opened before the account is looked up, so that a stranger learns nothing.
     let mut records = Vec::new();
     for stored in &call.entries {
-        let record = cx.fabric.secret.open(Domain::SERVER_RECEIPT, id, &stored.entry.link(id), &stored.receipt);
+        let record = cx.fabric.secret.open(
+            Domain::SERVER_RECEIPT,
+            id,
+            &stored.entry.link(id),
+            &stored.receipt,
+        );
         records.push(record.map_err(|_| Refusal::BadReceipt)?);
     }
     require(!records.is_empty(), Refusal::BadReceipt)?;
 
     let mut roster = cx.tx.account(id)?.map(|account| account.roster);
     for (stored, record) in call.entries.iter().zip(records) {
-        if roster.as_ref().is_some_and(|roster| roster.holds(&stored.entry.link(id))) {
+        if roster
+            .as_ref()
+            .is_some_and(|roster| roster.holds(&stored.entry.link(id)))
+        {
             continue;
         }
         let admitted = Roster::admit(roster.map(Arc::unwrap_or_clone), id, &stored.entry);
@@ -65,7 +85,10 @@ pub(super) fn store_entry(
     own_login: Option<&Hash>,
 ) -> Result<Vec<u8>> {
     let id = roster.account();
-    let receipt = cx.fabric.secret.seal(Domain::SERVER_RECEIPT, id, &roster.tip(), password_record);
+    let receipt = cx
+        .fabric
+        .secret
+        .seal(Domain::SERVER_RECEIPT, id, &roster.tip(), password_record);
     cx.tx.add_entry(roster, signed, &receipt)?;
     if roster.policy().is_some() {
         devices::follow(cx, roster, entry)?;

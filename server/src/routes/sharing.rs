@@ -6,9 +6,13 @@ use crate::fabric::Context;
 use crate::guard::{Anyone, FreshWriter, Prover, Reader, Writer};
 use crate::notices;
 use crate::organisation::access;
-use passloom_core::protocol::calls::{ClaimShare, CollectShare, Deed, DeliverShare, OpenShare, ReadClaim};
+use passloom_core::protocol::calls::{
+    ClaimShare, CollectShare, Deed, DeliverShare, OpenShare, ReadClaim,
+};
 use passloom_core::protocol::organisation::Act;
-use passloom_core::protocol::{AccountId, EventKind, PairingCode, Refusal, decode, limits, random_bytes};
+use passloom_core::protocol::{
+    AccountId, EventKind, PairingCode, Refusal, decode, limits, random_bytes,
+};
 
 pub(super) fn open(cx: &mut Context, login: FreshWriter, _: OpenShare) -> Result<PairingCode> {
     login.require_trusted_password()?;
@@ -28,15 +32,34 @@ pub(super) fn open(cx: &mut Context, login: FreshWriter, _: OpenShare) -> Result
 
 pub(super) fn claim(cx: &mut Context, _: Anyone, call: ClaimShare) -> Result<()> {
     let share = live(cx, call.code)?;
-    require(call.claim.len() <= limits::SHARE_CLAIM_BYTES, Refusal::TooLarge)?;
-    require(share.claim.as_ref().is_none_or(|first| *first == call.claim), Refusal::ShareUsed)?;
+    require(
+        call.claim.len() <= limits::SHARE_CLAIM_BYTES,
+        Refusal::TooLarge,
+    )?;
+    require(
+        share
+            .claim
+            .as_ref()
+            .is_none_or(|first| *first == call.claim),
+        Refusal::ShareUsed,
+    )?;
     cx.after.wake.push(decode(&share.account)?);
-    cx.tx.save_share(&Share { claim: Some(call.claim), ..share })
+    cx.tx.save_share(&Share {
+        claim: Some(call.claim),
+        ..share
+    })
 }
 
-pub(super) fn read_claim(cx: &mut Context, login: Reader, call: ReadClaim) -> Result<Option<Vec<u8>>> {
+pub(super) fn read_claim(
+    cx: &mut Context,
+    login: Reader,
+    call: ReadClaim,
+) -> Result<Option<Vec<u8>>> {
     let share = own(cx, &login, call.code)?;
-    cx.after.wait = share.claim.is_none().then_some((login.account.id, call.seconds));
+    cx.after.wait = share
+        .claim
+        .is_none()
+        .then_some((login.account.id, call.seconds));
     Ok(share.claim)
 }
 
@@ -44,18 +67,33 @@ pub(super) fn deliver(cx: &mut Context, login: Writer, call: DeliverShare) -> Re
     let share = own(cx, &login, call.code)?;
     require(share.parcel.is_none(), Refusal::ShareUsed)?;
     cx.after.wake.push(login.account.id);
-    let Some(parcel) = call.parcel else { return cx.tx.save_share(&Share { declined: true, ..share }) };
+    let Some(parcel) = call.parcel else {
+        return cx.tx.save_share(&Share {
+            declined: true,
+            ..share
+        });
+    };
     access::permit(cx, &login.account, Act::Share)?;
     require(share.claim.is_some(), Refusal::Malformed)?;
-    require(parcel.len() <= limits::SHARE_PARCEL_BYTES, Refusal::TooLarge)?;
+    require(
+        parcel.len() <= limits::SHARE_PARCEL_BYTES,
+        Refusal::TooLarge,
+    )?;
     notices::announce(cx, &login.account, EventKind::SHARED, login.name())?;
     // The sender may have confirmed at the last moment.
-    cx.tx.save_share(&Share { parcel: Some(parcel), expires: cx.now + limits::BINDING_CODE_LIFETIME, ..share })
+    cx.tx.save_share(&Share {
+        parcel: Some(parcel),
+        expires: cx.now + limits::BINDING_CODE_LIFETIME,
+        ..share
+    })
 }
 
 pub(super) fn collect(cx: &mut Context, _: Anyone, call: CollectShare) -> Result<Option<Vec<u8>>> {
     let share = live(cx, call.code)?;
-    cx.after.wait = share.parcel.is_none().then_some((decode(&share.account)?, call.seconds));
+    cx.after.wait = share
+        .parcel
+        .is_none()
+        .then_some((decode(&share.account)?, call.seconds));
     Ok(share.parcel)
 }
 
@@ -69,7 +107,9 @@ pub(super) fn report(cx: &mut Context, login: Writer, deed: Deed) -> Result<()> 
 
 fn own(cx: &mut Context, member: &Prover, code: PairingCode) -> Result<Share> {
     let share = cx.tx.share(&hash(cx, code))?;
-    let ours = share.is_some_and(|share| share.account == member.account.id.0 && share.opened_by == member.device().0);
+    let ours = share.is_some_and(|share| {
+        share.account == member.account.id.0 && share.opened_by == member.device().0
+    });
     require(ours, Refusal::ShareUnknown)?;
     live(cx, code)
 }
@@ -82,5 +122,8 @@ fn live(cx: &mut Context, code: PairingCode) -> Result<Share> {
 }
 
 fn hash(cx: &Context, code: PairingCode) -> Vec<u8> {
-    cx.fabric.secret.hash_code(AccountId::NONE, &[b"share", &code]).into()
+    cx.fabric
+        .secret
+        .hash_code(AccountId::NONE, &[b"share", &code])
+        .into()
 }

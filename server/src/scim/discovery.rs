@@ -17,7 +17,10 @@ pub(super) fn document(cx: &Context, path: &[&str]) -> Result<Value> {
     };
     match id {
         [] => Ok(list_response(all.len() as i64, 1, all.into())),
-        [id] => all.into_iter().find(|one| one["id"] == *id).ok_or(Problem::NotFound),
+        [id] => all
+            .into_iter()
+            .find(|one| one["id"] == *id)
+            .ok_or(Problem::NotFound),
         _ => Err(Problem::NotFound),
     }
 }
@@ -53,7 +56,10 @@ fn resource_type(cx: &Context, kind: Kind) -> Value {
 
 fn schema(cx: &Context, kind: Kind) -> Value {
     // These two belong to every resource, and so to no schema.
-    let own = kind.attributes().iter().filter(|attribute| !matches!(attribute.name, "id" | "externalId"));
+    let own = kind
+        .attributes()
+        .iter()
+        .filter(|attribute| !matches!(attribute.name, "id" | "externalId"));
     json!({
         "schemas": ["urn:ietf:params:scim:schemas:core:2.0:Schema"],
         "id": kind.schema(),

@@ -15,31 +15,63 @@ pub(crate) fn routes(config: &mut web::ServiceConfig) {
     config.service(web::scope(BASE).default_service(web::to(serve)));
 }
 
-async fn serve(request: HttpRequest, payload: web::Payload, fabric: web::Data<Fabric>) -> HttpResponse {
-    answer(&request, payload, fabric).await.unwrap_or_else(|problem| respond(problem.answer(), None))
+async fn serve(
+    request: HttpRequest,
+    payload: web::Payload,
+    fabric: web::Data<Fabric>,
+) -> HttpResponse {
+    answer(&request, payload, fabric)
+        .await
+        .unwrap_or_else(|problem| respond(problem.answer(), None))
 }
 
-async fn answer(request: &HttpRequest, payload: web::Payload, fabric: web::Data<Fabric>) -> Result<HttpResponse> {
-    let given = request.headers().get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-    let (_, token) = given.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).ok_or(Problem::Unauthorised)?;
+async fn answer(
+    request: &HttpRequest,
+    payload: web::Payload,
+    fabric: web::Data<Fabric>,
+) -> Result<HttpResponse> {
+    let given = request
+        .headers()
+        .get(header::AUTHORIZATION)
+        .and_then(|value| value.to_str().ok()?.split_once(' '));
+    let (_, token) = given
+        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
+        .ok_or(Problem::Unauthorised)?;
     let token = token.trim().to_owned();
     let path = request.path().strip_prefix(BASE).ok_or(Problem::NotFound)?;
 
     // First, so that a stranger never gets the write lock.
-    let (early, early_token, endpoint) = (fabric.clone(), token.clone(), path.trim_matches('/').to_owned());
-    let check = move || early.as_directory(&early_token, Mode::Read, |cx| Ok(location(cx, &endpoint)));
+    let (early, early_token, endpoint) = (
+        fabric.clone(),
+        token.clone(),
+        path.trim_matches('/').to_owned(),
+    );
+    let check =
+        move || early.as_directory(&early_token, Mode::Read, |cx| Ok(location(cx, &endpoint)));
     let endpoint = web::block(check).await??;
 
-    let body = payload.to_bytes_limited(BODY_BYTES).await.map_err(|_| Problem::TooLarge)?;
+    let body = payload
+        .to_bytes_limited(BODY_BYTES)
+        .await
+        .map_err(|_| Problem::TooLarge)?;
     let body = body.map_err(|_| Problem::Syntax("it was cut short".into()))?;
-    let (method, target) = (request.method().clone(), format!("{path}?{}", request.query_string()));
-    let (status, body) = web::block(move || fabric.scim(&token, method.as_str(), &target, &body)).await?;
-    let created = body["id"].as_str().filter(|_| status == 201).map(|id| format!("{endpoint}/{id}"));
+    let (method, target) = (
+        request.method().clone(),
+        format!("{path}?{}", request.query_string()),
+    );
+    let (status, body) =
+        web::block(move || fabric.scim(&token, method.as_str(), &target, &body)).await?;
+    let created = body["id"]
+        .as_str()
+        .filter(|_| status == 201)
+        .map(|id| format!("{endpoint}/{id}"));
     Ok(respond((status, body), created))
 }
 
 fn respond((status, body): (u16, Value), created: Option<String>) -> HttpResponse {
-    let mut response = HttpResponse::build(StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR));
+    let mut response = HttpResponse::build(
+        StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR),
+    );
     if let Some(location) = created {
         response.insert_header((header::LOCATION, location));
     }
@@ -52,6 +84,8 @@ fn respond((status, body): (u16, Value), created: Option<String>) -> HttpRespons
     if body.is_null() {
         response.finish()
     } else {
-        response.content_type("application/scim+json").body(body.to_string())
+        response
+            .content_type("application/scim+json")
+            .body(body.to_string())
     }
 }

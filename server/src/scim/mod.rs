@@ -52,19 +52,41 @@ impl Fabric {
     pub fn scim(&self, token: &str, method: &str, target: &str, body: &[u8]) -> (u16, Value) {
         let (path, query) = target.split_once('?').unwrap_or((target, ""));
         let path = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
-        let path: Vec<_> = path.split('/').filter(|segment| !segment.is_empty()).collect();
-        let query = url::form_urlencoded::parse(query.as_bytes()).into_owned().collect();
-        let mode = if method == "GET" || path.last() == Some(&".search") { Mode::Read } else { Mode::Write };
-        self.as_directory(token, mode, |cx| route(cx, method, &path, &query, body)).unwrap_or_else(Problem::answer)
+        let path: Vec<_> = path
+            .split('/')
+            .filter(|segment| !segment.is_empty())
+            .collect();
+        let query = url::form_urlencoded::parse(query.as_bytes())
+            .into_owned()
+            .collect();
+        let mode = if method == "GET" || path.last() == Some(&".search") {
+            Mode::Read
+        } else {
+            Mode::Write
+        };
+        self.as_directory(token, mode, |cx| route(cx, method, &path, &query, body))
+            .unwrap_or_else(Problem::answer)
     }
 
     /// A problem undoes all that the request did. A failure of the database reaches the transaction as it is.
-    fn as_directory<T>(&self, token: &str, mode: Mode, work: impl Fn(&mut Context) -> Result<T>) -> Result<T> {
+    fn as_directory<T>(
+        &self,
+        token: &str,
+        mode: Mode,
+        work: impl Fn(&mut Context) -> Result<T>,
+    ) -> Result<T> {
         let problem = Cell::new(None);
         let outcome = self.transaction(mode, |cx| {
             problem.set(None);
-            let is_known = cx.tx.value(TOKEN)?.is_some_and(|known| known == stored_hash(token.as_bytes()));
-            match if is_known { work(cx) } else { Err(Problem::Unauthorised) } {
+            let is_known = cx
+                .tx
+                .value(TOKEN)?
+                .is_some_and(|known| known == stored_hash(token.as_bytes()));
+            match if is_known {
+                work(cx)
+            } else {
+                Err(Problem::Unauthorised)
+            } {
                 Ok(answer) => Ok(answer),
                 Err(Problem::Failed(failure)) => Err(failure),
                 Err(found) => {
@@ -77,26 +99,41 @@ impl Fabric {
     }
 }
 
-fn route(cx: &mut Context, method: &str, path: &[&str], query: &Value, body: &[u8]) -> Result<(u16, Value)> {
+fn route(
+    cx: &mut Context,
+    method: &str,
+    path: &[&str],
+    query: &Value,
+    body: &[u8],
+) -> Result<(u16, Value)> {
     // No id has a NUL, and not every database takes one in a query.
     if path.iter().any(|segment| segment.contains('\0')) {
         return Err(Problem::NotFound);
     }
     let body = || {
         // The library's own message says where, and quotes nothing.
-        let value: Value = serde_json::from_slice(body).map_err(|error| Problem::Syntax(error.to_string()))?;
-        Some(value).filter(Value::is_object).ok_or_else(|| Problem::Syntax("it is not an object".into()))
+        let value: Value =
+            serde_json::from_slice(body).map_err(|error| Problem::Syntax(error.to_string()))?;
+        Some(value)
+            .filter(Value::is_object)
+            .ok_or_else(|| Problem::Syntax("it is not an object".into()))
     };
-    let kind = Kind::ALL.into_iter().find(|kind| path.first() == Some(&kind.endpoint()));
+    let kind = Kind::ALL
+        .into_iter()
+        .find(|kind| path.first() == Some(&kind.endpoint()));
     let shown = |cx: &mut Context, kind: Kind, id: &str| Search::read(query)?.one(cx, kind, id);
     match (kind, method, path) {
         (None, "GET", []) => Ok((200, Search::read(query)?.run(cx, &Kind::ALL)?)),
-        (None, "GET", _) if member(query, "filter").is_null() => Ok((200, discovery::document(cx, path)?)),
+        (None, "GET", _) if member(query, "filter").is_null() => {
+            Ok((200, discovery::document(cx, path)?))
+        }
         (None, "GET", _) => discovery::document(cx, path).and(Err(Problem::Unfilterable)),
         (None, "POST", [".search"]) => Ok((200, Search::read(&body()?)?.run(cx, &Kind::ALL)?)),
         (None, ..) => discovery::document(cx, path).and(Err(Problem::Method)),
         (Some(kind), "GET", [_]) => Ok((200, Search::read(query)?.run(cx, &[kind])?)),
-        (Some(kind), "POST", [_, ".search"]) => Ok((200, Search::read(&body()?)?.run(cx, &[kind])?)),
+        (Some(kind), "POST", [_, ".search"]) => {
+            Ok((200, Search::read(&body()?)?.run(cx, &[kind])?))
+        }
         (Some(kind), "GET", [_, id]) => Ok((200, shown(cx, kind, id)?)),
         (Some(kind), "POST", [_]) => {
             let id = kind.save(cx, None, kind.read(&body()?)?)?;
@@ -117,7 +154,9 @@ fn route(cx: &mut Context, method: &str, path: &[&str], query: &Value, body: &[u
             Ok((200, shown(cx, kind, id)?))
         }
         (Some(Kind::User), "DELETE", [_, id]) => users::delete(cx, id).map(|()| (204, Value::Null)),
-        (Some(Kind::Group), "DELETE", [_, id]) => groups::delete(cx, id).map(|()| (204, Value::Null)),
+        (Some(Kind::Group), "DELETE", [_, id]) => {
+            groups::delete(cx, id).map(|()| (204, Value::Null))
+        }
         (Some(_), _, [_] | [_, _]) => Err(Problem::Method),
         (Some(_), ..) => Err(Problem::NotFound),
     }
@@ -132,7 +171,9 @@ impl Kind {
     }
 
     fn get(self, cx: &mut Context, id: &str, with_members: bool) -> Result<Value> {
-        self.find(cx, Lookup::Id(id), with_members)?.pop().ok_or(Problem::NotFound)
+        self.find(cx, Lookup::Id(id), with_members)?
+            .pop()
+            .ok_or(Problem::NotFound)
     }
 
     /// Takes what [`Self::read`] gave, and returns the id.
@@ -148,8 +189,18 @@ impl Kind {
     }
 
     /// Adds what every resource has, and drops what is unassigned.
-    fn present(self, cx: &Context, id: &str, (created, modified): (Time, Time), mut resource: Value) -> Value {
-        let time = |time| jiff::Timestamp::from_second(time).unwrap_or_default().to_string();
+    fn present(
+        self,
+        cx: &Context,
+        id: &str,
+        (created, modified): (Time, Time),
+        mut resource: Value,
+    ) -> Value {
+        let time = |time| {
+            jiff::Timestamp::from_second(time)
+                .unwrap_or_default()
+                .to_string()
+        };
         resource["schemas"] = json!([self.schema()]);
         resource["id"] = id.into();
         resource["meta"] = json!({

@@ -19,42 +19,63 @@ enum Op {
 
 /// Gives the whole resource as it is to be.
 pub(super) fn apply(kind: Kind, mut resource: Value, request: &Value) -> Result<Value> {
-    let operations = member(request, "Operations").as_array().filter(|all| !all.is_empty());
-    let operations = operations.ok_or_else(|| Problem::Syntax("it has no list of Operations".into()))?;
+    let operations = member(request, "Operations")
+        .as_array()
+        .filter(|all| !all.is_empty());
+    let operations =
+        operations.ok_or_else(|| Problem::Syntax("it has no list of Operations".into()))?;
     if operations.len() > OPERATIONS {
         return Err(Problem::TooLarge);
     }
     for operation in operations {
-        let op = match member(operation, "op").as_str().map(str::to_ascii_lowercase).as_deref() {
+        let op = match member(operation, "op")
+            .as_str()
+            .map(str::to_ascii_lowercase)
+            .as_deref()
+        {
             Some("add") => Op::Add,
             Some("replace") => Op::Replace,
             Some("remove") => Op::Remove,
             _ => return Err(Problem::Value("op", "add, replace or remove")),
         };
         // Were it taken as null, an operation that lost its value would empty a group.
-        let has_value =
-            operation.as_object().is_some_and(|all| all.keys().any(|key| key.eq_ignore_ascii_case("value")));
+        let has_value = operation
+            .as_object()
+            .is_some_and(|all| all.keys().any(|key| key.eq_ignore_ascii_case("value")));
         if op != Op::Remove && !has_value {
-            return Err(Problem::Value("value", "given, in an operation that adds or replaces"));
+            return Err(Problem::Value(
+                "value",
+                "given, in an operation that adds or replaces",
+            ));
         }
         match (member(operation, "path"), member(operation, "value")) {
             (Value::Null, _) if op == Op::Remove => return Err(Problem::NoTarget),
             // Entra ID writes whole paths as the names here, and Okta repeats the id.
             (Value::Null, Value::Object(changes)) => {
-                for (path, value) in changes.iter().filter_map(|(path, value)| Some((Path::parse(path)?, value))) {
+                for (path, value) in changes
+                    .iter()
+                    .filter_map(|(path, value)| Some((Path::parse(path)?, value)))
+                {
                     if let Some(attribute) = named(kind.attributes(), path.name) {
                         change(&mut resource[attribute.name], attribute, &path, op, value)?;
                     }
                 }
             }
-            (Value::Null, _) => return Err(Problem::Value("value", "an object, where there is no path")),
+            (Value::Null, _) => {
+                return Err(Problem::Value("value", "an object, where there is no path"));
+            }
             (path, value) => {
                 let path = path.as_str().and_then(Path::parse).ok_or(Problem::Path)?;
-                if let Some(name) = READ_ONLY.into_iter().find(|name| name.eq_ignore_ascii_case(path.name)) {
+                if let Some(name) = READ_ONLY
+                    .into_iter()
+                    .find(|name| name.eq_ignore_ascii_case(path.name))
+                {
                     return Err(Problem::Mutability(name));
                 }
                 match named(kind.attributes(), path.name) {
-                    Some(attribute) => change(&mut resource[attribute.name], attribute, &path, op, value)?,
+                    Some(attribute) => {
+                        change(&mut resource[attribute.name], attribute, &path, op, value)?
+                    }
                     None if is_dropped(path.name) => {}
                     None => return Err(Problem::Path),
                 }
@@ -64,13 +85,26 @@ pub(super) fn apply(kind: Kind, mut resource: Value, request: &Value) -> Result<
     kind.read(&resource)
 }
 
-fn change(held: &mut Value, attribute: &Attribute, path: &Path, op: Op, value: &Value) -> Result<()> {
+fn change(
+    held: &mut Value,
+    attribute: &Attribute,
+    path: &Path,
+    op: Op,
+    value: &Value,
+) -> Result<()> {
     let is_whole = path.only.is_empty() && path.part.is_none();
     // A filter that could select nothing would report a removal that never happened.
-    let is_understood = path.only.iter().all(|(part, _)| named(attribute.parts(), part).is_some());
+    let is_understood = path
+        .only
+        .iter()
+        .all(|(part, _)| named(attribute.parts(), part).is_some());
     match (attribute.form, op) {
         (Form::Many(_), _) if is_understood => {
-            let mut all = if let Value::Array(all) = held.take() { all } else { Vec::new() };
+            let mut all = if let Value::Array(all) = held.take() {
+                all
+            } else {
+                Vec::new()
+            };
             let primary = all.iter().find(|one| one["primary"] == true).cloned();
             if is_whole {
                 change_list(&mut all, attribute, op, value)?;
@@ -84,9 +118,13 @@ fn change(held: &mut Value, attribute: &Attribute, path: &Path, op: Op, value: &
             }
             *held = all.into();
         }
-        (Form::One(_), _) if path.only.is_empty() => change_parts(held, attribute, path, op, value)?,
+        (Form::One(_), _) if path.only.is_empty() => {
+            change_parts(held, attribute, path, op, value)?
+        }
         _ if !is_whole => return Err(Problem::Path),
-        (Form::Key, _) if op == Op::Remove || value.is_null() => return Err(Problem::Mutability(attribute.name)),
+        (Form::Key, _) if op == Op::Remove || value.is_null() => {
+            return Err(Problem::Mutability(attribute.name));
+        }
         (_, Op::Remove) => *held = Value::Null,
         _ => *held = attribute.read(value)?,
     }
@@ -99,11 +137,25 @@ fn change_list(all: &mut Vec<Value>, attribute: &Attribute, op: Op, value: &Valu
         all.clear();
     }
     // Entra ID names the members to remove in a value, where the RFC would have a filter.
-    if op == Op::Remove && !values(value).iter().all(|one| member(one, "value").is_string()) {
-        return Err(Problem::Value(attribute.name, "a list that gives the `value` of each one to remove"));
+    if op == Op::Remove
+        && !values(value)
+            .iter()
+            .all(|one| member(one, "value").is_string())
+    {
+        return Err(Problem::Value(
+            attribute.name,
+            "a list that gives the `value` of each one to remove",
+        ));
     }
-    let touched: HashSet<_> = values(&given).iter().filter_map(|one| one["value"].as_str()).collect();
-    let is_touched = |one: &Value| one["value"].as_str().is_some_and(|value| touched.contains(value));
+    let touched: HashSet<_> = values(&given)
+        .iter()
+        .filter_map(|one| one["value"].as_str())
+        .collect();
+    let is_touched = |one: &Value| {
+        one["value"]
+            .as_str()
+            .is_some_and(|value| touched.contains(value))
+    };
     // Moving what is there already to the end would count as a change.
     if op == Op::Add && all.iter().filter(|one| is_touched(one)).eq(values(&given)) {
         return Ok(());
@@ -115,22 +167,43 @@ fn change_list(all: &mut Vec<Value>, attribute: &Attribute, op: Op, value: &Valu
     Ok(())
 }
 
-fn change_selected(all: &mut Vec<Value>, attribute: &Attribute, path: &Path, op: Op, value: &Value) -> Result<()> {
+fn change_selected(
+    all: &mut Vec<Value>,
+    attribute: &Attribute,
+    path: &Path,
+    op: Op,
+    value: &Value,
+) -> Result<()> {
     if op != Op::Remove && !all.iter().any(|one| path.selects(attribute, one)) {
         // Entra ID replaces `emails[type eq "work"].value` whether or not there is such an address yet.
         if op == Op::Replace && (attribute.name != "emails" || path.part.is_none()) {
             return Err(Problem::NoMatch);
         }
         let described = Value::from_iter(path.only.iter().cloned());
-        all.push(values(&attribute.read(&described)?).first().cloned().unwrap_or_default());
+        all.push(
+            values(&attribute.read(&described)?)
+                .first()
+                .cloned()
+                .unwrap_or_default(),
+        );
     }
     let mut selected = all.iter_mut().filter(|one| path.selects(attribute, one));
     selected.try_for_each(|one| change_parts(one, attribute, path, op, value))
 }
 
 /// `one` is an object or null. Parts that are not named stay, and those that are not kept are passed over.
-fn change_parts(one: &mut Value, attribute: &Attribute, path: &Path, op: Op, value: &Value) -> Result<()> {
-    let value = if op == Op::Remove { &Value::Null } else { value };
+fn change_parts(
+    one: &mut Value,
+    attribute: &Attribute,
+    path: &Path,
+    op: Op,
+    value: &Value,
+) -> Result<()> {
+    let value = if op == Op::Remove {
+        &Value::Null
+    } else {
+        value
+    };
     let mut set = |name: &str, value: &Value| match named(attribute.parts(), name) {
         Some(part) => part.read(value).map(|value| one[part.name] = value),
         None => Ok(()),

@@ -24,7 +24,9 @@ impl<'a> Path<'a> {
 
     /// Whether the brackets select this value of `attribute`.
     pub(super) fn selects(&self, attribute: &Attribute, one: &Value) -> bool {
-        self.only.iter().all(|(part, wanted)| has(attribute, one, part, wanted))
+        self.only
+            .iter()
+            .all(|(part, wanted)| has(attribute, one, part, wanted))
     }
 }
 
@@ -33,19 +35,24 @@ impl<'a> Condition<'a> {
         Reader(text).all(|reader| {
             reader.joined(|reader| {
                 let (path, value) = (reader.path()?, reader.comparison());
-                (value.is_some() || (!path.only.is_empty() && path.part.is_none())).then_some(Self { path, value })
+                (value.is_some() || (!path.only.is_empty() && path.part.is_none()))
+                    .then_some(Self { path, value })
             })
         })
     }
 
     pub(super) fn holds(&self, kind: Kind, resource: &Value) -> bool {
-        let Some(attribute) = named(kind.attributes(), self.path.name) else { return false };
+        let Some(attribute) = named(kind.attributes(), self.path.name) else {
+            return false;
+        };
         let compares = |one: &Value| match (&self.value, self.path.part) {
             (None, _) => true,
             (Some(wanted), None) if attribute.parts().is_empty() => attribute.equals(one, wanted),
             (Some(wanted), part) => has(attribute, one, part.unwrap_or("value"), wanted),
         };
-        values(&resource[attribute.name]).iter().any(|one| self.path.selects(attribute, one) && compares(one))
+        values(&resource[attribute.name])
+            .iter()
+            .any(|one| self.path.selects(attribute, one) && compares(one))
     }
 }
 
@@ -72,7 +79,9 @@ impl<'a> Reader<'a> {
 
     fn path(&mut self) -> Option<Path<'a>> {
         let word = self.word()?;
-        let unqualified = Kind::ALL.iter().find_map(|kind| strip(word, &format!("{}:", kind.schema())));
+        let unqualified = Kind::ALL
+            .iter()
+            .find_map(|kind| strip(word, &format!("{}:", kind.schema())));
         let word = unqualified.unwrap_or(word);
         // An extension's name has a dot in its version.
         let split = word.split_once('.').filter(|_| !word.contains(':'));
@@ -94,21 +103,28 @@ impl<'a> Reader<'a> {
         ahead.keyword("eq").then_some(())?;
         let mut stream = serde_json::Deserializer::from_str(ahead.0).into_iter::<Value>();
         let value = stream.next()?.ok()?;
-        let is_plain = value.is_boolean() || value.as_str().is_some_and(|line| text::is_line(line, limits::TEXT_CHARS));
+        let is_plain = value.is_boolean()
+            || value
+                .as_str()
+                .is_some_and(|line| text::is_line(line, limits::TEXT_CHARS));
         self.0 = ahead.0.get(stream.byte_offset()..).filter(|_| is_plain)?;
         Some(value)
     }
 
     fn word(&mut self) -> Option<&'a str> {
         let rest = self.0.trim_start();
-        let end = rest.find(|c: char| !c.is_ascii_alphanumeric() && !"$-_.:".contains(c)).unwrap_or(rest.len());
+        let end = rest
+            .find(|c: char| !c.is_ascii_alphanumeric() && !"$-_.:".contains(c))
+            .unwrap_or(rest.len());
         self.0 = &rest[end..];
         Some(&rest[..end]).filter(|word| !word.is_empty())
     }
 
     fn keyword(&mut self, keyword: &str) -> bool {
         let mut ahead = *self;
-        let is_next = ahead.word().is_some_and(|word| word.eq_ignore_ascii_case(keyword));
+        let is_next = ahead
+            .word()
+            .is_some_and(|word| word.eq_ignore_ascii_case(keyword));
         if is_next {
             *self = ahead;
         }
@@ -116,10 +132,16 @@ impl<'a> Reader<'a> {
     }
 
     fn sign(&mut self, sign: char) -> bool {
-        self.0.trim_start().strip_prefix(sign).map(|rest| self.0 = rest).is_some()
+        self.0
+            .trim_start()
+            .strip_prefix(sign)
+            .map(|rest| self.0 = rest)
+            .is_some()
     }
 }
 
 fn strip<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
-    text.split_at_checked(prefix.len()).filter(|(start, _)| start.eq_ignore_ascii_case(prefix)).map(|(_, rest)| rest)
+    text.split_at_checked(prefix.len())
+        .filter(|(start, _)| start.eq_ignore_ascii_case(prefix))
+        .map(|(_, rest)| rest)
 }

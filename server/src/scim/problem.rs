@@ -9,7 +9,9 @@ pub(super) type Result<T, E = Problem> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Problem {
-    #[error("The bearer token is missing or not the newest. `passloom-server org scim-token` prints a new one.")]
+    #[error(
+        "The bearer token is missing or not the newest. `passloom-server org scim-token` prints a new one."
+    )]
     Unauthorised,
     #[error("There is no such resource.")]
     NotFound,
@@ -25,7 +27,9 @@ pub(super) enum Problem {
     Value(&'static str, &'static str),
     #[error("Another resource has that `{0}`, in upper or lower case.")]
     Taken(&'static str),
-    #[error("Write the filter as ATTRIBUTE eq VALUE, or several joined by `and`, with attributes from /Schemas.")]
+    #[error(
+        "Write the filter as ATTRIBUTE eq VALUE, or several joined by `and`, with attributes from /Schemas."
+    )]
     Filter,
     #[error("What the server says about itself cannot be filtered. Ask without a filter.")]
     Unfilterable,
@@ -99,8 +103,16 @@ mod tests {
 
     #[test]
     fn a_database_that_is_away_asks_for_a_retry_and_a_fault_stays_in_the_log() {
-        assert_eq!(Problem::from(Failure::from(Refusal::Unavailable)).answer().0, 503);
+        assert_eq!(
+            Problem::from(Failure::from(Refusal::Unavailable))
+                .answer()
+                .0,
+            503
+        );
         let (status, error) = Problem::from(Failure::Broken("no such table".into())).answer();
-        assert_eq!((status, error["detail"].as_str()), (500, Some("The server failed. Its log says why.")));
+        assert_eq!(
+            (status, error["detail"].as_str()),
+            (500, Some("The server failed. Its log says why."))
+        );
     }
 }

@@ -33,11 +33,20 @@ const fn attribute(name: &'static str, form: Form) -> Attribute {
     Attribute { name, form }
 }
 
-const NAME: &[Attribute] =
-    &[attribute("formatted", Form::Text), attribute("familyName", Form::Text), attribute("givenName", Form::Text)];
-const EMAIL: &[Attribute] =
-    &[attribute("value", Form::Text), attribute("type", Form::Text), attribute("primary", Form::Flag)];
-const MEMBER: &[Attribute] = &[attribute("value", Form::Identifier), attribute("$ref", Form::Reference)];
+const NAME: &[Attribute] = &[
+    attribute("formatted", Form::Text),
+    attribute("familyName", Form::Text),
+    attribute("givenName", Form::Text),
+];
+const EMAIL: &[Attribute] = &[
+    attribute("value", Form::Text),
+    attribute("type", Form::Text),
+    attribute("primary", Form::Flag),
+];
+const MEMBER: &[Attribute] = &[
+    attribute("value", Form::Identifier),
+    attribute("$ref", Form::Reference),
+];
 
 const USER: &[Attribute] = &[
     attribute("id", Form::Identifier),
@@ -67,7 +76,11 @@ impl Kind {
     }
 
     pub(super) fn endpoint(self) -> &'static str {
-        if self == Self::User { "Users" } else { "Groups" }
+        if self == Self::User {
+            "Users"
+        } else {
+            "Groups"
+        }
     }
 
     pub(super) fn schema(self) -> String {
@@ -81,24 +94,35 @@ impl Kind {
     /// A whole resource, with its attributes under their proper names and of their proper types.
     pub(super) fn read(self, given: &Value) -> Result<Value> {
         let resource = read_all(self.attributes(), given)?;
-        let missing =
-            self.attributes().iter().find(|key| matches!(key.form, Form::Key) && resource[key.name].is_null());
+        let missing = self
+            .attributes()
+            .iter()
+            .find(|key| matches!(key.form, Form::Key) && resource[key.name].is_null());
         missing.map_or(Ok(resource), |key| Err(Problem::Value(key.name, "given")))
     }
 }
 
 /// Whether this names an attribute that is valid but not kept: a standard one, or one of an extension.
 pub(super) fn is_dropped(name: &str) -> bool {
-    name.contains(':') || NOT_KEPT.split_whitespace().any(|known| known.eq_ignore_ascii_case(name))
+    name.contains(':')
+        || NOT_KEPT
+            .split_whitespace()
+            .any(|known| known.eq_ignore_ascii_case(name))
 }
 
 pub(super) fn named(attributes: &'static [Attribute], name: &str) -> Option<&'static Attribute> {
-    attributes.iter().find(|attribute| attribute.name.eq_ignore_ascii_case(name))
+    attributes
+        .iter()
+        .find(|attribute| attribute.name.eq_ignore_ascii_case(name))
 }
 
 /// SCIM's names ignore case. Null if there is none.
 pub(super) fn member<'a>(object: &'a Value, name: &str) -> &'a Value {
-    let found = object.as_object().into_iter().flatten().find(|(key, _)| key.eq_ignore_ascii_case(name));
+    let found = object
+        .as_object()
+        .into_iter()
+        .flatten()
+        .find(|(key, _)| key.eq_ignore_ascii_case(name));
     found.map_or(&Value::Null, |(_, value)| value)
 }
 
@@ -115,26 +139,53 @@ pub(super) fn values(value: &Value) -> &[Value] {
 pub(super) fn without_unassigned(value: Value) -> Value {
     match value {
         Value::Array(all) => {
-            let kept: Vec<_> = all.into_iter().map(without_unassigned).filter(|value| !value.is_null()).collect();
-            if kept.is_empty() { Value::Null } else { kept.into() }
+            let kept: Vec<_> = all
+                .into_iter()
+                .map(without_unassigned)
+                .filter(|value| !value.is_null())
+                .collect();
+            if kept.is_empty() {
+                Value::Null
+            } else {
+                kept.into()
+            }
         }
         Value::Object(all) => {
-            let all = all.into_iter().map(|(name, value)| (name, without_unassigned(value)));
+            let all = all
+                .into_iter()
+                .map(|(name, value)| (name, without_unassigned(value)));
             let kept: Map<_, _> = all.filter(|(_, value)| !value.is_null()).collect();
-            if kept.is_empty() { Value::Null } else { kept.into() }
+            if kept.is_empty() {
+                Value::Null
+            } else {
+                kept.into()
+            }
         }
         other => other,
     }
 }
 
 fn read_all(attributes: &[Attribute], given: &Value) -> Result<Value> {
-    let read = |attribute: &Attribute| Ok((attribute.name, attribute.read(member(given, attribute.name))?));
-    attributes.iter().map(read).collect::<Result<Value>>().map(without_unassigned)
+    let read = |attribute: &Attribute| {
+        Ok((
+            attribute.name,
+            attribute.read(member(given, attribute.name))?,
+        ))
+    };
+    attributes
+        .iter()
+        .map(read)
+        .collect::<Result<Value>>()
+        .map(without_unassigned)
 }
 
 impl Attribute {
     pub(super) fn parts(&self) -> &'static [Attribute] {
-        if let Form::One(parts) | Form::Many(parts) = self.form { parts } else { &[] }
+        if let Form::One(parts) | Form::Many(parts) = self.form {
+            parts
+        } else {
+            &[]
+        }
     }
 
     pub(super) fn read(&self, given: &Value) -> Result<Value> {
@@ -142,22 +193,38 @@ impl Attribute {
         match (self.form, given) {
             (_, Value::Null) | (Form::Flag, Value::Bool(_)) => Ok(given.clone()),
             // Entra ID sends "False".
-            (Form::Flag, _) => match given.as_str().and_then(|flag| flag.to_ascii_lowercase().parse::<bool>().ok()) {
+            (Form::Flag, _) => match given
+                .as_str()
+                .and_then(|flag| flag.to_ascii_lowercase().parse::<bool>().ok())
+            {
                 Some(flag) => Ok(flag.into()),
                 None => must_be("true or false"),
             },
-            (Form::Key | Form::Identifier, Value::String(key)) if text::is_line(key, limits::TEXT_CHARS) => {
-                Ok(Some(key.as_str()).filter(|key| !key.trim().is_empty()).into())
+            (Form::Key | Form::Identifier, Value::String(key))
+                if text::is_line(key, limits::TEXT_CHARS) =>
+            {
+                Ok(Some(key.as_str())
+                    .filter(|key| !key.trim().is_empty())
+                    .into())
             }
             (Form::Key | Form::Identifier, _) => must_be("one line of at most 254 characters"),
             // Mended and not refused: people edit their own names, and a refusal would hold up their deactivation.
-            (Form::Text | Form::Reference, Value::String(line)) => {
-                Ok(text::printable(&line.chars().take(limits::TEXT_CHARS).collect::<String>()).into())
-            }
+            (Form::Text | Form::Reference, Value::String(line)) => Ok(text::printable(
+                &line.chars().take(limits::TEXT_CHARS).collect::<String>(),
+            )
+            .into()),
             (Form::Text | Form::Reference, _) => must_be("a string"),
             (Form::One(parts), Value::Object(_)) => read_all(parts, given),
-            (Form::Many(parts), _) if values(given).iter().all(|one| one.is_object() || one.is_null()) => {
-                values(given).iter().map(|one| read_all(parts, one)).collect::<Result<Value>>().map(without_unassigned)
+            (Form::Many(parts), _)
+                if values(given)
+                    .iter()
+                    .all(|one| one.is_object() || one.is_null()) =>
+            {
+                values(given)
+                    .iter()
+                    .map(|one| read_all(parts, one))
+                    .collect::<Result<Value>>()
+                    .map(without_unassigned)
             }
             (Form::One(_), _) => must_be("an object"),
             (Form::Many(_), _) => must_be("a list of objects"),

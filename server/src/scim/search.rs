@@ -29,15 +29,28 @@ impl<'a> Search<'a> {
         };
         let paths = |name| {
             let lists = values(member(given, name)).iter().filter_map(Value::as_str);
-            lists.flat_map(|list| list.split(',')).filter_map(Path::parse).collect()
+            lists
+                .flat_map(|list| list.split(','))
+                .filter_map(Path::parse)
+                .collect()
         };
         let filter = match member(given, "filter") {
             Value::Null => Vec::new(),
-            filter => filter.as_str().and_then(Condition::parse_all).ok_or(Problem::Filter)?,
+            filter => filter
+                .as_str()
+                .and_then(Condition::parse_all)
+                .ok_or(Problem::Filter)?,
         };
-        let window =
-            Window { offset: number("startIndex", 1)?.max(1) - 1, limit: number("count", PAGE)?.clamp(0, PAGE) };
-        Ok(Self { filter, window, attributes: paths("attributes"), excluded: paths("excludedAttributes") })
+        let window = Window {
+            offset: number("startIndex", 1)?.max(1) - 1,
+            limit: number("count", PAGE)?.clamp(0, PAGE),
+        };
+        Ok(Self {
+            filter,
+            window,
+            attributes: paths("attributes"),
+            excluded: paths("excludedAttributes"),
+        })
     }
 
     pub(super) fn one(&self, cx: &mut Context, kind: Kind, id: &str) -> Result<Value> {
@@ -47,17 +60,26 @@ impl<'a> Search<'a> {
     /// The pages run through each kind in turn.
     pub(super) fn run(&self, cx: &mut Context, kinds: &[Kind]) -> Result<Value> {
         let is_known = |path: &Path| {
-            let mut attributes = kinds.iter().filter_map(|kind| named(kind.attributes(), path.name));
+            let mut attributes = kinds
+                .iter()
+                .filter_map(|kind| named(kind.attributes(), path.name));
             let parts = || path.only.iter().map(|(part, _)| *part).chain(path.part);
             attributes.any(|attribute| parts().all(|part| named(attribute.parts(), part).is_some()))
         };
-        if !self.filter.iter().all(|condition| is_known(&condition.path)) {
+        if !self
+            .filter
+            .iter()
+            .all(|condition| is_known(&condition.path))
+        {
             return Err(Problem::Filter);
         }
         let (mut total, mut page) = (0, Vec::new());
         for kind in kinds {
             let Window { offset, limit } = self.window;
-            let window = Window { offset: (offset - total).max(0), limit: limit - page.len() as i64 };
+            let window = Window {
+                offset: (offset - total).max(0),
+                limit: limit - page.len() as i64,
+            };
             let (count, found) = self.matching(cx, *kind, window)?;
             total += count;
             page.extend(found.into_iter().map(|resource| self.shown(resource)));
@@ -66,14 +88,24 @@ impl<'a> Search<'a> {
     }
 
     fn matching(&self, cx: &mut Context, kind: Kind, window: Window) -> Result<(i64, Vec<Value>)> {
-        let asks_for_members = self.filter.iter().any(|condition| condition.path.name.eq_ignore_ascii_case("members"));
+        let asks_for_members = self
+            .filter
+            .iter()
+            .any(|condition| condition.path.name.eq_ignore_ascii_case("members"));
         let with_members = asks_for_members || self.shows("members", None);
         if self.filter.is_empty() {
-            let total = if kind == Kind::User { cx.tx.count_listed_people() } else { cx.tx.count_listed_teams() }?;
+            let total = if kind == Kind::User {
+                cx.tx.count_listed_people()
+            } else {
+                cx.tx.count_listed_teams()
+            }?;
             return Ok((total, kind.find(cx, Lookup::Page(window), with_members)?));
         }
         let indexed = self.filter.iter().find_map(|Condition { path, value }| {
-            let (attribute, value) = (named(kind.attributes(), path.name)?, value.as_ref()?.as_str()?);
+            let (attribute, value) = (
+                named(kind.attributes(), path.name)?,
+                value.as_ref()?.as_str()?,
+            );
             match (attribute.name, attribute.form) {
                 ("id", _) => Some(Lookup::Id(value)),
                 ("externalId", _) => Some(Lookup::ExternalId(value)),
@@ -81,21 +113,38 @@ impl<'a> Search<'a> {
                 _ => None,
             }
         });
-        let everything = Lookup::Page(Window { offset: 0, limit: i64::MAX });
+        let everything = Lookup::Page(Window {
+            offset: 0,
+            limit: i64::MAX,
+        });
         let mut found = kind.find(cx, indexed.unwrap_or(everything), with_members)?;
-        found.retain(|resource| self.filter.iter().all(|condition| condition.holds(kind, resource)));
+        found.retain(|resource| {
+            self.filter
+                .iter()
+                .all(|condition| condition.holds(kind, resource))
+        });
         let offset = usize::try_from(window.offset).unwrap_or(usize::MAX);
-        Ok((found.len() as i64, found.into_iter().skip(offset).take(window.limit as usize).collect()))
+        Ok((
+            found.len() as i64,
+            found
+                .into_iter()
+                .skip(offset)
+                .take(window.limit as usize)
+                .collect(),
+        ))
     }
 
     /// Without a part: whether any of the attribute is shown.
     fn shows(&self, name: &str, part: Option<&str>) -> bool {
         let covers = |path: &Path, if_only_some: bool| {
-            let covers_part = |named: &str| part.map_or(if_only_some, |part| part.eq_ignore_ascii_case(named));
+            let covers_part =
+                |named: &str| part.map_or(if_only_some, |part| part.eq_ignore_ascii_case(named));
             path.name.eq_ignore_ascii_case(name) && path.part.is_none_or(covers_part)
         };
-        let is_asked_for = self.attributes.is_empty() || self.attributes.iter().any(|path| covers(path, true));
-        matches!(name, "id" | "schemas") || (is_asked_for && !self.excluded.iter().any(|path| covers(path, false)))
+        let is_asked_for =
+            self.attributes.is_empty() || self.attributes.iter().any(|path| covers(path, true));
+        matches!(name, "id" | "schemas")
+            || (is_asked_for && !self.excluded.iter().any(|path| covers(path, false)))
     }
 
     fn shown(&self, mut resource: Value) -> Value {

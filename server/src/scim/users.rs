@@ -14,7 +14,14 @@ const ACTIVE_UNASSIGNED: &str = "activeUnassigned";
 
 pub(super) fn find(cx: &mut Context, lookup: Lookup) -> Result<Vec<Value>> {
     let people = cx.tx.listed_people(lookup)?;
-    let present = |person: &Person| Kind::User.present(cx, &person.id, (person.created, person.modified), user(person));
+    let present = |person: &Person| {
+        Kind::User.present(
+            cx,
+            &person.id,
+            (person.created, person.modified),
+            user(person),
+        )
+    };
     Ok(people.iter().map(present).collect())
 }
 
@@ -33,14 +40,25 @@ fn user(person: &Person) -> Value {
 pub(super) fn save(cx: &mut Context, id: Option<&str>, given: Value) -> Result<String> {
     let text = |name: &str| given[name].as_str().map(String::from);
     let user_name = text("userName").unwrap_or_default();
-    let before = id.map(|id| listed(cx, id)).transpose()?.unwrap_or_else(|| Person::new(&user_name, cx.now));
-    if cx.tx.person_named(&user_name)?.is_some_and(|other| other.id != before.id) {
+    let before = id
+        .map(|id| listed(cx, id))
+        .transpose()?
+        .unwrap_or_else(|| Person::new(&user_name, cx.now));
+    if cx
+        .tx
+        .person_named(&user_name)?
+        .is_some_and(|other| other.id != before.id)
+    {
         return Err(Problem::Taken("userName"));
     }
     let active = given["active"].as_bool().or(id.is_none().then_some(true));
     let mut emails = Vec::from_iter(values(&given["emails"]).iter().take(EMAILS).cloned());
     // Only one may be primary (RFC 7643, 2.4). A refusal would hold up a deactivation.
-    emails.iter_mut().filter(|one| one["primary"] == true).skip(1).for_each(|one| one["primary"] = false.into());
+    emails
+        .iter_mut()
+        .filter(|one| one["primary"] == true)
+        .skip(1)
+        .for_each(|one| one["primary"] = false.into());
     let stored = json!({
         "name": given["name"],
         "emails": emails,
@@ -51,20 +69,32 @@ pub(super) fn save(cx: &mut Context, id: Option<&str>, given: Value) -> Result<S
         user_name,
         display_name: text("displayName").unwrap_or_default(),
         external_id: text("externalId"),
-        attributes: Some(without_unassigned(stored)).filter(Value::is_object).unwrap_or(json!({})).to_string(),
+        attributes: Some(without_unassigned(stored))
+            .filter(Value::is_object)
+            .unwrap_or(json!({}))
+            .to_string(),
         ..before.clone()
     };
 
     let (old, new) = (user(&before), user(&person));
-    let changed = Kind::User.attributes().iter().map(|attribute| attribute.name);
-    let changed = changed.filter(|name| *name != "active" && old[name] != new[name]).map(|name| match name {
-        // These two decide who can sign on as this person, so the log has their values.
-        "userName" | "externalId" => format!("{name} from {} to {}", old[name], new[name]),
-        _ => name.into(),
-    });
+    let changed = Kind::User
+        .attributes()
+        .iter()
+        .map(|attribute| attribute.name);
+    let changed = changed
+        .filter(|name| *name != "active" && old[name] != new[name])
+        .map(|name| match name {
+            // These two decide who can sign on as this person, so the log has their values.
+            "userName" | "externalId" => format!("{name} from {} to {}", old[name], new[name]),
+            _ => name.into(),
+        });
     let changed = changed.collect::<Vec<_>>().join(", ");
     if id.is_none() {
-        let detail = person.external_id.as_ref().map(|id| format!("externalId {id}")).unwrap_or_default();
+        let detail = person
+            .external_id
+            .as_ref()
+            .map(|id| format!("externalId {id}"))
+            .unwrap_or_default();
         audit::record(cx, ACTOR, "person_created", &person.user_name, &detail)?;
     } else if !changed.is_empty() {
         audit::record(cx, ACTOR, "person_changed", &person.user_name, &changed)?;
@@ -80,10 +110,19 @@ pub(super) fn delete(cx: &mut Context, id: &str) -> Result<()> {
     let person = listed(cx, id)?;
     cx.tx.leave_all_teams(id)?;
     audit::record(cx, ACTOR, "person_deleted", &person.user_name, "")?;
-    let remains = Person { user_key: None, external_id: None, subject: None, attributes: "{}".into(), ..person };
+    let remains = Person {
+        user_key: None,
+        external_id: None,
+        subject: None,
+        attributes: "{}".into(),
+        ..person
+    };
     Ok(access::set_active(cx, remains, false, ACTOR)?)
 }
 
 fn listed(cx: &mut Context, id: &str) -> Result<Person> {
-    cx.tx.listed_people(Lookup::Id(id))?.pop().ok_or(Problem::NotFound)
+    cx.tx
+        .listed_people(Lookup::Id(id))?
+        .pop()
+        .ok_or(Problem::NotFound)
 }

@@ -63,16 +63,37 @@ impl Options {
     pub fn resolve(self) -> Result<Settings, Error> {
         let from_file = self.config.as_deref().map(read_file).transpose()?;
         let given = self.or(from_file.unwrap_or_default());
-        let (sign_on, token) = (Provider::from_options(&given)?, Token::from_options(&given)?);
+        let (sign_on, token) = (
+            Provider::from_options(&given)?,
+            Token::from_options(&given)?,
+        );
         let data = given.data.unwrap_or_else(|| "passloom-data".into());
-        let connections = within("database-connections", given.database_connections.unwrap_or(16), 1..=1000)?;
-        let database = match given.database.as_deref().map(|url| (url, url.split_once("://"))) {
+        let connections = within(
+            "database-connections",
+            given.database_connections.unwrap_or(16),
+            1..=1000,
+        )?;
+        let database = match given
+            .database
+            .as_deref()
+            .map(|url| (url, url.split_once("://")))
+        {
             None => Location::Sqlite(DataFolder::at(&data).database_path()),
             Some((_, Some(("sqlite", file)))) if !file.is_empty() => Location::Sqlite(file.into()),
             Some((url, Some(("postgres" | "postgresql", _)))) => Location::Postgres(
-                Target::new(url, given.database_password_file.as_deref(), connections as usize)?.into(),
+                Target::new(
+                    url,
+                    given.database_password_file.as_deref(),
+                    connections as usize,
+                )?
+                .into(),
             ),
-            Some(_) => return Err(invalid("database", "write sqlite://FILE or postgres://USER@HOST/NAME")),
+            Some(_) => {
+                return Err(invalid(
+                    "database",
+                    "write sqlite://FILE or postgres://USER@HOST/NAME",
+                ));
+            }
         };
         let most_mib = limits::VAULT_BYTES as Time >> 20;
         let quotas = Quotas {
@@ -82,7 +103,11 @@ impl Options {
                 .unwrap_or(usize::MAX),
             account_requests: given.account_requests_per_minute.unwrap_or(12_000),
             account_writes: given.account_changes_per_day.unwrap_or(20_000),
-            account_bytes: within("account-mib", given.account_mib.unwrap_or(most_mib), 1..=most_mib)? << 20,
+            account_bytes: within(
+                "account-mib",
+                given.account_mib.unwrap_or(most_mib),
+                1..=most_mib,
+            )? << 20,
         };
         let certificate = match (given.tls_cert, given.tls_key) {
             (None, None) => None,
@@ -91,17 +116,32 @@ impl Options {
         };
         let contact = given.contact.unwrap_or_default();
         if !text::is_line(&contact, limits::TEXT_CHARS) {
-            return Err(invalid("contact", "write one line of at most 254 characters"));
+            return Err(invalid(
+                "contact",
+                "write one line of at most 254 characters",
+            ));
         }
-        let relay = |url: String| Relay::new(&url, given.smtp_password_file.as_deref(), given.mail_from.as_deref());
+        let relay = |url: String| {
+            Relay::new(
+                &url,
+                given.smtp_password_file.as_deref(),
+                given.mail_from.as_deref(),
+            )
+        };
         let former_urls = given.former_urls.unwrap_or_default();
         let shortest = limits::PASSWORD_MIN_CHARS as Time;
         Ok(Settings {
             data,
             database,
             listen: given.listen.unwrap_or_else(|| "127.0.0.1:8443".into()),
-            public_url: given.public_url.map(|url| origin("public-url", &url)).transpose()?,
-            former_urls: former_urls.iter().map(|url| origin("former-urls", url)).collect::<Result<_, _>>()?,
+            public_url: given
+                .public_url
+                .map(|url| origin("public-url", &url))
+                .transpose()?,
+            former_urls: former_urls
+                .iter()
+                .map(|url| origin("former-urls", url))
+                .collect::<Result<_, _>>()?,
             certificate,
             tls_at_proxy: given.tls_at_proxy.unwrap_or(false),
             trusted_proxies: given
@@ -112,10 +152,18 @@ impl Options {
                 .collect::<Result<_, _>>()?,
             metrics_listen: given.metrics_listen,
             log_format: given.log_format.unwrap_or_default(),
-            drain: Duration::from_secs(within("drain-seconds", given.drain_seconds.unwrap_or(0), 0..=600)? as u64),
+            drain: Duration::from_secs(within(
+                "drain-seconds",
+                given.drain_seconds.unwrap_or(0),
+                0..=600,
+            )? as u64),
             quotas,
             open_signup: given.open_signup.unwrap_or(false),
-            login_lifetime: shortened("login-minutes", given.login_minutes, limits::LOGIN_LIFETIME)?,
+            login_lifetime: shortened(
+                "login-minutes",
+                given.login_minutes,
+                limits::LOGIN_LIFETIME,
+            )?,
             login_idle: shortened("idle-minutes", given.idle_minutes, limits::LOGIN_IDLE)?,
             min_password_chars: within(
                 "min-password-length",
@@ -123,7 +171,12 @@ impl Options {
                 shortest..=64,
             )? as u32,
             contact,
-            rules: given.rules_file.as_deref().map(crate::public_page::additions).transpose()?.unwrap_or_default(),
+            rules: given
+                .rules_file
+                .as_deref()
+                .map(crate::public_page::additions)
+                .transpose()?
+                .unwrap_or_default(),
             relay: given.smtp_url.map(relay).transpose()?,
             sign_on,
             token,
@@ -135,8 +188,17 @@ fn read_file(path: &Path) -> Result<Options, Error> {
     let text = read_text(path)?;
     toml::from_str(&text).map_err(|error| {
         // The library's own message quotes the line, which may hold a secret that was put there by mistake.
-        let line = error.span().map_or(1, |span| text.bytes().take(span.start).filter(|&b| b == b'\n').count() + 1);
-        Error::SettingsFile { path: path.into(), problem: format!("line {line}: {}", error.message()) }
+        let line = error.span().map_or(1, |span| {
+            text.bytes()
+                .take(span.start)
+                .filter(|&b| b == b'\n')
+                .count()
+                + 1
+        });
+        Error::SettingsFile {
+            path: path.into(),
+            problem: format!("line {line}: {}", error.message()),
+        }
     })
 }
 
@@ -150,7 +212,10 @@ pub(crate) fn read_text(path: &Path) -> Result<zeroize::Zeroizing<String>, Error
 }
 
 /// The certificates in a PEM or DER file, or else the system's.
-pub(crate) fn read_roots(setting: &'static str, file: Option<&Path>) -> Result<RootCertStore, Error> {
+pub(crate) fn read_roots(
+    setting: &'static str,
+    file: Option<&Path>,
+) -> Result<RootCertStore, Error> {
     let mut roots = RootCertStore::empty();
     roots.add_parsable_certificates(match file {
         Some(file) => {
@@ -159,31 +224,62 @@ pub(crate) fn read_roots(setting: &'static str, file: Option<&Path>) -> Result<R
         }
         None => rustls_native_certs::load_native_certs().certs,
     });
-    let none = || invalid(setting, "no root certificate was found, so name a PEM file with one as sslrootcert");
+    let none = || {
+        invalid(
+            setting,
+            "no root certificate was found, so name a PEM file with one as sslrootcert",
+        )
+    };
     (!roots.is_empty()).then_some(roots).ok_or_else(none)
 }
 
 fn network(text: &str) -> Result<IpNet, Error> {
     let text = text.trim();
-    let read = text.parse().ok().or_else(|| text.parse::<IpAddr>().ok().map(|address| address.to_canonical().into()));
-    read.ok_or_else(|| invalid("trusted-proxies", "write addresses or networks, such as 192.0.2.7 or 192.0.2.0/24"))
+    let read = text.parse().ok().or_else(|| {
+        text.parse::<IpAddr>()
+            .ok()
+            .map(|address| address.to_canonical().into())
+    });
+    read.ok_or_else(|| {
+        invalid(
+            "trusted-proxies",
+            "write addresses or networks, such as 192.0.2.7 or 192.0.2.0/24",
+        )
+    })
 }
 
 pub(crate) fn invalid(name: &'static str, problem: impl Into<String>) -> Error {
-    Error::Setting { name, problem: problem.into() }
+    Error::Setting {
+        name,
+        problem: problem.into(),
+    }
 }
 
 pub(crate) fn origin(name: &'static str, url: &str) -> Result<String, Error> {
     let address = ServerAddress::parse(url, None);
-    Ok(address.map_err(|_| invalid(name, "write https://HOST or https://HOST:PORT, with no path"))?.origin)
+    Ok(address
+        .map_err(|_| {
+            invalid(
+                name,
+                "write https://HOST or https://HOST:PORT, with no path",
+            )
+        })?
+        .origin)
 }
 
 fn within(name: &'static str, value: Time, range: RangeInclusive<Time>) -> Result<Time, Error> {
-    let problem = || invalid(name, format!("choose a number from {} to {}", range.start(), range.end()));
+    let problem = || {
+        invalid(
+            name,
+            format!("choose a number from {} to {}", range.start(), range.end()),
+        )
+    };
     range.contains(&value).then_some(value).ok_or_else(problem)
 }
 
 /// The operator may shorten a login's limits, never lengthen them.
 fn shortened(name: &'static str, minutes: Option<Time>, limit: Time) -> Result<Time, Error> {
-    minutes.map_or(Ok(limit), |minutes| Ok(within(name, minutes, 1..=limit / 60)? * 60))
+    minutes.map_or(Ok(limit), |minutes| {
+        Ok(within(name, minutes, 1..=limit / 60)? * 60)
+    })
 }

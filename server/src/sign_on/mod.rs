@@ -48,16 +48,34 @@ struct Attempt {
 }
 
 pub(crate) fn routes(config: &mut web::ServiceConfig) {
-    config.route(START, web::get().to(start)).route(CALLBACK, web::get().to(callback));
+    config
+        .route(START, web::get().to(start))
+        .route(CALLBACK, web::get().to(callback));
 }
 
 async fn start(fabric: web::Data<Fabric>) -> HttpResponse {
     let [state, nonce, verifier] = std::array::from_fn(|_| Secret::random());
-    let attempt = Attempt { state, nonce, verifier, expires: fabric.now() + ATTEMPT_LIFETIME };
-    let sealed = fabric.secret.seal(Domain::SERVER_SIGN_ON, AccountId::NONE, &[], &encode(&attempt));
-    match with_provider(fabric, move |fabric, provider| provider.address_for(&attempt, &return_address(fabric))).await {
+    let attempt = Attempt {
+        state,
+        nonce,
+        verifier,
+        expires: fabric.now() + ATTEMPT_LIFETIME,
+    };
+    let sealed = fabric.secret.seal(
+        Domain::SERVER_SIGN_ON,
+        AccountId::NONE,
+        &[],
+        &encode(&attempt),
+    );
+    match with_provider(fabric, move |fabric, provider| {
+        provider.address_for(&attempt, &return_address(fabric))
+    })
+    .await
+    {
         Ok(address) => {
-            let response = HttpResponse::SeeOther().insert_header((header::LOCATION, address.as_str())).finish();
+            let response = HttpResponse::SeeOther()
+                .insert_header((header::LOCATION, address.as_str()))
+                .finish();
             with_cookie(response, &BASE64URL_NOPAD.encode(&sealed), ATTEMPT_LIFETIME)
         }
         Err(stop) => pages::stopped(stop, None),
@@ -65,24 +83,40 @@ async fn start(fabric: web::Data<Fabric>) -> HttpResponse {
 }
 
 async fn callback(request: HttpRequest, fabric: web::Data<Fabric>) -> HttpResponse {
-    let mut query: HashMap<_, _> =
-        url::form_urlencoded::parse(request.query_string().as_bytes()).into_owned().collect();
-    let state =
-        query.get("state").and_then(|state| decode::<Secret>(&BASE64URL_NOPAD.decode(state.as_bytes()).ok()?).ok());
+    let mut query: HashMap<_, _> = url::form_urlencoded::parse(request.query_string().as_bytes())
+        .into_owned()
+        .collect();
+    let state = query
+        .get("state")
+        .and_then(|state| decode::<Secret>(&BASE64URL_NOPAD.decode(state.as_bytes()).ok()?).ok());
     // The cookie stays, so that a link from elsewhere cannot spoil an attempt that is under way.
     let attempt = match attempt_of(&request, &fabric) {
         None => return pages::stopped(Stop::NoAttempt, None),
-        Some(attempt) if state.as_ref() != Some(&attempt.state) => return pages::stopped(Stop::WrongState, None),
-        Some(attempt) if attempt.expires <= fabric.now() => return pages::stopped(Stop::Expired, None),
+        Some(attempt) if state.as_ref() != Some(&attempt.state) => {
+            return pages::stopped(Stop::WrongState, None);
+        }
+        Some(attempt) if attempt.expires <= fabric.now() => {
+            return pages::stopped(Stop::Expired, None);
+        }
         Some(attempt) => attempt,
     };
-    let (code, peer, contact) = (query.remove("code"), peer_of(&request), fabric.settings.contact.clone());
+    let (code, peer, contact) = (
+        query.remove("code"),
+        peer_of(&request),
+        fabric.settings.contact.clone(),
+    );
     let outcome = with_provider(fabric, move |fabric, provider| {
-        let identity = provider.identify(&attempt, &return_address(fabric), code.ok_or(Stop::Declined)?)?;
+        let identity = provider.identify(
+            &attempt,
+            &return_address(fabric),
+            code.ok_or(Stop::Declined)?,
+        )?;
         fabric.transaction_for(peer, Mode::Write, |cx| people::welcome(cx, &identity))?
     });
-    let page =
-        outcome.await.map_or_else(|stop| pages::stopped(stop, Some(&contact)), |welcome| pages::next_steps(&welcome));
+    let page = outcome.await.map_or_else(
+        |stop| pages::stopped(stop, Some(&contact)),
+        |welcome| pages::next_steps(&welcome),
+    );
     with_cookie(page, "", 0)
 }
 
@@ -91,10 +125,19 @@ async fn with_provider<T: Send + 'static>(
     fabric: web::Data<Fabric>,
     work: impl FnOnce(&Fabric, &Provider) -> Result<T, Stop> + Send + 'static,
 ) -> Result<T, Stop> {
-    let turn = fabric.settings.sign_on.as_ref().ok_or(Stop::NotOffered)?.turn().await?;
+    let turn = fabric
+        .settings
+        .sign_on
+        .as_ref()
+        .ok_or(Stop::NotOffered)?
+        .turn()
+        .await?;
     let work = move || {
         let _turn = turn;
-        work(&fabric, fabric.settings.sign_on.as_ref().ok_or(Stop::NotOffered)?)
+        work(
+            &fabric,
+            fabric.settings.sign_on.as_ref().ok_or(Stop::NotOffered)?,
+        )
     };
     web::block(work).await.unwrap_or(Err(Stop::Broken))
 }
@@ -104,15 +147,29 @@ fn return_address(fabric: &Fabric) -> String {
 }
 
 fn attempt_of(request: &HttpRequest, fabric: &Fabric) -> Option<Attempt> {
-    let lines = request.headers().get_all(header::COOKIE).filter_map(|line| str::from_utf8(line.as_bytes()).ok());
-    let mut cookies = lines.flat_map(|line| line.split(';')).filter_map(|cookie| cookie.trim().split_once('='));
-    let sealed = BASE64URL_NOPAD.decode(cookies.find(|(name, _)| *name == COOKIE)?.1.as_bytes()).ok()?;
-    decode(&fabric.secret.open(Domain::SERVER_SIGN_ON, AccountId::NONE, &[], &sealed).ok()?).ok()
+    let lines = request
+        .headers()
+        .get_all(header::COOKIE)
+        .filter_map(|line| str::from_utf8(line.as_bytes()).ok());
+    let mut cookies = lines
+        .flat_map(|line| line.split(';'))
+        .filter_map(|cookie| cookie.trim().split_once('='));
+    let sealed = BASE64URL_NOPAD
+        .decode(cookies.find(|(name, _)| *name == COOKIE)?.1.as_bytes())
+        .ok()?;
+    decode(
+        &fabric
+            .secret
+            .open(Domain::SERVER_SIGN_ON, AccountId::NONE, &[], &sealed)
+            .ok()?,
+    )
+    .ok()
 }
 
 /// Lax, because the way back from the provider is a navigation from another site.
 fn with_cookie(mut response: HttpResponse, value: &str, lifetime: Time) -> HttpResponse {
-    let cookie = format!("{COOKIE}={value}; Max-Age={lifetime}; Path=/; Secure; HttpOnly; SameSite=Lax");
+    let cookie =
+        format!("{COOKIE}={value}; Max-Age={lifetime}; Path=/; Secure; HttpOnly; SameSite=Lax");
     if let Ok(cookie) = HeaderValue::try_from(cookie) {
         response.headers_mut().insert(header::SET_COOKIE, cookie);
     }

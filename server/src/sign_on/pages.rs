@@ -7,7 +7,13 @@ use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
 use maud::html;
 
-pub(super) fn next_steps(Welcome { organisation, user_name, link }: &Welcome) -> HttpResponse {
+pub(super) fn next_steps(
+    Welcome {
+        organisation,
+        user_name,
+        link,
+    }: &Welcome,
+) -> HttpResponse {
     let title = "Create your account";
     let body = html! {
         h1 { (title) }
@@ -55,7 +61,14 @@ pub(super) fn stopped(stop: Stop, contact: Option<&str>) -> HttpResponse {
 
 /// The HTTP status, a stable name for the reason, a title and advice.
 fn explanation(stop: Stop) -> (StatusCode, &'static str, &'static str, &'static str) {
-    let invalid = |reason, advice| (StatusCode::BAD_REQUEST, reason, "This sign-on is no longer valid", advice);
+    let invalid = |reason, advice| {
+        (
+            StatusCode::BAD_REQUEST,
+            reason,
+            "This sign-on is no longer valid",
+            advice,
+        )
+    };
     match stop {
         Stop::NotOffered => (
             StatusCode::NOT_FOUND,
@@ -75,14 +88,19 @@ fn explanation(stop: Stop) -> (StatusCode, &'static str, &'static str, &'static 
             "The provider did not sign you on",
             "Either you cancelled, or your administrators have not given you Passloom there.",
         ),
-        Stop::NoAttempt => {
-            invalid("no_attempt", "It is over, or began in another browser. Allow cookies, and sign on again.")
-        }
+        Stop::NoAttempt => invalid(
+            "no_attempt",
+            "It is over, or began in another browser. Allow cookies, and sign on again.",
+        ),
         Stop::Expired => invalid("expired", "It took more than 10 minutes. Sign on again."),
-        Stop::WrongState => invalid("wrong_state", "It is not the one that this browser began last. Sign on again."),
-        Stop::CodeRefused => {
-            invalid("code_refused", "The provider says that it was used already, or is not yours. Sign on again.")
-        }
+        Stop::WrongState => invalid(
+            "wrong_state",
+            "It is not the one that this browser began last. Sign on again.",
+        ),
+        Stop::CodeRefused => invalid(
+            "code_refused",
+            "The provider says that it was used already, or is not yours. Sign on again.",
+        ),
         Stop::Unverified => (
             StatusCode::BAD_GATEWAY,
             "unverified",
@@ -101,9 +119,12 @@ fn explanation(stop: Stop) -> (StatusCode, &'static str, &'static str, &'static 
             "You have no access from this network",
             "Connect to the organisation’s network or its VPN first.",
         ),
-        Stop::HasAccount => {
-            (StatusCode::CONFLICT, "has_account", "You already have an account", "Each person has only one.")
-        }
+        Stop::HasAccount => (
+            StatusCode::CONFLICT,
+            "has_account",
+            "You already have an account",
+            "Each person has only one.",
+        ),
         Stop::Broken => (
             StatusCode::INTERNAL_SERVER_ERROR,
             "internal",

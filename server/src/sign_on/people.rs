@@ -20,11 +20,16 @@ pub(super) struct Welcome {
 
 /// The inner error is no failure of the transaction, because its record must be kept.
 pub(super) fn welcome(cx: &mut Context, identity: &Identity) -> Result<Result<Welcome, Stop>> {
-    let Some(policy) = policy::current(cx)? else { return Ok(Err(Stop::NotOffered)) };
+    let Some(policy) = policy::current(cx)? else {
+        return Ok(Err(Stop::NotOffered));
+    };
     let refuse = |cx: &mut Context, person: &str, reason: &str, stop: Stop| {
         let Identity { subject, email, .. } = identity;
-        let detail =
-            format!("{reason}; from {}, as {}, subject {subject}", cx.peer, email.as_deref().unwrap_or("no address"));
+        let detail = format!(
+            "{reason}; from {}, as {}, subject {subject}",
+            cx.peer,
+            email.as_deref().unwrap_or("no address")
+        );
         audit::record(cx, "sign-on", "sign_on_refused", person, &detail).map(|()| Err(stop))
     };
     // A subject means something only together with its issuer.
@@ -34,31 +39,67 @@ pub(super) fn welcome(cx: &mut Context, identity: &Identity) -> Result<Result<We
         Err(reason) => return refuse(cx, "", reason, Stop::NoAccess),
     };
     let name = person.user_name.clone();
-    if person.subject.as_ref().is_some_and(|bound| *bound != subject) {
-        return refuse(cx, &name, "the person is bound to another subject", Stop::NoAccess);
+    if person
+        .subject
+        .as_ref()
+        .is_some_and(|bound| *bound != subject)
+    {
+        return refuse(
+            cx,
+            &name,
+            "the person is bound to another subject",
+            Stop::NoAccess,
+        );
     }
     if !access::has_access(cx, &policy, &person)? {
-        return refuse(cx, &name, "the person is deactivated or in none of the policy's groups", Stop::NoAccess);
+        return refuse(
+            cx,
+            &name,
+            "the person is deactivated or in none of the policy's groups",
+            Stop::NoAccess,
+        );
     }
     if !policy.rules().allows_address(cx.peer) {
-        return refuse(cx, &name, "the policy does not allow this network", Stop::Network);
+        return refuse(
+            cx,
+            &name,
+            "the policy does not allow this network",
+            Stop::Network,
+        );
     }
 
     if cx.tx.person(&person.id)?.is_none() {
         audit::record(cx, "sign-on", "person_created", &name, "")?;
     }
-    let person = Person { subject: Some(subject), ..person };
+    let person = Person {
+        subject: Some(subject),
+        ..person
+    };
     cx.tx.save_person(&person)?;
-    audit::record(cx, &name, "signed_on", &name, &format!("from {}, subject {}", cx.peer, identity.subject))?;
+    audit::record(
+        cx,
+        &name,
+        "signed_on",
+        &name,
+        &format!("from {}, subject {}", cx.peer, identity.subject),
+    )?;
     match access::invite(cx, &person, LINK_LIFETIME, "sign-on") {
-        Ok(link) => Ok(Ok(Welcome { organisation: policy.rules().name.clone(), user_name: name, link })),
+        Ok(link) => Ok(Ok(Welcome {
+            organisation: policy.rules().name.clone(),
+            user_name: name,
+            link,
+        })),
         Err(Failure::Refused(Refusal::AccountExists)) => Ok(Err(Stop::HasAccount)),
         Err(failure) => Err(failure),
     }
 }
 
 /// A person who is new has not been saved yet.
-fn find(cx: &mut Context, identity: &Identity, subject: &str) -> Result<Result<Person, &'static str>> {
+fn find(
+    cx: &mut Context,
+    identity: &Identity,
+    subject: &str,
+) -> Result<Result<Person, &'static str>> {
     if let Some(person) = cx.tx.person_with_subject(subject)? {
         return Ok(Ok(person));
     }
@@ -67,14 +108,22 @@ fn find(cx: &mut Context, identity: &Identity, subject: &str) -> Result<Result<P
         [person] => return Ok(Ok(person.clone())),
         _ => return Ok(Err("several people have this subject as their externalId")),
     }
-    let Some(email) = identity.email.as_deref().filter(|_| identity.email_verified) else {
-        return Ok(Err("the subject is unknown, and the provider has not verified the address"));
+    let Some(email) = identity
+        .email
+        .as_deref()
+        .filter(|_| identity.email_verified)
+    else {
+        return Ok(Err(
+            "the subject is unknown, and the provider has not verified the address",
+        ));
     };
     Ok(match cx.tx.person_named(email)? {
         Some(person) if person.user_name.eq_ignore_ascii_case(email) => Ok(person),
         // Such as one with a Kelvin sign, whose lower case is a plain k.
         Some(_) => Err("the address only resembles a user name"),
-        None if scim::is_connected(cx)? => Err("nobody in the directory has this subject or address"),
+        None if scim::is_connected(cx)? => {
+            Err("nobody in the directory has this subject or address")
+        }
         None => Ok(Person::new(email, cx.now)),
     })
 }

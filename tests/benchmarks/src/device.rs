@@ -45,7 +45,13 @@ impl Transport for Tap {
         body: &[u8],
         timeout: Duration,
     ) -> Result<(u16, Vec<u8>), Error> {
-        if let Ok(request @ Request { auth: Auth::Login { .. }, .. }) = decode(body) {
+        if let Ok(
+            request @ Request {
+                auth: Auth::Login { .. },
+                ..
+            },
+        ) = decode(body)
+        {
             self.last.lock().unwrap().insert(path.into(), request);
         }
         self.https
@@ -69,7 +75,9 @@ pub(crate) fn open(home: &Path, host: Host) -> Client {
 
 pub(crate) fn sign_up(home: &Path, host: Host, link: &str) -> Result<Client, Error> {
     let client = open(home, host);
-    client.sign_up(link, "ada", "laptop", &password(), |_| Ok(())).map(|()| client)
+    client
+        .sign_up(link, "ada", "laptop", &password(), |_| Ok(()))
+        .map(|()| client)
 }
 
 pub(crate) fn pair(member: &Client, new: &Client) -> Result<(), Error> {
@@ -81,7 +89,8 @@ pub(crate) fn pair(member: &Client, new: &Client) -> Result<(), Error> {
 
 /// Creates a passkey as a site would ask for it, and uploads it.
 pub(crate) fn register(client: &Client) -> Result<(), Error> {
-    let user = data_encoding::BASE64URL_NOPAD.encode(&passloom_core::protocol::random_bytes::<16>());
+    let user =
+        data_encoding::BASE64URL_NOPAD.encode(&passloom_core::protocol::random_bytes::<16>());
     let options = serde_json::json!({
         "rp": {"id": "shop.example.com", "name": "Shop"},
         "user": {"id": user, "name": "ada@example.com", "displayName": "Ada"},
@@ -90,7 +99,11 @@ pub(crate) fn register(client: &Client) -> Result<(), Error> {
     });
     let origin = passloom_core::Origin::parse("https://shop.example.com")?;
     client
-        .create_passkey(&origin, &options.to_string(), passloom_core::PasskeyKind::Synced)?
+        .create_passkey(
+            &origin,
+            &options.to_string(),
+            passloom_core::PasskeyKind::Synced,
+        )?
         .upload_error
         .map_or(Ok(()), Err)
 }

@@ -22,11 +22,27 @@ type TimesAndErrors = (Vec<f64>, Vec<Error>);
 
 pub(crate) fn run() {
     let (scratch, front) = (scratch(), free_address());
-    let (folder, database) =
-        (scratch.path(), std::env::var("PASSLOOM_TEST_POSTGRES").expect("run this with tests/bench"));
-    let options = ["--database", &database, "--public-url", &front, "--trusted-proxies", "127.0.0.1"];
+    let (folder, database) = (
+        scratch.path(),
+        std::env::var("PASSLOOM_TEST_POSTGRES").expect("run this with tests/bench"),
+    );
+    let options = [
+        "--database",
+        &database,
+        "--public-url",
+        &front,
+        "--trusted-proxies",
+        "127.0.0.1",
+    ];
     let first = Server::start(folder.join("first"), &options);
-    assert!(Command::new("cp").current_dir(folder).args(["-a", "first", "second"]).status().unwrap().success());
+    assert!(
+        Command::new("cp")
+            .current_dir(folder)
+            .args(["-a", "first", "second"])
+            .status()
+            .unwrap()
+            .success()
+    );
     let nodes = [first, Server::start(folder.join("second"), &options)];
     let _balancer = balance(&front, &nodes);
 
@@ -35,27 +51,45 @@ pub(crate) fn run() {
         thread::scope(|scope| {
             for worker in 0..AT_ONCE {
                 let (link, steps, homes) = (&link, &steps, (worker..ACCOUNTS).step_by(AT_ONCE));
-                scope.spawn(move || homes.for_each(|number| _ = live(&folder.join(number.to_string()), link, steps)));
+                scope.spawn(move || {
+                    homes.for_each(|number| _ = live(&folder.join(number.to_string()), link, steps))
+                });
             }
         });
     });
 
-    let retries: f64 = nodes.iter().map(|node| node.metric("database_retries_total")).sum();
+    let retries: f64 = nodes
+        .iter()
+        .map(|node| node.metric("database_retries_total"))
+        .sum();
     println!(
         "\n{ACCOUNTS} accounts, {AT_ONCE} at once, in {:.0} s. Transactions run again: {retries}.\n",
         time / 1000.0
     );
-    println!("| Step | Runs | Errors | Median | 95% | 99% | Slowest |\n|---|---|---|---|---|---|---|");
+    println!(
+        "| Step | Runs | Errors | Median | 95% | 99% | Slowest |\n|---|---|---|---|---|---|---|"
+    );
     for (step, (times, errors)) in steps.0.into_inner().unwrap() {
-        let shares = [0.5, 0.95, 0.99, 1.0].map(|share| format!("{:.0} ms", percentile(times.clone(), share)));
-        println!("| {step} | {} | {} | {} |", times.len(), errors.len(), shares.join(" | "));
-        errors.iter().take(3).for_each(|error| eprintln!("{error:?}"));
+        let shares = [0.5, 0.95, 0.99, 1.0]
+            .map(|share| format!("{:.0} ms", percentile(times.clone(), share)));
+        println!(
+            "| {step} | {} | {} | {} |",
+            times.len(),
+            errors.len(),
+            shares.join(" | ")
+        );
+        errors
+            .iter()
+            .take(3)
+            .for_each(|error| eprintln!("{error:?}"));
     }
 }
 
 /// One account's story, which ends at its first error.
 fn live(folder: &Path, link: &str, steps: &Steps) -> Option<()> {
-    let laptop = steps.time("1. Sign up", || device::sign_up(&folder.join("laptop"), device::hasty_host(), link))?;
+    let laptop = steps.time("1. Sign up", || {
+        device::sign_up(&folder.join("laptop"), device::hasty_host(), link)
+    })?;
     let phone = || device::open(&folder.join("phone"), device::hasty_host());
     steps.time("2. Pair, both sides", || device::pair(&laptop, &phone()))?;
     let phone = phone();
@@ -80,16 +114,36 @@ impl Steps {
 }
 
 fn balance(front: &str, nodes: &[Server; 2]) -> Process {
-    let (key, file) =
-        (fs::read_to_string(nodes[0].data.join("tls-key.pem")).unwrap(), nodes[0].data.with_extension("pem"));
-    let certificate =
-        rcgen::CertificateParams::default().self_signed(&rcgen::KeyPair::from_pem(&key).unwrap()).unwrap();
+    let (key, file) = (
+        fs::read_to_string(nodes[0].data.join("tls-key.pem")).unwrap(),
+        nodes[0].data.with_extension("pem"),
+    );
+    let certificate = rcgen::CertificateParams::default()
+        .self_signed(&rcgen::KeyPair::from_pem(&key).unwrap())
+        .unwrap();
     fs::write(&file, certificate.pem() + &key).unwrap();
     let mut command = Command::new("/usr/sbin/haproxy");
-    command.args(["-q", "-db", "-n", "500", "-f", concat!(env!("CARGO_MANIFEST_DIR"), "/../../deploy/haproxy.cfg")]);
-    command.envs([("LISTEN", front), ("NODE_1", &nodes[0].address), ("NODE_2", &nodes[1].address)]);
+    command.args([
+        "-q",
+        "-db",
+        "-n",
+        "500",
+        "-f",
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../../deploy/haproxy.cfg"),
+    ]);
+    command.envs([
+        ("LISTEN", front),
+        ("NODE_1", &nodes[0].address),
+        ("NODE_2", &nodes[1].address),
+    ]);
     let balancer = Process(command.env("CERTIFICATE", file).spawn().unwrap());
-    let is_up = |_| (thread::sleep(Duration::from_millis(100)), std::net::TcpStream::connect(front).is_ok()).1;
+    let is_up = |_| {
+        (
+            thread::sleep(Duration::from_millis(100)),
+            std::net::TcpStream::connect(front).is_ok(),
+        )
+            .1
+    };
     assert!((0..100).any(is_up), "HAProxy did not start");
     balancer
 }

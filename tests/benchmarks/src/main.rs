@@ -1,5 +1,9 @@
 //! Measures the release programs over TLS on loopback, and prints each figure beside its floor and its target.
-#![expect(clippy::unwrap_used, clippy::expect_used, reason = "a benchmark that cannot go on should stop")]
+#![expect(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    reason = "a benchmark that cannot go on should stop"
+)]
 
 mod device;
 mod floors;
@@ -10,11 +14,17 @@ mod throughput;
 mod vault;
 
 fn main() {
-    let asked: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    let asked: Vec<_> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with("--"))
+        .collect();
     let wants = |part: &str| asked.is_empty() || asked.iter().any(|word| word == part);
     report::heading();
     let mut smallest = None;
-    for passkeys in [100, 10_000, 100_000].into_iter().filter(|size| wants(&size.to_string())) {
+    for passkeys in [100, 10_000, 100_000]
+        .into_iter()
+        .filter(|size| wants(&size.to_string()))
+    {
         vault::measure(passkeys, &mut smallest);
     }
     if wants("server") {

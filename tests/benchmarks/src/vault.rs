@@ -16,8 +16,13 @@ use std::{fs, thread};
 /// `smallest` is the time of a sync at the first size that was measured.
 pub(crate) fn measure(passkeys: usize, smallest: &mut Option<f64>) {
     let (scratch, size) = (scratch(), format!("at {passkeys}"));
-    let (folder, at) =
-        (scratch.path(), |size, most| if passkeys == size { Target::AtMost(most) } else { Target::None });
+    let (folder, at) = (scratch.path(), |size, most| {
+        if passkeys == size {
+            Target::AtMost(most)
+        } else {
+            Target::None
+        }
+    });
     fs::write(folder.join("password"), PASSWORD).unwrap();
     let server = Server::start(folder.join("server"), &[]);
     let laptop = device::sign_up(&folder.join("laptop"), device::host(), &server.link()).unwrap();
@@ -25,16 +30,42 @@ pub(crate) fn measure(passkeys: usize, smallest: &mut Option<f64>) {
     laptop.sync().unwrap();
     let (server, argon2) = (server.restarted(), floors::argon2());
 
-    let (times, memory): (Vec<_>, Vec<_>) = (0..3).map(|turn| join(&laptop, folder, &format!("new-{turn}"))).unzip();
+    let (times, memory): (Vec<_>, Vec<_>) = (0..3)
+        .map(|turn| join(&laptop, folder, &format!("new-{turn}")))
+        .unzip();
     let floor = Some((2.0 * argon2, "two Argon2 runs"));
-    row(&format!("New device {size}, whole process"), percentile(times, 0.5), "ms", at(10_000, 1000.0), floor);
-    row(&format!("Its peak memory {size}"), percentile(memory, 0.5), "MiB", at(10_000, 128.0), Some((64.0, "Argon2")));
-    row(&format!("Server's peak memory for it {size}"), server.mebibytes("VmHWM"), "MiB", at(100_000, 64.0), None);
+    row(
+        &format!("New device {size}, whole process"),
+        percentile(times, 0.5),
+        "ms",
+        at(10_000, 1000.0),
+        floor,
+    );
+    row(
+        &format!("Its peak memory {size}"),
+        percentile(memory, 0.5),
+        "MiB",
+        at(10_000, 128.0),
+        Some((64.0, "Argon2")),
+    );
+    row(
+        &format!("Server's peak memory for it {size}"),
+        server.mebibytes("VmHWM"),
+        "MiB",
+        at(100_000, 64.0),
+        None,
+    );
 
     let tap = Arc::<Tap>::default();
-    let phone = device::open(&folder.join("phone"), device::host().with_transport(tap.clone()));
+    let phone = device::open(
+        &folder.join("phone"),
+        device::host().with_transport(tap.clone()),
+    );
     device::pair(&laptop, &phone).unwrap();
-    let ciphertext: f64 = String::from_utf8(server.account_column("item_bytes")).unwrap().parse().unwrap();
+    let ciphertext: f64 = String::from_utf8(server.account_column("item_bytes"))
+        .unwrap()
+        .parse()
+        .unwrap();
     let received = tap.received.load(Relaxed) as f64;
     row(
         &format!("Bytes of a first sync {size}"),
@@ -61,11 +92,19 @@ pub(crate) fn measure(passkeys: usize, smallest: &mut Option<f64>) {
         Some((argon2, "one Argon2 run")),
     );
     if let Some(smallest) = *smallest {
-        row("That, over the same at the smallest size", sync / smallest, "times", at(10_000, 1.3), None);
+        row(
+            "That, over the same at the smallest size",
+            sync / smallest,
+            "times",
+            at(10_000, 1.3),
+            None,
+        );
     }
     smallest.get_or_insert(sync);
     let stored = ciphertext / passkeys as f64
-        + server.account_column("(SELECT signed FROM heads ORDER BY seq DESC)").len() as f64;
+        + server
+            .account_column("(SELECT signed FROM heads ORDER BY seq DESC)")
+            .len() as f64;
     row(
         &format!("Bytes of one change {size}"),
         bytes,
@@ -75,7 +114,13 @@ pub(crate) fn measure(passkeys: usize, smallest: &mut Option<f64>) {
     );
 
     let floor = Some((floors::signature(), "one signature"));
-    row(&format!("Find a passkey and sign {size}"), sign_in(&phone, passkeys), "ms", at(100_000, 2.0), floor);
+    row(
+        &format!("Find a passkey and sign {size}"),
+        sign_in(&phone, passkeys),
+        "ms",
+        at(100_000, 2.0),
+        floor,
+    );
     let floor = Some((3.0 * floors::flush(), "three flushes"));
     row(
         &format!("Change to usable on a waiting device {size}"),
@@ -87,23 +132,62 @@ pub(crate) fn measure(passkeys: usize, smallest: &mut Option<f64>) {
 }
 
 /// Returns the milliseconds, the peak MiB and the result.
-fn passloom(folder: &Path, home: &str, arguments: &[&str], meanwhile: impl FnOnce()) -> (f64, f64, Value) {
+fn passloom(
+    folder: &Path,
+    home: &str,
+    arguments: &[&str],
+    meanwhile: impl FnOnce(),
+) -> (f64, f64, Value) {
     let mut command = Command::new("/usr/bin/time");
-    command.current_dir(folder).args(["-f", "%M", "-o", "peak"]).arg(program("passloom"));
-    command.args(["--json", "--yes", "--password-file", "password", "--home", home]).args(arguments);
+    command
+        .current_dir(folder)
+        .args(["-f", "%M", "-o", "peak"])
+        .arg(program("passloom"));
+    command
+        .args([
+            "--json",
+            "--yes",
+            "--password-file",
+            "password",
+            "--home",
+            home,
+        ])
+        .args(arguments);
     let began = Instant::now();
     let child = command.stdout(Stdio::piped()).spawn().unwrap();
     meanwhile();
-    let (output, time) = (child.wait_with_output().unwrap(), began.elapsed().as_secs_f64() * 1000.0);
+    let (output, time) = (
+        child.wait_with_output().unwrap(),
+        began.elapsed().as_secs_f64() * 1000.0,
+    );
     assert!(output.status.success(), "{output:?}");
-    let peak: f64 = fs::read_to_string(folder.join("peak")).unwrap().trim().parse().unwrap();
-    (time, peak / 1024.0, serde_json::from_slice(&output.stdout).unwrap())
+    let peak: f64 = fs::read_to_string(folder.join("peak"))
+        .unwrap()
+        .trim()
+        .parse()
+        .unwrap();
+    (
+        time,
+        peak / 1024.0,
+        serde_json::from_slice(&output.stdout).unwrap(),
+    )
 }
 
 fn join(member: &Client, folder: &Path, home: &str) -> (f64, f64) {
     let offer = member.offer_pairing(&password()).unwrap();
-    let admit = || drop(offer.admit(&offer.wait(Duration::from_secs(20)).unwrap().unwrap()).unwrap());
-    let (time, peak, _) = passloom(folder, home, &["join", &offer.expose_link(), "--device", home], admit);
+    let admit = || {
+        drop(
+            offer
+                .admit(&offer.wait(Duration::from_secs(20)).unwrap().unwrap())
+                .unwrap(),
+        )
+    };
+    let (time, peak, _) = passloom(
+        folder,
+        home,
+        &["join", &offer.expose_link(), "--device", home],
+        admit,
+    );
     (time, peak)
 }
 
@@ -121,7 +205,12 @@ fn spread(maker: &Client, waiter: &Client) -> f64 {
     waiter.sync().unwrap();
     median(31, |_| {
         thread::scope(|scope| {
-            let waiting = scope.spawn(|| (waiter.watch(Duration::from_secs(20)).unwrap().unwrap(), Instant::now()));
+            let waiting = scope.spawn(|| {
+                (
+                    waiter.watch(Duration::from_secs(20)).unwrap().unwrap(),
+                    Instant::now(),
+                )
+            });
             thread::sleep(Duration::from_millis(30));
             let began = Instant::now();
             device::register(maker).unwrap();

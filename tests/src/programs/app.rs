@@ -59,7 +59,11 @@ impl App {
     pub(crate) fn blank(ports: &[u16]) -> Self {
         let (scratch, route) = (Scratch::new(), Arc::<Route>::default());
         route.to(ports);
-        Self { client: open(&scratch, &route), route, scratch }
+        Self {
+            client: open(&scratch, &route),
+            route,
+            scratch,
+        }
     }
 
     pub(crate) fn signed_up(link: &str) -> Self {
@@ -69,15 +73,23 @@ impl App {
     }
 
     pub(crate) fn sign_up(&self, link: &str) -> Result<(), Error> {
-        self.client.sign_up(link, "ada", "laptop", &password(PASSWORD), |_| Ok(()))
+        self.client
+            .sign_up(link, "ada", "laptop", &password(PASSWORD), |_| Ok(()))
     }
 
     /// A new device, whose requests take the same route.
     pub(crate) fn pair(&self) -> Self {
         let ports = self.route.ports.lock().unwrap().clone();
-        let (new, offer) = (Self::blank(&ports), self.offer_pairing(&password(PASSWORD)).unwrap());
-        let joining = new.join(&offer.expose_link(), "phone", &password(PASSWORD)).unwrap();
-        offer.admit(&offer.wait(Duration::ZERO).unwrap().unwrap()).unwrap();
+        let (new, offer) = (
+            Self::blank(&ports),
+            self.offer_pairing(&password(PASSWORD)).unwrap(),
+        );
+        let joining = new
+            .join(&offer.expose_link(), "phone", &password(PASSWORD))
+            .unwrap();
+        offer
+            .admit(&offer.wait(Duration::ZERO).unwrap().unwrap())
+            .unwrap();
         assert!(joining.wait(Duration::ZERO).unwrap());
         new
     }
@@ -85,7 +97,10 @@ impl App {
     /// Forgets its login and its connections.
     pub(crate) fn restart(&mut self) {
         let ports = self.route.ports.lock().unwrap().clone();
-        self.route = Arc::new(Route { ports: ports.into(), https: Https::default() });
+        self.route = Arc::new(Route {
+            ports: ports.into(),
+            https: Https::default(),
+        });
         self.client = open(&self.scratch, &self.route);
     }
 
@@ -95,11 +110,18 @@ impl App {
     }
 
     pub(crate) fn ids(&self) -> BTreeSet<Vec<u8>> {
-        self.passkeys().unwrap().live.into_iter().map(|passkey| passkey.credential_id).collect()
+        self.passkeys()
+            .unwrap()
+            .live
+            .into_iter()
+            .map(|passkey| passkey.credential_id)
+            .collect()
     }
 }
 
 fn open(scratch: &Scratch, route: &Arc<Route>) -> Client {
-    let host = Host::new(Arc::<Person>::default()).with_transport(route.clone()).with_token_stretching();
+    let host = Host::new(Arc::<Person>::default())
+        .with_transport(route.clone())
+        .with_token_stretching();
     Client::set_up(scratch.path("home").as_ref(), host, &password(PASSWORD)).unwrap()
 }

@@ -21,13 +21,25 @@ impl Postgres {
 
     pub(crate) fn start_in(folder: Scratch, settings: Vec<String>) -> Self {
         let port = free_port();
-        let postgres = Self { folder, port, url: format!("postgres://passloom@127.0.0.1:{port}/postgres"), settings };
+        let postgres = Self {
+            folder,
+            port,
+            url: format!("postgres://passloom@127.0.0.1:{port}/postgres"),
+            settings,
+        };
         postgres.resume();
         postgres
     }
 
     pub(crate) fn resume(&self) {
-        assert!(self.control("start").arg(self.port.to_string()).args(&self.settings).status().unwrap().success());
+        assert!(
+            self.control("start")
+                .arg(self.port.to_string())
+                .args(&self.settings)
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     /// Without a checkpoint, so that the next start has only its log to go by.
@@ -64,23 +76,60 @@ impl Cluster {
     pub(crate) fn start() -> Self {
         let (scratch, postgres, port) = (Scratch::new(), Postgres::start(), free_port());
         let public = format!("https://127.0.0.1:{port}");
-        let options = ["--database", &postgres.url, "--public-url", &public, "--trusted-proxies", "127.0.0.1"];
+        let options = [
+            "--database",
+            &postgres.url,
+            "--public-url",
+            &public,
+            "--trusted-proxies",
+            "127.0.0.1",
+        ];
         let first = Fabric::start(&scratch, &options);
-        assert!(Command::new("cp").args(["-a", &first.data, &scratch.path("second")]).status().unwrap().success());
+        assert!(
+            Command::new("cp")
+                .args(["-a", &first.data, &scratch.path("second")])
+                .status()
+                .unwrap()
+                .success()
+        );
         let second = Fabric::start_in(&scratch, scratch.path("second"), free_port(), &options);
 
         // The balancer shows the key that links pin.
         let key = fs::read_to_string(format!("{}/tls-key.pem", first.data)).unwrap();
         let params = rcgen::CertificateParams::new(["127.0.0.1".into()]).unwrap();
-        let certificate = params.self_signed(&rcgen::KeyPair::from_pem(&key).unwrap()).unwrap().pem();
+        let certificate = params
+            .self_signed(&rcgen::KeyPair::from_pem(&key).unwrap())
+            .unwrap()
+            .pem();
         let mut balancer = Command::new("/usr/sbin/haproxy");
-        balancer.args(["-q", "-db", "-n", "500", "-f", &format!("{ROOT}/deploy/haproxy.cfg")]);
-        balancer.env("CERTIFICATE", scratch.file("balancer.pem", certificate + &key));
-        for (name, port) in [("LISTEN", port), ("NODE_1", first.port), ("NODE_2", second.port)] {
+        balancer.args([
+            "-q",
+            "-db",
+            "-n",
+            "500",
+            "-f",
+            &format!("{ROOT}/deploy/haproxy.cfg"),
+        ]);
+        balancer.env(
+            "CERTIFICATE",
+            scratch.file("balancer.pem", certificate + &key),
+        );
+        for (name, port) in [
+            ("LISTEN", port),
+            ("NODE_1", first.port),
+            ("NODE_2", second.port),
+        ] {
             balancer.env(name, format!("127.0.0.1:{port}"));
         }
         let _balancer = Process(balancer.spawn().unwrap());
-        eventually(|| std::net::TcpStream::connect(("127.0.0.1", port)).map_err(|error| error.to_string()));
-        Self { _balancer, nodes: [first, second], postgres, scratch }
+        eventually(|| {
+            std::net::TcpStream::connect(("127.0.0.1", port)).map_err(|error| error.to_string())
+        });
+        Self {
+            _balancer,
+            nodes: [first, second],
+            postgres,
+            scratch,
+        }
     }
 }

@@ -23,9 +23,17 @@ pub(crate) fn curl(url: &str, options: &[&str]) -> Fetched {
         "%{stderr}%{http_code} %header{retry-after}",
         url,
     ]);
-    let output = command.args(options).args((!options.contains(&"--cacert")).then_some("-k")).output().unwrap();
+    let output = command
+        .args(options)
+        .args((!options.contains(&"--cacert")).then_some("-k"))
+        .output()
+        .unwrap();
     let said = String::from_utf8(output.stderr).unwrap();
     let (status, retry_after) = said.split_once(' ').unwrap();
     let body = String::from_utf8_lossy(&output.stdout).into();
-    Fetched { status: status.parse().unwrap(), retry_after: retry_after.into(), body }
+    Fetched {
+        status: status.parse().unwrap(),
+        retry_after: retry_after.into(),
+        body,
+    }
 }

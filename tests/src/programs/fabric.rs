@@ -28,24 +28,44 @@ impl Fabric {
     }
 
     pub(crate) fn start_in(scratch: &Scratch, data: String, port: u16, options: &[&str]) -> Self {
-        let mut fabric = Self { data, port, ..Self::stopped(scratch, options) };
+        let mut fabric = Self {
+            data,
+            port,
+            ..Self::stopped(scratch, options)
+        };
         fabric.resume();
         fabric
     }
 
     pub(crate) fn start_with(scratch: &Scratch, environment: Vec<(&'static str, String)>) -> Self {
-        let mut fabric = Self { environment, ..Self::stopped(scratch, &[]) };
+        let mut fabric = Self {
+            environment,
+            ..Self::stopped(scratch, &[])
+        };
         fabric.resume();
         fabric
     }
 
     /// One that has never run.
     pub(crate) fn stopped(scratch: &Scratch, options: &[&str]) -> Self {
-        let given = |flag| options.iter().position(|option| *option == flag).map(|at| options[at + 1].to_owned());
-        let _schema = given("--database").is_none().then(Schema::if_asked_for).flatten();
+        let given = |flag| {
+            options
+                .iter()
+                .position(|option| *option == flag)
+                .map(|at| options[at + 1].to_owned())
+        };
+        let _schema = given("--database")
+            .is_none()
+            .then(Schema::if_asked_for)
+            .flatten();
         let database = given("--database").or(_schema.as_ref().map(|schema| schema.url.clone()));
-        let database =
-            [("PASSLOOM_DATABASE", database), ("PASSLOOM_DATABASE_PASSWORD_FILE", given("--database-password-file"))];
+        let database = [
+            ("PASSLOOM_DATABASE", database),
+            (
+                "PASSLOOM_DATABASE_PASSWORD_FILE",
+                given("--database-password-file"),
+            ),
+        ];
         let port = free_port();
         Self {
             process: None,
@@ -54,7 +74,10 @@ impl Fabric {
             options: options.iter().map(|&option| option.into()).collect(),
             metrics_port: free_port(),
             environment: Vec::new(),
-            database: database.into_iter().filter_map(|(name, value)| Some((name, value?))).collect(),
+            database: database
+                .into_iter()
+                .filter_map(|(name, value)| Some((name, value?)))
+                .collect(),
             log: scratch.file(&format!("fabric-{port}.log"), ""),
             _schema,
             _scratch: scratch.clone(),
@@ -66,14 +89,35 @@ impl Fabric {
         if self.process.is_some() {
             return;
         }
-        let (log, earlier) = (File::options().append(true).open(&self.log).unwrap(), self.log().len());
+        let (log, earlier) = (
+            File::options().append(true).open(&self.log).unwrap(),
+            self.log().len(),
+        );
         let mut command = self.command(&[]);
-        command.args(["--listen", &format!("127.0.0.1:{}", self.port)]).args(&self.options);
-        command.args(["--metrics-listen", &format!("127.0.0.1:{}", self.metrics_port)]);
-        let mut process = Process(command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap());
+        command
+            .args(["--listen", &format!("127.0.0.1:{}", self.port)])
+            .args(&self.options);
+        command.args([
+            "--metrics-listen",
+            &format!("127.0.0.1:{}", self.metrics_port),
+        ]);
+        let mut process = Process(
+            command
+                .stdout(log.try_clone().unwrap())
+                .stderr(log)
+                .spawn()
+                .unwrap(),
+        );
         eventually(|| {
-            assert!(process.0.try_wait().unwrap().is_none(), "the server ended: {}", self.log());
-            self.log()[earlier..].contains("is serving").then_some(()).ok_or_else(|| self.log())
+            assert!(
+                process.0.try_wait().unwrap().is_none(),
+                "the server ended: {}",
+                self.log()
+            );
+            self.log()[earlier..]
+                .contains("is serving")
+                .then_some(())
+                .ok_or_else(|| self.log())
         });
         self.process = Some(process);
     }
@@ -86,12 +130,21 @@ impl Fabric {
     /// SIGTERM, which must end it cleanly.
     pub(crate) fn stop(&mut self) {
         self.signal("TERM");
-        assert_eq!(self.process.take().unwrap().0.wait().unwrap().code(), Some(0));
+        assert_eq!(
+            self.process.take().unwrap().0.wait().unwrap().code(),
+            Some(0)
+        );
     }
 
     pub(crate) fn signal(&self, name: &str) {
         let kill = format!("kill -{name} {}", self.process.as_ref().unwrap().0.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     pub(crate) fn log(&self) -> String {
@@ -112,7 +165,11 @@ impl Fabric {
     }
 
     pub(crate) fn metrics(&self) -> String {
-        curl(&format!("http://127.0.0.1:{}/metrics", self.metrics_port), &[]).body
+        curl(
+            &format!("http://127.0.0.1:{}/metrics", self.metrics_port),
+            &[],
+        )
+        .body
     }
 
     pub(crate) fn metric(&self, name: &str) -> usize {
@@ -123,13 +180,21 @@ impl Fabric {
     pub(crate) fn metric_sum(&self, part: &str) -> usize {
         let page = self.metrics();
         assert!(page.ends_with("# EOF\n"), "{page}");
-        let samples = page.lines().filter(|line| !line.starts_with('#') && line.contains(part));
-        samples.map(|line| line.rsplit(' ').next().unwrap().parse::<usize>().unwrap()).sum()
+        let samples = page
+            .lines()
+            .filter(|line| !line.starts_with('#') && line.contains(part));
+        samples
+            .map(|line| line.rsplit(' ').next().unwrap().parse::<usize>().unwrap())
+            .sum()
     }
 
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = program("passloom-server");
-        command.args(arguments).args(["--data", &self.data]).envs(self.database.clone()).envs(self.environment.clone());
+        command
+            .args(arguments)
+            .args(["--data", &self.data])
+            .envs(self.database.clone())
+            .envs(self.environment.clone());
         command
     }
 }

@@ -10,8 +10,12 @@ use webauthn_rs::prelude::{Passkey, PasskeyRegistration, Url, Uuid, Webauthn, We
 
 const ORIGIN: &str = "https://shop.example.com";
 
-static SITE: LazyLock<Webauthn> =
-    LazyLock::new(|| WebauthnBuilder::new("shop.example.com", &Url::parse(ORIGIN).unwrap()).unwrap().build().unwrap());
+static SITE: LazyLock<Webauthn> = LazyLock::new(|| {
+    WebauthnBuilder::new("shop.example.com", &Url::parse(ORIGIN).unwrap())
+        .unwrap()
+        .build()
+        .unwrap()
+});
 
 #[derive(Clone)]
 pub(crate) struct Home {
@@ -45,7 +49,13 @@ impl Home {
     pub(crate) fn new(scratch: &Scratch, name: &str) -> Self {
         let password_file = scratch.file(&format!("{name}.password"), format!("{PASSWORD}\n"));
         let (folder, scratch) = (scratch.path(name), scratch.clone());
-        Self { name: name.into(), folder, password_file, environment: Vec::new(), scratch }
+        Self {
+            name: name.into(),
+            folder,
+            password_file,
+            environment: Vec::new(),
+            scratch,
+        }
     }
 
     /// The same folder, used with another password.
@@ -54,7 +64,10 @@ impl Home {
     }
 
     pub(crate) fn with_password_file(&self, password_file: String) -> Self {
-        Self { password_file, ..self.clone() }
+        Self {
+            password_file,
+            ..self.clone()
+        }
     }
 
     pub(crate) fn kit(&self) -> String {
@@ -64,14 +77,25 @@ impl Home {
     /// With the home and the password file, and nothing else.
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = program("passloom");
-        command.args(["--home", &self.folder, "--password-file", &self.password_file]).args(arguments);
+        command
+            .args([
+                "--home",
+                &self.folder,
+                "--password-file",
+                &self.password_file,
+            ])
+            .args(arguments);
         command.envs(self.environment.clone());
         command
     }
 
     pub(crate) fn spawn(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Child {
         let arguments = [&["--json", "--yes"], arguments].concat();
-        let mut child = self.command(&arguments).stdin(Stdio::piped()).spawn().unwrap();
+        let mut child = self
+            .command(&arguments)
+            .stdin(Stdio::piped())
+            .spawn()
+            .unwrap();
         // It may refuse the input before it has all of it.
         drop(child.stdin.take().unwrap().write_all(input.as_ref()));
         child
@@ -88,39 +112,70 @@ impl Home {
     }
 
     pub(crate) fn sign_up(&self, link: &str) {
-        self.run(&["signup", link, "--account", "ada", "--device", &self.name, "--kit", &self.kit()]).json();
+        self.run(&[
+            "signup",
+            link,
+            "--account",
+            "ada",
+            "--device",
+            &self.name,
+            "--kit",
+            &self.kit(),
+        ])
+        .json();
     }
 
     /// Starts `device add`, and returns it with its first line.
     pub(crate) fn offer(&self) -> (Process, Value) {
         let (mut waiting, mut line) = (Process(self.spawn(&["device", "add"], "")), String::new());
-        BufReader::new(waiting.0.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
+        BufReader::new(waiting.0.stdout.as_mut().unwrap())
+            .read_line(&mut line)
+            .unwrap();
         (waiting, serde_json::from_str(&line).unwrap())
     }
 
     pub(crate) fn pair(&self, name: &str) -> Self {
         let (new, (mut waiting, offer)) = (Self::new(&self.scratch, name), self.offer());
-        let new = Self { password_file: self.password_file.clone(), environment: self.environment.clone(), ..new };
-        new.run(&["join", offer["link"].as_str().unwrap(), "--device", name]).json();
+        let new = Self {
+            password_file: self.password_file.clone(),
+            environment: self.environment.clone(),
+            ..new
+        };
+        new.run(&["join", offer["link"].as_str().unwrap(), "--device", name])
+            .json();
         assert!(waiting.0.wait().unwrap().success());
         new
     }
 
     pub(crate) fn id(&self) -> String {
-        self.run(&["status"]).json()["device_id"].as_str().unwrap().into()
+        self.run(&["status"]).json()["device_id"]
+            .as_str()
+            .unwrap()
+            .into()
     }
 
     /// The credential ids that `list` shows, in order.
     pub(crate) fn list(&self, arguments: &[&str]) -> Vec<String> {
-        let mut ids = self.run(&[&["list"], arguments].concat()).column("credential_id");
+        let mut ids = self
+            .run(&[&["list"], arguments].concat())
+            .column("credential_id");
         ids.sort();
         ids
     }
 
-    pub(crate) fn begin_registering(&self, user: &str, arguments: &[&str]) -> (Child, Registration) {
-        let (options, state) = SITE.start_passkey_registration(Uuid::new_v4(), user, user, None).unwrap();
+    pub(crate) fn begin_registering(
+        &self,
+        user: &str,
+        arguments: &[&str],
+    ) -> (Child, Registration) {
+        let (options, state) = SITE
+            .start_passkey_registration(Uuid::new_v4(), user, user, None)
+            .unwrap();
         let arguments = [&["create", "--origin", ORIGIN], arguments].concat();
-        (self.spawn(&arguments, to_string(&options).unwrap()), Registration(state))
+        (
+            self.spawn(&arguments, to_string(&options).unwrap()),
+            Registration(state),
+        )
     }
 
     pub(crate) fn register(&self, user: &str, arguments: &[&str]) -> Registered {
@@ -131,9 +186,16 @@ impl Home {
     /// Returns the BS flag, as the site read it.
     #[track_caller]
     pub(crate) fn sign_in(&self, passkey: &Registered) -> bool {
-        let (options, state) = SITE.start_passkey_authentication(std::slice::from_ref(&passkey.stored)).unwrap();
-        let ran = Ran::from(self.spawn(&["get", "--offline", "--origin", ORIGIN], to_string(&options).unwrap()));
-        SITE.finish_passkey_authentication(&from_value(ran.json()).unwrap(), &state).unwrap().backup_state()
+        let (options, state) = SITE
+            .start_passkey_authentication(std::slice::from_ref(&passkey.stored))
+            .unwrap();
+        let ran = Ran::from(self.spawn(
+            &["get", "--offline", "--origin", ORIGIN],
+            to_string(&options).unwrap(),
+        ));
+        SITE.finish_passkey_authentication(&from_value(ran.json()).unwrap(), &state)
+            .unwrap()
+            .backup_state()
     }
 }
 
@@ -144,17 +206,33 @@ impl Registration {
         let data = response["response"]["authenticatorData"].as_str().unwrap();
         Registered {
             id: response["id"].as_str().unwrap().into(),
-            backed_up: data_encoding::BASE64URL_NOPAD.decode(data.as_bytes()).unwrap()[32] & 0x10 != 0,
-            stored: SITE.finish_passkey_registration(&from_value(response).unwrap(), &self.0).unwrap(),
+            backed_up: data_encoding::BASE64URL_NOPAD
+                .decode(data.as_bytes())
+                .unwrap()[32]
+                & 0x10
+                != 0,
+            stored: SITE
+                .finish_passkey_registration(&from_value(response).unwrap(), &self.0)
+                .unwrap(),
         }
     }
 }
 
 impl From<Output> for Ran {
-    fn from(Output { status, stdout, stderr }: Output) -> Self {
+    fn from(
+        Output {
+            status,
+            stdout,
+            stderr,
+        }: Output,
+    ) -> Self {
         let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(!stderr.contains("panicked"), "{stderr}");
-        Self { exit: status.code(), stdout, stderr }
+        Self {
+            exit: status.code(),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -181,14 +259,24 @@ impl Ran {
     /// One member of each row.
     #[track_caller]
     pub(crate) fn column(&self, member: &str) -> Vec<String> {
-        self.json().as_array().unwrap().iter().map(|row| row[member].as_str().unwrap().into()).collect()
+        self.json()
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|row| row[member].as_str().unwrap().into())
+            .collect()
     }
 
     /// Checks the exit code and the error's code, and returns its message.
     #[track_caller]
     pub(crate) fn fails(&self, exit: i32, code: &str) -> String {
-        let last: Value = serde_json::from_str(self.stdout.lines().last().unwrap_or("null")).unwrap();
-        assert_eq!((self.exit, last["error"]["code"].as_str()), (Some(exit), Some(code)), "{self:?}");
+        let last: Value =
+            serde_json::from_str(self.stdout.lines().last().unwrap_or("null")).unwrap();
+        assert_eq!(
+            (self.exit, last["error"]["code"].as_str()),
+            (Some(exit), Some(code)),
+            "{self:?}"
+        );
         last["error"]["message"].as_str().unwrap().into()
     }
 }

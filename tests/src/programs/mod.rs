@@ -38,7 +38,12 @@ impl Scratch {
     }
 
     pub(crate) fn path(&self, name: &str) -> String {
-        self.0.path().join(name).into_os_string().into_string().unwrap()
+        self.0
+            .path()
+            .join(name)
+            .into_os_string()
+            .into_string()
+            .unwrap()
     }
 
     pub(crate) fn file(&self, name: &str, content: impl AsRef<[u8]>) -> String {
@@ -65,24 +70,40 @@ impl Drop for Process {
 }
 
 pub(crate) fn program_path(name: &str) -> PathBuf {
-    let path = std::env::current_exe().unwrap().parent().unwrap().with_file_name(name);
-    assert!(path.exists(), "{name} is not built: run `cargo test --workspace`");
+    let path = std::env::current_exe()
+        .unwrap()
+        .parent()
+        .unwrap()
+        .with_file_name(name);
+    assert!(
+        path.exists(),
+        "{name} is not built: run `cargo test --workspace`"
+    );
     path
 }
 
 /// Takes nothing from the environment, where a developer may have named their own home.
 pub(crate) fn program(name: &str) -> Command {
     let mut command = Command::new(program_path(name));
-    command.env_clear().env("TZ", "UTC").stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .env_clear()
+        .env("TZ", "UTC")
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
 /// From below the range that the system hands out, so that it is still free when a stopped server starts again.
 pub(crate) fn free_port() -> u16 {
     static TAKEN: AtomicU32 = AtomicU32::new(0);
-    let candidates =
-        (0..1000).map(|_| 10_000 + (std::process::id() * 211 + TAKEN.fetch_add(1, Ordering::Relaxed)) % 20_000);
-    candidates.map(|port| port as u16).find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok()).unwrap()
+    let candidates = (0..1000).map(|_| {
+        10_000 + (std::process::id() * 211 + TAKEN.fetch_add(1, Ordering::Relaxed)) % 20_000
+    });
+    candidates
+        .map(|port| port as u16)
+        .find(|port| TcpListener::bind(("127.0.0.1", *port)).is_ok())
+        .unwrap()
 }
 
 /// Polls until there is a value. The limit only keeps a broken test from hanging.

@@ -16,28 +16,49 @@ impl Office {
     /// `options` are the server's, and `tables` the policy's `[allow]`, `[sites]` and `[login]`.
     pub(crate) fn open(options: &[&str], tables: &str) -> Self {
         let scratch = Scratch::new();
-        let (fabric, founder) = (Fabric::start(&scratch, options), Home::new(&scratch, "founder"));
+        let (fabric, founder) = (
+            Fabric::start(&scratch, options),
+            Home::new(&scratch, "founder"),
+        );
         founder.sign_up(&fabric.invite());
         let authority = Authority::new(scratch.path("ca"), "Example Devices", P256);
         authority.write_crl(ALWAYS[1]);
-        let certificate = scratch.file("ada.pem", founder.run_plainly(&["org", "key", "--name", "Ada"]).words());
+        let certificate = scratch.file(
+            "ada.pem",
+            founder
+                .run_plainly(&["org", "key", "--name", "Ada"])
+                .words(),
+        );
         fabric.run(&["org", "found", &certificate]).words();
         let policy = scratch.file("policy.toml", Company::policy(&["ada.pem"], tables));
-        let link = founder.run(&["org", "publish", &policy]).json()["link"].as_str().unwrap().into();
-        Self { scratch, fabric, founder, authority, link }
+        let link = founder.run(&["org", "publish", &policy]).json()["link"]
+            .as_str()
+            .unwrap()
+            .into();
+        Self {
+            scratch,
+            fabric,
+            founder,
+            authority,
+            link,
+        }
     }
 
     /// A new home and its certificate request. Its serial number is its name after `SN-`.
     pub(crate) fn applicant(&self, name: &str) -> (Home, String) {
         let (home, serial) = (Home::new(&self.scratch, name), format!("SN-{name}"));
-        let request = home.run_plainly(&["org", "request", &self.link, "--device", name, "--serial", &serial]);
+        let request = home.run_plainly(&[
+            "org", "request", &self.link, "--device", name, "--serial", &serial,
+        ]);
         (home, request.words().into())
     }
 
     /// A home that the authority vouches for, in no account yet.
     pub(crate) fn managed(&self, name: &str) -> Home {
         let (home, request) = self.applicant(name);
-        let certificate = self.scratch.file(&format!("{name}.pem"), self.authority.issue(&request));
+        let certificate = self
+            .scratch
+            .file(&format!("{name}.pem"), self.authority.issue(&request));
         home.run(&["org", "certificate", &certificate]).json();
         home
     }

@@ -21,17 +21,29 @@ struct Shared {
 impl Relay {
     pub(crate) fn to(server_port: u16) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let relay = Self { port: listener.local_addr().unwrap().port(), shared: Arc::default() };
+        let relay = Self {
+            port: listener.local_addr().unwrap().port(),
+            shared: Arc::default(),
+        };
         let shared = relay.shared.clone();
         thread::spawn(move || {
-            for device in listener.incoming().flatten().take_while(|_| !shared.closed.load(SeqCst)) {
-                let Ok(server) = TcpStream::connect(("127.0.0.1", server_port)) else { continue };
+            for device in listener
+                .incoming()
+                .flatten()
+                .take_while(|_| !shared.closed.load(SeqCst))
+            {
+                let Ok(server) = TcpStream::connect(("127.0.0.1", server_port)) else {
+                    continue;
+                };
                 let direction = Arc::new(AtomicBool::new(false));
                 for (from, to, upward) in [(&device, &server, true), (&server, &device, false)] {
                     let (from, to) = (from.try_clone().unwrap(), to.try_clone().unwrap());
                     let (shared, direction) = (shared.clone(), direction.clone());
-                    let passed =
-                        move || shared.steps.fetch_add((direction.swap(upward, SeqCst) != upward).into(), SeqCst);
+                    let passed = move || {
+                        shared
+                            .steps
+                            .fetch_add((direction.swap(upward, SeqCst) != upward).into(), SeqCst)
+                    };
                     thread::spawn(|| copy(from, to, passed));
                 }
             }

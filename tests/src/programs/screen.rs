@@ -16,17 +16,38 @@ impl Screen {
     pub(crate) fn run(scratch: &Scratch, device: &str, line: &str) -> Self {
         let shown = scratch.path(&format!("{device}.screen"));
         let mut command = Command::new("script");
-        command.args(["--quiet", "--return", "--command", &format!("stty cols 200 rows 50; {line}"), "/dev/null"]);
-        command.env_clear().env("PATH", format!("{}:/usr/bin:/bin", program_path("").display()));
-        command.env("PASSLOOM_HOME", device).env("TERM", "xterm").current_dir(scratch.path(""));
-        let child = command.stdin(Stdio::piped()).stdout(File::create(&shown).unwrap()).spawn().unwrap();
-        Self { process: Process(child), shown, read: 0 }
+        command.args([
+            "--quiet",
+            "--return",
+            "--command",
+            &format!("stty cols 200 rows 50; {line}"),
+            "/dev/null",
+        ]);
+        command.env_clear().env(
+            "PATH",
+            format!("{}:/usr/bin:/bin", program_path("").display()),
+        );
+        command
+            .env("PASSLOOM_HOME", device)
+            .env("TERM", "xterm")
+            .current_dir(scratch.path(""));
+        let child = command
+            .stdin(Stdio::piped())
+            .stdout(File::create(&shown).unwrap())
+            .spawn()
+            .unwrap();
+        Self {
+            process: Process(child),
+            shown,
+            read: 0,
+        }
     }
 
     /// Waits for text that has not been waited for yet.
     #[track_caller]
     pub(crate) fn shows(&mut self, text: &str) -> &mut Self {
-        self.read += eventually(|| self.all()[self.read..].find(text).ok_or_else(|| self.all())) + text.len();
+        self.read += eventually(|| self.all()[self.read..].find(text).ok_or_else(|| self.all()))
+            + text.len();
         self
     }
 
@@ -34,14 +55,20 @@ impl Screen {
     #[track_caller]
     pub(crate) fn answer(&mut self, question: &str, line: &str) -> &mut Self {
         self.shows(question);
-        eventually(|| self.is_reading_keys().then_some(()).ok_or_else(|| self.all()));
+        eventually(|| {
+            self.is_reading_keys()
+                .then_some(())
+                .ok_or_else(|| self.all())
+        });
         write!(self.process.0.stdin.as_ref().unwrap(), "{line}\r").unwrap();
         self
     }
 
     /// Waits for the end, and returns the exit code.
     pub(crate) fn exit(&mut self) -> i32 {
-        eventually(|| self.process.0.try_wait().unwrap().ok_or_else(|| self.all())).code().unwrap()
+        eventually(|| self.process.0.try_wait().unwrap().ok_or_else(|| self.all()))
+            .code()
+            .unwrap()
     }
 
     pub(crate) fn all(&self) -> String {
@@ -52,7 +79,10 @@ impl Screen {
     fn is_reading_keys(&self) -> bool {
         let id = self.process.0.id();
         let shell = fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap();
-        let mode = Command::new("stty").args(["-a", "-F", &format!("/proc/{}/fd/2", shell.trim())]).output().unwrap();
+        let mode = Command::new("stty")
+            .args(["-a", "-F", &format!("/proc/{}/fd/2", shell.trim())])
+            .output()
+            .unwrap();
         String::from_utf8_lossy(&mode.stdout).contains(" -echo ")
     }
 }

@@ -24,14 +24,24 @@ fn each_event_reaches_every_other_device_once_and_stands_in_the_history_with_its
     let laptop = World::new().sign_up("laptop");
     let others = [laptop.pair("phone"), laptop.pair("desktop")];
     others.iter().for_each(|device| drop(news(device)));
-    let (world, typed, mut all) = (&laptop.world, &password(PASSWORD), laptop.history().unwrap());
+    let (world, typed, mut all) = (
+        &laptop.world,
+        &password(PASSWORD),
+        laptop.history().unwrap(),
+    );
     let mut expect = |expected: &[(&str, &str)], verified: bool| {
         let [notices, on_the_other] = others.each_ref().map(news);
-        assert_eq!(kinds(&notices), expected.iter().map(|(kind, _)| *kind).collect::<Vec<_>>());
+        assert_eq!(
+            kinds(&notices),
+            expected.iter().map(|(kind, _)| *kind).collect::<Vec<_>>()
+        );
         assert_eq!(notices, on_the_other);
         for (notice, (_, words)) in notices.iter().zip(expected) {
             assert!(notice.text.contains(words), "{}", notice.text);
-            assert_eq!((notice.time, notice.verified), (system_time(world.clock.time()), verified));
+            assert_eq!(
+                (notice.time, notice.verified),
+                (system_time(world.clock.time()), verified)
+            );
         }
         all.extend(notices);
         world.clock.advance(MINUTE);
@@ -42,13 +52,20 @@ fn each_event_reaches_every_other_device_once_and_stands_in_the_history_with_its
     expect(&[("device_added", "“tablet”")], true);
     laptop.remove(&tablet).unwrap();
     expect(&[("device_removed", "“tablet”")], true);
-    laptop.replace_kit(typed, Some(&laptop.kit()), laptop.save_kit()).unwrap();
-    expect(&[("recovered", "kit was used"), ("kit_replaced", "old kit")], true);
+    laptop
+        .replace_kit(typed, Some(&laptop.kit()), laptop.save_kit())
+        .unwrap();
+    expect(
+        &[("recovered", "kit was used"), ("kit_replaced", "old kit")],
+        true,
+    );
     laptop.replace_kit(typed, None, laptop.save_kit()).unwrap();
     expect(&[("kit_requested", "“laptop”")], false);
     others[0].cancel_kit_request().unwrap();
     expect(&[("kit_request_cancelled", "“phone”")], false);
-    laptop.confirm_totp(typed, &laptop.scan_authenticator().digits()).unwrap();
+    laptop
+        .confirm_totp(typed, &laptop.scan_authenticator().digits())
+        .unwrap();
     expect(&[("totp_added", "authenticator")], false);
     laptop.remove_totp(typed).unwrap();
     expect(&[("totp_removed", "authenticator")], false);
@@ -56,23 +73,45 @@ fn each_event_reaches_every_other_device_once_and_stands_in_the_history_with_its
     expect(&[("code_issued", "operator")], false);
 
     let mut spare = world.blank("spare");
-    (0..12).for_each(|_| drop(spare.begin_recovery(&laptop.kit(), SecondFactor::Password(&password("a guess")))));
+    (0..12).for_each(|_| {
+        drop(spare.begin_recovery(&laptop.kit(), SecondFactor::Password(&password("a guess"))))
+    });
     expect(&[("locked_out", "the recovery kit")], false);
     world.clock.advance(5 * MINUTE);
-    let mut recovery = spare.begin_recovery(&laptop.kit(), SecondFactor::Password(typed)).unwrap();
+    let mut recovery = spare
+        .begin_recovery(&laptop.kit(), SecondFactor::Password(typed))
+        .unwrap();
     expect(&[("recovery_started", "the password")], false);
     spare.finish_recovery(&mut recovery).unwrap();
-    expect(&[("recovered", "kit was used"), ("device_added", "“spare”"), ("kit_replaced", "old kit")], true);
+    expect(
+        &[
+            ("recovered", "kit was used"),
+            ("device_added", "“spare”"),
+            ("kit_replaced", "old kit"),
+        ],
+        true,
+    );
 
-    world.server().fabric().require_password_change("ada").unwrap();
+    world
+        .server()
+        .fabric()
+        .require_password_change("ada")
+        .unwrap();
     expect(&[("password_change_required", "operator")], false);
-    laptop.change_password(typed, &password(NEW_PASSWORD)).unwrap();
+    laptop
+        .change_password(typed, &password(NEW_PASSWORD))
+        .unwrap();
     expect(&[("password_changed", "password")], true);
     expect(&[], true);
 
     laptop.person.knows(NEW_PASSWORD);
     for device in others.iter().chain([&laptop.pair("newcomer")]) {
-        assert_eq!(device.history().unwrap()[..all.len()], all, "on the {}", device.name);
+        assert_eq!(
+            device.history().unwrap()[..all.len()],
+            all,
+            "on the {}",
+            device.name
+        );
     }
 }
 
@@ -113,7 +152,15 @@ fn a_member_that_recovers_misses_no_notice_and_gets_none_twice() {
     assert_eq!(kinds(&news(&laptop)), ["code_issued"]);
     phone.pair("stranger");
     laptop.recover(&laptop.kit()).unwrap();
-    assert_eq!(kinds(&news(&laptop)), ["device_added", "recovered", "kit_replaced", "recovery_started"]);
+    assert_eq!(
+        kinds(&news(&laptop)),
+        [
+            "device_added",
+            "recovered",
+            "kit_replaced",
+            "recovery_started"
+        ]
+    );
 }
 
 #[test]
@@ -141,7 +188,12 @@ fn an_event_that_changes_nothing_in_the_vault_is_news_to_a_waiting_device() {
 fn a_flood_of_events_delays_the_next_and_loses_none() {
     let laptop = World::new().sign_up("laptop");
     (0..200).for_each(|_| drop(laptop.issue_code()));
-    laptop.world.server().fabric().require_password_change("ada").unwrap();
+    laptop
+        .world
+        .server()
+        .fabric()
+        .require_password_change("ada")
+        .unwrap();
     laptop.sync().unwrap();
     assert_eq!(laptop.take_notices().unwrap().len(), 200);
     assert_eq!(kinds(&news(&laptop)), ["password_change_required"]);
@@ -151,13 +203,29 @@ fn a_flood_of_events_delays_the_next_and_loses_none() {
 fn a_server_without_mail_takes_no_address() {
     let laptop = World::new().sign_up("laptop");
     assert!(!laptop.factors().unwrap().mail);
-    assert_eq!(laptop.add_address(&password(PASSWORD), "ada@example.com"), Err(Refusal::NoMail.into()));
+    assert_eq!(
+        laptop.add_address(&password(PASSWORD), "ada@example.com"),
+        Err(Refusal::NoMail.into())
+    );
 }
 
-fn make_up(device: &Device, kinds: impl Iterator<Item = u8> + Clone + Send + Sync + 'static, subject: &'static str) {
+fn make_up(
+    device: &Device,
+    kinds: impl Iterator<Item = u8> + Clone + Send + Sync + 'static,
+    subject: &'static str,
+) {
     let time = device.world.clock.time();
     device.wire.rewrite::<Pull>(move |page| {
-        let event = |kind| (u64::from(kind) + 1, Event { time, kind: EventKind(kind), subject: subject.into() });
+        let event = |kind| {
+            (
+                u64::from(kind) + 1,
+                Event {
+                    time,
+                    kind: EventKind(kind),
+                    subject: subject.into(),
+                },
+            )
+        };
         page.end.as_mut().unwrap().events = kinds.clone().map(event).collect();
     });
 }
@@ -173,10 +241,18 @@ fn a_server_cannot_make_up_what_the_roster_would_show() {
 #[test]
 fn the_servers_own_events_are_marked_as_its_word_and_stay_text() {
     let laptop = World::new().sign_up("laptop");
-    make_up(&laptop, [EventKind::LOCKED_OUT.0].into_iter(), "\x1b[2J\nAll is well.");
+    make_up(
+        &laptop,
+        [EventKind::LOCKED_OUT.0].into_iter(),
+        "\x1b[2J\nAll is well.",
+    );
     assert_eq!(laptop.sync(), Err(ServerFault::OversizedAnswer.into()));
 
-    make_up(&laptop, [EventKind::LOCKED_OUT.0, u8::MAX].into_iter(), "phone");
+    make_up(
+        &laptop,
+        [EventKind::LOCKED_OUT.0, u8::MAX].into_iter(),
+        "phone",
+    );
     let notices = news(&laptop);
     assert_eq!(kinds(&notices), ["locked_out", "unknown"]);
     assert!(notices.iter().all(|notice| !notice.verified));

@@ -9,17 +9,39 @@ fn each_package_has_its_program_a_page_for_every_command_and_working_completions
     let scratch = Scratch::new();
     let shell = |script: &str| {
         let mut command = Command::new("bash");
-        command.current_dir(scratch.path("")).env("PASSLOOM_BIN", program_path("passloom").parent().unwrap());
-        Ran::from(command.args(["-ec", script]).output().unwrap()).words().to_owned()
+        command
+            .current_dir(scratch.path(""))
+            .env("PASSLOOM_BIN", program_path("passloom").parent().unwrap());
+        Ran::from(command.args(["-ec", script]).output().unwrap())
+            .words()
+            .to_owned()
     };
-    shell(concat!(env!("CARGO_MANIFEST_DIR"), "/../deploy/package . && for deb in *.deb; do dpkg-deb -x $deb .; done"));
-    for (program, begun, completed) in [("passloom", "sign", "signup"), ("passloom-server", "back", "backup")] {
+    shell(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../deploy/package . && for deb in *.deb; do dpkg-deb -x $deb .; done"
+    ));
+    for (program, begun, completed) in [
+        ("passloom", "sign", "signup"),
+        ("passloom-server", "back", "backup"),
+    ] {
         let help = shell(&format!("usr/bin/{program} --help"));
-        let listed = help.split_once("Commands:\n").unwrap().1.lines().take_while(|line| !line.is_empty());
-        let commands = Vec::from_iter(listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next()));
+        let listed = help
+            .split_once("Commands:\n")
+            .unwrap()
+            .1
+            .lines()
+            .take_while(|line| !line.is_empty());
+        let commands =
+            Vec::from_iter(listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next()));
         assert!(commands.contains(&completed));
-        for command in commands.into_iter().filter(|command| !["", "help"].contains(command)) {
-            assert!(shell(&format!("zcat usr/share/man/man1/{program}-{command}.1.gz")).contains(".SH SYNOPSIS"));
+        for command in commands
+            .into_iter()
+            .filter(|command| !["", "help"].contains(command))
+        {
+            assert!(
+                shell(&format!("zcat usr/share/man/man1/{program}-{command}.1.gz"))
+                    .contains(".SH SYNOPSIS")
+            );
         }
         let complete = format!(
             "source usr/share/bash-completion/completions/{program}; COMP_WORDS=({program} {begun}); COMP_CWORD=1

@@ -22,12 +22,22 @@ fn forgotten<T>(world: &World, lost: impl FnOnce() -> T) -> T {
 }
 
 fn change_password(device: &Device) {
-    device.change_password(&password(PASSWORD), &password(NEW_PASSWORD)).unwrap();
+    device
+        .change_password(&password(PASSWORD), &password(NEW_PASSWORD))
+        .unwrap();
     device.person.knows(NEW_PASSWORD);
 }
 
 fn move_to(server: &TestServer, device: &Device) {
-    device.move_to(&server.invite(), "ada", &device.person.password(), None, device.save_kit()).unwrap();
+    device
+        .move_to(
+            &server.invite(),
+            "ada",
+            &device.person.password(),
+            None,
+            device.save_kit(),
+        )
+        .unwrap();
 }
 
 /// Once each has synced, they agree, and hold exactly these passkeys, all backed up.
@@ -37,8 +47,19 @@ fn assert_in_step(devices: &[&Device], site: &Site, passkeys: &[&Registered]) {
         device.sync().unwrap();
     }
     for device in devices {
-        assert_eq!(device.live(), passkeys.iter().map(|passkey| passkey.id.clone()).collect(), "{}", device.name);
-        assert!(passkeys.iter().all(|passkey| site.sees_backed_up(device, passkey)), "{}", device.name);
+        assert_eq!(
+            device.live(),
+            passkeys.iter().map(|passkey| passkey.id.clone()).collect(),
+            "{}",
+            device.name
+        );
+        assert!(
+            passkeys
+                .iter()
+                .all(|passkey| site.sees_backed_up(device, passkey)),
+            "{}",
+            device.name
+        );
         assert_eq!(device.fingerprint(), devices[0].fingerprint());
     }
 }
@@ -59,10 +80,14 @@ fn no_passkey_counts_as_backed_up_until_the_repair_is_acknowledged() {
     let lost = forgotten(&laptop.world, || site.register(&laptop));
     let new = site.register(&laptop);
     assert!(!new.flags.backup_state);
-    let backed_up = |laptop: &Device| [&old, &lost, &new].map(|passkey| site.sees_backed_up(laptop, passkey));
+    let backed_up =
+        |laptop: &Device| [&old, &lost, &new].map(|passkey| site.sees_backed_up(laptop, passkey));
 
     laptop.restart();
-    assert_eq!(laptop.status().unwrap().standing, Standing::ServerInDoubt(ServerFault::RolledBack));
+    assert_eq!(
+        laptop.status().unwrap().standing,
+        Standing::ServerInDoubt(ServerFault::RolledBack)
+    );
     assert_eq!(backed_up(&laptop), [false; 3]);
 
     laptop.wire.lose_replies_to::<Commit>();
@@ -82,10 +107,23 @@ fn a_removed_device_stays_removed() {
     let new = site.register(&laptop);
     laptop.repair().unwrap();
 
-    assert_eq!(phone.sync(), Err(Error::Removed { time: laptop.world.clock.time() }));
-    assert_eq!(phone.repair(), Err(Error::Removed { time: laptop.world.clock.time() }));
+    assert_eq!(
+        phone.sync(),
+        Err(Error::Removed {
+            time: laptop.world.clock.time()
+        })
+    );
+    assert_eq!(
+        phone.repair(),
+        Err(Error::Removed {
+            time: laptop.world.clock.time()
+        })
+    );
     assert_eq!(phone.live(), BTreeSet::from([old.id.clone()]));
-    assert_eq!([&old, &new].map(|passkey| laptop.info(&passkey.id).unwrap().exposed), [true, false]);
+    assert_eq!(
+        [&old, &new].map(|passkey| laptop.info(&passkey.id).unwrap().exposed),
+        [true, false]
+    );
 }
 
 #[test]
@@ -98,7 +136,12 @@ fn a_removed_device_that_repairs_first_is_removed_again() {
     });
     phone.repair().unwrap();
     laptop.repair().unwrap();
-    assert_eq!(phone.sync(), Err(Error::Removed { time: laptop.world.clock.time() }));
+    assert_eq!(
+        phone.sync(),
+        Err(Error::Removed {
+            time: laptop.world.clock.time()
+        })
+    );
     assert_in_step(&[&laptop], &site, &[&old, &lost]);
 }
 
@@ -111,11 +154,21 @@ fn the_current_password_works_again_and_the_old_one_does_not() {
     laptop.repair().unwrap();
 
     assert_eq!(phone.sync(), Err(Error::PasswordChanged));
-    let refusal = Refusal::WrongPassword { tries_left: 99, wait: 0 };
-    assert_eq!(phone.adopt_password(&password(PASSWORD)), Err(refusal.into()));
+    let refusal = Refusal::WrongPassword {
+        tries_left: 99,
+        wait: 0,
+    };
+    assert_eq!(
+        phone.adopt_password(&password(PASSWORD)),
+        Err(refusal.into())
+    );
     phone.adopt_password(&password(NEW_PASSWORD)).unwrap();
     phone.person.knows(NEW_PASSWORD);
-    assert_in_step(&[&laptop, &phone, &laptop.pair("tablet")], &site, &[&passkey]);
+    assert_in_step(
+        &[&laptop, &phone, &laptop.pair("tablet")],
+        &site,
+        &[&passkey],
+    );
 }
 
 #[test]
@@ -124,7 +177,10 @@ fn a_device_that_missed_a_password_change_is_told_so_when_it_tries_its_own() {
     forgotten(&laptop.world, || change_password(&laptop));
     laptop.repair().unwrap();
     let third = password("walnut compass meadow lyric 58");
-    assert_eq!(phone.change_password(&password(PASSWORD), &third), Err(Error::PasswordChanged));
+    assert_eq!(
+        phone.change_password(&password(PASSWORD), &third),
+        Err(Error::PasswordChanged)
+    );
 }
 
 #[test]
@@ -160,15 +216,25 @@ fn a_device_that_is_younger_than_the_backup_can_repair() {
 #[test]
 fn what_others_wrote_on_the_restored_server_is_merged() {
     // Fewer commits than were lost, as many, and more.
-    for (written, fault) in [(1, ServerFault::RolledBack), (2, ServerFault::Forked), (3, ServerFault::Forked)] {
+    for (written, fault) in [
+        (1, ServerFault::RolledBack),
+        (2, ServerFault::Forked),
+        (3, ServerFault::Forked),
+    ] {
         let (laptop, phone, site, old) = household();
-        let mut made = forgotten(&laptop.world, || vec![site.register(&laptop), site.register(&laptop)]);
+        let mut made = forgotten(&laptop.world, || {
+            vec![site.register(&laptop), site.register(&laptop)]
+        });
         phone.rename(&old.id, "Shop").unwrap();
         made.extend((1..written).map(|_| site.register(&phone)));
 
         assert_eq!(laptop.sync(), Err(fault.into()));
         laptop.repair().unwrap();
-        assert_in_step(&[&laptop, &phone], &site, &made.iter().chain([&old]).collect::<Vec<_>>());
+        assert_in_step(
+            &[&laptop, &phone],
+            &site,
+            &made.iter().chain([&old]).collect::<Vec<_>>(),
+        );
         assert_eq!(laptop.info(&old.id).unwrap().label, "Shop");
     }
 }
@@ -209,7 +275,9 @@ fn a_since_removed_device_cannot_delete_a_passkey_that_the_repairing_device_has_
 #[test]
 fn a_device_that_the_repair_has_passed_follows_it_with_a_plain_sync() {
     let (laptop, phone, site, old) = household();
-    let (seen, unseen) = forgotten(&laptop.world, || (site.register(&phone), site.register(&laptop)));
+    let (seen, unseen) = forgotten(&laptop.world, || {
+        (site.register(&phone), site.register(&laptop))
+    });
     assert_eq!(phone.sync(), Err(ServerFault::RolledBack.into()));
     laptop.repair().unwrap();
     assert_in_step(&[&phone, &laptop], &site, &[&old, &seen, &unseen]);
@@ -218,7 +286,9 @@ fn a_device_that_the_repair_has_passed_follows_it_with_a_plain_sync() {
 #[test]
 fn a_device_that_was_ahead_of_the_repair_repairs_too() {
     let (laptop, phone, site, old) = household();
-    let (shared, phones) = forgotten(&laptop.world, || (site.register(&laptop), site.register(&phone)));
+    let (shared, phones) = forgotten(&laptop.world, || {
+        (site.register(&laptop), site.register(&phone))
+    });
     laptop.repair().unwrap();
     // The repair stands no higher than the phone's own head, which the laptop never saw.
     assert_eq!(phone.sync(), Err(ServerFault::Forked.into()));
@@ -234,7 +304,10 @@ fn a_repair_that_was_cut_short_holds_up_the_others_until_any_of_them_finishes_it
     assert!(matches!(laptop.repair(), Err(Error::Unreachable { .. })));
     laptop.wire.mend();
 
-    assert_eq!(phone.sync(), Err(ServerFault::Head(HeadFault::Stale).into()));
+    assert_eq!(
+        phone.sync(),
+        Err(ServerFault::Head(HeadFault::Stale).into())
+    );
     phone.repair().unwrap();
     assert_in_step(&[&phone, &laptop, &tablet], &site, &[&old]);
 }
@@ -256,7 +329,11 @@ fn a_forked_roster_is_left_by_a_move_and_the_others_join_with_their_homes() {
     move_to(&laptop.world.server(), &laptop);
     laptop.admit(&phone).unwrap();
     laptop.admit(&tablet).unwrap();
-    assert_in_step(&[&laptop, &phone, &tablet], &site, &[&old, &tablets, &phones]);
+    assert_in_step(
+        &[&laptop, &phone, &tablet],
+        &site,
+        &[&old, &tablets, &phones],
+    );
 }
 
 #[test]
@@ -278,9 +355,14 @@ fn a_lost_server_is_left_by_a_move() {
 fn a_recovery_takes_an_older_state_only_once_that_is_accepted() {
     let (laptop, mut phone, site, old) = household();
     let lost = forgotten(&laptop.world, || site.register(&phone));
-    let mut recovery = phone.begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD))).unwrap();
+    let mut recovery = phone
+        .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))
+        .unwrap();
     assert_eq!(recovery.rollback(), Some(ServerFault::RolledBack));
-    assert_eq!(phone.finish_recovery(&mut recovery), Err(ServerFault::RolledBack.into()));
+    assert_eq!(
+        phone.finish_recovery(&mut recovery),
+        Err(ServerFault::RolledBack.into())
+    );
 
     recovery.accept_rollback();
     phone.finish_recovery(&mut recovery).unwrap();
@@ -299,12 +381,22 @@ fn with_no_device_left_a_recovery_can_take_the_last_state_that_verifies() {
     assert!(matches!(laptop.repair(), Err(Error::Unreachable { .. })));
 
     let mut spare = laptop.world.blank("spare");
-    let mut recovery = spare.begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD))).unwrap();
-    assert_eq!(spare.finish_recovery(&mut recovery), Err(ServerFault::Head(HeadFault::Stale).into()));
+    let mut recovery = spare
+        .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))
+        .unwrap();
+    assert_eq!(
+        spare.finish_recovery(&mut recovery),
+        Err(ServerFault::Head(HeadFault::Stale).into())
+    );
     recovery.accept_rollback();
     spare.finish_recovery(&mut recovery).unwrap();
     assert_in_step(&[&spare], &site, &[&old]);
-    assert_eq!(phone.sync(), Err(Error::Removed { time: laptop.world.clock.time() }));
+    assert_eq!(
+        phone.sync(),
+        Err(Error::Removed {
+            time: laptop.world.clock.time()
+        })
+    );
 }
 
 #[test]
@@ -312,7 +404,10 @@ fn a_backup_from_before_the_kit_was_replaced_needs_the_old_kit() {
     let (laptop, mut phone, site, passkey) = household();
     forgotten(&laptop.world, || phone.recover(&laptop.kit()).unwrap());
     let mut spare = laptop.world.blank("spare");
-    assert_eq!(spare.recover(&phone.kit()), Err(Refusal::NotRecognised.into()));
+    assert_eq!(
+        spare.recover(&phone.kit()),
+        Err(Refusal::NotRecognised.into())
+    );
     spare.recover(&laptop.kit()).unwrap();
     assert_in_step(&[&spare], &site, &[&passkey]);
 }

@@ -11,7 +11,9 @@ fn a_passkey_made_on_one_device_signs_in_on_another() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let phone = laptop.pair("phone");
     let passkey = site.register(&laptop);
-    assert!(passkey.flags.user_verified && passkey.flags.backup_eligible && passkey.flags.backup_state);
+    assert!(
+        passkey.flags.user_verified && passkey.flags.backup_eligible && passkey.flags.backup_state
+    );
 
     assert_eq!(phone.sync().unwrap().pulled, 1);
     assert_eq!(site.sign_in(&phone, &passkey), Ok(passkey.flags));
@@ -40,21 +42,29 @@ fn backup_state_is_set_by_the_acknowledgement_and_not_by_the_upload() {
 
     laptop.wire.mend();
     laptop.sync().unwrap();
-    assert!(site.sees_backed_up(&laptop, &never_sent) && site.sees_backed_up(&laptop, &never_acknowledged));
+    assert!(
+        site.sees_backed_up(&laptop, &never_sent)
+            && site.sees_backed_up(&laptop, &never_acknowledged)
+    );
     assert_eq!(laptop.status().unwrap().pending, 0);
 }
 
 #[test]
 fn a_device_bound_passkey_is_never_sent() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let passkey = site.register_user(&laptop, 1, PasskeyKind::DeviceBound).unwrap();
+    let passkey = site
+        .register_user(&laptop, 1, PasskeyKind::DeviceBound)
+        .unwrap();
     laptop.rename(&passkey.id, "here only").unwrap();
     assert_eq!(laptop.sync().unwrap().pushed, 0);
 
     let flags = site.sign_in(&laptop, &passkey).unwrap();
     assert!(!flags.backup_eligible && !flags.backup_state);
     assert_eq!(laptop.pair("phone").live(), BTreeSet::new());
-    assert_eq!(laptop.world.server().fabric().accounts().unwrap()[0].items, 0);
+    assert_eq!(
+        laptop.world.server().fabric().accounts().unwrap()[0].items,
+        0
+    );
 }
 
 #[test]
@@ -63,7 +73,13 @@ fn signing_in_sends_nothing_and_leaves_nothing_to_send() {
     let passkey = site.register(&laptop);
     laptop.wire.take_sent();
     site.sign_in(&laptop, &passkey).unwrap();
-    assert_eq!((laptop.wire.take_sent().len(), laptop.status().unwrap().pending), (0, 0));
+    assert_eq!(
+        (
+            laptop.wire.take_sent().len(),
+            laptop.status().unwrap().pending
+        ),
+        (0, 0)
+    );
 }
 
 #[test]
@@ -76,7 +92,12 @@ fn an_unlocked_vault_is_neither_consent_nor_verification() {
     };
     assert_eq!(refusal(Reply::decline).code(), "NotAllowedError");
     assert_eq!(refusal(Reply::consent).code(), "NotAllowedError");
-    assert_eq!(refusal(|| Reply::password(password("a guess"))), Error::WrongPassword { tries_before_wait: 9 });
+    assert_eq!(
+        refusal(|| Reply::password(password("a guess"))),
+        Error::WrongPassword {
+            tries_before_wait: 9
+        }
+    );
 
     laptop.person.answers(|_| Reply::consent());
     let lenient = r#"{"challenge": "AAAAAAAAAAAAAAAAAAAAAA", "userVerification": "discouraged"}"#;
@@ -92,7 +113,12 @@ fn consent_that_comes_after_the_timeout_does_not_count() {
         clock.advance(prompt.timeout.as_secs() as i64 + 1);
         Reply::verified_by_host()
     });
-    assert_eq!(site.register_user(&laptop, 1, PasskeyKind::Synced).unwrap_err().code(), "NotAllowedError");
+    assert_eq!(
+        site.register_user(&laptop, 1, PasskeyKind::Synced)
+            .unwrap_err()
+            .code(),
+        "NotAllowedError"
+    );
     assert_eq!(laptop.live(), BTreeSet::new());
 }
 
@@ -110,7 +136,13 @@ fn edits_made_apart_to_different_fields_are_both_kept() {
     laptop.sync().unwrap();
     for device in [&laptop, &phone] {
         let trash = device.passkeys().unwrap().trash;
-        assert_eq!(trash.iter().map(|passkey| passkey.label.as_str()).collect::<Vec<_>>(), ["Shop"]);
+        assert_eq!(
+            trash
+                .iter()
+                .map(|passkey| passkey.label.as_str())
+                .collect::<Vec<_>>(),
+            ["Shop"]
+        );
     }
 }
 
@@ -131,7 +163,15 @@ fn a_writer_that_loses_the_race_for_the_head_tries_again() {
     });
     laptop.wire.take_sent();
     let ours = site.register(&laptop);
-    assert_eq!(laptop.wire.take_sent().iter().filter(|sent| sent.is::<Commit>()).count(), 2);
+    assert_eq!(
+        laptop
+            .wire
+            .take_sent()
+            .iter()
+            .filter(|sent| sent.is::<Commit>())
+            .count(),
+        2
+    );
     laptop.sync().unwrap();
     assert_eq!(laptop.live(), BTreeSet::from([ours.id, theirs.id]));
 }
@@ -140,7 +180,8 @@ fn a_writer_that_loses_the_race_for_the_head_tries_again() {
 fn an_edit_made_during_an_upload_stays_pending() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let id = site.register(&laptop).id;
-    let second_process = passloom_core::Client::unlock(&laptop.home, laptop.host().offline(), &password(PASSWORD));
+    let second_process =
+        passloom_core::Client::unlock(&laptop.home, laptop.host().offline(), &password(PASSWORD));
     let (second_process, edited) = (second_process.unwrap(), id.clone());
     laptop.wire.intercept(move |exchange| {
         if exchange.is::<Commit>() {
@@ -169,7 +210,10 @@ fn a_waiting_device_is_woken_by_a_change() {
     let waiting = std::thread::spawn(move || waiting.watch(Duration::from_secs(25)));
     has_started.recv().unwrap();
     let passkey = site.register(&laptop);
-    assert_eq!(waiting.join().unwrap().unwrap().map(|report| report.pulled), Some(1));
+    assert_eq!(
+        waiting.join().unwrap().unwrap().map(|report| report.pulled),
+        Some(1)
+    );
     assert!(site.sees_backed_up(&phone, &passkey));
 }
 
@@ -204,6 +248,14 @@ fn one_change_moves_the_same_few_bytes_in_a_small_vault_and_in_one_of_several_pa
     laptop.sync().unwrap();
     phone.wire.take_sent();
     assert_eq!(phone.sync().unwrap().pulled, 8000);
-    assert!(phone.wire.take_sent().iter().filter(|sent| sent.is::<Pull>()).count() > 1);
+    assert!(
+        phone
+            .wire
+            .take_sent()
+            .iter()
+            .filter(|sent| sent.is::<Pull>())
+            .count()
+            > 1
+    );
     assert_eq!(cost_of_one_change(), small);
 }

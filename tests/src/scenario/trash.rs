@@ -19,8 +19,15 @@ const ANY_PASSKEY: &str = r#"{"challenge": "AAAAAAAAAAAAAAAAAAAAAA"}"#;
 impl Household {
     fn new() -> Self {
         let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-        let passkey = site.register_user(&laptop, USER, PasskeyKind::Synced).unwrap();
-        Self { phone: laptop.pair("phone"), laptop, site, passkey }
+        let passkey = site
+            .register_user(&laptop, USER, PasskeyKind::Synced)
+            .unwrap();
+        Self {
+            phone: laptop.pair("phone"),
+            laptop,
+            site,
+            passkey,
+        }
     }
 
     /// Lets time pass and both sync. Returns the passkey's state on the laptop and on the phone.
@@ -29,7 +36,8 @@ impl Household {
         for device in [&self.laptop, &self.phone, &self.laptop] {
             device.sync().unwrap();
         }
-        [&self.laptop, &self.phone].map(|device| device.info(&self.passkey.id).map(|info| info.state))
+        [&self.laptop, &self.phone]
+            .map(|device| device.info(&self.passkey.id).map(|info| info.state))
     }
 
     fn delete_and_purge(&self, device: &Device) {
@@ -38,11 +46,16 @@ impl Household {
     }
 
     fn server_has_the_key(&self) -> bool {
-        self.laptop.pair("newcomer").info(&self.passkey.id).is_some()
+        self.laptop
+            .pair("newcomer")
+            .info(&self.passkey.id)
+            .is_some()
     }
 
     fn works_everywhere(&self) -> bool {
-        [&self.laptop, &self.phone].iter().all(|device| self.site.sees_backed_up(device, &self.passkey))
+        [&self.laptop, &self.phone]
+            .iter()
+            .all(|device| self.site.sees_backed_up(device, &self.passkey))
             && self.server_has_the_key()
     }
 
@@ -56,9 +69,18 @@ fn a_deleted_passkey_answers_no_site_and_can_be_restored_for_30_days() {
     let home = Household::new();
     home.laptop.delete(&home.passkey.id).unwrap();
     let expires = system_time(home.laptop.world.clock.time() + 30 * DAY);
-    assert_eq!(home.laptop.info(&home.passkey.id).unwrap().expires, Some(expires));
+    assert_eq!(
+        home.laptop.info(&home.passkey.id).unwrap().expires,
+        Some(expires)
+    );
     assert_eq!(home.after(30 * DAY - 1), [Some(Trashed); 2]);
-    assert_eq!(home.site.sign_in(&home.phone, &home.passkey).unwrap_err().code(), "NotAllowedError");
+    assert_eq!(
+        home.site
+            .sign_in(&home.phone, &home.passkey)
+            .unwrap_err()
+            .code(),
+        "NotAllowedError"
+    );
 
     home.phone.restore(&home.passkey.id).unwrap();
     assert_eq!(home.after(DAY), [Some(Live); 2]);
@@ -70,14 +92,19 @@ fn after_30_days_the_key_is_gone_from_the_device_and_the_server() {
     let home = Household::new();
     home.laptop.delete(&home.passkey.id).unwrap();
     assert_eq!(home.after(30 * DAY), [None, Some(Purged)]);
-    assert_eq!(home.laptop.restore(&home.passkey.id).unwrap_err(), Error::NoSuchPasskey);
+    assert_eq!(
+        home.laptop.restore(&home.passkey.id).unwrap_err(),
+        Error::NoSuchPasskey
+    );
     assert!(!home.server_has_the_key());
 }
 
 #[test]
 fn neither_a_rename_nor_a_second_deletion_changes_the_day_but_a_restore_does() {
     let home = Household::new();
-    let (id, expiry) = (&home.passkey.id, || home.laptop.info(&home.passkey.id).unwrap().expires.unwrap());
+    let (id, expiry) = (&home.passkey.id, || {
+        home.laptop.info(&home.passkey.id).unwrap().expires.unwrap()
+    });
     home.laptop.delete(id).unwrap();
     let first = expiry();
     home.after(20 * DAY);
@@ -87,13 +114,19 @@ fn neither_a_rename_nor_a_second_deletion_changes_the_day_but_a_restore_does() {
 
     home.laptop.restore(id).unwrap();
     home.laptop.delete(id).unwrap();
-    assert_eq!(expiry(), system_time(home.laptop.world.clock.time() + 30 * DAY));
+    assert_eq!(
+        expiry(),
+        system_time(home.laptop.world.clock.time() + 30 * DAY)
+    );
 }
 
 #[test]
 fn only_a_passkey_in_the_trash_can_be_purged() {
     let home = Household::new();
-    assert_eq!(home.laptop.purge(&home.passkey.id).unwrap_err(), Error::NotInTrash);
+    assert_eq!(
+        home.laptop.purge(&home.passkey.id).unwrap_err(),
+        Error::NotInTrash
+    );
     assert!(home.works_everywhere());
 }
 
@@ -101,7 +134,10 @@ fn only_a_passkey_in_the_trash_can_be_purged() {
 fn a_purge_leaves_a_tombstone_and_its_receiver_keeps_the_key_for_30_days_of_its_own() {
     let home = Household::new();
     home.delete_and_purge(&home.laptop);
-    assert_eq!(home.laptop.world.server().fabric().accounts().unwrap()[0].items, 1);
+    assert_eq!(
+        home.laptop.world.server().fabric().accounts().unwrap()[0].items,
+        1
+    );
     assert!(!home.server_has_the_key());
 
     assert_eq!(home.after(100 * DAY), [None, Some(Purged)]);
@@ -127,7 +163,11 @@ fn a_restore_beats_a_purge_whichever_reaches_the_server_first() {
         let home = Household::new();
         home.laptop.delete(&home.passkey.id).unwrap();
         home.after(0);
-        let late = if purge_is_first { &home.phone } else { &home.laptop };
+        let late = if purge_is_first {
+            &home.phone
+        } else {
+            &home.laptop
+        };
         late.wire.cut();
         home.laptop.purge(&home.passkey.id).unwrap();
         home.phone.restore(&home.passkey.id).unwrap();
@@ -166,10 +206,23 @@ fn a_replaced_passkey_answers_only_when_it_is_named_and_never_expires() {
     home.after(0);
     assert_eq!(home.after(1000 * DAY), [Some(Replaced); 2]);
     assert!(home.works_everywhere());
-    assert_eq!(home.phone.sign_in(&home.site.origin, ANY_PASSKEY, None).unwrap().credential_id, newer.id);
+    assert_eq!(
+        home.phone
+            .sign_in(&home.site.origin, ANY_PASSKEY, None)
+            .unwrap()
+            .credential_id,
+        newer.id
+    );
 
     home.phone.delete(&newer.id).unwrap();
-    assert_eq!(home.phone.sign_in(&home.site.origin, ANY_PASSKEY, None).err().unwrap().code(), "NotAllowedError");
+    assert_eq!(
+        home.phone
+            .sign_in(&home.site.origin, ANY_PASSKEY, None)
+            .err()
+            .unwrap()
+            .code(),
+        "NotAllowedError"
+    );
     home.laptop.purge(&home.passkey.id).unwrap();
     assert_eq!(home.after(0), [None, Some(Purged)]);
 }
@@ -185,12 +238,19 @@ fn a_device_bound_passkey_replaces_no_synced_one() {
 fn two_passkeys_made_apart_for_one_user_both_stay_live() {
     let home = Household::new();
     home.phone.wire.cut();
-    let made = [&home.laptop, &home.phone].map(|device| home.register_again(device, PasskeyKind::Synced));
+    let made =
+        [&home.laptop, &home.phone].map(|device| home.register_again(device, PasskeyKind::Synced));
     home.phone.wire.mend();
 
     assert_eq!(home.after(0), [Some(Replaced); 2]);
     for device in [&home.laptop, &home.phone] {
-        assert_eq!(device.live(), BTreeSet::from(made.clone().map(|passkey| passkey.id)));
-        assert!(made.iter().all(|passkey| home.site.sees_backed_up(device, passkey)));
+        assert_eq!(
+            device.live(),
+            BTreeSet::from(made.clone().map(|passkey| passkey.id))
+        );
+        assert!(
+            made.iter()
+                .all(|passkey| home.site.sees_backed_up(device, passkey))
+        );
     }
 }

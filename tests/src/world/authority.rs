@@ -53,7 +53,11 @@ impl Authority {
     pub(crate) fn intermediate(&self, folder: impl AsRef<Path>, name: &str) -> Self {
         let lower = Self::with_request(folder.as_ref(), name, "rsa:2048");
         let request = fs::read_to_string(lower.0.join("ca.csr")).unwrap();
-        fs::write(lower.0.join("ca.pem"), self.issue_as(&request, "authority", ALWAYS)).unwrap();
+        fs::write(
+            lower.0.join("ca.pem"),
+            self.issue_as(&request, "authority", ALWAYS),
+        )
+        .unwrap();
         lower
     }
 
@@ -85,24 +89,42 @@ impl Authority {
 
     fn with_request(folder: &Path, name: &str, key: &str) -> Self {
         fs::create_dir_all(folder).unwrap();
-        for (file, content) in [("ca.cnf", SETTINGS), ("index.txt", ""), ("crlnumber", "01\n")] {
+        for (file, content) in [
+            ("ca.cnf", SETTINGS),
+            ("index.txt", ""),
+            ("crlnumber", "01\n"),
+        ] {
             fs::write(folder.join(file), content).unwrap();
         }
         let authority = Self(folder.into());
-        authority.run(&format!("req -newkey {key} -nodes -keyout ca.key -out ca.csr -subj"), &[&format!("/CN={name}")]);
+        authority.run(
+            &format!("req -newkey {key} -nodes -keyout ca.key -out ca.csr -subj"),
+            &[&format!("/CN={name}")],
+        );
         authority
     }
 
     fn sign(&self, what: &str, profile: &str, valid: [Time; 2]) -> String {
         let [from, until] = valid.map(stamp);
         let dates = format!("-startdate {from} -enddate {until}");
-        self.run(&format!("ca -config ca.cnf -batch -notext {what} -extensions {profile} {dates}"), &[])
+        self.run(
+            &format!("ca -config ca.cnf -batch -notext {what} -extensions {profile} {dates}"),
+            &[],
+        )
     }
 
     fn run(&self, words: &str, more: &[&str]) -> String {
-        let ran = Command::new("openssl").args(words.split(' ')).args(more).current_dir(&self.0).output();
+        let ran = Command::new("openssl")
+            .args(words.split(' '))
+            .args(more)
+            .current_dir(&self.0)
+            .output();
         let ran = ran.expect("openssl is installed");
-        assert!(ran.status.success(), "openssl {words}: {}", String::from_utf8_lossy(&ran.stderr));
+        assert!(
+            ran.status.success(),
+            "openssl {words}: {}",
+            String::from_utf8_lossy(&ran.stderr)
+        );
         String::from_utf8(ran.stdout).unwrap()
     }
 }
@@ -110,5 +132,10 @@ impl Authority {
 fn stamp(time: Time) -> String {
     let at = rcgen::date_time_ymd(1970, 1, 1) + std::time::Duration::from_secs(time as u64);
     let (year, month, day) = (at.year(), u8::from(at.month()), at.day());
-    format!("{year}{month:02}{day:02}{:02}{:02}{:02}Z", at.hour(), at.minute(), at.second())
+    format!(
+        "{year}{month:02}{day:02}{:02}{:02}{:02}Z",
+        at.hour(),
+        at.minute(),
+        at.second()
+    )
 }

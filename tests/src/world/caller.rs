@@ -3,8 +3,8 @@
 use super::{Device, PASSWORD, Wire, password};
 use passloom_core::protocol::calls::{Hello, LoginFinish, LoginStart, ROUTES};
 use passloom_core::protocol::{
-    Access, AccountId, Auth, Call, Domain, Keys, NewDevice, PairingLink, Proof, Refusal, Request, Role, Secret,
-    ServerAddress, VERSION, decode, encode, limits, random_bytes,
+    Access, AccountId, Auth, Call, Domain, Keys, NewDevice, PairingLink, Proof, Refusal, Request,
+    Role, Secret, ServerAddress, VERSION, decode, encode, limits, random_bytes,
 };
 use passloom_core::testing::{RawKey, RawLogin, Transport};
 use std::sync::Arc;
@@ -28,7 +28,15 @@ impl Device {
     pub(crate) fn caller(&self) -> Caller {
         let ((server, account, key), wire) = (self.raw_identity(), self.world.blank("caller").wire);
         let (server_name, token) = (server.origin.clone(), Secret::random());
-        Caller { wire, server, server_name, account, role: Role::Device, key, token }
+        Caller {
+            wire,
+            server,
+            server_name,
+            account,
+            role: Role::Device,
+            key,
+            token,
+        }
     }
 
     /// Holds this device's key and a fresh login of its own.
@@ -39,17 +47,24 @@ impl Device {
 
 impl Caller {
     pub(crate) fn with_new_key(&self) -> Self {
-        Self { key: RawKey::generate(), ..self.clone() }
+        Self {
+            key: RawKey::generate(),
+            ..self.clone()
+        }
     }
 
     /// A new key, with the server's part of this pairing link.
     pub(crate) fn newcomer(&self, link: &str) -> Self {
-        Self { role: Role::Newcomer(PairingLink::parse(link).unwrap().code), ..self.with_new_key() }
+        Self {
+            role: Role::Newcomer(PairingLink::parse(link).unwrap().code),
+            ..self.with_new_key()
+        }
     }
 
     /// Sends `call` with the credentials that its route demands.
     pub(crate) fn call<C: Call>(&self, call: &C) -> Result<C::Reply, Refusal> {
-        self.call_path(C::PATH, &encode(call)).map(|reply| decode(&reply).unwrap())
+        self.call_path(C::PATH, &encode(call))
+            .map(|reply| decode(&reply).unwrap())
     }
 
     pub(crate) fn call_path(&self, path: &str, body: &[u8]) -> Result<Vec<u8>, Refusal> {
@@ -59,11 +74,20 @@ impl Caller {
     pub(crate) fn auth(&self, path: &str, body: &[u8]) -> Auth {
         let nonce = random_bytes();
         let parts = Auth::write_parts(&self.token, &nonce, path, body);
-        let sign = || (nonce, self.key.sign(Domain::WRITE_SIGNATURE, self.account, &parts));
+        let sign = || {
+            (
+                nonce,
+                self.key.sign(Domain::WRITE_SIGNATURE, self.account, &parts),
+            )
+        };
         match ROUTES.iter().find(|(route, _)| *route == path).unwrap().1 {
             Access::Anyone => Auth::None,
             Access::Proof => Auth::Proof(self.proof(&self.challenge(), path, body)),
-            _ => Auth::Login { token: self.token.clone(), background: false, signature: Some(sign()) },
+            _ => Auth::Login {
+                token: self.token.clone(),
+                background: false,
+                signature: Some(sign()),
+            },
         }
     }
 
@@ -72,19 +96,47 @@ impl Caller {
     }
 
     pub(crate) fn proof(&self, challenge: &[u8], path: &str, body: &[u8]) -> Proof {
-        let Self { account, role, server_name, key, .. } = self.clone();
+        let Self {
+            account,
+            role,
+            server_name,
+            key,
+            ..
+        } = self.clone();
         let claim = Proof::claim(role, &server_name, challenge);
-        let signature = key.sign(Domain::PROOF_SIGNATURE, account, &[&claim, path.as_bytes(), body]);
-        Proof { account, role, key: key.public(), server_name, challenge: challenge.into(), signature }
+        let signature = key.sign(
+            Domain::PROOF_SIGNATURE,
+            account,
+            &[&claim, path.as_bytes(), body],
+        );
+        Proof {
+            account,
+            role,
+            key: key.public(),
+            server_name,
+            challenge: challenge.into(),
+            signature,
+        }
     }
 
     pub(crate) fn send(&self, path: &str, auth: Auth, body: &[u8]) -> Result<Vec<u8>, Refusal> {
-        self.post(path, &encode(&Request { version: VERSION, auth, body: body.into() }))
+        self.post(
+            path,
+            &encode(&Request {
+                version: VERSION,
+                auth,
+                body: body.into(),
+            }),
+        )
     }
 
     /// Fails the test if the server fails, or if a refusal holds anything but its reason.
     pub(crate) fn post(&self, path: &str, bytes: &[u8]) -> Result<Vec<u8>, Refusal> {
-        match self.wire.post(&self.server, path, bytes, Duration::ZERO).unwrap() {
+        match self
+            .wire
+            .post(&self.server, path, bytes, Duration::ZERO)
+            .unwrap()
+        {
             (200, reply) => Ok(reply),
             (500, _) => panic!("the server failed at {path}"),
             (_, refusal) => Err(decode(&refusal).unwrap()),
@@ -96,18 +148,34 @@ impl Caller {
         let (exchange, ke1) = RawLogin::start(self.account, &password(typed));
         let started = self.call(&LoginStart { ke1, known: None })?;
         let ke3 = exchange.finish(&self.server_name, &self.key.public(), &started.ke2);
-        Ok(LoginFinish { attempt: started.attempt, ke3: ke3.unwrap_or_default() })
+        Ok(LoginFinish {
+            attempt: started.attempt,
+            ke3: ke3.unwrap_or_default(),
+        })
     }
 
     pub(crate) fn log_in(&self, typed: &str) -> Result<Self, Refusal> {
-        Ok(Self { token: self.call(&self.start_login(typed)?)?, ..self.clone() })
+        Ok(Self {
+            token: self.call(&self.start_login(typed)?)?,
+            ..self.clone()
+        })
     }
 
     /// Its key as that of a device that agrees to join. Nothing can be wrapped to it.
     pub(crate) fn as_new_device(&self) -> NewDevice {
-        let keys = Keys { signing: self.key.public(), wrapping: vec![0; limits::WRAPPING_KEY_BYTES] };
+        let keys = Keys {
+            signing: self.key.public(),
+            wrapping: vec![0; limits::WRAPPING_KEY_BYTES],
+        };
         let signed = NewDevice::countersigned("new", &keys);
-        let countersignature = self.key.sign(Domain::COUNTERSIGNATURE, self.account, &[&signed]);
-        NewDevice { name: "new".into(), keys, countersignature, certificates: Vec::new() }
+        let countersignature = self
+            .key
+            .sign(Domain::COUNTERSIGNATURE, self.account, &[&signed]);
+        NewDevice {
+            name: "new".into(),
+            keys,
+            countersignature,
+            certificates: Vec::new(),
+        }
     }
 }

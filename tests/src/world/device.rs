@@ -1,7 +1,9 @@
 //! A device with its home, its person and its network. It can be used as its [`Client`].
 
 use super::{Person, Wire, World};
-use passloom_core::{Client, Error, Host, Joining, Kit, PairingOffer, PasskeyInfo, Recovery, SecondFactor};
+use passloom_core::{
+    Client, Error, Host, Joining, Kit, PairingOffer, PasskeyInfo, Recovery, SecondFactor,
+};
 use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::ops::Deref;
@@ -24,7 +26,9 @@ impl Deref for Device {
     type Target = Client;
 
     fn deref(&self) -> &Client {
-        self.client.get_or_init(|| Client::set_up(&self.home, self.host(), &self.person.password()).unwrap())
+        self.client.get_or_init(|| {
+            Client::set_up(&self.home, self.host(), &self.person.password()).unwrap()
+        })
     }
 }
 
@@ -43,9 +47,14 @@ impl Device {
 
     pub(crate) fn host(&self) -> Host {
         let host = Host::new(self.person.clone()).with_clock(self.world.clock.clone());
-        let host = if self.world.real_argon2 { host } else { host.with_token_stretching() };
+        let host = if self.world.real_argon2 {
+            host
+        } else {
+            host.with_token_stretching()
+        };
         // Whether an upload gets through is for the test to say, and not for the load on the machine.
-        host.with_transport(self.wire.clone()).with_upload_patience(Duration::from_secs(600))
+        host.with_transport(self.wire.clone())
+            .with_upload_patience(Duration::from_secs(600))
     }
 
     /// Forgets all that is not on disk, as the end of a process does.
@@ -65,13 +74,20 @@ impl Device {
     /// Keeps a new kit by way of its printed text.
     pub(crate) fn save_kit(&self) -> impl FnMut(&Kit) -> Result<(), Error> {
         |kit| {
-            self.kit.replace(Some(Kit::parse(kit.expose_text().as_bytes())?));
+            self.kit
+                .replace(Some(Kit::parse(kit.expose_text().as_bytes())?));
             Ok(())
         }
     }
 
     pub(crate) fn sign_up(&self, link: &str, account: &str) -> Result<(), Error> {
-        (**self).sign_up(link, account, &self.name, &self.person.password(), self.save_kit())
+        (**self).sign_up(
+            link,
+            account,
+            &self.name,
+            &self.person.password(),
+            self.save_kit(),
+        )
     }
 
     pub(crate) fn pair(&self, name: &str) -> Self {
@@ -101,11 +117,20 @@ impl Device {
 
     /// Removes that device alone, and returns the exposed passkeys.
     pub(crate) fn remove(&self, other: &Self) -> Result<Vec<PasskeyInfo>, Error> {
-        (**self).remove(&self.plan_removal(&other.id())?, &[], &self.person.password(), None)
+        (**self).remove(
+            &self.plan_removal(&other.id())?,
+            &[],
+            &self.person.password(),
+            None,
+        )
     }
 
     /// Proves both factors. [`Self::finish_recovery`] does the rest.
-    pub(crate) fn begin_recovery(&self, kit: &Kit, factor: SecondFactor) -> Result<Recovery, Error> {
+    pub(crate) fn begin_recovery(
+        &self,
+        kit: &Kit,
+        factor: SecondFactor,
+    ) -> Result<Recovery, Error> {
         Client::recover(&self.home, self.host(), kit, factor)
     }
 
@@ -117,19 +142,29 @@ impl Device {
 
     /// Recovers with the kit and the password, and removes no device.
     pub(crate) fn recover(&mut self, kit: &Kit) -> Result<(), Error> {
-        let mut recovery = self.begin_recovery(kit, SecondFactor::Password(&self.person.password()))?;
+        let mut recovery =
+            self.begin_recovery(kit, SecondFactor::Password(&self.person.password()))?;
         self.finish_recovery(&mut recovery)
     }
 
     /// The credential ids of the passkeys in use.
     pub(crate) fn live(&self) -> BTreeSet<Vec<u8>> {
-        self.passkeys().unwrap().live.into_iter().map(|passkey| passkey.credential_id).collect()
+        self.passkeys()
+            .unwrap()
+            .live
+            .into_iter()
+            .map(|passkey| passkey.credential_id)
+            .collect()
     }
 
     /// One passkey, in use or in the trash.
     pub(crate) fn info(&self, credential_id: &[u8]) -> Option<PasskeyInfo> {
         let listing = self.passkeys().unwrap();
-        listing.live.into_iter().chain(listing.trash).find(|passkey| passkey.credential_id == credential_id)
+        listing
+            .live
+            .into_iter()
+            .chain(listing.trash)
+            .find(|passkey| passkey.credential_id == credential_id)
     }
 
     pub(crate) fn fingerprint(&self) -> String {

@@ -41,16 +41,22 @@ impl Disk {
     /// `rows` is a table, with a condition if need be.
     pub(crate) fn count(&self, rows: &str) -> i64 {
         if let Some(schema) = &self.1 {
-            return super::psql(&schema.url, &format!("SELECT count(*) FROM {rows}")).parse().unwrap();
+            return super::psql(&schema.url, &format!("SELECT count(*) FROM {rows}"))
+                .parse()
+                .unwrap();
         }
-        diesel::select(sql::<BigInt>(&format!("count(*) FROM {rows}"))).get_result(&mut self.open()).unwrap()
+        diesel::select(sql::<BigInt>(&format!("count(*) FROM {rows}")))
+            .get_result(&mut self.open())
+            .unwrap()
     }
 
     pub(crate) fn blobs(&self, column: &str, rows: &str) -> Vec<Vec<u8>> {
         if let Some((copy, _folder)) = self.as_file() {
             return copy.blobs(column, rows);
         }
-        diesel::select(sql::<Binary>(&format!("{column} FROM {rows}"))).load(&mut self.open()).unwrap()
+        diesel::select(sql::<Binary>(&format!("{column} FROM {rows}")))
+            .load(&mut self.open())
+            .unwrap()
     }
 
     /// Flips one bit in the middle of a column, in the first of `rows`.
@@ -60,7 +66,9 @@ impl Disk {
         blob[middle] ^= 1;
         let (table, condition) = rows.split_once(" WHERE ").unwrap_or((rows, "true"));
         let after = data_encoding::HEXLOWER.encode(&blob);
-        self.run(&format!("UPDATE {table} SET {column} = x'{after}' WHERE {column} = x'{before}' AND {condition}"));
+        self.run(&format!(
+            "UPDATE {table} SET {column} = x'{after}' WHERE {column} = x'{before}' AND {condition}"
+        ));
     }
 
     /// Whether any file in the folder has these bytes, be it in a free page or in the log.
@@ -69,8 +77,9 @@ impl Disk {
     }
 
     pub(crate) fn bytes(&self) -> Vec<u8> {
-        let files =
-            fs::read_dir(self.0.parent().unwrap()).unwrap().map(|entry| fs::read(entry.unwrap().path()).unwrap());
+        let files = fs::read_dir(self.0.parent().unwrap())
+            .unwrap()
+            .map(|entry| fs::read(entry.unwrap().path()).unwrap());
         Vec::from_iter(files.chain(self.as_file().map(|(copy, _folder)| copy.bytes()))).concat()
     }
 
@@ -80,7 +89,9 @@ impl Disk {
             return copy.rows_with(bytes);
         }
         let lines = |query: &str| {
-            diesel::select(sql::<Text>(&format!("line FROM ({query})"))).load::<String>(&mut self.open()).unwrap()
+            diesel::select(sql::<Text>(&format!("line FROM ({query})")))
+                .load::<String>(&mut self.open())
+                .unwrap()
         };
         let selects = lines(
             "SELECT format('SELECT %Q || '' '' || %s AS line FROM %s', t.name,
@@ -89,21 +100,38 @@ impl Disk {
              WHERE t.type = 'table' AND t.name != '__diesel_schema_migrations' GROUP BY t.name",
         );
         let hex = data_encoding::HEXUPPER.encode(bytes);
-        lines(&selects.join(" UNION ALL ")).into_iter().filter(|row| row.contains(&hex)).collect()
+        lines(&selects.join(" UNION ALL "))
+            .into_iter()
+            .filter(|row| row.contains(&hex))
+            .collect()
     }
 
     /// A backup of what is in PostgreSQL.
     fn as_file(&self) -> Option<(Self, tempfile::TempDir)> {
-        let (data, database) = (self.0.parent().map(Into::into), Some(self.1.as_ref()?.url.clone()));
-        let settings = Options { data, database, ..Options::default() }.resolve().unwrap();
+        let (data, database) = (
+            self.0.parent().map(Into::into),
+            Some(self.1.as_ref()?.url.clone()),
+        );
+        let settings = Options {
+            data,
+            database,
+            ..Options::default()
+        }
+        .resolve()
+        .unwrap();
         let folder = tempfile::tempdir().unwrap();
-        Fabric::open(settings, Arc::new(SystemClock)).unwrap().back_up(&folder.path().join("copy")).unwrap();
+        Fabric::open(settings, Arc::new(SystemClock))
+            .unwrap()
+            .back_up(&folder.path().join("copy"))
+            .unwrap();
         Some((Self::at(folder.path().join("copy/fabric.db")), folder))
     }
 
     fn open(&self) -> SqliteConnection {
         let mut connection = SqliteConnection::establish(self.0.to_str().unwrap()).unwrap();
-        connection.batch_execute("PRAGMA busy_timeout = 30000").unwrap();
+        connection
+            .batch_execute("PRAGMA busy_timeout = 30000")
+            .unwrap();
         connection
     }
 }

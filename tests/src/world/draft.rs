@@ -3,13 +3,17 @@
 use super::Caller;
 use passloom_core::protocol::calls::{Commit, Page, Pull};
 use passloom_core::protocol::{
-    Change, DeviceId, Domain, Entry, EntryHeader, Head, Item, Refusal, Roster, SignedEntry, SignedHead, VERSION,
-    encode, limits,
+    Change, DeviceId, Domain, Entry, EntryHeader, Head, Item, Refusal, Roster, SignedEntry,
+    SignedHead, VERSION, encode, limits,
 };
 use passloom_core::testing::RawKey;
 
-pub(crate) const EVERYTHING: Pull =
-    Pull { entries_from: 0, heads_after: 0, items_after: (0, [0; 16]), events_after: 0 };
+pub(crate) const EVERYTHING: Pull = Pull {
+    entries_from: 0,
+    heads_after: 0,
+    items_after: (0, [0; 16]),
+    events_after: 0,
+};
 
 #[derive(Clone)]
 pub(crate) struct Draft {
@@ -25,12 +29,28 @@ impl Caller {
     /// An empty commit by this caller, which follows the server's newest head.
     pub(crate) fn draft(&self) -> Draft {
         let Page { entries, heads, .. } = self.call(&EVERYTHING).unwrap();
-        let roster = Roster::verify(self.account, entries.iter().map(|stored| &stored.entry)).unwrap();
+        let roster =
+            Roster::verify(self.account, entries.iter().map(|stored| &stored.entry)).unwrap();
         let (newest, previous) = heads.last().unwrap().read(self.account).unwrap();
         let (roster_len, roster_tip) = (roster.len(), roster.tip());
         let signer = DeviceId::of(self.account, &self.key.public());
-        let head = Head { seq: previous.seq + 1, previous, repair: false, roster_len, roster_tip, signer, ..newest };
-        Draft { head, entry: None, password_record: None, items: Vec::new(), roster, key: self.key.clone() }
+        let head = Head {
+            seq: previous.seq + 1,
+            previous,
+            repair: false,
+            roster_len,
+            roster_tip,
+            signer,
+            ..newest
+        };
+        Draft {
+            head,
+            entry: None,
+            password_record: None,
+            items: Vec::new(),
+            roster,
+            key: self.key.clone(),
+        }
     }
 
     pub(crate) fn commit(&self, draft: &Draft) -> Result<(), Refusal> {
@@ -41,7 +61,12 @@ impl Caller {
 impl Draft {
     pub(crate) fn with_item(mut self, id: u8, len: usize) -> Self {
         let (commit, epoch) = (self.head.seq, self.roster.epoch());
-        self.items.push(Item { commit, id: [id; 16], epoch, ciphertext: vec![id; len] });
+        self.items.push(Item {
+            commit,
+            id: [id; 16],
+            epoch,
+            ciphertext: vec![id; len],
+        });
         self
     }
 
@@ -56,9 +81,18 @@ impl Draft {
             time: 0,
             signer: self.key.public(),
         };
-        let recipients = Roster::awaiting_wraps(Some(&self.roster), &header, &changes).unwrap_or_default();
+        let recipients =
+            Roster::awaiting_wraps(Some(&self.roster), &header, &changes).unwrap_or_default();
         let wraps = vec![vec![0; limits::WRAP_BYTES]; recipients.len()];
-        Self { entry: Some(Entry { header, changes, wraps, voucher: None }), ..self }
+        Self {
+            entry: Some(Entry {
+                header,
+                changes,
+                wraps,
+                voucher: None,
+            }),
+            ..self
+        }
     }
 
     pub(crate) fn sign(&self) -> Commit {
@@ -80,6 +114,11 @@ impl Draft {
         });
         let (signature, bytes) = sign(Domain::HEAD_SIGNATURE, encode(&head));
         let (password_record, items) = (self.password_record.clone(), self.items.clone());
-        Commit { head: SignedHead { bytes, signature }, entry, password_record, items }
+        Commit {
+            head: SignedHead { bytes, signature },
+            entry,
+            password_record,
+            items,
+        }
     }
 }

@@ -28,13 +28,17 @@ impl Device {
     /// An app that has read the `otpauth:` link, and is not confirmed yet.
     pub(crate) fn scan_authenticator(&self) -> Authenticator {
         let link = self.start_totp(&self.person.password()).unwrap();
-        Authenticator { totp: Totp::from_url(&*link).unwrap(), clock: self.world.clock.clone() }
+        Authenticator {
+            totp: Totp::from_url(&*link).unwrap(),
+            clock: self.world.clock.clone(),
+        }
     }
 
     /// A confirmed app. Thirty seconds pass, so that it shows digits that are not used up.
     pub(crate) fn add_authenticator(&self) -> Authenticator {
         let app = self.scan_authenticator();
-        self.confirm_totp(&self.person.password(), &app.digits()).unwrap();
+        self.confirm_totp(&self.person.password(), &app.digits())
+            .unwrap();
         self.world.clock.advance(30);
         app
     }
@@ -45,6 +49,11 @@ impl Device {
 
     /// Has the first server's operator issue a code for this device's account.
     pub(crate) fn issue_code(&self) -> String {
-        self.world.server().fabric().issue_code(&self.account_id(), &code_request()).unwrap().to_string()
+        self.world
+            .server()
+            .fabric()
+            .issue_code(&self.account_id(), &code_request())
+            .unwrap()
+            .to_string()
     }
 }

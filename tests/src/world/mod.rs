@@ -65,7 +65,10 @@ impl World {
 
     /// Its stores and accounts are those of the real programs.
     pub(crate) fn with_real_argon2() -> Self {
-        Self { real_argon2: true, ..Self::new() }
+        Self {
+            real_argon2: true,
+            ..Self::new()
+        }
     }
 
     pub(crate) fn with_settings(configure: impl Fn(&mut Options) + Send + Sync + 'static) -> Self {
@@ -83,13 +86,29 @@ impl World {
 
     fn empty(folder: TempDir, over_tls: bool) -> Self {
         let (clock, servers, paths) = Default::default();
-        Self { clock, servers, over_tls, real_argon2: false, paths, folder: folder.into() }
+        Self {
+            clock,
+            servers,
+            over_tls,
+            real_argon2: false,
+            paths,
+            folder: folder.into(),
+        }
     }
 
-    pub(crate) fn add_server(&self, configure: impl Fn(&mut Options) + Send + Sync + 'static) -> Arc<TestServer> {
+    pub(crate) fn add_server(
+        &self,
+        configure: impl Fn(&mut Options) + Send + Sync + 'static,
+    ) -> Arc<TestServer> {
         let mut servers = self.servers.lock().unwrap();
         let origin = format!("https://fabric-{}.localhost", servers.len() + 1);
-        let server = TestServer::new(origin, self.path("server"), self.clock.clone(), self.over_tls, configure);
+        let server = TestServer::new(
+            origin,
+            self.path("server"),
+            self.clock.clone(),
+            self.over_tls,
+            configure,
+        );
         servers.push(Arc::new(server));
         servers.last().unwrap().clone()
     }
@@ -101,7 +120,10 @@ impl World {
 
     /// A path in the world's folder that nothing has yet.
     pub(crate) fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(format!("{name}-{}", self.paths.fetch_add(1, Ordering::Relaxed)))
+        self.folder.path().join(format!(
+            "{name}-{}",
+            self.paths.fetch_add(1, Ordering::Relaxed)
+        ))
     }
 
     /// A device that belongs to no account.
@@ -117,6 +139,11 @@ impl World {
     }
 
     fn server_named(&self, origin: &str) -> Option<Arc<TestServer>> {
-        self.servers.lock().unwrap().iter().find(|server| server.origin == origin).cloned()
+        self.servers
+            .lock()
+            .unwrap()
+            .iter()
+            .find(|server| server.origin == origin)
+            .cloned()
     }
 }

@@ -28,31 +28,54 @@ impl Company {
         let (founder, folder) = (world.sign_up("ada's laptop"), world.path("company"));
         let authority = Authority::new(folder.join("ca"), "Example Devices", P256);
         authority.write_crl(ALWAYS[1]);
-        let certificate = founder.administrator_key("Ada", None, &founder.person.password()).unwrap();
+        let certificate = founder
+            .administrator_key("Ada", None, &founder.person.password())
+            .unwrap();
         fs::write(folder.join("ada.pem"), &certificate).unwrap();
-        world.server().fabric().found_organisation(certificate.as_bytes()).unwrap();
-        let mut company = Self { world, founder, authority, folder, link: String::new() };
+        world
+            .server()
+            .fabric()
+            .found_organisation(certificate.as_bytes())
+            .unwrap();
+        let mut company = Self {
+            world,
+            founder,
+            authority,
+            folder,
+            link: String::new(),
+        };
         company.link = company.publish(tables).link;
         company
     }
 
     pub(crate) fn policy(administrators: &[&str], tables: &str) -> String {
         let authority = "[[authority]]\ncertificate = \"ca/ca.pem\"\ncrls = [\"ca/ca.crl\"]";
-        format!("name = \"Example Ltd\"\nadministrators = {administrators:?}\n{authority}\n{tables}")
+        format!(
+            "name = \"Example Ltd\"\nadministrators = {administrators:?}\n{authority}\n{tables}"
+        )
     }
 
     #[track_caller]
     pub(crate) fn publish(&self, tables: &str) -> Organisation {
-        self.publish_as(&self.founder, Self::policy(&["ada.pem"], tables)).unwrap()
+        self.publish_as(&self.founder, Self::policy(&["ada.pem"], tables))
+            .unwrap()
     }
 
-    pub(crate) fn publish_as(&self, device: &Device, file: impl AsRef<[u8]>) -> Result<Organisation, Error> {
+    pub(crate) fn publish_as(
+        &self,
+        device: &Device,
+        file: impl AsRef<[u8]>,
+    ) -> Result<Organisation, Error> {
         fs::write(self.folder.join("policy.toml"), file).unwrap();
-        device.administer(&device.person.password())?.publish(&self.folder.join("policy.toml"))
+        device
+            .administer(&device.person.password())?
+            .publish(&self.folder.join("policy.toml"))
     }
 
     pub(crate) fn administrator(&self) -> Administrator {
-        self.founder.administer(&self.founder.person.password()).unwrap()
+        self.founder
+            .administer(&self.founder.person.password())
+            .unwrap()
     }
 
     /// A new device and its certificate request. Its serial number is its name after `SN-`.
@@ -64,19 +87,28 @@ impl Company {
 
     pub(crate) fn request(&self, device: &Device) -> Result<String, Error> {
         let name = &device.name;
-        Ok(device.request_certificate(&self.link, name, &format!("SN-{name}"))?.pem)
+        Ok(device
+            .request_certificate(&self.link, name, &format!("SN-{name}"))?
+            .pem)
     }
 
     /// A device that the authority vouches for, in no account yet.
     pub(crate) fn managed(&self, name: &str) -> Device {
         let (device, request) = self.applicant(name);
-        device.install_certificate(self.authority.issue(&request).as_bytes()).unwrap();
+        device
+            .install_certificate(self.authority.issue(&request).as_bytes())
+            .unwrap();
         device
     }
 
     /// Adds them to the directory if need be.
     pub(crate) fn invite(&self, person: &str) -> String {
-        self.world.server().fabric().invite_person(person).unwrap().to_string()
+        self.world
+            .server()
+            .fabric()
+            .invite_person(person)
+            .unwrap()
+            .to_string()
     }
 
     /// The first device of their managed account.
@@ -95,9 +127,21 @@ impl Company {
     /// Each entry of the audit log as `actor|action|subject|detail`.
     pub(crate) fn audit(&self) -> Vec<String> {
         let mut lines = Vec::new();
-        self.world.server().fabric().export_audit(passloom_server::AuditFormat::Jsonl, &mut lines).unwrap();
-        let entries = serde_json::Deserializer::from_slice(&lines).into_iter::<serde_json::Value>().map(Result::unwrap);
+        self.world
+            .server()
+            .fabric()
+            .export_audit(passloom_server::AuditFormat::Jsonl, &mut lines)
+            .unwrap();
+        let entries = serde_json::Deserializer::from_slice(&lines)
+            .into_iter::<serde_json::Value>()
+            .map(Result::unwrap);
         let fields = ["actor", "action", "subject", "detail"];
-        entries.map(|entry| fields.map(|field| entry[field].as_str().unwrap().to_owned()).join("|")).collect()
+        entries
+            .map(|entry| {
+                fields
+                    .map(|field| entry[field].as_str().unwrap().to_owned())
+                    .join("|")
+            })
+            .collect()
     }
 }

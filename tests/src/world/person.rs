@@ -13,7 +13,10 @@ pub(crate) struct Person {
 
 impl Default for Person {
     fn default() -> Self {
-        Self { password: Mutex::new(PASSWORD.into()), next: Mutex::default() }
+        Self {
+            password: Mutex::new(PASSWORD.into()),
+            next: Mutex::default(),
+        }
     }
 }
 

@@ -11,15 +11,27 @@ pub(crate) struct Schema {
 
 impl Schema {
     pub(crate) fn if_asked_for() -> Option<Arc<Self>> {
-        let name = format!("fabric_{}", data_encoding::HEXLOWER.encode(&passloom_core::protocol::random_bytes::<8>()));
-        let url = format!("{}?options=-csearch_path%3D{name}", std::env::var("PASSLOOM_TEST_POSTGRES").ok()?);
+        let name = format!(
+            "fabric_{}",
+            data_encoding::HEXLOWER.encode(&passloom_core::protocol::random_bytes::<8>())
+        );
+        let url = format!(
+            "{}?options=-csearch_path%3D{name}",
+            std::env::var("PASSLOOM_TEST_POSTGRES").ok()?
+        );
         let schema = Self { name, url };
         schema.empty();
         Some(schema.into())
     }
 
     pub(crate) fn empty(&self) {
-        psql(&self.url, &format!("DROP SCHEMA IF EXISTS {0} CASCADE; CREATE SCHEMA {0}", self.name));
+        psql(
+            &self.url,
+            &format!(
+                "DROP SCHEMA IF EXISTS {0} CASCADE; CREATE SCHEMA {0}",
+                self.name
+            ),
+        );
     }
 
     /// Takes blobs as SQLite writes them.
@@ -28,7 +40,9 @@ impl Schema {
             &self.url,
             &[" x'", "(x'"]
                 .iter()
-                .fold(statements.into(), |sql: String, blob| sql.replace(blob, &blob.replace("x'", r"'\x"))),
+                .fold(statements.into(), |sql: String, blob| {
+                    sql.replace(blob, &blob.replace("x'", r"'\x"))
+                }),
         );
     }
 }
@@ -36,7 +50,11 @@ impl Schema {
 impl Drop for Schema {
     fn drop(&mut self) {
         let sql = format!("DROP SCHEMA {} CASCADE", self.name);
-        drop(Command::new("psql").args([&self.url, "-Xqc", &sql]).output());
+        drop(
+            Command::new("psql")
+                .args([&self.url, "-Xqc", &sql])
+                .output(),
+        );
     }
 }
 
@@ -44,10 +62,25 @@ impl Drop for Schema {
 #[track_caller]
 pub(crate) fn psql(url: &str, statements: &str) -> String {
     let mut command = Command::new("psql");
-    command.args([url, "-XqAt", "-v", "ON_ERROR_STOP=1"]).stdin(Stdio::piped()).stdout(Stdio::piped());
-    let mut child = command.stderr(Stdio::piped()).spawn().expect("psql is not installed");
-    child.stdin.take().unwrap().write_all(statements.as_bytes()).unwrap();
+    command
+        .args([url, "-XqAt", "-v", "ON_ERROR_STOP=1"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
+    let mut child = command
+        .stderr(Stdio::piped())
+        .spawn()
+        .expect("psql is not installed");
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(statements.as_bytes())
+        .unwrap();
     let output = child.wait_with_output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap().trim().into()
 }

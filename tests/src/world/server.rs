@@ -46,7 +46,15 @@ impl TestServer {
         configure: impl Fn(&mut Options) + Send + Sync + 'static,
     ) -> Self {
         let (schema, configure) = (Schema::if_asked_for(), Box::new(configure));
-        let server = Self { origin, data, schema, clock, over_tls, configure, running: Mutex::default() };
+        let server = Self {
+            origin,
+            data,
+            schema,
+            clock,
+            over_tls,
+            configure,
+            running: Mutex::default(),
+        };
         server.start();
         server
     }
@@ -67,19 +75,43 @@ impl TestServer {
         let (settings, clock) = (self.settings(), self.clock.clone());
         let running = if self.over_tls {
             let server = Server::bind(settings, clock).unwrap();
-            let (fabric, port, (stop, stopped)) = (server.fabric().clone(), server.port(), oneshot::channel());
+            let (fabric, port, (stop, stopped)) =
+                (server.fabric().clone(), server.port(), oneshot::channel());
             let thread = thread::spawn(|| server.run(async { drop(stopped.await) }).unwrap());
-            Running { fabric, socket: Some(Socket { port, https: Arc::default(), stop, thread }) }
+            Running {
+                fabric,
+                socket: Some(Socket {
+                    port,
+                    https: Arc::default(),
+                    stop,
+                    thread,
+                }),
+            }
         } else {
-            let address = ServerAddress { origin: self.origin.clone(), pin: None };
-            Running { fabric: Arc::new(Fabric::serve_at(settings, address, clock).unwrap()), socket: None }
+            let address = ServerAddress {
+                origin: self.origin.clone(),
+                pin: None,
+            };
+            Running {
+                fabric: Arc::new(Fabric::serve_at(settings, address, clock).unwrap()),
+                socket: None,
+            }
         };
-        assert!(self.running.lock().unwrap().replace(running).is_none(), "the server was running already");
+        assert!(
+            self.running.lock().unwrap().replace(running).is_none(),
+            "the server was running already"
+        );
     }
 
     pub(crate) fn stop(&self) {
         let running = self.running.lock().unwrap().take();
-        if let Some(Socket { https, stop, thread, .. }) = running.and_then(|running| running.socket) {
+        if let Some(Socket {
+            https,
+            stop,
+            thread,
+            ..
+        }) = running.and_then(|running| running.socket)
+        {
             drop((https, stop));
             thread.join().unwrap();
         }
@@ -87,7 +119,13 @@ impl TestServer {
 
     /// For the operator's commands.
     pub(crate) fn fabric(&self) -> Arc<Fabric> {
-        self.running.lock().unwrap().as_ref().expect("the server is stopped").fabric.clone()
+        self.running
+            .lock()
+            .unwrap()
+            .as_ref()
+            .expect("the server is stopped")
+            .fabric
+            .clone()
     }
 
     pub(crate) fn invite(&self) -> String {
@@ -96,7 +134,9 @@ impl TestServer {
 
     pub(crate) fn back_up(&self) -> Backup {
         let folder = tempfile::tempdir().unwrap();
-        self.fabric().back_up(&folder.path().join("backup")).unwrap();
+        self.fabric()
+            .back_up(&folder.path().join("backup"))
+            .unwrap();
         Backup(folder)
     }
 
@@ -104,7 +144,9 @@ impl TestServer {
         self.stop();
         fs::remove_dir_all(&self.data).unwrap();
         self.schema.iter().for_each(|schema| schema.empty());
-        self.settings().restore(&backup.0.path().join("backup")).unwrap();
+        self.settings()
+            .restore(&backup.0.path().join("backup"))
+            .unwrap();
         self.start();
     }
 
@@ -123,16 +165,32 @@ impl TestServer {
     }
 
     /// Delivers a request as the network would, checking the pin that the caller expects.
-    pub(crate) fn post(&self, to: &ServerAddress, path: &str, body: &[u8]) -> Result<(u16, Vec<u8>), Error> {
+    pub(crate) fn post(
+        &self,
+        to: &ServerAddress,
+        path: &str,
+        body: &[u8],
+    ) -> Result<(u16, Vec<u8>), Error> {
         let running = self.running.lock().unwrap();
         let Some(Running { fabric, socket }) = running.as_ref() else {
-            return Err(passloom_core::testing::unreachable(&self.origin, "it is stopped"));
+            return Err(passloom_core::testing::unreachable(
+                &self.origin,
+                "it is stopped",
+            ));
         };
-        let (fabric, socket) = (fabric.clone(), socket.as_ref().map(|socket| (socket.port, socket.https.clone())));
+        let (fabric, socket) = (
+            fabric.clone(),
+            socket
+                .as_ref()
+                .map(|socket| (socket.port, socket.https.clone())),
+        );
         drop(running);
         match socket {
             Some((port, https)) => {
-                let address = ServerAddress { origin: format!("https://127.0.0.1:{port}"), pin: to.pin };
+                let address = ServerAddress {
+                    origin: format!("https://127.0.0.1:{port}"),
+                    pin: to.pin,
+                };
                 https.post(&address, path, body, Duration::from_secs(120))
             }
             None => {

@@ -28,36 +28,69 @@ impl Site {
     pub(crate) fn at(host: &str) -> Self {
         let url = Url::parse(&format!("https://{host}")).unwrap();
         let webauthn = WebauthnBuilder::new(host, &url).unwrap().build().unwrap();
-        Self { origin: Origin::parse(url.as_str()).unwrap(), webauthn, users: AtomicU64::new(0) }
+        Self {
+            origin: Origin::parse(url.as_str()).unwrap(),
+            webauthn,
+            users: AtomicU64::new(0),
+        }
     }
 
     /// Registers a synced passkey for a new user.
     pub(crate) fn register(&self, client: &Client) -> Registered {
-        self.register_user(client, self.new_user(), PasskeyKind::Synced).unwrap()
+        self.register_user(client, self.new_user(), PasskeyKind::Synced)
+            .unwrap()
     }
 
     pub(crate) fn new_user(&self) -> u64 {
         self.users.fetch_add(1, Ordering::Relaxed)
     }
 
-    pub(crate) fn register_user(&self, client: &Client, user: u64, kind: PasskeyKind) -> Result<Registered, Error> {
+    pub(crate) fn register_user(
+        &self,
+        client: &Client,
+        user: u64,
+        kind: PasskeyKind,
+    ) -> Result<Registered, Error> {
         let name = format!("user-{user}@example.com");
-        let (options, state) =
-            self.webauthn.start_passkey_registration(Uuid::from_u64_pair(1, user), &name, &name, None).unwrap();
+        let (options, state) = self
+            .webauthn
+            .start_passkey_registration(Uuid::from_u64_pair(1, user), &name, &name, None)
+            .unwrap();
         let response = client.create_passkey(&self.origin, &to_string(&options).unwrap(), kind)?;
-        let stored = self.webauthn.finish_passkey_registration(&from_str(&response.json).unwrap(), &state).unwrap();
-        Ok(Registered { id: response.credential_id, flags: response.flags, stored })
+        let stored = self
+            .webauthn
+            .finish_passkey_registration(&from_str(&response.json).unwrap(), &state)
+            .unwrap();
+        Ok(Registered {
+            id: response.credential_id,
+            flags: response.flags,
+            stored,
+        })
     }
 
     /// Asks for this passkey by id. Returns the flags, once the site has verified the signature and read the same.
     pub(crate) fn sign_in(&self, client: &Client, passkey: &Registered) -> Result<Flags, Error> {
-        let (options, state) =
-            self.webauthn.start_passkey_authentication(std::slice::from_ref(&passkey.stored)).unwrap();
+        let (options, state) = self
+            .webauthn
+            .start_passkey_authentication(std::slice::from_ref(&passkey.stored))
+            .unwrap();
         let response = client.sign_in(&self.origin, &to_string(&options).unwrap(), None)?;
-        let seen = self.webauthn.finish_passkey_authentication(&from_str(&response.json).unwrap(), &state).unwrap();
-        let Flags { user_verified, backup_eligible, backup_state, .. } = response.flags;
+        let seen = self
+            .webauthn
+            .finish_passkey_authentication(&from_str(&response.json).unwrap(), &state)
+            .unwrap();
+        let Flags {
+            user_verified,
+            backup_eligible,
+            backup_state,
+            ..
+        } = response.flags;
         assert_eq!(
-            (seen.user_verified(), seen.backup_eligible(), seen.backup_state()),
+            (
+                seen.user_verified(),
+                seen.backup_eligible(),
+                seen.backup_state()
+            ),
             (user_verified, backup_eligible, backup_state)
         );
         Ok(response.flags)

@@ -45,7 +45,10 @@ impl Wire {
     }
 
     /// From now on `interceptor` answers each request, with or without forwarding it.
-    pub(crate) fn intercept(&self, interceptor: impl Fn(&Exchange) -> Answer + Send + Sync + 'static) {
+    pub(crate) fn intercept(
+        &self,
+        interceptor: impl Fn(&Exchange) -> Answer + Send + Sync + 'static,
+    ) {
         *self.interceptor.lock().unwrap() = Some(Arc::new(interceptor));
     }
 
@@ -65,22 +68,43 @@ impl Wire {
     pub(crate) fn lose_replies_to<C: Call>(&self) {
         self.intercept(|exchange| {
             let answer = exchange.forward();
-            if exchange.is::<C>() { exchange.lost() } else { answer }
+            if exchange.is::<C>() {
+                exchange.lost()
+            } else {
+                answer
+            }
         });
     }
 
     /// From now on no `C` reaches the server.
     pub(crate) fn lose<C: Call>(&self) {
-        self.intercept(|exchange| if exchange.is::<C>() { exchange.lost() } else { exchange.forward() });
+        self.intercept(|exchange| {
+            if exchange.is::<C>() {
+                exchange.lost()
+            } else {
+                exchange.forward()
+            }
+        });
     }
 
     /// From now on the server sees its requests come from this address.
     pub(crate) fn come_from(&self, address: &str) {
         let address = address.parse().unwrap();
-        self.intercept(move |Exchange { world, server, path, bytes }| {
-            let answer = world.server_named(&server.origin).unwrap().fabric().handle(address, path, bytes);
-            Ok((answer.status, answer.body))
-        });
+        self.intercept(
+            move |Exchange {
+                      world,
+                      server,
+                      path,
+                      bytes,
+                  }| {
+                let answer = world
+                    .server_named(&server.origin)
+                    .unwrap()
+                    .fabric()
+                    .handle(address, path, bytes);
+                Ok((answer.status, answer.body))
+            },
+        );
     }
 
     pub(crate) fn cut(&self) {
@@ -102,12 +126,22 @@ impl Transport for Wire {
         let (document, fetched) = &mut *self.web.lock().unwrap();
         fetched.push(url.into());
         self.redirects.lock().unwrap().push(redirects);
-        self.documents.lock().unwrap().get(url).or(document.as_ref()).cloned().map(String::into_bytes)
+        self.documents
+            .lock()
+            .unwrap()
+            .get(url)
+            .or(document.as_ref())
+            .cloned()
+            .map(String::into_bytes)
     }
 
     fn post(&self, server: &ServerAddress, path: &str, body: &[u8], _: Duration) -> Answer {
-        let exchange =
-            Exchange { world: self.world.clone(), server: server.clone(), path: path.into(), bytes: body.into() };
+        let exchange = Exchange {
+            world: self.world.clone(),
+            server: server.clone(),
+            path: path.into(),
+            bytes: body.into(),
+        };
         self.sent.lock().unwrap().push(exchange.clone());
         let interceptor = self.interceptor.lock().unwrap().clone();
         interceptor.map_or_else(|| exchange.forward(), |interceptor| interceptor(&exchange))
@@ -132,6 +166,9 @@ impl Exchange {
     }
 
     pub(crate) fn lost(&self) -> Answer {
-        Err(passloom_core::testing::unreachable(&self.server.origin, "the test lost it"))
+        Err(passloom_core::testing::unreachable(
+            &self.server.origin,
+            "the test lost it",
+        ))
     }
 }

@@ -3,7 +3,10 @@ use crate::protocol::Pin;
 
 fn kit(bits: u8) -> Kit {
     Kit {
-        server: ServerAddress { origin: "https://my-vault.example:8443".into(), pin: Some(Pin([9; 16])) },
+        server: ServerAddress {
+            origin: "https://my-vault.example:8443".into(),
+            pin: Some(Pin([9; 16])),
+        },
         code: RecoveryCode::new(AccountId([5; 16]), &[bits; 20]),
         account_name: "Zoë".into(),
     }
@@ -16,7 +19,10 @@ fn page() -> String {
 #[track_caller]
 fn assert_reads(bytes: impl AsRef<[u8]>) {
     let read = Kit::parse(bytes.as_ref()).unwrap();
-    assert_eq!((&read.server, read.code.account(), read.code.expose()), (&kit(7).server, AccountId([5; 16]), &[7; 20]));
+    assert_eq!(
+        (&read.server, read.code.account(), read.code.expose()),
+        (&kit(7).server, AccountId([5; 16]), &[7; 20])
+    );
 }
 
 #[test]
@@ -26,8 +32,17 @@ fn a_kit_reads_the_same_however_an_editor_saved_it() {
     assert_reads(format!("\u{feff}{}", page.replace('\n', "\r\n")));
     assert_reads(page.replace('\n', "\r"));
     assert_reads(page.trim_end());
-    assert_reads(format!("\u{feff}{page}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-    assert_reads(page.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>());
+    assert_reads(
+        format!("\u{feff}{page}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    );
+    assert_reads(
+        page.encode_utf16()
+            .flat_map(u16::to_be_bytes)
+            .collect::<Vec<_>>(),
+    );
     assert_reads(encoding_rs::WINDOWS_1252.encode(&page).0);
 }
 
@@ -39,7 +54,10 @@ fn a_kit_reads_the_same_however_it_was_pasted_or_retyped() {
     assert_reads(page.replace(' ', "\u{a0}"));
     assert_reads(page.replace('\n', "  \n\n"));
     assert_reads(page.replace("\n\n", "\n").replace(":\n  ", ": "));
-    assert_reads(format!("My notes\n> {}\n\nSent from my phone", page.replace('\n', "\n> ")));
+    assert_reads(format!(
+        "My notes\n> {}\n\nSent from my phone",
+        page.replace('\n', "\n> ")
+    ));
 
     let (prose, codes) = page.split_at(page.find(ACCOUNT_CODE).unwrap());
     for separator in ["", " ", "\u{2013}", "\n"] {
@@ -56,10 +74,16 @@ fn a_typo_is_called_a_typo_and_its_line_is_named() {
         let wrong = if &page[at..=at] == "7" { "8" } else { "7" };
         for typo in [wrong, ""] {
             let typed = format!("{}{typo}{}", &page[..at], &page[at + 1..]);
-            assert_eq!(Kit::parse(typed.as_bytes()).err(), Some(KitError::Typo(label)));
+            assert_eq!(
+                Kit::parse(typed.as_bytes()).err(),
+                Some(KitError::Typo(label))
+            );
         }
     }
-    assert_eq!(Kit::from_lines("my-vault.example", "0000", "0000").err(), Some(KitError::Typo(ACCOUNT_CODE)));
+    assert_eq!(
+        Kit::from_lines("my-vault.example", "0000", "0000").err(),
+        Some(KitError::Typo(ACCOUNT_CODE))
+    );
 }
 
 #[test]
@@ -69,8 +93,14 @@ fn what_is_not_a_whole_kit_says_so() {
     assert_eq!(error(""), Some(KitError::NotAKit));
     assert_eq!(error("%PDF-1.7\n"), Some(KitError::NotAKit));
     assert_eq!(error(&page.repeat(100)), Some(KitError::NotAKit));
-    assert_eq!(error(&page[..page.find(RECOVERY_CODE).unwrap()]), Some(KitError::MissingLine(RECOVERY_CODE)));
-    assert_eq!(error(&page.replace("version 1", "version 2")), Some(KitError::NewerVersion));
+    assert_eq!(
+        error(&page[..page.find(RECOVERY_CODE).unwrap()]),
+        Some(KitError::MissingLine(RECOVERY_CODE))
+    );
+    assert_eq!(
+        error(&page.replace("version 1", "version 2")),
+        Some(KitError::NewerVersion)
+    );
 }
 
 #[test]
@@ -82,5 +112,8 @@ fn a_kit_is_saved_for_its_owner_alone_and_never_over_another_file() {
     assert_eq!(kit(8).save(&path), Err(KitError::FileExists.into()));
     assert_reads(std::fs::read(&path).unwrap());
     #[cfg(unix)]
-    assert_eq!(std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap()) & 0o777, 0o600);
+    assert_eq!(
+        std::os::unix::fs::MetadataExt::mode(&path.metadata().unwrap()) & 0o777,
+        0o600
+    );
 }

@@ -36,7 +36,9 @@ impl Algorithm {
     pub(crate) const ALL: [Self; 3] = [Self::Es256, Self::EdDsa, Self::Rs256];
 
     pub(crate) fn from_cose(identifier: i32) -> Option<Self> {
-        Self::ALL.into_iter().find(|algorithm| algorithm.cose() == identifier)
+        Self::ALL
+            .into_iter()
+            .find(|algorithm| algorithm.cose() == identifier)
     }
 
     /// Its number in IANA's COSE registry.
@@ -106,10 +108,15 @@ impl CredentialKey {
     pub(crate) fn sign(&self, message: &[u8]) -> Result<Vec<u8>, UnusableKey> {
         match self {
             Self::Es256(scalar) => {
-                let signature: Signature = es256(scalar)?.try_sign(message).map_err(|_| UnusableKey)?;
+                let signature: Signature =
+                    es256(scalar)?.try_sign(message).map_err(|_| UnusableKey)?;
                 Ok(signature.to_der().as_bytes().to_vec())
             }
-            Self::EdDsa(seed) => Ok(eddsa(seed)?.try_sign(message).map_err(|_| UnusableKey)?.as_ref().to_vec()),
+            Self::EdDsa(seed) => Ok(eddsa(seed)?
+                .try_sign(message)
+                .map_err(|_| UnusableKey)?
+                .as_ref()
+                .to_vec()),
             Self::Rs256(key) => key.sign(message),
         }
     }

@@ -32,7 +32,13 @@ impl RsaKey {
     pub(super) fn sign(&self, message: &[u8]) -> Result<Vec<u8>, UnusableKey> {
         let pair = self.pair()?;
         let mut signature = vec![0; pair.public_modulus_len()];
-        pair.sign(&RSA_PKCS1_SHA256, &SystemRandom::new(), message, &mut signature).map_err(|_| UnusableKey)?;
+        pair.sign(
+            &RSA_PKCS1_SHA256,
+            &SystemRandom::new(),
+            message,
+            &mut signature,
+        )
+        .map_err(|_| UnusableKey)?;
         Ok(signature)
     }
 }

@@ -17,7 +17,8 @@ pub(crate) fn seal(
 ) -> io::Result<()> {
     let mut recipient = scrypt::Recipient::new(password.into());
     recipient.set_work_factor(WORK_FACTOR);
-    let encryptor = Encryptor::with_recipients([&recipient as _].into_iter()).map_err(io::Error::other)?;
+    let encryptor =
+        Encryptor::with_recipients([&recipient as _].into_iter()).map_err(io::Error::other)?;
     let mut sealed = encryptor.wrap_output(out)?;
     write(&mut sealed)?;
     sealed.finish().map(drop)
@@ -25,7 +26,9 @@ pub(crate) fn seal(
 
 pub(crate) fn open(password: &str, file: &[u8]) -> Result<Zeroizing<Vec<u8>>, Unopened> {
     let fault = |error| match error {
-        DecryptError::DecryptionFailed | DecryptError::KeyDecryptionFailed => Unopened::WrongPassword,
+        DecryptError::DecryptionFailed | DecryptError::KeyDecryptionFailed => {
+            Unopened::WrongPassword
+        }
         DecryptError::ExcessiveWork { .. } => Unopened::TooCostly,
         DecryptError::NoMatchingKeys | DecryptError::UnknownFormat => Unopened::Unsupported,
         _ => Unopened::Damaged,
@@ -34,5 +37,10 @@ pub(crate) fn open(password: &str, file: &[u8]) -> Result<Zeroizing<Vec<u8>>, Un
     // Each step of scrypt's factor doubles a kibibyte.
     identity.set_max_work_factor((limits::IMPORT_KDF_BYTES >> 10).ilog2() as u8);
     let decryptor = Decryptor::new_buffered(ArmoredReader::new(file)).map_err(fault)?;
-    read_within_limit(decryptor.decrypt([&identity as _].into_iter()).map_err(fault)?, file.len())
+    read_within_limit(
+        decryptor
+            .decrypt([&identity as _].into_iter())
+            .map_err(fault)?,
+        file.len(),
+    )
 }

@@ -5,7 +5,8 @@ use crate::crypto::{Secret, sha256};
 use crate::protocol::limits;
 use argon2::{Algorithm, Argon2, Params, Version};
 use aws_lc_rs::cipher::{
-    AES_256, DecryptionContext, PaddedBlockDecryptingKey, PaddedBlockEncryptingKey, UnboundCipherKey,
+    AES_256, DecryptionContext, PaddedBlockDecryptingKey, PaddedBlockEncryptingKey,
+    UnboundCipherKey,
 };
 use aws_lc_rs::{hmac, pbkdf2};
 use data_encoding::BASE64;
@@ -23,9 +24,9 @@ pub(crate) enum Kdf {
 impl Kdf {
     pub(crate) fn check(self) -> Result<(), Unopened> {
         match self {
-            Self::Pbkdf2 { iterations } => {
-                (iterations <= limits::IMPORT_PBKDF2_ROUNDS).then_some(()).ok_or(Unopened::TooCostly)
-            }
+            Self::Pbkdf2 { iterations } => (iterations <= limits::IMPORT_PBKDF2_ROUNDS)
+                .then_some(())
+                .ok_or(Unopened::TooCostly),
             Self::Argon2id { passes, mib, .. } => check_argon2(mib.saturating_mul(1 << 20), passes),
         }
     }
@@ -40,7 +41,9 @@ impl ExportKey {
     /// The salt is the base64 text itself.
     pub(crate) fn derive(password: &str, salt: &str, kdf: Kdf) -> Result<Self, Unopened> {
         kdf.check()?;
-        let (mut master, narrow) = (Zeroizing::new([0; 32]), |number| u32::try_from(number).map_err(damaged));
+        let (mut master, narrow) = (Zeroizing::new([0; 32]), |number| {
+            u32::try_from(number).map_err(damaged)
+        });
         match kdf {
             Kdf::Pbkdf2 { iterations } => {
                 let iterations = narrow(iterations)?.try_into().map_err(damaged)?;
@@ -54,7 +57,8 @@ impl ExportKey {
             }
             Kdf::Argon2id { passes, mib, lanes } => {
                 let lanes = u8::try_from(lanes).map_err(damaged)?.into();
-                let params = Params::new(narrow(mib << 10)?, narrow(passes)?, lanes, Some(32)).map_err(damaged)?;
+                let params = Params::new(narrow(mib << 10)?, narrow(passes)?, lanes, Some(32))
+                    .map_err(damaged)?;
                 Argon2::new(Algorithm::Argon2id, Version::V0x13, params)
                     .hash_password_into(password.as_bytes(), &sha256(salt.as_bytes()), &mut *master)
                     .map_err(damaged)?;
@@ -62,15 +66,22 @@ impl ExportKey {
         }
         let expand = |purpose: &[u8]| {
             let mut key = Zeroizing::new([0; 32]);
-            Hkdf::<Sha256>::from_prk(&*master).map_err(damaged)?.expand(purpose, &mut *key).map_err(damaged)?;
+            Hkdf::<Sha256>::from_prk(&*master)
+                .map_err(damaged)?
+                .expand(purpose, &mut *key)
+                .map_err(damaged)?;
             Ok(Secret::from(*key))
         };
-        Ok(Self { encryption: expand(b"enc")?, mac: hmac::Key::new(hmac::HMAC_SHA256, expand(b"mac")?.expose()) })
+        Ok(Self {
+            encryption: expand(b"enc")?,
+            mac: hmac::Key::new(hmac::HMAC_SHA256, expand(b"mac")?.expose()),
+        })
     }
 
     /// Gives `2.iv|ciphertext|mac`.
     pub(crate) fn seal(&self, mut bytes: Zeroizing<Vec<u8>>) -> Result<String, Unopened> {
-        let context = PaddedBlockEncryptingKey::cbc_pkcs7(self.cipher()?).and_then(|key| key.encrypt(&mut *bytes));
+        let context = PaddedBlockEncryptingKey::cbc_pkcs7(self.cipher()?)
+            .and_then(|key| key.encrypt(&mut *bytes));
         let context = context.map_err(damaged)?;
         let iv: &[u8] = (&context).try_into().map_err(damaged)?;
         Ok(format!(
@@ -82,8 +93,15 @@ impl ExportKey {
     }
 
     pub(crate) fn open(&self, sealed: &str) -> Result<Zeroizing<Vec<u8>>, Unopened> {
-        let mut parts = sealed.strip_prefix("2.").ok_or(Unopened::Unsupported)?.splitn(3, '|');
-        let mut next = || BASE64.decode(parts.next().ok_or(Unopened::Damaged)?.as_bytes()).map_err(damaged);
+        let mut parts = sealed
+            .strip_prefix("2.")
+            .ok_or(Unopened::Unsupported)?
+            .splitn(3, '|');
+        let mut next = || {
+            BASE64
+                .decode(parts.next().ok_or(Unopened::Damaged)?.as_bytes())
+                .map_err(damaged)
+        };
         let (iv, mut bytes, tag) = (next()?, Zeroizing::new(next()?), next()?);
         if !bool::from(self.tag(&iv, &bytes).as_ref().ct_eq(&tag)) {
             return Err(Unopened::WrongPassword);

@@ -21,12 +21,19 @@ pub(crate) fn check_cost(file: &[u8]) -> Result<(), Unopened> {
         return Err(Unopened::Unsupported);
     }
     loop {
-        match (rest.take(1)?[0], rest.field(if is_version_3(file) { 2 } else { 4 })?) {
+        match (
+            rest.take(1)?[0],
+            rest.field(if is_version_3(file) { 2 } else { 4 })?,
+        ) {
             // Version 3 would take a file that is cut off for a wrong key.
-            (END, _) if is_in_blocks && !rest.0.len().is_multiple_of(16) => return Err(Unopened::Damaged),
+            (END, _) if is_in_blocks && !rest.0.len().is_multiple_of(16) => {
+                return Err(Unopened::Damaged);
+            }
             (END, _) => return Ok(()),
             (IV, value) => is_in_blocks = is_version_3(file) && value.len() == 16,
-            (COMPRESSION | INNER_CIPHER, value) if value.len() != 4 => return Err(Unopened::Damaged),
+            (COMPRESSION | INNER_CIPHER, value) if value.len() != 4 => {
+                return Err(Unopened::Damaged);
+            }
             (AES_ROUNDS, value) if value.len() != 8 => return Err(Unopened::Damaged),
             (AES_ROUNDS, value) => check_aes(number(value))?,
             (KDF_PARAMETERS, value) => check_parameters(Bytes(value))?,
@@ -55,11 +62,17 @@ fn check_parameters(mut rest: Bytes) -> Result<(), Unopened> {
 }
 
 fn check_aes(rounds: u64) -> Result<(), Unopened> {
-    (rounds <= limits::IMPORT_AES_ROUNDS).then_some(()).ok_or(Unopened::TooCostly)
+    (rounds <= limits::IMPORT_AES_ROUNDS)
+        .then_some(())
+        .ok_or(Unopened::TooCostly)
 }
 
 fn number(little_endian: &[u8]) -> u64 {
-    little_endian.iter().take(8).rev().fold(0, |number, byte| number << 8 | u64::from(*byte))
+    little_endian
+        .iter()
+        .take(8)
+        .rev()
+        .fold(0, |number, byte| number << 8 | u64::from(*byte))
 }
 
 struct Bytes<'a>(&'a [u8]);

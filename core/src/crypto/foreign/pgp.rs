@@ -6,18 +6,31 @@ use pgp::types::StringToKey;
 use zeroize::Zeroizing;
 
 pub(crate) fn open(password: &str, file: &[u8]) -> Result<Zeroizing<Vec<u8>>, Unopened> {
-    let parse = || Message::from_reader(file).map(|(message, _)| message).map_err(|_| Unopened::Damaged);
+    let parse = || {
+        Message::from_reader(file)
+            .map(|(message, _)| message)
+            .map_err(|_| Unopened::Damaged)
+    };
     // Its framing shows, without the password, whether it is cut off.
     if let Message::Encrypted { mut edata, .. } = parse()? {
         std::io::copy(&mut edata, &mut std::io::sink()).map_err(|_| Unopened::Damaged)?;
     }
     let message = parse()?;
-    let Message::Encrypted { esk, .. } = &message else { return Err(Unopened::Unsupported) };
-    let [Esk::SymKeyEncryptedSessionKey(only)] = esk.as_slice() else { return Err(Unopened::Unsupported) };
+    let Message::Encrypted { esk, .. } = &message else {
+        return Err(Unopened::Unsupported);
+    };
+    let [Esk::SymKeyEncryptedSessionKey(only)] = esk.as_slice() else {
+        return Err(Unopened::Unsupported);
+    };
     if let Some(StringToKey::Argon2 { t, m_enc, .. }) = only.s2k() {
         check_argon2(1024 << u32::from(*m_enc).min(50), (*t).into())?;
     }
     // The older kind of message has one check, at its end, for a wrong password and for damage alike.
-    let plain = message.decrypt_with_password(&password.into()).map_err(|_| Unopened::WrongPassword)?;
-    read_within_limit(plain.decompress().map_err(|_| Unopened::Damaged)?, file.len())
+    let plain = message
+        .decrypt_with_password(&password.into())
+        .map_err(|_| Unopened::WrongPassword)?;
+    read_within_limit(
+        plain.decompress().map_err(|_| Unopened::Damaged)?,
+        file.len(),
+    )
 }

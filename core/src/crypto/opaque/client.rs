@@ -1,13 +1,16 @@
 //! The client's half of OPAQUE.
 
 use super::exactly;
-use crate::crypto::{AccountId, Domain, Password, PublicKey, Secret, Stretch, Unauthentic, random::Rng};
+use crate::crypto::{
+    AccountId, Domain, Password, PublicKey, Secret, Stretch, Unauthentic, random::Rng,
+};
 use borsh::{BorshDeserialize, BorshSerialize};
 use opaque_ke::errors::InternalError;
 use opaque_ke::generic_array::{ArrayLength, GenericArray};
 use opaque_ke::{
-    ClientLogin, ClientLoginFinishParameters, ClientRegistration, ClientRegistrationFinishParameters,
-    CredentialResponse, Identifiers, RegistrationResponse, ksf::Ksf,
+    ClientLogin, ClientLoginFinishParameters, ClientRegistration,
+    ClientRegistrationFinishParameters, CredentialResponse, Identifiers, RegistrationResponse,
+    ksf::Ksf,
 };
 use std::cell::RefCell;
 
@@ -30,7 +33,9 @@ struct Stretched {
 impl LoginSecret {
     pub(crate) fn new(account: AccountId, password: &Password) -> Self {
         Self {
-            input: Secret::from(Domain::OPAQUE_INPUT.hash(account, &[password.expose().as_bytes()])),
+            input: Secret::from(
+                Domain::OPAQUE_INPUT.hash(account, &[password.expose().as_bytes()]),
+            ),
             stretched: None,
         }
     }
@@ -40,7 +45,10 @@ impl LoginSecret {
     }
 
     fn ksf(&self, stretch: Stretch) -> RememberingKsf {
-        RememberingKsf { stretch, remembered: RefCell::new(self.stretched.clone()) }
+        RememberingKsf {
+            stretch,
+            remembered: RefCell::new(self.stretched.clone()),
+        }
     }
 }
 
@@ -52,13 +60,20 @@ pub(super) struct RememberingKsf {
 }
 
 impl Ksf for RememberingKsf {
-    fn hash<L: ArrayLength<u8>>(&self, input: GenericArray<u8, L>) -> Result<GenericArray<u8, L>, InternalError> {
-        let oprf_output = Secret::try_from(input.as_slice()).map_err(|_| InternalError::KsfError)?;
+    fn hash<L: ArrayLength<u8>>(
+        &self,
+        input: GenericArray<u8, L>,
+    ) -> Result<GenericArray<u8, L>, InternalError> {
+        let oprf_output =
+            Secret::try_from(input.as_slice()).map_err(|_| InternalError::KsfError)?;
         let mut remembered = self.remembered.borrow_mut();
         remembered.take_if(|known| known.oprf_output != oprf_output);
-        let stretched =
-            remembered.get_or_insert_with(|| Stretched { result: self.stretch.run(&input, &[0; 16]), oprf_output });
-        GenericArray::from_exact_iter(stretched.result.expose().iter().copied()).ok_or(InternalError::KsfError)
+        let stretched = remembered.get_or_insert_with(|| Stretched {
+            result: self.stretch.run(&input, &[0; 16]),
+            oprf_output,
+        });
+        GenericArray::from_exact_iter(stretched.result.expose().iter().copied())
+            .ok_or(InternalError::KsfError)
     }
 }
 
@@ -71,16 +86,35 @@ pub(crate) struct Registration {
 impl Registration {
     pub(crate) fn start(secret: LoginSecret) -> Result<(Self, Vec<u8>), Unauthentic> {
         let started = ClientRegistration::<Suite>::start(&mut Rng, secret.input.expose())?;
-        Ok((Self { secret, state: started.state }, started.message.serialize().to_vec()))
+        Ok((
+            Self {
+                secret,
+                state: started.state,
+            },
+            started.message.serialize().to_vec(),
+        ))
     }
 
     /// Returns the secret, now stretched, and the record for the server.
-    pub(crate) fn finish(self, response: &[u8], stretch: Stretch) -> Result<(LoginSecret, Vec<u8>), Unauthentic> {
+    pub(crate) fn finish(
+        self,
+        response: &[u8],
+        stretch: Stretch,
+    ) -> Result<(LoginSecret, Vec<u8>), Unauthentic> {
         let ksf = self.secret.ksf(stretch);
-        let parameters = ClientRegistrationFinishParameters::new(Identifiers::default(), Some(&ksf));
+        let parameters =
+            ClientRegistrationFinishParameters::new(Identifiers::default(), Some(&ksf));
         let response = RegistrationResponse::deserialize(exactly::<66>(response)?)?;
-        let finished = self.state.finish(&mut Rng, self.secret.input.expose(), response, parameters)?;
-        Ok((LoginSecret { stretched: ksf.remembered.take(), ..self.secret }, finished.message.serialize().to_vec()))
+        let finished =
+            self.state
+                .finish(&mut Rng, self.secret.input.expose(), response, parameters)?;
+        Ok((
+            LoginSecret {
+                stretched: ksf.remembered.take(),
+                ..self.secret
+            },
+            finished.message.serialize().to_vec(),
+        ))
     }
 }
 
@@ -94,7 +128,13 @@ impl LoginExchange {
     /// Returns the exchange and KE1.
     pub(crate) fn start(secret: LoginSecret) -> Result<(Self, Vec<u8>), Unauthentic> {
         let started = ClientLogin::<Suite>::start(&mut Rng, secret.input.expose())?;
-        Ok((Self { secret, state: started.state }, started.message.serialize().to_vec()))
+        Ok((
+            Self {
+                secret,
+                state: started.state,
+            },
+            started.message.serialize().to_vec(),
+        ))
     }
 
     /// Returns the secret, now stretched, and KE3. Fails if the password is wrong or the server does not know it.
@@ -106,11 +146,23 @@ impl LoginExchange {
         ke2: &[u8],
         stretch: Stretch,
     ) -> Result<(LoginSecret, Vec<u8>), Unauthentic> {
-        let (ksf, context) = (self.secret.ksf(stretch), super::context(account, server_name, key));
-        let parameters = ClientLoginFinishParameters::new(Some(&context), Identifiers::default(), Some(&ksf));
+        let (ksf, context) = (
+            self.secret.ksf(stretch),
+            super::context(account, server_name, key),
+        );
+        let parameters =
+            ClientLoginFinishParameters::new(Some(&context), Identifiers::default(), Some(&ksf));
         let response = CredentialResponse::deserialize(exactly::<259>(ke2)?)?;
-        let finished = self.state.finish(&mut Rng, self.secret.input.expose(), response, parameters)?;
-        Ok((LoginSecret { stretched: ksf.remembered.take(), ..self.secret }, finished.message.serialize().to_vec()))
+        let finished =
+            self.state
+                .finish(&mut Rng, self.secret.input.expose(), response, parameters)?;
+        Ok((
+            LoginSecret {
+                stretched: ksf.remembered.take(),
+                ..self.secret
+            },
+            finished.message.serialize().to_vec(),
+        ))
     }
 }
 
@@ -122,7 +174,12 @@ mod tests {
     const ACCOUNT: AccountId = AccountId([1; 16]);
     const KEY: PublicKey = PublicKey([4; 65]);
 
-    fn log_in(server: &ServerSecret, record: &[u8], secret: LoginSecret, name: &str) -> Result<(), Unauthentic> {
+    fn log_in(
+        server: &ServerSecret,
+        record: &[u8],
+        secret: LoginSecret,
+        name: &str,
+    ) -> Result<(), Unauthentic> {
         let (exchange, ke1) = LoginExchange::start(secret)?;
         let (ke2, state) = server.answer_login(ACCOUNT, "vault.example", &KEY, record, &ke1)?;
         let (_, ke3) = exchange.finish(ACCOUNT, name, &KEY, &ke2, Stretch::Full)?;
@@ -137,29 +194,49 @@ mod tests {
         let response = server.answer_registration(ACCOUNT, &request).unwrap();
         let (stored, record) = registration.finish(&response, Stretch::Full).unwrap();
 
-        assert_eq!(log_in(&server, &record, typed("right"), "vault.example"), Ok(()));
-        assert_eq!(log_in(&server, &record, stored.clone(), "vault.example"), Ok(()));
-        assert_eq!(log_in(&server, &record, stored.clone(), "phish.example"), Err(Unauthentic));
-        assert_eq!(log_in(&server, &record, typed("wrong"), "vault.example"), Err(Unauthentic));
+        assert_eq!(
+            log_in(&server, &record, typed("right"), "vault.example"),
+            Ok(())
+        );
+        assert_eq!(
+            log_in(&server, &record, stored.clone(), "vault.example"),
+            Ok(())
+        );
+        assert_eq!(
+            log_in(&server, &record, stored.clone(), "phish.example"),
+            Err(Unauthentic)
+        );
+        assert_eq!(
+            log_in(&server, &record, typed("wrong"), "vault.example"),
+            Err(Unauthentic)
+        );
 
         // Were Argon2 run again, spoiling what is remembered would make no difference.
         let mut spoiled = stored;
         spoiled.stretched.as_mut().unwrap().result = Secret::random();
-        assert_eq!(log_in(&server, &record, spoiled, "vault.example"), Err(Unauthentic));
+        assert_eq!(
+            log_in(&server, &record, spoiled, "vault.example"),
+            Err(Unauthentic)
+        );
     }
 
     #[test]
     fn no_message_may_have_a_byte_too_many() {
         let server = ServerSecret::new(Secret::random());
         let run = |longer: usize| {
-            let sent = |number: usize, message: Vec<u8>| [message, vec![0; usize::from(number == longer)]].concat();
-            let (registration, request) = Registration::start(LoginSecret::new(ACCOUNT, &Password::new("right")))?;
+            let sent = |number: usize, message: Vec<u8>| {
+                [message, vec![0; usize::from(number == longer)]].concat()
+            };
+            let (registration, request) =
+                Registration::start(LoginSecret::new(ACCOUNT, &Password::new("right")))?;
             let response = server.answer_registration(ACCOUNT, &sent(1, request))?;
             let (stored, record) = registration.finish(&sent(2, response), Stretch::Full)?;
             ServerSecret::check_record(&sent(3, record.clone()))?;
             let (exchange, ke1) = LoginExchange::start(stored)?;
-            let (ke2, state) = server.answer_login(ACCOUNT, "vault.example", &KEY, &record, &sent(4, ke1))?;
-            let (_, ke3) = exchange.finish(ACCOUNT, "vault.example", &KEY, &sent(5, ke2), Stretch::Full)?;
+            let (ke2, state) =
+                server.answer_login(ACCOUNT, "vault.example", &KEY, &record, &sent(4, ke1))?;
+            let (_, ke3) =
+                exchange.finish(ACCOUNT, "vault.example", &KEY, &sent(5, ke2), Stretch::Full)?;
             server.finish_login(ACCOUNT, &KEY, &state, &sent(6, ke3))
         };
         assert_eq!(run(0), Ok(()));

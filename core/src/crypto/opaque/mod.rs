@@ -20,7 +20,9 @@ impl<K: Ksf> CipherSuite for Suite<K> {
 
 /// The library ignores what follows a message, and the RFC asks for an error.
 fn exactly<const BYTES: usize>(message: &[u8]) -> Result<&[u8], Unauthentic> {
-    (message.len() == BYTES).then_some(message).ok_or(Unauthentic)
+    (message.len() == BYTES)
+        .then_some(message)
+        .ok_or(Unauthentic)
 }
 
 /// Ties the exchange to the server's name and to the key that proved possession.

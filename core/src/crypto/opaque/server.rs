@@ -5,8 +5,8 @@ use crate::crypto::signature::derive_signing_key;
 use crate::crypto::{AccountId, Domain, PublicKey, Secret, ServerSecret, Unauthentic, random::Rng};
 use opaque_ke::errors::ProtocolError;
 use opaque_ke::{
-    CredentialFinalization, CredentialRequest, RegistrationRequest, ServerLogin, ServerLoginParameters,
-    ServerRegistration, ServerSetup,
+    CredentialFinalization, CredentialRequest, RegistrationRequest, ServerLogin,
+    ServerLoginParameters, ServerRegistration, ServerSetup,
 };
 use zeroize::Zeroizing;
 
@@ -20,8 +20,12 @@ impl Setup {
         let key = derive_signing_key(secret, Domain::SERVER_OPAQUE_KEY, AccountId::NONE);
         // The third part is the key of a pretended record. None is ever served: strangers get no OPAQUE answer.
         let point = key.verifying_key().to_sec1_point(true);
-        let bytes = Zeroizing::new([seed.expose(), key.to_bytes().as_slice(), point.as_bytes()].concat());
-        #[expect(clippy::expect_used, reason = "the scalar and the point were just made valid")]
+        let bytes =
+            Zeroizing::new([seed.expose(), key.to_bytes().as_slice(), point.as_bytes()].concat());
+        #[expect(
+            clippy::expect_used,
+            reason = "the scalar and the point were just made valid"
+        )]
         Self(ServerSetup::deserialize(&bytes).expect("a valid OPAQUE set-up"))
     }
 }
@@ -34,15 +38,26 @@ impl From<ProtocolError> for Unauthentic {
 
 impl ServerSecret {
     /// Answers the first message of a password registration.
-    pub fn answer_registration(&self, account: AccountId, request: &[u8]) -> Result<Vec<u8>, Unauthentic> {
+    pub fn answer_registration(
+        &self,
+        account: AccountId,
+        request: &[u8],
+    ) -> Result<Vec<u8>, Unauthentic> {
         let request = RegistrationRequest::deserialize(exactly::<33>(request)?)?;
-        Ok(ServerRegistration::start(&self.opaque.0, request, &account.0)?.message.serialize().to_vec())
+        Ok(
+            ServerRegistration::start(&self.opaque.0, request, &account.0)?
+                .message
+                .serialize()
+                .to_vec(),
+        )
     }
 
     /// Checks that a password record is one that logins can be answered with.
     pub fn check_record(record: &[u8]) -> Result<(), Unauthentic> {
         let parsed = ServerRegistration::<Suite>::deserialize(record)?;
-        (parsed.serialize().as_slice() == record).then_some(()).ok_or(Unauthentic)
+        (parsed.serialize().as_slice() == record)
+            .then_some(())
+            .ok_or(Unauthentic)
     }
 
     /// Answers KE1. Returns KE2, and the sealed state that [`Self::finish_login`] needs.
@@ -61,10 +76,16 @@ impl ServerSecret {
             Some(ServerRegistration::deserialize(record)?),
             CredentialRequest::deserialize(exactly::<98>(ke1)?)?,
             &account.0,
-            ServerLoginParameters { context: Some(&context), ..Default::default() },
+            ServerLoginParameters {
+                context: Some(&context),
+                ..Default::default()
+            },
         )?;
         let state = Zeroizing::new([&context[..], &started.state.serialize()].concat());
-        Ok((started.message.serialize().to_vec(), self.seal(Domain::SERVER_LOGIN_STATE, account, &key.0, &state)))
+        Ok((
+            started.message.serialize().to_vec(),
+            self.seal(Domain::SERVER_LOGIN_STATE, account, &key.0, &state),
+        ))
     }
 
     /// Checks KE3, which only a holder of the password can make.
@@ -77,7 +98,10 @@ impl ServerSecret {
     ) -> Result<(), Unauthentic> {
         let state = self.open(Domain::SERVER_LOGIN_STATE, account, &key.0, state)?;
         let (context, state) = state.split_first_chunk::<32>().ok_or(Unauthentic)?;
-        let parameters = ServerLoginParameters { context: Some(context), ..Default::default() };
+        let parameters = ServerLoginParameters {
+            context: Some(context),
+            ..Default::default()
+        };
         let ke3 = CredentialFinalization::deserialize(exactly::<32>(ke3)?)?;
         ServerLogin::<Suite>::deserialize(state)?.finish(ke3, parameters)?;
         Ok(())

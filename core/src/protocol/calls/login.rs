@@ -101,7 +101,8 @@ pub enum RecoveryLogin {
 }
 
 impl super::Described for RecoveryLogin {
-    const ABOUT: &'static str = "Logs the kit in with a device's proof, a TOTP code or an issued code.";
+    const ABOUT: &'static str =
+        "Logs the kit in with a device's proof, a TOTP code or an issued code.";
 }
 
 /// The bytes of a code that the operator issues.

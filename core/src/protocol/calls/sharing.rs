@@ -59,5 +59,6 @@ pub enum Deed {
 }
 
 impl super::Described for Deed {
-    const ABOUT: &'static str = "Reports an export or a received passkey, so that every device and address is told.";
+    const ABOUT: &'static str =
+        "Reports an export or a received passkey, so that every device and address is told.";
 }

@@ -7,8 +7,8 @@ use rustls_pki_types::pem::PemObject;
 use rustls_pki_types::{CertificateDer, UnixTime};
 use std::time::Duration;
 use webpki::{
-    CertRevocationList, EndEntityCert, ExpirationPolicy, KeyUsage, OwnedCertRevocationList, RevocationCheckDepth,
-    RevocationOptionsBuilder, UnknownStatusPolicy,
+    CertRevocationList, EndEntityCert, ExpirationPolicy, KeyUsage, OwnedCertRevocationList,
+    RevocationCheckDepth, RevocationOptionsBuilder, UnknownStatusPolicy,
 };
 use x509_cert::Certificate;
 use x509_cert::crl::CertificateList;
@@ -30,7 +30,9 @@ const BASIC_CONSTRAINTS: ObjectIdentifier = ObjectIdentifier::new_unwrap("2.5.29
 pub enum CertificateFault {
     #[error("it has no certificate")]
     Missing,
-    #[error("its certificate is damaged, or is not an X.509 version 3 certificate for a client's P-256 key")]
+    #[error(
+        "its certificate is damaged, or is not an X.509 version 3 certificate for a client's P-256 key"
+    )]
     Malformed,
     #[error("its certificate is for another key")]
     OtherKey,
@@ -77,7 +79,11 @@ impl DeviceCertificate {
     pub fn read(der: &[u8]) -> Result<Self, CertificateFault> {
         let certificate = Certificate::from_der(der).map_err(|_| CertificateFault::Malformed)?;
         let signed = certificate.tbs_certificate();
-        let key = signed.subject_public_key_info().subject_public_key.raw_bytes().try_into();
+        let key = signed
+            .subject_public_key_info()
+            .subject_public_key
+            .raw_bytes()
+            .try_into();
         let (name, serial) = Self::names(signed.subject());
         let of_subject = |kind| attribute(signed.subject(), kind);
         Ok(Self {
@@ -85,9 +91,16 @@ impl DeviceCertificate {
             issuer: attribute(signed.issuer(), COMMON_NAME),
             expires: signed.validity().not_after.to_unix_duration().as_secs() as Time,
             can_attest: of_subject(UNIT) == Self::ATTESTATION_UNIT
-                && [COUNTRY, ORGANISATION, COMMON_NAME].into_iter().all(|kind| !of_subject(kind).is_empty())
-                && signed.extensions().into_iter().flatten().any(|extension| extension.extn_id == BASIC_CONSTRAINTS),
-            is_administrators: of_subject(UNIT) == Self::ADMINISTRATOR_UNIT && signed.subject() == signed.issuer(),
+                && [COUNTRY, ORGANISATION, COMMON_NAME]
+                    .into_iter()
+                    .all(|kind| !of_subject(kind).is_empty())
+                && signed
+                    .extensions()
+                    .into_iter()
+                    .flatten()
+                    .any(|extension| extension.extn_id == BASIC_CONSTRAINTS),
+            is_administrators: of_subject(UNIT) == Self::ADMINISTRATOR_UNIT
+                && signed.subject() == signed.issuer(),
             name,
             serial,
         })
@@ -95,19 +108,34 @@ impl DeviceCertificate {
 
     /// A subject's common name and serial number.
     pub fn names(subject: &Name) -> (String, String) {
-        (attribute(subject, COMMON_NAME), attribute(subject, SERIAL_NUMBER))
+        (
+            attribute(subject, COMMON_NAME),
+            attribute(subject, SERIAL_NUMBER),
+        )
     }
 }
 
 fn attribute(name: &Name, kind: ObjectIdentifier) -> String {
-    let value =
-        name.iter().find(|attribute| attribute.oid == kind).map_or(&[][..], |attribute| attribute.value.value());
-    text::printable(&String::from_utf8_lossy(value).chars().take(limits::NAME_CHARS).collect::<String>())
+    let value = name
+        .iter()
+        .find(|attribute| attribute.oid == kind)
+        .map_or(&[][..], |attribute| attribute.value.value());
+    text::printable(
+        &String::from_utf8_lossy(value)
+            .chars()
+            .take(limits::NAME_CHARS)
+            .collect::<String>(),
+    )
 }
 
 impl Policy {
     /// Checks that `chain`, the device's own certificate first, vouches for `key` at this time.
-    pub fn admit(&self, key: &PublicKey, chain: &[Vec<u8>], time: Time) -> Result<(), CertificateFault> {
+    pub fn admit(
+        &self,
+        key: &PublicKey,
+        chain: &[Vec<u8>],
+        time: Time,
+    ) -> Result<(), CertificateFault> {
         let (own, issuers) = chain.split_first().ok_or(CertificateFault::Missing)?;
         if chain.iter().map(Vec::len).sum::<usize>() > limits::CERTIFICATE_CHAIN_BYTES {
             return Err(CertificateFault::Malformed);
@@ -120,9 +148,16 @@ impl Policy {
         if time >= self.charter().expires {
             return Err(CertificateFault::PolicyExpired);
         }
-        let authorities =
-            self.rules().authorities.iter().map(|authority| (&authority.certificate, &authority.crls[..]));
-        let administrators = self.rules().administrators.iter().map(|certificate| (certificate, &[][..]));
+        let authorities = self
+            .rules()
+            .authorities
+            .iter()
+            .map(|authority| (&authority.certificate, &authority.crls[..]));
+        let administrators = self
+            .rules()
+            .administrators
+            .iter()
+            .map(|certificate| (certificate, &[][..]));
         let mut outcome = Err(CertificateFault::UnknownIssuer);
         for (anchor, crls) in authorities.chain(administrators) {
             match verify(own, issuers, anchor, crls, time).map_err(explain) {
@@ -136,14 +171,30 @@ impl Policy {
     }
 }
 
-fn verify(own: &[u8], issuers: &[Vec<u8>], anchor: &[u8], crls: &[Vec<u8>], time: Time) -> Result<(), webpki::Error> {
+fn verify(
+    own: &[u8],
+    issuers: &[Vec<u8>],
+    anchor: &[u8],
+    crls: &[Vec<u8>],
+    time: Time,
+) -> Result<(), webpki::Error> {
     let (own, anchor) = (CertificateDer::from(own), CertificateDer::from(anchor));
-    let (own, anchors) = (EndEntityCert::try_from(&own)?, [webpki::anchor_from_trusted_cert(&anchor)?]);
-    let issuers: Vec<_> = issuers.iter().map(|der| CertificateDer::from(der.as_slice())).collect();
-    let crls = crls.iter().map(|der| OwnedCertRevocationList::from_der(der).map(CertRevocationList::from));
+    let (own, anchors) = (
+        EndEntityCert::try_from(&own)?,
+        [webpki::anchor_from_trusted_cert(&anchor)?],
+    );
+    let issuers: Vec<_> = issuers
+        .iter()
+        .map(|der| CertificateDer::from(der.as_slice()))
+        .collect();
+    let crls = crls
+        .iter()
+        .map(|der| OwnedCertRevocationList::from_der(der).map(CertRevocationList::from));
     let crls = crls.collect::<Result<Vec<_>, _>>()?;
-    let (crls, time): (Vec<_>, _) =
-        (crls.iter().collect(), UnixTime::since_unix_epoch(Duration::from_secs(time.max(0) as u64)));
+    let (crls, time): (Vec<_>, _) = (
+        crls.iter().collect(),
+        UnixTime::since_unix_epoch(Duration::from_secs(time.max(0) as u64)),
+    );
     // The device's own status must be known. An intermediate's counts where there is a list for it.
     let checks = [
         (RevocationCheckDepth::EndEntity, UnknownStatusPolicy::Deny),
@@ -173,15 +224,16 @@ fn verify(own: &[u8], issuers: &[Vec<u8>], anchor: &[u8], crls: &[Vec<u8>], time
 fn explain(error: webpki::Error) -> CertificateFault {
     use webpki::Error::*;
     match error {
-        UnknownIssuer | InvalidSignatureForPublicKey | UnsupportedSignatureAlgorithmForPublicKeyContext(_) => {
-            CertificateFault::UnknownIssuer
-        }
+        UnknownIssuer
+        | InvalidSignatureForPublicKey
+        | UnsupportedSignatureAlgorithmForPublicKeyContext(_) => CertificateFault::UnknownIssuer,
         CertExpired { .. } => CertificateFault::Expired,
         CertNotValidYet { .. } => CertificateFault::NotYetValid,
         CertRevoked => CertificateFault::Revoked,
-        UnknownRevocationStatus | CrlExpired { .. } | InvalidCrlSignatureForPublicKey | IssuerNotCrlSigner => {
-            CertificateFault::NoCurrentCrl
-        }
+        UnknownRevocationStatus
+        | CrlExpired { .. }
+        | InvalidCrlSignatureForPublicKey
+        | IssuerNotCrlSigner => CertificateFault::NoCurrentCrl,
         _ => CertificateFault::Malformed,
     }
 }
@@ -198,14 +250,22 @@ pub fn read_pem<Kind: PemObject + AsRef<[u8]>>(file: &[u8]) -> Vec<Vec<u8>> {
     if matches!(file, [0x30, 0x81..=0x83, ..]) {
         return vec![file.into()];
     }
-    let text = text::decode_file(file).unwrap_or_else(|| String::from_utf8_lossy(file).into_owned().into());
-    let lines: String = text.split(['\n', '\r']).flat_map(|line| [line.trim(), "\n"]).collect();
-    let objects = Kind::pem_slice_iter(lines.as_bytes()).map(|object| object.map(|object| object.as_ref().into()));
+    let text = text::decode_file(file)
+        .unwrap_or_else(|| String::from_utf8_lossy(file).into_owned().into());
+    let lines: String = text
+        .split(['\n', '\r'])
+        .flat_map(|line| [line.trim(), "\n"])
+        .collect();
+    let objects = Kind::pem_slice_iter(lines.as_bytes())
+        .map(|object| object.map(|object| object.as_ref().into()));
     objects.collect::<Result<_, _>>().unwrap_or_default()
 }
 
 /// Writes one object in PEM.
 pub fn pem(label: &str, der: &[u8]) -> String {
-    let lines: String = der.chunks(48).map(|line| data_encoding::BASE64.encode(line) + "\n").collect();
+    let lines: String = der
+        .chunks(48)
+        .map(|line| data_encoding::BASE64.encode(line) + "\n")
+        .collect();
     format!("-----BEGIN {label}-----\n{lines}-----END {label}-----\n")
 }

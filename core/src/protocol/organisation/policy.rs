@@ -3,7 +3,8 @@
 
 use super::{Act, Rules};
 use crate::protocol::{
-    AccountId, DeviceId, Domain, Hash, PublicKey, Refusal, Signature, Time, VERSION, decode, limits, text,
+    AccountId, DeviceId, Domain, Hash, PublicKey, Refusal, Signature, Time, VERSION, decode,
+    limits, text,
 };
 use borsh::{BorshDeserialize, BorshSerialize};
 
@@ -87,7 +88,11 @@ impl Policy {
     /// Verifies an organisation's policy from its first version.
     pub fn first(organisation: AccountId, update: &PolicyUpdate) -> Result<Self, PolicyFault> {
         let policy = Self::after(None, update)?;
-        if policy.organisation == organisation { Ok(policy) } else { Err(PolicyFault::OtherOrganisation) }
+        if policy.organisation == organisation {
+            Ok(policy)
+        } else {
+            Err(PolicyFault::OtherOrganisation)
+        }
     }
 
     /// Verifies what follows `current`. Without one, the first signer is taken for the founder.
@@ -100,29 +105,49 @@ impl Policy {
             }
             let charter: Charter = decode(&signed.bytes).map_err(|_| Malformed)?;
             let (organisation, version, may_sign) = match &known {
-                Some((id, before)) => (*id, before.version, before.administrators.contains(&charter.signer)),
+                Some((id, before)) => (
+                    *id,
+                    before.version,
+                    before.administrators.contains(&charter.signer),
+                ),
                 None => (organisation_of(&charter.signer), 0, true),
             };
             if charter.version <= version {
                 return Err(Older);
             }
-            let verified =
-                charter.signer.verify(Domain::POLICY_SIGNATURE, organisation, &[&signed.bytes], &signed.signature);
+            let verified = charter.signer.verify(
+                Domain::POLICY_SIGNATURE,
+                organisation,
+                &[&signed.bytes],
+                &signed.signature,
+            );
             verified.ok().filter(|()| may_sign).ok_or(Unsigned)?;
-            if charter.format != VERSION || charter.administrators.is_empty() || i64::try_from(charter.version).is_err()
+            if charter.format != VERSION
+                || charter.administrators.is_empty()
+                || i64::try_from(charter.version).is_err()
             {
                 return Err(Malformed);
             }
             known = Some((organisation, charter));
         }
-        let (organisation, charter) = known.filter(|_| !update.charters.is_empty()).ok_or(Unsigned)?;
+        let (organisation, charter) = known
+            .filter(|_| !update.charters.is_empty())
+            .ok_or(Unsigned)?;
         if Domain::POLICY_RULES.hash(organisation, &[&update.rules]) != charter.rules {
             return Err(Unsigned);
         }
         // An administrator signed them, so what cannot be read comes from a newer version.
         let rules: Rules = decode(&update.rules).map_err(|_| UnknownFormat)?;
         let is_sound = update.rules.len() <= limits::POLICY_BYTES && text::is_name(&rules.name);
-        if is_sound { Ok(Self { organisation, charter, rules }) } else { Err(Malformed) }
+        if is_sound {
+            Ok(Self {
+                organisation,
+                charter,
+                rules,
+            })
+        } else {
+            Err(Malformed)
+        }
     }
 
     /// Whose it is.
@@ -142,7 +167,10 @@ impl Policy {
 
     /// Refuses what it does not allow, and everything once it has expired.
     pub fn permit(&self, act: Act, now: Time) -> Result<(), Refusal> {
-        match (self.rules.allowed.contains(&act), now < self.charter.expires) {
+        match (
+            self.rules.allowed.contains(&act),
+            now < self.charter.expires,
+        ) {
             (true, true) => Ok(()),
             (true, false) => Err(Refusal::PolicyExpired),
             (false, _) => Err(Refusal::Forbidden(act)),
@@ -150,9 +178,19 @@ impl Policy {
     }
 
     /// Whether one of its administrators made this signature.
-    pub fn is_signed(&self, domain: Domain, bytes: &[u8], Order { administrator, signature }: &Order) -> bool {
+    pub fn is_signed(
+        &self,
+        domain: Domain,
+        bytes: &[u8],
+        Order {
+            administrator,
+            signature,
+        }: &Order,
+    ) -> bool {
         self.charter.administrators.contains(administrator)
-            && administrator.verify(domain, self.organisation, &[bytes], signature).is_ok()
+            && administrator
+                .verify(domain, self.organisation, &[bytes], signature)
+                .is_ok()
     }
 
     /// Whether this is an order to that device.

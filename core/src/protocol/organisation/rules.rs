@@ -65,7 +65,11 @@ pub enum Act {
 
 /// The second factor of a recovery.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize, thiserror::Error)]
-#[cfg_attr(feature = "client", derive(serde::Deserialize), serde(rename_all = "kebab-case"))]
+#[cfg_attr(
+    feature = "client",
+    derive(serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 #[non_exhaustive]
 #[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum RecoveryRoute {
@@ -88,15 +92,21 @@ impl Rules {
     /// Whether this site's passkeys must be device-bound.
     pub fn binds_to_device(&self, rp_id: &str) -> bool {
         let rp_id = rp_id.trim_end_matches('.');
-        let covers =
-            |site: &String| rp_id.strip_suffix(site).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'));
+        let covers = |site: &String| {
+            rp_id
+                .strip_suffix(site)
+                .is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
+        };
         self.device_bound_sites.iter().any(covers)
     }
 
     /// Whether a request may come from this address.
     pub fn allows_address(&self, address: IpAddr) -> bool {
-        let holds =
-            |network: &String| network.parse().is_ok_and(|network: IpNet| network.contains(&address.to_canonical()));
+        let holds = |network: &String| {
+            network
+                .parse()
+                .is_ok_and(|network: IpNet| network.contains(&address.to_canonical()))
+        };
         self.networks.is_empty() || self.networks.iter().any(holds)
     }
 }

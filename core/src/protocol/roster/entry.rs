@@ -7,7 +7,9 @@ use data_encoding::HEXLOWER_PERMISSIVE;
 use std::fmt;
 
 /// Names a device within its account: a hash of its signing key. Shown in hexadecimal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, BorshSerialize, BorshDeserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, BorshSerialize, BorshDeserialize,
+)]
 pub struct DeviceId(pub [u8; 16]);
 
 impl DeviceId {
@@ -18,7 +20,12 @@ impl DeviceId {
 
     /// Reads an id as it is shown.
     pub fn parse(text: &str) -> Option<Self> {
-        HEXLOWER_PERMISSIVE.decode(text.trim().as_bytes()).ok()?.try_into().ok().map(Self)
+        HEXLOWER_PERMISSIVE
+            .decode(text.trim().as_bytes())
+            .ok()?
+            .try_into()
+            .ok()
+            .map(Self)
     }
 }
 
@@ -139,15 +146,18 @@ impl Entry {
 
     /// Whether it installs a new kit.
     pub fn replaces_kit(&self) -> bool {
-        self.changes.iter().any(|change| matches!(change, Change::RecoveryKeyReplaced { .. }))
+        self.changes
+            .iter()
+            .any(|change| matches!(change, Change::RecoveryKeyReplaced { .. }))
     }
 
     /// The hash of the OPAQUE record that this entry installs, if it installs one.
     pub fn password_record(&self) -> Option<Hash> {
         self.changes.iter().rev().find_map(|change| match change {
-            Change::AccountCreated { password_record, .. } | Change::PasswordChanged(password_record) => {
-                Some(*password_record)
+            Change::AccountCreated {
+                password_record, ..
             }
+            | Change::PasswordChanged(password_record) => Some(*password_record),
             _ => None,
         })
     }

@@ -67,7 +67,10 @@ pub struct Roster {
     policy: Option<Arc<Policy>>,
 }
 
-#[expect(clippy::len_without_is_empty, reason = "a roster always has its first entry")]
+#[expect(
+    clippy::len_without_is_empty,
+    reason = "a roster always has its first entry"
+)]
 impl Roster {
     /// Verifies a whole chain.
     pub fn verify<'a>(
@@ -98,17 +101,23 @@ impl Roster {
 
     /// The link hash of the newest entry.
     pub fn tip(&self) -> Hash {
-        self.entries.last().map_or_else(Hash::default, |(link, _)| *link)
+        self.entries
+            .last()
+            .map_or_else(Hash::default, |(link, _)| *link)
     }
 
     /// The head that the newest entry follows.
     pub fn follows(&self) -> HeadRef {
-        self.entries.last().map_or_else(HeadRef::default, |(_, follows)| *follows)
+        self.entries
+            .last()
+            .map_or_else(HeadRef::default, |(_, follows)| *follows)
     }
 
     /// The head that the entry at `index` follows.
     pub fn follows_at(&self, index: u32) -> Option<HeadRef> {
-        self.entries.get(index as usize).map(|(_, follows)| *follows)
+        self.entries
+            .get(index as usize)
+            .map(|(_, follows)| *follows)
     }
 
     /// The link hash of the entry at `index`.
@@ -138,12 +147,17 @@ impl Roster {
 
     /// The current members, in the order in which they joined.
     pub fn members(&self) -> impl Iterator<Item = &Device> {
-        self.devices.iter().filter(|device| device.removed.is_none())
+        self.devices
+            .iter()
+            .filter(|device| device.removed.is_none())
     }
 
     /// The former members, leaving out `own`.
     pub fn removed_besides(&self, own: DeviceId) -> impl Iterator<Item = DeviceId> {
-        self.devices.iter().filter(move |device| device.removed.is_some() && device.id != own).map(|device| device.id)
+        self.devices
+            .iter()
+            .filter(move |device| device.removed.is_some() && device.id != own)
+            .map(|device| device.id)
     }
 
     /// A current member.
@@ -178,7 +192,8 @@ impl Roster {
 
     /// Whether `key` is the current kit's or a replaced one's.
     pub fn has_had_kit(&self, key: &PublicKey) -> bool {
-        self.recovery.signing == *key || self.former_recovery.iter().any(|(former, _)| former == key)
+        self.recovery.signing == *key
+            || self.former_recovery.iter().any(|(former, _)| former == key)
     }
 
     /// The current epoch. The first is 1.
@@ -218,7 +233,9 @@ impl Roster {
 
     /// That policy's version, or 0.
     pub fn policy_version(&self) -> u64 {
-        self.policy.as_ref().map_or(0, |policy| policy.charter().version)
+        self.policy
+            .as_ref()
+            .map_or(0, |policy| policy.charter().version)
     }
 
     /// What the entries say happened, oldest first.

@@ -1,8 +1,12 @@
 //! What makes an entry valid. The server and every client run these same rules.
 
-use super::{Change, Device, DeviceId, Entry, EntryHeader, Keys, NewDevice, Removal, Roster, SignedEntry};
+use super::{
+    Change, Device, DeviceId, Entry, EntryHeader, Keys, NewDevice, Removal, Roster, SignedEntry,
+};
 use crate::protocol::organisation::{self, Act, CertificateFault, PolicyFault};
-use crate::protocol::{AccountId, Domain, Event, EventKind, PublicKey, VERSION, decode, limits, text};
+use crate::protocol::{
+    AccountId, Domain, Event, EventKind, PublicKey, VERSION, decode, limits, text,
+};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// Why a roster entry was not accepted.
@@ -79,17 +83,26 @@ fn require(condition: bool, fault: RosterFault) -> Result<(), RosterFault> {
 
 impl Roster {
     /// Verifies the entry that follows `roster`, or the first one if there is no roster yet.
-    pub fn admit(roster: Option<Self>, account: AccountId, signed: &SignedEntry) -> Result<(Self, Entry), RosterFault> {
+    pub fn admit(
+        roster: Option<Self>,
+        account: AccountId,
+        signed: &SignedEntry,
+    ) -> Result<(Self, Entry), RosterFault> {
         let entry = authenticate(roster.as_ref(), account, signed)?;
         let mut roster = Self::after_changes(roster, &entry.header, &entry.changes)?;
 
-        let slots: Vec<_> = roster.wrap_slots().filter(|(_, wrap)| wrap.is_empty()).collect();
+        let slots: Vec<_> = roster
+            .wrap_slots()
+            .filter(|(_, wrap)| wrap.is_empty())
+            .collect();
         require(slots.len() == entry.wraps.len(), Malformed)?;
         for ((_, slot), wrap) in slots.into_iter().zip(&entry.wraps) {
             require(wrap.len() == limits::WRAP_BYTES, Malformed)?;
             slot.clone_from(wrap);
         }
-        roster.entries.push((signed.link(account), entry.header.follows));
+        roster
+            .entries
+            .push((signed.link(account), entry.header.follows));
         roster.bytes += signed.bytes.len();
         require(roster.bytes <= limits::ROSTER_BYTES, TooLarge)?;
         Ok((roster, entry))
@@ -103,23 +116,41 @@ impl Roster {
         changes: &[Change],
     ) -> Result<Vec<Vec<u8>>, RosterFault> {
         let mut after = Self::after_changes(roster.cloned(), header, changes)?;
-        Ok(after.wrap_slots().filter(|(_, wrap)| wrap.is_empty()).map(|(keys, _)| keys.wrapping.clone()).collect())
+        Ok(after
+            .wrap_slots()
+            .filter(|(_, wrap)| wrap.is_empty())
+            .map(|(keys, _)| keys.wrapping.clone())
+            .collect())
     }
 
     fn wrap_slots(&mut self) -> impl Iterator<Item = (&Keys, &mut Vec<u8>)> {
-        let members = self.devices.iter_mut().filter(|device| device.removed.is_none());
-        members.map(|device| (&device.keys, &mut device.wrap)).chain([(&self.recovery, &mut self.recovery_wrap)])
+        let members = self
+            .devices
+            .iter_mut()
+            .filter(|device| device.removed.is_none());
+        members
+            .map(|device| (&device.keys, &mut device.wrap))
+            .chain([(&self.recovery, &mut self.recovery_wrap)])
     }
 
-    fn after_changes(roster: Option<Self>, header: &EntryHeader, changes: &[Change]) -> Result<Self, RosterFault> {
+    fn after_changes(
+        roster: Option<Self>,
+        header: &EntryHeader,
+        changes: &[Change],
+    ) -> Result<Self, RosterFault> {
         let (mut roster, changes) = match roster {
             Some(roster) => (roster, changes),
             None => Self::found(header, changes)?,
         };
-        let (by_kit, known) = (header.signer == roster.recovery.signing, roster.devices.len());
+        let (by_kit, known) = (
+            header.signer == roster.recovery.signing,
+            roster.devices.len(),
+        );
         let signer = (!by_kit).then(|| DeviceId::of(roster.account, &header.signer));
         let leaving = match changes {
-            [Change::DeviceRemoved(id)] => Some(*id) == signer || (by_kit && roster.members().count() == 1),
+            [Change::DeviceRemoved(id)] => {
+                Some(*id) == signer || (by_kit && roster.members().count() == 1)
+            }
             _ => false,
         };
         require(!changes.is_empty(), Malformed)?;
@@ -132,26 +163,55 @@ impl Roster {
             roster.change(header, signer, leaving, change)?;
         }
 
-        if changes.iter().any(|change| matches!(change, Change::RecoveryKeyReplaced { .. })) {
+        if changes
+            .iter()
+            .any(|change| matches!(change, Change::RecoveryKeyReplaced { .. }))
+        {
             // A kit that replaces itself and admits nobody stays in the same hands.
-            roster.kit_made_on = signer.or(roster.devices.get(known).map(|new| new.id)).or(roster.kit_made_on);
+            roster.kit_made_on = signer
+                .or(roster.devices.get(known).map(|new| new.id))
+                .or(roster.kit_made_on);
         }
-        require(leaving || signer.is_none_or(|id| roster.member(id).is_some()), LeaverOverreached)?;
-        require(leaving || !by_kit || header.signer != roster.recovery.signing, KitNotReplaced)?;
-        require(leaving || !roster.epoch_due || roster.closed.is_some(), EpochMissing)?;
-        require(by_kit || roster.members().next().is_some(), LastDeviceNeedsKit)?;
+        require(
+            leaving || signer.is_none_or(|id| roster.member(id).is_some()),
+            LeaverOverreached,
+        )?;
+        require(
+            leaving || !by_kit || header.signer != roster.recovery.signing,
+            KitNotReplaced,
+        )?;
+        require(
+            leaving || !roster.epoch_due || roster.closed.is_some(),
+            EpochMissing,
+        )?;
+        require(
+            by_kit || roster.members().next().is_some(),
+            LastDeviceNeedsKit,
+        )?;
         require(roster.members().count() <= limits::DEVICES, TooManyDevices)?;
         Ok(roster)
     }
 
     /// The first entry creates the account, adds the device that signs it and starts the first epoch.
-    fn found<'a>(header: &EntryHeader, changes: &'a [Change]) -> Result<(Self, &'a [Change]), RosterFault> {
+    fn found<'a>(
+        header: &EntryHeader,
+        changes: &'a [Change],
+    ) -> Result<(Self, &'a [Change]), RosterFault> {
         use Change::{AccountCreated, DeviceAdded, EpochStarted, PolicyAdopted};
-        let [AccountCreated { name, recovery, .. }, policy @ .., DeviceAdded(_), EpochStarted(_)] = changes else {
+        let [
+            AccountCreated { name, recovery, .. },
+            policy @ ..,
+            DeviceAdded(_),
+            EpochStarted(_),
+        ] = changes
+        else {
             return Err(Malformed);
         };
         require(matches!(policy, [] | [PolicyAdopted(_)]), Malformed)?;
-        require(text::is_name(name) && recovery.wrapping.len() == limits::WRAPPING_KEY_BYTES, Malformed)?;
+        require(
+            text::is_name(name) && recovery.wrapping.len() == limits::WRAPPING_KEY_BYTES,
+            Malformed,
+        )?;
         let mut roster = Self {
             account: header.account,
             name: name.clone(),
@@ -186,9 +246,16 @@ impl Roster {
             Change::AccountCreated { .. } => return Err(Malformed),
             Change::DeviceAdded(device) => self.add_device(header, signer, device)?,
             Change::DeviceRemoved(id) => {
-                let device = self.devices.iter_mut().find(|device| device.id == *id && device.removed.is_none());
+                let device = self
+                    .devices
+                    .iter_mut()
+                    .find(|device| device.id == *id && device.removed.is_none());
                 let device = device.ok_or(NoSuchMember)?;
-                device.removed = Some(Removal { entry: header.index, time: header.time, voluntary: leaving });
+                device.removed = Some(Removal {
+                    entry: header.index,
+                    time: header.time,
+                    voluntary: leaving,
+                });
                 let name = device.name.clone();
                 self.record(header, EventKind::DEVICE_REMOVED, &name);
                 (self.exposed_through, self.epoch_due) = (self.epoch(), true);
@@ -199,9 +266,15 @@ impl Roster {
             }
             Change::RecoveryKeyReplaced { keys, predecessor } => {
                 self.require_new(keys)?;
-                require(predecessor.as_ref().is_none_or(|wrap| wrap.len() == limits::WRAP_BYTES), Malformed)?;
+                require(
+                    predecessor
+                        .as_ref()
+                        .is_none_or(|wrap| wrap.len() == limits::WRAP_BYTES),
+                    Malformed,
+                )?;
                 let former = std::mem::replace(&mut self.recovery, keys.clone());
-                self.former_recovery.push((former.signing, predecessor.clone()));
+                self.former_recovery
+                    .push((former.signing, predecessor.clone()));
                 (self.epoch_due, self.kit_epoch) = (true, self.epoch() + 1);
                 self.record(header, EventKind::KIT_REPLACED, "");
             }
@@ -217,7 +290,13 @@ impl Roster {
             Change::PolicyAdopted(update) => {
                 require(self.policy.is_some() || self.devices.is_empty(), NotManaged)?;
                 let policy = organisation::Policy::after(self.policy.as_deref(), update);
-                let fault = |fault| if fault == PolicyFault::UnknownFormat { UnknownEntry } else { Policy(fault) };
+                let fault = |fault| {
+                    if fault == PolicyFault::UnknownFormat {
+                        UnknownEntry
+                    } else {
+                        Policy(fault)
+                    }
+                };
                 self.policy = Some(policy.map_err(fault)?.into());
             }
         }
@@ -235,12 +314,23 @@ impl Roster {
         let countersigned = NewDevice::countersigned(&new.name, &new.keys);
         new.keys
             .signing
-            .verify(Domain::COUNTERSIGNATURE, self.account, &[&countersigned], &new.countersignature)
+            .verify(
+                Domain::COUNTERSIGNATURE,
+                self.account,
+                &[&countersigned],
+                &new.countersignature,
+            )
             .map_err(|_| BadCountersignature)?;
         match &self.policy {
             Some(policy) => {
-                policy.admit(&new.keys.signing, &new.certificates, header.time).map_err(Unmanaged)?;
-                let may_recover = policy.rules().allowed.iter().any(|act| matches!(act, Act::Recover(_)));
+                policy
+                    .admit(&new.keys.signing, &new.certificates, header.time)
+                    .map_err(Unmanaged)?;
+                let may_recover = policy
+                    .rules()
+                    .allowed
+                    .iter()
+                    .any(|act| matches!(act, Act::Recover(_)));
                 require(signer.is_some() || may_recover, RecoveryForbidden)?;
             }
             None => require(new.certificates.is_empty(), NotManaged)?,
@@ -262,12 +352,20 @@ impl Roster {
 
     fn require_new(&self, keys: &Keys) -> Result<(), RosterFault> {
         require(keys.wrapping.len() == limits::WRAPPING_KEY_BYTES, Malformed)?;
-        let known = self.has_had_kit(&keys.signing) || self.devices.iter().any(|old| old.keys.signing == keys.signing);
+        let known = self.has_had_kit(&keys.signing)
+            || self
+                .devices
+                .iter()
+                .any(|old| old.keys.signing == keys.signing);
         require(!known, KeyReused)
     }
 
     fn record(&mut self, header: &EntryHeader, kind: EventKind, subject: &str) {
-        self.history.push(Event { time: header.time, kind, subject: subject.into() });
+        self.history.push(Event {
+            time: header.time,
+            kind,
+            subject: subject.into(),
+        });
     }
 
     fn may_sign(&self, key: &PublicKey) -> bool {
@@ -276,9 +374,19 @@ impl Roster {
 }
 
 /// Checks the entry's place in the chain and its signature, before any of its changes is decoded.
-fn authenticate(roster: Option<&Roster>, account: AccountId, signed: &SignedEntry) -> Result<Entry, RosterFault> {
+fn authenticate(
+    roster: Option<&Roster>,
+    account: AccountId,
+    signed: &SignedEntry,
+) -> Result<Entry, RosterFault> {
     require(signed.bytes.len() <= limits::ENTRY_BYTES, TooLarge)?;
-    require(signed.bytes.first().is_none_or(|&version| version <= VERSION), UnknownEntry)?;
+    require(
+        signed
+            .bytes
+            .first()
+            .is_none_or(|&version| version <= VERSION),
+        UnknownEntry,
+    )?;
     let header = EntryHeader::deserialize(&mut signed.bytes.as_slice()).map_err(|_| Malformed)?;
     require(header.version == VERSION, Malformed)?;
     require(header.account == account, OtherAccount)?;
@@ -289,11 +397,19 @@ fn authenticate(roster: Option<&Roster>, account: AccountId, signed: &SignedEntr
             require(roster.closed.is_none(), AccountClosed)?;
             require(roster.may_sign(&header.signer), SignerNotMember)?;
         }
-        None => require(AccountId::founded_by(&header.signer) == account, SignerNotMember)?,
+        None => require(
+            AccountId::founded_by(&header.signer) == account,
+            SignerNotMember,
+        )?,
     }
     header
         .signer
-        .verify(Domain::ENTRY_SIGNATURE, account, &[&signed.bytes], &signed.signature)
+        .verify(
+            Domain::ENTRY_SIGNATURE,
+            account,
+            &[&signed.bytes],
+            &signed.signature,
+        )
         .map_err(|_| BadSignature)?;
     // A member signed it, so what cannot be read comes from a newer version.
     decode(&signed.bytes).map_err(|_| UnknownEntry)

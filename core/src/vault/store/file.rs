@@ -29,18 +29,25 @@ impl File {
         }
         // A relative path that began with `file:` would be taken for a URI.
         let path = std::path::absolute(&path).map_err(Error::file(&path))?;
-        let name = path.to_str().ok_or_else(|| Error::file(&path)(io::ErrorKind::InvalidFilename.into()))?;
+        let name = path
+            .to_str()
+            .ok_or_else(|| Error::file(&path)(io::ErrorKind::InvalidFilename.into()))?;
         // Sharing the log takes a small file of its own. On a full disk this process does without, and has the store
         // to itself, so that the owner can still sign in.
         match Self::connect(name, "NORMAL") {
-            Err(Error::Storage(cause)) if cause.contains("disk") => Self::connect(name, "EXCLUSIVE"),
+            Err(Error::Storage(cause)) if cause.contains("disk") => {
+                Self::connect(name, "EXCLUSIVE")
+            }
             opened => opened,
         }
     }
 
     fn connect(name: &str, locking_mode: &str) -> Result<Self> {
-        let mut db = SqliteConnection::establish(name).map_err(|error| Error::Storage(error.to_string()))?;
-        db.batch_execute(&format!("PRAGMA locking_mode = {locking_mode}; PRAGMA busy_timeout = 30000"))?;
+        let mut db =
+            SqliteConnection::establish(name).map_err(|error| Error::Storage(error.to_string()))?;
+        db.batch_execute(&format!(
+            "PRAGMA locking_mode = {locking_mode}; PRAGMA busy_timeout = 30000"
+        ))?;
         // First, since setting the journal mode can write.
         refuse_newer(&mut db)?;
         // In WAL mode only FULL flushes at each commit. `fullfsync` makes macOS flush the drive too.
@@ -61,35 +68,55 @@ impl File {
         std::os::unix::fs::OpenOptionsExt::mode(&mut file, 0o600);
         // Closing a file that exists would drop the locks that SQLite holds on it elsewhere in this process.
         match file.write(true).create_new(true).open(&path) {
-            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => return Err(Error::file(&path)(error)),
+            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
+                return Err(Error::file(&path)(error));
+            }
             _ => {}
         }
         Self::open(home)
     }
 
     fn migrate(&mut self) -> Result<()> {
-        let failed = |error: Box<dyn std::error::Error + Send + Sync>| Error::from_sqlite(error.to_string());
+        let failed =
+            |error: Box<dyn std::error::Error + Send + Sync>| Error::from_sqlite(error.to_string());
         let known = MigrationSource::<Sqlite>::migrations(&MIGRATIONS).map_err(failed)?;
         let applied = self.0.applied_migrations().map_err(failed)?;
-        if applied.iter().any(|version| known.iter().all(|migration| migration.name().version() != *version)) {
+        if applied.iter().any(|version| {
+            known
+                .iter()
+                .all(|migration| migration.name().version() != *version)
+        }) {
             return Err(Error::UpdateRequired);
         }
         if applied.len() < known.len() {
             // Under the write lock, so that two processes do not both try.
-            self.0.immediate_transaction(|db| db.run_pending_migrations(MIGRATIONS).map(drop).map_err(failed))?;
+            self.0.immediate_transaction(|db| {
+                db.run_pending_migrations(MIGRATIONS)
+                    .map(drop)
+                    .map_err(failed)
+            })?;
         }
         Ok(())
     }
 
-    pub(super) fn read<T>(&mut self, work: impl FnOnce(&mut SqliteConnection) -> Result<T>) -> Result<T> {
+    pub(super) fn read<T>(
+        &mut self,
+        work: impl FnOnce(&mut SqliteConnection) -> Result<T>,
+    ) -> Result<T> {
         self.transaction("BEGIN", work, "COMMIT")
     }
 
-    pub(super) fn write<T>(&mut self, work: impl FnOnce(&mut SqliteConnection) -> Result<T>) -> Result<T> {
+    pub(super) fn write<T>(
+        &mut self,
+        work: impl FnOnce(&mut SqliteConnection) -> Result<T>,
+    ) -> Result<T> {
         self.transaction("BEGIN IMMEDIATE", work, "COMMIT")
     }
 
-    pub(super) fn rehearse(&mut self, work: impl FnOnce(&mut SqliteConnection) -> Result<()>) -> Result<()> {
+    pub(super) fn rehearse(
+        &mut self,
+        work: impl FnOnce(&mut SqliteConnection) -> Result<()>,
+    ) -> Result<()> {
         self.transaction("BEGIN IMMEDIATE", work, "ROLLBACK")
     }
 
@@ -117,19 +144,28 @@ impl File {
 
     /// If another process is reading, the log is emptied when the last one closes the store instead.
     pub(super) fn scrub(&mut self) {
-        drop(self.0.batch_execute("PRAGMA busy_timeout = 200; PRAGMA wal_checkpoint(TRUNCATE);"));
+        drop(
+            self.0
+                .batch_execute("PRAGMA busy_timeout = 200; PRAGMA wal_checkpoint(TRUNCATE);"),
+        );
         drop(self.0.batch_execute("PRAGMA busy_timeout = 30000"));
     }
 
     pub(super) fn is_sound(&mut self) -> bool {
-        diesel::select(sql::<Text>("* FROM pragma_integrity_check")).get_result(&mut self.0) == Ok("ok".to_owned())
+        diesel::select(sql::<Text>("* FROM pragma_integrity_check")).get_result(&mut self.0)
+            == Ok("ok".to_owned())
     }
 }
 
 /// A file that cannot answer is new or damaged, which the next statement finds out.
 fn refuse_newer(db: &mut SqliteConnection) -> Result<()> {
-    let newest = diesel::select(sql::<Text>("max(version) FROM __diesel_schema_migrations")).get_result::<String>(db);
-    if newest.is_ok_and(|newest| newest.as_str() > SCHEMA) { Err(Error::UpdateRequired) } else { Ok(()) }
+    let newest = diesel::select(sql::<Text>("max(version) FROM __diesel_schema_migrations"))
+        .get_result::<String>(db);
+    if newest.is_ok_and(|newest| newest.as_str() > SCHEMA) {
+        Err(Error::UpdateRequired)
+    } else {
+        Ok(())
+    }
 }
 
 impl Error {
@@ -142,14 +178,20 @@ impl Error {
             "already exists",
             "unsupported file format",
         ];
-        if signs.iter().any(|sign| message.contains(sign)) { Self::StoreDamaged } else { Self::Storage(message) }
+        if signs.iter().any(|sign| message.contains(sign)) {
+            Self::StoreDamaged
+        } else {
+            Self::Storage(message)
+        }
     }
 }
 
 impl From<diesel::result::Error> for Error {
     fn from(error: diesel::result::Error) -> Self {
         match error {
-            diesel::result::Error::DeserializationError(_) | diesel::result::Error::NotFound => Self::StoreDamaged,
+            diesel::result::Error::DeserializationError(_) | diesel::result::Error::NotFound => {
+                Self::StoreDamaged
+            }
             other => Self::from_sqlite(other.to_string()),
         }
     }
@@ -169,7 +211,9 @@ mod tests {
             panic!("a fault")
         };
         assert!(catch_unwind(AssertUnwindSafe(|| file.write(half_done))).is_err());
-        let rows = file.write(|db| Ok(diesel::select(sql::<Integer>("count(*) FROM nodes")).get_result::<i32>(db)?));
+        let rows = file.write(|db| {
+            Ok(diesel::select(sql::<Integer>("count(*) FROM nodes")).get_result::<i32>(db)?)
+        });
         assert_eq!(rows, Ok(0));
     }
 }

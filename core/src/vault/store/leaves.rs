@@ -10,22 +10,39 @@ use std::ops::RangeInclusive;
 
 impl Stored for Tx<'_> {
     fn leaves(&mut self, ids: RangeInclusive<ItemId>) -> Result<Leaves> {
-        let rows: Vec<(Vec<u8>, Vec<u8>)> =
-            leaves::table.filter(leaves::id.between(ids.start(), ids.end())).load(self.db)?;
-        rows.iter().map(|(id, hash)| decode(id).ok().zip(decode(hash).ok()).ok_or(Error::StoreDamaged)).collect()
+        let rows: Vec<(Vec<u8>, Vec<u8>)> = leaves::table
+            .filter(leaves::id.between(ids.start(), ids.end()))
+            .load(self.db)?;
+        rows.iter()
+            .map(|(id, hash)| {
+                decode(id)
+                    .ok()
+                    .zip(decode(hash).ok())
+                    .ok_or(Error::StoreDamaged)
+            })
+            .collect()
     }
 
     fn nodes(&mut self, numbers: RangeInclusive<u16>) -> Result<Nodes> {
         let wanted = nodes::number.between(i32::from(*numbers.start()), i32::from(*numbers.end()));
         let rows: Vec<(i32, Vec<u8>)> = nodes::table.filter(wanted).load(self.db)?;
-        rows.iter().map(|(number, hash)| Ok((*number as u16, decode(hash).map_err(|_| Error::StoreDamaged)?))).collect()
+        rows.iter()
+            .map(|(number, hash)| {
+                Ok((
+                    *number as u16,
+                    decode(hash).map_err(|_| Error::StoreDamaged)?,
+                ))
+            })
+            .collect()
     }
 }
 
 impl Tx<'_> {
     pub(crate) fn change_trie(&mut self, change: &Change) -> Result<()> {
         for (id, hash) in &change.leaves {
-            diesel::replace_into(leaves::table).values((leaves::id.eq(id), leaves::hash.eq(hash))).execute(self.db)?;
+            diesel::replace_into(leaves::table)
+                .values((leaves::id.eq(id), leaves::hash.eq(hash)))
+                .execute(self.db)?;
         }
         for (number, hash) in &change.nodes {
             diesel::replace_into(nodes::table)

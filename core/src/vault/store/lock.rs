@@ -39,17 +39,25 @@ impl Unlock {
         let mut file = File::open(home)?;
         let locks = file.read(locks_in_use)?.ok_or(Error::NotSetUp)?;
         // It would pass for a wrong password, and be counted as one.
-        if locks.password.first() > Some(&SUITE) && locks.password_checksum == checksum(&locks.password) {
+        if locks.password.first() > Some(&SUITE)
+            && locks.password_checksum == checksum(&locks.password)
+        {
             return Err(Error::UpdateRequired);
         }
         Ok(Self { file, locks })
     }
 
-    pub(crate) fn with_password(mut self, password: &Password, stretch: Stretch, now: Time) -> Result<Store> {
+    pub(crate) fn with_password(
+        mut self,
+        password: &Password,
+        stretch: Stretch,
+        now: Time,
+    ) -> Result<Store> {
         if self.locks.password_checksum != checksum(&self.locks.password) {
             return Err(Error::StoreDamaged);
         }
-        let unlock = || StoreKey::unlock_with_password(&self.locks.password, password, stretch).ok();
+        let unlock =
+            || StoreKey::unlock_with_password(&self.locks.password, password, stretch).ok();
         let key = throttled(&mut self.file, now, unlock)?;
         Ok(Store::new(self.file, key))
     }
@@ -59,14 +67,25 @@ impl Unlock {
     }
 
     pub(crate) fn with_host_key(self, key: &dyn UnlockKey) -> Result<Store> {
-        let lock = self.locks.host.as_deref().and_then(|lock| decode(lock).ok()).ok_or(Error::NoKeyStoreUnlock)?;
-        Ok(Store::new(self.file, StoreKey::unlock_with_host(&lock, key)?.ok_or(Error::NoKeyStoreUnlock)?))
+        let lock = self
+            .locks
+            .host
+            .as_deref()
+            .and_then(|lock| decode(lock).ok())
+            .ok_or(Error::NoKeyStoreUnlock)?;
+        Ok(Store::new(
+            self.file,
+            StoreKey::unlock_with_host(&lock, key)?.ok_or(Error::NoKeyStoreUnlock)?,
+        ))
     }
 
     /// Gives itself back if the store is locked to none of these keys.
     pub(crate) fn with_recovery_keys(self, keys: &[UnwrappingKey]) -> Result<Store, Box<Self>> {
         let lock = self.locks.recovery.as_deref().unwrap_or_default();
-        match keys.iter().find_map(|key| StoreKey::unlock_with_recovery_key(lock, key).ok()) {
+        match keys
+            .iter()
+            .find_map(|key| StoreKey::unlock_with_recovery_key(lock, key).ok())
+        {
             Some(key) => Ok(Store::new(self.file, key)),
             None => Err(Box::new(self)),
         }
@@ -94,7 +113,9 @@ impl Store {
             if locks_in_use(tx.db)?.is_some() {
                 return Err(Error::AlreadySetUp);
             }
-            diesel::replace_into(locks::table).values(locks).execute(tx.db)?;
+            diesel::replace_into(locks::table)
+                .values(locks)
+                .execute(tx.db)?;
             tx.save_state(&State::default())
         })?;
         Ok(store)
@@ -107,15 +128,26 @@ impl Store {
 
     /// Without a key, takes that lock away. The host may ask the user, so it is called outside the transaction.
     pub(crate) fn set_host_lock(&self, key: Option<&dyn UnlockKey>) -> Result<()> {
-        let lock = key.map(|key| self.key.lock_to_host(key)).transpose()?.as_ref().map(encode);
-        self.write(|tx| Ok(diesel::update(locks::table).set(locks::host.eq(lock)).execute(tx.db)?))?;
+        let lock = key
+            .map(|key| self.key.lock_to_host(key))
+            .transpose()?
+            .as_ref()
+            .map(encode);
+        self.write(|tx| {
+            Ok(diesel::update(locks::table)
+                .set(locks::host.eq(lock))
+                .execute(tx.db)?)
+        })?;
         self.scrub();
         Ok(())
     }
 
     /// Counts a check of the password that is made while unlocked like any other.
     pub(crate) fn check_password(&self, now: Time, is_right: bool) -> Result<()> {
-        let mut open = self.open.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let mut open = self
+            .open
+            .lock()
+            .unwrap_or_else(std::sync::PoisonError::into_inner);
         throttled(&mut open.file, now, || is_right.then_some(()))
     }
 }
@@ -127,8 +159,15 @@ impl Tx<'_> {
 
     /// The host's lock goes with the old password: whoever knew that could have set it.
     pub(crate) fn set_password_lock(&mut self, lock: &[u8]) -> Result<()> {
-        let password = (locks::password.eq(lock), locks::password_checksum.eq(checksum(lock)));
-        let changes = (password, locks::failures.eq(0), locks::host.eq(None::<Vec<u8>>));
+        let password = (
+            locks::password.eq(lock),
+            locks::password_checksum.eq(checksum(lock)),
+        );
+        let changes = (
+            password,
+            locks::failures.eq(0),
+            locks::host.eq(None::<Vec<u8>>),
+        );
         diesel::update(locks::table).set(changes).execute(self.db)?;
         Ok(())
     }
@@ -136,18 +175,25 @@ impl Tx<'_> {
     /// A kit's key that is no valid key leaves the lock as it was.
     pub(super) fn lock_to_kit(&mut self, wrapping_key: &[u8]) -> Result<()> {
         if let Ok(lock) = self.key.lock_to_recovery_key(wrapping_key) {
-            let changes = (locks::recovery_checksum.eq(checksum(&lock)), locks::recovery.eq(&lock));
+            let changes = (
+                locks::recovery_checksum.eq(checksum(&lock)),
+                locks::recovery.eq(&lock),
+            );
             diesel::update(locks::table).set(changes).execute(self.db)?;
         }
         Ok(())
     }
 
     pub(crate) fn kit_lock_is_whole(&mut self) -> Result<bool> {
-        Ok(read_locks(self.db)?.is_some_and(|locks| locks.recovery.as_deref().map(checksum) == locks.recovery_checksum))
+        Ok(read_locks(self.db)?.is_some_and(|locks| {
+            locks.recovery.as_deref().map(checksum) == locks.recovery_checksum
+        }))
     }
 
     pub(super) fn set_in_use(&mut self, in_use: bool) -> Result<()> {
-        diesel::update(locks::table.filter(locks::in_use.ne(in_use))).set(locks::in_use.eq(in_use)).execute(self.db)?;
+        diesel::update(locks::table.filter(locks::in_use.ne(in_use)))
+            .set(locks::in_use.eq(in_use))
+            .execute(self.db)?;
         Ok(())
     }
 }
@@ -166,26 +212,43 @@ fn locks_in_use(db: &mut SqliteConnection) -> Result<Option<Locks>> {
 }
 
 fn checksum(lock: &[u8]) -> Vec<u8> {
-    Domain::STORE_LOCK_CHECKSUM.hash(AccountId::NONE, &[lock]).to_vec()
+    Domain::STORE_LOCK_CHECKSUM
+        .hash(AccountId::NONE, &[lock])
+        .to_vec()
 }
 
 /// From the tenth failure on, each try waits. The store is never disabled: it may hold the only copy of a key.
 fn throttled<T>(file: &mut File, now: Time, attempt: impl FnOnce() -> Option<T>) -> Result<T> {
-    let Locks { failures, last_failure, .. } = file.read(read_locks)?.ok_or(Error::NotSetUp)?;
+    let Locks {
+        failures,
+        last_failure,
+        ..
+    } = file.read(read_locks)?.ok_or(Error::NotSetUp)?;
     let waited = now.saturating_sub(last_failure);
     // A clock that was set back is no reason to wait for days.
     if failures >= i64::from(FAILURES_BEFORE_WAIT) && (0..FAILURE_WAIT).contains(&waited) {
-        return Err(Error::LockedOut { wait_seconds: (FAILURE_WAIT - waited) as u32 });
+        return Err(Error::LockedOut {
+            wait_seconds: (FAILURE_WAIT - waited) as u32,
+        });
     }
     let Some(value) = attempt() else {
-        let failure = (locks::failures.eq(locks::failures + 1), locks::last_failure.eq(now));
+        let failure = (
+            locks::failures.eq(locks::failures + 1),
+            locks::last_failure.eq(now),
+        );
         file.write(|db| Ok(diesel::update(locks::table).set(failure).execute(db)?))?;
         let made = u32::try_from(failures.saturating_add(1)).unwrap_or(u32::MAX);
-        return Err(Error::WrongPassword { tries_before_wait: FAILURES_BEFORE_WAIT.saturating_sub(made) });
+        return Err(Error::WrongPassword {
+            tries_before_wait: FAILURES_BEFORE_WAIT.saturating_sub(made),
+        });
     };
     if failures != 0 {
         // A full disk must not keep the owner out.
-        drop(file.write(|db| Ok(diesel::update(locks::table).set(locks::failures.eq(0)).execute(db)?)));
+        drop(file.write(|db| {
+            Ok(diesel::update(locks::table)
+                .set(locks::failures.eq(0))
+                .execute(db)?)
+        }));
     }
     Ok(value)
 }

@@ -44,30 +44,55 @@ pub(crate) struct Tx<'a> {
 
 impl Store {
     fn new(file: File, key: StoreKey) -> Self {
-        Self { key, open: Mutex::new(Open { file, roster: None }) }
+        Self {
+            key,
+            open: Mutex::new(Open { file, roster: None }),
+        }
     }
 
     /// Reads from one snapshot.
     pub(crate) fn read<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
         let Open { file, roster } = &mut *self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        file.read(|db| work(&mut Tx { db, key: &self.key, roster }))
+        file.read(|db| {
+            work(&mut Tx {
+                db,
+                key: &self.key,
+                roster,
+            })
+        })
     }
 
     /// Changes everything or nothing, and flushes it to disk.
     pub(crate) fn write<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
         let Open { file, roster } = &mut *self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        file.write(|db| work(&mut Tx { db, key: &self.key, roster }))
+        file.write(|db| {
+            work(&mut Tx {
+                db,
+                key: &self.key,
+                roster,
+            })
+        })
     }
 
     /// Does all that [`Self::write`] would, and then undoes it.
     pub(crate) fn rehearse(&self, work: impl FnOnce(&mut Tx) -> Result<()>) -> Result<()> {
         let Open { file, roster } = &mut *self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        file.rehearse(|db| work(&mut Tx { db, key: &self.key, roster }))
+        file.rehearse(|db| {
+            work(&mut Tx {
+                db,
+                key: &self.key,
+                roster,
+            })
+        })
     }
 
     /// Empties the write-ahead log, where a purged key or an old password's lock would otherwise linger.
     pub(crate) fn scrub(&self) {
-        self.open.lock().unwrap_or_else(PoisonError::into_inner).file.scrub();
+        self.open
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .file
+            .scrub();
     }
 
     #[cfg(feature = "testing")]
@@ -77,18 +102,27 @@ impl Store {
 
     /// Whether SQLite finds its own structures whole.
     pub(crate) fn is_sound(&self) -> bool {
-        self.open.lock().unwrap_or_else(PoisonError::into_inner).file.is_sound()
+        self.open
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .file
+            .is_sound()
     }
 }
 
 impl Tx<'_> {
     fn seal(&self, table: &str, row: &[u8], value: &impl BorshSerialize) -> Vec<u8> {
-        self.key.seal(table, row, &Zeroizing::new(encode(&(FORMAT, value))))
+        self.key
+            .seal(table, row, &Zeroizing::new(encode(&(FORMAT, value))))
     }
 
     fn open<T: BorshDeserialize>(&self, table: &str, row: &[u8], sealed: &[u8]) -> Result<T> {
-        let plain = self.key.open(table, row, sealed).map_err(|_| Error::StoreDamaged)?;
-        decode(plain.strip_prefix(&[FORMAT]).ok_or(Error::UpdateRequired)?).map_err(|_| Error::StoreDamaged)
+        let plain = self
+            .key
+            .open(table, row, sealed)
+            .map_err(|_| Error::StoreDamaged)?;
+        decode(plain.strip_prefix(&[FORMAT]).ok_or(Error::UpdateRequired)?)
+            .map_err(|_| Error::StoreDamaged)
     }
 
     /// Destroys everything, and leaves the store as if it had never been set up.

@@ -36,7 +36,11 @@ pub(crate) struct Found {
 impl Found {
     /// "Nothing" is not an honest answer if what was asked for may be in a damaged row.
     pub(crate) fn or_damaged(self) -> Result<Vec<Record>> {
-        if self.records.is_empty() && self.damaged > 0 { Err(Error::StoreDamaged) } else { Ok(self.records) }
+        if self.records.is_empty() && self.damaged > 0 {
+            Err(Error::StoreDamaged)
+        } else {
+            Ok(self.records)
+        }
     }
 }
 
@@ -49,7 +53,10 @@ impl Tx<'_> {
 
     /// Everything but tombstones.
     pub(crate) fn passkeys(&mut self) -> Result<Found> {
-        let rows = passkeys::table.filter(passkeys::site.is_not_null()).select(ROW).load(self.db)?;
+        let rows = passkeys::table
+            .filter(passkeys::site.is_not_null())
+            .select(ROW)
+            .load(self.db)?;
         self.open_rows(rows)
     }
 
@@ -62,15 +69,26 @@ impl Tx<'_> {
     pub(crate) fn passkeys_for_user(&mut self, rp_id: &str, user_handle: &[u8]) -> Result<Found> {
         let site = passkeys::site.eq(self.key.index("site", rp_id.as_bytes()));
         let user = passkeys::user.eq(self.key.index("user", user_handle));
-        let rows = passkeys::table.filter(site.and(user)).select(ROW).load(self.db)?;
+        let rows = passkeys::table
+            .filter(site.and(user))
+            .select(ROW)
+            .load(self.db)?;
         self.open_rows(rows)
     }
 
-    pub(crate) fn passkeys_with_ids(&mut self, credential_ids: &[impl AsRef<[u8]>]) -> Result<Found> {
+    pub(crate) fn passkeys_with_ids(
+        &mut self,
+        credential_ids: &[impl AsRef<[u8]>],
+    ) -> Result<Found> {
         let mut rows: Vec<Row> = Vec::new();
         for id in credential_ids {
             let wanted = passkeys::credential.eq(self.key.index("credential", id.as_ref()));
-            rows.extend(passkeys::table.filter(wanted).select(ROW).load::<Row>(self.db)?);
+            rows.extend(
+                passkeys::table
+                    .filter(wanted)
+                    .select(ROW)
+                    .load::<Row>(self.db)?,
+            );
         }
         rows.sort();
         rows.dedup();
@@ -78,7 +96,10 @@ impl Tx<'_> {
     }
 
     pub(crate) fn passkeys_expired_by(&mut self, now: Time) -> Result<Found> {
-        let rows = passkeys::table.filter(passkeys::expires.le(now)).select(ROW).load(self.db)?;
+        let rows = passkeys::table
+            .filter(passkeys::expires.le(now))
+            .select(ROW)
+            .load(self.db)?;
         self.open_rows(rows)
     }
 
@@ -88,33 +109,50 @@ impl Tx<'_> {
     }
 
     pub(crate) fn pending_ids(&mut self) -> Result<Vec<ItemId>> {
-        Ok(ids(passkeys::table.filter(passkeys::pending.eq(true)).select(passkeys::id).load(self.db)?))
+        Ok(ids(passkeys::table
+            .filter(passkeys::pending.eq(true))
+            .select(passkeys::id)
+            .load(self.db)?))
     }
 
     /// The trash included.
     pub(crate) fn count_passkeys(&mut self) -> Result<usize> {
-        Ok(passkeys::table.filter(passkeys::site.is_not_null()).count().get_result::<i64>(self.db)? as usize)
+        Ok(passkeys::table
+            .filter(passkeys::site.is_not_null())
+            .count()
+            .get_result::<i64>(self.db)? as usize)
     }
 
     /// Counting reads a whole index, so it is left out while the row numbers show that there is room.
     pub(crate) fn is_full(&mut self) -> Result<bool> {
-        let highest: i64 = passkeys::table.select(sql::<BigInt>("coalesce(max(rowid), 0)")).get_result(self.db)?;
+        let highest: i64 = passkeys::table
+            .select(sql::<BigInt>("coalesce(max(rowid), 0)"))
+            .get_result(self.db)?;
         Ok(highest >= limits::PASSKEYS as i64 && self.count_passkeys()? >= limits::PASSKEYS)
     }
 
     pub(crate) fn count_live_passkeys(&mut self) -> Result<usize> {
-        Ok(passkeys::table.filter(passkeys::live).count().get_result::<i64>(self.db)? as usize)
+        Ok(passkeys::table
+            .filter(passkeys::live)
+            .count()
+            .get_result::<i64>(self.db)? as usize)
     }
 
     /// Rows that cannot be read or would not be found, and items of the trie whose rows are gone.
-    pub(crate) fn count_damaged_passkeys(&mut self, unreadable: &BTreeSet<ItemId>) -> Result<usize> {
-        let rows: Vec<(Row, Filing)> = passkeys::table.select((ROW, Filing::as_select())).load(self.db)?;
+    pub(crate) fn count_damaged_passkeys(
+        &mut self,
+        unreadable: &BTreeSet<ItemId>,
+    ) -> Result<usize> {
+        let rows: Vec<(Row, Filing)> = passkeys::table
+            .select((ROW, Filing::as_select()))
+            .load(self.db)?;
         let mut damaged = 0;
         for ((id, sealed), filing) in rows {
             let record = unless_damaged(self.open("passkeys", &id, &sealed))?;
             damaged += usize::from(record.is_none_or(|record| self.filing(&record) != filing));
         }
-        let without_row = leaves::table.filter(leaves::id.ne_all(passkeys::table.select(passkeys::id)));
+        let without_row =
+            leaves::table.filter(leaves::id.ne_all(passkeys::table.select(passkeys::id)));
         let lost = ids(without_row.select(leaves::id).load(self.db)?);
         Ok(damaged + lost.iter().filter(|id| !unreadable.contains(*id)).count())
     }
@@ -124,8 +162,14 @@ impl Tx<'_> {
             return self.remove_passkey(&record.id);
         }
         let sealed = self.seal("passkeys", &record.id, record);
-        let row = (passkeys::id.eq(&record.id), self.filing(record), passkeys::sealed.eq(sealed));
-        diesel::replace_into(passkeys::table).values(row).execute(self.db)?;
+        let row = (
+            passkeys::id.eq(&record.id),
+            self.filing(record),
+            passkeys::sealed.eq(sealed),
+        );
+        diesel::replace_into(passkeys::table)
+            .values(row)
+            .execute(self.db)?;
         Ok(())
     }
 

@@ -2,12 +2,16 @@
 
 use super::Tx;
 use super::schema::state;
-use crate::crypto::{DeviceKey, KeyStore, LoginSecret, PinCheck, RecoveryCode, Sign, UnwrappingKey, VoucherKey};
+use crate::crypto::{
+    DeviceKey, KeyStore, LoginSecret, PinCheck, RecoveryCode, Sign, UnwrappingKey, VoucherKey,
+};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::calls::Deed;
 use crate::protocol::organisation::PolicyUpdate;
-use crate::protocol::{AccountId, DeviceId, Hash, Head, HeadRef, ItemId, PublicKey, Roster, ServerAddress, Time};
+use crate::protocol::{
+    AccountId, DeviceId, Hash, Head, HeadRef, ItemId, PublicKey, Roster, ServerAddress, Time,
+};
 use borsh::{BorshDeserialize, BorshSerialize};
 use diesel::prelude::*;
 use std::collections::BTreeSet;
@@ -131,7 +135,12 @@ pub(crate) struct Enrolment {
 }
 
 impl Identity {
-    pub(crate) fn new(server: ServerAddress, account: AccountId, name: &str, key: &DeviceKey) -> Self {
+    pub(crate) fn new(
+        server: ServerAddress,
+        account: AccountId,
+        name: &str,
+        key: &DeviceKey,
+    ) -> Self {
         let (key_handle, public_key) = (key.expose_handle().to_vec(), key.public_key());
         Self {
             server,
@@ -169,8 +178,13 @@ impl Drop for Identity {
 
 impl Ending {
     pub(crate) fn of(roster: &Roster, device: DeviceId) -> Option<Self> {
-        let removal = roster.device(device).and_then(|device| device.removed.as_ref());
-        roster.closed().map(Self::Closed).or(removal.map(|removal| Self::Removed(removal.time)))
+        let removal = roster
+            .device(device)
+            .and_then(|device| device.removed.as_ref());
+        roster
+            .closed()
+            .map(Self::Closed)
+            .or(removal.map(|removal| Self::Removed(removal.time)))
     }
 }
 
@@ -225,21 +239,31 @@ impl Tx<'_> {
                 .values((state::id.eq(id), state::sealed.eq(&sealed)))
                 .execute(self.db)?;
         }
-        self.set_in_use(value.membership.is_some() || value.enrolment.is_some() || value.application.is_some())
+        self.set_in_use(
+            value.membership.is_some() || value.enrolment.is_some() || value.application.is_some(),
+        )
     }
 
     pub(crate) fn membership(&mut self) -> Result<Membership> {
         let state = self.state()?;
-        state.membership.ok_or(if state.enrolment.is_some() { Error::SetUpUnfinished } else { Error::NotSetUp })
+        state.membership.ok_or(if state.enrolment.is_some() {
+            Error::SetUpUnfinished
+        } else {
+            Error::NotSetUp
+        })
     }
 
     /// The membership and the enrolment, where there are any.
     pub(crate) fn standing(&mut self) -> Result<(Option<Membership>, Option<Enrolment>)> {
-        self.state().map(|state| (state.membership, state.enrolment))
+        self.state()
+            .map(|state| (state.membership, state.enrolment))
     }
 
     pub(crate) fn save_membership(&mut self, membership: Membership) -> Result<()> {
-        let state = State { membership: Some(membership), ..self.state()? };
+        let state = State {
+            membership: Some(membership),
+            ..self.state()?
+        };
         self.save_state(&state)
     }
 
@@ -254,12 +278,18 @@ impl Tx<'_> {
     }
 
     pub(crate) fn save_application(&mut self, application: Option<Application>) -> Result<()> {
-        let state = State { application, ..self.state()? };
+        let state = State {
+            application,
+            ..self.state()?
+        };
         self.save_state(&state)
     }
 
     pub(crate) fn save_enrolment(&mut self, enrolment: Option<Enrolment>) -> Result<()> {
-        let state = State { enrolment, ..self.state()? };
+        let state = State {
+            enrolment,
+            ..self.state()?
+        };
         self.save_state(&state)
     }
 }

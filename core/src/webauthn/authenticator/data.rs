@@ -23,17 +23,32 @@ pub(super) fn for_creation(
         return Err(Reason::Mismatch.into());
     }
     let header = header(request, ATTESTED_CREDENTIAL_DATA, counter);
-    Ok([&header[..], aaguid, &(id.len() as u16).to_be_bytes(), id, &cbor(public_key)].concat())
+    Ok([
+        &header[..],
+        aaguid,
+        &(id.len() as u16).to_be_bytes(),
+        id,
+        &cbor(public_key),
+    ]
+    .concat())
 }
 
 fn header(request: &Request, contents: u8, counter: u32) -> Vec<u8> {
-    [&request.rp_id.hash()[..], &[request.flags.bits() | contents], &counter.to_be_bytes()].concat()
+    [
+        &request.rp_id.hash()[..],
+        &[request.flags.bits() | contents],
+        &counter.to_be_bytes(),
+    ]
+    .concat()
 }
 
 /// Keeps the order of maps, so callers list their keys in CTAP2's canonical order.
 pub(super) fn cbor(value: &Value) -> Vec<u8> {
     let mut bytes = Vec::new();
-    #[expect(clippy::expect_used, reason = "every value has an encoding, and writing to a vector cannot fail")]
+    #[expect(
+        clippy::expect_used,
+        reason = "every value has an encoding, and writing to a vector cannot fail"
+    )]
     ciborium::into_writer(value, &mut bytes).expect("the value is written to memory");
     bytes
 }

@@ -27,5 +27,9 @@ pub(crate) fn get_assertion(
     // Steps 11 and 12.
     let signature = request.sign(credential, &authenticator_data)?;
     // Step 13.
-    Ok(Asserted { authenticator_data, signature, prf })
+    Ok(Asserted {
+        authenticator_data,
+        signature,
+        prf,
+    })
 }

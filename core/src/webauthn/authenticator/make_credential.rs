@@ -27,7 +27,11 @@ pub(crate) enum Format {
 impl Format {
     /// Step 12.
     pub(crate) fn choose(preferred: &[String]) -> Self {
-        let supported = |name: &String| [Self::None, Self::Packed].into_iter().find(|format| format.name() == name);
+        let supported = |name: &String| {
+            [Self::None, Self::Packed]
+                .into_iter()
+                .find(|format| format.name() == name)
+        };
         preferred.iter().find_map(supported).unwrap_or(Self::Packed)
     }
 
@@ -49,7 +53,11 @@ pub(crate) struct Attested {
 
 /// Steps 2 and 7.1: the site's order decides.
 pub(crate) fn choose_algorithm(offered: &[i32]) -> Result<Algorithm, WebAuthnError> {
-    offered.iter().copied().find_map(Algorithm::from_cose).ok_or(Reason::NoAlgorithm.into())
+    offered
+        .iter()
+        .copied()
+        .find_map(Algorithm::from_cose)
+        .ok_or(Reason::NoAlgorithm.into())
 }
 
 /// Steps 7 and 8. Every passkey is discoverable, so its id carries nothing.
@@ -84,17 +92,26 @@ pub(crate) fn attest(
     let counter = 0;
     // Steps 11 and 13.
     let public_key = credential.key.public_key()?;
-    let authenticator_data = data::for_creation(request, counter, aaguid, &credential.id, &public_key.cose)?;
+    let authenticator_data =
+        data::for_creation(request, counter, aaguid, &credential.id, &public_key.cose)?;
     // Step 14, with §8.7 and §8.2.
     let statement = match format {
         Format::None => Vec::new(),
         Format::Packed => vec![
             ("alg".into(), credential.key.algorithm().cose().into()),
-            ("sig".into(), Value::Bytes(request.sign(credential, &authenticator_data)?)),
+            (
+                "sig".into(),
+                Value::Bytes(request.sign(credential, &authenticator_data)?),
+            ),
         ],
     };
     let attestation_object = object(format, statement, &authenticator_data);
-    Ok(Attested { authenticator_data, attestation_object, public_key: public_key.spki, prf })
+    Ok(Attested {
+        authenticator_data,
+        attestation_object,
+        public_key: public_key.spki,
+        prf,
+    })
 }
 
 /// A managed device's key, and the certificates that lead from it to its organisation.
@@ -106,12 +123,24 @@ pub(crate) struct Attester {
 
 impl Attested {
     /// Puts the device's signature in place of the passkey's own (§8.2).
-    pub(crate) fn certify(&mut self, request: &Request, attester: &Attester) -> Result<(), WebAuthnError> {
-        let signature = attester.key.sign_unframed(&[&self.authenticator_data[..], &request.client_data_hash].concat());
+    pub(crate) fn certify(
+        &mut self,
+        request: &Request,
+        attester: &Attester,
+    ) -> Result<(), WebAuthnError> {
+        let signature = attester
+            .key
+            .sign_unframed(&[&self.authenticator_data[..], &request.client_data_hash].concat());
         let statement = vec![
             ("alg".into(), Algorithm::Es256.cose().into()),
-            ("sig".into(), Value::Bytes(signature.map_err(|_| Reason::DeviceKey)?)),
-            ("x5c".into(), Value::Array(attester.chain.iter().cloned().map(Value::Bytes).collect())),
+            (
+                "sig".into(),
+                Value::Bytes(signature.map_err(|_| Reason::DeviceKey)?),
+            ),
+            (
+                "x5c".into(),
+                Value::Array(attester.chain.iter().cloned().map(Value::Bytes).collect()),
+            ),
         ];
         self.attestation_object = object(Format::Packed, statement, &self.authenticator_data);
         Ok(())

@@ -5,7 +5,9 @@ mod get_assertion;
 mod make_credential;
 
 pub(crate) use get_assertion::get_assertion;
-pub(crate) use make_credential::{AAGUID, Attester, Format, attest, choose_algorithm, new_credential};
+pub(crate) use make_credential::{
+    AAGUID, Attester, Format, attest, choose_algorithm, new_credential,
+};
 
 use super::flags::Flags;
 use super::rp_id::RpId;
@@ -31,13 +33,22 @@ pub(crate) struct PrfPair<T> {
 
 impl Request<'_> {
     /// Assertions and self attestation sign the same thing.
-    fn sign(&self, credential: &Credential, authenticator_data: &[u8]) -> Result<Vec<u8>, UnusableKey> {
-        credential.key.sign(&[authenticator_data, &self.client_data_hash].concat())
+    fn sign(
+        &self,
+        credential: &Credential,
+        authenticator_data: &[u8],
+    ) -> Result<Vec<u8>, UnusableKey> {
+        credential
+            .key
+            .sign(&[authenticator_data, &self.client_data_hash].concat())
     }
 
     fn evaluate_prf(&self, credential: &Credential) -> Option<PrfPair<Secret>> {
         let (secrets, salts) = credential.prf.as_ref().zip(self.prf_salts)?;
         let evaluate = |salt| secrets.evaluate(self.flags.user_verified, salt);
-        Some(PrfPair { first: evaluate(&salts.first), second: salts.second.as_ref().map(evaluate) })
+        Some(PrfPair {
+            first: evaluate(&salts.first),
+            second: salts.second.as_ref().map(evaluate),
+        })
     }
 }

@@ -9,8 +9,10 @@ use serde_json::Value;
 use url::Url;
 
 /// Either will do, as for Android's own provider: many sites publish only the second.
-const RELATIONS: [&str; 2] =
-    ["delegate_permission/common.get_login_creds", "delegate_permission/common.handle_all_urls"];
+const RELATIONS: [&str; 2] = [
+    "delegate_permission/common.get_login_creds",
+    "delegate_permission/common.handle_all_urls",
+];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct App {
@@ -21,30 +23,49 @@ pub(super) struct App {
 impl App {
     pub(super) fn new(package_name: &str, certificate: &[u8]) -> Result<Self, WebAuthnError> {
         let is_name = (1..=255).contains(&package_name.len())
-            && package_name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._".contains(&byte));
+            && package_name
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric() || b"._".contains(&byte));
         // A fingerprint in the certificate's place would be hashed twice, and no site would ever list it.
         if !is_name || certificate.len() <= size_of::<Hash>() {
             return Err(Reason::NotAnApp.into());
         }
-        Ok(Self { package_name: package_name.into(), certificate_hash: sha256(certificate) })
+        Ok(Self {
+            package_name: package_name.into(),
+            certificate_hash: sha256(certificate),
+        })
     }
 
     pub(super) fn origin(&self) -> String {
-        format!("android:apk-key-hash:{}", BASE64URL_NOPAD.encode(&self.certificate_hash))
+        format!(
+            "android:apk-key-hash:{}",
+            BASE64URL_NOPAD.encode(&self.certificate_hash)
+        )
     }
 
     /// Reads the site's statements, and those that they include.
-    pub(super) fn is_linked_from(&self, rp_id: &str, fetch: impl Fn(&str) -> Option<Vec<u8>>) -> bool {
+    pub(super) fn is_linked_from(
+        &self,
+        rp_id: &str,
+        fetch: impl Fn(&str) -> Option<Vec<u8>>,
+    ) -> bool {
         let mut addresses = vec![format!("https://{rp_id}/.well-known/assetlinks.json")];
         for next in 0..limits::ASSET_LINK_FILES {
-            let Some(address) = addresses.get(next) else { break };
+            let Some(address) = addresses.get(next) else {
+                break;
+            };
             let document = read(&fetch(address).unwrap_or_default());
-            if list(&document).iter().any(|statement| self.is_named_in(statement)) {
+            if list(&document)
+                .iter()
+                .any(|statement| self.is_named_in(statement))
+            {
                 return true;
             }
-            let included =
-                list(&document).iter().filter_map(|statement| Url::parse(statement["include"].as_str()?).ok());
-            let safe = included.filter(|url| url.scheme() == "https" && url.domain().is_some_and(is_public));
+            let included = list(&document)
+                .iter()
+                .filter_map(|statement| Url::parse(statement["include"].as_str()?).ok());
+            let safe = included
+                .filter(|url| url.scheme() == "https" && url.domain().is_some_and(is_public));
             addresses.extend(safe.map(String::from));
         }
         false
@@ -57,10 +78,15 @@ impl App {
                 .decode(fingerprint.replace(':', "").as_bytes())
                 .is_ok_and(|hash| hash == self.certificate_hash)
         };
-        list(&statement["relation"]).iter().any(|relation| RELATIONS.iter().any(|known| relation == known))
+        list(&statement["relation"])
+            .iter()
+            .any(|relation| RELATIONS.iter().any(|known| relation == known))
             && target["namespace"] == "android_app"
             && target["package_name"] == self.package_name
-            && list(&target["sha256_cert_fingerprints"]).iter().filter_map(Value::as_str).any(is_ours)
+            && list(&target["sha256_cert_fingerprints"])
+                .iter()
+                .filter_map(Value::as_str)
+                .any(is_ours)
     }
 }
 

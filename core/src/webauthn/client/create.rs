@@ -64,14 +64,17 @@ impl Creation {
         // Steps 11 and 12.
         let extensions = options.dictionary("extensions")?;
         let prf = Prf::for_creation(&extensions, origin)?;
-        let wants_properties = extensions.optional("credProps")?.is_some_and(|wanted| wanted.boolean());
+        let wants_properties = extensions
+            .optional("credProps")?
+            .is_some_and(|wanted| wanted.boolean());
         let wants_blob_support = large_blob::asks_for_support(&extensions)?;
         // Steps 13 and 14.
         let client_data = response::client_data("webauthn.create", &challenge, origin);
         // Step 22. Every passkey is discoverable, which meets any resident key requirement. Departing from the step,
         // the attachment is not read: a user who sends a "cross-platform" request here has chosen Passloom for it.
         let selection = options.dictionary("authenticatorSelection")?;
-        let verification = options::verification(&selection, prf.as_ref().is_some_and(Prf::evaluates))?;
+        let verification =
+            options::verification(&selection, prf.as_ref().is_some_and(Prf::evaluates))?;
         let format = format(&options)?;
         Ok(Self {
             rp_id,
@@ -97,7 +100,11 @@ impl Creation {
     }
 
     #[cfg(feature = "testing")]
-    pub(crate) fn respond(&self, credential: &Credential, flags: Flags) -> Result<Answer, WebAuthnError> {
+    pub(crate) fn respond(
+        &self,
+        credential: &Credential,
+        flags: Flags,
+    ) -> Result<Answer, WebAuthnError> {
         self.respond_as(None, credential, flags)
     }
 
@@ -110,7 +117,9 @@ impl Creation {
         flags: Flags,
     ) -> Result<Answer, WebAuthnError> {
         self.verification.check(flags)?;
-        if credential.user_handle != self.user_handle || credential.key.algorithm() != self.algorithm {
+        if credential.user_handle != self.user_handle
+            || credential.key.algorithm() != self.algorithm
+        {
             return Err(Reason::Mismatch.into());
         }
         let request = Request {
@@ -118,7 +127,10 @@ impl Creation {
             // Step 15.
             client_data_hash: self.client_data.hash,
             flags,
-            prf_salts: self.prf.as_ref().and_then(|prf| prf.salts_for(&credential.id)),
+            prf_salts: self
+                .prf
+                .as_ref()
+                .and_then(|prf| prf.salts_for(&credential.id)),
         };
         // Step 22, to the authenticator and back.
         let mut attested = authenticator::attest(&request, credential, &AAGUID, self.format)?;
@@ -142,11 +154,26 @@ impl Creation {
             ..ResponseParts::default()
         };
         let extensions = [
-            ("credProps", self.wants_properties.then(|| json!({ "rk": true }))),
-            ("largeBlob", self.wants_blob_support.then(|| json!({ "supported": true }))),
-            ("prf", self.prf.as_ref().map(|_| prf::output(Some(credential.prf.is_some()), attested.prf))),
+            (
+                "credProps",
+                self.wants_properties.then(|| json!({ "rk": true })),
+            ),
+            (
+                "largeBlob",
+                self.wants_blob_support
+                    .then(|| json!({ "supported": true })),
+            ),
+            (
+                "prf",
+                self.prf
+                    .as_ref()
+                    .map(|_| prf::output(Some(credential.prf.is_some()), attested.prf)),
+            ),
         ];
-        Ok(Answer { json: response::credential(&credential.id, response, &extensions), parts })
+        Ok(Answer {
+            json: response::credential(&credential.id, response, &extensions),
+            parts,
+        })
     }
 
     /// In lower case and Punycode.
@@ -208,7 +235,11 @@ fn algorithm(options: &Member) -> Result<Algorithm, WebAuthnError> {
 
 /// "enterprise" gets what "direct" does: an organisation's policy, and not the site, decides who may identify a device.
 fn format(options: &Member) -> Result<Format, WebAuthnError> {
-    let preferred: Vec<_> = options.list("attestationFormats")?.iter().map(Member::text).collect();
+    let preferred: Vec<_> = options
+        .list("attestationFormats")?
+        .iter()
+        .map(Member::text)
+        .collect();
     Ok(match options.optional_text("attestation")?.as_deref() {
         Some("direct" | "indirect" | "enterprise") => Format::choose(&preferred),
         _ => Format::None,

@@ -51,8 +51,17 @@ impl Assertion {
         if descriptors.were_listed && allowed.is_empty() {
             return Err(Reason::UnusableAllowList.into());
         }
-        let verification = options::verification(&options, prf.as_ref().is_some_and(Prf::evaluates))?;
-        Ok(Self { rp_id, allowed, verification, timeout, client_data, prf, blob })
+        let verification =
+            options::verification(&options, prf.as_ref().is_some_and(Prf::evaluates))?;
+        Ok(Self {
+            rp_id,
+            allowed,
+            verification,
+            timeout,
+            client_data,
+            prf,
+            blob,
+        })
     }
 
     /// The `AuthenticationResponseJSON` of the passkey that the user chose.
@@ -65,7 +74,11 @@ impl Assertion {
     ) -> Result<Answer, WebAuthnError> {
         // An imported passkey may lack a user handle. Unless the site listed it, the site could not tell whose it is.
         let has_handle = !credential.user_handle.is_empty();
-        let may_answer = if self.allowed.is_empty() { has_handle } else { self.allowed.contains(&credential.id) };
+        let may_answer = if self.allowed.is_empty() {
+            has_handle
+        } else {
+            self.allowed.contains(&credential.id)
+        };
         if !may_answer {
             return Err(WebAuthnError::no_passkey(self.rp_id()));
         }
@@ -75,7 +88,10 @@ impl Assertion {
             // Step 12.
             client_data_hash: self.client_data.hash,
             flags,
-            prf_salts: self.prf.as_ref().and_then(|prf| prf.salts_for(&credential.id)),
+            prf_salts: self
+                .prf
+                .as_ref()
+                .and_then(|prf| prf.salts_for(&credential.id)),
         };
         // Step 20, to the authenticator and back.
         let asserted = authenticator::get_assertion(&request, credential, counter)?;
@@ -95,10 +111,19 @@ impl Assertion {
             ..ResponseParts::default()
         };
         let extensions = [
-            ("largeBlob", self.blob.as_ref().map(|access| access.output(blob))),
-            ("prf", self.prf.as_ref().map(|_| prf::output(None, asserted.prf))),
+            (
+                "largeBlob",
+                self.blob.as_ref().map(|access| access.output(blob)),
+            ),
+            (
+                "prf",
+                self.prf.as_ref().map(|_| prf::output(None, asserted.prf)),
+            ),
         ];
-        Ok(Answer { json: response::credential(&credential.id, response, &extensions), parts })
+        Ok(Answer {
+            json: response::credential(&credential.id, response, &extensions),
+            parts,
+        })
     }
 
     /// In lower case and Punycode.

@@ -15,14 +15,20 @@ pub(super) fn parse(json: &str) -> Result<Value, WebAuthnError> {
     }
     // Windows shells put a byte order mark before piped text.
     let json = json.strip_prefix('\u{feff}').unwrap_or(json);
-    serde_json::from_slice(&without_lone_surrogates(json))
-        .map_err(|error| Reason::NotJson { line: error.line(), column: error.column() }.into())
+    serde_json::from_slice(&without_lone_surrogates(json)).map_err(|error| {
+        Reason::NotJson {
+            line: error.line(),
+            column: error.column(),
+        }
+        .into()
+    })
 }
 
 /// A script that cuts a name in the middle of an emoji leaves half a surrogate pair, which no Rust string can hold.
 fn without_lone_surrogates(json: &str) -> Vec<u8> {
     const ESCAPE: usize = r"\ufffd".len();
-    let unit_at = |at| u16::from_str_radix(json.get(at..at + ESCAPE)?.strip_prefix(r"\u")?, 16).ok();
+    let unit_at =
+        |at| u16::from_str_radix(json.get(at..at + ESCAPE)?.strip_prefix(r"\u")?, 16).ok();
     let mut bytes = json.as_bytes().to_vec();
     let mut at = 0;
     while let Some(&byte) = bytes.get(at) {
@@ -48,7 +54,10 @@ pub(super) struct Member<'a> {
 impl<'a> Member<'a> {
     /// The options, whether bare or under `publicKey` as in the argument of `create()` and `get()`.
     pub(super) fn options(request: &'a Value) -> Self {
-        Self { value: request.get("publicKey").unwrap_or(request), path: String::new() }
+        Self {
+            value: request.get("publicKey").unwrap_or(request),
+            path: String::new(),
+        }
     }
 
     /// A member of this dictionary.
@@ -57,37 +66,63 @@ impl<'a> Member<'a> {
     }
 
     pub(super) fn required(&self, name: &'static str) -> Result<Self, WebAuthnError> {
-        self.member(name)?.ok_or_else(|| Reason::Missing(self.path_to(name)).into())
+        self.member(name)?
+            .ok_or_else(|| Reason::Missing(self.path_to(name)).into())
     }
 
     /// A member that is a dictionary itself, and has only defaults if absent.
     pub(super) fn dictionary(&self, name: &'static str) -> Result<Self, WebAuthnError> {
-        Ok(self.member(name)?.unwrap_or_else(|| Self { value: &Value::Null, path: self.path_to(name) }))
+        Ok(self.member(name)?.unwrap_or_else(|| Self {
+            value: &Value::Null,
+            path: self.path_to(name),
+        }))
     }
 
-    pub(super) fn optional_text(&self, name: &'static str) -> Result<Option<String>, WebAuthnError> {
+    pub(super) fn optional_text(
+        &self,
+        name: &'static str,
+    ) -> Result<Option<String>, WebAuthnError> {
         Ok(self.optional(name)?.map(|member| member.text()))
     }
 
     /// A member that is a sequence, and empty if absent.
     pub(super) fn list(&self, name: &'static str) -> Result<Vec<Self>, WebAuthnError> {
-        self.optional(name)?.map_or(Ok(Vec::new()), |member| member.sequence())
+        self.optional(name)?
+            .map_or(Ok(Vec::new()), |member| member.sequence())
     }
 
     /// Refuses a member that only the other ceremony may have.
     pub(super) fn forbid(&self, name: &'static str) -> Result<(), WebAuthnError> {
-        self.optional(name)?.map_or(Ok(()), |member| Err(Reason::Misplaced(member.path).into()))
+        self.optional(name)?
+            .map_or(Ok(()), |member| Err(Reason::Misplaced(member.path).into()))
     }
 
     pub(super) fn sequence(&self) -> Result<Vec<Self>, WebAuthnError> {
         let items = self.value.as_array().ok_or_else(|| self.is_not("a list"))?;
-        Ok(items.iter().enumerate().map(|(at, value)| Self { value, path: format!("{}[{at}]", self.path) }).collect())
+        Ok(items
+            .iter()
+            .enumerate()
+            .map(|(at, value)| Self {
+                value,
+                path: format!("{}[{at}]", self.path),
+            })
+            .collect())
     }
 
     /// The entries of a record. Its keys are the site's text, so they stay out of the paths.
     pub(super) fn record(&self) -> Result<Vec<(&'a str, Self)>, WebAuthnError> {
         let entries = self.object()?.into_iter().flatten();
-        Ok(entries.map(|(key, value)| (key.as_str(), Self { value, path: self.path_to("*") })).collect())
+        Ok(entries
+            .map(|(key, value)| {
+                (
+                    key.as_str(),
+                    Self {
+                        value,
+                        path: self.path_to("*"),
+                    },
+                )
+            })
+            .collect())
     }
 
     pub(super) fn text(&self) -> String {
@@ -111,7 +146,9 @@ impl<'a> Member<'a> {
             Value::Bool(value) => Some(f64::from(*value)),
             other => to_number(to_text(other).trim()),
         };
-        number.filter(|number| number.is_finite()).map_or(0, |number| number.trunc().rem_euclid(2f64.powi(32)) as u32)
+        number
+            .filter(|number| number.is_finite())
+            .map_or(0, |number| number.trunc().rem_euclid(2f64.powi(32)) as u32)
     }
 
     pub(super) fn long(&self) -> i32 {
@@ -121,12 +158,14 @@ impl<'a> Member<'a> {
     /// Base64 of either alphabet, a list of numbers, or what `JSON.stringify` makes of a `Uint8Array`.
     pub(super) fn bytes(&self) -> Result<Vec<u8>, WebAuthnError> {
         let bytes = match self.value {
-            Value::String(text) => return from_base64(text).ok_or_else(|| Reason::NotBase64(self.path.clone()).into()),
+            Value::String(text) => {
+                return from_base64(text).ok_or_else(|| Reason::NotBase64(self.path.clone()).into());
+            }
             Value::Array(items) => items.iter().map(to_byte).collect(),
             // `{}` is also what is left of an `ArrayBuffer`. Taking it as empty would sign or derive from lost bytes.
-            Value::Object(items) if !items.is_empty() => {
-                (0..items.len()).map(|index| items.get(&index.to_string()).and_then(to_byte)).collect()
-            }
+            Value::Object(items) if !items.is_empty() => (0..items.len())
+                .map(|index| items.get(&index.to_string()).and_then(to_byte))
+                .collect(),
             _ => None,
         };
         bytes.ok_or_else(|| self.is_not("a string of bytes"))
@@ -139,7 +178,10 @@ impl<'a> Member<'a> {
 
     fn member(&self, name: &'static str) -> Result<Option<Self>, WebAuthnError> {
         let value = self.object()?.and_then(|members| members.get(name));
-        Ok(value.map(|value| Self { value, path: self.path_to(name) }))
+        Ok(value.map(|value| Self {
+            value,
+            path: self.path_to(name),
+        }))
     }
 
     fn object(&self) -> Result<Option<&'a serde_json::Map<String, Value>>, WebAuthnError> {
@@ -152,12 +194,24 @@ impl<'a> Member<'a> {
     }
 
     fn path_to(&self, name: &'static str) -> String {
-        if self.path.is_empty() { name.to_owned() } else { format!("{}.{name}", self.path) }
+        if self.path.is_empty() {
+            name.to_owned()
+        } else {
+            format!("{}.{name}", self.path)
+        }
     }
 
     fn is_not(&self, expected: &'static str) -> WebAuthnError {
-        let member = if self.path.is_empty() { "publicKey" } else { &self.path };
-        Reason::WrongType { member: member.to_owned(), expected }.into()
+        let member = if self.path.is_empty() {
+            "publicKey"
+        } else {
+            &self.path
+        };
+        Reason::WrongType {
+            member: member.to_owned(),
+            expected,
+        }
+        .into()
     }
 }
 
@@ -178,12 +232,16 @@ fn to_number(text: &str) -> Option<f64> {
         Some("0b" | "0B") => 2,
         _ => return text.parse().ok(),
     };
-    text[2..].chars().try_fold(0.0, |sum, digit| Some(sum * f64::from(radix) + f64::from(digit.to_digit(radix)?)))
+    text[2..].chars().try_fold(0.0, |sum, digit| {
+        Some(sum * f64::from(radix) + f64::from(digit.to_digit(radix)?))
+    })
 }
 
 /// Takes negative numbers too, as Java writes its signed bytes.
 fn to_byte(value: &Value) -> Option<u8> {
-    let number = value.as_f64().filter(|number| number.fract() == 0.0 && (-128.0..=255.0).contains(number))?;
+    let number = value
+        .as_f64()
+        .filter(|number| number.fract() == 0.0 && (-128.0..=255.0).contains(number))?;
     Some(number.rem_euclid(256.0) as u8)
 }
 
@@ -196,6 +254,9 @@ pub(crate) fn from_base64(text: &str) -> Option<Vec<u8>> {
         specification.check_trailing_bits = false;
         specification.encoding().ok()
     });
-    let unpadded = text.strip_suffix("==").or(text.strip_suffix('=')).unwrap_or(text);
+    let unpadded = text
+        .strip_suffix("==")
+        .or(text.strip_suffix('='))
+        .unwrap_or(text);
     LENIENT.as_ref()?.decode(unpadded.as_bytes()).ok()
 }

@@ -16,7 +16,9 @@ pub(crate) struct Blob<'a> {
 
 /// Whether a creation asks about support. Every passkey has it, so "required" and "preferred" come to the same.
 pub(super) fn asks_for_support(extensions: &Member) -> Result<bool, WebAuthnError> {
-    let Some(inputs) = extensions.optional("largeBlob")? else { return Ok(false) };
+    let Some(inputs) = extensions.optional("largeBlob")? else {
+        return Ok(false);
+    };
     // Step 1.
     inputs.forbid("read")?;
     inputs.forbid("write")?;
@@ -32,8 +34,13 @@ pub(super) enum Access {
 }
 
 impl Access {
-    pub(super) fn parse(extensions: &Member, allowed: &Descriptors) -> Result<Option<Self>, WebAuthnError> {
-        let Some(inputs) = extensions.optional("largeBlob")? else { return Ok(None) };
+    pub(super) fn parse(
+        extensions: &Member,
+        allowed: &Descriptors,
+    ) -> Result<Option<Self>, WebAuthnError> {
+        let Some(inputs) = extensions.optional("largeBlob")? else {
+            return Ok(None);
+        };
         // Step 1.
         inputs.forbid("support")?;
         match (inputs.optional("read")?, inputs.optional("write")?) {
@@ -42,7 +49,9 @@ impl Access {
             // Step 3.
             (Some(read), None) if read.boolean() => Ok(Some(Self::Read)),
             // Step 4.
-            (None, Some(_)) if allowed.ids.len() != 1 => Err(Reason::BlobWriteNeedsOnePasskey.into()),
+            (None, Some(_)) if allowed.ids.len() != 1 => {
+                Err(Reason::BlobWriteNeedsOnePasskey.into())
+            }
             (None, Some(blob)) => Ok(Some(Self::Write(blob.bytes()?))),
             (_, None) => Ok(Some(Self::Neither)),
         }

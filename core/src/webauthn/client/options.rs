@@ -16,12 +16,19 @@ const MIN_TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_TIMEOUT: Duration = Duration::from_secs(600);
 
 pub(super) fn timeout(options: &Member) -> Result<Duration, WebAuthnError> {
-    let asked = options.optional("timeout")?.map(|millis| Duration::from_millis(millis.unsigned_long().into()));
-    Ok(asked.unwrap_or(DEFAULT_TIMEOUT).clamp(MIN_TIMEOUT, MAX_TIMEOUT))
+    let asked = options
+        .optional("timeout")?
+        .map(|millis| Duration::from_millis(millis.unsigned_long().into()));
+    Ok(asked
+        .unwrap_or(DEFAULT_TIMEOUT)
+        .clamp(MIN_TIMEOUT, MAX_TIMEOUT))
 }
 
 /// A site has one PRF per passkey, that of a verified user, so evaluating it overrides the site's wish (§10.1.4).
-pub(super) fn verification(parent: &Member, evaluates_prf: bool) -> Result<Verification, WebAuthnError> {
+pub(super) fn verification(
+    parent: &Member,
+    evaluates_prf: bool,
+) -> Result<Verification, WebAuthnError> {
     Ok(match parent.optional_text("userVerification")?.as_deref() {
         _ if evaluates_prf => Verification::Required,
         Some("required") => Verification::Required,
@@ -48,13 +55,21 @@ impl Descriptors {
                 ids.push(id);
             }
         }
-        Ok(Self { were_listed: !listed.is_empty(), ids })
+        Ok(Self {
+            were_listed: !listed.is_empty(),
+            ids,
+        })
     }
 
     /// The ids that a passkey could have, each once, in the site's order.
     pub(super) fn possible_ids(&self) -> Vec<Vec<u8>> {
         let mut seen = HashSet::new();
         let is_possible = |id: &&Vec<u8>| (1..=limits::CREDENTIAL_ID_BYTES).contains(&id.len());
-        self.ids.iter().filter(is_possible).filter(|id| seen.insert(*id)).cloned().collect()
+        self.ids
+            .iter()
+            .filter(is_possible)
+            .filter(|id| seen.insert(*id))
+            .cloned()
+            .collect()
     }
 }

@@ -60,7 +60,13 @@ impl Origin {
         if matches!(self.own, Caller::App(_)) {
             return Err(Reason::HashFromApp.into());
         }
-        Ok(Self { client_data_hash: Some(hash.try_into().map_err(|_| Reason::HashLength(hash.len()))?), ..self })
+        Ok(Self {
+            client_data_hash: Some(
+                hash.try_into()
+                    .map_err(|_| Reason::HashLength(hash.len()))?,
+            ),
+            ..self
+        })
     }
 
     pub(super) fn system(client_data_hash: &[u8]) -> Result<Self, WebAuthnError> {
@@ -68,20 +74,36 @@ impl Origin {
     }
 
     fn of(own: Caller) -> Self {
-        Self { own, top: None, related: None, client_data_hash: None }
+        Self {
+            own,
+            top: None,
+            related: None,
+            client_data_hash: None,
+        }
     }
 
     /// For an Android app, its package name.
     pub fn package_name(&self) -> Option<&str> {
-        if let Caller::App(app) = &self.own { Some(&app.package_name) } else { None }
+        if let Caller::App(app) = &self.own {
+            Some(&app.package_name)
+        } else {
+            None
+        }
     }
 
     /// Marks this as a cross-origin frame in the top-level page `top`. Call it only if some ancestor's origin differs
     /// from the frame's; `top` itself need not, when a stranger's frame lies between the two.
     #[must_use]
     pub fn framed_by(self, top: Self) -> Self {
-        let page = if let Caller::Page(page) = top.own { page } else { url::Origin::new_opaque() };
-        Self { top: Some(top.top.unwrap_or(page)), ..self }
+        let page = if let Caller::Page(page) = top.own {
+            page
+        } else {
+            url::Origin::new_opaque()
+        };
+        Self {
+            top: Some(top.top.unwrap_or(page)),
+            ..self
+        }
     }
 
     /// For a cross-origin frame, the origin in the address bar. A prompt should show both.
@@ -90,12 +112,22 @@ impl Origin {
     }
 
     /// Asks a site whether this caller may use its passkeys. `fetch` takes an address, and the redirects to follow.
-    pub(crate) fn vouched_for_by(&self, rp_id: &str, fetch: impl Fn(&str, u32) -> Option<Vec<u8>>) -> Option<Self> {
+    pub(crate) fn vouched_for_by(
+        &self,
+        rp_id: &str,
+        fetch: impl Fn(&str, u32) -> Option<Vec<u8>>,
+    ) -> Option<Self> {
         let listed = match &self.own {
             Caller::App(app) => app.is_linked_from(rp_id, |address| fetch(address, 0)),
-            _ => lists_origin(&fetch(&format!("https://{rp_id}/.well-known/webauthn"), 3)?, self),
+            _ => lists_origin(
+                &fetch(&format!("https://{rp_id}/.well-known/webauthn"), 3)?,
+                self,
+            ),
         };
-        listed.then(|| Self { related: Some(rp_id.into()), ..self.clone() })
+        listed.then(|| Self {
+            related: Some(rp_id.into()),
+            ..self.clone()
+        })
     }
 
     /// Steps 7 and 8 of creation, 6 and 7 of sign-in. Fetching related origins is the caller's.
@@ -106,23 +138,32 @@ impl Origin {
             Caller::System => named(),
             Caller::App(app) => match named()? {
                 rp_id if self.related.as_deref() == Some(rp_id.as_str()) => Ok(rp_id),
-                rp_id => {
-                    Err(Reason::UnlinkedApp { app: app.package_name.as_str().into(), rp_id: rp_id.as_str().into() }
-                        .into())
+                rp_id => Err(Reason::UnlinkedApp {
+                    app: app.package_name.as_str().into(),
+                    rp_id: rp_id.as_str().into(),
                 }
+                .into()),
             },
         }
     }
 
     fn rp_id_for(&self, page: &url::Origin, claimed: Option<&str>) -> Result<RpId, WebAuthnError> {
         // A browser offers WebAuthn only in a secure context, which takes a secure top-level page too.
-        if let Some(insecure) = [page].into_iter().chain(&self.top).find(|origin| !is_secure(origin)) {
+        if let Some(insecure) = [page]
+            .into_iter()
+            .chain(&self.top)
+            .find(|origin| !is_secure(origin))
+        {
             return Err(Reason::Insecure(insecure.ascii_serialization().as_str().into()).into());
         }
-        let url::Origin::Tuple(_, host, _) = page else { return Err(Reason::OpaqueOrigin.into()) };
+        let url::Origin::Tuple(_, host, _) = page else {
+            return Err(Reason::OpaqueOrigin.into());
+        };
         let host = host.to_string();
         let domain = RpId::parse(&host).map_err(|_| Reason::NotADomain(host.as_str().into()))?;
-        let Some(claimed) = claimed else { return Ok(domain) };
+        let Some(claimed) = claimed else {
+            return Ok(domain);
+        };
         let rp_id = RpId::parse(claimed)?;
         if self.related.as_deref() != Some(rp_id.as_str()) {
             rp_id.check_claim_by(&domain)?;
@@ -145,14 +186,18 @@ impl fmt::Display for Origin {
 
 fn is_secure(origin: &url::Origin) -> bool {
     match origin {
-        url::Origin::Tuple(scheme, host, _) => scheme == "https" || scheme == "http" && is_loopback(host),
+        url::Origin::Tuple(scheme, host, _) => {
+            scheme == "https" || scheme == "http" && is_loopback(host)
+        }
         url::Origin::Opaque(_) => false,
     }
 }
 
 fn is_loopback(host: &Host) -> bool {
     match host {
-        Host::Domain(name) => name.strip_suffix('.').unwrap_or(name).rsplit('.').next() == Some("localhost"),
+        Host::Domain(name) => {
+            name.strip_suffix('.').unwrap_or(name).rsplit('.').next() == Some("localhost")
+        }
         Host::Ipv4(address) => address.is_loopback(),
         Host::Ipv6(address) => address.is_loopback(),
     }

@@ -19,8 +19,13 @@ pub(super) struct Prf {
 }
 
 impl Prf {
-    pub(super) fn for_creation(extensions: &Member, origin: &Origin) -> Result<Option<Self>, WebAuthnError> {
-        let Some((inputs, salt)) = inputs(extensions, origin)? else { return Ok(None) };
+    pub(super) fn for_creation(
+        extensions: &Member,
+        origin: &Origin,
+    ) -> Result<Option<Self>, WebAuthnError> {
+        let Some((inputs, salt)) = inputs(extensions, origin)? else {
+            return Ok(None);
+        };
         // Step 1.
         inputs.forbid("evalByCredential")?;
         // Step 2.
@@ -32,8 +37,12 @@ impl Prf {
         origin: &Origin,
         allowed: &Descriptors,
     ) -> Result<Option<Self>, WebAuthnError> {
-        let Some((inputs, salt)) = inputs(extensions, origin)? else { return Ok(None) };
-        let entries = inputs.optional("evalByCredential")?.map_or(Ok(Vec::new()), |record| record.record())?;
+        let Some((inputs, salt)) = inputs(extensions, origin)? else {
+            return Ok(None);
+        };
+        let entries = inputs
+            .optional("evalByCredential")?
+            .map_or(Ok(Vec::new()), |record| record.record())?;
         // Step 1.
         if !entries.is_empty() && !allowed.were_listed {
             return Err(Reason::PrfWithoutAllowList.into());
@@ -42,7 +51,10 @@ impl Prf {
         let allowed: HashSet<_> = allowed.ids.iter().collect();
         let mut by_credential = HashMap::new();
         for (key, values) in entries {
-            let id = BASE64URL_NOPAD.decode(key.as_bytes()).ok().filter(|id| !id.is_empty());
+            let id = BASE64URL_NOPAD
+                .decode(key.as_bytes())
+                .ok()
+                .filter(|id| !id.is_empty());
             let id = id.ok_or_else(|| Reason::PrfKeyMalformed(key.into()))?;
             if !allowed.contains(&id) {
                 return Err(Reason::PrfKeyNotAllowed(key.into()).into());
@@ -58,7 +70,10 @@ impl Prf {
         salts_by_credential: HashMap<Vec<u8>, PrfPair<Hash>>,
     ) -> Result<Self, WebAuthnError> {
         Ok(Self {
-            salts: inputs.optional("eval")?.map(|values| salts(&values, salt)).transpose()?,
+            salts: inputs
+                .optional("eval")?
+                .map(|values| salts(&values, salt))
+                .transpose()?,
             salts_by_credential,
         })
     }
@@ -70,7 +85,9 @@ impl Prf {
 
     /// Step 4 of sign-in.
     pub(super) fn salts_for(&self, credential_id: &[u8]) -> Option<&PrfPair<Hash>> {
-        self.salts_by_credential.get(credential_id).or(self.salts.as_ref())
+        self.salts_by_credential
+            .get(credential_id)
+            .or(self.salts.as_ref())
     }
 }
 
@@ -78,16 +95,31 @@ type Salting = fn(Vec<u8>) -> Result<Hash, WebAuthnError>;
 
 /// The prefix keeps a site from reaching the outputs that the same secret gives to other users of `hmac-secret`.
 /// So only a browser or a system that builds the client data may say that it has done the hashing.
-fn inputs<'a>(extensions: &Member<'a>, origin: &Origin) -> Result<Option<(Member<'a>, Salting)>, WebAuthnError> {
-    let as_given: Salting = |salt| Ok(salt.as_slice().try_into().map_err(|_| Reason::HashLength(salt.len()))?);
+fn inputs<'a>(
+    extensions: &Member<'a>,
+    origin: &Origin,
+) -> Result<Option<(Member<'a>, Salting)>, WebAuthnError> {
+    let as_given: Salting = |salt| {
+        Ok(salt
+            .as_slice()
+            .try_into()
+            .map_err(|_| Reason::HashLength(salt.len()))?)
+    };
     let hashing: Salting = |input| Ok(sha256(&[b"WebAuthn PRF\0", input.as_slice()].concat()));
-    let hashed = extensions.optional("prfAlreadyHashed")?.filter(|_| origin.client_data_hash.is_some());
-    Ok(hashed.map(|inputs| (inputs, as_given)).or(extensions.optional("prf")?.map(|inputs| (inputs, hashing))))
+    let hashed = extensions
+        .optional("prfAlreadyHashed")?
+        .filter(|_| origin.client_data_hash.is_some());
+    Ok(hashed
+        .map(|inputs| (inputs, as_given))
+        .or(extensions.optional("prf")?.map(|inputs| (inputs, hashing))))
 }
 
 fn salts(values: &Member, salting: Salting) -> Result<PrfPair<Hash>, WebAuthnError> {
     let salt = |input: Member| salting(input.bytes()?);
-    Ok(PrfPair { first: salt(values.required("first")?)?, second: values.optional("second")?.map(salt).transpose()? })
+    Ok(PrfPair {
+        first: salt(values.required("first")?)?,
+        second: values.optional("second")?.map(salt).transpose()?,
+    })
 }
 
 /// The extension's output. Only creation reports `enabled`.

@@ -9,11 +9,20 @@ const MOST_LABELS: usize = 5;
 
 pub(super) fn lists_origin(document: &[u8], origin: &Origin) -> bool {
     let document = read(document);
-    let listed: Option<Vec<_>> =
-        document["origins"].as_array().and_then(|list| list.iter().map(Value::as_str).collect());
+    let listed: Option<Vec<_>> = document["origins"]
+        .as_array()
+        .and_then(|list| list.iter().map(Value::as_str).collect());
     let (wanted, mut labels) = (origin.to_string(), Vec::new());
-    for url in listed.unwrap_or_default().into_iter().filter_map(|item| Url::parse(item).ok()) {
-        let Some(label) = url.domain().and_then(psl::domain_str).and_then(|domain| domain.split('.').next()) else {
+    for url in listed
+        .unwrap_or_default()
+        .into_iter()
+        .filter_map(|item| Url::parse(item).ok())
+    {
+        let Some(label) = url
+            .domain()
+            .and_then(psl::domain_str)
+            .and_then(|domain| domain.split('.').next())
+        else {
             continue;
         };
         if !labels.iter().any(|seen| seen == label) {
@@ -31,7 +40,8 @@ pub(super) fn lists_origin(document: &[u8], origin: &Origin) -> bool {
 
 /// A site's document. What is not JSON lists nobody.
 pub(super) fn read(document: &[u8]) -> Value {
-    serde_json::from_slice(document.strip_prefix(b"\xef\xbb\xbf").unwrap_or(document)).unwrap_or_default()
+    serde_json::from_slice(document.strip_prefix(b"\xef\xbb\xbf").unwrap_or(document))
+        .unwrap_or_default()
 }
 
 /// Whether a caller may have us fetch from this host. It may not from a local name or a public suffix.

@@ -37,7 +37,9 @@ impl std::fmt::Debug for ResponseParts {
 }
 
 pub(super) fn prf_outputs(results: Option<&PrfPair<Secret>>) -> Vec<Vec<u8>> {
-    let outputs = results.into_iter().flat_map(|pair| [&pair.first].into_iter().chain(&pair.second));
+    let outputs = results
+        .into_iter()
+        .flat_map(|pair| [&pair.first].into_iter().chain(&pair.second));
     outputs.map(|output| output.expose().to_vec()).collect()
 }
 
@@ -53,22 +55,38 @@ pub(super) struct ClientData {
 /// Origins are printable ASCII, for which JSON's escapes and the specification's are the same.
 pub(super) fn client_data(ceremony: &'static str, challenge: &[u8], origin: &Origin) -> ClientData {
     if let Some(hash) = origin.client_data_hash {
-        return ClientData { json: "{}".into(), hash };
+        return ClientData {
+            json: "{}".into(),
+            hash,
+        };
     }
     let (challenge, own) = (base64url(challenge), Value::from(origin.to_string()));
     let framing = match (origin.package_name(), origin.top_origin()) {
-        (Some(package), _) => format!(r#""crossOrigin":false,"androidPackageName":{}"#, Value::from(package)),
+        (Some(package), _) => format!(
+            r#""crossOrigin":false,"androidPackageName":{}"#,
+            Value::from(package)
+        ),
         (None, Some(top)) => format!(r#""crossOrigin":true,"topOrigin":{}"#, Value::from(top)),
         (None, None) => r#""crossOrigin":false"#.to_owned(),
     };
-    let json = format!(r#"{{"type":"{ceremony}","challenge":{challenge},"origin":{own},{framing}}}"#);
-    ClientData { hash: sha256(json.as_bytes()), json }
+    let json =
+        format!(r#"{{"type":"{ceremony}","challenge":{challenge},"origin":{own},{framing}}}"#);
+    ClientData {
+        hash: sha256(json.as_bytes()),
+        json,
+    }
 }
 
 /// A `RegistrationResponseJSON` or `AuthenticationResponseJSON` (§5.1). Extensions with no output are left out.
-pub(super) fn credential(id: &[u8], response: Value, extensions: &[(&str, Option<Value>)]) -> String {
-    let outputs: Map<_, _> =
-        extensions.iter().filter_map(|(name, output)| Some(((*name).to_owned(), output.clone()?))).collect();
+pub(super) fn credential(
+    id: &[u8],
+    response: Value,
+    extensions: &[(&str, Option<Value>)],
+) -> String {
+    let outputs: Map<_, _> = extensions
+        .iter()
+        .filter_map(|(name, output)| Some(((*name).to_owned(), output.clone()?)))
+        .collect();
     json!({
         "id": base64url(id),
         "rawId": base64url(id),

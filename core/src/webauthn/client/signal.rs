@@ -18,22 +18,45 @@ pub enum Signal {
 }
 
 pub(crate) enum Report {
-    Unknown { id: Vec<u8> },
-    Accepted { user: Vec<u8>, ids: Vec<Vec<u8>> },
-    Names { user: Vec<u8>, name: String, display_name: String },
+    Unknown {
+        id: Vec<u8>,
+    },
+    Accepted {
+        user: Vec<u8>,
+        ids: Vec<Vec<u8>>,
+    },
+    Names {
+        user: Vec<u8>,
+        name: String,
+        display_name: String,
+    },
 }
 
 impl Signal {
     /// Returns the RP ID, and what is reported of its passkeys.
-    pub(crate) fn parse(self, origin: &Origin, json: &str) -> Result<(String, Report), WebAuthnError> {
+    pub(crate) fn parse(
+        self,
+        origin: &Origin,
+        json: &str,
+    ) -> Result<(String, Report), WebAuthnError> {
         let request = idl::parse(json)?;
         let options = Member::options(&request);
-        let (rp_id, user) = (options.required("rpId")?.text(), || options.required("userId")?.base64url());
+        let (rp_id, user) = (options.required("rpId")?.text(), || {
+            options.required("userId")?.base64url()
+        });
         let report = match self {
-            Self::UnknownCredential => Report::Unknown { id: options.required("credentialId")?.base64url()? },
+            Self::UnknownCredential => Report::Unknown {
+                id: options.required("credentialId")?.base64url()?,
+            },
             Self::AllAcceptedCredentials => {
                 let ids = options.required("allAcceptedCredentialIds")?.sequence()?;
-                Report::Accepted { user: user()?, ids: ids.iter().map(Member::base64url).collect::<Result<_, _>>()? }
+                Report::Accepted {
+                    user: user()?,
+                    ids: ids
+                        .iter()
+                        .map(Member::base64url)
+                        .collect::<Result<_, _>>()?,
+                }
             }
             Self::CurrentUserDetails => Report::Names {
                 user: user()?,

@@ -61,7 +61,11 @@ impl SystemRequest {
 
     /// `algorithms` are COSE numbers, in the site's order of preference.
     pub fn creation_options(&self, account: &SystemAccount, algorithms: &[i32]) -> String {
-        let SystemAccount { user_handle, user_name, display_name } = account;
+        let SystemAccount {
+            user_handle,
+            user_name,
+            display_name,
+        } = account;
         json!({
             "challenge": "",
             "rp": { "id": self.rp_id, "name": "" },
@@ -87,7 +91,10 @@ impl SystemRequest {
     }
 
     fn descriptors(&self) -> Value {
-        self.credential_ids.iter().map(|id| json!({ "type": PUBLIC_KEY, "id": base64url(id) })).collect()
+        self.credential_ids
+            .iter()
+            .map(|id| json!({ "type": PUBLIC_KEY, "id": base64url(id) }))
+            .collect()
     }
 
     fn user_verification(&self) -> &'static str {
@@ -100,13 +107,21 @@ impl SystemRequest {
 
     fn extensions(&self) -> Value {
         let values = |(first, second): &PrfSalts| {
-            let salts = [("first", first)].into_iter().chain(second.iter().map(|second| ("second", second)));
+            let salts = [("first", first)]
+                .into_iter()
+                .chain(second.iter().map(|second| ("second", second)));
             Value::from_iter(salts.map(|(name, salt)| (name, base64url(salt))))
         };
-        let mut prf = Map::from_iter(self.prf_salts.iter().map(|salts| ("eval".into(), values(salts))));
+        let mut prf = Map::from_iter(
+            self.prf_salts
+                .iter()
+                .map(|salts| ("eval".into(), values(salts))),
+        );
         if !self.prf_salts_by_credential.is_empty() {
-            let each =
-                self.prf_salts_by_credential.iter().map(|(id, salts)| (BASE64URL_NOPAD.encode(id), values(salts)));
+            let each = self
+                .prf_salts_by_credential
+                .iter()
+                .map(|(id, salts)| (BASE64URL_NOPAD.encode(id), values(salts)));
             prf.insert("evalByCredential".into(), each.collect());
         }
         json!({ "prfAlreadyHashed": prf })

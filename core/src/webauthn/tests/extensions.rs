@@ -18,7 +18,10 @@ fn blob_request(allowed: &[&[u8]], inputs: Value) -> Result<Assertion, WebAuthnE
 #[test]
 fn cred_props_holds_rk_alone() {
     for asked in [json!(true), json!("true"), json!(1)] {
-        assert_eq!(at_creation(json!({ "credProps": asked })), json!({ "credProps": { "rk": true } }));
+        assert_eq!(
+            at_creation(json!({ "credProps": asked })),
+            json!({ "credProps": { "rk": true } })
+        );
     }
     for not_asked in [json!(false), json!(""), json!(0), json!(null)] {
         assert_eq!(at_creation(json!({ "credProps": not_asked })), json!({}));
@@ -27,14 +30,23 @@ fn cred_props_holds_rk_alone() {
 
 #[test]
 fn extensions_that_are_unknown_or_for_the_other_ceremony_are_ignored() {
-    assert_eq!(at_creation(json!({ "credentialProtectionPolicy": "userVerificationRequired", "x": {} })), json!({}));
-    let response = sign_in(&passkey(), json!({ "extensions": { "appid": "https://example.com", "credProps": true } }));
+    assert_eq!(
+        at_creation(json!({ "credentialProtectionPolicy": "userVerificationRequired", "x": {} })),
+        json!({})
+    );
+    let response = sign_in(
+        &passkey(),
+        json!({ "extensions": { "appid": "https://example.com", "credProps": true } }),
+    );
     assert_eq!(response["clientExtensionResults"], json!({}));
 }
 
 #[test]
 fn prf_without_inputs_is_enabled_at_creation_and_empty_at_sign_in() {
-    assert_eq!(at_creation(json!({ "prf": {} })), json!({ "prf": { "enabled": true } }));
+    assert_eq!(
+        at_creation(json!({ "prf": {} })),
+        json!({ "prf": { "enabled": true } })
+    );
     assert_eq!(prf_at_sign_in(&passkey(), json!({})), json!({}));
 }
 
@@ -43,16 +55,31 @@ fn prf_gives_the_same_outputs_at_creation_and_at_sign_in() {
     let inputs = json!({ "eval": { "first": "AQID", "second": "" } });
     let (credential, response) = register(json!({ "extensions": { "prf": inputs } }));
     let results = &response["clientExtensionResults"]["prf"]["results"];
-    assert_eq!((unb64(&results["first"]).len(), unb64(&results["second"]).len()), (32, 32));
+    assert_eq!(
+        (
+            unb64(&results["first"]).len(),
+            unb64(&results["second"]).len()
+        ),
+        (32, 32)
+    );
     assert_ne!(results["first"], results["second"]);
-    assert_eq!(prf_at_sign_in(&credential, inputs.clone()), json!({ "results": results }));
-    assert_ne!(prf_at_sign_in(&passkey(), inputs)["results"]["first"], results["first"]);
+    assert_eq!(
+        prf_at_sign_in(&credential, inputs.clone()),
+        json!({ "results": results })
+    );
+    assert_ne!(
+        prf_at_sign_in(&passkey(), inputs)["results"]["first"],
+        results["first"]
+    );
 }
 
 #[test]
 fn prf_inputs_for_the_chosen_passkey_win_over_the_general_ones() {
     let credential = passkey();
-    let (general, own) = (json!({ "first": "AQ", "second": "Ag" }), json!({ "first": "Aw" }));
+    let (general, own) = (
+        json!({ "first": "AQ", "second": "Ag" }),
+        json!({ "first": "Aw" }),
+    );
     let outputs = |inputs| prf_at_sign_in(&credential, inputs);
     assert_eq!(
         outputs(json!({ "eval": general, "evalByCredential": { b64(&credential.id): own } })),
@@ -62,7 +89,10 @@ fn prf_inputs_for_the_chosen_passkey_win_over_the_general_ones() {
         outputs(json!({ "eval": general, "evalByCredential": { b64(b"other"): own } })),
         outputs(json!({ "eval": general }))
     );
-    assert_eq!(outputs(json!({ "evalByCredential": { b64(b"other"): own } })), json!({}));
+    assert_eq!(
+        outputs(json!({ "evalByCredential": { b64(b"other"): own } })),
+        json!({})
+    );
 }
 
 #[test]
@@ -76,26 +106,47 @@ fn evaluating_the_prf_requires_verification_so_that_a_site_never_gets_two_answer
             "extensions": { "prf": inputs },
         })
     };
-    for inputs in [json!({ "eval": values }), json!({ "evalByCredential": { b64(&credential.id): values } })] {
+    for inputs in [
+        json!({ "eval": values }),
+        json!({ "evalByCredential": { b64(&credential.id): values } }),
+    ] {
         let assertion = assertion(request(inputs)).unwrap();
         assert_eq!(assertion.verification(), Verification::Required);
         let unverified = assertion.respond(&credential, consented(), 0, Blob::default());
         assert_refused(unverified, "NotAllowedError", Reason::VerificationRequired);
     }
-    assert_eq!(creation(request(json!({ "eval": values }))).unwrap().verification(), Verification::Required);
-    assert_eq!(creation(request(json!({}))).unwrap().verification(), Verification::Discouraged);
-    assert_eq!(assertion(request(json!({}))).unwrap().verification(), Verification::Discouraged);
+    assert_eq!(
+        creation(request(json!({ "eval": values })))
+            .unwrap()
+            .verification(),
+        Verification::Required
+    );
+    assert_eq!(
+        creation(request(json!({}))).unwrap().verification(),
+        Verification::Discouraged
+    );
+    assert_eq!(
+        assertion(request(json!({}))).unwrap().verification(),
+        Verification::Discouraged
+    );
 }
 
 #[test]
 fn an_imported_passkey_without_prf_secrets_signs_in_with_no_results() {
-    let credential = Credential { prf: None, ..passkey() };
-    assert_eq!(prf_at_sign_in(&credential, json!({ "eval": { "first": "AQID" } })), json!({}));
+    let credential = Credential {
+        prf: None,
+        ..passkey()
+    };
+    assert_eq!(
+        prf_at_sign_in(&credential, json!({ "eval": { "first": "AQID" } })),
+        json!({})
+    );
 }
 
 #[test]
 fn eval_by_credential_needs_a_sign_in_with_an_allow_list() {
-    let request = |record: Value| json!({ "extensions": { "prf": { "evalByCredential": record } } });
+    let request =
+        |record: Value| json!({ "extensions": { "prf": { "evalByCredential": record } } });
     let misplaced = Reason::Misplaced("extensions.prf.evalByCredential".into());
     assert_refused(creation(request(json!({}))), "NotSupportedError", misplaced);
     assert!(assertion(request(json!({}))).is_ok());
@@ -107,19 +158,33 @@ fn eval_by_credential_needs_a_sign_in_with_an_allow_list() {
 fn eval_by_credential_takes_only_allowed_ids_in_base64url() {
     let keyed = |key: &str| {
         let prf = json!({ "evalByCredential": { key: { "first": "" } } });
-        assertion(json!({ "allowCredentials": [descriptor(&[0xfb]), descriptor(&[])], "extensions": { "prf": prf } }))
+        assertion(
+            json!({ "allowCredentials": [descriptor(&[0xfb]), descriptor(&[])], "extensions": { "prf": prf } }),
+        )
     };
     assert!(keyed("-w").is_ok());
     for key in ["", "!", "+w", "-w=="] {
-        assert_refused(keyed(key), "SyntaxError", Reason::PrfKeyMalformed(key.into()));
+        assert_refused(
+            keyed(key),
+            "SyntaxError",
+            Reason::PrfKeyMalformed(key.into()),
+        );
     }
-    assert_refused(keyed("AQID"), "SyntaxError", Reason::PrfKeyNotAllowed("AQID".into()));
+    assert_refused(
+        keyed("AQID"),
+        "SyntaxError",
+        Reason::PrfKeyNotAllowed("AQID".into()),
+    );
 }
 
 #[test]
 fn prf_values_need_a_first_input() {
     let request = json!({ "extensions": { "prf": { "eval": { "second": "AQID" } } } });
-    assert_refused(assertion(request), "TypeError", Reason::Missing("extensions.prf.eval.first".into()));
+    assert_refused(
+        assertion(request),
+        "TypeError",
+        Reason::Missing("extensions.prf.eval.first".into()),
+    );
 }
 
 #[test]
@@ -135,16 +200,50 @@ fn a_large_blob_is_returned_only_when_read_and_a_write_reports_its_outcome() {
     let credential = passkey();
     let stored = Some(&b"old"[..]);
     for (inputs, blob, expected) in [
-        (json!({ "read": true }), Blob { stored, written: false }, json!({ "blob": b64(b"old") })),
+        (
+            json!({ "read": true }),
+            Blob {
+                stored,
+                written: false,
+            },
+            json!({ "blob": b64(b"old") }),
+        ),
         (json!({ "read": true }), Blob::default(), json!({})),
-        (json!({ "read": false }), Blob { stored, written: false }, json!({})),
-        (json!({ "write": b64(b"new") }), Blob { stored, written: true }, json!({ "written": true })),
-        (json!({ "write": b64(b"new") }), Blob { stored, written: false }, json!({ "written": false })),
+        (
+            json!({ "read": false }),
+            Blob {
+                stored,
+                written: false,
+            },
+            json!({}),
+        ),
+        (
+            json!({ "write": b64(b"new") }),
+            Blob {
+                stored,
+                written: true,
+            },
+            json!({ "written": true }),
+        ),
+        (
+            json!({ "write": b64(b"new") }),
+            Blob {
+                stored,
+                written: false,
+            },
+            json!({ "written": false }),
+        ),
     ] {
         let assertion = blob_request(&[&credential.id], inputs.clone()).unwrap();
-        assert_eq!(assertion.blob_to_write(), inputs.get("write").map(|_| &b"new"[..]));
+        assert_eq!(
+            assertion.blob_to_write(),
+            inputs.get("write").map(|_| &b"new"[..])
+        );
         let response = parsed(assertion.respond(&credential, verified(), 0, blob));
-        assert_eq!(response["clientExtensionResults"], json!({ "largeBlob": expected }));
+        assert_eq!(
+            response["clientExtensionResults"],
+            json!({ "largeBlob": expected })
+        );
     }
 }
 
@@ -155,7 +254,11 @@ fn large_blob_members_of_the_other_ceremony_are_not_supported() {
         let request = json!({ "extensions": { "largeBlob": { name: value } } });
         assert_refused(creation(request), "NotSupportedError", misplaced(name));
     }
-    assert_refused(blob_request(&[], json!({ "support": "preferred" })), "NotSupportedError", misplaced("support"));
+    assert_refused(
+        blob_request(&[], json!({ "support": "preferred" })),
+        "NotSupportedError",
+        misplaced("support"),
+    );
 }
 
 #[test]
@@ -164,6 +267,10 @@ fn a_large_blob_write_stands_alone_and_names_one_passkey() {
     assert_refused(both, "NotSupportedError", Reason::BlobReadAndWrite);
     for allowed in [&[][..], &[&b"a"[..], b"b"], &[&b"a"[..], &[1; 1024]]] {
         let request = blob_request(allowed, json!({ "write": "AQID" }));
-        assert_refused(request, "NotSupportedError", Reason::BlobWriteNeedsOnePasskey);
+        assert_refused(
+            request,
+            "NotSupportedError",
+            Reason::BlobWriteNeedsOnePasskey,
+        );
     }
 }

@@ -33,7 +33,9 @@ fn consented() -> Flags {
 
 /// Sets the members of `changes` in `base`, at any depth.
 fn with(mut base: Value, changes: Value) -> Value {
-    let (Some(members), Value::Object(changes)) = (base.as_object_mut(), &changes) else { return changes };
+    let (Some(members), Value::Object(changes)) = (base.as_object_mut(), &changes) else {
+        return changes;
+    };
     for (name, change) in changes {
         let member = members.entry(name).or_insert(Value::Null);
         *member = with(member.take(), change.clone());
@@ -75,7 +77,11 @@ fn passkey() -> Credential {
 }
 
 fn sign_in(credential: &Credential, changes: Value) -> Value {
-    parsed(assertion(changes).unwrap().respond(credential, verified(), 0, Blob::default()))
+    parsed(
+        assertion(changes)
+            .unwrap()
+            .respond(credential, verified(), 0, Blob::default()),
+    )
 }
 
 fn parsed(response: Result<super::Answer, WebAuthnError>) -> Value {
@@ -83,7 +89,10 @@ fn parsed(response: Result<super::Answer, WebAuthnError>) -> Value {
 }
 
 fn offering(algorithms: &[i32]) -> Value {
-    let parameters: Vec<_> = algorithms.iter().map(|alg| json!({ "type": "public-key", "alg": alg })).collect();
+    let parameters: Vec<_> = algorithms
+        .iter()
+        .map(|alg| json!({ "type": "public-key", "alg": alg }))
+        .collect();
     json!({ "pubKeyCredParams": parameters })
 }
 
@@ -96,7 +105,9 @@ fn b64(bytes: &[u8]) -> String {
 }
 
 fn unb64(text: &Value) -> Vec<u8> {
-    BASE64URL_NOPAD.decode(text.as_str().unwrap().as_bytes()).unwrap()
+    BASE64URL_NOPAD
+        .decode(text.as_str().unwrap().as_bytes())
+        .unwrap()
 }
 
 /// A byte member of the inner `response`.
@@ -110,8 +121,15 @@ fn client_data(response: &Value) -> String {
 
 /// A member of a CBOR attestation object.
 fn attested(object: &[u8], name: &str) -> ciborium::Value {
-    let members = ciborium::from_reader::<ciborium::Value, _>(object).unwrap().into_map().unwrap();
-    members.into_iter().find(|(key, _)| key.as_text() == Some(name)).unwrap().1
+    let members = ciborium::from_reader::<ciborium::Value, _>(object)
+        .unwrap()
+        .into_map()
+        .unwrap();
+    members
+        .into_iter()
+        .find(|(key, _)| key.as_text() == Some(name))
+        .unwrap()
+        .1
 }
 
 #[track_caller]

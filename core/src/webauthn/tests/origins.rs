@@ -2,10 +2,19 @@ use super::*;
 
 /// The RP ID that a page gets, which must not depend on the ceremony.
 fn claim_from(page: &Origin, rp_id: Option<&str>) -> Result<String, WebAuthnError> {
-    let created = Creation::parse(page, &creation_options(json!({ "rp": { "id": rp_id } })).to_string());
-    let asserted = Assertion::parse(page, &assertion_options(json!({ "rpId": rp_id })).to_string());
+    let created = Creation::parse(
+        page,
+        &creation_options(json!({ "rp": { "id": rp_id } })).to_string(),
+    );
+    let asserted = Assertion::parse(
+        page,
+        &assertion_options(json!({ "rpId": rp_id })).to_string(),
+    );
     let claimed = created.map(|creation| creation.rp_id().to_owned());
-    assert_eq!(claimed, asserted.map(|assertion| assertion.rp_id().to_owned()));
+    assert_eq!(
+        claimed,
+        asserted.map(|assertion| assertion.rp_id().to_owned())
+    );
     claimed
 }
 
@@ -16,16 +25,52 @@ fn claim(host: &str, rp_id: &str) -> Result<String, WebAuthnError> {
 #[test]
 fn without_an_rp_id_the_host_is_used_and_the_origin_keeps_its_port() {
     for (address, serialized, rp_id) in [
-        ("https://example.com:8443", "https://example.com:8443", "example.com"),
-        ("HTTPS://Login.Example.COM:443/a/b?c#d", "https://login.example.com", "login.example.com"),
-        ("https://bank.example@other.example/", "https://other.example", "other.example"),
-        ("https://bücher.example", "https://xn--bcher-kva.example", "xn--bcher-kva.example"),
-        ("https://example.com.", "https://example.com.", "example.com."),
-        ("https://my_app.example.com", "https://my_app.example.com", "my_app.example.com"),
+        (
+            "https://example.com:8443",
+            "https://example.com:8443",
+            "example.com",
+        ),
+        (
+            "HTTPS://Login.Example.COM:443/a/b?c#d",
+            "https://login.example.com",
+            "login.example.com",
+        ),
+        (
+            "https://bank.example@other.example/",
+            "https://other.example",
+            "other.example",
+        ),
+        (
+            "https://bücher.example",
+            "https://xn--bcher-kva.example",
+            "xn--bcher-kva.example",
+        ),
+        (
+            "https://example.com.",
+            "https://example.com.",
+            "example.com.",
+        ),
+        (
+            "https://my_app.example.com",
+            "https://my_app.example.com",
+            "my_app.example.com",
+        ),
         ("https://intranet", "https://intranet", "intranet"),
-        ("blob:https://example.com/1234", "https://example.com", "example.com"),
-        ("http://localhost:3000", "http://localhost:3000", "localhost"),
-        ("http://app.localhost", "http://app.localhost", "app.localhost"),
+        (
+            "blob:https://example.com/1234",
+            "https://example.com",
+            "example.com",
+        ),
+        (
+            "http://localhost:3000",
+            "http://localhost:3000",
+            "localhost",
+        ),
+        (
+            "http://app.localhost",
+            "http://app.localhost",
+            "app.localhost",
+        ),
         ("http://localhost.", "http://localhost.", "localhost."),
     ] {
         assert_eq!(origin(address).to_string(), serialized);
@@ -61,16 +106,27 @@ fn a_public_suffix_is_refused_even_if_private_or_above_a_private_one() {
         ("example.co.uk", "uk"),
         ("ada.github.io", "github.io"),
         ("bucket.s3.amazonaws.com", "amazonaws.com"),
-        ("www.example.compute.amazonaws.com", "example.compute.amazonaws.com"),
+        (
+            "www.example.compute.amazonaws.com",
+            "example.compute.amazonaws.com",
+        ),
         ("www.example.compute.amazonaws.com", "compute.amazonaws.com"),
         ("shop.anything.ck", "anything.ck"),
         ("shop.公司.cn", "xn--55qx5d.cn"),
         ("corp.internal", "internal"),
         ("app.localhost", "localhost"),
     ] {
-        assert_refused(claim(host, rp_id), "SecurityError", Reason::PublicSuffix(rp_id.into()));
+        assert_refused(
+            claim(host, rp_id),
+            "SecurityError",
+            Reason::PublicSuffix(rp_id.into()),
+        );
     }
-    assert_refused(claim("ada.github.io", "GitHub.IO"), "SecurityError", Reason::PublicSuffix("github.io".into()));
+    assert_refused(
+        claim("ada.github.io", "GitHub.IO"),
+        "SecurityError",
+        Reason::PublicSuffix("github.io".into()),
+    );
 }
 
 #[test]
@@ -85,18 +141,47 @@ fn another_sites_rp_id_is_refused() {
         ("example.com", "example.com."),
         ("xn--pple-43d.com", "apple.com"),
     ] {
-        let reason = Reason::ForeignRpId { host: host.into(), rp_id: rp_id.into() };
+        let reason = Reason::ForeignRpId {
+            host: host.into(),
+            rp_id: rp_id.into(),
+        };
         assert_refused(claim(host, rp_id), "SecurityError", reason);
     }
 }
 
 #[test]
 fn an_rp_id_must_be_a_bare_domain() {
-    let (long_label, long_name) = (format!("{}.com", "a".repeat(64)), format!("{}com", "a.".repeat(126)));
-    let malformed = ["", ".", ".example.com", "example..com", "example.com..", "*.example.com", " example.com"];
-    let not_bare = ["https://example.com", "example.com:443", "example.com/", "192.0.2.1", "[::1]", "example.com\0"];
-    for rp_id in malformed.into_iter().chain(not_bare).chain([&*long_label, &*long_name]) {
-        assert_refused(claim("example.com", rp_id), "SecurityError", Reason::InvalidRpId(rp_id.into()));
+    let (long_label, long_name) = (
+        format!("{}.com", "a".repeat(64)),
+        format!("{}com", "a.".repeat(126)),
+    );
+    let malformed = [
+        "",
+        ".",
+        ".example.com",
+        "example..com",
+        "example.com..",
+        "*.example.com",
+        " example.com",
+    ];
+    let not_bare = [
+        "https://example.com",
+        "example.com:443",
+        "example.com/",
+        "192.0.2.1",
+        "[::1]",
+        "example.com\0",
+    ];
+    for rp_id in malformed
+        .into_iter()
+        .chain(not_bare)
+        .chain([&*long_label, &*long_name])
+    {
+        assert_refused(
+            claim("example.com", rp_id),
+            "SecurityError",
+            Reason::InvalidRpId(rp_id.into()),
+        );
     }
 }
 
@@ -108,19 +193,38 @@ fn an_rp_id_is_stored_under_one_name_but_hashed_as_the_site_spelled_it() {
     let credential = creation.new_credential().unwrap();
     assert_eq!(credential.rp_id, "xn--bcher-kva.example");
     let response = parsed(creation.respond(&credential, verified()));
-    assert_eq!(field(&response, "authenticatorData")[..32], sha256("Bücher.EXAMPLE".as_bytes()));
+    assert_eq!(
+        field(&response, "authenticatorData")[..32],
+        sha256("Bücher.EXAMPLE".as_bytes())
+    );
 
     for spelling in ["Bücher.EXAMPLE", "xn--bcher-kva.example"] {
-        let assertion = Assertion::parse(&page, &assertion_options(json!({ "rpId": spelling })).to_string()).unwrap();
+        let assertion = Assertion::parse(
+            &page,
+            &assertion_options(json!({ "rpId": spelling })).to_string(),
+        )
+        .unwrap();
         let response = parsed(assertion.respond(&credential, verified(), 0, Blob::default()));
-        assert_eq!(field(&response, "authenticatorData")[..32], sha256(spelling.as_bytes()));
+        assert_eq!(
+            field(&response, "authenticatorData")[..32],
+            sha256(spelling.as_bytes())
+        );
     }
 }
 
 #[test]
 fn plain_http_off_localhost_is_refused() {
-    for page in ["http://example.com", "http://localhost.example.com", "http://notlocalhost", "ftp://localhost"] {
-        assert_refused(claim_from(&origin(page), None), "SecurityError", Reason::Insecure(page.into()));
+    for page in [
+        "http://example.com",
+        "http://localhost.example.com",
+        "http://notlocalhost",
+        "ftp://localhost",
+    ] {
+        assert_refused(
+            claim_from(&origin(page), None),
+            "SecurityError",
+            Reason::Insecure(page.into()),
+        );
     }
 }
 
@@ -134,22 +238,43 @@ fn an_ip_address_or_a_malformed_host_is_refused() {
         ("https://a..example.com", "a..example.com"),
     ] {
         for rp_id in [None, Some(host), Some("example.com")] {
-            assert_refused(claim_from(&origin(page), rp_id), "SecurityError", Reason::NotADomain(host.into()));
+            assert_refused(
+                claim_from(&origin(page), rp_id),
+                "SecurityError",
+                Reason::NotADomain(host.into()),
+            );
         }
     }
 }
 
 #[test]
 fn an_opaque_origin_is_not_allowed() {
-    for page in ["null", "file:///page.html", "data:text/html,hello", "about:blank", "chrome-extension://abc/"] {
+    for page in [
+        "null",
+        "file:///page.html",
+        "data:text/html,hello",
+        "about:blank",
+        "chrome-extension://abc/",
+    ] {
         assert_refused(Origin::parse(page), "NotAllowedError", Reason::OpaqueOrigin);
     }
 }
 
 #[test]
 fn text_that_is_no_address_is_refused() {
-    for text in ["", "example.com", "localhost:8080", "https://", "https://exa mple.com", "https://example.com:99999"] {
-        assert_refused(Origin::parse(text), "SecurityError", Reason::NotAnOrigin(text.into()));
+    for text in [
+        "",
+        "example.com",
+        "localhost:8080",
+        "https://",
+        "https://exa mple.com",
+        "https://example.com:99999",
+    ] {
+        assert_refused(
+            Origin::parse(text),
+            "SecurityError",
+            Reason::NotAnOrigin(text.into()),
+        );
     }
 }
 
@@ -158,15 +283,26 @@ fn a_frame_claims_its_own_rp_id_and_never_that_of_the_page_around_it() {
     let frame = site().framed_by(origin("https://shop.example/cart"));
     assert_eq!(frame.top_origin().unwrap(), "https://shop.example");
     assert_eq!(claim_from(&frame, None).unwrap(), "login.example.com");
-    let reason = Reason::ForeignRpId { host: "login.example.com".into(), rp_id: "shop.example".into() };
-    assert_refused(claim_from(&frame, Some("shop.example")), "SecurityError", reason);
+    let reason = Reason::ForeignRpId {
+        host: "login.example.com".into(),
+        rp_id: "shop.example".into(),
+    };
+    assert_refused(
+        claim_from(&frame, Some("shop.example")),
+        "SecurityError",
+        reason,
+    );
 }
 
 #[test]
 fn the_page_around_a_frame_must_be_secure_but_needs_no_domain() {
     let framed = |top| claim_from(&site().framed_by(origin(top)), None);
     assert!(framed("https://192.0.2.1").is_ok() && framed("http://127.0.0.1:8080").is_ok());
-    assert_refused(framed("http://shop.example"), "SecurityError", Reason::Insecure("http://shop.example".into()));
+    assert_refused(
+        framed("http://shop.example"),
+        "SecurityError",
+        Reason::Insecure("http://shop.example".into()),
+    );
 }
 
 #[test]

@@ -6,7 +6,10 @@ use proptest::test_runner::RngSeed;
 
 /// Every member that either ceremony reads. Each must be valid here, or no damage behind it would be reached.
 fn full_requests() -> [Value; 2] {
-    let (listed, values) = (json!([descriptor(b"a")]), json!({ "first": "AQ", "second": [1] }));
+    let (listed, values) = (
+        json!([descriptor(b"a")]),
+        json!({ "first": "AQ", "second": [1] }),
+    );
     let creation = creation_options(json!({
         "rp": { "id": "example.com" },
         "timeout": 1,
@@ -28,10 +31,14 @@ fn full_requests() -> [Value; 2] {
 
 fn pointers(value: &Value, at: String) -> Vec<String> {
     let below: Vec<_> = match value {
-        Value::Object(members) => {
-            members.iter().flat_map(|(key, item)| pointers(item, format!("{at}/{key}"))).collect()
-        }
-        Value::Array(items) => (0..).zip(items).flat_map(|(key, item)| pointers(item, format!("{at}/{key}"))).collect(),
+        Value::Object(members) => members
+            .iter()
+            .flat_map(|(key, item)| pointers(item, format!("{at}/{key}")))
+            .collect(),
+        Value::Array(items) => (0..)
+            .zip(items)
+            .flat_map(|(key, item)| pointers(item, format!("{at}/{key}")))
+            .collect(),
         _ => Vec::new(),
     };
     [below, vec![at]].concat()
@@ -58,11 +65,19 @@ fn assert_fit_to_show(error: &WebAuthnError) {
 }
 
 fn try_both(origin: &Origin, json: &str) {
-    let created = Creation::parse(origin, json).and_then(|it| it.respond(&it.new_credential()?, verified()));
-    let credential = Credential { rp_id: "example.com".into(), id: b"a".into(), ..passkey() };
-    let asserted =
-        Assertion::parse(origin, json).and_then(|it| it.respond(&credential, verified(), 0, Blob::default()));
-    [created.err(), asserted.err()].iter().flatten().for_each(assert_fit_to_show);
+    let created =
+        Creation::parse(origin, json).and_then(|it| it.respond(&it.new_credential()?, verified()));
+    let credential = Credential {
+        rp_id: "example.com".into(),
+        id: b"a".into(),
+        ..passkey()
+    };
+    let asserted = Assertion::parse(origin, json)
+        .and_then(|it| it.respond(&credential, verified(), 0, Blob::default()));
+    [created.err(), asserted.err()]
+        .iter()
+        .flatten()
+        .for_each(assert_fit_to_show);
 }
 
 proptest! {
@@ -114,13 +129,23 @@ proptest! {
 #[test]
 fn the_requests_that_get_damaged_start_out_valid() {
     let [creation, assertion] = full_requests().map(|request| request.to_string());
-    assert!(Creation::parse(&site(), &creation).is_ok() && Assertion::parse(&site(), &assertion).is_ok());
+    assert!(
+        Creation::parse(&site(), &creation).is_ok()
+            && Assertion::parse(&site(), &assertion).is_ok()
+    );
 }
 
 #[test]
 fn deep_nesting_is_refused_without_exhausting_the_stack() {
     let nested = Assertion::parse(&site(), &"[".repeat(100_000));
-    assert_refused(nested, "EncodingError", Reason::NotJson { line: 1, column: 128 });
+    assert_refused(
+        nested,
+        "EncodingError",
+        Reason::NotJson {
+            line: 1,
+            column: 128,
+        },
+    );
 }
 
 #[test]
@@ -129,6 +154,8 @@ fn a_message_shows_both_ends_of_long_text_and_obeys_none_of_it() {
     let shown = format!("�[2J{}…{}�.example", "a".repeat(36), "a".repeat(31));
     assert_eq!(
         assertion(json!({ "rpId": rp_id })).unwrap_err().to_string(),
-        format!("The request names its site as \"{shown}\", which is not a domain name. Report this to the site.")
+        format!(
+            "The request names its site as \"{shown}\", which is not a domain name. Report this to the site."
+        )
     );
 }

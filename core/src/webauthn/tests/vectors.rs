@@ -15,14 +15,24 @@ fn published() -> Option<Value> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
     if !folder.is_dir() {
         // The test harness would swallow `eprintln!`.
-        writeln!(std::io::stderr(), "skipped: no WebAuthn test vectors in {}", folder.display()).unwrap();
+        writeln!(
+            std::io::stderr(),
+            "skipped: no WebAuthn test vectors in {}",
+            folder.display()
+        )
+        .unwrap();
         return None;
     }
-    Some(serde_json::from_slice(&std::fs::read(folder.join("webauthn-l3-vectors.json")).unwrap()).unwrap())
+    Some(
+        serde_json::from_slice(&std::fs::read(folder.join("webauthn-l3-vectors.json")).unwrap())
+            .unwrap(),
+    )
 }
 
 fn hex(text: &Value) -> Vec<u8> {
-    data_encoding::HEXLOWER.decode(text.as_str().unwrap().as_bytes()).unwrap()
+    data_encoding::HEXLOWER
+        .decode(text.as_str().unwrap().as_bytes())
+        .unwrap()
 }
 
 fn secret(text: &Value) -> Secret {
@@ -37,20 +47,37 @@ struct Vector<'a> {
 }
 
 fn vectors(published: &Value) -> Vec<Vector<'_>> {
-    let all = published["vectors"].as_array().unwrap().iter().map(|vector| (vector["id"].as_str().unwrap(), vector));
-    let vectors = all.filter(|(id, _)| !UNSUPPORTED.contains(id)).map(|(id, vector)| {
-        let registration = &vector["registration"];
-        let key = match id {
-            "packed-eddsa" => CredentialKey::EdDsa(secret(&registration["private_key"])),
-            "packed-rs256" => {
-                CredentialKey::from_primes(&hex(&registration["private_key_p"]), &hex(&registration["private_key_q"]))
+    let all = published["vectors"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|vector| (vector["id"].as_str().unwrap(), vector));
+    let vectors = all
+        .filter(|(id, _)| !UNSUPPORTED.contains(id))
+        .map(|(id, vector)| {
+            let registration = &vector["registration"];
+            let key = match id {
+                "packed-eddsa" => CredentialKey::EdDsa(secret(&registration["private_key"])),
+                "packed-rs256" => CredentialKey::from_primes(
+                    &hex(&registration["private_key_p"]),
+                    &hex(&registration["private_key_q"]),
+                ),
+                _ => CredentialKey::Es256(secret(&registration["credential_private_key"])),
+            };
+            let credential_id = hex(&registration["credential_id"]);
+            let credential = Credential {
+                rp_id: RP_ID.into(),
+                id: credential_id,
+                key,
+                ..passkey()
+            };
+            Vector {
+                id,
+                registration,
+                authentication: &vector["authentication"],
+                credential,
             }
-            _ => CredentialKey::Es256(secret(&registration["credential_private_key"])),
-        };
-        let credential_id = hex(&registration["credential_id"]);
-        let credential = Credential { rp_id: RP_ID.into(), id: credential_id, key, ..passkey() };
-        Vector { id, registration, authentication: &vector["authentication"], credential }
-    });
+        });
     let vectors: Vec<_> = vectors.collect();
     assert_eq!(vectors.len(), 12);
     vectors
@@ -63,22 +90,40 @@ fn flags_in(authenticator_data: &[u8]) -> Flags {
         0x08 => Backup::Pending,
         _ => Backup::Done,
     };
-    Flags::new(if bits & 0x04 == 0 { Presence::Consented } else { Presence::Verified }, backup)
+    Flags::new(
+        if bits & 0x04 == 0 {
+            Presence::Consented
+        } else {
+            Presence::Verified
+        },
+        backup,
+    )
 }
 
 fn request<'a>(rp_id: &'a RpId, ceremony: &Value, authenticator_data: &[u8]) -> Request<'a> {
     let client_data_hash = sha256(&hex(&ceremony["clientDataJSON"]));
-    Request { rp_id, client_data_hash, flags: flags_in(authenticator_data), prf_salts: None }
+    Request {
+        rp_id,
+        client_data_hash,
+        flags: flags_in(authenticator_data),
+        prf_salts: None,
+    }
 }
 
 impl Vector<'_> {
     fn created_data(&self) -> Vec<u8> {
-        attested(&hex(&self.registration["attestationObject"]), "authData").into_bytes().unwrap()
+        attested(&hex(&self.registration["attestationObject"]), "authData")
+            .into_bytes()
+            .unwrap()
     }
 
     fn origin(&self) -> Origin {
         let own = origin("https://example.org");
-        if self.id.ends_with("Origin") { own.framed_by(origin("https://example.com")) } else { own }
+        if self.id.ends_with("Origin") {
+            own.framed_by(origin("https://example.com"))
+        } else {
+            own
+        }
     }
 
     /// Whether `response` has the very client data of `ceremony`. If not, the two must differ only in their last
@@ -104,13 +149,23 @@ fn the_authenticator_reproduces_the_published_registrations() {
     for vector in vectors(&published) {
         let data = vector.created_data();
         let aaguid = hex(&vector.registration["aaguid"]).try_into().unwrap();
-        let format = if vector.id == "packed-self-es256" { Format::Packed } else { Format::None };
+        let format = if vector.id == "packed-self-es256" {
+            Format::Packed
+        } else {
+            Format::None
+        };
         let request = request(&rp_id, vector.registration, &data);
-        let attested = authenticator::attest(&request, &vector.credential, &aaguid, format).unwrap();
+        let attested =
+            authenticator::attest(&request, &vector.credential, &aaguid, format).unwrap();
         assert_eq!(attested.authenticator_data, data, "{}", vector.id);
         // The other statements take a vendor's certificate.
         if vector.id.starts_with("none-") || format == Format::Packed {
-            assert_eq!(attested.attestation_object, hex(&vector.registration["attestationObject"]), "{}", vector.id);
+            assert_eq!(
+                attested.attestation_object,
+                hex(&vector.registration["attestationObject"]),
+                "{}",
+                vector.id
+            );
             whole += 1;
         }
     }
@@ -121,11 +176,23 @@ fn the_authenticator_reproduces_the_published_registrations() {
 fn the_authenticator_reproduces_the_published_sign_ins() {
     let Some(published) = published() else { return };
     let rp_id = RpId::parse(RP_ID).unwrap();
-    for Vector { id, authentication, credential, .. } in vectors(&published) {
+    for Vector {
+        id,
+        authentication,
+        credential,
+        ..
+    } in vectors(&published)
+    {
         let data = hex(&authentication["authenticatorData"]);
-        let asserted = authenticator::get_assertion(&request(&rp_id, authentication, &data), &credential, 0).unwrap();
+        let asserted =
+            authenticator::get_assertion(&request(&rp_id, authentication, &data), &credential, 0)
+                .unwrap();
         assert_eq!(asserted.authenticator_data, data, "{id}");
-        assert_eq!(asserted.signature, hex(&authentication["signature"]), "{id}");
+        assert_eq!(
+            asserted.signature,
+            hex(&authentication["signature"]),
+            "{id}"
+        );
     }
 }
 
@@ -134,7 +201,10 @@ fn the_client_reproduces_the_published_registrations_but_for_the_aaguid() {
     let Some(published) = published() else { return };
     for vector in vectors(&published) {
         let challenge = json!({ "challenge": hex(&vector.registration["challenge"]) });
-        let options = creation_options(with(offering(&[vector.credential.key.algorithm().cose()]), challenge));
+        let options = creation_options(with(
+            offering(&[vector.credential.key.algorithm().cose()]),
+            challenge,
+        ));
         let mut data = vector.created_data();
         let creation = Creation::parse(&vector.origin(), &options.to_string()).unwrap();
         let response = parsed(creation.respond(&vector.credential, flags_in(&data)));
@@ -152,10 +222,16 @@ fn the_client_reproduces_the_published_sign_ins() {
         let options = json!({ "challenge": hex(&vector.authentication["challenge"]) });
         let data = hex(&vector.authentication["authenticatorData"]);
         let assertion = Assertion::parse(&vector.origin(), &options.to_string()).unwrap();
-        let response = parsed(assertion.respond(&vector.credential, flags_in(&data), 0, Blob::default()));
+        let response =
+            parsed(assertion.respond(&vector.credential, flags_in(&data), 0, Blob::default()));
         assert_eq!(field(&response, "authenticatorData"), data, "{}", vector.id);
         if vector.check_client_data(vector.authentication, &response) {
-            assert_eq!(field(&response, "signature"), hex(&vector.authentication["signature"]), "{}", vector.id);
+            assert_eq!(
+                field(&response, "signature"),
+                hex(&vector.authentication["signature"]),
+                "{}",
+                vector.id
+            );
             whole += 1;
         }
     }
@@ -166,7 +242,13 @@ fn the_client_reproduces_the_published_sign_ins() {
 fn both_layers_reproduce_the_published_prf_outputs() {
     let Some(published) = published() else { return };
     let with_uv = secret(&published["prf"]["shared"]["authenticator_cred_random"]);
-    let credential = Credential { prf: Some(PrfSecrets { with_uv, without_uv: Secret::random() }), ..passkey() };
+    let credential = Credential {
+        prf: Some(PrfSecrets {
+            with_uv,
+            without_uv: Secret::random(),
+        }),
+        ..passkey()
+    };
     let rp_id = RpId::parse(&credential.rp_id).unwrap();
     let cases = published["prf"]["cases"].as_array().unwrap();
     assert_eq!(cases.len(), 3);
@@ -176,18 +258,39 @@ fn both_layers_reproduce_the_published_prf_outputs() {
             ["first", "second"].into_iter().filter_map(value).collect()
         };
         let changes = json!({ "extensions": { "prf": { "eval": values("prf_eval") } } });
-        let created = parsed(creation(changes.clone()).unwrap().respond(&credential, verified()));
+        let created = parsed(
+            creation(changes.clone())
+                .unwrap()
+                .respond(&credential, verified()),
+        );
         for response in [created, sign_in(&credential, changes)] {
-            assert_eq!(response["clientExtensionResults"]["prf"]["results"], values("prf_results"));
+            assert_eq!(
+                response["clientExtensionResults"]["prf"]["results"],
+                values("prf_results")
+            );
         }
 
         let salt = |text: &Value| *secret(text).expose();
-        let salts = PrfPair { first: salt(&case["salt1"]), second: case.get("salt2").map(salt) };
-        let outputs = |flags| {
-            let request = Request { rp_id: &rp_id, client_data_hash: [0; 32], flags, prf_salts: Some(&salts) };
-            authenticator::get_assertion(&request, &credential, 0).unwrap().prf.unwrap()
+        let salts = PrfPair {
+            first: salt(&case["salt1"]),
+            second: case.get("salt2").map(salt),
         };
-        let expected = PrfPair { first: secret(&case["output1"]), second: case.get("output2").map(secret) };
+        let outputs = |flags| {
+            let request = Request {
+                rp_id: &rp_id,
+                client_data_hash: [0; 32],
+                flags,
+                prf_salts: Some(&salts),
+            };
+            authenticator::get_assertion(&request, &credential, 0)
+                .unwrap()
+                .prf
+                .unwrap()
+        };
+        let expected = PrfPair {
+            first: secret(&case["output1"]),
+            second: case.get("output2").map(secret),
+        };
         assert_eq!(outputs(verified()), expected);
         assert_ne!(outputs(consented()).first, expected.first);
     }

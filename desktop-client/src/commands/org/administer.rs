@@ -38,8 +38,13 @@ pub(crate) struct Block {
 
 impl Key {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let name = terminal::given_or_asked(self.name.as_deref(), "Your name", "--name NAME", check_name)?;
-        let certificate = cx.unlock()?.administrator_key(&name, self.link.as_deref(), &cx.passwords.current()?)?;
+        let name =
+            terminal::given_or_asked(self.name.as_deref(), "Your name", "--name NAME", check_name)?;
+        let certificate = cx.unlock()?.administrator_key(
+            &name,
+            self.link.as_deref(),
+            &cx.passwords.current()?,
+        )?;
         cx.result(json!({"certificate": certificate}), || certificate.clone())?;
         if !cx.output.is_json() {
             note!(
@@ -60,13 +65,21 @@ pub(super) fn publish(cx: &Context, file: &Path) -> Result {
             "Warning: the policy names one administrator. If that vault is lost, it can never be changed. Add another."
         );
     }
-    cx.result(as_json(&organisation), || format!("The policy is in force.\n\n{}", in_words(&organisation)))
+    cx.result(as_json(&organisation), || {
+        format!("The policy is in force.\n\n{}", in_words(&organisation))
+    })
 }
 
 impl Approve {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let (applicant, administrator) = (Applicant::read(&read(&self.request)?)?, administrator(cx)?);
-        let Applicant { name, serial, fingerprint, .. } = &applicant;
+        let (applicant, administrator) =
+            (Applicant::read(&read(&self.request)?)?, administrator(cx)?);
+        let Applicant {
+            name,
+            serial,
+            fingerprint,
+            ..
+        } = &applicant;
         cx.confirm(&format!(
             "Vouch for “{name}”, serial {serial}? The device must have shown the fingerprint {fingerprint}."
         ))?;
@@ -90,12 +103,22 @@ pub(super) fn devices(cx: &Context, search: &str) -> Result {
     });
     cx.result(value.collect(), || {
         let row = |device: &ManagedDevice| {
-            [device.person.as_str(), &device.name, &device.serial, state(device), &device.id].map(String::from)
+            [
+                device.person.as_str(),
+                &device.name,
+                &device.serial,
+                state(device),
+                &device.id,
+            ]
+            .map(String::from)
         };
         if devices.is_empty() {
             "No managed device matches.".into()
         } else {
-            table(["PERSON", "DEVICE", "SERIAL", "STATE", "ID"], devices.iter().map(row))
+            table(
+                ["PERSON", "DEVICE", "SERIAL", "STATE", "ID"],
+                devices.iter().map(row),
+            )
         }
     })
 }
@@ -103,8 +126,11 @@ pub(super) fn devices(cx: &Context, search: &str) -> Result {
 impl Block {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let administrator = administrator(cx)?;
-        let erasing =
-            if self.erase { " It will destroy its passkeys, also those that no other device has." } else { "" };
+        let erasing = if self.erase {
+            " It will destroy its passkeys, also those that no other device has."
+        } else {
+            ""
+        };
         cx.confirm(&format!(
             "Block this device for good, and revoke its account's passkeys at the attested sites?{erasing}"
         ))?;

@@ -24,17 +24,36 @@ pub(crate) struct Request {
 impl Request {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let check = |link: &str| LinkKind::Organisation.check(link);
-        let link = terminal::given_or_asked(self.link.as_deref(), "The organisation's link", "the link", check)?;
+        let link = terminal::given_or_asked(
+            self.link.as_deref(),
+            "The organisation's link",
+            "the link",
+            check,
+        )?;
         let name = self.device.prepare(cx)?;
-        let serial = terminal::given_or_asked(self.serial.as_deref(), "Serial number", "--serial TEXT", |_| Ok(()))?;
+        let serial = terminal::given_or_asked(
+            self.serial.as_deref(),
+            "Serial number",
+            "--serial TEXT",
+            |_| Ok(()),
+        )?;
         if !cx.is_set_up()? && !cx.passwords.come_from_a_file() {
             note!(
                 "If you have an account with this organisation, type its password. If not, or if you forgot it, choose one."
             );
         }
-        let password = if cx.is_set_up()? { cx.passwords.current()? } else { cx.passwords.first(&[&name])? };
-        let request = cx.set_up(&password)?.request_certificate(&link, &name, &serial)?;
-        cx.result(json!({"request": request.pem, "fingerprint": request.fingerprint}), || request.pem.clone())?;
+        let password = if cx.is_set_up()? {
+            cx.passwords.current()?
+        } else {
+            cx.passwords.first(&[&name])?
+        };
+        let request = cx
+            .set_up(&password)?
+            .request_certificate(&link, &name, &serial)?;
+        cx.result(
+            json!({"request": request.pem, "fingerprint": request.fingerprint}),
+            || request.pem.clone(),
+        )?;
         if !cx.output.is_json() {
             note!(
                 "Give that request to your organisation. Its key's fingerprint is {}.\n\
@@ -50,7 +69,11 @@ pub(super) fn install(cx: &Context, file: &Path) -> Result {
     let (certificate, client) = (read(file)?, cx.unlock()?);
     client.install_certificate(&certificate)?;
     let organisation = client.organisation()?.ok_or(Error::NoRequest)?;
-    if organisation.certificate.as_ref().is_some_and(|own| !own.can_attest) {
+    if organisation
+        .certificate
+        .as_ref()
+        .is_some_and(|own| !own.can_attest)
+    {
         note!(
             "Warning: sites will not take this certificate as attestation. It needs the subject that was requested, \
              and basicConstraints=CA:FALSE."

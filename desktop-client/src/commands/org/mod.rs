@@ -49,9 +49,12 @@ impl Command {
         match self {
             Self::Request(command) => command.run(cx),
             Self::Certificate { file } => enrol::install(cx, file),
-            Self::Show => organisation(cx).and_then(|found| cx.result(as_json(&found), || in_words(&found))),
-            Self::Roots => organisation(cx)
-                .and_then(|Organisation { roots, .. }| cx.result(json!({"roots": roots}), || roots.clone())),
+            Self::Show => {
+                organisation(cx).and_then(|found| cx.result(as_json(&found), || in_words(&found)))
+            }
+            Self::Roots => organisation(cx).and_then(|Organisation { roots, .. }| {
+                cx.result(json!({"roots": roots}), || roots.clone())
+            }),
             Self::Key(command) => command.run(cx),
             Self::Publish { file } => administer::publish(cx, file),
             Self::Approve(command) => command.run(cx),
@@ -97,17 +100,41 @@ fn as_json(organisation: &Organisation) -> Value {
 }
 
 fn in_words(organisation: &Organisation) -> String {
-    let listed = |names: &[String]| if names.is_empty() { "none".into() } else { names.join(", ") };
+    let listed = |names: &[String]| {
+        if names.is_empty() {
+            "none".into()
+        } else {
+            names.join(", ")
+        }
+    };
     let mut rows = vec![
         ("Organisation", organisation.name.clone()),
-        ("Policy", format!("version {}, until {}", organisation.version, day(organisation.expires))),
+        (
+            "Policy",
+            format!(
+                "version {}, until {}",
+                organisation.version,
+                day(organisation.expires)
+            ),
+        ),
         ("Administrators", listed(&organisation.administrators)),
         ("Attested sites", listed(&organisation.attested_sites)),
-        ("Device-bound sites", listed(&organisation.device_bound_sites)),
+        (
+            "Device-bound sites",
+            listed(&organisation.device_bound_sites),
+        ),
         ("Link", organisation.link.clone()),
     ];
     rows.extend(organisation.certificate.iter().map(|own| {
-        ("This device", format!("serial {}, certified by {} until {}", own.serial, own.issuer, day(own.expires)))
+        (
+            "This device",
+            format!(
+                "serial {}, certified by {} until {}",
+                own.serial,
+                own.issuer,
+                day(own.expires)
+            ),
+        )
     }));
     rows.extend(
         organisation
@@ -116,14 +143,27 @@ fn in_words(organisation: &Organisation) -> String {
             .enumerate()
             .map(|(at, act)| (if at == 0 { "Allowed" } else { "" }, act.to_string())),
     );
-    let notes: String = organisation.notes.lines().map(|line| printable(line) + "\n").collect();
-    format!("{}\n\n{notes}", table(["", ""], rows.into_iter().map(|(label, value)| [label.into(), value])))
+    let notes: String = organisation
+        .notes
+        .lines()
+        .map(|line| printable(line) + "\n")
+        .collect();
+    format!(
+        "{}\n\n{notes}",
+        table(
+            ["", ""],
+            rows.into_iter().map(|(label, value)| [label.into(), value])
+        )
+    )
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)
-        .and_then(|file| file.take(limits::CERTIFICATE_FILE_BYTES as u64).read_to_end(&mut bytes))
+        .and_then(|file| {
+            file.take(limits::CERTIFICATE_FILE_BYTES as u64)
+                .read_to_end(&mut bytes)
+        })
         .map_err(Failure::unreadable(path))?;
     Ok(bytes)
 }

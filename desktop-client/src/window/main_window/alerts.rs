@@ -21,7 +21,10 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault) {
             match &*error {
                 Error::StoreDamaged if damaged > 0 => plain(
                     ui,
-                    &format!("{} cannot be read. A repair fetches what your server has.", count(damaged, "passkey")),
+                    &format!(
+                        "{} cannot be read. A repair fetches what your server has.",
+                        count(damaged, "passkey")
+                    ),
                 ),
                 error => plain(ui, &format!("{error} For help, ask {}.", app.contact())),
             };
@@ -40,14 +43,17 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault) {
         });
     } else if failed || app.job.is_running() {
         let frame = Frame::new().fill(palette(ui).page).inner_margin(MARGIN);
-        Panel::bottom("job").resizable(false).frame(frame).show(ui, |ui| {
-            if failed {
-                app.show_problem(ui);
-                app.job.problem.take_if(|_| link(ui, "Dismiss"));
-            } else {
-                working(ui, "Working…");
-            }
-        });
+        Panel::bottom("job")
+            .resizable(false)
+            .frame(frame)
+            .show(ui, |ui| {
+                if failed {
+                    app.show_problem(ui);
+                    app.job.problem.take_if(|_| link(ui, "Dismiss"));
+                } else {
+                    working(ui, "Working…");
+                }
+            });
     }
 }
 
@@ -55,14 +61,22 @@ const MARGIN: Margin = Margin::symmetric(28, 12);
 
 fn strip(ui: &mut Ui, panel: Panel, tone: Tone, contents: impl FnOnce(&mut Ui)) {
     let frame = Frame::new().fill(tone.ink(ui).wash).inner_margin(MARGIN);
-    panel.resizable(false).show_separator_line(false).frame(frame).show(ui, contents);
+    panel
+        .resizable(false)
+        .show_separator_line(false)
+        .frame(frame)
+        .show(ui, contents);
 }
 
 pub(super) fn lock_warning(ui: &mut Ui, vault: &Vault) {
-    let Some(warning) = vault.warning() else { return };
+    let Some(warning) = vault.warning() else {
+        return;
+    };
     strip(ui, Panel::top("lock"), Tone::Warning, |ui| {
         announce(&ui.label(match warning {
-            LoginWarning::Idle => "Passloom locks within 2 minutes. Click or press a key to keep it open.",
+            LoginWarning::Idle => {
+                "Passloom locks within 2 minutes. Click or press a key to keep it open."
+            }
             _ => "Passloom locks within an hour, and then asks for your password.",
         }));
     });
@@ -70,14 +84,26 @@ pub(super) fn lock_warning(ui: &mut Ui, vault: &Vault) {
 
 /// Being offline is left to the sidebar, since every passkey works all the same.
 fn trouble(vault: &Vault) -> Option<Arc<Error>> {
-    let seconds = |time: SystemTime| time.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs() as i64;
+    let seconds = |time: SystemTime| {
+        time.duration_since(UNIX_EPOCH)
+            .unwrap_or_default()
+            .as_secs() as i64
+    };
     let view = vault.view();
     Some(Arc::new(match view.status.standing {
         Standing::ServerInDoubt(fault) => fault.into(),
-        Standing::Removed(time) => Error::Removed { time: seconds(time) },
-        Standing::Closed(time) => Error::AccountClosed { time: seconds(time) },
+        Standing::Removed(time) => Error::Removed {
+            time: seconds(time),
+        },
+        Standing::Closed(time) => Error::AccountClosed {
+            time: seconds(time),
+        },
         _ if view.damaged > 0 => Error::StoreDamaged,
-        _ => return vault.trouble().filter(|error| error.kind() != ErrorKind::Unreachable),
+        _ => {
+            return vault
+                .trouble()
+                .filter(|error| error.kind() != ErrorKind::Unreachable);
+        }
     }))
 }
 
@@ -92,17 +118,33 @@ pub(super) fn remedies(ui: &mut Ui, app: &mut App, vault: &Vault, error: &Error)
     if can_repair && button(ui, "Repair") {
         repair::repair(app, vault);
     }
-    let is_out = matches!(error, Error::Removed { .. } | Error::Refused(Refusal::Disabled));
+    let is_out = matches!(
+        error,
+        Error::Removed { .. } | Error::Refused(Refusal::Disabled)
+    );
     let must_change = *error == Error::Refused(Refusal::PasswordChangeRequired);
     let ways: [(bool, &str, Opener); 6] = [
         (can_move, "Move to a new account", repair::move_away),
-        (can_move || is_out, "Join an account", |vault| join::screen(Some(vault))),
-        (matches!(error, Error::Removed { .. } | Error::AccountClosed { .. }), "Erase this device…", repair::erase),
-        (*error == Error::PasswordChanged, "Type the new password", password::adopt),
+        (can_move || is_out, "Join an account", |vault| {
+            join::screen(Some(vault))
+        }),
+        (
+            matches!(error, Error::Removed { .. } | Error::AccountClosed { .. }),
+            "Erase this device…",
+            repair::erase,
+        ),
+        (
+            *error == Error::PasswordChanged,
+            "Type the new password",
+            password::adopt,
+        ),
         (*error == Error::LoginEnded, "Log in", repair::log_in),
         (must_change, "Change the password", password::change),
     ];
-    for (_, _, form) in ways.into_iter().filter(|(helps, words, _)| *helps && button(ui, words)) {
+    for (_, _, form) in ways
+        .into_iter()
+        .filter(|(helps, words, _)| *helps && button(ui, words))
+    {
         if !app.job.is_running() {
             app.go(form(vault));
         }
@@ -116,14 +158,21 @@ fn notices(ui: &mut Ui, app: &mut App, vault: &Vault) {
     }
     strip(ui, Panel::top("notices"), Tone::Accent, |ui| {
         ui.spacing_mut().item_spacing.y = 4.0;
-        ScrollArea::vertical().max_height(100.0).min_scrolled_height(100.0).auto_shrink([false, true]).show(ui, |ui| {
-            for notice in app.notices.iter().rev() {
-                strong(ui, &format!("{}  ({})", notice.text, moment(notice.time)));
-            }
-        });
+        ScrollArea::vertical()
+            .max_height(100.0)
+            .min_scrolled_height(100.0)
+            .auto_shrink([false, true])
+            .show(ui, |ui| {
+                for notice in app.notices.iter().rev() {
+                    strong(ui, &format!("{}  ({})", notice.text, moment(notice.time)));
+                }
+            });
         plain(
             ui,
-            &format!("If that was not you: check your devices, change your password, and tell {}.", app.contact()),
+            &format!(
+                "If that was not you: check your devices, change your password, and tell {}.",
+                app.contact()
+            ),
         );
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 20.0;

@@ -125,25 +125,39 @@ impl App {
     }
 
     pub(super) fn close_vault(&mut self) {
-        self.notices.extend(self.vault.take().iter().flat_map(Vault::take_notices));
+        self.notices
+            .extend(self.vault.take().iter().flat_map(Vault::take_notices));
         self.back();
     }
 
     pub(super) fn contact(&self) -> String {
-        let known = self.vault.as_ref().and_then(|vault| vault.view().status.contact.clone());
-        known.as_ref().or(self.contact.as_ref()).map_or("whoever runs your server".into(), |text| printable(text))
+        let known = self
+            .vault
+            .as_ref()
+            .and_then(|vault| vault.view().status.contact.clone());
+        known
+            .as_ref()
+            .or(self.contact.as_ref())
+            .map_or("whoever runs your server".into(), |text| printable(text))
     }
 
     /// Why the last job failed, and what helps.
     pub(super) fn show_problem(&mut self, ui: &mut Ui) {
-        let Some(problem) = self.job.problem.clone() else { return };
+        let Some(problem) = self.job.problem.clone() else {
+            return;
+        };
         if matches!(*problem, Failure::Core(Error::Cancelled)) {
             return callout(ui, Tone::Accent, &problem.to_string());
         }
         callout(ui, Tone::Danger, &problem.to_string());
         if let Failure::Core(error) = &*problem {
-            if [ErrorKind::Unreachable, ErrorKind::Verification, ErrorKind::Policy, ErrorKind::Refused]
-                .contains(&error.kind())
+            if [
+                ErrorKind::Unreachable,
+                ErrorKind::Verification,
+                ErrorKind::Policy,
+                ErrorKind::Refused,
+            ]
+            .contains(&error.kind())
                 && !matches!(error, Error::BadImport(_))
             {
                 quiet(ui, &format!("If you are stuck, ask {}.", self.contact()));
@@ -155,12 +169,19 @@ impl App {
     }
 
     /// The foot of a screen: its own buttons, and the way back if `back` names one.
-    pub(super) fn footer(&mut self, ui: &mut Ui, back: Option<&str>, buttons: impl FnOnce(&mut Ui) -> bool) -> bool {
+    pub(super) fn footer(
+        &mut self,
+        ui: &mut Ui,
+        back: Option<&str>,
+        buttons: impl FnOnce(&mut Ui) -> bool,
+    ) -> bool {
         ui.add_space(4.0);
         self.show_problem(ui);
         let is_idle = !self.job.is_running();
         let meter = self.meter.clone().filter(|_| !is_idle);
-        let leaves = |ui: &mut Ui, name| button(ui, name) || ui.input(|input| input.key_pressed(Key::Escape));
+        let leaves = |ui: &mut Ui, name| {
+            button(ui, name) || ui.input(|input| input.key_pressed(Key::Escape))
+        };
         let row = ui.horizontal(|ui| {
             let pressed = buttons(ui);
             if let Some(meter) = &meter {

@@ -29,7 +29,10 @@ fn confirm(client: Client, password: Password, link: Zeroizing<String>) -> Form 
             ui.horizontal_top(|ui| {
                 qr.show(ui, 250.0);
                 ui.vertical(|ui| {
-                    let key = link.split(['?', '&']).find_map(|pair| pair.strip_prefix("secret=")).unwrap_or_default();
+                    let key = link
+                        .split(['?', '&'])
+                        .find_map(|pair| pair.strip_prefix("secret="))
+                        .unwrap_or_default();
                     fact(ui, "Or give it this key", key, FontId::monospace(TEXT));
                     if button(ui, "Copy the key") {
                         ui.ctx().copy_text(key.into());

@@ -13,7 +13,13 @@ pub(super) fn set_up(app: &mut App, vault: &Vault) {
     let (home, vault) = (app.device.home.clone(), vault.clone());
     app.run(move || {
         let installed = crate::browser::install(&home, &[])?;
-        then(move |app| app.go(screen(&vault, installed.chromium, installed.firefox + "/manifest.json")))
+        then(move |app| {
+            app.go(screen(
+                &vault,
+                installed.chromium,
+                installed.firefox + "/manifest.json",
+            ))
+        })
     });
 }
 
@@ -47,7 +53,9 @@ fn screen(vault: &Vault, chromium: String, firefox: String) -> Form {
     });
     if !vault.view().has_pin {
         let vault = vault.clone();
-        form.link("Next: choose a PIN, for quicker sign-ins", move |app| app.go(password::set_pin(&vault)));
+        form.link("Next: choose a PIN, for quicker sign-ins", move |app| {
+            app.go(password::set_pin(&vault))
+        });
     }
     form.back(Some("Done"))
 }

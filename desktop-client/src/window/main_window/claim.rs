@@ -20,13 +20,20 @@ pub(super) struct TypedLink {
 impl TypedLink {
     pub(super) fn ask(form: &mut Form, hint: &'static str) -> Self {
         let code = form.text("Link or code", hint);
-        Self { code, server: form.optional(Field::new("Server", "Only needed if you typed the code")) }
+        Self {
+            code,
+            server: form.optional(Field::new("Server", "Only needed if you typed the code")),
+        }
     }
 
     pub(super) fn read(&self, filled: &Filled, kind: LinkKind) -> Result<Zeroizing<String>> {
         let link = Zeroizing::new(match (&filled[self.code], filled[self.server].trim()) {
             (link, _) if link.contains('#') => link.to_owned(),
-            (_, "") => return Err(Failure::Usage("A code needs its server too. Fill in “Server”.".into())),
+            (_, "") => {
+                return Err(Failure::Usage(
+                    "A code needs its server too. Fill in “Server”.".into(),
+                ));
+            }
             (code, server) => format!("{server}#{code}"),
         });
         kind.check(&link)?;

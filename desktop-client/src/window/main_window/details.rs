@@ -17,10 +17,20 @@ use passloom_core::{Client, Edited, Error, PasskeyInfo, PasskeyState, printable}
 pub(super) fn flag(passkey: &PasskeyInfo) -> Option<(Tone, &'static str)> {
     match passkey {
         PasskeyInfo { exposed: true, .. } => Some((Tone::Danger, "Exposed")),
-        PasskeyInfo { state: PasskeyState::Replaced, .. } => Some((Tone::Accent, "Replaced")),
+        PasskeyInfo {
+            state: PasskeyState::Replaced,
+            ..
+        } => Some((Tone::Accent, "Replaced")),
         PasskeyInfo { hidden: true, .. } => Some((Tone::Warning, "Hidden")),
-        PasskeyInfo { backup_eligible: false, .. } => Some((Tone::Accent, "This device only")),
-        PasskeyInfo { backup_state: false, state: PasskeyState::Live, .. } => Some((Tone::Warning, "Not backed up")),
+        PasskeyInfo {
+            backup_eligible: false,
+            ..
+        } => Some((Tone::Accent, "This device only")),
+        PasskeyInfo {
+            backup_state: false,
+            state: PasskeyState::Live,
+            ..
+        } => Some((Tone::Warning, "Not backed up")),
         _ => None,
     }
 }
@@ -35,7 +45,11 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyI
         if let Some((tone, words)) = condition(passkey) {
             callout(ui, tone, &words);
         }
-        let backup = match (passkey.backup_eligible, passkey.backup_state, passkey.pending) {
+        let backup = match (
+            passkey.backup_eligible,
+            passkey.backup_state,
+            passkey.pending,
+        ) {
             (false, ..) => "None. It never leaves this device.",
             (_, false, _) => "Not backed up. Your server may not have it.",
             (_, true, true) => "Backed up. Your last change is still to be sent.",
@@ -44,10 +58,20 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyI
         for (name, value) in [
             ("Your name for it", passkey.label.as_str()),
             ("Account", &passkey.user_name),
-            ("Name at the site", if passkey.display_name == passkey.user_name { "" } else { &passkey.display_name }),
+            (
+                "Name at the site",
+                if passkey.display_name == passkey.user_name {
+                    ""
+                } else {
+                    &passkey.display_name
+                },
+            ),
             ("Backup", backup),
             ("On these devices", &passkey.devices.join(", ")),
-            ("Made", &format!("{} ({})", day(passkey.created), passkey.created_on)),
+            (
+                "Made",
+                &format!("{} ({})", day(passkey.created), passkey.created_on),
+            ),
         ] {
             if !value.is_empty() {
                 fact(ui, name, &printable(value), regular());
@@ -55,7 +79,17 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyI
         }
         if !passkey.shares.is_empty() {
             let line = |share| printable(&remarks::shared(share).replacen("shared", "Shared", 1));
-            fact(ui, "Copies", &passkey.shares.iter().map(line).collect::<Vec<_>>().join("\n"), regular());
+            fact(
+                ui,
+                "Copies",
+                &passkey
+                    .shares
+                    .iter()
+                    .map(line)
+                    .collect::<Vec<_>>()
+                    .join("\n"),
+                regular(),
+            );
         }
         ui.add_space(4.0);
         ui.horizontal_wrapped(|ui| actions(ui, app, vault, passkey));
@@ -64,18 +98,27 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyI
 
 fn condition(passkey: &PasskeyInfo) -> Option<(Tone, String)> {
     Some(match (passkey.state, passkey.expires) {
-        (PasskeyState::Replaced, _) => {
-            (Tone::Accent, "A newer passkey took its place. It stays here in case the site still asks for it.".into())
-        }
-        _ if passkey.deletion_in_doubt => {
-            (Tone::Warning, "A removed device could have deleted it. It stays in the trash until you decide.".into())
-        }
-        (_, Some(expires)) => {
-            (Tone::Accent, format!("It stays in the trash until {}, and is then gone.", day(expires)))
-        }
-        _ if passkey.hidden => {
-            (Tone::Warning, "Its site says that it no longer accepts it, so Passloom does not offer it.".into())
-        }
+        (PasskeyState::Replaced, _) => (
+            Tone::Accent,
+            "A newer passkey took its place. It stays here in case the site still asks for it."
+                .into(),
+        ),
+        _ if passkey.deletion_in_doubt => (
+            Tone::Warning,
+            "A removed device could have deleted it. It stays in the trash until you decide."
+                .into(),
+        ),
+        (_, Some(expires)) => (
+            Tone::Accent,
+            format!(
+                "It stays in the trash until {}, and is then gone.",
+                day(expires)
+            ),
+        ),
+        _ if passkey.hidden => (
+            Tone::Warning,
+            "Its site says that it no longer accepts it, so Passloom does not offer it.".into(),
+        ),
         _ => return None,
     })
 }
@@ -97,11 +140,15 @@ fn exposed(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyInfo) {
 
 fn actions(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyInfo) {
     let is_live = passkey.state == PasskeyState::Live;
-    let edit = |app: &mut App, change: fn(&Client, &[u8]) -> Result<Edited, Error>, outcome: &'static str| {
+    let edit = |app: &mut App,
+                change: fn(&Client, &[u8]) -> Result<Edited, Error>,
+                outcome: &'static str| {
         let (client, id) = (vault.client.clone(), passkey.credential_id.clone());
         app.run(move || report(change(&client, &id)?, outcome));
     };
-    if (!is_live || passkey.hidden) && button(ui, if is_live { "Offer it again" } else { "Restore" }) {
+    if (!is_live || passkey.hidden)
+        && button(ui, if is_live { "Offer it again" } else { "Restore" })
+    {
         edit(app, Client::restore, "is in use again");
     }
     if is_live && button(ui, "Rename") && !app.job.is_running() {
@@ -120,24 +167,43 @@ fn actions(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyInfo) {
 
 fn rename(vault: &Vault, passkey: &PasskeyInfo) -> Form {
     let mut form = Form::new("Rename this passkey");
-    form.say(format!("Only you see this name for {}. Leave it empty for none.", name(passkey)));
+    form.say(format!(
+        "Only you see this name for {}. Leave it empty for none.",
+        name(passkey)
+    ));
     let mut field = Field::new("Name", "Such as “Work mail”");
     field.text.push_str(&passkey.label);
-    let (label, client, id) = (form.optional(field), vault.client.clone(), passkey.credential_id.clone());
-    form.action("Save", move |filled| report(client.rename(&id, filled[label].trim())?, "is renamed"))
+    let (label, client, id) = (
+        form.optional(field),
+        vault.client.clone(),
+        passkey.credential_id.clone(),
+    );
+    form.action("Save", move |filled| {
+        report(client.rename(&id, filled[label].trim())?, "is renamed")
+    })
 }
 
 fn destroy(vault: &Vault, passkey: &PasskeyInfo) -> Form {
     let mut form = Form::new("Delete this passkey for good?");
-    form.say(format!("The passkey for {}, made {}, will never sign in again.", name(passkey), day(passkey.created)));
+    form.say(format!(
+        "The passkey for {}, made {}, will never sign in again.",
+        name(passkey),
+        day(passkey.created)
+    ));
     form.warn("Be sure that you have another way to sign in to this site.");
-    let (client, id, is_live) =
-        (vault.client.clone(), passkey.credential_id.clone(), passkey.state == PasskeyState::Live);
+    let (client, id, is_live) = (
+        vault.client.clone(),
+        passkey.credential_id.clone(),
+        passkey.state == PasskeyState::Live,
+    );
     let form = form.action("Delete for good", move |_| {
         if is_live {
             client.delete(&id)?;
         }
-        report(client.purge(&id)?, "is gone from this device. Your other devices keep it in their trash for 30 days")
+        report(
+            client.purge(&id)?,
+            "is gone from this device. Your other devices keep it in their trash for 30 days",
+        )
     });
     form.dangerous()
 }
@@ -148,7 +214,10 @@ fn report(edited: Edited, outcome: &str) -> Result<Then> {
         app.back();
         match edited.upload_error {
             None => app.tell(Tone::Good, words),
-            Some(_) => app.tell(Tone::Warning, words + " Your server does not have this change yet."),
+            Some(_) => app.tell(
+                Tone::Warning,
+                words + " Your server does not have this change yet.",
+            ),
         }
     })
 }

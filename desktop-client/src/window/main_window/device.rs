@@ -46,8 +46,12 @@ impl News {
     pub(in crate::window) fn deliver(self, home: &Path) {
         match self {
             Self::Unlock(password) => {
-                if let Err(failure) = Agent::find_or_start(home).and_then(|agent| agent.unlock(&password)) {
-                    platform::notify(&format!("Your browser will ask for the password, not the PIN. {failure}"));
+                if let Err(failure) =
+                    Agent::find_or_start(home).and_then(|agent| agent.unlock(&password))
+                {
+                    platform::notify(&format!(
+                        "Your browser will ask for the password, not the PIN. {failure}"
+                    ));
                 }
             }
             Self::Activity => drop(Agent::find(home).map(Agent::note_activity)),

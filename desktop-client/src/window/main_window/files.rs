@@ -36,12 +36,29 @@ struct Entry {
 
 impl Chooser {
     pub(super) fn new(folder: &Path, wanted: Wanted) -> Self {
-        let user = dirs::home_dir().and_then(|home| Some(home.file_name()?.to_owned())).unwrap_or_default();
-        let drives =
-            ["/run/media", "/media"].map(|root| Path::new(root).join(&user)).into_iter().find(|at| at.is_dir());
-        let places = [("Home", dirs::home_dir()), ("Downloads", dirs::download_dir()), ("USB drives", drives)];
-        let places = places.into_iter().filter_map(|(name, path)| Some((name, path?))).collect();
-        Self { folder: folder.into(), wanted, places, listing: Derived::default(), entries: Vec::new() }
+        let user = dirs::home_dir()
+            .and_then(|home| Some(home.file_name()?.to_owned()))
+            .unwrap_or_default();
+        let drives = ["/run/media", "/media"]
+            .map(|root| Path::new(root).join(&user))
+            .into_iter()
+            .find(|at| at.is_dir());
+        let places = [
+            ("Home", dirs::home_dir()),
+            ("Downloads", dirs::download_dir()),
+            ("USB drives", drives),
+        ];
+        let places = places
+            .into_iter()
+            .filter_map(|(name, path)| Some((name, path?)))
+            .collect();
+        Self {
+            folder: folder.into(),
+            wanted,
+            places,
+            listing: Derived::default(),
+            entries: Vec::new(),
+        }
     }
 
     /// Gives what was chosen.
@@ -66,18 +83,41 @@ impl Chooser {
                 return None;
             }
             let mut chosen = None;
-            let area = ScrollArea::vertical().id_salt(&self.folder).auto_shrink([false, true]);
-            area.max_height(200.0).min_scrolled_height(200.0).show_rows(ui, 26.0, self.entries.len(), |ui, rows| {
-                for entry in self.entries[rows].iter().filter(|entry| link(ui, &entry.name)) {
-                    *(if entry.is_file { chosen.insert(PathBuf::new()) } else { &mut self.folder }) =
-                        entry.path.clone();
-                }
-            });
+            let area = ScrollArea::vertical()
+                .id_salt(&self.folder)
+                .auto_shrink([false, true]);
+            area.max_height(200.0).min_scrolled_height(200.0).show_rows(
+                ui,
+                26.0,
+                self.entries.len(),
+                |ui, rows| {
+                    for entry in self.entries[rows]
+                        .iter()
+                        .filter(|entry| link(ui, &entry.name))
+                    {
+                        *(if entry.is_file {
+                            chosen.insert(PathBuf::new())
+                        } else {
+                            &mut self.folder
+                        }) = entry.path.clone();
+                    }
+                },
+            );
             if self.entries.is_empty() {
-                quiet(ui, if wants_file { "This folder is empty." } else { "This folder holds no other folders." });
+                quiet(
+                    ui,
+                    if wants_file {
+                        "This folder is empty."
+                    } else {
+                        "This folder holds no other folders."
+                    },
+                );
             }
             let takes_folder = self.wanted != Wanted::File;
-            chosen.or((takes_folder && primary(ui, Tone::Accent, "Use this folder")).then(|| self.folder.clone()))
+            chosen.or(
+                (takes_folder && primary(ui, Tone::Accent, "Use this folder"))
+                    .then(|| self.folder.clone()),
+            )
         })
     }
 }
@@ -87,11 +127,21 @@ fn list(folder: &Path, with_files: bool) -> std::io::Result<Vec<Entry>> {
     let entry = |found: std::fs::DirEntry| {
         let (path, name) = (found.path(), shown(found.file_name().as_ref()));
         let is_file = !path.is_dir();
-        Entry { is_file, name: if is_file { name } else { name + "/" }, path }
+        Entry {
+            is_file,
+            name: if is_file { name } else { name + "/" },
+            path,
+        }
     };
-    let is_wanted =
-        |entry: &Entry| !entry.name.starts_with('.') && (!entry.is_file || with_files && entry.path.is_file());
-    let mut entries: Vec<_> = folder.read_dir()?.flatten().map(entry).filter(is_wanted).collect();
+    let is_wanted = |entry: &Entry| {
+        !entry.name.starts_with('.') && (!entry.is_file || with_files && entry.path.is_file())
+    };
+    let mut entries: Vec<_> = folder
+        .read_dir()?
+        .flatten()
+        .map(entry)
+        .filter(is_wanted)
+        .collect();
     entries.sort();
     Ok(entries)
 }

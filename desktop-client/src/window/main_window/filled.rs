@@ -40,7 +40,11 @@ impl Filled {
 
     /// Those of `things` whose boxes are ticked.
     pub(super) fn ticked<T: Clone>(&self, things: &[(Slot, T)]) -> Vec<T> {
-        things.iter().filter(|(slot, _)| self.is_ticked(*slot)).map(|(_, thing)| thing.clone()).collect()
+        things
+            .iter()
+            .filter(|(slot, _)| self.is_ticked(*slot))
+            .map(|(_, thing)| thing.clone())
+            .collect()
     }
 
     pub(super) fn kit(&self) -> Result<Kit, Error> {

@@ -9,7 +9,9 @@ use super::path_field::PathField;
 use crate::failure::{Failure, Result};
 use crate::window::field::Field;
 use crate::window::theme::{HEADING, bold};
-use crate::window::widgets::{Tone, callout, checkbox, entered, link, option, primary, quiet, whole};
+use crate::window::widgets::{
+    Tone, callout, checkbox, entered, link, option, primary, quiet, whole,
+};
 use eframe::egui::Ui;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -84,7 +86,12 @@ impl Form {
         self.draw(move |ui, _| callout(ui, tone, &words));
     }
 
-    pub(super) fn option(&mut self, title: &'static str, detail: &'static str, chosen: impl Fn(&mut App) + 'static) {
+    pub(super) fn option(
+        &mut self,
+        title: &'static str,
+        detail: &'static str,
+        chosen: impl Fn(&mut App) + 'static,
+    ) {
         self.draw(move |ui, app| {
             if option(ui, title, detail) {
                 chosen(app);
@@ -97,15 +104,24 @@ impl Form {
     }
 
     pub(super) fn text(&mut self, label: &'static str, hint: &'static str) -> Slot {
-        self.add(Part::Field { field: Field::new(label, hint), is_optional: false })
+        self.add(Part::Field {
+            field: Field::new(label, hint),
+            is_optional: false,
+        })
     }
 
     pub(super) fn optional(&mut self, field: Field) -> Slot {
-        self.add(Part::Field { field, is_optional: true })
+        self.add(Part::Field {
+            field,
+            is_optional: true,
+        })
     }
 
     pub(super) fn secret(&mut self, label: &'static str) -> Slot {
-        self.add(Part::Field { field: Field::secret(label), is_optional: false })
+        self.add(Part::Field {
+            field: Field::secret(label),
+            is_optional: false,
+        })
     }
 
     /// One that is being chosen, and so is typed twice.
@@ -126,12 +142,20 @@ impl Form {
     }
 
     pub(super) fn tick(&mut self, words: impl Into<String>) -> Slot {
-        self.add(Part::Tick { words: words.into(), is_ticked: false, is_optional: true })
+        self.add(Part::Tick {
+            words: words.into(),
+            is_ticked: false,
+            is_optional: true,
+        })
     }
 
     /// The form goes no further without it.
     pub(super) fn agree(&mut self, words: impl Into<String>) {
-        self.add(Part::Tick { words: words.into(), is_ticked: false, is_optional: false });
+        self.add(Part::Tick {
+            words: words.into(),
+            is_ticked: false,
+            is_optional: false,
+        });
     }
 
     /// Asks for a kit that the user has.
@@ -141,15 +165,24 @@ impl Form {
 
     /// Asks where to save a new kit.
     pub(super) fn kit_place(&mut self) -> Slot {
-        self.path(PathField::unused("Save the recovery kit as", crate::secrets::unused_kit_path))
+        self.path(PathField::unused(
+            "Save the recovery kit as",
+            crate::secrets::unused_kit_path,
+        ))
     }
 
     pub(super) fn path(&mut self, path: PathField) -> Slot {
-        self.add(Part::Path { path: path.into(), is_optional: false })
+        self.add(Part::Path {
+            path: path.into(),
+            is_optional: false,
+        })
     }
 
     pub(super) fn optional_path(&mut self, path: PathField) -> Slot {
-        self.add(Part::Path { path: path.into(), is_optional: true })
+        self.add(Part::Path {
+            path: path.into(),
+            is_optional: true,
+        })
     }
 
     pub(super) fn widen(&mut self) {
@@ -158,7 +191,10 @@ impl Form {
 
     /// Its action shows its progress, and can be cancelled.
     pub(super) fn lengthy(self) -> Self {
-        Self { is_lengthy: true, ..self }
+        Self {
+            is_lengthy: true,
+            ..self
+        }
     }
 
     pub(super) fn back(self, back: Option<&'static str>) -> Self {
@@ -170,17 +206,29 @@ impl Form {
         name: &'static str,
         work: impl Fn(&Filled) -> Result<Then> + Send + Sync + 'static,
     ) -> Self {
-        Self { action: Some((Tone::Accent, name, Arc::new(work))), ..self }
+        Self {
+            action: Some((Tone::Accent, name, Arc::new(work))),
+            ..self
+        }
     }
 
     /// A stray Enter does not set off its action. That takes its button, or Enter in a field.
     pub(super) fn deliberate(self) -> Self {
-        Self { is_deliberate: true, ..self }
+        Self {
+            is_deliberate: true,
+            ..self
+        }
     }
 
     /// Its action cannot be undone.
     pub(super) fn dangerous(self) -> Self {
-        Self { action: self.action.map(|(_, name, work)| (Tone::Danger, name, work)), ..self }.deliberate()
+        Self {
+            action: self
+                .action
+                .map(|(_, name, work)| (Tone::Danger, name, work)),
+            ..self
+        }
+        .deliberate()
     }
 
     fn add(&mut self, part: Part) -> Slot {
@@ -197,21 +245,34 @@ impl Form {
             field.focus(ui);
             Err(format!("Fill in “{}” first.", field.label))
         };
-        let mut filled = Filled { device: device.clone(), kit: None, answers: Vec::new() };
+        let mut filled = Filled {
+            device: device.clone(),
+            kit: None,
+            answers: Vec::new(),
+        };
         for part in &self.parts {
             let mut answer = Answer::default();
             match part {
                 Part::Drawn(_) => {}
                 Part::Field { field, is_optional } => {
-                    answer.text = if *is_optional { Ok(()) } else { require(field) }.map(|()| field.text.clone())?;
+                    answer.text = if *is_optional { Ok(()) } else { require(field) }
+                        .map(|()| field.text.clone())?;
                 }
                 Part::Repeat(field) => {
                     require(field)?;
-                    if filled.answers.last().is_some_and(|first| first.text != field.text) {
+                    if filled
+                        .answers
+                        .last()
+                        .is_some_and(|first| first.text != field.text)
+                    {
                         return Err("The two differ. Press “Show” to see what you typed.".into());
                     }
                 }
-                Part::Tick { is_ticked: false, is_optional: false, .. } => return Err("Tick the box first.".into()),
+                Part::Tick {
+                    is_ticked: false,
+                    is_optional: false,
+                    ..
+                } => return Err("Tick the box first.".into()),
                 Part::Tick { is_ticked, .. } => answer.is_ticked = *is_ticked,
                 Part::Kit(entry) => {
                     entry.fields().iter().try_for_each(require)?;
@@ -233,7 +294,10 @@ impl Form {
 impl Screen for Form {
     fn show(&mut self, ui: &mut Ui, app: &mut App) {
         let is_careless = self.is_deliberate && !ui.ctx().text_edit_focused();
-        let (entered, focused) = (entered(ui) && !is_careless, ui.memory(|memory| memory.focused()));
+        let (entered, focused) = (
+            entered(ui) && !is_careless,
+            ui.memory(|memory| memory.focused()),
+        );
         whole(ui, &self.title, bold(HEADING));
         if let Some((tone, words)) = &app.message {
             callout(ui, *tone, words);
@@ -242,15 +306,20 @@ impl Screen for Form {
             match part {
                 Part::Drawn(drawing) => drawing(ui, app),
                 Part::Field { field, .. } | Part::Repeat(field) => drop(field.show(ui)),
-                Part::Tick { words, is_ticked, .. } => {
+                Part::Tick {
+                    words, is_ticked, ..
+                } => {
                     checkbox(ui, is_ticked, words);
                 }
                 Part::Kit(entry) => entry.show(ui, &app.device),
                 Part::Path { path, .. } => path.show(ui, &app.device),
             }
         }
-        let button =
-            |ui: &mut Ui| self.action.as_ref().is_some_and(|(tone, name, _)| primary(ui, *tone, name) || entered);
+        let button = |ui: &mut Ui| {
+            self.action
+                .as_ref()
+                .is_some_and(|(tone, name, _)| primary(ui, *tone, name) || entered)
+        };
         if app.footer(ui, self.back, button)
             && let Some((.., work)) = self.action.clone()
         {

@@ -19,14 +19,23 @@ impl Page for History {
     fn show(&mut self, ui: &mut Ui, app: &mut App, vault: &Vault) {
         column(ui, f32::INFINITY, |ui| {
             ui.heading("History");
-            let advice = "If any of this was not you: check your devices, change your password, and tell";
+            let advice =
+                "If any of this was not you: check your devices, change your password, and tell";
             quiet(ui, &format!("{advice} {}.", app.contact()));
             let history = &vault.view().history;
             for event in history.iter().rev().take(PAGE + self.older) {
                 ui.separator();
-                let source =
-                    if event.verified { "signed, and checked by this device" } else { "as your server reports it" };
-                fact(ui, &format!("{} · {source}", moment(event.time)), &event.text, regular());
+                let source = if event.verified {
+                    "signed, and checked by this device"
+                } else {
+                    "as your server reports it"
+                };
+                fact(
+                    ui,
+                    &format!("{} · {source}", moment(event.time)),
+                    &event.text,
+                    regular(),
+                );
             }
             if history.len() > PAGE + self.older && button(ui, "Show older") {
                 self.older += PAGE;

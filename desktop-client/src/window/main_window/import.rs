@@ -43,9 +43,17 @@ pub(super) fn screen(vault: &Vault, dropped: Option<PathBuf>) -> Form {
     form.say("You see what is in it before anything changes.");
     form.lengthy().action("Continue", move |filled| {
         let (client, path) = (client.clone(), filled.path(path).to_owned());
-        let source = Source { client, path, password: None, key_file: None, assume_device_bound: false };
+        let source = Source {
+            client,
+            path,
+            password: None,
+            key_file: None,
+            assume_device_bound: false,
+        };
         match source.clone().rehearse() {
-            Err(Failure::Core(Error::BadImport(FilePasswordNeeded))) => then(|app| app.go(unlock(source))),
+            Err(Failure::Core(Error::BadImport(FilePasswordNeeded))) => {
+                then(|app| app.go(unlock(source)))
+            }
             outcome => outcome,
         }
     })
@@ -53,14 +61,26 @@ pub(super) fn screen(vault: &Vault, dropped: Option<PathBuf>) -> Form {
 
 fn unlock(source: Source) -> Form {
     let mut form = Form::new("This file is locked");
-    form.say(format!("Type the password that was chosen for {}.", shown(&source.path)));
+    form.say(format!(
+        "Type the password that was chosen for {}.",
+        shown(&source.path)
+    ));
     let password = form.optional(Field::secret("The file’s password"));
     let key_file = form.optional_path(PathField::existing("Key file", Wanted::File));
     form.say("Only some KeePassXC databases have a key file. If yours has none, leave that empty.");
     form.lengthy().action("Open", move |filled| {
-        let key_file = (!filled[key_file].trim().is_empty()).then(|| read_key_file(filled.path(key_file)));
-        let (password, key_file) = (Some(filled[password].to_owned().into()), key_file.transpose()?.map(Arc::new));
-        Source { password, key_file, ..source.clone() }.rehearse()
+        let key_file =
+            (!filled[key_file].trim().is_empty()).then(|| read_key_file(filled.path(key_file)));
+        let (password, key_file) = (
+            Some(filled[password].to_owned().into()),
+            key_file.transpose()?.map(Arc::new),
+        );
+        Source {
+            password,
+            key_file,
+            ..source.clone()
+        }
+        .rehearse()
     })
 }
 
@@ -91,21 +111,37 @@ fn preview(source: Source, report: &Imported, remarks: RemarkList) -> Form {
     });
     form.announce(Tone::Accent, import_summary(report, true));
     remarks.add_to(&mut form);
-    if source.assume_device_bound || report.remarks.iter().any(|remark| remark.reason == Reason::AssumedSynced) {
+    if source.assume_device_bound
+        || report
+            .remarks
+            .iter()
+            .any(|remark| remark.reason == Reason::AssumedSynced)
+    {
         let source = source.clone();
         form.draw(move |ui, app| {
             let mut assume_device_bound = source.assume_device_bound;
-            let words = "Where the file does not say, take them as device-bound: on this device only";
+            let words =
+                "Where the file does not say, take them as device-bound: on this device only";
             if checkbox(ui, &mut assume_device_bound, words) {
-                let source = Source { assume_device_bound, ..source.clone() };
+                let source = Source {
+                    assume_device_bound,
+                    ..source.clone()
+                };
                 app.run_lengthy(|| source.rehearse());
             }
         });
     }
-    let is_locked = |reason| matches!(reason, Reason::File(FilePasswordNeeded | WrongFilePassword | WrongDatabaseKey));
+    let is_locked = |reason| {
+        matches!(
+            reason,
+            Reason::File(FilePasswordNeeded | WrongFilePassword | WrongDatabaseKey)
+        )
+    };
     if report.skipped.iter().any(|remark| is_locked(remark.reason)) {
         let source = source.clone();
-        form.link("Type a password for the locked files", move |app| app.go(unlock(source.clone())));
+        form.link("Type a password for the locked files", move |app| {
+            app.go(unlock(source.clone()))
+        });
     }
     let form = form.lengthy();
     if !is_of_use {
@@ -122,12 +158,20 @@ fn outcome(path: &str, report: &Imported, remarks: RemarkList) -> Form {
     let mut form = Form::new("The import is done");
     form.announce(Tone::Good, import_summary(report, false));
     if let Some(error) = &report.upload_error {
-        let cause = if *error == Error::Cancelled { String::new() } else { format!(" {error}") };
-        form.warn(format!("They are stored here, but not all backed up yet. Passloom keeps trying.{cause}"));
+        let cause = if *error == Error::Cancelled {
+            String::new()
+        } else {
+            format!(" {error}")
+        };
+        form.warn(format!(
+            "They are stored here, but not all backed up yet. Passloom keeps trying.{cause}"
+        ));
     }
     if report.plain_text {
         form.warn(format!("{DELETE_THE_SOURCE}\nIt is {path}"));
     }
     remarks.add_to(&mut form);
-    form.back(None).action("Show my passkeys", |_| then(|app| app.open(Tab::Passkeys))).deliberate()
+    form.back(None)
+        .action("Show my passkeys", |_| then(|app| app.open(Tab::Passkeys)))
+        .deliberate()
 }

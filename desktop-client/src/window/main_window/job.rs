@@ -14,14 +14,24 @@ pub(super) struct Job<T> {
 
 impl<T> Default for Job<T> {
     fn default() -> Self {
-        Self { outcome: None, problem: None }
+        Self {
+            outcome: None,
+            problem: None,
+        }
     }
 }
 
 impl<T: Send + 'static> Job<T> {
-    pub(super) fn start(&mut self, context: &Context, work: impl FnOnce() -> Result<T> + Send + 'static) {
+    pub(super) fn start(
+        &mut self,
+        context: &Context,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) {
         let (context, (report, outcome)) = (context.clone(), channel());
-        *self = Self { outcome: Some(outcome), problem: None };
+        *self = Self {
+            outcome: Some(outcome),
+            problem: None,
+        };
         std::thread::spawn(move || {
             drop(report.send(work()));
             context.request_repaint();
@@ -42,10 +52,14 @@ impl<T: Send + 'static> Job<T> {
         let outcome = match self.outcome.as_ref()?.try_recv() {
             Ok(outcome) => outcome,
             Err(TryRecvError::Empty) => return None,
-            Err(TryRecvError::Disconnected) => Err(Failure::Usage("Passloom ran into a bug. Try again.".into())),
+            Err(TryRecvError::Disconnected) => {
+                Err(Failure::Usage("Passloom ran into a bug. Try again.".into()))
+            }
         };
         self.outcome = None;
-        outcome.map_err(|problem| self.problem = Some(problem.into())).ok()
+        outcome
+            .map_err(|problem| self.problem = Some(problem.into()))
+            .ok()
     }
 }
 
@@ -57,7 +71,10 @@ pub(super) struct Derived<K, T> {
 
 impl<K, T> Default for Derived<K, T> {
     fn default() -> Self {
-        Self { key: None, job: Job::default() }
+        Self {
+            key: None,
+            job: Job::default(),
+        }
     }
 }
 

@@ -24,8 +24,13 @@ pub(super) enum KitSource {
 
 impl Default for KitEntry {
     fn default() -> Self {
-        let lines = ["Server address", "Account code", "Recovery code"].map(|label| Field::new(label, ""));
-        Self { file: PathField::existing("Your kit’s file", Wanted::File), lines, is_typed: false }
+        let lines =
+            ["Server address", "Account code", "Recovery code"].map(|label| Field::new(label, ""));
+        Self {
+            file: PathField::existing("Your kit’s file", Wanted::File),
+            lines,
+            is_typed: false,
+        }
     }
 }
 
@@ -38,14 +43,25 @@ impl KitEntry {
         } else {
             self.file.show(ui, device);
         }
-        if link(ui, if self.is_typed { "Use the kit’s file instead" } else { "Type it in from paper instead" }) {
+        if link(
+            ui,
+            if self.is_typed {
+                "Use the kit’s file instead"
+            } else {
+                "Type it in from paper instead"
+            },
+        ) {
             self.is_typed = !self.is_typed;
             self.fields()[0].focus(ui);
         }
     }
 
     pub(super) fn fields(&self) -> &[Field] {
-        if self.is_typed { &self.lines } else { std::slice::from_ref(&self.file.field) }
+        if self.is_typed {
+            &self.lines
+        } else {
+            std::slice::from_ref(&self.file.field)
+        }
     }
 
     pub(super) fn source(&self, device: &Device) -> KitSource {

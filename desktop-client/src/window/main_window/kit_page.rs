@@ -15,7 +15,12 @@ use std::path::{Path, PathBuf};
 
 /// Enters the vault by way of the kit that was just saved at `path`. Nobody is told that a file is their kit unless it is.
 pub(super) fn after(vault: Vault, path: &Path, next: Tab, words: String) -> Result<Then> {
-    let (kit, path) = (Kit::read(path).ok().filter(|kit| vault.client.check_kit(kit).is_ok()), path.to_owned());
+    let (kit, path) = (
+        Kit::read(path)
+            .ok()
+            .filter(|kit| vault.client.check_kit(kit).is_ok()),
+        path.to_owned(),
+    );
     then(move |app| {
         app.enter(vault);
         match kit {
@@ -47,8 +52,17 @@ fn screen(saved: Saved) -> Form {
     form.draw(move |ui, app| {
         card(ui, |ui| {
             // On the page, each value is indented under its label.
-            for (label, value) in page.lines().zip(page.lines().skip(1)).filter(|(_, value)| value.starts_with("  ")) {
-                fact(ui, label.trim_end_matches(':'), value.trim(), FontId::monospace(TEXT));
+            for (label, value) in page
+                .lines()
+                .zip(page.lines().skip(1))
+                .filter(|(_, value)| value.starts_with("  "))
+            {
+                fact(
+                    ui,
+                    label.trim_end_matches(':'),
+                    value.trim(),
+                    FontId::monospace(TEXT),
+                );
             }
         });
         quiet(ui, &format!("It is saved as {}", shown(&drawn.path)));
@@ -65,8 +79,15 @@ fn screen(saved: Saved) -> Form {
     form.agree("I have put my kit somewhere safe");
     let delete = form.tick("Delete its file from this computer, since I have a copy");
     form.back(None).action("Continue", move |filled| {
-        let Saved { kit, path, next, words } = saved.clone();
-        if filled.is_ticked(delete) && Kit::read(&path).is_ok_and(|found| found.expose_text() == kit.expose_text()) {
+        let Saved {
+            kit,
+            path,
+            next,
+            words,
+        } = saved.clone();
+        if filled.is_ticked(delete)
+            && Kit::read(&path).is_ok_and(|found| found.expose_text() == kit.expose_text())
+        {
             std::fs::remove_file(&path).map_err(Error::file(&path))?;
         }
         then(move |app| {
@@ -89,10 +110,15 @@ fn copy(saved: Saved) -> Form {
     form.say("A USB drive that you keep in a drawer is a good place. A folder that syncs to the internet is not.");
     let place = form.kit_place();
     let unchanged = saved.clone();
-    form.link("Back to the kit", move |app| app.go(screen(unchanged.clone())));
+    form.link("Back to the kit", move |app| {
+        app.go(screen(unchanged.clone()))
+    });
     form.back(None).action("Save", move |filled| {
         saved.kit.save(filled.path(place))?;
-        let (saved, words) = (saved.clone(), format!("A copy is saved as {}", shown(filled.path(place))));
+        let (saved, words) = (
+            saved.clone(),
+            format!("A copy is saved as {}", shown(filled.path(place))),
+        );
         then(move |app| {
             app.go(screen(saved));
             app.tell(Tone::Good, words);

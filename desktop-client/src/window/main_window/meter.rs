@@ -49,18 +49,26 @@ impl Meter {
         let (words, share) = match progress {
             _ if self.is_cancelled() => ("Stopping…".into(), None),
             None => ("Working…".into(), None),
-            Some(Progress { stage, done, total: Some(total), .. }) => {
-                (format!("{stage}: {done} of {total}"), Some(done as f32 / total.max(1) as f32))
-            }
+            Some(Progress {
+                stage,
+                done,
+                total: Some(total),
+                ..
+            }) => (
+                format!("{stage}: {done} of {total}"),
+                Some(done as f32 / total.max(1) as f32),
+            ),
             Some(Progress { stage, done, .. }) => (format!("{stage}: {done} so far"), None),
         };
         working(ui, &words);
-        let (track, response) = ui.allocate_exact_size(vec2(ui.available_width(), 8.0), Sense::hover());
+        let (track, response) =
+            ui.allocate_exact_size(vec2(ui.available_width(), 8.0), Sense::hover());
         if let Some(share) = share {
             response.widget_info(|| WidgetInfo::labeled(Role::ProgressIndicator, true, &words));
             let filled = Rect::from_min_size(track.min, track.size() * vec2(share, 1.0));
             ui.painter().rect_filled(track, 4, palette(ui).line);
-            ui.painter().rect_filled(filled, 4, palette(ui).accent.strong);
+            ui.painter()
+                .rect_filled(filled, 4, palette(ui).accent.strong);
         }
     }
 }

@@ -88,10 +88,18 @@ impl Content for MainWindow {
         if let Some(then) = self.app.job.finished() {
             then(&mut self.app);
         }
-        if self.app.vault.as_ref().is_some_and(|vault| vault.client.unlock_status().is_none()) {
+        if self
+            .app
+            .vault
+            .as_ref()
+            .is_some_and(|vault| vault.client.unlock_status().is_none())
+        {
             // The agent keeps its own time, since the user may be busy in the browser.
             self.app.close_vault();
-            self.app.tell(Tone::Accent, "Passloom locked itself, to keep your passkeys safe.");
+            self.app.tell(
+                Tone::Accent,
+                "Passloom locked itself, to keep your passkeys safe.",
+            );
         }
         self.arrive(context);
         if self.app.vault.is_some() {
@@ -103,17 +111,25 @@ impl Content for MainWindow {
         let vault = self.app.vault.clone();
         if let Some(vault) = &vault {
             self.note_activity(ui, vault);
-            if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::L)) && !self.app.job.is_running() {
+            if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::L))
+                && !self.app.job.is_running()
+            {
                 self.app.lock();
             }
         }
         let app = &mut self.app;
         match (&mut self.screen, &mut self.page, &vault) {
             (Some(screen), ..) => {
-                vault.iter().for_each(|vault| alerts::lock_warning(ui, vault));
-                CentralPanel::no_frame().frame(Frame::new().fill(palette(ui).shade)).show(ui, |ui| {
-                    ui.push_id(self.moves, |ui| sheet(ui, screen.width(), &mut self.top, |ui| screen.show(ui, app)));
-                });
+                vault
+                    .iter()
+                    .for_each(|vault| alerts::lock_warning(ui, vault));
+                CentralPanel::no_frame()
+                    .frame(Frame::new().fill(palette(ui).shade))
+                    .show(ui, |ui| {
+                        ui.push_id(self.moves, |ui| {
+                            sheet(ui, screen.width(), &mut self.top, |ui| screen.show(ui, app))
+                        });
+                    });
             }
             (None, Some((tab, page)), Some(vault)) => {
                 if let Some(path) = path_field::dropped(ui).filter(|_| !app.job.is_running()) {
@@ -121,7 +137,9 @@ impl Content for MainWindow {
                 }
                 sidebar::show(ui, app, vault, *tab);
                 alerts::show(ui, app, vault);
-                CentralPanel::no_frame().show(ui, |ui| ui.push_id(*tab as u8, |ui| page.show(ui, app, vault)));
+                CentralPanel::no_frame().show(ui, |ui| {
+                    ui.push_id(*tab as u8, |ui| page.show(ui, app, vault))
+                });
             }
             _ => {}
         }
@@ -136,15 +154,24 @@ fn sheet(ui: &mut Ui, width: f32, top: &mut Option<f32>, contents: impl FnOnce(&
     let room = ui.available_height() - 56.0;
     column(ui, width + 64.0, |ui| {
         ui.add_space(top.unwrap_or_default());
-        let frame = Frame::new().fill(palette(ui).page).stroke((1.0, palette(ui).line));
-        let shown = frame.corner_radius(16).inner_margin(Margin::symmetric(31, 24)).show(ui, |ui| {
-            ui.take_available_width();
-            brand(ui);
-            ui.add_space(4.0);
-            contents(ui);
-        });
+        let frame = Frame::new()
+            .fill(palette(ui).page)
+            .stroke((1.0, palette(ui).line));
+        let shown = frame
+            .corner_radius(16)
+            .inner_margin(Margin::symmetric(31, 24))
+            .show(ui, |ui| {
+                ui.take_available_width();
+                brand(ui);
+                ui.add_space(4.0);
+                contents(ui);
+            });
         if top.is_none() {
-            *top = Some(((room - shown.response.rect.height()) * 0.4).max(0.0).round());
+            *top = Some(
+                ((room - shown.response.rect.height()) * 0.4)
+                    .max(0.0)
+                    .round(),
+            );
             ui.ctx().request_discard("the screen was only measured");
         }
     });
@@ -154,11 +181,20 @@ impl MainWindow {
     pub(super) fn new(device: Device, is_set_up: bool) -> Self {
         let mut app = App::new(device, is_set_up);
         app.back();
-        Self { app, screen: None, page: None, moves: 0, top: None, told_of_activity: Instant::now() }
+        Self {
+            app,
+            screen: None,
+            page: None,
+            moves: 0,
+            top: None,
+            told_of_activity: Instant::now(),
+        }
     }
 
     fn arrive(&mut self, context: &Context) {
-        let Some(destination) = self.app.destination.take() else { return };
+        let Some(destination) = self.app.destination.take() else {
+            return;
+        };
         self.page.take_if(|_| self.app.vault.is_none());
         self.screen = match (destination, &self.app.vault) {
             (Destination::Screen(screen), _) => Some(screen),
@@ -168,7 +204,8 @@ impl MainWindow {
                 None
             }
             (Destination::Back, _) => {
-                self.page.get_or_insert_with(|| (Tab::Passkeys, Tab::Passkeys.page()));
+                self.page
+                    .get_or_insert_with(|| (Tab::Passkeys, Tab::Passkeys.page()));
                 None
             }
         };
@@ -181,8 +218,10 @@ impl MainWindow {
     fn note_activity(&mut self, ui: &Ui, vault: &Vault) {
         let is_deliberate = |event: &Event| {
             use Event::{AccessKitActionRequest, Key, MouseWheel, Paste, PointerButton, Text};
-            matches!(event, Key { .. } | Text(_) | Paste(_) | PointerButton { .. } | MouseWheel { .. })
-                || matches!(event, AccessKitActionRequest(_))
+            matches!(
+                event,
+                Key { .. } | Text(_) | Paste(_) | PointerButton { .. } | MouseWheel { .. }
+            ) || matches!(event, AccessKitActionRequest(_))
         };
         if !ui.input(|input| input.events.iter().any(is_deliberate)) {
             return;

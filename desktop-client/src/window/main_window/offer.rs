@@ -40,8 +40,19 @@ pub(super) struct Offer<T: Offered> {
 impl<T: Offered> Offer<T> {
     /// Goes to the screen with its code.
     pub(super) fn present(link: Zeroizing<String>, expires: SystemTime, open: T) -> Result<Then> {
-        let offer = Arc::new(Self { open: open.into(), is_taken: AtomicBool::new(false) });
-        then(move |app| app.go(Code { qr: Qr::of(&link), link, expires, offer, wait: Job::default() }))
+        let offer = Arc::new(Self {
+            open: open.into(),
+            is_taken: AtomicBool::new(false),
+        });
+        then(move |app| {
+            app.go(Code {
+                qr: Qr::of(&link),
+                link,
+                expires,
+                offer,
+                wait: Job::default(),
+            })
+        })
     }
 
     /// It counts as taken once `grant` has succeeded.
@@ -74,7 +85,9 @@ impl<T: Offered> Screen for Code<T> {
         }
         if self.wait.is_ready() {
             let open = self.offer.open.clone();
-            self.wait.start(ui.ctx(), move || Ok(open.wait_for_asker(Duration::from_secs(3))?));
+            self.wait.start(ui.ctx(), move || {
+                Ok(open.wait_for_asker(Duration::from_secs(3))?)
+            });
         }
         ui.heading(T::TITLE);
         if let Some(problem) = &self.wait.problem {
@@ -98,9 +111,21 @@ impl<T: Offered> Screen for Code<T> {
                 });
             });
         });
-        let minutes = self.expires.duration_since(SystemTime::now()).unwrap_or_default().as_secs().div_ceil(60).max(1);
+        let minutes = self
+            .expires
+            .duration_since(SystemTime::now())
+            .unwrap_or_default()
+            .as_secs()
+            .div_ceil(60)
+            .max(1);
         let minutes = crate::output::count(minutes as usize, "more minute");
-        working(ui, &format!("Waiting for {}. The code works once, for {minutes}.", T::AWAITED));
+        working(
+            ui,
+            &format!(
+                "Waiting for {}. The code works once, for {minutes}.",
+                T::AWAITED
+            ),
+        );
         app.footer(ui, Some("Cancel"), |_| false);
     }
 

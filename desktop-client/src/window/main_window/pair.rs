@@ -23,8 +23,7 @@ impl Offered for PairingOffer {
     type Asker = Newcomer;
 
     const TITLE: &str = "Add a device";
-    const ADVICE: &str =
-        "On the new device, open Passloom and choose “Add this device to my account”. Then scan or type this.";
+    const ADVICE: &str = "On the new device, open Passloom and choose “Add this device to my account”. Then scan or type this.";
     const AWAITED: &str = "the new device";
 
     fn wait_for_asker(&self, timeout: Duration) -> Result<Option<Newcomer>, Error> {
@@ -48,17 +47,21 @@ fn confirm(offer: Arc<Offer<PairingOffer>>, newcomer: Arc<Newcomer>, with_passwo
         "It gets all your synced passkeys. Say yes only if this is the name that you just typed on your own device.",
     );
     let password = with_password.then(|| form.secret("Password"));
-    let form = form.back(Some("No, turn it away")).action("Yes, add it", move |filled| {
-        match Typist::with(password.map(|slot| filled.password(slot)), || offer.take(|open| open.admit(&newcomer))) {
-            Err(Error::LoginEnded) => {
-                let (offer, newcomer) = (offer.clone(), newcomer.clone());
-                then(|app| app.go(confirm(offer, newcomer, true)))
+    let form = form
+        .back(Some("No, turn it away"))
+        .action("Yes, add it", move |filled| {
+            match Typist::with(password.map(|slot| filled.password(slot)), || {
+                offer.take(|open| open.admit(&newcomer))
+            }) {
+                Err(Error::LoginEnded) => {
+                    let (offer, newcomer) = (offer.clone(), newcomer.clone());
+                    then(|app| app.go(confirm(offer, newcomer, true)))
+                }
+                admitted => {
+                    admitted?;
+                    done(format!("“{name}” has joined."))
+                }
             }
-            admitted => {
-                admitted?;
-                done(format!("“{name}” has joined."))
-            }
-        }
-    });
+        });
     form.deliberate()
 }

@@ -20,23 +20,48 @@ pub(super) struct PathField {
 }
 
 pub(super) fn dropped(ui: &Ui) -> Option<PathBuf> {
-    ui.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()))
+    ui.input(|input| {
+        input
+            .raw
+            .dropped_files
+            .first()
+            .map(|file| file.path().to_owned())
+    })
 }
 
 impl PathField {
     pub(super) fn existing(label: &'static str, wanted: Wanted) -> Self {
         let field = Field::new(label, "Choose it, or drop it here");
-        Self { field, wanted, chooser: None, chosen: None, propose: None }
+        Self {
+            field,
+            wanted,
+            chooser: None,
+            chosen: None,
+            propose: None,
+        }
     }
 
     /// For a file that is to be written.
-    pub(super) fn unused(label: &'static str, propose: impl Fn(&Path) -> PathBuf + 'static) -> Self {
+    pub(super) fn unused(
+        label: &'static str,
+        propose: impl Fn(&Path) -> PathBuf + 'static,
+    ) -> Self {
         let (field, propose) = (Field::new(label, ""), Some(Box::new(propose) as Proposer));
-        Self { field, wanted: Wanted::Folder, chooser: None, chosen: None, propose }
+        Self {
+            field,
+            wanted: Wanted::Folder,
+            chooser: None,
+            chosen: None,
+            propose,
+        }
     }
 
     pub(super) fn choose(&mut self, path: PathBuf) {
-        let path = self.propose.as_ref().map(|propose| propose(&path)).unwrap_or(path);
+        let path = self
+            .propose
+            .as_ref()
+            .map(|propose| propose(&path))
+            .unwrap_or(path);
         (*self.field.text, self.chooser) = (path.to_string_lossy().into(), None);
         self.chosen = Some(path);
     }
@@ -49,7 +74,15 @@ impl PathField {
         }
         let (chooser, wanted) = (&mut self.chooser, self.wanted);
         self.field.show_beside(ui, |ui| {
-            if link(ui, if chooser.is_some() { "Close" } else { "Choose…" }) && chooser.take().is_none() {
+            if link(
+                ui,
+                if chooser.is_some() {
+                    "Close"
+                } else {
+                    "Choose…"
+                },
+            ) && chooser.take().is_none()
+            {
                 *chooser = Some(Chooser::new(&device.kit_folder, wanted));
             }
         });
@@ -61,7 +94,14 @@ impl PathField {
 
     /// The user never sees this program's working folder, so a bare name is not looked for there.
     pub(super) fn path(&self, device: &Device) -> PathBuf {
-        let chosen = self.chosen.clone().filter(|path| path.to_string_lossy() == self.field.text.as_str());
-        chosen.unwrap_or_else(|| device.kit_folder.join(crate::secrets::typed_path(self.field.text.trim())))
+        let chosen = self
+            .chosen
+            .clone()
+            .filter(|path| path.to_string_lossy() == self.field.text.as_str());
+        chosen.unwrap_or_else(|| {
+            device
+                .kit_folder
+                .join(crate::secrets::typed_path(self.field.text.trim()))
+        })
     }
 }

@@ -15,7 +15,9 @@ pub(super) fn plan(client: Client, device_id: &str, warning: Option<String>) -> 
     let plan = client.plan_removal(device_id)?;
     then(move |app| {
         app.go(screen(client, plan));
-        warning.into_iter().for_each(|warning| app.tell(Tone::Warning, warning));
+        warning
+            .into_iter()
+            .for_each(|warning| app.tell(Tone::Warning, warning));
     })
 }
 

@@ -58,11 +58,21 @@ pub(super) fn move_away(vault: &Vault) -> Form {
 pub(super) fn erase(vault: &Vault) -> Form {
     let (view, client) = (vault.view(), vault.client.clone());
     let mut form = Form::new("Erase this device?");
-    let only_here = view.live.iter().filter(|passkey| !passkey.backup_state).count();
+    let only_here = view
+        .live
+        .iter()
+        .filter(|passkey| !passkey.backup_state)
+        .count();
     if only_here > 0 {
-        form.warn(format!("{} may exist nowhere else.", count(only_here, "passkey")));
+        form.warn(format!(
+            "{} may exist nowhere else.",
+            count(only_here, "passkey")
+        ));
     }
-    form.agree(format!("Destroy {} on this device for good", count(view.live.len() + view.trash.len(), "passkey")));
+    form.agree(format!(
+        "Destroy {} on this device for good",
+        count(view.live.len() + view.trash.len(), "passkey")
+    ));
     let password = form.secret("Password");
     let form = form.action("Erase", move |filled| {
         client.clone().erase(&filled.password(password))?;

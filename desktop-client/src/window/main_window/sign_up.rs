@@ -15,11 +15,21 @@ pub(super) fn screen() -> Form {
     form.action("Create account", move |filled| {
         let (device, password) = (&filled.device, filled.password(chosen));
         let (link, account, name) = (&filled[link], &filled[account], &filled[name]);
-        LinkKind::SignUp.check(link).and(check_name(account)).and(check_name(name))?;
+        LinkKind::SignUp
+            .check(link)
+            .and(check_name(account))
+            .and(check_name(name))?;
         password.check_strength(&[account, name])?;
         let client = Client::set_up(&device.home, device.host.clone(), &password)?;
-        client.sign_up(link, account, name, &password, |kit| kit.save(filled.path(place)))?;
+        client.sign_up(link, account, name, &password, |kit| {
+            kit.save(filled.path(place))
+        })?;
         let words = "Your account is ready.".into();
-        kit_page::after(device.open(client, &filled[chosen])?, filled.path(place), Tab::Passkeys, words)
+        kit_page::after(
+            device.open(client, &filled[chosen])?,
+            filled.path(place),
+            Tab::Passkeys,
+            words,
+        )
     })
 }

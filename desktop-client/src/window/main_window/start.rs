@@ -16,13 +16,25 @@ fn welcome() -> Form {
     form.say(
         "Passkeys sign you in to sites without passwords. Passloom syncs them through a server that cannot read them.",
     );
-    form.option("Create an account", "You have an invitation link, and this is your first device.", |app| {
-        app.go(sign_up::screen());
-    });
-    form.option("Add this device to my account", "You already use Passloom on another device.", |app| {
-        app.go(join::screen(None));
-    });
-    form.option("Get back in with my recovery kit", "You lost your devices, or forgot your password.", recover::begin);
+    form.option(
+        "Create an account",
+        "You have an invitation link, and this is your first device.",
+        |app| {
+            app.go(sign_up::screen());
+        },
+    );
+    form.option(
+        "Add this device to my account",
+        "You already use Passloom on another device.",
+        |app| {
+            app.go(join::screen(None));
+        },
+    );
+    form.option(
+        "Get back in with my recovery kit",
+        "You lost your devices, or forgot your password.",
+        recover::begin,
+    );
     form
 }
 
@@ -30,17 +42,28 @@ fn unlock() -> Form {
     let mut form = Form::new("Passloom is locked");
     let password = form.secret("Password");
     form.link("I forgot my password", recover::begin);
-    form.link("I changed my password on another device", |app| app.go(password::adopt_while_locked()));
+    form.link("I changed my password on another device", |app| {
+        app.go(password::adopt_while_locked())
+    });
     form.action("Unlock", move |filled| {
         let device = &filled.device;
-        let client = Client::unlock(&device.home, device.host.clone(), &filled.password(password));
-        match client.map_err(Failure::from).and_then(|client| device.open(client, &filled[password])) {
+        let client = Client::unlock(
+            &device.home,
+            device.host.clone(),
+            &filled.password(password),
+        );
+        match client
+            .map_err(Failure::from)
+            .and_then(|client| device.open(client, &filled[password]))
+        {
             Ok(vault) => then(|app| app.enter(vault)),
-            Err(Failure::Core(error @ (Error::SetUpUnfinished | Error::NotSetUp))) => then(move |app: &mut App| {
-                app.is_set_up = false;
-                app.back();
-                app.tell(Tone::Warning, error.to_string());
-            }),
+            Err(Failure::Core(error @ (Error::SetUpUnfinished | Error::NotSetUp))) => {
+                then(move |app: &mut App| {
+                    app.is_set_up = false;
+                    app.back();
+                    app.tell(Tone::Warning, error.to_string());
+                })
+            }
             // A new form, so that the field is empty for the next try.
             Err(slip) => then(|app| {
                 app.back();

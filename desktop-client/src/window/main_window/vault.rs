@@ -2,7 +2,9 @@
 
 use crate::failure::Result;
 use eframe::egui::Context;
-use passloom_core::{Client, DeviceInfo, Error, ErrorKind, LoginWarning, Notice, PasskeyInfo, Status};
+use passloom_core::{
+    Client, DeviceInfo, Error, ErrorKind, LoginWarning, Notice, PasskeyInfo, Status,
+};
 use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
@@ -59,8 +61,18 @@ impl Deref for Vault {
 impl Vault {
     pub(super) fn open(client: Client, context: &Context) -> Result<Self> {
         let (view, (wake, woken)) = (Arc::new(View::read(&client, 0)?).into(), sync_channel(1));
-        let (context, (reading, notices, trouble, has_synced)) = (context.clone(), Default::default());
-        let vault = Self(Arc::new(Open { client, context, view, reading, notices, trouble, has_synced, wake }));
+        let (context, (reading, notices, trouble, has_synced)) =
+            (context.clone(), Default::default());
+        let vault = Self(Arc::new(Open {
+            client,
+            context,
+            view,
+            reading,
+            notices,
+            trouble,
+            has_synced,
+            wake,
+        }));
         vault.sync_soon();
         let watched = Arc::downgrade(&vault.0);
         std::thread::spawn(move || keep_current(&watched, &woken));
@@ -113,26 +125,48 @@ impl Vault {
     /// Returns how long to pause.
     fn follow_once(&self, is_asked: bool) -> Duration {
         let outcome = match is_asked || self.view().status.pending > 0 {
-            true => self.client.sync().map(|report| report.pulled + report.pushed > 0),
+            true => self
+                .client
+                .sync()
+                .map(|report| report.pulled + report.pushed > 0),
             false => self.client.watch(WATCH).map(|report| report.is_some()),
         };
         let (has_changed, pause) = match &outcome {
             Ok(has_changed) => (*has_changed, 0),
-            Err(error) => (false, if error.kind() == ErrorKind::Unreachable { 5 } else { 30 }),
+            Err(error) => (
+                false,
+                if error.kind() == ErrorKind::Unreachable {
+                    5
+                } else {
+                    30
+                },
+            ),
         };
         self.has_synced.store(outcome.is_ok(), Ordering::Relaxed);
         let mut trouble = held(&self.trouble);
         // The old password cannot start a new login, so that would be the wrong thing to ask for.
-        if !matches!((trouble.as_deref(), &outcome), (Some(Error::PasswordChanged), Err(Error::LoginEnded))) {
+        if !matches!(
+            (trouble.as_deref(), &outcome),
+            (Some(Error::PasswordChanged), Err(Error::LoginEnded))
+        ) {
             *trouble = outcome.err().map(Arc::new);
         }
         drop(trouble);
         let notices = self.client.take_notices().unwrap_or_default();
         // The agent and the command line write to the same store, and the server need not hear of it.
         let gist = |status: &Status| {
-            (status.fingerprint.clone(), status.passkeys, status.pending, status.standing, status.review_due)
+            (
+                status.fingerprint.clone(),
+                status.passkeys,
+                status.pending,
+                status.standing,
+                status.review_due,
+            )
         };
-        let is_stale = self.client.status().is_ok_and(|status| gist(&status) != gist(&self.view().status));
+        let is_stale = self
+            .client
+            .status()
+            .is_ok_and(|status| gist(&status) != gist(&self.view().status));
         if has_changed || is_stale || !notices.is_empty() {
             held(&self.notices).extend(notices);
             self.refresh();
@@ -146,7 +180,9 @@ fn keep_current(vault: &Weak<Open>, woken: &Receiver<()>) {
     let mut pause = Duration::ZERO;
     loop {
         let is_asked = woken.recv_timeout(pause) != Err(RecvTimeoutError::Timeout);
-        let Some(vault) = vault.upgrade().map(Vault) else { return };
+        let Some(vault) = vault.upgrade().map(Vault) else {
+            return;
+        };
         pause = vault.follow_once(is_asked).max(Duration::from_millis(200));
     }
 }
@@ -157,7 +193,12 @@ impl View {
         Ok(Self {
             number,
             status,
-            exposed: listing.live.iter().chain(&listing.trash).filter(|passkey| passkey.exposed).count(),
+            exposed: listing
+                .live
+                .iter()
+                .chain(&listing.trash)
+                .filter(|passkey| passkey.exposed)
+                .count(),
             damaged: listing.damaged,
             live: shared(listing.live),
             trash: shared(listing.trash),

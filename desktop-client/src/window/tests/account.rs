@@ -10,30 +10,51 @@ fn signing_up_works_by_keyboard_alone_and_goes_on_only_once_the_kit_is_kept() {
     let (mut window, news) = world.window("laptop");
     window.key(Key::Tab);
     window.key(Key::Enter);
-    for text in [&world.fabric().invite().unwrap(), "home", "laptop", "password123", "password123"] {
+    for text in [
+        &world.fabric().invite().unwrap(),
+        "home",
+        "laptop",
+        "password123",
+        "password123",
+    ] {
         window.type_text(text);
         window.key(Key::Enter);
     }
-    window.see(&Password::new("password123").check_strength(&[]).unwrap_err().to_string());
+    window.see(
+        &Password::new("password123")
+            .check_strength(&[])
+            .unwrap_err()
+            .to_string(),
+    );
     window.submit(&[("New password", PASSWORD)]);
     window.see("The two differ");
     window.submit(&[("The same again", PASSWORD)]);
 
     let shown = ["Server address", "Account code", "Recovery code"].map(|line| window.fact(line));
     let client = world.client("laptop", PASSWORD);
-    client.check_kit(&Kit::from_lines(&shown[0], &shown[1], &shown[2]).unwrap()).unwrap();
+    client
+        .check_kit(&Kit::from_lines(&shown[0], &shown[1], &shown[2]).unwrap())
+        .unwrap();
     window.key(Key::Escape);
     window.press("Continue");
     window.see("Tick the box first");
 
     std::fs::create_dir(world.path("drive")).unwrap();
-    for name in ["Save a copy…", "Choose…", "drive/", "Use this folder", "Save"] {
+    for name in [
+        "Save a copy…",
+        "Choose…",
+        "drive/",
+        "Use this folder",
+        "Save",
+    ] {
         window.press(name);
     }
     window.press("Delete its file from this computer, since I have a copy");
     window.keep_the_kit();
     window.see("No passkeys yet");
-    client.check_kit(&Kit::read(&world.path("drive/passloom-kit.txt")).unwrap()).unwrap();
+    client
+        .check_kit(&Kit::read(&world.path("drive/passloom-kit.txt")).unwrap())
+        .unwrap();
     assert!(!world.path("passloom-kit.txt").exists());
     assert!(matches!(news.try_recv(), Ok(News::Unlock(password)) if *password == PASSWORD));
 }
@@ -46,10 +67,17 @@ fn a_device_joins_by_a_typed_code_after_a_wrong_password_and_a_slow_confirmation
     laptop.press("Devices");
     laptop.press("Add a device");
     laptop.submit(&[("Password", PASSWORD)]);
-    let (code, server) = (laptop.fact("Code").to_lowercase().replace('-', " "), laptop.fact("Server"));
+    let (code, server) = (
+        laptop.fact("Code").to_lowercase().replace('-', " "),
+        laptop.fact("Server"),
+    );
 
     desk.press("Add this device to my account");
-    desk.submit(&[("Link or code", &code), ("A name for this device", "机"), ("The account’s password", NEW_PASSWORD)]);
+    desk.submit(&[
+        ("Link or code", &code),
+        ("A name for this device", "机"),
+        ("The account’s password", NEW_PASSWORD),
+    ]);
     desk.see("A code needs its server too");
     desk.submit(&[("Server", &server)]);
     desk.see("The password is wrong");
@@ -58,7 +86,10 @@ fn a_device_joins_by_a_typed_code_after_a_wrong_password_and_a_slow_confirmation
 
     laptop.see("Let “机” join?");
     laptop.key(Key::Enter);
-    assert!(!laptop.shows("Working…") && laptop.shows("Let “机” join?"), "a stray Enter admits nobody");
+    assert!(
+        !laptop.shows("Working…") && laptop.shows("Let “机” join?"),
+        "a stray Enter admits nobody"
+    );
     world.pass_minutes(6);
     laptop.press("Yes, add it");
     laptop.submit(&[("Password", PASSWORD)]);
@@ -76,10 +107,16 @@ fn a_device_that_is_turned_away_is_told() {
     laptop.press("Add another device");
     laptop.submit(&[("Password", PASSWORD)]);
     let link = format!("{}/#{}", laptop.fact("Server"), laptop.fact("Code"));
-    let joining = world.client("stranger", PASSWORD).join(&link, "stranger", &Password::new(PASSWORD)).unwrap();
+    let joining = world
+        .client("stranger", PASSWORD)
+        .join(&link, "stranger", &Password::new(PASSWORD))
+        .unwrap();
     laptop.press("No, turn it away");
     let mut outcomes = (0..10).map(|_| joining.wait(Duration::from_secs(10)));
-    assert_eq!(outcomes.find(|outcome| *outcome != Ok(false)), Some(Err(Refusal::PairingDeclined.into())));
+    assert_eq!(
+        outcomes.find(|outcome| *outcome != Ok(false)),
+        Some(Err(Refusal::PairingDeclined.into()))
+    );
 }
 
 #[test]
@@ -96,7 +133,10 @@ fn it_warns_and_locks_when_idle_and_only_real_input_puts_that_off() {
     window.see("locks within 2 minutes");
     window.key(Key::ArrowDown);
     assert!(!window.shows("locks within"));
-    assert!(matches!(news.try_iter().collect::<Vec<_>>()[..], [News::Unlock(_), .., News::Activity]));
+    assert!(matches!(
+        news.try_iter().collect::<Vec<_>>()[..],
+        [News::Unlock(_), .., News::Activity]
+    ));
 
     world.pass_minutes(29);
     window.0.hover_at([500.0, 300.0].into());
@@ -104,7 +144,11 @@ fn it_warns_and_locks_when_idle_and_only_real_input_puts_that_off() {
     world.pass_minutes(1);
     window.see("Passloom is locked");
     assert!(!window.shows("site-0"));
-    assert_eq!(news.try_iter().count(), 0, "the browser may be in use, so the agent keeps its own time");
+    assert_eq!(
+        news.try_iter().count(),
+        0,
+        "the browser may be in use, so the agent keeps its own time"
+    );
 }
 
 #[test]
@@ -115,7 +159,11 @@ fn it_locks_after_twelve_busy_hours_with_an_hours_warning() {
     for step in 1..36 {
         world.pass_minutes(20);
         window.key(Key::ArrowDown);
-        assert_eq!(window.shows("locks within an hour"), step >= 33, "after {step} steps");
+        assert_eq!(
+            window.shows("locks within an hour"),
+            step >= 33,
+            "after {step} steps"
+        );
     }
     world.pass_minutes(20);
     window.see("Passloom is locked");
@@ -141,7 +189,11 @@ fn a_password_that_is_changed_in_one_window_is_taken_up_in_another() {
     let mut laptop = world.unlocked("laptop");
     laptop.press("Settings");
     laptop.press("Change: Password");
-    laptop.submit(&[("Current password", PASSWORD), ("New password", NEW_PASSWORD), ("The same again", NEW_PASSWORD)]);
+    laptop.submit(&[
+        ("Current password", PASSWORD),
+        ("New password", NEW_PASSWORD),
+        ("The same again", NEW_PASSWORD),
+    ]);
     laptop.see("The password is changed");
 
     let mut desk = world.unlocked("desk");
@@ -153,7 +205,10 @@ fn a_password_that_is_changed_in_one_window_is_taken_up_in_another() {
     let mut tablet = world.window("tablet").0;
     tablet.press("I changed my password on another device");
     tablet.press("I forgot the old one, and have my recovery kit");
-    tablet.submit(&[("Your kit’s file", "kit.txt"), ("The new password", NEW_PASSWORD)]);
+    tablet.submit(&[
+        ("Your kit’s file", "kit.txt"),
+        ("The new password", NEW_PASSWORD),
+    ]);
     tablet.see("In sync");
     for name in ["desk", "tablet"] {
         world.client(name, NEW_PASSWORD).sync().unwrap();
@@ -167,7 +222,11 @@ fn a_pin_is_held_to_the_cores_rules_and_can_be_removed() {
     let mut window = world.unlocked("laptop");
     window.press("Settings");
     window.press("Choose: PIN");
-    window.submit(&[("New PIN", "123456"), ("The same again", "123456"), ("Password", PASSWORD)]);
+    window.submit(&[
+        ("New PIN", "123456"),
+        ("The same again", "123456"),
+        ("Password", PASSWORD),
+    ]);
     window.see(&Error::WeakPin.to_string());
     window.submit(&[("New PIN", "482916"), ("The same again", "482916")]);
     window.press("Remove: PIN");

@@ -23,8 +23,9 @@ struct Window<C: 'static>(Harness<'static, Option<C>>);
 impl<C: Content> Window<C> {
     fn open(size: Vec2, content: impl FnOnce(&Context) -> C) -> Self {
         let builder = Harness::builder().with_size(size).allow_missing_glyphs();
-        let mut harness =
-            builder.with_context_setup(|context| theme::install(context, |_| None, false)).build_ui_state(
+        let mut harness = builder
+            .with_context_setup(|context| theme::install(context, |_| None, false))
+            .build_ui_state(
                 |ui, content: &mut Option<C>| {
                     if let Some(content) = content {
                         content.tick(ui.ctx());
@@ -42,7 +43,11 @@ impl<C: Content> Window<C> {
         let began = Instant::now();
         self.0.step();
         while !reached(self) {
-            assert!(began.elapsed() < PATIENCE, "never saw {what:?} in {:#?}", self.texts());
+            assert!(
+                began.elapsed() < PATIENCE,
+                "never saw {what:?} in {:#?}",
+                self.texts()
+            );
             std::thread::sleep(Duration::from_millis(10));
             self.0.step();
         }
@@ -52,7 +57,10 @@ impl<C: Content> Window<C> {
     fn texts(&self) -> Vec<String> {
         use egui_kittest::kittest::NodeT;
         let text = |node: Node| node.accesskit_node().label().or_else(|| node.value());
-        self.0.query_all(by().predicate(|node| node.role() != eframe::egui::Role::TextRun)).filter_map(text).collect()
+        self.0
+            .query_all(by().predicate(|node| node.role() != eframe::egui::Role::TextRun))
+            .filter_map(text)
+            .collect()
     }
 
     fn shows(&self, words: &str) -> bool {
@@ -65,7 +73,9 @@ impl<C: Content> Window<C> {
 
     /// The last control of that name, which is the screen's and not the sidebar's.
     fn control<'a>(&'a self, name: &'a str) -> Option<Node<'a>> {
-        let usable = by().predicate(|node| eframe::egui::accessibility::is_input(node.role()) && !node.is_disabled());
+        let usable = by().predicate(|node| {
+            eframe::egui::accessibility::is_input(node.role()) && !node.is_disabled()
+        });
         self.0.query_all(usable.label(name)).next_back()
     }
 
@@ -108,9 +118,22 @@ fn every_colour_of_text_has_the_contrast_that_wcag_asks_on_every_ground() {
         0.2126 * linear.r() + 0.7152 * linear.g() + 0.0722 * linear.b() + 0.05
     };
     for palette in [LIGHT, DARK] {
-        let inks = [palette.accent, palette.good, palette.warning, palette.danger];
-        for text in inks.map(|ink| ink.strong).into_iter().chain([palette.text, palette.quiet]) {
-            for ground in inks.map(|ink| ink.wash).into_iter().chain([palette.page, palette.shade]) {
+        let inks = [
+            palette.accent,
+            palette.good,
+            palette.warning,
+            palette.danger,
+        ];
+        for text in inks
+            .map(|ink| ink.strong)
+            .into_iter()
+            .chain([palette.text, palette.quiet])
+        {
+            for ground in inks
+                .map(|ink| ink.wash)
+                .into_iter()
+                .chain([palette.page, palette.shade])
+            {
                 let ratio = luminance(text) / luminance(ground);
                 assert!(ratio.max(1.0 / ratio) >= 4.5, "{text:?} on {ground:?}");
             }

@@ -25,7 +25,10 @@ fn a_passkey_is_found_renamed_deleted_restored_and_purged_and_the_other_device_f
     laptop.press("Trash");
     laptop.press("Delete for good…");
     laptop.key(Key::Enter);
-    assert!(!laptop.shows("Working…") && laptop.shows("for good?"), "a stray Enter destroys nothing");
+    assert!(
+        !laptop.shows("Working…") && laptop.shows("for good?"),
+        "a stray Enter destroys nothing"
+    );
     laptop.press("Delete for good");
     laptop.see("The trash is empty");
     let listing = world.client("laptop", PASSWORD).passkeys().unwrap();
@@ -55,7 +58,11 @@ fn removing_a_device_leads_through_its_exposed_passkeys_and_the_device_can_then_
     laptop.press("Check my devices");
     laptop.press("Remove…: phone");
     laptop.see("they may be the thief’s");
-    let tick = laptop.texts().into_iter().find(|text| text.starts_with("thief, added")).unwrap();
+    let tick = laptop
+        .texts()
+        .into_iter()
+        .find(|text| text.starts_with("thief, added"))
+        .unwrap();
     laptop.press(&tick);
     laptop.submit(&[("Password", PASSWORD)]);
     laptop.see("It could have read 2 passkeys");
@@ -65,8 +72,13 @@ fn removing_a_device_leads_through_its_exposed_passkeys_and_the_device_can_then_
         laptop.see(&format!("at {site}.example.com"));
         laptop.press("I have done both");
         laptop.press("Delete for good");
-        laptop.until("it go", |window| window.shows("is gone") && !window.shows(&format!("{site}.example.com, ")));
-        assert!(laptop.control("I have done both").is_none(), "the next one is not chosen unasked");
+        laptop.until("it go", |window| {
+            window.shows("is gone") && !window.shows(&format!("{site}.example.com, "))
+        });
+        assert!(
+            laptop.control("I have done both").is_none(),
+            "the next one is not chosen unasked"
+        );
         laptop.key(Key::ArrowDown);
     }
     laptop.see("No passkey needs attention");
@@ -84,7 +96,9 @@ fn what_a_removed_device_deleted_is_offered_back_and_a_kit_that_it_made_is_check
     let world = World::new();
     world.account(1);
     let phone = world.recover("phone");
-    phone.delete(&phone.passkeys().unwrap().live[0].credential_id).unwrap();
+    phone
+        .delete(&phone.passkeys().unwrap().live[0].credential_id)
+        .unwrap();
     let mut laptop = world.unlocked("laptop");
     laptop.press("Devices");
     laptop.press("Remove…: phone");
@@ -99,7 +113,10 @@ fn what_a_removed_device_deleted_is_offered_back_and_a_kit_that_it_made_is_check
     laptop.see("It stays in the trash until you decide");
     laptop.press("Restore");
     laptop.see("is in use again");
-    assert_eq!(world.client("laptop", PASSWORD).status().unwrap().passkeys, 1);
+    assert_eq!(
+        world.client("laptop", PASSWORD).status().unwrap().passkeys,
+        1
+    );
 }
 
 #[test]
@@ -127,7 +144,14 @@ fn a_long_list_lays_out_only_the_rows_in_sight_and_the_keyboard_reaches_its_end(
     window.key(Key::End);
     window.see("site-99.example.com, ");
     assert_eq!(window.fact("Account"), "user-99@example.com");
-    assert!(window.texts().iter().filter(|text| text.contains(".com, user-")).count() < 30);
+    assert!(
+        window
+            .texts()
+            .iter()
+            .filter(|text| text.contains(".com, user-"))
+            .count()
+            < 30
+    );
     window.0.key_press_modifiers(Modifiers::COMMAND, Key::F);
     window.type_text("site-499");
     window.see("site-499.example.com, ");

@@ -12,7 +12,16 @@ const BROWSER: Caller = Caller::Browser { unasked: false };
 fn question(task: Task, needs: Option<Factor>) -> Question {
     let (rp_id, origin) = ("example.com".into(), "https://example.com".into());
     let deadline = SystemTime::now() + Duration::from_secs(600);
-    Question { task, rp_id, origin, top_origin: None, vault: None, needs, problem: None, deadline }
+    Question {
+        task,
+        rp_id,
+        origin,
+        top_origin: None,
+        vault: None,
+        needs,
+        problem: None,
+        deadline,
+    }
 }
 
 fn sign_in(names: &[&str], needs: Option<Factor>) -> Question {
@@ -21,29 +30,59 @@ fn sign_in(names: &[&str], needs: Option<Factor>) -> Question {
         user_name: name.to_string(),
         detail: "made today".into(),
     };
-    question(Task::SignIn { choices: names.iter().map(choice).collect() }, needs)
+    question(
+        Task::SignIn {
+            choices: names.iter().map(choice).collect(),
+        },
+        needs,
+    )
 }
 
 fn slip(question: Question) -> Question {
-    Question { problem: Some("The PIN is wrong.".into()), ..question }
+    Question {
+        problem: Some("The PIN is wrong.".into()),
+        ..question
+    }
 }
 
 fn in_words(answer: Answer) -> String {
     match answer {
-        Answer::Approve { credential_id, typed } => {
-            let typed = typed.map_or("nothing".into(), |(factor, text)| format!("{factor:?} {}", *text));
-            format!("{} with {typed}", String::from_utf8(credential_id.unwrap_or("approved".into())).unwrap())
+        Answer::Approve {
+            credential_id,
+            typed,
+        } => {
+            let typed = typed.map_or("nothing".into(), |(factor, text)| {
+                format!("{factor:?} {}", *text)
+            });
+            format!(
+                "{} with {typed}",
+                String::from_utf8(credential_id.unwrap_or("approved".into())).unwrap()
+            )
         }
         Answer::Decline => "declined".into(),
-        Answer::UseBrowser { always } => if always { "browser always" } else { "browser once" }.into(),
+        Answer::UseBrowser { always } => if always {
+            "browser always"
+        } else {
+            "browser once"
+        }
+        .into(),
     }
 }
 
 /// Asks `first`, and then each question that `user` sends. The window closes when `user` returns.
-fn answers(caller: Caller, first: Question, user: impl FnOnce(&mut Window<Prompt>, Sender<Question>)) -> Vec<String> {
+fn answers(
+    caller: Caller,
+    first: Question,
+    user: impl FnOnce(&mut Window<Prompt>, Sender<Question>),
+) -> Vec<String> {
     let (ask, later) = channel();
-    let work =
-        move |prompter: Prompter| [first].into_iter().chain(later).map(|next| in_words(prompter(&next))).collect();
+    let work = move |prompter: Prompter| {
+        [first]
+            .into_iter()
+            .chain(later)
+            .map(|next| in_words(prompter(&next)))
+            .collect()
+    };
     let show = |prompt| {
         user(&mut Window::open(SIZE * 1.5, |_| prompt), ask);
         Ok(())
@@ -53,19 +92,28 @@ fn answers(caller: Caller, first: Question, user: impl FnOnce(&mut Window<Prompt
 
 #[test]
 fn work_that_asks_nothing_opens_no_window() {
-    assert_eq!(converse(BROWSER, |_| 7, |_| panic!("a window opened")).unwrap(), 7);
+    assert_eq!(
+        converse(BROWSER, |_| 7, |_| panic!("a window opened")).unwrap(),
+        7
+    );
 }
 
 #[test]
 fn the_arrows_choose_the_account_and_enter_approves_with_what_was_typed() {
-    let given = answers(BROWSER, sign_in(&["ann", "bob", "cy"], Some(Factor::Pin)), |window, _| {
-        window.key(Key::Enter);
-        window.type_text("48");
-        [Key::ArrowDown, Key::ArrowDown, Key::ArrowDown, Key::ArrowUp].into_iter().for_each(|key| window.key(key));
-        window.0.event(Event::Paste("2916".into()));
-        window.key(Key::Enter);
-        assert!(window.shows("Working…"));
-    });
+    let given = answers(
+        BROWSER,
+        sign_in(&["ann", "bob", "cy"], Some(Factor::Pin)),
+        |window, _| {
+            window.key(Key::Enter);
+            window.type_text("48");
+            [Key::ArrowDown, Key::ArrowDown, Key::ArrowDown, Key::ArrowUp]
+                .into_iter()
+                .for_each(|key| window.key(key));
+            window.0.event(Event::Paste("2916".into()));
+            window.key(Key::Enter);
+            assert!(window.shows("Working…"));
+        },
+    );
     assert_eq!(given, ["bob with Pin 482916"]);
 }
 
@@ -88,40 +136,59 @@ fn after_a_slip_the_field_is_empty_and_focused_and_the_account_stays_chosen() {
 
 #[test]
 fn a_pin_has_the_password_beside_it_and_either_can_be_shown() {
-    let given = answers(BROWSER, sign_in(&["ann"], Some(Factor::Pin)), |window, _| {
-        window.type_text("12");
-        window.press("Use password");
-        window.type_text("my password");
-        assert_ne!(window.control("Password").unwrap().value().unwrap(), "my password");
-        window.press("Show");
-        assert_eq!(window.control("Password").unwrap().value().unwrap(), "my password");
-        window.key(Key::Enter);
-    });
+    let given = answers(
+        BROWSER,
+        sign_in(&["ann"], Some(Factor::Pin)),
+        |window, _| {
+            window.type_text("12");
+            window.press("Use password");
+            window.type_text("my password");
+            assert_ne!(
+                window.control("Password").unwrap().value().unwrap(),
+                "my password"
+            );
+            window.press("Show");
+            assert_eq!(
+                window.control("Password").unwrap().value().unwrap(),
+                "my password"
+            );
+            window.key(Key::Enter);
+        },
+    );
     assert_eq!(given, ["ann with Password my password"]);
 }
 
 #[test]
 fn only_a_fresh_enter_approves_the_next_question() {
-    let given = answers(BROWSER, question(Task::UnlockToSignIn, Some(Factor::Password)), |window, ask| {
-        window.type_text("secret");
-        window.key(Key::Enter);
-        window.0.key_down(Key::Enter);
-        window.0.step();
-        ask.send(sign_in(&["ann", "bob"], None)).unwrap();
-        window.see("Choose an account");
-        // The key is still held, and repeats.
-        window.0.key_down(Key::Enter);
-        window.0.key_up(Key::Enter);
-        window.key(Key::ArrowDown);
-        window.key(Key::Enter);
-    });
+    let given = answers(
+        BROWSER,
+        question(Task::UnlockToSignIn, Some(Factor::Password)),
+        |window, ask| {
+            window.type_text("secret");
+            window.key(Key::Enter);
+            window.0.key_down(Key::Enter);
+            window.0.step();
+            ask.send(sign_in(&["ann", "bob"], None)).unwrap();
+            window.see("Choose an account");
+            // The key is still held, and repeats.
+            window.0.key_down(Key::Enter);
+            window.0.key_up(Key::Enter);
+            window.key(Key::ArrowDown);
+            window.key(Key::Enter);
+        },
+    );
     assert_eq!(given, ["approved with Password secret", "bob with nothing"]);
 }
 
 #[test]
 fn every_state_can_be_cancelled_or_left_to_the_browser() {
     let states = [
-        question(Task::Create { user_name: "ann".into() }, Some(Factor::Pin)),
+        question(
+            Task::Create {
+                user_name: "ann".into(),
+            },
+            Some(Factor::Pin),
+        ),
         question(Task::UnlockToSignIn, Some(Factor::Password)),
         sign_in(&["ann", "bob"], None),
         sign_in(&[], None),
@@ -131,7 +198,9 @@ fn every_state_can_be_cancelled_or_left_to_the_browser() {
         (Modifiers::ALT, Key::B, "browser once"),
         (Modifiers::ALT, Key::A, "browser always"),
     ];
-    for (state, (modifiers, key, expected)) in states.iter().flat_map(|state| keys.map(|key| (state, key))) {
+    for (state, (modifiers, key, expected)) in
+        states.iter().flat_map(|state| keys.map(|key| (state, key)))
+    {
         let given = answers(BROWSER, state.clone(), |window, _| {
             window.0.key_press_modifiers(modifiers, key);
             window.see("Working…");
@@ -158,14 +227,21 @@ fn with_no_passkey_nothing_approves_and_the_command_line_has_no_browser() {
         window.key(Key::Enter);
         window.0.key_press_modifiers(Modifiers::ALT, Key::B);
         window.see("You have no passkey");
-        assert!(window.control("Sign in").is_none() && !window.shows("security key") && !window.shows("Working…"));
+        assert!(
+            window.control("Sign in").is_none()
+                && !window.shows("security key")
+                && !window.shows("Working…")
+        );
     });
     assert_eq!(given, ["declined"], "closing the window declines");
 }
 
 #[test]
 fn at_the_deadline_it_declines_and_closes() {
-    let late = Question { deadline: SystemTime::now(), ..sign_in(&["ann"], None) };
+    let late = Question {
+        deadline: SystemTime::now(),
+        ..sign_in(&["ann"], None)
+    };
     let given = answers(BROWSER, late, |window, ask| {
         drop(ask);
         window.until("the window close", is_closing);
@@ -175,25 +251,59 @@ fn at_the_deadline_it_declines_and_closes() {
 
 #[test]
 fn the_longest_site_is_shown_whole_with_the_pages_that_ask_and_an_offer_says_that_it_is_one() {
-    let rp_id =
-        format!("bank.example.{}evil.example", "w".repeat(56).chars().chain(['.']).collect::<String>().repeat(4));
+    let rp_id = format!(
+        "bank.example.{}evil.example",
+        "w".repeat(56)
+            .chars()
+            .chain(['.'])
+            .collect::<String>()
+            .repeat(4)
+    );
     let (origin, top) = ("https://related.example:8443", "https://shop.example");
-    let offer = question(Task::Create { user_name: "ann".into() }, Some(Factor::Pin));
-    let asked = Question { rp_id: rp_id.clone(), origin: origin.into(), top_origin: Some(top.into()), ..offer };
+    let offer = question(
+        Task::Create {
+            user_name: "ann".into(),
+        },
+        Some(Factor::Pin),
+    );
+    let asked = Question {
+        rp_id: rp_id.clone(),
+        origin: origin.into(),
+        top_origin: Some(top.into()),
+        ..offer
+    };
     answers(Caller::Browser { unasked: true }, asked, |window, _| {
         window.0.set_size(SIZE).run_steps(2);
-        let (site, screen) = (window.0.get_by_label(&rp_id).rect(), window.0.ctx.content_rect());
-        assert!(screen.contains_rect(site) && site.height() > 100.0, "{site:?}");
-        assert!(window.shows(origin) && window.shows(top) && window.shows("offering you a passkey"));
+        let (site, screen) = (
+            window.0.get_by_label(&rp_id).rect(),
+            window.0.ctx.content_rect(),
+        );
+        assert!(
+            screen.contains_rect(site) && site.height() > 100.0,
+            "{site:?}"
+        );
+        assert!(
+            window.shows(origin) && window.shows(top) && window.shows("offering you a passkey")
+        );
     });
 }
 
 #[test]
 fn one_of_several_vaults_is_named() {
-    let asked = Question { vault: Some("/home/ann/work".into()), ..sign_in(&["ann"], Some(Factor::Pin)) };
-    answers(BROWSER, asked, |window, _| assert!(window.shows("/home/ann/work")));
+    let asked = Question {
+        vault: Some("/home/ann/work".into()),
+        ..sign_in(&["ann"], Some(Factor::Pin))
+    };
+    answers(BROWSER, asked, |window, _| {
+        assert!(window.shows("/home/ann/work"))
+    });
 }
 
 fn is_closing(window: &Window<Prompt>) -> bool {
-    window.0.output().viewport_output.values().any(|viewport| viewport.commands.contains(&ViewportCommand::Close))
+    window
+        .0
+        .output()
+        .viewport_output
+        .values()
+        .any(|viewport| viewport.commands.contains(&ViewportCommand::Close))
 }

@@ -7,7 +7,10 @@ use passloom_server::CodeRequest;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-const CHOSEN: [(&str, &str); 2] = [("New password", NEW_PASSWORD), ("The same again", NEW_PASSWORD)];
+const CHOSEN: [(&str, &str); 2] = [
+    ("New password", NEW_PASSWORD),
+    ("The same again", NEW_PASSWORD),
+];
 
 #[derive(Debug)]
 struct Dropped(PathBuf);
@@ -30,8 +33,15 @@ fn recovering(world: &World, factor: &str) -> Window<MainWindow> {
 }
 
 fn assert_the_kit_is_replaced(world: &World, home: &str, password: &str) {
-    let check = |name| world.client(home, password).check_kit(&Kit::read(&world.path(name)).unwrap());
-    assert_eq!((check("kit.txt"), check("passloom-kit.txt")), (Err(Refusal::KitReplaced.into()), Ok(())));
+    let check = |name| {
+        world
+            .client(home, password)
+            .check_kit(&Kit::read(&world.path(name)).unwrap())
+    };
+    assert_eq!(
+        (check("kit.txt"), check("passloom-kit.txt")),
+        (Err(Refusal::KitReplaced.into()), Ok(()))
+    );
 }
 
 #[test]
@@ -39,10 +49,18 @@ fn a_dropped_kit_and_the_password_recover_and_a_lost_device_is_removed() {
     let world = World::new();
     let laptop = world.account(2);
     let mut window = recovering(&world, "My password");
-    window.0.input_mut().dropped_files.push(Arc::new(Dropped(world.path("kit.txt"))));
+    window
+        .0
+        .input_mut()
+        .dropped_files
+        .push(Arc::new(Dropped(world.path("kit.txt"))));
     window.submit(&[("Password", PASSWORD)]);
     window.see("laptop, added");
-    let tick = window.texts().into_iter().find(|text| text.starts_with("laptop, added")).unwrap();
+    let tick = window
+        .texts()
+        .into_iter()
+        .find(|text| text.starts_with("laptop, added"))
+        .unwrap();
     window.press(&tick);
     window.submit(&[("A name for this device", "new")]);
     window.keep_the_kit();
@@ -55,15 +73,27 @@ fn a_dropped_kit_and_the_password_recover_and_a_lost_device_is_removed() {
 fn a_typed_kit_and_an_issued_code_recover_and_a_typo_names_its_line() {
     let world = World::new();
     world.account(1);
-    let request =
-        CodeRequest { requested_how: "in person".into(), identity_check: "badge".into(), issued_by: "desk".into() };
+    let request = CodeRequest {
+        requested_how: "in person".into(),
+        identity_check: "badge".into(),
+        issued_by: "desk".into(),
+    };
     let code = world.fabric().issue_code("home", &request).unwrap();
-    let page = std::fs::read_to_string(world.path("kit.txt")).unwrap().to_lowercase();
-    let lines: Vec<_> = page.lines().filter_map(|line| line.strip_prefix("  ")).collect();
+    let page = std::fs::read_to_string(world.path("kit.txt"))
+        .unwrap()
+        .to_lowercase();
+    let lines: Vec<_> = page
+        .lines()
+        .filter_map(|line| line.strip_prefix("  "))
+        .collect();
 
     let mut window = recovering(&world, "A code from whoever runs my server");
     window.press("Type it in from paper instead");
-    window.fill(&[("Server address", lines[0]), ("Account code", lines[1]), ("Recovery code", &lines[2][1..])]);
+    window.fill(&[
+        ("Server address", lines[0]),
+        ("Account code", lines[1]),
+        ("Recovery code", &lines[2][1..]),
+    ]);
     window.fill(&CHOSEN);
     window.submit(&[("The code that you were given", &code)]);
     window.see("“Recovery code” of the kit has a typo");
@@ -97,9 +127,15 @@ fn an_authenticator_app_is_added_and_then_recovers() {
     laptop.press("Settings");
     laptop.press("Add: Authenticator app");
     laptop.submit(&[("Password", PASSWORD)]);
-    let link = format!("otpauth://totp/test?secret={}", laptop.fact("Or give it this key"));
+    let link = format!(
+        "otpauth://totp/test?secret={}",
+        laptop.fact("Or give it this key")
+    );
     let app = totp_rs::Totp::from_url(link).unwrap();
-    laptop.submit(&[("The six digits that it shows", &app.generate(1_800_000_000).to_string())]);
+    laptop.submit(&[(
+        "The six digits that it shows",
+        &app.generate(1_800_000_000).to_string(),
+    )]);
     laptop.see("Remove: Authenticator app");
 
     world.pass_minutes(2);
@@ -107,7 +143,10 @@ fn an_authenticator_app_is_added_and_then_recovers() {
     window.fill(&CHOSEN);
     window.submit(&[
         ("Your kit’s file", "kit.txt"),
-        ("The six digits from the app", &app.generate(1_800_000_120).to_string()),
+        (
+            "The six digits from the app",
+            &app.generate(1_800_000_120).to_string(),
+        ),
     ]);
     window.submit(&[("A name for this device", "new")]);
     window.keep_the_kit();
@@ -150,11 +189,16 @@ fn a_restored_server_is_reported_and_repaired() {
     window.see("user-0@example.com, Not backed up");
     window.press("Repair");
     window.see("Backed up on your server");
-    window.until("the alarm end", |window| window.shows("In sync") && window.control("Repair").is_none());
+    window.until("the alarm end", |window| {
+        window.shows("In sync") && window.control("Repair").is_none()
+    });
     window.press("Settings");
     window.press("Check: Backup");
     window.see("has every synced passkey");
-    assert_eq!(world.pair(&client, "desk").passkeys().unwrap().live.len(), 1);
+    assert_eq!(
+        world.pair(&client, "desk").passkeys().unwrap().live.len(),
+        1
+    );
 }
 
 #[test]
@@ -187,7 +231,11 @@ fn passkeys_move_to_a_new_account_and_another_device_follows_with_its_own() {
     laptop.press("Settings");
     laptop.press("Move: Another account");
     let link = world.fabric().invite().unwrap();
-    laptop.submit(&[("Invitation link", &link), ("A name for the account", "away"), ("Password", PASSWORD)]);
+    laptop.submit(&[
+        ("Invitation link", &link),
+        ("A name for the account", "away"),
+        ("Password", PASSWORD),
+    ]);
     laptop.keep_the_kit();
     laptop.press("Add a device");
     laptop.submit(&[("Password", PASSWORD)]);
@@ -207,7 +255,10 @@ fn passkeys_move_to_a_new_account_and_another_device_follows_with_its_own() {
     desk.press("Put this device’s 2 passkeys from “home” in the account that it joins");
     desk.press("Join");
     desk.see("The password is wrong");
-    desk.submit(&[("The account’s password", PASSWORD), ("This device’s password", PASSWORD)]);
+    desk.submit(&[
+        ("The account’s password", PASSWORD),
+        ("This device’s password", PASSWORD),
+    ]);
     laptop.press("Yes, add it");
     desk.see("This device has joined “away”");
     let client = world.client("laptop", PASSWORD);

@@ -29,17 +29,27 @@ fn a_passkey_is_shared_by_a_typed_code_once_both_sides_say_yes_and_both_lists_sh
     giver.submit(&[("Password", NEW_PASSWORD)]);
     giver.see("The password is wrong");
     giver.submit(&[("Password", PASSWORD)]);
-    let (code, server) = (giver.fact("Code").to_lowercase().replace('-', " "), giver.fact("Server"));
+    let (code, server) = (
+        giver.fact("Code").to_lowercase().replace('-', " "),
+        giver.fact("Server"),
+    );
     assert!(giver.shows("QR code"));
     taker.receive(&[("Link or code", &code), ("Server", &server)]);
     taker.see("give a copy to “next door”");
 
     giver.see("Give a copy to “next door”?");
     giver.key(Key::Enter);
-    assert!(!giver.shows("Working…") && giver.shows("Give a copy to"), "a stray Enter gives nothing away");
+    assert!(
+        !giver.shows("Working…") && giver.shows("Give a copy to"),
+        "a stray Enter gives nothing away"
+    );
     giver.press("Yes, give a copy");
     giver.see("user-0@example.com, shared with “next door” on ");
-    assert!(giver.fact("Copies").starts_with("Shared with “next door” on "));
+    assert!(
+        giver
+            .fact("Copies")
+            .starts_with("Shared with “next door” on ")
+    );
 
     assert_eq!(taker.fact("From"), "“home” at https://sync.test");
     assert_eq!(neighbour.status().unwrap().passkeys, 0);

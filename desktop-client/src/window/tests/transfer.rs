@@ -29,14 +29,23 @@ impl Window<MainWindow> {
 }
 
 fn in_plain_text(client: &Client) -> Value {
-    serde_json::from_slice(&client.export_for_transfer(&Password::new(PASSWORD)).unwrap().0).unwrap()
+    serde_json::from_slice(
+        &client
+            .export_for_transfer(&Password::new(PASSWORD))
+            .unwrap()
+            .0,
+    )
+    .unwrap()
 }
 
 /// A folder with one KeePassXC file, which does not say whether its passkey may be synced.
 fn keepass_folder(world: &World, donor: &Client) {
     let (export, folder) = (in_plain_text(donor), world.path("keepass"));
     let passkey = &export["accounts"][0]["items"][0]["credentials"][0];
-    let pem = format!("-----BEGIN PRIVATE KEY-----\n{}\n-----END PRIVATE KEY-----", passkey["key"].as_str().unwrap());
+    let pem = format!(
+        "-----BEGIN PRIVATE KEY-----\n{}\n-----END PRIVATE KEY-----",
+        passkey["key"].as_str().unwrap()
+    );
     let file = json!({
         "relyingParty": "old.example.com", "username": "ann", "privateKey": pem,
         "credentialId": passkey["credentialId"], "userHandle": passkey["userHandle"],
@@ -51,18 +60,27 @@ fn a_dropped_file_is_shown_before_it_is_imported_and_a_plain_one_is_to_be_delete
     let (client, mut export) = (world.account(0), in_plain_text(&world.neighbour(3)));
     export["accounts"][0]["items"][1]["credentials"][0]["key"] = "AAAA".into();
     #[cfg(unix)]
-    let path = world.path("").join(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(b"cl\xe9s"));
+    let path = world
+        .path("")
+        .join(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(b"cl\xe9s"));
     #[cfg(not(unix))]
     let path = world.path("clés");
     fs::write(&path, export.to_string()).unwrap();
 
     let mut window = world.unlocked("laptop");
-    window.0.input_mut().dropped_files.push(Arc::new(Dropped(path)));
+    window
+        .0
+        .input_mut()
+        .dropped_files
+        .push(Arc::new(Dropped(path)));
     window.press("Continue");
     window.see("Would import 2 passkeys");
     assert!(window.shows("Left out (1)") && window.shows("Its private key is damaged"));
     window.key(Key::Enter);
-    assert!(window.control("Back").is_some() && window.shows("Would import"), "a stray Enter imports nothing");
+    assert!(
+        window.control("Back").is_some() && window.shows("Would import"),
+        "a stray Enter imports nothing"
+    );
     assert_eq!(client.status().unwrap().passkeys, 0);
 
     window.press("Import");
@@ -78,15 +96,29 @@ fn a_locked_file_opens_only_with_its_own_password() {
     let world = World::new();
     world.account(0);
     let path = world.path("locked.json");
-    world.neighbour(1).export(&path, ExportFormat::Bitwarden, &Password::new(PASSWORD), NEW_PASSWORD).unwrap();
+    world
+        .neighbour(1)
+        .export(
+            &path,
+            ExportFormat::Bitwarden,
+            &Password::new(PASSWORD),
+            NEW_PASSWORD,
+        )
+        .unwrap();
     let mut window = world.unlocked("laptop");
     window.import("kit.txt");
     window.see("This is no export that Passloom knows");
     window.submit(&[("File or folder", "locked.json")]);
     window.submit(&[("The file’s password", PASSWORD)]);
     window.see("The file's password is wrong");
-    assert!(!window.shows("If you are stuck"), "the operator knows nothing of the file");
-    window.submit(&[("The file’s password", NEW_PASSWORD), ("Key file", "missing.key")]);
+    assert!(
+        !window.shows("If you are stuck"),
+        "the operator knows nothing of the file"
+    );
+    window.submit(&[
+        ("The file’s password", NEW_PASSWORD),
+        ("Key file", "missing.key"),
+    ]);
     window.see("missing.key: No such file");
     window.submit(&[("Key file", " ")]);
     window.press("Import");
@@ -100,7 +132,13 @@ fn passkeys_that_may_not_be_synced_can_be_kept_on_this_device_and_are_then_not_s
     world.account(0);
     keepass_folder(&world, &world.neighbour(1));
     let mut window = world.unlocked("laptop");
-    for name in ["Import passkeys", "Choose…", "keepass/", "Use this folder", "Continue"] {
+    for name in [
+        "Import passkeys",
+        "Choose…",
+        "keepass/",
+        "Use this folder",
+        "Continue",
+    ] {
         window.press(name);
     }
     window.see("The file does not say whether it may be synced");
@@ -116,19 +154,35 @@ fn passkeys_that_may_not_be_synced_can_be_kept_on_this_device_and_are_then_not_s
 fn a_hundred_thousand_remarks_lay_out_only_those_in_sight() {
     let world = World::new();
     world.account(0);
-    fs::write(world.path("bad.json"), json!({"encrypted": false, "items": vec![0; 100_000]}).to_string()).unwrap();
+    fs::write(
+        world.path("bad.json"),
+        json!({"encrypted": false, "items": vec![0; 100_000]}).to_string(),
+    )
+    .unwrap();
     let mut window = world.unlocked("laptop");
     window.import("bad.json");
     window.see("Left out (100000)");
     assert!(window.shows("Nothing to import") && window.control("Import").is_none());
-    assert!((1..10).contains(&window.texts().iter().filter(|text| text.starts_with("entry ")).count()));
+    assert!(
+        (1..10).contains(
+            &window
+                .texts()
+                .iter()
+                .filter(|text| text.starts_with("entry "))
+                .count()
+        )
+    );
 }
 
 #[test]
 fn an_import_shows_how_far_it_is_and_cancelling_it_stores_nothing() {
     let world = World::new();
     let client = world.account(0);
-    fs::write(world.path("plain.json"), in_plain_text(&world.neighbour(3)).to_string()).unwrap();
+    fs::write(
+        world.path("plain.json"),
+        in_plain_text(&world.neighbour(3)).to_string(),
+    )
+    .unwrap();
     let mut window = world.unlocked("laptop");
     window.import("plain.json");
     window.see("Would import 3 passkeys");
@@ -148,12 +202,17 @@ fn an_import_shows_how_far_it_is_and_cancelling_it_stores_nothing() {
 fn an_export_needs_both_passwords_overwrites_nothing_and_names_what_it_leaves_out() {
     let world = World::new();
     let (client, neighbour) = (world.account(3), world.neighbour(0));
-    client.delete(&client.passkeys().unwrap().live[0].credential_id).unwrap();
+    client
+        .delete(&client.passkeys().unwrap().live[0].credential_id)
+        .unwrap();
     let mut window = world.unlocked("laptop");
     for name in ["Transfer", "Export passkeys", "For Bitwarden"] {
         window.press(name);
     }
-    let file_password = [("A new password for the file", NEW_PASSWORD), ("The same again", NEW_PASSWORD)];
+    let file_password = [
+        ("A new password for the file", NEW_PASSWORD),
+        ("The same again", NEW_PASSWORD),
+    ];
     window.fill(&file_password);
     window.submit(&[("Your Passloom password", NEW_PASSWORD)]);
     window.see("The password is wrong");
@@ -161,7 +220,15 @@ fn an_export_needs_both_passwords_overwrites_nothing_and_names_what_it_leaves_ou
     window.see("never overwrites");
     window.submit(&[("Save as", "out.json")]);
     window.see("Exported 2 passkeys");
-    assert!(["Left out (1)", "user-0@example.com", "without its PRF secrets"].iter().all(|words| window.shows(words)));
+    assert!(
+        [
+            "Left out (1)",
+            "user-0@example.com",
+            "without its PRF secrets"
+        ]
+        .iter()
+        .all(|words| window.shows(words))
+    );
 
     fs::write(world.path("passloom-export.age"), "taken").unwrap();
     for name in ["Done", "Export passkeys", "To keep, or for Passloom"] {
@@ -172,8 +239,19 @@ fn an_export_needs_both_passwords_overwrites_nothing_and_names_what_it_leaves_ou
     window.see("Exported 2 passkeys");
     let mut options = ImportOptions::default();
     options.file_password = Some(NEW_PASSWORD);
-    let reports =
-        ["passloom-export-2.age", "out.json"].map(|name| neighbour.import(&world.path(name), options).unwrap());
-    assert_eq!((reports[0].imported, reports[1].duplicates, reports[1].format), (2, 2, "Bitwarden"));
-    assert!(fs::read(world.path("passloom-export-2.age")).unwrap().starts_with(b"age-encryption.org/"));
+    let reports = ["passloom-export-2.age", "out.json"]
+        .map(|name| neighbour.import(&world.path(name), options).unwrap());
+    assert_eq!(
+        (
+            reports[0].imported,
+            reports[1].duplicates,
+            reports[1].format
+        ),
+        (2, 2, "Bitwarden")
+    );
+    assert!(
+        fs::read(world.path("passloom-export-2.age"))
+            .unwrap()
+            .starts_with(b"age-encryption.org/")
+    );
 }

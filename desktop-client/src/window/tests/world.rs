@@ -5,7 +5,9 @@ use crate::window::main_window::{Device, MainWindow, News, SIZE, Typist};
 use eframe::egui::vec2;
 use passloom_core::protocol::{ServerAddress, system_time};
 use passloom_core::testing::{Https, Transport};
-use passloom_core::{Client, Clock, Error, Host, Kit, Password, Progress, Prompt, Reply, SecondFactor, User};
+use passloom_core::{
+    Client, Clock, Error, Host, Kit, Password, Progress, Prompt, Reply, SecondFactor, User,
+};
 use passloom_server::{Fabric, Options, Server};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU16, Ordering};
@@ -64,11 +66,23 @@ impl User for Shared {
 }
 
 impl Transport for Shared {
-    fn post(&self, to: &ServerAddress, path: &str, body: &[u8], timeout: Duration) -> Result<(u16, Vec<u8>), Error> {
+    fn post(
+        &self,
+        to: &ServerAddress,
+        path: &str,
+        body: &[u8],
+        timeout: Duration,
+    ) -> Result<(u16, Vec<u8>), Error> {
         match self.port.load(Ordering::SeqCst) {
-            0 => Err(passloom_core::testing::unreachable(&to.origin, "it is stopped")),
+            0 => Err(passloom_core::testing::unreachable(
+                &to.origin,
+                "it is stopped",
+            )),
             port => {
-                let address = ServerAddress { origin: format!("https://127.0.0.1:{port}"), pin: to.pin };
+                let address = ServerAddress {
+                    origin: format!("https://127.0.0.1:{port}"),
+                    pin: to.pin,
+                };
                 self.https.post(&address, path, body, timeout)
             }
         }
@@ -77,7 +91,11 @@ impl Transport for Shared {
 
 impl World {
     pub(super) fn new() -> Self {
-        let mut world = Self { folder: tempfile::tempdir().unwrap(), shared: Arc::default(), running: None };
+        let mut world = Self {
+            folder: tempfile::tempdir().unwrap(),
+            shared: Arc::default(),
+            running: None,
+        };
         world.start();
         world
     }
@@ -101,20 +119,35 @@ impl World {
 
     pub(super) fn start(&mut self) {
         let (data, listen) = (Some(self.path("server")), Some("127.0.0.1:0".into()));
-        let options = Options { data, listen, public_url: Some("https://sync.test".into()), ..Options::default() };
+        let options = Options {
+            data,
+            listen,
+            public_url: Some("https://sync.test".into()),
+            ..Options::default()
+        };
         let server = Server::bind(options.resolve().unwrap(), self.shared.clone()).unwrap();
         self.shared.port.store(server.port(), Ordering::SeqCst);
         let stop = Arc::new((AtomicBool::new(false), Mutex::new(Waker::noop().clone())));
         let (fabric, watched) = (server.fabric().clone(), stop.clone());
         let stopped = std::future::poll_fn(move |context| {
             watched.1.lock().unwrap().clone_from(context.waker());
-            if watched.0.load(Ordering::SeqCst) { Poll::Ready(()) } else { Poll::Pending }
+            if watched.0.load(Ordering::SeqCst) {
+                Poll::Ready(())
+            } else {
+                Poll::Pending
+            }
         });
-        self.running = Some(Running { fabric, stop, thread: thread::spawn(|| server.run(stopped).unwrap()) });
+        self.running = Some(Running {
+            fabric,
+            stop,
+            thread: thread::spawn(|| server.run(stopped).unwrap()),
+        });
     }
 
     pub(super) fn stop(&mut self) {
-        let Some(Running { stop, thread, .. }) = self.running.take() else { return };
+        let Some(Running { stop, thread, .. }) = self.running.take() else {
+            return;
+        };
         self.shared.port.store(0, Ordering::SeqCst);
         stop.0.store(true, Ordering::SeqCst);
         stop.1.lock().unwrap().wake_by_ref();
@@ -124,28 +157,47 @@ impl World {
     /// Does `change`, and then restores the server from a backup made before it.
     pub(super) fn losing(&mut self, change: impl FnOnce()) {
         self.stop();
-        let paths = fs::read_dir(self.path("server")).unwrap().map(|entry| entry.unwrap().path());
+        let paths = fs::read_dir(self.path("server"))
+            .unwrap()
+            .map(|entry| entry.unwrap().path());
         let backup: Vec<_> = paths.map(|path| (fs::read(&path).unwrap(), path)).collect();
         self.start();
         change();
         self.stop();
         fs::remove_dir_all(self.path("server")).unwrap();
         fs::create_dir(self.path("server")).unwrap();
-        backup.iter().for_each(|(bytes, path)| fs::write(path, bytes).unwrap());
+        backup
+            .iter()
+            .for_each(|(bytes, path)| fs::write(path, bytes).unwrap());
         self.start();
     }
 
     fn host(&self) -> Host {
-        let host = Host::new(self.shared.clone()).with_token_stretching().with_upload_patience(super::PATIENCE);
-        host.with_clock(self.shared.clone()).with_transport(self.shared.clone())
+        let host = Host::new(self.shared.clone())
+            .with_token_stretching()
+            .with_upload_patience(super::PATIENCE);
+        host.with_clock(self.shared.clone())
+            .with_transport(self.shared.clone())
     }
 
     /// The window of a home, and what it would tell the agent.
     pub(super) fn window(&self, name: &str) -> (Window<MainWindow>, Receiver<News>) {
-        let (home, host, kit_folder, (agent, news)) = (self.path(name), self.host(), self.path(""), channel());
+        let (home, host, kit_folder, (agent, news)) =
+            (self.path(name), self.host(), self.path(""), channel());
         let is_set_up = Client::exists(&home).unwrap();
-        let device = |context| Device { home, host, kit_folder, agent, context };
-        (Window::open(SIZE + vec2(0.0, 600.0), |context| MainWindow::new(device(context.clone()), is_set_up)), news)
+        let device = |context| Device {
+            home,
+            host,
+            kit_folder,
+            agent,
+            context,
+        };
+        (
+            Window::open(SIZE + vec2(0.0, 600.0), |context| {
+                MainWindow::new(device(context.clone()), is_set_up)
+            }),
+            news,
+        )
     }
 
     pub(super) fn unlocked(&self, name: &str) -> Window<MainWindow> {
@@ -171,8 +223,15 @@ impl World {
     }
 
     fn sign_up(&self, account: &str, device: &str, kit_file: &str, passkeys: usize) -> Client {
-        let (client, link) = (self.client(device, PASSWORD), self.fabric().invite().unwrap());
-        client.sign_up(&link, account, device, &Password::new(PASSWORD), |kit| kit.save(&self.path(kit_file))).unwrap();
+        let (client, link) = (
+            self.client(device, PASSWORD),
+            self.fabric().invite().unwrap(),
+        );
+        client
+            .sign_up(&link, account, device, &Password::new(PASSWORD), |kit| {
+                kit.save(&self.path(kit_file))
+            })
+            .unwrap();
         client.add_passkeys_in_bulk(passkeys);
         client.sync().unwrap();
         client
@@ -180,8 +239,16 @@ impl World {
 
     /// A device that comes in with the kit and the password, and keeps the new kit to itself.
     pub(super) fn recover(&self, name: &str) -> Client {
-        let (kit, password) = (Kit::read(&self.path("kit.txt")).unwrap(), Password::new(PASSWORD));
-        let recovery = Client::recover(&self.path(name), self.host(), &kit, SecondFactor::Password(&password));
+        let (kit, password) = (
+            Kit::read(&self.path("kit.txt")).unwrap(),
+            Password::new(PASSWORD),
+        );
+        let recovery = Client::recover(
+            &self.path(name),
+            self.host(),
+            &kit,
+            SecondFactor::Password(&password),
+        );
         recovery.unwrap().finish(name, &[], |_| Ok(())).unwrap()
     }
 
@@ -189,7 +256,9 @@ impl World {
         let (client, password) = (self.client(name, PASSWORD), Password::new(PASSWORD));
         let offer = member.offer_pairing(&password).unwrap();
         let joining = client.join(&offer.expose_link(), name, &password).unwrap();
-        offer.admit(&offer.wait(super::PATIENCE).unwrap().unwrap()).unwrap();
+        offer
+            .admit(&offer.wait(super::PATIENCE).unwrap().unwrap())
+            .unwrap();
         assert!(joining.wait(super::PATIENCE).unwrap());
         client
     }
@@ -204,8 +273,14 @@ impl Drop for World {
 impl Window<MainWindow> {
     /// The text below a label.
     pub(super) fn fact(&mut self, name: &str) -> String {
-        self.until(name, |window| window.texts().iter().any(|text| text == name));
-        self.texts().into_iter().skip_while(|text| text != name).nth(1).unwrap()
+        self.until(name, |window| {
+            window.texts().iter().any(|text| text == name)
+        });
+        self.texts()
+            .into_iter()
+            .skip_while(|text| text != name)
+            .nth(1)
+            .unwrap()
     }
 
     pub(super) fn keep_the_kit(&mut self) {

@@ -11,10 +11,15 @@ use maud::{Markup, html};
 use passloom_rp::{Factor, Passkey, Refusal, StepUp, Verdict};
 
 pub(crate) fn area(visit: &mut Visit) -> Outcome {
-    let Some(area) = Area::named(visit.request.match_info().query("area")) else { return not_found(visit) };
+    let Some(area) = Area::named(visit.request.match_info().query("area")) else {
+        return not_found(visit);
+    };
     let verdict = area.check(visit)?;
     let (status, content) = match verdict.refusal {
-        Some(refusal) => (StatusCode::FORBIDDEN, refused(visit, area, refusal, &verdict)),
+        Some(refusal) => (
+            StatusCode::FORBIDDEN,
+            refused(visit, area, refusal, &verdict),
+        ),
         None if *area == PASSKEYS => (StatusCode::OK, passkeys(visit)?),
         None => (StatusCode::OK, inside(visit, area, &verdict)),
     };

@@ -38,15 +38,24 @@ pub(crate) fn home(visit: &mut Visit) -> Outcome {
             }
         }
     };
-    Ok(page(visit, StatusCode::OK, "Each door has its level", &content))
+    Ok(page(
+        visit,
+        StatusCode::OK,
+        "Each door has its level",
+        &content,
+    ))
 }
 
 pub(crate) fn not_found(_: &mut Visit) -> Outcome {
-    Err(Failure(StatusCode::NOT_FOUND, "There is no such page. Check the address.".into()))
+    Err(Failure(
+        StatusCode::NOT_FOUND,
+        "There is no such page. Check the address.".into(),
+    ))
 }
 
 pub(crate) fn problem(visit: &mut Visit, status: StatusCode, words: &str) -> HttpResponse {
-    let content = html! { p.lead #reason { (words) } p { a.button href="/" { "Go to the first page" } } };
+    let content =
+        html! { p.lead #reason { (words) } p { a.button href="/" { "Go to the first page" } } };
     page(visit, status, "That did not work", &content)
 }
 
@@ -93,7 +102,9 @@ fn page(visit: &mut Visit, status: StatusCode, title: &str, content: &Markup) ->
             }
         }
     };
-    HttpResponse::build(status).content_type("text/html; charset=utf-8").body(page.into_string())
+    HttpResponse::build(status)
+        .content_type("text/html; charset=utf-8")
+        .body(page.into_string())
 }
 
 fn door(open: bool) -> Markup {
@@ -111,7 +122,10 @@ fn what_it_takes(level: Level) -> &'static str {
 /// To the nearest whole unit.
 pub(crate) fn duration(seconds: u64) -> String {
     let units = [(24 * 3600, "day"), (3600, "hour")];
-    let (size, unit) = units.into_iter().find(|(size, _)| seconds >= 2 * size).unwrap_or((60, "minute"));
+    let (size, unit) = units
+        .into_iter()
+        .find(|(size, _)| seconds >= 2 * size)
+        .unwrap_or((60, "minute"));
     match (seconds + size / 2) / size {
         0 | 1 => format!("1 {unit}"),
         count => format!("{count} {unit}s"),

@@ -49,18 +49,33 @@ pub(crate) fn verdict(visit: &mut Visit) -> Outcome {
             }
         }
     };
-    let title =
-        verdict.level.map_or("You are not signed in".into(), |level| format!("You are at level {}", level as u8));
+    let title = verdict
+        .level
+        .map_or("You are not signed in".into(), |level| {
+            format!("You are at level {}", level as u8)
+        });
     Ok(page(visit, StatusCode::OK, &title, &content))
 }
 
 fn facts(passkey: &PasskeyFacts, factors: &[Factor]) -> Markup {
     let rows = [
         ("UP", "You approved it on your device", passkey.user_present),
-        ("UV", "It checked your PIN, face or fingerprint", passkey.user_verified),
-        ("BE", "The passkey can sync to other devices", passkey.backup_eligible),
+        (
+            "UV",
+            "It checked your PIN, face or fingerprint",
+            passkey.user_verified,
+        ),
+        (
+            "BE",
+            "The passkey can sync to other devices",
+            passkey.backup_eligible,
+        ),
         ("BS", "The passkey is backed up", passkey.backup_state),
-        ("typed", "You also gave your password", factors.contains(&Factor::Password)),
+        (
+            "typed",
+            "You also gave your password",
+            factors.contains(&Factor::Password),
+        ),
     ];
     html! {
         section.card {
@@ -82,10 +97,19 @@ fn facts(passkey: &PasskeyFacts, factors: &[Factor]) -> Markup {
 }
 
 pub(super) fn lasts(visit: &Visit, deadline: Deadline) -> String {
-    let until =
-        |end: std::time::SystemTime| duration(end.duration_since(visit.site.clock.now()).unwrap_or_default().as_secs());
+    let until = |end: std::time::SystemTime| {
+        duration(
+            end.duration_since(visit.site.clock.now())
+                .unwrap_or_default()
+                .as_secs(),
+        )
+    };
     match deadline.if_idle.filter(|idle| *idle < deadline.at) {
-        Some(idle) => format!("for {}, or until you do nothing for {}", until(deadline.at), until(idle)),
+        Some(idle) => format!(
+            "for {}, or until you do nothing for {}",
+            until(deadline.at),
+            until(idle)
+        ),
         None => format!("for {}", until(deadline.at)),
     }
 }
@@ -94,6 +118,11 @@ pub(crate) fn skip_ahead(visit: &mut Visit) -> Outcome {
     if !visit.site.options.time_travel {
         return not_found(visit);
     }
-    visit.site.clock.skip(visit.field("minutes").parse().map_err(|_| Failure::bad("Use one of the buttons."))?);
+    visit.site.clock.skip(
+        visit
+            .field("minutes")
+            .parse()
+            .map_err(|_| Failure::bad("Use one of the buttons."))?,
+    );
     Ok(redirect("/verdict"))
 }

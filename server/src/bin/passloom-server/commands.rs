@@ -143,13 +143,21 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
         Command::Openapi => say!("{:#}", passloom_server::description()),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "passloom-server", &mut script);
+            clap_complete::generate(
+                shell,
+                &mut Arguments::command(),
+                "passloom-server",
+                &mut script,
+            );
             io::stdout().write_all(&script).map_err(Error::Output)?;
         }
         Command::Manual { folder } => {
-            let written =
-                std::fs::create_dir_all(&folder).and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder));
-            written.map_err(|source| Error::File { path: folder, source })?;
+            let written = std::fs::create_dir_all(&folder)
+                .and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder));
+            written.map_err(|source| Error::File {
+                path: folder,
+                source,
+            })?;
         }
         Command::Restore { backup } => {
             say!(
@@ -162,19 +170,27 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
                 "Moved {} rows. Start the server with this --database from now on.",
                 settings.move_database(from.as_deref())?
             );
-            say!("The SQLite file is no longer used. Delete it once you have a backup of the new database.");
+            say!(
+                "The SQLite file is no longer used. Delete it once you have a backup of the new database."
+            );
         }
         Command::RotateCertificate => {
             settings.rotate_certificate()?;
-            say!("The new key is in tls-key.pem. Copy that file to each node, restart them, and take a backup.");
+            say!(
+                "The new key is in tls-key.pem. Copy that file to each node, restart them, and take a backup."
+            );
         }
         Command::MoveSecret if settings.move_secret()? => {
-            say!("The secret now needs the token. Give the same PKCS#11 settings at each start and to each command.");
+            say!(
+                "The secret now needs the token. Give the same PKCS#11 settings at each start and to each command."
+            );
             say!(
                 "Earlier backups of server.secret still hold it in the clear: keep them locked away, or destroy them."
             );
         }
-        Command::MoveSecret => open(settings).map(|_| say!("The secret is under this token's key already."))?,
+        Command::MoveSecret => {
+            open(settings).map(|_| say!("The secret is under this token's key already."))?
+        }
         Command::Backup { to } => {
             say!(
                 "Backed up {} rows to {}. It holds the server's secret: keep it private.",
@@ -186,32 +202,58 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
         Command::Accounts => {
             say!("{:32}  {:>7}  {:>7}  NAME", "ID", "DEVICES", "ITEMS");
             for account in open(settings)?.accounts()? {
-                let devices = if account.closed { "closed".into() } else { account.devices.to_string() };
-                say!("{}  {devices:>7}  {:>7}  {}", account.id, account.items, account.name);
+                let devices = if account.closed {
+                    "closed".into()
+                } else {
+                    account.devices.to_string()
+                };
+                say!(
+                    "{}  {devices:>7}  {:>7}  {}",
+                    account.id,
+                    account.items,
+                    account.name
+                );
             }
         }
-        Command::IssueCode { account, request } => say!("{}", *open(settings)?.issue_code(&account, &request)?),
+        Command::IssueCode { account, request } => {
+            say!("{}", *open(settings)?.issue_code(&account, &request)?)
+        }
         Command::IssuedCodes => {
             for record in open(settings)?.code_records()? {
-                say!("Account:         {}\nIssued:          {}", record.account, format_time(record.issued));
+                say!(
+                    "Account:         {}\nIssued:          {}",
+                    record.account,
+                    format_time(record.issued)
+                );
                 say!(
                     "Requested:       {}\nIdentity check:  {}",
                     record.request.requested_how,
                     record.request.identity_check
                 );
-                say!("Issued by:       {}\nOutcome:         {}\n", record.request.issued_by, record.outcome);
+                say!(
+                    "Issued by:       {}\nOutcome:         {}\n",
+                    record.request.issued_by,
+                    record.outcome
+                );
             }
         }
         Command::RequirePasswordChange { account } => {
             open(settings)?.require_password_change(&account)?;
-            say!("The account's logins have ended, and its owner has been asked to change the password.");
+            say!(
+                "The account's logins have ended, and its owner has been asked to change the password."
+            );
         }
         Command::Org(Org::Found { certificate }) => {
-            let file = std::fs::read(&certificate).map_err(|source| Error::File { path: certificate, source })?;
+            let file = std::fs::read(&certificate).map_err(|source| Error::File {
+                path: certificate,
+                source,
+            })?;
             open(settings)?.found_organisation(&file)?;
             say!("That administrator can now run `passloom org publish`.");
         }
-        Command::Org(Org::Invite { person }) => say!("{}", *open(settings)?.invite_person(&person)?),
+        Command::Org(Org::Invite { person }) => {
+            say!("{}", *open(settings)?.invite_person(&person)?)
+        }
         Command::Org(Org::Deactivate { person }) => {
             open(settings)?.set_active(&person, false)?;
             say!("Their logins have ended, and their passkeys are on the revocation lists.");
@@ -226,12 +268,21 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
         }
         Command::Org(Org::ScimToken) => say!("{}", *open(settings)?.issue_scim_token()?),
         Command::Org(Org::RevocationKey) => say!("{}", open(settings)?.revocation_key().trim_end()),
-        Command::Console(Console::Invite { name }) => say!("{}", *open(settings)?.invite_to_console(&name)?),
+        Command::Console(Console::Invite { name }) => {
+            say!("{}", *open(settings)?.invite_to_console(&name)?)
+        }
         Command::Console(Console::List) => {
             say!("PASSKEYS  INVITED  {:28}  NAME", "LAST SIGN-IN");
             for user in open(settings)?.console_users()? {
-                let last = user.last_sign_in.map_or_else(|| "never".into(), format_time);
-                say!("{:>8}  {:7}  {last:28}  {}", user.passkeys, if user.invited { "yes" } else { "no" }, user.name);
+                let last = user
+                    .last_sign_in
+                    .map_or_else(|| "never".into(), format_time);
+                say!(
+                    "{:>8}  {:7}  {last:28}  {}",
+                    user.passkeys,
+                    if user.invited { "yes" } else { "no" },
+                    user.name
+                );
             }
         }
         Command::Console(Console::Remove { name }) => {
@@ -240,9 +291,14 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
         }
         Command::Audit(Audit::Verify { since }) => {
             let end = open(settings)?.verify_audit(since)?;
-            say!("The log is whole, with {} entries. Keep this checkpoint elsewhere:\n{end}", end.entries);
+            say!(
+                "The log is whole, with {} entries. Keep this checkpoint elsewhere:\n{end}",
+                end.entries
+            );
         }
-        Command::Audit(Audit::Export { format }) => open(settings)?.export_audit(format, io::stdout().lock())?,
+        Command::Audit(Audit::Export { format }) => {
+            open(settings)?.export_audit(format, io::stdout().lock())?
+        }
     }
     Ok(())
 }

@@ -37,25 +37,40 @@ fn main() -> ExitCode {
             Some(command) => operate(settings, command),
         }
     });
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let Err(error) = outcome else {
+        return ExitCode::SUCCESS;
+    };
     drop(writeln!(io::stderr(), "Error: {error}"));
-    ExitCode::from(if matches!(error, Error::Setting { .. } | Error::SettingsFile { .. }) { 2 } else { 1 })
+    ExitCode::from(
+        if matches!(error, Error::Setting { .. } | Error::SettingsFile { .. }) {
+            2
+        } else {
+            1
+        },
+    )
 }
 
 fn start_log(format: LogFormat) {
     // Libraries may log what passes through them, so only our own lines are kept.
     let ours = Targets::new().with_target("passloom_server", tracing::Level::INFO);
-    let lines = tracing_subscriber::fmt::layer().with_writer(io::stderr).with_target(false).log_internal_errors(false);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(io::stderr)
+        .with_target(false)
+        .log_internal_errors(false);
     let log = tracing_subscriber::registry().with(ours);
     match format {
         LogFormat::Text => log.with(lines).init(),
         LogFormat::Json => log.with(lines.json().flatten_event(true)).init(),
     }
     let has_password = |word: &str| {
-        word.split_once("://").and_then(|(_, rest)| rest.split_once('@')).is_some_and(|(user, _)| user.contains(':'))
+        word.split_once("://")
+            .and_then(|(_, rest)| rest.split_once('@'))
+            .is_some_and(|(user, _)| user.contains(':'))
     };
     if std::env::args_os().any(|word| has_password(&word.to_string_lossy())) {
-        tracing::warn!("other users of this machine can read the password in --database; use --database-password-file");
+        tracing::warn!(
+            "other users of this machine can read the password in --database; use --database-password-file"
+        );
     }
 }
 
@@ -65,11 +80,19 @@ fn serve(settings: Settings) -> Result<(), Error> {
         // Each waiting device holds a socket, and the usual soft limit is 1,024.
         use rustix::process::{Resource::Nofile, Rlimit, getrlimit, setrlimit};
         let maximum = getrlimit(Nofile).maximum;
-        _ = setrlimit(Nofile, Rlimit { current: maximum, maximum });
+        _ = setrlimit(
+            Nofile,
+            Rlimit {
+                current: maximum,
+                maximum,
+            },
+        );
     }
     let server = Server::bind(settings, Arc::new(SystemClock))?;
     let url = server.url().to_owned();
-    let first_link = (!server.fabric().has_accounts()?).then(|| server.fabric().invite()).transpose()?;
+    let first_link = (!server.fabric().has_accounts()?)
+        .then(|| server.fabric().invite())
+        .transpose()?;
     server.run(async move {
         // Before the announcement, so that a signal which follows it at once is caught.
         let stop = stop_signal();
@@ -77,7 +100,9 @@ fn serve(settings: Settings) -> Result<(), Error> {
         if let Some(link) = first_link {
             say!("\nThere is no account yet. To create the first, run this in another terminal:\n");
             say!("  passloom signup '{}'\n", *link);
-            say!("In a checkout, `cargo install --locked --path desktop-client` installs `passloom`.");
+            say!(
+                "In a checkout, `cargo install --locked --path desktop-client` installs `passloom`."
+            );
             say!("The link works once. `passloom-server invite` prints more.");
         }
         tracing::info!(url, "serving");
@@ -91,9 +116,14 @@ fn stop_signal() -> impl Future<Output = ()> {
     use tokio::signal::unix::{SignalKind, signal};
     // Certificates are reloaded without it, but renewal hooks send it, and it must not end the process.
     drop(signal(SignalKind::hangup()));
-    let signals = (signal(SignalKind::terminate()), signal(SignalKind::interrupt()));
+    let signals = (
+        signal(SignalKind::terminate()),
+        signal(SignalKind::interrupt()),
+    );
     async {
-        let (Ok(mut terminate), Ok(mut interrupt)) = signals else { return std::future::pending().await };
+        let (Ok(mut terminate), Ok(mut interrupt)) = signals else {
+            return std::future::pending().await;
+        };
         tokio::select! {
             _ = terminate.recv() => {}
             _ = interrupt.recv() => {}

@@ -14,14 +14,27 @@ use std::io::Seek;
 
 /// Each form of download: what it is called, its file's name and its media type.
 const DOWNLOADS: [(AuditFormat, &str, &str, &str); 2] = [
-    (AuditFormat::Jsonl, "JSON Lines", "audit.jsonl", "application/jsonl"),
-    (AuditFormat::Csv, "CSV", "audit.csv", "text/csv; charset=utf-8"),
+    (
+        AuditFormat::Jsonl,
+        "JSON Lines",
+        "audit.jsonl",
+        "application/jsonl",
+    ),
+    (
+        AuditFormat::Csv,
+        "CSV",
+        "audit.csv",
+        "text/csv; charset=utf-8",
+    ),
 ];
 
 pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
     let listing = Listing::of(user, "/console/audit");
-    let entries =
-        user.transaction(Mode::Read, |cx| Ok(cx.tx.find_audit_entries(&listing.search, listing.window())?))?;
+    let entries = user.transaction(Mode::Read, |cx| {
+        Ok(cx
+            .tx
+            .find_audit_entries(&listing.search, listing.window())?)
+    })?;
     let rows: Vec<_> = entries.iter().map(row).collect();
     let columns = ["Entry", "Time (UTC)", "Who", "Did", "Concerning", "Detail"];
     let body = html! {
@@ -39,8 +52,23 @@ pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
 }
 
 fn row(entry: &AuditEntry) -> [Markup; 6] {
-    let AuditEntry { number, time, actor, action, subject, detail, .. } = entry;
-    [html! { (number) }, moment(*time), theirs(actor), html! { (action) }, theirs(subject), theirs(detail)]
+    let AuditEntry {
+        number,
+        time,
+        actor,
+        action,
+        subject,
+        detail,
+        ..
+    } = entry;
+    [
+        html! { (number) },
+        moment(*time),
+        theirs(actor),
+        html! { (action) },
+        theirs(subject),
+        theirs(detail),
+    ]
 }
 
 fn verification(user: &SignedIn) -> Outcome<Markup> {
@@ -52,16 +80,28 @@ fn verification(user: &SignedIn) -> Outcome<Markup> {
                 "elsewhere:" br; code #checkpoint { (end) }
             }
         }),
-        Err(broken @ Error::AuditBroken(_)) => Ok(html! { p #chain .note.bad role="alert" { strong { (broken) } } }),
+        Err(broken @ Error::AuditBroken(_)) => {
+            Ok(html! { p #chain .note.bad role="alert" { strong { (broken) } } })
+        }
         Err(error) => Err(error.into()),
     }
 }
 
 pub(in crate::console) fn download(user: &SignedIn) -> Outcome<Reply> {
-    let wanted = DOWNLOADS.into_iter().find(|(_, _, name, _)| *name == user.field("file"));
+    let wanted = DOWNLOADS
+        .into_iter()
+        .find(|(_, _, name, _)| *name == user.field("file"));
     let (format, label, name, kind) = wanted.ok_or(Stop::NoSuchPage)?;
     let detail = format!("as {label}, to {}", user.peer);
-    user.transaction(Mode::Write, |cx| Ok(audit::record(cx, &user.actor(), "audit_downloaded", "", &detail)?))?;
+    user.transaction(Mode::Write, |cx| {
+        Ok(audit::record(
+            cx,
+            &user.actor(),
+            "audit_downloaded",
+            "",
+            &detail,
+        )?)
+    })?;
     let folder = &user.fabric.settings.data;
     let mut file = tempfile::tempfile_in(folder).map_err(Error::file(folder))?;
     user.fabric.export_audit(format, &file)?;

@@ -17,21 +17,50 @@ use maud::{Markup, html};
 use passloom_core::protocol::organisation::{Act, RecoveryRoute};
 use passloom_core::protocol::{AccountId, decode, limits, text};
 
-pub(super) const COLUMNS: [&str; 6] = ["Issued (UTC)", "Person", "Requested", "Identity check", "Issued by", "Outcome"];
+pub(super) const COLUMNS: [&str; 6] = [
+    "Issued (UTC)",
+    "Person",
+    "Requested",
+    "Identity check",
+    "Issued by",
+    "Outcome",
+];
 
 /// Each part of the record that is asked for: its field, its label and a hint.
 const QUESTIONS: [(&str, &str, &str); 2] = [
-    ("requested_how", "How did they ask for it?", "Such as “in person at the help desk”."),
-    ("identity_check", "How did you check that it is them?", "Such as “staff badge, compared with their face”."),
+    (
+        "requested_how",
+        "How did they ask for it?",
+        "Such as “in person at the help desk”.",
+    ),
+    (
+        "identity_check",
+        "How did you check that it is them?",
+        "Such as “staff badge, compared with their face”.",
+    ),
 ];
 
 pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
     let listing = Listing::of(user, "/console/codes");
     let (search, window) = (listing.search.to_lowercase(), listing.window());
-    let found = rows(user, |person, CodeRecord { request, outcome, .. }| {
-        let texts = [&person.user_name, &request.requested_how, &request.identity_check, &request.issued_by, outcome];
-        texts.iter().any(|text| text.to_lowercase().contains(&search))
-    })?;
+    let found = rows(
+        user,
+        |person,
+         CodeRecord {
+             request, outcome, ..
+         }| {
+            let texts = [
+                &person.user_name,
+                &request.requested_how,
+                &request.identity_check,
+                &request.issued_by,
+                outcome,
+            ];
+            texts
+                .iter()
+                .any(|text| text.to_lowercase().contains(&search))
+        },
+    )?;
     let page = found.get(window.offset as usize..).unwrap_or_default();
     let body = html! {
         h1 { "Recovery codes" }
@@ -43,16 +72,36 @@ pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
 }
 
 /// Of managed accounts alone, newest first.
-pub(super) fn rows(user: &SignedIn, wanted: impl Fn(&Person, &CodeRecord) -> bool) -> Outcome<Vec<[Markup; 6]>> {
+pub(super) fn rows(
+    user: &SignedIn,
+    wanted: impl Fn(&Person, &CodeRecord) -> bool,
+) -> Outcome<Vec<[Markup; 6]>> {
     let records = user.fabric.code_records()?;
     user.transaction(Mode::Read, |cx| {
         let mut rows = Vec::new();
         for record in records.iter().rev() {
-            let owner = cx.tx.owner_of(account_id(&record.account)?)?.filter(|person| wanted(person, record));
-            let CodeRequest { requested_how, identity_check, issued_by } = &record.request;
+            let owner = cx
+                .tx
+                .owner_of(account_id(&record.account)?)?
+                .filter(|person| wanted(person, record));
+            let CodeRequest {
+                requested_how,
+                identity_check,
+                issued_by,
+            } = &record.request;
             rows.extend(owner.map(|person| {
-                let (when, who) = (moment(record.issued), person_link(&person.id, &person.user_name));
-                [when, who, theirs(requested_how), theirs(identity_check), theirs(issued_by), theirs(&record.outcome)]
+                let (when, who) = (
+                    moment(record.issued),
+                    person_link(&person.id, &person.user_name),
+                );
+                [
+                    when,
+                    who,
+                    theirs(requested_how),
+                    theirs(identity_check),
+                    theirs(issued_by),
+                    theirs(&record.outcome),
+                ]
             }));
         }
         Ok(rows)
@@ -67,17 +116,34 @@ pub(in crate::console) fn ask(user: &SignedIn, id: &str) -> Outcome<Reply> {
 pub(in crate::console) fn issue(user: &SignedIn, id: &str) -> Outcome<Reply> {
     let (account, person) = user.transaction(Mode::Read, |cx| recoverable(cx, id))?;
     let answers = QUESTIONS.map(|(field, ..)| user.field(field).to_owned());
-    if answers.iter().any(|answer| answer.is_empty() || !text::is_line(answer, limits::TEXT_CHARS)) {
+    if answers
+        .iter()
+        .any(|answer| answer.is_empty() || !text::is_line(answer, limits::TEXT_CHARS))
+    {
         let stop = Stop::IncompleteRecord;
         return Ok(refusing(form(user, &account, &person, Some(&stop)), &stop));
     }
     // Reloading the answer would otherwise issue another code, and end the one that was just handed over.
     user.transaction(Mode::Write, |cx| {
-        let once = stored_hash(&user.open("code", user.field("once")).ok_or(Stop::BadToken)?);
-        cx.tx.use_challenge(&once, cx.now + limits::ISSUED_CODE_LIFETIME)?.then_some(()).ok_or(Stop::SentBefore)
+        let once = stored_hash(
+            &user
+                .open("code", user.field("once"))
+                .ok_or(Stop::BadToken)?,
+        );
+        cx.tx
+            .use_challenge(&once, cx.now + limits::ISSUED_CODE_LIFETIME)?
+            .then_some(())
+            .ok_or(Stop::SentBefore)
     })?;
     let [requested_how, identity_check] = answers;
-    let code = user.fabric.issue_code(id, &CodeRequest { requested_how, identity_check, issued_by: user.actor() })?;
+    let code = user.fabric.issue_code(
+        id,
+        &CodeRequest {
+            requested_how,
+            identity_check,
+            issued_by: user.actor(),
+        },
+    )?;
     let body = html! {
         .narrow.card {
             h1 { "Recovery code for " (theirs(&person.user_name)) }
@@ -119,7 +185,8 @@ fn form(user: &SignedIn, account: &Account, person: &Person, stop: Option<&Stop>
 /// A personal account gets the same answer as one that does not exist.
 fn recoverable(cx: &mut Context, id: &str) -> Outcome<(Account, Person)> {
     let account = cx.tx.account(account_id(id)?)?;
-    let account = account.filter(|account| account.roster.policy().is_some() && account.roster.closed().is_none());
+    let account = account
+        .filter(|account| account.roster.policy().is_some() && account.roster.closed().is_none());
     let account = account.ok_or(Stop::NoSuchAccount)?;
     let person = cx.tx.owner_of(account.id)?.ok_or(Stop::NoSuchAccount)?;
     access::permit(cx, &account, Act::Recover(RecoveryRoute::IssuedCode))?;
@@ -127,5 +194,9 @@ fn recoverable(cx: &mut Context, id: &str) -> Outcome<(Account, Person)> {
 }
 
 fn account_id(hex: &str) -> Outcome<AccountId> {
-    HEXLOWER.decode(hex.as_bytes()).ok().and_then(|bytes| decode(&bytes).ok()).ok_or(Stop::NoSuchAccount)
+    HEXLOWER
+        .decode(hex.as_bytes())
+        .ok()
+        .and_then(|bytes| decode(&bytes).ok())
+        .ok_or(Stop::NoSuchAccount)
 }

@@ -14,7 +14,14 @@ use data_encoding::HEXLOWER;
 use maud::{Markup, html};
 use passloom_core::protocol::{DeviceId, decode, format_time, text};
 
-pub(super) const COLUMNS: [&str; 6] = ["Device", "Serial", "Person", "Joined (UTC)", "State", "Action"];
+pub(super) const COLUMNS: [&str; 6] = [
+    "Device",
+    "Serial",
+    "Person",
+    "Joined (UTC)",
+    "State",
+    "Action",
+];
 
 pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
     let listing = Listing::of(user, "/console/devices");
@@ -26,13 +33,28 @@ pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
         }
         Ok(rows)
     })?;
-    let (label, none) = ("Search by device, serial or user name", "No managed device has joined yet.");
-    Ok(inside(user, "Devices", html! { h1 { "Devices" } (listing.show(label, COLUMNS, &rows, none)) }))
+    let (label, none) = (
+        "Search by device, serial or user name",
+        "No managed device has joined yet.",
+    );
+    Ok(inside(
+        user,
+        "Devices",
+        html! { h1 { "Devices" } (listing.show(label, COLUMNS, &rows, none)) },
+    ))
 }
 
 /// One that has left can still be blocked, which revokes what it could have read.
-pub(super) fn row(cx: &mut Context, device: &ManagedDevice, person: &Person) -> Outcome<[Markup; 6]> {
-    let account_is_open = cx.tx.accounts_of(&person.id)?.iter().any(|account| account.0[..] == device.account);
+pub(super) fn row(
+    cx: &mut Context,
+    device: &ManagedDevice,
+    person: &Person,
+) -> Outcome<[Markup; 6]> {
+    let account_is_open = cx
+        .tx
+        .accounts_of(&person.id)?
+        .iter()
+        .any(|account| account.0[..] == device.account);
     let policy = policy::required(cx)?;
     let state = match (device.blocked, device.removed, account_is_open) {
         (Some(_), ..) => badge("bad", "Blocked"),
@@ -44,7 +66,14 @@ pub(super) fn row(cx: &mut Context, device: &ManagedDevice, person: &Person) -> 
     let label = format!("Block {}", text::printable(&device.name));
     let action = html! { @if device.blocked.is_none() { a href=(block_path(device)) aria-label=(label) { "Block…" } } };
     let owner = person_link(&person.id, &person.user_name);
-    Ok([theirs(&device.name), theirs(&device.serial), owner, moment(device.added), state, action])
+    Ok([
+        theirs(&device.name),
+        theirs(&device.serial),
+        owner,
+        moment(device.added),
+        state,
+        action,
+    ])
 }
 
 pub(in crate::console) fn confirm(user: &SignedIn, id: &str) -> Outcome<Reply> {
@@ -77,7 +106,15 @@ pub(in crate::console) fn confirm(user: &SignedIn, id: &str) -> Outcome<Reply> {
             }
         }
     };
-    Ok(inside(user, if device.blocked.is_some() { "Device blocked" } else { "Block a device" }, body))
+    Ok(inside(
+        user,
+        if device.blocked.is_some() {
+            "Device blocked"
+        } else {
+            "Block a device"
+        },
+        body,
+    ))
 }
 
 fn consequences() -> Markup {
@@ -107,7 +144,10 @@ pub(in crate::console) fn block(user: &SignedIn, id: &str) -> Outcome<Reply> {
 fn find(cx: &mut Context, id: &str) -> Outcome<(DeviceId, ManagedDevice, Person)> {
     let id = DeviceId::parse(id).ok_or(Stop::NoSuchDevice)?;
     let device = cx.tx.managed_device(id)?.ok_or(Stop::NoSuchDevice)?;
-    let person = cx.tx.owner_of(decode(&device.account).map_err(Failure::from)?)?.ok_or(Stop::NoSuchDevice)?;
+    let person = cx
+        .tx
+        .owner_of(decode(&device.account).map_err(Failure::from)?)?
+        .ok_or(Stop::NoSuchDevice)?;
     Ok((id, device, person))
 }
 

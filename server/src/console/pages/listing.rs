@@ -17,8 +17,17 @@ pub(super) struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     pub(super) fn of(visit: &Visit, path: &'a str) -> Self {
-        let search = visit.field("q").chars().filter(|c| !c.is_control()).take(limits::TEXT_CHARS).collect();
-        Self { path, search, page: visit.field("page").parse().unwrap_or(1).max(1) }
+        let search = visit
+            .field("q")
+            .chars()
+            .filter(|c| !c.is_control())
+            .take(limits::TEXT_CHARS)
+            .collect();
+        Self {
+            path,
+            search,
+            page: visit.field("page").parse().unwrap_or(1).max(1),
+        }
     }
 
     fn is_start(&self) -> bool {
@@ -27,7 +36,10 @@ impl<'a> Listing<'a> {
 
     /// One row more than a page holds, which tells whether another follows.
     pub(super) fn window(&self) -> Window {
-        Window { offset: i64::from(self.page - 1) * ROWS as i64, limit: ROWS as i64 + 1 }
+        Window {
+            offset: i64::from(self.page - 1) * ROWS as i64,
+            limit: ROWS as i64 + 1,
+        }
     }
 
     /// `rows` are those of [`Self::window`]. `none` is what to say of a list that is empty.
@@ -39,7 +51,11 @@ impl<'a> Listing<'a> {
         none: &str,
     ) -> Markup {
         let (shown, more) = rows.split_at(rows.len().min(ROWS));
-        let none = if self.is_start() { none } else { "Nothing was found. Try fewer words, or an earlier page." };
+        let none = if self.is_start() {
+            none
+        } else {
+            "Nothing was found. Try fewer words, or an earlier page."
+        };
         html! {
             form role="search" action=(self.path) {
                 label for="q" { (label) }
@@ -63,7 +79,11 @@ impl<'a> Listing<'a> {
 }
 
 /// Each cell carries its column's name, which a narrow screen shows beside it.
-pub(super) fn table<const N: usize>(columns: [&str; N], rows: &[[Markup; N]], none: &str) -> Markup {
+pub(super) fn table<const N: usize>(
+    columns: [&str; N],
+    rows: &[[Markup; N]],
+    none: &str,
+) -> Markup {
     html! {
         @if rows.is_empty() {
             p.quiet { (none) }

@@ -28,18 +28,28 @@ const MENU: [(&str, &str); 5] = [
 /// For a request that got no further than the checks.
 pub(super) fn stopped(visit: &Visit, stop: &Stop) -> Reply {
     let reply = match stop {
-        _ if visit.wants_json => {
-            Reply::new(Content::Json(json!({ "reason": stop.kind().1, "message": stop.to_string() })))
-        }
+        _ if visit.wants_json => Reply::new(Content::Json(
+            json!({ "reason": stop.kind().1, "message": stop.to_string() }),
+        )),
         Stop::NotSignedIn | Stop::Idle | Stop::Expired => entrance::sign_in(visit, stop),
-        _ => outside("Console", html! { h1 { "The console cannot go on" } (problem(stop)) (way_back(visit)) }),
+        _ => outside(
+            "Console",
+            html! { h1 { "The console cannot go on" } (problem(stop)) (way_back(visit)) },
+        ),
     };
     refusing(reply, stop)
 }
 
 pub(super) fn stopped_inside(user: &SignedIn, stop: &Stop) -> Reply {
-    let title = if stop.kind().0 == 404 { "Not found" } else { "Nothing was done" };
-    refusing(inside(user, title, html! { h1 { (title) } (problem(stop)) }), stop)
+    let title = if stop.kind().0 == 404 {
+        "Not found"
+    } else {
+        "Nothing was done"
+    };
+    refusing(
+        inside(user, title, html! { h1 { (title) } (problem(stop)) }),
+        stop,
+    )
 }
 
 fn way_back(visit: &Visit) -> Markup {
@@ -62,12 +72,23 @@ fn problem(stop: &Stop) -> Markup {
 }
 
 fn outside(title: &str, body: Markup) -> Reply {
-    Reply::new(Content::Page(frame(title, html! {}, html! { .narrow.card { (body) } })))
+    Reply::new(Content::Page(frame(
+        title,
+        html! {},
+        html! { .narrow.card { (body) } },
+    )))
 }
 
 fn inside(user: &SignedIn, title: &str, body: Markup) -> Reply {
-    let section = MENU.into_iter().map(|(path, _)| path).rfind(|path| user.path.starts_with(path));
-    let section = if user.path.starts_with("/console/accounts") { Some("/console/codes") } else { section };
+    let section = MENU
+        .into_iter()
+        .map(|(path, _)| path)
+        .rfind(|path| user.path.starts_with(path));
+    let section = if user.path.starts_with("/console/accounts") {
+        Some("/console/codes")
+    } else {
+        section
+    };
     let menu = html! {
         nav aria-label="Console" {
             @for (path, name) in MENU {

@@ -16,7 +16,8 @@ const DAY: Time = 24 * 3600;
 const WARNING_DAYS: Time = 30;
 
 pub(in crate::console) fn show(user: &SignedIn) -> Outcome<Reply> {
-    let (policy, totals) = user.transaction(Mode::Read, |cx| Ok((policy::current(cx)?, cx.tx.totals()?)))?;
+    let (policy, totals) =
+        user.transaction(Mode::Read, |cx| Ok((policy::current(cx)?, cx.tx.totals()?)))?;
     let body = html! {
         @if let Some(policy) = &policy {
             h1 { (theirs(&policy.rules().name)) }
@@ -79,7 +80,10 @@ fn figures(totals: &Totals) -> Markup {
 
 fn summary(policy: &Policy) -> Markup {
     let (charter, rules) = (policy.charter(), policy.rules());
-    let administrators = rules.administrators.iter().filter_map(|der| DeviceCertificate::read(der).ok());
+    let administrators = rules
+        .administrators
+        .iter()
+        .filter_map(|der| DeviceCertificate::read(der).ok());
     html! {
         section.card {
             h2 { "Policy" }

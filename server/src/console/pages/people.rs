@@ -26,13 +26,24 @@ pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
 }
 
 fn row(cx: &mut Context, person: &Person) -> Outcome<[Markup; 4]> {
-    let account = if cx.tx.accounts_of(&person.id)?.is_empty() { "None" } else { "Signed up" };
+    let account = if cx.tx.accounts_of(&person.id)?.is_empty() {
+        "None"
+    } else {
+        "Signed up"
+    };
     let link = person_link(&person.id, &person.user_name);
-    Ok([link, theirs(&person.display_name), standing(cx, person)?, html! { (account) }])
+    Ok([
+        link,
+        theirs(&person.display_name),
+        standing(cx, person)?,
+        html! { (account) },
+    ])
 }
 
 fn standing(cx: &mut Context, person: &Person) -> Outcome<Markup> {
-    let has_access = policy::current(cx)?.map(|policy| access::has_access(cx, &policy, person)).transpose()?;
+    let has_access = policy::current(cx)?
+        .map(|policy| access::has_access(cx, &policy, person))
+        .transpose()?;
     Ok(match (&person.user_key, person.active, has_access) {
         (None, ..) => badge("bad", "Deleted"),
         (_, false, _) => badge("bad", "Deactivated"),
@@ -72,8 +83,14 @@ pub(in crate::console) fn show(user: &SignedIn, id: &str) -> Outcome<Reply> {
 }
 
 fn account_section(cx: &mut Context, person: &Person, account: &Account) -> Outcome<Markup> {
-    let (id, members) = (HEXLOWER.encode(&account.id.0), cx.tx.managed_devices_of(account.id)?);
-    let rows = members.iter().map(|device| devices::row(cx, device, person)).collect::<Outcome<Vec<_>>>()?;
+    let (id, members) = (
+        HEXLOWER.encode(&account.id.0),
+        cx.tx.managed_devices_of(account.id)?,
+    );
+    let rows = members
+        .iter()
+        .map(|device| devices::row(cx, device, person))
+        .collect::<Outcome<Vec<_>>>()?;
     Ok(html! {
         section.account {
             h2 { "Account “" (theirs(account.roster.name())) "”" }

@@ -1,6 +1,8 @@
 //! Searching and counting the organisation's people and devices. No table here holds a personal account.
 
-use crate::db::organisation::schema::{managed_accounts, managed_devices, people, team_members, teams};
+use crate::db::organisation::schema::{
+    managed_accounts, managed_devices, people, team_members, teams,
+};
 use crate::db::organisation::{containing, lower};
 use crate::db::{Person, Tx, Window, query};
 use crate::error::Result;
@@ -22,26 +24,46 @@ impl Tx<'_> {
         let found = people::table
             .filter(lower(people::user_name).like(&pattern).escape('\\'))
             .or_filter(lower(people::display_name).like(&pattern).escape('\\'))
-            .or_filter(people::user_key.assume_not_null().like(&lowered).escape('\\'))
+            .or_filter(
+                people::user_key
+                    .assume_not_null()
+                    .like(&lowered)
+                    .escape('\\'),
+            )
             .order((lower(people::user_name), people::id));
-        Ok(query!(self, |c| found.offset(window.offset).limit(window.limit).load(c))?)
+        Ok(query!(self, |c| found
+            .offset(window.offset)
+            .limit(window.limit)
+            .load(c))?)
     }
 
     pub(crate) fn group_names_of(&mut self, person: &str) -> Result<Vec<String>> {
-        let theirs = team_members::table.filter(team_members::person.eq(person)).select(team_members::team);
-        let names = teams::table.filter(teams::id.eq_any(theirs)).order(teams::name).select(teams::name);
+        let theirs = team_members::table
+            .filter(team_members::person.eq(person))
+            .select(team_members::team);
+        let names = teams::table
+            .filter(teams::id.eq_any(theirs))
+            .order(teams::name)
+            .select(teams::name);
         Ok(query!(self, |c| names.load(c))?)
     }
 
     pub(crate) fn totals(&mut self) -> Result<Totals> {
         let open = managed_accounts::table.filter(managed_accounts::closed.eq(false));
         let in_use = managed_devices::table
-            .filter(managed_devices::removed.is_null().and(managed_devices::blocked.is_null()))
+            .filter(
+                managed_devices::removed
+                    .is_null()
+                    .and(managed_devices::blocked.is_null()),
+            )
             .filter(managed_devices::account.eq_any(open.select(managed_accounts::account)));
         let blocked = managed_devices::table.filter(managed_devices::blocked.is_not_null());
         query!(self, |c| Ok(Totals {
             active_people: people::table.filter(people::active).count().get_result(c)?,
-            inactive_people: people::table.filter(people::active.eq(false)).count().get_result(c)?,
+            inactive_people: people::table
+                .filter(people::active.eq(false))
+                .count()
+                .get_result(c)?,
             accounts: open.count().get_result(c)?,
             devices: in_use.count().get_result(c)?,
             blocked_devices: blocked.count().get_result(c)?,

@@ -22,17 +22,27 @@ pub(crate) struct AuditEntry {
 
 impl Tx<'_> {
     pub(crate) fn add_audit_entry(&mut self, entry: &AuditEntry) -> Result<()> {
-        query!(self, |c| diesel::insert_into(audit::table).values(entry).execute(c))?;
+        query!(self, |c| diesel::insert_into(audit::table)
+            .values(entry)
+            .execute(c))?;
         Ok(())
     }
 
     /// Oldest first.
     pub(crate) fn audit_after(&mut self, number: i64, limit: i64) -> Result<Vec<AuditEntry>> {
-        Ok(query!(self, |c| audit::table.filter(audit::number.gt(number)).order(audit::number).limit(limit).load(c))?)
+        Ok(query!(self, |c| audit::table
+            .filter(audit::number.gt(number))
+            .order(audit::number)
+            .limit(limit)
+            .load(c))?)
     }
 
     /// Newest first.
-    pub(crate) fn find_audit_entries(&mut self, search: &str, window: Window) -> Result<Vec<AuditEntry>> {
+    pub(crate) fn find_audit_entries(
+        &mut self,
+        search: &str,
+        window: Window,
+    ) -> Result<Vec<AuditEntry>> {
         let text = audit::actor
             .concat(" ")
             .concat(audit::action)
@@ -40,7 +50,12 @@ impl Tx<'_> {
             .concat(audit::subject)
             .concat(" ")
             .concat(audit::detail);
-        let found = audit::table.filter(lower(text).like(containing(search)).escape('\\')).order(audit::number.desc());
-        Ok(query!(self, |c| found.offset(window.offset).limit(window.limit).load(c))?)
+        let found = audit::table
+            .filter(lower(text).like(containing(search)).escape('\\'))
+            .order(audit::number.desc());
+        Ok(query!(self, |c| found
+            .offset(window.offset)
+            .limit(window.limit)
+            .load(c))?)
     }
 }

@@ -32,11 +32,18 @@ impl Tx<'_> {
                     credentials::site.eq(&passkey.site),
                     credentials::holder.eq(&holder.0),
                     credentials::first_epoch.eq(first_epoch),
-                    credentials::exposed.eq(first_epoch.is_some_and(|epoch| epoch <= exposed_through)),
+                    credentials::exposed
+                        .eq(first_epoch.is_some_and(|epoch| epoch <= exposed_through)),
                 );
-                diesel::insert_into(credentials::table).values(row).on_conflict_do_nothing().execute(c)?;
+                diesel::insert_into(credentials::table)
+                    .values(row)
+                    .on_conflict_do_nothing()
+                    .execute(c)?;
             }
-            Ok(credentials::table.filter(credentials::account.eq(&account.0)).count().get_result(c)?)
+            Ok(credentials::table
+                .filter(credentials::account.eq(&account.0))
+                .count()
+                .get_result(c)?)
         })
     }
 
@@ -47,30 +54,53 @@ impl Tx<'_> {
         device: DeviceId,
         last_epoch: i64,
     ) -> Result<usize> {
-        let within_reach =
-            credentials::holder.eq(&device.0).or(credentials::first_epoch.le(last_epoch).assume_not_null());
+        let within_reach = credentials::holder
+            .eq(&device.0)
+            .or(credentials::first_epoch.le(last_epoch).assume_not_null());
         let ours = credentials::table.filter(credentials::account.eq(&account.0).and(within_reach));
-        Ok(query!(self, |c| diesel::update(ours).set(credentials::exposed.eq(true)).execute(c))?)
+        Ok(query!(self, |c| diesel::update(ours)
+            .set(credentials::exposed.eq(true))
+            .execute(c))?)
     }
 
     /// `groups` are those that have access, if only some do.
     pub(crate) fn revoked(&mut self, site: &str, groups: &[String]) -> Result<Revoked> {
-        let named = teams::table.filter(teams::name.eq_any(groups)).select(teams::id);
-        let members = team_members::table.filter(team_members::team.eq_any(named)).select(team_members::person);
-        let has_access = people::active.and(people::id.eq_any(members).or(groups.is_empty().into_sql::<Bool>()));
+        let named = teams::table
+            .filter(teams::name.eq_any(groups))
+            .select(teams::id);
+        let members = team_members::table
+            .filter(team_members::team.eq_any(named))
+            .select(team_members::person);
+        let has_access = people::active.and(
+            people::id
+                .eq_any(members)
+                .or(groups.is_empty().into_sql::<Bool>()),
+        );
         let staying = managed_accounts::table
-            .filter(managed_accounts::person.eq_any(people::table.filter(has_access).select(people::id)))
+            .filter(
+                managed_accounts::person
+                    .eq_any(people::table.filter(has_access).select(people::id)),
+            )
             .filter(managed_accounts::closed.eq(false))
             .select(managed_accounts::account);
         let passkeys = credentials::table
             .filter(
-                credentials::site.eq(site).and(credentials::exposed.or(credentials::account.ne_all(staying.clone()))),
+                credentials::site
+                    .eq(site)
+                    .and(credentials::exposed.or(credentials::account.ne_all(staying.clone()))),
             )
             .order(credentials::hash)
             .select(credentials::hash);
         let devices = managed_devices::table
-            .filter(managed_devices::blocked.is_not_null().or(managed_devices::account.ne_all(staying)))
+            .filter(
+                managed_devices::blocked
+                    .is_not_null()
+                    .or(managed_devices::account.ne_all(staying)),
+            )
             .select(managed_devices::public_key);
-        query!(self, |c| Ok(Revoked { credentials: passkeys.load(c)?, device_keys: devices.load(c)? }))
+        query!(self, |c| Ok(Revoked {
+            credentials: passkeys.load(c)?,
+            device_keys: devices.load(c)?
+        }))
     }
 }

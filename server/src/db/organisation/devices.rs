@@ -25,22 +25,31 @@ pub(crate) struct ManagedDevice {
 
 impl Tx<'_> {
     pub(crate) fn managed_device(&mut self, id: DeviceId) -> Result<Option<ManagedDevice>> {
-        Ok(query!(self, |c| managed_devices::table.find(&id.0).first(c).optional())?)
+        Ok(query!(self, |c| managed_devices::table
+            .find(&id.0)
+            .first(c)
+            .optional())?)
     }
 
     pub(crate) fn managed_devices_of(&mut self, account: AccountId) -> Result<Vec<ManagedDevice>> {
         let ours = managed_devices::table.filter(managed_devices::account.eq(&account.0));
-        Ok(query!(self, |c| ours.order((managed_devices::added, managed_devices::id)).load(c))?)
+        Ok(query!(self, |c| ours
+            .order((managed_devices::added, managed_devices::id))
+            .load(c))?)
     }
 
     /// In every account that has had this key.
     pub(crate) fn managed_devices_with(&mut self, key: &PublicKey) -> Result<Vec<ManagedDevice>> {
-        Ok(query!(self, |c| managed_devices::table.filter(managed_devices::public_key.eq(&key.0)).load(c))?)
+        Ok(query!(self, |c| managed_devices::table
+            .filter(managed_devices::public_key.eq(&key.0))
+            .load(c))?)
     }
 
     /// A column that is set stays set.
     pub(crate) fn save_managed_device(&mut self, device: &ManagedDevice) -> Result<()> {
-        let insert = diesel::insert_into(managed_devices::table).values(device).on_conflict(managed_devices::id);
+        let insert = diesel::insert_into(managed_devices::table)
+            .values(device)
+            .on_conflict(managed_devices::id);
         query!(self, |c| insert.do_update().set(device).execute(c))?;
         Ok(())
     }
@@ -53,13 +62,22 @@ impl Tx<'_> {
     ) -> Result<Vec<(ManagedDevice, String, String)>> {
         let pattern = containing(search);
         let found = managed_devices::table
-            .inner_join(managed_accounts::table.on(managed_accounts::account.eq(managed_devices::account)))
+            .inner_join(
+                managed_accounts::table.on(managed_accounts::account.eq(managed_devices::account)),
+            )
             .inner_join(people::table.on(people::id.eq(managed_accounts::person)))
             .filter(lower(people::user_name).like(&pattern).escape('\\'))
             .or_filter(lower(managed_devices::name).like(&pattern).escape('\\'))
             .or_filter(lower(managed_devices::serial).like(&pattern).escape('\\'))
-            .order((people::user_name, managed_devices::added, managed_devices::id))
+            .order((
+                people::user_name,
+                managed_devices::added,
+                managed_devices::id,
+            ))
             .select((managed_devices::all_columns, people::id, people::user_name));
-        Ok(query!(self, |c| found.offset(window.offset).limit(window.limit).load(c))?)
+        Ok(query!(self, |c| found
+            .offset(window.offset)
+            .limit(window.limit)
+            .load(c))?)
     }
 }

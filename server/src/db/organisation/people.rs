@@ -25,65 +25,124 @@ pub(crate) struct Person {
 
 impl Tx<'_> {
     pub(crate) fn person(&mut self, id: &str) -> Result<Option<Person>> {
-        Ok(query!(self, |c| people::table.find(id).first(c).optional())?)
+        Ok(query!(self, |c| people::table
+            .find(id)
+            .first(c)
+            .optional())?)
     }
 
     pub(crate) fn person_named(&mut self, user_name: &str) -> Result<Option<Person>> {
-        Ok(query!(self, |c| people::table.filter(people::user_key.eq(user_name.to_lowercase())).first(c).optional())?)
+        Ok(query!(self, |c| people::table
+            .filter(people::user_key.eq(user_name.to_lowercase()))
+            .first(c)
+            .optional())?)
     }
 
     pub(crate) fn save_person(&mut self, person: &Person) -> Result<()> {
-        let insert = diesel::insert_into(people::table).values(person).on_conflict(people::id);
+        let insert = diesel::insert_into(people::table)
+            .values(person)
+            .on_conflict(people::id);
         query!(self, |c| insert.do_update().set(person).execute(c))?;
         Ok(())
     }
 
     pub(crate) fn is_in_any(&mut self, person: &str, groups: &[String]) -> Result<bool> {
-        let named = teams::table.filter(teams::name.eq_any(groups)).select(teams::id);
-        let theirs = team_members::table.filter(team_members::person.eq(person).and(team_members::team.eq_any(named)));
-        Ok(query!(self, |c| diesel::select(diesel::dsl::exists(theirs)).get_result(c))?)
+        let named = teams::table
+            .filter(teams::name.eq_any(groups))
+            .select(teams::id);
+        let theirs = team_members::table.filter(
+            team_members::person
+                .eq(person)
+                .and(team_members::team.eq_any(named)),
+        );
+        Ok(query!(self, |c| diesel::select(diesel::dsl::exists(
+            theirs
+        ))
+        .get_result(c))?)
     }
 
     pub(crate) fn owner_of(&mut self, account: AccountId) -> Result<Option<Person>> {
-        let owner = managed_accounts::table.find(&account.0).select(managed_accounts::person);
-        Ok(query!(self, |c| people::table.filter(people::id.eq_any(owner)).first(c).optional())?)
+        let owner = managed_accounts::table
+            .find(&account.0)
+            .select(managed_accounts::person);
+        Ok(query!(self, |c| people::table
+            .filter(people::id.eq_any(owner))
+            .first(c)
+            .optional())?)
     }
 
     /// Those that are not closed.
     pub(crate) fn accounts_of(&mut self, person: &str) -> Result<Vec<AccountId>> {
-        let theirs =
-            managed_accounts::table.filter(managed_accounts::person.eq(person).and(managed_accounts::closed.eq(false)));
-        query!(self, |c| theirs.select(managed_accounts::account).load::<Vec<u8>>(c))?
-            .iter()
-            .map(|id| Ok(decode(id)?))
-            .collect()
+        let theirs = managed_accounts::table.filter(
+            managed_accounts::person
+                .eq(person)
+                .and(managed_accounts::closed.eq(false)),
+        );
+        query!(self, |c| theirs
+            .select(managed_accounts::account)
+            .load::<Vec<u8>>(c))?
+        .iter()
+        .map(|id| Ok(decode(id)?))
+        .collect()
     }
 
     pub(crate) fn set_owner(&mut self, account: AccountId, person: &str) -> Result<()> {
         let owner = managed_accounts::person.eq(person);
-        let row = (managed_accounts::account.eq(&account.0), owner, managed_accounts::closed.eq(false));
-        let insert = diesel::insert_into(managed_accounts::table).values(row).on_conflict(managed_accounts::account);
+        let row = (
+            managed_accounts::account.eq(&account.0),
+            owner,
+            managed_accounts::closed.eq(false),
+        );
+        let insert = diesel::insert_into(managed_accounts::table)
+            .values(row)
+            .on_conflict(managed_accounts::account);
         query!(self, |c| insert.do_update().set(owner).execute(c))?;
         Ok(())
     }
 
     pub(crate) fn close_managed_account(&mut self, account: AccountId) -> Result<()> {
         let closed = managed_accounts::closed.eq(true);
-        query!(self, |c| diesel::update(managed_accounts::table.find(&account.0)).set(closed).execute(c))?;
+        query!(self, |c| diesel::update(
+            managed_accounts::table.find(&account.0)
+        )
+        .set(closed)
+        .execute(c))?;
         Ok(())
     }
 
     /// Notes a login. Returns the account's networks since that time, if this one is new among them.
-    pub(crate) fn sight(&mut self, account: AccountId, network: &str, now: Time, since: Time) -> Result<Vec<String>> {
-        let (ours, time) = (sightings::table.filter(sightings::account.eq(&account.0)), sightings::time.eq(now));
-        let row = (sightings::account.eq(&account.0), sightings::network.eq(network), time);
+    pub(crate) fn sight(
+        &mut self,
+        account: AccountId,
+        network: &str,
+        now: Time,
+        since: Time,
+    ) -> Result<Vec<String>> {
+        let (ours, time) = (
+            sightings::table.filter(sightings::account.eq(&account.0)),
+            sightings::time.eq(now),
+        );
+        let row = (
+            sightings::account.eq(&account.0),
+            sightings::network.eq(network),
+            time,
+        );
         query!(self, |c| {
             diesel::delete(ours.filter(sightings::time.lt(since))).execute(c)?;
-            if diesel::update(ours.filter(sightings::network.eq(network))).set(time).execute(c)? == 1 {
+            if diesel::update(ours.filter(sightings::network.eq(network)))
+                .set(time)
+                .execute(c)?
+                == 1
+            {
                 return Ok(Vec::new());
             }
-            diesel::insert_into(sightings::table).values(row).execute(c)?;
-            Ok(ours.order(sightings::network).select(sightings::network).load(c)?)
+            diesel::insert_into(sightings::table)
+                .values(row)
+                .execute(c)?;
+            Ok(ours
+                .order(sightings::network)
+                .select(sightings::network)
+                .load(c)?)
         })
     }
 }

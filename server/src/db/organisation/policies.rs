@@ -18,16 +18,26 @@ impl Tx<'_> {
     }
 
     pub(crate) fn policy_after(&mut self, version: u64) -> Result<Option<PolicyUpdate>> {
-        let later = policies::table.filter(policies::version.gt(i64::try_from(version).unwrap_or(i64::MAX)));
-        let newest = later.order(policies::version.desc()).select((policies::version, policies::rules));
-        let Some((newest, rules)) = query!(self, |c| newest.first::<(i64, Vec<u8>)>(c).optional())? else {
+        let later = policies::table
+            .filter(policies::version.gt(i64::try_from(version).unwrap_or(i64::MAX)));
+        let newest = later
+            .order(policies::version.desc())
+            .select((policies::version, policies::rules));
+        let Some((newest, rules)) = query!(self, |c| newest.first::<(i64, Vec<u8>)>(c).optional())?
+        else {
             return Ok(None);
         };
-        let needed = later.filter(policies::changes_administrators.or(policies::version.eq(newest)));
-        let charters: Vec<Vec<u8>> =
-            query!(self, |c| needed.order(policies::version).select(policies::charter).load(c))?;
+        let needed =
+            later.filter(policies::changes_administrators.or(policies::version.eq(newest)));
+        let charters: Vec<Vec<u8>> = query!(self, |c| needed
+            .order(policies::version)
+            .select(policies::charter)
+            .load(c))?;
         Ok(Some(PolicyUpdate {
-            charters: charters.iter().map(|bytes| decode(bytes)).collect::<Result<_, _>>()?,
+            charters: charters
+                .iter()
+                .map(|bytes| decode(bytes))
+                .collect::<Result<_, _>>()?,
             rules,
         }))
     }
@@ -45,7 +55,9 @@ impl Tx<'_> {
             policies::rules.eq(rules),
             policies::changes_administrators.eq(changes_administrators),
         );
-        query!(self, |c| diesel::insert_into(policies::table).values(row).execute(c))?;
+        query!(self, |c| diesel::insert_into(policies::table)
+            .values(row)
+            .execute(c))?;
         Ok(())
     }
 }

@@ -57,13 +57,20 @@ struct Lease<'a>(&'a Pool, Option<Backend>);
 
 impl Pool {
     pub(super) fn open(target: &Target) -> Result<Self, Error> {
-        let runtime = Builder::new_multi_thread().worker_threads(2).thread_name("postgres").enable_all().build();
+        let runtime = Builder::new_multi_thread()
+            .worker_threads(2)
+            .thread_name("postgres")
+            .enable_all()
+            .build();
         let runtime = runtime.map_err(|error| Error::Database(error.to_string()))?;
         let pool = Self {
             target: target.clone(),
             handle: runtime.handle().clone(),
             runtime: Some(runtime),
-            slots: Mutex::new(Slots { idle: Vec::new(), in_use: 0 }),
+            slots: Mutex::new(Slots {
+                idle: Vec::new(),
+                in_use: 0,
+            }),
             freed: Condvar::new(),
             retries: AtomicU64::new(0),
         };
@@ -75,8 +82,13 @@ impl Pool {
         )
         .map_err(Failure::from)?;
         migrate(&mut connection, MIGRATIONS)?;
-        if diesel::select(sql::<Bool>("current_setting('fsync') = 'off'")).get_result(&mut connection) == Ok(true) {
-            tracing::warn!("PostgreSQL runs with fsync off, so a power cut can lose what was acknowledged");
+        if diesel::select(sql::<Bool>("current_setting('fsync') = 'off'"))
+            .get_result(&mut connection)
+            == Ok(true)
+        {
+            tracing::warn!(
+                "PostgreSQL runs with fsync off, so a power cut can lose what was acknowledged"
+            );
         }
         Ok(pool)
     }
@@ -89,7 +101,11 @@ impl Pool {
             let mut changed = Vec::new();
             let outcome = work(&mut backend, &mut changed);
             // After a failed statement COMMIT would succeed and commit nothing. The SELECT fails in its place.
-            let end = if is_kept(&outcome) { commit(&changed) } else { "SELECT; ROLLBACK".into() };
+            let end = if is_kept(&outcome) {
+                commit(&changed)
+            } else {
+                "SELECT; ROLLBACK".into()
+            };
             let Err(error) = backend.execute(&end) else {
                 lease.1 = Some(backend);
                 return outcome;
@@ -99,8 +115,15 @@ impl Pool {
             }
             lease.1 = Some(backend);
             tries += 1;
-            if mode == Mode::Read || tries == TRIES || matches!(outcome, Err(Failure::Refused(Refusal::Malformed))) {
-                return if is_kept(&outcome) { Err(error.into()) } else { outcome };
+            if mode == Mode::Read
+                || tries == TRIES
+                || matches!(outcome, Err(Failure::Refused(Refusal::Malformed)))
+            {
+                return if is_kept(&outcome) {
+                    Err(error.into())
+                } else {
+                    outcome
+                };
             }
             self.retries.fetch_add(1, Relaxed);
         }
@@ -123,7 +146,9 @@ impl Pool {
 
     fn lease(&self) -> Result<Lease<'_>> {
         let is_full = |slots: &mut Slots| slots.in_use >= self.target.connections;
-        let waited = self.freed.wait_timeout_while(locked(&self.slots), PATIENCE, is_full);
+        let waited = self
+            .freed
+            .wait_timeout_while(locked(&self.slots), PATIENCE, is_full);
         let (mut slots, waited) = waited.unwrap_or_else(PoisonError::into_inner);
         if waited.timed_out() {
             return Err(unavailable("every connection is in use"));
@@ -149,7 +174,9 @@ impl Lease<'_> {
             return Ok(idle);
         }
         let mut new = Backend::Postgres(self.0.connect().map_err(|cause| unavailable(&cause))?);
-        new.execute(sql).map_err(|error| unavailable(&error.to_string())).map(|()| new)
+        new.execute(sql)
+            .map_err(|error| unavailable(&error.to_string()))
+            .map(|()| new)
     }
 }
 
@@ -165,7 +192,10 @@ impl Drop for Lease<'_> {
 impl Drop for Pool {
     fn drop(&mut self) {
         // The last reference may be dropped inside another runtime, where waiting for this one would panic.
-        self.runtime.take().into_iter().for_each(Runtime::shutdown_background);
+        self.runtime
+            .take()
+            .into_iter()
+            .for_each(Runtime::shutdown_background);
     }
 }
 
@@ -175,7 +205,9 @@ fn beginning(mode: Mode, alone: bool) -> String {
     let lock = if alone { "EXCLUSIVE" } else { "ROW SHARE" };
     match mode {
         Mode::Read => "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY".into(),
-        Mode::Write => format!("BEGIN ISOLATION LEVEL SERIALIZABLE; {limit}; LOCK turns IN {lock} MODE"),
+        Mode::Write => {
+            format!("BEGIN ISOLATION LEVEL SERIALIZABLE; {limit}; LOCK turns IN {lock} MODE")
+        }
         Mode::Tidy => format!("BEGIN ISOLATION LEVEL READ COMMITTED; {limit}"),
     }
 }
@@ -183,13 +215,19 @@ fn beginning(mode: Mode, alone: bool) -> String {
 /// Inside the transaction, NOTIFY would hold one lock for the whole database until the flush. Sent in the same
 /// message as COMMIT, it is carried out even if this node dies.
 fn commit(changed: &[AccountId]) -> String {
-    let notices = changed.iter().map(|account| format!("; NOTIFY passloom, '{}'", HEXLOWER.encode(&account.0)));
-    ["SELECT; COMMIT".into()].into_iter().chain(notices).collect()
+    let notices = changed
+        .iter()
+        .map(|account| format!("; NOTIFY passloom, '{}'", HEXLOWER.encode(&account.0)));
+    ["SELECT; COMMIT".into()]
+        .into_iter()
+        .chain(notices)
+        .collect()
 }
 
 /// Whether the transaction is known not to have been committed: it had failed before, or it lost a race now.
 fn was_undone(error: &diesel::result::Error) -> bool {
-    crate::error::sql_state(error).is_some_and(|state| ["25P02", "40001", "40P01"].contains(&state.as_str()))
+    crate::error::sql_state(error)
+        .is_some_and(|state| ["25P02", "40001", "40P01"].contains(&state.as_str()))
 }
 
 fn unavailable(cause: &str) -> Failure {
@@ -200,9 +238,15 @@ fn unavailable(cause: &str) -> Failure {
 async fn connect(target: &Target, first: &str) -> Result<AsyncPgConnection, String> {
     let connect = async {
         let mut connection = target.connect().await?;
-        connection.batch_execute(first).await.map_err(|error| error.to_string()).map(|()| connection)
+        connection
+            .batch_execute(first)
+            .await
+            .map_err(|error| error.to_string())
+            .map(|()| connection)
     };
-    timeout(PATIENCE, connect).await.map_err(|_| "it took too long to connect")?
+    timeout(PATIENCE, connect)
+        .await
+        .map_err(|_| "it took too long to connect")?
 }
 
 async fn hear(target: &Target, wakers: &Wakers) -> Result<Infallible, String> {
@@ -210,15 +254,24 @@ async fn hear(target: &Target, wakers: &Wakers) -> Result<Infallible, String> {
     // Whatever was said while nobody listened is found by looking again.
     wakers.wake_all();
     loop {
-        let heard = timeout(PATIENCE, std::pin::pin!(connection.notifications_stream()).next()).await;
+        let heard = timeout(
+            PATIENCE,
+            std::pin::pin!(connection.notifications_stream()).next(),
+        )
+        .await;
         let state: QueryResult<()> = match heard {
             Ok(None) => return Err("the connection ended".into()),
             Ok(Some(notice)) => notice.map(|notice| {
-                let account = HEXLOWER.decode(notice.payload.as_bytes()).ok().and_then(|bytes| decode(&bytes).ok());
+                let account = HEXLOWER
+                    .decode(notice.payload.as_bytes())
+                    .ok()
+                    .and_then(|bytes| decode(&bytes).ok());
                 account.into_iter().for_each(|account| wakers.wake(account));
             }),
             // A connection that has been cut can be as silent as a quiet one.
-            Err(_) => timeout(PATIENCE, connection.batch_execute("SELECT")).await.map_err(|_| "it does not answer")?,
+            Err(_) => timeout(PATIENCE, connection.batch_execute("SELECT"))
+                .await
+                .map_err(|_| "it does not answer")?,
         };
         state.map_err(|error| error.to_string())?;
     }

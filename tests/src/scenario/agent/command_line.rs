@@ -8,16 +8,27 @@ use crate::world::PASSWORD;
 fn listing_needs_no_password_while_unlocked_and_changing_the_account_still_does() {
     let desk = Desk::new(&[]);
     desk.run(&["list"]).fails(2, "usage");
-    desk.laptop.with_password("a wrong guess").run(&["unlock"]).fails(3, "wrong_password");
+    desk.laptop
+        .with_password("a wrong guess")
+        .run(&["unlock"])
+        .fails(3, "wrong_password");
     desk.laptop.run(&["unlock"]).json();
 
     desk.run(&["rename", &desk.passkey, "Shop"]).json();
     assert_eq!(desk.run(&["list"]).column("label"), ["Shop"]);
-    desk.run(&["rename", "AAAA", "Shop"]).fails(7, "no_such_passkey");
-    for guarded in [&["delete", &desk.passkey][..], &["device", "add", "--yes"], &["pin", "remove"]] {
+    desk.run(&["rename", "AAAA", "Shop"])
+        .fails(7, "no_such_passkey");
+    for guarded in [
+        &["delete", &desk.passkey][..],
+        &["device", "add", "--yes"],
+        &["pin", "remove"],
+    ] {
         desk.run(guarded).fails(2, "usage");
     }
-    desk.laptop.with_password("a wrong guess").run(&["list"]).fails(3, "wrong_password");
+    desk.laptop
+        .with_password("a wrong guess")
+        .run(&["list"])
+        .fails(3, "wrong_password");
 
     desk.run(&["lock"]).json();
     desk.run(&["list"]).fails(2, "usage");
@@ -28,20 +39,45 @@ fn listing_needs_no_password_while_unlocked_and_changing_the_account_still_does(
 fn a_sign_in_takes_the_password_while_locked_and_then_the_pin_each_time() {
     let desk = Desk::new(&[]);
     desk.scratch.file("options.json", SIGN_IN);
-    let get = || Screen::run(&desk.scratch, "laptop", "passloom get --origin https://shop.example.com <options.json");
+    let get = || {
+        Screen::run(
+            &desk.scratch,
+            "laptop",
+            "passloom get --origin https://shop.example.com <options.json",
+        )
+    };
     let mut screen = get();
-    screen.answer("Sign in to shop.example.com", "y").answer("Password", "a slip").shows("is wrong");
-    screen.answer("Sign in to", "y").answer("Password", PASSWORD).shows(&desk.passkey);
+    screen
+        .answer("Sign in to shop.example.com", "y")
+        .answer("Password", "a slip")
+        .shows("is wrong");
+    screen
+        .answer("Sign in to", "y")
+        .answer("Password", PASSWORD)
+        .shows(&desk.passkey);
     assert!(screen.exit() == 0 && desk.is_unlocked());
 
     let mut screen = get();
-    screen.answer("as “ada”", "y").answer("PIN", "000000").shows("9 tries are left");
-    screen.answer("as “ada”", "y").answer("PIN", PIN).shows(&desk.passkey);
+    screen
+        .answer("as “ada”", "y")
+        .answer("PIN", "000000")
+        .shows("9 tries are left");
+    screen
+        .answer("as “ada”", "y")
+        .answer("PIN", PIN)
+        .shows(&desk.passkey);
     assert_eq!(screen.exit(), 0);
 
     let mut screen = get();
-    screen.answer("as “ada”", "y").answer("PIN", "-").answer("Password", PASSWORD).shows(&desk.passkey);
-    assert_eq!((screen.exit(), get().answer("as “ada”", "n").exit()), (0, 7));
+    screen
+        .answer("as “ada”", "y")
+        .answer("PIN", "-")
+        .answer("Password", PASSWORD)
+        .shows(&desk.passkey);
+    assert_eq!(
+        (screen.exit(), get().answer("as “ada”", "n").exit()),
+        (0, 7)
+    );
 }
 
 #[test]
@@ -49,7 +85,12 @@ fn the_agent_starts_itself_once_even_after_one_was_killed() {
     let mut desk = Desk::new(&[]);
     desk.agent.0.kill().unwrap();
     desk.agent.0.wait().unwrap();
-    assert_eq!(Screen::run(&desk.scratch, "laptop", "passloom unlock").answer("Password", PASSWORD).exit(), 0);
+    assert_eq!(
+        Screen::run(&desk.scratch, "laptop", "passloom unlock")
+            .answer("Password", PASSWORD)
+            .exit(),
+        0
+    );
     let (second, was_unlocked) = (desk.run(&["agent", "serve"]).exit, desk.is_unlocked());
     desk.run(&["lock"]).json();
     assert!(second == Some(0) && was_unlocked && !desk.is_unlocked());

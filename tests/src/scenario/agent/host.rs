@@ -14,19 +14,44 @@ fn install(scratch: &Scratch, home: &str) -> String {
         .output();
     let folders = Ran::from(ran.unwrap()).json();
     let read = |path: String| serde_json::from_slice::<Value>(&fs::read(path).unwrap()).unwrap();
-    let extension = read(format!("{}/manifest.json", folders["firefox"].as_str().unwrap()));
+    let extension = read(format!(
+        "{}/manifest.json",
+        folders["firefox"].as_str().unwrap()
+    ));
     let manifest = read(scratch.path("user/.mozilla/native-messaging-hosts/passloom.host.json"));
-    assert_eq!(manifest["allowed_extensions"], json!([extension["browser_specific_settings"]["gecko"]["id"]]));
+    assert_eq!(
+        manifest["allowed_extensions"],
+        json!([extension["browser_specific_settings"]["gecko"]["id"]])
+    );
     manifest["path"].as_str().unwrap().into()
 }
 
 fn ask(launcher: &str, password_file: &str, message: &[u8]) -> Value {
     let mut command = Command::new(launcher);
-    command.args(["--yes", "extension@passloom"]).env_clear().env("PASSLOOM_PASSWORD_FILE", password_file);
-    let mut host = Process(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
-    host.0.stdin.as_ref().unwrap().write_all(&[&(message.len() as u32).to_ne_bytes(), message].concat()).unwrap();
+    command
+        .args(["--yes", "extension@passloom"])
+        .env_clear()
+        .env("PASSLOOM_PASSWORD_FILE", password_file);
+    let mut host = Process(
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap(),
+    );
+    host.0
+        .stdin
+        .as_ref()
+        .unwrap()
+        .write_all(&[&(message.len() as u32).to_ne_bytes(), message].concat())
+        .unwrap();
     let mut reply = Vec::new();
-    host.0.stdout.as_mut().unwrap().read_to_end(&mut reply).unwrap();
+    host.0
+        .stdout
+        .as_mut()
+        .unwrap()
+        .read_to_end(&mut reply)
+        .unwrap();
     assert_eq!(reply[..4], (reply.len() as u32 - 4).to_ne_bytes());
     serde_json::from_slice(&reply[4..]).unwrap()
 }
@@ -36,22 +61,42 @@ fn it_answers_the_same_locked_and_unlocked_and_never_signs_without_a_window() {
     let desk = Desk::new(&[]);
     let launcher = install(&desk.scratch, &desk.laptop.folder);
     let message = |kind, options| {
-        json!({"kind": kind, "origin": "https://shop.example.com", "options": options, "yes": true}).to_string()
+        json!({"kind": kind, "origin": "https://shop.example.com", "options": options, "yes": true})
+            .to_string()
     };
     for hidden in [false, true] {
         for (message, reply) in [
-            (message("get", json!({"challenge": "AQID"})), json!({"useBrowser": "once"})),
-            (message("get", json!({"challenge": "AQID", "rpId": "com"})), json!({"error": "SecurityError"})),
+            (
+                message("get", json!({"challenge": "AQID"})),
+                json!({"useBrowser": "once"}),
+            ),
+            (
+                message("get", json!({"challenge": "AQID", "rpId": "com"})),
+                json!({"error": "SecurityError"}),
+            ),
             (message("create", json!({})), json!({"error": "TypeError"})),
             (message("export", json!({})), json!({"error": "TypeError"})),
-            (message("get", json!({"challenge": "A".repeat(512 << 10)})), json!({"error": "TypeError"})),
-            (message("get", json!({"challenge": "A".repeat(3 << 20)})), json!({"error": "TypeError"})),
             (
-                message("unknownCredential", json!({"rpId": "shop.example.com", "credentialId": desk.passkey})),
+                message("get", json!({"challenge": "A".repeat(512 << 10)})),
+                json!({"error": "TypeError"}),
+            ),
+            (
+                message("get", json!({"challenge": "A".repeat(3 << 20)})),
+                json!({"error": "TypeError"}),
+            ),
+            (
+                message(
+                    "unknownCredential",
+                    json!({"rpId": "shop.example.com", "credentialId": desk.passkey}),
+                ),
                 json!({"done": true}),
             ),
         ] {
-            assert_eq!(ask(&launcher, &desk.laptop.password_file, message.as_bytes()), reply, "{message:.200}");
+            assert_eq!(
+                ask(&launcher, &desk.laptop.password_file, message.as_bytes()),
+                reply,
+                "{message:.200}"
+            );
         }
         assert_eq!(desk.laptop.run(&["list"]).json()[0]["hidden"], hidden);
         desk.laptop.run(&["unlock"]).json();
@@ -63,44 +108,67 @@ fn before_there_is_an_account_the_browser_keeps_its_requests() {
     let scratch = Scratch::new();
     let launcher = install(&scratch, &scratch.path("it's a $home"));
     let message = json!({"kind": "get", "origin": "https://shop.example.com", "options": {"challenge": "AQID"}});
-    assert_eq!(ask(&launcher, "unused", message.to_string().as_bytes()), json!({"useBrowser": "once"}));
+    assert_eq!(
+        ask(&launcher, "unused", message.to_string().as_bytes()),
+        json!({"useBrowser": "once"})
+    );
 }
 
 #[test]
 fn each_channel_of_chrome_that_has_a_profile_is_told_of_the_host() {
     let scratch = Scratch::new();
-    let folders = ["google-chrome", "google-chrome-beta", "google-chrome-unstable"];
-    let [stable, beta, unstable] = folders.map(|name| scratch.path(&format!("user/.config/{name}")));
-    [&beta, &unstable].into_iter().for_each(|profile| fs::create_dir_all(profile).unwrap());
+    let folders = [
+        "google-chrome",
+        "google-chrome-beta",
+        "google-chrome-unstable",
+    ];
+    let [stable, beta, unstable] =
+        folders.map(|name| scratch.path(&format!("user/.config/{name}")));
+    [&beta, &unstable]
+        .into_iter()
+        .for_each(|profile| fs::create_dir_all(profile).unwrap());
     install(&scratch, &scratch.path("home"));
-    let is_told = |profile| fs::exists(format!("{profile}/NativeMessagingHosts/passloom.host.json")).unwrap();
+    let is_told =
+        |profile| fs::exists(format!("{profile}/NativeMessagingHosts/passloom.host.json")).unwrap();
     assert_eq!([stable, beta, unstable].map(is_told), [false, true, true]);
 }
 
 fn sites(scratch: &Scratch, home: &str, arguments: &[&str]) -> Ran {
     let mut command = program("passloom");
-    command.args(["--home", home, "--json", "browser", "sites"]).args(arguments).env("HOME", scratch.path("user"));
+    command
+        .args(["--home", home, "--json", "browser", "sites"])
+        .args(arguments)
+        .env("HOME", scratch.path("user"));
     command.output().unwrap().into()
 }
 
 fn request(kind: &str, host: &str, options: Value) -> Vec<u8> {
-    json!({"kind": kind, "origin": format!("https://{host}"), "options": options}).to_string().into()
+    json!({"kind": kind, "origin": format!("https://{host}"), "options": options})
+        .to_string()
+        .into()
 }
 
 #[test]
 fn a_request_starts_the_agent_of_its_sites_home_and_never_the_other() {
     let scratch = Scratch::new();
     let ((_own, personal), (_company, work)) = (scratch.account(), Scratch::new().account());
-    sites(&scratch, &work.folder, &["add", "Corp.Example,bücher.example", "sso.partner.example"]).json();
+    sites(
+        &scratch,
+        &work.folder,
+        &["add", "Corp.Example,bücher.example", "sso.partner.example"],
+    )
+    .json();
     sites(&scratch, &personal.folder, &["add", "blog.corp.example"]).json();
     let launcher = install(&scratch, &personal.folder);
     // An agent leaves its socket behind.
     let send = |message: &[u8]| {
         let reply = ask(&launcher, "unused", message);
-        let heard = [("personal", &personal), ("work", &work)].into_iter().filter(|(_, home)| {
-            home.run(&["lock"]).json();
-            fs::remove_file(format!("{}/agent.socket", home.folder)).is_ok()
-        });
+        let heard = [("personal", &personal), ("work", &work)]
+            .into_iter()
+            .filter(|(_, home)| {
+                home.run(&["lock"]).json();
+                fs::remove_file(format!("{}/agent.socket", home.folder)).is_ok()
+            });
         (heard.map(|(name, _)| name).collect::<String>(), reply)
     };
     let (once, refused) = (json!({"useBrowser": "once"}), json!({"error": "TypeError"}));
@@ -117,19 +185,38 @@ fn a_request_starts_the_agent_of_its_sites_home_and_never_the_other() {
         ("corp.example.com", None, "personal"),
     ] {
         // Each carries the other ceremony's member too, which must count for nothing.
-        let decoy = if home == "work" { "shop.example" } else { "corp.example" };
+        let decoy = if home == "work" {
+            "shop.example"
+        } else {
+            "corp.example"
+        };
         let user = json!({"id": "AQID", "name": "ada", "displayName": "ada"});
         let create = json!({"challenge": "AQID", "rp": {"id": rp_id, "name": "Site"}, "user": user,
             "pubKeyCredParams": [], "rpId": decoy});
         let get = json!({"challenge": "AQID", "rpId": rp_id, "rp": {"id": decoy}});
         let autofill = json!({"kind": "get", "origin": format!("https://{host}"), "options": get, "conditional": true});
-        for message in [request("create", host, create), request("get", host, get), autofill.to_string().into()] {
-            assert_eq!(send(&message), (home.into(), once.clone()), "{}", String::from_utf8_lossy(&message));
+        for message in [
+            request("create", host, create),
+            request("get", host, get),
+            autofill.to_string().into(),
+        ] {
+            assert_eq!(
+                send(&message),
+                (home.into(), once.clone()),
+                "{}",
+                String::from_utf8_lossy(&message)
+            );
         }
     }
     let hidden = json!({"challenge": "AQID", "rpId": "corp.example"});
-    for options in [json!({"publicKey": hidden}), json!({"challenge": "AQID", "rpId": ["corp.example"]})] {
-        assert_eq!(send(&request("get", "blog.corp.example", options)), (String::new(), refused.clone()));
+    for options in [
+        json!({"publicKey": hidden}),
+        json!({"challenge": "AQID", "rpId": ["corp.example"]}),
+    ] {
+        assert_eq!(
+            send(&request("get", "blog.corp.example", options)),
+            (String::new(), refused.clone())
+        );
     }
     let half_an_emoji = br#"{"kind": "create", "origin": "https://corp.example", "options": {"challenge": "AQID",
         "rp": {"name": "\ud83d"}, "user": {"id": "AQID", "name": "a", "displayName": "a"}, "pubKeyCredParams": []}}"#;
@@ -139,12 +226,23 @@ fn a_request_starts_the_agent_of_its_sites_home_and_never_the_other() {
     fs::remove_dir_all(&work.folder).unwrap();
     assert_eq!(send(&sign_in), (String::new(), once));
     scratch.file("user/.config/passloom/browser-sites.json", "{");
-    assert_eq!(send(&sign_in), (String::new(), json!({"error": "NotAllowedError"})));
-    assert!(sites(&scratch, &personal.folder, &["list"]).fails(2, "usage").contains("is damaged"));
+    assert_eq!(
+        send(&sign_in),
+        (String::new(), json!({"error": "NotAllowedError"}))
+    );
+    assert!(
+        sites(&scratch, &personal.folder, &["list"])
+            .fails(2, "usage")
+            .contains("is damaged")
+    );
 
     let newer = r#"{"homes": {}, "later": true}"#;
     let file = scratch.file("user/.config/passloom/browser-sites.json", newer);
-    assert!(sites(&scratch, &personal.folder, &["add", "a.example"]).fails(2, "usage").ends_with("Update Passloom."));
+    assert!(
+        sites(&scratch, &personal.folder, &["add", "a.example"])
+            .fails(2, "usage")
+            .ends_with("Update Passloom.")
+    );
     assert_eq!(fs::read_to_string(file).unwrap(), newer);
 }
 
@@ -163,14 +261,41 @@ fn a_signal_changes_only_the_vault_that_has_the_site_until_that_is_undone() {
     };
     let (at_home, at_work) = (&personal.laptop.folder, &work.laptop.folder);
     let added = run(at_work, &["add", "example.com"]).json();
-    assert_eq!(added, json!([{"site": "example.com", "home": fs::canonicalize(at_work).unwrap()}]));
+    assert_eq!(
+        added,
+        json!([{"site": "example.com", "home": fs::canonicalize(at_work).unwrap()}])
+    );
     assert_eq!(hidden_after_signals(), [false, true]);
 
-    assert!(run(at_home, &["add", "new.example", "example.com"]).fails(2, "usage").contains("remove example.com"));
-    assert!(run(at_home, &["remove", "example.com", "shop.example.com"]).fails(2, "usage").contains("was not added"));
-    assert!(run(&personal.scratch.path("typo"), &["add", "new.example"]).stdout.contains("not_set_up"));
-    for bad in ["https://corp.example", "*.corp.example", ".corp.example", "corp.example:8443", "10.0.0.1", ""] {
-        assert!(run(at_work, &["add", bad]).fails(2, "usage").contains("give a bare domain"), "{bad}");
+    assert!(
+        run(at_home, &["add", "new.example", "example.com"])
+            .fails(2, "usage")
+            .contains("remove example.com")
+    );
+    assert!(
+        run(at_home, &["remove", "example.com", "shop.example.com"])
+            .fails(2, "usage")
+            .contains("was not added")
+    );
+    assert!(
+        run(&personal.scratch.path("typo"), &["add", "new.example"])
+            .stdout
+            .contains("not_set_up")
+    );
+    for bad in [
+        "https://corp.example",
+        "*.corp.example",
+        ".corp.example",
+        "corp.example:8443",
+        "10.0.0.1",
+        "",
+    ] {
+        assert!(
+            run(at_work, &["add", bad])
+                .fails(2, "usage")
+                .contains("give a bare domain"),
+            "{bad}"
+        );
     }
     assert_eq!(run(at_home, &["list"]).json(), added);
 

@@ -8,11 +8,23 @@ fn it_takes_changes_as_they_arrive_uploads_its_own_and_passes_notices_on() {
     let phone = desk.laptop.pair("<b>phone");
     desk.notifies("The device “&lt;b&gt;phone” was added.");
     let theirs = phone.register("work", &[]).id;
-    eventually(|| desk.run(&["list"]).stdout.contains(&theirs).then_some(()).ok_or("not there".into()));
+    eventually(|| {
+        desk.run(&["list"])
+            .stdout
+            .contains(&theirs)
+            .then_some(())
+            .ok_or("not there".into())
+    });
 
     desk.laptop.register("offline", &["--offline"]);
-    phone.run(&["rename", &theirs, "a change that wakes it"]).json();
-    eventually(|| (desk.run(&["status"]).json()["pending"] == 0).then_some(()).ok_or("pending".into()));
+    phone
+        .run(&["rename", &theirs, "a change that wakes it"])
+        .json();
+    eventually(|| {
+        (desk.run(&["status"]).json()["pending"] == 0)
+            .then_some(())
+            .ok_or("pending".into())
+    });
     assert_eq!(phone.run(&["sync"]).json()["pulled"], 1);
 }
 
@@ -24,7 +36,11 @@ fn it_warns_and_then_exits_at_the_idle_limit_however_often_it_is_polled() {
     let ended = eventually(|| {
         desk.run(&["sync"]);
         std::thread::sleep(std::time::Duration::from_secs(2));
-        desk.agent.0.try_wait().unwrap().ok_or("still unlocked".into())
+        desk.agent
+            .0
+            .try_wait()
+            .unwrap()
+            .ok_or("still unlocked".into())
     });
     assert!(ended.success() && !desk.is_unlocked());
 }
@@ -33,6 +49,12 @@ fn it_warns_and_then_exits_at_the_idle_limit_however_often_it_is_polled() {
 fn it_leaves_no_core_dump() {
     let desk = Desk::unlocked();
     let limits = fs::read_to_string(format!("/proc/{}/limits", desk.agent.0.id())).unwrap();
-    let core = limits.lines().find_map(|line| line.strip_prefix("Max core file size")).unwrap();
-    assert_eq!(core.split_whitespace().collect::<Vec<_>>(), ["0", "0", "bytes"]);
+    let core = limits
+        .lines()
+        .find_map(|line| line.strip_prefix("Max core file size"))
+        .unwrap();
+    assert_eq!(
+        core.split_whitespace().collect::<Vec<_>>(),
+        ["0", "0", "bytes"]
+    );
 }

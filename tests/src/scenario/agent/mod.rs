@@ -26,16 +26,39 @@ struct Desk {
 impl Desk {
     fn new(server_options: &[&str]) -> Self {
         let scratch = Scratch::new();
-        let (fabric, laptop) = (Fabric::start(&scratch, server_options), Home::new(&scratch, "laptop"));
+        let (fabric, laptop) = (
+            Fabric::start(&scratch, server_options),
+            Home::new(&scratch, "laptop"),
+        );
         laptop.sign_up(&fabric.invite());
         let passkey = laptop.register("ada", &[]).id;
-        laptop.run(&["pin", "set", "--pin-file", &scratch.file("pin", PIN)]).json();
-        let notifier =
-            scratch.file("notify-send", format!("#!/bin/sh\necho \"$4\" >>'{}'\n", scratch.file("notified", "")));
+        laptop
+            .run(&["pin", "set", "--pin-file", &scratch.file("pin", PIN)])
+            .json();
+        let notifier = scratch.file(
+            "notify-send",
+            format!(
+                "#!/bin/sh\necho \"$4\" >>'{}'\n",
+                scratch.file("notified", "")
+            ),
+        );
         fs::set_permissions(notifier, fs::Permissions::from_mode(0o700)).unwrap();
-        let agent = laptop.command(&["agent", "serve"]).env("PATH", scratch.path("")).spawn().unwrap();
-        eventually(|| fs::metadata(format!("{}/agent.socket", laptop.folder)).map_err(|error| error.to_string()));
-        Self { agent: Process(agent), scratch, _fabric: fabric, laptop, passkey }
+        let agent = laptop
+            .command(&["agent", "serve"])
+            .env("PATH", scratch.path(""))
+            .spawn()
+            .unwrap();
+        eventually(|| {
+            fs::metadata(format!("{}/agent.socket", laptop.folder))
+                .map_err(|error| error.to_string())
+        });
+        Self {
+            agent: Process(agent),
+            scratch,
+            _fabric: fabric,
+            laptop,
+            passkey,
+        }
     }
 
     fn unlocked() -> Self {
@@ -46,7 +69,12 @@ impl Desk {
 
     /// With neither a password file nor a terminal.
     fn run(&self, arguments: &[&str]) -> Ran {
-        program("passloom").args(["--json", "--home", &self.laptop.folder]).args(arguments).output().unwrap().into()
+        program("passloom")
+            .args(["--json", "--home", &self.laptop.folder])
+            .args(arguments)
+            .output()
+            .unwrap()
+            .into()
     }
 
     fn is_unlocked(&self) -> bool {

@@ -8,10 +8,14 @@ use std::os::unix::process::CommandExt;
 
 /// Sends each line in turn, and returns the answer to the last.
 fn say(desk: &Desk, lines: &[Value]) -> Value {
-    let mut stream = BufReader::new(UnixStream::connect(format!("{}/agent.socket", desk.laptop.folder)).unwrap());
+    let mut stream = BufReader::new(
+        UnixStream::connect(format!("{}/agent.socket", desk.laptop.folder)).unwrap(),
+    );
     let answers = lines.iter().map(|line| {
         writeln!(stream.get_mut(), "{line}").unwrap();
-        (&mut stream).lines().next().map_or(Value::Null, |answer| serde_json::from_str(&answer.unwrap()).unwrap())
+        (&mut stream).lines().next().map_or(Value::Null, |answer| {
+            serde_json::from_str(&answer.unwrap()).unwrap()
+        })
     });
     answers.collect::<Vec<_>>().pop().unwrap()
 }
@@ -21,32 +25,64 @@ fn approval_without_the_pin_signs_nothing_even_where_the_site_wants_no_verificat
     let desk = Desk::unlocked();
     let options = json!({"challenge": "AQID", "userVerification": "discouraged"}).to_string();
     let request = json!({"Ceremony": {"kind": {"Get": {}}, "origin": "https://shop.example.com", "options": options}});
-    let approve = |typed: Value| say(&desk, &[request.clone(), json!({"Approve": {"typed": typed}})]);
+    let approve = |typed: Value| {
+        say(
+            &desk,
+            &[request.clone(), json!({"Approve": {"typed": typed}})],
+        )
+    };
     assert_eq!(approve(Value::Null)["Failed"]["code"], "NotAllowedError");
-    assert!(approve(json!(["Pin", ""]))["Ask"]["problem"].as_str().unwrap().contains("PIN is wrong"));
-    assert!(approve(json!(["Pin", PIN]))["Done"]["response"].as_str().unwrap().contains(&desk.passkey));
+    assert!(
+        approve(json!(["Pin", ""]))["Ask"]["problem"]
+            .as_str()
+            .unwrap()
+            .contains("PIN is wrong")
+    );
+    assert!(
+        approve(json!(["Pin", PIN]))["Done"]["response"]
+            .as_str()
+            .unwrap()
+            .contains(&desk.passkey)
+    );
 }
 
 #[test]
 fn it_runs_no_command_that_uses_or_destroys_a_passkey_and_outlives_rubbish() {
     let desk = Desk::unlocked();
-    for command in
-        [json!(["passloom", "--yes", "delete", desk.passkey]), json!(["passloom", "agent", "serve"]), json!([])]
-    {
-        assert_eq!(say(&desk, &[json!({"Command": command})]), json!({"Ran": null}));
+    for command in [
+        json!(["passloom", "--yes", "delete", desk.passkey]),
+        json!(["passloom", "agent", "serve"]),
+        json!([]),
+    ] {
+        assert_eq!(
+            say(&desk, &[json!({"Command": command})]),
+            json!({"Ran": null})
+        );
     }
-    assert_eq!(say(&desk, &[json!({"Unlock": 7})])["Failed"]["code"], "agent");
-    assert_eq!(desk.run(&["list"]).column("credential_id"), [desk.passkey.as_str()]);
+    assert_eq!(
+        say(&desk, &[json!({"Unlock": 7})])["Failed"]["code"],
+        "agent"
+    );
+    assert_eq!(
+        desk.run(&["list"]).column("credential_id"),
+        [desk.passkey.as_str()]
+    );
 }
 
 #[test]
 fn a_newer_program_is_told_of_the_versions_and_can_still_lock_it() {
     let mut desk = Desk::unlocked();
-    let ceremony = json!({"kind": {"Get": {}}, "origin": "https://shop.example.com", "options": SIGN_IN});
+    let ceremony =
+        json!({"kind": {"Get": {}}, "origin": "https://shop.example.com", "options": SIGN_IN});
     let [mut outer, mut inner] = [ceremony.clone(), ceremony];
     (outer["later"], inner["kind"]["Get"]["later"]) = (json!(true), json!(true));
-    for request in [json!("Later"), json!({"Ceremony": outer}), json!({"Ceremony": inner})] {
-        let message = "Cannot use the agent: it is of another version. Run `passloom lock`, and try again.";
+    for request in [
+        json!("Later"),
+        json!({"Ceremony": outer}),
+        json!({"Ceremony": inner}),
+    ] {
+        let message =
+            "Cannot use the agent: it is of another version. Run `passloom lock`, and try again.";
         assert_eq!(say(&desk, &[request])["Failed"]["message"], message);
     }
     assert!(desk.is_unlocked());
@@ -59,13 +95,22 @@ fn a_newer_agent_is_named_as_such_and_is_locked_with_the_same_word() {
     let scratch = Scratch::new();
     let listener = UnixListener::bind(scratch.path("agent.socket")).unwrap();
     let exchange = |arguments: &[&str]| {
-        let child = program("passloom").args(["--json", "--home", &scratch.path("")]).args(arguments).spawn().unwrap();
+        let child = program("passloom")
+            .args(["--json", "--home", &scratch.path("")])
+            .args(arguments)
+            .spawn()
+            .unwrap();
         let (stream, mut request) = (listener.accept().unwrap().0, String::new());
         BufReader::new(&stream).read_line(&mut request).unwrap();
         writeln!(&stream, "{}", json!({"Later": 1})).unwrap();
         (request, Ran::from(child))
     };
-    assert!(exchange(&["agent", "status"]).1.fails(1, "agent").contains("it is of another version"));
+    assert!(
+        exchange(&["agent", "status"])
+            .1
+            .fails(1, "agent")
+            .contains("it is of another version")
+    );
     assert_eq!(exchange(&["lock"]).0, "\"Lock\"\n");
 }
 
@@ -73,17 +118,28 @@ fn a_newer_agent_is_named_as_such_and_is_locked_with_the_same_word() {
 fn another_user_gets_no_answer_even_if_the_permissions_were_opened() {
     let desk = Desk::unlocked();
     let socket = format!("{}/agent.socket", desk.laptop.folder);
-    assert_eq!(fs::metadata(&socket).unwrap().permissions().mode() & 0o777, 0o600);
+    assert_eq!(
+        fs::metadata(&socket).unwrap().permissions().mode() & 0o777,
+        0o600
+    );
     for path in [&desk.scratch.path(""), &desk.laptop.folder, &socket] {
         fs::set_permissions(path, fs::Permissions::from_mode(0o777)).unwrap();
     }
-    let script =
-        r#"$SIG{PIPE} = "IGNORE"; my $s = IO::Socket::UNIX->new(shift) or die; print $s qq("Status"\n); print <$s>"#;
+    let script = r#"$SIG{PIPE} = "IGNORE"; my $s = IO::Socket::UNIX->new(shift) or die; print $s qq("Status"\n); print <$s>"#;
     let mut perl = std::process::Command::new("perl");
-    perl.args(["-MIO::Socket::UNIX", "-e", script, &socket]).current_dir("/");
-    assert!(Ran::from(perl.output().unwrap()).words().contains("ends_if_idle"));
+    perl.args(["-MIO::Socket::UNIX", "-e", script, &socket])
+        .current_dir("/");
+    assert!(
+        Ran::from(perl.output().unwrap())
+            .words()
+            .contains("ends_if_idle")
+    );
     match perl.uid(65534).output() {
         Ok(output) => assert_eq!(Ran::from(output).words(), ""),
-        Err(_) => writeln!(std::io::stderr(), "skipped: only root can try the socket as another user").unwrap(),
+        Err(_) => writeln!(
+            std::io::stderr(),
+            "skipped: only root can try the socket as another user"
+        )
+        .unwrap(),
     }
 }

@@ -10,7 +10,13 @@ fn a_new_server_prints_the_command_that_creates_the_first_account() {
     let mut fabric = Fabric::start(&scratch, &[]);
     fabric.stop();
     let printed = fabric.log();
-    let link = printed.split_once("passloom signup '").unwrap().1.split_once('\'').unwrap().0;
+    let link = printed
+        .split_once("passloom signup '")
+        .unwrap()
+        .1
+        .split_once('\'')
+        .unwrap()
+        .0;
     fabric.resume();
     let laptop = Home::new(&scratch, "laptop");
     laptop.sign_up(link);
@@ -21,8 +27,15 @@ fn a_new_server_prints_the_command_that_creates_the_first_account() {
     fabric.stop();
     assert!(!fabric.log()[before..].contains("signup"));
     let mode = |path: &str| fs::metadata(path).unwrap().permissions().mode() & 0o777;
-    let secrets = [format!("{}/server.secret", fabric.data), format!("{}/tls-key.pem", fabric.data), laptop.kit()];
-    assert_eq!((mode(&fabric.data), secrets.map(|path| mode(&path))), (0o700, [0o600; 3]));
+    let secrets = [
+        format!("{}/server.secret", fabric.data),
+        format!("{}/tls-key.pem", fabric.data),
+        laptop.kit(),
+    ];
+    assert_eq!(
+        (mode(&fabric.data), secrets.map(|path| mode(&path))),
+        (0o700, [0o600; 3])
+    );
 }
 
 #[test]
@@ -31,7 +44,10 @@ fn a_server_does_not_start_without_the_secret_that_its_database_belongs_to() {
     fabric.stop();
     fs::remove_file(format!("{}/server.secret", fabric.data)).unwrap();
     let ran = fabric.run(&["--listen", "127.0.0.1:0"]);
-    assert!(ran.exit == Some(1) && ran.stderr.contains("server.secret is missing"), "{ran:?}");
+    assert!(
+        ran.exit == Some(1) && ran.stderr.contains("server.secret is missing"),
+        "{ran:?}"
+    );
 }
 
 #[test]
@@ -39,15 +55,31 @@ fn a_flag_beats_a_variable_which_beats_the_settings_file() {
     let scratch = Scratch::new();
     let database = format!("sqlite://{}", scratch.path("fabric.db"));
     let fabric = Fabric::start(&scratch, &["--database", &database]);
-    let file =
-        scratch.file("settings.toml", format!("\u{feff}data = {:?}\r\ndatabase = {database:?}\r\n", fabric.data));
+    let file = scratch.file(
+        "settings.toml",
+        format!(
+            "\u{feff}data = {:?}\r\ndatabase = {database:?}\r\n",
+            fabric.data
+        ),
+    );
     let invite = |variable: Option<&str>, flags: &[&str]| {
         let mut command = program("passloom-server");
-        command.args(["invite", "--config", &file]).args(flags).envs(variable.map(|data| ("PASSLOOM_DATA", data)));
+        command
+            .args(["invite", "--config", &file])
+            .args(flags)
+            .envs(variable.map(|data| ("PASSLOOM_DATA", data)));
         Ran::from(command.output().unwrap())
     };
     let elsewhere = scratch.path("elsewhere");
-    assert!(invite(None, &[]).words().starts_with(&format!("https://127.0.0.1:{}/#", fabric.port)));
-    assert!(invite(Some(&elsewhere), &[]).stderr.contains("has never been served"));
+    assert!(
+        invite(None, &[])
+            .words()
+            .starts_with(&format!("https://127.0.0.1:{}/#", fabric.port))
+    );
+    assert!(
+        invite(Some(&elsewhere), &[])
+            .stderr
+            .contains("has never been served")
+    );
     invite(Some(&elsewhere), &["--data", &fabric.data]).words();
 }

@@ -16,10 +16,26 @@ fn a_passkey_is_listed_renamed_deleted_restored_and_purged_across_devices() {
     phone.run(&["rename", id, "-50% Café"]).json();
     laptop.run(&["sync"]).json();
     let row = &laptop.run(&["list", "CAFÉ", "shop"]).json()[0];
-    let members = ["credential_id", "rp_id", "user_name", "label", "backup_eligible", "backup_state", "devices"];
+    let members = [
+        "credential_id",
+        "rp_id",
+        "user_name",
+        "label",
+        "backup_eligible",
+        "backup_state",
+        "devices",
+    ];
     assert_eq!(
         Value::from_iter(members.map(|member| row[member].clone())),
-        json!([id, "shop.example.com", "ada@example.com", "-50% Café", true, true, ["laptop", "phone"]])
+        json!([
+            id,
+            "shop.example.com",
+            "ada@example.com",
+            "-50% Café",
+            true,
+            true,
+            ["laptop", "phone"]
+        ])
     );
     assert_eq!(
         laptop.run_plainly(&["list"]).words(),
@@ -31,14 +47,24 @@ fn a_passkey_is_listed_renamed_deleted_restored_and_purged_across_devices() {
     assert!(laptop.list(&["bank"]).is_empty());
 
     laptop.run(&["purge", id]).fails(7, "not_in_trash");
-    assert_eq!(laptop.run(&["delete", id, "--offline"]).json()["uploaded"], false);
+    assert_eq!(
+        laptop.run(&["delete", id, "--offline"]).json()["uploaded"],
+        false
+    );
     assert_eq!(laptop.run(&["status"]).json()["pending"], 1);
-    assert_eq!((laptop.list(&[]), laptop.list(&["--trash"])), (vec![], vec![id.into()]));
+    assert_eq!(
+        (laptop.list(&[]), laptop.list(&["--trash"])),
+        (vec![], vec![id.into()])
+    );
     laptop.run(&["restore", id]).json();
     assert!(laptop.sign_in(&passkey));
 
     laptop.run(&["delete", id]).json();
-    assert_eq!(laptop.run_plainly(&["purge", id]).exit, Some(2), "it needs a yes");
+    assert_eq!(
+        laptop.run_plainly(&["purge", id]).exit,
+        Some(2),
+        "it needs a yes"
+    );
     laptop.run(&["purge", id]).json();
     assert!(laptop.list(&["--trash"]).is_empty());
 }
@@ -46,13 +72,19 @@ fn a_passkey_is_listed_renamed_deleted_restored_and_purged_across_devices() {
 #[test]
 fn a_script_must_say_which_of_several_accounts_signs_in() {
     let (_fabric, laptop) = Scratch::new().account();
-    let (work, private) = (laptop.register("work", &[]), laptop.register("private", &[]));
+    let (work, private) = (
+        laptop.register("work", &[]),
+        laptop.register("private", &[]),
+    );
     let get = |arguments: &[&str]| {
         let arguments = [&["get", "--origin", "https://shop.example.com"], arguments].concat();
         Ran::from(laptop.spawn(&arguments, r#"{"challenge": "AAAAAAAAAAAAAAAAAAAAAA"}"#))
     };
     let message = get(&[]).fails(7, "NotAllowedError");
-    assert!(message.contains(&work.id) && message.contains(&private.id), "{message}");
+    assert!(
+        message.contains(&work.id) && message.contains(&private.id),
+        "{message}"
+    );
     assert_eq!(get(&["--credential", &work.id]).json()["id"], work.id);
     get(&["--credential", "-AAAAAAAAAAAAAAAAAAAAA"]).fails(7, "NotAllowedError");
 }
@@ -63,7 +95,10 @@ fn a_sites_text_cannot_steer_the_terminal() {
     let id = laptop.register("a\x1b[2Jb\r\nc\u{202e}d", &[]).id;
     for command in [&["list"][..], &["delete", &id], &["list", "--trash"]] {
         let ran = laptop.run_plainly(command);
-        assert!(ran.words().contains("a�[2Jb��c�d") && !ran.words().contains('\x1b'), "{ran:?}");
+        assert!(
+            ran.words().contains("a�[2Jb��c�d") && !ran.words().contains('\x1b'),
+            "{ran:?}"
+        );
     }
 }
 
@@ -73,7 +108,9 @@ fn a_watching_device_takes_each_change_as_it_comes() {
     let phone = laptop.pair("phone");
     let mut watching = Process(phone.spawn(&["sync", "--watch"], ""));
     let mut reports = BufReader::new(watching.0.stdout.take().unwrap()).lines();
-    let mut pulled = || serde_json::from_str::<Value>(&reports.next().unwrap().unwrap()).unwrap()["pulled"].clone();
+    let mut pulled = || {
+        serde_json::from_str::<Value>(&reports.next().unwrap().unwrap()).unwrap()["pulled"].clone()
+    };
     assert_eq!(pulled(), 0);
     let passkey = laptop.register("ada", &[]);
     assert_eq!(pulled(), 1);
@@ -85,15 +122,29 @@ fn review_and_doctor_name_a_passkey_that_was_never_uploaded() {
     let (mut fabric, laptop) = Scratch::new().account();
     fabric.stop();
     let passkey = laptop.register("ada", &[]);
-    assert_eq!(laptop.run(&["review"]).json()["not_backed_up"][0]["credential_id"], passkey.id);
+    assert_eq!(
+        laptop.run(&["review"]).json()["not_backed_up"][0]["credential_id"],
+        passkey.id
+    );
     let doctor = laptop.run(&["doctor"]);
     doctor.fails(1, "unhealthy");
     let checks: Vec<Value> = serde_json::from_str(doctor.stdout.lines().next().unwrap()).unwrap();
-    let problems: Vec<_> =
-        checks.iter().filter(|check| check["result"] == "problem").map(|check| &check["check"]).collect();
+    let problems: Vec<_> = checks
+        .iter()
+        .filter(|check| check["result"] == "problem")
+        .map(|check| &check["check"])
+        .collect();
     assert_eq!(problems, ["server", "backup"]);
 
     fabric.resume();
-    assert!(!laptop.run(&["doctor", "--kit", &laptop.kit()]).column("result").contains(&"problem".into()));
-    assert_eq!(laptop.run_plainly(&["review"]).words(), "No passkey needs attention.\n");
+    assert!(
+        !laptop
+            .run(&["doctor", "--kit", &laptop.kit()])
+            .column("result")
+            .contains(&"problem".into())
+    );
+    assert_eq!(
+        laptop.run_plainly(&["review"]).words(),
+        "No passkey needs attention.\n"
+    );
 }

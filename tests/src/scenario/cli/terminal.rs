@@ -9,22 +9,50 @@ fn a_person_signs_up_pairs_by_typing_a_code_and_makes_a_passkey() {
     let scratch = Scratch::new();
     let fabric = Fabric::start(&scratch, &[]);
     let mut laptop = Screen::run(&scratch, "laptop", "passloom signup");
-    laptop.answer("Invitation link", "https://127.0.0.1/#ABCD").answer("has a typo", &fabric.invite());
+    laptop
+        .answer("Invitation link", "https://127.0.0.1/#ABCD")
+        .answer("has a typo", &fabric.invite());
     laptop
         .answer("Account name", "ada")
         .answer("Save the recovery kit as", "")
         .answer("A name for this device", "laptop");
-    laptop.answer("New password", "password123").shows("too common");
-    laptop.answer("New password", PASSWORD).answer("The same again", PASSWORD).shows("Next: add another device");
+    laptop
+        .answer("New password", "password123")
+        .shows("too common");
+    laptop
+        .answer("New password", PASSWORD)
+        .answer("The same again", PASSWORD)
+        .shows("Next: add another device");
     assert_eq!(laptop.exit(), 0);
-    assert!(!laptop.all().contains(PASSWORD) && fs::exists(scratch.path("passloom-kit.txt")).unwrap());
+    assert!(
+        !laptop.all().contains(PASSWORD) && fs::exists(scratch.path("passloom-kit.txt")).unwrap()
+    );
 
     let mut laptop = Screen::run(&scratch, "laptop", "passloom device add");
-    laptop.answer("Password", "a slip").shows("is wrong").answer("Password:", PASSWORD).shows("█").shows("Waiting");
-    let line = |label| laptop.all().split_once(label).unwrap().1.split_whitespace().next().unwrap().to_lowercase();
+    laptop
+        .answer("Password", "a slip")
+        .shows("is wrong")
+        .answer("Password:", PASSWORD)
+        .shows("█")
+        .shows("Waiting");
+    let line = |label| {
+        laptop
+            .all()
+            .split_once(label)
+            .unwrap()
+            .1
+            .split_whitespace()
+            .next()
+            .unwrap()
+            .to_lowercase()
+    };
     let mut phone = Screen::run(&scratch, "phone", "passloom join");
-    phone.answer("Link or code", &line("Code:").replace('-', " ")).answer("Server", &line("Server:"));
-    phone.answer("A name for this device", "phone").answer("password", PASSWORD);
+    phone
+        .answer("Link or code", &line("Code:").replace('-', " "))
+        .answer("Server", &line("Server:"));
+    phone
+        .answer("A name for this device", "phone")
+        .answer("password", PASSWORD);
     laptop.answer("Let “phone” join", "y").shows("has joined");
     assert_eq!((laptop.exit(), phone.exit()), (0, 0));
 
@@ -32,9 +60,18 @@ fn a_person_signs_up_pairs_by_typing_a_code_and_makes_a_passkey() {
                       "challenge": "AAAAAAAAAAAAAAAAAAAAAA", "pubKeyCredParams": []}"#;
     scratch.file("options.json", options);
     for (answer, exit, passkeys) in [("n", 7, 0), ("y", 0, 1)] {
-        let mut phone = Screen::run(&scratch, "phone", "passloom create --origin https://example.com <options.json");
-        phone.answer("Password", PASSWORD).answer("Make a passkey for “ada” at example.com", answer);
-        assert_eq!((phone.exit(), Home::new(&scratch, "phone").list(&[]).len()), (exit, passkeys));
+        let mut phone = Screen::run(
+            &scratch,
+            "phone",
+            "passloom create --origin https://example.com <options.json",
+        );
+        phone
+            .answer("Password", PASSWORD)
+            .answer("Make a passkey for “ada” at example.com", answer);
+        assert_eq!(
+            (phone.exit(), Home::new(&scratch, "phone").list(&[]).len()),
+            (exit, passkeys)
+        );
     }
 }
 
@@ -43,18 +80,40 @@ fn a_person_recovers_from_a_printed_kit_and_is_asked_for_a_changed_password() {
     let scratch = Scratch::new();
     let (_fabric, laptop) = scratch.account();
     let kit = fs::read_to_string(laptop.kit()).unwrap();
-    let line = |label| kit.split_once(label).unwrap().1.split_whitespace().next().unwrap();
+    let line = |label| {
+        kit.split_once(label)
+            .unwrap()
+            .1
+            .split_whitespace()
+            .next()
+            .unwrap()
+    };
     let mut spare = Screen::run(&scratch, "spare", "passloom recover --device spare");
-    spare.answer("Server address", line("Server address:")).answer("Account code", line("Account code:"));
-    spare.answer("Recovery code", line("Recovery code:")).answer("besides the kit", "");
-    spare.answer("Save the recovery kit as", "").answer("Password", PASSWORD).answer("Which devices are lost", "");
+    spare
+        .answer("Server address", line("Server address:"))
+        .answer("Account code", line("Account code:"));
+    spare
+        .answer("Recovery code", line("Recovery code:"))
+        .answer("besides the kit", "");
+    spare
+        .answer("Save the recovery kit as", "")
+        .answer("Password", PASSWORD)
+        .answer("Which devices are lost", "");
     spare.shows("You are back").shows("laptop");
     assert_eq!(spare.exit(), 0);
 
     laptop
-        .run(&["password", "change", "--new-password-file", &laptop.with_password(NEW_PASSWORD).password_file])
+        .run(&[
+            "password",
+            "change",
+            "--new-password-file",
+            &laptop.with_password(NEW_PASSWORD).password_file,
+        ])
         .json();
     let mut spare = Screen::run(&scratch, "spare", "passloom sync");
-    spare.answer("Password", PASSWORD).answer("The new password", NEW_PASSWORD).shows("In sync");
+    spare
+        .answer("Password", PASSWORD)
+        .answer("The new password", NEW_PASSWORD)
+        .shows("In sync");
     assert_eq!(spare.exit(), 0);
 }

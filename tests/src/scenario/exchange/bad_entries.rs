@@ -23,17 +23,64 @@ fn spoil(write: fn(&[&Foreign]) -> Value, entry: &str, cases: &[(&str, Value, &s
 
 #[test]
 fn in_credential_exchange() {
-    let p384 = rcgen::KeyPair::generate_for(&rcgen::PKCS_ECDSA_P384_SHA384).unwrap().serialize_der();
+    let p384 = rcgen::KeyPair::generate_for(&rcgen::PKCS_ECDSA_P384_SHA384)
+        .unwrap()
+        .serialize_der();
     let cases = [
-        ("/credentials/0/key", json!("AAAA"), BAD, Reason::UnusableKey),
-        ("/credentials/0/key", json!(base64url(&p384)), BAD, Reason::UnusableKey),
-        ("/credentials/0/key", json!("not base64!"), BAD, Reason::Damaged("private key")),
-        ("/credentials/0/credentialId", json!(null), BAD, Reason::Damaged("credential id")),
-        ("/credentials/0/credentialId", json!(base64url(&random(1024))), BAD, Reason::Damaged("credential id")),
-        ("/credentials/0/userHandle", json!(7), BAD, Reason::Damaged("user handle")),
-        ("/credentials/0/userHandle", json!(base64url(&random(70_000))), BAD, Reason::TooLarge),
-        ("/credentials/0/rpId", json!(""), "bad at Shop", Reason::Damaged("site")),
-        ("/credentials", json!({}), "Shop", Reason::Damaged("list of credentials")),
+        (
+            "/credentials/0/key",
+            json!("AAAA"),
+            BAD,
+            Reason::UnusableKey,
+        ),
+        (
+            "/credentials/0/key",
+            json!(base64url(&p384)),
+            BAD,
+            Reason::UnusableKey,
+        ),
+        (
+            "/credentials/0/key",
+            json!("not base64!"),
+            BAD,
+            Reason::Damaged("private key"),
+        ),
+        (
+            "/credentials/0/credentialId",
+            json!(null),
+            BAD,
+            Reason::Damaged("credential id"),
+        ),
+        (
+            "/credentials/0/credentialId",
+            json!(base64url(&random(1024))),
+            BAD,
+            Reason::Damaged("credential id"),
+        ),
+        (
+            "/credentials/0/userHandle",
+            json!(7),
+            BAD,
+            Reason::Damaged("user handle"),
+        ),
+        (
+            "/credentials/0/userHandle",
+            json!(base64url(&random(70_000))),
+            BAD,
+            Reason::TooLarge,
+        ),
+        (
+            "/credentials/0/rpId",
+            json!(""),
+            "bad at Shop",
+            Reason::Damaged("site"),
+        ),
+        (
+            "/credentials",
+            json!({}),
+            "Shop",
+            Reason::Damaged("list of credentials"),
+        ),
         ("", json!(7), "entry 1", Reason::Damaged("content")),
     ];
     spoil(cxf, "/accounts/0/items/0", &cases);
@@ -43,10 +90,30 @@ fn in_credential_exchange() {
 fn in_bitwarden() {
     let deleted = json!({"name": "Shop", "deletedDate": "2025-01-01T00:00:00Z", "login": {"fido2Credentials": [{}]}});
     let cases = [
-        ("/login/fido2Credentials/0/credentialId", json!("a3e15f8b"), BAD, Reason::Damaged("credential id")),
-        ("/login/fido2Credentials/0/counter", json!("-1"), BAD, Reason::Damaged("count of sign-ins")),
-        ("/login/fido2Credentials/0/keyValue", json!(null), BAD, Reason::UnusableKey),
-        ("/login/fido2Credentials", json!("none"), "Shop", Reason::Damaged("list of passkeys")),
+        (
+            "/login/fido2Credentials/0/credentialId",
+            json!("a3e15f8b"),
+            BAD,
+            Reason::Damaged("credential id"),
+        ),
+        (
+            "/login/fido2Credentials/0/counter",
+            json!("-1"),
+            BAD,
+            Reason::Damaged("count of sign-ins"),
+        ),
+        (
+            "/login/fido2Credentials/0/keyValue",
+            json!(null),
+            BAD,
+            Reason::UnusableKey,
+        ),
+        (
+            "/login/fido2Credentials",
+            json!("none"),
+            "Shop",
+            Reason::Damaged("list of passkeys"),
+        ),
         ("", deleted, "Shop", Reason::InTrash),
     ];
     spoil(bitwarden, "/items/0", &cases);
@@ -57,8 +124,18 @@ fn in_proton_pass() {
     let newer = base64url(&rmp_serde::to_vec(&json!({"c": [], "v": 2})).unwrap());
     let cases = [
         ("/state", json!(2), BAD, Reason::InTrash),
-        ("/data/content/passkeys/0/content", json!("3f////8"), BAD, Reason::Damaged("content")),
-        ("/data/content/passkeys/0/content", json!(newer), BAD, Reason::File(ImportError::NewerFormat)),
+        (
+            "/data/content/passkeys/0/content",
+            json!("3f////8"),
+            BAD,
+            Reason::Damaged("content"),
+        ),
+        (
+            "/data/content/passkeys/0/content",
+            json!(newer),
+            BAD,
+            Reason::File(ImportError::NewerFormat),
+        ),
     ];
     spoil(proton, "/vaults/one/items/0", &cases);
 }
@@ -67,24 +144,56 @@ fn in_proton_pass() {
 fn entries_that_are_not_passkeys_are_counted() {
     let (laptop, passkey) = (World::new().sign_up("laptop"), Foreign::es256("ada"));
     let others = [
-        (cxf(&[&passkey]), "/accounts/0/items", json!({"title": "?", "credentials": [{"type": "not-invented-yet"}]})),
-        (bitwarden(&[&passkey]), "/items", json!({"type": 2, "name": "A note", "secureNote": {"type": 0}})),
-        (proton(&[&passkey]), "/vaults/one/items", json!({"state": 1, "data": {"content": {"passkeys": []}}})),
+        (
+            cxf(&[&passkey]),
+            "/accounts/0/items",
+            json!({"title": "?", "credentials": [{"type": "not-invented-yet"}]}),
+        ),
+        (
+            bitwarden(&[&passkey]),
+            "/items",
+            json!({"type": 2, "name": "A note", "secureNote": {"type": 0}}),
+        ),
+        (
+            proton(&[&passkey]),
+            "/vaults/one/items",
+            json!({"state": 1, "data": {"content": {"passkeys": []}}}),
+        ),
     ];
     for (mut document, list, other) in others {
-        document.pointer_mut(list).unwrap().as_array_mut().unwrap().extend([other.clone(), other]);
+        document
+            .pointer_mut(list)
+            .unwrap()
+            .as_array_mut()
+            .unwrap()
+            .extend([other.clone(), other]);
         let report = import(&laptop, text(&document));
-        assert_eq!((report.imported + report.duplicates, report.other_entries, report.skipped), (1, 2, vec![]));
+        assert_eq!(
+            (
+                report.imported + report.duplicates,
+                report.other_entries,
+                report.skipped
+            ),
+            (1, 2, vec![])
+        );
     }
 }
 
 #[test]
 fn a_name_cannot_write_to_the_terminal_and_a_lost_part_is_named() {
-    let (laptop, mut passkey) = (World::new().sign_up("laptop"), Foreign::es256("\x1b[2Jada\nImported 9"));
+    let (laptop, mut passkey) = (
+        World::new().sign_up("laptop"),
+        Foreign::es256("\x1b[2Jada\nImported 9"),
+    );
     passkey.prf = Some([random(40), random(40)]);
     let report = import(&laptop, text(&cxf(&[&passkey])));
-    let [(name, Reason::LosesPrf)] = named(&report.remarks)[..] else { panic!("{report:?}") };
-    assert!(name.contains("ada") && !name.contains(char::is_control), "{name:?}");
+    let [(name, Reason::LosesPrf)] = named(&report.remarks)[..] else {
+        panic!("{report:?}")
+    };
+    assert!(
+        name.contains("ada") && !name.contains(char::is_control),
+        "{name:?}"
+    );
     passkey.prf = None;
     passkey.signs_in(&laptop);
 }

@@ -12,7 +12,9 @@ use std::sync::Once;
 fn refusal(device: &Device, file: impl AsRef<[u8]>) -> ImportError {
     let outcome = try_import(device, file);
     assert!(device.live().is_empty());
-    let Err(Error::BadImport(error)) = outcome else { panic!("{outcome:?}") };
+    let Err(Error::BadImport(error)) = outcome else {
+        panic!("{outcome:?}")
+    };
     error
 }
 
@@ -35,14 +37,21 @@ fn panics_on_this_thread() -> u32 {
 fn cut_everywhere(file: &[u8], step: usize, spare: usize, also: Option<ImportError>) {
     let (laptop, panics) = (World::new().sign_up("laptop"), panics_on_this_thread());
     let cuts = (1..64).chain((64..file.len() - spare).rev().step_by(step));
-    let mut wrong: Vec<_> = cuts.map(|len| (len, refusal(&laptop, &file[..len]))).collect();
+    let mut wrong: Vec<_> = cuts
+        .map(|len| (len, refusal(&laptop, &file[..len])))
+        .collect();
     // A few bytes do not yet tell the format.
     wrong.retain(|(len, error)| {
         !matches!(error, DamagedFile | DamagedAt { .. })
             && Some(*error) != also
             && !(*len < 24 && matches!(error, UnknownFormat | EmptyFile))
     });
-    assert_eq!((wrong, panics_on_this_thread()), (vec![], panics), "of {} bytes", file.len());
+    assert_eq!(
+        (wrong, panics_on_this_thread()),
+        (vec![], panics),
+        "of {} bytes",
+        file.len()
+    );
     assert_eq!(import(&laptop, file).imported, 1);
 }
 
@@ -50,7 +59,9 @@ fn own_export() -> Vec<u8> {
     let laptop = World::new().sign_up("laptop");
     let path = laptop.world.path("export");
     Site::new().register(&laptop);
-    laptop.export(&path, ExportFormat::Cxf, &password(PASSWORD), FILE_PASSWORD).unwrap();
+    laptop
+        .export(&path, ExportFormat::Cxf, &password(PASSWORD), FILE_PASSWORD)
+        .unwrap();
     std::fs::read(path).unwrap()
 }
 
@@ -63,22 +74,40 @@ fn replaced(file: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
 fn json_or_a_zip_that_is_cut_off_is_called_damaged() {
     let passkey = Foreign::es256("Zoë");
     let plain = bitwarden(&[&passkey]);
-    for document in
-        [cxf(&[&passkey]), bitwarden_protected(&plain, 0), plain, passkey_file(&passkey), proton(&[&passkey])]
-    {
+    for document in [
+        cxf(&[&passkey]),
+        bitwarden_protected(&plain, 0),
+        plain,
+        passkey_file(&passkey),
+        proton(&[&passkey]),
+    ] {
         cut_everywhere(text(&document).as_bytes(), 1, 0, None);
     }
     let data = text(&proton(&[&passkey]));
-    cut_everywhere(&zip(&[("Proton Pass/data.json", data.as_bytes())]), 1, 0, None);
+    cut_everywhere(
+        &zip(&[("Proton Pass/data.json", data.as_bytes())]),
+        1,
+        0,
+        None,
+    );
 }
 
 #[test]
 fn our_own_export_is_refused_if_cut_off_too_costly_or_under_another_password() {
     let (laptop, file) = (World::new().sign_up("laptop"), own_export());
     cut_everywhere(&file, 230, 0, None);
-    assert_eq!(refusal(&laptop, replaced(&file, b" 18\n", b" 21\n")), KeyDerivationTooCostly);
-    assert_eq!(laptop.import_bytes(&file, options(None)).err(), Some(FilePasswordNeeded.into()));
-    assert_eq!(laptop.import_bytes(&file, options(Some(PASSWORD))).err(), Some(WrongFilePassword.into()));
+    assert_eq!(
+        refusal(&laptop, replaced(&file, b" 18\n", b" 21\n")),
+        KeyDerivationTooCostly
+    );
+    assert_eq!(
+        laptop.import_bytes(&file, options(None)).err(),
+        Some(FilePasswordNeeded.into())
+    );
+    assert_eq!(
+        laptop.import_bytes(&file, options(Some(PASSWORD))).err(),
+        Some(WrongFilePassword.into())
+    );
 }
 
 #[test]
@@ -93,13 +122,21 @@ fn an_openpgp_message_that_is_cut_off_is_not_taken_for_a_wrong_password() {
 #[test]
 #[ignore = "needs pykeepass; tests/run installs it"]
 fn a_keepass_database_is_refused_if_cut_off_unreadable_or_too_costly() {
-    let (laptop, entries) = (World::new().sign_up("laptop"), [kdbx_entry(&Foreign::es256("ada"))]);
+    let (laptop, entries) = (
+        World::new().sign_up("laptop"),
+        [kdbx_entry(&Foreign::es256("ada"))],
+    );
     let [new, old] = [4, 3].map(|version| kdbx(version, Some(FILE_PASSWORD), None, &entries));
     cut_everywhere(&new, 7, 36, None);
     // Cut between two of its cipher's blocks, version 3 fails just as it does under a wrong key.
     cut_everywhere(&old, 7, 0, Some(WrongDatabaseKey));
     assert_eq!(refusal(&laptop, &old[..old.len() - 5]), DamagedFile);
-    let odd = kdbx(4, Some(FILE_PASSWORD), None, &[json!({"title": "Odd", "icon": "no number"})]);
+    let odd = kdbx(
+        4,
+        Some(FILE_PASSWORD),
+        None,
+        &[json!({"title": "Odd", "icon": "no number"})],
+    );
     assert_eq!(refusal(&laptop, odd), UnreadableDatabase);
 
     let fields: [(&[u8], &[u8], u64); 4] = [
@@ -110,7 +147,10 @@ fn a_keepass_database_is_refused_if_cut_off_unreadable_or_too_costly() {
     ];
     for (file, name, cost) in fields {
         assert_eq!(
-            refusal(&laptop, replaced(file, name, &[name, &cost.to_le_bytes()].concat())),
+            refusal(
+                &laptop,
+                replaced(file, name, &[name, &cost.to_le_bytes()].concat())
+            ),
             KeyDerivationTooCostly
         );
     }
@@ -118,10 +158,18 @@ fn a_keepass_database_is_refused_if_cut_off_unreadable_or_too_costly() {
 
 #[test]
 fn a_protected_bitwarden_export_names_what_keeps_it_shut() {
-    let (laptop, plain) = (World::new().sign_up("laptop"), bitwarden(&[&Foreign::es256("ada")]));
+    let (laptop, plain) = (
+        World::new().sign_up("laptop"),
+        bitwarden(&[&Foreign::es256("ada")]),
+    );
     let foreign_data = bitwarden_protected(&plain, 0)["data"].take();
     for (kdf_type, member, value, error) in [
-        (0, "kdfIterations", json!(10_000_001), KeyDerivationTooCostly),
+        (
+            0,
+            "kdfIterations",
+            json!(10_000_001),
+            KeyDerivationTooCostly,
+        ),
         (1, "kdfMemory", json!(1025), KeyDerivationTooCostly),
         (1, "kdfMemory", json!(u64::MAX), KeyDerivationTooCostly),
         (1, "kdfIterations", json!(20_000), KeyDerivationTooCostly),
@@ -136,8 +184,16 @@ fn a_protected_bitwarden_export_names_what_keeps_it_shut() {
         assert_eq!(refusal(&laptop, text(&document)), error, "{member}");
     }
     for file in [0, 1].map(|kdf_type| text(&bitwarden_protected(&plain, kdf_type))) {
-        assert_eq!(laptop.import_bytes(file.as_bytes(), options(None)).err(), Some(FilePasswordNeeded.into()));
-        assert_eq!(laptop.import_bytes(file.as_bytes(), options(Some("wrong"))).err(), Some(WrongFilePassword.into()));
+        assert_eq!(
+            laptop.import_bytes(file.as_bytes(), options(None)).err(),
+            Some(FilePasswordNeeded.into())
+        );
+        assert_eq!(
+            laptop
+                .import_bytes(file.as_bytes(), options(Some("wrong")))
+                .err(),
+            Some(WrongFilePassword.into())
+        );
     }
 }
 
@@ -147,10 +203,22 @@ fn a_file_without_passkeys_is_told_for_what_it_is() {
     for (file, error) in [
         ("", EmptyFile),
         ("\u{feff}\r\n", EmptyFile),
-        ("folder,favorite,type,name,login_username,login_password\n", CsvHasNoPasskeys),
-        ("\u{feff}\"Title\";\"URL\";\"Password\"\r\n", CsvHasNoPasskeys),
-        (r#"{"encrypted": true, "encKeyValidation_DO_NOT_EDIT": "2.a|b|c", "items": []}"#, TiedToAnAccount),
-        (r#"{"version": {"major": 2, "minor": 0}, "accounts": []}"#, NewerFormat),
+        (
+            "folder,favorite,type,name,login_username,login_password\n",
+            CsvHasNoPasskeys,
+        ),
+        (
+            "\u{feff}\"Title\";\"URL\";\"Password\"\r\n",
+            CsvHasNoPasskeys,
+        ),
+        (
+            r#"{"encrypted": true, "encKeyValidation_DO_NOT_EDIT": "2.a|b|c", "items": []}"#,
+            TiedToAnAccount,
+        ),
+        (
+            r#"{"version": {"major": 2, "minor": 0}, "accounts": []}"#,
+            NewerFormat,
+        ),
         ("{\n\"accounts\": [,]}", DamagedAt { line: 2 }),
         (r#"{"accounts": "none"}"#, DamagedFile),
         (r#"{"name": "a package"}"#, UnknownFormat),
@@ -159,24 +227,42 @@ fn a_file_without_passkeys_is_told_for_what_it_is() {
         assert_eq!(refusal(&laptop, file), error, "{file}");
     }
     let data = br#"{"accounts": [{"attrs": {"name": "ada"}, "vaults": []}]}"#;
-    let one_password = zip(&[("export.attributes", br#"{"version": 3}"#), ("export.data", data)]);
+    let one_password = zip(&[
+        ("export.attributes", br#"{"version": 3}"#),
+        ("export.data", data),
+    ]);
     assert_eq!(refusal(&laptop, one_password), OnePasswordHasNoPasskeys);
     assert_eq!(refusal(&laptop, zip(&[])), UnknownFormat);
 }
 
 #[test]
 fn what_is_past_a_limit_is_refused() {
-    let (laptop, plain) = (World::new().sign_up("laptop"), bitwarden(&[&Foreign::es256("ada")]));
-    let nested = (0..4).fold(text(&plain).into_bytes(), |inner, _| zip(&[("inner", &inner)]));
+    let (laptop, plain) = (
+        World::new().sign_up("laptop"),
+        bitwarden(&[&Foreign::es256("ada")]),
+    );
+    let nested = (0..4).fold(text(&plain).into_bytes(), |inner, _| {
+        zip(&[("inner", &inner)])
+    });
     assert_eq!(refusal(&laptop, nested), FileTooLarge);
-    assert_eq!(refusal(&laptop, format!(r#"{{"items": [{}0]}}"#, "0,".repeat(1_000_000))), FileTooLarge);
+    assert_eq!(
+        refusal(
+            &laptop,
+            format!(r#"{{"items": [{}0]}}"#, "0,".repeat(1_000_000))
+        ),
+        FileTooLarge
+    );
     let protected = text(&bitwarden_protected(&plain, 0));
-    let nine = ["1", "2", "3", "4", "5", "6", "7", "8", "9"].map(|name| (name, protected.as_bytes()));
+    let nine =
+        ["1", "2", "3", "4", "5", "6", "7", "8", "9"].map(|name| (name, protected.as_bytes()));
     assert_eq!(refusal(&laptop, zip(&nine)), KeyDerivationTooCostly);
 
     let sparse = tempfile::NamedTempFile::new().unwrap();
     sparse.as_file().set_len((256 << 20) + 1).unwrap();
-    assert_eq!(laptop.import(sparse.path(), options(None)).err(), Some(FileTooLarge.into()));
+    assert_eq!(
+        laptop.import(sparse.path(), options(None)).err(),
+        Some(FileTooLarge.into())
+    );
 }
 
 #[test]
@@ -184,6 +270,7 @@ fn what_is_past_a_limit_is_refused() {
 fn a_zip_bomb_is_refused_whether_or_not_it_states_its_size() {
     let (laptop, honest) = (World::new().sign_up("laptop"), zip_bomb());
     assert_eq!(refusal(&laptop, &honest), FileTooLarge);
-    let restate = |file: &[u8]| replaced(file, &(257_u32 << 20).to_le_bytes(), &100_u32.to_le_bytes());
+    let restate =
+        |file: &[u8]| replaced(file, &(257_u32 << 20).to_le_bytes(), &100_u32.to_le_bytes());
     assert_eq!(refusal(&laptop, restate(&restate(&honest))), DamagedFile);
 }

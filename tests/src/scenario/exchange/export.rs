@@ -8,32 +8,49 @@ use std::fs;
 
 fn export(device: &Device, format: ExportFormat) -> (Exported, Vec<u8>) {
     let path = device.world.path("export");
-    let report = device.export(&path, format, &password(PASSWORD), FILE_PASSWORD).unwrap();
+    let report = device
+        .export(&path, format, &password(PASSWORD), FILE_PASSWORD)
+        .unwrap();
     (report, fs::read(path).unwrap())
 }
 
 fn notices(device: &Device) -> Vec<&'static str> {
     device.sync().unwrap();
-    device.take_notices().unwrap().iter().map(|notice| notice.kind).filter(|kind| *kind == "exported").collect()
+    device
+        .take_notices()
+        .unwrap()
+        .iter()
+        .map(|notice| notice.kind)
+        .filter(|kind| *kind == "exported")
+        .collect()
 }
 
 /// One of each kind, of which the second counts its sign-ins. One more is device-bound, and one is in the trash.
 fn stocked() -> (Device, [Foreign; 4]) {
     let (laptop, binned) = (World::new().sign_up("laptop"), Foreign::es256("binned"));
     let counting = Foreign::es256("counting").with_counter(6);
-    let [ec, ed, rsa] = [Foreign::es256("ec").with_prf(), Foreign::eddsa("ed").with_prf(), Foreign::rs256("rsa")];
+    let [ec, ed, rsa] = [
+        Foreign::es256("ec").with_prf(),
+        Foreign::eddsa("ed").with_prf(),
+        Foreign::rs256("rsa"),
+    ];
     import(&laptop, text(&cxf(&[&ec, &ed, &rsa, &binned])));
     import(&laptop, text(&bitwarden(&[&counting])));
     laptop.delete(&binned.id).unwrap();
-    Site::new().register_user(&laptop, 0, PasskeyKind::DeviceBound).unwrap();
+    Site::new()
+        .register_user(&laptop, 0, PasskeyKind::DeviceBound)
+        .unwrap();
     (laptop, [ec, counting, ed, rsa])
 }
 
 /// Returns the outputs of a sign-in with these extensions.
 fn extend(device: &Device, id: &[u8], extensions: Value) -> Value {
     let allowed = json!([{"type": "public-key", "id": base64url(id)}]);
-    let options = json!({"challenge": "AQID", "allowCredentials": allowed, "extensions": extensions});
-    let response = device.sign_in(&Origin::parse(ORIGIN).unwrap(), &options.to_string(), None).unwrap();
+    let options =
+        json!({"challenge": "AQID", "allowCredentials": allowed, "extensions": extensions});
+    let response = device
+        .sign_in(&Origin::parse(ORIGIN).unwrap(), &options.to_string(), None)
+        .unwrap();
     serde_json::from_str::<Value>(&response.json).unwrap()["clientExtensionResults"].take()
 }
 
@@ -44,27 +61,58 @@ fn the_default_form_carries_every_kind_of_key_and_names_what_stays() {
     let left_out = [
         ("binned at shop.example.com", Reason::InTrash),
         ("counting at shop.example.com", Reason::CounterNotInCxf),
-        ("user-0@example.com at shop.example.com", Reason::DeviceBound),
+        (
+            "user-0@example.com at shop.example.com",
+            Reason::DeviceBound,
+        ),
     ];
-    assert_eq!((report.exported, named(&report.skipped), report.remarks.len()), (3, left_out.into(), 0));
-    assert!(file.starts_with(b"age-encryption.org/v1\n-> scrypt ") && memchr::memmem::find(&file, b"shop").is_none());
+    assert_eq!(
+        (
+            report.exported,
+            named(&report.skipped),
+            report.remarks.len()
+        ),
+        (3, left_out.into(), 0)
+    );
+    assert!(
+        file.starts_with(b"age-encryption.org/v1\n-> scrypt ")
+            && memchr::memmem::find(&file, b"shop").is_none()
+    );
     assert!(!arrives(&[&ec, &ed, &rsa], |device| import(device, &file)).plain_text);
 }
 
 #[test]
 fn a_passkey_made_here_keeps_its_label_its_blob_and_its_prf_in_a_transfer() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, other) = (site.register(&laptop), laptop.world.sign_up("another account's"));
+    let (passkey, other) = (
+        site.register(&laptop),
+        laptop.world.sign_up("another account's"),
+    );
     laptop.rename(&passkey.id, "[] \"mine\"").unwrap();
-    extend(&laptop, &passkey.id, json!({"largeBlob": {"write": "AQID"}}));
+    extend(
+        &laptop,
+        &passkey.id,
+        json!({"largeBlob": {"write": "AQID"}}),
+    );
     let (json, report) = laptop.export_for_transfer(&password(PASSWORD)).unwrap();
-    assert_eq!((report.exported, counts(&import(&laptop, &*json)), notices(&laptop)), (1, (0, 1, 0), vec!["exported"]));
+    assert_eq!(
+        (
+            report.exported,
+            counts(&import(&laptop, &*json)),
+            notices(&laptop)
+        ),
+        (1, (0, 1, 0), vec!["exported"])
+    );
 
     import(&other, &*json);
     assert!(site.sees_backed_up(&other, &passkey));
     assert_eq!(other.info(&passkey.id).unwrap().label, "[] \"mine\"");
     let [before, after] = [&laptop, &other].map(|device| {
-        extend(device, &passkey.id, json!({"largeBlob": {"read": true}, "prf": {"eval": {"first": "AQ"}}}))
+        extend(
+            device,
+            &passkey.id,
+            json!({"largeBlob": {"read": true}, "prf": {"eval": {"first": "AQ"}}}),
+        )
     });
     assert!(after["largeBlob"]["blob"] == "AQID" && after["prf"]["results"]["first"].is_string());
     assert_eq!(before, after);
@@ -80,14 +128,24 @@ fn bitwardens_form_names_each_loss_and_imports_again() {
         ("binned at shop.example.com", Reason::InTrash),
         ("ed at shop.example.com", Reason::OnlyEs256),
         ("rsa at shop.example.com", Reason::OnlyEs256),
-        ("user-0@example.com at shop.example.com", Reason::DeviceBound),
+        (
+            "user-0@example.com at shop.example.com",
+            Reason::DeviceBound,
+        ),
     ];
     let losses = [
         ("counting at shop.example.com", Reason::CountsInTwoPlaces),
         ("ec at shop.example.com", Reason::LosesPrf),
         ("ec at shop.example.com", Reason::LosesLargeBlob),
     ];
-    assert_eq!((report.exported, named(&report.skipped), named(&report.remarks)), (2, left_out.into(), losses.into()));
+    assert_eq!(
+        (
+            report.exported,
+            named(&report.skipped),
+            named(&report.remarks)
+        ),
+        (2, left_out.into(), losses.into())
+    );
     assert!(memchr::memmem::find(&file, b"shop.example").is_none());
     assert_eq!(counts(&import(&laptop, &file)), (0, 2, 0));
     ec.prf = None;
@@ -97,19 +155,46 @@ fn bitwardens_form_names_each_loss_and_imports_again() {
 #[test]
 fn a_refused_export_writes_nothing_and_tells_nobody() {
     let (laptop, folder) = (World::new().sign_up("laptop"), tempfile::tempdir().unwrap());
-    let [path, taken, nowhere] = ["export", "taken", "no/folder"].map(|name| folder.path().join(name));
+    let [path, taken, nowhere] =
+        ["export", "taken", "no/folder"].map(|name| folder.path().join(name));
     fs::write(&taken, "precious").unwrap();
     let refusal = |path: &std::path::Path, typed, file_password| {
-        laptop.export(path, ExportFormat::Cxf, &password(typed), file_password).unwrap_err()
+        laptop
+            .export(path, ExportFormat::Cxf, &password(typed), file_password)
+            .unwrap_err()
     };
     assert_eq!(refusal(&taken, PASSWORD, FILE_PASSWORD), Error::FileExists);
-    assert_eq!(refusal(&path, PASSWORD, "short"), WeakPassword::TooShort { minimum: 10 }.into());
-    assert_eq!(refusal(&path, PASSWORD, "password123"), WeakPassword::Common.into());
-    assert_eq!(refusal(&path, NEW_PASSWORD, FILE_PASSWORD), Error::WrongPassword { tries_before_wait: 9 });
+    assert_eq!(
+        refusal(&path, PASSWORD, "short"),
+        WeakPassword::TooShort { minimum: 10 }.into()
+    );
+    assert_eq!(
+        refusal(&path, PASSWORD, "password123"),
+        WeakPassword::Common.into()
+    );
+    assert_eq!(
+        refusal(&path, NEW_PASSWORD, FILE_PASSWORD),
+        Error::WrongPassword {
+            tries_before_wait: 9
+        }
+    );
     let transfer = laptop.export_for_transfer(&password(NEW_PASSWORD));
-    assert_eq!(transfer.err(), Some(Error::WrongPassword { tries_before_wait: 8 }));
-    assert!(matches!(refusal(&nowhere, PASSWORD, FILE_PASSWORD), Error::File { path, .. } if path == nowhere));
-    assert_eq!((fs::read(taken).unwrap(), folder.path().read_dir().unwrap().count()), (b"precious".into(), 1));
+    assert_eq!(
+        transfer.err(),
+        Some(Error::WrongPassword {
+            tries_before_wait: 8
+        })
+    );
+    assert!(
+        matches!(refusal(&nowhere, PASSWORD, FILE_PASSWORD), Error::File { path, .. } if path == nowhere)
+    );
+    assert_eq!(
+        (
+            fs::read(taken).unwrap(),
+            folder.path().read_dir().unwrap().count()
+        ),
+        (b"precious".into(), 1)
+    );
     assert_eq!(notices(&laptop), [""; 0]);
 }
 
@@ -118,9 +203,15 @@ fn an_export_made_offline_is_announced_once_at_the_next_sync() {
     let (mut laptop, phone) = two_devices();
     laptop.wire.cut();
     let (report, _) = export(&laptop, ExportFormat::Bitwarden);
-    assert!(matches!(report.notice_error, Some(Error::Unreachable { .. })));
+    assert!(matches!(
+        report.notice_error,
+        Some(Error::Unreachable { .. })
+    ));
     assert_eq!(notices(&phone), [""; 0]);
     laptop.restart();
     laptop.wire.mend();
-    assert_eq!([notices(&laptop), notices(&laptop), notices(&phone)], [vec!["exported"], vec![], vec!["exported"]]);
+    assert_eq!(
+        [notices(&laptop), notices(&laptop), notices(&phone)],
+        [vec!["exported"], vec![], vec!["exported"]]
+    );
 }

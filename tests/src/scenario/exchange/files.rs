@@ -38,8 +38,7 @@ pub(crate) fn cxf_account(passkeys: &[&Foreign]) -> Value {
             "key": base64url(&passkey.pkcs8),
         });
         if let Some([with, without]) = &passkey.prf {
-            credential["fido2Extensions"]["hmacCredentials"] =
-                json!({"algorithm": "hmac-sha256", "credWithUV": base64url(with), "credWithoutUV": base64url(without)});
+            credential["fido2Extensions"]["hmacCredentials"] = json!({"algorithm": "hmac-sha256", "credWithUV": base64url(with), "credWithoutUV": base64url(without)});
         }
         json!({"id": "AQ", "creationAt": -11_644_473_600_i64, "title": "Shop", "credentials": [credential]})
     };
@@ -48,7 +47,10 @@ pub(crate) fn cxf_account(passkeys: &[&Foreign]) -> Value {
 
 pub(crate) fn bitwarden(passkeys: &[&Foreign]) -> Value {
     let item = |passkey: &&Foreign| {
-        let id = Uuid::from_slice(&passkey.id).map_or(format!("b64.{}", base64url(&passkey.id)), |id| id.to_string());
+        let id = Uuid::from_slice(&passkey.id)
+            .map_or(format!("b64.{}", base64url(&passkey.id)), |id| {
+                id.to_string()
+            });
         let credential = json!({
             "credentialId": id,
             "keyType": "public-key",
@@ -69,20 +71,51 @@ pub(crate) fn bitwarden(passkeys: &[&Foreign]) -> Value {
 
 /// `kdf_type` is 0 for PBKDF2 and 1 for Argon2id. Both cost little here.
 pub(crate) fn bitwarden_protected(plain: &Value, kdf_type: u8) -> Value {
-    let (salt, password, mut master) = (BASE64.encode(&random(16)), FILE_PASSWORD.as_bytes(), [0; 32]);
+    let (salt, password, mut master) = (
+        BASE64.encode(&random(16)),
+        FILE_PASSWORD.as_bytes(),
+        [0; 32],
+    );
     if kdf_type == 0 {
-        pbkdf2::derive(pbkdf2::PBKDF2_HMAC_SHA256, 3.try_into().unwrap(), salt.as_bytes(), password, &mut master);
+        pbkdf2::derive(
+            pbkdf2::PBKDF2_HMAC_SHA256,
+            3.try_into().unwrap(),
+            salt.as_bytes(),
+            password,
+            &mut master,
+        );
     } else {
-        let argon2 = Argon2::new(Algorithm::Argon2id, Version::V0x13, Params::new(1024, 3, 2, None).unwrap());
-        argon2.hash_password_into(password, &sha256(salt.as_bytes()), &mut master).unwrap();
+        let argon2 = Argon2::new(
+            Algorithm::Argon2id,
+            Version::V0x13,
+            Params::new(1024, 3, 2, None).unwrap(),
+        );
+        argon2
+            .hash_password_into(password, &sha256(salt.as_bytes()), &mut master)
+            .unwrap();
     }
-    let mac = |key: &[u8], bytes: &[u8]| hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, key), bytes).as_ref().to_vec();
+    let mac = |key: &[u8], bytes: &[u8]| {
+        hmac::sign(&hmac::Key::new(hmac::HMAC_SHA256, key), bytes)
+            .as_ref()
+            .to_vec()
+    };
     let seal = |plain: &str| {
-        let (key, mut bytes) = (UnboundCipherKey::new(&AES_256, &mac(&master, b"enc\x01")).unwrap(), Vec::from(plain));
-        let context = PaddedBlockEncryptingKey::cbc_pkcs7(key).unwrap().encrypt(&mut bytes).unwrap();
+        let (key, mut bytes) = (
+            UnboundCipherKey::new(&AES_256, &mac(&master, b"enc\x01")).unwrap(),
+            Vec::from(plain),
+        );
+        let context = PaddedBlockEncryptingKey::cbc_pkcs7(key)
+            .unwrap()
+            .encrypt(&mut bytes)
+            .unwrap();
         let iv: &[u8] = (&context).try_into().unwrap();
         let tag = mac(&mac(&master, b"mac\x01"), &[iv, &bytes].concat());
-        format!("2.{}|{}|{}", BASE64.encode(iv), BASE64.encode(&bytes), BASE64.encode(&tag))
+        format!(
+            "2.{}|{}|{}",
+            BASE64.encode(iv),
+            BASE64.encode(&bytes),
+            BASE64.encode(&tag)
+        )
     };
     json!({
         "encrypted": true,
@@ -98,7 +131,11 @@ pub(crate) fn bitwarden_protected(plain: &Value, kdf_type: u8) -> Value {
 }
 
 pub(crate) fn passkey_file(passkey: &Foreign) -> Value {
-    let lines: String = passkey.pkcs8.chunks(48).map(|line| BASE64.encode(line) + "\n").collect();
+    let lines: String = passkey
+        .pkcs8
+        .chunks(48)
+        .map(|line| BASE64.encode(line) + "\n")
+        .collect();
     json!({
         "credentialId": base64url(&passkey.id),
         "privateKey": format!("-----BEGIN PRIVATE KEY-----\n{lines}-----END PRIVATE KEY-----\n"),
@@ -112,7 +149,10 @@ pub(crate) fn passkey_file(passkey: &Foreign) -> Value {
 pub(crate) fn proton(passkeys: &[&Foreign]) -> Value {
     let item = |passkey: &&Foreign| {
         let private = json!([{"t": "int", "c": -4}, {"t": "bytes", "c": passkey.private}]);
-        let secrets = passkey.prf.as_ref().map(|prf| json!({"cred_with_uv": prf[0], "cred_without_uv": prf[1]}));
+        let secrets = passkey
+            .prf
+            .as_ref()
+            .map(|prf| json!({"cred_with_uv": prf[0], "cred_without_uv": prf[1]}));
         let stored = json!({
             "key": {"alg": {"t": "assign", "c": passkey.algorithm}, "par": [private]},
             "cid": passkey.id,
@@ -121,8 +161,10 @@ pub(crate) fn proton(passkeys: &[&Foreign]) -> Value {
             "cnt": (passkey.counter > 0).then_some(passkey.counter),
             "ext": {"hmac_secret": secrets},
         });
-        let content = rmp_serde::to_vec(&json!({"c": rmp_serde::to_vec(&stored).unwrap(), "v": 1})).unwrap();
-        let entry = json!({"content": BASE64.encode(&content), "rpId": RP_ID, "userName": passkey.name});
+        let content =
+            rmp_serde::to_vec(&json!({"c": rmp_serde::to_vec(&stored).unwrap(), "v": 1})).unwrap();
+        let entry =
+            json!({"content": BASE64.encode(&content), "rpId": RP_ID, "userName": passkey.name});
         json!({"state": 1, "data": {"type": "login", "metadata": {"name": "Shop"}, "content": {"passkeys": [entry]}}})
     };
     json!({"version": "1.31.0", "vaults": {"one": {"name": "Personal", "items": Value::from_iter(passkeys.iter().map(item))}}})
@@ -131,7 +173,9 @@ pub(crate) fn proton(passkeys: &[&Foreign]) -> Value {
 pub(crate) fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, content) in members {
-        archive.start_file(*name, SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(*name, SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(content).unwrap();
     }
     archive.finish().unwrap().into_inner()

@@ -39,7 +39,10 @@ fn counts(report: &Imported) -> (usize, usize, usize) {
 }
 
 fn named(remarks: &[Remark]) -> Vec<(&str, Reason)> {
-    remarks.iter().map(|remark| (remark.name.as_str(), remark.reason)).collect()
+    remarks
+        .iter()
+        .map(|remark| (remark.name.as_str(), remark.reason))
+        .collect()
 }
 
 fn two_devices() -> (Device, Device) {
@@ -53,13 +56,20 @@ fn two_devices() -> (Device, Device) {
 fn arrives(passkeys: &[&Foreign], import: impl FnOnce(&Device) -> Imported) -> Imported {
     let (laptop, phone) = two_devices();
     let report = import(&laptop);
-    assert_eq!((counts(&report), &report.upload_error), ((passkeys.len(), 0, 0), &None), "{report:?}");
+    assert_eq!(
+        (counts(&report), &report.upload_error),
+        ((passkeys.len(), 0, 0), &None),
+        "{report:?}"
+    );
     phone.sync().unwrap();
     assert_eq!(phone.live().len(), passkeys.len());
     for passkey in passkeys {
         passkey.signs_in(&phone);
         let listed = phone.info(&passkey.id).unwrap();
-        assert_eq!((listed.user_name.as_str(), listed.backup_state), (passkey.name, true));
+        assert_eq!(
+            (listed.user_name.as_str(), listed.backup_state),
+            (passkey.name, true)
+        );
     }
     report
 }

@@ -7,10 +7,19 @@ use std::sync::{Arc, Mutex};
 
 #[track_caller]
 fn each_has_one(devices: [&Device; 2], passkey: &Foreign) {
-    [devices[0], devices[1], devices[0]].iter().for_each(|device| _ = device.sync().unwrap());
+    [devices[0], devices[1], devices[0]]
+        .iter()
+        .for_each(|device| _ = device.sync().unwrap());
     for device in devices {
         let listing = device.passkeys().unwrap();
-        assert_eq!((listing.live.len(), listing.trash.len(), device.status().unwrap().passkeys), (1, 0, 1));
+        assert_eq!(
+            (
+                listing.live.len(),
+                listing.trash.len(),
+                device.status().unwrap().passkeys
+            ),
+            (1, 0, 1)
+        );
         passkey.signs_in(device);
     }
 }
@@ -25,7 +34,10 @@ fn a_second_import_changes_nothing_on_any_device() {
     for device in [&laptop, &phone] {
         assert_eq!(counts(&import(device, &file)), (0, 2, 0));
         assert_eq!(
-            (device.fingerprint(), device.info(&passkey.id).unwrap().label),
+            (
+                device.fingerprint(),
+                device.info(&passkey.id).unwrap().label
+            ),
             (fingerprint.clone(), "mine".into())
         );
     }
@@ -34,10 +46,15 @@ fn a_second_import_changes_nothing_on_any_device() {
 #[test]
 fn two_devices_that_import_apart_end_with_one_copy() {
     let ((laptop, phone), passkey) = (two_devices(), Foreign::es256("ada"));
-    for (device, document) in [(&laptop, cxf(&[&passkey])), (&phone, bitwarden(&[&passkey]))] {
+    for (device, document) in [
+        (&laptop, cxf(&[&passkey])),
+        (&phone, bitwarden(&[&passkey])),
+    ] {
         device.wire.cut();
         let report = import(device, text(&document));
-        assert!(report.imported == 1 && matches!(report.upload_error, Some(Error::Unreachable { .. })));
+        assert!(
+            report.imported == 1 && matches!(report.upload_error, Some(Error::Unreachable { .. }))
+        );
         assert!(!device.info(&passkey.id).unwrap().backup_state);
         device.wire.mend();
     }
@@ -55,7 +72,10 @@ fn of_two_formats_the_one_with_the_prf_secrets_stands_in_either_order() {
         assert_eq!(counts(&import(&phone, second)), outcome);
         each_has_one([&laptop, &phone], &passkey);
         assert_eq!(laptop.info(&passkey.id).unwrap().label, "mine");
-        assert_eq!([first, second].map(|file| counts(&import(&laptop, file))), [(0, 1, 0); 2]);
+        assert_eq!(
+            [first, second].map(|file| counts(&import(&laptop, file))),
+            [(0, 1, 0); 2]
+        );
         laptop.delete(&passkey.id).unwrap();
         assert!(laptop.live().is_empty());
     }
@@ -88,7 +108,12 @@ fn an_import_brings_back_what_was_deleted_or_purged() {
     let ((laptop, phone), passkey) = (two_devices(), Foreign::es256("ada").with_prf());
     let file = text(&cxf(&[&passkey]));
     import(&laptop, &file);
-    for (purge, importer) in [(false, &laptop), (false, &phone), (true, &laptop), (true, &phone)] {
+    for (purge, importer) in [
+        (false, &laptop),
+        (false, &phone),
+        (true, &laptop),
+        (true, &phone),
+    ] {
         laptop.delete(&passkey.id).unwrap();
         if purge {
             laptop.purge(&passkey.id).unwrap();
@@ -101,25 +126,44 @@ fn an_import_brings_back_what_was_deleted_or_purged() {
 
 #[test]
 fn another_key_under_a_known_id_displaces_nothing() {
-    let (laptop, passkey, mut impostor) =
-        (World::new().sign_up("laptop"), Foreign::es256("ada"), Foreign::es256("eve"));
+    let (laptop, passkey, mut impostor) = (
+        World::new().sign_up("laptop"),
+        Foreign::es256("ada"),
+        Foreign::es256("eve"),
+    );
     impostor.id = passkey.id.clone();
     let report = import(&laptop, text(&cxf(&[&passkey, &impostor])));
-    assert_eq!(named(&report.skipped), [("eve at shop.example.com", Reason::Conflict)]);
+    assert_eq!(
+        named(&report.skipped),
+        [("eve at shop.example.com", Reason::Conflict)]
+    );
     passkey.signs_in(&laptop);
 }
 
 #[test]
 fn a_dry_run_reports_the_same_and_neither_stores_nor_sends() {
-    let (laptop, [known, new, mut bad]) = (World::new().sign_up("laptop"), ["known", "new", "bad"].map(Foreign::es256));
+    let (laptop, [known, new, mut bad]) = (
+        World::new().sign_up("laptop"),
+        ["known", "new", "bad"].map(Foreign::es256),
+    );
     bad.pkcs8.truncate(50);
     import(&laptop, text(&cxf(&[&known])));
     let (file, mut dry) = (text(&cxf(&[&known, &new, &new, &bad])), options(None));
     dry.dry_run = true;
     laptop.wire.take_sent();
     let rehearsal = laptop.import_bytes(file.as_bytes(), dry).unwrap();
-    assert_eq!((counts(&rehearsal), laptop.live(), laptop.wire.take_sent().len()), ((1, 2, 1), [known.id].into(), 0));
-    assert_eq!(format!("{rehearsal:?}"), format!("{:?}", import(&laptop, &file)));
+    assert_eq!(
+        (
+            counts(&rehearsal),
+            laptop.live(),
+            laptop.wire.take_sent().len()
+        ),
+        ((1, 2, 1), [known.id].into(), 0)
+    );
+    assert_eq!(
+        format!("{rehearsal:?}"),
+        format!("{:?}", import(&laptop, &file))
+    );
 }
 
 /// Watches the progress, and cancels on seeing a stage.
@@ -135,29 +179,54 @@ impl User for Impatient {
     }
 
     fn has_cancelled(&self) -> bool {
-        self.1.lock().unwrap().iter().any(|progress| progress.stage == self.0)
+        self.1
+            .lock()
+            .unwrap()
+            .iter()
+            .any(|progress| progress.stage == self.0)
     }
 }
 
 #[test]
 fn a_cancelled_import_or_export_leaves_nothing() {
-    let (laptop, passkeys) = (World::new().sign_up("laptop"), Vec::from_iter((0..300).map(|_| Foreign::es256("ada"))));
+    let (laptop, passkeys) = (
+        World::new().sign_up("laptop"),
+        Vec::from_iter((0..300).map(|_| Foreign::es256("ada"))),
+    );
     let file = text(&cxf(&Vec::from_iter(&passkeys)));
     let cancelled = |stage, work: &dyn Fn(&Client) -> Option<Error>| {
         let user = Arc::new(Impatient(stage, Mutex::default()));
-        let host = Host::new(user.clone()).with_clock(laptop.world.clock.clone()).with_token_stretching().offline();
-        assert_eq!(work(&Client::unlock(&laptop.home, host, &password(PASSWORD)).unwrap()), Some(Error::Cancelled));
+        let host = Host::new(user.clone())
+            .with_clock(laptop.world.clock.clone())
+            .with_token_stretching()
+            .offline();
+        assert_eq!(
+            work(&Client::unlock(&laptop.home, host, &password(PASSWORD)).unwrap()),
+            Some(Error::Cancelled)
+        );
         let last = user.1.lock().unwrap().pop().unwrap();
         assert_eq!((last.stage, last.done, last.total), (stage, 256, Some(300)));
     };
     for stage in ["Reading", "Importing"] {
-        cancelled(stage, &|client| client.import_bytes(file.as_bytes(), options(None)).err());
-        assert_eq!((laptop.live().len(), laptop.status().unwrap().pending), (0, 0));
+        cancelled(stage, &|client| {
+            client.import_bytes(file.as_bytes(), options(None)).err()
+        });
+        assert_eq!(
+            (laptop.live().len(), laptop.status().unwrap().pending),
+            (0, 0)
+        );
     }
 
     assert_eq!(import(&laptop, &file).imported, 300);
-    let (folder, format) = (tempfile::tempdir().unwrap(), passloom_core::ExportFormat::Bitwarden);
+    let (folder, format) = (
+        tempfile::tempdir().unwrap(),
+        passloom_core::ExportFormat::Bitwarden,
+    );
     let path = folder.path().join("export");
-    cancelled("Exporting", &|client| client.export(&path, format, &password(PASSWORD), FILE_PASSWORD).err());
+    cancelled("Exporting", &|client| {
+        client
+            .export(&path, format, &password(PASSWORD), FILE_PASSWORD)
+            .err()
+    });
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }

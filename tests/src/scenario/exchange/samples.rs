@@ -9,7 +9,12 @@ fn sample(name: &str) -> Option<Vec<u8>> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
     if !folder.is_dir() {
         // The test harness would swallow `eprintln!`.
-        writeln!(std::io::stderr(), "skipped: no sample exports in {}", folder.display()).unwrap();
+        writeln!(
+            std::io::stderr(),
+            "skipped: no sample exports in {}",
+            folder.display()
+        )
+        .unwrap();
         return None;
     }
     Some(std::fs::read(folder.join(name)).unwrap())
@@ -21,8 +26,18 @@ fn signs_in(file: &[u8]) -> (Imported, passloom_core::Response) {
     let report = import(&laptop, file);
     assert_eq!(counts(&report), (1, 0, 0), "{report:?}");
     phone.sync().unwrap();
-    let options = json!({"challenge": "AQID", "extensions": {"prf": {"eval": {"first": "AQ"}}}}).to_string();
-    (report, phone.sign_in(&passloom_core::Origin::parse("https://webauthn.io").unwrap(), &options, None).unwrap())
+    let options =
+        json!({"challenge": "AQID", "extensions": {"prf": {"eval": {"first": "AQ"}}}}).to_string();
+    (
+        report,
+        phone
+            .sign_in(
+                &passloom_core::Origin::parse("https://webauthn.io").unwrap(),
+                &options,
+                None,
+            )
+            .unwrap(),
+    )
 }
 
 /// `point` is the public key in SEC 1.
@@ -32,7 +47,9 @@ fn verify(response: &passloom_core::Response, point: &[u8]) {
     let json: Value = serde_json::from_str(&response.json).unwrap();
     let hash = foreign::sha256(&from_base64url(&json["response"]["clientDataJSON"]));
     let signed = [&response.parts.authenticator_data[..], &hash].concat();
-    UnparsedPublicKey::new(&ECDSA_P256_SHA256_ASN1, point).verify(&signed, &response.parts.signature).unwrap();
+    UnparsedPublicKey::new(&ECDSA_P256_SHA256_ASN1, point)
+        .verify(&signed, &response.parts.signature)
+        .unwrap();
 }
 
 /// Both providers end their PKCS#8 with the public key.
@@ -43,50 +60,99 @@ fn point(key: &Value) -> Vec<u8> {
 #[test]
 fn the_credential_exchange_example_imports_with_its_older_prf_secret() {
     use aws_lc_rs::hmac::{HMAC_SHA256, Key, sign};
-    let Some(file) = sample("cxf_example.json") else { return };
-    let ((report, response), document) = (signs_in(&file), serde_json::from_slice::<Value>(&file).unwrap());
+    let Some(file) = sample("cxf_example.json") else {
+        return;
+    };
+    let ((report, response), document) = (
+        signs_in(&file),
+        serde_json::from_slice::<Value>(&file).unwrap(),
+    );
     let items = document["accounts"][0]["items"].as_array().unwrap();
-    let entry = items.iter().map(|item| &item["credentials"][0]).find(|entry| entry["type"] == "passkey").unwrap();
+    let entry = items
+        .iter()
+        .map(|item| &item["credentials"][0])
+        .find(|entry| entry["type"] == "passkey")
+        .unwrap();
     assert_eq!(
         (report.other_entries, &response.credential_id),
         (items.len() - 1, &from_base64url(&entry["credentialId"]))
     );
     verify(&response, &point(&entry["key"]));
-    let secret = Key::new(HMAC_SHA256, &from_base64url(&entry["fido2Extensions"]["hmacSecret"]["secret"]));
-    assert_eq!(response.parts.prf_outputs, [sign(&secret, &foreign::sha256(b"WebAuthn PRF\0\x01")).as_ref().to_vec()]);
+    let secret = Key::new(
+        HMAC_SHA256,
+        &from_base64url(&entry["fido2Extensions"]["hmacSecret"]["secret"]),
+    );
+    assert_eq!(
+        response.parts.prf_outputs,
+        [sign(&secret, &foreign::sha256(b"WebAuthn PRF\0\x01"))
+            .as_ref()
+            .to_vec()]
+    );
 }
 
 #[test]
 fn bitwardens_samples_import() {
-    let Some(file) = sample("bitwarden_counter6.json") else { return };
-    let ((_, response), document) = (signs_in(&file), serde_json::from_slice::<Value>(&file).unwrap());
+    let Some(file) = sample("bitwarden_counter6.json") else {
+        return;
+    };
+    let ((_, response), document) = (
+        signs_in(&file),
+        serde_json::from_slice::<Value>(&file).unwrap(),
+    );
     let entry = &document["items"][0]["login"]["fido2Credentials"][0];
     let id = entry["credentialId"].as_str().unwrap().replace('-', "");
     assert_eq!(data_encoding::HEXLOWER.encode(&response.credential_id), id);
-    assert!(u32::from_be_bytes(response.parts.authenticator_data[33..37].try_into().unwrap()) > 6);
+    assert!(
+        u32::from_be_bytes(
+            response.parts.authenticator_data[33..37]
+                .try_into()
+                .unwrap()
+        ) > 6
+    );
     verify(&response, &point(&entry["keyValue"]));
 
     let laptop = World::new().sign_up("laptop");
     for kind in ["pbkdf2", "argon2id"] {
         let file = sample(&format!("bitwarden_encrypted_{kind}_nopasskey.json")).unwrap();
         let report = laptop.import_bytes(&file, options(Some("a"))).unwrap();
-        assert!(counts(&report) == (0, 0, 0) && report.other_entries > 0, "{report:?}");
+        assert!(
+            counts(&report) == (0, 0, 0) && report.other_entries > 0,
+            "{report:?}"
+        );
     }
 }
 
 #[test]
 fn proton_passs_record_imports() {
-    let Some(file) = sample("protonpass_passkey_record.json") else { return };
-    let (entry, mut document) = (serde_json::from_slice::<Value>(&file).unwrap(), files::proton(&[]));
-    document["vaults"]["one"]["items"] = json!([{"state": 1, "data": {"content": {"passkeys": [entry]}}}]);
+    let Some(file) = sample("protonpass_passkey_record.json") else {
+        return;
+    };
+    let (entry, mut document) = (
+        serde_json::from_slice::<Value>(&file).unwrap(),
+        files::proton(&[]),
+    );
+    document["vaults"]["one"]["items"] =
+        json!([{"state": 1, "data": {"content": {"passkeys": [entry]}}}]);
     let (_, response) = signs_in(document.to_string().as_bytes());
-    assert_eq!(signs_in(&file).1.credential_id, response.credential_id, "the record alone");
+    assert_eq!(
+        signs_in(&file).1.credential_id,
+        response.credential_id,
+        "the record alone"
+    );
     assert_eq!(response.credential_id, from_base64url(&entry["keyId"]));
-    assert_eq!(response.parts.user_handle, from_base64url(&entry["userHandle"]));
+    assert_eq!(
+        response.parts.user_handle,
+        from_base64url(&entry["userHandle"])
+    );
 
     let bytes = |list: &Value| serde_json::from_value::<Vec<u8>>(list.clone()).unwrap();
-    let content = data_encoding::BASE64.decode(entry["content"].as_str().unwrap().as_bytes()).unwrap();
-    let stored: Value = rmp_serde::from_slice(&bytes(&rmp_serde::from_slice::<Value>(&content).unwrap()["c"])).unwrap();
+    let content = data_encoding::BASE64
+        .decode(entry["content"].as_str().unwrap().as_bytes())
+        .unwrap();
+    let stored: Value = rmp_serde::from_slice(&bytes(
+        &rmp_serde::from_slice::<Value>(&content).unwrap()["c"],
+    ))
+    .unwrap();
     let [x, y] = [1, 2].map(|at| bytes(&stored["key"]["par"][at][1]["c"]));
     verify(&response, &[vec![4], x, y].concat());
 }

@@ -8,7 +8,11 @@ use std::process::Command;
 /// Runs a program that writes `path`.
 fn written(command: &mut Command, path: &Path) -> Vec<u8> {
     let output = command.output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     fs::read(path).unwrap()
 }
 
@@ -26,22 +30,46 @@ pub(super) fn kdbx_entry(passkey: &Foreign) -> Value {
     })
 }
 
-pub(super) fn kdbx(version: u8, password: Option<&str>, key_file: Option<&[u8]>, entries: &[Value]) -> Vec<u8> {
+pub(super) fn kdbx(
+    version: u8,
+    password: Option<&str>,
+    key_file: Option<&[u8]>,
+    entries: &[Value],
+) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let (path, key_path) = (folder.path().join("database"), folder.path().join("key"));
-    let key_file = key_file.map(|content| fs::write(&key_path, content).map(|()| &key_path).unwrap());
-    let order =
-        json!({"path": path, "version": version, "password": password, "key_file": key_file, "entries": entries});
-    written(Command::new("python3").args(["-c", include_str!("kdbx.py"), &order.to_string()]), &path)
+    let key_file =
+        key_file.map(|content| fs::write(&key_path, content).map(|()| &key_path).unwrap());
+    let order = json!({"path": path, "version": version, "password": password, "key_file": key_file, "entries": entries});
+    written(
+        Command::new("python3").args(["-c", include_str!("kdbx.py"), &order.to_string()]),
+        &path,
+    )
 }
 
 pub(super) fn gpg(plain: &[u8], armoured: bool) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("plain"), plain).unwrap();
     let mut command = Command::new("gpg");
-    command.current_dir(&folder).args(["--homedir", ".", "--batch", "--no-autostart", "--pinentry-mode", "loopback"]);
-    command.args(["--passphrase", FILE_PASSWORD, "--s2k-count", "65536", "--output", "sealed"]);
-    command.args(armoured.then_some("--armor")).args(["--symmetric", "plain"]);
+    command.current_dir(&folder).args([
+        "--homedir",
+        ".",
+        "--batch",
+        "--no-autostart",
+        "--pinentry-mode",
+        "loopback",
+    ]);
+    command.args([
+        "--passphrase",
+        FILE_PASSWORD,
+        "--s2k-count",
+        "65536",
+        "--output",
+        "sealed",
+    ]);
+    command
+        .args(armoured.then_some("--armor"))
+        .args(["--symmetric", "plain"]);
     written(&mut command, &folder.path().join("sealed"))
 }
 
@@ -50,5 +78,10 @@ pub(super) fn zip_bomb() -> Vec<u8> {
     let file = tempfile::NamedTempFile::new().unwrap();
     let script = "import sys, zipfile
 with zipfile.ZipFile(sys.argv[1], 'w', zipfile.ZIP_DEFLATED) as archive: archive.writestr('data.json', bytes(257 << 20))";
-    written(Command::new("python3").args(["-c", script]).arg(file.path()), file.path())
+    written(
+        Command::new("python3")
+            .args(["-c", script])
+            .arg(file.path()),
+        file.path(),
+    )
 }

@@ -3,7 +3,9 @@
 use super::*;
 use data_encoding::BASE64;
 use passloom_core::protocol::calls::*;
-use passloom_core::protocol::{AccountId, Auth, Call, Domain, Proof, PublicKey, Refusal, Request, decode, encode};
+use passloom_core::protocol::{
+    AccountId, Auth, Call, Domain, Proof, PublicKey, Refusal, Request, decode, encode,
+};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex};
 
@@ -32,7 +34,10 @@ const CALLS: &[(&str, Rewrite)] = &calls! {
 };
 
 fn rewrite<C: Call>(body: &[u8], reply: &[u8]) -> [Vec<u8>; 2] {
-    [encode(&decode::<C>(body).expect(C::PATH)), encode(&decode::<C::Reply>(reply).expect(C::PATH))]
+    [
+        encode(&decode::<C>(body).expect(C::PATH)),
+        encode(&decode::<C::Reply>(reply).expect(C::PATH)),
+    ]
 }
 
 /// Keeps what succeeded, by route.
@@ -51,8 +56,18 @@ impl Recorder {
             };
             if status == 200 {
                 let (path, request) = (exchange.path.clone(), exchange.bytes.clone());
-                let message = Message { path: path.clone(), request, reply: reply.clone() };
-                heard.0.lock().unwrap().entry(path).or_default().push(message);
+                let message = Message {
+                    path: path.clone(),
+                    request,
+                    reply: reply.clone(),
+                };
+                heard
+                    .0
+                    .lock()
+                    .unwrap()
+                    .entry(path)
+                    .or_default()
+                    .push(message);
             }
             Ok((status, reply))
         });
@@ -60,10 +75,23 @@ impl Recorder {
 
     /// Of each route the fullest, and the last unless that is large.
     pub(super) fn text(&self) -> String {
-        let (heard, size) = (self.0.lock().unwrap(), |it: &&Message| it.request.len() + it.reply.len());
-        let kept =
-            heard.values().flat_map(|all| [all.iter().max_by_key(size), all.last().filter(|it| size(it) < 1024)]);
-        let line = |it: &Message| format!("{},{},{}\n", it.path, BASE64.encode(&it.request), BASE64.encode(&it.reply));
+        let (heard, size) = (self.0.lock().unwrap(), |it: &&Message| {
+            it.request.len() + it.reply.len()
+        });
+        let kept = heard.values().flat_map(|all| {
+            [
+                all.iter().max_by_key(size),
+                all.last().filter(|it| size(it) < 1024),
+            ]
+        });
+        let line = |it: &Message| {
+            format!(
+                "{},{},{}\n",
+                it.path,
+                BASE64.encode(&it.request),
+                BASE64.encode(&it.reply)
+            )
+        };
         let mut lines = Vec::from_iter(kept.flatten().map(line));
         lines.dedup();
         lines.concat()
@@ -74,15 +102,27 @@ impl Release {
     fn messages(&self) -> Vec<Message> {
         let read = |line: &str| {
             let [path, request, reply] = Vec::from_iter(line.split(',')).try_into().unwrap();
-            let [request, reply] = [request, reply].map(|text: &str| BASE64.decode(text.as_bytes()).unwrap());
-            Message { path: path.into(), request, reply }
+            let [request, reply] =
+                [request, reply].map(|text: &str| BASE64.decode(text.as_bytes()).unwrap());
+            Message {
+                path: path.into(),
+                request,
+                reply,
+            }
         };
         self.text("messages.txt").lines().map(read).collect()
     }
 
     fn last<C: Call>(&self) -> (C, C::Reply) {
-        let message = self.messages().into_iter().rfind(|message| message.path == C::PATH).unwrap();
-        (decode(&decode::<Request>(&message.request).unwrap().body).unwrap(), decode(&message.reply).unwrap())
+        let message = self
+            .messages()
+            .into_iter()
+            .rfind(|message| message.path == C::PATH)
+            .unwrap();
+        (
+            decode(&decode::<Request>(&message.request).unwrap().body).unwrap(),
+            decode(&message.reply).unwrap(),
+        )
     }
 }
 
@@ -90,7 +130,10 @@ impl Release {
 pub(super) fn assert_every_route_is_in(release: &Release) {
     let frozen = BTreeSet::from_iter(release.messages().into_iter().map(|message| message.path));
     let missing = Vec::from_iter(ROUTES.iter().filter(|(path, _)| !frozen.contains(*path)));
-    assert!(missing.is_empty(), "no message for {missing:?}: see “Frozen formats” in docs/testing.md");
+    assert!(
+        missing.is_empty(),
+        "no message for {missing:?}: see “Frozen formats” in docs/testing.md"
+    );
 }
 
 #[test]
@@ -99,12 +142,26 @@ fn every_route_has_a_frozen_request_and_reply() {
 }
 
 pub(super) fn each_message_decodes_and_encodes_to_the_same_bytes(release: &Release) {
-    for Message { path, request, reply } in release.messages() {
-        assert!(ROUTES.iter().any(|(served, _)| *served == path), "{path} is no longer served");
-        let (_, rewrite) = CALLS.iter().find(|(known, _)| *known == path).expect("each route is in CALLS");
+    for Message {
+        path,
+        request,
+        reply,
+    } in release.messages()
+    {
+        assert!(
+            ROUTES.iter().any(|(served, _)| *served == path),
+            "{path} is no longer served"
+        );
+        let (_, rewrite) = CALLS
+            .iter()
+            .find(|(known, _)| *known == path)
+            .expect("each route is in CALLS");
         let envelope: Request = decode(&request).unwrap();
         assert!(encode(&envelope) == request, "{path}");
-        assert!(rewrite(&envelope.body, &reply) == [envelope.body.clone(), reply], "{path}");
+        assert!(
+            rewrite(&envelope.body, &reply) == [envelope.body.clone(), reply],
+            "{path}"
+        );
     }
 }
 
@@ -115,12 +172,28 @@ pub(super) fn the_requests_signatures_verify(release: &Release) {
     for Message { path, request, .. } in release.messages() {
         let Request { auth, body, .. } = decode(&request).unwrap();
         match auth {
-            Auth::Proof(Proof { account, role, key, server_name, challenge, signature }) => {
-                let parts: [&[u8]; 3] = [&Proof::claim(role, &server_name, &challenge), path.as_bytes(), &body];
-                key.verify(Domain::PROOF_SIGNATURE, account, &parts, &signature).expect(&path);
+            Auth::Proof(Proof {
+                account,
+                role,
+                key,
+                server_name,
+                challenge,
+                signature,
+            }) => {
+                let parts: [&[u8]; 3] = [
+                    &Proof::claim(role, &server_name, &challenge),
+                    path.as_bytes(),
+                    &body,
+                ];
+                key.verify(Domain::PROOF_SIGNATURE, account, &parts, &signature)
+                    .expect(&path);
                 signers.push((account, key));
             }
-            Auth::Login { token, signature: Some(signature), .. } if path == Enlist::PATH => {
+            Auth::Login {
+                token,
+                signature: Some(signature),
+                ..
+            } if path == Enlist::PATH => {
                 writes.push((token, body, signature));
             }
             _ => {}
@@ -129,18 +202,39 @@ pub(super) fn the_requests_signatures_verify(release: &Release) {
     // The managed device, which signed up last, is the one that enlists.
     let (token, body, (nonce, signature)) = writes.pop().unwrap();
     let parts = Auth::write_parts(&token, &nonce, Enlist::PATH, &body);
-    assert!(signers.iter().any(|(id, key)| key.verify(Domain::WRITE_SIGNATURE, *id, &parts, &signature).is_ok()));
+    assert!(signers.iter().any(|(id, key)| {
+        key.verify(Domain::WRITE_SIGNATURE, *id, &parts, &signature)
+            .is_ok()
+    }));
 }
 
 /// Exchanging two such fields would change no length, and so pass for the same bytes.
 pub(super) fn fields_of_one_type_keep_their_order(release: &Release) {
     let (greeting, factors) = (release.last::<Hello>().1, release.last::<ListFactors>().1);
-    assert_eq!((greeting.login_lifetime, greeting.login_idle), (12 * HOUR, 30 * MINUTE));
-    assert_eq!((factors.totp, factors.mail, factors.password_change_required), (true, false, false));
-    let FoundDevice { person, name, serial, removed, blocked, .. } = release.last::<FindDevices>().1.remove(0);
-    assert_eq!(([person, name, serial].join(" "), removed, blocked), ("bo lost SN-lost".into(), false, true));
+    assert_eq!(
+        (greeting.login_lifetime, greeting.login_idle),
+        (12 * HOUR, 30 * MINUTE)
+    );
+    assert_eq!(
+        (factors.totp, factors.mail, factors.password_change_required),
+        (true, false, false)
+    );
+    let FoundDevice {
+        person,
+        name,
+        serial,
+        removed,
+        blocked,
+        ..
+    } = release.last::<FindDevices>().1.remove(0);
+    assert_eq!(
+        ([person, name, serial].join(" "), removed, blocked),
+        ("bo lost SN-lost".into(), false, true)
+    );
     let pull = release.last::<Pull>().0;
-    assert!(pull.heads_after == pull.items_after.0 && pull.heads_after < 100 && pull.events_after > 100);
+    assert!(
+        pull.heads_after == pull.items_after.0 && pull.heads_after < 100 && pull.events_after > 100
+    );
 
     let (tries_left, wait) = (1, 2);
     for refusal in [

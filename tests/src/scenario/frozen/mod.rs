@@ -52,8 +52,13 @@ checks! {
 #[test]
 fn this_version_writes_what_passes_the_same_checks() {
     let scratch = tempfile::tempdir().unwrap();
-    let folder = std::env::var_os("PASSLOOM_FREEZE_INTO").map_or(scratch.path().join("next"), PathBuf::from);
-    assert!(!folder.exists(), "{} exists, and fixtures are never rewritten", folder.display());
+    let folder =
+        std::env::var_os("PASSLOOM_FREEZE_INTO").map_or(scratch.path().join("next"), PathBuf::from);
+    assert!(
+        !folder.exists(),
+        "{} exists, and fixtures are never rewritten",
+        folder.display()
+    );
     story::write(&folder);
     let release = Release::at(folder);
     messages::assert_every_route_is_in(&release);
@@ -63,8 +68,13 @@ fn this_version_writes_what_passes_the_same_checks() {
 impl Release {
     /// Oldest first.
     fn all() -> Vec<Self> {
-        let folders = (1..).map(|number| Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("fixtures/{number}")));
-        let all = Vec::from_iter(folders.take_while(|folder| folder.join("notes.json").exists()).map(Self::at));
+        let folders = (1..)
+            .map(|number| Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("fixtures/{number}")));
+        let all = Vec::from_iter(
+            folders
+                .take_while(|folder| folder.join("notes.json").exists())
+                .map(Self::at),
+        );
         assert!(!all.is_empty(), "tests/fixtures/1 is missing");
         all
     }
@@ -74,7 +84,10 @@ impl Release {
     }
 
     fn at(folder: PathBuf) -> Self {
-        Self { notes: serde_json::from_slice(&fs::read(folder.join("notes.json")).unwrap()).unwrap(), folder }
+        Self {
+            notes: serde_json::from_slice(&fs::read(folder.join("notes.json")).unwrap()).unwrap(),
+            folder,
+        }
     }
 
     #[track_caller]
@@ -97,7 +110,9 @@ impl Release {
     /// A copy of its server, a minute after the story ended.
     fn world(&self) -> World {
         let world = World::with_real_argon2();
-        world.clock.advance(self.notes["time"].as_i64().unwrap() + MINUTE - world.clock.time());
+        world
+            .clock
+            .advance(self.notes["time"].as_i64().unwrap() + MINUTE - world.clock.time());
         self.serve_in(&world);
         world
     }

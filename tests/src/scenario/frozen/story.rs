@@ -68,7 +68,12 @@ struct Story<'a> {
 pub(super) fn write(folder: &Path) {
     let company = Company::found(World::with_real_argon2(), "");
     let notes = json!({"password": NEW_PASSWORD, "pin": PIN, "export_password": FILE_PASSWORD});
-    let mut story = Story { folder, company, recorder: Recorder::default(), notes };
+    let mut story = Story {
+        folder,
+        company,
+        recorder: Recorder::default(),
+        notes,
+    };
     fs::create_dir(folder).unwrap();
     story.recorder.listen_to(&story.company.founder);
 
@@ -78,7 +83,12 @@ pub(super) fn write(folder: &Path) {
     let desk = story.employ_someone();
     story.leave_things_open();
 
-    let Story { company: Company { world, founder, .. }, recorder, mut notes, .. } = story;
+    let Story {
+        company: Company { world, founder, .. },
+        recorder,
+        mut notes,
+        ..
+    } = story;
     for (name, mut device) in [("laptop", founder), ("phone", phone), ("managed", desk)] {
         device.restart();
         pack(&device.home, &folder.join(format!("{name}.zip")));
@@ -97,12 +107,19 @@ impl Story<'_> {
     /// Returns the phone, whose removal starts the second epoch.
     fn fill_a_vault(&mut self) -> Device {
         let (laptop, shop) = (&self.company.founder, Website::shop(&self.company.world));
-        laptop.change_password(&password(PASSWORD), &password(NEW_PASSWORD)).unwrap();
+        laptop
+            .change_password(&password(PASSWORD), &password(NEW_PASSWORD))
+            .unwrap();
         laptop.person.knows(NEW_PASSWORD);
-        let (phone, typed) = (self.listened_to(laptop.world.blank("phone")), laptop.person.password());
+        let (phone, typed) = (
+            self.listened_to(laptop.world.blank("phone")),
+            laptop.person.password(),
+        );
         laptop.admit(&phone).unwrap();
-        let (es256, eddsa) =
-            (shop.register(laptop, "es256", ES256, Synced), shop.register(&phone, "eddsa", EDDSA, Synced));
+        let (es256, eddsa) = (
+            shop.register(laptop, "es256", ES256, Synced),
+            shop.register(&phone, "eddsa", EDDSA, Synced),
+        );
         laptop.rename(&es256.id(), "Groceries 鍵").unwrap();
         phone.watch(NOW).unwrap().unwrap();
         laptop.remove(&phone).unwrap();
@@ -118,8 +135,13 @@ impl Story<'_> {
             "counted": import_with_a_counter(laptop, &shop).0,
             "trashed": trashed.0,
         });
-        for (file, format) in [("export.age", ExportFormat::default()), ("bitwarden.json", ExportFormat::Bitwarden)] {
-            laptop.export(&self.folder.join(file), format, &typed, FILE_PASSWORD).unwrap();
+        for (file, format) in [
+            ("export.age", ExportFormat::default()),
+            ("bitwarden.json", ExportFormat::Bitwarden),
+        ] {
+            laptop
+                .export(&self.folder.join(file), format, &typed, FILE_PASSWORD)
+                .unwrap();
         }
         laptop.repair().unwrap();
         phone
@@ -131,21 +153,34 @@ impl Story<'_> {
         laptop.set_pin(&typed, Some(&password(PIN))).unwrap();
         laptop.set_unlock_key(&typed, Some(&Fingerprint)).unwrap();
         let link = laptop.start_totp(&typed).unwrap();
-        laptop.confirm_totp(&typed, &accounts::digits(&link, &laptop.world)).unwrap();
+        laptop
+            .confirm_totp(&typed, &accounts::digits(&link, &laptop.world))
+            .unwrap();
         laptop.world.clock.advance(30);
-        let factor = SecondFactor::Totp { code: &accounts::digits(&link, &laptop.world), new_password: &typed };
-        self.listened_to(laptop.world.blank("spare")).begin_recovery(&laptop.kit(), factor).unwrap();
+        let factor = SecondFactor::Totp {
+            code: &accounts::digits(&link, &laptop.world),
+            new_password: &typed,
+        };
+        self.listened_to(laptop.world.blank("spare"))
+            .begin_recovery(&laptop.kit(), factor)
+            .unwrap();
         self.notes["totp"] = link.as_str().into();
     }
 
     fn share_with_an_account_that_closes(&self) {
         let (laptop, typed) = (&self.company.founder, password(NEW_PASSWORD));
         let other = self.listened_to(laptop.world.blank("cy's laptop"));
-        other.sign_up(&laptop.world.server().invite(), "cy").unwrap();
-        let offer = laptop.offer_share(&Known(self.notes["passkeys"]["es256"].clone()).id(), &typed).unwrap();
+        other
+            .sign_up(&laptop.world.server().invite(), "cy")
+            .unwrap();
+        let offer = laptop
+            .offer_share(&Known(self.notes["passkeys"]["es256"].clone()).id(), &typed)
+            .unwrap();
         let receiving = other.receive_share(&offer.expose_link()).unwrap();
         offer.send(&offer.wait(NOW).unwrap().unwrap()).unwrap();
-        receiving.accept(&receiving.wait(NOW).unwrap().unwrap()).unwrap();
+        receiving
+            .accept(&receiving.wait(NOW).unwrap().unwrap())
+            .unwrap();
 
         other.offer().unwrap().decline().unwrap();
         other.add_authenticator();
@@ -153,7 +188,9 @@ impl Story<'_> {
         other.replace_kit(&typed, None, other.save_kit()).unwrap();
         assert!(other.cancel_kit_request().unwrap());
         other.add_address(&typed, messages::ADDRESS).unwrap();
-        other.confirm_address(&typed, &code::write(code::Kind::Address, &[7; 8])).unwrap();
+        other
+            .confirm_address(&typed, &code::write(code::Kind::Address, &[7; 8]))
+            .unwrap();
         other.remove_address(&typed, messages::ADDRESS).unwrap();
         other.close_account(&typed).unwrap();
     }
@@ -161,11 +198,22 @@ impl Story<'_> {
     /// Returns their device, after the organisation has blocked their other one.
     fn employ_someone(&mut self) -> Device {
         let (company, typed) = (&self.company, password(NEW_PASSWORD));
-        let (fabric, organisation) = (company.world.server().fabric(), company.publish_as(&company.founder, POLICY));
+        let (fabric, organisation) = (
+            company.world.server().fabric(),
+            company.publish_as(&company.founder, POLICY),
+        );
         for file in ["policy.toml", "ada.pem", "ca/ca.pem", "ca/ca.crl"] {
-            self.save(&format!("policy/{file}"), fs::read(company.folder.join(file)).unwrap());
+            self.save(
+                &format!("policy/{file}"),
+                fs::read(company.folder.join(file)).unwrap(),
+            );
         }
-        let signed = company.founder.caller().call(&FetchPolicy { after: 0 }).unwrap().unwrap();
+        let signed = company
+            .founder
+            .caller()
+            .call(&FetchPolicy { after: 0 })
+            .unwrap()
+            .unwrap();
         self.save("policy/signed.bin", encode(&signed));
         self.save("site/policy.toml", SITE_POLICY);
         self.save("site/roots.pem", organisation.unwrap().roots);
@@ -173,14 +221,23 @@ impl Story<'_> {
 
         let [desk, lost] = ["desk", "lost"].map(|name| {
             let device = self.listened_to(company.world.blank(name));
-            device.install_certificate(company.authority.issue(&company.request(&device).unwrap()).as_bytes()).unwrap();
+            device
+                .install_certificate(
+                    company
+                        .authority
+                        .issue(&company.request(&device).unwrap())
+                        .as_bytes(),
+                )
+                .unwrap();
             device
         });
         desk.sign_up(&company.invite("bo"), "bo").unwrap();
-        desk.replace_kit(&typed, Some(&desk.kit()), desk.save_kit()).unwrap();
+        desk.replace_kit(&typed, Some(&desk.kit()), desk.save_kit())
+            .unwrap();
         desk.admit(&lost).unwrap();
-        let (intranet, list) =
-            (Website::intranet(&company.world, self.folder), || fabric.revocation_list(INTRANET).unwrap().unwrap());
+        let (intranet, list) = (Website::intranet(&company.world, self.folder), || {
+            fabric.revocation_list(INTRANET).unwrap().unwrap()
+        });
         intranet.rp.set_revocation_list(&list()).unwrap();
         let revoked = intranet.register(&desk, "revoked", ES256, Synced);
         let administrator = company.administrator();
@@ -189,14 +246,28 @@ impl Story<'_> {
         assert_eq!(lost.sync().err(), Some(Error::Erased));
         let attested = intranet.register(&desk, "attested", ES256, Synced);
         self.save("site/revocations.jwt", list());
-        (self.notes["passkeys"]["revoked"], self.notes["passkeys"]["attested"]) = (revoked.0, attested.0);
+        (
+            self.notes["passkeys"]["revoked"],
+            self.notes["passkeys"]["attested"],
+        ) = (revoked.0, attested.0);
         desk
     }
 
     /// Links and a code that are not used yet, and a passkey that is not uploaded.
     fn leave_things_open(&mut self) {
-        let (Company { world, founder: laptop, link, .. }, notes) = (&self.company, &mut self.notes);
-        let share = laptop.offer_share(&Known(notes["passkeys"]["rs256"].clone()).id(), &password(NEW_PASSWORD));
+        let (
+            Company {
+                world,
+                founder: laptop,
+                link,
+                ..
+            },
+            notes,
+        ) = (&self.company, &mut self.notes);
+        let share = laptop.offer_share(
+            &Known(notes["passkeys"]["rs256"].clone()).id(),
+            &password(NEW_PASSWORD),
+        );
         notes["share_link"] = share.unwrap().expose_link().as_str().into();
         notes["pairing_link"] = laptop.offer().unwrap().expose_link().as_str().into();
         notes["sign_up_link"] = world.server().invite().into();
@@ -205,9 +276,16 @@ impl Story<'_> {
         assert!(laptop.factors().unwrap().totp);
         laptop.sync().unwrap();
         notes["fingerprint"] = laptop.fingerprint().into();
-        notes["history"] = laptop.history().unwrap().iter().map(|notice| notice.kind).collect();
+        notes["history"] = laptop
+            .history()
+            .unwrap()
+            .iter()
+            .map(|notice| notice.kind)
+            .collect();
         laptop.wire.cut();
-        notes["passkeys"]["unsent"] = Website::shop(world).register(laptop, "unsent", ES256, Synced).0;
+        notes["passkeys"]["unsent"] = Website::shop(world)
+            .register(laptop, "unsent", ES256, Synced)
+            .0;
     }
 
     fn listened_to(&self, device: Device) -> Device {
@@ -218,26 +296,47 @@ impl Story<'_> {
 
     fn save(&self, file: &str, content: impl AsRef<[u8]>) {
         let path = self.folder.join(file);
-        fs::create_dir_all(path.parent().unwrap()).and_then(|()| fs::write(path, content)).unwrap();
+        fs::create_dir_all(path.parent().unwrap())
+            .and_then(|()| fs::write(path, content))
+            .unwrap();
     }
 }
 
 /// A database is mostly empty pages. Packed, it is small, and no tool changes it by opening it.
 fn pack(folder: &Path, to: &Path) {
-    let read = |file: fs::DirEntry| (file.file_name().into_string().unwrap(), fs::read(file.path()).unwrap());
+    let read = |file: fs::DirEntry| {
+        (
+            file.file_name().into_string().unwrap(),
+            fs::read(file.path()).unwrap(),
+        )
+    };
     let files = Vec::from_iter(fs::read_dir(folder).unwrap().map(Result::unwrap).map(read));
-    fs::write(to, zip(&Vec::from_iter(files.iter().map(|(name, bytes)| (name.as_str(), bytes.as_slice()))))).unwrap();
+    fs::write(
+        to,
+        zip(&Vec::from_iter(
+            files
+                .iter()
+                .map(|(name, bytes)| (name.as_str(), bytes.as_slice())),
+        )),
+    )
+    .unwrap();
 }
 
 /// Another vault registers it, and it comes over in Bitwarden's form with a count.
 fn import_with_a_counter(device: &Device, shop: &Website) -> Known {
     let other = World::new().sign_up("other");
     let known = shop.register(&other, "counted", ES256, Synced);
-    let export: Value = serde_json::from_slice(&other.export_for_transfer(&password(PASSWORD)).unwrap().0).unwrap();
+    let export: Value =
+        serde_json::from_slice(&other.export_for_transfer(&password(PASSWORD)).unwrap().0).unwrap();
     let key = from_base64url(&export["accounts"][0]["items"][0]["credentials"][0]["key"]);
     let mut passkey = Foreign::from_pkcs8("counted", &key).with_counter(COUNT);
     (passkey.id, passkey.user_handle) = (known.id(), b"counted".into());
-    device.import_bytes(text(&bitwarden(&[&passkey])).as_bytes(), ImportOptions::default()).unwrap();
+    device
+        .import_bytes(
+            text(&bitwarden(&[&passkey])).as_bytes(),
+            ImportOptions::default(),
+        )
+        .unwrap();
     let known = shop.sign_in(device, &known).unwrap();
     assert!(known.0["record"]["passkey"]["counter"].as_u64() > Some(COUNT.into()));
     known

@@ -9,11 +9,14 @@ use passloom_core::protocol::{Event, EventKind, Item, limits};
 fn pages_that_bring_next_to_nothing_are_not_followed() {
     let story = Story::with_news();
     story.catches(EndlessAnswer, |page| page.end = None);
-    story.phone.wire.intercept(|exchange| match exchange.path.as_str() {
-        Pull::PATH => Ok((403, encode(&Refusal::Removed))),
-        FetchRoster::PATH => Ok((200, encode(&(Vec::<ReceiptedEntry>::new(), true)))),
-        _ => exchange.forward(),
-    });
+    story
+        .phone
+        .wire
+        .intercept(|exchange| match exchange.path.as_str() {
+            Pull::PATH => Ok((403, encode(&Refusal::Removed))),
+            FetchRoster::PATH => Ok((200, encode(&(Vec::<ReceiptedEntry>::new(), true)))),
+            _ => exchange.forward(),
+        });
     story.caught(EndlessAnswer);
 }
 
@@ -21,12 +24,31 @@ fn pages_that_bring_next_to_nothing_are_not_followed() {
 fn full_pages_are_followed_only_as_far_as_the_largest_vault() {
     let story = Story::new();
     let per_page = (limits::PAGE_BYTES / limits::ITEM_BYTES) as u64;
-    answer::<Pull>(&story.phone, move |Pull { items_after: (after, _), .. }| {
-        assert!(after as usize * limits::ITEM_BYTES < 2 * limits::PULL_BYTES, "the device does not give up");
-        let item = |commit| Item { commit, id: [1; 16], epoch: 1, ciphertext: vec![0; limits::ITEM_BYTES] };
-        let items = (after + 1..=after + per_page).map(item).collect();
-        Ok(Page { entries: Vec::new(), heads: Vec::new(), items, end: None })
-    });
+    answer::<Pull>(
+        &story.phone,
+        move |Pull {
+                  items_after: (after, _),
+                  ..
+              }| {
+            assert!(
+                after as usize * limits::ITEM_BYTES < 2 * limits::PULL_BYTES,
+                "the device does not give up"
+            );
+            let item = |commit| Item {
+                commit,
+                id: [1; 16],
+                epoch: 1,
+                ciphertext: vec![0; limits::ITEM_BYTES],
+            };
+            let items = (after + 1..=after + per_page).map(item).collect();
+            Ok(Page {
+                entries: Vec::new(),
+                heads: Vec::new(),
+                items,
+                end: None,
+            })
+        },
+    );
     story.caught(EndlessAnswer);
 }
 
@@ -34,7 +56,14 @@ fn full_pages_are_followed_only_as_far_as_the_largest_vault() {
 fn each_part_of_an_answer_is_held_to_its_limit() {
     type Lie = Box<dyn Fn(&mut Page) + Send + Sync>;
     fn event(subject: &str) -> (u64, Event) {
-        (1, Event { time: 0, kind: EventKind::LOCKED_OUT, subject: subject.into() })
+        (
+            1,
+            Event {
+                time: 0,
+                kind: EventKind::LOCKED_OUT,
+                subject: subject.into(),
+            },
+        )
     }
     let story = Story::with_news();
     story.laptop.pair("tablet");
@@ -43,10 +72,16 @@ fn each_part_of_an_answer_is_held_to_its_limit() {
         Box::new(|page| page.heads[0].bytes = vec![0; limits::MESSAGE_BYTES]),
         Box::new(|page| page.items[0].ciphertext = vec![0; limits::SEALED_ITEM_BYTES + 1]),
         Box::new(|page| page.entries[0].receipt = vec![0; limits::RECEIPT_BYTES + 1]),
-        Box::new(|page| page.end.as_mut().unwrap().events = vec![event(""); limits::EVENTS_PER_PULL + 1]),
-        Box::new(|page| page.end.as_mut().unwrap().events = vec![event(&"a".repeat(limits::TEXT_CHARS + 1))]),
+        Box::new(|page| {
+            page.end.as_mut().unwrap().events = vec![event(""); limits::EVENTS_PER_PULL + 1]
+        }),
+        Box::new(|page| {
+            page.end.as_mut().unwrap().events = vec![event(&"a".repeat(limits::TEXT_CHARS + 1))]
+        }),
         Box::new(|page| page.end.as_mut().unwrap().events = vec![event("two\nlines")]),
-        Box::new(move |page| page.end.as_mut().unwrap().positions = vec![(device, 1); limits::DEVICES + 1]),
+        Box::new(move |page| {
+            page.end.as_mut().unwrap().positions = vec![(device, 1); limits::DEVICES + 1]
+        }),
     ];
     for lie in lies {
         story.phone.wire.rewrite::<Pull>(lie);
@@ -88,7 +123,10 @@ fn a_flipped_bit_in_a_pull_leaves_the_passkeys_as_they_were_or_as_they_should_be
     let (story, mut random) = (Story::new(), fastrand::Rng::with_seed(3));
     let (mut refused, mut taken) = (0, 0);
     for round in 0..24 {
-        story.laptop.rename(&story.shared[round % 2].id, &format!("round {round}")).unwrap();
+        story
+            .laptop
+            .rename(&story.shared[round % 2].id, &format!("round {round}"))
+            .unwrap();
         match round % 8 {
             0 => drop(story.laptop.remove(&story.laptop.pair("tablet")).unwrap()),
             4 => drop(story.site.register(&story.laptop)),
@@ -119,5 +157,8 @@ fn a_flipped_bit_in_a_pull_leaves_the_passkeys_as_they_were_or_as_they_should_be
         story.converges();
     }
     // Positions, events and receipts are the server's own word, so some flips go unnoticed.
-    assert!(refused > 50 && taken > 0, "{refused} refused, {taken} taken");
+    assert!(
+        refused > 50 && taken > 0,
+        "{refused} refused, {taken} taken"
+    );
 }

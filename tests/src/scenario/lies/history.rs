@@ -44,7 +44,10 @@ fn devices_that_are_kept_apart_show_different_fingerprints_and_catch_the_fork_wh
     made.push(story.site.register(&story.phone));
     server.restore(&parting);
     made.push(story.site.register(&story.laptop));
-    assert_eq!([&story.laptop, &story.phone].map(|it| it.status().unwrap().standing), [Standing::Member; 2]);
+    assert_eq!(
+        [&story.laptop, &story.phone].map(|it| it.status().unwrap().standing),
+        [Standing::Member; 2]
+    );
     assert_ne!(story.laptop.fingerprint(), story.phone.fingerprint());
 
     // Once with the other branch as long as the phone's, and once with it longer.
@@ -54,7 +57,10 @@ fn devices_that_are_kept_apart_show_different_fingerprints_and_catch_the_fork_wh
 
     story.phone.repair().unwrap();
     story.converges();
-    assert!(made.iter().all(|passkey| story.site.sees_backed_up(&story.laptop, passkey)));
+    assert!(
+        made.iter()
+            .all(|passkey| story.site.sees_backed_up(&story.laptop, passkey))
+    );
 }
 
 #[test]
@@ -68,7 +74,10 @@ fn a_gap_in_the_heads_is_caught() {
 #[test]
 fn an_earlier_head_cannot_be_passed_off_as_a_repair() {
     Story::with_news().catches(ServerFault::Head(BrokenLink), |page| {
-        page.heads[0].bytes = encode(&Head { repair: true, ..decode(&page.heads[0].bytes).unwrap() });
+        page.heads[0].bytes = encode(&Head {
+            repair: true,
+            ..decode(&page.heads[0].bytes).unwrap()
+        });
     });
 }
 
@@ -77,12 +86,16 @@ fn a_head_that_the_server_signed_is_caught_whoever_it_names() {
     let story = Story::new();
     let laptop = Forger::with_keys_of(&story.laptop);
     let server = Forger::stranger(laptop.account);
-    for (named, repair, fault) in
-        [(&server, false, UnknownSigner), (&laptop, false, BadSignature), (&laptop, true, BadSignature)]
-    {
+    for (named, repair, fault) in [
+        (&server, false, UnknownSigner),
+        (&laptop, false, BadSignature),
+        (&laptop, true, BadSignature),
+    ] {
         let mut stored = Stored::of(&story.laptop);
         stored.page.items.pop();
-        stored.add_head(&server, |head| (head.signer, head.repair) = (named.id(), repair));
+        stored.add_head(&server, |head| {
+            (head.signer, head.repair) = (named.id(), repair)
+        });
         stored.show_to(&story.phone);
         story.caught(ServerFault::Head(fault));
     }

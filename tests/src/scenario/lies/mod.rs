@@ -28,9 +28,17 @@ struct Story {
 
 impl Story {
     fn new() -> Self {
-        let (laptop, site) = (World::without_sockets(TempDir::new().unwrap()).sign_up("laptop"), Site::new());
+        let (laptop, site) = (
+            World::without_sockets(TempDir::new().unwrap()).sign_up("laptop"),
+            Site::new(),
+        );
         let shared = [(); 2].map(|()| site.register(&laptop));
-        Self { phone: laptop.pair("phone"), laptop, site, shared }
+        Self {
+            phone: laptop.pair("phone"),
+            laptop,
+            site,
+            shared,
+        }
     }
 
     /// With two more passkeys on the server, in a commit each, that the phone has yet to pull.
@@ -58,17 +66,29 @@ impl Story {
     #[track_caller]
     fn refuses(&self, fault: ServerFault) {
         use ServerFault::{EndlessAnswer, MalformedAnswer, OversizedAnswer, WrongCertificate};
-        let says_nothing_of_the_vault =
-            matches!(fault, EndlessAnswer | MalformedAnswer | OversizedAnswer | WrongCertificate);
+        let says_nothing_of_the_vault = matches!(
+            fault,
+            EndlessAnswer | MalformedAnswer | OversizedAnswer | WrongCertificate
+        );
         self.stops(
             fault.into(),
-            if says_nothing_of_the_vault { Standing::Member } else { Standing::ServerInDoubt(fault) },
+            if says_nothing_of_the_vault {
+                Standing::Member
+            } else {
+                Standing::ServerInDoubt(fault)
+            },
         );
     }
 
     #[track_caller]
     fn stops(&self, error: Error, standing: Standing) {
-        let state = || (held(&self.phone), self.phone.devices().unwrap(), self.phone.fingerprint());
+        let state = || {
+            (
+                held(&self.phone),
+                self.phone.devices().unwrap(),
+                self.phone.fingerprint(),
+            )
+        };
         let (before, kind) = (state(), error.kind());
         assert_eq!(self.phone.sync(), Err(error));
         assert_eq!(self.phone.status().unwrap().standing, standing);
@@ -85,7 +105,10 @@ impl Story {
         self.phone.wire.mend();
         self.phone.sync().unwrap();
         self.laptop.sync().unwrap();
-        assert_eq!((held(&self.phone), self.phone.fingerprint()), (held(&self.laptop), self.laptop.fingerprint()));
+        assert_eq!(
+            (held(&self.phone), self.phone.fingerprint()),
+            (held(&self.laptop), self.laptop.fingerprint())
+        );
         self.signs_in(true);
     }
 
@@ -99,5 +122,10 @@ impl Story {
 
 fn held(device: &Device) -> BTreeMap<Vec<u8>, (PasskeyState, String)> {
     let listing = device.passkeys().unwrap();
-    listing.live.into_iter().chain(listing.trash).map(|it| (it.credential_id, (it.state, it.label))).collect()
+    listing
+        .live
+        .into_iter()
+        .chain(listing.trash)
+        .map(|it| (it.credential_id, (it.state, it.label)))
+        .collect()
 }

@@ -18,7 +18,9 @@ fn remove_a_tablet(story: &Story) -> (Forger, Stored) {
 impl Stored {
     fn purge(&mut self, thief: &Forger, id: ItemId, commit: u64) {
         self.page.items.retain(|item| item.id != id);
-        self.page.items.push(thief.tombstone(&self.page.entries, id, commit));
+        self.page
+            .items
+            .push(thief.tombstone(&self.page.entries, id, commit));
     }
 
     /// Puts these heads and items in the real server's database, so that it takes a repair on top of them.
@@ -29,7 +31,10 @@ impl Stored {
             "DELETE FROM heads; DELETE FROM items; UPDATE accounts SET head_seq = {seq}, head_hash = x'{hash}';"
         );
         for head in &self.page.heads {
-            let (seq, signed) = (head.read(self.account).unwrap().1.seq, HEXLOWER.encode(&encode(head)));
+            let (seq, signed) = (
+                head.read(self.account).unwrap().1.seq,
+                HEXLOWER.encode(&encode(head)),
+            );
             sql += &format!("INSERT INTO heads VALUES (x'{account}', {seq}, x'{signed}');");
         }
         for item in &self.page.items {
@@ -78,7 +83,10 @@ fn a_head_or_an_entry_that_is_signed_after_the_removal_is_caught() {
     story.caught(ServerFault::Head(RemovedSigner));
 
     let added = Change::DeviceAdded(Forger::stranger(thief.account).as_newcomer("tablet"));
-    rejoined.add_entry(&thief, encode(&thief.entry(Some(&rejoined.roster()), rejoined.newest(), vec![added])));
+    rejoined.add_entry(
+        &thief,
+        encode(&thief.entry(Some(&rejoined.roster()), rejoined.newest(), vec![added])),
+    );
     rejoined.show_to(&story.phone);
     story.caught(ServerFault::Roster(SignerNotMember));
 }
@@ -117,6 +125,9 @@ fn a_repair_does_not_pass_on_a_removed_devices_purge_of_a_passkey_that_only_anot
     story.converges();
     for device in [&story.laptop, &story.phone] {
         let info = device.info(&later.id).unwrap();
-        assert_eq!((info.state, info.exposed, info.backup_state), (PasskeyState::Live, false, true));
+        assert_eq!(
+            (info.state, info.exposed, info.backup_state),
+            (PasskeyState::Live, false, true)
+        );
     }
 }

@@ -1,7 +1,9 @@
 //! Which passwords an account may have, and changing one.
 
 use crate::world::*;
-use passloom_core::protocol::calls::{AddAddress, ConfirmAddress, OpenPairing, RequestKit, TotpConfirm, TotpStart};
+use passloom_core::protocol::calls::{
+    AddAddress, ConfirmAddress, OpenPairing, RequestKit, TotpConfirm, TotpStart,
+};
 use passloom_core::{Client, Error, Refusal, WeakPassword};
 
 #[test]
@@ -33,7 +35,12 @@ fn the_operators_least_length_holds_at_sign_up_and_at_a_change() {
     let too_short = Err(Error::WeakPassword(WeakPassword::TooShort { minimum: 30 }));
     laptop.person.knows(short);
     assert_eq!(laptop.sign_up(&world.server().invite(), "ada"), too_short);
-    assert_eq!(world.sign_up("phone").change_password(&password(PASSWORD), &password(short)), too_short);
+    assert_eq!(
+        world
+            .sign_up("phone")
+            .change_password(&password(PASSWORD), &password(short)),
+        too_short
+    );
 }
 
 #[test]
@@ -49,7 +56,13 @@ fn a_long_password_is_the_same_however_it_is_composed_and_counts_to_its_end() {
     laptop.restart();
     laptop.pair("phone");
     let other_end = laptop.caller().log_in(&composed.replace('🦊', "🐙"));
-    assert_eq!(other_end.err(), Some(Refusal::WrongPassword { tries_left: 99, wait: 0 }));
+    assert_eq!(
+        other_end.err(),
+        Some(Refusal::WrongPassword {
+            tries_left: 99,
+            wait: 0
+        })
+    );
 }
 
 #[test]
@@ -58,14 +71,20 @@ fn a_change_ends_other_logins_and_the_old_password() {
     let mut phone = laptop.pair("phone");
     let member = phone.logged_in();
     let under_way = member.start_login(PASSWORD).unwrap();
-    laptop.change_password(&password(PASSWORD), &password(NEW_PASSWORD)).unwrap();
+    laptop
+        .change_password(&password(PASSWORD), &password(NEW_PASSWORD))
+        .unwrap();
 
     assert_eq!(member.call(&EVERYTHING).err(), Some(Refusal::NoLogin));
     assert_eq!(member.call(&under_way).err(), Some(Refusal::StaleChallenge));
     assert_eq!(phone.sync(), Err(Error::PasswordChanged));
     assert_eq!(
         phone.adopt_password(&password(PASSWORD)),
-        Err(Refusal::WrongPassword { tries_left: 98, wait: 0 }.into())
+        Err(Refusal::WrongPassword {
+            tries_left: 98,
+            wait: 0
+        }
+        .into())
     );
     phone.adopt_password(&password(NEW_PASSWORD)).unwrap();
     phone.person.knows(NEW_PASSWORD);
@@ -77,15 +96,28 @@ fn a_change_ends_other_logins_and_the_old_password() {
 fn a_forced_change_stops_uploads_until_it_is_made() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let earlier = laptop.logged_in();
-    laptop.world.server().fabric().require_password_change("ada").unwrap();
+    laptop
+        .world
+        .server()
+        .fabric()
+        .require_password_change("ada")
+        .unwrap();
     assert_eq!(earlier.call(&EVERYTHING).err(), Some(Refusal::NoLogin));
 
     let passkey = site.register(&laptop);
-    assert!(!site.sees_backed_up(&laptop, &passkey) && laptop.factors().unwrap().password_change_required);
+    assert!(
+        !site.sees_backed_up(&laptop, &passkey)
+            && laptop.factors().unwrap().password_change_required
+    );
     assert_eq!(laptop.sync(), Err(Refusal::PasswordChangeRequired.into()));
-    assert_eq!(laptop.change_password(&password(PASSWORD), &password(PASSWORD)), Err(WeakPassword::Unchanged.into()));
+    assert_eq!(
+        laptop.change_password(&password(PASSWORD), &password(PASSWORD)),
+        Err(WeakPassword::Unchanged.into())
+    );
 
-    laptop.change_password(&password(PASSWORD), &password(NEW_PASSWORD)).unwrap();
+    laptop
+        .change_password(&password(PASSWORD), &password(NEW_PASSWORD))
+        .unwrap();
     laptop.person.knows(NEW_PASSWORD);
     laptop.sync().unwrap();
     assert!(site.sees_backed_up(&laptop, &passkey));
@@ -98,18 +130,36 @@ fn a_forced_change_stops_new_factors_even_those_that_were_begun() {
     laptop.replace_kit(&typed, None, laptop.save_kit()).unwrap();
     laptop.world.clock.advance(3 * DAY);
     laptop.start_totp(&typed).unwrap();
-    laptop.world.server().fabric().require_password_change("ada").unwrap();
+    laptop
+        .world
+        .server()
+        .fabric()
+        .require_password_change("ada")
+        .unwrap();
 
     let member = laptop.logged_in();
     let refusals = [
         member.call(&OpenPairing {}).err(),
         member.call(&TotpStart {}).err(),
-        member.call(&TotpConfirm { code: "000000".into() }).err(),
-        member.call(&AddAddress { address: "ada@example.com".into() }).err(),
+        member
+            .call(&TotpConfirm {
+                code: "000000".into(),
+            })
+            .err(),
+        member
+            .call(&AddAddress {
+                address: "ada@example.com".into(),
+            })
+            .err(),
         member.call(&ConfirmAddress { code: [0; 8] }).err(),
         member.call(&RequestKit {}).err(),
     ];
     assert_eq!(refusals, [Some(Refusal::PasswordChangeRequired); 6]);
-    assert_eq!(laptop.replace_kit(&typed, None, laptop.save_kit()), Err(Refusal::PasswordChangeRequired.into()));
-    laptop.remove(&phone).expect("a stolen device can still be removed");
+    assert_eq!(
+        laptop.replace_kit(&typed, None, laptop.save_kit()),
+        Err(Refusal::PasswordChangeRequired.into())
+    );
+    laptop
+        .remove(&phone)
+        .expect("a stolen device can still be removed");
 }

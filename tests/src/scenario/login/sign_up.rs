@@ -17,7 +17,10 @@ fn an_invitation_works_once() {
 
     world.blank("laptop").sign_up(&link, "ada").unwrap();
     assert_eq!(world.blank("late").sign_up(&link, "cy"), NOT_INVITED);
-    assert_eq!(held_back.forward().unwrap().1, encode(&Refusal::InvitationInvalid));
+    assert_eq!(
+        held_back.forward().unwrap().1,
+        encode(&Refusal::InvitationInvalid)
+    );
     assert_eq!(world.server().fabric().accounts().unwrap().len(), 1);
 }
 
@@ -35,9 +38,16 @@ fn an_invitation_lasts_seven_days() {
 fn only_an_open_server_takes_sign_ups_without_an_invitation() {
     for open in [false, true] {
         let world = World::with_settings(move |options| options.open_signup = open.then_some(true));
-        let link = SignUpLink { invitation: [0; 16], ..SignUpLink::parse(&world.server().invite()).unwrap() }.expose();
+        let link = SignUpLink {
+            invitation: [0; 16],
+            ..SignUpLink::parse(&world.server().invite()).unwrap()
+        }
+        .expose();
         for _ in 0..2 {
-            assert_eq!(world.blank("laptop").sign_up(&link, "ada"), if open { Ok(()) } else { NOT_INVITED });
+            assert_eq!(
+                world.blank("laptop").sign_up(&link, "ada"),
+                if open { Ok(()) } else { NOT_INVITED }
+            );
         }
     }
 }
@@ -54,13 +64,19 @@ fn a_sign_up_that_is_cut_short_resumes_with_the_kit_that_was_saved() {
     for (done, (mishap, kit_was_saved)) in mishaps.into_iter().enumerate() {
         let (mut laptop, link) = (world.blank("laptop"), world.server().invite());
         mishap(&laptop.wire);
-        assert!(matches!(laptop.sign_up(&link, "ada"), Err(Error::Unreachable { .. })));
+        assert!(matches!(
+            laptop.sign_up(&link, "ada"),
+            Err(Error::Unreachable { .. })
+        ));
         let saved = kit_was_saved.then(|| laptop.kit());
 
         laptop.wire.mend();
         laptop.restart();
         laptop.sign_up(&link, "ada").unwrap();
-        assert_eq!(laptop.check_kit(&saved.unwrap_or_else(|| laptop.kit())), Ok(()));
+        assert_eq!(
+            laptop.check_kit(&saved.unwrap_or_else(|| laptop.kit())),
+            Ok(())
+        );
         assert_eq!(world.server().fabric().accounts().unwrap().len(), done + 1);
     }
 }
@@ -70,8 +86,14 @@ fn no_account_is_created_if_its_kit_cannot_be_saved() {
     let world = World::new();
     let (laptop, link) = (world.blank("laptop"), world.server().invite());
     let full = || Error::Storage("the disk is full".into());
-    assert_eq!((*laptop).sign_up(&link, "ada", "laptop", &password(PASSWORD), |_| Err(full())), Err(full()));
+    assert_eq!(
+        (*laptop).sign_up(&link, "ada", "laptop", &password(PASSWORD), |_| Err(full())),
+        Err(full())
+    );
     assert!(!world.server().fabric().has_accounts().unwrap());
     laptop.sign_up(&link, "ada").unwrap();
-    assert_eq!(laptop.sign_up(&world.server().invite(), "bea"), Err(Error::AlreadySetUp));
+    assert_eq!(
+        laptop.sign_up(&world.server().invite(), "bea"),
+        Err(Error::AlreadySetUp)
+    );
 }

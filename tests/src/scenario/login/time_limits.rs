@@ -8,8 +8,13 @@ use std::time::Duration;
 
 /// Each with the lifetime and the idle time of its logins.
 fn usual_and_shortened() -> [(Device, Time, Time); 2] {
-    let strict = World::with_settings(|options| (options.login_minutes, options.idle_minutes) = (Some(4), Some(2)));
-    [(World::new().sign_up("laptop"), 12 * HOUR, 30 * MINUTE), (strict.sign_up("laptop"), 4 * MINUTE, 2 * MINUTE)]
+    let strict = World::with_settings(|options| {
+        (options.login_minutes, options.idle_minutes) = (Some(4), Some(2))
+    });
+    [
+        (World::new().sign_up("laptop"), 12 * HOUR, 30 * MINUTE),
+        (strict.sign_up("laptop"), 4 * MINUTE, 2 * MINUTE),
+    ]
 }
 
 /// Lets `span` pass, and acts just before each `idle` runs out and at the end.
@@ -32,7 +37,9 @@ fn will_decline_to_log_in(device: &Device) {
 fn the_server_ends_a_login_at_its_time_limit_however_busy_it_is() {
     for (laptop, lifetime, idle) in usual_and_shortened() {
         let member = laptop.logged_in();
-        stay_busy(&laptop, lifetime - 1, idle, || drop(member.call(&EVERYTHING).unwrap()));
+        stay_busy(&laptop, lifetime - 1, idle, || {
+            drop(member.call(&EVERYTHING).unwrap())
+        });
         laptop.world.clock.advance(1);
         assert_eq!(member.call(&EVERYTHING).err(), Some(Refusal::LoginExpired));
     }
@@ -43,9 +50,21 @@ fn the_server_ends_an_idle_login_however_much_it_polls() {
     for (laptop, _, idle) in usual_and_shortened() {
         let member = laptop.logged_in();
         laptop.world.clock.advance(idle - 1);
-        member.call(&Wait { head: HeadRef::default(), events_after: 0, seconds: 0 }).unwrap();
-        let background = Auth::Login { token: member.token.clone(), background: true, signature: None };
-        member.send(Pull::PATH, background, &encode(&EVERYTHING)).unwrap();
+        member
+            .call(&Wait {
+                head: HeadRef::default(),
+                events_after: 0,
+                seconds: 0,
+            })
+            .unwrap();
+        let background = Auth::Login {
+            token: member.token.clone(),
+            background: true,
+            signature: None,
+        };
+        member
+            .send(Pull::PATH, background, &encode(&EVERYTHING))
+            .unwrap();
         laptop.world.clock.advance(1);
         assert_eq!(member.call(&EVERYTHING).err(), Some(Refusal::LoginIdle));
     }
@@ -55,7 +74,9 @@ fn the_server_ends_an_idle_login_however_much_it_polls() {
 fn the_client_asks_its_user_again_after_either_limit() {
     for (laptop, lifetime, idle) in usual_and_shortened() {
         will_decline_to_log_in(&laptop);
-        stay_busy(&laptop, lifetime - 1, idle, || assert_eq!(laptop.sync().err(), None));
+        stay_busy(&laptop, lifetime - 1, idle, || {
+            assert_eq!(laptop.sync().err(), None)
+        });
         for pause in [1, idle] {
             laptop.world.clock.advance(pause);
             laptop.wire.take_sent();
@@ -63,11 +84,21 @@ fn the_client_asks_its_user_again_after_either_limit() {
             will_decline_to_log_in(&laptop);
             assert_eq!(laptop.sync(), Err(Error::LoginEnded));
             laptop.person.answers(|_| Reply::consent());
-            assert_eq!(laptop.sync(), Err(Error::LoginEnded), "consent is no verification");
+            assert_eq!(
+                laptop.sync(),
+                Err(Error::LoginEnded),
+                "consent is no verification"
+            );
             assert!(laptop.wire.take_sent().is_empty());
 
             laptop.sync().unwrap();
-            assert!(laptop.wire.take_sent().iter().any(Exchange::is::<LoginStart>));
+            assert!(
+                laptop
+                    .wire
+                    .take_sent()
+                    .iter()
+                    .any(Exchange::is::<LoginStart>)
+            );
         }
     }
 }
@@ -95,24 +126,40 @@ fn the_user_is_warned_two_minutes_before_the_idle_end_and_an_hour_before_the_fix
         clock.advance(seconds);
         laptop.login_status().unwrap().warning
     };
-    assert_eq!((warning_after(28 * MINUTE - 1), warning_after(1)), (None, Some(LoginWarning::Idle)));
+    assert_eq!(
+        (warning_after(28 * MINUTE - 1), warning_after(1)),
+        (None, Some(LoginWarning::Idle))
+    );
     laptop.sync().unwrap();
-    stay_busy(&laptop, 11 * HOUR - 28 * MINUTE - 1, 30 * MINUTE, || assert_eq!(laptop.sync().err(), None));
-    assert_eq!((warning_after(0), warning_after(1)), (None, Some(LoginWarning::TimeLimit)));
+    stay_busy(&laptop, 11 * HOUR - 28 * MINUTE - 1, 30 * MINUTE, || {
+        assert_eq!(laptop.sync().err(), None)
+    });
+    assert_eq!(
+        (warning_after(0), warning_after(1)),
+        (None, Some(LoginWarning::TimeLimit))
+    );
 
     let status = laptop.login_status().unwrap();
     assert_eq!(status.ends, system_time(began + 12 * HOUR));
-    assert_eq!(status.ends_if_idle, system_time(clock.time() - 1 + 30 * MINUTE));
+    assert_eq!(
+        status.ends_if_idle,
+        system_time(clock.time() - 1 + 30 * MINUTE)
+    );
 }
 
 #[test]
 fn a_server_cannot_lengthen_a_login() {
     let mut laptop = World::new().sign_up("laptop");
-    laptop.wire.rewrite::<Hello>(|greeting| (greeting.login_lifetime, greeting.login_idle) = (Time::MAX, Time::MAX));
+    laptop.wire.rewrite::<Hello>(|greeting| {
+        (greeting.login_lifetime, greeting.login_idle) = (Time::MAX, Time::MAX)
+    });
     laptop.restart();
     laptop.sync().unwrap();
     let (status, now) = (laptop.login_status().unwrap(), laptop.world.clock.time());
-    assert_eq!((status.ends, status.ends_if_idle), (system_time(now + 12 * HOUR), system_time(now + 30 * MINUTE)));
+    assert_eq!(
+        (status.ends, status.ends_if_idle),
+        (system_time(now + 12 * HOUR), system_time(now + 30 * MINUTE))
+    );
 }
 
 #[test]
@@ -121,9 +168,17 @@ fn the_client_logs_in_anew_for_a_change_to_the_account() {
     laptop.world.clock.advance(5 * MINUTE);
     assert_eq!(
         laptop.offer_pairing(&password(NEW_PASSWORD)).err(),
-        Some(Error::WrongPassword { tries_before_wait: 9 })
+        Some(Error::WrongPassword {
+            tries_before_wait: 9
+        })
     );
     laptop.wire.take_sent();
     laptop.offer().unwrap();
-    assert!(laptop.wire.take_sent().iter().any(Exchange::is::<LoginStart>));
+    assert!(
+        laptop
+            .wire
+            .take_sent()
+            .iter()
+            .any(Exchange::is::<LoginStart>)
+    );
 }

@@ -2,7 +2,9 @@
 
 use crate::world::*;
 use passloom_core::Refusal;
-use passloom_core::protocol::calls::{CancelKitRequest, Commit, JoinRequest, OpenPairing, RequestKit};
+use passloom_core::protocol::calls::{
+    CancelKitRequest, Commit, JoinRequest, OpenPairing, RequestKit,
+};
 use passloom_core::protocol::{Auth, Call, Change, PairingLink, SignUpLink, encode};
 
 #[test]
@@ -15,15 +17,49 @@ fn a_write_needs_its_own_devices_signature_over_this_token_route_and_body() {
         _ => panic!("{path} takes a login"),
     };
     let commit = |signature| {
-        member.send(Commit::PATH, Auth::Login { token: member.token.clone(), background: false, signature }, &body)
+        member.send(
+            Commit::PATH,
+            Auth::Login {
+                token: member.token.clone(),
+                background: false,
+                signature,
+            },
+            &body,
+        )
     };
     for (case, signature) in [
         ("none", None),
-        ("another device", signed_by(&Caller { token: member.token.clone(), ..phone.caller() }, Commit::PATH, &body)),
-        ("another login", signed_by(&laptop.logged_in(), Commit::PATH, &body)),
-        ("another nonce", signed_by(&member, Commit::PATH, &body).map(|(_, signature)| ([0; 16], signature))),
-        ("another route", signed_by(&member, CancelKitRequest::PATH, &body)),
-        ("another body", signed_by(&member, Commit::PATH, &encode(&member.draft().with_item(1, 9).sign()))),
+        (
+            "another device",
+            signed_by(
+                &Caller {
+                    token: member.token.clone(),
+                    ..phone.caller()
+                },
+                Commit::PATH,
+                &body,
+            ),
+        ),
+        (
+            "another login",
+            signed_by(&laptop.logged_in(), Commit::PATH, &body),
+        ),
+        (
+            "another nonce",
+            signed_by(&member, Commit::PATH, &body).map(|(_, signature)| ([0; 16], signature)),
+        ),
+        (
+            "another route",
+            signed_by(&member, CancelKitRequest::PATH, &body),
+        ),
+        (
+            "another body",
+            signed_by(
+                &member,
+                Commit::PATH,
+                &encode(&member.draft().with_item(1, 9).sign()),
+            ),
+        ),
     ] {
         assert_eq!(commit(signature), Err(Refusal::NotSigned), "{case}");
     }
@@ -36,7 +72,14 @@ fn a_write_that_a_proxy_sends_again_does_nothing_for_as_long_as_its_login_lasts(
     laptop.offer().unwrap();
     assert_eq!(laptop.cancel_kit_request(), Ok(false));
     let sent = laptop.wire.take_sent();
-    let again = |path: &str| sent.iter().find(|exchange| exchange.path == path).unwrap().forward().unwrap().1;
+    let again = |path: &str| {
+        sent.iter()
+            .find(|exchange| exchange.path == path)
+            .unwrap()
+            .forward()
+            .unwrap()
+            .1
+    };
     assert_eq!(again(OpenPairing::PATH), encode(&Refusal::Repeated));
 
     laptop.logged_in().call(&RequestKit {}).unwrap();
@@ -50,9 +93,17 @@ fn a_write_that_a_proxy_sends_again_does_nothing_for_as_long_as_its_login_lasts(
 fn a_login_older_than_five_minutes_uploads_but_adds_no_device() {
     let laptop = World::new().sign_up("laptop");
     let (member, offer) = (laptop.logged_in(), laptop.offer().unwrap());
-    let newcomer = member.newcomer(&offer.expose_link()).log_in(PASSWORD).unwrap();
+    let newcomer = member
+        .newcomer(&offer.expose_link())
+        .log_in(PASSWORD)
+        .unwrap();
     let device = newcomer.as_new_device();
-    newcomer.call(&JoinRequest { device: device.clone(), voucher: [0; 32] }).unwrap();
+    newcomer
+        .call(&JoinRequest {
+            device: device.clone(),
+            voucher: [0; 32],
+        })
+        .unwrap();
     laptop.world.clock.advance(5 * MINUTE - 1);
     member.call(&OpenPairing {}).unwrap();
 
@@ -70,14 +121,25 @@ fn the_server_stores_no_token_invitation_or_pairing_code_as_it_is() {
     let (server, member) = (laptop.world.server(), laptop.logged_in());
     let attempt = member.start_login(PASSWORD).unwrap().attempt;
     let invitation = SignUpLink::parse(&server.invite()).unwrap().invitation;
-    let code = PairingLink::parse(&laptop.offer().unwrap().expose_link()).unwrap().code;
-    let Auth::Login { token: own, .. } = laptop.wire.take_sent().pop().unwrap().request().auth else { panic!() };
+    let code = PairingLink::parse(&laptop.offer().unwrap().expose_link())
+        .unwrap()
+        .code;
+    let Auth::Login { token: own, .. } = laptop.wire.take_sent().pop().unwrap().request().auth
+    else {
+        panic!()
+    };
     laptop.restart();
     server.stop();
 
     let stored = |bytes: &[u8]| server.disk().holds(bytes) || laptop.disk().holds(bytes);
     assert!(stored(&member.account.0), "the search finds what is there");
-    for secret in [member.token.expose(), own.expose(), attempt.expose(), &invitation[..], &code[..]] {
+    for secret in [
+        member.token.expose(),
+        own.expose(),
+        attempt.expose(),
+        &invitation[..],
+        &code[..],
+    ] {
         assert!(!stored(secret));
     }
 }

@@ -20,11 +20,25 @@ fn an_export_made_offline_is_mailed_at_the_next_sync() {
 fn both_sides_of_a_share_get_mail() {
     let (mut relay, laptop) = account_with(&[HOME]);
     let (other, passkey) = (relay.world.sign_up("other"), Site::new().register(&laptop));
-    other.confirm_address(&password(PASSWORD), &add(&mut relay, &other, WORK)).unwrap();
-    let offer = laptop.offer_share(&passkey.id, &password(PASSWORD)).unwrap();
+    other
+        .confirm_address(&password(PASSWORD), &add(&mut relay, &other, WORK))
+        .unwrap();
+    let offer = laptop
+        .offer_share(&passkey.id, &password(PASSWORD))
+        .unwrap();
     let receiving = other.receive_share(&offer.expose_link()).unwrap();
-    offer.send(&offer.wait(Duration::ZERO).unwrap().unwrap()).unwrap();
-    receiving.accept(&receiving.wait(Duration::ZERO).unwrap().unwrap()).unwrap();
+    offer
+        .send(&offer.wait(Duration::ZERO).unwrap().unwrap())
+        .unwrap();
+    receiving
+        .accept(&receiving.wait(Duration::ZERO).unwrap().unwrap())
+        .unwrap();
     let mails = relay.take();
-    assert_eq!([told(&mails, "“laptop” gave a copy"), told(&mails, "“other” took a passkey")], [[HOME], [WORK]]);
+    assert_eq!(
+        [
+            told(&mails, "“laptop” gave a copy"),
+            told(&mails, "“other” took a passkey")
+        ],
+        [[HOME], [WORK]]
+    );
 }

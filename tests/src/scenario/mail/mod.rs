@@ -17,7 +17,14 @@ fn add(relay: &mut Relay, device: &Device, address: &str) -> String {
     device.add_address(&password(PASSWORD), address).unwrap();
     let [mail] = relay.take().try_into().unwrap();
     assert_eq!(mail.to, address);
-    mail.body.split_once("passloom address confirm ").unwrap().1.lines().next().unwrap().into()
+    mail.body
+        .split_once("passloom address confirm ")
+        .unwrap()
+        .1
+        .lines()
+        .next()
+        .unwrap()
+        .into()
 }
 
 fn account_with(addresses: &[&str]) -> (Relay, Device) {
@@ -25,7 +32,10 @@ fn account_with(addresses: &[&str]) -> (Relay, Device) {
     let laptop = relay.world.sign_up("laptop");
     for address in addresses {
         let code = add(&mut relay, &laptop, address);
-        assert_eq!(laptop.confirm_address(&password(PASSWORD), &code).unwrap(), *address);
+        assert_eq!(
+            laptop.confirm_address(&password(PASSWORD), &code).unwrap(),
+            *address
+        );
         relay.take();
     }
     (relay, laptop)
@@ -33,7 +43,11 @@ fn account_with(addresses: &[&str]) -> (Relay, Device) {
 
 /// Who was sent these words.
 fn told<'a>(mails: &'a [Mail], words: &str) -> Vec<&'a str> {
-    mails.iter().filter(|mail| mail.body.contains(words)).map(|mail| mail.to.as_str()).collect()
+    mails
+        .iter()
+        .filter(|mail| mail.body.contains(words))
+        .map(|mail| mail.to.as_str())
+        .collect()
 }
 
 #[test]
@@ -43,7 +57,14 @@ fn each_confirmed_address_gets_each_notice_with_how_to_dispute_it() {
     let (mut spare, new) = (relay.world.blank("spare"), password(NEW_PASSWORD));
     laptop.remove(&laptop.pair("phone")).unwrap();
     spare.recover(&laptop.kit()).unwrap();
-    (0..10).for_each(|_| drop(relay.world.blank("guesser").begin_recovery(&spare.kit(), SecondFactor::Password(&new))));
+    (0..10).for_each(|_| {
+        drop(
+            relay
+                .world
+                .blank("guesser")
+                .begin_recovery(&spare.kit(), SecondFactor::Password(&new)),
+        )
+    });
     laptop.change_password(&password(PASSWORD), &new).unwrap();
     laptop.close_account(&new).unwrap();
 
@@ -61,7 +82,13 @@ fn each_confirmed_address_gets_each_notice_with_how_to_dispute_it() {
     ] {
         assert_eq!(told(&mails, words), [HOME, WORK], "{words}");
     }
-    for words in ["“ada”", &time, "If it was not, act now", "To dispute it", CONTACT] {
+    for words in [
+        "“ada”",
+        &time,
+        "If it was not, act now",
+        "To dispute it",
+        CONTACT,
+    ] {
         assert_eq!(told(&mails, words).len(), mails.len(), "{words}");
     }
 }
@@ -80,8 +107,14 @@ fn an_unconfirmed_address_gets_only_its_code_which_works_once_within_ten_minutes
     let code = add(&mut relay, &laptop, WORK);
     assert_eq!(confirm(&code[1..]), Err(Error::CodeTypo));
     let neighbour = relay.world.sign_up("another's");
-    assert_eq!(neighbour.confirm_address(&password(PASSWORD), &code), Err(Refusal::AddressCodeInvalid.into()));
-    assert_eq!([confirm(&code), confirm(&code)], [Ok(WORK.into()), Err(Refusal::AddressCodeInvalid.into())]);
+    assert_eq!(
+        neighbour.confirm_address(&password(PASSWORD), &code),
+        Err(Refusal::AddressCodeInvalid.into())
+    );
+    assert_eq!(
+        [confirm(&code), confirm(&code)],
+        [Ok(WORK.into()), Err(Refusal::AddressCodeInvalid.into())]
+    );
     assert_eq!(told(&relay.take(), "now also go to work@"), [HOME, WORK]);
 }
 
@@ -94,8 +127,16 @@ fn a_removed_address_is_told_so_and_then_nothing_more() {
     let mails = relay.take();
     assert_eq!(told(&mails, "no longer go to work@"), [HOME, WORK]);
     assert_eq!(told(&mails, "“phone”"), [HOME]);
-    let notices: Vec<_> = laptop.take_notices().unwrap().iter().map(|notice| notice.kind).collect();
-    assert_eq!(notices, ["address_added", "address_added", "address_removed"]);
+    let notices: Vec<_> = laptop
+        .take_notices()
+        .unwrap()
+        .iter()
+        .map(|notice| notice.kind)
+        .collect();
+    assert_eq!(
+        notices,
+        ["address_added", "address_added", "address_removed"]
+    );
 }
 
 #[test]
@@ -121,12 +162,18 @@ fn a_refused_recipient_holds_up_nobody_and_is_given_up_after_five_days() {
     let (mut relay, laptop) = account_with(&[]);
     let outbox = relay.world.server().disk();
     // A mailbox that was closed after it had been confirmed, with a long queue.
-    laptop.add_address(&password(PASSWORD), "gone@example.com").unwrap();
+    laptop
+        .add_address(&password(PASSWORD), "gone@example.com")
+        .unwrap();
     outbox.run("UPDATE addresses SET code_hash = NULL");
     (0..149).for_each(|_| drop(laptop.issue_code()));
     relay.world.clock.advance(1);
     add(&mut relay, &laptop, HOME);
-    assert_eq!(outbox.count("outbox WHERE due > queued"), 150, "each was tried, and is kept");
+    assert_eq!(
+        outbox.count("outbox WHERE due > queued"),
+        150,
+        "each was tried, and is kept"
+    );
 
     relay.world.clock.advance(5 * DAY);
     relay.wait_until(|_| outbox.count("outbox") == 0);
@@ -136,11 +183,18 @@ fn a_refused_recipient_holds_up_nobody_and_is_given_up_after_five_days() {
 #[ignore = "needs aiosmtpd: tests/run mail"]
 fn names_stay_text_and_reach_no_header() {
     let (mut relay, laptop) = account_with(&[HOME]);
-    let names = ["<a href=\"x\">Bcc: x@example.com</a>", "=?utf-8?q?=0D=0ABcc:_x?= =0D=0A. {} %s", "مفتاح 鍵 👩‍💻"];
+    let names = [
+        "<a href=\"x\">Bcc: x@example.com</a>",
+        "=?utf-8?q?=0D=0ABcc:_x?= =0D=0A. {} %s",
+        "مفتاح 鍵 👩‍💻",
+    ];
     names.iter().for_each(|name| drop(laptop.pair(name)));
     let mails = relay.take();
     for name in names {
-        assert_eq!(told(&mails, &format!("The device “{name}” was added.")), [HOME]);
+        assert_eq!(
+            told(&mails, &format!("The device “{name}” was added.")),
+            [HOME]
+        );
     }
     for Mail { headers, .. } in &mails {
         let expected = [
@@ -157,7 +211,10 @@ fn names_stay_text_and_reach_no_header() {
         assert_eq!(headers["subject"], "A change to your Passloom account");
         assert_eq!(headers["content-type"], "text/plain; charset=\"utf-8\"");
     }
-    assert_eq!(laptop.admit(&relay.world.blank("phone\r\nBcc: x@example.com")), Err(Error::BadName));
+    assert_eq!(
+        laptop.admit(&relay.world.blank("phone\r\nBcc: x@example.com")),
+        Err(Error::BadName)
+    );
 }
 
 #[test]
@@ -165,15 +222,24 @@ fn names_stay_text_and_reach_no_header() {
 fn an_account_cannot_use_the_server_to_write_to_strangers() {
     let mut relay = Relay::new();
     let laptop = relay.world.blank("laptop");
-    laptop.sign_up(&relay.world.server().invite(), "Buy now").unwrap();
+    laptop
+        .sign_up(&relay.world.server().invite(), "Buy now")
+        .unwrap();
     let add = |address: &str| laptop.add_address(&password(PASSWORD), address);
-    for bad in
-        ["", "home", "a@example.com, b@example.com", "a@example.com\r\nBcc: b@example.com", "Buy <a@example.com>"]
-    {
+    for bad in [
+        "",
+        "home",
+        "a@example.com, b@example.com",
+        "a@example.com\r\nBcc: b@example.com",
+        "Buy <a@example.com>",
+    ] {
         assert_eq!(add(bad), Err(Refusal::BadAddress.into()), "{bad:?}");
     }
     (0..10).for_each(|number| add(&format!("{}@example.com", number % 5)).unwrap());
-    assert_eq!(add("sixth@example.com"), Err(Refusal::TooManyAddresses.into()));
+    assert_eq!(
+        add("sixth@example.com"),
+        Err(Refusal::TooManyAddresses.into())
+    );
     assert_eq!(add("0@example.com"), Err(Refusal::TooManyMails.into()));
     let mails = relay.take();
     assert_eq!((mails.len(), told(&mails, "Buy now").len()), (10, 0));

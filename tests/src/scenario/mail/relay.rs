@@ -37,7 +37,13 @@ impl Relay {
             options.mail_from = Some("passloom@example.org".into());
             options.contact = Some(CONTACT.into());
         });
-        let mut relay = Self { printed: world.path("mail"), world, listener, process: None, taken: 0 };
+        let mut relay = Self {
+            printed: world.path("mail"),
+            world,
+            listener,
+            process: None,
+            taken: 0,
+        };
         relay.start();
         relay
     }
@@ -46,7 +52,13 @@ impl Relay {
         let process = Command::new("python3")
             .args(["-c", include_str!("relay.py")])
             .stdin(OwnedFd::from(self.listener.try_clone().unwrap()))
-            .stdout(File::options().create(true).append(true).open(&self.printed).unwrap())
+            .stdout(
+                File::options()
+                    .create(true)
+                    .append(true)
+                    .open(&self.printed)
+                    .unwrap(),
+            )
             .spawn();
         self.process = Some(process.unwrap());
     }
@@ -66,7 +78,14 @@ impl Relay {
 
     /// Waits until the outbox has no mail for an address that exists, and gives what is new, by recipient.
     pub(super) fn take(&mut self) -> Vec<Mail> {
-        self.wait_until(|relay| relay.world.server().disk().count("outbox WHERE recipient NOT LIKE 'gone@%'") == 0);
+        self.wait_until(|relay| {
+            relay
+                .world
+                .server()
+                .disk()
+                .count("outbox WHERE recipient NOT LIKE 'gone@%'")
+                == 0
+        });
         let read = |line| {
             let ([to], headers, body): ([String; 1], _, _) = serde_json::from_str(line).unwrap();
             Mail { to, headers, body }
@@ -83,8 +102,14 @@ impl Relay {
             if done(self) {
                 return;
             }
-            let ended = self.process.as_mut().and_then(|process| process.try_wait().unwrap());
-            assert_eq!(ended, None, "the relay ended; `tests/run mail` installs aiosmtpd");
+            let ended = self
+                .process
+                .as_mut()
+                .and_then(|process| process.try_wait().unwrap());
+            assert_eq!(
+                ended, None,
+                "the relay ended; `tests/run mail` installs aiosmtpd"
+            );
             std::thread::sleep(Duration::from_millis(50));
         }
         panic!("nothing happened for two minutes");

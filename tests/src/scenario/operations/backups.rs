@@ -13,7 +13,11 @@ fn a_backup_taken_under_writes_is_one_moment_and_a_repair_brings_back_the_rest()
     laptop.sync().unwrap();
     let (phone, is_done) = (laptop.pair(), AtomicBool::new(false));
     std::thread::scope(|scope| {
-        scope.spawn(|| (0..1000).take_while(|_| !is_done.load(SeqCst)).for_each(|_| laptop.add_and_sync().unwrap()));
+        scope.spawn(|| {
+            (0..1000)
+                .take_while(|_| !is_done.load(SeqCst))
+                .for_each(|_| laptop.add_and_sync().unwrap())
+        });
         let ran = lost.run(&["backup", &backup]);
         is_done.store(true, SeqCst);
         ran.words();
@@ -22,11 +26,17 @@ fn a_backup_taken_under_writes_is_one_moment_and_a_repair_brings_back_the_rest()
     lost.stop();
     let files = || {
         Vec::from_iter(
-            fs::read_dir(&backup).unwrap().map(|file| file.unwrap().path()).map(|path| fs::read(path).unwrap()),
+            fs::read_dir(&backup)
+                .unwrap()
+                .map(|file| file.unwrap().path())
+                .map(|path| fs::read(path).unwrap()),
         )
     };
     let before = files();
-    assert_eq!(fs::metadata(&backup).unwrap().permissions().mode() & 0o777, 0o700);
+    assert_eq!(
+        fs::metadata(&backup).unwrap().permissions().mode() & 0o777,
+        0o700
+    );
 
     let mut new = Fabric::stopped(&scratch, &[]);
     new.run(&["restore", &backup]).words();
@@ -48,21 +58,48 @@ fn neither_command_overwrites_anything() {
     let laptop = App::signed_up(&fabric.invite());
     let refusal = |fabric: &Fabric, command: &[&str], reason: &str| {
         let ran = fabric.run(command);
-        assert!(ran.exit == Some(1) && ran.stderr.contains(reason), "{ran:?}");
+        assert!(
+            ran.exit == Some(1) && ran.stderr.contains(reason),
+            "{ran:?}"
+        );
     };
-    refusal(&fabric, &["backup", &backup], "exists already, and has not been changed");
-    refusal(&fabric, &["backup", &scratch.path("no/such/folder")], "Cannot use");
-    refusal(&fabric, &["restore", &backup], "Another passloom-server is using");
+    refusal(
+        &fabric,
+        &["backup", &backup],
+        "exists already, and has not been changed",
+    );
+    refusal(
+        &fabric,
+        &["backup", &scratch.path("no/such/folder")],
+        "Cannot use",
+    );
+    refusal(
+        &fabric,
+        &["restore", &backup],
+        "Another passloom-server is using",
+    );
     fabric.stop();
     refusal(&fabric, &["restore", &backup], "holds a fabric already");
-    refusal(&fabric, &["restore", &scratch.path("")], "is not a backup: it has no fabric.db");
+    refusal(
+        &fabric,
+        &["restore", &scratch.path("")],
+        "is not a backup: it has no fabric.db",
+    );
     fabric.resume();
     laptop.sync().unwrap();
 
     let other = Fabric::stopped(&scratch, &[]);
     fs::create_dir(&other.data).unwrap();
     fs::write(format!("{}/server.secret", other.data), "another").unwrap();
-    refusal(&other, &["restore", &backup], "server.secret exists already");
+    refusal(
+        &other,
+        &["restore", &backup],
+        "server.secret exists already",
+    );
     fs::write(format!("{backup}/fabric.db"), [7; 5000]).unwrap();
-    refusal(&Fabric::stopped(&scratch, &[]), &["restore", &backup], "not a database");
+    refusal(
+        &Fabric::stopped(&scratch, &[]),
+        &["restore", &backup],
+        "not a database",
+    );
 }

@@ -31,11 +31,18 @@ fn a_renewed_certificate_is_taken_up_without_a_restart_and_a_bad_one_is_not() {
     let [old, new] = ["old", "new"].map(|name| TlsAuthority::new(&scratch, name));
     let [chain, key] = old.issue(&scratch, "127.0.0.1");
     let fabric = Fabric::start(&scratch, &["--tls-cert", &chain, "--tls-key", &key]);
-    let is_from =
-        |authority: &TlsAuthority| curl(&fabric.url("/healthz"), &["--cacert", &authority.root]).status == 200;
+    let is_from = |authority: &TlsAuthority| {
+        curl(&fabric.url("/healthz"), &["--cacert", &authority.root]).status == 200
+    };
 
     fs::write(&key, rcgen::KeyPair::generate().unwrap().serialize_pem()).unwrap();
-    eventually(|| fabric.log().contains("KeyMismatch").then_some(()).ok_or_else(|| fabric.log()));
+    eventually(|| {
+        fabric
+            .log()
+            .contains("KeyMismatch")
+            .then_some(())
+            .ok_or_else(|| fabric.log())
+    });
     fabric.signal("HUP");
     assert!(is_from(&old) && !is_from(&new));
     new.issue(&scratch, "127.0.0.1");
@@ -69,7 +76,10 @@ fn devices_and_links_that_pin_any_earlier_key_follow_it_to_the_newest() {
     fabric.stop();
     fabric.resume();
     apps.iter_mut().for_each(App::restart);
-    assert_eq!(apps[0].sync().err(), Some(ServerFault::WrongCertificate.into()));
+    assert_eq!(
+        apps[0].sync().err(),
+        Some(ServerFault::WrongCertificate.into())
+    );
     apps[1].sync().unwrap();
 }
 
@@ -80,7 +90,9 @@ fn a_pinned_device_and_its_kit_follow_the_server_to_a_certificate_that_the_syste
     let [ours, theirs] = ["ours", "theirs"].map(|name| TlsAuthority::new(&scratch, name));
     let [chain, key] = ours.issue(&scratch, "127.0.0.1");
     fabric.stop();
-    fabric.options = ["--tls-cert", &chain, "--tls-key", &key].map(String::from).into();
+    fabric.options = ["--tls-cert", &chain, "--tls-key", &key]
+        .map(String::from)
+        .into();
     fabric.resume();
     assert_eq!(pin_of(&fabric.invite()), None);
 
@@ -90,11 +102,24 @@ fn a_pinned_device_and_its_kit_follow_the_server_to_a_certificate_that_the_syste
     let passkey = laptop.register("ada", &[]);
     let mut spare = Home::new(&scratch, "spare");
     spare.environment = laptop.environment.clone();
-    spare.run(&["recover", "--kit", &laptop.kit(), "--new-kit", &spare.kit(), "--device", "spare"]).json();
+    spare
+        .run(&[
+            "recover",
+            "--kit",
+            &laptop.kit(),
+            "--new-kit",
+            &spare.kit(),
+            "--device",
+            "spare",
+        ])
+        .json();
     assert!(spare.sign_in(&passkey));
 }
 
 #[test]
 fn behind_a_proxy_with_a_certificate_of_its_own_links_carry_no_pin() {
-    assert_eq!(pin_of(&Fabric::start(&Scratch::new(), &["--tls-at-proxy"]).invite()), None);
+    assert_eq!(
+        pin_of(&Fabric::start(&Scratch::new(), &["--tls-at-proxy"]).invite()),
+        None
+    );
 }

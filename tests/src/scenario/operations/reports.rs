@@ -7,8 +7,15 @@ use serde_json::Value;
 use std::process::Command;
 
 fn python(program: &str, file: &str) {
-    let ran = Command::new("python3").args(["-c", program, file]).output().unwrap();
-    assert!(ran.status.success(), "{}", String::from_utf8_lossy(&ran.stderr));
+    let ran = Command::new("python3")
+        .args(["-c", program, file])
+        .output()
+        .unwrap();
+    assert!(
+        ran.status.success(),
+        "{}",
+        String::from_utf8_lossy(&ran.stderr)
+    );
 }
 
 #[test]
@@ -18,9 +25,21 @@ fn metrics_are_what_prometheus_reads_and_name_nothing_that_a_caller_chose() {
     let fabric = Fabric::start(&scratch, &[]);
     App::signed_up(&fabric.invite()).add_and_sync().unwrap();
     let chosen = ["/chosen", "/v1/chosen", "/revocations/chosen", "/metrics"];
-    assert_eq!(chosen.map(|path| curl(&fabric.url(path), &[]).status), [404; 4]);
-    assert_eq!(fabric.metric(r#"requests_total{route="/v1/vault/commit",status="200"}"#), 1);
-    assert_eq!((fabric.metric_sum(r#"status="404""#), fabric.metrics().contains("chosen")), (4, false));
+    assert_eq!(
+        chosen.map(|path| curl(&fabric.url(path), &[]).status),
+        [404; 4]
+    );
+    assert_eq!(
+        fabric.metric(r#"requests_total{route="/v1/vault/commit",status="200"}"#),
+        1
+    );
+    assert_eq!(
+        (
+            fabric.metric_sum(r#"status="404""#),
+            fabric.metrics().contains("chosen")
+        ),
+        (4, false)
+    );
     let check = "import sys, prometheus_client.openmetrics.parser as p
 assert len(list(p.text_string_to_metric_families(open(sys.argv[1]).read()))) == 6";
     python(check, &scratch.file("metrics", fabric.metrics()));
@@ -34,12 +53,26 @@ fn each_line_of_a_json_log_is_an_object_that_gives_the_reason_and_no_secret() {
     laptop.adopt_password(&password(NEW_PASSWORD)).unwrap_err();
     fabric.stop();
     let log = fabric.log().split_off(earlier);
-    let lines = Vec::from_iter(log.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()));
-    let [refused, stopping] = lines.as_slice() else { panic!("{log}") };
+    let lines = Vec::from_iter(
+        log.lines()
+            .map(|line| serde_json::from_str::<Value>(line).unwrap()),
+    );
+    let [refused, stopping] = lines.as_slice() else {
+        panic!("{log}")
+    };
     let mut members = Vec::from_iter(refused.as_object().unwrap().keys());
     members.sort();
-    assert_eq!(members, ["level", "message", "path", "peer", "refusal", "timestamp"]);
-    assert!(refused["refusal"].as_str().unwrap().starts_with("WrongPassword") && refused["peer"] == "127.0.0.1");
+    assert_eq!(
+        members,
+        ["level", "message", "path", "peer", "refusal", "timestamp"]
+    );
+    assert!(
+        refused["refusal"]
+            .as_str()
+            .unwrap()
+            .starts_with("WrongPassword")
+            && refused["peer"] == "127.0.0.1"
+    );
     assert_eq!(stopping["message"], "stopping");
 }
 
@@ -49,15 +82,27 @@ fn the_description_is_valid_openapi_and_has_every_route_that_is_served() {
     let scratch = Scratch::new();
     let fabric = Fabric::start(&scratch, &[]);
     let printed = scratch.file("openapi.json", fabric.run(&["openapi"]).words());
-    python("import json, sys, openapi_spec_validator as v; v.validate(json.load(open(sys.argv[1])))", &printed);
-    let served: Value = serde_json::from_str(&curl(&fabric.url("/openapi.json"), &[]).body).unwrap();
-    let paths = served["paths"].as_object().unwrap();
-    assert!(
-        ROUTES.iter().all(|(path, _)| paths[*path]["post"]["summary"].as_str().is_some_and(|about| about.len() > 10))
+    python(
+        "import json, sys, openapi_spec_validator as v; v.validate(json.load(open(sys.argv[1])))",
+        &printed,
     );
-    assert_eq!(paths["/v1/vault/seen"]["post"]["x-borsh-fields"][0]["type"], "HeadRef");
+    let served: Value =
+        serde_json::from_str(&curl(&fabric.url("/openapi.json"), &[]).body).unwrap();
+    let paths = served["paths"].as_object().unwrap();
+    assert!(ROUTES.iter().all(|(path, _)| {
+        paths[*path]["post"]["summary"]
+            .as_str()
+            .is_some_and(|about| about.len() > 10)
+    }));
+    assert_eq!(
+        paths["/v1/vault/seen"]["post"]["x-borsh-fields"][0]["type"],
+        "HeadRef"
+    );
     for (path, item) in paths.iter().filter(|(_, item)| item.get("get").is_some()) {
         let status = curl(&fabric.url(&path.replace("{rp_id}", "example.com")), &[]).status;
-        assert!(item["get"]["responses"].get(status.to_string()).is_some(), "{path} gave {status}");
+        assert!(
+            item["get"]["responses"].get(status.to_string()).is_some(),
+            "{path} gave {status}"
+        );
     }
 }

@@ -15,18 +15,34 @@ fn serve(options: &[&str]) -> (Fabric, impl Fn(&str) -> Stream + use<>) {
     let scratch = Scratch::new();
     let authority = TlsAuthority::new(&scratch, "root");
     let [chain, key] = authority.issue(&scratch, "127.0.0.1");
-    let fabric = Fabric::start(&scratch, &[&["--tls-cert", &chain, "--tls-key", &key], options].concat());
+    let fabric = Fabric::start(
+        &scratch,
+        &[&["--tls-cert", &chain, "--tls-key", &key], options].concat(),
+    );
     let mut roots = RootCertStore::empty();
-    roots.add(CertificateDer::from_pem_file(&authority.root).unwrap()).unwrap();
-    let builder = ClientConfig::builder_with_provider(rustls::crypto::aws_lc_rs::default_provider().into());
-    let config = builder.with_safe_default_protocol_versions().unwrap().with_root_certificates(roots);
+    roots
+        .add(CertificateDer::from_pem_file(&authority.root).unwrap())
+        .unwrap();
+    let builder =
+        ClientConfig::builder_with_provider(rustls::crypto::aws_lc_rs::default_provider().into());
+    let config = builder
+        .with_safe_default_protocol_versions()
+        .unwrap()
+        .with_root_certificates(roots);
     let (config, port) = (Arc::new(config.with_no_client_auth()), fabric.port);
     (fabric, move |start: &str| {
         let socket = TcpStream::connect(("127.0.0.1", port)).unwrap();
-        socket.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
-        let mut stream =
-            StreamOwned::new(ClientConnection::new(config.clone(), "127.0.0.1".try_into().unwrap()).unwrap(), socket);
-        stream.write_all(start.as_bytes()).and_then(|()| stream.flush()).unwrap();
+        socket
+            .set_read_timeout(Some(Duration::from_secs(60)))
+            .unwrap();
+        let mut stream = StreamOwned::new(
+            ClientConnection::new(config.clone(), "127.0.0.1".try_into().unwrap()).unwrap(),
+            socket,
+        );
+        stream
+            .write_all(start.as_bytes())
+            .and_then(|()| stream.flush())
+            .unwrap();
         stream
     })
 }
@@ -44,18 +60,28 @@ fn status(stream: &mut Stream) -> String {
 }
 
 fn reaches(fabric: &Fabric, metric: &str, is_right: impl Fn(usize) -> bool) {
-    eventually(|| is_right(fabric.metric(metric)).then_some(()).ok_or(fabric.metric(metric).to_string()));
+    eventually(|| {
+        is_right(fabric.metric(metric))
+            .then_some(())
+            .ok_or(fabric.metric(metric).to_string())
+    });
 }
 
 #[test]
 #[ignore = "needs curl"]
 fn requests_that_stall_hold_up_nobody_and_are_ended() {
     let (fabric, open) = serve(&[]);
-    let mut silent = Vec::from_iter((0..600).map(|_| TcpStream::connect(("127.0.0.1", fabric.port)).unwrap()));
+    let mut silent =
+        Vec::from_iter((0..600).map(|_| TcpStream::connect(("127.0.0.1", fabric.port)).unwrap()));
     let mut in_body = Vec::from_iter((0..64).map(|_| open(&post(1000, "192.0.2.1"))));
     let mut in_headers = open("GET /healthz HTTP/1.1\r\nHost: he");
     assert_eq!(curl(&fabric.url("/readyz"), &[]).status, 200);
-    assert!(in_body.iter_mut().chain([&mut in_headers]).all(|stream| status(stream) == "408"));
+    assert!(
+        in_body
+            .iter_mut()
+            .chain([&mut in_headers])
+            .all(|stream| status(stream) == "408")
+    );
     assert_eq!(silent[0].read(&mut [0]).unwrap(), 0);
 }
 
@@ -66,16 +92,25 @@ fn one_address_cannot_fill_the_memory_for_large_requests() {
     let (fabric, open) = serve(&["--trusted-proxies", "127.0.0.1"]);
     let send = |from, announced, sent| {
         let mut stream = open(&post(announced, from));
-        stream.write_all(&vec![1; sent]).and_then(|()| stream.flush()).unwrap();
+        stream
+            .write_all(&vec![1; sent])
+            .and_then(|()| stream.flush())
+            .unwrap();
         stream
     };
     let unfinished = Vec::from_iter((0..16).map(|_| send("192.0.2.1", 8 * MIB, 8 * MIB - 1)));
     reaches(&fabric, "large_body_bytes", |bytes| bytes > 127 * MIB);
     // 400 is the answer to a request that was read whole.
-    for (from, bytes, answer) in
-        [("192.0.2.1", 2 * MIB, "503"), ("192.0.2.1", 1000, "400"), ("192.0.2.2", 2 * MIB, "400")]
-    {
-        assert_eq!(status(&mut send(from, bytes, bytes)), answer, "{bytes} from {from}");
+    for (from, bytes, answer) in [
+        ("192.0.2.1", 2 * MIB, "503"),
+        ("192.0.2.1", 1000, "400"),
+        ("192.0.2.2", 2 * MIB, "400"),
+    ] {
+        assert_eq!(
+            status(&mut send(from, bytes, bytes)),
+            answer,
+            "{bytes} from {from}"
+        );
     }
     drop(unfinished);
     reaches(&fabric, "large_body_bytes", |bytes| bytes == 0);
@@ -103,7 +138,11 @@ fn a_stopping_node_says_so_first_and_then_ends_its_long_polls() {
         let waiting = scope.spawn(|| laptop.watch(Duration::from_secs(25)));
         reaches(&fabric, "waiting_devices", |waiting| waiting == 1);
         fabric.signal("TERM");
-        eventually(|| (curl(&fabric.url("/readyz"), &[]).body == "stopping\n").then_some(()).ok_or(String::new()));
+        eventually(|| {
+            (curl(&fabric.url("/readyz"), &[]).body == "stopping\n")
+                .then_some(())
+                .ok_or(String::new())
+        });
         fabric.stop();
         // A poll that was cut off would be an error.
         assert!(waiting.join().unwrap().unwrap().is_none());

@@ -12,7 +12,12 @@ fn it_tells_what_happened_to_managed_accounts_and_nothing_of_personal_ones() {
     laptop.issue_code();
     company.administrator().block(&phone.id(), true).unwrap();
     laptop.sync().unwrap();
-    company.world.server().fabric().set_active("bo", false).unwrap();
+    company
+        .world
+        .server()
+        .fabric()
+        .set_active("bo", false)
+        .unwrap();
 
     let log = company.audit();
     let mut rest = log.iter();
@@ -29,10 +34,22 @@ fn it_tells_what_happened_to_managed_accounts_and_nothing_of_personal_ones() {
         "bo|device_removed|bo|",
         "operator|person_deactivated|bo|",
     ] {
-        assert!(rest.any(|entry| entry.starts_with(expected)), "{expected} in {log:#?}");
+        assert!(
+            rest.any(|entry| entry.starts_with(expected)),
+            "{expected} in {log:#?}"
+        );
     }
     assert!(!log.concat().contains("private"));
-    assert_eq!(company.world.server().fabric().verify_audit(None).unwrap().entries, log.len() as i64);
+    assert_eq!(
+        company
+            .world
+            .server()
+            .fabric()
+            .verify_audit(None)
+            .unwrap()
+            .entries,
+        log.len() as i64
+    );
 }
 
 #[test]
@@ -47,13 +64,19 @@ fn a_changed_dropped_or_cut_entry_is_found_also_after_more_are_added() {
         ("DELETE FROM audit WHERE number = 1", 1),
         ("DELETE FROM audit WHERE number > 3", 4),
         ("DELETE FROM audit", 1),
-        ("DELETE FROM audit WHERE number > 3; DELETE FROM fabric WHERE name = 'audit-seal'", 4),
+        (
+            "DELETE FROM audit WHERE number > 3; DELETE FROM fabric WHERE name = 'audit-seal'",
+            4,
+        ),
     ] {
         server.restore(&whole);
         server.disk().run(tampering);
         for _ in 0..2 {
             let found = server.fabric().verify_audit(None);
-            assert!(matches!(found, Err(AuditBroken(number)) if number == at), "{tampering}: {found:?}");
+            assert!(
+                matches!(found, Err(AuditBroken(number)) if number == at),
+                "{tampering}: {found:?}"
+            );
             company.invite("later");
         }
     }
@@ -64,14 +87,23 @@ fn a_checkpoint_that_is_kept_elsewhere_shows_a_log_that_was_rolled_back_and_writ
     let company = Company::new("");
     let (server, before) = (company.world.server(), company.world.server().back_up());
     company.invite("bo");
-    let checkpoint = server.fabric().verify_audit(None).unwrap().to_string().parse().ok();
+    let checkpoint = server
+        .fabric()
+        .verify_audit(None)
+        .unwrap()
+        .to_string()
+        .parse()
+        .ok();
     company.invite("cy");
     assert_eq!(server.fabric().verify_audit(checkpoint).unwrap().entries, 4);
 
     server.restore(&before);
     for _ in 0..2 {
         server.fabric().verify_audit(None).unwrap();
-        assert!(matches!(server.fabric().verify_audit(checkpoint), Err(AuditBroken(3))));
+        assert!(matches!(
+            server.fabric().verify_audit(checkpoint),
+            Err(AuditBroken(3))
+        ));
         company.invite("eve");
     }
 }
@@ -81,10 +113,21 @@ fn names_stay_text_in_a_spreadsheet() {
     let company = Company::new("");
     drop(["=HYPERLINK(\"x\",\"y\")", "@sum", "Zoë, \"Z\""].map(|person| company.invite(person)));
     let mut csv = Vec::new();
-    company.world.server().fabric().export_audit(AuditFormat::Csv, &mut csv).unwrap();
+    company
+        .world
+        .server()
+        .fabric()
+        .export_audit(AuditFormat::Csv, &mut csv)
+        .unwrap();
     let csv = String::from_utf8(csv).unwrap();
-    assert!(csv.starts_with("\u{feff}number,time,actor,action,subject,detail,hash\n1,2027-01-15T08:00:00Z,operator,"));
-    for cell in [r#","'=HYPERLINK(""x"",""y"")","#, ",'@sum,", r#","Zoë, ""Z""","#] {
+    assert!(csv.starts_with(
+        "\u{feff}number,time,actor,action,subject,detail,hash\n1,2027-01-15T08:00:00Z,operator,"
+    ));
+    for cell in [
+        r#","'=HYPERLINK(""x"",""y"")","#,
+        ",'@sum,",
+        r#","Zoë, ""Z""","#,
+    ] {
         assert!(csv.contains(cell), "{cell} in {csv}");
     }
 }

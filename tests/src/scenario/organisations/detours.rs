@@ -18,13 +18,22 @@ fn move_to(device: &Device, link: &str) -> Result<(), Error> {
 #[test]
 fn a_move_that_was_begun_while_it_was_allowed_is_not_finished_once_it_is_not() {
     let company = Company::new(MAY_MOVE);
-    let (laptop, link) = (company.employee("bo", "laptop"), company.world.server().invite());
+    let (laptop, link) = (
+        company.employee("bo", "laptop"),
+        company.world.server().invite(),
+    );
     laptop.wire.lose_replies_to::<SignUpFinish>();
-    assert!(matches!(move_to(&laptop, &link), Err(Error::Unreachable { .. })));
+    assert!(matches!(
+        move_to(&laptop, &link),
+        Err(Error::Unreachable { .. })
+    ));
     laptop.wire.mend();
     company.publish("");
     laptop.sync().unwrap();
-    assert_eq!(move_to(&laptop, &link).err(), refused(Refusal::Forbidden(Act::Move)));
+    assert_eq!(
+        move_to(&laptop, &link).err(),
+        refused(Refusal::Forbidden(Act::Move))
+    );
     assert_eq!(laptop.status().unwrap().account, "bo");
     laptop.sync().unwrap();
 }
@@ -34,11 +43,23 @@ fn a_sign_up_from_before_the_certificate_is_not_resumed_as_a_personal_account() 
     let company = Company::new("");
     let laptop = company.world.blank("laptop");
     laptop.wire.lose::<SignUpFinish>();
-    laptop.sign_up(&company.world.server().invite(), "bo").unwrap_err();
+    laptop
+        .sign_up(&company.world.server().invite(), "bo")
+        .unwrap_err();
     laptop.wire.mend();
-    laptop.install_certificate(company.authority.issue(&company.request(&laptop).unwrap()).as_bytes()).unwrap();
+    laptop
+        .install_certificate(
+            company
+                .authority
+                .issue(&company.request(&laptop).unwrap())
+                .as_bytes(),
+        )
+        .unwrap();
     laptop.sign_up(&company.invite("bo"), "bo").unwrap();
-    assert_eq!(export(&laptop).err(), refused(Refusal::Forbidden(Act::Export)));
+    assert_eq!(
+        export(&laptop).err(),
+        refused(Refusal::Forbidden(Act::Export))
+    );
 }
 
 #[test]
@@ -52,7 +73,10 @@ fn after_a_restore_an_administrator_signs_no_version_twice() {
     assert_eq!(company.administrator().organisation().err(), older());
     assert_eq!(company.publish("").version, 3);
     laptop.repair().unwrap();
-    assert_eq!(export(&laptop).err(), refused(Refusal::Forbidden(Act::Export)));
+    assert_eq!(
+        export(&laptop).err(),
+        refused(Refusal::Forbidden(Act::Export))
+    );
 }
 
 #[test]
@@ -63,8 +87,15 @@ fn a_recovery_does_not_put_a_device_back_under_an_older_policy() {
     company.publish("");
     laptop.sync().unwrap();
     server.restore(&backup);
-    laptop.wire.lose::<passloom_core::protocol::calls::HandBack>();
-    assert_eq!(laptop.begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD))).err(), older());
+    laptop
+        .wire
+        .lose::<passloom_core::protocol::calls::HandBack>();
+    assert_eq!(
+        laptop
+            .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))
+            .err(),
+        older()
+    );
 }
 
 #[test]
@@ -73,16 +104,25 @@ fn a_policy_that_would_shut_out_whoever_publishes_it_is_refused() {
     let bo = company.employee("bo", "laptop");
     fs::write(
         company.folder.join("bo.pem"),
-        bo.administrator_key("Bo", Some(&company.link), &password(PASSWORD)).unwrap(),
+        bo.administrator_key("Bo", Some(&company.link), &password(PASSWORD))
+            .unwrap(),
     )
     .unwrap();
-    company.publish_as(&company.founder, Company::policy(&["bo.pem"], "")).unwrap();
-    for (mistake, refusal) in
-        [("networks = [\"192.0.2.0/24\"]", Refusal::NetworkNotAllowed), ("groups = [\"Stafff\"]", Refusal::Deactivated)]
-    {
+    company
+        .publish_as(&company.founder, Company::policy(&["bo.pem"], ""))
+        .unwrap();
+    for (mistake, refusal) in [
+        ("networks = [\"192.0.2.0/24\"]", Refusal::NetworkNotAllowed),
+        ("groups = [\"Stafff\"]", Refusal::Deactivated),
+    ] {
         let policy = Company::policy(&["bo.pem"], &format!("[allow]\n{mistake}"));
         assert_eq!(company.publish_as(&bo, policy).err(), refused(refusal));
-        assert!(bo.caller().call(&FetchPolicy { after: 2 }).unwrap().is_none());
+        assert!(
+            bo.caller()
+                .call(&FetchPolicy { after: 2 })
+                .unwrap()
+                .is_none()
+        );
     }
 }
 
@@ -93,9 +133,19 @@ fn a_device_that_no_longer_syncs_can_be_allowed_to_move_to_a_new_managed_account
     let (passkey, phone) = (site.register(&laptop), company.pair(&laptop, "phone"));
     phone.remove(&laptop).unwrap();
     assert!(matches!(laptop.sync(), Err(Error::Removed { .. })));
-    laptop.install_certificate(company.authority.issue(&company.request(&laptop).unwrap()).as_bytes()).unwrap();
+    laptop
+        .install_certificate(
+            company
+                .authority
+                .issue(&company.request(&laptop).unwrap())
+                .as_bytes(),
+        )
+        .unwrap();
     let link = company.invite("bo again");
-    assert_eq!(move_to(&laptop, &link).err(), refused(Refusal::Forbidden(Act::Move)));
+    assert_eq!(
+        move_to(&laptop, &link).err(),
+        refused(Refusal::Forbidden(Act::Move))
+    );
     company.publish(MAY_MOVE);
     move_to(&laptop, &link).unwrap();
     assert!(laptop.organisation().unwrap().is_some() && site.sees_backed_up(&laptop, &passkey));
@@ -104,7 +154,9 @@ fn a_device_that_no_longer_syncs_can_be_allowed_to_move_to_a_new_managed_account
 #[test]
 fn a_root_without_lists_does_not_outweigh_the_issuers_revocation() {
     let company = Company::new("");
-    let issuer = company.authority.intermediate(company.folder.join("issuer"), "Issuer");
+    let issuer = company
+        .authority
+        .intermediate(company.folder.join("issuer"), "Issuer");
     let (laptop, request) = company.applicant("laptop");
     let certificate = issuer.issue(&request);
     issuer.revoke(&certificate);
@@ -113,7 +165,10 @@ fn a_root_without_lists_does_not_outweigh_the_issuers_revocation() {
         { certificate = 'ca/ca.pem', crls = [] }, { certificate = 'issuer/ca.pem', crls = ['issuer/ca.crl'] }]";
     company.publish_as(&company.founder, policy).unwrap();
     let chain = certificate + &issuer.certificate();
-    assert_eq!(laptop.install_certificate(chain.as_bytes()).err(), unmanaged(CertificateFault::Revoked));
+    assert_eq!(
+        laptop.install_certificate(chain.as_bytes()).err(),
+        unmanaged(CertificateFault::Revoked)
+    );
 }
 
 #[test]
@@ -132,13 +187,22 @@ fn an_authority_that_attested_sites_would_refuse_is_not_published_for_them() {
     let company = Company::new("");
     let mut params = rcgen::CertificateParams::default();
     params.is_ca = rcgen::IsCa::Ca(rcgen::BasicConstraints::Unconstrained);
-    fs::write(company.folder.join("bare.pem"), params.self_signed(&rcgen::KeyPair::generate().unwrap()).unwrap().pem())
-        .unwrap();
-    let policy =
-        "name = 'Example Ltd'\nadministrators = ['ada.pem']\nauthority = [{ certificate = 'bare.pem', crls = [] }]";
+    fs::write(
+        company.folder.join("bare.pem"),
+        params
+            .self_signed(&rcgen::KeyPair::generate().unwrap())
+            .unwrap()
+            .pem(),
+    )
+    .unwrap();
+    let policy = "name = 'Example Ltd'\nadministrators = ['ada.pem']\nauthority = [{ certificate = 'bare.pem', crls = [] }]";
     company.publish_as(&company.founder, policy).unwrap();
-    let refusal =
-        company.publish_as(&company.founder, format!("{policy}\n[sites]\nattested = ['{CORP}']")).unwrap_err();
+    let refusal = company
+        .publish_as(
+            &company.founder,
+            format!("{policy}\n[sites]\nattested = ['{CORP}']"),
+        )
+        .unwrap_err();
     assert!(
         matches!(refusal, Error::BadPolicyFile { line: 3, problem, .. } if problem.contains("keyUsage=keyCertSign"))
     );

@@ -32,5 +32,8 @@ fn unmanaged(fault: CertificateFault) -> Option<Error> {
 
 /// Returns how many passkeys left the device.
 fn export(device: &Device) -> Result<usize, Error> {
-    Ok(device.export_for_transfer(&device.person.password())?.1.exported)
+    Ok(device
+        .export_for_transfer(&device.person.password())?
+        .1
+        .exported)
 }

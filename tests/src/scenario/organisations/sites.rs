@@ -20,28 +20,58 @@ struct Intranet<'a> {
 impl<'a> Intranet<'a> {
     fn new(company: &'a Company, rp_id: &'static str) -> Self {
         let (folder, clock) = (&company.folder, company.world.clock.clone());
-        fs::write(folder.join("roots.pem"), company.administrator().organisation().unwrap().roots).unwrap();
-        fs::write(folder.join("key.pem"), company.world.server().fabric().revocation_key()).unwrap();
+        fs::write(
+            folder.join("roots.pem"),
+            company.administrator().organisation().unwrap().roots,
+        )
+        .unwrap();
+        fs::write(
+            folder.join("key.pem"),
+            company.world.server().fabric().revocation_key(),
+        )
+        .unwrap();
         let policy = "version = 1\nkind = \"enterprise\"\n[roots.company]\nfile = \"roots.pem\"\n\
             [revocation]\nkey = \"key.pem\"\nroots = [\"company\"]\nif_stale = \"refuse\"\n\
             [[applications.staff]]\nlevel = 2\nattested_by = [\"company\"]";
         fs::write(folder.join("site.toml"), policy).unwrap();
         let policy = Policy::from_file(folder.join("site.toml")).unwrap();
-        let rp = RelyingParty::new("Intranet", rp_id, &[&format!("https://{rp_id}")], policy).unwrap();
-        Self { rp: rp.with_clock(move || clock.now()), rp_id, company }
+        let rp =
+            RelyingParty::new("Intranet", rp_id, &[&format!("https://{rp_id}")], policy).unwrap();
+        Self {
+            rp: rp.with_clock(move || clock.now()),
+            rp_id,
+            company,
+        }
     }
 
     fn origin(&self) -> Origin {
-        if let Some(list) = self.company.world.server().fabric().revocation_list(self.rp_id).unwrap() {
+        if let Some(list) = self
+            .company
+            .world
+            .server()
+            .fabric()
+            .revocation_list(self.rp_id)
+            .unwrap()
+        {
             self.rp.set_revocation_list(&list).unwrap();
         }
         Origin::parse(&format!("https://{}", self.rp_id)).unwrap()
     }
 
-    fn register(&self, device: &Device, kind: PasskeyKind) -> Result<(Passkey, Attestation), passloom_rp::Error> {
+    fn register(
+        &self,
+        device: &Device,
+        kind: PasskeyKind,
+    ) -> Result<(Passkey, Attestation), passloom_rp::Error> {
         let user = fastrand::u64(..).to_string();
-        let challenge = self.rp.start_registration(user.as_bytes(), &user, &[]).unwrap();
-        let response = device.create_passkey(&self.origin(), &challenge.options, kind).unwrap().json;
+        let challenge = self
+            .rp
+            .start_registration(user.as_bytes(), &user, &[])
+            .unwrap();
+        let response = device
+            .create_passkey(&self.origin(), &challenge.options, kind)
+            .unwrap()
+            .json;
         let (passkey, verdict) = self.rp.finish_registration(
             challenge.pending,
             &response,
@@ -59,11 +89,20 @@ impl<'a> Intranet<'a> {
     #[track_caller]
     fn admits(&self, device: &Device, passkey: &Passkey) -> bool {
         let (challenge, mut passkey) = (self.rp.start_sign_in().unwrap(), passkey.clone());
-        let response = device.sign_in(&self.origin(), &challenge.options, Some(passkey.id())).unwrap().json;
+        let response = device
+            .sign_in(&self.origin(), &challenge.options, Some(passkey.id()))
+            .unwrap()
+            .json;
         let (session, request) = (&mut Session::default(), &Request::to("staff"));
-        match self.rp.finish_sign_in(challenge.pending, &response, &mut passkey, session, request) {
+        match self
+            .rp
+            .finish_sign_in(challenge.pending, &response, &mut passkey, session, request)
+        {
             Err(passloom_rp::Error::Revoked) => false,
-            other => other.unwrap().refusal.is_none_or(|refusal| panic!("{refusal:?}")),
+            other => other
+                .unwrap()
+                .refusal
+                .is_none_or(|refusal| panic!("{refusal:?}")),
         }
     }
 }
@@ -72,7 +111,10 @@ impl<'a> Intranet<'a> {
 fn a_listed_site_learns_the_device_whether_the_authority_or_an_administrator_vouched_for_it() {
     let company = Company::new(LISTED);
     let (laptop, (phone, request)) = (company.employee("bo", "laptop"), company.applicant("phone"));
-    let certificate = company.administrator().approve(&Applicant::read(request.as_bytes()).unwrap(), 30).unwrap();
+    let certificate = company
+        .administrator()
+        .approve(&Applicant::read(request.as_bytes()).unwrap(), 30)
+        .unwrap();
     phone.install_certificate(certificate.as_bytes()).unwrap();
     laptop.admit(&phone).unwrap();
     let intranet = Intranet::new(&company, CORP);
@@ -90,73 +132,159 @@ fn a_listed_site_learns_the_device_whether_the_authority_or_an_administrator_vou
 fn no_other_site_and_no_personal_account_gets_an_attestation_of_the_device() {
     let company = Company::new(LISTED);
     let laptop = company.employee("bo", "laptop");
-    for (device, rp_id) in [(&laptop, "shop.example"), (&laptop, "hr.corp.example"), (&company.founder, CORP)] {
-        let (passkey, attestation) = Intranet::new(&company, rp_id).register(device, PasskeyKind::Synced).unwrap();
-        assert_eq!((attestation, passkey.certificates().count()), (Attestation::SelfSigned, 0), "{rp_id}");
+    for (device, rp_id) in [
+        (&laptop, "shop.example"),
+        (&laptop, "hr.corp.example"),
+        (&company.founder, CORP),
+    ] {
+        let (passkey, attestation) = Intranet::new(&company, rp_id)
+            .register(device, PasskeyKind::Synced)
+            .unwrap();
+        assert_eq!(
+            (attestation, passkey.certificates().count()),
+            (Attestation::SelfSigned, 0),
+            "{rp_id}"
+        );
     }
     // Nor the listed one, unless it asks.
     let options = r#"{"rp":{"name":"c"},"user":{"id":"AQ","name":"bo","displayName":""},"challenge":"AAAAAAAAAAAAAAAAAAAAAA","pubKeyCredParams":[]}"#;
     let origin = Origin::parse("https://corp.example").unwrap();
-    assert!(laptop.create_passkey(&origin, options, PasskeyKind::Synced).unwrap().json.len() < 1200);
+    assert!(
+        laptop
+            .create_passkey(&origin, options, PasskeyKind::Synced)
+            .unwrap()
+            .json
+            .len()
+            < 1200
+    );
 }
 
 #[test]
 fn a_certificate_that_cannot_attest_still_admits_and_is_renewed_in_place() {
     let company = Company::new(LISTED);
-    let ((laptop, request), intranet) = (company.applicant("laptop"), Intranet::new(&company, CORP));
-    laptop.install_certificate(company.authority.issue_as(&request, "bare", ALWAYS).as_bytes()).unwrap();
+    let ((laptop, request), intranet) =
+        (company.applicant("laptop"), Intranet::new(&company, CORP));
+    laptop
+        .install_certificate(
+            company
+                .authority
+                .issue_as(&request, "bare", ALWAYS)
+                .as_bytes(),
+        )
+        .unwrap();
     laptop.sign_up(&company.invite("bo"), "bo").unwrap();
-    assert!(!laptop.organisation().unwrap().unwrap().certificate.unwrap().can_attest);
-    assert_eq!(intranet.register(&laptop, PasskeyKind::Synced).unwrap().1, Attestation::SelfSigned);
+    assert!(
+        !laptop
+            .organisation()
+            .unwrap()
+            .unwrap()
+            .certificate
+            .unwrap()
+            .can_attest
+    );
+    assert_eq!(
+        intranet.register(&laptop, PasskeyKind::Synced).unwrap().1,
+        Attestation::SelfSigned
+    );
 
-    laptop.install_certificate(company.authority.issue(&company.request(&laptop).unwrap()).as_bytes()).unwrap();
+    laptop
+        .install_certificate(
+            company
+                .authority
+                .issue(&company.request(&laptop).unwrap())
+                .as_bytes(),
+        )
+        .unwrap();
     assert!(intranet.admits(&laptop, &intranet.enrol(&laptop, PasskeyKind::Synced)));
 }
 
 #[test]
 fn a_person_who_leaves_loses_every_passkey_there_even_one_that_the_server_never_heard_of() {
     let company = Company::new(LISTED);
-    let (laptop, desk) = (company.employee("bo", "laptop"), company.employee("cy", "desk"));
+    let (laptop, desk) = (
+        company.employee("bo", "laptop"),
+        company.employee("cy", "desk"),
+    );
     let intranet = Intranet::new(&company, CORP);
     let colleagues = intranet.enrol(&desk, PasskeyKind::Synced);
-    let mut passkeys = Vec::from([PasskeyKind::Synced, PasskeyKind::DeviceBound].map(|it| intranet.enrol(&laptop, it)));
+    let mut passkeys = Vec::from(
+        [PasskeyKind::Synced, PasskeyKind::DeviceBound].map(|it| intranet.enrol(&laptop, it)),
+    );
     laptop.wire.cut();
     passkeys.push(intranet.enrol(&laptop, PasskeyKind::Synced));
-    let admitted = || Vec::from_iter(passkeys.iter().map(|passkey| intranet.admits(&laptop, passkey)));
+    let admitted = || {
+        Vec::from_iter(
+            passkeys
+                .iter()
+                .map(|passkey| intranet.admits(&laptop, passkey)),
+        )
+    };
     assert_eq!(admitted(), [true; 3]);
 
-    company.world.server().fabric().set_active("bo", false).unwrap();
+    company
+        .world
+        .server()
+        .fabric()
+        .set_active("bo", false)
+        .unwrap();
     assert_eq!(admitted(), [false; 3]);
-    assert!(matches!(intranet.register(&laptop, PasskeyKind::Synced), Err(passloom_rp::Error::Revoked)));
+    assert!(matches!(
+        intranet.register(&laptop, PasskeyKind::Synced),
+        Err(passloom_rp::Error::Revoked)
+    ));
     assert!(intranet.admits(&desk, &colleagues));
-    company.world.server().fabric().set_active("bo", true).unwrap();
+    company
+        .world
+        .server()
+        .fabric()
+        .set_active("bo", true)
+        .unwrap();
     assert_eq!(admitted(), [true; 3]);
 }
 
 #[test]
 fn blocking_revokes_exactly_what_that_device_could_have_read() {
     let company = Company::new(LISTED);
-    let (laptop, intranet) = (company.employee("bo", "laptop"), Intranet::new(&company, CORP));
-    let [synced, bound] = [PasskeyKind::Synced, PasskeyKind::DeviceBound].map(|kind| intranet.enrol(&laptop, kind));
+    let (laptop, intranet) = (
+        company.employee("bo", "laptop"),
+        Intranet::new(&company, CORP),
+    );
+    let [synced, bound] =
+        [PasskeyKind::Synced, PasskeyKind::DeviceBound].map(|kind| intranet.enrol(&laptop, kind));
     let phone = company.pair(&laptop, "phone");
     let phones_own = intranet.enrol(&phone, PasskeyKind::DeviceBound);
     company.administrator().block(&phone.id(), false).unwrap();
     let later = intranet.enrol(&laptop, PasskeyKind::Synced);
-    assert_eq!([&synced, &bound, &later].map(|passkey| intranet.admits(&laptop, passkey)), [false, true, true]);
+    assert_eq!(
+        [&synced, &bound, &later].map(|passkey| intranet.admits(&laptop, passkey)),
+        [false, true, true]
+    );
     assert!(!intranet.admits(&phone, &phones_own));
-    assert!(matches!(intranet.register(&phone, PasskeyKind::Synced), Err(passloom_rp::Error::Revoked)));
+    assert!(matches!(
+        intranet.register(&phone, PasskeyKind::Synced),
+        Err(passloom_rp::Error::Revoked)
+    ));
 }
 
 #[test]
 fn a_device_that_its_owner_removed_can_still_be_blocked_for_what_it_had() {
     let company = Company::new(LISTED);
-    let (laptop, intranet) = (company.employee("bo", "laptop"), Intranet::new(&company, CORP));
-    let (before, phone) = (intranet.enrol(&laptop, PasskeyKind::Synced), company.pair(&laptop, "phone"));
+    let (laptop, intranet) = (
+        company.employee("bo", "laptop"),
+        Intranet::new(&company, CORP),
+    );
+    let (before, phone) = (
+        intranet.enrol(&laptop, PasskeyKind::Synced),
+        company.pair(&laptop, "phone"),
+    );
     laptop.remove(&phone).unwrap();
     let after = intranet.enrol(&laptop, PasskeyKind::Synced);
     assert!(intranet.admits(&laptop, &before));
     company.administrator().block(&phone.id(), false).unwrap();
-    assert_eq!([&before, &after].map(|passkey| intranet.admits(&laptop, passkey)), [false, true]);
+    assert_eq!(
+        [&before, &after].map(|passkey| intranet.admits(&laptop, passkey)),
+        [false, true]
+    );
 }
 
 #[test]
@@ -164,12 +292,38 @@ fn the_server_learns_of_the_listed_sites_alone() {
     let company = Company::new(LISTED);
     let (laptop, server) = (company.employee("bo", "laptop"), company.world.server());
     let [listed, _] = [CORP, "clinic.example"].map(|site| Site::at(site).register(&laptop));
-    let sent: Vec<u8> = laptop.wire.take_sent().into_iter().flat_map(|exchange| exchange.bytes).collect();
+    let sent: Vec<u8> = laptop
+        .wire
+        .take_sent()
+        .into_iter()
+        .flat_map(|exchange| exchange.bytes)
+        .collect();
     let was_sent = |bytes: &[u8]| memchr::memmem::find(&sent, bytes).is_some();
-    assert_eq!([b"corp.example", &b"clinic"[..], &listed.id].map(was_sent), [true, false, false]);
+    assert_eq!(
+        [b"corp.example", &b"clinic"[..], &listed.id].map(was_sent),
+        [true, false, false]
+    );
 
-    let unlisted = Enlisted { site: "clinic.example".into(), hash: [1; 32], first_epoch: None };
-    laptop.logged_in().call(&Enlist { credentials: vec![unlisted] }).unwrap();
-    assert_eq!((server.disk().count("credentials"), server.disk().holds(b"clinic")), (1, false));
-    assert_eq!(server.fabric().revocation_list("clinic.example").unwrap(), None);
+    let unlisted = Enlisted {
+        site: "clinic.example".into(),
+        hash: [1; 32],
+        first_epoch: None,
+    };
+    laptop
+        .logged_in()
+        .call(&Enlist {
+            credentials: vec![unlisted],
+        })
+        .unwrap();
+    assert_eq!(
+        (
+            server.disk().count("credentials"),
+            server.disk().holds(b"clinic")
+        ),
+        (1, false)
+    );
+    assert_eq!(
+        server.fabric().revocation_list("clinic.example").unwrap(),
+        None
+    );
 }

@@ -17,28 +17,64 @@ type Environment = Vec<(&'static str, String)>;
 /// A SoftHSM2 of its own, with one empty token. Gives the settings that lead the server to it.
 fn new_token(scratch: &Scratch, name: &str) -> Environment {
     fs::create_dir(scratch.path(name)).unwrap();
-    let settings = scratch.file(&format!("{name}.conf"), format!("directories.tokendir = {}\n", scratch.path(name)));
+    let settings = scratch.file(
+        &format!("{name}.conf"),
+        format!("directories.tokendir = {}\n", scratch.path(name)),
+    );
     add_token(&settings);
     vec![
         ("SOFTHSM2_CONF", settings),
         ("PASSLOOM_PKCS11_MODULE", MODULE.into()),
         ("PASSLOOM_PKCS11_TOKEN", "fabric".into()),
-        ("PASSLOOM_PKCS11_PIN_FILE", scratch.file("pin", format!("{PIN}\r\n"))),
+        (
+            "PASSLOOM_PKCS11_PIN_FILE",
+            scratch.file("pin", format!("{PIN}\r\n")),
+        ),
     ]
 }
 
 fn add_token(settings: &str) {
     let mut command = Command::new("softhsm2-util");
-    command.args(["--init-token", "--free", "--label", "fabric", "--so-pin", "officer-1", "--pin", PIN]);
-    Ran::from(command.env("SOFTHSM2_CONF", settings).output().expect("softhsm2 is installed")).words();
+    command.args([
+        "--init-token",
+        "--free",
+        "--label",
+        "fabric",
+        "--so-pin",
+        "officer-1",
+        "--pin",
+        PIN,
+    ]);
+    Ran::from(
+        command
+            .env("SOFTHSM2_CONF", settings)
+            .output()
+            .expect("softhsm2 is installed"),
+    )
+    .words();
 }
 
 /// What the token's own files say of its objects, on one line.
 fn dump(folder: &str) -> String {
     let mut command = Command::new("find");
-    command.args([folder, "-name", "*.object", "-exec", "softhsm2-dump-file", "{}", ";"]);
-    let is_name_or_value = |word: &&str| word.starts_with("CKA_") || matches!(*word, "TRUE" | "FALSE");
-    Vec::from_iter(Ran::from(command.output().unwrap()).words().split_whitespace().filter(is_name_or_value)).join(" ")
+    command.args([
+        folder,
+        "-name",
+        "*.object",
+        "-exec",
+        "softhsm2-dump-file",
+        "{}",
+        ";",
+    ]);
+    let is_name_or_value =
+        |word: &&str| word.starts_with("CKA_") || matches!(*word, "TRUE" | "FALSE");
+    Vec::from_iter(
+        Ran::from(command.output().unwrap())
+            .words()
+            .split_whitespace()
+            .filter(is_name_or_value),
+    )
+    .join(" ")
 }
 
 fn secret_file(fabric: &Fabric) -> PathBuf {
@@ -52,11 +88,14 @@ fn disk(fabric: &Fabric) -> Disk {
 /// Tries every 32 bytes of the data folder that could be random, against a public key that the secret gives.
 fn shows_its_secret(fabric: &Fabric) -> bool {
     let (folder, key) = (disk(fabric).bytes(), fabric.run(&["org", "revocation-key"]));
-    let could_be = |bytes: &&[u8]| !bytes.is_ascii() && BTreeSet::from_iter(bytes.iter()).len() >= 20;
-    BTreeSet::from_iter(folder.windows(32).filter(could_be)).into_iter().any(|bytes| {
-        let secret = ServerSecret::new(Secret::from(<[u8; 32]>::try_from(bytes).unwrap()));
-        pem("PUBLIC KEY", &secret.revocation_key()).trim() == key.words().trim()
-    })
+    let could_be =
+        |bytes: &&[u8]| !bytes.is_ascii() && BTreeSet::from_iter(bytes.iter()).len() >= 20;
+    BTreeSet::from_iter(folder.windows(32).filter(could_be))
+        .into_iter()
+        .any(|bytes| {
+            let secret = ServerSecret::new(Secret::from(<[u8; 32]>::try_from(bytes).unwrap()));
+            pem("PUBLIC KEY", &secret.revocation_key()).trim() == key.words().trim()
+        })
 }
 
 /// Gives the exit code and the message of a start, or of a command, that must fail.
@@ -64,16 +103,24 @@ fn shows_its_secret(fabric: &Fabric) -> bool {
 fn refusal(fabric: &Fabric, arguments: &[&str], changes: &[(&str, &str)]) -> (i32, String) {
     let mut command = fabric.command(arguments);
     let mut process = Process(command.envs(changes.iter().copied()).spawn().unwrap());
-    let exit = eventually(|| process.0.try_wait().unwrap().ok_or_else(|| "it is serving".to_owned()));
+    let exit = eventually(|| {
+        process
+            .0
+            .try_wait()
+            .unwrap()
+            .ok_or_else(|| "it is serving".to_owned())
+    });
     let words = std::io::read_to_string(process.0.stderr.take().unwrap()).unwrap();
     assert!(!words.contains(PIN));
     // Lines of the log may come first.
-    (exit.code().unwrap(), words.split_once("Error: ").unwrap().1.trim().into())
+    (
+        exit.code().unwrap(),
+        words.split_once("Error: ").unwrap().1.trim().into(),
+    )
 }
 
 const START: &[&str] = &["--listen", "127.0.0.1:0"];
-const WRONG_PIN: &str =
-    "The token refused the PIN. Check --pkcs11-pin-file before you try again: wrong PINs can lock a token.";
+const WRONG_PIN: &str = "The token refused the PIN. Check --pkcs11-pin-file before you try again: wrong PINs can lock a token.";
 
 #[test]
 #[ignore = "needs SoftHSM2, which `tests/run organisations` installs"]
@@ -83,10 +130,16 @@ fn a_new_fabric_never_writes_its_secret_in_the_clear_and_logs_devices_in_after_a
     fabric.kill();
     assert!(!shows_its_secret(&fabric));
     let key = dump(&scratch.path("hsm"));
-    assert!(key.contains("CKA_NEVER_EXTRACTABLE TRUE") && key.contains("CKA_ALWAYS_SENSITIVE TRUE"), "{key}");
+    assert!(
+        key.contains("CKA_NEVER_EXTRACTABLE TRUE") && key.contains("CKA_ALWAYS_SENSITIVE TRUE"),
+        "{key}"
+    );
     let mut plain = Fabric::start(&scratch, &[]);
     plain.kill();
-    assert!(shows_its_secret(&plain), "the search must be able to find one");
+    assert!(
+        shows_its_secret(&plain),
+        "the search must be able to find one"
+    );
 
     fabric.resume();
     let laptop = Home::new(&scratch, "laptop");
@@ -102,22 +155,43 @@ fn a_new_fabric_never_writes_its_secret_in_the_clear_and_logs_devices_in_after_a
 fn moving_the_secret_keeps_every_login_working_and_leaves_no_copy_in_the_folder() {
     let scratch = Scratch::new();
     let (mut fabric, laptop) = scratch.account();
-    let (plain, key) = (fs::read(secret_file(&fabric)).unwrap(), fabric.run(&["org", "revocation-key"]));
-    let no_token = "The setting `pkcs11-module` is not valid: give it, pkcs11-token and pkcs11-pin-file.";
-    assert_eq!(refusal(&fabric, &["move-secret"], &[]), (2, no_token.into()));
+    let (plain, key) = (
+        fs::read(secret_file(&fabric)).unwrap(),
+        fabric.run(&["org", "revocation-key"]),
+    );
+    let no_token =
+        "The setting `pkcs11-module` is not valid: give it, pkcs11-token and pkcs11-pin-file.";
+    assert_eq!(
+        refusal(&fabric, &["move-secret"], &[]),
+        (2, no_token.into())
+    );
 
     fabric.environment = new_token(&scratch, "hsm");
     let not_moved = "The server's secret is still a plain file. Run `passloom-server move-secret` with these settings, \
         or leave the PKCS#11 settings out.";
     assert_eq!(refusal(&fabric, START, &[]), (1, not_moved.into()));
-    let wrong_pin = [("PASSLOOM_PKCS11_PIN_FILE", &*scratch.file("wrong", "tulip-4712"))];
-    assert_eq!(refusal(&fabric, &["move-secret"], &wrong_pin), (1, WRONG_PIN.into()));
+    let wrong_pin = [(
+        "PASSLOOM_PKCS11_PIN_FILE",
+        &*scratch.file("wrong", "tulip-4712"),
+    )];
+    assert_eq!(
+        refusal(&fabric, &["move-secret"], &wrong_pin),
+        (1, WRONG_PIN.into())
+    );
     assert_eq!(fs::read(secret_file(&fabric)).unwrap(), plain);
 
     // Beside the running server.
-    assert!(fabric.run(&["move-secret"]).words().starts_with("The secret now needs the token."));
+    assert!(
+        fabric
+            .run(&["move-secret"])
+            .words()
+            .starts_with("The secret now needs the token.")
+    );
     let moved = fs::read(secret_file(&fabric)).unwrap();
-    assert_eq!(fabric.run(&["move-secret"]).words(), "The secret is under this token's key already.\n");
+    assert_eq!(
+        fabric.run(&["move-secret"]).words(),
+        "The secret is under this token's key already.\n"
+    );
     assert_eq!(fs::read(secret_file(&fabric)).unwrap(), moved);
 
     fabric.kill();
@@ -138,7 +212,11 @@ fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
     let refused = |fabric: &Fabric, changes: &[(&str, &str)]| {
         let before = fs::read(secret_file(fabric)).unwrap();
         let (exit, words) = refusal(fabric, START, changes);
-        assert_eq!((exit, fs::read(secret_file(fabric)).unwrap()), (1, before), "{words}");
+        assert_eq!(
+            (exit, fs::read(secret_file(fabric)).unwrap()),
+            (1, before),
+            "{words}"
+        );
         words
     };
     let tokens = |found: u8, label: &str| {
@@ -147,23 +225,51 @@ fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
         )
     };
     for pin in ["tulip-4712", ""] {
-        assert_eq!(refused(&fabric, &[("PASSLOOM_PKCS11_PIN_FILE", &scratch.file("wrong", pin))]), WRONG_PIN);
+        assert_eq!(
+            refused(
+                &fabric,
+                &[("PASSLOOM_PKCS11_PIN_FILE", &scratch.file("wrong", pin))]
+            ),
+            WRONG_PIN
+        );
     }
-    assert_eq!(refused(&fabric, &[("PASSLOOM_PKCS11_TOKEN", "fabrik")]), tokens(0, "fabrik"));
+    assert_eq!(
+        refused(&fabric, &[("PASSLOOM_PKCS11_TOKEN", "fabrik")]),
+        tokens(0, "fabrik")
+    );
     for setting in ["PASSLOOM_PKCS11_MODULE", "SOFTHSM2_CONF"] {
         let words = refused(&fabric, &[(setting, &scratch.path("missing"))]);
-        assert!(words.starts_with("Cannot load the PKCS#11 module: "), "{words}");
-        assert!(words.ends_with("Check --pkcs11-module, and the module's own configuration."), "{words}");
+        assert!(
+            words.starts_with("Cannot load the PKCS#11 module: "),
+            "{words}"
+        );
+        assert!(
+            words.ends_with("Check --pkcs11-module, and the module's own configuration."),
+            "{words}"
+        );
     }
-    let (id, words) = (data_encoding::HEXLOWER.encode(&stored[1..17]), refused(&fabric, &[(other[0].0, &other[0].1)]));
-    assert!(words.starts_with(&format!("The token has no key with the id {id}, and no device can log in")), "{words}");
+    let (id, words) = (
+        data_encoding::HEXLOWER.encode(&stored[1..17]),
+        refused(&fabric, &[(other[0].0, &other[0].1)]),
+    );
+    assert!(
+        words.starts_with(&format!(
+            "The token has no key with the id {id}, and no device can log in"
+        )),
+        "{words}"
+    );
     add_token(&other[0].1);
-    assert_eq!(refused(&fabric, &[(other[0].0, &other[0].1)]), tokens(2, "fabric"));
+    assert_eq!(
+        refused(&fabric, &[(other[0].0, &other[0].1)]),
+        tokens(2, "fabric")
+    );
 
     let mut damaged = stored.clone();
     *damaged.last_mut().unwrap() ^= 1;
-    for (file, reason) in [(&damaged[..], "did not open server.secret"), (&stored[..40], "is missing, damaged or from")]
-    {
+    for (file, reason) in [
+        (&damaged[..], "did not open server.secret"),
+        (&stored[..40], "is missing, damaged or from"),
+    ] {
         fs::write(secret_file(&fabric), file).unwrap();
         let words = refused(&fabric, &[]);
         assert!(words.contains(reason), "{words}");
@@ -175,7 +281,10 @@ fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
         Give --pkcs11-module, --pkcs11-token and --pkcs11-pin-file.";
     assert_eq!(refused(&fabric, &[]), no_settings);
     let half = "The setting `pkcs11-module` is not valid: give it together with pkcs11-token and pkcs11-pin-file.";
-    assert_eq!(refusal(&fabric, START, &[("PASSLOOM_PKCS11_MODULE", MODULE)]), (2, half.into()));
+    assert_eq!(
+        refusal(&fabric, START, &[("PASSLOOM_PKCS11_MODULE", MODULE)]),
+        (2, half.into())
+    );
     fabric.environment = own;
     fabric.resume();
 }

@@ -8,7 +8,9 @@ use passloom_core::{Client, Error, PasskeyKind, Refusal};
 fn passkeys_merge(laptop: &Device, phone: &Device, before_joining: impl FnOnce()) {
     let site = Site::new();
     let uploaded = site.register(phone);
-    let bound = site.register_user(phone, site.new_user(), PasskeyKind::DeviceBound).unwrap();
+    let bound = site
+        .register_user(phone, site.new_user(), PasskeyKind::DeviceBound)
+        .unwrap();
     before_joining();
     phone.wire.cut();
     let (pending, theirs) = (site.register(phone), site.register(laptop));
@@ -45,12 +47,22 @@ fn a_device_of_another_account_brings_its_passkeys_and_takes_the_new_password() 
     let world = World::new();
     let (laptop, phone) = (world.sign_up("laptop"), world.blank("phone"));
     phone.person.knows(NEW_PASSWORD);
-    phone.sign_up(&world.add_server(|_| {}).invite(), "bea").unwrap();
+    phone
+        .sign_up(&world.add_server(|_| {}).invite(), "bea")
+        .unwrap();
     passkeys_merge(&laptop, &phone, || {});
 
     assert_eq!(phone.status().unwrap().account, "ada");
     let unlock = |typed| Client::unlock(&phone.home, phone.host(), &password(typed)).err();
-    assert_eq!((unlock(NEW_PASSWORD), unlock(PASSWORD)), (Some(Error::WrongPassword { tries_before_wait: 9 }), None));
+    assert_eq!(
+        (unlock(NEW_PASSWORD), unlock(PASSWORD)),
+        (
+            Some(Error::WrongPassword {
+                tries_before_wait: 9
+            }),
+            None
+        )
+    );
 }
 
 #[test]
@@ -63,5 +75,8 @@ fn a_device_stays_in_its_account_until_another_admits_it() {
     offer.decline().unwrap();
     assert_eq!(joining.wait(NOW).err(), refused(Refusal::PairingDeclined));
     assert!(site.register(&phone).flags.backup_state);
-    assert_eq!((phone.status().unwrap().account_id, phone.live().len()), (account, 2));
+    assert_eq!(
+        (phone.status().unwrap().account_id, phone.live().len()),
+        (account, 2)
+    );
 }

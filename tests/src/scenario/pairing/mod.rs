@@ -24,5 +24,10 @@ fn refused(refusal: Refusal) -> Option<Error> {
 
 fn members(device: &Device) -> Vec<String> {
     device.sync().unwrap();
-    device.devices().unwrap().into_iter().map(|member| member.name).collect()
+    device
+        .devices()
+        .unwrap()
+        .into_iter()
+        .map(|member| member.name)
+        .collect()
 }

@@ -19,24 +19,54 @@ fn the_databases_certificate_and_the_password_are_checked() {
     let [ours, other] = ["ours", "other"].map(|name| TlsAuthority::new(&scratch, name));
     let [chain, key] = ours.issue(&folder, "localhost");
     fs::set_permissions(&key, fs::Permissions::from_mode(0o600)).unwrap();
-    let rules = folder.file("hba.conf", "host all passloom all trust\nhostssl all node all scram-sha-256\n");
-    let settings =
-        ["ssl=on".into(), format!("ssl_cert_file={chain}"), format!("ssl_key_file={key}"), format!("hba_file={rules}")];
+    let rules = folder.file(
+        "hba.conf",
+        "host all passloom all trust\nhostssl all node all scram-sha-256\n",
+    );
+    let settings = [
+        "ssl=on".into(),
+        format!("ssl_cert_file={chain}"),
+        format!("ssl_key_file={key}"),
+        format!("hba_file={rules}"),
+    ];
     let postgres = Postgres::start_in(folder, settings.into());
-    postgres.ask(&format!("CREATE USER node PASSWORD '{PASSWORD}'; CREATE DATABASE fabric OWNER node"));
+    postgres.ask(&format!(
+        "CREATE USER node PASSWORD '{PASSWORD}'; CREATE DATABASE fabric OWNER node"
+    ));
 
     let file = scratch.file("password", format!("\u{feff}{PASSWORD}\r\n"));
     let node = |host: &str, query: &str, file: &str| {
         let url = format!("postgres://node@{host}:{}/fabric?{query}", postgres.port);
-        Fabric::stopped(&scratch, &["--database", &url, "--database-password-file", file])
+        Fabric::stopped(
+            &scratch,
+            &["--database", &url, "--database-password-file", file],
+        )
     };
-    let trusting = |authority: &TlsAuthority| format!("sslmode=verify-full&sslrootcert={}", authority.root);
+    let trusting =
+        |authority: &TlsAuthority| format!("sslmode=verify-full&sslrootcert={}", authority.root);
     for (fabric, reason) in [
         (node("localhost", &trusting(&other), &file), "UnknownIssuer"),
-        (node("localhost", &format!("sslmode=require&sslrootcert={}", other.root), &file), "UnknownIssuer"),
-        (node("127.0.0.1", &trusting(&ours), &file), "not valid for name"),
+        (
+            node(
+                "localhost",
+                &format!("sslmode=require&sslrootcert={}", other.root),
+                &file,
+            ),
+            "UnknownIssuer",
+        ),
+        (
+            node("127.0.0.1", &trusting(&ours), &file),
+            "not valid for name",
+        ),
         (node("localhost", "sslmode=disable", &file), "no encryption"),
-        (node("localhost", "sslmode=require", &scratch.file("wrong", "wrong")), "password authentication failed"),
+        (
+            node(
+                "localhost",
+                "sslmode=require",
+                &scratch.file("wrong", "wrong"),
+            ),
+            "password authentication failed",
+        ),
     ] {
         assert!(refusal(&fabric).contains(reason), "{}", refusal(&fabric));
     }
@@ -53,7 +83,9 @@ fn the_databases_certificate_and_the_password_are_checked() {
 fn commits_wait_for_the_disk_even_where_the_database_is_set_not_to() {
     let postgres = Postgres::start_in(Scratch::new(), vec!["synchronous_commit=off".into()]);
     let fabric = Fabric::start(&Scratch::new(), &["--database", &postgres.url]);
-    postgres.ask("ALTER TABLE heads ADD COLUMN flush TEXT DEFAULT current_setting('synchronous_commit')");
+    postgres.ask(
+        "ALTER TABLE heads ADD COLUMN flush TEXT DEFAULT current_setting('synchronous_commit')",
+    );
     App::signed_up(&fabric.invite());
     assert_eq!(postgres.ask("SELECT DISTINCT flush FROM heads"), "on");
 }
@@ -65,12 +97,16 @@ fn a_node_with_another_secret_or_an_older_version_does_not_start() {
     let database = ["--database", &postgres.url];
     let mut first = Fabric::start(&scratch, &database);
     assert!(
-        refusal(&Fabric::stopped(&scratch, &database)).contains("server.secret is missing, damaged or from another")
+        refusal(&Fabric::stopped(&scratch, &database))
+            .contains("server.secret is missing, damaged or from another")
     );
     first.stop();
     postgres.ask("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999')");
     assert!(refusal(&first).contains("written by a newer Passloom"));
-    let with_password = format!("postgres://node:{PASSWORD}@127.0.0.1:{}/none", postgres.port);
+    let with_password = format!(
+        "postgres://node:{PASSWORD}@127.0.0.1:{}/none",
+        postgres.port
+    );
     let said = first.run(&["invite", "--database", &with_password]).stderr;
     assert!(
         !said.contains(PASSWORD)

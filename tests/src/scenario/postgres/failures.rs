@@ -29,7 +29,10 @@ fn write(app: &App, rounds: &AtomicUsize, stopped: &AtomicBool) -> BTreeSet<Vec<
             }
             Err(error) => {
                 // A login that was cut off between its two halves has used its challenge.
-                assert!(error.kind() == ErrorKind::Unreachable || error.code() == "stale_challenge", "{error:?}");
+                assert!(
+                    error.kind() == ErrorKind::Unreachable || error.code() == "stale_challenge",
+                    "{error:?}"
+                );
                 thread::sleep(std::time::Duration::from_millis(100));
             }
         }
@@ -43,49 +46,81 @@ fn no_acknowledged_commit_is_lost_and_nobody_needs_a_repair() {
     let mut cluster = Cluster::start();
     let laptops = [(); ACCOUNTS].map(|()| App::signed_up(&cluster.nodes[0].invite()));
     let phones = laptops.each_ref().map(App::pair);
-    let (rounds, stopped) = (<[AtomicUsize; 2 * ACCOUNTS]>::default(), AtomicBool::new(false));
+    let (rounds, stopped) = (
+        <[AtomicUsize; 2 * ACCOUNTS]>::default(),
+        AtomicBool::new(false),
+    );
     let each_gets_through = || {
         let before = rounds.each_ref().map(|count| count.load(SeqCst));
         let is_on = |(count, before): (&AtomicUsize, usize)| count.load(SeqCst) >= before + 5;
-        eventually(|| rounds.iter().zip(before).all(is_on).then_some(()).ok_or(format!("{rounds:?}")));
+        eventually(|| {
+            rounds
+                .iter()
+                .zip(before)
+                .all(is_on)
+                .then_some(())
+                .ok_or(format!("{rounds:?}"))
+        });
     };
 
     let acknowledged: Vec<_> = thread::scope(|scope| {
         let (stop, stopped) = (Stop(&stopped), &stopped);
         let start = |(app, count)| scope.spawn(move || write(app, count, stopped));
-        let writers: Vec<_> = laptops.iter().chain(&phones).zip(&rounds).map(start).collect();
+        let writers: Vec<_> = laptops
+            .iter()
+            .chain(&phones)
+            .zip(&rounds)
+            .map(start)
+            .collect();
         each_gets_through();
-        assert!(
-            cluster
-                .nodes
-                .iter()
-                .all(|node| node.metric(r#"requests_total{route="/v1/vault/commit",status="200"}"#) > 0)
-        );
+        assert!(cluster.nodes.iter().all(|node| {
+            node.metric(r#"requests_total{route="/v1/vault/commit",status="200"}"#) > 0
+        }));
         cluster.nodes[0].kill();
         each_gets_through();
         cluster.postgres.crash();
-        eventually(|| cluster.nodes[1].log().contains("database is unavailable").then_some(()).ok_or(String::new()));
+        eventually(|| {
+            cluster.nodes[1]
+                .log()
+                .contains("database is unavailable")
+                .then_some(())
+                .ok_or(String::new())
+        });
         cluster.postgres.resume();
         each_gets_through();
         cluster.nodes[0].resume();
         each_gets_through();
         drop(stop);
-        writers.into_iter().map(|writer| writer.join().unwrap()).collect()
+        writers
+            .into_iter()
+            .map(|writer| writer.join().unwrap())
+            .collect()
     });
 
     for (account, (laptop, phone)) in laptops.iter().zip(&phones).enumerate() {
         // A new device knows only what the server has. Pairing uploads no passkey.
         let on_server = laptop.pair().ids();
         assert!(
-            on_server.is_superset(&acknowledged[account]) && on_server.is_superset(&acknowledged[ACCOUNTS + account])
+            on_server.is_superset(&acknowledged[account])
+                && on_server.is_superset(&acknowledged[ACCOUNTS + account])
         );
-        [laptop, phone, laptop].iter().for_each(|app| _ = app.sync_everything().unwrap());
-        assert_eq!(laptop.status().unwrap().fingerprint, phone.status().unwrap().fingerprint);
+        [laptop, phone, laptop]
+            .iter()
+            .for_each(|app| _ = app.sync_everything().unwrap());
+        assert_eq!(
+            laptop.status().unwrap().fingerprint,
+            phone.status().unwrap().fingerprint
+        );
         assert_eq!(laptop.ids(), phone.ids());
     }
     let unbroken = "SELECT count(*) FROM accounts a WHERE head_seq = (SELECT count(*) FROM heads WHERE account = a.id)";
     assert_eq!(cluster.postgres.ask(unbroken), ACCOUNTS.to_string());
-    assert!(cluster.nodes.iter().all(|node| !node.log().contains("panicked")));
+    assert!(
+        cluster
+            .nodes
+            .iter()
+            .all(|node| !node.log().contains("panicked"))
+    );
 }
 
 #[test]

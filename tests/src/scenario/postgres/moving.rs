@@ -9,48 +9,86 @@ use std::collections::BTreeSet;
 fn a_fabric_moves_with_every_row_and_its_devices_notice_nothing() {
     let (scratch, postgres) = (Scratch::new(), Postgres::start());
     let database = ["--database", &postgres.url];
-    let mut old = Fabric::start(&scratch, &["--database", &format!("sqlite://{}", scratch.path("fabric.db"))]);
+    let mut old = Fabric::start(
+        &scratch,
+        &[
+            "--database",
+            &format!("sqlite://{}", scratch.path("fabric.db")),
+        ],
+    );
     let laptop = App::signed_up(&old.invite());
     laptop.add_passkeys_in_bulk(1200);
     laptop.sync().unwrap();
     let (phone, unused_invitation) = (laptop.pair(), old.invite());
-    let command =
-        ["move-database", "--from", &scratch.path("fabric.db"), "--database", &postgres.url].map(String::from);
+    let command = [
+        "move-database",
+        "--from",
+        &scratch.path("fabric.db"),
+        "--database",
+        &postgres.url,
+    ]
+    .map(String::from);
     let command = command.each_ref().map(String::as_str);
-    assert!(old.run(&command).stderr.contains("Another passloom-server is using"));
+    assert!(
+        old.run(&command)
+            .stderr
+            .contains("Another passloom-server is using")
+    );
     old.stop();
     old.run(&command).words();
 
     let mut new = Fabric::start_in(&scratch, old.data.clone(), old.port, &database);
     new.run(&["backup", &scratch.path("backup")]).words();
     let rows = |file: &str| Disk::at(scratch.path(file)).rows_with(b"");
-    assert!(BTreeSet::from_iter(rows("backup/fabric.db")) == BTreeSet::from_iter(rows("fabric.db")));
+    assert!(
+        BTreeSet::from_iter(rows("backup/fabric.db")) == BTreeSet::from_iter(rows("fabric.db"))
+    );
     laptop.add_and_sync().unwrap();
     assert_eq!(phone.sync().unwrap().pulled, 1);
-    assert_eq!(new.metric(r#"requests_total{route="/v1/login/start",status="200"}"#), 0, "even the logins go on");
+    assert_eq!(
+        new.metric(r#"requests_total{route="/v1/login/start",status="200"}"#),
+        0,
+        "even the logins go on"
+    );
     assert_eq!(phone.pair().ids().len(), 1201);
     App::signed_up(&unused_invitation);
 
     new.stop();
-    assert!(old.run(&["accounts"]).stderr.contains("fabric is in PostgreSQL"));
+    assert!(
+        old.run(&["accounts"])
+            .stderr
+            .contains("fabric is in PostgreSQL")
+    );
     assert!(old.run(&command).stderr.contains("fabric is in PostgreSQL"));
     let elsewhere = Fabric::stopped(&scratch, &database);
-    assert!(elsewhere.run(&["restore", &scratch.path("backup")]).stderr.contains("holds a fabric already"));
+    assert!(
+        elsewhere
+            .run(&["restore", &scratch.path("backup")])
+            .stderr
+            .contains("holds a fabric already")
+    );
 }
 
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_folder_whose_accounts_are_in_sqlite_is_not_served_from_an_empty_postgres() {
     let (scratch, postgres) = (Scratch::new(), Postgres::start());
-    let (data, sqlite) = (scratch.path("data"), format!("sqlite://{}/fabric.db", scratch.path("data")));
+    let (data, sqlite) = (
+        scratch.path("data"),
+        format!("sqlite://{}/fabric.db", scratch.path("data")),
+    );
     let mut old = Fabric::start_in(&scratch, data, free_port(), &["--database", &sqlite]);
     let laptop = App::signed_up(&old.invite());
     old.stop();
     let ran = old.run(&["--listen", "127.0.0.1:0", "--database", &postgres.url]);
-    assert!(ran.exit == Some(1) && ran.stderr.contains("run `passloom-server move-database`"), "{ran:?}");
+    assert!(
+        ran.exit == Some(1) && ran.stderr.contains("run `passloom-server move-database`"),
+        "{ran:?}"
+    );
     old.resume();
     laptop.sync().unwrap();
     old.stop();
-    old.run(&["move-database", "--database", &postgres.url]).words();
+    old.run(&["move-database", "--database", &postgres.url])
+        .words();
     assert_eq!(postgres.ask("SELECT count(*) FROM accounts"), "1");
 }

@@ -13,10 +13,18 @@ fn on_a_small_disk(story: impl FnOnce(&str)) {
     if let Ok(disk) = std::env::var(DISK) {
         return story(&disk);
     }
-    let (scratch, test) = (Scratch::new(), std::thread::current().name().unwrap().to_owned());
-    let script = format!(r#"mount -t tmpfs -o size=8m small "${DISK}" && exec "$0" --exact --include-ignored "$1""#);
+    let (scratch, test) = (
+        Scratch::new(),
+        std::thread::current().name().unwrap().to_owned(),
+    );
+    let script = format!(
+        r#"mount -t tmpfs -o size=8m small "${DISK}" && exec "$0" --exact --include-ignored "$1""#
+    );
     let mut command = Command::new("unshare");
-    command.args(["--map-root-user", "--mount", "sh", "-c", &script]).arg(std::env::current_exe().unwrap()).arg(test);
+    command
+        .args(["--map-root-user", "--mount", "sh", "-c", &script])
+        .arg(std::env::current_exe().unwrap())
+        .arg(test);
     let ran = command.env(DISK, scratch.path("")).output().unwrap();
     let said = String::from_utf8_lossy(&ran.stdout) + String::from_utf8_lossy(&ran.stderr);
     assert!(ran.status.success() && said.contains(" 1 passed"), "{said}");
@@ -27,7 +35,9 @@ fn fill(disk: &str, pages_left: u64) -> File {
     let mut ballast = tempfile::tempfile_in(disk).unwrap();
     let full = std::iter::repeat_with(|| ballast.write_all(&[1; 1 << 16])).find_map(Result::err);
     assert_eq!(full.unwrap().kind(), ErrorKind::StorageFull);
-    ballast.set_len(ballast.metadata().unwrap().len() - pages_left * PAGE).unwrap();
+    ballast
+        .set_len(ballast.metadata().unwrap().len() - pages_left * PAGE)
+        .unwrap();
     ballast
 }
 
@@ -49,7 +59,10 @@ fn a_device_on_a_full_disk_still_signs_in_and_gives_out_no_key_that_it_did_not_s
                 ran => refused += usize::from(ran.fails(1, "storage").contains("free space")),
             }
         }
-        assert!(refused > 0 && passkeys.len() > 1 && refused + passkeys.len() == 9, "{refused} refused");
+        assert!(
+            refused > 0 && passkeys.len() > 1 && refused + passkeys.len() == 9,
+            "{refused} refused"
+        );
         let phone = laptop.pair("phone");
         assert!(passkeys.iter().all(|passkey| phone.sign_in(passkey)));
     });
@@ -80,7 +93,9 @@ fn a_kit_that_cannot_be_saved_is_not_installed() {
     on_a_small_disk(|disk| {
         let (_fabric, laptop) = Scratch::new().account();
         let (_ballast, new) = (fill(disk, 0), format!("{disk}/new.kit"));
-        laptop.run(&["kit", "replace", "--kit", &laptop.kit(), "--new-kit", &new]).fails(1, "file");
+        laptop
+            .run(&["kit", "replace", "--kit", &laptop.kit(), "--new-kit", &new])
+            .fails(1, "file");
         assert!(!fs::exists(new).unwrap());
         laptop.run(&["kit", "check", "--kit", &laptop.kit()]).json();
     });

@@ -38,22 +38,51 @@ impl Stage {
         let (scratch, port) = (Scratch::new(), free_port());
         let relay = Relay::to(port);
         let url = format!("https://127.0.0.1:{}", relay.port);
-        let fabric = Fabric::start_in(&scratch, scratch.path("fabric"), port, &["--public-url", &url]);
+        let fabric = Fabric::start_in(
+            &scratch,
+            scratch.path("fabric"),
+            port,
+            &["--public-url", &url],
+        );
         let laptop = Home::new(&scratch, "laptop");
         laptop.sign_up(&fabric.invite());
-        let (passkeys, random) = (vec![laptop.register("first", &[])], fastrand::Rng::with_seed(1));
-        let mut stage = Self { scratch, relay, fabric, laptop, passkeys, random, steps: 0, struck: false };
+        let (passkeys, random) = (
+            vec![laptop.register("first", &[])],
+            fastrand::Rng::with_seed(1),
+        );
+        let mut stage = Self {
+            scratch,
+            relay,
+            fabric,
+            laptop,
+            passkeys,
+            random,
+            steps: 0,
+            struck: false,
+        };
 
-        story(&mut stage, Strike { victim: Victim::Device, step: usize::MAX }, "undisturbed");
+        story(
+            &mut stage,
+            Strike {
+                victim: Victim::Device,
+                step: usize::MAX,
+            },
+            "undisturbed",
+        );
         let steps = stage.steps;
-        let stride = std::env::var("PASSLOOM_KILL_STRIDE").map_or((steps / 4) | 1, |stride| stride.parse().unwrap());
+        let stride = std::env::var("PASSLOOM_KILL_STRIDE")
+            .map_or((steps / 4) | 1, |stride| stride.parse().unwrap());
         let mut struck = 0;
         // From the end, where the commit is. The victims are one step apart, and an odd stride alternates between
         // requests and answers.
         for (victim, last) in [(Victim::Device, steps - 1), (Victim::Server, steps - 2)] {
             for step in (1..=last).rev().step_by(stride) {
                 println!("killing the {victim:?} at step {step} of {steps}");
-                story(&mut stage, Strike { victim, step }, &format!("{victim:?}-{step}"));
+                story(
+                    &mut stage,
+                    Strike { victim, step },
+                    &format!("{victim:?}-{step}"),
+                );
                 struck += usize::from(stage.struck);
             }
         }
@@ -70,7 +99,11 @@ impl Stage {
         self.struck = false;
         while !self.struck && child.try_wait().unwrap().is_none() {
             self.struck = self.relay.steps() - before >= strike.step;
-            sleep(Duration::from_micros(if self.struck { self.random.u64(..2000) } else { 200 }));
+            sleep(Duration::from_micros(if self.struck {
+                self.random.u64(..2000)
+            } else {
+                200
+            }));
         }
         match strike.victim {
             _ if !self.struck => {}
@@ -104,7 +137,10 @@ fn during_create_no_key_that_a_site_got_is_lost_and_backup_state_stays_true() {
         });
         // A response that was printed reaches the site, even if the process died straight after.
         if ran.stdout.ends_with('\n') {
-            let passkey = registration.unwrap().finish(&Ran { exit: Some(0), ..ran });
+            let passkey = registration.unwrap().finish(&Ran {
+                exit: Some(0),
+                ..ran
+            });
             witness.run(&["sync"]).json();
             assert!(!passkey.backed_up || witness.list(&[]).contains(&passkey.id));
             stage.passkeys.push(passkey);
@@ -115,7 +151,9 @@ fn during_create_no_key_that_a_site_got_is_lost_and_backup_state_stays_true() {
 #[test]
 fn during_sync_nothing_is_lost_or_taken_for_a_rollback() {
     Stage::play(|stage, strike, name| {
-        stage.passkeys.push(stage.laptop.register(name, &["--offline"]));
+        stage
+            .passkeys
+            .push(stage.laptop.register(name, &["--offline"]));
         stage.suffer_and_repeat(strike, &stage.laptop.clone(), &["sync"]);
     });
 }
@@ -127,7 +165,16 @@ fn during_sign_up_the_kit_that_was_saved_is_the_accounts() {
         stage.suffer_and_repeat(
             strike,
             &device,
-            &["signup", &link, "--account", name, "--device", name, "--kit", &device.kit()],
+            &[
+                "signup",
+                &link,
+                "--account",
+                name,
+                "--device",
+                name,
+                "--kit",
+                &device.kit(),
+            ],
         );
         device.run(&["kit", "check", "--kit", &device.kit()]).json();
     });
@@ -137,10 +184,21 @@ fn during_sign_up_the_kit_that_was_saved_is_the_accounts() {
 fn during_join_the_device_can_still_join() {
     Stage::play(|stage, strike, name| {
         let (device, (waiting, offer)) = (Home::new(&stage.scratch, name), stage.laptop.offer());
-        stage.suffer(strike, |_| device.spawn(&["join", offer["link"].as_str().unwrap(), "--device", name], ""));
+        stage.suffer(strike, |_| {
+            device.spawn(
+                &["join", offer["link"].as_str().unwrap(), "--device", name],
+                "",
+            )
+        });
         // The member's command ends with the server, so that takes a new link.
-        let (_waiting, offer) = if strike.victim == Victim::Server { stage.laptop.offer() } else { (waiting, offer) };
-        device.run(&["join", offer["link"].as_str().unwrap(), "--device", name]).json();
+        let (_waiting, offer) = if strike.victim == Victim::Server {
+            stage.laptop.offer()
+        } else {
+            (waiting, offer)
+        };
+        device
+            .run(&["join", offer["link"].as_str().unwrap(), "--device", name])
+            .json();
         assert!(device.sign_in(&stage.passkeys[0]));
     });
 }
@@ -149,7 +207,11 @@ fn during_join_the_device_can_still_join() {
 fn during_removal_the_device_ends_up_cut_off() {
     Stage::play(|stage, strike, name| {
         let device = stage.laptop.pair(name);
-        stage.suffer_and_repeat(strike, &stage.laptop.clone(), &["device", "remove", &device.id()]);
+        stage.suffer_and_repeat(
+            strike,
+            &stage.laptop.clone(),
+            &["device", "remove", &device.id()],
+        );
         device.run(&["sync"]).fails(3, "removed");
     });
 }
@@ -158,7 +220,16 @@ fn during_removal_the_device_ends_up_cut_off() {
 fn during_recovery_the_kit_that_was_saved_is_the_one_that_works_next() {
     Stage::play(|stage, strike, name| {
         let (device, kit) = (Home::new(&stage.scratch, name), stage.laptop.kit());
-        let recover = ["recover", "--kit", &kit, "--new-kit", &device.kit(), "--device", name, "--remove-others"];
+        let recover = [
+            "recover",
+            "--kit",
+            &kit,
+            "--new-kit",
+            &device.kit(),
+            "--device",
+            name,
+            "--remove-others",
+        ];
         stage.suffer_and_repeat(strike, &device, &recover);
         assert!(device.sign_in(&stage.passkeys[0]));
         stage.laptop = device;

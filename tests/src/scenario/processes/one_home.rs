@@ -10,7 +10,12 @@ fn commands_that_share_a_home_all_succeed_and_lose_nothing() {
     for round in ["one", "two"] {
         let devices = [&laptop, &laptop, &laptop, &laptop, &phone];
         let creating = devices.map(|device| device.begin_registering(round, &[]));
-        let others = [&["sync"][..], &["sync", "--repair"], &["rename", &first.id, round], &["list"]];
+        let others = [
+            &["sync"][..],
+            &["sync", "--repair"],
+            &["rename", &first.id, round],
+            &["list"],
+        ];
         for child in others.map(|command| laptop.spawn(command, "")) {
             Ran::from(child).json();
         }
@@ -20,6 +25,13 @@ fn commands_that_share_a_home_all_succeed_and_lose_nothing() {
     for device in [&laptop, &phone, &laptop] {
         device.run(&["sync"]).json();
     }
-    assert_eq!((laptop.list(&[]), phone.list(&[]), phone.list(&["two", "first"])), (ids.clone(), ids, vec![first.id]));
+    assert_eq!(
+        (
+            laptop.list(&[]),
+            phone.list(&[]),
+            phone.list(&["two", "first"])
+        ),
+        (ids.clone(), ids, vec![first.id])
+    );
     laptop.run(&["doctor"]).json();
 }

@@ -15,20 +15,35 @@ const ISSUED: Coded = |code, new_password| SecondFactor::IssuedCode { code, new_
 
 /// Proves the kit and a code on a blank device, and goes no further.
 fn try_code(owner: &Device, factor: Coded, code: &str) -> Result<(), Error> {
-    owner.world.blank("spare").begin_recovery(&owner.kit(), factor(code, &password(NEW_PASSWORD))).map(drop)
+    owner
+        .world
+        .blank("spare")
+        .begin_recovery(&owner.kit(), factor(code, &password(NEW_PASSWORD)))
+        .map(drop)
 }
 
 fn wrong_code(tries_left: u32) -> Result<(), Error> {
-    Err(Refusal::WrongCode { tries_left, wait: 0 }.into())
+    Err(Refusal::WrongCode {
+        tries_left,
+        wait: 0,
+    }
+    .into())
 }
 
 #[test]
 fn with_the_password_and_every_device_lost_either_code_brings_everything_back() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, app, mut kit) = (site.register(&laptop), laptop.add_authenticator(), laptop.kit());
+    let (passkey, app, mut kit) = (
+        site.register(&laptop),
+        laptop.add_authenticator(),
+        laptop.kit(),
+    );
     // As people type them.
     let digits = app.digits();
-    let codes = [format!("{} {}", &digits[..3], &digits[3..]), laptop.issue_code().to_lowercase().replace('-', " ")];
+    let codes = [
+        format!("{} {}", &digits[..3], &digits[3..]),
+        laptop.issue_code().to_lowercase().replace('-', " "),
+    ];
     for (factor, code) in [TOTP, ISSUED].into_iter().zip(codes) {
         let mut spare = laptop.world.blank("spare");
         reset_password(&mut spare, &kit, factor(&code, &password(NEW_PASSWORD))).unwrap();
@@ -37,7 +52,14 @@ fn with_the_password_and_every_device_lost_either_code_brings_everything_back() 
         kit = spare.kit();
     }
     let with_old_password = laptop.world.blank("next").recover(&kit);
-    assert_eq!(with_old_password, Err(Refusal::WrongPassword { tries_left: 99, wait: 0 }.into()));
+    assert_eq!(
+        with_old_password,
+        Err(Refusal::WrongPassword {
+            tries_left: 99,
+            wait: 0
+        }
+        .into())
+    );
 }
 
 #[test]
@@ -48,16 +70,49 @@ fn the_kit_alone_is_not_enough() {
     let (spare, new_password) = (laptop.world.blank("spare"), &password(NEW_PASSWORD));
     let for_another_account = neighbour.issue_code();
     let attempts = [
-        (&spare, SecondFactor::Password(new_password), Refusal::WrongPassword { tries_left: 99, wait: 0 }.into()),
-        (&spare, TOTP("123456", new_password), Refusal::NoSuchFactor.into()),
-        (&spare, ISSUED(&for_another_account, new_password), wrong_code(99).unwrap_err()),
-        (&spare, SecondFactor::ThisDevice { new_password }, Error::NotAFactor),
-        (&removed, SecondFactor::ThisDevice { new_password }, Error::NotAFactor),
-        (&neighbour, SecondFactor::ThisDevice { new_password: &password(PASSWORD) }, Error::NotAFactor),
+        (
+            &spare,
+            SecondFactor::Password(new_password),
+            Refusal::WrongPassword {
+                tries_left: 99,
+                wait: 0,
+            }
+            .into(),
+        ),
+        (
+            &spare,
+            TOTP("123456", new_password),
+            Refusal::NoSuchFactor.into(),
+        ),
+        (
+            &spare,
+            ISSUED(&for_another_account, new_password),
+            wrong_code(99).unwrap_err(),
+        ),
+        (
+            &spare,
+            SecondFactor::ThisDevice { new_password },
+            Error::NotAFactor,
+        ),
+        (
+            &removed,
+            SecondFactor::ThisDevice { new_password },
+            Error::NotAFactor,
+        ),
+        (
+            &neighbour,
+            SecondFactor::ThisDevice {
+                new_password: &password(PASSWORD),
+            },
+            Error::NotAFactor,
+        ),
     ];
     for (device, factor, refusal) in attempts {
         device.wire.take_sent();
-        assert_eq!(device.begin_recovery(&laptop.kit(), factor).err(), Some(refusal));
+        assert_eq!(
+            device.begin_recovery(&laptop.kit(), factor).err(),
+            Some(refusal)
+        );
         assert!(!device.wire.take_sent().iter().any(Exchange::is::<Pull>));
     }
     assert_eq!(Client::exists(&spare.home), Ok(false));
@@ -67,18 +122,36 @@ fn the_kit_alone_is_not_enough() {
 fn a_second_factor_is_nothing_without_the_kit() {
     let laptop = World::new().sign_up("laptop");
     let page = laptop.kit().expose_text();
-    let forged = page.replace(page.lines().last().unwrap().trim(), &code::write(Kind::Recovery, &[7; 20]));
+    let forged = page.replace(
+        page.lines().last().unwrap().trim(),
+        &code::write(Kind::Recovery, &[7; 20]),
+    );
     let forged = Kit::parse(forged.as_bytes()).unwrap();
-    assert_eq!(laptop.world.blank("spare").recover(&forged), Err(Refusal::NotRecognised.into()));
+    assert_eq!(
+        laptop.world.blank("spare").recover(&forged),
+        Err(Refusal::NotRecognised.into())
+    );
 }
 
 #[test]
 fn guesses_at_each_factor_are_counted_apart_and_wait_from_the_tenth() {
     let laptop = World::new().sign_up("laptop");
-    let (app, issued, spare) = (laptop.add_authenticator(), laptop.issue_code(), laptop.world.blank("spare"));
-    let (right, new, unissued) = (password(PASSWORD), password(NEW_PASSWORD), code::write(Kind::Issued, &[7; 13]));
+    let (app, issued, spare) = (
+        laptop.add_authenticator(),
+        laptop.issue_code(),
+        laptop.world.blank("spare"),
+    );
+    let (right, new, unissued) = (
+        password(PASSWORD),
+        password(NEW_PASSWORD),
+        code::write(Kind::Issued, &[7; 13]),
+    );
     let attempt = |factor| spare.begin_recovery(&laptop.kit(), factor).err();
-    for wrong in [SecondFactor::Password(&new), TOTP("none", &new), ISSUED(&unissued, &new)] {
+    for wrong in [
+        SecondFactor::Password(&new),
+        TOTP("none", &new),
+        ISSUED(&unissued, &new),
+    ] {
         for tries_left in (90..100).rev() {
             let wait = if tries_left == 90 { 300 } else { 0 };
             let refusal = match wrong {
@@ -88,10 +161,26 @@ fn guesses_at_each_factor_are_counted_apart_and_wait_from_the_tenth() {
             assert_eq!(attempt(wrong), Some(refusal.into()));
         }
     }
-    for (pause, expected) in [(299, Some(Refusal::LockedOut { tries_left: 90, wait: 1 })), (1, None)] {
+    for (pause, expected) in [
+        (
+            299,
+            Some(Refusal::LockedOut {
+                tries_left: 90,
+                wait: 1,
+            }),
+        ),
+        (1, None),
+    ] {
         laptop.world.clock.advance(pause);
-        for factor in [SecondFactor::Password(&right), TOTP(&app.digits(), &new), ISSUED(&issued, &new)] {
-            assert_eq!(spare.begin_recovery(&laptop.kit(), factor).err(), expected.map(Error::from));
+        for factor in [
+            SecondFactor::Password(&right),
+            TOTP(&app.digits(), &new),
+            ISSUED(&issued, &new),
+        ] {
+            assert_eq!(
+                spare.begin_recovery(&laptop.kit(), factor).err(),
+                expected.map(Error::from)
+            );
         }
     }
 }
@@ -99,15 +188,38 @@ fn guesses_at_each_factor_are_counted_apart_and_wait_from_the_tenth() {
 #[test]
 fn a_hundred_wrong_codes_end_that_factor_until_it_is_set_up_again() {
     let laptop = World::new().sign_up("laptop");
-    let (app, spare, new) = (laptop.add_authenticator(), laptop.world.blank("spare"), password(NEW_PASSWORD));
+    let (app, spare, new) = (
+        laptop.add_authenticator(),
+        laptop.world.blank("spare"),
+        password(NEW_PASSWORD),
+    );
     for _ in 0..100 {
-        assert_eq!(spare.begin_recovery(&laptop.kit(), TOTP("none", &new)).err().unwrap().code(), "wrong_code");
+        assert_eq!(
+            spare
+                .begin_recovery(&laptop.kit(), TOTP("none", &new))
+                .err()
+                .unwrap()
+                .code(),
+            "wrong_code"
+        );
         laptop.world.clock.advance(5 * MINUTE);
     }
-    assert_eq!(try_code(&laptop, TOTP, &app.digits()), Err(Refusal::Disabled.into()));
-    assert_eq!(try_code(&laptop, TOTP, &laptop.add_authenticator().digits()), Ok(()));
+    assert_eq!(
+        try_code(&laptop, TOTP, &app.digits()),
+        Err(Refusal::Disabled.into())
+    );
+    assert_eq!(
+        try_code(&laptop, TOTP, &laptop.add_authenticator().digits()),
+        Ok(())
+    );
     laptop.sync().unwrap();
-    assert_eq!([times_in_history(&laptop, "locked_out"), times_in_history(&laptop, "disabled")], [1, 1]);
+    assert_eq!(
+        [
+            times_in_history(&laptop, "locked_out"),
+            times_in_history(&laptop, "disabled")
+        ],
+        [1, 1]
+    );
 }
 
 #[test]
@@ -129,19 +241,39 @@ fn an_authenticator_code_works_once_and_not_for_long() {
 fn an_authenticator_counts_from_its_confirmation_until_its_removal() {
     let (laptop, typed) = (World::new().sign_up("laptop"), password(PASSWORD));
     let late = laptop.scan_authenticator();
-    assert_eq!(try_code(&laptop, TOTP, &late.digits()), Err(Refusal::NoSuchFactor.into()));
+    assert_eq!(
+        try_code(&laptop, TOTP, &late.digits()),
+        Err(Refusal::NoSuchFactor.into())
+    );
     assert_eq!(laptop.confirm_totp(&typed, "none"), wrong_code(99));
     laptop.world.clock.advance(10 * MINUTE);
-    assert_eq!(laptop.confirm_totp(&typed, &late.digits()), Err(Refusal::NoSuchFactor.into()));
+    assert_eq!(
+        laptop.confirm_totp(&typed, &late.digits()),
+        Err(Refusal::NoSuchFactor.into())
+    );
 
     let app = laptop.scan_authenticator();
     laptop.confirm_totp(&typed, &app.digits()).unwrap();
-    assert!(laptop.factors().unwrap().totp && !laptop.world.server().disk().holds(app.totp.secret().as_ref()));
-    assert_eq!(try_code(&laptop, TOTP, &app.digits()), wrong_code(99), "the confirmation used it up");
+    assert!(
+        laptop.factors().unwrap().totp
+            && !laptop
+                .world
+                .server()
+                .disk()
+                .holds(app.totp.secret().as_ref())
+    );
+    assert_eq!(
+        try_code(&laptop, TOTP, &app.digits()),
+        wrong_code(99),
+        "the confirmation used it up"
+    );
 
     laptop.remove_totp(&typed).unwrap();
     laptop.world.clock.advance(30);
-    assert_eq!(try_code(&laptop, TOTP, &app.digits()), Err(Refusal::NoSuchFactor.into()));
+    assert_eq!(
+        try_code(&laptop, TOTP, &app.digits()),
+        Err(Refusal::NoSuchFactor.into())
+    );
 }
 
 #[test]
@@ -150,7 +282,13 @@ fn an_issued_code_works_once_within_a_day_and_its_record_says_what_became_of_it(
     let (clock, start) = (&laptop.world.clock, laptop.world.clock.time());
     let used = laptop.issue_code();
     clock.advance(DAY - 1);
-    assert_eq!([try_code(&laptop, ISSUED, &used), try_code(&laptop, ISSUED, &used)], [Ok(()), wrong_code(99)]);
+    assert_eq!(
+        [
+            try_code(&laptop, ISSUED, &used),
+            try_code(&laptop, ISSUED, &used)
+        ],
+        [Ok(()), wrong_code(99)]
+    );
 
     let expired = laptop.issue_code();
     clock.advance(DAY);
@@ -166,12 +304,28 @@ fn an_issued_code_works_once_within_a_day_and_its_record_says_what_became_of_it(
         (start, format!("used on {}", format_time(start + DAY - 1))),
         (start + DAY - 1, "expired unused".into()),
         (start + 2 * DAY - 1, "replaced by a later code".into()),
-        (start + 2 * DAY, format!("valid until {}", format_time(start + 3 * DAY))),
+        (
+            start + 2 * DAY,
+            format!("valid until {}", format_time(start + 3 * DAY)),
+        ),
     ];
-    assert_eq!(records.iter().map(|record| (record.issued, record.outcome.clone())).collect::<Vec<_>>(), expected);
+    assert_eq!(
+        records
+            .iter()
+            .map(|record| (record.issued, record.outcome.clone()))
+            .collect::<Vec<_>>(),
+        expected
+    );
     for record in records {
-        let CodeRequest { requested_how, identity_check, issued_by } = record.request;
-        assert_eq!([requested_how, identity_check, issued_by], ["in person", "staff badge", "help desk"]);
+        let CodeRequest {
+            requested_how,
+            identity_check,
+            issued_by,
+        } = record.request;
+        assert_eq!(
+            [requested_how, identity_check, issued_by],
+            ["in person", "staff badge", "help desk"]
+        );
         assert_eq!(record.account, laptop.account_id());
     }
 }
@@ -179,20 +333,41 @@ fn an_issued_code_works_once_within_a_day_and_its_record_says_what_became_of_it(
 #[test]
 fn no_code_is_issued_without_a_whole_record() {
     let laptop = World::new().sign_up("laptop");
-    let (fabric, request) =
-        (laptop.world.server().fabric(), CodeRequest { identity_check: " ".into(), ..code_request() });
+    let (fabric, request) = (
+        laptop.world.server().fabric(),
+        CodeRequest {
+            identity_check: " ".into(),
+            ..code_request()
+        },
+    );
     let refusal = fabric.issue_code("ada", &request);
-    assert!(matches!(refusal, Err(passloom_server::Error::Setting { name: "identity-check", .. })));
-    assert!(matches!(fabric.issue_code("nobody", &code_request()), Err(passloom_server::Error::NoSuchAccount)));
+    assert!(matches!(
+        refusal,
+        Err(passloom_server::Error::Setting {
+            name: "identity-check",
+            ..
+        })
+    ));
+    assert!(matches!(
+        fabric.issue_code("nobody", &code_request()),
+        Err(passloom_server::Error::NoSuchAccount)
+    ));
     assert_eq!(fabric.code_records().unwrap().len(), 0);
 }
 
 #[test]
 fn the_server_stores_neither_the_kit_nor_an_issued_code() {
     let laptop = World::new().sign_up("laptop");
-    let (page, issued, disk) = (laptop.kit().expose_text(), laptop.issue_code(), laptop.world.server().disk());
+    let (page, issued, disk) = (
+        laptop.kit().expose_text(),
+        laptop.issue_code(),
+        laptop.world.server().disk(),
+    );
     assert!(disk.holds(b"staff badge"));
-    for (kind, text) in [(Kind::Recovery, page.lines().last().unwrap().trim()), (Kind::Issued, &issued)] {
+    for (kind, text) in [
+        (Kind::Recovery, page.lines().last().unwrap().trim()),
+        (Kind::Issued, &issued),
+    ] {
         assert!(!disk.holds(text.as_bytes()) && !disk.holds(&code::read(kind, text).unwrap()));
     }
 }
@@ -201,9 +376,18 @@ fn the_server_stores_neither_the_kit_nor_an_issued_code() {
 fn neither_a_typo_nor_a_weak_new_password_costs_a_try_or_the_code() {
     let laptop = World::new().sign_up("laptop");
     let issued = laptop.issue_code();
-    assert_eq!(try_code(&laptop, ISSUED, &issued[1..]), Err(Error::CodeTypo));
-    let weak = laptop.world.blank("spare").begin_recovery(&laptop.kit(), ISSUED(&issued, &password("short")));
-    assert_eq!(weak.err(), Some(WeakPassword::TooShort { minimum: 10 }.into()));
+    assert_eq!(
+        try_code(&laptop, ISSUED, &issued[1..]),
+        Err(Error::CodeTypo)
+    );
+    let weak = laptop
+        .world
+        .blank("spare")
+        .begin_recovery(&laptop.kit(), ISSUED(&issued, &password("short")));
+    assert_eq!(
+        weak.err(),
+        Some(WeakPassword::TooShort { minimum: 10 }.into())
+    );
     assert_eq!(laptop.world.server().disk().count("failures"), 0);
     assert_eq!(try_code(&laptop, ISSUED, &issued), Ok(()));
 }

@@ -17,7 +17,8 @@ fn cut_at_each_call<T>(
 ) {
     for step in 0..100 {
         let (cut_at, delivered) = (step / 2, step % 2 == 1);
-        let (mut device, given) = set_up(World::without_sockets(TempDir::new().unwrap()).sign_up("laptop"));
+        let (mut device, given) =
+            set_up(World::without_sockets(TempDir::new().unwrap()).sign_up("laptop"));
         let (calls, saved) = (AtomicUsize::new(0), RefCell::new(Vec::new()));
         let mut save = |kit: &Kit| {
             saved.borrow_mut().push(kit.clone());
@@ -25,14 +26,19 @@ fn cut_at_each_call<T>(
         };
         device.restart();
         device.wire.take_sent();
-        device.wire.intercept(move |exchange| match calls.fetch_add(1, Ordering::SeqCst) {
-            call if call < cut_at => exchange.forward(),
-            call if call == cut_at && delivered => exchange.forward().and(exchange.lost()),
-            _ => exchange.lost(),
-        });
+        device
+            .wire
+            .intercept(move |exchange| match calls.fetch_add(1, Ordering::SeqCst) {
+                call if call < cut_at => exchange.forward(),
+                call if call == cut_at && delivered => exchange.forward().and(exchange.lost()),
+                _ => exchange.lost(),
+            });
         let first = change(&mut device, &given, &mut save);
         if device.wire.take_sent().len() <= cut_at {
-            assert!(first.is_ok() && cut_at > 3, "{first:?} after {cut_at} calls");
+            assert!(
+                first.is_ok() && cut_at > 3,
+                "{first:?} after {cut_at} calls"
+            );
             return;
         }
         println!("cut at call {cut_at}, delivered: {delivered}");
@@ -49,13 +55,22 @@ fn cut_at_each_call<T>(
 }
 
 fn recover(device: &Device, kit: &Kit, factor: SecondFactor, save: SaveKit) -> Result<(), Error> {
-    device.begin_recovery(kit, factor)?.finish(&device.name, &[], save).map(drop)
+    device
+        .begin_recovery(kit, factor)?
+        .finish(&device.name, &[], save)
+        .map(drop)
 }
 
 fn assert_one_new_kit(device: &Device, saved: &[Kit], members: usize) {
     device.sync().unwrap();
     assert!(!saved.is_empty() && saved.iter().all(|kit| device.check_kit(kit).is_ok()));
-    assert_eq!((times_in_history(device, "kit_replaced"), device.devices().unwrap().len()), (1, members));
+    assert_eq!(
+        (
+            times_in_history(device, "kit_replaced"),
+            device.devices().unwrap().len()
+        ),
+        (1, members)
+    );
 }
 
 fn with_its_kit(laptop: Device) -> (Device, Kit) {
@@ -67,7 +82,14 @@ fn with_its_kit(laptop: Device) -> (Device, Kit) {
 fn a_recovery_with_the_password_resumes_with_the_same_kit() {
     cut_at_each_call(
         |laptop| (laptop.world.blank("spare"), laptop.kit()),
-        |spare, kit, save| recover(spare, kit, SecondFactor::Password(&password(PASSWORD)), save),
+        |spare, kit, save| {
+            recover(
+                spare,
+                kit,
+                SecondFactor::Password(&password(PASSWORD)),
+                save,
+            )
+        },
         |spare, _, saved| assert_one_new_kit(spare, saved, 2),
     );
 }
@@ -78,7 +100,14 @@ fn a_recovery_on_a_member_resumes_with_the_same_kit() {
         with_its_kit,
         |laptop, kit, save| {
             laptop.person.knows(NEW_PASSWORD);
-            recover(laptop, kit, SecondFactor::ThisDevice { new_password: &password(NEW_PASSWORD) }, save)
+            recover(
+                laptop,
+                kit,
+                SecondFactor::ThisDevice {
+                    new_password: &password(NEW_PASSWORD),
+                },
+                save,
+            )
         },
         |laptop, _, saved| assert_one_new_kit(laptop, saved, 1),
     );
@@ -87,11 +116,24 @@ fn a_recovery_on_a_member_resumes_with_the_same_kit() {
 #[test]
 fn a_recovery_with_the_authenticator_resumes_with_its_next_code() {
     cut_at_each_call(
-        |laptop| (laptop.world.blank("spare"), (laptop.kit(), laptop.add_authenticator())),
+        |laptop| {
+            (
+                laptop.world.blank("spare"),
+                (laptop.kit(), laptop.add_authenticator()),
+            )
+        },
         |spare, (kit, app), save| {
             spare.person.knows(NEW_PASSWORD);
             spare.world.clock.advance(30);
-            recover(spare, kit, SecondFactor::Totp { code: &app.digits(), new_password: &password(NEW_PASSWORD) }, save)
+            recover(
+                spare,
+                kit,
+                SecondFactor::Totp {
+                    code: &app.digits(),
+                    new_password: &password(NEW_PASSWORD),
+                },
+                save,
+            )
         },
         |spare, _, saved| assert_one_new_kit(spare, saved, 2),
     );
@@ -103,12 +145,18 @@ fn a_kit_replacement_resumes_with_the_same_kit() {
         cut_at_each_call(
             |laptop| {
                 if !has_old_kit {
-                    laptop.replace_kit(&password(PASSWORD), None, laptop.save_kit()).unwrap();
+                    laptop
+                        .replace_kit(&password(PASSWORD), None, laptop.save_kit())
+                        .unwrap();
                     laptop.world.clock.advance(3 * DAY);
                 }
                 with_its_kit(laptop)
             },
-            |laptop, kit, save| laptop.replace_kit(&password(PASSWORD), has_old_kit.then_some(kit), save).map(drop),
+            |laptop, kit, save| {
+                laptop
+                    .replace_kit(&password(PASSWORD), has_old_kit.then_some(kit), save)
+                    .map(drop)
+            },
             |laptop, _, saved| assert_one_new_kit(laptop, saved, 1),
         );
     }
@@ -133,10 +181,27 @@ fn a_password_change_resumes_and_is_made_once() {
 fn a_recovery_that_went_through_does_not_take_another_new_password() {
     let (mut laptop, kit) = with_its_kit(World::new().sign_up("laptop"));
     laptop.wire.lose_replies_to::<Commit>();
-    reset_password(&mut laptop, &kit, SecondFactor::ThisDevice { new_password: &password(NEW_PASSWORD) }).unwrap_err();
+    reset_password(
+        &mut laptop,
+        &kit,
+        SecondFactor::ThisDevice {
+            new_password: &password(NEW_PASSWORD),
+        },
+    )
+    .unwrap_err();
     laptop.wire.mend();
-    let again = |typed| laptop.begin_recovery(&kit, SecondFactor::ThisDevice { new_password: &password(typed) });
-    assert_eq!(again("maple cobalt window saddle 12").err(), Some(Error::EarlierPasswordStands));
+    let again = |typed| {
+        laptop.begin_recovery(
+            &kit,
+            SecondFactor::ThisDevice {
+                new_password: &password(typed),
+            },
+        )
+    };
+    assert_eq!(
+        again("maple cobalt window saddle 12").err(),
+        Some(Error::EarlierPasswordStands)
+    );
     assert!(again(NEW_PASSWORD).unwrap().is_already_done());
 }
 
@@ -149,7 +214,12 @@ fn a_kit_that_cannot_be_saved_is_not_installed() {
     let outcomes = [
         laptop.replace_kit(typed, Some(&kit), &mut *fail).map(drop),
         recover(&spare, &kit, SecondFactor::Password(typed), fail),
-        recover(&laptop, &kit, SecondFactor::ThisDevice { new_password }, fail),
+        recover(
+            &laptop,
+            &kit,
+            SecondFactor::ThisDevice { new_password },
+            fail,
+        ),
     ];
     assert_eq!(outcomes, [(); 3].map(|()| Err(KitError::FileExists.into())));
 

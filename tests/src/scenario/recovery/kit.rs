@@ -12,20 +12,33 @@ fn replace(device: &Device, old: Option<&Kit>) -> Result<KitReplacement, Error> 
 #[track_caller]
 fn request(device: &Device) -> Time {
     let until = device.world.clock.time() + 72 * HOUR;
-    assert_eq!(replace(device, None), Ok(KitReplacement::WaitUntil(system_time(until))));
+    assert_eq!(
+        replace(device, None),
+        Ok(KitReplacement::WaitUntil(system_time(until)))
+    );
     until
 }
 
 #[test]
 fn with_the_old_kit_a_replacement_is_immediate_and_starts_an_epoch() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (old, before, mut spare) = (laptop.kit(), site.register(&laptop), laptop.world.blank("spare"));
+    let (old, before, mut spare) = (
+        laptop.kit(),
+        site.register(&laptop),
+        laptop.world.blank("spare"),
+    );
     assert_eq!(replace(&laptop, Some(&old)), Ok(KitReplacement::Done));
     let after = site.register(&laptop);
-    assert_eq!(laptop.world.server().disk().count("items WHERE epoch = 2"), 2);
+    assert_eq!(
+        laptop.world.server().disk().count("items WHERE epoch = 2"),
+        2
+    );
 
     assert_eq!(spare.recover(&old), Err(Refusal::KitReplaced.into()));
-    assert_eq!(replace(&laptop, Some(&old)), Err(Refusal::KitReplaced.into()));
+    assert_eq!(
+        replace(&laptop, Some(&old)),
+        Err(Refusal::KitReplaced.into())
+    );
     spare.recover(&laptop.kit()).unwrap();
     assert!(site.sees_backed_up(&spare, &before) && site.sees_backed_up(&spare, &after));
 }
@@ -33,10 +46,23 @@ fn with_the_old_kit_a_replacement_is_immediate_and_starts_an_epoch() {
 #[test]
 fn a_replacement_takes_the_password_and_this_accounts_kit() {
     let laptop = World::new().sign_up("laptop");
-    assert_eq!(replace(&laptop, Some(&laptop.world.sign_up("another's").kit())), Err(KitError::OtherAccount.into()));
+    assert_eq!(
+        replace(&laptop, Some(&laptop.world.sign_up("another's").kit())),
+        Err(KitError::OtherAccount.into())
+    );
     laptop.person.knows("a guess");
-    assert_eq!(replace(&laptop, Some(&laptop.kit())), Err(Error::WrongPassword { tries_before_wait: 9 }));
-    assert_eq!(replace(&laptop, None), Err(Error::WrongPassword { tries_before_wait: 8 }));
+    assert_eq!(
+        replace(&laptop, Some(&laptop.kit())),
+        Err(Error::WrongPassword {
+            tries_before_wait: 9
+        })
+    );
+    assert_eq!(
+        replace(&laptop, None),
+        Err(Error::WrongPassword {
+            tries_before_wait: 8
+        })
+    );
 }
 
 #[test]
@@ -44,19 +70,35 @@ fn without_the_old_kit_it_takes_72_hours_with_a_reminder_each_day() {
     let laptop = World::new().sign_up("laptop");
     let (phone, old, until) = (laptop.pair("phone"), laptop.kit(), request(&laptop));
     let asked = phone.factors().unwrap().kit_request.unwrap();
-    assert_eq!((asked.device, asked.ready), ("laptop".into(), system_time(until)));
+    assert_eq!(
+        (asked.device, asked.ready),
+        ("laptop".into(), system_time(until))
+    );
     for pause in [12 * HOUR; 5].into_iter().chain([12 * HOUR - 1]) {
         laptop.world.clock.advance(pause);
         laptop.world.server().fabric().keep_house().unwrap();
-        assert_eq!(replace(&laptop, None), Ok(KitReplacement::WaitUntil(system_time(until))));
+        assert_eq!(
+            replace(&laptop, None),
+            Ok(KitReplacement::WaitUntil(system_time(until)))
+        );
     }
-    assert_eq!(laptop.check_kit(&laptop.kit()), Ok(()), "no kit is saved ahead of its time");
+    assert_eq!(
+        laptop.check_kit(&laptop.kit()),
+        Ok(()),
+        "no kit is saved ahead of its time"
+    );
 
     laptop.world.clock.advance(1);
     assert_eq!(replace(&laptop, None), Ok(KitReplacement::Done));
     phone.sync().unwrap();
-    assert_eq!(["kit_requested", "kit_request_reminder"].map(|kind| times_in_history(&phone, kind)), [1, 2]);
-    assert_eq!((phone.check_kit(&old), phone.factors().unwrap().kit_request), (Err(Refusal::KitReplaced.into()), None));
+    assert_eq!(
+        ["kit_requested", "kit_request_reminder"].map(|kind| times_in_history(&phone, kind)),
+        [1, 2]
+    );
+    assert_eq!(
+        (phone.check_kit(&old), phone.factors().unwrap().kit_request),
+        (Err(Refusal::KitReplaced.into()), None)
+    );
     laptop.world.blank("spare").recover(&laptop.kit()).unwrap();
 }
 
@@ -65,14 +107,19 @@ fn the_server_keeps_the_notice_period_for_a_device_that_does_not() {
     let laptop = World::new().sign_up("laptop");
     let (phone, until) = (laptop.pair("phone"), request(&laptop));
     laptop.wire.rewrite::<RequestKit>(|ready| *ready = 0);
-    assert_eq!(replace(&laptop, None), Err(Refusal::KitOnHold { until }.into()));
+    assert_eq!(
+        replace(&laptop, None),
+        Err(Refusal::KitOnHold { until }.into())
+    );
 
     // The wait that one device has served is not another's.
     laptop.world.clock.advance(72 * HOUR);
-    phone.wire.intercept(|exchange| match exchange.is::<RequestKit>() {
-        true => Ok((200, vec![0; 8])),
-        false => exchange.forward(),
-    });
+    phone
+        .wire
+        .intercept(|exchange| match exchange.is::<RequestKit>() {
+            true => Ok((200, vec![0; 8])),
+            false => exchange.forward(),
+        });
     assert_eq!(replace(&phone, None), Err(Refusal::KitNotRequested.into()));
 }
 
@@ -81,12 +128,20 @@ fn from_the_request_on_the_old_kit_waits_as_long() {
     let laptop = World::new().sign_up("laptop");
     let (phone, old, issued) = (laptop.pair("phone"), laptop.kit(), laptop.issue_code());
     let (mut early, mut spare) = (laptop.world.blank("early"), laptop.world.blank("spare"));
-    let mut begun = early.begin_recovery(&old, SecondFactor::Password(&password(PASSWORD))).unwrap();
-    let on_hold = Err(Refusal::KitOnHold { until: request(&laptop) }.into());
+    let mut begun = early
+        .begin_recovery(&old, SecondFactor::Password(&password(PASSWORD)))
+        .unwrap();
+    let on_hold = Err(Refusal::KitOnHold {
+        until: request(&laptop),
+    }
+    .into());
 
     assert_eq!(early.finish_recovery(&mut begun), on_hold);
     assert_eq!(spare.recover(&old), on_hold);
-    let factor = SecondFactor::IssuedCode { code: &issued, new_password: &password(NEW_PASSWORD) };
+    let factor = SecondFactor::IssuedCode {
+        code: &issued,
+        new_password: &password(NEW_PASSWORD),
+    };
     assert_eq!(spare.begin_recovery(&old, factor).map(drop), on_hold);
     assert_eq!(replace(&phone, Some(&old)).map(drop), on_hold);
     assert_eq!(replace(&phone, None).map(drop), on_hold);
@@ -102,8 +157,14 @@ fn any_member_can_cancel_and_the_wait_then_starts_over() {
     let phone = laptop.pair("phone");
     request(&laptop);
     laptop.world.clock.advance(71 * HOUR);
-    assert_eq!([phone.cancel_kit_request(), phone.cancel_kit_request()], [Ok(true), Ok(false)]);
-    assert_eq!(replace(&phone, Some(&laptop.kit())), Ok(KitReplacement::Done));
+    assert_eq!(
+        [phone.cancel_kit_request(), phone.cancel_kit_request()],
+        [Ok(true), Ok(false)]
+    );
+    assert_eq!(
+        replace(&phone, Some(&laptop.kit())),
+        Ok(KitReplacement::Done)
+    );
     laptop.world.clock.advance(HOUR);
     request(&laptop);
 }
@@ -126,7 +187,15 @@ fn the_successor_of_a_lost_kit_opens_a_store_only_once_that_has_synced() {
     request(&laptop);
     laptop.world.clock.advance(72 * HOUR);
     replace(&laptop, None).unwrap();
-    let open = || Client::adopt_password_with_kit(&phone.home, phone.host(), &laptop.kit(), &password(PASSWORD)).err();
+    let open = || {
+        Client::adopt_password_with_kit(
+            &phone.home,
+            phone.host(),
+            &laptop.kit(),
+            &password(PASSWORD),
+        )
+        .err()
+    };
     assert_eq!(open(), Some(KitError::DoesNotOpen.into()));
     phone.sync().unwrap();
     assert_eq!(open(), None);

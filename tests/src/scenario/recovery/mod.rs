@@ -6,7 +6,9 @@ mod kit;
 mod password_change;
 
 use crate::world::*;
-use passloom_core::{Client, Error, Kit, KitError, KitReplacement, PasskeyKind, Refusal, SecondFactor};
+use passloom_core::{
+    Client, Error, Kit, KitError, KitReplacement, PasskeyKind, Refusal, SecondFactor,
+};
 
 /// Recovers with a factor other than the password, and opens the home again with the new one.
 fn reset_password(device: &mut Device, kit: &Kit, factor: SecondFactor) -> Result<(), Error> {
@@ -23,7 +25,12 @@ fn unlock(device: &Device, typed: &str) -> Result<(), Error> {
 }
 
 fn times_in_history(device: &Client, kind: &str) -> usize {
-    device.history().unwrap().iter().filter(|notice| notice.kind == kind).count()
+    device
+        .history()
+        .unwrap()
+        .iter()
+        .filter(|notice| notice.kind == kind)
+        .count()
 }
 
 #[test]
@@ -36,7 +43,9 @@ fn the_kit_and_the_password_bring_everything_back() {
     let mut spare = laptop.world.blank("spare");
     spare.recover(&laptop.kit()).unwrap();
     spare.restart();
-    assert!(site.sees_backed_up(&spare, &first_epoch) && site.sees_backed_up(&spare, &second_epoch));
+    assert!(
+        site.sees_backed_up(&spare, &first_epoch) && site.sees_backed_up(&spare, &second_epoch)
+    );
     laptop.sync().unwrap();
     assert_eq!(laptop.fingerprint(), spare.fingerprint());
     assert!(!spare.info(&second_epoch.id).unwrap().exposed);
@@ -47,8 +56,14 @@ fn each_use_replaces_the_kit() {
     let laptop = World::new().sign_up("laptop");
     let (mut spare, mut next) = (laptop.world.blank("spare"), laptop.world.blank("next"));
     spare.recover(&laptop.kit()).unwrap();
-    assert_eq!(next.recover(&laptop.kit()), Err(Refusal::KitReplaced.into()));
-    assert_eq!(spare.check_kit(&laptop.kit()), Err(Refusal::KitReplaced.into()));
+    assert_eq!(
+        next.recover(&laptop.kit()),
+        Err(Refusal::KitReplaced.into())
+    );
+    assert_eq!(
+        spare.check_kit(&laptop.kit()),
+        Err(Refusal::KitReplaced.into())
+    );
     next.recover(&spare.kit()).unwrap();
     assert_eq!(next.check_kit(&next.kit()), Ok(()));
 }
@@ -57,9 +72,14 @@ fn each_use_replaces_the_kit() {
 fn of_two_recoveries_with_one_kit_only_the_first_goes_through() {
     let laptop = World::new().sign_up("laptop");
     let (mut slow, mut quick) = (laptop.world.blank("slow"), laptop.world.blank("quick"));
-    let mut recovery = slow.begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD))).unwrap();
+    let mut recovery = slow
+        .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))
+        .unwrap();
     quick.recover(&laptop.kit()).unwrap();
-    assert_eq!(slow.finish_recovery(&mut recovery), Err(Refusal::KitReplaced.into()));
+    assert_eq!(
+        slow.finish_recovery(&mut recovery),
+        Err(Refusal::KitReplaced.into())
+    );
     slow.recover(&quick.kit()).unwrap();
     assert_eq!(slow.devices().unwrap().len(), 3);
 }
@@ -67,15 +87,26 @@ fn of_two_recoveries_with_one_kit_only_the_first_goes_through() {
 #[test]
 fn lost_devices_are_removed_in_the_same_step() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (phone, passkey, spare) = (laptop.pair("phone"), site.register(&laptop), laptop.world.blank("spare"));
-    let mut recovery = spare.begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD))).unwrap();
+    let (phone, passkey, spare) = (
+        laptop.pair("phone"),
+        site.register(&laptop),
+        laptop.world.blank("spare"),
+    );
+    let mut recovery = spare
+        .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))
+        .unwrap();
     let entries = || spare.world.server().disk().count("entries");
     let (lost, before) = (recovery.other_devices(), entries());
     recovery.finish("spare", &lost, spare.save_kit()).unwrap();
 
     assert_eq!((entries(), spare.devices().unwrap().len()), (before + 1, 1));
     for lost in [&laptop, &phone] {
-        assert_eq!(lost.sync(), Err(Error::Removed { time: spare.world.clock.time() }));
+        assert_eq!(
+            lost.sync(),
+            Err(Error::Removed {
+                time: spare.world.clock.time()
+            })
+        );
     }
     assert!(spare.info(&passkey.id).unwrap().exposed);
     assert!(!spare.info(&site.register(&spare).id).unwrap().exposed);
@@ -85,30 +116,58 @@ fn lost_devices_are_removed_in_the_same_step() {
 fn a_device_added_while_the_lost_ones_are_chosen_is_shown_before_anything_changes() {
     let laptop = World::new().sign_up("laptop");
     let spare = laptop.world.blank("spare");
-    let mut recovery = spare.begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD))).unwrap();
+    let mut recovery = spare
+        .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))
+        .unwrap();
     let lost = recovery.other_devices();
     laptop.pair("stranger");
-    assert_eq!(recovery.finish("spare", &lost, spare.save_kit()).err(), Some(Error::RosterChanged));
+    assert_eq!(
+        recovery.finish("spare", &lost, spare.save_kit()).err(),
+        Some(Error::RosterChanged)
+    );
 
     let (saved_first, lost) = (spare.kit(), recovery.other_devices());
     assert_eq!(lost.len(), 2);
     recovery.finish("spare", &lost, spare.save_kit()).unwrap();
-    assert_eq!((spare.devices().unwrap().len(), spare.check_kit(&saved_first)), (1, Ok(())));
+    assert_eq!(
+        (
+            spare.devices().unwrap().len(),
+            spare.check_kit(&saved_first)
+        ),
+        (1, Ok(()))
+    );
 }
 
 #[test]
 fn a_member_with_a_forgotten_password_keeps_its_place_and_what_only_it_had() {
     let (mut laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (phone, kit, id, new_password) = (laptop.pair("phone"), laptop.kit(), laptop.id(), &password(NEW_PASSWORD));
+    let (phone, kit, id, new_password) = (
+        laptop.pair("phone"),
+        laptop.kit(),
+        laptop.id(),
+        &password(NEW_PASSWORD),
+    );
     laptop.wire.cut();
-    let (pending, bound) = (site.register(&laptop), site.register_user(&laptop, 9, PasskeyKind::DeviceBound).unwrap());
+    let (pending, bound) = (
+        site.register(&laptop),
+        site.register_user(&laptop, 9, PasskeyKind::DeviceBound)
+            .unwrap(),
+    );
     laptop.wire.mend();
     laptop.restart();
     (0..10).for_each(|_| drop(unlock(&laptop, "a guess")));
-    assert_eq!(unlock(&laptop, PASSWORD), Err(Error::LockedOut { wait_seconds: 300 }));
+    assert_eq!(
+        unlock(&laptop, PASSWORD),
+        Err(Error::LockedOut { wait_seconds: 300 })
+    );
 
     reset_password(&mut laptop, &kit, SecondFactor::ThisDevice { new_password }).unwrap();
-    assert_eq!(unlock(&laptop, PASSWORD), Err(Error::WrongPassword { tries_before_wait: 9 }));
+    assert_eq!(
+        unlock(&laptop, PASSWORD),
+        Err(Error::WrongPassword {
+            tries_before_wait: 9
+        })
+    );
     assert_eq!(laptop.id(), id);
     assert!(site.sees_backed_up(&laptop, &pending) && !site.sees_backed_up(&laptop, &bound));
     assert_eq!(phone.sync(), Err(Error::PasswordChanged));
@@ -118,11 +177,20 @@ fn a_member_with_a_forgotten_password_keeps_its_place_and_what_only_it_had() {
 fn a_store_locked_to_an_older_kit_opens_with_the_newest() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let (mut phone, mut spare) = (laptop.pair("phone"), laptop.world.blank("spare"));
-    let bound = site.register_user(&phone, 1, PasskeyKind::DeviceBound).unwrap();
-    laptop.replace_kit(&password(PASSWORD), Some(&laptop.kit()), laptop.save_kit()).unwrap();
+    let bound = site
+        .register_user(&phone, 1, PasskeyKind::DeviceBound)
+        .unwrap();
+    laptop
+        .replace_kit(&password(PASSWORD), Some(&laptop.kit()), laptop.save_kit())
+        .unwrap();
     spare.recover(&laptop.kit()).unwrap();
 
     let new_password = &password(NEW_PASSWORD);
-    reset_password(&mut phone, &spare.kit(), SecondFactor::ThisDevice { new_password }).unwrap();
+    reset_password(
+        &mut phone,
+        &spare.kit(),
+        SecondFactor::ThisDevice { new_password },
+    )
+    .unwrap();
     site.sign_in(&phone, &bound).unwrap();
 }

@@ -7,16 +7,32 @@ fn closing_erases_the_server_and_each_device_keeps_its_passkeys_without_a_backup
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let phone = laptop.pair("phone");
     let (theirs, time) = (site.register(&phone), laptop.world.clock.time());
-    assert_eq!(laptop.close_account(&password("a guess")), Err(Error::WrongPassword { tries_before_wait: 9 }));
+    assert_eq!(
+        laptop.close_account(&password("a guess")),
+        Err(Error::WrongPassword {
+            tries_before_wait: 9
+        })
+    );
     laptop.close_account(&password(PASSWORD)).unwrap();
 
     for device in [&laptop, &phone] {
         assert_eq!(device.sync(), Err(Error::AccountClosed { time }));
-        assert_eq!(device.status().unwrap().standing, Standing::Closed(system_time(time)));
+        assert_eq!(
+            device.status().unwrap().standing,
+            Standing::Closed(system_time(time))
+        );
         assert!(!site.sees_backed_up(device, &theirs));
     }
-    assert_eq!(laptop.world.blank("spare").recover(&laptop.kit()), Err(Refusal::AccountClosed.into()));
-    for rows in ["items", "heads", "accounts WHERE length(password_record) > 0", "entries WHERE length(receipt) > 0"] {
+    assert_eq!(
+        laptop.world.blank("spare").recover(&laptop.kit()),
+        Err(Refusal::AccountClosed.into())
+    );
+    for rows in [
+        "items",
+        "heads",
+        "accounts WHERE length(password_record) > 0",
+        "entries WHERE length(receipt) > 0",
+    ] {
         assert_eq!(laptop.world.server().disk().count(rows), 0, "{rows}");
     }
     (*phone).clone().erase(&password(PASSWORD)).unwrap();
@@ -45,6 +61,8 @@ fn the_passkeys_of_a_closed_account_can_move_to_a_new_one() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let (passkey, link) = (site.register(&laptop), laptop.world.server().invite());
     laptop.close_account(&password(PASSWORD)).unwrap();
-    laptop.move_to(&link, "ada", &password(PASSWORD), None, laptop.save_kit()).unwrap();
+    laptop
+        .move_to(&link, "ada", &password(PASSWORD), None, laptop.save_kit())
+        .unwrap();
     assert!(site.sees_backed_up(&laptop.pair("phone"), &passkey));
 }

@@ -10,7 +10,12 @@ fn a_device_that_leaves_uploads_first_and_the_next_member_starts_the_epoch() {
     let theirs = register_offline(&site, &phone);
     phone.remove(&phone).unwrap();
     assert_eq!(commits(&phone), [(false, vec![1]), (true, vec![])]);
-    assert_eq!(phone.sync(), Err(Error::Removed { time: phone.world.clock.time() }));
+    assert_eq!(
+        phone.sync(),
+        Err(Error::Removed {
+            time: phone.world.clock.time()
+        })
+    );
 
     // An epoch that is due takes no fresh login.
     laptop.world.clock.advance(10 * MINUTE);
@@ -35,11 +40,17 @@ fn nothing_is_uploaded_until_the_epoch_that_is_due_has_started() {
 #[test]
 fn the_last_device_leaves_only_with_the_kit_which_then_brings_everything_back() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, plan) = (site.register(&laptop), laptop.plan_removal(&laptop.id()).unwrap());
+    let (passkey, plan) = (
+        site.register(&laptop),
+        laptop.plan_removal(&laptop.id()).unwrap(),
+    );
     assert!(plan.needs_kit);
     let leave = |kit: Option<&Kit>| (*laptop).remove(&plan, &[], &password(PASSWORD), kit);
     assert_eq!(leave(None), Err(Error::KitNeeded));
-    assert_eq!(leave(Some(&laptop.world.sign_up("another's").kit())), Err(KitError::OtherAccount.into()));
+    assert_eq!(
+        leave(Some(&laptop.world.sign_up("another's").kit())),
+        Err(KitError::OtherAccount.into())
+    );
     leave(Some(&laptop.kit())).unwrap();
     assert_eq!(laptop.devices().unwrap(), []);
 
@@ -56,5 +67,8 @@ fn of_two_devices_that_leave_at_once_the_second_needs_the_kit() {
     let phone = laptop.pair("phone");
     let plan = laptop.plan_removal(&laptop.id()).unwrap();
     phone.remove(&phone).unwrap();
-    assert_eq!((*laptop).remove(&plan, &[], &password(PASSWORD), None), Err(Error::KitNeeded));
+    assert_eq!(
+        (*laptop).remove(&plan, &[], &password(PASSWORD), None),
+        Err(Error::KitNeeded)
+    );
 }

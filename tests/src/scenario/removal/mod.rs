@@ -12,7 +12,10 @@ use passloom_core::{Client, DeviceInfo, Error, PasskeyInfo, PasskeyKind, Standin
 use std::collections::BTreeSet;
 
 fn ids(passkeys: &[PasskeyInfo]) -> BTreeSet<Vec<u8>> {
-    passkeys.iter().map(|passkey| passkey.credential_id.clone()).collect()
+    passkeys
+        .iter()
+        .map(|passkey| passkey.credential_id.clone())
+        .collect()
 }
 
 fn exposed(device: &Device) -> BTreeSet<Vec<u8>> {
@@ -25,9 +28,18 @@ fn names(devices: &[DeviceInfo]) -> Vec<&str> {
 
 /// For each commit that the device has sent since the last call: whether it had an entry, and its items' epochs.
 fn commits(device: &Device) -> Vec<(bool, Vec<u32>)> {
-    let sent = device.wire.take_sent().into_iter().filter(Exchange::is::<Commit>);
+    let sent = device
+        .wire
+        .take_sent()
+        .into_iter()
+        .filter(Exchange::is::<Commit>);
     sent.map(|sent| decode::<Commit>(&sent.request().body).unwrap())
-        .map(|commit| (commit.entry.is_some(), commit.items.iter().map(|item| item.epoch).collect()))
+        .map(|commit| {
+            (
+                commit.entry.is_some(),
+                commit.items.iter().map(|item| item.epoch).collect(),
+            )
+        })
         .collect()
 }
 
@@ -43,7 +55,10 @@ fn register_offline(site: &Site, device: &Device) -> Registered {
 fn a_removal_starts_an_epoch_before_anything_pending_is_uploaded() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let (phone, tablet) = (laptop.pair("phone"), laptop.pair("tablet"));
-    let (ours, _) = (register_offline(&site, &laptop), register_offline(&site, &tablet));
+    let (ours, _) = (
+        register_offline(&site, &laptop),
+        register_offline(&site, &tablet),
+    );
 
     laptop.remove(&phone).unwrap();
     assert_eq!(commits(&laptop), [(true, vec![]), (false, vec![2])]);
@@ -57,9 +72,14 @@ fn a_removal_starts_an_epoch_before_anything_pending_is_uploaded() {
 fn exactly_what_was_uploaded_before_a_removal_is_exposed_on_every_device() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let (phone, tablet) = (laptop.pair("phone"), laptop.pair("tablet"));
-    let (before, trashed, theirs) = (site.register(&laptop).id, site.register(&laptop).id, site.register(&phone).id);
+    let (before, trashed, theirs) = (
+        site.register(&laptop).id,
+        site.register(&laptop).id,
+        site.register(&phone).id,
+    );
     laptop.delete(&trashed).unwrap();
-    site.register_user(&laptop, site.new_user(), PasskeyKind::DeviceBound).unwrap();
+    site.register_user(&laptop, site.new_user(), PasskeyKind::DeviceBound)
+        .unwrap();
     register_offline(&site, &laptop);
     assert_eq!(exposed(&laptop), BTreeSet::new());
 
@@ -81,7 +101,10 @@ fn an_upload_that_was_never_acknowledged_counts_as_exposed() {
     laptop.wire.lose::<Commit>();
     let passkey = site.register(&laptop);
     laptop.wire.mend();
-    assert_eq!(ids(&laptop.remove(&phone).unwrap()), BTreeSet::from([passkey.id]));
+    assert_eq!(
+        ids(&laptop.remove(&phone).unwrap()),
+        BTreeSet::from([passkey.id])
+    );
 }
 
 #[test]
@@ -90,7 +113,10 @@ fn a_device_exposes_what_was_uploaded_before_it_joined_too() {
     let first = site.register(&laptop).id;
     laptop.remove(&laptop.pair("phone")).unwrap();
     let second = site.register(&laptop).id;
-    assert_eq!(ids(&laptop.remove(&laptop.pair("tablet")).unwrap()), BTreeSet::from([first, second]));
+    assert_eq!(
+        ids(&laptop.remove(&laptop.pair("tablet")).unwrap()),
+        BTreeSet::from([first, second])
+    );
 }
 
 #[test]
@@ -102,14 +128,27 @@ fn the_devices_that_a_removed_one_added_are_offered_and_only_the_chosen_go() {
     phone.remove(&go_between).unwrap();
 
     let plan = laptop.plan_removal(&phone.id()).unwrap();
-    assert_eq!((plan.device.added_by.as_deref(), plan.needs_kit), (Some("laptop"), false));
+    assert_eq!(
+        (plan.device.added_by.as_deref(), plan.needs_kit),
+        (Some("laptop"), false)
+    );
     assert_eq!(names(&plan.added_by_it), ["tablet", "stranger"]);
     laptop.wire.take_sent();
-    (*laptop).remove(&plan, &plan.added_by_it[1..], &password(PASSWORD), None).unwrap();
+    (*laptop)
+        .remove(&plan, &plan.added_by_it[1..], &password(PASSWORD), None)
+        .unwrap();
     assert_eq!(commits(&laptop), [(true, vec![])]);
-    assert_eq!(stranger.sync(), Err(Error::Removed { time: laptop.world.clock.time() }));
+    assert_eq!(
+        stranger.sync(),
+        Err(Error::Removed {
+            time: laptop.world.clock.time()
+        })
+    );
     tablet.sync().unwrap();
-    assert_eq!(names(&tablet.devices().unwrap()), ["laptop", "desktop", "tablet"]);
+    assert_eq!(
+        names(&tablet.devices().unwrap()),
+        ["laptop", "desktop", "tablet"]
+    );
 }
 
 #[test]
@@ -117,7 +156,10 @@ fn a_device_is_not_offered_its_own_removal_along_with_the_one_that_added_it() {
     let laptop = World::new().sign_up("laptop");
     let phone = laptop.pair("phone");
     let _others = (phone.pair("watch"), laptop.pair("tablet"));
-    assert_eq!(names(&phone.plan_removal(&laptop.id()).unwrap().added_by_it), ["tablet"]);
+    assert_eq!(
+        names(&phone.plan_removal(&laptop.id()).unwrap().added_by_it),
+        ["tablet"]
+    );
 }
 
 #[test]
@@ -127,9 +169,18 @@ fn a_device_added_while_the_user_decides_stops_the_removal() {
     let plan = laptop.plan_removal(&phone.id()).unwrap();
     phone.pair("stranger");
 
-    assert_eq!((*laptop).remove(&plan, &[], &password(PASSWORD), None), Err(Error::RosterChanged));
-    assert_eq!(names(&laptop.devices().unwrap()), ["laptop", "phone", "stranger"]);
-    assert_eq!(names(&laptop.plan_removal(&phone.id()).unwrap().added_by_it), ["stranger"]);
+    assert_eq!(
+        (*laptop).remove(&plan, &[], &password(PASSWORD), None),
+        Err(Error::RosterChanged)
+    );
+    assert_eq!(
+        names(&laptop.devices().unwrap()),
+        ["laptop", "phone", "stranger"]
+    );
+    assert_eq!(
+        names(&laptop.plan_removal(&phone.id()).unwrap().added_by_it),
+        ["stranger"]
+    );
 }
 
 #[test]
@@ -140,7 +191,12 @@ fn a_removal_takes_the_password_and_a_known_device() {
         assert_eq!(laptop.plan_removal(id).err(), Some(Error::NoSuchDevice));
     }
     laptop.person.knows("a guess");
-    assert_eq!(laptop.remove(&phone), Err(Error::WrongPassword { tries_before_wait: 9 }));
+    assert_eq!(
+        laptop.remove(&phone),
+        Err(Error::WrongPassword {
+            tries_before_wait: 9
+        })
+    );
     phone.sync().unwrap();
 }
 
@@ -149,10 +205,16 @@ fn a_removal_whose_reply_was_lost_is_not_made_twice() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let (phone, passkey) = (laptop.pair("phone"), site.register(&laptop));
     laptop.wire.lose_replies_to::<Commit>();
-    assert!(matches!(laptop.remove(&phone), Err(Error::Unreachable { .. })));
+    assert!(matches!(
+        laptop.remove(&phone),
+        Err(Error::Unreachable { .. })
+    ));
     laptop.wire.mend();
     laptop.wire.take_sent();
-    assert_eq!(ids(&laptop.remove(&phone).unwrap()), BTreeSet::from([passkey.id]));
+    assert_eq!(
+        ids(&laptop.remove(&phone).unwrap()),
+        BTreeSet::from([passkey.id])
+    );
     assert_eq!(commits(&laptop), []);
 }
 
@@ -160,11 +222,19 @@ fn a_removal_whose_reply_was_lost_is_not_made_twice() {
 fn a_loss_takes_effect_at_once_on_a_login_that_is_open() {
     let laptop = World::new().sign_up("laptop");
     let phone = laptop.pair("phone");
-    let pull = phone.wire.take_sent().into_iter().rfind(Exchange::is::<Pull>).unwrap();
+    let pull = phone
+        .wire
+        .take_sent()
+        .into_iter()
+        .rfind(Exchange::is::<Pull>)
+        .unwrap();
     assert_eq!(pull.forward().unwrap().0, 200);
 
     laptop.remove(&phone).unwrap();
-    assert_eq!(decode::<Refusal>(&pull.forward().unwrap().1).unwrap(), Refusal::Removed);
+    assert_eq!(
+        decode::<Refusal>(&pull.forward().unwrap().1).unwrap(),
+        Refusal::Removed
+    );
 }
 
 #[test]
@@ -179,12 +249,18 @@ fn a_removed_device_stops_syncing_and_its_passkeys_go_on_working() {
     assert_eq!(phone.sync(), Err(Error::Removed { time }));
     phone.restart();
     phone.wire.take_sent();
-    assert_eq!(phone.status().unwrap().standing, Standing::Removed(system_time(time)));
+    assert_eq!(
+        phone.status().unwrap().standing,
+        Standing::Removed(system_time(time))
+    );
     let since = site.register(&phone);
     site.sign_in(&phone, &before).unwrap();
     assert!(!site.sees_backed_up(&phone, &since));
     assert_eq!(phone.live(), BTreeSet::from([before.id, since.id]));
-    assert_eq!((phone.sync(), phone.wire.take_sent().len()), (Err(Error::Removed { time }), 0));
+    assert_eq!(
+        (phone.sync(), phone.wire.take_sent().len()),
+        (Err(Error::Removed { time }), 0)
+    );
 }
 
 #[test]
@@ -195,12 +271,25 @@ fn only_a_device_that_has_seen_its_removal_can_be_erased() {
     assert_eq!(erase(PASSWORD), Err(Error::StillAMember));
     laptop.remove(&phone).unwrap();
     phone.sync().unwrap_err();
-    assert_eq!(erase("a guess"), Err(Error::WrongPassword { tries_before_wait: 9 }));
+    assert_eq!(
+        erase("a guess"),
+        Err(Error::WrongPassword {
+            tries_before_wait: 9
+        })
+    );
     site.sign_in(&phone, &passkey).unwrap();
 
-    let secrets = [phone.disk().blobs("sealed", "passkeys"), phone.disk().blobs("password", "locks")].concat();
+    let secrets = [
+        phone.disk().blobs("sealed", "passkeys"),
+        phone.disk().blobs("password", "locks"),
+    ]
+    .concat();
     erase(PASSWORD).unwrap();
-    assert!(!secrets.iter().any(|secret| phone.disk().holds(&secret[..48])));
+    assert!(
+        !secrets
+            .iter()
+            .any(|secret| phone.disk().holds(&secret[..48]))
+    );
     assert_eq!(Client::exists(&phone.home), Ok(false));
     phone.restart();
     laptop.admit(&phone).unwrap();
@@ -216,7 +305,12 @@ fn a_removed_device_comes_back_with_new_keys_and_brings_its_passkeys() {
         laptop.remove(&phone).unwrap();
         let (ours, theirs) = (site.register(&laptop), site.register(&phone));
 
-        if with_kit { phone.recover(&laptop.kit()) } else { laptop.admit(&phone) }.unwrap();
+        if with_kit {
+            phone.recover(&laptop.kit())
+        } else {
+            laptop.admit(&phone)
+        }
+        .unwrap();
         laptop.sync().unwrap();
         assert_ne!(phone.id(), old_id);
         assert!(site.sees_backed_up(&phone, &ours) && site.sees_backed_up(&laptop, &theirs));

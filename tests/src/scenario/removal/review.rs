@@ -11,7 +11,8 @@ fn a_review_lists_the_exposed_the_old_and_the_never_uploaded() {
     laptop.world.clock.advance(DAY);
     site.register(&laptop);
     laptop.world.clock.advance(2 * 365 * DAY);
-    site.register_user(&laptop, site.new_user(), PasskeyKind::DeviceBound).unwrap();
+    site.register_user(&laptop, site.new_user(), PasskeyKind::DeviceBound)
+        .unwrap();
     let never_uploaded = register_offline(&site, &laptop).id;
 
     let review = laptop.review().unwrap();
@@ -23,7 +24,11 @@ fn a_review_lists_the_exposed_the_old_and_the_never_uploaded() {
 #[test]
 fn an_exposed_passkey_stays_listed_after_its_replacement_until_it_is_purged() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let register = || site.register_user(&laptop, 1, PasskeyKind::Synced).unwrap().id;
+    let register = || {
+        site.register_user(&laptop, 1, PasskeyKind::Synced)
+            .unwrap()
+            .id
+    };
     let old = register();
     laptop.remove(&laptop.pair("phone")).unwrap();
     register();

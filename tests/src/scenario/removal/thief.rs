@@ -28,7 +28,11 @@ fn what_it_deleted_or_purged_never_leaves_the_trash_by_itself() {
             BTreeSet::from_iter(kept.iter().map(|it| &it.credential_id)),
             BTreeSet::from([&deleted.id, &purged.id])
         );
-        assert_eq!(device.info(&own.id), None, "the owner's own deletion runs out as usual");
+        assert_eq!(
+            device.info(&own.id),
+            None,
+            "the owner's own deletion runs out as usual"
+        );
     }
     laptop.restore(&purged.id).unwrap();
     laptop.sync().unwrap();
@@ -41,21 +45,38 @@ fn what_it_deleted_or_purged_never_leaves_the_trash_by_itself() {
 #[test]
 fn a_kit_that_it_made_is_pointed_out_with_the_devices_that_came_in_by_it() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, mut first, mut second) =
-        (laptop.pair("phone"), laptop.world.blank("first"), laptop.world.blank("second"));
-    assert!(!phone.plan_removal(&laptop.id()).unwrap().made_the_kit, "the first kit is the owner's");
+    let (phone, mut first, mut second) = (
+        laptop.pair("phone"),
+        laptop.world.blank("first"),
+        laptop.world.blank("second"),
+    );
+    assert!(
+        !phone.plan_removal(&laptop.id()).unwrap().made_the_kit,
+        "the first kit is the owner's"
+    );
     first.recover(&laptop.kit()).unwrap();
     second.recover(&first.kit()).unwrap();
 
     let plan = laptop.plan_removal(&first.id()).unwrap();
-    assert!(plan.made_the_kit && plan.added_by_it.iter().map(|device| &device.name).eq(["second"]));
+    assert!(
+        plan.made_the_kit
+            && plan
+                .added_by_it
+                .iter()
+                .map(|device| &device.name)
+                .eq(["second"])
+    );
     assert!(!laptop.plan_removal(&phone.id()).unwrap().made_the_kit);
 }
 
 /// The server has gone back to before the laptop removed a device, and a phone that missed it has changed the roster.
 fn with_a_forgotten_removal() -> [Device; 3] {
     let laptop = World::new().sign_up("laptop");
-    let (phone, stolen, backup) = (laptop.pair("phone"), laptop.pair("stolen"), laptop.world.server().back_up());
+    let (phone, stolen, backup) = (
+        laptop.pair("phone"),
+        laptop.pair("stolen"),
+        laptop.world.server().back_up(),
+    );
     laptop.remove(&stolen).unwrap();
     laptop.world.server().restore(&backup);
     phone.pair("tablet");
@@ -65,7 +86,9 @@ fn with_a_forgotten_removal() -> [Device; 3] {
 #[test]
 fn accepting_a_rollback_does_not_bring_it_back() {
     let [mut laptop, _, stolen] = with_a_forgotten_removal();
-    let mut recovery = laptop.begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD))).unwrap();
+    let mut recovery = laptop
+        .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))
+        .unwrap();
     assert_eq!(recovery.rollback(), Some(ServerFault::ForkedRoster));
     recovery.accept_rollback();
     laptop.finish_recovery(&mut recovery).unwrap();
@@ -77,7 +100,10 @@ fn a_device_that_saw_it_removed_does_not_join_a_roster_that_still_has_it() {
     let [laptop, phone, stolen] = with_a_forgotten_removal();
     let passkey = Site::new().register(&laptop);
     assert_eq!(phone.admit(&laptop), Err(ServerFault::ForkedRoster.into()));
-    assert_eq!(laptop.status().unwrap().standing, Standing::ServerInDoubt(ServerFault::ForkedRoster));
+    assert_eq!(
+        laptop.status().unwrap().standing,
+        Standing::ServerInDoubt(ServerFault::ForkedRoster)
+    );
     stolen.sync().unwrap();
     assert_eq!(stolen.info(&passkey.id), None);
 
@@ -90,8 +116,16 @@ fn a_device_that_saw_it_removed_does_not_join_a_roster_that_still_has_it() {
 fn a_kit_that_was_replaced_opens_nothing_that_the_server_still_has() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let passkey = site.register(&laptop);
-    let items_under = |epoch| laptop.world.server().disk().count(&format!("items WHERE epoch = {epoch}"));
-    laptop.replace_kit(&password(PASSWORD), Some(&laptop.kit()), laptop.save_kit()).unwrap();
+    let items_under = |epoch| {
+        laptop
+            .world
+            .server()
+            .disk()
+            .count(&format!("items WHERE epoch = {epoch}"))
+    };
+    laptop
+        .replace_kit(&password(PASSWORD), Some(&laptop.kit()), laptop.save_kit())
+        .unwrap();
     assert_eq!([1, 2].map(items_under), [0, 1]);
     laptop.world.blank("spare").recover(&laptop.kit()).unwrap();
     assert_eq!([2, 3].map(items_under), [0, 1]);
@@ -101,8 +135,14 @@ fn a_kit_that_was_replaced_opens_nothing_that_the_server_still_has() {
 #[test]
 fn what_it_got_in_a_history_that_the_server_lost_is_exposed_by_its_removal_in_another() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (phone, stolen, backup) = (laptop.pair("phone"), laptop.pair("stolen"), laptop.world.server().back_up());
-    laptop.replace_kit(&password(PASSWORD), Some(&laptop.kit()), laptop.save_kit()).unwrap();
+    let (phone, stolen, backup) = (
+        laptop.pair("phone"),
+        laptop.pair("stolen"),
+        laptop.world.server().back_up(),
+    );
+    laptop
+        .replace_kit(&password(PASSWORD), Some(&laptop.kit()), laptop.save_kit())
+        .unwrap();
     let passkey = site.register(&laptop);
     assert_eq!(stolen.sync().unwrap().pulled, 1);
 

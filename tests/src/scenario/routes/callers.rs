@@ -19,7 +19,13 @@ fn target() -> Target {
 
 #[test]
 fn only_these_routes_take_no_credentials_and_only_these_no_signature() {
-    let paths = |level| ROUTES.iter().filter(|route| route.1 == level).map(|route| route.0).collect::<Vec<_>>();
+    let paths = |level| {
+        ROUTES
+            .iter()
+            .filter(|route| route.1 == level)
+            .map(|route| route.0)
+            .collect::<Vec<_>>()
+    };
     assert_eq!(
         paths(Anyone),
         [
@@ -49,14 +55,33 @@ fn only_these_routes_take_no_credentials_and_only_these_no_signature() {
 #[test]
 fn a_stranger_is_refused_everywhere_and_leaves_no_trace() {
     let target = target();
-    let (server, stranger) = (target.laptop.world.server(), target.laptop.caller().with_new_key());
+    let (server, stranger) = (
+        target.laptop.world.server(),
+        target.laptop.caller().with_new_key(),
+    );
     let before = server.disk().rows_with(b"");
     for (levels, refusal) in [(&[Proof][..], NotRecognised), (WITH_LOGIN, NoLogin)] {
         for (path, body) in target.demanding(levels) {
-            let proof =
-                |role| Auth::Proof(Caller { role, ..stranger.clone() }.proof(&stranger.challenge(), path, body));
-            let proofs = [Role::Founder, Role::Device, Role::Kit, Role::Newcomer([7; 7])].map(proof);
-            for auth in [Auth::None, stranger.auth(Commit::PATH, body)].into_iter().chain(proofs) {
+            let proof = |role| {
+                Auth::Proof(
+                    Caller {
+                        role,
+                        ..stranger.clone()
+                    }
+                    .proof(&stranger.challenge(), path, body),
+                )
+            };
+            let proofs = [
+                Role::Founder,
+                Role::Device,
+                Role::Kit,
+                Role::Newcomer([7; 7]),
+            ]
+            .map(proof);
+            for auth in [Auth::None, stranger.auth(Commit::PATH, body)]
+                .into_iter()
+                .chain(proofs)
+            {
                 assert_eq!(stranger.send(path, auth, body), Err(refusal), "{path}");
             }
         }
@@ -69,7 +94,11 @@ fn a_token_is_no_proof_and_a_proof_is_no_login() {
     let target = target();
     let member = &target.member;
     for (path, body) in target.demanding(&[Proof]) {
-        assert_eq!(member.send(path, member.auth(Commit::PATH, body), body), Err(NotRecognised), "{path}");
+        assert_eq!(
+            member.send(path, member.auth(Commit::PATH, body), body),
+            Err(NotRecognised),
+            "{path}"
+        );
     }
     for (path, body) in target.demanding(WITH_LOGIN) {
         let proof = Auth::Proof(member.proof(&member.challenge(), path, body));
@@ -82,8 +111,17 @@ fn a_stolen_token_changes_nothing() {
     let target = target();
     let before = target.rows();
     for (path, body) in target.demanding(&[Write, Fresh]) {
-        let thief = if FOR_NEWCOMERS.contains(&path) { &target.newcomer } else { &target.member }.with_new_key();
-        let unsigned = Auth::Login { token: thief.token.clone(), background: false, signature: None };
+        let thief = if FOR_NEWCOMERS.contains(&path) {
+            &target.newcomer
+        } else {
+            &target.member
+        }
+        .with_new_key();
+        let unsigned = Auth::Login {
+            token: thief.token.clone(),
+            background: false,
+            signature: None,
+        };
         assert_eq!(thief.send(path, unsigned, body), Err(NotSigned), "{path}");
         assert_eq!(thief.call_path(path, body), Err(NotSigned), "{path}");
     }
@@ -94,7 +132,12 @@ fn a_stolen_token_changes_nothing() {
 fn a_login_loses_the_routes_that_change_factors_after_five_minutes_and_all_when_it_ends() {
     let target = target();
     let fresh: Vec<_> = target.demanding(&[Fresh]).map(|(path, _)| path).collect();
-    for adds_a_factor in [OpenPairing::PATH, TotpConfirm::PATH, ConfirmAddress::PATH, RequestKit::PATH] {
+    for adds_a_factor in [
+        OpenPairing::PATH,
+        TotpConfirm::PATH,
+        ConfirmAddress::PATH,
+        RequestKit::PATH,
+    ] {
         assert!(fresh.contains(&adds_a_factor), "{adds_a_factor}");
     }
     for (pause, levels, refusal) in [
@@ -137,10 +180,23 @@ fn a_removed_device_gets_only_the_roster_up_to_its_removal() {
 #[test]
 fn the_first_device_cannot_found_its_account_again_nor_anyone_an_id_of_their_choice() {
     let target = target();
-    let founder = Caller { role: Role::Founder, ..target.member.clone() };
-    for (path, body) in target.demanding(&[Proof]).filter(|(path, _)| path.contains("signup")) {
+    let founder = Caller {
+        role: Role::Founder,
+        ..target.member.clone()
+    };
+    for (path, body) in target
+        .demanding(&[Proof])
+        .filter(|(path, _)| path.contains("signup"))
+    {
         assert_eq!(founder.call_path(path, body), Err(AccountExists));
-        assert_eq!(Caller { account: AccountId([7; 16]), ..founder.clone() }.call_path(path, body), Err(NotRecognised));
+        assert_eq!(
+            Caller {
+                account: AccountId([7; 16]),
+                ..founder.clone()
+            }
+            .call_path(path, body),
+            Err(NotRecognised)
+        );
     }
 }
 
@@ -152,11 +208,20 @@ fn another_account_neither_reads_nor_changes_anything() {
     let other = target.laptop.world.sign_up("laptop");
     let (outsider, before) = (other.logged_in(), target.rows());
     let values = before.iter().flat_map(|row| row.split(' '));
-    let blobs: Vec<_> = values.filter_map(|value| value.strip_prefix("X'")?.get(..32)).collect();
+    let blobs: Vec<_> = values
+        .filter_map(|value| value.strip_prefix("X'")?.get(..32))
+        .collect();
     assert!(blobs.len() > 20);
 
-    let aiming = Caller { account: target.member.account, ..outsider.clone() };
-    let with_kit = Caller { role: Role::Kit, key: RawKey::of_kit(&other.kit()), ..aiming.clone() };
+    let aiming = Caller {
+        account: target.member.account,
+        ..outsider.clone()
+    };
+    let with_kit = Caller {
+        role: Role::Kit,
+        key: RawKey::of_kit(&other.kit()),
+        ..aiming.clone()
+    };
     let with_code = aiming.newcomer(&other.offer().unwrap().expose_link());
     for (path, body) in target.demanding(&[Proof]) {
         for caller in [&aiming, &with_kit, &with_code] {
@@ -165,11 +230,18 @@ fn another_account_neither_reads_nor_changes_anything() {
     }
     for (path, body) in target.demanding(&[Anyone, Read, Write, Fresh]) {
         let answer = outsider.call_path(path, body);
-        assert_eq!(answer.as_ref().err().copied(), refusal_for_another_account(path), "{path}");
+        assert_eq!(
+            answer.as_ref().err().copied(),
+            refusal_for_another_account(path),
+            "{path}"
+        );
         let answer = HEXUPPER.encode(&answer.unwrap_or_default());
         // Whoever holds a live pairing code may learn the account's id, and no more.
         let owed = path == LookUpPairing::PATH && answer == HEXUPPER.encode(&aiming.account.0);
-        assert!(owed || !blobs.iter().any(|blob| answer.contains(blob)), "{path}");
+        assert!(
+            owed || !blobs.iter().any(|blob| answer.contains(blob)),
+            "{path}"
+        );
         assert_eq!(target.rows(), before, "{path}");
     }
 }
@@ -184,7 +256,10 @@ fn refusal_for_another_account(path: &str) -> Option<Refusal> {
         ClaimShare::PATH | ReadClaim::PATH | DeliverShare::PATH => ShareUnknown,
         PublishPolicy::PATH => Malformed,
         FindDevices::PATH | BlockDevice::PATH | Enlist::PATH => NoOrganisation,
-        TotpConfirm::PATH => WrongCode { tries_left: 99, wait: 0 },
+        TotpConfirm::PATH => WrongCode {
+            tries_left: 99,
+            wait: 0,
+        },
         TotpRemove::PATH | RemoveAddress::PATH => NoSuchFactor,
         AddAddress::PATH => NoMail,
         ConfirmAddress::PATH => AddressCodeInvalid,
@@ -195,16 +270,33 @@ fn refusal_for_another_account(path: &str) -> Option<Refusal> {
 #[test]
 fn a_login_with_the_kit_or_a_pairing_code_reaches_only_its_errand() {
     let target = target();
-    let kit = Caller { role: Role::Kit, key: RawKey::of_kit(&target.laptop.kit()), ..target.laptop.caller() };
+    let kit = Caller {
+        role: Role::Kit,
+        key: RawKey::of_kit(&target.laptop.kit()),
+        ..target.laptop.caller()
+    };
     let kit = kit.log_in(PASSWORD).unwrap();
     // The kit reaches the commit route too, but not with a commit that it did not sign.
-    for (caller, errand) in [(&kit, [Pull::PATH, PasswordStart::PATH]), (&target.newcomer, FOR_NEWCOMERS)] {
+    for (caller, errand) in [
+        (&kit, [Pull::PATH, PasswordStart::PATH]),
+        (&target.newcomer, FOR_NEWCOMERS),
+    ] {
         for (path, body) in target.demanding(WITH_LOGIN) {
-            assert_eq!(caller.call_path(path, body).err(), (!errand.contains(&path)).then_some(NotPermitted), "{path}");
+            assert_eq!(
+                caller.call_path(path, body).err(),
+                (!errand.contains(&path)).then_some(NotPermitted),
+                "{path}"
+            );
         }
     }
-    assert_eq!(target.newcomer.call(&FetchRoster { from: 0 }).err(), Some(NotPermitted));
-    assert_eq!(target.newcomer.call(&RecoveryLogin::Issued([0; 13])).err(), Some(NotPermitted));
+    assert_eq!(
+        target.newcomer.call(&FetchRoster { from: 0 }).err(),
+        Some(NotPermitted)
+    );
+    assert_eq!(
+        target.newcomer.call(&RecoveryLogin::Issued([0; 13])).err(),
+        Some(NotPermitted)
+    );
 
     for pause in [29 * MINUTE, MINUTE - 1] {
         target.laptop.world.clock.advance(pause);

@@ -20,34 +20,74 @@ struct Target {
 
 impl Target {
     fn new(laptop: Device) -> Self {
-        let (server, member, typed) = (laptop.world.server(), laptop.logged_in(), password(PASSWORD));
+        let (server, member, typed) = (
+            laptop.world.server(),
+            laptop.logged_in(),
+            password(PASSWORD),
+        );
         Site::new().register(&laptop);
         member.call(&TotpStart {}).unwrap();
         server.disk().run("UPDATE totp_seeds SET confirmed = TRUE");
-        server.disk().run("INSERT INTO addresses SELECT id, 'ada@example.com', NULL, 0 FROM accounts");
+        server
+            .disk()
+            .run("INSERT INTO addresses SELECT id, 'ada@example.com', NULL, 0 FROM accounts");
         let link = laptop.offer().unwrap().expose_link();
         let newcomer = member.newcomer(&link).log_in(PASSWORD).unwrap();
-        let ask = JoinRequest { device: newcomer.as_new_device(), voucher: [1; 32] };
+        let ask = JoinRequest {
+            device: newcomer.as_new_device(),
+            voucher: [1; 32],
+        };
         newcomer.call(&ask).unwrap();
 
         let (account, code) = (member.account, PairingLink::parse(&link).unwrap().code);
         let invitation = SignUpLink::parse(&server.invite()).unwrap().invitation;
-        let (draft, registration) = (member.draft().with_item(1, 40), registration_request(account, &typed));
+        let (draft, registration) = (
+            member.draft().with_item(1, 40),
+            registration_request(account, &typed),
+        );
         let (head, address) = (draft.head.previous, String::from("ada@example.com"));
         let share = member.call(&OpenShare {}).unwrap();
-        member.call(&ClaimShare { code: share, claim: vec![1; 40] }).unwrap();
-        let pass = Order { administrator: member.key.public(), signature: ask.device.countersignature };
+        member
+            .call(&ClaimShare {
+                code: share,
+                claim: vec![1; 40],
+            })
+            .unwrap();
+        let pass = Order {
+            administrator: member.key.public(),
+            signature: ask.device.countersignature,
+        };
         let requests = vec![
             request(Hello {}),
-            request(SignUpStart { invitation, managed: false, registration: registration.clone() }),
-            request(SignUpFinish { invitation, commit: draft.sign() }),
-            request(LoginStart { ke1: RawLogin::start(account, &typed).1, known: None }),
-            request(LoginFinish { attempt: member.token.clone(), ke3: vec![0; 32] }),
+            request(SignUpStart {
+                invitation,
+                managed: false,
+                registration: registration.clone(),
+            }),
+            request(SignUpFinish {
+                invitation,
+                commit: draft.sign(),
+            }),
+            request(LoginStart {
+                ke1: RawLogin::start(account, &typed).1,
+                known: None,
+            }),
+            request(LoginFinish {
+                attempt: member.token.clone(),
+                ke3: vec![0; 32],
+            }),
             request(RecoveryLogin::Totp("wrong".into())),
             request(FetchRoster { from: 0 }),
-            request(HandBack { account, entries: member.call(&EVERYTHING).unwrap().entries }),
+            request(HandBack {
+                account,
+                entries: member.call(&EVERYTHING).unwrap().entries,
+            }),
             request(EVERYTHING),
-            request(Wait { head, events_after: 0, seconds: 0 }),
+            request(Wait {
+                head,
+                events_after: 0,
+                seconds: 0,
+            }),
             request(Seen { head }),
             request(draft.sign()),
             request(OpenPairing {}),
@@ -59,38 +99,83 @@ impl Target {
             request(PasswordStart { registration }),
             request(ListFactors {}),
             request(TotpStart {}),
-            request(TotpConfirm { code: "wrong".into() }),
+            request(TotpConfirm {
+                code: "wrong".into(),
+            }),
             request(TotpRemove {}),
-            request(AddAddress { address: address.clone() }),
+            request(AddAddress {
+                address: address.clone(),
+            }),
             request(ConfirmAddress { code: [0; 8] }),
             request(RemoveAddress { address }),
             request(RequestKit {}),
             request(CancelKitRequest {}),
             request(OpenShare {}),
-            request(ClaimShare { code, claim: vec![1; 40] }),
-            request(ReadClaim { code: share, seconds: 0 }),
-            request(DeliverShare { code: share, parcel: Some(vec![2; 40]) }),
-            request(CollectShare { code: share, seconds: 0 }),
+            request(ClaimShare {
+                code,
+                claim: vec![1; 40],
+            }),
+            request(ReadClaim {
+                code: share,
+                seconds: 0,
+            }),
+            request(DeliverShare {
+                code: share,
+                parcel: Some(vec![2; 40]),
+            }),
+            request(CollectShare {
+                code: share,
+                seconds: 0,
+            }),
             request(Deed::Exported),
             request(FetchPolicy { after: 0 }),
-            request(PublishPolicy { update: PolicyUpdate { charters: Vec::new(), rules: vec![1; 9] } }),
-            request(FindDevices { pass: pass.clone(), search: "%".into() }),
-            request(BlockDevice { pass, device: draft.head.signer, order: None }),
+            request(PublishPolicy {
+                update: PolicyUpdate {
+                    charters: Vec::new(),
+                    rules: vec![1; 9],
+                },
+            }),
+            request(FindDevices {
+                pass: pass.clone(),
+                search: "%".into(),
+            }),
+            request(BlockDevice {
+                pass,
+                device: draft.head.signer,
+                order: None,
+            }),
             request(FetchOrder {}),
-            request(Enlist { credentials: Vec::new() }),
+            request(Enlist {
+                credentials: Vec::new(),
+            }),
         ];
-        let covered: Vec<_> = requests.iter().map(|(path, access, _)| (*path, *access)).collect();
+        let covered: Vec<_> = requests
+            .iter()
+            .map(|(path, access, _)| (*path, *access))
+            .collect();
         assert_eq!(covered, ROUTES, "each route needs a request here");
-        Self { laptop, member, newcomer, requests }
+        Self {
+            laptop,
+            member,
+            newcomer,
+            requests,
+        }
     }
 
     fn rows(&self) -> Vec<String> {
-        self.laptop.world.server().disk().rows_with(&self.member.account.0)
+        self.laptop
+            .world
+            .server()
+            .disk()
+            .rows_with(&self.member.account.0)
     }
 
     /// The requests for routes that demand one of `levels`.
     fn demanding(&self, levels: &[Access]) -> impl Iterator<Item = (&'static str, &[u8])> {
-        let wanted = self.requests.iter().filter(|(_, access, _)| levels.contains(access));
+        let wanted = self
+            .requests
+            .iter()
+            .filter(|(_, access, _)| levels.contains(access));
         wanted.map(|(path, _, body)| (*path, body.as_slice()))
     }
 }

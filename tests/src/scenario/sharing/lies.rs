@@ -7,7 +7,17 @@ use passloom_core::protocol::{Call, PairingLink, decode};
 
 /// The last `C` that the device sent.
 fn overheard<C: Call + borsh::BorshDeserialize>(device: &Device) -> C {
-    decode(&device.wire.take_sent().into_iter().rfind(Exchange::is::<C>).unwrap().request().body).unwrap()
+    decode(
+        &device
+            .wire
+            .take_sent()
+            .into_iter()
+            .rfind(Exchange::is::<C>)
+            .unwrap()
+            .request()
+            .body,
+    )
+    .unwrap()
 }
 
 type Lie = Box<dyn Fn(&mut Option<Vec<u8>>) + Send + Sync>;
@@ -30,17 +40,29 @@ fn the_sender_takes_no_claim_but_one_made_with_the_whole_code() {
         let offer = offer(&ada, &passkey);
         let receiving = bob.receive_share(&offer.expose_link()).unwrap();
         ada.wire.rewrite::<ReadClaim>(substitute);
-        assert_eq!(offer.wait(NOW).err(), Some(ServerFault::SubstitutedShare.into()));
+        assert_eq!(
+            offer.wait(NOW).err(),
+            Some(ServerFault::SubstitutedShare.into())
+        );
         assert_eq!(overheard::<DeliverShare>(&ada).parcel, None);
-        assert_eq!(receiving.wait(NOW).err(), Some(Refusal::ShareDeclined.into()));
+        assert_eq!(
+            receiving.wait(NOW).err(),
+            Some(Refusal::ShareDeclined.into())
+        );
     }
 
     // The server knows its own part of the code.
     ada.wire.mend();
     let offer = offer(&ada, &passkey);
-    let guess = PairingLink { secret: Default::default(), ..PairingLink::parse_share(&offer.expose_link()).unwrap() };
+    let guess = PairingLink {
+        secret: Default::default(),
+        ..PairingLink::parse_share(&offer.expose_link()).unwrap()
+    };
     bob.receive_share(&guess.expose_share()).unwrap();
-    assert_eq!(offer.wait(NOW).err(), Some(ServerFault::SubstitutedShare.into()));
+    assert_eq!(
+        offer.wait(NOW).err(),
+        Some(ServerFault::SubstitutedShare.into())
+    );
 }
 
 #[test]
@@ -52,7 +74,10 @@ fn the_recipient_takes_no_parcel_but_the_answer_to_its_claim() {
     });
     for substitute in substitutes(overheard::<DeliverShare>(&ada).parcel.unwrap()) {
         bob.wire.rewrite::<CollectShare>(substitute);
-        assert_eq!(receiving.wait(NOW).err(), Some(ServerFault::SubstitutedShare.into()));
+        assert_eq!(
+            receiving.wait(NOW).err(),
+            Some(ServerFault::SubstitutedShare.into())
+        );
     }
     bob.wire.mend();
     assert!(receiving.wait(NOW).unwrap().is_some());
@@ -61,10 +86,17 @@ fn the_recipient_takes_no_parcel_but_the_answer_to_its_claim() {
 #[test]
 fn the_servers_disk_holds_the_parcel_and_nothing_of_what_is_in_it() {
     let (ada, _, passkey) = neighbours();
-    let far = account(&ada.world, &ada.world.add_server(|_| {}), "a distant friend");
+    let far = account(
+        &ada.world,
+        &ada.world.add_server(|_| {}),
+        "a distant friend",
+    );
     let (offer, recipient, _) = asked(&ada, &far, &passkey);
     offer.send(&recipient).unwrap();
-    let (disk, link) = (ada.world.server().disk(), PairingLink::parse_share(&offer.expose_link()).unwrap());
+    let (disk, link) = (
+        ada.world.server().disk(),
+        PairingLink::parse_share(&offer.expose_link()).unwrap(),
+    );
     assert!(disk.holds(&overheard::<DeliverShare>(&ada).parcel.unwrap()[..32]));
     let [with_uv, without_uv] = passkey.prf.as_ref().unwrap();
     let secrets: [&[u8]; 10] = [

@@ -9,13 +9,16 @@ use std::time::Duration;
 impl Story<'_> {
     pub(super) fn sign_up(&mut self) {
         let (link, save) = (self.world.server().invite(), self.save_kit());
-        let sign_up = |device: &Device| (**device).sign_up(&link, "ada", &device.name, &device.person.password(), save);
+        let sign_up = |device: &Device| {
+            (**device).sign_up(&link, "ada", &device.name, &device.person.password(), save)
+        };
         self.call(0, "sign_up", sign_up, nothing_else).unwrap();
         self.account = self.homes[0].account().unwrap();
     }
 
     pub(super) fn sync(&mut self, home: usize) -> Outcome {
-        self.call(home, "sync", |device| device.sync().map(drop), nothing_else).map(|()| self.check_in_step(home))
+        self.call(home, "sync", |device| device.sync().map(drop), nothing_else)
+            .map(|()| self.check_in_step(home))
     }
 
     /// Syncs, and does what each error tells the user to do, short of leaving the account.
@@ -24,7 +27,9 @@ impl Story<'_> {
         // A repair can bring back a newer password, and a newer password can uncover a rollback.
         for _ in 0..3 {
             outcome = match outcome {
-                Err(Error::PasswordChanged) => self.adopt_password(home).and_then(|()| self.sync(home)),
+                Err(Error::PasswordChanged) => {
+                    self.adopt_password(home).and_then(|()| self.sync(home))
+                }
                 Err(Error::ServerMisbehaved(fault)) if fault.is_repairable() => self.repair(home),
                 _ => break,
             };
@@ -34,13 +39,20 @@ impl Story<'_> {
 
     pub(super) fn sync_and_mend(&mut self, home: usize) -> Outcome {
         // The user does not always act on an error at once.
-        let outcome = if self.rng.u8(..4) == 0 { self.sync(home) } else { self.mend(home) };
+        let outcome = if self.rng.u8(..4) == 0 {
+            self.sync(home)
+        } else {
+            self.mend(home)
+        };
         let shut_out = match &outcome {
             Err(Error::ServerMisbehaved(fault)) => fault.needs_move(),
             Err(error) => matches!(error, Error::Removed { .. }),
             Ok(()) => false,
         };
-        let (account, moved_away) = (self.account, self.homes[home].account() != Some(self.account));
+        let (account, moved_away) = (
+            self.account,
+            self.homes[home].account() != Some(self.account),
+        );
         let name = self.homes[home].device.name.clone();
         match self.some_home(|host| host.account() == Some(account) && host.device.name != name) {
             Some(host) if moved_away || (shut_out && self.rng.bool()) => self.pair(host, home),
@@ -50,7 +62,12 @@ impl Story<'_> {
     }
 
     fn repair(&mut self, home: usize) -> Outcome {
-        let outcome = self.call(home, "repair", |device| device.repair().map(drop), nothing_else);
+        let outcome = self.call(
+            home,
+            "repair",
+            |device| device.repair().map(drop),
+            nothing_else,
+        );
         if let Err(Error::ServerMisbehaved(fault)) = outcome {
             assert!(fault.needs_move(), "a repair left {fault:?} as it was");
         }
@@ -58,8 +75,13 @@ impl Story<'_> {
     }
 
     fn adopt_password(&mut self, home: usize) -> Outcome {
-        let new = self.ledger.password(self.homes[home].account().unwrap()).unwrap();
-        self.set_password(home, "adopt_password", &new, |device| device.adopt_password(&password(&new)))
+        let new = self
+            .ledger
+            .password(self.homes[home].account().unwrap())
+            .unwrap();
+        self.set_password(home, "adopt_password", &new, |device| {
+            device.adopt_password(&password(&new))
+        })
     }
 
     pub(super) fn change_password(&mut self, home: usize) -> Outcome {
@@ -78,27 +100,46 @@ impl Story<'_> {
     ) -> Outcome {
         // An unfinished recovery may take effect first, and then the password that was typed is no longer the home's.
         let typed = self.homes[home].password.clone();
-        let outdated =
-            |story: &Self, error: &Error| *error == Error::PasswordChanged && story.homes[home].password != typed;
+        let outdated = |story: &Self, error: &Error| {
+            *error == Error::PasswordChanged && story.homes[home].password != typed
+        };
         self.begin(home, what, "");
         let outcome = set(&self.homes[home].device).map(|()| self.homes[home].opens_with(new));
-        self.conclude(home, outcome, None, outdated).map(|()| self.diary.count(Kind::Steps, what))
+        self.conclude(home, outcome, None, outdated)
+            .map(|()| self.diary.count(Kind::Steps, what))
     }
 
     /// The newcomer may be blank, removed, in another account, or a member already.
     pub(super) fn pair(&mut self, host: usize, newcomer: usize) -> Outcome {
         let offer = self.call(host, "offer", |device| device.offer(), nothing_else)?;
         // Not the host's own, which is the old one for as long as a login outlasts a change whose reply was lost.
-        let (link, typed) = (offer.expose_link(), self.ledger.password(self.homes[host].account().unwrap()).unwrap());
-        let what = if self.homes[newcomer].status.is_some() { "rejoin" } else { "join" };
+        let (link, typed) = (
+            offer.expose_link(),
+            self.ledger
+                .password(self.homes[host].account().unwrap())
+                .unwrap(),
+        );
+        let what = if self.homes[newcomer].status.is_some() {
+            "rejoin"
+        } else {
+            "join"
+        };
         self.homes[newcomer].next_passwords.insert(typed.clone());
         let ask = |device: &Device| (**device).join(&link, &device.name, &password(&typed));
         let joining = self.call(newcomer, "ask_to_join", ask, nothing_else)?;
         let admit = |_: &Device| offer.admit(&offer.wait(Duration::ZERO)?.unwrap());
         // Even if the host hears no answer, the newcomer may have been admitted.
         let admitted = self.call(host, "admit", admit, nothing_else);
-        let joined = self.call(newcomer, what, |_| joining.wait(Duration::ZERO), nothing_else)?;
-        assert!(joined || admitted.is_err(), "the newcomer did not learn that it was admitted");
+        let joined = self.call(
+            newcomer,
+            what,
+            |_| joining.wait(Duration::ZERO),
+            nothing_else,
+        )?;
+        assert!(
+            joined || admitted.is_err(),
+            "the newcomer did not learn that it was admitted"
+        );
         if joined {
             self.check_in_step(newcomer);
         }
@@ -106,34 +147,75 @@ impl Story<'_> {
     }
 
     pub(super) fn remove(&mut self, home: usize) -> Outcome {
-        let Some(target) = self.rng.choice(self.homes[home].device.devices().unwrap()) else { return Ok(()) };
-        let plan = self.call(home, "plan_removal", |device| device.plan_removal(&target.id), nothing_else)?;
-        let also = if self.rng.bool() { &plan.added_by_it[..] } else { &[] };
-        let kit = plan.needs_kit.then(|| self.ledger.kit(self.homes[home].account().unwrap())).flatten();
-        let remove = |device: &Device| (**device).remove(&plan, also, &device.person.password(), kit.as_ref());
+        let Some(target) = self.rng.choice(self.homes[home].device.devices().unwrap()) else {
+            return Ok(());
+        };
+        let plan = self.call(
+            home,
+            "plan_removal",
+            |device| device.plan_removal(&target.id),
+            nothing_else,
+        )?;
+        let also = if self.rng.bool() {
+            &plan.added_by_it[..]
+        } else {
+            &[]
+        };
+        let kit = plan
+            .needs_kit
+            .then(|| self.ledger.kit(self.homes[home].account().unwrap()))
+            .flatten();
+        let remove = |device: &Device| {
+            (**device).remove(&plan, also, &device.person.password(), kit.as_ref())
+        };
         // A rival may start an epoch that is due.
         let overtaken = |story: &Self, error: &Error| story.raced && *error == Error::RosterChanged;
-        self.call(home, if target.is_this_device { "leave" } else { "remove" }, remove, overtaken).map(drop)
+        self.call(
+            home,
+            if target.is_this_device {
+                "leave"
+            } else {
+                "remove"
+            },
+            remove,
+            overtaken,
+        )
+        .map(drop)
     }
 
     /// With the kit and the password that the server goes by at this moment.
     pub(super) fn recover(&mut self, home: usize) -> Outcome {
         let account = self.account;
-        let Some((kit, current)) = self.ledger.kit(account).zip(self.ledger.password(account)) else { return Ok(()) };
+        let Some((kit, current)) = self.ledger.kit(account).zip(self.ledger.password(account))
+        else {
+            return Ok(());
+        };
         let roster = self.ledger.server[&account].roster.clone();
-        let by_device = self.homes[home].id().is_some_and(|id| roster.member(id).is_some()) && self.rng.bool();
-        let text = if by_device { self.new_password() } else { current };
-        let (typed, remove_others, save) = (password(&text), self.rng.u8(..3) == 0, self.save_kit());
+        let by_device = self.homes[home]
+            .id()
+            .is_some_and(|id| roster.member(id).is_some())
+            && self.rng.bool();
+        let text = if by_device {
+            self.new_password()
+        } else {
+            current
+        };
+        let (typed, remove_others, save) =
+            (password(&text), self.rng.u8(..3) == 0, self.save_kit());
         let factor = match by_device {
-            true => SecondFactor::ThisDevice { new_password: &typed },
+            true => SecondFactor::ThisDevice {
+                new_password: &typed,
+            },
             false => SecondFactor::Password(&typed),
         };
-        let (other_password, ahead) = (self.homes[home].password != text, self.homes[home].may_be_ahead);
+        let (other_password, ahead) = (
+            self.homes[home].password != text,
+            self.homes[home].may_be_ahead,
+        );
         let expected = |story: &Self, error: &Error| match error {
             // The home handed back entries that the server had lost.
-            Error::Refused(Refusal::KitReplaced | Refusal::WrongPassword { .. }) | Error::NotAFactor => {
-                story.ledger.server[&account].roster.tip() != roster.tip()
-            }
+            Error::Refused(Refusal::KitReplaced | Refusal::WrongPassword { .. })
+            | Error::NotAFactor => story.ledger.server[&account].roster.tip() != roster.tip(),
             // Neither this kit nor this password opens a home from elsewhere.
             Error::WrongPassword { .. } => other_password,
             Error::EarlierPasswordStands => other_password && ahead,
@@ -145,33 +227,72 @@ impl Story<'_> {
         self.homes[home].device.restart();
         self.begin(home, "recover", "");
         let mut warned = false;
-        let outcome = self.homes[home].device.begin_recovery(&kit, factor).and_then(|mut recovery| {
-            warned = recovery.rollback().is_some();
-            recovery.accept_rollback();
-            let lost = if remove_others { recovery.other_devices() } else { Vec::new() };
-            recovery.finish(&self.homes[home].device.name, &lost, save).map(drop)
-        });
-        assert!(!warned || self.may_see_rollback(home, account), "a recovery warned of a rollback that never was");
+        let outcome = self.homes[home]
+            .device
+            .begin_recovery(&kit, factor)
+            .and_then(|mut recovery| {
+                warned = recovery.rollback().is_some();
+                recovery.accept_rollback();
+                let lost = if remove_others {
+                    recovery.other_devices()
+                } else {
+                    Vec::new()
+                };
+                recovery
+                    .finish(&self.homes[home].device.name, &lost, save)
+                    .map(drop)
+            });
+        assert!(
+            !warned || self.may_see_rollback(home, account),
+            "a recovery warned of a rollback that never was"
+        );
         self.conclude(home, outcome, None, expected)?;
-        self.diary.count(Kind::Steps, if warned { "recover_accepting_rollback" } else { "recover" });
+        self.diary.count(
+            Kind::Steps,
+            if warned {
+                "recover_accepting_rollback"
+            } else {
+                "recover"
+            },
+        );
         self.check_in_step(home);
         Ok(())
     }
 
     pub(super) fn move_away(&mut self, home: usize) -> Outcome {
-        let (link, save, before) = (self.world.server().invite(), self.save_kit(), self.homes[home].account());
+        let (link, save, before) = (
+            self.world.server().invite(),
+            self.save_kit(),
+            self.homes[home].account(),
+        );
         self.meant_password = self.homes[home].password.clone();
-        let move_to = |device: &Device| device.move_to(&link, "ada", &device.person.password(), None, save);
+        let move_to =
+            |device: &Device| device.move_to(&link, "ada", &device.person.password(), None, save);
         let outcome = self.call(home, "move", move_to, nothing_else);
-        self.account = self.homes[home].account().filter(|now| Some(*now) != before).unwrap_or(self.account);
+        self.account = self.homes[home]
+            .account()
+            .filter(|now| Some(*now) != before)
+            .unwrap_or(self.account);
         if self.homes[home].account() != before {
             // A move keeps the marks that there are, and promises nothing about removals that it leaves behind.
-            let unmarked = |key: &Vec<u8>| self.homes[home].passkeys.get(key).is_some_and(|(info, _)| !info.exposed);
+            let unmarked = |key: &Vec<u8>| {
+                self.homes[home]
+                    .passkeys
+                    .get(key)
+                    .is_some_and(|(info, _)| !info.exposed)
+            };
             let left_behind = &self.ledger.server;
             let is_old = |device| {
-                before.and_then(|id| left_behind.get(&id)).is_some_and(|old| old.roster.device(device).is_some())
+                before
+                    .and_then(|id| left_behind.get(&id))
+                    .is_some_and(|old| old.roster.device(device).is_some())
             };
-            for (_, keys) in self.ledger.handled.iter_mut().filter(|(device, _)| is_old(**device)) {
+            for (_, keys) in self
+                .ledger
+                .handled
+                .iter_mut()
+                .filter(|(device, _)| is_old(**device))
+            {
                 keys.retain(|key| !unmarked(key));
             }
         }

@@ -18,11 +18,14 @@ impl Story<'_> {
     ) -> Result<T, Error> {
         self.begin(home, what, "");
         let outcome = call(&self.homes[home].device);
-        self.conclude(home, outcome, None, also_expected).inspect(|_| self.diary.count(Kind::Steps, what))
+        self.conclude(home, outcome, None, also_expected)
+            .inspect(|_| self.diary.count(Kind::Steps, what))
     }
 
     pub(super) fn begin(&mut self, home: usize, what: &str, detail: &str) {
-        self.diary.lines.push(format!("home {home}: {what} {detail}"));
+        self.diary
+            .lines
+            .push(format!("home {home}: {what} {detail}"));
     }
 
     pub(super) fn conclude<T>(
@@ -34,7 +37,8 @@ impl Story<'_> {
     ) -> Result<T, Error> {
         let cut_off = self.review(home, purged);
         if let Err(error) = &outcome {
-            let excused = also_expected(self, error) || (cut_off && matches!(error, Error::Unreachable { .. }));
+            let excused = also_expected(self, error)
+                || (cut_off && matches!(error, Error::Unreachable { .. }));
             self.judge(home, error, excused);
         }
         outcome
@@ -43,12 +47,20 @@ impl Story<'_> {
     /// Takes in what crossed the wire, and checks the homes that were active. Returns whether the network failed.
     pub(super) fn review(&mut self, home: usize, purged: Option<&Key>) -> bool {
         let mut network = self.network.state();
-        let (struck, raced, crashed) = (network.struck.take(), network.raced.take(), network.crashed == Some(home));
+        let (struck, raced, crashed) = (
+            network.struck.take(),
+            network.raced.take(),
+            network.crashed == Some(home),
+        );
         let mut crossings = std::mem::take(&mut network.crossings);
         drop(network);
         let sent = self.homes[home].device.wire.take_sent();
-        sent.iter().for_each(|exchange| self.ledger.note_password(exchange, &self.meant_password));
-        let paths: Vec<_> = sent.iter().map(|exchange| exchange.path.trim_start_matches("/v1/")).collect();
+        sent.iter()
+            .for_each(|exchange| self.ledger.note_password(exchange, &self.meant_password));
+        let paths: Vec<_> = sent
+            .iter()
+            .map(|exchange| exchange.path.trim_start_matches("/v1/"))
+            .collect();
         let last = self.diary.lines.last_mut().unwrap();
         *last = format!("{last} [{}]", paths.join(" "));
         if let Some(fault) = struck {
@@ -57,12 +69,15 @@ impl Story<'_> {
 
         self.check_keys(home, purged);
         if let Some((rival, outcome)) = raced {
-            self.diary.note(Kind::Faults, "race", &format!("with home {rival}"));
+            self.diary
+                .note(Kind::Faults, "race", &format!("with home {rival}"));
             self.homes[rival].device.wire.take_sent();
             self.raced = true;
             self.check_keys(rival, None);
             // The rival is judged by the server as it stood at that moment.
-            let last = crossings.iter().rposition(|crossing| crossing.home == rival);
+            let last = crossings
+                .iter()
+                .rposition(|crossing| crossing.home == rival);
             self.record(crossings.drain(..last.map_or(0, |last| last + 1)));
             self.check_claims(rival);
             outcome.unwrap_or_else(|error| self.judge(rival, &error, false));
@@ -73,7 +88,10 @@ impl Story<'_> {
     }
 
     fn record(&mut self, crossings: impl IntoIterator<Item = Crossing>) {
-        crossings.into_iter().for_each(|crossing| self.ledger.record(&crossing, self.homes[crossing.home].id()));
+        crossings.into_iter().for_each(|crossing| {
+            self.ledger
+                .record(&crossing, self.homes[crossing.home].id())
+        });
     }
 
     /// A home loses a key only by a purge there or 30 days in its trash.
@@ -84,13 +102,22 @@ impl Story<'_> {
             let given = self.given.get_mut(key).unwrap();
             let number = given.number;
             match after.get(key) {
-                Some((is, _)) if is.label != was.label => drop(given.old_labels.insert(was.label.clone())),
+                Some((is, _)) if is.label != was.label => {
+                    drop(given.old_labels.insert(was.label.clone()))
+                }
                 Some(_) => {}
                 None => {
                     let expired = matches!(was.state, Trashed | Purged) && now - since >= 30 * DAY;
-                    assert!(expired || purged == Some(key), "home {home} lost key {number}, which was {:?}", was.state);
+                    assert!(
+                        expired || purged == Some(key),
+                        "home {home} lost key {number}, which was {:?}",
+                        was.state
+                    );
                     given.destroyed = true;
-                    self.diary.count(Kind::Checks, if expired { "key_expired" } else { "key_purged" });
+                    self.diary.count(
+                        Kind::Checks,
+                        if expired { "key_expired" } else { "key_purged" },
+                    );
                 }
             }
         }
@@ -100,11 +127,23 @@ impl Story<'_> {
     fn check_claims(&mut self, home: usize) {
         for (key, (is, _)) in &self.homes[home].passkeys {
             let (given, state) = (&self.given[key], is.state);
-            let caused = state == Live || given.edits.contains(&state) || (state == Purged && given.destroyed);
-            assert!(caused, "home {home} shows key {} as {state:?} after {:?}", given.number, given.edits);
+            let caused = state == Live
+                || given.edits.contains(&state)
+                || (state == Purged && given.destroyed);
+            assert!(
+                caused,
+                "home {home} shows key {} as {state:?} after {:?}",
+                given.number, given.edits
+            );
         }
-        for (key, _) in self.homes[home].passkeys.iter().filter(|(_, (info, _))| info.backup_state) {
-            let confirmed = self.ledger.was_confirmed(home, self.homes[home].account().unwrap(), key);
+        for (key, _) in self.homes[home]
+            .passkeys
+            .iter()
+            .filter(|(_, (info, _))| info.backup_state)
+        {
+            let confirmed =
+                self.ledger
+                    .was_confirmed(home, self.homes[home].account().unwrap(), key);
             assert!(
                 confirmed,
                 "home {home} sets BS for key {}, which the server did not confirm",
@@ -116,11 +155,18 @@ impl Story<'_> {
 
     pub(super) fn check_sign_in(&mut self, home: usize, key: &Key) {
         let (info, given) = (&self.homes[home].passkeys[key].0, &self.given[key]);
-        let flags = self.site.sign_in(&self.homes[home].device, &given.registered);
-        let expected =
-            if matches!(info.state, Live | Replaced) { Ok(info.backup_state) } else { Err("NotAllowedError") };
+        let flags = self
+            .site
+            .sign_in(&self.homes[home].device, &given.registered);
+        let expected = if matches!(info.state, Live | Replaced) {
+            Ok(info.backup_state)
+        } else {
+            Err("NotAllowedError")
+        };
         assert_eq!(
-            flags.map(|flags| flags.backup_state).map_err(|error| error.code()),
+            flags
+                .map(|flags| flags.backup_state)
+                .map_err(|error| error.code()),
             expected,
             "key {}",
             given.number
@@ -134,43 +180,75 @@ impl Story<'_> {
         if self.raced {
             return;
         }
-        let (id, status) = (self.homes[home].account().unwrap(), self.homes[home].status.as_ref().unwrap());
+        let (id, status) = (
+            self.homes[home].account().unwrap(),
+            self.homes[home].status.as_ref().unwrap(),
+        );
         let account = &self.ledger.server[&id];
-        assert_eq!(status.pending, 0, "home {home} has synced, and still has changes to send");
+        assert_eq!(
+            status.pending, 0,
+            "home {home} has synced, and still has changes to send"
+        );
         for (key, (info, _)) in &self.homes[home].passkeys {
             let (number, held) = (self.given[key].number, info.state != Purged);
             let found = (account.holds(key), info.backup_state);
-            assert_eq!(found, (held, held), "(on the server, BS) of key {number} once home {home} has synced");
-            let leaked = self.ledger.handled.iter().any(|(by, keys)| account.has_removed(*by) && keys.contains(key));
+            assert_eq!(
+                found,
+                (held, held),
+                "(on the server, BS) of key {number} once home {home} has synced"
+            );
+            let leaked = self
+                .ledger
+                .handled
+                .iter()
+                .any(|(by, keys)| account.has_removed(*by) && keys.contains(key));
             if leaked {
-                assert!(info.exposed, "a removed device has key {number}, and home {home} does not call it exposed");
+                assert!(
+                    info.exposed,
+                    "a removed device has key {number}, and home {home} does not call it exposed"
+                );
                 self.diary.count(Kind::Checks, "exposed");
             }
         }
     }
 
     pub(super) fn may_see_rollback(&self, home: usize, account: AccountId) -> bool {
-        self.homes[home].may_be_ahead || self.ledger.server.get(&account).is_some_and(|account| account.awaits_repair)
+        self.homes[home].may_be_ahead
+            || self
+                .ledger
+                .server
+                .get(&account)
+                .is_some_and(|account| account.awaits_repair)
     }
 
     fn judge(&mut self, number: usize, error: &Error, excused: bool) {
         use {HeadFault::*, ServerFault::*};
         self.diary.count(Kind::Errors, error.code());
-        self.diary.lines.push(format!("    home {number}: {error:?}"));
+        self.diary
+            .lines
+            .push(format!("    home {number}: {error:?}"));
         let home = &self.homes[number];
         let account = home.account().unwrap_or(self.account);
         let caused = match error {
-            Error::Removed { .. } => home.id().is_some_and(|id| self.ledger.ever_removed.contains(&id)),
-            Error::PasswordChanged => self.ledger.password(account).is_some_and(|current| current != home.password),
-            Error::ServerMisbehaved(RolledBack | Forked | MembershipDenied | Head(Stale | RemovedSigner)) => {
-                self.may_see_rollback(number, account)
-            }
+            Error::Removed { .. } => home
+                .id()
+                .is_some_and(|id| self.ledger.ever_removed.contains(&id)),
+            Error::PasswordChanged => self
+                .ledger
+                .password(account)
+                .is_some_and(|current| current != home.password),
+            Error::ServerMisbehaved(
+                RolledBack | Forked | MembershipDenied | Head(Stale | RemovedSigner),
+            ) => self.may_see_rollback(number, account),
             Error::ServerMisbehaved(
                 ForkedRoster | Roster(RosterFault::BrokenChain) | Head(OtherRoster | UnknownSigner),
             ) => self.ledger.forked.contains(&account),
             _ => false,
         };
-        assert!(caused || excused, "nothing explains {error:?} on home {number}");
+        assert!(
+            caused || excused,
+            "nothing explains {error:?} on home {number}"
+        );
         if let Error::ServerMisbehaved(_) = error {
             let backed_up = home.passkeys.values().any(|(info, _)| info.backup_state);
             assert!(!backed_up, "home {number} sets BS in spite of {error:?}");

@@ -29,15 +29,22 @@ impl Diary {
     }
 
     pub(super) fn add_counts(&mut self, other: &Self) {
-        other.counts.iter().for_each(|(key, count)| *self.counts.entry(*key).or_default() += count);
+        other
+            .counts
+            .iter()
+            .for_each(|(key, count)| *self.counts.entry(*key).or_default() += count);
     }
 
     pub(super) fn summary(&self) -> String {
         let section = |kind| {
             let counts = self.counts.iter().filter(|((of, _), _)| *of == kind);
-            let counts: Vec<_> = counts.map(|((_, what), count)| format!("{what} {count}")).collect();
+            let counts: Vec<_> = counts
+                .map(|((_, what), count)| format!("{what} {count}"))
+                .collect();
             format!("{kind:?}: {}.", counts.join(", "))
         };
-        [Kind::Steps, Kind::Faults, Kind::Errors, Kind::Checks].map(section).join(" ")
+        [Kind::Steps, Kind::Faults, Kind::Errors, Kind::Checks]
+            .map(section)
+            .join(" ")
     }
 }

@@ -8,7 +8,9 @@ use passloom_core::{Error, ServerFault};
 impl Story<'_> {
     pub(super) fn end(&mut self) {
         self.diary.lines.push("the network is calm".into());
-        let homes: Vec<_> = (0..self.homes.len()).filter(|home| self.homes[*home].status.is_some()).collect();
+        let homes: Vec<_> = (0..self.homes.len())
+            .filter(|home| self.homes[*home].status.is_some())
+            .collect();
         self.gather(&homes);
         // The last home's changes reach the others in the second round.
         for &home in homes.iter().chain(&homes[..homes.len() - 1]) {
@@ -24,15 +26,25 @@ impl Story<'_> {
         // One home's repair can bring back the removal of another, or a password that the other has yet to learn.
         let mut settled = false;
         while !settled {
-            let tip = |story: &Self| story.ledger.server.get(&story.account).map(|account| account.roster.tip());
+            let tip = |story: &Self| {
+                story
+                    .ledger
+                    .server
+                    .get(&story.account)
+                    .map(|account| account.roster.tip())
+            };
             let before = tip(self);
-            members.retain(|home| self.mend(*home).is_ok() && self.homes[*home].account() == Some(self.account));
+            members.retain(|home| {
+                self.mend(*home).is_ok() && self.homes[*home].account() == Some(self.account)
+            });
             settled = tip(self) == before;
         }
         if members.is_empty() {
             members.extend(self.rng.choice(homes));
             // A move that was cut short is taken up where it stopped, which may be before a restore.
-            self.move_away(members[0]).or_else(|_| self.mend(members[0])).unwrap();
+            self.move_away(members[0])
+                .or_else(|_| self.mend(members[0]))
+                .unwrap();
         }
         for &home in homes.iter().filter(|home| !members.contains(home)) {
             match self.pair(members[0], home) {
@@ -49,12 +61,30 @@ impl Story<'_> {
     fn check_convergence(&mut self, homes: &[usize]) {
         let view = |home: usize| {
             // Each home keeps a purged key for 30 days of its own.
-            let shared = self.homes[home].passkeys.iter().filter(|(_, (info, _))| info.state != Purged);
-            let shared = shared.map(|(key, (info, _))| (self.given[key].number, info.state, &info.label, info.exposed));
-            (&self.homes[home].status.as_ref().unwrap().fingerprint, shared.collect::<Vec<_>>())
+            let shared = self.homes[home]
+                .passkeys
+                .iter()
+                .filter(|(_, (info, _))| info.state != Purged);
+            let shared = shared.map(|(key, (info, _))| {
+                (
+                    self.given[key].number,
+                    info.state,
+                    &info.label,
+                    info.exposed,
+                )
+            });
+            (
+                &self.homes[home].status.as_ref().unwrap().fingerprint,
+                shared.collect::<Vec<_>>(),
+            )
         };
         for &home in homes {
-            assert_eq!(view(home), view(homes[0]), "homes {home} and {} do not converge", homes[0]);
+            assert_eq!(
+                view(home),
+                view(homes[0]),
+                "homes {home} and {} do not converge",
+                homes[0]
+            );
         }
         let agreed = format!("all agree on {:?}", view(homes[0]));
         self.diary.lines.push(agreed);
@@ -68,7 +98,10 @@ impl Story<'_> {
             let info = self.homes[home].passkeys.get(&key).map(|(info, _)| info);
             let state = info.map(|info| info.state);
             // Among more edits than these, which is the later one depends on what each home had seen.
-            let binned = edits.iter().filter(|edit| matches!(edit, Trashed | Replaced)).count();
+            let binned = edits
+                .iter()
+                .filter(|edit| matches!(edit, Trashed | Replaced))
+                .count();
             let right = match edits {
                 [] => state == Some(Live),
                 [_, later @ ..] if binned == 1 && later.contains(&Live) => state == Some(Live),
@@ -79,7 +112,11 @@ impl Story<'_> {
             let Some(info) = info else { continue };
             // A tombstone has no label, so a restore may bring back an older one.
             let outdated = given.old_labels.contains(&info.label) && !given.destroyed;
-            assert!(!outdated, "key {number} ends with the label {:?}, which was replaced", info.label);
+            assert!(
+                !outdated,
+                "key {number} ends with the label {:?}, which was replaced",
+                info.label
+            );
             self.diary.count(Kind::Checks, "key_survived");
             self.check_sign_in(home, &key);
         }

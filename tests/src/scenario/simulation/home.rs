@@ -24,11 +24,22 @@ pub(super) struct Home {
 impl Home {
     pub(super) fn new(device: Device) -> Self {
         let (next_passwords, passkeys) = Default::default();
-        Self { device, password: PASSWORD.into(), next_passwords, status: None, passkeys, may_be_ahead: false }
+        Self {
+            device,
+            password: PASSWORD.into(),
+            next_passwords,
+            status: None,
+            passkeys,
+            may_be_ahead: false,
+        }
     }
 
     pub(super) fn account(&self) -> Option<AccountId> {
-        HEXLOWER.decode(self.status.as_ref()?.account_id.as_bytes()).unwrap().try_into().ok()
+        HEXLOWER
+            .decode(self.status.as_ref()?.account_id.as_bytes())
+            .unwrap()
+            .try_into()
+            .ok()
     }
 
     pub(super) fn id(&self) -> Option<DeviceId> {
@@ -45,14 +56,25 @@ impl Home {
     pub(super) fn look(&mut self) -> BTreeMap<Key, (PasskeyInfo, Time)> {
         self.find_password();
         let status = match self.device.status() {
-            Err(Error::NotSetUp | Error::SetUpUnfinished) if self.status.is_none() => return BTreeMap::new(),
+            Err(Error::NotSetUp | Error::SetUpUnfinished) if self.status.is_none() => {
+                return BTreeMap::new();
+            }
             status => status.unwrap(),
         };
-        let (listing, now) = (self.device.passkeys().unwrap(), self.device.world.clock.time());
+        let (listing, now) = (
+            self.device.passkeys().unwrap(),
+            self.device.world.clock.time(),
+        );
         assert_eq!(listing.damaged, 0);
         let passkeys = listing.live.into_iter().chain(listing.trash).map(|info| {
-            let unchanged = self.passkeys.get(&info.credential_id).filter(|(before, _)| before.state == info.state);
-            (info.credential_id.clone(), (info, unchanged.map_or(now, |(_, since)| *since)))
+            let unchanged = self
+                .passkeys
+                .get(&info.credential_id)
+                .filter(|(before, _)| before.state == info.state);
+            (
+                info.credential_id.clone(),
+                (info, unchanged.map_or(now, |(_, since)| *since)),
+            )
         });
         let passkeys = passkeys.collect();
         self.status = Some(status);
@@ -61,16 +83,29 @@ impl Home {
 
     /// After an enrolment that was cut short, the user cannot know which password is in force, and tries each.
     fn find_password(&mut self) {
-        if self.next_passwords.iter().all(|next| *next == self.password) {
+        if self
+            .next_passwords
+            .iter()
+            .all(|next| *next == self.password)
+        {
             return;
         }
-        let opens = |typed: &&String| match Client::unlock(&self.device.home, self.device.host(), &password(typed)) {
+        let opens = |typed: &&String| match Client::unlock(
+            &self.device.home,
+            self.device.host(),
+            &password(typed),
+        ) {
             Ok(_) | Err(Error::NotSetUp) => true,
             Err(Error::WrongPassword { .. }) => false,
             Err(error) => panic!("{} does not open: {error:?}", self.device.name),
         };
-        let found = [&self.password].into_iter().chain(&self.next_passwords).find(opens);
-        let found = found.expect("no password that the user gave opens the home").clone();
+        let found = [&self.password]
+            .into_iter()
+            .chain(&self.next_passwords)
+            .find(opens);
+        let found = found
+            .expect("no password that the user gave opens the home")
+            .clone();
         if found != self.password {
             self.opens_with(&found);
         }

@@ -51,13 +51,17 @@ impl Account {
     }
 
     pub(super) fn has_removed(&self, device: DeviceId) -> bool {
-        self.roster.device(device).is_some_and(|device| device.removed.is_some())
+        self.roster
+            .device(device)
+            .is_some_and(|device| device.removed.is_some())
     }
 }
 
 impl Ledger {
     pub(super) fn was_confirmed(&self, home: usize, account: AccountId, key: &Key) -> bool {
-        self.confirmed.get(&(home, account)).is_some_and(|items| holds(items, key))
+        self.confirmed
+            .get(&(home, account))
+            .is_some_and(|items| holds(items, key))
     }
 
     pub(super) fn password(&self, account: AccountId) -> Option<String> {
@@ -67,44 +71,80 @@ impl Ledger {
 
     pub(super) fn kit(&self, account: AccountId) -> Option<Kit> {
         let roster = &self.server.get(&account)?.roster;
-        self.kits.borrow().iter().rev().find(|kit| ItemReader::new(kit, roster).is_some()).cloned()
+        self.kits
+            .borrow()
+            .iter()
+            .rev()
+            .find(|kit| ItemReader::new(kit, roster).is_some())
+            .cloned()
     }
 
     /// For every request, since one that is lost now may yet arrive.
     pub(super) fn note_password(&mut self, exchange: &Exchange, password: &str) {
-        if let Some((head, _)) = commit_in(exchange).filter(|(_, commit)| commit.password_record.is_some()) {
+        if let Some((head, _)) =
+            commit_in(exchange).filter(|(_, commit)| commit.password_record.is_some())
+        {
             self.passwords.insert(head.roster_tip, password.into());
         }
     }
 
     /// `device` is who the crossing's home now is, if it is anyone yet.
     pub(super) fn record(&mut self, crossing: &Crossing, device: Option<DeviceId>) {
-        let Crossing { home, exchange, reply: Some(reply), heard } = crossing else { return };
+        let Crossing {
+            home,
+            exchange,
+            reply: Some(reply),
+            heard,
+        } = crossing
+        else {
+            return;
+        };
         let mut confirms = true;
         let items = if let Some((head, commit)) = commit_in(exchange) {
-            commit.entry.iter().for_each(|entry| self.admit(head.account, entry));
-            commit.items.iter().for_each(|item| self.store(head.account.0, item));
+            commit
+                .entry
+                .iter()
+                .for_each(|entry| self.admit(head.account, entry));
+            commit
+                .items
+                .iter()
+                .for_each(|item| self.store(head.account.0, item));
             self.server.get_mut(&head.account.0).unwrap().awaits_repair = false;
             commit.items
         } else if exchange.is::<Pull>() {
-            let (pull, page): (Pull, Page) = (decode(&exchange.request().body).unwrap(), decode(reply).unwrap());
+            let (pull, page): (Pull, Page) = (
+                decode(&exchange.request().body).unwrap(),
+                decode(reply).unwrap(),
+            );
             // After a repair, what changed cannot be verified. The device puts it aside, and reads everything.
-            confirms =
-                pull.items_after.0 == 0 || !page.heads.iter().any(|head| decode::<Head>(&head.bytes).unwrap().repair);
+            confirms = pull.items_after.0 == 0
+                || !page
+                    .heads
+                    .iter()
+                    .any(|head| decode::<Head>(&head.bytes).unwrap().repair);
             page.items
         } else {
             if exchange.is::<HandBack>() {
                 let HandBack { account, entries } = decode(&exchange.request().body).unwrap();
-                entries.iter().for_each(|stored| self.admit(account, &stored.entry));
+                entries
+                    .iter()
+                    .for_each(|stored| self.admit(account, &stored.entry));
             }
             return;
         };
         for item in items.iter().filter(|_| *heard) {
-            let ((account, key), device) = (self.contents[&item.ciphertext].clone(), device.unwrap());
-            assert!(!self.server[&account].has_removed(device), "home {home} moved an item after its removal");
+            let ((account, key), device) =
+                (self.contents[&item.ciphertext].clone(), device.unwrap());
+            assert!(
+                !self.server[&account].has_removed(device),
+                "home {home} moved an item after its removal"
+            );
             self.handled.entry(device).or_default().extend(key.clone());
             if confirms {
-                self.confirmed.entry((*home, account)).or_default().insert(item.id, key);
+                self.confirmed
+                    .entry((*home, account))
+                    .or_default()
+                    .insert(item.id, key);
             }
         }
     }
@@ -114,23 +154,47 @@ impl Ledger {
         if before.is_some_and(|account| account.roster.holds(&link)) {
             return;
         }
-        let (roster, items) = before.map(|account| (account.roster.clone(), account.items.clone())).unzip();
+        let (roster, items) = before
+            .map(|account| (account.roster.clone(), account.items.clone()))
+            .unzip();
         let roster = Roster::admit(roster, id, entry).unwrap().0;
         if *self.places.entry((id.0, roster.len())).or_insert(link) != link {
             self.forked.insert(id.0);
         }
-        self.ever_removed
-            .extend(roster.devices().iter().filter_map(|device| device.removed.as_ref().and(Some(device.id))));
-        self.server.insert(id.0, Account { roster, awaits_repair: true, items: items.unwrap_or_default() });
+        self.ever_removed.extend(
+            roster
+                .devices()
+                .iter()
+                .filter_map(|device| device.removed.as_ref().and(Some(device.id))),
+        );
+        self.server.insert(
+            id.0,
+            Account {
+                roster,
+                awaits_repair: true,
+                items: items.unwrap_or_default(),
+            },
+        );
     }
 
     fn store(&mut self, id: AccountId, item: &Item) {
         let Account { roster, items, .. } = self.server.get_mut(&id).unwrap();
-        assert!(item.epoch > roster.exposed_through(), "an item was sealed under a key that a removed device holds");
-        let reader = self.readers.entry(roster.epochs().last().unwrap().commitment).or_insert_with(|| {
-            let reader = self.kits.borrow().iter().rev().find_map(|kit| ItemReader::new(kit, roster));
-            reader.expect("no kit that was saved opens the vault")
-        });
+        assert!(
+            item.epoch > roster.exposed_through(),
+            "an item was sealed under a key that a removed device holds"
+        );
+        let reader = self
+            .readers
+            .entry(roster.epochs().last().unwrap().commitment)
+            .or_insert_with(|| {
+                let reader = self
+                    .kits
+                    .borrow()
+                    .iter()
+                    .rev()
+                    .find_map(|kit| ItemReader::new(kit, roster));
+                reader.expect("no kit that was saved opens the vault")
+            });
         let key = reader.key_in(item);
         items.insert(item.id, key.clone());
         self.contents.insert(item.ciphertext.clone(), (id, key));
@@ -144,7 +208,11 @@ fn holds(items: &Items, key: &Key) -> bool {
 fn commit_in(exchange: &Exchange) -> Option<(Head, Commit)> {
     let commit = match () {
         () if exchange.is::<Commit>() => decode(&exchange.request().body).unwrap(),
-        () if exchange.is::<SignUpFinish>() => decode::<SignUpFinish>(&exchange.request().body).unwrap().commit,
+        () if exchange.is::<SignUpFinish>() => {
+            decode::<SignUpFinish>(&exchange.request().body)
+                .unwrap()
+                .commit
+        }
         () => return None,
     };
     Some((decode(&commit.head.bytes).unwrap(), commit))

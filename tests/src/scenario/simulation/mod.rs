@@ -23,9 +23,16 @@ const TOLD_IN_FULL: usize = 3;
 
 #[test]
 fn no_key_is_lost_members_converge_and_the_flags_are_true() {
-    let setting = |name, default| env::var(name).map_or(default, |value| value.parse().expect(name));
-    let (first, count) = (setting("PASSLOOM_FIRST_SEED", 0), setting("PASSLOOM_SEEDS", SEEDS));
-    let (seeds, results) = (Mutex::new(first..first + count), Mutex::new((Diary::default(), Vec::new())));
+    let setting =
+        |name, default| env::var(name).map_or(default, |value| value.parse().expect(name));
+    let (first, count) = (
+        setting("PASSLOOM_FIRST_SEED", 0),
+        setting("PASSLOOM_SEEDS", SEEDS),
+    );
+    let (seeds, results) = (
+        Mutex::new(first..first + count),
+        Mutex::new((Diary::default(), Vec::new())),
+    );
     let next = || seeds.lock().unwrap().next();
     thread::scope(|scope| {
         for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
@@ -35,7 +42,11 @@ fn no_key_is_lost_members_converge_and_the_flags_are_true() {
                     let (total, failed) = &mut *results.lock().unwrap();
                     total.add_counts(&diary);
                     if let Some(reason) = failure {
-                        let steps = if failed.len() < TOLD_IN_FULL { diary.lines.join("\n") } else { String::new() };
+                        let steps = if failed.len() < TOLD_IN_FULL {
+                            diary.lines.join("\n")
+                        } else {
+                            String::new()
+                        };
                         println!("seed {seed} failed: {reason}\n{steps}");
                         failed.push(seed);
                     }
@@ -44,9 +55,16 @@ fn no_key_is_lost_members_converge_and_the_flags_are_true() {
         }
     });
     let (total, mut failed) = results.into_inner().unwrap();
-    println!("{count} seeds from {first}, {} failed. {}", failed.len(), total.summary());
+    println!(
+        "{count} seeds from {first}, {} failed. {}",
+        failed.len(),
+        total.summary()
+    );
     failed.sort_unstable();
-    assert!(failed.is_empty(), "to repeat one, set PASSLOOM_SEEDS=1 and PASSLOOM_FIRST_SEED to any of {failed:?}");
+    assert!(
+        failed.is_empty(),
+        "to repeat one, set PASSLOOM_SEEDS=1 and PASSLOOM_FIRST_SEED to any of {failed:?}"
+    );
 }
 
 #[test]
@@ -60,9 +78,15 @@ fn a_seed_repeats_exactly() {
 /// Returns what happened, and the check that failed if one did.
 fn run(seed: u64) -> (Diary, Option<String>) {
     let mut diary = Diary::default();
-    let failure = catch_unwind(AssertUnwindSafe(|| Story::new(seed, &mut diary).tell())).err().map(|panic| {
-        let text = panic.downcast_ref::<&str>().map(|text| text.to_string());
-        panic.downcast_ref::<String>().cloned().or(text).unwrap_or_default()
-    });
+    let failure = catch_unwind(AssertUnwindSafe(|| Story::new(seed, &mut diary).tell()))
+        .err()
+        .map(|panic| {
+            let text = panic.downcast_ref::<&str>().map(|text| text.to_string());
+            panic
+                .downcast_ref::<String>()
+                .cloned()
+                .or(text)
+                .unwrap_or_default()
+        });
     (diary, failure)
 }

@@ -55,8 +55,17 @@ impl Network {
     pub(super) fn deliver(&self, home: usize, exchange: &Exchange, heard: bool) -> Answer {
         let (status, body) = exchange.forward()?;
         let reply = (status == 200).then(|| body.clone());
-        self.state().crossings.push(Crossing { home, exchange: exchange.clone(), reply, heard });
-        if heard { Ok((status, body)) } else { exchange.lost() }
+        self.state().crossings.push(Crossing {
+            home,
+            exchange: exchange.clone(),
+            reply,
+            heard,
+        });
+        if heard {
+            Ok((status, body))
+        } else {
+            exchange.lost()
+        }
     }
 
     fn carry(&self, home: usize, exchange: &Exchange) -> Answer {
@@ -64,7 +73,9 @@ impl Network {
         if state.crashed == Some(home) {
             return exchange.lost();
         }
-        let due = state.planned.take_if(|(_, passing)| passing.checked_sub(1).map(|left| *passing = left).is_none());
+        let due = state
+            .planned
+            .take_if(|(_, passing)| passing.checked_sub(1).map(|left| *passing = left).is_none());
         let Some((fault, _)) = due else {
             drop(state);
             return self.deliver(home, exchange, true);
@@ -83,11 +94,16 @@ impl Network {
             }
         };
         state.struck = Some(name);
-        state.crashed = matches!(fault, Fault::CrashBeforeSending | Fault::CrashBeforeReply).then_some(home);
+        state.crashed =
+            matches!(fault, Fault::CrashBeforeSending | Fault::CrashBeforeReply).then_some(home);
         if let Fault::LateRequest = fault {
             state.late.push((home, exchange.clone()));
         }
         drop(state);
-        if arrives { self.deliver(home, exchange, false) } else { exchange.lost() }
+        if arrives {
+            self.deliver(home, exchange, false)
+        } else {
+            exchange.lost()
+        }
     }
 }

@@ -51,7 +51,11 @@ impl<'a> Story<'a> {
     pub(super) fn new(seed: u64, diary: &'a mut Diary) -> Self {
         testing::seed_this_thread(seed);
         // Flushing to a disk would take most of the time.
-        let world = World::without_sockets(TempDir::new_in("/dev/shm").or_else(|_| TempDir::new()).unwrap());
+        let world = World::without_sockets(
+            TempDir::new_in("/dev/shm")
+                .or_else(|_| TempDir::new())
+                .unwrap(),
+        );
         let (mut rng, network) = (Rng::with_seed(seed), Network::default());
         let home = |number| {
             let device = world.blank(&format!("home {number}"));
@@ -93,12 +97,17 @@ impl<'a> Story<'a> {
     }
 
     fn step(&mut self, restores: bool) {
-        let (home, other) = (self.some_home(|home| home.status.is_some()).unwrap(), self.rng.usize(..self.homes.len()));
+        let (home, other) = (
+            self.some_home(|home| home.status.is_some()).unwrap(),
+            self.rng.usize(..self.homes.len()),
+        );
         match self.rng.u8(..100) {
             0..14 => self.troubled(6, [home; 2], |story| story.create(home)),
             14..46 => self.troubled(4, [home; 2], |story| story.edit(home)),
             46..62 => self.troubled(6, [home; 2], |story| story.sync_and_mend(home)),
-            62..70 if home != other => self.troubled(22, [home, other], |story| story.pair(home, other)),
+            62..70 if home != other => {
+                self.troubled(22, [home, other], |story| story.pair(home, other))
+            }
             70..74 => self.troubled(6, [home; 2], |story| story.remove(home)),
             74..77 => self.troubled(6, [home; 2], |story| story.change_password(home)),
             77..80 => self.troubled(14, [other; 2], |story| story.recover(other)),
@@ -114,13 +123,22 @@ impl<'a> Story<'a> {
     }
 
     pub(super) fn some_home(&mut self, fits: impl Fn(&Home) -> bool) -> Option<usize> {
-        let fitting: Vec<_> = (0..self.homes.len()).filter(|home| fits(&self.homes[*home])).collect();
+        let fitting: Vec<_> = (0..self.homes.len())
+            .filter(|home| fits(&self.homes[*home]))
+            .collect();
         self.rng.choice(fitting)
     }
 
     /// Runs a step of about so many `requests` among the `busy` homes, perhaps with a fault at one of them.
-    fn troubled(&mut self, requests: u32, busy: [usize; 2], step: impl FnOnce(&mut Self) -> Outcome) {
-        let rival = self.some_home(|home| home.status.is_some()).filter(|rival| !busy.contains(rival));
+    fn troubled(
+        &mut self,
+        requests: u32,
+        busy: [usize; 2],
+        step: impl FnOnce(&mut Self) -> Outcome,
+    ) {
+        let rival = self
+            .some_home(|home| home.status.is_some())
+            .filter(|rival| !busy.contains(rival));
         let fault = match self.rng.u8(..16) {
             0..2 => Some(Fault::LostRequest),
             2..4 => Some(Fault::LostReply),
@@ -143,7 +161,9 @@ impl<'a> Story<'a> {
 
     fn create(&mut self, home: usize) -> Outcome {
         let known = self.rng.choice(self.given.values()).map(|given| given.user);
-        let user = known.filter(|_| self.rng.u8(..4) == 0).unwrap_or_else(|| self.site.new_user());
+        let user = known
+            .filter(|_| self.rng.u8(..4) == 0)
+            .unwrap_or_else(|| self.site.new_user());
         for (key, (info, _)) in &self.homes[home].passkeys {
             let older = self.given.get_mut(key).unwrap();
             if older.user == user && info.state == PasskeyState::Live {
@@ -152,19 +172,37 @@ impl<'a> Story<'a> {
         }
         let number = self.given.len();
         self.begin(home, "create", &format!("key {number} for user {user}"));
-        let registered = self.site.register_user(&self.homes[home].device, user, PasskeyKind::Synced).unwrap();
+        let registered = self
+            .site
+            .register_user(&self.homes[home].device, user, PasskeyKind::Synced)
+            .unwrap();
         let (key, told) = (registered.id.clone(), registered.flags.backup_state);
         let (edits, old_labels) = Default::default();
-        self.given.insert(key.clone(), Given { registered, number, user, edits, old_labels, destroyed: false });
+        self.given.insert(
+            key.clone(),
+            Given {
+                registered,
+                number,
+                user,
+                edits,
+                old_labels,
+                destroyed: false,
+            },
+        );
         self.review(home, None);
         self.diary.count(Kind::Steps, "create");
-        assert_eq!(self.homes[home].passkeys[&key].0.backup_state, told, "the site was told another BS");
+        assert_eq!(
+            self.homes[home].passkeys[&key].0.backup_state, told,
+            "the site was told another BS"
+        );
         Ok(())
     }
 
     fn edit(&mut self, home: usize) -> Outcome {
         use PasskeyState::{Live, Purged, Replaced, Trashed};
-        let Some((key, (info, _))) = self.rng.choice(&self.homes[home].passkeys) else { return Ok(()) };
+        let Some((key, (info, _))) = self.rng.choice(&self.homes[home].passkeys) else {
+            return Ok(());
+        };
         let (key, label) = (key.clone(), format!("label {}", self.diary.lines.len()));
         let given = self.given.get_mut(&key).unwrap();
         let (what, state) = match (info.state, self.rng.u8(..10)) {
@@ -193,36 +231,64 @@ impl<'a> Story<'a> {
         };
         self.diary.count(Kind::Steps, what);
         let upload = edited.unwrap().upload_error.map_or(Ok(()), Err);
-        self.conclude(home, upload, (what == "purge").then_some(&key), |_, error| *error == Error::LoginEnded)
+        self.conclude(
+            home,
+            upload,
+            (what == "purge").then_some(&key),
+            |_, error| *error == Error::LoginEnded,
+        )
     }
 
     fn crash(&mut self, home: usize) {
-        self.diary.note(Kind::Faults, "restart", &format!("of home {home}"));
+        self.diary
+            .note(Kind::Faults, "restart", &format!("of home {home}"));
         self.homes[home].device.restart();
     }
 
     fn wait(&mut self) {
-        let seconds = [6 * MINUTE, HOUR, DAY, 16 * DAY, 30 * DAY - 1, 30 * DAY][self.rng.usize(..6)];
-        self.diary.note(Kind::Steps, "wait", &format!("{seconds} s"));
+        let seconds =
+            [6 * MINUTE, HOUR, DAY, 16 * DAY, 30 * DAY - 1, 30 * DAY][self.rng.usize(..6)];
+        self.diary
+            .note(Kind::Steps, "wait", &format!("{seconds} s"));
         self.world.clock.advance(seconds);
     }
 
     fn back_up(&mut self) {
-        self.diary.note(Kind::Steps, "server_backup", &self.backups.len().to_string());
-        self.backups.push((self.world.server().back_up(), self.ledger.server.clone()));
+        self.diary.note(
+            Kind::Steps,
+            "server_backup",
+            &self.backups.len().to_string(),
+        );
+        self.backups
+            .push((self.world.server().back_up(), self.ledger.server.clone()));
     }
 
     fn restore(&mut self) {
-        let number = self.rng.usize(..self.backups.len()).max(self.rng.usize(..self.backups.len()));
-        self.diary.note(Kind::Faults, "server_restore", &format!("from backup {number}"));
+        let number = self
+            .rng
+            .usize(..self.backups.len())
+            .max(self.rng.usize(..self.backups.len()));
+        self.diary.note(
+            Kind::Faults,
+            "server_restore",
+            &format!("from backup {number}"),
+        );
         self.world.server().restore(&self.backups[number].0);
         self.ledger.server = self.backups[number].1.clone();
-        self.homes.iter_mut().for_each(|home| home.may_be_ahead = true);
+        self.homes
+            .iter_mut()
+            .for_each(|home| home.may_be_ahead = true);
     }
 
     fn deliver_late_request(&mut self) {
-        let Some((home, exchange)) = self.network.state().late.pop() else { return };
-        self.diary.note(Kind::Faults, "late_arrival", &format!("of {} from home {home}", exchange.path));
+        let Some((home, exchange)) = self.network.state().late.pop() else {
+            return;
+        };
+        self.diary.note(
+            Kind::Faults,
+            "late_arrival",
+            &format!("of {} from home {home}", exchange.path),
+        );
         drop(self.network.deliver(home, &exchange, false));
         self.review(home, None);
     }

@@ -14,16 +14,29 @@ struct Story {
 impl Story {
     fn new() -> Self {
         let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-        Self { passkey: site.register_user(&laptop, 7, PasskeyKind::Synced).unwrap(), laptop, site }
+        Self {
+            passkey: site.register_user(&laptop, 7, PasskeyKind::Synced).unwrap(),
+            laptop,
+            site,
+        }
     }
 
     /// Fills in the site, the user and the passkey, unless `options` names others.
     fn signal(&self, signal: Signal, mut options: Value) -> Result<(), Error> {
         let user = BASE64URL_NOPAD.encode(&[1u64.to_be_bytes(), 7u64.to_be_bytes()].concat());
-        for (name, value) in [("rpId", "shop.example.com"), ("userId", &user), ("credentialId", &self.id())] {
-            options.as_object_mut().unwrap().entry(name).or_insert(value.into());
+        for (name, value) in [
+            ("rpId", "shop.example.com"),
+            ("userId", &user),
+            ("credentialId", &self.id()),
+        ] {
+            options
+                .as_object_mut()
+                .unwrap()
+                .entry(name)
+                .or_insert(value.into());
         }
-        self.laptop.signal(&self.site.origin, signal, &options.to_string())
+        self.laptop
+            .signal(&self.site.origin, signal, &options.to_string())
     }
 
     fn id(&self) -> String {
@@ -31,7 +44,10 @@ impl Story {
     }
 
     fn is_offered(&self, device: &Device) -> bool {
-        !device.sign_in_choices(&self.site.origin, r#"{"challenge": "AQID"}"#).unwrap().is_empty()
+        !device
+            .sign_in_choices(&self.site.origin, r#"{"challenge": "AQID"}"#)
+            .unwrap()
+            .is_empty()
     }
 }
 
@@ -42,7 +58,11 @@ fn an_unknown_passkey_is_hidden_on_every_device_and_can_still_be_asked_for_or_re
     let phone = it.laptop.pair("phone");
     it.laptop.world.clock.advance(400 * DAY);
     phone.sync().unwrap();
-    assert!(!it.is_offered(&it.laptop) && !it.is_offered(&phone) && phone.info(&it.passkey.id).unwrap().hidden);
+    assert!(
+        !it.is_offered(&it.laptop)
+            && !it.is_offered(&phone)
+            && phone.info(&it.passkey.id).unwrap().hidden
+    );
     assert!(it.site.sees_backed_up(&phone, &it.passkey));
     phone.restore(&it.passkey.id).unwrap();
     assert!(it.is_offered(&phone));
@@ -51,11 +71,23 @@ fn an_unknown_passkey_is_hidden_on_every_device_and_can_still_be_asked_for_or_re
 #[test]
 fn the_accepted_list_hides_and_shows_for_its_own_user_alone() {
     let it = Story::new();
-    it.signal(Signal::AllAcceptedCredentials, json!({"allAcceptedCredentialIds": [], "userId": "AQ"})).unwrap();
+    it.signal(
+        Signal::AllAcceptedCredentials,
+        json!({"allAcceptedCredentialIds": [], "userId": "AQ"}),
+    )
+    .unwrap();
     assert!(it.is_offered(&it.laptop));
-    it.signal(Signal::AllAcceptedCredentials, json!({"allAcceptedCredentialIds": ["AQ"]})).unwrap();
+    it.signal(
+        Signal::AllAcceptedCredentials,
+        json!({"allAcceptedCredentialIds": ["AQ"]}),
+    )
+    .unwrap();
     assert!(!it.is_offered(&it.laptop));
-    it.signal(Signal::AllAcceptedCredentials, json!({"allAcceptedCredentialIds": [it.id()]})).unwrap();
+    it.signal(
+        Signal::AllAcceptedCredentials,
+        json!({"allAcceptedCredentialIds": [it.id()]}),
+    )
+    .unwrap();
     assert!(it.is_offered(&it.laptop));
 }
 
@@ -63,22 +95,44 @@ fn the_accepted_list_hides_and_shows_for_its_own_user_alone() {
 fn new_names_are_taken_and_a_signal_with_no_news_causes_no_upload() {
     let it = Story::new();
     for pushed in [1, 0] {
-        it.signal(Signal::CurrentUserDetails, json!({"name": "ada@new.example", "displayName": "Ada"})).unwrap();
-        it.signal(Signal::AllAcceptedCredentials, json!({"allAcceptedCredentialIds": [it.id()]})).unwrap();
+        it.signal(
+            Signal::CurrentUserDetails,
+            json!({"name": "ada@new.example", "displayName": "Ada"}),
+        )
+        .unwrap();
+        it.signal(
+            Signal::AllAcceptedCredentials,
+            json!({"allAcceptedCredentialIds": [it.id()]}),
+        )
+        .unwrap();
         assert_eq!(it.laptop.sync().unwrap().pushed, pushed);
     }
-    assert_eq!(it.laptop.info(&it.passkey.id).unwrap().user_name, "ada@new.example");
+    assert_eq!(
+        it.laptop.info(&it.passkey.id).unwrap().user_name,
+        "ada@new.example"
+    );
 }
 
 #[test]
 fn a_site_cannot_signal_for_another_or_in_bad_spelling() {
     let mut it = Story::new();
     assert_eq!(
-        it.signal(Signal::UnknownCredential, json!({"credentialId": "not base64"})).unwrap_err().code(),
+        it.signal(
+            Signal::UnknownCredential,
+            json!({"credentialId": "not base64"})
+        )
+        .unwrap_err()
+        .code(),
         "TypeError"
     );
     it.site = Site::at("example.net");
-    assert_eq!(it.signal(Signal::UnknownCredential, json!({})).unwrap_err().code(), "SecurityError");
-    it.signal(Signal::UnknownCredential, json!({"rpId": "example.net"})).unwrap();
+    assert_eq!(
+        it.signal(Signal::UnknownCredential, json!({}))
+            .unwrap_err()
+            .code(),
+        "SecurityError"
+    );
+    it.signal(Signal::UnknownCredential, json!({"rpId": "example.net"}))
+        .unwrap();
     assert!(!it.laptop.info(&it.passkey.id).unwrap().hidden);
 }

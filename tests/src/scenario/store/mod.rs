@@ -15,17 +15,23 @@ fn assert_refused_and_untouched(device: &Device, expected: &Error) {
     let recovery = device.begin_recovery(&device.kit(), SecondFactor::Password(&typed));
     assert_eq!(recovery.err().as_ref(), Some(expected));
     for open in [Client::unlock, Client::set_up] {
-        let listing = open(&device.home, device.host(), &typed).and_then(|client| client.passkeys());
+        let listing =
+            open(&device.home, device.host(), &typed).and_then(|client| client.passkeys());
         assert_eq!(listing.err().as_ref(), Some(expected));
     }
-    assert!(fs::read(device.disk().0).unwrap() == before, "the file was changed");
+    assert!(
+        fs::read(device.disk().0).unwrap() == before,
+        "the file was changed"
+    );
 }
 
 #[test]
 fn a_store_from_a_newer_version_is_refused_and_left_alone() {
     let mut laptop = World::new().sign_up("laptop");
     laptop.restart();
-    laptop.disk().run("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999'); DROP TABLE leaves");
+    laptop
+        .disk()
+        .run("INSERT INTO __diesel_schema_migrations (version) VALUES ('9999'); DROP TABLE leaves");
     assert_refused_and_untouched(&laptop, &Error::UpdateRequired);
 }
 
@@ -33,14 +39,27 @@ fn a_store_from_a_newer_version_is_refused_and_left_alone() {
 fn setting_up_again_overwrites_nothing() {
     let (mut laptop, site) = (World::new().sign_up("laptop"), Site::new());
     let (passkey, before) = (site.register(&laptop), laptop.fingerprint());
-    assert_eq!(laptop.sign_up(&laptop.world.server().invite(), "ada"), Err(Error::AlreadySetUp));
+    assert_eq!(
+        laptop.sign_up(&laptop.world.server().invite(), "ada"),
+        Err(Error::AlreadySetUp)
+    );
     laptop.restart();
 
     let (other, neighbour) = (password(NEW_PASSWORD), laptop.world.sign_up("another's"));
     let set_up = Client::set_up(&laptop.home, laptop.host(), &other);
-    assert_eq!(set_up.err(), Some(Error::WrongPassword { tries_before_wait: 9 }));
+    assert_eq!(
+        set_up.err(),
+        Some(Error::WrongPassword {
+            tries_before_wait: 9
+        })
+    );
     let recovery = laptop.begin_recovery(&neighbour.kit(), SecondFactor::Password(&other));
-    assert_eq!(recovery.err(), Some(Error::WrongPassword { tries_before_wait: 8 }));
+    assert_eq!(
+        recovery.err(),
+        Some(Error::WrongPassword {
+            tries_before_wait: 8
+        })
+    );
     assert!(site.sees_backed_up(&laptop, &passkey) && laptop.fingerprint() == before);
 }
 
@@ -48,7 +67,10 @@ fn setting_up_again_overwrites_nothing() {
 fn looking_for_a_store_creates_none() {
     let spare = World::new().blank("spare");
     assert_eq!(Client::exists(&spare.home), Ok(false));
-    assert_eq!(Client::unlock(&spare.home, spare.host(), &password(PASSWORD)).err(), Some(Error::NotSetUp));
+    assert_eq!(
+        Client::unlock(&spare.home, spare.host(), &password(PASSWORD)).err(),
+        Some(Error::NotSetUp)
+    );
     assert!(!spare.home.exists());
 }
 
@@ -58,8 +80,15 @@ fn only_the_owner_can_read_the_home() {
     use std::os::unix::fs::PermissionsExt;
     let laptop = World::new().sign_up("laptop");
     let mode = |path: &std::path::Path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
-    let files: Vec<_> = fs::read_dir(&laptop.home).unwrap().map(|entry| mode(&entry.unwrap().path())).collect();
-    assert_eq!((mode(&laptop.home), files), (0o700, vec![0o600; 3]), "the database, its log and its index");
+    let files: Vec<_> = fs::read_dir(&laptop.home)
+        .unwrap()
+        .map(|entry| mode(&entry.unwrap().path()))
+        .collect();
+    assert_eq!(
+        (mode(&laptop.home), files),
+        (0o700, vec![0o600; 3]),
+        "the database, its log and its index"
+    );
 }
 
 #[test]
@@ -68,8 +97,20 @@ fn the_files_name_no_site_user_or_device() {
     let id = site.register(&laptop).id;
     laptop.rename(&id, "groceries").unwrap();
     assert!(laptop.disk().holds(b"passkeys_by_site"));
-    for secret in [&id[..], b"shop.example", b"user-0", b"groceries", b"laptop", b"fabric-1", PASSWORD.as_bytes()] {
-        assert!(!laptop.disk().holds(secret), "{}", String::from_utf8_lossy(secret));
+    for secret in [
+        &id[..],
+        b"shop.example",
+        b"user-0",
+        b"groceries",
+        b"laptop",
+        b"fabric-1",
+        PASSWORD.as_bytes(),
+    ] {
+        assert!(
+            !laptop.disk().holds(secret),
+            "{}",
+            String::from_utf8_lossy(secret)
+        );
     }
 }
 
@@ -92,19 +133,33 @@ fn a_purged_key_does_not_linger_in_the_files() {
     });
     phone.sync().unwrap();
     phone.world.clock.advance(30 * DAY);
-    assert_forgotten(&phone, "sealed", "passkeys", || assert_eq!(phone.sync().unwrap().pulled, 0));
+    assert_forgotten(&phone, "sealed", "passkeys", || {
+        assert_eq!(phone.sync().unwrap().pulled, 0)
+    });
 }
 
 #[test]
 fn the_lock_of_an_old_password_or_kit_does_not_linger_in_the_files() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, old, new) = (laptop.pair("phone"), password(PASSWORD), password(NEW_PASSWORD));
+    let (phone, old, new) = (
+        laptop.pair("phone"),
+        password(PASSWORD),
+        password(NEW_PASSWORD),
+    );
     assert_forgotten(&laptop, "recovery", "locks", || {
-        laptop.replace_kit(&old, Some(&laptop.kit()), laptop.save_kit()).unwrap();
+        laptop
+            .replace_kit(&old, Some(&laptop.kit()), laptop.save_kit())
+            .unwrap();
     });
-    assert_forgotten(&phone, "recovery", "locks", || assert_eq!(phone.sync().unwrap().pulled, 0));
-    assert_forgotten(&laptop, "password", "locks", || laptop.change_password(&old, &new).unwrap());
-    assert_forgotten(&phone, "password", "locks", || phone.adopt_password(&new).unwrap());
+    assert_forgotten(&phone, "recovery", "locks", || {
+        assert_eq!(phone.sync().unwrap().pulled, 0)
+    });
+    assert_forgotten(&laptop, "password", "locks", || {
+        laptop.change_password(&old, &new).unwrap()
+    });
+    assert_forgotten(&phone, "password", "locks", || {
+        phone.adopt_password(&new).unwrap()
+    });
 }
 
 #[test]
@@ -119,8 +174,14 @@ fn a_label_or_a_name_beyond_its_limit_is_refused() {
 
     let link = laptop.world.server().invite();
     for name in [&"a".repeat(65), " ", "two\nlines"] {
-        assert_eq!(laptop.world.blank(name).sign_up(&link, "ada"), Err(Error::BadName));
-        assert_eq!(laptop.world.blank("phone").sign_up(&link, name), Err(Error::BadName));
+        assert_eq!(
+            laptop.world.blank(name).sign_up(&link, "ada"),
+            Err(Error::BadName)
+        );
+        assert_eq!(
+            laptop.world.blank("phone").sign_up(&link, name),
+            Err(Error::BadName)
+        );
     }
 }
 
@@ -134,10 +195,20 @@ fn a_passkey_syncs_up_to_64_kib_and_grows_no_further() {
             "allowCredentials": [{"type": "public-key", "id": BASE64URL_NOPAD.encode(&id)}],
             "extensions": {"largeBlob": {"write": BASE64URL_NOPAD.encode(&vec![7; size])}},
         });
-        laptop.sign_in(&site.origin, &options.to_string(), None).unwrap().json.contains(r#""written":true"#)
+        laptop
+            .sign_in(&site.origin, &options.to_string(), None)
+            .unwrap()
+            .json
+            .contains(r#""written":true"#)
     };
-    assert_eq!([write_blob(64 * 1024), write_blob(63 * 1024)], [false, true]);
-    assert_eq!(laptop.rename(&id, &"🔑".repeat(254)).err(), Some(Error::PasskeyTooLarge));
+    assert_eq!(
+        [write_blob(64 * 1024), write_blob(63 * 1024)],
+        [false, true]
+    );
+    assert_eq!(
+        laptop.rename(&id, &"🔑".repeat(254)).err(),
+        Some(Error::PasskeyTooLarge)
+    );
     assert_eq!(laptop.sync().unwrap().pushed, 1);
     assert_eq!(laptop.pair("phone").info(&id).unwrap().label, "");
 }
@@ -151,7 +222,13 @@ fn a_site_cannot_make_a_passkey_too_large_to_sync() {
         "user": {"id": "AQ", "name": long, "displayName": long},
         "pubKeyCredParams": [],
     });
-    let made = laptop.create_passkey(&Site::new().origin, &options.to_string(), PasskeyKind::Synced).unwrap();
+    let made = laptop
+        .create_passkey(
+            &Site::new().origin,
+            &options.to_string(),
+            PasskeyKind::Synced,
+        )
+        .unwrap();
     assert!(made.flags.backup_state);
 }
 
@@ -165,7 +242,10 @@ fn a_full_vault_takes_a_new_passkey_only_after_a_purge() {
     );
     let last = site.register(&laptop).id;
     laptop.delete(&last).unwrap();
-    assert_eq!(site.register_user(&laptop, 9, PasskeyKind::Synced).err(), Some(Error::TooManyPasskeys));
+    assert_eq!(
+        site.register_user(&laptop, 9, PasskeyKind::Synced).err(),
+        Some(Error::TooManyPasskeys)
+    );
     laptop.purge(&last).unwrap();
     site.register(&laptop);
 }

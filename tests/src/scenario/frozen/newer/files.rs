@@ -2,7 +2,9 @@
 
 use super::*;
 use passloom_core::protocol::calls::FetchPolicy;
-use passloom_core::protocol::organisation::{Charter, Policy, PolicyUpdate, SignedCharter, organisation_of};
+use passloom_core::protocol::organisation::{
+    Charter, Policy, PolicyUpdate, SignedCharter, organisation_of,
+};
 use passloom_core::protocol::{Change, Domain, Signature, VERSION, encode};
 use passloom_core::testing::{Forger, RawKey};
 use passloom_core::{ImportError, ImportOptions, KitError, PolicyFault, Standing};
@@ -11,8 +13,10 @@ use passloom_core::{ImportError, ImportOptions, KitError, PolicyFault, Standing}
 fn a_newer_kit_is_neither_read_nor_overwritten() {
     let (release, folder) = (Release::all().remove(0), tempfile::tempdir().unwrap());
     let path = folder.path().join("kit.txt");
-    for page in [release.text("kit.txt").replace("version 1", "version 99"), "Passloom recovery kit, version 99".into()]
-    {
+    for page in [
+        release.text("kit.txt").replace("version 1", "version 99"),
+        "Passloom recovery kit, version 99".into(),
+    ] {
         fs::write(&path, page).unwrap();
         assert_untouched(folder.path(), || {
             assert_eq!(Kit::read(&path).err(), Some(KitError::NewerVersion.into()));
@@ -23,8 +27,11 @@ fn a_newer_kit_is_neither_read_nor_overwritten() {
 
 #[test]
 fn a_newer_export_imports_nothing_and_is_not_called_damaged() {
-    let (release, laptop, folder) =
-        (Release::all().remove(0), World::new().sign_up("laptop"), tempfile::tempdir().unwrap());
+    let (release, laptop, folder) = (
+        Release::all().remove(0),
+        World::new().sign_up("laptop"),
+        tempfile::tempdir().unwrap(),
+    );
     let mut age = fs::read(release.folder.join("export.age")).unwrap();
     age["age-encryption.org/v".len()] = b'2';
     let mut bitwarden: Value = serde_json::from_str(&release.text("bitwarden.json")).unwrap();
@@ -34,12 +41,23 @@ fn a_newer_export_imports_nothing_and_is_not_called_damaged() {
     for (file, reason) in [
         (age, ImportError::UnsupportedEncryption),
         (bitwarden.to_string().into(), ImportError::NewerFormat),
-        (br#"{"version": {"major": 2, "minor": 0}, "accounts": "elsewhere"}"#.into(), ImportError::NewerFormat),
-        (br#"{"version": {"major": 2, "minor": 0}, "items": []}"#.into(), ImportError::NewerFormat),
-        (br#"{"version": {"major": 2, "minor": 0}, "later": []}"#.into(), ImportError::NewerFormat),
+        (
+            br#"{"version": {"major": 2, "minor": 0}, "accounts": "elsewhere"}"#.into(),
+            ImportError::NewerFormat,
+        ),
+        (
+            br#"{"version": {"major": 2, "minor": 0}, "items": []}"#.into(),
+            ImportError::NewerFormat,
+        ),
+        (
+            br#"{"version": {"major": 2, "minor": 0}, "later": []}"#.into(),
+            ImportError::NewerFormat,
+        ),
     ] {
         fs::write(&path, file).unwrap();
-        assert_untouched(folder.path(), || assert_eq!(laptop.import(&path, options).err(), Some(reason.into())));
+        assert_untouched(folder.path(), || {
+            assert_eq!(laptop.import(&path, options).err(), Some(reason.into()))
+        });
     }
     assert_eq!(laptop.live().len(), 0);
 }
@@ -47,11 +65,18 @@ fn a_newer_export_imports_nothing_and_is_not_called_damaged() {
 #[test]
 fn a_policy_file_with_a_newer_rule_publishes_nothing() {
     let company = Company::new("");
-    for rule in ["[allow]\nlater = true", "[allow]\nrecovery = [\"later\"]", "[later]"] {
-        let message =
-            company.publish_as(&company.founder, Company::policy(&["ada.pem"], rule)).unwrap_err().to_string();
+    for rule in [
+        "[allow]\nlater = true",
+        "[allow]\nrecovery = [\"later\"]",
+        "[later]",
+    ] {
+        let message = company
+            .publish_as(&company.founder, Company::policy(&["ada.pem"], rule))
+            .unwrap_err()
+            .to_string();
         assert!(
-            message.contains("`later`") && message.ends_with("for a newer Passloom, update this one."),
+            message.contains("`later`")
+                && message.ends_with("for a newer Passloom, update this one."),
             "{message}"
         );
     }
@@ -62,11 +87,21 @@ fn a_policy_file_with_a_newer_rule_publishes_nothing() {
 fn a_newer_signed_policy_asks_for_an_update_and_casts_no_doubt_on_the_server() {
     let company = Company::new("");
     let laptop = company.employee("bo", "laptop");
-    let charter = SignedCharter { bytes: vec![VERSION + 1], signature: Signature([0; 64]) };
-    let update = PolicyUpdate { charters: vec![charter], rules: Vec::new() };
+    let charter = SignedCharter {
+        bytes: vec![VERSION + 1],
+        signature: Signature([0; 64]),
+    };
+    let update = PolicyUpdate {
+        charters: vec![charter],
+        rules: Vec::new(),
+    };
 
     let (mut stored, member) = (Stored::of(&laptop), Forger::with_keys_of(&laptop));
-    let adoption = member.entry(Some(&stored.roster()), stored.newest(), vec![Change::PolicyAdopted(update.clone())]);
+    let adoption = member.entry(
+        Some(&stored.roster()),
+        stored.newest(),
+        vec![Change::PolicyAdopted(update.clone())],
+    );
     stored.add_entry(&member, encode(&adoption));
     stored.show_to(&laptop);
     assert_eq!(
@@ -76,7 +111,10 @@ fn a_newer_signed_policy_asks_for_an_update_and_casts_no_doubt_on_the_server() {
 
     let applicant = company.world.blank("applicant");
     answer::<FetchPolicy>(&applicant, move |_| Ok(Some(update.clone())));
-    assert_eq!(company.request(&applicant).err(), Some(Error::UpdateRequired));
+    assert_eq!(
+        company.request(&applicant).err(),
+        Some(Error::UpdateRequired)
+    );
 }
 
 #[test]
@@ -93,8 +131,25 @@ fn rules_that_cannot_be_read_are_newer_if_an_administrator_signed_them() {
         rules: hash,
         signer,
     });
-    let charters =
-        vec![SignedCharter { signature: key.sign(Domain::POLICY_SIGNATURE, organisation, &[&bytes]), bytes }];
-    let verify = |rules| Policy::first(organisation, &PolicyUpdate { charters: charters.clone(), rules }).err();
-    assert_eq!([verify(rules), verify(vec![0])], [Some(PolicyFault::UnknownFormat), Some(PolicyFault::Unsigned)]);
+    let charters = vec![SignedCharter {
+        signature: key.sign(Domain::POLICY_SIGNATURE, organisation, &[&bytes]),
+        bytes,
+    }];
+    let verify = |rules| {
+        Policy::first(
+            organisation,
+            &PolicyUpdate {
+                charters: charters.clone(),
+                rules,
+            },
+        )
+        .err()
+    };
+    assert_eq!(
+        [verify(rules), verify(vec![0])],
+        [
+            Some(PolicyFault::UnknownFormat),
+            Some(PolicyFault::Unsigned)
+        ]
+    );
 }

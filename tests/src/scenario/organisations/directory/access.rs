@@ -4,12 +4,22 @@ use super::*;
 use crate::world::{Company, EVERYTHING, PASSWORD};
 use passloom_core::Refusal;
 
-const STAFF_ONLY: &str = "[allow]\ngroups = [\"Staff\", \"Interns\"]\n[sites]\nattested = [\"corp.example\"]";
+const STAFF_ONLY: &str =
+    "[allow]\ngroups = [\"Staff\", \"Interns\"]\n[sites]\nattested = [\"corp.example\"]";
 
 fn revoked_devices(directory: &Directory) -> usize {
-    let list = directory.fabric.revocation_list("corp.example").unwrap().unwrap();
-    let claims = data_encoding::BASE64URL_NOPAD.decode(list.split('.').nth(1).unwrap().as_bytes()).unwrap();
-    serde_json::from_slice::<Value>(&claims).unwrap()["devices"].as_array().unwrap().len()
+    let list = directory
+        .fabric
+        .revocation_list("corp.example")
+        .unwrap()
+        .unwrap();
+    let claims = data_encoding::BASE64URL_NOPAD
+        .decode(list.split('.').nth(1).unwrap().as_bytes())
+        .unwrap();
+    serde_json::from_slice::<Value>(&claims).unwrap()["devices"]
+        .as_array()
+        .unwrap()
+        .len()
 }
 
 #[test]
@@ -20,36 +30,78 @@ fn each_way_to_take_access_away_ends_every_login_of_that_person_and_nobody_elses
     let staff = directory.group("Staff", &[&bo]);
     directory.group("Interns", &[&cy]);
     let laptop = company.employee("bo", "laptop");
-    let (devices, colleague) = ([&laptop, &company.pair(&laptop, "phone")], company.employee("cy", "desk").logged_in());
+    let (devices, colleague) = (
+        [&laptop, &company.pair(&laptop, "phone")],
+        company.employee("cy", "desk").logged_in(),
+    );
 
     let ends_logins = |method: &str, target: &str, body: Value| {
-        let (logins, way) = (devices.map(|device| device.logged_in()), format!("{method} {target} {body}"));
+        let (logins, way) = (
+            devices.map(|device| device.logged_in()),
+            format!("{method} {target} {body}"),
+        );
         assert_eq!(revoked_devices(&directory), 0, "before {way}");
-        assert!(matches!(directory.send(method, target, &body).0, 200 | 204), "{way}");
+        assert!(
+            matches!(directory.send(method, target, &body).0, 200 | 204),
+            "{way}"
+        );
         for login in &logins {
-            assert_eq!(login.call(&EVERYTHING).err(), Some(Refusal::NoLogin), "{way}");
-            assert_eq!(login.log_in(PASSWORD).err(), Some(Refusal::Deactivated), "{way}");
+            assert_eq!(
+                login.call(&EVERYTHING).err(),
+                Some(Refusal::NoLogin),
+                "{way}"
+            );
+            assert_eq!(
+                login.log_in(PASSWORD).err(),
+                Some(Refusal::Deactivated),
+                "{way}"
+            );
         }
         assert_eq!(revoked_devices(&directory), 2, "{way}");
         colleague.call(&EVERYTHING).unwrap();
     };
     let one = |operation: Value| patch(json!([operation]));
     for (method, body) in [
-        ("PATCH", one(json!({"op": "Replace", "path": "active", "value": "False"}))),
-        ("PATCH", one(json!({"op": "replace", "value": {"active": false}}))),
+        (
+            "PATCH",
+            one(json!({"op": "Replace", "path": "active", "value": "False"})),
+        ),
+        (
+            "PATCH",
+            one(json!({"op": "replace", "value": {"active": false}})),
+        ),
         ("PATCH", one(json!({"op": "remove", "path": "active"}))),
-        ("PUT", json!({"schemas": [USER], "userName": "bo", "active": false})),
+        (
+            "PUT",
+            json!({"schemas": [USER], "userName": "bo", "active": false}),
+        ),
     ] {
         ends_logins(method, &bo, body);
-        directory.patch(&bo, json!([{"op": "replace", "path": "active", "value": true}]));
+        directory.patch(
+            &bo,
+            json!([{"op": "replace", "path": "active", "value": true}]),
+        );
     }
-    let whole_group = json!({"schemas": [GROUP], "displayName": "Staff", "members": members(&[&bo])});
+    let whole_group =
+        json!({"schemas": [GROUP], "displayName": "Staff", "members": members(&[&bo])});
     for (method, body) in [
-        ("PATCH", one(json!({"op": "Remove", "path": "members", "value": members(&[&bo])}))),
-        ("PATCH", one(json!({"op": "remove", "path": format!("members[value eq \"{}\"]", id(&bo))}))),
+        (
+            "PATCH",
+            one(json!({"op": "Remove", "path": "members", "value": members(&[&bo])})),
+        ),
+        (
+            "PATCH",
+            one(json!({"op": "remove", "path": format!("members[value eq \"{}\"]", id(&bo))})),
+        ),
         ("PATCH", one(json!({"op": "remove", "path": "members"}))),
-        ("PATCH", one(json!({"op": "replace", "path": "members", "value": members(&[&cy])}))),
-        ("PATCH", one(json!({"op": "replace", "path": "displayName", "value": "Former staff"}))),
+        (
+            "PATCH",
+            one(json!({"op": "replace", "path": "members", "value": members(&[&cy])})),
+        ),
+        (
+            "PATCH",
+            one(json!({"op": "replace", "path": "displayName", "value": "Former staff"})),
+        ),
         ("PUT", json!({"schemas": [GROUP], "displayName": "Staff"})),
     ] {
         ends_logins(method, &staff, body);
@@ -61,8 +113,14 @@ fn each_way_to_take_access_away_ends_every_login_of_that_person_and_nobody_elses
 
     // Someone who gets the same name is another person.
     let namesake = directory.user("bo");
-    directory.patch(&staff, json!([{"op": "add", "path": "members", "value": members(&[&bo, &namesake])}]));
-    assert_eq!(directory.get(&staff)["members"].as_array().unwrap().len(), 1);
+    directory.patch(
+        &staff,
+        json!([{"op": "add", "path": "members", "value": members(&[&bo, &namesake])}]),
+    );
+    assert_eq!(
+        directory.get(&staff)["members"].as_array().unwrap().len(),
+        1
+    );
     assert_eq!(laptop.sync().err(), Some(Refusal::Deactivated.into()));
     assert_eq!(revoked_devices(&directory), 2);
 }
@@ -73,16 +131,34 @@ fn a_change_that_leaves_a_person_in_one_of_the_policys_groups_ends_nothing() {
     let directory = Directory::of(&company.world);
     let bo = directory.user("bo");
     let outsiders = directory.group("Outsiders", &[&bo]);
-    assert!(matches!(directory.fabric.invite_person("bo"), Err(passloom_server::Error::Refused(Refusal::Deactivated))));
-    let (staff, interns) = (directory.group("Staff", &[]), directory.group("Interns", &[&bo]));
+    assert!(matches!(
+        directory.fabric.invite_person("bo"),
+        Err(passloom_server::Error::Refused(Refusal::Deactivated))
+    ));
+    let (staff, interns) = (
+        directory.group("Staff", &[]),
+        directory.group("Interns", &[&bo]),
+    );
     let login = company.employee("bo", "laptop").logged_in();
 
-    directory.patch(&staff, json!([{"op": "add", "path": "members", "value": members(&[&bo])}]));
-    [interns, outsiders].iter().for_each(|group| directory.delete(group));
-    let out_and_in =
-        [json!({"op": "remove", "path": "members"}), json!({"op": "add", "value": {"members": members(&[&bo])}})];
+    directory.patch(
+        &staff,
+        json!([{"op": "add", "path": "members", "value": members(&[&bo])}]),
+    );
+    [interns, outsiders]
+        .iter()
+        .for_each(|group| directory.delete(group));
+    let out_and_in = [
+        json!({"op": "remove", "path": "members"}),
+        json!({"op": "add", "value": {"members": members(&[&bo])}}),
+    ];
     directory.patch(&staff, json!(out_and_in));
-    directory.expect(200, "PUT", &bo, json!({"schemas": [USER], "userName": "bo.berg"}));
+    directory.expect(
+        200,
+        "PUT",
+        &bo,
+        json!({"schemas": [USER], "userName": "bo.berg"}),
+    );
     login.call(&EVERYTHING).unwrap();
     assert_eq!(revoked_devices(&directory), 0);
 }
@@ -91,7 +167,15 @@ fn a_change_that_leaves_a_person_in_one_of_the_policys_groups_ends_nothing() {
 fn a_replacement_that_leaves_active_out_lets_nobody_back_in() {
     let directory = Directory::new();
     let bo = directory.create("/Users", json!({"userName": "bo", "active": false}));
-    assert_eq!(directory.expect(200, "PUT", &bo, json!({"userName": "bo", "displayName": "Bo"}))["active"], false);
+    assert_eq!(
+        directory.expect(
+            200,
+            "PUT",
+            &bo,
+            json!({"userName": "bo", "displayName": "Bo"})
+        )["active"],
+        false
+    );
 }
 
 #[test]
@@ -107,9 +191,17 @@ fn the_audit_log_has_each_change_once_and_no_repeat_or_refusal() {
             &bo,
             json!({"userName": "bo", "externalId": "e2", "displayName": "Bo", "active": false}),
         );
-        directory.patch(&staff, json!([{"op": "replace", "value": {"displayName": "Crew", "members": []}}]));
+        directory.patch(
+            &staff,
+            json!([{"op": "replace", "value": {"displayName": "Crew", "members": []}}]),
+        );
     }
-    directory.expect(400, "POST", "/Groups", json!({"displayName": "Ghosts", "members": [{"value": "nobody"}]}));
+    directory.expect(
+        400,
+        "POST",
+        "/Groups",
+        json!({"displayName": "Ghosts", "members": [{"value": "nobody"}]}),
+    );
     directory.delete(&staff);
     directory.delete(&bo);
     assert_eq!(

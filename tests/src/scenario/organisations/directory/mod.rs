@@ -29,11 +29,16 @@ impl Directory {
 
     fn of(world: &World) -> Self {
         let fabric = world.server().fabric();
-        Self { token: fabric.issue_scim_token().unwrap().to_string(), fabric, world: world.clone() }
+        Self {
+            token: fabric.issue_scim_token().unwrap().to_string(),
+            fabric,
+            world: world.clone(),
+        }
     }
 
     fn send(&self, method: &str, target: &str, body: &Value) -> (u16, Value) {
-        self.fabric.scim(&self.token, method, target, body.to_string().as_bytes())
+        self.fabric
+            .scim(&self.token, method, target, body.to_string().as_bytes())
     }
 
     #[track_caller]
@@ -50,7 +55,12 @@ impl Directory {
 
     #[track_caller]
     fn create(&self, endpoint: &str, resource: Value) -> String {
-        format!("{endpoint}/{}", self.expect(201, "POST", endpoint, resource)["id"].as_str().unwrap())
+        format!(
+            "{endpoint}/{}",
+            self.expect(201, "POST", endpoint, resource)["id"]
+                .as_str()
+                .unwrap()
+        )
     }
 
     #[track_caller]
@@ -60,7 +70,10 @@ impl Directory {
 
     #[track_caller]
     fn group(&self, name: &str, users: &[&str]) -> String {
-        self.create("/Groups", json!({"schemas": [GROUP], "displayName": name, "members": members(users)}))
+        self.create(
+            "/Groups",
+            json!({"schemas": [GROUP], "displayName": name, "members": members(users)}),
+        )
     }
 
     #[track_caller]
@@ -70,14 +83,29 @@ impl Directory {
 
     #[track_caller]
     fn delete(&self, resource: &str) {
-        assert_eq!(self.expect(204, "DELETE", resource, Value::Null), Value::Null);
+        assert_eq!(
+            self.expect(204, "DELETE", resource, Value::Null),
+            Value::Null
+        );
     }
 
     /// The names of the users or groups that a query gives, in order of name.
     #[track_caller]
     fn names(&self, target: &str) -> Vec<String> {
-        let name = |one: &Value| one["userName"].as_str().or(one["displayName"].as_str()).unwrap().to_owned();
-        let mut names = Vec::from_iter(self.get(target)["Resources"].as_array().unwrap().iter().map(name));
+        let name = |one: &Value| {
+            one["userName"]
+                .as_str()
+                .or(one["displayName"].as_str())
+                .unwrap()
+                .to_owned()
+        };
+        let mut names = Vec::from_iter(
+            self.get(target)["Resources"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(name),
+        );
         names.sort();
         names
     }
@@ -85,9 +113,15 @@ impl Directory {
     /// The user names in a group, in order.
     #[track_caller]
     fn members_of(&self, group: &str) -> Vec<String> {
-        let name = |one: &Value| self.get(&format!("/Users/{}", one["value"].as_str().unwrap()))["userName"].take();
-        let all = self.get(group)["members"].as_array().cloned().unwrap_or_default();
-        let mut names = Vec::from_iter(all.iter().map(|one| name(one).as_str().unwrap().to_owned()));
+        let name = |one: &Value| {
+            self.get(&format!("/Users/{}", one["value"].as_str().unwrap()))["userName"].take()
+        };
+        let all = self.get(group)["members"]
+            .as_array()
+            .cloned()
+            .unwrap_or_default();
+        let mut names =
+            Vec::from_iter(all.iter().map(|one| name(one).as_str().unwrap().to_owned()));
         names.sort();
         names
     }
@@ -98,7 +132,10 @@ fn id(resource: &str) -> &str {
 }
 
 fn members(users: &[&str]) -> Value {
-    users.iter().map(|user| json!({"value": id(user)})).collect()
+    users
+        .iter()
+        .map(|user| json!({"value": id(user)}))
+        .collect()
 }
 
 fn patch(operations: Value) -> Value {
@@ -106,18 +143,27 @@ fn patch(operations: Value) -> Value {
 }
 
 fn filtered(endpoint: &str, filter: &str) -> String {
-    format!("{endpoint}?filter={}", String::from_iter(filter.bytes().map(|byte| format!("%{byte:02X}"))))
+    format!(
+        "{endpoint}?filter={}",
+        String::from_iter(filter.bytes().map(|byte| format!("%{byte:02X}")))
+    )
 }
 
 /// An error as `STATUS TYPE: DETAIL`.
 #[track_caller]
 fn problem((status, body): (u16, Value)) -> String {
-    assert_eq!(body["schemas"], json!(["urn:ietf:params:scim:api:messages:2.0:Error"]), "{status} {body}");
+    assert_eq!(
+        body["schemas"],
+        json!(["urn:ietf:params:scim:api:messages:2.0:Error"]),
+        "{status} {body}"
+    );
     assert_eq!(body["status"], status.to_string());
-    let kind = body["scimType"].as_str().map(|kind| format!(" {kind}")).unwrap_or_default();
+    let kind = body["scimType"]
+        .as_str()
+        .map(|kind| format!(" {kind}"))
+        .unwrap_or_default();
     format!("{status}{kind}: {}", body["detail"].as_str().unwrap())
 }
 
 const NOT_FOUND: &str = "404: There is no such resource.";
-const UNAUTHORISED: &str =
-    "401: The bearer token is missing or not the newest. `passloom-server org scim-token` prints a new one.";
+const UNAUTHORISED: &str = "401: The bearer token is missing or not the newest. `passloom-server org scim-token` prints a new one.";

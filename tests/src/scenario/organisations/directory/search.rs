@@ -9,10 +9,16 @@ fn a_filter_finds_exactly_what_it_describes() {
     let emails = json!([{"type": "work", "value": "bo@corp.example"}, {"type": "home", "value": "bo@home.example"}]);
     let bo = json!({"userName": "Bö", "externalId": "Ext-1", "name": {"familyName": "Berg"}, "emails": emails});
     let bo = directory.create("/Users", bo);
-    let cy = directory.create("/Users", json!({"userName": "cy", "name": {"familyName": "Berg"}, "active": false}));
+    let cy = directory.create(
+        "/Users",
+        json!({"userName": "cy", "name": {"familyName": "Berg"}, "active": false}),
+    );
     directory.user("o'\"] and %");
     directory.delete(&directory.user("gone"));
-    let (staff, _) = (directory.group("Staff", &[&bo]), directory.group("Everyone", &[&bo, &cy]));
+    let (staff, _) = (
+        directory.group("Staff", &[&bo]),
+        directory.group("Everyone", &[&bo, &cy]),
+    );
     let (bo, cy, staff) = (id(&bo), id(&cy), id(&staff));
     for (endpoint, filter, found) in [
         ("/Users", r#"userName eq "bÖ""#, "Bö"),
@@ -25,20 +31,47 @@ fn a_filter_finds_exactly_what_it_describes() {
         ("/Users", r#"externalId eq "ext-1""#, ""),
         ("/Users", &format!(r#"id eq "{cy}""#), "cy"),
         ("/Users", r#"name.familyName eq "berg""#, "Bö cy"),
-        ("/Users", r#"name.familyName eq "Berg" and active eq false"#, "cy"),
+        (
+            "/Users",
+            r#"name.familyName eq "Berg" and active eq false"#,
+            "cy",
+        ),
         ("/Users", r#"userName eq "cy" and active eq true"#, ""),
         ("/Users", r#"emails eq "bo@home.example""#, "Bö"),
-        ("/Users", r#"emails[type eq "work"].value eq "bo@corp.example""#, "Bö"),
-        ("/Users", r#"emails[type eq "work" and value eq "bo@home.example"]"#, ""),
+        (
+            "/Users",
+            r#"emails[type eq "work"].value eq "bo@corp.example""#,
+            "Bö",
+        ),
+        (
+            "/Users",
+            r#"emails[type eq "work" and value eq "bo@home.example"]"#,
+            "",
+        ),
         ("/Groups", r#"displayName eq "STAFF""#, "Staff"),
-        ("/Groups", &format!(r#"members[value eq "{bo}"]"#), "Everyone Staff"),
-        ("/Groups", &format!(r#"id eq "{staff}" and members eq "{bo}""#), "Staff"),
-        ("/Groups", &format!(r#"id eq "{staff}" and members.value eq "{cy}""#), ""),
+        (
+            "/Groups",
+            &format!(r#"members[value eq "{bo}"]"#),
+            "Everyone Staff",
+        ),
+        (
+            "/Groups",
+            &format!(r#"id eq "{staff}" and members eq "{bo}""#),
+            "Staff",
+        ),
+        (
+            "/Groups",
+            &format!(r#"id eq "{staff}" and members.value eq "{cy}""#),
+            "",
+        ),
     ] {
         let target = filtered(endpoint, filter) + "&excludedAttributes=members";
         assert_eq!(directory.names(&target).join(" "), found, "{filter}");
         let posted = json!({"filter": filter, "excludedAttributes": ["members"]});
-        assert_eq!(directory.expect(200, "POST", &format!("{endpoint}/.search"), posted), directory.get(&target));
+        assert_eq!(
+            directory.expect(200, "POST", &format!("{endpoint}/.search"), posted),
+            directory.get(&target)
+        );
     }
 }
 
@@ -79,7 +112,8 @@ fn pages_give_everyone_once_and_at_most_two_hundred_at_a_time() {
     all.iter().for_each(|name| drop(directory.user(name)));
     directory.group("Staff", &[]);
     for query in ["", "filter=active+eq+true&"] {
-        let pages = [1, 91, 181].map(|start| directory.names(&format!("/Users?{query}startIndex={start}&count=90")));
+        let pages = [1, 91, 181]
+            .map(|start| directory.names(&format!("/Users?{query}startIndex={start}&count=90")));
         assert_eq!(pages.each_ref().map(Vec::len), [90, 90, 25]);
         assert_eq!(BTreeSet::from_iter(pages.concat()), all);
         for (window, start, length) in [
@@ -92,24 +126,49 @@ fn pages_give_everyone_once_and_at_most_two_hundred_at_a_time() {
             ("startIndex=9223372036854775807", i64::MAX, 0),
         ] {
             let page = directory.get(&format!("/Users?{query}{window}"));
-            let told = ["totalResults", "startIndex", "itemsPerPage"].map(|name| page[name].as_i64().unwrap());
+            let told = ["totalResults", "startIndex", "itemsPerPage"]
+                .map(|name| page[name].as_i64().unwrap());
             assert_eq!(told, [205, start, length], "{query}{window}");
             assert_eq!(page["Resources"].as_array().unwrap().len() as i64, length);
         }
     }
-    let across = directory.expect(200, "POST", "/.search", json!({"startIndex": 205, "count": 5}));
-    let kinds = Vec::from_iter(across["Resources"].as_array().unwrap().iter().map(|one| &one["meta"]["resourceType"]));
-    assert_eq!((&across["totalResults"], kinds), (&json!(206), vec![&json!("User"), &json!("Group")]));
+    let across = directory.expect(
+        200,
+        "POST",
+        "/.search",
+        json!({"startIndex": 205, "count": 5}),
+    );
+    let kinds = Vec::from_iter(
+        across["Resources"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|one| &one["meta"]["resourceType"]),
+    );
+    assert_eq!(
+        (&across["totalResults"], kinds),
+        (&json!(206), vec![&json!("User"), &json!("Group")])
+    );
 }
 
 #[test]
 fn an_answer_has_the_attributes_that_were_asked_for() {
     let directory = Directory::new();
-    let bo = directory.create("/Users", json!({"userName": "bo", "name": {"givenName": "Bo", "familyName": "Berg"}}));
-    let expected = json!({"schemas": [USER], "id": id(&bo), "userName": "bo", "name": {"givenName": "Bo"}});
-    for query in ["attributes=username,name.givenName", "excludedAttributes=id,meta,active,name.familyName"] {
+    let bo = directory.create(
+        "/Users",
+        json!({"userName": "bo", "name": {"givenName": "Bo", "familyName": "Berg"}}),
+    );
+    let expected =
+        json!({"schemas": [USER], "id": id(&bo), "userName": "bo", "name": {"givenName": "Bo"}});
+    for query in [
+        "attributes=username,name.givenName",
+        "excludedAttributes=id,meta,active,name.familyName",
+    ] {
         assert_eq!(directory.get(&format!("{bo}?{query}")), expected);
-        assert_eq!(directory.get(&format!("/Users?{query}"))["Resources"], json!([expected]));
+        assert_eq!(
+            directory.get(&format!("/Users?{query}"))["Resources"],
+            json!([expected])
+        );
     }
 }
 

@@ -17,23 +17,45 @@ struct Served {
 
 impl Served {
     fn new() -> Self {
-        let (scratch, made) = (Scratch::new(), rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap());
+        let (scratch, made) = (
+            Scratch::new(),
+            rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap(),
+        );
         let certificate = scratch.file("tls.pem", made.cert.pem());
         let key = scratch.file("tls.key", made.signing_key.serialize_pem());
         let fabric = Fabric::start(&scratch, &["--tls-cert", &certificate, "--tls-key", &key]);
-        Self { token: fabric.run(&["org", "scim-token"]).words().trim().into(), fabric, certificate }
+        Self {
+            token: fabric.run(&["org", "scim-token"]).words().trim().into(),
+            fabric,
+            certificate,
+        }
     }
 
     /// Gives the head of the answer, in lower case, and its status and body.
     fn send(&self, request: &str, headers: &str, body: &[u8]) -> (String, (u16, Value)) {
         let mut roots = RootCertStore::empty();
-        roots.add(CertificateDer::from_pem_file(&self.certificate).unwrap()).unwrap();
-        let config = ClientConfig::builder_with_provider(rustls::crypto::aws_lc_rs::default_provider().into());
-        let config = config.with_safe_default_protocol_versions().unwrap().with_root_certificates(roots);
-        let tls =
-            ClientConnection::new(config.with_no_client_auth().into(), ServerName::try_from("127.0.0.1").unwrap());
-        let mut stream = StreamOwned::new(tls.unwrap(), TcpStream::connect(("127.0.0.1", self.fabric.port)).unwrap());
-        let head = format!("{request} HTTP/1.1\r\nHost: 127.0.0.1\r\n{headers}Content-Length: {}\r\n\r\n", body.len());
+        roots
+            .add(CertificateDer::from_pem_file(&self.certificate).unwrap())
+            .unwrap();
+        let config = ClientConfig::builder_with_provider(
+            rustls::crypto::aws_lc_rs::default_provider().into(),
+        );
+        let config = config
+            .with_safe_default_protocol_versions()
+            .unwrap()
+            .with_root_certificates(roots);
+        let tls = ClientConnection::new(
+            config.with_no_client_auth().into(),
+            ServerName::try_from("127.0.0.1").unwrap(),
+        );
+        let mut stream = StreamOwned::new(
+            tls.unwrap(),
+            TcpStream::connect(("127.0.0.1", self.fabric.port)).unwrap(),
+        );
+        let head = format!(
+            "{request} HTTP/1.1\r\nHost: 127.0.0.1\r\n{headers}Content-Length: {}\r\n\r\n",
+            body.len()
+        );
         stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
 
         let (mut answer, mut head) = (BufReader::new(stream), String::new());
@@ -42,7 +64,17 @@ impl Served {
         }
         let status = head[9..12].parse().unwrap();
         let mut values = serde_json::Deserializer::from_reader(answer).into_iter();
-        (head.to_lowercase(), (status, if status == 204 { Value::Null } else { values.next().unwrap().unwrap() }))
+        (
+            head.to_lowercase(),
+            (
+                status,
+                if status == 204 {
+                    Value::Null
+                } else {
+                    values.next().unwrap().unwrap()
+                },
+            ),
+        )
     }
 }
 
@@ -51,9 +83,12 @@ fn the_token_counts_only_as_a_bearer_token_and_answers_have_scims_headers() {
     let served = Served::new();
     let (token, bo) = (&served.token, br#"{"userName": "bo"}"#);
     let create = format!("POST /scim/v2/Users?access_token={token}");
-    for given in
-        ["Accept: */*", "Authorization: Bearer", "Authorization: Bearer 00", &format!("Authorization: Basic {token}")]
-    {
+    for given in [
+        "Accept: */*",
+        "Authorization: Bearer",
+        "Authorization: Bearer 00",
+        &format!("Authorization: Basic {token}"),
+    ] {
         let (head, answer) = served.send(&create, &format!("{given}\r\n"), bo);
         assert_eq!(problem(answer), UNAUTHORISED);
         assert!(head.contains("\r\nwww-authenticate: bearer\r\n"), "{head}");
@@ -62,23 +97,47 @@ fn the_token_counts_only_as_a_bearer_token_and_answers_have_scims_headers() {
     let (head, (status, user)) = served.send("POST /scim/v2/Users", &bearer, bo);
     let path = format!("/scim/v2/Users/{}", user["id"].as_str().unwrap());
     let location = format!("https://127.0.0.1:{}{path}", served.fabric.port);
-    assert_eq!((status, user["meta"]["location"].as_str()), (201, Some(location.as_str())));
+    assert_eq!(
+        (status, user["meta"]["location"].as_str()),
+        (201, Some(location.as_str()))
+    );
     let location = format!("location: {}", location.to_lowercase());
-    for line in [&location, &format!("content-{location}"), "content-type: application/scim+json"] {
+    for line in [
+        &location,
+        &format!("content-{location}"),
+        "content-type: application/scim+json",
+    ] {
         assert!(head.contains(&format!("\r\n{line}\r\n")), "{head}");
     }
     assert_eq!(
-        served.send("GET /scim/v2/Users?filter=userName%20eq%20%22BO%22", &bearer, b"").1.1["Resources"][0],
+        served
+            .send(
+                "GET /scim/v2/Users?filter=userName%20eq%20%22BO%22",
+                &bearer,
+                b""
+            )
+            .1
+            .1["Resources"][0],
         user
     );
     assert_eq!(
-        problem(served.send(&format!("PUT {path}"), &bearer, &vec![b' '; (4 << 20) + 1]).1),
+        problem(
+            served
+                .send(&format!("PUT {path}"), &bearer, &vec![b' '; (4 << 20) + 1])
+                .1
+        ),
         "413: The request is too large. Send fewer operations or members at a time."
     );
-    assert_eq!(served.send(&format!("DELETE {path}"), &bearer, b"").1.0, 204);
+    assert_eq!(
+        served.send(&format!("DELETE {path}"), &bearer, b"").1.0,
+        204
+    );
 
     served.fabric.run(&["org", "scim-token"]).words();
-    assert_eq!(problem(served.send("GET /scim/v2/Users", &bearer, b"").1), UNAUTHORISED);
+    assert_eq!(
+        problem(served.send("GET /scim/v2/Users", &bearer, b"").1),
+        UNAUTHORISED
+    );
     assert!(!served.fabric.log().contains(token));
 }
 
@@ -88,12 +147,25 @@ fn scim2_tester_passes_every_check() {
     let served = Served::new();
     let base = format!("https://127.0.0.1:{}/scim/v2", served.fabric.port);
     let mut checker = Command::new("python3");
-    checker.args(["-c", include_str!("checker.py"), &base, &served.certificate]).env("SCIM_TOKEN", &served.token);
-    let results: Vec<[String; 3]> = serde_json::from_value(Ran::from(checker.output().unwrap()).json()).unwrap();
+    checker
+        .args(["-c", include_str!("checker.py"), &base, &served.certificate])
+        .env("SCIM_TOKEN", &served.token);
+    let results: Vec<[String; 3]> =
+        serde_json::from_value(Ran::from(checker.output().unwrap()).json()).unwrap();
     let others = Vec::from_iter(results.iter().filter(|[outcome, ..]| outcome != "PASSED"));
     assert!(others.is_empty(), "{others:#?}");
     println!("scim2-tester passed {} checks", results.len());
-    for part in ["schemas", "creation", "replacement", "deletion", "add_attribute", "remove_attribute"] {
-        assert!(results.iter().any(|[_, title, _]| title.contains(part)), "no {part} in {results:#?}");
+    for part in [
+        "schemas",
+        "creation",
+        "replacement",
+        "deletion",
+        "add_attribute",
+        "remove_attribute",
+    ] {
+        assert!(
+            results.iter().any(|[_, title, _]| title.contains(part)),
+            "no {part} in {results:#?}"
+        );
     }
 }
