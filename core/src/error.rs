@@ -1,4 +1,5 @@
-//! Every way in which a call can fail. Each message names the cause and the next step, and none holds a secret.
+//! Every way in which a call can fail. Each message names the cause and the next step, and none
+//! holds a secret.
 
 use crate::account::{KitError, WeakPassword};
 use crate::crypto::KeyStoreError;
@@ -23,11 +24,13 @@ pub enum Error {
     #[error("Setting up this device was interrupted. Start it again in the same way to finish.")]
     SetUpUnfinished,
     #[error(
-        "This device already belongs to an account. Move its passkeys to a new one, or use another folder."
+        "This device already belongs to an account. Move its passkeys to a new one, or use \
+         another folder."
     )]
     AlreadySetUp,
     #[error(
-        "The recovery had already gone through, with the new password that was given the first time. Use that one."
+        "The recovery had already gone through, with the new password that was given the first \
+         time. Use that one."
     )]
     EarlierPasswordStands,
     #[error("This needs a newer version of Passloom. Nothing was changed. Update Passloom.")]
@@ -47,7 +50,8 @@ pub enum Error {
     #[error("{0}")]
     WeakPassword(#[from] WeakPassword),
     #[error(
-        "{0} This device is locked with it already, so run `passloom password change`, then sign up again."
+        "{0} This device is locked with it already, so run `passloom password change`, then sign \
+         up again."
     )]
     LockedWithWeakPassword(WeakPassword),
     #[error("The PIN is wrong. {}", match tries_left {
@@ -59,7 +63,8 @@ pub enum Error {
     #[error("This device has no working PIN. Use your password.")]
     NoPin,
     #[error(
-        "A PIN needs at least 6 characters, and must not be a run or a repeat like 123456 or 121212. Choose another."
+        "A PIN needs at least 6 characters, and must not be a run or a repeat like 123456 or \
+         121212. Choose another."
     )]
     WeakPin,
     #[error("The password was changed on another device. Give this device the new one.")]
@@ -69,7 +74,8 @@ pub enum Error {
     #[error("It was cancelled. Nothing was lost, and you can start it again.")]
     Cancelled,
     #[error(
-        "This device cannot be unlocked that way now. Use your password, and then turn that on again."
+        "This device cannot be unlocked that way now. Use your password, and then turn that on \
+         again."
     )]
     NoKeyStoreUnlock,
     #[error("The login has ended. Enter your password to log in again.")]
@@ -106,7 +112,8 @@ pub enum Error {
     #[error("A file of that name exists, and an export never overwrites one. Choose another name.")]
     FileExists,
     #[error(
-        "That passkey is device-bound, so it never leaves this device. Make a synced one at the site to share."
+        "That passkey is device-bound, so it never leaves this device. Make a synced one at the \
+         site to share."
     )]
     DeviceBound,
     #[error("The code has a typo. Compare it with the original and try again.")]
@@ -118,8 +125,8 @@ pub enum Error {
     #[error("No passkey has that id. List the passkeys, or the trash, and copy the id from there.")]
     NoSuchPasskey,
     #[error(
-        "Two different passkeys have that id, so nothing was done. One came from outside and may be a trap. Make a new \
-         passkey at the site that you trust, and try again."
+        "Two different passkeys have that id, so nothing was done. One came from outside and may \
+         be a trap. Make a new passkey at the site that you trust, and try again."
     )]
     AmbiguousId,
     #[error("No device has that id. List the devices and copy the id from there.")]
@@ -135,11 +142,13 @@ pub enum Error {
     )]
     RosterChanged,
     #[error(
-        "This is the account's last device. Removing it takes the recovery kit, your only way back in."
+        "This is the account's last device. Removing it takes the recovery kit, your only way \
+         back in."
     )]
     KitNeeded,
     #[error(
-        "This device is not a member of the kit's account, so it cannot be the second factor. Choose another."
+        "This device is not a member of the kit's account, so it cannot be the second factor. \
+         Choose another."
     )]
     NotAFactor,
     #[error(
@@ -148,19 +157,23 @@ pub enum Error {
     StillAMember,
 
     #[error(
-        "An administrator of your organisation has had this device erase its passkeys. Ask them what to do next."
+        "An administrator of your organisation has had this device erase its passkeys. Ask them \
+         what to do next."
     )]
     Erased,
     #[error(
-        "This folder holds another account, whose passkeys must stay apart from the organisation's. Use a new one."
+        "This folder holds another account, whose passkeys must stay apart from the \
+         organisation's. Use a new one."
     )]
     KeptApart,
     #[error(
-        "This device has not asked for a certificate. Request one first, with the organisation's link."
+        "This device has not asked for a certificate. Request one first, with the organisation's \
+         link."
     )]
     NoRequest,
     #[error(
-        "A serial number must be 1 to 64 plain letters, digits, spaces or dashes. Copy it from the device's label."
+        "A serial number must be 1 to 64 plain letters, digits, spaces or dashes. Copy it from \
+         the device's label."
     )]
     BadSerial,
     #[error("This is not a certificate request from Passloom, or it is damaged. Ask for it again.")]
@@ -168,7 +181,8 @@ pub enum Error {
     #[error("This vault holds no administrator's key. Make one, and have the policy name it.")]
     NoAdministratorKey,
     #[error(
-        "That organisation is on another server than this account. Use an account on its own server."
+        "That organisation is on another server than this account. Use an account on its own \
+         server."
     )]
     OtherServer,
     #[error("An administrator's key never leaves its vault. Each administrator makes their own.")]
@@ -178,8 +192,8 @@ pub enum Error {
     BadPolicyFile { line: usize, problem: String },
 
     #[error(
-        "This device's store is damaged. Repair the sync to fetch what the server has. If that fails too, keep this \
-         folder, and join or recover into a new one."
+        "This device's store is damaged. Repair the sync to fetch what the server has. If that \
+         fails too, keep this folder, and join or recover into a new one."
     )]
     StoreDamaged,
     #[error("Cannot use this device's store: {}. Nothing was lost. Check the free space and permissions.", printable(.0))]
@@ -262,7 +276,8 @@ impl Error {
         }
     }
 
-    /// A stable name for programs: WebAuthn's own for its errors, and otherwise the exact reason in snake case.
+    /// A stable name for programs: WebAuthn's own for its errors, and otherwise the exact reason in
+    /// snake case.
     pub fn code(&self) -> &'static str {
         match self {
             Self::WebAuthn(error) => error.name(),
@@ -273,7 +288,8 @@ impl Error {
         }
     }
 
-    /// For `map_err`, where an application uses a file on the core's behalf, as when it saves a kit.
+    /// For `map_err`, where an application uses a file on the core's behalf, as when it saves a
+    /// kit.
     pub fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |error| Self::File {
             path: path.into(),

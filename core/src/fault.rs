@@ -1,10 +1,12 @@
-//! The ways in which a server can be caught lying, or having lost data. A device cannot tell the two apart.
+//! The ways in which a server can be caught lying, or having lost data. A device cannot tell the
+//! two apart.
 
 use crate::protocol::organisation::PolicyFault;
 use crate::protocol::{HeadFault, RosterFault};
 use borsh::{BorshDeserialize, BorshSerialize};
 
-/// Why the server's data failed verification. Nothing of it was applied, and every passkey still works.
+/// Why the server's data failed verification. Nothing of it was applied, and every passkey still
+/// works.
 #[derive(
     Clone,
     Copy,
@@ -47,7 +49,8 @@ pub enum ServerFault {
     #[strum(serialize = "bad_head")]
     Head(HeadFault),
     #[error(
-        "a change to the account is dated at another point of the vault's history than where it stands"
+        "a change to the account is dated at another point of the vault's history than where it \
+         stands"
     )]
     MisplacedEntry,
     #[error("the vault key is not the one that the account's history commits to")]
@@ -111,7 +114,8 @@ impl ServerFault {
             Self::SubstitutedShare => "Nothing was shared. Tell the server's operator.",
             Self::Policy(_) => "Your passkeys still work. Tell your organisation's administrators.",
             Self::WrongCertificate => {
-                "Your passkeys still work. Try another network; if the server was lost, move to a new account."
+                "Your passkeys still work. Try another network; if the server was lost, move to a \
+                 new account."
             }
             _ if self.needs_move() => {
                 "Your passkeys still work. If this persists, move them to a new account."

@@ -11,14 +11,16 @@ use std::time::Duration;
 
 /// The person at the device.
 pub trait User: Send + Sync {
-    /// Shows the prompt and waits for the answer. The UP and UV flags report exactly what this returns.
+    /// Shows the prompt and waits for the answer. The UP and UV flags report exactly what this
+    /// returns.
     fn ask(&self, prompt: &Prompt) -> Reply;
 
     /// Called now and then during long work, on the thread that does it.
     fn progress(&self, _progress: Progress) {}
 
-    /// Asked several times a second during long work and waits, on the thread that does them. Once it is true the call
-    /// ends with [`Error::Cancelled`], as it would if the network failed: nothing is lost, and it can be made again.
+    /// Asked several times a second during long work and waits, on the thread that does them. Once
+    /// it is true the call ends with [`Error::Cancelled`], as it would if the network failed:
+    /// nothing is lost, and it can be made again.
     fn has_cancelled(&self) -> bool {
         false
     }
@@ -69,7 +71,8 @@ pub enum Purpose {
         origin: Origin,
         /// The site, checked against the page's origin.
         rp_id: String,
-        /// The passkeys that could answer, best first. Empty if there is none: the site learns that only afterwards.
+        /// The passkeys that could answer, best first. Empty if there is none: the site learns
+        /// that only afterwards.
         choices: Vec<PasskeyInfo>,
         /// Whether they are for more than one account at the site, so that the user must choose.
         ambiguous: bool,
@@ -119,7 +122,8 @@ impl Reply {
         }
     }
 
-    /// The user agreed and typed the PIN from [`crate::Client::set_pin`] for this request. The core checks it.
+    /// The user agreed and typed the PIN from [`crate::Client::set_pin`] for this request. The core
+    /// checks it.
     pub fn pin(pin: Password) -> Self {
         Self {
             evidence: Evidence::Pin(pin),
@@ -156,7 +160,8 @@ pub struct Host {
 }
 
 impl Host {
-    /// A host that uses the network, the system's clock, and a device key kept in the encrypted store.
+    /// A host that uses the network, the system's clock, and a device key kept in the encrypted
+    /// store.
     pub fn new(user: Arc<dyn User>) -> Self {
         let transport: Arc<dyn Transport> = Arc::new(Https::new(user.clone(), None));
         Self {
@@ -169,13 +174,15 @@ impl Host {
         }
     }
 
-    /// Keeps the device key elsewhere, such as in hardware. A device must go on using the store that made its key.
+    /// Keeps the device key elsewhere, such as in hardware. A device must go on using the store
+    /// that made its key.
     #[must_use]
     pub fn with_key_store(self, keys: Arc<dyn KeyStore>) -> Self {
         Self { keys, ..self }
     }
 
-    /// Lets the system judge certificates, where its roots cannot be read from files, as on Android and iOS.
+    /// Lets the system judge certificates, where its roots cannot be read from files, as on Android
+    /// and iOS.
     #[must_use]
     pub fn with_trust_store(self, trust: Arc<dyn TrustStore>) -> Self {
         let https: Arc<dyn Transport> = Arc::new(Https::new(self.user.clone(), Some(trust)));

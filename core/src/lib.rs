@@ -1,7 +1,7 @@
 //! Passloom's core: a passkey vault that syncs through a server it does not have to trust.
 //!
-//! Every front end calls [`Client`], and supplies its user through a [`Host`]. Secrets come back in [`Zeroizing`], the
-//! only type of a dependency here. `docs/architecture.md` says what is stable.
+//! Every front end calls [`Client`], and supplies its user through a [`Host`]. Secrets come back in
+//! [`Zeroizing`], the only type of a dependency here. `docs/architecture.md` says what is stable.
 //!
 //! ```no_run
 //! use passloom_core::{Client, Host, Origin, Password, Prompt, Reply, User};

@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-/// Only its owner can read it. It appears whole and flushed, or not at all, and never in another file's place.
+/// Only its owner can read it. It appears whole and flushed, or not at all, and never in another
+/// file's place.
 pub(crate) fn write_new(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,

@@ -156,7 +156,8 @@ impl Context {
         self.output.result(value, words)
     }
 
-    /// Runs a command. If the password was changed elsewhere and someone is there to type it, runs it again with that.
+    /// Runs a command. If the password was changed elsewhere and someone is there to type it, runs
+    /// it again with that.
     pub(crate) fn catching_up_with_the_password(&self, command: impl Fn() -> Result) -> Result {
         let run = || {
             let outcome =
@@ -199,7 +200,8 @@ impl Context {
                     passloom_core::printable(&text)
                 });
             note!(
-                "If that was not you: check `passloom device list`, change your password, and tell {contact}."
+                "If that was not you: check `passloom device list`, change your password, and \
+                 tell {contact}."
             );
         }
     }

@@ -1,4 +1,5 @@
-//! What the user is asked about a site's request, and what they can answer. The agent asks; a window or a terminal shows.
+//! What the user is asked about a site's request, and what they can answer. The agent asks; a
+//! window or a terminal shows.
 
 use crate::output::day;
 use passloom_core::{Origin, PasskeyInfo, Prompt, Purpose, printable};
@@ -18,7 +19,8 @@ pub(crate) struct Question {
     pub(crate) top_origin: Option<String>,
     /// The home that answers, where a browser has several, each with its own password.
     pub(crate) vault: Option<String>,
-    /// What must be typed. Nothing if the password was just typed for this request. The password does for a PIN.
+    /// What must be typed. Nothing if the password was just typed for this request. The password
+    /// does for a PIN.
     pub(crate) needs: Option<Factor>,
     /// What was wrong with the last answer.
     pub(crate) problem: Option<String>,
@@ -31,7 +33,8 @@ pub(crate) enum Task {
     Create {
         user_name: String,
     },
-    /// The vault is locked, so the accounts are not known yet. If there are several, another question follows.
+    /// The vault is locked, so the accounts are not known yet. If there are several, another
+    /// question follows.
     UnlockToSignIn,
     /// Best first. With none, the user can only cancel or turn to the browser.
     SignIn {
@@ -60,7 +63,8 @@ pub(crate) enum Answer {
         typed: Option<(Factor, Zeroizing<String>)>,
     },
     Decline,
-    /// Leave the request to the browser, and so to a hardware key or a phone: this once, or always for this site.
+    /// Leave the request to the browser, and so to a hardware key or a phone: this once, or always
+    /// for this site.
     UseBrowser {
         always: bool,
     },

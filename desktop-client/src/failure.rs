@@ -25,7 +25,8 @@ pub(crate) enum Failure {
     #[error("Several accounts have a passkey for this site. Choose one with --credential:\n{0}")]
     Ambiguous(String),
     #[error(
-        "This account belongs to no organisation. To enrol a device, run `passloom org request` in a new --home."
+        "This account belongs to no organisation. To enrol a device, run `passloom org request` \
+         in a new --home."
     )]
     Personal,
     #[error("The check found {0}. The lines marked “problem” say what to do.")]
@@ -162,7 +163,8 @@ pub(crate) fn advised(error: &Error) -> String {
         Error::NotSetUp => "Run `passloom signup`, `passloom join` or `passloom recover`.",
         Error::AlreadySetUp => "Run `passloom move`, or name another folder with --home.",
         Error::WrongPassword { .. } => {
-            "If you changed it on another device, run `passloom password update`. If you forgot it, run `passloom recover`."
+            "If you changed it on another device, run `passloom password update`. If you forgot \
+             it, run `passloom recover`."
         }
         Error::PasswordChanged => "Run `passloom password update`.",
         Error::Removed { .. } => {

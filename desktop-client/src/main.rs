@@ -1,4 +1,5 @@
-//! The `passloom` command. It holds no protocol or policy logic: it asks, calls the core, and reports.
+//! The `passloom` command. It holds no protocol or policy logic: it asks, calls the core, and
+//! reports.
 
 mod agent;
 mod browser;
@@ -24,8 +25,9 @@ use output::{Captured, Output};
 use passloom_core::{Client, Error};
 use std::process::ExitCode;
 
-const BEGIN: &str = "To begin, run `passloom signup` with the link from the server's operator. To add this device to an \
-                     account, run `passloom device add` on one that you already use, and `passloom join` here.";
+const BEGIN: &str = "To begin, run `passloom signup` with the link from the server's operator. To \
+                     add this device to an account, run `passloom device add` on one that you \
+                     already use, and `passloom join` here.";
 
 /// A passkey vault that syncs through a server it does not have to trust.
 #[derive(Parser)]

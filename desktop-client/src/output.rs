@@ -1,4 +1,5 @@
-//! Results go to standard output, as words and tables or as JSON. Everything else goes to standard error.
+//! Results go to standard output, as words and tables or as JSON. Everything else goes to standard
+//! error.
 
 use crate::failure::Result;
 use comfy_table::{Table, presets};
@@ -33,7 +34,8 @@ impl Captured {
     }
 }
 
-/// Prints a line that is not the command's result. A reader that has gone away is no reason to stop.
+/// Prints a line that is not the command's result. A reader that has gone away is no reason to
+/// stop.
 macro_rules! note {
     ($($format:tt)*) => { drop($crate::output::emit(false, &format!($($format)*))) };
 }

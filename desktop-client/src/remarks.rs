@@ -1,11 +1,15 @@
-//! The outcome of an import, an export or a share, in the words that the command line and the window both use.
+//! The outcome of an import, an export or a share, in the words that the command line and the
+//! window both use.
 
 use crate::output::{count, day};
 use passloom_core::{Imported, Remark, Share};
 
-pub(crate) const DELETE_THE_SOURCE: &str = "The export holds your private keys in plain text. Once the passkeys work here, delete it and empty the trash.";
+pub(crate) const DELETE_THE_SOURCE: &str = "The export holds your private keys in plain text. \
+                                            Once the passkeys work here, delete it and empty the \
+                                            trash.";
 
-pub(crate) const NO_TAKING_BACK: &str = "A shared copy cannot be taken back. They can sign in as you until you remove this passkey at the site.";
+pub(crate) const NO_TAKING_BACK: &str = "A shared copy cannot be taken back. They can sign in as \
+                                         you until you remove this passkey at the site.";
 
 pub(crate) fn shared(
     Share {

@@ -12,13 +12,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 use zeroize::Zeroizing;
 
-/// A command that sat at a question for longer than this may have a different person in front of it.
+/// A command that sat at a question for longer than this may have a different person in front of
+/// it.
 const TYPED_PASSWORD_LASTS: Duration = Duration::from_secs(5 * 60);
 
 pub(crate) struct Passwords {
     file: Option<PathBuf>,
     shown: bool,
-    /// This command's password, and when it was given. A file is read once, since it may be a pipe.
+    /// This command's password, and when it was given. A file is read once, since it may be a
+    /// pipe.
     given: Mutex<Option<(Password, SystemTime)>>,
 }
 
@@ -69,7 +71,8 @@ impl Passwords {
         Ok(self.keep(self.chosen(self.file.as_deref(), names, "--password-file FILE")?))
     }
 
-    /// A password that is being chosen. At the keyboard it is asked for until it is strong and typed twice alike.
+    /// A password that is being chosen. At the keyboard it is asked for until it is strong and
+    /// typed twice alike.
     pub(crate) fn chosen(
         &self,
         file: Option<&Path>,
@@ -177,7 +180,8 @@ pub(crate) fn kit(file: Option<&Path>) -> Result<Kit> {
     }
     terminal::require("--kit FILE")?;
     note!(
-        "Type the three lines from your recovery kit. If you have it as a file, use --kit FILE instead."
+        "Type the three lines from your recovery kit. If you have it as a file, use --kit FILE \
+         instead."
     );
     let mut lines = [const { None::<Zeroizing<String>> }; 3];
     loop {
@@ -244,8 +248,9 @@ pub(crate) fn typed_path(typed: &str) -> PathBuf {
 
 pub(crate) fn kit_advice(path: &Path) -> String {
     format!(
-        "Your recovery kit is in {}. Print it, keep it away from your devices, and delete the file.\n\
-         Without it, a forgotten password or the loss of all your devices loses every passkey.",
+        "Your recovery kit is in {}. Print it, keep it away from your devices, and delete the \
+         file.\nWithout it, a forgotten password or the loss of all your devices loses every \
+         passkey.",
         passloom_core::printable(&path.to_string_lossy())
     )
 }

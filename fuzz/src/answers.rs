@@ -1,4 +1,5 @@
-//! What a server answers to a pull. The device must end up where it was, or at a state that a member signed.
+//! What a server answers to a pull. The device must end up where it was, or at a state that a
+//! member signed.
 
 use super::{Stage, Target};
 use passloom_core::protocol::calls::Page;

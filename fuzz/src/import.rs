@@ -1,4 +1,5 @@
-//! Other providers' exports. No password is given, so that no input can ask for a costly key derivation.
+//! Other providers' exports. No password is given, so that no input can ask for a costly key
+//! derivation.
 
 use super::{Stage, Target};
 use passloom_core::protocol::text;

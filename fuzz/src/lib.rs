@@ -1,4 +1,5 @@
-//! The bodies of the fuzz targets. The workspace's tests compile this file too, and run each target briefly.
+//! The bodies of the fuzz targets. The workspace's tests compile this file too, and run each target
+//! briefly.
 //!
 //! ```text
 //! cargo install cargo-fuzz

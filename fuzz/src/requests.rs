@@ -7,8 +7,8 @@ use passloom_core::protocol::{
     Access, Auth, Call, Domain, Proof, Refusal, Request, Role, VERSION, decode, encode,
 };
 
-/// The first byte picks the route. The rest is a call that a member makes or, if that byte's top bit is set, a whole
-/// request.
+/// The first byte picks the route. The rest is a call that a member makes or, if that byte's top
+/// bit is set, a whole request.
 pub const TARGET: Target = Target {
     name: "requests",
     seeds,

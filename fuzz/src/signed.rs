@@ -4,7 +4,8 @@ use super::{Stage, Target};
 use passloom_core::protocol::{Change, Roster, encode, format_time, limits, text};
 use passloom_core::testing::Forger;
 
-/// The first byte says what the rest is. A member signs it, so that the checks behind the signature are reached.
+/// The first byte says what the rest is. A member signs it, so that the checks behind the signature
+/// are reached.
 pub const TARGET: Target = Target {
     name: "signed",
     seeds,

@@ -1,4 +1,5 @@
-//! A real server and two real devices. They come out the same in every process, so a corpus stays valid.
+//! A real server and two real devices. They come out the same in every process, so a corpus stays
+//! valid.
 
 use passloom_core::protocol::calls::{Page, Pull};
 use passloom_core::protocol::{

@@ -1,4 +1,5 @@
-//! What people paste and type: kits, links, codes and files of text. What is read must read the same once written.
+//! What people paste and type: kits, links, codes and files of text. What is read must read the
+//! same once written.
 
 use super::{Stage, Target};
 use passloom_core::protocol::code::{self, Kind};

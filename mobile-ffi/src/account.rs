@@ -10,7 +10,8 @@ use zeroize::Zeroizing;
 
 #[uniffi::export]
 impl Vault {
-    /// Creates an account from an invitation, and leaves the vault unlocked. After a failure, call it again.
+    /// Creates an account from an invitation, and leaves the vault unlocked. After a failure, call
+    /// it again.
     #[uniffi::method(default(job = None))]
     pub fn sign_up(
         &self,
@@ -72,8 +73,8 @@ impl Vault {
         })
     }
 
-    /// Takes up a password that was changed elsewhere, after the code `password_changed`. The vault must be unlocked,
-    /// unless the `kit` is given.
+    /// Takes up a password that was changed elsewhere, after the code `password_changed`. The vault
+    /// must be unlocked, unless the `kit` is given.
     #[uniffi::method(default(kit = None, job = None))]
     pub fn adopt_password(
         &self,
@@ -108,7 +109,8 @@ impl Vault {
     }
 }
 
-/// Holds a new password to the rules, so that a form can ask again at once. `names` are the account's and the device's.
+/// Holds a new password to the rules, so that a form can ask again at once. `names` are the
+/// account's and the device's.
 #[uniffi::export]
 pub fn check_password_strength(password: String, names: Vec<String>) -> Result {
     call(None, || {

@@ -1,4 +1,5 @@
-//! Requests as Apple's AuthenticationServices hand them over: an RP ID and hashes, with the caller already checked.
+//! Requests as Apple's AuthenticationServices hand them over: an RP ID and hashes, with the caller
+//! already checked.
 
 use crate::call::Job;
 use crate::error::{Problem, Result};
@@ -10,7 +11,8 @@ use passloom_core as core;
 use passloom_core::{Client, Error};
 use std::sync::Arc;
 
-/// What a registration and a sign-in have in common. It must come from the system, since no origin is checked.
+/// What a registration and a sign-in have in common. It must come from the system, since no origin
+/// is checked.
 #[derive(uniffi::Record)]
 pub struct SystemRequest {
     /// The site.

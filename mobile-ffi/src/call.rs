@@ -18,7 +18,8 @@ pub struct Job {
 /// Is told how a long call is going.
 #[uniffi::export(with_foreign)]
 pub trait ProgressListener: Send + Sync {
-    /// Called on the thread that made the call, and must not call the vault. Throwing cancels the call.
+    /// Called on the thread that made the call, and must not call the vault. Throwing cancels the
+    /// call.
     fn on_progress(&self, progress: JobProgress) -> Result<(), HostError>;
 }
 

@@ -68,11 +68,11 @@ impl Vault {
         Ok(Pairing(self.hold((offer, OnceLock::new()))))
     }
 
-    /// Joins the account behind a pairing link. It waits until a member has confirmed, syncs, and leaves the vault
-    /// unlocked.
+    /// Joins the account behind a pairing link. It waits until a member has confirmed, syncs, and
+    /// leaves the vault unlocked.
     ///
-    /// If the folder `exists`, its passkeys go into that account, so ask the user first. `old_password` opens it where
-    /// its password is not the account's.
+    /// If the folder `exists`, its passkeys go into that account, so ask the user first.
+    /// `old_password` opens it where its password is not the account's.
     #[uniffi::method(default(old_password = None, job = None))]
     pub fn join(
         &self,
@@ -120,7 +120,8 @@ impl Vault {
 
 #[uniffi::export]
 impl Pairing {
-    /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a code.
+    /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a
+    /// code.
     pub fn link(&self) -> Result<String> {
         self.0
             .with(None, |(offer, _)| Ok(offer.expose_link().to_string()))
@@ -131,7 +132,8 @@ impl Pairing {
         self.0.with(None, |(offer, _)| Ok(offer.expires()))
     }
 
-    /// Waits until a device has asked and proved the password. Returns the name that it gave itself.
+    /// Waits until a device has asked and proved the password. Returns the name that it gave
+    /// itself.
     #[uniffi::method(default(job = None))]
     pub fn await_device(&self, job: Option<Arc<Job>>) -> Result<String> {
         self.0.with(job, |(offer, asked)| {
@@ -162,8 +164,8 @@ impl Removal {
         self.plan.clone().into()
     }
 
-    /// Removes the device, and those in `also` that it admitted. Returns the passkeys that they could have read.
-    /// After the code `roster_changed`, plan again.
+    /// Removes the device, and those in `also` that it admitted. Returns the passkeys that they
+    /// could have read. After the code `roster_changed`, plan again.
     #[uniffi::method(default(also = [], kit = None, job = None))]
     pub fn remove(
         &self,
@@ -183,7 +185,8 @@ impl Removal {
     }
 }
 
-/// Waits for the other side of a mailbox. The first answer stands, so that what is confirmed is what was shown.
+/// Waits for the other side of a mailbox. The first answer stands, so that what is confirmed is
+/// what was shown.
 pub(crate) fn await_some<T>(
     answer: &OnceLock<T>,
     wait: impl Fn(Duration) -> Result<Option<T>, Error>,

@@ -4,7 +4,8 @@ use passloom_core::{Error, ErrorKind};
 
 pub type Result<T = (), E = PassloomError> = std::result::Result<T, E>;
 
-/// Why a call failed. `text` is for the user and says what to do next. `code` is a stable name for the exact reason.
+/// Why a call failed. `text` is for the user and says what to do next. `code` is a stable name for
+/// the exact reason.
 ///
 /// Later versions add codes, and never a kind.
 #[derive(Debug, thiserror::Error, uniffi::Error)]
@@ -27,7 +28,8 @@ pub enum PassloomError {
     /// Something that was passed in cannot be used.
     #[error("{text}")]
     BadInput { code: String, text: String },
-    /// A site's request was refused. `code` is the name of the DOMException, and all that the site may be told.
+    /// A site's request was refused. `code` is the name of the DOMException, and all that the site
+    /// may be told.
     #[error("{text}")]
     WebAuthn { code: String, text: String },
     /// The call's job was cancelled.

@@ -86,7 +86,8 @@ mirror! {
 /// An export for the system's transfer API.
 #[derive(uniffi::Record)]
 pub struct Transfer {
-    /// Credential Exchange Format as UTF-8 JSON, with private keys in plain text. Never write it to a file.
+    /// Credential Exchange Format as UTF-8 JSON, with private keys in plain text. Never write it
+    /// to a file.
     pub cxf: Vec<u8>,
     /// What it holds.
     pub report: Exported,
@@ -94,7 +95,8 @@ pub struct Transfer {
 
 #[uniffi::export]
 impl Vault {
-    /// Imports a file, a zip or an unpacked folder, whose format is told from its content. Then it syncs.
+    /// Imports a file, a zip or an unpacked folder, whose format is told from its content. Then it
+    /// syncs.
     #[uniffi::method(default(job = None))]
     pub fn import_file(
         &self,
@@ -144,7 +146,8 @@ impl Vault {
         .map(Into::into)
     }
 
-    /// Gives the passkeys in memory, for the system to hand to another provider. Every device is told.
+    /// Gives the passkeys in memory, for the system to hand to another provider. Every device is
+    /// told.
     #[uniffi::method(default(job = None))]
     pub fn export_for_transfer(&self, password: String, job: Option<Arc<Job>>) -> Result<Transfer> {
         let (mut cxf, report) =

@@ -1,4 +1,5 @@
-//! What the app supplies, and how the core is given it. Each callback runs on the thread that made the call.
+//! What the app supplies, and how the core is given it. Each callback runs on the thread that made
+//! the call.
 
 use crate::all;
 use crate::call::{self, answered};
@@ -13,7 +14,8 @@ use std::time::Duration;
 /// The person at the device.
 #[uniffi::export(with_foreign)]
 pub trait User: Send + Sync {
-    /// Shows the prompt and waits for the answer. The UP and UV flags report exactly what this returns.
+    /// Shows the prompt and waits for the answer. The UP and UV flags report exactly what this
+    /// returns.
     fn ask(&self, prompt: Prompt) -> Result<Reply, HostError>;
 }
 
@@ -86,7 +88,8 @@ pub trait DeviceKeyStore: Send + Sync {
 pub struct DeviceKey {
     /// Whatever finds the key again, such as its alias. It is stored encrypted.
     pub handle: Vec<u8>,
-    /// A SEC 1 point (Apple's `x963Representation`), or a DER SubjectPublicKeyInfo (Android's `encoded`).
+    /// A SEC 1 point (Apple's `x963Representation`), or a DER SubjectPublicKeyInfo (Android's
+    /// `encoded`).
     pub public_key: Vec<u8>,
 }
 
@@ -103,14 +106,16 @@ pub trait UnlockKey: Send + Sync {
 /// The system's judgement of TLS certificates, which Android and iOS do not keep in files.
 #[uniffi::export(with_foreign)]
 pub trait TrustStore: Send + Sync {
-    /// Whether `chain`, in DER and with the server's own certificate first, is valid now and leads to a trusted root.
+    /// Whether `chain`, in DER and with the server's own certificate first, is valid now and leads
+    /// to a trusted root.
     fn trusts(&self, host: String, chain: Vec<Vec<u8>>) -> Result<bool, HostError>;
 }
 
 /// Takes a new recovery kit.
 #[uniffi::export(with_foreign)]
 pub trait KitKeeper: Send + Sync {
-    /// Must return only once the user has saved or printed the page. The kit takes effect afterwards.
+    /// Must return only once the user has saved or printed the page. The kit takes effect
+    /// afterwards.
     fn keep(&self, kit: String) -> Result<(), HostError>;
 }
 

@@ -24,7 +24,8 @@ mod vault;
 
 uniffi::setup_scaffolding!("passloom");
 
-/// Declares a record that shows a type of the core. A field without an expression has the same name there.
+/// Declares a record that shows a type of the core. A field without an expression has the same name
+/// there.
 macro_rules! mirror {
     (
         $(#[$doc:meta])* $name:ident from $source:ident: $core:ty {

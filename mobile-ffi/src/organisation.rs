@@ -51,8 +51,9 @@ mirror! {
 
 #[uniffi::export]
 impl Vault {
-    /// Pins the organisation behind `link`, makes this device's key, and asks for a certificate for it. It leaves the
-    /// vault unlocked. A personal account needs a folder, and a `Vault`, of its own.
+    /// Pins the organisation behind `link`, makes this device's key, and asks for a certificate for
+    /// it. It leaves the vault unlocked. A personal account needs a folder, and a `Vault`, of
+    /// its own.
     #[uniffi::method(default(job = None))]
     pub fn request_certificate(
         &self,
@@ -72,7 +73,8 @@ impl Vault {
         .map(Into::into)
     }
 
-    /// Takes the certificate that answers that request, with any intermediates. Then sign up, join or recover.
+    /// Takes the certificate that answers that request, with any intermediates. Then sign up, join
+    /// or recover.
     #[uniffi::method(default(job = None))]
     pub fn install_certificate(&self, pem_or_der: Vec<u8>, job: Option<Arc<Job>>) -> Result {
         self.with(job, |client| client.install_certificate(&pem_or_der))

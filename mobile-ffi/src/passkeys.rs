@@ -68,7 +68,8 @@ mirror! {
 
 #[uniffi::export]
 impl Vault {
-    /// The passkeys in use, or those in the trash, that have each word of `search` in their site, account or label.
+    /// The passkeys in use, or those in the trash, that have each word of `search` in their site,
+    /// account or label.
     #[uniffi::method(default(search = "", trash = false))]
     pub fn passkeys(&self, search: String, trash: bool) -> Result<Vec<Passkey>> {
         self.with(None, |client| {
@@ -80,7 +81,8 @@ impl Vault {
         })
     }
 
-    /// Gives a passkey a label. Like each edit it is stored at once, and returns what kept it from being uploaded.
+    /// Gives a passkey a label. Like each edit it is stored at once, and returns what kept it from
+    /// being uploaded.
     pub fn rename(&self, credential_id: Vec<u8>, label: String) -> Result<Option<Problem>> {
         self.edit(|client| client.rename(&credential_id, &label))
     }

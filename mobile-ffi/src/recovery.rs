@@ -31,7 +31,8 @@ pub struct Recovery(Held<Mutex<core::Recovery>>);
 
 #[uniffi::export]
 impl Vault {
-    /// Starts a recovery from the kit's text. With any factor but the password, `password` becomes the new one.
+    /// Starts a recovery from the kit's text. With any factor but the password, `password` becomes
+    /// the new one.
     #[uniffi::method(default(job = None))]
     pub fn recover(
         self: Arc<Self>,
@@ -65,8 +66,8 @@ impl Vault {
         self.with(None, |client| client.check_kit(&read_kit(kit)?))
     }
 
-    /// Replaces the kit: at once with the old one, and otherwise after 72 hours of notices. Returns the time at which
-    /// to call again, if those are still running.
+    /// Replaces the kit: at once with the old one, and otherwise after 72 hours of notices. Returns
+    /// the time at which to call again, if those are still running.
     #[uniffi::method(default(job = None))]
     pub fn replace_kit(
         &self,
@@ -103,14 +104,16 @@ impl Recovery {
             .with(None, |recovery| Ok(all(guard(recovery).other_devices())))
     }
 
-    /// Set, in words, if the server's vault is older than it should be. Finishing then takes `accept_rollback`.
+    /// Set, in words, if the server's vault is older than it should be. Finishing then takes
+    /// `accept_rollback`.
     pub fn rollback(&self) -> Result<Option<String>> {
         self.0.with(None, |recovery| {
             Ok(guard(recovery).rollback().map(|fault| fault.to_string()))
         })
     }
 
-    /// Admits this device, removes the `lost` ones, replaces the kit, syncs, and leaves the vault unlocked.
+    /// Admits this device, removes the `lost` ones, replaces the kit, syncs, and leaves the vault
+    /// unlocked.
     #[uniffi::method(default(lost = [], accept_rollback = false, job = None))]
     pub fn finish(
         &self,
@@ -136,7 +139,8 @@ impl Recovery {
     }
 }
 
-/// Turns the three lines that were typed from a printed kit into its text, or says which has a typo.
+/// Turns the three lines that were typed from a printed kit into its text, or says which has a
+/// typo.
 #[uniffi::export]
 pub fn kit_from_lines(
     server_address: String,

@@ -1,4 +1,5 @@
-//! Requests as Android's Credential Manager and browsers hand them over: a caller, and options as JSON.
+//! Requests as Android's Credential Manager and browsers hand them over: a caller, and options as
+//! JSON.
 
 use crate::call::Job;
 use crate::error::{Problem, Result};
@@ -12,13 +13,14 @@ use std::sync::Arc;
 /// Who asks. It must come from the system, never from the request.
 #[derive(uniffi::Enum)]
 pub enum Caller {
-    /// A browser that the app trusts, for the page at `origin`. With a hash, the browser has built the client data
-    /// itself, and replaces the response's placeholder.
+    /// A browser that the app trusts, for the page at `origin`. With a hash, the browser has built
+    /// the client data itself, and replaces the response's placeholder.
     Browser {
         origin: String,
         client_data_hash: Option<Vec<u8>>,
     },
-    /// Any other Android app, with its signing certificate in DER. The site's Digital Asset Links must list it.
+    /// Any other Android app, with its signing certificate in DER. The site's Digital Asset Links
+    /// must list it.
     App {
         package_name: String,
         signing_certificate: Vec<u8>,
@@ -28,7 +30,8 @@ pub enum Caller {
 /// Where a new passkey may go.
 #[derive(uniffi::Enum)]
 pub enum PasskeyKind {
-    /// To every device. The answer waits at most two seconds for the upload, and BS says whether it was made.
+    /// To every device. The answer waits at most two seconds for the upload, and BS says whether it
+    /// was made.
     Synced,
     /// To every device, and the request fails unless the upload is made. So BE and BS are both set.
     UploadedOrFail,
@@ -92,7 +95,8 @@ impl Vault {
         .map(Into::into)
     }
 
-    /// The passkeys that could answer, best first, for the system's picker. It asks the user nothing.
+    /// The passkeys that could answer, best first, for the system's picker. It asks the user
+    /// nothing.
     #[uniffi::method(default(job = None))]
     pub fn sign_in_choices(
         &self,
@@ -121,7 +125,8 @@ impl Vault {
         .map(Into::into)
     }
 
-    /// Takes what a site reports about its passkeys. That can hide and rename them, and never deletes one.
+    /// Takes what a site reports about its passkeys. That can hide and rename them, and never
+    /// deletes one.
     pub fn signal(&self, caller: Caller, signal: Signal, options_json: String) -> Result {
         let signal = match signal {
             Signal::UnknownCredential => core::Signal::UnknownCredential,

@@ -55,7 +55,8 @@ pub struct Receiving(Held<(core::Receiving, OnceLock<core::Gift>)>);
 
 #[uniffi::export]
 impl Vault {
-    /// Offers a copy of a passkey, once and for ten minutes. First tell the user that a copy cannot be taken back.
+    /// Offers a copy of a passkey, once and for ten minutes. First tell the user that a copy cannot
+    /// be taken back.
     #[uniffi::method(default(job = None))]
     pub fn offer_share(
         self: Arc<Self>,

@@ -77,7 +77,8 @@ impl Vault {
         self.with(job, Client::sync).map(SyncReport::from)
     }
 
-    /// Waits up to 25 seconds for a change on the server, and syncs if one comes. It never asks the user.
+    /// Waits up to 25 seconds for a change on the server, and syncs if one comes. It never asks the
+    /// user.
     #[uniffi::method(default(job = None))]
     pub fn watch(&self, job: Option<Arc<Job>>) -> Result<Option<SyncReport>> {
         Ok(self

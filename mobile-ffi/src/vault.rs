@@ -21,8 +21,9 @@ pub struct Vault {
 
 #[uniffi::export]
 impl Vault {
-    /// `home` is a private folder that the system's backups leave out. A device must go on using the `key_store` that
-    /// made its key; without one, the key is kept in the encrypted store. `offline` keeps it from the network.
+    /// `home` is a private folder that the system's backups leave out. A device must go on using
+    /// the `key_store` that made its key; without one, the key is kept in the encrypted store.
+    /// `offline` keeps it from the network.
     #[uniffi::constructor(default(key_store = None, trust_store = None, offline = false))]
     pub fn new(
         home: String,
@@ -91,7 +92,8 @@ impl Vault {
         drop(client);
     }
 
-    /// When the vault locks, unless the user does something first. Nothing while it is locked. Call `lock` then.
+    /// When the vault locks, unless the user does something first. Nothing while it is locked. Call
+    /// `lock` then.
     pub fn unlocked_until(&self) -> Option<SystemTime> {
         self.client()
             .ok()?

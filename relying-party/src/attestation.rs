@@ -22,7 +22,8 @@ pub enum Attestation {
     SelfSigned,
     /// There was a statement in a form that cannot be verified here. It counts as none.
     Unverified,
-    /// A certificate signed for it, but none of the policy's roots vouches for that certificate and model.
+    /// A certificate signed for it, but none of the policy's roots vouches for that certificate and
+    /// model.
     Untrusted,
     /// One of the policy's roots vouches for it.
     #[non_exhaustive]
@@ -48,7 +49,8 @@ pub(crate) enum Statement {
 pub(crate) struct Certified {
     pub(crate) chain: Vec<Bytes>,
     pub(crate) aaguid: Option<Uuid>,
-    /// The first certificate's key is the maker's and signed the statement. Otherwise it is the passkey's own.
+    /// The first certificate's key is the maker's and signed the statement. Otherwise it is the
+    /// passkey's own.
     by_attestation_key: bool,
     /// The statement itself says that the key is kept in software.
     pub(crate) software: bool,
@@ -99,8 +101,8 @@ impl Statement {
         }
     }
 
-    /// The hashes of the certificates in `roots` that it leads to. Validity is judged as of the registration, so a
-    /// passkey outlives its attestation certificate.
+    /// The hashes of the certificates in `roots` that it leads to. Validity is judged as of the
+    /// registration, so a passkey outlives its attestation certificate.
     pub(crate) fn anchors(&self, roots: &[Root], registered_at: Time) -> Vec<Bytes> {
         let Some(certified) = self.certified() else {
             return Vec::new();
@@ -124,7 +126,8 @@ impl Certified {
             return false;
         };
         let (own, trusted) = (leaf.tbs_certificate(), anchor.tbs_certificate());
-        // §7.1 lets a site trust the attestation certificate itself. Only its key's signature makes that mean anything.
+        // §7.1 lets a site trust the attestation certificate itself. Only its key's signature makes
+        // that mean anything.
         if self.by_attestation_key
             && own.subject_public_key_info() == trusted.subject_public_key_info()
         {

@@ -13,7 +13,8 @@ const LIFETIME: Time = 5 * 60;
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Challenge {
-    /// JSON for the browser's `PublicKeyCredential.parseCreationOptionsFromJSON` or `parseRequestOptionsFromJSON`.
+    /// JSON for the browser's `PublicKeyCredential.parseCreationOptionsFromJSON` or
+    /// `parseRequestOptionsFromJSON`.
     pub options: String,
     /// What the site keeps until the browser answers.
     pub pending: Pending,
@@ -21,9 +22,9 @@ pub struct Challenge {
 
 /// A challenge that awaits its answer, for five minutes.
 ///
-/// Keep it on the server, tied to the browser that asked, and delete it in the same step that reads it. A
-/// [`RelyingParty`](crate::RelyingParty) also remembers the challenges that it has accepted, but it cannot know of
-/// those that another process accepted.
+/// Keep it on the server, tied to the browser that asked, and delete it in the same step that reads
+/// it. A [`RelyingParty`](crate::RelyingParty) also remembers the challenges that it has accepted,
+/// but it cannot know of those that another process accepted.
 #[derive(Debug)]
 pub struct Pending(State);
 
@@ -91,7 +92,8 @@ impl Pending {
     }
 }
 
-/// The accepted challenges that have yet to expire. Failed answers are not kept, so junk cannot fill it.
+/// The accepted challenges that have yet to expire. Failed answers are not kept, so junk cannot
+/// fill it.
 #[derive(Default)]
 pub(crate) struct Spent(Mutex<BTreeSet<(Time, Bytes)>>);
 

@@ -2,8 +2,9 @@
 
 /// A call failed, and changed neither the passkey nor the session.
 ///
-/// The messages about responses are fit to show to the user, and quote nothing from the response. A sound response
-/// that is not enough for the policy is no error: it gets a [`Verdict`](crate::Verdict) with a refusal.
+/// The messages about responses are fit to show to the user, and quote nothing from the response. A
+/// sound response that is not enough for the policy is no error: it gets a
+/// [`Verdict`](crate::Verdict) with a refusal.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -14,7 +15,8 @@ pub enum Error {
     InvalidRpId,
     /// No origin was given, or one at which browsers would not use the RP ID.
     #[error(
-        "Give at least one origin, each like \"https://example.com\" and within the RP ID. Only localhost may use http."
+        "Give at least one origin, each like \"https://example.com\" and within the RP ID. Only \
+         localhost may use http."
     )]
     InvalidOrigin,
     /// The user handle is empty or longer than 64 bytes.
@@ -35,7 +37,8 @@ pub enum Error {
     },
     /// Stored text was written by a later version of this library.
     #[error(
-        "This stored {what} has version {version}, which a newer passloom-rp wrote. Update passloom-rp."
+        "This stored {what} has version {version}, which a newer passloom-rp wrote. Update \
+         passloom-rp."
     )]
     #[non_exhaustive]
     NewerVersion {
@@ -92,7 +95,8 @@ pub enum Error {
     /// The new passkey is one of those that the user has.
     #[error("You have already added this passkey. Sign in with it.")]
     AlreadyRegistered,
-    /// The response is not from the stored passkey that was passed, or the challenge did not list that passkey.
+    /// The response is not from the stored passkey that was passed, or the challenge did not list
+    /// that passkey.
     #[error("That is not a passkey that the site asked for. Choose another.")]
     WrongPasskey,
     /// The passkey, the response, the challenge and the session do not all belong to one user.
@@ -104,9 +108,11 @@ pub enum Error {
     /// The site's revocation hook or the organisation's list refused the passkey.
     #[error("This passkey no longer works here. Use another passkey.")]
     Revoked,
-    /// The revocation list that covers the passkey is stale or missing, and the policy says to refuse.
+    /// The revocation list that covers the passkey is stale or missing, and the policy says to
+    /// refuse.
     #[error(
-        "The site cannot check whether your passkey still works. Try again later, or tell the site's owner."
+        "The site cannot check whether your passkey still works. Try again later, or tell the \
+         site's owner."
     )]
     StaleRevocationList,
 }

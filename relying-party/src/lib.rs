@@ -1,8 +1,9 @@
 //! Accept passkeys from any provider at the right assurance level.
 //!
-//! A [`RelyingParty`] writes WebAuthn requests, has webauthn-rs verify the answers, and holds what they prove against
-//! a [`Policy`]. The result is a [`Verdict`] in the terms of NIST SP 800-63B. The site stores three things, each as
-//! versioned JSON: a [`Passkey`], a [`Pending`] challenge and a [`Session`].
+//! A [`RelyingParty`] writes WebAuthn requests, has webauthn-rs verify the answers, and holds what
+//! they prove against a [`Policy`]. The result is a [`Verdict`] in the terms of NIST SP 800-63B.
+//! The site stores three things, each as versioned JSON: a [`Passkey`], a [`Pending`] challenge and
+//! a [`Session`].
 //!
 //! `docs/sites.md` has a worked example and the policy file's reference.
 

@@ -28,7 +28,8 @@ pub(crate) struct Record {
 }
 
 impl Passkey {
-    /// The credential id, of at most 1,023 bytes. Store the passkey under it, and never replace another's.
+    /// The credential id, of at most 1,023 bytes. Store the passkey under it, and never replace
+    /// another's.
     pub fn id(&self) -> &[u8] {
         &self.0.id.0
     }
@@ -57,7 +58,8 @@ impl Passkey {
             .map(uuid::Uuid::into_bytes)
     }
 
-    /// Its attestation certificates in DER, the authenticator's first. They need not lead to a trusted root.
+    /// Its attestation certificates in DER, the authenticator's first. They need not lead to a
+    /// trusted root.
     pub fn certificates(&self) -> impl Iterator<Item = &[u8]> {
         self.0
             .attestation

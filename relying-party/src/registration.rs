@@ -15,7 +15,8 @@ use webauthn_rs_core::proto::{
     RegisterPublicKeyCredential, Registration,
 };
 
-/// All that webauthn-rs can verify. It would register an ES512 key and then refuse its every signature.
+/// All that webauthn-rs can verify. It would register an ES512 key and then refuse its every
+/// signature.
 const ALGORITHMS: [COSEAlgorithm; 3] = [
     COSEAlgorithm::ES256,
     COSEAlgorithm::ES384,
@@ -28,10 +29,11 @@ const FULLY_SUPPORTED: [&str; 4] = ["none", "packed", "fido-u2f", "apple"];
 type AttestationObject = BTreeMap<String, Cbor>;
 
 impl RelyingParty {
-    /// Asks for a new passkey. `user_handle` is the account's random id, of 1 to 64 bytes, and `existing` its passkeys.
+    /// Asks for a new passkey. `user_handle` is the account's random id, of 1 to 64 bytes, and
+    /// `existing` its passkeys.
     ///
-    /// A new passkey signs its user in. So for an account that exists, first [`check`](Self::check) that the session
-    /// has the highest level that the account can reach.
+    /// A new passkey signs its user in. So for an account that exists, first [`check`](Self::check)
+    /// that the session has the highest level that the account can reach.
     pub fn start_registration(
         &self,
         user_handle: &[u8],
@@ -59,8 +61,9 @@ impl RelyingParty {
 
     /// Verifies the JSON of the browser's new credential, and makes it the session's passkey.
     ///
-    /// The passkey comes back even with a refusal, since it may serve after a step-up or for another application.
-    /// Store it, and the session, only if no account has a passkey with its [id](Passkey::id).
+    /// The passkey comes back even with a refusal, since it may serve after a step-up or for
+    /// another application. Store it, and the session, only if no account has a passkey with
+    /// its [id](Passkey::id).
     pub fn finish_registration(
         &self,
         pending: Pending,
@@ -108,14 +111,16 @@ impl RelyingParty {
         Ok((Passkey(record), self.peek(session, request)))
     }
 
-    /// The steps from the client data's type to the attestation signature. Trust in the signer is left to the policy.
+    /// The steps from the client data's type to the attestation signature. Trust in the signer is
+    /// left to the policy.
     fn verify_creation(
         &self,
         state: &State,
         mut response: RegisterPublicKeyCredential,
         mut object: AttestationObject,
     ) -> Result<(Credential, Statement), Error> {
-        // webauthn-rs has no other way to take a challenge, and its own form must not become our stored one.
+        // webauthn-rs has no other way to take a challenge, and its own form must not become our
+        // stored one.
         let expected = serde_json::from_value(json!({
             "challenge": state.challenge,
             "policy": "preferred",
@@ -136,7 +141,8 @@ impl RelyingParty {
         match verify(&response) {
             Ok(credential) => Statement::of(&credential).map(|statement| (credential, statement)),
             Err(error) if FULLY_SUPPORTED.contains(&format.as_str()) => Err(error),
-            // Anyone may send no statement, so setting one aside gives nothing away, and lets a TPM's owner register.
+            // Anyone may send no statement, so setting one aside gives nothing away, and lets a
+            // TPM's owner register.
             Err(_) => {
                 object.insert("fmt".into(), Cbor::Text("none".into()));
                 response.response.attestation_object =
@@ -165,7 +171,8 @@ fn public_key(object: &AttestationObject, id: &[u8]) -> Result<Bytes, Error> {
     }
 }
 
-/// A list with one left out would stop browsers from trying it, while an empty list lets them try all.
+/// A list with one left out would stop browsers from trying it, while an empty list lets them try
+/// all.
 fn transports(given: &[AuthenticatorTransport]) -> Vec<String> {
     let mut names: Vec<_> = given.iter().map(ToString::to_string).collect();
     names.sort();

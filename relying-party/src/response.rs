@@ -18,7 +18,8 @@ pub(crate) fn malformed<E>(_: E) -> Error {
     Error::Malformed
 }
 
-/// webauthn-rs looks at neither `type` nor `topOrigin`, and at `crossOrigin` only in a registration.
+/// webauthn-rs looks at neither `type` nor `topOrigin`, and at `crossOrigin` only in a
+/// registration.
 pub(crate) fn check_envelope(credential_type: &str, client_data: &[u8]) -> Result<(), Error> {
     let client_data: CollectedClientData =
         serde_json::from_slice(client_data).map_err(malformed)?;
@@ -33,7 +34,8 @@ pub(crate) fn check_envelope(credential_type: &str, client_data: &[u8]) -> Resul
     }
 }
 
-/// `otherwise` names the ceremony's own proof: all else that webauthn-rs could refuse was parsed beforehand.
+/// `otherwise` names the ceremony's own proof: all else that webauthn-rs could refuse was parsed
+/// beforehand.
 pub(crate) fn explain(error: &WebauthnError, otherwise: Error) -> Error {
     match error {
         WebauthnError::InvalidClientDataType | WebauthnError::MismatchedChallenge => {

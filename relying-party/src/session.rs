@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 /// A factor other than a passkey, which the site has verified itself.
 ///
-/// Something that the user has, with a password or a biometric, makes AAL2. Two things that the user has do not.
+/// Something that the user has, with a password or a biometric, makes AAL2. Two things that the
+/// user has do not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -26,7 +27,8 @@ pub enum Factor {
     Otp,
     /// A key in software, proved in a way that resists phishing, such as a TLS client certificate.
     CryptographicSoftware,
-    /// The same, with a key that the site knows cannot leave its hardware, such as a smart card. It can reach AAL3.
+    /// The same, with a key that the site knows cannot leave its hardware, such as a smart card. It
+    /// can reach AAL3.
     CryptographicHardware,
     /// A biometric that the site compared. It is never a factor alone.
     Biometric,
@@ -46,10 +48,11 @@ impl Factor {
     ];
 }
 
-/// The proofs of one user in one browser: the passkey last used, and other factors. The default has none.
+/// The proofs of one user in one browser: the passkey last used, and other factors. The default has
+/// none.
 ///
-/// Keep it on the server, since whoever can change it can sign in. Give the browser a new session cookie whenever a
-/// proof is added.
+/// Keep it on the server, since whoever can change it can sign in. Give the browser a new session
+/// cookie whenever a proof is added.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Session(pub(crate) Proofs);
 
@@ -65,8 +68,8 @@ pub(crate) struct Proofs {
 pub(crate) struct PasskeyProof {
     pub(crate) record: Record,
     pub(crate) user_verified: bool,
-    /// The hashes of the root certificates that its attestation led to. What each is trusted for is up to the policy
-    /// of the moment.
+    /// The hashes of the root certificates that its attestation led to. What each is trusted for
+    /// is up to the policy of the moment.
     pub(crate) anchors: Vec<Bytes>,
 }
 

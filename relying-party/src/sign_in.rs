@@ -50,8 +50,9 @@ impl RelyingParty {
         json!({ "rpId": self.id, "allowCredentials": allowed, "userVerification": "preferred" })
     }
 
-    /// Verifies the JSON of the browser's assertion against the stored `passkey`, found by [`passkey_id`], and makes
-    /// it the session's passkey. Store both afterwards, whatever the verdict.
+    /// Verifies the JSON of the browser's assertion against the stored `passkey`, found by
+    /// [`passkey_id`], and makes it the session's passkey. Store both afterwards, whatever the
+    /// verdict.
     pub fn finish_sign_in(
         &self,
         pending: Pending,
@@ -85,7 +86,8 @@ impl RelyingParty {
         }
         record.backup_state = seen.backup_state;
         record.counter = record.counter.max(seen.counter);
-        // Whoever finds a security key that has no PIN can set one, so its first UV takes a second factor's word.
+        // Whoever finds a security key that has no PIN can set one, so its first UV takes a second
+        // factor's word.
         record.uv_initialized =
             record.uv_initialized || seen.user_verified && self.case(session).knows_the_user();
 
@@ -110,8 +112,9 @@ impl RelyingParty {
             cred: key
                 .and_then(|key| COSEKey::try_from(&key).ok())
                 .ok_or(Error::Damaged { what: "passkey" })?,
-            // These leave UV, the counter and BE to us. webauthn-rs would refuse a missing UV and a falling counter,
-            // and report a changed BE before it has seen a valid signature.
+            // These leave UV, the counter and BE to us. webauthn-rs would refuse a missing UV and a
+            // falling counter, and report a changed BE before it has seen a valid
+            // signature.
             user_verified: false,
             counter: 0,
             backup_eligible: seen.backup_eligible,

@@ -25,8 +25,8 @@ pub struct RelyingParty {
 }
 
 impl RelyingParty {
-    /// `name` is shown to users. `rp_id` is the domain that passkeys are tied to for good. `origins` are the exact
-    /// origins of the pages that use them, at that domain or below it.
+    /// `name` is shown to users. `rp_id` is the domain that passkeys are tied to for good.
+    /// `origins` are the exact origins of the pages that use them, at that domain or below it.
     pub fn new(name: &str, rp_id: &str, origins: &[&str], policy: Policy) -> Result<Self, Error> {
         if !matches!(Host::parse(rp_id), Ok(Host::Domain(canonical)) if canonical == rp_id) {
             return Err(Error::InvalidRpId);
@@ -57,8 +57,9 @@ impl RelyingParty {
         })
     }
 
-    /// Asks `is_revoked` at each registration, sign-in and check, so that revoking also ends what a passkey proved in
-    /// open sessions. It can go by id, model or certificate. If it cannot find out, it should answer true.
+    /// Asks `is_revoked` at each registration, sign-in and check, so that revoking also ends what a
+    /// passkey proved in open sessions. It can go by id, model or certificate. If it cannot
+    /// find out, it should answer true.
     #[must_use]
     pub fn with_revocation(
         self,
@@ -92,7 +93,8 @@ impl RelyingParty {
         Ok(())
     }
 
-    /// Judges a request that the user made, and counts it as activity. Store the session afterwards.
+    /// Judges a request that the user made, and counts it as activity. Store the session
+    /// afterwards.
     pub fn check(&self, session: &mut Session, request: &Request) -> Verdict {
         session.0.touch(self.now());
         self.peek(session, request)

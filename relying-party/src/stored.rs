@@ -1,4 +1,5 @@
-//! The form of what a site stores: `{"version": 1, "<what>": {…}}`, with bytes in base64url and times in Unix seconds.
+//! The form of what a site stores: `{"version": 1, "<what>": {…}}`, with bytes in base64url and
+//! times in Unix seconds.
 
 use crate::Error;
 use data_encoding::BASE64URL_NOPAD;

@@ -12,7 +12,8 @@ use std::time::{Duration, SystemTime};
 pub struct Verdict {
     /// Why the request is refused, if it is.
     pub refusal: Option<Refusal>,
-    /// For a refusal, the single steps that would each lift it. Offer those that the site has. None may help.
+    /// For a refusal, the single steps that would each lift it. Offer those that the site has.
+    /// None may help.
     pub step_up: Vec<StepUp>,
     /// What the rule that applied asks for.
     pub required: Option<Requirements>,
@@ -85,7 +86,8 @@ pub enum Refusal {
     Idle,
     /// The session's passkey has been revoked.
     Revoked,
-    /// The revocation list that covers the session's passkey is stale or missing, and the policy says to refuse.
+    /// The revocation list that covers the session's passkey is stale or missing, and the policy
+    /// says to refuse.
     StaleRevocationList,
     /// It would be enough if the rule allowed SMS.
     SmsNotAllowed,
@@ -106,26 +108,46 @@ pub enum Refusal {
 impl fmt::Display for Refusal {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.write_str(match self {
-            Self::UnknownApplication => "The site has no rules for this area, so it is closed. Tell the site's owner.",
+            Self::UnknownApplication => {
+                "The site has no rules for this area, so it is closed. Tell the site's owner."
+            }
             Self::NoRuleApplies | Self::Denied => {
                 "This area is not open to you from here. If it should be, ask the site's owner."
             }
-            Self::AddressUnknown => "The site cannot tell which network you are on. Tell the site's owner.",
-            Self::UnmanagedDevice => "This area opens only on a device that your organisation looks after. Use one.",
+            Self::AddressUnknown => {
+                "The site cannot tell which network you are on. Tell the site's owner."
+            }
+            Self::UnmanagedDevice => {
+                "This area opens only on a device that your organisation looks after. Use one."
+            }
             Self::NotSignedIn => "You are not signed in. Sign in to go on.",
             Self::Expired => "It is too long since you signed in. Sign in again.",
             Self::Idle => "You were away for a while. Sign in again.",
             Self::Revoked => "The passkey that you used no longer works here. Use another passkey.",
             Self::StaleRevocationList => {
-                "The site cannot check whether your passkey still works. Try again later, or tell the site's owner."
+                "The site cannot check whether your passkey still works. Try again later, or tell \
+                 the site's owner."
             }
-            Self::SmsNotAllowed => "A text message is not safe enough for this area. Use another way to sign in.",
+            Self::SmsNotAllowed => {
+                "A text message is not safe enough for this area. Use another way to sign in."
+            }
             Self::SecondFactorNeeded => "This area needs two proofs that it is you. Give one more.",
-            Self::NotPhishingResistant => "This area needs a proof that a fake site cannot steal. Use a passkey.",
-            Self::Syncable => "Your passkey can be copied to other devices. Use one that stays on a single device.",
-            Self::NotAttested => "The site does not know who made your passkey. Use one from a maker that it trusts.",
-            Self::NotHardware => "This area needs a security key from a maker that the site trusts. Use one.",
-            Self::BackupState => "Your passkey does not meet this area's rule about backups. Use another passkey.",
+            Self::NotPhishingResistant => {
+                "This area needs a proof that a fake site cannot steal. Use a passkey."
+            }
+            Self::Syncable => {
+                "Your passkey can be copied to other devices. Use one that stays on a single \
+                 device."
+            }
+            Self::NotAttested => {
+                "The site does not know who made your passkey. Use one from a maker that it trusts."
+            }
+            Self::NotHardware => {
+                "This area needs a security key from a maker that the site trusts. Use one."
+            }
+            Self::BackupState => {
+                "Your passkey does not meet this area's rule about backups. Use another passkey."
+            }
         })
     }
 }
@@ -148,7 +170,8 @@ pub enum StepUp {
 pub enum Notice {
     /// BS went from 1 to 0 at this sign-in. Suggest another passkey.
     BackupLost,
-    /// The counter did not rise at this sign-in, so the key may have been copied. One that stays at 0 is fine.
+    /// The counter did not rise at this sign-in, so the key may have been copied. One that stays at
+    /// 0 is fine.
     #[non_exhaustive]
     CounterFell {
         /// The highest value before.
@@ -156,12 +179,14 @@ pub enum Notice {
         /// This response's.
         seen: u32,
     },
-    /// UV is set, but the passkey was registered without it, so it counts as one factor. That ends once it signs in
-    /// with UV in a session that has a fresh password, biometric or verified passkey.
+    /// UV is set, but the passkey was registered without it, so it counts as one factor. That ends
+    /// once it signs in with UV in a session that has a fresh password, biometric or verified
+    /// passkey.
     VerificationUnconfirmed,
     /// SMS counts in this session. Tell the user of the risk, and offer another factor.
     RestrictedFactor,
-    /// The revocation list that covers the session's passkey is stale or missing, and the policy says to continue.
+    /// The revocation list that covers the session's passkey is stale or missing, and the policy
+    /// says to continue.
     StaleRevocationList,
 }
 
@@ -175,8 +200,8 @@ impl fmt::Display for Notice {
                 "Your passkey may have been copied. Add a new one, then remove this one."
             }
             Self::VerificationUnconfirmed => {
-                "This passkey had no PIN or fingerprint when you added it. \
-                 To make that count, give your password, then use the passkey once more."
+                "This passkey had no PIN or fingerprint when you added it. To make that count, \
+                 give your password, then use the passkey once more."
             }
             Self::RestrictedFactor => "Text messages can be stolen. Add a passkey to be safer.",
             Self::StaleRevocationList => {

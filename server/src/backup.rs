@@ -9,7 +9,8 @@ use std::fs;
 use std::path::Path;
 
 impl Fabric {
-    /// Writes one moment of the fabric as a new data folder, whole or not at all. Returns the number of rows.
+    /// Writes one moment of the fabric as a new data folder, whole or not at all. Returns the
+    /// number of rows.
     pub fn back_up(&self, to: &Path) -> Result<usize, Error> {
         if to.try_exists().map_err(Error::file(to))? {
             return Err(Error::Exists(to.into()));
@@ -31,7 +32,8 @@ impl Fabric {
 }
 
 impl Settings {
-    /// Fills an empty database from a backup, and gives the data folder its keys. Nothing is overwritten.
+    /// Fills an empty database from a backup, and gives the data folder its keys. Nothing is
+    /// overwritten.
     pub fn restore(&self, backup: &Path) -> Result<usize, Error> {
         let (backup, folder) = (DataFolder::at(backup), DataFolder::at(&self.data));
         backup.require_backup()?;
@@ -53,7 +55,8 @@ impl Settings {
         folder.remember_database(&self.database).map(|()| rows)
     }
 
-    /// Copies the data folder's SQLite database into the empty PostgreSQL one, and marks the folder as moved.
+    /// Copies the data folder's SQLite database into the empty PostgreSQL one, and marks the folder
+    /// as moved.
     pub fn move_database(&self, from: Option<&Path>) -> Result<usize, Error> {
         if !matches!(self.database, Location::Postgres(_)) {
             return Err(invalid(

@@ -1,4 +1,5 @@
-//! The files beside the database: the server's secret, its TLS key, and the address that it last served.
+//! The files beside the database: the server's secret, its TLS key, and the address that it last
+//! served.
 
 use crate::Error;
 use crate::db::Location;
@@ -13,7 +14,8 @@ use zeroize::Zeroizing;
 const FORMAT: u8 = 1;
 /// The first byte of a server secret that only a token opens.
 const WRAPPED: u8 = 2;
-/// No format will be numbered this high, so text and most other damage is not taken for a newer one.
+/// No format will be numbered this high, so text and most other damage is not taken for a newer
+/// one.
 const NO_FORMAT: u8 = 32;
 
 const DATABASE: &str = "fabric.db";
@@ -38,7 +40,8 @@ impl DataFolder {
         create_private_folder(&self.0).map_err(Error::file(&self.0))
     }
 
-    /// Before anything in the folder is written. A file that cannot be read is reported by what needs it.
+    /// Before anything in the folder is written. A file that cannot be read is reported by what
+    /// needs it.
     fn refuse_newer(&self) -> Result<(), Error> {
         for (path, newest) in [(self.secret_path(), WRAPPED), (self.address_path(), FORMAT)] {
             let mut format = [0];
@@ -104,13 +107,15 @@ impl DataFolder {
         }
     }
 
-    /// One rename replaces the plain secret, once the token has shown that it gives the secret back.
+    /// One rename replaces the plain secret, once the token has shown that it gives the secret
+    /// back.
     pub(crate) fn wrap_secret(&self, token: &Token) -> Result<(), Error> {
         let path = self.secret_path();
         self.replace(&path, &stored(&self.secret(false, None)?, Some(token))?)
     }
 
-    /// Reads a key, first writing the one that `make` gives if there is none. An existing key is never replaced.
+    /// Reads a key, first writing the one that `make` gives if there is none. An existing key is
+    /// never replaced.
     pub(crate) fn key_file(
         &self,
         path: &Path,
@@ -150,7 +155,8 @@ impl DataFolder {
         self.replace(&self.address_path(), &encode(&(FORMAT, address)))
     }
 
-    /// An old or empty SQLite file under the same secret would look to every device like a rollback.
+    /// An old or empty SQLite file under the same secret would look to every device like a
+    /// rollback.
     pub(crate) fn require_database(&self, location: &Location) -> Result<(), Error> {
         let is_stale = matches!(location, Location::Sqlite(_)) && self.is_in_postgres();
         if is_stale {
@@ -198,7 +204,8 @@ impl DataFolder {
         Ok(folder.join(DATABASE))
     }
 
-    /// Copies those that this folder lacks. One that it has may be newer, and stays; another secret is refused.
+    /// Copies those that this folder lacks. One that it has may be newer, and stays; another secret
+    /// is refused.
     pub(crate) fn take_keys_of(&self, other: &Self) -> Result<(), Error> {
         for name in [SECRET, TLS_KEY, ADDRESS]
             .into_iter()

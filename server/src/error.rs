@@ -26,13 +26,15 @@ pub enum Error {
     #[error("Cannot use the TLS certificate: {0}. Check --tls-cert and --tls-key.")]
     Certificate(String),
     #[error(
-        "The database was written by a newer Passloom and has not been changed. Update this server."
+        "The database was written by a newer Passloom and has not been changed. Update this \
+         server."
     )]
     NewerDatabase,
     #[error("{} was written by a newer Passloom and has not been changed. Update this server.", .0.display())]
     NewerFile(PathBuf),
     #[error(
-        "The database failed: {0}. Check the disk; if the database is damaged, restore it from a backup."
+        "The database failed: {0}. Check the disk; if the database is damaged, restore it from a \
+         backup."
     )]
     Database(String),
     #[error(
@@ -46,8 +48,8 @@ pub enum Error {
     #[error("This data folder's fabric is in PostgreSQL. Name that with --database postgres://….")]
     MovedToPostgres,
     #[error(
-        "This data folder's accounts are in its SQLite file. To take them to PostgreSQL, stop the server and run \
-        `passloom-server move-database` with these settings."
+        "This data folder's accounts are in its SQLite file. To take them to PostgreSQL, stop the \
+         server and run `passloom-server move-database` with these settings."
     )]
     StillInSqlite,
     #[error("Another passloom-server is using {}. Stop it, or let it finish, and try again.", .0.display())]
@@ -67,7 +69,8 @@ pub enum Error {
     #[error("This server has an organisation already. Its administrators change its policy.")]
     OrganisationExists,
     #[error(
-        "The audit log was altered or cut at entry {0}. Keep a copy of the database, and compare it with a backup."
+        "The audit log was altered or cut at entry {0}. Keep a copy of the database, and compare \
+         it with a backup."
     )]
     AuditBroken(i64),
     #[error("Cannot write the output: {0}. Check where it leads.")]
@@ -136,7 +139,8 @@ impl From<RosterFault> for Failure {
     }
 }
 
-/// Requests are decoded in one place, which refuses them itself. Anything else that is malformed was stored.
+/// Requests are decoded in one place, which refuses them itself. Anything else that is malformed
+/// was stored.
 impl From<Malformed> for Failure {
     fn from(_: Malformed) -> Self {
         Self::Broken("a stored value is damaged".into())

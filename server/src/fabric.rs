@@ -28,7 +28,8 @@ pub struct Fabric {
     pub(crate) policy: PolicyCache,
     pub(crate) database: Database,
     pub(crate) clock: Arc<dyn Clock>,
-    /// By account, and by whether the login is fresh: a stolen token cannot use up what its owner needs to end it.
+    /// By account, and by whether the login is fresh: a stolen token cannot use up what its owner
+    /// needs to end it.
     pub(crate) requests: Rate<(AccountId, bool)>,
     pub(crate) writes: Rate<(AccountId, bool)>,
     routes: Routes,

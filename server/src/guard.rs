@@ -1,4 +1,5 @@
-//! The one check in front of every route. A handler names the caller that it needs, and cannot run without one.
+//! The one check in front of every route. A handler names the caller that it needs, and cannot run
+//! without one.
 
 use crate::db::{Account, Standing};
 use crate::error::{Result, require};
@@ -12,7 +13,8 @@ use std::ops::Deref;
 
 /// A login's activity is written at most this often, so it may end this much early but never late.
 const ACTIVITY_GRAIN: Time = 10;
-/// Their nonces are not kept. A commit follows one head only, a position is a mere report, and the last stores nothing.
+/// Their nonces are not kept. A commit follows one head only, a position is a mere report, and the
+/// last stores nothing.
 const HARMLESS_TO_REPEAT: [&str; 3] = [
     calls::Commit::PATH,
     calls::Seen::PATH,
@@ -135,7 +137,8 @@ impl Prover {
         DeviceId::of(self.account.id, &self.key)
     }
 
-    /// Checks that the key still counts. Every request of a login does, so a removal takes effect at once.
+    /// Checks that the key still counts. Every request of a login does, so a removal takes effect
+    /// at once.
     pub(crate) fn require_current(&self) -> Result<()> {
         let roster = &self.account.roster;
         require(roster.closed().is_none(), Refusal::AccountClosed)?;

@@ -5,8 +5,9 @@ use actix_web::{HttpResponse, web};
 use maud::{DOCTYPE, Markup, html};
 use passloom_core::protocol::{Time, text};
 
-const CONTENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
-    connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+const CONTENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src \
+                              'self'; connect-src 'self'; form-action 'self'; frame-ancestors \
+                              'none'; base-uri 'none'";
 
 const ASSETS: [(&str, &str, &str); 3] = [
     (

@@ -1,6 +1,7 @@
 //! Passloom's sync server: it stores ciphertext behind an OPAQUE login and a device allow-list.
 //!
-//! This library exists for the `passloom-server` program and for Passloom's own tests. It is not a stable interface.
+//! This library exists for the `passloom-server` program and for Passloom's own tests. It is not a
+//! stable interface.
 
 mod backup;
 mod console;

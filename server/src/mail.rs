@@ -1,4 +1,5 @@
-//! Empties the outbox into an SMTP relay. A mail leaves the outbox only once the relay has taken it.
+//! Empties the outbox into an SMTP relay. A mail leaves the outbox only once the relay has taken
+//! it.
 
 use crate::db::{Mail, Mode};
 use crate::error::Result;
@@ -108,7 +109,8 @@ impl Fabric {
                 .map(|message| relay.transport.send(&message))
             {
                 Some(Ok(_)) => {}
-                // A refused login is "permanent" too, but the operator can mend it, so every failure is retried.
+                // A refused login is "permanent" too, but the operator can mend it, so every
+                // failure is retried.
                 Some(Err(error)) if age < Mail::GIVE_UP => {
                     tracing::warn!(
                         cause = text::printable(&error.to_string()),

@@ -6,7 +6,8 @@ use crate::fabric::Context;
 use crate::organisation::audit;
 use passloom_core::protocol::{AccountId, Domain, Event, EventKind, format_time, random_bytes};
 
-/// Records an event for the devices and for the audit log, and queues a mail to each confirmed address.
+/// Records an event for the devices and for the audit log, and queues a mail to each confirmed
+/// address.
 pub(crate) fn announce(
     cx: &mut Context,
     account: &Account,
@@ -52,14 +53,13 @@ pub(crate) fn mail_events(cx: &mut Context, account: &Account, events: &[Event])
         .map(|event| format!("  {}\n", event.text()))
         .collect();
     let body = format!(
-        "This happened to your Passloom account “{name}” at {server} on {time}:\n\n{happened}\n\
-         If that was you, there is nothing to do.\n\n\
-         If it was not, act now, on a device that you trust:\n\n\
-         \x20 1. Remove each device that you do not know:  passloom device list\n\
-         \x20 2. Change your password:                     passloom password change\n\
-         \x20 3. Replace your recovery kit:                passloom kit replace\n\n\
-         To dispute it, or if you have no device left, contact {contact}.\n\
-         Nobody will ever ask you for your password or your recovery kit.\n",
+        "This happened to your Passloom account “{name}” at {server} on {time}:\n\n{happened}\nIf \
+         that was you, there is nothing to do.\n\nIf it was not, act now, on a device that you \
+         trust:\n\n\x20 1. Remove each device that you do not know:  passloom device list\n\x20 \
+         2. Change your password:                     passloom password change\n\x20 3. Replace \
+         your recovery kit:                passloom kit replace\n\nTo dispute it, or if you have \
+         no device left, contact {contact}.\nNobody will ever ask you for your password or your \
+         recovery kit.\n",
         name = account.roster.name(),
         server = cx.fabric.address.origin,
         time = format_time(cx.now),
@@ -90,9 +90,9 @@ pub(crate) fn mail_confirmation(
     code: &str,
 ) -> Result<()> {
     let body = format!(
-        "Someone asked the Passloom server at {server} to send notices about their account to this address.\n\n\
-         If that was you, run this within 10 minutes:\n\n  passloom address confirm {code}\n\n\
-         If it was not, ignore this mail. For help, contact {contact}.\n",
+        "Someone asked the Passloom server at {server} to send notices about their account to \
+         this address.\n\nIf that was you, run this within 10 minutes:\n\n  passloom address \
+         confirm {code}\n\nIf it was not, ignore this mail. For help, contact {contact}.\n",
         server = cx.fabric.address.origin,
         contact = contact(cx),
     );

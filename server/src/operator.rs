@@ -96,7 +96,8 @@ impl Fabric {
         })?)
     }
 
-    /// A second factor for one recovery within 24 hours. It ends any earlier code, and is useless without the kit.
+    /// A second factor for one recovery within 24 hours. It ends any earlier code, and is useless
+    /// without the kit.
     pub fn issue_code(
         &self,
         account: &str,
@@ -177,7 +178,8 @@ impl Fabric {
         Ok(codes.into_iter().map(record).collect())
     }
 
-    /// After a compromise: ends the account's logins, and takes no upload or new factor until its password changes.
+    /// After a compromise: ends the account's logins, and takes no upload or new factor until its
+    /// password changes.
     pub fn require_password_change(&self, account: &str) -> Result<(), Error> {
         let account = self.find_account(account)?;
         Ok(self.transaction(Mode::Write, |cx| {

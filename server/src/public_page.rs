@@ -1,4 +1,5 @@
-//! The page on which the fabric publishes its rules. Every figure comes from the settings and limits that are enforced.
+//! The page on which the fabric publishes its rules. Every figure comes from the settings and
+//! limits that are enforced.
 
 use crate::db::Mode;
 use crate::html::{page, span, theirs};

@@ -7,7 +7,8 @@ use std::hash::Hash;
 use std::sync::Mutex;
 use std::time::{Duration, SystemTime};
 
-/// Bounds the memory that many addresses can take. Those beyond it go uncounted until the next cleaning.
+/// Bounds the memory that many addresses can take. Those beyond it go uncounted until the next
+/// cleaning.
 const MOST_KEYS: usize = 500_000;
 
 /// Lets each key spend a period's allowance at once, and gives it back evenly.

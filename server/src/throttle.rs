@@ -1,4 +1,5 @@
-//! Slows down guessing: after ten failures in a row each try waits five minutes, and the hundredth is the last.
+//! Slows down guessing: after ten failures in a row each try waits five minutes, and the hundredth
+//! is the last.
 
 use crate::db::{Failures, Standing};
 use crate::error::{Failure, Result, require};
@@ -13,7 +14,8 @@ use passloom_core::protocol::{AccountId, EventKind, PublicKey, Refusal, Time};
 /// A login that was started this recently may be about to succeed.
 const IN_FLIGHT: Time = 10;
 
-/// What is being guessed. Each is counted apart, so that a forgotten password does not use up the kit's other routes.
+/// What is being guessed. Each is counted apart, so that a forgotten password does not use up the
+/// kit's other routes.
 #[derive(Clone, Copy)]
 pub(crate) enum Guess {
     Password = 0,
@@ -45,7 +47,8 @@ impl<'a> Throttle<'a> {
     pub(crate) fn count_try(&mut self, cx: &mut Context) -> Result<()> {
         let disabled = self.failures.in_a_row >= FAILURES_BEFORE_DISABLED;
         if disabled || cx.now < self.failures.wait_until {
-            // Several processes on one device may log in at once. The first to finish clears the count.
+            // Several processes on one device may log in at once. The first to finish clears the
+            // count.
             if cx.tx.has_attempt_since(
                 self.prover.account.id,
                 &self.prover.key,
@@ -98,7 +101,8 @@ impl<'a> Throttle<'a> {
     }
 }
 
-/// Starts the count again, once there is a new secret to guess or the owner has proved themselves another way.
+/// Starts the count again, once there is a new secret to guess or the owner has proved themselves
+/// another way.
 pub(crate) fn forgive(
     cx: &mut Context,
     account: AccountId,

@@ -1,6 +1,7 @@
 //! A PKCS#11 token, which holds the key that the server's secret is stored under.
 //!
-//! The token is used once, at the start. OPAQUE needs the secret itself, so it is in memory while the server runs.
+//! The token is used once, at the start. OPAQUE needs the secret itself, so it is in memory while
+//! the server runs.
 
 use crate::data_folder::DataFolder;
 use crate::settings::{invalid, read_text};
@@ -15,7 +16,8 @@ use passloom_core::protocol::{Secret, decode, random_bytes, text};
 use std::path::PathBuf;
 use zeroize::Zeroizing;
 
-/// For people who list the token's objects, and the envelope's associated data. The key is found by its id.
+/// For people who list the token's objects, and the envelope's associated data. The key is found by
+/// its id.
 const KEY_LABEL: &[u8] = b"passloom server secret";
 
 pub(crate) struct Token {
@@ -37,38 +39,43 @@ pub(crate) struct Wrapped {
 #[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum TokenFault {
     #[error(
-        "The server's secret is kept under a key in a PKCS#11 token. \
-        Give --pkcs11-module, --pkcs11-token and --pkcs11-pin-file."
+        "The server's secret is kept under a key in a PKCS#11 token. Give --pkcs11-module, \
+         --pkcs11-token and --pkcs11-pin-file."
     )]
     NotConfigured,
     #[error(
-        "The server's secret is still a plain file. Run `passloom-server move-secret` with these settings, \
-        or leave the PKCS#11 settings out."
+        "The server's secret is still a plain file. Run `passloom-server move-secret` with these \
+         settings, or leave the PKCS#11 settings out."
     )]
     NotMoved,
     #[error(
-        "Cannot load the PKCS#11 module: {0}. Check --pkcs11-module, and the module's own configuration."
+        "Cannot load the PKCS#11 module: {0}. Check --pkcs11-module, and the module's own \
+         configuration."
     )]
     Module(String),
     #[error(
-        "The PKCS#11 module has {found} tokens labelled “{label}”. Connect exactly one, or check --pkcs11-token."
+        "The PKCS#11 module has {found} tokens labelled “{label}”. Connect exactly one, or check \
+         --pkcs11-token."
     )]
     NoToken { label: String, found: usize },
     #[error(
-        "The token refused the PIN. Check --pkcs11-pin-file before you try again: wrong PINs can lock a token."
+        "The token refused the PIN. Check --pkcs11-pin-file before you try again: wrong PINs can \
+         lock a token."
     )]
     WrongPin,
     #[error(
-        "The token has no key with the id {0}, and no device can log in without it. \
-        Connect the right token, or restore the key from the token's backup."
+        "The token has no key with the id {0}, and no device can log in without it. Connect the \
+         right token, or restore the key from the token's backup."
     )]
     NoKey(String),
     #[error(
-        "The token's key did not open server.secret ({0}). Restore that file from a backup, or check the token."
+        "The token's key did not open server.secret ({0}). Restore that file from a backup, or \
+         check the token."
     )]
     Unopened(String),
     #[error(
-        "The token failed: {0}. The data folder is unchanged. Check that the token can make and use AES-GCM keys."
+        "The token failed: {0}. The data folder is unchanged. Check that the token can make and \
+         use AES-GCM keys."
     )]
     Failed(String),
 }

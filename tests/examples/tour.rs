@@ -1,4 +1,5 @@
-//! The main job from end to end: a passkey made on one device signs in from another, through a real server over TLS.
+//! The main job from end to end: a passkey made on one device signs in from another, through a real
+//! server over TLS.
 
 use data_encoding::HEXLOWER;
 use diesel::sql_types::{BigInt, Binary};

@@ -1,4 +1,5 @@
-//! Runs the fuzz targets for a moment, so that they keep compiling and their seeds keep being accepted.
+//! Runs the fuzz targets for a moment, so that they keep compiling and their seeds keep being
+//! accepted.
 
 #[path = "../../fuzz/src/lib.rs"]
 #[expect(unreachable_pub, reason = "there it is a library")]

@@ -1,4 +1,5 @@
-//! The last step of sign-up, join, recovery and move: taking up a membership that the roster is shown to grant.
+//! The last step of sign-up, join, recovery and move: taking up a membership that the roster is
+//! shown to grant.
 
 use super::Device;
 use crate::crypto::{Sign, VoucherKey};
@@ -18,7 +19,8 @@ pub(super) fn source_of(bytes: &[u8]) -> Hash {
     Domain::ENROLMENT_SOURCE.hash(AccountId::NONE, &[bytes])
 }
 
-/// The entry that `key` vouched for. Its hash links pin every entry before it, and the head that it follows.
+/// The entry that `key` vouched for. Its hash links pin every entry before it, and the head that it
+/// follows.
 pub(super) fn vouched_entry(entries: &[ReceiptedEntry], key: &VoucherKey) -> Option<EntryHeader> {
     let vouched = |entry: &Entry| {
         entry.voucher.is_some_and(|voucher| {
@@ -68,8 +70,9 @@ impl Device {
         })
     }
 
-    /// Finishes an interrupted enrolment that the server had already taken. One into another account waits for the
-    /// same command to be run again, so that a server which has gone away cannot hold up this one.
+    /// Finishes an interrupted enrolment that the server had already taken. One into another
+    /// account waits for the same command to be run again, so that a server which has gone away
+    /// cannot hold up this one.
     pub(super) fn resume_enrolment(&self) -> Result<()> {
         match self.store.read(|tx| tx.standing())? {
             (membership, Some(enrolment))
@@ -123,7 +126,8 @@ impl Device {
                     Err(Error::SetUpUnfinished)
                 };
             }
-            // Asked again, since the home or the policy may have changed while the enrolment waited.
+            // Asked again, since the home or the policy may have changed while the enrolment
+            // waited.
             let may_enter = tx.permit_move(identity, self.host.now());
             if let Err(refusal) = may_enter.and_then(|()| {
                 roster
@@ -152,7 +156,8 @@ impl Device {
                 unreported: old.iter().flat_map(|old| old.unreported.clone()).collect(),
             };
             if let Some(old) = &old {
-                // A roster that has forgotten a removal would hand this device's newer passkeys to the removed one.
+                // A roster that has forgotten a removal would hand this device's newer passkeys to
+                // the removed one.
                 let forgotten = |known: Arc<Roster>| {
                     known
                         .removed_besides(old.identity.id())
@@ -168,7 +173,8 @@ impl Device {
                 }
                 carry_passkeys_over(tx, old, &roster)?;
                 membership.position.revision = old.position.revision + 1;
-                // A member that recovers has still to be told what happened while it was locked out.
+                // A member that recovers has still to be told what happened while it was locked
+                // out.
                 if old.identity.public_key == identity.public_key {
                     membership.notices_read = (
                         old.notices_read.0.min(membership.notices_read.0),
@@ -202,12 +208,13 @@ impl Device {
     }
 }
 
-/// Every passkey stays. Each counts as not backed up until the first sync shows otherwise, and what was exposed
-/// remains so even where the new roster knows nothing of that removal.
+/// Every passkey stays. Each counts as not backed up until the first sync shows otherwise, and what
+/// was exposed remains so even where the new roster knows nothing of that removal.
 fn carry_passkeys_over(tx: &mut Tx, old: &Membership, roster: &Roster) -> Result<()> {
     let (account, old_roster) = (roster.account(), tx.roster(old).ok());
     let continues = old_roster.as_ref().is_some_and(|old| roster.extends(old));
-    // What was sent after the rosters parted reached devices that the new roster may remove under an earlier number.
+    // What was sent after the rosters parted reached devices that the new roster may remove under
+    // an earlier number.
     let shared_epochs = old_roster.as_ref().map_or(0, |old| {
         old.epochs()
             .iter()

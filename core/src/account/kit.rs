@@ -1,4 +1,5 @@
-//! The recovery kit: a short page to print, which reads back however it was saved, pasted or retyped.
+//! The recovery kit: a short page to print, which reads back however it was saved, pasted or
+//! retyped.
 
 use crate::crypto::{RecoveryCode, Sign};
 use crate::error::{Error, Result};
@@ -43,7 +44,8 @@ pub struct Kit {
 #[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum KitError {
     #[error(
-        "This is not a recovery kit in plain text. Save the kit as a text file, or type its three lines into one."
+        "This is not a recovery kit in plain text. Save the kit as a text file, or type its three \
+         lines into one."
     )]
     NotAKit,
     #[error("The kit has no line “{0}”. Copy the whole kit and try again.")]
@@ -57,7 +59,8 @@ pub enum KitError {
     #[error("This kit is not for this account, or has a typo. Use this account's newest kit.")]
     OtherAccount,
     #[error(
-        "This kit does not open this device. Use the account's newest kit, or the password that this device had."
+        "This kit does not open this device. Use the account's newest kit, or the password that \
+         this device had."
     )]
     DoesNotOpen,
 }
@@ -74,12 +77,14 @@ impl Kit {
         Ok(Self::parse(&bytes)?)
     }
 
-    /// Reads a kit's text, in any encoding, line ending, letter case or spacing that an editor gives it.
+    /// Reads a kit's text, in any encoding, line ending, letter case or spacing that an editor
+    /// gives it.
     pub fn parse(bytes: &[u8]) -> Result<Self, KitError> {
         if bytes.len() > limits::KIT_BYTES {
             return Err(KitError::NotAKit);
         }
-        // All that counts is ASCII, so in a legacy code page it does not matter what the other bytes were.
+        // All that counts is ASCII, so in a legacy code page it does not matter what the other
+        // bytes were.
         let text = text::decode_file(bytes)
             .unwrap_or_else(|| String::from_utf8_lossy(bytes).into_owned().into());
         let lines: Vec<&str> = text.split(['\n', '\r']).collect();
@@ -172,8 +177,9 @@ impl Kit {
         page
     }
 
-    /// Writes the page to a new file that only its owner can read, whole or not at all, and flushes it. If the file
-    /// already holds this very kit, that is success; any other file is left alone.
+    /// Writes the page to a new file that only its owner can read, whole or not at all, and flushes
+    /// it. If the file already holds this very kit, that is success; any other file is left
+    /// alone.
     pub fn save(&self, path: &Path) -> Result<()> {
         if path.symlink_metadata().is_ok() {
             let same = path.is_file()
@@ -239,7 +245,8 @@ fn field<T>(
     read: impl Fn(&str) -> Option<T>,
 ) -> Result<T, KitError> {
     let mut error = KitError::MissingLine(label);
-    // A few, in case prose was wrapped so that a line begins like the label. Not all, to bound the work.
+    // A few, in case prose was wrapped so that a line begins like the label. Not all, to bound the
+    // work.
     for (rest, below) in after_label(lines, label).take(4) {
         error = KitError::Typo(label);
         let mut value = Zeroizing::new(String::new());

@@ -77,7 +77,8 @@ impl LoginTimes {
     }
 }
 
-/// Runs OPAQUE under a proof of possession. Returns the token, and the secret with its stretching done.
+/// Runs OPAQUE under a proof of possession. Returns the token, and the secret with its stretching
+/// done.
 pub(super) fn prove_password(
     connection: &Connection,
     (role, key): (Role, &dyn Sign),
@@ -163,7 +164,8 @@ impl Device {
         self.online(Need::Any, |syncer| syncer.sync())
     }
 
-    /// The first step of a repair, which needs no login: the restored server may not know this device or its password.
+    /// The first step of a repair, which needs no login: the restored server may not know this
+    /// device or its password.
     pub(crate) fn hand_back_roster(&self) -> Result<()> {
         self.resume_enrolment()?;
         let membership = self.store.read(|tx| tx.membership())?;
@@ -177,7 +179,8 @@ impl Device {
             .read(|tx| tx.verify_stored_roster(&membership).and(tx.entries()))
         {
             Ok(entries) => hand_back(&connection, &entries),
-            // The other way round: the server's copy mends this device's, up to the entry that it knows by hash.
+            // The other way round: the server's copy mends this device's, up to the entry that it
+            // knows by hash.
             Err(Error::StoreDamaged) => {
                 let mut entries = fetch_roster(
                     &connection,
@@ -312,7 +315,8 @@ impl Device {
                 tx.update_membership(|membership| membership.contact = greeting.contact)
             })?;
         }
-        // A server can shorten the limits, not lengthen them. Nor can it keep the device from staying unlocked at all.
+        // A server can shorten the limits, not lengthen them. Nor can it keep the device from
+        // staying unlocked at all.
         let (lifetime, idle) = (
             greeting.login_lifetime.clamp(60, limits::LOGIN_LIFETIME),
             greeting.login_idle.clamp(60, limits::LOGIN_IDLE),
@@ -338,7 +342,8 @@ impl Device {
         Ok(token)
     }
 
-    /// The server's word that this device is out, or its password old, counts only if the roster shows it.
+    /// The server's word that this device is out, or its password old, counts only if the roster
+    /// shows it.
     pub(super) fn demand_proof(&self, error: Error, deadline: Option<Instant>) -> Error {
         use Refusal::{AccountClosed, NotRecognised, PasswordChanged, Removed, RosterDiffers};
         let Error::Refused(

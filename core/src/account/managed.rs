@@ -1,4 +1,5 @@
-//! A device under an organisation: its certificate, the policy that it holds itself to, and an order to erase.
+//! A device under an organisation: its certificate, the policy that it holds itself to, and an
+//! order to erase.
 
 use super::x509::{self, Subject};
 use super::{Device, checked_name, password_rules};
@@ -15,7 +16,8 @@ use rustls_pki_types::CertificateDer;
 use std::sync::Arc;
 use std::time::Instant;
 
-/// The organisation's whole policy, verified from its founder's key. Nothing before the first is published.
+/// The organisation's whole policy, verified from its founder's key. Nothing before the first is
+/// published.
 pub(crate) fn whole_policy(
     connection: &Connection,
     organisation: AccountId,
@@ -47,7 +49,8 @@ impl Tx<'_> {
         }
     }
 
-    /// Refuses to take this home's passkeys into the account of `new`, unless its organisation's rules allow that.
+    /// Refuses to take this home's passkeys into the account of `new`, unless its organisation's
+    /// rules allow that.
     pub(super) fn permit_move(&mut self, new: &Identity, now: Time) -> Result<()> {
         let application = self.application()?;
         if application.is_some() && new.badge.is_none() {
@@ -108,8 +111,8 @@ impl Device {
             .map_or(Ok(()), |policy| Ok(policy.permit(act, self.host.now())?))
     }
 
-    /// Before a passkey comes in or goes out. A managed device syncs first, so that it cannot wait out a new rule, or
-    /// its own blocking, offline.
+    /// Before a passkey comes in or goes out. A managed device syncs first, so that it cannot wait
+    /// out a new rule, or its own blocking, offline.
     pub(crate) fn permit_afresh(&self, act: Act) -> Result<()> {
         let Some(known) = self.store.read(|tx| tx.policy())? else {
             return Ok(());
@@ -121,7 +124,8 @@ impl Device {
         }
     }
 
-    /// Returns the request in PEM, and its key. A member asks for the key that it has, to renew its certificate.
+    /// Returns the request in PEM, and its key. A member asks for the key that it has, to renew its
+    /// certificate.
     pub(crate) fn request_certificate(
         &self,
         link: &str,
@@ -192,7 +196,8 @@ impl Device {
         ))
     }
 
-    /// Changes the password of a device that has applied and has no account yet. False for any other device.
+    /// Changes the password of a device that has applied and has no account yet. False for any
+    /// other device.
     pub(crate) fn relock_applicant(&self, old: &Password, new: &Password) -> Result<bool> {
         let (None, Some(application)) = self
             .store
@@ -259,7 +264,8 @@ impl Device {
         })
     }
 
-    /// This device's application, if it has one, with the newest policy that follows from the one that it first saw.
+    /// This device's application, if it has one, with the newest policy that follows from the one
+    /// that it first saw.
     pub(super) fn applicant(&self) -> Result<Option<(Application, Policy)>> {
         let Some(mut application) = self.store.read(|tx| tx.application())? else {
             return Ok(None);
@@ -281,7 +287,8 @@ impl Device {
         Ok(Some((application, policy)))
     }
 
-    /// The keys with which this device enters `account`, or founds one: those that were certified, if there are any.
+    /// The keys with which this device enters `account`, or founds one: those that were certified,
+    /// if there are any.
     pub(super) fn new_identity(
         &self,
         server: &ServerAddress,
@@ -289,7 +296,8 @@ impl Device {
         name: &str,
     ) -> Result<Identity> {
         let mut identity = match self.applicant()? {
-            // The pins may differ: the server may have changed its certificate between the two links.
+            // The pins may differ: the server may have changed its certificate between the two
+            // links.
             Some((application, _)) if application.identity.server.origin != server.origin => {
                 return Err(Refusal::NotManaged.into());
             }
@@ -319,7 +327,8 @@ impl Device {
             .map(|()| identity)
     }
 
-    /// A managed device that is cut off erases its passkeys if an administrator has signed that, and on no other word.
+    /// A managed device that is cut off erases its passkeys if an administrator has signed that,
+    /// and on no other word.
     pub(super) fn obey_order(&self, error: Error, deadline: Option<Instant>) -> Error {
         if !matches!(
             error,

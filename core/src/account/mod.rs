@@ -1,4 +1,5 @@
-//! A device's life in an account: sign-up, login, pairing, removal, the password, the kit and recovery.
+//! A device's life in an account: sign-up, login, pairing, removal, the password, the kit and
+//! recovery.
 
 mod enrol;
 mod kit;
@@ -41,7 +42,8 @@ pub(crate) type SaveKit<'a> = &'a mut dyn FnMut(&Kit) -> Result<()>;
 pub(crate) struct Device {
     pub(crate) store: Store,
     pub(crate) host: Host,
-    /// Recognises the password that the store was opened with, to save locking it again with the same one.
+    /// Recognises the password that the store was opened with, to save locking it again with the
+    /// same one.
     opened_with: Option<LoginSecret>,
     login: Mutex<login::State>,
 }

@@ -79,7 +79,8 @@ impl Device {
             drop(self.close_mailbox(mailbox));
             return Err(ServerFault::SubstitutedDevice.into());
         }
-        // An honest server has refused it already. The user is not asked to confirm what the roster would not take.
+        // An honest server has refused it already. The user is not asked to confirm what the roster
+        // would not take.
         let (
             NewDevice {
                 keys, certificates, ..
@@ -97,7 +98,8 @@ impl Device {
         Ok(Some(request.device))
     }
 
-    /// The entry's voucher is all that the newcomer needs, so nothing remains to be sent after this one commit.
+    /// The entry's voucher is all that the newcomer needs, so nothing remains to be sent after this
+    /// one commit.
     pub(crate) fn admit(&self, mailbox: &Mailbox, device: &NewDevice) -> Result<DeviceId> {
         let id = DeviceId::of(mailbox.account, &device.keys.signing);
         self.online(Need::Fresh, |syncer| {
@@ -131,7 +133,8 @@ impl Device {
         }
     }
 
-    /// Proves the password and asks to join. Gives nothing if this link has already made the device a member.
+    /// Proves the password and asks to join. Gives nothing if this link has already made the device
+    /// a member.
     pub(crate) fn ask_to_join(
         &self,
         link: &str,

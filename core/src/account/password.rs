@@ -11,7 +11,8 @@ use crate::protocol::{AccountId, Change, Domain, Refusal, Role, Roster};
 use crate::sync::{Amendment, Connection, Snapshot, fetch_roster, newer_policy, verify_roster};
 use std::path::Path;
 
-/// Runs OPAQUE's registration through `exchange`. Returns what the device keeps, and the record for the server.
+/// Runs OPAQUE's registration through `exchange`. Returns what the device keeps, and the record for
+/// the server.
 pub(super) fn register(
     account: AccountId,
     password: &Password,
@@ -25,7 +26,8 @@ pub(super) fn register(
         .map_err(|_| ServerFault::MalformedAnswer)?)
 }
 
-/// Holds a new password to the rules, with this account's names and the least length of its server and its policy.
+/// Holds a new password to the rules, with this account's names and the least length of its server
+/// and its policy.
 pub(super) fn check_new(
     connection: &Connection,
     roster: &Roster,
@@ -57,7 +59,8 @@ pub(super) fn changed_to(account: AccountId, record: &[u8]) -> Change {
 }
 
 impl Device {
-    /// If this is cut short after the server took it, the device is where any other is: it asks for the new password.
+    /// If this is cut short after the server took it, the device is where any other is: it asks for
+    /// the new password.
     pub(crate) fn change_password(&self, password: &Password) -> Result<()> {
         let Snapshot { membership, roster } = self.store.read(Snapshot::take)?;
         let account = roster.account();
@@ -94,7 +97,8 @@ impl Device {
         }
     }
 
-    /// The server confirms that this is the account's password, and the store is then locked with it.
+    /// The server confirms that this is the account's password, and the store is then locked with
+    /// it.
     pub(crate) fn adopt_password(&self, password: &Password) -> Result<()> {
         let Snapshot {
             membership,
@@ -135,7 +139,8 @@ impl Device {
         self.keep_password(password, login, entry)
     }
 
-    /// For a device whose old password is forgotten. The kit only opens the store, so it is not used up.
+    /// For a device whose old password is forgotten. The kit only opens the store, so it is not
+    /// used up.
     pub(crate) fn adopt_password_with_kit(
         home: &Path,
         host: &Host,
@@ -150,7 +155,8 @@ impl Device {
     fn keep_password(&self, password: &Password, login: LoginSecret, entry: u32) -> Result<()> {
         let lock = self.store.password_lock(password, self.host.stretch);
         self.store.write(|tx| {
-            // An unfinished enrolment may yet bring back its own password, and relied on the store having that lock.
+            // An unfinished enrolment may yet bring back its own password, and relied on the store
+            // having that lock.
             if let Some(mut pending) = tx
                 .standing()?
                 .1

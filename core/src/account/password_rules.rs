@@ -13,21 +13,25 @@ use zxcvbn::{Score, zxcvbn};
 #[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum WeakPassword {
     #[error(
-        "The password is too short. Use at least {minimum} characters; four unrelated words work well."
+        "The password is too short. Use at least {minimum} characters; four unrelated words work \
+         well."
     )]
     TooShort { minimum: usize },
     #[error("The password is too long. Use at most 1,024 characters.")]
     TooLong,
     #[error(
-        "The password is too common, or known from breaches, so it would be guessed. Try four unrelated words."
+        "The password is too common, or known from breaches, so it would be guessed. Try four \
+         unrelated words."
     )]
     Common,
     #[error(
-        "The password is a repeat or a run like “abcd”, so it would be guessed. Try four unrelated words."
+        "The password is a repeat or a run like “abcd”, so it would be guessed. Try four \
+         unrelated words."
     )]
     Repetitive,
     #[error(
-        "The password is made from the name of the account, device or service. Try four unrelated words."
+        "The password is made from the name of the account, device or service. Try four unrelated \
+         words."
     )]
     FromName,
     #[error("The new password is the same as the old one. Choose another.")]

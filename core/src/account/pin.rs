@@ -1,4 +1,5 @@
-//! A PIN stands in for the password while the device is unlocked. It opens nothing: its check is inside the store.
+//! A PIN stands in for the password while the device is unlocked. It opens nothing: its check is
+//! inside the store.
 
 use super::Device;
 use crate::crypto::{Password, PinCheck};
@@ -25,7 +26,8 @@ impl Device {
             .is_some_and(|(_, failures)| failures < PIN_FAILURES))
     }
 
-    /// The try is stored as a failure before it is judged, so that neither a kill nor a full disk makes it free.
+    /// The try is stored as a failure before it is judged, so that neither a kill nor a full disk
+    /// makes it free.
     pub(super) fn check_pin(&self, pin: &Password) -> Result<()> {
         let (check, failures) = self.store.write(|tx| {
             let mut membership = tx.membership()?;
@@ -53,7 +55,8 @@ impl Device {
     }
 }
 
-/// With ten tries a guesser begins with runs like 123456, and with repeats like 111111, 121212 and 123123.
+/// With ten tries a guesser begins with runs like 123456, and with repeats like 111111, 121212 and
+/// 123123.
 fn is_acceptable(pin: &str) -> bool {
     let symbols: Vec<i64> = pin.chars().map(|symbol| u32::from(symbol).into()).collect();
     let is_run = |step| symbols.windows(2).all(|pair| pair[1] - pair[0] == step);

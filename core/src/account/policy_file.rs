@@ -254,7 +254,8 @@ impl Source<'_> {
             .map(|()| crls)
         };
         let der = self.certificate(certificate)?;
-        let problem = "attested sites would refuse this authority, so give its certificate keyUsage=keyCertSign";
+        let problem = "attested sites would refuse this authority, so give its certificate \
+                       keyUsage=keyCertSign";
         self.require(
             !attests || may_sign_certificates(&der),
             certificate.span(),

@@ -1,4 +1,5 @@
-//! Getting back in with the kit and one more factor. One roster entry admits this device and replaces the kit.
+//! Getting back in with the kit and one more factor. One roster entry admits this device and
+//! replaces the kit.
 
 use super::enrol::{source_of, vouched_entry};
 use super::login::prove_password;
@@ -21,7 +22,8 @@ use crate::vault::{Enrolment, Identity, Position};
 use std::path::Path;
 use std::sync::Arc;
 
-/// What goes with the kit. With any but the password, the password given beside it becomes the new one.
+/// What goes with the kit. With any but the password, the password given beside it becomes the new
+/// one.
 pub(crate) enum Factor<'a> {
     Password,
     Device,
@@ -35,13 +37,15 @@ pub(crate) struct KitLogin {
     session: Session,
     pub(crate) roster: Arc<Roster>,
     entries: Vec<ReceiptedEntry>,
-    /// What the server's history must continue: the kit's own day, or this device's head if that is later.
+    /// What the server's history must continue: the kit's own day, or this device's head if that
+    /// is later.
     position: Position,
     /// Why the server's state is older than it should be, if it is.
     pub(crate) rollback: Option<ServerFault>,
     /// This device, if it is still a member and so keeps its keys.
     pub(crate) member: Option<Identity>,
-    /// Those that this home saw removed. A server that has gone back must not get the new vault key to them.
+    /// Those that this home saw removed. A server that has gone back must not get the new vault
+    /// key to them.
     known_removed: Vec<DeviceId>,
     login: LoginSecret,
     new_password_record: Option<Vec<u8>>,
@@ -241,7 +245,8 @@ impl Device {
             login.roster.account(),
             login.roster.tip(),
         );
-        // The first try may yet reach the server, and its kit is already saved. So its keys are used again.
+        // The first try may yet reach the server, and its kit is already saved. So its keys are
+        // used again.
         let earlier = self
             .store
             .read(|tx| tx.standing())?
@@ -347,7 +352,8 @@ impl Device {
 }
 
 impl KitLogin {
-    /// Catches up with the server's roster and heads. The items are verified by the new member's first sync.
+    /// Catches up with the server's roster and heads. The items are verified by the new member's
+    /// first sync.
     fn survey(&mut self) -> Result<Base> {
         let fetched = fetch_heads(&self.session, self.roster.len(), self.position.anchor.seq)?;
         self.roster = extend_roster(&self.roster, &fetched.entries)?;
@@ -357,7 +363,8 @@ impl KitLogin {
             Err(Error::ServerMisbehaved(fault)) => self.rollback = Some(fault),
             Err(error) => return Err(error),
         }
-        // What can be offered in its place is the server's own newest head, if a member of its day signed it.
+        // What can be offered in its place is the server's own newest head, if a member of its day
+        // signed it.
         let newest = fetched.end.newest;
         let base = if newest == HeadRef::default() {
             Base {

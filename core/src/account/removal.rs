@@ -7,9 +7,11 @@ use crate::protocol::{Change, DeviceId, Hash};
 use crate::sync::Amendment;
 
 impl Device {
-    /// Removes `ids` and starts an epoch in one entry, if the roster is still the one that the user was shown.
+    /// Removes `ids` and starts an epoch in one entry, if the roster is still the one that the user
+    /// was shown.
     ///
-    /// What is pending here is uploaded only afterwards, so that it is never sealed under a key that they hold.
+    /// What is pending here is uploaded only afterwards, so that it is never sealed under a key
+    /// that they hold.
     pub(crate) fn remove(&self, ids: &[DeviceId], shown: Hash, kit: Option<&Kit>) -> Result<()> {
         let leaving = ids == [self.store.read(|tx| tx.membership())?.identity.id()];
         self.online(Need::Fresh, |syncer| {
@@ -25,7 +27,8 @@ impl Device {
                 if changes.is_empty() {
                     return Ok(None);
                 }
-                // A device that leaves takes no others with it, so nothing that it was shown can be out of date.
+                // A device that leaves takes no others with it, so nothing that it was shown can be
+                // out of date.
                 if roster.tip() != shown && !leaving {
                     return Err(Error::RosterChanged);
                 }

@@ -1,4 +1,5 @@
-//! Replacing the kit on a member device: at once with the old one, or after 72 hours of notice without it.
+//! Replacing the kit on a member device: at once with the old one, or after 72 hours of notice
+//! without it.
 
 use super::{Device, Kit, Need, SaveKit};
 use crate::crypto::{RecoveryCode, Sign};
@@ -73,7 +74,8 @@ impl Device {
                 }
             })?;
             self.store.scrub();
-            // Seals every item anew. The kit stands even if that fails, and the next whole pull finds what is left.
+            // Seals every item anew. The kit stands even if that fails, and the next whole pull
+            // finds what is left.
             drop(syncer.sync_everything());
             Ok(None)
         })

@@ -41,7 +41,8 @@ impl Device {
             SignUpLink::parse(link)?,
             self.store.read(|tx| tx.membership())?,
         );
-        // An open server's link has no invitation, so it cannot tell a second move from a repeat of the first.
+        // An open server's link has no invitation, so it cannot tell a second move from a repeat of
+        // the first.
         let repeat = membership.source == source(&link, account)
             && membership.ended.is_none()
             && membership.position.alarm.is_none();
@@ -67,7 +68,8 @@ impl Device {
             .store
             .read(|tx| tx.application())?
             .map(|application| application.identity.public_key);
-        // The first try may yet reach the server, and its kit is already saved. So its keys are used again.
+        // The first try may yet reach the server, and its kit is already saved. So its keys are
+        // used again.
         let earlier = pending.filter(|pending| {
             let Identity {
                 server,

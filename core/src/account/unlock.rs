@@ -94,7 +94,8 @@ impl Device {
         Ok(())
     }
 
-    /// Asks the user, and returns what that established and which choice they made. Nothing else makes a [`Presence`].
+    /// Asks the user, and returns what that established and which choice they made. Nothing else
+    /// makes a [`Presence`].
     pub(crate) fn ask(&self, prompt: &Prompt) -> Result<(Presence, usize)> {
         let asked = self.host.clock.now();
         let reply = self.host.user.ask(prompt);

@@ -94,8 +94,9 @@ pub(crate) fn issue(
     })
 }
 
-/// What WebAuthn §8.2.1 demands, so that the one certificate also attests. It has no `id-fido-gen-ce-sernum`, which
-/// §8.2.2 forbids in the answer to a request for `direct` attestation.
+/// What WebAuthn §8.2.1 demands, so that the one certificate also attests. It has no
+/// `id-fido-gen-ce-sernum`, which §8.2.2 forbids in the answer to a request for `direct`
+/// attestation.
 fn of_device(subject: &Subject) -> Result<CertificateParams, rcgen::Error> {
     let mut params = named([
         (
@@ -119,7 +120,8 @@ fn of_device(subject: &Subject) -> Result<CertificateParams, rcgen::Error> {
     Ok(params)
 }
 
-/// The fingerprint keeps apart two administrators of one name, and one administrator's old key and new.
+/// The fingerprint keeps apart two administrators of one name, and one administrator's old key and
+/// new.
 fn of_administrator(key: &DeviceKey, name: &str) -> Result<CertificateParams, rcgen::Error> {
     let mut params = named([
         (

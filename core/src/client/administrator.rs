@@ -1,5 +1,5 @@
-//! What an organisation's administrator does. Their key is an item of their own vault, so it syncs and is recovered
-//! like a passkey, and never reaches the server unencrypted.
+//! What an organisation's administrator does. Their key is an item of their own vault, so it syncs
+//! and is recovered like a passkey, and never reaches the server unencrypted.
 
 use super::{Client, Organisation};
 use crate::account::x509::{self, Subject};
@@ -39,7 +39,8 @@ pub struct Administrator {
     card: Card,
     /// Nothing before the first is published.
     policy: Option<Policy>,
-    /// The newest version that this administrator has seen. A server that was restored, or that lies, shows an older.
+    /// The newest version that this administrator has seen. A server that was restored, or that
+    /// lies, shows an older.
     seen: u64,
 }
 
@@ -93,9 +94,10 @@ impl Applicant {
 }
 
 impl Client {
-    /// Makes an administrator's key, backs it up, and returns its certificate in PEM, for a policy to name. It is for
-    /// the organisation behind `link` or, without one, founds an organisation. A key that is here already, and that
-    /// no removed device could have read, is given again.
+    /// Makes an administrator's key, backs it up, and returns its certificate in PEM, for a policy
+    /// to name. It is for the organisation behind `link` or, without one, founds an
+    /// organisation. A key that is here already, and that no removed device could have read, is
+    /// given again.
     pub fn administrator_key(
         &self,
         name: &str,
@@ -237,7 +239,8 @@ impl Administrator {
         ))
     }
 
-    /// The first 1,000 devices with `search` in their person's name, their own or their serial number.
+    /// The first 1,000 devices with `search` in their person's name, their own or their serial
+    /// number.
     pub fn devices(&self, search: &str) -> Result<Vec<ManagedDevice>> {
         let call = FindDevices {
             pass: self.pass()?,
@@ -258,8 +261,9 @@ impl Administrator {
         Ok(shown.collect())
     }
 
-    /// Cuts a device off for good, and revokes the passkeys that it could have read at the attested sites. With
-    /// `erase`, it also destroys all of its passkeys when it next reaches the server.
+    /// Cuts a device off for good, and revokes the passkeys that it could have read at the attested
+    /// sites. With `erase`, it also destroys all of its passkeys when it next reaches the
+    /// server.
     pub fn block(&self, device_id: &str, erase: bool) -> Result<()> {
         let device = DeviceId::parse(device_id).ok_or(Refusal::NoSuchDevice)?;
         let call = BlockDevice {

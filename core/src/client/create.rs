@@ -16,8 +16,8 @@ pub enum PasskeyKind {
     /// To the server, encrypted, and to every member: BE is set.
     #[default]
     Synced,
-    /// Likewise, for a system that takes only BE and BS together. If the upload fails, so does the request, and the
-    /// passkeys that there were stay as they were.
+    /// Likewise, for a system that takes only BE and BS together. If the upload fails, so does the
+    /// request, and the passkeys that there were stay as they were.
     UploadedOrFail,
     /// Nowhere. It is lost with this device.
     DeviceBound,
@@ -26,8 +26,9 @@ pub enum PasskeyKind {
 impl Client {
     /// Answers `navigator.credentials.create`, whose options are given as JSON.
     ///
-    /// The passkey is stored durably, then uploaded if that takes at most two seconds. An older one for the same site
-    /// and user goes to the trash as [`PasskeyState::Replaced`]. An organisation's policy may make it device-bound.
+    /// The passkey is stored durably, then uploaded if that takes at most two seconds. An older one
+    /// for the same site and user goes to the trash as [`PasskeyState::Replaced`]. An
+    /// organisation's policy may make it device-bound.
     pub fn create_passkey(
         &self,
         origin: &Origin,
@@ -115,7 +116,8 @@ impl Client {
         })
     }
 
-    /// No site has heard of the key yet, so purging it loses nothing. The tombstone covers an upload that did arrive.
+    /// No site has heard of the key yet, so purging it loses nothing. The tombstone covers an
+    /// upload that did arrive.
     fn upload_or_withdraw(&self, id: &ItemId) -> Result<()> {
         let Err(error) = self.sync() else {
             return Ok(());

@@ -19,7 +19,8 @@ pub struct DeviceInfo {
     pub name: String,
     /// When it joined.
     pub added: SystemTime,
-    /// The name of the device that admitted it. None for the first device, and for one that came by recovery.
+    /// The name of the device that admitted it. None for the first device, and for one that came
+    /// by recovery.
     pub added_by: Option<String>,
     /// Whether it is the one that is asking.
     pub is_this_device: bool,
@@ -53,9 +54,11 @@ impl DeviceInfo {
 pub struct RemovalPlan {
     /// The device to remove.
     pub device: DeviceInfo,
-    /// Other members that it admitted, directly or through other devices or kits. If it was stolen, these may be the thief's.
+    /// Other members that it admitted, directly or through other devices or kits. If it was
+    /// stolen, these may be the thief's.
     pub added_by_it: Vec<DeviceInfo>,
-    /// It, or one that it admitted, made the current kit. Unless the user holds that kit, they must replace it.
+    /// It, or one that it admitted, made the current kit. Unless the user holds that kit, they
+    /// must replace it.
     pub made_the_kit: bool,
     /// It is the last device, so removing it takes the kit.
     pub needs_kit: bool,
@@ -69,7 +72,8 @@ impl Client {
         Ok(DeviceInfo::members(&roster, Some(membership.identity.id())))
     }
 
-    /// Fetches the newest roster, and works out what removing a device involves. It uploads nothing.
+    /// Fetches the newest roster, and works out what removing a device involves. It uploads
+    /// nothing.
     pub fn plan_removal(&self, device_id: &str) -> Result<RemovalPlan> {
         let id = DeviceId::parse(device_id).ok_or(Error::NoSuchDevice)?;
         self.device.online(Need::Any, |syncer| syncer.pull())?;
@@ -79,8 +83,8 @@ impl Client {
             roster.device(id).ok_or(Error::NoSuchDevice)?,
         );
 
-        // A device is admitted after the one that admits it, so one pass finds them all. This device is trusted, and
-        // so is what it admitted.
+        // A device is admitted after the one that admits it, so one pass finds them all. This
+        // device is trusted, and so is what it admitted.
         let mut lineage = vec![id];
         for later in roster
             .devices()
@@ -112,10 +116,11 @@ impl Client {
         })
     }
 
-    /// Removes the device, and `also` of those that it admitted, and starts a new vault key in the same step.
+    /// Removes the device, and `also` of those that it admitted, and starts a new vault key in the
+    /// same step.
     ///
-    /// Returns the exposed passkeys. If the roster has changed since the plan was made, this fails with
-    /// [`Error::RosterChanged`], and the user should see a new plan.
+    /// Returns the exposed passkeys. If the roster has changed since the plan was made, this fails
+    /// with [`Error::RosterChanged`], and the user should see a new plan.
     pub fn remove(
         &self,
         plan: &RemovalPlan,

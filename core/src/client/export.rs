@@ -24,13 +24,14 @@ pub struct Exported {
     pub skipped: Vec<Remark>,
     /// What those in it lose.
     pub remarks: Vec<Remark>,
-    /// Why the account's other devices and addresses have not been told yet. The next sync tells them.
+    /// Why the account's other devices and addresses have not been told yet. The next sync tells
+    /// them.
     pub notice_error: Option<Error>,
 }
 
 impl Client {
-    /// Writes the passkeys on this device to a new file, encrypted under `file_password`. That is held to the same
-    /// rules as an account's password. No file is ever overwritten.
+    /// Writes the passkeys on this device to a new file, encrypted under `file_password`. That is
+    /// held to the same rules as an account's password. No file is ever overwritten.
     pub fn export(
         &self,
         path: &Path,
@@ -52,7 +53,8 @@ impl Client {
         })
     }
 
-    /// Gives Credential Exchange Format in plain text, to be handed to the system's transfer API and never stored.
+    /// Gives Credential Exchange Format in plain text, to be handed to the system's transfer API
+    /// and never stored.
     pub fn export_for_transfer(
         &self,
         password: &Password,
@@ -68,7 +70,8 @@ impl Client {
         Ok((json, report))
     }
 
-    /// `write` calls its second argument before anything leaves, so that no export goes without its notice.
+    /// `write` calls its second argument before anything leaves, so that no export goes without its
+    /// notice.
     fn export_with(
         &self,
         format: ExportFormat,

@@ -46,8 +46,8 @@ pub struct Imported {
 }
 
 impl Client {
-    /// Imports a file, a zip or an unpacked folder, whose format is told from its content. It stores all or nothing,
-    /// and then syncs.
+    /// Imports a file, a zip or an unpacked folder, whose format is told from its content. It
+    /// stores all or nothing, and then syncs.
     pub fn import(&self, path: &Path, options: ImportOptions) -> Result<Imported> {
         self.import_from(options, |reader| reader.path(path))
     }
@@ -237,8 +237,8 @@ impl Intake {
         Ok(Ok(Taken { record, is_new }))
     }
 
-    /// Where the same passkey came earlier without some part, the new one takes over its counter, its shares and its
-    /// exposure. The earlier one is kept, as a replaced passkey is.
+    /// Where the same passkey came earlier without some part, the new one takes over its counter,
+    /// its shares and its exposure. The earlier one is kept, as a replaced passkey is.
     fn succeed(&self, tx: &mut Tx, mut new: Record, lesser: Vec<Record>) -> Result<Record> {
         for mut old in lesser {
             new.passkey = new.passkey.merge(&old.passkey.clone().undeleted());

@@ -18,7 +18,8 @@ pub enum LinkKind {
 }
 
 impl LinkKind {
-    /// Finds typos and links of the other kind without the server, so that a form can ask again at once.
+    /// Finds typos and links of the other kind without the server, so that a form can ask again at
+    /// once.
     pub fn check(self, link: &str) -> Result<()> {
         Ok(match self {
             Self::SignUp => SignUpLink::parse(link).map(drop),

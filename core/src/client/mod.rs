@@ -45,10 +45,12 @@ use std::path::Path;
 use std::sync::Arc;
 use zeroize::Zeroizing;
 
-/// An unlocked device. Its keys are wiped when the last clone is dropped, which is how it is locked.
+/// An unlocked device. Its keys are wiped when the last clone is dropped, which is how it is
+/// locked.
 ///
-/// It can be used from several threads, and several processes can share one home. Every call that sets a device up or
-/// installs a kit can be run again after a crash or a lost reply, and then resumes.
+/// It can be used from several threads, and several processes can share one home. Every call that
+/// sets a device up or installs a kit can be run again after a crash or a lost reply, and then
+/// resumes.
 #[derive(Clone)]
 pub struct Client {
     pub(crate) device: Arc<Device>,
@@ -68,13 +70,14 @@ impl Client {
         Device::unlock(home, host, password).map(Self::new)
     }
 
-    /// Opens the device in `home`, or starts an empty one there, ready for [`Self::sign_up`] or [`Self::join`].
+    /// Opens the device in `home`, or starts an empty one there, ready for [`Self::sign_up`] or
+    /// [`Self::join`].
     pub fn set_up(home: &Path, host: Host, password: &Password) -> Result<Self> {
         Device::unlock_or_create(home, host, password).map(Self::new)
     }
 
-    /// Creates an account with this device as its first member. `save_kit` must store the kit durably, or fail; the
-    /// account is created only afterwards.
+    /// Creates an account with this device as its first member. `save_kit` must store the kit
+    /// durably, or fail; the account is created only afterwards.
     pub fn sign_up(
         &self,
         link: &str,
@@ -87,8 +90,9 @@ impl Client {
             .sign_up(link, account_name, device_name, password, &mut save_kit)
     }
 
-    /// Carries this device's passkeys to a new account, with `new_password` if one is given. The old server is not
-    /// contacted. The other devices then join the new account with their homes.
+    /// Carries this device's passkeys to a new account, with `new_password` if one is given. The
+    /// old server is not contacted. The other devices then join the new account with their
+    /// homes.
     pub fn move_to(
         &self,
         link: &str,
@@ -130,7 +134,8 @@ impl Client {
         Device::adopt_password_with_kit(home, &host, kit, new).map(Self::new)
     }
 
-    /// Closes the account. The server erases its passkeys; each device keeps its own, and they go on working.
+    /// Closes the account. The server erases its passkeys; each device keeps its own, and they go
+    /// on working.
     pub fn close_account(&self, password: &Password) -> Result<()> {
         self.device.check_password(password)?;
         self.device.close_account()
@@ -158,13 +163,15 @@ impl Client {
 }
 
 impl Password {
-    /// Holds a new password to the rules ahead of time, so that a form can ask again at once. `names` are the
-    /// account's and the device's. A server may ask for more length than this knows of.
+    /// Holds a new password to the rules ahead of time, so that a form can ask again at once.
+    /// `names` are the account's and the device's. A server may ask for more length than this
+    /// knows of.
     pub fn check_strength(&self, names: &[&str]) -> Result<()> {
         Ok(check_new_password(self, 0, names)?)
     }
 
-    /// Reads a password from a file's bytes, in UTF-8 or UTF-16, less one line end. Gives nothing for other encodings.
+    /// Reads a password from a file's bytes, in UTF-8 or UTF-16, less one line end. Gives nothing
+    /// for other encodings.
     pub fn text_from_file(bytes: &[u8]) -> Option<Zeroizing<String>> {
         text::decode_file(bytes).map(|text| text::without_line_end(&text).to_owned().into())
     }
@@ -175,8 +182,8 @@ pub fn check_name(name: &str) -> Result<()> {
     checked_name(name).map(drop)
 }
 
-/// Makes text from a site, a device or a server safe to show on one line: control characters and direction
-/// overrides become `�`.
+/// Makes text from a site, a device or a server safe to show on one line: control characters and
+/// direction overrides become `�`.
 pub fn printable(untrusted: &str) -> String {
     text::printable(untrusted)
 }

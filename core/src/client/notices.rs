@@ -42,7 +42,8 @@ impl Client {
         })
     }
 
-    /// What has happened since the last call, oldest first. The caller must show it, since it is given once.
+    /// What has happened since the last call, oldest first. The caller must show it, since it is
+    /// given once.
     pub fn take_notices(&self) -> Result<Vec<Notice>> {
         self.device.store.write(|tx| {
             let Snapshot {

@@ -17,7 +17,8 @@ pub struct Organisation {
     pub link: String,
     /// The policy's version.
     pub version: u64,
-    /// From then on the policy admits no device and lets no passkey in or out, until it is published again.
+    /// From then on the policy admits no device and lets no passkey in or out, until it is
+    /// published again.
     pub expires: SystemTime,
     /// What it adds for its people to read.
     pub notes: String,
@@ -62,8 +63,9 @@ pub struct CertificateRequest {
 }
 
 impl Client {
-    /// Pins the organisation behind `link`, makes this device's key, and asks for a certificate for it. Once that is
-    /// installed, signing up, joining or recovering makes this a managed device. A member's request renews its own.
+    /// Pins the organisation behind `link`, makes this device's key, and asks for a certificate for
+    /// it. Once that is installed, signing up, joining or recovering makes this a managed
+    /// device. A member's request renews its own.
     pub fn request_certificate(
         &self,
         link: &str,
@@ -77,7 +79,8 @@ impl Client {
         })
     }
 
-    /// Takes the certificate that answers that request, with any intermediates, if the policy in force admits it.
+    /// Takes the certificate that answers that request, with any intermediates, if the policy in
+    /// force admits it.
     pub fn install_certificate(&self, pem_or_der: &[u8]) -> Result<()> {
         self.device.install_certificate(pem_or_der)
     }

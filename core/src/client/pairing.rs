@@ -1,4 +1,5 @@
-//! Adding a device, from both sides. Each wait is a short call, so that a front end can show progress and cancel.
+//! Adding a device, from both sides. Each wait is a short call, so that a front end can show
+//! progress and cancel.
 
 use super::Client;
 use crate::account::{Admission, Mailbox};
@@ -36,8 +37,9 @@ impl Client {
 
     /// Asks to join the account behind a pairing link, whose password this must be.
     ///
-    /// A device that is or was in an account keeps its passkeys, which are merged into the one that it joins. So open
-    /// it for this call with its own password, just typed: one that was left unlocked would give them to anyone.
+    /// A device that is or was in an account keeps its passkeys, which are merged into the one that
+    /// it joins. So open it for this call with its own password, just typed: one that was left
+    /// unlocked would give them to anyone.
     pub fn join(&self, link: &str, device_name: &str, password: &Password) -> Result<Joining> {
         Ok(Joining {
             client: self.clone(),
@@ -47,7 +49,8 @@ impl Client {
 }
 
 impl PairingOffer {
-    /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a code.
+    /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a
+    /// code.
     pub fn expose_link(&self) -> Zeroizing<String> {
         self.mailbox.link.expose()
     }
@@ -89,7 +92,8 @@ impl Newcomer {
 }
 
 impl Joining {
-    /// Waits up to `timeout`, and at most 25 seconds. Once it returns true, this device is a member and has synced.
+    /// Waits up to `timeout`, and at most 25 seconds. Once it returns true, this device is a member
+    /// and has synced.
     pub fn wait(&self, timeout: Duration) -> Result<bool> {
         let device = &self.client.device;
         let admitted = self.admission.as_ref().map_or(Ok(true), |admission| {

@@ -35,9 +35,11 @@ pub struct Edited {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Review {
-    /// A removed device could have read them. Those in the trash count until their sites forget them too.
+    /// A removed device could have read them. Those in the trash count until their sites forget
+    /// them too.
     pub exposed: Vec<PasskeyInfo>,
-    /// In the trash, where a removed device could have put them. They stay until they are restored or purged.
+    /// In the trash, where a removed device could have put them. They stay until they are restored
+    /// or purged.
     pub deleted_before_a_removal: Vec<PasskeyInfo>,
     /// Meant to be synced, and on this device alone as far as it knows.
     pub not_backed_up: Vec<PasskeyInfo>,
@@ -104,7 +106,8 @@ impl Client {
         self.set_state(credential_id, PasskeyState::Live, &[PasskeyState::Live])
     }
 
-    /// Destroys a passkey that is in the trash, here and on the server. Other devices keep it in theirs for 30 days.
+    /// Destroys a passkey that is in the trash, here and on the server. Other devices keep it in
+    /// theirs for 30 days.
     pub fn purge(&self, credential_id: &[u8]) -> Result<Edited> {
         let purged = self.edit(credential_id, Meant::InTrash, |record, _, _| {
             (record.passkey.state() != PasskeyState::Live)
@@ -196,8 +199,8 @@ impl Client {
     }
 }
 
-/// Which is meant, where different passkeys have one id. Whoever gives a passkey away chooses its id, and a device that
-/// does not hold the other one cannot refuse it.
+/// Which is meant, where different passkeys have one id. Whoever gives a passkey away chooses its
+/// id, and a device that does not hold the other one cannot refuse it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Meant {
     /// For a change that harms none.

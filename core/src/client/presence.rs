@@ -9,9 +9,11 @@ use crate::vault::Unlock;
 use std::path::Path;
 
 impl Client {
-    /// When an application that keeps this client must lock, by dropping it. Gives nothing once that time has come.
+    /// When an application that keeps this client must lock, by dropping it. Gives nothing once
+    /// that time has come.
     ///
-    /// The limits are those of a login, and hold offline too. Each check of the user counts as activity.
+    /// The limits are those of a login, and hold offline too. Each check of the user counts as
+    /// activity.
     pub fn unlock_status(&self) -> Option<LoginStatus> {
         Some(LoginStatus::at(
             self.device.unlock_times()?,
@@ -24,13 +26,15 @@ impl Client {
         self.device.note_activity();
     }
 
-    /// Sets or removes this device's PIN, which [`crate::Reply::pin`] takes in place of the password while unlocked.
+    /// Sets or removes this device's PIN, which [`crate::Reply::pin`] takes in place of the
+    /// password while unlocked.
     pub fn set_pin(&self, password: &Password, pin: Option<&Password>) -> Result<()> {
         self.device.check_password(password)?;
         self.device.set_pin(pin)
     }
 
-    /// Lets a key in the host's key store open this device or, given none, ends that. So does a new password.
+    /// Lets a key in the host's key store open this device or, given none, ends that. So does a new
+    /// password.
     pub fn set_unlock_key(&self, password: &Password, key: Option<&dyn UnlockKey>) -> Result<()> {
         self.device.check_password(password)?;
         self.device.store.set_host_lock(key)
@@ -41,7 +45,8 @@ impl Client {
         Ok(Unlock::find(home)?.has_host_lock())
     }
 
-    /// Opens the device in `home` without the password, and without the time and memory that stretching it takes.
+    /// Opens the device in `home` without the password, and without the time and memory that
+    /// stretching it takes.
     pub fn unlock_with_key(home: &Path, host: Host, key: &dyn UnlockKey) -> Result<Self> {
         Device::unlock_with_host_key(home, host, key).map(Self::new)
     }

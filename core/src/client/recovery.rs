@@ -9,7 +9,8 @@ use crate::host::Host;
 use crate::protocol::DeviceId;
 use std::path::Path;
 
-/// What is proved along with the kit. All but the first are for a forgotten password, and set a new one.
+/// What is proved along with the kit. All but the first are for a forgotten password, and set a new
+/// one.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub enum SecondFactor<'a> {
@@ -44,7 +45,8 @@ pub struct Recovery {
 }
 
 impl Client {
-    /// Starts a recovery into `home`. Passkeys that are already there are kept, and merged into the account.
+    /// Starts a recovery into `home`. Passkeys that are already there are kept, and merged into the
+    /// account.
     pub fn recover(home: &Path, host: Host, kit: &Kit, factor: SecondFactor) -> Result<Recovery> {
         let (factor, password) = match factor {
             SecondFactor::Password(password) => (Factor::Password, password),
@@ -64,7 +66,8 @@ impl Client {
 }
 
 impl Recovery {
-    /// An earlier run got as far as installing the new kit, so [`Self::finish`] only syncs, and saves no other.
+    /// An earlier run got as far as installing the new kit, so [`Self::finish`] only syncs, and
+    /// saves no other.
     pub fn is_already_done(&self) -> bool {
         self.login.is_none()
     }
@@ -81,7 +84,8 @@ impl Recovery {
             .collect()
     }
 
-    /// Set if the server's vault is older than it should be. Repairing from a device loses less, if one is left.
+    /// Set if the server's vault is older than it should be. Repairing from a device loses less, if
+    /// one is left.
     pub fn rollback(&self) -> Option<ServerFault> {
         self.login.as_ref()?.rollback
     }
@@ -91,10 +95,11 @@ impl Recovery {
         self.accept_rollback = true;
     }
 
-    /// Admits this device, removes the `lost` ones and replaces the kit, all in one step, and then syncs.
+    /// Admits this device, removes the `lost` ones and replaces the kit, all in one step, and then
+    /// syncs.
     ///
-    /// `save_kit` must store the new kit durably, or fail. A home that is still a member keeps its name. After
-    /// [`Error::RosterChanged`], show [`Self::other_devices`] and call this again.
+    /// `save_kit` must store the new kit durably, or fail. A home that is still a member keeps its
+    /// name. After [`Error::RosterChanged`], show [`Self::other_devices`] and call this again.
     pub fn finish(
         &mut self,
         device_name: &str,

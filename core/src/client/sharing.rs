@@ -50,7 +50,8 @@ pub struct Gift {
 }
 
 impl Client {
-    /// Offers a copy of a passkey, once and for ten minutes. A copy cannot be taken back, so say that first.
+    /// Offers a copy of a passkey, once and for ten minutes. A copy cannot be taken back, so say
+    /// that first.
     pub fn offer_share(&self, credential_id: &[u8], password: &Password) -> Result<ShareOffer> {
         self.device.check_password(password)?;
         self.device.permit_afresh(Act::Share)?;
@@ -83,7 +84,8 @@ impl Client {
         })
     }
 
-    /// Asks for the passkey behind a link. That tells its sender this account's name and server, and uses the link up.
+    /// Asks for the passkey behind a link. That tells its sender this account's name and server,
+    /// and uses the link up.
     pub fn receive_share(&self, link: &str) -> Result<Receiving> {
         let (link, key) = (PairingLink::parse_share(link)?, UnwrappingKey::generate());
         self.device.permit_afresh(Act::Import)?;
@@ -106,7 +108,8 @@ impl Client {
 }
 
 impl ShareOffer {
-    /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a code.
+    /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a
+    /// code.
     pub fn expose_link(&self) -> Zeroizing<String> {
         self.link.expose_share()
     }
@@ -146,7 +149,8 @@ impl ShareOffer {
         }))
     }
 
-    /// Once the user has confirmed the name: sends the copy. It is recorded first, since no answer may come back.
+    /// Once the user has confirmed the name: sends the copy. It is recorded first, since no answer
+    /// may come back.
     pub fn send(&self, recipient: &Recipient) -> Result<()> {
         self.require_live()?;
         let (device, now) = (&self.client.device, self.client.device.host.now());
@@ -198,7 +202,8 @@ impl ShareOffer {
 }
 
 impl Recipient {
-    /// Their account, as they name it themselves. What shows who they are is that they were given the link.
+    /// Their account, as they name it themselves. What shows who they are is that they were given
+    /// the link.
     pub fn account(&self) -> &Party {
         &self.party
     }

@@ -14,7 +14,8 @@ use zeroize::Zeroizing;
 /// The answer to a site's request.
 #[non_exhaustive]
 pub struct Response {
-    /// `RegistrationResponseJSON` or `AuthenticationResponseJSON`. It may hold PRF output, which is a secret.
+    /// `RegistrationResponseJSON` or `AuthenticationResponseJSON`. It may hold PRF output, which
+    /// is a secret.
     pub json: String,
     /// The same, for a system that takes no JSON.
     pub parts: ResponseParts,
@@ -27,7 +28,8 @@ pub struct Response {
 }
 
 impl Client {
-    /// The passkeys that could answer these request options, best first. The site must not be told without consent.
+    /// The passkeys that could answer these request options, best first. The site must not be told
+    /// without consent.
     pub fn sign_in_choices(&self, origin: &Origin, options: &str) -> Result<Vec<PasskeyInfo>> {
         let request = self
             .device
@@ -38,8 +40,9 @@ impl Client {
         })
     }
 
-    /// Answers `navigator.credentials.get`, with the passkey whose id is `only` if that is given. It never waits for
-    /// the sync server, and causes no upload unless the site writes a large blob.
+    /// Answers `navigator.credentials.get`, with the passkey whose id is `only` if that is given.
+    /// It never waits for the sync server, and causes no upload unless the site writes a large
+    /// blob.
     pub fn sign_in(&self, origin: &Origin, options: &str, only: Option<&[u8]>) -> Result<Response> {
         let (request, store) = (
             self.device
@@ -106,7 +109,8 @@ impl Client {
         })
     }
 
-    /// The count stays on this device. If it cannot be stored, as on a full disk, the clock alone makes it rise.
+    /// The count stays on this device. If it cannot be stored, as on a full disk, the clock alone
+    /// makes it rise.
     fn count(&self, record: &Record) -> u32 {
         let now = self.device.host.now();
         let store_next = |tx: &mut Tx| {

@@ -1,4 +1,5 @@
-//! What a site reports about its passkeys. It needs no consent, so it can hide and rename but never delete.
+//! What a site reports about its passkeys. It needs no consent, so it can hide and rename but never
+//! delete.
 
 use super::Client;
 use crate::error::Result;
@@ -6,9 +7,11 @@ use crate::vault::{Passkey, Tag};
 use crate::webauthn::{Origin, Report, Signal};
 
 impl Client {
-    /// Takes the options of one of `PublicKeyCredential`'s signal methods. The outcome tells the site nothing.
+    /// Takes the options of one of `PublicKeyCredential`'s signal methods. The outcome tells the
+    /// site nothing.
     ///
-    /// A hidden passkey is not offered, but still answers an allow list that names it. Changes wait for the next sync.
+    /// A hidden passkey is not offered, but still answers an allow list that names it. Changes wait
+    /// for the next sync.
     pub fn signal(&self, origin: &Origin, signal: Signal, options: &str) -> Result<()> {
         let (rp_id, report) = self
             .device

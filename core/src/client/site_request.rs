@@ -1,4 +1,5 @@
-//! Checking a site's request, which takes no vault. So a locked device refuses just what an unlocked one does.
+//! Checking a site's request, which takes no vault. So a locked device refuses just what an
+//! unlocked one does.
 
 use crate::error::Result;
 use crate::host::{Host, Prompt, Purpose};
@@ -6,7 +7,8 @@ use crate::vault::PasskeyInfo;
 use crate::webauthn::{Assertion, Creation, Origin, Signal, WebAuthnError};
 
 impl Host {
-    /// Checks creation options, and gives the prompt that [`crate::Client::create_passkey`] will show.
+    /// Checks creation options, and gives the prompt that [`crate::Client::create_passkey`] will
+    /// show.
     pub fn preview_create(&self, origin: &Origin, options: &str) -> Result<Prompt> {
         Ok(Prompt::to_create(
             origin,
@@ -14,7 +16,8 @@ impl Host {
         ))
     }
 
-    /// Checks request options, and gives the prompt of [`crate::Client::sign_in`] without its choices.
+    /// Checks request options, and gives the prompt of [`crate::Client::sign_in`] without its
+    /// choices.
     pub fn preview_sign_in(&self, origin: &Origin, options: &str) -> Result<Prompt> {
         let request = self.entitled(origin, |origin| Assertion::parse(origin, options))?;
         Ok(Prompt::to_sign_in(origin, &request, Vec::new(), false))

@@ -65,7 +65,8 @@ pub struct Status {
     pub passkeys: usize,
     /// Changes not yet uploaded.
     pub pending: usize,
-    /// Equal on devices that are in sync. If it differs after both have synced, the server is keeping them apart.
+    /// Equal on devices that are in sync. If it differs after both have synced, the server is
+    /// keeping them apart.
     pub fingerprint: String,
     /// When the server last passed verification.
     pub last_sync: Option<SystemTime>,
@@ -101,12 +102,13 @@ pub enum LoginWarning {
 pub struct Health {
     /// The database file's own structures are whole.
     pub file_is_sound: bool,
-    /// The stored roster verifies, the stored hashes give the root of this device's head, and the device's own record
-    /// and its lock to the kit are whole.
+    /// The stored roster verifies, the stored hashes give the root of this device's head, and the
+    /// device's own record and its lock to the kit are whole.
     pub history_is_sound: bool,
     /// Passkeys that cannot be read or found.
     pub damaged_passkeys: usize,
-    /// Items that a member stored on the server, and that this device can neither read nor replace.
+    /// Items that a member stored on the server, and that this device can neither read nor
+    /// replace.
     pub unreadable_items: usize,
 }
 
@@ -125,23 +127,26 @@ impl Client {
             })
     }
 
-    /// A sync that reads the server's whole vault. Only this shows that it still has what it acknowledged long ago.
+    /// A sync that reads the server's whole vault. Only this shows that it still has what it
+    /// acknowledged long ago.
     pub fn sync_everything(&self) -> Result<SyncReport> {
         self.device.online(Need::Any, |syncer| {
             syncer.sync_everything().map(|()| report(syncer))
         })
     }
 
-    /// Puts right a server that has lost data, as after a restore from a backup, and damage to this device's store.
-    /// Both sides are merged, so nothing is lost; a removed device stays removed.
+    /// Puts right a server that has lost data, as after a restore from a backup, and damage to this
+    /// device's store. Both sides are merged, so nothing is lost; a removed device stays
+    /// removed.
     pub fn repair(&self) -> Result<SyncReport> {
         self.device.hand_back_roster()?;
         self.device
             .online(Need::Any, |syncer| syncer.repair().map(|()| report(syncer)))
     }
 
-    /// Waits up to `timeout`, and at most 25 seconds, for a change on the server, and syncs if one comes. This is
-    /// background work: it never asks the user, and does not keep the login alive.
+    /// Waits up to `timeout`, and at most 25 seconds, for a change on the server, and syncs if one
+    /// comes. This is background work: it never asks the user, and does not keep the login
+    /// alive.
     pub fn watch(&self, timeout: Duration) -> Result<Option<SyncReport>> {
         self.device.online(Need::Background, |syncer| {
             let position = self.device.store.read(|tx| tx.membership())?.position;
@@ -211,7 +216,8 @@ impl Client {
         self.device.store.read(|tx| {
             let membership = tx.membership()?;
             let (account, position) = (membership.identity.account, &membership.position);
-            // While the server is in doubt the stored hashes are not used, and may be those of a repair under way.
+            // While the server is in doubt the stored hashes are not used, and may be those of a
+            // repair under way.
             let trie_is_sound = match position.head.as_ref().filter(|_| position.alarm.is_none()) {
                 Some(head) => trie::is_whole(account, tx, head.root),
                 None => true,

@@ -14,7 +14,8 @@ pub trait KeyStore: Send + Sync {
     /// Makes a new key.
     fn generate(&self) -> Result<KeyStoreKey, KeyStoreError>;
 
-    /// Signs `message` with the key that `handle` names. The signature is DER, or `r` and `s` in 64 bytes.
+    /// Signs `message` with the key that `handle` names. The signature is DER, or `r` and `s` in 64
+    /// bytes.
     fn sign(&self, handle: &[u8], message: &[u8]) -> Result<Vec<u8>, KeyStoreError>;
 }
 
@@ -25,8 +26,8 @@ pub struct KeyStoreKey {
 }
 
 impl KeyStoreKey {
-    /// `handle` is whatever finds the key again; it is stored encrypted. `public_key` is a SEC 1 point, or a
-    /// DER `SubjectPublicKeyInfo`.
+    /// `handle` is whatever finds the key again; it is stored encrypted. `public_key` is a SEC 1
+    /// point, or a DER `SubjectPublicKeyInfo`.
     pub fn new(handle: Vec<u8>, public_key: Vec<u8>) -> Self {
         Self {
             handle: Zeroizing::new(handle),
@@ -123,8 +124,9 @@ impl DeviceKey {
         ))
     }
 
-    /// A DER signature for X.509 or for an attestation. Neither can pass for one of Passloom's own, whose frame begins
-    /// with a label: the first begins as a DER sequence, and the second with the hash of a site's name.
+    /// A DER signature for X.509 or for an attestation. Neither can pass for one of Passloom's own,
+    /// whose frame begins with a label: the first begins as a DER sequence, and the second with
+    /// the hash of a site's name.
     pub(crate) fn sign_unframed(&self, message: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
         Ok(self.signature(message)?.to_der().as_bytes().into())
     }

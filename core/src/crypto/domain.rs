@@ -1,4 +1,5 @@
-//! Domain separation: every hash, signature, envelope and derived key names its purpose and its account.
+//! Domain separation: every hash, signature, envelope and derived key names its purpose and its
+//! account.
 
 use borsh::{BorshDeserialize, BorshSerialize};
 use sha2::{Digest, Sha256};
@@ -6,7 +7,8 @@ use sha2::{Digest, Sha256};
 /// A SHA-256 output.
 pub type Hash = [u8; 32];
 
-/// An account's permanent identifier: a hash of its first device's key, so that nobody else can claim it.
+/// An account's permanent identifier: a hash of its first device's key, so that nobody else can
+/// claim it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, BorshSerialize, BorshDeserialize)]
 pub struct AccountId(pub [u8; 16]);
 
@@ -144,7 +146,8 @@ impl Domain {
     }
 }
 
-/// A bare hash, for formats that others define or must check. Passloom's own hashes go through [`Domain`].
+/// A bare hash, for formats that others define or must check. Passloom's own hashes go through
+/// [`Domain`].
 pub fn sha256(bytes: &[u8]) -> Hash {
     Sha256::digest(bytes).into()
 }

@@ -1,7 +1,8 @@
-//! Secret types and purpose-built envelopes. Only X.509 and TLS name an algorithm outside this module.
+//! Secret types and purpose-built envelopes. Only X.509 and TLS name an algorithm outside this
+//! module.
 //!
-//! There is one suite and no negotiation: ECDSA P-256, SHA-256, HKDF, AES-256-GCM, HPKE with ML-KEM-768+P-256,
-//! OPAQUE with P-256, and Argon2id.
+//! There is one suite and no negotiation: ECDSA P-256, SHA-256, HKDF, AES-256-GCM, HPKE with
+//! ML-KEM-768+P-256, OPAQUE with P-256, and Argon2id.
 
 mod domain;
 mod opaque;

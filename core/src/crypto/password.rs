@@ -6,7 +6,8 @@ use std::fmt;
 use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
-/// A password in Unicode form NFC, so that it is the same however a keyboard composes it. Wiped when dropped.
+/// A password in Unicode form NFC, so that it is the same however a keyboard composes it. Wiped
+/// when dropped.
 #[derive(Clone)]
 pub struct Password(Zeroizing<String>);
 
@@ -101,7 +102,8 @@ mod tests {
         assert_eq!(Password::new("cafe\u{301} ").expose(), "caf\u{e9} ");
     }
 
-    /// The expected value comes from the reference implementation: `argon2 0123456789abcdef -id -m 16 -t 3 -p 4`.
+    /// The expected value comes from the reference implementation: `argon2 0123456789abcdef -id -m
+    /// 16 -t 3 -p 4`.
     #[test]
     fn stretching_costs_64_mib_three_passes_and_four_lanes() {
         let output = Stretch::Full.run(b"password", b"0123456789abcdef");

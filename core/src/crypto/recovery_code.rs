@@ -54,7 +54,8 @@ impl RecoveryCode {
         )
     }
 
-    /// Wraps this code's unwrapping key to its successor, so that stores still locked to it open with the new kit.
+    /// Wraps this code's unwrapping key to its successor, so that stores still locked to it open
+    /// with the new kit.
     pub(crate) fn wrap_to_successor(&self, successor: &[u8]) -> Result<Vec<u8>, Unauthentic> {
         wrap(
             &self.unwrapping_key().0,
@@ -120,8 +121,8 @@ impl BorshDeserialize for RecoveryCode {
     }
 }
 
-/// A key that the server never sees, from a kit or a pairing code. Its holder recognises the roster entry that it
-/// vouched for, and with that the whole chain before it.
+/// A key that the server never sees, from a kit or a pairing code. Its holder recognises the roster
+/// entry that it vouched for, and with that the whole chain before it.
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
 pub(crate) struct VoucherKey(Secret);
 

@@ -12,7 +12,8 @@ use zeroize::Zeroizing;
 
 const NONCE_LEN: usize = 12;
 
-/// An envelope or signature did not verify: it was changed, or made with another key or for another purpose.
+/// An envelope or signature did not verify: it was changed, or made with another key or for another
+/// purpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the data is not authentic")]
 pub struct Unauthentic;
@@ -61,7 +62,8 @@ impl Secret {
         *self.derive(domain, account, parts).expose()
     }
 
-    /// Encrypts under a key of its own for this purpose, account and context: `suite ‖ nonce ‖ ciphertext`.
+    /// Encrypts under a key of its own for this purpose, account and context: `suite ‖ nonce ‖
+    /// ciphertext`.
     pub(super) fn seal(
         &self,
         domain: Domain,

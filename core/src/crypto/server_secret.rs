@@ -7,7 +7,8 @@ use p256::ecdsa::{self, SigningKey, signature::Signer};
 use p256::pkcs8::EncodePublicKey;
 use zeroize::Zeroizing;
 
-/// Keys OPAQUE, and seals what the server must be able to recognise or read again. It opens no vault.
+/// Keys OPAQUE, and seals what the server must be able to recognise or read again. It opens no
+/// vault.
 pub struct ServerSecret {
     secret: Secret,
     pub(super) opaque: Setup,

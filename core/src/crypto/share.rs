@@ -1,4 +1,5 @@
-//! The envelopes of a share. The code authenticates both sides; a key exchange hides the passkey even from the code.
+//! The envelopes of a share. The code authenticates both sides; a key exchange hides the passkey
+//! even from the code.
 
 use super::wrap::{UnwrappingKey, wrap};
 use super::{AccountId, Domain, Secret, Unauthentic};

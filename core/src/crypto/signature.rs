@@ -44,7 +44,8 @@ impl PublicKey {
     }
 }
 
-/// Derives a private key, trying the next counter in the one case in 2³² where the bytes are not a valid scalar.
+/// Derives a private key, trying the next counter in the one case in 2³² where the bytes are not a
+/// valid scalar.
 pub(super) fn derive_signing_key(
     secret: &Secret,
     domain: Domain,

@@ -11,8 +11,9 @@ const ANY: AccountId = AccountId::NONE;
 
 /// A key in the host's key store that opens the device in place of the password.
 ///
-/// [`Self::unwrap`] must work only after a biometric or the device's own PIN has been checked, since it counts as a
-/// check of the user. What it guards is a secret of its own, and not the store's key.
+/// [`Self::unwrap`] must work only after a biometric or the device's own PIN has been checked,
+/// since it counts as a check of the user. What it guards is a secret of its own, and not the
+/// store's key.
 pub trait UnlockKey {
     /// Encrypts `secret`. The result is stored in the clear.
     fn wrap(&self, secret: &[u8]) -> Result<Vec<u8>, KeyStoreError>;

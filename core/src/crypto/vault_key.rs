@@ -30,7 +30,8 @@ impl VaultKey {
         self.secret.expose()
     }
 
-    /// What the roster records, so that a device can tell this key from one of the server's choosing.
+    /// What the roster records, so that a device can tell this key from one of the server's
+    /// choosing.
     pub(crate) fn commitment(&self) -> Hash {
         self.secret.tag(
             Domain::VAULT_KEY_COMMITMENT,
@@ -68,7 +69,8 @@ impl VaultKey {
         })
     }
 
-    /// Seals the key of the epoch before, so that a newcomer can read items that were never uploaded again.
+    /// Seals the key of the epoch before, so that a newcomer can read items that were never
+    /// uploaded again.
     pub(crate) fn seal_previous(&self, previous: &Self) -> Vec<u8> {
         self.secret.seal(
             Domain::VAULT_KEY_CHAIN,

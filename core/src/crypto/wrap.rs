@@ -48,7 +48,8 @@ impl UnwrappingKey {
     }
 }
 
-/// Gives `suite ‖ encapsulated key ‖ ciphertext`. Fails if `recipient` is not a public key of this suite.
+/// Gives `suite ‖ encapsulated key ‖ ciphertext`. Fails if `recipient` is not a public key of this
+/// suite.
 pub(super) fn wrap(
     secret: &Secret,
     recipient: &[u8],
@@ -106,7 +107,8 @@ mod tests {
         );
     }
 
-    /// The hybrid KEM is a draft. If a library update changes it, every stored wrap and kit stops opening.
+    /// The hybrid KEM is a draft. If a library update changes it, every stored wrap and kit stops
+    /// opening.
     #[test]
     fn a_stored_wrap_still_opens() {
         let envelope = include_bytes!("../../fixtures/wrap-suite-1.bin");

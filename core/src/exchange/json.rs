@@ -35,7 +35,8 @@ impl<'a> Object<'a> {
         serde_json::from_str(self.0.get(name)?.get()).ok()
     }
 
-    /// An absent list is empty. Anything else in its place is damage, which must not pass for "no passkeys".
+    /// An absent list is empty. Anything else in its place is damage, which must not pass for "no
+    /// passkeys".
     pub(super) fn list(&self, name: &str) -> Result<Vec<&'a RawValue>, ImportError> {
         let list = self.0.get(name).map_or(Ok(None), |raw| {
             serde_json::from_str::<Option<Entries>>(raw.get())
@@ -50,7 +51,8 @@ impl<'a> Object<'a> {
     }
 }
 
-/// A list that stops growing past the limit: a file of tiny entries would otherwise take many times its size.
+/// A list that stops growing past the limit: a file of tiny entries would otherwise take many times
+/// its size.
 #[derive(Default)]
 struct Entries<'a>(Vec<&'a RawValue>);
 

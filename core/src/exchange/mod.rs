@@ -1,4 +1,5 @@
-//! Passkeys in other providers' formats: one file for each. Nothing here touches the store or the network.
+//! Passkeys in other providers' formats: one file for each. Nothing here touches the store or the
+//! network.
 
 mod archive;
 mod bitwarden;
@@ -81,7 +82,8 @@ impl Contents<'_> {
         cxf::write(self, out)
     }
 
-    /// Writes `frame` with the passkeys in place of its last, empty list, so that only one is JSON at a time.
+    /// Writes `frame` with the passkeys in place of its last, empty list, so that only one is JSON
+    /// at a time.
     fn write_into(
         &self,
         frame: &serde_json::Value,

@@ -74,7 +74,8 @@ impl<'a> Reader<'a> {
             _ if bytes.starts_with(b"age-encryption.org/") => {
                 self.decrypt(|password| foreign::age::open(password, bytes))
             }
-            // An OpenPGP message that begins with a password's packet, in the new framing or the old.
+            // An OpenPGP message that begins with a password's packet, in the new framing or the
+            // old.
             [0xc3 | 0x8c, _, 4..=6, ..] => {
                 self.decrypt(|password| foreign::pgp::open(password, bytes))
             }
@@ -207,7 +208,8 @@ impl<'a> Reader<'a> {
         self.host.go_on()
     }
 
-    /// Reads a file or a member of an archive, within what is left of the limit. Its stated size may be a lie.
+    /// Reads a file or a member of an archive, within what is left of the limit. Its stated size
+    /// may be a lie.
     pub(super) fn unpack(
         &mut self,
         source: impl Read,

@@ -1,4 +1,5 @@
-//! Codes that people read, copy and type: Crockford's base 32 in groups of four, with a 16-bit checksum.
+//! Codes that people read, copy and type: Crockford's base 32 in groups of four, with a 16-bit
+//! checksum.
 
 use super::{AccountId, Domain};
 use data_encoding::{Encoding, Specification};

@@ -1,4 +1,5 @@
-//! The binary encoding of everything that is sent or stored: Borsh, which gives each value exactly one spelling.
+//! The binary encoding of everything that is sent or stored: Borsh, which gives each value exactly
+//! one spelling.
 
 use borsh::{BorshDeserialize, BorshSerialize};
 
@@ -7,7 +8,8 @@ use borsh::{BorshDeserialize, BorshSerialize};
 #[error("the data is malformed")]
 pub struct Malformed;
 
-/// Encodes into a buffer of exactly the right size, so that no partial copy of a secret is left behind by growing.
+/// Encodes into a buffer of exactly the right size, so that no partial copy of a secret is left
+/// behind by growing.
 #[expect(
     clippy::expect_used,
     reason = "writing to memory fails only past 4 GiB, far beyond every limit"

@@ -15,7 +15,8 @@ pub struct Event {
     pub subject: String,
 }
 
-/// A number and not an enum, so that a kind from a newer server is shown as unknown and stops nothing.
+/// A number and not an enum, so that a kind from a newer server is shown as unknown and stops
+/// nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub struct EventKind(pub u8);
 
@@ -75,7 +76,8 @@ impl EventKind {
         self.words().0
     }
 
-    /// Whether the roster proves events of this kind. Devices take these from the roster, never on the server's word.
+    /// Whether the roster proves events of this kind. Devices take these from the roster, never on
+    /// the server's word.
     pub fn is_in_roster(self) -> bool {
         self.0 < Self::LOCKED_OUT.0
     }

@@ -39,7 +39,8 @@ pub struct Head {
     pub seq: u64,
     /// The head that this one follows.
     pub previous: HeadRef,
-    /// This head joins the server's history with one that the server lost. Other devices merge everything anew.
+    /// This head joins the server's history with one that the server lost. Other devices merge
+    /// everything anew.
     pub repair: bool,
     /// How many roster entries there are.
     pub roster_len: u32,
@@ -123,15 +124,16 @@ impl SignedHead {
         Ok((head, reference))
     }
 
-    /// Checks that this may be the newest head under `roster`: it cites the newest entry, and a member signed it.
+    /// Checks that this may be the newest head under `roster`: it cites the newest entry, and a
+    /// member signed it.
     pub fn verify(&self, roster: &Roster) -> Result<(), HeadFault> {
         let (head, _) = self.read(roster.account())?;
         if head.roster_len > roster.len() {
             return Err(HeadFault::WithheldEntry);
         }
         let signer = roster.device(head.signer).ok_or(HeadFault::UnknownSigner)?;
-        // A device that leaves signs the one head that is committed with its removal. As a repair, another could
-        // take its place at any later time.
+        // A device that leaves signs the one head that is committed with its removal. As a repair,
+        // another could take its place at any later time.
         let leaving = signer.removed.as_ref().is_some_and(|removal| {
             removal.voluntary
                 && removal.entry + 1 == roster.len()

@@ -1,4 +1,5 @@
-//! Every bound in one place. Clients hold the server's answers to these as strictly as the server holds requests.
+//! Every bound in one place. Clients hold the server's answers to these as strictly as the server
+//! holds requests.
 
 use super::Time;
 
@@ -32,12 +33,14 @@ pub const WRAP_BYTES: usize = 1202;
 pub const RECEIPT_BYTES: usize = KIB;
 /// The entries that one request hands back. As many of the largest fit in it.
 pub const HANDED_BACK_ENTRIES: usize = 31;
-/// How far above its predecessor a repair may number its head. Keeps the sequence from being run out.
+/// How far above its predecessor a repair may number its head. Keeps the sequence from being run
+/// out.
 pub const REPAIR_LEAP: u64 = 1 << 32;
 
 /// One request or answer.
 pub const MESSAGE_BYTES: usize = 8 * MIB;
-/// One page of a pull. A page that announces another must be at least half this full, so a pull cannot be endless.
+/// One page of a pull. A page that announces another must be at least half this full, so a pull
+/// cannot be endless.
 pub const PAGE_BYTES: usize = 2 * MIB;
 /// Both sides give a large body time for a link as slow as this many bytes a second.
 pub const SLOWEST_LINK: usize = 16 * KIB;
@@ -73,8 +76,9 @@ pub const ENLISTED_PASSKEYS: usize = 5000;
 /// The devices that an administrator's search gives.
 pub const DEVICES_PER_SEARCH: usize = 1000;
 
-/// A message from the extension. Browsers drop a reply of over 1 MiB, and by then a new passkey would have replaced
-/// the old. A reply holds the challenge, a third longer than it came, and at most a large blob or a certificate chain.
+/// A message from the extension. Browsers drop a reply of over 1 MiB, and by then a new passkey
+/// would have replaced the old. A reply holds the challenge, a third longer than it came, and at
+/// most a large blob or a certificate chain.
 pub const BROWSER_MESSAGE_BYTES: usize = 512 * KIB;
 /// A message on the agent's socket. It has room for a listing of the largest vault.
 pub const AGENT_MESSAGE_BYTES: usize = 256 * MIB;
@@ -91,7 +95,8 @@ pub const IMPORT_BYTES: usize = 256 * MIB;
 pub const IMPORT_ENTRY_BYTES: usize = 4 * MIB;
 /// The entries in one list of an import, passkeys or not.
 pub const IMPORT_ENTRIES: usize = 1_000_000;
-/// Folders within folders; and likewise files within files, as in a zip of a zip of an encrypted file.
+/// Folders within folders; and likewise files within files, as in a zip of a zip of an encrypted
+/// file.
 pub const IMPORT_DEPTH: usize = 4;
 /// The encrypted files in one import.
 pub const IMPORT_DERIVATIONS: usize = 8;

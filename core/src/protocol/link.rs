@@ -23,7 +23,8 @@ impl Pin {
 pub enum LinkError {
     /// It is not `https://host` or `https://host:port`.
     #[error(
-        "This is not a server's address. It should look like https://vault.example.org, with no path."
+        "This is not a server's address. It should look like https://vault.example.org, with no \
+         path."
     )]
     NotAnAddress,
     /// Nothing follows a `#`.
@@ -31,17 +32,20 @@ pub enum LinkError {
     Incomplete,
     /// The checksum does not match.
     #[error(
-        "The code in this link has a typo or is cut short. Compare it with the original and try again."
+        "The code in this link has a typo or is cut short. Compare it with the original and try \
+         again."
     )]
     Typo,
     /// An invitation where a pairing link is needed.
     #[error(
-        "This link creates a new account. To add a device, start pairing on one that you already use."
+        "This link creates a new account. To add a device, start pairing on one that you already \
+         use."
     )]
     IsSignUpLink,
     /// A pairing link where an invitation is needed.
     #[error(
-        "This link adds a device to an account that exists. Use it to join, or ask for an invitation."
+        "This link adds a device to an account that exists. Use it to join, or ask for an \
+         invitation."
     )]
     IsPairingLink,
     /// A sharing link where another is needed.
@@ -169,7 +173,8 @@ impl SignUpLink {
     }
 }
 
-/// Names an organisation and its server. It is no secret, but must come from the administrators and not the server.
+/// Names an organisation and its server. It is no secret, but must come from the administrators and
+/// not the server.
 #[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub struct OrganisationLink {
     /// Its server.

@@ -1,8 +1,8 @@
 //! What clients and the server agree on: wire messages, the roster, heads and limits.
 //!
-//! This is all of the core that the server links. Its bytes are stable and described in `docs/protocol.md`; its Rust
-//! items are public only for Passloom's own programs, and may change in any release. The few that the crate's root
-//! exports again are stable under that name.
+//! This is all of the core that the server links. Its bytes are stable and described in
+//! `docs/protocol.md`; its Rust items are public only for Passloom's own programs, and may change
+//! in any release. The few that the crate's root exports again are stable under that name.
 
 pub mod calls;
 mod clock;

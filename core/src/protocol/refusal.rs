@@ -36,17 +36,20 @@ pub enum Refusal {
     // Before login
     /// All that a stranger is ever told, whether or not the account exists.
     #[error(
-        "The server does not know this device or kit. Check that it is the right one for this server."
+        "The server does not know this device or kit. Check that it is the right one for this \
+         server."
     )]
     NotRecognised,
     #[error("The login took too long or was sent twice. Try again.")]
     StaleChallenge,
     #[error(
-        "The server does not go by the address that was used. Ask its operator for the right address."
+        "The server does not go by the address that was used. Ask its operator for the right \
+         address."
     )]
     WrongServerName,
     #[error(
-        "This invitation is not valid: it was used, or it has expired. Ask the server's operator for a new one."
+        "This invitation is not valid: it was used, or it has expired. Ask the server's operator \
+         for a new one."
     )]
     InvitationInvalid,
     #[error("This account exists already. Join it, or recover it with its kit.")]
@@ -66,7 +69,8 @@ pub enum Refusal {
     #[error("There were too many wrong tries. {}", tries(*tries_left, *wait))]
     LockedOut { tries_left: u32, wait: u32 },
     #[error(
-        "After 100 wrong tries in a row this can no longer log in. Pair the device again, or replace the kit."
+        "After 100 wrong tries in a row this can no longer log in. Pair the device again, or \
+         replace the kit."
     )]
     Disabled,
 
@@ -76,7 +80,8 @@ pub enum Refusal {
     #[error("The login reached its time limit. Enter your password to log in again.")]
     LoginExpired,
     #[error(
-        "The login ended because nothing was done for a while. Enter your password to log in again."
+        "The login ended because nothing was done for a while. Enter your password to log in \
+         again."
     )]
     LoginIdle,
     #[error("This change needs a login from the last five minutes. Enter your password again.")]
@@ -110,11 +115,13 @@ pub enum Refusal {
     #[error("The server refused the change: {0}.")]
     Roster(RosterFault),
     #[error(
-        "The vault is full. Purge passkeys that you no longer need, or ask the server's operator for more room."
+        "The vault is full. Purge passkeys that you no longer need, or ask the server's operator \
+         for more room."
     )]
     VaultFull,
     #[error(
-        "The server does not recognise its own receipts, so it is another server. Move to a new account."
+        "The server does not recognise its own receipts, so it is another server. Move to a new \
+         account."
     )]
     BadReceipt,
 
@@ -131,7 +138,8 @@ pub enum Refusal {
     )]
     KitNotRequested,
     #[error(
-        "This server sends no mail. Notices still reach your devices. Ask its operator to set up mail."
+        "This server sends no mail. Notices still reach your devices. Ask its operator to set up \
+         mail."
     )]
     NoMail,
     #[error("That is not a mail address. Check it and try again.")]
@@ -143,7 +151,8 @@ pub enum Refusal {
     #[error("The account has no such address or authenticator app. Add it first.")]
     NoSuchFactor,
     #[error(
-        "This code is wrong, used or more than 10 minutes old. Add the address again to get a new one."
+        "This code is wrong, used or more than 10 minutes old. Add the address again to get a new \
+         one."
     )]
     AddressCodeInvalid,
 
@@ -153,7 +162,8 @@ pub enum Refusal {
     #[error("This sharing code has expired. The sender must start again.")]
     ShareExpired,
     #[error(
-        "This sharing code was already used. If that was not you, tell the sender to decline, and to start again."
+        "This sharing code was already used. If that was not you, tell the sender to decline, and \
+         to start again."
     )]
     ShareUsed,
     #[error("The sender declined or cancelled. Ask them to start again.")]
@@ -163,7 +173,8 @@ pub enum Refusal {
     #[error("Your organisation does not allow {0}. Ask its administrators if you need that.")]
     Forbidden(Act),
     #[error(
-        "Your organisation's policy has expired. Sync, or ask its administrators to publish it again."
+        "Your organisation's policy has expired. Sync, or ask its administrators to publish it \
+         again."
     )]
     PolicyExpired,
     #[error(
@@ -171,7 +182,8 @@ pub enum Refusal {
     )]
     Unmanaged(CertificateFault),
     #[error(
-        "This device was set up for an organisation, and that account or link is a personal one. Use another folder."
+        "This device was set up for an organisation, and that account or link is a personal one. \
+         Use another folder."
     )]
     NotManaged,
     #[error("Your organisation has blocked this device. Ask its administrators.")]
@@ -183,23 +195,27 @@ pub enum Refusal {
     )]
     NetworkNotAllowed,
     #[error(
-        "This server has no organisation yet. Its operator must name the founder, who then publishes a policy."
+        "This server has no organisation yet. Its operator must name the founder, who then \
+         publishes a policy."
     )]
     NoOrganisation,
     #[error(
-        "The organisation's policy does not name you as an administrator. Ask one of them to add your certificate."
+        "The organisation's policy does not name you as an administrator. Ask one of them to add \
+         your certificate."
     )]
     NotAnAdministrator,
     #[error("The server refused it: {0}. Look at the policy in force, and try again.")]
     Policy(PolicyFault),
     #[error(
-        "No managed device has that id. List the organisation's devices and copy the id from there."
+        "No managed device has that id. List the organisation's devices and copy the id from \
+         there."
     )]
     NoSuchDevice,
 
     // These come with a `Retry-After` header, or end the connection.
     #[error(
-        "The server gets too many requests from this network or account. Wait {wait} s and try again."
+        "The server gets too many requests from this network or account. Wait {wait} s and try \
+         again."
     )]
     TooFast { wait: u32 },
     #[error(
@@ -258,7 +274,8 @@ pub enum CommitFault {
     #[error("the server was restored from a backup and needs a repair first")]
     RepairDue,
     #[error(
-        "the organisation's newest policy must be taken up first, or a device that it blocked removed"
+        "the organisation's newest policy must be taken up first, or a device that it blocked \
+         removed"
     )]
     OrganisationDue,
 }

@@ -54,7 +54,8 @@ pub enum Auth {
         token: Secret,
         /// The user did not ask for this request, so it does not keep the login alive.
         background: bool,
-        /// A random nonce, by which a write works once, and a signature over [`Auth::write_parts`].
+        /// A random nonce, by which a write works once, and a signature over
+        /// [`Auth::write_parts`].
         signature: Option<([u8; 16], Signature)>,
     },
 }

@@ -1,4 +1,5 @@
-//! How a server changes its certificate without stranding the devices, kits and links that pin an earlier key.
+//! How a server changes its certificate without stranding the devices, kits and links that pin an
+//! earlier key.
 
 use super::{AccountId, Domain, Pin, PublicKey, Signature, Time, VERSION, encode};
 use aws_lc_rs::signature::{ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair};

@@ -29,7 +29,8 @@ fn is_unsafe(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Makes text safe for one line of a terminal, a log or a mail, by showing unsafe characters as `�`.
+/// Makes text safe for one line of a terminal, a log or a mail, by showing unsafe characters as
+/// `�`.
 pub fn printable(text: &str) -> String {
     text.chars()
         .map(|c| {

@@ -1,4 +1,5 @@
-//! Storing what has been verified or acknowledged. Each function is a part of its caller's one transaction.
+//! Storing what has been verified or acknowledged. Each function is a part of its caller's one
+//! transaction.
 
 use super::Keyring;
 use crate::error::Result;
@@ -17,7 +18,8 @@ pub(super) fn leaves_of<'a>(
         .collect()
 }
 
-/// Merges the server's versions of some items. Of one that is not `trusted`, only an unknown passkey is taken.
+/// Merges the server's versions of some items. Of one that is not `trusted`, only an unknown
+/// passkey is taken.
 ///
 /// Returns the items whose version on the server should give way to this device's.
 pub(super) fn merge_items<'a>(
@@ -40,7 +42,8 @@ pub(super) fn merge_items<'a>(
                 position.unreadable.insert(item.id);
                 continue;
             }
-            // Anyone with an old vault key can delete or purge a passkey that only another device has.
+            // Anyone with an old vault key can delete or purge a passkey that only another device
+            // has.
             (None, Some(remote)) if remote.state() != PasskeyState::Live && !trusted(item) => {
                 overruled.push(item.id);
                 Record::new(item.id, remote.undeleted(), false)
@@ -61,14 +64,16 @@ pub(super) fn merge_items<'a>(
             }
         };
         record.note_deletion(before, item.epoch);
-        // Sealed anew, so that a kit which was replaced opens no later copy of the server's database.
+        // Sealed anew, so that a kit which was replaced opens no later copy of the server's
+        // database.
         record.pending |= keyring.is_open_to_a_former_kit(item) && record.backed_up_at.is_some();
         tx.save_passkey(&record)?;
     }
     Ok(overruled)
 }
 
-/// Before the server's whole vault is merged: whatever is not among `leaves` must be uploaded again.
+/// Before the server's whole vault is merged: whatever is not among `leaves` must be uploaded
+/// again.
 pub(super) fn begin_anew(tx: &mut Tx, position: &mut Position, leaves: &Leaves) -> Result<()> {
     tx.clear_trie()?;
     position.unreadable.clear();
@@ -82,8 +87,8 @@ pub(super) fn begin_anew(tx: &mut Tx, position: &mut Position, leaves: &Leaves) 
     Ok(())
 }
 
-/// Takes the server's word for what cannot be verified: its own events, where the other devices stand, and
-/// what the organisation wants done.
+/// Takes the server's word for what cannot be verified: its own events, where the other devices
+/// stand, and what the organisation wants done.
 pub(super) fn take_reports(tx: &mut Tx, position: &mut Position, end: &PullEnd) -> Result<()> {
     position.others.clone_from(&end.positions);
     position.blocked.clone_from(&end.blocked);

@@ -12,7 +12,8 @@ use std::sync::Arc;
 
 /// A change to the roster, before it has a place in the chain.
 pub(crate) struct Amendment<'a> {
-    /// An epoch is added where the roster's rules call for one. With no changes, that is all it does.
+    /// An epoch is added where the roster's rules call for one. With no changes, that is all it
+    /// does.
     pub(crate) changes: Vec<Change>,
     /// The kit, if it signs in place of the device.
     pub(crate) kit: Option<&'a dyn Sign>,
@@ -82,7 +83,8 @@ impl Base {
 
     /// The sequence number of the commit that builds on this.
     pub(super) fn next_seq(&self) -> u64 {
-        // Handed-back entries show how far the lost history went, even where this device never saw it.
+        // Handed-back entries show how far the lost history went, even where this device never saw
+        // it.
         let entries = self
             .roster
             .as_ref()
@@ -113,7 +115,8 @@ impl Base {
         })
     }
 
-    /// A commit of one roster entry. `key` is the current vault key, which the first entry does not have.
+    /// A commit of one roster entry. `key` is the current vault key, which the first entry does not
+    /// have.
     pub(crate) fn with_entry(
         self,
         device: &dyn Sign,
@@ -158,7 +161,8 @@ impl Base {
                 &new_key
             }
         };
-        // A member whose key is no valid key gets a wrap that opens nothing. It must not be able to block a new epoch.
+        // A member whose key is no valid key gets a wrap that opens nothing. It must not be able to
+        // block a new epoch.
         let wrap = |recipient: &Vec<u8>| {
             key.wrap_to(recipient)
                 .unwrap_or_else(|_| vec![0; limits::WRAP_BYTES])

@@ -1,4 +1,5 @@
-//! The transport: HTTPS to a pinned key or to a certificate that the system trusts. Our server gets TLS 1.3 alone.
+//! The transport: HTTPS to a pinned key or to a certificate that the system trusts. Our server gets
+//! TLS 1.3 alone.
 
 use super::Transport;
 use super::retry_after::Silence;
@@ -19,7 +20,8 @@ const SERVER_VERSIONS: Versions<'static> = &[&rustls::version::TLS13];
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// For all of a fetch from a site, redirects included.
 const SITE_TIMEOUT: Duration = Duration::from_secs(5);
-/// One sign-in checks its request several times. A site's document is kept for about as long as that takes.
+/// One sign-in checks its request several times. A site's document is kept for about as long as
+/// that takes.
 const DOCUMENT_LIFETIME: Duration = Duration::from_secs(60);
 
 /// Keeps the connection to the last server open between requests.

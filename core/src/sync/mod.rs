@@ -1,4 +1,5 @@
-//! Keeping a device and the server in step: fetch, verify without side effects, then apply in one transaction.
+//! Keeping a device and the server in step: fetch, verify without side effects, then apply in one
+//! transaction.
 
 mod apply;
 mod commit;
@@ -77,7 +78,8 @@ impl Syncer<'_> {
         self.sync()
     }
 
-    /// Before the pull, so that no fault in the vault holds back a notice. One that is sent twice does no harm.
+    /// Before the pull, so that no fault in the vault holds back a notice. One that is sent twice
+    /// does no harm.
     fn report_deeds(&self) -> Result<()> {
         for deed in self.store.read(|tx| tx.membership())?.unreported {
             self.session.call(&deed)?;

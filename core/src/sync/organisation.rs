@@ -1,4 +1,5 @@
-//! What a managed device does at each sync: take up a newer policy, remove blocked devices, and enlist its passkeys.
+//! What a managed device does at each sync: take up a newer policy, remove blocked devices, and
+//! enlist its passkeys.
 
 use super::{Amendment, Connection, Snapshot, Syncer};
 use crate::crypto::sha256;
@@ -56,7 +57,8 @@ impl Syncer<'_> {
         })
     }
 
-    /// Names the passkeys for the attested sites to the server, before they are uploaded, whenever they have changed.
+    /// Names the passkeys for the attested sites to the server, before they are uploaded, whenever
+    /// they have changed.
     pub(super) fn enlist(&self) -> Result<()> {
         let (credentials, last) = self.store.read(|tx| {
             let (Snapshot { membership, roster }, mut credentials) =
@@ -87,7 +89,8 @@ impl Syncer<'_> {
     }
 }
 
-/// The hash covers the public key, which is not public, so that nobody can enlist a colleague's passkey as their own.
+/// The hash covers the public key, which is not public, so that nobody can enlist a colleague's
+/// passkey as their own.
 fn enlisted(record: &Record, roster: &Roster) -> Option<Enlisted> {
     let credential = record.passkey.credential.as_ref()?;
     let mut named = [credential.rp_id.as_bytes(), &[0], &credential.id].concat();

@@ -34,7 +34,8 @@ impl Syncer<'_> {
         with_retries(|| {
             let Snapshot { membership, roster } = self.store.read(Snapshot::take)?;
             let position = &membership.position;
-            // After a failed check, only the whole vault shows that the server holds everything again.
+            // After a failed check, only the whole vault shows that the server holds everything
+            // again.
             if position.head.is_none() || position.alarm.is_some() {
                 extent = Extent::Whole;
             }
@@ -129,7 +130,8 @@ impl Syncer<'_> {
         tx.save_membership(membership)
     }
 
-    /// Tells the server how far this device has come, so that the others can show which devices have a passkey.
+    /// Tells the server how far this device has come, so that the others can show which devices
+    /// have a passkey.
     pub(super) fn report_position(&self) -> Result<()> {
         let position = self.store.read(|tx| tx.membership())?.position;
         let head = position.anchor;
@@ -146,7 +148,8 @@ impl Syncer<'_> {
     }
 }
 
-/// The stored membership, if no other process has moved it on since `began`. Otherwise the work starts again.
+/// The stored membership, if no other process has moved it on since `began`. Otherwise the work
+/// starts again.
 pub(super) fn unmoved(tx: &mut Tx, began: &Membership) -> Result<Membership> {
     let now = tx.membership()?;
     let mark = |of: &Membership| {
@@ -163,7 +166,8 @@ pub(super) fn unmoved(tx: &mut Tx, began: &Membership) -> Result<Membership> {
     }
 }
 
-/// If `roster` removes this device or closes the account, stores that proof and gives the error. No key is touched.
+/// If `roster` removes this device or closes the account, stores that proof and gives the error. No
+/// key is touched.
 pub(crate) fn stop_if_ended(
     store: &Store,
     began: &Membership,

@@ -14,7 +14,8 @@ use std::time::Duration;
 
 const TRIES: u32 = 40;
 
-/// Runs `attempt` again for as long as it loses a race with another device or process, within a bound.
+/// Runs `attempt` again for as long as it loses a race with another device or process, within a
+/// bound.
 pub(crate) fn with_retries<T>(mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
     for tried in 1..TRIES {
         match attempt() {
@@ -65,7 +66,8 @@ impl Syncer<'_> {
         }
     }
 
-    /// Commits the change that `amend` makes to the newest roster, if it finds one still to be made.
+    /// Commits the change that `amend` makes to the newest roster, if it finds one still to be
+    /// made.
     pub(crate) fn amend<'a>(
         &self,
         amend: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>,
@@ -180,7 +182,8 @@ impl Syncer<'_> {
         let stored = self.store.write(|tx| {
             let mut membership = unmoved(tx, &began.membership)?;
             tx.change_trie(change)?;
-            // Merged like any version from the server, so that an edit made meanwhile stays pending.
+            // Merged like any version from the server, so that an edit made meanwhile stays
+            // pending.
             merge_items(
                 tx,
                 &mut membership.position,
@@ -201,7 +204,8 @@ impl Syncer<'_> {
             tx.save_membership(membership)
         });
         match stored {
-            // Another process moved the store on. The commit is the server's now, and comes back like any other.
+            // Another process moved the store on. The commit is the server's now, and comes back
+            // like any other.
             Err(Error::Refused(Refusal::HeadMoved)) => self.pull(),
             stored => stored,
         }
@@ -233,7 +237,8 @@ fn seal(
             record.passkey.first_epoch = key.epoch();
             tx.save_passkey(&record)?;
         }
-        // One that others' fields have swollen past the limit stays pending here, and holds up no other.
+        // One that others' fields have swollen past the limit stays pending here, and holds up no
+        // other.
         let published = record.passkey.published();
         if published.fits() {
             let item = published.seal(*id, commit, key);

@@ -1,4 +1,5 @@
-//! Putting a server right that has lost data, without undoing a removal or losing a key on either side.
+//! Putting a server right that has lost data, without undoing a removal or losing a key on either
+//! side.
 
 use super::apply::{begin_anew, leaves_of, merge_items, take_reports};
 use super::commit::Base;
@@ -13,7 +14,8 @@ use crate::protocol::{Head, HeadFault, Refusal, Roster, limits};
 use crate::vault::trie;
 use std::collections::HashSet;
 
-/// Returns the roster to a server that may have lost its end, so that removals and the password hold again.
+/// Returns the roster to a server that may have lost its end, so that removals and the password
+/// hold again.
 pub(crate) fn hand_back(connection: &Connection, entries: &[ReceiptedEntry]) -> Result<()> {
     entries
         .chunks(limits::HANDED_BACK_ENTRIES)
@@ -30,7 +32,8 @@ pub(crate) fn hand_back(connection: &Connection, entries: &[ReceiptedEntry]) -> 
         })
 }
 
-/// The server's newest head, if it verifies under the roster as that stood then. `entries` is the whole roster.
+/// The server's newest head, if it verifies under the roster as that stood then. `entries` is the
+/// whole roster.
 pub(crate) fn last_verified_head(
     roster: &Roster,
     entries: &[ReceiptedEntry],
@@ -65,7 +68,8 @@ impl Syncer<'_> {
         self.sync()
     }
 
-    /// Merges the server's side into the store, then signs a head above both that carries this device's side.
+    /// Merges the server's side into the store, then signs a head above both that carries this
+    /// device's side.
     fn merge_histories(&self, fault: ServerFault) -> Result<()> {
         let (
             Snapshot {
@@ -100,7 +104,8 @@ impl Syncer<'_> {
             }
             newest => newest.ok().filter(|head| head.root == change.root),
         };
-        // Only the newest signature is checked, and its signer could have made up each head and commit number below.
+        // Only the newest signature is checked, and its signer could have made up each head and
+        // commit number below.
         let by_member = newest
             .as_ref()
             .is_some_and(|head| roster.member(head.signer).is_some());
@@ -136,7 +141,8 @@ impl Syncer<'_> {
                     .filter(|id| !overruled.contains(id)),
             );
             take_reports(tx, position, &fetched.end)?;
-            // The alarm stays until the repair is acknowledged. The trie is now the server's, not the old head's.
+            // The alarm stays until the repair is acknowledged. The trie is now the server's, not
+            // the old head's.
             (position.alarm, position.revision) = (Some(fault), position.revision + 1);
             tx.save_roster(&mut membership, &roster, &fetched.entries)?;
             tx.save_membership(membership.clone())?;

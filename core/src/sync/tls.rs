@@ -73,7 +73,8 @@ impl TlsStream {
         }
     }
 
-    /// Repeats `step`, which must lose nothing when it times out, until it is done or `timeout` has passed.
+    /// Repeats `step`, which must lose nothing when it times out, until it is done or `timeout` has
+    /// passed.
     fn waiting<T>(
         &mut self,
         timeout: NextTimeout,

@@ -16,8 +16,8 @@ use std::sync::Arc;
 
 /// The system's judgement of TLS certificates.
 pub trait TrustStore: Send + Sync {
-    /// Whether `chain`, in DER and with the server's own certificate first, is valid now and leads to a trusted root.
-    /// The core itself checks that it names `host`.
+    /// Whether `chain`, in DER and with the server's own certificate first, is valid now and leads
+    /// to a trusted root. The core itself checks that it names `host`.
     fn trusts(&self, host: &str, chain: &[Vec<u8>]) -> bool;
 }
 

@@ -1,4 +1,5 @@
-//! Checking what the server sent against what the device knows. Pure: nothing is read, stored or sent.
+//! Checking what the server sent against what the device knows. Pure: nothing is read, stored or
+//! sent.
 
 use super::Keyring;
 use super::fetch::Fetched;
@@ -15,7 +16,8 @@ use std::sync::Arc;
 pub(crate) struct VerifiedHead {
     pub(crate) head: Head,
     pub(crate) reference: HeadRef,
-    /// A member repaired the vault since the device's head, so what changed cannot be told from the commits.
+    /// A member repaired the vault since the device's head, so what changed cannot be told from
+    /// the commits.
     pub(crate) repaired: bool,
 }
 
@@ -38,7 +40,8 @@ pub(crate) fn extend_roster(
     })
 }
 
-/// Checks the links back to the device's own head, and the newest head's signature, which vouches for the others.
+/// Checks the links back to the device's own head, and the newest head's signature, which vouches
+/// for the others.
 pub(crate) fn verify_heads(
     roster: &Roster,
     position: &Position,
@@ -63,7 +66,8 @@ pub(crate) fn verify_heads(
         });
     }
     signed.verify(roster).map_err(Error::in_head)?;
-    // The heads that entries followed before a repair are gone. The member that repaired vouches for those entries.
+    // The heads that entries followed before a repair are gone. The member that repaired vouches
+    // for those entries.
     if !repaired {
         let mut cited = position.cited;
         for (head, _) in &chain {
@@ -110,7 +114,8 @@ pub(super) fn read_chain(account: AccountId, heads: &[SignedHead]) -> Result<Vec
     }
 }
 
-/// Names the lie, once the items are known not to give the head's root. `count` is how many the vault would have.
+/// Names the lie, once the items are known not to give the head's root. `count` is how many the
+/// vault would have.
 pub(super) fn name_item_fault(
     head: &Head,
     count: usize,

@@ -6,7 +6,8 @@ use crate::protocol::random_bytes;
 use crate::vault::{Credential, Made, Passkey, Record, Tag};
 
 impl Client {
-    /// Stores `count` ES256 passkeys, each for a site of its own, in one transaction. They wait for the next sync.
+    /// Stores `count` ES256 passkeys, each for a site of its own, in one transaction. They wait for
+    /// the next sync.
     #[expect(clippy::unwrap_used, reason = "for tests")]
     pub fn add_passkeys_in_bulk(&self, count: usize) {
         let added = self.device.store.write(|tx| {

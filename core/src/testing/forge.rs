@@ -232,7 +232,8 @@ impl Forger {
 }
 
 impl Client {
-    /// What follows from the password and the server's secret: OPAQUE's input, its output, and that stretched.
+    /// What follows from the password and the server's secret: OPAQUE's input, its output, and that
+    /// stretched.
     pub fn expose_login_secrets(&self) -> [Hash; 3] {
         let login = self.device.store.read(|tx| tx.membership()).unwrap().login;
         let (input, stretched): (Hash, Option<(Hash, Hash)>) = decode(&encode(&login)).unwrap();

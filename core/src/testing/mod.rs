@@ -1,4 +1,5 @@
-//! Seams for this repository's own tests and fuzz targets. No program that users run is built with them.
+//! Seams for this repository's own tests and fuzz targets. No program that users run is built with
+//! them.
 
 mod bulk;
 mod forge;
@@ -37,7 +38,8 @@ impl Host {
         }
     }
 
-    /// Makes Argon2 cost next to nothing. Stores and accounts made this way work with no other host.
+    /// Makes Argon2 cost next to nothing. Stores and accounts made this way work with no other
+    /// host.
     #[must_use]
     pub fn with_token_stretching(self) -> Self {
         Self {
@@ -46,7 +48,8 @@ impl Host {
         }
     }
 
-    /// Changes how long making or editing a passkey waits for its upload, which is measured in real time.
+    /// Changes how long making or editing a passkey waits for its upload, which is measured in real
+    /// time.
     #[must_use]
     pub fn with_upload_patience(self, upload_patience: Duration) -> Self {
         Self {

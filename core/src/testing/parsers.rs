@@ -29,7 +29,8 @@ pub fn answer_options(origin: &Origin, options: &str) -> [Result<String, WebAuth
 }
 
 impl Client {
-    /// One pull with no login before it, and no alarm after it. So a pull that fails should leave no trace.
+    /// One pull with no login before it, and no alarm after it. So a pull that fails should leave
+    /// no trace.
     pub fn pull_without_login(&self) -> Result<()> {
         let (store, host) = (&self.device.store, &self.device.host);
         let identity = store.read(|tx| tx.membership())?.identity;
@@ -51,7 +52,8 @@ impl Client {
         .pull()
     }
 
-    /// Reads `plain` as an item that a member sealed under the right id, then merges, shows and uses it, storing nothing.
+    /// Reads `plain` as an item that a member sealed under the right id, then merges, shows and
+    /// uses it, storing nothing.
     pub fn try_out_item(&self, plain: &[u8]) -> bool {
         let (membership, now) = (
             self.device.store.read(|tx| tx.membership()).unwrap(),

@@ -1,4 +1,5 @@
-//! Keys and the password exchange without the client around them, for requests that no client would send.
+//! Keys and the password exchange without the client around them, for requests that no client would
+//! send.
 #![expect(clippy::unwrap_used, reason = "for tests")]
 
 use crate::crypto::{
@@ -52,13 +53,15 @@ impl Client {
         )
     }
 
-    /// What this device's store would hold in that row for these bytes, whose first is their format.
+    /// What this device's store would hold in that row for these bytes, whose first is their
+    /// format.
     pub fn seal_record(&self, table: &str, row: &[u8], plain: &[u8]) -> Vec<u8> {
         self.device.store.key().seal(table, row, plain)
     }
 }
 
-/// The client's half of one OPAQUE login, for accounts made with [`crate::Host::with_token_stretching`].
+/// The client's half of one OPAQUE login, for accounts made with
+/// [`crate::Host::with_token_stretching`].
 pub struct RawLogin(AccountId, LoginExchange);
 
 impl RawLogin {

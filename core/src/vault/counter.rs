@@ -7,8 +7,9 @@ use crate::protocol::{DeviceId, Time};
 const YEAR_2020: Time = 1_577_836_800;
 
 impl Passkey {
-    /// The field's logical counter is how far `count` was ahead of the clock, and its value is `count`. So of two
-    /// imports, whenever they were made, the one that now reports more wins a merge.
+    /// The field's logical counter is how far `count` was ahead of the clock, and its value is
+    /// `count`. So of two imports, whenever they were made, the one that now reports more wins
+    /// a merge.
     pub(crate) fn raise_counter(&mut self, count: u32, now: Time) {
         let lead = count
             .saturating_add(1)

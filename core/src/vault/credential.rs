@@ -16,16 +16,19 @@ pub(crate) struct Credential {
 }
 
 impl Credential {
-    /// Stands for the site of an administrator's key. It is no domain name, so no request can reach that key.
+    /// Stands for the site of an administrator's key. It is no domain name, so no request can reach
+    /// that key.
     pub(crate) const ADMINISTRATOR: &str = "(administrator's key)";
 
-    /// A hash of all of it, private key included. So the id is random to the server, every device gives one passkey
-    /// the same id, and no version of an item can hold another key than the one that it began with.
+    /// A hash of all of it, private key included. So the id is random to the server, every device
+    /// gives one passkey the same id, and no version of an item can hold another key than the
+    /// one that it began with.
     pub(crate) fn item_id(&self, account: AccountId) -> ItemId {
         Domain::ITEM_ID.short_hash(account, &[&Zeroizing::new(encode(self))])
     }
 
-    /// A device-bound passkey is kept apart from any synced one with the same key, and from that one's tombstone.
+    /// A device-bound passkey is kept apart from any synced one with the same key, and from that
+    /// one's tombstone.
     pub(crate) fn record_id(&self, account: AccountId, device_bound: bool) -> ItemId {
         let id = self.item_id(account);
         if device_bound {

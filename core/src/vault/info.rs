@@ -4,7 +4,8 @@ use super::{Membership, PasskeyState, Record, Share, Tag};
 use crate::protocol::{Roster, system_time};
 use std::time::SystemTime;
 
-/// One passkey. Its texts come from sites and from other devices, so they must be shown as plain text.
+/// One passkey. Its texts come from sites and from other devices, so they must be shown as plain
+/// text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PasskeyInfo {
@@ -24,15 +25,18 @@ pub struct PasskeyInfo {
     pub label: String,
     /// In use, or in the trash and why.
     pub state: PasskeyState,
-    /// Its site has said that it no longer accepts it, so it is not offered. Restoring it undoes that.
+    /// Its site has said that it no longer accepts it, so it is not offered. Restoring it undoes
+    /// that.
     pub hidden: bool,
     /// When it leaves the trash for good.
     pub expires: Option<SystemTime>,
-    /// A device that was removed since could have deleted it, so it stays in the trash until it is purged here.
+    /// A device that was removed since could have deleted it, so it stays in the trash until it is
+    /// purged here.
     pub deletion_in_doubt: bool,
     /// When it was made.
     pub created: SystemTime,
-    /// The name of the device that it was made on, or else of the format or the account that it came from.
+    /// The name of the device that it was made on, or else of the format or the account that it
+    /// came from.
     pub created_on: String,
     /// BE: it may be synced. Otherwise it never leaves this device.
     pub backup_eligible: bool,
@@ -42,7 +46,8 @@ pub struct PasskeyInfo {
     pub pending: bool,
     /// A removed device could have read it, so it should be replaced at its site.
     pub exposed: bool,
-    /// The names of the members that have it. For the others, this is the server's report as of the last sync.
+    /// The names of the members that have it. For the others, this is the server's report as of
+    /// the last sync.
     pub devices: Vec<String>,
     /// The other accounts that have a copy, oldest first.
     pub shares: Vec<Share>,
@@ -53,7 +58,8 @@ impl Record {
         self.backed_up_at.is_some() && membership.trusts_backups()
     }
 
-    /// Gives nothing for a tombstone. The roster is optional, so that damage to it keeps nobody from their passkeys.
+    /// Gives nothing for a tombstone. The roster is optional, so that damage to it keeps nobody
+    /// from their passkeys.
     pub(crate) fn info(
         &self,
         membership: &Membership,

@@ -29,7 +29,8 @@ impl Passkey {
         }
     }
 
-    /// Reads what an item decrypted to. Gives nothing for what no honest device of this version would have written.
+    /// Reads what an item decrypted to. Gives nothing for what no honest device of this version
+    /// would have written.
     pub(crate) fn from_item(account: AccountId, item: &Item, plain: &[u8]) -> Option<Self> {
         let mut passkey = Self::deserialize(&mut plain.strip_prefix(&[FORMAT])?).ok()?;
         let sound = match &passkey.credential {

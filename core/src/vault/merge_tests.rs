@@ -40,7 +40,8 @@ fn record(passkey: Passkey) -> Option<Record> {
     Some(Record::new([0; 16], passkey, false))
 }
 
-/// Few counters, devices and values, so that ties are common; and tags that this version does not know.
+/// Few counters, devices and values, so that ties are common; and tags that this version does not
+/// know.
 fn versions() -> impl Strategy<Value = Passkey> {
     let field = (
         prop_oneof![0..3u32, Just(u32::MAX)],

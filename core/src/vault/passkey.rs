@@ -14,15 +14,17 @@ pub enum PasskeyState {
     Live,
     /// Deleted. It can be restored for 30 days.
     Trashed,
-    /// In the trash because a newer one was made for the same site and user. It still answers a site that asks for
-    /// it by id, since the site may never have stored the new one, and it stays until it is purged.
+    /// In the trash because a newer one was made for the same site and user. It still answers a
+    /// site that asks for it by id, since the site may never have stored the new one, and it
+    /// stays until it is purged.
     Replaced,
     /// Purged on another device. This device keeps it in its own trash for 30 days.
     Purged,
 }
 
 impl PasskeyState {
-    /// The order breaks ties: a purge beats the deletion that it follows, and nothing beats being live.
+    /// The order breaks ties: a purge beats the deletion that it follows, and nothing beats being
+    /// live.
     const fn byte(self) -> u8 {
         match self {
             Self::Trashed => 1,
@@ -33,7 +35,8 @@ impl PasskeyState {
     }
 }
 
-/// Names a field. Fields with tags that this version does not know are kept and merged like any other.
+/// Names a field. Fields with tags that this version does not know are kept and merged like any
+/// other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, BorshSerialize, BorshDeserialize)]
 pub(crate) struct Tag(pub(super) u16);
 
@@ -103,7 +106,8 @@ impl Passkey {
         passkey
     }
 
-    /// A version that says nothing, so merging it changes no other. It takes the place of one that must not count.
+    /// A version that says nothing, so merging it changes no other. It takes the place of one that
+    /// must not count.
     pub(crate) fn blank() -> Self {
         Self {
             credential: None,
@@ -112,7 +116,8 @@ impl Passkey {
         }
     }
 
-    /// As if it had never been put in the trash. A member that did put it there says so again when it next merges.
+    /// As if it had never been put in the trash. A member that did put it there says so again when
+    /// it next merges.
     pub(crate) fn undeleted(mut self) -> Self {
         self.fields.remove(&Tag::STATE);
         if self.credential.is_some() {
@@ -122,7 +127,8 @@ impl Passkey {
         }
     }
 
-    /// Joins two versions of one item. Commutative, associative and idempotent, and it never drops a key.
+    /// Joins two versions of one item. Commutative, associative and idempotent, and it never drops
+    /// a key.
     pub(crate) fn merge(mut self, other: &Self) -> Self {
         // The item's id is a hash of its credential, so two that are present are the same.
         self.credential = self.credential.or_else(|| other.credential.clone());
@@ -175,7 +181,8 @@ impl Passkey {
             .map_or(Some(1), |field| field.counter.checked_add(1))
         {
             Some(counter) => (counter, device),
-            // Only a hostile member runs a counter out. The value then decides, so a restore still beats a purge.
+            // Only a hostile member runs a counter out. The value then decides, so a restore still
+            // beats a purge.
             None => (u32::MAX, DeviceId([u8::MAX; 16])),
         };
         self.fields.insert(
@@ -200,8 +207,8 @@ impl Passkey {
         );
     }
 
-    /// A state from a newer version reads as live, which is the reading that loses nothing. A blank is
-    /// kept like a tombstone.
+    /// A state from a newer version reads as live, which is the reading that loses nothing. A blank
+    /// is kept like a tombstone.
     pub(crate) fn state(&self) -> PasskeyState {
         if self.credential.is_none() && self.fields.is_empty() {
             return PasskeyState::Purged;
@@ -221,8 +228,8 @@ impl Passkey {
         self.set(Tag::STATE, device, &[state.byte()]);
     }
 
-    /// Turns a passkey in the trash into a tombstone. The purge takes the place of the deletion and does not count as
-    /// a later edit, so a restore that another device made meanwhile wins.
+    /// Turns a passkey in the trash into a tombstone. The purge takes the place of the deletion and
+    /// does not count as a later edit, so a restore that another device made meanwhile wins.
     pub(crate) fn purge(&mut self) {
         if self.state() != PasskeyState::Live
             && let Some(field) = self.fields.get_mut(&Tag::STATE)

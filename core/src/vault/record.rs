@@ -1,4 +1,5 @@
-//! A passkey as one device keeps it: with what this device knows of its backup and its time in the trash.
+//! A passkey as one device keeps it: with what this device knows of its backup and its time in the
+//! trash.
 
 use super::{Passkey, PasskeyState};
 use crate::protocol::{ItemId, Time, limits};
@@ -15,9 +16,11 @@ pub(crate) struct Record {
     pub(crate) pending: bool,
     /// The commit since which the server is known to hold the private key.
     pub(crate) backed_up_at: Option<u64>,
-    /// When it leaves the trash. Counted by this device's own clock, so that no other can cut the time short.
+    /// When it leaves the trash. Counted by this device's own clock, so that no other can cut the
+    /// time short.
     pub(crate) expires: Option<Time>,
-    /// The oldest epoch under which another device's deletion of it arrived, while it stays in the trash.
+    /// The oldest epoch under which another device's deletion of it arrived, while it stays in the
+    /// trash.
     pub(crate) deleted_under: Option<u32>,
     /// The signature counter that this device last reported.
     pub(crate) last_counter: u32,
@@ -45,7 +48,8 @@ impl Record {
         self.time_the_trash(before, now);
     }
 
-    /// Takes in the version that the server holds as of `commit`, whether it was pulled or was sent and acknowledged.
+    /// Takes in the version that the server holds as of `commit`, whether it was pulled or was sent
+    /// and acknowledged.
     pub(crate) fn receive(
         local: Option<Self>,
         id: ItemId,
@@ -75,15 +79,16 @@ impl Record {
         record
     }
 
-    /// Notes the epoch of a version that has just been received, if that is what changed its state from `before`.
+    /// Notes the epoch of a version that has just been received, if that is what changed its state
+    /// from `before`.
     pub(crate) fn note_deletion(&mut self, before: PasskeyState, epoch: u32) {
         if self.expires.is_some() && self.passkey.state() != before {
             self.deleted_under = Some(self.deleted_under.unwrap_or(epoch).min(epoch));
         }
     }
 
-    /// A device that was removed since could have deleted it. It then stays in the trash until the user purges it, so
-    /// that a thief can destroy no key.
+    /// A device that was removed since could have deleted it. It then stays in the trash until the
+    /// user purges it, so that a thief can destroy no key.
     pub(crate) fn deletion_is_in_doubt(&self, exposed_through: u32) -> bool {
         self.deleted_under
             .is_some_and(|epoch| epoch <= exposed_through)
@@ -115,7 +120,8 @@ impl Record {
     }
 }
 
-/// One passkey that came by two formats, of which one lacks a part, is two items. Only the fuller is shown and used.
+/// One passkey that came by two formats, of which one lacks a part, is two items. Only the fuller
+/// is shown and used.
 pub(crate) fn drop_twins(records: &mut Vec<Record>) {
     records.sort_by_cached_key(
         |Record {

@@ -1,4 +1,5 @@
-//! With whom a passkey was shared. Each share is a field of its own, so those made on two devices both stay.
+//! With whom a passkey was shared. Each share is a field of its own, so those made on two devices
+//! both stay.
 
 use super::{Passkey, Tag};
 use crate::protocol::{DeviceId, Time, decode, encode, limits, random_bytes, system_time};

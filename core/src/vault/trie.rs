@@ -1,7 +1,8 @@
 //! The Merkle trie over a vault's items.
 //!
-//! It has a fixed shape, so one set of items has one root: three levels of 16 branches lead to 4,096 buckets, chosen by
-//! the first twelve bits of an item's id. A change rehashes one bucket (about 50 ids in a full vault) and three branches.
+//! It has a fixed shape, so one set of items has one root: three levels of 16 branches lead to
+//! 4,096 buckets, chosen by the first twelve bits of an item's id. A change rehashes one bucket
+//! (about 50 ids in a full vault) and three branches.
 
 use crate::error::{Error, Result};
 use crate::protocol::{AccountId, Domain, Hash, ItemId};
@@ -25,7 +26,8 @@ pub(crate) trait Stored {
     fn nodes(&mut self, numbers: RangeInclusive<u16>) -> Result<Nodes>;
 }
 
-/// What setting some leaves does to a trie. The default is the empty trie, and the change from it is a whole trie.
+/// What setting some leaves does to a trie. The default is the empty trie, and the change from it
+/// is a whole trie.
 #[derive(Default)]
 pub(crate) struct Change {
     pub(crate) leaves: Leaves,
@@ -60,8 +62,8 @@ pub(crate) fn build(account: AccountId, leaves: Leaves) -> Result<Change> {
 
 /// Works out the effect of setting `leaves` in the trie whose root is `root`, and stores nothing.
 ///
-/// What is read from `stored` is first checked against `root`, so that damage on this device is neither signed for nor
-/// blamed on the server.
+/// What is read from `stored` is first checked against `root`, so that damage on this device is
+/// neither signed for nor blamed on the server.
 pub(crate) fn set(
     account: AccountId,
     stored: &mut impl Stored,

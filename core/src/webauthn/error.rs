@@ -6,8 +6,8 @@ use std::fmt;
 
 /// A refused WebAuthn request. `Display` gives the cause and the next step, for the user.
 ///
-/// Give a page only [`name`](Self::name): the message tells a missing passkey from a declined request, which a site
-/// must not learn.
+/// Give a page only [`name`](Self::name): the message tells a missing passkey from a declined
+/// request, which a site must not learn.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(transparent)]
 pub struct WebAuthnError(#[from] Reason);
@@ -86,44 +86,51 @@ impl From<UnusableKey> for WebAuthnError {
 
 const TELL_THE_SITE: &str = "Report this to the site.";
 
-/// A `String` here is the path of a member or a valid domain. The request's own text is always an [`Excerpt`].
+/// A `String` here is the path of a member or a valid domain. The request's own text is always an
+/// [`Excerpt`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(super) enum Reason {
     #[error("\"{0}\" is not a web address. Give the page's origin, such as https://example.com.")]
     NotAnOrigin(Excerpt),
     #[error(
-        "This page belongs to no site, as with a local file or a sandboxed frame. Open the site itself."
+        "This page belongs to no site, as with a local file or a sandboxed frame. Open the site \
+         itself."
     )]
     OpaqueOrigin,
     #[error("{0} is not a secure page. Open it over https; plain http works only on localhost.")]
     Insecure(Excerpt),
     #[error(
-        "Passkeys need a domain name, and {0} is not one. Open the site by its name, or as localhost."
+        "Passkeys need a domain name, and {0} is not one. Open the site by its name, or as \
+         localhost."
     )]
     NotADomain(Excerpt),
     #[error("The request names its site as \"{0}\", which is not a domain name. {TELL_THE_SITE}")]
     InvalidRpId(Excerpt),
     #[error(
-        "A page on {host} may not use passkeys for {rp_id}. Check the address: the page may be an imitation."
+        "A page on {host} may not use passkeys for {rp_id}. Check the address: the page may be an \
+         imitation."
     )]
     ForeignRpId { host: Excerpt, rp_id: String },
     #[error(
-        "Unrelated sites share {0}, so this page may not use passkeys for all of it. {TELL_THE_SITE}"
+        "Unrelated sites share {0}, so this page may not use passkeys for all of it. \
+         {TELL_THE_SITE}"
     )]
     PublicSuffix(Excerpt),
     #[error(
-        "The calling app has no valid package name or certificate. Pass on both as the system gives them."
+        "The calling app has no valid package name or certificate. Pass on both as the system \
+         gives them."
     )]
     NotAnApp,
     #[error(
-        "{rp_id} does not confirm that the app {app} is its own, or cannot be reached. Check your connection; if \
-         that is fine, the app may be an imitation."
+        "{rp_id} does not confirm that the app {app} is its own, or cannot be reached. Check your \
+         connection; if that is fine, the app may be an imitation."
     )]
     UnlinkedApp { app: Excerpt, rp_id: String },
     #[error("The app's request does not name its site. Report this to the app's makers.")]
     RpIdNeeded,
     #[error(
-        "Only a trusted browser may supply a client data hash. Pass an app's request on without one."
+        "Only a trusted browser may supply a client data hash. Pass an app's request on without \
+         one."
     )]
     HashFromApp,
     #[error(
@@ -136,7 +143,8 @@ pub(super) enum Reason {
     #[error("The request is not UTF-8 or UTF-16 text. Save it as UTF-8.")]
     NotText,
     #[error(
-        "The request is not valid JSON (line {line}, column {column}). Pass the site's options unchanged."
+        "The request is not valid JSON (line {line}, column {column}). Pass the site's options \
+         unchanged."
     )]
     NotJson { line: usize, column: usize },
     #[error("The request lacks `{0}`. {TELL_THE_SITE}")]
@@ -151,7 +159,8 @@ pub(super) enum Reason {
     #[error("In the request, `user.id` has {0} bytes, and must have 1 to 64. {TELL_THE_SITE}")]
     UserHandleLength(usize),
     #[error(
-        "The site accepts none of Passloom's algorithms (ES256, EdDSA, RS256). Use another authenticator."
+        "The site accepts none of Passloom's algorithms (ES256, EdDSA, RS256). Use another \
+         authenticator."
     )]
     NoAlgorithm,
     #[error("The site lists no credential that could be a passkey. Sign in another way.")]
@@ -177,11 +186,13 @@ pub(super) enum Reason {
     #[error("The request was declined or timed out. To go ahead, start again at the site.")]
     Declined,
     #[error(
-        "This device has no passkey that {0} accepts. Sync if you made one elsewhere, or sign in another way."
+        "This device has no passkey that {0} accepts. Sync if you made one elsewhere, or sign in \
+         another way."
     )]
     NoPasskey(Excerpt),
     #[error(
-        "You already have a passkey for this account. Sign in with it, or first remove it at the site."
+        "You already have a passkey for this account. Sign in with it, or first remove it at the \
+         site."
     )]
     Excluded,
     #[error(
@@ -191,7 +202,8 @@ pub(super) enum Reason {
     #[error("The passkey's private key is unusable. Sign in another way, and make a new passkey.")]
     Key(UnusableKey),
     #[error(
-        "The device's key store did not sign the attestation. Unlock the device, and start again at the site."
+        "The device's key store did not sign the attestation. Unlock the device, and start again \
+         at the site."
     )]
     DeviceKey,
     #[error("The new passkey was made for another request. Start again at the site.")]

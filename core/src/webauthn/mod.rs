@@ -1,8 +1,9 @@
 //! WebAuthn Level 3, without storage, network or prompts.
 //!
-//! The [`client`] layer does a browser's part: origins, JSON and client data. The [`authenticator`] layer below it
-//! sees only an RP ID and hashes, which is what iOS and Android hand to a provider. Finding passkeys and asking the
-//! user are left to the caller, between a request's `parse` and its `respond`.
+//! The [`client`] layer does a browser's part: origins, JSON and client data. The [`authenticator`]
+//! layer below it sees only an RP ID and hashes, which is what iOS and Android hand to a provider.
+//! Finding passkeys and asking the user are left to the caller, between a request's `parse` and its
+//! `respond`.
 //!
 //! Step numbers are those of <https://www.w3.org/TR/webauthn-3/>.
 

@@ -25,7 +25,8 @@ impl RpId {
         }
     }
 
-    /// In lower case and Punycode, so that a site's passkeys are stored, found and shown under one name.
+    /// In lower case and Punycode, so that a site's passkeys are stored, found and shown under one
+    /// name.
     pub(crate) fn as_str(&self) -> &str {
         &self.domain
     }
@@ -35,7 +36,8 @@ impl RpId {
         &self.hash
     }
 
-    /// HTML's test of whether a page on `host` may claim this domain. A trailing dot makes a different domain.
+    /// HTML's test of whether a page on `host` may claim this domain. A trailing dot makes a
+    /// different domain.
     pub(super) fn check_claim_by(&self, host: &Self) -> Result<(), WebAuthnError> {
         let (rp_id, host) = (self.as_str(), host.as_str());
         if rp_id == host {
@@ -48,9 +50,11 @@ impl RpId {
             }
             .into());
         }
-        // Here both names end in a dot or neither does, and the list gives its suffixes without one.
+        // Here both names end in a dot or neither does, and the list gives its suffixes without
+        // one.
         let (name, host) = (rp_id.trim_end_matches('.'), host.trim_end_matches('.'));
-        // The host's suffix counts too: `amazonaws.com` is not public, yet strangers have hosts further down.
+        // The host's suffix counts too: `amazonaws.com` is not public, yet strangers have hosts
+        // further down.
         match (psl::suffix_str(name), psl::suffix_str(host)) {
             (Some(own), Some(hosts)) if is_below(name, own) && is_below(name, hosts) => Ok(()),
             _ => Err(Reason::PublicSuffix(rp_id.into()).into()),

@@ -1,4 +1,5 @@
-//! A site's request, from the agent's side: unlock if need be, ask, check, and ask again after a slip.
+//! A site's request, from the agent's side: unlock if need be, ask, check, and ask again after a
+//! slip.
 
 use super::messages::{Ceremony, Channel, Kind, Reply};
 use super::serve::Vault;
@@ -52,7 +53,8 @@ pub(super) fn perform(vault: &Vault, request: &Ceremony, channel: &Channel) -> R
                 .map(|()| no_response())?);
         }
     };
-    // A device that was locked has not synced. Only a sign-in that would otherwise fail waits for that.
+    // A device that was locked has not synced. Only a sign-in that would otherwise fail waits for
+    // that.
     if dialogue.typed.is_some()
         && matches!(request.kind, Kind::Get { .. })
         && client.sign_in_choices(&origin, options)?.is_empty()

@@ -1,5 +1,6 @@
-//! What passes over the agent's socket, one JSON value to a line. Both ends are this program, but after an
-//! update they are two versions of it. `"Lock"` ends an agent of any version, so its spelling never changes.
+//! What passes over the agent's socket, one JSON value to a line. Both ends are this program, but
+//! after an update they are two versions of it. `"Lock"` ends an agent of any version, so its
+//! spelling never changes.
 
 use crate::dialogue::Question;
 use crate::failure::{Failure, Report, Result};
@@ -57,7 +58,8 @@ pub(super) enum Reply {
     Status(Option<Lease>),
     /// To be answered with a [`crate::dialogue::Answer`].
     Ask(Question),
-    /// The response for the site, which a signal does not have, and why a new passkey is not backed up yet.
+    /// The response for the site, which a signal does not have, and why a new passkey is not backed
+    /// up yet.
     Done {
         response: Zeroizing<String>,
         warning: Option<String>,

@@ -73,7 +73,8 @@ impl Vault {
         let succeeded = reply.is_ok();
         drop(channel.send(&reply.unwrap_or_else(|failure| Reply::Failed(failure.to_report(None)))));
         drop(channel);
-        // Uploads what a signal changed, and keeps the login alive for as long as the user is active.
+        // Uploads what a signal changed, and keeps the login alive for as long as the user is
+        // active.
         if let Some(client) = self.client().filter(|_| succeeded && is_the_users_doing) {
             drop(client.sync());
         }

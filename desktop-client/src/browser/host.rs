@@ -1,6 +1,7 @@
 //! The native host: the browser starts one for each request, and closes its input to cancel.
 //!
-//! It reads no password file and takes no `--yes`. Consent comes from the window, or the request goes back to the browser.
+//! It reads no password file and takes no `--yes`. Consent comes from the window, or the request
+//! goes back to the browser.
 
 use super::sites::{Sites, domain_of, shown};
 use crate::agent::{Agent, Ceremony, Kind, Outcome, SignalName};
@@ -53,7 +54,8 @@ struct Rp {
 pub(super) fn answer_one_request(ordinary_home: &Path, sites_file: &Path) -> Result {
     platform::guard_memory()?;
     let outcome = read_message()?.and_then(|message| {
-        // The tab was closed, or the page aborted. Exiting closes the window, and the agent sees a refusal.
+        // The tab was closed, or the page aborted. Exiting closes the window, and the agent sees a
+        // refusal.
         std::thread::spawn(|| {
             drop(io::copy(&mut io::stdin(), &mut io::sink()));
             std::process::exit(0)
@@ -101,7 +103,8 @@ fn read_message() -> Result<Option<Message>> {
     Ok(serde_json::from_slice(&bytes).ok())
 }
 
-/// Chooses the home before any agent hears of the request. Gives nothing if it is not clear whose request it is.
+/// Chooses the home before any agent hears of the request. Gives nothing if it is not clear whose
+/// request it is.
 fn route(ordinary_home: &Path, sites_file: &Path, message: Message) -> Result<Option<Outcome>> {
     let sites = Sites::read(sites_file)?;
     if sites.is_empty() {
@@ -115,8 +118,9 @@ fn route(ordinary_home: &Path, sites_file: &Path, message: Message) -> Result<Op
 }
 
 impl Message {
-    /// The core would also find an RP ID in a list, or under `publicKey`. Here those give nothing, so that the two
-    /// cannot read one request differently. The agent refuses an RP ID that is no domain.
+    /// The core would also find an RP ID in a list, or under `publicKey`. Here those give nothing,
+    /// so that the two cannot read one request differently. The agent refuses an RP ID that is
+    /// no domain.
     fn domain(&self) -> Option<String> {
         let claim = serde_json::from_str::<Claim>(self.options.get())
             .ok()

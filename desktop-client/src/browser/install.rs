@@ -96,9 +96,9 @@ impl Installed {
     /// What is left for the user to do, since browsers let no program add an extension.
     pub(crate) fn steps(&self) -> String {
         format!(
-            "In Chromium or Chrome: open chrome://extensions, switch on “Developer mode”, press “Load unpacked” and choose\n  \
-             {}\n\nIn Firefox: open about:debugging, then “This Firefox” and “Load Temporary Add-on”, and choose\n  \
-             {}/manifest.json",
+            "In Chromium or Chrome: open chrome://extensions, switch on “Developer mode”, press \
+             “Load unpacked” and choose\n  {}\n\nIn Firefox: open about:debugging, then “This \
+             Firefox” and “Load Temporary Add-on”, and choose\n  {}/manifest.json",
             printable(&self.chromium),
             printable(&self.firefox)
         )

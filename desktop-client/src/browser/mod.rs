@@ -18,7 +18,8 @@ pub(crate) enum Family {
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
-    /// Write out the extension, and register this program with Chromium, Firefox and their relatives
+    /// Write out the extension, and register this program with Chromium, Firefox and their
+    /// relatives
     Install {
         /// Also register with a Chromium that is started with this --user-data-dir
         #[arg(long, value_name = "DIR")]

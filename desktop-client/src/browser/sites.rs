@@ -154,7 +154,8 @@ pub(super) fn shown(path: &Path) -> String {
     printable(&path.to_string_lossy())
 }
 
-/// An address's host, in lower case and Punycode as the core has it. A final dot does not lead to another home.
+/// An address's host, in lower case and Punycode as the core has it. A final dot does not lead to
+/// another home.
 pub(super) fn domain_of(address: &str) -> Option<String> {
     let origin = Origin::parse(address).ok()?.to_string();
     Some(

@@ -53,7 +53,8 @@ impl Command {
         let name = client.status()?.account;
         if !cx.yes {
             note!(
-                "The server erases its copy, and the recovery kit stops working. This device fetches all first."
+                "The server erases its copy, and the recovery kit stops working. This device \
+                 fetches all first."
             );
         }
         cx.confirm(&format!("Close the account “{name}” for good?"))?;
@@ -61,8 +62,8 @@ impl Command {
         let passkeys = client.status()?.passkeys;
         cx.result(json!({"account": name, "passkeys": passkeys}), || {
             format!(
-                "The account is closed. This device has {}, with no backup.\n\
-                 `passloom move` takes them to a new account, and `passloom erase` destroys them.",
+                "The account is closed. This device has {}, with no backup.\n`passloom move` \
+                 takes them to a new account, and `passloom erase` destroys them.",
                 count(passkeys, "passkey")
             )
         })

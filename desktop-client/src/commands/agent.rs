@@ -77,9 +77,16 @@ fn report(cx: &Context, lease: Option<Lease>) -> Result {
     };
     let value = json!({"unlocked": true, "ends": stamp(ends), "ends_if_idle": stamp(ends_if_idle), "pin": has_pin, "process": process});
     cx.result(value, || {
-        let next = if has_pin { "" } else { "\nTo sign in with a short PIN while it is, run `passloom pin set`." };
+        let next = if has_pin {
+            ""
+        } else {
+            "\nTo sign in with a short PIN while it is, run `passloom pin set`."
+        };
         let (idle, fixed) = (moment(ends_if_idle.min(ends)), moment(ends));
-        format!("The vault is unlocked until {idle}. Using it puts that off, but not past {fixed}.{next}")
+        format!(
+            "The vault is unlocked until {idle}. Using it puts that off, but not past \
+             {fixed}.{next}"
+        )
     })
 }
 
@@ -102,7 +109,9 @@ impl Pin {
         };
         client.set_pin(&cx.passwords.current()?, pin.as_ref())?;
         cx.result(json!({"pin": pin.is_some()}), || match pin {
-            Some(_) => "The PIN is set. It works while the vault is unlocked, and stops after 10 wrong tries.".into(),
+            Some(_) => "The PIN is set. It works while the vault is unlocked, and stops after 10 \
+                        wrong tries."
+                .into(),
             None => "The PIN is removed.".into(),
         })
     }

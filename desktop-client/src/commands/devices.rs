@@ -143,19 +143,30 @@ impl Remove {
                 "still_members": kept.iter().map(device_json).collect::<Vec<_>>(),
             });
             return cx.result(value, || {
-                let mut words: String =
-                    removed.iter().map(|device| format!("“{}” is removed.\n", device.name)).collect();
+                let mut words: String = removed
+                    .iter()
+                    .map(|device| format!("“{}” is removed.\n", device.name))
+                    .collect();
                 if !kept.is_empty() {
-                    words +=
-                        &format!("\nIt added these devices, which are still members:\n\n{}\n", device_table(&kept));
+                    words += &format!(
+                        "\nIt added these devices, which are still members:\n\n{}\n",
+                        device_table(&kept)
+                    );
                 }
                 if plan.made_the_kit {
-                    words += "\nIt made the current recovery kit. Unless `passloom kit check` accepts the kit that you \
-                              hold, run `passloom kit replace --lost` now.\n";
+                    words += "\nIt made the current recovery kit. Unless `passloom kit check` \
+                              accepts the kit that you hold, run `passloom kit replace --lost` \
+                              now.\n";
                 }
-                let deleted = exposed.iter().filter(|passkey| passkey.deletion_in_doubt).count();
+                let deleted = exposed
+                    .iter()
+                    .filter(|passkey| passkey.deletion_in_doubt)
+                    .count();
                 if deleted > 0 {
-                    words += &format!("\nIt may have deleted {}. See `passloom review`.\n", count(deleted, "passkey"));
+                    words += &format!(
+                        "\nIt may have deleted {}. See `passloom review`.\n",
+                        count(deleted, "passkey")
+                    );
                 }
                 if plan.device.is_this_device {
                     words + "Its passkeys still work here. `passloom erase` destroys them."
@@ -163,8 +174,9 @@ impl Remove {
                     words + "It could not have read any passkey."
                 } else {
                     format!(
-                        "{words}\nIt could have read {}. If it was lost or stolen, make a new passkey at each site \
-                         and remove the old one there.\n\n{}\n\n`passloom review` lists those that are left.",
+                        "{words}\nIt could have read {}. If it was lost or stolen, make a new \
+                         passkey at each site and remove the old one there.\n\n{}\n\n`passloom \
+                         review` lists those that are left.",
                         count(exposed.len(), "passkey"),
                         list::passkey_table(&exposed)
                     )

@@ -1,4 +1,5 @@
-//! `doctor`: everything that could stand between the user and their passkeys, and what to do about it.
+//! `doctor`: everything that could stand between the user and their passkeys, and what to do about
+//! it.
 
 use crate::context::Context;
 use crate::failure::{Failure, Result, advised};
@@ -94,14 +95,26 @@ fn check_store(cx: &Context, client: &Client, findings: &mut Findings) -> Result
     findings.add(
         "store",
         match health.damaged_passkeys {
-            _ if !health.file_is_sound => {
-                (PROBLEM, "The file is damaged. Run `passloom sync`, keep this folder, and join into a new one.".into())
+            _ if !health.file_is_sound => (
+                PROBLEM,
+                "The file is damaged. Run `passloom sync`, keep this folder, and join into a new \
+                 one."
+                    .into(),
+            ),
+            0 if health.history_is_sound => {
+                (OK, "Everything in it can be read and verified.".into())
             }
-            0 if health.history_is_sound => (OK, "Everything in it can be read and verified.".into()),
-            0 => (PROBLEM, "Its record of the account is damaged. Run `passloom sync --repair`.".into()),
-            damaged => {
-                (PROBLEM, format!("{} cannot be read. Run `passloom sync --repair`.", count(damaged, "passkey")))
-            }
+            0 => (
+                PROBLEM,
+                "Its record of the account is damaged. Run `passloom sync --repair`.".into(),
+            ),
+            damaged => (
+                PROBLEM,
+                format!(
+                    "{} cannot be read. Run `passloom sync --repair`.",
+                    count(damaged, "passkey")
+                ),
+            ),
         },
     );
     if health.unreadable_items > 0 {
@@ -197,8 +210,15 @@ fn check_factors(factors: &Factors, findings: &mut Findings) {
     findings.add(
         "recovery",
         match factors.totp {
-            true => (OK, "The kit and your authenticator app get you back in without the password."),
-            false => (WARNING, "With no password and no device you would need the operator. Run `passloom totp add`."),
+            true => (
+                OK,
+                "The kit and your authenticator app get you back in without the password.",
+            ),
+            false => (
+                WARNING,
+                "With no password and no device you would need the operator. Run `passloom totp \
+                 add`.",
+            ),
         },
     );
     findings.add(

@@ -43,7 +43,8 @@ impl Target {
         report(cx, cx.unlock()?.delete(&id)?, |name| {
             let id = BASE64URL_NOPAD.encode(&id);
             format!(
-                "The passkey for {name} is in the trash for 30 days. To undo that: passloom restore {id}"
+                "The passkey for {name} is in the trash for 30 days. To undo that: passloom \
+                 restore {id}"
             )
         })
     }
@@ -70,7 +71,8 @@ impl Target {
         }
         report(cx, client.purge(&id)?, |name| {
             format!(
-                "The passkey for {name} is destroyed here. Other devices keep it in their trash for 30 days."
+                "The passkey for {name} is destroyed here. Other devices keep it in their trash \
+                 for 30 days."
             )
         })
     }

@@ -13,8 +13,8 @@ const INSTEAD: &str = "--file-password-file FILE";
 
 #[derive(clap::Args)]
 pub(crate) struct Import {
-    /// An export from Bitwarden, KeePassXC, Proton Pass or Passloom, or in Credential Exchange Format; or a zip or
-    /// folder of them
+    /// An export from Bitwarden, KeePassXC, Proton Pass or Passloom, or in Credential Exchange
+    /// Format; or a zip or folder of them
     file: PathBuf,
     /// Read the password of an encrypted export from a file
     #[arg(long, value_name = "FILE")]
@@ -25,8 +25,8 @@ pub(crate) struct Import {
     /// Show what would happen, and change nothing
     #[arg(long)]
     dry_run: bool,
-    /// Keep on this device alone the passkeys whose file does not say if they may be synced, as from KeePassXC before
-    /// 2.7.12
+    /// Keep on this device alone the passkeys whose file does not say if they may be synced, as
+    /// from KeePassXC before 2.7.12
     #[arg(long)]
     assume_device_bound: bool,
 }
@@ -87,7 +87,8 @@ impl Import {
         })
     }
 
-    /// At the keyboard, asks for the file's password once it turns out to have one, and forgives two slips.
+    /// At the keyboard, asks for the file's password once it turns out to have one, and forgives
+    /// two slips.
     fn import(&self, cx: &Context) -> Result<Imported> {
         std::fs::metadata(&self.file).map_err(Failure::unreadable(&self.file))?;
         let mut password = self
@@ -132,7 +133,8 @@ impl Export {
         let client = super::devices::refreshed(cx)?;
         if self.file_password_file.is_none() && terminal::is_present() {
             note!(
-                "The export is encrypted under a password of its own. Whoever has both has your passkeys."
+                "The export is encrypted under a password of its own. Whoever has both has your \
+                 passkeys."
             );
         }
         let file_password =

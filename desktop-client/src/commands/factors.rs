@@ -99,12 +99,20 @@ impl Address {
                     .iter()
                     .map(|known| json!({"address": known.address, "confirmed": known.confirmed}));
                 return cx.result(value.collect(), || {
-                    let state = |confirmed| if confirmed { "confirmed" } else { "waiting for its code" };
-                    let rows = addresses.iter().map(|known| [known.address.clone(), state(known.confirmed).into()]);
-                    match addresses.is_empty() {
-                        true => {
-                            "Notices go to your devices alone. Add two addresses with `passloom address add`.".into()
+                    let state = |confirmed| {
+                        if confirmed {
+                            "confirmed"
+                        } else {
+                            "waiting for its code"
                         }
+                    };
+                    let rows = addresses
+                        .iter()
+                        .map(|known| [known.address.clone(), state(known.confirmed).into()]);
+                    match addresses.is_empty() {
+                        true => "Notices go to your devices alone. Add two addresses with \
+                                 `passloom address add`."
+                            .into(),
                         false => table(["ADDRESS", "STATE"], rows),
                     }
                 });
@@ -113,7 +121,8 @@ impl Address {
                 client.add_address(&cx.passwords.current()?, address)?;
                 (
                     address.clone(),
-                    "is sent a code unless it is confirmed. Next: run `passloom address confirm CODE`",
+                    "is sent a code unless it is confirmed. Next: run `passloom address confirm \
+                     CODE`",
                 )
             }
             Self::Confirm { code } => (

@@ -49,7 +49,9 @@ impl Command {
             Self::Cancel => {
                 let cancelled = cx.unlock()?.cancel_kit_request()?;
                 cx.result(json!({"cancelled": cancelled}), || match cancelled {
-                    true => "The request is cancelled. If it was not yours, remove the device that made it.".into(),
+                    true => "The request is cancelled. If it was not yours, remove the device \
+                             that made it."
+                        .into(),
                     false => "No device has asked for a new kit.".into(),
                 })
             }
@@ -81,8 +83,8 @@ impl Replace {
             KitReplacement::WaitUntil(time) => {
                 cx.result(json!({"replaced": false, "ready": stamp(time)}), || {
                     format!(
-                        "Your devices and addresses are being told, and any device can cancel.\n\
-                     Run this command here again after {}, and within a week of that.",
+                        "Your devices and addresses are being told, and any device can \
+                         cancel.\nRun this command here again after {}, and within a week of that.",
                         moment(time)
                     )
                 })

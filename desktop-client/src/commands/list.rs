@@ -46,7 +46,8 @@ impl List {
         })?;
         if !cx.output.is_json() && client.status().is_ok_and(|status| status.review_due) {
             note!(
-                "It is half a year since you looked for old and exposed passkeys. Run `passloom review`."
+                "It is half a year since you looked for old and exposed passkeys. Run `passloom \
+                 review`."
             );
         }
         Ok(())
@@ -71,17 +72,33 @@ pub(super) fn review(cx: &Context) -> Result {
         let groups = [
             (
                 &exposed,
-                "A removed device could have read these. At each site, make a new passkey and remove the old one; \
-                 then delete and purge it here.",
+                "A removed device could have read these. At each site, make a new passkey and \
+                 remove the old one; then delete and purge it here.",
             ),
-            (&deleted_before_a_removal, "A removed device could have deleted these. Restore or purge each one."),
-            (&not_backed_up, "These are on this device alone. Run `passloom sync`."),
-            (&old, "These are more than two years old. Delete those whose accounts you have closed."),
+            (
+                &deleted_before_a_removal,
+                "A removed device could have deleted these. Restore or purge each one.",
+            ),
+            (
+                &not_backed_up,
+                "These are on this device alone. Run `passloom sync`.",
+            ),
+            (
+                &old,
+                "These are more than two years old. Delete those whose accounts you have closed.",
+            ),
         ];
-        let found = groups.into_iter().filter(|(passkeys, _)| !passkeys.is_empty());
-        let sections: Vec<_> =
-            found.map(|(passkeys, advice)| format!("{advice}\n\n{}", passkey_table(passkeys))).collect();
-        if sections.is_empty() { "No passkey needs attention.".into() } else { sections.join("\n\n") }
+        let found = groups
+            .into_iter()
+            .filter(|(passkeys, _)| !passkeys.is_empty());
+        let sections: Vec<_> = found
+            .map(|(passkeys, advice)| format!("{advice}\n\n{}", passkey_table(passkeys)))
+            .collect();
+        if sections.is_empty() {
+            "No passkey needs attention.".into()
+        } else {
+            sections.join("\n\n")
+        }
     })
 }
 

@@ -113,7 +113,8 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    /// Such a command asks nothing and uses no passkey, so the agent may run it for any process of the same user.
+    /// Such a command asks nothing and uses no passkey, so the agent may run it for any process of
+    /// the same user.
     pub(crate) fn needs_only_an_unlocked_vault(&self, cx: &Context) -> bool {
         match self {
             Self::List(_) | Self::Status => true,

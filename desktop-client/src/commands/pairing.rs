@@ -28,7 +28,8 @@ pub(crate) struct Join {
     link: TypedLink,
     #[command(flatten)]
     device: NewDevice,
-    /// The password that this device has now, if it holds passkeys and the account's password is another
+    /// The password that this device has now, if it holds passkeys and the account's password is
+    /// another
     #[arg(long, value_name = "FILE")]
     old_password_file: Option<PathBuf>,
 }
@@ -82,7 +83,8 @@ impl Join {
         while !joining.wait(PATIENCE)? {}
         report_membership(cx, &client, |status| {
             format!(
-                "“{}” has joined the account “{}” and has {}.\n\nNext: see them with `passloom list`.",
+                "“{}” has joined the account “{}” and has {}.\n\nNext: see them with `passloom \
+                 list`.",
                 status.device_name,
                 status.account,
                 count(status.passkeys, "passkey")
@@ -157,12 +159,15 @@ pub(super) fn show_link(
     command: &str,
 ) -> Result {
     let (server, code) = link.split_once("/#").unwrap_or_default();
-    cx.result(json!({"link": link, "server": server, "code": code, "expires": stamp(expires)}), || {
-        format!(
-            "{}\n{lead}:\n\n  passloom {command} '{link}'\n\n\
-             Or run `passloom {command}` there and type:\n\n  Code:    {code}\n  Server:  {server}\n\n\
-             This works once, for 10 minutes. Waiting for the other device…",
-            qr_code(link),
-        )
-    })
+    cx.result(
+        json!({"link": link, "server": server, "code": code, "expires": stamp(expires)}),
+        || {
+            format!(
+                "{}\n{lead}:\n\n  passloom {command} '{link}'\n\nOr run `passloom {command}` \
+                 there and type:\n\n  Code:    {code}\n  Server:  {server}\n\nThis works once, \
+                 for 10 minutes. Waiting for the other device…",
+                qr_code(link),
+            )
+        },
+    )
 }

@@ -17,12 +17,14 @@ pub(crate) enum Command {
         #[arg(long, value_name = "FILE")]
         new_password_file: Option<PathBuf>,
     },
-    /// Give this device a password that was changed on another. It takes the old one once, or the kit
+    /// Give this device a password that was changed on another. It takes the old one once, or the
+    /// kit
     Update {
         /// Read the new password from a file
         #[arg(long, value_name = "FILE")]
         new_password_file: Option<PathBuf>,
-        /// Open this device with the recovery kit in place of the old password. Without a file, type the kit in
+        /// Open this device with the recovery kit in place of the old password. Without a file,
+        /// type the kit in
         #[arg(long, value_name = "FILE")]
         kit: Option<Option<PathBuf>>,
     },
@@ -33,7 +35,8 @@ impl Command {
         let words = match self {
             Self::Change { new_password_file } => {
                 let client = cx.unlock()?;
-                // A device that has applied to an organisation has a password before it has an account.
+                // A device that has applied to an organisation has a password before it has an
+                // account.
                 let status = client.status().ok();
                 let names = Vec::from_iter(
                     status
@@ -46,7 +49,8 @@ impl Command {
                 client.change_password(&cx.passwords.current()?, &new)?;
                 match status {
                     Some(_) => {
-                        "The password is changed. Each of your other devices asks for the old one once more, then the new."
+                        "The password is changed. Each of your other devices asks for the old one \
+                         once more, then the new."
                     }
                     None => "The password is changed.",
                 }

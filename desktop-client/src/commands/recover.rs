@@ -68,9 +68,9 @@ impl Recover {
         let mut recovery = self.prove(cx, &kit, factor)?;
         if let Some(fault) = recovery.rollback() {
             note!(
-                "Warning: the server's vault is older than it should be: {fault}. Newer passkeys are not in it.\n\
-                 If any device is left, run `passloom sync --repair` on it first, and lose nothing.\n\
-                 If none is, --accept-rollback takes what the server has."
+                "Warning: the server's vault is older than it should be: {fault}. Newer passkeys \
+                 are not in it.\nIf any device is left, run `passloom sync --repair` on it first, \
+                 and lose nothing.\nIf none is, --accept-rollback takes what the server has."
             );
             if self.accept_rollback {
                 recovery.accept_rollback();
@@ -89,7 +89,8 @@ impl Recover {
                 finished => break cx.keep(finished?),
             }
         };
-        // A kit that was used here long ago must not pass for a recovery that has just saved a new one.
+        // A kit that was used here long ago must not pass for a recovery that has just saved a new
+        // one.
         super::kit::is_current(&client, &path).map_err(|_| Error::from(Refusal::KitReplaced))?;
         let others: Vec<_> = client
             .devices()?
@@ -98,14 +99,18 @@ impl Recover {
             .collect();
         report_membership(cx, &client, |status| {
             let next = match others.as_slice() {
-                [] => "Next: run `passloom review`, and add another device with `passloom device add`.".into(),
+                [] => "Next: run `passloom review`, and add another device with `passloom device \
+                       add`."
+                    .into(),
                 others => format!(
-                    "These devices are still members. Remove any that is lost with `passloom device remove ID`.\n\n{}",
+                    "These devices are still members. Remove any that is lost with `passloom \
+                     device remove ID`.\n\n{}",
                     device_table(others)
                 ),
             };
             format!(
-                "You are back in the account “{}”, with {}.\n\nThe old kit no longer logs in. Destroy it.\n{}\n\n{next}",
+                "You are back in the account “{}”, with {}.\n\nThe old kit no longer logs in. \
+                 Destroy it.\n{}\n\n{next}",
                 status.account,
                 count(status.passkeys, "passkey"),
                 secrets::kit_advice(&path)

@@ -60,8 +60,8 @@ impl SignUp {
         client.sign_up(&link, &account, &device, &password, |new| new.save(&kit))?;
         report_membership(cx, &client, |status| {
             format!(
-                "The account “{}” is ready, with “{}” as its first device.\n\n{}\n\n\
-                 Next: add another device with `passloom device add`.",
+                "The account “{}” is ready, with “{}” as its first device.\n\n{}\n\nNext: add \
+                 another device with `passloom device add`.",
                 status.account,
                 status.device_name,
                 secrets::kit_advice(&kit)
@@ -80,7 +80,8 @@ impl Move {
             .transpose()?;
         if !cx.yes {
             note!(
-                "The passkeys on this device go to a new account, and it stops syncing with the old one."
+                "The passkeys on this device go to a new account, and it stops syncing with the \
+                 old one."
             );
         }
         cx.confirm("Move them?")?;
@@ -93,9 +94,9 @@ impl Move {
         )?;
         report_membership(cx, &client, |status| {
             format!(
-                "Moved {} to the account “{}” at {}.\n\n{}\n\n\
-                 Next: for each other device, run `passloom device add` here and `passloom join` there. \
-                 It brings its own passkeys along.",
+                "Moved {} to the account “{}” at {}.\n\n{}\n\nNext: for each other device, run \
+                 `passloom device add` here and `passloom join` there. It brings its own passkeys \
+                 along.",
                 count(status.passkeys, "passkey"),
                 status.account,
                 printable(&status.server),

@@ -9,7 +9,8 @@ use std::time::Duration;
 
 #[derive(clap::Args)]
 pub(crate) struct Sync {
-    /// Put right a server that was restored from a backup, or damage to this device's store. Nothing is lost
+    /// Put right a server that was restored from a backup, or damage to this device's store.
+    /// Nothing is lost
     #[arg(long)]
     repair: bool,
     /// Stay, and take each change as it comes

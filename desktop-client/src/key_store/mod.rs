@@ -1,4 +1,5 @@
-//! Where a home keeps its device key: in its encrypted store or, if a marker file says so, in the TPM.
+//! Where a home keeps its device key: in its encrypted store or, if a marker file says so, in the
+//! TPM.
 
 #[cfg(feature = "tpm")]
 mod tpm;

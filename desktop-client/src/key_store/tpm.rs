@@ -1,7 +1,9 @@
-//! The device key in a TPM 2.0. It is made there and cannot leave; nothing is kept in the TPM's own memory.
+//! The device key in a TPM 2.0. It is made there and cannot leave; nothing is kept in the TPM's own
+//! memory.
 //!
-//! The handle is the key as the TPM wrapped it, with the random secret that the TPM demands before it signs. The core
-//! stores the handle encrypted, so the key is usable only on this TPM and only after an unlock.
+//! The handle is the key as the TPM wrapped it, with the random secret that the TPM demands before
+//! it signs. The core stores the handle encrypted, so the key is usable only on this TPM and only
+//! after an unlock.
 
 use super::Tpm;
 use passloom_core::{KeyStore, KeyStoreError, KeyStoreKey};
@@ -24,7 +26,8 @@ const FORMAT: u8 = 1;
 const INVALID: Error = Error::WrapperError(WrapperErrorKind::InvalidParam);
 
 impl KeyStore for Tpm {
-    /// The handle is `format ‖ secret ‖ length of the public part ‖ public part ‖ wrapped private part`.
+    /// The handle is `format ‖ secret ‖ length of the public part ‖ public part ‖ wrapped private
+    /// part`.
     fn generate(&self) -> Result<KeyStoreKey, KeyStoreError> {
         under_the_storage_key(|tpm, parent| {
             let secret = Auth::try_from(
@@ -96,7 +99,8 @@ impl KeyStore for Tpm {
     }
 }
 
-/// The TPM derives the same storage key each time. `TPM2TOOLS_TCTI` names another TPM than the kernel's.
+/// The TPM derives the same storage key each time. `TPM2TOOLS_TCTI` names another TPM than the
+/// kernel's.
 fn under_the_storage_key<T>(
     work: impl FnOnce(&mut Context, KeyHandle) -> Result<T, Error>,
 ) -> Result<T, KeyStoreError> {

@@ -1,4 +1,5 @@
-//! What the window asks of the desktop, through freedesktop's programs. Where one is missing, the window does without.
+//! What the window asks of the desktop, through freedesktop's programs. Where one is missing, the
+//! window does without.
 
 use std::io::{self, Write};
 use std::process::{Command, Stdio};

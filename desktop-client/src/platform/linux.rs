@@ -104,7 +104,8 @@ pub(crate) fn notify(text: &str) {
     }
 }
 
-/// Writes the launcher that browsers start, which runs `command`. Returns it, and where each browser looks for its manifest.
+/// Writes the launcher that browsers start, which runs `command`. Returns it, and where each
+/// browser looks for its manifest.
 pub(crate) fn register_host(
     folder: &Path,
     command: &[&str],

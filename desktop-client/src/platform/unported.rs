@@ -1,4 +1,5 @@
-//! A system with no port yet. The command line works; the agent and the browser host say that they do not.
+//! A system with no port yet. The command line works; the agent and the browser host say that they
+//! do not.
 
 use crate::browser::Family;
 use std::io;

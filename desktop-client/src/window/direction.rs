@@ -1,7 +1,9 @@
-//! Right-to-left names. egui shapes each word correctly, but sets the words down from left to right.
+//! Right-to-left names. egui shapes each word correctly, but sets the words down from left to
+//! right.
 //!
-//! This is the part of Unicode's bidirectional algorithm that a name needs: in a left-to-right line, each stretch of
-//! right-to-left words is turned round, with the numbers and punctuation inside it.
+//! This is the part of Unicode's bidirectional algorithm that a name needs: in a left-to-right
+//! line, each stretch of right-to-left words is turned round, with the numbers and punctuation
+//! inside it.
 
 use eframe::egui::text::LayoutJob;
 use eframe::egui::{Color32, FontId, TextFormat};

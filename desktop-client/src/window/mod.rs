@@ -24,14 +24,16 @@ use std::time::Duration;
 /// Where a site's request came from.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Caller {
-    /// `unasked` is a conditional request: with a creation, the site offers a passkey that the user did not ask for.
+    /// `unasked` is a conditional request: with a creation, the site offers a passkey that the user
+    /// did not ask for.
     Browser {
         unasked: bool,
     },
     CommandLine,
 }
 
-/// Runs `work` on another thread. The window opens at its first question, if it has one, and closes when it ends.
+/// Runs `work` on another thread. The window opens at its first question, if it has one, and closes
+/// when it ends.
 pub(crate) fn prompting<T: Send>(
     caller: Caller,
     work: impl FnOnce(Prompter) -> T + Send,
@@ -43,7 +45,8 @@ pub(crate) fn prompting<T: Send>(
     prompt::converse(caller, work, |prompt| open(viewport, |_| prompt))
 }
 
-/// Shows the main window until the user closes it. An agent that it unlocked stays, for the browser.
+/// Shows the main window until the user closes it. An agent that it unlocked stays, for the
+/// browser.
 pub(crate) fn manage(home: &Path) -> Result {
     let is_set_up = Client::exists(home)?;
     let host = key_store::attach(Host::new(Arc::new(main_window::Typist)), home);

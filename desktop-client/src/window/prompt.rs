@@ -38,8 +38,8 @@ pub(super) struct Prompt {
     height: f32,
 }
 
-/// Runs `work`, and hands `show` a prompt at its first question. A question is declined at its deadline, and once the
-/// prompt is dropped.
+/// Runs `work`, and hands `show` a prompt at its first question. A question is declined at its
+/// deadline, and once the prompt is dropped.
 pub(super) fn converse<T: Send>(
     caller: Caller,
     work: impl FnOnce(Prompter) -> T + Send,

@@ -392,8 +392,8 @@ impl Row<'_> {
     }
 }
 
-/// Whether Enter was pressed anew, and not for a button. Call it before the fields, since what was typed after it
-/// is dropped.
+/// Whether Enter was pressed anew, and not for a button. Call it before the fields, since what was
+/// typed after it is dropped.
 pub(super) fn entered(ui: &Ui) -> bool {
     let is_for_the_form =
         ui.ctx().text_edit_focused() || ui.memory(|memory| memory.focused().is_none());
@@ -425,7 +425,8 @@ pub(super) fn entered(ui: &Ui) -> bool {
     })
 }
 
-/// How far the Up and Down keys moved through a list. They then move neither a field's cursor nor the focus.
+/// How far the Up and Down keys moved through a list. They then move neither a field's cursor nor
+/// the focus.
 pub(super) fn arrow_steps(ui: &Ui) -> isize {
     let presses =
         |key| ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)) as isize;

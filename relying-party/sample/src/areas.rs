@@ -55,7 +55,8 @@ impl Area {
         if let Some(peer) = visit.request.peer_addr() {
             request = request.at_address(peer.ip());
         }
-        // Otherwise whoever reached level 2 could add a security key of their own, and so reach level 3.
+        // Otherwise whoever reached level 2 could add a security key of their own, and so reach
+        // level 3.
         if let Some(user) = visit.session.user_handle().filter(|_| *self == PASSKEYS)
             && visit
                 .site

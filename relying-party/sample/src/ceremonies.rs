@@ -1,4 +1,5 @@
-//! Making, using and removing passkeys. Each ceremony is two requests from site.js: one to start, one to finish.
+//! Making, using and removing passkeys. Each ceremony is two requests from site.js: one to start,
+//! one to finish.
 
 use crate::areas::{AREAS, PASSKEYS, destination};
 use crate::db::{PasskeyRow, User};

@@ -10,15 +10,19 @@ const SCHEMA: &str = "
     PRAGMA foreign_keys = ON;
     CREATE TABLE IF NOT EXISTS users (
         handle BLOB PRIMARY KEY, name TEXT NOT NULL, folded_name TEXT NOT NULL UNIQUE,
-        salt BLOB NOT NULL, password_hash BLOB NOT NULL, failures INTEGER NOT NULL, wait_until BIGINT NOT NULL);
+        salt BLOB NOT NULL, password_hash BLOB NOT NULL, failures INTEGER NOT NULL, wait_until \
+                      BIGINT NOT NULL);
     CREATE TABLE IF NOT EXISTS passkeys (
-        id BLOB PRIMARY KEY, user BLOB NOT NULL REFERENCES users, label TEXT NOT NULL, json TEXT NOT NULL,
+        id BLOB PRIMARY KEY, user BLOB NOT NULL REFERENCES users, label TEXT NOT NULL, json TEXT \
+                      NOT NULL,
         hardware BOOLEAN NOT NULL, removed BOOLEAN NOT NULL);
     CREATE INDEX IF NOT EXISTS passkeys_by_user ON passkeys (user);
     CREATE TABLE IF NOT EXISTS challenges (
-        id TEXT PRIMARY KEY, browser BLOB NOT NULL, json TEXT NOT NULL, purpose TEXT NOT NULL, made_at BIGINT NOT NULL);
+        id TEXT PRIMARY KEY, browser BLOB NOT NULL, json TEXT NOT NULL, purpose TEXT NOT NULL, \
+                      made_at BIGINT NOT NULL);
     CREATE TABLE IF NOT EXISTS sessions (
-        browser BLOB PRIMARY KEY, json TEXT NOT NULL, messages TEXT NOT NULL, used_at BIGINT NOT NULL);";
+        browser BLOB PRIMARY KEY, json TEXT NOT NULL, messages TEXT NOT NULL, used_at BIGINT NOT \
+                      NULL);";
 
 diesel::table!(users (handle) {
     handle -> Binary, name -> Text, folded_name -> Text,
@@ -163,7 +167,8 @@ impl Db {
             .execute(&mut *self.lock())
     }
 
-    /// Reads and deletes in one step, so that a challenge works once. Gives its JSON and its purpose.
+    /// Reads and deletes in one step, so that a challenge works once. Gives its JSON and its
+    /// purpose.
     pub(crate) fn take_challenge(
         &self,
         id: &str,

@@ -1,4 +1,5 @@
-//! A site on localhost with an area at each assurance level. `ceremonies` and `areas` hold its use of passloom-rp.
+//! A site on localhost with an area at each assurance level. `ceremonies` and `areas` hold its use
+//! of passloom-rp.
 
 mod areas;
 mod ceremonies;

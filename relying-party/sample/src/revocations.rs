@@ -1,4 +1,5 @@
-//! The file that holds the organisation's revocation list. Something else keeps it fresh, such as curl from cron.
+//! The file that holds the organisation's revocation list. Something else keeps it fresh, such as
+//! curl from cron.
 
 use passloom_rp::{ListError, RelyingParty};
 use std::path::PathBuf;
@@ -7,7 +8,8 @@ use std::{fs, io};
 
 pub(crate) struct ListFile {
     path: PathBuf,
-    /// What the last look found, so that each list is verified once and each fault is reported once.
+    /// What the last look found, so that each list is verified once and each fault is reported
+    /// once.
     seen: Mutex<Option<Result<String, io::ErrorKind>>>,
 }
 

@@ -1,4 +1,5 @@
-//! What surrounds every handler: the guard against forged requests, the cookie, and the stored session.
+//! What surrounds every handler: the guard against forged requests, the cookie, and the stored
+//! session.
 
 use crate::db::User;
 use crate::{Site, pages};
@@ -53,7 +54,8 @@ pub(crate) fn serve(handler: Handler) -> Route {
 impl Visit<'_> {
     fn run(&mut self, handler: Handler) -> Outcome {
         let origin = &self.site.origin;
-        // Browsers name the page that sends a POST. SameSite alone would let in every other port of localhost.
+        // Browsers name the page that sends a POST. SameSite alone would let in every other port of
+        // localhost.
         if self.request.method() != Method::GET && self.header(header::ORIGIN) != origin {
             return Err(Failure(
                 StatusCode::FORBIDDEN,
@@ -126,7 +128,8 @@ impl Visit<'_> {
         Sha256::digest(&self.cookie).into()
     }
 
-    /// Moves to `session` under a new cookie, so that one which was planted or copied earlier gains nothing.
+    /// Moves to `session` under a new cookie, so that one which was planted or copied earlier gains
+    /// nothing.
     pub(crate) fn renew(&mut self, session: Session) -> Outcome<()> {
         self.site.db.delete_session(&self.browser())?;
         (self.cookie, self.session) = (token()?, session);

@@ -70,16 +70,17 @@ fn a_revocation_list_that_the_policy_would_ignore_stops_the_site() {
 fn a_missing_or_damaged_list_is_reported_once_and_the_site_goes_on() {
     let folder = TempDir::new().unwrap();
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
-    let key = "MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAErEACQHvvmoaL/xx+qEITAiR5VgX9\n\
-        vwfcaLC304FsmLmIb+1J1MaED1C8LI3JOUMLNSqD8CtaovGcfL0M0Jc1Vg==";
+    let key = "MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAErEACQHvvmoaL/xx+qEITAiR5VgX9\\
+               nvwfcaLC304FsmLmIb+1J1MaED1C8LI3JOUMLNSqD8CtaovGcfL0M0Jc1Vg==";
     write(
         "key.pem",
         &format!("-----BEGIN PUBLIC KEY-----\n{key}\n-----END PUBLIC KEY-----\n"),
     );
     write("root.pem", include_str!("../../tests/fixtures/root.pem"));
-    let policy = "version = 1\nkind = \"enterprise\"\n[roots.company]\nfile = \"root.pem\"\n\
-        [revocation]\nkey = \"key.pem\"\nroots = [\"company\"]\nif_stale = \"refuse\"\n\
-        [[applications.notice-board]]\nlevel = 1\n[[applications.passkeys]]\nlevel = 1\n";
+    let policy = "version = 1\nkind = \"enterprise\"\n[roots.company]\nfile = \
+                  \"root.pem\"\n[revocation]\nkey = \"key.pem\"\nroots = [\"company\"]\nif_stale \
+                  = \"refuse\"\n[[applications.notice-board]]\nlevel = \
+                  1\n[[applications.passkeys]]\nlevel = 1\n";
     write("site.toml", policy);
 
     let mut command = Command::new(env!("CARGO_BIN_EXE_passloom-sample-site"));
@@ -113,8 +114,8 @@ fn a_missing_or_damaged_list_is_reported_once_and_the_site_goes_on() {
     site.kill().unwrap();
     assert_eq!(
         String::from_utf8(site.wait_with_output().unwrap().stderr).unwrap(),
-        "Cannot read list.jws: entity not found. Fetch the revocation list to it.\n\
-         list.jws: This is not a revocation list, or it is cut short. Fetch it again.\n"
+        "Cannot read list.jws: entity not found. Fetch the revocation list to it.\nlist.jws: This \
+         is not a revocation list, or it is cut short. Fetch it again.\n"
     );
     assert_eq!(
         answers.each_ref().map(Option::as_deref),

@@ -1,4 +1,5 @@
-//! What each proof is worth, and how proofs combine into levels: SP 800-63B-4 §2.1 to §2.3 and appendix B.
+//! What each proof is worth, and how proofs combine into levels: SP 800-63B-4 §2.1 to §2.3 and
+//! appendix B.
 
 use crate::session::Age;
 use crate::stored::Time;
@@ -31,8 +32,8 @@ pub(super) struct Key {
     pub(super) attested: bool,
 }
 
-/// If the proofs that count reach `level`, the time from which its limit runs: that of the older of two factors.
-/// One of them must be `fit`. A password or biometric beside it need not be.
+/// If the proofs that count reach `level`, the time from which its limit runs: that of the older of
+/// two factors. One of them must be `fit`. A password or biometric beside it need not be.
 pub(super) fn reached_at(
     level: Level,
     evidence: &[Evidence],

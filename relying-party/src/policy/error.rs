@@ -25,7 +25,8 @@ pub enum PolicyProblem {
     /// The text is neither UTF-8 nor UTF-16.
     #[error("this is not UTF-8 or UTF-16 text. Save the file as UTF-8.")]
     Encoding,
-    /// The TOML parser's words for bad syntax, an unknown or missing key, or a value of the wrong type.
+    /// The TOML parser's words for bad syntax, an unknown or missing key, or a value of the wrong
+    /// type.
     #[error("{0}")]
     Syntax(String),
     /// The file has this version, which is later than 1.
@@ -39,7 +40,8 @@ pub enum PolicyProblem {
     Contradiction(&'static str, &'static str),
     /// This key asks for attestation or decides on BS, in a public site's policy.
     #[error(
-        "a public site neither requires attestation nor decides on backups. Remove `{0}`, or set kind = \"enterprise\"."
+        "a public site neither requires attestation nor decides on backups. Remove `{0}`, or set \
+         kind = \"enterprise\"."
     )]
     NotForPublicSites(&'static str),
     /// A rule says neither what it allows nor that it denies.
@@ -47,7 +49,8 @@ pub enum PolicyProblem {
     NoOutcome,
     /// The rule on this earlier line takes every request that this one would.
     #[error(
-        "this rule can never apply, since the rule on line {0} comes first. Put the narrower rule first."
+        "this rule can never apply, since the rule on line {0} comes first. Put the narrower rule \
+         first."
     )]
     Unreachable(usize),
     /// No root has this name.
@@ -58,13 +61,15 @@ pub enum PolicyProblem {
     NoRoot,
     /// Hardware is required, and no root that could vouch is trusted for it.
     #[error(
-        "no passkey could count as hardware. Add a root that is marked as hardware, or ask for less."
+        "no passkey could count as hardware. Add a root that is marked as hardware, or ask for \
+         less."
     )]
     NoHardwareRoot,
     /// A root is not made of certificates.
     #[error("this root is not a certificate. Give one or more in PEM, or one in DER.")]
     BadCertificate,
-    /// A root is a CA whose key usage does not include signing certificates, so nothing could lead to it.
+    /// A root is a CA whose key usage does not include signing certificates, so nothing could lead
+    /// to it.
     #[error("this CA certificate lacks the key usage keyCertSign. Use one that has it.")]
     CannotSign,
 }

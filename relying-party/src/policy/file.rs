@@ -49,7 +49,8 @@ struct RootFile {
 pub(super) type List = Option<Spanned<Vec<Spanned<String>>>>;
 
 impl Policy {
-    /// Reads a TOML file in UTF-8 or UTF-16, with any line ends. Roots' files are found from its folder.
+    /// Reads a TOML file in UTF-8 or UTF-16, with any line ends. Roots' files are found from its
+    /// folder.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self, PolicyError> {
         let path = path.as_ref();
         let parsed = decode(&read(path)?)

@@ -44,8 +44,8 @@ struct Rule {
 }
 
 impl Policy {
-    /// For a site open to the public: any passkey or other factor, from AAL1. It asks for no attestation and ignores
-    /// BS. Use [`Request::at_least`] where an action needs AAL2.
+    /// For a site open to the public: any passkey or other factor, from AAL1. It asks for no
+    /// attestation and ignores BS. Use [`Request::at_least`] where an action needs AAL2.
     pub fn public() -> Self {
         Self {
             roots: Vec::new(),
@@ -57,7 +57,8 @@ impl Policy {
         }
     }
 
-    /// For an organisation's own people: AAL2 with a passkey, synced or not, that one of `roots` vouches for.
+    /// For an organisation's own people: AAL2 with a passkey, synced or not, that one of `roots`
+    /// vouches for.
     pub fn enterprise(roots: impl IntoIterator<Item = Root>) -> Result<Self, PolicyError> {
         let roots = Vec::from_iter(roots);
         let attested_by = roots.iter().map(|root| root.name.clone()).collect();
@@ -79,7 +80,8 @@ impl Policy {
         }
     }
 
-    /// AAL3: two factors, one of them a device-bound key that one of the [hardware](Root::hardware) `roots` vouches for.
+    /// AAL3: two factors, one of them a device-bound key that one of the [hardware](Root::hardware)
+    /// `roots` vouches for.
     pub fn aal3(roots: impl IntoIterator<Item = Root>) -> Result<Self, PolicyError> {
         let policy = Self {
             roots: Vec::from_iter(roots),

@@ -55,7 +55,8 @@ impl RuleFile {
             "a list of one or more names, with no space around them",
             group,
         )?;
-        let expected = "a list of one or more addresses or networks, such as \"10.0.0.0/8\", with no host bits set";
+        let expected = "a list of one or more addresses or networks, such as \"10.0.0.0/8\", with \
+                        no host bits set";
         let networks = source.list("networks", &self.networks, expected, network)?;
         self.check_consistency(source, kind)?;
         let allow = match &self.level {
@@ -220,7 +221,8 @@ fn seconds(text: &str) -> Option<Time> {
         .filter(|seconds| *seconds > 0)
 }
 
-/// Requests' IPv4 addresses are compared as such, so a network in the mapped IPv6 form would match nothing.
+/// Requests' IPv4 addresses are compared as such, so a network in the mapped IPv6 form would match
+/// nothing.
 fn network(text: &str) -> Option<IpNet> {
     let network: IpNet = text
         .parse()

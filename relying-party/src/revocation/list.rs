@@ -1,4 +1,5 @@
-//! The list itself: a JSON Web Signature (RFC 7515) in compact form, over hashes of credentials and of devices' keys.
+//! The list itself: a JSON Web Signature (RFC 7515) in compact form, over hashes of credentials and
+//! of devices' keys.
 
 use crate::passkey::Record;
 use crate::stored::{Bytes, Time};
@@ -12,7 +13,8 @@ use std::collections::HashSet;
 use webauthn_rs_core::crypto::compute_sha256;
 
 const MAX_BYTES: usize = 16 << 20;
-/// How far the Passloom server's clock may be ahead. A list from further on would outrank every true one until then.
+/// How far the Passloom server's clock may be ahead. A list from further on would outrank every
+/// true one until then.
 const CLOCK_SKEW: Time = 5 * 60;
 
 /// Why a revocation list was not taken. It displays as words for the site's owner.
@@ -30,17 +32,20 @@ pub enum ListError {
     Malformed,
     /// `alg` is not ES256, `typ` is not a revocation list's, or there is a `crit`.
     #[error(
-        "This is another kind of token than a revocation list. Check the address that it came from."
+        "This is another kind of token than a revocation list. Check the address that it came \
+         from."
     )]
     WrongKind,
     /// The policy's key did not sign it.
     #[error(
-        "The policy's key did not sign this revocation list. Compare it with the server's revocation key."
+        "The policy's key did not sign this revocation list. Compare it with the server's \
+         revocation key."
     )]
     BadSignature,
     /// The list has this version, which is later than 1.
     #[error(
-        "This revocation list has version {0}, which is for a newer passloom-rp. Update passloom-rp."
+        "This revocation list has version {0}, which is for a newer passloom-rp. Update \
+         passloom-rp."
     )]
     NewerVersion(u64),
     /// `aud` is not this site's RP ID.
@@ -48,7 +53,8 @@ pub enum ListError {
     WrongSite,
     /// `iat` is more than five minutes ahead.
     #[error(
-        "This revocation list is dated in the future. Check the clocks of this site and of the list's server."
+        "This revocation list is dated in the future. Check the clocks of this site and of the \
+         list's server."
     )]
     FromTheFuture,
     /// `iat` is before that of the list held.

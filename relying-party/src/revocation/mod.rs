@@ -21,8 +21,9 @@ pub(crate) enum Standing {
 }
 
 impl RelyingParty {
-    /// Takes the text of the organisation's revocation list, as its server gives it, and gives the time at which it
-    /// goes stale. It counts at once, in open sessions too. After an error, the list held before stays.
+    /// Takes the text of the organisation's revocation list, as its server gives it, and gives the
+    /// time at which it goes stale. It counts at once, in open sessions too. After an error,
+    /// the list held before stays.
     ///
     /// A list that is stale already is taken as well, since what it revokes stays revoked.
     pub fn set_revocation_list(&self, text: &str) -> Result<SystemTime, ListError> {
@@ -66,7 +67,8 @@ impl RelyingParty {
             Some(list) if self.now() < list.expires => return Standing::Good,
             _ => {}
         }
-        // That server's outage must not shut out customers, nor the security key that an administrator mends it with.
+        // That server's outage must not shut out customers, nor the security key that an
+        // administrator mends it with.
         let is_the_organisations = !record
             .attestation
             .anchors(&source.roots, record.registered_at)

@@ -203,7 +203,8 @@ fn a_root_can_be_limited_to_models_and_listed_twice_for_different_trust() {
         assert_eq!(verdict.level, Some(level));
     }
     let listed = format!(
-        "{HEADER}aaguids = [\"08080808-0808-0808-0808-080808080808\"]\n[[applications.app]]\nlevel = 1"
+        "{HEADER}aaguids = \
+         [\"08080808-0808-0808-0808-080808080808\"]\n[[applications.app]]\nlevel = 1"
     );
     let (_, verdict) = Site::new(read_policy(listed).unwrap())
         .register(&Authenticator::attested(UP, VAULT.packed()))

@@ -1,4 +1,5 @@
-//! An authenticator and browser in software that say whatever a test tells them to, and the makers who certify them.
+//! An authenticator and browser in software that say whatever a test tells them to, and the makers
+//! who certify them.
 
 use data_encoding::BASE64URL_NOPAD;
 use passloom_rp::Root;
@@ -260,7 +261,8 @@ impl Authenticator {
                 )
             }
             Statement::AndroidKey { maker, tee } => {
-                // A KeyDescription: two versions with their security levels, the challenge, and "generated, to sign".
+                // A KeyDescription: two versions with their security levels, the challenge, and
+                // "generated, to sign".
                 let level = u8::from(*tee);
                 let head = [
                     0x30, 66, 2, 1, 3, 10, 1, level, 2, 1, 4, 10, 1, level, 4, 32,

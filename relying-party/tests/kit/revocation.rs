@@ -1,4 +1,5 @@
-//! An organisation's signed list: what it revokes, what a stale one means, and which lists are not taken.
+//! An organisation's signed list: what it revokes, what a stale one means, and which lists are not
+//! taken.
 
 use crate::authenticator::*;
 use crate::site::*;
@@ -13,8 +14,8 @@ const START: u64 = 1_800_000_000;
 /// `[revocation]` is on line 8.
 fn policy(if_stale: &str) -> String {
     format!(
-        "{HEADER}[revocation]\nkey = \"revocation-key.pem\"\nroots = [\"vault\"]\nif_stale = \"{if_stale}\"\n\
-         [[applications.app]]\nlevel = 1\n"
+        "{HEADER}[revocation]\nkey = \"revocation-key.pem\"\nroots = [\"vault\"]\nif_stale = \
+         \"{if_stale}\"\n[[applications.app]]\nlevel = 1\n"
     )
 }
 

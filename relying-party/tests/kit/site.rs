@@ -28,7 +28,8 @@ file = "vault.pem"
 /// Signs revocation lists.
 pub(crate) static FABRIC: LazyLock<KeyPair> = LazyLock::new(new_key);
 
-/// Reads `content` from a file that has the certificates of [`KEYS`] and [`VAULT`] and the key of [`FABRIC`] beside it.
+/// Reads `content` from a file that has the certificates of [`KEYS`] and [`VAULT`] and the key of
+/// [`FABRIC`] beside it.
 pub(crate) fn read_policy(content: impl AsRef<[u8]>) -> Result<Policy, PolicyError> {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("keys.pem"), KEYS.ca.pem()).unwrap();

@@ -1,4 +1,5 @@
-//! What sites have stored must go on working. The fixtures are frozen: a new format gets new ones beside them.
+//! What sites have stored must go on working. The fixtures are frozen: a new format gets new ones
+//! beside them.
 
 use crate::authenticator::USER;
 use crate::site::*;

@@ -1,5 +1,5 @@
-//! Every combination of flags, attestation, other factors and policy. The expectations restate the requirements as
-//! plain conditions, and share nothing with the code under test.
+//! Every combination of flags, attestation, other factors and policy. The expectations restate the
+//! requirements as plain conditions, and share nothing with the code under test.
 
 use crate::authenticator::*;
 use crate::site::*;

@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 use std::io::Write;
 use std::path::Path;
 
-/// The attestation, and the levels at registration and at sign-in. Each level is worked out from the vector's flags.
+/// The attestation, and the levels at registration and at sign-in. Each level is worked out from
+/// the vector's flags.
 type Outcome = Result<(&'static str, Level, Level), Error>;
 
 const EXPECTED: [(&str, Outcome); 15] = [

@@ -1,7 +1,8 @@
 //! Enrolling a passkey, and signing in with one.
 //!
-//! A challenge travels sealed, as a ticket that is tied to the browser. The database hears of it only once a known
-//! passkey or an invitation has answered it, so a stranger can write nothing there.
+//! A challenge travels sealed, as a ticket that is tied to the browser. The database hears of it
+//! only once a known passkey or an invitation has answered it, so a stranger can write nothing
+//! there.
 
 use super::reply::{Content, Reply};
 use super::session::{self, aal2, actor};
@@ -128,7 +129,8 @@ fn invited(cx: &mut Context, visit: &Visit) -> Outcome<ConsoleUser> {
     }
 }
 
-/// passloom-rp only prefers UV. Requiring it has the browser help the user to give it, and the verdict still decides.
+/// passloom-rp only prefers UV. Requiring it has the browser help the user to give it, and the
+/// verdict still decides.
 fn offer(visit: &Visit, challenge: &Challenge, option: &str, value: Value) -> Outcome<Reply> {
     let mut options: Value =
         serde_json::from_str(&challenge.options).map_err(|e| Failure::Broken(e.to_string()))?;

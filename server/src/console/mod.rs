@@ -1,7 +1,8 @@
-//! The organisation's console: pages for its people, devices and audit log, behind a passkey. It touches no key.
+//! The organisation's console: pages for its people, devices and audit log, behind a passkey. It
+//! touches no key.
 //!
-//! Every request passes the checks of [`answer`]. A page is reached only through a [`SignedIn`], which takes a session
-//! at AAL2.
+//! Every request passes the checks of [`answer`]. A page is reached only through a [`SignedIn`],
+//! which takes a session at AAL2.
 
 mod ceremonies;
 mod operator;

@@ -26,7 +26,8 @@ pub struct ConsoleUserSummary {
 }
 
 impl Fabric {
-    /// A link that enrols one passkey for this user within ten minutes. It ends their earlier link, and no passkey.
+    /// A link that enrols one passkey for this user within ten minutes. It ends their earlier link,
+    /// and no passkey.
     pub fn invite_to_console(&self, name: &str) -> Result<Zeroizing<String>, Error> {
         if !text::is_name(name) {
             return Err(invalid("name", "write one line of at most 64 characters"));

@@ -1,4 +1,5 @@
-//! Sessions. passloom-rp judges each request, so AAL2's limits of 12 hours and 30 idle minutes are its.
+//! Sessions. passloom-rp judges each request, so AAL2's limits of 12 hours and 30 idle minutes are
+//! its.
 
 use super::reply::{Content, Reply};
 use super::stop::{Outcome, Stop};

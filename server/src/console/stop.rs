@@ -21,11 +21,13 @@ pub(super) enum Stop {
     #[error("That was too large, or was cut short. Go back, and send less.")]
     TooLarge,
     #[error(
-        "That did not come from the console’s own pages, so nothing was done. Open the console at {0}/console."
+        "That did not come from the console’s own pages, so nothing was done. Open the console at \
+         {0}/console."
     )]
     ForeignOrigin(String),
     #[error(
-        "That form is out of date, so nothing was done. Allow cookies, load its page again, and send it anew."
+        "That form is out of date, so nothing was done. Allow cookies, load its page again, and \
+         send it anew."
     )]
     BadToken,
 
@@ -38,18 +40,21 @@ pub(super) enum Stop {
     #[error("That passkey did not check your PIN, password or fingerprint. Use one that does.")]
     NotVerified,
     #[error(
-        "The console does not know that passkey, or its user was removed. Ask the operator for an invitation."
+        "The console does not know that passkey, or its user was removed. Ask the operator for an \
+         invitation."
     )]
     UnknownPasskey,
     #[error(transparent)]
     Passkey(#[from] passloom_rp::Error),
 
     #[error(
-        "This invitation is incomplete or was withdrawn. Open the whole link again, or ask for a new one."
+        "This invitation is incomplete or was withdrawn. Open the whole link again, or ask for a \
+         new one."
     )]
     InvitationUnknown,
     #[error(
-        "This invitation was already used. If that was not you, tell the server’s operator at once."
+        "This invitation was already used. If that was not you, tell the server’s operator at \
+         once."
     )]
     InvitationUsed,
     #[error("This invitation has expired. Ask the server’s operator for a new one.")]

@@ -1,4 +1,5 @@
-//! One request from a browser: its fields and cookies, and the proof that a form is the console's own.
+//! One request from a browser: its fields and cookies, and the proof that a form is the console's
+//! own.
 
 use super::stop::{Outcome, Stop};
 use crate::Fabric;
@@ -15,8 +16,9 @@ use std::collections::HashMap;
 use std::net::IpAddr;
 use std::sync::Arc;
 
-/// Ties forms and challenges to one browser. It is not the session's cookie, because a link from another site arrives
-/// without either, and the new one that it is then given would end the session.
+/// Ties forms and challenges to one browser. It is not the session's cookie, because a link from
+/// another site arrives without either, and the new one that it is then given would end the
+/// session.
 const BROWSER_COOKIE: &str = "__Host-console-browser";
 pub(super) const SESSION_COOKIE: &str = "__Host-console-session";
 
@@ -123,7 +125,8 @@ impl Visit {
         format!("{purpose} {}", self.browser).into_bytes()
     }
 
-    /// A transaction that is undone if `work` stops. The database's own failures reach it unchanged.
+    /// A transaction that is undone if `work` stops. The database's own failures reach it
+    /// unchanged.
     pub(super) fn transaction<T>(
         &self,
         mode: Mode,

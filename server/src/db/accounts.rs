@@ -43,7 +43,8 @@ struct Row {
     password_change_required: bool,
 }
 
-/// Verified rosters by the hash of their newest entry, which names a chain for good, so none is ever stale.
+/// Verified rosters by the hash of their newest entry, which names a chain for good, so none is
+/// ever stale.
 #[derive(Default)]
 pub(super) struct RosterCache(Mutex<HashMap<Hash, Arc<Roster>>>);
 

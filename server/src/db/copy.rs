@@ -113,7 +113,8 @@ fn names(table: &[Column]) -> String {
 fn columns() -> Result<Vec<Column>> {
     let mut model = sqlite::connect(":memory:")?;
     migrate(&mut model, sqlite::MIGRATIONS).map_err(|error| Failure::Broken(error.to_string()))?;
-    let listing = "SELECT t.name AS owner, c.name, c.type AS kind FROM sqlite_master t, pragma_table_info(t.name) c
+    let listing = "SELECT t.name AS owner, c.name, c.type AS kind FROM sqlite_master t, \
+                   pragma_table_info(t.name) c
         WHERE t.type = 'table' AND t.name != '__diesel_schema_migrations' ORDER BY t.name, c.cid";
     Ok(diesel::sql_query(listing).load(&mut model)?)
 }

@@ -10,7 +10,8 @@ use crate::error::Result;
 use diesel::prelude::*;
 use passloom_core::protocol::{Time, limits};
 
-/// Ended logins and pairings are kept this much longer, so that their holder is told the true reason.
+/// Ended logins and pairings are kept this much longer, so that their holder is told the true
+/// reason.
 const GRACE: Time = 24 * 3600;
 
 impl Tx<'_> {

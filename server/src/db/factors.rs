@@ -37,7 +37,8 @@ pub(crate) struct KitRequest {
 }
 
 impl KitRequest {
-    /// A request that is not acted on lapses this long after it is ready, so that none lies in wait.
+    /// A request that is not acted on lapses this long after it is ready, so that none lies in
+    /// wait.
     pub(crate) const LAPSE: Time = 7 * 24 * 3600;
 }
 

@@ -167,7 +167,8 @@ impl Tx<'_> {
         Ok(())
     }
 
-    /// Ends all that rests on the account's password: its logins, those under way, and its pairings.
+    /// Ends all that rests on the account's password: its logins, those under way, and its
+    /// pairings.
     pub(crate) fn end_logins(&mut self, id: AccountId, except: Option<&Hash>) -> Result<()> {
         let except: &[u8] = except.map_or(&[], |hash| hash);
         query!(self, |c| {

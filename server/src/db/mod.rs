@@ -1,4 +1,5 @@
-//! The database. Each query is written once, inside [`query!`], which compiles it for every backend.
+//! The database. Each query is written once, inside [`query!`], which compiles it for every
+//! backend.
 
 mod accounts;
 pub(crate) mod console;
@@ -48,7 +49,8 @@ enum Backend {
     Postgres(postgres::Connection),
 }
 
-/// Runs one query body, in which `$connection` is the backend's own connection type. A backend is one more arm.
+/// Runs one query body, in which `$connection` is the backend's own connection type. A backend is
+/// one more arm.
 macro_rules! query {
     ($tx:expr, |$connection:ident| $body:expr) => {
         match &mut *$tx.backend {
@@ -108,7 +110,8 @@ impl Database {
         })
     }
 
-    /// A write that loses a race is run again, so `work` must have no effect outside the transaction.
+    /// A write that loses a race is run again, so `work` must have no effect outside the
+    /// transaction.
     pub(crate) fn transaction<T>(
         &self,
         mode: Mode,

@@ -44,7 +44,8 @@ impl Tx<'_> {
     pub(crate) fn add_event(&mut self, id: AccountId, event: &Event) -> Result<()> {
         query!(self, |c| {
             let account = accounts::table.find(&id.0);
-            // Numbers follow the clock, so that devices still see new events after a restore from a backup.
+            // Numbers follow the clock, so that devices still see new events after a restore from a
+            // backup.
             let number =
                 (account.select(accounts::last_event).first::<i64>(c)? + 1).max(event.time * 1000);
             diesel::update(account)

@@ -84,7 +84,8 @@ impl File {
                     "ROLLBACK TO work; RELEASE work"
                 };
                 outcomes.push(outcome);
-                // On a full disk SQLite may have rolled them all back, and then knows no such savepoint.
+                // On a full disk SQLite may have rolled them all back, and then knows no such
+                // savepoint.
                 writer.execute(end)?;
             }
             writer.execute("COMMIT")
@@ -111,7 +112,8 @@ pub(super) fn connect(name: &str) -> Result<SqliteConnection> {
         SqliteConnection::establish(name).map_err(|error| Failure::Broken(error.to_string()))?;
     // In WAL mode only FULL flushes at each commit. `fullfsync` makes macOS flush the drive too.
     connection.batch_execute(
-        "PRAGMA busy_timeout = 10000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
+        "PRAGMA busy_timeout = 10000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; \
+         PRAGMA fullfsync = ON;
          PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY;",
     )?;
     Ok(connection)

@@ -34,8 +34,8 @@ impl Budget {
         }
     }
 
-    /// Reads rows one at a time, so that memory is bounded by the page and not by the vault. Returns whether to ask
-    /// for the next [`ROWS`].
+    /// Reads rows one at a time, so that memory is bounded by the page and not by the vault.
+    /// Returns whether to ask for the next [`ROWS`].
     pub(super) fn take<Row, T: BorshSerialize>(
         &mut self,
         taken: &mut Vec<T>,
@@ -123,7 +123,8 @@ impl Tx<'_> {
         let mut found: Vec<Item> = Vec::new();
         loop {
             let (seq, item) = found.last().map_or(after, |last| (last.commit, last.id));
-            // Two ranges of the index. Joined by OR, the planner would walk the whole of a large commit at each pull.
+            // Two ranges of the index. Joined by OR, the planner would walk the whole of a large
+            // commit at each pull.
             let rest_of_commit = ours
                 .filter(items::seq.eq(signed(seq)).and(items::id.gt(&item)))
                 .limit(ROWS);

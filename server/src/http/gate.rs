@@ -18,7 +18,8 @@ use std::net::Shutdown;
 use std::time::Duration;
 use tokio::time::{Instant, timeout_at};
 
-/// A body up to this size needs no room, so that everyday requests get through whatever others send.
+/// A body up to this size needs no room, so that everyday requests get through whatever others
+/// send.
 pub(super) const SMALL: usize = 32 * 1024;
 
 #[derive(Default)]
@@ -88,7 +89,8 @@ pub(super) async fn admit(
     Ok(response)
 }
 
-/// A body that is refused is still read, and not kept: its sender would otherwise not get to hear the reason.
+/// A body that is refused is still read, and not kept: its sender would otherwise not get to hear
+/// the reason.
 async fn read(
     mut payload: Payload,
     mut allowed: Result<(), Refusal>,

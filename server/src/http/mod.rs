@@ -169,7 +169,8 @@ impl Server {
             .keep_alive(Duration::from_secs(75))
             .client_request_timeout(PATIENCE)
             .tls_handshake_timeout(PATIENCE)
-            // With the library's few hundred, that many silent sockets would keep everyone else from a handshake.
+            // With the library's few hundred, that many silent sockets would keep everyone else
+            // from a handshake.
             .max_connection_rate(25_000)
             .shutdown_timeout(PATIENCE.as_secs())
             .shutdown_signal(async move {

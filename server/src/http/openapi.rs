@@ -4,9 +4,10 @@ use crate::routes::Routes;
 use passloom_core::protocol::{Access, Succession};
 use serde_json::{Map, Value, json};
 
-const ABOUT: &str = "The calls under /v1 are binary, in Borsh. A request's body is the version byte 1, the caller's \
-    credentials, and the call's own fields as a byte string; `x-borsh-fields` lists those in order. docs/protocol.md \
-    defines each type. SCIM describes itself at /scim/v2/ServiceProviderConfig.";
+const ABOUT: &str = "The calls under /v1 are binary, in Borsh. A request's body is the version \
+                     byte 1, the caller's credentials, and the call's own fields as a byte \
+                     string; `x-borsh-fields` lists those in order. docs/protocol.md defines each \
+                     type. SCIM describes itself at /scim/v2/ServiceProviderConfig.";
 
 /// Describes every route that programs call.
 pub fn description() -> Value {

@@ -23,7 +23,8 @@ pub(crate) fn peer_of(request: &HttpRequest) -> IpAddr {
     behind(direct, forwarded, proxies)
 }
 
-/// Each proxy adds its own peer at the end, and whatever stands before that is the client's to make up.
+/// Each proxy adds its own peer at the end, and whatever stands before that is the client's to make
+/// up.
 fn behind<'a>(
     direct: IpAddr,
     forwarded: impl Iterator<Item = &'a str>,

@@ -1,4 +1,5 @@
-//! SQLite's one writer. It takes together the writes that arrived while it was busy, so that they share a flush.
+//! SQLite's one writer. It takes together the writes that arrived while it was busy, so that they
+//! share a flush.
 
 use crate::{Answer, Fabric};
 use actix_web::web::Bytes;

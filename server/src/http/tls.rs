@@ -18,7 +18,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use zeroize::Zeroizing;
 
-/// Long enough for a device with a poor clock. Whoever steals a successor's key can use its word for this long.
+/// Long enough for a device with a poor clock. Whoever steals a successor's key can use its word
+/// for this long.
 const SUCCESSION_LIFETIME: Time = 7 * 24 * 3600;
 
 pub(super) struct Certificates {
@@ -78,7 +79,8 @@ impl Certificates {
             .with_cert_resolver(self.clone()))
     }
 
-    /// Takes up the operator's files if they have changed. A pair that is no good is reported once, and not used.
+    /// Takes up the operator's files if they have changed. A pair that is no good is reported once,
+    /// and not used.
     pub(super) fn reload(&self) -> Result<(), Error> {
         let Some((chain, key, last)) = &self.files else {
             return Ok(());
@@ -109,7 +111,8 @@ impl Certificates {
 }
 
 impl Settings {
-    /// Puts a new self-made key in front of the earlier ones, to be presented from the next start on.
+    /// Puts a new self-made key in front of the earlier ones, to be presented from the next start
+    /// on.
     pub fn rotate_certificate(&self) -> Result<(), Error> {
         let folder = DataFolder::at(&self.data);
         folder
@@ -158,7 +161,8 @@ fn certified([chain, key]: &Pems) -> Result<CertifiedKey, Error> {
     .map_err(problem)
 }
 
-/// Only the key lasts. The certificate is made anew at each start, for whatever the address then is.
+/// Only the key lasts. The certificate is made anew at each start, for whatever the address then
+/// is.
 fn self_signed(key: &KeyPair, origin: &str) -> Result<CertifiedKey, Error> {
     let host = url::Url::parse(origin)
         .ok()

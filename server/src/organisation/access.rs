@@ -1,4 +1,5 @@
-//! Who may reach a managed account, and from where. Checked at each request, so every change holds at once.
+//! Who may reach a managed account, and from where. Checked at each request, so every change holds
+//! at once.
 
 use super::{audit, policy};
 use crate::db::{Account, Person, Standing};
@@ -15,7 +16,8 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use zeroize::Zeroizing;
 
-/// Logins from this many networks within [`SHORT_TIME`] are flagged. An office, a phone and a home make three.
+/// Logins from this many networks within [`SHORT_TIME`] are flagged. An office, a phone and a home
+/// make three.
 const MANY_NETWORKS: usize = 4;
 const SHORT_TIME: Time = 3600;
 
@@ -65,7 +67,8 @@ pub(crate) fn permit(cx: &mut Context, account: &Account, act: Act) -> Result<()
     policy_for(cx, account)?.map_or(Ok(()), |policy| Ok(policy.permit(act, cx.now)?))
 }
 
-/// To be called after any change to a person or to their groups. If they have lost access, their logins end.
+/// To be called after any change to a person or to their groups. If they have lost access, their
+/// logins end.
 pub(crate) fn review(cx: &mut Context, person: &Person) -> Result<()> {
     let Some(policy) = policy::current(cx)? else {
         return Ok(());
@@ -129,7 +132,8 @@ pub(crate) fn invite(
     .expose())
 }
 
-/// One whose devices and kit are all lost can start again, once every device of the old account is blocked.
+/// One whose devices and kit are all lost can start again, once every device of the old account is
+/// blocked.
 pub(crate) fn require_may_sign_up(cx: &mut Context, person: &Person) -> Result<()> {
     let policy = policy::required(cx)?;
     require(has_access(cx, &policy, person)?, Refusal::Deactivated)?;

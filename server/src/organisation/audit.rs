@@ -1,4 +1,5 @@
-//! The audit log. Each entry's hash covers the one before, and the newest is sealed under the server's secret.
+//! The audit log. Each entry's hash covers the one before, and the newest is sealed under the
+//! server's secret.
 
 use crate::db::{Account, AuditEntry, Mode};
 use crate::error::Result;
@@ -13,7 +14,8 @@ use std::{fmt, str::FromStr};
 const SEAL: &str = "audit-seal";
 const FIELD_CHARS: usize = 512;
 
-/// The end of the log at one time. Kept elsewhere, it later shows that nothing up to it has been rewritten.
+/// The end of the log at one time. Kept elsewhere, it later shows that nothing up to it has been
+/// rewritten.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, borsh::BorshSerialize, borsh::BorshDeserialize,
 )]
@@ -40,7 +42,8 @@ pub(crate) fn record(
     subject: &str,
     detail: &str,
 ) -> Result<()> {
-    // The chain goes on from the seal and not from the last row, so that a cut stays visible for good.
+    // The chain goes on from the seal and not from the last row, so that a cut stays visible for
+    // good.
     let last = match sealed(cx)? {
         Some(last) => last,
         None => last_row(cx)?,
@@ -144,7 +147,8 @@ impl Checkpoint {
 }
 
 impl Fabric {
-    /// Checks every link, the seal, and that the log still passes through `earlier`. Returns its end.
+    /// Checks every link, the seal, and that the log still passes through `earlier`. Returns its
+    /// end.
     pub fn verify_audit(&self, earlier: Option<Checkpoint>) -> Result<Checkpoint, Error> {
         let mut end = Checkpoint::default();
         let sealed = self.each_audit_entry(|entry| {

@@ -59,7 +59,8 @@ pub(crate) fn follow(cx: &mut Context, roster: &Roster, entry: &Entry) -> Result
     Ok(())
 }
 
-/// Holds a newcomer to the policy in force and to the server's clock, whatever its account's roster would take.
+/// Holds a newcomer to the policy in force and to the server's clock, whatever its account's roster
+/// would take.
 pub(crate) fn require_managed(cx: &mut Context, person: &str, device: &NewDevice) -> Result<()> {
     require_not_blocked(cx, &device.keys.signing)?;
     let admitted = policy::required(cx)?.admit(&device.keys.signing, &device.certificates, cx.now);
@@ -96,7 +97,8 @@ pub(crate) fn blocked_members(cx: &mut Context, account: &Account) -> Result<Vec
         .collect()
 }
 
-/// Cuts a device off for good, in each account that it has been in, and revokes what it could have read.
+/// Cuts a device off for good, in each account that it has been in, and revokes what it could have
+/// read.
 pub(crate) fn block(
     cx: &mut Context,
     id: DeviceId,

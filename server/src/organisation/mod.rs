@@ -1,5 +1,6 @@
-//! The organisation that this fabric serves, if it serves one. The server grants and cuts access to ciphertext by its
-//! policy and its directory. Who holds keys is decided by the rosters, which devices check themselves.
+//! The organisation that this fabric serves, if it serves one. The server grants and cuts access to
+//! ciphertext by its policy and its directory. Who holds keys is decided by the rosters, which
+//! devices check themselves.
 
 pub(crate) mod access;
 pub(crate) mod audit;

@@ -11,7 +11,8 @@ use rustls::pki_types::CertificateDer;
 use zeroize::Zeroizing;
 
 impl Fabric {
-    /// Lets the administrator with this certificate publish the first policy. Until they have, it can be changed.
+    /// Lets the administrator with this certificate publish the first policy. Until they have, it
+    /// can be changed.
     pub fn found_organisation(&self, certificate: &[u8]) -> Result<(), Error> {
         let founder = read_pem::<CertificateDer>(certificate)
             .first()
@@ -29,8 +30,8 @@ impl Fabric {
         })?
     }
 
-    /// A link that creates a person's managed account within seven days, without single sign-on. A person who is not
-    /// in the directory is added to it.
+    /// A link that creates a person's managed account within seven days, without single sign-on. A
+    /// person who is not in the directory is added to it.
     pub fn invite_person(&self, user_name: &str) -> Result<Zeroizing<String>, Error> {
         let user_name = user_name.trim();
         if user_name.is_empty() || !text::is_line(user_name, limits::TEXT_CHARS) {
@@ -56,7 +57,8 @@ impl Fabric {
         })?
     }
 
-    /// Says whose a managed account is, after a restore from a backup that is older than the account.
+    /// Says whose a managed account is, after a restore from a backup that is older than the
+    /// account.
     pub fn assign_account(&self, account: &str, user_name: &str) -> Result<(), Error> {
         let account = self.find_account(account)?;
         self.transaction(Mode::Write, |cx| {

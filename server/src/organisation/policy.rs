@@ -37,7 +37,8 @@ pub(crate) fn required(cx: &mut Context) -> Result<Arc<Policy>> {
     Ok(current(cx)?.ok_or(Refusal::NoOrganisation)?)
 }
 
-/// Makes `update` the policy in force. Its signatures are the authority, once the operator has named the founder.
+/// Makes `update` the policy in force. Its signatures are the authority, once the operator has
+/// named the founder.
 pub(crate) fn install(cx: &mut Context, update: &PolicyUpdate, actor: &str) -> Result<()> {
     let before = current(cx)?;
     let policy = match &before {

@@ -8,7 +8,8 @@ use passloom_core::protocol::organisation::pem;
 use passloom_core::protocol::{Time, sha256};
 use serde_json::json;
 
-/// A site that fetches it every few minutes rides out a restart. One that is kept from it learns so within this time.
+/// A site that fetches it every few minutes rides out a restart. One that is kept from it learns so
+/// within this time.
 const LIFETIME: Time = 3600;
 
 impl Fabric {

@@ -1,4 +1,5 @@
-//! Taking a change: compare-and-swap on the head, with its roster entry and items, in one flushed transaction.
+//! Taking a change: compare-and-swap on the head, with its roster entry and items, in one flushed
+//! transaction.
 
 use super::{kit, pairing, roster};
 use crate::db::{Account, Standing};
@@ -51,7 +52,8 @@ impl<'a> Proposal<'a> {
             .map(|signed| signed.read(id))
             .transpose()?
             .map(|read| read.0);
-        // Entries that were handed back stand ahead of the newest head until a repair catches up with them.
+        // Entries that were handed back stand ahead of the newest head until a repair catches up
+        // with them.
         let cited = previous.map_or(0, |previous| previous.roster_len);
         require(
             head.repair || cited == before.map_or(0, |account| account.roster.len()),
@@ -238,7 +240,8 @@ impl<'a> Proposal<'a> {
             &self.commit.head,
             &self.commit.items,
         )?;
-        // A vault that is over a lowered quota can still be edited and emptied, and its devices removed.
+        // A vault that is over a lowered quota can still be edited and emptied, and its devices
+        // removed.
         let room = cx
             .fabric
             .settings

@@ -1,4 +1,5 @@
-//! Replacing a lost kit: 72 hours of notices, during which any member can cancel and the old kit waits too.
+//! Replacing a lost kit: 72 hours of notices, during which any member can cancel and the old kit
+//! waits too.
 
 use crate::db::KitRequest;
 use crate::error::{Result, require};

@@ -1,4 +1,5 @@
-//! The password half of a login. No OPAQUE answer leaves before the guard has seen a proof of possession.
+//! The password half of a login. No OPAQUE answer leaves before the guard has seen a proof of
+//! possession.
 
 use super::{kit, pairing, recovery};
 use crate::db::{Login, Standing};

@@ -1,4 +1,5 @@
-//! The table of routes. A route exists only by being added here, which puts the guard in front of it.
+//! The table of routes. A route exists only by being added here, which puts the guard in front of
+//! it.
 
 mod addresses;
 mod commit;

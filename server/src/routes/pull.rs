@@ -14,7 +14,8 @@ pub(super) fn pull(cx: &mut Context, login: Reader, pull: Pull) -> Result<Page> 
         .entries(account.id, pull.entries_from, u32::MAX, budget)?;
     let heads = cx.tx.heads_after(account.id, pull.heads_after, budget)?;
     let policy = access::policy_for(cx, account)?;
-    // The kit opens the vault on any machine, so a managed account's goes only to a device that has been admitted.
+    // The kit opens the vault on any machine, so a managed account's goes only to a device that has
+    // been admitted.
     let is_withheld = policy.is_some() && login.standing == Standing::Kit;
     let items = if is_withheld {
         Vec::new()

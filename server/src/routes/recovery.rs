@@ -1,4 +1,5 @@
-//! The kit's second factors other than the password: a member device, an authenticator app, an issued code.
+//! The kit's second factors other than the password: a member device, an authenticator app, an
+//! issued code.
 
 use super::login;
 use crate::db::{Standing, TotpSeed};
@@ -58,7 +59,8 @@ pub(super) fn log_in(cx: &mut Context, kit: Prover, factor: RecoveryLogin) -> Re
     login::grant(cx, &kit)
 }
 
-/// The vault can be read from this moment, so the owner is told now and not only if the recovery is finished.
+/// The vault can be read from this moment, so the owner is told now and not only if the recovery is
+/// finished.
 pub(super) fn announce(cx: &mut Context, kit: &Prover, factor: &str) -> Result<()> {
     notices::announce(cx, &kit.account, EventKind::RECOVERY_STARTED, factor)
 }
@@ -176,7 +178,8 @@ fn use_totp_code(cx: &mut Context, prover: &Prover, seed: TotpSeed, code: &str) 
     Ok(true)
 }
 
-/// SHA-1, six digits and 30 seconds, which every app supports, with one step of leeway for its clock.
+/// SHA-1, six digits and 30 seconds, which every app supports, with one step of leeway for its
+/// clock.
 fn totp(prover: &Prover, seed: &[u8]) -> Result<Totp> {
     totp_rs::Builder::new()
         .with_secret(seed.to_vec())

@@ -1,4 +1,5 @@
-//! Storing roster entries with receipts, serving them before login, and taking them back after a restore.
+//! Storing roster entries with receipts, serving them before login, and taking them back after a
+//! restore.
 
 use crate::db::{Budget, Standing};
 use crate::error::{Result, require};
@@ -21,7 +22,8 @@ pub(super) fn fetch(cx: &mut Context, prover: Prover, call: FetchRoster) -> Resu
         Standing::Kit => prover.require_current().map(|()| roster.len())?,
         Standing::Newcomer(_) => return Err(Refusal::NotPermitted.into()),
     };
-    // It holds the newest vault key, wrapped to each member. One that has left needs it as proof, and gets no key.
+    // It holds the newest vault key, wrapped to each member. One that has left needs it as proof,
+    // and gets no key.
     if roster.closed().is_none()
         && (prover.standing == Standing::Kit || roster.member(prover.device()).is_some())
     {
@@ -37,10 +39,12 @@ pub(super) fn fetch(cx: &mut Context, prover: Prover, call: FetchRoster) -> Resu
     })
 }
 
-/// Only entries that this server once accepted come back, so no rule about logins or delays is bypassed.
+/// Only entries that this server once accepted come back, so no rule about logins or delays is
+/// bypassed.
 pub(super) fn hand_back(cx: &mut Context, _: Anyone, call: HandBack) -> Result<()> {
     let id = call.account;
-    // Anyone who ever had a receipt could otherwise hold up every writer with thousands of copies of it.
+    // Anyone who ever had a receipt could otherwise hold up every writer with thousands of copies
+    // of it.
     require(
         call.entries.len() <= limits::HANDED_BACK_ENTRIES,
         Refusal::TooLarge,

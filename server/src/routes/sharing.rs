@@ -1,4 +1,5 @@
-//! The mailbox of a share. The server passes two sealed messages on, and learns nothing of the passkey.
+//! The mailbox of a share. The server passes two sealed messages on, and learns nothing of the
+//! passkey.
 
 use crate::db::Share;
 use crate::error::{Result, require};

@@ -45,7 +45,8 @@ pub(super) fn finish(cx: &mut Context, founder: Founder, call: SignUpFinish) -> 
     audit::record_events(cx, &account, account.roster.history())
 }
 
-/// Returns whom the invitation is for, if it is the organisation's. Such a one makes a managed account, and no other does.
+/// Returns whom the invitation is for, if it is the organisation's. Such a one makes a managed
+/// account, and no other does.
 fn invited(cx: &mut Context, invitation: &Invitation, managed: bool) -> Result<Option<Person>> {
     let live = cx
         .tx

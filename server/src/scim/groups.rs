@@ -106,7 +106,8 @@ fn add(cx: &mut Context, team: &Team, id: &str) -> Result<()> {
         "members",
         "users of this directory, each given by its id",
     ))?;
-    // A list that still has someone who was deleted must not hold up the removals that come with it.
+    // A list that still has someone who was deleted must not hold up the removals that come with
+    // it.
     if person.user_key.is_some() {
         cx.tx.join_team(&team.id, id)?;
         audit::record(cx, ACTOR, "group_joined", &person.user_name, &team.name)?;

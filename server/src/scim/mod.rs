@@ -32,7 +32,8 @@ const TOKEN: &str = "scim-token";
 /// Who acts, in the audit log.
 const ACTOR: &str = "directory";
 
-/// Whether a directory has ever been connected. From then on it alone says who the organisation's people are.
+/// Whether a directory has ever been connected. From then on it alone says who the organisation's
+/// people are.
 pub(crate) fn is_connected(cx: &mut Context) -> Result<bool, Failure> {
     Ok(cx.tx.value(TOKEN)?.is_some())
 }
@@ -48,7 +49,8 @@ impl Fabric {
         Ok(token)
     }
 
-    /// Answers one SCIM request with a status and a body. `target` is the path and query after `/scim/v2`.
+    /// Answers one SCIM request with a status and a body. `target` is the path and query after
+    /// `/scim/v2`.
     pub fn scim(&self, token: &str, method: &str, target: &str, body: &[u8]) -> (u16, Value) {
         let (path, query) = target.split_once('?').unwrap_or((target, ""));
         let path = percent_encoding::percent_decode_str(path).decode_utf8_lossy();
@@ -68,7 +70,8 @@ impl Fabric {
             .unwrap_or_else(Problem::answer)
     }
 
-    /// A problem undoes all that the request did. A failure of the database reaches the transaction as it is.
+    /// A problem undoes all that the request did. A failure of the database reaches the transaction
+    /// as it is.
     fn as_directory<T>(
         &self,
         token: &str,

@@ -175,7 +175,8 @@ fn change_selected(
     value: &Value,
 ) -> Result<()> {
     if op != Op::Remove && !all.iter().any(|one| path.selects(attribute, one)) {
-        // Entra ID replaces `emails[type eq "work"].value` whether or not there is such an address yet.
+        // Entra ID replaces `emails[type eq "work"].value` whether or not there is such an address
+        // yet.
         if op == Op::Replace && (attribute.name != "emails" || path.part.is_none()) {
             return Err(Problem::NoMatch);
         }
@@ -191,7 +192,8 @@ fn change_selected(
     selected.try_for_each(|one| change_parts(one, attribute, path, op, value))
 }
 
-/// `one` is an object or null. Parts that are not named stay, and those that are not kept are passed over.
+/// `one` is an object or null. Parts that are not named stay, and those that are not kept are
+/// passed over.
 fn change_parts(
     one: &mut Value,
     attribute: &Attribute,

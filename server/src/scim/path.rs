@@ -1,4 +1,5 @@
-//! Paths, and the filters that directories use: comparisons by `eq`, joined by `and` (RFC 7644, 3.4.2.2 and 3.5.2).
+//! Paths, and the filters that directories use: comparisons by `eq`, joined by `and` (RFC 7644,
+//! 3.4.2.2 and 3.5.2).
 
 use super::schema::{Attribute, Kind, named, values};
 use passloom_core::protocol::{limits, text};

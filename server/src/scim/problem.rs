@@ -10,7 +10,8 @@ pub(super) type Result<T, E = Problem> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Problem {
     #[error(
-        "The bearer token is missing or not the newest. `passloom-server org scim-token` prints a new one."
+        "The bearer token is missing or not the newest. `passloom-server org scim-token` prints a \
+         new one."
     )]
     Unauthorised,
     #[error("There is no such resource.")]
@@ -28,7 +29,8 @@ pub(super) enum Problem {
     #[error("Another resource has that `{0}`, in upper or lower case.")]
     Taken(&'static str),
     #[error(
-        "Write the filter as ATTRIBUTE eq VALUE, or several joined by `and`, with attributes from /Schemas."
+        "Write the filter as ATTRIBUTE eq VALUE, or several joined by `and`, with attributes from \
+         /Schemas."
     )]
     Filter,
     #[error("What the server says about itself cannot be filtered. Ask without a filter.")]

@@ -1,4 +1,5 @@
-//! The attributes that are kept, and reading them from what a directory sends. All others are dropped unread.
+//! The attributes that are kept, and reading them from what a directory sends. All others are
+//! dropped unread.
 
 use super::problem::{Problem, Result};
 use passloom_core::protocol::{limits, text};
@@ -65,8 +66,9 @@ const GROUP: &[Attribute] = &[
 ];
 
 /// The rest of RFC 7643's user. Directories send these whatever /Schemas says.
-const NOT_KEPT: &str = "addresses entitlements groups ims locale manager nickName password phoneNumbers photos \
-    preferredLanguage profileUrl roles timezone title userType x509Certificates";
+const NOT_KEPT: &str = "addresses entitlements groups ims locale manager nickName password \
+                        phoneNumbers photos preferredLanguage profileUrl roles timezone title \
+                        userType x509Certificates";
 
 impl Kind {
     pub(super) const ALL: [Self; 2] = [Self::User, Self::Group];
@@ -102,7 +104,8 @@ impl Kind {
     }
 }
 
-/// Whether this names an attribute that is valid but not kept: a standard one, or one of an extension.
+/// Whether this names an attribute that is valid but not kept: a standard one, or one of an
+/// extension.
 pub(super) fn is_dropped(name: &str) -> bool {
     name.contains(':')
         || NOT_KEPT
@@ -208,7 +211,8 @@ impl Attribute {
                     .into())
             }
             (Form::Key | Form::Identifier, _) => must_be("one line of at most 254 characters"),
-            // Mended and not refused: people edit their own names, and a refusal would hold up their deactivation.
+            // Mended and not refused: people edit their own names, and a refusal would hold up
+            // their deactivation.
             (Form::Text | Form::Reference, Value::String(line)) => Ok(text::printable(
                 &line.chars().take(limits::TEXT_CHARS).collect::<String>(),
             )

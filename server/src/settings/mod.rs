@@ -187,7 +187,8 @@ impl Options {
 fn read_file(path: &Path) -> Result<Options, Error> {
     let text = read_text(path)?;
     toml::from_str(&text).map_err(|error| {
-        // The library's own message quotes the line, which may hold a secret that was put there by mistake.
+        // The library's own message quotes the line, which may hold a secret that was put there by
+        // mistake.
         let line = error.span().map_or(1, |span| {
             text.bytes()
                 .take(span.start)

@@ -1,4 +1,5 @@
-//! Each setting is a flag, a `PASSLOOM_…` variable and a key of an optional TOML file, in that order.
+//! Each setting is a flag, a `PASSLOOM_…` variable and a key of an optional TOML file, in that
+//! order.
 
 use passloom_core::protocol::Time;
 use std::path::PathBuf;

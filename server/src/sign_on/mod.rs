@@ -1,4 +1,5 @@
-//! Single sign-on by OpenID Connect. It yields a sign-up link and nothing else: no login, and no key.
+//! Single sign-on by OpenID Connect. It yields a sign-up link and nothing else: no login, and no
+//! key.
 
 mod pages;
 mod people;
@@ -38,7 +39,8 @@ enum Stop {
     Broken,
 }
 
-/// One visit to the provider. The browser keeps it, sealed, so a stranger causes no write and any node can finish it.
+/// One visit to the provider. The browser keeps it, sealed, so a stranger causes no write and any
+/// node can finish it.
 #[derive(borsh::BorshSerialize, borsh::BorshDeserialize)]
 struct Attempt {
     state: Secret,

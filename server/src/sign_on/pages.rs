@@ -74,13 +74,15 @@ fn explanation(stop: Stop) -> (StatusCode, &'static str, &'static str, &'static 
             StatusCode::NOT_FOUND,
             "not_offered",
             "There is no single sign-on here",
-            "This server has no organisation with a sign-on provider. Ask its operator for a sign-up link.",
+            "This server has no organisation with a sign-on provider. Ask its operator for a \
+             sign-up link.",
         ),
         Stop::ProviderDown => (
             StatusCode::BAD_GATEWAY,
             "provider_down",
             "The sign-on provider is not working",
-            "Try again in a few minutes. If it goes on, tell your administrators: the server’s log says why.",
+            "Try again in a few minutes. If it goes on, tell your administrators: the server’s \
+             log says why.",
         ),
         Stop::Declined => (
             StatusCode::FORBIDDEN,
@@ -111,7 +113,8 @@ fn explanation(stop: Stop) -> (StatusCode, &'static str, &'static str, &'static 
             StatusCode::FORBIDDEN,
             "no_access",
             "You have no access",
-            "The organisation’s directory does not give you Passloom. Ask your administrators: the audit log says why.",
+            "The organisation’s directory does not give you Passloom. Ask your administrators: \
+             the audit log says why.",
         ),
         Stop::Network => (
             StatusCode::FORBIDDEN,

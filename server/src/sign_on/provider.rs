@@ -179,7 +179,8 @@ impl Provider {
             return Err(Stop::Unverified);
         }
 
-        // In this flow, OpenID Connect Core 5.4 lets a provider keep the address out of the ID token.
+        // In this flow, OpenID Connect Core 5.4 lets a provider keep the address out of the ID
+        // token.
         let mut email = (claims.email().cloned(), claims.email_verified());
         if (email.0.is_none() || email.1.is_none())
             && let Ok(request) = client.user_info(
@@ -252,7 +253,8 @@ fn causes(error: &dyn std::error::Error) -> String {
     text::printable(&sources.fold(error.to_string(), |all, source| format!("{all}: {source}")))
 }
 
-/// HTTPS only, with no redirects, so that the client secret goes only where the provider's metadata says.
+/// HTTPS only, with no redirects, so that the client secret goes only where the provider's metadata
+/// says.
 struct Https(ureq::Agent);
 
 impl Https {

@@ -1,4 +1,5 @@
-//! 1,000 accounts of two whole devices each, on two nodes and PostgreSQL behind HAProxy, with the default limits.
+//! 1,000 accounts of two whole devices each, on two nodes and PostgreSQL behind HAProxy, with the
+//! default limits.
 
 use crate::device;
 use crate::report::{milliseconds, percentile};
@@ -63,7 +64,8 @@ pub(crate) fn run() {
         .map(|node| node.metric("database_retries_total"))
         .sum();
     println!(
-        "\n{ACCOUNTS} accounts, {AT_ONCE} at once, in {:.0} s. Transactions run again: {retries}.\n",
+        "\n{ACCOUNTS} accounts, {AT_ONCE} at once, in {:.0} s. Transactions run again: \
+         {retries}.\n",
         time / 1000.0
     );
     println!(

@@ -1,4 +1,5 @@
-//! Measures the release programs over TLS on loopback, and prints each figure beside its floor and its target.
+//! Measures the release programs over TLS on loopback, and prints each figure beside its floor and
+//! its target.
 #![expect(
     clippy::unwrap_used,
     clippy::expect_used,

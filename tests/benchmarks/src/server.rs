@@ -29,7 +29,8 @@ pub(crate) fn program(name: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("PASSLOOM_BIN").expect("run this with tests/bench")).join(name)
 }
 
-/// Beside the build, since the system's folder for such things may be in memory, where a flush costs nothing.
+/// Beside the build, since the system's folder for such things may be in memory, where a flush
+/// costs nothing.
 pub(crate) fn scratch() -> TempDir {
     TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap()
 }

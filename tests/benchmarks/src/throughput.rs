@@ -279,7 +279,8 @@ fn script(folder: &Path, bodies: impl Iterator<Item = Vec<u8>>) -> String {
     };
     let script = format!(
         "local all, turn = {{{}}}, 0
-        function init() for at, body in ipairs(all) do all[at] = wrk.format('POST', nil, {{}}, body) end end
+        function init() for at, body in ipairs(all) do all[at] = wrk.format('POST', nil, {{}}, \
+         body) end end
         function request() turn = turn % #all + 1 return all[turn] end",
         String::from_iter(bodies.map(quoted))
     );

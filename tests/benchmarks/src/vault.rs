@@ -200,7 +200,8 @@ fn sign_in(client: &Client, passkeys: usize) -> f64 {
     })
 }
 
-/// From asking one device to make a passkey until another has verified it and flushed it to its disk.
+/// From asking one device to make a passkey until another has verified it and flushed it to its
+/// disk.
 fn spread(maker: &Client, waiter: &Client) -> f64 {
     waiter.sync().unwrap();
     median(31, |_| {

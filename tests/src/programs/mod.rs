@@ -94,7 +94,8 @@ pub(crate) fn program(name: &str) -> Command {
     command
 }
 
-/// From below the range that the system hands out, so that it is still free when a stopped server starts again.
+/// From below the range that the system hands out, so that it is still free when a stopped server
+/// starts again.
 pub(crate) fn free_port() -> u16 {
     static TAKEN: AtomicU32 = AtomicU32::new(0);
     let candidates = (0..1000).map(|_| {

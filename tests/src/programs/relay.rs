@@ -1,4 +1,5 @@
-//! Stands between devices and a server, and counts what passes, so that a test can strike at any step of an exchange.
+//! Stands between devices and a server, and counts what passes, so that a test can strike at any
+//! step of an exchange.
 
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};

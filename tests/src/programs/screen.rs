@@ -51,7 +51,8 @@ impl Screen {
         self
     }
 
-    /// Types a line once the question stands. Keys typed before the terminal has changed its mode would be dropped.
+    /// Types a line once the question stands. Keys typed before the terminal has changed its mode
+    /// would be dropped.
     #[track_caller]
     pub(crate) fn answer(&mut self, question: &str, line: &str) -> &mut Self {
         self.shows(question);

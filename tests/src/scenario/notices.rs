@@ -1,4 +1,5 @@
-//! Without any mail, each device hears once of all that happens to the account, and keeps it in its history.
+//! Without any mail, each device hears once of all that happens to the account, and keeps it in its
+//! history.
 
 use crate::world::*;
 use passloom_core::protocol::calls::Pull;

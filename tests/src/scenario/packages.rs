@@ -44,8 +44,10 @@ fn each_package_has_its_program_a_page_for_every_command_and_working_completions
             );
         }
         let complete = format!(
-            "source usr/share/bash-completion/completions/{program}; COMP_WORDS=({program} {begun}); COMP_CWORD=1
-            $(complete -p {program} | grep -o '_passloom[^ ]*') {program} {begun} {program}; echo ${{COMPREPLY[@]}}"
+            "source usr/share/bash-completion/completions/{program}; COMP_WORDS=({program} \
+             {begun}); COMP_CWORD=1
+            $(complete -p {program} | grep -o '_passloom[^ ]*') {program} {begun} {program}; echo \
+             ${{COMPREPLY[@]}}"
         );
         assert_eq!(shell(&complete).trim(), completed);
     }

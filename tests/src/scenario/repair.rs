@@ -1,4 +1,5 @@
-//! A server that was restored from a backup, or lost: nothing that a device holds is lost, and no removal is undone.
+//! A server that was restored from a backup, or lost: nothing that a device holds is lost, and no
+//! removal is undone.
 
 use crate::world::*;
 use passloom_core::protocol::calls::Commit;

@@ -1,4 +1,5 @@
-//! The trash: a key ends only when the user purges it, or after 30 days in which they could have restored it.
+//! The trash: a key ends only when the user purges it, or after 30 days in which they could have
+//! restored it.
 
 use crate::world::*;
 use passloom_core::protocol::system_time;

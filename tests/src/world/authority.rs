@@ -43,7 +43,8 @@ pub(crate) const ALWAYS: [Time; 2] = [1_577_836_800, 2_493_072_000];
 pub(crate) struct Authority(PathBuf);
 
 impl Authority {
-    /// Its certificate is `ca.pem` in `folder`, which is made. `key` is as `openssl req -newkey` takes it.
+    /// Its certificate is `ca.pem` in `folder`, which is made. `key` is as `openssl req -newkey`
+    /// takes it.
     pub(crate) fn new(folder: impl AsRef<Path>, name: &str, key: &str) -> Self {
         let authority = Self::with_request(folder.as_ref(), name, key);
         authority.sign("-selfsign -in ca.csr -out ca.pem", "authority", ALWAYS);
@@ -84,7 +85,13 @@ impl Authority {
     /// Writes `ca.crl`.
     pub(crate) fn write_crl(&self, until: Time) {
         let (from, until) = (stamp(ALWAYS[0]), stamp(until));
-        self.run(&format!("ca -config ca.cnf -gencrl -crl_lastupdate {from} -crl_nextupdate {until} -out ca.crl"), &[]);
+        self.run(
+            &format!(
+                "ca -config ca.cnf -gencrl -crl_lastupdate {from} -crl_nextupdate {until} -out \
+                 ca.crl"
+            ),
+            &[],
+        );
     }
 
     fn with_request(folder: &Path, name: &str, key: &str) -> Self {

@@ -1,4 +1,5 @@
-//! Speaks the protocol by hand, so that a test can send what no client would. Change a field to change who is asking.
+//! Speaks the protocol by hand, so that a test can send what no client would. Change a field to
+//! change who is asking.
 
 use super::{Device, PASSWORD, Wire, password};
 use passloom_core::protocol::calls::{Hello, LoginFinish, LoginStart, ROUTES};

@@ -52,7 +52,8 @@ impl Device {
         } else {
             host.with_token_stretching()
         };
-        // Whether an upload gets through is for the test to say, and not for the load on the machine.
+        // Whether an upload gets through is for the test to say, and not for the load on the
+        // machine.
         host.with_transport(self.wire.clone())
             .with_upload_patience(Duration::from_secs(600))
     }

@@ -11,7 +11,8 @@ use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// A SQLite file and the folder that it is in, or the part of PostgreSQL that stands in for the file.
+/// A SQLite file and the folder that it is in, or the part of PostgreSQL that stands in for the
+/// file.
 pub(crate) struct Disk(pub(crate) PathBuf, Option<Arc<Schema>>);
 
 impl Device {
@@ -83,7 +84,8 @@ impl Disk {
         Vec::from_iter(files.chain(self.as_file().map(|(copy, _folder)| copy.bytes()))).concat()
     }
 
-    /// Each row of each table that holds `bytes`, as `table value value…` with blobs written `X'00FF'`.
+    /// Each row of each table that holds `bytes`, as `table value value…` with blobs written
+    /// `X'00FF'`.
     pub(crate) fn rows_with(&self, bytes: &[u8]) -> Vec<String> {
         if let Some((copy, _folder)) = self.as_file() {
             return copy.rows_with(bytes);

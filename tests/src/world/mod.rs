@@ -1,6 +1,8 @@
-//! A small world for multi-device stories: real servers, real stores and a real relying party, under one clock.
+//! A small world for multi-device stories: real servers, real stores and a real relying party,
+//! under one clock.
 //!
-//! Two things differ from production: Argon2 costs next to nothing, and time passes only when a test says so.
+//! Two things differ from production: Argon2 costs next to nothing, and time passes only when a
+//! test says so.
 
 mod authority;
 mod caller;
@@ -77,7 +79,8 @@ impl World {
         world
     }
 
-    /// One server whose logic is called on the caller's thread, so that a seeded run repeats exactly.
+    /// One server whose logic is called on the caller's thread, so that a seeded run repeats
+    /// exactly.
     pub(crate) fn without_sockets(folder: TempDir) -> Self {
         let world = Self::empty(folder, false);
         world.add_server(|_| {});

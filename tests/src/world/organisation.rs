@@ -1,4 +1,5 @@
-//! An organisation on the world's first server, with one administrator and one certificate authority.
+//! An organisation on the world's first server, with one administrator and one certificate
+//! authority.
 
 use super::{ALWAYS, Authority, Device, World};
 use passloom_core::{Administrator, Error, Organisation};

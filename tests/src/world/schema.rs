@@ -1,4 +1,5 @@
-//! A server's own part of the PostgreSQL that `PASSLOOM_TEST_POSTGRES` names. Without that, servers use SQLite.
+//! A server's own part of the PostgreSQL that `PASSLOOM_TEST_POSTGRES` names. Without that, servers
+//! use SQLite.
 
 use std::io::Write;
 use std::process::{Command, Stdio};

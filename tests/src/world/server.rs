@@ -13,7 +13,8 @@ use std::time::Duration;
 use tokio::sync::oneshot;
 
 pub(crate) struct TestServer {
-    /// Its public name. It stays the same while the port changes, so that a restart races no other test for one.
+    /// Its public name. It stays the same while the port changes, so that a restart races no other
+    /// test for one.
     pub(crate) origin: String,
     pub(crate) data: PathBuf,
     pub(super) schema: Option<Arc<Schema>>,
@@ -150,7 +151,8 @@ impl TestServer {
         self.start();
     }
 
-    /// Uses up another data folder, and serves it: as it stands on SQLite, and by a restore on PostgreSQL.
+    /// Uses up another data folder, and serves it: as it stands on SQLite, and by a restore on
+    /// PostgreSQL.
     pub(crate) fn take_over(&self, data: &Path) {
         self.stop();
         fs::remove_dir_all(&self.data).unwrap();

@@ -68,7 +68,8 @@ impl Site {
         })
     }
 
-    /// Asks for this passkey by id. Returns the flags, once the site has verified the signature and read the same.
+    /// Asks for this passkey by id. Returns the flags, once the site has verified the signature and
+    /// read the same.
     pub(crate) fn sign_in(&self, client: &Client, passkey: &Registered) -> Result<Flags, Error> {
         let (options, state) = self
             .webauthn

@@ -1,4 +1,5 @@
-//! One device's network. It records what passes, and a test can stand in the middle to lose things or to lie.
+//! One device's network. It records what passes, and a test can stand in the middle to lose things
+//! or to lie.
 
 use super::World;
 use passloom_core::Error;

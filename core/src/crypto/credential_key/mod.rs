@@ -1,4 +1,5 @@
-//! A passkey's private key and PRF secrets. Sites choose among these algorithms, so they stand outside the suite.
+//! A passkey's private key and PRF secrets. Sites choose among these algorithms, so they stand
+//! outside the suite.
 
 mod pkcs8;
 mod prf;
@@ -53,8 +54,8 @@ impl Algorithm {
 
 /// A passkey's private key.
 ///
-/// A variant's position is its tag in stored items, so new ones go last. Decoding does not check the key: listing a
-/// vault then costs no arithmetic, and a damaged key fails only its own sign-in.
+/// A variant's position is its tag in stored items, so new ones go last. Decoding does not check
+/// the key: listing a vault then costs no arithmetic, and a damaged key fails only its own sign-in.
 #[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub(crate) enum CredentialKey {
     /// The big-endian P-256 scalar.
@@ -104,7 +105,8 @@ impl CredentialKey {
         }
     }
 
-    /// A signature in the form that WebAuthn sends. All three are deterministic, so a weak generator leaks no key.
+    /// A signature in the form that WebAuthn sends. All three are deterministic, so a weak
+    /// generator leaks no key.
     pub(crate) fn sign(&self, message: &[u8]) -> Result<Vec<u8>, UnusableKey> {
         match self {
             Self::Es256(scalar) => {

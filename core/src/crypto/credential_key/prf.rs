@@ -1,4 +1,5 @@
-//! A passkey's pseudo-random function, built as CTAP's `hmac-secret` is, so that it survives an export.
+//! A passkey's pseudo-random function, built as CTAP's `hmac-secret` is, so that it survives an
+//! export.
 
 use crate::crypto::{Hash, Secret};
 use borsh::{BorshDeserialize, BorshSerialize};
@@ -19,8 +20,8 @@ impl PrfSecrets {
         }
     }
 
-    /// Takes another provider's HMAC keys. HMAC pads a short key with zeros and hashes a long one, so these give the
-    /// same outputs. Nothing of 32 bytes stands for a key of 33 to 64.
+    /// Takes another provider's HMAC keys. HMAC pads a short key with zeros and hashes a long one,
+    /// so these give the same outputs. Nothing of 32 bytes stands for a key of 33 to 64.
     pub(crate) fn from_keys(with_uv: &[u8], without_uv: &[u8]) -> Option<Self> {
         let secret = |key: &[u8]| match key.len() {
             ..=32 => Some(Secret::from(std::array::from_fn(|at| {
@@ -35,7 +36,8 @@ impl PrfSecrets {
         })
     }
 
-    /// HMAC-SHA-256 of `salt`. The two secrets keep what a verified user unlocks from one who is merely present.
+    /// HMAC-SHA-256 of `salt`. The two secrets keep what a verified user unlocks from one who is
+    /// merely present.
     pub(crate) fn evaluate(&self, user_verified: bool, salt: &Hash) -> Secret {
         let secret = if user_verified {
             &self.with_uv

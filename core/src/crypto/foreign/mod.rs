@@ -1,4 +1,5 @@
-//! The envelopes of others' export formats. Each file names its own cost, so each is held to the limits first.
+//! The envelopes of others' export formats. Each file names its own cost, so each is held to the
+//! limits first.
 
 pub(crate) mod age;
 pub(crate) mod bitwarden;

@@ -25,7 +25,8 @@ pub(crate) fn open(password: &str, file: &[u8]) -> Result<Zeroizing<Vec<u8>>, Un
     if let Some(StringToKey::Argon2 { t, m_enc, .. }) = only.s2k() {
         check_argon2(1024 << u32::from(*m_enc).min(50), (*t).into())?;
     }
-    // The older kind of message has one check, at its end, for a wrong password and for damage alike.
+    // The older kind of message has one check, at its end, for a wrong password and for damage
+    // alike.
     let plain = message
         .decrypt_with_password(&password.into())
         .map_err(|_| Unopened::WrongPassword)?;

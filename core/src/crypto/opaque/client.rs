@@ -16,8 +16,8 @@ use std::cell::RefCell;
 
 type Suite = super::Suite<RememberingKsf>;
 
-/// What a login needs in place of the typed password. It lives in the encrypted store, so that one unlock runs
-/// OPAQUE with no second Argon2.
+/// What a login needs in place of the typed password. It lives in the encrypted store, so that one
+/// unlock runs OPAQUE with no second Argon2.
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
 pub(crate) struct LoginSecret {
     input: Secret,
@@ -52,7 +52,8 @@ impl LoginSecret {
     }
 }
 
-/// Argon2id with the all-zero salt of RFC 9807, skipped when the OPRF gives the output that it gave before.
+/// Argon2id with the all-zero salt of RFC 9807, skipped when the OPRF gives the output that it gave
+/// before.
 #[derive(Default)]
 pub(super) struct RememberingKsf {
     stretch: Stretch,
@@ -137,7 +138,8 @@ impl LoginExchange {
         ))
     }
 
-    /// Returns the secret, now stretched, and KE3. Fails if the password is wrong or the server does not know it.
+    /// Returns the secret, now stretched, and KE3. Fails if the password is wrong or the server
+    /// does not know it.
     pub(crate) fn finish(
         self,
         account: AccountId,

@@ -1,4 +1,5 @@
-//! OPAQUE (RFC 9807) with P-256 and SHA-256. The older generation of crates that it needs stays in this module.
+//! OPAQUE (RFC 9807) with P-256 and SHA-256. The older generation of crates that it needs stays in
+//! this module.
 
 #[cfg(feature = "client")]
 pub(super) mod client;
@@ -9,7 +10,8 @@ use opaque_ke::{CipherSuite, TripleDh, ksf::Ksf};
 use p256_opaque::NistP256;
 use std::marker::PhantomData;
 
-/// Generic over the stretching function, which only the client runs and which changes no message format.
+/// Generic over the stretching function, which only the client runs and which changes no message
+/// format.
 struct Suite<K>(PhantomData<K>);
 
 impl<K: Ksf> CipherSuite for Suite<K> {

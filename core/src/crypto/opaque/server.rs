@@ -18,7 +18,8 @@ impl Setup {
     pub(in crate::crypto) fn derive(secret: &Secret) -> Self {
         let seed = secret.derive(Domain::SERVER_OPRF_SEED, AccountId::NONE, &[]);
         let key = derive_signing_key(secret, Domain::SERVER_OPAQUE_KEY, AccountId::NONE);
-        // The third part is the key of a pretended record. None is ever served: strangers get no OPAQUE answer.
+        // The third part is the key of a pretended record. None is ever served: strangers get no
+        // OPAQUE answer.
         let point = key.verifying_key().to_sec1_point(true);
         let bytes =
             Zeroizing::new([seed.expose(), key.to_bytes().as_slice(), point.as_bytes()].concat());

@@ -1,4 +1,5 @@
-//! The mailbox through which a passkey reaches another account, and telling an account what a device did.
+//! The mailbox through which a passkey reaches another account, and telling an account what a
+//! device did.
 
 use super::message;
 use crate::protocol::PairingCode;
@@ -49,7 +50,8 @@ message! {
     }
 }
 
-/// A device reports what it did out of the server's sight, so that every device and address is told.
+/// A device reports what it did out of the server's sight, so that every device and address is
+/// told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub enum Deed {
     /// It exported passkeys.

@@ -31,7 +31,8 @@ pub enum CertificateFault {
     #[error("it has no certificate")]
     Missing,
     #[error(
-        "its certificate is damaged, or is not an X.509 version 3 certificate for a client's P-256 key"
+        "its certificate is damaged, or is not an X.509 version 3 certificate for a client's \
+         P-256 key"
     )]
     Malformed,
     #[error("its certificate is for another key")]
@@ -162,7 +163,8 @@ impl Policy {
         for (anchor, crls) in authorities.chain(administrators) {
             match verify(own, issuers, anchor, crls, time).map_err(explain) {
                 Err(CertificateFault::UnknownIssuer) => {}
-                // Another way up, through an authority without lists, does not outweigh a revocation.
+                // Another way up, through an authority without lists, does not outweigh a
+                // revocation.
                 Err(CertificateFault::Revoked) => return Err(CertificateFault::Revoked),
                 found => outcome = outcome.or(found),
             }
@@ -245,7 +247,8 @@ pub fn next_update(crl: &[u8]) -> Option<Time> {
     Some(list.tbs_cert_list.next_update?.to_unix_duration().as_secs() as Time)
 }
 
-/// Reads every object of one kind from a file in PEM, in any encoding that an editor gives it, or one from DER.
+/// Reads every object of one kind from a file in PEM, in any encoding that an editor gives it, or
+/// one from DER.
 pub fn read_pem<Kind: PemObject + AsRef<[u8]>>(file: &[u8]) -> Vec<Vec<u8>> {
     if matches!(file, [0x30, 0x81..=0x83, ..]) {
         return vec![file.into()];

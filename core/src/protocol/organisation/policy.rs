@@ -1,5 +1,6 @@
-//! How a policy is signed. The first version is signed by the founder, and each later one by an administrator whom
-//! the one before names. So administrators can come and go, and no single key ends the organisation.
+//! How a policy is signed. The first version is signed by the founder, and each later one by an
+//! administrator whom the one before names. So administrators can come and go, and no single key
+//! ends the organisation.
 
 use super::{Act, Rules};
 use crate::protocol::{
@@ -8,7 +9,8 @@ use crate::protocol::{
 };
 use borsh::{BorshDeserialize, BorshSerialize};
 
-/// An organisation's permanent id: a hash of its founder's key. It stands for the account in its signatures.
+/// An organisation's permanent id: a hash of its founder's key. It stands for the account in its
+/// signatures.
 pub fn organisation_of(founder: &PublicKey) -> AccountId {
     AccountId(Domain::ORGANISATION_ID.short_hash(AccountId::NONE, &[&founder.0]))
 }
@@ -22,7 +24,8 @@ pub struct Charter {
     pub version: u64,
     /// When it was signed.
     pub issued: Time,
-    /// From then on it admits no device and lets no passkey out, so that withholding a newer one gains little.
+    /// From then on it admits no device and lets no passkey out, so that withholding a newer one
+    /// gains little.
     pub expires: Time,
     /// Who may sign the next.
     pub administrators: Vec<PublicKey>,
@@ -75,7 +78,8 @@ pub enum PolicyFault {
     Older,
 }
 
-/// An administrator's signature: an order that a device erase its passkeys, or a pass for the administrator's own.
+/// An administrator's signature: an order that a device erase its passkeys, or a pass for the
+/// administrator's own.
 #[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub struct Order {
     /// Who gives it.

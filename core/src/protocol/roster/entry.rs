@@ -51,9 +51,11 @@ pub struct NewDevice {
     pub name: String,
     /// Its keys.
     pub keys: Keys,
-    /// Its own signature over [`Self::countersigned`], which shows that it holds the key and agrees to join.
+    /// Its own signature over [`Self::countersigned`], which shows that it holds the key and
+    /// agrees to join.
     pub countersignature: Signature,
-    /// For a managed account: the certificate of its signing key, and then those of its issuers, in DER.
+    /// For a managed account: the certificate of its signing key, and then those of its issuers,
+    /// in DER.
     pub certificates: Vec<Vec<u8>>,
 }
 
@@ -93,7 +95,8 @@ pub enum Change {
     EpochStarted(Epoch),
     /// Ends the account. Nothing can follow.
     AccountClosed,
-    /// Takes up an organisation's policy. The first entry decides, for good, whether there is one and whose.
+    /// Takes up an organisation's policy. The first entry decides, for good, whether there is one
+    /// and whose.
     PolicyAdopted(PolicyUpdate),
 }
 

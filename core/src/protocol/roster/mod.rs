@@ -175,7 +175,8 @@ impl Roster {
         &self.recovery_wrap
     }
 
-    /// The device whose user holds the current kit, unless that is still whoever created the account.
+    /// The device whose user holds the current kit, unless that is still whoever created the
+    /// account.
     pub fn kit_made_on(&self) -> Option<DeviceId> {
         self.kit_made_on
     }
@@ -185,7 +186,8 @@ impl Roster {
         self.kit_epoch
     }
 
-    /// Each replaced kit's signing key, oldest first, with its unwrapping key wrapped to its successor.
+    /// Each replaced kit's signing key, oldest first, with its unwrapping key wrapped to its
+    /// successor.
     pub fn former_recovery(&self) -> &[(PublicKey, Option<Vec<u8>>)] {
         &self.former_recovery
     }
@@ -206,7 +208,8 @@ impl Roster {
         &self.epochs
     }
 
-    /// A device has left since the epoch began, so nothing may be uploaded until a member starts another.
+    /// A device has left since the epoch began, so nothing may be uploaded until a member starts
+    /// another.
     pub fn epoch_due(&self) -> bool {
         self.epoch_due
     }

@@ -108,8 +108,8 @@ impl Roster {
         Ok((roster, entry))
     }
 
-    /// The wrapping keys to which an entry with these changes must carry the vault key: its new devices or, if it
-    /// starts an epoch, every member in order and then the kit.
+    /// The wrapping keys to which an entry with these changes must carry the vault key: its new
+    /// devices or, if it starts an epoch, every member in order and then the kit.
     pub fn awaiting_wraps(
         roster: Option<&Self>,
         header: &EntryHeader,
@@ -192,7 +192,8 @@ impl Roster {
         Ok(roster)
     }
 
-    /// The first entry creates the account, adds the device that signs it and starts the first epoch.
+    /// The first entry creates the account, adds the device that signs it and starts the first
+    /// epoch.
     fn found<'a>(
         header: &EntryHeader,
         changes: &'a [Change],

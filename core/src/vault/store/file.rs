@@ -32,8 +32,8 @@ impl File {
         let name = path
             .to_str()
             .ok_or_else(|| Error::file(&path)(io::ErrorKind::InvalidFilename.into()))?;
-        // Sharing the log takes a small file of its own. On a full disk this process does without, and has the store
-        // to itself, so that the owner can still sign in.
+        // Sharing the log takes a small file of its own. On a full disk this process does without,
+        // and has the store to itself, so that the owner can still sign in.
         match Self::connect(name, "NORMAL") {
             Err(Error::Storage(cause)) if cause.contains("disk") => {
                 Self::connect(name, "EXCLUSIVE")
@@ -50,7 +50,8 @@ impl File {
         ))?;
         // First, since setting the journal mode can write.
         refuse_newer(&mut db)?;
-        // In WAL mode only FULL flushes at each commit. `fullfsync` makes macOS flush the drive too.
+        // In WAL mode only FULL flushes at each commit. `fullfsync` makes macOS flush the drive
+        // too.
         db.batch_execute(
             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
              PRAGMA fullfsync = ON; PRAGMA secure_delete = ON; PRAGMA cache_size = -16000;",
@@ -60,13 +61,15 @@ impl File {
         Ok(file)
     }
 
-    /// Only the owner may read the folder and the file, whose permissions SQLite gives to its side files.
+    /// Only the owner may read the folder and the file, whose permissions SQLite gives to its side
+    /// files.
     pub(super) fn create(home: &Path) -> Result<Self> {
         create_private_folder(home).map_err(Error::file(home))?;
         let (mut file, path) = (OpenOptions::new(), home.join(NAME));
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut file, 0o600);
-        // Closing a file that exists would drop the locks that SQLite holds on it elsewhere in this process.
+        // Closing a file that exists would drop the locks that SQLite holds on it elsewhere in this
+        // process.
         match file.write(true).create_new(true).open(&path) {
             Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
                 return Err(Error::file(&path)(error));
@@ -120,8 +123,8 @@ impl File {
         self.transaction("BEGIN IMMEDIATE", work, "ROLLBACK")
     }
 
-    /// On a full disk SQLite rolls back by itself. Diesel's own transactions would then report their failed rollback
-    /// in place of the cause, and refuse all further work.
+    /// On a full disk SQLite rolls back by itself. Diesel's own transactions would then report
+    /// their failed rollback in place of the cause, and refuse all further work.
     fn transaction<T>(
         &mut self,
         begin: &str,
@@ -129,7 +132,8 @@ impl File {
         end: &str,
     ) -> Result<T> {
         self.0.batch_execute(begin)?;
-        // An app outlives a panic, and must not go on holding the lock against itself and every other process.
+        // An app outlives a panic, and must not go on holding the lock against itself and every
+        // other process.
         let outcome = catch_unwind(AssertUnwindSafe(|| -> Result<T> {
             // A newer version may have migrated the store since this process opened it.
             refuse_newer(&mut self.0)?;
@@ -142,7 +146,8 @@ impl File {
         outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
-    /// If another process is reading, the log is emptied when the last one closes the store instead.
+    /// If another process is reading, the log is emptied when the last one closes the store
+    /// instead.
     pub(super) fn scrub(&mut self) {
         drop(
             self.0

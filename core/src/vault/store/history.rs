@@ -47,7 +47,8 @@ impl Tx<'_> {
         Ok(self.roster.insert(Arc::new(roster)).clone())
     }
 
-    /// Stores `newest`, the last entries of `roster`, and brings `membership` and the kit's lock up to date with it.
+    /// Stores `newest`, the last entries of `roster`, and brings `membership` and the kit's lock up
+    /// to date with it.
     pub(crate) fn save_roster(
         &mut self,
         membership: &mut Membership,

@@ -126,7 +126,8 @@ impl Store {
         self.key.lock_with_password(password, stretch)
     }
 
-    /// Without a key, takes that lock away. The host may ask the user, so it is called outside the transaction.
+    /// Without a key, takes that lock away. The host may ask the user, so it is called outside the
+    /// transaction.
     pub(crate) fn set_host_lock(&self, key: Option<&dyn UnlockKey>) -> Result<()> {
         let lock = key
             .map(|key| self.key.lock_to_host(key))
@@ -202,7 +203,8 @@ fn read_locks(db: &mut SqliteConnection) -> Result<Option<Locks>> {
     Ok(locks::table.first(db).optional()?)
 }
 
-/// A store that holds passkeys is in use, whatever its flag says: what can still be rescued must stay.
+/// A store that holds passkeys is in use, whatever its flag says: what can still be rescued must
+/// stay.
 fn locks_in_use(db: &mut SqliteConnection) -> Result<Option<Locks>> {
     match read_locks(db)? {
         Some(locks) if locks.in_use => Ok(Some(locks)),
@@ -217,7 +219,8 @@ fn checksum(lock: &[u8]) -> Vec<u8> {
         .to_vec()
 }
 
-/// From the tenth failure on, each try waits. The store is never disabled: it may hold the only copy of a key.
+/// From the tenth failure on, each try waits. The store is never disabled: it may hold the only
+/// copy of a key.
 fn throttled<T>(file: &mut File, now: Time, attempt: impl FnOnce() -> Option<T>) -> Result<T> {
     let Locks {
         failures,

@@ -86,7 +86,8 @@ impl Store {
         })
     }
 
-    /// Empties the write-ahead log, where a purged key or an old password's lock would otherwise linger.
+    /// Empties the write-ahead log, where a purged key or an old password's lock would otherwise
+    /// linger.
     pub(crate) fn scrub(&self) {
         self.open
             .lock()

@@ -1,4 +1,5 @@
-//! Passkeys on disk. They are found by keyed hashes, so that a sign-in decrypts only its own site's.
+//! Passkeys on disk. They are found by keyed hashes, so that a sign-in decrypts only its own
+//! site's.
 
 use super::Tx;
 use super::schema::{leaves, passkeys};
@@ -14,7 +15,8 @@ type Row = (Vec<u8>, Vec<u8>);
 
 const ROW: (passkeys::id, passkeys::sealed) = (passkeys::id, passkeys::sealed);
 
-/// The columns by which a row is found. They follow from its sealed record, and are not authenticated.
+/// The columns by which a row is found. They follow from its sealed record, and are not
+/// authenticated.
 #[derive(PartialEq, Queryable, Selectable, Insertable)]
 #[diesel(table_name = passkeys, treat_none_as_default_value = false)]
 struct Filing {
@@ -123,7 +125,8 @@ impl Tx<'_> {
             .get_result::<i64>(self.db)? as usize)
     }
 
-    /// Counting reads a whole index, so it is left out while the row numbers show that there is room.
+    /// Counting reads a whole index, so it is left out while the row numbers show that there is
+    /// room.
     pub(crate) fn is_full(&mut self) -> Result<bool> {
         let highest: i64 = passkeys::table
             .select(sql::<BigInt>("coalesce(max(rowid), 0)"))

@@ -32,7 +32,8 @@ pub(super) struct State {
 #[derive(Clone, BorshSerialize, BorshDeserialize)]
 pub(crate) struct Membership {
     pub(crate) identity: Identity,
-    /// A hash of the link or kit that it came from, so that running the same command again succeeds.
+    /// A hash of the link or kit that it came from, so that running the same command again
+    /// succeeds.
     pub(crate) source: Hash,
     pub(crate) login: LoginSecret,
     /// The roster entry that set the password which `login` holds.
@@ -67,7 +68,8 @@ pub(crate) struct Identity {
     pub(crate) badge: Option<Badge>,
 }
 
-/// The organisation that a device has pinned, and the certificates by which it vouches for the device.
+/// The organisation that a device has pinned, and the certificates by which it vouches for the
+/// device.
 #[derive(Clone, BorshSerialize, BorshDeserialize)]
 pub(crate) struct Badge {
     pub(crate) organisation: AccountId,

@@ -1,4 +1,5 @@
-//! authenticatorGetAssertion (§6.3.3). The caller has found the passkey and asked the user (steps 2 to 4, and 7).
+//! authenticatorGetAssertion (§6.3.3). The caller has found the passkey and asked the user (steps 2
+//! to 4, and 7).
 
 use super::{PrfPair, Request, data};
 use crate::crypto::Secret;

@@ -1,8 +1,8 @@
 //! authenticatorMakeCredential (§6.3.2).
 //!
-//! It comes in parts, because the caller acts in between: it checks the exclude list and asks the user (steps 3
-//! and 6) before a key is made, and stores and uploads the passkey before the flags that [`attest`] signs are known.
-//! Steps 4 and 5 refuse nothing here.
+//! It comes in parts, because the caller acts in between: it checks the exclude list and asks the
+//! user (steps 3 and 6) before a key is made, and stores and uploads the passkey before the flags
+//! that [`attest`] signs are known. Steps 4 and 5 refuse nothing here.
 
 use super::{PrfPair, Request, data};
 use crate::crypto::{Algorithm, CredentialKey, DeviceKey, PrfSecrets, Secret, random};
@@ -20,7 +20,8 @@ const CREDENTIAL_ID_BYTES: usize = 16;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
     None,
-    /// Software could not keep a vendor's key secret, so the passkey signs for itself, or a managed device for it.
+    /// Software could not keep a vendor's key secret, so the passkey signs for itself, or a managed
+    /// device for it.
     Packed,
 }
 

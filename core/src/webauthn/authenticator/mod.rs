@@ -1,4 +1,5 @@
-//! The authenticator layer (§6). It trusts its caller to have checked the origin and asked the user.
+//! The authenticator layer (§6). It trusts its caller to have checked the origin and asked the
+//! user.
 
 mod data;
 mod get_assertion;
@@ -19,8 +20,8 @@ pub(crate) struct Request<'a> {
     pub(crate) rp_id: &'a RpId,
     pub(crate) client_data_hash: Hash,
     pub(crate) flags: Flags,
-    /// Already hashed with WebAuthn's prefix. A site expects the outputs of a verified user, so verify the user
-    /// whenever it sends these.
+    /// Already hashed with WebAuthn's prefix. A site expects the outputs of a verified user, so
+    /// verify the user whenever it sends these.
     pub(crate) prf_salts: Option<&'a PrfPair<Hash>>,
 }
 

@@ -26,7 +26,8 @@ impl App {
             && package_name
                 .bytes()
                 .all(|byte| byte.is_ascii_alphanumeric() || b"._".contains(&byte));
-        // A fingerprint in the certificate's place would be hashed twice, and no site would ever list it.
+        // A fingerprint in the certificate's place would be hashed twice, and no site would ever
+        // list it.
         if !is_name || certificate.len() <= size_of::<Hash>() {
             return Err(Reason::NotAnApp.into());
         }

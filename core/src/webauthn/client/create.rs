@@ -1,7 +1,7 @@
 //! Creating a passkey (§5.1.3).
 //!
-//! The steps that need a live page (2, 16 and 19: user activation, abort, conditional mediation) are the browser
-//! extension's. The timer and the prompt (21, and most of 22) are the caller's.
+//! The steps that need a live page (2, 16 and 19: user activation, abort, conditional mediation)
+//! are the browser extension's. The timer and the prompt (21, and most of 22) are the caller's.
 
 use super::idl::{self, Member};
 use super::large_blob;
@@ -70,8 +70,9 @@ impl Creation {
         let wants_blob_support = large_blob::asks_for_support(&extensions)?;
         // Steps 13 and 14.
         let client_data = response::client_data("webauthn.create", &challenge, origin);
-        // Step 22. Every passkey is discoverable, which meets any resident key requirement. Departing from the step,
-        // the attachment is not read: a user who sends a "cross-platform" request here has chosen Passloom for it.
+        // Step 22. Every passkey is discoverable, which meets any resident key requirement.
+        // Departing from the step, the attachment is not read: a user who sends a
+        // "cross-platform" request here has chosen Passloom for it.
         let selection = options.dictionary("authenticatorSelection")?;
         let verification =
             options::verification(&selection, prf.as_ref().is_some_and(Prf::evaluates))?;
@@ -94,7 +95,8 @@ impl Creation {
         })
     }
 
-    /// A new passkey for this request, to be stored before [`Self::respond_as`] tells the site of it.
+    /// A new passkey for this request, to be stored before [`Self::respond_as`] tells the site of
+    /// it.
     pub(crate) fn new_credential(&self) -> Result<Credential, WebAuthnError> {
         authenticator::new_credential(&self.rp_id, &self.user_handle, self.algorithm)
     }
@@ -108,8 +110,8 @@ impl Creation {
         self.respond_as(None, credential, flags)
     }
 
-    /// The `RegistrationResponseJSON` for the passkey from [`Self::new_credential`]. If the site asks
-    /// for attestation, `attester` gives it.
+    /// The `RegistrationResponseJSON` for the passkey from [`Self::new_credential`]. If the site
+    /// asks for attestation, `attester` gives it.
     pub(crate) fn respond_as(
         &self,
         attester: Option<&Attester>,
@@ -181,7 +183,8 @@ impl Creation {
         self.rp_id.as_str()
     }
 
-    /// Like the user's names, this is the site's own text: unchecked, possibly empty, and not yet safe to show.
+    /// Like the user's names, this is the site's own text: unchecked, possibly empty, and not yet
+    /// safe to show.
     pub(crate) fn site_name(&self) -> &str {
         &self.site_name
     }
@@ -233,7 +236,8 @@ fn algorithm(options: &Member) -> Result<Algorithm, WebAuthnError> {
     authenticator::choose_algorithm(&offered)
 }
 
-/// "enterprise" gets what "direct" does: an organisation's policy, and not the site, decides who may identify a device.
+/// "enterprise" gets what "direct" does: an organisation's policy, and not the site, decides who
+/// may identify a device.
 fn format(options: &Member) -> Result<Format, WebAuthnError> {
     let preferred: Vec<_> = options
         .list("attestationFormats")?

@@ -1,7 +1,7 @@
 //! Signing in with a passkey (§5.1.4.1).
 //!
-//! The steps that need a live page (3 and 13: conditional mediation, abort) are the browser extension's. The timer,
-//! the search and the prompt (19, and most of 20) are the caller's.
+//! The steps that need a live page (3 and 13: conditional mediation, abort) are the browser
+//! extension's. The timer, the search and the prompt (19, and most of 20) are the caller's.
 
 use super::idl::{self, Member};
 use super::large_blob::{Access, Blob};
@@ -46,7 +46,8 @@ impl Assertion {
         let blob = Access::parse(&extensions, &descriptors)?;
         // Steps 10 and 11.
         let client_data = response::client_data("webauthn.get", &challenge, origin);
-        // Step 20. A list with nothing left must not pass for no list, which would let any account answer (§5.8.3).
+        // Step 20. A list with nothing left must not pass for no list, which would let any account
+        // answer (§5.8.3).
         let allowed = descriptors.possible_ids();
         if descriptors.were_listed && allowed.is_empty() {
             return Err(Reason::UnusableAllowList.into());
@@ -72,7 +73,8 @@ impl Assertion {
         counter: u32,
         blob: Blob,
     ) -> Result<Answer, WebAuthnError> {
-        // An imported passkey may lack a user handle. Unless the site listed it, the site could not tell whose it is.
+        // An imported passkey may lack a user handle. Unless the site listed it, the site could not
+        // tell whose it is.
         let has_handle = !credential.user_handle.is_empty();
         let may_answer = if self.allowed.is_empty() {
             has_handle
@@ -131,7 +133,8 @@ impl Assertion {
         self.rp_id.as_str()
     }
 
-    /// Ids of the passkeys that may answer, in the site's order of preference. If empty, any for this RP ID may.
+    /// Ids of the passkeys that may answer, in the site's order of preference. If empty, any for
+    /// this RP ID may.
     pub(crate) fn allowed(&self) -> &[Vec<u8>] {
         &self.allowed
     }
@@ -144,7 +147,8 @@ impl Assertion {
         self.timeout
     }
 
-    /// To be stored with the chosen passkey once the user has consented. Only the request's limit bounds its size.
+    /// To be stored with the chosen passkey once the user has consented. Only the request's limit
+    /// bounds its size.
     pub(crate) fn blob_to_write(&self) -> Option<&[u8]> {
         match &self.blob {
             Some(Access::Write(blob)) => Some(blob),

@@ -1,6 +1,7 @@
 //! Reads JSON with WebIDL's conversions, because sites send whatever browsers have let through.
 //!
-//! One departure: `null` counts as absent, since that is how many servers write a member they did not set.
+//! One departure: `null` counts as absent, since that is how many servers write a member they did
+//! not set.
 
 use crate::protocol::limits;
 use crate::webauthn::error::{Reason, WebAuthnError};
@@ -24,7 +25,8 @@ pub(super) fn parse(json: &str) -> Result<Value, WebAuthnError> {
     })
 }
 
-/// A script that cuts a name in the middle of an emoji leaves half a surrogate pair, which no Rust string can hold.
+/// A script that cuts a name in the middle of an emoji leaves half a surrogate pair, which no Rust
+/// string can hold.
 fn without_lone_surrogates(json: &str) -> Vec<u8> {
     const ESCAPE: usize = r"\ufffd".len();
     let unit_at =
@@ -155,14 +157,17 @@ impl<'a> Member<'a> {
         self.unsigned_long().cast_signed()
     }
 
-    /// Base64 of either alphabet, a list of numbers, or what `JSON.stringify` makes of a `Uint8Array`.
+    /// Base64 of either alphabet, a list of numbers, or what `JSON.stringify` makes of a
+    /// `Uint8Array`.
     pub(super) fn bytes(&self) -> Result<Vec<u8>, WebAuthnError> {
         let bytes = match self.value {
             Value::String(text) => {
-                return from_base64(text).ok_or_else(|| Reason::NotBase64(self.path.clone()).into());
+                return from_base64(text)
+                    .ok_or_else(|| Reason::NotBase64(self.path.clone()).into());
             }
             Value::Array(items) => items.iter().map(to_byte).collect(),
-            // `{}` is also what is left of an `ArrayBuffer`. Taking it as empty would sign or derive from lost bytes.
+            // `{}` is also what is left of an `ArrayBuffer`. Taking it as empty would sign or
+            // derive from lost bytes.
             Value::Object(items) if !items.is_empty() => (0..items.len())
                 .map(|index| items.get(&index.to_string()).and_then(to_byte))
                 .collect(),

@@ -14,7 +14,8 @@ pub(crate) struct Blob<'a> {
     pub(crate) written: bool,
 }
 
-/// Whether a creation asks about support. Every passkey has it, so "required" and "preferred" come to the same.
+/// Whether a creation asks about support. Every passkey has it, so "required" and "preferred" come
+/// to the same.
 pub(super) fn asks_for_support(extensions: &Member) -> Result<bool, WebAuthnError> {
     let Some(inputs) = extensions.optional("largeBlob")? else {
         return Ok(false);

@@ -11,7 +11,8 @@ use std::time::Duration;
 pub(super) const PUBLIC_KEY: &str = "public-key";
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(300);
-/// Below the 300 s that §15.1 advises, since a site that asks for a minute will not take an answer after it.
+/// Below the 300 s that §15.1 advises, since a site that asks for a minute will not take an answer
+/// after it.
 const MIN_TIMEOUT: Duration = Duration::from_secs(30);
 const MAX_TIMEOUT: Duration = Duration::from_secs(600);
 
@@ -24,7 +25,8 @@ pub(super) fn timeout(options: &Member) -> Result<Duration, WebAuthnError> {
         .clamp(MIN_TIMEOUT, MAX_TIMEOUT))
 }
 
-/// A site has one PRF per passkey, that of a verified user, so evaluating it overrides the site's wish (§10.1.4).
+/// A site has one PRF per passkey, that of a verified user, so evaluating it overrides the site's
+/// wish (§10.1.4).
 pub(super) fn verification(
     parent: &Member,
     evaluates_prf: bool,
@@ -37,7 +39,8 @@ pub(super) fn verification(
     })
 }
 
-/// An allow list or exclude list (§5.8.3). Its transports go unread: they are hints, which a synced passkey outlives.
+/// An allow list or exclude list (§5.8.3). Its transports go unread: they are hints, which a synced
+/// passkey outlives.
 pub(super) struct Descriptors {
     /// Whether the site listed anything at all, which `ids` no longer shows.
     pub(super) were_listed: bool,

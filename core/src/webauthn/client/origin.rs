@@ -8,7 +8,8 @@ use crate::webauthn::rp_id::RpId;
 use std::fmt;
 use url::{Host, Url};
 
-/// Who makes a request. It must come from the browser, the operating system or the user, never from the caller itself.
+/// Who makes a request. It must come from the browser, the operating system or the user, never from
+/// the caller itself.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Origin {
     own: Caller,
@@ -28,8 +29,8 @@ enum Caller {
 }
 
 impl Origin {
-    /// Takes an origin, or the address of a page. Whether it may use passkeys is decided with each request, because
-    /// the page around a frame is held to less than the frame.
+    /// Takes an origin, or the address of a page. Whether it may use passkeys is decided with each
+    /// request, because the page around a frame is held to less than the frame.
     pub fn parse(address: &str) -> Result<Self, WebAuthnError> {
         // How browsers write an opaque origin.
         if address == "null" {
@@ -46,14 +47,14 @@ impl Origin {
         }
     }
 
-    /// An Android app, by its package name and its signing certificate in DER. It may use the passkeys of a site
-    /// whose Digital Asset Links list both.
+    /// An Android app, by its package name and its signing certificate in DER. It may use the
+    /// passkeys of a site whose Digital Asset Links list both.
     pub fn android_app(package_name: &str, certificate: &[u8]) -> Result<Self, WebAuthnError> {
         Ok(Self::of(Caller::App(App::new(package_name, certificate)?)))
     }
 
-    /// For a trusted browser that has built the client data itself. Its hash is signed, and the response's
-    /// `clientDataJSON` is a placeholder for the browser to replace.
+    /// For a trusted browser that has built the client data itself. Its hash is signed, and the
+    /// response's `clientDataJSON` is a placeholder for the browser to replace.
     ///
     /// An app is refused: the data behind its hash could name any origin.
     pub fn with_client_data_hash(self, hash: &[u8]) -> Result<Self, WebAuthnError> {
@@ -91,8 +92,9 @@ impl Origin {
         }
     }
 
-    /// Marks this as a cross-origin frame in the top-level page `top`. Call it only if some ancestor's origin differs
-    /// from the frame's; `top` itself need not, when a stranger's frame lies between the two.
+    /// Marks this as a cross-origin frame in the top-level page `top`. Call it only if some
+    /// ancestor's origin differs from the frame's; `top` itself need not, when a stranger's
+    /// frame lies between the two.
     #[must_use]
     pub fn framed_by(self, top: Self) -> Self {
         let page = if let Caller::Page(page) = top.own {
@@ -111,7 +113,8 @@ impl Origin {
         self.top.as_ref().map(url::Origin::ascii_serialization)
     }
 
-    /// Asks a site whether this caller may use its passkeys. `fetch` takes an address, and the redirects to follow.
+    /// Asks a site whether this caller may use its passkeys. `fetch` takes an address, and the
+    /// redirects to follow.
     pub(crate) fn vouched_for_by(
         &self,
         rp_id: &str,
@@ -148,7 +151,8 @@ impl Origin {
     }
 
     fn rp_id_for(&self, page: &url::Origin, claimed: Option<&str>) -> Result<RpId, WebAuthnError> {
-        // A browser offers WebAuthn only in a secure context, which takes a secure top-level page too.
+        // A browser offers WebAuthn only in a secure context, which takes a secure top-level page
+        // too.
         if let Some(insecure) = [page]
             .into_iter()
             .chain(&self.top)
@@ -172,8 +176,8 @@ impl Origin {
     }
 }
 
-/// As in client data: for a page, scheme, host in Punycode, and the port unless it is the scheme's own. Empty where the
-/// system does not name the caller.
+/// As in client data: for a page, scheme, host in Punycode, and the port unless it is the scheme's
+/// own. Empty where the system does not name the caller.
 impl fmt::Display for Origin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.own {

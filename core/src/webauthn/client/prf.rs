@@ -93,8 +93,9 @@ impl Prf {
 
 type Salting = fn(Vec<u8>) -> Result<Hash, WebAuthnError>;
 
-/// The prefix keeps a site from reaching the outputs that the same secret gives to other users of `hmac-secret`.
-/// So only a browser or a system that builds the client data may say that it has done the hashing.
+/// The prefix keeps a site from reaching the outputs that the same secret gives to other users of
+/// `hmac-secret`. So only a browser or a system that builds the client data may say that it has
+/// done the hashing.
 fn inputs<'a>(
     extensions: &Member<'a>,
     origin: &Origin,

@@ -1,4 +1,5 @@
-//! Related origins (§5.11.1): the list by which a site lets pages on other domains use its passkeys.
+//! Related origins (§5.11.1): the list by which a site lets pages on other domains use its
+//! passkeys.
 
 use super::origin::Origin;
 use serde_json::Value;
@@ -44,7 +45,8 @@ pub(super) fn read(document: &[u8]) -> Value {
         .unwrap_or_default()
 }
 
-/// Whether a caller may have us fetch from this host. It may not from a local name or a public suffix.
+/// Whether a caller may have us fetch from this host. It may not from a local name or a public
+/// suffix.
 pub(in crate::webauthn) fn is_public(host: &str) -> bool {
     psl::domain(host.as_bytes()).is_some_and(|domain| domain.suffix().is_known())
 }

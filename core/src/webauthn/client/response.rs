@@ -50,7 +50,8 @@ pub(super) struct ClientData {
     pub(super) hash: Hash,
 }
 
-/// §5.8.1.1. Some verifiers match a prefix instead of parsing, so the order is written out, not left to a map.
+/// §5.8.1.1. Some verifiers match a prefix instead of parsing, so the order is written out, not
+/// left to a map.
 ///
 /// Origins are printable ASCII, for which JSON's escapes and the specification's are the same.
 pub(super) fn client_data(ceremony: &'static str, challenge: &[u8], origin: &Origin) -> ClientData {
@@ -77,7 +78,8 @@ pub(super) fn client_data(ceremony: &'static str, challenge: &[u8], origin: &Ori
     }
 }
 
-/// A `RegistrationResponseJSON` or `AuthenticationResponseJSON` (§5.1). Extensions with no output are left out.
+/// A `RegistrationResponseJSON` or `AuthenticationResponseJSON` (§5.1). Extensions with no output
+/// are left out.
 pub(super) fn credential(
     id: &[u8],
     response: Value,

@@ -1,4 +1,5 @@
-//! Requests in the shape that Apple's systems hand over: an RP ID and hashes, with the caller already checked.
+//! Requests in the shape that Apple's systems hand over: an RP ID and hashes, with the caller
+//! already checked.
 
 use super::options::PUBLIC_KEY;
 use super::origin::Origin;
@@ -8,9 +9,11 @@ use crate::webauthn::flags::Verification;
 use data_encoding::BASE64URL_NOPAD;
 use serde_json::{Map, Value, json};
 
-/// A request from the operating system. It turns into the origin and the options that [`crate::Client`] takes.
+/// A request from the operating system. It turns into the origin and the options that
+/// [`crate::Client`] takes.
 ///
-/// Nothing here checks who is asking, so it must never be built from what a page or another app says.
+/// Nothing here checks who is asking, so it must never be built from what a page or another app
+/// says.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SystemRequest {

@@ -4,7 +4,8 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
-/// Every member that either ceremony reads. Each must be valid here, or no damage behind it would be reached.
+/// Every member that either ceremony reads. Each must be valid here, or no damage behind it would
+/// be reached.
 fn full_requests() -> [Value; 2] {
     let (listed, values) = (
         json!([descriptor(b"a")]),
@@ -155,7 +156,8 @@ fn a_message_shows_both_ends_of_long_text_and_obeys_none_of_it() {
     assert_eq!(
         assertion(json!({ "rpId": rp_id })).unwrap_err().to_string(),
         format!(
-            "The request names its site as \"{shown}\", which is not a domain name. Report this to the site."
+            "The request names its site as \"{shown}\", which is not a domain name. Report this \
+             to the site."
         )
     );
 }

@@ -126,8 +126,9 @@ impl Vector<'_> {
         }
     }
 
-    /// Whether `response` has the very client data of `ceremony`. If not, the two must differ only in their last
-    /// members: the vectors add filler at random, and one leaves out the `topOrigin` that Level 3 requires.
+    /// Whether `response` has the very client data of `ceremony`. If not, the two must differ only
+    /// in their last members: the vectors add filler at random, and one leaves out the
+    /// `topOrigin` that Level 3 requires.
     fn check_client_data(&self, ceremony: &Value, response: &Value) -> bool {
         let mut expected = String::from_utf8(hex(&ceremony["clientDataJSON"])).unwrap();
         let same = client_data(response) == expected;

@@ -48,9 +48,9 @@ impl Key {
         cx.result(json!({"certificate": certificate}), || certificate.clone())?;
         if !cx.output.is_json() {
             note!(
-                "The key is in your vault, and backed up. Save that certificate to a file, and list it under \
-                 `administrators` in the policy.\nFor a new organisation, the server's operator first runs \
-                 `passloom-server org found FILE`."
+                "The key is in your vault, and backed up. Save that certificate to a file, and \
+                 list it under `administrators` in the policy.\nFor a new organisation, the \
+                 server's operator first runs `passloom-server org found FILE`."
             );
         }
         Ok(())
@@ -62,7 +62,8 @@ pub(super) fn publish(cx: &Context, file: &Path) -> Result {
     let organisation = administrator(cx)?.publish(file)?;
     if organisation.administrators.len() < 2 {
         note!(
-            "Warning: the policy names one administrator. If that vault is lost, it can never be changed. Add another."
+            "Warning: the policy names one administrator. If that vault is lost, it can never be \
+             changed. Add another."
         );
     }
     cx.result(as_json(&organisation), || {
@@ -81,7 +82,8 @@ impl Approve {
             ..
         } = &applicant;
         cx.confirm(&format!(
-            "Vouch for “{name}”, serial {serial}? The device must have shown the fingerprint {fingerprint}."
+            "Vouch for “{name}”, serial {serial}? The device must have shown the fingerprint \
+             {fingerprint}."
         ))?;
         let certificate = administrator.approve(&applicant, self.days)?;
         cx.result(
@@ -132,11 +134,14 @@ impl Block {
             ""
         };
         cx.confirm(&format!(
-            "Block this device for good, and revoke its account's passkeys at the attested sites?{erasing}"
+            "Block this device for good, and revoke its account's passkeys at the attested \
+             sites?{erasing}"
         ))?;
         administrator.block(&self.id, self.erase)?;
         cx.result(json!({"device_id": self.id, "erase": self.erase}), || {
-            "It is blocked. The next of its owner's other devices to sync removes it and changes the vault key.".into()
+            "It is blocked. The next of its owner's other devices to sync removes it and changes \
+             the vault key."
+                .into()
         })
     }
 }

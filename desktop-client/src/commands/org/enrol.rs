@@ -39,7 +39,8 @@ impl Request {
         )?;
         if !cx.is_set_up()? && !cx.passwords.come_from_a_file() {
             note!(
-                "If you have an account with this organisation, type its password. If not, or if you forgot it, choose one."
+                "If you have an account with this organisation, type its password. If not, or if \
+                 you forgot it, choose one."
             );
         }
         let password = if cx.is_set_up()? {
@@ -56,8 +57,8 @@ impl Request {
         )?;
         if !cx.output.is_json() {
             note!(
-                "Give that request to your organisation. Its key's fingerprint is {}.\n\
-                 Next: when you have the certificate, run `passloom org certificate FILE`.",
+                "Give that request to your organisation. Its key's fingerprint is {}.\nNext: when \
+                 you have the certificate, run `passloom org certificate FILE`.",
                 request.fingerprint
             );
         }
@@ -75,15 +76,16 @@ pub(super) fn install(cx: &Context, file: &Path) -> Result {
         .is_some_and(|own| !own.can_attest)
     {
         note!(
-            "Warning: sites will not take this certificate as attestation. It needs the subject that was requested, \
-             and basicConstraints=CA:FALSE."
+            "Warning: sites will not take this certificate as attestation. It needs the subject \
+             that was requested, and basicConstraints=CA:FALSE."
         );
     }
     cx.result(as_json(&organisation), || match client.status() {
         Ok(_) => format!("{} vouches for this device.", organisation.name),
         Err(_) => format!(
-            "{} vouches for this device.\n\nNext: sign on at its server's /sso page for a link to `passloom signup`. \
-             If you have an account there already, run `passloom join` or `passloom recover`.",
+            "{} vouches for this device.\n\nNext: sign on at its server's /sso page for a link to \
+             `passloom signup`. If you have an account there already, run `passloom join` or \
+             `passloom recover`.",
             organisation.name
         ),
     })

@@ -1,4 +1,5 @@
-//! The strips above and below a page: a lock that is near, trouble and its remedy, notices, and how a job went.
+//! The strips above and below a page: a lock that is near, trouble and its remedy, notices, and how
+//! a job went.
 
 use super::app::App;
 use super::form::Opener;

@@ -87,7 +87,8 @@ impl App {
         self.message = Some((tone, words.into()));
     }
 
-    /// Does nothing while another job runs. The window then shows the vault as `work` left it, even if it failed.
+    /// Does nothing while another job runs. The window then shows the vault as `work` left it, even
+    /// if it failed.
     pub(super) fn run(&mut self, work: impl FnOnce() -> Result<Then> + Send + 'static) {
         if self.job.is_running() {
             return;

@@ -12,7 +12,10 @@ use zeroize::Zeroizing;
 
 pub(super) fn add(vault: &Vault) -> Form {
     let mut form = Form::new("Add an authenticator app");
-    form.say("Together with your recovery kit, it gets you back in if you forget your password and lose your devices.");
+    form.say(
+        "Together with your recovery kit, it gets you back in if you forget your password and \
+         lose your devices.",
+    );
     let (password, client) = (form.secret("Password"), vault.client.clone());
     form.action("Show the code", move |filled| {
         let (client, password) = (client.clone(), filled.password(password));

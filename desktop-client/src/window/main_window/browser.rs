@@ -29,13 +29,14 @@ fn screen(vault: &Vault, chromium: String, firefox: String) -> Form {
     let browsers = [
         (
             "Chromium, Chrome, Brave or Edge",
-            "Go to chrome://extensions, switch on “Developer mode”, press “Load unpacked” and choose this folder:",
+            "Go to chrome://extensions, switch on “Developer mode”, press “Load unpacked” and \
+             choose this folder:",
             chromium,
         ),
         (
             "Firefox",
-            "Go to about:debugging, press “This Firefox”, then “Load Temporary Add-on”, and choose this file. \
-             Firefox forgets it each time that it closes.",
+            "Go to about:debugging, press “This Firefox”, then “Load Temporary Add-on”, and \
+             choose this file. Firefox forgets it each time that it closes.",
             firefox,
         ),
     ];

@@ -1,4 +1,5 @@
-//! The side that types a one-time code, in pairing and in sharing: its fields, and the wait for the other side's yes.
+//! The side that types a one-time code, in pairing and in sharing: its fields, and the wait for the
+//! other side's yes.
 
 use super::app::Then;
 use super::device::Device;

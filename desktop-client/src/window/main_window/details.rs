@@ -124,9 +124,9 @@ fn condition(passkey: &PasskeyInfo) -> Option<(Tone, String)> {
 }
 
 fn exposed(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyInfo) {
-    let steps = "A removed device could have read this passkey. If that device was lost or stolen:\n\
-                 1. Sign in to the site, and make a new passkey.\n\
-                 2. Remove the old one in the site’s settings.";
+    let steps = "A removed device could have read this passkey. If that device was lost or \
+                 stolen:\n1. Sign in to the site, and make a new passkey.\n2. Remove the old one \
+                 in the site’s settings.";
     callout(ui, Tone::Danger, steps);
     ui.horizontal_wrapped(|ui| {
         if primary(ui, Tone::Accent, "I have done both") && !app.job.is_running() {

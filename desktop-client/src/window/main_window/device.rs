@@ -65,7 +65,8 @@ thread_local! {
     static TYPED: RefCell<Option<Password>> = const { RefCell::new(None) };
 }
 
-/// The window's user. A new login gets the password if it was typed for this very job, and is otherwise declined.
+/// The window's user. A new login gets the password if it was typed for this very job, and is
+/// otherwise declined.
 pub(in crate::window) struct Typist;
 
 impl Typist {

@@ -16,7 +16,8 @@ impl Page for Devices {
             ui.heading("Devices");
             quiet(
                 ui,
-                "Each of these has your synced passkeys. Remove any that is lost, or that you do not know.",
+                "Each of these has your synced passkeys. Remove any that is lost, or that you do \
+                 not know.",
             );
             if primary(ui, Tone::Accent, "Add a device") && !app.job.is_running() {
                 app.go(pair::screen(vault));

@@ -20,7 +20,8 @@ pub(super) fn screen(vault: &Vault) -> Form {
         (
             ExportFormat::Cxf,
             "To keep, or for Passloom",
-            "The standard form, Credential Exchange. Passloom reads it, and the free tool “age” unlocks it.",
+            "The standard form, Credential Exchange. Passloom reads it, and the free tool “age” \
+             unlocks it.",
         ),
         (
             ExportFormat::Bitwarden,
@@ -43,7 +44,10 @@ fn save(client: Client, format: ExportFormat) -> Form {
         (TITLE, "age")
     };
     let mut form = Form::new(title);
-    form.say("Whoever has the file and its password has your passkeys. Your other devices are told of the export.");
+    form.say(
+        "Whoever has the file and its password has your passkeys. Your other devices are told of \
+         the export.",
+    );
     let password = form.secret("Your Passloom password");
     let file_password = form.new_secret("A new password for the file");
     form.say("Use at least 10 characters. Nobody can reset it.");

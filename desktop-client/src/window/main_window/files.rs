@@ -1,4 +1,5 @@
-//! Choosing a file or a folder. The desktop's own dialogue refuses a process that cannot be inspected.
+//! Choosing a file or a folder. The desktop's own dialogue refuses a process that cannot be
+//! inspected.
 
 use super::job::Derived;
 use crate::failure::Failure;

@@ -236,7 +236,8 @@ impl Form {
         Slot(self.parts.len() - 1)
     }
 
-    /// Moves to the first field that is empty, so that Enter steps through a form and wastes no try of a password.
+    /// Moves to the first field that is empty, so that Enter steps through a form and wastes no try
+    /// of a password.
     fn fill(&self, ui: &Ui, device: &Device) -> Result<Filled, String> {
         let require = |field: &Field| {
             if !field.text.is_empty() {

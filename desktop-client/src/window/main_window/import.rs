@@ -34,8 +34,9 @@ struct Source {
 pub(super) fn screen(vault: &Vault, dropped: Option<PathBuf>) -> Form {
     let mut form = Form::new(TITLE);
     form.say(
-        "First export them from your other app. Passloom reads Bitwarden’s JSON, Proton Pass’s zip, KeePassXC’s \
-         database or .passkey files, Credential Exchange files, and its own exports.",
+        "First export them from your other app. Passloom reads Bitwarden’s JSON, Proton Pass’s \
+         zip, KeePassXC’s database or .passkey files, Credential Exchange files, and its own \
+         exports.",
     );
     let mut field = PathField::existing("File or folder", Wanted::Either);
     dropped.into_iter().for_each(|path| field.choose(path));

@@ -63,7 +63,8 @@ impl<T: Send + 'static> Job<T> {
     }
 }
 
-/// A value that is worked out anew whenever what it follows from has changed. Meanwhile the last one stands.
+/// A value that is worked out anew whenever what it follows from has changed. Meanwhile the last
+/// one stands.
 pub(super) struct Derived<K, T> {
     key: Option<K>,
     pub(super) job: Job<T>,

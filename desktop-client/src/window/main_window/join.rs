@@ -31,13 +31,15 @@ pub(super) fn screen(vault: Option<&Vault>) -> Form {
         let link = typed_link.read(filled, LinkKind::Pairing)?;
         check_name(&filled[name])?;
         let (device, password) = (&filled.device, filled.password(typed));
-        // Opened anew, so that whoever finds the window unlocked cannot take the passkeys into their own account.
+        // Opened anew, so that whoever finds the window unlocked cannot take the passkeys into
+        // their own account.
         let client = Client::set_up(
             &device.home,
             device.host.clone(),
             &filled.password(own.unwrap_or(typed)),
         )?;
-        // An earlier try or another program has set it up meanwhile, and nobody agreed to carry its passkeys off.
+        // An earlier try or another program has set it up meanwhile, and nobody agreed to carry its
+        // passkeys off.
         if own.is_none() && client.status().is_ok() {
             let vault = device.open(client, &filled[typed])?;
             return then(|app| app.enter(vault));

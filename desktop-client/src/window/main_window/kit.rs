@@ -44,8 +44,8 @@ pub(super) fn replace(vault: &Vault, has_old: bool) -> Form {
         });
     } else {
         form.say(
-            "Without the old kit this takes 72 hours. All your devices and mail addresses are told, and any device \
-             can cancel. Then come back to this screen on this device.",
+            "Without the old kit this takes 72 hours. All your devices and mail addresses are \
+             told, and any device can cancel. Then come back to this screen on this device.",
         );
     }
     let (password, vault) = (form.secret("Password"), vault.clone());

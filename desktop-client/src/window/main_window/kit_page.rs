@@ -13,7 +13,8 @@ use eframe::egui::FontId;
 use passloom_core::{Error, Kit};
 use std::path::{Path, PathBuf};
 
-/// Enters the vault by way of the kit that was just saved at `path`. Nobody is told that a file is their kit unless it is.
+/// Enters the vault by way of the kit that was just saved at `path`. Nobody is told that a file is
+/// their kit unless it is.
 pub(super) fn after(vault: Vault, path: &Path, next: Tab, words: String) -> Result<Then> {
     let (kit, path) = (
         Kit::read(path)
@@ -24,10 +25,16 @@ pub(super) fn after(vault: Vault, path: &Path, next: Tab, words: String) -> Resu
     then(move |app| {
         app.enter(vault);
         match kit {
-            Some(kit) => app.go(screen(Saved { kit, path, next, words })),
+            Some(kit) => app.go(screen(Saved {
+                kit,
+                path,
+                next,
+                words,
+            })),
             None => app.tell(
                 Tone::Warning,
-                "An earlier try had already done this, and saved your kit then. Find it, and check it under Settings.",
+                "An earlier try had already done this, and saved your kit then. Find it, and \
+                 check it under Settings.",
             ),
         }
     })
@@ -45,8 +52,8 @@ struct Saved {
 fn screen(saved: Saved) -> Form {
     let mut form = Form::new("Keep your recovery kit safe");
     form.say(
-        "If you forget your password or lose all your devices, this is the only way back to your passkeys. \
-         Print it or copy it out, keep it away from your devices, and show it to nobody.",
+        "If you forget your password or lose all your devices, this is the only way back to your \
+         passkeys. Print it or copy it out, keep it away from your devices, and show it to nobody.",
     );
     let (page, drawn) = (saved.kit.expose_text(), saved.clone());
     form.draw(move |ui, app| {
@@ -99,15 +106,24 @@ fn screen(saved: Saved) -> Form {
 
 fn print(app: &mut App, kit: Kit) {
     app.run(move || {
-        let advice = "No printer answered. Open the kit’s file and print it from there, or copy it out by hand.";
+        let advice = "No printer answered. Open the kit’s file and print it from there, or copy \
+                      it out by hand.";
         desktop::print(&kit.expose_text()).map_err(|_| Failure::Usage(advice.into()))?;
-        then(|app| app.tell(Tone::Good, "The kit went to your printer. Check that you can read all of it."))
+        then(|app| {
+            app.tell(
+                Tone::Good,
+                "The kit went to your printer. Check that you can read all of it.",
+            )
+        })
     });
 }
 
 fn copy(saved: Saved) -> Form {
     let mut form = Form::new("Save a copy of your kit");
-    form.say("A USB drive that you keep in a drawer is a good place. A folder that syncs to the internet is not.");
+    form.say(
+        "A USB drive that you keep in a drawer is a good place. A folder that syncs to the \
+         internet is not.",
+    );
     let place = form.kit_place();
     let unchanged = saved.clone();
     form.link("Back to the kit", move |app| {

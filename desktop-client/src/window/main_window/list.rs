@@ -17,7 +17,8 @@ pub(super) struct List {
     passkeys: Passkeys,
     /// Where the arrow keys go on from.
     cursor: usize,
-    /// Unset once that passkey has left the list, so that a second click on “Delete” does not hit the next.
+    /// Unset once that passkey has left the list, so that a second click on “Delete” does not hit
+    /// the next.
     is_chosen: bool,
     must_scroll: bool,
 }

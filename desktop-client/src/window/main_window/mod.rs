@@ -1,6 +1,7 @@
 //! The main window. It asks, calls the core on other threads, and shows what came of it.
 //!
-//! While the vault is unlocked it shows a [`Page`] beside the sidebar. A [`Screen`] takes the whole window for one task.
+//! While the vault is unlocked it shows a [`Page`] beside the sidebar. A [`Screen`] takes the whole
+//! window for one task.
 
 mod addresses;
 mod alerts;

@@ -1,4 +1,5 @@
-//! The side that shows a one-time code, in pairing and in sharing: a QR code, the code, and the wait for someone to ask.
+//! The side that shows a one-time code, in pairing and in sharing: a QR code, the code, and the
+//! wait for someone to ask.
 
 use super::Screen;
 use super::app::{App, Then, then};

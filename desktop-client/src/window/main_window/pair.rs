@@ -23,7 +23,8 @@ impl Offered for PairingOffer {
     type Asker = Newcomer;
 
     const TITLE: &str = "Add a device";
-    const ADVICE: &str = "On the new device, open Passloom and choose “Add this device to my account”. Then scan or type this.";
+    const ADVICE: &str = "On the new device, open Passloom and choose “Add this device to my \
+                          account”. Then scan or type this.";
     const AWAITED: &str = "the new device";
 
     fn wait_for_asker(&self, timeout: Duration) -> Result<Option<Newcomer>, Error> {
@@ -44,7 +45,8 @@ fn confirm(offer: Arc<Offer<PairingOffer>>, newcomer: Arc<Newcomer>, with_passwo
     let name = printable(newcomer.name());
     let mut form = Form::new(format!("Let “{name}” join?"));
     form.say(
-        "It gets all your synced passkeys. Say yes only if this is the name that you just typed on your own device.",
+        "It gets all your synced passkeys. Say yes only if this is the name that you just typed \
+         on your own device.",
     );
     let password = with_password.then(|| form.secret("Password"));
     let form = form

@@ -1,4 +1,5 @@
-//! The password and the PIN: changing them, and taking up a password that was changed on another device.
+//! The password and the PIN: changing them, and taking up a password that was changed on another
+//! device.
 
 use super::app::{done, then};
 use super::device::News;
@@ -15,8 +16,13 @@ pub(super) fn change(vault: &Vault) -> Form {
     );
     form.action("Change password", move |filled| {
         client.change_password(&filled.password(old), &filled.password(new))?;
-        filled.device.tell_agent(News::Unlock(filled[new].to_owned().into()));
-        done("The password is changed. Each of your other devices asks for the old one once more, then the new.")
+        filled
+            .device
+            .tell_agent(News::Unlock(filled[new].to_owned().into()));
+        done(
+            "The password is changed. Each of your other devices asks for the old one once more, \
+             then the new.",
+        )
     })
 }
 
@@ -35,7 +41,10 @@ pub(super) fn adopt(vault: &Vault) -> Form {
 
 pub(super) fn adopt_while_locked() -> Form {
     let mut form = Form::new("Use your new password here");
-    form.say("This device still opens with the old password. Type both, and it uses the new one from now on.");
+    form.say(
+        "This device still opens with the old password. Type both, and it uses the new one from \
+         now on.",
+    );
     let (old, new) = (
         form.secret("The old password"),
         form.secret("The new password"),
@@ -78,8 +87,8 @@ fn adopt_with_kit() -> Form {
 pub(super) fn set_pin(vault: &Vault) -> Form {
     let mut form = Form::new("Choose a PIN");
     form.say(
-        "While Passloom is unlocked, sites take this PIN in place of your password. It needs at least 6 characters, \
-         works on this device only, and stops after 10 wrong tries.",
+        "While Passloom is unlocked, sites take this PIN in place of your password. It needs at \
+         least 6 characters, works on this device only, and stops after 10 wrong tries.",
     );
     let (pin, password, client) = (
         form.new_secret("New PIN"),

@@ -1,4 +1,5 @@
-//! Getting back in: what the user has besides the kit, the proof of both, and which devices are lost.
+//! Getting back in: what the user has besides the kit, the proof of both, and which devices are
+//! lost.
 
 use super::app::{App, then};
 use super::form::{Form, Slot};
@@ -111,7 +112,8 @@ fn finish(proved: Arc<Proved>) -> Form {
     if let Some(fault) = rollback {
         form.warn(format!(
             "The server’s copy is older than it should be: {fault}. Newer passkeys are not in it. \
-             If you have any device left, stop here and press “Repair” on that one first. Then you lose nothing."
+             If you have any device left, stop here and press “Repair” on that one first. Then \
+             you lose nothing."
         ));
         form.agree("I have no device left. Take what the server has");
     }

@@ -1,4 +1,5 @@
-//! What an import or an export has to say of its entries, by reason. Only the names in sight cost anything.
+//! What an import or an export has to say of its entries, by reason. Only the names in sight cost
+//! anything.
 
 use super::form::Form;
 use crate::remarks::grouped;

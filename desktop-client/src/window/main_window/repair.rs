@@ -38,8 +38,8 @@ pub(super) fn log_in(vault: &Vault) -> Form {
 pub(super) fn move_away(vault: &Vault) -> Form {
     let mut form = Form::new("Move to a new account");
     form.say(
-        "For when your server is gone or cannot be trusted. The passkeys on this device go to a new account with a \
-         new recovery kit, and this device stops syncing with the old one.",
+        "For when your server is gone or cannot be trusted. The passkeys on this device go to a \
+         new account with a new recovery kit, and this device stops syncing with the old one.",
     );
     let link = form.text("Invitation link", "From whoever runs the new server");
     let account = form.text("A name for the account", "Such as your first name");
@@ -49,8 +49,13 @@ pub(super) fn move_away(vault: &Vault) -> Form {
     form.action("Move my passkeys", move |filled| {
         let (link, account, path) = (&filled[link], &filled[account], filled.path(place));
         LinkKind::SignUp.check(link).and(check_name(account))?;
-        vault.client.move_to(link, account, &filled.password(password), None, |kit| kit.save(path))?;
-        let words = "Your passkeys have moved. Add each of your other devices again: it brings its own passkeys along.";
+        vault
+            .client
+            .move_to(link, account, &filled.password(password), None, |kit| {
+                kit.save(path)
+            })?;
+        let words = "Your passkeys have moved. Add each of your other devices again: it brings \
+                     its own passkeys along.";
         kit_page::after(vault.clone(), path, Tab::Devices, words.into())
     })
 }

@@ -38,8 +38,9 @@ impl Offered for ShareOffer {
     type Asker = Recipient;
 
     const TITLE: &str = "Share a passkey";
-    const ADVICE: &str = "Give this to the other person, and to nobody else. In Passloom, they press “Transfer”, \
-                          then “Receive a passkey”. Nothing is sent until you say yes.";
+    const ADVICE: &str = "Give this to the other person, and to nobody else. In Passloom, they \
+                          press “Transfer”, then “Receive a passkey”. Nothing is sent until you \
+                          say yes.";
     const AWAITED: &str = "the other person";
 
     fn wait_for_asker(&self, timeout: Duration) -> Result<Option<Recipient>, Error> {
@@ -60,7 +61,10 @@ impl Offered for ShareOffer {
                 ("Their server", &party.server),
             ],
         );
-        form.say("Anyone can pick any name. Say yes only if the person you gave the code to has just used it.");
+        form.say(
+            "Anyone can pick any name. Say yes only if the person you gave the code to has just \
+             used it.",
+        );
         form.warn(NO_TAKING_BACK);
         let form = form
             .back(Some("No, do not share"))
@@ -75,8 +79,8 @@ impl Offered for ShareOffer {
 pub(super) fn receive(vault: &Vault) -> Form {
     let mut form = Form::new("Receive a passkey");
     form.say(
-        "The other person picks the passkey in their Passloom, presses “Share…”, and gives you a link or a code. \
-         They then see the name of your account and your server.",
+        "The other person picks the passkey in their Passloom, presses “Share…”, and gives you a \
+         link or a code. They then see the name of your account and your server.",
     );
     let (typed, client) = (
         TypedLink::ask(&mut form, "As they gave it to you"),

@@ -14,7 +14,8 @@ pub(super) fn screen(is_set_up: bool) -> Form {
 fn welcome() -> Form {
     let mut form = Form::new("Your passkeys, on all your devices");
     form.say(
-        "Passkeys sign you in to sites without passwords. Passloom syncs them through a server that cannot read them.",
+        "Passkeys sign you in to sites without passwords. Passloom syncs them through a server \
+         that cannot read them.",
     );
     form.option(
         "Create an account",

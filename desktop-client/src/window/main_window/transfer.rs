@@ -30,7 +30,8 @@ impl Page for Transfer {
             ui.heading("Transfer");
             quiet(
                 ui,
-                "To give someone a copy of one passkey, pick it under “Passkeys” and press “Share…”.",
+                "To give someone a copy of one passkey, pick it under “Passkeys” and press \
+                 “Share…”.",
             );
             ui.add_space(4.0);
             for (title, detail, form) in ways {

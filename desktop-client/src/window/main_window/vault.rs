@@ -153,7 +153,8 @@ impl Vault {
         }
         drop(trouble);
         let notices = self.client.take_notices().unwrap_or_default();
-        // The agent and the command line write to the same store, and the server need not hear of it.
+        // The agent and the command line write to the same store, and the server need not hear of
+        // it.
         let gist = |status: &Status| {
             (
                 status.fingerprint.clone(),

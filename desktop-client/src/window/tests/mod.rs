@@ -1,4 +1,5 @@
-//! The window without a display: egui_kittest reads its accessibility tree, and sends it keys and clicks.
+//! The window without a display: egui_kittest reads its accessibility tree, and sends it keys and
+//! clicks.
 
 mod account;
 mod passkeys;

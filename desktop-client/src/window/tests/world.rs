@@ -30,7 +30,8 @@ pub(super) struct World {
 #[derive(Default)]
 struct Shared {
     minutes: AtomicI64,
-    /// The server keeps its name while its port changes, so that a restart races no other test for one.
+    /// The server keeps its name while its port changes, so that a restart races no other test for
+    /// one.
     port: AtomicU16,
     https: Https,
     import_gate: Mutex<()>,

@@ -14,7 +14,8 @@ pub(crate) enum Command {
     Invite,
     /// List the accounts
     Accounts,
-    /// Print a one-time code that, together with the user's kit, recovers their account within 24 hours
+    /// Print a one-time code that, together with the user's kit, recovers their account within 24
+    /// hours
     IssueCode {
         /// The account's name or id
         account: String,
@@ -23,7 +24,8 @@ pub(crate) enum Command {
     },
     /// List the record of each issued code
     IssuedCodes,
-    /// After a compromise: end an account's logins, and take no uploads until its password is changed
+    /// After a compromise: end an account's logins, and take no uploads until its password is
+    /// changed
     RequirePasswordChange {
         /// The account's name or id
         account: String,
@@ -44,7 +46,8 @@ pub(crate) enum Command {
         #[arg(long, value_name = "FILE")]
         from: Option<PathBuf>,
     },
-    /// Make a new key for the self-made certificate. The earlier ones vouch for it, so no device is stranded
+    /// Make a new key for the self-made certificate. The earlier ones vouch for it, so no device is
+    /// stranded
     RotateCertificate,
     /// Put the server's secret under a new key in the PKCS#11 token
     MoveSecret,
@@ -118,7 +121,8 @@ pub(crate) enum Org {
     },
     /// Print the public key with which sites verify revocation lists
     RevocationKey,
-    /// Print a new bearer token for the directory that provisions people by SCIM. Any earlier one stops working
+    /// Print a new bearer token for the directory that provisions people by SCIM. Any earlier one
+    /// stops working
     ScimToken,
 }
 
@@ -161,7 +165,8 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
         }
         Command::Restore { backup } => {
             say!(
-                "Restored {} rows. Start the server, and tell your users to run `passloom sync --repair`.",
+                "Restored {} rows. Start the server, and tell your users to run `passloom sync \
+                 --repair`.",
                 settings.restore(&backup)?
             );
         }
@@ -171,21 +176,25 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
                 settings.move_database(from.as_deref())?
             );
             say!(
-                "The SQLite file is no longer used. Delete it once you have a backup of the new database."
+                "The SQLite file is no longer used. Delete it once you have a backup of the new \
+                 database."
             );
         }
         Command::RotateCertificate => {
             settings.rotate_certificate()?;
             say!(
-                "The new key is in tls-key.pem. Copy that file to each node, restart them, and take a backup."
+                "The new key is in tls-key.pem. Copy that file to each node, restart them, and \
+                 take a backup."
             );
         }
         Command::MoveSecret if settings.move_secret()? => {
             say!(
-                "The secret now needs the token. Give the same PKCS#11 settings at each start and to each command."
+                "The secret now needs the token. Give the same PKCS#11 settings at each start and \
+                 to each command."
             );
             say!(
-                "Earlier backups of server.secret still hold it in the clear: keep them locked away, or destroy them."
+                "Earlier backups of server.secret still hold it in the clear: keep them locked \
+                 away, or destroy them."
             );
         }
         Command::MoveSecret => {
@@ -240,7 +249,8 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
         Command::RequirePasswordChange { account } => {
             open(settings)?.require_password_change(&account)?;
             say!(
-                "The account's logins have ended, and its owner has been asked to change the password."
+                "The account's logins have ended, and its owner has been asked to change the \
+                 password."
             );
         }
         Command::Org(Org::Found { certificate }) => {

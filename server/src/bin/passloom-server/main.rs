@@ -69,7 +69,8 @@ fn start_log(format: LogFormat) {
     };
     if std::env::args_os().any(|word| has_password(&word.to_string_lossy())) {
         tracing::warn!(
-            "other users of this machine can read the password in --database; use --database-password-file"
+            "other users of this machine can read the password in --database; use \
+             --database-password-file"
         );
     }
 }
@@ -101,7 +102,8 @@ fn serve(settings: Settings) -> Result<(), Error> {
             say!("\nThere is no account yet. To create the first, run this in another terminal:\n");
             say!("  passloom signup '{}'\n", *link);
             say!(
-                "In a checkout, `cargo install --locked --path desktop-client` installs `passloom`."
+                "In a checkout, `cargo install --locked --path desktop-client` installs \
+                 `passloom`."
             );
             say!("The link works once. `passloom-server invite` prints more.");
         }
@@ -114,7 +116,8 @@ fn serve(settings: Settings) -> Result<(), Error> {
 #[cfg(unix)]
 fn stop_signal() -> impl Future<Output = ()> {
     use tokio::signal::unix::{SignalKind, signal};
-    // Certificates are reloaded without it, but renewal hooks send it, and it must not end the process.
+    // Certificates are reloaded without it, but renewal hooks send it, and it must not end the
+    // process.
     drop(signal(SignalKind::hangup()));
     let signals = (
         signal(SignalKind::terminate()),

@@ -123,7 +123,8 @@ pub(in crate::console) fn issue(user: &SignedIn, id: &str) -> Outcome<Reply> {
         let stop = Stop::IncompleteRecord;
         return Ok(refusing(form(user, &account, &person, Some(&stop)), &stop));
     }
-    // Reloading the answer would otherwise issue another code, and end the one that was just handed over.
+    // Reloading the answer would otherwise issue another code, and end the one that was just handed
+    // over.
     user.transaction(Mode::Write, |cx| {
         let once = stored_hash(
             &user

@@ -6,7 +6,8 @@ use crate::console::stop::Stop;
 use crate::console::visit::Visit;
 use maud::{Markup, html};
 
-/// Stands in for the page that was asked for, which is loaded again afterwards. A form is not sent again.
+/// Stands in for the page that was asked for, which is loaded again afterwards. A form is not sent
+/// again.
 pub(super) fn sign_in(visit: &Visit, why: &Stop) -> Reply {
     let was_form = visit.method == "POST";
     let body = html! {

@@ -20,7 +20,8 @@ pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
         people.iter().map(|person| row(cx, person)).collect()
     })?;
     let columns = ["User name", "Name", "Access", "Account"];
-    let none = "Nobody is in the directory yet. People arrive by SCIM, single sign-on or the operator’s invitation.";
+    let none = "Nobody is in the directory yet. People arrive by SCIM, single sign-on or the \
+                operator’s invitation.";
     let body = html! { h1 { "People" } (listing.show("Search by name or user name", columns, &rows, none)) };
     Ok(inside(user, "People", body))
 }

@@ -1,4 +1,5 @@
-//! Searching and counting the organisation's people and devices. No table here holds a personal account.
+//! Searching and counting the organisation's people and devices. No table here holds a personal
+//! account.
 
 use crate::db::organisation::schema::{
     managed_accounts, managed_devices, people, team_members, teams,

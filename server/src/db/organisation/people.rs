@@ -110,7 +110,8 @@ impl Tx<'_> {
         Ok(())
     }
 
-    /// Notes a login. Returns the account's networks since that time, if this one is new among them.
+    /// Notes a login. Returns the account's networks since that time, if this one is new among
+    /// them.
     pub(crate) fn sight(
         &mut self,
         account: AccountId,

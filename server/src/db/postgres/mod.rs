@@ -1,4 +1,5 @@
-//! PostgreSQL, shared by any number of nodes. Writes are serializable, and one that loses a race is run again.
+//! PostgreSQL, shared by any number of nodes. Writes are serializable, and one that loses a race is
+//! run again.
 
 mod target;
 
@@ -33,9 +34,11 @@ const SHARED_TRIES: u32 = 3;
 const TRIES: u32 = SHARED_TRIES + 2;
 const PATIENCE: Duration = Duration::from_secs(10);
 
-/// A scan of a small table would conflict with every write to it, and an acknowledged commit must be on disk.
+/// A scan of a small table would conflict with every write to it, and an acknowledged commit must
+/// be on disk.
 const SESSION: &str = "SET enable_seqscan = off; SET jit = off; SET lock_timeout = '20s';
-    SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'";
+    SELECT set_config('synchronous_commit', 'on', false) WHERE \
+                       current_setting('synchronous_commit') = 'off'";
 
 pub(super) struct Pool {
     target: Target,
@@ -100,7 +103,8 @@ impl Pool {
             let mut backend = lease.begin(&beginning(mode, tries >= SHARED_TRIES))?;
             let mut changed = Vec::new();
             let outcome = work(&mut backend, &mut changed);
-            // After a failed statement COMMIT would succeed and commit nothing. The SELECT fails in its place.
+            // After a failed statement COMMIT would succeed and commit nothing. The SELECT fails in
+            // its place.
             let end = if is_kept(&outcome) {
                 commit(&changed)
             } else {
@@ -191,7 +195,8 @@ impl Drop for Lease<'_> {
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        // The last reference may be dropped inside another runtime, where waiting for this one would panic.
+        // The last reference may be dropped inside another runtime, where waiting for this one
+        // would panic.
         self.runtime
             .take()
             .into_iter()
@@ -212,8 +217,8 @@ fn beginning(mode: Mode, alone: bool) -> String {
     }
 }
 
-/// Inside the transaction, NOTIFY would hold one lock for the whole database until the flush. Sent in the same
-/// message as COMMIT, it is carried out even if this node dies.
+/// Inside the transaction, NOTIFY would hold one lock for the whole database until the flush. Sent
+/// in the same message as COMMIT, it is carried out even if this node dies.
 fn commit(changed: &[AccountId]) -> String {
     let notices = changed
         .iter()
@@ -224,7 +229,8 @@ fn commit(changed: &[AccountId]) -> String {
         .collect()
 }
 
-/// Whether the transaction is known not to have been committed: it had failed before, or it lost a race now.
+/// Whether the transaction is known not to have been committed: it had failed before, or it lost a
+/// race now.
 fn was_undone(error: &diesel::result::Error) -> bool {
     crate::error::sql_state(error)
         .is_some_and(|state| ["25P02", "40001", "40P01"].contains(&state.as_str()))

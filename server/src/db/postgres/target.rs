@@ -97,7 +97,8 @@ impl Target {
                 .unwrap_or("passloom")
                 .to_owned(),
         );
-        // So that a database which vanishes without a word does not hold its requests for a quarter of an hour.
+        // So that a database which vanishes without a word does not hold its requests for a quarter
+        // of an hour.
         config
             .keepalives_idle(Duration::from_secs(10))
             .keepalives_interval(Duration::from_secs(5));

@@ -5,7 +5,8 @@ use serde_json::json;
 use std::io::{Read, Write};
 use std::process::{Command, Stdio};
 
-/// Installs for a user whose folders are in the scratch one, and returns the launcher that Firefox is told of.
+/// Installs for a user whose folders are in the scratch one, and returns the launcher that Firefox
+/// is told of.
 fn install(scratch: &Scratch, home: &str) -> String {
     let ran = program("passloom")
         .args(["--home", home, "--json", "browser", "install"])

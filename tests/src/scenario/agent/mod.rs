@@ -1,4 +1,5 @@
-//! The agent as a real process, with no display: its socket, the command line, the native host, and the TPM.
+//! The agent as a real process, with no display: its socket, the command line, the native host, and
+//! the TPM.
 
 mod command_line;
 mod host;

@@ -40,8 +40,8 @@ fn a_passkey_is_listed_renamed_deleted_restored_and_purged_across_devices() {
     assert_eq!(
         laptop.run_plainly(&["list"]).words(),
         format!(
-            "SITE              ACCOUNT          LABEL      STATE      ON             ID\n\
-             shop.example.com  ada@example.com  -50% Café  backed up  laptop, phone  {id}\n"
+            "SITE              ACCOUNT          LABEL      STATE      ON             \
+             ID\nshop.example.com  ada@example.com  -50% Café  backed up  laptop, phone  {id}\n"
         )
     );
     assert!(laptop.list(&["bank"]).is_empty());

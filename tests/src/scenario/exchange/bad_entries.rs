@@ -6,7 +6,8 @@ use super::*;
 
 const BAD: &str = "bad at shop.example.com";
 
-/// `write` is given a bad passkey and a good one. Each case puts a value at a place under the bad one's `entry`.
+/// `write` is given a bad passkey and a good one. Each case puts a value at a place under the bad
+/// one's `entry`.
 #[track_caller]
 fn spoil(write: fn(&[&Foreign]) -> Value, entry: &str, cases: &[(&str, Value, &str, Reason)]) {
     let laptop = World::new().sign_up("laptop");

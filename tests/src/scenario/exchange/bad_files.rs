@@ -32,7 +32,8 @@ fn panics_on_this_thread() -> u32 {
     PANICS.get()
 }
 
-/// Cuts at each of the first 64 bytes, and at every `step`. The last `spare` bytes hold nothing that is needed.
+/// Cuts at each of the first 64 bytes, and at every `step`. The last `spare` bytes hold nothing
+/// that is needed.
 #[track_caller]
 fn cut_everywhere(file: &[u8], step: usize, spare: usize, also: Option<ImportError>) {
     let (laptop, panics) = (World::new().sign_up("laptop"), panics_on_this_thread());

@@ -1,4 +1,5 @@
-//! A passkey that counted its sign-ins goes on counting. The site refuses any count that does not rise.
+//! A passkey that counted its sign-ins goes on counting. The site refuses any count that does not
+//! rise.
 
 use super::files::{bitwarden, cxf, proton, text};
 use super::*;

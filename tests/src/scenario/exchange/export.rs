@@ -25,7 +25,8 @@ fn notices(device: &Device) -> Vec<&'static str> {
         .collect()
 }
 
-/// One of each kind, of which the second counts its sign-ins. One more is device-bound, and one is in the trash.
+/// One of each kind, of which the second counts its sign-ins. One more is device-bound, and one is
+/// in the trash.
 fn stocked() -> (Device, [Foreign; 4]) {
     let (laptop, binned) = (World::new().sign_up("laptop"), Foreign::es256("binned"));
     let counting = Foreign::es256("counting").with_counter(6);

@@ -1,4 +1,5 @@
-//! A passkey that another provider made and registered. None of Passloom's code touches it before its import.
+//! A passkey that another provider made and registered. None of Passloom's code touches it before
+//! its import.
 
 use aws_lc_rs::encoding::{AsBigEndian, AsDer, EcPrivateKeyBin};
 use aws_lc_rs::signature::{self, EcdsaKeyPair, Ed25519KeyPair, KeyPair, UnparsedPublicKey};
@@ -122,7 +123,8 @@ impl Foreign {
         })
     }
 
-    /// Checks the signature, id, user handle, BE and PRF output of what `get` makes of the site's options.
+    /// Checks the signature, id, user handle, BE and PRF output of what `get` makes of the site's
+    /// options.
     #[track_caller]
     pub(crate) fn answers(&self, get: impl FnOnce(&str) -> Value) -> u32 {
         // webauthn-rs takes no EdDSA key for a passkey, so AWS-LC judges those.

@@ -1,4 +1,5 @@
-//! Import and export. The files are written here or by other programs, and a site judges what arrives.
+//! Import and export. The files are written here or by other programs, and a site judges what
+//! arrives.
 
 mod bad_entries;
 mod bad_files;

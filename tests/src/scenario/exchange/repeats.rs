@@ -1,4 +1,5 @@
-//! However often and wherever a passkey is imported, there is one of it. A trial or a cancelled import leaves none.
+//! However often and wherever a passkey is imported, there is one of it. A trial or a cancelled
+//! import leaves none.
 
 use super::files::{bitwarden, cxf, text};
 use super::*;

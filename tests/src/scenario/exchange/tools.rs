@@ -77,7 +77,8 @@ pub(super) fn gpg(plain: &[u8], armoured: bool) -> Vec<u8> {
 pub(super) fn zip_bomb() -> Vec<u8> {
     let file = tempfile::NamedTempFile::new().unwrap();
     let script = "import sys, zipfile
-with zipfile.ZipFile(sys.argv[1], 'w', zipfile.ZIP_DEFLATED) as archive: archive.writestr('data.json', bytes(257 << 20))";
+with zipfile.ZipFile(sys.argv[1], 'w', zipfile.ZIP_DEFLATED) as archive: \
+                  archive.writestr('data.json', bytes(257 << 20))";
     written(
         Command::new("python3")
             .args(["-c", script])

@@ -101,7 +101,8 @@ pub(super) fn a_device_syncs_adds_and_pairs_on_its_server(release: &Release) {
     );
 
     laptop.remove(&tablet).unwrap();
-    // A repair hands the stored receipts back to a server that has gone back to the release's own state.
+    // A repair hands the stored receipts back to a server that has gone back to the release's own
+    // state.
     release.serve_in(&world);
     laptop.repair().unwrap();
     assert!(laptop.info(&added.id()).unwrap().backup_state);

@@ -1,4 +1,5 @@
-//! Requests and replies as they crossed the wire. Each line of `messages.txt` is a path and the two in base64, with commas.
+//! Requests and replies as they crossed the wire. Each line of `messages.txt` is a path and the two
+//! in base64, with commas.
 
 use super::*;
 use data_encoding::BASE64;

@@ -1,4 +1,5 @@
-//! The number of each variant that is sent or stored. Borsh counts them by position, so moving one changes it.
+//! The number of each variant that is sent or stored. Borsh counts them by position, so moving one
+//! changes it.
 
 use super::*;
 use borsh::BorshDeserialize;
@@ -9,7 +10,8 @@ use passloom_core::protocol::{
     Auth, Change, CommitFault, EventKind, HeadFault, Refusal, Role, RosterFault,
 };
 
-/// A line for each: its type, its number, its name, and its length in bytes when all its fields are zero.
+/// A line for each: its type, its number, its name, and its length in bytes when all its fields are
+/// zero.
 pub(super) fn table() -> String {
     macro_rules! enums {
         ($($kind:ident)*) => { [$(variants(stringify!($kind), |value: $kind| format!("{value:?}"))),*].concat() };

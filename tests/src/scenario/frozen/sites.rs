@@ -1,4 +1,5 @@
-//! The story's sites, which keep their records as text. webauthn-rs verifies for them, inside `passloom-rp`.
+//! The story's sites, which keep their records as text. webauthn-rs verifies for them, inside
+//! `passloom-rp`.
 
 use super::*;
 use crate::scenario::exchange::foreign::{RP_ID, base64url, from_base64url, random, sha256};
@@ -17,7 +18,8 @@ pub(super) struct Website {
     origin: Origin,
 }
 
-/// A passkey's `id`, a site's `record` of it or its `ed25519` key, and the `prf` output that the site last got.
+/// A passkey's `id`, a site's `record` of it or its `ed25519` key, and the `prf` output that the
+/// site last got.
 pub(super) struct Known(pub(super) Value);
 
 impl Known {

@@ -1,4 +1,5 @@
-//! Writes one folder of fixtures. The story takes every route, so that each has a real request and reply.
+//! Writes one folder of fixtures. The story takes every route, so that each has a real request and
+//! reply.
 
 use super::messages::Recorder;
 use super::sites::{EDDSA, ES256, INTRANET, RS256, Website};

@@ -56,7 +56,8 @@ fn a_login_that_is_granted_by_a_server_which_does_not_know_the_password_is_not_u
         .wire
         .intercept(|exchange| match exchange.path.as_str() {
             LoginStart::PATH => {
-                // The answer ends in the MAC by which the server shows that it holds the password's record.
+                // The answer ends in the MAC by which the server shows that it holds the password's
+                // record.
                 let (status, mut started) = exchange.forward()?;
                 *started.last_mut().unwrap() ^= 1;
                 Ok((status, started))

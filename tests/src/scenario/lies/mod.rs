@@ -1,4 +1,5 @@
-//! A server that lies. Each lie is caught with its exact reason, costs no passkey, and is forgiven when it stops.
+//! A server that lies. Each lie is caught with its exact reason, costs no passkey, and is forgiven
+//! when it stops.
 
 mod answers;
 mod history;

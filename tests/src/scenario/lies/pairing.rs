@@ -31,8 +31,8 @@ fn a_member_wraps_nothing_to_a_substituted_key() {
     assert_eq!(held(&story.phone.pair("tablet")), held(&story.phone));
 }
 
-/// The phone means to join a friend's account, and would upload its passkeys there. The server, which has learned
-/// the password, leads the code to an account of its own.
+/// The phone means to join a friend's account, and would upload its passkeys there. The server,
+/// which has learned the password, leads the code to an account of its own.
 #[test]
 fn a_newcomer_does_not_join_an_account_of_the_servers_choosing() {
     let story = Story::new();

@@ -23,12 +23,14 @@ impl Stored {
             .push(thief.tombstone(&self.page.entries, id, commit));
     }
 
-    /// Puts these heads and items in the real server's database, so that it takes a repair on top of them.
+    /// Puts these heads and items in the real server's database, so that it takes a repair on top
+    /// of them.
     fn plant(&self, server: &TestServer) {
         let (account, newest) = (HEXLOWER.encode(&self.account.0), self.newest());
         let (seq, hash) = (newest.seq, HEXLOWER.encode(&newest.hash));
         let mut sql = format!(
-            "DELETE FROM heads; DELETE FROM items; UPDATE accounts SET head_seq = {seq}, head_hash = x'{hash}';"
+            "DELETE FROM heads; DELETE FROM items; UPDATE accounts SET head_seq = {seq}, \
+             head_hash = x'{hash}';"
         );
         for head in &self.page.heads {
             let (seq, signed) = (

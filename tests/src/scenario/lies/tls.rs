@@ -47,7 +47,8 @@ fn tls(certified: &KeyPair, held: &KeyPair) -> ServerConfig {
         .with_cert_resolver(Arc::new(resolver))
 }
 
-/// The phone's next request goes to an impostor, which answers with `start` and then `filler` bytes.
+/// The phone's next request goes to an impostor, which answers with `start` and then `filler`
+/// bytes.
 #[track_caller]
 fn meet(
     story: &Story,

@@ -1,4 +1,5 @@
-//! A login takes the password and a device's key, is good for one server and one exchange, and ends.
+//! A login takes the password and a device's key, is good for one server and one exchange, and
+//! ends.
 
 mod factors;
 mod lock_out;

@@ -76,7 +76,8 @@ impl Relay {
         self.wait_until(|relay| relay.listener.accept().is_ok());
     }
 
-    /// Waits until the outbox has no mail for an address that exists, and gives what is new, by recipient.
+    /// Waits until the outbox has no mail for an address that exists, and gives what is new, by
+    /// recipient.
     pub(super) fn take(&mut self) -> Vec<Mail> {
         self.wait_until(|relay| {
             relay

@@ -49,7 +49,8 @@ fn serve(options: &[&str]) -> (Fabric, impl Fn(&str) -> Stream + use<>) {
 
 fn post(bytes: usize, from: &str) -> String {
     format!(
-        "POST /v1/vault/commit HTTP/1.1\r\nHost: here\r\nX-Forwarded-For: {from}\r\nContent-Length: {bytes}\r\n\r\n"
+        "POST /v1/vault/commit HTTP/1.1\r\nHost: here\r\nX-Forwarded-For: \
+         {from}\r\nContent-Length: {bytes}\r\n\r\n"
     )
 }
 

@@ -162,7 +162,8 @@ fn a_root_without_lists_does_not_outweigh_the_issuers_revocation() {
     issuer.revoke(&certificate);
     issuer.write_crl(ALWAYS[1]);
     let policy = "name = 'Example Ltd'\nadministrators = ['ada.pem']\nauthority = [
-        { certificate = 'ca/ca.pem', crls = [] }, { certificate = 'issuer/ca.pem', crls = ['issuer/ca.crl'] }]";
+        { certificate = 'ca/ca.pem', crls = [] }, { certificate = 'issuer/ca.pem', crls = \
+                  ['issuer/ca.crl'] }]";
     company.publish_as(&company.founder, policy).unwrap();
     let chain = certificate + &issuer.certificate();
     assert_eq!(
@@ -195,7 +196,8 @@ fn an_authority_that_attested_sites_would_refuse_is_not_published_for_them() {
             .pem(),
     )
     .unwrap();
-    let policy = "name = 'Example Ltd'\nadministrators = ['ada.pem']\nauthority = [{ certificate = 'bare.pem', crls = [] }]";
+    let policy = "name = 'Example Ltd'\nadministrators = ['ada.pem']\nauthority = [{ certificate \
+                  = 'bare.pem', crls = [] }]";
     company.publish_as(&company.founder, policy).unwrap();
     let refusal = company
         .publish_as(

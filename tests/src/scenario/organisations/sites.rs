@@ -1,4 +1,5 @@
-//! What the organisation's own sites learn and refuse, and what other sites and the server never learn.
+//! What the organisation's own sites learn and refuse, and what other sites and the server never
+//! learn.
 
 use super::*;
 use passloom_core::protocol::calls::{Enlist, Enlisted};
@@ -7,10 +8,12 @@ use passloom_rp::{Attestation, Passkey, Policy, RelyingParty, Request, Session};
 use std::fs;
 
 const LISTED: &str = "[sites]\nattested = [\"corp.example\"]";
-/// `id-fido-gen-ce-sernum` in DER. WebAuthn §8.2.2 forbids it here, since the site asks for `direct` attestation.
+/// `id-fido-gen-ce-sernum` in DER. WebAuthn §8.2.2 forbids it here, since the site asks for
+/// `direct` attestation.
 const FIDO_SERIAL_NUMBER: &[u8] = b"\x06\x0b\x2b\x06\x01\x04\x01\x82\xe5\x1c\x01\x01\x02";
 
-/// A site that lets in only what the organisation has attested, and that fetches its list before each answer.
+/// A site that lets in only what the organisation has attested, and that fetches its list before
+/// each answer.
 struct Intranet<'a> {
     rp: RelyingParty,
     rp_id: &'static str,
@@ -30,9 +33,10 @@ impl<'a> Intranet<'a> {
             company.world.server().fabric().revocation_key(),
         )
         .unwrap();
-        let policy = "version = 1\nkind = \"enterprise\"\n[roots.company]\nfile = \"roots.pem\"\n\
-            [revocation]\nkey = \"key.pem\"\nroots = [\"company\"]\nif_stale = \"refuse\"\n\
-            [[applications.staff]]\nlevel = 2\nattested_by = [\"company\"]";
+        let policy = "version = 1\nkind = \"enterprise\"\n[roots.company]\nfile = \
+                      \"roots.pem\"\n[revocation]\nkey = \"key.pem\"\nroots = \
+                      [\"company\"]\nif_stale = \"refuse\"\n[[applications.staff]]\nlevel = \
+                      2\nattested_by = [\"company\"]";
         fs::write(folder.join("site.toml"), policy).unwrap();
         let policy = Policy::from_file(folder.join("site.toml")).unwrap();
         let rp =

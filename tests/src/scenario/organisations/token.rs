@@ -85,7 +85,8 @@ fn disk(fabric: &Fabric) -> Disk {
     Disk::at(Path::new(&fabric.data).join("fabric.db"))
 }
 
-/// Tries every 32 bytes of the data folder that could be random, against a public key that the secret gives.
+/// Tries every 32 bytes of the data folder that could be random, against a public key that the
+/// secret gives.
 fn shows_its_secret(fabric: &Fabric) -> bool {
     let (folder, key) = (disk(fabric).bytes(), fabric.run(&["org", "revocation-key"]));
     let could_be =
@@ -120,7 +121,8 @@ fn refusal(fabric: &Fabric, arguments: &[&str], changes: &[(&str, &str)]) -> (i3
 }
 
 const START: &[&str] = &["--listen", "127.0.0.1:0"];
-const WRONG_PIN: &str = "The token refused the PIN. Check --pkcs11-pin-file before you try again: wrong PINs can lock a token.";
+const WRONG_PIN: &str = "The token refused the PIN. Check --pkcs11-pin-file before you try again: \
+                         wrong PINs can lock a token.";
 
 #[test]
 #[ignore = "needs SoftHSM2, which `tests/run organisations` installs"]
@@ -167,8 +169,8 @@ fn moving_the_secret_keeps_every_login_working_and_leaves_no_copy_in_the_folder(
     );
 
     fabric.environment = new_token(&scratch, "hsm");
-    let not_moved = "The server's secret is still a plain file. Run `passloom-server move-secret` with these settings, \
-        or leave the PKCS#11 settings out.";
+    let not_moved = "The server's secret is still a plain file. Run `passloom-server move-secret` \
+                     with these settings, or leave the PKCS#11 settings out.";
     assert_eq!(refusal(&fabric, START, &[]), (1, not_moved.into()));
     let wrong_pin = [(
         "PASSLOOM_PKCS11_PIN_FILE",
@@ -221,7 +223,8 @@ fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
     };
     let tokens = |found: u8, label: &str| {
         format!(
-            "The PKCS#11 module has {found} tokens labelled “{label}”. Connect exactly one, or check --pkcs11-token."
+            "The PKCS#11 module has {found} tokens labelled “{label}”. Connect exactly one, or \
+             check --pkcs11-token."
         )
     };
     for pin in ["tulip-4712", ""] {
@@ -277,10 +280,11 @@ fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
     fs::write(secret_file(&fabric), &stored).unwrap();
 
     fabric.environment.clear();
-    let no_settings = "The server's secret is kept under a key in a PKCS#11 token. \
-        Give --pkcs11-module, --pkcs11-token and --pkcs11-pin-file.";
+    let no_settings = "The server's secret is kept under a key in a PKCS#11 token. Give \
+                       --pkcs11-module, --pkcs11-token and --pkcs11-pin-file.";
     assert_eq!(refused(&fabric, &[]), no_settings);
-    let half = "The setting `pkcs11-module` is not valid: give it together with pkcs11-token and pkcs11-pin-file.";
+    let half = "The setting `pkcs11-module` is not valid: give it together with pkcs11-token and \
+                pkcs11-pin-file.";
     assert_eq!(
         refusal(&fabric, START, &[("PASSLOOM_PKCS11_MODULE", MODULE)]),
         (2, half.into())

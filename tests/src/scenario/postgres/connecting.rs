@@ -74,7 +74,8 @@ fn the_databases_certificate_and_the_password_are_checked() {
     let mut fabric = node("localhost", &trusting(&ours), &file);
     fabric.resume();
     App::signed_up(&fabric.invite()).add_and_sync().unwrap();
-    let encrypted = "SELECT bool_and(ssl) FROM pg_stat_ssl JOIN pg_stat_activity USING (pid) WHERE usename = 'node'";
+    let encrypted = "SELECT bool_and(ssl) FROM pg_stat_ssl JOIN pg_stat_activity USING (pid) \
+                     WHERE usename = 'node'";
     assert_eq!(postgres.ask(encrypted), "t");
 }
 

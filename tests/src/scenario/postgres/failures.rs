@@ -113,7 +113,8 @@ fn no_acknowledged_commit_is_lost_and_nobody_needs_a_repair() {
         );
         assert_eq!(laptop.ids(), phone.ids());
     }
-    let unbroken = "SELECT count(*) FROM accounts a WHERE head_seq = (SELECT count(*) FROM heads WHERE account = a.id)";
+    let unbroken = "SELECT count(*) FROM accounts a WHERE head_seq = (SELECT count(*) FROM heads \
+                    WHERE account = a.id)";
     assert_eq!(cluster.postgres.ask(unbroken), ACCOUNTS.to_string());
     assert!(
         cluster

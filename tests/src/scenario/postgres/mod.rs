@@ -1,4 +1,5 @@
-//! Several nodes on one PostgreSQL. `tests/run postgres` also runs the other suites of the server on it.
+//! Several nodes on one PostgreSQL. `tests/run postgres` also runs the other suites of the server
+//! on it.
 
 mod connecting;
 mod failures;

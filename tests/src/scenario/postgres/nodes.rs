@@ -119,7 +119,8 @@ fn a_commit_on_one_node_wakes_a_device_on_the_other_whatever_became_of_its_liste
         )
     };
 
-    // The second commit is made while nobody listens, and the third after they have connected again.
+    // The second commit is made while nobody listens, and the third after they have connected
+    // again.
     for is_cut in [false, true, false] {
         hear();
         phone.sync().unwrap();

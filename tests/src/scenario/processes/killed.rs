@@ -1,4 +1,5 @@
-//! SIGKILL, for the device or the server, at steps spread over each operation. The same command is then run again.
+//! SIGKILL, for the device or the server, at steps spread over each operation. The same command is
+//! then run again.
 //!
 //! `PASSLOOM_KILL_STRIDE=1` strikes at every step.
 
@@ -32,8 +33,8 @@ struct Stage {
 }
 
 impl Stage {
-    /// Runs `story` once undisturbed, to count its steps, and then once for each strike. Whatever a site was given
-    /// must in the end sign in on a new device.
+    /// Runs `story` once undisturbed, to count its steps, and then once for each strike. Whatever a
+    /// site was given must in the end sign in on a new device.
     fn play(mut story: impl FnMut(&mut Self, Strike, &str)) {
         let (scratch, port) = (Scratch::new(), free_port());
         let relay = Relay::to(port);
@@ -73,8 +74,8 @@ impl Stage {
         let stride = std::env::var("PASSLOOM_KILL_STRIDE")
             .map_or((steps / 4) | 1, |stride| stride.parse().unwrap());
         let mut struck = 0;
-        // From the end, where the commit is. The victims are one step apart, and an odd stride alternates between
-        // requests and answers.
+        // From the end, where the commit is. The victims are one step apart, and an odd stride
+        // alternates between requests and answers.
         for (victim, last) in [(Victim::Device, steps - 1), (Victim::Server, steps - 2)] {
             for step in (1..=last).rev().step_by(stride) {
                 println!("killing the {victim:?} at step {step} of {steps}");

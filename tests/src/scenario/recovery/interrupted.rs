@@ -8,8 +8,9 @@ use tempfile::TempDir;
 
 type SaveKit<'a> = &'a mut dyn FnMut(&Kit) -> Result<(), Error>;
 
-/// For each call of `change`, and for both its request and its reply: loses that and all that follows, ends the
-/// process, and runs `change` again. `check` gets the device and each kit that was saved.
+/// For each call of `change`, and for both its request and its reply: loses that and all that
+/// follows, ends the process, and runs `change` again. `check` gets the device and each kit that
+/// was saved.
 fn cut_at_each_call<T>(
     set_up: impl Fn(Device) -> (Device, T),
     change: impl Fn(&mut Device, &T, SaveKit) -> Result<(), Error>,

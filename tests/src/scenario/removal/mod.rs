@@ -26,7 +26,8 @@ fn names(devices: &[DeviceInfo]) -> Vec<&str> {
     devices.iter().map(|device| device.name.as_str()).collect()
 }
 
-/// For each commit that the device has sent since the last call: whether it had an entry, and its items' epochs.
+/// For each commit that the device has sent since the last call: whether it had an entry, and its
+/// items' epochs.
 fn commits(device: &Device) -> Vec<(bool, Vec<u32>)> {
     let sent = device
         .wire

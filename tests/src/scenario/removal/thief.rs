@@ -69,7 +69,8 @@ fn a_kit_that_it_made_is_pointed_out_with_the_devices_that_came_in_by_it() {
     assert!(!laptop.plan_removal(&phone.id()).unwrap().made_the_kit);
 }
 
-/// The server has gone back to before the laptop removed a device, and a phone that missed it has changed the roster.
+/// The server has gone back to before the laptop removed a device, and a phone that missed it has
+/// changed the roster.
 fn with_a_forgotten_removal() -> [Device; 3] {
     let laptop = World::new().sign_up("laptop");
     let (phone, stolen, backup) = (

@@ -1,4 +1,5 @@
-//! Every route, tried by everyone who should not get through, and with everything that it should not take.
+//! Every route, tried by everyone who should not get through, and with everything that it should
+//! not take.
 
 mod bad_input;
 mod callers;

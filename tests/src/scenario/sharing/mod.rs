@@ -1,4 +1,5 @@
-//! Giving a copy of one passkey to another account: a code that works once, and the consent of both.
+//! Giving a copy of one passkey to another account: a code that works once, and the consent of
+//! both.
 
 mod codes;
 mod lies;

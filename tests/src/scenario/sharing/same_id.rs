@@ -1,4 +1,5 @@
-//! A sender chooses the id of what they give, and may choose that of a passkey which the recipient has at another site.
+//! A sender chooses the id of what they give, and may choose that of a passkey which the recipient
+//! has at another site.
 
 use super::*;
 use passloom_core::PasskeyState;

@@ -1,4 +1,5 @@
-//! The steps that concern the account, each with the errors that it may end in beyond those of any step.
+//! The steps that concern the account, each with the errors that it may end in beyond those of any
+//! step.
 
 use super::diary::Kind;
 use super::story::{Outcome, Story};
@@ -98,7 +99,8 @@ impl Story<'_> {
         new: &str,
         set: impl Fn(&Device) -> Outcome,
     ) -> Outcome {
-        // An unfinished recovery may take effect first, and then the password that was typed is no longer the home's.
+        // An unfinished recovery may take effect first, and then the password that was typed is no
+        // longer the home's.
         let typed = self.homes[home].password.clone();
         let outdated = |story: &Self, error: &Error| {
             *error == Error::PasswordChanged && story.homes[home].password != typed
@@ -112,7 +114,8 @@ impl Story<'_> {
     /// The newcomer may be blank, removed, in another account, or a member already.
     pub(super) fn pair(&mut self, host: usize, newcomer: usize) -> Outcome {
         let offer = self.call(host, "offer", |device| device.offer(), nothing_else)?;
-        // Not the host's own, which is the old one for as long as a login outlasts a change whose reply was lost.
+        // Not the host's own, which is the old one for as long as a login outlasts a change whose
+        // reply was lost.
         let (link, typed) = (
             offer.expose_link(),
             self.ledger
@@ -274,7 +277,8 @@ impl Story<'_> {
             .filter(|now| Some(*now) != before)
             .unwrap_or(self.account);
         if self.homes[home].account() != before {
-            // A move keeps the marks that there are, and promises nothing about removals that it leaves behind.
+            // A move keeps the marks that there are, and promises nothing about removals that it
+            // leaves behind.
             let unmarked = |key: &Vec<u8>| {
                 self.homes[home]
                     .passkeys

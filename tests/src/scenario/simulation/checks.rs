@@ -44,7 +44,8 @@ impl Story<'_> {
         outcome
     }
 
-    /// Takes in what crossed the wire, and checks the homes that were active. Returns whether the network failed.
+    /// Takes in what crossed the wire, and checks the homes that were active. Returns whether the
+    /// network failed.
     pub(super) fn review(&mut self, home: usize, purged: Option<&Key>) -> bool {
         let mut network = self.network.state();
         let (struck, raced, crashed) = (
@@ -123,7 +124,8 @@ impl Story<'_> {
         }
     }
 
-    /// A home shows no state that nobody gave a key, and no backup that the server did not confirm to it.
+    /// A home shows no state that nobody gave a key, and no backup that the server did not confirm
+    /// to it.
     fn check_claims(&mut self, home: usize) {
         for (key, (is, _)) in &self.homes[home].passkeys {
             let (given, state) = (&self.given[key], is.state);
@@ -174,7 +176,8 @@ impl Story<'_> {
         self.diary.count(Kind::Checks, "sign_in");
     }
 
-    /// After a sync that succeeded, the server has all that the home has, and the home knows what is exposed.
+    /// After a sync that succeeded, the server has all that the home has, and the home knows what
+    /// is exposed.
     pub(super) fn check_in_step(&mut self, home: usize) {
         self.homes[home].may_be_ahead = false;
         if self.raced {

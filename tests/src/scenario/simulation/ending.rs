@@ -1,4 +1,5 @@
-//! The end of every story: the network is calm, the user brings every home into one account, and all must agree.
+//! The end of every story: the network is calm, the user brings every home into one account, and
+//! all must agree.
 
 use super::diary::Kind;
 use super::story::Story;
@@ -23,7 +24,8 @@ impl Story<'_> {
     fn gather(&mut self, homes: &[usize]) {
         let mut members: Vec<_> = homes.to_vec();
         members.retain(|home| self.homes[*home].account() == Some(self.account));
-        // One home's repair can bring back the removal of another, or a password that the other has yet to learn.
+        // One home's repair can bring back the removal of another, or a password that the other has
+        // yet to learn.
         let mut settled = false;
         while !settled {
             let tip = |story: &Self| {
@@ -41,14 +43,16 @@ impl Story<'_> {
         }
         if members.is_empty() {
             members.extend(self.rng.choice(homes));
-            // A move that was cut short is taken up where it stopped, which may be before a restore.
+            // A move that was cut short is taken up where it stopped, which may be before a
+            // restore.
             self.move_away(members[0])
                 .or_else(|_| self.mend(members[0]))
                 .unwrap();
         }
         for &home in homes.iter().filter(|home| !members.contains(home)) {
             match self.pair(members[0], home) {
-                // It saw a removal that this roster lacks, and is told to move. The others then join it.
+                // It saw a removal that this roster lacks, and is told to move. The others then
+                // join it.
                 Err(Error::ServerMisbehaved(ServerFault::ForkedRoster)) => {
                     self.move_away(home).or_else(|_| self.mend(home)).unwrap();
                     return self.gather(homes);
@@ -97,7 +101,8 @@ impl Story<'_> {
             let (number, edits) = (given.number, &given.edits[..]);
             let info = self.homes[home].passkeys.get(&key).map(|(info, _)| info);
             let state = info.map(|info| info.state);
-            // Among more edits than these, which is the later one depends on what each home had seen.
+            // Among more edits than these, which is the later one depends on what each home had
+            // seen.
             let binned = edits
                 .iter()
                 .filter(|edit| matches!(edit, Trashed | Replaced))

@@ -1,4 +1,5 @@
-//! One device's folder, through all the accounts and identities that it has, and what its user can see in it.
+//! One device's folder, through all the accounts and identities that it has, and what its user can
+//! see in it.
 
 use super::ledger::{AccountId, Key};
 use crate::world::{Device, PASSWORD, password};
@@ -81,7 +82,8 @@ impl Home {
         std::mem::replace(&mut self.passkeys, passkeys)
     }
 
-    /// After an enrolment that was cut short, the user cannot know which password is in force, and tries each.
+    /// After an enrolment that was cut short, the user cannot know which password is in force, and
+    /// tries each.
     fn find_password(&mut self) {
         if self
             .next_passwords

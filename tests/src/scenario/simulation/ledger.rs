@@ -1,4 +1,5 @@
-//! What the server holds and what each device was told, worked out from the wire and the kits alone.
+//! What the server holds and what each device was told, worked out from the wire and the kits
+//! alone.
 
 use super::network::Crossing;
 use crate::world::Exchange;
@@ -116,7 +117,8 @@ impl Ledger {
                 decode(&exchange.request().body).unwrap(),
                 decode(reply).unwrap(),
             );
-            // After a repair, what changed cannot be verified. The device puts it aside, and reads everything.
+            // After a repair, what changed cannot be verified. The device puts it aside, and reads
+            // everything.
             confirms = pull.items_after.0 == 0
                 || !page
                     .heads

@@ -1,6 +1,8 @@
-//! Seeded stories of one person's devices on a bad network, run on the real core and the real server logic.
+//! Seeded stories of one person's devices on a bad network, run on the real core and the real
+//! server logic.
 //!
-//! `PASSLOOM_SEEDS` says how many to run, and `PASSLOOM_FIRST_SEED` from where. A seed repeats exactly.
+//! `PASSLOOM_SEEDS` says how many to run, and `PASSLOOM_FIRST_SEED` from where. A seed repeats
+//! exactly.
 
 mod accounts;
 mod checks;

@@ -1,4 +1,5 @@
-//! The network between the homes and the server. It strikes once in a step, and records all that the server answers.
+//! The network between the homes and the server. It strikes once in a step, and records all that
+//! the server answers.
 
 use crate::world::{Exchange, Wire};
 use passloom_core::{Client, Error};

@@ -129,7 +129,8 @@ impl<'a> Story<'a> {
         self.rng.choice(fitting)
     }
 
-    /// Runs a step of about so many `requests` among the `busy` homes, perhaps with a fault at one of them.
+    /// Runs a step of about so many `requests` among the `busy` homes, perhaps with a fault at one
+    /// of them.
     fn troubled(
         &mut self,
         requests: u32,

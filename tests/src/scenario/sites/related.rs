@@ -113,7 +113,8 @@ fn nothing_is_fetched_for_a_sites_own_request_or_from_a_local_name() {
     assert_eq!(laptop.wire.web.lock().unwrap().1, [""; 0]);
 }
 
-/// What the real transport makes of a site on loopback that gives these answers, one to each connection.
+/// What the real transport makes of a site on loopback that gives these answers, one to each
+/// connection.
 fn fetched(answers: &[&str], trusted: bool) -> Option<Vec<u8>> {
     let site = rcgen::generate_simple_self_signed(["127.0.0.1".into()]).unwrap();
     let config =

@@ -1,4 +1,5 @@
-//! What an operating system asks for: hashes in place of origins, "upload or fail", and unlocking by its key store.
+//! What an operating system asks for: hashes in place of origins, "upload or fail", and unlocking
+//! by its key store.
 
 use crate::scenario::exchange::foreign::{
     ORIGIN, RP_ID, base64url, from_base64url, random, sha256,

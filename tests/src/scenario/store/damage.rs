@@ -1,9 +1,11 @@
-//! Damage to one part of the store costs no more than that part, is shown, and is mended from the server.
+//! Damage to one part of the store costs no more than that part, is shown, and is mended from the
+//! server.
 
 use super::*;
 use passloom_core::{Health, Standing};
 
-/// A closed store with three synced passkeys and one that is nowhere else, in this order in its table.
+/// A closed store with three synced passkeys and one that is nowhere else, in this order in its
+/// table.
 fn stocked() -> (Device, Site, Vec<Registered>) {
     let (mut laptop, site) = (World::new().sign_up("laptop"), Site::new());
     laptop.pair("phone");
@@ -36,7 +38,8 @@ fn findings(device: &Device) -> (bool, usize) {
     (history_is_sound, damaged_passkeys)
 }
 
-/// `health` gives `expected`, the passkeys from `intact` on work, and a repair brings back everything.
+/// `health` gives `expected`, the passkeys from `intact` on work, and a repair brings back
+/// everything.
 #[track_caller]
 fn assert_shown_and_mended(damage: impl Fn(&Disk), expected: (bool, usize), intact: usize) {
     let (mut laptop, site, passkeys) = stocked();

@@ -237,8 +237,10 @@ fn a_full_vault_takes_a_new_passkey_only_after_a_purge() {
     let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
     // Rows stand in for the other passkeys, whose keys would take too long to make.
     laptop.disk().run(
-        "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 199999)
-         INSERT INTO passkeys (id, site, live, pending, sealed) SELECT n, x'00', 1, 0, x'00' FROM numbers",
+        "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < \
+         199999)
+         INSERT INTO passkeys (id, site, live, pending, sealed) SELECT n, x'00', 1, 0, x'00' FROM \
+         numbers",
     );
     let last = site.register(&laptop).id;
     laptop.delete(&last).unwrap();

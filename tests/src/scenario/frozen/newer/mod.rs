@@ -1,6 +1,7 @@
 //! Data from a newer version is refused as such, and no byte of it changes.
 //!
-//! The agent's messages and the browser's settings are in the `agent` suite, and a site's records in `passloom-rp`.
+//! The agent's messages and the browser's settings are in the `agent` suite, and a site's records
+//! in `passloom-rp`.
 
 mod files;
 mod server;

@@ -32,7 +32,8 @@ fn assert_refused(ending: &str, change: impl FnOnce(&Path)) {
         ];
         for message in refusals.map(|refusal| refusal.unwrap().to_string()) {
             let expected = format!(
-                "{ending} was written by a newer Passloom and has not been changed. Update this server."
+                "{ending} was written by a newer Passloom and has not been changed. Update this \
+                 server."
             );
             assert!(message.ends_with(&expected), "{message}");
         }

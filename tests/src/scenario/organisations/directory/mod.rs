@@ -166,4 +166,5 @@ fn problem((status, body): (u16, Value)) -> String {
 }
 
 const NOT_FOUND: &str = "404: There is no such resource.";
-const UNAUTHORISED: &str = "401: The bearer token is missing or not the newest. `passloom-server org scim-token` prints a new one.";
+const UNAUTHORISED: &str = "401: The bearer token is missing or not the newest. `passloom-server \
+                            org scim-token` prints a new one.";

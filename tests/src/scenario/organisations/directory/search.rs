@@ -98,8 +98,8 @@ fn a_filter_that_is_not_understood_is_refused_and_never_ignored() {
     ] {
         assert_eq!(
             problem(directory.send("GET", &filtered("/Users", filter), &Value::Null)),
-            "400 invalidFilter: Write the filter as ATTRIBUTE eq VALUE, or several joined by `and`, with attributes \
-             from /Schemas.",
+            "400 invalidFilter: Write the filter as ATTRIBUTE eq VALUE, or several joined by \
+             `and`, with attributes from /Schemas.",
             "{filter:.80}"
         );
     }
