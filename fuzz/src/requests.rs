@@ -45,7 +45,7 @@ fn seeds(
     };
     let mut seeds = vec![
         call(commit),
-        call(HandBack {
+        call(RestoreRoster {
             account: laptop.account,
             entries: whole.entries[1..2].into(),
         }),
@@ -94,7 +94,7 @@ fn check(stage: &mut Stage, input: &[u8]) -> bool {
     };
     let answer = stage
         .line
-        .fabric
+        .service
         .handle([127, 0, 0, 1].into(), path, &request);
     assert!(
         answer.status == 200 || decode::<Refusal>(&answer.body).unwrap() != Refusal::Internal,
@@ -135,7 +135,7 @@ fn auth(
     }
     let Greeting { challenge, .. } = decode(
         &line
-            .fabric
+            .service
             .handle(
                 [127, 0, 0, 1].into(),
                 Hello::PATH,

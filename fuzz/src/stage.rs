@@ -7,7 +7,7 @@ use passloom_core::protocol::{
 };
 use passloom_core::testing::{Forger, Transport, seed_this_thread};
 use passloom_core::{Client, Clock, Error, Host, Kit, Password, Prompt, Reply, User};
-use passloom_server::{Fabric, Options};
+use passloom_server::{Options, Service};
 use std::fs;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -35,7 +35,7 @@ pub(super) struct Stage {
 
 /// Calls the server directly, unless an answer is set.
 pub(super) struct Line {
-    pub(super) fabric: Fabric,
+    pub(super) service: Service,
     pub(super) answer: Mutex<Option<Vec<u8>>>,
     pub(super) sent: Mutex<Vec<(String, Request)>>,
 }
@@ -55,7 +55,7 @@ impl Transport for Line {
             .lock()
             .unwrap()
             .push((path.into(), decode(body).unwrap()));
-        let answer = self.fabric.handle([127, 0, 0, 1].into(), path, body);
+        let answer = self.service.handle([127, 0, 0, 1].into(), path, body);
         Ok((answer.status, answer.body))
     }
 }
@@ -84,21 +84,21 @@ impl Stage {
         }
         .resolve()
         .unwrap();
-        let fabric = Fabric::serve_at(
+        let service = Service::serve_at(
             settings,
             ServerAddress::parse(ORIGIN, None).unwrap(),
             Arc::new(Still),
         )
         .unwrap();
         let line = Arc::new(Line {
-            fabric,
+            service,
             answer: Mutex::default(),
             sent: Mutex::default(),
         });
         let [laptop, phone, tablet] =
             ["laptop", "phone", "tablet"].map(|name| open(&folder, name, &line));
 
-        let (invitation, mut kit) = (line.fabric.invite().unwrap().to_string(), None);
+        let (invitation, mut kit) = (line.service.invite().unwrap().to_string(), None);
         let save_kit = |new: &Kit| {
             kit = Some(new.clone());
             Ok(())
@@ -153,7 +153,7 @@ impl Stage {
         });
         let whole: Page = decode(
             &line
-                .fabric
+                .service
                 .handle(
                     [127, 0, 0, 1].into(),
                     Pull::PATH,

@@ -1,15 +1,15 @@
-//! Backing a fabric up while it serves, restoring it, and moving it to PostgreSQL.
+//! Backing a server up while it serves, restoring it, and moving it to PostgreSQL.
 
 use crate::data_folder::DataFolder;
 use crate::db::{Database, Location, Mode};
-use crate::fabric::SECRET_CHECK;
+use crate::service::SECRET_CHECK;
 use crate::settings::invalid;
-use crate::{Error, Fabric, Settings};
+use crate::{Error, Service, Settings};
 use std::fs;
 use std::path::Path;
 
-impl Fabric {
-    /// Writes one moment of the fabric as a new data folder, whole or not at all. Returns the
+impl Service {
+    /// Writes one moment of the server as a new data folder, whole or not at all. Returns the
     /// number of rows.
     pub fn back_up(&self, to: &Path) -> Result<usize, Error> {
         if to.try_exists().map_err(Error::file(to))? {

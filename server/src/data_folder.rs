@@ -22,7 +22,7 @@ const DATABASE: &str = "fabric.db";
 const SECRET: &str = "server.secret";
 const TLS_KEY: &str = "tls-key.pem";
 const ADDRESS: &str = "address";
-/// Is there if the folder's fabric is in PostgreSQL.
+/// Is there if the folder's server is in PostgreSQL.
 const IN_POSTGRES: &str = "in-postgres";
 
 pub(crate) struct DataFolder(PathBuf);

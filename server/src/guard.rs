@@ -3,8 +3,8 @@
 
 use crate::db::{Account, Standing};
 use crate::error::{Result, require};
-use crate::fabric::{Context, Fabric};
 use crate::organisation::access;
+use crate::service::{Context, Service};
 use passloom_core::protocol::{
     Access, AccountId, Auth, Call, DeviceId, Domain, Hash, PairingCode, Proof, PublicKey, Refusal,
     Request, Role, Time, calls, decode, encode, limits,
@@ -99,7 +99,7 @@ impl Prover {
             Role::Founder => return Err(Refusal::NotRecognised.into()),
             Role::Device => Standing::Device,
             Role::Kit => Standing::Kit,
-            Role::Newcomer(code) => Standing::Newcomer(pairing_hash(cx.fabric, code)),
+            Role::Newcomer(code) => Standing::Newcomer(pairing_hash(cx.service, code)),
         };
         Ok(Self {
             server_name: proof.server_name.clone(),
@@ -169,12 +169,12 @@ fn check_proof(cx: &mut Context, proof: &Proof, path: &str, body: &[u8]) -> Resu
     );
     require(signed.is_ok(), Refusal::NotRecognised)?;
 
-    let fabric = cx.fabric;
-    let ours = proof.server_name == fabric.address.origin
-        || fabric.settings.former_urls.contains(&proof.server_name);
+    let service = cx.service;
+    let ours = proof.server_name == service.address.origin
+        || service.settings.former_urls.contains(&proof.server_name);
     require(ours, Refusal::WrongServerName)?;
 
-    let opened = fabric.secret.open(
+    let opened = service.secret.open(
         Domain::SERVER_CHALLENGE,
         AccountId::NONE,
         &[],
@@ -190,7 +190,7 @@ fn check_proof(cx: &mut Context, proof: &Proof, path: &str, body: &[u8]) -> Resu
 /// Nothing is stored until a challenge is used, so strangers cannot fill the database by asking.
 pub(crate) fn new_challenge(cx: &Context) -> Vec<u8> {
     let expires = encode(&(cx.now + limits::CHALLENGE_LIFETIME));
-    cx.fabric
+    cx.service
         .secret
         .seal(Domain::SERVER_CHALLENGE, AccountId::NONE, &[], &expires)
 }
@@ -200,8 +200,8 @@ pub(crate) fn stored_hash(code: &[u8]) -> Hash {
     Domain::STORED_CODE.hash(AccountId::NONE, &[code])
 }
 
-pub(crate) fn pairing_hash(fabric: &Fabric, code: PairingCode) -> Hash {
-    fabric
+pub(crate) fn pairing_hash(service: &Service, code: PairingCode) -> Hash {
+    service
         .secret
         .hash_code(AccountId::NONE, &[b"pairing", &code])
 }
@@ -236,7 +236,7 @@ impl<const LEVEL: u8> Caller for Aal2Login<LEVEL> {
         let token_hash = stored_hash(token.expose());
         let login = cx.tx.login(&token_hash)?.ok_or(Refusal::NoLogin)?;
         let (settings, age, idle) = (
-            &cx.fabric.settings,
+            &cx.service.settings,
             cx.now - login.began,
             cx.now - login.last_active,
         );
@@ -279,13 +279,13 @@ impl<const LEVEL: u8> Caller for Aal2Login<LEVEL> {
             Refusal::LoginNotFresh,
         )?;
         // Only now, so that nobody but the account's own devices can use up its allowance.
-        cx.fabric
+        cx.service
             .requests
-            .spend((login.account, fresh), cx.fabric.clock.now())?;
+            .spend((login.account, fresh), cx.service.clock.now())?;
         if Self::ACCESS != Access::Read && path != calls::Seen::PATH {
-            cx.fabric
+            cx.service
                 .writes
-                .spend((login.account, fresh), cx.fabric.clock.now())?;
+                .spend((login.account, fresh), cx.service.clock.now())?;
         }
         if !background && path != calls::Wait::PATH && idle >= ACTIVITY_GRAIN {
             cx.after.active_login = Some(token_hash);

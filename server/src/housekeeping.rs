@@ -2,11 +2,11 @@
 
 use crate::db::Mode;
 use crate::routes::kit;
-use crate::{Error, Fabric};
+use crate::{Error, Service};
 
-impl Fabric {
+impl Service {
     /// Safe to run at any time and on any node. No check depends on it: each tests expiry itself.
-    pub fn keep_house(&self) -> Result<(), Error> {
+    pub fn run_housekeeping(&self) -> Result<(), Error> {
         self.wakers.forget_unwatched();
         [&self.requests, &self.writes]
             .iter()

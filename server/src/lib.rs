@@ -8,7 +8,6 @@ mod console;
 mod data_folder;
 mod db;
 mod error;
-mod fabric;
 mod guard;
 mod housekeeping;
 mod html;
@@ -21,6 +20,7 @@ mod public_page;
 mod rate;
 mod routes;
 mod scim;
+mod service;
 mod settings;
 mod sign_on;
 mod throttle;
@@ -29,10 +29,10 @@ mod wake;
 
 pub use console::ConsoleUserSummary;
 pub use error::Error;
-pub use fabric::{Answer, Fabric};
 pub use http::{Server, description};
 pub use operator::{AccountSummary, CodeRecord, CodeRequest};
 pub use organisation::{AuditFormat, Checkpoint};
+pub use service::{Answer, Service};
 pub use settings::{LogFormat, Options, Settings};
 pub use token::TokenFault;
 

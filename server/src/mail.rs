@@ -4,7 +4,7 @@
 use crate::db::{Mail, Mode};
 use crate::error::Result;
 use crate::settings::{invalid, read_text};
-use crate::{Error, Fabric};
+use crate::{Error, Service};
 use lettre::message::Mailbox;
 use lettre::message::header::{ContentType, MIME_VERSION_1_0};
 use lettre::transport::smtp::authentication::Credentials;
@@ -85,7 +85,7 @@ impl Relay {
     }
 }
 
-impl Fabric {
+impl Service {
     /// Tries each mail that is due, for as long as the relay answers.
     pub(crate) fn send_mail(&self) -> Result<()> {
         let Some(relay) = &self.settings.relay else {

@@ -2,8 +2,8 @@
 
 use crate::db::{Account, Mail};
 use crate::error::Result;
-use crate::fabric::Context;
 use crate::organisation::audit;
+use crate::service::Context;
 use passloom_core::protocol::{AccountId, Domain, Event, EventKind, format_time, random_bytes};
 
 /// Records an event for the devices and for the audit log, and queues a mail to each confirmed
@@ -61,7 +61,7 @@ pub(crate) fn mail_events(cx: &mut Context, account: &Account, events: &[Event])
          no device left, contact {contact}.\nNobody will ever ask you for your password or your \
          recovery kit.\n",
         name = account.roster.name(),
-        server = cx.fabric.address.origin,
+        server = cx.service.address.origin,
         time = format_time(cx.now),
         contact = contact(cx),
     );
@@ -93,7 +93,7 @@ pub(crate) fn mail_confirmation(
         "Someone asked the Passloom server at {server} to send notices about their account to \
          this address.\n\nIf that was you, run this within 10 minutes:\n\n  passloom address \
          confirm {code}\n\nIf it was not, ignore this mail. For help, contact {contact}.\n",
-        server = cx.fabric.address.origin,
+        server = cx.service.address.origin,
         contact = contact(cx),
     );
     queue(
@@ -106,7 +106,7 @@ pub(crate) fn mail_confirmation(
 }
 
 fn contact<'a>(cx: &Context<'a>) -> &'a str {
-    match cx.fabric.settings.contact.as_str() {
+    match cx.service.settings.contact.as_str() {
         "" => "the person who runs this server",
         contact => contact,
     }
@@ -121,7 +121,7 @@ fn queue(
 ) -> Result<()> {
     let id: [u8; 16] = random_bytes();
     let sealed_body = cx
-        .fabric
+        .service
         .secret
         .seal(Domain::SERVER_MAIL, account, &id, body.as_bytes());
     cx.tx.queue_mail(&Mail {

@@ -6,7 +6,7 @@ use crate::organisation::{access, audit};
 use crate::routes::recovery::issued_code_hash;
 use crate::settings::invalid;
 use crate::throttle::{self, Guess};
-use crate::{Error, Fabric, notices};
+use crate::{Error, Service, notices};
 use data_encoding::HEXLOWER_PERMISSIVE as HEX;
 use passloom_core::protocol::code::{self, Kind};
 use passloom_core::protocol::organisation::{Act, RecoveryRoute};
@@ -56,7 +56,7 @@ pub struct CodeRecord {
     pub outcome: String,
 }
 
-impl Fabric {
+impl Service {
     /// A link that creates one account within seven days.
     pub fn invite(&self) -> Result<Zeroizing<String>, Error> {
         let invitation: Invitation = random_bytes();
@@ -130,7 +130,7 @@ impl Fabric {
                 audit::record(cx, &issued_by, "code_issued", &owner, &detail)?;
             }
             cx.tx.issue_code(&IssuedCode {
-                code_hash: issued_code_hash(cx.fabric, account.id, &code).to_vec(),
+                code_hash: issued_code_hash(cx.service, account.id, &code).to_vec(),
                 account: account.id.0.to_vec(),
                 issued: cx.now,
                 requested_how: requested_how.clone(),

@@ -1,11 +1,11 @@
-//! The page on which the fabric publishes its rules. Every figure comes from the settings and
+//! The page on which the server publishes its rules. Every figure comes from the settings and
 //! limits that are enforced.
 
 use crate::db::Mode;
 use crate::html::{page, span, theirs};
 use crate::organisation::policy;
 use crate::settings::{invalid, read_text};
-use crate::{Error, Fabric, Settings};
+use crate::{Error, Service, Settings};
 use actix_web::{HttpResponse, web};
 use maud::{Markup, html};
 use passloom_core::protocol::organisation::{Act, Policy, RecoveryRoute};
@@ -23,10 +23,10 @@ pub(crate) fn additions(path: &Path) -> Result<String, Error> {
         .ok_or_else(too_long)
 }
 
-pub(crate) async fn show(fabric: web::Data<Fabric>) -> HttpResponse {
+pub(crate) async fn show(service: web::Data<Service>) -> HttpResponse {
     let rendered = web::block(move || {
-        let policy = fabric.transaction(Mode::Read, policy::current);
-        policy.map(|policy| rules(&fabric, policy.as_deref()))
+        let policy = service.transaction(Mode::Read, policy::current);
+        policy.map(|policy| rules(&service, policy.as_deref()))
     });
     match rendered.await {
         Ok(Ok(body)) => page("This server’s rules", body),
@@ -37,8 +37,8 @@ pub(crate) async fn show(fabric: web::Data<Fabric>) -> HttpResponse {
     }
 }
 
-fn rules(fabric: &Fabric, policy: Option<&Policy>) -> Markup {
-    let settings = &fabric.settings;
+fn rules(service: &Service, policy: Option<&Policy>) -> Markup {
+    let settings = &service.settings;
     html! {
         .narrow {
             h1 { "This is a Passloom server" }
@@ -63,7 +63,7 @@ fn rules(fabric: &Fabric, policy: Option<&Policy>) -> Markup {
             (logins(settings))
             (recovery(settings))
             @if !settings.rules.is_empty() { h2 { "What the operator adds" } p #additions .lines { (lines(&settings.rules)) } }
-            @if let Some(policy) = policy { (organisation(fabric, policy)) }
+            @if let Some(policy) = policy { (organisation(service, policy)) }
             h2 { "What this page is" }
             p { "It is this server’s own account of its rules, which are modelled on NIST SP 800-63B. It is not a certification." }
         }
@@ -134,9 +134,9 @@ fn recovery(settings: &Settings) -> Markup {
     }
 }
 
-fn organisation(fabric: &Fabric, policy: &Policy) -> Markup {
+fn organisation(service: &Service, policy: &Policy) -> Markup {
     use RecoveryRoute::{Device, IssuedCode, Password, Totp};
-    let (charter, rules, settings) = (policy.charter(), policy.rules(), &fabric.settings);
+    let (header, rules, settings) = (policy.header(), policy.rules(), &service.settings);
     let acts = [Act::Export, Act::Import, Act::Share, Act::Move].into_iter();
     let acts = acts.chain([Password, Device, Totp, IssuedCode].map(Act::Recover));
     let (allowed, forbidden): (Vec<_>, Vec<_>) = acts.partition(|act| rules.allowed.contains(act));
@@ -145,13 +145,13 @@ fn organisation(fabric: &Fabric, policy: &Policy) -> Markup {
             h2 { "The rules of " (theirs(&rules.name)) }
             p { "These hold for the accounts that it manages. Personal accounts on this server are outside them." }
             @if settings.sign_on.is_some() { p { a.button href="/sso" { "Sign up through single sign-on" } } }
-            @if charter.expires <= fabric.now() {
+            @if header.expires <= service.now() {
                 p.note.bad { "This policy has expired. Until it is renewed, no device can join and nothing below is allowed." }
             }
             @if !rules.notes.trim().is_empty() { p #notes .card.lines { (lines(rules.notes.trim())) } }
             .card {
                 dl {
-                    dt { "Policy" } dd { "Version " (charter.version) ", until " (format_time(charter.expires)) }
+                    dt { "Policy" } dd { "Version " (header.version) ", until " (format_time(header.expires)) }
                     dt { "People" } dd { (each(&rules.groups, "All who are active in its directory")) }
                     dt { "Devices" } dd { "Only those with a certificate from its authorities or administrators" }
                     dt { "Networks" } dd { (each(&rules.networks, "Any")) }
@@ -175,9 +175,9 @@ fn organisation(fabric: &Fabric, policy: &Policy) -> Markup {
             p { "To set up a device you need the organisation’s link. " strong { "Get it from its administrators" }
                 ", never from this server: it is how your device would notice a false policy." }
             h3 { "For attested sites" }
-            p { "A site’s list of revoked passkeys is at " code { (fabric.address.origin) "/revocations/RP-ID" }
+            p { "A site’s list of revoked passkeys is at " code { (service.address.origin) "/revocations/RP-ID" }
                 ", signed with this key:" }
-            pre #revocation-key { (fabric.revocation_key()) }
+            pre #revocation-key { (service.revocation_key()) }
         }
     }
 }

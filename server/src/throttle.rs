@@ -3,9 +3,9 @@
 
 use crate::db::{Failures, Standing};
 use crate::error::{Failure, Result, require};
-use crate::fabric::Context;
 use crate::guard::Prover;
 use crate::notices;
+use crate::service::Context;
 use passloom_core::protocol::limits::{
     FAILURE_WAIT, FAILURES_BEFORE_DISABLED, FAILURES_BEFORE_WAIT,
 };

@@ -37,7 +37,7 @@ fn main() -> Result {
         ..Options::default()
     };
     let server = Server::bind(options.resolve()?, Arc::new(SystemClock))?;
-    let invitation = server.fabric().invite()?;
+    let invitation = server.service().invite()?;
     println!("1. A server is listening at {}.", server.url());
     std::thread::spawn(|| server.run(std::future::pending()));
 

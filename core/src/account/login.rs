@@ -9,7 +9,8 @@ use crate::protocol::calls::{Greeting, KnownRoster, LoginFinish, LoginStart};
 use crate::protocol::organisation::Policy;
 use crate::protocol::{PublicKey, Refusal, Role, Secret, Time, limits, text};
 use crate::sync::{
-    Connection, Session, Snapshot, Syncer, fetch_roster, hand_back, stop_if_ended, verify_roster,
+    Connection, Session, Snapshot, Syncer, fetch_roster, restore_roster, stop_if_ended,
+    verify_roster,
 };
 use crate::vault::Identity;
 use crate::webauthn::Verification;
@@ -166,7 +167,7 @@ impl Device {
 
     /// The first step of a repair, which needs no login: the restored server may not know this
     /// device or its password.
-    pub(crate) fn hand_back_roster(&self) -> Result<()> {
+    pub(crate) fn restore_roster_on_server(&self) -> Result<()> {
         self.resume_enrolment()?;
         let membership = self.store.read(|tx| tx.membership())?;
         membership.require_current()?;
@@ -178,7 +179,7 @@ impl Device {
             .store
             .read(|tx| tx.verify_stored_roster(&membership).and(tx.entries()))
         {
-            Ok(entries) => hand_back(&connection, &entries),
+            Ok(entries) => restore_roster(&connection, &entries),
             // The other way round: the server's copy mends this device's, up to the entry that it
             // knows by hash.
             Err(Error::StoreDamaged) => {

@@ -76,7 +76,7 @@ impl Tx<'_> {
         let newest = policies
             .into_iter()
             .flatten()
-            .max_by_key(|policy| policy.charter().version);
+            .max_by_key(|policy| policy.header().version);
         newest.map_or(Ok(()), |policy| Ok(policy.permit(Act::Move, now)?))
     }
 
@@ -88,7 +88,7 @@ impl Tx<'_> {
             .ok()
             .flatten()
             .filter(|own| own.organisation() == offered.organisation());
-        let is_older = own.is_some_and(|own| offered.charter().version < own.charter().version);
+        let is_older = own.is_some_and(|own| offered.header().version < own.header().version);
         if is_older {
             Err(Error::in_policy(PolicyFault::Older))
         } else {
@@ -274,7 +274,7 @@ impl Device {
         if let Some((newer, update)) =
             newer_policy(&self.connect(&application.identity, None)?, &policy)?
         {
-            application.policy.charters.extend(update.charters);
+            application.policy.headers.extend(update.headers);
             (application.policy.rules, policy) = (update.rules, newer);
             self.store.write(|tx| match tx.application()? {
                 Some(stored) => tx.save_application(Some(Application {

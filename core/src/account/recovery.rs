@@ -16,7 +16,7 @@ use crate::protocol::organisation::{Act, CertificateFault, RecoveryRoute};
 use crate::protocol::{Call, Change, DeviceId, Hash, HeadRef, Refusal, Role, Roster, Secret};
 use crate::sync::{
     Amendment, Base, Connection, Keyring, Session, extend_roster, fetch_heads, fetch_roster,
-    hand_back, last_verified_head, newer_policy, verify_heads, verify_roster, with_retries,
+    last_verified_head, newer_policy, restore_roster, verify_heads, verify_roster, with_retries,
 };
 use crate::vault::{Enrolment, Identity, Position};
 use std::path::Path;
@@ -102,7 +102,7 @@ impl Device {
         })?;
         if let Some((_, entries, _)) = &own {
             // A restored server may have forgotten this kit. Whatever still differs is found below.
-            drop(hand_back(&connection, entries));
+            drop(restore_roster(&connection, entries));
         }
 
         let entries = fetch_roster(&connection, Role::Kit, &kit.code)?;

@@ -8,8 +8,8 @@ use crate::crypto::{Algorithm, CredentialKey, DeviceKey, Password, Sign};
 use crate::error::{Error, Result};
 use crate::protocol::calls::{BlockDevice, FindDevices, PublishPolicy};
 use crate::protocol::organisation::{
-    Charter, Order, Policy, PolicyFault, PolicyUpdate, SignedCharter, organisation_of, pem,
-    read_pem,
+    Order, Policy, PolicyFault, PolicyHeader, PolicyUpdate, SignedPolicyHeader, organisation_of,
+    pem, read_pem,
 };
 use crate::protocol::{
     AccountId, DeviceId, Domain, OrganisationLink, PublicKey, Refusal, VERSION, decode, encode,
@@ -155,7 +155,7 @@ impl Client {
         )?
         .map(|(policy, _)| policy);
         let is_named = |key: &PublicKey| match &policy {
-            Some(policy) => policy.charter().administrators.contains(key),
+            Some(policy) => policy.header().administrators.contains(key),
             None => organisation_of(key) == organisation,
         };
         let (key, card, _) = keys
@@ -178,7 +178,7 @@ impl Administrator {
     /// By the policy in force.
     pub fn organisation(&self) -> Result<Organisation> {
         match self.policy()? {
-            policy if policy.charter().version < self.seen => {
+            policy if policy.header().version < self.seen => {
                 Err(Error::in_policy(PolicyFault::Older))
             }
             policy => Ok(Organisation::of(policy, &self.identity.server)),
@@ -194,7 +194,7 @@ impl Administrator {
             lifetime,
         } = Draft::read(file, issued)?;
         let rules = encode(&rules);
-        let bytes = encode(&Charter {
+        let bytes = encode(&PolicyHeader {
             format: VERSION,
             version: self.seen.saturating_add(1),
             issued,
@@ -203,13 +203,13 @@ impl Administrator {
             rules: Domain::POLICY_RULES.hash(organisation, &[&rules]),
             signer: self.key.public_key(),
         });
-        let charter = SignedCharter {
+        let header = SignedPolicyHeader {
             signature: self.sign(Domain::POLICY_SIGNATURE, &bytes)?.signature,
             bytes,
         };
         let call = PublishPolicy {
             update: PolicyUpdate {
-                charters: vec![charter],
+                headers: vec![header],
                 rules,
             },
         };
@@ -283,7 +283,7 @@ impl Administrator {
         let (shown, device) = (
             self.policy
                 .as_ref()
-                .map_or(0, |policy| policy.charter().version),
+                .map_or(0, |policy| policy.header().version),
             &self.client.device,
         );
         self.seen = device.store.write(|tx| {

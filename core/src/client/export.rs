@@ -6,7 +6,7 @@ use crate::crypto::Password;
 use crate::error::{Error, Result};
 use crate::exchange::{Contents, ExportFormat, Portable, Reason, Remark};
 use crate::new_file::write_new;
-use crate::protocol::calls::Deed;
+use crate::protocol::calls::ReportEvent;
 use crate::protocol::organisation::Act;
 use crate::sync::Snapshot;
 use crate::vault::{Credential, PasskeyState, drop_twins};
@@ -133,7 +133,9 @@ impl Client {
         };
         let note = || {
             store
-                .write(|tx| tx.update_membership(|membership| membership.owe(Deed::Exported)))
+                .write(|tx| {
+                    tx.update_membership(|membership| membership.queue_event(ReportEvent::Exported))
+                })
                 .map_err(io::Error::other)
         };
         let contents = Contents {

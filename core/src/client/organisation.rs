@@ -137,8 +137,8 @@ impl Organisation {
                 organisation: policy.organisation(),
             }
             .text(),
-            version: policy.charter().version,
-            expires: system_time(policy.charter().expires),
+            version: policy.header().version,
+            expires: system_time(policy.header().expires),
             notes: rules.notes.clone(),
             administrators: rules
                 .administrators

@@ -8,7 +8,9 @@ use crate::crypto::{Password, ShareKey, UnwrappingKey};
 use crate::error::{Error, Result};
 use crate::exchange::Portable;
 use crate::fault::ServerFault;
-use crate::protocol::calls::{ClaimShare, CollectShare, Deed, DeliverShare, OpenShare, ReadClaim};
+use crate::protocol::calls::{
+    ClaimShare, CollectShare, DeliverShare, OpenShare, ReadClaim, ReportEvent,
+};
 use crate::protocol::organisation::Act;
 use crate::protocol::{
     AccountId, ItemId, PairingLink, Refusal, Time, decode, encode, limits, random_bytes,
@@ -248,7 +250,7 @@ impl Receiving {
                 Intake::new(tx, &gift.sender.account, now)?.take(tx, &gift.passkey, false)?;
             let mut record = taken.map_err(Error::NotTaken)?.record;
             note_share(tx, &mut record, &gift.sender, true, now)?;
-            tx.update_membership(|membership| membership.owe(Deed::Received))
+            tx.update_membership(|membership| membership.queue_event(ReportEvent::Received))
                 .map(|()| record.id)
         })?;
         drop(self.client.sync_briefly());

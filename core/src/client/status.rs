@@ -139,7 +139,7 @@ impl Client {
     /// device's store. Both sides are merged, so nothing is lost; a removed device stays
     /// removed.
     pub fn repair(&self) -> Result<SyncReport> {
-        self.device.hand_back_roster()?;
+        self.device.restore_roster_on_server()?;
         self.device
             .online(Need::Any, |syncer| syncer.repair().map(|()| report(syncer)))
     }

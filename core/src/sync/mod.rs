@@ -27,7 +27,7 @@ pub(crate) use keyring::Keyring;
 pub(crate) use organisation::newer_policy;
 pub(crate) use pull::stop_if_ended;
 pub(crate) use push::with_retries;
-pub(crate) use repair::{hand_back, last_verified_head};
+pub(crate) use repair::{last_verified_head, restore_roster};
 pub(crate) use verify::{extend_roster, verify_heads, verify_roster};
 
 use crate::error::Result;
@@ -65,7 +65,7 @@ impl Snapshot {
 
 impl Syncer<'_> {
     pub(crate) fn sync(&self) -> Result<()> {
-        self.report_deeds()?;
+        self.report_pending_events()?;
         self.pull()?;
         self.after_each_lost_race(|| self.follow_organisation())?;
         self.empty_expired_trash()?;
@@ -80,12 +80,12 @@ impl Syncer<'_> {
 
     /// Before the pull, so that no fault in the vault holds back a notice. One that is sent twice
     /// does no harm.
-    fn report_deeds(&self) -> Result<()> {
-        for deed in self.store.read(|tx| tx.membership())?.unreported {
-            self.session.call(&deed)?;
+    fn report_pending_events(&self) -> Result<()> {
+        for event in self.store.read(|tx| tx.membership())?.unreported {
+            self.session.call(&event)?;
             let settle = |owed: &mut Vec<_>| {
                 owed.iter()
-                    .position(|owed| *owed == deed)
+                    .position(|owed| *owed == event)
                     .map(|at| owed.remove(at))
             };
             self.store.write(|tx| {

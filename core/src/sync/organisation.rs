@@ -15,7 +15,7 @@ pub(crate) fn newer_policy(
     current: &Policy,
 ) -> Result<Option<(Policy, PolicyUpdate)>> {
     let Some(update) = connection.call(&FetchPolicy {
-        after: current.charter().version,
+        after: current.header().version,
     })?
     else {
         return Ok(None);

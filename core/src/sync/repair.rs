@@ -9,18 +9,18 @@ use super::verify::{extend_roster, read_chain, verify_roster};
 use super::{Connection, Keyring, Snapshot, Syncer, with_retries};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
-use crate::protocol::calls::{HandBack, Pull, ReceiptedEntry};
+use crate::protocol::calls::{Pull, ReceiptedEntry, RestoreRoster};
 use crate::protocol::{Head, HeadFault, Refusal, Roster, limits};
 use crate::vault::trie;
 use std::collections::HashSet;
 
 /// Returns the roster to a server that may have lost its end, so that removals and the password
 /// hold again.
-pub(crate) fn hand_back(connection: &Connection, entries: &[ReceiptedEntry]) -> Result<()> {
+pub(crate) fn restore_roster(connection: &Connection, entries: &[ReceiptedEntry]) -> Result<()> {
     entries
         .chunks(limits::HANDED_BACK_ENTRIES)
         .try_for_each(|entries| {
-            match connection.call(&HandBack {
+            match connection.call(&RestoreRoster {
                 account: connection.account,
                 entries: entries.to_vec(),
             }) {

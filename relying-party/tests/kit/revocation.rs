@@ -56,7 +56,7 @@ fn claims(issued: u64, changes: Value) -> Value {
 }
 
 fn list(issued: u64, changes: Value) -> String {
-    sign(&FABRIC, &header(json!({})), &claims(issued, changes))
+    sign(&SERVER_KEY, &header(json!({})), &claims(issued, changes))
 }
 
 fn publish(site: &Site, issued: u64, changes: Value) {
@@ -236,7 +236,7 @@ fn each_fault_in_a_list_has_its_reason_and_leaves_the_held_list_in_force() {
     site.wait(MINUTE);
     publish(&site, MINUTE, naming(&leaver));
     let (sound, empty) = (list(MINUTE, json!({})), claims(MINUTE, json!({})));
-    let with_header = |changes| sign(&FABRIC, &header(changes), &empty);
+    let with_header = |changes| sign(&SERVER_KEY, &header(changes), &empty);
     let parts: Vec<_> = sound.split('.').collect();
     let other_claims = b64(claims(2 * MINUTE, json!({})).to_string().as_bytes());
     for (text, reason) in [
@@ -255,7 +255,10 @@ fn each_fault_in_a_list_has_its_reason_and_leaves_the_held_list_in_force() {
             WrongKind,
         ),
         (with_header(json!({ "typ": "JWT" })), WrongKind),
-        (sign(&FABRIC, &json!({ "alg": "ES256" }), &empty), WrongKind),
+        (
+            sign(&SERVER_KEY, &json!({ "alg": "ES256" }), &empty),
+            WrongKind,
+        ),
         (with_header(json!({ "crit": ["b64"] })), WrongKind),
         (sign(&new_key(), &header(json!({})), &empty), BadSignature),
         ([parts[0], &other_claims, parts[2]].join("."), BadSignature),

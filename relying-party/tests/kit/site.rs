@@ -26,17 +26,17 @@ file = "vault.pem"
 "#;
 
 /// Signs revocation lists.
-pub(crate) static FABRIC: LazyLock<KeyPair> = LazyLock::new(new_key);
+pub(crate) static SERVER_KEY: LazyLock<KeyPair> = LazyLock::new(new_key);
 
 /// Reads `content` from a file that has the certificates of [`KEYS`] and [`VAULT`] and the key of
-/// [`FABRIC`] beside it.
+/// [`SERVER_KEY`] beside it.
 pub(crate) fn read_policy(content: impl AsRef<[u8]>) -> Result<Policy, PolicyError> {
     let folder = TempDir::new().unwrap();
     fs::write(folder.path().join("keys.pem"), KEYS.ca.pem()).unwrap();
     fs::write(folder.path().join("vault.pem"), VAULT.ca.pem()).unwrap();
     fs::write(
         folder.path().join("revocation-key.pem"),
-        FABRIC.public_key_pem(),
+        SERVER_KEY.public_key_pem(),
     )
     .unwrap();
     fs::write(folder.path().join("policy.toml"), content).unwrap();

@@ -14,7 +14,7 @@ mod visit;
 
 pub use operator::ConsoleUserSummary;
 
-use crate::Fabric;
+use crate::Service;
 use crate::db::Mode;
 use crate::organisation::policy;
 use actix_web::{HttpRequest, HttpResponse, web};
@@ -33,14 +33,14 @@ pub(crate) fn routes(config: &mut web::ServiceConfig) {
 async fn serve(
     request: HttpRequest,
     payload: web::Payload,
-    fabric: web::Data<Fabric>,
+    service: web::Data<Service>,
 ) -> HttpResponse {
     let body = payload
         .to_bytes_limited(BODY_BYTES)
         .await
         .ok()
         .and_then(Result::ok);
-    let visit = Visit::new(fabric.into_inner(), &request, body.as_deref());
+    let visit = Visit::new(service.into_inner(), &request, body.as_deref());
     let cookie = visit.new_cookie();
     let reply =
         web::block(move || answer(&visit).unwrap_or_else(|stop| pages::stopped(&visit, &stop)))
@@ -52,11 +52,11 @@ async fn serve(
 }
 
 fn answer(visit: &Visit) -> Outcome<Reply> {
-    let policy = visit.fabric.transaction(Mode::Read, policy::current)?;
+    let policy = visit.service.transaction(Mode::Read, policy::current)?;
     if policy.is_some_and(|policy| !policy.rules().allows_address(visit.peer)) {
         return Err(Stop::NetworkNotAllowed);
     }
-    let site = session::relying_party(&visit.fabric)?;
+    let site = session::relying_party(&visit.service)?;
     if visit.method == "POST" {
         visit.require_own_form()?;
     }

@@ -5,11 +5,11 @@ use super::visit::new_token;
 use crate::db::Mode;
 use crate::db::console::ConsoleUser;
 use crate::error::Result;
-use crate::fabric::Context;
 use crate::guard::stored_hash;
 use crate::organisation::audit;
+use crate::service::Context;
 use crate::settings::invalid;
-use crate::{Error, Fabric};
+use crate::{Error, Service};
 use passloom_core::protocol::{Time, limits, random_bytes, text};
 use zeroize::Zeroizing;
 
@@ -25,7 +25,7 @@ pub struct ConsoleUserSummary {
     pub invited: bool,
 }
 
-impl Fabric {
+impl Service {
     /// A link that enrols one passkey for this user within ten minutes. It ends their earlier link,
     /// and no passkey.
     pub fn invite_to_console(&self, name: &str) -> Result<Zeroizing<String>, Error> {

@@ -4,12 +4,12 @@
 use super::reply::{Content, Reply};
 use super::stop::{Outcome, Stop};
 use super::visit::{SESSION_COOKIE, Visit, cookie, new_token};
-use crate::Fabric;
+use crate::Service;
 use crate::db::Mode;
 use crate::db::console::ConsoleUser;
-use crate::fabric::Context;
 use crate::guard::stored_hash;
 use crate::organisation::audit;
+use crate::service::Context;
 use passloom_core::protocol::system_time;
 use passloom_rp::{Level, Policy, Refusal, RelyingParty, Request, Session};
 use std::ops::Deref;
@@ -21,8 +21,8 @@ pub(super) struct SignedIn<'a> {
 }
 
 /// Made for each request, so nothing that another node would need stays in memory.
-pub(super) fn relying_party(fabric: &Fabric) -> Outcome<RelyingParty> {
-    let (origin, now) = (&fabric.address.origin, system_time(fabric.now()));
+pub(super) fn relying_party(service: &Service) -> Outcome<RelyingParty> {
+    let (origin, now) = (&service.address.origin, system_time(service.now()));
     let url = url::Url::parse(origin).map_err(|_| Stop::NoHostName)?;
     let site = RelyingParty::new(
         "Passloom console",

@@ -2,10 +2,10 @@
 //! own.
 
 use super::stop::{Outcome, Stop};
-use crate::Fabric;
+use crate::Service;
 use crate::db::Mode;
-use crate::fabric::Context;
 use crate::guard::stored_hash;
+use crate::service::Context;
 use actix_web::HttpRequest;
 use actix_web::http::header;
 use data_encoding::BASE64URL_NOPAD;
@@ -23,7 +23,7 @@ const BROWSER_COOKIE: &str = "__Host-console-browser";
 pub(super) const SESSION_COOKIE: &str = "__Host-console-session";
 
 pub(super) struct Visit {
-    pub(super) fabric: Arc<Fabric>,
+    pub(super) service: Arc<Service>,
     pub(super) peer: IpAddr,
     pub(super) method: String,
     pub(super) path: String,
@@ -37,7 +37,7 @@ pub(super) struct Visit {
 }
 
 impl Visit {
-    pub(super) fn new(fabric: Arc<Fabric>, request: &HttpRequest, body: Option<&[u8]>) -> Self {
+    pub(super) fn new(service: Arc<Service>, request: &HttpRequest, body: Option<&[u8]>) -> Self {
         let lines = |name| {
             request
                 .headers()
@@ -57,7 +57,7 @@ impl Visit {
             Some(request.query_string().as_bytes())
         };
         Self {
-            fabric,
+            service,
             peer: crate::http::peer_of(request),
             path: request.path().into(),
             wants_json: lines(header::ACCEPT).any(|accepted| accepted == "application/json"),
@@ -88,7 +88,7 @@ impl Visit {
     }
 
     pub(super) fn require_own_form(&self) -> Outcome<()> {
-        let own = &self.fabric.address.origin;
+        let own = &self.service.address.origin;
         self.origin
             .as_ref()
             .filter(|origin| *origin == own)
@@ -101,7 +101,7 @@ impl Visit {
 
     /// Text that only this browser can hand back, and only for this purpose.
     pub(super) fn seal(&self, purpose: &str, plain: &[u8]) -> String {
-        let sealed = self.fabric.secret.seal(
+        let sealed = self.service.secret.seal(
             Domain::SERVER_CONSOLE,
             AccountId::NONE,
             &self.binding(purpose),
@@ -112,7 +112,7 @@ impl Visit {
 
     pub(super) fn open(&self, purpose: &str, text: &str) -> Option<Vec<u8>> {
         let sealed = BASE64URL_NOPAD.decode(text.as_bytes()).ok()?;
-        let plain = self.fabric.secret.open(
+        let plain = self.service.secret.open(
             Domain::SERVER_CONSOLE,
             AccountId::NONE,
             &self.binding(purpose),
@@ -133,7 +133,7 @@ impl Visit {
         work: impl Fn(&mut Context) -> Outcome<T>,
     ) -> Outcome<T> {
         let stopped = Cell::new(None);
-        let outcome = self.fabric.transaction_for(self.peer, mode, |cx| {
+        let outcome = self.service.transaction_for(self.peer, mode, |cx| {
             stopped.set(None);
             work(cx).map_err(|stop| match stop {
                 Stop::Broken(failure) => failure,

@@ -273,7 +273,7 @@ impl Tx<'_> {
         Ok(())
     }
 
-    /// One of the few values that belong to the fabric as a whole.
+    /// One of the few values that belong to the server as a whole.
     pub(crate) fn value(&mut self, name: &str) -> Result<Option<Vec<u8>>> {
         Ok(query!(self, |c| fabric::table
             .find(name)

@@ -31,7 +31,7 @@ pub(super) async fn call(request: HttpRequest, node: web::Data<Node>) -> HttpRes
         let mut stopping = node.stopping.subscribe();
         loop {
             // Subscribed before looking, so that a change in between is not missed.
-            let mut changes = node.fabric.wakers.subscribe(account);
+            let mut changes = node.service.wakers.subscribe(account);
             answer = handle(&node, peer, path, &body).await;
             if answer.wait.is_none() {
                 break;
@@ -56,17 +56,17 @@ pub(super) async fn call(request: HttpRequest, node: web::Data<Node>) -> HttpRes
 }
 
 async fn handle(node: &Node, peer: IpAddr, path: &str, body: &Bytes) -> Answer {
-    if node.fabric.database.is_sqlite() && body.len() <= SMALL {
+    if node.service.database.is_sqlite() && body.len() <= SMALL {
         // These take less time than handing them to another thread would.
         if [Wait::PATH, Hello::PATH].contains(&path) {
-            return node.fabric.handle(peer, path, body);
+            return node.service.handle(peer, path, body);
         }
-        if node.fabric.writes_at(path) {
+        if node.service.writes_at(path) {
             return node.queue.handle(peer, path, body).await;
         }
     }
-    let (fabric, path, body) = (node.fabric.clone(), path.to_owned(), body.clone());
-    web::block(move || fabric.handle(peer, &path, &body))
+    let (service, path, body) = (node.service.clone(), path.to_owned(), body.clone());
+    web::block(move || service.handle(peer, &path, &body))
         .await
         .unwrap_or_else(|_| Answer::refusal(Refusal::Internal))
 }

@@ -42,7 +42,7 @@ pub(super) fn connect(node: &Node, stream: &dyn Any, data: &mut Extensions) {
         return;
     };
     let is_proxy = node
-        .fabric
+        .service
         .settings
         .trusted_proxies
         .iter()
@@ -70,7 +70,7 @@ pub(super) async fn admit(
     let is_call = route.starts_with("/v1/");
     let allowed = match route {
         "/healthz" => Ok(()),
-        _ => node.requests.spend(network, node.fabric.clock.now()),
+        _ => node.requests.spend(network, node.service.clock.now()),
     };
     let mut claim = node.memory.claim(network);
     let response = match read(request.take_payload(), allowed, &mut claim).await {

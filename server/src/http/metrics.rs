@@ -93,7 +93,7 @@ pub(super) fn serve(
 }
 
 async fn show(node: web::Data<Node>) -> HttpResponse {
-    let (mut registry, fabric) = (Registry::with_prefix("passloom"), &node.fabric);
+    let (mut registry, service) = (Registry::with_prefix("passloom"), &node.service);
     registry.register(
         "requests",
         "Requests that were answered",
@@ -107,14 +107,14 @@ async fn show(node: web::Data<Node>) -> HttpResponse {
     registry.register(
         "database_retries",
         "Transactions that were run again",
-        ConstCounter::new(fabric.database.retries()),
+        ConstCounter::new(service.database.retries()),
     );
     for (name, help, value) in [
         ("connections", "Open connections", node.connections.total()),
         (
             "waiting_devices",
             "Long polls that are being held",
-            fabric.wakers.waiting(),
+            service.wakers.waiting(),
         ),
         (
             "large_body_bytes",

@@ -1,4 +1,4 @@
-//! HTTPS in front of the fabric: the listeners, background work and a clean stop.
+//! HTTPS in front of the server: the listeners, background work and a clean stop.
 
 mod calls;
 mod gate;
@@ -16,7 +16,7 @@ use crate::data_folder::{DataFolder, Hold};
 use crate::db::Mode;
 use crate::rate::Rate;
 use crate::settings::{invalid, origin};
-use crate::{Answer, Error, Fabric, Settings};
+use crate::{Answer, Error, Service, Settings};
 use actix_web::http::header;
 use actix_web::{App, HttpResponse, HttpServer, guard, middleware, rt, web};
 use metrics::Metrics;
@@ -36,9 +36,9 @@ const MIB: usize = 1 << 20;
 /// For a handshake, and for a request's headers.
 const PATIENCE: Duration = Duration::from_secs(10);
 
-/// A fabric that has its port and certificate.
+/// A server that has its port and certificate.
 pub struct Server {
-    fabric: Arc<Fabric>,
+    service: Arc<Service>,
     listener: TcpListener,
     metrics_listener: Option<TcpListener>,
     port: u16,
@@ -48,7 +48,7 @@ pub struct Server {
 
 /// What the requests of one node share.
 struct Node {
-    fabric: Arc<Fabric>,
+    service: Arc<Service>,
     certificates: Arc<Certificates>,
     queue: Queue,
     metrics: Metrics,
@@ -84,7 +84,7 @@ impl Server {
         folder.create()?;
         let _hold = folder.hold()?;
         let certificates = Arc::new(Certificates::load(&settings, &origin)?);
-        let fabric = Arc::new(Fabric::serve_at(
+        let service = Arc::new(Service::serve_at(
             settings,
             ServerAddress {
                 origin,
@@ -93,7 +93,7 @@ impl Server {
             clock,
         )?);
         Ok(Self {
-            fabric,
+            service,
             listener,
             metrics_listener,
             port: local.port(),
@@ -103,13 +103,13 @@ impl Server {
     }
 
     /// For the operator's commands.
-    pub fn fabric(&self) -> &Arc<Fabric> {
-        &self.fabric
+    pub fn service(&self) -> &Arc<Service> {
+        &self.service
     }
 
     /// The address that devices use.
     pub fn url(&self) -> &str {
-        &self.fabric.address.origin
+        &self.service.address.origin
     }
 
     /// The port that was taken.
@@ -119,11 +119,11 @@ impl Server {
 
     /// Serves until `stop` completes, then lets the requests in hand finish.
     pub fn run(self, stop: impl Future<Output = ()> + Send + 'static) -> Result<(), Error> {
-        let (settings, tls) = (&self.fabric.settings, self.certificates.configure()?);
-        let (queue, writer) = Queue::new(&self.fabric);
+        let (settings, tls) = (&self.service.settings, self.certificates.configure()?);
+        let (queue, writer) = Queue::new(&self.service);
         let node = web::Data::new(Node {
             queue: queue.clone(),
-            fabric: self.fabric.clone(),
+            service: self.service.clone(),
             certificates: self.certificates,
             metrics: Metrics::new(),
             requests: Rate::new(settings.quotas.address_requests, Duration::from_secs(60)),
@@ -132,15 +132,15 @@ impl Server {
             draining: AtomicBool::new(false),
             stopping: watch::Sender::new(false),
         });
-        self.fabric.database.listen(self.fabric.wakers.clone());
+        self.service.database.listen(self.service.wakers.clone());
         let serving = async {
             rt::spawn(every(
                 Duration::from_secs(60),
                 node.clone(),
-                Node::keep_house,
+                Node::run_housekeeping,
             ));
             rt::spawn(every(Duration::from_secs(1), node.clone(), |node| {
-                Ok(node.fabric.send_mail()?)
+                Ok(node.service.send_mail()?)
             }));
             rt::spawn(every(Duration::from_secs(1), node.clone(), |node| {
                 node.certificates.reload()
@@ -155,7 +155,7 @@ impl Server {
                     .add((header::X_CONTENT_TYPE_OPTIONS, "nosniff"));
                 App::new()
                     .app_data(for_routes.clone())
-                    .app_data(web::Data::from(for_routes.fabric.clone()))
+                    .app_data(web::Data::from(for_routes.service.clone()))
                     .wrap(middleware::from_fn(gate::admit))
                     .wrap(headers)
                     .configure(routes)
@@ -176,7 +176,7 @@ impl Server {
             .shutdown_signal(async move {
                 stop.await;
                 node.draining.store(true, Relaxed);
-                sleep(node.fabric.settings.drain).await;
+                sleep(node.service.settings.drain).await;
                 node.stopping.send_replace(true);
             })
             .listen_rustls_0_23(self.listener, tls)?
@@ -232,7 +232,7 @@ async fn readiness(node: web::Data<Node>) -> HttpResponse {
         return HttpResponse::ServiceUnavailable().body("stopping\n");
     }
     match web::block(move || {
-        node.fabric
+        node.service
             .transaction(Mode::Read, |cx| cx.tx.has_accounts())
     })
     .await
@@ -242,8 +242,8 @@ async fn readiness(node: web::Data<Node>) -> HttpResponse {
     }
 }
 
-async fn revocations(rp_id: web::Path<String>, fabric: web::Data<Fabric>) -> HttpResponse {
-    match web::block(move || fabric.revocation_list(&rp_id)).await {
+async fn revocations(rp_id: web::Path<String>, service: web::Data<Service>) -> HttpResponse {
+    match web::block(move || service.revocation_list(&rp_id)).await {
         Ok(Ok(Some(list))) => HttpResponse::Ok()
             .content_type("application/jwt")
             .body(list),
@@ -255,9 +255,9 @@ async fn revocations(rp_id: web::Path<String>, fabric: web::Data<Fabric>) -> Htt
 }
 
 impl Node {
-    fn keep_house(&self) -> Result<(), Error> {
-        self.requests.forget_idle(self.fabric.clock.now());
-        self.fabric.keep_house()
+    fn run_housekeeping(&self) -> Result<(), Error> {
+        self.requests.forget_idle(self.service.clock.now());
+        self.service.run_housekeeping()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Where a request comes from. Only a proxy that the operator has named is believed about that.
 
-use crate::Fabric;
+use crate::Service;
 use actix_web::http::header::X_FORWARDED_FOR;
 use actix_web::{HttpRequest, web};
 use ipnet::IpNet;
@@ -14,8 +14,8 @@ pub(crate) fn peer_of(request: &HttpRequest) -> IpAddr {
         .peer_addr()
         .map_or(UNKNOWN, |address| address.ip().to_canonical());
     let proxies = request
-        .app_data::<web::Data<Fabric>>()
-        .map_or(&[][..], |fabric| &fabric.settings.trusted_proxies);
+        .app_data::<web::Data<Service>>()
+        .map_or(&[][..], |service| &service.settings.trusted_proxies);
     let forwarded = request
         .headers()
         .get_all(X_FORWARDED_FOR)

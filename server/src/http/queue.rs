@@ -1,7 +1,7 @@
 //! SQLite's one writer. It takes together the writes that arrived while it was busy, so that they
 //! share a flush.
 
-use crate::{Answer, Fabric};
+use crate::{Answer, Service};
 use actix_web::web::Bytes;
 use passloom_core::protocol::Refusal;
 use std::net::IpAddr;
@@ -24,9 +24,9 @@ pub(super) struct Queue(Sender<Option<Job>>);
 
 impl Queue {
     /// With the work of the writer's thread.
-    pub(super) fn new(fabric: &Fabric) -> (Self, impl FnOnce() + Send) {
+    pub(super) fn new(service: &Service) -> (Self, impl FnOnce() + Send) {
         let (sender, jobs) = channel();
-        (Self(sender), move || write(fabric, &jobs))
+        (Self(sender), move || write(service, &jobs))
     }
 
     pub(super) async fn handle(&self, peer: IpAddr, path: &str, body: &Bytes) -> Answer {
@@ -47,7 +47,7 @@ impl Queue {
     }
 }
 
-fn write(fabric: &Fabric, jobs: &Receiver<Option<Job>>) {
+fn write(service: &Service, jobs: &Receiver<Option<Job>>) {
     while let Ok(first) = jobs.recv() {
         let batch: Option<Vec<_>> = [first]
             .into_iter()
@@ -55,7 +55,7 @@ fn write(fabric: &Fabric, jobs: &Receiver<Option<Job>>) {
             .take(LARGEST_BATCH)
             .collect();
         let Some(batch) = batch else { return };
-        let answers = fabric.handle_together(&Vec::from_iter(
+        let answers = service.handle_together(&Vec::from_iter(
             batch.iter().map(|job| (job.peer, &*job.path, &*job.body)),
         ));
         batch

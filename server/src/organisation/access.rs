@@ -4,9 +4,9 @@
 use super::{audit, policy};
 use crate::db::{Account, Person, Standing};
 use crate::error::{Failure, Result, require};
-use crate::fabric::Context;
 use crate::guard::{Prover, stored_hash};
 use crate::notices;
+use crate::service::Context;
 use ipnet::IpNet;
 use passloom_core::protocol::organisation::{Act, Policy, PolicyFault};
 use passloom_core::protocol::{
@@ -30,7 +30,7 @@ pub(crate) fn policy_for(cx: &mut Context, account: &Account) -> Result<Option<A
         .transpose()
 }
 
-/// For a roster that this fabric's organisation manages, and no other.
+/// For a roster that this server's organisation manages, and no other.
 pub(crate) fn policy_in_force(cx: &mut Context, roster: &Roster) -> Result<Arc<Policy>> {
     let policy = policy::required(cx)?;
     let is_ours = roster
@@ -126,7 +126,7 @@ pub(crate) fn invite(
     )?;
     audit::record(cx, actor, "invited", &person.user_name, "")?;
     Ok(SignUpLink {
-        server: cx.fabric.address.clone(),
+        server: cx.service.address.clone(),
         invitation,
     }
     .expose())

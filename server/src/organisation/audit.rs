@@ -3,8 +3,8 @@
 
 use crate::db::{Account, AuditEntry, Mode};
 use crate::error::Result;
-use crate::fabric::Context;
-use crate::{Error, Fabric};
+use crate::service::Context;
+use crate::{Error, Service};
 use data_encoding::{HEXLOWER, HEXLOWER_PERMISSIVE};
 use passloom_core::protocol::{AccountId, Domain, Event, Hash, decode, encode, text};
 use serde_json::json;
@@ -68,7 +68,7 @@ pub(crate) fn record(
     })?;
     cx.tx.set_value(
         SEAL,
-        &cx.fabric.secret.seal(
+        &cx.service.secret.seal(
             Domain::SERVER_AUDIT_SEAL,
             AccountId::NONE,
             &[],
@@ -99,7 +99,7 @@ pub(crate) fn record_events(cx: &mut Context, account: &Account, events: &[Event
 fn sealed(cx: &mut Context) -> Result<Option<Checkpoint>> {
     let open = |seal: Vec<u8>| {
         decode(
-            &cx.fabric
+            &cx.service
                 .secret
                 .open(Domain::SERVER_AUDIT_SEAL, AccountId::NONE, &[], &seal)
                 .ok()?,
@@ -146,7 +146,7 @@ impl Checkpoint {
     }
 }
 
-impl Fabric {
+impl Service {
     /// Checks every link, the seal, and that the log still passes through `earlier`. Returns its
     /// end.
     pub fn verify_audit(&self, earlier: Option<Checkpoint>) -> Result<Checkpoint, Error> {

@@ -3,8 +3,8 @@
 use super::{access, audit, policy};
 use crate::db::{Account, ManagedDevice};
 use crate::error::{Result, require};
-use crate::fabric::Context;
 use crate::notices;
+use crate::service::Context;
 use passloom_core::protocol::organisation::{DeviceCertificate, Order};
 use passloom_core::protocol::{
     Change, DeviceId, Entry, EventKind, NewDevice, PublicKey, Refusal, Roster, decode, encode,

@@ -1,4 +1,4 @@
-//! The organisation that this fabric serves, if it serves one. The server grants and cuts access to
+//! The organisation that this server serves, if it serves one. The server grants and cuts access to
 //! ciphertext by its policy and its directory. Who holds keys is decided by the rosters, which
 //! devices check themselves.
 

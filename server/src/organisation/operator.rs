@@ -4,13 +4,13 @@ use super::{access, audit, policy};
 use crate::db::{Mode, Person};
 use crate::error::Failure;
 use crate::settings::invalid;
-use crate::{Error, Fabric};
+use crate::{Error, Service};
 use passloom_core::protocol::organisation::{DeviceCertificate, organisation_of, read_pem};
 use passloom_core::protocol::{Time, encode, limits, random_bytes, text};
 use rustls::pki_types::CertificateDer;
 use zeroize::Zeroizing;
 
-impl Fabric {
+impl Service {
     /// Lets the administrator with this certificate publish the first policy. Until they have, it
     /// can be changed.
     pub fn found_organisation(&self, certificate: &[u8]) -> Result<(), Error> {

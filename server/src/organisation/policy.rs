@@ -2,23 +2,23 @@
 
 use super::audit;
 use crate::error::{Failure, Result};
-use crate::fabric::Context;
-use passloom_core::protocol::organisation::{Charter, Policy, PolicyFault, PolicyUpdate};
+use crate::service::Context;
+use passloom_core::protocol::organisation::{Policy, PolicyFault, PolicyHeader, PolicyUpdate};
 use passloom_core::protocol::{AccountId, Refusal, decode, format_time};
 use std::sync::{Arc, Mutex};
 
 pub(super) const FOUNDED: &str = "organisation";
 
-/// The last policy that was verified, with its charter as it is stored.
+/// The last policy that was verified, with its policy header as it is stored.
 #[derive(Default)]
 pub(crate) struct PolicyCache(Mutex<Option<(Vec<u8>, Arc<Policy>)>>);
 
 pub(crate) fn current(cx: &mut Context) -> Result<Option<Arc<Policy>>> {
-    let Some(charter) = cx.tx.newest_charter()? else {
+    let Some(header) = cx.tx.newest_policy_header()? else {
         return Ok(None);
     };
-    let cache = || crate::locked(&cx.fabric.policy.0);
-    if let Some((_, policy)) = cache().as_ref().filter(|(known, _)| *known == charter) {
+    let cache = || crate::locked(&cx.service.policy.0);
+    if let Some((_, policy)) = cache().as_ref().filter(|(known, _)| *known == header) {
         return Ok(Some(policy.clone()));
     }
     let policy = cx
@@ -29,7 +29,7 @@ pub(crate) fn current(cx: &mut Context) -> Result<Option<Arc<Policy>>> {
     let policy = policy
         .map_err(|fault| Failure::Broken(format!("stored policy: {fault}")))?
         .map(Arc::new);
-    *cache() = policy.clone().map(|policy| (charter, policy));
+    *cache() = policy.clone().map(|policy| (header, policy));
     Ok(policy)
 }
 
@@ -49,22 +49,22 @@ pub(crate) fn install(cx: &mut Context, update: &PolicyUpdate, actor: &str) -> R
         ),
     };
     let policy = policy.map_err(Refusal::Policy)?;
-    let mut administrators = before.map(|before| before.charter().administrators.clone());
-    for signed in &update.charters {
-        let charter: Charter =
+    let mut administrators = before.map(|before| before.header().administrators.clone());
+    for signed in &update.headers {
+        let header: PolicyHeader =
             decode(&signed.bytes).map_err(|_| Refusal::Policy(PolicyFault::Malformed))?;
-        let rules = if charter == *policy.charter() {
+        let rules = if header == *policy.header() {
             &update.rules[..]
         } else {
             &[]
         };
         let changes =
-            administrators.replace(charter.administrators.clone()) != Some(charter.administrators);
-        cx.tx.add_policy(charter.version, signed, rules, changes)?;
+            administrators.replace(header.administrators.clone()) != Some(header.administrators);
+        cx.tx.add_policy(header.version, signed, rules, changes)?;
     }
-    let Charter {
+    let PolicyHeader {
         version, expires, ..
-    } = policy.charter();
+    } = policy.header();
     audit::record(
         cx,
         actor,
@@ -76,22 +76,22 @@ pub(crate) fn install(cx: &mut Context, update: &PolicyUpdate, actor: &str) -> R
 
 /// Takes back from a roster what a restore from a backup has lost.
 pub(crate) fn catch_up(cx: &mut Context, update: &PolicyUpdate) -> Result<()> {
-    let known = current(cx)?.map_or(0, |policy| policy.charter().version);
+    let known = current(cx)?.map_or(0, |policy| policy.header().version);
     let is_newer =
-        |bytes: &[u8]| decode(bytes).is_ok_and(|charter: Charter| charter.version > known);
-    let charters: Vec<_> = update
-        .charters
+        |bytes: &[u8]| decode(bytes).is_ok_and(|header: PolicyHeader| header.version > known);
+    let headers: Vec<_> = update
+        .headers
         .iter()
         .filter(|signed| is_newer(&signed.bytes))
         .cloned()
         .collect();
-    if charters.is_empty() {
+    if headers.is_empty() {
         return Ok(());
     }
     install(
         cx,
         &PolicyUpdate {
-            charters,
+            headers,
             rules: update.rules.clone(),
         },
         "a device",

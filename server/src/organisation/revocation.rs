@@ -2,7 +2,7 @@
 
 use super::policy;
 use crate::db::Mode;
-use crate::{Error, Fabric};
+use crate::{Error, Service};
 use data_encoding::BASE64URL_NOPAD;
 use passloom_core::protocol::organisation::pem;
 use passloom_core::protocol::{Time, sha256};
@@ -12,7 +12,7 @@ use serde_json::json;
 /// within this time.
 const LIFETIME: Time = 3600;
 
-impl Fabric {
+impl Service {
     /// Gives nothing for a site that the policy does not list.
     pub fn revocation_list(&self, rp_id: &str) -> Result<Option<String>, Error> {
         let (revoked, now) = self.transaction(Mode::Read, |cx| {

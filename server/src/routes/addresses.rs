@@ -2,9 +2,9 @@
 
 use crate::db::Address;
 use crate::error::{Result, require};
-use crate::fabric::Context;
 use crate::guard::FreshWriter;
 use crate::notices;
+use crate::service::Context;
 use crate::throttle;
 use passloom_core::protocol::calls::{AddAddress, AddressCode, ConfirmAddress, RemoveAddress};
 use passloom_core::protocol::code::{self, Kind};
@@ -12,7 +12,7 @@ use passloom_core::protocol::{AccountId, EventKind, Refusal, limits, random_byte
 
 pub(super) fn add(cx: &mut Context, login: FreshWriter, call: AddAddress) -> Result<()> {
     login.require_trusted_password()?;
-    require(cx.fabric.settings.relay.is_some(), Refusal::NoMail)?;
+    require(cx.service.settings.relay.is_some(), Refusal::NoMail)?;
     let (id, address) = (login.account.id, normalise(&call.address)?);
     let (same, others): (Vec<_>, Vec<_>) = cx
         .tx
@@ -105,7 +105,7 @@ fn normalise(address: &str) -> Result<String> {
 }
 
 fn hash(cx: &Context, account: AccountId, code: &AddressCode) -> Vec<u8> {
-    cx.fabric
+    cx.service
         .secret
         .hash_code(account, &[b"address", code])
         .to_vec()

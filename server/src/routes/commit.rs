@@ -4,10 +4,10 @@
 use super::{kit, pairing, roster};
 use crate::db::{Account, Standing};
 use crate::error::{Failure, Result, require};
-use crate::fabric::Context;
 use crate::guard::Writer;
 use crate::notices;
 use crate::organisation::{access, audit, devices};
+use crate::service::Context;
 use crate::throttle::{self, Guess};
 use passloom_core::protocol::calls::Commit;
 use passloom_core::protocol::organisation::PolicyFault;
@@ -187,13 +187,13 @@ impl<'a> Proposal<'a> {
         let own = self
             .roster
             .policy()
-            .map(|own| own.charter())
-            .filter(|own| adopts && own.version == policy.charter().version);
+            .map(|own| own.header())
+            .filter(|own| adopts && own.version == policy.header().version);
         require(
-            own.is_none_or(|own| own == policy.charter()),
+            own.is_none_or(|own| own == policy.header()),
             Refusal::Policy(PolicyFault::Older),
         )?;
-        let is_current = self.roster.policy_version() >= policy.charter().version;
+        let is_current = self.roster.policy_version() >= policy.header().version;
         let needs_it = added.count() > 0 || !self.commit.items.is_empty() && !self.head.repair;
         require(is_current || !needs_it, CommitFault::OrganisationDue)
     }
@@ -243,7 +243,7 @@ impl<'a> Proposal<'a> {
         // A vault that is over a lowered quota can still be edited and emptied, and its devices
         // removed.
         let room = cx
-            .fabric
+            .service
             .settings
             .quotas
             .account_bytes

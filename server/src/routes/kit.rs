@@ -3,9 +3,9 @@
 
 use crate::db::KitRequest;
 use crate::error::{Result, require};
-use crate::fabric::Context;
 use crate::guard::{FreshWriter, Writer};
 use crate::notices;
+use crate::service::Context;
 use passloom_core::protocol::calls::{CancelKitRequest, RequestKit};
 use passloom_core::protocol::{AccountId, EventKind, Refusal, Time, limits};
 

@@ -4,9 +4,9 @@
 use super::{kit, pairing, recovery};
 use crate::db::{Login, Standing};
 use crate::error::{Failure, Result, require};
-use crate::fabric::Context;
 use crate::guard::{Anyone, FreshWriter, Prover, new_challenge, stored_hash};
 use crate::organisation::{access, audit};
+use crate::service::Context;
 use crate::throttle::{Guess, Throttle};
 use passloom_core::protocol::calls::{
     Greeting, Hello, LoginFinish, LoginStart, LoginStarted, PasswordStart,
@@ -15,7 +15,7 @@ use passloom_core::protocol::organisation::{Act, RecoveryRoute};
 use passloom_core::protocol::{Refusal, Secret, limits};
 
 pub(super) fn hello(cx: &mut Context, _: Anyone, _: Hello) -> Result<Greeting> {
-    let settings = &cx.fabric.settings;
+    let settings = &cx.service.settings;
     Ok(Greeting {
         challenge: new_challenge(cx),
         login_lifetime: settings.login_lifetime,
@@ -42,7 +42,7 @@ pub(super) fn start(cx: &mut Context, prover: Prover, call: LoginStart) -> Resul
         )?;
     }
     Throttle::of(cx, &prover, Guess::Password)?.count_try(cx)?;
-    let answer = cx.fabric.secret.answer_login(
+    let answer = cx.service.secret.answer_login(
         account.id,
         &prover.server_name,
         &prover.key,
@@ -69,7 +69,7 @@ pub(super) fn finish(cx: &mut Context, _: Anyone, call: LoginFinish) -> Result<S
     require_may_log_in(cx, &prover)?;
     let mut throttle = Throttle::of(cx, &prover, Guess::Password)?;
     if cx
-        .fabric
+        .service
         .secret
         .finish_login(login.account, &login.key, &state, &call.ke3)
         .is_err()
@@ -94,7 +94,7 @@ pub(super) fn start_password_change(
     call: PasswordStart,
 ) -> Result<Vec<u8>> {
     Ok(cx
-        .fabric
+        .service
         .secret
         .answer_registration(login.account.id, &call.registration)
         .map_err(|_| Refusal::Malformed)?)

@@ -15,8 +15,8 @@ mod signup;
 
 use crate::db::Mode::{self, Read, Write};
 use crate::error::Result;
-use crate::fabric::Context;
 use crate::guard::Caller;
+use crate::service::Context;
 use passloom_core::protocol::{Access, Call, Refusal, Request, decode, encode};
 use std::collections::{BTreeMap, HashMap};
 
@@ -44,7 +44,7 @@ impl Routes {
             route(Write, login::finish),
             route(Write, recovery::log_in),
             route(Write, roster::fetch),
-            route(Write, roster::hand_back),
+            route(Write, roster::restore_roster),
             route(Read, pull::pull),
             route(Read, pull::wait),
             route(Write, pull::seen),

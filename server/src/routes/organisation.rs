@@ -2,14 +2,14 @@
 
 use crate::db::Window;
 use crate::error::{Result, require};
-use crate::fabric::Context;
 use crate::guard::{Anyone, FreshWriter, Prover, Reader, Writer};
 use crate::organisation::{access, devices, policy};
+use crate::service::Context;
 use passloom_core::protocol::calls::{
     BlockDevice, Enlist, FetchOrder, FetchPolicy, FindDevices, FoundDevice, PublishPolicy,
 };
 use passloom_core::protocol::organisation::{
-    Charter, DeviceCertificate, Order, PolicyUpdate, Rules,
+    DeviceCertificate, Order, PolicyHeader, PolicyUpdate, Rules,
 };
 use passloom_core::protocol::{Domain, PublicKey, Refusal, decode, limits};
 
@@ -26,10 +26,10 @@ pub(super) fn publish_policy(
     login: FreshWriter,
     PublishPolicy { update }: PublishPolicy,
 ) -> Result<()> {
-    let [only] = update.charters.as_slice() else {
+    let [only] = update.headers.as_slice() else {
         return Err(Refusal::Malformed.into());
     };
-    let signer = decode::<Charter>(&only.bytes)
+    let signer = decode::<PolicyHeader>(&only.bytes)
         .map_err(|_| Refusal::Malformed)?
         .signer;
     let rules = match policy::current(cx)? {

@@ -2,9 +2,9 @@
 
 use crate::db::{Pairing, Standing};
 use crate::error::{Result, require};
-use crate::fabric::Context;
 use crate::guard::{Anyone, FreshWriter, Prover, Reader, Writer, pairing_hash};
 use crate::organisation::{audit, devices};
+use crate::service::Context;
 use passloom_core::protocol::calls::{
     AwaitAdmission, ClosePairing, JoinRequest, LookUpPairing, OpenPairing, ReadMailbox,
 };
@@ -16,7 +16,7 @@ pub(super) fn open(cx: &mut Context, login: FreshWriter, _: OpenPairing) -> Resu
     login.require_trusted_password()?;
     let code = random_bytes();
     cx.tx.save_pairing(&Pairing {
-        hash: pairing_hash(cx.fabric, code),
+        hash: pairing_hash(cx.service, code),
         account: login.account.id,
         opened_by: login.device(),
         expires: cx.now + limits::BINDING_CODE_LIFETIME,
@@ -29,7 +29,7 @@ pub(super) fn open(cx: &mut Context, login: FreshWriter, _: OpenPairing) -> Resu
 pub(super) fn look_up(cx: &mut Context, _: Anyone, call: LookUpPairing) -> Result<AccountId> {
     let pairing = cx
         .tx
-        .pairing(&pairing_hash(cx.fabric, call.code))?
+        .pairing(&pairing_hash(cx.service, call.code))?
         .ok_or(Refusal::PairingUnknown)?;
     require_live(cx, &pairing).map(|()| pairing.account)
 }
@@ -134,7 +134,7 @@ pub(super) fn require_asked(cx: &mut Context, member: &Prover, device: &NewDevic
 }
 
 fn own(cx: &mut Context, member: &Prover, code: PairingCode) -> Result<Pairing> {
-    let pairing = cx.tx.pairing(&pairing_hash(cx.fabric, code))?;
+    let pairing = cx.tx.pairing(&pairing_hash(cx.service, code))?;
     let ours = |pairing: &Pairing| {
         pairing.account == member.account.id && pairing.opened_by == member.device()
     };

@@ -2,9 +2,9 @@
 
 use crate::db::{Budget, Standing};
 use crate::error::Result;
-use crate::fabric::Context;
 use crate::guard::{Reader, Writer};
 use crate::organisation::{access, devices};
+use crate::service::Context;
 use passloom_core::protocol::calls::{Page, Pull, PullEnd, Seen, Wait};
 
 pub(super) fn pull(cx: &mut Context, login: Reader, pull: Pull) -> Result<Page> {
@@ -31,7 +31,7 @@ pub(super) fn pull(cx: &mut Context, login: Reader, pull: Pull) -> Result<Page> 
         end = Some(PullEnd {
             newest: account.head,
             positions,
-            policy_version: policy.map_or(0, |policy| policy.charter().version),
+            policy_version: policy.map_or(0, |policy| policy.header().version),
             blocked: devices::blocked_members(cx, account)?,
             events: cx.tx.events_after(account.id, pull.events_after)?,
         });
@@ -49,7 +49,7 @@ pub(super) fn wait(cx: &mut Context, login: Reader, wait: Wait) -> Result<bool> 
     let news = account.head != wait.head
         || account.last_event > wait.events_after
         || access::policy_for(cx, account)?
-            .is_some_and(|policy| policy.charter().version > account.roster.policy_version());
+            .is_some_and(|policy| policy.header().version > account.roster.policy_version());
     cx.after.wait = (!news).then_some((account.id, wait.seconds));
     Ok(news)
 }

@@ -4,10 +4,10 @@
 use super::login;
 use crate::db::{Standing, TotpSeed};
 use crate::error::{Failure, Result, require};
-use crate::fabric::{Context, Fabric};
 use crate::guard::{FreshWriter, Prover, Reader};
 use crate::notices;
 use crate::organisation::access;
+use crate::service::{Context, Service};
 use crate::throttle::{self, Guess, Throttle};
 use passloom_core::protocol::calls::{
     Factors, IssuedCode, ListFactors, RecoveryLogin, TotpConfirm, TotpRemove, TotpStart,
@@ -48,7 +48,7 @@ pub(super) fn log_in(cx: &mut Context, kit: Prover, factor: RecoveryLogin) -> Re
             "the authenticator app".into()
         }
         RecoveryLogin::Issued(code) => {
-            let hash = issued_code_hash(cx.fabric, id, &code);
+            let hash = issued_code_hash(cx.service, id, &code);
             guess(cx, &kit, Guess::IssuedCode, |cx| {
                 cx.tx.use_issued_code(&hash, cx.now)
             })?;
@@ -80,8 +80,8 @@ fn guess(
     Err(Failure::Counted(Refusal::WrongCode { tries_left, wait }))
 }
 
-pub(crate) fn issued_code_hash(fabric: &Fabric, account: AccountId, code: &IssuedCode) -> Hash {
-    fabric.secret.hash_code(account, &[b"issued", code])
+pub(crate) fn issued_code_hash(service: &Service, account: AccountId, code: &IssuedCode) -> Hash {
+    service.secret.hash_code(account, &[b"issued", code])
 }
 
 pub(super) fn list_factors(cx: &mut Context, login: Reader, _: ListFactors) -> Result<Factors> {
@@ -90,7 +90,7 @@ pub(super) fn list_factors(cx: &mut Context, login: Reader, _: ListFactors) -> R
     addresses.retain(|address| address.is_current(cx.now));
     Ok(Factors {
         totp: cx.tx.totp_seed(id, true)?.is_some(),
-        mail: cx.fabric.settings.relay.is_some(),
+        mail: cx.service.settings.relay.is_some(),
         addresses: addresses
             .into_iter()
             .map(|address| (address.address, address.code_hash.is_none()))
@@ -107,7 +107,7 @@ pub(super) fn start_totp(cx: &mut Context, login: FreshWriter, _: TotpStart) -> 
     login.require_trusted_password()?;
     let seed: Zeroizing<[u8; 20]> = Zeroizing::new(random_bytes());
     let sealed_seed =
-        cx.fabric
+        cx.service
             .secret
             .seal(Domain::SERVER_TOTP_SEED, login.account.id, &[], &*seed);
     cx.tx.save_totp_seed(
@@ -157,7 +157,7 @@ pub(super) fn remove_totp(cx: &mut Context, login: FreshWriter, _: TotpRemove) -
 fn use_totp_code(cx: &mut Context, prover: &Prover, seed: TotpSeed, code: &str) -> Result<bool> {
     let id = prover.account.id;
     let opened = cx
-        .fabric
+        .service
         .secret
         .open(Domain::SERVER_TOTP_SEED, id, &[], &seed.sealed_seed);
     let opened = opened.map_err(|_| Failure::Broken("a stored TOTP seed is damaged".into()))?;

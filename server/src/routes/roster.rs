@@ -3,10 +3,10 @@
 
 use crate::db::{Budget, Standing};
 use crate::error::{Result, require};
-use crate::fabric::Context;
 use crate::guard::{Anyone, Prover};
 use crate::organisation::{access, devices};
-use passloom_core::protocol::calls::{FetchRoster, HandBack, RosterPage};
+use crate::service::Context;
+use passloom_core::protocol::calls::{FetchRoster, RestoreRoster, RosterPage};
 use passloom_core::protocol::{Domain, Entry, Hash, Refusal, Roster, SignedEntry, limits};
 use std::sync::Arc;
 
@@ -41,7 +41,7 @@ pub(super) fn fetch(cx: &mut Context, prover: Prover, call: FetchRoster) -> Resu
 
 /// Only entries that this server once accepted come back, so no rule about logins or delays is
 /// bypassed.
-pub(super) fn hand_back(cx: &mut Context, _: Anyone, call: HandBack) -> Result<()> {
+pub(super) fn restore_roster(cx: &mut Context, _: Anyone, call: RestoreRoster) -> Result<()> {
     let id = call.account;
     // Anyone who ever had a receipt could otherwise hold up every writer with thousands of copies
     // of it.
@@ -52,7 +52,7 @@ pub(super) fn hand_back(cx: &mut Context, _: Anyone, call: HandBack) -> Result<(
     // All are opened before the account is looked up, so that a stranger learns nothing.
     let mut records = Vec::new();
     for stored in &call.entries {
-        let record = cx.fabric.secret.open(
+        let record = cx.service.secret.open(
             Domain::SERVER_RECEIPT,
             id,
             &stored.entry.link(id),
@@ -89,10 +89,10 @@ pub(super) fn store_entry(
     own_login: Option<&Hash>,
 ) -> Result<Vec<u8>> {
     let id = roster.account();
-    let receipt = cx
-        .fabric
-        .secret
-        .seal(Domain::SERVER_RECEIPT, id, &roster.tip(), password_record);
+    let receipt =
+        cx.service
+            .secret
+            .seal(Domain::SERVER_RECEIPT, id, &roster.tip(), password_record);
     cx.tx.add_entry(roster, signed, &receipt)?;
     if roster.policy().is_some() {
         devices::follow(cx, roster, entry)?;

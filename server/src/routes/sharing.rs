@@ -3,12 +3,12 @@
 
 use crate::db::Share;
 use crate::error::{Result, require};
-use crate::fabric::Context;
 use crate::guard::{Anyone, FreshWriter, Prover, Reader, Writer};
 use crate::notices;
 use crate::organisation::access;
+use crate::service::Context;
 use passloom_core::protocol::calls::{
-    ClaimShare, CollectShare, Deed, DeliverShare, OpenShare, ReadClaim,
+    ClaimShare, CollectShare, DeliverShare, OpenShare, ReadClaim, ReportEvent,
 };
 use passloom_core::protocol::organisation::Act;
 use passloom_core::protocol::{
@@ -98,10 +98,10 @@ pub(super) fn collect(cx: &mut Context, _: Anyone, call: CollectShare) -> Result
     Ok(share.parcel)
 }
 
-pub(super) fn report(cx: &mut Context, login: Writer, deed: Deed) -> Result<()> {
-    let kind = match deed {
-        Deed::Exported => EventKind::EXPORTED,
-        Deed::Received => EventKind::RECEIVED,
+pub(super) fn report(cx: &mut Context, login: Writer, event: ReportEvent) -> Result<()> {
+    let kind = match event {
+        ReportEvent::Exported => EventKind::EXPORTED,
+        ReportEvent::Received => EventKind::RECEIVED,
     };
     notices::announce(cx, &login.account, kind, login.name())
 }
@@ -123,7 +123,7 @@ fn live(cx: &mut Context, code: PairingCode) -> Result<Share> {
 }
 
 fn hash(cx: &Context, code: PairingCode) -> Vec<u8> {
-    cx.fabric
+    cx.service
         .secret
         .hash_code(AccountId::NONE, &[b"share", &code])
         .into()

@@ -3,9 +3,9 @@
 use super::commit::Proposal;
 use crate::db::Person;
 use crate::error::{Failure, Result, require};
-use crate::fabric::Context;
 use crate::guard::{Founder, stored_hash};
 use crate::organisation::{access, audit, policy};
+use crate::service::Context;
 use passloom_core::protocol::calls::{SignUpFinish, SignUpStart};
 use passloom_core::protocol::organisation::CertificateFault;
 use passloom_core::protocol::{Change, Entry, Invitation, Refusal, decode};
@@ -13,7 +13,7 @@ use passloom_core::protocol::{Change, Entry, Invitation, Refusal, decode};
 pub(super) fn start(cx: &mut Context, founder: Founder, call: SignUpStart) -> Result<Vec<u8>> {
     invited(cx, &call.invitation, call.managed)?;
     Ok(cx
-        .fabric
+        .service
         .secret
         .answer_registration(founder.account, &call.registration)
         .map_err(|_| Refusal::Malformed)?)
@@ -53,7 +53,7 @@ fn invited(cx: &mut Context, invitation: &Invitation, managed: bool) -> Result<O
         .invitation(&stored_hash(invitation))?
         .filter(|(expiry, _)| cx.now < *expiry);
     require(
-        cx.fabric.settings.open_signup || live.is_some(),
+        cx.service.settings.open_signup || live.is_some(),
         Refusal::InvitationInvalid,
     )?;
     let Some(person) = live.and_then(|(_, person)| person) else {

@@ -4,7 +4,7 @@ use super::location;
 use super::problem::{Problem, Result};
 use super::schema::{Attribute, Form, Kind, without_unassigned};
 use super::search::{PAGE, list_response};
-use crate::fabric::Context;
+use crate::service::Context;
 use serde_json::{Value, json};
 
 pub(super) fn document(cx: &Context, path: &[&str]) -> Result<Value> {

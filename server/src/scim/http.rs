@@ -2,7 +2,7 @@
 
 use super::problem::{Problem, Result};
 use super::{BASE, location};
-use crate::Fabric;
+use crate::Service;
 use crate::db::Mode;
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse, web};
@@ -18,9 +18,9 @@ pub(crate) fn routes(config: &mut web::ServiceConfig) {
 async fn serve(
     request: HttpRequest,
     payload: web::Payload,
-    fabric: web::Data<Fabric>,
+    service: web::Data<Service>,
 ) -> HttpResponse {
-    answer(&request, payload, fabric)
+    answer(&request, payload, service)
         .await
         .unwrap_or_else(|problem| respond(problem.answer(), None))
 }
@@ -28,7 +28,7 @@ async fn serve(
 async fn answer(
     request: &HttpRequest,
     payload: web::Payload,
-    fabric: web::Data<Fabric>,
+    service: web::Data<Service>,
 ) -> Result<HttpResponse> {
     let given = request
         .headers()
@@ -42,7 +42,7 @@ async fn answer(
 
     // First, so that a stranger never gets the write lock.
     let (early, early_token, endpoint) = (
-        fabric.clone(),
+        service.clone(),
         token.clone(),
         path.trim_matches('/').to_owned(),
     );
@@ -60,7 +60,7 @@ async fn answer(
         format!("{path}?{}", request.query_string()),
     );
     let (status, body) =
-        web::block(move || fabric.scim(&token, method.as_str(), &target, &body)).await?;
+        web::block(move || service.scim(&token, method.as_str(), &target, &body)).await?;
     let created = body["id"]
         .as_str()
         .filter(|_| status == 201)

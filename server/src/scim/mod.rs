@@ -14,10 +14,10 @@ pub(crate) use http::routes;
 
 use crate::db::{Lookup, Mode};
 use crate::error::Failure;
-use crate::fabric::Context;
 use crate::guard::stored_hash;
 use crate::organisation::audit;
-use crate::{Error, Fabric};
+use crate::service::Context;
+use crate::{Error, Service};
 use passloom_core::protocol::{Refusal, Secret, Time};
 use problem::{Problem, Result};
 use schema::{Kind, member};
@@ -38,7 +38,7 @@ pub(crate) fn is_connected(cx: &mut Context) -> Result<bool, Failure> {
     Ok(cx.tx.value(TOKEN)?.is_some())
 }
 
-impl Fabric {
+impl Service {
     /// The bearer token for the directory. Any earlier one stops working.
     pub fn issue_scim_token(&self) -> Result<Zeroizing<String>, Error> {
         let token = Zeroizing::new(data_encoding::HEXLOWER.encode(Secret::random().expose()));
@@ -217,5 +217,5 @@ impl Kind {
 }
 
 fn location(cx: &Context, path: &str) -> String {
-    format!("{}{BASE}/{path}", cx.fabric.address.origin)
+    format!("{}{BASE}/{path}", cx.service.address.origin)
 }

@@ -4,7 +4,7 @@ use super::path::{Condition, Path};
 use super::problem::{Problem, Result};
 use super::schema::{Form, Kind, member, named, values, without_unassigned};
 use crate::db::{Lookup, Window};
-use crate::fabric::Context;
+use crate::service::Context;
 use serde_json::{Value, json};
 
 /// The most resources in one answer.

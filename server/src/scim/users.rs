@@ -4,8 +4,8 @@ use super::ACTOR;
 use super::problem::{Problem, Result};
 use super::schema::{Kind, values, without_unassigned};
 use crate::db::{Lookup, Person};
-use crate::fabric::Context;
 use crate::organisation::{access, audit};
+use crate::service::Context;
 use serde_json::{Value, json};
 
 const EMAILS: usize = 16;

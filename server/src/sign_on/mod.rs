@@ -7,7 +7,7 @@ mod provider;
 
 pub(crate) use provider::Provider;
 
-use crate::Fabric;
+use crate::Service;
 use crate::db::Mode;
 use crate::error::Failure;
 use crate::http::peer_of;
@@ -55,22 +55,22 @@ pub(crate) fn routes(config: &mut web::ServiceConfig) {
         .route(CALLBACK, web::get().to(callback));
 }
 
-async fn start(fabric: web::Data<Fabric>) -> HttpResponse {
+async fn start(service: web::Data<Service>) -> HttpResponse {
     let [state, nonce, verifier] = std::array::from_fn(|_| Secret::random());
     let attempt = Attempt {
         state,
         nonce,
         verifier,
-        expires: fabric.now() + ATTEMPT_LIFETIME,
+        expires: service.now() + ATTEMPT_LIFETIME,
     };
-    let sealed = fabric.secret.seal(
+    let sealed = service.secret.seal(
         Domain::SERVER_SIGN_ON,
         AccountId::NONE,
         &[],
         &encode(&attempt),
     );
-    match with_provider(fabric, move |fabric, provider| {
-        provider.address_for(&attempt, &return_address(fabric))
+    match with_provider(service, move |service, provider| {
+        provider.address_for(&attempt, &return_address(service))
     })
     .await
     {
@@ -84,7 +84,7 @@ async fn start(fabric: web::Data<Fabric>) -> HttpResponse {
     }
 }
 
-async fn callback(request: HttpRequest, fabric: web::Data<Fabric>) -> HttpResponse {
+async fn callback(request: HttpRequest, service: web::Data<Service>) -> HttpResponse {
     let mut query: HashMap<_, _> = url::form_urlencoded::parse(request.query_string().as_bytes())
         .into_owned()
         .collect();
@@ -92,12 +92,12 @@ async fn callback(request: HttpRequest, fabric: web::Data<Fabric>) -> HttpRespon
         .get("state")
         .and_then(|state| decode::<Secret>(&BASE64URL_NOPAD.decode(state.as_bytes()).ok()?).ok());
     // The cookie stays, so that a link from elsewhere cannot spoil an attempt that is under way.
-    let attempt = match attempt_of(&request, &fabric) {
+    let attempt = match attempt_of(&request, &service) {
         None => return pages::stopped(Stop::NoAttempt, None),
         Some(attempt) if state.as_ref() != Some(&attempt.state) => {
             return pages::stopped(Stop::WrongState, None);
         }
-        Some(attempt) if attempt.expires <= fabric.now() => {
+        Some(attempt) if attempt.expires <= service.now() => {
             return pages::stopped(Stop::Expired, None);
         }
         Some(attempt) => attempt,
@@ -105,15 +105,15 @@ async fn callback(request: HttpRequest, fabric: web::Data<Fabric>) -> HttpRespon
     let (code, peer, contact) = (
         query.remove("code"),
         peer_of(&request),
-        fabric.settings.contact.clone(),
+        service.settings.contact.clone(),
     );
-    let outcome = with_provider(fabric, move |fabric, provider| {
+    let outcome = with_provider(service, move |service, provider| {
         let identity = provider.identify(
             &attempt,
-            &return_address(fabric),
+            &return_address(service),
             code.ok_or(Stop::Declined)?,
         )?;
-        fabric.transaction_for(peer, Mode::Write, |cx| people::welcome(cx, &identity))?
+        service.transaction_for(peer, Mode::Write, |cx| people::welcome(cx, &identity))?
     });
     let page = outcome.await.map_or_else(
         |stop| pages::stopped(stop, Some(&contact)),
@@ -124,10 +124,10 @@ async fn callback(request: HttpRequest, fabric: web::Data<Fabric>) -> HttpRespon
 
 /// Few at a time, so that a slow provider does not take the threads that devices need.
 async fn with_provider<T: Send + 'static>(
-    fabric: web::Data<Fabric>,
-    work: impl FnOnce(&Fabric, &Provider) -> Result<T, Stop> + Send + 'static,
+    service: web::Data<Service>,
+    work: impl FnOnce(&Service, &Provider) -> Result<T, Stop> + Send + 'static,
 ) -> Result<T, Stop> {
-    let turn = fabric
+    let turn = service
         .settings
         .sign_on
         .as_ref()
@@ -137,18 +137,18 @@ async fn with_provider<T: Send + 'static>(
     let work = move || {
         let _turn = turn;
         work(
-            &fabric,
-            fabric.settings.sign_on.as_ref().ok_or(Stop::NotOffered)?,
+            &service,
+            service.settings.sign_on.as_ref().ok_or(Stop::NotOffered)?,
         )
     };
     web::block(work).await.unwrap_or(Err(Stop::Broken))
 }
 
-fn return_address(fabric: &Fabric) -> String {
-    format!("{}{CALLBACK}", fabric.address.origin)
+fn return_address(service: &Service) -> String {
+    format!("{}{CALLBACK}", service.address.origin)
 }
 
-fn attempt_of(request: &HttpRequest, fabric: &Fabric) -> Option<Attempt> {
+fn attempt_of(request: &HttpRequest, service: &Service) -> Option<Attempt> {
     let lines = request
         .headers()
         .get_all(header::COOKIE)
@@ -160,7 +160,7 @@ fn attempt_of(request: &HttpRequest, fabric: &Fabric) -> Option<Attempt> {
         .decode(cookies.find(|(name, _)| *name == COOKIE)?.1.as_bytes())
         .ok()?;
     decode(
-        &fabric
+        &service
             .secret
             .open(Domain::SERVER_SIGN_ON, AccountId::NONE, &[], &sealed)
             .ok()?,

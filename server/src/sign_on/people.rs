@@ -4,9 +4,9 @@ use super::Stop;
 use super::provider::Identity;
 use crate::db::{Lookup, Person};
 use crate::error::{Failure, Result};
-use crate::fabric::Context;
 use crate::organisation::{access, audit, policy};
 use crate::scim;
+use crate::service::Context;
 use passloom_core::protocol::{Refusal, Time};
 use zeroize::Zeroizing;
 

@@ -1,6 +1,6 @@
 //! A PostgreSQL that a test can crash, two nodes on it, and HAProxy in front of them.
 
-use super::{Fabric, Process, Scratch, eventually, free_port};
+use super::{Process, Scratch, ServerProcess, eventually, free_port};
 use crate::world::psql;
 use std::fs;
 use std::process::{Command, Stdio};
@@ -67,7 +67,7 @@ impl Drop for Postgres {
 
 pub(crate) struct Cluster {
     _balancer: Process,
-    pub(crate) nodes: [Fabric; 2],
+    pub(crate) nodes: [ServerProcess; 2],
     pub(crate) postgres: Postgres,
     pub(crate) scratch: Scratch,
 }
@@ -84,7 +84,7 @@ impl Cluster {
             "--trusted-proxies",
             "127.0.0.1",
         ];
-        let first = Fabric::start(&scratch, &options);
+        let first = ServerProcess::start(&scratch, &options);
         assert!(
             Command::new("cp")
                 .args(["-a", &first.data, &scratch.path("second")])
@@ -92,7 +92,8 @@ impl Cluster {
                 .unwrap()
                 .success()
         );
-        let second = Fabric::start_in(&scratch, scratch.path("second"), free_port(), &options);
+        let second =
+            ServerProcess::start_in(&scratch, scratch.path("second"), free_port(), &options);
 
         // The balancer shows the key that links pin.
         let key = fs::read_to_string(format!("{}/tls-key.pem", first.data)).unwrap();

@@ -3,21 +3,21 @@
 mod app;
 mod cluster;
 mod curl;
-mod fabric;
 mod home;
 mod organisation;
 mod relay;
 mod screen;
+mod server;
 mod tls_authority;
 
 pub(crate) use app::App;
 pub(crate) use cluster::{Cluster, Postgres};
 pub(crate) use curl::curl;
-pub(crate) use fabric::Fabric;
 pub(crate) use home::{Home, Ran, Registered};
 pub(crate) use organisation::Office;
 pub(crate) use relay::Relay;
 pub(crate) use screen::Screen;
+pub(crate) use server::ServerProcess;
 pub(crate) use tls_authority::TlsAuthority;
 
 use std::net::TcpListener;
@@ -52,11 +52,11 @@ impl Scratch {
     }
 
     /// A running server and the first device of an account on it.
-    pub(crate) fn account(&self) -> (Fabric, Home) {
-        let fabric = Fabric::start(self, &[]);
+    pub(crate) fn account(&self) -> (ServerProcess, Home) {
+        let server = ServerProcess::start(self, &[]);
         let laptop = Home::new(self, "laptop");
-        laptop.sign_up(&fabric.invite());
-        (fabric, laptop)
+        laptop.sign_up(&server.invite());
+        (server, laptop)
     }
 }
 

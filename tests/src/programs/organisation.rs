@@ -1,11 +1,11 @@
 //! An organisation that is founded and run with the programs, as the administrator's guide does it.
 
-use super::{Fabric, Home, Scratch};
+use super::{Home, Scratch, ServerProcess};
 use crate::world::{ALWAYS, Authority, Company, P256};
 
 pub(crate) struct Office {
     pub(crate) scratch: Scratch,
-    pub(crate) fabric: Fabric,
+    pub(crate) server: ServerProcess,
     /// The founder's home.
     pub(crate) founder: Home,
     pub(crate) authority: Authority,
@@ -16,11 +16,11 @@ impl Office {
     /// `options` are the server's, and `tables` the policy's `[allow]`, `[sites]` and `[login]`.
     pub(crate) fn open(options: &[&str], tables: &str) -> Self {
         let scratch = Scratch::new();
-        let (fabric, founder) = (
-            Fabric::start(&scratch, options),
+        let (server, founder) = (
+            ServerProcess::start(&scratch, options),
             Home::new(&scratch, "founder"),
         );
-        founder.sign_up(&fabric.invite());
+        founder.sign_up(&server.invite());
         let authority = Authority::new(scratch.path("ca"), "Example Devices", P256);
         authority.write_crl(ALWAYS[1]);
         let certificate = scratch.file(
@@ -29,7 +29,7 @@ impl Office {
                 .run_plainly(&["org", "key", "--name", "Ada"])
                 .words(),
         );
-        fabric.run(&["org", "found", &certificate]).words();
+        server.run(&["org", "found", &certificate]).words();
         let policy = scratch.file("policy.toml", Company::policy(&["ada.pem"], tables));
         let link = founder.run(&["org", "publish", &policy]).json()["link"]
             .as_str()
@@ -37,7 +37,7 @@ impl Office {
             .into();
         Self {
             scratch,
-            fabric,
+            server,
             founder,
             authority,
             link,
@@ -66,7 +66,7 @@ impl Office {
     /// The first device of their managed account.
     pub(crate) fn employee(&self, person: &str, device: &str) -> Home {
         let home = self.managed(device);
-        home.sign_up(self.fabric.run(&["org", "invite", person]).words().trim());
+        home.sign_up(self.server.run(&["org", "invite", person]).words().trim());
         home
     }
 }

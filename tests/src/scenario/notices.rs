@@ -95,7 +95,7 @@ fn each_event_reaches_every_other_device_once_and_stands_in_the_history_with_its
 
     world
         .server()
-        .fabric()
+        .service()
         .require_password_change("ada")
         .unwrap();
     expect(&[("password_change_required", "operator")], false);
@@ -192,7 +192,7 @@ fn a_flood_of_events_delays_the_next_and_loses_none() {
     laptop
         .world
         .server()
-        .fabric()
+        .service()
         .require_password_change("ada")
         .unwrap();
     laptop.sync().unwrap();

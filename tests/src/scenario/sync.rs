@@ -62,7 +62,7 @@ fn a_device_bound_passkey_is_never_sent() {
     assert!(!flags.backup_eligible && !flags.backup_state);
     assert_eq!(laptop.pair("phone").live(), BTreeSet::new());
     assert_eq!(
-        laptop.world.server().fabric().accounts().unwrap()[0].items,
+        laptop.world.server().service().accounts().unwrap()[0].items,
         0
     );
 }

@@ -136,7 +136,7 @@ fn a_purge_leaves_a_tombstone_and_its_receiver_keeps_the_key_for_30_days_of_its_
     let home = Household::new();
     home.delete_and_purge(&home.laptop);
     assert_eq!(
-        home.laptop.world.server().fabric().accounts().unwrap()[0].items,
+        home.laptop.world.server().service().accounts().unwrap()[0].items,
         1
     );
     assert!(!home.server_has_the_key());

@@ -6,7 +6,7 @@ use diesel::dsl::sql;
 use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Binary, Text};
 use passloom_core::protocol::SystemClock;
-use passloom_server::{Fabric, Options};
+use passloom_server::{Options, Service};
 use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -122,7 +122,7 @@ impl Disk {
         .resolve()
         .unwrap();
         let folder = tempfile::tempdir().unwrap();
-        Fabric::open(settings, Arc::new(SystemClock))
+        Service::open(settings, Arc::new(SystemClock))
             .unwrap()
             .back_up(&folder.path().join("copy"))
             .unwrap();

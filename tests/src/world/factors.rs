@@ -51,7 +51,7 @@ impl Device {
     pub(crate) fn issue_code(&self) -> String {
         self.world
             .server()
-            .fabric()
+            .service()
             .issue_code(&self.account_id(), &code_request())
             .unwrap()
             .to_string()

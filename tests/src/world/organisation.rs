@@ -35,7 +35,7 @@ impl Company {
         fs::write(folder.join("ada.pem"), &certificate).unwrap();
         world
             .server()
-            .fabric()
+            .service()
             .found_organisation(certificate.as_bytes())
             .unwrap();
         let mut company = Self {
@@ -106,7 +106,7 @@ impl Company {
     pub(crate) fn invite(&self, person: &str) -> String {
         self.world
             .server()
-            .fabric()
+            .service()
             .invite_person(person)
             .unwrap()
             .to_string()
@@ -130,7 +130,7 @@ impl Company {
         let mut lines = Vec::new();
         self.world
             .server()
-            .fabric()
+            .service()
             .export_audit(passloom_server::AuditFormat::Jsonl, &mut lines)
             .unwrap();
         let entries = serde_json::Deserializer::from_slice(&lines)

@@ -4,7 +4,7 @@ use super::{Schema, TestClock};
 use passloom_core::Error;
 use passloom_core::protocol::ServerAddress;
 use passloom_core::testing::{Https, Transport};
-use passloom_server::{Fabric, Options, Server, Settings};
+use passloom_server::{Options, Server, Service, Settings};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -25,7 +25,7 @@ pub(crate) struct TestServer {
 }
 
 struct Running {
-    fabric: Arc<Fabric>,
+    service: Arc<Service>,
     socket: Option<Socket>,
 }
 
@@ -76,11 +76,11 @@ impl TestServer {
         let (settings, clock) = (self.settings(), self.clock.clone());
         let running = if self.over_tls {
             let server = Server::bind(settings, clock).unwrap();
-            let (fabric, port, (stop, stopped)) =
-                (server.fabric().clone(), server.port(), oneshot::channel());
+            let (service, port, (stop, stopped)) =
+                (server.service().clone(), server.port(), oneshot::channel());
             let thread = thread::spawn(|| server.run(async { drop(stopped.await) }).unwrap());
             Running {
-                fabric,
+                service,
                 socket: Some(Socket {
                     port,
                     https: Arc::default(),
@@ -94,7 +94,7 @@ impl TestServer {
                 pin: None,
             };
             Running {
-                fabric: Arc::new(Fabric::serve_at(settings, address, clock).unwrap()),
+                service: Arc::new(Service::serve_at(settings, address, clock).unwrap()),
                 socket: None,
             }
         };
@@ -119,23 +119,23 @@ impl TestServer {
     }
 
     /// For the operator's commands.
-    pub(crate) fn fabric(&self) -> Arc<Fabric> {
+    pub(crate) fn service(&self) -> Arc<Service> {
         self.running
             .lock()
             .unwrap()
             .as_ref()
             .expect("the server is stopped")
-            .fabric
+            .service
             .clone()
     }
 
     pub(crate) fn invite(&self) -> String {
-        self.fabric().invite().unwrap().to_string()
+        self.service().invite().unwrap().to_string()
     }
 
     pub(crate) fn back_up(&self) -> Backup {
         let folder = tempfile::tempdir().unwrap();
-        self.fabric()
+        self.service()
             .back_up(&folder.path().join("backup"))
             .unwrap();
         Backup(folder)
@@ -174,14 +174,14 @@ impl TestServer {
         body: &[u8],
     ) -> Result<(u16, Vec<u8>), Error> {
         let running = self.running.lock().unwrap();
-        let Some(Running { fabric, socket }) = running.as_ref() else {
+        let Some(Running { service, socket }) = running.as_ref() else {
             return Err(passloom_core::testing::unreachable(
                 &self.origin,
                 "it is stopped",
             ));
         };
-        let (fabric, socket) = (
-            fabric.clone(),
+        let (service, socket) = (
+            service.clone(),
             socket
                 .as_ref()
                 .map(|socket| (socket.port, socket.https.clone())),
@@ -196,7 +196,7 @@ impl TestServer {
                 https.post(&address, path, body, Duration::from_secs(120))
             }
             None => {
-                let answer = fabric.handle([127, 0, 0, 1].into(), path, body);
+                let answer = service.handle([127, 0, 0, 1].into(), path, body);
                 Ok((answer.status, answer.body))
             }
         }

@@ -101,7 +101,7 @@ impl Wire {
                 let answer = world
                     .server_named(&server.origin)
                     .unwrap()
-                    .fabric()
+                    .service()
                     .handle(address, path, bytes);
                 Ok((answer.status, answer.body))
             },

@@ -55,7 +55,7 @@ routes! {
     "/v1/login/finish",      Anyone, LoginFinish => super::Secret;
     "/v1/login/recovery",    Proof,  RecoveryLogin => super::Secret;
     "/v1/roster/fetch",      Proof,  FetchRoster => RosterPage;
-    "/v1/roster/hand-back",  Anyone, HandBack => ();
+    "/v1/roster/hand-back",  Anyone, RestoreRoster => ();
     "/v1/vault/pull",        Read,   Pull => Page;
     "/v1/vault/wait",        Read,   Wait => bool;
     "/v1/vault/seen",        Write,  Seen => ();
@@ -81,7 +81,7 @@ routes! {
     "/v1/share/mailbox",     Read,   ReadClaim => Option<Vec<u8>>;
     "/v1/share/deliver",     Write,  DeliverShare => ();
     "/v1/share/collect",     Anyone, CollectShare => Option<Vec<u8>>;
-    "/v1/deed",              Write,  Deed => ();
+    "/v1/deed",              Write,  ReportEvent => ();
     "/v1/org/policy",        Anyone, FetchPolicy => Option<super::organisation::PolicyUpdate>;
     "/v1/org/publish",       Fresh,  PublishPolicy => ();
     "/v1/org/devices",       Read,   FindDevices => Vec<FoundDevice>;

@@ -15,7 +15,7 @@ message! {
 message! {
     /// An administrator installs the next version.
     PublishPolicy {
-        /// Its one charter, and its rules.
+        /// Its one policy header, and its rules.
         update: PolicyUpdate,
     }
 }

@@ -53,14 +53,14 @@ message! {
 /// A device reports what it did out of the server's sight, so that every device and address is
 /// told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
-pub enum Deed {
+pub enum ReportEvent {
     /// It exported passkeys.
     Exported,
     /// It took a passkey that another account shared.
     Received,
 }
 
-impl super::Described for Deed {
+impl super::Described for ReportEvent {
     const ABOUT: &'static str =
         "Reports an export or a received passkey, so that every device and address is told.";
 }

@@ -33,7 +33,7 @@ message! {
 
 message! {
     /// Returns entries to a server that lost them. Their receipts are the authority.
-    HandBack {
+    RestoreRoster {
         /// Whose they are.
         account: AccountId,
         /// In order. Those that the server still has are passed over.

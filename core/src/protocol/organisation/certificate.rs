@@ -145,8 +145,8 @@ impl Policy {
             return Err(CertificateFault::OtherKey);
         }
         // Whoever dates an entry cannot reach back before the policy that it is judged by.
-        let time = time.max(self.charter().issued);
-        if time >= self.charter().expires {
+        let time = time.max(self.header().issued);
+        if time >= self.header().expires {
             return Err(CertificateFault::PolicyExpired);
         }
         let authorities = self

@@ -6,6 +6,6 @@ mod rules;
 
 pub use certificate::{CertificateFault, DeviceCertificate, next_update, pem, read_pem};
 pub use policy::{
-    Charter, Order, Policy, PolicyFault, PolicyUpdate, SignedCharter, organisation_of,
+    Order, Policy, PolicyFault, PolicyHeader, PolicyUpdate, SignedPolicyHeader, organisation_of,
 };
 pub use rules::{Act, Authority, RecoveryRoute, Rules};

@@ -17,7 +17,7 @@ pub fn organisation_of(founder: &PublicKey) -> AccountId {
 
 /// The signed part of one version of a policy.
 #[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
-pub struct Charter {
+pub struct PolicyHeader {
     /// [`VERSION`].
     pub format: u8,
     /// From 1.
@@ -35,10 +35,10 @@ pub struct Charter {
     pub signer: PublicKey,
 }
 
-/// A charter as it is sent and stored.
+/// A policy header as it is sent and stored.
 #[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
-pub struct SignedCharter {
-    /// An encoded [`Charter`].
+pub struct SignedPolicyHeader {
+    /// An encoded [`PolicyHeader`].
     pub bytes: Vec<u8>,
     /// The signer's signature.
     pub signature: Signature,
@@ -47,8 +47,8 @@ pub struct SignedCharter {
 /// What leads from one version to a later one.
 #[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub struct PolicyUpdate {
-    /// Each charter in between that changes the administrators, and then the newest.
-    pub charters: Vec<SignedCharter>,
+    /// Each policy header in between that changes the administrators, and then the newest.
+    pub headers: Vec<SignedPolicyHeader>,
     /// The newest's encoded [`Rules`].
     pub rules: Vec<u8>,
 }
@@ -57,7 +57,7 @@ pub struct PolicyUpdate {
 #[derive(Clone, Debug)]
 pub struct Policy {
     organisation: AccountId,
-    charter: Charter,
+    header: PolicyHeader,
     rules: Rules,
 }
 
@@ -102,42 +102,42 @@ impl Policy {
     /// Verifies what follows `current`. Without one, the first signer is taken for the founder.
     pub fn after(current: Option<&Self>, update: &PolicyUpdate) -> Result<Self, PolicyFault> {
         use PolicyFault::*;
-        let mut known = current.map(|policy| (policy.organisation, policy.charter.clone()));
-        for signed in &update.charters {
+        let mut known = current.map(|policy| (policy.organisation, policy.header.clone()));
+        for signed in &update.headers {
             if signed.bytes.first().is_some_and(|format| *format > VERSION) {
                 return Err(UnknownFormat);
             }
-            let charter: Charter = decode(&signed.bytes).map_err(|_| Malformed)?;
+            let header: PolicyHeader = decode(&signed.bytes).map_err(|_| Malformed)?;
             let (organisation, version, may_sign) = match &known {
                 Some((id, before)) => (
                     *id,
                     before.version,
-                    before.administrators.contains(&charter.signer),
+                    before.administrators.contains(&header.signer),
                 ),
-                None => (organisation_of(&charter.signer), 0, true),
+                None => (organisation_of(&header.signer), 0, true),
             };
-            if charter.version <= version {
+            if header.version <= version {
                 return Err(Older);
             }
-            let verified = charter.signer.verify(
+            let verified = header.signer.verify(
                 Domain::POLICY_SIGNATURE,
                 organisation,
                 &[&signed.bytes],
                 &signed.signature,
             );
             verified.ok().filter(|()| may_sign).ok_or(Unsigned)?;
-            if charter.format != VERSION
-                || charter.administrators.is_empty()
-                || i64::try_from(charter.version).is_err()
+            if header.format != VERSION
+                || header.administrators.is_empty()
+                || i64::try_from(header.version).is_err()
             {
                 return Err(Malformed);
             }
-            known = Some((organisation, charter));
+            known = Some((organisation, header));
         }
-        let (organisation, charter) = known
-            .filter(|_| !update.charters.is_empty())
+        let (organisation, header) = known
+            .filter(|_| !update.headers.is_empty())
             .ok_or(Unsigned)?;
-        if Domain::POLICY_RULES.hash(organisation, &[&update.rules]) != charter.rules {
+        if Domain::POLICY_RULES.hash(organisation, &[&update.rules]) != header.rules {
             return Err(Unsigned);
         }
         // An administrator signed them, so what cannot be read comes from a newer version.
@@ -146,7 +146,7 @@ impl Policy {
         if is_sound {
             Ok(Self {
                 organisation,
-                charter,
+                header,
                 rules,
             })
         } else {
@@ -160,8 +160,8 @@ impl Policy {
     }
 
     /// Its version, dates and administrators.
-    pub fn charter(&self) -> &Charter {
-        &self.charter
+    pub fn header(&self) -> &PolicyHeader {
+        &self.header
     }
 
     /// What it says.
@@ -171,10 +171,7 @@ impl Policy {
 
     /// Refuses what it does not allow, and everything once it has expired.
     pub fn permit(&self, act: Act, now: Time) -> Result<(), Refusal> {
-        match (
-            self.rules.allowed.contains(&act),
-            now < self.charter.expires,
-        ) {
+        match (self.rules.allowed.contains(&act), now < self.header.expires) {
             (true, true) => Ok(()),
             (true, false) => Err(Refusal::PolicyExpired),
             (false, _) => Err(Refusal::Forbidden(act)),
@@ -191,7 +188,7 @@ impl Policy {
             signature,
         }: &Order,
     ) -> bool {
-        self.charter.administrators.contains(administrator)
+        self.header.administrators.contains(administrator)
             && administrator
                 .verify(domain, self.organisation, &[bytes], signature)
                 .is_ok()

@@ -238,7 +238,7 @@ impl Roster {
     pub fn policy_version(&self) -> u64 {
         self.policy
             .as_ref()
-            .map_or(0, |policy| policy.charter().version)
+            .map_or(0, |policy| policy.header().version)
     }
 
     /// What the entries say happened, oldest first.

@@ -7,7 +7,7 @@ use crate::crypto::{
 };
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
-use crate::protocol::calls::Deed;
+use crate::protocol::calls::ReportEvent;
 use crate::protocol::organisation::PolicyUpdate;
 use crate::protocol::{
     AccountId, DeviceId, Hash, Head, HeadRef, ItemId, PublicKey, Roster, ServerAddress, Time,
@@ -52,7 +52,7 @@ pub(crate) struct Membership {
     /// With its failures in a row.
     pub(crate) pin: Option<(PinCheck, u32)>,
     /// What the account's other devices and addresses have still to be told.
-    pub(crate) unreported: Vec<Deed>,
+    pub(crate) unreported: Vec<ReportEvent>,
 }
 
 /// A device's keys for one account on one server.
@@ -205,9 +205,15 @@ impl Membership {
     }
 
     /// Repeats beyond a few would tell nobody more.
-    pub(crate) fn owe(&mut self, deed: Deed) {
-        if self.unreported.iter().filter(|owed| **owed == deed).count() < 8 {
-            self.unreported.push(deed);
+    pub(crate) fn queue_event(&mut self, event: ReportEvent) {
+        if self
+            .unreported
+            .iter()
+            .filter(|owed| **owed == event)
+            .count()
+            < 8
+        {
+            self.unreported.push(event);
         }
     }
 

@@ -11,7 +11,7 @@ fn signing_up_works_by_keyboard_alone_and_goes_on_only_once_the_kit_is_kept() {
     window.key(Key::Tab);
     window.key(Key::Enter);
     for text in [
-        &world.fabric().invite().unwrap(),
+        &world.service().invite().unwrap(),
         "home",
         "laptop",
         "password123",

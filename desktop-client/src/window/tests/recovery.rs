@@ -78,7 +78,7 @@ fn a_typed_kit_and_an_issued_code_recover_and_a_typo_names_its_line() {
         identity_check: "badge".into(),
         issued_by: "desk".into(),
     };
-    let code = world.fabric().issue_code("home", &request).unwrap();
+    let code = world.service().issue_code("home", &request).unwrap();
     let page = std::fs::read_to_string(world.path("kit.txt"))
         .unwrap()
         .to_lowercase();
@@ -230,7 +230,7 @@ fn passkeys_move_to_a_new_account_and_another_device_follows_with_its_own() {
     let mut laptop = world.unlocked("laptop");
     laptop.press("Settings");
     laptop.press("Move: Another account");
-    let link = world.fabric().invite().unwrap();
+    let link = world.service().invite().unwrap();
     laptop.submit(&[
         ("Invitation link", &link),
         ("A name for the account", "away"),

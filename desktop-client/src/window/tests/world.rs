@@ -8,7 +8,7 @@ use passloom_core::testing::{Https, Transport};
 use passloom_core::{
     Client, Clock, Error, Host, Kit, Password, Progress, Prompt, Reply, SecondFactor, User,
 };
-use passloom_server::{Fabric, Options, Server};
+use passloom_server::{Options, Server, Service};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU16, Ordering};
 use std::sync::mpsc::{Receiver, channel};
@@ -38,7 +38,7 @@ struct Shared {
 }
 
 struct Running {
-    fabric: Arc<Fabric>,
+    service: Arc<Service>,
     stop: Arc<(AtomicBool, Mutex<Waker>)>,
     thread: JoinHandle<()>,
 }
@@ -114,8 +114,8 @@ impl World {
         self.shared.import_gate.lock().unwrap()
     }
 
-    pub(super) fn fabric(&self) -> &Fabric {
-        &self.running.as_ref().unwrap().fabric
+    pub(super) fn service(&self) -> &Service {
+        &self.running.as_ref().unwrap().service
     }
 
     pub(super) fn start(&mut self) {
@@ -129,7 +129,7 @@ impl World {
         let server = Server::bind(options.resolve().unwrap(), self.shared.clone()).unwrap();
         self.shared.port.store(server.port(), Ordering::SeqCst);
         let stop = Arc::new((AtomicBool::new(false), Mutex::new(Waker::noop().clone())));
-        let (fabric, watched) = (server.fabric().clone(), stop.clone());
+        let (service, watched) = (server.service().clone(), stop.clone());
         let stopped = std::future::poll_fn(move |context| {
             watched.1.lock().unwrap().clone_from(context.waker());
             if watched.0.load(Ordering::SeqCst) {
@@ -139,7 +139,7 @@ impl World {
             }
         });
         self.running = Some(Running {
-            fabric,
+            service,
             stop,
             thread: thread::spawn(|| server.run(stopped).unwrap()),
         });
@@ -226,7 +226,7 @@ impl World {
     fn sign_up(&self, account: &str, device: &str, kit_file: &str, passkeys: usize) -> Client {
         let (client, link) = (
             self.client(device, PASSWORD),
-            self.fabric().invite().unwrap(),
+            self.service().invite().unwrap(),
         );
         client
             .sign_up(&link, account, device, &Password::new(PASSWORD), |kit| {

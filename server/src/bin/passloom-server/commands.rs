@@ -3,7 +3,7 @@
 use crate::Arguments;
 use clap::{CommandFactory, Subcommand};
 use passloom_core::protocol::{SystemClock, format_time};
-use passloom_server::{AuditFormat, Checkpoint, CodeRequest, Error, Fabric, Settings};
+use passloom_server::{AuditFormat, Checkpoint, CodeRequest, Error, Service, Settings};
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -30,7 +30,7 @@ pub(crate) enum Command {
         /// The account's name or id
         account: String,
     },
-    /// Write the fabric as it is at this moment, with its keys, to a new folder
+    /// Write the server as it is at this moment, with its keys, to a new folder
     Backup {
         /// The folder to create
         to: PathBuf,
@@ -313,6 +313,6 @@ pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error>
     Ok(())
 }
 
-fn open(settings: Settings) -> Result<Fabric, Error> {
-    Fabric::open(settings, Arc::new(SystemClock))
+fn open(settings: Settings) -> Result<Service, Error> {
+    Service::open(settings, Arc::new(SystemClock))
 }

@@ -91,8 +91,8 @@ fn serve(settings: Settings) -> Result<(), Error> {
     }
     let server = Server::bind(settings, Arc::new(SystemClock))?;
     let url = server.url().to_owned();
-    let first_link = (!server.fabric().has_accounts()?)
-        .then(|| server.fabric().invite())
+    let first_link = (!server.service().has_accounts()?)
+        .then(|| server.service().invite())
         .transpose()?;
     server.run(async move {
         // Before the announcement, so that a signal which follows it at once is caught.

@@ -72,7 +72,7 @@ fn row(entry: &AuditEntry) -> [Markup; 6] {
 }
 
 fn verification(user: &SignedIn) -> Outcome<Markup> {
-    match user.fabric.verify_audit(None) {
+    match user.service.verify_audit(None) {
         Ok(end) => Ok(html! {
             p #chain .note.good {
                 strong { "The chain is whole up to entry " (end.entries) ". " }
@@ -102,9 +102,9 @@ pub(in crate::console) fn download(user: &SignedIn) -> Outcome<Reply> {
             &detail,
         )?)
     })?;
-    let folder = &user.fabric.settings.data;
+    let folder = &user.service.settings.data;
     let mut file = tempfile::tempfile_in(folder).map_err(Error::file(folder))?;
-    user.fabric.export_audit(format, &file)?;
+    user.service.export_audit(format, &file)?;
     file.rewind().map_err(Error::file(folder))?;
     Ok(Reply::new(Content::Download { name, kind, file }))
 }

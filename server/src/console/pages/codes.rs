@@ -7,10 +7,10 @@ use crate::console::session::SignedIn;
 use crate::console::stop::{Outcome, Stop};
 use crate::console::visit::new_token;
 use crate::db::{Account, Mode, Person};
-use crate::fabric::Context;
 use crate::guard::stored_hash;
 use crate::html::{span, theirs};
 use crate::organisation::access;
+use crate::service::Context;
 use crate::{CodeRecord, CodeRequest};
 use data_encoding::HEXLOWER;
 use maud::{Markup, html};
@@ -76,7 +76,7 @@ pub(super) fn rows(
     user: &SignedIn,
     wanted: impl Fn(&Person, &CodeRecord) -> bool,
 ) -> Outcome<Vec<[Markup; 6]>> {
-    let records = user.fabric.code_records()?;
+    let records = user.service.code_records()?;
     user.transaction(Mode::Read, |cx| {
         let mut rows = Vec::new();
         for record in records.iter().rev() {
@@ -137,7 +137,7 @@ pub(in crate::console) fn issue(user: &SignedIn, id: &str) -> Outcome<Reply> {
             .ok_or(Stop::SentBefore)
     })?;
     let [requested_how, identity_check] = answers;
-    let code = user.fabric.issue_code(
+    let code = user.service.issue_code(
         id,
         &CodeRequest {
             requested_how,

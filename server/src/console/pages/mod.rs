@@ -53,7 +53,7 @@ pub(super) fn stopped_inside(user: &SignedIn, stop: &Stop) -> Reply {
 }
 
 fn way_back(visit: &Visit) -> Markup {
-    let console = format!("{}/console", visit.fabric.address.origin);
+    let console = format!("{}/console", visit.service.address.origin);
     html! { @if visit.method == "POST" { p { a href=(console) { "Back to the console" } } } }
 }
 

@@ -21,7 +21,7 @@ pub(in crate::console) fn show(user: &SignedIn) -> Outcome<Reply> {
     let body = html! {
         @if let Some(policy) = &policy {
             h1 { (theirs(&policy.rules().name)) }
-            (warnings(policy, user.fabric.now()))
+            (warnings(policy, user.service.now()))
             (figures(&totals))
             (summary(policy))
         } @else {
@@ -38,7 +38,7 @@ pub(in crate::console) fn show(user: &SignedIn) -> Outcome<Reply> {
 }
 
 fn warnings(policy: &Policy, now: Time) -> Markup {
-    let left = policy.charter().expires - now;
+    let left = policy.header().expires - now;
     let renew = html! { "An administrator renews it with " code { "passloom org publish" } "." };
     html! {
         @if left <= 0 {
@@ -52,7 +52,7 @@ fn warnings(policy: &Policy, now: Time) -> Markup {
                 "After that no device can join. " (renew)
             }
         }
-        @if policy.charter().administrators.len() == 1 {
+        @if policy.header().administrators.len() == 1 {
             p #sole-administrator .note.warn {
                 strong { "There is only one administrator. " }
                 "If their vault is lost, nobody can renew the policy. Name a second one in it."
@@ -79,7 +79,7 @@ fn figures(totals: &Totals) -> Markup {
 }
 
 fn summary(policy: &Policy) -> Markup {
-    let (charter, rules) = (policy.charter(), policy.rules());
+    let (header, rules) = (policy.header(), policy.rules());
     let administrators = rules
         .administrators
         .iter()
@@ -88,9 +88,9 @@ fn summary(policy: &Policy) -> Markup {
         section.card {
             h2 { "Policy" }
             dl {
-                dt { "Version" } dd #version { (charter.version) }
-                dt { "Signed" } dd { (format_time(charter.issued)) }
-                dt { "Expires" } dd { (format_time(charter.expires)) }
+                dt { "Version" } dd #version { (header.version) }
+                dt { "Signed" } dd { (format_time(header.issued)) }
+                dt { "Expires" } dd { (format_time(header.expires)) }
                 dt { "Administrators" } dd { @for one in administrators { div { (theirs(&one.name)) } } }
             }
             p { a href="/#organisation" { "Read its rules" } ". Only an administrator’s device can change them: "

@@ -4,15 +4,15 @@ use super::schema::policies;
 use crate::db::{Tx, query};
 use crate::error::Result;
 use diesel::prelude::*;
-use passloom_core::protocol::organisation::{PolicyUpdate, SignedCharter};
+use passloom_core::protocol::organisation::{PolicyUpdate, SignedPolicyHeader};
 use passloom_core::protocol::{decode, encode};
 
 impl Tx<'_> {
     /// The newest, encoded.
-    pub(crate) fn newest_charter(&mut self) -> Result<Option<Vec<u8>>> {
+    pub(crate) fn newest_policy_header(&mut self) -> Result<Option<Vec<u8>>> {
         Ok(query!(self, |c| policies::table
             .order(policies::version.desc())
-            .select(policies::charter)
+            .select(policies::header)
             .first(c)
             .optional())?)
     }
@@ -29,12 +29,12 @@ impl Tx<'_> {
         };
         let needed =
             later.filter(policies::changes_administrators.or(policies::version.eq(newest)));
-        let charters: Vec<Vec<u8>> = query!(self, |c| needed
+        let headers: Vec<Vec<u8>> = query!(self, |c| needed
             .order(policies::version)
-            .select(policies::charter)
+            .select(policies::header)
             .load(c))?;
         Ok(Some(PolicyUpdate {
-            charters: charters
+            headers: headers
                 .iter()
                 .map(|bytes| decode(bytes))
                 .collect::<Result<_, _>>()?,
@@ -45,13 +45,13 @@ impl Tx<'_> {
     pub(crate) fn add_policy(
         &mut self,
         version: u64,
-        charter: &SignedCharter,
+        header: &SignedPolicyHeader,
         rules: &[u8],
         changes_administrators: bool,
     ) -> Result<()> {
         let row = (
             policies::version.eq(version as i64),
-            policies::charter.eq(encode(charter)),
+            policies::header.eq(encode(header)),
             policies::rules.eq(rules),
             policies::changes_administrators.eq(changes_administrators),
         );

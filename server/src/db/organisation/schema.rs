@@ -3,7 +3,8 @@
 diesel::table! {
     policies (version) {
         version -> BigInt,
-        charter -> Binary,
+        #[sql_name = "charter"]
+        header -> Binary,
         rules -> Binary,
         changes_administrators -> Bool,
     }

@@ -7,7 +7,7 @@ mod lifetime;
 mod socket;
 mod tpm;
 
-use crate::programs::{Fabric, Home, Process, Ran, Scratch, eventually, program};
+use crate::programs::{Home, Process, Ran, Scratch, ServerProcess, eventually, program};
 use serde_json::Value;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -19,7 +19,7 @@ const SIGN_IN: &str = r#"{"challenge": "AAAAAAAAAAAAAAAAAAAAAA"}"#;
 struct Desk {
     agent: Process,
     scratch: Scratch,
-    _fabric: Fabric,
+    _server: ServerProcess,
     laptop: Home,
     passkey: String,
 }
@@ -27,11 +27,11 @@ struct Desk {
 impl Desk {
     fn new(server_options: &[&str]) -> Self {
         let scratch = Scratch::new();
-        let (fabric, laptop) = (
-            Fabric::start(&scratch, server_options),
+        let (server, laptop) = (
+            ServerProcess::start(&scratch, server_options),
             Home::new(&scratch, "laptop"),
         );
-        laptop.sign_up(&fabric.invite());
+        laptop.sign_up(&server.invite());
         let passkey = laptop.register("ada", &[]).id;
         laptop
             .run(&["pin", "set", "--pin-file", &scratch.file("pin", PIN)])
@@ -56,7 +56,7 @@ impl Desk {
         Self {
             agent: Process(agent),
             scratch,
-            _fabric: fabric,
+            _server: server,
             laptop,
             passkey,
         }

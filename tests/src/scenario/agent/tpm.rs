@@ -43,8 +43,8 @@ fn swtpm(scratch: &Scratch, name: &str) -> (Process, Vec<(&'static str, String)>
 #[ignore = "needs swtpm and the tpm feature: tests/run agent"]
 fn the_home_and_the_password_do_not_log_in_without_the_tpm_that_made_the_key() {
     let scratch = Scratch::new();
-    let (fabric, mut laptop, own) = (
-        Fabric::start(&scratch, &[]),
+    let (server, mut laptop, own) = (
+        ServerProcess::start(&scratch, &[]),
         Home::new(&scratch, "laptop"),
         swtpm(&scratch, "own"),
     );
@@ -52,7 +52,7 @@ fn the_home_and_the_password_do_not_log_in_without_the_tpm_that_made_the_key() {
     laptop
         .run(&[
             "signup",
-            &fabric.invite(),
+            &server.invite(),
             "--account",
             "ada",
             "--device",

@@ -1,12 +1,12 @@
 //! The account's life: removal, the password, the kit, recovery, moving and closing.
 
-use crate::programs::{Fabric, Home, Scratch};
+use crate::programs::{Home, Scratch, ServerProcess};
 use crate::world::NEW_PASSWORD;
 use serde_json::json;
 
 #[test]
 fn a_removal_is_noticed_and_the_removed_device_can_erase_itself() {
-    let (_fabric, laptop) = Scratch::new().account();
+    let (_server, laptop) = Scratch::new().account();
     let (passkey, phone) = (laptop.register("ada", &[]), laptop.pair("phone"));
     let tablet = phone.pair("tablet");
     let notices = laptop.run_plainly(&["sync"]).stderr;
@@ -48,7 +48,7 @@ fn a_removal_is_noticed_and_the_removed_device_can_erase_itself() {
 
 #[test]
 fn other_devices_follow_a_password_change_with_the_old_password_or_the_kit() {
-    let (_fabric, laptop) = Scratch::new().account();
+    let (_server, laptop) = Scratch::new().account();
     let (phone, tablet) = (laptop.pair("phone"), laptop.pair("tablet"));
     let new = laptop.with_password(NEW_PASSWORD).password_file;
     laptop
@@ -84,7 +84,7 @@ fn other_devices_follow_a_password_change_with_the_old_password_or_the_kit() {
 #[test]
 fn a_kit_is_replaced_once_however_often_the_command_is_run() {
     let scratch = Scratch::new();
-    let (_fabric, laptop) = scratch.account();
+    let (_server, laptop) = scratch.account();
     let (old, new) = (laptop.kit(), scratch.path("new.kit"));
     laptop
         .run(&["kit", "replace", "--kit", &old, "--new-kit", &old])
@@ -127,7 +127,7 @@ fn a_kit_is_replaced_once_however_often_the_command_is_run() {
 #[test]
 fn a_forgotten_password_is_replaced_with_the_kit_and_each_other_factor() {
     let scratch = Scratch::new();
-    let (fabric, laptop) = scratch.account();
+    let (server, laptop) = scratch.account();
     let passkey = laptop.register("ada", &[]);
     let link = laptop.run(&["totp", "add"]).json()["link"]
         .as_str()
@@ -151,7 +151,7 @@ fn a_forgotten_password_is_replaced_with_the_kit_and_each_other_factor() {
         "--issued-by",
         "help desk",
     ];
-    let issued = fabric
+    let issued = server
         .run(&[&["issue-code", "ada"][..], &record].concat())
         .words()
         .to_lowercase();
@@ -187,7 +187,7 @@ fn a_forgotten_password_is_replaced_with_the_kit_and_each_other_factor() {
         assert_eq!(device.run(&["device", "list"]).column("name"), [name]);
     }
     assert!(
-        fabric
+        server
             .run(&["issued-codes"])
             .words()
             .contains("Outcome:         used on")
@@ -197,7 +197,7 @@ fn a_forgotten_password_is_replaced_with_the_kit_and_each_other_factor() {
 #[test]
 fn a_used_kit_never_passes_for_a_new_recovery() {
     let scratch = Scratch::new();
-    let (_fabric, laptop) = scratch.account();
+    let (_server, laptop) = scratch.account();
     let spare = Home::new(&scratch, "spare");
     let recover = |new: &str| {
         spare.run(&[
@@ -223,8 +223,8 @@ fn the_vault_moves_off_a_lost_server_and_outlives_a_closed_account() {
     lost.kill();
     let passkeys = [laptop.register("ada", &[]), phone.register("work", &[])];
 
-    let (fabric, moved) = (
-        Fabric::start(&scratch, &[]),
+    let (server, moved) = (
+        ServerProcess::start(&scratch, &[]),
         laptop.with_password(NEW_PASSWORD),
     );
     let account = [
@@ -236,7 +236,7 @@ fn the_vault_moves_off_a_lost_server_and_outlives_a_closed_account() {
         &moved.password_file,
     ];
     laptop
-        .run(&[&["move", &fabric.invite()][..], &account].concat())
+        .run(&[&["move", &server.invite()][..], &account].concat())
         .json();
     let (_waiting, offer) = moved.offer();
     let [code, server] =
@@ -258,7 +258,7 @@ fn the_vault_moves_off_a_lost_server_and_outlives_a_closed_account() {
     assert!(passkeys.iter().all(|passkey| !moved.sign_in(passkey)));
     rejoined.run(&["sync"]).fails(3, "account_closed");
     assert!(
-        fabric
+        server
             .run(&["accounts"])
             .words()
             .contains("closed        0  ada")

@@ -1,6 +1,6 @@
 //! Each kind of bad input gets its exit code and a next step, and loses nothing.
 
-use crate::programs::{Fabric, Home, Ran, Scratch, program};
+use crate::programs::{Home, Ran, Scratch, ServerProcess, program};
 use crate::world::PASSWORD;
 use std::fs;
 
@@ -13,7 +13,7 @@ fn utf16(text: &str) -> Vec<u8> {
 
 #[test]
 fn a_bad_request_is_a_webauthn_error_and_makes_no_passkey() {
-    let (_fabric, laptop) = Scratch::new().account();
+    let (_server, laptop) = Scratch::new().account();
     let create =
         |origin, options: &[u8]| Ran::from(laptop.spawn(&["create", "--origin", origin], options));
     let good = r#"{"rp": {"name": "Shop"}, "user": {"id": "AQ", "name": "zoë", "displayName": ""},
@@ -50,8 +50,11 @@ fn a_bad_request_is_a_webauthn_error_and_makes_no_passkey() {
 #[test]
 fn a_failed_sign_up_leaves_the_invitation_and_the_home_usable() {
     let scratch = Scratch::new();
-    let (mut fabric, laptop) = (Fabric::start(&scratch, &[]), Home::new(&scratch, "laptop"));
-    let (link, kit) = (fabric.invite(), laptop.kit());
+    let (mut server, laptop) = (
+        ServerProcess::start(&scratch, &[]),
+        Home::new(&scratch, "laptop"),
+    );
+    let (link, kit) = (server.invite(), laptop.kit());
     let sign_up = |home: &Home, link: &str, name, kit: &str| {
         home.run(&[
             "signup",
@@ -86,14 +89,14 @@ fn a_failed_sign_up_leaves_the_invitation_and_the_home_usable() {
     laptop
         .run(&["join", &link, "--device", "pc"])
         .fails(7, "bad_link");
-    fabric.stop();
+    server.stop();
     sign_up(&laptop, &link, "ada", &kit).fails(4, "unreachable");
-    fabric.resume();
+    server.resume();
 
     sign_up(&laptop, &link, "ada", &kit).json();
     sign_up(
         &laptop,
-        &fabric.invite(),
+        &server.invite(),
         "ada",
         &scratch.path("second.kit"),
     )
@@ -105,7 +108,7 @@ fn a_failed_sign_up_leaves_the_invitation_and_the_home_usable() {
 #[test]
 fn a_password_file_reads_the_same_however_it_was_saved_and_is_never_quoted() {
     let scratch = Scratch::new();
-    let (_fabric, laptop) = scratch.account();
+    let (_server, laptop) = scratch.account();
     let with = |content: &[u8]| {
         laptop
             .with_password_file(scratch.file("saved", content))
@@ -142,7 +145,7 @@ fn a_password_file_reads_the_same_however_it_was_saved_and_is_never_quoted() {
 #[test]
 fn a_kit_works_re_saved_and_a_typo_is_called_one() {
     let scratch = Scratch::new();
-    let (_fabric, laptop) = scratch.account();
+    let (_server, laptop) = scratch.account();
     let text = fs::read_to_string(laptop.kit()).unwrap();
     let check = |content: &[u8]| {
         laptop.run(&["kit", "check", "--kit", &scratch.file("saved.txt", content)])
@@ -173,12 +176,12 @@ fn a_kit_works_re_saved_and_a_typo_is_called_one() {
 #[test]
 fn unknown_ids_used_links_and_an_absent_server_have_their_exit_codes() {
     let scratch = Scratch::new();
-    let (mut fabric, laptop) = (
-        Fabric::start(&scratch, &["--contact", "help@example.org"]),
+    let (mut server, laptop) = (
+        ServerProcess::start(&scratch, &["--contact", "help@example.org"]),
         Home::new(&scratch, "laptop"),
     );
     laptop.run(&["list"]).fails(1, "not_set_up");
-    laptop.sign_up(&fabric.invite());
+    laptop.sign_up(&server.invite());
     for id in [
         "-AAAAAAAAAAAAAAAAAAAAA",
         "--AAAAAAAAAAAAAAAAAAAA",
@@ -207,7 +210,7 @@ fn unknown_ids_used_links_and_an_absent_server_have_their_exit_codes() {
     join("late").fails(3, "pairing_used");
 
     laptop.run(&["sync", "--offline"]).fails(4, "offline");
-    fabric.stop();
+    server.stop();
     assert!(
         laptop
             .run(&["sync"])
@@ -219,7 +222,7 @@ fn unknown_ids_used_links_and_an_absent_server_have_their_exit_codes() {
 #[test]
 fn a_store_that_is_no_database_is_reported_and_left_alone() {
     let scratch = Scratch::new();
-    let (fabric, laptop) = scratch.account();
+    let (server, laptop) = scratch.account();
     let (store, rubbish) = (
         format!("{}/vault.db", laptop.folder),
         "not a database ".repeat(999),
@@ -233,7 +236,7 @@ fn a_store_that_is_no_database_is_reported_and_left_alone() {
     );
     let again = [
         "signup",
-        &fabric.invite(),
+        &server.invite(),
         "--account",
         "ada",
         "--device",

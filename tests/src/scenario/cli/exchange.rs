@@ -21,10 +21,10 @@ fn passkeys_come_in_go_out_and_are_shared() {
         Scratch::new(),
         ["shared", "moved", "bad"].map(Foreign::es256),
     );
-    let ((fabric, ada), bob) = (scratch.account(), Home::new(&scratch, "bob"));
+    let ((server, ada), bob) = (scratch.account(), Home::new(&scratch, "bob"));
     bob.run(&[
         "signup",
-        &fabric.invite(),
+        &server.invite(),
         "--account",
         "bob",
         "--device",
@@ -129,7 +129,7 @@ fn passkeys_come_in_go_out_and_are_shared() {
 #[ignore = "needs age; tests/run installs it"]
 fn the_age_tool_writes_what_we_import_and_opens_what_we_export() {
     let (scratch, passkey) = (Scratch::new(), Foreign::es256("ada").with_prf());
-    let ((_fabric, laptop), secret) = (scratch.account(), scratch.file("secret", FILE_PASSWORD));
+    let ((_server, laptop), secret) = (scratch.account(), scratch.file("secret", FILE_PASSWORD));
     let original = cxf(&[&passkey]);
     scratch.file("in.json", text(&original));
     for (name, armour, imported) in [("binary", "", 1), ("armoured", "--armor", 0)] {

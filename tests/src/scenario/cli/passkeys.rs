@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader};
 
 #[test]
 fn a_passkey_is_listed_renamed_deleted_restored_and_purged_across_devices() {
-    let (_fabric, laptop) = Scratch::new().account();
+    let (_server, laptop) = Scratch::new().account();
     let phone = laptop.pair("phone");
     let passkey = laptop.register("ada@example.com", &[]);
     let id = passkey.id.as_str();
@@ -71,7 +71,7 @@ fn a_passkey_is_listed_renamed_deleted_restored_and_purged_across_devices() {
 
 #[test]
 fn a_script_must_say_which_of_several_accounts_signs_in() {
-    let (_fabric, laptop) = Scratch::new().account();
+    let (_server, laptop) = Scratch::new().account();
     let (work, private) = (
         laptop.register("work", &[]),
         laptop.register("private", &[]),
@@ -91,7 +91,7 @@ fn a_script_must_say_which_of_several_accounts_signs_in() {
 
 #[test]
 fn a_sites_text_cannot_steer_the_terminal() {
-    let (_fabric, laptop) = Scratch::new().account();
+    let (_server, laptop) = Scratch::new().account();
     let id = laptop.register("a\x1b[2Jb\r\nc\u{202e}d", &[]).id;
     for command in [&["list"][..], &["delete", &id], &["list", "--trash"]] {
         let ran = laptop.run_plainly(command);
@@ -104,7 +104,7 @@ fn a_sites_text_cannot_steer_the_terminal() {
 
 #[test]
 fn a_watching_device_takes_each_change_as_it_comes() {
-    let (_fabric, laptop) = Scratch::new().account();
+    let (_server, laptop) = Scratch::new().account();
     let phone = laptop.pair("phone");
     let mut watching = Process(phone.spawn(&["sync", "--watch"], ""));
     let mut reports = BufReader::new(watching.0.stdout.take().unwrap()).lines();
@@ -119,8 +119,8 @@ fn a_watching_device_takes_each_change_as_it_comes() {
 
 #[test]
 fn review_and_doctor_name_a_passkey_that_was_never_uploaded() {
-    let (mut fabric, laptop) = Scratch::new().account();
-    fabric.stop();
+    let (mut server, laptop) = Scratch::new().account();
+    server.stop();
     let passkey = laptop.register("ada", &[]);
     assert_eq!(
         laptop.run(&["review"]).json()["not_backed_up"][0]["credential_id"],
@@ -136,7 +136,7 @@ fn review_and_doctor_name_a_passkey_that_was_never_uploaded() {
         .collect();
     assert_eq!(problems, ["server", "backup"]);
 
-    fabric.resume();
+    server.resume();
     assert!(
         !laptop
             .run(&["doctor", "--kit", &laptop.kit()])

@@ -12,7 +12,7 @@ use std::sync::Arc;
 #[test]
 fn no_site_user_id_key_or_password_stands_in_any_file_or_log() {
     let scratch = Scratch::new();
-    let (mut fabric, laptop) = scratch.account();
+    let (mut server, laptop) = scratch.account();
     let phone = laptop.pair("phone");
     let passkeys = [
         laptop.register("zinnia@example.org", &[]),
@@ -53,7 +53,7 @@ fn no_site_user_id_key_or_password_stands_in_any_file_or_log() {
             .and_then(|client| client.sync().map(|_| client))
             .unwrap()
     });
-    fabric.kill();
+    server.kill();
 
     let mut secrets: Vec<_> = clients.iter().flat_map(Client::expose_secrets).collect();
     assert_eq!(
@@ -86,11 +86,11 @@ fn no_site_user_id_key_or_password_stands_in_any_file_or_log() {
     ));
 
     let mut files = vec![
-        ("the server's log".into(), fabric.log().into_bytes()),
+        ("the server's log".into(), server.log().into_bytes()),
         ("the devices' logs".into(), logs.into()),
     ];
     for folder in [
-        &fabric.data,
+        &server.data,
         &laptop.folder,
         &phone.folder,
         &stranger.folder,
@@ -120,7 +120,7 @@ fn no_site_user_id_key_or_password_stands_in_any_file_or_log() {
             .iter()
             .any(|name| name.contains("fabric.db"))
     );
-    assert!(fabric.log().contains("WrongPassword"));
+    assert!(server.log().contains("WrongPassword"));
 }
 
 #[test]

@@ -1,17 +1,17 @@
 //! With no flags, a person at a terminal is asked for what is missing.
 
-use crate::programs::{Fabric, Home, Scratch, Screen};
+use crate::programs::{Home, Scratch, Screen, ServerProcess};
 use crate::world::{NEW_PASSWORD, PASSWORD};
 use std::fs;
 
 #[test]
 fn a_person_signs_up_pairs_by_typing_a_code_and_makes_a_passkey() {
     let scratch = Scratch::new();
-    let fabric = Fabric::start(&scratch, &[]);
+    let server = ServerProcess::start(&scratch, &[]);
     let mut laptop = Screen::run(&scratch, "laptop", "passloom signup");
     laptop
         .answer("Invitation link", "https://127.0.0.1/#ABCD")
-        .answer("has a typo", &fabric.invite());
+        .answer("has a typo", &server.invite());
     laptop
         .answer("Account name", "ada")
         .answer("Save the recovery kit as", "")
@@ -78,7 +78,7 @@ fn a_person_signs_up_pairs_by_typing_a_code_and_makes_a_passkey() {
 #[test]
 fn a_person_recovers_from_a_printed_kit_and_is_asked_for_a_changed_password() {
     let scratch = Scratch::new();
-    let (_fabric, laptop) = scratch.account();
+    let (_server, laptop) = scratch.account();
     let kit = fs::read_to_string(laptop.kit()).unwrap();
     let line = |label| {
         kit.split_once(label)

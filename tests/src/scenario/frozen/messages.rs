@@ -27,10 +27,10 @@ macro_rules! calls {
 }
 
 const CALLS: &[(&str, Rewrite)] = &calls! {
-    Hello SignUpStart SignUpFinish LoginStart LoginFinish RecoveryLogin FetchRoster HandBack Pull Wait Seen Commit
+    Hello SignUpStart SignUpFinish LoginStart LoginFinish RecoveryLogin FetchRoster RestoreRoster Pull Wait Seen Commit
     OpenPairing LookUpPairing JoinRequest ReadMailbox AwaitAdmission ClosePairing PasswordStart ListFactors
     TotpStart TotpConfirm TotpRemove AddAddress ConfirmAddress RemoveAddress RequestKit CancelKitRequest
-    OpenShare ClaimShare ReadClaim DeliverShare CollectShare Deed
+    OpenShare ClaimShare ReadClaim DeliverShare CollectShare ReportEvent
     FetchPolicy PublishPolicy FindDevices BlockDevice FetchOrder Enlist
 };
 

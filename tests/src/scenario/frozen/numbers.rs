@@ -4,7 +4,7 @@
 use super::*;
 use borsh::BorshDeserialize;
 use passloom_core::ServerFault;
-use passloom_core::protocol::calls::{Deed, RecoveryLogin};
+use passloom_core::protocol::calls::{RecoveryLogin, ReportEvent};
 use passloom_core::protocol::organisation::{Act, CertificateFault, PolicyFault, RecoveryRoute};
 use passloom_core::protocol::{
     Auth, Change, CommitFault, EventKind, HeadFault, Refusal, Role, RosterFault,
@@ -18,8 +18,10 @@ pub(super) fn table() -> String {
     }
     let shown = enums! {
         Refusal CommitFault HeadFault RosterFault CertificateFault PolicyFault Act RecoveryRoute
-        Change Auth Role Deed ServerFault
+        Change Auth Role ServerFault
     };
+    // The fixtures know this type by its route, `/v1/deed`.
+    let reports = variants("Deed", |event: ReportEvent| format!("{event:?}"));
     let logins = variants("RecoveryLogin", |login| match login {
         RecoveryLogin::Device(_) => "Device".into(),
         RecoveryLogin::Totp(_) => "Totp".into(),
@@ -27,6 +29,7 @@ pub(super) fn table() -> String {
     });
     let events = variants("EventKind", |kind: EventKind| kind.code().into());
     shown
+        + &reports
         + &logins
         + &String::from_iter(
             events

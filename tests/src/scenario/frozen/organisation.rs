@@ -14,9 +14,9 @@ pub(super) fn the_policy_verifies_and_its_file_still_means_the_same(release: &Re
     let signed: PolicyUpdate =
         decode(&fs::read(release.folder.join("policy/signed.bin")).unwrap()).unwrap();
     let policy = Policy::first(organisation, &signed).unwrap();
-    let (charter, rules) = (policy.charter(), policy.rules());
+    let (header, rules) = (policy.header(), policy.rules());
     assert_eq!(
-        (charter.version, charter.expires - charter.issued),
+        (header.version, header.expires - header.issued),
         (2, 30 * DAY)
     );
     assert_eq!(
@@ -53,7 +53,7 @@ pub(super) fn the_policy_verifies_and_its_file_still_means_the_same(release: &Re
     let next = laptop
         .caller()
         .call(&FetchPolicy {
-            after: charter.version,
+            after: header.version,
         })
         .unwrap()
         .unwrap();
@@ -81,7 +81,7 @@ pub(super) fn a_managed_device_obeys_and_its_site_reads_the_revocations(release:
         release.text("site/revocations.jwt"),
         world
             .server()
-            .fabric()
+            .service()
             .revocation_list(INTRANET)
             .unwrap()
             .unwrap(),
@@ -102,15 +102,15 @@ pub(super) fn a_managed_device_obeys_and_its_site_reads_the_revocations(release:
 
 pub(super) fn the_audit_log_verifies_and_goes_on(release: &Release) {
     let world = release.world();
-    let (fabric, checkpoint) = (
-        world.server().fabric(),
+    let (service, checkpoint) = (
+        world.server().service(),
         release.note("audit").parse().unwrap(),
     );
-    assert_eq!(fabric.verify_audit(Some(checkpoint)).unwrap(), checkpoint);
-    fabric.set_active("bo", false).unwrap();
+    assert_eq!(service.verify_audit(Some(checkpoint)).unwrap(), checkpoint);
+    service.set_active("bo", false).unwrap();
     assert!(
         checkpoint.entries > 5
-            && fabric.verify_audit(Some(checkpoint)).unwrap().entries > checkpoint.entries
+            && service.verify_audit(Some(checkpoint)).unwrap().entries > checkpoint.entries
     );
     assert_eq!(
         release.device(&world, "managed").sync().err(),

@@ -94,10 +94,10 @@ pub(super) fn write(folder: &Path) {
         device.restart();
         pack(&device.home, &folder.join(format!("{name}.zip")));
     }
-    let (fabric, data) = (world.server().fabric(), world.path("backup"));
-    fabric.back_up(&data).unwrap();
+    let (service, data) = (world.server().service(), world.path("backup"));
+    service.back_up(&data).unwrap();
     pack(&data, &folder.join("server.zip"));
-    notes["audit"] = fabric.verify_audit(None).unwrap().to_string().into();
+    notes["audit"] = service.verify_audit(None).unwrap().to_string().into();
     notes["time"] = world.clock.time().into();
     fs::write(folder.join("messages.txt"), recorder.text()).unwrap();
     fs::write(folder.join("numbers.txt"), numbers::table()).unwrap();
@@ -199,8 +199,8 @@ impl Story<'_> {
     /// Returns their device, after the organisation has blocked their other one.
     fn employ_someone(&mut self) -> Device {
         let (company, typed) = (&self.company, password(NEW_PASSWORD));
-        let (fabric, organisation) = (
-            company.world.server().fabric(),
+        let (service, organisation) = (
+            company.world.server().service(),
             company.publish_as(&company.founder, POLICY),
         );
         for file in ["policy.toml", "ada.pem", "ca/ca.pem", "ca/ca.crl"] {
@@ -218,7 +218,7 @@ impl Story<'_> {
         self.save("policy/signed.bin", encode(&signed));
         self.save("site/policy.toml", SITE_POLICY);
         self.save("site/roots.pem", organisation.unwrap().roots);
-        self.save("site/revocation-key.pem", fabric.revocation_key());
+        self.save("site/revocation-key.pem", service.revocation_key());
 
         let [desk, lost] = ["desk", "lost"].map(|name| {
             let device = self.listened_to(company.world.blank(name));
@@ -237,7 +237,7 @@ impl Story<'_> {
             .unwrap();
         desk.admit(&lost).unwrap();
         let (intranet, list) = (Website::intranet(&company.world, self.folder), || {
-            fabric.revocation_list(INTRANET).unwrap().unwrap()
+            service.revocation_list(INTRANET).unwrap().unwrap()
         });
         intranet.rp.set_revocation_list(&list()).unwrap();
         let revoked = intranet.register(&desk, "revoked", ES256, Synced);

@@ -113,7 +113,7 @@ fn neither_message_of_a_login_works_twice_even_after_a_restart() {
         }
         server.stop();
         server.start();
-        server.fabric().keep_house().unwrap();
+        server.service().run_housekeeping().unwrap();
     }
 }
 

@@ -30,7 +30,7 @@ fn after_ten_failures_a_device_waits_five_minutes_even_across_a_restart() {
     server.stop();
     server.start();
     laptop.world.clock.advance(5 * MINUTE - 1);
-    server.fabric().keep_house().unwrap();
+    server.service().run_housekeeping().unwrap();
     assert_eq!(
         member.start_login(PASSWORD).err(),
         Some(Refusal::LockedOut {
@@ -90,7 +90,7 @@ fn after_a_hundred_failures_a_device_is_disabled_until_it_is_paired_again() {
     server.stop();
     server.start();
     laptop.world.clock.advance(30 * DAY);
-    server.fabric().keep_house().unwrap();
+    server.service().run_housekeeping().unwrap();
     assert_eq!(phone.sync(), Err(Error::Refused(Refusal::Disabled)));
     let passkey = site.register(&phone);
 

@@ -99,7 +99,7 @@ fn a_forced_change_stops_uploads_until_it_is_made() {
     laptop
         .world
         .server()
-        .fabric()
+        .service()
         .require_password_change("ada")
         .unwrap();
     assert_eq!(earlier.call(&EVERYTHING).err(), Some(Refusal::NoLogin));
@@ -133,7 +133,7 @@ fn a_forced_change_stops_new_factors_even_those_that_were_begun() {
     laptop
         .world
         .server()
-        .fabric()
+        .service()
         .require_password_change("ada")
         .unwrap();
 

@@ -21,7 +21,7 @@ fn an_invitation_works_once() {
         held_back.forward().unwrap().1,
         encode(&Refusal::InvitationInvalid)
     );
-    assert_eq!(world.server().fabric().accounts().unwrap().len(), 1);
+    assert_eq!(world.server().service().accounts().unwrap().len(), 1);
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn a_sign_up_that_is_cut_short_resumes_with_the_kit_that_was_saved() {
             laptop.check_kit(&saved.unwrap_or_else(|| laptop.kit())),
             Ok(())
         );
-        assert_eq!(world.server().fabric().accounts().unwrap().len(), done + 1);
+        assert_eq!(world.server().service().accounts().unwrap().len(), done + 1);
     }
 }
 
@@ -90,7 +90,7 @@ fn no_account_is_created_if_its_kit_cannot_be_saved() {
         (*laptop).sign_up(&link, "ada", "laptop", &password(PASSWORD), |_| Err(full())),
         Err(full())
     );
-    assert!(!world.server().fabric().has_accounts().unwrap());
+    assert!(!world.server().service().has_accounts().unwrap());
     laptop.sign_up(&link, "ada").unwrap();
     assert_eq!(
         laptop.sign_up(&world.server().invite(), "bea"),

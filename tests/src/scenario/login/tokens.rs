@@ -84,7 +84,7 @@ fn a_write_that_a_proxy_sends_again_does_nothing_for_as_long_as_its_login_lasts(
 
     laptop.logged_in().call(&RequestKit {}).unwrap();
     laptop.world.clock.advance(20 * MINUTE);
-    laptop.world.server().fabric().keep_house().unwrap();
+    laptop.world.server().service().run_housekeeping().unwrap();
     assert_eq!(again(CancelKitRequest::PATH), encode(&Refusal::Repeated));
     assert_eq!(laptop.cancel_kit_request(), Ok(true));
 }

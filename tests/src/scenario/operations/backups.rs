@@ -1,4 +1,4 @@
-use crate::programs::{App, Fabric, Scratch};
+use crate::programs::{App, Scratch, ServerProcess};
 use passloom_core::ErrorKind;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 #[test]
 fn a_backup_taken_under_writes_is_one_moment_and_a_repair_brings_back_the_rest() {
     let scratch = Scratch::new();
-    let mut lost = Fabric::start(&scratch, &[]);
+    let mut lost = ServerProcess::start(&scratch, &[]);
     let (laptop, backup) = (App::signed_up(&lost.invite()), scratch.path("backup"));
     laptop.add_passkeys_in_bulk(600);
     laptop.sync().unwrap();
@@ -38,7 +38,7 @@ fn a_backup_taken_under_writes_is_one_moment_and_a_repair_brings_back_the_rest()
         0o700
     );
 
-    let mut new = Fabric::stopped(&scratch, &[]);
+    let mut new = ServerProcess::stopped(&scratch, &[]);
     new.run(&["restore", &backup]).words();
     new.port = lost.port;
     new.resume();
@@ -53,42 +53,42 @@ fn a_backup_taken_under_writes_is_one_moment_and_a_repair_brings_back_the_rest()
 #[test]
 fn neither_command_overwrites_anything() {
     let scratch = Scratch::new();
-    let (mut fabric, backup) = (Fabric::start(&scratch, &[]), scratch.path("backup"));
-    fabric.run(&["backup", &backup]).words();
-    let laptop = App::signed_up(&fabric.invite());
-    let refusal = |fabric: &Fabric, command: &[&str], reason: &str| {
-        let ran = fabric.run(command);
+    let (mut server, backup) = (ServerProcess::start(&scratch, &[]), scratch.path("backup"));
+    server.run(&["backup", &backup]).words();
+    let laptop = App::signed_up(&server.invite());
+    let refusal = |server: &ServerProcess, command: &[&str], reason: &str| {
+        let ran = server.run(command);
         assert!(
             ran.exit == Some(1) && ran.stderr.contains(reason),
             "{ran:?}"
         );
     };
     refusal(
-        &fabric,
+        &server,
         &["backup", &backup],
         "exists already, and has not been changed",
     );
     refusal(
-        &fabric,
+        &server,
         &["backup", &scratch.path("no/such/folder")],
         "Cannot use",
     );
     refusal(
-        &fabric,
+        &server,
         &["restore", &backup],
         "Another passloom-server is using",
     );
-    fabric.stop();
-    refusal(&fabric, &["restore", &backup], "holds a fabric already");
+    server.stop();
+    refusal(&server, &["restore", &backup], "holds a fabric already");
     refusal(
-        &fabric,
+        &server,
         &["restore", &scratch.path("")],
         "is not a backup: it has no fabric.db",
     );
-    fabric.resume();
+    server.resume();
     laptop.sync().unwrap();
 
-    let other = Fabric::stopped(&scratch, &[]);
+    let other = ServerProcess::stopped(&scratch, &[]);
     fs::create_dir(&other.data).unwrap();
     fs::write(format!("{}/server.secret", other.data), "another").unwrap();
     refusal(
@@ -98,7 +98,7 @@ fn neither_command_overwrites_anything() {
     );
     fs::write(format!("{backup}/fabric.db"), [7; 5000]).unwrap();
     refusal(
-        &Fabric::stopped(&scratch, &[]),
+        &ServerProcess::stopped(&scratch, &[]),
         &["restore", &backup],
         "not a database",
     );

@@ -1,4 +1,6 @@
-use crate::programs::{App, Fabric, Home, Scratch, TlsAuthority, curl, eventually, free_port};
+use crate::programs::{
+    App, Home, Scratch, ServerProcess, TlsAuthority, curl, eventually, free_port,
+};
 use passloom_core::ServerFault;
 use passloom_core::protocol::SignUpLink;
 use std::fs;
@@ -13,7 +15,7 @@ fn a_certificate_of_the_operators_must_chain_to_a_root_that_the_device_trusts() 
     let [ours, theirs] = ["ours", "theirs"].map(|name| TlsAuthority::new(&scratch, name));
     let ([chain, key], port) = (ours.issue(&scratch, "127.0.0.1"), free_port());
     let options = ["--tls-cert", &chain, "--tls-key", &key, "--open-signup"];
-    let _fabric = Fabric::start_in(&scratch, scratch.path("fabric"), port, &options);
+    let _server = ServerProcess::start_in(&scratch, scratch.path("fabric"), port, &options);
 
     let mut laptop = Home::new(&scratch, "laptop");
     laptop.environment = vec![("SSL_CERT_FILE", ours.root)];
@@ -30,38 +32,38 @@ fn a_renewed_certificate_is_taken_up_without_a_restart_and_a_bad_one_is_not() {
     let scratch = Scratch::new();
     let [old, new] = ["old", "new"].map(|name| TlsAuthority::new(&scratch, name));
     let [chain, key] = old.issue(&scratch, "127.0.0.1");
-    let fabric = Fabric::start(&scratch, &["--tls-cert", &chain, "--tls-key", &key]);
+    let server = ServerProcess::start(&scratch, &["--tls-cert", &chain, "--tls-key", &key]);
     let is_from = |authority: &TlsAuthority| {
-        curl(&fabric.url("/healthz"), &["--cacert", &authority.root]).status == 200
+        curl(&server.url("/healthz"), &["--cacert", &authority.root]).status == 200
     };
 
     fs::write(&key, rcgen::KeyPair::generate().unwrap().serialize_pem()).unwrap();
     eventually(|| {
-        fabric
+        server
             .log()
             .contains("KeyMismatch")
             .then_some(())
-            .ok_or_else(|| fabric.log())
+            .ok_or_else(|| server.log())
     });
-    fabric.signal("HUP");
+    server.signal("HUP");
     assert!(is_from(&old) && !is_from(&new));
     new.issue(&scratch, "127.0.0.1");
-    eventually(|| is_from(&new).then_some(()).ok_or_else(|| fabric.log()));
+    eventually(|| is_from(&new).then_some(()).ok_or_else(|| server.log()));
 }
 
 #[test]
 fn devices_and_links_that_pin_any_earlier_key_follow_it_to_the_newest() {
     let scratch = Scratch::new();
-    let mut fabric = Fabric::start(&scratch, &[]);
-    let (mut apps, mut pins, early_link) = (Vec::new(), Vec::new(), fabric.invite());
+    let mut server = ServerProcess::start(&scratch, &[]);
+    let (mut apps, mut pins, early_link) = (Vec::new(), Vec::new(), server.invite());
     for _ in 0..2 {
-        let link = fabric.invite();
+        let link = server.invite();
         assert!(!pins.contains(&pin_of(&link)));
         pins.push(pin_of(&link));
         apps.push(App::signed_up(&link));
-        fabric.run(&["rotate-certificate"]).words();
-        fabric.stop();
-        fabric.resume();
+        server.run(&["rotate-certificate"]).words();
+        server.stop();
+        server.resume();
     }
     apps.push(App::signed_up(&early_link));
     for app in &apps {
@@ -70,11 +72,11 @@ fn devices_and_links_that_pin_any_earlier_key_follow_it_to_the_newest() {
     }
 
     // Without the word of the pinned key, the same server is a stranger.
-    let path = format!("{}/tls-key.pem", fabric.data);
+    let path = format!("{}/tls-key.pem", server.data);
     let keys = fs::read_to_string(&path).unwrap();
     fs::write(&path, &keys[..keys.rfind("-----BEGIN").unwrap()]).unwrap();
-    fabric.stop();
-    fabric.resume();
+    server.stop();
+    server.resume();
     apps.iter_mut().for_each(App::restart);
     assert_eq!(
         apps[0].sync().err(),
@@ -86,15 +88,15 @@ fn devices_and_links_that_pin_any_earlier_key_follow_it_to_the_newest() {
 #[test]
 fn a_pinned_device_and_its_kit_follow_the_server_to_a_certificate_that_the_system_trusts() {
     let scratch = Scratch::new();
-    let (mut fabric, mut laptop) = scratch.account();
+    let (mut server, mut laptop) = scratch.account();
     let [ours, theirs] = ["ours", "theirs"].map(|name| TlsAuthority::new(&scratch, name));
     let [chain, key] = ours.issue(&scratch, "127.0.0.1");
-    fabric.stop();
-    fabric.options = ["--tls-cert", &chain, "--tls-key", &key]
+    server.stop();
+    server.options = ["--tls-cert", &chain, "--tls-key", &key]
         .map(String::from)
         .into();
-    fabric.resume();
-    assert_eq!(pin_of(&fabric.invite()), None);
+    server.resume();
+    assert_eq!(pin_of(&server.invite()), None);
 
     laptop.environment = vec![("SSL_CERT_FILE", theirs.root)];
     laptop.run(&["sync"]).fails(5, "wrong_certificate");
@@ -119,7 +121,7 @@ fn a_pinned_device_and_its_kit_follow_the_server_to_a_certificate_that_the_syste
 #[test]
 fn behind_a_proxy_with_a_certificate_of_its_own_links_carry_no_pin() {
     assert_eq!(
-        pin_of(&Fabric::start(&Scratch::new(), &["--tls-at-proxy"]).invite()),
+        pin_of(&ServerProcess::start(&Scratch::new(), &["--tls-at-proxy"]).invite()),
         None
     );
 }

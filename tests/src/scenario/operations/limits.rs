@@ -1,8 +1,8 @@
 //! Rates, quotas, and forgetting what has expired.
 
-use crate::programs::{App, Fabric, Scratch, curl};
+use crate::programs::{App, Scratch, ServerProcess, curl};
 use crate::world::{DAY, EVERYTHING, MINUTE, NEW_PASSWORD, PASSWORD, World};
-use passloom_core::protocol::calls::{Deed, HandBack, Hello};
+use passloom_core::protocol::calls::{Hello, ReportEvent, RestoreRoster};
 use passloom_core::protocol::limits;
 use passloom_core::{Error, Refusal};
 
@@ -10,7 +10,7 @@ use passloom_core::{Error, Refusal};
 #[ignore = "needs curl"]
 fn an_address_is_limited_and_only_a_named_proxy_says_what_it_is() {
     for (proxies, is_believed) in [("127.0.0.0/8", true), ("192.0.2.1", false)] {
-        let fabric = Fabric::start(
+        let service = ServerProcess::start(
             &Scratch::new(),
             &[
                 "--address-requests-per-minute",
@@ -21,7 +21,7 @@ fn an_address_is_limited_and_only_a_named_proxy_says_what_it_is() {
         );
         let from = |path, hops| {
             curl(
-                &fabric.url(path),
+                &service.url(path),
                 &["-H", &format!("X-Forwarded-For: {hops}")],
             )
         };
@@ -43,15 +43,15 @@ fn an_address_is_limited_and_only_a_named_proxy_says_what_it_is() {
 #[test]
 #[ignore = "needs curl"]
 fn a_client_sits_out_a_short_wait_and_sends_nothing_during_a_long_one() {
-    let refusals = |fabric: &Fabric| fabric.metric_sum(r#"status="429""#);
-    let brisk = Fabric::start(&Scratch::new(), &["--account-requests-per-minute", "30"]);
+    let refusals = |service: &ServerProcess| service.metric_sum(r#"status="429""#);
+    let brisk = ServerProcess::start(&Scratch::new(), &["--account-requests-per-minute", "30"]);
     let laptop = App::signed_up(&brisk.invite());
     (0..100)
         .take_while(|_| refusals(&brisk) == 0)
         .for_each(|_| _ = laptop.sync().unwrap());
     assert_eq!(refusals(&brisk), 1);
 
-    let strict = Fabric::start(&Scratch::new(), &["--account-changes-per-day", "1"]);
+    let strict = ServerProcess::start(&Scratch::new(), &["--account-changes-per-day", "1"]);
     let laptop = App::signed_up(&strict.invite());
     laptop.add_and_sync().unwrap();
     let is_told = |error| matches!(error, Error::Unreachable { cause, .. } if cause.contains("asks you to wait"));
@@ -77,7 +77,7 @@ fn neither_strangers_nor_a_stolen_token_use_up_what_an_owner_needs() {
     });
     let (laptop, other) = (world.sign_up("laptop"), world.sign_up("other"));
     let [stolen, stranger, neighbour] = [laptop.logged_in(), laptop.caller(), other.logged_in()];
-    // Straight to the fabric, since the real transport would wait.
+    // Straight to the server, since the real transport would wait.
     [&stolen, &stranger, &neighbour]
         .iter()
         .for_each(|caller| caller.wire.come_from("192.0.2.1"));
@@ -89,7 +89,7 @@ fn neither_strangers_nor_a_stolen_token_use_up_what_an_owner_needs() {
         Some(Refusal::TooFast { wait: 3 })
     );
     laptop.logged_in().call(&EVERYTHING).unwrap();
-    let reports = [(); 3].map(|()| neighbour.call(&Deed::Exported).err());
+    let reports = [(); 3].map(|()| neighbour.call(&ReportEvent::Exported).err());
     assert_eq!(
         reports,
         [None, None, Some(Refusal::TooFast { wait: 12 * 3600 })]
@@ -125,13 +125,16 @@ fn a_vault_stops_growing_at_its_quota_and_can_still_change() {
 fn only_so_many_entries_are_handed_back_at_once() {
     let member = World::new().sign_up("laptop").logged_in();
     let first = member.call(&EVERYTHING).unwrap().entries.remove(0);
-    let hand_back = |copies| {
-        member.call(&HandBack {
+    let restore_roster = |copies| {
+        member.call(&RestoreRoster {
             account: member.account,
             entries: vec![first.clone(); copies],
         })
     };
-    assert_eq!([31, 32].map(hand_back), [Ok(()), Err(Refusal::TooLarge)]);
+    assert_eq!(
+        [31, 32].map(restore_roster),
+        [Ok(()), Err(Refusal::TooLarge)]
+    );
 }
 
 #[test]
@@ -163,7 +166,7 @@ fn whatever_has_expired_is_deleted_and_the_vault_stays() {
     newcomer.start_login(NEW_PASSWORD).unwrap();
     server.invite();
     let counts = || {
-        server.fabric().keep_house().unwrap();
+        server.service().run_housekeeping().unwrap();
         let tables = [
             "used_challenges",
             "attempts",

@@ -1,6 +1,6 @@
 //! Callers that send slowly, send much, or hold connections.
 
-use crate::programs::{App, Fabric, Scratch, TlsAuthority, curl, eventually};
+use crate::programs::{App, Scratch, ServerProcess, TlsAuthority, curl, eventually};
 use rustls::pki_types::{CertificateDer, pem::PemObject};
 use rustls::{ClientConfig, ClientConnection, RootCertStore, StreamOwned};
 use std::io::{Read, Write};
@@ -11,11 +11,11 @@ use std::time::Duration;
 type Stream = StreamOwned<ClientConnection, TcpStream>;
 
 /// A server, and a way to open a connection to it and begin a request.
-fn serve(options: &[&str]) -> (Fabric, impl Fn(&str) -> Stream + use<>) {
+fn serve(options: &[&str]) -> (ServerProcess, impl Fn(&str) -> Stream + use<>) {
     let scratch = Scratch::new();
     let authority = TlsAuthority::new(&scratch, "root");
     let [chain, key] = authority.issue(&scratch, "127.0.0.1");
-    let fabric = Fabric::start(
+    let service = ServerProcess::start(
         &scratch,
         &[&["--tls-cert", &chain, "--tls-key", &key], options].concat(),
     );
@@ -29,8 +29,8 @@ fn serve(options: &[&str]) -> (Fabric, impl Fn(&str) -> Stream + use<>) {
         .with_safe_default_protocol_versions()
         .unwrap()
         .with_root_certificates(roots);
-    let (config, port) = (Arc::new(config.with_no_client_auth()), fabric.port);
-    (fabric, move |start: &str| {
+    let (config, port) = (Arc::new(config.with_no_client_auth()), service.port);
+    (service, move |start: &str| {
         let socket = TcpStream::connect(("127.0.0.1", port)).unwrap();
         socket
             .set_read_timeout(Some(Duration::from_secs(60)))
@@ -60,23 +60,23 @@ fn status(stream: &mut Stream) -> String {
     String::from_utf8_lossy(&line[9..]).into()
 }
 
-fn reaches(fabric: &Fabric, metric: &str, is_right: impl Fn(usize) -> bool) {
+fn reaches(service: &ServerProcess, metric: &str, is_right: impl Fn(usize) -> bool) {
     eventually(|| {
-        is_right(fabric.metric(metric))
+        is_right(service.metric(metric))
             .then_some(())
-            .ok_or(fabric.metric(metric).to_string())
+            .ok_or(service.metric(metric).to_string())
     });
 }
 
 #[test]
 #[ignore = "needs curl"]
 fn requests_that_stall_hold_up_nobody_and_are_ended() {
-    let (fabric, open) = serve(&[]);
+    let (service, open) = serve(&[]);
     let mut silent =
-        Vec::from_iter((0..600).map(|_| TcpStream::connect(("127.0.0.1", fabric.port)).unwrap()));
+        Vec::from_iter((0..600).map(|_| TcpStream::connect(("127.0.0.1", service.port)).unwrap()));
     let mut in_body = Vec::from_iter((0..64).map(|_| open(&post(1000, "192.0.2.1"))));
     let mut in_headers = open("GET /healthz HTTP/1.1\r\nHost: he");
-    assert_eq!(curl(&fabric.url("/readyz"), &[]).status, 200);
+    assert_eq!(curl(&service.url("/readyz"), &[]).status, 200);
     assert!(
         in_body
             .iter_mut()
@@ -90,7 +90,7 @@ fn requests_that_stall_hold_up_nobody_and_are_ended() {
 #[ignore = "needs curl"]
 fn one_address_cannot_fill_the_memory_for_large_requests() {
     const MIB: usize = 1 << 20;
-    let (fabric, open) = serve(&["--trusted-proxies", "127.0.0.1"]);
+    let (service, open) = serve(&["--trusted-proxies", "127.0.0.1"]);
     let send = |from, announced, sent| {
         let mut stream = open(&post(announced, from));
         stream
@@ -100,7 +100,7 @@ fn one_address_cannot_fill_the_memory_for_large_requests() {
         stream
     };
     let unfinished = Vec::from_iter((0..16).map(|_| send("192.0.2.1", 8 * MIB, 8 * MIB - 1)));
-    reaches(&fabric, "large_body_bytes", |bytes| bytes > 127 * MIB);
+    reaches(&service, "large_body_bytes", |bytes| bytes > 127 * MIB);
     // 400 is the answer to a request that was read whole.
     for (from, bytes, answer) in [
         ("192.0.2.1", 2 * MIB, "503"),
@@ -114,37 +114,37 @@ fn one_address_cannot_fill_the_memory_for_large_requests() {
         );
     }
     drop(unfinished);
-    reaches(&fabric, "large_body_bytes", |bytes| bytes == 0);
+    reaches(&service, "large_body_bytes", |bytes| bytes == 0);
 }
 
 #[test]
 #[ignore = "needs curl"]
 fn an_address_gets_only_so_many_connections() {
-    let (fabric, open) = serve(&["--address-connections", "2"]);
+    let (service, open) = serve(&["--address-connections", "2"]);
     let mut held = Vec::from([(); 2].map(|()| open("GET /healthz HTTP/1.1\r\nHost: here\r\n\r\n")));
     assert!(held.iter_mut().all(|stream| status(stream) == "200"));
-    let from = |address| curl(&fabric.url("/healthz"), &["--interface", address]).status;
+    let from = |address| curl(&service.url("/healthz"), &["--interface", address]).status;
     assert_eq!([from("127.0.0.1"), from("127.0.0.2")], [0, 200]);
     held.pop();
-    reaches(&fabric, "connections", |open| open == 1);
+    reaches(&service, "connections", |open| open == 1);
     assert_eq!(from("127.0.0.1"), 200);
 }
 
 #[test]
 #[ignore = "needs curl"]
 fn a_stopping_node_says_so_first_and_then_ends_its_long_polls() {
-    let mut fabric = Fabric::start(&Scratch::new(), &["--drain-seconds", "3"]);
-    let laptop = App::signed_up(&fabric.invite());
+    let mut service = ServerProcess::start(&Scratch::new(), &["--drain-seconds", "3"]);
+    let laptop = App::signed_up(&service.invite());
     std::thread::scope(|scope| {
         let waiting = scope.spawn(|| laptop.watch(Duration::from_secs(25)));
-        reaches(&fabric, "waiting_devices", |waiting| waiting == 1);
-        fabric.signal("TERM");
+        reaches(&service, "waiting_devices", |waiting| waiting == 1);
+        service.signal("TERM");
         eventually(|| {
-            (curl(&fabric.url("/readyz"), &[]).body == "stopping\n")
+            (curl(&service.url("/readyz"), &[]).body == "stopping\n")
                 .then_some(())
                 .ok_or(String::new())
         });
-        fabric.stop();
+        service.stop();
         // A poll that was cut off would be an error.
         assert!(waiting.join().unwrap().unwrap().is_none());
     });

@@ -335,7 +335,7 @@ fn a_person_has_one_managed_account_until_all_its_devices_are_blocked() {
         company.managed("second").sign_up(&spare, "bo").err(),
         refused(Refusal::InvitationInvalid)
     );
-    let again = company.world.server().fabric().invite_person("BO");
+    let again = company.world.server().service().invite_person("BO");
     assert!(matches!(
         again,
         Err(passloom_server::Error::Refused(Refusal::AccountExists))

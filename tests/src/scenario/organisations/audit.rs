@@ -15,7 +15,7 @@ fn it_tells_what_happened_to_managed_accounts_and_nothing_of_personal_ones() {
     company
         .world
         .server()
-        .fabric()
+        .service()
         .set_active("bo", false)
         .unwrap();
 
@@ -44,7 +44,7 @@ fn it_tells_what_happened_to_managed_accounts_and_nothing_of_personal_ones() {
         company
             .world
             .server()
-            .fabric()
+            .service()
             .verify_audit(None)
             .unwrap()
             .entries,
@@ -72,7 +72,7 @@ fn a_changed_dropped_or_cut_entry_is_found_also_after_more_are_added() {
         server.restore(&whole);
         server.disk().run(tampering);
         for _ in 0..2 {
-            let found = server.fabric().verify_audit(None);
+            let found = server.service().verify_audit(None);
             assert!(
                 matches!(found, Err(AuditBroken(number)) if number == at),
                 "{tampering}: {found:?}"
@@ -88,20 +88,23 @@ fn a_checkpoint_that_is_kept_elsewhere_shows_a_log_that_was_rolled_back_and_writ
     let (server, before) = (company.world.server(), company.world.server().back_up());
     company.invite("bo");
     let checkpoint = server
-        .fabric()
+        .service()
         .verify_audit(None)
         .unwrap()
         .to_string()
         .parse()
         .ok();
     company.invite("cy");
-    assert_eq!(server.fabric().verify_audit(checkpoint).unwrap().entries, 4);
+    assert_eq!(
+        server.service().verify_audit(checkpoint).unwrap().entries,
+        4
+    );
 
     server.restore(&before);
     for _ in 0..2 {
-        server.fabric().verify_audit(None).unwrap();
+        server.service().verify_audit(None).unwrap();
         assert!(matches!(
-            server.fabric().verify_audit(checkpoint),
+            server.service().verify_audit(checkpoint),
             Err(AuditBroken(3))
         ));
         company.invite("eve");
@@ -116,7 +119,7 @@ fn names_stay_text_in_a_spreadsheet() {
     company
         .world
         .server()
-        .fabric()
+        .service()
         .export_audit(AuditFormat::Csv, &mut csv)
         .unwrap();
     let csv = String::from_utf8(csv).unwrap();

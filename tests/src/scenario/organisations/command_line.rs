@@ -6,11 +6,11 @@ use serde_json::json;
 #[test]
 fn an_administrator_approves_finds_and_blocks_a_device_and_the_log_shows_it() {
     let office = Office::open(&[], "[sites]\nattested = [\"corp.example\"]");
-    let (admin, fabric, (laptop, request)) =
-        (&office.founder, &office.fabric, office.applicant("laptop"));
+    let (admin, server, (laptop, request)) =
+        (&office.founder, &office.server, office.applicant("laptop"));
     let (request, invitation) = (
         office.scratch.file("request.pem", request),
-        fabric.run(&["org", "invite", "bo"]),
+        server.run(&["org", "invite", "bo"]),
     );
     let signup = [
         "signup",
@@ -68,23 +68,23 @@ fn an_administrator_approves_finds_and_blocks_a_device_and_the_log_shows_it() {
     admin.run(&["org", "block", &laptop.id()]).json();
     laptop.run(&["sync"]).fails(3, "blocked");
     assert_eq!(admin.run(&["org", "devices"]).column("state"), ["blocked"]);
-    let checkpoint = fabric
+    let checkpoint = server
         .run(&["audit", "verify"])
         .words()
         .lines()
         .last()
         .unwrap()
         .to_owned();
-    fabric.run(&["org", "deactivate", "bo"]).words();
-    fabric
+    server.run(&["org", "deactivate", "bo"]).words();
+    server
         .run(&["audit", "verify", "--since", &checkpoint])
         .words();
     assert_eq!(
-        fabric.run(&["audit", "export"]).json()["action"],
+        server.run(&["audit", "export"]).json()["action"],
         "person_deactivated"
     );
     assert!(
-        fabric
+        server
             .run(&["audit", "export", "--format", "csv"])
             .words()
             .contains(",administrator Ada,device_blocked,bo,")
@@ -94,7 +94,7 @@ fn an_administrator_approves_finds_and_blocks_a_device_and_the_log_shows_it() {
 #[test]
 fn a_rule_refuses_with_its_own_exit_code() {
     let office = Office::open(&[], "");
-    let (laptop, invitation) = (office.employee("bo", "laptop"), office.fabric.invite());
+    let (laptop, invitation) = (office.employee("bo", "laptop"), office.server.invite());
     let moved = laptop.run(&[
         "move",
         &invitation,

@@ -161,13 +161,13 @@ fn deactivating_a_person_ends_their_logins_and_every_way_to_a_new_one() {
         company.managed("new"),
         company.invite("di"),
     );
-    let (offer, fabric) = (
+    let (offer, service) = (
         laptop.offer().unwrap().expose_link(),
-        company.world.server().fabric(),
+        company.world.server().service(),
     );
     ["bo", "di"]
         .iter()
-        .for_each(|person| fabric.set_active(person, false).unwrap());
+        .for_each(|person| service.set_active(person, false).unwrap());
     assert_eq!(login.call(&EVERYTHING).err(), Some(Refusal::NoLogin));
     let attempts = [
         laptop.sync().err(),
@@ -189,7 +189,7 @@ fn deactivating_a_person_ends_their_logins_and_every_way_to_a_new_one() {
     );
     colleague.sync().unwrap();
 
-    fabric.set_active("bo", true).unwrap();
+    service.set_active("bo", true).unwrap();
     assert_eq!(login.call(&EVERYTHING).err(), Some(Refusal::NoLogin));
     laptop.sync().unwrap();
 }

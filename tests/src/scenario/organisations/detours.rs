@@ -89,7 +89,7 @@ fn a_recovery_does_not_put_a_device_back_under_an_older_policy() {
     server.restore(&backup);
     laptop
         .wire
-        .lose::<passloom_core::protocol::calls::HandBack>();
+        .lose::<passloom_core::protocol::calls::RestoreRoster>();
     assert_eq!(
         laptop
             .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))

@@ -2,7 +2,7 @@
 
 use super::*;
 use passloom_core::protocol::calls::{FetchOrder, FetchPolicy, Pull};
-use passloom_core::protocol::organisation::{Charter, Order, PolicyUpdate, Rules};
+use passloom_core::protocol::organisation::{Order, PolicyHeader, PolicyUpdate, Rules};
 use passloom_core::protocol::{Change, Domain, NewDevice, OrganisationLink, encode};
 use passloom_core::testing::{Forger, RawKey};
 use passloom_core::{PolicyFault, RosterFault, ServerFault};
@@ -118,16 +118,16 @@ fn an_older_unsigned_or_foreign_policy_is_refused_and_the_rules_stay() {
         RawKey::generate(),
         OrganisationLink::parse(&company.link).unwrap().organisation,
     );
-    let rewritten = |edit: &dyn Fn(&mut Charter), sign: bool| {
+    let rewritten = |edit: &dyn Fn(&mut PolicyHeader), sign: bool| {
         let mut forged = PolicyUpdate {
             rules: lenient.rules.clone(),
             ..next.clone()
         };
-        let signed = &mut forged.charters[0];
-        let mut charter: Charter = decode(&signed.bytes).unwrap();
-        charter.rules = Domain::POLICY_RULES.hash(organisation, &[&lenient.rules]);
-        edit(&mut charter);
-        signed.bytes = encode(&charter);
+        let signed = &mut forged.headers[0];
+        let mut header: PolicyHeader = decode(&signed.bytes).unwrap();
+        header.rules = Domain::POLICY_RULES.hash(organisation, &[&lenient.rules]);
+        edit(&mut header);
+        signed.bytes = encode(&header);
         if sign {
             signed.signature = key.sign(Domain::POLICY_SIGNATURE, organisation, &[&signed.bytes]);
         }
@@ -146,7 +146,7 @@ fn an_older_unsigned_or_foreign_policy_is_refused_and_the_rules_stay() {
         (None, PolicyFault::Unsigned),
         (
             Some(PolicyUpdate {
-                charters: Vec::new(),
+                headers: Vec::new(),
                 ..lenient.clone()
             }),
             PolicyFault::Unsigned,

@@ -284,7 +284,7 @@ fn only_the_founder_whom_the_operator_named_publishes_and_only_once_is_one_named
         .unwrap();
     world
         .server()
-        .fabric()
+        .service()
         .found_organisation(founder.as_bytes())
         .unwrap();
     assert_eq!(
@@ -295,7 +295,7 @@ fn only_the_founder_whom_the_operator_named_publishes_and_only_once_is_one_named
     let _company = Company::found(world.clone(), "");
     let again = world
         .server()
-        .fabric()
+        .service()
         .found_organisation(certificate.as_bytes());
     assert!(matches!(
         again,

@@ -189,7 +189,7 @@ fn only_the_listed_recovery_routes_work_at_the_client_and_at_the_server() {
     let issued = company
         .world
         .server()
-        .fabric()
+        .service()
         .issue_code(&laptop.account_id(), &code_request());
     assert!(matches!(
         issued,

@@ -30,7 +30,7 @@ impl<'a> Intranet<'a> {
         .unwrap();
         fs::write(
             folder.join("key.pem"),
-            company.world.server().fabric().revocation_key(),
+            company.world.server().service().revocation_key(),
         )
         .unwrap();
         let policy = "version = 1\nkind = \"enterprise\"\n[roots.company]\nfile = \
@@ -53,7 +53,7 @@ impl<'a> Intranet<'a> {
             .company
             .world
             .server()
-            .fabric()
+            .service()
             .revocation_list(self.rp_id)
             .unwrap()
         {
@@ -228,7 +228,7 @@ fn a_person_who_leaves_loses_every_passkey_there_even_one_that_the_server_never_
     company
         .world
         .server()
-        .fabric()
+        .service()
         .set_active("bo", false)
         .unwrap();
     assert_eq!(admitted(), [false; 3]);
@@ -240,7 +240,7 @@ fn a_person_who_leaves_loses_every_passkey_there_even_one_that_the_server_never_
     company
         .world
         .server()
-        .fabric()
+        .service()
         .set_active("bo", true)
         .unwrap();
     assert_eq!(admitted(), [true; 3]);
@@ -327,7 +327,7 @@ fn the_server_learns_of_the_listed_sites_alone() {
         (1, false)
     );
     assert_eq!(
-        server.fabric().revocation_list("clinic.example").unwrap(),
+        server.service().revocation_list("clinic.example").unwrap(),
         None
     );
 }

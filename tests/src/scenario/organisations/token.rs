@@ -1,6 +1,6 @@
 //! The server's secret under a key in a PKCS#11 token, played by SoftHSM2.
 
-use crate::programs::{Fabric, Home, Process, Ran, Scratch, eventually};
+use crate::programs::{Home, Process, Ran, Scratch, ServerProcess, eventually};
 use crate::world::Disk;
 use passloom_core::protocol::organisation::pem;
 use passloom_core::protocol::{Secret, ServerSecret};
@@ -77,18 +77,18 @@ fn dump(folder: &str) -> String {
     .join(" ")
 }
 
-fn secret_file(fabric: &Fabric) -> PathBuf {
-    Path::new(&fabric.data).join("server.secret")
+fn secret_file(server: &ServerProcess) -> PathBuf {
+    Path::new(&server.data).join("server.secret")
 }
 
-fn disk(fabric: &Fabric) -> Disk {
-    Disk::at(Path::new(&fabric.data).join("fabric.db"))
+fn disk(server: &ServerProcess) -> Disk {
+    Disk::at(Path::new(&server.data).join("fabric.db"))
 }
 
 /// Tries every 32 bytes of the data folder that could be random, against a public key that the
 /// secret gives.
-fn shows_its_secret(fabric: &Fabric) -> bool {
-    let (folder, key) = (disk(fabric).bytes(), fabric.run(&["org", "revocation-key"]));
+fn shows_its_secret(server: &ServerProcess) -> bool {
+    let (folder, key) = (disk(server).bytes(), server.run(&["org", "revocation-key"]));
     let could_be =
         |bytes: &&[u8]| !bytes.is_ascii() && BTreeSet::from_iter(bytes.iter()).len() >= 20;
     BTreeSet::from_iter(folder.windows(32).filter(could_be))
@@ -101,8 +101,8 @@ fn shows_its_secret(fabric: &Fabric) -> bool {
 
 /// Gives the exit code and the message of a start, or of a command, that must fail.
 #[track_caller]
-fn refusal(fabric: &Fabric, arguments: &[&str], changes: &[(&str, &str)]) -> (i32, String) {
-    let mut command = fabric.command(arguments);
+fn refusal(server: &ServerProcess, arguments: &[&str], changes: &[(&str, &str)]) -> (i32, String) {
+    let mut command = server.command(arguments);
     let mut process = Process(command.envs(changes.iter().copied()).spawn().unwrap());
     let exit = eventually(|| {
         process
@@ -126,81 +126,81 @@ const WRONG_PIN: &str = "The token refused the PIN. Check --pkcs11-pin-file befo
 
 #[test]
 #[ignore = "needs SoftHSM2, which `tests/run organisations` installs"]
-fn a_new_fabric_never_writes_its_secret_in_the_clear_and_logs_devices_in_after_a_restart() {
+fn a_new_server_never_writes_its_secret_in_the_clear_and_logs_devices_in_after_a_restart() {
     let scratch = Scratch::new();
-    let mut fabric = Fabric::start_with(&scratch, new_token(&scratch, "hsm"));
-    fabric.kill();
-    assert!(!shows_its_secret(&fabric));
+    let mut server = ServerProcess::start_with(&scratch, new_token(&scratch, "hsm"));
+    server.kill();
+    assert!(!shows_its_secret(&server));
     let key = dump(&scratch.path("hsm"));
     assert!(
         key.contains("CKA_NEVER_EXTRACTABLE TRUE") && key.contains("CKA_ALWAYS_SENSITIVE TRUE"),
         "{key}"
     );
-    let mut plain = Fabric::start(&scratch, &[]);
+    let mut plain = ServerProcess::start(&scratch, &[]);
     plain.kill();
     assert!(
         shows_its_secret(&plain),
         "the search must be able to find one"
     );
 
-    fabric.resume();
+    server.resume();
     let laptop = Home::new(&scratch, "laptop");
-    laptop.sign_up(&fabric.invite());
-    fabric.kill();
-    fabric.resume();
+    laptop.sign_up(&server.invite());
+    server.kill();
+    server.resume();
     assert!(laptop.register("ada", &[]).backed_up);
-    assert!(!fabric.log().contains(PIN) && !disk(&fabric).holds(PIN.as_bytes()));
+    assert!(!server.log().contains(PIN) && !disk(&server).holds(PIN.as_bytes()));
 }
 
 #[test]
 #[ignore = "needs SoftHSM2, which `tests/run organisations` installs"]
 fn moving_the_secret_keeps_every_login_working_and_leaves_no_copy_in_the_folder() {
     let scratch = Scratch::new();
-    let (mut fabric, laptop) = scratch.account();
+    let (mut server, laptop) = scratch.account();
     let (plain, key) = (
-        fs::read(secret_file(&fabric)).unwrap(),
-        fabric.run(&["org", "revocation-key"]),
+        fs::read(secret_file(&server)).unwrap(),
+        server.run(&["org", "revocation-key"]),
     );
     let no_token =
         "The setting `pkcs11-module` is not valid: give it, pkcs11-token and pkcs11-pin-file.";
     assert_eq!(
-        refusal(&fabric, &["move-secret"], &[]),
+        refusal(&server, &["move-secret"], &[]),
         (2, no_token.into())
     );
 
-    fabric.environment = new_token(&scratch, "hsm");
+    server.environment = new_token(&scratch, "hsm");
     let not_moved = "The server's secret is still a plain file. Run `passloom-server move-secret` \
                      with these settings, or leave the PKCS#11 settings out.";
-    assert_eq!(refusal(&fabric, START, &[]), (1, not_moved.into()));
+    assert_eq!(refusal(&server, START, &[]), (1, not_moved.into()));
     let wrong_pin = [(
         "PASSLOOM_PKCS11_PIN_FILE",
         &*scratch.file("wrong", "tulip-4712"),
     )];
     assert_eq!(
-        refusal(&fabric, &["move-secret"], &wrong_pin),
+        refusal(&server, &["move-secret"], &wrong_pin),
         (1, WRONG_PIN.into())
     );
-    assert_eq!(fs::read(secret_file(&fabric)).unwrap(), plain);
+    assert_eq!(fs::read(secret_file(&server)).unwrap(), plain);
 
     // Beside the running server.
     assert!(
-        fabric
+        server
             .run(&["move-secret"])
             .words()
             .starts_with("The secret now needs the token.")
     );
-    let moved = fs::read(secret_file(&fabric)).unwrap();
+    let moved = fs::read(secret_file(&server)).unwrap();
     assert_eq!(
-        fabric.run(&["move-secret"]).words(),
+        server.run(&["move-secret"]).words(),
         "The secret is under this token's key already.\n"
     );
-    assert_eq!(fs::read(secret_file(&fabric)).unwrap(), moved);
+    assert_eq!(fs::read(secret_file(&server)).unwrap(), moved);
 
-    fabric.kill();
-    fabric.resume();
+    server.kill();
+    server.resume();
     assert!(laptop.register("ada", &[]).backed_up);
-    assert_eq!(fabric.run(&["org", "revocation-key"]).words(), key.words());
-    assert!(!disk(&fabric).holds(&plain[1..]));
+    assert_eq!(server.run(&["org", "revocation-key"]).words(), key.words());
+    assert!(!disk(&server).holds(&plain[1..]));
 }
 
 #[test]
@@ -208,14 +208,14 @@ fn moving_the_secret_keeps_every_login_working_and_leaves_no_copy_in_the_folder(
 fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
     let scratch = Scratch::new();
     let (own, other) = (new_token(&scratch, "hsm"), new_token(&scratch, "other"));
-    let mut fabric = Fabric::start_with(&scratch, own.clone());
-    fabric.kill();
-    let stored = fs::read(secret_file(&fabric)).unwrap();
-    let refused = |fabric: &Fabric, changes: &[(&str, &str)]| {
-        let before = fs::read(secret_file(fabric)).unwrap();
-        let (exit, words) = refusal(fabric, START, changes);
+    let mut server = ServerProcess::start_with(&scratch, own.clone());
+    server.kill();
+    let stored = fs::read(secret_file(&server)).unwrap();
+    let refused = |server: &ServerProcess, changes: &[(&str, &str)]| {
+        let before = fs::read(secret_file(server)).unwrap();
+        let (exit, words) = refusal(server, START, changes);
         assert_eq!(
-            (exit, fs::read(secret_file(fabric)).unwrap()),
+            (exit, fs::read(secret_file(server)).unwrap()),
             (1, before),
             "{words}"
         );
@@ -230,18 +230,18 @@ fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
     for pin in ["tulip-4712", ""] {
         assert_eq!(
             refused(
-                &fabric,
+                &server,
                 &[("PASSLOOM_PKCS11_PIN_FILE", &scratch.file("wrong", pin))]
             ),
             WRONG_PIN
         );
     }
     assert_eq!(
-        refused(&fabric, &[("PASSLOOM_PKCS11_TOKEN", "fabrik")]),
+        refused(&server, &[("PASSLOOM_PKCS11_TOKEN", "fabrik")]),
         tokens(0, "fabrik")
     );
     for setting in ["PASSLOOM_PKCS11_MODULE", "SOFTHSM2_CONF"] {
-        let words = refused(&fabric, &[(setting, &scratch.path("missing"))]);
+        let words = refused(&server, &[(setting, &scratch.path("missing"))]);
         assert!(
             words.starts_with("Cannot load the PKCS#11 module: "),
             "{words}"
@@ -253,7 +253,7 @@ fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
     }
     let (id, words) = (
         data_encoding::HEXLOWER.encode(&stored[1..17]),
-        refused(&fabric, &[(other[0].0, &other[0].1)]),
+        refused(&server, &[(other[0].0, &other[0].1)]),
     );
     assert!(
         words.starts_with(&format!(
@@ -263,7 +263,7 @@ fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
     );
     add_token(&other[0].1);
     assert_eq!(
-        refused(&fabric, &[(other[0].0, &other[0].1)]),
+        refused(&server, &[(other[0].0, &other[0].1)]),
         tokens(2, "fabric")
     );
 
@@ -273,22 +273,22 @@ fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
         (&damaged[..], "did not open server.secret"),
         (&stored[..40], "is missing, damaged or from"),
     ] {
-        fs::write(secret_file(&fabric), file).unwrap();
-        let words = refused(&fabric, &[]);
+        fs::write(secret_file(&server), file).unwrap();
+        let words = refused(&server, &[]);
         assert!(words.contains(reason), "{words}");
     }
-    fs::write(secret_file(&fabric), &stored).unwrap();
+    fs::write(secret_file(&server), &stored).unwrap();
 
-    fabric.environment.clear();
+    server.environment.clear();
     let no_settings = "The server's secret is kept under a key in a PKCS#11 token. Give \
                        --pkcs11-module, --pkcs11-token and --pkcs11-pin-file.";
-    assert_eq!(refused(&fabric, &[]), no_settings);
+    assert_eq!(refused(&server, &[]), no_settings);
     let half = "The setting `pkcs11-module` is not valid: give it together with pkcs11-token and \
                 pkcs11-pin-file.";
     assert_eq!(
-        refusal(&fabric, START, &[("PASSLOOM_PKCS11_MODULE", MODULE)]),
+        refusal(&server, START, &[("PASSLOOM_PKCS11_MODULE", MODULE)]),
         (2, half.into())
     );
-    fabric.environment = own;
-    fabric.resume();
+    server.environment = own;
+    server.resume();
 }

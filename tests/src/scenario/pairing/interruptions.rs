@@ -73,7 +73,7 @@ fn a_join_that_is_run_again_too_late_says_so_and_leaves_the_device_as_it_was() {
         phone.restart();
         assert_eq!(phone.status().err(), Some(Error::SetUpUnfinished));
         laptop.world.clock.advance(delay);
-        laptop.world.server().fabric().keep_house().unwrap();
+        laptop.world.server().service().run_housekeeping().unwrap();
         assert_eq!(phone.join(&link).err(), refused(refusal));
         assert_eq!(phone.status().err(), Some(Error::NotSetUp));
     }
@@ -113,7 +113,7 @@ fn a_pairing_ends_with_the_password_that_was_proved_for_it() {
             laptop
                 .world
                 .server()
-                .fabric()
+                .service()
                 .require_password_change("ada")
                 .unwrap()
         },

@@ -1,13 +1,13 @@
 //! TLS and passwords on the way to the database, and what the server demands of it.
 
-use crate::programs::{App, Fabric, Postgres, Ran, Scratch, TlsAuthority};
+use crate::programs::{App, Postgres, Ran, Scratch, ServerProcess, TlsAuthority};
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
 const PASSWORD: &str = "tern-gravel-83";
 
-fn refusal(fabric: &Fabric) -> String {
-    let Ran { exit, stderr, .. } = fabric.run(&["--listen", "127.0.0.1:0"]);
+fn refusal(server: &ServerProcess) -> String {
+    let Ran { exit, stderr, .. } = server.run(&["--listen", "127.0.0.1:0"]);
     assert!(exit == Some(1) && !stderr.contains(PASSWORD), "{stderr}");
     stderr
 }
@@ -37,14 +37,14 @@ fn the_databases_certificate_and_the_password_are_checked() {
     let file = scratch.file("password", format!("\u{feff}{PASSWORD}\r\n"));
     let node = |host: &str, query: &str, file: &str| {
         let url = format!("postgres://node@{host}:{}/fabric?{query}", postgres.port);
-        Fabric::stopped(
+        ServerProcess::stopped(
             &scratch,
             &["--database", &url, "--database-password-file", file],
         )
     };
     let trusting =
         |authority: &TlsAuthority| format!("sslmode=verify-full&sslrootcert={}", authority.root);
-    for (fabric, reason) in [
+    for (server, reason) in [
         (node("localhost", &trusting(&other), &file), "UnknownIssuer"),
         (
             node(
@@ -68,12 +68,12 @@ fn the_databases_certificate_and_the_password_are_checked() {
             "password authentication failed",
         ),
     ] {
-        assert!(refusal(&fabric).contains(reason), "{}", refusal(&fabric));
+        assert!(refusal(&server).contains(reason), "{}", refusal(&server));
     }
 
-    let mut fabric = node("localhost", &trusting(&ours), &file);
-    fabric.resume();
-    App::signed_up(&fabric.invite()).add_and_sync().unwrap();
+    let mut server = node("localhost", &trusting(&ours), &file);
+    server.resume();
+    App::signed_up(&server.invite()).add_and_sync().unwrap();
     let encrypted = "SELECT bool_and(ssl) FROM pg_stat_ssl JOIN pg_stat_activity USING (pid) \
                      WHERE usename = 'node'";
     assert_eq!(postgres.ask(encrypted), "t");
@@ -83,11 +83,11 @@ fn the_databases_certificate_and_the_password_are_checked() {
 #[ignore = "needs PostgreSQL"]
 fn commits_wait_for_the_disk_even_where_the_database_is_set_not_to() {
     let postgres = Postgres::start_in(Scratch::new(), vec!["synchronous_commit=off".into()]);
-    let fabric = Fabric::start(&Scratch::new(), &["--database", &postgres.url]);
+    let server = ServerProcess::start(&Scratch::new(), &["--database", &postgres.url]);
     postgres.ask(
         "ALTER TABLE heads ADD COLUMN flush TEXT DEFAULT current_setting('synchronous_commit')",
     );
-    App::signed_up(&fabric.invite());
+    App::signed_up(&server.invite());
     assert_eq!(postgres.ask("SELECT DISTINCT flush FROM heads"), "on");
 }
 
@@ -96,9 +96,9 @@ fn commits_wait_for_the_disk_even_where_the_database_is_set_not_to() {
 fn a_node_with_another_secret_or_an_older_version_does_not_start() {
     let (scratch, postgres) = (Scratch::new(), Postgres::start());
     let database = ["--database", &postgres.url];
-    let mut first = Fabric::start(&scratch, &database);
+    let mut first = ServerProcess::start(&scratch, &database);
     assert!(
-        refusal(&Fabric::stopped(&scratch, &database))
+        refusal(&ServerProcess::stopped(&scratch, &database))
             .contains("server.secret is missing, damaged or from another")
     );
     first.stop();

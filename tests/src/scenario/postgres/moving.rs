@@ -1,15 +1,15 @@
 //! From SQLite to PostgreSQL, and back by way of a backup.
 
-use crate::programs::{App, Fabric, Postgres, Scratch, free_port};
+use crate::programs::{App, Postgres, Scratch, ServerProcess, free_port};
 use crate::world::Disk;
 use std::collections::BTreeSet;
 
 #[test]
 #[ignore = "needs PostgreSQL"]
-fn a_fabric_moves_with_every_row_and_its_devices_notice_nothing() {
+fn a_server_moves_with_every_row_and_its_devices_notice_nothing() {
     let (scratch, postgres) = (Scratch::new(), Postgres::start());
     let database = ["--database", &postgres.url];
-    let mut old = Fabric::start(
+    let mut old = ServerProcess::start(
         &scratch,
         &[
             "--database",
@@ -37,7 +37,7 @@ fn a_fabric_moves_with_every_row_and_its_devices_notice_nothing() {
     old.stop();
     old.run(&command).words();
 
-    let mut new = Fabric::start_in(&scratch, old.data.clone(), old.port, &database);
+    let mut new = ServerProcess::start_in(&scratch, old.data.clone(), old.port, &database);
     new.run(&["backup", &scratch.path("backup")]).words();
     let rows = |file: &str| Disk::at(scratch.path(file)).rows_with(b"");
     assert!(
@@ -60,7 +60,7 @@ fn a_fabric_moves_with_every_row_and_its_devices_notice_nothing() {
             .contains("fabric is in PostgreSQL")
     );
     assert!(old.run(&command).stderr.contains("fabric is in PostgreSQL"));
-    let elsewhere = Fabric::stopped(&scratch, &database);
+    let elsewhere = ServerProcess::stopped(&scratch, &database);
     assert!(
         elsewhere
             .run(&["restore", &scratch.path("backup")])
@@ -77,7 +77,7 @@ fn a_folder_whose_accounts_are_in_sqlite_is_not_served_from_an_empty_postgres() 
         scratch.path("data"),
         format!("sqlite://{}/fabric.db", scratch.path("data")),
     );
-    let mut old = Fabric::start_in(&scratch, data, free_port(), &["--database", &sqlite]);
+    let mut old = ServerProcess::start_in(&scratch, data, free_port(), &["--database", &sqlite]);
     let laptop = App::signed_up(&old.invite());
     old.stop();
     let ran = old.run(&["--listen", "127.0.0.1:0", "--database", &postgres.url]);

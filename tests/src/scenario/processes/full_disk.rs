@@ -1,6 +1,6 @@
 //! A disk that is really full: a small tmpfs, mounted where only the test and its children see it.
 
-use crate::programs::{Fabric, Home, Ran, Scratch, free_port};
+use crate::programs::{Home, Ran, Scratch, ServerProcess, free_port};
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::process::Command;
@@ -46,9 +46,12 @@ fn fill(disk: &str, pages_left: u64) -> File {
 fn a_device_on_a_full_disk_still_signs_in_and_gives_out_no_key_that_it_did_not_store() {
     on_a_small_disk(|disk| {
         let scratch = Scratch::new();
-        let (fabric, mut laptop) = (Fabric::start(&scratch, &[]), Home::new(&scratch, "laptop"));
+        let (server, mut laptop) = (
+            ServerProcess::start(&scratch, &[]),
+            Home::new(&scratch, "laptop"),
+        );
         laptop.folder = format!("{disk}/laptop");
-        laptop.sign_up(&fabric.invite());
+        laptop.sign_up(&server.invite());
         let (mut passkeys, mut refused) = (vec![laptop.register("first", &[])], 0);
         for pages_left in [0, 4, 10, 16, 22, 28, 40, 60] {
             let _ballast = fill(disk, pages_left);
@@ -73,14 +76,14 @@ fn a_device_on_a_full_disk_still_signs_in_and_gives_out_no_key_that_it_did_not_s
 fn a_server_on_a_full_disk_acknowledges_nothing_and_carries_on_afterwards() {
     on_a_small_disk(|disk| {
         let scratch = Scratch::new();
-        let fabric = Fabric::start_in(&scratch, format!("{disk}/fabric"), free_port(), &[]);
+        let server = ServerProcess::start_in(&scratch, format!("{disk}/fabric"), free_port(), &[]);
         let laptop = Home::new(&scratch, "laptop");
-        laptop.sign_up(&fabric.invite());
+        laptop.sign_up(&server.invite());
         let passkeys = [0, 6, 12, 18, 24].map(|pages_left| {
             let _ballast = fill(disk, pages_left);
             laptop.register("ada", &[])
         });
-        assert!(!passkeys[0].backed_up && fabric.log().contains("disk is full"));
+        assert!(!passkeys[0].backed_up && server.log().contains("disk is full"));
         laptop.run(&["sync"]).json();
         let phone = laptop.pair("phone");
         assert!(passkeys.iter().all(|passkey| phone.sign_in(passkey)));
@@ -91,7 +94,7 @@ fn a_server_on_a_full_disk_acknowledges_nothing_and_carries_on_afterwards() {
 #[ignore = "needs user namespaces: tests/run processes"]
 fn a_kit_that_cannot_be_saved_is_not_installed() {
     on_a_small_disk(|disk| {
-        let (_fabric, laptop) = Scratch::new().account();
+        let (_server, laptop) = Scratch::new().account();
         let (_ballast, new) = (fill(disk, 0), format!("{disk}/new.kit"));
         laptop
             .run(&["kit", "replace", "--kit", &laptop.kit(), "--new-kit", &new])

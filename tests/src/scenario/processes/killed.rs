@@ -3,7 +3,7 @@
 //!
 //! `PASSLOOM_KILL_STRIDE=1` strikes at every step.
 
-use crate::programs::{Fabric, Home, Ran, Registered, Relay, Scratch, free_port};
+use crate::programs::{Home, Ran, Registered, Relay, Scratch, ServerProcess, free_port};
 use std::process::Child;
 use std::thread::sleep;
 use std::time::Duration;
@@ -23,7 +23,7 @@ struct Strike {
 struct Stage {
     scratch: Scratch,
     relay: Relay,
-    fabric: Fabric,
+    server: ServerProcess,
     laptop: Home,
     passkeys: Vec<Registered>,
     random: fastrand::Rng,
@@ -39,14 +39,14 @@ impl Stage {
         let (scratch, port) = (Scratch::new(), free_port());
         let relay = Relay::to(port);
         let url = format!("https://127.0.0.1:{}", relay.port);
-        let fabric = Fabric::start_in(
+        let server = ServerProcess::start_in(
             &scratch,
             scratch.path("fabric"),
             port,
             &["--public-url", &url],
         );
         let laptop = Home::new(&scratch, "laptop");
-        laptop.sign_up(&fabric.invite());
+        laptop.sign_up(&server.invite());
         let (passkeys, random) = (
             vec![laptop.register("first", &[])],
             fastrand::Rng::with_seed(1),
@@ -54,7 +54,7 @@ impl Stage {
         let mut stage = Self {
             scratch,
             relay,
-            fabric,
+            server,
             laptop,
             passkeys,
             random,
@@ -109,11 +109,11 @@ impl Stage {
         match strike.victim {
             _ if !self.struck => {}
             Victim::Device => child.kill().unwrap(),
-            Victim::Server => self.fabric.kill(),
+            Victim::Server => self.server.kill(),
         }
         let ran = Ran::from(child);
         self.steps = self.relay.steps() - before;
-        self.fabric.resume();
+        self.server.resume();
         assert!(matches!(ran.exit, None | Some(0 | 4)), "{ran:?}");
         ran
     }
@@ -162,7 +162,7 @@ fn during_sync_nothing_is_lost_or_taken_for_a_rollback() {
 #[test]
 fn during_sign_up_the_kit_that_was_saved_is_the_accounts() {
     Stage::play(|stage, strike, name| {
-        let (device, link) = (Home::new(&stage.scratch, name), stage.fabric.invite());
+        let (device, link) = (Home::new(&stage.scratch, name), stage.server.invite());
         stage.suffer_and_repeat(
             strike,
             &device,

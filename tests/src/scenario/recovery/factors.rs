@@ -299,7 +299,7 @@ fn an_issued_code_works_once_within_a_day_and_its_record_says_what_became_of_it(
     laptop.issue_code();
     assert_eq!(try_code(&laptop, ISSUED, &replaced), wrong_code(99));
 
-    let records = laptop.world.server().fabric().code_records().unwrap();
+    let records = laptop.world.server().service().code_records().unwrap();
     let expected = [
         (start, format!("used on {}", format_time(start + DAY - 1))),
         (start + DAY - 1, "expired unused".into()),
@@ -333,14 +333,14 @@ fn an_issued_code_works_once_within_a_day_and_its_record_says_what_became_of_it(
 #[test]
 fn no_code_is_issued_without_a_whole_record() {
     let laptop = World::new().sign_up("laptop");
-    let (fabric, request) = (
-        laptop.world.server().fabric(),
+    let (service, request) = (
+        laptop.world.server().service(),
         CodeRequest {
             identity_check: " ".into(),
             ..code_request()
         },
     );
-    let refusal = fabric.issue_code("ada", &request);
+    let refusal = service.issue_code("ada", &request);
     assert!(matches!(
         refusal,
         Err(passloom_server::Error::Setting {
@@ -349,10 +349,10 @@ fn no_code_is_issued_without_a_whole_record() {
         })
     ));
     assert!(matches!(
-        fabric.issue_code("nobody", &code_request()),
+        service.issue_code("nobody", &code_request()),
         Err(passloom_server::Error::NoSuchAccount)
     ));
-    assert_eq!(fabric.code_records().unwrap().len(), 0);
+    assert_eq!(service.code_records().unwrap().len(), 0);
 }
 
 #[test]

@@ -76,7 +76,7 @@ fn without_the_old_kit_it_takes_72_hours_with_a_reminder_each_day() {
     );
     for pause in [12 * HOUR; 5].into_iter().chain([12 * HOUR - 1]) {
         laptop.world.clock.advance(pause);
-        laptop.world.server().fabric().keep_house().unwrap();
+        laptop.world.server().service().run_housekeeping().unwrap();
         assert_eq!(
             replace(&laptop, None),
             Ok(KitReplacement::WaitUntil(system_time(until)))

@@ -134,7 +134,7 @@ fn a_change_that_the_operator_requires_holds_up_uploads_until_it_is_made() {
     laptop
         .world
         .server()
-        .fabric()
+        .service()
         .require_password_change("ada")
         .unwrap();
     let passkey = site.register(&laptop);

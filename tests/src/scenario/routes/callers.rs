@@ -31,7 +31,7 @@ fn only_these_routes_take_no_credentials_and_only_these_no_signature() {
         [
             Hello::PATH,
             LoginFinish::PATH,
-            HandBack::PATH,
+            RestoreRoster::PATH,
             LookUpPairing::PATH,
             ClaimShare::PATH,
             CollectShare::PATH,

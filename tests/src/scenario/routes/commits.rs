@@ -1,7 +1,7 @@
 //! Commits and receipts that the server must not take, from a member that is logged in.
 
 use crate::world::*;
-use passloom_core::protocol::calls::{FetchRoster, HandBack, ReceiptedEntry};
+use passloom_core::protocol::calls::{FetchRoster, ReceiptedEntry, RestoreRoster};
 use passloom_core::protocol::{Change, Domain, Epoch, limits};
 use passloom_core::{CommitFault, HeadFault, Refusal, RosterFault};
 
@@ -141,8 +141,8 @@ fn entries_that_are_handed_back_take_their_own_receipts_and_then_a_repair() {
     let genuine = member.call(&FetchRoster { from: 0 }).unwrap().entries;
     server.restore(&backup);
 
-    let hand_back = |entries| {
-        member.call(&HandBack {
+    let restore_roster = |entries| {
+        member.call(&RestoreRoster {
             account: member.account,
             entries,
         })
@@ -160,17 +160,17 @@ fn entries_that_are_handed_back_take_their_own_receipts_and_then_a_repair() {
     });
     for forged in forged.into_iter().chain([borrowed]) {
         assert_eq!(
-            hand_back(vec![genuine[0].clone(), forged]),
+            restore_roster(vec![genuine[0].clone(), forged]),
             Err(Refusal::BadReceipt)
         );
     }
-    assert_eq!(hand_back(Vec::new()), Err(Refusal::BadReceipt));
+    assert_eq!(restore_roster(Vec::new()), Err(Refusal::BadReceipt));
     assert_eq!(
         member.call(&FetchRoster { from: 0 }).unwrap().entries.len(),
         1
     );
 
-    assert_eq!(hand_back(genuine), Ok(()));
+    assert_eq!(restore_roster(genuine), Ok(()));
     assert_eq!(
         member.commit(&member.draft()),
         Err(Refusal::Commit(CommitFault::RepairDue))

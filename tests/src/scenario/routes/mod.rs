@@ -79,7 +79,7 @@ impl Target {
             }),
             request(RecoveryLogin::Totp("wrong".into())),
             request(FetchRoster { from: 0 }),
-            request(HandBack {
+            request(RestoreRoster {
                 account,
                 entries: member.call(&EVERYTHING).unwrap().entries,
             }),
@@ -128,11 +128,11 @@ impl Target {
                 code: share,
                 seconds: 0,
             }),
-            request(Deed::Exported),
+            request(ReportEvent::Exported),
             request(FetchPolicy { after: 0 }),
             request(PublishPolicy {
                 update: PolicyUpdate {
-                    charters: Vec::new(),
+                    headers: Vec::new(),
                     rules: vec![1; 9],
                 },
             }),

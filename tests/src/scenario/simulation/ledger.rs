@@ -4,7 +4,7 @@
 use super::network::Crossing;
 use crate::world::Exchange;
 use passloom_core::Kit;
-use passloom_core::protocol::calls::{Commit, HandBack, Page, Pull, SignUpFinish};
+use passloom_core::protocol::calls::{Commit, Page, Pull, RestoreRoster, SignUpFinish};
 use passloom_core::protocol::{DeviceId, Hash, Head, Item, ItemId, Roster, SignedEntry, decode};
 use passloom_core::testing::ItemReader;
 use std::cell::RefCell;
@@ -126,8 +126,8 @@ impl Ledger {
                     .any(|head| decode::<Head>(&head.bytes).unwrap().repair);
             page.items
         } else {
-            if exchange.is::<HandBack>() {
-                let HandBack { account, entries } = decode(&exchange.request().body).unwrap();
+            if exchange.is::<RestoreRoster>() {
+                let RestoreRoster { account, entries } = decode(&exchange.request().body).unwrap();
                 entries
                     .iter()
                     .for_each(|stored| self.admit(account, &stored.entry));

@@ -3,7 +3,7 @@
 use super::*;
 use passloom_core::protocol::calls::FetchPolicy;
 use passloom_core::protocol::organisation::{
-    Charter, Policy, PolicyUpdate, SignedCharter, organisation_of,
+    Policy, PolicyHeader, PolicyUpdate, SignedPolicyHeader, organisation_of,
 };
 use passloom_core::protocol::{Change, Domain, Signature, VERSION, encode};
 use passloom_core::testing::{Forger, RawKey};
@@ -87,12 +87,12 @@ fn a_policy_file_with_a_newer_rule_publishes_nothing() {
 fn a_newer_signed_policy_asks_for_an_update_and_casts_no_doubt_on_the_server() {
     let company = Company::new("");
     let laptop = company.employee("bo", "laptop");
-    let charter = SignedCharter {
+    let header = SignedPolicyHeader {
         bytes: vec![VERSION + 1],
         signature: Signature([0; 64]),
     };
     let update = PolicyUpdate {
-        charters: vec![charter],
+        headers: vec![header],
         rules: Vec::new(),
     };
 
@@ -122,7 +122,7 @@ fn rules_that_cannot_be_read_are_newer_if_an_administrator_signed_them() {
     let (key, rules) = (RawKey::generate(), b"in a later layout".to_vec());
     let (signer, organisation) = (key.public(), organisation_of(&key.public()));
     let hash = Domain::POLICY_RULES.hash(organisation, &[&rules]);
-    let bytes = encode(&Charter {
+    let bytes = encode(&PolicyHeader {
         format: VERSION,
         version: 1,
         issued: 0,
@@ -131,7 +131,7 @@ fn rules_that_cannot_be_read_are_newer_if_an_administrator_signed_them() {
         rules: hash,
         signer,
     });
-    let charters = vec![SignedCharter {
+    let headers = vec![SignedPolicyHeader {
         signature: key.sign(Domain::POLICY_SIGNATURE, organisation, &[&bytes]),
         bytes,
     }];
@@ -139,7 +139,7 @@ fn rules_that_cannot_be_read_are_newer_if_an_administrator_signed_them() {
         Policy::first(
             organisation,
             &PolicyUpdate {
-                charters: charters.clone(),
+                headers: headers.clone(),
                 rules,
             },
         )

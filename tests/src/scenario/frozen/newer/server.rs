@@ -1,7 +1,7 @@
 //! A server's data folder, and a backup of one. The `postgres` suite has a newer database there.
 
 use super::*;
-use passloom_server::{Error, Fabric, Options, Server, Settings};
+use passloom_server::{Error, Options, Server, Service, Settings};
 use std::sync::Arc;
 
 fn settings(data: &Path) -> Settings {
@@ -27,7 +27,7 @@ fn assert_refused(ending: &str, change: impl FnOnce(&Path)) {
     assert_untouched(&data, || {
         let refusals: [Option<Error>; 3] = [
             Server::bind(settings(&data), clock.clone()).err(),
-            Fabric::open(settings(&data), clock).err(),
+            Service::open(settings(&data), clock).err(),
             settings(&elsewhere).restore(&data).err(),
         ];
         for message in refusals.map(|refusal| refusal.unwrap().to_string()) {

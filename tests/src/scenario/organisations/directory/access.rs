@@ -9,7 +9,7 @@ const STAFF_ONLY: &str =
 
 fn revoked_devices(directory: &Directory) -> usize {
     let list = directory
-        .fabric
+        .service
         .revocation_list("corp.example")
         .unwrap()
         .unwrap();
@@ -132,7 +132,7 @@ fn a_change_that_leaves_a_person_in_one_of_the_policys_groups_ends_nothing() {
     let bo = directory.user("bo");
     let outsiders = directory.group("Outsiders", &[&bo]);
     assert!(matches!(
-        directory.fabric.invite_person("bo"),
+        directory.service.invite_person("bo"),
         Err(passloom_server::Error::Refused(Refusal::Deactivated))
     ));
     let (staff, interns) = (
@@ -219,5 +219,5 @@ fn the_audit_log_has_each_change_once_and_no_repeat_or_refusal() {
             "directory|person_deleted|bo|",
         ]
     );
-    directory.fabric.verify_audit(None).unwrap();
+    directory.service.verify_audit(None).unwrap();
 }

@@ -29,8 +29,11 @@ impl Directory {
 #[test]
 fn only_the_newest_token_is_taken_and_the_server_keeps_none() {
     let world = World::without_sockets(tempfile::tempdir().unwrap());
-    let fabric = world.server().fabric();
-    assert_eq!(problem(fabric.scim("", "GET", "/Users", b"")), UNAUTHORISED);
+    let service = world.server().service();
+    assert_eq!(
+        problem(service.scim("", "GET", "/Users", b"")),
+        UNAUTHORISED
+    );
     let (old, directory) = (Directory::of(&world), Directory::of(&world));
     let bo = directory.user("bo");
     for token in [
@@ -46,7 +49,7 @@ fn only_the_newest_token_is_taken_and_the_server_keeps_none() {
             ("DELETE", &bo),
         ] {
             assert_eq!(
-                problem(fabric.scim(token, method, target, br#"{"userName": "eve"}"#)),
+                problem(service.scim(token, method, target, br#"{"userName": "eve"}"#)),
                 UNAUTHORISED
             );
         }
@@ -334,7 +337,7 @@ fn a_wrong_address_method_or_body_is_named() {
         ),
     ] {
         let answer = directory
-            .fabric
+            .service
             .scim(&directory.token, "POST", "/Users", body);
         assert_eq!(
             problem(answer),

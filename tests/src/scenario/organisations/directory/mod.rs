@@ -8,7 +8,7 @@ mod search;
 mod wire;
 
 use crate::world::World;
-use passloom_server::Fabric;
+use passloom_server::Service;
 use serde_json::{Value, json};
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ const GROUP: &str = "urn:ietf:params:scim:schemas:core:2.0:Group";
 
 /// Plays the directory. Resources are named by their paths, such as `/Users/ID`.
 struct Directory {
-    fabric: Arc<Fabric>,
+    service: Arc<Service>,
     token: String,
     world: World,
 }
@@ -28,16 +28,16 @@ impl Directory {
     }
 
     fn of(world: &World) -> Self {
-        let fabric = world.server().fabric();
+        let service = world.server().service();
         Self {
-            token: fabric.issue_scim_token().unwrap().to_string(),
-            fabric,
+            token: service.issue_scim_token().unwrap().to_string(),
+            service,
             world: world.clone(),
         }
     }
 
     fn send(&self, method: &str, target: &str, body: &Value) -> (u16, Value) {
-        self.fabric
+        self.service
             .scim(&self.token, method, target, body.to_string().as_bytes())
     }
 

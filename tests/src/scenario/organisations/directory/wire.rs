@@ -1,7 +1,7 @@
 //! The server program over TLS: its headers, and an outside checker's verdict.
 
 use super::{UNAUTHORISED, problem};
-use crate::programs::{Fabric, Ran, Scratch};
+use crate::programs::{Ran, Scratch, ServerProcess};
 use rustls::pki_types::{CertificateDer, ServerName, pem::PemObject};
 use rustls::{ClientConfig, ClientConnection, RootCertStore, StreamOwned};
 use serde_json::Value;
@@ -10,7 +10,7 @@ use std::net::TcpStream;
 use std::process::Command;
 
 struct Served {
-    fabric: Fabric,
+    service: ServerProcess,
     certificate: String,
     token: String,
 }
@@ -23,10 +23,11 @@ impl Served {
         );
         let certificate = scratch.file("tls.pem", made.cert.pem());
         let key = scratch.file("tls.key", made.signing_key.serialize_pem());
-        let fabric = Fabric::start(&scratch, &["--tls-cert", &certificate, "--tls-key", &key]);
+        let service =
+            ServerProcess::start(&scratch, &["--tls-cert", &certificate, "--tls-key", &key]);
         Self {
-            token: fabric.run(&["org", "scim-token"]).words().trim().into(),
-            fabric,
+            token: service.run(&["org", "scim-token"]).words().trim().into(),
+            service,
             certificate,
         }
     }
@@ -50,7 +51,7 @@ impl Served {
         );
         let mut stream = StreamOwned::new(
             tls.unwrap(),
-            TcpStream::connect(("127.0.0.1", self.fabric.port)).unwrap(),
+            TcpStream::connect(("127.0.0.1", self.service.port)).unwrap(),
         );
         let head = format!(
             "{request} HTTP/1.1\r\nHost: 127.0.0.1\r\n{headers}Content-Length: {}\r\n\r\n",
@@ -96,7 +97,7 @@ fn the_token_counts_only_as_a_bearer_token_and_answers_have_scims_headers() {
     let bearer = format!("Authorization: bearer {token}\r\n");
     let (head, (status, user)) = served.send("POST /scim/v2/Users", &bearer, bo);
     let path = format!("/scim/v2/Users/{}", user["id"].as_str().unwrap());
-    let location = format!("https://127.0.0.1:{}{path}", served.fabric.port);
+    let location = format!("https://127.0.0.1:{}{path}", served.service.port);
     assert_eq!(
         (status, user["meta"]["location"].as_str()),
         (201, Some(location.as_str()))
@@ -133,19 +134,19 @@ fn the_token_counts_only_as_a_bearer_token_and_answers_have_scims_headers() {
         204
     );
 
-    served.fabric.run(&["org", "scim-token"]).words();
+    served.service.run(&["org", "scim-token"]).words();
     assert_eq!(
         problem(served.send("GET /scim/v2/Users", &bearer, b"").1),
         UNAUTHORISED
     );
-    assert!(!served.fabric.log().contains(token));
+    assert!(!served.service.log().contains(token));
 }
 
 #[test]
 #[ignore = "needs scim2-tester, which `tests/run organisations` installs"]
 fn scim2_tester_passes_every_check() {
     let served = Served::new();
-    let base = format!("https://127.0.0.1:{}/scim/v2", served.fabric.port);
+    let base = format!("https://127.0.0.1:{}/scim/v2", served.service.port);
     let mut checker = Command::new("python3");
     checker
         .args(["-c", include_str!("checker.py"), &base, &served.certificate])

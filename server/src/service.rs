@@ -20,7 +20,7 @@ use std::time::Duration;
 pub(crate) const SECRET_CHECK: &str = "secret-check";
 
 /// One sync server.
-pub struct Fabric {
+pub struct Service {
     pub(crate) settings: Settings,
     pub(crate) address: ServerAddress,
     pub(crate) secret: ServerSecret,
@@ -52,7 +52,7 @@ pub struct Answer {
 
 /// What one transaction works with.
 pub(crate) struct Context<'a> {
-    pub(crate) fabric: &'a Fabric,
+    pub(crate) service: &'a Service,
     pub(crate) tx: Tx<'a>,
     pub(crate) now: Time,
     /// Where the request comes from. Loopback for the operator's commands.
@@ -71,7 +71,7 @@ pub(crate) struct Aftermath {
     pub(crate) active_login: Option<Hash>,
 }
 
-impl Fabric {
+impl Service {
     /// Opens the data folder, creating it if need be, to serve under `address`.
     pub fn serve_at(
         settings: Settings,
@@ -80,9 +80,9 @@ impl Fabric {
     ) -> Result<Self, Error> {
         let folder = DataFolder::at(&settings.data);
         folder.create()?;
-        let fabric = Self::new(settings, address, clock)?;
-        folder.remember_address(&fabric.address)?;
-        Ok(fabric)
+        let service = Self::new(settings, address, clock)?;
+        folder.remember_address(&service.address)?;
+        Ok(service)
     }
 
     /// Opens a data folder that has been served before, for an operator's command.
@@ -237,7 +237,7 @@ impl Fabric {
             let after = &mut aftermaths[index];
             *after = Aftermath::default();
             let mut cx = Context {
-                fabric: self,
+                service: self,
                 tx,
                 now: self.now(),
                 peer: peers[index],

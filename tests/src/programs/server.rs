@@ -5,7 +5,7 @@ use crate::world::Schema;
 use std::fs::{self, File};
 use std::process::Command;
 
-pub(crate) struct Fabric {
+pub(crate) struct ServerProcess {
     process: Option<Process>,
     pub(crate) data: String,
     pub(crate) port: u16,
@@ -20,30 +20,30 @@ pub(crate) struct Fabric {
     _scratch: Scratch,
 }
 
-impl Fabric {
+impl ServerProcess {
     pub(crate) fn start(scratch: &Scratch, options: &[&str]) -> Self {
-        let mut fabric = Self::stopped(scratch, options);
-        fabric.resume();
-        fabric
+        let mut server = Self::stopped(scratch, options);
+        server.resume();
+        server
     }
 
     pub(crate) fn start_in(scratch: &Scratch, data: String, port: u16, options: &[&str]) -> Self {
-        let mut fabric = Self {
+        let mut server = Self {
             data,
             port,
             ..Self::stopped(scratch, options)
         };
-        fabric.resume();
-        fabric
+        server.resume();
+        server
     }
 
     pub(crate) fn start_with(scratch: &Scratch, environment: Vec<(&'static str, String)>) -> Self {
-        let mut fabric = Self {
+        let mut server = Self {
             environment,
             ..Self::stopped(scratch, &[])
         };
-        fabric.resume();
-        fabric
+        server.resume();
+        server
     }
 
     /// One that has never run.
