@@ -30,6 +30,7 @@
 mod crypto;
 #[doc(hidden)]
 pub mod protocol;
+mod text;
 
 // Code that opens a vault. The server is built without it.
 #[cfg(feature = "client")]

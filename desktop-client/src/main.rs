@@ -14,6 +14,7 @@ mod platform;
 mod remarks;
 mod secrets;
 mod terminal;
+mod text;
 #[cfg(feature = "window")]
 mod window;
 

@@ -18,6 +18,7 @@ mod sign_in;
 mod signal;
 mod site_request;
 mod status;
+mod upkeep;
 
 pub use administrator::{Administrator, Applicant, ManagedDevice};
 pub use create::PasskeyKind;
@@ -34,6 +35,7 @@ pub use recovery::{Recovery, SecondFactor};
 pub use sharing::{Gift, Receiving, Recipient, ShareOffer};
 pub use sign_in::{Response, options_from_file};
 pub use status::{Health, LoginStatus, LoginWarning, Standing, Status, SyncReport};
+pub use upkeep::*;
 
 use crate::account::{Device, Kit, check_new_password, checked_name};
 use crate::crypto::Password;

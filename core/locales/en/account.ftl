@@ -1,0 +1,1 @@
+### Passwords, the recovery kit and policy files.

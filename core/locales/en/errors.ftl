@@ -1,0 +1,1 @@
+### Why a call failed, and what to do next.

@@ -1,0 +1,1 @@
+### Why the server or a rule of the protocol refused something.

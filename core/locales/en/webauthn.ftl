@@ -1,0 +1,1 @@
+### Why a site's request was refused.

@@ -1,0 +1,1 @@
+//! Keeping a device healthy: syncing in the background, and checking everything on request.
