@@ -1,7 +1,7 @@
 //! Answers the core's prompts from the terminal, or from a password file.
 
 use crate::dialogue::{Answer, Choice, Factor, Question, Task};
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::output::{count, note};
 use crate::secrets::Passwords;
 use crate::terminal;
@@ -18,7 +18,7 @@ pub(crate) struct Consent {
     passwords: Arc<Passwords>,
     yes: bool,
     /// Why the last prompt could not be answered. To the core that is only a refusal.
-    obstacle: Mutex<Option<Failure>>,
+    obstacle: Mutex<Option<AppError>>,
     progress: OnceLock<ProgressBar>,
 }
 
@@ -32,7 +32,7 @@ impl Consent {
         }
     }
 
-    pub(crate) fn take_obstacle(&self) -> Option<Failure> {
+    pub(crate) fn take_obstacle(&self) -> Option<AppError> {
         self.obstacle
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
@@ -74,7 +74,7 @@ impl Consent {
                         describe(choice)
                     )
                 };
-                return Err(Failure::Ambiguous(
+                return Err(AppError::Ambiguous(
                     choices.iter().map(row).collect::<Vec<_>>().join("\n"),
                 ));
             }

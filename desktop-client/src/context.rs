@@ -2,7 +2,7 @@
 
 use crate::agent::Agent;
 use crate::consent::Consent;
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::output::{Output, moment, note};
 use crate::secrets::Passwords;
 use crate::{key_store, terminal};
@@ -74,7 +74,7 @@ impl Context {
         ) = (options.output(), options);
         let home = home.or_else(|| Some(dirs::data_local_dir()?.join("passloom")));
         let home = home.ok_or_else(|| {
-            Failure::Usage("This system names no data folder. Give --home DIR.".into())
+            AppError::Usage("This system names no data folder. Give --home DIR.".into())
         })?;
         let passwords = Arc::new(Passwords::new(password_file, show_password));
         let consent = Arc::new(Consent::new(passwords.clone(), yes));
@@ -166,7 +166,7 @@ impl Context {
             outcome
         };
         match run() {
-            Err(Failure::Core(Error::PasswordChanged)) if !self.passwords.come_from_a_file() => {
+            Err(AppError::Core(Error::PasswordChanged)) if !self.passwords.come_from_a_file() => {
                 note!("The password was changed on another device.");
                 let new =
                     self.passwords

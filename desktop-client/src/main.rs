@@ -7,7 +7,7 @@ mod commands;
 mod consent;
 mod context;
 mod dialogue;
-mod failure;
+mod error;
 mod key_store;
 mod output;
 mod platform;
@@ -21,7 +21,7 @@ mod window;
 use clap::Parser;
 use commands::Command;
 use context::{Context, Options};
-use failure::{Failure, Result};
+use error::{AppError, Result};
 use output::{Captured, Output};
 use passloom_core::{Client, Error};
 use std::process::ExitCode;
@@ -46,7 +46,7 @@ fn main() -> ExitCode {
         Err(error)
             if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") =>
         {
-            return Failure::Usage(error.to_string().trim_end().into())
+            return AppError::Usage(error.to_string().trim_end().into())
                 .report(Output::JSON, None)
                 .into();
         }
@@ -100,7 +100,7 @@ fn run_for(client: Client, arguments: Vec<String>) -> Option<(Captured, u8)> {
         .filter(|context| command.needs_only_an_unlocked_vault(context))?;
     context.keep(client);
     let (printed, exit) = Captured::during(|| match command.run(&context) {
-        Err(Failure::Core(Error::LoginEnded | Error::PasswordChanged)) => None,
+        Err(AppError::Core(Error::LoginEnded | Error::PasswordChanged)) => None,
         outcome => Some(conclude(&context, outcome)),
     });
     Some((printed, exit?))

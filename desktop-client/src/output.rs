@@ -1,7 +1,7 @@
 //! Results go to standard output, as words and tables or as JSON. Everything else goes to standard
 //! error.
 
-use crate::failure::Result;
+use crate::error::Result;
 use comfy_table::{Table, presets};
 use jiff::{Timestamp, tz::TimeZone};
 use passloom_core::printable;

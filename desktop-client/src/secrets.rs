@@ -1,6 +1,6 @@
 //! Where passwords and kits come from: a file, or the keyboard. Never a flag's value.
 
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::output::note;
 use crate::terminal;
 use passloom_core::protocol::limits::{IMPORT_BYTES, PASSWORD_FILE_BYTES};
@@ -154,10 +154,10 @@ pub(crate) fn read_text(path: &Path) -> Result<Zeroizing<String>> {
         file.take(PASSWORD_FILE_BYTES as u64 + 1)
             .read_to_end(&mut bytes)
     });
-    let fits = (1..=PASSWORD_FILE_BYTES).contains(&read.map_err(Failure::unreadable(path))?);
+    let fits = (1..=PASSWORD_FILE_BYTES).contains(&read.map_err(AppError::unreadable(path))?);
     Password::text_from_file(&bytes)
         .filter(|_| fits)
-        .ok_or_else(|| Failure::NotAPassword(path.into()))
+        .ok_or_else(|| AppError::NotAPassword(path.into()))
 }
 
 /// Any file can be a KeePass key file, a photograph too.
@@ -165,7 +165,7 @@ pub(crate) fn read_key_file(path: &Path) -> Result<Zeroizing<Vec<u8>>> {
     let mut bytes = Zeroizing::new(Vec::new());
     let read = File::open(path)
         .and_then(|file| file.take(IMPORT_BYTES as u64 + 1).read_to_end(&mut bytes));
-    let fits = read.map_err(Failure::unreadable(path))? <= IMPORT_BYTES;
+    let fits = read.map_err(AppError::unreadable(path))? <= IMPORT_BYTES;
     if fits {
         Ok(bytes)
     } else {
@@ -206,7 +206,7 @@ pub(crate) fn kit(file: Option<&Path>) -> Result<Kit> {
 
 pub(crate) fn read_kit(file: &Path) -> Result<Kit> {
     Kit::read(file).map_err(|error| match error {
-        Error::File { path, cause, .. } => Failure::Unreadable {
+        Error::File { path, cause, .. } => AppError::Unreadable {
             path,
             cause: std::io::Error::other(cause),
         },

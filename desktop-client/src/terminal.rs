@@ -1,6 +1,6 @@
 //! Questions for the person at the terminal. Each names the flag that a script gives instead.
 
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::output::note;
 use dialoguer::{Confirm, Input, MultiSelect, Select};
 use passloom_core::{Error, printable};
@@ -17,7 +17,7 @@ pub(crate) fn require(instead: &'static str) -> Result {
     if is_present() {
         Ok(())
     } else {
-        Err(Failure::CannotAsk(instead))
+        Err(AppError::CannotAsk(instead))
     }
 }
 

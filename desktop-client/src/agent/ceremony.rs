@@ -4,7 +4,7 @@
 use super::messages::{Ceremony, Channel, Kind, Reply};
 use super::serve::Vault;
 use crate::dialogue::{Answer, Factor, Question, Task};
-use crate::failure::{Failure, Result, upload_warning};
+use crate::error::{AppError, Result, upload_warning};
 use passloom_core::{self as core, Client, Error, PasskeyKind, Password, Prompt, Purpose, User};
 use std::cell::RefCell;
 use std::time::SystemTime;
@@ -29,7 +29,7 @@ struct Dialogue {
 
 pub(super) fn perform(vault: &Vault, request: &Ceremony, channel: &Channel) -> Result<Reply> {
     let (origin, options) = (request.origin()?, request.options.as_str());
-    let channel = Channel::new(channel.stream().try_clone().map_err(Failure::Agent)?);
+    let channel = Channel::new(channel.stream().try_clone().map_err(AppError::Agent)?);
     let mut dialogue = Dialogue {
         channel,
         deadline: None,
@@ -128,15 +128,17 @@ impl User for Requester {
 impl Dialogue {
     fn unlock(&mut self, vault: &Vault, preview: &Prompt) -> Result<Client> {
         loop {
-            let mut question = self.question(preview).ok_or(Failure::Declined)?;
+            let mut question = self.question(preview).ok_or(AppError::Declined)?;
             if let Task::SignIn { .. } = question.task {
                 question.task = Task::UnlockToSignIn;
             }
             let Some((_, Some((Factor::Password, typed)))) = self.approval(question) else {
-                return Err(Failure::Declined);
+                return Err(AppError::Declined);
             };
             match vault.unlock(self.typed.insert(Password::new(&typed))) {
-                Err(Failure::Core(slip)) if is_slip(&slip) => self.problem = Some(slip.to_string()),
+                Err(AppError::Core(slip)) if is_slip(&slip) => {
+                    self.problem = Some(slip.to_string())
+                }
                 unlocked => return unlocked,
             }
         }

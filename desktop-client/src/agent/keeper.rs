@@ -1,7 +1,7 @@
 //! What the agent does unasked: it syncs, passes notices on, warns, and locks.
 
 use super::serve::Vault;
-use crate::failure::advised;
+use crate::error::advised;
 use crate::platform::notify;
 use passloom_core::{Client, Error, ErrorKind, LoginWarning};
 use std::sync::Arc;

@@ -2,7 +2,7 @@
 
 use super::messages::{Ceremony, Channel, Lease, Reply, Request};
 use crate::dialogue::{Answer, Prompter};
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::output::Captured;
 use crate::platform;
 use passloom_core::{Client, Error};
@@ -56,11 +56,11 @@ impl Agent {
                 .stderr(Stdio::null())
                 .spawn()
         };
-        let (mut child, began) = (start().map_err(Failure::Agent)?, Instant::now());
+        let (mut child, began) = (start().map_err(AppError::Agent)?, Instant::now());
         loop {
             std::thread::sleep(Duration::from_millis(10));
             // It ends at once if another has just started, or is just ending.
-            let ended = child.try_wait().map_err(Failure::Agent)?;
+            let ended = child.try_wait().map_err(AppError::Agent)?;
             match platform::connect(home) {
                 Ok(stream) => {
                     std::thread::spawn(move || child.wait());
@@ -70,9 +70,9 @@ impl Agent {
                     if began.elapsed() > START_PATIENCE
                         || ended.is_some_and(|status| !status.success()) =>
                 {
-                    return Err(Failure::Agent(error));
+                    return Err(AppError::Agent(error));
                 }
-                Err(_) if ended.is_some() => child = start().map_err(Failure::Agent)?,
+                Err(_) if ended.is_some() => child = start().map_err(AppError::Agent)?,
                 Err(_) => {}
             }
         }
@@ -133,12 +133,12 @@ impl Agent {
     fn call(&mut self, message: &impl serde::Serialize) -> Result<Reply> {
         self.0.send(message)?;
         match self.0.receive()? {
-            Reply::Failed(report) => Err(Failure::Relayed(report)),
+            Reply::Failed(report) => Err(AppError::Relayed(report)),
             reply => Ok(reply),
         }
     }
 }
 
-fn out_of_turn() -> Failure {
-    Failure::Agent(io::Error::other("it is of another version"))
+fn out_of_turn() -> AppError {
+    AppError::Agent(io::Error::other("it is of another version"))
 }

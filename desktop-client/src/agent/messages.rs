@@ -3,7 +3,7 @@
 //! spelling never changes.
 
 use crate::dialogue::Question;
-use crate::failure::{Failure, Report, Result};
+use crate::error::{AppError, Report, Result};
 use crate::output::Captured;
 use crate::platform::Stream;
 use passloom_core::protocol::limits;
@@ -94,7 +94,7 @@ impl Channel {
         line.push(b'\n');
         written
             .and_then(|()| self.0.get_mut().write_all(&line))
-            .map_err(Failure::Agent)
+            .map_err(AppError::Agent)
     }
 
     pub(super) fn receive<T: DeserializeOwned>(&mut self) -> Result<T> {
@@ -102,14 +102,14 @@ impl Channel {
         (&mut self.0)
             .take(limits::AGENT_MESSAGE_BYTES as u64)
             .read_until(b'\n', &mut line)
-            .map_err(Failure::Agent)?;
+            .map_err(AppError::Agent)?;
         // The parser's own message could quote a secret.
         let cause = if line.ends_with(b"\n") {
             "it is of another version"
         } else {
             "it has stopped"
         };
-        serde_json::from_slice(&line).map_err(|_| Failure::Agent(io::Error::other(cause)))
+        serde_json::from_slice(&line).map_err(|_| AppError::Agent(io::Error::other(cause)))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::ceremony::{self, Requester};
 use super::keeper;
 use super::messages::{Channel, Lease, Reply, Request};
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::{key_store, platform};
 use passloom_core::{Client, Host, Password};
 use std::fs::{File, TryLockError};
@@ -19,15 +19,15 @@ pub(super) struct Vault {
 
 /// Serves until the vault locks. Returns at once if the home has an agent already.
 pub(crate) fn serve(home: &Path) -> Result {
-    platform::guard_memory().map_err(Failure::Agent)?;
+    platform::guard_memory().map_err(AppError::Agent)?;
     platform::detach();
-    let sole = File::create(home.join("agent.lock")).map_err(Failure::Agent)?;
+    let sole = File::create(home.join("agent.lock")).map_err(AppError::Agent)?;
     match sole.try_lock() {
         Ok(()) => {}
         Err(TryLockError::WouldBlock) => return Ok(()),
-        Err(TryLockError::Error(error)) => return Err(Failure::Agent(error)),
+        Err(TryLockError::Error(error)) => return Err(AppError::Agent(error)),
     }
-    let listener = platform::Listener::bind(home).map_err(Failure::Agent)?;
+    let listener = platform::Listener::bind(home).map_err(AppError::Agent)?;
     let host = key_store::attach(Host::new(Arc::new(Requester)), home);
     let vault = Arc::new(Vault {
         home: home.into(),

@@ -6,7 +6,7 @@
 use super::sites::{Sites, domain_of, shown};
 use crate::agent::{Agent, Ceremony, Kind, Outcome, SignalName};
 use crate::dialogue::{Prompter, Question};
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::platform;
 use passloom_core::Error;
 use passloom_core::protocol::limits;
@@ -71,7 +71,7 @@ pub(super) fn answer_one_request(ordinary_home: &Path, sites_file: &Path) -> Res
         Some(Ok(Outcome::UseBrowser { always: true })) => r#"{"useBrowser":"always"}"#.into(),
         Some(
             Ok(Outcome::UseBrowser { .. })
-            | Err(Failure::Core(Error::NotSetUp) | Failure::Window(_)),
+            | Err(AppError::Core(Error::NotSetUp) | AppError::Window(_)),
         ) => r#"{"useBrowser":"once"}"#.into(),
         // A page gets WebAuthn's name for an error, and never its message.
         Some(Err(failure)) if failure.code().ends_with("Error") => {

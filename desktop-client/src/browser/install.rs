@@ -2,7 +2,7 @@
 
 use super::sites::Sites;
 use super::{Family, HOST_NAME};
-use crate::failure::Result;
+use crate::error::Result;
 use crate::platform;
 use passloom_core::protocol::create_private_folder;
 use passloom_core::{Error, printable};

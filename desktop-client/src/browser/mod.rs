@@ -5,7 +5,7 @@ mod install;
 mod sites;
 
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use std::path::PathBuf;
 
 pub(crate) const HOST_NAME: &str = "passloom.host";

@@ -1,7 +1,7 @@
 //! Which home answers which sites, so that a work and a personal vault can share one browser.
 
 use crate::context::Context;
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::output::table;
 use passloom_core::{Client, Error, Origin, printable};
 use serde::{Deserialize, Serialize};
@@ -71,7 +71,7 @@ impl Sites {
     /// It belongs to the user, as the browser does, and so outlasts any one home.
     pub(super) fn file() -> Result<PathBuf> {
         let folder = dirs::config_dir()
-            .ok_or_else(|| Failure::Usage("This system names no settings folder.".into()));
+            .ok_or_else(|| AppError::Usage("This system names no settings folder.".into()));
         Ok(folder?.join("passloom").join("browser-sites.json"))
     }
 
@@ -79,16 +79,16 @@ impl Sites {
     pub(super) fn read(file: &Path) -> Result<Self> {
         match fs::read(file) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Self::default()),
-            read => {
-                serde_json::from_slice(&read.map_err(Failure::unreadable(file))?).map_err(|error| {
+            read => serde_json::from_slice(&read.map_err(AppError::unreadable(file))?).map_err(
+                |error| {
                     let problem = if error.to_string().starts_with("unknown field") {
                         "has a setting that this version does not know. Update Passloom."
                     } else {
                         "is damaged. Delete it, and run `passloom browser sites add` again."
                     };
-                    Failure::Usage(format!("{} {problem}", shown(file)))
-                })
-            }
+                    AppError::Usage(format!("{} {problem}", shown(file)))
+                },
+            ),
         }
     }
 
@@ -108,7 +108,7 @@ impl Sites {
         if !Client::exists(home)? {
             return Err(Error::NotSetUp.into());
         }
-        let home = home.canonicalize().map_err(Failure::unreadable(home))?;
+        let home = home.canonicalize().map_err(AppError::unreadable(home))?;
         for site in sites {
             if let Some(other) = self
                 .homes
@@ -116,7 +116,7 @@ impl Sites {
                 .filter(|other| *other != home)
             {
                 let advice = format!("Run `passloom browser sites remove {site}` first.");
-                return Err(Failure::Usage(format!(
+                return Err(AppError::Usage(format!(
                     "{site} goes to {} already. {advice}",
                     shown(&other)
                 )));
@@ -127,7 +127,7 @@ impl Sites {
 
     fn remove(&mut self, sites: &[String]) -> Result {
         if let Some(site) = sites.iter().find(|site| !self.homes.contains_key(*site)) {
-            return Err(Failure::Usage(format!(
+            return Err(AppError::Usage(format!(
                 "{site} was not added. Run `passloom browser sites list`."
             )));
         }

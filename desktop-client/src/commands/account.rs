@@ -2,7 +2,7 @@
 
 use crate::agent::Agent;
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::{count, moment, note, stamp, table};
 use passloom_core::{Error, Notice, Standing};
 use serde_json::json;

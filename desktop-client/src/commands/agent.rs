@@ -2,7 +2,7 @@
 
 use crate::agent::{self, Agent, Lease};
 use crate::context::Context;
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::output::{moment, stamp};
 use crate::{secrets, terminal};
 use passloom_core::Password;
@@ -55,7 +55,7 @@ pub(super) fn unlock(cx: &Context) -> Result {
         Some(Agent::find_or_start(&cx.home)?)
     };
     let not_running = || {
-        Failure::Usage("A password file starts no agent. Run `passloom agent serve` first.".into())
+        AppError::Usage("A password file starts no agent. Run `passloom agent serve` first.".into())
     };
     report(cx, Some(agent.ok_or_else(not_running)?.unlock(&password)?))
 }
@@ -101,7 +101,7 @@ impl Pin {
                 terminal::require("--pin-file FILE")?;
                 let typed = cx.passwords.typed("New PIN, of at least 6 characters")?;
                 if typed != cx.passwords.typed("The same again")? {
-                    return Err(Failure::Usage("The two PINs differ. Try again.".into()));
+                    return Err(AppError::Usage("The two PINs differ. Try again.".into()));
                 }
                 Some(Password::new(&typed))
             }

@@ -2,7 +2,7 @@
 
 use super::{list, pairing};
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::{count, day, note, stamp, table};
 use crate::{secrets, terminal};
 use passloom_core::{Client, DeviceInfo, Error, ErrorKind, RemovalPlan};

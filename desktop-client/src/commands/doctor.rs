@@ -2,7 +2,7 @@
 //! it.
 
 use crate::context::Context;
-use crate::failure::{Failure, Result, advised};
+use crate::error::{AppError, Result, advised};
 use crate::output::{count, moment, table};
 use crate::secrets;
 use passloom_core::{Client, Error, Factors, KitRequest};
@@ -85,7 +85,7 @@ impl Doctor {
             .count()
         {
             0 => Ok(()),
-            problems => Err(Failure::Unhealthy(count(problems, "problem"))),
+            problems => Err(AppError::Unhealthy(count(problems, "problem"))),
         }
     }
 }
@@ -135,7 +135,7 @@ fn check_store(cx: &Context, client: &Client, findings: &mut Findings) -> Result
         let mode = cx
             .home
             .metadata()
-            .map_err(Failure::unreadable(&cx.home))?
+            .map_err(AppError::unreadable(&cx.home))?
             .permissions()
             .mode();
         findings.add(

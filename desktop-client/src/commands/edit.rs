@@ -1,7 +1,7 @@
 //! `rename`, `delete`, `restore` and `purge`.
 
 use crate::context::Context;
-use crate::failure::{Result, upload_warning};
+use crate::error::{Result, upload_warning};
 use crate::output::note;
 use data_encoding::BASE64URL_NOPAD;
 use passloom_core::{Edited, Error, PasskeyInfo, printable};

@@ -1,7 +1,7 @@
 //! `import` and `export`.
 
 use crate::context::Context;
-use crate::failure::{Failure, Result, upload_warning};
+use crate::error::{AppError, Result, upload_warning};
 use crate::output::{count, note};
 use crate::remarks::{self, DELETE_THE_SOURCE};
 use crate::{secrets, terminal};
@@ -90,7 +90,7 @@ impl Import {
     /// At the keyboard, asks for the file's password once it turns out to have one, and forgives
     /// two slips.
     fn import(&self, cx: &Context) -> Result<Imported> {
-        std::fs::metadata(&self.file).map_err(Failure::unreadable(&self.file))?;
+        std::fs::metadata(&self.file).map_err(AppError::unreadable(&self.file))?;
         let mut password = self
             .file_password_file
             .as_deref()

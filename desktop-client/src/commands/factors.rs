@@ -1,7 +1,7 @@
 //! `totp` and `address`.
 
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::{note, qr_code, table};
 use crate::terminal;
 use passloom_core::{Error, Refusal, printable};
@@ -68,7 +68,7 @@ impl Totp {
                 }
                 loop {
                     match confirm(&terminal::text("The six digits that it shows", None, "")?) {
-                        Err(crate::failure::Failure::Core(
+                        Err(crate::error::AppError::Core(
                             error @ Error::Refused(Refusal::WrongCode { .. }),
                         )) => {
                             note!("{error}");

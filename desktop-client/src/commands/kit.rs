@@ -1,7 +1,7 @@
 //! `kit check`, `kit replace` and `kit cancel`.
 
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::{moment, note, stamp};
 use crate::secrets;
 use passloom_core::{Client, Error, Kit, KitReplacement};

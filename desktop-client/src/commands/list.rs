@@ -1,7 +1,7 @@
 //! `list` and `review`.
 
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::{count, day, note, stamp, table};
 use data_encoding::BASE64URL_NOPAD;
 use passloom_core::{PasskeyInfo, PasskeyState, Review, Share};

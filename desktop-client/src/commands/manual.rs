@@ -2,7 +2,7 @@
 
 use crate::Arguments;
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use clap::CommandFactory;
 use passloom_core::Error;
 use serde_json::json;

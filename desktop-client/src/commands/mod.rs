@@ -23,7 +23,7 @@ pub(crate) use webauthn::NOT_BACKED_UP;
 
 use crate::browser;
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {

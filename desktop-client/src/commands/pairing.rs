@@ -2,7 +2,7 @@
 
 use super::signup::{NewDevice, report_membership};
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::{count, note, qr_code, stamp};
 use crate::terminal;
 use passloom_core::{Client, Error, LinkKind, printable};

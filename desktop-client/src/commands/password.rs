@@ -1,7 +1,7 @@
 //! `password change` and `password update`.
 
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::secrets;
 use passloom_core::Client;
 use serde_json::json;

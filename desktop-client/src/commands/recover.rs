@@ -3,7 +3,7 @@
 use super::devices::{device_table, pick};
 use super::signup::{NewDevice, report_membership};
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::{count, note};
 use crate::{secrets, terminal};
 use passloom_core::{Client, DeviceInfo, Error, Kit, Recovery, Refusal, SecondFactor};

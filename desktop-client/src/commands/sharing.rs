@@ -4,7 +4,7 @@ use super::edit::{credential_id, name};
 use super::list;
 use super::pairing::{PATIENCE, TypedLink, show_link};
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::note;
 use crate::remarks::NO_TAKING_BACK;
 use crate::terminal;

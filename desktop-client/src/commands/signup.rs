@@ -1,7 +1,7 @@
 //! `signup` and `move`: both create an account.
 
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::{count, note};
 use crate::{key_store, secrets, terminal};
 use passloom_core::{Client, LinkKind, Status, check_name, printable};

@@ -1,7 +1,7 @@
 //! `sync` and `status`.
 
 use crate::context::Context;
-use crate::failure::{Result, advised};
+use crate::error::{Result, advised};
 use crate::output::{count, moment, note, stamp, table};
 use passloom_core::{Client, Error, ErrorKind, LoginWarning, Standing, SyncReport};
 use serde_json::json;

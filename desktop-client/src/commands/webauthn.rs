@@ -4,7 +4,7 @@ use super::edit::credential_id;
 use crate::agent::{Ceremony, Kind, Outcome};
 use crate::context::Context;
 use crate::dialogue::{Answer, Prompter};
-use crate::failure::{Failure, Result, upload_warning};
+use crate::error::{AppError, Result, upload_warning};
 use crate::output::{line, note};
 use crate::{consent, terminal};
 use passloom_core::protocol::limits;
@@ -82,7 +82,7 @@ fn answer(
             };
             match with_a_prompter(cx, |prompter| agent.perform(ceremony, prompter))? {
                 Outcome::Done { response, warning } => (response, warning),
-                Outcome::UseBrowser { .. } => return Err(Failure::Declined),
+                Outcome::UseBrowser { .. } => return Err(AppError::Declined),
             }
         }
         None => {

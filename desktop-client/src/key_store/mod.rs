@@ -4,7 +4,7 @@
 #[cfg(feature = "tpm")]
 mod tpm;
 
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use passloom_core::protocol::create_private_folder;
 use passloom_core::{Client, Error, Host, KeyStore};
 use std::fs::File;
@@ -27,7 +27,7 @@ pub(crate) fn use_tpm(home: &Path) -> Result {
         return Ok(());
     }
     if Client::exists(home)? {
-        return Err(Failure::Usage(
+        return Err(AppError::Usage(
             "This device has its key already. To use the TPM, join with a new --home.".into(),
         ));
     }

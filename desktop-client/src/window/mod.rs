@@ -11,7 +11,7 @@ mod theme;
 mod widgets;
 
 use crate::dialogue::Prompter;
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::{key_store, platform};
 use eframe::egui::{Context, Ui, ViewportBuilder, Visuals};
 use main_window::{Device, MainWindow};
@@ -91,7 +91,7 @@ trait Content {
 
 /// Returns when the window closes.
 fn open<C: Content>(viewport: ViewportBuilder, content: impl FnOnce(&Context) -> C) -> Result {
-    platform::guard_memory().map_err(|error| Failure::Window(error.to_string()))?;
+    platform::guard_memory().map_err(|error| AppError::Window(error.to_string()))?;
     let viewport = viewport
         .with_title("Passloom")
         .with_app_id("passloom")
@@ -110,7 +110,7 @@ fn open<C: Content>(viewport: ViewportBuilder, content: impl FnOnce(&Context) ->
         Ok(Box::new(Native(content(&created.egui_ctx))) as Box<dyn eframe::App>)
     });
     eframe::run_native("Passloom", options, create)
-        .map_err(|error| Failure::Window(error.to_string()))
+        .map_err(|error| AppError::Window(error.to_string()))
 }
 
 struct Native<C>(C);

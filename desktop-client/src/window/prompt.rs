@@ -8,7 +8,7 @@ use super::widgets::{
 use super::widgets::{fact, quiet, whole, working};
 use super::{Caller, Content};
 use crate::dialogue::{Answer, Choice, Factor, Prompter, Question, Task};
-use crate::failure::Result;
+use crate::error::Result;
 use eframe::egui::{
     Align, CentralPanel, Context, Frame, Key, Layout, Modifiers, ScrollArea, Ui, Vec2,
     ViewportCommand, vec2,

@@ -2,7 +2,7 @@
 
 use super::{as_json, in_words, read};
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::{note, table};
 use crate::terminal;
 use passloom_core::{Administrator, Applicant, ManagedDevice, check_name};

@@ -3,7 +3,7 @@
 use super::{as_json, read};
 use crate::commands::signup::NewDevice;
 use crate::context::Context;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::note;
 use crate::terminal;
 use passloom_core::{Error, LinkKind};

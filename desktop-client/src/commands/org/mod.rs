@@ -4,7 +4,7 @@ mod administer;
 mod enrol;
 
 use crate::context::Context;
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::output::{day, stamp, table};
 use passloom_core::protocol::limits;
 use passloom_core::{Act, Error, Organisation, printable};
@@ -73,7 +73,7 @@ fn organisation(cx: &Context) -> Result<Organisation> {
     match client.organisation()? {
         Some(own) => Ok(own),
         None => match client.administer(&cx.passwords.current()?) {
-            Err(Error::NoAdministratorKey) => Err(Failure::Personal),
+            Err(Error::NoAdministratorKey) => Err(AppError::Personal),
             administrator => Ok(administrator?.organisation()?),
         },
     }
@@ -164,6 +164,6 @@ fn read(path: &Path) -> Result<Vec<u8>> {
             file.take(limits::CERTIFICATE_FILE_BYTES as u64)
                 .read_to_end(&mut bytes)
         })
-        .map_err(Failure::unreadable(path))?;
+        .map_err(AppError::unreadable(path))?;
     Ok(bytes)
 }

@@ -6,7 +6,7 @@ use super::meter::Meter;
 use super::sidebar::Tab;
 use super::vault::Vault;
 use super::{Screen, alerts};
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::window::widgets::{Tone, button, callout, quiet, working};
 use eframe::egui::{Key, Ui};
 use passloom_core::{Error, ErrorKind, Notice, printable};
@@ -147,11 +147,11 @@ impl App {
         let Some(problem) = self.job.problem.clone() else {
             return;
         };
-        if matches!(*problem, Failure::Core(Error::Cancelled)) {
+        if matches!(*problem, AppError::Core(Error::Cancelled)) {
             return callout(ui, Tone::Accent, &problem.to_string());
         }
         callout(ui, Tone::Danger, &problem.to_string());
-        if let Failure::Core(error) = &*problem {
+        if let AppError::Core(error) = &*problem {
             if [
                 ErrorKind::Unreachable,
                 ErrorKind::Verification,

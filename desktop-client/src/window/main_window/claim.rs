@@ -5,7 +5,7 @@ use super::app::Then;
 use super::device::Device;
 use super::form::{Filled, Form, Slot};
 use super::job::Job;
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::window::field::Field;
 use crate::window::widgets::{Tone, callout, working};
 use passloom_core::LinkKind;
@@ -31,7 +31,7 @@ impl TypedLink {
         let link = Zeroizing::new(match (&filled[self.code], filled[self.server].trim()) {
             (link, _) if link.contains('#') => link.to_owned(),
             (_, "") => {
-                return Err(Failure::Usage(
+                return Err(AppError::Usage(
                     "A code needs its server too. Fill in “Server”.".into(),
                 ));
             }

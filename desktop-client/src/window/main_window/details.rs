@@ -4,7 +4,7 @@ use super::app::{App, Then, then};
 use super::form::Form;
 use super::share;
 use super::vault::Vault;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::day;
 use crate::remarks;
 use crate::window::field::Field;

@@ -3,7 +3,7 @@
 use super::meter::Meter;
 use super::vault::Vault;
 use crate::agent::Agent;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::platform;
 use eframe::egui::Context;
 use passloom_core::{Client, Host, Password, Progress, Prompt, Reply, User};

@@ -2,7 +2,7 @@
 //! inspected.
 
 use super::job::Derived;
-use crate::failure::Failure;
+use crate::error::AppError;
 use crate::window::theme::{TEXT, bold};
 use crate::window::widgets::{Tone, button, callout, card, link, primary, quiet, whole};
 use eframe::egui::{ScrollArea, Ui};
@@ -65,7 +65,7 @@ impl Chooser {
     /// Gives what was chosen.
     pub(super) fn show(&mut self, ui: &mut Ui) -> Option<PathBuf> {
         let (folder, wants_file) = (self.folder.clone(), self.wanted != Wanted::Folder);
-        let list = move || list(&folder, wants_file).map_err(Failure::unreadable(&folder));
+        let list = move || list(&folder, wants_file).map_err(AppError::unreadable(&folder));
         if let Some(entries) = self.listing.follow(ui.ctx(), self.folder.clone(), list) {
             self.entries = entries;
         }

@@ -6,7 +6,7 @@ use super::device::Device;
 use super::filled::Answer;
 use super::kit_fields::KitEntry;
 use super::path_field::PathField;
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::window::field::Field;
 use crate::window::theme::{HEADING, bold};
 use crate::window::widgets::{
@@ -328,7 +328,7 @@ impl Screen for Form {
                 Ok(filled) if self.is_lengthy => app.run_lengthy(move || work(&filled)),
                 Ok(filled) => app.run(move || work(&filled)),
                 Err(_) if entered && focused != ui.memory(|memory| memory.focused()) => {}
-                Err(gap) => app.job.problem = Some(Rc::new(Failure::Usage(gap))),
+                Err(gap) => app.job.problem = Some(Rc::new(AppError::Usage(gap))),
             }
         }
         ui.spacing_mut().item_spacing.y = 4.0;

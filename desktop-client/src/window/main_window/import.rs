@@ -7,7 +7,7 @@ use super::path_field::PathField;
 use super::remark_list::RemarkList;
 use super::sidebar::Tab;
 use super::vault::Vault;
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::remarks::{DELETE_THE_SOURCE, import_summary};
 use crate::secrets::read_key_file;
 use crate::window::field::Field;
@@ -52,7 +52,7 @@ pub(super) fn screen(vault: &Vault, dropped: Option<PathBuf>) -> Form {
             assume_device_bound: false,
         };
         match source.clone().rehearse() {
-            Err(Failure::Core(Error::BadImport(FilePasswordNeeded))) => {
+            Err(AppError::Core(Error::BadImport(FilePasswordNeeded))) => {
                 then(|app| app.go(unlock(source)))
             }
             outcome => outcome,

@@ -1,6 +1,6 @@
 //! Work on another thread, so that the window never waits for a disk, a server or Argon2.
 
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use eframe::egui::Context;
 use std::rc::Rc;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 pub(super) struct Job<T> {
     outcome: Option<Receiver<Result<T>>>,
     /// Why it last failed.
-    pub(super) problem: Option<Rc<Failure>>,
+    pub(super) problem: Option<Rc<AppError>>,
 }
 
 impl<T> Default for Job<T> {
@@ -52,9 +52,9 @@ impl<T: Send + 'static> Job<T> {
         let outcome = match self.outcome.as_ref()?.try_recv() {
             Ok(outcome) => outcome,
             Err(TryRecvError::Empty) => return None,
-            Err(TryRecvError::Disconnected) => {
-                Err(Failure::Usage("Passloom ran into a bug. Try again.".into()))
-            }
+            Err(TryRecvError::Disconnected) => Err(AppError::Usage(
+                "Passloom ran into a bug. Try again.".into(),
+            )),
         };
         self.outcome = None;
         outcome

@@ -5,7 +5,7 @@ use super::files::shown;
 use super::form::Form;
 use super::sidebar::Tab;
 use super::vault::Vault;
-use crate::failure::{Failure, Result};
+use crate::error::{AppError, Result};
 use crate::platform::desktop;
 use crate::window::theme::TEXT;
 use crate::window::widgets::{Tone, button, card, fact, quiet};
@@ -108,7 +108,7 @@ fn print(app: &mut App, kit: Kit) {
     app.run(move || {
         let advice = "No printer answered. Open the kit’s file and print it from there, or copy \
                       it out by hand.";
-        desktop::print(&kit.expose_text()).map_err(|_| Failure::Usage(advice.into()))?;
+        desktop::print(&kit.expose_text()).map_err(|_| AppError::Usage(advice.into()))?;
         then(|app| {
             app.tell(
                 Tone::Good,

@@ -5,7 +5,7 @@ use super::Screen;
 use super::app::{App, Then, then};
 use super::form::Form;
 use super::job::Job;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::window::qr::Qr;
 use crate::window::theme::TEXT;
 use crate::window::widgets::{Tone, button, callout, card, fact, quiet, working};

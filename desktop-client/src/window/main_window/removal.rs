@@ -5,7 +5,7 @@ use super::form::Form;
 use super::kit;
 use super::recover::ticks_for;
 use super::sidebar::Tab;
-use crate::failure::Result;
+use crate::error::Result;
 use crate::output::count;
 use crate::window::widgets::Tone;
 use passloom_core::{Client, Error, RemovalPlan};

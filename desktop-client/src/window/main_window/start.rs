@@ -3,7 +3,7 @@
 use super::app::{App, then};
 use super::form::Form;
 use super::{join, password, recover, sign_up};
-use crate::failure::Failure;
+use crate::error::AppError;
 use crate::window::widgets::Tone;
 use passloom_core::{Client, Error};
 
@@ -54,11 +54,11 @@ fn unlock() -> Form {
             &filled.password(password),
         );
         match client
-            .map_err(Failure::from)
+            .map_err(AppError::from)
             .and_then(|client| device.open(client, &filled[password]))
         {
             Ok(vault) => then(|app| app.enter(vault)),
-            Err(Failure::Core(error @ (Error::SetUpUnfinished | Error::NotSetUp))) => {
+            Err(AppError::Core(error @ (Error::SetUpUnfinished | Error::NotSetUp))) => {
                 then(move |app: &mut App| {
                     app.is_set_up = false;
                     app.back();

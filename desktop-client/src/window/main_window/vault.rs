@@ -1,6 +1,6 @@
 //! The unlocked vault: what the pages show of it, and the thread that keeps that current.
 
-use crate::failure::Result;
+use crate::error::Result;
 use eframe::egui::Context;
 use passloom_core::{
     Client, DeviceInfo, Error, ErrorKind, LoginWarning, Notice, PasskeyInfo, Status,

@@ -8,10 +8,10 @@ use serde_json::json;
 use std::io;
 use std::path::{Path, PathBuf};
 
-pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
+pub(crate) type Result<T = (), E = AppError> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Failure {
+pub(crate) enum AppError {
     #[error(transparent)]
     Core(#[from] Error),
     #[error("{0}")]
@@ -57,7 +57,7 @@ pub(crate) struct Report {
     message: String,
 }
 
-impl Failure {
+impl AppError {
     pub(crate) fn unreadable(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |cause| Self::Unreadable {
             path: path.into(),
