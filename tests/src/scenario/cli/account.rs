@@ -239,14 +239,14 @@ fn the_vault_moves_off_a_lost_server_and_outlives_a_closed_account() {
         .run(&[&["move", &server.invite()][..], &account].concat())
         .json();
     let (_waiting, offer) = moved.offer();
-    let [code, server] =
+    let [code, address] =
         ["code", "server"].map(|part| offer[part].as_str().unwrap().to_lowercase());
     let rejoined = phone.with_password(NEW_PASSWORD);
     let old = ["--old-password-file", &phone.password_file];
     rejoined
         .run(
             &[
-                &["join", &code, "--server", &server, "--device", "phone"][..],
+                &["join", &code, "--server", &address, "--device", "phone"][..],
                 &old,
             ]
             .concat(),
