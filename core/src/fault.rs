@@ -3,80 +3,91 @@
 
 use crate::protocol::organisation::PolicyFault;
 use crate::protocol::{HeadFault, RosterFault};
+use crate::text::text;
 use borsh::{BorshDeserialize, BorshSerialize};
+use std::fmt;
 
 /// Why the server's data failed verification. Nothing of it was applied, and every passkey still
 /// works.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    BorshSerialize,
-    BorshDeserialize,
-    thiserror::Error,
-    strum::IntoStaticStr,
-)]
-#[strum(serialize_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize, thiserror::Error)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum ServerFault {
-    #[error("it has gone back to an older state, as after a restore from a backup")]
+    /// The server shows an older state than this device has verified, as after a restore from a
+    /// backup.
     RolledBack,
-    #[error("its history of the vault is not the one that this device saw")]
+    /// The server's chain of heads does not contain the head that this device has verified.
     Forked,
-    #[error("its list of devices has a history that is not the one this device saw")]
+    /// The server's roster does not continue the one that this device has verified.
     ForkedRoster,
-    #[error("it says that this device is not a member, and shows no removal")]
+    /// The server refuses this device as a non-member, but shows no signed removal.
     MembershipDenied,
-    #[error("it says that the password was changed, and shows no such change")]
+    /// The server claims a new password, but shows no signed change.
     UnprovenPasswordChange,
-    #[error("a passkey was altered")]
+    /// An item does not decrypt, or is not the one that the head covers.
     AlteredItem,
-    #[error("one passkey was put in another's place")]
+    /// An item was sent under another item's id.
     SwappedItem,
-    #[error("a passkey, or a change to one, was withheld")]
+    /// The signed head covers an item, or a version of one, that the server did not send.
     WithheldItem,
-    #[error("it sent a passkey that no device stored")]
+    /// The server sent an item that the signed head does not cover.
     InjectedItem,
-    #[error("it sent an old version of a passkey as new")]
+    /// The server sent an old version of an item as if it were new.
     ReplayedItem,
-    #[error("{0}")]
-    #[strum(serialize = "bad_roster_entry")]
+    /// A roster entry breaks the roster's rules.
     Roster(RosterFault),
-    #[error("{0}")]
-    #[strum(serialize = "bad_head")]
+    /// A head is not valid under the roster.
     Head(HeadFault),
-    #[error(
-        "a change to the account is dated at another point of the vault's history than where it \
-         stands"
-    )]
+    /// A roster entry names another head as its predecessor than the one that it follows.
     MisplacedEntry,
-    #[error("the vault key is not the one that the account's history commits to")]
+    /// A wrapped vault key does not open, or does not match its epoch's commitment.
     WrongVaultKey,
-    #[error(
-        "the account that it shows is not the one that the kit or the pairing code vouches for"
-    )]
+    /// While pairing or recovering, the roster is not the one that the code or the kit vouches for.
     UnvouchedRoster,
-    #[error("the request to join does not come from the device that was given the pairing code")]
+    /// A request to join was not made with the secret part of the pairing code.
     SubstitutedDevice,
-    #[error("its certificate is not the one that this device knows")]
+    /// The server's TLS certificate is not the one that this device expects.
     WrongCertificate,
-    #[error("its answer is malformed")]
+    /// An answer cannot be decoded, or contradicts itself.
     MalformedAnswer,
-    #[error("its answer is larger than the limits allow")]
+    /// An answer exceeds a limit of the protocol.
     OversizedAnswer,
-    #[error("its answer does not end")]
+    /// A paged answer announces more pages without making progress.
     EndlessAnswer,
-    #[error("what it passed on does not come from the other holder of the sharing code")]
+    /// A message of a share was not made with the secret part of the sharing code.
     SubstitutedShare,
-    #[error("{0}")]
-    #[strum(serialize = "bad_policy")]
+    /// The organisation's policy failed verification.
     Policy(PolicyFault),
 }
 
 impl ServerFault {
+    /// A stable name for programs, in snake case.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::RolledBack => "rolled_back",
+            Self::Forked => "forked",
+            Self::ForkedRoster => "forked_roster",
+            Self::MembershipDenied => "membership_denied",
+            Self::UnprovenPasswordChange => "unproven_password_change",
+            Self::AlteredItem => "altered_item",
+            Self::SwappedItem => "swapped_item",
+            Self::WithheldItem => "withheld_item",
+            Self::InjectedItem => "injected_item",
+            Self::ReplayedItem => "replayed_item",
+            Self::Roster(_) => "bad_roster_entry",
+            Self::Head(_) => "bad_head",
+            Self::MisplacedEntry => "misplaced_entry",
+            Self::WrongVaultKey => "wrong_vault_key",
+            Self::UnvouchedRoster => "unvouched_roster",
+            Self::SubstitutedDevice => "substituted_device",
+            Self::WrongCertificate => "wrong_certificate",
+            Self::MalformedAnswer => "malformed_answer",
+            Self::OversizedAnswer => "oversized_answer",
+            Self::EndlessAnswer => "endless_answer",
+            Self::SubstitutedShare => "substituted_share",
+            Self::Policy(_) => "bad_policy",
+        }
+    }
+
     /// Whether repairing the sync can put it right.
     pub fn is_repairable(self) -> bool {
         self.casts_doubt_on_backup() && !self.needs_move()
@@ -90,40 +101,95 @@ impl ServerFault {
         )
     }
 
-    /// A bad connection or a failed pairing says nothing about what the server holds.
+    /// Whether the server may no longer hold what this device uploaded. After such a fault the
+    /// device stops telling sites that its passkeys are backed up (BS).
+    ///
+    /// The match is exhaustive so that whoever adds a fault must decide this.
     pub(crate) fn casts_doubt_on_backup(self) -> bool {
-        use ServerFault::*;
-        !matches!(
-            self,
-            UnvouchedRoster
-                | SubstitutedDevice
-                | SubstitutedShare
-                | Policy(_)
-                | WrongCertificate
-                | MalformedAnswer
-                | OversizedAnswer
-                | EndlessAnswer
-        )
+        match self {
+            // The server's copy of the vault, or of the roster that protects it, is not the one
+            // that the devices signed. A new device might not get every passkey back from it.
+            Self::RolledBack
+            | Self::Forked
+            | Self::ForkedRoster
+            | Self::MembershipDenied
+            | Self::UnprovenPasswordChange
+            | Self::AlteredItem
+            | Self::SwappedItem
+            | Self::WithheldItem
+            | Self::InjectedItem
+            | Self::ReplayedItem
+            | Self::Roster(_)
+            | Self::Head(_)
+            | Self::MisplacedEntry
+            | Self::WrongVaultKey => true,
+
+            // A failed pairing or share, or a bad policy, says nothing about the stored passkeys.
+            Self::UnvouchedRoster
+            | Self::SubstitutedDevice
+            | Self::SubstitutedShare
+            | Self::Policy(_) => false,
+
+            // Neither does a bad connection, which may never have reached the real server.
+            Self::WrongCertificate
+            | Self::MalformedAnswer
+            | Self::OversizedAnswer
+            | Self::EndlessAnswer => false,
+        }
     }
 
-    pub(crate) fn advice(self) -> &'static str {
+    /// What the user should do next, in whole sentences.
+    pub(crate) fn advice(self) -> String {
         match self {
-            Self::UnvouchedRoster | Self::SubstitutedDevice => {
-                "Nothing was added. Tell the server's operator."
-            }
-            Self::SubstitutedShare => "Nothing was shared. Tell the server's operator.",
-            Self::Policy(_) => "Your passkeys still work. Tell your organisation's administrators.",
-            Self::WrongCertificate => {
-                "Your passkeys still work. Try another network; if the server was lost, move to a \
-                 new account."
-            }
-            _ if self.needs_move() => {
-                "Your passkeys still work. If this persists, move them to a new account."
-            }
-            _ if self.is_repairable() => {
-                "Your passkeys still work. Tell the server's operator, then repair the sync."
-            }
-            _ => "Your passkeys still work. Try again later, or tell the server's operator.",
+            Self::UnvouchedRoster | Self::SubstitutedDevice => text!("fault-advice-nothing-added"),
+            Self::SubstitutedShare => text!("fault-advice-nothing-shared"),
+            Self::Policy(_) => text!("fault-advice-tell-administrators"),
+            Self::WrongCertificate => text!("fault-advice-other-network"),
+            _ if self.needs_move() => text!("fault-advice-move"),
+            _ if self.is_repairable() => text!("fault-advice-repair"),
+            _ => text!("fault-advice-try-later"),
         }
+    }
+}
+
+impl From<&ServerFault> for &'static str {
+    fn from(fault: &ServerFault) -> Self {
+        fault.code()
+    }
+}
+
+impl From<ServerFault> for &'static str {
+    fn from(fault: ServerFault) -> Self {
+        Self::from(&fault)
+    }
+}
+
+impl fmt::Display for ServerFault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let message = match self {
+            Self::RolledBack => text!("fault-rolled-back"),
+            Self::Forked => text!("fault-forked"),
+            Self::ForkedRoster => text!("fault-forked-roster"),
+            Self::MembershipDenied => text!("fault-membership-denied"),
+            Self::UnprovenPasswordChange => text!("fault-unproven-password-change"),
+            Self::AlteredItem => text!("fault-altered-item"),
+            Self::SwappedItem => text!("fault-swapped-item"),
+            Self::WithheldItem => text!("fault-withheld-item"),
+            Self::InjectedItem => text!("fault-injected-item"),
+            Self::ReplayedItem => text!("fault-replayed-item"),
+            Self::Roster(fault) => fault.to_string(),
+            Self::Head(fault) => fault.to_string(),
+            Self::MisplacedEntry => text!("fault-misplaced-entry"),
+            Self::WrongVaultKey => text!("fault-wrong-vault-key"),
+            Self::UnvouchedRoster => text!("fault-unvouched-roster"),
+            Self::SubstitutedDevice => text!("fault-substituted-device"),
+            Self::WrongCertificate => text!("fault-wrong-certificate"),
+            Self::MalformedAnswer => text!("fault-malformed-answer"),
+            Self::OversizedAnswer => text!("fault-oversized-answer"),
+            Self::EndlessAnswer => text!("fault-endless-answer"),
+            Self::SubstitutedShare => text!("fault-substituted-share"),
+            Self::Policy(fault) => fault.to_string(),
+        };
+        f.write_str(&message)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::signature::Sign;
 use super::{AccountId, CredentialKey, Domain, PublicKey, Secret, Signature};
+use crate::text::text;
 use p256::ecdsa::{self, SigningKey, signature::Signer};
 use p256::pkcs8::DecodePublicKey;
 use std::sync::Arc;
@@ -48,7 +49,7 @@ impl KeyStoreError {
     }
 }
 
-/// The default: the handle is the private key itself.
+/// The key store that is used when the host has none. Its handle is the private key itself.
 pub(crate) struct SoftwareKeyStore;
 
 impl KeyStore for SoftwareKeyStore {
@@ -66,7 +67,7 @@ impl KeyStore for SoftwareKeyStore {
 
     fn sign(&self, handle: &[u8], message: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
         let key = SigningKey::from_slice(handle)
-            .map_err(|_| KeyStoreError::new("the device key was made by another key store"))?;
+            .map_err(|_| KeyStoreError::new(text!("key-store-foreign-handle")))?;
         let signature: ecdsa::Signature = key.sign(message);
         Ok(signature.to_bytes().to_vec())
     }
@@ -83,19 +84,13 @@ pub(crate) struct DeviceKey {
 impl DeviceKey {
     pub(crate) fn generate(store: Arc<dyn KeyStore>) -> Result<Self, KeyStoreError> {
         let KeyStoreKey { handle, public_key } = store.generate()?;
-        let point = ecdsa::VerifyingKey::from_sec1_bytes(&public_key)
-            .ok()
-            .or_else(|| {
-                p256::PublicKey::from_public_key_der(&public_key)
-                    .ok()
-                    .map(Into::into)
-            })
-            .and_then(|key| key.to_sec1_point(false).as_bytes().try_into().ok())
-            .ok_or_else(|| KeyStoreError::new("its public key is not a P-256 point"))?;
+        let Some(public_key) = read_public_key(&public_key) else {
+            return Err(KeyStoreError::new(text!("key-store-bad-public-key")));
+        };
         Ok(Self {
             store,
             handle,
-            public_key: PublicKey(point),
+            public_key,
         })
     }
 
@@ -135,15 +130,26 @@ impl DeviceKey {
         let bytes = self.store.sign(&self.handle, message)?;
         let signature = ecdsa::Signature::from_slice(&bytes)
             .or_else(|_| ecdsa::Signature::from_der(&bytes))
-            .map_err(|_| KeyStoreError::new("its signature is not an ECDSA P-256 signature"))?;
-        // Otherwise the server's refusal would be taken for the server's fault.
-        let verified = self
-            .public_key
-            .verify_unframed(message, &Signature(signature.to_bytes().into()));
-        verified
-            .map(|()| signature)
-            .map_err(|_| KeyStoreError::new("it signed with another key than this device's"))
+            .map_err(|_| KeyStoreError::new(text!("key-store-bad-signature")))?;
+
+        // A key store may have lost or replaced the key. If that went unnoticed here, the server's
+        // refusal would be taken for the server's fault.
+        let fixed = Signature(signature.to_bytes().into());
+        if self.public_key.verify_unframed(message, &fixed).is_err() {
+            return Err(KeyStoreError::new(text!("key-store-other-key")));
+        }
+        Ok(signature)
     }
+}
+
+/// Key stores give a public key either as a SEC 1 point or as a `SubjectPublicKeyInfo`.
+fn read_public_key(bytes: &[u8]) -> Option<PublicKey> {
+    let key = match ecdsa::VerifyingKey::from_sec1_bytes(bytes) {
+        Ok(key) => key,
+        Err(_) => p256::PublicKey::from_public_key_der(bytes).ok()?.into(),
+    };
+    let point = key.to_sec1_point(false).as_bytes().try_into().ok()?;
+    Some(PublicKey(point))
 }
 
 impl Sign for DeviceKey {
@@ -157,11 +163,8 @@ impl Sign for DeviceKey {
         account: AccountId,
         parts: &[&[u8]],
     ) -> Result<Signature, KeyStoreError> {
-        Ok(Signature(
-            self.signature(&domain.frame(account, parts))?
-                .to_bytes()
-                .into(),
-        ))
+        let signature = self.signature(&domain.frame(account, parts))?;
+        Ok(Signature(signature.to_bytes().into()))
     }
 }
 
@@ -193,7 +196,8 @@ mod tests {
             Arc::new(SoftwareKeyStore) as Arc<dyn KeyStore>,
             Arc::new(DerKeyStore),
         ] {
-            let (key, account) = (DeviceKey::generate(store).unwrap(), AccountId([1; 16]));
+            let key = DeviceKey::generate(store).unwrap();
+            let account = AccountId([1; 16]);
             let signature = key
                 .sign(Domain::HEAD_SIGNATURE, account, &[b"head"])
                 .unwrap();

@@ -68,17 +68,24 @@ pub(crate) mod seeded {
     use sha2::{Digest, Sha256};
     use std::cell::Cell;
 
+    #[derive(Clone, Copy)]
+    struct Stream {
+        seed: u64,
+        /// How many blocks have been drawn.
+        position: u64,
+    }
+
     thread_local! {
-        static STREAM: Cell<Option<(u64, u64)>> = const { Cell::new(None) };
+        static STREAM: Cell<Option<Stream>> = const { Cell::new(None) };
     }
 
     /// Makes every "random" byte on this thread follow from `seed`.
     pub fn seed_this_thread(seed: u64) {
-        STREAM.set(Some((seed, 0)));
+        STREAM.set(Some(Stream { seed, position: 0 }));
     }
 
     pub(super) fn fill(bytes: &mut [u8]) -> bool {
-        let Some((seed, mut position)) = STREAM.get() else {
+        let Some(Stream { seed, mut position }) = STREAM.get() else {
             return false;
         };
         for chunk in bytes.chunks_mut(32) {
@@ -86,7 +93,7 @@ pub(crate) mod seeded {
             chunk.copy_from_slice(&block[..chunk.len()]);
             position += 1;
         }
-        STREAM.set(Some((seed, position)));
+        STREAM.set(Some(Stream { seed, position }));
         true
     }
 }

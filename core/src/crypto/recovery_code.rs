@@ -113,11 +113,9 @@ impl BorshSerialize for RecoveryCode {
 
 impl BorshDeserialize for RecoveryCode {
     fn deserialize_reader<R: io::Read>(reader: &mut R) -> io::Result<Self> {
-        let (account, bits) = BorshDeserialize::deserialize_reader(reader)?;
-        Ok(Self {
-            account,
-            bits: Zeroizing::new(bits),
-        })
+        let account = AccountId::deserialize_reader(reader)?;
+        let bits = Zeroizing::new(BorshDeserialize::deserialize_reader(reader)?);
+        Ok(Self { account, bits })
     }
 }
 

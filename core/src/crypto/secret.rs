@@ -35,7 +35,7 @@ impl Secret {
         &self.0
     }
 
-    /// HKDF-SHA-256 with no salt; the frame is the `info`.
+    /// Derives a secret by HKDF-SHA-256, with no salt and with the frame as its `info`.
     pub(super) fn extract(
         material: &[u8],
         domain: Domain,
@@ -145,7 +145,8 @@ impl fmt::Debug for Secret {
     }
 }
 
-/// For records that are sealed straight after encoding, and for the login token inside TLS.
+/// This writes the secret in the clear. It is only for records that are sealed straight after
+/// encoding, and for the login token inside TLS.
 impl BorshSerialize for Secret {
     fn serialize<W: io::Write>(&self, writer: &mut W) -> io::Result<()> {
         writer.write_all(self.expose())
@@ -166,7 +167,8 @@ mod tests {
 
     #[test]
     fn an_envelope_opens_only_with_its_key_purpose_account_and_context() {
-        let (key, account) = (Secret::random(), AccountId([1; 16]));
+        let key = Secret::random();
+        let account = AccountId([1; 16]);
         let envelope = key.seal(Domain::ITEM, account, &[b"a"], b"hello");
         assert_eq!(
             *key.open(Domain::ITEM, account, &[b"a"], &envelope).unwrap(),

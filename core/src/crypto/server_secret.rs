@@ -59,9 +59,14 @@ impl ServerSecret {
     /// That key's DER `SubjectPublicKeyInfo`.
     pub fn revocation_key(&self) -> Vec<u8> {
         let key = p256::PublicKey::from(self.revocation_signer().verifying_key());
-        key.to_public_key_der()
-            .map(|der| der.as_bytes().to_vec())
-            .unwrap_or_default()
+        match key.to_public_key_der() {
+            Ok(der) => der.as_bytes().to_vec(),
+            Err(_) => {
+                // A valid point always encodes. No site would accept the empty key.
+                tracing::error!("the key for revocation lists could not be encoded");
+                Vec::new()
+            }
+        }
     }
 
     fn revocation_signer(&self) -> SigningKey {

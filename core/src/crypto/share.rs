@@ -12,7 +12,7 @@ const ANY: AccountId = AccountId::NONE;
 pub(crate) struct ShareKey(Secret);
 
 impl ShareKey {
-    /// From the part of the code that the server never sees.
+    /// Derives the key from the part of the code that the server never sees.
     pub(crate) fn new(secret: &[u8]) -> Self {
         Self(Secret::extract(secret, Domain::SHARE_KEY, ANY, &[]))
     }
@@ -39,11 +39,8 @@ impl ShareKey {
             &[exchanged.expose(), claim],
             plain,
         );
-        Ok([
-            wrap(&exchanged, recipient, Domain::SHARE_WRAP, ANY, &[])?,
-            envelope,
-        ]
-        .concat())
+        let wrapped = wrap(&exchanged, recipient, Domain::SHARE_WRAP, ANY, &[])?;
+        Ok([wrapped, envelope].concat())
     }
 
     pub(crate) fn open_parcel(

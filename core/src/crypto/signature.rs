@@ -5,7 +5,8 @@ use aws_lc_rs::signature::{ECDSA_P256_SHA256_FIXED, UnparsedPublicKey};
 use borsh::{BorshDeserialize, BorshSerialize};
 use p256::ecdsa::SigningKey;
 
-/// `r ‖ s`. Malleable, so never part of what a chain link hashes.
+/// A signature as `r ‖ s`. Anyone can turn it into a second valid one, so it is never part of what
+/// a chain's link hashes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub struct Signature(pub [u8; 64]);
 
@@ -30,7 +31,7 @@ impl PublicKey {
         message: &[u8],
         signature: &Signature,
     ) -> Result<(), Unauthentic> {
-        // Four times as fast as the p256 crate, and the server checks two for each commit.
+        // AWS-LC is four times as fast as the p256 crate, and each commit takes two checks.
         UnparsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, &self.0)
             .verify(message, &signature.0)
             .map_err(|_| Unauthentic)
@@ -53,11 +54,8 @@ pub(super) fn derive_signing_key(
 ) -> SigningKey {
     let mut counter = 0u32;
     loop {
-        if let Ok(key) = SigningKey::from_slice(
-            secret
-                .derive(domain, account, &[&counter.to_le_bytes()])
-                .expose(),
-        ) {
+        let scalar = secret.derive(domain, account, &[&counter.to_le_bytes()]);
+        if let Ok(key) = SigningKey::from_slice(scalar.expose()) {
             return key;
         }
         counter += 1;

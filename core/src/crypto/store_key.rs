@@ -4,6 +4,7 @@ use super::wrap::{UnwrappingKey, wrap};
 use super::{
     AccountId, Domain, KeyStoreError, Password, SUITE, Secret, Stretch, Unauthentic, random,
 };
+use crate::text::text;
 use zeroize::Zeroizing;
 
 /// A store outlives any one account, so nothing here is bound to one.
@@ -41,12 +42,8 @@ impl StoreKey {
     pub(crate) fn lock_with_password(&self, password: &Password, stretch: Stretch) -> Vec<u8> {
         let salt: [u8; 16] = random::bytes();
         let key = stretch.run(password.expose().as_bytes(), &salt);
-        [
-            &[SUITE][..],
-            &salt,
-            &key.seal(Domain::STORE_PASSWORD_LOCK, ANY, &[], self.0.expose()),
-        ]
-        .concat()
+        let envelope = key.seal(Domain::STORE_PASSWORD_LOCK, ANY, &[], self.0.expose());
+        [&[SUITE][..], &salt, &envelope].concat()
     }
 
     pub(crate) fn unlock_with_password(
@@ -54,27 +51,27 @@ impl StoreKey {
         password: &Password,
         stretch: Stretch,
     ) -> Result<Self, Unauthentic> {
-        let (salt, envelope) = lock
-            .strip_prefix(&[SUITE])
-            .and_then(<[u8]>::split_first_chunk)
-            .ok_or(Unauthentic)?;
+        let body = lock.strip_prefix(&[SUITE]).ok_or(Unauthentic)?;
+        let (salt, envelope) = body.split_first_chunk().ok_or(Unauthentic)?;
+
         let key = stretch.run(password.expose().as_bytes(), salt);
-        Secret::try_from(
-            key.open(Domain::STORE_PASSWORD_LOCK, ANY, &[], envelope)?
-                .as_slice(),
-        )
-        .map(Self)
+        let plain = key.open(Domain::STORE_PASSWORD_LOCK, ANY, &[], envelope)?;
+        Ok(Self(Secret::try_from(plain.as_slice())?))
     }
 
     pub(crate) fn lock_to_host(&self, key: &dyn UnlockKey) -> Result<HostLock, KeyStoreError> {
         let secret = Secret::random();
         let wrapped_secret = key.wrap(secret.expose())?;
+
+        // The result is stored in the clear, so a host that only pretends to encrypt would leave
+        // the vault open to anyone with the disk.
         if wrapped_secret
             .windows(32)
             .any(|bytes| bytes == secret.expose())
         {
-            return Err(KeyStoreError::new("it gave the secret back unencrypted"));
+            return Err(KeyStoreError::new(text!("key-store-unencrypted")));
         }
+
         Ok(HostLock {
             envelope: secret.seal(Domain::STORE_HOST_LOCK, ANY, &[], self.0.expose()),
             wrapped_secret,
@@ -86,13 +83,18 @@ impl StoreKey {
         lock: &HostLock,
         key: &dyn UnlockKey,
     ) -> Result<Option<Self>, KeyStoreError> {
-        let secret = Secret::try_from(Zeroizing::new(key.unwrap(&lock.wrapped_secret)?).as_slice());
-        let opened = secret
-            .and_then(|secret| secret.open(Domain::STORE_HOST_LOCK, ANY, &[], &lock.envelope));
-        Ok(opened
-            .and_then(|bytes| Secret::try_from(bytes.as_slice()))
-            .ok()
-            .map(Self))
+        let secret = Zeroizing::new(key.unwrap(&lock.wrapped_secret)?);
+        match Self::open_host_lock(lock, &secret) {
+            Ok(store_key) => Ok(Some(store_key)),
+            // The caller falls back on the password.
+            Err(Unauthentic) => Ok(None),
+        }
+    }
+
+    fn open_host_lock(lock: &HostLock, secret: &[u8]) -> Result<Self, Unauthentic> {
+        let secret = Secret::try_from(secret)?;
+        let plain = secret.open(Domain::STORE_HOST_LOCK, ANY, &[], &lock.envelope)?;
+        Ok(Self(Secret::try_from(plain.as_slice())?))
     }
 
     pub(crate) fn lock_to_recovery_key(&self, recipient: &[u8]) -> Result<Vec<u8>, Unauthentic> {

@@ -95,7 +95,8 @@ impl VaultKey {
         })
     }
 
-    /// Binds the item to its account, id, epoch and commit.
+    /// Binds the item to its account, id, epoch and commit, so that the server cannot pass it off
+    /// as another item or as a newer version.
     pub(crate) fn seal_item(&self, id: &[u8; 16], commit: u64, plain: &[u8]) -> Vec<u8> {
         self.secret.seal(
             Domain::ITEM,

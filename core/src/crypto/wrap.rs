@@ -19,10 +19,8 @@ impl UnwrappingKey {
     }
 
     pub(crate) fn public_key(&self) -> Vec<u8> {
-        MlKem768P256::derive_keypair(self.0.expose())
-            .1
-            .to_bytes()
-            .to_vec()
+        let (_private, public) = MlKem768P256::derive_keypair(self.0.expose());
+        public.to_bytes().to_vec()
     }
 
     pub(super) fn unwrap(
@@ -36,15 +34,19 @@ impl UnwrappingKey {
         let (encapsulated, sealed) = body
             .split_at_checked(Encapsulated::size())
             .ok_or(Unauthentic)?;
+        let encapsulated = Encapsulated::from_bytes(encapsulated).map_err(|_| Unauthentic)?;
+
+        let (private, _public) = MlKem768P256::derive_keypair(self.0.expose());
         let plain = hpke::single_shot_open::<AesGcm256, HkdfSha256, MlKem768P256>(
             &OpModeR::Base,
-            &MlKem768P256::derive_keypair(self.0.expose()).0,
-            &Encapsulated::from_bytes(encapsulated).map_err(|_| Unauthentic)?,
+            &private,
+            &encapsulated,
             &domain.frame(account, context),
             sealed,
             &[],
         );
-        Secret::try_from(Zeroizing::new(plain.map_err(|_| Unauthentic)?).as_slice())
+        let plain = Zeroizing::new(plain.map_err(|_| Unauthentic)?);
+        Secret::try_from(plain.as_slice())
     }
 }
 
@@ -79,7 +81,8 @@ mod tests {
 
     #[test]
     fn a_wrap_opens_only_for_its_recipient_and_context() {
-        let (key, secret) = (UnwrappingKey::generate(), Secret::random());
+        let key = UnwrappingKey::generate();
+        let secret = Secret::random();
         let envelope = wrap(
             &secret,
             &key.public_key(),

@@ -12,7 +12,7 @@ use zip::result::ZipError;
 
 /// A provider's archive has its export under one of these names.
 const EXPORTS: [&str; 3] = ["data.json", "data.pgp", "export.data"];
-/// And beside it, under one of these, what is no export.
+/// Beside the export, these names hold attachments and other things that are not exports.
 const ATTACHMENTS: [&str; 3] = ["files", "attachments", "export.attributes"];
 const SEPARATORS: [char; 2] = ['/', '\\'];
 
@@ -34,6 +34,7 @@ impl Reader<'_> {
 
     fn file(&mut self, path: &Path) -> Result<Zeroizing<Vec<u8>>> {
         let file = File::open(path).map_err(Error::file(path))?;
+        // The size is only a hint. `unpack` holds what it really reads to the limit.
         let size = file.metadata().map_or(0, |metadata| metadata.len());
         self.unpack(file, size, Error::file(path))
     }
@@ -57,65 +58,83 @@ impl Reader<'_> {
         })
     }
 
-    /// One that cannot be read is named, and holds up no other.
+    /// Reads each file of an archive or a folder. One that cannot be read is reported by name, and
+    /// holds up no other.
     fn members(
         &mut self,
-        names: Vec<String>,
+        paths: Vec<String>,
         mut open: impl FnMut(&mut Self, usize) -> Result<Zeroizing<Vec<u8>>>,
     ) -> Result<()> {
-        let own_name = |path: &str| {
-            path.rsplit(SEPARATORS)
-                .next()
-                .unwrap_or_default()
-                .to_lowercase()
-        };
-        let is_litter = |name: &str| {
-            name.starts_with("._") || ["", ".ds_store", "thumbs.db", "desktop.ini"].contains(&name)
-        };
-        let mut members: Vec<_> = names
-            .iter()
-            .enumerate()
-            .filter(|(_, path)| !is_litter(&own_name(path)))
-            .collect();
-        let exports = members
-            .iter()
-            .filter(|(_, path)| EXPORTS.contains(&own_name(path).as_str()));
-        let folders: HashSet<&str> = exports
-            .map(|(_, path)| path.trim_end_matches(|c| !SEPARATORS.contains(&c)))
-            .collect();
-        let is_attachment = |path: &str| {
-            let mut starts = [0]
-                .into_iter()
-                .chain(path.match_indices(SEPARATORS).map(|(at, _)| at + 1));
-            starts.any(|at| {
-                let first = path[at..].split(SEPARATORS).next().unwrap_or_default();
-                ATTACHMENTS.contains(&first) && folders.contains(&path[..at])
-            })
-        };
-        let listed = members.len();
-        members.retain(|(_, path)| !is_attachment(path) || own_name(path).ends_with(".passkey"));
-        self.found.others += listed - members.len();
+        let export_folders = export_folders(&paths);
+        let mut members = Vec::new();
+        for (index, path) in paths.iter().enumerate() {
+            let name = file_name(path);
+            if is_litter(&name) {
+                continue;
+            }
+            if is_attachment(path, &export_folders) && !name.ends_with(".passkey") {
+                self.found.others += 1;
+                continue;
+            }
+            members.push((index, path));
+        }
 
-        let mut faults = Vec::new();
-        for (done, (at, name)) in members.iter().enumerate() {
+        let mut errors = Vec::new();
+        for (done, &(index, path)) in members.iter().enumerate() {
             self.step(done, members.len())?;
-            match open(self, *at).and_then(|bytes| self.bytes(&bytes)) {
-                Err(Error::BadImport(fault)) if !stops_everything(fault) => {
-                    self.add(name, Err(Reason::File(fault)));
-                    faults.push(fault);
+            match open(self, index).and_then(|bytes| self.bytes(&bytes)) {
+                Ok(()) => {}
+                Err(Error::BadImport(error)) if !stops_everything(error) => {
+                    self.add(path, Err(Reason::File(error)));
+                    errors.push(error);
                 }
-                read => read?,
+                Err(error) => return Err(error),
             }
         }
-        if faults.len() < members.len() {
+
+        let any_was_read = errors.len() < members.len();
+        if any_was_read {
             return Ok(());
         }
-        Err(faults
+
+        // Any other error tells the user more than "unknown format" does.
+        let telling = errors
             .into_iter()
-            .find(|fault| *fault != ImportError::UnknownFormat)
-            .unwrap_or(ImportError::UnknownFormat)
-            .into())
+            .find(|error| *error != ImportError::UnknownFormat);
+        Err(telling.unwrap_or(ImportError::UnknownFormat).into())
     }
+}
+
+/// The last part of a path, in lower case.
+fn file_name(path: &str) -> String {
+    let name = path.rsplit_once(SEPARATORS).map_or(path, |(_, name)| name);
+    name.to_lowercase()
+}
+
+/// Whether this is a folder's own entry, or a file that an operating system leaves behind.
+fn is_litter(name: &str) -> bool {
+    name.starts_with("._") || ["", ".ds_store", "thumbs.db", "desktop.ini"].contains(&name)
+}
+
+/// The folders that hold a provider's export, each with its final separator.
+fn export_folders(paths: &[String]) -> HashSet<&str> {
+    paths
+        .iter()
+        .filter(|path| EXPORTS.contains(&file_name(path).as_str()))
+        .map(|path| path.trim_end_matches(|c| !SEPARATORS.contains(&c)))
+        .collect()
+}
+
+/// Whether the path leads through one of [`ATTACHMENTS`], right beside an export.
+fn is_attachment(path: &str, export_folders: &HashSet<&str>) -> bool {
+    let mut start = 0;
+    for part in path.split(SEPARATORS) {
+        if ATTACHMENTS.contains(&part) && export_folders.contains(&path[..start]) {
+            return true;
+        }
+        start += part.len() + 1;
+    }
+    false
 }
 
 fn stops_everything(fault: ImportError) -> bool {
@@ -127,17 +146,23 @@ fn stops_everything(fault: ImportError) -> bool {
     )
 }
 
-/// In order of name. Links to folders are not followed.
+/// Lists the files in order of name. Links to folders are not followed.
 fn files_under(top: &Path) -> Result<Vec<PathBuf>> {
-    let (mut files, mut folders, mut seen) = (Vec::new(), vec![(top.to_owned(), 0)], 0);
+    let mut files = Vec::new();
+    let mut folders = vec![(top.to_owned(), 0)];
+    let mut seen = 0;
     while let Some((folder, depth)) = folders.pop() {
         for entry in fs::read_dir(&folder).map_err(Error::file(&folder))? {
             let entry = entry.map_err(Error::file(&folder))?;
+            // An entry that has vanished since the listing is neither a folder nor a file.
             let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
             seen += 1;
-            if seen > limits::ITEMS || is_folder && depth == limits::IMPORT_DEPTH {
+            let is_too_deep = is_folder && depth == limits::IMPORT_DEPTH;
+            if seen > limits::ITEMS || is_too_deep {
                 return Err(ImportError::FileTooLarge.into());
-            } else if is_folder {
+            }
+
+            if is_folder {
                 folders.push((entry.path(), depth + 1));
             } else if entry.path().is_file() {
                 files.push(entry.path());

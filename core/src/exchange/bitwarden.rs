@@ -3,7 +3,7 @@
 use super::json::{self, Object, text};
 use super::portable::name;
 use super::{Contents, ImportError, Portable, Reader, Reason};
-use crate::crypto::foreign::Unopened;
+use crate::crypto::foreign::EnvelopeError;
 use crate::crypto::foreign::bitwarden::{ExportKey, Kdf};
 use crate::error::Result;
 use crate::protocol::random_bytes;
@@ -14,10 +14,10 @@ use std::io::{self, Write};
 use uuid::Uuid;
 use zeroize::Zeroizing;
 
-/// Something known, encrypted. It tells a wrong password from damage.
+/// The member that holds a short encrypted value, by which a wrong password is told from damage.
 const VALIDATION: &str = "encKeyValidation_DO_NOT_EDIT";
 
-/// Borrowed from the file unless it has escapes: it may be most of 256 MiB.
+/// A string that is borrowed from the file unless it has escapes, since it may be most of 256 MiB.
 #[derive(serde::Deserialize)]
 struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 
@@ -36,11 +36,12 @@ pub(super) fn read_encrypted(reader: &mut Reader, envelope: &Object) -> Result<(
         _ => return Err(ImportError::NewerFormat.into()),
     };
     kdf.check()?;
-    let sealed = |name| envelope.get::<Text>(name).ok_or(Unopened::Damaged);
+    let sealed = |name| envelope.get::<Text>(name).ok_or(EnvelopeError::Damaged);
     reader.decrypt(|password| {
         let key = ExportKey::derive(password, &salt, kdf)?;
         key.open(&sealed(VALIDATION)?.0)?;
-        key.open(&sealed("data")?.0).map_err(|_| Unopened::Damaged)
+        key.open(&sealed("data")?.0)
+            .map_err(|_| EnvelopeError::Damaged)
     })
 }
 
@@ -107,8 +108,12 @@ pub(super) fn write(contents: &Contents, password: &str, out: &mut dyn Write) ->
         item,
         &mut *plain,
     )?;
-    // Bitwarden's own defaults for Argon2id.
-    let (salt, passes, mib, lanes) = (BASE64.encode(&random_bytes::<16>()), 3, 64, 4);
+
+    // These are Bitwarden's own defaults for Argon2id.
+    let passes = 3;
+    let mib = 64;
+    let lanes = 4;
+    let salt = BASE64.encode(&random_bytes::<16>());
     let key = ExportKey::derive(password, &salt, Kdf::Argon2id { passes, mib, lanes })
         .map_err(io::Error::other)?;
     let envelope = json!({
@@ -126,12 +131,19 @@ pub(super) fn write(contents: &Contents, password: &str, out: &mut dyn Write) ->
 }
 
 fn item(passkey: &Portable) -> io::Result<Value> {
-    let (credential, base64url) = (&passkey.credential, |bytes: &[u8]| {
-        BASE64URL_NOPAD.encode(bytes)
-    });
+    let credential = &passkey.credential;
+    let base64url = |bytes: &[u8]| BASE64URL_NOPAD.encode(bytes);
+
+    // The format demands a date, so one that is missing or out of range is written as 1970.
     let created =
         jiff::Timestamp::from_second(passkey.created.unwrap_or_default()).unwrap_or_default();
-    let id = Uuid::from_slice(&credential.id);
+
+    // Bitwarden writes an id of 16 bytes as a GUID, and any other with a prefix.
+    let id = match Uuid::from_slice(&credential.id) {
+        Ok(guid) => guid.to_string(),
+        Err(_) => format!("b64.{}", base64url(&credential.id)),
+    };
+
     Ok(json!({
         "id": new_guid(),
         "organizationId": null,
@@ -147,7 +159,7 @@ fn item(passkey: &Portable) -> io::Result<Value> {
             "password": null,
             "totp": null,
             "fido2Credentials": [{
-                "credentialId": id.map_or_else(|_| format!("b64.{}", base64url(&credential.id)), |id| id.to_string()),
+                "credentialId": id,
                 "keyType": "public-key",
                 "keyAlgorithm": "ECDSA",
                 "keyCurve": "P-256",

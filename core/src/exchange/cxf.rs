@@ -3,6 +3,7 @@
 use super::json::{self, Object, text};
 use super::portable::name;
 use super::{Contents, ImportError, Portable, Reader, Reason};
+use crate::crypto::PrfSecrets;
 use crate::error::Result;
 use crate::protocol::{limits, random_bytes};
 use data_encoding::BASE64URL_NOPAD;
@@ -12,22 +13,26 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use std::io::{self, Read, Write};
 
-/// Asked before any other member is looked at, since a later version may have none of them.
+/// Whether the file has a later major version. This is asked before any other member is looked at,
+/// since such a version may have none of them.
 pub(super) fn is_newer(header: &Object) -> bool {
-    let version = header
-        .get::<&RawValue>("version")
-        .and_then(|version| Object::parse(version.get()).ok());
-    version
-        .and_then(|version| version.get::<u64>("major"))
-        .is_some_and(|major| major > 1)
+    let Some(version) = header.get::<&RawValue>("version") else {
+        return false;
+    };
+
+    // Other formats have a `version` too, which is not an object.
+    let Ok(version) = Object::parse(version.get()) else {
+        return false;
+    };
+    version.get::<u64>("major").is_some_and(|major| major > 1)
 }
 
 pub(super) fn read(reader: &mut Reader, header: &Object) -> Result<()> {
     reader.recognise("Credential Exchange");
-    header
-        .list("accounts")?
-        .iter()
-        .try_for_each(|account| read_account(reader, &Object::parse(account.get())?))
+    for account in header.list("accounts")? {
+        read_account(reader, &Object::parse(account.get())?)?;
+    }
+    Ok(())
 }
 
 pub(super) fn read_account(reader: &mut Reader, account: &Object) -> Result<()> {
@@ -72,10 +77,8 @@ fn is_passkey(credential: &Value) -> bool {
 }
 
 fn read_passkey(reader: &mut Reader, item: &Value, entry: &Value) -> Result<Portable, Reason> {
-    let (id, handle) = (
-        json::bytes(&entry["credentialId"], "credential id")?,
-        json::bytes(&entry["userHandle"], "user handle")?,
-    );
+    let id = json::bytes(&entry["credentialId"], "credential id")?;
+    let handle = json::bytes(&entry["userHandle"], "user handle")?;
     let mut passkey = Portable {
         user_name: user_name(entry).into(),
         display_name: text(&entry["userDisplayName"]).into(),
@@ -88,25 +91,15 @@ fn read_passkey(reader: &mut Reader, item: &Value, entry: &Value) -> Result<Port
             json::pkcs8(&entry["key"])?,
         )?
     };
+
     let extensions = &entry["fido2Extensions"];
-    let (secrets, older, blob) = (
-        &extensions["hmacCredentials"],
-        &extensions["hmacSecret"],
-        &extensions["largeBlob"],
-    );
-    passkey.credential.prf = match secrets["algorithm"].as_str() {
-        None | Some("hmac-sha256") => json::prf(&secrets["credWithUV"], &secrets["credWithoutUV"]),
-        Some(_) => None,
-    }
-    .or_else(|| {
-        json::prf(
-            older.get("secret").unwrap_or(&older["hmacSecret"]),
-            &Value::Null,
-        )
-    });
-    if passkey.credential.prf.is_none() && !(secrets.is_null() && older.is_null()) {
+    let has_prf = !extensions["hmacCredentials"].is_null() || !extensions["hmacSecret"].is_null();
+    passkey.credential.prf = read_prf(extensions);
+    if has_prf && passkey.credential.prf.is_none() {
         reader.remark(&passkey, Reason::LosesPrf);
     }
+
+    let blob = &extensions["largeBlob"];
     match inflate(blob) {
         Some(blob) => passkey.large_blob = blob,
         None if blob.is_null() => {}
@@ -115,23 +108,43 @@ fn read_passkey(reader: &mut Reader, item: &Value, entry: &Value) -> Result<Port
     Ok(passkey)
 }
 
-/// Drafts spelled it the second way.
+fn read_prf(extensions: &Value) -> Option<PrfSecrets> {
+    let secrets = &extensions["hmacCredentials"];
+    let is_known_algorithm = matches!(secrets["algorithm"].as_str(), None | Some("hmac-sha256"));
+    if is_known_algorithm
+        && let Some(prf) = json::prf(&secrets["credWithUV"], &secrets["credWithoutUV"])
+    {
+        return Some(prf);
+    }
+
+    // Drafts of the format had a single secret, under either of two names.
+    let older = &extensions["hmacSecret"];
+    let secret = older.get("secret").unwrap_or(&older["hmacSecret"]);
+    json::prf(secret, &Value::Null)
+}
+
+/// Drafts of the format spelled it `userName`.
 fn user_name(passkey: &Value) -> &str {
     text(passkey.get("username").unwrap_or(&passkey["userName"]))
 }
 
-/// Gives nothing for a blob that would leave its passkey no room.
+/// Gives `None` for a blob that is damaged, or that would leave its passkey no room. The caller
+/// tells the user of the loss.
 fn inflate(blob: &Value) -> Option<Vec<u8>> {
     let size = blob
         .get("uncompressedSize")
         .unwrap_or(&blob["size"])
         .as_u64()?;
-    let (packed, mut plain) = (json::bytes(&blob["data"], "").ok()?, Vec::new());
+    let packed = json::bytes(&blob["data"], "").ok()?;
+    let mut plain = Vec::new();
     DeflateDecoder::new(packed.as_slice())
         .take(limits::ITEM_BYTES as u64)
         .read_to_end(&mut plain)
         .ok()?;
-    (plain.len() as u64 == size).then_some(plain)
+    if plain.len() as u64 != size {
+        return None;
+    }
+    Some(plain)
 }
 
 pub(super) fn write(contents: &Contents, out: &mut dyn Write) -> io::Result<()> {
@@ -153,7 +166,8 @@ pub(super) fn write(contents: &Contents, out: &mut dyn Write) -> io::Result<()> 
 }
 
 fn item(passkey: &Portable) -> io::Result<Value> {
-    let (credential, mut extensions) = (&passkey.credential, json!({}));
+    let credential = &passkey.credential;
+    let mut extensions = json!({});
     if let Some(prf) = &credential.prf {
         extensions["hmacCredentials"] = json!({
             "algorithm": "hmac-sha256",

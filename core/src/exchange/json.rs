@@ -30,7 +30,7 @@ impl<'a> Object<'a> {
         self.0.contains_key(name)
     }
 
-    /// Nothing if it is absent, null or of another type.
+    /// Gives `None` if the member is absent, null or of another type.
     pub(super) fn get<T: Deserialize<'a>>(&self, name: &str) -> Option<T> {
         serde_json::from_str(self.0.get(name)?.get()).ok()
     }
@@ -38,12 +38,14 @@ impl<'a> Object<'a> {
     /// An absent list is empty. Anything else in its place is damage, which must not pass for "no
     /// passkeys".
     pub(super) fn list(&self, name: &str) -> Result<Vec<&'a RawValue>, ImportError> {
-        let list = self.0.get(name).map_or(Ok(None), |raw| {
-            serde_json::from_str::<Option<Entries>>(raw.get())
-        });
-        list.map_err(|_| ImportError::DamagedFile)?
-            .unwrap_or_default()
-            .within_limit()
+        let Some(raw) = self.0.get(name) else {
+            return Ok(Vec::new());
+        };
+        match serde_json::from_str::<Option<Entries>>(raw.get()) {
+            Ok(Some(entries)) => entries.within_limit(),
+            Ok(None) => Ok(Vec::new()),
+            Err(_) => Err(ImportError::DamagedFile),
+        }
     }
 
     pub(super) fn members(&self) -> impl Iterator<Item = &'a RawValue> {
@@ -81,18 +83,21 @@ impl<'a> Visitor<'a> for Entries<'a> {
 
     fn visit_seq<A: SeqAccess<'a>>(mut self, mut entries: A) -> Result<Self, A::Error> {
         while let Some(entry) = entries.next_element()? {
-            self.0
-                .extend((self.0.len() <= limits::IMPORT_ENTRIES).then_some::<&RawValue>(entry));
+            // One entry past the limit is kept, so that `within_limit` sees the excess.
+            if self.0.len() <= limits::IMPORT_ENTRIES {
+                self.0.push(entry);
+            }
         }
         Ok(self)
     }
 }
 
-/// A file that is one entry.
-pub(super) fn whole(file: &str) -> Result<Value, ImportError> {
-    let parsed =
-        (file.len() <= limits::IMPORT_ENTRY_BYTES).then(|| serde_json::from_str(file).ok());
-    parsed.flatten().ok_or(ImportError::DamagedFile)
+/// Parses one entry, or a file that is one entry.
+pub(super) fn whole(text: &str) -> Result<Value, ImportError> {
+    if text.len() > limits::IMPORT_ENTRY_BYTES {
+        return Err(ImportError::DamagedFile);
+    }
+    serde_json::from_str(text).map_err(|_| ImportError::DamagedFile)
 }
 
 pub(super) fn list(value: &Value) -> Result<&[Value], Reason> {
@@ -107,7 +112,8 @@ pub(super) fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_default()
 }
 
-/// From base64 in either alphabet, or from a list of numbers. What is absent is empty.
+/// Reads bytes from base64 in either alphabet, or from a list of numbers. What is absent is
+/// empty.
 pub(super) fn bytes(value: &Value, what: &'static str) -> Result<Vec<u8>, Reason> {
     let bytes = match value {
         Value::Null => Some(Vec::new()),
@@ -143,7 +149,11 @@ pub(super) fn number(value: &Value) -> Option<u32> {
     let number = value
         .as_f64()
         .or_else(|| value.as_str()?.trim().parse().ok())?;
-    Some(number as u32).filter(|whole| f64::from(*whole) == number)
+    let whole = number as u32;
+    if f64::from(whole) != number {
+        return None;
+    }
+    Some(whole)
 }
 
 /// A count that cannot be read is not taken for zero, which its site would refuse.
@@ -156,7 +166,7 @@ pub(super) fn counter(value: &Value) -> Result<u32, Reason> {
     count.ok_or(Reason::Damaged("count of sign-ins"))
 }
 
-/// From seconds since 1970, or from RFC 3339.
+/// Reads a time from seconds since 1970, or from RFC 3339.
 pub(super) fn time(value: &Value) -> Option<Time> {
     value
         .as_i64()

@@ -17,7 +17,8 @@ pub(super) const MAGIC: &[u8] = &[0x03, 0xd9, 0xa2, 0x9a];
 pub(super) fn read_passkey_file(reader: &mut Reader, file: &str) -> Result<()> {
     reader.recognise("KeePassXC");
     let file = json::whole(file)?;
-    let (site, user_name) = (text(&file["relyingParty"]), text(&file["username"]));
+    let site = text(&file["relyingParty"]);
+    let user_name = text(&file["username"]);
     let id = text(file.get("credentialId").unwrap_or(&file["userId"]));
     let read = passkey(
         site,
@@ -34,11 +35,10 @@ pub(super) fn read_database(reader: &mut Reader, file: &[u8]) -> Result<()> {
     kdbx::check_cost(file)?;
     let database = open(reader, file)?;
     reader.recognise("KeePassXC");
-    let (bin, total) = (
-        database.recycle_bin().map(|bin| bin.id()),
-        database.num_entries(),
-    );
-    let (mut groups, mut done) = (vec![(database.root().id(), false)], 0);
+    let bin = database.recycle_bin().map(|bin| bin.id());
+    let total = database.num_entries();
+    let mut groups = vec![(database.root().id(), false)];
+    let mut done = 0;
     while let Some((id, in_bin)) = groups.pop() {
         let Some(group) = database.group(id) else {
             continue;
@@ -55,13 +55,17 @@ pub(super) fn read_database(reader: &mut Reader, file: &[u8]) -> Result<()> {
 }
 
 fn open(reader: &mut Reader, file: &[u8]) -> Result<Database> {
-    let (password, key_file) = (reader.keys.password, reader.keys.key_file);
+    let password = reader.keys.password;
+    let key_file = reader.keys.key_file;
     if password.is_none() && key_file.is_none() {
         return Err(ImportError::FilePasswordNeeded.into());
     }
     reader.count_derivation()?;
     let mut key = DatabaseKey::new();
-    if let Some(password) = password.filter(|password| !password.is_empty() || key_file.is_none()) {
+    // An empty password beside a key file means that the database has only the key file.
+    if let Some(password) = password
+        && (!password.is_empty() || key_file.is_none())
+    {
         key = key.with_password(password);
     }
     if let Some(mut key_file) = key_file {
@@ -69,7 +73,8 @@ fn open(reader: &mut Reader, file: &[u8]) -> Result<Database> {
             .with_keyfile(&mut key_file)
             .map_err(|_| ImportError::WrongDatabaseKey)?;
     }
-    // The library trusts some of the lengths that it reads.
+
+    // The library trusts some of the lengths that it reads, so a damaged file can make it panic.
     let opened =
         catch_unwind(|| Database::parse(file, key)).map_err(|_| ImportError::DamagedFile)?;
     let wrong_key = if password.is_none() {
@@ -92,10 +97,8 @@ fn open(reader: &mut Reader, file: &[u8]) -> Result<Database> {
 
 fn read_entry(reader: &mut Reader, entry: &EntryRef, in_bin: bool) {
     let field = |name: &str| entry.get(&format!("KPEX_PASSKEY_{name}"));
-    let (key, site) = (
-        field("PRIVATE_KEY_PEM"),
-        field("RELYING_PARTY").unwrap_or_default(),
-    );
+    let key = field("PRIVATE_KEY_PEM");
+    let site = field("RELYING_PARTY").unwrap_or_default();
     // KeePassXC itself prefers the older names.
     let id = field("GENERATED_USER_ID").or(field("CREDENTIAL_ID"));
     let user_name = entry
@@ -144,10 +147,8 @@ fn passkey(
     let der =
         Zeroizing::new(crate::webauthn::from_base64(&body).ok_or(Reason::Damaged("private key"))?);
     let key = CredentialKey::from_pkcs8(&der).map_err(|_| Reason::UnusableKey)?;
-    let (id, handle) = (
-        json::bytes(&id.into(), "credential id")?,
-        json::bytes(&user_handle.into(), "user handle")?,
-    );
+    let id = json::bytes(&id.into(), "credential id")?;
+    let handle = json::bytes(&user_handle.into(), "user handle")?;
     Ok(Portable {
         user_name: user_name.into(),
         backup_eligible: None,

@@ -4,14 +4,16 @@
 mod archive;
 mod bitwarden;
 mod cxf;
+mod error;
 mod json;
 mod keepass;
 mod portable;
-mod problem;
 mod proton;
 mod reader;
+mod remark;
 
-pub use problem::{ImportError, Reason, Remark};
+pub use error::ImportError;
+pub use remark::{Reason, Remark};
 
 pub(crate) use portable::Portable;
 pub(crate) use reader::{Found, Keys, Reader};
@@ -41,15 +43,17 @@ impl ExportFormat {
                 Err(Reason::OnlyEs256)
             }
             Self::Bitwarden => {
-                let losses = [
-                    (passkey.credential.prf.is_some(), Reason::LosesPrf),
-                    (!passkey.large_blob.is_empty(), Reason::LosesLargeBlob),
-                    (passkey.counter != 0, Reason::CountsInTwoPlaces),
-                ];
-                Ok(losses
-                    .into_iter()
-                    .filter_map(|(applies, loss)| applies.then_some(loss))
-                    .collect())
+                let mut losses = Vec::new();
+                if passkey.credential.prf.is_some() {
+                    losses.push(Reason::LosesPrf);
+                }
+                if !passkey.large_blob.is_empty() {
+                    losses.push(Reason::LosesLargeBlob);
+                }
+                if passkey.counter != 0 {
+                    losses.push(Reason::CountsInTwoPlaces);
+                }
+                Ok(losses)
             }
         }
     }
@@ -61,7 +65,7 @@ pub(crate) struct Contents<'a> {
     pub(crate) account_name: &'a str,
     pub(crate) now: Time,
     pub(crate) passkeys: &'a [Portable],
-    /// Told how many are written. An error stops the export.
+    /// This is told how many passkeys have been written. An error stops the export.
     pub(crate) progress: &'a dyn Fn(usize) -> io::Result<()>,
 }
 

@@ -3,6 +3,7 @@
 use super::Reason;
 use crate::crypto::CredentialKey;
 use crate::protocol::{DeviceId, Time, limits, text};
+use crate::text::text;
 use crate::vault::{Credential, Made, Passkey, Record, Tag};
 use crate::webauthn::stored_rp_id;
 use borsh::{BorshDeserialize, BorshSerialize};
@@ -29,7 +30,6 @@ impl Portable {
         user_handle: Vec<u8>,
         key: CredentialKey,
     ) -> Result<Self, Reason> {
-        let blank = String::new;
         Self {
             credential: Credential {
                 rp_id: rp_id.trim().into(),
@@ -38,10 +38,10 @@ impl Portable {
                 key,
                 prf: None,
             },
-            user_name: blank(),
-            display_name: blank(),
-            site_name: blank(),
-            label: blank(),
+            user_name: String::new(),
+            display_name: String::new(),
+            site_name: String::new(),
+            label: String::new(),
             created: None,
             counter: 0,
             large_blob: Vec::new(),
@@ -97,21 +97,15 @@ impl Portable {
         } else {
             one_line(&self.label)
         };
-        let names = [
-            (Tag::USER_NAME, &self.user_name),
-            (Tag::DISPLAY_NAME, &self.display_name),
-            (Tag::SITE_NAME, &self.site_name),
-        ];
-        let names = names.map(|(tag, name)| {
-            (
-                tag,
-                &name.as_bytes()[..name.floor_char_boundary(limits::SITE_NAME_BYTES)],
-            )
-        });
-        for (tag, value) in names.into_iter().chain([
+
+        let fields = [
+            (Tag::USER_NAME, shortened(&self.user_name)),
+            (Tag::DISPLAY_NAME, shortened(&self.display_name)),
+            (Tag::SITE_NAME, shortened(&self.site_name)),
             (Tag::LABEL, label.as_bytes()),
-            (Tag::LARGE_BLOB, &self.large_blob),
-        ]) {
+            (Tag::LARGE_BLOB, self.large_blob.as_slice()),
+        ];
+        for (tag, value) in fields {
             if !value.is_empty() {
                 passkey.set(tag, device, value);
             }
@@ -134,24 +128,23 @@ impl Portable {
     }
 }
 
+/// Cuts a name to the length that a site could have given it.
+fn shortened(name: &str) -> &[u8] {
+    &name.as_bytes()[..name.floor_char_boundary(limits::SITE_NAME_BYTES)]
+}
+
 /// The best name for an entry, from what could be read of it.
 pub(super) fn name(user_name: &str, site: &str, title: &str) -> String {
-    match (
-        user_name,
-        [site, title].into_iter().find(|name| !name.is_empty()),
-    ) {
-        ("", None) => "an entry without a name".into(),
-        ("", Some(name)) | (name, None) => name.into(),
-        (user_name, Some(site)) => format!("{user_name} at {site}"),
+    let site = if site.is_empty() { title } else { site };
+    match (user_name, site) {
+        ("", "") => text!("entry-unnamed"),
+        ("", only) | (only, "") => only.into(),
+        _ => text!("entry-user-at-site", user = user_name, site = site),
     }
 }
 
+/// Cuts text from a file short, and makes it safe to show.
 pub(super) fn one_line(untrusted: &str) -> String {
-    text::printable(
-        &untrusted
-            .trim()
-            .chars()
-            .take(limits::TEXT_CHARS)
-            .collect::<String>(),
-    )
+    let shortened: String = untrusted.trim().chars().take(limits::TEXT_CHARS).collect();
+    text::printable(&shortened)
 }

@@ -63,10 +63,8 @@ fn read_passkey(reader: &mut Reader, item: &Value, entry: &Value) -> Result<Port
         return Err(Reason::File(super::ImportError::NewerFormat));
     }
     let stored = message_pack(&outer["c"])?;
-    let (id, handle) = (
-        json::bytes(&stored["cid"], "credential id")?,
-        json::bytes(&stored["uhd"], "user handle")?,
-    );
+    let id = json::bytes(&stored["cid"], "credential id")?;
+    let handle = json::bytes(&stored["uhd"], "user handle")?;
     let mut passkey = Portable {
         user_name: text(&entry["userName"]).into(),
         display_name: text(&entry["userDisplayName"]).into(),

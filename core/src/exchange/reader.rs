@@ -1,11 +1,12 @@
 //! Telling a file's format from its content, opening what wraps it, and collecting what it holds.
 
-use super::json::Object;
+use super::json::{self, Object};
 use super::{ImportError, Portable, Reason, Remark, bitwarden, cxf, keepass, proton};
 use crate::crypto::foreign;
 use crate::error::{Error, Result};
 use crate::host::Host;
 use crate::protocol::{limits, text};
+use crate::text::text;
 use serde_json::Value;
 use serde_json::value::RawValue;
 use std::io::Read;
@@ -25,11 +26,11 @@ pub(crate) struct Found {
     pub(crate) format: &'static str,
     pub(crate) passkeys: Vec<Portable>,
     pub(crate) skipped: Vec<Remark>,
-    /// Of passkeys that arrive.
+    /// What there is to say about the passkeys that are not skipped.
     pub(crate) remarks: Vec<Remark>,
     /// Entries that are not passkeys.
     pub(crate) others: usize,
-    /// Some of it was not encrypted.
+    /// Whether some of it was not encrypted.
     pub(crate) plain_text: bool,
 }
 
@@ -50,17 +51,17 @@ impl<'a> Reader<'a> {
         keys: Keys<'a>,
         source: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<Found> {
-        let (found, room) = (Found::default(), limits::IMPORT_BYTES);
         let mut reader = Self {
             keys,
-            found,
+            found: Found::default(),
             host,
-            room,
+            room: limits::IMPORT_BYTES,
             derivations: 0,
             layers: 0,
             decrypted: false,
         };
-        source(&mut reader).map(|()| reader.found)
+        source(&mut reader)?;
+        Ok(reader.found)
     }
 
     pub(crate) fn bytes(&mut self, bytes: &[u8]) -> Result<()> {
@@ -148,31 +149,23 @@ impl<'a> Reader<'a> {
         if document.get("encrypted") == Some(true) && !document.has("vaults") {
             return bitwarden::read_encrypted(self, &document);
         }
+
         if document.has("vaults") {
-            proton::read(self, &document)
+            proton::read(self, &document)?;
         } else if document.has("accounts") {
-            cxf::read(self, &document)
-        } else if document.has("items")
-            && ["encrypted", "folders", "collections"]
-                .iter()
-                .all(|name| !document.has(name))
-            || document.has("items")
-                && ["username", "userName", "email"]
-                    .iter()
-                    .any(|name| document.has(name))
-        {
-            cxf::read_account(self, &document)
+            cxf::read(self, &document)?;
+        } else if is_cxf_account(&document) {
+            cxf::read_account(self, &document)?;
         } else if document.has("items") {
-            bitwarden::read(self, &document)
-        } else if document.has("relyingParty")
-            || document.has("privateKey") && document.has("userHandle")
-        {
-            keepass::read_passkey_file(self, text)
+            bitwarden::read(self, &document)?;
+        } else if is_keepass_passkey(&document) {
+            keepass::read_passkey_file(self, text)?;
         } else if document.has("keyId") && document.has("content") {
-            proton::read_record(self, text)
+            proton::read_record(self, text)?;
         } else {
-            Err(ImportError::UnknownFormat.into())
-        }?;
+            return Err(ImportError::UnknownFormat.into());
+        }
+
         self.found.plain_text |= !self.decrypted;
         Ok(())
     }
@@ -188,7 +181,7 @@ impl<'a> Reader<'a> {
     /// Reads what `open` makes of the password.
     pub(super) fn decrypt(
         &mut self,
-        open: impl FnOnce(&str) -> Result<Zeroizing<Vec<u8>>, foreign::Unopened>,
+        open: impl FnOnce(&str) -> Result<Zeroizing<Vec<u8>>, foreign::EnvelopeError>,
     ) -> Result<()> {
         let password = self.keys.password.ok_or(ImportError::FilePasswordNeeded)?;
         self.count_derivation()?;
@@ -199,7 +192,7 @@ impl<'a> Reader<'a> {
         outcome
     }
 
-    /// Each is within its own limit, and an archive could hold thousands.
+    /// Counts one key derivation. Each has a limit of its own, but an archive could hold thousands.
     pub(super) fn count_derivation(&mut self) -> Result<()> {
         self.derivations += 1;
         if self.derivations > limits::IMPORT_DERIVATIONS {
@@ -242,21 +235,16 @@ impl<'a> Reader<'a> {
     ) -> Result<()> {
         for (done, entry) in entries.iter().enumerate() {
             self.step(done, entries.len())?;
-            let parsed = (entry.get().len() <= limits::IMPORT_ENTRY_BYTES)
-                .then(|| serde_json::from_str(entry.get()).ok());
-            let entry = parsed
-                .flatten()
-                .filter(Value::is_object)
-                .unwrap_or_default();
-            match if entry.is_null() {
-                Err(Reason::Damaged("content"))
-            } else {
-                read(self, &entry)
-            } {
-                Ok(passkeys) => self.found.others += usize::from(passkeys == 0),
-                Err(reason) if title(&entry).is_empty() => {
-                    self.add(&format!("entry {}", done + 1), Err(reason))
-                }
+            let numbered = || text!("entry-numbered", number = done + 1);
+
+            let Ok(entry @ Value::Object(_)) = json::whole(entry.get()) else {
+                self.add(&numbered(), Err(Reason::Damaged("content")));
+                continue;
+            };
+            match read(self, &entry) {
+                Ok(0) => self.found.others += 1,
+                Ok(_) => {}
+                Err(reason) if title(&entry).is_empty() => self.add(&numbered(), Err(reason)),
                 Err(reason) => self.add(title(&entry), Err(reason)),
             }
         }
@@ -282,6 +270,19 @@ impl<'a> Reader<'a> {
             .remarks
             .push(Remark::new(&passkey.name(), reason));
     }
+}
+
+/// One account of a CXF file has `items`, as a Bitwarden export does. Their other members differ.
+fn is_cxf_account(document: &Object) -> bool {
+    let has_any = |names: &[&str]| names.iter().any(|name| document.has(name));
+    let names_an_account = has_any(&["username", "userName", "email"]);
+    let looks_like_bitwarden = has_any(&["encrypted", "folders", "collections"]);
+
+    document.has("items") && (names_an_account || !looks_like_bitwarden)
+}
+
+fn is_keepass_passkey(document: &Object) -> bool {
+    document.has("relyingParty") || (document.has("privateKey") && document.has("userHandle"))
 }
 
 fn is_csv_header(line: &str) -> bool {

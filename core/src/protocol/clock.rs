@@ -1,5 +1,6 @@
 //! The time, which the host supplies.
 
+use crate::text::text;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 /// Seconds since 1970, or a span of seconds.
@@ -20,7 +21,7 @@ impl Clock for SystemClock {
     }
 }
 
-/// Reads a clock in whole seconds.
+/// Reads a clock in whole seconds. One that is set before 1970 reads as 0.
 pub fn unix_time(clock: &dyn Clock) -> Time {
     clock
         .now()
@@ -33,10 +34,10 @@ pub fn system_time(time: Time) -> SystemTime {
     UNIX_EPOCH + Duration::from_secs(time.clamp(0, 253_402_000_000) as u64)
 }
 
-/// For messages that cannot know the reader's time zone: "3 May 2027, 14:05 UTC".
+/// Writes a time for a message that cannot know its reader's time zone: "3 May 2027, 14:05 UTC".
 pub fn format_time(time: Time) -> String {
-    jiff::Timestamp::from_second(time).map_or_else(
-        |_| "an unknown date".into(),
-        |time| time.strftime("%-d %B %Y, %H:%M UTC").to_string(),
-    )
+    match jiff::Timestamp::from_second(time) {
+        Ok(time) => time.strftime("%-d %B %Y, %H:%M UTC").to_string(),
+        Err(_out_of_range) => text!("time-unknown"),
+    }
 }

@@ -119,7 +119,9 @@ mod tests {
     fn a_wrong_missing_or_extra_character_is_a_typo() {
         let code = write(Kind::Recovery, &BYTES).replace('-', "");
         for at in 0..code.len() {
-            let (before, symbol, after) = (&code[..at], &code[at..=at], &code[at + 1..]);
+            let before = &code[..at];
+            let symbol = &code[at..=at];
+            let after = &code[at + 1..];
             let wrong = if symbol == "7" { "8" } else { "7" };
             for middle in [wrong, "", &symbol.repeat(2), "Ж"] {
                 assert_eq!(

@@ -2,78 +2,110 @@
 
 use super::Time;
 use super::text::printable;
+use crate::text::text;
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// One thing that happened.
 #[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub struct Event {
-    /// When.
+    /// When it happened.
     pub time: Time,
-    /// What.
+    /// What happened.
     pub kind: EventKind,
     /// The device, mail address or factor that it concerns, if any.
     pub subject: String,
 }
 
-/// A number and not an enum, so that a kind from a newer server is shown as unknown and stops
-/// nothing.
+/// What kind of thing happened. It is a number and not an enum, so that a kind from a newer server
+/// is shown as unknown and stops nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub struct EventKind(pub u8);
 
-macro_rules! kinds {
-    ($($name:ident = $number:literal, $code:literal, $text:literal;)*) => {
-        impl EventKind {
-            $(
-                #[doc = concat!("`", $code, "`")]
-                pub const $name: Self = Self($number);
-            )*
-
-            /// A stable name for scripts, and the sentence for people, in which `{}` stands for the subject.
-            fn words(self) -> (&'static str, &'static str) {
-                match self.0 {
-                    $($number => ($code, $text),)*
-                    _ => ("unknown", "Something happened that this version cannot describe. Update Passloom."),
-                }
-            }
-        }
-    };
-}
-
-kinds! {
-    ACCOUNT_CREATED = 1, "account_created", "The account was created.";
-    DEVICE_ADDED = 2, "device_added", "The device “{}” was added.";
-    DEVICE_REMOVED = 3, "device_removed", "The device “{}” was removed.";
-    PASSWORD_CHANGED = 4, "password_changed", "The password was changed.";
-    KIT_REPLACED = 5, "kit_replaced", "The recovery kit was replaced. The old kit no longer works.";
-    RECOVERED = 6, "recovered", "The recovery kit was used.";
-    ACCOUNT_CLOSED = 7, "account_closed", "The account was closed, and the server’s copy of its passkeys erased.";
-
-    LOCKED_OUT = 32, "locked_out", "After too many wrong passwords or codes, “{}” must wait before each try.";
-    DISABLED = 33, "disabled", "After 100 wrong passwords or codes in a row, “{}” can no longer log in.";
-    KIT_REQUESTED = 34, "kit_requested",
-        "The device “{}” asked to replace the recovery kit. It may do so 72 hours after asking, unless you cancel.";
-    KIT_REQUEST_REMINDER = 35, "kit_request_reminder",
-        "The device “{}” is still waiting to replace the recovery kit. Any of your devices can cancel that.";
-    KIT_REQUEST_CANCELLED = 36, "kit_request_cancelled", "The device “{}” cancelled the request for a new kit.";
-    TOTP_ADDED = 37, "totp_added", "An authenticator app was added for recovery.";
-    TOTP_REMOVED = 38, "totp_removed", "The authenticator app was removed.";
-    ADDRESS_ADDED = 39, "address_added", "Notices now also go to {}.";
-    ADDRESS_REMOVED = 40, "address_removed", "Notices no longer go to {}.";
-    CODE_ISSUED = 41, "code_issued", "The server’s operator issued a recovery code. It works only with your kit.";
-    RECOVERY_STARTED = 42, "recovery_started", "Someone opened the vault with the recovery kit and {}.";
-    PASSWORD_CHANGE_REQUIRED = 43, "password_change_required", "The server’s operator asks you to change the password.";
-    REPAIRED = 44, "repaired", "The device “{}” repaired the server’s copy of the vault.";
-    EXPORTED = 45, "exported", "The device “{}” exported the account’s passkeys.";
-    SHARED = 46, "shared", "The device “{}” gave a copy of a passkey to another account.";
-    RECEIVED = 47, "received", "The device “{}” took a passkey that another account shared.";
-    DEVICE_BLOCKED = 48, "device_blocked", "Your organisation blocked the device “{}”. Replace the passkeys that it had.";
-    MANY_NETWORKS = 49, "many_networks", "Within an hour, this account logged in from several networks: {}.";
-}
-
 impl EventKind {
-    /// A stable name for scripts.
+    /// The account was created.
+    pub const ACCOUNT_CREATED: Self = Self(1);
+    /// A device was added. The subject is its name.
+    pub const DEVICE_ADDED: Self = Self(2);
+    /// A device was removed, or left. The subject is its name.
+    pub const DEVICE_REMOVED: Self = Self(3);
+    /// The password was changed.
+    pub const PASSWORD_CHANGED: Self = Self(4);
+    /// The recovery kit was replaced.
+    pub const KIT_REPLACED: Self = Self(5);
+    /// The recovery kit signed a roster entry.
+    pub const RECOVERED: Self = Self(6);
+    /// The account was closed.
+    pub const ACCOUNT_CLOSED: Self = Self(7);
+
+    // The kinds from here on rest on the server's word.
+
+    /// A device or the kit failed so often that it must wait before each try.
+    pub const LOCKED_OUT: Self = Self(32);
+    /// A device or the kit failed so often that it can no longer log in.
+    pub const DISABLED: Self = Self(33);
+    /// A device gave notice that it will replace a lost kit.
+    pub const KIT_REQUESTED: Self = Self(34);
+    /// That notice period is still running.
+    pub const KIT_REQUEST_REMINDER: Self = Self(35);
+    /// A device cancelled the request for a new kit.
+    pub const KIT_REQUEST_CANCELLED: Self = Self(36);
+    /// An authenticator app was added as a second factor for recovery.
+    pub const TOTP_ADDED: Self = Self(37);
+    /// The authenticator app was removed.
+    pub const TOTP_REMOVED: Self = Self(38);
+    /// A mail address was confirmed. The subject is the address.
+    pub const ADDRESS_ADDED: Self = Self(39);
+    /// A mail address was removed. The subject is the address.
+    pub const ADDRESS_REMOVED: Self = Self(40);
+    /// The operator issued a recovery code.
+    pub const CODE_ISSUED: Self = Self(41);
+    /// Someone logged in with the kit. The subject is the second factor.
+    pub const RECOVERY_STARTED: Self = Self(42);
+    /// The operator demands a new password.
+    pub const PASSWORD_CHANGE_REQUIRED: Self = Self(43);
+    /// A device repaired the server's copy of the vault.
+    pub const REPAIRED: Self = Self(44);
+    /// A device reported an export.
+    pub const EXPORTED: Self = Self(45);
+    /// A device shared a passkey with another account.
+    pub const SHARED: Self = Self(46);
+    /// A device took a passkey that another account shared.
+    pub const RECEIVED: Self = Self(47);
+    /// An administrator blocked a device.
+    pub const DEVICE_BLOCKED: Self = Self(48);
+    /// The account logged in from several networks within an hour.
+    pub const MANY_NETWORKS: Self = Self(49);
+
+    /// A stable name for programs, in snake case.
     pub fn code(self) -> &'static str {
-        self.words().0
+        match self {
+            Self::ACCOUNT_CREATED => "account_created",
+            Self::DEVICE_ADDED => "device_added",
+            Self::DEVICE_REMOVED => "device_removed",
+            Self::PASSWORD_CHANGED => "password_changed",
+            Self::KIT_REPLACED => "kit_replaced",
+            Self::RECOVERED => "recovered",
+            Self::ACCOUNT_CLOSED => "account_closed",
+            Self::LOCKED_OUT => "locked_out",
+            Self::DISABLED => "disabled",
+            Self::KIT_REQUESTED => "kit_requested",
+            Self::KIT_REQUEST_REMINDER => "kit_request_reminder",
+            Self::KIT_REQUEST_CANCELLED => "kit_request_cancelled",
+            Self::TOTP_ADDED => "totp_added",
+            Self::TOTP_REMOVED => "totp_removed",
+            Self::ADDRESS_ADDED => "address_added",
+            Self::ADDRESS_REMOVED => "address_removed",
+            Self::CODE_ISSUED => "code_issued",
+            Self::RECOVERY_STARTED => "recovery_started",
+            Self::PASSWORD_CHANGE_REQUIRED => "password_change_required",
+            Self::REPAIRED => "repaired",
+            Self::EXPORTED => "exported",
+            Self::SHARED => "shared",
+            Self::RECEIVED => "received",
+            Self::DEVICE_BLOCKED => "device_blocked",
+            Self::MANY_NETWORKS => "many_networks",
+            _ => "unknown",
+        }
     }
 
     /// Whether the roster proves events of this kind. Devices take these from the roster, never on
@@ -86,6 +118,40 @@ impl EventKind {
 impl Event {
     /// The event in plain words.
     pub fn text(&self) -> String {
-        self.kind.words().1.replace("{}", &printable(&self.subject))
+        // The subject may come from the server, which must not be able to steer a terminal.
+        let subject = printable(&self.subject);
+
+        match self.kind {
+            EventKind::ACCOUNT_CREATED => text!("event-account-created"),
+            EventKind::DEVICE_ADDED => text!("event-device-added", subject = subject),
+            EventKind::DEVICE_REMOVED => text!("event-device-removed", subject = subject),
+            EventKind::PASSWORD_CHANGED => text!("event-password-changed"),
+            EventKind::KIT_REPLACED => text!("event-kit-replaced"),
+            EventKind::RECOVERED => text!("event-recovered"),
+            EventKind::ACCOUNT_CLOSED => text!("event-account-closed"),
+            EventKind::LOCKED_OUT => text!("event-locked-out", subject = subject),
+            EventKind::DISABLED => text!("event-disabled", subject = subject),
+            EventKind::KIT_REQUESTED => text!("event-kit-requested", subject = subject),
+            EventKind::KIT_REQUEST_REMINDER => {
+                text!("event-kit-request-reminder", subject = subject)
+            }
+            EventKind::KIT_REQUEST_CANCELLED => {
+                text!("event-kit-request-cancelled", subject = subject)
+            }
+            EventKind::TOTP_ADDED => text!("event-totp-added"),
+            EventKind::TOTP_REMOVED => text!("event-totp-removed"),
+            EventKind::ADDRESS_ADDED => text!("event-address-added", subject = subject),
+            EventKind::ADDRESS_REMOVED => text!("event-address-removed", subject = subject),
+            EventKind::CODE_ISSUED => text!("event-code-issued"),
+            EventKind::RECOVERY_STARTED => text!("event-recovery-started", subject = subject),
+            EventKind::PASSWORD_CHANGE_REQUIRED => text!("event-password-change-required"),
+            EventKind::REPAIRED => text!("event-repaired", subject = subject),
+            EventKind::EXPORTED => text!("event-exported", subject = subject),
+            EventKind::SHARED => text!("event-shared", subject = subject),
+            EventKind::RECEIVED => text!("event-received", subject = subject),
+            EventKind::DEVICE_BLOCKED => text!("event-device-blocked", subject = subject),
+            EventKind::MANY_NETWORKS => text!("event-many-networks", subject = subject),
+            _ => text!("event-unknown"),
+        }
     }
 }

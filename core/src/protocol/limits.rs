@@ -31,7 +31,7 @@ pub const WRAPPING_KEY_BYTES: usize = 1249;
 pub const WRAP_BYTES: usize = 1202;
 /// The server's receipt for one roster entry.
 pub const RECEIPT_BYTES: usize = KIB;
-/// The entries that one request hands back. As many of the largest fit in it.
+/// The entries in one request that restores a roster. This many of the largest fit in a message.
 pub const HANDED_BACK_ENTRIES: usize = 31;
 /// How far above its predecessor a repair may number its head. Keeps the sequence from being run
 /// out.

@@ -2,7 +2,9 @@
 
 use super::code::{self, Kind};
 use super::{AccountId, Domain};
+use crate::text::text;
 use borsh::{BorshDeserialize, BorshSerialize};
+use std::fmt;
 use url::Url;
 use zeroize::Zeroizing;
 
@@ -22,40 +24,34 @@ impl Pin {
 #[non_exhaustive]
 pub enum LinkError {
     /// It is not `https://host` or `https://host:port`.
-    #[error(
-        "This is not a server's address. It should look like https://vault.example.org, with no \
-         path."
-    )]
     NotAnAddress,
     /// Nothing follows a `#`.
-    #[error("This link is not complete. Copy all of it, with the code after the # sign.")]
     Incomplete,
     /// The checksum does not match.
-    #[error(
-        "The code in this link has a typo or is cut short. Compare it with the original and try \
-         again."
-    )]
     Typo,
-    /// An invitation where a pairing link is needed.
-    #[error(
-        "This link creates a new account. To add a device, start pairing on one that you already \
-         use."
-    )]
+    /// It is an invitation, and the call needs another kind of link.
     IsSignUpLink,
-    /// A pairing link where an invitation is needed.
-    #[error(
-        "This link adds a device to an account that exists. Use it to join, or ask for an \
-         invitation."
-    )]
+    /// It is a pairing link, and the call needs another kind.
     IsPairingLink,
-    /// A sharing link where another is needed.
-    #[error(
-        "This link shares one passkey. Use it to receive that, on a device that has an account."
-    )]
+    /// It is a sharing link, and the call needs another kind.
     IsShareLink,
-    /// An organisation's link where another is needed.
-    #[error("This link names an organisation. Use it to request a certificate for this device.")]
+    /// It is an organisation's link, and the call needs another kind.
     IsOrganisationLink,
+}
+
+impl fmt::Display for LinkError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let message = match self {
+            Self::NotAnAddress => text!("link-not-an-address"),
+            Self::Incomplete => text!("link-incomplete"),
+            Self::Typo => text!("link-typo"),
+            Self::IsSignUpLink => text!("link-is-sign-up-link"),
+            Self::IsPairingLink => text!("link-is-pairing-link"),
+            Self::IsShareLink => text!("link-is-share-link"),
+            Self::IsOrganisationLink => text!("link-is-organisation-link"),
+        };
+        f.write_str(&message)
+    }
 }
 
 /// Where a server is, and how its certificate is recognised.
@@ -80,17 +76,19 @@ impl ServerAddress {
         })
     }
 
-    /// The code follows a `#`, which a browser that opens the link never sends.
+    /// Makes a link. Its code follows a `#`, which a browser that opens the link never sends.
     fn link(&self, kind: Kind, payload: &[u8]) -> Zeroizing<String> {
         Zeroizing::new(format!("{}/#{}", self.origin, *self.code(kind, payload)))
     }
 
     /// A code that carries `payload`, then the pin if there is one.
     pub(crate) fn code(&self, kind: Kind, payload: &[u8]) -> Zeroizing<String> {
-        code::write(
-            kind,
-            &Zeroizing::new([payload, self.pin.as_ref().map_or(&[], |pin| &pin.0)].concat()),
-        )
+        let pin: &[u8] = match &self.pin {
+            Some(pin) => &pin.0,
+            None => &[],
+        };
+        let bytes = Zeroizing::new([payload, pin].concat());
+        code::write(kind, &bytes)
     }
 
     /// The reverse of [`Self::code`].
@@ -118,11 +116,14 @@ fn parse_url(text: &str) -> Result<Url, LinkError> {
     } else {
         Url::parse(&format!("https://{text}"))
     };
-    url.ok()
-        .filter(|url| {
-            url.scheme() == "https" && url.username().is_empty() && url.password().is_none()
-        })
-        .ok_or(LinkError::NotAnAddress)
+    let url = url.map_err(|_| LinkError::NotAnAddress)?;
+
+    // A user name can make one host look like another, as in `https://bank.example@evil.example`.
+    let has_credentials = !url.username().is_empty() || url.password().is_some();
+    if url.scheme() != "https" || has_credentials {
+        return Err(LinkError::NotAnAddress);
+    }
+    Ok(url)
 }
 
 fn parse_link<const N: usize>(
@@ -131,17 +132,27 @@ fn parse_link<const N: usize>(
 ) -> Result<(ServerAddress, [u8; N]), LinkError> {
     let (address, code) = text.split_once('#').ok_or(LinkError::Incomplete)?;
     let code = Zeroizing::new(code.replace("%20", " "));
-    for (other, error) in [
+
+    if code::read(kind, &code).is_err() {
+        return Err(explain_bad_code(&code));
+    }
+    ServerAddress::with_code(address, kind, &code)
+}
+
+/// Tells a link of another kind from a typo, so that the user learns what to do with it.
+fn explain_bad_code(code: &str) -> LinkError {
+    let kinds = [
         (Kind::Invitation, LinkError::IsSignUpLink),
         (Kind::Pairing, LinkError::IsPairingLink),
         (Kind::Share, LinkError::IsShareLink),
         (Kind::Organisation, LinkError::IsOrganisationLink),
-    ] {
-        if other != kind && code::read(kind, &code).is_err() && code::read(other, &code).is_ok() {
-            return Err(error);
+    ];
+    for (kind, error) in kinds {
+        if code::read(kind, code).is_ok() {
+            return error;
         }
     }
-    ServerAddress::with_code(address, kind, &code)
+    LinkError::Typo
 }
 
 /// Lets one person create one account.
@@ -151,7 +162,7 @@ pub type Invitation = [u8; 16];
 pub struct SignUpLink {
     /// The server to create it on.
     pub server: ServerAddress,
-    /// All zeros where the server is open to everyone.
+    /// The invitation, which is all zeros where the server is open to everyone.
     pub invitation: Invitation,
 }
 

@@ -1,4 +1,7 @@
 //! The envelope around every request, and what each route demands of its caller.
+//!
+//! Before a login, a caller shows a [`Proof`] that it holds a key. After one it shows a token, and
+//! also signs each write. This file defines what is signed. The server's guard checks it.
 
 use super::{AccountId, PairingCode, PublicKey, Secret, Signature, encode};
 use borsh::{BorshDeserialize, BorshSerialize};
@@ -18,22 +21,25 @@ pub trait Call: BorshSerialize + BorshDeserialize + super::calls::Described {
 /// What a route demands, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
-    /// Nothing, or only what the body holds: a code, a started login or receipts.
+    /// The route demands nothing, or only what its body holds: a code, a started login or receipts.
     Anyone,
-    /// A [`Proof`] of possession.
+    /// The route demands a [`Proof`], so that a stranger cannot guess passwords or learn whether an
+    /// account exists.
     Proof,
-    /// A login's token.
+    /// The route demands a login's token.
     Read,
-    /// The token, and a signature over this request by the key that logged in.
+    /// The route demands the token, and a signature over this request by the key that logged in. So
+    /// a stolen token changes nothing.
     Write,
-    /// As for a write, from a login that is at most five minutes old.
+    /// The route demands what a write does, from a login that is at most five minutes old. So
+    /// someone who finds a device unlocked cannot take over the account without the password.
     Fresh,
 }
 
 /// What is posted to every route.
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
 pub struct Request {
-    /// [`super::VERSION`].
+    /// The protocol's version, [`super::VERSION`].
     pub version: u8,
     /// Who is asking.
     pub auth: Auth,
@@ -44,24 +50,24 @@ pub struct Request {
 /// A caller's credentials.
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
 pub enum Auth {
-    /// A stranger.
+    /// The caller shows nothing.
     None,
-    /// Before login.
+    /// The caller has not logged in, and shows that it holds a key.
     Proof(Proof),
-    /// After login.
+    /// The caller has logged in.
     Login {
-        /// From the login's last answer.
+        /// The bearer token that the login's last answer gave.
         token: Secret,
         /// The user did not ask for this request, so it does not keep the login alive.
         background: bool,
-        /// A random nonce, by which a write works once, and a signature over
-        /// [`Auth::write_parts`].
+        /// For a write, a random nonce and a signature over [`Auth::write_parts`].
         signature: Option<([u8; 16], Signature)>,
     },
 }
 
 impl Auth {
-    /// What a write's signature covers.
+    /// What a write's signature covers. The token ties it to one login, and the path and body to
+    /// one change. The server remembers the nonce where a replay could do harm.
     pub fn write_parts<'a>(
         token: &'a Secret,
         nonce: &'a [u8; 16],
@@ -79,13 +85,15 @@ pub struct Proof {
     pub account: AccountId,
     /// What the key is to that account.
     pub role: Role,
-    /// The key.
+    /// The key that the caller claims to hold.
     pub key: PublicKey,
-    /// The origin that the client connected to.
+    /// The origin that the client connected to. A server refuses any name but its own, so another
+    /// server cannot relay a proof that was made for it.
     pub server_name: String,
-    /// From the server's greeting. It works once.
+    /// The challenge from the server's greeting. It works once, so a recorded proof is useless.
     pub challenge: Vec<u8>,
-    /// Over [`Proof::claim`], the route's path and the request's body.
+    /// The key's signature over [`Proof::claim`], the route's path and the request's body. So a
+    /// proof cannot be moved to another request.
     pub signature: Signature,
 }
 

@@ -2,16 +2,20 @@
 //! earlier key.
 
 use super::{AccountId, Domain, Pin, PublicKey, Signature, Time, VERSION, encode};
+use aws_lc_rs::rand::SystemRandom;
 use aws_lc_rs::signature::{ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair};
 use borsh::{BorshDeserialize, BorshSerialize};
 
-/// A pinned key's word on what the server presents now.
+/// A statement, signed by a key that clients have pinned, of what the server presents now.
+///
+/// It is fetched over a connection that is not yet trusted, so only its signature counts.
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
 pub struct Succession {
     version: u8,
     /// The pinned key, as a DER `SubjectPublicKeyInfo`.
     key_info: Vec<u8>,
-    /// Without a pin, a certificate that the system trusts for the server's name.
+    /// The pin of the new key. `None` means a certificate that the system trusts for the server's
+    /// name.
     pub next: Option<Pin>,
     expires: Time,
     signature: Signature,
@@ -21,42 +25,68 @@ impl Succession {
     /// Where a server lists one for each key that it has had.
     pub const PATH: &str = "/v1/succession";
 
-    /// Gives nothing unless `pkcs8` is a P-256 key.
+    /// Signs a statement with the formerly pinned key. Gives `None` unless `pkcs8` is a P-256 key.
     pub fn sign(pkcs8: &[u8], key_info: Vec<u8>, next: Option<Pin>, expires: Time) -> Option<Self> {
+        // An operator's own certificate may have another kind of key, which cannot sign this.
         let key = EcdsaKeyPair::from_pkcs8(&ECDSA_P256_SHA256_FIXED_SIGNING, pkcs8).ok()?;
-        let message =
-            Domain::SUCCESSION.frame(AccountId::NONE, &[&encode(&(VERSION, next, expires))]);
-        let signature = key
-            .sign(&aws_lc_rs::rand::SystemRandom::new(), &message)
-            .ok()?;
-        let signature = Signature(signature.as_ref().try_into().ok()?);
+
+        let statement = statement(VERSION, next, expires);
+        let message = Domain::SUCCESSION.frame(AccountId::NONE, &[&statement]);
+        let Ok(signature) = key.sign(&SystemRandom::new(), &message) else {
+            tracing::warn!("a former certificate's key could not sign its succession");
+            return None;
+        };
+
         Some(Self {
             version: VERSION,
             key_info,
             next,
             expires,
-            signature,
+            // A fixed-length P-256 signature always fits.
+            signature: Signature(signature.as_ref().try_into().ok()?),
         })
     }
 
     /// Whether the key with this pin signed it, and it still holds.
     pub fn is_from(&self, pin: Pin, now: Time) -> bool {
-        let signed = encode(&(self.version, self.next, self.expires));
-        let verifies = |point: &[u8; 65]| {
-            PublicKey(*point)
-                .verify(
-                    Domain::SUCCESSION,
-                    AccountId::NONE,
-                    &[&signed],
-                    &self.signature,
-                )
-                .is_ok()
-        };
-        self.version == VERSION
-            && Pin::of(&self.key_info) == pin
-            && now < self.expires
-            && self.key_info.last_chunk().is_some_and(verifies)
+        if self.version != VERSION {
+            return false;
+        }
+
+        // Anyone on the network can send a statement that is signed with a key of their own.
+        if Pin::of(&self.key_info) != pin {
+            return false;
+        }
+
+        // A recorded statement must not point for ever at a key that has since been retired.
+        if now >= self.expires {
+            return false;
+        }
+
+        self.has_valid_signature()
     }
+
+    fn has_valid_signature(&self) -> bool {
+        // The `SubjectPublicKeyInfo` of a P-256 key ends with the uncompressed point.
+        let Some(point) = self.key_info.last_chunk() else {
+            return false;
+        };
+
+        let statement = statement(self.version, self.next, self.expires);
+        PublicKey(*point)
+            .verify(
+                Domain::SUCCESSION,
+                AccountId::NONE,
+                &[&statement],
+                &self.signature,
+            )
+            .is_ok()
+    }
+}
+
+/// The bytes that a succession's signature covers.
+fn statement(version: u8, next: Option<Pin>, expires: Time) -> Vec<u8> {
+    encode(&(version, next, expires))
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! Why a request was refused.
 
 use crate::crypto::UnusableKey;
-use crate::protocol::{limits, text};
+use crate::protocol::{limits, text::printable};
+use crate::text::text;
 use std::fmt;
 
 /// A refused WebAuthn request. `Display` gives the cause and the next step, for the user.
@@ -10,12 +11,12 @@ use std::fmt;
 /// request, which a site must not learn.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(transparent)]
-pub struct WebAuthnError(#[from] Reason);
+pub struct WebAuthnError(#[from] RequestError);
 
 impl WebAuthnError {
     /// The name of the exception that a browser would throw, such as `SecurityError`.
     pub fn name(&self) -> &'static str {
-        use Reason::*;
+        use RequestError::*;
         match self.0 {
             NotAnOrigin(_)
             | Insecure(_)
@@ -43,9 +44,11 @@ impl WebAuthnError {
         }
     }
 
-    /// The RP ID, if only its site's word is missing.
+    /// The RP ID whose site could still allow this caller, through its related origins or its
+    /// asset links.
     pub(crate) fn site_to_ask(&self) -> Option<&str> {
-        let (Reason::ForeignRpId { rp_id, .. } | Reason::UnlinkedApp { rp_id, .. }) = &self.0
+        let (RequestError::ForeignRpId { rp_id, .. } | RequestError::UnlinkedApp { rp_id, .. }) =
+            &self.0
         else {
             return None;
         };
@@ -53,161 +56,162 @@ impl WebAuthnError {
     }
 
     pub(crate) fn declined() -> Self {
-        Reason::Declined.into()
+        RequestError::Declined.into()
     }
 
     pub(crate) fn no_passkey(rp_id: &str) -> Self {
-        Reason::NoPasskey(rp_id.into()).into()
+        RequestError::NoPasskey(rp_id.into()).into()
     }
 
     pub(crate) fn unreadable(bytes: &[u8]) -> Self {
         if bytes.len() > limits::WEBAUTHN_REQUEST_BYTES {
-            Reason::TooLarge
+            RequestError::TooLarge.into()
         } else {
-            Reason::NotText
+            RequestError::NotText.into()
         }
-        .into()
     }
 
     pub(crate) fn excluded() -> Self {
-        Reason::Excluded.into()
+        RequestError::Excluded.into()
     }
 
     pub(crate) fn verification_required() -> Self {
-        Reason::VerificationRequired.into()
+        RequestError::VerificationRequired.into()
     }
 }
 
 impl From<UnusableKey> for WebAuthnError {
     fn from(error: UnusableKey) -> Self {
-        Reason::Key(error).into()
+        RequestError::Key(error).into()
     }
 }
 
-const TELL_THE_SITE: &str = "Report this to the site.";
-
+/// The exact reason for a [`WebAuthnError`].
+///
 /// A `String` here is the path of a member or a valid domain. The request's own text is always an
-/// [`Excerpt`].
+/// [`Excerpt`], so that a site cannot write a long or misleading message for the user.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(super) enum Reason {
-    #[error("\"{0}\" is not a web address. Give the page's origin, such as https://example.com.")]
+pub(super) enum RequestError {
     NotAnOrigin(Excerpt),
-    #[error(
-        "This page belongs to no site, as with a local file or a sandboxed frame. Open the site \
-         itself."
-    )]
     OpaqueOrigin,
-    #[error("{0} is not a secure page. Open it over https; plain http works only on localhost.")]
     Insecure(Excerpt),
-    #[error(
-        "Passkeys need a domain name, and {0} is not one. Open the site by its name, or as \
-         localhost."
-    )]
     NotADomain(Excerpt),
-    #[error("The request names its site as \"{0}\", which is not a domain name. {TELL_THE_SITE}")]
     InvalidRpId(Excerpt),
-    #[error(
-        "A page on {host} may not use passkeys for {rp_id}. Check the address: the page may be an \
-         imitation."
-    )]
-    ForeignRpId { host: Excerpt, rp_id: String },
-    #[error(
-        "Unrelated sites share {0}, so this page may not use passkeys for all of it. \
-         {TELL_THE_SITE}"
-    )]
+    ForeignRpId {
+        host: Excerpt,
+        rp_id: String,
+    },
     PublicSuffix(Excerpt),
-    #[error(
-        "The calling app has no valid package name or certificate. Pass on both as the system \
-         gives them."
-    )]
     NotAnApp,
-    #[error(
-        "{rp_id} does not confirm that the app {app} is its own, or cannot be reached. Check your \
-         connection; if that is fine, the app may be an imitation."
-    )]
-    UnlinkedApp { app: Excerpt, rp_id: String },
-    #[error("The app's request does not name its site. Report this to the app's makers.")]
+    UnlinkedApp {
+        app: Excerpt,
+        rp_id: String,
+    },
     RpIdNeeded,
-    #[error(
-        "Only a trusted browser may supply a client data hash. Pass an app's request on without \
-         one."
-    )]
     HashFromApp,
-    #[error(
-        "A hash in the request has {0} bytes, and must have 32. Pass it on as the system gives it."
-    )]
     HashLength(usize),
 
-    #[error("The request is larger than {} MiB. {TELL_THE_SITE}", limits::WEBAUTHN_REQUEST_BYTES >> 20)]
     TooLarge,
-    #[error("The request is not UTF-8 or UTF-16 text. Save it as UTF-8.")]
     NotText,
-    #[error(
-        "The request is not valid JSON (line {line}, column {column}). Pass the site's options \
-         unchanged."
-    )]
-    NotJson { line: usize, column: usize },
-    #[error("The request lacks `{0}`. {TELL_THE_SITE}")]
+    NotJson {
+        line: usize,
+        column: usize,
+    },
     Missing(String),
-    #[error("In the request, `{member}` is not {expected}. {TELL_THE_SITE}")]
     WrongType {
         member: String,
         expected: &'static str,
     },
-    #[error("In the request, `{0}` is not base64url or base64. {TELL_THE_SITE}")]
     NotBase64(String),
-    #[error("In the request, `user.id` has {0} bytes, and must have 1 to 64. {TELL_THE_SITE}")]
     UserHandleLength(usize),
-    #[error(
-        "The site accepts none of Passloom's algorithms (ES256, EdDSA, RS256). Use another \
-         authenticator."
-    )]
     NoAlgorithm,
-    #[error("The site lists no credential that could be a passkey. Sign in another way.")]
     UnusableAllowList,
 
-    #[error("`{0}` does not belong in this kind of request. {TELL_THE_SITE}")]
     Misplaced(String),
-    #[error("The request has `prf.evalByCredential` but no `allowCredentials`. {TELL_THE_SITE}")]
     PrfWithoutAllowList,
-    #[error(
-        "In `prf.evalByCredential`, \"{0}\" is not a credential id in base64url. {TELL_THE_SITE}"
-    )]
     PrfKeyMalformed(Excerpt),
-    #[error(
-        "`prf.evalByCredential` names \"{0}\", which is not in `allowCredentials`. {TELL_THE_SITE}"
-    )]
     PrfKeyNotAllowed(Excerpt),
-    #[error("The request has both `largeBlob.read` and `largeBlob.write`. {TELL_THE_SITE}")]
     BlobReadAndWrite,
-    #[error("`largeBlob.write` needs exactly one passkey in `allowCredentials`. {TELL_THE_SITE}")]
     BlobWriteNeedsOnePasskey,
 
-    #[error("The request was declined or timed out. To go ahead, start again at the site.")]
     Declined,
-    #[error(
-        "This device has no passkey that {0} accepts. Sync if you made one elsewhere, or sign in \
-         another way."
-    )]
     NoPasskey(Excerpt),
-    #[error(
-        "You already have a passkey for this account. Sign in with it, or first remove it at the \
-         site."
-    )]
     Excluded,
-    #[error(
-        "This request needs your password, PIN or biometric. Start again and give it when asked."
-    )]
     VerificationRequired,
-    #[error("The passkey's private key is unusable. Sign in another way, and make a new passkey.")]
     Key(UnusableKey),
-    #[error(
-        "The device's key store did not sign the attestation. Unlock the device, and start again \
-         at the site."
-    )]
     DeviceKey,
-    #[error("The new passkey was made for another request. Start again at the site.")]
     Mismatch,
+}
+
+// The tests of this module's parent still use the type's former name.
+#[cfg(test)]
+pub(super) use RequestError as Reason;
+
+impl fmt::Display for RequestError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let message = match self {
+            Self::NotAnOrigin(origin) => {
+                text!("webauthn-not-an-origin", origin = origin.to_string())
+            }
+            Self::OpaqueOrigin => text!("webauthn-opaque-origin"),
+            Self::Insecure(origin) => text!("webauthn-insecure", origin = origin.to_string()),
+            Self::NotADomain(host) => text!("webauthn-not-a-domain", host = host.to_string()),
+            Self::InvalidRpId(site) => text!("webauthn-invalid-rp-id", site = site.to_string()),
+            Self::ForeignRpId { host, rp_id } => text!(
+                "webauthn-foreign-rp-id",
+                host = host.to_string(),
+                site = rp_id.as_str()
+            ),
+            Self::PublicSuffix(suffix) => {
+                text!("webauthn-public-suffix", suffix = suffix.to_string())
+            }
+            Self::NotAnApp => text!("webauthn-not-an-app"),
+            Self::UnlinkedApp { app, rp_id } => text!(
+                "webauthn-unlinked-app",
+                app = app.to_string(),
+                site = rp_id.as_str()
+            ),
+            Self::RpIdNeeded => text!("webauthn-rp-id-needed"),
+            Self::HashFromApp => text!("webauthn-hash-from-app"),
+            Self::HashLength(bytes) => text!("webauthn-hash-length", bytes = *bytes),
+            Self::TooLarge => text!(
+                "webauthn-too-large",
+                mebibytes = limits::WEBAUTHN_REQUEST_BYTES >> 20
+            ),
+            Self::NotText => text!("webauthn-not-text"),
+            Self::NotJson { line, column } => {
+                text!("webauthn-not-json", line = *line, column = *column)
+            }
+            Self::Missing(member) => text!("webauthn-missing", member = member.as_str()),
+            Self::WrongType { member, expected } => text!(
+                "webauthn-wrong-type",
+                member = member.as_str(),
+                expected = *expected
+            ),
+            Self::NotBase64(member) => text!("webauthn-not-base64", member = member.as_str()),
+            Self::UserHandleLength(bytes) => text!("webauthn-user-handle-length", bytes = *bytes),
+            Self::NoAlgorithm => text!("webauthn-no-algorithm"),
+            Self::UnusableAllowList => text!("webauthn-unusable-allow-list"),
+            Self::Misplaced(member) => text!("webauthn-misplaced", member = member.as_str()),
+            Self::PrfWithoutAllowList => text!("webauthn-prf-without-allow-list"),
+            Self::PrfKeyMalformed(key) => {
+                text!("webauthn-prf-key-malformed", key = key.to_string())
+            }
+            Self::PrfKeyNotAllowed(key) => {
+                text!("webauthn-prf-key-not-allowed", key = key.to_string())
+            }
+            Self::BlobReadAndWrite => text!("webauthn-blob-read-and-write"),
+            Self::BlobWriteNeedsOnePasskey => text!("webauthn-blob-write-needs-one-passkey"),
+            Self::Declined => text!("webauthn-declined"),
+            Self::NoPasskey(site) => text!("webauthn-no-passkey", site = site.to_string()),
+            Self::Excluded => text!("webauthn-excluded"),
+            Self::VerificationRequired => text!("webauthn-verification-required"),
+            Self::Key(_) => text!("webauthn-key"),
+            Self::DeviceKey => text!("webauthn-device-key"),
+            Self::Mismatch => text!("webauthn-mismatch"),
+        };
+        f.write_str(&message)
+    }
 }
 
 /// Text from a request, made short and safe to show.
@@ -225,9 +229,9 @@ impl From<&str> for Excerpt {
         let tail_start = text.char_indices().nth_back(Self::KEPT_AT_EACH_END - 1);
         Self(match head_end.zip(tail_start) {
             Some(((head, _), (tail, _))) if head < tail => {
-                text::printable(&format!("{}…{}", &text[..head], &text[tail..]))
+                printable(&format!("{}…{}", &text[..head], &text[tail..]))
             }
-            _ => text::printable(text),
+            _ => printable(text),
         })
     }
 }

@@ -1,6 +1,6 @@
 //! The RP ID: the domain that a passkey belongs to.
 
-use super::error::{Reason, WebAuthnError};
+use super::error::{RequestError, WebAuthnError};
 use crate::crypto::{Hash, sha256};
 use url::Host;
 
@@ -21,7 +21,7 @@ impl RpId {
                 domain,
                 hash: sha256(spelling.as_bytes()),
             }),
-            _ => Err(Reason::InvalidRpId(spelling.into()).into()),
+            _ => Err(RequestError::InvalidRpId(spelling.into()).into()),
         }
     }
 
@@ -39,12 +39,13 @@ impl RpId {
     /// HTML's test of whether a page on `host` may claim this domain. A trailing dot makes a
     /// different domain.
     pub(super) fn check_claim_by(&self, host: &Self) -> Result<(), WebAuthnError> {
-        let (rp_id, host) = (self.as_str(), host.as_str());
+        let rp_id = self.as_str();
+        let host = host.as_str();
         if rp_id == host {
             return Ok(());
         }
         if !is_below(host, rp_id) {
-            return Err(Reason::ForeignRpId {
+            return Err(RequestError::ForeignRpId {
                 host: host.into(),
                 rp_id: rp_id.into(),
             }
@@ -52,12 +53,13 @@ impl RpId {
         }
         // Here both names end in a dot or neither does, and the list gives its suffixes without
         // one.
-        let (name, host) = (rp_id.trim_end_matches('.'), host.trim_end_matches('.'));
+        let name = rp_id.trim_end_matches('.');
+        let host = host.trim_end_matches('.');
         // The host's suffix counts too: `amazonaws.com` is not public, yet strangers have hosts
         // further down.
         match (psl::suffix_str(name), psl::suffix_str(host)) {
             (Some(own), Some(hosts)) if is_below(name, own) && is_below(name, hosts) => Ok(()),
-            _ => Err(Reason::PublicSuffix(rp_id.into()).into()),
+            _ => Err(RequestError::PublicSuffix(rp_id.into()).into()),
         }
     }
 }

@@ -88,7 +88,7 @@ impl CredentialKey {
         }
     }
 
-    /// A check that costs no arithmetic on a curve.
+    /// Whether the key could sign. This costs no arithmetic on a curve, so it suits a whole vault.
     pub(crate) fn is_usable(&self) -> bool {
         match self {
             Self::Es256(scalar) => Self::from_scalar(Algorithm::Es256, scalar.expose()).is_ok(),
@@ -114,11 +114,10 @@ impl CredentialKey {
                     es256(scalar)?.try_sign(message).map_err(|_| UnusableKey)?;
                 Ok(signature.to_der().as_bytes().to_vec())
             }
-            Self::EdDsa(seed) => Ok(eddsa(seed)?
-                .try_sign(message)
-                .map_err(|_| UnusableKey)?
-                .as_ref()
-                .to_vec()),
+            Self::EdDsa(seed) => {
+                let signature = eddsa(seed)?.try_sign(message).map_err(|_| UnusableKey)?;
+                Ok(signature.as_ref().to_vec())
+            }
             Self::Rs256(key) => key.sign(message),
         }
     }

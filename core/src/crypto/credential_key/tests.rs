@@ -6,11 +6,9 @@ use num_bigint::BigUint;
 impl CredentialKey {
     /// The specification's RSA vector gives only the primes.
     pub(crate) fn from_primes(p: &[u8], q: &[u8]) -> Self {
-        let (p, q, e) = (
-            BigUint::from_bytes_be(p),
-            BigUint::from_bytes_be(q),
-            BigUint::from(65_537u32),
-        );
+        let p = BigUint::from_bytes_be(p);
+        let q = BigUint::from_bytes_be(q);
+        let e = BigUint::from(65_537u32);
         let d = e.modinv(&((&p - 1u8) * (&q - 1u8))).unwrap();
         let pair = KeyPair::from_components(&KeyPairComponents {
             public_key: PublicKeyComponents {
@@ -51,10 +49,8 @@ fn a_stored_key_signs_as_it_did_when_new_and_its_public_key_verifies() {
         assert_eq!((&stored, stored.algorithm()), (&key, algorithm));
         assert_ne!(key, CredentialKey::generate(algorithm).unwrap());
 
-        let (signature, spki) = (
-            stored.sign(b"hello").unwrap(),
-            key.public_key().unwrap().spki,
-        );
+        let signature = stored.sign(b"hello").unwrap();
+        let spki = key.public_key().unwrap().spki;
         assert_eq!(signature, key.sign(b"hello").unwrap());
         assert!(algorithm.verifies(&spki, b"hello", &signature));
         assert!(!algorithm.verifies(&spki, b"other", &signature));
@@ -123,7 +119,8 @@ fn debug_output_hides_every_kind_of_key() {
 
 #[test]
 fn each_prf_output_depends_on_its_own_secret_alone() {
-    let (prf, salt) = (PrfSecrets::random(), [3; 32]);
+    let prf = PrfSecrets::random();
+    let salt = [3; 32];
     let swapped = PrfSecrets {
         with_uv: prf.without_uv.clone(),
         without_uv: prf.with_uv.clone(),

@@ -1,6 +1,6 @@
 //! The envelope of Bitwarden's password-protected export: AES-256-CBC, then HMAC-SHA-256.
 
-use super::{Unopened, check_argon2};
+use super::{EnvelopeError, check_argon2};
 use crate::crypto::{Secret, sha256};
 use crate::protocol::limits;
 use argon2::{Algorithm, Argon2, Params, Version};
@@ -22,11 +22,12 @@ pub(crate) enum Kdf {
 }
 
 impl Kdf {
-    pub(crate) fn check(self) -> Result<(), Unopened> {
+    pub(crate) fn check(self) -> Result<(), EnvelopeError> {
         match self {
-            Self::Pbkdf2 { iterations } => (iterations <= limits::IMPORT_PBKDF2_ROUNDS)
-                .then_some(())
-                .ok_or(Unopened::TooCostly),
+            Self::Pbkdf2 { iterations } if iterations > limits::IMPORT_PBKDF2_ROUNDS => {
+                Err(EnvelopeError::TooCostly)
+            }
+            Self::Pbkdf2 { .. } => Ok(()),
             Self::Argon2id { passes, mib, .. } => check_argon2(mib.saturating_mul(1 << 20), passes),
         }
     }
@@ -39,11 +40,11 @@ pub(crate) struct ExportKey {
 
 impl ExportKey {
     /// The salt is the base64 text itself.
-    pub(crate) fn derive(password: &str, salt: &str, kdf: Kdf) -> Result<Self, Unopened> {
+    pub(crate) fn derive(password: &str, salt: &str, kdf: Kdf) -> Result<Self, EnvelopeError> {
         kdf.check()?;
-        let (mut master, narrow) = (Zeroizing::new([0; 32]), |number| {
-            u32::try_from(number).map_err(damaged)
-        });
+
+        let narrow = |number: u64| u32::try_from(number).map_err(damaged);
+        let mut master = Zeroizing::new([0; 32]);
         match kdf {
             Kdf::Pbkdf2 { iterations } => {
                 let iterations = narrow(iterations)?.try_into().map_err(damaged)?;
@@ -64,6 +65,7 @@ impl ExportKey {
                     .map_err(damaged)?;
             }
         }
+
         let expand = |purpose: &[u8]| {
             let mut key = Zeroizing::new([0; 32]);
             Hkdf::<Sha256>::from_prk(&*master)
@@ -79,7 +81,7 @@ impl ExportKey {
     }
 
     /// Gives `2.iv|ciphertext|mac`.
-    pub(crate) fn seal(&self, mut bytes: Zeroizing<Vec<u8>>) -> Result<String, Unopened> {
+    pub(crate) fn seal(&self, mut bytes: Zeroizing<Vec<u8>>) -> Result<String, EnvelopeError> {
         let context = PaddedBlockEncryptingKey::cbc_pkcs7(self.cipher()?)
             .and_then(|key| key.encrypt(&mut *bytes));
         let context = context.map_err(damaged)?;
@@ -92,20 +94,25 @@ impl ExportKey {
         ))
     }
 
-    pub(crate) fn open(&self, sealed: &str) -> Result<Zeroizing<Vec<u8>>, Unopened> {
+    pub(crate) fn open(&self, sealed: &str) -> Result<Zeroizing<Vec<u8>>, EnvelopeError> {
         let mut parts = sealed
             .strip_prefix("2.")
-            .ok_or(Unopened::Unsupported)?
+            .ok_or(EnvelopeError::Unsupported)?
             .splitn(3, '|');
         let mut next = || {
             BASE64
-                .decode(parts.next().ok_or(Unopened::Damaged)?.as_bytes())
+                .decode(parts.next().ok_or(EnvelopeError::Damaged)?.as_bytes())
                 .map_err(damaged)
         };
-        let (iv, mut bytes, tag) = (next()?, Zeroizing::new(next()?), next()?);
+        let iv = next()?;
+        let mut bytes = Zeroizing::new(next()?);
+        let tag = next()?;
+
+        // The MAC is checked before anything is decrypted, so that padding errors reveal nothing.
         if !bool::from(self.tag(&iv, &bytes).as_ref().ct_eq(&tag)) {
-            return Err(Unopened::WrongPassword);
+            return Err(EnvelopeError::WrongPassword);
         }
+
         let context = DecryptionContext::Iv128(iv.as_slice().try_into().map_err(damaged)?);
         let key = PaddedBlockDecryptingKey::cbc_pkcs7(self.cipher()?).map_err(damaged)?;
         let len = key.decrypt(&mut bytes, context).map_err(damaged)?.len();
@@ -113,7 +120,7 @@ impl ExportKey {
         Ok(bytes)
     }
 
-    fn cipher(&self) -> Result<UnboundCipherKey, Unopened> {
+    fn cipher(&self) -> Result<UnboundCipherKey, EnvelopeError> {
         UnboundCipherKey::new(&AES_256, self.encryption.expose()).map_err(damaged)
     }
 
@@ -125,6 +132,6 @@ impl ExportKey {
     }
 }
 
-fn damaged<E>(_: E) -> Unopened {
-    Unopened::Damaged
+fn damaged<E>(_: E) -> EnvelopeError {
+    EnvelopeError::Damaged
 }

@@ -1,5 +1,5 @@
-//! The envelopes of others' export formats. Each file names its own cost, so each is held to the
-//! limits first.
+//! The envelopes of others' export formats. Each file names the cost of deriving its key, and a
+//! hostile one could ask for all memory or for days. So that cost is held to the limits first.
 
 pub(crate) mod age;
 pub(crate) mod bitwarden;
@@ -10,30 +10,38 @@ use crate::protocol::limits;
 use std::io::Read;
 use zeroize::Zeroizing;
 
+/// Why an encrypted file did not open. The user sees it as an `ImportError`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the file's envelope failed: {self:?}")]
-pub(crate) enum Unopened {
+pub(crate) enum EnvelopeError {
     WrongPassword,
     Damaged,
+    /// Deriving its key would exceed the limits.
     TooCostly,
+    /// Its content exceeds the limit on an import.
     TooLarge,
     Unsupported,
 }
 
-fn check_argon2(bytes: u64, passes: u64) -> Result<(), Unopened> {
-    let within = bytes <= limits::IMPORT_KDF_BYTES
-        && bytes.saturating_mul(passes) <= limits::IMPORT_KDF_WORK_BYTES;
-    within.then_some(()).ok_or(Unopened::TooCostly)
+fn check_argon2(bytes: u64, passes: u64) -> Result<(), EnvelopeError> {
+    let work = bytes.saturating_mul(passes);
+    if bytes > limits::IMPORT_KDF_BYTES || work > limits::IMPORT_KDF_WORK_BYTES {
+        return Err(EnvelopeError::TooCostly);
+    }
+    Ok(())
 }
 
-fn read_within_limit(plain: impl Read, expected: usize) -> Result<Zeroizing<Vec<u8>>, Unopened> {
+fn read_within_limit(
+    plain: impl Read,
+    expected: usize,
+) -> Result<Zeroizing<Vec<u8>>, EnvelopeError> {
     let mut bytes = Zeroizing::new(Vec::with_capacity(expected));
     plain
         .take(limits::IMPORT_BYTES as u64 + 1)
         .read_to_end(&mut bytes)
-        .map_err(|_| Unopened::Damaged)?;
+        .map_err(|_| EnvelopeError::Damaged)?;
     if bytes.len() > limits::IMPORT_BYTES {
-        Err(Unopened::TooLarge)
+        Err(EnvelopeError::TooLarge)
     } else {
         Ok(bytes)
     }

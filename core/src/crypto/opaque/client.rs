@@ -68,6 +68,7 @@ impl Ksf for RememberingKsf {
         let oprf_output =
             Secret::try_from(input.as_slice()).map_err(|_| InternalError::KsfError)?;
         let mut remembered = self.remembered.borrow_mut();
+        // A new password record gives a new output, and what was remembered no longer applies.
         remembered.take_if(|known| known.oprf_output != oprf_output);
         let stretched = remembered.get_or_insert_with(|| Stretched {
             result: self.stretch.run(&input, &[0; 16]),
@@ -78,7 +79,7 @@ impl Ksf for RememberingKsf {
     }
 }
 
-/// Setting a password.
+/// The client's state while it sets a password.
 pub(crate) struct Registration {
     secret: LoginSecret,
     state: ClientRegistration<Suite>,
@@ -87,13 +88,12 @@ pub(crate) struct Registration {
 impl Registration {
     pub(crate) fn start(secret: LoginSecret) -> Result<(Self, Vec<u8>), Unauthentic> {
         let started = ClientRegistration::<Suite>::start(&mut Rng, secret.input.expose())?;
-        Ok((
-            Self {
-                secret,
-                state: started.state,
-            },
-            started.message.serialize().to_vec(),
-        ))
+        let message = started.message.serialize().to_vec();
+        let exchange = Self {
+            secret,
+            state: started.state,
+        };
+        Ok((exchange, message))
     }
 
     /// Returns the secret, now stretched, and the record for the server.
@@ -105,21 +105,23 @@ impl Registration {
         let ksf = self.secret.ksf(stretch);
         let parameters =
             ClientRegistrationFinishParameters::new(Identifiers::default(), Some(&ksf));
-        let response = RegistrationResponse::deserialize(exactly::<66>(response)?)?;
+        let response = RegistrationResponse::deserialize(exactly(
+            super::REGISTRATION_RESPONSE_BYTES,
+            response,
+        )?)?;
         let finished =
             self.state
                 .finish(&mut Rng, self.secret.input.expose(), response, parameters)?;
-        Ok((
-            LoginSecret {
-                stretched: ksf.remembered.take(),
-                ..self.secret
-            },
-            finished.message.serialize().to_vec(),
-        ))
+
+        let secret = LoginSecret {
+            stretched: ksf.remembered.take(),
+            ..self.secret
+        };
+        Ok((secret, finished.message.serialize().to_vec()))
     }
 }
 
-/// Proving a password.
+/// The client's state while it proves a password.
 pub(crate) struct LoginExchange {
     secret: LoginSecret,
     state: ClientLogin<Suite>,
@@ -129,13 +131,12 @@ impl LoginExchange {
     /// Returns the exchange and KE1.
     pub(crate) fn start(secret: LoginSecret) -> Result<(Self, Vec<u8>), Unauthentic> {
         let started = ClientLogin::<Suite>::start(&mut Rng, secret.input.expose())?;
-        Ok((
-            Self {
-                secret,
-                state: started.state,
-            },
-            started.message.serialize().to_vec(),
-        ))
+        let message = started.message.serialize().to_vec();
+        let exchange = Self {
+            secret,
+            state: started.state,
+        };
+        Ok((exchange, message))
     }
 
     /// Returns the secret, now stretched, and KE3. Fails if the password is wrong or the server
@@ -148,23 +149,20 @@ impl LoginExchange {
         ke2: &[u8],
         stretch: Stretch,
     ) -> Result<(LoginSecret, Vec<u8>), Unauthentic> {
-        let (ksf, context) = (
-            self.secret.ksf(stretch),
-            super::context(account, server_name, key),
-        );
+        let ksf = self.secret.ksf(stretch);
+        let context = super::context(account, server_name, key);
         let parameters =
             ClientLoginFinishParameters::new(Some(&context), Identifiers::default(), Some(&ksf));
-        let response = CredentialResponse::deserialize(exactly::<259>(ke2)?)?;
+        let response = CredentialResponse::deserialize(exactly(super::KE2_BYTES, ke2)?)?;
         let finished =
             self.state
                 .finish(&mut Rng, self.secret.input.expose(), response, parameters)?;
-        Ok((
-            LoginSecret {
-                stretched: ksf.remembered.take(),
-                ..self.secret
-            },
-            finished.message.serialize().to_vec(),
-        ))
+
+        let secret = LoginSecret {
+            stretched: ksf.remembered.take(),
+            ..self.secret
+        };
+        Ok((secret, finished.message.serialize().to_vec()))
     }
 }
 

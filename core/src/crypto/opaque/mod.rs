@@ -10,8 +10,17 @@ use opaque_ke::{CipherSuite, TripleDh, ksf::Ksf};
 use p256_opaque::NistP256;
 use std::marker::PhantomData;
 
-/// Generic over the stretching function, which only the client runs and which changes no message
-/// format.
+// The length of each message in this suite.
+const REGISTRATION_REQUEST_BYTES: usize = 33;
+#[cfg(feature = "client")]
+const REGISTRATION_RESPONSE_BYTES: usize = 66;
+const KE1_BYTES: usize = 98;
+#[cfg(feature = "client")]
+const KE2_BYTES: usize = 259;
+const KE3_BYTES: usize = 32;
+
+/// The suite is generic over the stretching function, which only the client runs and which changes
+/// no message's format.
 struct Suite<K>(PhantomData<K>);
 
 impl<K: Ksf> CipherSuite for Suite<K> {
@@ -20,14 +29,17 @@ impl<K: Ksf> CipherSuite for Suite<K> {
     type Ksf = K;
 }
 
-/// The library ignores what follows a message, and the RFC asks for an error.
-fn exactly<const BYTES: usize>(message: &[u8]) -> Result<&[u8], Unauthentic> {
-    (message.len() == BYTES)
-        .then_some(message)
-        .ok_or(Unauthentic)
+/// Refuses a message of any other length. The library ignores what follows a message, and the RFC
+/// asks for an error.
+fn exactly(bytes: usize, message: &[u8]) -> Result<&[u8], Unauthentic> {
+    if message.len() != bytes {
+        return Err(Unauthentic);
+    }
+    Ok(message)
 }
 
-/// Ties the exchange to the server's name and to the key that proved possession.
+/// Ties the exchange to the server's name and to the key that proved possession. So a login cannot
+/// be relayed to another server, or finished for another device.
 fn context(account: AccountId, server_name: &str, key: &PublicKey) -> Hash {
     Domain::OPAQUE_CONTEXT.hash(account, &[server_name.as_bytes(), &key.0])
 }

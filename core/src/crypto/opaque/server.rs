@@ -1,6 +1,6 @@
 //! The server's half of OPAQUE. The account id is the credential identifier.
 
-use super::exactly;
+use super::{KE1_BYTES, KE3_BYTES, REGISTRATION_REQUEST_BYTES, exactly};
 use crate::crypto::signature::derive_signing_key;
 use crate::crypto::{AccountId, Domain, PublicKey, Secret, ServerSecret, Unauthentic, random::Rng};
 use opaque_ke::errors::ProtocolError;
@@ -44,21 +44,20 @@ impl ServerSecret {
         account: AccountId,
         request: &[u8],
     ) -> Result<Vec<u8>, Unauthentic> {
-        let request = RegistrationRequest::deserialize(exactly::<33>(request)?)?;
-        Ok(
-            ServerRegistration::start(&self.opaque.0, request, &account.0)?
-                .message
-                .serialize()
-                .to_vec(),
-        )
+        let request =
+            RegistrationRequest::deserialize(exactly(REGISTRATION_REQUEST_BYTES, request)?)?;
+        let started = ServerRegistration::start(&self.opaque.0, request, &account.0)?;
+        Ok(started.message.serialize().to_vec())
     }
 
     /// Checks that a password record is one that logins can be answered with.
     pub fn check_record(record: &[u8]) -> Result<(), Unauthentic> {
         let parsed = ServerRegistration::<Suite>::deserialize(record)?;
-        (parsed.serialize().as_slice() == record)
-            .then_some(())
-            .ok_or(Unauthentic)
+        // The library would ignore bytes that follow the record.
+        if parsed.serialize().as_slice() != record {
+            return Err(Unauthentic);
+        }
+        Ok(())
     }
 
     /// Answers KE1. Returns KE2, and the sealed state that [`Self::finish_login`] needs.
@@ -75,18 +74,20 @@ impl ServerSecret {
             &mut Rng,
             &self.opaque.0,
             Some(ServerRegistration::deserialize(record)?),
-            CredentialRequest::deserialize(exactly::<98>(ke1)?)?,
+            CredentialRequest::deserialize(exactly(KE1_BYTES, ke1)?)?,
             &account.0,
             ServerLoginParameters {
                 context: Some(&context),
                 ..Default::default()
             },
         )?;
+
+        // The state holds the value that KE3 must have. It is sealed, so that someone who reads
+        // the database cannot finish the login without the password.
         let state = Zeroizing::new([&context[..], &started.state.serialize()].concat());
-        Ok((
-            started.message.serialize().to_vec(),
-            self.seal(Domain::SERVER_LOGIN_STATE, account, &key.0, &state),
-        ))
+        let sealed_state = self.seal(Domain::SERVER_LOGIN_STATE, account, &key.0, &state);
+
+        Ok((started.message.serialize().to_vec(), sealed_state))
     }
 
     /// Checks KE3, which only a holder of the password can make.
@@ -103,7 +104,7 @@ impl ServerSecret {
             context: Some(context),
             ..Default::default()
         };
-        let ke3 = CredentialFinalization::deserialize(exactly::<32>(ke3)?)?;
+        let ke3 = CredentialFinalization::deserialize(exactly(KE3_BYTES, ke3)?)?;
         ServerLogin::<Suite>::deserialize(state)?.finish(ke3, parameters)?;
         Ok(())
     }

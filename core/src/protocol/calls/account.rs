@@ -4,7 +4,8 @@ use super::message;
 use crate::protocol::{DeviceId, Time};
 
 message! {
-    /// Begins to set a new password. The answer is OPAQUE's registration response; a commit finishes it.
+    /// Begins to set a new password. The answer is OPAQUE's registration response; a commit
+    /// finishes it.
     PasswordStart {
         /// OPAQUE's registration request.
         registration: Vec<u8>,
@@ -78,7 +79,8 @@ message! {
 }
 
 message! {
-    /// Starts the notice period for replacing a lost kit. The answer is when it ends; asking again does not move it.
+    /// Starts the notice period for replacing a lost kit. The answer is when it ends; asking again
+    /// does not move it.
     RequestKit {}
 }
 

@@ -30,7 +30,8 @@ message! {
     SignUpStart {
         /// Checked, but not yet used up.
         invitation: Invitation,
-        /// Whether the account will be the organisation's, so that the wrong kind of invitation fails early.
+        /// Whether the account will be the organisation's, so that the wrong kind of invitation
+        /// fails early.
         managed: bool,
         /// OPAQUE's registration request.
         registration: Vec<u8>,
@@ -52,7 +53,8 @@ message! {
     LoginStart {
         /// OPAQUE's first message.
         ke1: Vec<u8>,
-        /// What a member last verified, so that a changed password or a restored server costs it no tries.
+        /// What a member last verified, so that a changed password or a restored server costs it no
+        /// tries.
         known: Option<KnownRoster>,
     }
 }
@@ -84,7 +86,8 @@ message! {
     LoginFinish {
         /// From [`LoginStarted`].
         attempt: Secret,
-        /// OPAQUE's third message. Empty if the password turned out wrong, to learn how many tries remain.
+        /// OPAQUE's third message. Empty if the password turned out wrong, to learn how many tries
+        /// remain.
         ke3: Vec<u8>,
     }
 }

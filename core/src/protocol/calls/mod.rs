@@ -17,9 +17,15 @@ pub trait Described {
     const FIELDS: &'static [[&'static str; 3]] = &[];
 }
 
-/// Defines a wire message whose fields are all public.
+/// Defines a wire message whose fields are all public. Its doc comments also go into the server's
+/// description of its routes.
 macro_rules! message {
-    ($(#[doc = $doc:literal])* $name:ident { $($(#[doc = $field_doc:literal])* $field:ident: $type:ty,)* }) => {
+    (
+        $(#[doc = $doc:literal])*
+        $name:ident {
+            $($(#[doc = $field_doc:literal])* $field:ident: $type:ty,)*
+        }
+    ) => {
         $(#[doc = $doc])*
         #[derive(Clone, Debug, borsh::BorshSerialize, borsh::BorshDeserialize)]
         pub struct $name { $($(#[doc = $field_doc])* pub $field: $type,)* }

@@ -80,7 +80,8 @@ message! {
         site: String,
         /// SHA-256 of the RP ID, a zero byte, the credential id and the COSE public key.
         hash: Hash,
-        /// The oldest epoch under which it was uploaded, or is about to be. Nothing if it is device-bound.
+        /// The oldest epoch under which it was uploaded, or is about to be. Nothing if it is
+        /// device-bound.
         first_epoch: Option<u32>,
     }
 }

@@ -11,11 +11,13 @@ message! {
 }
 
 message! {
-    /// The recipient, who may have no account on this server, asks for the passkey. This uses the code up.
+    /// The recipient, who may have no account on this server, asks for the passkey. This uses the
+    /// code up.
     ClaimShare {
         /// The server's part of the code.
         code: PairingCode,
-        /// Who asks, and a new wrapping key, sealed under the part of the code that the server never sees.
+        /// Who asks, and a new wrapping key, sealed under the part of the code that the server
+        /// never sees.
         claim: Vec<u8>,
     }
 }

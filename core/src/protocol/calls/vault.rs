@@ -8,7 +8,8 @@ message! {
     ReceiptedEntry {
         /// The entry.
         entry: SignedEntry,
-        /// Lets the server recognise the entry after a restore. Holds the password record that it sets, sealed.
+        /// Lets the server recognise the entry after a restore. Holds the password record that it
+        /// sets, sealed.
         receipt: Vec<u8>,
     }
 }
@@ -74,7 +75,8 @@ message! {
     PullEnd {
         /// The server's newest head, in the same snapshot as the last page.
         newest: HeadRef,
-        /// The head that each other member last reported. Not verified; it only feeds "which devices have this".
+        /// The head that each other member last reported. Not verified; it only feeds "which
+        /// devices have this".
         positions: Vec<(DeviceId, u64)>,
         /// The version of the organisation's policy that is in force. 0 for a personal account.
         policy_version: u64,
@@ -106,7 +108,8 @@ message! {
 }
 
 message! {
-    /// One change, taken only if its head follows the server's newest. The answer is the entry's receipt.
+    /// One change, taken only if its head follows the server's newest. The answer is the entry's
+    /// receipt.
     Commit {
         /// The state after the change.
         head: SignedHead,

@@ -44,7 +44,8 @@ fn only_a_repair_skips_numbers_and_none_runs_them_out() {
             (head.previous.seq, head.seq, head.repair) = (previous, seq, repair)
         })
     };
-    let (leap, last) = (limits::REPAIR_LEAP, i64::MAX as u64);
+    let leap = limits::REPAIR_LEAP;
+    let last = i64::MAX as u64;
     assert_eq!(numbered(0, leap, true), None);
     for (previous, seq, repair) in [
         (5, 7, false),

@@ -2,12 +2,15 @@
 //! administrator whom the one before names. So administrators can come and go, and no single key
 //! ends the organisation.
 
-use super::{Act, Rules};
+use super::admission::Chain;
+use super::{Act, CertificateFault, Rules};
 use crate::protocol::{
     AccountId, DeviceId, Domain, Hash, PublicKey, Refusal, Signature, Time, VERSION, decode,
     limits, text,
 };
+use crate::text::text;
 use borsh::{BorshDeserialize, BorshSerialize};
+use std::fmt;
 
 /// An organisation's permanent id: a hash of its founder's key. It stands for the account in its
 /// signatures.
@@ -18,14 +21,14 @@ pub fn organisation_of(founder: &PublicKey) -> AccountId {
 /// The signed part of one version of a policy.
 #[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub struct PolicyHeader {
-    /// [`VERSION`].
+    /// The protocol's version, [`VERSION`].
     pub format: u8,
-    /// From 1.
+    /// The policy's own version, counted from 1.
     pub version: u64,
     /// When it was signed.
     pub issued: Time,
-    /// From then on it admits no device and lets no passkey out, so that withholding a newer one
-    /// gains little.
+    /// When it expires. From then on it admits no device and lets no passkey out, so that a server
+    /// gains little by withholding a newer one.
     pub expires: Time,
     /// Who may sign the next.
     pub administrators: Vec<PublicKey>,
@@ -56,26 +59,44 @@ pub struct PolicyUpdate {
 /// A policy that has been verified from the founder's key. There is no other way to make one.
 #[derive(Clone, Debug)]
 pub struct Policy {
+    verified: VerifiedHeader,
+    rules: Rules,
+}
+
+/// A header that descends from the founder of this organisation.
+#[derive(Clone, Debug)]
+struct VerifiedHeader {
     organisation: AccountId,
     header: PolicyHeader,
-    rules: Rules,
 }
 
 /// Why a policy was not accepted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize, thiserror::Error)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum PolicyFault {
-    #[error("the organisation's policy is malformed")]
+    /// A header cannot be decoded or names no administrator, or the rules exceed their limits.
     Malformed,
-    #[error("the organisation's policy needs a newer version of Passloom")]
+    /// It is in a newer format than this version reads.
     UnknownFormat,
-    #[error("the policy belongs to another organisation")]
+    /// It descends from another founder's key than the expected organisation's.
     OtherOrganisation,
-    #[error("the organisation's policy is not signed by one of its administrators")]
+    /// No administrator of the preceding version signed it, or its rules are not the signed ones.
     Unsigned,
-    #[error("the organisation's policy is not newer than the one in force")]
+    /// Its version is not higher than the one before it.
     Older,
+}
+
+impl fmt::Display for PolicyFault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let message = match self {
+            Self::Malformed => text!("policy-fault-malformed"),
+            Self::UnknownFormat => text!("policy-fault-unknown-format"),
+            Self::OtherOrganisation => text!("policy-fault-other-organisation"),
+            Self::Unsigned => text!("policy-fault-unsigned"),
+            Self::Older => text!("policy-fault-older"),
+        };
+        f.write_str(&message)
+    }
 }
 
 /// An administrator's signature: an order that a device erase its passkeys, or a pass for the
@@ -84,7 +105,7 @@ pub enum PolicyFault {
 pub struct Order {
     /// Who gives it.
     pub administrator: PublicKey,
-    /// Over that device's id.
+    /// The administrator's signature over that device's id.
     pub signature: Signature,
 }
 
@@ -92,76 +113,41 @@ impl Policy {
     /// Verifies an organisation's policy from its first version.
     pub fn first(organisation: AccountId, update: &PolicyUpdate) -> Result<Self, PolicyFault> {
         let policy = Self::after(None, update)?;
-        if policy.organisation == organisation {
-            Ok(policy)
-        } else {
-            Err(PolicyFault::OtherOrganisation)
+
+        // Anyone can found an organisation. The id from the administrators' link is what stops the
+        // server from showing a policy of its own.
+        if policy.organisation() != organisation {
+            return Err(PolicyFault::OtherOrganisation);
         }
+        Ok(policy)
     }
 
     /// Verifies what follows `current`. Without one, the first signer is taken for the founder.
     pub fn after(current: Option<&Self>, update: &PolicyUpdate) -> Result<Self, PolicyFault> {
-        use PolicyFault::*;
-        let mut known = current.map(|policy| (policy.organisation, policy.header.clone()));
-        for signed in &update.headers {
-            if signed.bytes.first().is_some_and(|format| *format > VERSION) {
-                return Err(UnknownFormat);
-            }
-            let header: PolicyHeader = decode(&signed.bytes).map_err(|_| Malformed)?;
-            let (organisation, version, may_sign) = match &known {
-                Some((id, before)) => (
-                    *id,
-                    before.version,
-                    before.administrators.contains(&header.signer),
-                ),
-                None => (organisation_of(&header.signer), 0, true),
-            };
-            if header.version <= version {
-                return Err(Older);
-            }
-            let verified = header.signer.verify(
-                Domain::POLICY_SIGNATURE,
-                organisation,
-                &[&signed.bytes],
-                &signed.signature,
-            );
-            verified.ok().filter(|()| may_sign).ok_or(Unsigned)?;
-            if header.format != VERSION
-                || header.administrators.is_empty()
-                || i64::try_from(header.version).is_err()
-            {
-                return Err(Malformed);
-            }
-            known = Some((organisation, header));
+        let Some((first, later)) = update.headers.split_first() else {
+            return Err(PolicyFault::Unsigned);
+        };
+
+        let mut newest = verify_header(current.map(|policy| &policy.verified), first)?;
+        for signed in later {
+            newest = verify_header(Some(&newest), signed)?;
         }
-        let (organisation, header) = known
-            .filter(|_| !update.headers.is_empty())
-            .ok_or(Unsigned)?;
-        if Domain::POLICY_RULES.hash(organisation, &[&update.rules]) != header.rules {
-            return Err(Unsigned);
-        }
-        // An administrator signed them, so what cannot be read comes from a newer version.
-        let rules: Rules = decode(&update.rules).map_err(|_| UnknownFormat)?;
-        let is_sound = update.rules.len() <= limits::POLICY_BYTES && text::is_name(&rules.name);
-        if is_sound {
-            Ok(Self {
-                organisation,
-                header,
-                rules,
-            })
-        } else {
-            Err(Malformed)
-        }
+
+        let rules = verify_rules(&newest, &update.rules)?;
+        Ok(Self {
+            verified: newest,
+            rules,
+        })
     }
 
-    /// Whose it is.
+    /// The id of the organisation whose policy this is.
     pub fn organisation(&self) -> AccountId {
-        self.organisation
+        self.verified.organisation
     }
 
     /// Its version, dates and administrators.
     pub fn header(&self) -> &PolicyHeader {
-        &self.header
+        &self.verified.header
     }
 
     /// What it says.
@@ -169,33 +155,155 @@ impl Policy {
         &self.rules
     }
 
-    /// Refuses what it does not allow, and everything once it has expired.
-    pub fn permit(&self, act: Act, now: Time) -> Result<(), Refusal> {
-        match (self.rules.allowed.contains(&act), now < self.header.expires) {
-            (true, true) => Ok(()),
-            (true, false) => Err(Refusal::PolicyExpired),
-            (false, _) => Err(Refusal::Forbidden(act)),
-        }
-    }
-
-    /// Whether one of its administrators made this signature.
-    pub fn is_signed(
+    /// Checks that `chain`, the device's own certificate first, vouches for `key` at this time.
+    pub fn admit(
         &self,
-        domain: Domain,
-        bytes: &[u8],
-        Order {
-            administrator,
-            signature,
-        }: &Order,
-    ) -> bool {
-        self.header.administrators.contains(administrator)
-            && administrator
-                .verify(domain, self.organisation, &[bytes], signature)
-                .is_ok()
+        key: &PublicKey,
+        chain: &[Vec<u8>],
+        time: Time,
+    ) -> Result<(), CertificateFault> {
+        let chain = Chain::for_key(key, chain)?;
+
+        // Whoever signs an entry also dates it, and could backdate it to when an expired
+        // certificate was valid. They cannot reach back before the policy that it is judged by.
+        let time = time.max(self.header().issued);
+
+        // Otherwise a server could withhold the newer policy that revokes this certificate.
+        if time >= self.header().expires {
+            return Err(CertificateFault::PolicyExpired);
+        }
+
+        chain.verify(&self.rules, time)
     }
 
-    /// Whether this is an order to that device.
+    /// Refuses what the policy does not allow, and everything once it has expired.
+    pub fn permit(&self, act: Act, now: Time) -> Result<(), Refusal> {
+        if !self.rules.allowed.contains(&act) {
+            return Err(Refusal::Forbidden(act));
+        }
+
+        // Otherwise a server could keep a lax policy alive by withholding the stricter one.
+        if now >= self.header().expires {
+            return Err(Refusal::PolicyExpired);
+        }
+        Ok(())
+    }
+
+    /// Whether one of this version's administrators signed `bytes` for the purpose that `domain`
+    /// names. The signature of an administrator who has since been dropped does not count.
+    pub fn is_signed(&self, domain: Domain, bytes: &[u8], order: &Order) -> bool {
+        if !self.header().administrators.contains(&order.administrator) {
+            return false;
+        }
+        order
+            .administrator
+            .verify(domain, self.organisation(), &[bytes], &order.signature)
+            .is_ok()
+    }
+
+    /// Whether an administrator ordered this very device to erase its passkeys. The server only
+    /// delivers such an order, and cannot give one or redirect it.
     pub fn orders_erasure(&self, device: DeviceId, order: &Order) -> bool {
         self.is_signed(Domain::ERASE_ORDER, &device.0, order)
     }
+}
+
+/// Verifies one header against the one before it, or as a founder's if there is none.
+fn verify_header(
+    previous: Option<&VerifiedHeader>,
+    signed: &SignedPolicyHeader,
+) -> Result<VerifiedHeader, PolicyFault> {
+    let header = read_header(signed)?;
+    let organisation = match previous {
+        Some(previous) => previous.organisation,
+        None => organisation_of(&header.signer),
+    };
+
+    check_is_newer(previous, &header)?;
+    if let Some(previous) = previous {
+        check_signer_is_administrator(previous, &header)?;
+    }
+    header
+        .signer
+        .verify(
+            Domain::POLICY_SIGNATURE,
+            organisation,
+            &[&signed.bytes],
+            &signed.signature,
+        )
+        .map_err(|_| PolicyFault::Unsigned)?;
+    check_is_well_formed(&header)?;
+
+    Ok(VerifiedHeader {
+        organisation,
+        header,
+    })
+}
+
+fn read_header(signed: &SignedPolicyHeader) -> Result<PolicyHeader, PolicyFault> {
+    // The format is the first byte, since a later one may lay out everything else differently.
+    if let Some(&format) = signed.bytes.first()
+        && format > VERSION
+    {
+        return Err(PolicyFault::UnknownFormat);
+    }
+    decode(&signed.bytes).map_err(|_| PolicyFault::Malformed)
+}
+
+/// Versions only rise, so nobody can bring back a laxer policy or a dropped administrator.
+fn check_is_newer(
+    previous: Option<&VerifiedHeader>,
+    header: &PolicyHeader,
+) -> Result<(), PolicyFault> {
+    let previous_version = previous.map_or(0, |previous| previous.header.version);
+    if header.version <= previous_version {
+        return Err(PolicyFault::Older);
+    }
+    Ok(())
+}
+
+/// The previous version says who may sign this one, so no header can appoint its own signer.
+fn check_signer_is_administrator(
+    previous: &VerifiedHeader,
+    header: &PolicyHeader,
+) -> Result<(), PolicyFault> {
+    if !previous.header.administrators.contains(&header.signer) {
+        return Err(PolicyFault::Unsigned);
+    }
+    Ok(())
+}
+
+fn check_is_well_formed(header: &PolicyHeader) -> Result<(), PolicyFault> {
+    if header.format != VERSION {
+        return Err(PolicyFault::Malformed);
+    }
+
+    // Without an administrator, nobody could ever sign the next version.
+    if header.administrators.is_empty() {
+        return Err(PolicyFault::Malformed);
+    }
+
+    // The server's database stores the version as a signed integer.
+    if i64::try_from(header.version).is_err() {
+        return Err(PolicyFault::Malformed);
+    }
+    Ok(())
+}
+
+/// Decodes the rules, if they are the ones whose hash the header holds.
+fn verify_rules(verified: &VerifiedHeader, encoded: &[u8]) -> Result<Rules, PolicyFault> {
+    // Without this, the server could send other rules under a genuine header.
+    let hash = Domain::POLICY_RULES.hash(verified.organisation, &[encoded]);
+    if hash != verified.header.rules {
+        return Err(PolicyFault::Unsigned);
+    }
+
+    // An administrator signed them, so what cannot be read comes from a newer version.
+    let rules: Rules = decode(encoded).map_err(|_| PolicyFault::UnknownFormat)?;
+
+    // The rules must fit in a roster entry, and their name must be safe to show.
+    if encoded.len() > limits::POLICY_BYTES || !text::is_name(&rules.name) {
+        return Err(PolicyFault::Malformed);
+    }
+    Ok(rules)
 }

@@ -1,8 +1,10 @@
 //! What a policy says.
 
 use crate::protocol::Time;
+use crate::text::text;
 use borsh::{BorshDeserialize, BorshSerialize};
 use ipnet::IpNet;
+use std::fmt;
 use std::net::IpAddr;
 
 /// The content of a policy.
@@ -16,19 +18,19 @@ pub struct Rules {
     pub administrators: Vec<Vec<u8>>,
     /// The certificate authorities that vouch for devices.
     pub authorities: Vec<Authority>,
-    /// What is not listed is forbidden.
+    /// The acts that are allowed. What is not listed is forbidden.
     pub allowed: Vec<Act>,
     /// The RP IDs that get attestation and a revocation list.
     pub attested_sites: Vec<String>,
     /// Passkeys for these domains, and those below them, stay on the device that made them.
     pub device_bound_sites: Vec<String>,
-    /// Seconds.
+    /// A login ends this many seconds after it began.
     pub login_lifetime: Time,
-    /// Seconds.
+    /// A login ends this many seconds after the user last did something.
     pub login_idle: Time,
     /// Code points that a new password must have.
     pub min_password_chars: u32,
-    /// In CIDR form. With none, every network is allowed.
+    /// The networks that may reach the server, in CIDR form. With none, every network is allowed.
     pub networks: Vec<String>,
     /// The directory's groups whose people have access. With none, all its people have.
     pub groups: Vec<String>,
@@ -37,50 +39,74 @@ pub struct Rules {
 /// A certificate authority, such as a device-management system's.
 #[derive(Clone, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub struct Authority {
-    /// In DER.
+    /// Its certificate, in DER.
     pub certificate: Vec<u8>,
-    /// In DER. If there are any, one that is current must cover the device's certificate.
+    /// Its revocation lists, in DER. If there are any, a current one must cover the device's
+    /// certificate.
     pub crls: Vec<Vec<u8>>,
 }
 
 /// Something that a policy may allow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize, thiserror::Error)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum Act {
-    #[error("exporting passkeys")]
+    /// Writing passkeys to an export.
     Export,
-    #[error("bringing in passkeys from elsewhere")]
+    /// Importing passkeys from elsewhere.
     Import,
-    #[error("sharing passkeys")]
+    /// Sharing a passkey with another account.
     Share,
-    #[error("carrying passkeys to another account")]
+    /// Moving the vault's passkeys to another account.
     Move,
-    #[error("recovery with the kit and {0}")]
+    /// Recovering the account with the kit and this second factor.
     Recover(RecoveryRoute),
     /// No policy lists this. It is refused for the sites whose passkeys must be device-bound.
-    #[error("a synced passkey for this site")]
     SyncThisSite,
+}
+
+impl fmt::Display for Act {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let message = match self {
+            Self::Export => text!("act-export"),
+            Self::Import => text!("act-import"),
+            Self::Share => text!("act-share"),
+            Self::Move => text!("act-move"),
+            Self::Recover(factor) => text!("act-recover", factor = factor.to_string()),
+            Self::SyncThisSite => text!("act-sync-this-site"),
+        };
+        f.write_str(&message)
+    }
 }
 
 /// The second factor of a recovery.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize, thiserror::Error)]
-#[cfg_attr(
-    feature = "client",
-    derive(serde::Deserialize),
-    serde(rename_all = "kebab-case")
-)]
+#[cfg_attr(feature = "client", derive(serde::Deserialize))]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum RecoveryRoute {
-    #[error("the password")]
+    /// The account's password.
+    #[cfg_attr(feature = "client", serde(rename = "password"))]
     Password,
-    #[error("a member device")]
+    /// A device that is still a member of the account.
+    #[cfg_attr(feature = "client", serde(rename = "device"))]
     Device,
-    #[error("an authenticator app")]
+    /// A code from the authenticator app that was added to the account.
+    #[cfg_attr(feature = "client", serde(rename = "totp"))]
     Totp,
-    #[error("an issued code")]
+    /// A one-time code that the server issued for this recovery.
+    #[cfg_attr(feature = "client", serde(rename = "issued-code"))]
     IssuedCode,
+}
+
+impl fmt::Display for RecoveryRoute {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let message = match self {
+            Self::Password => text!("recovery-route-password"),
+            Self::Device => text!("recovery-route-device"),
+            Self::Totp => text!("recovery-route-totp"),
+            Self::IssuedCode => text!("recovery-route-issued-code"),
+        };
+        f.write_str(&message)
+    }
 }
 
 impl Rules {
@@ -91,22 +117,35 @@ impl Rules {
 
     /// Whether this site's passkeys must be device-bound.
     pub fn binds_to_device(&self, rp_id: &str) -> bool {
+        // A final dot names the same site, and must not be a way around the rule.
         let rp_id = rp_id.trim_end_matches('.');
-        let covers = |site: &String| {
-            rp_id
-                .strip_suffix(site)
-                .is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
-        };
-        self.device_bound_sites.iter().any(covers)
+        self.device_bound_sites
+            .iter()
+            .any(|site| is_at_or_below(rp_id, site))
     }
 
     /// Whether a request may come from this address.
     pub fn allows_address(&self, address: IpAddr) -> bool {
-        let holds = |network: &String| {
-            network
-                .parse()
-                .is_ok_and(|network: IpNet| network.contains(&address.to_canonical()))
-        };
-        self.networks.is_empty() || self.networks.iter().any(holds)
+        if self.networks.is_empty() {
+            return true;
+        }
+
+        // A socket that takes both families shows an IPv4 peer as an IPv6 address.
+        let address = address.to_canonical();
+        self.networks
+            .iter()
+            .any(|network| match network.parse::<IpNet>() {
+                Ok(network) => network.contains(&address),
+                // A network that cannot be read lets nobody in.
+                Err(_) => false,
+            })
+    }
+}
+
+/// Compares whole labels, so that `notexample.com` is not below `example.com`.
+fn is_at_or_below(domain: &str, parent: &str) -> bool {
+    match domain.strip_suffix(parent) {
+        Some(labels) => labels.is_empty() || labels.ends_with('.'),
+        None => false,
     }
 }

@@ -20,12 +20,9 @@ impl DeviceId {
 
     /// Reads an id as it is shown.
     pub fn parse(text: &str) -> Option<Self> {
-        HEXLOWER_PERMISSIVE
-            .decode(text.trim().as_bytes())
-            .ok()?
-            .try_into()
-            .ok()
-            .map(Self)
+        let bytes = HEXLOWER_PERMISSIVE.decode(text.trim().as_bytes()).ok()?;
+        let id = bytes.try_into().ok()?;
+        Some(Self(id))
     }
 }
 
@@ -122,7 +119,8 @@ pub struct EntryHeader {
     pub previous: Hash,
     /// The head that it follows. It is committed together with the next one.
     pub follows: HeadRef,
-    /// By the signer's clock. Shown to the user; nothing is decided by it.
+    /// When it was made, by the signer's clock. It is shown to the user, and a new device's
+    /// certificate is judged at this time. The order of entries never depends on it.
     pub time: Time,
     /// A member's signing key, or the recovery key.
     pub signer: PublicKey,

@@ -1,12 +1,18 @@
 //! The roster: an append-only chain of signed entries that says who belongs to an account.
+//!
+//! This file holds the state that the entries add up to. Start at `rules.rs` to see when an entry
+//! is accepted.
 
+mod authenticate;
+mod changes;
 mod entry;
+mod fault;
 mod rules;
 #[cfg(test)]
 pub(super) mod tests;
 
 pub use entry::{Change, DeviceId, Entry, EntryHeader, Epoch, Keys, NewDevice, SignedEntry};
-pub use rules::RosterFault;
+pub use fault::RosterFault;
 
 use super::organisation::Policy;
 use super::{AccountId, Event, Hash, HeadRef, PublicKey, Time};
@@ -15,9 +21,9 @@ use std::sync::Arc;
 /// A device that is or was a member.
 #[derive(Clone, Debug)]
 pub struct Device {
-    /// Its id.
+    /// A hash of its signing key.
     pub id: DeviceId,
-    /// Its name.
+    /// What its user calls it.
     pub name: String,
     /// Its public keys.
     pub keys: Keys,
@@ -25,7 +31,7 @@ pub struct Device {
     pub added: Time,
     /// The member that admitted it. None for the first device and for one admitted by the kit.
     pub added_by: Option<DeviceId>,
-    /// For one admitted by a kit: the device that made that kit. See [`Roster::kit_made_on`].
+    /// If a kit admitted it, the device that made that kit. See [`Roster::kit_made_on`].
     pub kit_made_on: Option<DeviceId>,
     /// Set once it is no longer a member. An id never returns.
     pub removed: Option<Removal>,
@@ -38,7 +44,7 @@ pub struct Device {
 pub struct Removal {
     /// The index of the entry that removed it.
     pub entry: u32,
-    /// When.
+    /// When it was removed, by the clock of whoever removed it.
     pub time: Time,
     /// It removed itself, or was the last device and left with the kit.
     pub voluntary: bool,
@@ -49,8 +55,8 @@ pub struct Removal {
 pub struct Roster {
     account: AccountId,
     name: String,
-    /// The link hash of each entry, and the head that it follows.
-    entries: Vec<(Hash, HeadRef)>,
+    entries: Vec<Link>,
+    /// The size of all entries together.
     bytes: usize,
     devices: Vec<Device>,
     recovery: Keys,
@@ -67,21 +73,65 @@ pub struct Roster {
     policy: Option<Arc<Policy>>,
 }
 
+/// What is kept of each verified entry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Link {
+    /// The entry's link hash.
+    hash: Hash,
+    /// The head that the entry follows.
+    follows: HeadRef,
+}
+
+/// Where the current vault key is kept for one member, or for the kit.
+struct WrapSlot<'a> {
+    holder: &'a Keys,
+    /// Empty until an entry has brought the holder the current key.
+    wrap: &'a mut Vec<u8>,
+}
+
 #[expect(
     clippy::len_without_is_empty,
     reason = "a roster always has its first entry"
 )]
 impl Roster {
-    /// Verifies a whole chain.
-    pub fn verify<'a>(
-        account: AccountId,
-        entries: impl IntoIterator<Item = &'a SignedEntry>,
-    ) -> Result<Self, RosterFault> {
-        let mut roster = None;
-        for entry in entries {
-            roster = Some(Self::admit(roster, account, entry)?.0);
+    /// The state before a first entry's changes are applied. It never leaves this module.
+    fn empty(account: AccountId, name: String, recovery: Keys) -> Self {
+        Self {
+            account,
+            name,
+            entries: Vec::new(),
+            bytes: 0,
+            devices: Vec::new(),
+            recovery,
+            recovery_wrap: Vec::new(),
+            kit_made_on: None,
+            kit_epoch: 1,
+            former_recovery: Vec::new(),
+            epochs: Vec::new(),
+            epoch_due: true,
+            exposed_through: 0,
+            password_entry: 0,
+            closed: None,
+            history: Vec::new(),
+            policy: None,
         }
-        roster.ok_or(RosterFault::BrokenChain)
+    }
+
+    /// The slot of each member in the order of joining, and then the kit's.
+    fn wrap_slots(&mut self) -> impl Iterator<Item = WrapSlot<'_>> {
+        let members = self
+            .devices
+            .iter_mut()
+            .filter(|device| device.removed.is_none())
+            .map(|device| WrapSlot {
+                holder: &device.keys,
+                wrap: &mut device.wrap,
+            });
+        let kit = WrapSlot {
+            holder: &self.recovery,
+            wrap: &mut self.recovery_wrap,
+        };
+        members.chain([kit])
     }
 
     /// Whose roster this is.
@@ -103,31 +153,29 @@ impl Roster {
     pub fn tip(&self) -> Hash {
         self.entries
             .last()
-            .map_or_else(Hash::default, |(link, _)| *link)
+            .map_or_else(Hash::default, |link| link.hash)
     }
 
     /// The head that the newest entry follows.
     pub fn follows(&self) -> HeadRef {
         self.entries
             .last()
-            .map_or_else(HeadRef::default, |(_, follows)| *follows)
+            .map_or_else(HeadRef::default, |link| link.follows)
     }
 
     /// The head that the entry at `index` follows.
     pub fn follows_at(&self, index: u32) -> Option<HeadRef> {
-        self.entries
-            .get(index as usize)
-            .map(|(_, follows)| *follows)
+        self.entries.get(index as usize).map(|link| link.follows)
     }
 
     /// The link hash of the entry at `index`.
     pub fn link_at(&self, index: u32) -> Option<Hash> {
-        self.entries.get(index as usize).map(|(link, _)| *link)
+        self.entries.get(index as usize).map(|link| link.hash)
     }
 
     /// Whether an entry has this link hash.
     pub fn holds(&self, link: &Hash) -> bool {
-        self.entries.iter().any(|(known, _)| known == link)
+        self.entries.iter().any(|known| known.hash == *link)
     }
 
     /// Whether `earlier` is this roster, or its beginning.
@@ -208,8 +256,8 @@ impl Roster {
         &self.epochs
     }
 
-    /// A device has left since the epoch began, so nothing may be uploaded until a member starts
-    /// another.
+    /// Whether a device has left since the epoch began. If so, nothing may be uploaded until a
+    /// member starts another.
     pub fn epoch_due(&self) -> bool {
         self.epoch_due
     }

@@ -218,7 +218,8 @@ fn the_signature_must_be_the_named_signers() {
 #[test]
 fn a_new_device_countersigns_its_name_and_both_keys() {
     let it = Account::new();
-    let (asked, other) = (it.stranger().as_newcomer("tablet"), it.stranger().keys());
+    let asked = it.stranger().as_newcomer("tablet");
+    let other = it.stranger().keys();
     for device in [
         NewDevice {
             name: "phone".into(),

@@ -2,7 +2,7 @@
 
 use super::Request;
 use crate::protocol::limits;
-use crate::webauthn::error::{Reason, WebAuthnError};
+use crate::webauthn::error::{RequestError, WebAuthnError};
 use ciborium::Value;
 
 const ATTESTED_CREDENTIAL_DATA: u8 = 1 << 6;
@@ -20,7 +20,7 @@ pub(super) fn for_creation(
     public_key: &Value,
 ) -> Result<Vec<u8>, WebAuthnError> {
     if id.len() > limits::CREDENTIAL_ID_BYTES {
-        return Err(Reason::Mismatch.into());
+        return Err(RequestError::Mismatch.into());
     }
     let header = header(request, ATTESTED_CREDENTIAL_DATA, counter);
     Ok([

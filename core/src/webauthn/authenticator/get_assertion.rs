@@ -21,12 +21,16 @@ pub(crate) fn get_assertion(
     if credential.rp_id != request.rp_id.as_str() {
         return Err(WebAuthnError::no_passkey(request.rp_id.as_str()));
     }
+
     // Step 8.
     let prf = request.evaluate_prf(credential);
+
     // Steps 9 and 10. Only an imported passkey counts, and the caller keeps that count.
     let authenticator_data = data::for_assertion(request, counter);
+
     // Steps 11 and 12.
     let signature = request.sign(credential, &authenticator_data)?;
+
     // Step 13.
     Ok(Asserted {
         authenticator_data,

@@ -7,7 +7,7 @@
 use super::{PrfPair, Request, data};
 use crate::crypto::{Algorithm, CredentialKey, DeviceKey, PrfSecrets, Secret, random};
 use crate::vault::Credential;
-use crate::webauthn::error::{Reason, WebAuthnError};
+use crate::webauthn::error::{RequestError, WebAuthnError};
 use crate::webauthn::rp_id::RpId;
 use ciborium::Value;
 
@@ -58,7 +58,7 @@ pub(crate) fn choose_algorithm(offered: &[i32]) -> Result<Algorithm, WebAuthnErr
         .iter()
         .copied()
         .find_map(Algorithm::from_cose)
-        .ok_or(Reason::NoAlgorithm.into())
+        .ok_or(RequestError::NoAlgorithm.into())
 }
 
 /// Steps 7 and 8. Every passkey is discoverable, so its id carries nothing.
@@ -85,16 +85,20 @@ pub(crate) fn attest(
 ) -> Result<Attested, WebAuthnError> {
     // Step 1.
     if credential.rp_id != request.rp_id.as_str() {
-        return Err(Reason::Mismatch.into());
+        return Err(RequestError::Mismatch.into());
     }
+
     // Step 9.
     let prf = request.evaluate_prf(credential);
+
     // Step 10: devices that share a passkey could not keep one count.
     let counter = 0;
+
     // Steps 11 and 13.
     let public_key = credential.key.public_key()?;
     let authenticator_data =
         data::for_creation(request, counter, aaguid, &credential.id, &public_key.cose)?;
+
     // Step 14, with §8.7 and §8.2.
     let statement = match format {
         Format::None => Vec::new(),
@@ -129,19 +133,17 @@ impl Attested {
         request: &Request,
         attester: &Attester,
     ) -> Result<(), WebAuthnError> {
+        let signed = [&self.authenticator_data[..], &request.client_data_hash].concat();
         let signature = attester
             .key
-            .sign_unframed(&[&self.authenticator_data[..], &request.client_data_hash].concat());
+            .sign_unframed(&signed)
+            .map_err(|_| RequestError::DeviceKey)?;
+        let chain = attester.chain.iter().cloned().map(Value::Bytes).collect();
+
         let statement = vec![
             ("alg".into(), Algorithm::Es256.cose().into()),
-            (
-                "sig".into(),
-                Value::Bytes(signature.map_err(|_| Reason::DeviceKey)?),
-            ),
-            (
-                "x5c".into(),
-                Value::Array(attester.chain.iter().cloned().map(Value::Bytes).collect()),
-            ),
+            ("sig".into(), Value::Bytes(signature)),
+            ("x5c".into(), Value::Array(chain)),
         ];
         self.attestation_object = object(Format::Packed, statement, &self.authenticator_data);
         Ok(())

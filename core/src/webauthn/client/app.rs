@@ -3,7 +3,7 @@
 use super::related::{is_public, read};
 use crate::crypto::{Hash, sha256};
 use crate::protocol::limits;
-use crate::webauthn::error::{Reason, WebAuthnError};
+use crate::webauthn::error::{RequestError, WebAuthnError};
 use data_encoding::{BASE64URL_NOPAD, HEXUPPER_PERMISSIVE};
 use serde_json::Value;
 use url::Url;
@@ -29,7 +29,7 @@ impl App {
         // A fingerprint in the certificate's place would be hashed twice, and no site would ever
         // list it.
         if !is_name || certificate.len() <= size_of::<Hash>() {
-            return Err(Reason::NotAnApp.into());
+            return Err(RequestError::NotAnApp.into());
         }
         Ok(Self {
             package_name: package_name.into(),
@@ -55,13 +55,19 @@ impl App {
             let Some(address) = addresses.get(next) else {
                 break;
             };
-            let document = read(&fetch(address).unwrap_or_default());
+            // A file that cannot be fetched lists nobody, but another one still might.
+            let Some(file) = fetch(address) else {
+                continue;
+            };
+            let document = read(&file);
             if list(&document)
                 .iter()
                 .any(|statement| self.is_named_in(statement))
             {
                 return true;
             }
+
+            // An included address must not make this device fetch from its own network.
             let included = list(&document)
                 .iter()
                 .filter_map(|statement| Url::parse(statement["include"].as_str()?).ok());
@@ -79,15 +85,20 @@ impl App {
                 .decode(fingerprint.replace(':', "").as_bytes())
                 .is_ok_and(|hash| hash == self.certificate_hash)
         };
-        list(&statement["relation"])
+
+        let has_relation = list(&statement["relation"])
             .iter()
-            .any(|relation| RELATIONS.iter().any(|known| relation == known))
-            && target["namespace"] == "android_app"
-            && target["package_name"] == self.package_name
-            && list(&target["sha256_cert_fingerprints"])
-                .iter()
-                .filter_map(Value::as_str)
-                .any(is_ours)
+            .any(|relation| RELATIONS.iter().any(|known| relation == known));
+        let names_package =
+            target["namespace"] == "android_app" && target["package_name"] == self.package_name;
+
+        // Anyone can give an app this package name. Only its makers can sign with its certificate.
+        let names_certificate = list(&target["sha256_cert_fingerprints"])
+            .iter()
+            .filter_map(Value::as_str)
+            .any(is_ours);
+
+        has_relation && names_package && names_certificate
     }
 }
 

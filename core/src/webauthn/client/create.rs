@@ -13,10 +13,10 @@ use crate::crypto::Algorithm;
 use crate::protocol::limits;
 use crate::vault::Credential;
 use crate::webauthn::authenticator::{self, AAGUID, Attester, Format, Request};
-use crate::webauthn::error::{Reason, WebAuthnError};
+use crate::webauthn::error::{RequestError, WebAuthnError};
 use crate::webauthn::flags::{Flags, Verification};
 use crate::webauthn::rp_id::RpId;
-use serde_json::json;
+use serde_json::{Map, json};
 use std::time::Duration;
 
 const USER_HANDLE_BYTES: usize = 64;
@@ -46,21 +46,28 @@ impl Creation {
         let request = idl::parse(json)?;
         let options = Member::options(&request);
         let challenge = options.required("challenge")?.bytes()?;
-        let (rp, user) = (options.required("rp")?, options.required("user")?);
+        let rp = options.required("rp")?;
+        let user = options.required("user")?;
         let site_name = name(&rp, "name")?;
-        let (user_name, display_name) = (name(&user, "name")?, name(&user, "displayName")?);
+        let user_name = name(&user, "name")?;
+        let display_name = name(&user, "displayName")?;
         let excluded = Descriptors::parse(&options, "excludeCredentials")?.possible_ids();
+
         // Step 4.
         let timeout = options::timeout(&options)?;
+
         // Step 5.
         let user_handle = user.required("id")?.bytes()?;
         if !(1..=USER_HANDLE_BYTES).contains(&user_handle.len()) {
-            return Err(Reason::UserHandleLength(user_handle.len()).into());
+            return Err(RequestError::UserHandleLength(user_handle.len()).into());
         }
+
         // Steps 7 and 8. No `Origin` is opaque, which settles step 6.
         let rp_id = origin.rp_id(rp.optional_text("id")?.as_deref())?;
+
         // Steps 9 and 10.
         let algorithm = algorithm(&options)?;
+
         // Steps 11 and 12.
         let extensions = options.dictionary("extensions")?;
         let prf = Prf::for_creation(&extensions, origin)?;
@@ -68,8 +75,10 @@ impl Creation {
             .optional("credProps")?
             .is_some_and(|wanted| wanted.boolean());
         let wants_blob_support = large_blob::asks_for_support(&extensions)?;
+
         // Steps 13 and 14.
         let client_data = response::client_data("webauthn.create", &challenge, origin);
+
         // Step 22. Every passkey is discoverable, which meets any resident key requirement.
         // Departing from the step, the attachment is not read: a user who sends a
         // "cross-platform" request here has chosen Passloom for it.
@@ -122,7 +131,7 @@ impl Creation {
         if credential.user_handle != self.user_handle
             || credential.key.algorithm() != self.algorithm
         {
-            return Err(Reason::Mismatch.into());
+            return Err(RequestError::Mismatch.into());
         }
         let request = Request {
             rp_id: &self.rp_id,
@@ -134,9 +143,12 @@ impl Creation {
                 .as_ref()
                 .and_then(|prf| prf.salts_for(&credential.id)),
         };
+
         // Step 22, to the authenticator and back.
         let mut attested = authenticator::attest(&request, credential, &AAGUID, self.format)?;
-        if let Some(attester) = attester.filter(|_| self.format == Format::Packed) {
+        if let Some(attester) = attester
+            && self.format == Format::Packed
+        {
             attested.certify(&request, attester)?;
         }
         let response = json!({
@@ -155,30 +167,26 @@ impl Creation {
             prf_outputs: response::prf_outputs(attested.prf.as_ref()),
             ..ResponseParts::default()
         };
-        let extensions = [
-            (
-                "credProps",
-                self.wants_properties.then(|| json!({ "rk": true })),
-            ),
-            (
-                "largeBlob",
-                self.wants_blob_support
-                    .then(|| json!({ "supported": true })),
-            ),
-            (
-                "prf",
-                self.prf
-                    .as_ref()
-                    .map(|_| prf::output(Some(credential.prf.is_some()), attested.prf)),
-            ),
-        ];
+
+        let mut extensions = Map::new();
+        if self.wants_properties {
+            extensions.insert("credProps".into(), json!({ "rk": true }));
+        }
+        if self.wants_blob_support {
+            extensions.insert("largeBlob".into(), json!({ "supported": true }));
+        }
+        if self.prf.is_some() {
+            let enabled = credential.prf.is_some();
+            extensions.insert("prf".into(), prf::output(Some(enabled), attested.prf));
+        }
+
         Ok(Answer {
-            json: response::credential(&credential.id, response, &extensions),
+            json: response::credential(&credential.id, response, extensions),
             parts,
         })
     }
 
-    /// In lower case and Punycode.
+    /// The RP ID, in lower case and Punycode.
     pub(crate) fn rp_id(&self) -> &str {
         self.rp_id.as_str()
     }

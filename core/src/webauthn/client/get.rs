@@ -11,10 +11,10 @@ use super::prf::{self, Prf};
 use super::response::{self, Answer, ClientData, ResponseParts, base64url};
 use crate::vault::Credential;
 use crate::webauthn::authenticator::{self, Request};
-use crate::webauthn::error::{Reason, WebAuthnError};
+use crate::webauthn::error::{RequestError, WebAuthnError};
 use crate::webauthn::flags::{Flags, Verification};
 use crate::webauthn::rp_id::RpId;
-use serde_json::json;
+use serde_json::{Map, json};
 use std::time::Duration;
 
 /// A request to sign in that its origin is entitled to make.
@@ -36,21 +36,26 @@ impl Assertion {
         let options = Member::options(&request);
         let challenge = options.required("challenge")?.bytes()?;
         let descriptors = Descriptors::parse(&options, "allowCredentials")?;
+
         // Step 4.
         let timeout = options::timeout(&options)?;
+
         // Steps 6 and 7. No `Origin` is opaque, which settles step 5.
         let rp_id = origin.rp_id(options.optional_text("rpId")?.as_deref())?;
+
         // Steps 8 and 9.
         let extensions = options.dictionary("extensions")?;
         let prf = Prf::for_assertion(&extensions, origin, &descriptors)?;
         let blob = Access::parse(&extensions, &descriptors)?;
+
         // Steps 10 and 11.
         let client_data = response::client_data("webauthn.get", &challenge, origin);
+
         // Step 20. A list with nothing left must not pass for no list, which would let any account
         // answer (§5.8.3).
         let allowed = descriptors.possible_ids();
         if descriptors.were_listed && allowed.is_empty() {
-            return Err(Reason::UnusableAllowList.into());
+            return Err(RequestError::UnusableAllowList.into());
         }
         let verification =
             options::verification(&options, prf.as_ref().is_some_and(Prf::evaluates))?;
@@ -95,6 +100,7 @@ impl Assertion {
                 .as_ref()
                 .and_then(|prf| prf.salts_for(&credential.id)),
         };
+
         // Step 20, to the authenticator and back.
         let asserted = authenticator::get_assertion(&request, credential, counter)?;
         let mut response = json!({
@@ -112,23 +118,22 @@ impl Assertion {
             prf_outputs: response::prf_outputs(asserted.prf.as_ref()),
             ..ResponseParts::default()
         };
-        let extensions = [
-            (
-                "largeBlob",
-                self.blob.as_ref().map(|access| access.output(blob)),
-            ),
-            (
-                "prf",
-                self.prf.as_ref().map(|_| prf::output(None, asserted.prf)),
-            ),
-        ];
+
+        let mut extensions = Map::new();
+        if let Some(access) = &self.blob {
+            extensions.insert("largeBlob".into(), access.output(blob));
+        }
+        if self.prf.is_some() {
+            extensions.insert("prf".into(), prf::output(None, asserted.prf));
+        }
+
         Ok(Answer {
-            json: response::credential(&credential.id, response, &extensions),
+            json: response::credential(&credential.id, response, extensions),
             parts,
         })
     }
 
-    /// In lower case and Punycode.
+    /// The RP ID, in lower case and Punycode.
     pub(crate) fn rp_id(&self) -> &str {
         self.rp_id.as_str()
     }

@@ -4,7 +4,7 @@
 //! not set.
 
 use crate::protocol::limits;
-use crate::webauthn::error::{Reason, WebAuthnError};
+use crate::webauthn::error::{RequestError, WebAuthnError};
 use data_encoding::{BASE64URL_NOPAD, Encoding};
 use serde_json::Value;
 use std::sync::LazyLock;
@@ -12,12 +12,12 @@ use std::sync::LazyLock;
 /// Parses a request as `JSON.parse` would, within the limit.
 pub(super) fn parse(json: &str) -> Result<Value, WebAuthnError> {
     if json.len() > limits::WEBAUTHN_REQUEST_BYTES {
-        return Err(Reason::TooLarge.into());
+        return Err(RequestError::TooLarge.into());
     }
     // Windows shells put a byte order mark before piped text.
     let json = json.strip_prefix('\u{feff}').unwrap_or(json);
     serde_json::from_slice(&without_lone_surrogates(json)).map_err(|error| {
-        Reason::NotJson {
+        RequestError::NotJson {
             line: error.line(),
             column: error.column(),
         }
@@ -34,14 +34,19 @@ fn without_lone_surrogates(json: &str) -> Vec<u8> {
     let mut bytes = json.as_bytes().to_vec();
     let mut at = 0;
     while let Some(&byte) = bytes.get(at) {
-        at += match (byte == b'\\').then(|| (unit_at(at), unit_at(at + ESCAPE))) {
-            Some((Some(0xd800..=0xdbff), Some(0xdc00..=0xdfff))) => 2 * ESCAPE,
-            Some((Some(0xd800..=0xdfff), _)) => {
+        if byte != b'\\' {
+            at += 1;
+            continue;
+        }
+        at += match (unit_at(at), unit_at(at + ESCAPE)) {
+            // A whole pair stays.
+            (Some(0xd800..=0xdbff), Some(0xdc00..=0xdfff)) => 2 * ESCAPE,
+            (Some(0xd800..=0xdfff), _) => {
                 bytes[at..at + ESCAPE].copy_from_slice(br"\ufffd");
                 ESCAPE
             }
-            Some(_) => 2,
-            None => 1,
+            // The character after any other backslash may be a backslash itself, so it is skipped.
+            _ => 2,
         };
     }
     bytes
@@ -69,7 +74,7 @@ impl<'a> Member<'a> {
 
     pub(super) fn required(&self, name: &'static str) -> Result<Self, WebAuthnError> {
         self.member(name)?
-            .ok_or_else(|| Reason::Missing(self.path_to(name)).into())
+            .ok_or_else(|| RequestError::Missing(self.path_to(name)).into())
     }
 
     /// A member that is a dictionary itself, and has only defaults if absent.
@@ -89,14 +94,18 @@ impl<'a> Member<'a> {
 
     /// A member that is a sequence, and empty if absent.
     pub(super) fn list(&self, name: &'static str) -> Result<Vec<Self>, WebAuthnError> {
-        self.optional(name)?
-            .map_or(Ok(Vec::new()), |member| member.sequence())
+        match self.optional(name)? {
+            Some(member) => member.sequence(),
+            None => Ok(Vec::new()),
+        }
     }
 
     /// Refuses a member that only the other ceremony may have.
     pub(super) fn forbid(&self, name: &'static str) -> Result<(), WebAuthnError> {
-        self.optional(name)?
-            .map_or(Ok(()), |member| Err(Reason::Misplaced(member.path).into()))
+        if let Some(member) = self.optional(name)? {
+            return Err(RequestError::Misplaced(member.path).into());
+        }
+        Ok(())
     }
 
     pub(super) fn sequence(&self) -> Result<Vec<Self>, WebAuthnError> {
@@ -163,7 +172,7 @@ impl<'a> Member<'a> {
         let bytes = match self.value {
             Value::String(text) => {
                 return from_base64(text)
-                    .ok_or_else(|| Reason::NotBase64(self.path.clone()).into());
+                    .ok_or_else(|| RequestError::NotBase64(self.path.clone()).into());
             }
             Value::Array(items) => items.iter().map(to_byte).collect(),
             // `{}` is also what is left of an `ArrayBuffer`. Taking it as empty would sign or
@@ -212,7 +221,7 @@ impl<'a> Member<'a> {
         } else {
             &self.path
         };
-        Reason::WrongType {
+        RequestError::WrongType {
             member: member.to_owned(),
             expected,
         }

@@ -3,7 +3,7 @@
 use super::idl::Member;
 use super::options::Descriptors;
 use super::response::base64url;
-use crate::webauthn::error::{Reason, WebAuthnError};
+use crate::webauthn::error::{RequestError, WebAuthnError};
 use serde_json::{Value, json};
 
 /// What the caller knows about the chosen passkey's blob.
@@ -46,12 +46,12 @@ impl Access {
         inputs.forbid("support")?;
         match (inputs.optional("read")?, inputs.optional("write")?) {
             // Step 2.
-            (Some(_), Some(_)) => Err(Reason::BlobReadAndWrite.into()),
+            (Some(_), Some(_)) => Err(RequestError::BlobReadAndWrite.into()),
             // Step 3.
             (Some(read), None) if read.boolean() => Ok(Some(Self::Read)),
             // Step 4.
             (None, Some(_)) if allowed.ids.len() != 1 => {
-                Err(Reason::BlobWriteNeedsOnePasskey.into())
+                Err(RequestError::BlobWriteNeedsOnePasskey.into())
             }
             (None, Some(blob)) => Ok(Some(Self::Write(blob.bytes()?))),
             (_, None) => Ok(Some(Self::Neither)),

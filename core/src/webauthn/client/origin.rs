@@ -3,20 +3,37 @@
 use super::app::App;
 use super::related::lists_origin;
 use crate::crypto::Hash;
-use crate::webauthn::error::{Reason, WebAuthnError};
+use crate::webauthn::error::{RequestError, WebAuthnError};
 use crate::webauthn::rp_id::RpId;
 use std::fmt;
 use url::{Host, Url};
 
 /// Who makes a request. It must come from the browser, the operating system or the user, never from
 /// the caller itself.
+///
+/// ```
+/// use passloom_core::Origin;
+///
+/// # fn main() -> Result<(), passloom_core::WebAuthnError> {
+/// let page = Origin::parse("https://Example.com:443/sign-in?next=home")?;
+/// assert_eq!(page.to_string(), "https://example.com");
+///
+/// let frame = Origin::parse("https://pay.example.net")?.framed_by(page);
+/// assert_eq!(frame.top_origin().as_deref(), Some("https://example.com"));
+///
+/// // A local file belongs to no site.
+/// let refused = Origin::parse("file:///page.html").map_err(|error| error.name());
+/// assert_eq!(refused, Err("NotAllowedError"));
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Origin {
     own: Caller,
     top: Option<url::Origin>,
     /// An RP ID whose site has listed this origin as related.
     related: Option<String>,
-    /// Of the client data that the browser or the system has built.
+    /// The hash of the client data, if the browser or the system has built that itself.
     pub(super) client_data_hash: Option<Hash>,
 }
 
@@ -34,16 +51,16 @@ impl Origin {
     pub fn parse(address: &str) -> Result<Self, WebAuthnError> {
         // How browsers write an opaque origin.
         if address == "null" {
-            return Err(Reason::OpaqueOrigin.into());
+            return Err(RequestError::OpaqueOrigin.into());
         }
-        let url = Url::parse(address).map_err(|_| Reason::NotAnOrigin(address.into()))?;
+        let url = Url::parse(address).map_err(|_| RequestError::NotAnOrigin(address.into()))?;
         match url.origin() {
             own @ url::Origin::Tuple(..) => Ok(Self::of(Caller::Page(own))),
             // "localhost:8080" parses, with "localhost" as its scheme.
             _ if url.path().starts_with(|c: char| c.is_ascii_digit()) => {
-                Err(Reason::NotAnOrigin(address.into()).into())
+                Err(RequestError::NotAnOrigin(address.into()).into())
             }
-            _ => Err(Reason::OpaqueOrigin.into()),
+            _ => Err(RequestError::OpaqueOrigin.into()),
         }
     }
 
@@ -59,13 +76,13 @@ impl Origin {
     /// An app is refused: the data behind its hash could name any origin.
     pub fn with_client_data_hash(self, hash: &[u8]) -> Result<Self, WebAuthnError> {
         if matches!(self.own, Caller::App(_)) {
-            return Err(Reason::HashFromApp.into());
+            return Err(RequestError::HashFromApp.into());
         }
+        let hash = hash
+            .try_into()
+            .map_err(|_| RequestError::HashLength(hash.len()))?;
         Ok(Self {
-            client_data_hash: Some(
-                hash.try_into()
-                    .map_err(|_| Reason::HashLength(hash.len()))?,
-            ),
+            client_data_hash: Some(hash),
             ..self
         })
     }
@@ -122,12 +139,16 @@ impl Origin {
     ) -> Option<Self> {
         let listed = match &self.own {
             Caller::App(app) => app.is_linked_from(rp_id, |address| fetch(address, 0)),
-            _ => lists_origin(
-                &fetch(&format!("https://{rp_id}/.well-known/webauthn"), 3)?,
-                self,
-            ),
+            Caller::Page(_) | Caller::System => {
+                let document = fetch(&format!("https://{rp_id}/.well-known/webauthn"), 3)?;
+                lists_origin(&document, self)
+            }
         };
-        listed.then(|| Self {
+        if !listed {
+            return None;
+        }
+
+        Some(Self {
             related: Some(rp_id.into()),
             ..self.clone()
         })
@@ -135,13 +156,13 @@ impl Origin {
 
     /// Steps 7 and 8 of creation, 6 and 7 of sign-in. Fetching related origins is the caller's.
     pub(super) fn rp_id(&self, claimed: Option<&str>) -> Result<RpId, WebAuthnError> {
-        let named = || RpId::parse(claimed.ok_or(Reason::RpIdNeeded)?);
+        let named = || RpId::parse(claimed.ok_or(RequestError::RpIdNeeded)?);
         match &self.own {
             Caller::Page(page) => self.rp_id_for(page, claimed),
             Caller::System => named(),
             Caller::App(app) => match named()? {
                 rp_id if self.related.as_deref() == Some(rp_id.as_str()) => Ok(rp_id),
-                rp_id => Err(Reason::UnlinkedApp {
+                rp_id => Err(RequestError::UnlinkedApp {
                     app: app.package_name.as_str().into(),
                     rp_id: rp_id.as_str().into(),
                 }
@@ -153,21 +174,25 @@ impl Origin {
     fn rp_id_for(&self, page: &url::Origin, claimed: Option<&str>) -> Result<RpId, WebAuthnError> {
         // A browser offers WebAuthn only in a secure context, which takes a secure top-level page
         // too.
-        if let Some(insecure) = [page]
-            .into_iter()
-            .chain(&self.top)
-            .find(|origin| !is_secure(origin))
-        {
-            return Err(Reason::Insecure(insecure.ascii_serialization().as_str().into()).into());
+        for origin in [page].into_iter().chain(&self.top) {
+            if !is_secure(origin) {
+                let shown = origin.ascii_serialization();
+                return Err(RequestError::Insecure(shown.as_str().into()).into());
+            }
         }
+
         let url::Origin::Tuple(_, host, _) = page else {
-            return Err(Reason::OpaqueOrigin.into());
+            return Err(RequestError::OpaqueOrigin.into());
         };
         let host = host.to_string();
-        let domain = RpId::parse(&host).map_err(|_| Reason::NotADomain(host.as_str().into()))?;
+        let domain =
+            RpId::parse(&host).map_err(|_| RequestError::NotADomain(host.as_str().into()))?;
         let Some(claimed) = claimed else {
             return Ok(domain);
         };
+
+        // This is what stops phishing. A page may claim only its own domain or a parent of it,
+        // unless the claimed site has listed the page as related.
         let rp_id = RpId::parse(claimed)?;
         if self.related.as_deref() != Some(rp_id.as_str()) {
             rp_id.check_claim_by(&domain)?;
@@ -191,7 +216,7 @@ impl fmt::Display for Origin {
 fn is_secure(origin: &url::Origin) -> bool {
     match origin {
         url::Origin::Tuple(scheme, host, _) => {
-            scheme == "https" || scheme == "http" && is_loopback(host)
+            scheme == "https" || (scheme == "http" && is_loopback(host))
         }
         url::Origin::Opaque(_) => false,
     }

@@ -6,7 +6,7 @@ use super::origin::Origin;
 use super::response::base64url;
 use crate::crypto::{Hash, Secret, sha256};
 use crate::webauthn::authenticator::PrfPair;
-use crate::webauthn::error::{Reason, WebAuthnError};
+use crate::webauthn::error::{RequestError, WebAuthnError};
 use data_encoding::BASE64URL_NOPAD;
 use serde_json::{Value, json};
 use std::collections::{HashMap, HashSet};
@@ -26,8 +26,10 @@ impl Prf {
         let Some((inputs, salt)) = inputs(extensions, origin)? else {
             return Ok(None);
         };
+
         // Step 1.
         inputs.forbid("evalByCredential")?;
+
         // Step 2.
         Self::new(&inputs, salt, HashMap::new()).map(Some)
     }
@@ -40,24 +42,26 @@ impl Prf {
         let Some((inputs, salt)) = inputs(extensions, origin)? else {
             return Ok(None);
         };
-        let entries = inputs
-            .optional("evalByCredential")?
-            .map_or(Ok(Vec::new()), |record| record.record())?;
+        let entries = match inputs.optional("evalByCredential")? {
+            Some(record) => record.record()?,
+            None => Vec::new(),
+        };
+
         // Step 1.
         if !entries.is_empty() && !allowed.were_listed {
-            return Err(Reason::PrfWithoutAllowList.into());
+            return Err(RequestError::PrfWithoutAllowList.into());
         }
+
         // Step 2. Keys are text in a page too, where browsers take only the strict encoding.
         let allowed: HashSet<_> = allowed.ids.iter().collect();
         let mut by_credential = HashMap::new();
         for (key, values) in entries {
-            let id = BASE64URL_NOPAD
-                .decode(key.as_bytes())
-                .ok()
-                .filter(|id| !id.is_empty());
-            let id = id.ok_or_else(|| Reason::PrfKeyMalformed(key.into()))?;
+            let id = match BASE64URL_NOPAD.decode(key.as_bytes()) {
+                Ok(id) if !id.is_empty() => id,
+                _ => return Err(RequestError::PrfKeyMalformed(key.into()).into()),
+            };
             if !allowed.contains(&id) {
-                return Err(Reason::PrfKeyNotAllowed(key.into()).into());
+                return Err(RequestError::PrfKeyNotAllowed(key.into()).into());
             }
             by_credential.insert(id, salts(&values, salt)?);
         }
@@ -91,7 +95,25 @@ impl Prf {
     }
 }
 
-type Salting = fn(Vec<u8>) -> Result<Hash, WebAuthnError>;
+/// How an input of the extension becomes a salt.
+#[derive(Clone, Copy)]
+enum Salting {
+    /// It is hashed here, with WebAuthn's prefix.
+    WithPrefix,
+    /// The browser or the system has done that.
+    AlreadyHashed,
+}
+
+impl Salting {
+    fn apply(self, input: &[u8]) -> Result<Hash, WebAuthnError> {
+        match self {
+            Self::WithPrefix => Ok(sha256(&[b"WebAuthn PRF\0", input].concat())),
+            Self::AlreadyHashed => input
+                .try_into()
+                .map_err(|_| RequestError::HashLength(input.len()).into()),
+        }
+    }
+}
 
 /// The prefix keeps a site from reaching the outputs that the same secret gives to other users of
 /// `hmac-secret`. So only a browser or a system that builds the client data may say that it has
@@ -100,23 +122,19 @@ fn inputs<'a>(
     extensions: &Member<'a>,
     origin: &Origin,
 ) -> Result<Option<(Member<'a>, Salting)>, WebAuthnError> {
-    let as_given: Salting = |salt| {
-        Ok(salt
-            .as_slice()
-            .try_into()
-            .map_err(|_| Reason::HashLength(salt.len()))?)
-    };
-    let hashing: Salting = |input| Ok(sha256(&[b"WebAuthn PRF\0", input.as_slice()].concat()));
-    let hashed = extensions
-        .optional("prfAlreadyHashed")?
-        .filter(|_| origin.client_data_hash.is_some());
-    Ok(hashed
-        .map(|inputs| (inputs, as_given))
-        .or(extensions.optional("prf")?.map(|inputs| (inputs, hashing))))
+    let may_hash_itself = origin.client_data_hash.is_some();
+    if let Some(inputs) = extensions.optional("prfAlreadyHashed")?
+        && may_hash_itself
+    {
+        return Ok(Some((inputs, Salting::AlreadyHashed)));
+    }
+
+    let inputs = extensions.optional("prf")?;
+    Ok(inputs.map(|inputs| (inputs, Salting::WithPrefix)))
 }
 
 fn salts(values: &Member, salting: Salting) -> Result<PrfPair<Hash>, WebAuthnError> {
-    let salt = |input: Member| salting(input.bytes()?);
+    let salt = |input: Member| salting.apply(&input.bytes()?);
     Ok(PrfPair {
         first: salt(values.required("first")?)?,
         second: values.optional("second")?.map(salt).transpose()?,

@@ -13,12 +13,17 @@ pub(super) fn lists_origin(document: &[u8], origin: &Origin) -> bool {
     let listed: Option<Vec<_>> = document["origins"]
         .as_array()
         .and_then(|list| list.iter().map(Value::as_str).collect());
-    let (wanted, mut labels) = (origin.to_string(), Vec::new());
-    for url in listed
-        .unwrap_or_default()
-        .into_iter()
-        .filter_map(|item| Url::parse(item).ok())
-    {
+    let Some(listed) = listed else {
+        // As in browsers, a list that is not all strings lists nobody.
+        return false;
+    };
+
+    let wanted = origin.to_string();
+    let mut labels = Vec::new();
+    for item in listed {
+        let Ok(url) = Url::parse(item) else {
+            continue;
+        };
         let Some(label) = url
             .domain()
             .and_then(psl::domain_str)

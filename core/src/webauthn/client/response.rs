@@ -20,13 +20,13 @@ pub(crate) struct Answer {
 pub struct ResponseParts {
     /// The site's id for the account.
     pub user_handle: Vec<u8>,
-    /// With the flags.
+    /// The authenticator data, which holds the flags.
     pub authenticator_data: Vec<u8>,
-    /// Empty in a sign-in.
+    /// The attestation object of a new passkey. It is empty in a sign-in.
     pub attestation_object: Vec<u8>,
-    /// Empty in a registration.
+    /// The passkey's signature. It is empty in a registration.
     pub signature: Vec<u8>,
-    /// One for each PRF salt. They are secrets.
+    /// One output for each PRF salt. They are secrets.
     pub prf_outputs: Vec<Vec<u8>>,
 }
 
@@ -61,7 +61,8 @@ pub(super) fn client_data(ceremony: &'static str, challenge: &[u8], origin: &Ori
             hash,
         };
     }
-    let (challenge, own) = (base64url(challenge), Value::from(origin.to_string()));
+    let challenge = base64url(challenge);
+    let own = Value::from(origin.to_string());
     let framing = match (origin.package_name(), origin.top_origin()) {
         (Some(package), _) => format!(
             r#""crossOrigin":false,"androidPackageName":{}"#,
@@ -78,23 +79,14 @@ pub(super) fn client_data(ceremony: &'static str, challenge: &[u8], origin: &Ori
     }
 }
 
-/// A `RegistrationResponseJSON` or `AuthenticationResponseJSON` (§5.1). Extensions with no output
-/// are left out.
-pub(super) fn credential(
-    id: &[u8],
-    response: Value,
-    extensions: &[(&str, Option<Value>)],
-) -> String {
-    let outputs: Map<_, _> = extensions
-        .iter()
-        .filter_map(|(name, output)| Some(((*name).to_owned(), output.clone()?)))
-        .collect();
+/// A `RegistrationResponseJSON` or `AuthenticationResponseJSON` (§5.1).
+pub(super) fn credential(id: &[u8], response: Value, extensions: Map<String, Value>) -> String {
     json!({
         "id": base64url(id),
         "rawId": base64url(id),
         "response": response,
         "authenticatorAttachment": "platform",
-        "clientExtensionResults": outputs,
+        "clientExtensionResults": extensions,
         "type": PUBLIC_KEY,
     })
     .to_string()

@@ -9,11 +9,11 @@ use crate::webauthn::error::WebAuthnError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Signal {
-    /// `signalUnknownCredential`
+    /// `signalUnknownCredential`: the site does not know this passkey.
     UnknownCredential,
-    /// `signalAllAcceptedCredentials`
+    /// `signalAllAcceptedCredentials`: the site lists all of one user's passkeys that it accepts.
     AllAcceptedCredentials,
-    /// `signalCurrentUserDetails`
+    /// `signalCurrentUserDetails`: the site gives one user's present names.
     CurrentUserDetails,
 }
 
@@ -41,9 +41,8 @@ impl Signal {
     ) -> Result<(String, Report), WebAuthnError> {
         let request = idl::parse(json)?;
         let options = Member::options(&request);
-        let (rp_id, user) = (options.required("rpId")?.text(), || {
-            options.required("userId")?.base64url()
-        });
+        let rp_id = options.required("rpId")?.text();
+        let user = || options.required("userId")?.base64url();
         let report = match self {
             Self::UnknownCredential => Report::Unknown {
                 id: options.required("credentialId")?.base64url()?,

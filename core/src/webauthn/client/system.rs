@@ -19,11 +19,11 @@ use serde_json::{Map, Value, json};
 pub struct SystemRequest {
     origin: Origin,
     rp_id: String,
-    /// [`Verification::Preferred`] unless it is changed.
+    /// Whether the site wants the user verified. It starts as [`Verification::Preferred`].
     pub verification: Verification,
     /// The passkeys that are excluded from a registration, or allowed in a sign-in.
     pub credential_ids: Vec<Vec<u8>>,
-    /// If the site wants PRF outputs.
+    /// The salts, if the site wants PRF outputs.
     pub prf_salts: Option<PrfSalts>,
     /// In a sign-in, other salts for some of the allowed passkeys.
     pub prf_salts_by_credential: Vec<(Vec<u8>, PrfSalts)>,
@@ -45,7 +45,7 @@ pub struct SystemAccount {
 }
 
 impl SystemRequest {
-    /// The hash must have 32 bytes.
+    /// Starts a request from the system's RP ID and client data hash, which must have 32 bytes.
     pub fn new(rp_id: &str, client_data_hash: &[u8]) -> Result<Self, WebAuthnError> {
         Ok(Self {
             origin: Origin::system(client_data_hash)?,
@@ -57,23 +57,33 @@ impl SystemRequest {
         })
     }
 
-    /// To be passed along with either kind of options.
+    /// The origin to pass along with either kind of options.
     pub fn origin(&self) -> &Origin {
         &self.origin
     }
 
-    /// `algorithms` are COSE numbers, in the site's order of preference.
+    /// The options for a registration. `algorithms` are COSE numbers, in the site's order of
+    /// preference.
     pub fn creation_options(&self, account: &SystemAccount, algorithms: &[i32]) -> String {
         let SystemAccount {
             user_handle,
             user_name,
             display_name,
         } = account;
+        let algorithms: Value = algorithms
+            .iter()
+            .map(|alg| json!({ "type": PUBLIC_KEY, "alg": alg }))
+            .collect();
+
         json!({
             "challenge": "",
             "rp": { "id": self.rp_id, "name": "" },
-            "user": { "id": base64url(user_handle), "name": user_name, "displayName": display_name },
-            "pubKeyCredParams": Value::from_iter(algorithms.iter().map(|alg| json!({ "type": PUBLIC_KEY, "alg": alg }))),
+            "user": {
+                "id": base64url(user_handle),
+                "name": user_name,
+                "displayName": display_name,
+            },
+            "pubKeyCredParams": algorithms,
             "excludeCredentials": self.descriptors(),
             "authenticatorSelection": { "userVerification": self.user_verification() },
             "extensions": self.extensions(),
@@ -81,7 +91,7 @@ impl SystemRequest {
         .to_string()
     }
 
-    /// For a sign-in.
+    /// The options for a sign-in.
     pub fn request_options(&self) -> String {
         json!({
             "challenge": "",
@@ -110,16 +120,17 @@ impl SystemRequest {
 
     fn extensions(&self) -> Value {
         let values = |(first, second): &PrfSalts| {
-            let salts = [("first", first)]
-                .into_iter()
-                .chain(second.iter().map(|second| ("second", second)));
-            Value::from_iter(salts.map(|(name, salt)| (name, base64url(salt))))
+            let mut values = json!({ "first": base64url(first) });
+            if let Some(second) = second {
+                values["second"] = base64url(second);
+            }
+            values
         };
-        let mut prf = Map::from_iter(
-            self.prf_salts
-                .iter()
-                .map(|salts| ("eval".into(), values(salts))),
-        );
+
+        let mut prf = Map::new();
+        if let Some(salts) = &self.prf_salts {
+            prf.insert("eval".into(), values(salts));
+        }
         if !self.prf_salts_by_credential.is_empty() {
             let each = self
                 .prf_salts_by_credential
