@@ -3,7 +3,7 @@
 use crate::crypto::{KeyStore, Password, SoftwareKeyStore, Stretch};
 use crate::error::{Error, Result};
 use crate::protocol::{AccountId, Clock, ServerAddress, SystemClock, Time, unix_time};
-use crate::sync::{Connection, Https, Transport, TrustStore};
+use crate::transport::{Cancellation, Connection, Https, Transport, TrustStore};
 use crate::vault::PasskeyInfo;
 use crate::webauthn::{Origin, Verification};
 use std::sync::Arc;
@@ -156,22 +156,28 @@ pub struct Host {
     pub(crate) transport: Option<Arc<dyn Transport>>,
     pub(crate) stretch: Stretch,
     /// How long making or editing a passkey waits for its upload.
-    pub(crate) upload_patience: Duration,
+    pub(crate) upload_timeout: Duration,
 }
 
 impl Host {
     /// A host that uses the network, the system's clock, and a device key kept in the encrypted
     /// store.
     pub fn new(user: Arc<dyn User>) -> Self {
-        let transport: Arc<dyn Transport> = Arc::new(Https::new(user.clone(), None));
         Self {
             user,
             keys: Arc::new(SoftwareKeyStore),
             clock: Arc::new(SystemClock),
-            transport: Some(transport),
+            transport: Some(Arc::new(Https::default())),
             stretch: Stretch::Full,
-            upload_patience: Duration::from_secs(2),
+            upload_timeout: Duration::from_secs(2),
         }
+    }
+
+    /// Sends prompts and progress to `user`, and lets that user cancel. Clones of this host keep
+    /// their own user, and share its open connections.
+    #[must_use]
+    pub fn with_user(self, user: Arc<dyn User>) -> Self {
+        Self { user, ..self }
     }
 
     /// Keeps the device key elsewhere, such as in hardware. A device must go on using the store
@@ -185,9 +191,12 @@ impl Host {
     /// and iOS.
     #[must_use]
     pub fn with_trust_store(self, trust: Arc<dyn TrustStore>) -> Self {
-        let https: Arc<dyn Transport> = Arc::new(Https::new(self.user.clone(), Some(trust)));
+        let is_offline = self.transport.is_none();
+        if is_offline {
+            return self;
+        }
         Self {
-            transport: self.transport.and(Some(https)),
+            transport: Some(Arc::new(Https::with_trust_store(trust))),
             ..self
         }
     }
@@ -207,15 +216,27 @@ impl Host {
         }
     }
 
-    pub(crate) fn go_on(&self) -> Result<()> {
+    /// Fails with [`Error::Cancelled`] if the user has cancelled.
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
         if self.user.has_cancelled() {
-            Err(Error::Cancelled)
-        } else {
-            Ok(())
+            return Err(Error::Cancelled);
         }
+        Ok(())
     }
 
-    /// Called before each of many small steps.
+    /// The name by which `exchange` calls [`Self::check_cancelled`].
+    pub(crate) fn go_on(&self) -> Result<()> {
+        self.check_cancelled()
+    }
+
+    /// Lets this host's user cancel a wait on the network.
+    pub(crate) fn cancellation(&self) -> Cancellation {
+        let user = self.user.clone();
+        Cancellation::new(move || user.has_cancelled())
+    }
+
+    /// Called before each of many small steps. It reports progress now and then, and fails if the
+    /// user has cancelled.
     pub(crate) fn step(&self, stage: &'static str, done: usize, total: usize) -> Result<()> {
         if done % 256 == 255 || done + 1 == total {
             self.user.progress(Progress {
@@ -224,7 +245,7 @@ impl Host {
                 total: Some(total),
             });
         }
-        self.go_on()
+        self.check_cancelled()
     }
 
     pub(crate) fn now(&self) -> Time {
@@ -236,6 +257,7 @@ impl Host {
             self.transport.clone().ok_or(Error::Offline)?,
             server.clone(),
             account,
+            self.cancellation(),
         ))
     }
 }

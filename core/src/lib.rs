@@ -48,14 +48,16 @@ mod host;
 #[cfg(feature = "client")]
 mod new_file;
 #[cfg(feature = "client")]
-#[cfg_attr(
-    not(feature = "testing"),
-    expect(unreachable_pub, reason = "its transport is public only to tests")
-)]
 mod sync;
 #[cfg(feature = "testing")]
 #[doc(hidden)]
 pub mod testing;
+#[cfg(feature = "client")]
+#[cfg_attr(
+    not(feature = "testing"),
+    expect(unreachable_pub, reason = "most of it is public only to tests")
+)]
+mod transport;
 #[cfg(feature = "client")]
 mod vault;
 #[cfg(feature = "client")]
@@ -72,7 +74,7 @@ pub use {
     host::{Host, Progress, Prompt, Purpose, Reply, User},
     protocol::organisation::{Act, CertificateFault, PolicyFault, RecoveryRoute},
     protocol::{Clock, CommitFault, HeadFault, LinkError, Refusal, RosterFault},
-    sync::TrustStore,
+    transport::TrustStore,
     vault::{Party, PasskeyInfo, PasskeyState, Share},
     webauthn::{
         Flags, Origin, PrfSalts, ResponseParts, Signal, SystemAccount, SystemRequest, Verification,

@@ -19,6 +19,11 @@ pub(super) fn source_of(bytes: &[u8]) -> Hash {
     Domain::ENROLMENT_SOURCE.hash(AccountId::NONE, &[bytes])
 }
 
+/// What a recovery's source becomes once the application has been told that it succeeded.
+pub(super) fn finished_source(source: Hash) -> Hash {
+    source_of(&source)
+}
+
 /// The entry that `key` vouched for. Its hash links pin every entry before it, and the head that it
 /// follows.
 pub(super) fn vouched_entry(entries: &[ReceiptedEntry], key: &VoucherKey) -> Option<EntryHeader> {
@@ -120,7 +125,9 @@ impl Device {
             let (old, pending) = tx.standing()?;
             // Another process got here first.
             if pending.is_none_or(|pending| pending.source != enrolment.source) {
-                return if old.is_some_and(|old| old.source == enrolment.source) {
+                return if old.is_some_and(|old| {
+                    [enrolment.source, finished_source(enrolment.source)].contains(&old.source)
+                }) {
                     Ok(Ok(()))
                 } else {
                     Err(Error::SetUpUnfinished)

@@ -25,30 +25,40 @@ pub(crate) use managed::whole_policy;
 pub(crate) use pairing::{Admission, Mailbox};
 pub(crate) use password_rules::check as check_new_password;
 pub(crate) use policy_file::Draft;
-pub(crate) use recovery::{Factor, KitLogin};
+pub(crate) use recovery::{Factor, KitLogin, RecoveryStage};
 
 use crate::crypto::LoginSecret;
 use crate::error::{Error, Result};
-use crate::host::Host;
+use crate::host::{Host, User};
 use crate::protocol::text;
 use crate::vault::Store;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use unicode_normalization::UnicodeNormalization;
 
 /// Saves a new kit, durably, before the change that installs it is sent.
 pub(crate) type SaveKit<'a> = &'a mut dyn FnMut(&Kit) -> Result<()>;
 
-/// An unlocked device.
+/// An unlocked device, as one user holds it. All but the host is shared with its other handles.
 pub(crate) struct Device {
-    pub(crate) store: Store,
+    pub(crate) store: Arc<Store>,
     pub(crate) host: Host,
     /// Recognises the password that the store was opened with, to save locking it again with the
     /// same one.
-    opened_with: Option<LoginSecret>,
-    login: Mutex<login::State>,
+    opened_with: Option<Arc<LoginSecret>>,
+    login: Arc<Mutex<login::State>>,
 }
 
 impl Device {
+    /// Another handle on this device, for another user.
+    pub(crate) fn with_user(&self, user: Arc<dyn User>) -> Self {
+        Self {
+            store: self.store.clone(),
+            host: self.host.clone().with_user(user),
+            opened_with: self.opened_with.clone(),
+            login: self.login.clone(),
+        }
+    }
+
     fn login(&self) -> MutexGuard<'_, login::State> {
         self.login.lock().unwrap_or_else(PoisonError::into_inner)
     }

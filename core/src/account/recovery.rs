@@ -1,7 +1,7 @@
 //! Getting back in with the kit and one more factor. One roster entry admits this device and
 //! replaces the kit.
 
-use super::enrol::{source_of, vouched_entry};
+use super::enrol::{finished_source, source_of, vouched_entry};
 use super::login::prove_password;
 use super::password::{changed_to, check_new, register};
 use super::replace_kit::replacement;
@@ -31,6 +31,16 @@ pub(crate) enum Factor<'a> {
     IssuedCode(&'a str),
 }
 
+/// How far a recovery with one kit has come on this device.
+pub(crate) enum RecoveryStage {
+    /// Both factors are proved, and nothing has changed yet.
+    Proved(Box<KitLogin>),
+    /// The new kit is saved and installed. Only the first sync remains.
+    Installed,
+    /// An earlier run went through to its end, so the kit is used up.
+    FinishedEarlier,
+}
+
 /// A recovery that has passed both factors and has changed nothing yet.
 pub(crate) struct KitLogin {
     kit: Kit,
@@ -53,14 +63,13 @@ pub(crate) struct KitLogin {
 }
 
 impl Device {
-    /// Gives no login if this kit's recovery has already gone through on this device.
     pub(crate) fn begin_recovery(
         home: &Path,
         host: Host,
         kit: &Kit,
         factor: Factor,
         password: &Password,
-    ) -> Result<(Self, Option<KitLogin>)> {
+    ) -> Result<(Self, RecoveryStage)> {
         let device = match Self::unlock_with_kit(home, &host, kit) {
             Ok(Some(device)) => device,
             Ok(None) | Err(Error::NotSetUp) => Self::unlock_or_create(home, host, password)?,
@@ -74,18 +83,28 @@ impl Device {
         {
             device.complete_enrolment(&earlier)?;
         }
-        match device
-            .store
-            .read(|tx| tx.standing())?
-            .0
-            .filter(|membership| membership.source == source(kit))
-        {
-            Some(done) if done.login.matches(done.identity.account, password) => Ok((device, None)),
-            Some(_) => Err(Error::EarlierPasswordStands),
-            None => device
-                .log_in_with_kit(kit, factor, password)
-                .map(|login| (device, Some(login))),
-        }
+        let membership = device.store.read(|tx| tx.standing())?.0;
+        let finished = finished_source(source(kit));
+        let stage = match membership.filter(|own| [source(kit), finished].contains(&own.source)) {
+            None => RecoveryStage::Proved(Box::new(device.log_in_with_kit(kit, factor, password)?)),
+            Some(own) if !own.login.matches(own.identity.account, password) => {
+                return Err(Error::EarlierPasswordStands);
+            }
+            Some(own) if own.source == finished => RecoveryStage::FinishedEarlier,
+            Some(_) => RecoveryStage::Installed,
+        };
+        Ok((device, stage))
+    }
+
+    /// Records that the recovery with `kit` reached its end, so that it is not resumed again.
+    pub(crate) fn note_recovery_finished(&self, kit: &Kit) -> Result<()> {
+        self.store.write(|tx| {
+            tx.update_membership(|membership| {
+                if membership.source == source(kit) {
+                    membership.source = finished_source(membership.source);
+                }
+            })
+        })
     }
 
     fn log_in_with_kit(&self, kit: &Kit, factor: Factor, password: &Password) -> Result<KitLogin> {
@@ -352,6 +371,11 @@ impl Device {
 }
 
 impl KitLogin {
+    /// From now on the user of `host` is the one who can cancel this login's requests.
+    pub(crate) fn set_host(&mut self, host: &Host) {
+        self.session.connection.cancellation = host.cancellation();
+    }
+
     /// Catches up with the server's roster and heads. The items are verified by the new member's
     /// first sync.
     fn survey(&mut self) -> Result<Base> {

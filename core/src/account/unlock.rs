@@ -9,6 +9,7 @@ use crate::sync::{fetch_roster, verify_roster};
 use crate::vault::{Store, Unlock};
 use crate::webauthn::{Presence, Verification, WebAuthnError};
 use std::path::Path;
+use std::sync::Arc;
 
 impl Device {
     pub(crate) fn unlock(home: &Path, host: Host, password: &Password) -> Result<Self> {
@@ -55,10 +56,10 @@ impl Device {
         let policy = store.read(|tx| tx.policy()).ok().flatten();
         let login = super::login::State::unlocked_at(host.now(), policy.as_deref()).into();
         let device = Self {
-            store,
+            store: Arc::new(store),
             host,
-            opened_with,
-            login,
+            opened_with: opened_with.map(Arc::new),
+            login: Arc::new(login),
         };
         if password.is_some() {
             device.note_verified();

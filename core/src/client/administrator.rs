@@ -6,6 +6,7 @@ use crate::account::x509::{self, Subject};
 use crate::account::{Draft, Need, checked_name, whole_policy};
 use crate::crypto::{Algorithm, CredentialKey, DeviceKey, Password, Sign};
 use crate::error::{Error, Result};
+use crate::host::User;
 use crate::protocol::calls::{BlockDevice, FindDevices, PublishPolicy};
 use crate::protocol::organisation::{
     Order, Policy, PolicyFault, PolicyHeader, PolicyUpdate, SignedPolicyHeader, organisation_of,
@@ -21,6 +22,7 @@ use crate::webauthn::WebAuthnError;
 use borsh::{BorshDeserialize, BorshSerialize};
 use rustls_pki_types::CertificateSigningRequestDer;
 use std::path::Path;
+use std::sync::Arc;
 
 /// Stored beside the key.
 #[derive(BorshSerialize, BorshDeserialize)]
@@ -175,6 +177,11 @@ impl Client {
 }
 
 impl Administrator {
+    /// From now on prompts go to `user`, who can also cancel. See [`Client::with_user`].
+    pub fn set_user(&mut self, user: Arc<dyn User>) {
+        self.client = self.client.with_user(user);
+    }
+
     /// By the policy in force.
     pub fn organisation(&self) -> Result<Organisation> {
         match self.policy()? {

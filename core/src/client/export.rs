@@ -145,7 +145,7 @@ impl Client {
             passkeys: &passkeys,
             progress: &progress,
         };
-        write(&contents, &note).map_err(|error| host.go_on().err().unwrap_or(error))?;
+        write(&contents, &note).map_err(|error| host.check_cancelled().err().unwrap_or(error))?;
         Ok(Exported {
             exported: passkeys.len(),
             notice_error: self.sync_briefly().err(),

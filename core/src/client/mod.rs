@@ -40,7 +40,7 @@ pub use upkeep::*;
 use crate::account::{Device, Kit, check_new_password, checked_name};
 use crate::crypto::Password;
 use crate::error::{Error, Result};
-use crate::host::Host;
+use crate::host::{Host, User};
 use crate::protocol::text;
 use crate::vault::Unlock;
 use std::path::Path;
@@ -76,6 +76,16 @@ impl Client {
     /// [`Self::join`].
     pub fn set_up(home: &Path, host: Host, password: &Password) -> Result<Self> {
         Device::unlock_or_create(home, host, password).map(Self::new)
+    }
+
+    /// Gives another handle on this unlocked device, whose prompts and progress go to `user`, and
+    /// whose calls only `user` can cancel. Offers and the like that it makes have that user too.
+    ///
+    /// It is cheap, so make one for each request or job. All handles share the store and the login,
+    /// and the device stays unlocked until the last is dropped.
+    #[must_use]
+    pub fn with_user(&self, user: Arc<dyn User>) -> Self {
+        Self::new(self.device.with_user(user))
     }
 
     /// Creates an account with this device as its first member. `save_kit` must store the kit

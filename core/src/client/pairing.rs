@@ -5,14 +5,16 @@ use super::Client;
 use crate::account::{Admission, Mailbox};
 use crate::crypto::Password;
 use crate::error::Result;
+use crate::host::User;
 use crate::protocol::{NewDevice, system_time};
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 use zeroize::Zeroizing;
 
 /// A member's open invitation to one new device.
 pub struct PairingOffer {
     client: Client,
-    mailbox: Mailbox,
+    mailbox: Arc<Mailbox>,
 }
 
 /// A device that holds the pairing code and has proved the password.
@@ -22,7 +24,7 @@ pub struct Newcomer(NewDevice);
 /// A new device that is waiting for a member to admit it.
 pub struct Joining {
     client: Client,
-    admission: Option<Admission>,
+    admission: Option<Arc<Admission>>,
 }
 
 impl Client {
@@ -31,7 +33,7 @@ impl Client {
         self.device.check_password(password)?;
         Ok(PairingOffer {
             client: self.clone(),
-            mailbox: self.device.open_mailbox()?,
+            mailbox: Arc::new(self.device.open_mailbox()?),
         })
     }
 
@@ -41,14 +43,24 @@ impl Client {
     /// it joins. So open it for this call with its own password, just typed: one that was left
     /// unlocked would give them to anyone.
     pub fn join(&self, link: &str, device_name: &str, password: &Password) -> Result<Joining> {
+        let admission = self.device.ask_to_join(link, device_name, password)?;
         Ok(Joining {
             client: self.clone(),
-            admission: self.device.ask_to_join(link, device_name, password)?,
+            admission: admission.map(Arc::new),
         })
     }
 }
 
 impl PairingOffer {
+    /// The same offer, for another user. See [`Client::with_user`].
+    #[must_use]
+    pub fn with_user(&self, user: Arc<dyn User>) -> Self {
+        Self {
+            client: self.client.with_user(user),
+            mailbox: self.mailbox.clone(),
+        }
+    }
+
     /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a
     /// code.
     pub fn expose_link(&self) -> Zeroizing<String> {
@@ -92,6 +104,15 @@ impl Newcomer {
 }
 
 impl Joining {
+    /// The same request, for another user. See [`Client::with_user`].
+    #[must_use]
+    pub fn with_user(&self, user: Arc<dyn User>) -> Self {
+        Self {
+            client: self.client.with_user(user),
+            admission: self.admission.clone(),
+        }
+    }
+
     /// Waits up to `timeout`, and at most 25 seconds. Once it returns true, this device is a member
     /// and has synced.
     pub fn wait(&self, timeout: Duration) -> Result<bool> {

@@ -1,13 +1,14 @@
 //! Getting back in with the kit.
 
 use super::{Client, DeviceInfo};
-use crate::account::{Device, Factor, Kit, KitLogin};
+use crate::account::{Device, Factor, Kit, KitLogin, RecoveryStage};
 use crate::crypto::Password;
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
-use crate::host::Host;
-use crate::protocol::DeviceId;
+use crate::host::{Host, User};
+use crate::protocol::{DeviceId, Refusal};
 use std::path::Path;
+use std::sync::Arc;
 
 /// What is proved along with the kit. All but the first are for a forgotten password, and set a new
 /// one.
@@ -40,7 +41,8 @@ pub enum SecondFactor<'a> {
 /// A recovery whose two factors are proved, and which has changed nothing yet.
 pub struct Recovery {
     client: Client,
-    login: Option<KitLogin>,
+    old_kit: Kit,
+    stage: RecoveryStage,
     accept_rollback: bool,
 }
 
@@ -56,38 +58,47 @@ impl Client {
                 (Factor::IssuedCode(code), new_password)
             }
         };
-        let (device, login) = Device::begin_recovery(home, host, kit, factor, password)?;
+        let (device, stage) = Device::begin_recovery(home, host, kit, factor, password)?;
         Ok(Recovery {
             client: Self::new(device),
-            login,
+            old_kit: kit.clone(),
+            stage,
             accept_rollback: false,
         })
     }
 }
 
 impl Recovery {
-    /// An earlier run got as far as installing the new kit, so [`Self::finish`] only syncs, and
-    /// saves no other.
+    /// From now on prompts and progress go to `user`, who can also cancel. The client that
+    /// [`Self::finish`] returns has that user too. See [`Client::with_user`].
+    pub fn set_user(&mut self, user: Arc<dyn User>) {
+        self.client = self.client.with_user(user);
+        if let RecoveryStage::Proved(login) = &mut self.stage {
+            login.set_host(&self.client.device.host);
+        }
+    }
+
+    /// An earlier run got as far as installing the new kit, so [`Self::finish`] saves no other.
     pub fn is_already_done(&self) -> bool {
-        self.login.is_none()
+        self.login().is_none()
     }
 
     /// The account's other members, among which the user picks those that are lost.
     pub fn other_devices(&self) -> Vec<DeviceInfo> {
-        let members = |login: &KitLogin| {
-            DeviceInfo::members(&login.roster, login.member.as_ref().map(|own| own.id()))
+        let Some(login) = self.login() else {
+            return Vec::new();
         };
-        self.login
-            .iter()
-            .flat_map(members)
-            .filter(|device| !device.is_this_device)
-            .collect()
+
+        let own_id = login.member.as_ref().map(|own| own.id());
+        let mut devices = DeviceInfo::members(&login.roster, own_id);
+        devices.retain(|device| !device.is_this_device);
+        devices
     }
 
     /// Set if the server's vault is older than it should be. Repairing from a device loses less, if
     /// one is left.
     pub fn rollback(&self) -> Option<ServerFault> {
-        self.login.as_ref()?.rollback
+        self.login()?.rollback
     }
 
     /// Takes the older state all the same. Passkeys made since then are not in it.
@@ -100,28 +111,73 @@ impl Recovery {
     ///
     /// `save_kit` must store the new kit durably, or fail. A home that is still a member keeps its
     /// name. After [`Error::RosterChanged`], show [`Self::other_devices`] and call this again.
+    ///
+    /// A recovery that was interrupted resumes. One that an earlier run finished fails with
+    /// [`Refusal::KitReplaced`], because the user would otherwise expect a new kit and have none.
     pub fn finish(
         &mut self,
         device_name: &str,
         lost: &[DeviceInfo],
         mut save_kit: impl FnMut(&Kit) -> Result<()>,
     ) -> Result<Client> {
+        self.install_and_sync(device_name, lost, &mut save_kit)?;
+
+        if matches!(self.stage, RecoveryStage::FinishedEarlier) {
+            return Err(Refusal::KitReplaced.into());
+        }
+        Ok(self.client.clone())
+    }
+
+    /// Like [`Self::finish`], and saves the new kit to `kit_file` as [`Kit::save`] does.
+    ///
+    /// It succeeds only if that file ends up holding the account's current kit. So it can be run
+    /// again with the same file, while a used kit with another file fails with
+    /// [`Refusal::KitReplaced`].
+    pub fn finish_to_file(
+        &mut self,
+        device_name: &str,
+        lost: &[DeviceInfo],
+        kit_file: &Path,
+    ) -> Result<Client> {
+        self.install_and_sync(device_name, lost, &mut |kit| kit.save(kit_file))?;
+
+        let checked = Kit::read(kit_file).and_then(|saved| self.client.check_kit(&saved));
+        if let Err(error) = checked {
+            tracing::warn!(code = error.code(), "the file lacks the current kit");
+            return Err(Refusal::KitReplaced.into());
+        }
+        Ok(self.client.clone())
+    }
+
+    fn install_and_sync(
+        &mut self,
+        device_name: &str,
+        lost: &[DeviceInfo],
+        save_kit: &mut dyn FnMut(&Kit) -> Result<()>,
+    ) -> Result<()> {
         let device = &self.client.device;
-        if let Some(login) = &mut self.login {
-            let lost: Option<Vec<_>> = lost
+
+        if let RecoveryStage::Proved(login) = &mut self.stage {
+            let lost = lost
                 .iter()
-                .map(|device| DeviceId::parse(&device.id))
-                .collect();
-            device.finish_recovery(
-                login,
-                device_name,
-                &lost.ok_or(Error::NoSuchDevice)?,
-                self.accept_rollback,
-                &mut save_kit,
-            )?;
-            self.login = None;
+                .map(|lost| DeviceId::parse(&lost.id).ok_or(Error::NoSuchDevice))
+                .collect::<Result<Vec<_>>>()?;
+            device.finish_recovery(login, device_name, &lost, self.accept_rollback, save_kit)?;
+            self.stage = RecoveryStage::Installed;
         }
         device.sync()?;
-        Ok(self.client.clone())
+
+        // The recovery has succeeded, and must not be reported as failed for want of this note.
+        if let Err(error) = device.note_recovery_finished(&self.old_kit) {
+            tracing::warn!(code = error.code(), "the recovery's end was not recorded");
+        }
+        Ok(())
+    }
+
+    fn login(&self) -> Option<&KitLogin> {
+        match &self.stage {
+            RecoveryStage::Proved(login) => Some(login),
+            RecoveryStage::Installed | RecoveryStage::FinishedEarlier => None,
+        }
     }
 }

@@ -8,6 +8,7 @@ use crate::crypto::{Password, ShareKey, UnwrappingKey};
 use crate::error::{Error, Result};
 use crate::exchange::Portable;
 use crate::fault::ServerFault;
+use crate::host::User;
 use crate::protocol::calls::{
     ClaimShare, CollectShare, DeliverShare, OpenShare, ReadClaim, ReportEvent,
 };
@@ -18,13 +19,14 @@ use crate::protocol::{
 };
 use crate::sync::Snapshot;
 use crate::vault::{Credential, Party, PasskeyInfo, PasskeyState, Record, Tx, drop_twins};
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 use zeroize::Zeroizing;
 
 /// An open offer of one passkey to whoever is given its link.
 pub struct ShareOffer {
     client: Client,
-    link: PairingLink,
+    link: Arc<PairingLink>,
     /// Enforced here too, so that a server cannot buy itself time to guess the code.
     expires: Time,
     id: ItemId,
@@ -40,7 +42,7 @@ pub struct Recipient {
 /// A request for a shared passkey that is waiting for its sender to confirm.
 pub struct Receiving {
     client: Client,
-    link: PairingLink,
+    link: Arc<PairingLink>,
     key: UnwrappingKey,
     claim: Vec<u8>,
 }
@@ -80,7 +82,7 @@ impl Client {
         };
         Ok(ShareOffer {
             client: self.clone(),
-            link,
+            link: Arc::new(link),
             expires: self.device.host.now() + limits::BINDING_CODE_LIFETIME,
             id,
         })
@@ -102,7 +104,7 @@ impl Client {
             })?;
         Ok(Receiving {
             client: self.clone(),
-            link,
+            link: Arc::new(link),
             key,
             claim,
         })
@@ -110,6 +112,17 @@ impl Client {
 }
 
 impl ShareOffer {
+    /// The same offer, for another user. See [`Client::with_user`].
+    #[must_use]
+    pub fn with_user(&self, user: Arc<dyn User>) -> Self {
+        Self {
+            client: self.client.with_user(user),
+            link: self.link.clone(),
+            expires: self.expires,
+            id: self.id,
+        }
+    }
+
     /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a
     /// code.
     pub fn expose_link(&self) -> Zeroizing<String> {
@@ -212,6 +225,17 @@ impl Recipient {
 }
 
 impl Receiving {
+    /// The same request, for another user. See [`Client::with_user`].
+    #[must_use]
+    pub fn with_user(&self, user: Arc<dyn User>) -> Self {
+        Self {
+            client: self.client.with_user(user),
+            link: self.link.clone(),
+            key: self.key.clone(),
+            claim: self.claim.clone(),
+        }
+    }
+
     /// Waits up to `timeout`, and at most 25 seconds, for the sender to confirm.
     pub fn wait(&self, timeout: Duration) -> Result<Option<Gift>> {
         let connection = self

@@ -43,9 +43,9 @@ impl Host {
             return Err(refusal.into());
         };
         let vouched = origin.vouched_for_by(rp_id, |address, redirects| {
-            transport.get_json(address, redirects)
+            transport.get_json_cancellable(address, redirects, &self.cancellation())
         });
-        self.go_on()?;
+        self.check_cancelled()?;
         Ok(parse(&vouched.ok_or(refusal)?)?)
     }
 }

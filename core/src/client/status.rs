@@ -122,7 +122,7 @@ impl Client {
     /// A sync that gives up after two seconds, and asks the user nothing.
     pub fn sync_briefly(&self) -> Result<SyncReport> {
         self.device
-            .online(Need::Within(self.device.host.upload_patience), |syncer| {
+            .online(Need::Within(self.device.host.upload_timeout), |syncer| {
                 syncer.sync().map(|()| report(syncer))
             })
     }

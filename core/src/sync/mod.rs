@@ -3,25 +3,16 @@
 
 mod apply;
 mod commit;
-mod connection;
 mod fetch;
-mod https;
 mod keyring;
 mod organisation;
 mod pull;
 mod push;
 mod repair;
-mod retry_after;
-mod tls;
-mod trust;
 mod verify;
 
-pub use connection::Transport;
-pub use https::Https;
-pub use trust::TrustStore;
-
+pub(crate) use crate::transport::{Connection, Session};
 pub(crate) use commit::{Amendment, Base};
-pub(crate) use connection::{Connection, Session};
 pub(crate) use fetch::{fetch_heads, fetch_roster};
 pub(crate) use keyring::Keyring;
 pub(crate) use organisation::newer_policy;

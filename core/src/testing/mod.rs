@@ -9,7 +9,7 @@ mod reader;
 mod secrets;
 
 pub use crate::crypto::random::seeded::seed_this_thread;
-pub use crate::sync::{Https, Transport};
+pub use crate::transport::{Cancellation, Https, Transport};
 pub use forge::Forger;
 pub use parsers::answer_options;
 pub use raw::{RawKey, RawLogin, registration_request};
@@ -51,9 +51,9 @@ impl Host {
     /// Changes how long making or editing a passkey waits for its upload, which is measured in real
     /// time.
     #[must_use]
-    pub fn with_upload_patience(self, upload_patience: Duration) -> Self {
+    pub fn with_upload_patience(self, upload_timeout: Duration) -> Self {
         Self {
-            upload_patience,
+            upload_timeout,
             ..self
         }
     }

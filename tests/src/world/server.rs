@@ -3,7 +3,7 @@
 use super::{Schema, TestClock};
 use passloom_core::Error;
 use passloom_core::protocol::ServerAddress;
-use passloom_core::testing::{Https, Transport};
+use passloom_core::testing::{Cancellation, Https, Transport};
 use passloom_server::{Options, Server, Service, Settings};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -173,6 +173,16 @@ impl TestServer {
         path: &str,
         body: &[u8],
     ) -> Result<(u16, Vec<u8>), Error> {
+        self.post_cancellable(to, path, body, &Cancellation::default())
+    }
+
+    pub(crate) fn post_cancellable(
+        &self,
+        to: &ServerAddress,
+        path: &str,
+        body: &[u8],
+        cancellation: &Cancellation,
+    ) -> Result<(u16, Vec<u8>), Error> {
         let running = self.running.lock().unwrap();
         let Some(Running { service, socket }) = running.as_ref() else {
             return Err(passloom_core::testing::unreachable(
@@ -193,7 +203,8 @@ impl TestServer {
                     origin: format!("https://127.0.0.1:{port}"),
                     pin: to.pin,
                 };
-                https.post(&address, path, body, Duration::from_secs(120))
+                let timeout = Duration::from_secs(120);
+                https.post_cancellable(&address, path, body, timeout, cancellation)
             }
             None => {
                 let answer = service.handle([127, 0, 0, 1].into(), path, body);

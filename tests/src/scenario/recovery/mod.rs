@@ -52,6 +52,39 @@ fn the_kit_and_the_password_bring_everything_back() {
 }
 
 #[test]
+fn a_used_kit_does_not_pass_for_a_new_recovery_on_the_same_device() {
+    let laptop = World::new().sign_up("laptop");
+    let mut spare = laptop.world.blank("spare");
+    spare.recover(&laptop.kit()).unwrap();
+
+    assert_eq!(
+        spare.recover(&laptop.kit()),
+        Err(Refusal::KitReplaced.into())
+    );
+    assert_eq!(spare.check_kit(&spare.kit()), Ok(()));
+}
+
+#[test]
+fn a_recovery_to_a_file_can_be_repeated_with_that_file_alone() {
+    let laptop = World::new().sign_up("laptop");
+    let spare = laptop.world.blank("spare");
+    let recover_to = |kit_file: &std::path::Path| {
+        spare
+            .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))?
+            .finish_to_file("spare", &[], kit_file)
+            .map(drop)
+    };
+
+    let kit_file = laptop.world.path("kit");
+    assert_eq!(recover_to(&kit_file), Ok(()));
+    assert_eq!(recover_to(&kit_file), Ok(()));
+    assert_eq!(
+        recover_to(&laptop.world.path("elsewhere")),
+        Err(Refusal::KitReplaced.into())
+    );
+}
+
+#[test]
 fn each_use_replaces_the_kit() {
     let laptop = World::new().sign_up("laptop");
     let (mut spare, mut next) = (laptop.world.blank("spare"), laptop.world.blank("next"));

@@ -1,5 +1,7 @@
 //! A device that stays unlocked: its PIN, and when it must lock.
 
+mod handles;
+
 use crate::world::*;
 use passloom_core::{Error, LoginWarning, Reply};
 

@@ -48,36 +48,50 @@ pub(super) fn tls_config(
     let provider = Arc::new(aws_lc_rs::default_provider());
     let algorithms = provider.signature_verification_algorithms;
     let builder = ClientConfig::builder_with_provider(provider).with_protocol_versions(versions)?;
-    let judge = match expected {
-        Expected::Pinned(pin) => Some(Judge::Pin(pin)),
-        Expected::Certified => trust.map(Judge::Host),
-        Expected::Anyone => Some(Judge::Nobody),
+
+    let check = match expected {
+        Expected::Pinned(pin) => Some(Check::Pin(pin)),
+        Expected::Certified => trust.map(Check::TrustStore),
+        Expected::Anyone => Some(Check::Nothing),
     };
-    let builder = match judge {
-        Some(judge) => builder
+    let builder = match check {
+        Some(check) => builder
             .dangerous()
-            .with_custom_certificate_verifier(Arc::new(Verifier { judge, algorithms })),
-        None => {
-            let mut roots = RootCertStore::empty();
-            roots.add_parsable_certificates(root.map_or_else(
-                || rustls_native_certs::load_native_certs().certs,
-                |root| vec![root],
-            ));
-            builder.with_root_certificates(roots)
-        }
+            .with_custom_certificate_verifier(Arc::new(Verifier { check, algorithms })),
+        None => builder.with_root_certificates(root_store(root)),
     };
     Ok(builder.with_no_client_auth())
 }
 
-enum Judge {
+/// The system's roots, unless `root` stands in for them.
+fn root_store(root: Option<CertificateDer>) -> RootCertStore {
+    let certificates = match root {
+        Some(root) => vec![root],
+        None => {
+            let loaded = rustls_native_certs::load_native_certs();
+            if !loaded.errors.is_empty() {
+                let count = loaded.errors.len();
+                tracing::warn!(count, "some of the system's roots could not be read");
+            }
+            loaded.certs
+        }
+    };
+
+    let mut roots = RootCertStore::empty();
+    roots.add_parsable_certificates(certificates);
+    roots
+}
+
+/// What is checked of a certificate, where rustls's own verifier is not used.
+enum Check {
     /// The key is the identity: the names and dates in a self-made certificate say nothing.
     Pin(Pin),
-    Host(Arc<dyn TrustStore>),
-    Nobody,
+    TrustStore(Arc<dyn TrustStore>),
+    Nothing,
 }
 
 struct Verifier {
-    judge: Judge,
+    check: Check,
     algorithms: WebPkiSupportedAlgorithms,
 }
 
@@ -97,10 +111,10 @@ impl ServerCertVerifier for Verifier {
         _: UnixTime,
     ) -> Result<ServerCertVerified, rustls::Error> {
         let parsed = ParsedCertificate::try_from(certificate)?;
-        let accepted = match &self.judge {
-            Judge::Pin(pin) => Pin::of(&parsed.subject_public_key_info()) == *pin,
-            Judge::Nobody => true,
-            Judge::Host(store) => {
+        let accepted = match &self.check {
+            Check::Pin(pin) => Pin::of(&parsed.subject_public_key_info()) == *pin,
+            Check::Nothing => true,
+            Check::TrustStore(store) => {
                 verify_server_name(&parsed, name)?;
                 let chain: Vec<_> = [certificate]
                     .into_iter()
@@ -110,9 +124,11 @@ impl ServerCertVerifier for Verifier {
                 store.trusts(&name.to_str(), &chain)
             }
         };
-        accepted
-            .then(ServerCertVerified::assertion)
-            .ok_or(CertificateError::ApplicationVerificationFailure.into())
+
+        if !accepted {
+            return Err(CertificateError::ApplicationVerificationFailure.into());
+        }
+        Ok(ServerCertVerified::assertion())
     }
 
     fn verify_tls13_signature(

@@ -1,26 +1,42 @@
 //! TLS beneath the HTTP library, whose own layer takes no verifier and cannot be interrupted.
 
-use crate::host::User;
+use super::cancellation::{CANCEL_CHECK_INTERVAL, Cancellation};
 use rustls::pki_types::ServerName;
 use rustls::{ClientConfig, ClientConnection, StreamOwned};
 use std::fmt;
 use std::io::{self, Read, Write};
-use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
 use ureq::unversioned::transport::{
     Buffers, ConnectionDetails, Connector, LazyBuffers, NextTimeout, Transport, TransportAdapter,
 };
 
-/// How often a wait looks whether the user has cancelled.
-const GLANCE: Duration = Duration::from_millis(200);
-
+/// Carries a cancellation up through the HTTP library, inside an I/O error.
 #[derive(Debug, thiserror::Error)]
 #[error("cancelled")]
-pub(super) struct Cancelled;
+pub(super) struct CancelledError;
+
+/// Holds the cancellation of whichever request is using a socket now.
+#[derive(Clone, Default)]
+pub(super) struct CancellationSlot(Arc<Mutex<Cancellation>>);
+
+impl CancellationSlot {
+    pub(super) fn set(&self, cancellation: Cancellation) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = cancellation;
+    }
+
+    fn check(&self) -> io::Result<()> {
+        let cancellation = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if cancellation.is_cancelled() {
+            return Err(io::Error::other(CancelledError));
+        }
+        Ok(())
+    }
+}
 
 pub(super) struct TlsConnector {
     pub(super) config: Arc<ClientConfig>,
-    pub(super) user: Option<Arc<dyn User>>,
+    pub(super) cancellation: CancellationSlot,
 }
 
 impl<Tcp: Transport> Connector<Tcp> for TlsConnector {
@@ -49,10 +65,12 @@ impl<Tcp: Transport> Connector<Tcp> for TlsConnector {
         let mut stream = TlsStream {
             stream: StreamOwned::new(tls, socket),
             buffers,
-            user: self.user.clone(),
+            cancellation: self.cancellation.clone(),
         };
-        stream.waiting(details.timeout, |TlsStream { stream, .. }| {
-            stream.conn.complete_io(&mut stream.sock)
+
+        // The handshake.
+        stream.wait_for(details.timeout, |tls| {
+            tls.stream.conn.complete_io(&mut tls.stream.sock)
         })?;
         Ok(Some(stream))
     }
@@ -61,35 +79,27 @@ impl<Tcp: Transport> Connector<Tcp> for TlsConnector {
 pub(super) struct TlsStream {
     stream: StreamOwned<ClientConnection, TransportAdapter>,
     buffers: LazyBuffers,
-    user: Option<Arc<dyn User>>,
+    cancellation: CancellationSlot,
 }
 
 impl TlsStream {
-    fn go_on(&self) -> io::Result<()> {
-        if self.user.as_ref().is_some_and(|user| user.has_cancelled()) {
-            Err(io::Error::other(Cancelled))
-        } else {
-            Ok(())
-        }
-    }
-
     /// Repeats `step`, which must lose nothing when it times out, until it is done or `timeout` has
-    /// passed.
-    fn waiting<T>(
+    /// passed. Each try is short, so that a cancellation is noticed soon.
+    fn wait_for<T>(
         &mut self,
         timeout: NextTimeout,
         step: impl Fn(&mut Self) -> io::Result<T>,
     ) -> Result<T, ureq::Error> {
         let began = Instant::now();
         loop {
-            self.go_on()?;
+            self.cancellation.check()?;
             let left = timeout.after.saturating_sub(began.elapsed());
             self.stream.sock.set_timeout(NextTimeout {
-                after: left.min(GLANCE).into(),
+                after: left.min(CANCEL_CHECK_INTERVAL).into(),
                 ..timeout
             });
             match step(self).map_err(ureq::Error::from) {
-                Err(ureq::Error::Timeout(_)) if left > GLANCE => {}
+                Err(ureq::Error::Timeout(_)) if left > CANCEL_CHECK_INTERVAL => {}
                 done => return done,
             }
         }
@@ -102,19 +112,16 @@ impl Transport for TlsStream {
     }
 
     fn transmit_output(&mut self, len: usize, timeout: NextTimeout) -> Result<(), ureq::Error> {
-        self.go_on()?;
+        self.cancellation.check()?;
         self.stream.sock.set_timeout(timeout);
         self.stream.write_all(&self.buffers.output()[..len])?;
         Ok(self.stream.flush()?)
     }
 
     fn await_input(&mut self, timeout: NextTimeout) -> Result<bool, ureq::Error> {
-        let len = self.waiting(
-            timeout,
-            |Self {
-                 stream, buffers, ..
-             }| stream.read(buffers.input_append_buf()),
-        )?;
+        let len = self.wait_for(timeout, |tls| {
+            tls.stream.read(tls.buffers.input_append_buf())
+        })?;
         self.buffers.input_appended(len);
         Ok(len != 0)
     }

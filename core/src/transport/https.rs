@@ -1,0 +1,296 @@
+//! HTTPS to a pinned key, or to a certificate that the system trusts. Our server gets TLS 1.3
+//! alone.
+
+use super::pool::{CONNECT_TIMEOUT, Pool};
+use super::retry_after::RetryAfter;
+use super::site_documents::{self, DocumentCache};
+use super::tls::CancelledError;
+use super::trust::{Expected, TrustStore, Versions, tls_config};
+use super::{Cancellation, Transport};
+use crate::error::{Error, Result};
+use crate::fault::ServerFault;
+use crate::protocol::{ServerAddress, Succession, SystemClock, decode, limits, unix_time};
+use crate::text::text;
+use rustls::pki_types::CertificateDer;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+use ureq::Agent;
+
+const SERVER_VERSIONS: Versions<'static> = &[&rustls::version::TLS13];
+
+/// The real transport. It keeps its connections to the last server open between requests.
+#[derive(Default)]
+pub struct Https {
+    last_server: Mutex<Option<LastServer>>,
+    retry_after: RetryAfter,
+    documents: DocumentCache,
+    trust: Option<Arc<dyn TrustStore>>,
+    /// Stands in for the system's roots.
+    pub(crate) root: Option<CertificateDer<'static>>,
+}
+
+struct LastServer {
+    address: ServerAddress,
+    pool: Arc<Pool>,
+}
+
+struct Answer {
+    status: u16,
+    body: Vec<u8>,
+    /// The `Retry-After` header, if the status says that the server is overloaded.
+    retry_after: Option<String>,
+}
+
+impl Transport for Https {
+    fn post(
+        &self,
+        server: &ServerAddress,
+        path: &str,
+        body: &[u8],
+        timeout: Duration,
+    ) -> Result<(u16, Vec<u8>)> {
+        self.post_cancellable(server, path, body, timeout, &Cancellation::default())
+    }
+
+    fn post_cancellable(
+        &self,
+        server: &ServerAddress,
+        path: &str,
+        body: &[u8],
+        timeout: Duration,
+        cancellation: &Cancellation,
+    ) -> Result<(u16, Vec<u8>)> {
+        let deadline = Instant::now() + timeout;
+        let url = format!("{}{path}", server.origin);
+        let mut has_followed_succession = false;
+
+        loop {
+            self.retry_after
+                .wait(&server.origin, deadline, cancellation)?;
+
+            let sent = self.pool_for(server).and_then(|pool| {
+                pool.with_agent(cancellation, |agent| post_once(agent, &url, body, deadline))
+            });
+            let answer = match sent.map_err(|error| explain(server, error)) {
+                Ok(answer) => answer,
+                Err(error @ Error::ServerMisbehaved(ServerFault::WrongCertificate)) => {
+                    if has_followed_succession
+                        || !self.follow_succession(server, deadline, cancellation)
+                    {
+                        return Err(error);
+                    }
+                    has_followed_succession = true;
+                    continue;
+                }
+                Err(error) => return Err(error),
+            };
+
+            if let Some(header) = &answer.retry_after
+                && self.retry_after.record(&server.origin, header)
+            {
+                continue;
+            }
+            return Ok((answer.status, answer.body));
+        }
+    }
+
+    fn get_json(&self, url: &str, redirects: u32) -> Option<Vec<u8>> {
+        self.get_json_cancellable(url, redirects, &Cancellation::default())
+    }
+
+    fn get_json_cancellable(
+        &self,
+        url: &str,
+        redirects: u32,
+        cancellation: &Cancellation,
+    ) -> Option<Vec<u8>> {
+        if let Some(json) = self.documents.get(url) {
+            return Some(json);
+        }
+
+        let fetch = |agent: &Agent| site_documents::fetch(agent, url, redirects);
+        let fetched = self
+            .new_pool(Expected::Certified, rustls::ALL_VERSIONS)
+            .and_then(|pool| pool.with_agent(cancellation, fetch));
+        match fetched {
+            Ok(Some(json)) => {
+                self.documents.insert(url, json.clone());
+                Some(json)
+            }
+            Ok(None) => None,
+            Err(error) => {
+                let kind = error.into_io().kind();
+                tracing::warn!(?kind, "a site's document could not be fetched");
+                None
+            }
+        }
+    }
+}
+
+impl Https {
+    pub(crate) fn with_trust_store(trust: Arc<dyn TrustStore>) -> Self {
+        Self {
+            trust: Some(trust),
+            ..Self::default()
+        }
+    }
+
+    /// If the pinned key has named a successor, accepts that one from now on, and returns true.
+    fn follow_succession(
+        &self,
+        server: &ServerAddress,
+        deadline: Instant,
+        cancellation: &Cancellation,
+    ) -> bool {
+        match self.successor_pool(server, deadline, cancellation) {
+            Ok(Some(pool)) => {
+                tracing::debug!("the pinned key has named a successor");
+                *self.last_server() = Some(LastServer {
+                    address: server.clone(),
+                    pool: Arc::new(pool),
+                });
+                true
+            }
+            Ok(None) => false,
+            Err(error) => {
+                let kind = error.into_io().kind();
+                tracing::warn!(?kind, "the pinned key's successor could not be fetched");
+                false
+            }
+        }
+    }
+
+    /// Whoever answers is not authenticated, and need not be: the request says nothing, and only a
+    /// statement that the pinned key has signed is believed.
+    fn successor_pool(
+        &self,
+        server: &ServerAddress,
+        deadline: Instant,
+        cancellation: &Cancellation,
+    ) -> Result<Option<Pool>, ureq::Error> {
+        let Some(pin) = server.pin else {
+            return Ok(None);
+        };
+
+        let unauthenticated = self.new_pool(Expected::Anyone, SERVER_VERSIONS)?;
+        let bytes = unauthenticated.with_agent(cancellation, |agent| {
+            agent
+                .get(format!("{}{}", server.origin, Succession::PATH))
+                .config()
+                .timeout_global(Some(time_until(deadline).min(CONNECT_TIMEOUT)))
+                .build()
+                .call()?
+                .body_mut()
+                .with_config()
+                .limit(limits::SUCCESSION_BYTES as u64)
+                .read_to_vec()
+        })?;
+
+        // An impostor, or a server that has never changed its key, has no list to give.
+        let Ok(listed) = decode::<Vec<Succession>>(&bytes) else {
+            return Ok(None);
+        };
+        let now = unix_time(&SystemClock);
+        let Some(succession) = listed.iter().find(|listed| listed.is_from(pin, now)) else {
+            return Ok(None);
+        };
+        Ok(Some(
+            self.new_pool(succession.next.into(), SERVER_VERSIONS)?,
+        ))
+    }
+
+    fn pool_for(&self, server: &ServerAddress) -> Result<Arc<Pool>, ureq::Error> {
+        let mut last_server = self.last_server();
+        if let Some(last) = &*last_server
+            && last.address == *server
+        {
+            return Ok(last.pool.clone());
+        }
+
+        let pool = Arc::new(self.new_pool(server.pin.into(), SERVER_VERSIONS)?);
+        *last_server = Some(LastServer {
+            address: server.clone(),
+            pool: pool.clone(),
+        });
+        Ok(pool)
+    }
+
+    fn new_pool(&self, expected: Expected, versions: Versions) -> Result<Pool, ureq::Error> {
+        let tls = tls_config(expected, versions, self.trust.clone(), self.root.clone())
+            .map_err(std::io::Error::other)?;
+        Ok(Pool::new(tls))
+    }
+
+    fn last_server(&self) -> MutexGuard<'_, Option<LastServer>> {
+        self.last_server
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn post_once(
+    agent: &Agent,
+    url: &str,
+    body: &[u8],
+    deadline: Instant,
+) -> Result<Answer, ureq::Error> {
+    let mut response = agent
+        .post(url)
+        .config()
+        .timeout_global(Some(time_until(deadline)))
+        .build()
+        .content_type("application/octet-stream")
+        .send(body)?;
+
+    // The limit keeps a hostile server from filling the device's memory.
+    let body = response
+        .body_mut()
+        .with_config()
+        .limit(limits::MESSAGE_BYTES as u64 + 1)
+        .read_to_vec()?;
+
+    let status = response.status().as_u16();
+    let retry_after = match response.headers().get("retry-after") {
+        // A header that is not text names no time, and counts as absent.
+        Some(header) if matches!(status, 429 | 503) => header.to_str().ok().map(String::from),
+        _ => None,
+    };
+    Ok(Answer {
+        status,
+        body,
+        retry_after,
+    })
+}
+
+fn time_until(deadline: Instant) -> Duration {
+    deadline
+        .saturating_duration_since(Instant::now())
+        .max(Duration::from_millis(1))
+}
+
+/// Turns the HTTP library's error into ours.
+fn explain(server: &ServerAddress, error: ureq::Error) -> Error {
+    let cause = match error {
+        ureq::Error::BodyExceedsLimit(_) | ureq::Error::LargeResponseHeader(..) => {
+            return ServerFault::OversizedAnswer.into();
+        }
+        ureq::Error::Io(error) => {
+            let inner = error.get_ref();
+            if inner.is_some_and(|inner| inner.is::<CancelledError>()) {
+                return Error::Cancelled;
+            }
+
+            let tls_error = inner.and_then(|inner| inner.downcast_ref());
+            if let Some(rustls::Error::InvalidCertificate(_)) = tls_error {
+                return ServerFault::WrongCertificate.into();
+            }
+            error.to_string()
+        }
+        ureq::Error::Timeout(_) => text!("transport-timeout"),
+        other => other.to_string(),
+    };
+    Error::Unreachable {
+        server: server.origin.clone(),
+        cause,
+    }
+}
