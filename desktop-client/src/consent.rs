@@ -1,196 +1,222 @@
-//! Answers the core's prompts from the terminal, or from a password file.
+//! Answers the core's prompts and the agent's questions from the terminal, or from a password file.
 
 use crate::dialogue::{Answer, Choice, Factor, Question, Task};
 use crate::error::{AppError, Result};
-use crate::output::{count, note};
-use crate::secrets::Passwords;
+use crate::passwords::Passwords;
+use crate::progress::ProgressDisplay;
 use crate::terminal;
+use crate::text::text;
 use data_encoding::BASE64URL_NOPAD;
-use indicatif::{ProgressBar, ProgressStyle};
 use passloom_core::{Progress, Prompt, Purpose, Reply, User};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::{Duration, SystemTime};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
+use zeroize::Zeroizing;
 
-/// Work on fewer passkeys is over before anyone could read about it.
-const LONG_WORK: usize = 500;
-
+/// The user of a command that opens the vault itself.
 pub(crate) struct Consent {
     passwords: Arc<Passwords>,
     yes: bool,
     /// Why the last prompt could not be answered. To the core that is only a refusal.
-    obstacle: Mutex<Option<AppError>>,
-    progress: OnceLock<ProgressBar>,
+    prompt_error: Mutex<Option<AppError>>,
+    progress: ProgressDisplay,
 }
+
+enum Decision {
+    /// `choice` is the position of the passkey to use, where there is a list.
+    Approve {
+        choice: usize,
+    },
+    Decline,
+}
+
+const APPROVE: Decision = Decision::Approve { choice: 0 };
 
 impl Consent {
     pub(crate) fn new(passwords: Arc<Passwords>, yes: bool) -> Self {
         Self {
             passwords,
             yes,
-            obstacle: Mutex::default(),
-            progress: OnceLock::new(),
+            prompt_error: Mutex::default(),
+            progress: ProgressDisplay::default(),
         }
     }
 
-    pub(crate) fn take_obstacle(&self) -> Option<AppError> {
-        self.obstacle
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .take()
+    pub(crate) fn take_prompt_error(&self) -> Option<AppError> {
+        self.prompt_error().take()
     }
 
     pub(crate) fn end_progress(&self) {
-        self.progress
-            .get()
-            .into_iter()
-            .for_each(ProgressBar::finish_and_clear);
+        self.progress.clear();
     }
 
-    /// Gives the chosen passkey's place, or nothing for a refusal.
-    fn decide(&self, prompt: &Prompt) -> Result<Option<usize>> {
-        let is_script = self.passwords.come_from_a_file();
-        let Some(mut question) = Question::of(prompt, SystemTime::now() + prompt.timeout) else {
-            if !is_script {
-                note!("The server needs you to log in again.");
-            }
-            self.passwords.forget_typed();
-            return Ok(matches!(prompt.purpose, Purpose::LogIn).then_some(0));
+    fn reply_to(&self, prompt: &Prompt) -> Result<Reply> {
+        let decision = match Question::of(prompt, SystemTime::now() + prompt.timeout) {
+            Some(question) => self.decide_for_site(question, prompt)?,
+            None => self.decide_on_login(prompt),
         };
-        let ambiguous = matches!(
+        Ok(match decision {
+            Decision::Approve { choice } => {
+                Reply::password(self.passwords.current()?).choosing(choice)
+            }
+            Decision::Decline => Reply::decline(),
+        })
+    }
+
+    /// A new login takes the password afresh, since the one that was typed began the old login.
+    fn decide_on_login(&self, prompt: &Prompt) -> Decision {
+        if !self.passwords.come_from_a_file() {
+            terminal::say(&text!("cli-log-in-again"));
+        }
+        self.passwords.forget_typed();
+
+        match prompt.purpose {
+            Purpose::LogIn => APPROVE,
+            _ => Decision::Decline,
+        }
+    }
+
+    fn decide_for_site(&self, mut question: Question, prompt: &Prompt) -> Result<Decision> {
+        let is_script = self.passwords.come_from_a_file();
+        let is_ambiguous = matches!(
             prompt.purpose,
             Purpose::SignIn {
                 ambiguous: true,
                 ..
             }
         );
-        match &mut question.task {
-            // The core goes on to say that there is none.
-            Task::SignIn { choices } if choices.is_empty() => return Ok(Some(0)),
-            Task::SignIn { choices } if ambiguous && is_script => {
-                let row = |choice: &Choice| {
-                    format!(
-                        "  {}  {}",
-                        BASE64URL_NOPAD.encode(&choice.credential_id),
-                        describe(choice)
-                    )
-                };
-                return Err(AppError::Ambiguous(
-                    choices.iter().map(row).collect::<Vec<_>>().join("\n"),
-                ));
+
+        if let Task::SignIn { choices } = &mut question.task {
+            if choices.is_empty() {
+                // The core goes on to say that there is no passkey.
+                return Ok(APPROVE);
             }
-            Task::SignIn { choices } if !ambiguous => choices.truncate(1),
-            _ => {}
+            if is_ambiguous && is_script {
+                return Err(AppError::Ambiguous(list_with_ids(choices)));
+            }
+            if !is_ambiguous {
+                choices.truncate(1);
+            }
         }
-        if !ambiguous && (self.yes || is_script) {
-            Ok(Some(0))
-        } else {
-            agree(&question)
+
+        // `--yes` gives consent, but it never chooses among accounts.
+        if !is_ambiguous && (self.yes || is_script) {
+            return Ok(APPROVE);
         }
+        ask_for_decision(&question)
+    }
+
+    fn prompt_error(&self) -> MutexGuard<'_, Option<AppError>> {
+        self.prompt_error
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl User for Consent {
     fn ask(&self, prompt: &Prompt) -> Reply {
-        let reply = || match self.decide(prompt)? {
-            Some(choice) => Ok(Reply::password(self.passwords.current()?).choosing(choice)),
-            None => Ok(Reply::decline()),
-        };
-        reply().unwrap_or_else(|obstacle| {
-            *self.obstacle.lock().unwrap_or_else(PoisonError::into_inner) = Some(obstacle);
-            Reply::decline()
-        })
+        match self.reply_to(prompt) {
+            Ok(reply) => reply,
+            Err(error) => {
+                *self.prompt_error() = Some(error);
+                Reply::decline()
+            }
+        }
     }
 
-    fn progress(
-        &self,
-        Progress {
-            stage, done, total, ..
-        }: Progress,
-    ) {
-        if total.unwrap_or(done) < LONG_WORK {
-            return;
-        }
-        let bar = self.progress.get_or_init(ProgressBar::new_spinner);
-        let template = if total.is_some() {
-            "{msg} {wide_bar} {human_pos}/{human_len}"
-        } else {
-            "{spinner} {msg}"
-        };
-        bar.set_style(
-            ProgressStyle::with_template(template)
-                .unwrap_or_else(|_| ProgressStyle::default_spinner()),
-        );
-        bar.enable_steady_tick(Duration::from_millis(120));
-        bar.set_length(total.unwrap_or(done) as u64);
-        bar.set_position(done as u64);
-        bar.set_message(total.map_or_else(
-            || format!("{stage}: {} so far", count(done, "passkey")),
-            |_| stage.into(),
-        ));
+    fn progress(&self, progress: Progress) {
+        self.progress.show(progress);
     }
 }
 
-/// For a question of the agent's.
+/// Puts a question of the agent's to the person at the terminal.
 pub(crate) fn ask_on_the_terminal(question: &Question, passwords: &Passwords) -> Result<Answer> {
-    let credential_id = |at: usize| match &question.task {
-        Task::SignIn { choices } => choices.get(at).map(|choice| choice.credential_id.clone()),
-        _ => None,
-    };
-    question
-        .problem
-        .iter()
-        .for_each(|problem| note!("{problem}"));
-    let Some(chosen) = agree(question)? else {
+    if let Some(problem) = &question.problem {
+        terminal::say(problem);
+    }
+    let Decision::Approve { choice } = ask_for_decision(question)? else {
         return Ok(Answer::Decline);
     };
-    let typed = match question.needs {
-        Some(Factor::Pin) => Some((
-            Factor::Pin,
-            passwords.typed("PIN (or - to use the password)")?,
-        ))
-        .filter(|(_, pin)| **pin != "-"),
+
+    let chosen = match &question.task {
+        Task::SignIn { choices } => choices.get(choice),
         _ => None,
     };
-    let password = || {
-        passwords
-            .typed("Password")
-            .map(|typed| (Factor::Password, typed))
-    };
-    let typed = if typed.is_none() && question.needs.is_some() {
-        Some(password()?)
-    } else {
-        typed
+    let typed = match question.needs {
+        Some(factor) => Some(ask_for_factor(factor, passwords)?),
+        None => None,
     };
     Ok(Answer::Approve {
-        credential_id: credential_id(chosen),
+        credential_id: chosen.map(|chosen| chosen.credential_id.clone()),
         typed,
     })
 }
 
-/// Gives the chosen passkey's place, or nothing for a refusal.
-fn agree(question: &Question) -> Result<Option<usize>> {
-    let site = format!("{} (asked by {})", question.rp_id, question.origin);
-    let confirm = |text: String| Ok(terminal::confirm(&text, true)?.then_some(0));
-    match &question.task {
-        Task::Create { user_name } => {
-            confirm(format!("Make a passkey for “{user_name}” at {site}?"))
+/// The user may give the password where a PIN is asked for, so this says which one was typed.
+fn ask_for_factor(factor: Factor, passwords: &Passwords) -> Result<(Factor, Zeroizing<String>)> {
+    if factor == Factor::Pin {
+        let pin = passwords.ask(&text!("cli-ask-pin"))?;
+        if *pin != "-" {
+            return Ok((Factor::Pin, pin));
         }
-        Task::UnlockToSignIn => confirm(format!("Sign in to {site}?")),
+    }
+    let password = passwords.ask(&text!("cli-ask-password"))?;
+    Ok((Factor::Password, password))
+}
+
+fn ask_for_decision(question: &Question) -> Result<Decision> {
+    let site = &question.rp_id;
+    let origin = &question.origin;
+
+    let words = match &question.task {
+        Task::Create { user_name } => text!(
+            "cli-consent-create",
+            user = user_name,
+            site = site,
+            origin = origin
+        ),
+        Task::UnlockToSignIn => text!("cli-consent-sign-in", site = site, origin = origin),
         Task::SignIn { choices } => match choices.as_slice() {
             [] => {
-                note!(
-                    "This device has no passkey that {} accepts.",
-                    question.rp_id
-                );
-                Ok(None)
+                terminal::say(&text!("cli-consent-no-passkey", site = site));
+                return Ok(Decision::Decline);
             }
-            [only] => confirm(format!("Sign in to {site} as “{}”?", only.user_name)),
-            several => terminal::choose(
-                &format!("Sign in to {site} as"),
-                &several.iter().map(describe).collect::<Vec<_>>(),
+            [only] => text!(
+                "cli-consent-sign-in-as",
+                site = site,
+                origin = origin,
+                user = &only.user_name
             ),
+            several => return choose_account(question, several),
         },
+    };
+
+    if terminal::confirm(&words, true)? {
+        Ok(APPROVE)
+    } else {
+        Ok(Decision::Decline)
     }
+}
+
+fn choose_account(question: &Question, choices: &[Choice]) -> Result<Decision> {
+    let heading = text!(
+        "cli-consent-choose",
+        site = &question.rp_id,
+        origin = &question.origin
+    );
+    let labels: Vec<_> = choices.iter().map(describe).collect();
+
+    Ok(match terminal::choose(&heading, &labels)? {
+        Some(choice) => Decision::Approve { choice },
+        None => Decision::Decline,
+    })
+}
+
+fn list_with_ids(choices: &[Choice]) -> String {
+    let row = |choice: &Choice| {
+        let id = BASE64URL_NOPAD.encode(&choice.credential_id);
+        format!("  {id}  {}", describe(choice))
+    };
+    choices.iter().map(row).collect::<Vec<_>>().join("\n")
 }
 
 fn describe(choice: &Choice) -> String {

@@ -1,30 +1,31 @@
-//! What the user is asked about a site's request, and what they can answer. The agent asks; a
-//! window or a terminal shows.
+//! What the user is asked about a site's request, and what they can answer. The agent asks, and a
+//! window or a terminal shows the question.
 
 use crate::output::day;
+use crate::text::text;
 use passloom_core::{Origin, PasskeyInfo, Prompt, Purpose, printable};
 use serde::{Deserialize, Serialize};
 use std::time::SystemTime;
 use zeroize::Zeroizing;
 
-/// Every text in it is safe to show on one line.
+/// Every text in a question is safe to show on one line.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Question {
     pub(crate) task: Task,
     /// The site whose passkey it is.
     pub(crate) rp_id: String,
-    /// The page that asks, on the browser's word.
+    /// The page that asks, as the browser reports it.
     pub(crate) origin: String,
-    /// If that page is in a frame, the one in the address bar.
+    /// If that page is in a frame, this is the page in the address bar.
     pub(crate) top_origin: Option<String>,
     /// The home that answers, where a browser has several, each with its own password.
     pub(crate) vault: Option<String>,
-    /// What must be typed. Nothing if the password was just typed for this request. The password
-    /// does for a PIN.
+    /// What must be typed. This is empty if the password was just typed for this request. The
+    /// password is always accepted in place of a PIN.
     pub(crate) needs: Option<Factor>,
     /// What was wrong with the last answer.
     pub(crate) problem: Option<String>,
-    /// No answer counts after this.
+    /// No answer counts after this time.
     pub(crate) deadline: SystemTime,
 }
 
@@ -36,7 +37,7 @@ pub(crate) enum Task {
     /// The vault is locked, so the accounts are not known yet. If there are several, another
     /// question follows.
     UnlockToSignIn,
-    /// Best first. With none, the user can only cancel or turn to the browser.
+    /// The best choice comes first. With none, the user can only cancel or turn to the browser.
     SignIn {
         choices: Vec<Choice>,
     },
@@ -46,7 +47,7 @@ pub(crate) enum Task {
 pub(crate) struct Choice {
     pub(crate) credential_id: Vec<u8>,
     pub(crate) user_name: String,
-    /// Its label, and when it was made.
+    /// The passkey's label, and when it was made.
     pub(crate) detail: String,
 }
 
@@ -74,60 +75,67 @@ pub(crate) enum Answer {
 pub(crate) type Prompter<'a> = &'a mut dyn FnMut(&Question) -> Answer;
 
 impl Question {
-    /// Gives nothing for a prompt that is not a site's.
+    /// Gives nothing for a prompt that is not about a site's request.
     pub(crate) fn of(prompt: &Prompt, deadline: SystemTime) -> Option<Self> {
-        let (task, origin, rp_id): (_, &Origin, _) = match &prompt.purpose {
+        match &prompt.purpose {
             Purpose::Create {
                 origin,
                 rp_id,
                 user_name,
                 ..
-            } => (
-                Task::Create {
-                    user_name: printable(user_name),
-                },
-                origin,
-                rp_id,
-            ),
+            } => {
+                let user_name = printable(user_name);
+                Some(Self::new(
+                    Task::Create { user_name },
+                    origin,
+                    rp_id,
+                    deadline,
+                ))
+            }
             Purpose::SignIn {
                 origin,
                 rp_id,
                 choices,
                 ..
-            } => (
-                Task::SignIn {
-                    choices: choices.iter().map(Choice::of).collect(),
-                },
-                origin,
-                rp_id,
-            ),
-            _ => return None,
-        };
-        let (top_origin, origin) = (origin.top_origin(), origin.to_string());
-        Some(Self {
+            } => {
+                let choices = choices.iter().map(Choice::of).collect();
+                Some(Self::new(Task::SignIn { choices }, origin, rp_id, deadline))
+            }
+            _ => None,
+        }
+    }
+
+    fn new(task: Task, origin: &Origin, rp_id: &str, deadline: SystemTime) -> Self {
+        Self {
             task,
-            rp_id: rp_id.clone(),
-            origin,
-            top_origin,
+            rp_id: rp_id.into(),
+            origin: origin.to_string(),
+            top_origin: origin.top_origin(),
             vault: None,
             needs: None,
             problem: None,
             deadline,
-        })
+        }
     }
 }
 
 impl Choice {
     pub(crate) fn of(passkey: &PasskeyInfo) -> Self {
-        let label = if passkey.label.is_empty() {
-            String::new()
+        let created = day(passkey.created);
+        let detail = if passkey.label.is_empty() {
+            text!("choice-detail", day = created)
         } else {
-            format!("“{}”, ", printable(&passkey.label))
+            text!(
+                "choice-detail-with-label",
+                label = printable(&passkey.label),
+                day = created
+            )
         };
+
         Self {
             credential_id: passkey.credential_id.clone(),
             user_name: printable(&passkey.user_name),
-            detail: format!("{label}made {}", day(passkey.created)),
+            detail,
         }
     }
 }

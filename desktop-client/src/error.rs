@@ -1,63 +1,65 @@
-//! The one mapping from what went wrong to an exit code, a stable name and the command that helps.
+//! The one mapping from what went wrong to an exit code, a stable code and a message.
 
-use crate::output::{Output, note};
-use passloom_core::{
-    CertificateFault, Error, ErrorKind, ImportError, KitError, LinkError, Refusal, printable,
-};
-use serde_json::json;
-use std::io;
+use crate::advice::advised;
+use crate::text::{printable_path, text};
+use passloom_core::{Error, ErrorKind, printable};
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 pub(crate) type Result<T = (), E = AppError> = std::result::Result<T, E>;
 
+// The exit codes. They are stable, and `docs/command-line.md` lists them.
+const EXIT_OTHER: u8 = 1;
+const EXIT_USAGE: u8 = 2;
+const EXIT_REFUSED: u8 = 3;
+const EXIT_UNREACHABLE: u8 = 4;
+const EXIT_VERIFICATION: u8 = 5;
+const EXIT_POLICY: u8 = 6;
+const EXIT_BAD_INPUT: u8 = 7;
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum AppError {
-    #[error(transparent)]
     Core(#[from] Error),
-    #[error("{0}")]
+    /// The program was used wrongly. This holds the whole message.
     Usage(String),
-    #[error("There is no terminal to ask on. Give {0}.")]
-    CannotAsk(&'static str),
-    #[error("Cannot read {}: {cause}. Check the path and its permissions.", printable(&path.to_string_lossy()))]
-    Unreadable { path: PathBuf, cause: io::Error },
-    #[error("{} does not hold a password. Save the password alone, as UTF-8 text.", printable(&.0.to_string_lossy()))]
+    /// There is no terminal to ask on. This names the option that gives the answer instead.
+    CannotAsk(String),
+    /// A file that the user named cannot be read.
+    Unreadable {
+        path: PathBuf,
+        cause: io::Error,
+    },
+    /// A password file is empty, too large, or not text.
     NotAPassword(PathBuf),
-    #[error("Several accounts have a passkey for this site. Choose one with --credential:\n{0}")]
+    /// Several passkeys fit a script's sign-in. This lists them.
     Ambiguous(String),
-    #[error(
-        "This account belongs to no organisation. To enrol a device, run `passloom org request` \
-         in a new --home."
-    )]
-    Personal,
-    #[error("The check found {0}. The lines marked “problem” say what to do.")]
-    Unhealthy(String),
-    #[error(
-        "Cannot use the terminal, standard input or standard output: {0}. Check where they lead."
-    )]
+    /// An `org` command was run on a personal account.
+    NoOrganisation,
+    /// `doctor` found this many problems.
+    Unhealthy(usize),
+    /// The terminal or a standard stream failed.
     Stream(#[from] io::Error),
-    #[error("The request was declined or timed out. To go ahead, start again at the site.")]
+    /// The user declined a site's request, or did not answer in time.
     Declined,
-    #[error("Cannot use the agent: {0}. Run `passloom lock`, and try again.")]
+    /// The agent cannot be started or reached.
     Agent(io::Error),
-    /// The agent's own failure.
-    #[error("{}", .0.message)]
+    /// The agent ran the request, and reports this error.
     Relayed(Report),
+    /// No window can be opened.
     #[cfg_attr(not(feature = "window"), expect(dead_code))]
-    #[error(
-        "Cannot open a window: {0}. Check the display, or use the commands in `passloom help`."
-    )]
     Window(String),
 }
 
-/// A failure as it is shown.
+/// An error as it is shown, and as the agent sends it.
 #[derive(Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Report {
-    exit: u8,
-    code: String,
-    message: String,
+    pub(crate) exit: u8,
+    pub(crate) code: String,
+    pub(crate) message: String,
 }
 
 impl AppError {
+    /// For `map_err`, where a file that the user named is read.
     pub(crate) fn unreadable(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |cause| Self::Unreadable {
             path: path.into(),
@@ -65,44 +67,24 @@ impl AppError {
         }
     }
 
-    /// `contact` is the operator's.
+    /// `contact` says how to reach the server's operator.
     pub(crate) fn to_report(&self, contact: Option<String>) -> Report {
-        let mut message = self.to_string();
-        if let Self::Core(error) = self {
-            message = advised(error);
-            let operator_can_help = [
-                ErrorKind::Refused,
-                ErrorKind::Unreachable,
-                ErrorKind::Verification,
-            ];
-            if let Some(contact) = contact.filter(|_| operator_can_help.contains(&error.kind()))
-                && !matches!(error, Error::Declined | Error::BadImport(_))
-            {
-                message += &format!("\nFor help: {}", printable(&contact));
-            }
+        let mut message = match self {
+            Self::Core(error) => advised(error),
+            other => other.to_string(),
+        };
+        if let Some(contact) = contact
+            && self.operator_can_help()
+        {
+            message.push('\n');
+            message += &text!("error-contact", contact = printable(&contact));
         }
+
         Report {
             exit: self.exit_code(),
             code: self.code().into(),
             message,
         }
-    }
-
-    /// Prints it, and gives the exit code.
-    pub(crate) fn report(&self, output: Output, contact: Option<String>) -> u8 {
-        let Report {
-            exit,
-            code,
-            message,
-        } = self.to_report(contact);
-        if !output.is_json()
-            || output
-                .json(&json!({"error": {"code": code, "message": message}}))
-                .is_err()
-        {
-            note!("Error: {message}");
-        }
-        exit
     }
 
     pub(crate) fn code(&self) -> &str {
@@ -115,7 +97,7 @@ impl AppError {
             Self::Agent(_) => "agent",
             Self::Relayed(report) => &report.code,
             Self::Window(_) => "window",
-            Self::Personal => "no_organisation",
+            Self::NoOrganisation => "no_organisation",
             Self::Unhealthy(_) => "unhealthy",
             Self::Stream(_) => "stream",
         }
@@ -124,84 +106,61 @@ impl AppError {
     fn exit_code(&self) -> u8 {
         match self {
             Self::Core(error) => match error.kind() {
-                ErrorKind::Refused => 3,
-                ErrorKind::Unreachable => 4,
-                ErrorKind::Verification => 5,
-                ErrorKind::Policy => 6,
-                ErrorKind::BadInput => 7,
-                _ => 1,
+                ErrorKind::Refused => EXIT_REFUSED,
+                ErrorKind::Unreachable => EXIT_UNREACHABLE,
+                ErrorKind::Verification => EXIT_VERIFICATION,
+                ErrorKind::Policy => EXIT_POLICY,
+                ErrorKind::BadInput => EXIT_BAD_INPUT,
+                _ => EXIT_OTHER,
             },
-            Self::Usage(_) | Self::CannotAsk(_) => 2,
+            Self::Usage(_) | Self::CannotAsk(_) => EXIT_USAGE,
             Self::Unreadable { .. }
             | Self::NotAPassword(_)
             | Self::Ambiguous(_)
-            | Self::Declined => 7,
+            | Self::Declined => EXIT_BAD_INPUT,
             Self::Relayed(report) => report.exit,
-            Self::Personal
+            Self::NoOrganisation
             | Self::Unhealthy(_)
             | Self::Stream(_)
             | Self::Agent(_)
-            | Self::Window(_) => 1,
+            | Self::Window(_) => EXIT_OTHER,
+        }
+    }
+
+    fn operator_can_help(&self) -> bool {
+        match self {
+            // These count as refusals, but the server has no part in them.
+            Self::Core(Error::Declined | Error::BadImport(_)) => false,
+            Self::Core(error) => matches!(
+                error.kind(),
+                ErrorKind::Refused | ErrorKind::Unreachable | ErrorKind::Verification
+            ),
+            _ => false,
         }
     }
 }
 
-/// `what` is stored, and `error` kept it from being uploaded.
-pub(crate) fn upload_warning(what: &str, error: &Error) -> String {
-    match error {
-        Error::Offline => format!("{what} Run `passloom sync` when you are online."),
-        error if error.kind() == ErrorKind::Unreachable => {
-            format!("{what} {error}\nThen run `passloom sync`.")
-        }
-        error => format!("{what} {}", advised(error)),
+impl fmt::Display for AppError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let message = match self {
+            Self::Core(error) => error.to_string(),
+            Self::Usage(message) => message.clone(),
+            Self::CannotAsk(option) => text!("error-cannot-ask", option = option),
+            Self::Unreadable { path, cause } => text!(
+                "error-unreadable",
+                path = printable_path(path),
+                cause = cause.to_string()
+            ),
+            Self::NotAPassword(path) => text!("error-not-a-password", path = printable_path(path)),
+            Self::Ambiguous(choices) => text!("error-ambiguous", choices = choices),
+            Self::NoOrganisation => text!("error-no-organisation"),
+            Self::Unhealthy(count) => text!("error-unhealthy", count = *count),
+            Self::Stream(cause) => text!("error-stream", cause = cause.to_string()),
+            Self::Declined => text!("error-request-declined"),
+            Self::Agent(cause) => text!("error-agent", cause = cause.to_string()),
+            Self::Relayed(report) => report.message.clone(),
+            Self::Window(cause) => text!("error-window", cause = cause),
+        };
+        formatter.write_str(&message)
     }
-}
-
-/// The core's message, which suits any front end, with the command that takes its advice.
-pub(crate) fn advised(error: &Error) -> String {
-    let command = match error {
-        Error::NotSetUp => "Run `passloom signup`, `passloom join` or `passloom recover`.",
-        Error::AlreadySetUp => "Run `passloom move`, or name another folder with --home.",
-        Error::WrongPassword { .. } => {
-            "If you changed it on another device, run `passloom password update`. If you forgot \
-             it, run `passloom recover`."
-        }
-        Error::PasswordChanged => "Run `passloom password update`.",
-        Error::Removed { .. } => {
-            "Run `passloom join` to pair it, or `passloom erase` to destroy its passkeys."
-        }
-        Error::AccountClosed { .. } => {
-            "Run `passloom move`, or `passloom erase` to destroy its passkeys."
-        }
-        Error::ServerMisbehaved(fault) if fault.is_repairable() => "Run `passloom sync --repair`.",
-        Error::ServerMisbehaved(fault) if fault.needs_move() => "To move, run `passloom move`.",
-        Error::StoreDamaged => "Run `passloom sync --repair`.",
-        Error::NoSuchPasskey => "Run `passloom list` or `passloom list --trash`.",
-        Error::NoSuchDevice | Error::RosterChanged => "Run `passloom device list`.",
-        Error::KitNeeded => "Give the kit with --kit FILE.",
-        Error::StillAMember => "Run `passloom device remove` with this device's id.",
-        Error::BadLink(LinkError::IsPairingLink) => "Run `passloom join` with it.",
-        Error::BadLink(LinkError::IsSignUpLink) => {
-            "Run `passloom signup` with it, or `passloom device add` there."
-        }
-        Error::BadLink(LinkError::IsShareLink) => "Run `passloom receive` with it.",
-        Error::BadImport(ImportError::FilePasswordNeeded) => {
-            "Put it in a file, and name that with --file-password-file."
-        }
-        Error::BadImport(ImportError::WrongDatabaseKey) => "Name a key file with --key-file.",
-        Error::BadLink(LinkError::IsOrganisationLink) | Error::NoRequest => {
-            "Run `passloom org request`."
-        }
-        Error::Refused(Refusal::Unmanaged(CertificateFault::Missing)) => {
-            "On the new device, run `passloom org request` and then `passloom org certificate`."
-        }
-        Error::KeptApart | Error::Refused(Refusal::NotManaged) => "Name one with --home.",
-        Error::NoAdministratorKey => "Run `passloom org key`.",
-        Error::Refused(Refusal::NoSuchDevice) => "Run `passloom org devices`.",
-        Error::BadKit(KitError::FileExists) => "Nothing was changed on the server.",
-        Error::Refused(Refusal::PasswordChangeRequired) => "Run `passloom password change`.",
-        Error::Refused(Refusal::KitOnHold { .. }) => "To cancel, run `passloom kit cancel`.",
-        _ => return error.to_string(),
-    };
-    format!("{error}\n{command}")
 }

@@ -1,96 +1,108 @@
-//! Questions for the person at the terminal. Each names the flag that a script gives instead.
+//! Questions for the person at the terminal.
+//!
+//! An argument named `option` is what a script gives instead. It is named in the error when there
+//! is no terminal.
 
 use crate::error::{AppError, Result};
-use crate::output::note;
+use crate::output::{Format, Output};
+use crate::text::text;
 use dialoguer::{Confirm, Input, MultiSelect, Select};
 use passloom_core::{Error, printable};
+use std::fs::File;
 use std::io::{self, IsTerminal};
 use zeroize::Zeroizing;
 
 /// Answers are read from the terminal itself, so standard input may be a pipe.
 pub(crate) fn is_present() -> bool {
-    io::stderr().is_terminal()
-        && (io::stdin().is_terminal() || !cfg!(unix) || std::fs::File::open("/dev/tty").is_ok())
+    let can_read = || io::stdin().is_terminal() || !cfg!(unix) || File::open("/dev/tty").is_ok();
+    io::stderr().is_terminal() && can_read()
 }
 
-pub(crate) fn require(instead: &'static str) -> Result {
+pub(crate) fn require(option: &str) -> Result {
     if is_present() {
         Ok(())
     } else {
-        Err(AppError::CannotAsk(instead))
+        Err(AppError::CannotAsk(option.into()))
     }
 }
 
-pub(crate) fn text(question: &str, default: Option<&str>, instead: &'static str) -> Result<String> {
-    require(instead)?;
-    let input = Input::new().with_prompt(question);
-    let input = if let Some(default) = default {
-        input.default(default.to_owned())
-    } else {
-        input
-    };
-    Ok(input.interact_text().map_err(io::Error::from)?)
+/// Prints a line that belongs to a question, such as what was wrong with the last answer.
+pub(crate) fn say(text: &str) {
+    Output::new(Format::Words).note(text);
+}
+
+/// Asks for one line of text.
+pub(crate) fn line(question: &str, default: Option<&str>, option: &str) -> Result<String> {
+    require(option)?;
+
+    let mut input = Input::new().with_prompt(question);
+    if let Some(default) = default {
+        input = input.default(default.to_owned());
+    }
+    input.interact_text().map_err(stream_error)
 }
 
 /// Takes what was given, or else asks until the answer passes `check`.
 pub(crate) fn given_or_asked(
     given: Option<&str>,
     question: &str,
-    instead: &'static str,
+    option: &str,
     check: impl Fn(&str) -> Result<(), Error>,
 ) -> Result<String> {
     if let Some(given) = given {
-        return Ok(check(given).map(|()| given.into())?);
+        check(given)?;
+        return Ok(given.into());
     }
     loop {
-        let answer = text(question, None, instead)?;
+        let answer = line(question, None, option)?;
         match check(&answer) {
             Ok(()) => return Ok(answer),
-            Err(error) => note!("{error}"),
+            Err(error) => say(&error.to_string()),
         }
     }
 }
 
-pub(crate) fn secret(
-    question: &str,
-    shown: bool,
-    instead: &'static str,
-) -> Result<Zeroizing<String>> {
-    if shown {
-        return text(question, None, instead).map(Zeroizing::new);
+pub(crate) fn secret(question: &str, show_typing: bool, option: &str) -> Result<Zeroizing<String>> {
+    if show_typing {
+        return line(question, None, option).map(Zeroizing::new);
     }
-    require(instead)?;
-    Ok(dialoguer::Password::new()
+
+    require(option)?;
+    let input = dialoguer::Password::new()
         .with_prompt(question)
-        .report(false)
-        .interact()
-        .map_err(io::Error::from)?
-        .into())
+        .report(false);
+    input.interact().map(Zeroizing::new).map_err(stream_error)
 }
 
 pub(crate) fn confirm(question: &str, default: bool) -> Result<bool> {
     require("--yes")?;
-    Ok(Confirm::new()
+    Confirm::new()
         .with_prompt(question)
         .default(default)
         .wait_for_newline(true)
         .interact()
-        .map_err(io::Error::from)?)
+        .map_err(stream_error)
 }
 
-/// Gives nothing if the person backs out.
+/// Gives the position of the choice, or nothing if the person backs out.
 pub(crate) fn choose(question: &str, choices: &[String]) -> Result<Option<usize>> {
-    let select = Select::new()
+    Select::new()
         .with_prompt(question)
-        .items(choices.iter().map(|choice| printable(choice)));
-    Ok(select.default(0).interact_opt().map_err(io::Error::from)?)
+        .items(choices.iter().map(|choice| printable(choice)))
+        .default(0)
+        .interact_opt()
+        .map_err(stream_error)
 }
 
+/// Gives the positions of the choices that the person has marked.
 pub(crate) fn choose_some(question: &str, choices: &[String]) -> Result<Vec<usize>> {
-    let select =
-        MultiSelect::new().with_prompt(format!("{question} (space marks one, Enter goes on)"));
-    Ok(select
+    MultiSelect::new()
+        .with_prompt(text!("cli-choose-some", question = question))
         .items(choices.iter().map(|choice| printable(choice)))
         .interact()
-        .map_err(io::Error::from)?)
+        .map_err(stream_error)
+}
+
+fn stream_error(error: dialoguer::Error) -> AppError {
+    AppError::Stream(error.into())
 }

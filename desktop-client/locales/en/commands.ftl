@@ -1,1 +1,496 @@
 ### The command line and the agent.
+
+## src/agent/auto_lock.rs
+
+agent-locks-when-idle = Passloom locks within 2 minutes unless you use it.
+agent-locks-at-limit = Passloom locks within an hour, and will then ask for your password.
+
+## src/agent/messages.rs
+
+agent-has-stopped = it has stopped
+agent-other-version = it is of another version
+
+## src/browser/sites.rs
+
+sites-no-settings-folder = This system names no settings folder.
+sites-file-too-new = { $path } has a setting that this version does not know. Update Passloom.
+sites-file-damaged = { $path } is damaged. Delete it, and run `passloom browser sites add` again.
+sites-taken = { $site } goes to { $home } already. Run `passloom browser sites remove { $site }` \
+    first.
+sites-not-added = { $site } was not added. Run `passloom browser sites list`.
+sites-not-a-domain = give a bare domain, such as corp.example, which covers all below it
+
+## src/commands/account.rs
+
+cli-history-empty = Nothing new.
+cli-column-when = WHEN
+cli-column-source = SOURCE
+cli-column-what = WHAT
+cli-history-signed = signed
+cli-history-server = server
+cli-close-explanation = The server erases its copy, and the recovery kit stops working. This \
+    device fetches all first.
+cli-close-confirm = Close the account “{ $account }” for good?
+cli-close-done = { $count ->
+    [one]
+        The account is closed. This device has { $count } passkey, with no backup.
+        `passloom move` takes them to a new account, and `passloom erase` destroys them.
+   *[other]
+        The account is closed. This device has { $count } passkeys, with no backup.
+        `passloom move` takes them to a new account, and `passloom erase` destroys them.
+}
+cli-erase-only-here = { $count ->
+    [one] Warning: { $count } passkey may exist nowhere else. `passloom list` shows which.
+   *[other] Warning: { $count } passkeys may exist nowhere else. `passloom list` shows which.
+}
+cli-erase-confirm = { $count ->
+    [one] Destroy { $count } passkey on this device?
+   *[other] Destroy { $count } passkeys on this device?
+}
+cli-erase-done = This device is empty now. To use it again, run `passloom join`.
+
+## src/commands/agent.rs
+
+cli-unlock-no-agent = A password file starts no agent. Run `passloom agent serve` first.
+cli-locked = The vault is locked.
+cli-unlocked = The vault is unlocked until { $idle }. Using it puts that off, but not past \
+    { $limit }.
+cli-unlocked-without-pin = To sign in with a short PIN while it is, run `passloom pin set`.
+cli-pin-set = The PIN is set. It works while the vault is unlocked, and stops after 10 wrong tries.
+cli-pin-removed = The PIN is removed.
+cli-pin-ask-new = New PIN, of at least 6 characters
+cli-pins-differ = The two PINs differ. Try again.
+
+## src/commands/browser.rs
+
+cli-browser-next = Next: run `passloom pin set`, so that signing in takes a short PIN.
+cli-sites-none = All sites go to the home that `passloom browser install` was run with.
+cli-sites-column-site = Site
+cli-sites-column-home = Home
+cli-sites-others = All other sites go to the home that `passloom browser install` was run with.
+
+## src/commands/context.rs
+
+cli-as-of-last-sync = Warning: this is as of the last sync. { $error }
+cli-notice = Notice, { $time }: { $text }
+cli-notice-tell-contact = If that was not you: check `passloom device list`, change your \
+    password, and tell { $contact }.
+cli-notice-tell-operator = If that was not you: check `passloom device list`, change your \
+    password, and tell your server's operator.
+cli-no-data-folder = This system names no data folder. Give --home DIR.
+
+## src/commands/device_list.rs
+
+cli-column-name = NAME
+cli-column-added = ADDED
+cli-column-added-by = ADDED BY
+cli-column-id = ID
+cli-device-this-one = { $name } (this device)
+cli-device-choice = { $name }, added { $day }
+
+## src/commands/doctor.rs
+
+cli-column-check = CHECK
+cli-column-result = RESULT
+doctor-skipped-offline = Not checked, because of --offline.
+doctor-file-damaged = The file is damaged.
+doctor-history-damaged = Its record of the account is damaged.
+doctor-damaged-passkeys = { $count ->
+    [one] { $count } passkey cannot be read.
+   *[other] { $count } passkeys cannot be read.
+}
+doctor-folder-open = Other users of this computer can open it.
+doctor-password-change-required = The operator requires a new one.
+doctor-no-totp = With no password and no device you would need the operator.
+doctor-no-mail = They go to your devices. This server sends no mail.
+doctor-too-few-addresses = They go to fewer than two addresses.
+doctor-not-backed-up = { $count ->
+    [one] The server may lack { $count } passkey.
+   *[other] The server may lack { $count } passkeys.
+}
+doctor-exposed = { $count ->
+    [one] A removed device could have read { $count } passkey.
+   *[other] A removed device could have read { $count } passkeys.
+}
+doctor-unreadable-items = { $count ->
+    [one] Another device stored { $count } item that this one cannot read. Update Passloom.
+   *[other] Another device stored { $count } items that this one cannot read. Update Passloom.
+}
+doctor-kit-requested = “{ $device }” may replace the kit from { $time }. To stop it, run \
+    `passloom kit cancel`.
+doctor-skipped = Not checked.
+doctor-store-ok = Everything in it can be read and verified.
+doctor-folder-ok = Only you can open it.
+doctor-server-ok = It answers, the login works, and its whole vault passes verification.
+doctor-recovery-ok = The kit and your authenticator app get you back in without the password.
+doctor-notices-ok = They go to your devices and to your addresses.
+doctor-backup-ok = The server has every synced passkey.
+doctor-exposure-ok = No removed device could have read a passkey in use.
+doctor-kit-ok = This is the current kit.
+
+## src/commands/edit.rs
+
+cli-rename-no-label = The passkey for { $name } has no label now.
+cli-rename-done = The passkey for { $name } is now called “{ $label }”.
+cli-delete-done = The passkey for { $name } is in the trash for 30 days. To undo that: passloom \
+    restore { $id }
+cli-restore-done = The passkey for { $name } is in use again.
+cli-purge-confirm = Destroy the passkey for { $name }? It will never sign in again.
+cli-purge-done = The passkey for { $name } is destroyed here. Other devices keep it in their \
+    trash for 30 days.
+cli-edit-not-uploaded = The change is stored here, but not uploaded yet.
+
+## src/commands/exchange.rs
+
+cli-import-not-backed-up = The passkeys are stored here, but not backed up yet.
+cli-import-ask-password = The file's password
+cli-export-explanation = The export is encrypted under a password of its own. Whoever has both \
+    has your passkeys.
+cli-export-not-reported = Your other devices will be told of this export at the next sync.
+cli-export-done = { $count ->
+    [one] Exported { $count } passkey to { $file }.
+   *[other] Exported { $count } passkeys to { $file }.
+}
+
+## src/commands/factors.rs
+
+cli-totp-scan =
+    Scan this with your authenticator app, or give it:
+
+    {"  "}{ $link }
+cli-totp-next = Next: run `passloom totp confirm` with its six digits.
+cli-totp-ask-digits = The six digits that it shows
+cli-totp-added = The app is added. With your kit, it gets you back in if you forget your password.
+cli-totp-confirm-removal = Remove the authenticator app?
+cli-totp-removed = The authenticator app is removed.
+cli-address-added = { $address } is sent a code unless it is confirmed. Next: run `passloom \
+    address confirm CODE`.
+cli-address-confirmed = { $address } now gets notices.
+cli-address-removed = { $address } no longer gets notices.
+cli-address-none = Notices go to your devices alone. Add two addresses with `passloom address add`.
+cli-column-address = ADDRESS
+cli-column-state = STATE
+cli-address-state-confirmed = confirmed
+cli-address-state-waiting = waiting for its code
+
+## src/commands/kit.rs
+
+cli-kit-is-current = This is the account's current kit. Keep it safe.
+cli-kit-request-cancelled = The request is cancelled. If it was not yours, remove the device \
+    that made it.
+cli-kit-no-request = No device has asked for a new kit.
+cli-kit-wait =
+    Your devices and addresses are being told, and any device can cancel.
+    Run this command here again after { $time }, and within a week of that.
+cli-option-kit-or-lost = --kit FILE or --lost
+cli-kit-if-lost = If the old kit is lost, run `passloom kit replace --lost` instead.
+cli-kit-destroy-old = The old kit no longer logs in. Destroy it.
+
+## src/commands/links.rs
+
+cli-link-ask = Link or code
+cli-option-link = the link
+cli-link-ask-server = Server
+cli-option-server-with-code = --server ADDRESS with a code
+cli-link-instructions =
+    { $heading }
+
+      passloom { $command } '{ $link }'
+
+    Or run `passloom { $command }` there and type:
+
+      Code:    { $code }
+      Server:  { $server }
+
+    This works once, for 10 minutes. Waiting for the other device…
+
+## src/commands/list.rs
+
+cli-list-damaged = { $count ->
+    [one] Warning: { $count } passkey cannot be read. Run `passloom sync --repair`.
+   *[other] Warning: { $count } passkeys cannot be read. Run `passloom sync --repair`.
+}
+cli-list-no-match = No passkey matches. Try fewer words, or `passloom sync` first.
+cli-list-trash-empty = The trash is empty.
+cli-list-empty = There are no passkeys here yet. `passloom sync` fetches any new ones.
+cli-list-review-due = It is half a year since you looked for old and exposed passkeys. Run \
+    `passloom review`.
+cli-review-exposed = A removed device could have read these. At each site, make a new passkey \
+    and remove the old one; then delete and purge it here.
+cli-review-deleted = A removed device could have deleted these. Restore or purge each one.
+cli-review-not-backed-up = These are on this device alone. Run `passloom sync`.
+cli-review-old = These are more than two years old. Delete those whose accounts you have closed.
+cli-review-nothing = No passkey needs attention.
+cli-passkey-name = “{ $user }” at { $site }
+cli-column-site = SITE
+cli-column-account = ACCOUNT
+cli-column-label = LABEL
+cli-column-on = ON
+cli-passkey-exposed = EXPOSED
+cli-passkey-replaced = replaced by a newer one
+cli-passkey-in-trash = in the trash until you purge it
+cli-passkey-in-trash-until = in the trash until { $day }
+cli-passkey-hidden = hidden by its site
+cli-passkey-device-bound = this device only
+cli-passkey-backed-up = backed up
+cli-passkey-not-backed-up = NOT backed up
+
+## src/commands/manual.rs
+
+cli-manual-written = The pages are written. Read them with `man passloom`.
+
+## src/commands/org/administer.rs
+
+cli-org-ask-your-name = Your name
+cli-org-key-next =
+    The key is in your vault, and backed up. Save that certificate to a file, and list it under \
+    `administrators` in the policy.
+    For a new organisation, the server's operator first runs `passloom-server org found FILE`.
+cli-org-one-administrator = Warning: the policy names one administrator. If that vault is lost, \
+    it can never be changed. Add another.
+cli-org-published = The policy is in force.
+cli-org-approve-confirm = Vouch for “{ $name }”, serial { $serial }? The device must have shown \
+    the fingerprint { $fingerprint }.
+cli-org-no-device = No managed device matches.
+cli-column-person = PERSON
+cli-column-device = DEVICE
+cli-column-serial = SERIAL
+cli-org-block-confirm-erase = Block this device for good, and revoke its account's passkeys at \
+    the attested sites? It will destroy its passkeys, also those that no other device has.
+cli-org-block-confirm = Block this device for good, and revoke its account's passkeys at the \
+    attested sites?
+cli-org-blocked = It is blocked. The next of its owner's other devices to sync removes it and \
+    changes the vault key.
+
+## src/commands/org/enrol.rs
+
+cli-org-ask-link = The organisation's link
+cli-org-ask-serial = Serial number
+cli-org-request-next =
+    Give that request to your organisation. Its key's fingerprint is { $fingerprint }.
+    Next: when you have the certificate, run `passloom org certificate FILE`.
+cli-org-which-password = If you have an account with this organisation, type its password. If \
+    not, or if you forgot it, choose one.
+cli-org-cannot-attest = Warning: sites will not take this certificate as attestation. It needs \
+    the subject that was requested, and basicConstraints=CA:FALSE.
+cli-org-vouches = { $organisation } vouches for this device.
+cli-org-certificate-next = Next: sign on at its server's /sso page for a link to `passloom \
+    signup`. If you have an account there already, run `passloom join` or `passloom recover`.
+
+## src/commands/org/show.rs
+
+cli-org-policy-version = version { $version }, until { $day }
+cli-org-organisation = Organisation
+cli-org-policy = Policy
+cli-org-administrators = Administrators
+cli-org-attested-sites = Attested sites
+cli-org-device-bound-sites = Device-bound sites
+cli-org-link = Link
+cli-org-certified = serial { $serial }, certified by { $issuer } until { $day }
+cli-org-this-device = This device
+cli-org-allowed = Allowed
+cli-org-none = none
+
+## src/commands/pairing.rs
+
+cli-pair-heading = On the new device, run:
+cli-pair-confirm = Let “{ $name }” join, and give it all your synced passkeys?
+cli-pair-done = “{ $name }” has joined. `passloom device list` shows all your devices.
+cli-join-ask-password = The account's password
+cli-join-waiting = Confirm on your other device…
+cli-join-done = { $count ->
+    [one]
+        “{ $device }” has joined the account “{ $account }” and has { $count } passkey.
+
+        Next: see them with `passloom list`.
+   *[other]
+        “{ $device }” has joined the account “{ $account }” and has { $count } passkeys.
+
+        Next: see them with `passloom list`.
+}
+cli-join-ask-old-password = The password that this device had
+cli-join-confirm-passkeys = { $count ->
+    [one] This device has { $count } passkey from the account “{ $account }”. Put them in the \
+        account that it joins?
+   *[other] This device has { $count } passkeys from the account “{ $account }”. Put them in the \
+       account that it joins?
+}
+
+## src/commands/password.rs
+
+cli-password-updated = This device now uses the new password, and is in sync.
+cli-password-changed-for-account = The password is changed. Each of your other devices asks for \
+    the old one once more, then the new.
+cli-password-changed = The password is changed.
+cli-password-ask-old = The old password
+
+## src/commands/recover.rs
+
+cli-recover-rollback =
+    Warning: the server's vault is older than it should be: { $fault }. Newer passkeys are not \
+    in it.
+    If any device is left, run `passloom sync --repair` on it first, and lose nothing.
+    If none is, --accept-rollback takes what the server has.
+cli-recover-ask-factor = What do you have besides the kit?
+cli-recover-confirm-passkeys = This device may hold passkeys. Keep them, and put them in the \
+    kit's account?
+cli-recover-ask-totp = The six digits from the app
+cli-recover-ask-issued-code = The operator's code
+cli-recover-ask-lost = Which devices are lost?
+cli-recover-factor-password = My password
+cli-recover-factor-device = This device, which still belongs to the account
+cli-recover-factor-totp = My authenticator app
+cli-recover-factor-issued-code = A code from the server's operator
+cli-recover-done = { $count ->
+    [one] You are back in the account “{ $account }”, with { $count } passkey.
+   *[other] You are back in the account “{ $account }”, with { $count } passkeys.
+}
+cli-recover-next = Next: run `passloom review`, and add another device with `passloom device add`.
+cli-recover-still-members = These devices are still members. Remove any that is lost with \
+    `passloom device remove ID`.
+
+## src/commands/removal.rs
+
+cli-remove-others-too = It added these devices. If it was stolen, they may be the thief's. \
+    Remove any too?
+cli-quoted-name = “{ $name }”
+cli-remove-confirm-this-device = Remove this very device, { $names } from the account?
+cli-remove-confirm = Remove { $names } from the account?
+cli-remove-done = “{ $name }” is removed.
+cli-remove-still-members = It added these devices, which are still members:
+cli-remove-made-the-kit = It made the current recovery kit. Unless `passloom kit check` accepts \
+    the kit that you hold, run `passloom kit replace --lost` now.
+cli-remove-may-have-deleted = { $count ->
+    [one] It may have deleted { $count } passkey. See `passloom review`.
+   *[other] It may have deleted { $count } passkeys. See `passloom review`.
+}
+cli-remove-still-work-here = Its passkeys still work here. `passloom erase` destroys them.
+cli-remove-none-exposed = It could not have read any passkey.
+cli-remove-exposed = { $count ->
+    [one] It could have read { $count } passkey. If it was lost or stolen, make a new passkey at \
+        each site and remove the old one there.
+   *[other] It could have read { $count } passkeys. If it was lost or stolen, make a new passkey \
+       at each site and remove the old one there.
+}
+cli-remove-see-review = `passloom review` lists those that are left.
+
+## src/commands/run.rs
+
+cli-password-changed-elsewhere = The password was changed on another device.
+
+## src/commands/sharing.rs
+
+cli-share-explanation = This shares the passkey for { $name }.
+cli-share-heading = Give this to the other person alone. They run:
+cli-share-confirm = Give a copy to { $party }? It cannot be taken back.
+cli-share-done = A copy went to { $party }.
+cli-receive-waiting = Waiting for the sender to confirm…
+cli-receive-confirm = Take the passkey for { $name } from { $party }? They keep their own copy.
+cli-receive-done = You now have the passkey for { $name }.
+cli-party-name = the account “{ $account }” at { $server }
+
+## src/commands/signup.rs
+
+cli-signup-done = The account “{ $account }” is ready, with “{ $device }” as its first device.
+cli-signup-next = Next: add another device with `passloom device add`.
+cli-move-explanation = The passkeys on this device go to a new account, and it stops syncing \
+    with the old one.
+cli-move-confirm = Move them?
+cli-move-done = { $count ->
+    [one] Moved { $count } passkey to the account “{ $account }” at { $server }.
+   *[other] Moved { $count } passkeys to the account “{ $account }” at { $server }.
+}
+cli-move-next = Next: for each other device, run `passloom device add` here and `passloom join` \
+    there. It brings its own passkeys along.
+cli-signup-ask-link = Invitation link
+cli-signup-ask-account = Account name
+cli-ask-device-name = A name for this device, such as “laptop”
+
+## src/commands/status.rs
+
+cli-status-changes = { $count ->
+    [one] { $count } change
+   *[other] { $count } changes
+}
+cli-status-never = never
+cli-status-account = Account
+cli-status-device = Device
+cli-status-server = Server
+cli-status-help = Help
+cli-status-passkeys = Passkeys
+cli-status-not-uploaded = Not uploaded
+cli-status-last-sync = Last sync
+cli-status-fingerprint = Fingerprint
+cli-status-review = Review
+cli-status-review-due = due: run `passloom review`
+cli-status-removed = This device was removed on { $time }.
+cli-status-closed = The account was closed on { $time }.
+cli-status-upload = Run `passloom sync` to upload what is waiting.
+cli-status-compare = Devices that are in sync show the same fingerprint.
+
+## src/commands/sync.rs
+
+cli-sync-unchanged = In sync. No passkey changed.
+cli-sync-done = { $count ->
+    [one] In sync: { $count } change received, { $sent } sent.
+   *[other] In sync: { $count } changes received, { $sent } sent.
+}
+cli-watch-unreachable = Still watching. { $error }
+cli-watch-login-idle = The login ends in 2 minutes, since nothing was done for a while.
+cli-watch-login-limit = The login reaches its time limit within an hour.
+
+## src/commands/webauthn.rs
+
+cli-paste-options = Paste the site's options as JSON, then press Enter and Ctrl-D.
+
+## src/consent.rs
+
+cli-log-in-again = The server needs you to log in again.
+cli-ask-pin = PIN (or - to use the password)
+cli-ask-password = Password
+cli-consent-create = Make a passkey for “{ $user }” at { $site } (asked by { $origin })?
+cli-consent-sign-in = Sign in to { $site } (asked by { $origin })?
+cli-consent-no-passkey = This device has no passkey that { $site } accepts.
+cli-consent-sign-in-as = Sign in to { $site } (asked by { $origin }) as “{ $user }”?
+cli-consent-choose = Sign in to { $site } (asked by { $origin }) as
+
+## src/key_store/without_tpm.rs
+
+tpm-not-built = this program was built without TPM support, which `--features tpm` adds
+
+## src/output/mod.rs
+
+cli-error = Error: { $message }
+
+## src/passwords.rs
+
+cli-choose-password = Choose a password of at least 10 characters. Four unrelated words work well.
+cli-ask-chosen-password = New password
+cli-ask-again = The same again
+cli-passwords-differ = The two differ. Try again, or use --show-password to see what you type.
+cli-ask-new-password = The new password
+
+## src/progress.rs
+
+cli-progress-so-far = { $count ->
+    [one] { $stage }: { $count } passkey so far
+   *[other] { $stage }: { $count } passkeys so far
+}
+
+## src/secrets.rs
+
+cli-kit-type-in = Type the three lines from your recovery kit. If you have it as a file, use \
+    --kit FILE instead.
+cli-kit-ask-server = Server address
+cli-kit-ask-account = Account code
+cli-kit-ask-code = Recovery code
+cli-kit-type-again = { $error } Press Enter to keep a line.
+cli-kit-ask-path = Save the recovery kit as
+cli-kit-advice =
+    Your recovery kit is in { $path }. Print it, keep it away from your devices, and delete the \
+    file.
+    Without it, a forgotten password or the loss of all your devices loses every passkey.
+
+## src/terminal.rs
+
+cli-choose-some = { $question } (space marks one, Enter goes on)

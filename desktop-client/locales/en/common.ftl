@@ -1,1 +1,118 @@
 ### What the command line and the window both say.
+
+## src/advice.rs
+
+advice-server-unchanged = Nothing was changed on the server.
+advice-sync-when-online = Run `passloom sync` when you are online.
+advice-sync-afterwards =
+    { $error }
+    Then run `passloom sync`.
+advice-set-up = Run `passloom signup`, `passloom join` or `passloom recover`.
+advice-move-or-another-folder = Run `passloom move`, or name another folder with --home.
+advice-another-folder = Name one with --home.
+advice-restrict-folder = Run `chmod 700` on it.
+advice-sync = Run `passloom sync`.
+advice-repair = Run `passloom sync --repair`.
+advice-replace-store = Run `passloom sync`, keep this folder, and join into a new one.
+advice-move = To move, run `passloom move`.
+advice-move-or-erase = Run `passloom move`, or `passloom erase` to destroy its passkeys.
+advice-pair-or-erase = Run `passloom join` to pair it, or `passloom erase` to destroy its passkeys.
+advice-update-password = Run `passloom password update`.
+advice-update-password-or-recover = If you changed it on another device, run `passloom password \
+    update`. If you forgot it, run `passloom recover`.
+advice-change-password = Run `passloom password change`.
+advice-change-password-and-sign-up = To do so, run `passloom password change`, then `passloom \
+    signup` again.
+advice-list-passkeys = Run `passloom list` or `passloom list --trash`.
+advice-review = Run `passloom review`.
+advice-list-devices = Run `passloom device list`.
+advice-remove-this-device = Run `passloom device remove` with this device's id.
+advice-give-kit = Give the kit with --kit FILE.
+advice-check-kit = To check your printed one, run `passloom kit check`.
+advice-cancel-kit-request = To cancel, run `passloom kit cancel`.
+advice-add-totp = Run `passloom totp add`.
+advice-add-address = Run `passloom address add`.
+advice-join-with-link = Run `passloom join` with it.
+advice-sign-up-with-link = Run `passloom signup` with it, or `passloom device add` there.
+advice-receive-with-link = Run `passloom receive` with it.
+advice-give-file-password = Put it in a file, and name that with --file-password-file.
+advice-give-key-file = Name a key file with --key-file.
+advice-request-certificate = Run `passloom org request`.
+advice-certify-new-device = On the new device, run `passloom org request` and then `passloom org \
+    certificate`.
+advice-make-administrator-key = Run `passloom org key`.
+advice-list-managed-devices = Run `passloom org devices`.
+
+## src/browser/install.rs
+
+extension-install-steps =
+    In Chromium or Chrome: open chrome://extensions, switch on “Developer mode”, press “Load \
+    unpacked” and choose
+    {"  "}{ $chromium }
+
+    In Firefox: open about:debugging, then “This Firefox” and “Load Temporary Add-on”, and choose
+    {"  "}{ $firefox }/manifest.json
+
+## src/dialogue.rs
+
+choice-detail = made { $day }
+choice-detail-with-label = “{ $label }”, made { $day }
+
+## src/error.rs
+
+error-contact = For help: { $contact }
+error-cannot-ask = There is no terminal to ask on. Give { $option }.
+error-unreadable = Cannot read { $path }: { $cause }. Check the path and its permissions.
+error-not-a-password = { $path } does not hold a password. Save the password alone, as UTF-8 text.
+error-ambiguous =
+    Several accounts have a passkey for this site. Choose one with --credential:
+    { $choices }
+error-no-organisation = This account belongs to no organisation. To enrol a device, run \
+    `passloom org request` in a new --home.
+error-unhealthy = { $count ->
+    [one] The check found { $count } problem. The lines marked “problem” say what to do.
+   *[other] The check found { $count } problems. The lines marked “problem” say what to do.
+}
+error-stream = Cannot use the terminal, standard input or standard output: { $cause }. Check \
+    where they lead.
+error-request-declined = The request was declined or timed out. To go ahead, start again at the \
+    site.
+error-agent = Cannot use the agent: { $cause }. Run `passloom lock`, and try again.
+error-window = Cannot open a window: { $cause }. Check the display, or use the commands in \
+    `passloom help`.
+
+## src/key_store/mod.rs
+
+tpm-too-late = This device has its key already. To use the TPM, join with a new --home.
+
+## src/key_store/tpm.rs
+
+tpm-unusable = the TPM cannot be used, or is not the one that made the key ({ $cause })
+
+## src/remarks.rs
+
+remark-delete-the-source = The export holds your private keys in plain text. Once the passkeys \
+    work here, delete it and empty the trash.
+remark-no-taking-back = A shared copy cannot be taken back. They can sign in as you until you \
+    remove this passkey at the site.
+remark-not-backed-up = The passkey is stored here, but it is not backed up yet.
+remark-shared-by = shared by “{ $account }” on { $day }
+remark-shared-with = shared with “{ $account }” on { $day }
+remark-would-import = { $count ->
+    [one] Would import { $count } passkey from { $format }.
+   *[other] Would import { $count } passkeys from { $format }.
+}
+remark-imported = { $count ->
+    [one] Imported { $count } passkey from { $format }.
+   *[other] Imported { $count } passkeys from { $format }.
+}
+remark-duplicates = { $count ->
+    [one] { $count } was here already.
+   *[other] { $count } were here already.
+}
+remark-other-entries = { $count ->
+    [one] { $count } other entry is not a passkey, and stays behind.
+   *[other] { $count } other entries are not passkeys, and stay behind.
+}
+remark-left-out = Left out ({ $count }): { $reason }
+remark-note = Note ({ $count }): { $reason }

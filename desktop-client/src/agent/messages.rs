@@ -6,13 +6,17 @@ use crate::dialogue::Question;
 use crate::error::{AppError, Report, Result};
 use crate::output::Captured;
 use crate::platform::Stream;
+use crate::text::text;
 use passloom_core::protocol::limits;
 use passloom_core::{Error, Origin, Signal};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 use zeroize::Zeroizing;
+
+/// A buffer that had to grow would leave copies of a password behind, so it starts this large.
+const BUFFER_BYTES: usize = 4096;
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Request {
@@ -54,23 +58,28 @@ pub(crate) enum SignalName {
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
-    /// Nothing while the vault is locked.
-    Status(Option<Lease>),
-    /// To be answered with a [`crate::dialogue::Answer`].
+    /// This is empty while the vault is locked.
+    Status(Option<UnlockStatus>),
+    /// The requester must send a [`crate::dialogue::Answer`] next.
     Ask(Question),
-    /// The response for the site, which a signal does not have, and why a new passkey is not backed
-    /// up yet.
     Done {
+        /// The response for the site. It is empty for a signal.
         response: Zeroizing<String>,
+        /// Why a new passkey is not backed up yet.
         warning: Option<String>,
     },
-    Ran(Option<(Captured, u8)>),
+    /// This is empty if the requester must run the command itself.
+    Ran(Option<CommandOutput>),
     Failed(Report),
 }
 
+/// What a command printed, and its exit code. Released agents send it as a pair.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct CommandOutput(pub(crate) Captured, pub(crate) u8);
+
 /// How long the vault stays unlocked.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Lease {
+pub(crate) struct UnlockStatus {
     pub(crate) ends: SystemTime,
     pub(crate) ends_if_idle: SystemTime,
     pub(crate) has_pin: bool,
@@ -84,32 +93,71 @@ impl Channel {
         Self(BufReader::new(stream))
     }
 
-    pub(super) fn stream(&self) -> &Stream {
-        self.0.get_ref()
+    pub(super) fn try_clone(&self) -> Result<Self> {
+        let stream = self.0.get_ref().try_clone().map_err(AppError::Agent)?;
+        Ok(Self::new(stream))
     }
 
-    pub(super) fn send(&mut self, message: &impl Serialize) -> Result {
-        let mut line = Zeroizing::new(Vec::with_capacity(4096));
-        let written = serde_json::to_writer(&mut *line, message).map_err(io::Error::from);
-        line.push(b'\n');
-        written
-            .and_then(|()| self.0.get_mut().write_all(&line))
+    /// Limits how long [`Self::receive`] waits.
+    pub(super) fn set_timeout(&self, timeout: Duration) -> Result {
+        self.0
+            .get_ref()
+            .set_read_timeout(Some(timeout))
             .map_err(AppError::Agent)
     }
 
+    pub(super) fn send(&mut self, message: &impl Serialize) -> Result {
+        let mut line = Zeroizing::new(Vec::with_capacity(BUFFER_BYTES));
+        serde_json::to_writer(&mut *line, message)
+            .map_err(|error| AppError::Agent(error.into()))?;
+        line.push(b'\n');
+
+        self.0.get_mut().write_all(&line).map_err(AppError::Agent)
+    }
+
     pub(super) fn receive<T: DeserializeOwned>(&mut self) -> Result<T> {
-        let mut line = Zeroizing::new(Vec::with_capacity(4096));
+        let mut line = Zeroizing::new(Vec::with_capacity(BUFFER_BYTES));
         (&mut self.0)
             .take(limits::AGENT_MESSAGE_BYTES as u64)
             .read_until(b'\n', &mut line)
             .map_err(AppError::Agent)?;
-        // The parser's own message could quote a secret.
-        let cause = if line.ends_with(b"\n") {
-            "it is of another version"
-        } else {
-            "it has stopped"
-        };
-        serde_json::from_slice(&line).map_err(|_| AppError::Agent(io::Error::other(cause)))
+
+        // The parser's own message is dropped, because it could quote a secret.
+        match serde_json::from_slice(&line) {
+            Ok(message) => Ok(message),
+            Err(_) if line.ends_with(b"\n") => Err(other_version()),
+            Err(_) => Err(AppError::Agent(io::Error::other(text!(
+                "agent-has-stopped"
+            )))),
+        }
+    }
+}
+
+/// The error for a message that this version does not understand, or does not expect.
+pub(super) fn other_version() -> AppError {
+    AppError::Agent(io::Error::other(text!("agent-other-version")))
+}
+
+impl Request {
+    /// A name for the log. It says nothing of what the request holds.
+    pub(super) fn kind(&self) -> &'static str {
+        match self {
+            Self::Status => "status",
+            Self::Activity => "activity",
+            Self::Unlock(_) => "unlock",
+            Self::Lock => "lock",
+            Self::Command(_) => "command",
+            Self::Ceremony(ceremony) => match ceremony.kind {
+                Kind::Create { .. } => "create",
+                Kind::Get { .. } => "get",
+                Kind::Signal(_) => "signal",
+            },
+        }
+    }
+
+    /// A script may poll with the other requests all day, so they must not keep the login alive.
+    pub(super) fn is_user_activity(&self) -> bool {
+        matches!(self, Self::Ceremony(_) | Self::Unlock(_) | Self::Activity)
     }
 }
 

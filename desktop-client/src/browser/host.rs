@@ -3,11 +3,12 @@
 //! It reads no password file and takes no `--yes`. Consent comes from the window, or the request
 //! goes back to the browser.
 
-use super::sites::{Sites, domain_of, shown};
+use super::sites::{Sites, domain_of};
 use crate::agent::{Agent, Ceremony, Kind, Outcome, SignalName};
-use crate::dialogue::{Prompter, Question};
+use crate::dialogue::{Answer, Prompter, Question};
 use crate::error::{AppError, Result};
 use crate::platform;
+use crate::text::printable_path;
 use passloom_core::Error;
 use passloom_core::protocol::limits;
 use serde::Deserialize;
@@ -16,6 +17,25 @@ use serde_json::value::RawValue;
 use std::io::{self, Read, Write};
 use std::path::Path;
 use zeroize::Zeroizing;
+
+const MALFORMED: &str = r#"{"error":"TypeError"}"#;
+const NOT_ALLOWED: &str = r#"{"error":"NotAllowedError"}"#;
+const SIGNAL_DONE: &str = r#"{"done":true}"#;
+const USE_BROWSER_ONCE: &str = r#"{"useBrowser":"once"}"#;
+const USE_BROWSER_ALWAYS: &str = r#"{"useBrowser":"always"}"#;
+
+/// Runs a request, and shows its questions in a window. `conditional` says that the site made the
+/// request without the user asking for it.
+pub(crate) type PromptWindow = fn(conditional: bool, work: PromptedWork) -> Result<Outcome>;
+pub(crate) type PromptedWork<'a> = Box<dyn FnOnce(Prompter) -> Result<Outcome> + Send + 'a>;
+
+pub(crate) struct NativeHost<'a> {
+    /// This home answers each site that `sites_file` does not send elsewhere.
+    pub(crate) default_home: &'a Path,
+    pub(crate) sites_file: &'a Path,
+    /// This is empty where no window can be opened.
+    pub(crate) window: Option<PromptWindow>,
+}
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -37,10 +57,10 @@ enum Method {
     Signal(SignalName),
 }
 
-/// As much of the options as names the RP ID.
+/// The part of a site's options that names the RP ID.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Claim {
+struct RpIdOptions {
     rp: Option<Rp>,
     rp_id: Option<String>,
     public_key: Option<IgnoredAny>,
@@ -51,37 +71,17 @@ struct Rp {
     id: Option<String>,
 }
 
-pub(super) fn answer_one_request(ordinary_home: &Path, sites_file: &Path) -> Result {
+pub(crate) fn answer_one_request(host: &NativeHost) -> Result {
     platform::guard_memory()?;
-    let outcome = read_message()?.and_then(|message| {
-        // The tab was closed, or the page aborted. Exiting closes the window, and the agent sees a
-        // refusal.
-        std::thread::spawn(|| {
-            drop(io::copy(&mut io::stdin(), &mut io::sink()));
-            std::process::exit(0)
-        });
-        route(ordinary_home, sites_file, message).transpose()
+
+    let reply = Zeroizing::new(match read_message()? {
+        Some(message) => {
+            std::thread::spawn(exit_when_input_closes);
+            route(host, &message).unwrap_or_else(|error| error_reply(&error))
+        }
+        None => MALFORMED.into(),
     });
-    let reply = Zeroizing::new(match outcome {
-        None => r#"{"error":"TypeError"}"#.to_owned(),
-        Some(Ok(Outcome::Done { response, .. })) if response.is_empty() => {
-            r#"{"done":true}"#.into()
-        }
-        Some(Ok(Outcome::Done { response, .. })) => format!(r#"{{"credential":{}}}"#, *response),
-        Some(Ok(Outcome::UseBrowser { always: true })) => r#"{"useBrowser":"always"}"#.into(),
-        Some(
-            Ok(Outcome::UseBrowser { .. })
-            | Err(AppError::Core(Error::NotSetUp) | AppError::Window(_)),
-        ) => r#"{"useBrowser":"once"}"#.into(),
-        // A page gets WebAuthn's name for an error, and never its message.
-        Some(Err(failure)) if failure.code().ends_with("Error") => {
-            format!(r#"{{"error":"{}"}}"#, failure.code())
-        }
-        Some(Err(failure)) => {
-            platform::notify(&failure.to_string());
-            r#"{"error":"NotAllowedError"}"#.into()
-        }
-    });
+
     let mut browser = io::stdout().lock();
     browser.write_all(&(reply.len() as u32).to_ne_bytes())?;
     browser.write_all(reply.as_bytes())?;
@@ -93,72 +93,51 @@ fn read_message() -> Result<Option<Message>> {
     let mut length = [0; 4];
     io::stdin().read_exact(&mut length)?;
     let length = u32::from_ne_bytes(length);
+
     if length as usize > limits::BROWSER_MESSAGE_BYTES {
         // A browser that cannot finish writing takes the host for dead.
         io::copy(&mut io::stdin().take(length.into()), &mut io::sink())?;
         return Ok(None);
     }
+
     let mut bytes = Zeroizing::new(vec![0; length as usize]);
     io::stdin().read_exact(&mut bytes)?;
+    // The page gets a `TypeError`. The parser's own message could quote a secret.
     Ok(serde_json::from_slice(&bytes).ok())
 }
 
-/// Chooses the home before any agent hears of the request. Gives nothing if it is not clear whose
-/// request it is.
-fn route(ordinary_home: &Path, sites_file: &Path, message: Message) -> Result<Option<Outcome>> {
-    let sites = Sites::read(sites_file)?;
+/// The input closes when the tab does, or when the page aborts. Exiting closes the window, and the
+/// agent sees a refusal.
+fn exit_when_input_closes() {
+    if let Err(error) = io::copy(&mut io::stdin(), &mut io::sink()) {
+        tracing::debug!(kind = ?error.kind(), "the connection to the browser broke");
+    }
+    std::process::exit(0)
+}
+
+/// Chooses the home before any agent hears of the request, and returns the reply for the browser.
+fn route(host: &NativeHost, message: &Message) -> Result<String> {
+    let sites = Sites::read(host.sites_file)?;
     if sites.is_empty() {
-        return perform(ordinary_home, None, message).map(Some);
+        return perform(host.default_home, None, host.window, message).map(outcome_reply);
     }
+
     let Some(domain) = message.domain() else {
-        return Ok(None);
+        return Ok(MALFORMED.into());
     };
-    let home = sites.home_of(&domain).unwrap_or(ordinary_home);
-    perform(home, Some(shown(home)), message).map(Some)
+    let home = sites.home_of(&domain).unwrap_or(host.default_home);
+    perform(home, Some(printable_path(home)), host.window, message).map(outcome_reply)
 }
 
-impl Message {
-    /// The core would also find an RP ID in a list, or under `publicKey`. Here those give nothing,
-    /// so that the two cannot read one request differently. The agent refuses an RP ID that is
-    /// no domain.
-    fn domain(&self) -> Option<String> {
-        let claim = serde_json::from_str::<Claim>(self.options.get())
-            .ok()
-            .filter(|claim| claim.public_key.is_none())?;
-        let rp_id = if matches!(self.kind, Method::Create) {
-            claim.rp.and_then(|rp| rp.id)
-        } else {
-            claim.rp_id
-        };
-        rp_id
-            .and_then(|rp_id| domain_of(&format!("https://{rp_id}")))
-            .or_else(|| domain_of(&self.origin))
-    }
-}
-
-fn perform(home: &Path, vault: Option<String>, message: Message) -> Result<Outcome> {
-    let Message {
-        kind,
-        origin,
-        top_origin,
-        conditional,
-        options,
-    } = message;
-    let kind = match kind {
-        Method::Create => Kind::Create {
-            device_bound: false,
-        },
-        Method::Get => Kind::Get { only: None },
-        Method::Signal(name) => Kind::Signal(name),
-    };
-    let is_signal = matches!(kind, Kind::Signal(_));
-    let ceremony = Ceremony {
-        kind,
-        origin,
-        top_origin,
-        options: options.get().to_owned().into(),
-    };
+/// `vault` names the home in the prompt, where the browser has several.
+fn perform(
+    home: &Path,
+    vault: Option<String>,
+    window: Option<PromptWindow>,
+    message: &Message,
+) -> Result<Outcome> {
     let agent = Agent::find_or_start(home)?;
+    let ceremony = message.to_ceremony();
     let work = |prompter: Prompter| {
         agent.perform(ceremony, &mut |question| {
             prompter(&Question {
@@ -167,15 +146,75 @@ fn perform(home: &Path, vault: Option<String>, message: Message) -> Result<Outco
             })
         })
     };
-    #[cfg(feature = "window")]
-    if !is_signal && platform::has_display() {
-        return crate::window::prompting(
-            crate::window::Caller::Browser {
-                unasked: conditional,
-            },
-            work,
-        )?;
+
+    let is_signal = matches!(message.kind, Method::Signal(_));
+    match window {
+        Some(window) if !is_signal => window(message.conditional, Box::new(work)),
+        _ => work(&mut |_question| Answer::UseBrowser { always: false }),
     }
-    let _ = (is_signal, conditional);
-    work(&mut |_| crate::dialogue::Answer::UseBrowser { always: false })
+}
+
+fn outcome_reply(outcome: Outcome) -> String {
+    match outcome {
+        Outcome::Done { response, .. } if response.is_empty() => SIGNAL_DONE.into(),
+        Outcome::Done { response, .. } => format!(r#"{{"credential":{}}}"#, *response),
+        Outcome::UseBrowser { always: true } => USE_BROWSER_ALWAYS.into(),
+        Outcome::UseBrowser { always: false } => USE_BROWSER_ONCE.into(),
+    }
+}
+
+/// A page gets WebAuthn's name for an error, and never its message, which could tell it about the
+/// user's vault. The user gets the message of any other error as a notification.
+fn error_reply(error: &AppError) -> String {
+    let code = error.code();
+    tracing::debug!(code, "the browser's request failed");
+
+    if matches!(error, AppError::Core(Error::NotSetUp) | AppError::Window(_)) {
+        USE_BROWSER_ONCE.into()
+    } else if code.ends_with("Error") {
+        format!(r#"{{"error":"{code}"}}"#)
+    } else {
+        platform::notify(&error.to_string());
+        NOT_ALLOWED.into()
+    }
+}
+
+impl Message {
+    /// Gives nothing if it is not clear whose request this is.
+    ///
+    /// The core would also find an RP ID in a list, or under `publicKey`. Here those give nothing,
+    /// so that a page cannot make the two read one request differently. The agent refuses an RP ID
+    /// that is no domain.
+    fn domain(&self) -> Option<String> {
+        let Ok(options) = serde_json::from_str::<RpIdOptions>(self.options.get()) else {
+            return None;
+        };
+        if options.public_key.is_some() {
+            return None;
+        }
+
+        let rp_id = match self.kind {
+            Method::Create => options.rp.and_then(|rp| rp.id),
+            Method::Get | Method::Signal(_) => options.rp_id,
+        };
+        rp_id
+            .and_then(|rp_id| domain_of(&format!("https://{rp_id}")))
+            .or_else(|| domain_of(&self.origin))
+    }
+
+    fn to_ceremony(&self) -> Ceremony {
+        let kind = match self.kind {
+            Method::Create => Kind::Create {
+                device_bound: false,
+            },
+            Method::Get => Kind::Get { only: None },
+            Method::Signal(name) => Kind::Signal(name),
+        };
+        Ceremony {
+            kind,
+            origin: self.origin.clone(),
+            top_origin: self.top_origin.clone(),
+            options: self.options.get().to_owned().into(),
+        }
+    }
 }

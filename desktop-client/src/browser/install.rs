@@ -1,9 +1,9 @@
 //! Writes the extension out of this program, and tells browsers which program it may start.
 
 use super::sites::Sites;
-use super::{Family, HOST_NAME};
 use crate::error::Result;
-use crate::platform;
+use crate::platform::{self, BrowserFamily, ManifestFolder};
+use crate::text::text;
 use passloom_core::protocol::create_private_folder;
 use passloom_core::{Error, printable};
 use serde_json::json;
@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/extension.rs"));
-/// Follows from the `key` in the extension's manifest.
+const HOST_NAME: &str = "passloom.host";
+/// This follows from the `key` in the extension's manifest.
 const CHROMIUM_ID: &str = "bnkljfhidofeoemlhjglchpmglglenpa";
 const FIREFOX_ID: &str = "extension@passloom";
 
@@ -21,86 +22,98 @@ pub(crate) struct Installed {
     pub(crate) firefox: String,
 }
 
+/// `user_data_dirs` are Chromium profiles in other places than the usual ones.
 pub(crate) fn install(home: &Path, user_data_dirs: &[PathBuf]) -> Result<Installed> {
-    let write = |path: &Path, bytes: &[u8]| {
-        path.parent()
-            .map_or(Ok(()), fs::create_dir_all)
-            .and_then(|()| fs::write(path, bytes))
-            .map_err(Error::file(path))
-    };
-    let text = |path: &Path| {
-        path.to_str()
-            .map(String::from)
-            .ok_or_else(|| Error::file(path)(io::ErrorKind::InvalidFilename.into()))
-    };
-    let home = create_private_folder(home)
-        .and_then(|()| home.canonicalize())
-        .map_err(Error::file(home))?;
+    create_private_folder(home).map_err(Error::file(home))?;
+    let home = home.canonicalize().map_err(Error::file(home))?;
     let folder = home.join("browser");
-    let [chromium, firefox] = ["chromium", "firefox"].map(|family| {
-        let own_manifest = format!("manifest.{family}.json");
-        for (name, bytes) in FILES
-            .iter()
-            .filter(|(name, _)| !name.starts_with("manifest.") || *name == own_manifest)
-        {
-            write(
-                &folder.join(family).join(if *name == own_manifest {
-                    "manifest.json"
-                } else {
-                    name
-                }),
-                bytes,
-            )?;
-        }
-        text(&folder.join(family))
-    });
-    let installed = Installed {
-        chromium: chromium?,
-        firefox: firefox?,
-    };
 
-    let program = text(&std::env::current_exe().map_err(Error::file(Path::new("passloom")))?)?;
-    // Named here, since a browser may start the host in another environment.
-    let sites_file = text(&Sites::file()?)?;
-    let command = [
-        program.as_str(),
-        "--home",
-        &text(&home)?,
-        "browser",
-        "host",
-        &sites_file,
-    ];
-    let (launcher, mut places) =
-        platform::register_host(&folder, &command).map_err(Error::file(&folder))?;
-    let in_profile = |profile: &PathBuf| {
-        (
-            Family::Chromium,
-            profile.join(format!("NativeMessagingHosts/{HOST_NAME}.json")),
-        )
+    let installed = Installed {
+        chromium: write_extension(&folder, "chromium")?,
+        firefox: write_extension(&folder, "firefox")?,
     };
-    places.extend(user_data_dirs.iter().map(in_profile));
-    for (family, place) in places {
-        let mut manifest = json!({"name": HOST_NAME, "description": "Passloom", "path": text(&launcher)?, "type": "stdio"});
-        match family {
-            Family::Chromium => {
-                manifest["allowed_origins"] = json!([format!("chrome-extension://{CHROMIUM_ID}/")])
-            }
-            Family::Firefox => manifest["allowed_extensions"] = json!([FIREFOX_ID]),
-        }
-        write(&place, format!("{manifest:#}\n").as_bytes())?;
+    let launcher = write_launcher(&home, &folder)?;
+
+    let mut manifest_folders = platform::manifest_folders().map_err(Error::file(&folder))?;
+    manifest_folders.extend(user_data_dirs.iter().map(|profile| ManifestFolder {
+        family: BrowserFamily::Chromium,
+        path: profile.join("NativeMessagingHosts"),
+    }));
+    for manifest_folder in &manifest_folders {
+        write_host_manifest(manifest_folder, &launcher)?;
     }
+
     Ok(installed)
+}
+
+/// Writes the extension with this browser's manifest, and returns its folder.
+fn write_extension(parent: &Path, browser: &str) -> Result<String> {
+    let folder = parent.join(browser);
+    let own_manifest = format!("manifest.{browser}.json");
+
+    for (name, bytes) in FILES {
+        if *name == own_manifest {
+            write_file(&folder.join("manifest.json"), bytes)?;
+        } else if !name.starts_with("manifest.") {
+            write_file(&folder.join(name), bytes)?;
+        }
+    }
+    as_utf8(&folder)
+}
+
+/// The launcher names each path in full, since a browser may start it in another environment.
+fn write_launcher(home: &Path, folder: &Path) -> Result<String> {
+    let program = std::env::current_exe().map_err(Error::file(Path::new("passloom")))?;
+    let program = as_utf8(&program)?;
+    let sites_file = as_utf8(&Sites::file()?)?;
+    let home = as_utf8(home)?;
+
+    let command = [&program, "--home", &home, "browser", "host", &sites_file];
+    let launcher = platform::write_launcher(folder, &command).map_err(Error::file(folder))?;
+    as_utf8(&launcher)
+}
+
+/// The manifest lets our extension, and no other, start the launcher.
+fn write_host_manifest(folder: &ManifestFolder, launcher: &str) -> Result {
+    let mut manifest = json!({
+        "name": HOST_NAME,
+        "description": "Passloom",
+        "path": launcher,
+        "type": "stdio",
+    });
+    match folder.family {
+        BrowserFamily::Chromium => {
+            manifest["allowed_origins"] = json!([format!("chrome-extension://{CHROMIUM_ID}/")]);
+        }
+        BrowserFamily::Firefox => manifest["allowed_extensions"] = json!([FIREFOX_ID]),
+    }
+
+    let path = folder.path.join(format!("{HOST_NAME}.json"));
+    write_file(&path, format!("{manifest:#}\n").as_bytes())
+}
+
+fn write_file(path: &Path, bytes: &[u8]) -> Result {
+    if let Some(parent) = path.parent() {
+        fs::create_dir_all(parent).map_err(Error::file(path))?;
+    }
+    Ok(fs::write(path, bytes).map_err(Error::file(path))?)
+}
+
+/// Manifests are JSON, which cannot hold any other path.
+fn as_utf8(path: &Path) -> Result<String> {
+    match path.to_str() {
+        Some(text) => Ok(text.into()),
+        None => Err(Error::file(path)(io::ErrorKind::InvalidFilename.into()).into()),
+    }
 }
 
 impl Installed {
     /// What is left for the user to do, since browsers let no program add an extension.
     pub(crate) fn steps(&self) -> String {
-        format!(
-            "In Chromium or Chrome: open chrome://extensions, switch on “Developer mode”, press \
-             “Load unpacked” and choose\n  {}\n\nIn Firefox: open about:debugging, then “This \
-             Firefox” and “Load Temporary Add-on”, and choose\n  {}/manifest.json",
-            printable(&self.chromium),
-            printable(&self.firefox)
+        text!(
+            "extension-install-steps",
+            chromium = printable(&self.chromium),
+            firefox = printable(&self.firefox)
         )
     }
 }

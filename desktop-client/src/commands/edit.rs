@@ -1,21 +1,22 @@
 //! `rename`, `delete`, `restore` and `purge`.
 
-use crate::context::Context;
-use crate::error::{Result, upload_warning};
-use crate::output::note;
-use data_encoding::BASE64URL_NOPAD;
-use passloom_core::{Edited, Error, PasskeyInfo, printable};
+use super::context::Context;
+use super::list::{parse_passkey_id, passkey_id, passkey_name};
+use crate::advice::upload_warning;
+use crate::error::Result;
+use crate::text::text;
+use passloom_core::Edited;
 use serde_json::json;
 
 #[derive(clap::Args)]
-pub(crate) struct Target {
+pub(super) struct Target {
     /// The passkey's id, from `passloom list`
     #[arg(allow_hyphen_values = true)]
     id: String,
 }
 
 #[derive(clap::Args)]
-pub(crate) struct Rename {
+pub(super) struct Rename {
     #[command(flatten)]
     target: Target,
     /// What to call it. An empty label takes it away
@@ -25,90 +26,62 @@ pub(crate) struct Rename {
 
 impl Rename {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let id = credential_id(&self.target.id)?;
-        report(
-            cx,
-            cx.unlock()?.rename(&id, &self.label)?,
-            |name| match self.label.as_str() {
-                "" => format!("The passkey for {name} has no label now."),
-                label => format!("The passkey for {name} is now called “{label}”."),
-            },
-        )
+        let id = parse_passkey_id(&self.target.id)?;
+        let edited = cx.unlock()?.rename(&id, &self.label)?;
+
+        let name = passkey_name(&edited.before);
+        let words = if self.label.is_empty() {
+            text!("cli-rename-no-label", name = name)
+        } else {
+            text!("cli-rename-done", name = name, label = &self.label)
+        };
+        report(cx, &edited, words)
     }
 }
 
 impl Target {
     pub(super) fn delete(&self, cx: &Context) -> Result {
-        let id = credential_id(&self.id)?;
-        report(cx, cx.unlock()?.delete(&id)?, |name| {
-            let id = BASE64URL_NOPAD.encode(&id);
-            format!(
-                "The passkey for {name} is in the trash for 30 days. To undo that: passloom \
-                 restore {id}"
-            )
-        })
+        let id = parse_passkey_id(&self.id)?;
+        let edited = cx.unlock()?.delete(&id)?;
+
+        let words = text!(
+            "cli-delete-done",
+            name = passkey_name(&edited.before),
+            id = passkey_id(&edited.before)
+        );
+        report(cx, &edited, words)
     }
 
     pub(super) fn restore(&self, cx: &Context) -> Result {
-        let id = credential_id(&self.id)?;
-        report(cx, cx.unlock()?.restore(&id)?, |name| {
-            format!("The passkey for {name} is in use again.")
-        })
+        let id = parse_passkey_id(&self.id)?;
+        let edited = cx.unlock()?.restore(&id)?;
+
+        let words = text!("cli-restore-done", name = passkey_name(&edited.before));
+        report(cx, &edited, words)
     }
 
     pub(super) fn purge(&self, cx: &Context) -> Result {
-        let (id, client) = (credential_id(&self.id)?, cx.unlock()?);
-        if let Some(passkey) = client
-            .passkeys()?
-            .trash
-            .iter()
-            .find(|passkey| passkey.credential_id == id)
-        {
-            cx.confirm(&format!(
-                "Destroy the passkey for {}? It will never sign in again.",
-                name(passkey)
-            ))?;
+        let id = parse_passkey_id(&self.id)?;
+        let client = cx.unlock()?;
+
+        // If the passkey is not in the trash, the core refuses below and says why.
+        let trash = client.passkeys()?.trash;
+        if let Some(passkey) = trash.iter().find(|passkey| passkey.credential_id == id) {
+            cx.confirm(&text!("cli-purge-confirm", name = passkey_name(passkey)))?;
         }
-        report(cx, client.purge(&id)?, |name| {
-            format!(
-                "The passkey for {name} is destroyed here. Other devices keep it in their trash \
-                 for 30 days."
-            )
-        })
+        let edited = client.purge(&id)?;
+
+        let words = text!("cli-purge-done", name = passkey_name(&edited.before));
+        report(cx, &edited, words)
     }
 }
 
-fn report(cx: &Context, edited: Edited, words: impl FnOnce(&str) -> String) -> Result {
-    let Edited {
-        before,
-        upload_error,
-        ..
-    } = edited;
-    let uploaded = before.backup_eligible && upload_error.is_none();
-    if let Some(error) = upload_error {
-        note!(
-            "{}",
-            upload_warning("The change is stored here, but not uploaded yet.", &error)
-        );
+fn report(cx: &Context, edited: &Edited, words: String) -> Result {
+    if let Some(error) = &edited.upload_error {
+        cx.note(&upload_warning(&text!("cli-edit-not-uploaded"), error));
     }
-    cx.result(
-        json!({"credential_id": super::list::id(&before), "uploaded": uploaded}),
-        || words(&name(&before)),
-    )
-}
 
-pub(super) fn name(passkey: &PasskeyInfo) -> String {
-    printable(&format!("“{}” at {}", passkey.user_name, passkey.rp_id))
-}
-
-/// Reads an id as it is listed, or as a site shows it in plain base 64.
-pub(super) fn credential_id(text: &str) -> Result<Vec<u8>> {
-    let text = text
-        .trim()
-        .trim_end_matches('=')
-        .replace('+', "-")
-        .replace('/', "_");
-    Ok(BASE64URL_NOPAD
-        .decode(text.as_bytes())
-        .map_err(|_| Error::NoSuchPasskey)?)
+    let uploaded = edited.before.backup_eligible && edited.upload_error.is_none();
+    let value = json!({"credential_id": passkey_id(&edited.before), "uploaded": uploaded});
+    cx.result(value, || words)
 }

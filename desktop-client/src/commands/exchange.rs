@@ -1,18 +1,20 @@
 //! `import` and `export`.
 
-use crate::context::Context;
-use crate::error::{AppError, Result, upload_warning};
-use crate::output::{count, note};
-use crate::remarks::{self, DELETE_THE_SOURCE};
-use crate::{secrets, terminal};
-use passloom_core::{Error, ExportFormat, ImportError, ImportOptions, Imported, Remark, printable};
+use super::context::Context;
+use crate::advice::upload_warning;
+use crate::error::{AppError, Result};
+use crate::output::paragraphs;
+use crate::text::{printable_path, text};
+use crate::{remarks, secrets, terminal};
+use passloom_core::{Error, ExportFormat, ImportError, ImportOptions, Imported, Remark};
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
-const INSTEAD: &str = "--file-password-file FILE";
+/// How often a person at the keyboard is asked for a file's password.
+const FILE_PASSWORD_TRIES: u32 = 3;
 
 #[derive(clap::Args)]
-pub(crate) struct Import {
+pub(super) struct Import {
     /// An export from Bitwarden, KeePassXC, Proton Pass or Passloom, or in Credential Exchange
     /// Format; or a zip or folder of them
     file: PathBuf,
@@ -32,7 +34,7 @@ pub(crate) struct Import {
 }
 
 #[derive(clap::Args)]
-pub(crate) struct Export {
+pub(super) struct Export {
     /// Where to write it. No file is ever overwritten
     file: PathBuf,
     /// Read the password that encrypts the export from a file
@@ -55,14 +57,9 @@ impl Import {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let report = self.import(cx)?;
         if let Some(error) = &report.upload_error {
-            note!(
-                "{}",
-                upload_warning(
-                    "The passkeys are stored here, but not backed up yet.",
-                    error
-                )
-            );
+            cx.note(&upload_warning(&text!("cli-import-not-backed-up"), error));
         }
+
         let value = json!({
             "format": report.format,
             "imported": report.imported,
@@ -75,23 +72,21 @@ impl Import {
             "uploaded": !self.dry_run && report.upload_error.is_none(),
         });
         cx.result(value, || {
-            let mut words = remarks::import_summary(&report, self.dry_run)
-                + &listed(&report.skipped, &report.remarks);
+            let mut parts = vec![remarks::import_summary(&report, self.dry_run)];
+            parts.extend(remark_paragraphs(&report.skipped, &report.remarks));
             if report.plain_text {
-                words += &format!(
-                    "\n\n{DELETE_THE_SOURCE}\n  {}",
-                    printable(&self.file.to_string_lossy())
-                );
+                let file = printable_path(&self.file);
+                parts.push(format!("{}\n  {file}", remarks::delete_the_source()));
             }
-            words
+            paragraphs(parts)
         })
     }
 
-    /// At the keyboard, asks for the file's password once it turns out to have one, and forgives
-    /// two slips.
+    /// At the keyboard, this asks for the file's password once the file turns out to have one.
     fn import(&self, cx: &Context) -> Result<Imported> {
+        // A wrong path is reported before the user has typed any password.
         std::fs::metadata(&self.file).map_err(AppError::unreadable(&self.file))?;
-        let mut password = self
+        let mut file_password = self
             .file_password_file
             .as_deref()
             .map(secrets::read_text)
@@ -101,23 +96,24 @@ impl Import {
             .as_deref()
             .map(secrets::read_key_file)
             .transpose()?;
-        let (client, mut tries) = (cx.unlock()?, 0..3);
+        let client = cx.unlock()?;
+
+        let can_ask = file_password.is_none() && terminal::is_present();
+        let mut tries_left = if can_ask { FILE_PASSWORD_TRIES } else { 0 };
         loop {
             let mut options = ImportOptions::default();
-            options.file_password = password.as_deref().map(String::as_str);
+            options.file_password = file_password.as_deref().map(String::as_str);
             options.key_file = key_file.as_deref().map(Vec::as_slice);
-            (options.dry_run, options.assume_device_bound) =
-                (self.dry_run, self.assume_device_bound);
-            use ImportError::{FilePasswordNeeded, WrongDatabaseKey, WrongFilePassword};
+            options.dry_run = self.dry_run;
+            options.assume_device_bound = self.assume_device_bound;
+
             match client.import(&self.file, options) {
-                Err(Error::BadImport(
-                    error @ (FilePasswordNeeded | WrongFilePassword | WrongDatabaseKey),
-                )) if self.file_password_file.is_none()
-                    && terminal::is_present()
-                    && tries.next().is_some() =>
+                Err(Error::BadImport(error))
+                    if tries_left > 0 && needs_another_password(&error) =>
                 {
-                    note!("{error}");
-                    password = Some(cx.passwords.typed("The file's password")?);
+                    tries_left -= 1;
+                    cx.note(&error.to_string());
+                    file_password = Some(cx.passwords.ask(&text!("cli-import-ask-password"))?);
                 }
                 outcome => return Ok(outcome?),
             }
@@ -125,56 +121,73 @@ impl Import {
     }
 }
 
+fn needs_another_password(error: &ImportError) -> bool {
+    matches!(
+        error,
+        ImportError::FilePasswordNeeded
+            | ImportError::WrongFilePassword
+            | ImportError::WrongDatabaseKey
+    )
+}
+
 impl Export {
     pub(super) fn run(&self, cx: &Context) -> Result {
+        // The core refuses this too, but only after the user has chosen a password.
         if self.file.symlink_metadata().is_ok() {
             return Err(Error::FileExists.into());
         }
-        let client = super::devices::refreshed(cx)?;
-        if self.file_password_file.is_none() && terminal::is_present() {
-            note!(
-                "The export is encrypted under a password of its own. Whoever has both has your \
-                 passkeys."
-            );
+        let client = cx.unlock_and_try_sync()?;
+
+        let password_file = self.file_password_file.as_deref();
+        if password_file.is_none() && terminal::is_present() {
+            cx.note(&text!("cli-export-explanation"));
         }
         let file_password =
             cx.passwords
-                .chosen_text(self.file_password_file.as_deref(), &[], INSTEAD)?;
+                .choose_text(password_file, &[], "--file-password-file FILE")?;
+
         let format = match self.format {
             Format::Cxf => ExportFormat::Cxf,
             Format::Bitwarden => ExportFormat::Bitwarden,
         };
         let report = client.export(&self.file, format, &cx.passwords.current()?, &file_password)?;
-        if report.notice_error.is_some() {
-            note!("Your other devices will be told of this export at the next sync.");
+        if let Some(error) = &report.notice_error {
+            tracing::debug!(code = error.code(), "the export is not reported yet");
+            cx.note(&text!("cli-export-not-reported"));
         }
-        let (skipped, remarks) = (remarks_json(&report.skipped), remarks_json(&report.remarks));
-        cx.result(
-            json!({"exported": report.exported, "skipped": skipped, "remarks": remarks}),
-            || {
-                let (passkeys, file) = (
-                    count(report.exported, "passkey"),
-                    printable(&self.file.to_string_lossy()),
-                );
-                format!(
-                    "Exported {passkeys} to {file}.{}",
-                    listed(&report.skipped, &report.remarks)
-                )
-            },
-        )
+
+        let value = json!({
+            "exported": report.exported,
+            "skipped": remarks_json(&report.skipped),
+            "remarks": remarks_json(&report.remarks),
+        });
+        cx.result(value, || {
+            let mut parts = vec![text!(
+                "cli-export-done",
+                count = report.exported,
+                file = printable_path(&self.file)
+            )];
+            parts.extend(remark_paragraphs(&report.skipped, &report.remarks));
+            paragraphs(parts)
+        })
     }
 }
 
 fn remarks_json(remarks: &[Remark]) -> Value {
-    let one = |remark: &Remark| json!({"name": remark.name, "reason": remark.reason.to_string(), "code": remark.reason.code()});
-    remarks.iter().map(one).collect()
+    remarks.iter().map(remark_json).collect()
 }
 
-fn listed(skipped: &[Remark], others: &[Remark]) -> String {
-    let group =
-        |(heading, names): (String, Vec<&str>)| format!("\n\n{heading}\n  {}", names.join("\n  "));
+fn remark_json(remark: &Remark) -> Value {
+    json!({
+        "name": remark.name,
+        "reason": remark.reason.to_string(),
+        "code": remark.reason.code(),
+    })
+}
+
+fn remark_paragraphs(skipped: &[Remark], others: &[Remark]) -> Vec<String> {
     remarks::grouped(skipped, others)
         .into_iter()
-        .map(group)
+        .map(|(heading, names)| format!("{heading}\n  {}", names.join("\n  ")))
         .collect()
 }

@@ -1,15 +1,16 @@
 //! `kit check`, `kit replace` and `kit cancel`.
 
-use crate::context::Context;
+use super::context::Context;
 use crate::error::Result;
-use crate::output::{moment, note, stamp};
-use crate::secrets;
+use crate::output::{moment, stamp};
+use crate::text::text;
+use crate::{secrets, terminal};
 use passloom_core::{Client, Error, Kit, KitReplacement};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]
-pub(crate) enum Command {
+pub(super) enum Command {
     /// Check that a kit is the current one. It is not used up
     Check {
         /// The kit's file. Without it, type the kit in
@@ -23,7 +24,7 @@ pub(crate) enum Command {
 }
 
 #[derive(clap::Args)]
-pub(crate) struct Replace {
+pub(super) struct Replace {
     /// The old kit's file. Without it, type the kit in
     #[arg(long, value_name = "FILE")]
     kit: Option<PathBuf>,
@@ -38,71 +39,84 @@ pub(crate) struct Replace {
 impl Command {
     pub(super) fn run(&self, cx: &Context) -> Result {
         match self {
-            Self::Check { kit } => {
-                let kit = secrets::kit(kit.as_deref())?;
-                super::devices::refreshed(cx)?.check_kit(&kit)?;
-                cx.result(json!({"current": true}), || {
-                    "This is the account's current kit. Keep it safe.".into()
-                })
-            }
+            Self::Check { kit } => check(cx, kit.as_deref()),
             Self::Replace(command) => command.run(cx),
-            Self::Cancel => {
-                let cancelled = cx.unlock()?.cancel_kit_request()?;
-                cx.result(json!({"cancelled": cancelled}), || match cancelled {
-                    true => "The request is cancelled. If it was not yours, remove the device \
-                             that made it."
-                        .into(),
-                    false => "No device has asked for a new kit.".into(),
-                })
-            }
+            Self::Cancel => cancel(cx),
         }
     }
+}
+
+fn check(cx: &Context, file: Option<&Path>) -> Result {
+    let kit = secrets::read_or_ask_for_kit(file)?;
+    cx.unlock_and_try_sync()?.check_kit(&kit)?;
+    cx.result(json!({"current": true}), || text!("cli-kit-is-current"))
+}
+
+fn cancel(cx: &Context) -> Result {
+    let cancelled = cx.unlock()?.cancel_kit_request()?;
+    cx.result(json!({"cancelled": cancelled}), || {
+        if cancelled {
+            text!("cli-kit-request-cancelled")
+        } else {
+            text!("cli-kit-no-request")
+        }
+    })
 }
 
 impl Replace {
     fn run(&self, cx: &Context) -> Result {
-        if self.kit.is_none() && !self.lost {
-            crate::terminal::require("--kit FILE or --lost")?;
-            note!("If the old kit is lost, run `passloom kit replace --lost` instead.");
-        }
-        let old = (!self.lost)
-            .then(|| secrets::kit(self.kit.as_deref()))
-            .transpose()?;
-        let (client, path) = (
-            cx.unlock()?,
-            secrets::new_kit_path(self.new_kit.as_deref(), "--new-kit FILE")?,
-        );
-        // An earlier run may have been cut short after it had done its work.
-        let outcome = match client.sync().and_then(|_| is_current(&client, &path)) {
-            Ok(()) if self.kit.as_ref() != Some(&path) => KitReplacement::Done,
-            _ => client.replace_kit(&cx.passwords.current()?, old.as_ref(), |new| {
+        let old = self.old_kit(cx)?;
+        let client = cx.unlock()?;
+        let path = secrets::new_kit_path(self.new_kit.as_deref(), "--new-kit FILE")?;
+
+        let outcome = if self.is_already_done(&client, &path) {
+            KitReplacement::Done
+        } else {
+            client.replace_kit(&cx.passwords.current()?, old.as_ref(), |new| {
                 new.save(&path)
-            })?,
+            })?
         };
-        match outcome {
-            KitReplacement::WaitUntil(time) => {
-                cx.result(json!({"replaced": false, "ready": stamp(time)}), || {
-                    format!(
-                        "Your devices and addresses are being told, and any device can \
-                         cancel.\nRun this command here again after {}, and within a week of that.",
-                        moment(time)
-                    )
-                })
-            }
-            _ => {
-                is_current(&client, &path)?;
-                cx.result(json!({"replaced": true}), || {
-                    format!(
-                        "The old kit no longer logs in. Destroy it.\n{}",
-                        secrets::kit_advice(&path)
-                    )
-                })
-            }
+
+        if let KitReplacement::WaitUntil(time) = outcome {
+            return cx.result(json!({"replaced": false, "ready": stamp(time)}), || {
+                text!("cli-kit-wait", time = moment(time))
+            });
         }
+
+        // Nobody is told that a file is their kit unless it is.
+        check_file(&client, &path)?;
+        cx.result(json!({"replaced": true}), || replaced_kit_advice(&path))
+    }
+
+    fn old_kit(&self, cx: &Context) -> Result<Option<Kit>> {
+        if self.lost {
+            return Ok(None);
+        }
+        if self.kit.is_none() {
+            terminal::require(&text!("cli-option-kit-or-lost"))?;
+            cx.note(&text!("cli-kit-if-lost"));
+        }
+        secrets::read_or_ask_for_kit(self.kit.as_deref()).map(Some)
+    }
+
+    /// An earlier run may have been cut short after it had done its work. Then the new kit's file
+    /// holds the current kit, and is not the file that was given as the old one.
+    fn is_already_done(&self, client: &Client, new_path: &Path) -> bool {
+        if let Err(error) = client.sync() {
+            // The replacement needs the server too, and reports the error if it lasts.
+            tracing::debug!(code = error.code(), "the sync before a new kit failed");
+            return false;
+        }
+        check_file(client, new_path).is_ok() && self.kit.as_deref() != Some(new_path)
     }
 }
 
-/// Nobody is told that a file is their kit unless it is.
-pub(super) fn is_current(client: &Client, path: &Path) -> Result<(), Error> {
+fn check_file(client: &Client, path: &Path) -> Result<(), Error> {
     client.check_kit(&Kit::read(path)?)
+}
+
+/// What to do with the old kit, and with the new one at `path`.
+pub(super) fn replaced_kit_advice(path: &Path) -> String {
+    let old = text!("cli-kit-destroy-old");
+    format!("{old}\n{}", secrets::kit_advice(path))
 }

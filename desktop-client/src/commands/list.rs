@@ -1,14 +1,16 @@
-//! `list` and `review`.
+//! `list` and `review`, and how every command shows and names a passkey.
 
-use crate::context::Context;
+use super::context::Context;
 use crate::error::Result;
-use crate::output::{count, day, note, stamp, table};
+use crate::output::{day, paragraphs, stamp, table};
+use crate::remarks;
+use crate::text::text;
 use data_encoding::BASE64URL_NOPAD;
-use passloom_core::{PasskeyInfo, PasskeyState, Review, Share};
+use passloom_core::{Error, PasskeyInfo, PasskeyState, Review, Share, printable};
 use serde_json::{Value, json};
 
 #[derive(clap::Args)]
-pub(crate) struct List {
+pub(super) struct List {
     /// Show only passkeys with these words in their site, account or label
     text: Vec<String>,
     /// Show the trash instead
@@ -19,178 +21,179 @@ pub(crate) struct List {
 impl List {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let client = cx.unlock()?;
-        let (listing, text) = (client.passkeys()?, self.text.join(" "));
+        let listing = client.passkeys()?;
+        if listing.damaged > 0 {
+            cx.note(&text!("cli-list-damaged", count = listing.damaged));
+        }
+
+        let search = self.text.join(" ");
         let mut passkeys = if self.trash {
             listing.trash
         } else {
             listing.live
         };
-        passkeys.retain(|passkey| text.is_empty() || passkey.matches(&text));
-        if listing.damaged > 0 {
-            note!(
-                "Warning: {} cannot be read. Run `passloom sync --repair`.",
-                count(listing.damaged, "passkey")
-            );
-        }
+        passkeys.retain(|passkey| search.is_empty() || passkey.matches(&search));
+
         cx.result(passkeys_json(&passkeys), || {
-            match (passkeys.is_empty(), text.is_empty(), self.trash) {
-                (false, ..) => passkey_table(&passkeys),
-                (true, false, _) => {
-                    "No passkey matches. Try fewer words, or `passloom sync` first.".into()
-                }
-                (true, true, true) => "The trash is empty.".into(),
-                (true, true, false) => {
-                    "There are no passkeys here yet. `passloom sync` fetches any new ones.".into()
-                }
+            if !passkeys.is_empty() {
+                passkey_table(&passkeys)
+            } else if !search.is_empty() {
+                text!("cli-list-no-match")
+            } else if self.trash {
+                text!("cli-list-trash-empty")
+            } else {
+                text!("cli-list-empty")
             }
         })?;
+
+        // A device that has no account yet has no status, and needs no reminder.
         if !cx.output.is_json() && client.status().is_ok_and(|status| status.review_due) {
-            note!(
-                "It is half a year since you looked for old and exposed passkeys. Run `passloom \
-                 review`."
-            );
+            cx.note(&text!("cli-list-review-due"));
         }
         Ok(())
     }
 }
 
 pub(super) fn review(cx: &Context) -> Result {
-    let Review {
-        exposed,
-        deleted_before_a_removal,
-        not_backed_up,
-        old,
-        ..
-    } = super::devices::refreshed(cx)?.review()?;
+    let review = cx.unlock_and_try_sync()?.review()?;
     let value = json!({
-        "exposed": passkeys_json(&exposed),
-        "deleted_before_a_removal": passkeys_json(&deleted_before_a_removal),
-        "not_backed_up": passkeys_json(&not_backed_up),
-        "old": passkeys_json(&old),
+        "exposed": passkeys_json(&review.exposed),
+        "deleted_before_a_removal": passkeys_json(&review.deleted_before_a_removal),
+        "not_backed_up": passkeys_json(&review.not_backed_up),
+        "old": passkeys_json(&review.old),
     });
-    cx.result(value, || {
-        let groups = [
-            (
-                &exposed,
-                "A removed device could have read these. At each site, make a new passkey and \
-                 remove the old one; then delete and purge it here.",
-            ),
-            (
-                &deleted_before_a_removal,
-                "A removed device could have deleted these. Restore or purge each one.",
-            ),
-            (
-                &not_backed_up,
-                "These are on this device alone. Run `passloom sync`.",
-            ),
-            (
-                &old,
-                "These are more than two years old. Delete those whose accounts you have closed.",
-            ),
-        ];
-        let found = groups
-            .into_iter()
-            .filter(|(passkeys, _)| !passkeys.is_empty());
-        let sections: Vec<_> = found
-            .map(|(passkeys, advice)| format!("{advice}\n\n{}", passkey_table(passkeys)))
-            .collect();
-        if sections.is_empty() {
-            "No passkey needs attention.".into()
-        } else {
-            sections.join("\n\n")
-        }
-    })
+    cx.result(value, || review_in_words(&review))
 }
 
-pub(super) fn id(passkey: &PasskeyInfo) -> String {
+fn review_in_words(review: &Review) -> String {
+    let mut parts = Vec::new();
+    let mut add_section = |passkeys: &[PasskeyInfo], advice: String| {
+        if !passkeys.is_empty() {
+            parts.extend([advice, passkey_table(passkeys)]);
+        }
+    };
+    add_section(&review.exposed, text!("cli-review-exposed"));
+    add_section(
+        &review.deleted_before_a_removal,
+        text!("cli-review-deleted"),
+    );
+    add_section(&review.not_backed_up, text!("cli-review-not-backed-up"));
+    add_section(&review.old, text!("cli-review-old"));
+
+    if parts.is_empty() {
+        return text!("cli-review-nothing");
+    }
+    paragraphs(parts)
+}
+
+pub(super) fn passkey_id(passkey: &PasskeyInfo) -> String {
     BASE64URL_NOPAD.encode(&passkey.credential_id)
 }
 
-fn passkeys_json(passkeys: &[PasskeyInfo]) -> Value {
-    let one = |passkey: &PasskeyInfo| {
-        json!({
-            "credential_id": id(passkey),
-            "rp_id": passkey.rp_id,
-            "site_name": passkey.site_name,
-            "user_name": passkey.user_name,
-            "display_name": passkey.display_name,
-            "label": passkey.label,
-            "backup_eligible": passkey.backup_eligible,
-            "backup_state": passkey.backup_state,
-            "devices": passkey.devices,
-            "exposed": passkey.exposed,
-            "hidden": passkey.hidden,
-            "pending": passkey.pending,
-            "state": match passkey.state {
-                PasskeyState::Trashed => "deleted",
-                PasskeyState::Replaced => "replaced",
-                PasskeyState::Purged => "purged",
-                _ => "live",
-            },
-            "expires": passkey.expires.map(stamp),
-            "created": stamp(passkey.created),
-            "created_on": passkey.created_on,
-            "shares": Value::from_iter(passkey.shares.iter().map(share_json)),
-        })
-    };
-    passkeys.iter().map(one).collect()
+/// Reads an id as it is listed, or as a site shows it in plain base 64.
+pub(super) fn parse_passkey_id(typed: &str) -> Result<Vec<u8>> {
+    let unpadded = typed.trim().trim_end_matches('=');
+    let url_safe = unpadded.replace('+', "-").replace('/', "_");
+    BASE64URL_NOPAD
+        .decode(url_safe.as_bytes())
+        .map_err(|_| Error::NoSuchPasskey.into())
 }
 
-fn share_json(
-    Share {
-        with,
-        received,
-        time,
-        ..
-    }: &Share,
-) -> Value {
-    json!({"account": with.account, "server": with.server, "received": received, "time": stamp(*time)})
+/// Names the account and the site, for use in a sentence.
+pub(super) fn passkey_name(passkey: &PasskeyInfo) -> String {
+    account_at_site(&passkey.user_name, &passkey.rp_id)
+}
+
+pub(super) fn account_at_site(user_name: &str, rp_id: &str) -> String {
+    printable(&text!("cli-passkey-name", user = user_name, site = rp_id))
+}
+
+fn passkeys_json(passkeys: &[PasskeyInfo]) -> Value {
+    passkeys.iter().map(passkey_json).collect()
+}
+
+fn passkey_json(passkey: &PasskeyInfo) -> Value {
+    let state = match passkey.state {
+        PasskeyState::Trashed => "deleted",
+        PasskeyState::Replaced => "replaced",
+        PasskeyState::Purged => "purged",
+        _ => "live",
+    };
+    json!({
+        "credential_id": passkey_id(passkey),
+        "rp_id": passkey.rp_id,
+        "site_name": passkey.site_name,
+        "user_name": passkey.user_name,
+        "display_name": passkey.display_name,
+        "label": passkey.label,
+        "backup_eligible": passkey.backup_eligible,
+        "backup_state": passkey.backup_state,
+        "devices": passkey.devices,
+        "exposed": passkey.exposed,
+        "hidden": passkey.hidden,
+        "pending": passkey.pending,
+        "state": state,
+        "expires": passkey.expires.map(stamp),
+        "created": stamp(passkey.created),
+        "created_on": passkey.created_on,
+        "shares": Value::from_iter(passkey.shares.iter().map(share_json)),
+    })
+}
+
+fn share_json(share: &Share) -> Value {
+    json!({
+        "account": share.with.account,
+        "server": share.with.server,
+        "received": share.received,
+        "time": stamp(share.time),
+    })
 }
 
 pub(super) fn passkey_table(passkeys: &[PasskeyInfo]) -> String {
-    let row = |passkey: &PasskeyInfo| {
-        let PasskeyInfo {
-            rp_id,
-            user_name,
-            label,
-            devices,
-            ..
-        } = passkey;
+    let header = [
+        text!("cli-column-site"),
+        text!("cli-column-account"),
+        text!("cli-column-label"),
+        text!("cli-column-state"),
+        text!("cli-column-on"),
+        text!("cli-column-id"),
+    ];
+    let rows = passkeys.iter().map(|passkey| {
         [
-            rp_id.clone(),
-            user_name.clone(),
-            label.clone(),
-            condition(passkey),
-            devices.join(", "),
-            id(passkey),
+            passkey.rp_id.clone(),
+            passkey.user_name.clone(),
+            passkey.label.clone(),
+            state_and_marks(passkey),
+            passkey.devices.join(", "),
+            passkey_id(passkey),
         ]
-    };
-    table(
-        ["SITE", "ACCOUNT", "LABEL", "STATE", "ON", "ID"],
-        passkeys.iter().map(row),
-    )
+    });
+    table(header, rows)
 }
 
-fn condition(passkey: &PasskeyInfo) -> String {
-    let state = match (passkey.state, passkey.expires) {
-        (PasskeyState::Replaced, _) => "replaced by a newer one".into(),
-        _ if passkey.deletion_in_doubt => "in the trash until you purge it".into(),
-        (_, Some(expires)) => format!("in the trash until {}", day(expires)),
-        _ if passkey.hidden => "hidden by its site".into(),
-        _ if !passkey.backup_eligible => "this device only".into(),
-        _ if passkey.backup_state => "backed up".into(),
-        _ => "NOT backed up".to_owned(),
-    };
-    let shares = passkey
-        .shares
-        .iter()
-        .map(|share| format!(", {}", crate::remarks::shared(share)));
-    shares.fold(
-        if passkey.exposed {
-            state + ", EXPOSED"
-        } else {
-            state
-        },
-        |all, share| all + &share,
-    )
+fn state_and_marks(passkey: &PasskeyInfo) -> String {
+    let mut parts = vec![state_in_words(passkey)];
+    if passkey.exposed {
+        parts.push(text!("cli-passkey-exposed"));
+    }
+    parts.extend(passkey.shares.iter().map(remarks::shared));
+    parts.join(", ")
+}
+
+fn state_in_words(passkey: &PasskeyInfo) -> String {
+    if passkey.state == PasskeyState::Replaced {
+        text!("cli-passkey-replaced")
+    } else if passkey.deletion_in_doubt {
+        text!("cli-passkey-in-trash")
+    } else if let Some(expires) = passkey.expires {
+        text!("cli-passkey-in-trash-until", day = day(expires))
+    } else if passkey.hidden {
+        text!("cli-passkey-hidden")
+    } else if !passkey.backup_eligible {
+        text!("cli-passkey-device-bound")
+    } else if passkey.backup_state {
+        text!("cli-passkey-backed-up")
+    } else {
+        text!("cli-passkey-not-backed-up")
+    }
 }

@@ -1,16 +1,16 @@
 //! `password change` and `password update`.
 
-use crate::context::Context;
+use super::context::Context;
 use crate::error::Result;
+use crate::passwords::NEW_PASSWORD_OPTION;
 use crate::secrets;
+use crate::text::text;
 use passloom_core::Client;
 use serde_json::json;
-use std::path::PathBuf;
-
-const INSTEAD: &str = "--new-password-file FILE";
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]
-pub(crate) enum Command {
+pub(super) enum Command {
     /// Choose a new password for the account
     Change {
         /// Read the new password from a file
@@ -32,58 +32,60 @@ pub(crate) enum Command {
 
 impl Command {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let words = match self {
-            Self::Change { new_password_file } => {
-                let client = cx.unlock()?;
-                // A device that has applied to an organisation has a password before it has an
-                // account.
-                let status = client.status().ok();
-                let names = Vec::from_iter(
-                    status
-                        .iter()
-                        .flat_map(|own| [own.account.as_str(), &own.device_name]),
-                );
-                let new = cx
-                    .passwords
-                    .chosen(new_password_file.as_deref(), &names, INSTEAD)?;
-                client.change_password(&cx.passwords.current()?, &new)?;
-                match status {
-                    Some(_) => {
-                        "The password is changed. Each of your other devices asks for the old one \
-                         once more, then the new."
-                    }
-                    None => "The password is changed.",
-                }
-            }
+        match self {
+            Self::Change { new_password_file } => change(cx, new_password_file.as_deref()),
             Self::Update {
                 new_password_file,
                 kit,
             } => {
-                let new = || {
-                    cx.passwords
-                        .other(new_password_file.as_deref(), "The new password", INSTEAD)
-                };
+                let new_file = new_password_file.as_deref();
                 let client = match kit {
-                    Some(file) => {
-                        let kit = secrets::kit(file.as_deref())?;
-                        cx.keep(Client::adopt_password_with_kit(
-                            &cx.home,
-                            cx.host(),
-                            &kit,
-                            &new()?,
-                        )?)
-                    }
-                    None => {
-                        cx.passwords.current_as("The old password")?;
-                        let client = cx.unlock()?;
-                        client.adopt_password(&new()?)?;
-                        client
-                    }
+                    Some(kit_file) => adopt_with_kit(cx, kit_file.as_deref(), new_file)?,
+                    None => adopt_with_old_password(cx, new_file)?,
                 };
                 client.sync()?;
-                "This device now uses the new password, and is in sync."
+                cx.result(json!({"changed": true}), || text!("cli-password-updated"))
             }
-        };
-        cx.result(json!({"changed": true}), || words.into())
+        }
     }
+}
+
+fn change(cx: &Context, new_file: Option<&Path>) -> Result {
+    let client = cx.unlock()?;
+
+    // A device that has applied to an organisation has a password before it has an account, and so
+    // has no status. Any other error comes up again in the change itself.
+    let status = client.status().ok();
+    let names = match &status {
+        Some(status) => vec![status.account.as_str(), status.device_name.as_str()],
+        None => Vec::new(),
+    };
+
+    let new = cx.passwords.choose(new_file, &names, NEW_PASSWORD_OPTION)?;
+    client.change_password(&cx.passwords.current()?, &new)?;
+
+    cx.result(json!({"changed": true}), || match status {
+        Some(_) => text!("cli-password-changed-for-account"),
+        None => text!("cli-password-changed"),
+    })
+}
+
+fn adopt_with_kit(
+    cx: &Context,
+    kit_file: Option<&Path>,
+    new_file: Option<&Path>,
+) -> Result<Client> {
+    let kit = secrets::read_or_ask_for_kit(kit_file)?;
+    let new = cx.passwords.changed_elsewhere(new_file)?;
+    let client = Client::adopt_password_with_kit(&cx.home, cx.host(), &kit, &new)?;
+    Ok(cx.keep(client))
+}
+
+fn adopt_with_old_password(cx: &Context, new_file: Option<&Path>) -> Result<Client> {
+    // The answer is remembered, so the unlock does not ask its usual, vaguer question.
+    cx.passwords.current_as(&text!("cli-password-ask-old"))?;
+    let client = cx.unlock()?;
+
+    client.adopt_password(&cx.passwords.changed_elsewhere(new_file)?)?;
+    Ok(client)
 }

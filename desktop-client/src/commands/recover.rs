@@ -1,16 +1,19 @@
-//! `recover`: the kit and one more factor.
+//! `recover`: getting back in with the kit and one more factor.
 
-use super::devices::{device_table, pick};
+use super::context::Context;
+use super::device_list::{device_table, pick};
+use super::kit::replaced_kit_advice;
 use super::signup::{NewDevice, report_membership};
-use crate::context::Context;
 use crate::error::Result;
-use crate::output::{count, note};
+use crate::output::paragraphs;
+use crate::passwords::NEW_PASSWORD_OPTION;
+use crate::text::text;
 use crate::{secrets, terminal};
-use passloom_core::{Client, DeviceInfo, Error, Kit, Recovery, Refusal, SecondFactor};
-use std::path::PathBuf;
+use passloom_core::{Client, DeviceInfo, Error, Kit, Recovery, SecondFactor};
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
-pub(crate) struct Recover {
+pub(super) struct Recover {
     /// The kit's file. Without it, type the kit in
     #[arg(long, value_name = "FILE")]
     kit: Option<PathBuf>,
@@ -53,145 +56,152 @@ enum Factor {
 
 impl Recover {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let (kit, factor) = (secrets::kit(self.kit.as_deref())?, self.factor(cx)?);
-        let path = secrets::new_kit_path(self.new_kit.as_deref(), "--new-kit FILE")?;
-        let name = if factor == Factor::Device {
-            String::new()
-        } else {
-            self.device.prepare(cx)?
-        };
-        if factor != Factor::Device && cx.is_set_up()? {
-            cx.confirm(
-                "This device may hold passkeys. Keep them, and put them in the kit's account?",
-            )?;
-        }
-        let mut recovery = self.prove(cx, &kit, factor)?;
+        let kit = secrets::read_or_ask_for_kit(self.kit.as_deref())?;
+        let factor = self.choose_factor(cx)?;
+        let new_kit_path = secrets::new_kit_path(self.new_kit.as_deref(), "--new-kit FILE")?;
+        let device_name = self.prepare_device(cx, factor)?;
+
+        let mut recovery = self.start(cx, &kit, factor)?;
         if let Some(fault) = recovery.rollback() {
-            note!(
-                "Warning: the server's vault is older than it should be: {fault}. Newer passkeys \
-                 are not in it.\nIf any device is left, run `passloom sync --repair` on it first, \
-                 and lose nothing.\nIf none is, --accept-rollback takes what the server has."
-            );
+            cx.note(&text!("cli-recover-rollback", fault = fault.to_string()));
             if self.accept_rollback {
                 recovery.accept_rollback();
             }
         }
+
         let client = loop {
-            let lost = if recovery.is_already_done() {
-                Vec::new()
-            } else {
-                self.lost(cx, &recovery)?
-            };
-            match recovery.finish(&name, &lost, |new| new.save(&path)) {
-                Err(error @ Error::RosterChanged) if terminal::is_present() && !cx.yes => {
-                    note!("{error}")
+            let lost = self.lost_devices(cx, &recovery)?;
+            match recovery.finish_to_file(&device_name, &lost, &new_kit_path) {
+                // A thief may have added a device meanwhile, so the person must look again.
+                Err(error @ Error::RosterChanged) if cx.is_interactive() => {
+                    cx.note(&error.to_string())
                 }
                 finished => break cx.keep(finished?),
             }
         };
-        // A kit that was used here long ago must not pass for a recovery that has just saved a new
-        // one.
-        super::kit::is_current(&client, &path).map_err(|_| Error::from(Refusal::KitReplaced))?;
-        let others: Vec<_> = client
-            .devices()?
-            .into_iter()
-            .filter(|device| !device.is_this_device)
-            .collect();
-        report_membership(cx, &client, |status| {
-            let next = match others.as_slice() {
-                [] => "Next: run `passloom review`, and add another device with `passloom device \
-                       add`."
-                    .into(),
-                others => format!(
-                    "These devices are still members. Remove any that is lost with `passloom \
-                     device remove ID`.\n\n{}",
-                    device_table(others)
-                ),
-            };
-            format!(
-                "You are back in the account “{}”, with {}.\n\nThe old kit no longer logs in. \
-                 Destroy it.\n{}\n\n{next}",
-                status.account,
-                count(status.passkeys, "passkey"),
-                secrets::kit_advice(&path)
-            )
-        })
+        report(cx, &client, &new_kit_path)
     }
 
-    fn factor(&self, cx: &Context) -> Result<Factor> {
-        if self.with.is_some() || cx.passwords.come_from_a_file() || !terminal::is_present() {
-            return Ok(self.with.unwrap_or(Factor::Password));
+    fn choose_factor(&self, cx: &Context) -> Result<Factor> {
+        if let Some(factor) = self.with {
+            return Ok(factor);
         }
+        if cx.passwords.come_from_a_file() || !terminal::is_present() {
+            return Ok(Factor::Password);
+        }
+
         let factors = [
             Factor::Password,
             Factor::Device,
             Factor::Totp,
             Factor::IssuedCode,
         ];
-        let names = [
-            "My password",
-            "This device, which still belongs to the account",
-            "My authenticator app",
-            "A code from the server's operator",
-        ];
-        let chosen = terminal::choose(
-            "What do you have besides the kit?",
-            &names.map(String::from),
-        )?;
+        let question = text!("cli-recover-ask-factor");
+        let chosen = terminal::choose(&question, &factors.map(Factor::label))?;
         Ok(factors[chosen.ok_or(Error::Declined)?])
     }
 
-    fn prove(&self, cx: &Context, kit: &Kit, factor: Factor) -> Result<Recovery> {
-        let password = &match factor {
-            Factor::Password => cx.passwords.current()?,
-            _ => cx.passwords.keep(cx.passwords.chosen(
-                self.new_password_file.as_deref(),
-                &[],
-                "--new-password-file FILE",
-            )?),
-        };
-        // Asked for last, since the app's code lasts half a minute.
-        let code = |question| {
-            self.code
-                .clone()
-                .map_or_else(|| terminal::text(question, None, "--code CODE"), Ok)
-        };
-        let factor = match factor {
-            Factor::Password => SecondFactor::Password(password),
-            Factor::Device => SecondFactor::ThisDevice {
-                new_password: password,
-            },
-            Factor::Totp => SecondFactor::Totp {
-                code: &code("The six digits from the app")?,
-                new_password: password,
-            },
-            Factor::IssuedCode => SecondFactor::IssuedCode {
-                code: &code("The operator's code")?,
-                new_password: password,
-            },
-        };
-        Ok(Client::recover(&cx.home, cx.host(), kit, factor)?)
+    /// Returns the name for the new device. A device that is itself the factor keeps its own.
+    fn prepare_device(&self, cx: &Context, factor: Factor) -> Result<String> {
+        if factor == Factor::Device {
+            return Ok(String::new());
+        }
+
+        let name = self.device.prepare(cx)?;
+        if cx.is_set_up()? {
+            // Someone else's kit must not be a quiet way to collect this device's passkeys.
+            cx.confirm(&text!("cli-recover-confirm-passkeys"))?;
+        }
+        Ok(name)
     }
 
-    fn lost(&self, cx: &Context, recovery: &Recovery) -> Result<Vec<DeviceInfo>> {
+    fn start(&self, cx: &Context, kit: &Kit, factor: Factor) -> Result<Recovery> {
+        let password = if factor == Factor::Password {
+            cx.passwords.current()?
+        } else {
+            let file = self.new_password_file.as_deref();
+            let new = cx.passwords.choose(file, &[], NEW_PASSWORD_OPTION)?;
+            cx.passwords.remember(new)
+        };
+
+        // A code is asked for last, since the app's code lasts half a minute.
+        let second_factor = match factor {
+            Factor::Password => SecondFactor::Password(&password),
+            Factor::Device => SecondFactor::ThisDevice {
+                new_password: &password,
+            },
+            Factor::Totp => SecondFactor::Totp {
+                code: &self.code_or_ask(&text!("cli-recover-ask-totp"))?,
+                new_password: &password,
+            },
+            Factor::IssuedCode => SecondFactor::IssuedCode {
+                code: &self.code_or_ask(&text!("cli-recover-ask-issued-code"))?,
+                new_password: &password,
+            },
+        };
+        Ok(Client::recover(&cx.home, cx.host(), kit, second_factor)?)
+    }
+
+    fn code_or_ask(&self, question: &str) -> Result<String> {
+        match &self.code {
+            Some(code) => Ok(code.clone()),
+            None => terminal::line(question, None, "--code CODE"),
+        }
+    }
+
+    fn lost_devices(&self, cx: &Context, recovery: &Recovery) -> Result<Vec<DeviceInfo>> {
+        if recovery.is_already_done() {
+            return Ok(Vec::new());
+        }
+
         let others = recovery.other_devices();
         if self.remove_others {
             return Ok(others);
         }
         if self.remove.is_empty() {
-            return pick(cx, "Which devices are lost?", &others);
+            return pick(cx, &text!("cli-recover-ask-lost"), &others);
         }
-        let find = |id: &String| {
-            others
-                .iter()
-                .find(|device| device.id.eq_ignore_ascii_case(id.trim()))
-                .cloned()
-        };
-        Ok(self
-            .remove
-            .iter()
-            .map(find)
-            .collect::<Option<_>>()
-            .ok_or(Error::NoSuchDevice)?)
+
+        let mut lost = Vec::new();
+        for id in &self.remove {
+            let has_id = |device: &&DeviceInfo| device.id.eq_ignore_ascii_case(id.trim());
+            let device = others.iter().find(has_id).ok_or(Error::NoSuchDevice)?;
+            lost.push(device.clone());
+        }
+        Ok(lost)
     }
+}
+
+impl Factor {
+    fn label(self) -> String {
+        match self {
+            Self::Password => text!("cli-recover-factor-password"),
+            Self::Device => text!("cli-recover-factor-device"),
+            Self::Totp => text!("cli-recover-factor-totp"),
+            Self::IssuedCode => text!("cli-recover-factor-issued-code"),
+        }
+    }
+}
+
+fn report(cx: &Context, client: &Client, new_kit_path: &Path) -> Result {
+    let mut others = client.devices()?;
+    others.retain(|device| !device.is_this_device);
+
+    report_membership(cx, client, |status| {
+        let mut parts = vec![
+            text!(
+                "cli-recover-done",
+                account = &status.account,
+                count = status.passkeys
+            ),
+            replaced_kit_advice(new_kit_path),
+        ];
+        if others.is_empty() {
+            parts.push(text!("cli-recover-next"));
+        } else {
+            parts.push(text!("cli-recover-still-members"));
+            parts.push(device_table(&others));
+        }
+        paragraphs(parts)
+    })
 }

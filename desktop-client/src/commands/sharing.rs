@@ -1,112 +1,115 @@
 //! `share` on the sender's device, and `receive` on the recipient's.
 
-use super::edit::{credential_id, name};
-use super::list;
-use super::pairing::{PATIENCE, TypedLink, show_link};
-use crate::context::Context;
+use super::context::Context;
+use super::links::{POLL, TypedLink, show_link};
+use super::list::{account_at_site, parse_passkey_id, passkey_id, passkey_name};
 use crate::error::Result;
-use crate::output::note;
-use crate::remarks::NO_TAKING_BACK;
-use crate::terminal;
+use crate::remarks;
+use crate::text::text;
 use passloom_core::{Error, LinkKind, Party, printable};
 use serde_json::json;
 
 #[derive(clap::Args)]
-pub(crate) struct Share {
+pub(super) struct Share {
     /// The passkey's id, from `passloom list`
     #[arg(allow_hyphen_values = true)]
     id: String,
 }
 
 #[derive(clap::Args)]
-pub(crate) struct Receive {
+pub(super) struct Receive {
     #[command(flatten)]
     link: TypedLink,
 }
 
 impl Share {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        if !cx.yes {
-            terminal::require("--yes")?;
-        }
-        let (id, client) = (credential_id(&self.id)?, cx.unlock()?);
+        cx.require_a_way_to_confirm()?;
+        let id = parse_passkey_id(&self.id)?;
+        let client = cx.unlock()?;
         let offer = client.offer_share(&id, &cx.passwords.current()?)?;
-        let passkey = client
-            .passkeys()?
-            .live
-            .into_iter()
-            .find(|passkey| passkey.credential_id == id);
-        note!(
-            "This shares the passkey for {}.\n{NO_TAKING_BACK}",
-            name(&passkey.ok_or(Error::NoSuchPasskey)?)
-        );
+
+        let passkeys = client.passkeys()?.live;
+        let passkey = passkeys
+            .iter()
+            .find(|passkey| passkey.credential_id == id)
+            .ok_or(Error::NoSuchPasskey)?;
+        cx.note(&text!(
+            "cli-share-explanation",
+            name = passkey_name(passkey)
+        ));
+        cx.note(&remarks::no_taking_back());
+
+        let heading = text!("cli-share-heading");
         show_link(
             cx,
             &offer.expose_link(),
             offer.expires(),
-            "Give this to the other person alone. They run",
+            &heading,
             "receive",
         )?;
         let recipient = loop {
-            if let Some(recipient) = offer.wait(PATIENCE)? {
+            if let Some(recipient) = offer.wait(POLL)? {
                 break recipient;
             }
         };
+
         let party = recipient.account();
-        if let Err(declined) = cx.confirm(&format!(
-            "Give a copy to {}? It cannot be taken back.",
-            named(party)
-        )) {
+        if let Err(declined) = cx.confirm(&text!("cli-share-confirm", party = party_name(party))) {
             offer.decline()?;
             return Err(declined);
         }
         offer.send(&recipient)?;
-        cx.result(
-            json!({"account": party.account, "server": party.server}),
-            || format!("A copy went to {}.", named(party)),
-        )
+
+        let value = json!({"account": party.account, "server": party.server});
+        cx.result(value, || text!("cli-share-done", party = party_name(party)))
     }
 }
 
 impl Receive {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        if !cx.yes {
-            terminal::require("--yes")?;
-        }
+        cx.require_a_way_to_confirm()?;
         let link = self.link.complete(LinkKind::Share)?;
         let receiving = cx.unlock()?.receive_share(&link)?;
-        if !cx.output.is_json() {
-            note!("Waiting for the sender to confirm…");
-        }
-        let gift = loop {
-            if let Some(gift) = receiving.wait(PATIENCE)? {
-                break gift;
+
+        cx.hint(&text!("cli-receive-waiting"));
+        let offered = loop {
+            if let Some(offered) = receiving.wait(POLL)? {
+                break offered;
             }
         };
-        let what = printable(&format!(
-            "the passkey for “{}” at {}",
-            gift.user_name(),
-            gift.rp_id()
-        ));
-        cx.confirm(&format!(
-            "Take {what} from {}? They keep their own copy.",
-            named(gift.sender())
+
+        let name = account_at_site(offered.user_name(), offered.rp_id());
+        let sender = offered.sender();
+        cx.confirm(&text!(
+            "cli-receive-confirm",
+            name = &name,
+            party = party_name(sender)
         ))?;
-        let passkey = receiving.accept(&gift)?;
+
+        let passkey = receiving.accept(&offered)?;
         if !passkey.backup_state {
-            note!("{} Run `passloom sync`.", super::NOT_BACKED_UP);
+            cx.note(&format!(
+                "{} {}",
+                remarks::not_backed_up(),
+                text!("advice-sync")
+            ));
         }
-        let Party {
-            account, server, ..
-        } = gift.sender();
-        let value = json!({"credential_id": list::id(&passkey), "rp_id": passkey.rp_id, "account": account, "server": server});
-        cx.result(value, || format!("You now have {what}."))
+
+        let value = json!({
+            "credential_id": passkey_id(&passkey),
+            "rp_id": passkey.rp_id,
+            "account": sender.account,
+            "server": sender.server,
+        });
+        cx.result(value, || text!("cli-receive-done", name = name))
     }
 }
 
-fn named(party: &Party) -> String {
-    printable(&format!(
-        "the account “{}” at {}",
-        party.account, party.server
+fn party_name(party: &Party) -> String {
+    printable(&text!(
+        "cli-party-name",
+        account = &party.account,
+        server = &party.server
     ))
 }

@@ -1,15 +1,16 @@
-//! `signup` and `move`: both create an account.
+//! `signup` and `move`, which both create an account.
 
-use crate::context::Context;
+use super::context::Context;
 use crate::error::Result;
-use crate::output::{count, note};
+use crate::output::paragraphs;
+use crate::text::text;
 use crate::{key_store, secrets, terminal};
 use passloom_core::{Client, LinkKind, Status, check_name, printable};
 use serde_json::json;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
-struct NewAccount {
+struct AccountArguments {
     /// The invitation from the server's operator
     link: Option<String>,
     /// What to call the account
@@ -21,9 +22,9 @@ struct NewAccount {
 }
 
 #[derive(clap::Args)]
-pub(crate) struct SignUp {
+pub(super) struct SignUp {
     #[command(flatten)]
-    new: NewAccount,
+    account: AccountArguments,
     #[command(flatten)]
     device: NewDevice,
 }
@@ -39,117 +40,132 @@ pub(super) struct NewDevice {
 }
 
 #[derive(clap::Args)]
-pub(crate) struct Move {
+pub(super) struct Move {
     #[command(flatten)]
-    new: NewAccount,
+    account: AccountArguments,
     /// Give the new account this password instead of the present one
     #[arg(long, value_name = "FILE")]
     new_password_file: Option<PathBuf>,
 }
 
+/// [`AccountArguments`], once the missing ones have been asked for.
+struct NewAccount {
+    link: String,
+    name: String,
+    kit_path: PathBuf,
+}
+
 impl SignUp {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let (link, account, kit) = self.new.complete()?;
+        let account = self.account.complete()?;
         let device = self.device.prepare(cx)?;
         let password = if cx.is_set_up()? {
             cx.passwords.current()?
         } else {
-            cx.passwords.first(&[&account, &device])?
+            cx.passwords.choose_first(&[&account.name, &device])?
         };
+
         let client = cx.set_up(&password)?;
-        client.sign_up(&link, &account, &device, &password, |new| new.save(&kit))?;
+        client.sign_up(&account.link, &account.name, &device, &password, |kit| {
+            kit.save(&account.kit_path)
+        })?;
+
         report_membership(cx, &client, |status| {
-            format!(
-                "The account “{}” is ready, with “{}” as its first device.\n\n{}\n\nNext: add \
-                 another device with `passloom device add`.",
-                status.account,
-                status.device_name,
-                secrets::kit_advice(&kit)
-            )
+            paragraphs([
+                text!(
+                    "cli-signup-done",
+                    account = &status.account,
+                    device = &status.device_name
+                ),
+                secrets::kit_advice(&account.kit_path),
+                text!("cli-signup-next"),
+            ])
         })
     }
 }
 
 impl Move {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let (link, account, kit) = self.new.complete()?;
+        let account = self.account.complete()?;
         let client = cx.unlock()?;
-        let new_password = self.new_password_file.as_deref();
-        let new_password = new_password
-            .map(|file| cx.passwords.chosen(Some(file), &[], ""))
-            .transpose()?;
+        let new_password = match &self.new_password_file {
+            Some(file) => Some(secrets::read_password(file)?),
+            None => None,
+        };
+
         if !cx.yes {
-            note!(
-                "The passkeys on this device go to a new account, and it stops syncing with the \
-                 old one."
-            );
+            cx.note(&text!("cli-move-explanation"));
         }
-        cx.confirm("Move them?")?;
+        cx.confirm(&text!("cli-move-confirm"))?;
         client.move_to(
-            &link,
-            &account,
+            &account.link,
+            &account.name,
             &cx.passwords.current()?,
             new_password.as_ref(),
-            |new| new.save(&kit),
+            |kit| kit.save(&account.kit_path),
         )?;
+
         report_membership(cx, &client, |status| {
-            format!(
-                "Moved {} to the account “{}” at {}.\n\n{}\n\nNext: for each other device, run \
-                 `passloom device add` here and `passloom join` there. It brings its own passkeys \
-                 along.",
-                count(status.passkeys, "passkey"),
-                status.account,
-                printable(&status.server),
-                secrets::kit_advice(&kit)
-            )
+            paragraphs([
+                text!(
+                    "cli-move-done",
+                    count = status.passkeys,
+                    account = &status.account,
+                    server = printable(&status.server)
+                ),
+                secrets::kit_advice(&account.kit_path),
+                text!("cli-move-next"),
+            ])
         })
     }
 }
 
-impl NewAccount {
-    /// The link, the name and the kit's path, asking for those that are missing.
-    fn complete(&self) -> Result<(String, String, PathBuf)> {
-        let check = |link: &str| LinkKind::SignUp.check(link);
-        let link =
-            terminal::given_or_asked(self.link.as_deref(), "Invitation link", "the link", check)?;
-        let account = terminal::given_or_asked(
+impl AccountArguments {
+    fn complete(&self) -> Result<NewAccount> {
+        let link = terminal::given_or_asked(
+            self.link.as_deref(),
+            &text!("cli-signup-ask-link"),
+            &text!("cli-option-link"),
+            |link| LinkKind::SignUp.check(link),
+        )?;
+        let name = terminal::given_or_asked(
             self.account.as_deref(),
-            "Account name",
+            &text!("cli-signup-ask-account"),
             "--account NAME",
             check_name,
         )?;
-        Ok((
+        let kit_path = secrets::new_kit_path(self.kit.as_deref(), "--kit FILE")?;
+
+        Ok(NewAccount {
             link,
-            account,
-            secrets::new_kit_path(self.kit.as_deref(), "--kit FILE")?,
-        ))
+            name,
+            kit_path,
+        })
     }
 }
 
 impl NewDevice {
-    /// Settles where the device's key goes, and returns its name.
+    /// Settles where the device's key goes, and returns the device's name.
     pub(super) fn prepare(&self, cx: &Context) -> Result<String> {
         if self.tpm {
             key_store::use_tpm(&cx.home)?;
         }
         terminal::given_or_asked(
             self.device.as_deref(),
-            "A name for this device, such as “laptop”",
+            &text!("cli-ask-device-name"),
             "--device NAME",
             check_name,
         )
     }
 }
 
-/// The result of each command that makes this device a member.
+/// Prints the result of any command that makes this device a member.
 pub(super) fn report_membership(
     cx: &Context,
     client: &Client,
     words: impl FnOnce(&Status) -> String,
 ) -> Result {
     let status = client.status()?;
-    cx.result(
-        json!({"account": status.account, "device_id": status.device_id}),
-        || words(&status),
-    )
+    let value = json!({"account": status.account, "device_id": status.device_id});
+    cx.result(value, || words(&status))
 }

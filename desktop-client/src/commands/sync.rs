@@ -1,14 +1,15 @@
-//! `sync` and `status`.
+//! `sync`, with `--repair` and `--watch`.
 
-use crate::context::Context;
-use crate::error::{Result, advised};
-use crate::output::{count, moment, note, stamp, table};
-use passloom_core::{Client, Error, ErrorKind, LoginWarning, Standing, SyncReport};
+use super::context::Context;
+use crate::error::Result;
+use crate::text::text;
+use passloom_core::{
+    Client, ErrorKind, LoginWarning, SyncControl, SyncEvent, SyncOptions, SyncReport,
+};
 use serde_json::json;
-use std::time::Duration;
 
 #[derive(clap::Args)]
-pub(crate) struct Sync {
+pub(super) struct Sync {
     /// Put right a server that was restored from a backup, or damage to this device's store.
     /// Nothing is lost
     #[arg(long)]
@@ -25,134 +26,88 @@ impl Sync {
 
     pub(super) fn run(&self, cx: &Context) -> Result {
         let client = cx.unlock()?;
-        show(
-            cx,
-            if self.repair {
-                client.repair()
-            } else {
-                client.sync()
-            }?,
-        )?;
-        if self.watch {
-            watch(cx, &client)
+        let report = if self.repair {
+            client.repair()?
         } else {
-            Ok(())
-        }
-    }
-}
-
-fn show(cx: &Context, report: SyncReport) -> Result {
-    let SyncReport {
-        pulled,
-        pushed,
-        bytes_received,
-        bytes_sent,
-        ..
-    } = report;
-    let value = json!({"pulled": pulled, "pushed": pushed, "bytes_received": bytes_received, "bytes_sent": bytes_sent});
-    cx.result(value, || match (pulled, pushed) {
-        (0, 0) => "In sync. No passkey changed.".into(),
-        _ => format!(
-            "In sync: {} received, {pushed} sent.",
-            count(pulled, "change")
-        ),
-    })
-}
-
-fn watch(cx: &Context, client: &Client) -> Result {
-    let (mut warned, mut reachable) = (None, true);
-    loop {
-        cx.show_notices();
-        let warning = client.login_status().and_then(|login| login.warning);
-        match warning.filter(|_| warning != warned) {
-            Some(LoginWarning::Idle) => {
-                note!("The login ends in 2 minutes, since nothing was done for a while.")
-            }
-            Some(_) => note!("The login reaches its time limit within an hour."),
-            None => {}
-        }
-        warned = warning;
-        let outcome = match client.watch(Duration::from_secs(25)) {
-            Err(Error::LoginEnded) => client.sync().map(Some),
-            outcome => outcome,
+            client.sync()?
         };
-        let was_reachable = std::mem::replace(&mut reachable, outcome.is_ok());
-        match outcome {
-            Err(error) if error.kind() == ErrorKind::Unreachable => {
-                if was_reachable {
-                    note!("Still watching. {error}");
-                }
-                std::thread::sleep(Duration::from_secs(5));
-            }
-            outcome => outcome?.map_or(Ok(()), |report| show(cx, report))?,
+        show_report(cx, report)?;
+
+        if self.watch {
+            watch(cx, &client)?;
         }
+        Ok(())
     }
 }
 
-pub(super) fn status(cx: &Context) -> Result {
-    let status = cx.unlock()?.status()?;
-    let (standing, explanation) = match status.standing {
-        Standing::ServerInDoubt(fault) => ("server_in_doubt", advised(&fault.into())),
-        Standing::Removed(time) => (
-            "removed",
-            format!("This device was removed on {}.", moment(time)),
-        ),
-        Standing::Closed(time) => (
-            "closed",
-            format!("The account was closed on {}.", moment(time)),
-        ),
-        _ if status.pending > 0 => (
-            "member",
-            "Run `passloom sync` to upload what is waiting.".into(),
-        ),
-        _ => (
-            "member",
-            "Devices that are in sync show the same fingerprint.".into(),
-        ),
-    };
+fn show_report(cx: &Context, report: SyncReport) -> Result {
     let value = json!({
-        "account": status.account,
-        "account_id": status.account_id,
-        "server": status.server,
-        "contact": status.contact,
-        "device_id": status.device_id,
-        "device_name": status.device_name,
-        "standing": standing,
-        "passkeys": status.passkeys,
-        "pending": status.pending,
-        "fingerprint": status.fingerprint,
-        "last_sync": status.last_sync.map(stamp),
-        "review_due": status.review_due,
+        "pulled": report.pulled,
+        "pushed": report.pushed,
+        "bytes_received": report.bytes_received,
+        "bytes_sent": report.bytes_sent,
     });
     cx.result(value, || {
-        let rows = [
-            (
-                "Account",
-                Some(format!("{} ({})", status.account, status.account_id)),
-            ),
-            (
-                "Device",
-                Some(format!("{} ({})", status.device_name, status.device_id)),
-            ),
-            ("Server", Some(status.server.clone())),
-            ("Help", status.contact.clone()),
-            ("Passkeys", Some(status.passkeys.to_string())),
-            ("Not uploaded", Some(count(status.pending, "change"))),
-            (
-                "Last sync",
-                Some(status.last_sync.map_or("never".into(), moment)),
-            ),
-            ("Fingerprint", Some(status.fingerprint.clone())),
-            (
-                "Review",
-                status
-                    .review_due
-                    .then(|| "due: run `passloom review`".into()),
-            ),
-        ];
-        let rows = rows
-            .into_iter()
-            .filter_map(|(name, value)| Some([name.into(), value?]));
-        format!("{}\n\n{explanation}", table(["", ""], rows))
+        if report.pulled == 0 && report.pushed == 0 {
+            text!("cli-sync-unchanged")
+        } else {
+            text!("cli-sync-done", count = report.pulled, sent = report.pushed)
+        }
     })
+}
+
+/// Runs until there is an error that waiting does not mend.
+fn watch(cx: &Context, client: &Client) -> Result {
+    let mut options = SyncOptions::default();
+    options.upload_pending = false;
+    options.log_in_again = true;
+
+    let control = SyncControl::default();
+    let mut watcher = Watcher {
+        cx,
+        is_reachable: true,
+    };
+    let mut outcome = Ok(());
+
+    cx.show_notices();
+    client.keep_synced(options, &control, |event| {
+        outcome = watcher.show(event);
+        if outcome.is_err() {
+            control.stop();
+        }
+    });
+    outcome
+}
+
+struct Watcher<'a> {
+    cx: &'a Context,
+    is_reachable: bool,
+}
+
+impl Watcher<'_> {
+    fn show(&mut self, event: SyncEvent) -> Result {
+        match event {
+            SyncEvent::Synced(report) => {
+                self.is_reachable = true;
+                show_report(self.cx, report)?;
+            }
+            SyncEvent::Unchanged => self.is_reachable = true,
+            SyncEvent::Failed(error) if error.kind() == ErrorKind::Unreachable => {
+                if self.is_reachable {
+                    self.cx
+                        .note(&text!("cli-watch-unreachable", error = error.to_string()));
+                }
+                self.is_reachable = false;
+            }
+            SyncEvent::Failed(error) => return Err(error.into()),
+            SyncEvent::LoginWarning(LoginWarning::Idle) => {
+                self.cx.note(&text!("cli-watch-login-idle"))
+            }
+            SyncEvent::LoginWarning(_) => self.cx.note(&text!("cli-watch-login-limit")),
+            _ => {}
+        }
+
+        self.cx.show_notices();
+        Ok(())
+    }
 }

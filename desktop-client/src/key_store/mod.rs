@@ -1,18 +1,22 @@
 //! Where a home keeps its device key: in its encrypted store or, if a marker file says so, in the
 //! TPM.
 
-#[cfg(feature = "tpm")]
+#[cfg_attr(feature = "tpm", path = "tpm.rs")]
+#[cfg_attr(not(feature = "tpm"), path = "without_tpm.rs")]
 mod tpm;
 
 use crate::error::{AppError, Result};
+use crate::text::text;
 use passloom_core::protocol::create_private_folder;
 use passloom_core::{Client, Error, Host, KeyStore};
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
+use tpm::Tpm;
 
 const MARKER: &str = "key-in-tpm";
 
+/// Gives `host` the key store that this home uses.
 pub(crate) fn attach(host: Host, home: &Path) -> Host {
     if home.join(MARKER).exists() {
         host.with_key_store(Arc::new(Tpm))
@@ -23,35 +27,18 @@ pub(crate) fn attach(host: Host, home: &Path) -> Host {
 
 /// Marks a new home, once the TPM has shown that it works.
 pub(crate) fn use_tpm(home: &Path) -> Result {
-    if home.join(MARKER).exists() {
+    let marker = home.join(MARKER);
+    if marker.exists() {
         return Ok(());
     }
     if Client::exists(home)? {
-        return Err(AppError::Usage(
-            "This device has its key already. To use the TPM, join with a new --home.".into(),
-        ));
+        return Err(AppError::Usage(text!("tpm-too-late")));
     }
+
+    // This key is only a test. The core makes the real one later.
     Tpm.generate().map_err(Error::from)?;
-    let mark =
-        create_private_folder(home).and_then(|()| File::create(home.join(MARKER))?.sync_all());
-    Ok(mark.map_err(Error::file(home))?)
-}
 
-struct Tpm;
-
-#[cfg(not(feature = "tpm"))]
-mod absent {
-    use passloom_core::{KeyStore, KeyStoreError, KeyStoreKey};
-
-    const CAUSE: &str = "this program was built without TPM support, which `--features tpm` adds";
-
-    impl KeyStore for super::Tpm {
-        fn generate(&self) -> Result<KeyStoreKey, KeyStoreError> {
-            Err(KeyStoreError::new(CAUSE))
-        }
-
-        fn sign(&self, _: &[u8], _: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
-            Err(KeyStoreError::new(CAUSE))
-        }
-    }
+    create_private_folder(home).map_err(Error::file(home))?;
+    let file = File::create(marker).map_err(Error::file(home))?;
+    Ok(file.sync_all().map_err(Error::file(home))?)
 }

@@ -5,7 +5,7 @@
 //! it signs. The core stores the handle encrypted, so the key is usable only on this TPM and only
 //! after an unlock.
 
-use super::Tpm;
+use crate::text::text;
 use passloom_core::{KeyStore, KeyStoreError, KeyStoreKey};
 use sha2::{Digest as _, Sha256};
 use std::str::FromStr;
@@ -24,6 +24,17 @@ use tss_esapi::{Context, Error, TctiNameConf, WrapperErrorKind};
 
 const FORMAT: u8 = 1;
 const INVALID: Error = Error::WrapperError(WrapperErrorKind::InvalidParam);
+/// In SEC 1, this byte starts a public key that has both coordinates.
+const UNCOMPRESSED_POINT: u8 = 4;
+
+pub(super) struct Tpm;
+
+#[derive(Clone, Copy, PartialEq)]
+enum KeyUse {
+    /// The key wraps other keys.
+    Storage,
+    Signing,
+}
 
 impl KeyStore for Tpm {
     /// The handle is `format ‖ secret ‖ length of the public part ‖ public part ‖ wrapped private
@@ -36,17 +47,21 @@ impl KeyStore for Tpm {
             )?;
             let made = tpm.create(
                 parent,
-                template(false)?,
+                template(KeyUse::Signing)?,
                 Some(secret.clone()),
                 None,
                 None,
                 None,
             )?;
-            let (Public::Ecc { unique, .. }, public, 32) =
-                (&made.out_public, made.out_public.marshall()?, secret.len())
-            else {
+            let Public::Ecc { unique, .. } = &made.out_public else {
                 return Err(INVALID);
             };
+            // A TPM may give fewer random bytes than it was asked for.
+            if secret.len() != 32 {
+                return Err(INVALID);
+            }
+
+            let public = made.out_public.marshall()?;
             let length = (public.len() as u16).to_le_bytes();
             let handle = [
                 &[FORMAT],
@@ -58,7 +73,7 @@ impl KeyStore for Tpm {
             .concat();
             Ok(KeyStoreKey::new(
                 handle,
-                [vec![4], pair(unique.x(), unique.y())].concat(),
+                [vec![UNCOMPRESSED_POINT], pair(unique.x(), unique.y())].concat(),
             ))
         })
     }
@@ -73,12 +88,14 @@ impl KeyStore for Tpm {
             let (public, private) = rest
                 .split_at_checked(u16::from_le_bytes(*length).into())
                 .ok_or(INVALID)?;
+
             let key = tpm.load(
                 parent,
                 Private::try_from(private)?,
                 Public::unmarshall(public)?,
             )?;
             tpm.tr_set_auth(key.into(), Auth::try_from(&secret[..])?)?;
+
             let no_ticket = TPMT_TK_HASHCHECK {
                 tag: TPM2_ST_HASHCHECK,
                 hierarchy: TPM2_RH_NULL,
@@ -108,20 +125,23 @@ fn under_the_storage_key<T>(
         .or_else(|_| TctiNameConf::from_str("device:/dev/tpmrm0"));
     let outcome = name.and_then(Context::new).and_then(|mut tpm| {
         tpm.execute_with_nullauth_session(|tpm| {
-            let parent =
-                tpm.create_primary(Hierarchy::Owner, template(true)?, None, None, None, None)?;
+            let parent = tpm.create_primary(
+                Hierarchy::Owner,
+                template(KeyUse::Storage)?,
+                None,
+                None,
+                None,
+                None,
+            )?;
             work(tpm, parent.key_handle)
         })
     });
-    outcome.map_err(|error| {
-        KeyStoreError::new(format!(
-            "the TPM cannot be used, or is not the one that made the key ({error})"
-        ))
-    })
+    outcome.map_err(|error| KeyStoreError::new(text!("tpm-unusable", cause = error.to_string())))
 }
 
-/// A P-256 key that stores others, or one that signs.
-fn template(stores: bool) -> Result<Public, Error> {
+/// Describes a P-256 key that never leaves this TPM.
+fn template(key_use: KeyUse) -> Result<Public, Error> {
+    let stores = key_use == KeyUse::Storage;
     let attributes = ObjectAttributesBuilder::new()
         .with_fixed_tpm(true)
         .with_fixed_parent(true)
@@ -132,6 +152,7 @@ fn template(stores: bool) -> Result<Public, Error> {
         .with_restricted(stores)
         .with_decrypt(stores)
         .with_sign_encrypt(!stores);
+
     let parameters = if stores {
         PublicEccParametersBuilder::new_restricted_decryption_key(
             SymmetricDefinitionObject::AES_128_CFB,
@@ -141,6 +162,7 @@ fn template(stores: bool) -> Result<Public, Error> {
         let scheme = EccScheme::EcDsa(HashScheme::new(HashingAlgorithm::Sha256));
         PublicEccParametersBuilder::new_unrestricted_signing_key(scheme, EccCurve::NistP256)
     };
+
     PublicBuilder::new()
         .with_public_algorithm(PublicAlgorithm::Ecc)
         .with_name_hashing_algorithm(HashingAlgorithm::Sha256)

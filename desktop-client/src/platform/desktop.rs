@@ -4,37 +4,51 @@
 use std::io::{self, Write};
 use std::process::{Command, Stdio};
 
-/// The file of the desktop's sans-serif font.
+const TRUETYPE_MAGIC: &[u8] = &[0, 1, 0, 0];
+const OPENTYPE_MAGIC: &[u8] = b"OTTO";
+
+/// Reads the file of the desktop's sans-serif font.
 pub(crate) fn font(bold: bool) -> Option<Vec<u8>> {
     let pattern = if bold {
         "sans-serif:bold"
     } else {
         "sans-serif"
     };
-    let bytes = std::fs::read(output_of("fc-match", &["--format=%{file}", pattern])?).ok()?;
-    // One TrueType or OpenType face, since egui panics at a font that it cannot read.
-    (bytes.starts_with(&[0, 1, 0, 0]) || bytes.starts_with(b"OTTO")).then_some(bytes)
+    let path = output_of("fc-match", &["--format=%{file}", pattern])?;
+    let bytes = match std::fs::read(path) {
+        Ok(bytes) => bytes,
+        Err(error) => {
+            tracing::debug!(kind = ?error.kind(), "the desktop's font cannot be read");
+            return None;
+        }
+    };
+
+    // egui panics at a font that it cannot read, so this must be one TrueType or OpenType face.
+    let is_one_face = bytes.starts_with(TRUETYPE_MAGIC) || bytes.starts_with(OPENTYPE_MAGIC);
+    is_one_face.then_some(bytes)
 }
 
-/// Neither X11 nor Wayland tells a window this.
+/// Neither X11 nor Wayland tells a window whether the desktop is dark.
 pub(crate) fn prefers_dark() -> bool {
-    let setting = || {
-        output_of(
+    let theme = match std::env::var("GTK_THEME") {
+        Ok(theme) => Some(theme),
+        Err(_unset) => output_of(
             "gsettings",
             &["get", "org.gnome.desktop.interface", "color-scheme"],
-        )
+        ),
     };
-    std::env::var("GTK_THEME")
-        .ok()
-        .or_else(setting)
-        .is_some_and(|theme| theme.to_lowercase().contains("dark"))
+    theme.is_some_and(|theme| theme.to_lowercase().contains("dark"))
 }
 
-fn output_of(program: &str, arguments: &[&str]) -> Option<String> {
-    let output = Command::new(program).args(arguments).output().ok()?;
-    String::from_utf8(output.stdout)
-        .ok()
-        .filter(|_| output.status.success())
+fn output_of(program: &'static str, arguments: &[&str]) -> Option<String> {
+    if let Ok(output) = Command::new(program).args(arguments).output()
+        && output.status.success()
+        && let Ok(text) = String::from_utf8(output.stdout)
+    {
+        return Some(text);
+    }
+    tracing::debug!(program, "a desktop program gave no answer");
+    None
 }
 
 /// Sends plain text to the default printer.
@@ -44,13 +58,14 @@ pub(crate) fn print(text: &str) -> io::Result<()> {
         .stdout(Stdio::null())
         .stderr(Stdio::null())
         .spawn()?;
-    let written = child
-        .stdin
-        .take()
-        .map_or(Ok(()), |mut input| input.write_all(text.as_bytes()));
-    if child.wait()?.success() {
-        written
-    } else {
-        Err(io::ErrorKind::NotFound.into())
+
+    // The input is closed at the end of this statement, which is what lets `lp` finish.
+    let written = match child.stdin.take() {
+        Some(mut input) => input.write_all(text.as_bytes()),
+        None => Ok(()),
+    };
+    if !child.wait()?.success() {
+        return Err(io::ErrorKind::NotFound.into());
     }
+    written
 }

@@ -1,11 +1,11 @@
-//! Linux: a Unix socket in the home, freedesktop's folders and notifications.
+//! Linux: a Unix socket in the home, and freedesktop's folders and notifications.
 
-use crate::browser::{Family, HOST_NAME};
+use super::common::{BrowserFamily, ManifestFolder, reap_in_background};
 use rustix::process::{self, DumpableBehavior, Resource, Rlimit};
 use std::fs::{self, File};
 use std::io;
 use std::os::fd::AsRawFd;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::os::unix::net::UnixListener;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -23,26 +23,33 @@ const CHROMIUM_FOLDERS: [&str; 7] = [
     "vivaldi",
 ];
 
-/// Serves this user alone.
+/// The agent's socket. It accepts only processes of the same user.
 pub(crate) struct Listener(UnixListener);
 
 impl Listener {
     /// The caller must be the home's only agent, since it replaces any socket that is there.
     pub(crate) fn bind(home: &Path) -> io::Result<Self> {
-        drop(fs::remove_file(home.join(SOCKET)));
+        let socket = home.join(SOCKET);
+        if let Err(error) = fs::remove_file(&socket)
+            && error.kind() != io::ErrorKind::NotFound
+        {
+            return Err(error);
+        }
+
         let listener = at_socket(home, UnixListener::bind)?;
-        fs::set_permissions(home.join(SOCKET), fs::Permissions::from_mode(0o600))?;
+        fs::set_permissions(socket, fs::Permissions::from_mode(0o600))?;
         Ok(Self(listener))
     }
 
     pub(crate) fn accept(&self) -> io::Result<Stream> {
-        same_user(self.0.accept()?.0)
+        let (stream, _address) = self.0.accept()?;
+        require_same_user(stream)
     }
 }
 
-/// Nobody else's process gets a password by posing as the agent.
+/// The peer is checked here too, so that no other user gets a password by posing as the agent.
 pub(crate) fn connect(home: &Path) -> io::Result<Stream> {
-    same_user(at_socket(home, Stream::connect)?)
+    require_same_user(at_socket(home, Stream::connect)?)
 }
 
 /// A socket's address holds about 100 bytes, so the home is named by a descriptor.
@@ -51,33 +58,40 @@ fn at_socket<T>(home: &Path, open: fn(PathBuf) -> io::Result<T>) -> io::Result<T
     open(format!("/proc/self/fd/{}/{SOCKET}", folder.as_raw_fd()).into())
 }
 
-fn same_user(stream: Stream) -> io::Result<Stream> {
-    let is_ours = rustix::net::sockopt::socket_peercred(&stream)?.uid == process::geteuid();
-    is_ours.then_some(stream).ok_or_else(|| {
-        io::Error::new(
-            io::ErrorKind::PermissionDenied,
-            "it belongs to another user",
-        )
-    })
+fn require_same_user(stream: Stream) -> io::Result<Stream> {
+    let peer = rustix::net::sockopt::socket_peercred(&stream)?;
+    if peer.uid != process::geteuid() {
+        let cause = "it belongs to another user";
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, cause));
+    }
+    Ok(stream)
 }
 
-/// No core dumps, and no debugger of the same user.
+/// Keeps this process's keys out of core dumps, and from a debugger that the same user runs.
 pub(crate) fn guard_memory() -> io::Result<()> {
-    process::setrlimit(
-        Resource::Core,
-        Rlimit {
-            current: Some(0),
-            maximum: Some(0),
-        },
-    )?;
-    Ok(process::set_dumpable_behavior(
-        DumpableBehavior::NotDumpable,
-    )?)
+    let nothing = Rlimit {
+        current: Some(0),
+        maximum: Some(0),
+    };
+    process::setrlimit(Resource::Core, nothing)?;
+    process::set_dumpable_behavior(DumpableBehavior::NotDumpable)?;
+    Ok(())
 }
 
-/// Outlives the terminal or the browser that started this process.
+/// Lets this process outlive the terminal or the browser that started it.
 pub(crate) fn detach() {
+    // This fails only for the leader of a process group, such as an agent that the user has run in
+    // the foreground. That one should stay with its terminal.
     let _ = process::setsid();
+}
+
+/// Opens a file for appending. If the file is new, only this user can read it.
+pub(crate) fn append_to_private_file(path: &Path) -> io::Result<File> {
+    File::options()
+        .append(true)
+        .create(true)
+        .mode(0o600)
+        .open(path)
 }
 
 #[cfg(feature = "window")]
@@ -87,57 +101,57 @@ pub(crate) fn has_display() -> bool {
         .any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()))
 }
 
-/// Shows a desktop notification, where `notify-send` is installed. Its body is markup.
+/// Shows a desktop notification, where `notify-send` is installed.
 pub(crate) fn notify(text: &str) {
-    let text = text
+    // The body is read as markup, and a device's name in it may come from a thief.
+    let body = text
         .replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
         .replace('\\', "\\\\");
-    let mut command = Command::new("notify-send");
-    command
-        .args(["--app-name=Passloom", "--", "Passloom", &text])
+
+    let started = Command::new("notify-send")
+        .args(["--app-name=Passloom", "--", "Passloom", &body])
         .stdout(Stdio::null())
-        .stderr(Stdio::null());
-    if let Ok(mut child) = command.spawn() {
-        std::thread::spawn(move || child.wait());
+        .stderr(Stdio::null())
+        .spawn();
+    match started {
+        Ok(child) => reap_in_background(child),
+        Err(error) => tracing::warn!(kind = ?error.kind(), "notify-send could not be run"),
     }
 }
 
-/// Writes the launcher that browsers start, which runs `command`. Returns it, and where each
-/// browser looks for its manifest.
-pub(crate) fn register_host(
-    folder: &Path,
-    command: &[&str],
-) -> io::Result<(PathBuf, Vec<(Family, PathBuf)>)> {
+/// Writes the launcher that browsers start, which runs `command`, and returns its path.
+pub(crate) fn write_launcher(folder: &Path, command: &[&str]) -> io::Result<PathBuf> {
     let quoted: Vec<_> = command
         .iter()
         .map(|word| format!("'{}'", word.replace('\'', r"'\''")))
         .collect();
+
     let launcher = folder.join("host");
     fs::write(&launcher, format!("#!/bin/sh\nexec {}\n", quoted.join(" ")))?;
     fs::set_permissions(&launcher, fs::Permissions::from_mode(0o700))?;
+    Ok(launcher)
+}
 
-    let (Some(user), Some(config)) = (dirs::home_dir(), dirs::config_dir()) else {
-        return Err(io::ErrorKind::NotFound.into());
-    };
-    let present = CHROMIUM_FOLDERS
-        .iter()
-        .filter(|name| **name == "chromium" || config.join(name).exists());
-    let chromium = present.map(|name| {
-        (
-            Family::Chromium,
-            config.join(name).join("NativeMessagingHosts"),
-        )
+/// Lists the folders of Chromium, of Firefox, and of each relative that this user has run.
+pub(crate) fn manifest_folders() -> io::Result<Vec<ManifestFolder>> {
+    let user = dirs::home_dir().ok_or(io::ErrorKind::NotFound)?;
+    let config = dirs::config_dir().ok_or(io::ErrorKind::NotFound)?;
+
+    let mut folders = Vec::new();
+    for name in CHROMIUM_FOLDERS {
+        let profile = config.join(name);
+        if name == "chromium" || profile.exists() {
+            folders.push(ManifestFolder {
+                family: BrowserFamily::Chromium,
+                path: profile.join("NativeMessagingHosts"),
+            });
+        }
+    }
+    folders.push(ManifestFolder {
+        family: BrowserFamily::Firefox,
+        path: user.join(".mozilla/native-messaging-hosts"),
     });
-    let places = chromium.chain([(
-        Family::Firefox,
-        user.join(".mozilla/native-messaging-hosts"),
-    )]);
-    Ok((
-        launcher,
-        places
-            .map(|(family, place)| (family, place.join(format!("{HOST_NAME}.json"))))
-            .collect(),
-    ))
+    Ok(folders)
 }

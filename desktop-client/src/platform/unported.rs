@@ -1,11 +1,12 @@
 //! A system with no port yet. The command line works; the agent and the browser host say that they
 //! do not.
 
-use crate::browser::Family;
+use super::common::ManifestFolder;
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Never connected.
+/// This only supplies a type. It is never connected.
 pub(crate) use std::net::TcpStream as Stream;
 
 pub(crate) enum Listener {}
@@ -37,6 +38,10 @@ pub(crate) fn guard_memory() -> io::Result<()> {
 
 pub(crate) fn detach() {}
 
+pub(crate) fn append_to_private_file(_: &Path) -> io::Result<File> {
+    unported()
+}
+
 #[cfg(feature = "window")]
 pub(crate) fn has_display() -> bool {
     true
@@ -44,6 +49,10 @@ pub(crate) fn has_display() -> bool {
 
 pub(crate) fn notify(_: &str) {}
 
-pub(crate) fn register_host(_: &Path, _: &[&str]) -> io::Result<(PathBuf, Vec<(Family, PathBuf)>)> {
+pub(crate) fn write_launcher(_: &Path, _: &[&str]) -> io::Result<PathBuf> {
+    unported()
+}
+
+pub(crate) fn manifest_folders() -> io::Result<Vec<ManifestFolder>> {
     unported()
 }

@@ -1,6 +1,7 @@
 //! Words for people. The sentences themselves are in `locales/en`.
 
 use passloom_text::Catalogue;
+use std::path::Path;
 
 pub(crate) static MESSAGES: Catalogue = Catalogue::new(&[
     include_str!("../../locales/en/common.ftl"),
@@ -15,3 +16,8 @@ macro_rules! text {
     };
 }
 pub(crate) use text;
+
+/// Makes a path safe to show on one line.
+pub(crate) fn printable_path(path: &Path) -> String {
+    passloom_core::printable(&path.to_string_lossy())
+}

@@ -1,12 +1,14 @@
 //! `org key`, `org publish`, `org approve`, `org devices` and `org block`.
 
-use super::{as_json, in_words, read};
-use crate::context::Context;
+use super::enrol::read_certificate_file;
+use super::show::{organisation_in_words, organisation_json};
+use crate::commands::context::Context;
 use crate::error::Result;
-use crate::output::{note, table};
+use crate::output::{paragraphs, table};
 use crate::terminal;
+use crate::text::text;
 use passloom_core::{Administrator, Applicant, ManagedDevice, check_name};
-use serde_json::json;
+use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -23,7 +25,12 @@ pub(crate) struct Approve {
     /// What `passloom org request` printed on the device
     request: PathBuf,
     /// How long the certificate lasts
-    #[arg(long, value_name = "N", default_value_t = 365, value_parser = clap::value_parser!(u32).range(1..=3650))]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 365,
+        value_parser = clap::value_parser!(u32).range(1..=3650)
+    )]
     days: u32,
 }
 
@@ -38,110 +45,125 @@ pub(crate) struct Block {
 
 impl Key {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let name =
-            terminal::given_or_asked(self.name.as_deref(), "Your name", "--name NAME", check_name)?;
-        let certificate = cx.unlock()?.administrator_key(
-            &name,
-            self.link.as_deref(),
-            &cx.passwords.current()?,
+        let name = terminal::given_or_asked(
+            self.name.as_deref(),
+            &text!("cli-org-ask-your-name"),
+            "--name NAME",
+            check_name,
         )?;
-        cx.result(json!({"certificate": certificate}), || certificate.clone())?;
-        if !cx.output.is_json() {
-            note!(
-                "The key is in your vault, and backed up. Save that certificate to a file, and \
-                 list it under `administrators` in the policy.\nFor a new organisation, the \
-                 server's operator first runs `passloom-server org found FILE`."
-            );
-        }
+
+        let client = cx.unlock()?;
+        let certificate =
+            client.administrator_key(&name, self.link.as_deref(), &cx.passwords.current()?)?;
+
+        cx.result(json!({"certificate": certificate}), || certificate)?;
+        cx.hint(&text!("cli-org-key-next"));
         Ok(())
     }
 }
 
 pub(super) fn publish(cx: &Context, file: &Path) -> Result {
-    read(file)?;
+    // The core reads the policy itself. This reports a wrong path before any password is typed.
+    read_certificate_file(file)?;
+
     let organisation = administrator(cx)?.publish(file)?;
     if organisation.administrators.len() < 2 {
-        note!(
-            "Warning: the policy names one administrator. If that vault is lost, it can never be \
-             changed. Add another."
-        );
+        cx.note(&text!("cli-org-one-administrator"));
     }
-    cx.result(as_json(&organisation), || {
-        format!("The policy is in force.\n\n{}", in_words(&organisation))
+
+    cx.result(organisation_json(&organisation), || {
+        paragraphs([
+            text!("cli-org-published"),
+            organisation_in_words(&organisation),
+        ])
     })
 }
 
 impl Approve {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let (applicant, administrator) =
-            (Applicant::read(&read(&self.request)?)?, administrator(cx)?);
-        let Applicant {
-            name,
-            serial,
-            fingerprint,
-            ..
-        } = &applicant;
-        cx.confirm(&format!(
-            "Vouch for “{name}”, serial {serial}? The device must have shown the fingerprint \
-             {fingerprint}."
+        let applicant = Applicant::read(&read_certificate_file(&self.request)?)?;
+        let administrator = administrator(cx)?;
+        cx.confirm(&text!(
+            "cli-org-approve-confirm",
+            name = &applicant.name,
+            serial = &applicant.serial,
+            fingerprint = &applicant.fingerprint
         ))?;
+
         let certificate = administrator.approve(&applicant, self.days)?;
-        cx.result(
-            json!({"certificate": certificate, "name": name, "serial": serial, "fingerprint": fingerprint}),
-            || certificate.clone(),
-        )
+        let value = json!({
+            "certificate": certificate,
+            "name": applicant.name,
+            "serial": applicant.serial,
+            "fingerprint": applicant.fingerprint,
+        });
+        cx.result(value, || certificate)
     }
 }
 
 pub(super) fn devices(cx: &Context, search: &str) -> Result {
     let devices = administrator(cx)?.devices(search)?;
-    let state = |device: &ManagedDevice| match (device.blocked, device.removed) {
-        (true, _) => "blocked",
-        (false, true) => "removed",
-        (false, false) => "member",
-    };
-    let value = devices.iter().map(|device| {
-        json!({"device_id": device.id, "person": device.person, "name": device.name, "serial": device.serial, "state": state(device)})
-    });
-    cx.result(value.collect(), || {
-        let row = |device: &ManagedDevice| {
-            [
-                device.person.as_str(),
-                &device.name,
-                &device.serial,
-                state(device),
-                &device.id,
-            ]
-            .map(String::from)
-        };
-        if devices.is_empty() {
-            "No managed device matches.".into()
-        } else {
-            table(
-                ["PERSON", "DEVICE", "SERIAL", "STATE", "ID"],
-                devices.iter().map(row),
-            )
-        }
+    cx.result(devices.iter().map(device_json).collect(), || {
+        device_table(&devices)
     })
+}
+
+fn device_json(device: &ManagedDevice) -> Value {
+    json!({
+        "device_id": device.id,
+        "person": device.person,
+        "name": device.name,
+        "serial": device.serial,
+        "state": state_code(device),
+    })
+}
+
+fn device_table(devices: &[ManagedDevice]) -> String {
+    if devices.is_empty() {
+        return text!("cli-org-no-device");
+    }
+
+    let header = [
+        text!("cli-column-person"),
+        text!("cli-column-device"),
+        text!("cli-column-serial"),
+        text!("cli-column-state"),
+        text!("cli-column-id"),
+    ];
+    let rows = devices.iter().map(|device| {
+        [
+            device.person.clone(),
+            device.name.clone(),
+            device.serial.clone(),
+            state_code(device).into(),
+            device.id.clone(),
+        ]
+    });
+    table(header, rows)
+}
+
+fn state_code(device: &ManagedDevice) -> &'static str {
+    if device.blocked {
+        "blocked"
+    } else if device.removed {
+        "removed"
+    } else {
+        "member"
+    }
 }
 
 impl Block {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let administrator = administrator(cx)?;
-        let erasing = if self.erase {
-            " It will destroy its passkeys, also those that no other device has."
+        cx.confirm(&if self.erase {
+            text!("cli-org-block-confirm-erase")
         } else {
-            ""
-        };
-        cx.confirm(&format!(
-            "Block this device for good, and revoke its account's passkeys at the attested \
-             sites?{erasing}"
-        ))?;
+            text!("cli-org-block-confirm")
+        })?;
+
         administrator.block(&self.id, self.erase)?;
         cx.result(json!({"device_id": self.id, "erase": self.erase}), || {
-            "It is blocked. The next of its owner's other devices to sync removes it and changes \
-             the vault key."
-                .into()
+            text!("cli-org-blocked")
         })
     }
 }

@@ -1,12 +1,14 @@
 //! `org request` and `org certificate`.
 
-use super::{as_json, read};
+use super::show::organisation_json;
+use crate::commands::context::Context;
 use crate::commands::signup::NewDevice;
-use crate::context::Context;
 use crate::error::Result;
-use crate::output::note;
-use crate::terminal;
-use passloom_core::{Error, LinkKind};
+use crate::output::paragraphs;
+use crate::text::text;
+use crate::{secrets, terminal};
+use passloom_core::protocol::limits::CERTIFICATE_FILE_BYTES;
+use passloom_core::{Error, LinkKind, Password};
 use serde_json::json;
 use std::path::Path;
 
@@ -23,70 +25,68 @@ pub(crate) struct Request {
 
 impl Request {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let check = |link: &str| LinkKind::Organisation.check(link);
         let link = terminal::given_or_asked(
             self.link.as_deref(),
-            "The organisation's link",
-            "the link",
-            check,
+            &text!("cli-org-ask-link"),
+            &text!("cli-option-link"),
+            |link| LinkKind::Organisation.check(link),
         )?;
         let name = self.device.prepare(cx)?;
         let serial = terminal::given_or_asked(
             self.serial.as_deref(),
-            "Serial number",
+            &text!("cli-org-ask-serial"),
             "--serial TEXT",
             |_| Ok(()),
         )?;
-        if !cx.is_set_up()? && !cx.passwords.come_from_a_file() {
-            note!(
-                "If you have an account with this organisation, type its password. If not, or if \
-                 you forgot it, choose one."
-            );
-        }
-        let password = if cx.is_set_up()? {
-            cx.passwords.current()?
-        } else {
-            cx.passwords.first(&[&name])?
-        };
-        let request = cx
-            .set_up(&password)?
-            .request_certificate(&link, &name, &serial)?;
-        cx.result(
-            json!({"request": request.pem, "fingerprint": request.fingerprint}),
-            || request.pem.clone(),
-        )?;
-        if !cx.output.is_json() {
-            note!(
-                "Give that request to your organisation. Its key's fingerprint is {}.\nNext: when \
-                 you have the certificate, run `passloom org certificate FILE`.",
-                request.fingerprint
-            );
-        }
+
+        let client = cx.set_up(&password_for(cx, &name)?)?;
+        let request = client.request_certificate(&link, &name, &serial)?;
+
+        let value = json!({"request": request.pem, "fingerprint": request.fingerprint});
+        cx.result(value, || request.pem.clone())?;
+        cx.hint(&text!(
+            "cli-org-request-next",
+            fingerprint = &request.fingerprint
+        ));
         Ok(())
     }
 }
 
-pub(super) fn install(cx: &Context, file: &Path) -> Result {
-    let (certificate, client) = (read(file)?, cx.unlock()?);
-    client.install_certificate(&certificate)?;
-    let organisation = client.organisation()?.ok_or(Error::NoRequest)?;
-    if organisation
-        .certificate
-        .as_ref()
-        .is_some_and(|own| !own.can_attest)
-    {
-        note!(
-            "Warning: sites will not take this certificate as attestation. It needs the subject \
-             that was requested, and basicConstraints=CA:FALSE."
-        );
+fn password_for(cx: &Context, device_name: &str) -> Result<Password> {
+    if cx.is_set_up()? {
+        return cx.passwords.current();
     }
-    cx.result(as_json(&organisation), || match client.status() {
-        Ok(_) => format!("{} vouches for this device.", organisation.name),
-        Err(_) => format!(
-            "{} vouches for this device.\n\nNext: sign on at its server's /sso page for a link to \
-             `passloom signup`. If you have an account there already, run `passloom join` or \
-             `passloom recover`.",
-            organisation.name
-        ),
+    if !cx.passwords.come_from_a_file() {
+        cx.note(&text!("cli-org-which-password"));
+    }
+    cx.passwords.choose_first(&[device_name])
+}
+
+pub(super) fn install(cx: &Context, file: &Path) -> Result {
+    let certificate = read_certificate_file(file)?;
+    let client = cx.unlock()?;
+    client.install_certificate(&certificate)?;
+
+    let organisation = client.organisation()?.ok_or(Error::NoRequest)?;
+    if let Some(own) = &organisation.certificate
+        && !own.can_attest
+    {
+        cx.note(&text!("cli-org-cannot-attest"));
+    }
+
+    cx.result(organisation_json(&organisation), || {
+        let mut parts = vec![text!("cli-org-vouches", organisation = &organisation.name)];
+        let has_account = client.status().is_ok();
+        if !has_account {
+            parts.push(text!("cli-org-certificate-next"));
+        }
+        paragraphs(parts)
     })
+}
+
+/// Reads a certificate, or a request for one.
+pub(super) fn read_certificate_file(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    secrets::read_at_most(path, CERTIFICATE_FILE_BYTES, &mut bytes)?;
+    Ok(bytes)
 }

@@ -1,0 +1,108 @@
+//! The program's arguments. The doc comments here are its help.
+
+use super::context::Options;
+use super::{
+    account, agent, browser, devices, doctor, edit, exchange, factors, kit, list, manual, org,
+    pairing, password, recover, sharing, signup, sync, webauthn,
+};
+
+const HOW_TO_BEGIN: &str = "To begin, run `passloom signup` with the link from the server's \
+                            operator. To add this device to an account, run `passloom device add` \
+                            on one that you already use, and `passloom join` here.";
+
+/// A passkey vault that syncs through a server it does not have to trust.
+#[derive(clap::Parser)]
+#[command(name = "passloom", version, arg_required_else_help = true, after_help = HOW_TO_BEGIN)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Command,
+    #[command(flatten, next_help_heading = "Options for every command")]
+    pub(super) options: Options,
+}
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Create an account, with this as its first device
+    Signup(signup::SignUp),
+    /// Add this device to an account, with the link from `passloom device add`
+    Join(pairing::Join),
+    /// Add, list and remove devices
+    #[command(subcommand)]
+    Device(devices::Command),
+    /// Open the window, which does most of this without a terminal
+    #[cfg(feature = "window")]
+    Window,
+    /// Set up Chromium and Firefox to use Passloom
+    #[command(subcommand)]
+    Browser(browser::Command),
+    /// Keep the vault unlocked and in sync, until it is idle for 30 minutes
+    Unlock,
+    /// Lock the vault now
+    Lock,
+    /// Set a PIN to type in place of the password while the vault is unlocked
+    #[command(subcommand)]
+    Pin(agent::Pin),
+    /// The background process that holds the unlocked vault
+    #[command(subcommand)]
+    Agent(agent::Command),
+    /// Make a passkey: reads a site's creation options as JSON, and prints the response
+    Create(webauthn::Create),
+    /// Sign in: reads a site's request options as JSON, and prints the response
+    Get(webauthn::Get),
+    /// List or search the passkeys on this device
+    List(list::List),
+    /// Give a passkey a label
+    Rename(edit::Rename),
+    /// Move a passkey to the trash for 30 days
+    Delete(edit::Target),
+    /// Take a passkey out of the trash
+    Restore(edit::Target),
+    /// Destroy a passkey that is in the trash
+    Purge(edit::Target),
+    /// Bring passkeys in from another provider's export, or from one of Passloom's
+    Import(exchange::Import),
+    /// Write the passkeys to an encrypted file
+    Export(exchange::Export),
+    /// Give a copy of one passkey to another account
+    Share(sharing::Share),
+    /// Take a passkey, with the link from someone's `passloom share`
+    Receive(sharing::Receive),
+    /// Fetch and verify what changed, and upload what is pending
+    Sync(sync::Sync),
+    /// Show how this device stands
+    Status,
+    /// List the passkeys that are exposed, not backed up, or old
+    Review,
+    /// Show what has happened to the account
+    History(account::History),
+    /// Check this device, the server and your ways back in
+    Doctor(doctor::Doctor),
+    /// Change the password, or take up one that was changed elsewhere
+    #[command(subcommand)]
+    Password(password::Command),
+    /// Check or replace the recovery kit
+    #[command(subcommand)]
+    Kit(kit::Command),
+    /// Set up an authenticator app as a second factor for recovery
+    #[command(subcommand)]
+    Totp(factors::Totp),
+    /// Manage the mail addresses that notices go to
+    #[command(subcommand)]
+    Address(factors::Address),
+    /// Get back in with the recovery kit, after losing your devices or your password
+    Recover(recover::Recover),
+    /// Carry the passkeys to a new account, when the server is lost or cannot be trusted
+    Move(signup::Move),
+    /// Make this a managed device, or administer an organisation
+    #[command(subcommand)]
+    Org(org::Command),
+    /// Close the account
+    #[command(subcommand)]
+    Account(account::Command),
+    /// Destroy the passkeys on a device that no longer belongs to an account
+    Erase,
+    /// Print completions for a shell
+    Completions(manual::Completions),
+    /// Write the manual pages
+    Manual(manual::Manual),
+}

@@ -1,0 +1,124 @@
+//! `browser install`, `browser sites` and `browser host`.
+
+use super::context::Context;
+use crate::browser::{self, NativeHost, PromptWindow, Sites, parse_site as site};
+use crate::error::Result;
+use crate::output::{paragraphs, table};
+use crate::text::{printable_path, text};
+use serde_json::json;
+use std::path::PathBuf;
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Write out the extension, and register this program with Chromium, Firefox and their
+    /// relatives
+    Install {
+        /// Also register with a Chromium that is started with this --user-data-dir
+        #[arg(long, value_name = "DIR")]
+        user_data_dir: Vec<PathBuf>,
+    },
+    /// Send some sites to another home, to keep a work and a personal vault apart
+    #[command(subcommand)]
+    Sites(SitesCommand),
+    /// Answer one request of the extension's. Browsers start this
+    #[command(hide = true)]
+    Host { sites_file: PathBuf },
+}
+
+#[derive(clap::Subcommand)]
+pub(super) enum SitesCommand {
+    /// Have this --home answer these RP IDs, and those below them
+    Add {
+        /// A domain, such as corp.example
+        #[arg(required = true, value_name = "SITE", value_delimiter = ',', value_parser = site)]
+        sites: Vec<String>,
+    },
+    /// Give them back to the home that `passloom browser install` was run with
+    Remove {
+        /// A domain, as `list` shows it
+        #[arg(required = true, value_name = "SITE", value_delimiter = ',', value_parser = site)]
+        sites: Vec<String>,
+    },
+    /// Show the sites that were added, and each one's home
+    List,
+}
+
+impl Command {
+    pub(super) fn run(&self, cx: &Context) -> Result {
+        match self {
+            Self::Install { user_data_dir } => install(cx, user_data_dir),
+            Self::Sites(command) => command.run(cx),
+            Self::Host { sites_file } => browser::answer_one_request(&NativeHost {
+                default_home: &cx.home,
+                sites_file,
+                window: prompt_window(),
+            }),
+        }
+    }
+}
+
+#[cfg(feature = "window")]
+fn prompt_window() -> Option<PromptWindow> {
+    use crate::window::{Caller, prompting};
+
+    if !crate::platform::has_display() {
+        return None;
+    }
+    Some(|unasked, work| prompting(Caller::Browser { unasked }, work)?)
+}
+
+#[cfg(not(feature = "window"))]
+fn prompt_window() -> Option<PromptWindow> {
+    None
+}
+
+fn install(cx: &Context, user_data_dirs: &[PathBuf]) -> Result {
+    let installed = browser::install(&cx.home, user_data_dirs)?;
+    let value = json!({"chromium": installed.chromium, "firefox": installed.firefox});
+    cx.result(value, || {
+        paragraphs([installed.steps(), text!("cli-browser-next")])
+    })
+}
+
+impl SitesCommand {
+    fn run(&self, cx: &Context) -> Result {
+        let file = Sites::file()?;
+        let mut all = Sites::read(&file)?;
+        match self {
+            Self::Add { sites } => {
+                all.add(sites, &cx.home)?;
+                all.write(&file)?;
+            }
+            Self::Remove { sites } => {
+                all.remove(sites)?;
+                all.write(&file)?;
+            }
+            Self::List => {}
+        }
+
+        let rows = all
+            .homes()
+            .iter()
+            .map(|(site, home)| json!({"site": site, "home": home}));
+        cx.result(rows.collect(), || sites_table(&all))
+    }
+}
+
+fn sites_table(sites: &Sites) -> String {
+    if sites.is_empty() {
+        return text!("cli-sites-none");
+    }
+
+    let header = [
+        text!("cli-sites-column-site"),
+        text!("cli-sites-column-home"),
+    ];
+    let rows = sites
+        .homes()
+        .iter()
+        .map(|(site, home)| [site.clone(), printable_path(home)]);
+    paragraphs([
+        table(header, rows).trim_end().into(),
+        text!("cli-sites-others"),
+    ])
+}

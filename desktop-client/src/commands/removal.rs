@@ -1,0 +1,151 @@
+//! `device remove`.
+
+use super::context::Context;
+use super::device_list::{device_json, device_table, pick};
+use super::list::{passkey_id, passkey_table};
+use crate::error::Result;
+use crate::output::paragraphs;
+use crate::text::text;
+use crate::{secrets, terminal};
+use passloom_core::{DeviceInfo, Error, Kit, PasskeyInfo, RemovalPlan};
+use serde_json::{Value, json};
+use std::iter;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(super) struct Remove {
+    /// The device's id, from `passloom device list`
+    id: String,
+    /// Also remove the devices that it added
+    #[arg(long)]
+    with_added: bool,
+    /// The recovery kit, which it takes to remove the last device
+    #[arg(long, value_name = "FILE")]
+    kit: Option<PathBuf>,
+}
+
+/// A removal that has happened.
+struct Removal {
+    plan: RemovalPlan,
+    /// The devices that were removed along with the plan's own.
+    also_removed: Vec<DeviceInfo>,
+    exposed: Vec<PasskeyInfo>,
+}
+
+impl Remove {
+    pub(super) fn run(&self, cx: &Context) -> Result {
+        let client = cx.unlock()?;
+        let removal = loop {
+            let plan = client.plan_removal(&self.id)?;
+            let kit = self.kit_for(&plan)?;
+            let also_removed = self.choose_others(cx, &plan)?;
+            confirm(cx, &plan.device, &also_removed)?;
+
+            match client.remove(&plan, &also_removed, &cx.passwords.current()?, kit.as_ref()) {
+                Ok(exposed) => {
+                    break Removal {
+                        plan,
+                        also_removed,
+                        exposed,
+                    };
+                }
+                // A thief may have added a device meanwhile, so the person must look again.
+                Err(error @ Error::RosterChanged) if cx.is_interactive() => {
+                    cx.note(&error.to_string())
+                }
+                Err(error) => return Err(error.into()),
+            }
+        };
+        cx.result(removal.to_json(), || removal.to_words())
+    }
+
+    fn kit_for(&self, plan: &RemovalPlan) -> Result<Option<Kit>> {
+        let should_ask = plan.needs_kit && terminal::is_present();
+        if self.kit.is_none() && !should_ask {
+            return Ok(None);
+        }
+        secrets::read_or_ask_for_kit(self.kit.as_deref()).map(Some)
+    }
+
+    fn choose_others(&self, cx: &Context, plan: &RemovalPlan) -> Result<Vec<DeviceInfo>> {
+        if self.with_added {
+            return Ok(plan.added_by_it.clone());
+        }
+        pick(cx, &text!("cli-remove-others-too"), &plan.added_by_it)
+    }
+}
+
+fn confirm(cx: &Context, device: &DeviceInfo, others: &[DeviceInfo]) -> Result {
+    let quote = |device: &DeviceInfo| text!("cli-quoted-name", name = &device.name);
+    let names: Vec<_> = iter::once(device).chain(others).map(quote).collect();
+    let names = names.join(", ");
+
+    cx.confirm(&if device.is_this_device {
+        text!("cli-remove-confirm-this-device", names = names)
+    } else {
+        text!("cli-remove-confirm", names = names)
+    })
+}
+
+impl Removal {
+    fn removed(&self) -> impl Iterator<Item = &DeviceInfo> {
+        iter::once(&self.plan.device).chain(&self.also_removed)
+    }
+
+    /// The devices that the removed one had added, and that the user has kept.
+    fn still_members(&self) -> Vec<DeviceInfo> {
+        let mut devices = self.plan.added_by_it.clone();
+        devices.retain(|device| !self.also_removed.contains(device));
+        devices
+    }
+
+    fn to_json(&self) -> Value {
+        json!({
+            "exposed": self.exposed.iter().map(passkey_id).collect::<Vec<_>>(),
+            "removed": self.removed().map(|device| &device.id).collect::<Vec<_>>(),
+            "made_the_kit": self.plan.made_the_kit,
+            "still_members": self.still_members().iter().map(device_json).collect::<Vec<_>>(),
+        })
+    }
+
+    fn to_words(&self) -> String {
+        let is_removed = |device: &DeviceInfo| text!("cli-remove-done", name = &device.name);
+        let removed: Vec<_> = self.removed().map(is_removed).collect();
+        let mut parts = vec![removed.join("\n")];
+
+        let still_members = self.still_members();
+        if !still_members.is_empty() {
+            parts.push(text!("cli-remove-still-members"));
+            parts.push(device_table(&still_members));
+        }
+        if self.plan.made_the_kit {
+            parts.push(text!("cli-remove-made-the-kit"));
+        }
+        let deleted = self
+            .exposed
+            .iter()
+            .filter(|passkey| passkey.deletion_in_doubt)
+            .count();
+        if deleted > 0 {
+            parts.push(text!("cli-remove-may-have-deleted", count = deleted));
+        }
+
+        let last_line = if self.plan.device.is_this_device {
+            text!("cli-remove-still-work-here")
+        } else if self.exposed.is_empty() {
+            text!("cli-remove-none-exposed")
+        } else {
+            parts.push(self.describe_exposed());
+            return paragraphs(parts);
+        };
+        format!("{}\n{last_line}", paragraphs(parts))
+    }
+
+    fn describe_exposed(&self) -> String {
+        paragraphs([
+            text!("cli-remove-exposed", count = self.exposed.len()),
+            passkey_table(&self.exposed),
+            text!("cli-remove-see-review"),
+        ])
+    }
+}

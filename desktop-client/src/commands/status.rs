@@ -1,0 +1,76 @@
+//! `status`.
+
+use super::context::Context;
+use crate::advice::advised;
+use crate::error::Result;
+use crate::output::{labelled_rows, moment, paragraphs, stamp};
+use crate::text::text;
+use passloom_core::{Standing, Status};
+use serde_json::json;
+
+pub(super) fn show(cx: &Context) -> Result {
+    let status = cx.unlock()?.status()?;
+    let standing = match status.standing {
+        Standing::ServerInDoubt(_) => "server_in_doubt",
+        Standing::Removed(_) => "removed",
+        Standing::Closed(_) => "closed",
+        _ => "member",
+    };
+
+    let value = json!({
+        "account": status.account,
+        "account_id": status.account_id,
+        "server": status.server,
+        "contact": status.contact,
+        "device_id": status.device_id,
+        "device_name": status.device_name,
+        "standing": standing,
+        "passkeys": status.passkeys,
+        "pending": status.pending,
+        "fingerprint": status.fingerprint,
+        "last_sync": status.last_sync.map(stamp),
+        "review_due": status.review_due,
+    });
+    cx.result(value, || {
+        paragraphs([status_table(&status), explanation(&status)])
+    })
+}
+
+fn status_table(status: &Status) -> String {
+    let account = format!("{} ({})", status.account, status.account_id);
+    let device = format!("{} ({})", status.device_name, status.device_id);
+    let pending = text!("cli-status-changes", count = status.pending);
+    let last_sync = match status.last_sync {
+        Some(time) => moment(time),
+        None => text!("cli-status-never"),
+    };
+
+    let mut rows = vec![
+        [text!("cli-status-account"), account],
+        [text!("cli-status-device"), device],
+        [text!("cli-status-server"), status.server.clone()],
+    ];
+    if let Some(contact) = &status.contact {
+        rows.push([text!("cli-status-help"), contact.clone()]);
+    }
+    rows.extend([
+        [text!("cli-status-passkeys"), status.passkeys.to_string()],
+        [text!("cli-status-not-uploaded"), pending],
+        [text!("cli-status-last-sync"), last_sync],
+        [text!("cli-status-fingerprint"), status.fingerprint.clone()],
+    ]);
+    if status.review_due {
+        rows.push([text!("cli-status-review"), text!("cli-status-review-due")]);
+    }
+    labelled_rows(rows)
+}
+
+fn explanation(status: &Status) -> String {
+    match status.standing {
+        Standing::ServerInDoubt(fault) => advised(&fault.into()),
+        Standing::Removed(time) => text!("cli-status-removed", time = moment(time)),
+        Standing::Closed(time) => text!("cli-status-closed", time = moment(time)),
+        _ if status.pending > 0 => text!("cli-status-upload"),
+        _ => text!("cli-status-compare"),
+    }
+}
