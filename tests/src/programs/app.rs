@@ -37,7 +37,8 @@ impl Transport for Route {
         body: &[u8],
         timeout: Duration,
     ) -> Result<(u16, Vec<u8>), Error> {
-        let (mut server, mut ports) = (server.clone(), self.ports.lock().unwrap());
+        let mut server = server.clone();
+        let mut ports = self.ports.lock().unwrap();
         if let Some(port) = ports.first() {
             server.origin = format!("https://127.0.0.1:{port}");
             ports.rotate_left(1);
@@ -57,7 +58,8 @@ impl Deref for App {
 
 impl App {
     pub(crate) fn blank(ports: &[u16]) -> Self {
-        let (scratch, route) = (Scratch::new(), Arc::<Route>::default());
+        let scratch = Scratch::new();
+        let route = Arc::<Route>::default();
         route.to(ports);
         Self {
             client: open(&scratch, &route),
@@ -80,10 +82,8 @@ impl App {
     /// A new device, whose requests take the same route.
     pub(crate) fn pair(&self) -> Self {
         let ports = self.route.ports.lock().unwrap().clone();
-        let (new, offer) = (
-            Self::blank(&ports),
-            self.offer_pairing(&password(PASSWORD)).unwrap(),
-        );
+        let new = Self::blank(&ports);
+        let offer = self.offer_pairing(&password(PASSWORD)).unwrap();
         let joining = new
             .join(&offer.expose_link(), "phone", &password(PASSWORD))
             .unwrap();

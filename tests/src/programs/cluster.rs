@@ -74,7 +74,9 @@ pub(crate) struct Cluster {
 
 impl Cluster {
     pub(crate) fn start() -> Self {
-        let (scratch, postgres, port) = (Scratch::new(), Postgres::start(), free_port());
+        let scratch = Scratch::new();
+        let postgres = Postgres::start();
+        let port = free_port();
         let public = format!("https://127.0.0.1:{port}");
         let options = [
             "--database",

@@ -48,7 +48,8 @@ pub(crate) struct Registration(PasskeyRegistration);
 impl Home {
     pub(crate) fn new(scratch: &Scratch, name: &str) -> Self {
         let password_file = scratch.file(&format!("{name}.password"), format!("{PASSWORD}\n"));
-        let (folder, scratch) = (scratch.path(name), scratch.clone());
+        let folder = scratch.path(name);
+        let scratch = scratch.clone();
         Self {
             name: name.into(),
             folder,
@@ -127,7 +128,8 @@ impl Home {
 
     /// Starts `device add`, and returns it with its first line.
     pub(crate) fn offer(&self) -> (Process, Value) {
-        let (mut waiting, mut line) = (Process(self.spawn(&["device", "add"], "")), String::new());
+        let mut waiting = Process(self.spawn(&["device", "add"], ""));
+        let mut line = String::new();
         BufReader::new(waiting.0.stdout.as_mut().unwrap())
             .read_line(&mut line)
             .unwrap();
@@ -135,7 +137,8 @@ impl Home {
     }
 
     pub(crate) fn pair(&self, name: &str) -> Self {
-        let (new, (mut waiting, offer)) = (Self::new(&self.scratch, name), self.offer());
+        let new = Self::new(&self.scratch, name);
+        let (mut waiting, offer) = self.offer();
         let new = Self {
             password_file: self.password_file.clone(),
             environment: self.environment.clone(),

@@ -16,10 +16,8 @@ impl Office {
     /// `options` are the server's, and `tables` the policy's `[allow]`, `[sites]` and `[login]`.
     pub(crate) fn open(options: &[&str], tables: &str) -> Self {
         let scratch = Scratch::new();
-        let (server, founder) = (
-            ServerProcess::start(&scratch, options),
-            Home::new(&scratch, "founder"),
-        );
+        let server = ServerProcess::start(&scratch, options);
+        let founder = Home::new(&scratch, "founder");
         founder.sign_up(&server.invite());
         let authority = Authority::new(scratch.path("ca"), "Example Devices", P256);
         authority.write_crl(ALWAYS[1]);
@@ -46,7 +44,8 @@ impl Office {
 
     /// A new home and its certificate request. Its serial number is its name after `SN-`.
     pub(crate) fn applicant(&self, name: &str) -> (Home, String) {
-        let (home, serial) = (Home::new(&self.scratch, name), format!("SN-{name}"));
+        let home = Home::new(&self.scratch, name);
+        let serial = format!("SN-{name}");
         let request = home.run_plainly(&[
             "org", "request", &self.link, "--device", name, "--serial", &serial,
         ]);

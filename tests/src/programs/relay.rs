@@ -38,8 +38,10 @@ impl Relay {
                 };
                 let direction = Arc::new(AtomicBool::new(false));
                 for (from, to, upward) in [(&device, &server, true), (&server, &device, false)] {
-                    let (from, to) = (from.try_clone().unwrap(), to.try_clone().unwrap());
-                    let (shared, direction) = (shared.clone(), direction.clone());
+                    let from = from.try_clone().unwrap();
+                    let to = to.try_clone().unwrap();
+                    let shared = shared.clone();
+                    let direction = direction.clone();
                     let passed = move || {
                         shared
                             .steps

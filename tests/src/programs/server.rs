@@ -89,10 +89,8 @@ impl ServerProcess {
         if self.process.is_some() {
             return;
         }
-        let (log, earlier) = (
-            File::options().append(true).open(&self.log).unwrap(),
-            self.log().len(),
-        );
+        let log = File::options().append(true).open(&self.log).unwrap();
+        let earlier = self.log().len();
         let mut command = self.command(&[]);
         command
             .args(["--listen", &format!("127.0.0.1:{}", self.port)])

@@ -91,7 +91,8 @@ fn the_agent_starts_itself_once_even_after_one_was_killed() {
             .exit(),
         0
     );
-    let (second, was_unlocked) = (desk.run(&["agent", "serve"]).exit, desk.is_unlocked());
+    let second = desk.run(&["agent", "serve"]).exit;
+    let was_unlocked = desk.is_unlocked();
     desk.run(&["lock"]).json();
     assert!(second == Some(0) && was_unlocked && !desk.is_unlocked());
 }

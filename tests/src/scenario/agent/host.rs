@@ -108,7 +108,11 @@ fn it_answers_the_same_locked_and_unlocked_and_never_signs_without_a_window() {
 fn before_there_is_an_account_the_browser_keeps_its_requests() {
     let scratch = Scratch::new();
     let launcher = install(&scratch, &scratch.path("it's a $home"));
-    let message = json!({"kind": "get", "origin": "https://shop.example.com", "options": {"challenge": "AQID"}});
+    let message = json!({
+        "kind": "get",
+        "origin": "https://shop.example.com",
+        "options": {"challenge": "AQID"},
+    });
     assert_eq!(
         ask(&launcher, "unused", message.to_string().as_bytes()),
         json!({"useBrowser": "once"})
@@ -152,7 +156,8 @@ fn request(kind: &str, host: &str, options: Value) -> Vec<u8> {
 #[test]
 fn a_request_starts_the_agent_of_its_sites_home_and_never_the_other() {
     let scratch = Scratch::new();
-    let ((_own, personal), (_company, work)) = (scratch.account(), Scratch::new().account());
+    let (_own, personal) = scratch.account();
+    let (_company, work) = Scratch::new().account();
     sites(
         &scratch,
         &work.folder,
@@ -172,7 +177,8 @@ fn a_request_starts_the_agent_of_its_sites_home_and_never_the_other() {
             });
         (heard.map(|(name, _)| name).collect::<String>(), reply)
     };
-    let (once, refused) = (json!({"useBrowser": "once"}), json!({"error": "TypeError"}));
+    let once = json!({"useBrowser": "once"});
+    let refused = json!({"error": "TypeError"});
     for (host, rp_id, home) in [
         ("corp.example", None, "work"),
         ("a.b.corp.example:8443", None, "work"),
@@ -195,7 +201,12 @@ fn a_request_starts_the_agent_of_its_sites_home_and_never_the_other() {
         let create = json!({"challenge": "AQID", "rp": {"id": rp_id, "name": "Site"}, "user": user,
             "pubKeyCredParams": [], "rpId": decoy});
         let get = json!({"challenge": "AQID", "rpId": rp_id, "rp": {"id": decoy}});
-        let autofill = json!({"kind": "get", "origin": format!("https://{host}"), "options": get, "conditional": true});
+        let autofill = json!({
+            "kind": "get",
+            "origin": format!("https://{host}"),
+            "options": get,
+            "conditional": true,
+        });
         for message in [
             request("create", host, create),
             request("get", host, get),
@@ -219,8 +230,9 @@ fn a_request_starts_the_agent_of_its_sites_home_and_never_the_other() {
             (String::new(), refused.clone())
         );
     }
-    let half_an_emoji = br#"{"kind": "create", "origin": "https://corp.example", "options": {"challenge": "AQID",
-        "rp": {"name": "\ud83d"}, "user": {"id": "AQID", "name": "a", "displayName": "a"}, "pubKeyCredParams": []}}"#;
+    let half_an_emoji = br#"{"kind": "create", "origin": "https://corp.example",
+        "options": {"challenge": "AQID", "rp": {"name": "\ud83d"},
+        "user": {"id": "AQID", "name": "a", "displayName": "a"}, "pubKeyCredParams": []}}"#;
     assert_eq!(send(half_an_emoji), ("work".into(), once.clone()));
 
     let sign_in = request("get", "corp.example", json!({"challenge": "AQID"}));
@@ -249,7 +261,8 @@ fn a_request_starts_the_agent_of_its_sites_home_and_never_the_other() {
 
 #[test]
 fn a_signal_changes_only_the_vault_that_has_the_site_until_that_is_undone() {
-    let (personal, work) = (Desk::unlocked(), Desk::unlocked());
+    let personal = Desk::unlocked();
+    let work = Desk::unlocked();
     let launcher = install(&personal.scratch, &personal.laptop.folder);
     let run = |home: &str, arguments: &[&str]| sites(&personal.scratch, home, arguments);
     let hidden_after_signals = || {
@@ -260,7 +273,8 @@ fn a_signal_changes_only_the_vault_that_has_the_site_until_that_is_undone() {
         }
         [&personal, &work].map(|desk| desk.run(&["list"]).json()[0]["hidden"] == true)
     };
-    let (at_home, at_work) = (&personal.laptop.folder, &work.laptop.folder);
+    let at_home = &personal.laptop.folder;
+    let at_work = &work.laptop.folder;
     let added = run(at_work, &["add", "example.com"]).json();
     assert_eq!(
         added,

@@ -4,6 +4,7 @@
 mod command_line;
 mod host;
 mod lifetime;
+mod logging;
 mod socket;
 mod tpm;
 
@@ -11,6 +12,7 @@ use crate::programs::{Home, Process, Ran, Scratch, ServerProcess, eventually, pr
 use serde_json::Value;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
 
 const PIN: &str = "493817";
 const SIGN_IN: &str = r#"{"challenge": "AAAAAAAAAAAAAAAAAAAAAA"}"#;
@@ -19,7 +21,7 @@ const SIGN_IN: &str = r#"{"challenge": "AAAAAAAAAAAAAAAAAAAAAA"}"#;
 struct Desk {
     agent: Process,
     scratch: Scratch,
-    _server: ServerProcess,
+    server: ServerProcess,
     laptop: Home,
     passkey: String,
 }
@@ -27,36 +29,18 @@ struct Desk {
 impl Desk {
     fn new(server_options: &[&str]) -> Self {
         let scratch = Scratch::new();
-        let (server, laptop) = (
-            ServerProcess::start(&scratch, server_options),
-            Home::new(&scratch, "laptop"),
-        );
+        let server = ServerProcess::start(&scratch, server_options);
+        let laptop = Home::new(&scratch, "laptop");
         laptop.sign_up(&server.invite());
         let passkey = laptop.register("ada", &[]).id;
         laptop
             .run(&["pin", "set", "--pin-file", &scratch.file("pin", PIN)])
             .json();
-        let notifier = scratch.file(
-            "notify-send",
-            format!(
-                "#!/bin/sh\necho \"$4\" >>'{}'\n",
-                scratch.file("notified", "")
-            ),
-        );
-        fs::set_permissions(notifier, fs::Permissions::from_mode(0o700)).unwrap();
-        let agent = laptop
-            .command(&["agent", "serve"])
-            .env("PATH", scratch.path(""))
-            .spawn()
-            .unwrap();
-        eventually(|| {
-            fs::metadata(format!("{}/agent.socket", laptop.folder))
-                .map_err(|error| error.to_string())
-        });
+
         Self {
-            agent: Process(agent),
+            agent: start_agent(&scratch, &laptop, laptop.command(&["agent", "serve"])),
             scratch,
-            _server: server,
+            server,
             laptop,
             passkey,
         }
@@ -88,4 +72,17 @@ impl Desk {
             notified.contains(text).then_some(()).ok_or(notified)
         });
     }
+}
+
+/// Runs `serve` with a stand-in for `notify-send`, and waits until the agent listens.
+fn start_agent(scratch: &Scratch, home: &Home, mut serve: Command) -> Process {
+    let notified = scratch.file("notified", "");
+    let script = format!("#!/bin/sh\necho \"$4\" >>'{notified}'\n");
+    let notifier = scratch.file("notify-send", script);
+    fs::set_permissions(notifier, fs::Permissions::from_mode(0o700)).unwrap();
+
+    let agent = Process(serve.env("PATH", scratch.path("")).spawn().unwrap());
+    let socket = format!("{}/agent.socket", home.folder);
+    eventually(|| fs::metadata(&socket).map_err(|error| error.to_string()));
+    agent
 }

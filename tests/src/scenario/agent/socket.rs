@@ -7,7 +7,7 @@ use std::os::unix::net::{UnixListener, UnixStream};
 use std::os::unix::process::CommandExt;
 
 /// Sends each line in turn, and returns the answer to the last.
-fn say(desk: &Desk, lines: &[Value]) -> Value {
+pub(super) fn say(desk: &Desk, lines: &[Value]) -> Value {
     let mut stream = BufReader::new(
         UnixStream::connect(format!("{}/agent.socket", desk.laptop.folder)).unwrap(),
     );
@@ -24,7 +24,11 @@ fn say(desk: &Desk, lines: &[Value]) -> Value {
 fn approval_without_the_pin_signs_nothing_even_where_the_site_wants_no_verification() {
     let desk = Desk::unlocked();
     let options = json!({"challenge": "AQID", "userVerification": "discouraged"}).to_string();
-    let request = json!({"Ceremony": {"kind": {"Get": {}}, "origin": "https://shop.example.com", "options": options}});
+    let request = json!({"Ceremony": {
+        "kind": {"Get": {}},
+        "origin": "https://shop.example.com",
+        "options": options,
+    }});
     let approve = |typed: Value| {
         say(
             &desk,
@@ -100,7 +104,8 @@ fn a_newer_agent_is_named_as_such_and_is_locked_with_the_same_word() {
             .args(arguments)
             .spawn()
             .unwrap();
-        let (stream, mut request) = (listener.accept().unwrap().0, String::new());
+        let stream = listener.accept().unwrap().0;
+        let mut request = String::new();
         BufReader::new(&stream).read_line(&mut request).unwrap();
         writeln!(&stream, "{}", json!({"Later": 1})).unwrap();
         (request, Ran::from(child))
@@ -125,7 +130,12 @@ fn another_user_gets_no_answer_even_if_the_permissions_were_opened() {
     for path in [&desk.scratch.path(""), &desk.laptop.folder, &socket] {
         fs::set_permissions(path, fs::Permissions::from_mode(0o777)).unwrap();
     }
-    let script = r#"$SIG{PIPE} = "IGNORE"; my $s = IO::Socket::UNIX->new(shift) or die; print $s qq("Status"\n); print <$s>"#;
+    let script = r#"
+        $SIG{PIPE} = "IGNORE";
+        my $s = IO::Socket::UNIX->new(shift) or die;
+        print $s qq("Status"\n);
+        print <$s>
+    "#;
     let mut perl = std::process::Command::new("perl");
     perl.args(["-MIO::Socket::UNIX", "-e", script, &socket])
         .current_dir("/");

@@ -43,11 +43,9 @@ fn swtpm(scratch: &Scratch, name: &str) -> (Process, Vec<(&'static str, String)>
 #[ignore = "needs swtpm and the tpm feature: tests/run agent"]
 fn the_home_and_the_password_do_not_log_in_without_the_tpm_that_made_the_key() {
     let scratch = Scratch::new();
-    let (server, mut laptop, own) = (
-        ServerProcess::start(&scratch, &[]),
-        Home::new(&scratch, "laptop"),
-        swtpm(&scratch, "own"),
-    );
+    let server = ServerProcess::start(&scratch, &[]);
+    let mut laptop = Home::new(&scratch, "laptop");
+    let own = swtpm(&scratch, "own");
     laptop.environment = own.1.clone();
     laptop
         .run(&[

@@ -7,7 +7,8 @@ use serde_json::json;
 #[test]
 fn a_removal_is_noticed_and_the_removed_device_can_erase_itself() {
     let (_server, laptop) = Scratch::new().account();
-    let (passkey, phone) = (laptop.register("ada", &[]), laptop.pair("phone"));
+    let passkey = laptop.register("ada", &[]);
+    let phone = laptop.pair("phone");
     let tablet = phone.pair("tablet");
     let notices = laptop.run_plainly(&["sync"]).stderr;
     assert!(
@@ -49,7 +50,8 @@ fn a_removal_is_noticed_and_the_removed_device_can_erase_itself() {
 #[test]
 fn other_devices_follow_a_password_change_with_the_old_password_or_the_kit() {
     let (_server, laptop) = Scratch::new().account();
-    let (phone, tablet) = (laptop.pair("phone"), laptop.pair("tablet"));
+    let phone = laptop.pair("phone");
+    let tablet = laptop.pair("tablet");
     let new = laptop.with_password(NEW_PASSWORD).password_file;
     laptop
         .run(&["password", "change", "--new-password-file", &new])
@@ -85,7 +87,8 @@ fn other_devices_follow_a_password_change_with_the_old_password_or_the_kit() {
 fn a_kit_is_replaced_once_however_often_the_command_is_run() {
     let scratch = Scratch::new();
     let (_server, laptop) = scratch.account();
-    let (old, new) = (laptop.kit(), scratch.path("new.kit"));
+    let old = laptop.kit();
+    let new = scratch.path("new.kit");
     laptop
         .run(&["kit", "replace", "--kit", &old, "--new-kit", &old])
         .fails(7, "bad_kit");
@@ -223,10 +226,8 @@ fn the_vault_moves_off_a_lost_server_and_outlives_a_closed_account() {
     lost.kill();
     let passkeys = [laptop.register("ada", &[]), phone.register("work", &[])];
 
-    let (server, moved) = (
-        ServerProcess::start(&scratch, &[]),
-        laptop.with_password(NEW_PASSWORD),
-    );
+    let server = ServerProcess::start(&scratch, &[]);
+    let moved = laptop.with_password(NEW_PASSWORD);
     let account = [
         "--account",
         "ada",

@@ -17,7 +17,8 @@ fn a_bad_request_is_a_webauthn_error_and_makes_no_passkey() {
     let create =
         |origin, options: &[u8]| Ran::from(laptop.spawn(&["create", "--origin", origin], options));
     let good = r#"{"rp": {"name": "Shop"}, "user": {"id": "AQ", "name": "zoë", "displayName": ""},
-                   "challenge": "AAAAAAAAAAAAAAAAAAAAAA", "pubKeyCredParams": [{"type": "public-key", "alg": -7}]}"#;
+                   "challenge": "AAAAAAAAAAAAAAAAAAAAAA",
+                   "pubKeyCredParams": [{"type": "public-key", "alg": -7}]}"#;
     let site = "https://example.com";
     for (origin, options, name) in [
         (site, &b""[..], "EncodingError"),
@@ -50,11 +51,10 @@ fn a_bad_request_is_a_webauthn_error_and_makes_no_passkey() {
 #[test]
 fn a_failed_sign_up_leaves_the_invitation_and_the_home_usable() {
     let scratch = Scratch::new();
-    let (mut server, laptop) = (
-        ServerProcess::start(&scratch, &[]),
-        Home::new(&scratch, "laptop"),
-    );
-    let (link, kit) = (server.invite(), laptop.kit());
+    let mut server = ServerProcess::start(&scratch, &[]);
+    let laptop = Home::new(&scratch, "laptop");
+    let link = server.invite();
+    let kit = laptop.kit();
     let sign_up = |home: &Home, link: &str, name, kit: &str| {
         home.run(&[
             "signup",
@@ -176,10 +176,8 @@ fn a_kit_works_re_saved_and_a_typo_is_called_one() {
 #[test]
 fn unknown_ids_used_links_and_an_absent_server_have_their_exit_codes() {
     let scratch = Scratch::new();
-    let (mut server, laptop) = (
-        ServerProcess::start(&scratch, &["--contact", "help@example.org"]),
-        Home::new(&scratch, "laptop"),
-    );
+    let mut server = ServerProcess::start(&scratch, &["--contact", "help@example.org"]);
+    let laptop = Home::new(&scratch, "laptop");
     laptop.run(&["list"]).fails(1, "not_set_up");
     laptop.sign_up(&server.invite());
     for id in [
@@ -223,10 +221,8 @@ fn unknown_ids_used_links_and_an_absent_server_have_their_exit_codes() {
 fn a_store_that_is_no_database_is_reported_and_left_alone() {
     let scratch = Scratch::new();
     let (server, laptop) = scratch.account();
-    let (store, rubbish) = (
-        format!("{}/vault.db", laptop.folder),
-        "not a database ".repeat(999),
-    );
+    let store = format!("{}/vault.db", laptop.folder);
+    let rubbish = "not a database ".repeat(999);
     fs::write(&store, &rubbish).unwrap();
     assert!(
         laptop

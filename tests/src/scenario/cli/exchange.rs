@@ -17,11 +17,10 @@ fn signs_in(home: &Home, passkey: &Foreign) {
 
 #[test]
 fn passkeys_come_in_go_out_and_are_shared() {
-    let (scratch, [shared, moved, mut bad]) = (
-        Scratch::new(),
-        ["shared", "moved", "bad"].map(Foreign::es256),
-    );
-    let ((server, ada), bob) = (scratch.account(), Home::new(&scratch, "bob"));
+    let scratch = Scratch::new();
+    let [shared, moved, mut bad] = ["shared", "moved", "bad"].map(Foreign::es256);
+    let (server, ada) = scratch.account();
+    let bob = Home::new(&scratch, "bob");
     bob.run(&[
         "signup",
         &server.invite(),
@@ -93,10 +92,8 @@ fn passkeys_come_in_go_out_and_are_shared() {
     );
     signs_in(&bob, &shared);
 
-    let (file, secret) = (
-        scratch.path("export"),
-        scratch.file("secret", format!("{FILE_PASSWORD}\n")),
-    );
+    let file = scratch.path("export");
+    let secret = scratch.file("secret", format!("{FILE_PASSWORD}\n"));
     let export = || ada.run(&["export", &file, "--file-password-file", &secret]);
     assert_eq!(
         export().json(),
@@ -128,8 +125,10 @@ fn passkeys_come_in_go_out_and_are_shared() {
 #[test]
 #[ignore = "needs age; tests/run installs it"]
 fn the_age_tool_writes_what_we_import_and_opens_what_we_export() {
-    let (scratch, passkey) = (Scratch::new(), Foreign::es256("ada").with_prf());
-    let ((_server, laptop), secret) = (scratch.account(), scratch.file("secret", FILE_PASSWORD));
+    let scratch = Scratch::new();
+    let passkey = Foreign::es256("ada").with_prf();
+    let (_server, laptop) = scratch.account();
+    let secret = scratch.file("secret", FILE_PASSWORD);
     let original = cxf(&[&passkey]);
     scratch.file("in.json", text(&original));
     for (name, armour, imported) in [("binary", "", 1), ("armoured", "--armor", 0)] {

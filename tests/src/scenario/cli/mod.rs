@@ -8,3 +8,4 @@ mod passkeys;
 mod secrecy;
 #[cfg(target_os = "linux")]
 mod terminal;
+mod upkeep;

@@ -72,10 +72,8 @@ fn a_passkey_is_listed_renamed_deleted_restored_and_purged_across_devices() {
 #[test]
 fn a_script_must_say_which_of_several_accounts_signs_in() {
     let (_server, laptop) = Scratch::new().account();
-    let (work, private) = (
-        laptop.register("work", &[]),
-        laptop.register("private", &[]),
-    );
+    let work = laptop.register("work", &[]);
+    let private = laptop.register("private", &[]);
     let get = |arguments: &[&str]| {
         let arguments = [&["get", "--origin", "https://shop.example.com"], arguments].concat();
         Ran::from(laptop.spawn(&arguments, r#"{"challenge": "AAAAAAAAAAAAAAAAAAAAAA"}"#))

@@ -56,7 +56,8 @@ fn a_person_signs_up_pairs_by_typing_a_code_and_makes_a_passkey() {
     laptop.answer("Let “phone” join", "y").shows("has joined");
     assert_eq!((laptop.exit(), phone.exit()), (0, 0));
 
-    let options = r#"{"rp": {"name": "Shop"}, "user": {"id": "AQ", "name": "ada", "displayName": ""},
+    let options = r#"{"rp": {"name": "Shop"},
+        "user": {"id": "AQ", "name": "ada", "displayName": ""},
                       "challenge": "AAAAAAAAAAAAAAAAAAAAAA", "pubKeyCredParams": []}"#;
     scratch.file("options.json", options);
     for (answer, exit, passkeys) in [("n", 7, 0), ("y", 0, 1)] {

@@ -1,6 +1,6 @@
 //! A disk that is really full: a small tmpfs, mounted where only the test and its children see it.
 
-use crate::programs::{Home, Ran, Scratch, ServerProcess, free_port};
+use crate::programs::{Home, Process, Ran, Scratch, ServerProcess, eventually, free_port};
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::process::Command;
@@ -13,10 +13,8 @@ fn on_a_small_disk(story: impl FnOnce(&str)) {
     if let Ok(disk) = std::env::var(DISK) {
         return story(&disk);
     }
-    let (scratch, test) = (
-        Scratch::new(),
-        std::thread::current().name().unwrap().to_owned(),
-    );
+    let scratch = Scratch::new();
+    let test = std::thread::current().name().unwrap().to_owned();
     let script = format!(
         r#"mount -t tmpfs -o size=8m small "${DISK}" && exec "$0" --exact --include-ignored "$1""#
     );
@@ -46,13 +44,12 @@ fn fill(disk: &str, pages_left: u64) -> File {
 fn a_device_on_a_full_disk_still_signs_in_and_gives_out_no_key_that_it_did_not_store() {
     on_a_small_disk(|disk| {
         let scratch = Scratch::new();
-        let (server, mut laptop) = (
-            ServerProcess::start(&scratch, &[]),
-            Home::new(&scratch, "laptop"),
-        );
+        let server = ServerProcess::start(&scratch, &[]);
+        let mut laptop = Home::new(&scratch, "laptop");
         laptop.folder = format!("{disk}/laptop");
         laptop.sign_up(&server.invite());
-        let (mut passkeys, mut refused) = (vec![laptop.register("first", &[])], 0);
+        let mut passkeys = vec![laptop.register("first", &[])];
+        let mut refused = 0;
         for pages_left in [0, 4, 10, 16, 22, 28, 40, 60] {
             let _ballast = fill(disk, pages_left);
             assert!(laptop.sign_in(&passkeys[0]));
@@ -68,6 +65,35 @@ fn a_device_on_a_full_disk_still_signs_in_and_gives_out_no_key_that_it_did_not_s
         );
         let phone = laptop.pair("phone");
         assert!(passkeys.iter().all(|passkey| phone.sign_in(passkey)));
+    });
+}
+
+#[test]
+#[ignore = "needs user namespaces: tests/run processes"]
+fn an_agent_on_a_full_disk_serves_on_and_later_logs_how_many_lines_it_lost() {
+    on_a_small_disk(|disk| {
+        let scratch = Scratch::new();
+        let server = ServerProcess::start(&scratch, &[]);
+        let mut laptop = Home::new(&scratch, "laptop");
+        laptop.folder = format!("{disk}/laptop");
+        laptop.sign_up(&server.invite());
+
+        let mut serve = laptop.command(&["agent", "serve"]);
+        let _agent = Process(serve.env("PATH", scratch.path("")).spawn().unwrap());
+        let socket = format!("{}/agent.socket", laptop.folder);
+        eventually(|| fs::metadata(&socket).map_err(|error| error.to_string()));
+        laptop.run(&["unlock"]).json();
+        let is_unlocked = || laptop.run(&["agent", "status"]).json()["unlocked"] == true;
+
+        // The log's last page would still have room, so the next line must need a new one.
+        let log = format!("{}/agent.log", laptop.folder);
+        fs::write(&log, [b'\n'; PAGE as usize]).unwrap();
+        let ballast = fill(disk, 0);
+        assert!(is_unlocked());
+
+        drop(ballast);
+        assert!(is_unlocked());
+        assert!(fs::read_to_string(log).unwrap().contains("lost_lines="));
     });
 }
 
@@ -95,7 +121,8 @@ fn a_server_on_a_full_disk_acknowledges_nothing_and_carries_on_afterwards() {
 fn a_kit_that_cannot_be_saved_is_not_installed() {
     on_a_small_disk(|disk| {
         let (_server, laptop) = Scratch::new().account();
-        let (_ballast, new) = (fill(disk, 0), format!("{disk}/new.kit"));
+        let _ballast = fill(disk, 0);
+        let new = format!("{disk}/new.kit");
         laptop
             .run(&["kit", "replace", "--kit", &laptop.kit(), "--new-kit", &new])
             .fails(1, "file");

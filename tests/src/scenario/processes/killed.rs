@@ -36,7 +36,8 @@ impl Stage {
     /// Runs `story` once undisturbed, to count its steps, and then once for each strike. Whatever a
     /// site was given must in the end sign in on a new device.
     fn play(mut story: impl FnMut(&mut Self, Strike, &str)) {
-        let (scratch, port) = (Scratch::new(), free_port());
+        let scratch = Scratch::new();
+        let port = free_port();
         let relay = Relay::to(port);
         let url = format!("https://127.0.0.1:{}", relay.port);
         let server = ServerProcess::start_in(
@@ -47,10 +48,8 @@ impl Stage {
         );
         let laptop = Home::new(&scratch, "laptop");
         laptop.sign_up(&server.invite());
-        let (passkeys, random) = (
-            vec![laptop.register("first", &[])],
-            fastrand::Rng::with_seed(1),
-        );
+        let passkeys = vec![laptop.register("first", &[])];
+        let random = fastrand::Rng::with_seed(1);
         let mut stage = Self {
             scratch,
             relay,
@@ -162,7 +161,8 @@ fn during_sync_nothing_is_lost_or_taken_for_a_rollback() {
 #[test]
 fn during_sign_up_the_kit_that_was_saved_is_the_accounts() {
     Stage::play(|stage, strike, name| {
-        let (device, link) = (Home::new(&stage.scratch, name), stage.server.invite());
+        let device = Home::new(&stage.scratch, name);
+        let link = stage.server.invite();
         stage.suffer_and_repeat(
             strike,
             &device,
@@ -184,7 +184,8 @@ fn during_sign_up_the_kit_that_was_saved_is_the_accounts() {
 #[test]
 fn during_join_the_device_can_still_join() {
     Stage::play(|stage, strike, name| {
-        let (device, (waiting, offer)) = (Home::new(&stage.scratch, name), stage.laptop.offer());
+        let device = Home::new(&stage.scratch, name);
+        let (waiting, offer) = stage.laptop.offer();
         stage.suffer(strike, |_| {
             device.spawn(
                 &["join", offer["link"].as_str().unwrap(), "--device", name],
@@ -220,7 +221,8 @@ fn during_removal_the_device_ends_up_cut_off() {
 #[test]
 fn during_recovery_the_kit_that_was_saved_is_the_one_that_works_next() {
     Stage::play(|stage, strike, name| {
-        let (device, kit) = (Home::new(&stage.scratch, name), stage.laptop.kit());
+        let device = Home::new(&stage.scratch, name);
+        let kit = stage.laptop.kit();
         let recover = [
             "recover",
             "--kit",

@@ -5,7 +5,8 @@ use crate::programs::{Ran, Scratch};
 #[test]
 fn commands_that_share_a_home_all_succeed_and_lose_nothing() {
     let (_server, laptop) = Scratch::new().account();
-    let (phone, first) = (laptop.pair("phone"), laptop.register("first", &[]));
+    let phone = laptop.pair("phone");
+    let first = laptop.register("first", &[]);
     let mut ids = vec![first.id.clone()];
     for round in ["one", "two"] {
         let devices = [&laptop, &laptop, &laptop, &laptop, &phone];
