@@ -37,11 +37,14 @@ pub enum Attestation {
 
 /// A statement whose signature was verified at registration.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
 pub(crate) enum Statement {
+    #[serde(rename = "none")]
     None,
+    #[serde(rename = "self_signed")]
     SelfSigned,
+    #[serde(rename = "unverified")]
     Unverified,
+    #[serde(rename = "certified")]
     Certified(Certified),
 }
 
@@ -68,16 +71,22 @@ impl Statement {
             | ParsedAttestationData::AttCa(chain)
             | ParsedAttestationData::AnonCa(chain) => chain,
         };
-        let (aaguid, software) = match credential.attestation.metadata {
+
+        let metadata = &credential.attestation.metadata;
+        let aaguid = match metadata {
             AttestationMetadata::Packed { aaguid } | AttestationMetadata::Tpm { aaguid, .. } => {
-                (Some(aaguid), false)
+                Some(*aaguid)
             }
+            _ => None,
+        };
+        let software = match metadata {
             AttestationMetadata::AndroidKey {
                 is_km_tee,
                 is_attest_tee,
-            } => (None, !(is_km_tee && is_attest_tee)),
-            _ => (None, false),
+            } => !(*is_km_tee && *is_attest_tee),
+            _ => false,
         };
+
         let format = &credential.attestation_format;
         Ok(Self::Certified(Certified {
             chain: chain
@@ -112,11 +121,17 @@ impl Statement {
             .iter()
             .map(|der| Certificate::from_der(&der.0))
             .collect();
-        let chain = chain.unwrap_or_default();
-        let anchors = roots.iter().flat_map(|root| &root.anchors);
-        let reached =
-            anchors.filter(|anchor| certified.leads_to(&chain, &anchor.certificate, registered_at));
-        reached.map(|anchor| anchor.hash.clone()).collect()
+        let Ok(chain) = chain else {
+            // A stored chain that is damaged leads to no root, so the passkey counts as untrusted.
+            return Vec::new();
+        };
+
+        roots
+            .iter()
+            .flat_map(|root| &root.anchors)
+            .filter(|anchor| certified.leads_to(&chain, &anchor.certificate, registered_at))
+            .map(|anchor| anchor.hash.clone())
+            .collect()
     }
 }
 
@@ -125,17 +140,20 @@ impl Certified {
         let Some((leaf, issuers)) = chain.split_first() else {
             return false;
         };
-        let (own, trusted) = (leaf.tbs_certificate(), anchor.tbs_certificate());
+        let own = leaf.tbs_certificate();
+        let trusted = anchor.tbs_certificate();
+
         // §7.1 lets a site trust the attestation certificate itself. Only its key's signature makes
         // that mean anything.
         if self.by_attestation_key
             && own.subject_public_key_info() == trusted.subject_public_key_info()
         {
             let validity = trusted.validity();
-            let [from, to] = [validity.not_before, validity.not_after]
-                .map(|time| time.to_unix_duration().as_secs());
+            let from = validity.not_before.to_unix_duration().as_secs();
+            let to = validity.not_after.to_unix_duration().as_secs();
             return (from..=to).contains(&at);
         }
+
         // The chain may go on past the anchor.
         let below = issuers
             .iter()

@@ -40,9 +40,10 @@ pub(crate) struct State {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
 pub(crate) enum Ceremony {
+    #[serde(rename = "registration")]
     Registration,
+    #[serde(rename = "sign_in")]
     SignIn,
 }
 
@@ -84,11 +85,14 @@ impl Pending {
     }
 
     pub(crate) fn open(self, ceremony: Ceremony, now: Time) -> Result<State, Error> {
-        match self.0 {
-            state if state.ceremony != ceremony => Err(Error::WrongChallenge),
-            state if state.expires_at <= now => Err(Error::ChallengeExpired),
-            state => Ok(state),
+        let state = self.0;
+        if state.ceremony != ceremony {
+            return Err(Error::WrongChallenge);
         }
+        if state.expires_at <= now {
+            return Err(Error::ChallengeExpired);
+        }
+        Ok(state)
     }
 }
 
@@ -100,7 +104,8 @@ pub(crate) struct Spent(Mutex<BTreeSet<(Time, Bytes)>>);
 impl Spent {
     pub(crate) fn spend(&self, state: State, now: Time) -> Result<(), Error> {
         let mut spent = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        // Kept past their end, since another thread may have read the clock a moment earlier.
+        // Challenges are kept past their end, since another thread may have read the clock a
+        // moment earlier.
         while spent
             .first()
             .is_some_and(|(expires_at, _)| *expires_at < now.saturating_sub(LIFETIME))

@@ -85,16 +85,20 @@ pub(crate) fn descriptors(
     user_handle: &Bytes,
     passkeys: &[Passkey],
 ) -> Result<(Vec<Value>, Vec<Bytes>), Error> {
-    let describe = |Passkey(record): &Passkey| {
-        let descriptor =
-            json!({ "type": "public-key", "id": record.id, "transports": record.transports });
-        if record.user_handle == *user_handle {
-            Ok((descriptor, record.id.clone()))
-        } else {
-            Err(Error::WrongUser)
+    let mut descriptors = Vec::new();
+    let mut ids = Vec::new();
+    for Passkey(record) in passkeys {
+        if record.user_handle != *user_handle {
+            return Err(Error::WrongUser);
         }
-    };
-    passkeys.iter().map(describe).collect()
+        descriptors.push(json!({
+            "type": "public-key",
+            "id": record.id,
+            "transports": record.transports,
+        }));
+        ids.push(record.id.clone());
+    }
+    Ok((descriptors, ids))
 }
 
 pub(crate) fn user_handle(bytes: &[u8]) -> Result<Bytes, Error> {

@@ -42,14 +42,21 @@ impl RelyingParty {
     ) -> Result<Challenge, Error> {
         let user_handle = passkey::user_handle(user_handle)?;
         let (descriptors, ids) = passkey::descriptors(&user_handle, existing)?;
+
+        let algorithms =
+            ALGORITHMS.map(|algorithm| json!({ "type": "public-key", "alg": algorithm as i32 }));
         let options = json!({
             "rp": { "id": self.id, "name": self.webauthn.rp_name() },
             "user": { "id": user_handle, "name": user_name, "displayName": user_name },
-            "pubKeyCredParams": ALGORITHMS.map(|algorithm| json!({ "type": "public-key", "alg": algorithm as i32 })),
+            "pubKeyCredParams": algorithms,
             "excludeCredentials": descriptors,
-            "authenticatorSelection": { "residentKey": "preferred", "userVerification": "preferred" },
+            "authenticatorSelection": {
+                "residentKey": "preferred",
+                "userVerification": "preferred",
+            },
             "attestation": if self.policy.roots.is_empty() { "none" } else { "direct" },
         });
+
         Challenge::new(
             Ceremony::Registration,
             options,
@@ -102,11 +109,13 @@ impl RelyingParty {
             backup_state: credential.backup_state,
             attestation,
         };
+
         if state.passkeys.contains(&record.id) {
             return Err(Error::AlreadyRegistered);
         }
-        self.vet(&record)?;
+        self.check_not_revoked(&record)?;
         self.spent.spend(state, now)?;
+
         self.accept(&record, user_verified, session, now);
         Ok((Passkey(record), self.peek(session, request)))
     }
@@ -139,7 +148,10 @@ impl RelyingParty {
             return Err(Error::Malformed);
         };
         match verify(&response) {
-            Ok(credential) => Statement::of(&credential).map(|statement| (credential, statement)),
+            Ok(credential) => {
+                let statement = Statement::of(&credential)?;
+                Ok((credential, statement))
+            }
             Err(error) if FULLY_SUPPORTED.contains(&format.as_str()) => Err(error),
             // Anyone may send no statement, so setting one aside gives nothing away, and lets a
             // TPM's owner register.
@@ -158,28 +170,32 @@ fn public_key(object: &AttestationObject, id: &[u8]) -> Result<Bytes, Error> {
         return Err(Error::Malformed);
     };
     let data = AuthenticatorData::<Registration>::try_from(&data[..]).map_err(malformed)?;
-    // webauthn-rs takes ids of up to 4,096 bytes.
-    let attested = data
-        .acd
-        .filter(|attested| attested.credential_id == id && (1..=1023).contains(&id.len()));
-    let attested = attested.ok_or(Error::Malformed)?;
-    match COSEKey::try_from(&attested.credential_pk) {
-        Ok(key) if ALGORITHMS.contains(&key.type_) => serde_cbor_2::to_vec(&attested.credential_pk)
-            .map(Bytes)
-            .map_err(malformed),
-        _ => Err(Error::UnsupportedKey),
+    let attested = data.acd.ok_or(Error::Malformed)?;
+
+    // The id outside the authenticator data is not signed, so it must be the same. WebAuthn allows
+    // 1,023 bytes, where webauthn-rs would take 4,096.
+    if attested.credential_id != id || !(1..=1023).contains(&id.len()) {
+        return Err(Error::Malformed);
     }
+
+    let key = COSEKey::try_from(&attested.credential_pk).map_err(|_| Error::UnsupportedKey)?;
+    if !ALGORITHMS.contains(&key.type_) {
+        return Err(Error::UnsupportedKey);
+    }
+
+    let encoded = serde_cbor_2::to_vec(&attested.credential_pk).map_err(malformed)?;
+    Ok(Bytes(encoded))
 }
 
-/// A list with one left out would stop browsers from trying it, while an empty list lets them try
-/// all.
+/// The transports to store. If one is unknown, none is stored: a list that left it out would stop
+/// browsers from trying it, while an empty list lets them try all.
 fn transports(given: &[AuthenticatorTransport]) -> Vec<String> {
+    if given.contains(&AuthenticatorTransport::Unknown) {
+        return Vec::new();
+    }
+
     let mut names: Vec<_> = given.iter().map(ToString::to_string).collect();
     names.sort();
     names.dedup();
-    if given.contains(&AuthenticatorTransport::Unknown) {
-        Vec::new()
-    } else {
-        names
-    }
+    names
 }

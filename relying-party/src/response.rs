@@ -24,14 +24,16 @@ pub(crate) fn check_envelope(credential_type: &str, client_data: &[u8]) -> Resul
     let client_data: CollectedClientData =
         serde_json::from_slice(client_data).map_err(malformed)?;
     if credential_type != "public-key" {
-        Err(Error::Malformed)
-    } else if client_data.cross_origin == Some(true)
-        || client_data.unknown_keys.contains_key("topOrigin")
-    {
-        Err(Error::CrossOrigin)
-    } else {
-        Ok(())
+        return Err(Error::Malformed);
     }
+
+    // A page that frames the site could trick the user into approving a request.
+    let is_framed = client_data.cross_origin == Some(true)
+        || client_data.unknown_keys.contains_key("topOrigin");
+    if is_framed {
+        return Err(Error::CrossOrigin);
+    }
+    Ok(())
 }
 
 /// `otherwise` names the ceremony's own proof: all else that webauthn-rs could refuse was parsed

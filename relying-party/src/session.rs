@@ -10,27 +10,35 @@ use serde::{Deserialize, Serialize};
 /// Something that the user has, with a password or a biometric, makes AAL2. Two things that the
 /// user has do not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Factor {
     /// A password for this site.
+    #[serde(rename = "password")]
     Password,
     /// A code from a printed list.
+    #[serde(rename = "look_up_secret")]
     LookUpSecret,
     /// A secret passed through an app on another device.
+    #[serde(rename = "out_of_band")]
     OutOfBand,
     /// A code by text message or voice call. It counts only where a rule allows it.
+    #[serde(rename = "sms")]
     Sms,
     /// A code or link by email. It never counts.
+    #[serde(rename = "email")]
     Email,
     /// A one-time password from an app or a token.
+    #[serde(rename = "otp")]
     Otp,
     /// A key in software, proved in a way that resists phishing, such as a TLS client certificate.
+    #[serde(rename = "cryptographic_software")]
     CryptographicSoftware,
     /// The same, with a key that the site knows cannot leave its hardware, such as a smart card. It
     /// can reach AAL3.
+    #[serde(rename = "cryptographic_hardware")]
     CryptographicHardware,
     /// A biometric that the site compared. It is never a factor alone.
+    #[serde(rename = "biometric")]
     Biometric,
 }
 
@@ -76,7 +84,8 @@ pub(crate) struct PasskeyProof {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Age {
     pub(crate) proved_at: Time,
-    /// Since the proof, so that later activity cannot revive what a pause has ended.
+    /// The longest pause since the proof. It is kept so that later activity cannot revive what a
+    /// pause has ended.
     pub(crate) longest_pause: Time,
 }
 
@@ -98,16 +107,15 @@ impl Session {
 }
 
 impl Proofs {
+    /// Refuses a proof by another user than the session's, so that two people's factors never add
+    /// up to one level.
     pub(crate) fn admits(&self, user_handle: &Bytes) -> Result<(), Error> {
-        if self
-            .user_handle
-            .as_ref()
-            .is_none_or(|own| own == user_handle)
+        if let Some(own) = &self.user_handle
+            && own != user_handle
         {
-            Ok(())
-        } else {
-            Err(Error::WrongUser)
+            return Err(Error::WrongUser);
         }
+        Ok(())
     }
 
     pub(crate) fn add_passkey(&mut self, proof: PasskeyProof, now: Time) {

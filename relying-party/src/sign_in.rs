@@ -61,17 +61,22 @@ impl RelyingParty {
         session: &mut Session,
         request: &Request,
     ) -> Result<Verdict, Error> {
-        let (now, record) = (self.now(), &mut passkey.0);
+        let now = self.now();
+        let record = &mut passkey.0;
         let state = pending.open(Ceremony::SignIn, now)?;
+
         let response: PublicKeyCredential = response::parse(response)?;
         response::check_envelope(&response.type_, &response.response.client_data_json)?;
         identify(&state, &response, record)?;
         session.0.admits(&record.user_handle)?;
         let seen = self.verify_assertion(&state, &response, record)?;
+
+        // BE is fixed when a passkey is made. A key that was accepted as device-bound must not
+        // turn into one that syncs.
         if seen.backup_eligible != record.backup_eligible {
             return Err(Error::BackupEligibilityChanged);
         }
-        self.vet(record)?;
+        self.check_not_revoked(record)?;
         self.spent.spend(state, now)?;
 
         let mut notices = Vec::new();
@@ -84,12 +89,15 @@ impl RelyingParty {
                 seen: seen.counter,
             });
         }
+
         record.backup_state = seen.backup_state;
         record.counter = record.counter.max(seen.counter);
-        // Whoever finds a security key that has no PIN can set one, so its first UV takes a second
-        // factor's word.
-        record.uv_initialized =
-            record.uv_initialized || seen.user_verified && self.case(session).knows_the_user();
+
+        // Whoever finds a security key that has no PIN can set one. So its first UV counts only
+        // if another factor has just shown who the user is.
+        if !record.uv_initialized && seen.user_verified {
+            record.uv_initialized = self.evaluation(session).knows_the_user();
+        }
 
         self.accept(record, seen.user_verified, session, now);
         let mut verdict = self.peek(session, request);
@@ -106,15 +114,12 @@ impl RelyingParty {
     ) -> Result<AuthenticatorData<Authentication>, Error> {
         let seen = AuthenticatorData::try_from(&response.response.authenticator_data[..])
             .map_err(malformed)?;
-        let key = serde_cbor_2::from_slice::<serde_cbor_2::Value>(&record.public_key.0).ok();
+
         let credential = Credential {
             cred_id: record.id.0.clone(),
-            cred: key
-                .and_then(|key| COSEKey::try_from(&key).ok())
-                .ok_or(Error::Damaged { what: "passkey" })?,
+            cred: stored_key(record)?,
             // These leave UV, the counter and BE to us. webauthn-rs would refuse a missing UV and a
-            // falling counter, and report a changed BE before it has seen a valid
-            // signature.
+            // falling counter, and report a changed BE before it has seen a valid signature.
             user_verified: false,
             counter: 0,
             backup_eligible: seen.backup_eligible,
@@ -132,37 +137,51 @@ impl RelyingParty {
             "allow_backup_eligible_upgrade": false,
         }))
         .map_err(malformed)?;
-        let verified =
-            self.webauthn
-                .authenticate_single_credential(response, &expected, &credential);
-        verified
-            .map(|_| seen)
-            .map_err(|error| response::explain(&error, Error::BadSignature))
+
+        self.webauthn
+            .authenticate_single_credential(response, &expected, &credential)
+            .map_err(|error| response::explain(&error, Error::BadSignature))?;
+        Ok(seen)
     }
 }
 
-/// Steps 5 and 6, which webauthn-rs leaves to its caller.
+fn stored_key(record: &Record) -> Result<COSEKey, Error> {
+    const DAMAGED: Error = Error::Damaged { what: "passkey" };
+
+    let key: serde_cbor_2::Value =
+        serde_cbor_2::from_slice(&record.public_key.0).map_err(|_| DAMAGED)?;
+    COSEKey::try_from(&key).map_err(|_| DAMAGED)
+}
+
+/// Steps 5 and 6, which webauthn-rs leaves to its caller. Without them, one user's passkey could
+/// sign in to another's account.
 fn identify(state: &State, response: &PublicKeyCredential, record: &Record) -> Result<(), Error> {
     // Some browsers send an empty handle in place of none.
-    let claimed = response
+    let claimed_user = response
         .response
         .user_handle
         .clone()
         .filter(|handle| !handle.is_empty())
         .map(Bytes);
-    if [&state.user_handle, &claimed]
-        .into_iter()
-        .flatten()
-        .any(|handle| *handle != record.user_handle)
-    {
-        Err(Error::WrongUser)
-    } else if response.raw_id != record.id.0
-        || state.user_handle.is_some() && !state.passkeys.contains(&record.id)
-    {
-        Err(Error::WrongPasskey)
-    } else if state.user_handle.is_none() && claimed.is_none() {
-        Err(Error::NoUserHandle)
-    } else {
-        Ok(())
+
+    for user in [&state.user_handle, &claimed_user].into_iter().flatten() {
+        if *user != record.user_handle {
+            return Err(Error::WrongUser);
+        }
     }
+
+    if response.raw_id != record.id.0 {
+        return Err(Error::WrongPasskey);
+    }
+
+    // A challenge for a named user lists the passkeys that may answer. For any other challenge,
+    // the response must say whose it is.
+    let is_for_named_user = state.user_handle.is_some();
+    if is_for_named_user && !state.passkeys.contains(&record.id) {
+        return Err(Error::WrongPasskey);
+    }
+    if !is_for_named_user && claimed_user.is_none() {
+        return Err(Error::NoUserHandle);
+    }
+    Ok(())
 }

@@ -1,9 +1,9 @@
 //! The site's side of WebAuthn. The two ceremonies are in `registration` and `sign_in`.
 
 use crate::challenge::Spent;
-use crate::judge::Case;
+use crate::judge::Evaluation;
 use crate::passkey::{self, Record};
-use crate::revocation::{List, Standing};
+use crate::revocation::{List, RevocationStatus};
 use crate::session::PasskeyProof;
 use crate::stored::Time;
 use crate::{Error, Factor, Passkey, Policy, Request, Session, Verdict};
@@ -14,6 +14,35 @@ use url::{Host, Url};
 use webauthn_rs_core::WebauthnCore;
 
 /// One site. Make it once and share it between threads.
+///
+/// A sign-in takes two requests from the browser:
+///
+/// ```
+/// use passloom_rp::{Error, Passkey, Pending, Policy, RelyingParty, Request, Session, passkey_id};
+///
+/// # fn main() -> Result<(), Error> {
+/// let origins = ["https://example.com"];
+/// let site = RelyingParty::new("Example", "example.com", &origins, Policy::public())?;
+///
+/// // First, send `challenge.options` to the browser, and keep the rest on the server.
+/// let challenge = site.start_sign_in()?;
+/// assert!(challenge.options.contains(r#""rpId":"example.com""#));
+/// let kept = challenge.pending.to_json();
+///
+/// // Then, verify what the browser answers.
+/// let finish = |response: &str, session: &mut Session| {
+///     let mut passkey = load_passkey(&passkey_id(response)?)?;
+///     let pending = Pending::from_json(&kept)?;
+///     let request = Request::to("shop");
+///     let verdict = site.finish_sign_in(pending, response, &mut passkey, session, &request)?;
+///     // Store `passkey` and `session` again here.
+///     Ok(verdict.is_allowed())
+/// };
+/// assert_eq!(finish("junk", &mut Session::default()), Err(Error::Malformed));
+/// # Ok(())
+/// # }
+/// # fn load_passkey(_id: &[u8]) -> Result<Passkey, Error> { Err(Error::WrongPasskey) }
+/// ```
 pub struct RelyingParty {
     pub(crate) id: String,
     pub(crate) policy: Policy,
@@ -31,13 +60,14 @@ impl RelyingParty {
         if !matches!(Host::parse(rp_id), Ok(Host::Domain(canonical)) if canonical == rp_id) {
             return Err(Error::InvalidRpId);
         }
-        let origins: Option<Vec<_>> = origins
+        if origins.is_empty() {
+            return Err(Error::InvalidOrigin);
+        }
+        let origins = origins
             .iter()
             .map(|origin| origin_within(rp_id, origin))
-            .collect();
-        let origins = origins
-            .filter(|origins| !origins.is_empty())
-            .ok_or(Error::InvalidOrigin)?;
+            .collect::<Result<_, _>>()?;
+
         Ok(Self {
             id: rp_id.into(),
             policy,
@@ -95,6 +125,25 @@ impl RelyingParty {
 
     /// Judges a request that the user made, and counts it as activity. Store the session
     /// afterwards.
+    ///
+    /// ```
+    /// use passloom_rp::{Factor, Level, Policy, Refusal, RelyingParty, Request, Session, StepUp};
+    ///
+    /// # fn main() -> Result<(), passloom_rp::Error> {
+    /// let origins = ["https://example.com"];
+    /// let site = RelyingParty::new("Example", "example.com", &origins, Policy::public())?;
+    /// let mut session = Session::default();
+    /// site.add_factor(&mut session, b"a user handle", Factor::Password)?;
+    ///
+    /// assert!(site.check(&mut session, &Request::to("shop")).is_allowed());
+    ///
+    /// // A payment takes a second factor, and the verdict says which would do.
+    /// let verdict = site.check(&mut session, &Request::to("shop").at_least(Level::Aal2));
+    /// assert_eq!(verdict.refusal, Some(Refusal::SecondFactorNeeded));
+    /// assert!(verdict.step_up.contains(&StepUp::Passkey));
+    /// # Ok(())
+    /// # }
+    /// ```
     pub fn check(&self, session: &mut Session, request: &Request) -> Verdict {
         session.0.touch(self.now());
         self.peek(session, request)
@@ -102,19 +151,18 @@ impl RelyingParty {
 
     /// Judges without counting as activity, as befits a page's background polling.
     pub fn peek(&self, session: &Session, request: &Request) -> Verdict {
-        self.case(session).verdict(request)
+        self.evaluation(session).verdict(request)
     }
 
-    pub(crate) fn case<'a>(&'a self, session: &'a Session) -> Case<'a> {
-        let standing = session
-            .0
-            .passkey
-            .as_ref()
-            .map_or(Standing::Good, |(proof, _)| self.standing(&proof.record));
-        Case {
+    pub(crate) fn evaluation<'a>(&'a self, session: &'a Session) -> Evaluation<'a> {
+        let revocation_status = match &session.0.passkey {
+            Some((proof, _)) => self.revocation_status(&proof.record),
+            None => RevocationStatus::Good,
+        };
+        Evaluation {
             policy: &self.policy,
             proofs: &session.0,
-            standing,
+            revocation_status,
             now: self.now(),
         }
     }
@@ -140,6 +188,7 @@ impl RelyingParty {
         );
     }
 
+    /// A clock that is set before 1970 reads as 0.
     pub(crate) fn now(&self) -> Time {
         (self.clock)()
             .duration_since(SystemTime::UNIX_EPOCH)
@@ -158,14 +207,27 @@ impl fmt::Debug for RelyingParty {
     }
 }
 
-fn origin_within(rp_id: &str, origin: &str) -> Option<Url> {
-    let url = Url::parse(origin).ok()?;
-    let host = url.domain()?;
-    let within = |domain| {
-        host.strip_suffix(domain)
-            .is_some_and(|rest: &str| rest.is_empty() || rest.ends_with('.'))
+/// Reads an origin, if browsers would let its pages use `rp_id`.
+fn origin_within(rp_id: &str, origin: &str) -> Result<Url, Error> {
+    let url = Url::parse(origin).map_err(|_| Error::InvalidOrigin)?;
+    let host = url.domain().ok_or(Error::InvalidOrigin)?;
+
+    let is_secure = match url.scheme() {
+        "https" => true,
+        "http" => is_at_or_below(host, "localhost"),
+        _ => false,
     };
-    let secure = url.scheme() == "https" || url.scheme() == "http" && within("localhost");
-    let bare = url.as_str().strip_suffix('/') == Some(url.origin().ascii_serialization().as_str());
-    (secure && bare && within(rp_id)).then_some(url)
+    let is_only_an_origin = url.as_str() == format!("{}/", url.origin().ascii_serialization());
+    if !is_secure || !is_only_an_origin || !is_at_or_below(host, rp_id) {
+        return Err(Error::InvalidOrigin);
+    }
+    Ok(url)
+}
+
+/// Compares whole labels, so that `notexample.com` is not below `example.com`.
+fn is_at_or_below(domain: &str, parent: &str) -> bool {
+    match domain.strip_suffix(parent) {
+        Some(labels) => labels.is_empty() || labels.ends_with('.'),
+        None => false,
+    }
 }

@@ -1,7 +1,7 @@
 //! The parts of the site that the policy guards.
 
 use crate::db::User;
-use crate::visit::{Failure, Outcome, Visit};
+use crate::visit::{HttpError, Outcome, Visit};
 use actix_web::http::StatusCode;
 use passloom_rp::{Level, Refusal, Request, Verdict};
 
@@ -57,15 +57,13 @@ impl Area {
         }
         // Otherwise whoever reached level 2 could add a security key of their own, and so reach
         // level 3.
-        if let Some(user) = visit.session.user_handle().filter(|_| *self == PASSKEYS)
-            && visit
-                .site
-                .db
-                .passkeys_of(user)?
-                .iter()
-                .any(|passkey| passkey.hardware)
+        if *self == PASSKEYS
+            && let Some(user) = visit.session.user_handle()
         {
-            request = request.at_least(Level::Aal3);
+            let passkeys = visit.site.db.passkeys_of(user)?;
+            if passkeys.iter().any(|passkey| passkey.hardware) {
+                request = request.at_least(Level::Aal3);
+            }
         }
         Ok(request)
     }
@@ -78,7 +76,7 @@ impl Area {
     /// The user, if they may be here now.
     pub(crate) fn admit(&self, visit: &mut Visit) -> Outcome<User> {
         match self.check(visit)?.refusal {
-            Some(refusal) => Err(Failure(
+            Some(refusal) => Err(HttpError::new(
                 StatusCode::FORBIDDEN,
                 format!("{refusal} Reload this page to go on."),
             )),

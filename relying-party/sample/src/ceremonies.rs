@@ -4,7 +4,7 @@
 use crate::areas::{AREAS, PASSKEYS, destination};
 use crate::db::{PasskeyRow, User};
 use crate::password;
-use crate::visit::{Failure, Outcome, Visit, random, redirect, token};
+use crate::visit::{HttpError, Outcome, Visit, random, redirect, token};
 use actix_web::HttpResponse;
 use data_encoding::BASE64URL_NOPAD;
 use passloom_rp::{Attestation, Challenge, Error, Passkey, Pending, Session, Verdict, passkey_id};
@@ -23,7 +23,8 @@ struct Purpose {
 pub(crate) fn start_sign_up(visit: &mut Visit) -> Outcome {
     let name = name_in(visit, "name")?;
     require_free(visit, &name)?;
-    let (handle, salt) = (random()?.to_vec(), random()?.to_vec());
+    let handle = random()?.to_vec();
+    let salt = random()?.to_vec();
     let password_hash = password::hash_new(&visit.field("password"), &salt)?;
     let challenge = visit.site.rp.start_registration(&handle, &name, &[])?;
     let user = User {
@@ -65,10 +66,17 @@ pub(crate) fn start_adding(visit: &mut Visit) -> Outcome {
 pub(crate) fn finish_registration(visit: &mut Visit) -> Outcome {
     let (pending, Purpose { label, new_user }) = take(visit)?;
     let mut session = match &new_user {
-        Some(user) => require_free(visit, &user.name).map(|()| Session::default())?,
-        None => PASSKEYS.admit(visit).map(|_| visit.session.clone())?,
+        Some(user) => {
+            require_free(visit, &user.name)?;
+            Session::default()
+        }
+        None => {
+            PASSKEYS.admit(visit)?;
+            visit.session.clone()
+        }
     };
-    let (response, request) = (visit.field("response"), AREAS[0].request(visit)?);
+    let response = visit.field("response");
+    let request = AREAS[0].request(visit)?;
     let (passkey, verdict) =
         visit
             .site
@@ -89,13 +97,12 @@ pub(crate) fn start_sign_in(visit: &mut Visit) -> Outcome {
         return offer(visit, visit.site.rp.start_sign_in()?, &Purpose::default());
     }
     // Signing up already tells anyone which names are taken.
-    let user = visit.site.db.user_named(&name_in(visit, "name")?)?;
-    ask(
-        visit,
-        &user.ok_or_else(|| {
-            Failure::bad("Nobody here has that name. Check it, or create an account.")
-        })?,
-    )
+    let Some(user) = visit.site.db.user_named(&name_in(visit, "name")?)? else {
+        return Err(HttpError::bad(
+            "Nobody here has that name. Check it, or create an account.",
+        ));
+    };
+    ask(visit, &user)
 }
 
 pub(crate) fn start_step_up(visit: &mut Visit) -> Outcome {
@@ -103,20 +110,18 @@ pub(crate) fn start_step_up(visit: &mut Visit) -> Outcome {
 }
 
 fn ask(visit: &Visit, user: &User) -> Outcome {
-    offer(
-        visit,
-        visit
-            .site
-            .rp
-            .start_sign_in_as(&user.handle, &passkeys_of(visit, user)?)?,
-        &Purpose::default(),
-    )
+    let passkeys = passkeys_of(visit, user)?;
+    let challenge = visit.site.rp.start_sign_in_as(&user.handle, &passkeys)?;
+    offer(visit, challenge, &Purpose::default())
 }
 
 pub(crate) fn finish_sign_in(visit: &mut Visit) -> Outcome {
-    let ((pending, _), response) = (take(visit)?, visit.field("response"));
+    let (pending, _) = take(visit)?;
+    let response = visit.field("response");
     let unknown = || {
-        Failure::bad("This site does not know that passkey. Choose another, or create an account.")
+        HttpError::bad(
+            "This site does not know that passkey. Choose another, or create an account.",
+        )
     };
     let stored = visit
         .site
@@ -147,9 +152,10 @@ pub(crate) fn finish_sign_in(visit: &mut Visit) -> Outcome {
 /// The row stays, for the revocation hook to find.
 pub(crate) fn remove_passkey(visit: &mut Visit) -> Outcome {
     let user = PASSKEYS.admit(visit)?;
-    let (id, passkeys) = (visit.field("id"), visit.site.db.passkeys_of(&user.handle)?);
+    let id = visit.field("id");
+    let passkeys = visit.site.db.passkeys_of(&user.handle)?;
     if passkeys.len() == 1 {
-        return Err(Failure::bad(
+        return Err(HttpError::bad(
             "That is your only passkey. Add another first.",
         ));
     }
@@ -157,7 +163,7 @@ pub(crate) fn remove_passkey(visit: &mut Visit) -> Outcome {
         .into_iter()
         .find(|passkey| BASE64URL_NOPAD.encode(&passkey.id) == id);
     let passkey = passkey
-        .ok_or_else(|| Failure::bad("You have no such passkey. Look at your list again."))?;
+        .ok_or_else(|| HttpError::bad("You have no such passkey. Look at your list again."))?;
     visit.site.db.update_passkey(&PasskeyRow {
         removed: true,
         ..passkey
@@ -190,10 +196,10 @@ fn take(visit: &Visit) -> Outcome<(Pending, Purpose)> {
         .db
         .take_challenge(&visit.field("id"), &visit.browser())?;
     let (pending, purpose) =
-        found.ok_or_else(|| Failure::bad("That request is no longer open. Try again."))?;
+        found.ok_or_else(|| HttpError::bad("That request is no longer open. Try again."))?;
     Ok((
         Pending::from_json(&pending)?,
-        serde_json::from_str(&purpose).map_err(Failure::internal)?,
+        serde_json::from_str(&purpose).map_err(HttpError::internal)?,
     ))
 }
 
@@ -209,7 +215,8 @@ fn row(passkey: &Passkey, label: String, verdict: &Verdict) -> PasskeyRow {
         attestation,
         Some(Attestation::Trusted { hardware: true, .. })
     );
-    let (id, user) = (passkey.id().into(), passkey.user_handle().into());
+    let id = passkey.id().into();
+    let user = passkey.user_handle().into();
     PasskeyRow {
         id,
         user,
@@ -232,7 +239,7 @@ fn passkeys_of(visit: &Visit, user: &User) -> Outcome<Vec<Passkey>> {
 
 fn require_free(visit: &Visit, name: &str) -> Outcome<()> {
     match visit.site.db.user_named(name)? {
-        Some(_) => Err(Failure::bad(
+        Some(_) => Err(HttpError::bad(
             "Someone already has that name. Choose another, or sign in.",
         )),
         None => Ok(()),
@@ -244,7 +251,7 @@ fn name_in(visit: &Visit, field: &str) -> Outcome<String> {
     let is_hidden =
         |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !(1..=64).contains(&name.chars().count()) || name.contains(is_hidden) {
-        return Err(Failure::bad(
+        return Err(HttpError::bad(
             "A name needs 1 to 64 characters, and no hidden ones. Type another.",
         ));
     }

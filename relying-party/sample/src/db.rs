@@ -9,28 +9,78 @@ use std::time::SystemTime;
 const SCHEMA: &str = "
     PRAGMA foreign_keys = ON;
     CREATE TABLE IF NOT EXISTS users (
-        handle BLOB PRIMARY KEY, name TEXT NOT NULL, folded_name TEXT NOT NULL UNIQUE,
-        salt BLOB NOT NULL, password_hash BLOB NOT NULL, failures INTEGER NOT NULL, wait_until \
-                      BIGINT NOT NULL);
+        handle BLOB PRIMARY KEY,
+        name TEXT NOT NULL,
+        folded_name TEXT NOT NULL UNIQUE,
+        salt BLOB NOT NULL,
+        password_hash BLOB NOT NULL,
+        failures INTEGER NOT NULL,
+        wait_until BIGINT NOT NULL
+    );
     CREATE TABLE IF NOT EXISTS passkeys (
-        id BLOB PRIMARY KEY, user BLOB NOT NULL REFERENCES users, label TEXT NOT NULL, json TEXT \
-                      NOT NULL,
-        hardware BOOLEAN NOT NULL, removed BOOLEAN NOT NULL);
+        id BLOB PRIMARY KEY,
+        user BLOB NOT NULL REFERENCES users,
+        label TEXT NOT NULL,
+        json TEXT NOT NULL,
+        hardware BOOLEAN NOT NULL,
+        removed BOOLEAN NOT NULL
+    );
     CREATE INDEX IF NOT EXISTS passkeys_by_user ON passkeys (user);
     CREATE TABLE IF NOT EXISTS challenges (
-        id TEXT PRIMARY KEY, browser BLOB NOT NULL, json TEXT NOT NULL, purpose TEXT NOT NULL, \
-                      made_at BIGINT NOT NULL);
+        id TEXT PRIMARY KEY,
+        browser BLOB NOT NULL,
+        json TEXT NOT NULL,
+        purpose TEXT NOT NULL,
+        made_at BIGINT NOT NULL
+    );
     CREATE TABLE IF NOT EXISTS sessions (
-        browser BLOB PRIMARY KEY, json TEXT NOT NULL, messages TEXT NOT NULL, used_at BIGINT NOT \
-                      NULL);";
+        browser BLOB PRIMARY KEY,
+        json TEXT NOT NULL,
+        messages TEXT NOT NULL,
+        used_at BIGINT NOT NULL
+    );";
 
-diesel::table!(users (handle) {
-    handle -> Binary, name -> Text, folded_name -> Text,
-    salt -> Binary, password_hash -> Binary, failures -> Integer, wait_until -> BigInt,
-});
-diesel::table!(passkeys { id -> Binary, user -> Binary, label -> Text, json -> Text, hardware -> Bool, removed -> Bool, });
-diesel::table!(challenges { id -> Text, browser -> Binary, json -> Text, purpose -> Text, made_at -> BigInt, });
-diesel::table!(sessions (browser) { browser -> Binary, json -> Text, messages -> Text, used_at -> BigInt, });
+diesel::table! {
+    users (handle) {
+        handle -> Binary,
+        name -> Text,
+        folded_name -> Text,
+        salt -> Binary,
+        password_hash -> Binary,
+        failures -> Integer,
+        wait_until -> BigInt,
+    }
+}
+
+diesel::table! {
+    passkeys {
+        id -> Binary,
+        user -> Binary,
+        label -> Text,
+        json -> Text,
+        hardware -> Bool,
+        removed -> Bool,
+    }
+}
+
+diesel::table! {
+    challenges {
+        id -> Text,
+        browser -> Binary,
+        json -> Text,
+        purpose -> Text,
+        made_at -> BigInt,
+    }
+}
+
+diesel::table! {
+    sessions (browser) {
+        browser -> Binary,
+        json -> Text,
+        messages -> Text,
+        used_at -> BigInt,
+    }
+}
 
 #[derive(Queryable, Insertable, Serialize, Deserialize)]
 pub(crate) struct User {
@@ -182,7 +232,8 @@ impl Db {
                 .select((challenges::json, challenges::purpose))
                 .first(connection)
                 .optional()?;
-            diesel::delete(row).execute(connection).map(|_| found)
+            diesel::delete(row).execute(connection)?;
+            Ok(found)
         })
     }
 

@@ -13,7 +13,7 @@ use actix_web::http::{Method, header};
 use actix_web::{App, HttpResponse, HttpServer, Route, middleware, rt, web};
 use clap::Parser;
 use db::Db;
-use passloom_rp::{Policy, RelyingParty};
+use passloom_rp::{Passkey, Policy, RelyingParty};
 use revocations::ListFile;
 use std::net::{Ipv4Addr, TcpListener};
 use std::path::PathBuf;
@@ -24,6 +24,7 @@ use std::time::{Duration, SystemTime};
 use visit::{Handler, serve};
 
 const NAME: &str = "Passloom sample site";
+const DEFAULT_POLICY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/policy.toml");
 
 /// A site on localhost with an area at each assurance level.
 #[derive(Parser)]
@@ -35,7 +36,7 @@ struct Options {
     #[arg(long, value_name = "FILE", default_value = "sample-site.sqlite")]
     database: String,
     /// The policy file
-    #[arg(long, value_name = "FILE", default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/policy.toml"))]
+    #[arg(long, value_name = "FILE", default_value = DEFAULT_POLICY)]
     policy: PathBuf,
     /// A file with the organisation's revocation list, which counts as soon as it changes
     #[arg(long, value_name = "FILE")]
@@ -72,13 +73,11 @@ impl Clock {
 }
 
 fn main() -> ExitCode {
-    run(Options::parse()).map_or_else(
-        |error| {
-            eprintln!("{error}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    if let Err(error) = run(Options::parse()) {
+        eprintln!("{error}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
 }
 
 fn run(options: Options) -> Result<(), Box<dyn std::error::Error>> {
@@ -99,15 +98,14 @@ fn run(options: Options) -> Result<(), Box<dyn std::error::Error>> {
         "http://localhost:{}",
         listener.local_addr()?.port()
     ))?;
-    let (origin, db, clock) = (
-        origin.origin().ascii_serialization(),
-        Arc::new(db),
-        Arc::new(Clock::default()),
-    );
+    let origin = origin.origin().ascii_serialization();
+    let db = Arc::new(db);
+    let clock = Arc::new(Clock::default());
 
-    let (passkeys, time) = (db.clone(), clock.clone());
+    let passkeys = db.clone();
+    let time = clock.clone();
     let rp = RelyingParty::new(NAME, "localhost", &[&origin], policy)?
-        .with_revocation(move |passkey| passkeys.is_removed(passkey.id()).unwrap_or(true))
+        .with_revocation(move |passkey| is_revoked(&passkeys, passkey))
         .with_clock(move || time.now());
     let revocations = options
         .revocations
@@ -147,6 +145,17 @@ fn run(options: Options) -> Result<(), Box<dyn std::error::Error>> {
             .await
     };
     Ok(rt::System::new().block_on(serving)?)
+}
+
+/// If the database cannot say, the passkey counts as revoked.
+fn is_revoked(db: &Db, passkey: &Passkey) -> bool {
+    match db.is_removed(passkey.id()) {
+        Ok(is_removed) => is_removed,
+        Err(error) => {
+            eprintln!("Cannot check whether a passkey was removed: {error}");
+            true
+        }
+    }
 }
 
 fn routes(config: &mut web::ServiceConfig) {

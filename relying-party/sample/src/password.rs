@@ -1,8 +1,8 @@
 //! The password, which this site takes only as a second proof.
 
 use crate::areas::destination;
-use crate::db;
-use crate::visit::{Failure, Outcome, Visit, redirect};
+use crate::db::{self, User};
+use crate::visit::{HttpError, Outcome, Visit, redirect};
 use argon2::Argon2;
 use passloom_rp::Factor;
 use subtle::ConstantTimeEq;
@@ -14,7 +14,7 @@ const MOST_FAILURES: i32 = 100;
 
 pub(crate) fn hash_new(password: &str, salt: &[u8]) -> Outcome<Vec<u8>> {
     if password.nfc().count() < 10 {
-        return Err(Failure::bad(
+        return Err(HttpError::bad(
             "That password is too short. Use 10 characters or more.",
         ));
     }
@@ -22,50 +22,66 @@ pub(crate) fn hash_new(password: &str, salt: &[u8]) -> Outcome<Vec<u8>> {
 }
 
 fn hash(password: &str, salt: &[u8]) -> Outcome<Vec<u8>> {
-    let (password, mut hash) = (password.nfc().collect::<String>(), vec![0; 32]);
+    let password = password.nfc().collect::<String>();
+    let mut hash = vec![0; 32];
     Argon2::default()
         .hash_password_into(password.as_bytes(), salt, &mut hash)
-        .map_err(Failure::internal)?;
+        .map_err(HttpError::internal)?;
     Ok(hash)
 }
 
 pub(crate) fn step_up(visit: &mut Visit) -> Outcome {
-    let (user, db) = (visit.user()?, &visit.site.db);
+    let user = visit.user()?;
     let wait = user.wait_until - db::now();
+
     if user.failures >= MOST_FAILURES {
         visit.messages.push(
             "Your password is switched off after too many wrong tries. Use a passkey.".into(),
         );
     } else if wait > 0 {
         visit.messages.push(wait_for(wait));
-    } else if hash(&visit.field("password"), &user.salt)?
-        .ct_eq(&user.password_hash)
-        .into()
-    {
-        db.set_failures(&user, 0, 0)?;
-        let mut session = visit.session.clone();
-        visit
-            .site
-            .rp
-            .add_factor(&mut session, &user.handle, Factor::Password)?;
-        visit.renew(session)?;
+    } else if is_right(&visit.field("password"), &user)? {
+        accept(visit, &user)?;
     } else {
-        let left = TRIES - 1 - user.failures % TRIES;
-        db.set_failures(
-            &user,
-            user.failures + 1,
-            if left == 0 {
-                db::now() + WAIT_SECONDS
-            } else {
-                0
-            },
-        )?;
-        visit.messages.push(match left {
-            0 => wait_for(WAIT_SECONDS),
-            _ => format!("That is not your password. Try again. Tries left: {left}."),
-        });
+        count_failure(visit, &user)?;
     }
     Ok(redirect(&destination(visit)))
+}
+
+fn is_right(password: &str, user: &User) -> Outcome<bool> {
+    let hash = hash(password, &user.salt)?;
+    Ok(hash.ct_eq(&user.password_hash).into())
+}
+
+fn accept(visit: &mut Visit, user: &User) -> Outcome<()> {
+    visit.site.db.set_failures(user, 0, 0)?;
+
+    let mut session = visit.session.clone();
+    visit
+        .site
+        .rp
+        .add_factor(&mut session, &user.handle, Factor::Password)?;
+    visit.renew(session)
+}
+
+/// Every tenth failure in a row starts a wait.
+fn count_failure(visit: &mut Visit, user: &User) -> Outcome<()> {
+    let left = TRIES - 1 - user.failures % TRIES;
+    let wait_until = if left == 0 {
+        db::now() + WAIT_SECONDS
+    } else {
+        0
+    };
+    visit
+        .site
+        .db
+        .set_failures(user, user.failures + 1, wait_until)?;
+
+    visit.messages.push(match left {
+        0 => wait_for(WAIT_SECONDS),
+        _ => format!("That is not your password. Try again. Tries left: {left}."),
+    });
+    Ok(())
 }
 
 fn wait_for(seconds: i64) -> String {

@@ -14,11 +14,14 @@ use std::future::ready;
 /// On HTTPS, name it `__Host-session` and add `Secure`.
 const COOKIE: &str = "sample-session";
 
-pub(crate) type Outcome<T = HttpResponse> = Result<T, Failure>;
+pub(crate) type Outcome<T = HttpResponse> = Result<T, HttpError>;
 pub(crate) type Handler = fn(&mut Visit) -> Outcome;
 
 /// A status, and words for the user.
-pub(crate) struct Failure(pub(crate) StatusCode, pub(crate) String);
+pub(crate) struct HttpError {
+    status: StatusCode,
+    message: String,
+}
 
 pub(crate) struct Visit<'a> {
     pub(crate) site: &'a Site,
@@ -33,19 +36,18 @@ pub(crate) struct Visit<'a> {
 pub(crate) fn serve(handler: Handler) -> Route {
     web::to(
         move |site: web::Data<Site>, request: HttpRequest, body: web::Bytes| {
-            let (session, messages, cookie) = Default::default();
             let mut visit = Visit {
                 site: &site,
                 request: &request,
-                session,
-                messages,
+                session: Session::default(),
+                messages: Vec::new(),
                 body: &body,
-                cookie,
+                cookie: String::new(),
             };
             ready(
                 visit
                     .run(handler)
-                    .unwrap_or_else(|failure| visit.explain(failure)),
+                    .unwrap_or_else(|error| visit.explain(error)),
             )
         },
     )
@@ -57,7 +59,7 @@ impl Visit<'_> {
         // Browsers name the page that sends a POST. SameSite alone would let in every other port of
         // localhost.
         if self.request.method() != Method::GET && self.header(header::ORIGIN) != origin {
-            return Err(Failure(
+            return Err(HttpError::new(
                 StatusCode::FORBIDDEN,
                 "That came from another site, so nothing was done.".into(),
             ));
@@ -73,9 +75,12 @@ impl Visit<'_> {
         let sent = cookies
             .find(|(name, _)| *name == COOKIE)
             .map(|(_, value)| value.to_owned());
-        self.cookie = sent.clone().map_or_else(token, Ok)?;
+        self.cookie = match &sent {
+            Some(cookie) => cookie.clone(),
+            None => token()?,
+        };
         if let Some((json, messages)) = self.site.db.session(&self.browser())? {
-            // One that cannot be read only means signing in again.
+            // A stored session that cannot be read only means signing in again.
             self.session = Session::from_json(&json).unwrap_or_default();
             self.messages = messages.lines().map(Into::into).collect();
         }
@@ -95,17 +100,17 @@ impl Visit<'_> {
             let cookie = format!("{COOKIE}={}; Path=/; HttpOnly; SameSite=Lax", self.cookie);
             response.headers_mut().insert(
                 header::SET_COOKIE,
-                cookie.try_into().map_err(Failure::internal)?,
+                cookie.try_into().map_err(HttpError::internal)?,
             );
         }
         Ok(response)
     }
 
-    fn explain(&mut self, Failure(status, words): Failure) -> HttpResponse {
+    fn explain(&mut self, error: HttpError) -> HttpResponse {
         if self.header(header::ACCEPT) == "application/json" {
-            HttpResponse::build(status).json(json!({ "error": words }))
+            HttpResponse::build(error.status).json(json!({ "error": error.message }))
         } else {
-            pages::problem(self, status, &words)
+            pages::problem(self, error.status, &error.message)
         }
     }
 
@@ -132,13 +137,14 @@ impl Visit<'_> {
     /// nothing.
     pub(crate) fn renew(&mut self, session: Session) -> Outcome<()> {
         self.site.db.delete_session(&self.browser())?;
-        (self.cookie, self.session) = (token()?, session);
+        self.cookie = token()?;
+        self.session = session;
         Ok(())
     }
 
     pub(crate) fn user(&self) -> Outcome<User> {
         let stranger = || {
-            Failure(
+            HttpError::new(
                 StatusCode::FORBIDDEN,
                 passloom_rp::Refusal::NotSignedIn.to_string(),
             )
@@ -158,41 +164,44 @@ pub(crate) fn redirect(to: &str) -> HttpResponse {
 
 pub(crate) fn random() -> Outcome<[u8; 16]> {
     let mut bytes = [0; 16];
-    getrandom::fill(&mut bytes)
-        .map(|()| bytes)
-        .map_err(Failure::internal)
+    getrandom::fill(&mut bytes).map_err(HttpError::internal)?;
+    Ok(bytes)
 }
 
 pub(crate) fn token() -> Outcome<String> {
     Ok(BASE64URL_NOPAD.encode(&random()?))
 }
 
-impl Failure {
+impl HttpError {
+    pub(crate) fn new(status: StatusCode, message: String) -> Self {
+        Self { status, message }
+    }
+
     pub(crate) fn bad(words: impl ToString) -> Self {
-        Self(StatusCode::BAD_REQUEST, words.to_string())
+        Self::new(StatusCode::BAD_REQUEST, words.to_string())
     }
 
     pub(crate) fn internal(error: impl std::fmt::Display) -> Self {
         eprintln!("{error}");
-        Self(
+        Self::new(
             StatusCode::INTERNAL_SERVER_ERROR,
             "Something went wrong on our side. Try again later.".into(),
         )
     }
 }
 
-impl From<passloom_rp::Error> for Failure {
+impl From<passloom_rp::Error> for HttpError {
     fn from(error: passloom_rp::Error) -> Self {
         use passloom_rp::Error::{Damaged, NewerVersion, StaleRevocationList};
         match error {
             Damaged { .. } | NewerVersion { .. } => Self::internal(error),
-            StaleRevocationList => Self(StatusCode::SERVICE_UNAVAILABLE, error.to_string()),
+            StaleRevocationList => Self::new(StatusCode::SERVICE_UNAVAILABLE, error.to_string()),
             _ => Self::bad(error),
         }
     }
 }
 
-impl From<diesel::result::Error> for Failure {
+impl From<diesel::result::Error> for HttpError {
     fn from(error: diesel::result::Error) -> Self {
         Self::internal(error)
     }

@@ -31,10 +31,8 @@ fn a_misspelt_policy_stops_the_site_and_names_the_line() {
 
 #[test]
 fn a_port_in_use_or_a_file_that_is_no_database_names_the_option_to_change() {
-    let (folder, taken) = (
-        TempDir::new().unwrap(),
-        TcpListener::bind("127.0.0.1:0").unwrap(),
-    );
+    let folder = TempDir::new().unwrap();
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
     let words = refusal(
         &folder,
         &["--port", &taken.local_addr().unwrap().port().to_string()],

@@ -5,10 +5,11 @@ use crate::session::Age;
 use crate::stored::Time;
 use crate::{Backup, Factor, Level, Refusal, Requirements};
 
+/// One proof of a session, reduced to what the rules ask about.
 #[derive(Clone, Copy)]
 pub(super) struct Evidence {
     pub(super) role: Role,
-    /// Only keys resist phishing.
+    /// Set if the proof is a cryptographic key. Only those resist phishing.
     pub(super) key: Option<Key>,
     pub(super) age: Age,
     /// Why it does not count at any age.
@@ -28,7 +29,7 @@ pub(super) struct Key {
     pub(super) device_bound: bool,
     pub(super) hardware: bool,
     pub(super) backed_up: Option<bool>,
-    /// By one of the roots that the rule names.
+    /// Whether one of the roots that the rule names vouches for it.
     pub(super) attested: bool,
 }
 
@@ -41,16 +42,34 @@ pub(super) fn reached_at(
     fit: impl Fn(&Evidence) -> bool,
 ) -> Option<Time> {
     let counted = || evidence.iter().filter(|proof| counts(proof));
-    let seconds = counted().filter(|proof| matches!(proof.role, Role::Password | Role::Biometric));
-    let second = seconds.map(|proof| proof.age.proved_at).max();
-    let reach = |proof: &Evidence| match (level, proof.role) {
-        (_, Role::Biometric) => None,
-        (Level::Aal3, _) if !proof.key.is_some_and(|key| key.hardware) => None,
-        (Level::Aal1, _) | (_, Role::MultiFactor) => Some(proof.age.proved_at),
-        (_, Role::Possession) => second.map(|second| second.min(proof.age.proved_at)),
-        (_, Role::Password) => None,
-    };
-    counted().filter(|proof| fit(proof)).filter_map(reach).max()
+    let second_factor_at = counted()
+        .filter(|proof| matches!(proof.role, Role::Password | Role::Biometric))
+        .map(|proof| proof.age.proved_at)
+        .max();
+
+    counted()
+        .filter(|proof| fit(proof))
+        .filter_map(|proof| reached_with(level, proof, second_factor_at))
+        .max()
+}
+
+/// When `proof` reached `level`, alone or together with the newest password or biometric.
+fn reached_with(level: Level, proof: &Evidence, second_factor_at: Option<Time>) -> Option<Time> {
+    let is_hardware = proof.key.is_some_and(|key| key.hardware);
+    if level == Level::Aal3 && !is_hardware {
+        return None;
+    }
+
+    let proved_at = proof.age.proved_at;
+    match proof.role {
+        // A biometric is never a factor by itself.
+        Role::Biometric => None,
+        Role::MultiFactor => Some(proved_at),
+        Role::Password | Role::Possession if level == Level::Aal1 => Some(proved_at),
+        Role::Possession => Some(proved_at.min(second_factor_at?)),
+        // Above AAL1, a password counts only as the second factor of something that the user has.
+        Role::Password => None,
+    }
 }
 
 impl Evidence {
@@ -72,7 +91,8 @@ impl Evidence {
             Some(Key {
                 device_bound: hardware,
                 hardware,
-                backed_up: hardware.then_some(false),
+                // A key in software may have copies that the site knows nothing of.
+                backed_up: if hardware { Some(false) } else { None },
                 attested: false,
             })
         };
@@ -99,21 +119,31 @@ impl Evidence {
         self.shortfall(rule).is_none()
     }
 
+    /// The first of the rule's demands on keys that this proof does not meet.
     pub(super) fn shortfall(&self, rule: &Requirements) -> Option<Refusal> {
-        match self.key {
-            None => rule
-                .phishing_resistant
-                .then_some(Refusal::NotPhishingResistant),
-            Some(key) if rule.device_bound && !key.device_bound => Some(Refusal::Syncable),
-            Some(key) if !rule.attested_by.is_empty() && !key.attested => {
-                Some(Refusal::NotAttested)
+        let Some(key) = self.key else {
+            // Every demand on keys implies this one.
+            if rule.phishing_resistant {
+                return Some(Refusal::NotPhishingResistant);
             }
-            Some(key) if rule.hardware && !key.hardware => Some(Refusal::NotHardware),
-            Some(key) => rule
-                .backup
-                .is_some_and(|backup| key.backed_up != Some(backup == Backup::Required))
-                .then_some(Refusal::BackupState),
+            return None;
+        };
+
+        if rule.device_bound && !key.device_bound {
+            return Some(Refusal::Syncable);
         }
+        if !rule.attested_by.is_empty() && !key.attested {
+            return Some(Refusal::NotAttested);
+        }
+        if rule.hardware && !key.hardware {
+            return Some(Refusal::NotHardware);
+        }
+        if let Some(backup) = rule.backup
+            && key.backed_up != Some(backup == Backup::Required)
+        {
+            return Some(Refusal::BackupState);
+        }
+        None
     }
 }
 

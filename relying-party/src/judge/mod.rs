@@ -4,7 +4,7 @@ mod evidence;
 
 use crate::attestation::Statement;
 use crate::policy::{IfStale, Limits};
-use crate::revocation::Standing;
+use crate::revocation::RevocationStatus;
 use crate::session::{Age, PasskeyProof, Proofs};
 use crate::stored::Time;
 use crate::verdict::system_time;
@@ -14,30 +14,21 @@ use crate::{
 };
 use evidence::{Evidence, Key, Role, reached_at};
 
-pub(crate) struct Case<'a> {
+/// One session under one policy, at one moment.
+pub(crate) struct Evaluation<'a> {
     pub(crate) policy: &'a Policy,
     pub(crate) proofs: &'a Proofs,
-    /// Of the session's passkey.
-    pub(crate) standing: Standing,
+    /// Whether the session's passkey has been revoked.
+    pub(crate) revocation_status: RevocationStatus,
     pub(crate) now: Time,
 }
 
-impl Case<'_> {
+impl Evaluation<'_> {
     pub(crate) fn verdict(&self, request: &Request) -> Verdict {
         let rule = self.policy.requirements(request);
         let evidence = self.evidence(rule.as_ref().ok());
-        let level = [Level::Aal3, Level::Aal2, Level::Aal1]
-            .into_iter()
-            .find_map(|level| {
-                let counts = |proof: &Evidence| self.counts(proof, level.limits());
-                Some((
-                    level,
-                    self.deadline(
-                        reached_at(level, &evidence, counts, |_| true)?,
-                        level.limits(),
-                    ),
-                ))
-            });
+        let level = self.highest_level(&evidence);
+
         let mut verdict = Verdict {
             refusal: None,
             step_up: Vec::new(),
@@ -58,6 +49,7 @@ impl Case<'_> {
                 .collect(),
             notices: self.notices(rule.as_ref().ok()),
         };
+
         match &rule {
             // A stranger's groups are not known yet.
             Err(Refusal::NoRuleApplies | Refusal::Denied) if self.proofs.user_handle.is_none() => {
@@ -71,12 +63,23 @@ impl Case<'_> {
                 Some(time) => verdict.reauthenticate = Some(self.deadline(time, rule.limits)),
                 None => {
                     verdict.refusal = Some(self.reason(rule, &evidence));
-                    verdict.step_up = self.step_up(rule, evidence);
+                    verdict.step_up = self.step_up(rule, &evidence);
                 }
             },
         }
         verdict.required = rule.ok();
         verdict
+    }
+
+    /// The highest level that the proofs reach, whatever the rule asks, and when that ends.
+    fn highest_level(&self, evidence: &[Evidence]) -> Option<(Level, Deadline)> {
+        for level in [Level::Aal3, Level::Aal2, Level::Aal1] {
+            let counts = |proof: &Evidence| self.counts(proof, level.limits());
+            if let Some(time) = reached_at(level, evidence, counts, |_| true) {
+                return Some((level, self.deadline(time, level.limits())));
+            }
+        }
+        None
     }
 
     /// Whether something other than possession has lately shown who the user is.
@@ -86,42 +89,52 @@ impl Case<'_> {
             .any(|proof| proof.role != Role::Possession && self.counts(proof, Level::Aal2.limits()))
     }
 
-    /// The passkey comes first.
+    /// What the session's proofs are worth now. The passkey comes first.
     fn evidence(&self, rule: Option<&Requirements>) -> Vec<Evidence> {
         let pause = self.now.saturating_sub(self.proofs.active_at);
-        let passkey = self.proofs.passkey.iter().map(|(proof, age)| {
-            let roots = self.roots(proof);
-            let key = Key {
-                device_bound: !proof.record.backup_eligible,
-                hardware: roots.iter().any(|root| is_hardware(proof, root)),
-                backed_up: Some(proof.record.backup_state),
-                attested: rule.is_some_and(|rule| {
-                    roots
-                        .iter()
-                        .any(|root| rule.attested_by.contains(&root.name))
-                }),
-            };
-            let verified = proof.user_verified && proof.record.uv_initialized;
-            Evidence {
-                barred: self.passkey_barred(),
-                ..Evidence::of_passkey(key, verified, age.after(pause))
-            }
-        });
-        let factors = self.proofs.factors.iter();
-        passkey
-            .chain(
-                factors.filter_map(|(factor, age)| {
-                    Evidence::of_factor(*factor, age.after(pause), rule)
-                }),
-            )
-            .collect()
+        let mut evidence = Vec::new();
+
+        if let Some((proof, age)) = &self.proofs.passkey {
+            evidence.push(self.passkey_evidence(proof, age.after(pause), rule));
+        }
+        for (factor, age) in &self.proofs.factors {
+            evidence.extend(Evidence::of_factor(*factor, age.after(pause), rule));
+        }
+        evidence
+    }
+
+    fn passkey_evidence(
+        &self,
+        proof: &PasskeyProof,
+        age: Age,
+        rule: Option<&Requirements>,
+    ) -> Evidence {
+        let roots = self.roots(proof);
+        let attested = match rule {
+            Some(rule) => roots
+                .iter()
+                .any(|root| rule.attested_by.contains(&root.name)),
+            None => false,
+        };
+        let key = Key {
+            device_bound: !proof.record.backup_eligible,
+            hardware: roots.iter().any(|root| is_hardware(proof, root)),
+            backed_up: Some(proof.record.backup_state),
+            attested,
+        };
+
+        let verified = proof.user_verified && proof.record.uv_initialized;
+        Evidence {
+            barred: self.passkey_barred(),
+            ..Evidence::of_passkey(key, verified, age)
+        }
     }
 
     fn passkey_barred(&self) -> Option<Refusal> {
-        match self.standing {
-            Standing::Good | Standing::Unknown(IfStale::Continue) => None,
-            Standing::Revoked => Some(Refusal::Revoked),
-            Standing::Unknown(IfStale::Refuse) => Some(Refusal::StaleRevocationList),
+        match self.revocation_status {
+            RevocationStatus::Good | RevocationStatus::Unknown(IfStale::Continue) => None,
+            RevocationStatus::Revoked => Some(Refusal::Revoked),
+            RevocationStatus::Unknown(IfStale::Refuse) => Some(Refusal::StaleRevocationList),
         }
     }
 
@@ -169,15 +182,12 @@ impl Case<'_> {
         let met_by = |counts: &dyn Fn(&Evidence) -> bool| {
             reached_at(rule.level, evidence, counts, |proof| proof.suits(rule)).is_some()
         };
-        if met_by(&|proof| {
-            self.counts(
-                proof,
-                Limits {
-                    idle: None,
-                    ..rule.limits
-                },
-            )
-        }) {
+        let without_idle_limit = Limits {
+            idle: None,
+            ..rule.limits
+        };
+
+        if met_by(&|proof| self.counts(proof, without_idle_limit)) {
             return Refusal::Idle;
         }
         if met_by(&|proof| proof.barred.is_none()) {
@@ -189,6 +199,7 @@ impl Case<'_> {
         if met_by(&|_| true) {
             return Refusal::SmsNotAllowed;
         }
+
         let usable = || {
             evidence
                 .iter()
@@ -205,38 +216,33 @@ impl Case<'_> {
     }
 
     /// Tries each step, so that what is offered cannot differ from what is accepted.
-    fn step_up(&self, rule: &Requirements, mut evidence: Vec<Evidence>) -> Vec<StepUp> {
+    fn step_up(&self, rule: &Requirements, evidence: &[Evidence]) -> Vec<StepUp> {
         let age = Age::new(self.now);
-        let suffices = |evidence: &mut Vec<Evidence>, step| {
-            evidence.push(step);
-            let met = self.met_at(rule, evidence).is_some();
-            evidence.pop();
-            met
+        let would_suffice = |step: Evidence| {
+            let with_step = [evidence, &[step]].concat();
+            self.met_at(rule, &with_step).is_some()
         };
-        let helps = |factor: &Factor| {
-            Evidence::of_factor(*factor, age, Some(rule))
-                .is_some_and(|step| suffices(&mut evidence, step))
-        };
-        let factors: Vec<_> = Factor::ALL
-            .into_iter()
-            .filter(helps)
-            .map(StepUp::Factor)
-            .collect();
+        let mut steps = Vec::new();
 
         let key = Key::best_for(rule, self.policy.has_hardware_root(&rule.attested_by));
-        let passkey = [(StepUp::Passkey, false), (StepUp::VerifiedPasskey, true)]
-            .into_iter()
-            .find(|(_, verified)| {
-                suffices(&mut evidence, Evidence::of_passkey(key, *verified, age))
-            });
-        passkey
-            .map(|(step, _)| step)
-            .into_iter()
-            .chain(factors)
-            .collect()
+        if would_suffice(Evidence::of_passkey(key, false, age)) {
+            steps.push(StepUp::Passkey);
+        } else if would_suffice(Evidence::of_passkey(key, true, age)) {
+            steps.push(StepUp::VerifiedPasskey);
+        }
+
+        for factor in Factor::ALL {
+            if let Some(step) = Evidence::of_factor(factor, age, Some(rule))
+                && would_suffice(step)
+            {
+                steps.push(StepUp::Factor(factor));
+            }
+        }
+        steps
     }
 
     fn facts(&self, proof: &PasskeyProof) -> PasskeyFacts {
+        // Of several roots that vouch for it, one that is trusted for hardware says the most.
         let root = self
             .roots(proof)
             .into_iter()
@@ -260,21 +266,25 @@ impl Case<'_> {
     }
 
     fn notices(&self, rule: Option<&Requirements>) -> Vec<Notice> {
-        let Proofs {
-            passkey, factors, ..
-        } = self.proofs;
-        let unconfirmed = passkey
-            .iter()
-            .any(|(proof, _)| proof.user_verified && !proof.record.uv_initialized);
-        let sms = rule.is_some_and(|rule| rule.allow_sms)
-            && factors.iter().any(|(factor, _)| *factor == Factor::Sms);
-        let notices = [
-            unconfirmed.then_some(Notice::VerificationUnconfirmed),
-            sms.then_some(Notice::RestrictedFactor),
-            (self.standing == Standing::Unknown(IfStale::Continue))
-                .then_some(Notice::StaleRevocationList),
-        ];
-        notices.into_iter().flatten().collect()
+        let mut notices = Vec::new();
+
+        if let Some((proof, _)) = &self.proofs.passkey
+            && proof.user_verified
+            && !proof.record.uv_initialized
+        {
+            notices.push(Notice::VerificationUnconfirmed);
+        }
+
+        let factors = &self.proofs.factors;
+        let has_sms = factors.iter().any(|(factor, _)| *factor == Factor::Sms);
+        if has_sms && rule.is_some_and(|rule| rule.allow_sms) {
+            notices.push(Notice::RestrictedFactor);
+        }
+
+        if self.revocation_status == RevocationStatus::Unknown(IfStale::Continue) {
+            notices.push(Notice::StaleRevocationList);
+        }
+        notices
     }
 }
 

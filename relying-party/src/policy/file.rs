@@ -31,9 +31,10 @@ struct PolicyFile {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub(super) enum Kind {
+    #[serde(rename = "public")]
     Public,
+    #[serde(rename = "enterprise")]
     Enterprise,
 }
 
@@ -91,19 +92,8 @@ pub(super) struct Source<'a>(&'a str);
 
 impl Source<'_> {
     fn policy(self, folder: &Path) -> Result<Policy, PolicyError> {
-        match self
-            .parse::<Header>()?
-            .version
-            .map(|version| (version.span(), version.into_inner()))
-        {
-            Some((span, 0)) => {
-                return Err(self.error(span, PolicyProblem::BadValue("version", "1")));
-            }
-            Some((span, version @ 2..)) => {
-                return Err(self.error(span, PolicyProblem::NewerVersion(version)));
-            }
-            _ => {}
-        }
+        self.check_version()?;
+
         let file: PolicyFile = self.parse()?;
         let roots = file
             .roots
@@ -119,11 +109,26 @@ impl Source<'_> {
             revocation,
             rules: Rules::ByApplication(BTreeMap::new()),
         };
-        let applications = file.applications.into_iter();
-        let applications =
-            applications.map(|(name, rules)| Ok((name, self.rules(&rules, file.kind, &policy)?)));
-        policy.rules = Rules::ByApplication(applications.collect::<Result<_, PolicyError>>()?);
+
+        let mut applications = BTreeMap::new();
+        for (name, rules) in file.applications {
+            applications.insert(name, self.rules(&rules, file.kind, &policy)?);
+        }
+        policy.rules = Rules::ByApplication(applications);
         Ok(policy)
+    }
+
+    fn check_version(self) -> Result<(), PolicyError> {
+        // A missing version is reported when the whole file is read.
+        let Some(version) = self.parse::<Header>()?.version else {
+            return Ok(());
+        };
+        let problem = match *version.get_ref() {
+            0 => PolicyProblem::BadValue("version", "1"),
+            1 => return Ok(()),
+            later => PolicyProblem::NewerVersion(later),
+        };
+        Err(self.error(version.span(), problem))
     }
 
     fn parse<T: DeserializeOwned>(self) -> Result<T, PolicyError> {
@@ -171,7 +176,8 @@ impl Source<'_> {
         kind: Kind,
         policy: &Policy,
     ) -> Result<Vec<Rule>, PolicyError> {
-        let (span, entries) = (entries.span(), entries.get_ref());
+        let span = entries.span();
+        let entries = entries.get_ref();
         if entries.is_empty() {
             return Err(self.error(
                 span,
@@ -183,10 +189,8 @@ impl Source<'_> {
             let rule = entry.get_ref().rule(self, entry.span(), kind, policy)?;
             // Spelling out the denial that ends every list does no harm.
             let is_final_denial = rules.len() + 1 == entries.len() && rule == Rule::DENY_ALL;
-            if let Some(earlier) = rules
-                .iter()
-                .position(|earlier| earlier.covers(&rule))
-                .filter(|_| !is_final_denial)
+            if !is_final_denial
+                && let Some(earlier) = rules.iter().position(|earlier| earlier.covers(&rule))
             {
                 return Err(self.error(
                     entry.span(),
@@ -243,17 +247,24 @@ impl Rule {
         allow: None,
     };
 
+    /// Whether this rule takes every request that `later` would.
     fn covers(&self, later: &Self) -> bool {
-        fn covers<T>(wide: &[T], narrow: &[T], contains: impl Fn(&T, &T) -> bool) -> bool {
-            wide.is_empty()
-                || !narrow.is_empty()
-                    && narrow
-                        .iter()
-                        .all(|item| wide.iter().any(|own| contains(own, item)))
-        }
         covers(&self.groups, &later.groups, String::eq)
             && covers(&self.networks, &later.networks, |wide, narrow| {
                 wide.contains(narrow)
             })
     }
+}
+
+/// Compares one condition of two rules. An empty list matches everything.
+fn covers<T>(wide: &[T], narrow: &[T], contains: impl Fn(&T, &T) -> bool) -> bool {
+    if wide.is_empty() {
+        return true;
+    }
+    if narrow.is_empty() {
+        return false;
+    }
+    narrow
+        .iter()
+        .all(|item| wide.iter().any(|own| contains(own, item)))
 }

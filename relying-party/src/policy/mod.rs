@@ -61,23 +61,19 @@ impl Policy {
     /// vouches for.
     pub fn enterprise(roots: impl IntoIterator<Item = Root>) -> Result<Self, PolicyError> {
         let roots = Vec::from_iter(roots);
-        let attested_by = roots.iter().map(|root| root.name.clone()).collect();
-        let rules = Rules::Everywhere(
-            Requirements {
-                attested_by,
-                ..Requirements::of(Level::Aal2)
-            }
-            .with_implications(),
-        );
         if roots.is_empty() {
-            Err(PolicyProblem::NoRoot.into())
-        } else {
-            Ok(Self {
-                roots,
-                revocation: None,
-                rules,
-            })
+            return Err(PolicyProblem::NoRoot.into());
         }
+
+        let requirements = Requirements {
+            attested_by: roots.iter().map(|root| root.name.clone()).collect(),
+            ..Requirements::of(Level::Aal2)
+        };
+        Ok(Self {
+            roots,
+            revocation: None,
+            rules: Rules::Everywhere(requirements.with_implications()),
+        })
     }
 
     /// AAL3: two factors, one of them a device-bound key that one of the [hardware](Root::hardware)
@@ -95,7 +91,7 @@ impl Policy {
         }
     }
 
-    /// Among those named, or among all if none is.
+    /// Whether any of the named roots is trusted for hardware. With no names, all roots count.
     pub(crate) fn has_hardware_root(&self, names: &[String]) -> bool {
         self.roots
             .iter()
@@ -105,12 +101,12 @@ impl Policy {
     pub(crate) fn requirements(&self, request: &Request) -> Result<Requirements, Refusal> {
         let requirements = match &self.rules {
             Rules::Everywhere(requirements) => requirements,
-            Rules::ByApplication(applications) => first_match(
-                applications
+            Rules::ByApplication(applications) => {
+                let rules = applications
                     .get(&request.application)
-                    .ok_or(Refusal::UnknownApplication)?,
-                request,
-            )?,
+                    .ok_or(Refusal::UnknownApplication)?;
+                first_match(rules, request)?
+            }
         };
         Ok(Requirements {
             level: requirements.level.max(request.level),

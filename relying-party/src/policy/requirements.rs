@@ -53,12 +53,13 @@ impl fmt::Display for Level {
 
 /// What a rule asks of BS.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Backup {
     /// BS must be 1.
+    #[serde(rename = "required")]
     Required,
     /// BS must be 0.
+    #[serde(rename = "forbidden")]
     Forbidden,
 }
 

@@ -17,9 +17,10 @@ pub(crate) struct Revocation {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
 pub(crate) enum IfStale {
+    #[serde(rename = "refuse")]
     Refuse,
+    #[serde(rename = "continue")]
     Continue,
 }
 

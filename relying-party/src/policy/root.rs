@@ -86,9 +86,8 @@ fn from_pem(bytes: &[u8]) -> Option<Vec<Certificate>> {
 
 impl Anchor {
     fn new(certificate: Certificate) -> Result<Self, PolicyProblem> {
-        let (content, bad) = (certificate.tbs_certificate(), |_| {
-            PolicyProblem::BadCertificate
-        });
+        let content = certificate.tbs_certificate();
+        let bad = |_| PolicyProblem::BadCertificate;
         let is_ca = content
             .get_extension::<BasicConstraints>()
             .map_err(bad)?

@@ -12,8 +12,12 @@ use toml::Spanned;
 
 type Setting<T> = Option<Spanned<T>>;
 
-/// A key and where it stands, if it is there.
-type Found = Option<(&'static str, Range<usize>)>;
+/// A key of a rule, and where it stands in the file.
+#[derive(Clone)]
+struct FoundKey {
+    name: &'static str,
+    span: Range<usize>,
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -36,7 +40,10 @@ pub(super) struct RuleFile {
 /// Finds a key of a rule: with any value, or with the one given.
 macro_rules! find {
     ($rule:ident.$key:ident $(== $value:expr)?) => {
-        $rule.$key.as_ref()$(.filter(|set| *set.get_ref() == $value))?.map(|set| (stringify!($key), set.span()))
+        $rule.$key
+            .as_ref()
+            $(.filter(|set| *set.get_ref() == $value))?
+            .map(|set| FoundKey { name: stringify!($key), span: set.span() })
     };
 }
 
@@ -48,7 +55,6 @@ impl RuleFile {
         kind: Kind,
         policy: &Policy,
     ) -> Result<Rule, PolicyError> {
-        let group = |name: &str| (!name.is_empty() && name.trim() == name).then(|| name.to_owned());
         let groups = source.list(
             "groups",
             &self.groups,
@@ -90,6 +96,8 @@ impl RuleFile {
             .clone()
             .or(find!(self.attested_by))
             .or(find!(self.backup));
+
+        // No rule may have both keys of a pair.
         let clashes = [
             (
                 any_requirement.into_iter().flatten().next(),
@@ -103,20 +111,22 @@ impl RuleFile {
                 bound.or(not_public.clone()),
             ),
         ];
-        if let Some(((key, span), (other, _))) =
-            clashes.into_iter().find_map(|(one, other)| one.zip(other))
-        {
-            return Err(source.error(span, PolicyProblem::Contradiction(key, other)));
-        }
-        match not_public {
-            Some((key, span)) if kind == Kind::Public => {
-                Err(source.error(span, PolicyProblem::NotForPublicSites(key)))
+        for clash in clashes {
+            if let (Some(key), Some(other)) = clash {
+                let problem = PolicyProblem::Contradiction(key.name, other.name);
+                return Err(source.error(key.span, problem));
             }
-            _ => Ok(()),
         }
+
+        if kind == Kind::Public
+            && let Some(key) = not_public
+        {
+            return Err(source.error(key.span, PolicyProblem::NotForPublicSites(key.name)));
+        }
+        Ok(())
     }
 
-    fn needs_hardware(&self) -> Found {
+    fn needs_hardware(&self) -> Option<FoundKey> {
         find!(self.level == 3).or(find!(self.hardware == true))
     }
 
@@ -151,11 +161,10 @@ impl RuleFile {
                 PolicyProblem::UnknownRoot(name.get_ref().clone()),
             ));
         }
-        if let Some((_, span)) = self
-            .needs_hardware()
-            .filter(|_| !policy.has_hardware_root(&attested_by))
+        if let Some(key) = self.needs_hardware()
+            && !policy.has_hardware_root(&attested_by)
         {
-            return Err(source.error(span, PolicyProblem::NoHardwareRoot));
+            return Err(source.error(key.span, PolicyProblem::NoHardwareRoot));
         }
         Ok(Requirements {
             level,
@@ -208,6 +217,15 @@ fn is_on(setting: &Setting<bool>) -> bool {
     setting.as_ref().is_some_and(|set| *set.get_ref())
 }
 
+/// A name with stray spaces would match nobody, and so slip past a denial.
+fn group(name: &str) -> Option<String> {
+    if name.is_empty() || name.trim() != name {
+        return None;
+    }
+    Some(name.to_owned())
+}
+
+/// Reads a positive duration. The caller reports `None` as a bad value.
 fn seconds(text: &str) -> Option<Time> {
     let duration = text
         .parse::<Span>()
@@ -228,5 +246,8 @@ fn network(text: &str) -> Option<IpNet> {
         .parse()
         .or_else(|_| text.parse::<IpAddr>().map(IpNet::from))
         .ok()?;
-    (network.addr().to_canonical() == network.network()).then_some(network)
+    if network.addr().to_canonical() != network.network() {
+        return None;
+    }
+    Some(network)
 }

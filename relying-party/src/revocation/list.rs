@@ -108,29 +108,28 @@ impl List {
             1 => {}
             later => return Err(ListError::NewerVersion(later)),
         }
-        let Claims {
-            aud,
-            iat,
-            exp,
-            credentials,
-            devices,
-        } = parse(&payload)?;
-        if aud != rp_id {
-            Err(ListError::WrongSite)
-        } else if exp <= iat {
-            Err(ListError::Malformed)
-        } else if iat > now.saturating_add(CLOCK_SKEW) {
-            Err(ListError::FromTheFuture)
-        } else {
-            Ok(Self {
-                issued: iat,
-                expires: exp,
-                credentials: hashes(credentials)?,
-                devices: hashes(devices)?,
-            })
+        let claims: Claims = parse(&payload)?;
+
+        // The server signs a list for each site, and another site's would not name these passkeys.
+        if claims.aud != rp_id {
+            return Err(ListError::WrongSite);
         }
+        if claims.exp <= claims.iat {
+            return Err(ListError::Malformed);
+        }
+        if claims.iat > now.saturating_add(CLOCK_SKEW) {
+            return Err(ListError::FromTheFuture);
+        }
+
+        Ok(Self {
+            issued: claims.iat,
+            expires: claims.exp,
+            credentials: hashes(claims.credentials)?,
+            devices: hashes(claims.devices)?,
+        })
     }
 
+    /// Whether the list revokes this passkey, or the device that attested to it.
     pub(super) fn names(&self, rp_id: &str, record: &Record) -> bool {
         // Registration stored the key in canonical CBOR, however the authenticator wrote it.
         let credential =
@@ -155,20 +154,21 @@ fn signed_payload(text: &str, key: &EcdsaP256PublicKey) -> Result<Vec<u8>, ListE
     };
     let (signed, signature) = text.rsplit_once('.').ok_or(ListError::Malformed)?;
     let (header, payload) = signed.split_once('.').ok_or(ListError::Malformed)?;
-    let (header, payload, signature) = (
-        parse::<Header>(&decode(header)?)?,
-        decode(payload)?,
-        decode(signature)?,
-    );
+    let header: Header = parse(&decode(header)?)?;
+    let payload = decode(payload)?;
+    let signature = decode(signature)?;
+
+    // The token does not get to choose its algorithm, and no other kind of token passes for a list.
     if header.alg != "ES256" || header.typ != "passloom-revocations+jwt" || header.crit.is_some() {
         return Err(ListError::WrongKind);
     }
-    EcdsaP256Signature::from_slice(&signature)
-        .and_then(|signature| {
-            EcdsaP256VerifyingKey::from(key).verify(signed.as_bytes(), &signature)
-        })
-        .map(|()| payload)
-        .map_err(|_| ListError::BadSignature)
+
+    let signature =
+        EcdsaP256Signature::from_slice(&signature).map_err(|_| ListError::BadSignature)?;
+    EcdsaP256VerifyingKey::from(key)
+        .verify(signed.as_bytes(), &signature)
+        .map_err(|_| ListError::BadSignature)?;
+    Ok(payload)
 }
 
 fn parse<T: DeserializeOwned>(json: &[u8]) -> Result<T, ListError> {
@@ -182,7 +182,8 @@ fn hashes(entries: Vec<Bytes>) -> Result<HashSet<[u8; 32]>, ListError> {
         .collect()
 }
 
-/// Of the uncompressed point, since a certificate may carry the same key compressed.
+/// Hashes the uncompressed point, since a certificate may carry the same key compressed. Gives
+/// `None` for any other kind of key, which no Passloom device has.
 fn key_hash(certificate: &Bytes) -> Option<[u8; 32]> {
     let certificate = Certificate::from_der(&certificate.0).ok()?;
     let point = certificate
@@ -190,10 +191,6 @@ fn key_hash(certificate: &Bytes) -> Option<[u8; 32]> {
         .subject_public_key_info()
         .subject_public_key
         .raw_bytes();
-    Some(compute_sha256(
-        EcdsaP256PublicKey::from_sec1_bytes(point)
-            .ok()?
-            .to_sec1_point(false)
-            .as_bytes(),
-    ))
+    let key = EcdsaP256PublicKey::from_sec1_bytes(point).ok()?;
+    Some(compute_sha256(key.to_sec1_point(false).as_bytes()))
 }

@@ -13,7 +13,7 @@ use std::sync::PoisonError;
 use std::time::SystemTime;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Standing {
+pub(crate) enum RevocationStatus {
     Good,
     Revoked,
     /// The list that would name it is stale or missing.
@@ -37,46 +37,50 @@ impl RelyingParty {
             .revocation_list
             .write()
             .unwrap_or_else(PoisonError::into_inner);
+
+        // Otherwise someone between the two servers could replay a list from before a revocation.
         if held.as_ref().is_some_and(|held| list.issued < held.issued) {
             return Err(ListError::Older);
         }
         Ok(system_time(held.insert(list).expires))
     }
 
-    pub(crate) fn vet(&self, record: &Record) -> Result<(), Error> {
-        match self.standing(record) {
-            Standing::Good | Standing::Unknown(IfStale::Continue) => Ok(()),
-            Standing::Revoked => Err(Error::Revoked),
-            Standing::Unknown(IfStale::Refuse) => Err(Error::StaleRevocationList),
+    pub(crate) fn check_not_revoked(&self, record: &Record) -> Result<(), Error> {
+        match self.revocation_status(record) {
+            RevocationStatus::Good | RevocationStatus::Unknown(IfStale::Continue) => Ok(()),
+            RevocationStatus::Revoked => Err(Error::Revoked),
+            RevocationStatus::Unknown(IfStale::Refuse) => Err(Error::StaleRevocationList),
         }
     }
 
-    pub(crate) fn standing(&self, record: &Record) -> Standing {
+    pub(crate) fn revocation_status(&self, record: &Record) -> RevocationStatus {
         if (self.is_revoked)(&Passkey(record.clone())) {
-            return Standing::Revoked;
+            return RevocationStatus::Revoked;
         }
         let Some(source) = &self.policy.revocation else {
-            return Standing::Good;
+            return RevocationStatus::Good;
         };
         match &*self
             .revocation_list
             .read()
             .unwrap_or_else(PoisonError::into_inner)
         {
-            Some(list) if list.names(&self.id, record) => return Standing::Revoked,
-            Some(list) if self.now() < list.expires => return Standing::Good,
+            Some(list) if list.names(&self.id, record) => return RevocationStatus::Revoked,
+            Some(list) if self.now() < list.expires => return RevocationStatus::Good,
             _ => {}
         }
-        // That server's outage must not shut out customers, nor the security key that an
+
+        // The list is stale or missing. That counts only against the organisation's own passkeys:
+        // its server's outage must not shut out customers, nor the security key that an
         // administrator mends it with.
         let is_the_organisations = !record
             .attestation
             .anchors(&source.roots, record.registered_at)
             .is_empty();
         if is_the_organisations {
-            Standing::Unknown(source.if_stale)
+            RevocationStatus::Unknown(source.if_stale)
         } else {
-            Standing::Good
+            RevocationStatus::Good
         }
     }
 }

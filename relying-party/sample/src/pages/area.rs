@@ -4,6 +4,7 @@ use super::forms::{ceremony, password, return_to, sign_in_form};
 use super::verdict::lasts;
 use super::{door, not_found, page, what_it_takes};
 use crate::areas::{Area, PASSKEYS};
+use crate::db::PasskeyRow;
 use crate::visit::{Outcome, Visit};
 use actix_web::http::StatusCode;
 use data_encoding::BASE64URL_NOPAD;
@@ -32,7 +33,9 @@ fn inside(visit: &Visit, area: &Area, verdict: &Verdict) -> Markup {
         section.card #inside {
             p.tags { (door(true)) }
             h2 { "You are in" }
-            @if let Some(deadline) = verdict.reauthenticate { p { "This door stays open " (lasts(visit, deadline)) "." } }
+            @if let Some(deadline) = verdict.reauthenticate {
+                p { "This door stays open " (lasts(visit, deadline)) "." }
+            }
             p { a href="/verdict" { "See why you were let in" } }
         }
     }
@@ -44,7 +47,10 @@ fn refused(visit: &Visit, area: &Area, refusal: Refusal, verdict: &Verdict) -> M
         p.tags { (door(false)) }
         p.lead #reason { (refusal) }
         @if let Some(required) = &verdict.required {
-            p.soft { "This is level " (required.level as u8) ". It needs " (what_it_takes(required.level)) "." }
+            p.soft {
+                "This is level " (required.level as u8)
+                ". It needs " (what_it_takes(required.level)) "."
+            }
         }
         @if visit.session.user_handle().is_none() {
             (sign_in_form(Some(area)))
@@ -64,10 +70,15 @@ fn refused(visit: &Visit, area: &Area, refusal: Refusal, verdict: &Verdict) -> M
                     section.card {
                         h2 { "Use a passkey" }
                         @if offers(StepUp::VerifiedPasskey) {
-                            p { "If it asks for no PIN or fingerprint, you will need your password too." }
+                            p {
+                                "If it asks for no PIN or fingerprint, "
+                                "you will need your password too."
+                            }
                         }
                         (ceremony("get", "/step-up", &return_to(area), "Use a passkey"))
-                        @if *area != PASSKEYS { p { "None that fits? " a href="/passkeys" { "Add a passkey" } "." } }
+                        @if *area != PASSKEYS {
+                            p { "None that fits? " a href="/passkeys" { "Add a passkey" } "." }
+                        }
                     }
                 }
             }
@@ -92,25 +103,36 @@ fn passkeys(visit: &Visit) -> Outcome<Markup> {
                     li {
                         div {
                             h2 { bdi { (row.label) } }
-                            p.soft {
-                                (match (row.hardware, passkey.backup_eligible(), passkey.backup_state()) {
-                                    (true, ..) => "A security key that this site trusts",
-                                    (_, false, _) => "Stays on one device",
-                                    (_, true, false) => "Can sync, but is not backed up",
-                                    (_, true, true) => "Synced and backed up",
-                                })
-                            }
+                            p.soft { (kind_of(row, &passkey)) }
                         }
                         @if rows.len() > 1 {
                             form method="post" action="/passkeys/remove" {
-                                input type="hidden" name="id" value=(BASE64URL_NOPAD.encode(&row.id));
-                                button.button.quiet aria-label={ "Remove " (row.label) } { "Remove" }
+                                input type="hidden" name="id"
+                                    value=(BASE64URL_NOPAD.encode(&row.id));
+                                button.button.quiet aria-label={ "Remove " (row.label) } {
+                                    "Remove"
+                                }
                             }
                         }
                     }
                 }
             }
-            section.card { h2 { "Add a passkey" } (ceremony("create", "/passkeys/add", &fields, "Add a passkey")) }
+            section.card {
+                h2 { "Add a passkey" }
+                (ceremony("create", "/passkeys/add", &fields, "Add a passkey"))
+            }
         }
     })
+}
+
+fn kind_of(row: &PasskeyRow, passkey: &Passkey) -> &'static str {
+    if row.hardware {
+        "A security key that this site trusts"
+    } else if !passkey.backup_eligible() {
+        "Stays on one device"
+    } else if !passkey.backup_state() {
+        "Can sync, but is not backed up"
+    } else {
+        "Synced and backed up"
+    }
 }

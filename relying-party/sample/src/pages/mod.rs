@@ -10,7 +10,7 @@ pub(crate) use verdict::{skip_ahead, verdict};
 
 use crate::NAME;
 use crate::areas::doors;
-use crate::visit::{Failure, Outcome, Visit};
+use crate::visit::{HttpError, Outcome, Visit};
 use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
 use maud::{DOCTYPE, Markup, html};
@@ -21,7 +21,10 @@ pub(crate) fn home(visit: &mut Visit) -> Outcome {
     let content = html! {
         p.lead { "Some things need more proof that it is you. See how far your passkey gets." }
         @if visit.session.user_handle().is_none() {
-            p.actions { a.button href="/sign-up" { "Create an account" } a.button.quiet href="/sign-in" { "Sign in" } }
+            p.actions {
+                a.button href="/sign-up" { "Create an account" }
+                a.button.quiet href="/sign-in" { "Sign in" }
+            }
         }
         ul.areas {
             @for (area, verdict) in &doors {
@@ -47,7 +50,7 @@ pub(crate) fn home(visit: &mut Visit) -> Outcome {
 }
 
 pub(crate) fn not_found(_: &mut Visit) -> Outcome {
-    Err(Failure(
+    Err(HttpError::new(
         StatusCode::NOT_FOUND,
         "There is no such page. Check the address.".into(),
     ))
@@ -62,7 +65,8 @@ pub(crate) fn problem(visit: &mut Visit, status: StatusCode, words: &str) -> Htt
 fn page(visit: &mut Visit, status: StatusCode, title: &str, content: &Markup) -> HttpResponse {
     let messages = std::mem::take(&mut visit.messages);
     let link = |path: &str, text: &str| {
-        html! { a href=(path) aria-current=[(visit.request.path() == path).then_some("page")] { (text) } }
+        let is_current = visit.request.path() == path;
+        html! { a href=(path) aria-current=[is_current.then_some("page")] { (text) } }
     };
     let page = html! {
         (DOCTYPE)

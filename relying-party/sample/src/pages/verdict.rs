@@ -2,7 +2,7 @@
 
 use super::{door, duration, not_found, page};
 use crate::areas::{AREAS, doors};
-use crate::visit::{Failure, Outcome, Visit, redirect};
+use crate::visit::{HttpError, Outcome, Visit, redirect};
 use actix_web::http::StatusCode;
 use maud::{Markup, html};
 use passloom_rp::{Attestation, Deadline, Factor, Level, PasskeyFacts};
@@ -31,7 +31,10 @@ pub(crate) fn verdict(visit: &mut Visit) -> Outcome {
                     @for (area, verdict) in doors(visit)? {
                         @let refusal = verdict.refusal;
                         li {
-                            p { a href={ "/" (area.name) } { (area.title) } (door(refusal.is_none())) }
+                            p {
+                                a href={ "/" (area.name) } { (area.title) }
+                                (door(refusal.is_none()))
+                            }
                             @if let Some(refusal) = refusal { p.soft { (refusal) } }
                         }
                     }
@@ -43,7 +46,9 @@ pub(crate) fn verdict(visit: &mut Visit) -> Outcome {
                 h2 { "Pretend to be away" }
                 p.actions {
                     @for minutes in [15, 30, 12 * 60, 30 * 24 * 60] {
-                        button.button.quiet name="minutes" value=(minutes) { (duration(minutes * 60)) }
+                        button.button.quiet name="minutes" value=(minutes) {
+                            (duration(minutes * 60))
+                        }
                     }
                 }
             }
@@ -81,7 +86,9 @@ fn facts(passkey: &PasskeyFacts, factors: &[Factor]) -> Markup {
         section.card {
             h2 { "What the site saw" }
             dl.facts {
-                @for (id, fact, holds) in rows { div { dt { (fact) } dd id=(id) { @if holds { "Yes" } @else { "No" } } } }
+                @for (id, fact, holds) in rows {
+                    div { dt { (fact) } dd id=(id) { @if holds { "Yes" } @else { "No" } } }
+                }
             }
             p.soft #maker {
                 @match &passkey.attestation {
@@ -122,7 +129,7 @@ pub(crate) fn skip_ahead(visit: &mut Visit) -> Outcome {
         visit
             .field("minutes")
             .parse()
-            .map_err(|_| Failure::bad("Use one of the buttons."))?,
+            .map_err(|_| HttpError::bad("Use one of the buttons."))?,
     );
     Ok(redirect("/verdict"))
 }
