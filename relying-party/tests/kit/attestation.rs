@@ -238,8 +238,7 @@ fn an_android_key_is_hardware_only_if_its_statement_says_so() {
 }
 
 #[test]
-fn a_root_that_is_dropped_stops_counting_at_once_and_one_that_is_added_counts_from_the_next_sign_in()
- {
+fn a_dropped_root_stops_counting_at_once_and_an_added_one_counts_from_the_next_sign_in() {
     let authenticator = Authenticator::attested(UP | UV, KEYS.packed());
     let [mut before, mut after] =
         [&KEYS, &VAULT].map(|maker| Site::new(Policy::enterprise([maker.root()]).unwrap()));
@@ -257,13 +256,10 @@ fn a_root_that_is_dropped_stops_counting_at_once_and_one_that_is_added_counts_fr
 
 #[test]
 fn the_revocation_hook_can_go_by_model_or_by_certificate() {
-    let (batch, site) = (KEYS.batch(), || {
-        Site::new(Policy::enterprise([KEYS.root()]).unwrap())
-    });
-    let (leaked, authenticator) = (
-        batch.chain[0].clone(),
-        Authenticator::attested(UP, Statement::Packed(batch)),
-    );
+    let batch = KEYS.batch();
+    let site = || Site::new(Policy::enterprise([KEYS.root()]).unwrap());
+    let leaked = batch.chain[0].clone();
+    let authenticator = Authenticator::attested(UP, Statement::Packed(batch));
     let mut by_model = site().revoking(|passkey| passkey.aaguid() == Some(MODEL));
     assert_eq!(
         by_model.register(&authenticator).err(),

@@ -162,14 +162,10 @@ impl Authenticator {
     }
 
     pub(crate) fn create(&self, options: &str) -> String {
-        let (client_data, point) = (
-            self.client_data("webauthn.create", options),
-            self.key.public_key_raw(),
-        );
-        let (x, y) = (
-            Cbor::Bytes(point[1..33].into()),
-            Cbor::Bytes(point[33..].into()),
-        );
+        let client_data = self.client_data("webauthn.create", options);
+        let point = self.key.public_key_raw();
+        let x = Cbor::Bytes(point[1..33].into());
+        let y = Cbor::Bytes(point[33..].into());
         let key = BTreeMap::from([
             (1, Cbor::Integer(2)),
             (3, Cbor::Integer(-7)),
@@ -193,12 +189,17 @@ impl Authenticator {
             ("authData", Cbor::Bytes(data)),
         ]);
         let object = b64(&serde_cbor_2::to_vec(&object).unwrap());
-        let response = json!({ "clientDataJSON": b64(&client_data), "attestationObject": object, "transports": ["usb"] });
+        let response = json!({
+            "clientDataJSON": b64(&client_data),
+            "attestationObject": object,
+            "transports": ["usb"],
+        });
         credential(&self.id, response)
     }
 
     pub(crate) fn get(&self, options: &str) -> String {
-        let (client_data, data) = (self.client_data("webauthn.get", options), self.data(0));
+        let client_data = self.client_data("webauthn.get", options);
+        let data = self.data(0);
         let signature = self
             .key
             .sign(&[&data[..], &Sha256::digest(&client_data)].concat())
@@ -295,8 +296,14 @@ impl Authenticator {
 
 pub(crate) fn credential(id: &[u8], response: Value) -> String {
     let id = b64(id);
-    json!({ "id": id, "rawId": id, "type": "public-key", "response": response, "clientExtensionResults": {} })
-        .to_string()
+    json!({
+        "id": id,
+        "rawId": id,
+        "type": "public-key",
+        "response": response,
+        "clientExtensionResults": {},
+    })
+    .to_string()
 }
 
 fn map(members: Vec<(&str, Cbor)>) -> Cbor {

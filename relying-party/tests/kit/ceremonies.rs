@@ -11,7 +11,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 fn enrolled(flags: u8) -> (Site, Authenticator, Passkey) {
-    let (mut site, authenticator) = (Site::public(), Authenticator::new(flags));
+    let mut site = Site::public();
+    let authenticator = Authenticator::new(flags);
     let passkey = site.enrol(&authenticator);
     (site, authenticator, passkey)
 }
@@ -184,15 +185,11 @@ fn another_key_cannot_sign_in() {
 #[test]
 fn a_challenge_works_once_even_if_the_site_fails_to_delete_it() {
     let (mut site, authenticator, mut passkey) = enrolled(UP);
-    let (create, get) = (
-        site.rp.start_registration(USER, "user", &[]).unwrap(),
-        site.rp.start_sign_in().unwrap(),
-    );
+    let create = site.rp.start_registration(USER, "user", &[]).unwrap();
+    let get = site.rp.start_sign_in().unwrap();
     let copy = |pending: &Pending| Pending::from_json(&pending.to_json()).unwrap();
-    let (created, asserted) = (
-        authenticator.create(&create.options),
-        authenticator.get(&get.options),
-    );
+    let created = authenticator.create(&create.options);
+    let asserted = authenticator.get(&get.options);
     let mut answer_both = |site: &mut Site, first: &Pending, second: &Pending| {
         let registered =
             site.rp
@@ -421,11 +418,10 @@ fn a_pin_that_was_set_after_registration_counts_once_a_fresh_password_has_vouche
 
 #[test]
 fn revoking_a_passkey_stops_it_at_once_even_in_an_open_session() {
-    let (revoked, authenticator) = (
-        Arc::new(AtomicBool::new(false)),
-        Authenticator::new(UP | UV),
-    );
-    let (switch, id) = (revoked.clone(), authenticator.id.clone());
+    let revoked = Arc::new(AtomicBool::new(false));
+    let authenticator = Authenticator::new(UP | UV);
+    let switch = revoked.clone();
+    let id = authenticator.id.clone();
     let mut site = Site::public()
         .revoking(move |passkey| revoked.load(Ordering::SeqCst) && passkey.id() == id);
     let (mut passkey, verdict) = site.register(&authenticator).unwrap();

@@ -7,10 +7,8 @@ use passloom_rp::{Deadline, Factor, Passkey, Refusal, StepUp};
 
 /// Just signed in at AAL3, or at AAL1 without `UV`.
 fn signed_in(rule: &str, flags: u8) -> (Site, Authenticator, Passkey) {
-    let (mut site, key) = (
-        Site::new(rules(&[rule])),
-        Authenticator::attested(flags, KEYS.packed()),
-    );
+    let mut site = Site::new(rules(&[rule]));
+    let key = Authenticator::attested(flags, KEYS.packed());
     let (passkey, _) = site.register(&key).unwrap();
     (site, key, passkey)
 }

@@ -44,7 +44,8 @@ fn mutated(response: &str, fields: &[&str], rng: &mut Rng) -> String {
 
 #[test]
 fn no_damaged_sign_in_is_accepted() {
-    let (mut site, authenticator) = (Site::public(), Authenticator::new(UP | UV | BE));
+    let mut site = Site::public();
+    let authenticator = Authenticator::new(UP | UV | BE);
     let mut passkey = site.enrol(&authenticator);
     let fields = [
         "/rawId",
@@ -129,7 +130,8 @@ fn no_damaged_registration_reaches_aal3_with_anything_but_the_attested_key() {
 
 #[test]
 fn text_that_is_no_response_is_malformed() {
-    let (mut site, authenticator) = (Site::public(), Authenticator::new(UP));
+    let mut site = Site::public();
+    let authenticator = Authenticator::new(UP);
     let mut passkey = site.enrol(&authenticator);
     let options = site.rp.start_sign_in().unwrap().options;
     let mut texts = vec![
@@ -168,10 +170,8 @@ fn text_that_is_no_response_is_malformed() {
         .map(|text| (text, Error::Malformed))
         .chain([(&huge, Error::TooLarge)])
     {
-        let (create, get) = (
-            site.rp.start_registration(USER, "user", &[]).unwrap(),
-            site.rp.start_sign_in().unwrap(),
-        );
+        let create = site.rp.start_registration(USER, "user", &[]).unwrap();
+        let get = site.rp.start_sign_in().unwrap();
         let registered =
             site.rp
                 .finish_registration(create.pending, text, &mut site.session, &app());

@@ -215,10 +215,8 @@ fn a_rule_that_an_earlier_one_hides_is_refused() {
             "{first}; level = 1; [[applications.app]]; {second}; deny = true"
         ))
     };
-    let (wide, narrow) = (
-        r#"networks = ["10.0.0.0/8"]"#,
-        r#"networks = ["10.1.0.0/16"]"#,
-    );
+    let wide = r#"networks = ["10.0.0.0/8"]"#;
+    let narrow = r#"networks = ["10.1.0.0/16"]"#;
     for (first, second) in [
         ("", r#"groups = ["a"]"#),
         (r#"groups = ["a", "b"]"#, r#"groups = ["b"]"#),

@@ -48,9 +48,17 @@ fn header(changes: Value) -> Value {
 
 /// Issued so many seconds after the clock's start, for an hour.
 fn claims(issued: u64, changes: Value) -> Value {
-    let (iat, exp) = (START + issued, START + issued + HOUR);
+    let iat = START + issued;
+    let exp = START + issued + HOUR;
     merged(
-        json!({ "version": 1, "aud": RP_ID, "iat": iat, "exp": exp, "credentials": [], "devices": [] }),
+        json!({
+            "version": 1,
+            "aud": RP_ID,
+            "iat": iat,
+            "exp": exp,
+            "credentials": [],
+            "devices": [],
+        }),
         changes,
     )
 }
@@ -76,7 +84,8 @@ fn naming(authenticator: &Authenticator) -> Value {
         y,
     ]
     .concat();
-    json!({ "credentials": [b64(&Sha256::digest([RP_ID.as_bytes(), &[0], &authenticator.id, &key].concat()))] })
+    let hash = Sha256::digest([RP_ID.as_bytes(), &[0], &authenticator.id, &key].concat());
+    json!({ "credentials": [b64(&hash)] })
 }
 
 fn employee() -> Authenticator {
@@ -133,7 +142,8 @@ fn a_listed_credential_stops_at_once_and_returns_when_a_later_list_drops_it() {
 
 #[test]
 fn a_listed_device_loses_every_passkey_that_it_attested_and_can_attest_no_more() {
-    let (mut site, laptop) = (site("refuse"), VAULT.batch());
+    let mut site = site("refuse");
+    let laptop = VAULT.batch();
     let made_there = || Authenticator::attested(UP | UV, Statement::Packed(laptop.clone()));
     publish(&site, 0, json!({}));
     let before = made_there();
@@ -157,7 +167,8 @@ fn a_listed_device_loses_every_passkey_that_it_attested_and_can_attest_no_more()
 
 #[test]
 fn a_site_that_refuses_on_a_stale_list_says_so_and_recovers_with_a_fresh_one() {
-    let (mut site, ada) = (site("refuse"), employee());
+    let mut site = site("refuse");
+    let ada = employee();
     assert_eq!(site.register(&ada).err(), Some(Error::StaleRevocationList));
     publish(&site, 0, json!({}));
     let (mut passkey, _) = site.register(&ada).unwrap();
@@ -197,7 +208,8 @@ fn a_site_that_continues_gives_a_notice_until_it_has_a_fresh_list() {
 #[test]
 fn a_list_that_is_stale_on_arrival_still_revokes() {
     for if_stale in ["refuse", "continue"] {
-        let (mut site, leaver) = (site(if_stale), employee());
+        let mut site = site(if_stale);
+        let leaver = employee();
         site.wait(DAY);
         publish(&site, 0, naming(&leaver));
         assert_eq!(site.register(&leaver).err(), Some(Error::Revoked));
@@ -232,10 +244,12 @@ fn a_stale_list_leaves_alone_what_the_organisation_never_attested() {
 #[test]
 fn each_fault_in_a_list_has_its_reason_and_leaves_the_held_list_in_force() {
     use ListError::*;
-    let (mut site, leaver) = (site("refuse"), employee());
+    let mut site = site("refuse");
+    let leaver = employee();
     site.wait(MINUTE);
     publish(&site, MINUTE, naming(&leaver));
-    let (sound, empty) = (list(MINUTE, json!({})), claims(MINUTE, json!({})));
+    let sound = list(MINUTE, json!({}));
+    let empty = claims(MINUTE, json!({}));
     let with_header = |changes| sign(&SERVER_KEY, &header(changes), &empty);
     let parts: Vec<_> = sound.split('.').collect();
     let other_claims = b64(claims(2 * MINUTE, json!({})).to_string().as_bytes());

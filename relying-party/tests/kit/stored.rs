@@ -37,11 +37,10 @@ fn parsed(text: &str) -> Value {
 
 #[test]
 fn a_passkey_and_a_challenge_of_version_1_still_sign_in() {
-    let (mut site, mut passkey) = (site(), Passkey::from_json(PASSKEY).unwrap());
-    let (pending, response) = (
-        Pending::from_json(CHALLENGE).unwrap(),
-        include_str!("../fixtures/response.json"),
-    );
+    let mut site = site();
+    let mut passkey = Passkey::from_json(PASSKEY).unwrap();
+    let pending = Pending::from_json(CHALLENGE).unwrap();
+    let response = include_str!("../fixtures/response.json");
     let verdict = site
         .rp
         .finish_sign_in(pending, response, &mut passkey, &mut site.session, &app())
@@ -111,7 +110,8 @@ fn every_spelling_of_version_1_is_read_and_written() {
     );
     others.extend(factors.map(|factor| (2, "/session/factors/0/0", json!(factor))));
     for (kind, member, value) in others {
-        let (mut stored, rewrite) = (parsed(KINDS[kind].1), KINDS[kind].2);
+        let mut stored = parsed(KINDS[kind].1);
+        let rewrite = KINDS[kind].2;
         *stored.pointer_mut(member).unwrap() = value;
         assert_eq!(parsed(&rewrite(&stored.to_string()).unwrap()), stored);
     }
@@ -124,15 +124,11 @@ fn a_revocation_list_of_version_1_still_names_its_passkey_or_its_device() {
             env!("CARGO_MANIFEST_DIR"),
             "/tests/fixtures/policy-1.toml"
         ));
-        let (mut site, mut passkey) = (
-            Site::new(policy.unwrap()),
-            Passkey::from_json(PASSKEY).unwrap(),
-        );
+        let mut site = Site::new(policy.unwrap());
+        let mut passkey = Passkey::from_json(PASSKEY).unwrap();
         assert_eq!(site.rp.set_revocation_list(list), Ok(time(HOUR)));
-        let (pending, response) = (
-            Pending::from_json(CHALLENGE).unwrap(),
-            include_str!("../fixtures/response.json"),
-        );
+        let pending = Pending::from_json(CHALLENGE).unwrap();
+        let response = include_str!("../fixtures/response.json");
         let outcome =
             site.rp
                 .finish_sign_in(pending, response, &mut passkey, &mut site.session, &app());

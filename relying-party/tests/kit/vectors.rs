@@ -1,11 +1,10 @@
-//! The specification's test vectors, read from beside the repository.
+//! The specification's test vectors, read from the folder that `PASSLOOM_TEST_DATA` names.
 
 use crate::authenticator::{USER, b64, credential};
 use crate::site::*;
 use passloom_rp::Level::{self, *};
 use passloom_rp::{Attestation, Challenge, Error, Pending, Policy, Root, Session, Verdict};
 use serde_json::{Value, json};
-use std::io::Write;
 use std::path::Path;
 
 /// The attestation, and the levels at registration and at sign-in. Each level is worked out from
@@ -34,6 +33,13 @@ const EXPECTED: [(&str, Outcome); 15] = [
     ("packed-ed448", Err(Error::UnsupportedKey)),
 ];
 
+fn published_file(name: &str) -> Vec<u8> {
+    let folder = std::env::var_os("PASSLOOM_TEST_DATA")
+        .expect("PASSLOOM_TEST_DATA must name the folder with the published test data");
+    let path = Path::new(&folder).join(name);
+    std::fs::read(&path).unwrap_or_else(|error| panic!("cannot read {}: {error}", path.display()))
+}
+
 fn hex(text: &Value) -> Vec<u8> {
     data_encoding::HEXLOWER
         .decode(text.as_str().unwrap().as_bytes())
@@ -60,7 +66,8 @@ fn replay(challenge: Challenge, id: &[u8], ceremony: &Value) -> (Pending, String
 }
 
 fn outcome(site: &Site, vector: &Value) -> Outcome {
-    let (rp, id) = (&site.rp, hex(&vector["registration"]["credential_id"]));
+    let rp = &site.rp;
+    let id = hex(&vector["registration"]["credential_id"]);
     let (pending, response) = replay(
         rp.start_registration(USER, "user", &[])?,
         &id,
@@ -89,20 +96,10 @@ fn outcome(site: &Site, vector: &Value) -> Outcome {
 }
 
 #[test]
+#[ignore = "needs the published test data: see docs/testing.md"]
 fn each_published_vector_gets_its_verdict_or_is_known_to_be_beyond_webauthn_rs() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
-    if !folder.is_dir() {
-        // The test harness would swallow `eprintln!`.
-        return writeln!(
-            std::io::stderr(),
-            "skipped: no WebAuthn test vectors in {}",
-            folder.display()
-        )
-        .unwrap();
-    }
     let published: Value =
-        serde_json::from_slice(&std::fs::read(folder.join("webauthn-l3-vectors.json")).unwrap())
-            .unwrap();
+        serde_json::from_slice(&published_file("webauthn-l3-vectors.json")).unwrap();
     let root = Root::new(
         "published",
         &hex(&published["attestation_root"]["attestation_ca_cert"]),

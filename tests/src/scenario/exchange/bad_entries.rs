@@ -89,7 +89,11 @@ fn in_credential_exchange() {
 
 #[test]
 fn in_bitwarden() {
-    let deleted = json!({"name": "Shop", "deletedDate": "2025-01-01T00:00:00Z", "login": {"fido2Credentials": [{}]}});
+    let deleted = json!({
+        "name": "Shop",
+        "deletedDate": "2025-01-01T00:00:00Z",
+        "login": {"fido2Credentials": [{}]},
+    });
     let cases = [
         (
             "/login/fido2Credentials/0/credentialId",
@@ -143,7 +147,8 @@ fn in_proton_pass() {
 
 #[test]
 fn entries_that_are_not_passkeys_are_counted() {
-    let (laptop, passkey) = (World::new().sign_up("laptop"), Foreign::es256("ada"));
+    let laptop = World::new().sign_up("laptop");
+    let passkey = Foreign::es256("ada");
     let others = [
         (
             cxf(&[&passkey]),
@@ -182,10 +187,8 @@ fn entries_that_are_not_passkeys_are_counted() {
 
 #[test]
 fn a_name_cannot_write_to_the_terminal_and_a_lost_part_is_named() {
-    let (laptop, mut passkey) = (
-        World::new().sign_up("laptop"),
-        Foreign::es256("\x1b[2Jada\nImported 9"),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let mut passkey = Foreign::es256("\x1b[2Jada\nImported 9");
     passkey.prf = Some([random(40), random(40)]);
     let report = import(&laptop, text(&cxf(&[&passkey])));
     let [(name, Reason::LosesPrf)] = named(&report.remarks)[..] else {

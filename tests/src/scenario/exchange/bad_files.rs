@@ -36,7 +36,8 @@ fn panics_on_this_thread() -> u32 {
 /// that is needed.
 #[track_caller]
 fn cut_everywhere(file: &[u8], step: usize, spare: usize, also: Option<ImportError>) {
-    let (laptop, panics) = (World::new().sign_up("laptop"), panics_on_this_thread());
+    let laptop = World::new().sign_up("laptop");
+    let panics = panics_on_this_thread();
     let cuts = (1..64).chain((64..file.len() - spare).rev().step_by(step));
     let mut wrong: Vec<_> = cuts
         .map(|len| (len, refusal(&laptop, &file[..len])))
@@ -95,7 +96,8 @@ fn json_or_a_zip_that_is_cut_off_is_called_damaged() {
 
 #[test]
 fn our_own_export_is_refused_if_cut_off_too_costly_or_under_another_password() {
-    let (laptop, file) = (World::new().sign_up("laptop"), own_export());
+    let laptop = World::new().sign_up("laptop");
+    let file = own_export();
     cut_everywhere(&file, 230, 0, None);
     assert_eq!(
         refusal(&laptop, replaced(&file, b" 18\n", b" 21\n")),
@@ -123,10 +125,8 @@ fn an_openpgp_message_that_is_cut_off_is_not_taken_for_a_wrong_password() {
 #[test]
 #[ignore = "needs pykeepass; tests/run installs it"]
 fn a_keepass_database_is_refused_if_cut_off_unreadable_or_too_costly() {
-    let (laptop, entries) = (
-        World::new().sign_up("laptop"),
-        [kdbx_entry(&Foreign::es256("ada"))],
-    );
+    let laptop = World::new().sign_up("laptop");
+    let entries = [kdbx_entry(&Foreign::es256("ada"))];
     let [new, old] = [4, 3].map(|version| kdbx(version, Some(FILE_PASSWORD), None, &entries));
     cut_everywhere(&new, 7, 36, None);
     // Cut between two of its cipher's blocks, version 3 fails just as it does under a wrong key.
@@ -159,10 +159,8 @@ fn a_keepass_database_is_refused_if_cut_off_unreadable_or_too_costly() {
 
 #[test]
 fn a_protected_bitwarden_export_names_what_keeps_it_shut() {
-    let (laptop, plain) = (
-        World::new().sign_up("laptop"),
-        bitwarden(&[&Foreign::es256("ada")]),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let plain = bitwarden(&[&Foreign::es256("ada")]);
     let foreign_data = bitwarden_protected(&plain, 0)["data"].take();
     for (kdf_type, member, value, error) in [
         (
@@ -238,10 +236,8 @@ fn a_file_without_passkeys_is_told_for_what_it_is() {
 
 #[test]
 fn what_is_past_a_limit_is_refused() {
-    let (laptop, plain) = (
-        World::new().sign_up("laptop"),
-        bitwarden(&[&Foreign::es256("ada")]),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let plain = bitwarden(&[&Foreign::es256("ada")]);
     let nested = (0..4).fold(text(&plain).into_bytes(), |inner, _| {
         zip(&[("inner", &inner)])
     });
@@ -269,7 +265,8 @@ fn what_is_past_a_limit_is_refused() {
 #[test]
 #[ignore = "needs Python; tests/run installs it"]
 fn a_zip_bomb_is_refused_whether_or_not_it_states_its_size() {
-    let (laptop, honest) = (World::new().sign_up("laptop"), zip_bomb());
+    let laptop = World::new().sign_up("laptop");
+    let honest = zip_bomb();
     assert_eq!(refusal(&laptop, &honest), FileTooLarge);
     let restate =
         |file: &[u8]| replaced(file, &(257_u32 << 20).to_le_bytes(), &100_u32.to_le_bytes());

@@ -10,8 +10,8 @@ const AHEAD_OF_THE_CLOCK: u32 = 3_000_000_000;
 #[test]
 fn the_count_rises_across_devices_without_an_upload() {
     for imported in [6, AHEAD_OF_THE_CLOCK] {
-        let ((laptop, phone), passkey) =
-            (two_devices(), Foreign::es256("ada").with_counter(imported));
+        let (laptop, phone) = two_devices();
+        let passkey = Foreign::es256("ada").with_counter(imported);
         import(&laptop, text(&bitwarden(&[&passkey])));
         phone.sync().unwrap();
         let mut last = imported;
@@ -38,7 +38,8 @@ fn the_count_rises_across_devices_without_an_upload() {
 
 #[test]
 fn a_passkey_that_never_counted_stays_at_zero() {
-    let (laptop, passkey) = (World::new().sign_up("laptop"), Foreign::es256("ada"));
+    let laptop = World::new().sign_up("laptop");
+    let passkey = Foreign::es256("ada");
     import(&laptop, text(&bitwarden(&[&passkey])));
     assert_eq!(
         [passkey.signs_in(&laptop), passkey.signs_in(&laptop)],
@@ -48,10 +49,8 @@ fn a_passkey_that_never_counted_stays_at_zero() {
 
 #[test]
 fn a_later_export_raises_the_count_and_never_lowers_it() {
-    let ((laptop, phone), passkey) = (
-        two_devices(),
-        Foreign::es256("ada").with_counter(AHEAD_OF_THE_CLOCK),
-    );
+    let (laptop, phone) = two_devices();
+    let passkey = Foreign::es256("ada").with_counter(AHEAD_OF_THE_CLOCK);
     let import_with = |count| {
         counts(&import(
             &phone,
@@ -72,10 +71,8 @@ fn a_later_export_raises_the_count_and_never_lowers_it() {
 
 #[test]
 fn the_count_survives_a_fuller_copy_from_a_format_that_has_none() {
-    let ((laptop, phone), passkey) = (
-        two_devices(),
-        Foreign::es256("ada").with_prf().with_counter(6),
-    );
+    let (laptop, phone) = two_devices();
+    let passkey = Foreign::es256("ada").with_prf().with_counter(6);
     import(&laptop, text(&bitwarden(&[&passkey])));
     import(&laptop, text(&cxf(&[&passkey])));
     phone.sync().unwrap();

@@ -28,7 +28,8 @@ fn notices(device: &Device) -> Vec<&'static str> {
 /// One of each kind, of which the second counts its sign-ins. One more is device-bound, and one is
 /// in the trash.
 fn stocked() -> (Device, [Foreign; 4]) {
-    let (laptop, binned) = (World::new().sign_up("laptop"), Foreign::es256("binned"));
+    let laptop = World::new().sign_up("laptop");
+    let binned = Foreign::es256("binned");
     let counting = Foreign::es256("counting").with_counter(6);
     let [ec, ed, rsa] = [
         Foreign::es256("ec").with_prf(),
@@ -84,11 +85,10 @@ fn the_default_form_carries_every_kind_of_key_and_names_what_stays() {
 
 #[test]
 fn a_passkey_made_here_keeps_its_label_its_blob_and_its_prf_in_a_transfer() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, other) = (
-        site.register(&laptop),
-        laptop.world.sign_up("another account's"),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    let other = laptop.world.sign_up("another account's");
     laptop.rename(&passkey.id, "[] \"mine\"").unwrap();
     extend(
         &laptop,
@@ -155,7 +155,8 @@ fn bitwardens_form_names_each_loss_and_imports_again() {
 
 #[test]
 fn a_refused_export_writes_nothing_and_tells_nobody() {
-    let (laptop, folder) = (World::new().sign_up("laptop"), tempfile::tempdir().unwrap());
+    let laptop = World::new().sign_up("laptop");
+    let folder = tempfile::tempdir().unwrap();
     let [path, taken, nowhere] =
         ["export", "taken", "no/folder"].map(|name| folder.path().join(name));
     fs::write(&taken, "precious").unwrap();
@@ -186,9 +187,10 @@ fn a_refused_export_writes_nothing_and_tells_nobody() {
             tries_before_wait: 8
         })
     );
-    assert!(
-        matches!(refusal(&nowhere, PASSWORD, FILE_PASSWORD), Error::File { path, .. } if path == nowhere)
-    );
+    assert!(matches!(
+        refusal(&nowhere, PASSWORD, FILE_PASSWORD),
+        Error::File { path, .. } if path == nowhere
+    ));
     assert_eq!(
         (
             fs::read(taken).unwrap(),

@@ -38,11 +38,26 @@ pub(crate) fn cxf_account(passkeys: &[&Foreign]) -> Value {
             "key": base64url(&passkey.pkcs8),
         });
         if let Some([with, without]) = &passkey.prf {
-            credential["fido2Extensions"]["hmacCredentials"] = json!({"algorithm": "hmac-sha256", "credWithUV": base64url(with), "credWithoutUV": base64url(without)});
+            credential["fido2Extensions"]["hmacCredentials"] = json!({
+                "algorithm": "hmac-sha256",
+                "credWithUV": base64url(with),
+                "credWithoutUV": base64url(without),
+            });
         }
-        json!({"id": "AQ", "creationAt": -11_644_473_600_i64, "title": "Shop", "credentials": [credential]})
+        json!({
+            "id": "AQ",
+            "creationAt": -11_644_473_600_i64,
+            "title": "Shop",
+            "credentials": [credential],
+        })
     };
-    json!({"id": "AQ", "username": "", "email": "", "collections": [], "items": Value::from_iter(passkeys.iter().map(item))})
+    json!({
+        "id": "AQ",
+        "username": "",
+        "email": "",
+        "collections": [],
+        "items": Value::from_iter(passkeys.iter().map(item)),
+    })
 }
 
 pub(crate) fn bitwarden(passkeys: &[&Foreign]) -> Value {
@@ -71,11 +86,9 @@ pub(crate) fn bitwarden(passkeys: &[&Foreign]) -> Value {
 
 /// `kdf_type` is 0 for PBKDF2 and 1 for Argon2id. Both cost little here.
 pub(crate) fn bitwarden_protected(plain: &Value, kdf_type: u8) -> Value {
-    let (salt, password, mut master) = (
-        BASE64.encode(&random(16)),
-        FILE_PASSWORD.as_bytes(),
-        [0; 32],
-    );
+    let salt = BASE64.encode(&random(16));
+    let password = FILE_PASSWORD.as_bytes();
+    let mut master = [0; 32];
     if kdf_type == 0 {
         pbkdf2::derive(
             pbkdf2::PBKDF2_HMAC_SHA256,
@@ -100,10 +113,8 @@ pub(crate) fn bitwarden_protected(plain: &Value, kdf_type: u8) -> Value {
             .to_vec()
     };
     let seal = |plain: &str| {
-        let (key, mut bytes) = (
-            UnboundCipherKey::new(&AES_256, &mac(&master, b"enc\x01")).unwrap(),
-            Vec::from(plain),
-        );
+        let key = UnboundCipherKey::new(&AES_256, &mac(&master, b"enc\x01")).unwrap();
+        let mut bytes = Vec::from(plain);
         let context = PaddedBlockEncryptingKey::cbc_pkcs7(key)
             .unwrap()
             .encrypt(&mut bytes)
@@ -165,9 +176,21 @@ pub(crate) fn proton(passkeys: &[&Foreign]) -> Value {
             rmp_serde::to_vec(&json!({"c": rmp_serde::to_vec(&stored).unwrap(), "v": 1})).unwrap();
         let entry =
             json!({"content": BASE64.encode(&content), "rpId": RP_ID, "userName": passkey.name});
-        json!({"state": 1, "data": {"type": "login", "metadata": {"name": "Shop"}, "content": {"passkeys": [entry]}}})
+        json!({
+            "state": 1,
+            "data": {
+                "type": "login",
+                "metadata": {"name": "Shop"},
+                "content": {"passkeys": [entry]},
+            },
+        })
     };
-    json!({"version": "1.31.0", "vaults": {"one": {"name": "Personal", "items": Value::from_iter(passkeys.iter().map(item))}}})
+    json!({
+        "version": "1.31.0",
+        "vaults": {
+            "one": {"name": "Personal", "items": Value::from_iter(passkeys.iter().map(item))},
+        },
+    })
 }
 
 pub(crate) fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {

@@ -144,11 +144,9 @@ impl Foreign {
 
         let mut response = get(&options.to_string());
         let part = |name: &str| from_base64url(&response["response"][name]);
-        let (data, client_data, signature) = (
-            part("authenticatorData"),
-            part("clientDataJSON"),
-            part("signature"),
-        );
+        let data = part("authenticatorData");
+        let client_data = part("clientDataJSON");
+        let signature = part("signature");
         assert_eq!(
             (from_base64url(&response["id"]), part("userHandle")),
             (self.id.clone(), self.user_handle.clone())
@@ -204,10 +202,8 @@ impl Foreign {
             ]
             .concat(),
         };
-        let (flags, length) = (
-            if self.backup_eligible { 0x5d } else { 0x45 },
-            |of: &[u8]| (of.len() as u16).to_be_bytes(),
-        );
+        let flags = if self.backup_eligible { 0x5d } else { 0x45 };
+        let length = |of: &[u8]| (of.len() as u16).to_be_bytes();
         let head = [
             &sha256(RP_ID.as_bytes())[..],
             &[flags],
@@ -230,7 +226,10 @@ impl Foreign {
             "id": base64url(&self.id),
             "rawId": base64url(&self.id),
             "type": "public-key",
-            "response": {"attestationObject": base64url(&object), "clientDataJSON": base64url(client_data.as_bytes())},
+            "response": {
+                "attestationObject": base64url(&object),
+                "clientDataJSON": base64url(client_data.as_bytes()),
+            },
             "clientExtensionResults": {},
         });
         SITE.finish_passkey_registration(&from_value(response).unwrap(), &state)

@@ -28,10 +28,8 @@ fn credential_exchange_imports_with_its_header_and_as_a_bare_account() {
 #[test]
 fn bitwarden_imports_plain_and_under_either_key_derivation() {
     for kdf_type in [None, Some(0), Some(1)] {
-        let (guid, mut other) = (
-            Foreign::es256("guid").with_counter(6),
-            Foreign::es256("other"),
-        );
+        let guid = Foreign::es256("guid").with_counter(6);
+        let mut other = Foreign::es256("other");
         other.id = random(33);
         // It is labelled ECDSA like the others.
         let passkeys = [&guid, &other, &Foreign::rs256("rsa")];
@@ -73,8 +71,10 @@ fn a_passkey_file_imports_with_each_kind_of_key_and_says_what_was_assumed() {
 
 #[test]
 fn the_assumption_can_be_overridden_after_a_delete() {
-    let ((laptop, phone), mut passkey) = (two_devices(), Foreign::es256("ada"));
-    let (file, mut bound) = (text(&passkey_file(&passkey)), options(None));
+    let (laptop, phone) = two_devices();
+    let mut passkey = Foreign::es256("ada");
+    let file = text(&passkey_file(&passkey));
+    let mut bound = options(None);
     bound.assume_device_bound = true;
     import(&laptop, &file);
     let refused = laptop.import_bytes(file.as_bytes(), bound).unwrap();
@@ -103,7 +103,9 @@ fn a_keepass_database_opens_with_a_password_a_key_file_or_both() {
         &Foreign::eddsa("ed"),
         &Foreign::rs256("rsa"),
     ];
-    let (entries, password, photo) = (passkeys.map(kdbx_entry), Some(FILE_PASSWORD), random(500));
+    let entries = passkeys.map(kdbx_entry);
+    let password = Some(FILE_PASSWORD);
+    let photo = random(500);
     let key_file = Some(photo.as_slice());
     for (version, password, key_file) in [
         (4, password, None),
@@ -238,10 +240,8 @@ fn proton_pass_imports_under_a_passphrase() {
 
 #[test]
 fn an_archive_of_several_exports_drops_none_in_silence() {
-    let (laptop, [a, b, c]) = (
-        World::new().sign_up("laptop"),
-        ["a", "b", "c"].map(Foreign::es256),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let [a, b, c] = ["a", "b", "c"].map(Foreign::es256);
     let [first, second, third] =
         [proton(&[&a]), bitwarden(&[&b]), passkey_file(&c)].map(|file| text(&file));
     let members: [(&str, &[u8]); 5] = [
@@ -285,7 +285,8 @@ fn a_misspelt_type_or_a_number_as_text_changes_nothing() {
             text(&cxf(&[&passkey])).replace("\"passkey\"", "\"Passkey \""),
         )
     });
-    let (laptop, mut binned) = (World::new().sign_up("laptop"), proton(&[&passkey]));
+    let laptop = World::new().sign_up("laptop");
+    let mut binned = proton(&[&passkey]);
     for state in [json!("2"), json!(2.0)] {
         binned["vaults"]["one"]["items"][0]["state"] = state;
         assert_eq!(
@@ -297,7 +298,8 @@ fn a_misspelt_type_or_a_number_as_text_changes_nothing() {
 
 #[test]
 fn a_file_reads_the_same_under_any_name_mark_encoding_and_line_end() {
-    let (laptop, passkey) = (World::new().sign_up("laptop"), Foreign::es256("Zoë 鍵 🔑"));
+    let laptop = World::new().sign_up("laptop");
+    let passkey = Foreign::es256("Zoë 鍵 🔑");
     let plain = bitwarden(&[&passkey]);
     for document in [
         cxf(&[&passkey]),

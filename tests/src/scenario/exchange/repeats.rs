@@ -27,7 +27,8 @@ fn each_has_one(devices: [&Device; 2], passkey: &Foreign) {
 
 #[test]
 fn a_second_import_changes_nothing_on_any_device() {
-    let ((laptop, phone), passkey) = (two_devices(), Foreign::es256("ada").with_prf());
+    let (laptop, phone) = two_devices();
+    let passkey = Foreign::es256("ada").with_prf();
     let file = text(&cxf(&[&passkey, &passkey]));
     assert_eq!(counts(&import(&laptop, &file)), (1, 1, 0));
     laptop.rename(&passkey.id, "mine").unwrap();
@@ -46,7 +47,8 @@ fn a_second_import_changes_nothing_on_any_device() {
 
 #[test]
 fn two_devices_that_import_apart_end_with_one_copy() {
-    let ((laptop, phone), passkey) = (two_devices(), Foreign::es256("ada"));
+    let (laptop, phone) = two_devices();
+    let passkey = Foreign::es256("ada");
     for (device, document) in [
         (&laptop, cxf(&[&passkey])),
         (&phone, bitwarden(&[&passkey])),
@@ -65,7 +67,8 @@ fn two_devices_that_import_apart_end_with_one_copy() {
 #[test]
 fn of_two_formats_the_one_with_the_prf_secrets_stands_in_either_order() {
     let passkey = Foreign::es256("ada").with_prf();
-    let (full, lesser) = (text(&cxf(&[&passkey])), text(&bitwarden(&[&passkey])));
+    let full = text(&cxf(&[&passkey]));
+    let lesser = text(&bitwarden(&[&passkey]));
     for (first, second, outcome) in [(&full, &lesser, (0, 1, 0)), (&lesser, &full, (1, 0, 0))] {
         let (laptop, phone) = two_devices();
         import(&laptop, first);
@@ -84,7 +87,8 @@ fn of_two_formats_the_one_with_the_prf_secrets_stands_in_either_order() {
 
 #[test]
 fn a_fuller_copy_of_an_exposed_passkey_is_exposed_too() {
-    let ((laptop, phone), passkey) = (two_devices(), Foreign::es256("ada").with_prf());
+    let (laptop, phone) = two_devices();
+    let passkey = Foreign::es256("ada").with_prf();
     import(&laptop, text(&bitwarden(&[&passkey])));
     laptop.remove(&phone).unwrap();
     import(&laptop, text(&cxf(&[&passkey])));
@@ -93,7 +97,8 @@ fn a_fuller_copy_of_an_exposed_passkey_is_exposed_too() {
 
 #[test]
 fn so_is_one_that_was_imported_apart_and_uploaded_after_the_removal() {
-    let ((laptop, phone), passkey) = (two_devices(), Foreign::es256("ada").with_prf());
+    let (laptop, phone) = two_devices();
+    let passkey = Foreign::es256("ada").with_prf();
     let tablet = laptop.pair("tablet");
     import(&laptop, text(&bitwarden(&[&passkey])));
     laptop.remove(&phone).unwrap();
@@ -106,7 +111,8 @@ fn so_is_one_that_was_imported_apart_and_uploaded_after_the_removal() {
 
 #[test]
 fn an_import_brings_back_what_was_deleted_or_purged() {
-    let ((laptop, phone), passkey) = (two_devices(), Foreign::es256("ada").with_prf());
+    let (laptop, phone) = two_devices();
+    let passkey = Foreign::es256("ada").with_prf();
     let file = text(&cxf(&[&passkey]));
     import(&laptop, &file);
     for (purge, importer) in [
@@ -127,11 +133,9 @@ fn an_import_brings_back_what_was_deleted_or_purged() {
 
 #[test]
 fn another_key_under_a_known_id_displaces_nothing() {
-    let (laptop, passkey, mut impostor) = (
-        World::new().sign_up("laptop"),
-        Foreign::es256("ada"),
-        Foreign::es256("eve"),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let passkey = Foreign::es256("ada");
+    let mut impostor = Foreign::es256("eve");
     impostor.id = passkey.id.clone();
     let report = import(&laptop, text(&cxf(&[&passkey, &impostor])));
     assert_eq!(
@@ -143,13 +147,12 @@ fn another_key_under_a_known_id_displaces_nothing() {
 
 #[test]
 fn a_dry_run_reports_the_same_and_neither_stores_nor_sends() {
-    let (laptop, [known, new, mut bad]) = (
-        World::new().sign_up("laptop"),
-        ["known", "new", "bad"].map(Foreign::es256),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let [known, new, mut bad] = ["known", "new", "bad"].map(Foreign::es256);
     bad.pkcs8.truncate(50);
     import(&laptop, text(&cxf(&[&known])));
-    let (file, mut dry) = (text(&cxf(&[&known, &new, &new, &bad])), options(None));
+    let file = text(&cxf(&[&known, &new, &new, &bad]));
+    let mut dry = options(None);
     dry.dry_run = true;
     laptop.wire.take_sent();
     let rehearsal = laptop.import_bytes(file.as_bytes(), dry).unwrap();
@@ -190,10 +193,8 @@ impl User for Impatient {
 
 #[test]
 fn a_cancelled_import_or_export_leaves_nothing() {
-    let (laptop, passkeys) = (
-        World::new().sign_up("laptop"),
-        Vec::from_iter((0..300).map(|_| Foreign::es256("ada"))),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let passkeys = Vec::from_iter((0..300).map(|_| Foreign::es256("ada")));
     let file = text(&cxf(&Vec::from_iter(&passkeys)));
     let cancelled = |stage, work: &dyn Fn(&Client) -> Option<Error>| {
         let user = Arc::new(Impatient(stage, Mutex::default()));
@@ -219,10 +220,8 @@ fn a_cancelled_import_or_export_leaves_nothing() {
     }
 
     assert_eq!(import(&laptop, &file).imported, 300);
-    let (folder, format) = (
-        tempfile::tempdir().unwrap(),
-        passloom_core::ExportFormat::Bitwarden,
-    );
+    let folder = tempfile::tempdir().unwrap();
+    let format = passloom_core::ExportFormat::Bitwarden;
     let path = folder.path().join("export");
     cancelled("Exporting", &|client| {
         client

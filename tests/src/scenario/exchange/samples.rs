@@ -1,23 +1,15 @@
-//! Files that the providers themselves wrote. They are not part of this repository.
+//! Files that the providers themselves wrote. They are not part of this repository, and are read
+//! from the folder that `PASSLOOM_TEST_DATA` names.
 
 use super::foreign::from_base64url;
 use super::*;
-use std::io::Write;
 use std::path::Path;
 
-fn sample(name: &str) -> Option<Vec<u8>> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
-    if !folder.is_dir() {
-        // The test harness would swallow `eprintln!`.
-        writeln!(
-            std::io::stderr(),
-            "skipped: no sample exports in {}",
-            folder.display()
-        )
-        .unwrap();
-        return None;
-    }
-    Some(std::fs::read(folder.join(name)).unwrap())
+fn sample(name: &str) -> Vec<u8> {
+    let folder = std::env::var_os("PASSLOOM_TEST_DATA")
+        .expect("PASSLOOM_TEST_DATA must name the folder with the published test data");
+    let path = Path::new(&folder).join(name);
+    std::fs::read(&path).unwrap_or_else(|error| panic!("cannot read {}: {error}", path.display()))
 }
 
 /// Returns the report, and the sign-in of the sample's one passkey on a second device.
@@ -58,15 +50,12 @@ fn point(key: &Value) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "needs the published test data: see docs/testing.md"]
 fn the_credential_exchange_example_imports_with_its_older_prf_secret() {
     use aws_lc_rs::hmac::{HMAC_SHA256, Key, sign};
-    let Some(file) = sample("cxf_example.json") else {
-        return;
-    };
-    let ((report, response), document) = (
-        signs_in(&file),
-        serde_json::from_slice::<Value>(&file).unwrap(),
-    );
+    let file = sample("cxf_example.json");
+    let (report, response) = signs_in(&file);
+    let document = serde_json::from_slice::<Value>(&file).unwrap();
     let items = document["accounts"][0]["items"].as_array().unwrap();
     let entry = items
         .iter()
@@ -91,14 +80,11 @@ fn the_credential_exchange_example_imports_with_its_older_prf_secret() {
 }
 
 #[test]
+#[ignore = "needs the published test data: see docs/testing.md"]
 fn bitwardens_samples_import() {
-    let Some(file) = sample("bitwarden_counter6.json") else {
-        return;
-    };
-    let ((_, response), document) = (
-        signs_in(&file),
-        serde_json::from_slice::<Value>(&file).unwrap(),
-    );
+    let file = sample("bitwarden_counter6.json");
+    let (_, response) = signs_in(&file);
+    let document = serde_json::from_slice::<Value>(&file).unwrap();
     let entry = &document["items"][0]["login"]["fido2Credentials"][0];
     let id = entry["credentialId"].as_str().unwrap().replace('-', "");
     assert_eq!(data_encoding::HEXLOWER.encode(&response.credential_id), id);
@@ -113,7 +99,7 @@ fn bitwardens_samples_import() {
 
     let laptop = World::new().sign_up("laptop");
     for kind in ["pbkdf2", "argon2id"] {
-        let file = sample(&format!("bitwarden_encrypted_{kind}_nopasskey.json")).unwrap();
+        let file = sample(&format!("bitwarden_encrypted_{kind}_nopasskey.json"));
         let report = laptop.import_bytes(&file, options(Some("a"))).unwrap();
         assert!(
             counts(&report) == (0, 0, 0) && report.other_entries > 0,
@@ -123,14 +109,11 @@ fn bitwardens_samples_import() {
 }
 
 #[test]
+#[ignore = "needs the published test data: see docs/testing.md"]
 fn proton_passs_record_imports() {
-    let Some(file) = sample("protonpass_passkey_record.json") else {
-        return;
-    };
-    let (entry, mut document) = (
-        serde_json::from_slice::<Value>(&file).unwrap(),
-        files::proton(&[]),
-    );
+    let file = sample("protonpass_passkey_record.json");
+    let entry = serde_json::from_slice::<Value>(&file).unwrap();
+    let mut document = files::proton(&[]);
     document["vaults"]["one"]["items"] =
         json!([{"state": 1, "data": {"content": {"passkeys": [entry]}}}]);
     let (_, response) = signs_in(document.to_string().as_bytes());

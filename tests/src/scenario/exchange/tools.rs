@@ -37,10 +37,17 @@ pub(super) fn kdbx(
     entries: &[Value],
 ) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
-    let (path, key_path) = (folder.path().join("database"), folder.path().join("key"));
+    let path = folder.path().join("database");
+    let key_path = folder.path().join("key");
     let key_file =
         key_file.map(|content| fs::write(&key_path, content).map(|()| &key_path).unwrap());
-    let order = json!({"path": path, "version": version, "password": password, "key_file": key_file, "entries": entries});
+    let order = json!({
+        "path": path,
+        "version": version,
+        "password": password,
+        "key_file": key_file,
+        "entries": entries,
+    });
     written(
         Command::new("python3").args(["-c", include_str!("kdbx.py"), &order.to_string()]),
         &path,
