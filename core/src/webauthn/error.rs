@@ -1,5 +1,6 @@
 //! Why a request was refused.
 
+use super::public_host::is_public;
 use crate::crypto::UnusableKey;
 use crate::protocol::{limits, text::printable};
 use crate::text::text;
@@ -52,7 +53,7 @@ impl WebAuthnError {
         else {
             return None;
         };
-        super::client::is_public(rp_id).then_some(rp_id)
+        if is_public(rp_id) { Some(rp_id) } else { None }
     }
 
     pub(crate) fn declined() -> Self {

@@ -11,6 +11,7 @@ mod authenticator;
 mod client;
 mod error;
 mod flags;
+mod public_host;
 mod rp_id;
 #[cfg(test)]
 mod tests;

@@ -1,9 +1,10 @@
 //! An Android app as a caller, and the Digital Asset Links by which a site says that it is its own.
 
-use super::related::{is_public, read};
+use super::related::read;
 use crate::crypto::{Hash, sha256};
 use crate::protocol::limits;
 use crate::webauthn::error::{RequestError, WebAuthnError};
+use crate::webauthn::public_host::is_public;
 use data_encoding::{BASE64URL_NOPAD, HEXUPPER_PERMISSIVE};
 use serde_json::Value;
 use url::Url;

@@ -18,7 +18,6 @@ pub(crate) use get::Assertion;
 pub(crate) use idl::from_base64;
 pub(crate) use large_blob::Blob;
 pub use origin::Origin;
-pub(super) use related::is_public;
 pub(crate) use response::Answer;
 pub use response::ResponseParts;
 pub(crate) use signal::Report;

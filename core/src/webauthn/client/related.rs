@@ -49,9 +49,3 @@ pub(super) fn read(document: &[u8]) -> Value {
     serde_json::from_slice(document.strip_prefix(b"\xef\xbb\xbf").unwrap_or(document))
         .unwrap_or_default()
 }
-
-/// Whether a caller may have us fetch from this host. It may not from a local name or a public
-/// suffix.
-pub(in crate::webauthn) fn is_public(host: &str) -> bool {
-    psl::domain(host.as_bytes()).is_some_and(|domain| domain.suffix().is_known())
-}
