@@ -2,43 +2,40 @@
 //!
 //! This library exists for the `passloom-server` program and for Passloom's own tests. It is not a
 //! stable interface.
+//!
+//! A module imports only from those below it:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `web` | HTTPS, the console, single sign-on, SCIM and the public page |
+//! | `admin` | The operator's commands, backups, and opening a data folder |
+//! | `jobs` | Work that runs by the clock |
+//! | `service` | The protocol without sockets: the guard, the routes and the organisation's rules |
+//! | `db` | Transactions and queries, on SQLite or PostgreSQL |
+//! | `storage` | The files beside the database, and the server's secret |
+//! | `config` | The operator's settings, as plain data |
+//! | `error`, `text`, `sync` | Errors, words for people, and locking |
 
-mod backup;
-mod console;
-mod data_folder;
+mod admin;
+mod config;
 mod db;
 mod error;
-mod guard;
-mod housekeeping;
-mod html;
-mod http;
-mod mail;
-mod notices;
-mod operator;
-mod organisation;
-mod public_page;
-mod rate;
-mod routes;
-mod scim;
+mod jobs;
 mod service;
-mod settings;
-mod sign_on;
-mod throttle;
-mod token;
-mod wake;
+mod storage;
+mod sync;
+mod text;
+mod web;
 
-pub use console::ConsoleUserSummary;
-pub use error::Error;
-pub use http::{Server, description};
-pub use operator::{AccountSummary, CodeRecord, CodeRequest};
-pub use organisation::{AuditFormat, Checkpoint};
-pub use service::{Answer, Service};
-pub use settings::{LogFormat, Options, Settings};
-pub use token::TokenFault;
-
-/// No lock here guards anything that a panic could leave half changed.
-fn locked<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex
-        .lock()
-        .unwrap_or_else(std::sync::PoisonError::into_inner)
-}
+pub use admin::accounts::AccountSummary;
+pub use admin::audit::AuditFormat;
+pub use admin::console::ConsoleUserSummary;
+pub use admin::recovery_codes::{CodeRecord, CodeRequest};
+pub use config::Settings;
+pub use config::options::{LogFormat, Options};
+pub use error::{Error, Pkcs11Error};
+pub use service::Service;
+pub use service::audit::Checkpoint;
+pub use service::dispatch::Answer;
+pub use web::http::Server;
+pub use web::http::openapi::description;

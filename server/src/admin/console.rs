@@ -1,15 +1,13 @@
 //! The operator decides who may use the console.
 
-use super::session::relying_party;
-use super::visit::new_token;
+use super::OPERATOR;
 use crate::db::Mode;
 use crate::db::console::ConsoleUser;
-use crate::error::Result;
-use crate::guard::stored_hash;
-use crate::organisation::audit;
-use crate::service::Context;
-use crate::settings::invalid;
-use crate::{Error, Service};
+use crate::error::{Error, Result, invalid_setting};
+use crate::service::codes::{new_token, stored_hash};
+use crate::service::organisation::console::relying_party;
+use crate::service::{Context, Service, audit};
+use crate::text::text;
 use passloom_core::protocol::{Time, limits, random_bytes, text};
 use zeroize::Zeroizing;
 
@@ -30,35 +28,47 @@ impl Service {
     /// and no passkey.
     pub fn invite_to_console(&self, name: &str) -> Result<Zeroizing<String>, Error> {
         if !text::is_name(name) {
-            return Err(invalid("name", "write one line of at most 64 characters"));
+            return Err(invalid_setting("name", text!("setting-console-name")));
         }
-        let no_name =
-            "the console's passkeys need a host name, so serve under one instead of an IP address";
-        relying_party(self).map_err(|_| invalid("public-url", no_name))?;
+        if relying_party(self).is_none() {
+            return Err(invalid_setting(
+                "public-url",
+                text!("setting-public-url-host-name"),
+            ));
+        }
+
         let code = Zeroizing::new(new_token());
         self.transaction(Mode::Write, |cx| {
-            let known = named(cx, name)?.map(|user| (user.handle, user.name));
-            let (handle, name) =
-                known.unwrap_or_else(|| (random_bytes::<16>().into(), name.trim().into()));
-            audit::record(cx, "operator", "console_user_invited", "", &name)?;
+            let known = find_user(cx, name)?;
+            let handle = match &known {
+                Some(user) => user.handle.clone(),
+                None => random_bytes::<16>().into(),
+            };
+            let name = match known {
+                Some(user) => user.name,
+                None => name.trim().into(),
+            };
+
+            audit::record(cx, OPERATOR, "console_user_invited", "", &name)?;
             cx.tx.save_console_user(&ConsoleUser {
                 handle,
                 name,
                 invitation_hash: stored_hash(code.as_bytes()).into(),
                 invitation_expires: cx.now + limits::BINDING_CODE_LIFETIME,
                 invitation_used: false,
-                // Saving leaves a time that is set.
+                // Saving `None` leaves the stored time as it is.
                 last_sign_in: None,
             })
         })?;
-        // After a `#`, so that it reaches no log and no Referer.
+
+        // The code comes after a `#`, so that it reaches no log and no Referer.
         Ok(Zeroizing::new(format!(
             "{}/console/enrol#{}",
             self.address.origin, *code
         )))
     }
 
-    /// By name.
+    /// Lists the console's users, by name.
     pub fn console_users(&self) -> Result<Vec<ConsoleUserSummary>, Error> {
         Ok(self.transaction(Mode::Read, |cx| {
             let users = cx.tx.console_users()?;
@@ -77,17 +87,18 @@ impl Service {
     /// Ends their sessions, their passkeys and their invitation at once.
     pub fn remove_from_console(&self, name: &str) -> Result<(), Error> {
         self.transaction(Mode::Write, |cx| {
-            let Some(user) = named(cx, name)? else {
+            let Some(user) = find_user(cx, name)? else {
                 return Ok(Err(Error::NoSuchConsoleUser));
             };
             cx.tx.remove_console_user(&user.handle)?;
-            audit::record(cx, "operator", "console_user_removed", "", &user.name).map(Ok)
+            audit::record(cx, OPERATOR, "console_user_removed", "", &user.name)?;
+            Ok(Ok(()))
         })?
     }
 }
 
-/// In any case, so that removing “ada” leaves no “Ada” behind.
-fn named(cx: &mut Context, name: &str) -> Result<Option<ConsoleUser>> {
+/// Ignores case, so that removing “ada” leaves no “Ada” behind.
+fn find_user(cx: &mut Context, name: &str) -> Result<Option<ConsoleUser>> {
     let name = name.trim().to_lowercase();
     Ok(cx
         .tx

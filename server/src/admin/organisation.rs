@@ -1,12 +1,15 @@
 //! What the operator does for the organisation.
 
-use super::{access, audit, policy};
+use super::OPERATOR;
 use crate::db::{Mode, Person};
-use crate::error::Failure;
-use crate::settings::invalid;
-use crate::{Error, Service};
+use crate::error::{Error, invalid_setting};
+use crate::service::organisation::{directory, policy};
+use crate::service::{Service, audit};
+use crate::text::text;
+use data_encoding::HEXLOWER;
 use passloom_core::protocol::organisation::{DeviceCertificate, organisation_of, read_pem};
-use passloom_core::protocol::{Time, encode, limits, random_bytes, text};
+use passloom_core::protocol::text::is_line;
+use passloom_core::protocol::{Secret, encode, limits};
 use rustls::pki_types::CertificateDer;
 use zeroize::Zeroizing;
 
@@ -14,37 +17,44 @@ impl Service {
     /// Lets the administrator with this certificate publish the first policy. Until they have, it
     /// can be changed.
     pub fn found_organisation(&self, certificate: &[u8]) -> Result<(), Error> {
-        let founder = read_pem::<CertificateDer>(certificate)
-            .first()
-            .and_then(|der| DeviceCertificate::read(der).ok());
-        let founder = founder.filter(|founder| founder.is_administrators);
-        let founder = founder
-            .ok_or_else(|| invalid("certificate", "give the file that `passloom org key` wrote"))?;
+        let listed = read_pem::<CertificateDer>(certificate);
+        let founder = match listed.first().map(|der| DeviceCertificate::read(der)) {
+            Some(Ok(founder)) if founder.is_administrators => founder,
+            _ => {
+                return Err(invalid_setting(
+                    "certificate",
+                    text!("setting-founder-certificate"),
+                ));
+            }
+        };
+
         self.transaction(Mode::Write, |cx| {
             if policy::current(cx)?.is_some() {
                 return Ok(Err(Error::OrganisationExists));
             }
-            cx.tx
-                .set_value(policy::FOUNDED, &encode(&organisation_of(&founder.key)))?;
-            audit::record(cx, "operator", "organisation_founded", "", &founder.name).map(Ok)
+
+            let id = organisation_of(&founder.key);
+            cx.tx.set_value(policy::ORGANISATION_ID, &encode(&id))?;
+            audit::record(cx, OPERATOR, "organisation_founded", "", &founder.name)?;
+            Ok(Ok(()))
         })?
     }
 
-    /// A link that creates a person's managed account within seven days, without single sign-on. A
-    /// person who is not in the directory is added to it.
+    /// Makes a link that creates a person's managed account within seven days, without single
+    /// sign-on. A person who is not in the directory is added to it.
     pub fn invite_person(&self, user_name: &str) -> Result<Zeroizing<String>, Error> {
         let user_name = user_name.trim();
-        if user_name.is_empty() || !text::is_line(user_name, limits::TEXT_CHARS) {
-            return Err(invalid("person", "write their user name, on one line"));
+        if user_name.is_empty() || !is_line(user_name, limits::TEXT_CHARS) {
+            return Err(invalid_setting("person", text!("setting-person")));
         }
-        Ok(self.transaction(Mode::Write, |cx| {
-            let person = cx
-                .tx
-                .person_named(user_name)?
-                .unwrap_or_else(|| Person::new(user_name, cx.now));
+
+        let link = self.transaction(Mode::Write, |cx| {
+            let known = cx.tx.person_named(user_name)?;
+            let person = known.unwrap_or_else(|| Person::new(user_name, cx.now));
             cx.tx.save_person(&person)?;
-            access::invite(cx, &person, limits::INVITATION_LIFETIME, "operator")
-        })?)
+            directory::invite(cx, &person, limits::INVITATION_LIFETIME, OPERATOR)
+        })?;
+        Ok(link)
     }
 
     /// Cuts a person off or lets them back in, where no directory does.
@@ -53,7 +63,8 @@ impl Service {
             let Some(person) = cx.tx.person_named(user_name.trim())? else {
                 return Ok(Err(Error::NoSuchPerson));
             };
-            access::set_active(cx, person, active, "operator").map(Ok)
+            directory::set_active(cx, person, active, OPERATOR)?;
+            Ok(Ok(()))
         })?
     }
 
@@ -66,37 +77,26 @@ impl Service {
                 return Ok(Err(Error::NoSuchPerson));
             };
             if account.roster.policy().is_none() {
-                return Ok::<_, Failure>(Err(invalid(
+                return Ok(Err(invalid_setting(
                     "account",
-                    "that is a personal account, so name a managed one",
+                    text!("setting-managed-account"),
                 )));
             }
+
             cx.tx.set_owner(account.id, &person.id)?;
-            audit::record(
-                cx,
-                "operator",
-                "account_assigned",
-                &person.user_name,
-                account.roster.name(),
-            )
-            .map(Ok)
+            let name = account.roster.name();
+            audit::record(cx, OPERATOR, "account_assigned", &person.user_name, name)?;
+            Ok(Ok(()))
         })?
     }
-}
 
-impl Person {
-    pub(crate) fn new(user_name: &str, now: Time) -> Self {
-        Self {
-            id: data_encoding::HEXLOWER.encode(&random_bytes::<16>()),
-            user_name: user_name.into(),
-            user_key: Some(user_name.to_lowercase()),
-            display_name: String::new(),
-            external_id: None,
-            subject: None,
-            active: true,
-            attributes: "{}".into(),
-            created: now,
-            modified: now,
-        }
+    /// Makes the bearer token for the directory. Any earlier one stops working.
+    pub fn issue_scim_token(&self) -> Result<Zeroizing<String>, Error> {
+        let token = Zeroizing::new(HEXLOWER.encode(Secret::random().expose()));
+        self.transaction(Mode::Write, |cx| {
+            directory::set_scim_token(cx, &token)?;
+            audit::record(cx, OPERATOR, "scim_token_issued", "", "")
+        })?;
+        Ok(token)
     }
 }

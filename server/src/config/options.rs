@@ -40,8 +40,15 @@ options! {
     /// The folder for the database and the server's keys [default: passloom-data]
     #[arg(long, global = true, env = "PASSLOOM_DATA", value_name = "DIR")]
     data: PathBuf,
-    /// The database, as sqlite://FILE or postgres://USER@HOST/NAME [default: fabric.db in the data folder]
-    #[arg(long, global = true, env = "PASSLOOM_DATABASE", value_name = "URL", hide_env_values = true)]
+    /// The database, as sqlite://FILE or postgres://USER@HOST/NAME [default: fabric.db in the data
+    /// folder]
+    #[arg(
+        long,
+        global = true,
+        env = "PASSLOOM_DATABASE",
+        value_name = "URL",
+        hide_env_values = true
+    )]
     database: String,
     /// A file with that user's password
     #[arg(long, global = true, env = "PASSLOOM_DATABASE_PASSWORD_FILE", value_name = "FILE")]
@@ -58,14 +65,21 @@ options! {
     /// Earlier public addresses that still lead here, for devices that joined under them
     #[arg(long, env = "PASSLOOM_FORMER_URLS", value_name = "URL,…", value_delimiter = ',')]
     former_urls: Vec<String>,
-    /// A PEM certificate chain that devices' systems trust [default: self-made, and pinned by links]
+    /// A PEM certificate chain that devices' systems trust [default: self-made, and pinned by
+    /// links]
     #[arg(long, env = "PASSLOOM_TLS_CERT", value_name = "FILE")]
     tls_cert: PathBuf,
     /// The PEM key of that certificate
     #[arg(long, env = "PASSLOOM_TLS_KEY", value_name = "FILE")]
     tls_key: PathBuf,
     /// A proxy in front presents a certificate that devices' systems trust, so links carry no pin
-    #[arg(long, env = "PASSLOOM_TLS_AT_PROXY", value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    #[arg(
+        long,
+        env = "PASSLOOM_TLS_AT_PROXY",
+        value_name = "BOOL",
+        num_args = 0..=1,
+        default_missing_value = "true"
+    )]
     tls_at_proxy: bool,
     /// The addresses or networks of the proxies whose X-Forwarded-For is believed
     #[arg(long, env = "PASSLOOM_TRUSTED_PROXIES", value_name = "NETWORK,…", value_delimiter = ',')]
@@ -95,7 +109,13 @@ options! {
     #[arg(long, env = "PASSLOOM_ACCOUNT_MIB", value_name = "N")]
     account_mib: Time,
     /// Let anyone sign up, with no invitation
-    #[arg(long, env = "PASSLOOM_OPEN_SIGNUP", value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    #[arg(
+        long,
+        env = "PASSLOOM_OPEN_SIGNUP",
+        value_name = "BOOL",
+        num_args = 0..=1,
+        default_missing_value = "true"
+    )]
     open_signup: bool,
     /// End each login this long after it began [default and most: 720]
     #[arg(long, env = "PASSLOOM_LOGIN_MINUTES", value_name = "N")]

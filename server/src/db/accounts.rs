@@ -1,9 +1,9 @@
 //! Accounts, their rosters, and the invitations that create them.
 
-use super::schema::{accounts, entries, fabric, invitations};
-use super::{Budget, Tx, query, schema};
-use crate::error::{Failure, Result};
-use crate::locked;
+use super::schema::{self, accounts, entries, invitations, server_values};
+use super::{Budget, Tx, query};
+use crate::error::{RequestError, Result};
+use crate::sync::locked;
 use diesel::prelude::*;
 use passloom_core::protocol::calls::ReceiptedEntry;
 use passloom_core::protocol::{
@@ -18,7 +18,7 @@ const CACHED_ROSTERS: usize = 8192;
 #[derive(Clone)]
 pub(crate) struct Account {
     pub(crate) id: AccountId,
-    /// The allow-list.
+    /// The verified roster, which says whose keys may log in.
     pub(crate) roster: Arc<Roster>,
     pub(crate) head: HeadRef,
     pub(crate) item_count: i64,
@@ -26,6 +26,13 @@ pub(crate) struct Account {
     pub(crate) last_event: u64,
     pub(crate) password_record: Vec<u8>,
     pub(crate) password_change_required: bool,
+}
+
+#[derive(Queryable)]
+pub(crate) struct StoredInvitation {
+    pub(crate) expires: Time,
+    /// The id of the person whom it is for, if it makes a managed account.
+    pub(crate) person: Option<String>,
 }
 
 #[derive(Queryable, Insertable)]
@@ -56,7 +63,7 @@ impl RosterCache {
     fn put(&self, roster: &Arc<Roster>) {
         let mut rosters = locked(&self.0);
         if rosters.len() >= CACHED_ROSTERS {
-            // An eighth of them, and no particular one.
+            // Drop an eighth of them. The tips are hashes, so the choice is as good as random.
             rosters.retain(|tip, _| tip[0] % 8 != roster.tip()[0] % 8);
         }
         rosters.insert(roster.tip(), roster.clone());
@@ -72,9 +79,10 @@ impl Tx<'_> {
             _ => {
                 let entries = self.entries(id, 0, u32::MAX, &mut Budget::unlimited())?;
                 let roster = Roster::verify(id, entries.iter().map(|stored| &stored.entry));
-                let roster = Arc::new(
-                    roster.map_err(|fault| Failure::Broken(format!("stored roster: {fault}")))?,
-                );
+                let roster =
+                    Arc::new(roster.map_err(|fault| {
+                        RequestError::Internal(format!("stored roster: {fault}"))
+                    })?);
                 self.rosters.put(&roster);
                 roster
             }
@@ -98,18 +106,19 @@ impl Tx<'_> {
         let ids = accounts::table
             .select(accounts::id)
             .order((accounts::name, accounts::id));
-        let ids: Vec<Vec<u8>> = query!(self, |c| match name {
-            Some(name) => ids.filter(accounts::name.eq(name)).load(c),
-            None => ids.load(c),
+        let ids: Vec<Vec<u8>> = query!(self, |c| {
+            match name {
+                Some(name) => ids.filter(accounts::name.eq(name)).load(c),
+                None => ids.load(c),
+            }
         })?;
         ids.iter().map(|id| Ok(decode(id)?)).collect()
     }
 
     pub(crate) fn has_accounts(&mut self) -> Result<bool> {
-        Ok(query!(self, |c| diesel::select(diesel::dsl::exists(
-            accounts::table.select(accounts::id)
-        ))
-        .get_result(c))?)
+        Ok(query!(self, |c| {
+            diesel::select(diesel::dsl::exists(accounts::table.select(accounts::id))).get_result(c)
+        })?)
     }
 
     /// Stores the newest entry of `roster`. The first one creates the account.
@@ -119,7 +128,8 @@ impl Tx<'_> {
         entry: &SignedEntry,
         receipt: &[u8],
     ) -> Result<()> {
-        let (id, tip) = (roster.account().0, roster.tip());
+        let id = roster.account().0;
+        let tip = roster.tip();
         let account = Row {
             id: id.to_vec(),
             name: roster.name().into(),
@@ -181,11 +191,10 @@ impl Tx<'_> {
                     receipt,
                 })
             };
-            if !query!(self, |c| budget.take(
-                &mut found,
-                wanted.load_iter(c)?,
-                convert
-            ))? {
+            let has_more = query!(self, |c| {
+                budget.take(&mut found, wanted.load_iter(c)?, convert)
+            })?;
+            if !has_more {
                 return Ok(found);
             }
         }
@@ -196,17 +205,21 @@ impl Tx<'_> {
             accounts::password_record.eq(record),
             accounts::password_change_required.eq(false),
         );
-        query!(self, |c| diesel::update(accounts::table.find(&id.0))
-            .set(changes)
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::update(accounts::table.find(&id.0))
+                .set(changes)
+                .execute(c)
+        })?;
         Ok(())
     }
 
     pub(crate) fn require_password_change(&mut self, id: AccountId) -> Result<()> {
         let change = accounts::password_change_required.eq(true);
-        query!(self, |c| diesel::update(accounts::table.find(&id.0))
-            .set(change)
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::update(accounts::table.find(&id.0))
+                .set(change)
+                .execute(c)
+        })?;
         Ok(())
     }
 
@@ -214,7 +227,8 @@ impl Tx<'_> {
     pub(crate) fn erase_account(&mut self, id: AccountId) -> Result<()> {
         macro_rules! erase {
             ($($table:ident),*) => {$(
-                query!(self, |c| diesel::delete(schema::$table::table.filter(schema::$table::account.eq(&id.0))).execute(c))?;
+                let rows = schema::$table::table.filter(schema::$table::account.eq(&id.0));
+                query!(self, |c| diesel::delete(rows).execute(c))?;
             )*};
         }
         erase!(
@@ -253,14 +267,15 @@ impl Tx<'_> {
             invitations::expires.eq(expires),
             invitations::person.eq(person),
         );
-        query!(self, |c| diesel::insert_into(invitations::table)
-            .values(row)
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::insert_into(invitations::table)
+                .values(row)
+                .execute(c)
+        })?;
         Ok(())
     }
 
-    /// When it expires and, if it is for a managed account, whose.
-    pub(crate) fn invitation(&mut self, hash: &Hash) -> Result<Option<(Time, Option<String>)>> {
+    pub(crate) fn invitation(&mut self, hash: &Hash) -> Result<Option<StoredInvitation>> {
         let found = invitations::table
             .find(hash)
             .select((invitations::expires, invitations::person));
@@ -268,28 +283,33 @@ impl Tx<'_> {
     }
 
     pub(crate) fn remove_invitation(&mut self, hash: &Hash) -> Result<()> {
-        query!(self, |c| diesel::delete(invitations::table.find(hash))
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::delete(invitations::table.find(hash)).execute(c)
+        })?;
         Ok(())
     }
 
     /// One of the few values that belong to the server as a whole.
     pub(crate) fn value(&mut self, name: &str) -> Result<Option<Vec<u8>>> {
-        Ok(query!(self, |c| fabric::table
-            .find(name)
-            .select(fabric::value)
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            server_values::table
+                .find(name)
+                .select(server_values::value)
+                .first(c)
+                .optional()
+        })?)
     }
 
     pub(crate) fn set_value(&mut self, name: &str, value: &[u8]) -> Result<()> {
-        let insert = diesel::insert_into(fabric::table)
-            .values((fabric::name.eq(name), fabric::value.eq(value)));
-        query!(self, |c| insert
-            .on_conflict(fabric::name)
-            .do_update()
-            .set(fabric::value.eq(value))
-            .execute(c))?;
+        let insert = diesel::insert_into(server_values::table)
+            .values((server_values::name.eq(name), server_values::value.eq(value)));
+        query!(self, |c| {
+            insert
+                .on_conflict(server_values::name)
+                .do_update()
+                .set(server_values::value.eq(value))
+                .execute(c)
+        })?;
         Ok(())
     }
 }

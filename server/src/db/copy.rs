@@ -3,7 +3,7 @@
 //! The tables are read from the migrations themselves, so that none can be forgotten.
 
 use super::{Backend, Tx, migrate, query, sqlite};
-use crate::error::{Failure, Result};
+use crate::error::{RequestError, Result};
 use diesel::connection::{DefaultLoadingMode, LoadConnection};
 use diesel::prelude::*;
 use diesel::row::NamedRow;
@@ -36,9 +36,8 @@ impl Tx<'_> {
             let select =
                 diesel::sql_query(format!("SELECT {} FROM {}", names(table), table[0].owner));
             let mut values = Vec::new();
-            query!(
-                self,
-                |c| for row in LoadConnection::<DefaultLoadingMode>::load(c, select)? {
+            query!(self, |c| {
+                for row in LoadConnection::<DefaultLoadingMode>::load(c, select)? {
                     let row = row?;
                     for Column { name, kind, .. } in table {
                         let value =
@@ -54,13 +53,15 @@ impl Tx<'_> {
                                 _ => NamedRow::get::<Nullable<BigInt>, _>(&row, name)
                                     .map(Value::Number),
                             };
-                        values.push(value.map_err(|error| Failure::Broken(error.to_string()))?);
+                        values.push(
+                            value.map_err(|error| RequestError::Internal(error.to_string()))?,
+                        );
                     }
                     if values.len() >= VALUES_PER_INSERT {
                         copied += other.insert(table, std::mem::take(&mut values))?;
                     }
                 }
-            );
+            });
             copied += other.insert(table, values)?;
         }
         Ok(copied)
@@ -89,18 +90,15 @@ impl Tx<'_> {
             rows.join(",")
         );
         query!(self, |c| {
-            let insert =
-                values
-                    .into_iter()
-                    .fold(
-                        diesel::sql_query(sql).into_boxed(),
-                        |insert, value| match value {
-                            Value::Bytes(bytes) => insert.bind::<Nullable<Binary>, _>(bytes),
-                            Value::Text(text) => insert.bind::<Nullable<Text>, _>(text),
-                            Value::Number(number) => insert.bind::<Nullable<BigInt>, _>(number),
-                            Value::Flag(flag) => insert.bind::<Nullable<Bool>, _>(flag),
-                        },
-                    );
+            let mut insert = diesel::sql_query(sql).into_boxed();
+            for value in values {
+                insert = match value {
+                    Value::Bytes(bytes) => insert.bind::<Nullable<Binary>, _>(bytes),
+                    Value::Text(text) => insert.bind::<Nullable<Text>, _>(text),
+                    Value::Number(number) => insert.bind::<Nullable<BigInt>, _>(number),
+                    Value::Flag(flag) => insert.bind::<Nullable<Bool>, _>(flag),
+                };
+            }
             Ok(insert.execute(c)?)
         })
     }
@@ -112,7 +110,8 @@ fn names(table: &[Column]) -> String {
 
 fn columns() -> Result<Vec<Column>> {
     let mut model = sqlite::connect(":memory:")?;
-    migrate(&mut model, sqlite::MIGRATIONS).map_err(|error| Failure::Broken(error.to_string()))?;
+    migrate(&mut model, sqlite::MIGRATIONS)
+        .map_err(|error| RequestError::Internal(error.to_string()))?;
     let listing = "SELECT t.name AS owner, c.name, c.type AS kind FROM sqlite_master t, \
                    pragma_table_info(t.name) c
         WHERE t.type = 'table' AND t.name != '__diesel_schema_migrations' ORDER BY t.name, c.cid";

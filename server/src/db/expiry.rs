@@ -22,20 +22,21 @@ impl Tx<'_> {
             )*};
         }
         let ended = pairings::expires.lt(now - GRACE);
+        let ended_codes = pairings::table.filter(ended).select(pairings::code_hash);
         forget! {
-            // Late, so that a clock which is set back does not bring a used challenge back to life.
+            // These go late, so that a clock which is set back does not revive a used challenge.
             used_challenges where used_challenges::expires.lt(now - GRACE);
             attempts where attempts::began.lt(now - limits::CHALLENGE_LIFETIME);
             logins where logins::last_active.lt(now - GRACE);
             invitations where invitations::expires.lt(now);
-            failures where failures::subject.eq_any(pairings::table.filter(ended).select(pairings::code_hash));
+            failures where failures::subject.eq_any(ended_codes);
             pairings where ended;
             shares where shares::expires.lt(now - limits::BINDING_CODE_LIFETIME);
             sightings where sightings::time.lt(now - GRACE);
             addresses where addresses::code_hash.is_not_null().and(addresses::code_expires.lt(now));
             totp_seeds where totp_seeds::confirmed.eq(false).and(totp_seeds::made.lt(now - GRACE));
             kit_requests where kit_requests::ready.lt(now - KitRequest::LAPSE);
-            // Where no relay is set any more.
+            // Mail is left this long only if no relay is set any more.
             outbox where outbox::queued.lt(now - Mail::GIVE_UP - GRACE);
         }
         Ok(())

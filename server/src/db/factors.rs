@@ -37,6 +37,9 @@ pub(crate) struct KitRequest {
 }
 
 impl KitRequest {
+    /// How often the owner is reminded during the period of notice.
+    pub(crate) const REMINDER_INTERVAL: Time = 24 * 3600;
+
     /// A request that is not acted on lapses this long after it is ready, so that none lies in
     /// wait.
     pub(crate) const LAPSE: Time = 7 * 24 * 3600;
@@ -44,11 +47,13 @@ impl KitRequest {
 
 impl Tx<'_> {
     pub(crate) fn totp_seed(&mut self, id: AccountId, confirmed: bool) -> Result<Option<TotpSeed>> {
-        Ok(query!(self, |c| totp_seeds::table
-            .find((&id.0, confirmed))
-            .select(TotpSeed::as_select())
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            totp_seeds::table
+                .find((&id.0, confirmed))
+                .select(TotpSeed::as_select())
+                .first(c)
+                .optional()
+        })?)
     }
 
     pub(crate) fn save_totp_seed(&mut self, id: AccountId, seed: &TotpSeed) -> Result<()> {
@@ -61,11 +66,10 @@ impl Tx<'_> {
 
     /// Returns whether there was one.
     pub(crate) fn remove_totp_seed(&mut self, id: AccountId, confirmed: bool) -> Result<bool> {
-        Ok(query!(self, |c| diesel::delete(
-            totp_seeds::table.find((&id.0, confirmed))
-        )
-        .execute(c))?
-            == 1)
+        let changed = query!(self, |c| {
+            diesel::delete(totp_seeds::table.find((&id.0, confirmed))).execute(c)
+        })?;
+        Ok(changed == 1)
     }
 
     /// Stores a code, and ends the account's earlier ones.
@@ -94,16 +98,18 @@ impl Tx<'_> {
                     .and(issued_codes::superseded.is_null()),
             )
             .filter(issued_codes::issued.gt(now - limits::ISSUED_CODE_LIFETIME));
-        Ok(query!(self, |c| diesel::update(live)
-            .set(issued_codes::used.eq(now))
-            .execute(c))?
-            == 1)
+        let changed = query!(self, |c| {
+            diesel::update(live)
+                .set(issued_codes::used.eq(now))
+                .execute(c)
+        })?;
+        Ok(changed == 1)
     }
 
     pub(crate) fn issued_codes(&mut self) -> Result<Vec<IssuedCode>> {
-        Ok(query!(self, |c| issued_codes::table
-            .order(issued_codes::issued)
-            .load(c))?)
+        Ok(query!(self, |c| {
+            issued_codes::table.order(issued_codes::issued).load(c)
+        })?)
     }
 
     pub(crate) fn kit_request(&mut self, id: AccountId, now: Time) -> Result<Option<KitRequest>> {
@@ -116,14 +122,15 @@ impl Tx<'_> {
             kit_requests::next_reminder,
         ));
         let row: Option<(Vec<u8>, Time, Time)> = query!(self, |c| live.first(c).optional())?;
-        row.map(|(device, ready, next_reminder)| {
-            Ok(KitRequest {
-                device: decode(&device)?,
-                ready,
-                next_reminder,
-            })
-        })
-        .transpose()
+
+        let Some((device, ready, next_reminder)) = row else {
+            return Ok(None);
+        };
+        Ok(Some(KitRequest {
+            device: decode(&device)?,
+            ready,
+            next_reminder,
+        }))
     }
 
     pub(crate) fn save_kit_request(&mut self, id: AccountId, request: &KitRequest) -> Result<()> {
@@ -134,17 +141,20 @@ impl Tx<'_> {
         );
         let insert = diesel::insert_into(kit_requests::table)
             .values((kit_requests::account.eq(&id.0), values));
-        query!(self, |c| insert
-            .on_conflict(kit_requests::account)
-            .do_update()
-            .set(values)
-            .execute(c))?;
+        query!(self, |c| {
+            insert
+                .on_conflict(kit_requests::account)
+                .do_update()
+                .set(values)
+                .execute(c)
+        })?;
         Ok(())
     }
 
     pub(crate) fn remove_kit_request(&mut self, id: AccountId) -> Result<()> {
-        query!(self, |c| diesel::delete(kit_requests::table.find(&id.0))
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::delete(kit_requests::table.find(&id.0)).execute(c)
+        })?;
         Ok(())
     }
 
@@ -152,9 +162,7 @@ impl Tx<'_> {
         let due = kit_requests::table
             .filter(kit_requests::next_reminder.le(now))
             .select(kit_requests::account);
-        query!(self, |c| due.load::<Vec<u8>>(c))?
-            .iter()
-            .map(|id| Ok(decode(id)?))
-            .collect()
+        let ids: Vec<Vec<u8>> = query!(self, |c| due.load(c))?;
+        ids.iter().map(|id| Ok(decode(id)?)).collect()
     }
 }

@@ -6,31 +6,37 @@ use crate::error::Result;
 use diesel::prelude::*;
 use passloom_core::protocol::{AccountId, Hash, PublicKey, Time, decode, encode, limits};
 
-/// What a key is to its account.
+/// What a key is to its account. This is stored, so the order of the variants is fixed.
 #[derive(Clone, Copy, PartialEq, Eq, borsh::BorshSerialize, borsh::BorshDeserialize)]
-pub(crate) enum Standing {
+pub(crate) enum KeyRole {
     Device,
     Kit,
-    /// With the hash of its pairing code.
+    /// A device that is being paired, with the hash of its pairing code.
     Newcomer(Hash),
 }
 
 /// Who logged in, or began to.
 pub(crate) struct Login {
     pub(crate) account: AccountId,
-    pub(crate) standing: Standing,
+    pub(crate) role: KeyRole,
     pub(crate) key: PublicKey,
     pub(crate) began: Time,
     pub(crate) last_active: Time,
 }
 
+/// A login between OPAQUE's second and third messages.
+pub(crate) struct Attempt {
+    pub(crate) login: Login,
+    pub(crate) sealed_state: Vec<u8>,
+}
+
 type LoginRow = (Vec<u8>, Vec<u8>, Vec<u8>, Time, Time);
 
 impl Login {
-    fn from_row((account, standing, key, began, last_active): LoginRow) -> Result<Self> {
+    fn from_row((account, role, key, began, last_active): LoginRow) -> Result<Self> {
         Ok(Self {
             account: decode(&account)?,
-            standing: decode(&standing)?,
+            role: decode(&role)?,
             key: decode(&key)?,
             began,
             last_active,
@@ -39,7 +45,7 @@ impl Login {
 }
 
 #[derive(Default)]
-pub(crate) struct Failures {
+pub(crate) struct FailureCount {
     pub(crate) in_a_row: u32,
     pub(crate) wait_until: Time,
     /// The greatest threshold that the owner has been told of.
@@ -53,11 +59,13 @@ impl Tx<'_> {
             used_challenges::challenge.eq(challenge),
             used_challenges::expires.eq(expires),
         );
-        Ok(query!(self, |c| diesel::insert_into(used_challenges::table)
-            .values(row)
-            .on_conflict_do_nothing()
-            .execute(c))?
-            == 1)
+        let changed = query!(self, |c| {
+            diesel::insert_into(used_challenges::table)
+                .values(row)
+                .on_conflict_do_nothing()
+                .execute(c)
+        })?;
+        Ok(changed == 1)
     }
 
     pub(crate) fn add_attempt(
@@ -69,22 +77,22 @@ impl Tx<'_> {
         let row = (
             attempts::id_hash.eq(hash),
             attempts::account.eq(&login.account.0),
-            attempts::standing.eq(encode(&login.standing)),
+            attempts::role.eq(encode(&login.role)),
             attempts::public_key.eq(&login.key.0),
             attempts::sealed_state.eq(sealed_state),
             attempts::began.eq(login.began),
         );
-        query!(self, |c| diesel::insert_into(attempts::table)
-            .values(row)
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::insert_into(attempts::table).values(row).execute(c)
+        })?;
         Ok(())
     }
 
-    /// An attempt can be finished once.
-    pub(crate) fn take_attempt(&mut self, hash: &Hash) -> Result<Option<(Login, Vec<u8>)>> {
+    /// Reads an attempt and deletes it, so that it can be finished only once.
+    pub(crate) fn take_attempt(&mut self, hash: &Hash) -> Result<Option<Attempt>> {
         let login = (
             attempts::account,
-            attempts::standing,
+            attempts::role,
             attempts::public_key,
             attempts::began,
             attempts::began,
@@ -93,10 +101,17 @@ impl Tx<'_> {
             .find(hash)
             .select((login, attempts::sealed_state));
         let row: Option<(LoginRow, Vec<u8>)> = query!(self, |c| found.first(c).optional())?;
-        query!(self, |c| diesel::delete(attempts::table.find(hash))
-            .execute(c))?;
-        row.map(|(login, state)| Ok((Login::from_row(login)?, state)))
-            .transpose()
+        query!(self, |c| {
+            diesel::delete(attempts::table.find(hash)).execute(c)
+        })?;
+
+        let Some((login, sealed_state)) = row else {
+            return Ok(None);
+        };
+        Ok(Some(Attempt {
+            login: Login::from_row(login)?,
+            sealed_state,
+        }))
     }
 
     pub(crate) fn has_attempt_since(
@@ -114,11 +129,12 @@ impl Tx<'_> {
         Ok(query!(self, |c| diesel::select(recent).get_result(c))?)
     }
 
+    /// Stores a login. If its key then has too many, the idlest ones end.
     pub(crate) fn add_login(&mut self, hash: &Hash, login: &Login) -> Result<()> {
         let row = (
             logins::token_hash.eq(hash),
             logins::account.eq(&login.account.0),
-            logins::standing.eq(encode(&login.standing)),
+            logins::role.eq(encode(&login.role)),
             logins::public_key.eq(&login.key.0),
             logins::began.eq(login.began),
             logins::last_active.eq(login.last_active),
@@ -147,23 +163,23 @@ impl Tx<'_> {
     pub(crate) fn login(&mut self, hash: &Hash) -> Result<Option<Login>> {
         let columns = (
             logins::account,
-            logins::standing,
+            logins::role,
             logins::public_key,
             logins::began,
             logins::last_active,
         );
-        let row: Option<LoginRow> = query!(self, |c| logins::table
-            .find(hash)
-            .select(columns)
-            .first(c)
-            .optional())?;
+        let row: Option<LoginRow> = query!(self, |c| {
+            logins::table.find(hash).select(columns).first(c).optional()
+        })?;
         row.map(Login::from_row).transpose()
     }
 
     pub(crate) fn touch_login(&mut self, hash: &Hash, now: Time) -> Result<()> {
-        query!(self, |c| diesel::update(logins::table.find(hash))
-            .set(logins::last_active.eq(now))
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::update(logins::table.find(hash))
+                .set(logins::last_active.eq(now))
+                .execute(c)
+        })?;
         Ok(())
     }
 
@@ -185,19 +201,21 @@ impl Tx<'_> {
         Ok(())
     }
 
-    pub(crate) fn failures(&mut self, id: AccountId, subject: &[u8]) -> Result<Failures> {
+    pub(crate) fn failures(&mut self, id: AccountId, subject: &[u8]) -> Result<FailureCount> {
         let columns = (
             failures::in_a_row,
             failures::wait_until,
             failures::announced,
         );
-        let row: Option<(i64, Time, i64)> = query!(self, |c| failures::table
-            .find((&id.0, subject))
-            .select(columns)
-            .first(c)
-            .optional())?;
+        let row: Option<(i64, Time, i64)> = query!(self, |c| {
+            failures::table
+                .find((&id.0, subject))
+                .select(columns)
+                .first(c)
+                .optional()
+        })?;
         let (in_a_row, wait_until, announced) = row.unwrap_or_default();
-        Ok(Failures {
+        Ok(FailureCount {
             in_a_row: in_a_row as u32,
             wait_until,
             announced: announced as u32,
@@ -208,7 +226,7 @@ impl Tx<'_> {
         &mut self,
         id: AccountId,
         subject: &[u8],
-        counted: &Failures,
+        counted: &FailureCount,
     ) -> Result<()> {
         let values = (
             failures::in_a_row.eq(i64::from(counted.in_a_row)),
@@ -227,10 +245,9 @@ impl Tx<'_> {
     }
 
     pub(crate) fn clear_failures(&mut self, id: AccountId, subject: &[u8]) -> Result<()> {
-        query!(self, |c| diesel::delete(
-            failures::table.find((&id.0, subject))
-        )
-        .execute(c))?;
+        query!(self, |c| {
+            diesel::delete(failures::table.find((&id.0, subject))).execute(c)
+        })?;
         Ok(())
     }
 }

@@ -18,17 +18,18 @@ mod vault;
 
 pub(crate) use accounts::Account;
 pub(crate) use factors::{IssuedCode, KitRequest, TotpSeed};
-pub(crate) use logins::{Failures, Login, Standing};
+pub(crate) use logins::{FailureCount, KeyRole, Login};
 pub(crate) use notices::{Address, Mail};
-pub(crate) use organisation::{AuditEntry, Lookup, ManagedDevice, Person, Team, Window};
+pub(crate) use organisation::{
+    AuditEntry, DeviceWithOwner, Group, Lookup, ManagedDevice, Person, Window,
+};
 pub(crate) use pairings::Pairing;
-pub(crate) use postgres::Target;
-pub(crate) use shares::Share;
-pub(crate) use vault::Budget;
 
-use crate::Error;
-use crate::error::{Failure, Result};
-use crate::wake::Wakers;
+pub(crate) use shares::Share;
+pub(crate) use vault::{Budget, VaultSize};
+
+use crate::config::database::Location;
+use crate::error::{Error, RequestError, Result};
 use accounts::RosterCache;
 use diesel::connection::SimpleConnection;
 use diesel::migration::MigrationSource;
@@ -36,8 +37,6 @@ use diesel::prelude::*;
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness};
 use passloom_core::protocol::AccountId;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
-use std::sync::Arc;
 
 /// A connection to one of the supported databases.
 #[expect(
@@ -68,12 +67,15 @@ pub(crate) enum Mode {
     /// As if alone among writers, and flushed to disk before it ends.
     Write,
     /// Writes that are right in any order, such as deleting what has expired.
-    Tidy,
+    UnorderedWrite,
 }
 
-pub(crate) enum Location {
-    Sqlite(PathBuf),
-    Postgres(Box<Target>),
+/// What a node hears from the others.
+pub(crate) enum Notification {
+    /// Another node has changed this account.
+    Changed(AccountId),
+    /// The connection is new, so any account may have changed unheard.
+    Connected,
 }
 
 pub(crate) struct Database {
@@ -102,7 +104,9 @@ impl Database {
     pub(crate) fn open(location: &Location) -> Result<Self, Error> {
         let engine = match location {
             Location::Sqlite(path) => Engine::Sqlite(sqlite::File::open(path)?.into()),
-            Location::Postgres(target) => Engine::Postgres(postgres::Pool::open(target)?.into()),
+            Location::Postgres(settings) => {
+                Engine::Postgres(postgres::Pool::open(settings)?.into())
+            }
         };
         Ok(Self {
             engine,
@@ -117,30 +121,29 @@ impl Database {
         mode: Mode,
         mut work: impl FnMut(Tx) -> Result<T>,
     ) -> Result<T> {
-        only(self.transactions(mode, 1, |_, tx| work(tx)))
+        single_outcome(self.transactions(mode, 1, |_, tx| work(tx)))
     }
 
-    /// One after the other, each with its own outcome. On SQLite, writes share one flush.
+    /// Runs `count` transactions in order, each with its own outcome. On SQLite, writes share one
+    /// flush.
     pub(crate) fn transactions<T>(
         &self,
         mode: Mode,
         count: usize,
         mut work: impl FnMut(usize, Tx) -> Result<T>,
     ) -> Vec<Result<T>> {
-        // Caught here, since a connection and the commits that share it must not be left half done.
+        // A panic is caught here, because the connection and the commits that share it must not be
+        // left half done.
         let mut work = |index, backend: &mut Backend, changed: &mut Vec<AccountId>| {
-            catch_unwind(AssertUnwindSafe(|| {
-                work(
-                    index,
-                    Tx {
-                        backend,
-                        rosters: &self.rosters,
-                        changed,
-                    },
-                )
-            }))
-            .unwrap_or_else(|_| Err(Failure::Broken("a transaction panicked".into())))
+            let tx = Tx {
+                backend,
+                rosters: &self.rosters,
+                changed,
+            };
+            catch_unwind(AssertUnwindSafe(|| work(index, tx)))
+                .unwrap_or_else(|_| Err(RequestError::Internal("a transaction panicked".into())))
         };
+
         match &self.engine {
             Engine::Sqlite(file) if mode == Mode::Read => (0..count)
                 .map(|index| file.read(&mut |backend, changed| work(index, backend, changed)))
@@ -156,15 +159,16 @@ impl Database {
         }
     }
 
-    /// Then reading a few rows waits for no lock and no network, and there is one writer at a time.
+    /// On SQLite, reading a few rows waits for no lock and no network, and there is one writer at a
+    /// time.
     pub(crate) fn is_sqlite(&self) -> bool {
         matches!(self.engine, Engine::Sqlite(_))
     }
 
-    /// From now on, a change on another node wakes this one's waiting devices.
-    pub(crate) fn listen(&self, wakers: Arc<Wakers>) {
+    /// From now on, calls `notify` when another node changes an account.
+    pub(crate) fn listen(&self, notify: impl Fn(Notification) + Send + Sync + 'static) {
         if let Engine::Postgres(pool) = &self.engine {
-            pool.listen(wakers);
+            pool.listen(notify);
         }
     }
 
@@ -194,15 +198,17 @@ impl Backend {
 }
 
 /// The outcome of a batch of one.
-pub(crate) fn only<T>(mut outcomes: Vec<Result<T>>) -> Result<T> {
-    outcomes
-        .pop()
-        .unwrap_or_else(|| Err(Failure::Broken("a transaction had no outcome".into())))
+pub(crate) fn single_outcome<T>(mut outcomes: Vec<Result<T>>) -> Result<T> {
+    outcomes.pop().unwrap_or_else(|| {
+        Err(RequestError::Internal(
+            "a transaction had no outcome".into(),
+        ))
+    })
 }
 
 /// Whether what the transaction wrote is to be committed.
 fn is_kept<T>(outcome: &Result<T>) -> bool {
-    matches!(outcome, Ok(_) | Err(Failure::Counted(_)))
+    matches!(outcome, Ok(_) | Err(RequestError::RefusedKeepingWrites(_)))
 }
 
 fn migrate<B: diesel::backend::Backend>(
@@ -213,15 +219,15 @@ fn migrate<B: diesel::backend::Backend>(
     connection
         .run_pending_migrations(migrations)
         .map(drop)
-        .map_err(broken)
+        .map_err(database_error)
 }
 
 fn refuse_newer<B: diesel::backend::Backend>(
     connection: &mut impl MigrationHarness<B>,
     migrations: &EmbeddedMigrations,
 ) -> Result<(), Error> {
-    let known = MigrationSource::<B>::migrations(migrations).map_err(broken)?;
-    let applied = connection.applied_migrations().map_err(broken)?;
+    let known = MigrationSource::<B>::migrations(migrations).map_err(database_error)?;
+    let applied = connection.applied_migrations().map_err(database_error)?;
     if applied.iter().any(|version| {
         known
             .iter()
@@ -232,6 +238,6 @@ fn refuse_newer<B: diesel::backend::Backend>(
     Ok(())
 }
 
-fn broken(error: Box<dyn std::error::Error + Send + Sync>) -> Error {
+fn database_error(error: Box<dyn std::error::Error + Send + Sync>) -> Error {
     Error::Database(error.to_string())
 }

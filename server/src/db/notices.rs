@@ -10,15 +10,19 @@ use passloom_core::protocol::{AccountId, Event, EventKind, Time, limits};
 #[diesel(table_name = addresses, primary_key(address), treat_none_as_null = true)]
 pub(crate) struct Address {
     pub(crate) address: String,
-    /// None once confirmed.
+    /// The hash of the code that was mailed to it, until it is confirmed.
     pub(crate) code_hash: Option<Vec<u8>>,
     pub(crate) code_expires: Time,
 }
 
 impl Address {
-    /// Confirmed, or still able to be.
+    pub(crate) fn is_confirmed(&self) -> bool {
+        self.code_hash.is_none()
+    }
+
+    /// Whether it is confirmed, or still can be.
     pub(crate) fn is_current(&self, now: Time) -> bool {
-        self.code_hash.is_none() || now < self.code_expires
+        self.is_confirmed() || now < self.code_expires
     }
 }
 
@@ -36,7 +40,7 @@ pub(crate) struct Mail {
 }
 
 impl Mail {
-    /// As long as mail servers themselves keep trying.
+    /// A mail is dropped at this age, which is as long as mail servers themselves keep trying.
     pub(crate) const GIVE_UP: Time = 5 * 24 * 3600;
 }
 
@@ -103,32 +107,35 @@ impl Tx<'_> {
     }
 
     pub(crate) fn remove_address(&mut self, id: AccountId, address: &str) -> Result<()> {
-        query!(self, |c| diesel::delete(
-            addresses::table.find((&id.0, address))
-        )
-        .execute(c))?;
+        query!(self, |c| {
+            diesel::delete(addresses::table.find((&id.0, address))).execute(c)
+        })?;
         Ok(())
     }
 
     pub(crate) fn queue_mail(&mut self, mail: &Mail) -> Result<()> {
-        query!(self, |c| diesel::insert_into(outbox::table)
-            .values(mail)
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::insert_into(outbox::table).values(mail).execute(c)
+        })?;
         Ok(())
     }
 
     pub(crate) fn next_mail(&mut self, now: Time) -> Result<Option<Mail>> {
-        Ok(query!(self, |c| outbox::table
-            .filter(outbox::due.le(now))
-            .order(outbox::due)
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            outbox::table
+                .filter(outbox::due.le(now))
+                .order(outbox::due)
+                .first(c)
+                .optional()
+        })?)
     }
 
     pub(crate) fn postpone_mail(&mut self, id: &[u8], due: Time) -> Result<()> {
-        query!(self, |c| diesel::update(outbox::table.find(id))
-            .set(outbox::due.eq(due))
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::update(outbox::table.find(id))
+                .set(outbox::due.eq(due))
+                .execute(c)
+        })?;
         Ok(())
     }
 

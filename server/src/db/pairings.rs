@@ -42,12 +42,9 @@ impl Row {
 
 impl Tx<'_> {
     pub(crate) fn pairing(&mut self, hash: &Hash) -> Result<Option<Pairing>> {
-        query!(self, |c| pairings::table
-            .find(hash)
-            .first::<Row>(c)
-            .optional())?
-        .map(Row::read)
-        .transpose()
+        let row: Option<Row> =
+            query!(self, |c| { pairings::table.find(hash).first(c).optional() })?;
+        row.map(Row::read).transpose()
     }
 
     pub(crate) fn pairings_opened_by(
@@ -60,10 +57,8 @@ impl Tx<'_> {
                 .eq(&id.0)
                 .and(pairings::opened_by.eq(&device.0)),
         );
-        query!(self, |c| ours.load::<Row>(c))?
-            .into_iter()
-            .map(Row::read)
-            .collect()
+        let rows: Vec<Row> = query!(self, |c| ours.load(c))?;
+        rows.into_iter().map(Row::read).collect()
     }
 
     pub(crate) fn save_pairing(&mut self, pairing: &Pairing) -> Result<()> {

@@ -1,7 +1,8 @@
 //! The tables of `migrations/sqlite`, in types that every backend has.
 
 diesel::table! {
-    fabric (name) {
+    #[sql_name = "fabric"]
+    server_values (name) {
         name -> Text,
         value -> Binary,
     }
@@ -76,7 +77,8 @@ diesel::table! {
     attempts (id_hash) {
         id_hash -> Binary,
         account -> Binary,
-        standing -> Binary,
+        #[sql_name = "standing"]
+        role -> Binary,
         public_key -> Binary,
         sealed_state -> Binary,
         began -> BigInt,
@@ -87,7 +89,8 @@ diesel::table! {
     logins (token_hash) {
         token_hash -> Binary,
         account -> Binary,
-        standing -> Binary,
+        #[sql_name = "standing"]
+        role -> Binary,
         public_key -> Binary,
         began -> BigInt,
         last_active -> BigInt,

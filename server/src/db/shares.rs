@@ -20,10 +20,9 @@ pub(crate) struct Share {
 
 impl Tx<'_> {
     pub(crate) fn share(&mut self, hash: &[u8]) -> Result<Option<Share>> {
-        Ok(query!(self, |c| shares::table
-            .find(hash)
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            shares::table.find(hash).first(c).optional()
+        })?)
     }
 
     pub(crate) fn save_share(&mut self, share: &Share) -> Result<()> {

@@ -1,9 +1,9 @@
 //! SQLite: any number of readers, and one writer whose transactions can share a flush.
 
 use super::{Backend, Work, is_kept, migrate, refuse_newer};
-use crate::Error;
-use crate::error::{Failure, Result};
-use crate::locked;
+use crate::error::{Error, RequestError, Result};
+use crate::sync::locked;
+use crate::text::text;
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel_migrations::{EmbeddedMigrations, embed_migrations};
@@ -35,9 +35,11 @@ impl File {
         }
         let name = path
             .to_str()
-            .ok_or_else(|| Error::Database("its path is not valid Unicode".into()))?
+            .ok_or_else(|| Error::Database(text!("error-database-path")))?
             .to_owned();
-        // First, since setting the journal mode can write. Any other fault shows again below.
+
+        // A newer database must be left untouched, and setting the journal mode can write. So it is
+        // looked for first. Any other error here shows again below.
         if path.metadata().is_ok_and(|file| file.len() > 0)
             && let Ok(mut plain) = SqliteConnection::establish(&name)
             && let Err(Error::NewerDatabase) = refuse_newer(&mut plain, &MIGRATIONS)
@@ -55,7 +57,11 @@ impl File {
 
     pub(super) fn read<T>(&self, work: Work<T>) -> Result<T> {
         let idle = locked(&self.readers).pop();
-        let mut reader = idle.map_or_else(|| connect(&self.name).map(Backend::Sqlite), Ok)?;
+        let mut reader = match idle {
+            Some(reader) => reader,
+            None => Backend::Sqlite(connect(&self.name)?),
+        };
+
         reader.execute("BEGIN")?;
         let outcome = work(&mut reader, &mut Vec::new());
         reader.execute("ROLLBACK")?;
@@ -72,8 +78,9 @@ impl File {
         count: usize,
         mut work: impl FnMut(usize, &mut Backend) -> Result<T>,
     ) -> Vec<Result<T>> {
-        let (writer, mut outcomes) = (&mut *locked(&self.writer), Vec::new());
-        let mut all = || {
+        let writer = &mut *locked(&self.writer);
+        let mut outcomes = Vec::new();
+        let mut run_batch = || {
             writer.execute("BEGIN IMMEDIATE")?;
             for index in 0..count {
                 writer.execute("SAVEPOINT work")?;
@@ -90,26 +97,29 @@ impl File {
             }
             writer.execute("COMMIT")
         };
-        let Err(error) = all() else { return outcomes };
-        drop(writer.execute("ROLLBACK"));
-        // A refusal falls with the rest: it may rest on what an earlier piece wrote.
-        let cause = outcomes.pop().and_then(|last| {
-            if let Err(Failure::Broken(cause)) = last {
-                Some(cause)
-            } else {
-                None
-            }
-        });
-        let cause = cause.unwrap_or_else(|| error.to_string());
+        let Err(error) = run_batch() else {
+            return outcomes;
+        };
+
+        // This fails if SQLite has rolled back by itself, which is as good.
+        if let Err(error) = writer.execute("ROLLBACK") {
+            tracing::debug!(%error, "there was nothing to roll back");
+        }
+
+        // The whole batch fails, its refusals too: they may rest on what an earlier piece wrote.
+        let cause = match outcomes.pop() {
+            Some(Err(RequestError::Internal(cause))) => cause,
+            _ => error.to_string(),
+        };
         (0..count)
-            .map(|_| Err(Failure::Broken(cause.clone())))
+            .map(|_| Err(RequestError::Internal(cause.clone())))
             .collect()
     }
 }
 
 pub(super) fn connect(name: &str) -> Result<SqliteConnection> {
-    let mut connection =
-        SqliteConnection::establish(name).map_err(|error| Failure::Broken(error.to_string()))?;
+    let mut connection = SqliteConnection::establish(name)
+        .map_err(|error| RequestError::Internal(error.to_string()))?;
     // In WAL mode only FULL flushes at each commit. `fullfsync` makes macOS flush the drive too.
     connection.batch_execute(
         "PRAGMA busy_timeout = 10000; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; \
@@ -121,9 +131,10 @@ pub(super) fn connect(name: &str) -> Result<SqliteConnection> {
 
 #[cfg(test)]
 mod tests {
-    use crate::Error;
-    use crate::db::{Database, Location, Mode, query};
-    use crate::error::{Failure, Result};
+    use crate::config::database::Location;
+    use crate::db::{Database, Mode, query};
+    use crate::error::Error;
+    use crate::error::{RequestError, Result};
     use diesel::dsl::sql;
     use diesel::prelude::*;
     use diesel::sql_types::Integer;
@@ -158,10 +169,9 @@ mod tests {
         let level = Database::open(&location)
             .unwrap()
             .transaction(Mode::Write, |tx| {
-                Ok(query!(tx, |c| diesel::select(sql::<Integer>(
-                    "* FROM pragma_synchronous"
-                ))
-                .get_result::<i32>(c))?)
+                Ok(query!(tx, |c| {
+                    diesel::select(sql::<Integer>("* FROM pragma_synchronous")).get_result::<i32>(c)
+                })?)
             });
         assert_eq!(level.unwrap(), 2, "FULL");
     }
@@ -170,7 +180,8 @@ mod tests {
     fn a_refusal_or_a_panic_undoes_only_its_own_part_of_a_batch() {
         let (location, _folder) = scratch();
         let database = Database::open(&location).unwrap();
-        let counted = |_: &mut crate::db::Tx| Err(Failure::Counted(Refusal::Disabled));
+        let counted =
+            |_: &mut crate::db::Tx| Err(RequestError::RefusedKeepingWrites(Refusal::Disabled));
         let outcomes = batch(
             &database,
             &[
@@ -202,7 +213,7 @@ mod tests {
         assert!(
             outcomes
                 .iter()
-                .all(|outcome| matches!(outcome, Err(Failure::Broken(_))))
+                .all(|outcome| matches!(outcome, Err(RequestError::Internal(_))))
                 && !is_stored(&database, 0)
         );
         database

@@ -5,12 +5,21 @@ use super::{Account, Tx, query};
 use crate::error::Result;
 use borsh::BorshSerialize;
 use diesel::prelude::*;
+use diesel::sql_types::Binary;
 use passloom_core::protocol::{
     AccountId, DeviceId, HeadRef, Item, ItemId, SignedHead, decode, encode, limits,
 };
 
-/// In one statement. PostgreSQL sends all that was asked for, even to a reader that stops.
+/// The most rows in one statement. PostgreSQL sends all that was asked for, even to a reader that
+/// stops early.
 pub(super) const ROWS: i64 = 500;
+
+/// How much a vault holds.
+#[derive(Clone, Copy)]
+pub(crate) struct VaultSize {
+    pub(crate) items: i64,
+    pub(crate) bytes: i64,
+}
 
 /// The room that is left on a page.
 pub(crate) struct Budget {
@@ -58,7 +67,7 @@ impl Budget {
     }
 }
 
-diesel::define_sql_function!(fn length(bytes: diesel::sql_types::Binary) -> diesel::sql_types::Integer);
+diesel::define_sql_function!(fn length(bytes: Binary) -> Integer);
 
 /// Sequence numbers are at most `i64::MAX` when stored; a cursor from a client may be anything.
 fn signed(seq: u64) -> i64 {
@@ -80,7 +89,8 @@ impl Tx<'_> {
         seq: u64,
         budget: &mut Budget,
     ) -> Result<Vec<SignedHead>> {
-        let (mut found, mut last) = (Vec::new(), signed(seq));
+        let mut found = Vec::new();
+        let mut last = signed(seq);
         loop {
             let wanted = heads::table.filter(heads::account.eq(&id.0).and(heads::seq.gt(last)));
             let wanted = wanted
@@ -91,11 +101,10 @@ impl Tx<'_> {
                 last = seq;
                 Ok(decode(&bytes)?)
             };
-            if !query!(self, |c| budget.take(
-                &mut found,
-                wanted.load_iter(c)?,
-                convert
-            ))? {
+            let has_more = query!(self, |c| {
+                budget.take(&mut found, wanted.load_iter(c)?, convert)
+            })?;
+            if !has_more {
                 return Ok(found);
             }
         }
@@ -129,13 +138,16 @@ impl Tx<'_> {
                 .filter(items::seq.eq(signed(seq)).and(items::id.gt(&item)))
                 .limit(ROWS);
             let later = ours.filter(items::seq.gt(signed(seq))).limit(ROWS);
-            let more = query!(self, |c| budget.take(
-                &mut found,
-                rest_of_commit.load_iter(c)?,
-                convert
-            )? || !budget.exceeded
-                && budget.take(&mut found, later.load_iter(c)?, convert)?);
-            if !more {
+
+            let mut has_more = query!(self, |c| {
+                budget.take(&mut found, rest_of_commit.load_iter(c)?, convert)
+            })?;
+            if !has_more && !budget.exceeded {
+                has_more = query!(self, |c| {
+                    budget.take(&mut found, later.load_iter(c)?, convert)
+                })?;
+            }
+            if !has_more {
                 return Ok(found);
             }
         }
@@ -148,9 +160,12 @@ impl Tx<'_> {
         reference: HeadRef,
         head: &SignedHead,
         new_items: &[Item],
-    ) -> Result<(i64, i64)> {
-        let (id, seq) = (&account.id.0[..], signed(reference.seq));
-        let (mut count, mut bytes) = (account.item_count, account.item_bytes);
+    ) -> Result<VaultSize> {
+        let id = &account.id.0[..];
+        let seq = signed(reference.seq);
+        let mut count = account.item_count;
+        let mut bytes = account.item_bytes;
+
         query!(self, |c| {
             for chunk in new_items.chunks(ROWS as usize) {
                 let ids = chunk.iter().map(|item| &item.id[..]);
@@ -163,12 +178,14 @@ impl Tx<'_> {
                     )
                     .execute(c)?;
                 }
+
                 count += chunk.len() as i64 - replaced.len() as i64;
                 bytes += chunk
                     .iter()
                     .map(|item| item.ciphertext.len() as i64)
                     .sum::<i64>();
                 bytes -= replaced.into_iter().map(i64::from).sum::<i64>();
+
                 let rows = Vec::from_iter(chunk.iter().map(|item| {
                     (
                         items::account.eq(id),
@@ -180,6 +197,7 @@ impl Tx<'_> {
                 }));
                 diesel::insert_into(items::table).values(rows).execute(c)?;
             }
+
             let head = (
                 heads::account.eq(id),
                 heads::seq.eq(seq),
@@ -196,7 +214,10 @@ impl Tx<'_> {
                 .set(summary)
                 .execute(c)?;
         });
-        Ok((count, bytes))
+        Ok(VaultSize {
+            items: count,
+            bytes,
+        })
     }
 
     pub(crate) fn positions(&mut self, id: AccountId) -> Result<Vec<(DeviceId, u64)>> {

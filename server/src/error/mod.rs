@@ -1,83 +1,90 @@
 //! What can go wrong for an operator, and for a request.
 
-use passloom_core::protocol::{CommitFault, HeadFault, Malformed, Refusal, RosterFault};
-use std::io;
+mod pkcs11;
+mod request;
+
+pub use pkcs11::Pkcs11Error;
+pub(crate) use request::{RequestError, Result, require, sql_state};
+
+use crate::text::text;
+use passloom_core::protocol::Refusal;
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 /// Why the server could not start, or an operator's command failed.
 #[derive(Debug, thiserror::Error)]
-#[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum Error {
-    #[error("Cannot use {}: {source}. Check the path, its permissions and the free space.", path.display())]
-    File { path: PathBuf, source: io::Error },
-    #[error("The setting `{name}` is not valid: {problem}.")]
-    Setting { name: &'static str, problem: String },
-    #[error("Cannot read the settings in {}: {problem}", path.display())]
-    SettingsFile { path: PathBuf, problem: String },
-    #[error("Cannot listen on {address}: {source}. Choose another address with --listen.")]
-    Listen { address: String, source: io::Error },
-    #[error("{} has never been served. Start the server with this data folder first, or check --data.", .0.display())]
+    /// A file or folder could not be read or written.
+    File {
+        /// Which file or folder.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// A setting, or a command's argument, is not valid.
+    Setting {
+        /// Its name, as on the command line.
+        name: &'static str,
+        /// What to write instead.
+        problem: String,
+    },
+    /// A file of settings, or a file that a setting names, could not be understood.
+    SettingsFile {
+        /// Which file.
+        path: PathBuf,
+        /// What is wrong with it.
+        problem: String,
+    },
+    /// An address could not be listened on.
+    Listen {
+        /// The address, as it was given.
+        address: String,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// The command needs a data folder that a server has run on, and this is not one.
     NeverServed(PathBuf),
-    #[error(
-        "{} is missing, damaged or from another server, and no device can log in without it. Restore it from a backup.",
-        .0.display()
-    )]
+    /// This key file is missing, damaged or from another server.
     LostKey(PathBuf),
-    #[error("Cannot use the TLS certificate: {0}. Check --tls-cert and --tls-key.")]
+    /// The TLS certificate or its key cannot be used, for this reason.
     Certificate(String),
-    #[error(
-        "The database was written by a newer Passloom and has not been changed. Update this \
-         server."
-    )]
+    /// A newer release has migrated the database.
     NewerDatabase,
-    #[error("{} was written by a newer Passloom and has not been changed. Update this server.", .0.display())]
+    /// A newer release wrote this file.
     NewerFile(PathBuf),
-    #[error(
-        "The database failed: {0}. Check the disk; if the database is damaged, restore it from a \
-         backup."
-    )]
+    /// The database failed, for this reason.
     Database(String),
-    #[error(
-        "Cannot connect to PostgreSQL: {0}. Check --database, and that the database is running."
-    )]
+    /// PostgreSQL could not be reached, for this reason.
     NoDatabase(String),
-    #[error(
-        "That database holds a fabric already, and has not been changed. Name a new, empty one."
-    )]
+    /// The target of a restore or a move is not empty.
     DatabaseInUse,
-    #[error("This data folder's fabric is in PostgreSQL. Name that with --database postgres://….")]
+    /// The settings name SQLite, but this server has moved to PostgreSQL.
     MovedToPostgres,
-    #[error(
-        "This data folder's accounts are in its SQLite file. To take them to PostgreSQL, stop the \
-         server and run `passloom-server move-database` with these settings."
-    )]
+    /// The settings name an empty PostgreSQL database, but the accounts are still in SQLite.
     StillInSqlite,
-    #[error("Another passloom-server is using {}. Stop it, or let it finish, and try again.", .0.display())]
+    /// Another process is using this data folder.
     FolderInUse(PathBuf),
-    #[error("{} exists already, and has not been changed. Name a folder that does not exist yet.", .0.display())]
+    /// Something is at this path already, and would have been overwritten.
     Exists(PathBuf),
-    #[error("{} is not a backup: it has no {}. Name a folder that `passloom-server backup` wrote.", .0.display(), .1)]
-    NotABackup(PathBuf, &'static str),
-    #[error("No open account has that name or id. `passloom-server accounts` lists them.")]
+    /// This folder is not a backup, because it lacks the named part.
+    NotABackup(PathBuf, String),
+    /// No open account has the given name or id.
     NoSuchAccount,
-    #[error("Several accounts have that name. Give one of their ids: {0}.")]
+    /// Several accounts have the given name. These are their ids.
     AmbiguousAccount(String),
-    #[error("Nobody in the directory has that user name. Look it up in the console.")]
+    /// Nobody in the directory has the given user name.
     NoSuchPerson,
-    #[error("No user of the console has that name. `passloom-server console list` lists them.")]
+    /// No user of the console has the given name.
     NoSuchConsoleUser,
-    #[error("This server has an organisation already. Its administrators change its policy.")]
+    /// A policy has been published, so the organisation cannot be founded again.
     OrganisationExists,
-    #[error(
-        "The audit log was altered or cut at entry {0}. Keep a copy of the database, and compare \
-         it with a backup."
-    )]
+    /// The audit log was altered or cut at the entry with this number.
     AuditBroken(i64),
-    #[error("Cannot write the output: {0}. Check where it leads.")]
+    /// The command's output could not be written.
     Output(io::Error),
-    #[error(transparent)]
-    Token(#[from] crate::TokenFault),
-    #[error("{0}")]
+    /// The PKCS#11 token did not give or take the server's secret.
+    Pkcs11(#[from] Pkcs11Error),
+    /// A rule of the protocol or of the policy forbids what was asked.
     Refused(Refusal),
 }
 
@@ -95,80 +102,78 @@ impl Error {
             source,
         }
     }
-}
 
-/// Why a transaction did not give its answer.
-#[derive(Debug)]
-pub(crate) enum Failure {
-    /// The request is refused, and the transaction is rolled back.
-    Refused(Refusal),
-    /// The request is refused, and what the transaction wrote is kept: a wrong guess must count.
-    Counted(Refusal),
-    /// The server is at fault. The text is for the log alone.
-    Broken(String),
-}
-
-pub(crate) type Result<T, E = Failure> = std::result::Result<T, E>;
-
-/// Refuses the request unless `condition` holds.
-pub(crate) fn require(condition: bool, refusal: impl Into<Failure>) -> Result<()> {
-    condition.then_some(()).ok_or_else(|| refusal.into())
-}
-
-impl From<Refusal> for Failure {
-    fn from(refusal: Refusal) -> Self {
-        Self::Refused(refusal)
-    }
-}
-
-impl From<CommitFault> for Failure {
-    fn from(fault: CommitFault) -> Self {
-        Refusal::Commit(fault).into()
-    }
-}
-
-impl From<HeadFault> for Failure {
-    fn from(fault: HeadFault) -> Self {
-        Refusal::Head(fault).into()
-    }
-}
-
-impl From<RosterFault> for Failure {
-    fn from(fault: RosterFault) -> Self {
-        Refusal::from(fault).into()
-    }
-}
-
-/// Requests are decoded in one place, which refuses them itself. Anything else that is malformed
-/// was stored.
-impl From<Malformed> for Failure {
-    fn from(_: Malformed) -> Self {
-        Self::Broken("a stored value is damaged".into())
-    }
-}
-
-impl From<diesel::result::Error> for Failure {
-    fn from(error: diesel::result::Error) -> Self {
-        // PostgreSQL's text cannot hold a NUL.
-        if sql_state(&error).is_some_and(|state| state == "22021") {
-            return Refusal::Malformed.into();
+    fn message(&self) -> String {
+        let shown = |path: &Path| path.display().to_string();
+        match self {
+            Self::File { path, source } => {
+                text!("error-file", path = shown(path), cause = source.to_string())
+            }
+            Self::Setting { name, problem } => {
+                text!("error-setting", name = *name, problem = problem.as_str())
+            }
+            Self::SettingsFile { path, problem } => text!(
+                "error-settings-file",
+                path = shown(path),
+                problem = problem.as_str()
+            ),
+            Self::Listen { address, source } => text!(
+                "error-listen",
+                address = address.as_str(),
+                cause = source.to_string()
+            ),
+            Self::NeverServed(path) => text!("error-never-served", path = shown(path)),
+            Self::LostKey(path) => text!("error-lost-key", path = shown(path)),
+            Self::Certificate(cause) => text!("error-certificate", cause = cause.as_str()),
+            Self::NewerDatabase => text!("error-newer-database"),
+            Self::NewerFile(path) => text!("error-newer-file", path = shown(path)),
+            Self::Database(cause) => text!("error-database", cause = cause.as_str()),
+            Self::NoDatabase(cause) => text!("error-no-database", cause = cause.as_str()),
+            Self::DatabaseInUse => text!("error-database-in-use"),
+            Self::MovedToPostgres => text!("error-moved-to-postgres"),
+            Self::StillInSqlite => text!("error-still-in-sqlite"),
+            Self::FolderInUse(path) => text!("error-folder-in-use", path = shown(path)),
+            Self::Exists(path) => text!("error-exists", path = shown(path)),
+            Self::NotABackup(path, part) => text!(
+                "error-not-a-backup",
+                path = shown(path),
+                part = part.as_str()
+            ),
+            Self::NoSuchAccount => text!("error-no-such-account"),
+            Self::AmbiguousAccount(ids) => text!("error-ambiguous-account", ids = ids.as_str()),
+            Self::NoSuchPerson => text!("error-no-such-person"),
+            Self::NoSuchConsoleUser => text!("error-no-such-console-user"),
+            Self::OrganisationExists => text!("error-organisation-exists"),
+            Self::AuditBroken(entry) => text!("error-audit-broken", entry = entry.to_string()),
+            Self::Output(cause) => text!("error-output", cause = cause.to_string()),
+            Self::Pkcs11(error) => error.to_string(),
+            Self::Refused(refusal) => refusal.to_string(),
         }
-        Self::Broken(error.to_string())
     }
 }
 
-pub(crate) fn sql_state(error: &diesel::result::Error) -> Option<String> {
-    let diesel::result::Error::DatabaseError(_, details) = error else {
-        return None;
-    };
-    details.sqlstate().map(|state| state.to_string())
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message())
+    }
 }
 
-impl From<Failure> for Error {
-    fn from(failure: Failure) -> Self {
-        match failure {
-            Failure::Refused(refusal) | Failure::Counted(refusal) => Self::Refused(refusal),
-            Failure::Broken(cause) => Self::Database(cause),
+impl From<RequestError> for Error {
+    fn from(error: RequestError) -> Self {
+        match error {
+            RequestError::Refused(refusal) | RequestError::RefusedKeepingWrites(refusal) => {
+                Self::Refused(refusal)
+            }
+            RequestError::Aborted => Self::Refused(Refusal::Internal),
+            RequestError::Internal(cause) => Self::Database(cause),
         }
+    }
+}
+
+/// `advice` says what to write instead.
+pub(crate) fn invalid_setting(name: &'static str, advice: String) -> Error {
+    Error::Setting {
+        name,
+        problem: advice,
     }
 }

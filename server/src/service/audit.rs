@@ -1,16 +1,20 @@
-//! The audit log. Each entry's hash covers the one before, and the newest is sealed under the
-//! server's secret.
+//! Writing the audit log.
+//!
+//! Each entry's hash covers the one before, and the newest hash is sealed under the server's
+//! secret. Whoever has only the database can therefore neither alter the log nor cut it unnoticed.
+//! The entries are a stored format, so their words are not translated.
 
-use crate::db::{Account, AuditEntry, Mode};
-use crate::error::Result;
+use crate::db::{Account, AuditEntry, Window};
+use crate::error::{RequestError, Result};
 use crate::service::Context;
-use crate::{Error, Service};
+use crate::text::text;
 use data_encoding::{HEXLOWER, HEXLOWER_PERMISSIVE};
-use passloom_core::protocol::{AccountId, Domain, Event, Hash, decode, encode, text};
-use serde_json::json;
-use std::io::{self, Write};
-use std::{fmt, str::FromStr};
+use passloom_core::protocol::text::printable;
+use passloom_core::protocol::{AccountId, Domain, Event, Hash, Refusal, decode, encode};
+use std::fmt;
+use std::str::FromStr;
 
+/// The name under which the database stores the sealed end of the log.
 const SEAL: &str = "audit-seal";
 const FIELD_CHARS: usize = 512;
 
@@ -25,16 +29,7 @@ pub struct Checkpoint {
     hash: Hash,
 }
 
-/// The form of an exported log.
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub enum AuditFormat {
-    /// One JSON object on each line
-    Jsonl,
-    /// For spreadsheets
-    Csv,
-}
-
-/// `subject` is the person whom it concerns, if any.
+/// Appends an entry. `subject` is the person whom it concerns, or is empty.
 pub(crate) fn record(
     cx: &mut Context,
     actor: &str,
@@ -43,233 +38,134 @@ pub(crate) fn record(
     detail: &str,
 ) -> Result<()> {
     // The chain goes on from the seal and not from the last row, so that a cut stays visible for
-    // good.
-    let last = match sealed(cx)? {
+    // good. If the seal is lost it goes on from no hash, so that it cannot pass for a whole chain.
+    let last = match sealed_end(cx)? {
         Some(last) => last,
-        None => last_row(cx)?,
+        None => Checkpoint {
+            entries: last_row_number(cx)?,
+            hash: Hash::default(),
+        },
     };
-    let line = |given: &str| text::printable(&given.chars().take(FIELD_CHARS).collect::<String>());
-    let (actor, action, subject, detail) =
-        (line(actor), action.into(), line(subject), line(detail));
-    let number = last.entries.max(last_row(cx)?.entries) + 1;
-    let entry = AuditEntry {
-        number,
+
+    let mut entry = AuditEntry {
+        number: last.entries.max(last_row_number(cx)?) + 1,
         time: cx.now,
-        actor,
-        action,
-        subject,
-        detail,
+        actor: as_field(actor),
+        action: action.into(),
+        subject: as_field(subject),
+        detail: as_field(detail),
         hash: Vec::new(),
     };
     let end = last.followed_by(&entry);
-    cx.tx.add_audit_entry(&AuditEntry {
-        hash: end.hash.into(),
-        ..entry
-    })?;
-    cx.tx.set_value(
-        SEAL,
-        &cx.service.secret.seal(
-            Domain::SERVER_AUDIT_SEAL,
-            AccountId::NONE,
-            &[],
-            &encode(&end),
-        ),
-    )
+    entry.hash = end.hash.into();
+    cx.tx.add_audit_entry(&entry)?;
+
+    let seal = cx.service.secret.seal(
+        Domain::SERVER_AUDIT_SEAL,
+        AccountId::NONE,
+        &[],
+        &encode(&end),
+    );
+    cx.tx.set_value(SEAL, &seal)
 }
 
-/// The user name of a managed account's person. Personal accounts are not audited.
-pub(crate) fn owner(cx: &mut Context, account: &Account) -> Result<Option<String>> {
-    let owner = account
-        .roster
-        .policy()
-        .map(|_| cx.tx.owner_of(account.id))
-        .transpose()?;
-    Ok(owner.flatten().map(|person| person.user_name))
-}
-
-pub(crate) fn record_events(cx: &mut Context, account: &Account, events: &[Event]) -> Result<()> {
+/// Records a managed account's events under its owner's name. Personal accounts are not audited.
+pub(super) fn record_events(cx: &mut Context, account: &Account, events: &[Event]) -> Result<()> {
     let Some(owner) = owner(cx, account)? else {
         return Ok(());
     };
-    events
-        .iter()
-        .try_for_each(|event| record(cx, &owner, event.kind.code(), &owner, &event.text()))
+    for event in events {
+        record(cx, &owner, event.kind.code(), &owner, &event.text())?;
+    }
+    Ok(())
 }
 
-fn sealed(cx: &mut Context) -> Result<Option<Checkpoint>> {
-    let open = |seal: Vec<u8>| {
-        decode(
-            &cx.service
-                .secret
-                .open(Domain::SERVER_AUDIT_SEAL, AccountId::NONE, &[], &seal)
-                .ok()?,
-        )
-        .ok()
+/// Records a refusal, and returns an error that keeps the record although the request fails.
+pub(super) fn record_refusal(
+    cx: &mut Context,
+    person: &str,
+    what: &str,
+    refusal: Refusal,
+) -> RequestError {
+    let detail = format!("{what} from {}: {refusal}", cx.peer);
+    match record(cx, person, "refused", person, &detail) {
+        Ok(()) => RequestError::RefusedKeepingWrites(refusal),
+        Err(error) => error,
+    }
+}
+
+/// The user name of a managed account's person. A personal account has none.
+pub(crate) fn owner(cx: &mut Context, account: &Account) -> Result<Option<String>> {
+    if account.roster.policy().is_none() {
+        return Ok(None);
+    }
+    let person = cx.tx.owner_of(account.id)?;
+    Ok(person.map(|person| person.user_name))
+}
+
+/// The end of the log according to its seal. A seal that does not open counts as none: the server
+/// goes on working, and a verification of the log fails.
+pub(crate) fn sealed_end(cx: &mut Context) -> Result<Option<Checkpoint>> {
+    let Some(seal) = cx.tx.value(SEAL)? else {
+        return Ok(None);
     };
-    Ok(cx.tx.value(SEAL)?.and_then(open))
+
+    if let Ok(opened) =
+        cx.service
+            .secret
+            .open(Domain::SERVER_AUDIT_SEAL, AccountId::NONE, &[], &seal)
+        && let Ok(end) = decode(&opened)
+    {
+        return Ok(Some(end));
+    }
+    tracing::error!("the audit log's seal is damaged");
+    Ok(None)
 }
 
-/// With no hash, so that entries which follow a lost seal do not pass for a whole chain.
-fn last_row(cx: &mut Context) -> Result<Checkpoint> {
-    let last = cx
-        .tx
-        .find_audit_entries(
-            "",
-            crate::db::Window {
-                offset: 0,
-                limit: 1,
-            },
-        )?
-        .pop();
-    Ok(Checkpoint {
-        entries: last.map_or(0, |entry| entry.number),
-        hash: Hash::default(),
-    })
+fn last_row_number(cx: &mut Context) -> Result<i64> {
+    let newest = cx.tx.find_audit_entries(
+        "",
+        Window {
+            offset: 0,
+            limit: 1,
+        },
+    )?;
+    Ok(newest.first().map_or(0, |entry| entry.number))
+}
+
+/// Makes one bounded line of text that a stranger may have chosen.
+fn as_field(given: &str) -> String {
+    printable(&given.chars().take(FIELD_CHARS).collect::<String>())
 }
 
 impl Checkpoint {
-    fn followed_by(self, entry: &AuditEntry) -> Self {
-        let AuditEntry {
-            number,
-            time,
-            actor,
-            action,
-            subject,
-            detail,
-            ..
-        } = entry;
-        let fields = encode(&(number, time, actor, action, subject, detail));
+    /// The end of the log once this entry has been appended.
+    pub(crate) fn followed_by(self, entry: &AuditEntry) -> Self {
+        let fields = encode(&(
+            entry.number,
+            entry.time,
+            &entry.actor,
+            &entry.action,
+            &entry.subject,
+            &entry.detail,
+        ));
         Self {
-            entries: *number,
+            entries: entry.number,
             hash: Domain::AUDIT_LINK.hash(AccountId::NONE, &[&self.hash, &fields]),
         }
     }
-}
 
-impl Service {
-    /// Checks every link, the seal, and that the log still passes through `earlier`. Returns its
-    /// end.
-    pub fn verify_audit(&self, earlier: Option<Checkpoint>) -> Result<Checkpoint, Error> {
-        let mut end = Checkpoint::default();
-        let sealed = self.each_audit_entry(|entry| {
-            let next = end.followed_by(entry);
-            let is_other =
-                earlier.is_some_and(|earlier| earlier.entries == next.entries && earlier != next);
-            if entry.number != end.entries + 1 || entry.hash != next.hash || is_other {
-                return Err(Error::AuditBroken(end.entries + 1));
-            }
-            end = next;
-            Ok(())
-        })?;
-        let is_whole = sealed.unwrap_or_default() == end
-            && earlier.is_none_or(|earlier| earlier.entries <= end.entries);
-        if is_whole {
-            Ok(end)
-        } else {
-            Err(Error::AuditBroken(end.entries + 1))
-        }
+    pub(crate) fn hash(&self) -> &Hash {
+        &self.hash
     }
 
-    /// Writes the whole log, oldest first.
-    pub fn export_audit(&self, format: AuditFormat, out: impl Write) -> Result<(), Error> {
-        const COLUMNS: [&str; 7] = [
-            "number", "time", "actor", "action", "subject", "detail", "hash",
-        ];
-        let time = |entry: &AuditEntry| {
-            jiff::Timestamp::from_second(entry.time)
-                .unwrap_or_default()
-                .to_string()
-        };
-        let mut out = io::BufWriter::new(out);
-        match format {
-            AuditFormat::Jsonl => self.each_audit_entry(|entry| {
-                let AuditEntry {
-                    number,
-                    actor,
-                    action,
-                    subject,
-                    detail,
-                    hash,
-                    ..
-                } = entry;
-                let values = json!([
-                    number,
-                    time(entry),
-                    actor,
-                    action,
-                    subject,
-                    detail,
-                    HEXLOWER.encode(hash)
-                ]);
-                let object: serde_json::Value = COLUMNS
-                    .into_iter()
-                    .zip(values.as_array().into_iter().flatten().cloned())
-                    .collect();
-                writeln!(out, "{object}").map_err(Error::Output)
-            }),
-            AuditFormat::Csv => {
-                // The mark tells a spreadsheet that this is UTF-8.
-                out.write_all("\u{feff}".as_bytes())
-                    .map_err(Error::Output)?;
-                let mut table = csv::Writer::from_writer(&mut out);
-                table
-                    .write_record(COLUMNS)
-                    .map_err(|error| Error::Output(error.into()))?;
-                let sealed = self.each_audit_entry(|entry| {
-                    let AuditEntry {
-                        number,
-                        actor,
-                        action,
-                        subject,
-                        detail,
-                        hash,
-                        ..
-                    } = entry;
-                    let cells = [
-                        &number.to_string(),
-                        &time(entry),
-                        actor,
-                        action,
-                        subject,
-                        detail,
-                        &HEXLOWER.encode(hash),
-                    ];
-                    table
-                        .write_record(cells.map(|cell| never_a_formula(cell)))
-                        .map_err(|error| Error::Output(error.into()))
-                });
-                table.flush().map_err(Error::Output).and(sealed)
-            }
-        }?;
-        out.flush().map_err(Error::Output)
-    }
-
-    /// From one snapshot. Returns its seal.
-    fn each_audit_entry(
-        &self,
-        mut visit: impl FnMut(&AuditEntry) -> Result<(), Error>,
-    ) -> Result<Option<Checkpoint>, Error> {
-        self.transaction(Mode::Read, |cx| {
-            let mut after = i64::MIN;
-            while let page @ [.., last] = cx.tx.audit_after(after, 1000)?.as_slice() {
-                if let Err(stop) = page.iter().try_for_each(&mut visit) {
-                    return Ok(Err(stop));
-                }
-                after = last.number;
-            }
-            sealed(cx).map(Ok)
-        })?
-    }
-}
-
-fn never_a_formula(cell: &str) -> String {
-    if cell
-        .trim_start()
-        .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-    {
-        format!("'{cell}")
-    } else {
-        cell.into()
+    fn parse(written: &str) -> Option<Self> {
+        let (entries, hash) = written.trim().split_once(':')?;
+        let hash = HEXLOWER_PERMISSIVE.decode(hash.as_bytes()).ok()?;
+        Some(Self {
+            entries: entries.parse().ok()?,
+            hash: decode(&hash).ok()?,
+        })
     }
 }
 
@@ -280,18 +176,9 @@ impl fmt::Display for Checkpoint {
 }
 
 impl FromStr for Checkpoint {
-    type Err = &'static str;
+    type Err = String;
 
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let read = |(entries, hash): (&str, &str)| {
-            Some(Self {
-                entries: entries.parse().ok()?,
-                hash: decode(&HEXLOWER_PERMISSIVE.decode(hash.as_bytes()).ok()?).ok()?,
-            })
-        };
-        text.trim()
-            .split_once(':')
-            .and_then(read)
-            .ok_or("give NUMBER:HASH, as an earlier run printed it")
+    fn from_str(written: &str) -> Result<Self, String> {
+        Self::parse(written).ok_or_else(|| text!("setting-checkpoint"))
     }
 }

@@ -1,21 +1,23 @@
-//! Slows down guessing: after ten failures in a row each try waits five minutes, and the hundredth
+//! Slows down guessing. After ten failures in a row each try waits five minutes, and the hundredth
 //! is the last.
+//!
+//! Failures are counted for each key. Only a caller who holds a key can guess at all, so a stranger
+//! cannot lock the owner out, and a thief locks out only the stolen device.
 
-use crate::db::{Failures, Standing};
-use crate::error::{Failure, Result, require};
-use crate::guard::Prover;
-use crate::notices;
-use crate::service::Context;
+use crate::db::{FailureCount, KeyRole};
+use crate::error::{RequestError, Result};
+use crate::service::guard::KeyHolder;
+use crate::service::{Context, notices};
 use passloom_core::protocol::limits::{
     FAILURE_WAIT, FAILURES_BEFORE_DISABLED, FAILURES_BEFORE_WAIT,
 };
 use passloom_core::protocol::{AccountId, EventKind, PublicKey, Refusal, Time};
 
-/// A login that was started this recently may be about to succeed.
+/// A login that was started within this many seconds may be about to succeed.
 const IN_FLIGHT: Time = 10;
 
 /// What is being guessed. Each is counted apart, so that a forgotten password does not use up the
-/// kit's other routes.
+/// kit's other routes. The numbers are stored.
 #[derive(Clone, Copy)]
 pub(crate) enum Guess {
     Password = 0,
@@ -23,48 +25,50 @@ pub(crate) enum Guess {
     IssuedCode = 2,
 }
 
-pub(crate) struct Throttle<'a> {
-    prover: &'a Prover,
+/// One caller's failures at one kind of guess.
+///
+/// Call [`Self::begin_try`] before anything is done that could tell the caller whether the guess is
+/// right. Then call [`Self::succeeded`] or [`Self::failed`].
+pub(super) struct Lockout<'a> {
+    holder: &'a KeyHolder,
+    /// What the count is stored under.
     subject: Vec<u8>,
-    failures: Failures,
+    failures: FailureCount,
 }
 
-impl<'a> Throttle<'a> {
-    pub(crate) fn of(cx: &mut Context, prover: &'a Prover, guess: Guess) -> Result<Self> {
-        let subject = match prover.standing {
-            // A newcomer can make new keys at will, so its code carries the count.
-            Standing::Newcomer(code_hash) => code_hash.to_vec(),
-            _ => subject(&prover.key, guess),
+/// What a caller is told after a wrong guess.
+pub(super) struct Penalty {
+    pub(super) tries_left: u32,
+    /// The seconds until the next try is allowed.
+    pub(super) wait: u32,
+}
+
+impl<'a> Lockout<'a> {
+    pub(super) fn load(cx: &mut Context, holder: &'a KeyHolder, guess: Guess) -> Result<Self> {
+        let subject = match holder.role() {
+            // A newcomer could escape the count by making a new key, so its code carries the count.
+            KeyRole::Newcomer(code_hash) => code_hash.to_vec(),
+            KeyRole::Device | KeyRole::Kit => subject_of(holder.key(), guess),
         };
+        let failures = cx.tx.failures(holder.account().id, &subject)?;
+
         Ok(Self {
-            prover,
-            failures: cx.tx.failures(prover.account.id, &subject)?,
+            holder,
             subject,
+            failures,
         })
     }
 
-    /// Stores the try as a failure before it is judged, unless it must wait.
-    pub(crate) fn count_try(&mut self, cx: &mut Context) -> Result<()> {
-        let disabled = self.failures.in_a_row >= FAILURES_BEFORE_DISABLED;
-        if disabled || cx.now < self.failures.wait_until {
-            // Several processes on one device may log in at once. The first to finish clears the
-            // count.
-            if cx.tx.has_attempt_since(
-                self.prover.account.id,
-                &self.prover.key,
-                cx.now - IN_FLIGHT,
-            )? {
-                return Err(Refusal::Busy.into());
-            }
-            let (tries_left, wait) = self.failed(cx)?;
-            return Err(Failure::Counted(if disabled {
-                Refusal::Disabled
-            } else {
-                Refusal::LockedOut { tries_left, wait }
-            }));
-        }
-        // A guesser need never report that a try failed.
-        self.failed(cx)?;
+    /// Refuses the try if the caller is locked out. Otherwise stores it as a failure in advance.
+    ///
+    /// OPAQUE's second message already tells the caller whether the password was right. A guesser
+    /// would never send the third, so a try must count as failed until it is shown to be right.
+    pub(super) fn begin_try(&mut self, cx: &mut Context) -> Result<()> {
+        self.require_not_locked_out(cx)?;
+
+        // The previous try may have reached a threshold and then been abandoned.
+        self.announce_thresholds(cx)?;
+
         self.failures.in_a_row += 1;
         if self.failures.in_a_row >= FAILURES_BEFORE_WAIT {
             self.failures.wait_until = cx.now + FAILURE_WAIT;
@@ -72,61 +76,107 @@ impl<'a> Throttle<'a> {
         self.save(cx)
     }
 
-    /// Announces a lock-out once, and gives the tries that are left and the seconds to wait.
-    pub(crate) fn failed(&mut self, cx: &mut Context) -> Result<(u32, u32)> {
-        for (threshold, kind) in [
+    /// Clears the count, after a right guess.
+    pub(super) fn succeeded(self, cx: &mut Context) -> Result<()> {
+        cx.tx
+            .clear_failures(self.holder.account().id, &self.subject)
+    }
+
+    /// Ends a try that was wrong, and that [`Self::begin_try`] has counted already. The caller must
+    /// refuse with [`RequestError::RefusedKeepingWrites`], or the count would be rolled back.
+    pub(super) fn failed(mut self, cx: &mut Context) -> Result<Penalty> {
+        self.announce_thresholds(cx)?;
+        Ok(self.penalty(cx.now))
+    }
+
+    fn require_not_locked_out(&mut self, cx: &mut Context) -> Result<()> {
+        let is_disabled = self.failures.in_a_row >= FAILURES_BEFORE_DISABLED;
+        let must_wait = cx.now < self.failures.wait_until;
+        if !is_disabled && !must_wait {
+            return Ok(());
+        }
+
+        // Several processes on one device may log in at once, each with the right password. The
+        // first to finish clears the count, so the others are told to try again and no alarm is
+        // raised.
+        let account = self.holder.account().id;
+        if cx
+            .tx
+            .has_attempt_since(account, self.holder.key(), cx.now - IN_FLIGHT)?
+        {
+            return Err(Refusal::Busy.into());
+        }
+
+        self.announce_thresholds(cx)?;
+        let refusal = if is_disabled {
+            Refusal::Disabled
+        } else {
+            let Penalty { tries_left, wait } = self.penalty(cx.now);
+            Refusal::LockedOut { tries_left, wait }
+        };
+        Err(RequestError::RefusedKeepingWrites(refusal))
+    }
+
+    /// Tells the owner of each threshold that the count has reached, once.
+    fn announce_thresholds(&mut self, cx: &mut Context) -> Result<()> {
+        let thresholds = [
             (FAILURES_BEFORE_WAIT, EventKind::LOCKED_OUT),
             (FAILURES_BEFORE_DISABLED, EventKind::DISABLED),
-        ] {
+        ];
+        for (threshold, kind) in thresholds {
             if self.failures.in_a_row >= threshold && self.failures.announced < threshold {
                 self.failures.announced = threshold;
                 self.save(cx)?;
-                notices::announce(cx, &self.prover.account, kind, self.prover.name())?;
+                notices::announce(cx, self.holder.account(), kind, &self.holder.name())?;
             }
         }
-        let wait = (self.failures.wait_until - cx.now).clamp(0, FAILURE_WAIT) as u32;
-        Ok((
-            FAILURES_BEFORE_DISABLED.saturating_sub(self.failures.in_a_row),
-            wait,
-        ))
+        Ok(())
     }
 
-    pub(crate) fn succeeded(self, cx: &mut Context) -> Result<()> {
-        cx.tx.clear_failures(self.prover.account.id, &self.subject)
+    fn penalty(&self, now: Time) -> Penalty {
+        Penalty {
+            tries_left: FAILURES_BEFORE_DISABLED.saturating_sub(self.failures.in_a_row),
+            wait: (self.failures.wait_until - now).clamp(0, FAILURE_WAIT) as u32,
+        }
     }
 
     fn save(&self, cx: &mut Context) -> Result<()> {
         cx.tx
-            .set_failures(self.prover.account.id, &self.subject, &self.failures)
+            .set_failures(self.holder.account().id, &self.subject, &self.failures)
     }
 }
 
-/// Starts the count again, once there is a new secret to guess or the owner has proved themselves
-/// another way.
-pub(crate) fn forgive(
+/// Judges a one-time code under the lock-out. `is_right` runs only if the caller may try now.
+pub(super) fn try_code(
+    cx: &mut Context,
+    holder: &KeyHolder,
+    guess: Guess,
+    is_right: impl FnOnce(&mut Context) -> Result<bool>,
+) -> Result<()> {
+    let mut lockout = Lockout::load(cx, holder, guess)?;
+    lockout.begin_try(cx)?;
+
+    if is_right(cx)? {
+        return lockout.succeeded(cx);
+    }
+    let Penalty { tries_left, wait } = lockout.failed(cx)?;
+    Err(RequestError::RefusedKeepingWrites(Refusal::WrongCode {
+        tries_left,
+        wait,
+    }))
+}
+
+/// Starts a key's count again. Call this once there is a new secret to guess, or once the owner has
+/// proved who they are in another way.
+pub(crate) fn reset(
     cx: &mut Context,
     account: AccountId,
     key: &PublicKey,
     guess: Guess,
 ) -> Result<()> {
-    cx.tx.clear_failures(account, &subject(key, guess))
+    cx.tx.clear_failures(account, &subject_of(key, guess))
 }
 
-/// Keeps an account from using the server to flood strangers with mail: ten an hour.
-pub(crate) fn count_confirmation_mail(cx: &mut Context, account: AccountId) -> Result<()> {
-    const SUBJECT: &[u8] = b"confirmation mails";
-    let mut sent = cx.tx.failures(account, SUBJECT)?;
-    if sent.wait_until <= cx.now {
-        sent = Failures {
-            wait_until: cx.now + 3600,
-            ..Failures::default()
-        };
-    }
-    sent.in_a_row += 1;
-    require(sent.in_a_row <= 10, Refusal::TooManyMails)?;
-    cx.tx.set_failures(account, SUBJECT, &sent)
-}
-
-fn subject(key: &PublicKey, guess: Guess) -> Vec<u8> {
+fn subject_of(key: &PublicKey, guess: Guess) -> Vec<u8> {
     [&[guess as u8][..], &key.0].concat()
 }

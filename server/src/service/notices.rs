@@ -2,8 +2,8 @@
 
 use crate::db::{Account, Mail};
 use crate::error::Result;
-use crate::organisation::audit;
-use crate::service::Context;
+use crate::service::{Context, audit};
+use crate::text::text;
 use passloom_core::protocol::{AccountId, Domain, Event, EventKind, format_time, random_bytes};
 
 /// Records an event for the devices and for the audit log, and queues a mail to each confirmed
@@ -14,20 +14,18 @@ pub(crate) fn announce(
     kind: EventKind,
     subject: &str,
 ) -> Result<()> {
-    audit::record_events(
-        cx,
-        account,
-        &[Event {
-            time: cx.now,
-            kind,
-            subject: subject.into(),
-        }],
-    )?;
-    tell(cx, account, kind, subject)
+    let event = Event {
+        time: cx.now,
+        kind,
+        subject: subject.into(),
+    };
+    audit::record_events(cx, account, &[event])?;
+    announce_without_audit(cx, account, kind, subject)
 }
 
-/// Likewise, for what someone else did, which has an audit entry under their name.
-pub(crate) fn tell(
+/// Like [`announce`], for something that the operator or an administrator did. The caller writes
+/// the audit entry, under that person's name.
+pub(crate) fn announce_without_audit(
     cx: &mut Context,
     account: &Account,
     kind: EventKind,
@@ -39,95 +37,86 @@ pub(crate) fn tell(
         subject: subject.into(),
     };
     cx.tx.add_event(account.id, &event)?;
-    cx.after.wake.push(account.id);
+    cx.wake(account.id);
     mail_events(cx, account, &[event])
 }
 
-/// Mails events that devices learn of from the roster.
-pub(crate) fn mail_events(cx: &mut Context, account: &Account, events: &[Event]) -> Result<()> {
+/// Only queues the mail. That is enough for events that devices learn of from the roster.
+pub(super) fn mail_events(cx: &mut Context, account: &Account, events: &[Event]) -> Result<()> {
     if events.is_empty() {
         return Ok(());
     }
-    let happened: String = events
+
+    let lines: Vec<_> = events
         .iter()
-        .map(|event| format!("  {}\n", event.text()))
+        .map(|event| format!("  {}", event.text()))
         .collect();
-    let body = format!(
-        "This happened to your Passloom account “{name}” at {server} on {time}:\n\n{happened}\nIf \
-         that was you, there is nothing to do.\n\nIf it was not, act now, on a device that you \
-         trust:\n\n\x20 1. Remove each device that you do not know:  passloom device list\n\x20 \
-         2. Change your password:                     passloom password change\n\x20 3. Replace \
-         your recovery kit:                passloom kit replace\n\nTo dispute it, or if you have \
-         no device left, contact {contact}.\nNobody will ever ask you for your password or your \
-         recovery kit.\n",
-        name = account.roster.name(),
-        server = cx.service.address.origin,
+    let subject = text!("mail-change-subject");
+    let body = text!(
+        "mail-change-body",
+        account = account.roster.name(),
+        server = cx.service.address.origin.as_str(),
         time = format_time(cx.now),
+        events = lines.join("\n"),
         contact = contact(cx),
     );
-    for address in cx
-        .tx
-        .addresses(account.id)?
-        .into_iter()
-        .filter(|address| address.code_hash.is_none())
-    {
-        queue(
-            cx,
-            account.id,
-            address.address,
-            "A change to your Passloom account",
-            &body,
-        )?;
+
+    for address in cx.tx.addresses(account.id)? {
+        if address.is_confirmed() {
+            queue(cx, account.id, &address.address, &subject, &body)?;
+        }
     }
     Ok(())
 }
 
-/// The text holds nothing that the account's owner chose, since the recipient may be a stranger.
-pub(crate) fn mail_confirmation(
+/// The mail holds nothing that the account's owner wrote, since its recipient may be a stranger.
+pub(super) fn mail_confirmation(
     cx: &mut Context,
     account: AccountId,
     address: &str,
     code: &str,
 ) -> Result<()> {
-    let body = format!(
-        "Someone asked the Passloom server at {server} to send notices about their account to \
-         this address.\n\nIf that was you, run this within 10 minutes:\n\n  passloom address \
-         confirm {code}\n\nIf it was not, ignore this mail. For help, contact {contact}.\n",
-        server = cx.service.address.origin,
+    let body = text!(
+        "mail-confirmation-body",
+        server = cx.service.address.origin.as_str(),
+        code = code,
         contact = contact(cx),
     );
     queue(
         cx,
         account,
-        address.into(),
-        "Confirm your address for Passloom",
+        address,
+        &text!("mail-confirmation-subject"),
         &body,
     )
 }
 
-fn contact<'a>(cx: &Context<'a>) -> &'a str {
+fn contact(cx: &Context) -> String {
     match cx.service.settings.contact.as_str() {
-        "" => "the person who runs this server",
-        contact => contact,
+        "" => text!("notice-default-contact"),
+        contact => contact.into(),
     }
 }
 
+/// The body is sealed in the outbox, because it may hold a confirmation code.
 fn queue(
     cx: &mut Context,
     account: AccountId,
-    recipient: String,
+    recipient: &str,
     subject: &str,
     body: &str,
 ) -> Result<()> {
     let id: [u8; 16] = random_bytes();
+    let body = format!("{body}\n");
     let sealed_body = cx
         .service
         .secret
         .seal(Domain::SERVER_MAIL, account, &id, body.as_bytes());
+
     cx.tx.queue_mail(&Mail {
         id: id.to_vec(),
         account: account.0.to_vec(),
-        recipient,
+        recipient: recipient.into(),
         subject: subject.into(),
         sealed_body,
         queued: cx.now,

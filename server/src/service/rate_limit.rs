@@ -1,6 +1,6 @@
 //! How often one address or account may ask. Each node counts for itself, in memory.
 
-use crate::locked;
+use crate::sync::locked;
 use passloom_core::protocol::Refusal;
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -12,47 +12,56 @@ use std::time::{Duration, SystemTime};
 const MOST_KEYS: usize = 500_000;
 
 /// Lets each key spend a period's allowance at once, and gives it back evenly.
-pub(crate) struct Rate<K> {
+pub(crate) struct RateLimit<K> {
     period: Duration,
-    /// Of one request. None if there is no limit.
+    /// The part of the period that one request uses up. It is `None` if there is no limit.
     cost: Option<Duration>,
     /// When each key has its whole allowance again.
-    whole_at: Mutex<HashMap<K, SystemTime>>,
+    refilled_at: Mutex<HashMap<K, SystemTime>>,
 }
 
-impl<K: Eq + Hash> Rate<K> {
+impl<K: Eq + Hash> RateLimit<K> {
     /// An allowance of 0 is no limit.
     pub(crate) fn new(allowance: u32, period: Duration) -> Self {
         Self {
             period,
             cost: period.checked_div(allowance),
-            whole_at: Mutex::default(),
+            refilled_at: Mutex::default(),
         }
     }
 
+    /// Counts one request, or refuses it and says how long to wait.
     pub(crate) fn spend(&self, key: K, now: SystemTime) -> Result<(), Refusal> {
         let Some(cost) = self.cost else { return Ok(()) };
-        let mut whole_at = locked(&self.whole_at);
-        if whole_at.len() >= MOST_KEYS && !whole_at.contains_key(&key) {
+        let mut refilled_at = locked(&self.refilled_at);
+        if refilled_at.len() >= MOST_KEYS && !refilled_at.contains_key(&key) {
             return Ok(());
         }
-        let then = whole_at.entry(key).or_insert(now);
-        // A clock that was set back is no reason to wait for longer than a period.
-        let owed = then
+
+        // A time in the past means that nothing is spent. One that is more than a period ahead
+        // means that the clock was set back, which is no reason to wait for longer.
+        let refilled_at = refilled_at.entry(key).or_insert(now);
+        let spent = refilled_at
             .duration_since(now)
             .unwrap_or_default()
             .min(self.period);
-        let over = (owed + cost).saturating_sub(self.period);
-        *then = now + if over.is_zero() { owed + cost } else { owed };
-        over.is_zero().then_some(()).ok_or(Refusal::TooFast {
-            wait: over.as_secs_f64().ceil() as u32,
-        })
+
+        let excess = (spent + cost).saturating_sub(self.period);
+        if excess.is_zero() {
+            *refilled_at = now + spent + cost;
+            Ok(())
+        } else {
+            *refilled_at = now + spent;
+            Err(Refusal::TooFast {
+                wait: excess.as_secs_f64().ceil() as u32,
+            })
+        }
     }
 
     pub(crate) fn forget_idle(&self, now: SystemTime) {
-        let mut whole_at = locked(&self.whole_at);
-        whole_at.retain(|_, then| *then > now);
-        whole_at.shrink_to_fit();
+        let mut refilled_at = locked(&self.refilled_at);
+        refilled_at.retain(|_, then| *then > now);
+        refilled_at.shrink_to_fit();
     }
 }
 
@@ -62,7 +71,7 @@ mod tests {
 
     #[test]
     fn an_allowance_is_spent_at_once_and_comes_back_evenly() {
-        let rate = Rate::new(3, Duration::from_secs(60));
+        let rate = RateLimit::new(3, Duration::from_secs(60));
         let spend = |key, second: u64| {
             rate.spend(key, SystemTime::UNIX_EPOCH + Duration::from_secs(second))
         };

@@ -1,6 +1,6 @@
 //! Wakes the long polls of an account when something in it changes.
 
-use crate::locked;
+use crate::sync::locked;
 use passloom_core::protocol::AccountId;
 use std::collections::HashMap;
 use std::sync::Mutex;

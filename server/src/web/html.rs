@@ -1,9 +1,10 @@
 //! The frame, the assets and the security headers that every page shares.
 
+use crate::text::text;
 use actix_web::http::header;
 use actix_web::{HttpResponse, web};
 use maud::{DOCTYPE, Markup, html};
-use passloom_core::protocol::{Time, text};
+use passloom_core::protocol::text::printable;
 
 const CONTENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src \
                               'self'; connect-src 'self'; form-action 'self'; frame-ancestors \
@@ -13,17 +14,17 @@ const ASSETS: [(&str, &str, &str); 3] = [
     (
         "/assets/style.css",
         "text/css; charset=utf-8",
-        include_str!("../assets/style.css"),
+        include_str!("../../assets/style.css"),
     ),
     (
         "/assets/console.js",
         "text/javascript; charset=utf-8",
-        include_str!("../assets/console.js"),
+        include_str!("../../assets/console.js"),
     ),
     (
         "/assets/icon.svg",
         "image/svg+xml",
-        include_str!("../assets/icon.svg"),
+        include_str!("../../assets/icon.svg"),
     ),
 ];
 
@@ -49,13 +50,18 @@ pub(crate) fn frame(title: &str, menu: Markup, body: Markup) -> Markup {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (text::printable(title)) " · Passloom" }
+                title { (printable(title)) " · Passloom" }
                 link rel="stylesheet" href="/assets/style.css";
                 link rel="icon" href="/assets/icon.svg";
             }
             body {
-                a.skip href="#content" { "Skip to the content" }
-                header { div { a.brand href="/" { img src="/assets/icon.svg" alt=""; "Passloom" } (menu) } }
+                a.skip href="#content" { (text!("page-skip")) }
+                header {
+                    div {
+                        a.brand href="/" { img src="/assets/icon.svg" alt=""; "Passloom" }
+                        (menu)
+                    }
+                }
                 main #content { (body) }
             }
         }
@@ -72,21 +78,62 @@ pub(crate) fn respond(document: Markup) -> HttpResponse {
         .body(document.into_string())
 }
 
-/// One line that someone else wrote, kept from reordering the words around it.
-pub(crate) fn theirs(line: &str) -> Markup {
-    html! { bdi { (text::printable(line)) } }
+/// Shows one line that someone else wrote, and keeps it from reordering the words around it.
+pub(crate) fn untrusted(line: &str) -> Markup {
+    html! { bdi { (printable(line)) } }
 }
 
-/// "1 device", "2 devices".
-pub(crate) fn count(number: i64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+pub(crate) fn link(target: &str, label: String) -> Markup {
+    html! { a href=(target) { (label) } }
 }
 
-/// In the largest unit that says it exactly. One day is "24 hours".
-pub(crate) fn span(seconds: Time) -> String {
-    let units = [(86_400, "day"), (3600, "hour"), (60, "minute")];
-    let fits =
-        |(unit, _): &(Time, &str)| seconds % unit == 0 && (seconds, *unit) != (86_400, 86_400);
-    let (unit, noun) = units.into_iter().find(fits).unwrap_or((1, "second"));
-    count(seconds / unit, noun)
+/// Encloses a slot's number in a message. No message has this character of its own.
+const SLOT_MARK: char = '\u{1f}';
+
+/// An argument for a message, in whose place [`rich`] puts the markup with this index.
+pub(crate) fn slot(index: usize) -> String {
+    format!("{SLOT_MARK}{index}{SLOT_MARK}")
+}
+
+/// Shows a message that has markup inside its sentences. Each [`slot`] is filled from `slots`, and
+/// text between backticks becomes code. All of the message itself is escaped.
+///
+/// Pass what someone else wrote in a slot, and never as an argument of the message.
+pub(crate) fn rich(message: String, slots: &[Markup]) -> Markup {
+    html! {
+        @for (position, piece) in message.split(SLOT_MARK).enumerate() {
+            @if position % 2 == 0 {
+                (with_code(piece))
+            } @else if let Some(markup) = slot_named(piece, slots) {
+                (markup)
+            }
+        }
+    }
+}
+
+fn slot_named<'a>(index: &str, slots: &'a [Markup]) -> Option<&'a Markup> {
+    slots.get(index.parse::<usize>().ok()?)
+}
+
+fn with_code(words: &str) -> Markup {
+    html! {
+        @for (position, piece) in words.split('`').enumerate() {
+            @if position % 2 == 0 { (piece) } @else { code { (piece) } }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_message_is_escaped_and_only_its_own_backticks_and_slots_count() {
+        let message = format!("<b> {} runs `a > b`.", slot(1));
+        let name = html! { bdi { "<i>`x`" } };
+        assert_eq!(
+            rich(message, &[html! { "unused" }, name]).into_string(),
+            "&lt;b&gt; <bdi>&lt;i&gt;`x`</bdi> runs <code>a &gt; b</code>."
+        );
+    }
 }

@@ -1,12 +1,12 @@
 //! Where a request comes from. Only a proxy that the operator has named is believed about that.
 
-use crate::Service;
+use crate::service::Service;
 use actix_web::http::header::X_FORWARDED_FOR;
 use actix_web::{HttpRequest, web};
 use ipnet::IpNet;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
-/// In no network that a policy would name.
+/// Stands for an address that cannot be read. It is in no network that a policy would name.
 const UNKNOWN: IpAddr = IpAddr::V4(Ipv4Addr::UNSPECIFIED);
 
 pub(crate) fn peer_of(request: &HttpRequest) -> IpAddr {
@@ -20,12 +20,12 @@ pub(crate) fn peer_of(request: &HttpRequest) -> IpAddr {
         .headers()
         .get_all(X_FORWARDED_FOR)
         .map(|line| line.to_str().unwrap_or_default());
-    behind(direct, forwarded, proxies)
+    peer_behind_proxies(direct, forwarded, proxies)
 }
 
 /// Each proxy adds its own peer at the end, and whatever stands before that is the client's to make
 /// up.
-fn behind<'a>(
+fn peer_behind_proxies<'a>(
     direct: IpAddr,
     forwarded: impl Iterator<Item = &'a str>,
     proxies: &[IpNet],
@@ -34,19 +34,27 @@ fn behind<'a>(
     if !is_proxy(&direct) {
         return direct;
     }
-    let read = |hop: &str| {
-        hop.parse()
-            .or_else(|_| hop.parse().map(|with_port: SocketAddr| with_port.ip()))
-    };
-    let hops = forwarded
+
+    let hops: Vec<_> = forwarded
         .flat_map(|line| line.split(','))
-        .map(|hop| read(hop.trim()).map_or(UNKNOWN, |hop| hop.to_canonical()));
-    let hops: Vec<_> = hops.collect();
-    hops.iter()
-        .rfind(|hop| !is_proxy(hop))
-        .or(hops.first())
-        .copied()
-        .unwrap_or(UNKNOWN)
+        .map(read_hop)
+        .collect();
+    match hops.iter().rfind(|hop| !is_proxy(hop)) {
+        Some(client) => *client,
+        // The request began at one of the proxies, or they did not say where it began.
+        None => hops.first().copied().unwrap_or(UNKNOWN),
+    }
+}
+
+fn read_hop(written: &str) -> IpAddr {
+    let written = written.trim();
+    if let Ok(address) = written.parse::<IpAddr>() {
+        address.to_canonical()
+    } else if let Ok(with_port) = written.parse::<SocketAddr>() {
+        with_port.ip().to_canonical()
+    } else {
+        UNKNOWN
+    }
 }
 
 /// What limits count by. One IPv6 customer has at least a /64.
@@ -82,7 +90,8 @@ mod tests {
             ("127.0.0.1", &[], "0.0.0.0"),
         ] {
             assert_eq!(
-                behind(direct.parse().unwrap(), lines.iter().copied(), &proxies).to_string(),
+                peer_behind_proxies(direct.parse().unwrap(), lines.iter().copied(), &proxies)
+                    .to_string(),
                 peer,
                 "{lines:?}"
             );

@@ -1,38 +1,40 @@
 //! The page on which the server publishes its rules. Every figure comes from the settings and
 //! limits that are enforced.
 
+use super::html::{link, page, rich, slot, untrusted};
+use crate::config::Settings;
 use crate::db::Mode;
-use crate::html::{page, span, theirs};
-use crate::organisation::policy;
-use crate::settings::{invalid, read_text};
-use crate::{Error, Service, Settings};
+use crate::service::Service;
+use crate::service::organisation::policy;
+use crate::text::{duration, text};
 use actix_web::{HttpResponse, web};
 use maud::{Markup, html};
 use passloom_core::protocol::organisation::{Act, Policy, RecoveryRoute};
-use passloom_core::protocol::{format_time, limits, text};
-use std::path::Path;
+use passloom_core::protocol::text::printable;
+use passloom_core::protocol::{format_time, limits};
 
-const ADDITIONS_BYTES: usize = 64 * 1024;
+/// Everything that a policy can allow or forbid.
+const ACTS: [Act; 8] = [
+    Act::Export,
+    Act::Import,
+    Act::Share,
+    Act::Move,
+    Act::Recover(RecoveryRoute::Password),
+    Act::Recover(RecoveryRoute::Device),
+    Act::Recover(RecoveryRoute::Totp),
+    Act::Recover(RecoveryRoute::IssuedCode),
+];
 
-/// Reads the operator's `rules-file`.
-pub(crate) fn additions(path: &Path) -> Result<String, Error> {
-    let written = read_text(path)?;
-    let too_long = || invalid("rules-file", "write at most 64 KiB of plain text");
-    (written.len() <= ADDITIONS_BYTES)
-        .then(|| written.trim().into())
-        .ok_or_else(too_long)
-}
-
-pub(crate) async fn show(service: web::Data<Service>) -> HttpResponse {
+pub(super) async fn show(service: web::Data<Service>) -> HttpResponse {
     let rendered = web::block(move || {
         let policy = service.transaction(Mode::Read, policy::current);
         policy.map(|policy| rules(&service, policy.as_deref()))
     });
     match rendered.await {
-        Ok(Ok(body)) => page("This server’s rules", body),
+        Ok(Ok(body)) => page(&text!("public-title"), body),
         failure => {
             tracing::error!(failure = ?failure.map(Result::err), "cannot show the public page");
-            HttpResponse::InternalServerError().body("The server had a problem. Try again later.\n")
+            HttpResponse::InternalServerError().body(text!("public-failed") + "\n")
         }
     }
 }
@@ -41,157 +43,246 @@ fn rules(service: &Service, policy: Option<&Policy>) -> Markup {
     let settings = &service.settings;
     html! {
         .narrow {
-            h1 { "This is a Passloom server" }
-            p { "It stores passkeys that it cannot read. Links to it are opened with Passloom, not with a browser:" }
-            .card {
-                dl {
-                    dt { "To create an account" } dd { code { "passloom signup 'LINK'" } }
-                    dt { "To add a device" } dd { code { "passloom join 'LINK'" } }
-                }
-            }
-            p #contact {
-                @if settings.open_signup { "Anyone may sign up. " } @else { "Signing up takes an invitation. " }
-                "For help, or to dispute a change to your account, contact "
-                @if settings.contact.is_empty() { "the person who runs this server" } @else { (theirs(&settings.contact)) }
-                "."
-            }
-            @if let Some(policy) = policy {
-                p { "If your account is managed by " (theirs(&policy.rules().name)) ", "
-                    a href="#organisation" { "its rules" } " hold as well." }
-            }
+            (introduction(settings))
+            @if let Some(policy) = policy { (pointer_to_organisation(policy)) }
             (encryption())
             (logins(settings))
-            (recovery(settings))
-            @if !settings.rules.is_empty() { h2 { "What the operator adds" } p #additions .lines { (lines(&settings.rules)) } }
+            (passwords(settings))
+            (recovery())
+            (notices(settings))
+            @if !settings.rules.is_empty() {
+                h2 { (text!("public-additions")) }
+                p #additions .lines { (printable_lines(&settings.rules)) }
+            }
             @if let Some(policy) = policy { (organisation(service, policy)) }
-            h2 { "What this page is" }
-            p { "It is this server’s own account of its rules, which are modelled on NIST SP 800-63B. It is not a certification." }
+            h2 { (text!("public-about")) }
+            p { (text!("public-about-text")) }
         }
     }
 }
 
+fn introduction(settings: &Settings) -> Markup {
+    let sign_up = if settings.open_signup {
+        text!("public-open-signup")
+    } else {
+        text!("public-invitation-only")
+    };
+    let help = if settings.contact.is_empty() {
+        html! { (text!("public-contact-operator")) }
+    } else {
+        rich(
+            text!("public-contact", contact = slot(0)),
+            &[untrusted(&settings.contact)],
+        )
+    };
+
+    html! {
+        h1 { (text!("public-heading")) }
+        p { (text!("public-introduction")) }
+        .card {
+            dl {
+                dt { (text!("public-to-sign-up")) } dd { code { "passloom signup 'LINK'" } }
+                dt { (text!("public-to-join")) } dd { code { "passloom join 'LINK'" } }
+            }
+        }
+        p #contact { (sign_up) " " (help) }
+    }
+}
+
+fn pointer_to_organisation(policy: &Policy) -> Markup {
+    let sentence = rich(
+        text!("public-managed", organisation = slot(0), rules = slot(1)),
+        &[
+            untrusted(&policy.rules().name),
+            link("#organisation", text!("public-managed-link")),
+        ],
+    );
+    html! { p { (sentence) } }
+}
+
 fn encryption() -> Markup {
     html! {
-        h2 { "What is encrypted" }
+        h2 { (text!("public-encryption")) }
         ul {
-            li { "Passkeys are made and used on your devices. Before one is uploaded, it is encrypted with AES-256-GCM, "
-                 "together with its site and user name." }
-            li { "Only your devices and your recovery kit can unlock that. The server never receives the key or your "
-                 "password, and its operator cannot restore either." }
-            li { "The server does see the names of your account and devices, your mail and network addresses, how many "
-                 "passkeys you have, their rough size, and when you log in and change something." }
+            li { (text!("public-encryption-passkeys")) }
+            li { (text!("public-encryption-keys")) }
+            li { (text!("public-encryption-visible")) }
         }
     }
 }
 
 fn logins(settings: &Settings) -> Markup {
+    let ends = text!(
+        "public-login-ends",
+        lifetime = duration(settings.login_lifetime),
+        idle = duration(settings.login_idle)
+    );
+    let fresh = text!(
+        "public-login-fresh",
+        fresh = duration(limits::FRESH),
+        pairing = duration(limits::BINDING_CODE_LIFETIME)
+    );
+    let lockout = text!(
+        "public-login-lockout",
+        before_wait = limits::FAILURES_BEFORE_WAIT,
+        wait = duration(limits::FAILURE_WAIT),
+        before_disabled = limits::FAILURES_BEFORE_DISABLED
+    );
+
     html! {
-        h2 { "Logging in" }
+        h2 { (text!("public-login")) }
         ul #logins {
-            li { "A login takes both your password and the key of one of your devices, over TLS." }
-            li { "It ends after " (span(settings.login_lifetime)) ", or after " (span(settings.login_idle))
-                 " in which you do nothing. Syncing in the background does not keep it open." }
-            li { "Adding a device or a way to recover takes a login from the last " (span(limits::FRESH)) ". "
-                 "A pairing code works once, for " (span(limits::BINDING_CODE_LIFETIME)) "." }
-            li { "After " (limits::FAILURES_BEFORE_WAIT) " wrong passwords in a row, a device waits "
-                 (span(limits::FAILURE_WAIT)) " before each try. After " (limits::FAILURES_BEFORE_DISABLED)
-                 " it must be paired again." }
-        }
-        h2 { "Passwords and PINs" }
-        ul #passwords {
-            li { "A password has " (settings.min_password_chars) " to " (limits::PASSWORD_MAX_CHARS) " characters of any "
-                 "kind. Your device refuses one that is common, known from breaches, repetitive or made from your account’s name." }
-            li { "It does not expire, and has no hint. After a compromise, the operator can require a new one." }
-            li { "Each use of a passkey takes your approval. A site is told that you were verified only if you gave "
-                 "your password, PIN or biometric for that request. A PIN has at least "
-                 (limits::PIN_MIN_CHARS) " characters, and after " (limits::PIN_FAILURES) " wrong tries only the "
-                 "password works." }
+            li { (text!("public-login-factors")) }
+            li { (ends) }
+            li { (fresh) }
+            li { (lockout) }
         }
     }
 }
 
-fn recovery(settings: &Settings) -> Markup {
+fn passwords(settings: &Settings) -> Markup {
+    let length = text!(
+        "public-password-length",
+        least = settings.min_password_chars,
+        most = limits::PASSWORD_MAX_CHARS
+    );
+    let approval = text!(
+        "public-password-approval",
+        pin_length = limits::PIN_MIN_CHARS,
+        pin_tries = limits::PIN_FAILURES
+    );
+
     html! {
-        h2 { "Recovery" }
-        ul {
-            li { "Recovery takes your kit and one more proof: your password, one of your devices, an authenticator app, "
-                 "or a code from the operator. Each recovery replaces the kit, and wrong tries are slowed as above." }
-            li { "The operator’s code works once, within " (span(limits::ISSUED_CODE_LIFETIME)) ". Who issued it, how "
-                 "you asked, how your identity was checked and the outcome are recorded." }
-            li { "A device can replace a lost kit after " (span(limits::KIT_DELAY)) " of notice." }
-            li { strong { "If you lose every device and the kit, nobody can bring your passkeys back." } }
+        h2 { (text!("public-password")) }
+        ul #passwords {
+            li { (length) }
+            li { (text!("public-password-expiry")) }
+            li { (approval) }
         }
-        h2 { "Notices" }
+    }
+}
+
+fn recovery() -> Markup {
+    let code_lifetime = duration(limits::ISSUED_CODE_LIFETIME);
+    html! {
+        h2 { (text!("public-recovery")) }
+        ul {
+            li { (text!("public-recovery-factors")) }
+            li { (text!("public-recovery-code", lifetime = code_lifetime)) }
+            li { (text!("public-recovery-lost-kit", delay = duration(limits::KIT_DELAY))) }
+            li { strong { (text!("public-recovery-warning")) } }
+        }
+    }
+}
+
+fn notices(settings: &Settings) -> Markup {
+    html! {
+        h2 { (text!("public-notices")) }
         ul #notices {
-            li { "All your devices are told when a device is added or removed, the kit is used or replaced, the password "
-                 "changes, a device is locked out, or passkeys are shared or exported." }
-            @if settings.relay.is_some() {
-                li { "So is each mail address that you confirm. You can have " (limits::ADDRESSES) "." }
+            li { (text!("public-notices-devices")) }
+            @if settings.mail.is_some() {
+                li { (text!("public-notices-mail", most = limits::ADDRESSES)) }
             } @else {
-                li { "This server sends no mail, so notices reach only your devices." }
+                li { (text!("public-notices-no-mail")) }
             }
         }
     }
 }
 
 fn organisation(service: &Service, policy: &Policy) -> Markup {
-    use RecoveryRoute::{Device, IssuedCode, Password, Totp};
-    let (header, rules, settings) = (policy.header(), policy.rules(), &service.settings);
-    let acts = [Act::Export, Act::Import, Act::Share, Act::Move].into_iter();
-    let acts = acts.chain([Password, Device, Totp, IssuedCode].map(Act::Recover));
-    let (allowed, forbidden): (Vec<_>, Vec<_>) = acts.partition(|act| rules.allowed.contains(act));
+    let rules = policy.rules();
+    let notes = rules.notes.trim();
+    let heading = rich(
+        text!("public-org", organisation = slot(0)),
+        &[untrusted(&rules.name)],
+    );
+    let link_warning = rich(
+        text!("public-org-link", source = slot(0)),
+        &[html! { strong { (text!("public-org-link-source")) } }],
+    );
+    let revocations = rich(
+        text!("public-org-revocations", url = slot(0)),
+        &[html! { code { (service.address.origin) "/revocations/RP-ID" } }],
+    );
+
     html! {
         section #organisation {
-            h2 { "The rules of " (theirs(&rules.name)) }
-            p { "These hold for the accounts that it manages. Personal accounts on this server are outside them." }
-            @if settings.sign_on.is_some() { p { a.button href="/sso" { "Sign up through single sign-on" } } }
-            @if header.expires <= service.now() {
-                p.note.bad { "This policy has expired. Until it is renewed, no device can join and nothing below is allowed." }
+            h2 { (heading) }
+            p { (text!("public-org-scope")) }
+            @if service.settings.sign_on.is_some() {
+                p { a.button href="/sso" { (text!("public-org-sign-on")) } }
             }
-            @if !rules.notes.trim().is_empty() { p #notes .card.lines { (lines(rules.notes.trim())) } }
-            .card {
-                dl {
-                    dt { "Policy" } dd { "Version " (header.version) ", until " (format_time(header.expires)) }
-                    dt { "People" } dd { (each(&rules.groups, "All who are active in its directory")) }
-                    dt { "Devices" } dd { "Only those with a certificate from its authorities or administrators" }
-                    dt { "Networks" } dd { (each(&rules.networks, "Any")) }
-                    dt { "A login ends" }
-                    dd #managed-logins {
-                        "After " (span(rules.login_lifetime.min(settings.login_lifetime))) ", or after "
-                        (span(rules.login_idle.min(settings.login_idle))) " idle"
-                    }
-                    dt { "Passwords" }
-                    dd { "At least " (rules.min_password_chars.max(settings.min_password_chars)) " characters" }
-                    dt { "Allowed" } dd #allowed { (each(&allowed, "Nothing of the following")) }
-                    dt { "Not allowed" } dd #forbidden { (each(&forbidden, "Nothing else is restricted")) }
-                    dt { "Sites whose passkeys stay on one device" } dd { (each(&rules.device_bound_sites, "None")) }
-                    dt { "Attested sites" } dd #attested { (each(&rules.attested_sites, "None")) }
-                }
+            @if policy.header().expires <= service.now() {
+                p.note.bad { (text!("public-org-expired")) }
             }
-            p { "The organisation can block your devices, order them to erase their passkeys, and end your access. "
-                "Its audit log records your logins, with their network address, and changes to your account." }
-            p { "An attested site is told your device’s serial. The server knows which passkeys you have for those "
-                "sites, so that it can revoke them, and learns of no other site." }
-            p { "To set up a device you need the organisation’s link. " strong { "Get it from its administrators" }
-                ", never from this server: it is how your device would notice a false policy." }
-            h3 { "For attested sites" }
-            p { "A site’s list of revoked passkeys is at " code { (service.address.origin) "/revocations/RP-ID" }
-                ", signed with this key:" }
+            @if !notes.is_empty() { p #notes .card.lines { (printable_lines(notes)) } }
+            .card { (policy_table(&service.settings, policy)) }
+            p { (text!("public-org-powers")) }
+            p { (text!("public-org-attestation")) }
+            p { (link_warning) }
+            h3 { (text!("public-org-for-sites")) }
+            p { (revocations) }
             pre #revocation-key { (service.revocation_key()) }
         }
     }
 }
 
-fn each(items: &[impl ToString], none: &str) -> Markup {
-    html! { @if items.is_empty() { (none) } @for item in items { div { (theirs(&item.to_string())) } } }
+/// Where the policy and the operator both set a limit, this shows the stricter one.
+fn policy_table(settings: &Settings, policy: &Policy) -> Markup {
+    let header = policy.header();
+    let rules = policy.rules();
+    let (allowed, forbidden): (Vec<_>, Vec<_>) = ACTS
+        .into_iter()
+        .partition(|act| rules.allowed.contains(act));
+
+    let version = text!(
+        "public-policy-version",
+        version = header.version.to_string(),
+        expires = format_time(header.expires)
+    );
+    let login_ends = text!(
+        "public-policy-login-limits",
+        lifetime = duration(rules.login_lifetime.min(settings.login_lifetime)),
+        idle = duration(rules.login_idle.min(settings.login_idle)),
+    );
+    let password_chars = rules.min_password_chars.max(settings.min_password_chars);
+
+    html! {
+        dl {
+            dt { (text!("public-policy")) }
+            dd { (version) }
+            dt { (text!("public-policy-people")) }
+            dd { (list_or(&rules.groups, text!("public-policy-all-people"))) }
+            dt { (text!("public-policy-devices")) }
+            dd { (text!("public-policy-certified-devices")) }
+            dt { (text!("public-policy-networks")) }
+            dd { (list_or(&rules.networks, text!("public-policy-any-network"))) }
+            dt { (text!("public-policy-login")) }
+            dd #managed-logins { (login_ends) }
+            dt { (text!("public-policy-passwords")) }
+            dd { (text!("public-policy-password-length", least = password_chars)) }
+            dt { (text!("public-policy-allowed")) }
+            dd #allowed { (list_or(&allowed, text!("public-policy-nothing-allowed"))) }
+            dt { (text!("public-policy-forbidden")) }
+            dd #forbidden { (list_or(&forbidden, text!("public-policy-nothing-forbidden"))) }
+            dt { (text!("public-policy-device-bound")) }
+            dd { (list_or(&rules.device_bound_sites, text!("public-policy-no-sites"))) }
+            dt { (text!("public-policy-attested")) }
+            dd #attested { (list_or(&rules.attested_sites, text!("public-policy-no-sites"))) }
+        }
+    }
 }
 
-/// Plain text of several lines, with any system's line ends.
-fn lines(written: &str) -> String {
+fn list_or(items: &[impl ToString], if_empty: String) -> Markup {
+    html! {
+        @if items.is_empty() { (if_empty) }
+        @for item in items { div { (untrusted(&item.to_string())) } }
+    }
+}
+
+/// Cleans plain text of several lines, which may have any system's line ends.
+fn printable_lines(written: &str) -> String {
     let written = written.replace("\r\n", "\n").replace('\t', "    ");
-    written
-        .split(['\n', '\r'])
-        .map(text::printable)
-        .collect::<Vec<_>>()
-        .join("\n")
+    let lines: Vec<_> = written.split(['\n', '\r']).map(printable).collect();
+    lines.join("\n")
 }

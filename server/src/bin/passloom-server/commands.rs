@@ -1,318 +1,219 @@
-//! The operator's commands.
+//! Carrying out the operator's commands.
 
-use crate::Arguments;
-use clap::{CommandFactory, Subcommand};
+use crate::arguments::{Arguments, Audit, Command, Console, Org};
+use crate::text::{print_line, text};
+use clap::CommandFactory;
+use clap_complete::Shell;
 use passloom_core::protocol::{SystemClock, format_time};
-use passloom_server::{AuditFormat, Checkpoint, CodeRequest, Error, Service, Settings};
+use passloom_server::{Error, Service, Settings};
+use std::fs;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-#[derive(Subcommand)]
-pub(crate) enum Command {
-    /// Print a link that creates one account within seven days
-    Invite,
-    /// List the accounts
-    Accounts,
-    /// Print a one-time code that, together with the user's kit, recovers their account within 24
-    /// hours
-    IssueCode {
-        /// The account's name or id
-        account: String,
-        #[command(flatten)]
-        request: CodeRequest,
-    },
-    /// List the record of each issued code
-    IssuedCodes,
-    /// After a compromise: end an account's logins, and take no uploads until its password is
-    /// changed
-    RequirePasswordChange {
-        /// The account's name or id
-        account: String,
-    },
-    /// Write the server as it is at this moment, with its keys, to a new folder
-    Backup {
-        /// The folder to create
-        to: PathBuf,
-    },
-    /// Fill a new data folder and an empty database from a backup
-    Restore {
-        /// What `backup` wrote, or a copy of a stopped server's data folder
-        backup: PathBuf,
-    },
-    /// Copy a stopped server's SQLite database into the empty PostgreSQL one that --database names
-    MoveDatabase {
-        /// The SQLite file [default: fabric.db in the data folder]
-        #[arg(long, value_name = "FILE")]
-        from: Option<PathBuf>,
-    },
-    /// Make a new key for the self-made certificate. The earlier ones vouch for it, so no device is
-    /// stranded
-    RotateCertificate,
-    /// Put the server's secret under a new key in the PKCS#11 token
-    MoveSecret,
-    /// Set up the organisation, and manage its people where no directory does
-    #[command(subcommand)]
-    Org(Org),
-    /// Check or export the organisation's audit log
-    #[command(subcommand)]
-    Audit(Audit),
-    /// Say who may use the console at /console
-    #[command(subcommand)]
-    Console(Console),
-    /// Print the OpenAPI description
-    Openapi,
-    /// Print completions for a shell
-    Completions {
-        /// Which shell
-        shell: clap_complete::Shell,
-    },
-    /// Write the manual pages
-    Manual {
-        /// Where to, such as /usr/local/share/man/man1
-        folder: PathBuf,
-    },
-}
-
-#[derive(Subcommand)]
-pub(crate) enum Console {
-    /// Print a link that enrols one passkey for a user, new or not, within ten minutes
-    Invite {
-        /// Their name, as the audit log will show it
-        name: String,
-    },
-    /// List the users
-    List,
-    /// End a user's sessions, passkeys and invitation at once
-    Remove {
-        /// Their name
-        name: String,
-    },
-}
-
-#[derive(Subcommand)]
-pub(crate) enum Org {
-    /// Let an administrator publish the first policy
-    Found {
-        /// The file that `passloom org key` wrote
-        certificate: PathBuf,
-    },
-    /// Print a link that creates a person's managed account, without single sign-on
-    Invite {
-        /// Their user name
-        person: String,
-    },
-    /// Cut a person off, and revoke their passkeys at the attested sites
-    Deactivate {
-        /// Their user name
-        person: String,
-    },
-    /// Undo that
-    Activate {
-        /// Their user name
-        person: String,
-    },
-    /// Say whose a managed account is, after a restore from a backup that is older than the account
-    Assign {
-        /// The account's name or id
-        account: String,
-        /// Its person's user name
-        person: String,
-    },
-    /// Print the public key with which sites verify revocation lists
-    RevocationKey,
-    /// Print a new bearer token for the directory that provisions people by SCIM. Any earlier one
-    /// stops working
-    ScimToken,
-}
-
-#[derive(Subcommand)]
-pub(crate) enum Audit {
-    /// Check that no entry was altered or removed, and print a checkpoint to keep elsewhere
-    Verify {
-        /// A checkpoint from an earlier run, which the log must still contain
-        #[arg(long, value_name = "NUMBER:HASH")]
-        since: Option<Checkpoint>,
-    },
-    /// Print the whole log
-    Export {
-        /// Which form to write
-        #[arg(long, value_enum, default_value = "jsonl")]
-        format: AuditFormat,
-    },
-}
-
-pub(crate) fn operate(settings: Settings, command: Command) -> Result<(), Error> {
+pub(crate) fn run(settings: Settings, command: Command) -> Result<(), Error> {
     match command {
-        Command::Openapi => say!("{:#}", passloom_server::description()),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(
-                shell,
-                &mut Arguments::command(),
-                "passloom-server",
-                &mut script,
-            );
-            io::stdout().write_all(&script).map_err(Error::Output)?;
+        Command::Invite => print_line(open(settings)?.invite()?.as_str()),
+        Command::Accounts => list_accounts(&open(settings)?)?,
+        Command::IssueCode { account, request } => {
+            let code = open(settings)?.issue_code(&account, &request)?;
+            print_line(code.as_str());
         }
-        Command::Manual { folder } => {
-            let written = std::fs::create_dir_all(&folder)
-                .and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder));
-            written.map_err(|source| Error::File {
-                path: folder,
-                source,
-            })?;
+        Command::IssuedCodes => list_issued_codes(&open(settings)?)?,
+        Command::RequirePasswordChange { account } => {
+            open(settings)?.require_password_change(&account)?;
+            print_line(text!("command-password-change-required"));
+        }
+        Command::Backup { to } => {
+            let rows = open(settings)?.back_up(&to)?;
+            let path = to.display().to_string();
+            print_line(text!("command-backed-up", rows = rows, path = path));
         }
         Command::Restore { backup } => {
-            say!(
-                "Restored {} rows. Start the server, and tell your users to run `passloom sync \
-                 --repair`.",
-                settings.restore(&backup)?
-            );
+            let rows = settings.restore(&backup)?;
+            print_line(text!("command-restored", rows = rows));
         }
         Command::MoveDatabase { from } => {
-            say!(
-                "Moved {} rows. Start the server with this --database from now on.",
-                settings.move_database(from.as_deref())?
-            );
-            say!(
-                "The SQLite file is no longer used. Delete it once you have a backup of the new \
-                 database."
-            );
+            let rows = settings.move_database(from.as_deref())?;
+            print_line(text!("command-database-moved", rows = rows));
+            print_line(text!("command-sqlite-unused"));
         }
         Command::RotateCertificate => {
             settings.rotate_certificate()?;
-            say!(
-                "The new key is in tls-key.pem. Copy that file to each node, restart them, and \
-                 take a backup."
-            );
+            print_line(text!("command-certificate-rotated"));
         }
-        Command::MoveSecret if settings.move_secret()? => {
-            say!(
-                "The secret now needs the token. Give the same PKCS#11 settings at each start and \
-                 to each command."
-            );
-            say!(
-                "Earlier backups of server.secret still hold it in the clear: keep them locked \
-                 away, or destroy them."
-            );
-        }
-        Command::MoveSecret => {
-            open(settings).map(|_| say!("The secret is under this token's key already."))?
-        }
-        Command::Backup { to } => {
-            say!(
-                "Backed up {} rows to {}. It holds the server's secret: keep it private.",
-                open(settings)?.back_up(&to)?,
-                to.display()
-            );
-        }
-        Command::Invite => say!("{}", *open(settings)?.invite()?),
-        Command::Accounts => {
-            say!("{:32}  {:>7}  {:>7}  NAME", "ID", "DEVICES", "ITEMS");
-            for account in open(settings)?.accounts()? {
-                let devices = if account.closed {
-                    "closed".into()
-                } else {
-                    account.devices.to_string()
-                };
-                say!(
-                    "{}  {devices:>7}  {:>7}  {}",
-                    account.id,
-                    account.items,
-                    account.name
-                );
-            }
-        }
-        Command::IssueCode { account, request } => {
-            say!("{}", *open(settings)?.issue_code(&account, &request)?)
-        }
-        Command::IssuedCodes => {
-            for record in open(settings)?.code_records()? {
-                say!(
-                    "Account:         {}\nIssued:          {}",
-                    record.account,
-                    format_time(record.issued)
-                );
-                say!(
-                    "Requested:       {}\nIdentity check:  {}",
-                    record.request.requested_how,
-                    record.request.identity_check
-                );
-                say!(
-                    "Issued by:       {}\nOutcome:         {}\n",
-                    record.request.issued_by,
-                    record.outcome
-                );
-            }
-        }
-        Command::RequirePasswordChange { account } => {
-            open(settings)?.require_password_change(&account)?;
-            say!(
-                "The account's logins have ended, and its owner has been asked to change the \
-                 password."
-            );
-        }
-        Command::Org(Org::Found { certificate }) => {
-            let file = std::fs::read(&certificate).map_err(|source| Error::File {
-                path: certificate,
-                source,
-            })?;
-            open(settings)?.found_organisation(&file)?;
-            say!("That administrator can now run `passloom org publish`.");
-        }
-        Command::Org(Org::Invite { person }) => {
-            say!("{}", *open(settings)?.invite_person(&person)?)
-        }
-        Command::Org(Org::Deactivate { person }) => {
-            open(settings)?.set_active(&person, false)?;
-            say!("Their logins have ended, and their passkeys are on the revocation lists.");
-        }
-        Command::Org(Org::Activate { person }) => {
-            open(settings)?.set_active(&person, true)?;
-            say!("They can log in again.");
-        }
-        Command::Org(Org::Assign { account, person }) => {
-            open(settings)?.assign_account(&account, &person)?;
-            say!("The account is theirs.");
-        }
-        Command::Org(Org::ScimToken) => say!("{}", *open(settings)?.issue_scim_token()?),
-        Command::Org(Org::RevocationKey) => say!("{}", open(settings)?.revocation_key().trim_end()),
-        Command::Console(Console::Invite { name }) => {
-            say!("{}", *open(settings)?.invite_to_console(&name)?)
-        }
-        Command::Console(Console::List) => {
-            say!("PASSKEYS  INVITED  {:28}  NAME", "LAST SIGN-IN");
-            for user in open(settings)?.console_users()? {
-                let last = user
-                    .last_sign_in
-                    .map_or_else(|| "never".into(), format_time);
-                say!(
-                    "{:>8}  {:7}  {last:28}  {}",
-                    user.passkeys,
-                    if user.invited { "yes" } else { "no" },
-                    user.name
-                );
-            }
-        }
-        Command::Console(Console::Remove { name }) => {
-            open(settings)?.remove_from_console(&name)?;
-            say!("They are signed out, and their passkeys no longer open the console.");
-        }
-        Command::Audit(Audit::Verify { since }) => {
-            let end = open(settings)?.verify_audit(since)?;
-            say!(
-                "The log is whole, with {} entries. Keep this checkpoint elsewhere:\n{end}",
-                end.entries
-            );
-        }
-        Command::Audit(Audit::Export { format }) => {
-            open(settings)?.export_audit(format, io::stdout().lock())?
-        }
+        Command::MoveSecret => move_secret(settings)?,
+        Command::Org(command) => run_org(settings, command)?,
+        Command::Audit(command) => run_audit(&open(settings)?, command)?,
+        Command::Console(command) => run_console(&open(settings)?, command)?,
+        Command::Openapi => print_line(format!("{:#}", passloom_server::description())),
+        Command::Completions { shell } => print_completions(shell)?,
+        Command::Manual { folder } => write_manual(folder)?,
     }
     Ok(())
 }
 
 fn open(settings: Settings) -> Result<Service, Error> {
     Service::open(settings, Arc::new(SystemClock))
+}
+
+fn list_accounts(service: &Service) -> Result<(), Error> {
+    let print_row = |id: &str, devices: &str, items: &str, name: &str| {
+        print_line(format!("{id:32}  {devices:>7}  {items:>7}  {name}"));
+    };
+
+    print_row(
+        &text!("command-column-id"),
+        &text!("command-column-devices"),
+        &text!("command-column-items"),
+        &text!("command-column-name"),
+    );
+    for account in service.accounts()? {
+        let devices = if account.closed {
+            text!("command-account-closed")
+        } else {
+            account.devices.to_string()
+        };
+        print_row(
+            &account.id,
+            &devices,
+            &account.items.to_string(),
+            &account.name,
+        );
+    }
+    Ok(())
+}
+
+fn list_issued_codes(service: &Service) -> Result<(), Error> {
+    for record in service.code_records()? {
+        print_line(text!(
+            "command-code-record",
+            account = record.account,
+            issued = format_time(record.issued),
+            requested = record.request.requested_how,
+            identity = record.request.identity_check,
+            issuer = record.request.issued_by,
+            outcome = record.outcome,
+        ));
+        print_line("");
+    }
+    Ok(())
+}
+
+fn move_secret(settings: Settings) -> Result<(), Error> {
+    if settings.move_secret()? {
+        print_line(text!("command-secret-moved"));
+    } else {
+        // Opening the folder shows that the secret is under this token, and not under another.
+        open(settings)?;
+        print_line(text!("command-secret-moved-before"));
+    }
+    Ok(())
+}
+
+fn run_org(settings: Settings, command: Org) -> Result<(), Error> {
+    match command {
+        Org::Found { certificate } => {
+            let file = fs::read(&certificate).map_err(|source| Error::File {
+                path: certificate,
+                source,
+            })?;
+            open(settings)?.found_organisation(&file)?;
+            print_line(text!("command-founded"));
+        }
+        Org::Invite { person } => print_line(open(settings)?.invite_person(&person)?.as_str()),
+        Org::Deactivate { person } => {
+            open(settings)?.set_active(&person, false)?;
+            print_line(text!("command-deactivated"));
+        }
+        Org::Activate { person } => {
+            open(settings)?.set_active(&person, true)?;
+            print_line(text!("command-activated"));
+        }
+        Org::Assign { account, person } => {
+            open(settings)?.assign_account(&account, &person)?;
+            print_line(text!("command-assigned"));
+        }
+        Org::RevocationKey => print_line(open(settings)?.revocation_key().trim_end()),
+        Org::ScimToken => print_line(open(settings)?.issue_scim_token()?.as_str()),
+    }
+    Ok(())
+}
+
+fn run_audit(service: &Service, command: Audit) -> Result<(), Error> {
+    match command {
+        Audit::Verify { since } => {
+            let end = service.verify_audit(since)?;
+            print_line(text!("command-audit-whole", entries = end.entries));
+            print_line(end);
+            Ok(())
+        }
+        Audit::Export { format } => service.export_audit(format, io::stdout().lock()),
+    }
+}
+
+fn run_console(service: &Service, command: Console) -> Result<(), Error> {
+    match command {
+        Console::Invite { name } => print_line(service.invite_to_console(&name)?.as_str()),
+        Console::List => list_console_users(service)?,
+        Console::Remove { name } => {
+            service.remove_from_console(&name)?;
+            print_line(text!("command-console-user-removed"));
+        }
+    }
+    Ok(())
+}
+
+fn list_console_users(service: &Service) -> Result<(), Error> {
+    let print_row = |passkeys: &str, invited: &str, last_sign_in: &str, name: &str| {
+        print_line(format!(
+            "{passkeys:>8}  {invited:7}  {last_sign_in:28}  {name}"
+        ));
+    };
+
+    print_row(
+        &text!("command-column-passkeys"),
+        &text!("command-column-invited"),
+        &text!("command-column-last-sign-in"),
+        &text!("command-column-name"),
+    );
+    for user in service.console_users()? {
+        let invited = if user.invited {
+            text!("command-yes")
+        } else {
+            text!("command-no")
+        };
+        let last_sign_in = match user.last_sign_in {
+            Some(time) => format_time(time),
+            None => text!("command-never"),
+        };
+        print_row(
+            &user.passkeys.to_string(),
+            &invited,
+            &last_sign_in,
+            &user.name,
+        );
+    }
+    Ok(())
+}
+
+fn print_completions(shell: Shell) -> Result<(), Error> {
+    // The library panics if it cannot write, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(
+        shell,
+        &mut Arguments::command(),
+        "passloom-server",
+        &mut script,
+    );
+    io::stdout().write_all(&script).map_err(Error::Output)
+}
+
+fn write_manual(folder: PathBuf) -> Result<(), Error> {
+    fs::create_dir_all(&folder)
+        .and_then(|()| clap_mangen::generate_to(Arguments::command(), &folder))
+        .map_err(|source| Error::File {
+            path: folder,
+            source,
+        })
 }

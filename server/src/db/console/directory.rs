@@ -2,7 +2,7 @@
 //! account.
 
 use crate::db::organisation::schema::{
-    managed_accounts, managed_devices, people, team_members, teams,
+    group_members, groups, managed_accounts, managed_devices, people,
 };
 use crate::db::organisation::{containing, lower};
 use crate::db::{Person, Tx, Window, query};
@@ -18,10 +18,11 @@ pub(crate) struct Totals {
 }
 
 impl Tx<'_> {
-    /// By user name, those who were deleted included.
+    /// Searches by name, in the order of user names. Those who were deleted are included.
     pub(crate) fn search_people(&mut self, search: &str, window: Window) -> Result<Vec<Person>> {
         // SQLite's `lower` knows only ASCII. The key was lowered by us, in every script.
-        let (pattern, lowered) = (containing(search), containing(&search.to_lowercase()));
+        let pattern = containing(search);
+        let lowered = containing(&search.to_lowercase());
         let found = people::table
             .filter(lower(people::user_name).like(&pattern).escape('\\'))
             .or_filter(lower(people::display_name).like(&pattern).escape('\\'))
@@ -32,20 +33,19 @@ impl Tx<'_> {
                     .escape('\\'),
             )
             .order((lower(people::user_name), people::id));
-        Ok(query!(self, |c| found
-            .offset(window.offset)
-            .limit(window.limit)
-            .load(c))?)
+        Ok(query!(self, |c| {
+            found.offset(window.offset).limit(window.limit).load(c)
+        })?)
     }
 
     pub(crate) fn group_names_of(&mut self, person: &str) -> Result<Vec<String>> {
-        let theirs = team_members::table
-            .filter(team_members::person.eq(person))
-            .select(team_members::team);
-        let names = teams::table
-            .filter(teams::id.eq_any(theirs))
-            .order(teams::name)
-            .select(teams::name);
+        let theirs = group_members::table
+            .filter(group_members::person.eq(person))
+            .select(group_members::group);
+        let names = groups::table
+            .filter(groups::id.eq_any(theirs))
+            .order(groups::name)
+            .select(groups::name);
         Ok(query!(self, |c| names.load(c))?)
     }
 
@@ -59,15 +59,17 @@ impl Tx<'_> {
             )
             .filter(managed_devices::account.eq_any(open.select(managed_accounts::account)));
         let blocked = managed_devices::table.filter(managed_devices::blocked.is_not_null());
-        query!(self, |c| Ok(Totals {
-            active_people: people::table.filter(people::active).count().get_result(c)?,
-            inactive_people: people::table
-                .filter(people::active.eq(false))
-                .count()
-                .get_result(c)?,
-            accounts: open.count().get_result(c)?,
-            devices: in_use.count().get_result(c)?,
-            blocked_devices: blocked.count().get_result(c)?,
-        }))
+        query!(self, |c| {
+            Ok(Totals {
+                active_people: people::table.filter(people::active).count().get_result(c)?,
+                inactive_people: people::table
+                    .filter(people::active.eq(false))
+                    .count()
+                    .get_result(c)?,
+                accounts: open.count().get_result(c)?,
+                devices: in_use.count().get_result(c)?,
+                blocked_devices: blocked.count().get_result(c)?,
+            })
+        })
     }
 }

@@ -25,17 +25,18 @@ impl Tx<'_> {
     }
 
     pub(crate) fn console_user(&mut self, handle: &[u8]) -> Result<Option<ConsoleUser>> {
-        Ok(query!(self, |c| users::table
-            .find(handle)
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            users::table.find(handle).first(c).optional()
+        })?)
     }
 
     pub(crate) fn console_user_invited(&mut self, hash: &Hash) -> Result<Option<ConsoleUser>> {
-        Ok(query!(self, |c| users::table
-            .filter(users::invitation_hash.eq(hash))
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            users::table
+                .filter(users::invitation_hash.eq(hash))
+                .first(c)
+                .optional()
+        })?)
     }
 
     pub(crate) fn save_console_user(&mut self, user: &ConsoleUser) -> Result<()> {
@@ -56,18 +57,22 @@ impl Tx<'_> {
     }
 
     pub(crate) fn console_passkey(&mut self, id: &[u8]) -> Result<Option<String>> {
-        Ok(query!(self, |c| passkeys::table
-            .find(id)
-            .select(passkeys::stored)
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            passkeys::table
+                .find(id)
+                .select(passkeys::stored)
+                .first(c)
+                .optional()
+        })?)
     }
 
     pub(crate) fn console_passkeys_of(&mut self, handle: &[u8]) -> Result<Vec<String>> {
-        Ok(query!(self, |c| passkeys::table
-            .filter(passkeys::handle.eq(handle))
-            .select(passkeys::stored)
-            .load(c))?)
+        Ok(query!(self, |c| {
+            passkeys::table
+                .filter(passkeys::handle.eq(handle))
+                .select(passkeys::stored)
+                .load(c)
+        })?)
     }
 
     pub(crate) fn save_console_passkey(
@@ -84,19 +89,23 @@ impl Tx<'_> {
         let insert = diesel::insert_into(passkeys::table)
             .values(row)
             .on_conflict(passkeys::id);
-        query!(self, |c| insert
-            .do_update()
-            .set(passkeys::stored.eq(stored))
-            .execute(c))?;
+        query!(self, |c| {
+            insert
+                .do_update()
+                .set(passkeys::stored.eq(stored))
+                .execute(c)
+        })?;
         Ok(())
     }
 
     pub(crate) fn console_session(&mut self, hash: &Hash) -> Result<Option<String>> {
-        Ok(query!(self, |c| sessions::table
-            .find(hash)
-            .select(sessions::stored)
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            sessions::table
+                .find(hash)
+                .select(sessions::stored)
+                .first(c)
+                .optional()
+        })?)
     }
 
     /// Also forgets those that ended long ago, so that the table does not grow.
@@ -126,15 +135,18 @@ impl Tx<'_> {
     }
 
     pub(crate) fn save_console_session(&mut self, hash: &Hash, stored: &str) -> Result<()> {
-        query!(self, |c| diesel::update(sessions::table.find(hash))
-            .set(sessions::stored.eq(stored))
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::update(sessions::table.find(hash))
+                .set(sessions::stored.eq(stored))
+                .execute(c)
+        })?;
         Ok(())
     }
 
     pub(crate) fn remove_console_session(&mut self, hash: &Hash) -> Result<()> {
-        query!(self, |c| diesel::delete(sessions::table.find(hash))
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::delete(sessions::table.find(hash)).execute(c)
+        })?;
         Ok(())
     }
 }

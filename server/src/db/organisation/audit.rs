@@ -22,22 +22,24 @@ pub(crate) struct AuditEntry {
 
 impl Tx<'_> {
     pub(crate) fn add_audit_entry(&mut self, entry: &AuditEntry) -> Result<()> {
-        query!(self, |c| diesel::insert_into(audit::table)
-            .values(entry)
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::insert_into(audit::table).values(entry).execute(c)
+        })?;
         Ok(())
     }
 
-    /// Oldest first.
+    /// Gives the entries after this one, oldest first.
     pub(crate) fn audit_after(&mut self, number: i64, limit: i64) -> Result<Vec<AuditEntry>> {
-        Ok(query!(self, |c| audit::table
-            .filter(audit::number.gt(number))
-            .order(audit::number)
-            .limit(limit)
-            .load(c))?)
+        Ok(query!(self, |c| {
+            audit::table
+                .filter(audit::number.gt(number))
+                .order(audit::number)
+                .limit(limit)
+                .load(c)
+        })?)
     }
 
-    /// Newest first.
+    /// Searches every text field, and gives the newest entries first.
     pub(crate) fn find_audit_entries(
         &mut self,
         search: &str,
@@ -53,9 +55,8 @@ impl Tx<'_> {
         let found = audit::table
             .filter(lower(text).like(containing(search)).escape('\\'))
             .order(audit::number.desc());
-        Ok(query!(self, |c| found
-            .offset(window.offset)
-            .limit(window.limit)
-            .load(c))?)
+        Ok(query!(self, |c| {
+            found.offset(window.offset).limit(window.limit).load(c)
+        })?)
     }
 }

@@ -1,6 +1,8 @@
 //! The passkeys for attested sites, and which of them are revoked.
 
-use super::schema::{credentials, managed_accounts, managed_devices, people, team_members, teams};
+use super::schema::{
+    credentials, group_members, groups, managed_accounts, managed_devices, people,
+};
 use crate::db::{Tx, query};
 use crate::error::Result;
 use diesel::prelude::*;
@@ -58,19 +60,21 @@ impl Tx<'_> {
             .eq(&device.0)
             .or(credentials::first_epoch.le(last_epoch).assume_not_null());
         let ours = credentials::table.filter(credentials::account.eq(&account.0).and(within_reach));
-        Ok(query!(self, |c| diesel::update(ours)
-            .set(credentials::exposed.eq(true))
-            .execute(c))?)
+        Ok(query!(self, |c| {
+            diesel::update(ours)
+                .set(credentials::exposed.eq(true))
+                .execute(c)
+        })?)
     }
 
     /// `groups` are those that have access, if only some do.
     pub(crate) fn revoked(&mut self, site: &str, groups: &[String]) -> Result<Revoked> {
-        let named = teams::table
-            .filter(teams::name.eq_any(groups))
-            .select(teams::id);
-        let members = team_members::table
-            .filter(team_members::team.eq_any(named))
-            .select(team_members::person);
+        let named = groups::table
+            .filter(groups::name.eq_any(groups))
+            .select(groups::id);
+        let members = group_members::table
+            .filter(group_members::group.eq_any(named))
+            .select(group_members::person);
         let has_access = people::active.and(
             people::id
                 .eq_any(members)
@@ -98,9 +102,11 @@ impl Tx<'_> {
                     .or(managed_devices::account.ne_all(staying)),
             )
             .select(managed_devices::public_key);
-        query!(self, |c| Ok(Revoked {
-            credentials: passkeys.load(c)?,
-            device_keys: devices.load(c)?
-        }))
+        query!(self, |c| {
+            Ok(Revoked {
+                credentials: passkeys.load(c)?,
+                device_keys: devices.load(c)?,
+            })
+        })
     }
 }

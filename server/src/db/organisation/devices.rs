@@ -23,26 +23,35 @@ pub(crate) struct ManagedDevice {
     pub(crate) erase_order: Option<Vec<u8>>,
 }
 
+#[derive(Queryable)]
+pub(crate) struct DeviceWithOwner {
+    pub(crate) device: ManagedDevice,
+    pub(crate) person_id: String,
+    pub(crate) user_name: String,
+}
+
 impl Tx<'_> {
     pub(crate) fn managed_device(&mut self, id: DeviceId) -> Result<Option<ManagedDevice>> {
-        Ok(query!(self, |c| managed_devices::table
-            .find(&id.0)
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            managed_devices::table.find(&id.0).first(c).optional()
+        })?)
     }
 
     pub(crate) fn managed_devices_of(&mut self, account: AccountId) -> Result<Vec<ManagedDevice>> {
         let ours = managed_devices::table.filter(managed_devices::account.eq(&account.0));
-        Ok(query!(self, |c| ours
-            .order((managed_devices::added, managed_devices::id))
-            .load(c))?)
+        Ok(query!(self, |c| {
+            ours.order((managed_devices::added, managed_devices::id))
+                .load(c)
+        })?)
     }
 
-    /// In every account that has had this key.
+    /// Finds the device with this key in every account that has had it.
     pub(crate) fn managed_devices_with(&mut self, key: &PublicKey) -> Result<Vec<ManagedDevice>> {
-        Ok(query!(self, |c| managed_devices::table
-            .filter(managed_devices::public_key.eq(&key.0))
-            .load(c))?)
+        Ok(query!(self, |c| {
+            managed_devices::table
+                .filter(managed_devices::public_key.eq(&key.0))
+                .load(c)
+        })?)
     }
 
     /// A column that is set stays set.
@@ -54,12 +63,12 @@ impl Tx<'_> {
         Ok(())
     }
 
-    /// Each with its person's id and user name, by that name.
+    /// Searches by device name, serial and user name, in the order of user names.
     pub(crate) fn find_devices(
         &mut self,
         search: &str,
         window: Window,
-    ) -> Result<Vec<(ManagedDevice, String, String)>> {
+    ) -> Result<Vec<DeviceWithOwner>> {
         let pattern = containing(search);
         let found = managed_devices::table
             .inner_join(
@@ -75,9 +84,8 @@ impl Tx<'_> {
                 managed_devices::id,
             ))
             .select((managed_devices::all_columns, people::id, people::user_name));
-        Ok(query!(self, |c| found
-            .offset(window.offset)
-            .limit(window.limit)
-            .load(c))?)
+        Ok(query!(self, |c| {
+            found.offset(window.offset).limit(window.limit).load(c)
+        })?)
     }
 }

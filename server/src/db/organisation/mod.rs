@@ -9,8 +9,8 @@ mod policies;
 pub(crate) mod schema;
 
 pub(crate) use audit::AuditEntry;
-pub(crate) use devices::ManagedDevice;
-pub(crate) use directory::{Lookup, Team};
+pub(crate) use devices::{DeviceWithOwner, ManagedDevice};
+pub(crate) use directory::{Group, Lookup};
 pub(crate) use people::Person;
 
 diesel::define_sql_function!(fn lower(text: diesel::sql_types::Text) -> diesel::sql_types::Text);
@@ -24,14 +24,12 @@ pub(crate) struct Window {
 
 /// A pattern for `lower(…).like(…).escape('\\')` that finds `search` anywhere, as plain text.
 pub(crate) fn containing(search: &str) -> String {
-    format!(
-        "%{}%",
-        search
-            .trim()
-            .to_ascii_lowercase()
-            .replace('\0', "")
-            .replace('\\', r"\\")
-            .replace('%', r"\%")
-            .replace('_', r"\_")
-    )
+    let escaped = search
+        .trim()
+        .to_ascii_lowercase()
+        .replace('\0', "")
+        .replace('\\', r"\\")
+        .replace('%', r"\%")
+        .replace('_', r"\_");
+    format!("%{escaped}%")
 }

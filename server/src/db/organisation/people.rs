@@ -1,10 +1,10 @@
 //! The directory's people, and the accounts that are theirs.
 
-use super::schema::{managed_accounts, people, sightings, team_members, teams};
+use super::schema::{group_members, groups, managed_accounts, people, sightings};
 use crate::db::{Tx, query};
 use crate::error::Result;
 use diesel::prelude::*;
-use passloom_core::protocol::{AccountId, Time, decode};
+use passloom_core::protocol::{AccountId, Time, decode, random_bytes};
 
 #[derive(Clone, Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = people, treat_none_as_null = true)]
@@ -23,19 +23,37 @@ pub(crate) struct Person {
     pub(crate) modified: Time,
 }
 
+impl Person {
+    pub(crate) fn new(user_name: &str, now: Time) -> Self {
+        Self {
+            id: data_encoding::HEXLOWER.encode(&random_bytes::<16>()),
+            user_name: user_name.into(),
+            user_key: Some(user_name.to_lowercase()),
+            display_name: String::new(),
+            external_id: None,
+            subject: None,
+            active: true,
+            attributes: "{}".into(),
+            created: now,
+            modified: now,
+        }
+    }
+}
+
 impl Tx<'_> {
     pub(crate) fn person(&mut self, id: &str) -> Result<Option<Person>> {
-        Ok(query!(self, |c| people::table
-            .find(id)
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            people::table.find(id).first(c).optional()
+        })?)
     }
 
     pub(crate) fn person_named(&mut self, user_name: &str) -> Result<Option<Person>> {
-        Ok(query!(self, |c| people::table
-            .filter(people::user_key.eq(user_name.to_lowercase()))
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            people::table
+                .filter(people::user_key.eq(user_name.to_lowercase()))
+                .first(c)
+                .optional()
+        })?)
     }
 
     pub(crate) fn save_person(&mut self, person: &Person) -> Result<()> {
@@ -47,43 +65,42 @@ impl Tx<'_> {
     }
 
     pub(crate) fn is_in_any(&mut self, person: &str, groups: &[String]) -> Result<bool> {
-        let named = teams::table
-            .filter(teams::name.eq_any(groups))
-            .select(teams::id);
-        let theirs = team_members::table.filter(
-            team_members::person
+        let named = groups::table
+            .filter(groups::name.eq_any(groups))
+            .select(groups::id);
+        let theirs = group_members::table.filter(
+            group_members::person
                 .eq(person)
-                .and(team_members::team.eq_any(named)),
+                .and(group_members::group.eq_any(named)),
         );
-        Ok(query!(self, |c| diesel::select(diesel::dsl::exists(
-            theirs
-        ))
-        .get_result(c))?)
+        Ok(query!(self, |c| {
+            diesel::select(diesel::dsl::exists(theirs)).get_result(c)
+        })?)
     }
 
     pub(crate) fn owner_of(&mut self, account: AccountId) -> Result<Option<Person>> {
         let owner = managed_accounts::table
             .find(&account.0)
             .select(managed_accounts::person);
-        Ok(query!(self, |c| people::table
-            .filter(people::id.eq_any(owner))
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            people::table
+                .filter(people::id.eq_any(owner))
+                .first(c)
+                .optional()
+        })?)
     }
 
-    /// Those that are not closed.
+    /// The person's accounts that are not closed.
     pub(crate) fn accounts_of(&mut self, person: &str) -> Result<Vec<AccountId>> {
         let theirs = managed_accounts::table.filter(
             managed_accounts::person
                 .eq(person)
                 .and(managed_accounts::closed.eq(false)),
         );
-        query!(self, |c| theirs
-            .select(managed_accounts::account)
-            .load::<Vec<u8>>(c))?
-        .iter()
-        .map(|id| Ok(decode(id)?))
-        .collect()
+        let ids: Vec<Vec<u8>> = query!(self, |c| {
+            theirs.select(managed_accounts::account).load(c)
+        })?;
+        ids.iter().map(|id| Ok(decode(id)?)).collect()
     }
 
     pub(crate) fn set_owner(&mut self, account: AccountId, person: &str) -> Result<()> {
@@ -102,27 +119,25 @@ impl Tx<'_> {
 
     pub(crate) fn close_managed_account(&mut self, account: AccountId) -> Result<()> {
         let closed = managed_accounts::closed.eq(true);
-        query!(self, |c| diesel::update(
-            managed_accounts::table.find(&account.0)
-        )
-        .set(closed)
-        .execute(c))?;
+        query!(self, |c| {
+            diesel::update(managed_accounts::table.find(&account.0))
+                .set(closed)
+                .execute(c)
+        })?;
         Ok(())
     }
 
     /// Notes a login. Returns the account's networks since that time, if this one is new among
     /// them.
-    pub(crate) fn sight(
+    pub(crate) fn record_network(
         &mut self,
         account: AccountId,
         network: &str,
         now: Time,
         since: Time,
     ) -> Result<Vec<String>> {
-        let (ours, time) = (
-            sightings::table.filter(sightings::account.eq(&account.0)),
-            sightings::time.eq(now),
-        );
+        let ours = sightings::table.filter(sightings::account.eq(&account.0));
+        let time = sightings::time.eq(now);
         let row = (
             sightings::account.eq(&account.0),
             sightings::network.eq(network),
@@ -130,11 +145,9 @@ impl Tx<'_> {
         );
         query!(self, |c| {
             diesel::delete(ours.filter(sightings::time.lt(since))).execute(c)?;
-            if diesel::update(ours.filter(sightings::network.eq(network)))
-                .set(time)
-                .execute(c)?
-                == 1
-            {
+            let known = ours.filter(sightings::network.eq(network));
+            let was_known = diesel::update(known).set(time).execute(c)? == 1;
+            if was_known {
                 return Ok(Vec::new());
             }
             diesel::insert_into(sightings::table)

@@ -8,13 +8,15 @@ use passloom_core::protocol::organisation::{PolicyUpdate, SignedPolicyHeader};
 use passloom_core::protocol::{decode, encode};
 
 impl Tx<'_> {
-    /// The newest, encoded.
+    /// Gives the newest policy's signed header, as it is stored.
     pub(crate) fn newest_policy_header(&mut self) -> Result<Option<Vec<u8>>> {
-        Ok(query!(self, |c| policies::table
-            .order(policies::version.desc())
-            .select(policies::header)
-            .first(c)
-            .optional())?)
+        Ok(query!(self, |c| {
+            policies::table
+                .order(policies::version.desc())
+                .select(policies::header)
+                .first(c)
+                .optional()
+        })?)
     }
 
     pub(crate) fn policy_after(&mut self, version: u64) -> Result<Option<PolicyUpdate>> {
@@ -29,10 +31,12 @@ impl Tx<'_> {
         };
         let needed =
             later.filter(policies::changes_administrators.or(policies::version.eq(newest)));
-        let headers: Vec<Vec<u8>> = query!(self, |c| needed
-            .order(policies::version)
-            .select(policies::header)
-            .load(c))?;
+        let headers: Vec<Vec<u8>> = query!(self, |c| {
+            needed
+                .order(policies::version)
+                .select(policies::header)
+                .load(c)
+        })?;
         Ok(Some(PolicyUpdate {
             headers: headers
                 .iter()
@@ -55,9 +59,9 @@ impl Tx<'_> {
             policies::rules.eq(rules),
             policies::changes_administrators.eq(changes_administrators),
         );
-        query!(self, |c| diesel::insert_into(policies::table)
-            .values(row)
-            .execute(c))?;
+        query!(self, |c| {
+            diesel::insert_into(policies::table).values(row).execute(c)
+        })?;
         Ok(())
     }
 }

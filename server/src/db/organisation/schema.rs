@@ -26,7 +26,8 @@ diesel::table! {
 }
 
 diesel::table! {
-    teams (id) {
+    #[sql_name = "teams"]
+    groups (id) {
         id -> Text,
         name -> Text,
         external_id -> Nullable<Text>,
@@ -36,8 +37,10 @@ diesel::table! {
 }
 
 diesel::table! {
-    team_members (person, team) {
-        team -> Text,
+    #[sql_name = "team_members"]
+    group_members (person, group) {
+        #[sql_name = "team"]
+        group -> Text,
         person -> Text,
     }
 }
@@ -99,8 +102,8 @@ diesel::table! {
 
 diesel::allow_tables_to_appear_in_same_query!(
     people,
-    teams,
-    team_members,
+    groups,
+    group_members,
     managed_accounts,
     managed_devices,
     credentials

@@ -3,26 +3,26 @@
 
 mod target;
 
-pub(crate) use target::Target;
-
-use super::{Backend, Mode, Work, is_kept, migrate};
-use crate::error::{Failure, Result};
-use crate::wake::Wakers;
-use crate::{Error, locked};
+use super::{Backend, Mode, Notification, Work, is_kept, migrate};
+use crate::config::database::PostgresSettings;
+use crate::error::{Error, RequestError, Result};
+use crate::sync::locked;
 use data_encoding::HEXLOWER;
+use diesel::RunQueryDsl;
 use diesel::connection::SimpleConnection;
 use diesel::dsl::sql;
 use diesel::sql_types::Bool;
-use diesel::{QueryResult, RunQueryDsl};
 use diesel_async::async_connection_wrapper::AsyncConnectionWrapper;
 use diesel_async::{AsyncPgConnection, SimpleAsyncConnection};
 use diesel_migrations::{EmbeddedMigrations, embed_migrations};
 use futures_util::StreamExt;
 use passloom_core::protocol::{AccountId, Refusal, decode};
 use std::convert::Infallible;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
+use target::Target;
 use tokio::runtime::{Builder, Handle, Runtime};
 use tokio::time::{sleep, timeout};
 
@@ -32,7 +32,7 @@ const MIGRATIONS: EmbeddedMigrations = embed_migrations!("../migrations/postgres
 /// After this many lost races a write waits to run alone, so that every write gets through.
 const SHARED_TRIES: u32 = 3;
 const TRIES: u32 = SHARED_TRIES + 2;
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 /// A scan of a small table would conflict with every write to it, and an acknowledged commit must
 /// be on disk.
@@ -56,10 +56,14 @@ struct Slots {
 }
 
 /// The right to one connection.
-struct Lease<'a>(&'a Pool, Option<Backend>);
+struct Lease<'a> {
+    pool: &'a Pool,
+    /// The connection, while it is open and not inside a transaction.
+    idle: Option<Backend>,
+}
 
 impl Pool {
-    pub(super) fn open(target: &Target) -> Result<Self, Error> {
+    pub(super) fn open(settings: &PostgresSettings) -> Result<Self, Error> {
         let runtime = Builder::new_multi_thread()
             .worker_threads(2)
             .thread_name("postgres")
@@ -67,7 +71,7 @@ impl Pool {
             .build();
         let runtime = runtime.map_err(|error| Error::Database(error.to_string()))?;
         let pool = Self {
-            target: target.clone(),
+            target: Target::new(settings)?,
             handle: runtime.handle().clone(),
             runtime: Some(runtime),
             slots: Mutex::new(Slots {
@@ -83,12 +87,13 @@ impl Pool {
             &mut connection,
             "SELECT pg_advisory_lock(hashtext('passloom ' || current_schema))",
         )
-        .map_err(Failure::from)?;
+        .map_err(RequestError::from)?;
         migrate(&mut connection, MIGRATIONS)?;
-        if diesel::select(sql::<Bool>("current_setting('fsync') = 'off'"))
+
+        let is_fsync_off = diesel::select(sql::<Bool>("current_setting('fsync') = 'off'"))
             .get_result(&mut connection)
-            == Ok(true)
-        {
+            .map_err(RequestError::from)?;
+        if is_fsync_off {
             tracing::warn!(
                 "PostgreSQL runs with fsync off, so a power cut can lose what was acknowledged"
             );
@@ -100,7 +105,7 @@ impl Pool {
         let mut lease = self.lease()?;
         let mut tries = 0;
         loop {
-            let mut backend = lease.begin(&beginning(mode, tries >= SHARED_TRIES))?;
+            let mut backend = lease.begin(&begin_statement(mode, tries >= SHARED_TRIES))?;
             let mut changed = Vec::new();
             let outcome = work(&mut backend, &mut changed);
             // After a failed statement COMMIT would succeed and commit nothing. The SELECT fails in
@@ -111,18 +116,17 @@ impl Pool {
                 "SELECT; ROLLBACK".into()
             };
             let Err(error) = backend.execute(&end) else {
-                lease.1 = Some(backend);
+                lease.idle = Some(backend);
                 return outcome;
             };
             if !was_undone(&error) || backend.execute("ROLLBACK").is_err() {
                 return Err(unavailable(&error.to_string()));
             }
-            lease.1 = Some(backend);
+            lease.idle = Some(backend);
             tries += 1;
-            if mode == Mode::Read
-                || tries == TRIES
-                || matches!(outcome, Err(Failure::Refused(Refusal::Malformed)))
-            {
+            // Text that PostgreSQL cannot store would fail in the same way each time.
+            let is_malformed = matches!(outcome, Err(RequestError::Refused(Refusal::Malformed)));
+            if mode == Mode::Read || tries == TRIES || is_malformed {
                 return if is_kept(&outcome) {
                     Err(error.into())
                 } else {
@@ -137,11 +141,11 @@ impl Pool {
         self.retries.load(Relaxed)
     }
 
-    pub(super) fn listen(&self, wakers: Arc<Wakers>) {
+    pub(super) fn listen(&self, notify: impl Fn(Notification) + Send + Sync + 'static) {
         let target = self.target.clone();
         self.handle.spawn(async move {
             loop {
-                let Err(cause) = hear(&target, &wakers).await;
+                let Err(cause) = receive_notifications(&target, &notify).await;
                 tracing::warn!(cause, "not hearing the other nodes; connecting again");
                 sleep(Duration::from_secs(1)).await;
             }
@@ -152,13 +156,16 @@ impl Pool {
         let is_full = |slots: &mut Slots| slots.in_use >= self.target.connections;
         let waited = self
             .freed
-            .wait_timeout_while(locked(&self.slots), PATIENCE, is_full);
+            .wait_timeout_while(locked(&self.slots), TIMEOUT, is_full);
         let (mut slots, waited) = waited.unwrap_or_else(PoisonError::into_inner);
         if waited.timed_out() {
             return Err(unavailable("every connection is in use"));
         }
         slots.in_use += 1;
-        Ok(Lease(self, slots.idle.pop()))
+        Ok(Lease {
+            pool: self,
+            idle: slots.idle.pop(),
+        })
     }
 
     fn connect(&self) -> Result<Connection, String> {
@@ -172,12 +179,12 @@ impl Pool {
 impl Lease<'_> {
     /// An idle connection may have died with a restart of the database, which is no reason to fail.
     fn begin(&mut self, sql: &str) -> Result<Backend> {
-        if let Some(mut idle) = self.1.take()
+        if let Some(mut idle) = self.idle.take()
             && idle.execute(sql).is_ok()
         {
             return Ok(idle);
         }
-        let mut new = Backend::Postgres(self.0.connect().map_err(|cause| unavailable(&cause))?);
+        let mut new = Backend::Postgres(self.pool.connect().map_err(|cause| unavailable(&cause))?);
         new.execute(sql)
             .map_err(|error| unavailable(&error.to_string()))
             .map(|()| new)
@@ -186,10 +193,10 @@ impl Lease<'_> {
 
 impl Drop for Lease<'_> {
     fn drop(&mut self) {
-        let mut slots = locked(&self.0.slots);
-        slots.idle.extend(self.1.take());
+        let mut slots = locked(&self.pool.slots);
+        slots.idle.extend(self.idle.take());
         slots.in_use -= 1;
-        self.0.freed.notify_one();
+        self.pool.freed.notify_one();
     }
 }
 
@@ -197,15 +204,14 @@ impl Drop for Pool {
     fn drop(&mut self) {
         // The last reference may be dropped inside another runtime, where waiting for this one
         // would panic.
-        self.runtime
-            .take()
-            .into_iter()
-            .for_each(Runtime::shutdown_background);
+        if let Some(runtime) = self.runtime.take() {
+            runtime.shutdown_background();
+        }
     }
 }
 
 /// LOCK takes no snapshot, so a write that runs alone sees all that came before it.
-fn beginning(mode: Mode, alone: bool) -> String {
+fn begin_statement(mode: Mode, alone: bool) -> String {
     let limit = "SET LOCAL idle_in_transaction_session_timeout = '15s'";
     let lock = if alone { "EXCLUSIVE" } else { "ROW SHARE" };
     match mode {
@@ -213,20 +219,18 @@ fn beginning(mode: Mode, alone: bool) -> String {
         Mode::Write => {
             format!("BEGIN ISOLATION LEVEL SERIALIZABLE; {limit}; LOCK turns IN {lock} MODE")
         }
-        Mode::Tidy => format!("BEGIN ISOLATION LEVEL READ COMMITTED; {limit}"),
+        Mode::UnorderedWrite => format!("BEGIN ISOLATION LEVEL READ COMMITTED; {limit}"),
     }
 }
 
 /// Inside the transaction, NOTIFY would hold one lock for the whole database until the flush. Sent
 /// in the same message as COMMIT, it is carried out even if this node dies.
 fn commit(changed: &[AccountId]) -> String {
-    let notices = changed
-        .iter()
-        .map(|account| format!("; NOTIFY passloom, '{}'", HEXLOWER.encode(&account.0)));
-    ["SELECT; COMMIT".into()]
-        .into_iter()
-        .chain(notices)
-        .collect()
+    let mut statement = String::from("SELECT; COMMIT");
+    for account in changed {
+        statement += &format!("; NOTIFY passloom, '{}'", HEXLOWER.encode(&account.0));
+    }
+    statement
 }
 
 /// Whether the transaction is known not to have been committed: it had failed before, or it lost a
@@ -236,7 +240,7 @@ fn was_undone(error: &diesel::result::Error) -> bool {
         .is_some_and(|state| ["25P02", "40001", "40P01"].contains(&state.as_str()))
 }
 
-fn unavailable(cause: &str) -> Failure {
+fn unavailable(cause: &str) -> RequestError {
     tracing::error!(cause, "the database is unavailable");
     Refusal::Unavailable.into()
 }
@@ -250,35 +254,42 @@ async fn connect(target: &Target, first: &str) -> Result<AsyncPgConnection, Stri
             .map_err(|error| error.to_string())
             .map(|()| connection)
     };
-    timeout(PATIENCE, connect)
+    timeout(TIMEOUT, connect)
         .await
         .map_err(|_| "it took too long to connect")?
 }
 
-async fn hear(target: &Target, wakers: &Wakers) -> Result<Infallible, String> {
+/// Passes notifications on until the connection fails, and then says why.
+async fn receive_notifications(
+    target: &Target,
+    notify: &impl Fn(Notification),
+) -> Result<Infallible, String> {
     let mut connection = connect(target, "LISTEN passloom").await?;
-    // Whatever was said while nobody listened is found by looking again.
-    wakers.wake_all();
+    notify(Notification::Connected);
+
     loop {
-        let heard = timeout(
-            PATIENCE,
+        let next = timeout(
+            TIMEOUT,
             std::pin::pin!(connection.notifications_stream()).next(),
         )
         .await;
-        let state: QueryResult<()> = match heard {
+        match next {
+            Ok(Some(Ok(notification))) => match account_in(&notification.payload) {
+                Some(account) => notify(Notification::Changed(account)),
+                None => tracing::warn!("a notification named no account"),
+            },
+            Ok(Some(Err(error))) => return Err(error.to_string()),
             Ok(None) => return Err("the connection ended".into()),
-            Ok(Some(notice)) => notice.map(|notice| {
-                let account = HEXLOWER
-                    .decode(notice.payload.as_bytes())
-                    .ok()
-                    .and_then(|bytes| decode(&bytes).ok());
-                account.into_iter().for_each(|account| wakers.wake(account));
-            }),
-            // A connection that has been cut can be as silent as a quiet one.
-            Err(_) => timeout(PATIENCE, connection.batch_execute("SELECT"))
+            // A connection that has been cut is as silent as a quiet one, so it is tested.
+            Err(_) => timeout(TIMEOUT, connection.batch_execute("SELECT"))
                 .await
-                .map_err(|_| "it does not answer")?,
-        };
-        state.map_err(|error| error.to_string())?;
+                .map_err(|_| "it does not answer")?
+                .map_err(|error| error.to_string())?,
+        }
     }
+}
+
+fn account_in(payload: &str) -> Option<AccountId> {
+    let bytes = HEXLOWER.decode(payload.as_bytes()).ok()?;
+    decode(&bytes).ok()
 }

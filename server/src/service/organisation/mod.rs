@@ -3,10 +3,9 @@
 //! devices check themselves.
 
 pub(crate) mod access;
-pub(crate) mod audit;
+pub(crate) mod console;
 pub(crate) mod devices;
-mod operator;
+pub(crate) mod directory;
+pub(super) mod monitoring;
 pub(crate) mod policy;
 mod revocation;
-
-pub use audit::{AuditFormat, Checkpoint};

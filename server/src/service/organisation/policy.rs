@@ -1,36 +1,33 @@
 //! The policy in force.
 
-use super::audit;
-use crate::error::{Failure, Result};
-use crate::service::Context;
+use crate::error::{RequestError, Result};
+use crate::service::{Context, audit};
 use passloom_core::protocol::organisation::{Policy, PolicyFault, PolicyHeader, PolicyUpdate};
 use passloom_core::protocol::{AccountId, Refusal, decode, format_time};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-pub(super) const FOUNDED: &str = "organisation";
+/// The name under which the database stores the organisation's id, once the operator has named its
+/// first administrator.
+pub(crate) const ORGANISATION_ID: &str = "organisation";
 
-/// The last policy that was verified, with its policy header as it is stored.
-#[derive(Default)]
-pub(crate) struct PolicyCache(Mutex<Option<(Vec<u8>, Arc<Policy>)>>);
-
+/// The policy in force, if this server has an organisation.
 pub(crate) fn current(cx: &mut Context) -> Result<Option<Arc<Policy>>> {
     let Some(header) = cx.tx.newest_policy_header()? else {
         return Ok(None);
     };
-    let cache = || crate::locked(&cx.service.policy.0);
-    if let Some((_, policy)) = cache().as_ref().filter(|(known, _)| *known == header) {
-        return Ok(Some(policy.clone()));
+    if let Some(policy) = cx.service.policy_cache.get(&header) {
+        return Ok(Some(policy));
     }
-    let policy = cx
-        .tx
-        .policy_after(0)?
-        .map(|update| Policy::after(None, &update))
-        .transpose();
-    let policy = policy
-        .map_err(|fault| Failure::Broken(format!("stored policy: {fault}")))?
-        .map(Arc::new);
-    *cache() = policy.clone().map(|policy| (header, policy));
-    Ok(policy)
+
+    let Some(update) = cx.tx.policy_after(0)? else {
+        return Ok(None);
+    };
+    let policy = Policy::after(None, &update)
+        .map_err(|fault| RequestError::Internal(format!("stored policy: {fault}")))?;
+
+    let policy = Arc::new(policy);
+    cx.service.policy_cache.put(header, policy.clone());
+    Ok(Some(policy))
 }
 
 pub(crate) fn required(cx: &mut Context) -> Result<Arc<Policy>> {
@@ -41,59 +38,59 @@ pub(crate) fn required(cx: &mut Context) -> Result<Arc<Policy>> {
 /// named the founder.
 pub(crate) fn install(cx: &mut Context, update: &PolicyUpdate, actor: &str) -> Result<()> {
     let before = current(cx)?;
-    let policy = match &before {
+    let verified = match &before {
         Some(before) => Policy::after(Some(before), update),
-        None => Policy::first(
-            decode::<AccountId>(&cx.tx.value(FOUNDED)?.ok_or(Refusal::NoOrganisation)?)?,
-            update,
-        ),
+        None => {
+            let stored_id = cx
+                .tx
+                .value(ORGANISATION_ID)?
+                .ok_or(Refusal::NoOrganisation)?;
+            Policy::first(decode::<AccountId>(&stored_id)?, update)
+        }
     };
-    let policy = policy.map_err(Refusal::Policy)?;
+    let policy = verified.map_err(Refusal::Policy)?;
+    let newest = policy.header();
+
     let mut administrators = before.map(|before| before.header().administrators.clone());
     for signed in &update.headers {
         let header: PolicyHeader =
             decode(&signed.bytes).map_err(|_| Refusal::Policy(PolicyFault::Malformed))?;
-        let rules = if header == *policy.header() {
-            &update.rules[..]
+
+        // An update brings the rules of its newest version only.
+        let rules: &[u8] = if header == *newest {
+            &update.rules
         } else {
             &[]
         };
-        let changes =
-            administrators.replace(header.administrators.clone()) != Some(header.administrators);
-        cx.tx.add_policy(header.version, signed, rules, changes)?;
+        let changes_administrators = administrators.as_ref() != Some(&header.administrators);
+        cx.tx
+            .add_policy(header.version, signed, rules, changes_administrators)?;
+        administrators = Some(header.administrators);
     }
-    let PolicyHeader {
-        version, expires, ..
-    } = policy.header();
-    audit::record(
-        cx,
-        actor,
-        "policy_published",
-        "",
-        &format!("version {version}, until {}", format_time(*expires)),
-    )
+
+    let detail = format!(
+        "version {}, until {}",
+        newest.version,
+        format_time(newest.expires)
+    );
+    audit::record(cx, actor, "policy_published", "", &detail)
 }
 
-/// Takes back from a roster what a restore from a backup has lost.
-pub(crate) fn catch_up(cx: &mut Context, update: &PolicyUpdate) -> Result<()> {
-    let known = current(cx)?.map_or(0, |policy| policy.header().version);
-    let is_newer =
-        |bytes: &[u8]| decode(bytes).is_ok_and(|header: PolicyHeader| header.version > known);
-    let headers: Vec<_> = update
-        .headers
-        .iter()
-        .filter(|signed| is_newer(&signed.bytes))
-        .cloned()
-        .collect();
+/// Takes back from a roster the versions that a restore from a backup has lost.
+pub(super) fn catch_up(cx: &mut Context, update: &PolicyUpdate) -> Result<()> {
+    let known_version = current(cx)?.map_or(0, |policy| policy.header().version);
+
+    let mut headers = update.headers.clone();
+    headers.retain(|signed| {
+        decode(&signed.bytes).is_ok_and(|header: PolicyHeader| header.version > known_version)
+    });
     if headers.is_empty() {
         return Ok(());
     }
-    install(
-        cx,
-        &PolicyUpdate {
-            headers,
-            rules: update.rules.clone(),
-        },
-        "a device",
-    )
+
+    let lost = PolicyUpdate {
+        headers,
+        rules: update.rules.clone(),
+    };
+    install(cx, &lost, "a device")
 }

@@ -2,7 +2,8 @@
 
 use super::policy;
 use crate::db::Mode;
-use crate::{Error, Service};
+use crate::error::Error;
+use crate::service::Service;
 use data_encoding::BASE64URL_NOPAD;
 use passloom_core::protocol::organisation::pem;
 use passloom_core::protocol::{Time, sha256};
@@ -13,20 +14,19 @@ use serde_json::json;
 const LIFETIME: Time = 3600;
 
 impl Service {
-    /// Gives nothing for a site that the policy does not list.
+    /// Gives a site its signed revocation list, or nothing if the policy does not list that site.
     pub fn revocation_list(&self, rp_id: &str) -> Result<Option<String>, Error> {
-        let (revoked, now) = self.transaction(Mode::Read, |cx| {
-            let policy = policy::current(cx)?.filter(|policy| policy.rules().attests_to(rp_id));
-            Ok((
-                policy
-                    .map(|policy| cx.tx.revoked(rp_id, &policy.rules().groups))
-                    .transpose()?,
-                cx.now,
-            ))
+        let revoked = self.transaction(Mode::Read, |cx| match policy::current(cx)? {
+            Some(policy) if policy.rules().attests_to(rp_id) => {
+                cx.tx.revoked(rp_id, &policy.rules().groups).map(Some)
+            }
+            _ => Ok(None),
         })?;
         let Some(revoked) = revoked else {
             return Ok(None);
         };
+
+        let now = self.now();
         let base64url = |bytes: &[u8]| BASE64URL_NOPAD.encode(bytes);
         let mut devices: Vec<_> = revoked
             .device_keys
@@ -42,14 +42,13 @@ impl Service {
             "credentials": Vec::from_iter(revoked.credentials.iter().map(|hash| base64url(hash))),
             "devices": devices,
         });
+
         let header = json!({ "alg": "ES256", "typ": "passloom-revocations+jwt" });
         let signed = [header, claims]
             .map(|part| base64url(part.to_string().as_bytes()))
             .join(".");
-        Ok(Some(format!(
-            "{signed}.{}",
-            base64url(&self.secret.sign_revocations(signed.as_bytes()).0)
-        )))
+        let signature = self.secret.sign_revocations(signed.as_bytes());
+        Ok(Some(format!("{signed}.{}", base64url(&signature.0))))
     }
 
     /// The public key that verifies those lists, in PEM.

@@ -1,93 +1,109 @@
 //! The mail addresses that notices go to. Each is confirmed by a code sent to it.
 
-use crate::db::Address;
+use crate::db::{Address, FailureCount};
 use crate::error::{Result, require};
-use crate::guard::FreshWriter;
-use crate::notices;
-use crate::service::Context;
-use crate::throttle;
+use crate::service::codes::address_code_hash;
+use crate::service::guard::FreshWriter;
+use crate::service::{Context, notices};
 use passloom_core::protocol::calls::{AddAddress, AddressCode, ConfirmAddress, RemoveAddress};
 use passloom_core::protocol::code::{self, Kind};
 use passloom_core::protocol::{AccountId, EventKind, Refusal, limits, random_bytes, text};
 
+const CONFIRMATIONS_PER_HOUR: u32 = 10;
+
+/// Mails a confirmation code to the address, unless it is confirmed already.
 pub(super) fn add(cx: &mut Context, login: FreshWriter, call: AddAddress) -> Result<()> {
     login.require_trusted_password()?;
-    require(cx.service.settings.relay.is_some(), Refusal::NoMail)?;
-    let (id, address) = (login.account.id, normalise(&call.address)?);
-    let (same, others): (Vec<_>, Vec<_>) = cx
-        .tx
-        .addresses(id)?
-        .into_iter()
-        .partition(|known| known.address == address);
-    if same.iter().any(|known| known.code_hash.is_none()) {
+    require(cx.service.settings.mail.is_some(), Refusal::NoMail)?;
+    let id = login.account().id;
+    let address = normalise(&call.address)?;
+
+    let known = cx.tx.addresses(id)?;
+    if known
+        .iter()
+        .any(|known| known.address == address && known.is_confirmed())
+    {
         return Ok(());
     }
+    let others = known
+        .iter()
+        .filter(|other| other.address != address && other.is_current(cx.now));
     require(
-        others
-            .iter()
-            .filter(|other| other.is_current(cx.now))
-            .count()
-            < limits::ADDRESSES,
+        others.count() < limits::ADDRESSES,
         Refusal::TooManyAddresses,
     )?;
-    throttle::count_confirmation_mail(cx, id)?;
+    count_confirmation_mail(cx, id)?;
 
     let code: AddressCode = random_bytes();
     notices::mail_confirmation(cx, id, &address, &code::write(Kind::Address, &code))?;
-    let (code_hash, code_expires) = (
-        Some(hash(cx, id, &code)),
-        cx.now + limits::BINDING_CODE_LIFETIME,
-    );
-    cx.tx.save_address(
-        id,
-        &Address {
-            address,
-            code_hash,
-            code_expires,
-        },
-    )
+
+    let unconfirmed = Address {
+        address,
+        code_hash: Some(address_code_hash(cx.service, id, &code).to_vec()),
+        code_expires: cx.now + limits::BINDING_CODE_LIFETIME,
+    };
+    cx.tx.save_address(id, &unconfirmed)
 }
 
+/// Returns the address that the code was sent to.
 pub(super) fn confirm(
     cx: &mut Context,
     login: FreshWriter,
     call: ConfirmAddress,
 ) -> Result<String> {
     login.require_trusted_password()?;
-    let id = login.account.id;
-    let code_hash = Some(hash(cx, id, &call.code));
-    let pending = cx
+    let account = login.account();
+
+    let code_hash = Some(address_code_hash(cx.service, account.id, &call.code).to_vec());
+    let mut address = cx
         .tx
-        .addresses(id)?
+        .addresses(account.id)?
         .into_iter()
-        .find(|known| known.code_hash == code_hash && known.is_current(cx.now));
-    let confirmed = Address {
-        code_hash: None,
-        ..pending.ok_or(Refusal::AddressCodeInvalid)?
-    };
-    cx.tx.save_address(id, &confirmed)?;
-    notices::announce(
-        cx,
-        &login.account,
-        EventKind::ADDRESS_ADDED,
-        &confirmed.address,
-    )?;
-    Ok(confirmed.address)
+        .find(|known| known.code_hash == code_hash && known.is_current(cx.now))
+        .ok_or(Refusal::AddressCodeInvalid)?;
+
+    address.code_hash = None;
+    cx.tx.save_address(account.id, &address)?;
+    notices::announce(cx, account, EventKind::ADDRESS_ADDED, &address.address)?;
+    Ok(address.address)
 }
 
 pub(super) fn remove(cx: &mut Context, login: FreshWriter, call: RemoveAddress) -> Result<()> {
-    let (id, address) = (login.account.id, normalise(&call.address)?);
+    let account = login.account();
+    let address = normalise(&call.address)?;
     let known = cx
         .tx
-        .addresses(id)?
+        .addresses(account.id)?
         .into_iter()
         .find(|known| known.address == address)
         .ok_or(Refusal::NoSuchFactor)?;
-    // Announced first, so that the address itself is told.
-    if known.code_hash.is_none() {
-        notices::announce(cx, &login.account, EventKind::ADDRESS_REMOVED, &address)?;
+
+    // The address is told before it goes, so a thief cannot silence it unnoticed.
+    if known.is_confirmed() {
+        notices::announce(cx, account, EventKind::ADDRESS_REMOVED, &address)?;
     }
-    cx.tx.remove_address(id, &address)
+    cx.tx.remove_address(account.id, &address)
+}
+
+/// Keeps an account from using the server to flood strangers with mail. The count is kept in the
+/// table of failures, where `wait_until` is the end of its hour.
+fn count_confirmation_mail(cx: &mut Context, account: AccountId) -> Result<()> {
+    const SUBJECT: &[u8] = b"confirmation mails";
+
+    let mut sent = cx.tx.failures(account, SUBJECT)?;
+    if sent.wait_until <= cx.now {
+        sent = FailureCount {
+            wait_until: cx.now + 3600,
+            ..FailureCount::default()
+        };
+    }
+
+    sent.in_a_row += 1;
+    require(
+        sent.in_a_row <= CONFIRMATIONS_PER_HOUR,
+        Refusal::TooManyMails,
+    )?;
+    cx.tx.set_failures(account, SUBJECT, &sent)
 }
 
 fn normalise(address: &str) -> Result<String> {
@@ -96,17 +112,11 @@ fn normalise(address: &str) -> Result<String> {
         text::is_line(address, limits::TEXT_CHARS),
         Refusal::BadAddress,
     )?;
+
     let parsed: lettre::Address = address.parse().map_err(|_| Refusal::BadAddress)?;
     Ok(format!(
         "{}@{}",
         parsed.user(),
         parsed.domain().to_lowercase()
     ))
-}
-
-fn hash(cx: &Context, account: AccountId, code: &AddressCode) -> Vec<u8> {
-    cx.service
-        .secret
-        .hash_code(account, &[b"address", code])
-        .to_vec()
 }

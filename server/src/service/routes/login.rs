@@ -1,18 +1,24 @@
-//! The password half of a login. No OPAQUE answer leaves before the guard has seen a proof of
-//! possession.
+//! Logging in with a key and the password.
+//!
+//! 1. [`hello`] gives a challenge.
+//! 2. [`start`] takes a proof of possession of a key, and answers OPAQUE's first message. No OPAQUE
+//!    answer leaves without that proof, so a stranger cannot guess at passwords at all.
+//! 3. [`finish`] takes OPAQUE's last message, and gives the login's token.
 
-use super::{kit, pairing, recovery};
-use crate::db::{Login, Standing};
-use crate::error::{Failure, Result, require};
-use crate::guard::{Anyone, FreshWriter, Prover, new_challenge, stored_hash};
-use crate::organisation::{access, audit};
-use crate::service::Context;
-use crate::throttle::{Guess, Throttle};
+use super::{kit, pairing};
+use crate::db::{KeyRole, Login};
+use crate::error::{RequestError, Result, require};
+use crate::service::codes::stored_hash;
+use crate::service::guard::{Anyone, FreshWriter, KeyHolder, LoginAttempt, new_challenge};
+use crate::service::lockout::{Guess, Lockout, Penalty};
+use crate::service::organisation::{access, monitoring};
+use crate::service::{Context, audit, notices};
+use crate::text::text;
 use passloom_core::protocol::calls::{
     Greeting, Hello, LoginFinish, LoginStart, LoginStarted, PasswordStart,
 };
 use passloom_core::protocol::organisation::{Act, RecoveryRoute};
-use passloom_core::protocol::{Refusal, Secret, limits};
+use passloom_core::protocol::{EventKind, Refusal, Secret};
 
 pub(super) fn hello(cx: &mut Context, _: Anyone, _: Hello) -> Result<Greeting> {
     let settings = &cx.service.settings;
@@ -25,114 +31,139 @@ pub(super) fn hello(cx: &mut Context, _: Anyone, _: Hello) -> Result<Greeting> {
     })
 }
 
-pub(super) fn start(cx: &mut Context, prover: Prover, call: LoginStart) -> Result<LoginStarted> {
-    require_may_log_in(cx, &prover)?;
-    let account = &prover.account;
-    if prover.standing == Standing::Kit {
+pub(super) fn start(cx: &mut Context, holder: KeyHolder, call: LoginStart) -> Result<LoginStarted> {
+    let account = holder.account();
+
+    // 1. This key may log in. With the kit, that is a recovery, which a policy may forbid.
+    require_may_log_in(cx, &holder)?;
+    if holder.role() == KeyRole::Kit {
         access::permit(cx, account, Act::Recover(RecoveryRoute::Password))?;
     }
+
+    // 2. The device and the server mean the same password. After a change of password or a restore
+    //    from a backup they may not, and an honest try must not count as a wrong guess.
     if let Some(known) = call.known {
-        require(
-            account.roster.link_at(known.len.wrapping_sub(1)) == Some(known.tip),
-            Refusal::RosterDiffers,
-        )?;
+        let our_link = account.roster.link_at(known.len.wrapping_sub(1));
+        require(our_link == Some(known.tip), Refusal::RosterDiffers)?;
         require(
             account.roster.password_entry() == known.password_entry,
             Refusal::PasswordChanged,
         )?;
     }
-    Throttle::of(cx, &prover, Guess::Password)?.count_try(cx)?;
-    let answer = cx.service.secret.answer_login(
-        account.id,
-        &prover.server_name,
-        &prover.key,
-        &account.password_record,
-        &call.ke1,
-    );
-    let (ke2, state) = answer.map_err(|_| Refusal::Malformed)?;
-    let (attempt, login) = (Secret::random(), new_login(cx, &prover));
+
+    // 3. The try is counted before it is answered, because the answer settles a guess.
+    Lockout::load(cx, &holder, Guess::Password)?.begin_try(cx)?;
+
+    // 4. The answer is bound to the server's name and to the key, so it serves no other login.
+    let (ke2, opaque_state) = cx
+        .service
+        .secret
+        .answer_login(
+            account.id,
+            holder.server_name(),
+            holder.key(),
+            &account.password_record,
+            &call.ke1,
+        )
+        .map_err(|_| Refusal::Malformed)?;
+
+    let attempt = Secret::random();
+    let login = new_login(cx, &holder);
     cx.tx
-        .add_attempt(&stored_hash(attempt.expose()), &login, &state)?;
+        .add_attempt(&stored_hash(attempt.expose()), &login, &opaque_state)?;
     Ok(LoginStarted { attempt, ke2 })
 }
 
 pub(super) fn finish(cx: &mut Context, _: Anyone, call: LoginFinish) -> Result<Secret> {
-    let (login, state) = cx
-        .tx
-        .take_attempt(&stored_hash(call.attempt.expose()))?
-        .ok_or(Refusal::StaleChallenge)?;
-    require(
-        cx.now - login.began < limits::CHALLENGE_LIFETIME,
-        Refusal::StaleChallenge,
-    )?;
-    let prover = Prover::recognise(cx, login.account, login.standing, login.key)?;
-    require_may_log_in(cx, &prover)?;
-    let mut throttle = Throttle::of(cx, &prover, Guess::Password)?;
-    if cx
+    // 1. The token names an attempt that is recent, and that has not been finished before.
+    let LoginAttempt {
+        holder,
+        opaque_state,
+    } = LoginAttempt::take(cx, &call.attempt)?;
+
+    // 2. The key may still log in. It could have been removed or blocked since the start.
+    require_may_log_in(cx, &holder)?;
+
+    // 3. The password is right.
+    let lockout = Lockout::load(cx, &holder, Guess::Password)?;
+    let account = holder.account().id;
+    let verified = cx
         .service
         .secret
-        .finish_login(login.account, &login.key, &state, &call.ke3)
-        .is_err()
-    {
-        let (tries_left, wait) = throttle.failed(cx)?;
-        return Err(Failure::Counted(Refusal::WrongPassword {
-            tries_left,
-            wait,
-        }));
+        .finish_login(account, holder.key(), &opaque_state, &call.ke3);
+    if verified.is_err() {
+        let Penalty { tries_left, wait } = lockout.failed(cx)?;
+        let refusal = Refusal::WrongPassword { tries_left, wait };
+        return Err(RequestError::RefusedKeepingWrites(refusal));
     }
-    throttle.succeeded(cx)?;
-    if prover.standing == Standing::Kit {
-        recovery::announce(cx, &prover, "the password")?;
+    lockout.succeeded(cx)?;
+
+    if holder.role() == KeyRole::Kit {
+        announce_recovery(cx, &holder, &text!("notice-factor-password"))?;
     }
-    grant(cx, &prover)
+    issue_token(cx, &holder)
 }
 
-/// The new record arrives with the roster entry that commits to it.
+/// Answers the first message of an OPAQUE registration, and stores nothing. The new password's
+/// record arrives in a commit, with the roster entry that names it.
 pub(super) fn start_password_change(
     cx: &mut Context,
     login: FreshWriter,
     call: PasswordStart,
 ) -> Result<Vec<u8>> {
-    Ok(cx
+    let answer = cx
         .service
         .secret
-        .answer_registration(login.account.id, &call.registration)
-        .map_err(|_| Refusal::Malformed)?)
+        .answer_registration(login.account().id, &call.registration);
+    answer.map_err(|_| Refusal::Malformed.into())
 }
 
-pub(super) fn require_may_log_in(cx: &mut Context, prover: &Prover) -> Result<()> {
-    prover.require_current()?;
-    if let Err(failure) = access::require_access(cx, prover) {
-        let Failure::Refused(refusal @ Refusal::NetworkNotAllowed) = failure else {
-            return Err(failure);
-        };
-        let owner = audit::owner(cx, &prover.account)?.unwrap_or_default();
-        return Err(access::refuse(
-            cx,
-            &owner,
-            &format!("a login by {}", prover.name()),
-            refusal,
-        ));
+/// Makes the checks that come before any second factor is looked at.
+pub(super) fn require_may_log_in(cx: &mut Context, holder: &KeyHolder) -> Result<()> {
+    holder.require_current()?;
+
+    match holder.require_organisation_access(cx) {
+        Ok(_) => {}
+        // A valid key on a forbidden network may be a stolen device, so the audit log records it.
+        Err(RequestError::Refused(refusal @ Refusal::NetworkNotAllowed)) => {
+            let owner = audit::owner(cx, holder.account())?.unwrap_or_default();
+            let what = format!("a login by {}", holder.name());
+            return Err(audit::record_refusal(cx, &owner, &what, refusal));
+        }
+        Err(error) => return Err(error),
     }
-    match prover.standing {
-        Standing::Device => Ok(()),
-        Standing::Kit => kit::require_no_hold(cx, prover.account.id),
-        Standing::Newcomer(_) => pairing::open_to(cx, prover).map(drop),
+
+    match holder.role() {
+        KeyRole::Device => {}
+        KeyRole::Kit => kit::require_no_hold(cx, holder.account().id)?,
+        KeyRole::Newcomer(_) => {
+            pairing::require_open_to(cx, holder)?;
+        }
     }
+    Ok(())
 }
 
-/// Issues the token, once both factors are proved.
-pub(super) fn grant(cx: &mut Context, prover: &Prover) -> Result<Secret> {
-    let (token, login) = (Secret::random(), new_login(cx, prover));
+/// Tells the owner that the kit has logged in, and with which second factor. A thief could read the
+/// vault and never finish the recovery, so this cannot wait for the commit.
+pub(super) fn announce_recovery(cx: &mut Context, kit: &KeyHolder, factor: &str) -> Result<()> {
+    notices::announce(cx, kit.account(), EventKind::RECOVERY_STARTED, factor)
+}
+
+/// Creates a login. Call this only once the key holder has passed a second factor.
+pub(super) fn issue_token(cx: &mut Context, holder: &KeyHolder) -> Result<Secret> {
+    let token = Secret::random();
+    let login = new_login(cx, holder);
     cx.tx.add_login(&stored_hash(token.expose()), &login)?;
-    access::note_login(cx, prover).map(|()| token)
+
+    monitoring::record_login(cx, holder.account(), &holder.name())?;
+    Ok(token)
 }
 
-fn new_login(cx: &Context, prover: &Prover) -> Login {
+fn new_login(cx: &Context, holder: &KeyHolder) -> Login {
     Login {
-        account: prover.account.id,
-        standing: prover.standing,
-        key: prover.key,
+        account: holder.account().id,
+        role: holder.role(),
+        key: *holder.key(),
         began: cx.now,
         last_active: cx.now,
     }

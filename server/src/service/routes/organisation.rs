@@ -1,10 +1,10 @@
 //! The policy, what administrators do from their devices, and what managed devices report.
 
-use crate::db::Window;
+use crate::db::{DeviceWithOwner, Window};
 use crate::error::{Result, require};
-use crate::guard::{Anyone, FreshWriter, Prover, Reader, Writer};
-use crate::organisation::{access, devices, policy};
 use crate::service::Context;
+use crate::service::guard::{Anyone, FreshWriter, KeyHolder, Reader, Writer};
+use crate::service::organisation::{access, devices, policy};
 use passloom_core::protocol::calls::{
     BlockDevice, Enlist, FetchOrder, FetchPolicy, FindDevices, FoundDevice, PublishPolicy,
 };
@@ -21,24 +21,29 @@ pub(super) fn fetch_policy(
     cx.tx.policy_after(call.after)
 }
 
+/// The policy's own signature is the authority. The login says only who is named in the audit log.
 pub(super) fn publish_policy(
     cx: &mut Context,
     login: FreshWriter,
-    PublishPolicy { update }: PublishPolicy,
+    call: PublishPolicy,
 ) -> Result<()> {
-    let [only] = update.headers.as_slice() else {
+    let update = call.update;
+    let [signed] = update.headers.as_slice() else {
         return Err(Refusal::Malformed.into());
     };
-    let signer = decode::<PolicyHeader>(&only.bytes)
-        .map_err(|_| Refusal::Malformed)?
-        .signer;
+    let header: PolicyHeader = decode(&signed.bytes).map_err(|_| Refusal::Malformed)?;
+
     let rules = match policy::current(cx)? {
         Some(current) => current.rules().clone(),
         None => decode(&update.rules).map_err(|_| Refusal::Malformed)?,
     };
-    policy::install(cx, &update, &name_of(&rules, &signer, &login))?;
-    // A mistyped network or group must not shut out the one login that could put it right.
-    access::require_access(cx, &login).map(drop)
+    let actor = administrator_name(&rules, &header.signer, &login);
+    policy::install(cx, &update, &actor)?;
+
+    // A mistyped network or group must not shut out the one login that could put it right. If it
+    // would, this refusal rolls the new policy back.
+    login.require_organisation_access(cx)?;
+    Ok(())
 }
 
 pub(super) fn find_devices(
@@ -46,108 +51,114 @@ pub(super) fn find_devices(
     login: Reader,
     call: FindDevices,
 ) -> Result<Vec<FoundDevice>> {
-    administrator(cx, &login, &call.pass)?;
+    require_administrator(cx, &login, &call.pass)?;
     require(
         call.search.chars().count() <= limits::TEXT_CHARS,
         Refusal::Malformed,
     )?;
-    let found = cx.tx.find_devices(
-        &call.search,
-        Window {
-            offset: 0,
-            limit: limits::DEVICES_PER_SEARCH as i64,
-        },
-    )?;
-    let rows = found.into_iter().map(|(device, _, person)| {
-        let (removed, blocked) = (device.removed.is_some(), device.blocked.is_some());
-        Ok(FoundDevice {
+
+    let window = Window {
+        offset: 0,
+        limit: limits::DEVICES_PER_SEARCH as i64,
+    };
+    let mut found = Vec::new();
+    for DeviceWithOwner {
+        device, user_name, ..
+    } in cx.tx.find_devices(&call.search, window)?
+    {
+        found.push(FoundDevice {
             id: decode(&device.id)?,
-            person,
+            person: user_name,
             name: device.name,
             serial: device.serial,
-            removed,
-            blocked,
-        })
-    });
-    rows.collect()
+            removed: device.removed.is_some(),
+            blocked: device.blocked.is_some(),
+        });
+    }
+    Ok(found)
 }
 
 pub(super) fn block_device(cx: &mut Context, login: FreshWriter, call: BlockDevice) -> Result<()> {
-    let (actor, policy) = (
-        administrator(cx, &login, &call.pass)?,
-        policy::required(cx)?,
-    );
-    require(
-        call.order
-            .as_ref()
-            .is_none_or(|order| policy.orders_erasure(call.device, order)),
-        Refusal::NotAnAdministrator,
-    )?;
+    let actor = require_administrator(cx, &login, &call.pass)?;
+    let policy = policy::required(cx)?;
+    if let Some(order) = &call.order {
+        require(
+            policy.orders_erasure(call.device, order),
+            Refusal::NotAnAdministrator,
+        )?;
+    }
+
     devices::block(cx, call.device, call.order.as_ref(), &actor)
 }
 
+/// Gives a device the order to erase itself, if there is one. A blocked device cannot log in, so
+/// this takes only its key.
 pub(super) fn fetch_order(
     cx: &mut Context,
-    prover: Prover,
+    holder: KeyHolder,
     _: FetchOrder,
 ) -> Result<Option<Order>> {
-    let order = cx
-        .tx
-        .managed_device(prover.device())?
-        .and_then(|device| device.erase_order);
-    Ok(order.as_deref().map(decode).transpose()?)
+    let device = cx.tx.managed_device(holder.device())?;
+    match device.and_then(|device| device.erase_order) {
+        Some(order) => Ok(Some(decode(&order)?)),
+        None => Ok(None),
+    }
 }
 
-pub(super) fn enlist(
-    cx: &mut Context,
-    login: Writer,
-    Enlist { mut credentials }: Enlist,
-) -> Result<()> {
-    let policy = access::policy_for(cx, &login.account)?.ok_or(Refusal::NoOrganisation)?;
+/// Notes which passkeys an account has for attested sites, so that they can be revoked.
+pub(super) fn enlist(cx: &mut Context, login: Writer, call: Enlist) -> Result<()> {
+    let account = login.account();
+    let policy = access::policy_for(cx, account)?.ok_or(Refusal::NoOrganisation)?;
+    let mut credentials = call.credentials;
     require(
         credentials.len() <= limits::ENLISTED_PASSKEYS,
         Refusal::VaultFull,
     )?;
+
     // The device may not yet know that a site has left the list.
     credentials.retain(|credential| policy.rules().attests_to(&credential.site));
-    let devices = cx.tx.managed_devices_of(login.account.id)?;
-    let exposed_through = devices
+
+    // A passkey that is enlisted late is exposed at once if a blocked device could have read it.
+    let exposed_through = cx
+        .tx
+        .managed_devices_of(account.id)?
         .iter()
-        .filter_map(|device| device.blocked.and(device.last_epoch))
+        .filter(|device| device.blocked.is_some())
+        .filter_map(|device| device.last_epoch)
         .max()
         .unwrap_or(-1);
-    let count = cx.tx.enlist(
-        login.account.id,
-        login.device(),
-        &credentials,
-        exposed_through,
-    )?;
+
+    let total = cx
+        .tx
+        .enlist(account.id, login.device(), &credentials, exposed_through)?;
     require(
-        count <= 10 * limits::ENLISTED_PASSKEYS as i64,
+        total <= 10 * limits::ENLISTED_PASSKEYS as i64,
         Refusal::VaultFull,
     )
 }
 
-/// Returns their name.
-fn administrator(cx: &mut Context, login: &Prover, pass: &Order) -> Result<String> {
+/// Checks that an administrator signed a pass for this very device, and returns their name.
+fn require_administrator(cx: &mut Context, login: &KeyHolder, pass: &Order) -> Result<String> {
     let policy = policy::required(cx)?;
-    require(
-        policy.is_signed(Domain::ADMINISTRATOR_PASS, &login.device().0, pass),
-        Refusal::NotAnAdministrator,
-    )?;
-    Ok(name_of(policy.rules(), &pass.administrator, login))
+    let is_signed = policy.is_signed(Domain::ADMINISTRATOR_PASS, &login.device().0, pass);
+    require(is_signed, Refusal::NotAnAdministrator)?;
+
+    Ok(administrator_name(
+        policy.rules(),
+        &pass.administrator,
+        login,
+    ))
 }
 
-fn name_of(rules: &Rules, key: &PublicKey, login: &Prover) -> String {
-    let mut certificates = rules
-        .administrators
-        .iter()
-        .filter_map(|der| DeviceCertificate::read(der).ok());
-    let name = certificates
-        .find(|certificate| certificate.key == *key)
-        .map(|certificate| certificate.name);
-    format!(
-        "administrator {}",
-        name.as_deref().unwrap_or(login.account.roster.name())
-    )
+/// What the audit log calls the administrator with this key. If the rules have no readable
+/// certificate for it, the account's name stands in.
+fn administrator_name(rules: &Rules, key: &PublicKey, login: &KeyHolder) -> String {
+    for der in &rules.administrators {
+        if let Ok(certificate) = DeviceCertificate::read(der)
+            && certificate.key == *key
+        {
+            return format!("administrator {}", certificate.name);
+        }
+    }
+    format!("administrator {}", login.account().roster.name())
 }

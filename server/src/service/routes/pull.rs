@@ -1,63 +1,77 @@
 //! Reading the vault, and waiting for it to change.
 
-use crate::db::{Budget, Standing};
+use crate::db::{Budget, KeyRole};
 use crate::error::Result;
-use crate::guard::{Reader, Writer};
-use crate::organisation::{access, devices};
 use crate::service::Context;
+use crate::service::guard::{Reader, Writer};
+use crate::service::organisation::{access, devices};
 use passloom_core::protocol::calls::{Page, Pull, PullEnd, Seen, Wait};
 
+/// Gives one page of what the caller lacks. Only the last page has an `end`.
 pub(super) fn pull(cx: &mut Context, login: Reader, pull: Pull) -> Result<Page> {
-    let (account, budget) = (&login.account, &mut Budget::page());
+    let account = login.account();
+    let mut budget = Budget::page();
+
     let entries = cx
         .tx
-        .entries(account.id, pull.entries_from, u32::MAX, budget)?;
-    let heads = cx.tx.heads_after(account.id, pull.heads_after, budget)?;
+        .entries(account.id, pull.entries_from, u32::MAX, &mut budget)?;
+    let heads = cx
+        .tx
+        .heads_after(account.id, pull.heads_after, &mut budget)?;
+
+    // The kit would open the items on any machine, managed or not. So a managed account's items go
+    // only to a device that has been admitted.
     let policy = access::policy_for(cx, account)?;
-    // The kit opens the vault on any machine, so a managed account's goes only to a device that has
-    // been admitted.
-    let is_withheld = policy.is_some() && login.standing == Standing::Kit;
-    let items = if is_withheld {
+    let items = if policy.is_some() && login.role() == KeyRole::Kit {
         Vec::new()
     } else {
-        cx.tx.items_after(account.id, pull.items_after, budget)?
+        cx.tx
+            .items_after(account.id, pull.items_after, &mut budget)?
     };
-    let mut end = None;
-    if !budget.exceeded {
-        let mut positions = cx.tx.positions(account.id)?;
-        positions.retain(|(device, _)| {
-            *device != login.device() && account.roster.member(*device).is_some()
-        });
-        end = Some(PullEnd {
-            newest: account.head,
-            positions,
-            policy_version: policy.map_or(0, |policy| policy.header().version),
-            blocked: devices::blocked_members(cx, account)?,
-            events: cx.tx.events_after(account.id, pull.events_after)?,
-        });
-    }
-    Ok(Page {
+
+    let mut page = Page {
         entries,
         heads,
         items,
-        end,
-    })
+        end: None,
+    };
+    if budget.exceeded {
+        return Ok(page);
+    }
+
+    let mut positions = cx.tx.positions(account.id)?;
+    positions.retain(|(device, _)| {
+        *device != login.device() && account.roster.member(*device).is_some()
+    });
+    page.end = Some(PullEnd {
+        newest: account.head,
+        positions,
+        policy_version: policy.map_or(0, |policy| policy.header().version),
+        blocked: devices::blocked_members(cx, account)?,
+        events: cx.tx.events_after(account.id, pull.events_after)?,
+    });
+    Ok(page)
 }
 
+/// Returns whether there is a head, an event or a policy that the caller lacks.
 pub(super) fn wait(cx: &mut Context, login: Reader, wait: Wait) -> Result<bool> {
-    let account = &login.account;
-    let news = account.head != wait.head
-        || account.last_event > wait.events_after
-        || access::policy_for(cx, account)?
-            .is_some_and(|policy| policy.header().version > account.roster.policy_version());
-    cx.after.wait = (!news).then_some((account.id, wait.seconds));
-    Ok(news)
+    let account = login.account();
+    if account.head != wait.head || account.last_event > wait.events_after {
+        return Ok(true);
+    }
+    if let Some(policy) = access::policy_for(cx, account)?
+        && policy.header().version > account.roster.policy_version()
+    {
+        return Ok(true);
+    }
+
+    cx.wait_for_change(account.id, wait.seconds);
+    Ok(false)
 }
 
+/// Notes how far a device has synced. It cannot claim a head that does not exist yet.
 pub(super) fn seen(cx: &mut Context, login: Writer, seen: Seen) -> Result<()> {
-    cx.tx.set_position(
-        login.account.id,
-        login.device(),
-        seen.head.seq.min(login.account.head.seq),
-    )
+    let account = login.account();
+    let position = seen.head.seq.min(account.head.seq);
+    cx.tx.set_position(account.id, login.device(), position)
 }

@@ -1,85 +1,109 @@
-//! Storing roster entries with receipts, serving them before login, and taking them back after a
-//! restore.
+//! Serving the roster before a login, storing its entries, and taking them back after a restore.
+//!
+//! The server gives a receipt for each entry that it accepts, sealed under its secret. Devices keep
+//! the receipts. If the database is restored from a backup, they can show with them which entries
+//! it has lost, such as the removal of a stolen device.
 
-use crate::db::{Budget, Standing};
+use crate::db::{Budget, KeyRole};
 use crate::error::{Result, require};
-use crate::guard::{Anyone, Prover};
-use crate::organisation::{access, devices};
 use crate::service::Context;
+use crate::service::guard::{Anyone, KeyHolder};
+use crate::service::organisation::devices;
 use passloom_core::protocol::calls::{FetchRoster, RestoreRoster, RosterPage};
 use passloom_core::protocol::{Domain, Entry, Hash, Refusal, Roster, SignedEntry, limits};
 use std::sync::Arc;
 
-pub(super) fn fetch(cx: &mut Context, prover: Prover, call: FetchRoster) -> Result<RosterPage> {
-    let roster = &prover.account.roster;
-    let until = match prover.standing {
-        Standing::Device => {
-            let removal = roster
-                .device(prover.device())
-                .and_then(|device| device.removed.as_ref());
-            removal.map_or(roster.len(), |removal| removal.entry + 1)
+/// Serves roster entries without a login. A device needs them to learn why it cannot log in.
+pub(super) fn fetch(cx: &mut Context, holder: KeyHolder, call: FetchRoster) -> Result<RosterPage> {
+    let account = holder.account();
+    let roster = &account.roster;
+
+    // 1. A removed device reads as far as its own removal. It gets the proof of that, and learns
+    //    nothing that happened later.
+    let until = match holder.role() {
+        KeyRole::Device => {
+            let device = roster.device(holder.device());
+            match device.and_then(|device| device.removed.as_ref()) {
+                Some(removal) => removal.entry + 1,
+                None => roster.len(),
+            }
         }
-        Standing::Kit => prover.require_current().map(|()| roster.len())?,
-        Standing::Newcomer(_) => return Err(Refusal::NotPermitted.into()),
+        KeyRole::Kit => {
+            holder.require_current()?;
+            roster.len()
+        }
+        KeyRole::Newcomer(_) => return Err(Refusal::NotPermitted.into()),
     };
-    // It holds the newest vault key, wrapped to each member. One that has left needs it as proof,
-    // and gets no key.
-    if roster.closed().is_none()
-        && (prover.standing == Standing::Kit || roster.member(prover.device()).is_some())
-    {
-        access::require_access(cx, &prover)?;
+
+    // 2. The roster holds the newest vault key, wrapped to the kit and to each member. So one whom
+    //    the organisation has cut off must not read it. A removed device finds no new key there.
+    let is_key_recipient =
+        holder.role() == KeyRole::Kit || roster.member(holder.device()).is_some();
+    if is_key_recipient && roster.closed().is_none() {
+        holder.require_organisation_access(cx)?;
     }
+
     let mut budget = Budget::page();
-    let entries = cx
-        .tx
-        .entries(prover.account.id, call.from, until, &mut budget)?;
+    let entries = cx.tx.entries(account.id, call.from, until, &mut budget)?;
     Ok(RosterPage {
         entries,
         more: budget.exceeded,
     })
 }
 
-/// Only entries that this server once accepted come back, so no rule about logins or delays is
-/// bypassed.
-pub(super) fn restore_roster(cx: &mut Context, _: Anyone, call: RestoreRoster) -> Result<()> {
+/// Takes back entries that a restore from a backup has lost.
+///
+/// This needs no login, because the restored server may not know the caller or the password. Only
+/// entries with this server's receipt are taken, and those have passed every rule about logins and
+/// delays once already.
+pub(super) fn restore(cx: &mut Context, _: Anyone, call: RestoreRoster) -> Result<()> {
     let id = call.account;
-    // Anyone who ever had a receipt could otherwise hold up every writer with thousands of copies
-    // of it.
+
+    // 1. The request is small. Anyone who ever had a receipt could otherwise hold up every writer
+    //    with thousands of copies of it.
     require(
         call.entries.len() <= limits::HANDED_BACK_ENTRIES,
         Refusal::TooLarge,
     )?;
-    // All are opened before the account is looked up, so that a stranger learns nothing.
-    let mut records = Vec::new();
-    for stored in &call.entries {
-        let record = cx.service.secret.open(
-            Domain::SERVER_RECEIPT,
-            id,
-            &stored.entry.link(id),
-            &stored.receipt,
-        );
-        records.push(record.map_err(|_| Refusal::BadReceipt)?);
-    }
-    require(!records.is_empty(), Refusal::BadReceipt)?;
 
+    // 2. Each entry has our receipt. They are all opened before the account is looked up, so that a
+    //    stranger cannot learn whether it exists.
+    require(!call.entries.is_empty(), Refusal::BadReceipt)?;
+    let mut password_records = Vec::new();
+    for receipted in &call.entries {
+        let link = receipted.entry.link(id);
+        let opened = cx
+            .service
+            .secret
+            .open(Domain::SERVER_RECEIPT, id, &link, &receipted.receipt);
+        password_records.push(opened.map_err(|_| Refusal::BadReceipt)?);
+    }
+
+    // 3. Each entry that we lack extends the stored roster by the roster's own rules. If one does
+    //    not, the refusal rolls back those before it.
     let mut roster = cx.tx.account(id)?.map(|account| account.roster);
-    for (stored, record) in call.entries.iter().zip(records) {
-        if roster
-            .as_ref()
-            .is_some_and(|roster| roster.holds(&stored.entry.link(id)))
+    for (receipted, password_record) in call.entries.iter().zip(password_records) {
+        let signed = &receipted.entry;
+        if let Some(roster) = &roster
+            && roster.holds(&signed.link(id))
         {
             continue;
         }
-        let admitted = Roster::admit(roster.map(Arc::unwrap_or_clone), id, &stored.entry);
-        let (after, entry) = admitted.map_err(|_| Refusal::RosterDiffers)?;
+
+        let before = roster.map(Arc::unwrap_or_clone);
+        let (after, entry) =
+            Roster::admit(before, id, signed).map_err(|_| Refusal::RosterDiffers)?;
         let after = Arc::new(after);
-        store_entry(cx, &after, &stored.entry, &entry, &record, None)?;
+        store_entry(cx, &after, signed, &entry, &password_record, None)?;
         roster = Some(after);
     }
     Ok(())
 }
 
 /// Stores the newest entry of `roster`, makes it take effect, and returns its receipt.
+///
+/// `password_record` is empty unless the entry sets a password. `own_login` is the token hash of
+/// the login that sent the entry.
 pub(super) fn store_entry(
     cx: &mut Context,
     roster: &Arc<Roster>,
@@ -89,26 +113,36 @@ pub(super) fn store_entry(
     own_login: Option<&Hash>,
 ) -> Result<Vec<u8>> {
     let id = roster.account();
+
+    // The receipt carries the password record, so a restore does not bring an old password back.
     let receipt =
         cx.service
             .secret
             .seal(Domain::SERVER_RECEIPT, id, &roster.tip(), password_record);
     cx.tx.add_entry(roster, signed, &receipt)?;
+
     if roster.policy().is_some() {
-        devices::follow(cx, roster, entry)?;
+        devices::record_entry(cx, roster, entry)?;
     }
+
+    // Whoever knew the old password must lose what they gained with it.
     if entry.password_record().is_some() {
         cx.tx.set_password_record(id, password_record)?;
         cx.tx.end_logins(id, own_login)?;
     }
-    if let Some(request) = cx.tx.kit_request(id, cx.now)?
-        && (entry.replaces_kit() || roster.member(request.device).is_none())
-    {
-        cx.tx.remove_kit_request(id)?;
+
+    // A request for a new kit ends once there is a new kit, or once its device has been removed.
+    if let Some(request) = cx.tx.kit_request(id, cx.now)? {
+        let is_requester_removed = roster.member(request.device).is_none();
+        if entry.replaces_kit() || is_requester_removed {
+            cx.tx.remove_kit_request(id)?;
+        }
     }
+
     if roster.closed().is_some() {
         cx.tx.erase_account(id)?;
     }
-    cx.after.wake.push(id);
+
+    cx.wake(id);
     Ok(receipt)
 }

@@ -1,81 +1,117 @@
-//! Creating an account.
+//! Creating an account. [`start`] begins the registration of the password, and [`finish`] takes the
+//! account's first commit.
 
-use super::commit::Proposal;
+use super::commit::validate::ValidCommit;
+use super::commit::{authorise, store};
 use crate::db::Person;
-use crate::error::{Failure, Result, require};
-use crate::guard::{Founder, stored_hash};
-use crate::organisation::{access, audit, policy};
-use crate::service::Context;
-use passloom_core::protocol::calls::{SignUpFinish, SignUpStart};
+use crate::error::{RequestError, Result, require};
+use crate::service::codes::stored_hash;
+use crate::service::guard::Founder;
+use crate::service::organisation::{access, policy};
+use crate::service::{Context, audit};
+use passloom_core::protocol::calls::{Commit, SignUpFinish, SignUpStart};
 use passloom_core::protocol::organisation::CertificateFault;
 use passloom_core::protocol::{Change, Entry, Invitation, Refusal, decode};
 
+/// Answers the first message of an OPAQUE registration. The invitation is not used up yet.
 pub(super) fn start(cx: &mut Context, founder: Founder, call: SignUpStart) -> Result<Vec<u8>> {
-    invited(cx, &call.invitation, call.managed)?;
-    Ok(cx
+    check_invitation(cx, &call.invitation, call.managed)?;
+
+    let answer = cx
         .service
         .secret
-        .answer_registration(founder.account, &call.registration)
-        .map_err(|_| Refusal::Malformed)?)
+        .answer_registration(founder.account_id(), &call.registration);
+    answer.map_err(|_| Refusal::Malformed.into())
 }
 
 pub(super) fn finish(cx: &mut Context, founder: Founder, call: SignUpFinish) -> Result<()> {
-    let managed = call
-        .commit
-        .entry
-        .as_ref()
-        .and_then(|signed| decode::<Entry>(&signed.bytes).ok());
-    let managed = managed.is_some_and(|entry| {
-        entry
-            .changes
-            .iter()
-            .any(|change| matches!(change, Change::PolicyAdopted(_)))
-    });
-    let person = invited(cx, &call.invitation, managed)?;
-    let proposal = Proposal::check(cx, founder.account, None, &call.commit)?;
-    if let Some(person) = &person {
-        proposal.require_managed(cx, &person.user_name)?;
-        cx.tx.set_owner(founder.account, &person.id)?;
+    let id = founder.account_id();
+
+    // 1. The invitation is good for this kind of account. The commit decides the kind, since
+    //    nothing binds the caller to what it said at the start.
+    let owner = check_invitation(cx, &call.invitation, adopts_policy(&call.commit))?;
+
+    // 2. The commit is a valid first one, and a managed account obeys the policy.
+    let valid = ValidCommit::check(cx, id, None, &call.commit)?;
+    let authorised = authorise::for_founder(cx, valid, &founder, owner.as_ref())?;
+
+    // 3. The invitation is used up in the transaction that creates the account, so it works once.
+    if let Some(owner) = &owner {
+        cx.tx.set_owner(id, &owner.id)?;
     }
     cx.tx.remove_invitation(&stored_hash(&call.invitation))?;
-    proposal.store(cx, None)?;
-    let Some(account) = cx.tx.account(founder.account)? else {
-        return Ok(());
-    };
-    audit::record_events(cx, &account, account.roster.history())
+    store::store(cx, authorised)?;
+
+    if let Some(account) = cx.tx.account(id)? {
+        audit::record_events(cx, &account, account.roster.history())?;
+    }
+    Ok(())
 }
 
-/// Returns whom the invitation is for, if it is the organisation's. Such a one makes a managed
-/// account, and no other does.
-fn invited(cx: &mut Context, invitation: &Invitation, managed: bool) -> Result<Option<Person>> {
-    let live = cx
-        .tx
-        .invitation(&stored_hash(invitation))?
-        .filter(|(expiry, _)| cx.now < *expiry);
-    require(
-        cx.service.settings.open_signup || live.is_some(),
-        Refusal::InvitationInvalid,
-    )?;
-    let Some(person) = live.and_then(|(_, person)| person) else {
-        return require(!managed, Refusal::NotManaged).map(|()| None);
+/// Whether this first commit makes a managed account. An entry that cannot be read makes none, and
+/// is refused when the commit is checked.
+fn adopts_policy(commit: &Commit) -> bool {
+    let Some(signed) = &commit.entry else {
+        return false;
     };
-    let person = cx.tx.person(&person)?.ok_or(Refusal::Deactivated)?;
-    if !managed {
-        return Err(access::refuse(
+    let Ok(entry) = decode::<Entry>(&signed.bytes) else {
+        return false;
+    };
+    entry
+        .changes
+        .iter()
+        .any(|change| matches!(change, Change::PolicyAdopted(_)))
+}
+
+/// Returns the person whom the invitation is for, if it is one of the organisation's. Such an
+/// invitation makes only a managed account, and no other invitation makes one.
+fn check_invitation(
+    cx: &mut Context,
+    invitation: &Invitation,
+    is_managed: bool,
+) -> Result<Option<Person>> {
+    let person_id = match cx.tx.invitation(&stored_hash(invitation))? {
+        Some(stored) if cx.now < stored.expires => stored.person,
+        _ if cx.service.settings.open_signup => None,
+        _ => return Err(Refusal::InvitationInvalid.into()),
+    };
+
+    let Some(person_id) = person_id else {
+        // A managed account with no person could not be cut off through the directory.
+        require(!is_managed, Refusal::NotManaged)?;
+        return Ok(None);
+    };
+
+    let person = cx.tx.person(&person_id)?.ok_or(Refusal::Deactivated)?;
+    require_person_may_sign_up(cx, &person, is_managed)?;
+    Ok(Some(person))
+}
+
+fn require_person_may_sign_up(cx: &mut Context, person: &Person, is_managed: bool) -> Result<()> {
+    // An employee must not use the organisation's invitation for an account outside its policy.
+    if !is_managed {
+        let refusal = Refusal::Unmanaged(CertificateFault::Missing);
+        return Err(audit::record_refusal(
             cx,
             &person.user_name,
             "a sign-up",
-            Refusal::Unmanaged(CertificateFault::Missing),
+            refusal,
         ));
     }
-    access::require_may_sign_up(cx, &person).map_err(|failure| match failure {
-        // To a device that signs up, the other words mean that its own first try went through.
-        Failure::Refused(Refusal::AccountExists) => Refusal::InvitationInvalid.into(),
-        other => other,
-    })?;
+
+    match access::require_may_sign_up(cx, person) {
+        Ok(()) => {}
+        // The person has another account. A device would take `AccountExists` to mean that its own
+        // earlier try had gone through.
+        Err(RequestError::Refused(Refusal::AccountExists)) => {
+            return Err(Refusal::InvitationInvalid.into());
+        }
+        Err(error) => return Err(error),
+    }
+
+    let policy = policy::required(cx)?;
     require(
-        policy::required(cx)?.rules().allows_address(cx.peer),
+        policy.rules().allows_address(cx.peer),
         Refusal::NetworkNotAllowed,
-    )?;
-    Ok(Some(person))
+    )
 }

@@ -4,23 +4,25 @@
 //! only once a known passkey or an invitation has answered it, so a stranger can write nothing
 //! there.
 
+use super::error::{ConsoleError, ConsoleResult};
 use super::reply::{Content, Reply};
+use super::request::ConsoleRequest;
 use super::session::{self, aal2, actor};
-use super::stop::{Outcome, Stop};
-use super::visit::Visit;
 use crate::db::Mode;
 use crate::db::console::ConsoleUser;
-use crate::error::Failure;
-use crate::guard::stored_hash;
-use crate::organisation::audit;
-use crate::service::Context;
+use crate::error::RequestError;
+use crate::service::codes::stored_hash;
+use crate::service::{Context, audit};
 use passloom_core::protocol::limits;
 use passloom_rp::{Challenge, Error, Passkey, Pending, RelyingParty, Session, passkey_id};
 use serde_json::{Value, json};
 
-pub(super) fn start_enrolment(visit: &Visit, site: &RelyingParty) -> Outcome<Reply> {
-    let challenge = visit.transaction(Mode::Read, |cx| {
-        let user = invited(cx, visit)?;
+pub(super) fn start_enrolment(
+    request: &ConsoleRequest,
+    site: &RelyingParty,
+) -> ConsoleResult<Reply> {
+    let challenge = request.transaction(Mode::Read, |cx| {
+        let user = invited(cx, request)?;
         let stored = cx.tx.console_passkeys_of(&user.handle)?;
         let existing: Vec<_> = stored
             .iter()
@@ -28,76 +30,83 @@ pub(super) fn start_enrolment(visit: &Visit, site: &RelyingParty) -> Outcome<Rep
             .collect::<Result<_, _>>()?;
         Ok(site.start_registration(&user.handle, &user.name, &existing)?)
     })?;
-    // Discoverable, so that signing in takes no name and tells a stranger none.
-    let selection = json!({ "residentKey": "required", "requireResidentKey": true, "userVerification": "required" });
-    offer(visit, &challenge, "authenticatorSelection", selection)
+
+    // The passkey is discoverable, so that signing in takes no name and tells a stranger none.
+    let selection = json!({
+        "residentKey": "required",
+        "requireResidentKey": true,
+        "userVerification": "required",
+    });
+    offer(request, &challenge, "authenticatorSelection", selection)
 }
 
-pub(super) fn finish_enrolment(visit: &Visit, site: &RelyingParty) -> Outcome<Reply> {
-    visit.transaction(Mode::Read, |cx| invited(cx, visit))?;
+pub(super) fn finish_enrolment(
+    request: &ConsoleRequest,
+    site: &RelyingParty,
+) -> ConsoleResult<Reply> {
+    request.transaction(Mode::Read, |cx| invited(cx, request))?;
     let mut session = Session::default();
     let (passkey, verdict) = site.finish_registration(
-        pending(visit)?,
-        visit.field("response"),
+        pending(request)?,
+        request.field("response"),
         &mut session,
         &aal2(),
     )?;
-    visit.transaction(Mode::Write, |cx| {
-        let user = invited(cx, visit)?;
-        spend(cx, visit)?;
+    request.transaction(Mode::Write, |cx| {
+        let mut user = invited(cx, request)?;
+        spend(cx, request)?;
         if passkey.user_handle() != user.handle {
             return Err(Error::WrongUser.into());
-        } else if !verdict.is_allowed() {
+        }
+        if !verdict.is_allowed() {
             return refuse(cx, &user);
-        } else if cx.tx.console_passkey(passkey.id())?.is_some() {
+        }
+        if cx.tx.console_passkey(passkey.id())?.is_some() {
             return Err(Error::AlreadyRegistered.into());
         }
+
         cx.tx
             .save_console_passkey(passkey.id(), &user.handle, &passkey.to_json())?;
-        audit::record(
-            cx,
-            &actor(&user),
-            "console_enrolled",
-            "",
-            &format!("from {}", visit.peer),
-        )?;
-        session::begin(
-            cx,
-            visit,
-            ConsoleUser {
-                invitation_used: true,
-                ..user
-            },
-            &session,
-        )
-        .map(Ok)
+        let detail = format!("from {}", request.peer);
+        audit::record(cx, &actor(&user), "console_enrolled", "", &detail)?;
+
+        user.invitation_used = true;
+        session::begin(cx, request, user, &session).map(Ok)
     })?
 }
 
-pub(super) fn start_sign_in(visit: &Visit, site: &RelyingParty) -> Outcome<Reply> {
+pub(super) fn start_sign_in(request: &ConsoleRequest, site: &RelyingParty) -> ConsoleResult<Reply> {
     offer(
-        visit,
+        request,
         &site.start_sign_in()?,
         "userVerification",
         "required".into(),
     )
 }
 
-pub(super) fn finish_sign_in(visit: &Visit, site: &RelyingParty) -> Outcome<Reply> {
-    let (pending, response) = (pending(visit)?, visit.field("response"));
+pub(super) fn finish_sign_in(
+    request: &ConsoleRequest,
+    site: &RelyingParty,
+) -> ConsoleResult<Reply> {
+    let pending = pending(request)?;
+    let response = request.field("response");
     let id = passkey_id(response)?;
-    let stored = visit.transaction(Mode::Read, |cx| {
-        cx.tx.console_passkey(&id)?.ok_or(Stop::UnknownPasskey)
+    let stored = request.transaction(Mode::Read, |cx| {
+        cx.tx
+            .console_passkey(&id)?
+            .ok_or(ConsoleError::UnknownPasskey)
     })?;
-    let (mut passkey, mut session) = (Passkey::from_json(&stored)?, Session::default());
-    // Before the write lock, which a stranger must not be able to hold.
+
+    // The signature is checked before the write lock is taken, which a stranger must never hold.
+    let mut passkey = Passkey::from_json(&stored)?;
+    let mut session = Session::default();
     let verdict = site.finish_sign_in(pending, response, &mut passkey, &mut session, &aal2())?;
-    visit.transaction(Mode::Write, |cx| {
+    request.transaction(Mode::Write, |cx| {
         let user = cx
             .tx
             .console_user(passkey.user_handle())?
-            .ok_or(Stop::UnknownPasskey)?;
-        spend(cx, visit)?;
+            .ok_or(ConsoleError::UnknownPasskey)?;
+        spend(cx, request)?;
         cx.tx
             .save_console_passkey(&id, &user.handle, &passkey.to_json())?;
         for notice in &verdict.notices {
@@ -110,53 +119,55 @@ pub(super) fn finish_sign_in(visit: &Visit, site: &RelyingParty) -> Outcome<Repl
             )?;
         }
         if verdict.is_allowed() {
-            session::begin(cx, visit, user, &session).map(Ok)
+            session::begin(cx, request, user, &session).map(Ok)
         } else {
             refuse(cx, &user)
         }
     })?
 }
 
-fn invited(cx: &mut Context, visit: &Visit) -> Outcome<ConsoleUser> {
-    match cx
-        .tx
-        .console_user_invited(&stored_hash(visit.field("code").as_bytes()))?
-    {
-        None => Err(Stop::InvitationUnknown),
-        Some(user) if user.invitation_used => Err(Stop::InvitationUsed),
-        Some(user) if user.invitation_expires <= cx.now => Err(Stop::InvitationExpired),
+fn invited(cx: &mut Context, request: &ConsoleRequest) -> ConsoleResult<ConsoleUser> {
+    let code_hash = stored_hash(request.field("code").as_bytes());
+    match cx.tx.console_user_invited(&code_hash)? {
+        None => Err(ConsoleError::InvitationUnknown),
+        Some(user) if user.invitation_used => Err(ConsoleError::InvitationUsed),
+        Some(user) if user.invitation_expires <= cx.now => Err(ConsoleError::InvitationExpired),
         Some(user) => Ok(user),
     }
 }
 
 /// passloom-rp only prefers UV. Requiring it has the browser help the user to give it, and the
 /// verdict still decides.
-fn offer(visit: &Visit, challenge: &Challenge, option: &str, value: Value) -> Outcome<Reply> {
-    let mut options: Value =
-        serde_json::from_str(&challenge.options).map_err(|e| Failure::Broken(e.to_string()))?;
+fn offer(
+    request: &ConsoleRequest,
+    challenge: &Challenge,
+    option: &str,
+    value: Value,
+) -> ConsoleResult<Reply> {
+    let mut options: Value = serde_json::from_str(&challenge.options)
+        .map_err(|e| RequestError::Internal(e.to_string()))?;
     options[option] = value;
-    let ticket = visit.seal("challenge", challenge.pending.to_json().as_bytes());
+    let ticket = request.seal("challenge", challenge.pending.to_json().as_bytes());
     Ok(Reply::new(Content::Json(
         json!({ "options": options, "ticket": ticket }),
     )))
 }
 
-fn ticket(visit: &Visit) -> Outcome<Vec<u8>> {
-    Ok(visit
-        .open("challenge", visit.field("ticket"))
+fn ticket(request: &ConsoleRequest) -> ConsoleResult<Vec<u8>> {
+    Ok(request
+        .open("challenge", request.field("ticket"))
         .ok_or(Error::WrongChallenge)?)
 }
 
-fn pending(visit: &Visit) -> Outcome<Pending> {
-    Ok(Pending::from_json(&String::from_utf8_lossy(&ticket(
-        visit,
-    )?))?)
+fn pending(request: &ConsoleRequest) -> ConsoleResult<Pending> {
+    let ticket = ticket(request)?;
+    Ok(Pending::from_json(&String::from_utf8_lossy(&ticket))?)
 }
 
-/// Remembered for longer than the five minutes that a challenge lasts.
-fn spend(cx: &mut Context, visit: &Visit) -> Outcome<()> {
+/// Uses the challenge up. That is remembered for longer than the five minutes that it lasts.
+fn spend(cx: &mut Context, request: &ConsoleRequest) -> ConsoleResult<()> {
     let is_new = cx.tx.use_challenge(
-        &stored_hash(&ticket(visit)?),
+        &stored_hash(&ticket(request)?),
         cx.now + limits::BINDING_CODE_LIFETIME,
     )?;
     if is_new {
@@ -167,8 +178,8 @@ fn spend(cx: &mut Context, visit: &Visit) -> Outcome<()> {
 }
 
 /// The inner error leaves the transaction to be kept, with its audit entry.
-fn refuse(cx: &mut Context, user: &ConsoleUser) -> Outcome<Outcome<Reply>> {
+fn refuse(cx: &mut Context, user: &ConsoleUser) -> ConsoleResult<ConsoleResult<Reply>> {
     let detail = format!("a passkey without user verification, from {}", cx.peer);
     audit::record(cx, &actor(user), "console_refused", "", &detail)?;
-    Ok(Err(Stop::NotVerified))
+    Ok(Err(ConsoleError::NotVerified))
 }

@@ -5,23 +5,22 @@
 //! which takes a session at AAL2.
 
 mod ceremonies;
-mod operator;
+
+mod error;
 mod pages;
 mod reply;
+mod request;
 mod session;
-mod stop;
-mod visit;
 
-pub use operator::ConsoleUserSummary;
-
-use crate::Service;
 use crate::db::Mode;
-use crate::organisation::policy;
+use crate::service::Service;
+use crate::service::organisation::console::relying_party;
+use crate::service::organisation::policy;
 use actix_web::{HttpRequest, HttpResponse, web};
+use error::{ConsoleError, ConsoleResult};
 use reply::Reply;
+use request::ConsoleRequest;
 use session::SignedIn;
-use stop::{Outcome, Stop};
-use visit::Visit;
 
 /// Holds the largest WebAuthn response that passloom-rp reads, escaped as a form's field.
 const BODY_BYTES: usize = 128 * 1024;
@@ -35,51 +34,57 @@ async fn serve(
     payload: web::Payload,
     service: web::Data<Service>,
 ) -> HttpResponse {
-    let body = payload
-        .to_bytes_limited(BODY_BYTES)
-        .await
-        .ok()
-        .and_then(Result::ok);
-    let visit = Visit::new(service.into_inner(), &request, body.as_deref());
-    let cookie = visit.new_cookie();
-    let reply =
-        web::block(move || answer(&visit).unwrap_or_else(|stop| pages::stopped(&visit, &stop)))
-            .await;
-    reply.map_or_else(
-        |_| HttpResponse::InternalServerError().finish(),
-        |reply| reply.send(cookie),
-    )
+    // A body that is too large or is cut short becomes `None`, which refuses a form.
+    let body = match payload.to_bytes_limited(BODY_BYTES).await {
+        Ok(Ok(body)) => Some(body),
+        Ok(Err(_)) | Err(_) => None,
+    };
+    let request = ConsoleRequest::new(service.into_inner(), &request, body.as_deref());
+    let cookie = request.new_cookie();
+
+    let reply = web::block(move || {
+        answer(&request).unwrap_or_else(|error| pages::errors::signed_out(&request, &error))
+    });
+    match reply.await {
+        Ok(reply) => reply.send(cookie),
+        Err(error) => {
+            tracing::error!(%error, "the console failed");
+            HttpResponse::InternalServerError().finish()
+        }
+    }
 }
 
-fn answer(visit: &Visit) -> Outcome<Reply> {
-    let policy = visit.service.transaction(Mode::Read, policy::current)?;
-    if policy.is_some_and(|policy| !policy.rules().allows_address(visit.peer)) {
-        return Err(Stop::NetworkNotAllowed);
+fn answer(request: &ConsoleRequest) -> ConsoleResult<Reply> {
+    let policy = request.service.transaction(Mode::Read, policy::current)?;
+    if policy.is_some_and(|policy| !policy.rules().allows_address(request.peer)) {
+        return Err(ConsoleError::NetworkNotAllowed);
     }
-    let site = session::relying_party(&visit.service)?;
-    if visit.method == "POST" {
-        visit.require_own_form()?;
+    let site = relying_party(&request.service).ok_or(ConsoleError::NoHostName)?;
+    if request.method == "POST" {
+        request.require_own_form()?;
     }
-    let path: Vec<_> = visit
+
+    let path: Vec<_> = request
         .path
         .split('/')
         .filter(|part| !part.is_empty())
         .skip(1)
         .collect();
-    match (visit.method.as_str(), &path[..]) {
-        ("GET", ["enrol"]) => Ok(pages::entrance::enrol(visit)),
-        ("POST", ["enrol", "start"]) => ceremonies::start_enrolment(visit, &site),
-        ("POST", ["enrol", "finish"]) => ceremonies::finish_enrolment(visit, &site),
-        ("POST", ["sign-in", "start"]) => ceremonies::start_sign_in(visit, &site),
-        ("POST", ["sign-in", "finish"]) => ceremonies::finish_sign_in(visit, &site),
+    match (request.method.as_str(), &path[..]) {
+        ("GET", ["enrol"]) => Ok(pages::sign_in::enrol(request)),
+        ("POST", ["enrol", "start"]) => ceremonies::start_enrolment(request, &site),
+        ("POST", ["enrol", "finish"]) => ceremonies::finish_enrolment(request, &site),
+        ("POST", ["sign-in", "start"]) => ceremonies::start_sign_in(request, &site),
+        ("POST", ["sign-in", "finish"]) => ceremonies::finish_sign_in(request, &site),
         (method, path) => {
-            let user = SignedIn::resume(visit, &site)?;
-            inside(&user, method, path).or_else(|stop| Ok(pages::stopped_inside(&user, &stop)))
+            let user = SignedIn::resume(request, &site)?;
+            let reply = answer_signed_in(&user, method, path);
+            Ok(reply.unwrap_or_else(|error| pages::errors::signed_in(&user, &error)))
         }
     }
 }
 
-fn inside(user: &SignedIn, method: &str, path: &[&str]) -> Outcome<Reply> {
+fn answer_signed_in(user: &SignedIn, method: &str, path: &[&str]) -> ConsoleResult<Reply> {
     use pages::{audit, codes, devices, overview, people};
     match (method, path) {
         ("GET", []) => overview::show(user),
@@ -94,6 +99,6 @@ fn inside(user: &SignedIn, method: &str, path: &[&str]) -> Outcome<Reply> {
         ("GET", ["audit"]) => audit::list(user),
         ("POST", ["audit", "download"]) => audit::download(user),
         ("POST", ["sign-out"]) => user.sign_out(),
-        _ => Err(Stop::NoSuchPage),
+        _ => Err(ConsoleError::NoSuchPage),
     }
 }

@@ -1,6 +1,6 @@
 //! What the console sends back, in a form that can leave the thread that made it.
 
-use crate::html;
+use crate::web::html;
 use actix_web::HttpResponse;
 use actix_web::body::{BodySize, MessageBody};
 use actix_web::http::StatusCode;
@@ -67,25 +67,23 @@ impl Reply {
                     header::CONTENT_DISPOSITION,
                     format!("attachment; filename=\"{name}\""),
                 ))
-                .body(Pieces(file)),
+                .body(FileBody(file)),
         };
         *response.status_mut() = self.status;
-        for cookie in self
-            .cookie
-            .into_iter()
-            .chain(other_cookie)
-            .flat_map(HeaderValue::try_from)
-        {
-            response.headers_mut().append(header::SET_COOKIE, cookie);
+        for cookie in [self.cookie, other_cookie].into_iter().flatten() {
+            match HeaderValue::try_from(cookie) {
+                Ok(cookie) => response.headers_mut().append(header::SET_COOKIE, cookie),
+                Err(error) => tracing::error!(%error, "cannot set the console's cookie"),
+            }
         }
         response
     }
 }
 
 /// A local file, read as the browser takes it, so that a long log is never in memory.
-struct Pieces(File);
+struct FileBody(File);
 
-impl MessageBody for Pieces {
+impl MessageBody for FileBody {
     type Error = io::Error;
 
     fn size(&self) -> BodySize {
@@ -97,9 +95,10 @@ impl MessageBody for Pieces {
     fn poll_next(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Option<io::Result<Bytes>>> {
         let mut piece = Vec::new();
         let read = (&self.0).take(64 * 1024).read_to_end(&mut piece);
-        Poll::Ready(
-            read.map(|length| (length > 0).then(|| piece.into()))
-                .transpose(),
-        )
+        Poll::Ready(match read {
+            Ok(0) => None,
+            Ok(_) => Some(Ok(piece.into())),
+            Err(error) => Some(Err(error)),
+        })
     }
 }

@@ -1,28 +1,28 @@
 //! One request from a browser: its fields and cookies, and the proof that a form is the console's
 //! own.
 
-use super::stop::{Outcome, Stop};
-use crate::Service;
+use super::error::{ConsoleError, ConsoleResult};
 use crate::db::Mode;
-use crate::guard::stored_hash;
-use crate::service::Context;
+use crate::error::RequestError;
+use crate::service::codes::{new_token, stored_hash};
+use crate::service::{Context, Service};
+use crate::web::peer::peer_of;
 use actix_web::HttpRequest;
 use actix_web::http::header;
 use data_encoding::BASE64URL_NOPAD;
 use maud::{Markup, html};
-use passloom_core::protocol::{AccountId, Domain, Hash, Refusal, random_bytes};
-use std::cell::Cell;
+use passloom_core::protocol::{AccountId, Domain, Hash};
 use std::collections::HashMap;
 use std::net::IpAddr;
 use std::sync::Arc;
 
-/// Ties forms and challenges to one browser. It is not the session's cookie, because a link from
-/// another site arrives without either, and the new one that it is then given would end the
-/// session.
+/// This cookie ties forms and challenges to one browser. It is not the session's cookie, because a
+/// link from another site arrives without either, and the new one that it is then given would end
+/// the session.
 const BROWSER_COOKIE: &str = "__Host-console-browser";
 pub(super) const SESSION_COOKIE: &str = "__Host-console-session";
 
-pub(super) struct Visit {
+pub(super) struct ConsoleRequest {
     pub(super) service: Arc<Service>,
     pub(super) peer: IpAddr,
     pub(super) method: String,
@@ -32,11 +32,11 @@ pub(super) struct Visit {
     origin: Option<String>,
     browser: String,
     is_new_browser: bool,
-    /// Of the body in a POST, and otherwise of the query. None if the body was too large.
+    /// The fields of a POST's body, or else of the query. `None` means that the body was too large.
     fields: Option<HashMap<String, String>>,
 }
 
-impl Visit {
+impl ConsoleRequest {
     pub(super) fn new(service: Arc<Service>, request: &HttpRequest, body: Option<&[u8]>) -> Self {
         let lines = |name| {
             request
@@ -58,7 +58,7 @@ impl Visit {
         };
         Self {
             service,
-            peer: crate::http::peer_of(request),
+            peer: peer_of(request),
             path: request.path().into(),
             wants_json: lines(header::ACCEPT).any(|accepted| accepted == "application/json"),
             session_hash: cookie(SESSION_COOKIE).map(|token| stored_hash(token.as_bytes())),
@@ -70,7 +70,7 @@ impl Visit {
         }
     }
 
-    /// Empty if it was not sent.
+    /// Gives a field, or the empty string if it was not sent.
     pub(super) fn field(&self, name: &str) -> &str {
         self.fields
             .as_ref()
@@ -82,24 +82,28 @@ impl Visit {
         (self.is_new_browser && self.method == "GET").then(|| cookie(BROWSER_COOKIE, &self.browser))
     }
 
-    /// Belongs in every form that is posted.
+    /// The token against forgery, which belongs in every form that is posted.
     pub(super) fn token_field(&self) -> Markup {
         html! { input type="hidden" name="csrf" value=(self.seal("form", &[])); }
     }
 
-    pub(super) fn require_own_form(&self) -> Outcome<()> {
+    /// Refuses a post that another site made the browser send. It must have both our origin and a
+    /// token that is tied to this browser.
+    pub(super) fn require_own_form(&self) -> ConsoleResult<()> {
         let own = &self.service.address.origin;
-        self.origin
-            .as_ref()
-            .filter(|origin| *origin == own)
-            .ok_or_else(|| Stop::ForeignOrigin(own.clone()))?;
-        self.fields.as_ref().ok_or(Stop::TooLarge)?;
-        self.open("form", self.field("csrf"))
-            .map(drop)
-            .ok_or(Stop::BadToken)
+        if self.origin.as_ref() != Some(own) {
+            return Err(ConsoleError::ForeignOrigin(own.clone()));
+        }
+        if self.fields.is_none() {
+            return Err(ConsoleError::TooLarge);
+        }
+        if self.open("form", self.field("csrf")).is_none() {
+            return Err(ConsoleError::BadToken);
+        }
+        Ok(())
     }
 
-    /// Text that only this browser can hand back, and only for this purpose.
+    /// Makes text that only this browser can send back, and only for this purpose.
     pub(super) fn seal(&self, purpose: &str, plain: &[u8]) -> String {
         let sealed = self.service.secret.seal(
             Domain::SERVER_CONSOLE,
@@ -110,6 +114,7 @@ impl Visit {
         BASE64URL_NOPAD.encode(&sealed)
     }
 
+    /// Gives nothing for text that was forged, or sealed for another browser or purpose.
     pub(super) fn open(&self, purpose: &str, text: &str) -> Option<Vec<u8>> {
         let sealed = BASE64URL_NOPAD.decode(text.as_bytes()).ok()?;
         let plain = self.service.secret.open(
@@ -125,30 +130,27 @@ impl Visit {
         format!("{purpose} {}", self.browser).into_bytes()
     }
 
-    /// A transaction that is undone if `work` stops. The database's own failures reach it
-    /// unchanged.
+    /// Runs a transaction that is rolled back if `work` fails. The database's own errors reach it
+    /// unchanged, so that it can run `work` again after a lost race.
     pub(super) fn transaction<T>(
         &self,
         mode: Mode,
-        work: impl Fn(&mut Context) -> Outcome<T>,
-    ) -> Outcome<T> {
-        let stopped = Cell::new(None);
+        work: impl Fn(&mut Context) -> ConsoleResult<T>,
+    ) -> ConsoleResult<T> {
+        let mut own_error = None;
         let outcome = self.service.transaction_for(self.peer, mode, |cx| {
-            stopped.set(None);
-            work(cx).map_err(|stop| match stop {
-                Stop::Broken(failure) => failure,
-                stop => {
-                    stopped.set(Some(stop));
-                    Refusal::NotPermitted.into()
+            own_error = None;
+            match work(cx) {
+                Ok(value) => Ok(value),
+                Err(ConsoleError::Internal(error)) => Err(error),
+                Err(error) => {
+                    own_error = Some(error);
+                    Err(RequestError::Aborted)
                 }
-            })
+            }
         });
-        outcome.map_err(|failure| stopped.take().unwrap_or_else(|| failure.into()))
+        outcome.map_err(|error| own_error.unwrap_or_else(|| error.into()))
     }
-}
-
-pub(super) fn new_token() -> String {
-    BASE64URL_NOPAD.encode(&random_bytes::<32>())
 }
 
 /// An empty value deletes it.

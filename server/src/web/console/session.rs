@@ -1,59 +1,42 @@
 //! Sessions. passloom-rp judges each request, so AAL2's limits of 12 hours and 30 idle minutes are
 //! its.
 
+use super::error::{ConsoleError, ConsoleResult};
 use super::reply::{Content, Reply};
-use super::stop::{Outcome, Stop};
-use super::visit::{SESSION_COOKIE, Visit, cookie, new_token};
-use crate::Service;
+use super::request::{ConsoleRequest, SESSION_COOKIE, cookie};
 use crate::db::Mode;
 use crate::db::console::ConsoleUser;
-use crate::guard::stored_hash;
-use crate::organisation::audit;
-use crate::service::Context;
-use passloom_core::protocol::system_time;
-use passloom_rp::{Level, Policy, Refusal, RelyingParty, Request, Session};
+use crate::service::codes::{new_token, stored_hash};
+use crate::service::{Context, audit};
+use passloom_rp::{Level, Refusal, RelyingParty, Request, Session};
 use std::ops::Deref;
 
-/// A visit by a user whose session is at AAL2. Only [`Self::resume`] makes one.
+/// A request by a user whose session is at AAL2. Only [`Self::resume`] makes one.
 pub(super) struct SignedIn<'a> {
-    visit: &'a Visit,
+    request: &'a ConsoleRequest,
     user: ConsoleUser,
-}
-
-/// Made for each request, so nothing that another node would need stays in memory.
-pub(super) fn relying_party(service: &Service) -> Outcome<RelyingParty> {
-    let (origin, now) = (&service.address.origin, system_time(service.now()));
-    let url = url::Url::parse(origin).map_err(|_| Stop::NoHostName)?;
-    let site = RelyingParty::new(
-        "Passloom console",
-        url.domain().unwrap_or_default(),
-        &[origin],
-        Policy::public(),
-    );
-    Ok(site.map_err(|_| Stop::NoHostName)?.with_clock(move || now))
 }
 
 pub(super) fn aal2() -> Request {
     Request::to("console").at_least(Level::Aal2)
 }
 
-/// Marked, since nothing keeps a console user from having a name that the directory has too.
+/// What the audit log calls a user. It is marked, since the directory may have that name too.
 pub(super) fn actor(user: &ConsoleUser) -> String {
     format!("{} (console)", user.name)
 }
 
-/// Takes the place of any session that this browser had.
+/// Starts a session, in place of any that this browser had.
 pub(super) fn begin(
     cx: &mut Context,
-    visit: &Visit,
+    request: &ConsoleRequest,
     user: ConsoleUser,
     session: &Session,
-) -> Outcome<Reply> {
+) -> ConsoleResult<Reply> {
     let token = new_token();
-    visit
-        .session_hash
-        .iter()
-        .try_for_each(|earlier| cx.tx.remove_console_session(earlier))?;
+    if let Some(earlier) = &request.session_hash {
+        cx.tx.remove_console_session(earlier)?;
+    }
     cx.tx.add_console_session(
         &stored_hash(token.as_bytes()),
         &user.handle,
@@ -65,43 +48,46 @@ pub(super) fn begin(
         &actor(&user),
         "console_sign_in",
         "",
-        &format!("from {}", visit.peer),
+        &format!("from {}", request.peer),
     )?;
     cx.tx.save_console_user(&ConsoleUser {
         last_sign_in: Some(cx.now),
         ..user
     })?;
-    Ok(
-        Reply::new(Content::Json(serde_json::json!({})))
-            .with_cookie(cookie(SESSION_COOKIE, &token)),
-    )
+
+    let reply = Reply::new(Content::Json(serde_json::json!({})));
+    Ok(reply.with_cookie(cookie(SESSION_COOKIE, &token)))
 }
 
 impl<'a> SignedIn<'a> {
-    pub(super) fn resume(visit: &'a Visit, site: &RelyingParty) -> Outcome<Self> {
-        let hash = visit.session_hash.ok_or(Stop::NotSignedIn)?;
-        let (user, session) = visit.transaction(Mode::Read, |cx| {
-            let session =
-                Session::from_json(&cx.tx.console_session(&hash)?.ok_or(Stop::NotSignedIn)?)?;
-            Ok((
-                cx.tx
-                    .console_user(session.user_handle().unwrap_or_default())?
-                    .ok_or(Stop::NotSignedIn)?,
-                session,
-            ))
+    pub(super) fn resume(request: &'a ConsoleRequest, site: &RelyingParty) -> ConsoleResult<Self> {
+        let hash = request.session_hash.ok_or(ConsoleError::NotSignedIn)?;
+        let (user, session) = request.transaction(Mode::Read, |cx| {
+            let stored = cx
+                .tx
+                .console_session(&hash)?
+                .ok_or(ConsoleError::NotSignedIn)?;
+            let session = Session::from_json(&stored)?;
+            let handle = session.user_handle().unwrap_or_default();
+            let user = cx
+                .tx
+                .console_user(handle)?
+                .ok_or(ConsoleError::NotSignedIn)?;
+            Ok((user, session))
         })?;
+
         let mut touched = session.clone();
         let verdict = site.check(&mut touched, &aal2());
         match verdict.refusal {
             None if touched == session => {}
-            None => visit.transaction(Mode::Write, |cx| {
+            None => request.transaction(Mode::Write, |cx| {
                 Ok(cx.tx.save_console_session(&hash, &touched.to_json())?)
             })?,
-            Some(Refusal::Idle) => return Err(Stop::Idle),
-            Some(Refusal::Expired) => return Err(Stop::Expired),
-            Some(_) => return Err(Stop::NotSignedIn),
+            Some(Refusal::Idle) => return Err(ConsoleError::Idle),
+            Some(Refusal::Expired) => return Err(ConsoleError::Expired),
+            Some(_) => return Err(ConsoleError::NotSignedIn),
         }
-        Ok(Self { visit, user })
+        Ok(Self { request, user })
     }
 
     pub(super) fn name(&self) -> &str {
@@ -112,30 +98,25 @@ impl<'a> SignedIn<'a> {
         actor(&self.user)
     }
 
-    pub(super) fn sign_out(&self) -> Outcome<Reply> {
+    pub(super) fn sign_out(&self) -> ConsoleResult<Reply> {
         self.transaction(Mode::Write, |cx| {
-            self.session_hash
-                .iter()
-                .try_for_each(|hash| cx.tx.remove_console_session(hash))?;
-            Ok(audit::record(
-                cx,
-                &self.actor(),
-                "console_sign_out",
-                "",
-                &format!("from {}", self.peer),
-            )?)
+            if let Some(hash) = &self.session_hash {
+                cx.tx.remove_console_session(hash)?;
+            }
+            let detail = format!("from {}", self.peer);
+            audit::record(cx, &self.actor(), "console_sign_out", "", &detail)?;
+            Ok(())
         })?;
-        Ok(
-            Reply::new(Content::Redirect("/console".into()))
-                .with_cookie(cookie(SESSION_COOKIE, "")),
-        )
+
+        let reply = Reply::new(Content::Redirect("/console".into()));
+        Ok(reply.with_cookie(cookie(SESSION_COOKIE, "")))
     }
 }
 
 impl Deref for SignedIn<'_> {
-    type Target = Visit;
+    type Target = ConsoleRequest;
 
-    fn deref(&self) -> &Visit {
-        self.visit
+    fn deref(&self) -> &ConsoleRequest {
+        self.request
     }
 }

@@ -1,8 +1,10 @@
 //! What every connection and request passes first, so that no caller can starve the others.
 
-use super::tally::Claim;
-use super::{Node, PATIENCE, calls, peer};
-use crate::Answer;
+use super::calls::{self, SMALL, WholeBody};
+use super::node::Node;
+use super::usage::Reservation;
+use crate::service::dispatch::Answer;
+use crate::web::peer;
 use actix_tls::accept::rustls_0_23::TlsStream;
 use actix_web::body::BoxBody;
 use actix_web::dev::{Extensions, Payload, ServiceRequest, ServiceResponse};
@@ -18,23 +20,24 @@ use std::net::Shutdown;
 use std::time::Duration;
 use tokio::time::{Instant, timeout_at};
 
-/// A body up to this size needs no room, so that everyday requests get through whatever others
-/// send.
-pub(super) const SMALL: usize = 32 * 1024;
+/// The time for a handshake, for a request's headers, and for the start of its body.
+pub(super) const TIMEOUT: Duration = Duration::from_secs(10);
 
-#[derive(Default)]
-pub(super) struct WholeBody(pub(super) Bytes);
-
-pub(super) fn connect(node: &Node, stream: &dyn Any, data: &mut Extensions) {
+pub(super) fn admit_connection(node: &Node, stream: &dyn Any, data: &mut Extensions) {
     let Some((socket, _)) = stream
         .downcast_ref::<TlsStream<TcpStream>>()
         .map(|stream| stream.get_ref())
     else {
         return;
     };
-    // Ends a connection whose reader has stopped reading.
+
+    // This ends a connection whose reader has stopped reading.
     #[cfg(target_os = "linux")]
-    drop(SockRef::from(socket).set_tcp_user_timeout(Some(Duration::from_secs(60))));
+    if let Err(error) = SockRef::from(socket).set_tcp_user_timeout(Some(Duration::from_secs(60))) {
+        tracing::warn!(%error, "cannot set a timeout on a connection");
+    }
+
+    // A socket without a peer has been closed already.
     let Ok(address) = socket
         .peer_addr()
         .map(|address| address.ip().to_canonical())
@@ -47,33 +50,34 @@ pub(super) fn connect(node: &Node, stream: &dyn Any, data: &mut Extensions) {
         .trusted_proxies
         .iter()
         .any(|proxies| proxies.contains(&address));
-    let mut claim = node.connections.claim(peer::network_of(address));
+    let mut reservation = node.connections.reserve(peer::network_of(address));
     if is_proxy {
-        claim.exempt();
+        reservation.exempt();
     }
-    if !claim.grow(1) {
-        drop(SockRef::from(socket).shutdown(Shutdown::Both));
+    if !reservation.grow(1)
+        && let Err(error) = SockRef::from(socket).shutdown(Shutdown::Both)
+    {
+        tracing::debug!(%error, "a connection over the limit had ended already");
     }
-    data.insert(claim);
+    data.insert(reservation);
 }
 
-pub(super) async fn admit(
+pub(super) async fn admit_request(
     node: web::Data<Node>,
     mut request: ServiceRequest,
     next: Next<BoxBody>,
 ) -> Result<ServiceResponse<BoxBody>, Error> {
-    let (began, network) = (
-        Instant::now(),
-        peer::network_of(peer::peer_of(request.request())),
-    );
+    let began = Instant::now();
+    let network = peer::network_of(peer::peer_of(request.request()));
     let route = node.metrics.route_of(request.path());
     let is_call = route.starts_with("/v1/");
     let allowed = match route {
         "/healthz" => Ok(()),
         _ => node.requests.spend(network, node.service.clock.now()),
     };
-    let mut claim = node.memory.claim(network);
-    let response = match read(request.take_payload(), allowed, &mut claim).await {
+
+    let mut reservation = node.memory.reserve(network);
+    let response = match read_body(request.take_payload(), allowed, &mut reservation).await {
         Ok(body) => {
             if is_call {
                 request.extensions_mut().insert(WholeBody(body));
@@ -91,15 +95,18 @@ pub(super) async fn admit(
 
 /// A body that is refused is still read, and not kept: its sender would otherwise not get to hear
 /// the reason.
-async fn read(
+async fn read_body(
     mut payload: Payload,
     mut allowed: Result<(), Refusal>,
-    claim: &mut Claim,
+    reservation: &mut Reservation,
 ) -> Result<Bytes, Refusal> {
-    let (began, mut received, mut body) = (Instant::now(), 0, Vec::new());
+    let began = Instant::now();
+    let mut received = 0;
+    let mut body = Vec::new();
+
     loop {
         let deadline =
-            began + PATIENCE + Duration::from_secs((received / limits::SLOWEST_LINK) as u64);
+            began + TIMEOUT + Duration::from_secs((received / limits::SLOWEST_LINK) as u64);
         let Some(chunk) = timeout_at(deadline, payload.next())
             .await
             .map_err(|_| Refusal::TooSlow)?
@@ -111,9 +118,10 @@ async fn read(
         if received > limits::MESSAGE_BYTES {
             return Err(Refusal::TooLarge);
         }
-        if allowed.is_ok() && received > SMALL && !claim.grow(chunk.len()) {
-            (allowed, body) = (Err(Refusal::Unavailable), Vec::new());
-            claim.release();
+        if allowed.is_ok() && received > SMALL && !reservation.grow(chunk.len()) {
+            allowed = Err(Refusal::Unavailable);
+            body = Vec::new();
+            reservation.release();
         }
         if allowed.is_ok() {
             body.extend_from_slice(&chunk);

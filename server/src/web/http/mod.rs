@@ -1,40 +1,40 @@
-//! HTTPS in front of the server: the listeners, background work and a clean stop.
+//! HTTPS in front of the server: the listeners, and a clean stop.
 
+mod admission;
+mod background;
 mod calls;
-mod gate;
 mod metrics;
-mod openapi;
-mod peer;
+mod monitoring;
+mod node;
+pub(crate) mod openapi;
 mod queue;
-mod tally;
+mod router;
 mod tls;
+mod usage;
 
-pub use openapi::description;
-pub(crate) use peer::peer_of;
-
-use crate::data_folder::{DataFolder, Hold};
-use crate::db::Mode;
-use crate::rate::Rate;
-use crate::settings::{invalid, origin};
-use crate::{Answer, Error, Service, Settings};
+use crate::config::Settings;
+use crate::config::values::origin;
+use crate::error::{Error, invalid_setting};
+use crate::service::Service;
+use crate::service::dispatch::Answer;
+use crate::storage::data_folder::{DataFolder, FolderLock};
+use crate::text::text;
+use crate::web::sign_on::Provider;
 use actix_web::http::header;
-use actix_web::{App, HttpResponse, HttpServer, guard, middleware, rt, web};
-use metrics::Metrics;
-use passloom_core::protocol::{Clock, Refusal, ServerAddress, Succession};
+use actix_web::{App, HttpServer, middleware, rt, web};
+use admission::TIMEOUT;
+use node::Node;
+use passloom_core::protocol::{Clock, Refusal, ServerAddress};
 use queue::Queue;
+use rustls::ServerConfig;
 use socket2::SockRef;
-use std::net::{IpAddr, TcpListener};
+use std::io;
+use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
-use tally::Tally;
 use tls::Certificates;
-use tokio::sync::watch;
 use tokio::time::sleep;
-
-const MIB: usize = 1 << 20;
-/// For a handshake, and for a request's headers.
-const PATIENCE: Duration = Duration::from_secs(10);
 
 /// A server that has its port and certificate.
 pub struct Server {
@@ -43,21 +43,7 @@ pub struct Server {
     metrics_listener: Option<TcpListener>,
     port: u16,
     certificates: Arc<Certificates>,
-    _hold: Hold,
-}
-
-/// What the requests of one node share.
-struct Node {
-    service: Arc<Service>,
-    certificates: Arc<Certificates>,
-    queue: Queue,
-    metrics: Metrics,
-    requests: Rate<IpAddr>,
-    connections: Arc<Tally>,
-    /// The bytes of large requests and answers that are under way.
-    memory: Arc<Tally>,
-    draining: AtomicBool,
-    stopping: watch::Sender<bool>,
+    _lock: FolderLock,
 }
 
 impl Server {
@@ -67,42 +53,29 @@ impl Server {
         let local = listener
             .local_addr()
             .map_err(Error::listen(&settings.listen))?;
-        let origin = match (&settings.public_url, settings.listen.rsplit_once(':')) {
-            (Some(url), _) => url.clone(),
-            (None, Some((host, _))) if !local.ip().is_unspecified() => {
-                origin("listen", &format!("{host}:{}", local.port()))?
-            }
-            (None, _) => {
-                return Err(invalid(
-                    "public-url",
-                    "the server listens on every address, so say which one devices use",
-                ));
-            }
-        };
+        let origin = public_origin(&settings, local)?;
         let metrics_listener = settings.metrics_listen.as_deref().map(listen).transpose()?;
+
         let folder = DataFolder::at(&settings.data);
         folder.create()?;
-        let _hold = folder.hold()?;
+        let lock = folder.lock_shared()?;
+
         let certificates = Arc::new(Certificates::load(&settings, &origin)?);
-        let service = Arc::new(Service::serve_at(
-            settings,
-            ServerAddress {
-                origin,
-                pin: certificates.pin,
-            },
-            clock,
-        )?);
+        let address = ServerAddress {
+            origin,
+            pin: certificates.pin,
+        };
         Ok(Self {
-            service,
+            service: Arc::new(Service::serve_at(settings, address, clock)?),
             listener,
             metrics_listener,
             port: local.port(),
             certificates,
-            _hold,
+            _lock: lock,
         })
     }
 
-    /// For the operator's commands.
+    /// The server without its sockets, for the operator's commands.
     pub fn service(&self) -> &Arc<Service> {
         &self.service
     }
@@ -119,154 +92,101 @@ impl Server {
 
     /// Serves until `stop` completes, then lets the requests in hand finish.
     pub fn run(self, stop: impl Future<Output = ()> + Send + 'static) -> Result<(), Error> {
-        let (settings, tls) = (&self.service.settings, self.certificates.configure()?);
+        let tls = self.certificates.configure()?;
         let (queue, writer) = Queue::new(&self.service);
-        let node = web::Data::new(Node {
-            queue: queue.clone(),
-            service: self.service.clone(),
-            certificates: self.certificates,
-            metrics: Metrics::new(),
-            requests: Rate::new(settings.quotas.address_requests, Duration::from_secs(60)),
-            connections: Tally::new(settings.quotas.address_connections, usize::MAX),
-            memory: Tally::new(128 * MIB, 512 * MIB),
-            draining: AtomicBool::new(false),
-            stopping: watch::Sender::new(false),
-        });
-        self.service.database.listen(self.service.wakers.clone());
+        let node = web::Data::new(Node::new(
+            self.service.clone(),
+            self.certificates,
+            queue.clone(),
+        ));
+
         let serving = async {
-            rt::spawn(every(
-                Duration::from_secs(60),
-                node.clone(),
-                Node::run_housekeeping,
-            ));
-            rt::spawn(every(Duration::from_secs(1), node.clone(), |node| {
-                Ok(node.service.send_mail()?)
-            }));
-            rt::spawn(every(Duration::from_secs(1), node.clone(), |node| {
-                node.certificates.reload()
-            }));
+            background::start(&node);
             if let Some(listener) = self.metrics_listener {
-                rt::spawn(metrics::serve(listener, node.clone())?);
+                rt::spawn(monitoring::serve(listener, node.clone())?);
             }
-            let (for_routes, for_connections) = (node.clone(), node.clone());
-            HttpServer::new(move || {
-                let headers = middleware::DefaultHeaders::new()
-                    .add((header::CACHE_CONTROL, "no-store"))
-                    .add((header::X_CONTENT_TYPE_OPTIONS, "nosniff"));
-                App::new()
-                    .app_data(for_routes.clone())
-                    .app_data(web::Data::from(for_routes.service.clone()))
-                    .wrap(middleware::from_fn(gate::admit))
-                    .wrap(headers)
-                    .configure(routes)
-                    .default_service(web::to(async || {
-                        calls::respond(Answer::refusal(Refusal::UnsupportedVersion))
-                    }))
-            })
-            .on_connect(move |stream, data| gate::connect(&for_connections, stream, data))
-            .worker_max_blocking_threads(16)
-            .tcp_nodelay(true)
-            .keep_alive(Duration::from_secs(75))
-            .client_request_timeout(PATIENCE)
-            .tls_handshake_timeout(PATIENCE)
-            // With the library's few hundred, that many silent sockets would keep everyone else
-            // from a handshake.
-            .max_connection_rate(25_000)
-            .shutdown_timeout(PATIENCE.as_secs())
-            .shutdown_signal(async move {
-                stop.await;
-                node.draining.store(true, Relaxed);
-                sleep(node.service.settings.drain).await;
-                node.stopping.send_replace(true);
-            })
-            .listen_rustls_0_23(self.listener, tls)?
-            .run()
-            .await
+            serve_https(self.listener, tls, node, stop).await
         };
         std::thread::scope(|scope| {
             scope.spawn(writer);
             let served = rt::System::new().block_on(serving);
             queue.close();
-            served.map_err(Error::listen(&settings.listen))
+            served.map_err(Error::listen(&self.service.settings.listen))
         })
     }
 }
 
-fn routes(config: &mut web::ServiceConfig) {
-    config
-        .route("/healthz", web::get().to(async || "ok\n"))
-        .route(
-            Succession::PATH,
-            web::get().to(async |node: web::Data<Node>| node.certificates.successions()),
-        )
-        // A pattern for the rest of the path would cost each call a regular expression.
-        .service(
-            web::scope("/v1")
-                .guard(guard::Post())
-                .default_service(web::to(calls::call)),
-        )
-        .route("/readyz", web::get().to(readiness))
-        .route(
-            "/openapi.json",
-            web::get().to(async || web::Json(description())),
-        )
-        .route("/revocations/{rp_id}", web::get().to(revocations))
-        .route("/", web::get().to(crate::public_page::show))
-        .configure(crate::html::assets)
-        .configure(crate::scim::routes)
-        .configure(crate::sign_on::routes)
-        .configure(crate::console::routes);
+async fn serve_https(
+    listener: TcpListener,
+    tls: ServerConfig,
+    node: web::Data<Node>,
+    stop: impl Future<Output = ()> + Send + 'static,
+) -> io::Result<()> {
+    let provider = web::Data::new(node.service.settings.sign_on.as_ref().map(Provider::new));
+    let app_node = node.clone();
+    let app = move || {
+        let headers = middleware::DefaultHeaders::new()
+            .add((header::CACHE_CONTROL, "no-store"))
+            .add((header::X_CONTENT_TYPE_OPTIONS, "nosniff"));
+        let unknown_path = async || calls::respond(Answer::refusal(Refusal::UnsupportedVersion));
+
+        App::new()
+            .app_data(app_node.clone())
+            .app_data(web::Data::from(app_node.service.clone()))
+            .app_data(provider.clone())
+            .wrap(middleware::from_fn(admission::admit_request))
+            .wrap(headers)
+            .configure(router::routes)
+            .default_service(web::to(unknown_path))
+    };
+
+    let stopping_node = node.clone();
+    let drain_and_stop = async move {
+        stop.await;
+        stopping_node.draining.store(true, Relaxed);
+        sleep(stopping_node.service.settings.drain).await;
+        stopping_node.stopping.send_replace(true);
+    };
+
+    HttpServer::new(app)
+        .on_connect(move |stream, data| admission::admit_connection(&node, stream, data))
+        .worker_max_blocking_threads(16)
+        .tcp_nodelay(true)
+        .keep_alive(Duration::from_secs(75))
+        .client_request_timeout(TIMEOUT)
+        .tls_handshake_timeout(TIMEOUT)
+        // With the library's default, a few hundred silent sockets would keep everyone else from a
+        // handshake.
+        .max_connection_rate(25_000)
+        .shutdown_timeout(TIMEOUT.as_secs())
+        .shutdown_signal(drain_and_stop)
+        .listen_rustls_0_23(listener, tls)?
+        .run()
+        .await
 }
 
 fn listen(address: &str) -> Result<TcpListener, Error> {
     let listener = TcpListener::bind(address).map_err(Error::listen(address))?;
+
     // The standard library's queue of 128 overflows when an office reconnects.
     SockRef::from(&listener)
         .listen(4096)
-        .map_err(Error::listen(address))
-        .map(|()| listener)
+        .map_err(Error::listen(address))?;
+    Ok(listener)
 }
 
-async fn readiness(node: web::Data<Node>) -> HttpResponse {
-    if node.draining.load(Relaxed) {
-        return HttpResponse::ServiceUnavailable().body("stopping\n");
+/// The address that devices use: the operator's, or else the one that is listened on.
+fn public_origin(settings: &Settings, local: SocketAddr) -> Result<String, Error> {
+    if let Some(url) = &settings.public_url {
+        return Ok(url.clone());
     }
-    match web::block(move || {
-        node.service
-            .transaction(Mode::Read, |cx| cx.tx.has_accounts())
-    })
-    .await
-    {
-        Ok(Ok(_)) => HttpResponse::Ok().body("ready\n"),
-        _ => HttpResponse::ServiceUnavailable().body("no database\n"),
-    }
-}
-
-async fn revocations(rp_id: web::Path<String>, service: web::Data<Service>) -> HttpResponse {
-    match web::block(move || service.revocation_list(&rp_id)).await {
-        Ok(Ok(Some(list))) => HttpResponse::Ok()
-            .content_type("application/jwt")
-            .body(list),
-        Ok(Ok(None)) => {
-            HttpResponse::NotFound().body("The organisation's policy does not list this site.\n")
+    match settings.listen.rsplit_once(':') {
+        Some((host, _)) if !local.ip().is_unspecified() => {
+            origin("listen", &format!("{host}:{}", local.port()))
         }
-        _ => HttpResponse::InternalServerError().finish(),
-    }
-}
-
-impl Node {
-    fn run_housekeeping(&self) -> Result<(), Error> {
-        self.requests.forget_idle(self.service.clock.now());
-        self.service.run_housekeeping()
-    }
-}
-
-async fn every(pause: Duration, node: web::Data<Node>, work: fn(&Node) -> Result<(), Error>) {
-    loop {
-        let node = node.clone();
-        if let Ok(Err(error)) = web::block(move || work(&node)).await {
-            tracing::error!(%error, "background work failed");
-        }
-        sleep(pause).await;
+        _ => Err(invalid_setting(
+            "public-url",
+            text!("setting-public-url-needed"),
+        )),
     }
 }

@@ -1,6 +1,6 @@
 //! The OpenAPI description, made from the table that the server routes by.
 
-use crate::routes::Routes;
+use crate::service::routes;
 use passloom_core::protocol::{Access, Succession};
 use serde_json::{Map, Value, json};
 
@@ -14,8 +14,7 @@ pub fn description() -> Value {
     let binary =
         |about: &str| json!({"description": about, "content": {"application/octet-stream": {}}});
     let mut paths = Map::new();
-    for (path, route) in Routes::new().all() {
-        let field = |[name, kind, about]: &[&str; 3]| json!({"name": name, "type": kind, "description": about.trim()});
+    for (path, route) in routes::all() {
         let later = json!({"$ref": "#/components/responses/Later"});
         let operation = json!({
             "operationId": path.trim_start_matches("/v1/").replace(['/', '-'], "_"),
@@ -47,7 +46,10 @@ pub fn description() -> Value {
         (
             "/readyz",
             "Whether a load balancer should send requests here.",
-            json!({"200": text("It should."), "503": text("The node is stopping, or has no database.")}),
+            json!({
+                "200": text("It should."),
+                "503": text("The node is stopping, or has no database."),
+            }),
         ),
         (
             "/revocations/{rp_id}",
@@ -73,8 +75,17 @@ pub fn description() -> Value {
         "openapi": "3.1.0",
         "info": {"title": "Passloom", "version": env!("CARGO_PKG_VERSION"), "description": ABOUT},
         "paths": paths,
-        "components": {"responses": {"Refusal": binary("A `Refusal`, which gives the exact reason."), "Later": later}},
+        "components": {
+            "responses": {
+                "Refusal": binary("A `Refusal`, which gives the exact reason."),
+                "Later": later,
+            },
+        },
     })
+}
+
+fn field([name, kind, about]: &[&str; 3]) -> Value {
+    json!({"name": name, "type": kind, "description": about.trim()})
 }
 
 fn demands(access: Access) -> &'static str {

@@ -1,15 +1,22 @@
 //! SQLite's one writer. It takes together the writes that arrived while it was busy, so that they
 //! share a flush.
 
-use crate::{Answer, Service};
+use crate::service::Service;
+use crate::service::dispatch::{Answer, RawRequest};
 use actix_web::web::Bytes;
 use passloom_core::protocol::Refusal;
+use std::iter;
 use std::net::IpAddr;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use tokio::sync::oneshot;
 
 /// Bounds how long the first of a batch waits for the others.
 const LARGEST_BATCH: usize = 32;
+
+enum Message {
+    Write(Job),
+    Stop,
+}
 
 struct Job {
     peer: IpAddr,
@@ -18,49 +25,66 @@ struct Job {
     reply: oneshot::Sender<Answer>,
 }
 
-/// Nothing in place of a job ends the writer.
 #[derive(Clone)]
-pub(super) struct Queue(Sender<Option<Job>>);
+pub(super) struct Queue(Sender<Message>);
 
 impl Queue {
-    /// With the work of the writer's thread.
+    /// Gives the queue, and the function that the writer's thread is to run.
     pub(super) fn new(service: &Service) -> (Self, impl FnOnce() + Send) {
-        let (sender, jobs) = channel();
-        (Self(sender), move || write(service, &jobs))
+        let (sender, messages) = channel();
+        (Self(sender), move || run_writer(service, &messages))
     }
 
     pub(super) async fn handle(&self, peer: IpAddr, path: &str, body: &Bytes) -> Answer {
         let (reply, answer) = oneshot::channel();
-        drop(self.0.send(Some(Job {
+        let job = Job {
             peer,
             path: path.into(),
             body: body.clone(),
             reply,
-        })));
-        answer
-            .await
-            .unwrap_or_else(|_| Answer::refusal(Refusal::Unavailable))
+        };
+
+        // Either step fails only if the writer has stopped.
+        if self.0.send(Message::Write(job)).is_ok()
+            && let Ok(answer) = answer.await
+        {
+            return answer;
+        }
+        Answer::refusal(Refusal::Unavailable)
     }
 
     pub(super) fn close(&self) {
-        drop(self.0.send(None));
+        if self.0.send(Message::Stop).is_err() {
+            tracing::error!("the writer had stopped before the server did");
+        }
     }
 }
 
-fn write(service: &Service, jobs: &Receiver<Option<Job>>) {
-    while let Ok(first) = jobs.recv() {
-        let batch: Option<Vec<_>> = [first]
-            .into_iter()
-            .chain(jobs.try_iter())
+fn run_writer(service: &Service, messages: &Receiver<Message>) {
+    while let Ok(first) = messages.recv() {
+        let mut batch = Vec::new();
+        for message in iter::once(first)
+            .chain(messages.try_iter())
             .take(LARGEST_BATCH)
+        {
+            match message {
+                Message::Write(job) => batch.push(job),
+                Message::Stop => return,
+            }
+        }
+
+        let requests: Vec<_> = batch
+            .iter()
+            .map(|job| RawRequest {
+                peer: job.peer,
+                path: &job.path,
+                body: &job.body,
+            })
             .collect();
-        let Some(batch) = batch else { return };
-        let answers = service.handle_together(&Vec::from_iter(
-            batch.iter().map(|job| (job.peer, &*job.path, &*job.body)),
-        ));
-        batch
-            .into_iter()
-            .zip(answers)
-            .for_each(|(job, answer)| drop(job.reply.send(answer)));
+        let answers = service.handle_batch(&requests);
+        for (job, answer) in batch.into_iter().zip(answers) {
+            // The caller may have hung up. Its device then learns the outcome at its next sync.
+            drop(job.reply.send(answer));
+        }
     }
 }

@@ -2,19 +2,23 @@
 //!
 //! Every key that was ever pinned is kept, and vouches for whatever the server presents now.
 
-use crate::data_folder::DataFolder;
-use crate::{Error, Settings, locked};
+use crate::config::files::read_text;
+use crate::config::{CertificateFiles, Settings};
+use crate::error::Error;
+use crate::storage::data_folder::DataFolder;
+use crate::storage::tls_key;
+use crate::sync::locked;
 use passloom_core::protocol::{
     Hash, Pin, Succession, SystemClock, Time, encode, sha256, unix_time,
 };
-use rcgen::{CertificateParams, KeyPair, PKCS_ECDSA_P256_SHA256, PublicKeyData};
+use rcgen::{CertificateParams, KeyPair, PublicKeyData};
 use rustls::ServerConfig;
 use rustls::crypto::aws_lc_rs::default_provider;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer, PrivatePkcs8KeyDer, pem::PemObject};
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer, PrivatePkcs8KeyDer};
 use rustls::server::{ClientHello, ResolvesServerCert};
 use rustls::sign::CertifiedKey;
 use std::fmt::{self, Display};
-use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use zeroize::Zeroizing;
 
@@ -26,45 +30,55 @@ pub(super) struct Certificates {
     /// What links carry.
     pub(super) pin: Option<Pin>,
     presented: Mutex<Arc<CertifiedKey>>,
-    /// The operator's chain and key, and the hash of what they held when they were last read.
-    files: Option<(PathBuf, PathBuf, Mutex<Hash>)>,
-    /// The newest first.
+    watched: Option<WatchedFiles>,
+    /// The newest is first.
     self_made: Vec<KeyPair>,
+}
+
+/// The operator's certificate, which may be renewed while the server runs.
+struct WatchedFiles {
+    files: CertificateFiles,
+    /// The hash of what they held when they were last read.
+    last_hash: Mutex<Hash>,
+}
+
+/// What the operator's files hold.
+struct Pems {
+    chain: Zeroizing<String>,
+    key: Zeroizing<String>,
 }
 
 impl Certificates {
     pub(super) fn load(settings: &Settings, origin: &str) -> Result<Self, Error> {
-        let self_made = self_made_keys(
-            &DataFolder::at(&settings.data),
-            settings.certificate.is_none(),
-        )?;
-        let (presented, pin, files) = match (&settings.certificate, self_made.first()) {
-            (Some((chain, key)), _) => {
-                let (pems, hash) = read(chain, key)?;
-                (
-                    certified(&pems)?,
-                    None,
-                    Some((chain.clone(), key.clone(), hash.into())),
-                )
-            }
-            (None, Some(key)) => {
-                let pin = Pin::of(&key.subject_public_key_info());
-                (
-                    self_signed(key, origin)?,
-                    (!settings.tls_at_proxy).then_some(pin),
-                    None,
-                )
-            }
-            (None, None) => {
-                return Err(Error::LostKey(
-                    DataFolder::at(&settings.data).tls_key_path(),
-                ));
-            }
+        let folder = DataFolder::at(&settings.data);
+        let self_made = tls_key::load(&folder, settings.certificate.is_none())?;
+
+        if let Some(files) = &settings.certificate {
+            let pems = Pems::read(files)?;
+            return Ok(Self {
+                pin: None,
+                presented: Mutex::new(pems.certified()?.into()),
+                watched: Some(WatchedFiles {
+                    files: files.clone(),
+                    last_hash: Mutex::new(pems.hash()),
+                }),
+                self_made,
+            });
+        }
+
+        let key = self_made
+            .first()
+            .ok_or_else(|| Error::LostKey(folder.tls_key_path()))?;
+        // Behind a proxy that ends TLS, devices never see this key.
+        let pin = if settings.tls_at_proxy {
+            None
+        } else {
+            Some(Pin::of(&key.subject_public_key_info()))
         };
         Ok(Self {
             pin,
-            presented: Mutex::new(presented.into()),
-            files,
+            presented: Mutex::new(self_signed(key, origin)?.into()),
+            watched: None,
             self_made,
         })
     }
@@ -73,7 +87,7 @@ impl Certificates {
         let builder = ServerConfig::builder_with_provider(Arc::new(default_provider()));
         let builder = builder
             .with_protocol_versions(&[&rustls::version::TLS13])
-            .map_err(problem)?;
+            .map_err(certificate_error)?;
         Ok(builder
             .with_no_client_auth()
             .with_cert_resolver(self.clone()))
@@ -82,20 +96,26 @@ impl Certificates {
     /// Takes up the operator's files if they have changed. A pair that is no good is reported once,
     /// and not used.
     pub(super) fn reload(&self) -> Result<(), Error> {
-        let Some((chain, key, last)) = &self.files else {
+        let Some(watched) = &self.watched else {
             return Ok(());
         };
-        let read = read(chain, key);
-        let hash = read
-            .as_ref()
-            .map_or_else(|_| Hash::default(), |(_, hash)| *hash);
-        if std::mem::replace(&mut *locked(last), hash) != hash {
-            *locked(&self.presented) = certified(&read?.0)?.into();
-            tracing::info!("loaded a new TLS certificate");
+
+        let pems = Pems::read(&watched.files);
+        let hash = match &pems {
+            Ok(pems) => pems.hash(),
+            Err(_) => Hash::default(),
+        };
+        let last_hash = std::mem::replace(&mut *locked(&watched.last_hash), hash);
+        if hash == last_hash {
+            return Ok(());
         }
+
+        *locked(&self.presented) = pems?.certified()?.into();
+        tracing::info!("loaded a new TLS certificate");
         Ok(())
     }
 
+    /// Has each key that was ever pinned name what is presented now.
     pub(super) fn successions(&self) -> Vec<u8> {
         let expires = unix_time(&SystemClock) + SUCCESSION_LIFETIME;
         let sign = |key: &KeyPair| {
@@ -107,22 +127,6 @@ impl Certificates {
             )
         };
         encode(&Vec::from_iter(self.self_made.iter().filter_map(sign)))
-    }
-}
-
-impl Settings {
-    /// Puts a new self-made key in front of the earlier ones, to be presented from the next start
-    /// on.
-    pub fn rotate_certificate(&self) -> Result<(), Error> {
-        let folder = DataFolder::at(&self.data);
-        folder
-            .last_address()?
-            .ok_or_else(|| Error::NeverServed(self.data.clone()))?;
-        let earlier = folder.key_file(&folder.tls_key_path(), false, generate)?;
-        folder.replace(
-            &folder.tls_key_path(),
-            &Zeroizing::new([&generate()?[..], &earlier].concat()),
-        )
     }
 }
 
@@ -138,67 +142,46 @@ impl fmt::Debug for Certificates {
     }
 }
 
-type Pems = [Zeroizing<Vec<u8>>; 2];
+impl Pems {
+    fn read(files: &CertificateFiles) -> Result<Self, Error> {
+        Ok(Self {
+            chain: read_text(&files.chain)?,
+            key: read_text(&files.key)?,
+        })
+    }
 
-fn read(chain: &Path, key: &Path) -> Result<(Pems, Hash), Error> {
-    let read = |path| {
-        crate::settings::read_text(path).map(|text| Zeroizing::new(text.as_bytes().to_vec()))
-    };
-    let pems = [read(chain)?, read(key)?];
-    let hash = sha256(&pems.each_ref().map(|pem| sha256(pem)).concat());
-    Ok((pems, hash))
-}
+    fn hash(&self) -> Hash {
+        sha256(&[sha256(self.chain.as_bytes()), sha256(self.key.as_bytes())].concat())
+    }
 
-fn certified([chain, key]: &Pems) -> Result<CertifiedKey, Error> {
-    let chain = CertificateDer::pem_slice_iter(chain)
-        .collect::<Result<_, _>>()
-        .map_err(problem)?;
-    CertifiedKey::from_der(
-        chain,
-        PrivateKeyDer::from_pem_slice(key).map_err(problem)?,
-        &default_provider(),
-    )
-    .map_err(problem)
+    fn certified(&self) -> Result<CertifiedKey, Error> {
+        let chain = CertificateDer::pem_slice_iter(self.chain.as_bytes())
+            .collect::<Result<_, _>>()
+            .map_err(certificate_error)?;
+        let key = PrivateKeyDer::from_pem_slice(self.key.as_bytes()).map_err(certificate_error)?;
+        CertifiedKey::from_der(chain, key, &default_provider()).map_err(certificate_error)
+    }
 }
 
 /// Only the key lasts. The certificate is made anew at each start, for whatever the address then
 /// is.
 fn self_signed(key: &KeyPair, origin: &str) -> Result<CertifiedKey, Error> {
-    let host = url::Url::parse(origin)
-        .ok()
-        .and_then(|url| url.host_str().map(String::from));
-    let names: Vec<_> = host
-        .iter()
-        .map(|host| host.trim_matches(['[', ']']).to_owned())
-        .collect();
+    // Devices go by the pin, so the certificate serves even if the address gives it no name.
+    let mut names = Vec::new();
+    if let Ok(url) = url::Url::parse(origin)
+        && let Some(host) = url.host_str()
+    {
+        names.push(host.trim_matches(['[', ']']).to_owned());
+    }
+
     let certificate = CertificateParams::new(names)
         .and_then(|params| params.self_signed(key))
-        .map_err(problem)?;
+        .map_err(certificate_error)?;
     let key = PrivatePkcs8KeyDer::from(key.serialize_der()).into();
-    CertifiedKey::from_der(vec![certificate.into()], key, &default_provider()).map_err(problem)
+    CertifiedKey::from_der(vec![certificate.into()], key, &default_provider())
+        .map_err(certificate_error)
 }
 
-fn self_made_keys(folder: &DataFolder, is_needed: bool) -> Result<Vec<KeyPair>, Error> {
-    let path = folder.tls_key_path();
-    if !is_needed && !path.exists() {
-        return Ok(Vec::new());
-    }
-    let is_pinned = folder
-        .last_address()?
-        .is_some_and(|address| address.pin.is_some());
-    let pems = folder.key_file(&path, !is_pinned, generate)?;
-    let keys =
-        PrivatePkcs8KeyDer::pem_slice_iter(&pems).map(|der| KeyPair::try_from(&der.ok()?).ok());
-    keys.collect::<Option<_>>().ok_or(Error::LostKey(path))
-}
-
-fn generate() -> Result<Vec<u8>, Error> {
-    Ok(KeyPair::generate_for(&PKCS_ECDSA_P256_SHA256)
-        .map_err(problem)?
-        .serialize_pem()
-        .into_bytes())
-}
-
-fn problem(error: impl Display) -> Error {
+fn certificate_error(error: impl Display) -> Error {
     Error::Certificate(error.to_string())
 }

@@ -1,26 +1,32 @@
 //! How much of something each address holds at this moment.
 
-use crate::locked;
+use crate::sync::locked;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::net::IpAddr;
 use std::sync::{Arc, Mutex};
 
-pub(super) struct Tally {
+pub(super) struct Usage {
     most_for_one: usize,
     most_for_all: usize,
-    held: Mutex<(usize, HashMap<IpAddr, usize>)>,
+    held: Mutex<Held>,
 }
 
-/// Given back when it is dropped.
-pub(super) struct Claim {
-    tally: Arc<Tally>,
+#[derive(Default)]
+struct Held {
+    total: usize,
+    by_address: HashMap<IpAddr, usize>,
+}
+
+/// A part of the usage, which is given back when this is dropped.
+pub(super) struct Reservation {
+    usage: Arc<Usage>,
     address: IpAddr,
     most: usize,
     size: usize,
 }
 
-impl Tally {
+impl Usage {
     pub(super) fn new(most_for_one: usize, most_for_all: usize) -> Arc<Self> {
         Arc::new(Self {
             most_for_one,
@@ -29,10 +35,10 @@ impl Tally {
         })
     }
 
-    /// Of nothing yet.
-    pub(super) fn claim(self: &Arc<Self>, address: IpAddr) -> Claim {
-        Claim {
-            tally: self.clone(),
+    /// Starts a reservation of size zero.
+    pub(super) fn reserve(self: &Arc<Self>, address: IpAddr) -> Reservation {
+        Reservation {
+            usage: self.clone(),
             address,
             most: self.most_for_one,
             size: 0,
@@ -40,34 +46,39 @@ impl Tally {
     }
 
     pub(super) fn total(&self) -> usize {
-        locked(&self.held).0
+        locked(&self.held).total
     }
 }
 
-impl Claim {
-    /// From the limit for one address.
+impl Reservation {
+    /// Lifts the limit for one address. The limit for all still holds.
     pub(super) fn exempt(&mut self) {
         self.most = usize::MAX;
     }
 
+    /// Returns whether there was room.
     pub(super) fn grow(&mut self, more: usize) -> bool {
-        let (total, each) = &mut *locked(&self.tally.held);
-        let own = each.get(&self.address).unwrap_or(&0) + more;
-        let fits = own <= self.most && *total + more <= self.tally.most_for_all;
-        if fits {
-            each.insert(self.address, own);
-            (*total, self.size) = (*total + more, self.size + more);
+        let mut held = locked(&self.usage.held);
+        let own = held.by_address.get(&self.address).unwrap_or(&0) + more;
+        if own > self.most || held.total + more > self.usage.most_for_all {
+            return false;
         }
-        fits
+
+        held.by_address.insert(self.address, own);
+        held.total += more;
+        self.size += more;
+        true
     }
 
     pub(super) fn release(&mut self) {
-        let size @ 1.. = std::mem::take(&mut self.size) else {
+        let size = std::mem::take(&mut self.size);
+        if size == 0 {
             return;
-        };
-        let (total, each) = &mut *locked(&self.tally.held);
-        *total -= size;
-        if let Entry::Occupied(mut own) = each.entry(self.address) {
+        }
+
+        let mut held = locked(&self.usage.held);
+        held.total -= size;
+        if let Entry::Occupied(mut own) = held.by_address.entry(self.address) {
             *own.get_mut() -= size;
             if *own.get() == 0 {
                 own.remove();
@@ -76,7 +87,7 @@ impl Claim {
     }
 }
 
-impl Drop for Claim {
+impl Drop for Reservation {
     fn drop(&mut self) {
         self.release();
     }
@@ -88,9 +99,9 @@ mod tests {
 
     #[test]
     fn one_address_cannot_take_what_the_others_need_and_all_is_given_back() {
-        let tally = Tally::new(4, 6);
+        let usage = Usage::new(4, 6);
         let [mut first, mut second, mut other] =
-            [1, 1, 2].map(|host| tally.claim([192, 0, 2, host].into()));
+            [1, 1, 2].map(|host| usage.reserve([192, 0, 2, host].into()));
         assert_eq!(
             [first.grow(3), second.grow(2), second.grow(1)],
             [true, false, true]
@@ -99,6 +110,7 @@ mod tests {
         drop(first);
         assert!(second.grow(3));
         drop((second, other));
-        assert_eq!(*locked(&tally.held), (0, HashMap::new()));
+        assert_eq!(usage.total(), 0);
+        assert!(locked(&usage.held).by_address.is_empty());
     }
 }

@@ -1,9 +1,10 @@
 //! What the server says about itself (RFC 7644, 4).
 
-use super::location;
-use super::problem::{Problem, Result};
-use super::schema::{Attribute, Form, Kind, without_unassigned};
+use super::error::{Result, ScimError};
+use super::resource::location;
+use super::schema::{Attribute, Form, Kind};
 use super::search::{PAGE, list_response};
+use super::value::without_unassigned;
 use crate::service::Context;
 use serde_json::{Value, json};
 
@@ -12,16 +13,16 @@ pub(super) fn document(cx: &Context, path: &[&str]) -> Result<Value> {
         ["ServiceProviderConfig"] => return Ok(configuration(cx)),
         ["ResourceTypes", id @ ..] => (Kind::ALL.map(|kind| resource_type(cx, kind)), id),
         ["Schemas", id @ ..] => (Kind::ALL.map(|kind| schema(cx, kind)), id),
-        ["Bulk" | "Me"] => return Err(Problem::NotImplemented),
-        _ => return Err(Problem::NotFound),
+        ["Bulk" | "Me"] => return Err(ScimError::NotImplemented),
+        _ => return Err(ScimError::NotFound),
     };
     match id {
         [] => Ok(list_response(all.len() as i64, 1, all.into())),
         [id] => all
             .into_iter()
             .find(|one| one["id"] == *id)
-            .ok_or(Problem::NotFound),
-        _ => Err(Problem::NotFound),
+            .ok_or(ScimError::NotFound),
+        _ => Err(ScimError::NotFound),
     }
 }
 
@@ -39,7 +40,10 @@ fn configuration(cx: &Context) -> Value {
             "name": "Bearer token",
             "description": "The token that `passloom-server org scim-token` printed last.",
         }],
-        "meta": { "resourceType": "ServiceProviderConfig", "location": location(cx, "ServiceProviderConfig") },
+        "meta": {
+            "resourceType": "ServiceProviderConfig",
+            "location": location(cx, "ServiceProviderConfig"),
+        },
     })
 }
 
@@ -50,7 +54,10 @@ fn resource_type(cx: &Context, kind: Kind) -> Value {
         "name": kind.name(),
         "endpoint": format!("/{}", kind.endpoint()),
         "schema": kind.schema(),
-        "meta": { "resourceType": "ResourceType", "location": location(cx, &format!("ResourceTypes/{}", kind.name())) },
+        "meta": {
+            "resourceType": "ResourceType",
+            "location": location(cx, &format!("ResourceTypes/{}", kind.name())),
+        },
     })
 }
 
@@ -65,7 +72,10 @@ fn schema(cx: &Context, kind: Kind) -> Value {
         "id": kind.schema(),
         "name": kind.name(),
         "attributes": Value::from_iter(own.map(definition)),
-        "meta": { "resourceType": "Schema", "location": location(cx, &format!("Schemas/{}", kind.schema())) },
+        "meta": {
+            "resourceType": "Schema",
+            "location": location(cx, &format!("Schemas/{}", kind.schema())),
+        },
     })
 }
 

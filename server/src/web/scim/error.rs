@@ -1,14 +1,14 @@
 //! SCIM's errors (RFC 7644, 3.12). None repeats a value that was sent.
 
-use crate::error::Failure;
+use crate::error::RequestError;
 use actix_web::error::BlockingError;
 use passloom_core::protocol::Refusal;
 use serde_json::{Value, json};
 
-pub(super) type Result<T, E = Problem> = std::result::Result<T, E>;
+pub(super) type Result<T, E = ScimError> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Problem {
+pub(super) enum ScimError {
     #[error(
         "The bearer token is missing or not the newest. `passloom-server org scim-token` prints a \
          new one."
@@ -46,10 +46,10 @@ pub(super) enum Problem {
     #[error("The server cannot reach its database just now. Send the request again.")]
     Unavailable,
     #[error("The server failed. Its log says why.")]
-    Failed(Failure),
+    Internal(RequestError),
 }
 
-impl Problem {
+impl ScimError {
     pub(super) fn answer(self) -> (u16, Value) {
         let (status, kind) = match self {
             Self::Syntax(_) => (400, Some("invalidSyntax")),
@@ -64,11 +64,11 @@ impl Problem {
             Self::Method => (405, None),
             Self::Taken(_) => (409, Some("uniqueness")),
             Self::TooLarge => (413, None),
-            Self::Failed(_) => (500, None),
+            Self::Internal(_) => (500, None),
             Self::NotImplemented => (501, None),
             Self::Unavailable => (503, None),
         };
-        if let Self::Failed(failure) = &self {
+        if let Self::Internal(failure) = &self {
             tracing::error!(?failure, "SCIM request failed");
         } else if status != 404 {
             tracing::info!(status, detail = %self, "SCIM request refused");
@@ -79,23 +79,23 @@ impl Problem {
             "scimType": kind,
             "detail": self.to_string(),
         });
-        (status, super::schema::without_unassigned(error))
+        (status, super::value::without_unassigned(error))
     }
 }
 
-impl From<Failure> for Problem {
-    fn from(failure: Failure) -> Self {
-        if matches!(failure, Failure::Refused(Refusal::Unavailable)) {
+impl From<RequestError> for ScimError {
+    fn from(failure: RequestError) -> Self {
+        if matches!(failure, RequestError::Refused(Refusal::Unavailable)) {
             Self::Unavailable
         } else {
-            Self::Failed(failure)
+            Self::Internal(failure)
         }
     }
 }
 
-impl From<BlockingError> for Problem {
+impl From<BlockingError> for ScimError {
     fn from(error: BlockingError) -> Self {
-        Self::Failed(Failure::Broken(error.to_string()))
+        Self::Internal(RequestError::Internal(error.to_string()))
     }
 }
 
@@ -106,12 +106,13 @@ mod tests {
     #[test]
     fn a_database_that_is_away_asks_for_a_retry_and_a_fault_stays_in_the_log() {
         assert_eq!(
-            Problem::from(Failure::from(Refusal::Unavailable))
+            ScimError::from(RequestError::from(Refusal::Unavailable))
                 .answer()
                 .0,
             503
         );
-        let (status, error) = Problem::from(Failure::Broken("no such table".into())).answer();
+        let (status, error) =
+            ScimError::from(RequestError::Internal("no such table".into())).answer();
         assert_eq!(
             (status, error["detail"].as_str()),
             (500, Some("The server failed. Its log says why."))

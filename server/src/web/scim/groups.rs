@@ -1,37 +1,47 @@
 //! SCIM's groups. The policy names them, so a name is as much a grant of access as a membership is.
 
-use super::ACTOR;
-use super::problem::{Problem, Result};
-use super::schema::{Kind, values};
-use crate::db::{Lookup, Team};
-use crate::organisation::{access, audit};
-use crate::service::Context;
+use super::error::{Result, ScimError};
+use super::resource::{ACTOR, Metadata, resource_location, with_metadata};
+use super::schema::Kind;
+use super::value::values;
+use crate::db::{Group, Lookup};
+use crate::service::organisation::directory;
+use crate::service::{Context, audit};
 use passloom_core::protocol::random_bytes;
 use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 pub(super) fn find(cx: &mut Context, lookup: Lookup, with_members: bool) -> Result<Vec<Value>> {
-    let teams = cx.tx.listed_teams(lookup)?;
-    let present = |team: Team| {
+    let groups = cx.tx.listed_groups(lookup)?;
+    let present = |group: Group| {
         let members = if with_members {
-            cx.tx.team_member_ids(&team.id)?
+            cx.tx.group_member_ids(&group.id)?
         } else {
             Vec::new()
         };
         let members = members
             .iter()
-            .map(|id| json!({ "value": id, "$ref": Kind::User.location(cx, id) }));
+            .map(|id| json!({ "value": id, "$ref": resource_location(cx, Kind::User, id) }));
         let members = Value::from_iter(members);
-        let group =
-            json!({ "externalId": team.external_id, "displayName": team.name, "members": members });
-        Ok(Kind::Group.present(cx, &team.id, (team.created, team.modified), group))
+        let resource = json!({
+            "externalId": group.external_id,
+            "displayName": group.name,
+            "members": members,
+        });
+        let metadata = Metadata {
+            kind: Kind::Group,
+            id: &group.id,
+            created: group.created,
+            modified: group.modified,
+        };
+        Ok(with_metadata(cx, resource, metadata))
     };
-    teams.into_iter().map(present).collect()
+    groups.into_iter().map(present).collect()
 }
 
 pub(super) fn save(cx: &mut Context, id: Option<&str>, given: &Value) -> Result<String> {
     let before = id.map(|id| listed(cx, id)).transpose()?;
-    let team = Team {
+    let group = Group {
         id: id.map_or_else(
             || data_encoding::HEXLOWER.encode(&random_bytes::<16>()),
             String::from,
@@ -43,90 +53,94 @@ pub(super) fn save(cx: &mut Context, id: Option<&str>, given: &Value) -> Result<
     };
     if cx
         .tx
-        .listed_teams(Lookup::Name(&team.name))?
+        .listed_groups(Lookup::Name(&group.name))?
         .iter()
-        .any(|other| other.id != team.id)
+        .any(|other| other.id != group.id)
     {
-        return Err(Problem::Taken("displayName"));
+        return Err(ScimError::Taken("displayName"));
     }
+
     let is_renamed = before
         .as_ref()
-        .is_some_and(|before| before.name != team.name);
+        .is_some_and(|before| before.name != group.name);
     match &before {
-        None => audit::record(cx, ACTOR, "group_created", "", &team.name)?,
+        None => audit::record(cx, ACTOR, "group_created", "", &group.name)?,
         Some(old) if is_renamed => audit::record(
             cx,
             ACTOR,
             "group_renamed",
             "",
-            &format!("{} to {}", old.name, team.name),
+            &format!("{} to {}", old.name, group.name),
         )?,
-        Some(old) if *old != team => audit::record(cx, ACTOR, "group_changed", "", &team.name)?,
+        Some(old) if *old != group => audit::record(cx, ACTOR, "group_changed", "", &group.name)?,
         Some(_) => {}
     }
+
     let members = values(&given["members"])
         .iter()
         .map(|member| member["value"].as_str().unwrap_or_default().into());
     let members: BTreeSet<String> = members.collect();
-    let held = BTreeSet::from_iter(cx.tx.team_member_ids(&team.id)?);
-    if before.as_ref() != Some(&team) || held != members {
-        cx.tx.save_team(&Team {
+    let held = BTreeSet::from_iter(cx.tx.group_member_ids(&group.id)?);
+    if before.as_ref() != Some(&group) || held != members {
+        cx.tx.save_group(&Group {
             modified: cx.now,
-            ..team.clone()
+            ..group.clone()
         })?;
     }
-    members
-        .difference(&held)
-        .try_for_each(|person| add(cx, &team, person))?;
-    held.difference(&members)
-        .try_for_each(|person| remove(cx, &team, person))?;
+
+    for person in members.difference(&held) {
+        add(cx, &group, person)?;
+    }
+    for person in held.difference(&members) {
+        remove(cx, &group, person)?;
+    }
+
+    // The policy grants access by a group's name, so a new name can cut its members off.
     if is_renamed {
         for id in &members {
-            cx.tx
-                .person(id)?
-                .map(|person| access::review(cx, &person))
-                .transpose()?;
+            if let Some(person) = cx.tx.person(id)? {
+                directory::end_logins_if_cut_off(cx, &person)?;
+            }
         }
     }
-    Ok(team.id)
+    Ok(group.id)
 }
 
 pub(super) fn delete(cx: &mut Context, id: &str) -> Result<()> {
-    let team = listed(cx, id)?;
-    audit::record(cx, ACTOR, "group_deleted", "", &team.name)?;
-    cx.tx
-        .team_member_ids(id)?
-        .iter()
-        .try_for_each(|person| remove(cx, &team, person))?;
-    Ok(cx.tx.remove_team(id)?)
+    let group = listed(cx, id)?;
+    audit::record(cx, ACTOR, "group_deleted", "", &group.name)?;
+    for person in cx.tx.group_member_ids(id)? {
+        remove(cx, &group, &person)?;
+    }
+    Ok(cx.tx.remove_group(id)?)
 }
 
-fn add(cx: &mut Context, team: &Team, id: &str) -> Result<()> {
-    let person = cx.tx.person(id)?.ok_or(Problem::Value(
+fn add(cx: &mut Context, group: &Group, id: &str) -> Result<()> {
+    let person = cx.tx.person(id)?.ok_or(ScimError::Value(
         "members",
         "users of this directory, each given by its id",
     ))?;
     // A list that still has someone who was deleted must not hold up the removals that come with
     // it.
     if person.user_key.is_some() {
-        cx.tx.join_team(&team.id, id)?;
-        audit::record(cx, ACTOR, "group_joined", &person.user_name, &team.name)?;
+        cx.tx.join_group(&group.id, id)?;
+        audit::record(cx, ACTOR, "group_joined", &person.user_name, &group.name)?;
     }
     Ok(())
 }
 
-fn remove(cx: &mut Context, team: &Team, id: &str) -> Result<()> {
-    cx.tx.leave_team(&team.id, id)?;
+fn remove(cx: &mut Context, group: &Group, id: &str) -> Result<()> {
+    cx.tx.leave_group(&group.id, id)?;
     let Some(person) = cx.tx.person(id)? else {
         return Ok(());
     };
-    audit::record(cx, ACTOR, "group_left", &person.user_name, &team.name)?;
-    Ok(access::review(cx, &person)?)
+    audit::record(cx, ACTOR, "group_left", &person.user_name, &group.name)?;
+    Ok(directory::end_logins_if_cut_off(cx, &person)?)
 }
 
-fn listed(cx: &mut Context, id: &str) -> Result<Team> {
+fn listed(cx: &mut Context, id: &str) -> Result<Group> {
     cx.tx
-        .listed_teams(Lookup::Id(id))?
+        .listed_groups(Lookup::Id(id))?
         .pop()
-        .ok_or(Problem::NotFound)
+        .ok_or(ScimError::NotFound)
 }

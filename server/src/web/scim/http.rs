@@ -1,9 +1,9 @@
 //! SCIM on the wire.
 
-use super::problem::{Problem, Result};
-use super::{BASE, location};
-use crate::Service;
+use super::error::{Result, ScimError};
+use super::resource::{BASE, location};
 use crate::db::Mode;
+use crate::service::Service;
 use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse, web};
 use serde_json::Value;
@@ -22,7 +22,7 @@ async fn serve(
 ) -> HttpResponse {
     answer(&request, payload, service)
         .await
-        .unwrap_or_else(|problem| respond(problem.answer(), None))
+        .unwrap_or_else(|error| respond(error.answer(), None))
 }
 
 async fn answer(
@@ -36,29 +36,30 @@ async fn answer(
         .and_then(|value| value.to_str().ok()?.split_once(' '));
     let (_, token) = given
         .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-        .ok_or(Problem::Unauthorised)?;
+        .ok_or(ScimError::Unauthorised)?;
     let token = token.trim().to_owned();
-    let path = request.path().strip_prefix(BASE).ok_or(Problem::NotFound)?;
+    let path = request
+        .path()
+        .strip_prefix(BASE)
+        .ok_or(ScimError::NotFound)?;
 
-    // First, so that a stranger never gets the write lock.
-    let (early, early_token, endpoint) = (
-        service.clone(),
-        token.clone(),
-        path.trim_matches('/').to_owned(),
-    );
-    let check =
-        move || early.as_directory(&early_token, Mode::Read, |cx| Ok(location(cx, &endpoint)));
-    let endpoint = web::block(check).await??;
+    // The token is checked before the body is read, so that a stranger never gets the write lock.
+    let check_token = {
+        let service = service.clone();
+        let token = token.clone();
+        let endpoint = path.trim_matches('/').to_owned();
+        move || service.as_directory(&token, Mode::Read, |cx| Ok(location(cx, &endpoint)))
+    };
+    let endpoint = web::block(check_token).await??;
 
     let body = payload
         .to_bytes_limited(BODY_BYTES)
         .await
-        .map_err(|_| Problem::TooLarge)?;
-    let body = body.map_err(|_| Problem::Syntax("it was cut short".into()))?;
-    let (method, target) = (
-        request.method().clone(),
-        format!("{path}?{}", request.query_string()),
-    );
+        .map_err(|_| ScimError::TooLarge)?;
+    let body = body.map_err(|_| ScimError::Syntax("it was cut short".into()))?;
+
+    let method = request.method().clone();
+    let target = format!("{path}?{}", request.query_string());
     let (status, body) =
         web::block(move || service.scim(&token, method.as_str(), &target, &body)).await?;
     let created = body["id"]

@@ -1,8 +1,9 @@
 //! PATCH (RFC 7644, 3.5.2), with the liberties that Entra ID and Okta take.
 
+use super::error::{Result, ScimError};
 use super::path::Path;
-use super::problem::{Problem, Result};
-use super::schema::{Attribute, Form, Kind, is_dropped, member, named, values};
+use super::schema::{Attribute, Form, Kind, is_dropped, named};
+use super::value::{member, values};
 use serde_json::Value;
 use std::collections::HashSet;
 
@@ -23,9 +24,9 @@ pub(super) fn apply(kind: Kind, mut resource: Value, request: &Value) -> Result<
         .as_array()
         .filter(|all| !all.is_empty());
     let operations =
-        operations.ok_or_else(|| Problem::Syntax("it has no list of Operations".into()))?;
+        operations.ok_or_else(|| ScimError::Syntax("it has no list of Operations".into()))?;
     if operations.len() > OPERATIONS {
-        return Err(Problem::TooLarge);
+        return Err(ScimError::TooLarge);
     }
     for operation in operations {
         let op = match member(operation, "op")
@@ -36,20 +37,20 @@ pub(super) fn apply(kind: Kind, mut resource: Value, request: &Value) -> Result<
             Some("add") => Op::Add,
             Some("replace") => Op::Replace,
             Some("remove") => Op::Remove,
-            _ => return Err(Problem::Value("op", "add, replace or remove")),
+            _ => return Err(ScimError::Value("op", "add, replace or remove")),
         };
         // Were it taken as null, an operation that lost its value would empty a group.
         let has_value = operation
             .as_object()
             .is_some_and(|all| all.keys().any(|key| key.eq_ignore_ascii_case("value")));
         if op != Op::Remove && !has_value {
-            return Err(Problem::Value(
+            return Err(ScimError::Value(
                 "value",
                 "given, in an operation that adds or replaces",
             ));
         }
         match (member(operation, "path"), member(operation, "value")) {
-            (Value::Null, _) if op == Op::Remove => return Err(Problem::NoTarget),
+            (Value::Null, _) if op == Op::Remove => return Err(ScimError::NoTarget),
             // Entra ID writes whole paths as the names here, and Okta repeats the id.
             (Value::Null, Value::Object(changes)) => {
                 for (path, value) in changes
@@ -62,22 +63,25 @@ pub(super) fn apply(kind: Kind, mut resource: Value, request: &Value) -> Result<
                 }
             }
             (Value::Null, _) => {
-                return Err(Problem::Value("value", "an object, where there is no path"));
+                return Err(ScimError::Value(
+                    "value",
+                    "an object, where there is no path",
+                ));
             }
             (path, value) => {
-                let path = path.as_str().and_then(Path::parse).ok_or(Problem::Path)?;
+                let path = path.as_str().and_then(Path::parse).ok_or(ScimError::Path)?;
                 if let Some(name) = READ_ONLY
                     .into_iter()
                     .find(|name| name.eq_ignore_ascii_case(path.name))
                 {
-                    return Err(Problem::Mutability(name));
+                    return Err(ScimError::Mutability(name));
                 }
                 match named(kind.attributes(), path.name) {
                     Some(attribute) => {
                         change(&mut resource[attribute.name], attribute, &path, op, value)?
                     }
                     None if is_dropped(path.name) => {}
-                    None => return Err(Problem::Path),
+                    None => return Err(ScimError::Path),
                 }
             }
         }
@@ -121,9 +125,9 @@ fn change(
         (Form::One(_), _) if path.only.is_empty() => {
             change_parts(held, attribute, path, op, value)?
         }
-        _ if !is_whole => return Err(Problem::Path),
+        _ if !is_whole => return Err(ScimError::Path),
         (Form::Key, _) if op == Op::Remove || value.is_null() => {
-            return Err(Problem::Mutability(attribute.name));
+            return Err(ScimError::Mutability(attribute.name));
         }
         (_, Op::Remove) => *held = Value::Null,
         _ => *held = attribute.read(value)?,
@@ -142,7 +146,7 @@ fn change_list(all: &mut Vec<Value>, attribute: &Attribute, op: Op, value: &Valu
             .iter()
             .all(|one| member(one, "value").is_string())
     {
-        return Err(Problem::Value(
+        return Err(ScimError::Value(
             attribute.name,
             "a list that gives the `value` of each one to remove",
         ));
@@ -178,7 +182,7 @@ fn change_selected(
         // Entra ID replaces `emails[type eq "work"].value` whether or not there is such an address
         // yet.
         if op == Op::Replace && (attribute.name != "emails" || path.part.is_none()) {
-            return Err(Problem::NoMatch);
+            return Err(ScimError::NoMatch);
         }
         let described = Value::from_iter(path.only.iter().cloned());
         all.push(
@@ -217,6 +221,6 @@ fn change_parts(
             one.take();
             Ok(())
         }
-        (None, _) => Err(Problem::Value(attribute.name, "an object")),
+        (None, _) => Err(ScimError::Value(attribute.name, "an object")),
     }
 }

@@ -1,7 +1,8 @@
 //! Paths, and the filters that directories use: comparisons by `eq`, joined by `and` (RFC 7644,
 //! 3.4.2.2 and 3.5.2).
 
-use super::schema::{Attribute, Kind, named, values};
+use super::schema::{Attribute, Kind, named};
+use super::value::values;
 use passloom_core::protocol::{limits, text};
 use serde_json::Value;
 
@@ -35,9 +36,13 @@ impl<'a> Condition<'a> {
     pub(super) fn parse_all(text: &'a str) -> Option<Vec<Self>> {
         Reader(text).all(|reader| {
             reader.joined(|reader| {
-                let (path, value) = (reader.path()?, reader.comparison());
-                (value.is_some() || (!path.only.is_empty() && path.part.is_none()))
-                    .then_some(Self { path, value })
+                let path = reader.path()?;
+                let value = reader.comparison();
+                let is_selection = !path.only.is_empty() && path.part.is_none();
+                if value.is_none() && !is_selection {
+                    return None;
+                }
+                Some(Self { path, value })
             })
         })
     }
@@ -90,7 +95,9 @@ impl<'a> Reader<'a> {
         let mut only = Vec::new();
         if part.is_none() && self.sign('[') {
             only = self.joined(|reader| Some((reader.word()?, reader.comparison()?)))?;
-            self.sign(']').then_some(())?;
+            if !self.sign(']') {
+                return None;
+            }
             if self.sign('.') {
                 part = Some(self.word()?);
             }
@@ -98,10 +105,12 @@ impl<'a> Reader<'a> {
         Some(Path { name, only, part })
     }
 
-    /// Takes nothing unless it is whole.
+    /// Reads `eq VALUE`. If that is not what follows, the reader stays where it was.
     fn comparison(&mut self) -> Option<Value> {
         let mut ahead = *self;
-        ahead.keyword("eq").then_some(())?;
+        if !ahead.keyword("eq") {
+            return None;
+        }
         let mut stream = serde_json::Deserializer::from_str(ahead.0).into_iter::<Value>();
         let value = stream.next()?.ok()?;
         let is_plain = value.is_boolean()
@@ -133,11 +142,11 @@ impl<'a> Reader<'a> {
     }
 
     fn sign(&mut self, sign: char) -> bool {
-        self.0
-            .trim_start()
-            .strip_prefix(sign)
-            .map(|rest| self.0 = rest)
-            .is_some()
+        let Some(rest) = self.0.trim_start().strip_prefix(sign) else {
+            return false;
+        };
+        self.0 = rest;
+        true
     }
 }
 

@@ -1,9 +1,10 @@
 //! The attributes that are kept, and reading them from what a directory sends. All others are
 //! dropped unread.
 
-use super::problem::{Problem, Result};
+use super::error::{Result, ScimError};
+use super::value::{member, values, without_unassigned};
 use passloom_core::protocol::{limits, text};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -100,7 +101,10 @@ impl Kind {
             .attributes()
             .iter()
             .find(|key| matches!(key.form, Form::Key) && resource[key.name].is_null());
-        missing.map_or(Ok(resource), |key| Err(Problem::Value(key.name, "given")))
+        match missing {
+            Some(key) => Err(ScimError::Value(key.name, "given")),
+            None => Ok(resource),
+        }
     }
 }
 
@@ -117,55 +121,6 @@ pub(super) fn named(attributes: &'static [Attribute], name: &str) -> Option<&'st
     attributes
         .iter()
         .find(|attribute| attribute.name.eq_ignore_ascii_case(name))
-}
-
-/// SCIM's names ignore case. Null if there is none.
-pub(super) fn member<'a>(object: &'a Value, name: &str) -> &'a Value {
-    let found = object
-        .as_object()
-        .into_iter()
-        .flatten()
-        .find(|(key, _)| key.eq_ignore_ascii_case(name));
-    found.map_or(&Value::Null, |(_, value)| value)
-}
-
-/// The values of an attribute, whether it has none, one or many.
-pub(super) fn values(value: &Value) -> &[Value] {
-    match value {
-        Value::Null => &[],
-        Value::Array(all) => all,
-        one => std::slice::from_ref(one),
-    }
-}
-
-/// Null, an empty list and an empty object all mean that there is no value (RFC 7643, 2.5).
-pub(super) fn without_unassigned(value: Value) -> Value {
-    match value {
-        Value::Array(all) => {
-            let kept: Vec<_> = all
-                .into_iter()
-                .map(without_unassigned)
-                .filter(|value| !value.is_null())
-                .collect();
-            if kept.is_empty() {
-                Value::Null
-            } else {
-                kept.into()
-            }
-        }
-        Value::Object(all) => {
-            let all = all
-                .into_iter()
-                .map(|(name, value)| (name, without_unassigned(value)));
-            let kept: Map<_, _> = all.filter(|(_, value)| !value.is_null()).collect();
-            if kept.is_empty() {
-                Value::Null
-            } else {
-                kept.into()
-            }
-        }
-        other => other,
-    }
 }
 
 fn read_all(attributes: &[Attribute], given: &Value) -> Result<Value> {
@@ -192,7 +147,7 @@ impl Attribute {
     }
 
     pub(super) fn read(&self, given: &Value) -> Result<Value> {
-        let must_be = |what| Err(Problem::Value(self.name, what));
+        let must_be = |what| Err(ScimError::Value(self.name, what));
         match (self.form, given) {
             (_, Value::Null) | (Form::Flag, Value::Bool(_)) => Ok(given.clone()),
             // Entra ID sends "False".

@@ -1,8 +1,10 @@
 //! Filtering, paging, and choosing attributes (RFC 7644, 3.4.2 and 3.9).
 
+use super::error::{Result, ScimError};
 use super::path::{Condition, Path};
-use super::problem::{Problem, Result};
-use super::schema::{Form, Kind, member, named, values, without_unassigned};
+use super::schema::{Form, Kind, named};
+use super::store;
+use super::value::{member, values, without_unassigned};
 use crate::db::{Lookup, Window};
 use crate::service::Context;
 use serde_json::{Value, json};
@@ -24,7 +26,7 @@ impl<'a> Search<'a> {
             Value::Null => Ok(default),
             number => {
                 let number = number.as_i64().or_else(|| number.as_str()?.parse().ok());
-                number.ok_or(Problem::Value(name, "a whole number"))
+                number.ok_or(ScimError::Value(name, "a whole number"))
             }
         };
         let paths = |name| {
@@ -39,7 +41,7 @@ impl<'a> Search<'a> {
             filter => filter
                 .as_str()
                 .and_then(Condition::parse_all)
-                .ok_or(Problem::Filter)?,
+                .ok_or(ScimError::Filter)?,
         };
         let window = Window {
             offset: number("startIndex", 1)?.max(1) - 1,
@@ -54,7 +56,7 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn one(&self, cx: &mut Context, kind: Kind, id: &str) -> Result<Value> {
-        Ok(self.shown(kind.get(cx, id, self.shows("members", None))?))
+        Ok(self.shown(store::get(cx, kind, id, self.shows("members", None))?))
     }
 
     /// The pages run through each kind in turn.
@@ -71,9 +73,11 @@ impl<'a> Search<'a> {
             .iter()
             .all(|condition| is_known(&condition.path))
         {
-            return Err(Problem::Filter);
+            return Err(ScimError::Filter);
         }
-        let (mut total, mut page) = (0, Vec::new());
+
+        let mut total = 0;
+        let mut page = Vec::new();
         for kind in kinds {
             let Window { offset, limit } = self.window;
             let window = Window {
@@ -97,15 +101,16 @@ impl<'a> Search<'a> {
             let total = if kind == Kind::User {
                 cx.tx.count_listed_people()
             } else {
-                cx.tx.count_listed_teams()
+                cx.tx.count_listed_groups()
             }?;
-            return Ok((total, kind.find(cx, Lookup::Page(window), with_members)?));
+            return Ok((
+                total,
+                store::find(cx, kind, Lookup::Page(window), with_members)?,
+            ));
         }
         let indexed = self.filter.iter().find_map(|Condition { path, value }| {
-            let (attribute, value) = (
-                named(kind.attributes(), path.name)?,
-                value.as_ref()?.as_str()?,
-            );
+            let attribute = named(kind.attributes(), path.name)?;
+            let value = value.as_ref()?.as_str()?;
             match (attribute.name, attribute.form) {
                 ("id", _) => Some(Lookup::Id(value)),
                 ("externalId", _) => Some(Lookup::ExternalId(value)),
@@ -117,21 +122,16 @@ impl<'a> Search<'a> {
             offset: 0,
             limit: i64::MAX,
         });
-        let mut found = kind.find(cx, indexed.unwrap_or(everything), with_members)?;
+        let mut found = store::find(cx, kind, indexed.unwrap_or(everything), with_members)?;
         found.retain(|resource| {
             self.filter
                 .iter()
                 .all(|condition| condition.holds(kind, resource))
         });
         let offset = usize::try_from(window.offset).unwrap_or(usize::MAX);
-        Ok((
-            found.len() as i64,
-            found
-                .into_iter()
-                .skip(offset)
-                .take(window.limit as usize)
-                .collect(),
-        ))
+        let total = found.len() as i64;
+        let page = found.into_iter().skip(offset).take(window.limit as usize);
+        Ok((total, page.collect()))
     }
 
     /// Without a part: whether any of the attribute is shown.

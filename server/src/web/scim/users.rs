@@ -1,11 +1,12 @@
 //! SCIM's users are the directory's people.
 
-use super::ACTOR;
-use super::problem::{Problem, Result};
-use super::schema::{Kind, values, without_unassigned};
+use super::error::{Result, ScimError};
+use super::resource::{ACTOR, Metadata, with_metadata};
+use super::schema::Kind;
+use super::value::{values, without_unassigned};
 use crate::db::{Lookup, Person};
-use crate::organisation::{access, audit};
-use crate::service::Context;
+use crate::service::organisation::directory;
+use crate::service::{Context, audit};
 use serde_json::{Value, json};
 
 const EMAILS: usize = 16;
@@ -15,18 +16,23 @@ const ACTIVE_UNASSIGNED: &str = "activeUnassigned";
 pub(super) fn find(cx: &mut Context, lookup: Lookup) -> Result<Vec<Value>> {
     let people = cx.tx.listed_people(lookup)?;
     let present = |person: &Person| {
-        Kind::User.present(
-            cx,
-            &person.id,
-            (person.created, person.modified),
-            user(person),
-        )
+        let metadata = Metadata {
+            kind: Kind::User,
+            id: &person.id,
+            created: person.created,
+            modified: person.modified,
+        };
+        with_metadata(cx, user(person), metadata)
     };
     Ok(people.iter().map(present).collect())
 }
 
 fn user(person: &Person) -> Value {
-    let stored: Value = serde_json::from_str(&person.attributes).unwrap_or_default();
+    let stored: Value = serde_json::from_str(&person.attributes).unwrap_or_else(|error| {
+        // The person must still be found, or the directory could not deactivate them.
+        tracing::error!(%error, "a person's stored attributes are damaged");
+        Value::Null
+    });
     json!({
         "externalId": person.external_id,
         "userName": person.user_name,
@@ -40,18 +46,23 @@ fn user(person: &Person) -> Value {
 pub(super) fn save(cx: &mut Context, id: Option<&str>, given: Value) -> Result<String> {
     let text = |name: &str| given[name].as_str().map(String::from);
     let user_name = text("userName").unwrap_or_default();
-    let before = id
-        .map(|id| listed(cx, id))
-        .transpose()?
-        .unwrap_or_else(|| Person::new(&user_name, cx.now));
+    let before = match id {
+        Some(id) => listed(cx, id)?,
+        None => Person::new(&user_name, cx.now),
+    };
     if cx
         .tx
         .person_named(&user_name)?
         .is_some_and(|other| other.id != before.id)
     {
-        return Err(Problem::Taken("userName"));
+        return Err(ScimError::Taken("userName"));
     }
-    let active = given["active"].as_bool().or(id.is_none().then_some(true));
+
+    let active = match given["active"].as_bool() {
+        // A new user is active unless the directory says otherwise.
+        None if id.is_none() => Some(true),
+        stated => stated,
+    };
     let mut emails = Vec::from_iter(values(&given["emails"]).iter().take(EMAILS).cloned());
     // Only one may be primary (RFC 7643, 2.4). A refusal would hold up a deactivation.
     emails
@@ -76,7 +87,8 @@ pub(super) fn save(cx: &mut Context, id: Option<&str>, given: Value) -> Result<S
         ..before.clone()
     };
 
-    let (old, new) = (user(&before), user(&person));
+    let old = user(&before);
+    let new = user(&person);
     let changed = Kind::User
         .attributes()
         .iter()
@@ -101,14 +113,14 @@ pub(super) fn save(cx: &mut Context, id: Option<&str>, given: Value) -> Result<S
     } else if person.attributes == before.attributes && active.unwrap_or(false) == before.active {
         return Ok(person.id);
     }
-    access::set_active(cx, person, active.unwrap_or(false), ACTOR)?;
+    directory::set_active(cx, person, active.unwrap_or(false), ACTOR)?;
     Ok(before.id)
 }
 
 /// The row stays, so that their passkeys stay revoked. Someone who comes back is a new person.
 pub(super) fn delete(cx: &mut Context, id: &str) -> Result<()> {
     let person = listed(cx, id)?;
-    cx.tx.leave_all_teams(id)?;
+    cx.tx.leave_all_groups(id)?;
     audit::record(cx, ACTOR, "person_deleted", &person.user_name, "")?;
     let remains = Person {
         user_key: None,
@@ -117,12 +129,12 @@ pub(super) fn delete(cx: &mut Context, id: &str) -> Result<()> {
         attributes: "{}".into(),
         ..person
     };
-    Ok(access::set_active(cx, remains, false, ACTOR)?)
+    Ok(directory::set_active(cx, remains, false, ACTOR)?)
 }
 
 fn listed(cx: &mut Context, id: &str) -> Result<Person> {
     cx.tx
         .listed_people(Lookup::Id(id))?
         .pop()
-        .ok_or(Problem::NotFound)
+        .ok_or(ScimError::NotFound)
 }

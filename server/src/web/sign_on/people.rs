@@ -1,42 +1,45 @@
 //! From whom the provider vouches for, to a person of the directory and their sign-up link.
 
-use super::Stop;
+use super::error::SignOnError;
 use super::provider::Identity;
 use crate::db::{Lookup, Person};
-use crate::error::{Failure, Result};
-use crate::organisation::{access, audit, policy};
-use crate::scim;
-use crate::service::Context;
+use crate::error::{RequestError, Result};
+use crate::service::organisation::{access, directory, policy};
+use crate::service::{Context, audit};
 use passloom_core::protocol::{Refusal, Time};
 use zeroize::Zeroizing;
 
 pub(super) const LINK_LIFETIME: Time = 30 * 60;
 
-pub(super) struct Welcome {
+pub(super) struct SignUpOffer {
     pub(super) organisation: String,
     pub(super) user_name: String,
     pub(super) link: Zeroizing<String>,
 }
 
-/// The inner error is no failure of the transaction, because its record must be kept.
-pub(super) fn welcome(cx: &mut Context, identity: &Identity) -> Result<Result<Welcome, Stop>> {
+/// A refusal is the inner error. It does not fail the transaction, whose audit entry must be kept.
+pub(super) fn offer_sign_up(
+    cx: &mut Context,
+    identity: &Identity,
+) -> Result<Result<SignUpOffer, SignOnError>> {
     let Some(policy) = policy::current(cx)? else {
-        return Ok(Err(Stop::NotOffered));
+        return Ok(Err(SignOnError::NotOffered));
     };
-    let refuse = |cx: &mut Context, person: &str, reason: &str, stop: Stop| {
+    let refuse = |cx: &mut Context, person: &str, reason: &str, error: SignOnError| {
         let Identity { subject, email, .. } = identity;
         let detail = format!(
             "{reason}; from {}, as {}, subject {subject}",
             cx.peer,
             email.as_deref().unwrap_or("no address")
         );
-        audit::record(cx, "sign-on", "sign_on_refused", person, &detail).map(|()| Err(stop))
+        audit::record(cx, "sign-on", "sign_on_refused", person, &detail).map(|()| Err(error))
     };
+
     // A subject means something only together with its issuer.
     let subject = format!("{} {}", identity.issuer, identity.subject);
     let person = match find(cx, identity, &subject)? {
         Ok(person) => person,
-        Err(reason) => return refuse(cx, "", reason, Stop::NoAccess),
+        Err(reason) => return refuse(cx, "", reason, SignOnError::NoAccess),
     };
     let name = person.user_name.clone();
     if person
@@ -48,7 +51,7 @@ pub(super) fn welcome(cx: &mut Context, identity: &Identity) -> Result<Result<We
             cx,
             &name,
             "the person is bound to another subject",
-            Stop::NoAccess,
+            SignOnError::NoAccess,
         );
     }
     if !access::has_access(cx, &policy, &person)? {
@@ -56,7 +59,7 @@ pub(super) fn welcome(cx: &mut Context, identity: &Identity) -> Result<Result<We
             cx,
             &name,
             "the person is deactivated or in none of the policy's groups",
-            Stop::NoAccess,
+            SignOnError::NoAccess,
         );
     }
     if !policy.rules().allows_address(cx.peer) {
@@ -64,7 +67,7 @@ pub(super) fn welcome(cx: &mut Context, identity: &Identity) -> Result<Result<We
             cx,
             &name,
             "the policy does not allow this network",
-            Stop::Network,
+            SignOnError::Network,
         );
     }
 
@@ -83,18 +86,18 @@ pub(super) fn welcome(cx: &mut Context, identity: &Identity) -> Result<Result<We
         &name,
         &format!("from {}, subject {}", cx.peer, identity.subject),
     )?;
-    match access::invite(cx, &person, LINK_LIFETIME, "sign-on") {
-        Ok(link) => Ok(Ok(Welcome {
+    match directory::invite(cx, &person, LINK_LIFETIME, "sign-on") {
+        Ok(link) => Ok(Ok(SignUpOffer {
             organisation: policy.rules().name.clone(),
             user_name: name,
             link,
         })),
-        Err(Failure::Refused(Refusal::AccountExists)) => Ok(Err(Stop::HasAccount)),
+        Err(RequestError::Refused(Refusal::AccountExists)) => Ok(Err(SignOnError::HasAccount)),
         Err(failure) => Err(failure),
     }
 }
 
-/// A person who is new has not been saved yet.
+/// Finds the person, or says for the audit log why there is none. One who is new is not saved yet.
 fn find(
     cx: &mut Context,
     identity: &Identity,
@@ -121,7 +124,7 @@ fn find(
         Some(person) if person.user_name.eq_ignore_ascii_case(email) => Ok(person),
         // Such as one with a Kelvin sign, whose lower case is a plain k.
         Some(_) => Err("the address only resembles a user name"),
-        None if scim::is_connected(cx)? => {
+        None if directory::is_connected(cx)? => {
             Err("nobody in the directory has this subject or address")
         }
         None => Ok(Person::new(email, cx.now)),

@@ -79,7 +79,11 @@ fn neither_command_overwrites_anything() {
         "Another passloom-server is using",
     );
     server.stop();
-    refusal(&server, &["restore", &backup], "holds a fabric already");
+    refusal(
+        &server,
+        &["restore", &backup],
+        "holds Passloom's data already",
+    );
     refusal(
         &server,
         &["restore", &scratch.path("")],

@@ -57,15 +57,19 @@ fn a_server_moves_with_every_row_and_its_devices_notice_nothing() {
     assert!(
         old.run(&["accounts"])
             .stderr
-            .contains("fabric is in PostgreSQL")
+            .contains("database is in PostgreSQL")
     );
-    assert!(old.run(&command).stderr.contains("fabric is in PostgreSQL"));
+    assert!(
+        old.run(&command)
+            .stderr
+            .contains("database is in PostgreSQL")
+    );
     let elsewhere = ServerProcess::stopped(&scratch, &database);
     assert!(
         elsewhere
             .run(&["restore", &scratch.path("backup")])
             .stderr
-            .contains("holds a fabric already")
+            .contains("holds Passloom's data already")
     );
 }
 

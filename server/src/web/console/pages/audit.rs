@@ -1,110 +1,125 @@
 //! The audit log: searching it, verifying its chain, and downloading it.
 
+use super::layout::{signed_in_page, timestamp};
 use super::listing::Listing;
-use super::{inside, moment};
-use crate::console::reply::{Content, Reply};
-use crate::console::session::SignedIn;
-use crate::console::stop::{Outcome, Stop};
+use crate::admin::audit::AuditFormat;
 use crate::db::{AuditEntry, Mode};
-use crate::html::theirs;
-use crate::organisation::audit;
-use crate::{AuditFormat, Error};
+use crate::error::Error;
+use crate::service::audit;
+use crate::text::text;
+use crate::web::console::error::{ConsoleError, ConsoleResult};
+use crate::web::console::reply::{Content, Reply};
+use crate::web::console::session::SignedIn;
+use crate::web::html::untrusted;
 use maud::{Markup, html};
 use std::io::Seek;
 
-/// Each form of download: what it is called, its file's name and its media type.
-const DOWNLOADS: [(AuditFormat, &str, &str, &str); 2] = [
-    (
-        AuditFormat::Jsonl,
-        "JSON Lines",
-        "audit.jsonl",
-        "application/jsonl",
-    ),
-    (
-        AuditFormat::Csv,
-        "CSV",
-        "audit.csv",
-        "text/csv; charset=utf-8",
-    ),
+struct Download {
+    format: AuditFormat,
+    format_name: &'static str,
+    file_name: &'static str,
+    media_type: &'static str,
+}
+
+const DOWNLOADS: [Download; 2] = [
+    Download {
+        format: AuditFormat::Jsonl,
+        format_name: "JSON Lines",
+        file_name: "audit.jsonl",
+        media_type: "application/jsonl",
+    },
+    Download {
+        format: AuditFormat::Csv,
+        format_name: "CSV",
+        file_name: "audit.csv",
+        media_type: "text/csv; charset=utf-8",
+    },
 ];
 
-pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
+pub(in crate::web::console) fn list(user: &SignedIn) -> ConsoleResult<Reply> {
     let listing = Listing::of(user, "/console/audit");
     let entries = user.transaction(Mode::Read, |cx| {
         Ok(cx
             .tx
             .find_audit_entries(&listing.search, listing.window())?)
     })?;
+
+    let columns = [
+        text!("console-audit-entry"),
+        text!("console-audit-time"),
+        text!("console-audit-actor"),
+        text!("console-audit-action"),
+        text!("console-audit-subject"),
+        text!("console-audit-detail"),
+    ];
     let rows: Vec<_> = entries.iter().map(row).collect();
-    let columns = ["Entry", "Time (UTC)", "Who", "Did", "Concerning", "Detail"];
+
+    let title = text!("console-audit");
     let body = html! {
-        h1 { "Audit log" }
-        // Only on request, since it reads the whole log.
+        h1 { (title) }
+        // The chain is verified only on request, since that reads the whole log.
         @if user.field("verify") == "chain" { (verification(user)?) }
         form.row method="post" action="/console/audit/download" {
             (user.token_field())
-            a.button.plain href="/console/audit?verify=chain" { "Verify the chain" }
-            @for (_, label, name, _) in DOWNLOADS { button.plain name="file" value=(name) { "Download all as " (label) } }
+            a.button.plain href="/console/audit?verify=chain" { (text!("console-audit-verify")) }
+            @for download in DOWNLOADS {
+                button.plain name="file" value=(download.file_name) {
+                    (text!("console-audit-download", format = download.format_name))
+                }
+            }
         }
-        (listing.show("Search the entries", columns, &rows, "The log is empty."))
+        (listing.show(text!("console-audit-search"), columns, &rows, text!("console-audit-empty")))
     };
-    Ok(inside(user, "Audit log", body))
+    Ok(signed_in_page(user, &title, body))
 }
 
 fn row(entry: &AuditEntry) -> [Markup; 6] {
-    let AuditEntry {
-        number,
-        time,
-        actor,
-        action,
-        subject,
-        detail,
-        ..
-    } = entry;
     [
-        html! { (number) },
-        moment(*time),
-        theirs(actor),
-        html! { (action) },
-        theirs(subject),
-        theirs(detail),
+        html! { (entry.number) },
+        timestamp(entry.time),
+        untrusted(&entry.actor),
+        html! { (entry.action) },
+        untrusted(&entry.subject),
+        untrusted(&entry.detail),
     ]
 }
 
-fn verification(user: &SignedIn) -> Outcome<Markup> {
+fn verification(user: &SignedIn) -> ConsoleResult<Markup> {
     match user.service.verify_audit(None) {
         Ok(end) => Ok(html! {
             p #chain .note.good {
-                strong { "The chain is whole up to entry " (end.entries) ". " }
-                "That is this server’s own word. To show later that nothing was rewritten, keep this checkpoint "
-                "elsewhere:" br; code #checkpoint { (end) }
+                strong { (text!("console-audit-whole", entry = end.entries)) " " }
+                (text!("console-audit-keep-checkpoint"))
+                br;
+                code #checkpoint { (end) }
             }
         }),
-        Err(broken @ Error::AuditBroken(_)) => {
-            Ok(html! { p #chain .note.bad role="alert" { strong { (broken) } } })
-        }
+        Err(broken @ Error::AuditBroken(_)) => Ok(html! {
+            p #chain .note.bad role="alert" { strong { (broken) } }
+        }),
         Err(error) => Err(error.into()),
     }
 }
 
-pub(in crate::console) fn download(user: &SignedIn) -> Outcome<Reply> {
-    let wanted = DOWNLOADS
+pub(in crate::web::console) fn download(user: &SignedIn) -> ConsoleResult<Reply> {
+    let download = DOWNLOADS
         .into_iter()
-        .find(|(_, _, name, _)| *name == user.field("file"));
-    let (format, label, name, kind) = wanted.ok_or(Stop::NoSuchPage)?;
-    let detail = format!("as {label}, to {}", user.peer);
+        .find(|download| download.file_name == user.field("file"))
+        .ok_or(ConsoleError::NoSuchPage)?;
+
+    let detail = format!("as {}, to {}", download.format_name, user.peer);
     user.transaction(Mode::Write, |cx| {
-        Ok(audit::record(
-            cx,
-            &user.actor(),
-            "audit_downloaded",
-            "",
-            &detail,
-        )?)
+        audit::record(cx, &user.actor(), "audit_downloaded", "", &detail)?;
+        Ok(())
     })?;
+
     let folder = &user.service.settings.data;
     let mut file = tempfile::tempfile_in(folder).map_err(Error::file(folder))?;
-    user.service.export_audit(format, &file)?;
+    user.service.export_audit(download.format, &file)?;
     file.rewind().map_err(Error::file(folder))?;
-    Ok(Reply::new(Content::Download { name, kind, file }))
+    Ok(Reply::new(Content::Download {
+        name: download.file_name,
+        kind: download.media_type,
+        file,
+    }))
 }

@@ -1,203 +1,242 @@
 //! Issuing a recovery code, and the record of each.
 
+use super::errors::as_refusal;
+use super::layout::{error_note, person_link, person_path, signed_in_page, timestamp};
 use super::listing::Listing;
-use super::{inside, moment, person_link, person_path, problem, refusing};
-use crate::console::reply::Reply;
-use crate::console::session::SignedIn;
-use crate::console::stop::{Outcome, Stop};
-use crate::console::visit::new_token;
+use crate::admin::recovery_codes::{CodeRecord, CodeRequest};
 use crate::db::{Account, Mode, Person};
-use crate::guard::stored_hash;
-use crate::html::{span, theirs};
-use crate::organisation::access;
 use crate::service::Context;
-use crate::{CodeRecord, CodeRequest};
+use crate::service::codes::{new_token, stored_hash};
+use crate::service::organisation::access;
+use crate::text::{duration, text};
+use crate::web::console::error::{ConsoleError, ConsoleResult};
+use crate::web::console::reply::Reply;
+use crate::web::console::session::SignedIn;
+use crate::web::html::{link, rich, slot, untrusted};
 use data_encoding::HEXLOWER;
 use maud::{Markup, html};
 use passloom_core::protocol::organisation::{Act, RecoveryRoute};
-use passloom_core::protocol::{AccountId, decode, limits, text};
+use passloom_core::protocol::text::is_line;
+use passloom_core::protocol::{AccountId, decode, limits};
 
-pub(super) const COLUMNS: [&str; 6] = [
-    "Issued (UTC)",
-    "Person",
-    "Requested",
-    "Identity check",
-    "Issued by",
-    "Outcome",
-];
-
-/// Each part of the record that is asked for: its field, its label and a hint.
-const QUESTIONS: [(&str, &str, &str); 2] = [
-    (
-        "requested_how",
-        "How did they ask for it?",
-        "Such as “in person at the help desk”.",
-    ),
-    (
-        "identity_check",
-        "How did you check that it is them?",
-        "Such as “staff badge, compared with their face”.",
-    ),
-];
-
-pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
-    let listing = Listing::of(user, "/console/codes");
-    let (search, window) = (listing.search.to_lowercase(), listing.window());
-    let found = rows(
-        user,
-        |person,
-         CodeRecord {
-             request, outcome, ..
-         }| {
-            let texts = [
-                &person.user_name,
-                &request.requested_how,
-                &request.identity_check,
-                &request.issued_by,
-                outcome,
-            ];
-            texts
-                .iter()
-                .any(|text| text.to_lowercase().contains(&search))
-        },
-    )?;
-    let page = found.get(window.offset as usize..).unwrap_or_default();
-    let body = html! {
-        h1 { "Recovery codes" }
-        p { "A code stands in for a forgotten password, together with the person’s recovery kit. To issue one, "
-            a href="/console/people" { "open the person’s page" } "." }
-        (listing.show("Search the records", COLUMNS, page, "None has been issued for a managed account."))
-    };
-    Ok(inside(user, "Recovery codes", body))
+/// An open managed account whose policy allows a recovery with a code.
+struct Recoverable {
+    account: Account,
+    owner: Person,
 }
 
-/// Of managed accounts alone, newest first.
+pub(in crate::web::console) fn list(user: &SignedIn) -> ConsoleResult<Reply> {
+    let listing = Listing::of(user, "/console/codes");
+    let search = listing.search.to_lowercase();
+    let found = rows(user, |person, record| mentions(person, record, &search))?;
+    let page = found
+        .get(listing.window().offset as usize..)
+        .unwrap_or_default();
+
+    let title = text!("console-codes");
+    let introduction = rich(
+        text!("console-codes-introduction", open = slot(0)),
+        &[link(
+            "/console/people",
+            text!("console-codes-introduction-link"),
+        )],
+    );
+    let body = html! {
+        h1 { (title) }
+        p { (introduction) }
+        (listing.show(text!("console-codes-search"), columns(), page, text!("console-codes-empty")))
+    };
+    Ok(signed_in_page(user, &title, body))
+}
+
+/// `search` is in lower case.
+fn mentions(person: &Person, record: &CodeRecord, search: &str) -> bool {
+    let texts = [
+        &person.user_name,
+        &record.request.requested_how,
+        &record.request.identity_check,
+        &record.request.issued_by,
+        &record.outcome,
+    ];
+    texts
+        .iter()
+        .any(|text| text.to_lowercase().contains(search))
+}
+
+pub(super) fn columns() -> [String; 6] {
+    [
+        text!("console-codes-issued"),
+        text!("console-person"),
+        text!("console-codes-requested"),
+        text!("console-codes-identity-check"),
+        text!("console-codes-issued-by"),
+        text!("console-codes-outcome"),
+    ]
+}
+
+/// Gives the wanted records, newest first. Those of personal accounts are never shown.
 pub(super) fn rows(
     user: &SignedIn,
-    wanted: impl Fn(&Person, &CodeRecord) -> bool,
-) -> Outcome<Vec<[Markup; 6]>> {
+    is_wanted: impl Fn(&Person, &CodeRecord) -> bool,
+) -> ConsoleResult<Vec<[Markup; 6]>> {
     let records = user.service.code_records()?;
     user.transaction(Mode::Read, |cx| {
         let mut rows = Vec::new();
         for record in records.iter().rev() {
-            let owner = cx
-                .tx
-                .owner_of(account_id(&record.account)?)?
-                .filter(|person| wanted(person, record));
-            let CodeRequest {
-                requested_how,
-                identity_check,
-                issued_by,
-            } = &record.request;
-            rows.extend(owner.map(|person| {
-                let (when, who) = (
-                    moment(record.issued),
-                    person_link(&person.id, &person.user_name),
-                );
-                [
-                    when,
-                    who,
-                    theirs(requested_how),
-                    theirs(identity_check),
-                    theirs(issued_by),
-                    theirs(&record.outcome),
-                ]
-            }));
+            if let Some(owner) = cx.tx.owner_of(account_id(&record.account)?)?
+                && is_wanted(&owner, record)
+            {
+                rows.push([
+                    timestamp(record.issued),
+                    person_link(&owner.id, &owner.user_name),
+                    untrusted(&record.request.requested_how),
+                    untrusted(&record.request.identity_check),
+                    untrusted(&record.request.issued_by),
+                    untrusted(&record.outcome),
+                ]);
+            }
         }
         Ok(rows)
     })
 }
 
-pub(in crate::console) fn ask(user: &SignedIn, id: &str) -> Outcome<Reply> {
-    let (account, person) = user.transaction(Mode::Read, |cx| recoverable(cx, id))?;
-    Ok(form(user, &account, &person, None))
+pub(in crate::web::console) fn ask(user: &SignedIn, id: &str) -> ConsoleResult<Reply> {
+    let target = user.transaction(Mode::Read, |cx| find_recoverable(cx, id))?;
+    Ok(form(user, &target, None))
 }
 
-pub(in crate::console) fn issue(user: &SignedIn, id: &str) -> Outcome<Reply> {
-    let (account, person) = user.transaction(Mode::Read, |cx| recoverable(cx, id))?;
-    let answers = QUESTIONS.map(|(field, ..)| user.field(field).to_owned());
-    if answers
-        .iter()
-        .any(|answer| answer.is_empty() || !text::is_line(answer, limits::TEXT_CHARS))
-    {
-        let stop = Stop::IncompleteRecord;
-        return Ok(refusing(form(user, &account, &person, Some(&stop)), &stop));
+pub(in crate::web::console) fn issue(user: &SignedIn, id: &str) -> ConsoleResult<Reply> {
+    let target = user.transaction(Mode::Read, |cx| find_recoverable(cx, id))?;
+
+    let request = CodeRequest {
+        requested_how: user.field("requested_how").into(),
+        identity_check: user.field("identity_check").into(),
+        issued_by: user.actor(),
+    };
+    let is_answered = |answer: &str| !answer.is_empty() && is_line(answer, limits::TEXT_CHARS);
+    if !is_answered(&request.requested_how) || !is_answered(&request.identity_check) {
+        let error = ConsoleError::IncompleteRecord;
+        return Ok(as_refusal(form(user, &target, Some(&error)), &error));
     }
-    // Reloading the answer would otherwise issue another code, and end the one that was just handed
-    // over.
+
+    use_form_once(user)?;
+    let code = user.service.issue_code(id, &request)?;
+    Ok(show_code(user, &target.owner, &code))
+}
+
+/// Reloading the answer would otherwise issue another code, and end the one that was just handed
+/// over.
+fn use_form_once(user: &SignedIn) -> ConsoleResult<()> {
+    let once = user
+        .open("code", user.field("once"))
+        .ok_or(ConsoleError::BadToken)?;
     user.transaction(Mode::Write, |cx| {
-        let once = stored_hash(
-            &user
-                .open("code", user.field("once"))
-                .ok_or(Stop::BadToken)?,
-        );
-        cx.tx
-            .use_challenge(&once, cx.now + limits::ISSUED_CODE_LIFETIME)?
-            .then_some(())
-            .ok_or(Stop::SentBefore)
-    })?;
-    let [requested_how, identity_check] = answers;
-    let code = user.service.issue_code(
-        id,
-        &CodeRequest {
-            requested_how,
-            identity_check,
-            issued_by: user.actor(),
-        },
-    )?;
+        let expires = cx.now + limits::ISSUED_CODE_LIFETIME;
+        if !cx.tx.use_challenge(&stored_hash(&once), expires)? {
+            return Err(ConsoleError::SentBefore);
+        }
+        Ok(())
+    })
+}
+
+fn show_code(user: &SignedIn, owner: &Person, code: &str) -> Reply {
+    let heading = rich(
+        text!("console-code-heading", person = slot(0)),
+        &[untrusted(&owner.user_name)],
+    );
+    let lifetime = duration(limits::ISSUED_CODE_LIFETIME);
     let body = html! {
         .narrow.card {
-            h1 { "Recovery code for " (theirs(&person.user_name)) }
-            p.note.warn { strong { "This is shown only once. " } "Give it to them, and to nobody else." }
-            pre #code .secret { (*code) }
-            p { "It works once, within " (span(limits::ISSUED_CODE_LIFETIME)) ", and only with their recovery kit. "
-                "They give both to " code { "passloom recover" } " on a managed device." }
-            p { a.button.plain href=(person_path(&person.id)) { "Done" } }
+            h1 { (heading) }
+            p.note.warn {
+                strong { (text!("console-code-shown-once")) " " }
+                (text!("console-code-hand-over"))
+            }
+            pre #code .secret { (code) }
+            p { (rich(text!("console-code-use", lifetime = lifetime), &[])) }
+            p { a.button.plain href=(person_path(&owner.id)) { (text!("console-done")) } }
         }
     };
-    Ok(inside(user, "Recovery code", body))
+    signed_in_page(user, &text!("console-code"), body)
 }
 
-fn form(user: &SignedIn, account: &Account, person: &Person, stop: Option<&Stop>) -> Reply {
+fn form(user: &SignedIn, target: &Recoverable, error: Option<&ConsoleError>) -> Reply {
+    let Recoverable { account, owner } = target;
+    let title = text!("console-issue");
+    let recipient = rich(
+        text!("console-issue-for", person = slot(0), account = slot(1)),
+        &[
+            person_link(&owner.id, &owner.user_name),
+            untrusted(account.roster.name()),
+        ],
+    );
+    let requested_how = question(
+        user,
+        "requested_how",
+        text!("console-issue-requested"),
+        text!("console-issue-requested-hint"),
+    );
+    let identity_check = question(
+        user,
+        "identity_check",
+        text!("console-issue-identity"),
+        text!("console-issue-identity-hint"),
+    );
+    let issuer = html! { strong { (untrusted(user.name())) } };
+
     let body = html! {
         form.narrow.card method="post" {
-            h1 { "Issue a recovery code" }
-            p { "For " (person_link(&person.id, &person.user_name)) ", account “" (theirs(account.roster.name())) "”." }
-            p { "Whoever has this code and their recovery kit can open their vault, so make sure who is asking. "
-                "It ends any earlier code, and their devices and addresses are told." }
-            @if let Some(stop) = stop { (problem(stop)) }
-            @for (field, label, hint) in QUESTIONS {
-                .field {
-                    label for=(field) { (label) }
-                    span.quiet id={ (field) "-hint" } { (hint) }
-                    input id=(field) name=(field) value=(user.field(field)) required maxlength=(limits::TEXT_CHARS)
-                        autocomplete="off" aria-describedby={ (field) "-hint" };
-                }
-            }
-            p { "The record will say that " strong { (theirs(user.name())) } " issued it." }
+            h1 { (title) }
+            p { (recipient) }
+            p { (text!("console-issue-warning")) }
+            @if let Some(error) = error { (error_note(error)) }
+            (requested_how)
+            (identity_check)
+            p { (rich(text!("console-issue-record", issuer = slot(0)), &[issuer])) }
             (user.token_field())
             input type="hidden" name="once" value=(user.seal("code", new_token().as_bytes()));
-            .row { button { "Issue the code" } a.button.plain href=(person_path(&person.id)) { "Cancel" } }
+            .row {
+                button { (text!("console-issue-button")) }
+                a.button.plain href=(person_path(&owner.id)) { (text!("console-cancel")) }
+            }
         }
     };
-    inside(user, "Issue a recovery code", body)
+    signed_in_page(user, &title, body)
 }
 
-/// A personal account gets the same answer as one that does not exist.
-fn recoverable(cx: &mut Context, id: &str) -> Outcome<(Account, Person)> {
-    let account = cx.tx.account(account_id(id)?)?;
-    let account = account
-        .filter(|account| account.roster.policy().is_some() && account.roster.closed().is_none());
-    let account = account.ok_or(Stop::NoSuchAccount)?;
-    let person = cx.tx.owner_of(account.id)?.ok_or(Stop::NoSuchAccount)?;
+fn question(user: &SignedIn, field: &str, label: String, hint: String) -> Markup {
+    let hint_id = format!("{field}-hint");
+    html! {
+        .field {
+            label for=(field) { (label) }
+            span.quiet id=(hint_id) { (hint) }
+            input id=(field) name=(field) value=(user.field(field)) required
+                maxlength=(limits::TEXT_CHARS) autocomplete="off" aria-describedby=(hint_id);
+        }
+    }
+}
+
+fn find_recoverable(cx: &mut Context, id: &str) -> ConsoleResult<Recoverable> {
+    // A personal account gets the same answer as one that does not exist.
+    let account = cx
+        .tx
+        .account(account_id(id)?)?
+        .ok_or(ConsoleError::NoSuchAccount)?;
+    if account.roster.policy().is_none() || account.roster.closed().is_some() {
+        return Err(ConsoleError::NoSuchAccount);
+    }
+
+    let owner = cx
+        .tx
+        .owner_of(account.id)?
+        .ok_or(ConsoleError::NoSuchAccount)?;
     access::permit(cx, &account, Act::Recover(RecoveryRoute::IssuedCode))?;
-    Ok((account, person))
+    Ok(Recoverable { account, owner })
 }
 
-fn account_id(hex: &str) -> Outcome<AccountId> {
-    HEXLOWER
+fn account_id(hex: &str) -> ConsoleResult<AccountId> {
+    let bytes = HEXLOWER
         .decode(hex.as_bytes())
-        .ok()
-        .and_then(|bytes| decode(&bytes).ok())
-        .ok_or(Stop::NoSuchAccount)
+        .map_err(|_| ConsoleError::NoSuchAccount)?;
+    decode(&bytes).map_err(|_| ConsoleError::NoSuchAccount)
 }

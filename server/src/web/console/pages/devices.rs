@@ -1,154 +1,191 @@
 //! The managed devices, and blocking one.
 
+use super::layout::{badge, person_link, person_path, signed_in_page, timestamp};
 use super::listing::Listing;
-use super::{badge, inside, moment, person_link, person_path};
-use crate::console::reply::{Content, Reply};
-use crate::console::session::SignedIn;
-use crate::console::stop::{Outcome, Stop};
 use crate::db::{ManagedDevice, Mode, Person};
-use crate::error::Failure;
-use crate::html::theirs;
-use crate::organisation::{access, devices, policy};
+use crate::error::RequestError;
 use crate::service::Context;
+use crate::service::organisation::{access, devices, policy};
+use crate::text::text;
+use crate::web::console::error::{ConsoleError, ConsoleResult};
+use crate::web::console::reply::{Content, Reply};
+use crate::web::console::session::SignedIn;
+use crate::web::html::{rich, slot, untrusted};
 use data_encoding::HEXLOWER;
 use maud::{Markup, html};
-use passloom_core::protocol::{DeviceId, decode, format_time, text};
+use passloom_core::protocol::text::printable;
+use passloom_core::protocol::{DeviceId, Time, decode, format_time};
 
-pub(super) const COLUMNS: [&str; 6] = [
-    "Device",
-    "Serial",
-    "Person",
-    "Joined (UTC)",
-    "State",
-    "Action",
-];
+struct FoundDevice {
+    id: DeviceId,
+    device: ManagedDevice,
+    owner: Person,
+}
 
-pub(in crate::console) fn list(user: &SignedIn) -> Outcome<Reply> {
+pub(in crate::web::console) fn list(user: &SignedIn) -> ConsoleResult<Reply> {
     let listing = Listing::of(user, "/console/devices");
     let rows = user.transaction(Mode::Read, |cx| {
         let mut rows = Vec::new();
-        for (device, person, _) in cx.tx.find_devices(&listing.search, listing.window())? {
-            let person = cx.tx.person(&person)?.ok_or(Stop::NoSuchPerson)?;
-            rows.push(row(cx, &device, &person)?);
+        for found in cx.tx.find_devices(&listing.search, listing.window())? {
+            let owner = cx
+                .tx
+                .person(&found.person_id)?
+                .ok_or(ConsoleError::NoSuchPerson)?;
+            rows.push(row(cx, &found.device, &owner)?);
         }
         Ok(rows)
     })?;
-    let (label, none) = (
-        "Search by device, serial or user name",
-        "No managed device has joined yet.",
+
+    let title = text!("console-devices");
+    let table = listing.show(
+        text!("console-devices-search"),
+        columns(),
+        &rows,
+        text!("console-devices-empty"),
     );
-    Ok(inside(
+    Ok(signed_in_page(
         user,
-        "Devices",
-        html! { h1 { "Devices" } (listing.show(label, COLUMNS, &rows, none)) },
+        &title,
+        html! { h1 { (title) } (table) },
     ))
 }
 
-/// One that has left can still be blocked, which revokes what it could have read.
+pub(super) fn columns() -> [String; 6] {
+    [
+        text!("console-device"),
+        text!("console-device-serial"),
+        text!("console-person"),
+        text!("console-device-joined-utc"),
+        text!("console-device-state"),
+        text!("console-device-action"),
+    ]
+}
+
 pub(super) fn row(
     cx: &mut Context,
     device: &ManagedDevice,
-    person: &Person,
-) -> Outcome<[Markup; 6]> {
-    let account_is_open = cx
-        .tx
-        .accounts_of(&person.id)?
-        .iter()
-        .any(|account| account.0[..] == device.account);
-    let policy = policy::required(cx)?;
-    let state = match (device.blocked, device.removed, account_is_open) {
-        (Some(_), ..) => badge("bad", "Blocked"),
-        (_, Some(_), _) => badge("", "Removed"),
-        (.., false) => badge("", "Account closed"),
-        _ if !access::has_access(cx, &policy, person)? => badge("warn", "Person cut off"),
-        _ => badge("good", "Member"),
+    owner: &Person,
+) -> ConsoleResult<[Markup; 6]> {
+    // A device that has left can still be blocked, which revokes what it could have read.
+    let label = text!("console-device-block-label", name = printable(&device.name));
+    let action = html! {
+        @if device.blocked.is_none() {
+            a href=(block_path(device)) aria-label=(label) { (text!("console-device-block")) }
+        }
     };
-    let label = format!("Block {}", text::printable(&device.name));
-    let action = html! { @if device.blocked.is_none() { a href=(block_path(device)) aria-label=(label) { "Block…" } } };
-    let owner = person_link(&person.id, &person.user_name);
+
     Ok([
-        theirs(&device.name),
-        theirs(&device.serial),
-        owner,
-        moment(device.added),
-        state,
+        untrusted(&device.name),
+        untrusted(&device.serial),
+        person_link(&owner.id, &owner.user_name),
+        timestamp(device.added),
+        state_badge(cx, device, owner)?,
         action,
     ])
 }
 
-pub(in crate::console) fn confirm(user: &SignedIn, id: &str) -> Outcome<Reply> {
-    let (_, device, person) = user.transaction(Mode::Read, |cx| find(cx, id))?;
-    let facts = html! {
-        dl {
-            dt { "Person" } dd { (person_link(&person.id, &person.user_name)) }
-            dt { "Serial" } dd { (theirs(&device.serial)) }
-            dt { "Certificate from" } dd { (theirs(&device.issuer)) }
-            dt { "Joined" } dd { (format_time(device.added)) }
-        }
-    };
+fn state_badge(cx: &mut Context, device: &ManagedDevice, owner: &Person) -> ConsoleResult<Markup> {
+    let open_accounts = cx.tx.accounts_of(&owner.id)?;
+    let is_account_open = open_accounts
+        .iter()
+        .any(|account| account.0[..] == device.account);
+    let policy = policy::required(cx)?;
+
+    Ok(if device.blocked.is_some() {
+        badge("bad", text!("console-device-blocked"))
+    } else if device.removed.is_some() {
+        badge("", text!("console-device-removed"))
+    } else if !is_account_open {
+        badge("", text!("console-device-account-closed"))
+    } else if !access::has_access(cx, &policy, owner)? {
+        badge("warn", text!("console-device-person-cut-off"))
+    } else {
+        badge("good", text!("console-device-member"))
+    })
+}
+
+pub(in crate::web::console) fn confirm(user: &SignedIn, id: &str) -> ConsoleResult<Reply> {
+    let found = user.transaction(Mode::Read, |cx| find(cx, id))?;
+    Ok(match found.device.blocked {
+        Some(since) => blocked_page(user, &found, since),
+        None => confirmation_page(user, &found),
+    })
+}
+
+fn blocked_page(user: &SignedIn, found: &FoundDevice, since: Time) -> Reply {
+    let name = untrusted(&found.device.name);
     let body = html! {
         .narrow.card {
-            @if let Some(blocked) = device.blocked {
-                h1 { "“" (theirs(&device.name)) "” is blocked" }
-                p.note.good { "The server has refused it since " (format_time(blocked)) "." }
-                (facts)
-                p { "Its owner should replace the passkeys that it had. To order it to erase them, an administrator runs:" }
-                pre { "passloom org block " (HEXLOWER.encode(&device.id)) " --erase" }
-            } @else {
-                h1 { "Block “" (theirs(&device.name)) "”?" }
-                (facts)
-                (consequences())
-                form.row method="post" action=(block_path(&device)) {
-                    (user.token_field())
-                    button.bad { "Block this device" }
-                    a.button.plain href=(person_path(&person.id)) { "Cancel" }
-                }
+            h1 { (rich(text!("console-blocked-heading", name = slot(0)), &[name])) }
+            p.note.good { (text!("console-blocked-since", time = format_time(since))) }
+            (facts(found))
+            p { (text!("console-blocked-advice")) }
+            pre { "passloom org block " (HEXLOWER.encode(&found.device.id)) " --erase" }
+        }
+    };
+    signed_in_page(user, &text!("console-blocked"), body)
+}
+
+fn confirmation_page(user: &SignedIn, found: &FoundDevice) -> Reply {
+    let name = untrusted(&found.device.name);
+    let body = html! {
+        .narrow.card {
+            h1 { (rich(text!("console-block-heading", name = slot(0)), &[name])) }
+            (facts(found))
+            (consequences())
+            form.row method="post" action=(block_path(&found.device)) {
+                (user.token_field())
+                button.bad { (text!("console-block-button")) }
+                a.button.plain href=(person_path(&found.owner.id)) { (text!("console-cancel")) }
             }
         }
     };
-    Ok(inside(
-        user,
-        if device.blocked.is_some() {
-            "Device blocked"
-        } else {
-            "Block a device"
-        },
-        body,
-    ))
+    signed_in_page(user, &text!("console-block"), body)
 }
 
-fn consequences() -> Markup {
+fn facts(FoundDevice { device, owner, .. }: &FoundDevice) -> Markup {
     html! {
-        h2 { "What follows" }
-        ul {
-            li { "The server refuses this device at once. " strong { "This cannot be undone." } }
-            li { "Another of the person’s devices removes it from the account at its next sync, and changes the vault "
-                 "key. If they have no other, they must recover or start again." }
-            li { "For the sites that the policy lists, every passkey that it could have read is revoked, "
-                 strong { "on the person’s other devices too" } ". They must register new ones there." }
-            li { "Passkeys for other sites keep working, also on this device, until the person replaces them." }
-            li { "Nothing is erased. Only an administrator can order that, with " code { "passloom org block --erase" } "." }
-            li { "The person is told, and the audit log names you." }
+        dl {
+            dt { (text!("console-person")) } dd { (person_link(&owner.id, &owner.user_name)) }
+            dt { (text!("console-device-serial")) } dd { (untrusted(&device.serial)) }
+            dt { (text!("console-device-issuer")) } dd { (untrusted(&device.issuer)) }
+            dt { (text!("console-device-joined")) } dd { (format_time(device.added)) }
         }
     }
 }
 
-pub(in crate::console) fn block(user: &SignedIn, id: &str) -> Outcome<Reply> {
+fn consequences() -> Markup {
+    let elsewhere = html! { strong { (text!("console-block-revoked-elsewhere")) } };
+    html! {
+        h2 { (text!("console-block-consequences")) }
+        ul {
+            li { (text!("console-block-refused")) " " strong { (text!("console-block-final")) } }
+            li { (text!("console-block-removal")) }
+            li { (rich(text!("console-block-revoked", elsewhere = slot(0)), &[elsewhere])) }
+            li { (text!("console-block-other-sites")) }
+            li { (rich(text!("console-block-no-erasure"), &[])) }
+            li { (text!("console-block-told")) }
+        }
+    }
+}
+
+pub(in crate::web::console) fn block(user: &SignedIn, id: &str) -> ConsoleResult<Reply> {
     user.transaction(Mode::Write, |cx| {
-        let (id, device, _) = find(cx, id)?;
-        devices::block(cx, id, None, &user.actor())?;
-        Ok(Reply::new(Content::Redirect(block_path(&device))))
+        let found = find(cx, id)?;
+        devices::block(cx, found.id, None, &user.actor())?;
+        Ok(Reply::new(Content::Redirect(block_path(&found.device))))
     })
 }
 
-fn find(cx: &mut Context, id: &str) -> Outcome<(DeviceId, ManagedDevice, Person)> {
-    let id = DeviceId::parse(id).ok_or(Stop::NoSuchDevice)?;
-    let device = cx.tx.managed_device(id)?.ok_or(Stop::NoSuchDevice)?;
-    let person = cx
+fn find(cx: &mut Context, id: &str) -> ConsoleResult<FoundDevice> {
+    let id = DeviceId::parse(id).ok_or(ConsoleError::NoSuchDevice)?;
+    let device = cx
         .tx
-        .owner_of(decode(&device.account).map_err(Failure::from)?)?
-        .ok_or(Stop::NoSuchDevice)?;
-    Ok((id, device, person))
+        .managed_device(id)?
+        .ok_or(ConsoleError::NoSuchDevice)?;
+    let account = decode(&device.account).map_err(RequestError::from)?;
+    let owner = cx.tx.owner_of(account)?.ok_or(ConsoleError::NoSuchDevice)?;
+    Ok(FoundDevice { id, device, owner })
 }
 
 fn block_path(device: &ManagedDevice) -> String {

@@ -1,7 +1,8 @@
 //! Tables, with their search and their pages.
 
-use crate::console::visit::Visit;
 use crate::db::Window;
+use crate::text::text;
+use crate::web::console::request::ConsoleRequest;
 use maud::{Markup, html};
 use passloom_core::protocol::limits;
 
@@ -11,13 +12,13 @@ const ROWS: usize = 50;
 pub(super) struct Listing<'a> {
     path: &'a str,
     pub(super) search: String,
-    /// From 1.
+    /// The first page is 1. A number that cannot be read means that page.
     page: u32,
 }
 
 impl<'a> Listing<'a> {
-    pub(super) fn of(visit: &Visit, path: &'a str) -> Self {
-        let search = visit
+    pub(super) fn of(request: &ConsoleRequest, path: &'a str) -> Self {
+        let search = request
             .field("q")
             .chars()
             .filter(|c| !c.is_control())
@@ -26,7 +27,7 @@ impl<'a> Listing<'a> {
         Self {
             path,
             search,
-            page: visit.field("page").parse().unwrap_or(1).max(1),
+            page: request.field("page").parse().unwrap_or(1).max(1),
         }
     }
 
@@ -42,31 +43,50 @@ impl<'a> Listing<'a> {
         }
     }
 
-    /// `rows` are those of [`Self::window`]. `none` is what to say of a list that is empty.
+    /// Shows the search form, the table and the links to other pages. `rows` are those of
+    /// [`Self::window`].
     pub(super) fn show<const N: usize>(
         &self,
-        label: &str,
-        columns: [&str; N],
+        search_label: String,
+        columns: [String; N],
         rows: &[[Markup; N]],
-        none: &str,
+        if_empty: String,
     ) -> Markup {
-        let (shown, more) = rows.split_at(rows.len().min(ROWS));
-        let none = if self.is_start() {
-            none
+        let has_next_page = rows.len() > ROWS;
+        let shown = &rows[..rows.len().min(ROWS)];
+        let if_empty = if self.is_start() {
+            if_empty
         } else {
-            "Nothing was found. Try fewer words, or an earlier page."
+            text!("console-nothing-found")
         };
+
         html! {
             form role="search" action=(self.path) {
-                label for="q" { (label) }
-                .row { input #q type="search" name="q" value=(self.search) maxlength=(limits::TEXT_CHARS); button { "Search" } }
+                label for="q" { (search_label) }
+                .row {
+                    input #q type="search" name="q" value=(self.search)
+                        maxlength=(limits::TEXT_CHARS);
+                    button { (text!("console-search")) }
+                }
             }
-            (table(columns, shown, none))
-            @if self.page > 1 || !more.is_empty() {
-                nav.row.pages aria-label="Pages" {
-                    @if self.page > 1 { a.button.plain rel="prev" href=(self.link(self.page - 1)) { "Previous" } }
-                    span { "Page " (self.page) }
-                    @if !more.is_empty() { a.button.plain rel="next" href=(self.link(self.page + 1)) { "Next" } }
+            (table(columns, shown, if_empty))
+            @if self.page > 1 || has_next_page { (self.page_links(has_next_page)) }
+        }
+    }
+
+    fn page_links(&self, has_next_page: bool) -> Markup {
+        html! {
+            nav.row.pages aria-label=(text!("console-pages")) {
+                @if self.page > 1 {
+                    a.button.plain rel="prev" href=(self.link(self.page - 1)) {
+                        (text!("console-previous"))
+                    }
+                }
+                span { (text!("console-page", number = self.page)) }
+                @if has_next_page {
+                    a.button.plain rel="next" href=(self.link(self.page + 1)) {
+                        (text!("console-next"))
+                    }
                 }
             }
         }
@@ -80,19 +100,23 @@ impl<'a> Listing<'a> {
 
 /// Each cell carries its column's name, which a narrow screen shows beside it.
 pub(super) fn table<const N: usize>(
-    columns: [&str; N],
+    columns: [String; N],
     rows: &[[Markup; N]],
-    none: &str,
+    if_empty: String,
 ) -> Markup {
     html! {
         @if rows.is_empty() {
-            p.quiet { (none) }
+            p.quiet { (if_empty) }
         } @else {
             table {
-                thead { tr { @for column in columns { th scope="col" { (column) } } } }
+                thead { tr { @for column in &columns { th scope="col" { (column) } } } }
                 tbody {
                     @for row in rows {
-                        tr { @for (column, cell) in columns.iter().zip(row) { td data-label=(column) { div { (cell) } } } }
+                        tr {
+                            @for (column, cell) in columns.iter().zip(row) {
+                                td data-label=(column) { div { (cell) } }
+                            }
+                        }
                     }
                 }
             }

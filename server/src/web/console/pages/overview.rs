@@ -1,13 +1,14 @@
 //! The first page: the policy in force, what needs attention, and the counts.
 
-use super::inside;
-use crate::console::reply::Reply;
-use crate::console::session::SignedIn;
-use crate::console::stop::Outcome;
+use super::layout::signed_in_page;
 use crate::db::Mode;
 use crate::db::console::Totals;
-use crate::html::{count, theirs};
-use crate::organisation::policy;
+use crate::service::organisation::policy;
+use crate::text::text;
+use crate::web::console::error::ConsoleResult;
+use crate::web::console::reply::Reply;
+use crate::web::console::session::SignedIn;
+use crate::web::html::{link, rich, slot, untrusted};
 use maud::{Markup, html};
 use passloom_core::protocol::organisation::{DeviceCertificate, Policy};
 use passloom_core::protocol::{Time, format_time};
@@ -15,86 +16,96 @@ use passloom_core::protocol::{Time, format_time};
 const DAY: Time = 24 * 3600;
 const WARNING_DAYS: Time = 30;
 
-pub(in crate::console) fn show(user: &SignedIn) -> Outcome<Reply> {
-    let (policy, totals) =
-        user.transaction(Mode::Read, |cx| Ok((policy::current(cx)?, cx.tx.totals()?)))?;
-    let body = html! {
-        @if let Some(policy) = &policy {
-            h1 { (theirs(&policy.rules().name)) }
-            (warnings(policy, user.service.now()))
+pub(in crate::web::console) fn show(user: &SignedIn) -> ConsoleResult<Reply> {
+    let body = user.transaction(Mode::Read, |cx| {
+        let Some(policy) = policy::current(cx)? else {
+            return Ok(set_up_steps());
+        };
+        let totals = cx.tx.totals()?;
+        Ok(html! {
+            h1 { (untrusted(&policy.rules().name)) }
+            (warnings(&policy, cx.now))
             (figures(&totals))
-            (summary(policy))
-        } @else {
-            h1 { "No organisation yet" }
-            p { "Personal accounts never appear in the console. To set up an organisation:" }
-            ol {
-                li { "Its first administrator runs " code { "passloom org key --name NAME > admin.pem" } "." }
-                li { "The operator runs " code { "passloom-server org found admin.pem" } "." }
-                li { "The administrator runs " code { "passloom org publish policy.toml" } "." }
-            }
+            (summary(&policy))
+        })
+    })?;
+    Ok(signed_in_page(user, &text!("console-overview"), body))
+}
+
+fn set_up_steps() -> Markup {
+    html! {
+        h1 { (text!("console-set-up")) }
+        p { (text!("console-set-up-introduction")) }
+        ol {
+            li { (rich(text!("console-set-up-key"), &[])) }
+            li { (rich(text!("console-set-up-found"), &[])) }
+            li { (rich(text!("console-set-up-publish"), &[])) }
         }
-    };
-    Ok(inside(user, "Overview", body))
+    }
 }
 
 fn warnings(policy: &Policy, now: Time) -> Markup {
-    let left = policy.header().expires - now;
-    let renew = html! { "An administrator renews it with " code { "passloom org publish" } "." };
+    let seconds_left = policy.header().expires - now;
+    let days_left = (seconds_left + DAY - 1) / DAY;
+    let renew = rich(text!("console-policy-renew"), &[]);
+
     html! {
-        @if left <= 0 {
+        @if seconds_left <= 0 {
             p #expiry .note.bad {
-                strong { "The policy has expired. " }
-                "No device can join, no account can be recovered and no passkey can leave. " (renew)
+                strong { (text!("console-policy-expired")) " " }
+                (text!("console-policy-expired-effect")) " " (renew)
             }
-        } @else if left <= WARNING_DAYS * DAY {
+        } @else if days_left <= WARNING_DAYS {
             p #expiry .note.warn {
-                strong { "The policy expires within " (count((left + DAY - 1) / DAY, "day")) ". " }
-                "After that no device can join. " (renew)
+                strong { (text!("console-policy-expiring", days = days_left)) " " }
+                (text!("console-policy-expiring-effect")) " " (renew)
             }
         }
         @if policy.header().administrators.len() == 1 {
             p #sole-administrator .note.warn {
-                strong { "There is only one administrator. " }
-                "If their vault is lost, nobody can renew the policy. Name a second one in it."
+                strong { (text!("console-sole-administrator")) " " }
+                (text!("console-sole-administrator-advice"))
             }
         }
     }
 }
 
 fn figures(totals: &Totals) -> Markup {
-    let figures = [
-        (totals.active_people, "Active people", "people"),
-        (totals.inactive_people, "Deactivated people", "people"),
-        (totals.accounts, "Managed accounts", "people"),
-        (totals.devices, "Member devices", "devices"),
-        (totals.blocked_devices, "Blocked devices", "devices"),
-    ];
+    let figure = |number: i64, label: String, list: &str| {
+        html! { li.card { strong { (number) } " " a href={ "/console/" (list) } { (label) } } }
+    };
     html! {
         ul.figures {
-            @for (number, what, list) in figures {
-                li.card { strong { (number) } " " a href={ "/console/" (list) } { (what) } }
-            }
+            (figure(totals.active_people, text!("console-total-active"), "people"))
+            (figure(totals.inactive_people, text!("console-total-deactivated"), "people"))
+            (figure(totals.accounts, text!("console-total-accounts"), "people"))
+            (figure(totals.devices, text!("console-total-devices"), "devices"))
+            (figure(totals.blocked_devices, text!("console-total-blocked"), "devices"))
         }
     }
 }
 
 fn summary(policy: &Policy) -> Markup {
-    let (header, rules) = (policy.header(), policy.rules());
-    let administrators = rules
+    let header = policy.header();
+    // These certificates were read when the policy was verified, so none is left out.
+    let administrators = policy
+        .rules()
         .administrators
         .iter()
         .filter_map(|der| DeviceCertificate::read(der).ok());
+    let rules = link("/#organisation", text!("console-policy-rules-link"));
+
     html! {
         section.card {
-            h2 { "Policy" }
+            h2 { (text!("console-policy")) }
             dl {
-                dt { "Version" } dd #version { (header.version) }
-                dt { "Signed" } dd { (format_time(header.issued)) }
-                dt { "Expires" } dd { (format_time(header.expires)) }
-                dt { "Administrators" } dd { @for one in administrators { div { (theirs(&one.name)) } } }
+                dt { (text!("console-policy-version")) } dd #version { (header.version) }
+                dt { (text!("console-policy-signed")) } dd { (format_time(header.issued)) }
+                dt { (text!("console-policy-expires")) } dd { (format_time(header.expires)) }
+                dt { (text!("console-policy-administrators")) }
+                dd { @for one in administrators { div { (untrusted(&one.name)) } } }
             }
-            p { a href="/#organisation" { "Read its rules" } ". Only an administrator’s device can change them: "
-                "the console touches no key." }
+            p { (rich(text!("console-policy-rules", read = slot(0)), &[rules])) }
         }
     }
 }

@@ -1,45 +1,56 @@
 //! The two pages that take no session.
 
-use super::{outside, problem};
-use crate::console::reply::Reply;
-use crate::console::stop::Stop;
-use crate::console::visit::Visit;
+use super::layout::{error_note, signed_out_page};
+use crate::text::text;
+use crate::web::console::error::ConsoleError;
+use crate::web::console::reply::Reply;
+use crate::web::console::request::ConsoleRequest;
 use maud::{Markup, html};
 
 /// Stands in for the page that was asked for, which is loaded again afterwards. A form is not sent
 /// again.
-pub(super) fn sign_in(visit: &Visit, why: &Stop) -> Reply {
-    let was_form = visit.method == "POST";
+pub(super) fn sign_in(request: &ConsoleRequest, why: &ConsoleError) -> Reply {
+    let was_form = request.method == "POST";
+    let is_first_visit = matches!(why, ConsoleError::NotSignedIn) && !was_form;
+    let next = was_form.then_some("/console");
+
     let body = html! {
-        h1 { "Sign in to the console" }
-        p { "This is for those who look after the organisation’s people and devices. It takes a passkey that the "
-            "server’s operator invited you to enrol." }
-        @if matches!(why, Stop::NotSignedIn) && !was_form { (no_problem()) } @else { (problem(why)) }
-        (ceremony(visit, "sign-in", was_form.then_some("/console"), "Sign in with a passkey"))
+        h1 { (text!("console-sign-in-heading")) }
+        p { (text!("console-sign-in-introduction")) }
+        @if is_first_visit { (empty_error_note()) } @else { (error_note(why)) }
+        (ceremony_form(request, "sign-in", next, text!("console-sign-in-button")))
     };
-    outside("Sign in", body)
+    signed_out_page(&text!("console-sign-in"), body)
 }
 
-pub(in crate::console) fn enrol(visit: &Visit) -> Reply {
+pub(in crate::web::console) fn enrol(request: &ConsoleRequest) -> Reply {
     let body = html! {
-        h1 { "Enrol for the console" }
-        p { "Make a passkey with which to sign in. It must ask for your PIN, password or fingerprint each time." }
-        p { "Your link works once. Keep the passkey where you can still reach it if your own device is lost or "
-            "blocked, such as on a security key." }
-        (no_problem())
-        (ceremony(visit, "enrol", Some("/console"), "Make a passkey"))
+        h1 { (text!("console-enrol-heading")) }
+        p { (text!("console-enrol-introduction")) }
+        p { (text!("console-enrol-advice")) }
+        (empty_error_note())
+        (ceremony_form(request, "enrol", Some("/console"), text!("console-enrol-button")))
     };
-    outside("Enrol", body)
+    signed_out_page(&text!("console-enrol"), body)
 }
 
-fn no_problem() -> Markup {
+/// The page's script writes its errors here.
+fn empty_error_note() -> Markup {
     html! { p #problem .note.bad role="alert" {} }
 }
 
-fn ceremony(visit: &Visit, name: &str, next: Option<&str>, label: &str) -> Markup {
+fn ceremony_form(
+    request: &ConsoleRequest,
+    name: &str,
+    next: Option<&str>,
+    label: String,
+) -> Markup {
     html! {
-        noscript { p.note.warn { "Passkeys need JavaScript. Allow it for this site." } }
-        form method="post" data-ceremony=(name) data-next=[next] { (visit.token_field()) button { (label) } }
+        noscript { p.note.warn { (text!("console-needs-script")) } }
+        form method="post" data-ceremony=(name) data-next=[next] {
+            (request.token_field())
+            button { (label) }
+        }
         script type="module" src="/assets/console.js" {}
     }
 }

@@ -1,0 +1,51 @@
+### Mail, and the names that go into notices.
+
+mail-change-subject = A change to your Passloom account
+# $events has one indented line for each event.
+mail-change-body =
+    This happened to your Passloom account “{ $account }” at { $server } on { $time }:
+
+    { $events }
+
+    If that was you, there is nothing to do.
+
+    If it was not, act now, on a device that you trust:
+
+      1. Remove each device that you do not know:  passloom device list
+      2. Change your password:                     passloom password change
+      3. Replace your recovery kit:                passloom kit replace
+
+    To dispute it, or if you have no device left, contact { $contact }.
+    Nobody will ever ask you for your password or your recovery kit.
+
+mail-confirmation-subject = Confirm your address for Passloom
+mail-confirmation-body =
+    Someone asked the Passloom server at { $server } to send notices about their account to this \
+    address.
+
+    If that was you, run this within 10 minutes:
+
+      passloom address confirm { $code }
+
+    If it was not, ignore this mail. For help, contact { $contact }.
+
+notice-default-contact = the person who runs this server
+
+## Who did something, if it was not a device with a name
+
+notice-caller-kit = the recovery kit
+notice-caller-newcomer = a device that is being paired
+
+## The second factor of a recovery
+
+notice-factor-password = the password
+notice-factor-device = the device “{ $name }”
+notice-factor-totp = the authenticator app
+notice-factor-issued-code = a code from the server’s operator
+
+## What became of a code that the operator issued
+
+code-outcome-used = used on { $time }
+code-outcome-replaced = replaced by a later code
+code-outcome-expired = expired unused
+code-outcome-valid = valid until { $time }

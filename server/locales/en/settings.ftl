@@ -1,0 +1,41 @@
+### What to write in place of a setting or an argument that is not valid. Each is the $problem of
+### error-setting or error-settings-file.
+
+setting-file-line = line { $line }: { $problem }
+setting-file-encoding = it is not UTF-8 or UTF-16 text. Save it as UTF-8.
+setting-range = choose a number from { $least } to { $most }
+setting-url = write https://HOST or https://HOST:PORT, with no path
+setting-public-url-needed = the server listens on every address, so say which one devices use
+setting-public-url-host-name = the console's passkeys need a host name, so serve under one \
+    instead of an IP address
+setting-tls-pair = give it together with tls-key
+setting-trusted-proxies = write addresses or networks, such as 192.0.2.7 or 192.0.2.0/24
+setting-contact = write one line of at most 254 characters
+setting-rules-file = write at most 64 KiB of plain text
+
+setting-database = write sqlite://FILE or postgres://USER@HOST/NAME
+setting-database-postgres = write postgres://USER@HOST:PORT/NAME, and after it only parameters of \
+    libpq
+setting-database-sslmode = give sslmode as verify-full, require or disable
+setting-database-no-roots = no root certificate was found, so name a PEM file with one as \
+    sslrootcert
+setting-database-move = name the database to move to, as postgres://USER@HOST/NAME
+
+setting-smtp-url = write smtps://[USER@]HOST[:PORT], or smtp://… for STARTTLS
+setting-smtp-url-password = put the password in a file, and name that with smtp-password-file
+setting-smtp-password-file = give it exactly when smtp-url names a user
+setting-mail-from = give the sender's mail address along with smtp-url
+
+setting-oidc-incomplete = give it together with oidc-client-id and oidc-client-secret-file
+setting-oidc-issuer = write https://…, exactly as the provider names itself
+setting-oidc-no-roots = no root certificate was found, so give a PEM file with the provider's
+
+setting-pkcs11-incomplete = give it together with pkcs11-token and pkcs11-pin-file
+setting-pkcs11-needed = give it, pkcs11-token and pkcs11-pin-file
+
+setting-record-line = write one line of at most 254 characters, for the record
+setting-founder-certificate = give the file that `passloom org key` wrote
+setting-person = write their user name, on one line
+setting-managed-account = that is a personal account, so name a managed one
+setting-console-name = write one line of at most 64 characters
+setting-checkpoint = give NUMBER:HASH, as an earlier run printed it

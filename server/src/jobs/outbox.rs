@@ -1,0 +1,71 @@
+//! Empties the outbox into the SMTP relay. A mail stays in the outbox until the relay has taken it,
+//! or until it is too old to try again.
+
+use crate::db::{Mail, Mode};
+use crate::error::Result;
+use crate::service::Service;
+use crate::service::mail::{self, SendError};
+use passloom_core::protocol::{Time, text};
+
+const LONGEST_PAUSE: Time = 3600;
+
+/// Tries each mail that is due, for as long as the relay answers.
+pub(crate) fn send_due_mail(service: &Service) -> Result<()> {
+    let Some(relay) = &service.relay else {
+        return Ok(());
+    };
+
+    while let Some(mail) = claim_next(service)? {
+        let age = service.now() - mail.queued;
+        match relay.send(&service.secret, &mail) {
+            Ok(()) => remove(service, &mail)?,
+            // Even a "permanent" refusal is tried again. It may be of our login to the relay, which
+            // the operator can mend.
+            Err(SendError::Smtp(error)) if age < Mail::GIVE_UP => {
+                tracing::warn!(
+                    cause = text::printable(&error.to_string()),
+                    "mail not sent; it will be tried again"
+                );
+                let pause = age.clamp(2, LONGEST_PAUSE);
+                service.transaction(Mode::Write, |cx| {
+                    cx.tx.postpone_mail(&mail.id, cx.now + pause)
+                })?;
+
+                // One mail that is refused must not make those behind it wait.
+                let is_relay_up = error.status().is_some() || error.is_client();
+                if !is_relay_up {
+                    break;
+                }
+            }
+            Err(SendError::Smtp(_) | SendError::Damaged) => {
+                tracing::error!("a mail could not be sent and was dropped");
+                remove(service, &mail)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Takes the next mail that is due, and postpones it. A second node then leaves it alone, and after
+/// a crash it is tried again.
+fn claim_next(service: &Service) -> Result<Option<Mail>> {
+    // The outbox is nearly always empty, and finding that out should take no write lock.
+    if service
+        .transaction(Mode::Read, |cx| cx.tx.next_mail(cx.now))?
+        .is_none()
+    {
+        return Ok(None);
+    }
+
+    service.transaction(Mode::Write, |cx| {
+        let next = cx.tx.next_mail(cx.now)?;
+        if let Some(next) = &next {
+            cx.tx.postpone_mail(&next.id, cx.now + 4 * mail::TIMEOUT)?;
+        }
+        Ok(next)
+    })
+}
+
+fn remove(service: &Service, mail: &Mail) -> Result<()> {
+    service.transaction(Mode::Write, |cx| cx.tx.remove_mail(&mail.id))
+}

@@ -1,0 +1,98 @@
+//! Proofs of possession: a signature over a challenge of ours, this server's name and the request.
+
+use super::Caller;
+use crate::error::{Result, require};
+use crate::service::Context;
+use passloom_core::protocol::{
+    Access, AccountId, Auth, Domain, Proof, Refusal, Request, Role, Time, decode, encode, limits,
+};
+
+/// Makes a challenge, which is its own expiry time sealed under the server's secret.
+///
+/// Nothing is stored until a challenge is used, so strangers cannot fill the database by asking.
+pub(in crate::service) fn new_challenge(cx: &Context) -> Vec<u8> {
+    let expires = encode(&(cx.now + limits::CHALLENGE_LIFETIME));
+    cx.service
+        .secret
+        .seal(Domain::SERVER_CHALLENGE, AccountId::NONE, &[], &expires)
+}
+
+/// Checks that the caller holds the proof's key now, and uses up the challenge. This says nothing
+/// about whether any account knows that key.
+pub(super) fn verify(cx: &mut Context, proof: &Proof, path: &str, body: &[u8]) -> Result<()> {
+    // 1. The signature covers the path and the body, so it cannot be moved to another request.
+    let claim = Proof::claim(proof.role, &proof.server_name, &proof.challenge);
+    let parts: [&[u8]; 3] = [&claim, path.as_bytes(), body];
+    proof
+        .key
+        .verify(
+            Domain::PROOF_SIGNATURE,
+            proof.account,
+            &parts,
+            &proof.signature,
+        )
+        .map_err(|_| Refusal::NotRecognised)?;
+
+    // 2. It names this server. Otherwise a false server could pass our challenge on to a device,
+    //    and bring us the device's answer.
+    let is_our_name = proof.server_name == cx.service.address.origin
+        || cx.service.settings.former_urls.contains(&proof.server_name);
+    require(is_our_name, Refusal::WrongServerName)?;
+
+    // 3. The challenge is one that we made, and it has not expired.
+    let opened = cx
+        .service
+        .secret
+        .open(
+            Domain::SERVER_CHALLENGE,
+            AccountId::NONE,
+            &[],
+            &proof.challenge,
+        )
+        .map_err(|_| Refusal::StaleChallenge)?;
+    let expires: Time = decode(&opened)?;
+    require(cx.now < expires, Refusal::StaleChallenge)?;
+
+    // 4. The challenge works once, so whoever records this request cannot replay it.
+    let was_unused = cx.tx.use_challenge(&proof.challenge, expires)?;
+    require(was_unused, Refusal::StaleChallenge)
+}
+
+/// A caller who holds the key that an account's id was made from, before that account exists.
+pub(in crate::service) struct Founder {
+    account: AccountId,
+}
+
+impl Founder {
+    /// The id of the account that this caller may create.
+    pub(in crate::service) fn account_id(&self) -> AccountId {
+        self.account
+    }
+}
+
+impl Caller for Founder {
+    const ACCESS: Access = Access::Proof;
+
+    fn admit(cx: &mut Context, path: &str, request: &Request) -> Result<Self> {
+        let Auth::Proof(proof) = &request.auth else {
+            return Err(Refusal::NotRecognised.into());
+        };
+        verify(cx, proof, path, &request.body)?;
+
+        // The id comes from the key, so nobody can take the id of another person's account.
+        require(proof.role == Role::Founder, Refusal::NotRecognised)?;
+        require(
+            AccountId::founded_by(&proof.key) == proof.account,
+            Refusal::NotRecognised,
+        )?;
+
+        // Sign-up evaluates a password under the account's OPAQUE key and counts no failure. If it
+        // stayed open, a first device that was stolen and removed could use it to test guesses.
+        let exists = cx.tx.account(proof.account)?.is_some();
+        require(!exists, Refusal::AccountExists)?;
+
+        Ok(Self {
+            account: proof.account,
+        })
+    }
+}

@@ -1,0 +1,9 @@
+//! All that speaks HTTP.
+
+mod console;
+mod html;
+pub(crate) mod http;
+mod peer;
+mod public_page;
+mod scim;
+mod sign_on;
