@@ -1,1 +1,715 @@
-### The prompt and the main window.
+### The prompt and the main window. Each heading names the module that shows the messages.
+
+## Words that several modules show
+
+window-back = Back
+window-cancel = Cancel
+window-check = Check
+window-continue = Continue
+window-done = Done
+window-invitation-link = Invitation link
+window-join = Join
+window-log-in = Log in
+window-password = Password
+window-pin = PIN
+window-repair = Repair
+window-save = Save
+window-server = Server
+window-show-code = Show the code
+window-site-account = Account
+window-title = Passloom
+window-unlock = Unlock
+window-working = Working…
+
+## widgets::controls
+
+window-row-button-name = { $action }: { $title }
+
+## widgets::field
+
+window-field-show = Show
+window-field-hide = Hide
+
+## widgets::qr
+
+window-qr-code = QR code
+
+## prompt::site
+
+window-prompt-create-lead = Save a passkey for
+window-prompt-sign-in-lead = Sign in to
+window-prompt-unasked = This site is offering you a passkey, for a quicker sign-in. You can say no.
+window-prompt-origin = Asked by the page at
+window-prompt-top-origin = Shown inside a page at
+
+## prompt::view
+
+window-prompt-save = Save passkey
+window-prompt-unlock = Unlock and sign in
+window-prompt-sign-in = Sign in
+window-prompt-seconds-left = { $seconds } s left
+window-prompt-vault = Vault
+window-prompt-new-account = Your account at this site
+window-prompt-locked = Passloom is locked. Type your password to go on.
+window-prompt-no-passkey = You have no passkey in Passloom that this site accepts.
+window-prompt-use-password = Use password
+window-prompt-use-pin = Use PIN
+window-prompt-choose = Choose an account, with a click or the arrow keys.
+window-prompt-use-browser = Use the browser or a security key instead
+window-prompt-browser-once = Just this once
+window-prompt-browser-always = Always for this site
+window-prompt-shortcut = Alt+{ $key }
+
+## shell::agent
+
+window-agent-not-unlocked = Your browser will ask for the password, not the PIN. { $error }
+
+## shell::form::file_chooser
+
+window-files-use-folder = Use this folder
+window-files-up = Up
+window-files-no-folders = This folder holds no other folders.
+window-files-empty = This folder is empty.
+window-files-home = Home
+window-files-downloads = Downloads
+window-files-drives = USB drives
+
+## shell::form::kit_field
+
+window-kit-file = Your kit’s file
+window-kit-server-address = Server address
+window-kit-account-code = Account code
+window-kit-recovery-code = Recovery code
+window-kit-typing-advice = Capitals, spaces and dashes do not matter.
+window-kit-use-file = Use the kit’s file instead
+window-kit-type-in = Type it in from paper instead
+
+## shell::form
+
+window-form-repeat = The same again
+window-form-new-password = New password
+window-form-password-advice = Use at least 10 characters. Four unrelated words work well.
+window-form-account-name = A name for the account
+window-form-account-name-hint = Such as your first name
+window-form-device-name = A name for this device
+window-form-device-name-hint = Such as “Kitchen laptop”
+window-form-new-kit-path = Save the recovery kit as
+
+## shell::form::part
+
+window-form-repeat-differs = The two differ. Press “Show” to see what you typed.
+window-form-box-not-ticked = Tick the box first.
+window-form-field-empty = Fill in “{ $label }” first.
+
+## shell::form::path_field
+
+window-path-hint = Choose it, or drop it here
+window-path-close = Close
+window-path-choose = Choose…
+
+## shell::job
+
+window-job-panicked = Passloom ran into a bug. Try again.
+
+## shell::progress
+
+window-progress-stopping = Stopping…
+window-progress-of-total = { $stage }: { $done } of { $total }
+window-progress-so-far = { $stage }: { $done } so far
+
+## shell::remedies
+
+window-ask-for-help = If you are stuck, ask { $contact }.
+window-remedy-join = Join an account
+window-remedy-erase = Erase this device…
+window-remedy-adopt-password = Type the new password
+window-remedy-change-password = Change the password
+
+## shell::state
+
+window-unknown-contact = whoever runs your server
+
+## pages::alerts
+
+window-lock-warning-idle = Passloom locks within 2 minutes. Click or press a key to keep it open.
+window-lock-warning-age = Passloom locks within an hour, and then asks for your password.
+window-alert-damaged = { $count ->
+    [one] { $count } passkey cannot be read. A repair fetches what your server has.
+   *[other] { $count } passkeys cannot be read. A repair fetches what your server has.
+}
+window-alert-sync-error = { $error } For help, ask { $contact }.
+window-notice-line = { $notice }  ({ $time })
+window-notice-advice =
+    If that was not you: check your devices, change your password, and tell { $contact }.
+window-notice-dismiss = That was me
+window-notice-check-devices = Check my devices
+window-dismiss = Dismiss
+
+## pages::details
+
+window-details-exposed =
+    A removed device could have read this passkey. If that device was lost or stolen:
+    1. Sign in to the site, and make a new passkey.
+    2. Remove the old one in the site’s settings.
+window-details-exposed-done = I have done both
+window-details-copy-address = Copy address
+window-details-replaced =
+    A newer passkey took its place. It stays here in case the site still asks for it.
+window-details-deletion-in-doubt =
+    A removed device could have deleted it. It stays in the trash until you decide.
+window-details-expires = It stays in the trash until { $day }, and is then gone.
+window-details-hidden = Its site says that it no longer accepts it, so Passloom does not offer it.
+window-details-label = Your name for it
+window-details-display-name = Name at the site
+window-details-backup = Backup
+window-details-devices = On these devices
+window-details-made-value = { $day } ({ $device })
+window-details-made = Made
+window-details-copies = Copies
+window-details-backup-never = None. It never leaves this device.
+window-details-backup-missing = Not backed up. Your server may not have it.
+window-details-backup-pending = Backed up. Your last change is still to be sent.
+window-details-backup-done = Backed up on your server
+window-details-shared-by = Shared by “{ $account }” on { $day }
+window-details-shared-with = Shared with “{ $account }” on { $day }
+window-details-restore = Restore
+window-details-purge = Delete for good…
+window-details-unhide = Offer it again
+window-details-rename = Rename
+window-details-share = Share…
+window-details-delete = Delete
+
+## pages::devices
+
+window-devices-advice =
+    Each of these has your synced passkeys. Remove any that is lost, or that you do not know.
+window-devices-remove = Remove…
+window-devices-this-added-by = This device. Added { $day } by { $by }.
+window-devices-this-added = This device. Added { $day }.
+window-devices-added-by = Added { $day } by { $by }.
+window-devices-added = Added { $day }.
+
+## pages::history
+
+window-history-advice =
+    If any of this was not you: check your devices, change your password, and tell { $contact }.
+window-history-older = Show older
+window-history-verified = { $time } · signed, and checked by this device
+window-history-reported = { $time } · as your server reports it
+
+## pages::list
+
+window-list-name-with-selection = List: { $account } at { $site }
+window-list-name = List
+window-flag-exposed = Exposed
+window-flag-replaced = Replaced
+window-flag-hidden = Hidden
+window-flag-device-bound = This device only
+window-flag-not-backed-up = Not backed up
+
+## pages::passkeys
+
+window-search-no-match = No passkey matches
+window-search-no-match-advice = Try fewer words, or press Escape to see them all.
+window-trash-empty = The trash is empty
+window-trash-empty-advice = A passkey that you delete waits here for 30 days.
+window-search = Search
+window-search-hint = Search by site, account or name
+window-passkeys-empty = No passkeys yet
+window-passkeys-empty-advice =
+    When a site offers to make a passkey, Passloom asks you and keeps it here.
+window-first-step-browser = Set up your browser
+window-first-step-browser-detail = So that sites can use Passloom.
+window-first-step-device = Add another device
+window-first-step-device-detail = So that losing this one is no trouble.
+
+## pages::review
+
+window-review-empty = No passkey needs attention
+window-review-empty-detail = None is exposed, old, or waiting for its backup.
+window-review-deleted = Deleted
+window-review-exposed = Exposed
+window-review-not-backed-up = Not backed up
+window-review-old = Old
+window-review-deleted-advice =
+    A removed device could have deleted these. Restore each one, or delete it for good.
+window-review-exposed-advice = A removed device could have read these. Replace each at its site.
+window-review-not-backed-up-advice =
+    These may be on this device alone. They are sent as soon as syncing works.
+window-review-old-advice =
+    These are over two years old. Delete those whose accounts you have closed.
+
+## pages::settings
+
+window-settings-signing-in = Signing in
+window-settings-recovery = Ways back in
+window-settings-notices = Notices
+window-settings-account = Account
+window-settings-kit = Recovery kit
+window-settings-kit-detail = For a forgotten password, or lost devices.
+window-settings-kit-replace = Replace
+window-settings-authenticator = Authenticator app
+window-settings-authenticator-added = It is added. With your kit, it gets you back in.
+window-remove = Remove
+window-settings-authenticator-absent = With your kit, it stands in for a forgotten password.
+window-add = Add
+window-settings-addresses = Mail addresses
+window-settings-addresses-detail = They hear of changes to your account. Two are best.
+window-settings-no-mail = Your server sends no mail. Notices reach your devices.
+window-settings-needs-server = This part needs your server. { $error }
+window-settings-asking-server = Asking your server…
+window-settings-kit-request-detail =
+    “{ $device }” may replace the kit after { $time }. Cancel if that is not you.
+window-settings-kit-request = A new kit was asked for
+window-settings-kit-request-cancel = Cancel it
+window-settings-kit-request-continue = Go on
+window-settings-address-confirmed = Gets notices.
+window-settings-address-unconfirmed = Waiting for its code.
+window-settings-address-confirm = Type the code
+window-settings-browser = Browser
+window-settings-browser-detail = Let sites in your browser use Passloom.
+window-settings-browser-set-up = Set up
+window-settings-pin-set = Sites take it while Passloom is unlocked.
+window-change = Change
+window-settings-pin-absent = Sign in with a short PIN while Passloom is unlocked.
+window-settings-pin-choose = Choose
+window-settings-password-detail = It unlocks Passloom on all your devices.
+window-settings-never-synced = Never
+window-settings-contact = For help, ask
+window-settings-last-sync = Last sync
+window-settings-fingerprint = Fingerprint: the same on all devices that are in sync
+window-settings-backup = Backup
+window-settings-backup-detail = See that your server still has every passkey, or put it right.
+window-settings-other-account = Another account
+window-settings-other-account-detail = Take this device’s passkeys elsewhere.
+window-settings-move = Move
+
+## pages::sidebar
+
+window-passkeys-title = Passkeys
+window-review-title = Review
+window-trash-title = Trash
+window-devices-title = Devices
+window-transfer-title = Transfer
+window-history-title = History
+window-settings-title = Settings
+window-review-due = due
+window-lock = Lock
+window-sync-stopped = Not syncing
+window-sync-offline = Offline
+window-sync-pending = { $count ->
+    [one] { $count } change to send
+   *[other] { $count } changes to send
+}
+window-sync-done = In sync
+window-sync-running = Syncing…
+
+## pages::transfer
+
+window-transfer-advice =
+    To give someone a copy of one passkey, pick it under “Passkeys” and press “Share…”.
+window-import-sources = From Bitwarden, KeePassXC, Proton Pass or another app.
+window-transfer-export-detail = Save them in a locked file, to keep or to take to another app.
+window-transfer-receive-detail = Someone is sharing one with you, and gave you a link or a code.
+
+## flows::addresses
+
+window-address-add-title = Add a mail address
+window-address-add-intro =
+    It is told when a device is added or removed, and of other changes to your account.
+window-address-label = Mail address
+window-address-add-submit = Send a code
+window-address-confirm-title = Look in your mail
+window-address-confirm-intro = A code was sent to { $address }. It works for 10 minutes.
+window-address-code = The code from the mail
+window-address-confirm-submit = Confirm
+window-address-confirmed = { $address } now gets notices.
+window-address-remove-title = Remove this address?
+window-address-remove-intro = { $address } then gets no more notices.
+window-address-remove-submit = Remove address
+window-address-removed = The address is removed.
+
+## flows::authenticator
+
+window-authenticator-add-title = Add an authenticator app
+window-authenticator-add-intro =
+    Together with your recovery kit, it gets you back in if you forget your password and lose your \
+    devices.
+window-authenticator-scan-title = Scan this with your app
+window-authenticator-digits = The six digits that it shows
+window-authenticator-add-submit = Add the app
+window-authenticator-added = The authenticator app is added.
+window-authenticator-key = Or give it this key
+window-authenticator-copy-key = Copy the key
+window-authenticator-remove-title = Remove the authenticator app?
+window-authenticator-remove-intro = It can then no longer help you get back in.
+window-authenticator-remove-submit = Remove the app
+window-authenticator-removed = The authenticator app is removed.
+
+## flows::browser
+
+window-browser-title = Add Passloom to your browser
+window-browser-intro = Passloom is ready for your browser. Only you can add its extension there.
+window-browser-chromium = Chromium, Chrome, Brave or Edge
+window-browser-chromium-steps =
+    Go to chrome://extensions, switch on “Developer mode”, press “Load unpacked” and choose this \
+    folder:
+window-browser-firefox = Firefox
+window-browser-firefox-steps =
+    Go to about:debugging, press “This Firefox”, then “Load Temporary Add-on”, and choose this \
+    file. Firefox forgets it each time that it closes.
+window-browser-next-pin = Next: choose a PIN, for quicker sign-ins
+window-browser-copy-path = Copy
+
+## flows::code_entry
+
+window-code-entry-label = Link or code
+window-code-entry-server-hint = Only needed if you typed the code
+window-code-entry-needs-server = A code needs its server too. Fill in “Server”.
+window-code-entry-waiting = Waiting…
+
+## flows::device_checklist
+
+window-device-checkbox = { $device }, added { $day }
+
+## flows::edit
+
+window-rename-title = Rename this passkey
+window-rename-intro = Only you see this name for { $passkey }. Leave it empty for none.
+window-rename-label = Name
+window-rename-hint = Such as “Work mail”
+window-edit-renamed = The passkey for { $passkey } is renamed.
+window-edit-deleted = The passkey for { $passkey } is in the trash for 30 days.
+window-edit-restored = The passkey for { $passkey } is in use again.
+window-purge-title = Delete this passkey for good?
+window-purge-intro = The passkey for { $passkey }, made { $day }, will never sign in again.
+window-purge-warning = Be sure that you have another way to sign in to this site.
+window-purge-submit = Delete for good
+window-edit-purged =
+    The passkey for { $passkey } is gone from this device. Your other devices keep it in their \
+    trash for 30 days.
+window-edit-not-uploaded = { $message } Your server does not have this change yet.
+window-passkey-name = “{ $account }” at { $site }
+
+## flows::export
+
+window-export-title = Export passkeys
+window-export-intro = You get a file, locked with a password. What is it for?
+window-export-cxf = To keep, or for Passloom
+window-export-cxf-detail =
+    The standard form, Credential Exchange. Passloom reads it, and the free tool “age” unlocks it.
+window-export-bitwarden = For Bitwarden
+window-export-bitwarden-detail = Bitwarden’s own form. It cannot hold every kind of passkey.
+window-export-bitwarden-title = Export for Bitwarden
+window-export-warning =
+    Whoever has the file and its password has your passkeys. Your other devices are told of the \
+    export.
+window-export-own-password = Your Passloom password
+window-export-file-password = A new password for the file
+window-export-file-password-advice = Use at least 10 characters. Nobody can reset it.
+window-export-path = Save as
+window-export-submit = Export
+window-export-done-title = The export is saved
+window-export-done = { $count ->
+    [one] Exported { $count } passkey to { $path }
+   *[other] Exported { $count } passkeys to { $path }
+}
+window-export-notice-pending = Your other devices will be told of this export at the next sync.
+
+## flows::import
+
+window-import-title = Import passkeys
+window-import-intro =
+    First export them from your other app. Passloom reads Bitwarden’s JSON, Proton Pass’s zip, \
+    KeePassXC’s database or .passkey files, Credential Exchange files, and its own exports.
+window-import-path = File or folder
+window-import-preview-promise = You see what is in it before anything changes.
+window-import-locked-title = This file is locked
+window-import-locked-intro = Type the password that was chosen for { $path }.
+window-import-file-password = The file’s password
+window-import-key-file = Key file
+window-import-key-file-advice =
+    Only some KeePassXC databases have a key file. If yours has none, leave that empty.
+window-import-open = Open
+window-import-preview-title = Import these passkeys?
+window-import-all-duplicates = These passkeys are here already
+window-import-nothing = Nothing to import
+window-import-unlock-files = Type a password for the locked files
+window-import-submit = Import
+window-import-assume-device-bound =
+    Where the file does not say, take them as device-bound: on this device only
+window-import-done-title = The import is done
+window-import-upload-cancelled =
+    They are stored here, but not all backed up yet. Passloom keeps trying.
+window-import-upload-failed =
+    They are stored here, but not all backed up yet. Passloom keeps trying. { $error }
+window-import-plain-text =
+    { $advice }
+    It is { $path }
+window-import-show-passkeys = Show my passkeys
+
+## flows::join
+
+window-join-title = Add this device to your account
+window-join-intro =
+    On a device that you already use, open Passloom and press “Devices”, then “Add a device”.
+window-join-link-hint = As your other device shows it
+window-join-account-password = The account’s password
+window-join-device-password = This device’s password
+window-join-bring-passkeys = { $count ->
+    [one] Put this device’s { $count } passkey from “{ $account }” in the account that it joins
+   *[other] Put this device’s { $count } passkeys from “{ $account }” in the account that it joins
+}
+window-join-waiting-title = Now go to your other device
+window-join-waiting-advice = It shows this device’s name, and asks whether to let it in.
+window-join-done = This device has joined “{ $account }”.
+
+## flows::kit
+
+window-kit-check-title = Check your recovery kit
+window-kit-check-intro = See that the kit you keep is the one that works. This does not use it up.
+window-kit-check-lost = I do not have the current kit
+window-kit-is-current = This is your account’s current kit. Keep it safe.
+window-kit-was-current =
+    This was your account’s kit at the last sync. Check again when the server answers.
+window-kit-replace-title = Replace your recovery kit
+window-kit-replace-intro = The old kit then no longer logs in.
+window-kit-replace-lost = I have lost my kit
+window-kit-replace-lost-title = Replace a lost recovery kit
+window-kit-replace-lost-intro =
+    Without the old kit this takes 72 hours. All your devices and mail addresses are told, and any \
+    device can cancel. Then come back to this screen on this device.
+window-kit-replace-submit = Replace the kit
+window-kit-replace-wait = Do this again after { $time }, and within a week of that.
+window-kit-replaced = The old kit no longer logs in. Destroy it.
+window-kit-request-cancelled =
+    The request is cancelled. If it was not yours, remove the device that made it.
+
+## flows::new_kit
+
+window-new-kit-saved-earlier =
+    An earlier try had already done this, and saved your kit then. Find it, and check it under \
+    Settings.
+window-new-kit-title = Keep your recovery kit safe
+window-new-kit-intro =
+    If you forget your password or lose all your devices, this is the only way back to your \
+    passkeys. Print it or copy it out, keep it away from your devices, and show it to nobody.
+window-new-kit-path = It is saved as { $path }
+window-new-kit-print = Print
+window-new-kit-copy = Save a copy…
+window-new-kit-kept = I have put my kit somewhere safe
+window-new-kit-delete = Delete its file from this computer, since I have a copy
+window-new-kit-no-printer =
+    No printer answered. Open the kit’s file and print it from there, or copy it out by hand.
+window-new-kit-printed = The kit went to your printer. Check that you can read all of it.
+window-new-kit-copy-title = Save a copy of your kit
+window-new-kit-copy-advice =
+    A USB drive that you keep in a drawer is a good place. A folder that syncs to the internet is \
+    not.
+window-new-kit-back = Back to the kit
+window-new-kit-copy-saved = A copy is saved as { $path }
+
+## flows::offer
+
+window-offer-code = Code
+window-offer-copy-link = Copy the link
+
+## flows::pair
+
+window-pair-title = Add a device
+window-pair-intro = The new device gets all your synced passkeys. First, show that it is you.
+window-pair-instructions =
+    On the new device, open Passloom and choose “Add this device to my account”. Then scan or type \
+    this.
+window-pair-waiting = { $count ->
+    [one] Waiting for the new device. The code works once, for { $count } more minute.
+   *[other] Waiting for the new device. The code works once, for { $count } more minutes.
+}
+window-pair-confirm-title = Let “{ $device }” join?
+window-pair-confirm-intro =
+    It gets all your synced passkeys. Say yes only if this is the name that you just typed on your \
+    own device.
+window-pair-decline = No, turn it away
+window-pair-admit = Yes, add it
+window-pair-done = “{ $device }” has joined.
+
+## flows::password
+
+window-password-change-title = Change your password
+window-password-current = Current password
+window-password-change-submit = Change password
+window-password-changed =
+    The password is changed. Each of your other devices asks for the old one once more, then the \
+    new.
+window-adopt-title = Your password was changed
+window-adopt-intro = Type the new one, and this device uses it from now on.
+window-adopt-new-password = The new password
+window-adopt-submit = Use the new password
+window-adopt-done = This device now uses the new password.
+window-adopt-locked-title = Use your new password here
+window-adopt-locked-intro =
+    This device still opens with the old password. Type both, and it uses the new one from now on.
+window-adopt-old-password = The old password
+window-adopt-use-kit = I forgot the old one, and have my recovery kit
+window-adopt-with-kit-intro =
+    Your recovery kit opens this device in place of the old password. It is not used up.
+window-pin-set-title = Choose a PIN
+window-pin-set-intro =
+    While Passloom is unlocked, sites take this PIN in place of your password. It needs at least 6 \
+    characters, works on this device only, and stops after 10 wrong tries.
+window-pin-new = New PIN
+window-pin-set-submit = Set PIN
+window-pin-set-done = The PIN is set.
+window-pin-remove-title = Remove the PIN?
+window-pin-remove-intro = Each sign-in then asks for your password.
+window-pin-remove-submit = Remove PIN
+window-pin-removed = The PIN is removed.
+
+## flows::recover
+
+window-recover-title = Get back in
+window-recover-intro = It takes your recovery kit and one more thing. What else do you have?
+window-recover-with-device = This device
+window-recover-with-device-detail = It still belongs to your account. You choose a new password.
+window-recover-with-password = My password
+window-recover-with-password-detail = You lost your devices, and still know your password.
+window-recover-with-app = My authenticator app
+window-recover-with-app-detail = You added one in Passloom’s settings earlier.
+window-recover-with-code = A code from whoever runs my server
+window-recover-with-code-detail = Ask them for one. It lasts a day.
+window-recover-app-code = The six digits from the app
+window-recover-issued-code = The code that you were given
+window-recover-bring-passkeys = Put any passkeys on this device in the kit’s account
+window-recover-finish-title = Nearly there
+window-recover-rollback =
+    The server’s copy is older than it should be: { $fault }. Newer passkeys are not in it. If you \
+    have any device left, stop here and press “Repair” on that one first. Then you lose nothing.
+window-recover-accept-rollback = I have no device left. Take what the server has
+window-recover-tick-lost = Tick each device that is lost or stolen, to remove it from your account.
+window-recover-new-kit = You get a new kit, and the old one no longer logs in.
+window-recover-finish = Finish
+window-recover-done = { $count ->
+    [one] You are back in, with { $count } passkey. Destroy your old kit.
+   *[other] You are back in, with { $count } passkeys. Destroy your old kit.
+}
+
+## flows::remark_list
+
+window-remarks-copy = Copy the list
+
+## flows::removal
+
+window-removal-title = Remove “{ $device }”?
+window-removal-this-device =
+    This is the device that you are using. It stops syncing, and the passkeys on it keep working.
+window-removal-other-device =
+    It gets no new passkeys from now on, but keeps those that it has. Next you see which they are.
+window-removal-added-others =
+    It added the devices below. If it was stolen, they may be the thief’s. Tick any to remove too.
+window-removal-made-the-kit =
+    It made your current recovery kit. After removing it, you are asked to check the kit that you \
+    keep.
+window-removal-submit = Remove device
+window-removal-done = “{ $device }” is removed.
+window-removal-done-check-kit = { $count ->
+    [one] “{ $device }” is removed. It could have read { $count } passkey. They are under \
+        “Review”. It also made the current kit. Unless yours passes this check, replace it now.
+   *[other] “{ $device }” is removed. It could have read { $count } passkeys. They are under \
+        “Review”. It also made the current kit. Unless yours passes this check, replace it now.
+}
+window-removal-done-exposed = { $count ->
+    [one] “{ $device }” is removed. It could have read { $count } passkey.
+   *[other] “{ $device }” is removed. It could have read { $count } passkeys.
+}
+
+## flows::repair
+
+window-backup-checked = Your server has every synced passkey, and none was altered.
+window-repair-done = Repaired. This device and the server agree again.
+window-log-in-title = Log in again
+window-log-in-intro = Your server needs your password to go on syncing.
+window-log-in-done = You are logged in, and in sync.
+window-move-title = Move to a new account
+window-move-intro =
+    For when your server is gone or cannot be trusted. The passkeys on this device go to a new \
+    account with a new recovery kit, and this device stops syncing with the old one.
+window-move-link-hint = From whoever runs the new server
+window-move-submit = Move my passkeys
+window-move-done =
+    Your passkeys have moved. Add each of your other devices again: it brings its own passkeys \
+    along.
+window-erase-title = Erase this device?
+window-erase-not-backed-up = { $count ->
+    [one] { $count } passkey may exist nowhere else.
+   *[other] { $count } passkeys may exist nowhere else.
+}
+window-erase-confirm = { $count ->
+    [one] Destroy { $count } passkey on this device for good
+   *[other] Destroy { $count } passkeys on this device for good
+}
+window-erase-submit = Erase
+
+## flows::share
+
+window-share-title = Share a passkey
+window-share-intro = Someone else who uses Passloom gets a copy of the passkey for { $passkey }.
+window-share-instructions =
+    Give this to the other person, and to nobody else. In Passloom, they press “Transfer”, then \
+    “Receive a passkey”. Nothing is sent until you say yes.
+window-share-waiting = { $count ->
+    [one] Waiting for the other person. The code works once, for { $count } more minute.
+   *[other] Waiting for the other person. The code works once, for { $count } more minutes.
+}
+window-share-confirm-title = Give a copy to “{ $account }”?
+window-share-their-account = Their account
+window-share-their-server = Their server
+window-share-confirm-advice =
+    Anyone can pick any name. Say yes only if the person you gave the code to has just used it.
+window-share-decline = No, do not share
+window-share-send = Yes, give a copy
+window-share-sent = A copy went to “{ $account }”.
+window-receive-title = Receive a passkey
+window-receive-intro =
+    The other person picks the passkey in their Passloom, presses “Share…”, and gives you a link \
+    or a code. They then see the name of your account and your server.
+window-receive-link-hint = As they gave it to you
+window-receive-submit = Ask for it
+window-receive-waiting-title = Now it is their turn
+window-receive-waiting-advice = They are asked whether to give a copy to “{ $account }”.
+window-receive-sender = “{ $account }” at { $server }
+window-receive-confirm-title = Keep this passkey?
+window-receive-site = Site
+window-receive-from = From
+window-receive-confirm-advice =
+    They keep their own copy, so they can see whatever you do in this account at the site.
+window-receive-decline = No, throw it away
+window-receive-accept = Yes, keep it
+window-receive-done = You now have the passkey for { $passkey }.
+window-receive-not-uploaded =
+    You now have the passkey for { $passkey }. Your server does not have it yet.
+
+## flows::sign_up
+
+window-sign-up-title = Create an account
+window-sign-up-link-hint = From whoever runs your server
+window-sign-up-submit = Create account
+window-sign-up-done = Your account is ready.
+
+## flows::start
+
+window-welcome-title = Your passkeys, on all your devices
+window-welcome-intro =
+    Passkeys sign you in to sites without passwords. Passloom syncs them through a server that \
+    cannot read them.
+window-welcome-sign-up-detail = You have an invitation link, and this is your first device.
+window-welcome-join = Add this device to my account
+window-welcome-join-detail = You already use Passloom on another device.
+window-welcome-recover = Get back in with my recovery kit
+window-welcome-recover-detail = You lost your devices, or forgot your password.
+window-locked-title = Passloom is locked
+window-locked-forgot = I forgot my password
+window-locked-changed-elsewhere = I changed my password on another device
+
+## app::main_window
+
+window-locked-itself = Passloom locked itself, to keep your passkeys safe.

@@ -1,54 +1,63 @@
 //! The mail addresses that notices go to.
 
-use super::app::{done, then};
-use super::form::Form;
-use super::vault::Vault;
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::state::{done, then};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::field::Field;
 use passloom_core::printable;
 
-pub(super) fn add(vault: &Vault) -> Form {
-    let mut form = Form::new("Add a mail address");
-    form.say("It is told when a device is added or removed, and of other changes to your account.");
-    let (address, password, vault) = (
-        form.text("Mail address", ""),
-        form.secret("Password"),
-        vault.clone(),
-    );
-    form.action("Send a code", move |filled| {
+pub(crate) fn add(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-address-add-title"));
+    form.paragraph(text!("window-address-add-intro"));
+    let address = form.field(Field::new(text!("window-address-label")));
+    let password = form.password();
+
+    let vault = vault.clone();
+    form.action(text!("window-address-add-submit"), move |answers| {
+        let address = answers.text(address).to_owned();
         vault
             .client
-            .add_address(&filled.password(password), filled[address].trim())?;
-        let (vault, address) = (vault.clone(), filled[address].to_owned());
-        then(move |app| app.go(confirm(&vault, &address)))
-    })
+            .add_address(&answers.password(password), address.trim())?;
+
+        let vault = vault.clone();
+        then(move |state| state.open_screen(confirm(&vault, &address)))
+    });
+    form
 }
 
-pub(super) fn confirm(vault: &Vault, address: &str) -> Form {
-    let mut form = Form::new("Look in your mail");
-    form.say(format!(
-        "A code was sent to {}. It works for 10 minutes.",
-        printable(address)
+pub(crate) fn confirm(vault: &Vault, address: &str) -> Form {
+    let mut form = Form::new(text!("window-address-confirm-title"));
+    form.paragraph(text!(
+        "window-address-confirm-intro",
+        address = printable(address)
     ));
-    let (code, password, client) = (
-        form.text("The code from the mail", ""),
-        form.secret("Password"),
-        vault.client.clone(),
-    );
-    form.action("Confirm", move |filled| {
-        let address = client.confirm_address(&filled.password(password), &filled[code])?;
-        done(format!("{} now gets notices.", printable(&address)))
-    })
+    let code = form.field(Field::new(text!("window-address-code")));
+    let password = form.password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-address-confirm-submit"), move |answers| {
+        let address = client.confirm_address(&answers.password(password), answers.text(code))?;
+        done(text!(
+            "window-address-confirmed",
+            address = printable(&address)
+        ))
+    });
+    form
 }
 
-pub(super) fn remove(vault: &Vault, address: &str) -> Form {
-    let mut form = Form::new("Remove this address?");
-    form.say(format!("{} then gets no more notices.", printable(address)));
-    let (password, client, address) = (
-        form.secret("Password"),
-        vault.client.clone(),
-        address.to_owned(),
-    );
-    form.action("Remove address", move |filled| {
-        client.remove_address(&filled.password(password), &address)?;
-        done("The address is removed.")
-    })
+pub(crate) fn remove(vault: &Vault, address: String) -> Form {
+    let mut form = Form::new(text!("window-address-remove-title"));
+    form.paragraph(text!(
+        "window-address-remove-intro",
+        address = printable(&address)
+    ));
+    let password = form.password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-address-remove-submit"), move |answers| {
+        client.remove_address(&answers.password(password), &address)?;
+        done(text!("window-address-removed"))
+    });
+    form
 }

@@ -1,62 +1,64 @@
-//! Setting up the browser: Passloom does its half, and says how to do the other.
+//! Setting up the browser. Passloom installs its own half, and says how to add the extension.
 
-use super::app::{App, then};
-use super::form::Form;
-use super::password;
-use super::vault::Vault;
-use crate::window::theme::{TEXT, bold};
-use crate::window::widgets::{card, link, whole};
-use eframe::egui::FontId;
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::navigation::Action;
+use crate::window::shell::state::{State, then};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::containers::card;
+use crate::window::widgets::controls::link;
+use crate::window::widgets::labels::wrapped;
+use crate::window::widgets::theme::{TEXT, bold};
+use eframe::egui::{FontId, Ui};
 use passloom_core::printable;
 
-pub(super) fn set_up(app: &mut App, vault: &Vault) {
-    let (home, vault) = (app.device.home.clone(), vault.clone());
-    app.run(move || {
+pub(crate) fn start(state: &mut State, vault: &Vault) {
+    let home = state.device.home.clone();
+    let vault = vault.clone();
+    state.run(move || {
         let installed = crate::browser::install(&home, &[])?;
-        then(move |app| {
-            app.go(screen(
-                &vault,
-                installed.chromium,
-                installed.firefox + "/manifest.json",
-            ))
+        let chromium_folder = installed.chromium;
+        let firefox_manifest = installed.firefox + "/manifest.json";
+        then(move |state| {
+            state.open_screen(instructions(&vault, chromium_folder, firefox_manifest))
         })
     });
 }
 
-fn screen(vault: &Vault, chromium: String, firefox: String) -> Form {
-    let mut form = Form::new("Add Passloom to your browser");
-    form.say("Passloom is ready for your browser. Only you can add its extension there.");
-    let browsers = [
-        (
-            "Chromium, Chrome, Brave or Edge",
-            "Go to chrome://extensions, switch on “Developer mode”, press “Load unpacked” and \
-             choose this folder:",
-            chromium,
-        ),
-        (
-            "Firefox",
-            "Go to about:debugging, press “This Firefox”, then “Load Temporary Add-on”, and \
-             choose this file. Firefox forgets it each time that it closes.",
-            firefox,
-        ),
-    ];
-    form.draw(move |ui, _| {
-        for (name, steps, path) in &browsers {
-            card(ui, |ui| {
-                whole(ui, name, bold(18.0));
-                ui.label(*steps);
-                whole(ui, &printable(path), FontId::monospace(TEXT));
-                if link(ui, "Copy") {
-                    ui.ctx().copy_text(path.clone());
-                }
-            });
-        }
+fn instructions(vault: &Vault, chromium_folder: String, firefox_manifest: String) -> Form {
+    let mut form = Form::new(text!("window-browser-title"));
+    form.paragraph(text!("window-browser-intro"));
+    form.custom(move |ui, _| {
+        show_browser(
+            ui,
+            &text!("window-browser-chromium"),
+            &text!("window-browser-chromium-steps"),
+            &chromium_folder,
+        );
+        show_browser(
+            ui,
+            &text!("window-browser-firefox"),
+            &text!("window-browser-firefox-steps"),
+            &firefox_manifest,
+        );
     });
-    if !vault.view().has_pin {
-        let vault = vault.clone();
-        form.link("Next: choose a PIN, for quicker sign-ins", move |app| {
-            app.go(password::set_pin(&vault))
+
+    if !vault.snapshot().has_pin {
+        form.link(text!("window-browser-next-pin"), |state| {
+            state.request(Action::SetPin)
         });
     }
-    form.back(Some("Done"))
+    form.rename_back_button(text!("window-done"));
+    form
+}
+
+fn show_browser(ui: &mut Ui, name: &str, steps: &str, path: &str) {
+    card(ui, |ui| {
+        wrapped(ui, name, bold(18.0));
+        ui.label(steps);
+        wrapped(ui, &printable(path), FontId::monospace(TEXT));
+        if link(ui, &text!("window-browser-copy-path")) {
+            ui.ctx().copy_text(path.to_owned());
+        }
+    });
 }

@@ -1,101 +1,97 @@
-//! Exporting: the form of the file, its place and its password, and what it lacks.
+//! Exporting: the file's format, then its password and place, and then what was left out.
 
-use super::app::then;
-use super::files::shown;
-use super::form::Form;
-use super::path_field::PathField;
 use super::remark_list::RemarkList;
-use super::vault::Vault;
-use crate::output::count;
-use crate::window::widgets::Tone;
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::form::file_chooser::printable_path;
+use crate::window::shell::form::path_field::PathField;
+use crate::window::shell::state::{State, then};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::theme::Tone;
 use passloom_core::{Client, ExportFormat, Exported};
 use std::path::{Path, PathBuf};
 
-pub(super) const TITLE: &str = "Export passkeys";
-
-pub(super) fn screen(vault: &Vault) -> Form {
-    let mut form = Form::new(TITLE);
-    form.say("You get a file, locked with a password. What is it for?");
-    for (format, title, detail) in [
-        (
-            ExportFormat::Cxf,
-            "To keep, or for Passloom",
-            "The standard form, Credential Exchange. Passloom reads it, and the free tool “age” \
-             unlocks it.",
-        ),
-        (
-            ExportFormat::Bitwarden,
-            "For Bitwarden",
-            "Bitwarden’s own form. It cannot hold every kind of passkey.",
-        ),
-    ] {
+pub(crate) fn form(vault: &Vault) -> Form {
+    let choose = |format| {
         let client = vault.client.clone();
-        form.option(title, detail, move |app| {
-            app.go(save(client.clone(), format))
-        });
-    }
+        move |state: &mut State| state.open_screen(save(client.clone(), format))
+    };
+
+    let mut form = Form::new(text!("window-export-title"));
+    form.paragraph(text!("window-export-intro"));
+    form.option(
+        text!("window-export-cxf"),
+        text!("window-export-cxf-detail"),
+        choose(ExportFormat::Cxf),
+    );
+    form.option(
+        text!("window-export-bitwarden"),
+        text!("window-export-bitwarden-detail"),
+        choose(ExportFormat::Bitwarden),
+    );
     form
 }
 
 fn save(client: Client, format: ExportFormat) -> Form {
-    let (title, ending) = if format == ExportFormat::Bitwarden {
-        ("Export for Bitwarden", "json")
-    } else {
-        (TITLE, "age")
+    let (title, extension) = match format {
+        ExportFormat::Bitwarden => (text!("window-export-bitwarden-title"), "json"),
+        _ => (text!("window-export-title"), "age"),
     };
+
     let mut form = Form::new(title);
-    form.say(
-        "Whoever has the file and its password has your passkeys. Your other devices are told of \
-         the export.",
-    );
-    let password = form.secret("Your Passloom password");
-    let file_password = form.new_secret("A new password for the file");
-    form.say("Use at least 10 characters. Nobody can reset it.");
-    let place = form.path(PathField::unused("Save as", move |folder| {
-        unused_name(folder, ending)
-    }));
-    form.lengthy().action("Export", move |filled| {
-        let path = filled.path(place).to_owned();
-        let report = client.export(
-            &path,
-            format,
-            &filled.password(password),
-            &filled[file_password],
-        )?;
-        let remarks = RemarkList::of(&report.skipped, &report.remarks);
-        then(move |app| app.go(outcome(&path, &report, remarks)))
-    })
+    form.paragraph(text!("window-export-warning"));
+    let password = form.secret(text!("window-export-own-password"));
+    let file_password = form.new_secret(text!("window-export-file-password"));
+    form.paragraph(text!("window-export-file-password-advice"));
+    let path = form.path(PathField::new_file(
+        text!("window-export-path"),
+        move |folder| unused_path(folder, extension),
+    ));
+
+    form.long_action(text!("window-export-submit"), move |answers, user| {
+        let path = answers.path(path).to_owned();
+        let password = answers.password(password);
+        let client = client.with_user(user);
+        let report = client.export(&path, format, &password, answers.text(file_password))?;
+
+        let remarks = RemarkList::new(&report.skipped, &report.remarks);
+        then(move |state| state.open_screen(outcome(&path, &report, remarks)))
+    });
+    form
 }
 
-fn unused_name(folder: &Path, ending: &str) -> PathBuf {
-    let paths = (1..1000).map(|number| match number {
-        1 => folder.join(format!("passloom-export.{ending}")),
-        number => folder.join(format!("passloom-export-{number}.{ending}")),
-    });
-    paths
-        .into_iter()
-        .find(|path| !path.exists())
-        .unwrap_or_default()
+/// Returns an empty path if all the usual names are taken. The user must then type one.
+fn unused_path(folder: &Path, extension: &str) -> PathBuf {
+    for number in 1..1000 {
+        let path = match number {
+            1 => folder.join(format!("passloom-export.{extension}")),
+            _ => folder.join(format!("passloom-export-{number}.{extension}")),
+        };
+        if !path.exists() {
+            return path;
+        }
+    }
+    PathBuf::new()
 }
 
 fn outcome(path: &Path, report: &Exported, remarks: RemarkList) -> Form {
-    let mut form = Form::new("The export is saved");
+    let mut form = Form::new(text!("window-export-done-title"));
     let tone = if report.skipped.is_empty() {
         Tone::Good
     } else {
         Tone::Warning
     };
-    form.announce(
-        tone,
-        format!(
-            "Exported {} to {}",
-            count(report.exported, "passkey"),
-            shown(path)
-        ),
+    let summary = text!(
+        "window-export-done",
+        count = report.exported,
+        path = printable_path(path)
     );
+    form.callout(tone, summary);
+
     if report.notice_error.is_some() {
-        form.say("Your other devices will be told of this export at the next sync.");
+        form.paragraph(text!("window-export-notice-pending"));
     }
     remarks.add_to(&mut form);
-    form.back(Some("Done"))
+    form.rename_back_button(text!("window-done"));
+    form
 }

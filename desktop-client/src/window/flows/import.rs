@@ -1,178 +1,205 @@
-//! Importing: the file, its password if it has one, what would happen, and what did.
+//! Importing: the file, its password if it has one, a preview, and then the outcome.
 
-use super::app::{Then, then};
-use super::files::{Wanted, shown};
-use super::form::Form;
-use super::path_field::PathField;
 use super::remark_list::RemarkList;
-use super::sidebar::Tab;
-use super::vault::Vault;
 use crate::error::{AppError, Result};
 use crate::remarks::{DELETE_THE_SOURCE, import_summary};
 use crate::secrets::read_key_file;
-use crate::window::field::Field;
-use crate::window::widgets::{Tone, checkbox};
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::form::file_chooser::{PathKind, printable_path};
+use crate::window::shell::form::path_field::PathField;
+use crate::window::shell::navigation::Tab;
+use crate::window::shell::state::{FollowUp, then};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::controls::checkbox;
+use crate::window::widgets::field::Field;
+use crate::window::widgets::theme::Tone;
 use passloom_core::ImportError::{FilePasswordNeeded, WrongDatabaseKey, WrongFilePassword};
-use passloom_core::{Client, Error, ImportOptions, Imported, Reason};
-use std::path::PathBuf;
+use passloom_core::{Client, Error, ImportOptions, Imported, Reason, Remark, User};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use zeroize::Zeroizing;
 
-pub(super) const TITLE: &str = "Import passkeys";
-pub(super) const SOURCES: &str = "From Bitwarden, KeePassXC, Proton Pass or another app.";
-
-/// What the user has said so far.
+/// An import, with all that the user has said about it so far.
 #[derive(Clone)]
-struct Source {
+struct Import {
     client: Client,
     path: PathBuf,
-    password: Option<Zeroizing<String>>,
+    file_password: Option<Zeroizing<String>>,
     key_file: Option<Arc<Zeroizing<Vec<u8>>>>,
     assume_device_bound: bool,
 }
 
-pub(super) fn screen(vault: &Vault, dropped: Option<PathBuf>) -> Form {
-    let mut form = Form::new(TITLE);
-    form.say(
-        "First export them from your other app. Passloom reads Bitwarden’s JSON, Proton Pass’s \
-         zip, KeePassXC’s database or .passkey files, Credential Exchange files, and its own \
-         exports.",
-    );
-    let mut field = PathField::existing("File or folder", Wanted::Either);
-    dropped.into_iter().for_each(|path| field.choose(path));
-    let (path, client) = (form.path(field), vault.client.clone());
-    form.say("You see what is in it before anything changes.");
-    form.lengthy().action("Continue", move |filled| {
-        let (client, path) = (client.clone(), filled.path(path).to_owned());
-        let source = Source {
-            client,
-            path,
-            password: None,
+pub(crate) fn form(vault: &Vault, dropped: Option<PathBuf>) -> Form {
+    let mut form = Form::new(text!("window-import-title"));
+    form.paragraph(text!("window-import-intro"));
+    let mut field = PathField::existing(text!("window-import-path"), PathKind::FileOrFolder);
+    if let Some(path) = dropped {
+        field.choose(path);
+    }
+    let path = form.path(field);
+    form.paragraph(text!("window-import-preview-promise"));
+
+    let client = vault.client.clone();
+    form.long_action(text!("window-continue"), move |answers, user| {
+        let import = Import {
+            client: client.clone(),
+            path: answers.path(path).to_owned(),
+            file_password: None,
             key_file: None,
             assume_device_bound: false,
         };
-        match source.clone().rehearse() {
+        match dry_run(import.clone(), user) {
             Err(AppError::Core(Error::BadImport(FilePasswordNeeded))) => {
-                then(|app| app.go(unlock(source)))
+                then(|state| state.open_screen(unlock_file(import)))
             }
             outcome => outcome,
         }
-    })
+    });
+    form
 }
 
-fn unlock(source: Source) -> Form {
-    let mut form = Form::new("This file is locked");
-    form.say(format!(
-        "Type the password that was chosen for {}.",
-        shown(&source.path)
+fn unlock_file(import: Import) -> Form {
+    let mut form = Form::new(text!("window-import-locked-title"));
+    form.paragraph(text!(
+        "window-import-locked-intro",
+        path = printable_path(&import.path)
     ));
-    let password = form.optional(Field::secret("The file’s password"));
-    let key_file = form.optional_path(PathField::existing("Key file", Wanted::File));
-    form.say("Only some KeePassXC databases have a key file. If yours has none, leave that empty.");
-    form.lengthy().action("Open", move |filled| {
-        let key_file =
-            (!filled[key_file].trim().is_empty()).then(|| read_key_file(filled.path(key_file)));
-        let (password, key_file) = (
-            Some(filled[password].to_owned().into()),
-            key_file.transpose()?.map(Arc::new),
-        );
-        Source {
-            password,
-            key_file,
-            ..source.clone()
-        }
-        .rehearse()
-    })
-}
+    let password = form.optional_field(Field::secret(text!("window-import-file-password")));
+    let key_file = form.optional_path(PathField::existing(
+        text!("window-import-key-file"),
+        PathKind::File,
+    ));
+    form.paragraph(text!("window-import-key-file-advice"));
 
-impl Source {
-    fn rehearse(self) -> Result<Then> {
-        let (report, remarks) = self.import(true)?;
-        then(move |app| app.go(preview(self, &report, remarks)))
-    }
-
-    fn import(&self, dry_run: bool) -> Result<(Imported, RemarkList)> {
-        let mut options = ImportOptions::default();
-        options.file_password = self.password.as_deref().map(String::as_str);
-        options.key_file = self.key_file.as_deref().map(|key| key.as_slice());
-        (options.dry_run, options.assume_device_bound) = (dry_run, self.assume_device_bound);
-        let report = self.client.import(&self.path, options)?;
-        let remarks = RemarkList::of(&report.skipped, &report.remarks);
-        Ok((report, remarks))
-    }
-}
-
-fn preview(source: Source, report: &Imported, remarks: RemarkList) -> Form {
-    // One that is here already may still bring a higher count of its sign-ins.
-    let is_of_use = report.imported + report.duplicates > 0;
-    let mut form = Form::new(match report.imported {
-        0 if is_of_use => "These passkeys are here already",
-        0 => "Nothing to import",
-        _ => "Import these passkeys?",
-    });
-    form.announce(Tone::Accent, import_summary(report, true));
-    remarks.add_to(&mut form);
-    if source.assume_device_bound
-        || report
-            .remarks
-            .iter()
-            .any(|remark| remark.reason == Reason::AssumedSynced)
-    {
-        let source = source.clone();
-        form.draw(move |ui, app| {
-            let mut assume_device_bound = source.assume_device_bound;
-            let words =
-                "Where the file does not say, take them as device-bound: on this device only";
-            if checkbox(ui, &mut assume_device_bound, words) {
-                let source = Source {
-                    assume_device_bound,
-                    ..source.clone()
-                };
-                app.run_lengthy(|| source.rehearse());
-            }
-        });
-    }
-    let is_locked = |reason| {
-        matches!(
-            reason,
-            Reason::File(FilePasswordNeeded | WrongFilePassword | WrongDatabaseKey)
-        )
-    };
-    if report.skipped.iter().any(|remark| is_locked(remark.reason)) {
-        let source = source.clone();
-        form.link("Type a password for the locked files", move |app| {
-            app.go(unlock(source.clone()))
-        });
-    }
-    let form = form.lengthy();
-    if !is_of_use {
-        return form;
-    }
-    let form = form.action("Import", move |_| {
-        let ((report, remarks), path) = (source.import(false)?, shown(&source.path));
-        then(move |app| app.go(outcome(&path, &report, remarks)))
-    });
-    form.deliberate()
-}
-
-fn outcome(path: &str, report: &Imported, remarks: RemarkList) -> Form {
-    let mut form = Form::new("The import is done");
-    form.announce(Tone::Good, import_summary(report, false));
-    if let Some(error) = &report.upload_error {
-        let cause = if *error == Error::Cancelled {
-            String::new()
+    form.long_action(text!("window-import-open"), move |answers, user| {
+        let mut import = import.clone();
+        import.file_password = Some(answers.secret(password));
+        import.key_file = if answers.text(key_file).trim().is_empty() {
+            None
         } else {
-            format!(" {error}")
+            Some(Arc::new(read_key_file(answers.path(key_file))?))
         };
-        form.warn(format!(
-            "They are stored here, but not all backed up yet. Passloom keeps trying.{cause}"
-        ));
+        dry_run(import, user)
+    });
+    form
+}
+
+/// Finds out what the import would do, and goes on to the preview.
+fn dry_run(import: Import, user: Arc<dyn User>) -> Result<FollowUp> {
+    let mut options = import.options();
+    options.dry_run = true;
+    let report = import
+        .client
+        .with_user(user)
+        .import(&import.path, options)?;
+
+    let remarks = RemarkList::new(&report.skipped, &report.remarks);
+    then(move |state| state.open_screen(preview(import, &report, remarks)))
+}
+
+fn preview(import: Import, report: &Imported, remarks: RemarkList) -> Form {
+    let title = if report.imported > 0 {
+        text!("window-import-preview-title")
+    } else if report.duplicates > 0 {
+        text!("window-import-all-duplicates")
+    } else {
+        text!("window-import-nothing")
+    };
+    let mut form = Form::new(title);
+    form.callout(Tone::Accent, import_summary(report, true));
+    remarks.add_to(&mut form);
+
+    let has_assumed_synced = report
+        .remarks
+        .iter()
+        .any(|remark| remark.reason == Reason::AssumedSynced);
+    if has_assumed_synced || import.assume_device_bound {
+        add_device_bound_checkbox(&mut form, import.clone());
+    }
+    if report.skipped.iter().any(is_locked_file) {
+        let import = import.clone();
+        form.link(text!("window-import-unlock-files"), move |state| {
+            state.open_screen(unlock_file(import.clone()))
+        });
+    }
+
+    // A duplicate is worth importing too, because it may bring a higher signature counter.
+    if report.imported + report.duplicates > 0 {
+        form.ignore_stray_enter();
+        form.long_action(text!("window-import-submit"), move |_, user| {
+            run(&import, user)
+        });
+    }
+    form
+}
+
+/// A click on this box makes a new preview, with the other assumption.
+fn add_device_bound_checkbox(form: &mut Form, import: Import) {
+    form.custom(move |ui, state| {
+        let mut is_ticked = import.assume_device_bound;
+        if checkbox(
+            ui,
+            &mut is_ticked,
+            &text!("window-import-assume-device-bound"),
+        ) {
+            let mut import = import.clone();
+            import.assume_device_bound = is_ticked;
+            state.run_long(|user| dry_run(import, user));
+        }
+    });
+}
+
+fn is_locked_file(remark: &Remark) -> bool {
+    matches!(
+        remark.reason,
+        Reason::File(FilePasswordNeeded | WrongFilePassword | WrongDatabaseKey)
+    )
+}
+
+fn run(import: &Import, user: Arc<dyn User>) -> Result<FollowUp> {
+    let client = import.client.with_user(user);
+    let report = client.import(&import.path, import.options())?;
+
+    let remarks = RemarkList::new(&report.skipped, &report.remarks);
+    let path = import.path.clone();
+    then(move |state| state.open_screen(outcome(&path, &report, remarks)))
+}
+
+fn outcome(path: &Path, report: &Imported, remarks: RemarkList) -> Form {
+    let mut form = Form::new(text!("window-import-done-title"));
+    form.callout(Tone::Good, import_summary(report, false));
+    match &report.upload_error {
+        None => {}
+        Some(Error::Cancelled) => form.warning(text!("window-import-upload-cancelled")),
+        Some(error) => form.warning(text!(
+            "window-import-upload-failed",
+            error = error.to_string()
+        )),
     }
     if report.plain_text {
-        form.warn(format!("{DELETE_THE_SOURCE}\nIt is {path}"));
+        form.warning(text!(
+            "window-import-plain-text",
+            advice = DELETE_THE_SOURCE,
+            path = printable_path(path)
+        ));
     }
     remarks.add_to(&mut form);
-    form.back(None)
-        .action("Show my passkeys", |_| then(|app| app.open(Tab::Passkeys)))
-        .deliberate()
+
+    form.remove_back_button();
+    form.ignore_stray_enter();
+    form.action(text!("window-import-show-passkeys"), |_| {
+        then(|state| state.open_tab(Tab::Passkeys))
+    });
+    form
+}
+
+impl Import {
+    fn options(&self) -> ImportOptions<'_> {
+        let mut options = ImportOptions::default();
+        options.file_password = self.file_password.as_deref().map(String::as_str);
+        options.key_file = self.key_file.as_deref().map(|key| key.as_slice());
+        options.assume_device_bound = self.assume_device_bound;
+        options
+    }
 }

@@ -1,73 +1,78 @@
-//! Adding this device to an account, with the link or the code that another one shows.
+//! Adding this device to an account, with the link or the code that another device shows.
 
-use super::app::then;
-use super::claim::{TypedLink, waiting};
-use super::form::Form;
-use super::vault::Vault;
-use crate::output::count;
-use crate::window::widgets::Tone;
+use super::code_entry::{LinkFields, waiting_form};
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::state::then;
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::theme::Tone;
 use passloom_core::{Client, Joining, LinkKind, check_name};
 use zeroize::Zeroizing;
 
-/// `vault` is this device's, if it has one already.
-pub(super) fn screen(vault: Option<&Vault>) -> Form {
-    let mut form = Form::new("Add this device to your account");
-    form.say(
-        "On a device that you already use, open Passloom and press “Devices”, then “Add a device”.",
-    );
-    let typed_link = TypedLink::ask(&mut form, "As your other device shows it");
-    let name = form.device_name();
-    let typed = form.secret("The account’s password");
-    let own = vault.map(|_| form.secret("This device’s password"));
-    // Someone else's link must not be a quiet way to collect this device's passkeys.
-    if let Some(status) = vault.map(|vault| vault.view().status.clone()) {
-        let passkeys = count(status.passkeys, "passkey");
-        form.agree(format!(
-            "Put this device’s {passkeys} from “{}” in the account that it joins",
-            status.account
+/// `vault` is this device's own, if it already belongs to an account.
+pub(crate) fn form(vault: Option<&Vault>) -> Form {
+    let mut form = Form::new(text!("window-join-title"));
+    form.paragraph(text!("window-join-intro"));
+    let link = LinkFields::add_to(&mut form, text!("window-join-link-hint"));
+    let device_name = form.device_name();
+    let account_password = form.secret(text!("window-join-account-password"));
+
+    let mut device_password = None;
+    if let Some(vault) = vault {
+        device_password = Some(form.secret(text!("window-join-device-password")));
+
+        // Someone else's link must not be a quiet way to collect this device's passkeys.
+        let status = &vault.snapshot().status;
+        form.required_checkbox(text!(
+            "window-join-bring-passkeys",
+            count = status.passkeys,
+            account = status.account.as_str()
         ));
     }
-    form.action("Join", move |filled| {
-        let link = typed_link.read(filled, LinkKind::Pairing)?;
-        check_name(&filled[name])?;
-        let (device, password) = (&filled.device, filled.password(typed));
-        // Opened anew, so that whoever finds the window unlocked cannot take the passkeys into
-        // their own account.
-        let client = Client::set_up(
-            &device.home,
-            device.host.clone(),
-            &filled.password(own.unwrap_or(typed)),
-        )?;
-        // An earlier try or another program has set it up meanwhile, and nobody agreed to carry its
+
+    form.action(text!("window-join"), move |answers| {
+        let link = link.read(answers, LinkKind::Pairing)?;
+        let device_name = answers.text(device_name);
+        check_name(device_name)?;
+
+        // The store is opened anew, with its password. Otherwise whoever found the window unlocked
+        // could take the passkeys into an account of their own.
+        let device = &answers.device;
+        let store_password = answers.password(device_password.unwrap_or(account_password));
+        let client = Client::set_up(&device.home, device.host.clone(), &store_password)?;
+
+        // Only a device with an account has a status. If the form took this one to be empty, then
+        // an earlier try or another program has set it up since, and nobody has agreed to carry its
         // passkeys off.
-        if own.is_none() && client.status().is_ok() {
-            let vault = device.open(client, &filled[typed])?;
-            return then(|app| app.enter(vault));
+        let was_empty = device_password.is_none();
+        if was_empty && client.status().is_ok() {
+            let vault = device.open_vault(client, answers.text(account_password))?;
+            return then(|state| state.enter_vault(vault));
         }
-        let (joining, password) = (
-            client.join(&link, &filled[name], &password)?,
-            filled[typed].to_owned().into(),
-        );
-        then(|app| app.go(admission(client, joining, password)))
-    })
+
+        let joining = client.join(&link, device_name, &answers.password(account_password))?;
+        let password = answers.secret(account_password);
+        then(|state| state.open_screen(await_admission(client, joining, password)))
+    });
+    form
 }
 
-fn admission(client: Client, joining: Joining, password: Zeroizing<String>) -> Form {
-    let advice = "It shows this device’s name, and asks whether to let it in.";
-    waiting(
-        "Now go to your other device",
-        advice,
-        move |device, timeout| {
-            if !joining.wait(timeout)? {
-                return Ok(None);
-            }
-            let vault = device.open(client.clone(), &password)?;
-            let words = format!("This device has joined “{}”.", vault.view().status.account);
-            let enter = then(|app| {
-                app.enter(vault);
-                app.tell(Tone::Good, words);
-            });
-            enter.map(Some)
-        },
-    )
+fn await_admission(client: Client, joining: Joining, password: Zeroizing<String>) -> Form {
+    let title = text!("window-join-waiting-title");
+    let advice = text!("window-join-waiting-advice");
+
+    waiting_form(title, advice, move |device, timeout| {
+        let is_admitted = joining.wait(timeout)?;
+        if !is_admitted {
+            return Ok(None);
+        }
+
+        let vault = device.open_vault(client.clone(), &password)?;
+        let account = vault.snapshot().status.account.clone();
+        let follow_up = then(|state| {
+            state.enter_vault(vault);
+            state.tell(Tone::Good, text!("window-join-done", account = account));
+        })?;
+        Ok(Some(follow_up))
+    })
 }

@@ -1,89 +1,100 @@
 //! Checking and replacing the recovery kit.
 
-use super::app::{App, done, then};
-use super::form::Form;
-use super::kit_page;
-use super::sidebar::Tab;
-use super::vault::Vault;
+use super::new_kit::{self, NextStep};
 use crate::output::moment;
-use crate::window::widgets::Tone;
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::navigation::{Action, Tab};
+use crate::window::shell::state::{State, done, then};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::theme::Tone;
 use passloom_core::KitReplacement;
 
-pub(super) fn check(vault: &Vault) -> Form {
-    let mut form = Form::new("Check your recovery kit");
-    form.say("See that the kit you keep is the one that works. This does not use it up.");
+pub(crate) fn check(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-kit-check-title"));
+    form.paragraph(text!("window-kit-check-intro"));
     form.kit();
-    let (client, vault) = (vault.client.clone(), vault.clone());
-    form.link("I do not have the current kit", move |app| {
-        app.go(replace(&vault, false))
+    form.link(text!("window-kit-check-lost"), |state| {
+        state.request(Action::ReplaceLostKit)
     });
-    form.action("Check", move |filled| {
-        let (kit, synced) = (filled.kit()?, client.sync());
-        client.check_kit(&kit)?;
-        done(match synced {
-            Ok(_) => "This is your account’s current kit. Keep it safe.",
-            Err(_) => {
-                "This was your account’s kit at the last sync. Check again when the server answers."
-            }
-        })
-    })
-}
 
-pub(super) fn replace(vault: &Vault, has_old: bool) -> Form {
-    let mut form = Form::new(if has_old {
-        "Replace your recovery kit"
-    } else {
-        "Replace a lost recovery kit"
-    });
-    if has_old {
-        form.say("The old kit then no longer logs in.");
-        form.kit();
-        let vault = vault.clone();
-        form.link("I have lost my kit", move |app| {
-            app.go(replace(&vault, false))
-        });
-    } else {
-        form.say(
-            "Without the old kit this takes 72 hours. All your devices and mail addresses are \
-             told, and any device can cancel. Then come back to this screen on this device.",
-        );
-    }
-    let (password, vault) = (form.secret("Password"), vault.clone());
-    let place = form.kit_place();
-    form.action("Replace the kit", move |filled| {
-        let (old, path) = (
-            has_old.then(|| filled.kit()).transpose()?,
-            filled.path(place),
-        );
-        match vault
-            .client
-            .replace_kit(&filled.password(password), old.as_ref(), |kit| {
-                kit.save(path)
-            })? {
-            KitReplacement::WaitUntil(time) => then(move |app| {
-                app.back();
-                app.tell(
-                    Tone::Accent,
-                    format!(
-                        "Do this again after {}, and within a week of that.",
-                        moment(time)
-                    ),
-                );
-            }),
-            _ => kit_page::after(
-                vault.clone(),
-                path,
-                Tab::Settings,
-                "The old kit no longer logs in. Destroy it.".into(),
-            ),
-        }
-    })
-}
-
-pub(super) fn cancel_request(app: &mut App, vault: &Vault) {
     let client = vault.client.clone();
-    app.run(move || {
+    form.action(text!("window-check"), move |answers| {
+        let kit = answers.kit()?;
+        // The kit is checked even if the sync fails, but the answer may then be out of date.
+        let synced = client.sync();
+        client.check_kit(&kit)?;
+
+        match synced {
+            Ok(_) => done(text!("window-kit-is-current")),
+            Err(error) => {
+                tracing::warn!(code = error.code(), "the sync before a kit's check failed");
+                done(text!("window-kit-was-current"))
+            }
+        }
+    });
+    form
+}
+
+pub(crate) fn replace(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-kit-replace-title"));
+    form.paragraph(text!("window-kit-replace-intro"));
+    form.kit();
+    form.link(text!("window-kit-replace-lost"), |state| {
+        state.request(Action::ReplaceLostKit)
+    });
+    add_replacement(&mut form, vault.clone(), OldKit::AskedFor);
+    form
+}
+
+pub(crate) fn replace_lost(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-kit-replace-lost-title"));
+    form.paragraph(text!("window-kit-replace-lost-intro"));
+    add_replacement(&mut form, vault.clone(), OldKit::Lost);
+    form
+}
+
+enum OldKit {
+    AskedFor,
+    Lost,
+}
+
+/// Adds the fields and the action that both ways of replacing a kit end with.
+fn add_replacement(form: &mut Form, vault: Vault, old_kit: OldKit) {
+    let password = form.password();
+    let path = form.new_kit_path();
+
+    form.action(text!("window-kit-replace-submit"), move |answers| {
+        let old_kit = match old_kit {
+            OldKit::AskedFor => Some(answers.kit()?),
+            OldKit::Lost => None,
+        };
+        let password = answers.password(password);
+        let path = answers.path(path);
+        let outcome = vault
+            .client
+            .replace_kit(&password, old_kit.as_ref(), |kit| kit.save(path))?;
+
+        if let KitReplacement::WaitUntil(time) = outcome {
+            let advice = text!("window-kit-replace-wait", time = moment(time));
+            return then(move |state| {
+                state.go_back();
+                state.tell(Tone::Accent, advice);
+            });
+        }
+
+        let next = NextStep {
+            tab: Tab::Settings,
+            message: text!("window-kit-replaced"),
+        };
+        new_kit::show_if_current(vault.clone(), path, next)
+    });
+}
+
+pub(crate) fn cancel_request(state: &mut State, vault: &Vault) {
+    let client = vault.client.clone();
+    state.run(move || {
         client.cancel_kit_request()?;
-        done("The request is cancelled. If it was not yours, remove the device that made it.")
+        done(text!("window-kit-request-cancelled"))
     });
 }

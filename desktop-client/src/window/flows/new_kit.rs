@@ -1,143 +1,176 @@
-//! A new recovery kit: to see, print and save again, until the user says that it is kept.
+//! Shows a new recovery kit, to be printed or copied, until the user says that it is kept safe.
 
-use super::app::{App, Then, then};
-use super::files::shown;
-use super::form::Form;
-use super::sidebar::Tab;
-use super::vault::Vault;
 use crate::error::{AppError, Result};
 use crate::platform::desktop;
-use crate::window::theme::TEXT;
-use crate::window::widgets::{Tone, button, card, fact, quiet};
-use eframe::egui::FontId;
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::form::file_chooser::printable_path;
+use crate::window::shell::navigation::Tab;
+use crate::window::shell::state::{FollowUp, State, then};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::containers::card;
+use crate::window::widgets::controls::button;
+use crate::window::widgets::labels::{fact, quiet};
+use crate::window::widgets::theme::{TEXT, Tone};
+use eframe::egui::{FontId, Ui};
 use passloom_core::{Error, Kit};
 use std::path::{Path, PathBuf};
 
-/// Enters the vault by way of the kit that was just saved at `path`. Nobody is told that a file is
-/// their kit unless it is.
-pub(super) fn after(vault: Vault, path: &Path, next: Tab, words: String) -> Result<Then> {
-    let (kit, path) = (
-        Kit::read(path)
-            .ok()
-            .filter(|kit| vault.client.check_kit(kit).is_ok()),
-        path.to_owned(),
-    );
-    then(move |app| {
-        app.enter(vault);
+/// Where to go once the kit is kept, and what to say there.
+#[derive(Clone)]
+pub(super) struct NextStep {
+    pub(super) tab: Tab,
+    pub(super) message: String,
+}
+
+#[derive(Clone)]
+struct SavedKit {
+    kit: Kit,
+    path: PathBuf,
+    next: NextStep,
+}
+
+/// Enters the vault, and shows the kit at `path`, which the core has found to be the current one.
+pub(super) fn show(vault: Vault, path: &Path, next: NextStep) -> Result<FollowUp> {
+    let kit = Kit::read(path)?;
+    let path = path.to_owned();
+
+    then(move |state| {
+        state.enter_vault(vault);
+        state.open_screen(form(SavedKit { kit, path, next }));
+    })
+}
+
+/// Like [`show`], after a call that only offered to save a kit at `path`.
+///
+/// If an earlier try had already reached the server, the core saved nothing this time, and `path`
+/// may hold any file or none. The user must never be told to keep a kit that does not work.
+pub(super) fn show_if_current(vault: Vault, path: &Path, next: NextStep) -> Result<FollowUp> {
+    let kit = read_current_kit(&vault, path);
+    let path = path.to_owned();
+
+    then(move |state| {
+        state.enter_vault(vault);
         match kit {
-            Some(kit) => app.go(screen(Saved {
-                kit,
-                path,
-                next,
-                words,
-            })),
-            None => app.tell(
-                Tone::Warning,
-                "An earlier try had already done this, and saved your kit then. Find it, and \
-                 check it under Settings.",
-            ),
+            Ok(kit) => state.open_screen(form(SavedKit { kit, path, next })),
+            Err(error) => {
+                tracing::info!(code = error.code(), "no current kit was saved by this try");
+                state.tell(Tone::Warning, text!("window-new-kit-saved-earlier"));
+            }
         }
     })
 }
 
-#[derive(Clone)]
-struct Saved {
-    kit: Kit,
-    path: PathBuf,
-    /// Where to go afterwards, and what to say there.
-    next: Tab,
-    words: String,
+fn read_current_kit(vault: &Vault, path: &Path) -> Result<Kit, Error> {
+    let kit = Kit::read(path)?;
+    vault.client.check_kit(&kit)?;
+    Ok(kit)
 }
 
-fn screen(saved: Saved) -> Form {
-    let mut form = Form::new("Keep your recovery kit safe");
-    form.say(
-        "If you forget your password or lose all your devices, this is the only way back to your \
-         passkeys. Print it or copy it out, keep it away from your devices, and show it to nobody.",
-    );
-    let (page, drawn) = (saved.kit.expose_text(), saved.clone());
-    form.draw(move |ui, app| {
-        card(ui, |ui| {
-            // On the page, each value is indented under its label.
-            for (label, value) in page
-                .lines()
-                .zip(page.lines().skip(1))
-                .filter(|(_, value)| value.starts_with("  "))
-            {
-                fact(
-                    ui,
-                    label.trim_end_matches(':'),
-                    value.trim(),
-                    FontId::monospace(TEXT),
-                );
-            }
-        });
-        quiet(ui, &format!("It is saved as {}", shown(&drawn.path)));
+fn form(saved: SavedKit) -> Form {
+    let mut form = Form::new(text!("window-new-kit-title"));
+    form.paragraph(text!("window-new-kit-intro"));
+
+    let shown = saved.clone();
+    let page = saved.kit.expose_text();
+    form.custom(move |ui, state| {
+        card(ui, |ui| show_values(ui, &page));
+        quiet(
+            ui,
+            &text!("window-new-kit-path", path = printable_path(&shown.path)),
+        );
         ui.horizontal(|ui| {
-            if button(ui, "Print") {
-                print(app, drawn.kit.clone());
+            if button(ui, &text!("window-new-kit-print")) {
+                print(state, shown.kit.clone());
             }
-            if button(ui, "Save a copy…") && !app.job.is_running() {
-                app.go(copy(drawn.clone()));
+            if button(ui, &text!("window-new-kit-copy")) && !state.job.is_running() {
+                state.open_screen(save_a_copy(shown.clone()));
             }
         });
         ui.add_space(4.0);
     });
-    form.agree("I have put my kit somewhere safe");
-    let delete = form.tick("Delete its file from this computer, since I have a copy");
-    form.back(None).action("Continue", move |filled| {
-        let Saved {
-            kit,
-            path,
-            next,
-            words,
-        } = saved.clone();
-        if filled.is_ticked(delete)
-            && Kit::read(&path).is_ok_and(|found| found.expose_text() == kit.expose_text())
-        {
-            std::fs::remove_file(&path).map_err(Error::file(&path))?;
+
+    form.required_checkbox(text!("window-new-kit-kept"));
+    let delete = form.checkbox(text!("window-new-kit-delete"));
+    form.remove_back_button();
+    form.action(text!("window-continue"), move |answers| {
+        if answers.is_ticked(delete) {
+            delete_file(&saved)?;
         }
-        then(move |app| {
-            app.open(next);
-            app.tell(Tone::Good, words);
+        let NextStep { tab, message } = saved.next.clone();
+        then(move |state| {
+            state.open_tab(tab);
+            state.tell(Tone::Good, message);
         })
-    })
+    });
+    form
 }
 
-fn print(app: &mut App, kit: Kit) {
-    app.run(move || {
-        let advice = "No printer answered. Open the kit’s file and print it from there, or copy \
-                      it out by hand.";
-        desktop::print(&kit.expose_text()).map_err(|_| AppError::Usage(advice.into()))?;
-        then(|app| {
-            app.tell(
-                Tone::Good,
-                "The kit went to your printer. Check that you can read all of it.",
-            )
-        })
+/// Picks the values out of the kit's page, where each is indented under its label.
+fn show_values(ui: &mut Ui, page: &str) {
+    for (label, value) in page.lines().zip(page.lines().skip(1)) {
+        if value.starts_with("  ") {
+            fact(
+                ui,
+                label.trim_end_matches(':'),
+                value.trim(),
+                FontId::monospace(TEXT),
+            );
+        }
+    }
+}
+
+/// Deletes the file only if it still holds this kit. The user may have moved it meanwhile, or put
+/// something else in its place.
+fn delete_file(saved: &SavedKit) -> Result<(), Error> {
+    let found = match Kit::read(&saved.path) {
+        Ok(found) => found,
+        Err(error) => {
+            tracing::info!(
+                code = error.code(),
+                "the kit's file was not found, so not deleted"
+            );
+            return Ok(());
+        }
+    };
+    if found.expose_text() == saved.kit.expose_text() {
+        std::fs::remove_file(&saved.path).map_err(Error::file(&saved.path))?;
+    }
+    Ok(())
+}
+
+fn print(state: &mut State, kit: Kit) {
+    state.run(move || {
+        if let Err(error) = desktop::print(&kit.expose_text()) {
+            tracing::warn!(kind = ?error.kind(), "the kit could not be printed");
+            return Err(AppError::Usage(text!("window-new-kit-no-printer")));
+        }
+        then(|state| state.tell(Tone::Good, text!("window-new-kit-printed")))
     });
 }
 
-fn copy(saved: Saved) -> Form {
-    let mut form = Form::new("Save a copy of your kit");
-    form.say(
-        "A USB drive that you keep in a drawer is a good place. A folder that syncs to the \
-         internet is not.",
-    );
-    let place = form.kit_place();
+fn save_a_copy(saved: SavedKit) -> Form {
+    let mut copy_form = Form::new(text!("window-new-kit-copy-title"));
+    copy_form.paragraph(text!("window-new-kit-copy-advice"));
+    let path = copy_form.new_kit_path();
+
+    // The usual way back would skip the kit's screen, and with it the user's confirmation.
+    copy_form.remove_back_button();
     let unchanged = saved.clone();
-    form.link("Back to the kit", move |app| {
-        app.go(screen(unchanged.clone()))
+    copy_form.link(text!("window-new-kit-back"), move |state| {
+        state.open_screen(form(unchanged.clone()))
     });
-    form.back(None).action("Save", move |filled| {
-        saved.kit.save(filled.path(place))?;
-        let (saved, words) = (
-            saved.clone(),
-            format!("A copy is saved as {}", shown(filled.path(place))),
-        );
-        then(move |app| {
-            app.go(screen(saved));
-            app.tell(Tone::Good, words);
+
+    copy_form.action(text!("window-save"), move |answers| {
+        let path = answers.path(path);
+        saved.kit.save(path)?;
+
+        let saved = saved.clone();
+        let message = text!("window-new-kit-copy-saved", path = printable_path(path));
+        then(move |state| {
+            state.open_screen(form(saved));
+            state.tell(Tone::Good, message);
         })
-    })
+    });
+    copy_form
 }

@@ -1,33 +1,44 @@
-//! Adding another device: a QR code and a code for it, and then its name to confirm.
+//! Adding another device: the password, a code for the new device, and then its name to confirm.
 
-use super::app::{done, then};
-use super::device::Typist;
-use super::form::Form;
-use super::offer::{Offer, Offered};
-use super::vault::Vault;
-use passloom_core::{Error, Newcomer, PairingOffer, printable};
+use super::offer::{Offer, OfferGuard, show_code};
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::state::{done, then};
+use crate::window::shell::user::PasswordUser;
+use crate::window::shell::vault::Vault;
+use passloom_core::{Error, Newcomer, PairingOffer, Password, printable};
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(super) fn screen(vault: &Vault) -> Form {
-    let mut form = Form::new(PairingOffer::TITLE);
-    form.say("The new device gets all your synced passkeys. First, show that it is you.");
-    let (password, client) = (form.secret("Password"), vault.client.clone());
-    form.action("Show the code", move |filled| {
-        let offer = client.offer_pairing(&filled.password(password))?;
-        Offer::present(offer.expose_link(), offer.expires(), offer)
-    })
+pub(crate) fn form(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-pair-title"));
+    form.paragraph(text!("window-pair-intro"));
+    let password = form.password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-show-code"), move |answers| {
+        let offer = client.offer_pairing(&answers.password(password))?;
+        show_code(offer.expose_link(), offer.expires(), offer)
+    });
+    form
 }
 
-impl Offered for PairingOffer {
-    type Asker = Newcomer;
+impl Offer for PairingOffer {
+    type Requester = Newcomer;
 
-    const TITLE: &str = "Add a device";
-    const ADVICE: &str = "On the new device, open Passloom and choose “Add this device to my \
-                          account”. Then scan or type this.";
-    const AWAITED: &str = "the new device";
+    fn title() -> String {
+        text!("window-pair-title")
+    }
 
-    fn wait_for_asker(&self, timeout: Duration) -> Result<Option<Newcomer>, Error> {
+    fn instructions() -> String {
+        text!("window-pair-instructions")
+    }
+
+    fn waiting_message(minutes_left: u64) -> String {
+        text!("window-pair-waiting", count = minutes_left)
+    }
+
+    fn wait_for_requester(&self, timeout: Duration) -> Result<Option<Newcomer>, Error> {
         self.wait(timeout)
     }
 
@@ -35,35 +46,53 @@ impl Offered for PairingOffer {
         self.decline()
     }
 
-    fn confirm(offer: Arc<Offer<Self>>, newcomer: Newcomer) -> Form {
-        confirm(offer, newcomer.into(), false)
+    fn confirmation_form(offer: Arc<OfferGuard<Self>>, newcomer: Newcomer) -> Form {
+        confirm(offer, Arc::new(newcomer), Login::Fresh)
     }
 }
 
-/// The password is asked for again if the login is no longer fresh.
-fn confirm(offer: Arc<Offer<PairingOffer>>, newcomer: Arc<Newcomer>, with_password: bool) -> Form {
+/// Admitting a device takes a recent login. It may have ended while the code was shown.
+enum Login {
+    Fresh,
+    Ended,
+}
+
+fn confirm(guard: Arc<OfferGuard<PairingOffer>>, newcomer: Arc<Newcomer>, login: Login) -> Form {
     let name = printable(newcomer.name());
-    let mut form = Form::new(format!("Let “{name}” join?"));
-    form.say(
-        "It gets all your synced passkeys. Say yes only if this is the name that you just typed \
-         on your own device.",
-    );
-    let password = with_password.then(|| form.secret("Password"));
-    let form = form
-        .back(Some("No, turn it away"))
-        .action("Yes, add it", move |filled| {
-            match Typist::with(password.map(|slot| filled.password(slot)), || {
-                offer.take(|open| open.admit(&newcomer))
-            }) {
-                Err(Error::LoginEnded) => {
-                    let (offer, newcomer) = (offer.clone(), newcomer.clone());
-                    then(|app| app.go(confirm(offer, newcomer, true)))
-                }
-                admitted => {
-                    admitted?;
-                    done(format!("“{name}” has joined."))
-                }
+    let mut form = Form::new(text!("window-pair-confirm-title", device = name.as_str()));
+    form.paragraph(text!("window-pair-confirm-intro"));
+    let password = match login {
+        Login::Fresh => None,
+        Login::Ended => Some(form.password()),
+    };
+    form.rename_back_button(text!("window-pair-decline"));
+    form.ignore_stray_enter();
+
+    form.action(text!("window-pair-admit"), move |answers| {
+        let password = password.map(|slot| answers.password(slot));
+        match guard.grant(|offer| admit(offer, &newcomer, password)) {
+            Ok(_) => done(text!("window-pair-done", device = name.as_str())),
+            Err(Error::LoginEnded) => {
+                let guard = guard.clone();
+                let newcomer = newcomer.clone();
+                then(|state| state.open_screen(confirm(guard, newcomer, Login::Ended)))
             }
-        });
-    form.deliberate()
+            Err(error) => Err(error.into()),
+        }
+    });
+    form
+}
+
+fn admit(
+    offer: &PairingOffer,
+    newcomer: &Newcomer,
+    password: Option<Password>,
+) -> Result<String, Error> {
+    match password {
+        Some(password) => {
+            let user = Arc::new(PasswordUser::new(password));
+            offer.with_user(user).admit(newcomer)
+        }
+        None => offer.admit(newcomer),
+    }
 }

@@ -1,112 +1,102 @@
-//! The password and the PIN: changing them, and taking up a password that was changed on another
+//! The password and the PIN: changing them, and adopting a password that was changed on another
 //! device.
 
-use super::app::{done, then};
-use super::device::News;
-use super::form::Form;
-use super::vault::Vault;
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::state::{done, then};
+use crate::window::shell::vault::Vault;
 use passloom_core::Client;
 
-pub(super) fn change(vault: &Vault) -> Form {
-    let mut form = Form::new("Change your password");
-    let (old, new, client) = (
-        form.secret("Current password"),
-        form.new_password(),
-        vault.client.clone(),
-    );
-    form.action("Change password", move |filled| {
-        client.change_password(&filled.password(old), &filled.password(new))?;
-        filled
-            .device
-            .tell_agent(News::Unlock(filled[new].to_owned().into()));
-        done(
-            "The password is changed. Each of your other devices asks for the old one once more, \
-             then the new.",
-        )
-    })
+pub(crate) fn change(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-password-change-title"));
+    let old = form.secret(text!("window-password-current"));
+    let new = form.new_password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-password-change-submit"), move |answers| {
+        client.change_password(&answers.password(old), &answers.password(new))?;
+        answers.device.unlock_agent(answers.text(new));
+        done(text!("window-password-changed"))
+    });
+    form
 }
 
-pub(super) fn adopt(vault: &Vault) -> Form {
-    let mut form = Form::new("Your password was changed");
-    form.say("Type the new one, and this device uses it from now on.");
-    let (new, client) = (form.secret("The new password"), vault.client.clone());
-    form.action("Use the new password", move |filled| {
-        client.adopt_password(&filled.password(new))?;
-        filled
-            .device
-            .tell_agent(News::Unlock(filled[new].to_owned().into()));
-        done("This device now uses the new password.")
-    })
+pub(crate) fn adopt(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-adopt-title"));
+    form.paragraph(text!("window-adopt-intro"));
+    let new = form.secret(text!("window-adopt-new-password"));
+
+    let client = vault.client.clone();
+    form.action(text!("window-adopt-submit"), move |answers| {
+        client.adopt_password(&answers.password(new))?;
+        answers.device.unlock_agent(answers.text(new));
+        done(text!("window-adopt-done"))
+    });
+    form
 }
 
 pub(super) fn adopt_while_locked() -> Form {
-    let mut form = Form::new("Use your new password here");
-    form.say(
-        "This device still opens with the old password. Type both, and it uses the new one from \
-         now on.",
-    );
-    let (old, new) = (
-        form.secret("The old password"),
-        form.secret("The new password"),
-    );
-    form.link("I forgot the old one, and have my recovery kit", |app| {
-        app.go(adopt_with_kit())
+    let mut form = Form::new(text!("window-adopt-locked-title"));
+    form.paragraph(text!("window-adopt-locked-intro"));
+    let old = form.secret(text!("window-adopt-old-password"));
+    let new = form.secret(text!("window-adopt-new-password"));
+    form.link(text!("window-adopt-use-kit"), |state| {
+        state.open_screen(adopt_with_kit())
     });
-    form.action("Unlock", move |filled| {
-        let client = Client::unlock(
-            &filled.device.home,
-            filled.device.host.clone(),
-            &filled.password(old),
-        )?;
-        client.adopt_password(&filled.password(new))?;
-        let vault = filled.device.open(client, &filled[new])?;
-        then(|app| app.enter(vault))
-    })
+
+    form.action(text!("window-unlock"), move |answers| {
+        let device = &answers.device;
+        let client = Client::unlock(&device.home, device.host.clone(), &answers.password(old))?;
+        client.adopt_password(&answers.password(new))?;
+
+        let vault = device.open_vault(client, answers.text(new))?;
+        then(|state| state.enter_vault(vault))
+    });
+    form
 }
 
 fn adopt_with_kit() -> Form {
-    let mut form = Form::new("Use your new password here");
-    form.say(
-        "Your recovery kit opens this device in place of the old password. It is not used up.",
-    );
+    let mut form = Form::new(text!("window-adopt-locked-title"));
+    form.paragraph(text!("window-adopt-with-kit-intro"));
     form.kit();
-    let new = form.secret("The new password");
-    form.action("Unlock", move |filled| {
-        let (device, kit) = (&filled.device, filled.kit()?);
-        let client = Client::adopt_password_with_kit(
-            &device.home,
-            device.host.clone(),
-            &kit,
-            &filled.password(new),
-        )?;
-        let vault = device.open(client, &filled[new])?;
-        then(|app| app.enter(vault))
-    })
+    let new = form.secret(text!("window-adopt-new-password"));
+
+    form.action(text!("window-unlock"), move |answers| {
+        let device = &answers.device;
+        let kit = answers.kit()?;
+        let password = answers.password(new);
+        let client =
+            Client::adopt_password_with_kit(&device.home, device.host.clone(), &kit, &password)?;
+
+        let vault = device.open_vault(client, answers.text(new))?;
+        then(|state| state.enter_vault(vault))
+    });
+    form
 }
 
-pub(super) fn set_pin(vault: &Vault) -> Form {
-    let mut form = Form::new("Choose a PIN");
-    form.say(
-        "While Passloom is unlocked, sites take this PIN in place of your password. It needs at \
-         least 6 characters, works on this device only, and stops after 10 wrong tries.",
-    );
-    let (pin, password, client) = (
-        form.new_secret("New PIN"),
-        form.secret("Password"),
-        vault.client.clone(),
-    );
-    form.action("Set PIN", move |filled| {
-        client.set_pin(&filled.password(password), Some(&filled.password(pin)))?;
-        done("The PIN is set.")
-    })
+pub(crate) fn set_pin(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-pin-set-title"));
+    form.paragraph(text!("window-pin-set-intro"));
+    let pin = form.new_secret(text!("window-pin-new"));
+    let password = form.password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-pin-set-submit"), move |answers| {
+        client.set_pin(&answers.password(password), Some(&answers.password(pin)))?;
+        done(text!("window-pin-set-done"))
+    });
+    form
 }
 
-pub(super) fn remove_pin(vault: &Vault) -> Form {
-    let mut form = Form::new("Remove the PIN?");
-    form.say("Each sign-in then asks for your password.");
-    let (password, client) = (form.secret("Password"), vault.client.clone());
-    form.action("Remove PIN", move |filled| {
-        client.set_pin(&filled.password(password), None)?;
-        done("The PIN is removed.")
-    })
+pub(crate) fn remove_pin(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-pin-remove-title"));
+    form.paragraph(text!("window-pin-remove-intro"));
+    let password = form.password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-pin-remove-submit"), move |answers| {
+        client.set_pin(&answers.password(password), None)?;
+        done(text!("window-pin-removed"))
+    });
+    form
 }

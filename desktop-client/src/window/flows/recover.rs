@@ -1,173 +1,186 @@
-//! Getting back in: what the user has besides the kit, the proof of both, and which devices are
-//! lost.
+//! Getting back in, in three steps: the user says what they have besides the kit, proves both, and
+//! then says which devices are lost.
 
-use super::app::{App, then};
-use super::form::{Form, Slot};
-use super::kit_page;
-use super::sidebar::Tab;
-use crate::output::{count, day};
-use crate::window::widgets::Tone;
-use passloom_core::{Client, DeviceInfo, Error, Recovery, SecondFactor};
-use std::sync::{Arc, Mutex, PoisonError};
+use super::device_checklist::DeviceChecklist;
+use super::new_kit::{self, NextStep};
+use crate::error::Result;
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::navigation::Tab;
+use crate::window::shell::state::{FollowUp, State, then};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::field::Field;
+use crate::window::widgets::theme::Tone;
+use passloom_core::{Client, Error, Recovery, SecondFactor};
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use zeroize::Zeroizing;
 
+/// What the user has besides the kit.
 #[derive(Clone, Copy, PartialEq)]
 enum Factor {
     Password,
-    Device,
-    App,
+    ThisDevice,
+    AuthenticatorApp,
     IssuedCode,
 }
 
-pub(super) fn begin(app: &mut App) {
-    let mut form = Form::new("Get back in");
-    form.say("It takes your recovery kit and one more thing. What else do you have?");
-    let is_set_up = app.is_set_up;
-    for (factor, title, detail) in [
-        (
-            Factor::Device,
-            "This device",
-            "It still belongs to your account. You choose a new password.",
-        ),
-        (
-            Factor::Password,
-            "My password",
-            "You lost your devices, and still know your password.",
-        ),
-        (
-            Factor::App,
-            "My authenticator app",
-            "You added one in Passloom’s settings earlier.",
-        ),
-        (
-            Factor::IssuedCode,
-            "A code from whoever runs my server",
-            "Ask them for one. It lasts a day.",
-        ),
-    ] {
-        if is_set_up || factor != Factor::Device {
-            form.option(title, detail, move |app| app.go(prove(factor, is_set_up)));
-        }
-    }
-    app.go(form);
-}
-
-fn prove(factor: Factor, is_set_up: bool) -> Form {
-    let mut form = Form::new("Get back in");
-    form.kit();
-    let typed = if factor == Factor::Password {
-        form.secret("Password")
-    } else {
-        form.new_password()
-    };
-    // Asked for last, since the app's code lasts half a minute.
-    let code = match factor {
-        Factor::App => Some(form.text("The six digits from the app", "")),
-        Factor::IssuedCode => Some(form.text("The code that you were given", "")),
-        _ => None,
-    };
-    if is_set_up && factor != Factor::Device {
-        form.agree("Put any passkeys on this device in the kit’s account");
-    }
-    form.action("Continue", move |filled| {
-        let (new_password, code) = (
-            &filled.password(typed),
-            code.map_or("", |code| &filled[code]),
-        );
-        let second = match factor {
-            Factor::Password => SecondFactor::Password(new_password),
-            Factor::Device => SecondFactor::ThisDevice { new_password },
-            Factor::App => SecondFactor::Totp { code, new_password },
-            Factor::IssuedCode => SecondFactor::IssuedCode { code, new_password },
-        };
-        let recovery = Client::recover(
-            &filled.device.home,
-            filled.device.host.clone(),
-            &filled.kit()?,
-            second,
-        )?;
-        let proved = Proved {
-            recovery: recovery.into(),
-            factor,
-            password: filled[typed].to_owned().into(),
-        };
-        then(|app| app.go(finish(Arc::new(proved))))
-    })
-}
-
-struct Proved {
+/// A recovery whose two factors the server has accepted, and which has yet to be finished.
+struct PendingRecovery {
     recovery: Mutex<Recovery>,
     factor: Factor,
+    /// The account's password from now on. It unlocks the agent afterwards.
     password: Zeroizing<String>,
 }
 
-fn finish(proved: Arc<Proved>) -> Form {
-    let mut form = Form::new("Nearly there");
-    let recovery = proved
-        .recovery
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner);
-    let (rollback, others) = (recovery.rollback(), recovery.other_devices());
-    drop(recovery);
-    if let Some(fault) = rollback {
-        form.warn(format!(
-            "The server’s copy is older than it should be: {fault}. Newer passkeys are not in it. \
-             If you have any device left, stop here and press “Repair” on that one first. Then \
-             you lose nothing."
-        ));
-        form.agree("I have no device left. Take what the server has");
+impl PendingRecovery {
+    fn recovery(&self) -> MutexGuard<'_, Recovery> {
+        self.recovery.lock().unwrap_or_else(PoisonError::into_inner)
     }
-    let name = (proved.factor != Factor::Device).then(|| form.device_name());
-    if !others.is_empty() {
-        form.say("Tick each device that is lost or stolen, to remove it from your account.");
-    }
-    let lost = ticks_for(&mut form, others);
-    form.say("You get a new kit, and the old one no longer logs in.");
-    let place = form.kit_place();
-    form.action("Finish", move |filled| {
-        let (mut recovery, lost) = (
-            proved
-                .recovery
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner),
-            filled.ticked(&lost),
+}
+
+pub(super) fn start(state: &mut State) {
+    let is_set_up = state.is_set_up;
+    let choose = |factor| move |state: &mut State| state.open_screen(prove(factor, is_set_up));
+
+    let mut form = Form::new(text!("window-recover-title"));
+    form.paragraph(text!("window-recover-intro"));
+    if is_set_up {
+        form.option(
+            text!("window-recover-with-device"),
+            text!("window-recover-with-device-detail"),
+            choose(Factor::ThisDevice),
         );
+    }
+    form.option(
+        text!("window-recover-with-password"),
+        text!("window-recover-with-password-detail"),
+        choose(Factor::Password),
+    );
+    form.option(
+        text!("window-recover-with-app"),
+        text!("window-recover-with-app-detail"),
+        choose(Factor::AuthenticatorApp),
+    );
+    form.option(
+        text!("window-recover-with-code"),
+        text!("window-recover-with-code-detail"),
+        choose(Factor::IssuedCode),
+    );
+    state.open_screen(form);
+}
+
+fn prove(factor: Factor, is_set_up: bool) -> Form {
+    let mut form = Form::new(text!("window-recover-title"));
+    form.kit();
+    let password_field = match factor {
+        Factor::Password => form.password(),
+        _ => form.new_password(),
+    };
+    // The code is asked for last, because an app's code lasts only half a minute.
+    let code_field = match factor {
+        Factor::AuthenticatorApp => Some(form.field(Field::new(text!("window-recover-app-code")))),
+        Factor::IssuedCode => Some(form.field(Field::new(text!("window-recover-issued-code")))),
+        Factor::Password | Factor::ThisDevice => None,
+    };
+    // Someone else's kit must not be a quiet way to collect this device's passkeys.
+    if is_set_up && factor != Factor::ThisDevice {
+        form.required_checkbox(text!("window-recover-bring-passkeys"));
+    }
+
+    form.action(text!("window-continue"), move |answers| {
+        let password = answers.password(password_field);
+        let code = code_field.map_or("", |slot| answers.text(slot));
+        let second_factor = match factor {
+            Factor::Password => SecondFactor::Password(&password),
+            Factor::ThisDevice => SecondFactor::ThisDevice {
+                new_password: &password,
+            },
+            Factor::AuthenticatorApp => SecondFactor::Totp {
+                code,
+                new_password: &password,
+            },
+            Factor::IssuedCode => SecondFactor::IssuedCode {
+                code,
+                new_password: &password,
+            },
+        };
+
+        let device = &answers.device;
+        let kit = answers.kit()?;
+        let recovery = Client::recover(&device.home, device.host.clone(), &kit, second_factor)?;
+
+        let pending = Arc::new(PendingRecovery {
+            recovery: Mutex::new(recovery),
+            factor,
+            password: answers.secret(password_field),
+        });
+        then(|state| state.open_screen(finish(pending)))
+    });
+    form
+}
+
+fn finish(pending: Arc<PendingRecovery>) -> Form {
+    let mut form = Form::new(text!("window-recover-finish-title"));
+
+    let rollback = pending.recovery().rollback();
+    if let Some(fault) = rollback {
+        form.warning(text!("window-recover-rollback", fault = fault.to_string()));
+        form.required_checkbox(text!("window-recover-accept-rollback"));
+    }
+
+    // A device that is still a member keeps its name.
+    let name_field = match pending.factor {
+        Factor::ThisDevice => None,
+        _ => Some(form.device_name()),
+    };
+
+    let other_devices = pending.recovery().other_devices();
+    if !other_devices.is_empty() {
+        form.paragraph(text!("window-recover-tick-lost"));
+    }
+    let lost_devices = DeviceChecklist::add_to(&mut form, other_devices);
+
+    form.paragraph(text!("window-recover-new-kit"));
+    let kit_path = form.new_kit_path();
+
+    form.action(text!("window-recover-finish"), move |answers| {
+        let name = name_field.map_or("", |slot| answers.text(slot));
+        let lost = lost_devices.ticked(answers);
+        let kit_path = answers.path(kit_path);
+
+        let mut recovery = pending.recovery();
+        // The form is not submitted unless the user has ticked the box that accepts the rollback.
         if rollback.is_some() {
             recovery.accept_rollback();
         }
-        let name = name.map_or("", |name| &filled[name]);
-        let client = match recovery.finish(name, &lost, |kit| kit.save(filled.path(place))) {
-            Err(changed @ Error::RosterChanged) => {
-                let proved = proved.clone();
-                return then(move |app| {
-                    app.go(finish(proved));
-                    app.tell(Tone::Warning, changed.to_string());
-                });
+
+        match recovery.finish_to_file(name, &lost, kit_path) {
+            Ok(client) => {
+                let vault = answers.device.open_vault(client, &pending.password)?;
+                welcome_back(vault, kit_path)
             }
-            finished => finished?,
-        };
-        let vault = filled.device.open(client, &proved.password)?;
-        let words = format!(
-            "You are back in, with {}. Destroy your old kit.",
-            count(vault.view().live.len(), "passkey")
-        );
-        let next = if vault.view().exposed > 0 {
-            Tab::Review
-        } else {
-            Tab::Passkeys
-        };
-        kit_page::after(vault, filled.path(place), next, words)
-    })
+            // A thief may have added a device meanwhile, so the user must see the list again.
+            Err(error @ Error::RosterChanged) => {
+                let pending = pending.clone();
+                then(move |state| {
+                    state.open_screen(finish(pending));
+                    state.tell(Tone::Warning, error.to_string());
+                })
+            }
+            Err(error) => Err(error.into()),
+        }
+    });
+    form
 }
 
-pub(super) fn ticks_for(form: &mut Form, devices: Vec<DeviceInfo>) -> Vec<(Slot, DeviceInfo)> {
-    devices
-        .into_iter()
-        .map(|device| {
-            (
-                form.tick(format!("{}, added {}", device.name, day(device.added))),
-                device,
-            )
-        })
-        .collect()
+fn welcome_back(vault: Vault, kit_path: &Path) -> Result<FollowUp> {
+    let snapshot = vault.snapshot();
+    let tab = if snapshot.exposed > 0 {
+        Tab::Review
+    } else {
+        Tab::Passkeys
+    };
+    let message = text!("window-recover-done", count = snapshot.live.len());
+    new_kit::show(vault, kit_path, NextStep { tab, message })
 }

@@ -1,80 +1,103 @@
-//! What an import or an export has to say of its entries, by reason. Only the names in sight cost
-//! anything.
+//! What an import or an export has to say about its entries, grouped by reason. Only the names in
+//! sight are drawn, so there may be very many.
 
-use super::form::Form;
 use crate::remarks::grouped;
-use crate::window::direction::layout;
-use crate::window::theme::{TEXT, bold, palette, regular};
-use crate::window::widgets::{Tone, card, link, plain};
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::widgets::containers::card;
+use crate::window::widgets::controls::link;
+use crate::window::widgets::direction::layout;
+use crate::window::widgets::labels::plain;
+use crate::window::widgets::theme::{TEXT, Tone, bold, palette, regular};
 use eframe::egui::{Align, Label, Layout, RichText, ScrollArea, Ui, vec2};
 use passloom_core::Remark;
 
-const ROW: f32 = 24.0;
+const ROW_HEIGHT: f32 = 24.0;
 /// The half row shows that there are more.
 const ROWS_IN_SIGHT: f32 = 3.5;
 
-pub(super) struct RemarkList(Vec<(String, Vec<String>)>);
+pub(super) struct RemarkList {
+    groups: Vec<Group>,
+}
+
+struct Group {
+    heading: String,
+    names: Vec<String>,
+}
 
 impl RemarkList {
-    /// Call it in the job, since there may be very many.
-    pub(super) fn of(skipped: &[Remark], others: &[Remark]) -> Self {
-        let owned = |(heading, names): (String, Vec<&str>)| {
-            (heading, names.into_iter().map(Into::into).collect())
-        };
-        Self(grouped(skipped, others).into_iter().map(owned).collect())
+    /// Call this in the job, because grouping many remarks would hold up the window.
+    pub(super) fn new(skipped: &[Remark], others: &[Remark]) -> Self {
+        let mut groups = Vec::new();
+        for (heading, names) in grouped(skipped, others) {
+            let names = names.into_iter().map(String::from).collect();
+            groups.push(Group { heading, names });
+        }
+        Self { groups }
     }
 
     pub(super) fn add_to(self, form: &mut Form) {
-        if !self.0.is_empty() {
+        if !self.groups.is_empty() {
             form.widen();
         }
-        form.draw(move |ui, _| {
-            self.0
-                .iter()
-                .for_each(|(heading, names)| card(ui, |ui| group(ui, heading, names)))
+        form.custom(move |ui, _| {
+            for group in &self.groups {
+                card(ui, |ui| {
+                    group.show_heading(ui);
+                    group.show_names(ui);
+                });
+            }
         });
     }
 }
 
-fn group(ui: &mut Ui, heading: &str, names: &[String]) {
-    let (kind, reason) = heading.split_once(": ").unwrap_or((heading, ""));
-    ui.spacing_mut().item_spacing.y = 2.0;
-    ui.horizontal(|ui| {
-        ui.label(
-            RichText::new(kind)
-                .font(bold(TEXT))
-                .color(Tone::Warning.ink(ui).strong),
-        );
-        // Also the keyboard's way to the names that are out of sight.
-        if names.len() as f32 > ROWS_IN_SIGHT
-            && ui
-                .with_layout(Layout::right_to_left(Align::Center), |ui| {
-                    link(ui, "Copy the list")
-                })
-                .inner
-        {
-            ui.ctx()
-                .copy_text(format!("{heading}\n{}\n", names.join("\n")));
-        }
-    });
-    plain(ui, reason);
-    ui.add_space(4.0);
-    ui.spacing_mut().item_spacing.y = 0.0;
-    let height = ROW * ROWS_IN_SIGHT;
-    let area = ScrollArea::vertical()
-        .id_salt(heading)
-        .auto_shrink([false, true]);
-    area.max_height(height)
-        .min_scrolled_height(height)
-        .show_rows(ui, ROW, names.len(), |ui, rows| {
-            for name in &names[rows] {
-                ui.allocate_ui_with_layout(
-                    vec2(ui.available_width(), ROW),
-                    Layout::left_to_right(Align::Center),
-                    |ui| {
-                        ui.add(Label::new(layout(name, regular(), palette(ui).quiet)).truncate());
-                    },
-                );
+impl Group {
+    fn show_heading(&self, ui: &mut Ui) {
+        // A heading reads like “Left out (3): the reason”. The window gives each half a line.
+        let (kind, reason) = self.heading.split_once(": ").unwrap_or((&self.heading, ""));
+
+        ui.spacing_mut().item_spacing.y = 2.0;
+        ui.horizontal(|ui| {
+            ui.label(
+                RichText::new(kind)
+                    .font(bold(TEXT))
+                    .color(Tone::Warning.colors(ui).strong),
+            );
+            if self.names.len() as f32 > ROWS_IN_SIGHT {
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                    self.show_copy_link(ui)
+                });
             }
         });
+        plain(ui, reason);
+        ui.add_space(4.0);
+    }
+
+    /// Copying is also the keyboard's only way to the names that are out of sight.
+    fn show_copy_link(&self, ui: &mut Ui) {
+        if link(ui, &text!("window-remarks-copy")) {
+            let list = format!("{}\n{}\n", self.heading, self.names.join("\n"));
+            ui.ctx().copy_text(list);
+        }
+    }
+
+    fn show_names(&self, ui: &mut Ui) {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let height = ROW_HEIGHT * ROWS_IN_SIGHT;
+        let area = ScrollArea::vertical()
+            .id_salt(&self.heading)
+            .auto_shrink([false, true])
+            .max_height(height)
+            .min_scrolled_height(height);
+
+        area.show_rows(ui, ROW_HEIGHT, self.names.len(), |ui, visible| {
+            for name in &self.names[visible] {
+                let label = Label::new(layout(name, regular(), palette(ui).quiet)).truncate();
+                let size = vec2(ui.available_width(), ROW_HEIGHT);
+                ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
+                    ui.add(label)
+                });
+            }
+        });
+    }
 }

@@ -1,97 +1,103 @@
 //! Removing a device, which leads on to the passkeys that it could have read.
 
-use super::app::{Then, done, then};
-use super::form::Form;
+use super::device_checklist::DeviceChecklist;
 use super::kit;
-use super::recover::ticks_for;
-use super::sidebar::Tab;
 use crate::error::Result;
-use crate::output::count;
-use crate::window::widgets::Tone;
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::navigation::Tab;
+use crate::window::shell::state::{FollowUp, State, done, then};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::theme::Tone;
 use passloom_core::{Client, Error, RemovalPlan};
 
-/// `warning` is why the user is asked anew.
-pub(super) fn plan(client: Client, device_id: &str, warning: Option<String>) -> Result<Then> {
+pub(crate) fn start(state: &mut State, vault: &Vault, device_id: String) {
+    let client = vault.client.clone();
+    state.run(move || {
+        let plan = client.plan_removal(&device_id)?;
+        then(move |state| state.open_screen(form(client, plan)))
+    });
+}
+
+fn form(client: Client, plan: RemovalPlan) -> Form {
+    let mut form = Form::new(text!(
+        "window-removal-title",
+        device = plan.device.name.as_str()
+    ));
+    if plan.device.is_this_device {
+        form.paragraph(text!("window-removal-this-device"));
+    } else {
+        form.paragraph(text!("window-removal-other-device"));
+    }
+
+    if !plan.added_by_it.is_empty() {
+        form.warning(text!("window-removal-added-others"));
+    }
+    let added_devices = DeviceChecklist::add_to(&mut form, plan.added_by_it.clone());
+
+    if plan.made_the_kit {
+        form.warning(text!("window-removal-made-the-kit"));
+    }
+    if plan.needs_kit {
+        form.warning(Error::KitNeeded.to_string());
+        form.kit();
+    }
+    let password = form.password();
+    form.mark_dangerous();
+
+    form.action(text!("window-removal-submit"), move |answers| {
+        let kit = if plan.needs_kit {
+            Some(answers.kit()?)
+        } else {
+            None
+        };
+        let also_remove = added_devices.ticked(answers);
+        let password = answers.password(password);
+
+        match client.remove(&plan, &also_remove, &password, kit.as_ref()) {
+            Ok(exposed) => report(&plan, exposed.len()),
+            Err(Error::RosterChanged) => ask_again(client.clone(), &plan.device.id),
+            Err(error) => Err(error.into()),
+        }
+    });
+    form
+}
+
+/// The device may have added another one meanwhile, so the user must see a new plan.
+fn ask_again(client: Client, device_id: &str) -> Result<FollowUp> {
     let plan = client.plan_removal(device_id)?;
-    then(move |app| {
-        app.go(screen(client, plan));
-        warning
-            .into_iter()
-            .for_each(|warning| app.tell(Tone::Warning, warning));
+    then(move |state| {
+        state.open_screen(form(client, plan));
+        state.tell(Tone::Warning, Error::RosterChanged.to_string());
     })
 }
 
-fn screen(client: Client, plan: RemovalPlan) -> Form {
-    let mut form = Form::new(format!("Remove “{}”?", plan.device.name));
-    form.say(match plan.device.is_this_device {
-        true => {
-            "This is the device that you are using. It stops syncing, and the passkeys on it keep \
-             working."
-        }
-        false => {
-            "It gets no new passkeys from now on, but keeps those that it has. Next you see which \
-             they are."
-        }
-    });
-    if !plan.added_by_it.is_empty() {
-        form.warn(
-            "It added the devices below. If it was stolen, they may be the thief’s. Tick any to \
-             remove too.",
-        );
+fn report(plan: &RemovalPlan, exposed: usize) -> Result<FollowUp> {
+    let device = plan.device.name.clone();
+    let made_the_kit = plan.made_the_kit;
+    let needs_attention = exposed > 0 || made_the_kit;
+    if plan.device.is_this_device || !needs_attention {
+        return done(text!("window-removal-done", device = device));
     }
-    let also = ticks_for(&mut form, plan.added_by_it.clone());
-    if plan.made_the_kit {
-        form.warn(
-            "It made your current recovery kit. After removing it, you are asked to check the kit \
-             that you keep.",
-        );
-    }
-    if plan.needs_kit {
-        form.warn(Error::KitNeeded.to_string());
-        form.kit();
-    }
-    let password = form.secret("Password");
-    let form = form.action("Remove device", move |filled| {
-        let kit = plan.needs_kit.then(|| filled.kit()).transpose()?;
-        let exposed = match client.remove(
-            &plan,
-            &filled.ticked(&also),
-            &filled.password(password),
-            kit.as_ref(),
-        ) {
-            Err(changed @ Error::RosterChanged) => {
-                return self::plan(client.clone(), &plan.device.id, Some(changed.to_string()));
-            }
-            removed => removed?.len(),
-        };
-        let removed = format!("“{}” is removed.", plan.device.name);
-        if plan.device.is_this_device || exposed == 0 && !plan.made_the_kit {
-            return done(removed);
+
+    then(move |state| {
+        // A thief may have used the device to replace the kit, so the kit's check comes first.
+        if made_the_kit && let Some(vault) = state.vault.clone() {
+            state.open_screen(kit::check(&vault));
+            let warning = text!(
+                "window-removal-done-check-kit",
+                device = device,
+                count = exposed
+            );
+            state.tell(Tone::Warning, warning);
+        } else {
+            state.open_tab(Tab::Review);
+            let warning = text!(
+                "window-removal-done-exposed",
+                device = device,
+                count = exposed
+            );
+            state.tell(Tone::Warning, warning);
         }
-        let (words, made_the_kit) = (
-            format!(
-                "{removed} It could have read {}.",
-                count(exposed, "passkey")
-            ),
-            plan.made_the_kit,
-        );
-        then(
-            move |app| match app.vault.clone().filter(|_| made_the_kit) {
-                Some(vault) => {
-                    app.go(kit::check(&vault));
-                    let advice = "It also made the current kit. Unless yours passes this check, \
-                                  replace it now.";
-                    app.tell(
-                        Tone::Warning,
-                        format!("{words} They are under “Review”. {advice}"),
-                    );
-                }
-                None => {
-                    app.open(Tab::Review);
-                    app.tell(Tone::Warning, words);
-                }
-            },
-        )
-    });
-    form.dangerous()
+    })
 }

@@ -1,92 +1,108 @@
-//! The ways on when syncing has stopped: repair, a new login, a new account, or an empty device.
+//! The ways on when syncing has stopped: a repair, a new login, a new account, or an empty device.
 
-use super::app::{App, done, then};
-use super::device::{News, Typist};
-use super::form::Form;
-use super::kit_page;
-use super::sidebar::Tab;
-use super::vault::Vault;
-use crate::output::count;
+use super::new_kit::{self, NextStep};
+use crate::text::text;
+use crate::window::shell::agent::AgentMessage;
+use crate::window::shell::form::Form;
+use crate::window::shell::navigation::Tab;
+use crate::window::shell::state::{State, done, then};
+use crate::window::shell::user::PasswordUser;
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::field::Field;
 use passloom_core::{LinkKind, check_name};
+use std::sync::Arc;
 
-pub(super) fn check(app: &mut App, vault: &Vault) {
+pub(crate) fn check_backup(state: &mut State, vault: &Vault) {
     let client = vault.client.clone();
-    app.run(move || {
+    state.run(move || {
         client.sync_everything()?;
-        done("Your server has every synced passkey, and none was altered.")
+        done(text!("window-backup-checked"))
     });
 }
 
-pub(super) fn repair(app: &mut App, vault: &Vault) {
+pub(crate) fn repair(state: &mut State, vault: &Vault) {
     let client = vault.client.clone();
-    app.run(move || {
+    state.run(move || {
         client.repair()?;
-        done("Repaired. This device and the server agree again.")
+        done(text!("window-repair-done"))
     });
 }
 
-pub(super) fn log_in(vault: &Vault) -> Form {
-    let mut form = Form::new("Log in again");
-    form.say("Your server needs your password to go on syncing.");
-    let (password, client) = (form.secret("Password"), vault.client.clone());
-    form.action("Log in", move |filled| {
-        Typist::with(Some(filled.password(password)), || client.sync())?;
-        done("You are logged in, and in sync.")
-    })
+pub(crate) fn log_in(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-log-in-title"));
+    form.paragraph(text!("window-log-in-intro"));
+    let password = form.password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-log-in"), move |answers| {
+        let user = Arc::new(PasswordUser::new(answers.password(password)));
+        client.with_user(user).sync()?;
+        done(text!("window-log-in-done"))
+    });
+    form
 }
 
-pub(super) fn move_away(vault: &Vault) -> Form {
-    let mut form = Form::new("Move to a new account");
-    form.say(
-        "For when your server is gone or cannot be trusted. The passkeys on this device go to a \
-         new account with a new recovery kit, and this device stops syncing with the old one.",
-    );
-    let link = form.text("Invitation link", "From whoever runs the new server");
-    let account = form.text("A name for the account", "Such as your first name");
-    let password = form.secret("Password");
-    let place = form.kit_place();
+pub(crate) fn move_to_new_account(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-move-title"));
+    form.paragraph(text!("window-move-intro"));
+    let link = form.field(Field::with_hint(
+        text!("window-invitation-link"),
+        text!("window-move-link-hint"),
+    ));
+    let account_name = form.account_name();
+    let password = form.password();
+    let kit_path = form.new_kit_path();
+
     let vault = vault.clone();
-    form.action("Move my passkeys", move |filled| {
-        let (link, account, path) = (&filled[link], &filled[account], filled.path(place));
-        LinkKind::SignUp.check(link).and(check_name(account))?;
+    form.action(text!("window-move-submit"), move |answers| {
+        let link = answers.text(link);
+        let account_name = answers.text(account_name);
+        let password = answers.password(password);
+        let kit_path = answers.path(kit_path);
+
+        LinkKind::SignUp.check(link)?;
+        check_name(account_name)?;
         vault
             .client
-            .move_to(link, account, &filled.password(password), None, |kit| {
-                kit.save(path)
+            .move_to(link, account_name, &password, None, |kit| {
+                kit.save(kit_path)
             })?;
-        let words = "Your passkeys have moved. Add each of your other devices again: it brings \
-                     its own passkeys along.";
-        kit_page::after(vault.clone(), path, Tab::Devices, words.into())
-    })
+
+        let next = NextStep {
+            tab: Tab::Devices,
+            message: text!("window-move-done"),
+        };
+        new_kit::show_if_current(vault.clone(), kit_path, next)
+    });
+    form
 }
 
-pub(super) fn erase(vault: &Vault) -> Form {
-    let (view, client) = (vault.view(), vault.client.clone());
-    let mut form = Form::new("Erase this device?");
-    let only_here = view
+pub(crate) fn erase(vault: &Vault) -> Form {
+    let snapshot = vault.snapshot();
+    let not_backed_up = snapshot
         .live
         .iter()
         .filter(|passkey| !passkey.backup_state)
         .count();
-    if only_here > 0 {
-        form.warn(format!(
-            "{} may exist nowhere else.",
-            count(only_here, "passkey")
-        ));
+    let total = snapshot.live.len() + snapshot.trash.len();
+
+    let mut form = Form::new(text!("window-erase-title"));
+    if not_backed_up > 0 {
+        form.warning(text!("window-erase-not-backed-up", count = not_backed_up));
     }
-    form.agree(format!(
-        "Destroy {} on this device for good",
-        count(view.live.len() + view.trash.len(), "passkey")
-    ));
-    let password = form.secret("Password");
-    let form = form.action("Erase", move |filled| {
-        client.clone().erase(&filled.password(password))?;
-        filled.device.tell_agent(News::Lock);
-        then(|app| {
-            app.is_set_up = false;
-            app.close_vault();
-            app.notices.clear();
+    form.required_checkbox(text!("window-erase-confirm", count = total));
+    let password = form.password();
+    form.mark_dangerous();
+
+    let client = vault.client.clone();
+    form.action(text!("window-erase-submit"), move |answers| {
+        client.clone().erase(&answers.password(password))?;
+        answers.device.tell_agent(AgentMessage::Lock);
+        then(|state| {
+            state.is_set_up = false;
+            state.close_vault();
+            state.notices.clear();
         })
     });
-    form.dangerous()
+    form
 }

@@ -1,49 +1,54 @@
-//! Giving a copy of one passkey to another account, and taking one.
+//! Giving a copy of one passkey to another account, and receiving one.
 
-use super::app::{done, then};
-use super::claim::{TypedLink, waiting};
-use super::details::name;
-use super::form::Form;
-use super::offer::{Offer, Offered};
-use super::sidebar::Tab;
-use super::vault::Vault;
+use super::code_entry::{LinkFields, waiting_form};
+use super::edit::describe;
+use super::offer::{Offer, OfferGuard, show_code};
 use crate::remarks::NO_TAKING_BACK;
-use crate::window::theme::{TEXT, bold};
-use crate::window::widgets::{Tone, card, fact};
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::navigation::Tab;
+use crate::window::shell::state::{done, then};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::containers::card;
+use crate::window::widgets::labels::fact;
+use crate::window::widgets::theme::{TEXT, Tone, bold};
 use passloom_core::{
     Error, Gift, LinkKind, PasskeyInfo, Receiving, Recipient, ShareOffer, printable,
 };
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(super) fn give(vault: &Vault, passkey: &PasskeyInfo) -> Form {
-    let mut form = Form::new(ShareOffer::TITLE);
-    form.say(format!(
-        "Someone else who uses Passloom gets a copy of the passkey for {}.",
-        name(passkey)
-    ));
-    form.warn(NO_TAKING_BACK);
-    let (password, client, id) = (
-        form.secret("Password"),
-        vault.client.clone(),
-        passkey.credential_id.clone(),
-    );
-    form.action("Show the code", move |filled| {
-        let offer = client.offer_share(&id, &filled.password(password))?;
-        Offer::present(offer.expose_link(), offer.expires(), offer)
-    })
+pub(crate) fn give(vault: &Vault, passkey: &PasskeyInfo) -> Form {
+    let mut form = Form::new(text!("window-share-title"));
+    form.paragraph(text!("window-share-intro", passkey = describe(passkey)));
+    form.warning(NO_TAKING_BACK.into());
+    let password = form.password();
+
+    let client = vault.client.clone();
+    let id = passkey.credential_id.clone();
+    form.action(text!("window-show-code"), move |answers| {
+        let offer = client.offer_share(&id, &answers.password(password))?;
+        show_code(offer.expose_link(), offer.expires(), offer)
+    });
+    form
 }
 
-impl Offered for ShareOffer {
-    type Asker = Recipient;
+impl Offer for ShareOffer {
+    type Requester = Recipient;
 
-    const TITLE: &str = "Share a passkey";
-    const ADVICE: &str = "Give this to the other person, and to nobody else. In Passloom, they \
-                          press “Transfer”, then “Receive a passkey”. Nothing is sent until you \
-                          say yes.";
-    const AWAITED: &str = "the other person";
+    fn title() -> String {
+        text!("window-share-title")
+    }
 
-    fn wait_for_asker(&self, timeout: Duration) -> Result<Option<Recipient>, Error> {
+    fn instructions() -> String {
+        text!("window-share-instructions")
+    }
+
+    fn waiting_message(minutes_left: u64) -> String {
+        text!("window-share-waiting", count = minutes_left)
+    }
+
+    fn wait_for_requester(&self, timeout: Duration) -> Result<Option<Recipient>, Error> {
         self.wait(timeout)
     }
 
@@ -51,102 +56,113 @@ impl Offered for ShareOffer {
         self.decline()
     }
 
-    fn confirm(offer: Arc<Offer<Self>>, recipient: Recipient) -> Form {
-        let (party, account) = (recipient.account(), printable(&recipient.account().account));
-        let mut form = Form::new(format!("Give a copy to “{account}”?"));
-        facts(
+    fn confirmation_form(guard: Arc<OfferGuard<Self>>, recipient: Recipient) -> Form {
+        let party = recipient.account();
+        let account = printable(&party.account);
+
+        let mut form = Form::new(text!(
+            "window-share-confirm-title",
+            account = account.as_str()
+        ));
+        add_facts(
             &mut form,
             [
-                ("Their account", &party.account),
-                ("Their server", &party.server),
+                (text!("window-share-their-account"), &party.account),
+                (text!("window-share-their-server"), &party.server),
             ],
         );
-        form.say(
-            "Anyone can pick any name. Say yes only if the person you gave the code to has just \
-             used it.",
-        );
-        form.warn(NO_TAKING_BACK);
-        let form = form
-            .back(Some("No, do not share"))
-            .action("Yes, give a copy", move |_| {
-                offer.take(|open| open.send(&recipient))?;
-                done(format!("A copy went to “{account}”."))
-            });
-        form.deliberate()
+        form.paragraph(text!("window-share-confirm-advice"));
+        form.warning(NO_TAKING_BACK.into());
+        form.rename_back_button(text!("window-share-decline"));
+        form.ignore_stray_enter();
+
+        form.action(text!("window-share-send"), move |_| {
+            guard.grant(|offer| offer.send(&recipient))?;
+            done(text!("window-share-sent", account = account.as_str()))
+        });
+        form
     }
 }
 
-pub(super) fn receive(vault: &Vault) -> Form {
-    let mut form = Form::new("Receive a passkey");
-    form.say(
-        "The other person picks the passkey in their Passloom, presses “Share…”, and gives you a \
-         link or a code. They then see the name of your account and your server.",
-    );
-    let (typed, client) = (
-        TypedLink::ask(&mut form, "As they gave it to you"),
-        vault.client.clone(),
-    );
-    let advice = printable(&format!(
-        "They are asked whether to give a copy to “{}”.",
-        vault.view().status.account
-    ));
-    form.action("Ask for it", move |filled| {
-        let (receiving, advice) = (
-            Arc::new(client.receive_share(&typed.read(filled, LinkKind::Share)?)?),
-            advice.clone(),
-        );
-        then(move |app| {
-            app.go(waiting(
-                "Now it is their turn",
-                &advice,
-                move |_, timeout| {
-                    let (gift, receiving) = (receiving.wait(timeout)?, receiving.clone());
-                    gift.map(|gift| then(|app| app.go(accept(receiving, gift))))
-                        .transpose()
-                },
-            ));
-        })
+pub(crate) fn receive(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-receive-title"));
+    form.paragraph(text!("window-receive-intro"));
+    let link = LinkFields::add_to(&mut form, text!("window-receive-link-hint"));
+
+    let client = vault.client.clone();
+    let own_account = printable(&vault.snapshot().status.account);
+    form.action(text!("window-receive-submit"), move |answers| {
+        let link = link.read(answers, LinkKind::Share)?;
+        let receiving = Arc::new(client.receive_share(&link)?);
+
+        let own_account = own_account.clone();
+        then(move |state| state.open_screen(await_gift(receiving, &own_account)))
+    });
+    form
+}
+
+fn await_gift(receiving: Arc<Receiving>, own_account: &str) -> Form {
+    let title = text!("window-receive-waiting-title");
+    let advice = text!("window-receive-waiting-advice", account = own_account);
+
+    waiting_form(title, advice, move |_, timeout| {
+        let Some(gift) = receiving.wait(timeout)? else {
+            return Ok(None);
+        };
+        let receiving = receiving.clone();
+        let follow_up = then(|state| state.open_screen(confirm_gift(receiving, gift)))?;
+        Ok(Some(follow_up))
     })
 }
 
-fn accept(receiving: Arc<Receiving>, gift: Gift) -> Form {
-    let (mut form, sender) = (Form::new("Keep this passkey?"), gift.sender());
-    let from = format!("“{}” at {}", sender.account, sender.server);
-    facts(
+fn confirm_gift(receiving: Arc<Receiving>, gift: Gift) -> Form {
+    let sender = gift.sender();
+    let sender = text!(
+        "window-receive-sender",
+        account = sender.account.as_str(),
+        server = sender.server.as_str()
+    );
+
+    let mut form = Form::new(text!("window-receive-confirm-title"));
+    add_facts(
         &mut form,
         [
-            ("Site", gift.rp_id()),
-            ("Account", gift.user_name()),
-            ("From", &from),
+            (text!("window-receive-site"), gift.rp_id()),
+            (text!("window-site-account"), gift.user_name()),
+            (text!("window-receive-from"), &sender),
         ],
     );
-    form.say(
-        "They keep their own copy, so they can see whatever you do in this account at the site.",
-    );
-    let form = form
-        .back(Some("No, throw it away"))
-        .action("Yes, keep it", move |_| {
-            let passkey = receiving.accept(&gift)?;
-            then(move |app| {
-                let words = format!("You now have the passkey for {}.", name(&passkey));
-                app.open(Tab::Passkeys);
-                match passkey.backup_state {
-                    true => app.tell(Tone::Good, words),
-                    false => app.tell(Tone::Warning, words + " Your server does not have it yet."),
-                }
-            })
-        });
-    form.deliberate()
+    form.paragraph(text!("window-receive-confirm-advice"));
+    form.rename_back_button(text!("window-receive-decline"));
+    form.ignore_stray_enter();
+
+    form.action(text!("window-receive-accept"), move |_| {
+        let passkey = receiving.accept(&gift)?;
+        let name = describe(&passkey);
+        let (tone, message) = if passkey.backup_state {
+            (Tone::Good, text!("window-receive-done", passkey = name))
+        } else {
+            (
+                Tone::Warning,
+                text!("window-receive-not-uploaded", passkey = name),
+            )
+        };
+        then(move |state| {
+            state.open_tab(Tab::Passkeys);
+            state.tell(tone, message);
+        })
+    });
+    form
 }
 
-/// The values are the other side's text.
-fn facts<const N: usize>(form: &mut Form, facts: [(&'static str, &str); N]) {
+/// Adds a card of names and values. The other side chose the values, so they are made safe to show.
+fn add_facts<const N: usize>(form: &mut Form, facts: [(String, &str); N]) {
     let facts = facts.map(|(name, value)| (name, printable(value)));
-    form.draw(move |ui, _| {
+    form.custom(move |ui, _| {
         card(ui, |ui| {
-            facts
-                .iter()
-                .for_each(|(name, value)| fact(ui, name, value, bold(TEXT)))
-        })
+            for (name, value) in &facts {
+                fact(ui, name, value, bold(TEXT));
+            }
+        });
     });
 }

@@ -1,35 +1,48 @@
 //! Creating an account.
 
-use super::form::Form;
-use super::kit_page;
-use super::sidebar::Tab;
+use super::new_kit::{self, NextStep};
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::navigation::Tab;
+use crate::window::widgets::field::Field;
 use passloom_core::{Client, LinkKind, check_name};
 
-pub(super) fn screen() -> Form {
-    let mut form = Form::new("Create an account");
-    let link = form.text("Invitation link", "From whoever runs your server");
-    let account = form.text("A name for the account", "Such as your first name");
-    let name = form.device_name();
-    let chosen = form.new_password();
-    let place = form.kit_place();
-    form.action("Create account", move |filled| {
-        let (device, password) = (&filled.device, filled.password(chosen));
-        let (link, account, name) = (&filled[link], &filled[account], &filled[name]);
-        LinkKind::SignUp
-            .check(link)
-            .and(check_name(account))
-            .and(check_name(name))?;
-        password.check_strength(&[account, name])?;
+pub(super) fn form() -> Form {
+    let mut form = Form::new(text!("window-sign-up-title"));
+    let link = form.field(Field::with_hint(
+        text!("window-invitation-link"),
+        text!("window-sign-up-link-hint"),
+    ));
+    let account_name = form.account_name();
+    let device_name = form.device_name();
+    let new_password = form.new_password();
+    let kit_path = form.new_kit_path();
+
+    form.action(text!("window-sign-up-submit"), move |answers| {
+        let link = answers.text(link);
+        let account_name = answers.text(account_name);
+        let device_name = answers.text(device_name);
+        let password = answers.password(new_password);
+        let kit_path = answers.path(kit_path);
+
+        // The answers are checked first, so that a typing mistake leaves no store behind.
+        LinkKind::SignUp.check(link)?;
+        check_name(account_name)?;
+        check_name(device_name)?;
+        password.check_strength(&[account_name, device_name])?;
+
+        let device = &answers.device;
         let client = Client::set_up(&device.home, device.host.clone(), &password)?;
-        client.sign_up(link, account, name, &password, |kit| {
-            kit.save(filled.path(place))
+        client.sign_up(link, account_name, device_name, &password, |kit| {
+            kit.save(kit_path)
         })?;
-        let words = "Your account is ready.".into();
-        kit_page::after(
-            device.open(client, &filled[chosen])?,
-            filled.path(place),
-            Tab::Passkeys,
-            words,
-        )
-    })
+
+        let vault = device.open_vault(client, answers.text(new_password))?;
+        let next = NextStep {
+            tab: Tab::Passkeys,
+            message: text!("window-sign-up-done"),
+        };
+        new_kit::show_if_current(vault, kit_path, next)
+    });
+    form
 }

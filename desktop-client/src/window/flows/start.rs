@@ -1,75 +1,77 @@
-//! The first screen: the ways to set this device up or, once it is, the lock.
+//! The first screen: the ways to set this device up or, once it is set up, the lock.
 
-use super::app::{App, then};
-use super::form::Form;
 use super::{join, password, recover, sign_up};
-use crate::error::AppError;
-use crate::window::widgets::Tone;
+use crate::error::{AppError, Result};
+use crate::text::text;
+use crate::window::shell::form::Form;
+use crate::window::shell::form::answers::{Answers, Slot};
+use crate::window::shell::state::then;
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::theme::Tone;
 use passloom_core::{Client, Error};
+use std::rc::Rc;
 
-pub(super) fn screen(is_set_up: bool) -> Form {
-    if is_set_up { unlock() } else { welcome() }.back(None)
+pub(crate) fn form(is_set_up: bool) -> Form {
+    let mut form = if is_set_up { locked() } else { welcome() };
+    form.remove_back_button();
+    form
 }
 
 fn welcome() -> Form {
-    let mut form = Form::new("Your passkeys, on all your devices");
-    form.say(
-        "Passkeys sign you in to sites without passwords. Passloom syncs them through a server \
-         that cannot read them.",
+    let mut form = Form::new(text!("window-welcome-title"));
+    form.paragraph(text!("window-welcome-intro"));
+    form.option(
+        text!("window-sign-up-title"),
+        text!("window-welcome-sign-up-detail"),
+        |state| state.open_screen(sign_up::form()),
     );
     form.option(
-        "Create an account",
-        "You have an invitation link, and this is your first device.",
-        |app| {
-            app.go(sign_up::screen());
-        },
+        text!("window-welcome-join"),
+        text!("window-welcome-join-detail"),
+        |state| state.open_screen(join::form(None)),
     );
     form.option(
-        "Add this device to my account",
-        "You already use Passloom on another device.",
-        |app| {
-            app.go(join::screen(None));
-        },
-    );
-    form.option(
-        "Get back in with my recovery kit",
-        "You lost your devices, or forgot your password.",
-        recover::begin,
+        text!("window-welcome-recover"),
+        text!("window-welcome-recover-detail"),
+        recover::start,
     );
     form
 }
 
-fn unlock() -> Form {
-    let mut form = Form::new("Passloom is locked");
-    let password = form.secret("Password");
-    form.link("I forgot my password", recover::begin);
-    form.link("I changed my password on another device", |app| {
-        app.go(password::adopt_while_locked())
+fn locked() -> Form {
+    let mut form = Form::new(text!("window-locked-title"));
+    let password = form.password();
+    form.link(text!("window-locked-forgot"), recover::start);
+    form.link(text!("window-locked-changed-elsewhere"), |state| {
+        state.open_screen(password::adopt_while_locked())
     });
-    form.action("Unlock", move |filled| {
-        let device = &filled.device;
-        let client = Client::unlock(
-            &device.home,
-            device.host.clone(),
-            &filled.password(password),
-        );
-        match client
-            .map_err(AppError::from)
-            .and_then(|client| device.open(client, &filled[password]))
-        {
-            Ok(vault) => then(|app| app.enter(vault)),
+
+    form.action(text!("window-unlock"), move |answers| {
+        match unlock(answers, password) {
+            Ok(vault) => then(|state| state.enter_vault(vault)),
             Err(AppError::Core(error @ (Error::SetUpUnfinished | Error::NotSetUp))) => {
-                then(move |app: &mut App| {
-                    app.is_set_up = false;
-                    app.back();
-                    app.tell(Tone::Warning, error.to_string());
+                then(move |state| {
+                    state.is_set_up = false;
+                    state.go_back();
+                    state.tell(Tone::Warning, error.to_string());
                 })
             }
-            // A new form, so that the field is empty for the next try.
-            Err(slip) => then(|app| {
-                app.back();
-                app.job.problem = Some(slip.into());
+            Err(error) => then(|state| {
+                // Going back makes a new form, so the field is empty for the next try.
+                state.go_back();
+                state.job.error = Some(Rc::new(error));
             }),
         }
-    })
+    });
+    form
+}
+
+fn unlock(answers: &Answers, password: Slot) -> Result<Vault> {
+    let device = &answers.device;
+    let client = Client::unlock(
+        &device.home,
+        device.host.clone(),
+        &answers.password(password),
+    )?;
+    device.open_vault(client, answers.text(password))
 }

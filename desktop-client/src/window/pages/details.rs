@@ -1,227 +1,134 @@
 //! One passkey: whose it is, where it is, and what can be done with it.
 
-use super::app::{App, Then, then};
-use super::form::Form;
-use super::share;
-use super::vault::Vault;
-use crate::error::Result;
 use crate::output::day;
-use crate::remarks;
-use crate::window::field::Field;
-use crate::window::theme::{bold, regular};
-use crate::window::widgets::{Tone, button, callout, column, fact, primary, whole};
+use crate::text::text;
+use crate::window::shell::navigation::Action;
+use crate::window::shell::state::State;
+use crate::window::widgets::containers::column;
+use crate::window::widgets::controls::{button, primary};
+use crate::window::widgets::labels::{callout, fact, wrapped};
+use crate::window::widgets::theme::{Tone, bold, regular};
 use eframe::egui::Ui;
-use passloom_core::{Client, Edited, Error, PasskeyInfo, PasskeyState, printable};
+use passloom_core::{PasskeyInfo, PasskeyState, Share, printable};
+use std::sync::Arc;
 
-/// What a list says of a passkey that needs a look.
-pub(super) fn flag(passkey: &PasskeyInfo) -> Option<(Tone, &'static str)> {
-    match passkey {
-        PasskeyInfo { exposed: true, .. } => Some((Tone::Danger, "Exposed")),
-        PasskeyInfo {
-            state: PasskeyState::Replaced,
-            ..
-        } => Some((Tone::Accent, "Replaced")),
-        PasskeyInfo { hidden: true, .. } => Some((Tone::Warning, "Hidden")),
-        PasskeyInfo {
-            backup_eligible: false,
-            ..
-        } => Some((Tone::Accent, "This device only")),
-        PasskeyInfo {
-            backup_state: false,
-            state: PasskeyState::Live,
-            ..
-        } => Some((Tone::Warning, "Not backed up")),
-        _ => None,
-    }
-}
-
-pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyInfo) {
+pub(super) fn show(ui: &mut Ui, state: &mut State, passkey: &Arc<PasskeyInfo>) {
     column(ui, 560.0, |ui| {
         ui.add_space(-8.0);
-        whole(ui, &printable(&passkey.rp_id), bold(22.0));
+        wrapped(ui, &printable(&passkey.rp_id), bold(22.0));
         if passkey.exposed {
-            exposed(ui, app, vault, passkey);
+            show_exposure(ui, state, passkey);
         }
-        if let Some((tone, words)) = condition(passkey) {
-            callout(ui, tone, &words);
-        }
-        let backup = match (
-            passkey.backup_eligible,
-            passkey.backup_state,
-            passkey.pending,
-        ) {
-            (false, ..) => "None. It never leaves this device.",
-            (_, false, _) => "Not backed up. Your server may not have it.",
-            (_, true, true) => "Backed up. Your last change is still to be sent.",
-            (_, true, false) => "Backed up on your server",
-        };
-        for (name, value) in [
-            ("Your name for it", passkey.label.as_str()),
-            ("Account", &passkey.user_name),
-            (
-                "Name at the site",
-                if passkey.display_name == passkey.user_name {
-                    ""
-                } else {
-                    &passkey.display_name
-                },
-            ),
-            ("Backup", backup),
-            ("On these devices", &passkey.devices.join(", ")),
-            (
-                "Made",
-                &format!("{} ({})", day(passkey.created), passkey.created_on),
-            ),
-        ] {
-            if !value.is_empty() {
-                fact(ui, name, &printable(value), regular());
-            }
-        }
-        if !passkey.shares.is_empty() {
-            let line = |share| printable(&remarks::shared(share).replacen("shared", "Shared", 1));
-            fact(
-                ui,
-                "Copies",
-                &passkey
-                    .shares
-                    .iter()
-                    .map(line)
-                    .collect::<Vec<_>>()
-                    .join("\n"),
-                regular(),
-            );
-        }
+        show_condition(ui, passkey);
+        show_facts(ui, passkey);
         ui.add_space(4.0);
-        ui.horizontal_wrapped(|ui| actions(ui, app, vault, passkey));
+        ui.horizontal_wrapped(|ui| show_buttons(ui, state, passkey));
     });
 }
 
-fn condition(passkey: &PasskeyInfo) -> Option<(Tone, String)> {
-    Some(match (passkey.state, passkey.expires) {
-        (PasskeyState::Replaced, _) => (
-            Tone::Accent,
-            "A newer passkey took its place. It stays here in case the site still asks for it."
-                .into(),
-        ),
-        _ if passkey.deletion_in_doubt => (
-            Tone::Warning,
-            "A removed device could have deleted it. It stays in the trash until you decide."
-                .into(),
-        ),
-        (_, Some(expires)) => (
-            Tone::Accent,
-            format!(
-                "It stays in the trash until {}, and is then gone.",
-                day(expires)
-            ),
-        ),
-        _ if passkey.hidden => (
-            Tone::Warning,
-            "Its site says that it no longer accepts it, so Passloom does not offer it.".into(),
-        ),
-        _ => return None,
-    })
-}
-
-fn exposed(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyInfo) {
-    let steps = "A removed device could have read this passkey. If that device was lost or \
-                 stolen:\n1. Sign in to the site, and make a new passkey.\n2. Remove the old one \
-                 in the site’s settings.";
-    callout(ui, Tone::Danger, steps);
+fn show_exposure(ui: &mut Ui, state: &mut State, passkey: &Arc<PasskeyInfo>) {
+    callout(ui, Tone::Danger, &text!("window-details-exposed"));
     ui.horizontal_wrapped(|ui| {
-        if primary(ui, Tone::Accent, "I have done both") && !app.job.is_running() {
-            app.go(destroy(vault, passkey));
+        if primary(ui, Tone::Accent, &text!("window-details-exposed-done")) {
+            state.request(Action::PurgePasskey(passkey.clone()));
         }
-        if button(ui, "Copy address") {
+        if button(ui, &text!("window-details-copy-address")) {
             ui.ctx().copy_text(format!("https://{}", passkey.rp_id));
         }
     });
 }
 
-fn actions(ui: &mut Ui, app: &mut App, vault: &Vault, passkey: &PasskeyInfo) {
-    let is_live = passkey.state == PasskeyState::Live;
-    let edit = |app: &mut App,
-                change: fn(&Client, &[u8]) -> Result<Edited, Error>,
-                outcome: &'static str| {
-        let (client, id) = (vault.client.clone(), passkey.credential_id.clone());
-        app.run(move || report(change(&client, &id)?, outcome));
+/// Explains why a passkey is not offered to its site, if it is not.
+fn show_condition(ui: &mut Ui, passkey: &PasskeyInfo) {
+    if passkey.state == PasskeyState::Replaced {
+        callout(ui, Tone::Accent, &text!("window-details-replaced"));
+    } else if passkey.deletion_in_doubt {
+        callout(
+            ui,
+            Tone::Warning,
+            &text!("window-details-deletion-in-doubt"),
+        );
+    } else if let Some(expires) = passkey.expires {
+        let note = text!("window-details-expires", day = day(expires));
+        callout(ui, Tone::Accent, &note);
+    } else if passkey.hidden {
+        callout(ui, Tone::Warning, &text!("window-details-hidden"));
+    }
+}
+
+fn show_facts(ui: &mut Ui, passkey: &PasskeyInfo) {
+    let mut show_unless_empty = |name: String, value: &str| {
+        if !value.is_empty() {
+            fact(ui, &name, &printable(value), regular());
+        }
     };
-    if (!is_live || passkey.hidden)
-        && button(ui, if is_live { "Offer it again" } else { "Restore" })
-    {
-        edit(app, Client::restore, "is in use again");
-    }
-    if is_live && button(ui, "Rename") && !app.job.is_running() {
-        app.go(rename(vault, passkey));
-    }
-    if is_live && passkey.backup_eligible && button(ui, "Share…") && !app.job.is_running() {
-        app.go(share::give(vault, passkey));
-    }
-    if is_live && button(ui, "Delete") {
-        edit(app, Client::delete, "is in the trash for 30 days");
-    }
-    if !is_live && button(ui, "Delete for good…") && !app.job.is_running() {
-        app.go(destroy(vault, passkey));
-    }
-}
 
-fn rename(vault: &Vault, passkey: &PasskeyInfo) -> Form {
-    let mut form = Form::new("Rename this passkey");
-    form.say(format!(
-        "Only you see this name for {}. Leave it empty for none.",
-        name(passkey)
-    ));
-    let mut field = Field::new("Name", "Such as “Work mail”");
-    field.text.push_str(&passkey.label);
-    let (label, client, id) = (
-        form.optional(field),
-        vault.client.clone(),
-        passkey.credential_id.clone(),
+    show_unless_empty(text!("window-details-label"), &passkey.label);
+    show_unless_empty(text!("window-site-account"), &passkey.user_name);
+    if passkey.display_name != passkey.user_name {
+        show_unless_empty(text!("window-details-display-name"), &passkey.display_name);
+    }
+    show_unless_empty(text!("window-details-backup"), &describe_backup(passkey));
+    show_unless_empty(text!("window-details-devices"), &passkey.devices.join(", "));
+    let made = text!(
+        "window-details-made-value",
+        day = day(passkey.created),
+        device = passkey.created_on.as_str()
     );
-    form.action("Save", move |filled| {
-        report(client.rename(&id, filled[label].trim())?, "is renamed")
-    })
+    show_unless_empty(text!("window-details-made"), &made);
+
+    if !passkey.shares.is_empty() {
+        let lines: Vec<String> = passkey.shares.iter().map(describe_share).collect();
+        fact(
+            ui,
+            &text!("window-details-copies"),
+            &lines.join("\n"),
+            regular(),
+        );
+    }
 }
 
-fn destroy(vault: &Vault, passkey: &PasskeyInfo) -> Form {
-    let mut form = Form::new("Delete this passkey for good?");
-    form.say(format!(
-        "The passkey for {}, made {}, will never sign in again.",
-        name(passkey),
-        day(passkey.created)
-    ));
-    form.warn("Be sure that you have another way to sign in to this site.");
-    let (client, id, is_live) = (
-        vault.client.clone(),
-        passkey.credential_id.clone(),
-        passkey.state == PasskeyState::Live,
-    );
-    let form = form.action("Delete for good", move |_| {
-        if is_live {
-            client.delete(&id)?;
+fn describe_backup(passkey: &PasskeyInfo) -> String {
+    if !passkey.backup_eligible {
+        text!("window-details-backup-never")
+    } else if !passkey.backup_state {
+        text!("window-details-backup-missing")
+    } else if passkey.pending {
+        text!("window-details-backup-pending")
+    } else {
+        text!("window-details-backup-done")
+    }
+}
+
+fn describe_share(share: &Share) -> String {
+    let account = printable(&share.with.account);
+    let day = day(share.time);
+    if share.received {
+        text!("window-details-shared-by", account = account, day = day)
+    } else {
+        text!("window-details-shared-with", account = account, day = day)
+    }
+}
+
+fn show_buttons(ui: &mut Ui, state: &mut State, passkey: &Arc<PasskeyInfo>) {
+    let mut offer = |label: String, action: fn(Arc<PasskeyInfo>) -> Action| {
+        if button(ui, &label) {
+            state.request(action(passkey.clone()));
         }
-        report(
-            client.purge(&id)?,
-            "is gone from this device. Your other devices keep it in their trash for 30 days",
-        )
-    });
-    form.dangerous()
-}
+    };
 
-fn report(edited: Edited, outcome: &str) -> Result<Then> {
-    let words = format!("The passkey for {} {outcome}.", name(&edited.before));
-    then(move |app| {
-        app.back();
-        match edited.upload_error {
-            None => app.tell(Tone::Good, words),
-            Some(_) => app.tell(
-                Tone::Warning,
-                words + " Your server does not have this change yet.",
-            ),
-        }
-    })
-}
+    if passkey.state != PasskeyState::Live {
+        offer(text!("window-details-restore"), Action::RestorePasskey);
+        offer(text!("window-details-purge"), Action::PurgePasskey);
+        return;
+    }
 
-pub(super) fn name(passkey: &PasskeyInfo) -> String {
-    printable(&format!("“{}” at {}", passkey.user_name, passkey.rp_id))
+    if passkey.hidden {
+        offer(text!("window-details-unhide"), Action::RestorePasskey);
+    }
+    offer(text!("window-details-rename"), Action::RenamePasskey);
+    if passkey.backup_eligible {
+        offer(text!("window-details-share"), Action::SharePasskey);
+    }
+    offer(text!("window-details-delete"), Action::DeletePasskey);
 }

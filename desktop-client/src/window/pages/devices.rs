@@ -1,44 +1,50 @@
 //! The account's devices.
 
-use super::app::App;
-use super::settings::item;
-use super::vault::Vault;
-use super::{Page, pair, removal};
 use crate::output::day;
-use crate::window::widgets::{Tone, card, column, primary, quiet};
+use crate::text::text;
+use crate::window::shell::navigation::Action;
+use crate::window::shell::state::{Page, State};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::containers::{card, column};
+use crate::window::widgets::controls::{button_row, primary};
+use crate::window::widgets::labels::quiet;
+use crate::window::widgets::theme::Tone;
 use eframe::egui::Ui;
+use passloom_core::DeviceInfo;
 
-pub(super) struct Devices;
+pub(crate) struct DevicesPage;
 
-impl Page for Devices {
-    fn show(&mut self, ui: &mut Ui, app: &mut App, vault: &Vault) {
+impl Page for DevicesPage {
+    fn show(&mut self, ui: &mut Ui, state: &mut State, vault: &Vault) {
         column(ui, f32::INFINITY, |ui| {
-            ui.heading("Devices");
-            quiet(
-                ui,
-                "Each of these has your synced passkeys. Remove any that is lost, or that you do \
-                 not know.",
-            );
-            if primary(ui, Tone::Accent, "Add a device") && !app.job.is_running() {
-                app.go(pair::screen(vault));
+            ui.heading(text!("window-devices-title"));
+            quiet(ui, &text!("window-devices-advice"));
+            if primary(ui, Tone::Accent, &text!("window-pair-title")) {
+                state.request(Action::AddDevice);
             }
             ui.add_space(4.0);
-            for device in &vault.view().devices {
-                let which = if device.is_this_device {
-                    "This device. "
-                } else {
-                    ""
-                };
-                let by = device
-                    .added_by
-                    .as_ref()
-                    .map_or_else(String::new, |adder| format!(" by {adder}"));
-                let detail = format!("{which}Added {}{by}.", day(device.added));
-                if card(ui, |ui| item(ui, &device.name, &detail, &["Remove…"])).is_some() {
-                    let (client, id) = (vault.client.clone(), device.id.clone());
-                    app.run(move || removal::plan(client, &id, None));
-                }
+
+            for device in &vault.snapshot().devices {
+                card(ui, |ui| show_device(ui, state, device));
             }
         });
+    }
+}
+
+fn show_device(ui: &mut Ui, state: &mut State, device: &DeviceInfo) {
+    let id = device.id.clone();
+    let buttons = vec![(text!("window-devices-remove"), Action::RemoveDevice { id })];
+    if let Some(action) = button_row(ui, &device.name, &describe(device), buttons) {
+        state.request(action);
+    }
+}
+
+fn describe(device: &DeviceInfo) -> String {
+    let day = day(device.added);
+    match (device.is_this_device, device.added_by.as_deref()) {
+        (true, Some(by)) => text!("window-devices-this-added-by", day = day, by = by),
+        (true, None) => text!("window-devices-this-added", day = day),
+        (false, Some(by)) => text!("window-devices-added-by", day = day, by = by),
+        (false, None) => text!("window-devices-added", day = day),
     }
 }

@@ -1,45 +1,56 @@
 //! What has happened to the account, newest first.
 
-use super::Page;
-use super::app::App;
-use super::vault::Vault;
 use crate::output::moment;
-use crate::window::theme::regular;
-use crate::window::widgets::{button, column, fact, quiet};
+use crate::text::text;
+use crate::window::shell::state::{Page, State};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::containers::column;
+use crate::window::widgets::controls::button;
+use crate::window::widgets::labels::{fact, quiet};
+use crate::window::widgets::theme::regular;
 use eframe::egui::Ui;
+use passloom_core::Notice;
 
-const PAGE: usize = 50;
+/// How many events are shown at first, and how many more with each press of “Show older”.
+const BATCH: usize = 50;
 
-#[derive(Default)]
-pub(super) struct History {
-    older: usize,
+pub(crate) struct HistoryPage {
+    shown_count: usize,
 }
 
-impl Page for History {
-    fn show(&mut self, ui: &mut Ui, app: &mut App, vault: &Vault) {
+impl Default for HistoryPage {
+    fn default() -> Self {
+        Self { shown_count: BATCH }
+    }
+}
+
+impl Page for HistoryPage {
+    fn show(&mut self, ui: &mut Ui, state: &mut State, vault: &Vault) {
         column(ui, f32::INFINITY, |ui| {
-            ui.heading("History");
-            let advice =
-                "If any of this was not you: check your devices, change your password, and tell";
-            quiet(ui, &format!("{advice} {}.", app.contact()));
-            let history = &vault.view().history;
-            for event in history.iter().rev().take(PAGE + self.older) {
+            ui.heading(text!("window-history-title"));
+            quiet(
+                ui,
+                &text!("window-history-advice", contact = state.contact()),
+            );
+
+            let history = &vault.snapshot().history;
+            for event in history.iter().rev().take(self.shown_count) {
                 ui.separator();
-                let source = if event.verified {
-                    "signed, and checked by this device"
-                } else {
-                    "as your server reports it"
-                };
-                fact(
-                    ui,
-                    &format!("{} · {source}", moment(event.time)),
-                    &event.text,
-                    regular(),
-                );
+                fact(ui, &time_and_source(event), &event.text, regular());
             }
-            if history.len() > PAGE + self.older && button(ui, "Show older") {
-                self.older += PAGE;
+            if history.len() > self.shown_count && button(ui, &text!("window-history-older")) {
+                self.shown_count += BATCH;
             }
         });
+    }
+}
+
+/// The server could invent an event that is not signed, so each says where it comes from.
+fn time_and_source(event: &Notice) -> String {
+    let time = moment(event.time);
+    if event.verified {
+        text!("window-history-verified", time = time)
+    } else {
+        text!("window-history-reported", time = time)
     }
 }

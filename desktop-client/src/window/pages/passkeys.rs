@@ -1,134 +1,177 @@
 //! The passkeys in use, or those in the trash, with a search.
 
-use super::app::App;
-use super::job::Derived;
-use super::list::List;
-use super::vault::{Passkeys, Vault};
-use super::{Page, browser, import, pair};
-use crate::window::field::Field;
-use crate::window::widgets::{column, option, quiet, strong};
+use super::list::PasskeyList;
+use crate::text::text;
+use crate::window::shell::job::KeyedJob;
+use crate::window::shell::navigation::Action;
+use crate::window::shell::state::{Page, State};
+use crate::window::shell::vault::{Passkeys, Vault};
+use crate::window::widgets::containers::column;
+use crate::window::widgets::controls::option;
+use crate::window::widgets::field::Field;
+use crate::window::widgets::keyboard::{is_escape_pressed, take_shortcut};
+use crate::window::widgets::labels::empty_state;
 use eframe::egui::{Align, Frame, Key, Layout, Margin, Modifiers, Ui, vec2};
 
-pub(super) struct Search {
-    in_trash: bool,
-    field: Field,
-    found: Derived<(u64, String), (String, Passkeys)>,
-    /// What the list was searched for. Nothing until it is first filled.
-    searched: Option<String>,
-    list: List,
+pub(crate) struct PasskeysPage {
+    is_trash: bool,
+    search_field: Field,
+    search: KeyedJob<SearchKey, SearchResult>,
+    /// The query whose result the list shows. It is `None` until the first search has ended.
+    shown_query: Option<String>,
+    list: PasskeyList,
 }
 
-impl Search {
-    pub(super) fn new(in_trash: bool) -> Self {
-        let field = Field::new("Search", "Search by site, account or name");
+#[derive(PartialEq)]
+struct SearchKey {
+    snapshot_number: u64,
+    query: String,
+}
+
+struct SearchResult {
+    query: String,
+    passkeys: Passkeys,
+}
+
+impl Page for PasskeysPage {
+    fn show(&mut self, ui: &mut Ui, state: &mut State, vault: &Vault) {
+        self.list.handle_keys(ui);
+        if take_shortcut(ui, Modifiers::COMMAND, Key::F) {
+            self.search_field.focus(ui);
+        }
+        if is_escape_pressed(ui) {
+            self.search_field.take();
+        }
+
+        self.show_header(ui);
+        self.search(ui, vault);
+
+        let Some(query) = &self.shown_query else {
+            return;
+        };
+        if !self.list.is_empty() {
+            self.list.show(ui, state);
+        } else if !query.is_empty() {
+            empty_state(
+                ui,
+                &text!("window-search-no-match"),
+                &text!("window-search-no-match-advice"),
+            );
+        } else if self.is_trash {
+            empty_state(
+                ui,
+                &text!("window-trash-empty"),
+                &text!("window-trash-empty-advice"),
+            );
+        } else if vault.snapshot().damaged == 0 {
+            // If some passkeys cannot be read, it would be false to say that there are none.
+            show_first_steps(ui, state);
+        }
+    }
+}
+
+impl PasskeysPage {
+    pub(crate) fn live() -> Self {
         Self {
-            in_trash,
-            field,
-            found: Derived::default(),
-            searched: None,
-            list: List::default(),
+            is_trash: false,
+            search_field: Field::with_hint(text!("window-search"), text!("window-search-hint")),
+            search: KeyedJob::default(),
+            shown_query: None,
+            list: PasskeyList::default(),
         }
     }
 
+    pub(crate) fn trash() -> Self {
+        Self {
+            is_trash: true,
+            ..Self::live()
+        }
+    }
+
+    fn show_header(&mut self, ui: &mut Ui) {
+        let title = if self.is_trash {
+            text!("window-trash-title")
+        } else {
+            text!("window-passkeys-title")
+        };
+        let frame = Frame::new().inner_margin(Margin {
+            left: 28,
+            right: 28,
+            top: 20,
+            bottom: 8,
+        });
+        frame.show(ui, |ui| {
+            let size = vec2(ui.available_width(), 44.0);
+            ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
+                ui.heading(title);
+                ui.add_space((ui.available_width() - 380.0).max(0.0));
+                self.search_field.show_without_label(ui);
+            });
+        });
+    }
+
+    /// Searches again, on another thread, whenever the query or the vault has changed.
     fn search(&mut self, ui: &Ui, vault: &Vault) {
-        let (view, words, in_trash) = (
-            vault.view(),
-            self.field.text.trim().to_owned(),
-            self.in_trash,
-        );
-        let key = (view.number, words.clone());
+        let snapshot = vault.snapshot();
+        let query = self.search_field.text.trim().to_owned();
+        let key = SearchKey {
+            snapshot_number: snapshot.number,
+            query: query.clone(),
+        };
+
+        let is_trash = self.is_trash;
         let search = move || {
-            let all = if in_trash { &view.trash } else { &view.live };
-            let found = all
+            let all = if is_trash {
+                &snapshot.trash
+            } else {
+                &snapshot.live
+            };
+            let passkeys = all
                 .iter()
-                .filter(|passkey| words.is_empty() || passkey.matches(&words))
+                .filter(|passkey| query.is_empty() || passkey.matches(&query))
                 .cloned()
                 .collect();
-            Ok((words, found))
+            Ok(SearchResult { query, passkeys })
         };
-        if let Some((words, found)) = self.found.follow(ui.ctx(), key, search) {
-            self.list
-                .replace(found, self.searched.as_ref() != Some(&words));
-            self.searched = Some(words);
+        let Some(result) = self.search.poll(ui.ctx(), key, search) else {
+            return;
+        };
+
+        if self.shown_query.as_ref() == Some(&result.query) {
+            self.list.update(result.passkeys);
+        } else {
+            self.list.replace(result.passkeys);
+            self.shown_query = Some(result.query);
         }
     }
 }
 
-impl Page for Search {
-    fn show(&mut self, ui: &mut Ui, app: &mut App, vault: &Vault) {
-        self.list.take_keys(ui);
-        if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::F)) {
-            self.field.focus(ui);
-        }
-        if ui.input(|input| input.key_pressed(Key::Escape)) {
-            self.field.take();
-        }
-        Frame::new()
-            .inner_margin(Margin {
-                left: 28,
-                right: 28,
-                top: 20,
-                bottom: 8,
-            })
-            .show(ui, |ui| {
-                ui.allocate_ui_with_layout(
-                    vec2(ui.available_width(), 44.0),
-                    Layout::left_to_right(Align::Center),
-                    |ui| {
-                        ui.heading(if self.in_trash { "Trash" } else { "Passkeys" });
-                        ui.add_space((ui.available_width() - 380.0).max(0.0));
-                        self.field.show_alone(ui);
-                    },
-                );
-            });
-        self.search(ui, vault);
-        match self.searched.as_deref() {
-            None => {}
-            Some(_) if !self.list.is_empty() => self.list.show(ui, app, vault),
-            Some("") if self.in_trash => nothing(
-                ui,
-                "The trash is empty",
-                "A passkey that you delete waits here for 30 days.",
-            ),
-            Some("") if vault.view().damaged > 0 => {}
-            Some("") => first_steps(ui, app, vault),
-            Some(_) => nothing(
-                ui,
-                "No passkey matches",
-                "Try fewer words, or press Escape to see them all.",
-            ),
-        }
-    }
-}
-
-pub(super) fn nothing(ui: &mut Ui, title: &str, advice: &str) {
-    ui.add_space(80.0);
-    ui.vertical_centered(|ui| {
-        strong(ui, title);
-        quiet(ui, advice);
-    });
-}
-
-fn first_steps(ui: &mut Ui, app: &mut App, vault: &Vault) {
-    nothing(
+fn show_first_steps(ui: &mut Ui, state: &mut State) {
+    empty_state(
         ui,
-        "No passkeys yet",
-        "When a site offers to make a passkey, Passloom asks you and keeps it here.",
+        &text!("window-passkeys-empty"),
+        &text!("window-passkeys-empty-advice"),
     );
     column(ui, 520.0, |ui| {
-        if option(ui, "Set up your browser", "So that sites can use Passloom.") {
-            browser::set_up(app, vault);
-        }
-        if option(ui, import::TITLE, import::SOURCES) && !app.job.is_running() {
-            app.go(import::screen(vault, None));
-        }
-        if option(
-            ui,
-            "Add another device",
-            "So that losing this one is no trouble.",
-        ) && !app.job.is_running()
-        {
-            app.go(pair::screen(vault));
-        }
+        let mut offer = |title: String, detail: String, action: Action| {
+            if option(ui, &title, &detail) {
+                state.request(action);
+            }
+        };
+        offer(
+            text!("window-first-step-browser"),
+            text!("window-first-step-browser-detail"),
+            Action::SetUpBrowser,
+        );
+        offer(
+            text!("window-import-title"),
+            text!("window-import-sources"),
+            Action::Import(None),
+        );
+        offer(
+            text!("window-first-step-device"),
+            text!("window-first-step-device-detail"),
+            Action::AddDevice,
+        );
     });
 }

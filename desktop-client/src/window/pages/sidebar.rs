@@ -1,129 +1,135 @@
-//! The sidebar: the pages, how syncing stands, and the lock.
+//! The sidebar: the tabs, how syncing stands, and the lock.
 
-use super::app::App;
-use super::vault::Vault;
-use super::{Page, devices, history, passkeys, review, settings, transfer};
-use crate::output::count;
-use crate::window::direction::layout;
-use crate::window::theme::{TEXT, bold, palette};
-use crate::window::widgets::{Tone, brand, button, tab};
+use crate::text::text;
+use crate::window::shell::navigation::Tab;
+use crate::window::shell::state::State;
+use crate::window::shell::vault::{Snapshot, Vault};
+use crate::window::widgets::controls::{TabNote, button, tab};
+use crate::window::widgets::direction::layout;
+use crate::window::widgets::keyboard::take_shortcut;
+use crate::window::widgets::logo::brand;
+use crate::window::widgets::theme::{TEXT, Tone, bold, palette};
 use eframe::egui::{Frame, Key, Label, Margin, Modifiers, Panel, Sense, Ui, Vec2};
 use passloom_core::{ErrorKind, Standing};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Tab {
-    Passkeys,
-    Review,
-    Trash,
-    Devices,
-    Transfer,
-    History,
-    Settings,
+/// The tabs from top to bottom, each with the key that opens it together with Ctrl.
+const TABS: [(Tab, Key); 7] = [
+    (Tab::Passkeys, Key::Num1),
+    (Tab::Review, Key::Num2),
+    (Tab::Trash, Key::Num3),
+    (Tab::Devices, Key::Num4),
+    (Tab::Transfer, Key::Num5),
+    (Tab::History, Key::Num6),
+    (Tab::Settings, Key::Num7),
+];
+
+/// The room that is kept at the bottom for the account, its sync status and the lock.
+const ACCOUNT_HEIGHT: f32 = 104.0;
+
+pub(crate) fn show(ui: &mut Ui, state: &mut State, vault: &Vault, current: Tab) {
+    let frame = Frame::new()
+        .fill(palette(ui).shade)
+        .inner_margin(Margin::symmetric(14, 26));
+    let panel = Panel::left("sidebar")
+        .exact_size(216.0)
+        .resizable(false)
+        .frame(frame);
+    let inset = Frame::new().inner_margin(Margin::symmetric(10, 0));
+
+    panel.show(ui, |ui| {
+        inset.show(ui, brand);
+        ui.add_space(12.0);
+        ui.scope(|ui| show_tabs(ui, state, &vault.snapshot(), current));
+        ui.add_space((ui.available_height() - ACCOUNT_HEIGHT).max(0.0));
+        inset.show(ui, |ui| show_account(ui, state, vault));
+    });
 }
 
-impl Tab {
-    pub(super) fn page(self) -> Box<dyn Page> {
-        match self {
-            Self::Passkeys | Self::Trash => Box::new(passkeys::Search::new(self == Self::Trash)),
-            Self::Review => Box::new(review::Review::default()),
-            Self::Devices => Box::new(devices::Devices),
-            Self::Transfer => Box::new(transfer::Transfer),
-            Self::History => Box::new(history::History::default()),
-            Self::Settings => Box::new(settings::Settings::default()),
+fn show_tabs(ui: &mut Ui, state: &mut State, snapshot: &Snapshot, current: Tab) {
+    ui.spacing_mut().item_spacing.y = 2.0;
+    for (target, key) in TABS {
+        let is_typed = take_shortcut(ui, Modifiers::COMMAND, key);
+        let width = ui.available_width();
+        let note = note(target, snapshot);
+        let is_clicked = tab(ui, width, &title(target), note, target == current);
+        if (is_clicked || is_typed) && !state.job.is_running() {
+            state.open_tab(target);
         }
     }
 }
 
-pub(super) fn show(ui: &mut Ui, app: &mut App, vault: &Vault, current: Tab) {
-    let view = vault.view();
-    let counted = |tone, number: usize| (number > 0).then(|| (tone, number.to_string()));
-    let due = view
-        .status
-        .review_due
-        .then(|| (Some(Tone::Accent), "due".into()));
-    let tabs = [
-        (
-            Tab::Passkeys,
-            "Passkeys",
-            Key::Num1,
-            counted(None, view.live.len()),
-        ),
-        (
-            Tab::Review,
-            "Review",
-            Key::Num2,
-            counted(Some(Tone::Danger), view.exposed).or(due),
-        ),
-        (
-            Tab::Trash,
-            "Trash",
-            Key::Num3,
-            counted(None, view.trash.len()),
-        ),
-        (
-            Tab::Devices,
-            "Devices",
-            Key::Num4,
-            counted(None, view.devices.len()),
-        ),
-        (Tab::Transfer, "Transfer", Key::Num5, None),
-        (Tab::History, "History", Key::Num6, None),
-        (Tab::Settings, "Settings", Key::Num7, None),
-    ];
-    let frame = Frame::new()
-        .fill(palette(ui).shade)
-        .inner_margin(Margin::symmetric(14, 26));
-    Panel::left("sidebar")
-        .exact_size(216.0)
-        .resizable(false)
-        .frame(frame)
-        .show(ui, |ui| {
-            let inset = Frame::new().inner_margin(Margin::symmetric(10, 0));
-            inset.show(ui, brand);
-            ui.add_space(12.0);
-            ui.scope(|ui| {
-                ui.spacing_mut().item_spacing.y = 2.0;
-                for (place, title, key, count) in tabs {
-                    let is_keyed = ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, key));
-                    if (tab(ui, ui.available_width(), title, count, place == current) || is_keyed)
-                        && !app.job.is_running()
-                    {
-                        app.open(place);
-                    }
-                }
-            });
-            ui.add_space((ui.available_height() - 104.0).max(0.0));
-            inset.show(ui, |ui| {
-                ui.add(
-                    Label::new(layout(&view.status.account, bold(TEXT), palette(ui).text))
-                        .truncate(),
-                );
-                ui.add_space(-8.0);
-                let (tone, words) = sync_state(vault);
-                ui.horizontal(|ui| {
-                    let (dot, _) = ui.allocate_exact_size(Vec2::splat(10.0), Sense::hover());
-                    ui.painter()
-                        .circle_filled(dot.center(), 5.0, tone.ink(ui).strong);
-                    ui.label(words);
-                });
-                if button(ui, "Lock") {
-                    app.lock();
-                }
-            });
-        });
+fn title(tab: Tab) -> String {
+    match tab {
+        Tab::Passkeys => text!("window-passkeys-title"),
+        Tab::Review => text!("window-review-title"),
+        Tab::Trash => text!("window-trash-title"),
+        Tab::Devices => text!("window-devices-title"),
+        Tab::Transfer => text!("window-transfer-title"),
+        Tab::History => text!("window-history-title"),
+        Tab::Settings => text!("window-settings-title"),
+    }
 }
 
-fn sync_state(vault: &Vault) -> (Tone, String) {
-    let status = &vault.view().status;
-    match vault.trouble() {
-        _ if status.standing != Standing::Member => (Tone::Danger, "Not syncing".into()),
-        Some(error) if error.kind() == ErrorKind::Unreachable => (Tone::Warning, "Offline".into()),
-        Some(_) => (Tone::Danger, "Not syncing".into()),
+fn note(tab: Tab, snapshot: &Snapshot) -> Option<TabNote> {
+    match tab {
+        Tab::Passkeys => count_note(snapshot.live.len(), None),
+        Tab::Review if snapshot.exposed > 0 => count_note(snapshot.exposed, Some(Tone::Danger)),
+        Tab::Review if snapshot.status.review_due => Some(TabNote {
+            text: text!("window-review-due"),
+            tone: Some(Tone::Accent),
+        }),
+        Tab::Trash => count_note(snapshot.trash.len(), None),
+        Tab::Devices => count_note(snapshot.devices.len(), None),
+        Tab::Review | Tab::Transfer | Tab::History | Tab::Settings => None,
+    }
+}
+
+fn count_note(count: usize, tone: Option<Tone>) -> Option<TabNote> {
+    if count == 0 {
+        return None;
+    }
+    let text = count.to_string();
+    Some(TabNote { text, tone })
+}
+
+fn show_account(ui: &mut Ui, state: &mut State, vault: &Vault) {
+    let name = layout(
+        &vault.snapshot().status.account,
+        bold(TEXT),
+        palette(ui).text,
+    );
+    ui.add(Label::new(name).truncate());
+    ui.add_space(-8.0);
+
+    let (tone, status) = sync_status(vault);
+    ui.horizontal(|ui| {
+        let (dot, _) = ui.allocate_exact_size(Vec2::splat(10.0), Sense::hover());
+        ui.painter()
+            .circle_filled(dot.center(), 5.0, tone.colors(ui).strong);
+        ui.label(status);
+    });
+
+    if button(ui, &text!("window-lock")) {
+        state.lock();
+    }
+}
+
+fn sync_status(vault: &Vault) -> (Tone, String) {
+    let status = &vault.snapshot().status;
+    if status.standing != Standing::Member {
+        return (Tone::Danger, text!("window-sync-stopped"));
+    }
+
+    match vault.sync_error() {
+        Some(error) if error.kind() == ErrorKind::Unreachable => {
+            (Tone::Warning, text!("window-sync-offline"))
+        }
+        Some(_) => (Tone::Danger, text!("window-sync-stopped")),
         None if status.pending > 0 => (
             Tone::Warning,
-            format!("{} to send", count(status.pending, "change")),
+            text!("window-sync-pending", count = status.pending),
         ),
-        None if vault.has_synced() => (Tone::Good, "In sync".into()),
-        None => (Tone::Accent, "Syncing…".into()),
+        None if vault.has_synced() => (Tone::Good, text!("window-sync-done")),
+        None => (Tone::Accent, text!("window-sync-running")),
     }
 }

@@ -1,44 +1,43 @@
 //! The ways in which passkeys come and go.
 
-use super::app::App;
-use super::form::Opener;
-use super::vault::Vault;
-use super::{Page, export, import, share};
-use crate::window::widgets::{column, option, quiet};
+use crate::text::text;
+use crate::window::shell::navigation::Action;
+use crate::window::shell::state::{Page, State};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::containers::column;
+use crate::window::widgets::controls::option;
+use crate::window::widgets::labels::quiet;
 use eframe::egui::Ui;
 
-pub(super) struct Transfer;
+pub(crate) struct TransferPage;
 
-impl Page for Transfer {
-    fn show(&mut self, ui: &mut Ui, app: &mut App, vault: &Vault) {
-        let ways: [(&str, &str, Opener); 3] = [
-            (import::TITLE, import::SOURCES, |vault| {
-                import::screen(vault, None)
-            }),
-            (
-                export::TITLE,
-                "Save them in a locked file, to keep or to take to another app.",
-                export::screen,
-            ),
-            (
-                "Receive a passkey",
-                "Someone is sharing one with you, and gave you a link or a code.",
-                share::receive,
-            ),
-        ];
+impl Page for TransferPage {
+    fn show(&mut self, ui: &mut Ui, state: &mut State, _: &Vault) {
         column(ui, f32::INFINITY, |ui| {
-            ui.heading("Transfer");
-            quiet(
-                ui,
-                "To give someone a copy of one passkey, pick it under “Passkeys” and press \
-                 “Share…”.",
-            );
+            ui.heading(text!("window-transfer-title"));
+            quiet(ui, &text!("window-transfer-advice"));
             ui.add_space(4.0);
-            for (title, detail, form) in ways {
-                if option(ui, title, detail) && !app.job.is_running() {
-                    app.go(form(vault));
+
+            let mut offer = |title: String, detail: String, action: Action| {
+                if option(ui, &title, &detail) {
+                    state.request(action);
                 }
-            }
+            };
+            offer(
+                text!("window-import-title"),
+                text!("window-import-sources"),
+                Action::Import(None),
+            );
+            offer(
+                text!("window-export-title"),
+                text!("window-transfer-export-detail"),
+                Action::Export,
+            );
+            offer(
+                text!("window-receive-title"),
+                text!("window-transfer-receive-detail"),
+                Action::ReceivePasskey,
+            );
         });
     }
 }

@@ -1,113 +1,84 @@
-//! The consent prompt: which site asks, for which account, and the PIN or the password.
+//! Shows one question at a time, and sends the user's answer.
 
-use super::field::{Field, focus_next_field};
-use super::theme::{TEXT, bold, palette};
-use super::widgets::{
-    Row, Tone, arrow_steps, brand, button, callout, card, entered, link, primary,
+use super::site::{self, Caller};
+use crate::dialogue::{Answer, Choice, Factor, Question, Task};
+use crate::text::text;
+use crate::window::native::Content;
+use crate::window::widgets::controls::{button, link, primary};
+use crate::window::widgets::field::{Field, focus_next_field};
+use crate::window::widgets::keyboard::{
+    is_escape_pressed, take_arrow_steps, take_enter, take_shortcut,
 };
-use super::widgets::{fact, quiet, whole, working};
-use super::{Caller, Content};
-use crate::dialogue::{Answer, Choice, Factor, Prompter, Question, Task};
-use crate::error::Result;
+use crate::window::widgets::labels::{callout, fact, quiet, working};
+use crate::window::widgets::logo::brand;
+use crate::window::widgets::row::Row;
+use crate::window::widgets::theme::{TEXT, Tone, bold, palette};
 use eframe::egui::{
     Align, CentralPanel, Context, Frame, Key, Layout, Modifiers, ScrollArea, Ui, Vec2,
     ViewportCommand, vec2,
 };
-use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
+use std::sync::mpsc::{Receiver, Sender, TryRecvError};
 use std::time::{Duration, SystemTime};
 
-/// The height then follows what is shown.
-pub(super) const SIZE: Vec2 = vec2(480.0, 520.0);
-const TALLEST: f32 = 720.0;
+/// The size at which the prompt opens. Its height then follows its contents.
+pub(crate) const SIZE: Vec2 = vec2(480.0, 520.0);
+const MAX_HEIGHT: f32 = 720.0;
 
-type Asked = (Question, Sender<Answer>);
+/// A question, and where its answer goes.
+pub(super) struct PendingQuestion {
+    pub(super) question: Question,
+    pub(super) reply: Sender<Answer>,
+}
 
-pub(super) struct Prompt {
+pub(crate) struct Prompt {
     caller: Caller,
-    questions: Receiver<Asked>,
+    questions: Receiver<PendingQuestion>,
     question: Question,
-    /// Nothing once the question is answered, while the work goes on.
+    /// This is `None` once the question is answered, while the work goes on.
     reply: Option<Sender<Answer>>,
-    /// A way out that was chosen meanwhile, which answers the next question.
-    way_out: Option<Answer>,
-    chosen: usize,
-    /// What the field is for. The user may prefer the password to the PIN.
+    /// A refusal that the user gave while the work went on. It answers the next question.
+    early_refusal: Option<Answer>,
+    /// The index of the selected account.
+    selected: usize,
+    /// What the field asks for. The user may prefer the password to the PIN.
     factor: Option<Factor>,
     secret: Field,
+    /// The question has not been drawn yet.
     is_new: bool,
     height: f32,
-}
-
-/// Runs `work`, and hands `show` a prompt at its first question. A question is declined at its
-/// deadline, and once the prompt is dropped.
-pub(super) fn converse<T: Send>(
-    caller: Caller,
-    work: impl FnOnce(Prompter) -> T + Send,
-    show: impl FnOnce(Prompt) -> Result,
-) -> Result<T> {
-    let (ask, questions) = channel();
-    let mut prompter = move |question: &Question| {
-        let (reply, answer) = channel();
-        drop(ask.send((question.clone(), reply)));
-        answer
-            .recv_timeout(time_left(question))
-            .unwrap_or(Answer::Decline)
-    };
-    std::thread::scope(|scope| {
-        let worker = scope.spawn(move || work(&mut prompter));
-        let shown = questions
-            .recv()
-            .map_or(Ok(()), |first| show(Prompt::new(caller, first, questions)));
-        let outcome = worker
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        shown.map(|()| outcome)
-    })
-}
-
-fn time_left(question: &Question) -> Duration {
-    question
-        .deadline
-        .duration_since(SystemTime::now())
-        .unwrap_or_default()
 }
 
 impl Content for Prompt {
     fn tick(&mut self, context: &Context) {
         match self.questions.try_recv() {
-            Ok(asked) => self.take_up(asked),
+            Ok(pending) => self.replace_question(pending),
             Err(TryRecvError::Disconnected) => context.send_viewport_cmd(ViewportCommand::Close),
             Err(TryRecvError::Empty) => {}
         }
-        context.request_repaint_after(Duration::from_millis(if self.reply.is_some() {
-            500
-        } else {
-            30
-        }));
+
+        // While the user decides, only the countdown changes. Afterwards the work may end at once.
+        let milliseconds = if self.is_unanswered() { 500 } else { 30 };
+        context.request_repaint_after(Duration::from_millis(milliseconds));
     }
 
     fn show(&mut self, ui: &mut Ui) {
-        if std::mem::take(&mut self.is_new) {
-            // These keys were pressed before the question could be seen.
+        if self.is_new {
+            self.is_new = false;
+            // Keys that were pressed before the question could be seen must not answer it.
             ui.input_mut(|input| input.events.clear());
             ui.memory_mut(|memory| memory.stop_text_input());
             focus_next_field(ui.ctx(), self.factor.is_some());
         }
+
         CentralPanel::no_frame().show(ui, |ui| {
-            let contents = |ui: &mut Ui| {
-                Frame::new()
-                    .inner_margin(28)
-                    .show(ui, |ui| self.contents(ui))
-            };
-            let height = ScrollArea::vertical()
-                .auto_shrink(false)
-                .show(ui, contents)
-                .inner
-                .response
-                .rect
-                .height();
-            let height = height.ceil().min(TALLEST);
-            if std::mem::replace(&mut self.height, height) != height {
+            let scrolled = ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                let frame = Frame::new().inner_margin(28);
+                frame.show(ui, |ui| self.show_contents(ui)).response
+            });
+
+            let height = scrolled.inner.rect.height().ceil().min(MAX_HEIGHT);
+            if height != self.height {
+                self.height = height;
                 ui.ctx()
                     .send_viewport_cmd(ViewportCommand::InnerSize(vec2(SIZE.x, height)));
             }
@@ -116,274 +87,289 @@ impl Content for Prompt {
 }
 
 impl Prompt {
-    fn new(caller: Caller, (question, reply): Asked, questions: Receiver<Asked>) -> Self {
-        let (factor, reply) = (question.needs, Some(reply));
-        let secret = field_for(factor);
+    pub(super) fn new(
+        caller: Caller,
+        first: PendingQuestion,
+        questions: Receiver<PendingQuestion>,
+    ) -> Self {
+        let factor = first.question.needs;
         Self {
             caller,
             questions,
-            question,
-            reply,
-            way_out: None,
-            chosen: 0,
+            question: first.question,
+            reply: Some(first.reply),
+            early_refusal: None,
+            selected: 0,
             factor,
-            secret,
+            secret: field_for(factor),
             is_new: true,
             height: 0.0,
         }
     }
 
-    fn take_up(&mut self, (question, reply): Asked) {
-        if let Some(answer) = self.way_out.take() {
-            return drop(reply.send(answer));
+    /// Moves on to the next question. It keeps the user's choice of account and factor, since it is
+    /// usually the same question after a wrong PIN or password.
+    fn replace_question(&mut self, PendingQuestion { question, reply }: PendingQuestion) {
+        if let Some(refusal) = self.early_refusal.take() {
+            send(&reply, refusal);
+            return;
         }
-        let chosen = self.credential_id();
+
+        let selected_id = self.selected_credential_id();
         if question.needs != self.question.needs {
             self.factor = question.needs;
         }
-        (self.question, self.reply, self.secret, self.is_new) =
-            (question, Some(reply), field_for(self.factor), true);
-        let same = |choice: &Choice| Some(&choice.credential_id) == chosen.as_ref();
-        self.chosen = self.choices().iter().position(same).unwrap_or(0);
+        self.question = question;
+        self.reply = Some(reply);
+        self.secret = field_for(self.factor);
+        self.is_new = true;
+
+        let was_selected = |choice: &Choice| Some(&choice.credential_id) == selected_id.as_ref();
+        self.selected = self.choices().iter().position(was_selected).unwrap_or(0);
+    }
+
+    fn is_unanswered(&self) -> bool {
+        self.reply.is_some()
     }
 
     fn choices(&self) -> &[Choice] {
-        if let Task::SignIn { choices } = &self.question.task {
-            choices
-        } else {
-            &[]
+        match &self.question.task {
+            Task::SignIn { choices } => choices,
+            _ => &[],
         }
     }
 
-    fn credential_id(&self) -> Option<Vec<u8>> {
-        self.choices()
-            .get(self.chosen)
-            .map(|choice| choice.credential_id.clone())
+    fn selected_credential_id(&self) -> Option<Vec<u8>> {
+        let choice = self.choices().get(self.selected)?;
+        Some(choice.credential_id.clone())
     }
 
-    fn contents(&mut self, ui: &mut Ui) {
-        let mut approved = entered(ui);
-        let action = match &self.question.task {
-            Task::Create { .. } => Some("Save passkey"),
-            Task::UnlockToSignIn => Some("Unlock and sign in"),
-            Task::SignIn { choices } => (!choices.is_empty()).then_some("Sign in"),
-        };
-        self.header(ui);
-        self.site(ui);
-        ui.add_enabled_ui(self.reply.is_some(), |ui| {
-            self.account(ui);
+    /// Returns the label of the button that approves, or `None` if there is nothing to approve.
+    fn approval_label(&self) -> Option<String> {
+        match &self.question.task {
+            Task::Create { .. } => Some(text!("window-prompt-save")),
+            Task::UnlockToSignIn => Some(text!("window-prompt-unlock")),
+            Task::SignIn { choices } if choices.is_empty() => None,
+            Task::SignIn { .. } => Some(text!("window-prompt-sign-in")),
+        }
+    }
+
+    fn show_contents(&mut self, ui: &mut Ui) {
+        let mut is_approved = take_enter(ui);
+        let approval_label = self.approval_label();
+
+        self.show_header(ui);
+        site::show(ui, &self.question, self.caller);
+        ui.add_enabled_ui(self.is_unanswered(), |ui| {
+            self.show_account(ui);
             if let Some(problem) = &self.question.problem {
                 callout(ui, Tone::Danger, problem);
             }
-            if action.is_some() && self.factor.is_some() {
-                self.verification(ui);
+            if approval_label.is_some() && self.factor.is_some() {
+                self.show_secret_field(ui);
             }
         });
         ui.add_space(6.0);
-        let is_complete = self.factor.is_none() || !self.secret.text.is_empty();
-        let mut way_out = ui
-            .input(|input| input.key_pressed(Key::Escape))
-            .then_some(Answer::Decline);
+
+        let mut is_cancelled = is_escape_pressed(ui);
         ui.horizontal(|ui| {
-            if let Some(action) = action {
-                approved |= ui
-                    .add_enabled_ui(self.reply.is_some(), |ui| primary(ui, Tone::Accent, action))
-                    .inner;
+            if let Some(label) = &approval_label {
+                ui.add_enabled_ui(self.is_unanswered(), |ui| {
+                    is_approved |= primary(ui, Tone::Accent, label);
+                });
             }
-            if button(ui, "Cancel") {
-                way_out = Some(Answer::Decline);
-            }
-            if self.reply.is_none() {
-                working(ui, "Working…");
+            is_cancelled |= button(ui, &text!("window-cancel"));
+            if !self.is_unanswered() {
+                working(ui, &text!("window-working"));
             }
         });
-        if let Some(answer) = self.browser(ui).or(way_out) {
-            match self.reply.take() {
-                Some(reply) => drop(reply.send(answer)),
-                None => self.way_out = Some(answer),
-            }
-        } else if approved && !is_complete {
-            focus_next_field(ui.ctx(), self.reply.is_some());
-        } else if let Some(reply) = self.reply.take_if(|_| approved && action.is_some()) {
-            let typed = self.factor.map(|factor| (factor, self.secret.take()));
-            drop(reply.send(Answer::Approve {
-                credential_id: self.credential_id(),
-                typed,
-            }));
-            ui.ctx().request_repaint();
+        let use_browser = match self.caller {
+            Caller::Browser { .. } => show_browser_links(ui),
+            Caller::CommandLine => None,
+        };
+
+        // A refusal wins over an approval in the same frame.
+        let lacks_secret = self.factor.is_some() && self.secret.text.is_empty();
+        if let Some(answer) = use_browser {
+            self.refuse(answer);
+        } else if is_cancelled {
+            self.refuse(Answer::Decline);
+        } else if is_approved && lacks_secret {
+            focus_next_field(ui.ctx(), self.is_unanswered());
+        } else if is_approved && approval_label.is_some() {
+            self.approve(ui.ctx());
         }
     }
 
-    fn header(&self, ui: &mut Ui) {
+    fn refuse(&mut self, refusal: Answer) {
+        match self.reply.take() {
+            Some(reply) => send(&reply, refusal),
+            None => self.early_refusal = Some(refusal),
+        }
+    }
+
+    /// Unlike a refusal, an approval is never kept for a question that the user has not seen.
+    fn approve(&mut self, context: &Context) {
+        let Some(reply) = self.reply.take() else {
+            return;
+        };
+
+        let credential_id = self.selected_credential_id();
+        let typed = self.factor.map(|factor| (factor, self.secret.take()));
+        send(
+            &reply,
+            Answer::Approve {
+                credential_id,
+                typed,
+            },
+        );
+        context.request_repaint();
+    }
+
+    fn show_header(&self, ui: &mut Ui) {
         ui.horizontal(|ui| {
             brand(ui);
             let seconds = time_left(&self.question).as_secs();
             if seconds < 30 {
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                    quiet(ui, &format!("{seconds} s left"))
-                });
+                quiet_on_the_right(ui, &text!("window-prompt-seconds-left", seconds = seconds));
             }
         });
         if let Some(vault) = &self.question.vault {
-            fact(ui, "Vault", vault, bold(TEXT));
+            fact(ui, &text!("window-prompt-vault"), vault, bold(TEXT));
         }
         ui.add_space(8.0);
     }
 
-    fn site(&self, ui: &mut Ui) {
-        let Question {
-            task,
-            rp_id,
-            origin,
-            top_origin,
-            ..
-        } = &self.question;
-        let is_creation = matches!(task, Task::Create { .. });
-        quiet(
-            ui,
-            if is_creation {
-                "Save a passkey for"
-            } else {
-                "Sign in to"
-            },
-        );
-        ui.add_space(-10.0);
-        whole(ui, rp_id, bold(if rp_id.len() <= 50 { 28.0 } else { 19.0 }));
-        if is_creation && self.caller == (Caller::Browser { unasked: true }) {
-            callout(
-                ui,
-                Tone::Accent,
-                "This site is offering you a passkey, for a quicker sign-in. You can say no.",
-            );
-        }
-        let asker = Some(("Asked by the page at", origin))
-            .filter(|_| *origin != format!("https://{rp_id}"));
-        let around = top_origin
-            .as_ref()
-            .map(|top| ("Shown inside a page at", top));
-        if asker.is_some() || around.is_some() {
-            card(ui, |ui| {
-                for (role, origin) in asker.into_iter().chain(around) {
-                    fact(ui, role, origin, bold(TEXT));
-                }
-            });
-        }
-    }
-
-    fn account(&mut self, ui: &mut Ui) {
+    fn show_account(&mut self, ui: &mut Ui) {
         match &self.question.task {
             Task::Create { user_name } => {
-                Row {
-                    title: user_name,
-                    note: None,
-                    detail: "Your account at this site",
-                    flag: None,
-                    selected: true,
-                }
-                .show(ui);
+                account_row(user_name, &text!("window-prompt-new-account"), true).show(ui);
             }
             Task::UnlockToSignIn => {
-                drop(ui.label("Passloom is locked. Type your password to go on."))
+                ui.label(text!("window-prompt-locked"));
             }
             Task::SignIn { choices } if choices.is_empty() => {
-                callout(
-                    ui,
-                    Tone::Accent,
-                    "You have no passkey in Passloom that this site accepts.",
-                );
+                callout(ui, Tone::Accent, &text!("window-prompt-no-passkey"));
             }
             Task::SignIn { choices } => {
-                let steps = if ui.is_enabled() { arrow_steps(ui) } else { 0 };
-                self.chosen = self
-                    .chosen
-                    .saturating_add_signed(steps)
-                    .min(choices.len() - 1);
-                if choices.len() > 1 {
-                    quiet(ui, "Choose an account, with a click or the arrow keys.");
+                let was_clicked = show_choices(ui, choices, &mut self.selected);
+                if was_clicked {
+                    focus_next_field(ui.ctx(), self.factor.is_some());
                 }
-                let tallest = 3.5 * Row::HEIGHT;
-                ScrollArea::vertical()
-                    .max_height(tallest)
-                    .min_scrolled_height(tallest)
-                    .show(ui, |ui| {
-                        ui.spacing_mut().item_spacing.y = 2.0;
-                        for (
-                            at,
-                            Choice {
-                                user_name, detail, ..
-                            },
-                        ) in choices.iter().enumerate()
-                        {
-                            let row = Row {
-                                title: user_name,
-                                note: None,
-                                detail,
-                                flag: None,
-                                selected: at == self.chosen,
-                            }
-                            .show(ui);
-                            if row.clicked() {
-                                self.chosen = at;
-                                focus_next_field(ui.ctx(), self.factor.is_some());
-                            } else if steps != 0 && at == self.chosen {
-                                row.scroll_to_me(None);
-                            }
-                        }
-                    });
             }
         }
     }
 
-    fn verification(&mut self, ui: &mut Ui) {
-        let other = match (self.factor, self.question.needs) {
-            (Some(Factor::Pin), _) => Some((Factor::Password, "Use password")),
-            (_, Some(Factor::Pin)) => Some((Factor::Pin, "Use PIN")),
-            _ => None,
+    fn show_secret_field(&mut self, ui: &mut Ui) {
+        let (other_factor, label) = if self.factor == Some(Factor::Pin) {
+            (Factor::Password, text!("window-prompt-use-password"))
+        } else {
+            (Factor::Pin, text!("window-prompt-use-pin"))
         };
-        let mut switch = None;
+        let can_switch = self.question.needs == Some(Factor::Pin);
+
+        let mut must_switch = false;
         self.secret
-            .show_beside(ui, |ui| switch = other.filter(|(_, words)| link(ui, words)));
-        if let Some((factor, _)) = switch {
-            (self.factor, self.secret) = (Some(factor), field_for(Some(factor)));
+            .show_with_links(ui, |ui| must_switch = can_switch && link(ui, &label));
+        if must_switch {
+            self.factor = Some(other_factor);
+            self.secret = field_for(self.factor);
             focus_next_field(ui.ctx(), true);
         }
     }
+}
 
-    fn browser(&self, ui: &mut Ui) -> Option<Answer> {
-        let Caller::Browser { .. } = self.caller else {
-            return None;
-        };
-        ui.add_space(6.0);
-        ui.painter().hline(
-            ui.max_rect().x_range(),
-            ui.cursor().top(),
-            (1.0, palette(ui).line),
-        );
-        ui.add_space(14.0);
+/// Shows the accounts, of which there is at least one. Returns whether one was clicked.
+fn show_choices(ui: &mut Ui, choices: &[Choice], selected: &mut usize) -> bool {
+    let steps = if ui.is_enabled() {
+        take_arrow_steps(ui)
+    } else {
+        0
+    };
+    *selected = selected.saturating_add_signed(steps).min(choices.len() - 1);
+    if choices.len() > 1 {
+        quiet(ui, &text!("window-prompt-choose"));
+    }
+
+    let mut was_clicked = false;
+    let height = 3.5 * Row::HEIGHT;
+    let area = ScrollArea::vertical()
+        .max_height(height)
+        .min_scrolled_height(height);
+    area.show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
-        ui.label("Use the browser or a security key instead");
-        let mut answer = None;
-        for (always, words, key) in [
-            (false, "Just this once", Key::B),
-            (true, "Always for this site", Key::A),
-        ] {
-            ui.horizontal(|ui| {
-                if link(ui, words) | ui.input_mut(|input| input.consume_key(Modifiers::ALT, key)) {
-                    answer = Some(Answer::UseBrowser { always });
-                }
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                    quiet(ui, &format!("Alt+{}", key.name()))
-                });
-            });
+        for (index, choice) in choices.iter().enumerate() {
+            let is_selected = index == *selected;
+            let row = account_row(&choice.user_name, &choice.detail, is_selected).show(ui);
+            if row.clicked() {
+                *selected = index;
+                was_clicked = true;
+            } else if steps != 0 && is_selected {
+                row.scroll_to_me(None);
+            }
         }
-        answer
+    });
+    was_clicked
+}
+
+fn account_row<'a>(user_name: &'a str, detail: &'a str, is_selected: bool) -> Row<'a> {
+    Row {
+        title: user_name,
+        detail,
+        flag: None,
+        note: None,
+        is_selected,
     }
 }
 
-fn field_for(factor: Option<Factor>) -> Field {
-    Field::secret(if factor == Some(Factor::Pin) {
-        "PIN"
+/// Offers to leave the request to the browser, and returns that answer if the user chose it.
+fn show_browser_links(ui: &mut Ui) -> Option<Answer> {
+    ui.add_space(6.0);
+    let stroke = (1.0, palette(ui).line);
+    ui.painter()
+        .hline(ui.max_rect().x_range(), ui.cursor().top(), stroke);
+    ui.add_space(14.0);
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ui.label(text!("window-prompt-use-browser"));
+
+    let once = link_with_shortcut(ui, &text!("window-prompt-browser-once"), Key::B);
+    let always = link_with_shortcut(ui, &text!("window-prompt-browser-always"), Key::A);
+    if once || always {
+        Some(Answer::UseBrowser { always })
     } else {
-        "Password"
-    })
+        None
+    }
+}
+
+fn link_with_shortcut(ui: &mut Ui, label: &str, key: Key) -> bool {
+    let shown = ui.horizontal(|ui| {
+        let is_clicked = link(ui, label);
+        let is_typed = take_shortcut(ui, Modifiers::ALT, key);
+        quiet_on_the_right(ui, &text!("window-prompt-shortcut", key = key.name()));
+        is_clicked || is_typed
+    });
+    shown.inner
+}
+
+fn quiet_on_the_right(ui: &mut Ui, text: &str) {
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| quiet(ui, text));
+}
+
+fn field_for(factor: Option<Factor>) -> Field {
+    match factor {
+        Some(Factor::Pin) => Field::secret(text!("window-pin")),
+        _ => Field::secret(text!("window-password")),
+    }
+}
+
+fn send(reply: &Sender<Answer>, answer: Answer) {
+    if reply.send(answer).is_err() {
+        tracing::debug!("the prompt was answered after its deadline");
+    }
+}
+
+/// Returns zero once the deadline has passed.
+pub(super) fn time_left(question: &Question) -> Duration {
+    let left = question.deadline.duration_since(SystemTime::now());
+    left.unwrap_or(Duration::ZERO)
 }

@@ -1,211 +1,212 @@
-//! What every screen works with: the vault if it is open, the job in hand, and where to go next.
+//! What every page and screen works with: the vault if it is open, the running job, and where to
+//! go next.
 
-use super::device::{Device, News};
+use super::agent::AgentMessage;
+use super::device::Device;
 use super::job::Job;
-use super::meter::Meter;
-use super::sidebar::Tab;
+use super::navigation::{Action, Tab};
+use super::progress::ProgressBar;
 use super::vault::Vault;
-use super::{Screen, alerts};
-use crate::error::{AppError, Result};
-use crate::window::widgets::{Tone, button, callout, quiet, working};
-use eframe::egui::{Key, Ui};
-use passloom_core::{Error, ErrorKind, Notice, printable};
+use crate::error::Result;
+use crate::text::text;
+use crate::window::widgets::theme::Tone;
+use eframe::egui::Ui;
+use passloom_core::{Notice, User, printable};
 use std::sync::Arc;
 
-/// What a job leaves to be done in the window.
-pub(super) type Then = Box<dyn FnOnce(&mut App) + Send>;
+/// One step of a flow. It takes the whole window.
+pub(crate) trait Screen {
+    fn show(&mut self, ui: &mut Ui, state: &mut State);
 
-pub(super) fn then(step: impl FnOnce(&mut App) + Send + 'static) -> Result<Then> {
-    Ok(Box::new(step))
+    fn width(&self) -> f32;
 }
 
-/// Goes back, and says what was done.
-pub(super) fn done(words: impl Into<String>) -> Result<Then> {
-    let words = words.into();
-    then(move |app| {
-        app.back();
-        app.tell(Tone::Good, words);
-    })
+/// What is shown beside the sidebar while the vault is open.
+pub(crate) trait Page {
+    fn show(&mut self, ui: &mut Ui, state: &mut State, vault: &Vault);
 }
 
-pub(super) enum Destination {
+/// What the window shows next.
+pub(crate) enum Destination {
     Screen(Box<dyn Screen>),
     Tab(Tab),
     /// The page that was shown last or, while the vault is locked, the first screen.
     Back,
 }
 
-pub(super) struct App {
-    pub(super) device: Device,
-    pub(super) is_set_up: bool,
-    pub(super) vault: Option<Vault>,
-    pub(super) job: Job<Then>,
-    /// Of the job that was started last, if that is a lengthy one.
-    meter: Option<Arc<Meter>>,
-    pub(super) destination: Option<Destination>,
-    pub(super) message: Option<(Tone, String)>,
-    /// The core gives each once, so they outlast a lock and stay until the user dismisses them.
-    pub(super) notices: Vec<Notice>,
-    /// The operator's, which is also of use after a lock.
-    contact: Option<String>,
+/// A job runs on another thread and cannot touch the [`State`]. It returns one of these, which the
+/// window then calls on its own thread.
+pub(crate) type FollowUp = Box<dyn FnOnce(&mut State) + Send>;
+
+/// Ends a job with this follow-up.
+pub(crate) fn then(follow_up: impl FnOnce(&mut State) + Send + 'static) -> Result<FollowUp> {
+    Ok(Box::new(follow_up))
 }
 
-impl App {
-    pub(super) fn new(device: Device, is_set_up: bool) -> Self {
-        let (job, notices) = (Job::default(), Vec::new());
+/// Ends a job by going back, with a message that says what was done.
+pub(crate) fn done(message: String) -> Result<FollowUp> {
+    then(move |state| {
+        state.go_back();
+        state.tell(Tone::Good, message);
+    })
+}
+
+/// A sentence about what has just happened.
+#[derive(Clone)]
+pub(crate) struct Message {
+    pub(crate) tone: Tone,
+    pub(crate) text: String,
+}
+
+pub(crate) struct State {
+    pub(crate) device: Device,
+    /// This device has an account, whether or not its vault is open.
+    pub(crate) is_set_up: bool,
+    pub(crate) vault: Option<Vault>,
+    pub(crate) job: Job<FollowUp>,
+    pub(crate) message: Option<Message>,
+    /// The core gives each notice once, so they are kept through a lock until they are dismissed.
+    pub(crate) notices: Vec<Notice>,
+    /// This belongs to the job that was started last, if that was a long one.
+    progress_bar: Option<Arc<ProgressBar>>,
+    destination: Option<Destination>,
+    requested_action: Option<Action>,
+    /// How to reach the server's operator. It is remembered, to be shown after a lock too.
+    last_contact: Option<String>,
+}
+
+impl State {
+    /// Makes the state of a window that is about to show its first screen.
+    pub(crate) fn new(device: Device, is_set_up: bool) -> Self {
         Self {
             device,
             is_set_up,
             vault: None,
-            job,
-            meter: None,
-            destination: None,
+            job: Job::default(),
             message: None,
-            notices,
-            contact: None,
+            notices: Vec::new(),
+            progress_bar: None,
+            destination: Some(Destination::Back),
+            requested_action: None,
+            last_contact: None,
         }
     }
 
-    pub(super) fn go(&mut self, screen: impl Screen + 'static) {
+    pub(crate) fn open_screen(&mut self, screen: impl Screen + 'static) {
         self.leave_for(Destination::Screen(Box::new(screen)));
     }
 
-    pub(super) fn open(&mut self, tab: Tab) {
+    pub(crate) fn open_tab(&mut self, tab: Tab) {
         self.leave_for(Destination::Tab(tab));
     }
 
-    pub(super) fn back(&mut self) {
+    pub(crate) fn go_back(&mut self) {
         self.leave_for(Destination::Back);
     }
 
     fn leave_for(&mut self, destination: Destination) {
-        (self.destination, self.job, self.message) = (Some(destination), Job::default(), None);
+        self.destination = Some(destination);
+        self.job = Job::default();
+        self.message = None;
     }
 
-    /// Shown until the user moves on.
-    pub(super) fn tell(&mut self, tone: Tone, words: impl Into<String>) {
-        self.message = Some((tone, words.into()));
+    pub(crate) fn take_destination(&mut self) -> Option<Destination> {
+        self.destination.take()
     }
 
-    /// Does nothing while another job runs. The window then shows the vault as `work` left it, even
-    /// if it failed.
-    pub(super) fn run(&mut self, work: impl FnOnce() -> Result<Then> + Send + 'static) {
+    /// Asks the app to start an action at the end of this frame. While a job runs this does
+    /// nothing, because leaving would discard the job's outcome.
+    pub(crate) fn request(&mut self, action: Action) {
+        if !self.job.is_running() {
+            self.requested_action = Some(action);
+        }
+    }
+
+    pub(crate) fn take_requested_action(&mut self) -> Option<Action> {
+        self.requested_action.take()
+    }
+
+    /// Shows a message until the user moves on. Call it after navigating, which clears messages.
+    pub(crate) fn tell(&mut self, tone: Tone, text: String) {
+        self.message = Some(Message { tone, text });
+    }
+
+    /// Starts a job, unless one is running. Afterwards the window shows the vault as `work` left
+    /// it, even if `work` failed.
+    pub(crate) fn run(&mut self, work: impl FnOnce() -> Result<FollowUp> + Send + 'static) {
         if self.job.is_running() {
             return;
         }
+        self.message = None;
+        self.progress_bar = None;
+
         let vault = self.vault.clone();
-        (self.message, self.meter) = (None, None);
         self.job.start(&self.device.context, move || {
             let outcome = work();
-            vault.inspect(|vault| vault.after_work(outcome.is_ok()));
+            if let Some(vault) = vault {
+                vault.after_job(outcome.is_ok());
+            }
             outcome
         });
     }
 
-    /// Like [`Self::run`], for work that shows its progress and can be cancelled.
-    pub(super) fn run_lengthy(&mut self, work: impl FnOnce() -> Result<Then> + Send + 'static) {
-        if !self.job.is_running() {
-            let meter = Arc::<Meter>::default();
-            let watched = meter.clone();
-            self.run(|| watched.during(work));
-            self.meter = Some(meter);
+    /// Like [`Self::run`], for work that shows its progress and can be cancelled. For that, `work`
+    /// must hand its argument to [`passloom_core::Client::with_user`].
+    pub(crate) fn run_long(
+        &mut self,
+        work: impl FnOnce(Arc<dyn User>) -> Result<FollowUp> + Send + 'static,
+    ) {
+        if self.job.is_running() {
+            return;
+        }
+
+        let progress_bar = Arc::new(ProgressBar::new(self.device.progress_hook.clone()));
+        let user = progress_bar.clone();
+        self.run(move || work(user));
+        self.progress_bar = Some(progress_bar);
+    }
+
+    /// Returns the progress bar while a long job runs.
+    pub(crate) fn progress_bar(&self) -> Option<Arc<ProgressBar>> {
+        if self.job.is_running() {
+            self.progress_bar.clone()
+        } else {
+            None
         }
     }
 
-    pub(super) fn enter(&mut self, vault: Vault) {
-        (self.contact, self.is_set_up) = (vault.view().status.contact.clone(), true);
+    /// Makes this the open vault, and shows its passkeys.
+    pub(crate) fn enter_vault(&mut self, vault: Vault) {
+        self.last_contact = vault.snapshot().status.contact.clone();
+        self.is_set_up = true;
         self.close_vault();
         self.vault = Some(vault);
-        self.open(Tab::Passkeys);
+        self.open_tab(Tab::Passkeys);
     }
 
-    /// At the user's wish, so the browser is locked too.
-    pub(super) fn lock(&mut self) {
-        self.device.tell_agent(News::Lock);
+    /// Locks at the user's wish, which locks the browser's agent too.
+    pub(crate) fn lock(&mut self) {
+        self.device.tell_agent(AgentMessage::Lock);
         self.close_vault();
     }
 
-    pub(super) fn close_vault(&mut self) {
-        self.notices
-            .extend(self.vault.take().iter().flat_map(Vault::take_notices));
-        self.back();
+    /// Locks the window alone.
+    pub(crate) fn close_vault(&mut self) {
+        if let Some(vault) = self.vault.take() {
+            self.notices.extend(vault.take_notices());
+        }
+        self.go_back();
     }
 
-    pub(super) fn contact(&self) -> String {
-        let known = self
-            .vault
-            .as_ref()
-            .and_then(|vault| vault.view().status.contact.clone());
-        known
-            .as_ref()
-            .or(self.contact.as_ref())
-            .map_or("whoever runs your server".into(), |text| printable(text))
-    }
-
-    /// Why the last job failed, and what helps.
-    pub(super) fn show_problem(&mut self, ui: &mut Ui) {
-        let Some(problem) = self.job.problem.clone() else {
-            return;
+    /// Names whom to ask for help, in a form that is safe to show.
+    pub(crate) fn contact(&self) -> String {
+        let present = match &self.vault {
+            Some(vault) => vault.snapshot().status.contact.clone(),
+            None => None,
         };
-        if matches!(*problem, AppError::Core(Error::Cancelled)) {
-            return callout(ui, Tone::Accent, &problem.to_string());
+        match present.as_ref().or(self.last_contact.as_ref()) {
+            Some(contact) => printable(contact),
+            None => text!("window-unknown-contact"),
         }
-        callout(ui, Tone::Danger, &problem.to_string());
-        if let AppError::Core(error) = &*problem {
-            if [
-                ErrorKind::Unreachable,
-                ErrorKind::Verification,
-                ErrorKind::Policy,
-                ErrorKind::Refused,
-            ]
-            .contains(&error.kind())
-                && !matches!(error, Error::BadImport(_))
-            {
-                quiet(ui, &format!("If you are stuck, ask {}.", self.contact()));
-            }
-            if let Some(vault) = self.vault.clone() {
-                ui.horizontal_wrapped(|ui| alerts::remedies(ui, self, &vault, error));
-            }
-        }
-    }
-
-    /// The foot of a screen: its own buttons, and the way back if `back` names one.
-    pub(super) fn footer(
-        &mut self,
-        ui: &mut Ui,
-        back: Option<&str>,
-        buttons: impl FnOnce(&mut Ui) -> bool,
-    ) -> bool {
-        ui.add_space(4.0);
-        self.show_problem(ui);
-        let is_idle = !self.job.is_running();
-        let meter = self.meter.clone().filter(|_| !is_idle);
-        let leaves = |ui: &mut Ui, name| {
-            button(ui, name) || ui.input(|input| input.key_pressed(Key::Escape))
-        };
-        let row = ui.horizontal(|ui| {
-            let pressed = buttons(ui);
-            if let Some(meter) = &meter {
-                if leaves(ui, "Cancel") {
-                    meter.cancel();
-                }
-                return false;
-            }
-            if let Some(back) = back
-                && leaves(ui, back)
-                && is_idle
-            {
-                self.back();
-            }
-            if !is_idle {
-                working(ui, "Working…");
-            }
-            pressed && is_idle
-        });
-        meter.inspect(|meter| meter.show(ui));
-        if !is_idle {
-            ui.scroll_to_rect(row.response.rect.expand(80.0), None);
-        }
-        row.inner
     }
 }

@@ -1,208 +1,246 @@
-//! The unlocked vault: what the pages show of it, and the thread that keeps that current.
+//! The unlocked vault: a snapshot of it for the pages, and the thread that keeps that current.
 
 use crate::error::Result;
 use eframe::egui::Context;
 use passloom_core::{
-    Client, DeviceInfo, Error, ErrorKind, LoginWarning, Notice, PasskeyInfo, Status,
+    Client, DeviceInfo, Error, LoginWarning, Notice, PasskeyInfo, Status, SyncControl, SyncEvent,
+    SyncOptions,
 };
-use std::ops::Deref;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 
-/// Short, because the keys are wiped only when the wait that a lock interrupts has ended.
-const WATCH: Duration = Duration::from_secs(5);
+/// The poll is short, because after a lock the keys stay in memory until the present poll ends.
+const POLL: Duration = Duration::from_secs(5);
+/// A new login takes the user's password, and the job that gives it asks for a sync itself.
+const PAUSE_WITHOUT_LOGIN: Duration = Duration::from_secs(30);
 
-pub(super) type Passkeys = Vec<Arc<PasskeyInfo>>;
+pub(crate) type Passkeys = Vec<Arc<PasskeyInfo>>;
 
-pub(super) fn shared(passkeys: Vec<PasskeyInfo>) -> Passkeys {
+/// Makes a list that is cheap to filter and to copy.
+pub(crate) fn shared_list(passkeys: Vec<PasskeyInfo>) -> Passkeys {
     passkeys.into_iter().map(Arc::new).collect()
 }
 
-/// The store at one moment.
-pub(super) struct View {
-    /// Differs from that of each earlier view.
-    pub(super) number: u64,
-    pub(super) status: Status,
-    pub(super) live: Passkeys,
-    pub(super) trash: Passkeys,
-    pub(super) exposed: usize,
-    pub(super) damaged: usize,
-    pub(super) devices: Vec<DeviceInfo>,
-    pub(super) history: Vec<Notice>,
-    pub(super) has_pin: bool,
+/// What the store held at one moment. Pages draw from this, so that no frame reads the store.
+pub(crate) struct Snapshot {
+    /// Each snapshot has a higher number than the one before it.
+    pub(crate) number: u64,
+    pub(crate) status: Status,
+    pub(crate) live: Passkeys,
+    pub(crate) trash: Passkeys,
+    /// How many passkeys a removed device could have read.
+    pub(crate) exposed: usize,
+    /// How many passkeys cannot be read.
+    pub(crate) damaged: usize,
+    pub(crate) devices: Vec<DeviceInfo>,
+    pub(crate) history: Vec<Notice>,
+    pub(crate) has_pin: bool,
 }
 
-/// Dropping the last clone locks it.
+/// A handle to the unlocked vault. Dropping the last clone stops the sync, and so locks the vault.
 #[derive(Clone)]
-pub(super) struct Vault(Arc<Open>);
-
-pub(super) struct Open {
-    pub(super) client: Client,
-    context: Context,
-    view: Mutex<Arc<View>>,
-    /// Held while a view is read, so that an older one never replaces a newer.
-    reading: Mutex<()>,
-    notices: Mutex<Vec<Notice>>,
-    trouble: Mutex<Option<Arc<Error>>>,
-    has_synced: AtomicBool,
-    wake: SyncSender<()>,
+pub(crate) struct Vault {
+    pub(crate) client: Client,
+    shared: Arc<Shared>,
 }
 
-impl Deref for Vault {
-    type Target = Open;
+struct Shared {
+    context: Context,
+    sync_control: SyncControl,
+    snapshot: Mutex<Arc<Snapshot>>,
+    /// This is held while a snapshot is read, so that an older one never replaces a newer one.
+    refresh_lock: Mutex<()>,
+    notices: Mutex<Vec<Notice>>,
+    sync_error: Mutex<Option<Arc<Error>>>,
+    has_synced: AtomicBool,
+    /// The window has asked for a sync, and none has succeeded since.
+    is_sync_requested: AtomicBool,
+}
 
-    fn deref(&self) -> &Open {
-        &self.0
+impl Drop for Shared {
+    fn drop(&mut self) {
+        self.sync_control.stop();
     }
 }
 
 impl Vault {
-    pub(super) fn open(client: Client, context: &Context) -> Result<Self> {
-        let (view, (wake, woken)) = (Arc::new(View::read(&client, 0)?).into(), sync_channel(1));
-        let (context, (reading, notices, trouble, has_synced)) =
-            (context.clone(), Default::default());
-        let vault = Self(Arc::new(Open {
-            client,
-            context,
-            view,
-            reading,
-            notices,
-            trouble,
-            has_synced,
-            wake,
-        }));
+    /// Reads the first snapshot, and starts syncing in the background.
+    pub(crate) fn open(client: Client, context: &Context) -> Result<Self> {
+        let snapshot = Snapshot::read(&client, 0)?;
+        let shared = Arc::new(Shared {
+            context: context.clone(),
+            sync_control: SyncControl::default(),
+            snapshot: Mutex::new(Arc::new(snapshot)),
+            refresh_lock: Mutex::new(()),
+            notices: Mutex::new(Vec::new()),
+            sync_error: Mutex::new(None),
+            has_synced: AtomicBool::new(false),
+            is_sync_requested: AtomicBool::new(false),
+        });
+
+        let vault = Self { client, shared };
         vault.sync_soon();
-        let watched = Arc::downgrade(&vault.0);
-        std::thread::spawn(move || keep_current(&watched, &woken));
+        vault.start_syncing();
         Ok(vault)
     }
 
-    pub(super) fn view(&self) -> Arc<View> {
-        held(&self.view).clone()
+    pub(crate) fn snapshot(&self) -> Arc<Snapshot> {
+        lock(&self.shared.snapshot).clone()
     }
 
-    /// Why it is not syncing just now.
-    pub(super) fn trouble(&self) -> Option<Arc<Error>> {
-        held(&self.trouble).clone()
+    /// Returns why the vault is not syncing just now.
+    pub(crate) fn sync_error(&self) -> Option<Arc<Error>> {
+        lock(&self.shared.sync_error).clone()
     }
 
-    /// Whether the last try since it was unlocked reached the server.
-    pub(super) fn has_synced(&self) -> bool {
-        self.has_synced.load(Ordering::Relaxed)
+    /// Returns whether there has been a try to sync since the unlock, and the last one succeeded.
+    pub(crate) fn has_synced(&self) -> bool {
+        self.shared.has_synced.load(Ordering::Relaxed)
     }
 
-    pub(super) fn warning(&self) -> Option<LoginWarning> {
+    pub(crate) fn lock_warning(&self) -> Option<LoginWarning> {
         self.client.unlock_status()?.warning
     }
 
-    pub(super) fn take_notices(&self) -> Vec<Notice> {
-        std::mem::take(&mut held(&self.notices))
+    pub(crate) fn take_notices(&self) -> Vec<Notice> {
+        std::mem::take(&mut lock(&self.shared.notices))
     }
 
-    /// Unlike watching, a sync keeps the login alive.
-    pub(super) fn sync_soon(&self) {
-        let _ = self.wake.try_send(());
+    /// Asks for a sync. Unlike a poll, a sync keeps the login alive.
+    pub(crate) fn sync_soon(&self) {
+        self.shared.is_sync_requested.store(true, Ordering::Relaxed);
+        self.shared.sync_control.sync_soon();
     }
 
-    /// Work that succeeded may have put an end to the trouble. If not, the sync brings it back.
-    pub(super) fn after_work(&self, succeeded: bool) {
-        if succeeded && held(&self.trouble).take().is_some() {
-            self.sync_soon();
+    /// Brings the snapshot up to date after a job, which may have changed the store.
+    pub(crate) fn after_job(&self, has_succeeded: bool) {
+        // The job may have been the cure for the sync's error. If it was not, the error returns.
+        if has_succeeded {
+            let old_error = lock(&self.shared.sync_error).take();
+            if old_error.is_some() {
+                self.sync_soon();
+            }
         }
         self.refresh();
     }
 
-    fn refresh(&self) {
-        let _reading = held(&self.reading);
-        match View::read(&self.client, self.view().number + 1) {
-            Ok(view) => *held(&self.view) = Arc::new(view),
-            Err(error) => *held(&self.trouble) = Some(error.into()),
-        }
+    fn start_syncing(&self) {
+        let mut options = SyncOptions::default();
+        options.poll = POLL;
+        options.pause_without_login = PAUSE_WITHOUT_LOGIN;
+
+        let client = self.client.clone();
+        let control = self.shared.sync_control.clone();
+        // With a strong reference, the thread would keep the vault unlocked for ever.
+        let shared: Weak<Shared> = Arc::downgrade(&self.shared);
+        std::thread::spawn(move || {
+            client.keep_synced(options, &control, |event| {
+                if let Some(shared) = shared.upgrade() {
+                    let client = client.clone();
+                    Self { client, shared }.on_sync_event(event);
+                }
+            });
+        });
     }
 
-    /// Returns how long to pause.
-    fn follow_once(&self, is_asked: bool) -> Duration {
-        let outcome = match is_asked || self.view().status.pending > 0 {
-            true => self
-                .client
-                .sync()
-                .map(|report| report.pulled + report.pushed > 0),
-            false => self.client.watch(WATCH).map(|report| report.is_some()),
+    fn on_sync_event(&self, event: SyncEvent) {
+        let has_changed = match event {
+            SyncEvent::Synced(report) => {
+                self.record_sync(None);
+                // A sync that the window did not ask for was set off by a change.
+                let was_requested = self.shared.is_sync_requested.swap(false, Ordering::Relaxed);
+                !was_requested || report.pulled + report.pushed > 0
+            }
+            SyncEvent::Unchanged => {
+                self.record_sync(None);
+                false
+            }
+            SyncEvent::Failed(error) => {
+                self.record_sync(Some(error));
+                false
+            }
+            _ => return,
         };
-        let (has_changed, pause) = match &outcome {
-            Ok(has_changed) => (*has_changed, 0),
-            Err(error) => (
-                false,
-                if error.kind() == ErrorKind::Unreachable {
-                    5
-                } else {
-                    30
-                },
-            ),
-        };
-        self.has_synced.store(outcome.is_ok(), Ordering::Relaxed);
-        let mut trouble = held(&self.trouble);
-        // The old password cannot start a new login, so that would be the wrong thing to ask for.
-        if !matches!(
-            (trouble.as_deref(), &outcome),
-            (Some(Error::PasswordChanged), Err(Error::LoginEnded))
-        ) {
-            *trouble = outcome.err().map(Arc::new);
-        }
-        drop(trouble);
-        let notices = self.client.take_notices().unwrap_or_default();
-        // The agent and the command line write to the same store, and the server need not hear of
-        // it.
-        let gist = |status: &Status| {
-            (
-                status.fingerprint.clone(),
-                status.passkeys,
-                status.pending,
-                status.standing,
-                status.review_due,
-            )
-        };
-        let is_stale = self
-            .client
-            .status()
-            .is_ok_and(|status| gist(&status) != gist(&self.view().status));
-        if has_changed || is_stale || !notices.is_empty() {
-            held(&self.notices).extend(notices);
+
+        let has_new_notices = self.collect_notices();
+        if has_changed || has_new_notices || self.is_snapshot_stale() {
             self.refresh();
         }
-        self.context.request_repaint();
-        Duration::from_secs(pause)
+        self.shared.context.request_repaint();
     }
-}
 
-fn keep_current(vault: &Weak<Open>, woken: &Receiver<()>) {
-    let mut pause = Duration::ZERO;
-    loop {
-        let is_asked = woken.recv_timeout(pause) != Err(RecvTimeoutError::Timeout);
-        let Some(vault) = vault.upgrade().map(Vault) else {
+    fn record_sync(&self, error: Option<Error>) {
+        self.shared
+            .has_synced
+            .store(error.is_none(), Ordering::Relaxed);
+
+        // After the password was changed elsewhere, the old one cannot start a login. So the window
+        // must go on asking for the new password, and not for a login.
+        let mut shown = lock(&self.shared.sync_error);
+        if shown.as_deref() == Some(&Error::PasswordChanged) && error == Some(Error::LoginEnded) {
             return;
+        }
+        *shown = error.map(Arc::new);
+    }
+
+    /// Returns whether there were any new notices.
+    fn collect_notices(&self) -> bool {
+        match self.client.take_notices() {
+            Ok(notices) => {
+                let has_any = !notices.is_empty();
+                lock(&self.shared.notices).extend(notices);
+                has_any
+            }
+            Err(error) => {
+                tracing::warn!(code = error.code(), "the window could not read the notices");
+                false
+            }
+        }
+    }
+
+    /// The agent and the command line write to the same store, and the server need not hear of it.
+    fn is_snapshot_stale(&self) -> bool {
+        let present = match self.client.status() {
+            Ok(status) => status,
+            Err(error) => {
+                tracing::warn!(code = error.code(), "the window could not read the status");
+                return false;
+            }
         };
-        pause = vault.follow_once(is_asked).max(Duration::from_millis(200));
+
+        let shown = &self.snapshot().status;
+        present.fingerprint != shown.fingerprint
+            || present.passkeys != shown.passkeys
+            || present.pending != shown.pending
+            || present.standing != shown.standing
+            || present.review_due != shown.review_due
+    }
+
+    fn refresh(&self) {
+        let _refreshing = lock(&self.shared.refresh_lock);
+        let number = self.snapshot().number + 1;
+        match Snapshot::read(&self.client, number) {
+            Ok(snapshot) => *lock(&self.shared.snapshot) = Arc::new(snapshot),
+            Err(error) => *lock(&self.shared.sync_error) = Some(Arc::new(error)),
+        }
     }
 }
 
-impl View {
+impl Snapshot {
     fn read(client: &Client, number: u64) -> Result<Self, Error> {
-        let (status, listing) = (client.status()?, client.passkeys()?);
+        let status = client.status()?;
+        let listing = client.passkeys()?;
+        let all = listing.live.iter().chain(&listing.trash);
+        let exposed = all.filter(|passkey| passkey.exposed).count();
+
         Ok(Self {
             number,
             status,
-            exposed: listing
-                .live
-                .iter()
-                .chain(&listing.trash)
-                .filter(|passkey| passkey.exposed)
-                .count(),
+            exposed,
             damaged: listing.damaged,
-            live: shared(listing.live),
-            trash: shared(listing.trash),
+            live: shared_list(listing.live),
+            trash: shared_list(listing.trash),
             devices: client.devices()?,
             history: client.history()?,
             has_pin: client.has_pin()?,
@@ -210,6 +248,7 @@ impl View {
     }
 }
 
-fn held<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// A panic on another thread cannot leave these values half written, so poisoning is ignored.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

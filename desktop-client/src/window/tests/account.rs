@@ -1,5 +1,5 @@
 use super::world::{NEW_PASSWORD, PASSWORD, World};
-use crate::window::main_window::News;
+use crate::window::shell::agent::AgentMessage;
 use eframe::egui::{Key, Modifiers};
 use passloom_core::{Error, Kit, Password, Refusal};
 use std::time::Duration;
@@ -7,7 +7,7 @@ use std::time::Duration;
 #[test]
 fn signing_up_works_by_keyboard_alone_and_goes_on_only_once_the_kit_is_kept() {
     let world = World::new();
-    let (mut window, news) = world.window("laptop");
+    let (mut window, agent_messages) = world.window("laptop");
     window.key(Key::Tab);
     window.key(Key::Enter);
     for text in [
@@ -56,21 +56,21 @@ fn signing_up_works_by_keyboard_alone_and_goes_on_only_once_the_kit_is_kept() {
         .check_kit(&Kit::read(&world.path("drive/passloom-kit.txt")).unwrap())
         .unwrap();
     assert!(!world.path("passloom-kit.txt").exists());
-    assert!(matches!(news.try_recv(), Ok(News::Unlock(password)) if *password == PASSWORD));
+    let message = agent_messages.try_recv();
+    assert!(matches!(message, Ok(AgentMessage::Unlock(password)) if *password == PASSWORD));
 }
 
 #[test]
 fn a_device_joins_by_a_typed_code_after_a_wrong_password_and_a_slow_confirmation() {
     let world = World::new();
     world.account(2);
-    let (mut laptop, mut desk) = (world.unlocked("laptop"), world.window("desk").0);
+    let mut laptop = world.unlocked("laptop");
+    let mut desk = world.window("desk").0;
     laptop.press("Devices");
     laptop.press("Add a device");
     laptop.submit(&[("Password", PASSWORD)]);
-    let (code, server) = (
-        laptop.fact("Code").to_lowercase().replace('-', " "),
-        laptop.fact("Server"),
-    );
+    let code = laptop.fact("Code").to_lowercase().replace('-', " ");
+    let server = laptop.fact("Server");
 
     desk.press("Add this device to my account");
     desk.submit(&[
@@ -123,7 +123,7 @@ fn a_device_that_is_turned_away_is_told() {
 fn it_warns_and_locks_when_idle_and_only_real_input_puts_that_off() {
     let world = World::new();
     world.account(1);
-    let (mut window, news) = world.window("laptop");
+    let (mut window, agent_messages) = world.window("laptop");
     window.submit(&[("Password", "wrong")]);
     window.see("after 9 more wrong tries");
     window.type_text(PASSWORD);
@@ -134,8 +134,8 @@ fn it_warns_and_locks_when_idle_and_only_real_input_puts_that_off() {
     window.key(Key::ArrowDown);
     assert!(!window.shows("locks within"));
     assert!(matches!(
-        news.try_iter().collect::<Vec<_>>()[..],
-        [News::Unlock(_), .., News::Activity]
+        agent_messages.try_iter().collect::<Vec<_>>()[..],
+        [AgentMessage::Unlock(_), .., AgentMessage::Activity]
     ));
 
     world.pass_minutes(29);
@@ -145,7 +145,7 @@ fn it_warns_and_locks_when_idle_and_only_real_input_puts_that_off() {
     window.see("Passloom is locked");
     assert!(!window.shows("site-0"));
     assert_eq!(
-        news.try_iter().count(),
+        agent_messages.try_iter().count(),
         0,
         "the browser may be in use, so the agent keeps its own time"
     );
@@ -173,12 +173,15 @@ fn it_locks_after_twelve_busy_hours_with_an_hours_warning() {
 fn locking_by_hand_locks_the_agent_too() {
     let world = World::new();
     world.account(0);
-    let (mut window, news) = world.window("laptop");
+    let (mut window, agent_messages) = world.window("laptop");
     window.submit(&[("Password", PASSWORD)]);
     window.see("No passkeys yet");
     window.0.key_press_modifiers(Modifiers::COMMAND, Key::L);
     window.see("Passloom is locked");
-    assert!(matches!(news.try_iter().last(), Some(News::Lock)));
+    assert!(matches!(
+        agent_messages.try_iter().last(),
+        Some(AgentMessage::Lock)
+    ));
 }
 
 #[test]

@@ -9,14 +9,14 @@ mod sharing;
 mod transfer;
 mod world;
 
-use super::Content;
-use super::theme::{self, DARK, LIGHT};
+use crate::window::native::Content;
+use crate::window::widgets::theme::{self, DARK, LIGHT};
 use eframe::egui::{Color32, Context, Event, Key, Modifiers, Rgba, Vec2};
 use egui_kittest::kittest::{Queryable, by};
 use egui_kittest::{Harness, Node};
 use std::time::{Duration, Instant};
 
-/// Only so that a test which fails does not hang.
+/// This limit exists only so that a test which fails does not hang.
 const PATIENCE: Duration = Duration::from_secs(90);
 
 struct Window<C: 'static>(Harness<'static, Option<C>>);
@@ -119,19 +119,19 @@ fn every_colour_of_text_has_the_contrast_that_wcag_asks_on_every_ground() {
         0.2126 * linear.r() + 0.7152 * linear.g() + 0.0722 * linear.b() + 0.05
     };
     for palette in [LIGHT, DARK] {
-        let inks = [
+        let tones = [
             palette.accent,
             palette.good,
             palette.warning,
             palette.danger,
         ];
-        for text in inks
-            .map(|ink| ink.strong)
+        for text in tones
+            .map(|tone| tone.strong)
             .into_iter()
             .chain([palette.text, palette.quiet])
         {
-            for ground in inks
-                .map(|ink| ink.wash)
+            for ground in tones
+                .map(|tone| tone.pale)
                 .into_iter()
                 .chain([palette.page, palette.shade])
             {

@@ -6,7 +6,8 @@ use passloom_core::Password;
 fn a_passkey_is_found_renamed_deleted_restored_and_purged_and_the_other_device_follows() {
     let world = World::new();
     world.pair(&world.account(12), "desk");
-    let (mut laptop, mut desk) = (world.unlocked("laptop"), world.unlocked("desk"));
+    let mut laptop = world.unlocked("laptop");
+    let mut desk = world.unlocked("desk");
     laptop.see("site-0.example.com");
     laptop.type_text("USER-7");
     laptop.until("one row", |window| !window.shows("site-0.example.com"));

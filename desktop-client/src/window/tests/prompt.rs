@@ -1,7 +1,8 @@
 use super::Window;
 use crate::dialogue::{Answer, Choice, Factor, Prompter, Question, Task};
-use crate::window::Caller;
-use crate::window::prompt::{Prompt, SIZE, converse};
+use crate::window::prompt::conversation::converse;
+use crate::window::prompt::site::Caller;
+use crate::window::prompt::view::{Prompt, SIZE};
 use eframe::egui::{Event, Key, Modifiers, ViewportCommand};
 use egui_kittest::kittest::Queryable;
 use std::sync::mpsc::{Sender, channel};
@@ -10,7 +11,8 @@ use std::time::{Duration, SystemTime};
 const BROWSER: Caller = Caller::Browser { unasked: false };
 
 fn question(task: Task, needs: Option<Factor>) -> Question {
-    let (rp_id, origin) = ("example.com".into(), "https://example.com".into());
+    let rp_id = "example.com".into();
+    let origin = "https://example.com".into();
     let deadline = SystemTime::now() + Duration::from_secs(600);
     Question {
         task,
@@ -259,7 +261,8 @@ fn the_longest_site_is_shown_whole_with_the_pages_that_ask_and_an_offer_says_tha
             .collect::<String>()
             .repeat(4)
     );
-    let (origin, top) = ("https://related.example:8443", "https://shop.example");
+    let origin = "https://related.example:8443";
+    let top = "https://shop.example";
     let offer = question(
         Task::Create {
             user_name: "ann".into(),
@@ -274,10 +277,8 @@ fn the_longest_site_is_shown_whole_with_the_pages_that_ask_and_an_offer_says_tha
     };
     answers(Caller::Browser { unasked: true }, asked, |window, _| {
         window.0.set_size(SIZE).run_steps(2);
-        let (site, screen) = (
-            window.0.get_by_label(&rp_id).rect(),
-            window.0.ctx.content_rect(),
-        );
+        let site = window.0.get_by_label(&rp_id).rect();
+        let screen = window.0.ctx.content_rect();
         assert!(
             screen.contains_rect(site) && site.height() > 100.0,
             "{site:?}"

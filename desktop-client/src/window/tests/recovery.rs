@@ -1,6 +1,6 @@
 use super::Window;
 use super::world::{NEW_PASSWORD, PASSWORD, World};
-use crate::window::main_window::MainWindow;
+use crate::window::app::main_window::MainWindow;
 use eframe::egui::DroppedFile;
 use passloom_core::{Error, Kit, Refusal};
 use passloom_server::CodeRequest;
@@ -117,6 +117,24 @@ fn a_forgotten_password_is_replaced_with_the_kit_and_this_device() {
     window.keep_the_kit();
     window.see("site-0.example.com");
     assert_the_kit_is_replaced(&world, "laptop", NEW_PASSWORD);
+}
+
+#[test]
+fn a_kit_that_this_device_has_used_does_not_pass_for_a_new_recovery() {
+    let world = World::new();
+    world.account(1);
+    world.recover("new");
+
+    let mut window = world.window("new").0;
+    for name in ["I forgot my password", "My password", "Choose…", "kit.txt"] {
+        window.press(name);
+    }
+    window.press("Put any passkeys on this device in the kit’s account");
+    window.submit(&[("Password", PASSWORD)]);
+    window.submit(&[("A name for this device", "new")]);
+
+    window.see(&Error::from(Refusal::KitReplaced).to_string());
+    assert!(!world.path("passloom-kit.txt").exists());
 }
 
 #[test]

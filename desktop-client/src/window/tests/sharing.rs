@@ -1,6 +1,6 @@
 use super::Window;
 use super::world::{NEW_PASSWORD, PASSWORD, World};
-use crate::window::main_window::MainWindow;
+use crate::window::app::main_window::MainWindow;
 use eframe::egui::Key;
 use passloom_core::{Error, Refusal};
 
@@ -22,17 +22,17 @@ impl Window<MainWindow> {
 #[test]
 fn a_passkey_is_shared_by_a_typed_code_once_both_sides_say_yes_and_both_lists_show_it() {
     let world = World::new();
-    let (_, neighbour) = (world.account(1), world.neighbour(0));
-    let (mut giver, mut taker) = (world.unlocked("laptop"), world.unlocked("neighbour"));
+    world.account(1);
+    let neighbour = world.neighbour(0);
+    let mut giver = world.unlocked("laptop");
+    let mut taker = world.unlocked("neighbour");
     giver.press("Share…");
     giver.see("cannot be taken back");
     giver.submit(&[("Password", NEW_PASSWORD)]);
     giver.see("The password is wrong");
     giver.submit(&[("Password", PASSWORD)]);
-    let (code, server) = (
-        giver.fact("Code").to_lowercase().replace('-', " "),
-        giver.fact("Server"),
-    );
+    let code = giver.fact("Code").to_lowercase().replace('-', " ");
+    let server = giver.fact("Server");
     assert!(giver.shows("QR code"));
     taker.receive(&[("Link or code", &code), ("Server", &server)]);
     taker.see("give a copy to “next door”");
@@ -61,8 +61,10 @@ fn a_passkey_is_shared_by_a_typed_code_once_both_sides_say_yes_and_both_lists_sh
 #[test]
 fn a_share_that_the_sender_declines_or_leaves_gives_nothing_and_says_so() {
     let world = World::new();
-    let (client, neighbour) = (world.account(1), world.neighbour(0));
-    let (mut giver, mut taker) = (world.unlocked("laptop"), world.unlocked("neighbour"));
+    let client = world.account(1);
+    let neighbour = world.neighbour(0);
+    let mut giver = world.unlocked("laptop");
+    let mut taker = world.unlocked("neighbour");
     for leave in [
         |giver: &mut Window<MainWindow>| giver.press("No, do not share"),
         |giver: &mut Window<MainWindow>| giver.key(Key::Escape),
@@ -80,8 +82,10 @@ fn a_share_that_the_sender_declines_or_leaves_gives_nothing_and_says_so() {
 #[test]
 fn a_copy_that_the_recipient_throws_away_is_not_stored() {
     let world = World::new();
-    let (_, neighbour) = (world.account(1), world.neighbour(0));
-    let (mut giver, mut taker) = (world.unlocked("laptop"), world.unlocked("neighbour"));
+    world.account(1);
+    let neighbour = world.neighbour(0);
+    let mut giver = world.unlocked("laptop");
+    let mut taker = world.unlocked("neighbour");
     taker.receive(&[("Link or code", &giver.share())]);
     giver.press("Yes, give a copy");
     taker.press("No, throw it away");

@@ -1,6 +1,6 @@
 use super::Window;
 use super::world::{NEW_PASSWORD, PASSWORD, World};
-use crate::window::main_window::MainWindow;
+use crate::window::app::main_window::MainWindow;
 use eframe::egui::{DroppedFile, Key};
 use passloom_core::{Client, ExportFormat, ImportOptions, Password};
 use serde_json::{Value, json};
@@ -40,7 +40,8 @@ fn in_plain_text(client: &Client) -> Value {
 
 /// A folder with one KeePassXC file, which does not say whether its passkey may be synced.
 fn keepass_folder(world: &World, donor: &Client) {
-    let (export, folder) = (in_plain_text(donor), world.path("keepass"));
+    let export = in_plain_text(donor);
+    let folder = world.path("keepass");
     let passkey = &export["accounts"][0]["items"][0]["credentials"][0];
     let pem = format!(
         "-----BEGIN PRIVATE KEY-----\n{}\n-----END PRIVATE KEY-----",
@@ -57,7 +58,8 @@ fn keepass_folder(world: &World, donor: &Client) {
 #[test]
 fn a_dropped_file_is_shown_before_it_is_imported_and_a_plain_one_is_to_be_deleted() {
     let world = World::new();
-    let (client, mut export) = (world.account(0), in_plain_text(&world.neighbour(3)));
+    let client = world.account(0);
+    let mut export = in_plain_text(&world.neighbour(3));
     export["accounts"][0]["items"][1]["credentials"][0]["key"] = "AAAA".into();
     #[cfg(unix)]
     let path = world
@@ -201,7 +203,8 @@ fn an_import_shows_how_far_it_is_and_cancelling_it_stores_nothing() {
 #[test]
 fn an_export_needs_both_passwords_overwrites_nothing_and_names_what_it_leaves_out() {
     let world = World::new();
-    let (client, neighbour) = (world.account(3), world.neighbour(0));
+    let client = world.account(3);
+    let neighbour = world.neighbour(0);
     client
         .delete(&client.passkeys().unwrap().live[0].credential_id)
         .unwrap();

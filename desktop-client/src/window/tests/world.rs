@@ -1,13 +1,14 @@
 //! A real server on loopback, a clock that stands still, and devices with or without a window.
 
 use super::Window;
-use crate::window::main_window::{Device, MainWindow, News, SIZE, Typist};
+use crate::window::app::main_window::{MainWindow, SIZE};
+use crate::window::shell::agent::AgentMessage;
+use crate::window::shell::device::Device;
+use crate::window::shell::user::DecliningUser;
 use eframe::egui::vec2;
 use passloom_core::protocol::{ServerAddress, system_time};
 use passloom_core::testing::{Https, Transport};
-use passloom_core::{
-    Client, Clock, Error, Host, Kit, Password, Progress, Prompt, Reply, SecondFactor, User,
-};
+use passloom_core::{Client, Clock, Error, Host, Kit, Password, Progress, SecondFactor};
 use passloom_server::{Options, Server, Service};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU16, Ordering};
@@ -39,30 +40,18 @@ struct Shared {
 
 struct Running {
     service: Arc<Service>,
-    stop: Arc<(AtomicBool, Mutex<Waker>)>,
+    stop: Arc<StopSignal>,
     thread: JoinHandle<()>,
+}
+
+struct StopSignal {
+    is_set: AtomicBool,
+    waker: Mutex<Waker>,
 }
 
 impl Clock for Shared {
     fn now(&self) -> SystemTime {
         system_time(1_800_000_000 + 60 * self.minutes.load(Ordering::SeqCst))
-    }
-}
-
-impl User for Shared {
-    fn ask(&self, prompt: &Prompt) -> Reply {
-        Typist.ask(prompt)
-    }
-
-    fn progress(&self, progress: Progress) {
-        Typist.progress(progress);
-        if progress.stage == "Importing" {
-            drop(self.import_gate.lock());
-        }
-    }
-
-    fn has_cancelled(&self) -> bool {
-        Typist.has_cancelled()
     }
 }
 
@@ -119,7 +108,8 @@ impl World {
     }
 
     pub(super) fn start(&mut self) {
-        let (data, listen) = (Some(self.path("server")), Some("127.0.0.1:0".into()));
+        let data = Some(self.path("server"));
+        let listen = Some("127.0.0.1:0".into());
         let options = Options {
             data,
             listen,
@@ -128,11 +118,15 @@ impl World {
         };
         let server = Server::bind(options.resolve().unwrap(), self.shared.clone()).unwrap();
         self.shared.port.store(server.port(), Ordering::SeqCst);
-        let stop = Arc::new((AtomicBool::new(false), Mutex::new(Waker::noop().clone())));
-        let (service, watched) = (server.service().clone(), stop.clone());
+        let stop = Arc::new(StopSignal {
+            is_set: AtomicBool::new(false),
+            waker: Mutex::new(Waker::noop().clone()),
+        });
+        let service = server.service().clone();
+        let watched = stop.clone();
         let stopped = std::future::poll_fn(move |context| {
-            watched.1.lock().unwrap().clone_from(context.waker());
-            if watched.0.load(Ordering::SeqCst) {
+            watched.waker.lock().unwrap().clone_from(context.waker());
+            if watched.is_set.load(Ordering::SeqCst) {
                 Poll::Ready(())
             } else {
                 Poll::Pending
@@ -150,8 +144,8 @@ impl World {
             return;
         };
         self.shared.port.store(0, Ordering::SeqCst);
-        stop.0.store(true, Ordering::SeqCst);
-        stop.1.lock().unwrap().wake_by_ref();
+        stop.is_set.store(true, Ordering::SeqCst);
+        stop.waker.lock().unwrap().wake_by_ref();
         thread.join().unwrap();
     }
 
@@ -174,7 +168,7 @@ impl World {
     }
 
     fn host(&self) -> Host {
-        let host = Host::new(self.shared.clone())
+        let host = Host::new(Arc::new(DecliningUser))
             .with_token_stretching()
             .with_upload_patience(super::PATIENCE);
         host.with_clock(self.shared.clone())
@@ -182,23 +176,30 @@ impl World {
     }
 
     /// The window of a home, and what it would tell the agent.
-    pub(super) fn window(&self, name: &str) -> (Window<MainWindow>, Receiver<News>) {
-        let (home, host, kit_folder, (agent, news)) =
-            (self.path(name), self.host(), self.path(""), channel());
+    pub(super) fn window(&self, name: &str) -> (Window<MainWindow>, Receiver<AgentMessage>) {
+        let home = self.path(name);
         let is_set_up = Client::exists(&home).unwrap();
-        let device = |context| Device {
-            home,
-            host,
-            kit_folder,
-            agent,
-            context,
+        let (agent, agent_messages) = channel();
+
+        let shared = self.shared.clone();
+        let wait_at_import_gate = move |progress: Progress| {
+            if progress.stage == "Importing" {
+                drop(shared.import_gate.lock());
+            }
         };
-        (
-            Window::open(SIZE + vec2(0.0, 600.0), |context| {
-                MainWindow::new(device(context.clone()), is_set_up)
-            }),
-            news,
-        )
+
+        let window = Window::open(SIZE + vec2(0.0, 600.0), |context| {
+            let device = Device {
+                home,
+                host: self.host(),
+                default_folder: self.path(""),
+                agent,
+                context: context.clone(),
+                progress_hook: Some(Arc::new(wait_at_import_gate)),
+            };
+            MainWindow::new(device, is_set_up)
+        });
+        (window, agent_messages)
     }
 
     pub(super) fn unlocked(&self, name: &str) -> Window<MainWindow> {
@@ -224,10 +225,8 @@ impl World {
     }
 
     fn sign_up(&self, account: &str, device: &str, kit_file: &str, passkeys: usize) -> Client {
-        let (client, link) = (
-            self.client(device, PASSWORD),
-            self.service().invite().unwrap(),
-        );
+        let client = self.client(device, PASSWORD);
+        let link = self.service().invite().unwrap();
         client
             .sign_up(&link, account, device, &Password::new(PASSWORD), |kit| {
                 kit.save(&self.path(kit_file))
@@ -240,10 +239,8 @@ impl World {
 
     /// A device that comes in with the kit and the password, and keeps the new kit to itself.
     pub(super) fn recover(&self, name: &str) -> Client {
-        let (kit, password) = (
-            Kit::read(&self.path("kit.txt")).unwrap(),
-            Password::new(PASSWORD),
-        );
+        let kit = Kit::read(&self.path("kit.txt")).unwrap();
+        let password = Password::new(PASSWORD);
         let recovery = Client::recover(
             &self.path(name),
             self.host(),
@@ -254,7 +251,8 @@ impl World {
     }
 
     pub(super) fn pair(&self, member: &Client, name: &str) -> Client {
-        let (client, password) = (self.client(name, PASSWORD), Password::new(PASSWORD));
+        let client = self.client(name, PASSWORD);
+        let password = Password::new(PASSWORD);
         let offer = member.offer_pairing(&password).unwrap();
         let joining = client.join(&offer.expose_link(), name, &password).unwrap();
         offer

@@ -28,74 +28,94 @@ fn class_of(letter: char) -> Class {
     }
 }
 
-pub(super) fn layout(text: &str, font: FontId, color: Color32) -> LayoutJob {
-    let (mut job, format) = (LayoutJob::default(), TextFormat::simple(font, color));
-    // With any space at all before it, a piece is shaped by itself, and so in its own direction.
+/// Neighbouring characters of one class.
+struct Run {
+    class: Class,
+    text: String,
+}
+
+/// Lays out a text that may hold right-to-left words.
+pub(crate) fn layout(text: &str, font: FontId, color: Color32) -> LayoutJob {
     let pieces = pieces(text);
+    // egui shapes a piece by itself, and so in its own direction, if any gap at all precedes it.
     let gap = if pieces.len() > 1 {
         f32::MIN_POSITIVE
     } else {
         0.0
     };
-    pieces
-        .iter()
-        .for_each(|piece| job.append(piece, gap, format.clone()));
+
+    let format = TextFormat::simple(font, color);
+    let mut job = LayoutJob::default();
+    for piece in &pieces {
+        job.append(piece, gap, format.clone());
+    }
     job
 }
 
-/// From left to right.
+/// Splits a text into the pieces that are drawn from left to right.
 fn pieces(text: &str) -> Vec<String> {
-    if !text
+    let has_right_to_left = text
         .chars()
-        .any(|letter| class_of(letter) == Class::RightToLeft)
-    {
+        .any(|letter| class_of(letter) == Class::RightToLeft);
+    if !has_right_to_left {
         return vec![text.into()];
     }
-    let mut runs: Vec<(Class, String)> = Vec::new();
+
+    let mut runs = runs(text);
+    for stretch in runs.split_mut(|run| run.class == Class::LeftToRight) {
+        reverse_right_to_left(stretch);
+    }
+    runs.into_iter().map(|run| run.text).collect()
+}
+
+fn runs(text: &str) -> Vec<Run> {
+    let mut runs: Vec<Run> = Vec::new();
     for letter in text.chars() {
+        let class = class_of(letter);
+        // The zero-width joiner and non-joiner belong to the word that they shape.
+        let is_joiner = matches!(letter, '\u{200c}' | '\u{200d}');
         match runs.last_mut() {
-            Some((class, run))
-                if *class == class_of(letter) || matches!(letter, '\u{200c}' | '\u{200d}') =>
-            {
-                run.push(letter);
-            }
-            _ => runs.push((class_of(letter), letter.into())),
+            Some(run) if run.class == class || is_joiner => run.text.push(letter),
+            _ => runs.push(Run {
+                class,
+                text: letter.into(),
+            }),
         }
     }
-    for between in runs.split_mut(|(class, _)| *class == Class::LeftToRight) {
-        let first = between
-            .iter()
-            .position(|(class, _)| *class == Class::RightToLeft);
-        let last = between
-            .iter()
-            .rposition(|(class, _)| *class != Class::Neutral);
-        let Some((first, last)) = first.zip(last) else {
-            continue;
-        };
-        between[first..=last].reverse();
-        for (_, run) in between[first..=last]
-            .iter_mut()
-            .filter(|(class, run)| *class == Class::Neutral && run.is_ascii())
-        {
-            *run = run.chars().rev().map(mirrored).collect();
+    runs
+}
+
+/// Reverses the runs from the first right-to-left word to the last word or number.
+fn reverse_right_to_left(stretch: &mut [Run]) {
+    let Some(first) = stretch
+        .iter()
+        .position(|run| run.class == Class::RightToLeft)
+    else {
+        return;
+    };
+    let Some(last) = stretch.iter().rposition(|run| run.class != Class::Neutral) else {
+        return;
+    };
+
+    let reversed = &mut stretch[first..=last];
+    reversed.reverse();
+    for run in reversed {
+        if run.class == Class::Neutral && run.text.is_ascii() {
+            run.text = run.text.chars().rev().map(mirrored).collect();
         }
     }
-    runs.into_iter().map(|(_, run)| run).collect()
 }
 
 fn mirrored(mark: char) -> char {
-    let pairs = [
-        ('(', ')'),
-        (')', '('),
-        ('[', ']'),
-        (']', '['),
-        ('<', '>'),
-        ('>', '<'),
-    ];
-    pairs
-        .into_iter()
-        .find(|(from, _)| *from == mark)
-        .map_or(mark, |(_, to)| to)
+    match mark {
+        '(' => ')',
+        ')' => '(',
+        '[' => ']',
+        ']' => '[',
+        '<' => '>',
+        '>' => '<',
+        other => other,
+    }
 }
 
 #[cfg(test)]
@@ -104,7 +124,8 @@ mod tests {
 
     #[test]
     fn right_to_left_words_run_from_the_right_and_the_sentence_around_them_stays() {
-        let (first, second) = ("محمد", "علي");
+        let first = "محمد";
+        let second = "علي";
         assert_eq!(
             pieces(&format!("Let “{first} {second}” in")),
             ["Let", " “", second, " ", first, "” ", "in"]

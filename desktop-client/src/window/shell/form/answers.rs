@@ -1,21 +1,19 @@
-//! What was filled in on a form.
+//! What the user filled in on a form, as its job gets it.
 
-use super::device::Device;
-use super::kit_fields::KitSource;
+use super::kit_field::KitSource;
+use crate::window::shell::device::Device;
 use passloom_core::{Error, Kit, KitError, Password};
-use std::ops::Index;
 use std::path::{Path, PathBuf};
 use zeroize::Zeroizing;
 
-/// Stands for one answer.
+/// Names one answer of the form that returned it.
 #[derive(Clone, Copy)]
-pub(super) struct Slot(pub(super) usize);
+pub(crate) struct Slot(pub(super) usize);
 
-/// The answers, as the job gets them.
-pub(super) struct Filled {
-    pub(super) device: Device,
+pub(crate) struct Answers {
+    pub(crate) device: Device,
     pub(super) kit: Option<KitSource>,
-    pub(super) answers: Vec<Answer>,
+    pub(super) by_slot: Vec<Answer>,
 }
 
 #[derive(Default)]
@@ -25,37 +23,41 @@ pub(super) struct Answer {
     pub(super) path: PathBuf,
 }
 
-impl Filled {
-    pub(super) fn password(&self, slot: Slot) -> Password {
-        Password::new(&self[slot])
+impl Answers {
+    pub(super) fn new(device: Device) -> Self {
+        Self {
+            device,
+            kit: None,
+            by_slot: Vec::new(),
+        }
     }
 
-    pub(super) fn is_ticked(&self, slot: Slot) -> bool {
-        self.answers[slot.0].is_ticked
+    pub(crate) fn text(&self, slot: Slot) -> &str {
+        &self.by_slot[slot.0].text
     }
 
-    pub(super) fn path(&self, slot: Slot) -> &Path {
-        &self.answers[slot.0].path
+    /// Copies a secret that must outlive the form. The copy is wiped when it is dropped.
+    pub(crate) fn secret(&self, slot: Slot) -> Zeroizing<String> {
+        self.by_slot[slot.0].text.clone()
     }
 
-    /// Those of `things` whose boxes are ticked.
-    pub(super) fn ticked<T: Clone>(&self, things: &[(Slot, T)]) -> Vec<T> {
-        things
-            .iter()
-            .filter(|(slot, _)| self.is_ticked(*slot))
-            .map(|(_, thing)| thing.clone())
-            .collect()
+    pub(crate) fn password(&self, slot: Slot) -> Password {
+        Password::new(self.text(slot))
     }
 
-    pub(super) fn kit(&self) -> Result<Kit, Error> {
-        self.kit.as_ref().ok_or(KitError::NotAKit)?.read()
+    pub(crate) fn is_ticked(&self, slot: Slot) -> bool {
+        self.by_slot[slot.0].is_ticked
     }
-}
 
-impl Index<Slot> for Filled {
-    type Output = str;
+    pub(crate) fn path(&self, slot: Slot) -> &Path {
+        &self.by_slot[slot.0].path
+    }
 
-    fn index(&self, slot: Slot) -> &str {
-        &self.answers[slot.0].text
+    /// Reads the kit from its file, or from the lines that were typed.
+    pub(crate) fn kit(&self) -> Result<Kit, Error> {
+        match &self.kit {
+            Some(source) => source.read(),
+            None => Err(KitError::NotAKit.into()),
+        }
     }
 }

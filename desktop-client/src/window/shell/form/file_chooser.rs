@@ -1,33 +1,48 @@
-//! Choosing a file or a folder. The desktop's own dialogue refuses a process that cannot be
-//! inspected.
+//! Choosing a file or a folder. The desktop's own dialog cannot be used, because it refuses a
+//! process that forbids others to inspect its memory.
 
-use super::job::Derived;
 use crate::error::AppError;
-use crate::window::theme::{TEXT, bold};
-use crate::window::widgets::{Tone, button, callout, card, link, primary, quiet, whole};
+use crate::text::text;
+use crate::window::shell::job::KeyedJob;
+use crate::window::widgets::containers::card;
+use crate::window::widgets::controls::{button, link, primary};
+use crate::window::widgets::labels::{callout, quiet, wrapped};
+use crate::window::widgets::theme::{TEXT, Tone, bold};
 use eframe::egui::{ScrollArea, Ui};
 use passloom_core::printable;
 use std::path::{Path, PathBuf};
 
-pub(super) fn shown(path: &Path) -> String {
+const LIST_HEIGHT: f32 = 200.0;
+const ROW_HEIGHT: f32 = 26.0;
+
+/// Returns a path in a form that is safe to show.
+pub(crate) fn printable_path(path: &Path) -> String {
     printable(&path.to_string_lossy())
 }
 
+/// What the user is to choose.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Wanted {
+pub(crate) enum PathKind {
     File,
     Folder,
-    Either,
+    FileOrFolder,
 }
 
-pub(super) struct Chooser {
+pub(super) struct FileChooser {
     folder: PathBuf,
-    wanted: Wanted,
-    places: Vec<(&'static str, PathBuf)>,
-    listing: Derived<PathBuf, Vec<Entry>>,
+    kind: PathKind,
+    shortcuts: Vec<Shortcut>,
+    listing: KeyedJob<PathBuf, Vec<Entry>>,
     entries: Vec<Entry>,
 }
 
+/// A button that leads to a well-known folder.
+struct Shortcut {
+    label: String,
+    folder: PathBuf,
+}
+
+/// The order of these fields sorts folders first, and then by name.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Entry {
     is_file: bool,
@@ -35,114 +50,140 @@ struct Entry {
     path: PathBuf,
 }
 
-impl Chooser {
-    pub(super) fn new(folder: &Path, wanted: Wanted) -> Self {
-        let user = dirs::home_dir()
-            .and_then(|home| Some(home.file_name()?.to_owned()))
-            .unwrap_or_default();
-        let drives = ["/run/media", "/media"]
-            .map(|root| Path::new(root).join(&user))
-            .into_iter()
-            .find(|at| at.is_dir());
-        let places = [
-            ("Home", dirs::home_dir()),
-            ("Downloads", dirs::download_dir()),
-            ("USB drives", drives),
-        ];
-        let places = places
-            .into_iter()
-            .filter_map(|(name, path)| Some((name, path?)))
-            .collect();
+impl FileChooser {
+    pub(super) fn new(folder: &Path, kind: PathKind) -> Self {
         Self {
             folder: folder.into(),
-            wanted,
-            places,
-            listing: Derived::default(),
+            kind,
+            shortcuts: shortcuts(),
+            listing: KeyedJob::default(),
             entries: Vec::new(),
         }
     }
 
-    /// Gives what was chosen.
+    /// Returns the path that the user chose in this frame.
     pub(super) fn show(&mut self, ui: &mut Ui) -> Option<PathBuf> {
-        let (folder, wants_file) = (self.folder.clone(), self.wanted != Wanted::Folder);
-        let list = move || list(&folder, wants_file).map_err(AppError::unreadable(&folder));
-        if let Some(entries) = self.listing.follow(ui.ctx(), self.folder.clone(), list) {
+        let folder = self.folder.clone();
+        let with_files = self.kind != PathKind::Folder;
+        let list = move || list_folder(&folder, with_files).map_err(AppError::unreadable(&folder));
+        if let Some(entries) = self.listing.poll(ui.ctx(), self.folder.clone(), list) {
             self.entries = entries;
         }
+
         card(ui, |ui| {
-            whole(ui, &shown(&self.folder), bold(TEXT));
-            ui.horizontal(|ui| {
-                if button(ui, "Up") {
-                    self.folder.pop();
-                }
-                for (_, place) in self.places.iter().filter(|(name, _)| button(ui, name)) {
-                    self.folder.clone_from(place);
-                }
-            });
-            if let Some(problem) = &self.listing.job.problem {
-                callout(ui, Tone::Danger, &problem.to_string());
+            wrapped(ui, &printable_path(&self.folder), bold(TEXT));
+            ui.horizontal(|ui| self.show_shortcuts(ui));
+            if let Some(error) = self.listing.error() {
+                callout(ui, Tone::Danger, &error.to_string());
                 return None;
             }
-            let mut chosen = None;
-            let area = ScrollArea::vertical()
-                .id_salt(&self.folder)
-                .auto_shrink([false, true]);
-            area.max_height(200.0).min_scrolled_height(200.0).show_rows(
-                ui,
-                26.0,
-                self.entries.len(),
-                |ui, rows| {
-                    for entry in self.entries[rows]
-                        .iter()
-                        .filter(|entry| link(ui, &entry.name))
-                    {
-                        *(if entry.is_file {
-                            chosen.insert(PathBuf::new())
-                        } else {
-                            &mut self.folder
-                        }) = entry.path.clone();
-                    }
-                },
-            );
-            if self.entries.is_empty() {
-                quiet(
-                    ui,
-                    if wants_file {
-                        "This folder is empty."
-                    } else {
-                        "This folder holds no other folders."
-                    },
-                );
+
+            let chosen_file = self.show_entries(ui);
+            if self.kind != PathKind::File
+                && primary(ui, Tone::Accent, &text!("window-files-use-folder"))
+            {
+                return Some(self.folder.clone());
             }
-            let takes_folder = self.wanted != Wanted::File;
-            chosen.or(
-                (takes_folder && primary(ui, Tone::Accent, "Use this folder"))
-                    .then(|| self.folder.clone()),
-            )
+            chosen_file
         })
+    }
+
+    fn show_shortcuts(&mut self, ui: &mut Ui) {
+        if button(ui, &text!("window-files-up")) {
+            self.folder.pop();
+        }
+        for shortcut in &self.shortcuts {
+            if button(ui, &shortcut.label) {
+                self.folder = shortcut.folder.clone();
+            }
+        }
+    }
+
+    /// A click on a folder enters it, and a click on a file returns it.
+    fn show_entries(&mut self, ui: &mut Ui) -> Option<PathBuf> {
+        let mut chosen_file = None;
+        let area = ScrollArea::vertical()
+            .id_salt(&self.folder)
+            .auto_shrink([false, true])
+            .max_height(LIST_HEIGHT)
+            .min_scrolled_height(LIST_HEIGHT);
+        area.show_rows(ui, ROW_HEIGHT, self.entries.len(), |ui, rows| {
+            for entry in &self.entries[rows] {
+                if !link(ui, &entry.name) {
+                    continue;
+                }
+                if entry.is_file {
+                    chosen_file = Some(entry.path.clone());
+                } else {
+                    self.folder = entry.path.clone();
+                }
+            }
+        });
+
+        if self.entries.is_empty() {
+            let note = match self.kind {
+                PathKind::Folder => text!("window-files-no-folders"),
+                _ => text!("window-files-empty"),
+            };
+            quiet(ui, &note);
+        }
+        chosen_file
     }
 }
 
-/// Folders first, and nothing hidden.
-fn list(folder: &Path, with_files: bool) -> std::io::Result<Vec<Entry>> {
-    let entry = |found: std::fs::DirEntry| {
-        let (path, name) = (found.path(), shown(found.file_name().as_ref()));
-        let is_file = !path.is_dir();
-        Entry {
-            is_file,
-            name: if is_file { name } else { name + "/" },
-            path,
+fn shortcuts() -> Vec<Shortcut> {
+    let mut shortcuts = Vec::new();
+    for (label, folder) in [
+        (text!("window-files-home"), dirs::home_dir()),
+        (text!("window-files-downloads"), dirs::download_dir()),
+        (text!("window-files-drives"), removable_drives()),
+    ] {
+        if let Some(folder) = folder {
+            shortcuts.push(Shortcut { label, folder });
         }
-    };
-    let is_wanted = |entry: &Entry| {
-        !entry.name.starts_with('.') && (!entry.is_file || with_files && entry.path.is_file())
-    };
-    let mut entries: Vec<_> = folder
-        .read_dir()?
-        .flatten()
-        .map(entry)
-        .filter(is_wanted)
-        .collect();
+    }
+    shortcuts
+}
+
+/// Finds the folder in which the desktop mounts this user's drives.
+fn removable_drives() -> Option<PathBuf> {
+    let home = dirs::home_dir().unwrap_or_default();
+    let user_name = home.file_name().unwrap_or_default();
+    let candidates = ["/run/media", "/media"].map(|root| Path::new(root).join(user_name));
+    candidates.into_iter().find(|folder| folder.is_dir())
+}
+
+/// Leaves out hidden entries, and anything that is neither a folder nor an ordinary file.
+fn list_folder(folder: &Path, with_files: bool) -> std::io::Result<Vec<Entry>> {
+    let mut entries = Vec::new();
+    for found in folder.read_dir()? {
+        let found = match found {
+            Ok(found) => found,
+            Err(error) => {
+                tracing::warn!(kind = ?error.kind(), "an entry of a folder could not be read");
+                continue;
+            }
+        };
+
+        let path = found.path();
+        let name = printable_path(found.file_name().as_ref());
+        if name.starts_with('.') {
+            continue;
+        }
+        if path.is_dir() {
+            entries.push(Entry {
+                is_file: false,
+                name: name + "/",
+                path,
+            });
+        } else if with_files && path.is_file() {
+            entries.push(Entry {
+                is_file: true,
+                name,
+                path,
+            });
+        }
+    }
     entries.sort();
     Ok(entries)
 }

@@ -1,73 +1,80 @@
-//! The part of a form that takes a recovery kit.
+//! The part of a form that takes a recovery kit, from its file or typed in from paper.
 
-use super::device::Device;
-use super::files::Wanted;
-use super::path_field::{PathField, dropped};
-use crate::window::field::Field;
-use crate::window::widgets::{link, quiet};
+use super::file_chooser::PathKind;
+use super::path_field::{PathField, dropped_file};
+use crate::text::text;
+use crate::window::shell::device::Device;
+use crate::window::widgets::controls::link;
+use crate::window::widgets::field::Field;
+use crate::window::widgets::labels::quiet;
 use eframe::egui::Ui;
 use passloom_core::{Error, Kit};
 use std::path::PathBuf;
 use zeroize::Zeroizing;
 
-/// A kit from a file that is chosen, named or dropped on the window, or typed in from its page.
-pub(super) struct KitEntry {
+pub(super) struct KitField {
     file: PathField,
+    /// The server's address, the account code and the recovery code, as they stand on paper.
     lines: [Field; 3],
     is_typed: bool,
 }
 
+/// Where a job finds the kit. The window's own thread reads no file.
 pub(super) enum KitSource {
     File(PathBuf),
     Lines([Zeroizing<String>; 3]),
 }
 
-impl Default for KitEntry {
+impl Default for KitField {
     fn default() -> Self {
-        let lines =
-            ["Server address", "Account code", "Recovery code"].map(|label| Field::new(label, ""));
         Self {
-            file: PathField::existing("Your kit’s file", Wanted::File),
-            lines,
+            file: PathField::existing(text!("window-kit-file"), PathKind::File),
+            lines: [
+                Field::new(text!("window-kit-server-address")),
+                Field::new(text!("window-kit-account-code")),
+                Field::new(text!("window-kit-recovery-code")),
+            ],
             is_typed: false,
         }
     }
 }
 
-impl KitEntry {
+impl KitField {
     pub(super) fn show(&mut self, ui: &mut Ui, device: &Device) {
-        self.is_typed &= dropped(ui).is_none();
-        if self.is_typed {
-            self.lines.iter_mut().for_each(|line| drop(line.show(ui)));
-            quiet(ui, "Capitals, spaces and dashes do not matter.");
+        if dropped_file(ui).is_some() {
+            self.is_typed = false;
+        }
+
+        let switch_label = if self.is_typed {
+            for line in &mut self.lines {
+                line.show(ui);
+            }
+            quiet(ui, &text!("window-kit-typing-advice"));
+            text!("window-kit-use-file")
         } else {
             self.file.show(ui, device);
-        }
-        if link(
-            ui,
-            if self.is_typed {
-                "Use the kit’s file instead"
-            } else {
-                "Type it in from paper instead"
-            },
-        ) {
+            text!("window-kit-type-in")
+        };
+
+        if link(ui, &switch_label) {
             self.is_typed = !self.is_typed;
-            self.fields()[0].focus(ui);
+            self.visible_fields()[0].focus(ui);
         }
     }
 
-    pub(super) fn fields(&self) -> &[Field] {
+    pub(super) fn visible_fields(&self) -> &[Field] {
         if self.is_typed {
             &self.lines
         } else {
-            std::slice::from_ref(&self.file.field)
+            std::slice::from_ref(&self.file.input)
         }
     }
 
     pub(super) fn source(&self, device: &Device) -> KitSource {
-        match self.is_typed {
-            true => KitSource::Lines(self.lines.each_ref().map(|line| line.text.clone())),
-            false => KitSource::File(self.file.path(device)),
+        if self.is_typed {
+            KitSource::Lines(self.lines.each_ref().map(|line| line.text.clone()))
+        } else {
+            KitSource::File(self.file.path(device))
         }
     }
 }

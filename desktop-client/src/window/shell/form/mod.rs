@@ -1,234 +1,204 @@
 //! A screen that explains something, takes some answers, and hands them to a job.
+//!
+//! A flow adds parts to a [`Form`] from top to bottom. Each part that takes an answer returns a
+//! [`Slot`], with which the form's action finds that answer in its [`Answers`].
 
-use super::Screen;
-use super::app::{App, Then};
+pub(crate) mod answers;
+pub(crate) mod file_chooser;
+mod kit_field;
+mod part;
+pub(crate) mod path_field;
+
 use super::device::Device;
-use super::filled::Answer;
-use super::kit_fields::KitEntry;
-use super::path_field::PathField;
+use super::footer;
+use super::state::{FollowUp, Screen, State};
 use crate::error::{AppError, Result};
-use crate::window::field::Field;
-use crate::window::theme::{HEADING, bold};
-use crate::window::widgets::{
-    Tone, callout, checkbox, entered, link, option, primary, quiet, whole,
-};
+use crate::secrets::unused_kit_path;
+use crate::text::text;
+use crate::window::widgets::controls::{link, option, primary};
+use crate::window::widgets::field::Field;
+use crate::window::widgets::keyboard::take_enter;
+use crate::window::widgets::labels::{callout, quiet, wrapped};
+use crate::window::widgets::theme::{HEADING, Tone, bold};
+use answers::{Answers, Slot};
 use eframe::egui::Ui;
+use part::{IncompleteError, Part};
+use passloom_core::User;
+use path_field::PathField;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub(super) use super::filled::{Filled, Slot};
+const USUAL_WIDTH: f32 = 540.0;
+const WIDE_WIDTH: f32 = 720.0;
 
-type Work = Arc<dyn Fn(&Filled) -> Result<Then> + Send + Sync>;
-type Step = Box<dyn Fn(&mut App)>;
-pub(super) type Opener = fn(&super::vault::Vault) -> Form;
-type Drawing = Box<dyn FnMut(&mut Ui, &mut App)>;
-
-pub(super) struct Form {
+pub(crate) struct Form {
     title: String,
     parts: Vec<Part>,
-    /// Under the buttons.
-    links: Vec<(&'static str, Step)>,
-    action: Option<(Tone, &'static str, Work)>,
-    back: Option<&'static str>,
-    is_deliberate: bool,
-    is_lengthy: bool,
+    /// These are shown under the buttons.
+    links: Vec<Link>,
+    main_button: Option<MainButton>,
+    main_button_tone: Tone,
+    back_label: Option<String>,
+    ignores_stray_enter: bool,
     width: f32,
 }
 
-enum Part {
-    Drawn(Drawing),
-    Field {
-        field: Field,
-        is_optional: bool,
-    },
-    /// Must equal the field before it.
-    Repeat(Field),
-    Tick {
-        words: String,
-        is_ticked: bool,
-        is_optional: bool,
-    },
-    Kit(Box<KitEntry>),
-    Path {
-        path: Box<PathField>,
-        is_optional: bool,
-    },
+struct Link {
+    label: String,
+    on_click: Box<dyn Fn(&mut State)>,
 }
 
+struct MainButton {
+    label: String,
+    start_job: StartJob,
+}
+
+type StartJob = Box<dyn Fn(&mut State, Answers)>;
+
 impl Form {
-    pub(super) fn new(title: impl Into<String>) -> Self {
+    pub(crate) fn new(title: String) -> Self {
         Self {
-            title: title.into(),
+            title,
             parts: Vec::new(),
             links: Vec::new(),
-            action: None,
-            back: Some("Back"),
-            is_deliberate: false,
-            is_lengthy: false,
-            width: super::SCREEN_WIDTH,
+            main_button: None,
+            main_button_tone: Tone::Accent,
+            back_label: Some(text!("window-back")),
+            ignores_stray_enter: false,
+            width: USUAL_WIDTH,
         }
     }
 
-    pub(super) fn draw(&mut self, drawing: impl FnMut(&mut Ui, &mut App) + 'static) {
-        self.add(Part::Drawn(Box::new(drawing)));
+    /// Adds a part that draws itself in each frame.
+    pub(crate) fn custom(&mut self, draw: impl FnMut(&mut Ui, &mut State) + 'static) {
+        self.add(Part::Custom(Box::new(draw)));
     }
 
-    pub(super) fn say(&mut self, words: impl Into<String>) {
-        let words = words.into();
-        self.draw(move |ui, _| drop(quiet(ui, &words)));
+    pub(crate) fn paragraph(&mut self, text: String) {
+        self.custom(move |ui, _| {
+            quiet(ui, &text);
+        });
     }
 
-    pub(super) fn warn(&mut self, words: impl Into<String>) {
-        self.announce(Tone::Warning, words.into());
+    pub(crate) fn warning(&mut self, text: String) {
+        self.callout(Tone::Warning, text);
     }
 
-    pub(super) fn announce(&mut self, tone: Tone, words: String) {
-        self.draw(move |ui, _| callout(ui, tone, &words));
+    pub(crate) fn callout(&mut self, tone: Tone, text: String) {
+        self.custom(move |ui, _| callout(ui, tone, &text));
     }
 
-    pub(super) fn option(
+    /// Adds one of several ways to go on.
+    pub(crate) fn option(
         &mut self,
-        title: &'static str,
-        detail: &'static str,
-        chosen: impl Fn(&mut App) + 'static,
+        title: String,
+        detail: String,
+        on_click: impl Fn(&mut State) + 'static,
     ) {
-        self.draw(move |ui, app| {
-            if option(ui, title, detail) {
-                chosen(app);
+        self.custom(move |ui, state| {
+            if option(ui, &title, &detail) {
+                on_click(state);
             }
         });
     }
 
-    pub(super) fn link(&mut self, words: &'static str, followed: impl Fn(&mut App) + 'static) {
-        self.links.push((words, Box::new(followed)));
+    pub(crate) fn link(&mut self, label: String, on_click: impl Fn(&mut State) + 'static) {
+        let on_click = Box::new(on_click);
+        self.links.push(Link { label, on_click });
     }
 
-    pub(super) fn text(&mut self, label: &'static str, hint: &'static str) -> Slot {
-        self.add(Part::Field {
-            field: Field::new(label, hint),
-            is_optional: false,
-        })
-    }
-
-    pub(super) fn optional(&mut self, field: Field) -> Slot {
+    /// Adds a field that must be filled in.
+    pub(crate) fn field(&mut self, field: Field) -> Slot {
         self.add(Part::Field {
             field,
-            is_optional: true,
+            is_required: true,
         })
     }
 
-    pub(super) fn secret(&mut self, label: &'static str) -> Slot {
+    pub(crate) fn optional_field(&mut self, field: Field) -> Slot {
         self.add(Part::Field {
-            field: Field::secret(label),
-            is_optional: false,
+            field,
+            is_required: false,
         })
     }
 
-    /// One that is being chosen, and so is typed twice.
-    pub(super) fn new_secret(&mut self, label: &'static str) -> Slot {
+    pub(crate) fn secret(&mut self, label: String) -> Slot {
+        self.field(Field::secret(label))
+    }
+
+    /// Asks for a secret that the user is choosing, and so must type twice.
+    pub(crate) fn new_secret(&mut self, label: String) -> Slot {
         let slot = self.secret(label);
-        self.add(Part::Repeat(Field::secret("The same again")));
+        self.add(Part::Repeat(Field::secret(text!("window-form-repeat"))));
         slot
     }
 
-    pub(super) fn new_password(&mut self) -> Slot {
-        let slot = self.new_secret("New password");
-        self.say("Use at least 10 characters. Four unrelated words work well.");
+    pub(crate) fn password(&mut self) -> Slot {
+        self.secret(text!("window-password"))
+    }
+
+    pub(crate) fn new_password(&mut self) -> Slot {
+        let slot = self.new_secret(text!("window-form-new-password"));
+        self.paragraph(text!("window-form-password-advice"));
         slot
     }
 
-    pub(super) fn device_name(&mut self) -> Slot {
-        self.text("A name for this device", "Such as “Kitchen laptop”")
+    pub(crate) fn account_name(&mut self) -> Slot {
+        self.field(Field::with_hint(
+            text!("window-form-account-name"),
+            text!("window-form-account-name-hint"),
+        ))
     }
 
-    pub(super) fn tick(&mut self, words: impl Into<String>) -> Slot {
-        self.add(Part::Tick {
-            words: words.into(),
+    pub(crate) fn device_name(&mut self) -> Slot {
+        self.field(Field::with_hint(
+            text!("window-form-device-name"),
+            text!("window-form-device-name-hint"),
+        ))
+    }
+
+    pub(crate) fn checkbox(&mut self, label: String) -> Slot {
+        self.add(Part::Checkbox {
+            label,
             is_ticked: false,
-            is_optional: true,
+            is_required: false,
         })
     }
 
-    /// The form goes no further without it.
-    pub(super) fn agree(&mut self, words: impl Into<String>) {
-        self.add(Part::Tick {
-            words: words.into(),
+    /// Adds a box that must be ticked before the form's action runs.
+    pub(crate) fn required_checkbox(&mut self, label: String) {
+        self.add(Part::Checkbox {
+            label,
             is_ticked: false,
-            is_optional: false,
+            is_required: true,
         });
     }
 
-    /// Asks for a kit that the user has.
-    pub(super) fn kit(&mut self) {
+    /// Asks for a kit that the user has. The action gets it from [`Answers::kit`].
+    pub(crate) fn kit(&mut self) {
         self.add(Part::Kit(Box::default()));
     }
 
     /// Asks where to save a new kit.
-    pub(super) fn kit_place(&mut self) -> Slot {
-        self.path(PathField::unused(
-            "Save the recovery kit as",
-            crate::secrets::unused_kit_path,
+    pub(crate) fn new_kit_path(&mut self) -> Slot {
+        self.path(PathField::new_file(
+            text!("window-form-new-kit-path"),
+            unused_kit_path,
         ))
     }
 
-    pub(super) fn path(&mut self, path: PathField) -> Slot {
+    pub(crate) fn path(&mut self, field: PathField) -> Slot {
         self.add(Part::Path {
-            path: path.into(),
-            is_optional: false,
+            field: Box::new(field),
+            is_required: true,
         })
     }
 
-    pub(super) fn optional_path(&mut self, path: PathField) -> Slot {
+    pub(crate) fn optional_path(&mut self, field: PathField) -> Slot {
         self.add(Part::Path {
-            path: path.into(),
-            is_optional: true,
+            field: Box::new(field),
+            is_required: false,
         })
-    }
-
-    pub(super) fn widen(&mut self) {
-        self.width = 720.0;
-    }
-
-    /// Its action shows its progress, and can be cancelled.
-    pub(super) fn lengthy(self) -> Self {
-        Self {
-            is_lengthy: true,
-            ..self
-        }
-    }
-
-    pub(super) fn back(self, back: Option<&'static str>) -> Self {
-        Self { back, ..self }
-    }
-
-    pub(super) fn action(
-        self,
-        name: &'static str,
-        work: impl Fn(&Filled) -> Result<Then> + Send + Sync + 'static,
-    ) -> Self {
-        Self {
-            action: Some((Tone::Accent, name, Arc::new(work))),
-            ..self
-        }
-    }
-
-    /// A stray Enter does not set off its action. That takes its button, or Enter in a field.
-    pub(super) fn deliberate(self) -> Self {
-        Self {
-            is_deliberate: true,
-            ..self
-        }
-    }
-
-    /// Its action cannot be undone.
-    pub(super) fn dangerous(self) -> Self {
-        Self {
-            action: self
-                .action
-                .map(|(_, name, work)| (Tone::Danger, name, work)),
-            ..self
-        }
-        .deliberate()
     }
 
     fn add(&mut self, part: Part) -> Slot {
@@ -236,105 +206,105 @@ impl Form {
         Slot(self.parts.len() - 1)
     }
 
-    /// Moves to the first field that is empty, so that Enter steps through a form and wastes no try
-    /// of a password.
-    fn fill(&self, ui: &Ui, device: &Device) -> Result<Filled, String> {
-        let require = |field: &Field| {
-            if !field.text.is_empty() {
-                return Ok(());
-            }
-            field.focus(ui);
-            Err(format!("Fill in “{}” first.", field.label))
-        };
-        let mut filled = Filled {
-            device: device.clone(),
-            kit: None,
-            answers: Vec::new(),
-        };
+    /// Adds the main button, which runs `work` as a job. It runs again if it failed and the user
+    /// tries again.
+    pub(crate) fn action(
+        &mut self,
+        label: String,
+        work: impl Fn(&Answers) -> Result<FollowUp> + Send + Sync + 'static,
+    ) {
+        let work = Arc::new(work);
+        let start_job: StartJob = Box::new(move |state, answers| {
+            let work = work.clone();
+            state.run(move || work(&answers));
+        });
+        self.main_button = Some(MainButton { label, start_job });
+    }
+
+    /// Like [`Self::action`], with progress and a way to cancel. See [`State::run_long`].
+    pub(crate) fn long_action(
+        &mut self,
+        label: String,
+        work: impl Fn(&Answers, Arc<dyn User>) -> Result<FollowUp> + Send + Sync + 'static,
+    ) {
+        let work = Arc::new(work);
+        let start_job: StartJob = Box::new(move |state, answers| {
+            let work = work.clone();
+            state.run_long(move |user| work(&answers, user));
+        });
+        self.main_button = Some(MainButton { label, start_job });
+    }
+
+    /// Makes the action take its button, or Enter in a field. An Enter that was meant for the
+    /// screen before this one must not give the user's consent.
+    pub(crate) fn ignore_stray_enter(&mut self) {
+        self.ignores_stray_enter = true;
+    }
+
+    /// Marks the action as one that cannot be undone.
+    pub(crate) fn mark_dangerous(&mut self) {
+        self.main_button_tone = Tone::Danger;
+        self.ignore_stray_enter();
+    }
+
+    pub(crate) fn rename_back_button(&mut self, label: String) {
+        self.back_label = Some(label);
+    }
+
+    pub(crate) fn remove_back_button(&mut self) {
+        self.back_label = None;
+    }
+
+    pub(crate) fn widen(&mut self) {
+        self.width = WIDE_WIDTH;
+    }
+
+    fn read_answers(&self, ui: &Ui, device: &Device) -> Result<Answers, IncompleteError> {
+        let mut answers = Answers::new(device.clone());
         for part in &self.parts {
-            let mut answer = Answer::default();
-            match part {
-                Part::Drawn(_) => {}
-                Part::Field { field, is_optional } => {
-                    answer.text = if *is_optional { Ok(()) } else { require(field) }
-                        .map(|()| field.text.clone())?;
-                }
-                Part::Repeat(field) => {
-                    require(field)?;
-                    if filled
-                        .answers
-                        .last()
-                        .is_some_and(|first| first.text != field.text)
-                    {
-                        return Err("The two differ. Press “Show” to see what you typed.".into());
-                    }
-                }
-                Part::Tick {
-                    is_ticked: false,
-                    is_optional: false,
-                    ..
-                } => return Err("Tick the box first.".into()),
-                Part::Tick { is_ticked, .. } => answer.is_ticked = *is_ticked,
-                Part::Kit(entry) => {
-                    entry.fields().iter().try_for_each(require)?;
-                    filled.kit = Some(entry.source(device));
-                }
-                Part::Path { path, is_optional } => {
-                    if !is_optional {
-                        require(&path.field)?;
-                    }
-                    (answer.text, answer.path) = (path.field.text.clone(), path.path(device));
-                }
-            }
-            filled.answers.push(answer);
+            part.read_into(&mut answers, ui)?;
         }
-        Ok(filled)
+        Ok(answers)
     }
 }
 
 impl Screen for Form {
-    fn show(&mut self, ui: &mut Ui, app: &mut App) {
-        let is_careless = self.is_deliberate && !ui.ctx().text_edit_focused();
-        let (entered, focused) = (
-            entered(ui) && !is_careless,
-            ui.memory(|memory| memory.focused()),
-        );
-        whole(ui, &self.title, bold(HEADING));
-        if let Some((tone, words)) = &app.message {
-            callout(ui, *tone, words);
+    fn show(&mut self, ui: &mut Ui, state: &mut State) {
+        let is_enter_allowed = !self.ignores_stray_enter || ui.ctx().text_edit_focused();
+        let is_entered = take_enter(ui) && is_enter_allowed;
+        let focus_before = ui.memory(|memory| memory.focused());
+
+        wrapped(ui, &self.title, bold(HEADING));
+        if let Some(message) = &state.message {
+            callout(ui, message.tone, &message.text);
         }
         for part in &mut self.parts {
-            match part {
-                Part::Drawn(drawing) => drawing(ui, app),
-                Part::Field { field, .. } | Part::Repeat(field) => drop(field.show(ui)),
-                Part::Tick {
-                    words, is_ticked, ..
-                } => {
-                    checkbox(ui, is_ticked, words);
+            part.show(ui, state);
+        }
+
+        let is_submitted = footer::show(ui, state, self.back_label.as_deref(), |ui| {
+            let Some(button) = &self.main_button else {
+                return false;
+            };
+            primary(ui, self.main_button_tone, &button.label) || is_entered
+        });
+        if is_submitted && let Some(button) = &self.main_button {
+            match self.read_answers(ui, &state.device) {
+                Ok(answers) => (button.start_job)(state, answers),
+                Err(IncompleteError(advice)) => {
+                    // An Enter that only moved on to the next empty field is no mistake.
+                    let has_moved_on = ui.memory(|memory| memory.focused()) != focus_before;
+                    if !(is_entered && has_moved_on) {
+                        state.job.error = Some(Rc::new(AppError::Usage(advice)));
+                    }
                 }
-                Part::Kit(entry) => entry.show(ui, &app.device),
-                Part::Path { path, .. } => path.show(ui, &app.device),
             }
         }
-        let button = |ui: &mut Ui| {
-            self.action
-                .as_ref()
-                .is_some_and(|(tone, name, _)| primary(ui, *tone, name) || entered)
-        };
-        if app.footer(ui, self.back, button)
-            && let Some((.., work)) = self.action.clone()
-        {
-            match self.fill(ui, &app.device) {
-                Ok(filled) if self.is_lengthy => app.run_lengthy(move || work(&filled)),
-                Ok(filled) => app.run(move || work(&filled)),
-                Err(_) if entered && focused != ui.memory(|memory| memory.focused()) => {}
-                Err(gap) => app.job.problem = Some(Rc::new(AppError::Usage(gap))),
-            }
-        }
+
         ui.spacing_mut().item_spacing.y = 4.0;
-        for (words, followed) in &self.links {
-            if link(ui, words) && !app.job.is_running() {
-                followed(app);
+        for Link { label, on_click } in &self.links {
+            if link(ui, label) && !state.job.is_running() {
+                on_click(state);
             }
         }
     }

@@ -1,107 +1,108 @@
 //! A path that is typed, chosen from a list, or dropped on the window.
 
-use super::device::Device;
-use super::files::{Chooser, Wanted};
-use crate::window::field::{Field, focus_next_field};
-use crate::window::widgets::link;
+use super::file_chooser::{FileChooser, PathKind};
+use crate::secrets::typed_path;
+use crate::text::text;
+use crate::window::shell::device::Device;
+use crate::window::widgets::controls::link;
+use crate::window::widgets::field::{Field, focus_next_field};
 use eframe::egui::Ui;
 use std::path::{Path, PathBuf};
 
-/// Gives an unused name in a folder.
-type Proposer = Box<dyn Fn(&Path) -> PathBuf>;
+/// Takes a folder, and returns a path in it that is not in use.
+type NameNewFile = Box<dyn Fn(&Path) -> PathBuf>;
 
-pub(super) struct PathField {
-    pub(super) field: Field,
-    wanted: Wanted,
-    chooser: Option<Chooser>,
-    /// Kept beside its text, which cannot hold a name that is not Unicode.
+pub(crate) struct PathField {
+    pub(super) input: Field,
+    kind: PathKind,
+    chooser: Option<FileChooser>,
+    /// The path is kept beside the field's text, which cannot hold a name that is not Unicode.
     chosen: Option<PathBuf>,
-    propose: Option<Proposer>,
+    /// This is set if the field is for a file that is yet to be written.
+    name_new_file: Option<NameNewFile>,
 }
 
-pub(super) fn dropped(ui: &Ui) -> Option<PathBuf> {
+/// Returns the file that was dropped on the window in this frame.
+pub(crate) fn dropped_file(ui: &Ui) -> Option<PathBuf> {
     ui.input(|input| {
-        input
-            .raw
-            .dropped_files
-            .first()
-            .map(|file| file.path().to_owned())
+        let file = input.raw.dropped_files.first()?;
+        Some(file.path().to_owned())
     })
 }
 
 impl PathField {
-    pub(super) fn existing(label: &'static str, wanted: Wanted) -> Self {
-        let field = Field::new(label, "Choose it, or drop it here");
+    /// Asks for something to read.
+    pub(crate) fn existing(label: String, kind: PathKind) -> Self {
         Self {
-            field,
-            wanted,
+            input: Field::with_hint(label, text!("window-path-hint")),
+            kind,
             chooser: None,
             chosen: None,
-            propose: None,
+            name_new_file: None,
         }
     }
 
-    /// For a file that is to be written.
-    pub(super) fn unused(
-        label: &'static str,
-        propose: impl Fn(&Path) -> PathBuf + 'static,
-    ) -> Self {
-        let (field, propose) = (Field::new(label, ""), Some(Box::new(propose) as Proposer));
+    /// Asks where to write a file. When the user chooses a folder, `name` names the file in it.
+    pub(crate) fn new_file(label: String, name: impl Fn(&Path) -> PathBuf + 'static) -> Self {
         Self {
-            field,
-            wanted: Wanted::Folder,
+            input: Field::new(label),
+            kind: PathKind::Folder,
             chooser: None,
             chosen: None,
-            propose,
+            name_new_file: Some(Box::new(name)),
         }
     }
 
-    pub(super) fn choose(&mut self, path: PathBuf) {
-        let path = self
-            .propose
-            .as_ref()
-            .map(|propose| propose(&path))
-            .unwrap_or(path);
-        (*self.field.text, self.chooser) = (path.to_string_lossy().into(), None);
+    pub(crate) fn choose(&mut self, chosen: PathBuf) {
+        let path = match &self.name_new_file {
+            Some(name) => name(&chosen),
+            None => chosen,
+        };
+        *self.input.text = path.to_string_lossy().into();
         self.chosen = Some(path);
+        self.chooser = None;
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, device: &Device) {
-        match (&self.propose, dropped(ui)) {
-            (Some(_), _) if self.chosen.is_none() => self.choose(device.kit_folder.clone()),
-            (None, Some(path)) => self.choose(path),
-            _ => {}
-        }
-        let (chooser, wanted) = (&mut self.chooser, self.wanted);
-        self.field.show_beside(ui, |ui| {
-            if link(
-                ui,
-                if chooser.is_some() {
-                    "Close"
-                } else {
-                    "Choose…"
-                },
-            ) && chooser.take().is_none()
-            {
-                *chooser = Some(Chooser::new(&device.kit_folder, wanted));
+        if self.name_new_file.is_some() {
+            if self.chosen.is_none() {
+                self.choose(device.default_folder.clone());
             }
-        });
-        if let Some(path) = chooser.as_mut().and_then(|chooser| chooser.show(ui)) {
+        } else if let Some(path) = dropped_file(ui) {
+            self.choose(path);
+        }
+
+        let toggle_label = match self.chooser {
+            Some(_) => text!("window-path-close"),
+            None => text!("window-path-choose"),
+        };
+        let mut is_toggled = false;
+        self.input
+            .show_with_links(ui, |ui| is_toggled = link(ui, &toggle_label));
+        if is_toggled {
+            self.chooser = match self.chooser {
+                Some(_) => None,
+                None => Some(FileChooser::new(&device.default_folder, self.kind)),
+            };
+        }
+
+        if let Some(chooser) = &mut self.chooser
+            && let Some(path) = chooser.show(ui)
+        {
             self.choose(path);
             focus_next_field(ui.ctx(), true);
         }
     }
 
-    /// The user never sees this program's working folder, so a bare name is not looked for there.
     pub(super) fn path(&self, device: &Device) -> PathBuf {
-        let chosen = self
-            .chosen
-            .clone()
-            .filter(|path| path.to_string_lossy() == self.field.text.as_str());
-        chosen.unwrap_or_else(|| {
-            device
-                .kit_folder
-                .join(crate::secrets::typed_path(self.field.text.trim()))
-        })
+        if let Some(chosen) = &self.chosen
+            && chosen.to_string_lossy() == self.input.text.as_str()
+        {
+            return chosen.clone();
+        }
+        // The user never sees this program's working folder, so a bare name does not start there.
+        device
+            .default_folder
+            .join(typed_path(self.input.text.trim()))
     }
 }

@@ -1,0 +1,198 @@
+//! Draws each frame: a page beside the sidebar, or a screen that takes the whole window.
+
+use super::routes;
+use crate::text::text;
+use crate::window::flows::start;
+use crate::window::native::Content;
+use crate::window::pages::{alerts, sidebar};
+use crate::window::shell::agent::AgentMessage;
+use crate::window::shell::device::Device;
+use crate::window::shell::form::path_field::dropped_file;
+use crate::window::shell::navigation::{Action, Tab};
+use crate::window::shell::state::{Destination, Page, Screen, State};
+use crate::window::shell::vault::Vault;
+use crate::window::widgets::containers::Sheet;
+use crate::window::widgets::field::focus_next_field;
+use crate::window::widgets::keyboard::take_shortcut;
+use crate::window::widgets::theme::{Tone, palette};
+use eframe::egui::{CentralPanel, Context, Event, Frame, Key, Modifiers, Ui, Vec2, vec2};
+use passloom_core::LoginWarning;
+use std::time::{Duration, Instant};
+
+pub(crate) const SIZE: Vec2 = vec2(1120.0, 760.0);
+pub(super) const MIN_SIZE: Vec2 = vec2(940.0, 560.0);
+
+/// How often the agent and the server hear that the user is still there.
+const ACTIVITY_INTERVAL: Duration = Duration::from_secs(20);
+
+pub(crate) struct MainWindow {
+    state: State,
+    screen: Option<Box<dyn Screen>>,
+    sheet: Sheet,
+    /// The page is kept while a screen hides it, so that a search is still there afterwards.
+    page: Option<OpenPage>,
+    /// Each screen is drawn under a new id, so that it does not start scrolled as the last one was.
+    navigation_count: u64,
+    last_activity_report: Instant,
+}
+
+struct OpenPage {
+    tab: Tab,
+    page: Box<dyn Page>,
+}
+
+impl Content for MainWindow {
+    fn tick(&mut self, context: &Context) {
+        if let Some(follow_up) = self.state.job.poll() {
+            follow_up(&mut self.state);
+        }
+
+        if let Some(vault) = &self.state.vault
+            && vault.client.unlock_status().is_none()
+        {
+            // The agent stays unlocked. It keeps its own time, as the user may be in the browser.
+            self.state.close_vault();
+            self.state.tell(Tone::Accent, text!("window-locked-itself"));
+        }
+
+        self.navigate(context);
+        if self.state.vault.is_some() {
+            // The check above must run even while nobody touches the window.
+            context.request_repaint_after(Duration::from_secs(1));
+        }
+    }
+
+    fn show(&mut self, ui: &mut Ui) {
+        let vault = self.state.vault.clone();
+        if let Some(vault) = &vault {
+            self.note_activity(ui, vault);
+            if take_shortcut(ui, Modifiers::COMMAND, Key::L) && !self.state.job.is_running() {
+                self.state.lock();
+            }
+        }
+
+        if self.screen.is_some() {
+            self.show_screen(ui, vault.as_ref());
+        } else if let Some(vault) = &vault {
+            self.show_page(ui, vault);
+        }
+
+        // The vault is looked up again, because the user may have locked it in this frame.
+        if let Some(action) = self.state.take_requested_action()
+            && let Some(vault) = self.state.vault.clone()
+        {
+            routes::start(action, &mut self.state, &vault);
+        }
+
+        // If this screen had no field, a field that appears later must not grab the focus.
+        focus_next_field(ui.ctx(), false);
+        self.navigate(ui.ctx());
+    }
+}
+
+impl MainWindow {
+    pub(crate) fn new(device: Device, is_set_up: bool) -> Self {
+        Self {
+            state: State::new(device, is_set_up),
+            screen: None,
+            sheet: Sheet::default(),
+            page: None,
+            navigation_count: 0,
+            last_activity_report: Instant::now(),
+        }
+    }
+
+    fn show_screen(&mut self, ui: &mut Ui, vault: Option<&Vault>) {
+        let Some(screen) = &mut self.screen else {
+            return;
+        };
+        if let Some(vault) = vault {
+            alerts::show_lock_warning(ui, vault);
+        }
+
+        let background = Frame::new().fill(palette(ui).shade);
+        CentralPanel::no_frame().frame(background).show(ui, |ui| {
+            ui.push_id(self.navigation_count, |ui| {
+                let width = screen.width();
+                self.sheet
+                    .show(ui, width, |ui| screen.show(ui, &mut self.state));
+            });
+        });
+    }
+
+    fn show_page(&mut self, ui: &mut Ui, vault: &Vault) {
+        let Some(OpenPage { tab, page }) = &mut self.page else {
+            return;
+        };
+        let state = &mut self.state;
+        if let Some(path) = dropped_file(ui) {
+            state.request(Action::Import(Some(path)));
+        }
+
+        sidebar::show(ui, state, vault, *tab);
+        alerts::show(ui, state, vault);
+        CentralPanel::no_frame().show(ui, |ui| {
+            ui.push_id(*tab as u8, |ui| page.show(ui, state, vault));
+        });
+    }
+
+    /// Goes where the state says, if it names a destination.
+    fn navigate(&mut self, context: &Context) {
+        let Some(destination) = self.state.take_destination() else {
+            return;
+        };
+
+        let is_locked = self.state.vault.is_none();
+        if is_locked {
+            // A page holds the names of sites and accounts, which must not outlast a lock.
+            self.page = None;
+        }
+
+        self.screen = None;
+        match destination {
+            Destination::Screen(screen) => self.screen = Some(screen),
+            _ if is_locked => self.screen = Some(Box::new(start::form(self.state.is_set_up))),
+            Destination::Tab(tab) => self.open_page(tab),
+            Destination::Back if self.page.is_none() => self.open_page(Tab::Passkeys),
+            Destination::Back => {}
+        }
+
+        self.navigation_count += 1;
+        self.sheet = Sheet::default();
+        focus_next_field(context, true);
+        context.request_repaint();
+    }
+
+    fn open_page(&mut self, tab: Tab) {
+        let page = routes::page(tab);
+        self.page = Some(OpenPage { tab, page });
+    }
+
+    /// Puts off the idle lock, here, in the agent and at the server, if the user did something.
+    fn note_activity(&mut self, ui: &Ui, vault: &Vault) {
+        if !ui.input(|input| input.events.iter().any(is_deliberate)) {
+            return;
+        }
+
+        let was_about_to_lock = vault.lock_warning() == Some(LoginWarning::Idle);
+        vault.client.note_activity();
+        if was_about_to_lock || self.last_activity_report.elapsed() > ACTIVITY_INTERVAL {
+            self.last_activity_report = Instant::now();
+            self.state.device.tell_agent(AgentMessage::Activity);
+            vault.sync_soon();
+        }
+    }
+}
+
+/// A pointer that only moves is no sign of a user, because desks shake.
+fn is_deliberate(event: &Event) -> bool {
+    matches!(
+        event,
+        Event::Key { .. }
+            | Event::Text(_)
+            | Event::Paste(_)
+            | Event::PointerButton { .. }
+            | Event::MouseWheel { .. }
+            | Event::AccessKitActionRequest(_)
+    )
+}

@@ -1,0 +1,69 @@
+//! The one place that knows which page a tab shows, and which flow an action starts.
+
+use crate::window::flows::{
+    addresses, authenticator, browser, edit, export, import, join, kit, pair, password, removal,
+    repair, share,
+};
+use crate::window::pages::devices::DevicesPage;
+use crate::window::pages::history::HistoryPage;
+use crate::window::pages::passkeys::PasskeysPage;
+use crate::window::pages::review::ReviewPage;
+use crate::window::pages::settings::SettingsPage;
+use crate::window::pages::transfer::TransferPage;
+use crate::window::shell::navigation::{Action, Tab};
+use crate::window::shell::state::{Page, State};
+use crate::window::shell::vault::Vault;
+
+pub(super) fn page(tab: Tab) -> Box<dyn Page> {
+    match tab {
+        Tab::Passkeys => Box::new(PasskeysPage::live()),
+        Tab::Review => Box::new(ReviewPage::default()),
+        Tab::Trash => Box::new(PasskeysPage::trash()),
+        Tab::Devices => Box::new(DevicesPage),
+        Tab::Transfer => Box::new(TransferPage),
+        Tab::History => Box::new(HistoryPage::default()),
+        Tab::Settings => Box::new(SettingsPage::default()),
+    }
+}
+
+/// Most flows start with a form. The others have nothing to ask, and start with a job.
+pub(super) fn start(action: Action, state: &mut State, vault: &Vault) {
+    match action {
+        Action::RenamePasskey(passkey) => state.open_screen(edit::rename(vault, &passkey)),
+        Action::SharePasskey(passkey) => state.open_screen(share::give(vault, &passkey)),
+        Action::DeletePasskey(passkey) => edit::delete(state, vault, &passkey),
+        Action::RestorePasskey(passkey) => edit::restore(state, vault, &passkey),
+        Action::PurgePasskey(passkey) => state.open_screen(edit::purge(vault, &passkey)),
+
+        Action::Import(dropped) => state.open_screen(import::form(vault, dropped)),
+        Action::Export => state.open_screen(export::form(vault)),
+        Action::ReceivePasskey => state.open_screen(share::receive(vault)),
+
+        Action::AddDevice => state.open_screen(pair::form(vault)),
+        Action::RemoveDevice { id } => removal::start(state, vault, id),
+        Action::SetUpBrowser => browser::start(state, vault),
+
+        Action::SetPin => state.open_screen(password::set_pin(vault)),
+        Action::RemovePin => state.open_screen(password::remove_pin(vault)),
+        Action::ChangePassword => state.open_screen(password::change(vault)),
+        Action::AdoptPassword => state.open_screen(password::adopt(vault)),
+
+        Action::CheckKit => state.open_screen(kit::check(vault)),
+        Action::ReplaceKit => state.open_screen(kit::replace(vault)),
+        Action::ReplaceLostKit => state.open_screen(kit::replace_lost(vault)),
+        Action::CancelKitRequest => kit::cancel_request(state, vault),
+        Action::AddAuthenticator => state.open_screen(authenticator::add(vault)),
+        Action::RemoveAuthenticator => state.open_screen(authenticator::remove(vault)),
+
+        Action::AddAddress => state.open_screen(addresses::add(vault)),
+        Action::ConfirmAddress(address) => state.open_screen(addresses::confirm(vault, &address)),
+        Action::RemoveAddress(address) => state.open_screen(addresses::remove(vault, address)),
+
+        Action::CheckBackup => repair::check_backup(state, vault),
+        Action::Repair => repair::repair(state, vault),
+        Action::LogIn => state.open_screen(repair::log_in(vault)),
+        Action::MoveToNewAccount => state.open_screen(repair::move_to_new_account(vault)),
+        Action::JoinAccount => state.open_screen(join::form(Some(vault))),
+        Action::EraseDevice => state.open_screen(repair::erase(vault)),
+    }
+}

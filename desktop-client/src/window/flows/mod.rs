@@ -1,0 +1,26 @@
+//! Tasks of one or more steps. A step is a screen or a job, and each step opens the next, so a file
+//! reads in the order in which the user sees it.
+
+pub(crate) mod addresses;
+pub(crate) mod authenticator;
+pub(crate) mod browser;
+pub(crate) mod edit;
+pub(crate) mod export;
+pub(crate) mod import;
+pub(crate) mod join;
+pub(crate) mod kit;
+pub(crate) mod pair;
+pub(crate) mod password;
+mod recover;
+pub(crate) mod removal;
+pub(crate) mod repair;
+pub(crate) mod share;
+mod sign_up;
+pub(crate) mod start;
+
+// These are steps and parts that several flows share.
+mod code_entry;
+mod device_checklist;
+mod new_kit;
+mod offer;
+mod remark_list;

@@ -1,0 +1,15 @@
+//! What is shown while the vault is open and no flow is under way: a page for each tab, with the
+//! sidebar and the alerts around it.
+//!
+//! A page changes nothing itself. It requests an action, and the app starts the flow for that.
+
+pub(crate) mod alerts;
+mod details;
+pub(crate) mod devices;
+pub(crate) mod history;
+mod list;
+pub(crate) mod passkeys;
+pub(crate) mod review;
+pub(crate) mod settings;
+pub(crate) mod sidebar;
+pub(crate) mod transfer;

@@ -1,0 +1,109 @@
+//! The parts that a form is made of: how each is shown, and how its answer is checked and read.
+
+use super::answers::{Answer, Answers};
+use super::kit_field::KitField;
+use super::path_field::PathField;
+use crate::text::text;
+use crate::window::shell::state::State;
+use crate::window::widgets::controls::checkbox;
+use crate::window::widgets::field::Field;
+use eframe::egui::Ui;
+
+type Draw = Box<dyn FnMut(&mut Ui, &mut State)>;
+
+pub(super) enum Part {
+    Custom(Draw),
+    Field {
+        field: Field,
+        is_required: bool,
+    },
+    /// This field must equal the one before it.
+    Repeat(Field),
+    Checkbox {
+        label: String,
+        is_ticked: bool,
+        is_required: bool,
+    },
+    Kit(Box<KitField>),
+    Path {
+        field: Box<PathField>,
+        is_required: bool,
+    },
+}
+
+/// The form is not ready to be submitted. This holds what to tell the user.
+pub(super) struct IncompleteError(pub(super) String);
+
+impl Part {
+    pub(super) fn show(&mut self, ui: &mut Ui, state: &mut State) {
+        match self {
+            Self::Custom(draw) => draw(ui, state),
+            Self::Field { field, .. } | Self::Repeat(field) => field.show(ui),
+            Self::Checkbox {
+                label, is_ticked, ..
+            } => {
+                checkbox(ui, is_ticked, label);
+            }
+            Self::Kit(field) => field.show(ui, &state.device),
+            Self::Path { field, .. } => field.show(ui, &state.device),
+        }
+    }
+
+    /// Appends one answer, even if it is an empty one, so that a part's index is also its answer's.
+    pub(super) fn read_into(&self, answers: &mut Answers, ui: &Ui) -> Result<(), IncompleteError> {
+        let mut answer = Answer::default();
+        match self {
+            Self::Custom(_) => {}
+            Self::Field { field, is_required } => {
+                if *is_required {
+                    require(field, ui)?;
+                }
+                answer.text = field.text.clone();
+            }
+            Self::Repeat(field) => {
+                require(field, ui)?;
+                if let Some(first) = answers.by_slot.last()
+                    && first.text != field.text
+                {
+                    return Err(IncompleteError(text!("window-form-repeat-differs")));
+                }
+            }
+            Self::Checkbox {
+                is_ticked,
+                is_required,
+                ..
+            } => {
+                if *is_required && !is_ticked {
+                    return Err(IncompleteError(text!("window-form-box-not-ticked")));
+                }
+                answer.is_ticked = *is_ticked;
+            }
+            Self::Kit(kit) => {
+                for field in kit.visible_fields() {
+                    require(field, ui)?;
+                }
+                answers.kit = Some(kit.source(&answers.device));
+            }
+            Self::Path { field, is_required } => {
+                if *is_required {
+                    require(&field.input, ui)?;
+                }
+                answer.text = field.input.text.clone();
+                answer.path = field.path(&answers.device);
+            }
+        }
+        answers.by_slot.push(answer);
+        Ok(())
+    }
+}
+
+/// Refuses an empty field, and moves the focus to it. That way Enter steps through a form, and no
+/// try of a password is wasted on one that is half filled in.
+fn require(field: &Field, ui: &Ui) -> Result<(), IncompleteError> {
+    if !field.text.is_empty() {
+        return Ok(());
+    }
+    field.focus(ui);
+    let advice = text!("window-form-field-empty", label = field.label.as_str());
+    Err(IncompleteError(advice))
+}

@@ -1,0 +1,63 @@
+//! Names for the places that the user can go to, as plain data.
+
+use passloom_core::PasskeyInfo;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// An entry of the sidebar. Each has a page.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tab {
+    Passkeys,
+    Review,
+    Trash,
+    Devices,
+    Transfer,
+    History,
+    Settings,
+}
+
+/// Something that the user asked to do with the open vault. The app starts the flow for it.
+pub(crate) enum Action {
+    RenamePasskey(Arc<PasskeyInfo>),
+    SharePasskey(Arc<PasskeyInfo>),
+    /// Moves a passkey to the trash.
+    DeletePasskey(Arc<PasskeyInfo>),
+    RestorePasskey(Arc<PasskeyInfo>),
+    /// Deletes a passkey for good.
+    PurgePasskey(Arc<PasskeyInfo>),
+
+    /// Holds the file to import, if the user dropped one on the window.
+    Import(Option<PathBuf>),
+    Export,
+    ReceivePasskey,
+
+    AddDevice,
+    RemoveDevice {
+        id: String,
+    },
+    SetUpBrowser,
+
+    SetPin,
+    RemovePin,
+    ChangePassword,
+    /// Takes up a password that was changed on another device.
+    AdoptPassword,
+
+    CheckKit,
+    ReplaceKit,
+    ReplaceLostKit,
+    CancelKitRequest,
+    AddAuthenticator,
+    RemoveAuthenticator,
+
+    AddAddress,
+    ConfirmAddress(String),
+    RemoveAddress(String),
+
+    CheckBackup,
+    Repair,
+    LogIn,
+    MoveToNewAccount,
+    JoinAccount,
+    EraseDevice,
+}

@@ -1,0 +1,83 @@
+//! Shows an error together with the buttons that take its advice.
+
+use super::navigation::Action;
+use super::state::State;
+use crate::error::AppError;
+use crate::text::text;
+use crate::window::widgets::controls::button;
+use crate::window::widgets::labels::{callout, quiet};
+use crate::window::widgets::theme::Tone;
+use eframe::egui::Ui;
+use passloom_core::{Error, ErrorKind, Remedy};
+
+/// Shows why the last job failed, if it did, and what helps.
+pub(crate) fn show_job_error(ui: &mut Ui, state: &mut State) {
+    let Some(error) = state.job.error.clone() else {
+        return;
+    };
+
+    if matches!(*error, AppError::Core(Error::Cancelled)) {
+        callout(ui, Tone::Accent, &error.to_string());
+        return;
+    }
+    callout(ui, Tone::Danger, &error.to_string());
+
+    let AppError::Core(error) = &*error else {
+        return;
+    };
+    if operator_can_help(error) {
+        quiet(ui, &text!("window-ask-for-help", contact = state.contact()));
+    }
+    if state.vault.is_some() {
+        ui.horizontal_wrapped(|ui| show_buttons(ui, state, error));
+    }
+}
+
+fn operator_can_help(error: &Error) -> bool {
+    if matches!(error, Error::BadImport(_)) {
+        return false;
+    }
+    matches!(
+        error.kind(),
+        ErrorKind::Unreachable | ErrorKind::Verification | ErrorKind::Policy | ErrorKind::Refused
+    )
+}
+
+/// Shows a button for each step that helps after this error.
+pub(crate) fn show_buttons(ui: &mut Ui, state: &mut State, error: &Error) {
+    let mut offer = |label: String, action: Action| {
+        if button(ui, &label) {
+            state.request(action);
+        }
+    };
+
+    match error.remedy() {
+        Some(Remedy::Repair) => offer(text!("window-repair"), Action::Repair),
+        Some(Remedy::Move) => {
+            offer(text!("window-move-title"), Action::MoveToNewAccount);
+            offer(text!("window-remedy-join"), Action::JoinAccount);
+        }
+        Some(Remedy::MoveOrErase) => {
+            offer(text!("window-move-title"), Action::MoveToNewAccount);
+            offer(text!("window-remedy-join"), Action::JoinAccount);
+            offer(text!("window-remedy-erase"), Action::EraseDevice);
+        }
+        Some(Remedy::PairAgainOrErase) => {
+            offer(text!("window-remedy-join"), Action::JoinAccount);
+            offer(text!("window-remedy-erase"), Action::EraseDevice);
+        }
+        Some(Remedy::JoinAnotherAccount) => offer(text!("window-remedy-join"), Action::JoinAccount),
+        Some(Remedy::LogIn) => offer(text!("window-log-in"), Action::LogIn),
+        Some(Remedy::UpdatePassword) => {
+            offer(text!("window-remedy-adopt-password"), Action::AdoptPassword);
+        }
+        Some(Remedy::ChangePassword) => {
+            offer(
+                text!("window-remedy-change-password"),
+                Action::ChangePassword,
+            );
+        }
+        // The window has no button for the other remedies. The error's message gives the advice.
+        _ => {}
+    }
+}
