@@ -4,7 +4,7 @@ use crate::crypto::{KeyStore, Password, SoftwareKeyStore, Stretch};
 use crate::error::{Error, Result};
 use crate::protocol::{AccountId, Clock, ServerAddress, SystemClock, Time, unix_time};
 use crate::transport::{Cancellation, Connection, Https, Transport, TrustStore};
-use crate::vault::PasskeyInfo;
+use crate::vault::{Evidence, PasskeyInfo};
 use crate::webauthn::{Origin, Verification};
 use std::sync::Arc;
 use std::time::Duration;
@@ -84,57 +84,48 @@ pub enum Purpose {
 /// The user's answer to a [`Prompt`].
 #[derive(Debug)]
 pub struct Reply {
-    pub(crate) evidence: Evidence,
+    pub(crate) decision: Decision,
     pub(crate) choice: usize,
 }
 
 #[derive(Debug)]
-pub(crate) enum Evidence {
+pub(crate) enum Decision {
     Declined,
     Consented,
-    Password(Password),
-    Pin(Password),
-    CheckedByHost,
+    /// The user consented, and offers this to show who they are.
+    ConsentedWith(Evidence),
 }
 
 impl Reply {
     /// The user said no, or did not answer.
     pub fn decline() -> Self {
-        Self {
-            evidence: Evidence::Declined,
-            choice: 0,
-        }
+        Self::new(Decision::Declined)
     }
 
     /// The user agreed, and nobody checked who they are.
     pub fn consent() -> Self {
-        Self {
-            evidence: Evidence::Consented,
-            choice: 0,
-        }
+        Self::new(Decision::Consented)
     }
 
     /// The user agreed and typed a password for this request. The core checks it.
     pub fn password(password: Password) -> Self {
-        Self {
-            evidence: Evidence::Password(password),
-            choice: 0,
-        }
+        Self::new(Decision::ConsentedWith(Evidence::Password(password)))
     }
 
     /// The user agreed and typed the PIN from [`crate::Client::set_pin`] for this request. The core
     /// checks it.
     pub fn pin(pin: Password) -> Self {
-        Self {
-            evidence: Evidence::Pin(pin),
-            choice: 0,
-        }
+        Self::new(Decision::ConsentedWith(Evidence::Pin(pin)))
     }
 
     /// The user agreed, and the host checked a PIN or a biometric for this very request.
     pub fn verified_by_host() -> Self {
+        Self::new(Decision::ConsentedWith(Evidence::CheckedByHost))
+    }
+
+    fn new(decision: Decision) -> Self {
         Self {
-            evidence: Evidence::CheckedByHost,
+            decision,
             choice: 0,
         }
     }

@@ -3,29 +3,37 @@
 //! Every front end calls [`Client`], and supplies its user through a [`Host`]. Secrets come back in
 //! [`Zeroizing`], the only type of a dependency here. `docs/architecture.md` says what is stable.
 //!
-//! ```no_run
+//! ```
 //! use passloom_core::{Client, Host, Origin, Password, Prompt, Reply, User};
-//! use std::{path::Path, sync::Arc};
+//! use std::sync::Arc;
 //!
 //! struct Fingerprint;
 //!
 //! impl User for Fingerprint {
-//!     fn ask(&self, prompt: &Prompt) -> Reply {
-//!         // Show `prompt.purpose`, and check the user's fingerprint.
-//!         # let _ = prompt;
+//!     fn ask(&self, _prompt: &Prompt) -> Reply {
+//!         // Show the prompt's purpose, and check the user's fingerprint.
 //!         Reply::verified_by_host()
 //!     }
 //! }
 //!
-//! # fn main() -> Result<(), passloom_core::Error> {
-//! # let (typed, options_json) = ("", "");
-//! let client = Client::unlock(Path::new("vault"), Host::new(Arc::new(Fingerprint)), &Password::new(typed))?;
-//! client.sync()?;
-//! let response = client.sign_in(&Origin::parse("https://example.com")?, options_json, None)?;
-//! println!("{} (backed up: {})", response.json, response.flags.backup_state);
-//! # Ok(())
-//! # }
+//! # let example = passloom_core::testing::Example::with_passkey();
+//! # let home = example.home();
+//! # let typed = passloom_core::testing::Example::PASSWORD;
+//! let host = Host::new(Arc::new(Fingerprint));
+//! # let host = host.with_token_stretching().offline();
+//! let client = Client::unlock(home, host, &Password::new(typed))?;
+//!
+//! let origin = Origin::parse("https://example.com")?;
+//! let options = r#"{ "rpId": "example.com", "challenge": "AAECAwQFBgcICQoLDA0ODw" }"#;
+//! let response = client.sign_in(&origin, options, None)?;
+//!
+//! // `response.json` goes back to the page.
+//! assert!(response.flags.user_verified);
+//! # Ok::<(), passloom_core::Error>(())
 //! ```
+//!
+//! Diagnostics go to [`tracing`](https://docs.rs/tracing). They hold codes, counts and durations,
+//! and never a secret, a site or a name.
 
 mod crypto;
 #[doc(hidden)]
@@ -47,6 +55,8 @@ mod fault;
 mod host;
 #[cfg(feature = "client")]
 mod new_file;
+#[cfg(feature = "client")]
+mod organisation;
 #[cfg(feature = "client")]
 mod sync;
 #[cfg(feature = "testing")]

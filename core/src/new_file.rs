@@ -10,26 +10,31 @@ pub(crate) fn write_new(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let create = || {
-        let mut file = BufWriter::new(
-            tempfile::Builder::new()
-                .prefix(".unfinished-")
-                .tempfile_in(folder)?,
-        );
-        write(&mut file)?;
-        let file = file.into_inner()?;
-        file.as_file().sync_all()?;
-        file.persist_noclobber(path)?;
-        if cfg!(unix) {
-            File::open(folder)?.sync_all()
-        } else {
-            Ok(())
-        }
+    // Only the kind is kept. The message would name the temporary file, which would only puzzle.
+    write_and_rename(path, write).map_err(|error| error.kind().into())
+}
+
+fn write_and_rename(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let folder = match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
     };
-    // Without the temporary file's name, which would only puzzle.
-    create().map_err(|error: io::Error| error.kind().into())
+    let temporary = tempfile::Builder::new()
+        .prefix(".unfinished-")
+        .tempfile_in(folder)?;
+
+    let mut writer = BufWriter::new(temporary);
+    write(&mut writer)?;
+    let temporary = writer.into_inner()?;
+    temporary.as_file().sync_all()?;
+
+    // The new name survives a power cut only once its folder is flushed too.
+    temporary.persist_noclobber(path)?;
+    if cfg!(unix) {
+        File::open(folder)?.sync_all()?;
+    }
+    Ok(())
 }

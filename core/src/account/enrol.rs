@@ -1,18 +1,45 @@
-//! The last step of sign-up, join, recovery and move: taking up a membership that the roster is
-//! shown to grant.
+//! The last step of sign-up, pairing, recovery and a move: becoming a member.
+//!
+//! A new device knows no roster yet, so a server could show it one of its own making, and receive
+//! its passkeys. The defence is the voucher: a MAC on the admitting entry, under a key that comes
+//! from the kit or the pairing code, which the server never sees.
+//!
+//! An [`Enrolment`] is on disk before its request is sent, so a crash or a lost reply strands no
+//! device.
 
 use super::Device;
+use super::carry_over::carry_passkeys_over;
+use super::managed::{permit_move, require_no_older_policy};
 use crate::crypto::{Sign, VoucherKey};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::calls::ReceiptedEntry;
 use crate::protocol::organisation::PolicyFault;
 use crate::protocol::{
-    AccountId, Domain, Entry, EntryHeader, Hash, Keys, NewDevice, Refusal, Role, Roster, decode,
+    AccountId, Domain, Entry, EntryHeader, Hash, Keys, NewDevice, Roster, decode,
 };
-use crate::sync::{Keyring, fetch_roster, verify_roster};
-use crate::vault::{Ending, Enrolment, Identity, Membership, Passkey, Position, Tx};
+use crate::sync::{Keyring, verify_roster};
+use crate::vault::{Ending, Enrolment, Identity, Membership, NoticesRead, Position, Tx};
 use std::sync::Arc;
+
+/// Proof that the server's roster is the one that the kit or the pairing code vouches for.
+struct VouchedRoster {
+    roster: Arc<Roster>,
+    entries: Vec<ReceiptedEntry>,
+    /// The entry that completed the enrolment.
+    vouched: EntryHeader,
+    /// The entry that set the password which was in force at that point.
+    password_entry: u32,
+    /// The device may have been removed again before it got this far.
+    ended: Option<Ending>,
+}
+
+/// How the write that completes an enrolment ended. Both outcomes are committed.
+enum Completion {
+    Enrolled,
+    /// The enrolment was dropped for this reason, and the device stays where it was.
+    Abandoned(Error),
+}
 
 /// Remembers which link or kit an enrolment came from, without keeping it.
 pub(super) fn source_of(bytes: &[u8]) -> Hash {
@@ -24,49 +51,41 @@ pub(super) fn finished_source(source: Hash) -> Hash {
     source_of(&source)
 }
 
-/// The entry that `key` vouched for. Its hash links pin every entry before it, and the head that it
-/// follows.
+/// Whether `membership` is the result of an enrolment from `source`.
+pub(super) fn came_from(membership: &Membership, source: Hash) -> bool {
+    membership.source == source || membership.source == finished_source(source)
+}
+
+/// Finds the entry that `key` vouched for, in a verified roster. Its hash links pin every entry
+/// before it, and the head that it follows.
 pub(super) fn vouched_entry(entries: &[ReceiptedEntry], key: &VoucherKey) -> Option<EntryHeader> {
-    let vouched = |entry: &Entry| {
-        entry.voucher.is_some_and(|voucher| {
-            key.vouched(
+    for stored in entries {
+        if let Ok(entry) = decode::<Entry>(&stored.entry.bytes)
+            && let Some(voucher) = &entry.voucher
+            && key.vouched(
                 Domain::VOUCHER,
                 entry.header.account,
                 &entry.vouched(),
-                &voucher,
+                voucher,
             )
-        })
-    };
-    entries
-        .iter()
-        .filter_map(|stored| decode(&stored.entry.bytes).ok())
-        .find(vouched)
-        .map(|entry| entry.header)
-}
-
-impl Position {
-    /// Where a device starts that knows only the roster up to this entry.
-    pub(super) fn at_entry(entry: &EntryHeader) -> Self {
-        Self {
-            anchor: entry.follows,
-            cited: entry.index,
-            ..Self::default()
+        {
+            return Some(entry.header);
         }
     }
+    None
 }
 
 impl Device {
-    pub(super) fn countersign(&self, identity: &Identity) -> Result<NewDevice> {
+    /// Signs this device's name and keys, so that nobody can put them on a roster in another form.
+    pub(crate) fn countersign(&self, identity: &Identity) -> Result<NewDevice> {
         let keys = Keys {
             signing: identity.public_key,
             wrapping: identity.unwrapping_key.public_key(),
         };
         let signed = NewDevice::countersigned(&identity.name, &keys);
-        let countersignature = identity.signing_key(&self.host.keys).sign(
-            Domain::COUNTERSIGNATURE,
-            identity.account,
-            &[&signed],
-        )?;
+
+        let key = identity.signing_key(&self.host.keys);
+        let countersignature = key.sign(Domain::COUNTERSIGNATURE, identity.account, &[&signed])?;
         Ok(NewDevice {
             name: identity.name.clone(),
             keys,
@@ -75,188 +94,212 @@ impl Device {
         })
     }
 
-    /// Finishes an interrupted enrolment that the server had already taken. One into another
-    /// account waits for the same command to be run again, so that a server which has gone away
-    /// cannot hold up this one.
-    pub(super) fn resume_enrolment(&self) -> Result<()> {
-        match self.store.read(|tx| tx.standing())? {
-            (membership, Some(enrolment))
-                if membership
-                    .as_ref()
-                    .is_none_or(|old| old.identity.account == enrolment.identity.account) =>
-            {
-                self.complete_enrolment(&enrolment).map(drop)
-            }
-            _ => Ok(()),
-        }
+    /// Flushes an enrolment to disk. This must come before the request that asks for it.
+    pub(super) fn begin_enrolment(&self, enrolment: &Enrolment) -> Result<()> {
+        self.store
+            .write(|tx| tx.save_enrolment(Some(enrolment.clone())))
     }
 
-    /// Returns false if the server has not taken the enrolment.
+    /// The enrolment that an earlier run with the same link or kit began.
+    pub(super) fn earlier_enrolment(&self, source: Hash) -> Result<Option<Enrolment>> {
+        let pending = self.store.read(|tx| tx.enrolment())?;
+        Ok(pending.filter(|pending| pending.source == source))
+    }
+
+    /// Finishes an interrupted enrolment, if the server had already taken it.
+    pub(super) fn resume_enrolment(&self) -> Result<()> {
+        let Some(enrolment) = self.store.read(|tx| tx.enrolment())? else {
+            return Ok(());
+        };
+
+        // An enrolment into another account waits for the same command to be run again. Otherwise a
+        // server that has gone away would hold up all work on the present account.
+        if let Some(present) = self.store.read(|tx| tx.optional_membership())?
+            && present.identity.account != enrolment.identity.account
+        {
+            return Ok(());
+        }
+
+        self.complete_enrolment(&enrolment)?;
+        Ok(())
+    }
+
+    /// Completes an enrolment that the server has just said that it took.
+    pub(super) fn expect_enrolled(&self, enrolment: &Enrolment) -> Result<()> {
+        if !self.complete_enrolment(enrolment)? {
+            return Err(ServerFault::MembershipDenied.into());
+        }
+        Ok(())
+    }
+
+    /// Makes this device a member, if the roster shows that it is one. Returns false if the server
+    /// has not taken the enrolment.
     pub(super) fn complete_enrolment(&self, enrolment: &Enrolment) -> Result<bool> {
+        let Some(vouched) = self.verify_enrolment(enrolment)? else {
+            return Ok(false);
+        };
+
+        let completion = self
+            .store
+            .write(|tx| self.store_membership(tx, enrolment, &vouched))?;
+        if let Completion::Abandoned(reason) = completion {
+            return Err(reason);
+        }
+        self.store.scrub();
+        tracing::debug!("the enrolment is complete");
+
+        // Every enrolment has just proved two factors, so the first login needs no prompt.
+        self.note_verified();
+        Ok(true)
+    }
+
+    /// Fetches and checks the roster, and stores nothing.
+    fn verify_enrolment(&self, enrolment: &Enrolment) -> Result<Option<VouchedRoster>> {
         let identity = &enrolment.identity;
-        let entries = match fetch_roster(
-            &self.connect(identity, None)?,
-            Role::Device,
-            &identity.signing_key(&self.host.keys),
-        ) {
-            Err(Error::Refused(Refusal::NotRecognised)) => return Ok(false),
-            entries => entries?,
+        let Some(entries) = self.fetch_roster_as(identity, None)? else {
+            return Ok(None);
         };
+
+        // 1. The roster keeps its own rules, from the founder's key on.
         let roster = verify_roster(identity.account, &entries)?;
+
+        // 2. It has the entry that the kit or the pairing code vouches for.
         let Some(vouched) = vouched_entry(&entries, &enrolment.voucher) else {
-            // A member that recovers keeps its keys, so it is on the roster before its entry is.
-            let old = self.store.read(|tx| tx.standing())?.0;
-            let was_member = old.is_some_and(|old| old.identity.public_key == identity.public_key);
-            return if was_member {
-                Ok(false)
-            } else {
-                Err(ServerFault::UnvouchedRoster.into())
-            };
+            // A member that recovers keeps its keys, so the server knows it before its entry is in.
+            let present = self.store.read(|tx| tx.optional_membership())?;
+            if present.is_some_and(|present| present.identity.public_key == identity.public_key) {
+                return Ok(None);
+            }
+            return Err(ServerFault::UnvouchedRoster.into());
         };
+
+        // 3. It belongs to the organisation that this device has pinned, or to none.
         if roster.policy().map(|policy| policy.organisation()) != identity.organisation() {
             return Err(Error::in_policy(PolicyFault::OtherOrganisation));
         }
+
+        // 4. This device's wrap holds the vault key that the roster commits to.
         let ended = Ending::of(&roster, identity.id());
         if ended.is_none() {
             Keyring::of_member(&roster, identity)?;
         }
 
-        self.store.write(|tx| {
-            let (old, pending) = tx.standing()?;
-            // Another process got here first.
-            if pending.is_none_or(|pending| pending.source != enrolment.source) {
-                return if old.is_some_and(|old| {
-                    [enrolment.source, finished_source(enrolment.source)].contains(&old.source)
-                }) {
-                    Ok(Ok(()))
-                } else {
-                    Err(Error::SetUpUnfinished)
-                };
-            }
-            // Asked again, since the home or the policy may have changed while the enrolment
-            // waited.
-            let may_enter = tx.permit_move(identity, self.host.now());
-            if let Err(refusal) = may_enter.and_then(|()| {
-                roster
-                    .policy()
-                    .map_or(Ok(()), |new| tx.require_no_older(new))
-            }) {
-                return tx.save_enrolment(None).map(|()| Err(refusal));
-            }
-            let mut membership = Membership {
-                identity: identity.clone(),
-                source: enrolment.source,
-                login: enrolment.login.clone(),
-                password_entry: verify_roster(
-                    identity.account,
-                    &entries[..=vouched.index as usize],
-                )?
-                .password_entry(),
-                roster_tip: roster.tip(),
-                position: Position::at_entry(&vouched),
-                ended,
-                next_kit: None,
-                contact: String::new(),
-                notices_read: (roster.history().len() as u32, 0),
-                last_review: self.host.now(),
-                pin: None,
-                unreported: old.iter().flat_map(|old| old.unreported.clone()).collect(),
-            };
-            if let Some(old) = &old {
-                // A roster that has forgotten a removal would hand this device's newer passkeys to
-                // the removed one.
-                let forgotten = |known: Arc<Roster>| {
-                    known
-                        .removed_besides(old.identity.id())
-                        .any(|id| roster.member(id).is_some())
-                };
-                if tx.roster(old).is_ok_and(forgotten) {
-                    tx.update_membership(|membership| {
-                        membership.position.alarm = Some(ServerFault::ForkedRoster)
-                    })?;
-                    return tx
-                        .save_enrolment(None)
-                        .map(|()| Err(Error::from(ServerFault::ForkedRoster)));
-                }
-                carry_passkeys_over(tx, old, &roster)?;
-                membership.position.revision = old.position.revision + 1;
-                // A member that recovers has still to be told what happened while it was locked
-                // out.
-                if old.identity.public_key == identity.public_key {
-                    membership.notices_read = (
-                        old.notices_read.0.min(membership.notices_read.0),
-                        old.notices_read.1,
-                    );
-                }
-            }
-            tx.clear_trie()?;
-            tx.clear_history()?;
-            tx.save_roster(&mut membership, &roster, &entries)?;
-            if let Some(lock) = &enrolment.password_lock {
-                tx.set_password_lock(lock)?;
-            }
-            tx.save_membership(membership)?;
-            tx.save_application(None)?;
-            tx.save_enrolment(None).map(Ok)
-        })??;
-        self.store.scrub();
-        // Every enrolment has just proved two factors, which pays for the first login.
-        self.note_verified();
-        Ok(true)
+        let roster_then = verify_roster(identity.account, &entries[..=vouched.index as usize])?;
+        Ok(Some(VouchedRoster {
+            roster,
+            entries,
+            vouched,
+            password_entry: roster_then.password_entry(),
+            ended,
+        }))
     }
 
-    /// For a server that has just said that it took the enrolment.
-    pub(super) fn expect_enrolled(&self, enrolment: &Enrolment) -> Result<()> {
-        if self.complete_enrolment(enrolment)? {
-            Ok(())
-        } else {
-            Err(ServerFault::MembershipDenied.into())
+    fn store_membership(
+        &self,
+        tx: &mut Tx,
+        enrolment: &Enrolment,
+        vouched: &VouchedRoster,
+    ) -> Result<Completion> {
+        let roster = &vouched.roster;
+        let old = tx.optional_membership()?;
+
+        // Another process may have completed this enrolment meanwhile, or begun a different one.
+        let pending = tx.enrolment()?;
+        if pending.is_none_or(|pending| pending.source != enrolment.source) {
+            if old.is_some_and(|old| came_from(&old, enrolment.source)) {
+                return Ok(Completion::Enrolled);
+            }
+            return Err(Error::SetUpUnfinished);
+        }
+
+        // The home or the policy may have changed while the enrolment waited, so both are checked
+        // again.
+        if let Err(refusal) = self.permit_enrolment(tx, &enrolment.identity, roster) {
+            tx.save_enrolment(None)?;
+            return Ok(Completion::Abandoned(refusal));
+        }
+
+        let mut membership = self.new_membership(enrolment, vouched);
+        if let Some(old) = &old {
+            let old_roster = tx.roster_if_readable(old);
+
+            // A roster that has forgotten a removal would give this device's newer passkeys to the
+            // device that was removed.
+            if let Some(old_roster) = &old_roster
+                && has_forgotten_a_removal(roster, old_roster, old)
+            {
+                let fault = ServerFault::ForkedRoster;
+                tx.update_membership(|old| old.position.record_server_fault(fault))?;
+                tx.save_enrolment(None)?;
+                return Ok(Completion::Abandoned(fault.into()));
+            }
+
+            carry_passkeys_over(tx, old, old_roster.as_deref(), roster)?;
+            inherit(&mut membership, old);
+        }
+
+        tx.clear_trie()?;
+        tx.clear_history()?;
+        tx.save_roster(&mut membership, roster, &vouched.entries)?;
+        if let Some(lock) = &enrolment.password_lock {
+            tx.set_password_lock(lock)?;
+        }
+        tx.save_membership(membership)?;
+        tx.save_application(None)?;
+        tx.save_enrolment(None)?;
+        Ok(Completion::Enrolled)
+    }
+
+    fn permit_enrolment(&self, tx: &mut Tx, identity: &Identity, roster: &Roster) -> Result<()> {
+        permit_move(tx, identity, self.host.now())?;
+        match roster.policy() {
+            Some(policy) => require_no_older_policy(tx, policy),
+            None => Ok(()),
+        }
+    }
+
+    fn new_membership(&self, enrolment: &Enrolment, vouched: &VouchedRoster) -> Membership {
+        Membership {
+            identity: enrolment.identity.clone(),
+            source: enrolment.source,
+            login: enrolment.login.clone(),
+            password_entry: vouched.password_entry,
+            roster_tip: vouched.roster.tip(),
+            position: Position::at_entry(&vouched.vouched),
+            ended: vouched.ended,
+            next_kit: None,
+            contact: String::new(),
+            notices_read: NoticesRead {
+                roster_events: vouched.roster.history().len() as u32,
+                last_server_event: 0,
+            },
+            last_review: self.host.now(),
+            pin: None,
+            pending_events: Vec::new(),
         }
     }
 }
 
-/// Every passkey stays. Each counts as not backed up until the first sync shows otherwise, and what
-/// was exposed remains so even where the new roster knows nothing of that removal.
-fn carry_passkeys_over(tx: &mut Tx, old: &Membership, roster: &Roster) -> Result<()> {
-    let (account, old_roster) = (roster.account(), tx.roster(old).ok());
-    let continues = old_roster.as_ref().is_some_and(|old| roster.extends(old));
-    // What was sent after the rosters parted reached devices that the new roster may remove under
-    // an earlier number.
-    let shared_epochs = old_roster.as_ref().map_or(0, |old| {
-        old.epochs()
-            .iter()
-            .zip(roster.epochs())
-            .take_while(|(a, b)| a == b)
-            .count()
-    });
-    let exposed_through = old_roster.map_or(Passkey::NEVER_SENT - 1, |old| old.exposed_through());
-    let moves = old.identity.account != account;
-    for id in tx.item_ids()? {
-        let Some(mut record) = tx.passkey(&id)? else {
-            continue;
+fn has_forgotten_a_removal(new_roster: &Roster, old_roster: &Roster, old: &Membership) -> bool {
+    old_roster
+        .removed_besides(old.identity.id())
+        .any(|removed| new_roster.member(removed).is_some())
+}
+
+/// Takes over what must outlast the membership that this home had before.
+fn inherit(new: &mut Membership, old: &Membership) {
+    // An export must not escape its notice by a recovery or a move that follows it.
+    new.pending_events.clone_from(&old.pending_events);
+
+    // Work that another process began under the old membership must not be applied to this one.
+    new.position.revision = old.position.revision + 1;
+
+    // A member that recovers has still to be told what happened while it was locked out.
+    if old.identity.public_key == new.identity.public_key {
+        let history_len = new.notices_read.roster_events;
+        new.notices_read = NoticesRead {
+            roster_events: old.notices_read.roster_events.min(history_len),
+            last_server_event: old.notices_read.last_server_event,
         };
-        record.miss();
-        if !continues && record.passkey.is_exposed(exposed_through) {
-            record.passkey.first_epoch = Passkey::EXPOSED_BEFORE;
-        } else if moves {
-            record.passkey.first_epoch = Passkey::NEVER_SENT;
-        } else if !continues && record.passkey.first_epoch != Passkey::NEVER_SENT {
-            record.passkey.first_epoch = record.passkey.first_epoch.min(shared_epochs as u32);
-        }
-        if record.deletion_is_in_doubt(exposed_through) {
-            record.deleted_under = Some(Passkey::EXPOSED_BEFORE);
-        } else if moves {
-            record.deleted_under = None;
-        }
-        if moves {
-            tx.remove_passkey(&id)?;
-            // A tombstone has no key from which to work out its id in the new account.
-            let Some(credential) = &record.passkey.credential else {
-                continue;
-            };
-            record.id = credential.record_id(account, record.device_bound);
-        }
-        tx.save_passkey(&record)?;
     }
-    Ok(())
 }

@@ -1,38 +1,48 @@
 //! A device's life in an account: sign-up, login, pairing, removal, the password, the kit and
 //! recovery.
+//!
+//! [`Device::online`], in `login`, is the way in to all work that needs the server. Sign-up,
+//! pairing, recovery and a move all end in `enrol`.
 
+mod carry_over;
 mod enrol;
+mod erase_order;
 mod kit;
+mod kit_login;
 mod login;
+mod login_state;
 mod managed;
 mod pairing;
 mod password;
 mod password_rules;
 mod pin;
-mod policy_file;
 mod recovery;
+mod refusals;
 mod removal;
+mod repair;
 mod replace_kit;
 mod signup;
 mod unlock;
-pub(crate) mod x509;
 
 pub use kit::{Kit, KitError};
 pub use password_rules::WeakPassword;
 
-pub(crate) use login::{LoginTimes, Need};
-pub(crate) use managed::whole_policy;
+pub(crate) use kit_login::{Factor, KitLogin};
+pub(crate) use login::Need;
+pub(crate) use login_state::LoginTimes;
 pub(crate) use pairing::{Admission, Mailbox};
 pub(crate) use password_rules::check as check_new_password;
-pub(crate) use policy_file::Draft;
-pub(crate) use recovery::{Factor, KitLogin, RecoveryStage};
+pub(crate) use recovery::RecoveryStage;
 
 use crate::crypto::LoginSecret;
 use crate::error::{Error, Result};
 use crate::host::{Host, User};
 use crate::protocol::text;
-use crate::vault::Store;
+use crate::transport::Connection;
+use crate::vault::{Identity, Store};
+use login_state::LoginState;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 use unicode_normalization::UnicodeNormalization;
 
 /// Saves a new kit, durably, before the change that installs it is sent.
@@ -45,7 +55,7 @@ pub(crate) struct Device {
     /// Recognises the password that the store was opened with, to save locking it again with the
     /// same one.
     opened_with: Option<Arc<LoginSecret>>,
-    login: Arc<Mutex<login::State>>,
+    login_state: Arc<Mutex<LoginState>>,
 }
 
 impl Device {
@@ -55,21 +65,29 @@ impl Device {
             store: self.store.clone(),
             host: self.host.clone().with_user(user),
             opened_with: self.opened_with.clone(),
-            login: self.login.clone(),
+            login_state: self.login_state.clone(),
         }
     }
 
-    fn login(&self) -> MutexGuard<'_, login::State> {
-        self.login.lock().unwrap_or_else(PoisonError::into_inner)
+    fn login_state(&self) -> MutexGuard<'_, LoginState> {
+        self.login_state
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A connection to the server of `identity`, on which no request outlasts `deadline`.
+    fn connect(&self, identity: &Identity, deadline: Option<Instant>) -> Result<Connection> {
+        let mut connection = self.host.connect(&identity.server, identity.account)?;
+        connection.deadline = deadline;
+        Ok(connection)
     }
 }
 
 /// The name of an account or a device, as it goes on the roster.
 pub(crate) fn checked_name(name: &str) -> Result<String> {
     let name: String = name.trim().nfc().collect();
-    if text::is_name(&name) {
-        Ok(name)
-    } else {
-        Err(Error::BadName)
+    if !text::is_name(&name) {
+        return Err(Error::BadName);
     }
+    Ok(name)
 }

@@ -1,7 +1,10 @@
-//! Adding a device. The two know each other by the part of the code that the server never sees.
+//! Adding a device.
+//!
+//! The member and the newcomer talk through the server, which could put a device of its own in the
+//! newcomer's place, or an account of its own in the member's. So each side vouches for its message
+//! with the part of the pairing code that the server never sees.
 
 use super::enrol::source_of;
-use super::login::prove_password;
 use super::{Device, Need, checked_name};
 use crate::crypto::{LoginSecret, Password, VoucherKey};
 use crate::error::{Error, Result};
@@ -13,126 +16,137 @@ use crate::protocol::{
     AccountId, Change, DeviceId, Domain, Hash, NewDevice, PairingCode, PairingLink, Refusal, Role,
     Secret, Time, encode, limits, random_bytes,
 };
-use crate::sync::{Amendment, Session};
+use crate::sync::Amendment;
+use crate::transport::Session;
 use crate::vault::{Enrolment, Identity};
 use std::time::Duration;
 use zeroize::Zeroizing;
 
-/// The member's side.
+/// The member's side of a pairing.
 pub(crate) struct Mailbox {
     pub(crate) link: PairingLink,
-    /// Enforced here too, so that a server cannot buy itself time to guess the code.
+    /// The device enforces this too, so that a server cannot buy itself time to guess the code.
     pub(crate) expires: Time,
     account: AccountId,
-    key: VoucherKey,
+    voucher_key: VoucherKey,
 }
 
-/// The newcomer's side, once it has asked.
+/// The newcomer's side of a pairing, once it has asked to join.
 pub(crate) struct Admission {
     enrolment: Enrolment,
     code: PairingCode,
     token: Secret,
 }
 
+/// The member's side.
 impl Device {
     pub(crate) fn open_mailbox(&self) -> Result<Mailbox> {
-        // Synced first, so that the newcomer finds this device's passkeys too.
+        // The sync comes first, so that the newcomer finds this device's passkeys too.
         let code = self.online(Need::Fresh, |syncer| {
             syncer.sync()?;
             syncer.session.call(&OpenPairing {})
         })?;
+
         let identity = self.store.read(|tx| tx.membership())?.identity;
         let link = PairingLink {
             server: identity.server.clone(),
             code,
             secret: Zeroizing::new(random_bytes()),
         };
-        let key = VoucherKey::from_pairing_secret(identity.account, &*link.secret);
         Ok(Mailbox {
+            voucher_key: VoucherKey::from_pairing_secret(identity.account, &*link.secret),
             link,
             expires: self.host.now() + limits::BINDING_CODE_LIFETIME,
             account: identity.account,
-            key,
         })
     }
 
+    /// Waits for a newcomer's request, and returns the device only if it holds the pairing code.
     pub(crate) fn read_mailbox(
         &self,
         mailbox: &Mailbox,
         timeout: Duration,
     ) -> Result<Option<NewDevice>> {
-        self.require_live(mailbox)?;
-        let read = |seconds| ReadMailbox {
-            code: mailbox.link.code,
-            seconds,
-        };
-        let Some(request) = self.online(Need::Any, |syncer| syncer.session.poll(timeout, read))?
-        else {
+        self.require_unexpired(mailbox)?;
+
+        let code = mailbox.link.code;
+        let request = self.online(Need::Any, |syncer| {
+            let read = |seconds| ReadMailbox { code, seconds };
+            syncer.session.poll(timeout, read)
+        })?;
+        let Some(request) = request else {
             return Ok(None);
         };
-        if !mailbox.key.vouched(
+
+        let is_vouched = mailbox.voucher_key.vouched(
             Domain::JOIN_REQUEST,
             mailbox.account,
             &encode(&request.device),
             &request.voucher,
-        ) {
-            drop(self.close_mailbox(mailbox));
+        );
+        if !is_vouched {
+            self.abandon_mailbox(mailbox);
             return Err(ServerFault::SubstitutedDevice.into());
         }
-        // An honest server has refused it already. The user is not asked to confirm what the roster
-        // would not take.
-        let (
-            NewDevice {
-                keys, certificates, ..
-            },
-            now,
-        ) = (&request.device, self.host.now());
-        if let Some(Err(fault)) = self
-            .store
-            .read(|tx| tx.policy())?
-            .map(|policy| policy.admit(&keys.signing, certificates, now))
+
+        // An honest server has refused an uncertified device already. This spares the user from
+        // confirming one that the roster would not take.
+        let device = request.device;
+        let now = self.host.now();
+        if let Some(policy) = self.store.read(|tx| tx.policy())?
+            && let Err(fault) = policy.admit(&device.keys.signing, &device.certificates, now)
         {
-            drop(self.close_mailbox(mailbox));
+            self.abandon_mailbox(mailbox);
             return Err(Refusal::Unmanaged(fault).into());
         }
-        Ok(Some(request.device))
+        Ok(Some(device))
     }
 
-    /// The entry's voucher is all that the newcomer needs, so nothing remains to be sent after this
-    /// one commit.
+    /// Signs the newcomer into the roster. The entry's voucher is all that it needs, so nothing
+    /// remains to be sent after this one commit.
     pub(crate) fn admit(&self, mailbox: &Mailbox, device: &NewDevice) -> Result<DeviceId> {
         let id = DeviceId::of(mailbox.account, &device.keys.signing);
+
         self.online(Need::Fresh, |syncer| {
             syncer.amend(|roster| {
+                // An earlier try has gone through, though its reply was lost.
                 if roster.device(id).is_some() {
                     return Ok(None);
                 }
-                self.require_live(mailbox)?;
-                Ok(Some(Amendment {
-                    voucher: Some(&mailbox.key),
-                    ..Amendment::of(vec![Change::DeviceAdded(device.clone())])
-                }))
+                self.require_unexpired(mailbox)?;
+
+                let mut admission = Amendment::of(vec![Change::DeviceAdded(device.clone())]);
+                admission.voucher = Some(&mailbox.voucher_key);
+                Ok(Some(admission))
             })
         })?;
         Ok(id)
     }
 
     pub(crate) fn close_mailbox(&self, mailbox: &Mailbox) -> Result<()> {
-        self.online(Need::Any, |syncer| {
-            syncer.session.call(&ClosePairing {
-                code: mailbox.link.code,
-            })
-        })
+        let close = ClosePairing {
+            code: mailbox.link.code,
+        };
+        self.online(Need::Any, |syncer| syncer.session.call(&close))
     }
 
-    fn require_live(&self, mailbox: &Mailbox) -> Result<()> {
-        if self.host.now() < mailbox.expires {
-            Ok(())
-        } else {
-            Err(Refusal::PairingExpired.into())
+    /// Closes the mailbox after a bad request, whose error is the one that the user must see.
+    fn abandon_mailbox(&self, mailbox: &Mailbox) {
+        if let Err(error) = self.close_mailbox(mailbox) {
+            tracing::warn!(code = error.code(), "the pairing could not be closed");
         }
     }
 
+    fn require_unexpired(&self, mailbox: &Mailbox) -> Result<()> {
+        if self.host.now() >= mailbox.expires {
+            return Err(Refusal::PairingExpired.into());
+        }
+        Ok(())
+    }
+}
+
+/// The newcomer's side.
+impl Device {
     /// Proves the password and asks to join. Gives nothing if this link has already made the device
     /// a member.
     pub(crate) fn ask_to_join(
@@ -141,129 +155,126 @@ impl Device {
         name: &str,
         password: &Password,
     ) -> Result<Option<Admission>> {
-        let (link, name) = (PairingLink::parse(link)?, checked_name(name)?);
+        let link = PairingLink::parse(link)?;
+        let name = checked_name(name)?;
         let source = source_of(link.expose().as_bytes());
-        let (current, pending) = self.store.read(|tx| tx.standing())?;
-        if current.is_some_and(|current| current.source == source) {
+
+        // The enrolment is read first. If another process completes it in between, the membership
+        // then shows that.
+        let earlier = self.earlier_enrolment(source)?;
+        let membership = self.store.read(|tx| tx.optional_membership())?;
+        if membership.is_some_and(|membership| membership.source == source) {
             return Ok(None);
         }
-        let earlier = match pending.filter(|pending| pending.source == source) {
-            Some(earlier) if self.complete_enrolment(&earlier)? => return Ok(None),
-            earlier => earlier.map(|earlier| earlier.identity),
-        };
-        self.give_up_if_refused(
-            source,
-            self.send_join_request(&link, source, earlier, &name, password),
-        )
-        .map(Some)
+        if let Some(earlier) = &earlier
+            && self.complete_enrolment(earlier)?
+        {
+            return Ok(None);
+        }
+
+        // The member may yet admit the keys of an earlier try, so those are used again.
+        let earlier_identity = earlier.map(|earlier| earlier.identity);
+        let asked = self.send_join_request(&link, source, earlier_identity, &name, password);
+        Ok(Some(self.forget_enrolment_if_over(source, asked)?))
     }
 
     fn send_join_request(
         &self,
         link: &PairingLink,
         source: Hash,
-        earlier: Option<Identity>,
+        earlier_identity: Option<Identity>,
         name: &str,
         password: &Password,
     ) -> Result<Admission> {
-        let account = self
-            .host
-            .connect(&link.server, AccountId::NONE)?
-            .call(&LookUpPairing { code: link.code })?;
-        let identity = match earlier {
-            Some(identity) => identity,
-            None => self.new_identity(&link.server, Some(account), name)?,
-        };
-        let (account, key, connection) = (
-            identity.account,
-            identity.signing_key(&self.host.keys),
-            self.connect(&identity, None)?,
-        );
-        let secret = LoginSecret::new(account, password);
-        let (token, login, _) = prove_password(
-            &connection,
-            (Role::Newcomer(link.code), &key),
-            secret,
-            None,
-            self.host.stretch,
-        )?;
+        let code = link.code;
+        let anonymous = self.host.connect(&link.server, AccountId::NONE)?;
+        let named_account = anonymous.call(&LookUpPairing { code })?;
 
-        let (device, voucher) = (
-            self.countersign(&identity)?,
-            VoucherKey::from_pairing_secret(account, &*link.secret),
-        );
+        let identity = match earlier_identity {
+            Some(identity) => identity,
+            None => self.new_identity(&link.server, Some(named_account), name)?,
+        };
+        let account = identity.account;
+        let key = identity.signing_key(&self.host.keys);
+        let connection = self.connect(&identity, None)?;
+
+        // The code alone is not enough to join. Someone who saw it must also know the password.
+        let secret = LoginSecret::new(account, password);
+        let login = self.prove_password(&connection, Role::Newcomer(code), &key, secret, None)?;
+
+        let device = self.countersign(&identity)?;
+        let voucher_key = VoucherKey::from_pairing_secret(account, &*link.secret);
         let request = JoinRequest {
-            voucher: voucher.vouch(Domain::JOIN_REQUEST, account, &encode(&device)),
+            voucher: voucher_key.vouch(Domain::JOIN_REQUEST, account, &encode(&device)),
             device,
         };
+
         let enrolment = Enrolment {
             identity,
             source,
-            login,
-            voucher,
+            login: login.secret,
+            voucher: voucher_key,
             kit: None,
             password_lock: self.lock_for(password)?,
         };
-        self.store
-            .write(|tx| tx.save_enrolment(Some(enrolment.clone())))?;
-        Session::new(connection, key, token.clone()).call(&request)?;
+        self.begin_enrolment(&enrolment)?;
+
+        Session::new(connection, key, login.token.clone()).call(&request)?;
         Ok(Admission {
             enrolment,
-            code: link.code,
-            token,
+            code,
+            token: login.token,
         })
     }
 
     /// Returns whether this device is now a member.
-    pub(crate) fn await_admission(
-        &self,
-        Admission {
-            enrolment,
-            code,
-            token,
-        }: &Admission,
-        timeout: Duration,
-    ) -> Result<bool> {
-        let identity = &enrolment.identity;
-        let session = Session::new(
-            self.connect(identity, None)?,
-            identity.signing_key(&self.host.keys),
-            token.clone(),
-        );
-        let outcome = match session.poll(timeout, |seconds| AwaitAdmission { seconds }) {
+    pub(crate) fn await_admission(&self, admission: &Admission, timeout: Duration) -> Result<bool> {
+        let enrolment = &admission.enrolment;
+        let connection = self.connect(&enrolment.identity, None)?;
+        let key = enrolment.identity.signing_key(&self.host.keys);
+        let session = Session::new(connection, key, admission.token.clone());
+
+        let mut outcome = session.poll(timeout, |seconds| AwaitAdmission { seconds });
+        if let Err(Error::Refused(Refusal::NoLogin | Refusal::LoginExpired | Refusal::LoginIdle)) =
+            outcome
+        {
             // The member may have admitted this device before its login ended.
-            Err(Error::Refused(
-                ended @ (Refusal::NoLogin | Refusal::LoginExpired | Refusal::LoginIdle),
-            )) => {
-                if self.complete_enrolment(enrolment)? {
-                    return Ok(true);
-                }
-                // Says why the pairing is over. If it is not, joining again resumes it.
-                session
-                    .connection
-                    .call(&LookUpPairing { code: *code })
-                    .and(Err(ended.into()))
+            if self.complete_enrolment(enrolment)? {
+                return Ok(true);
             }
-            outcome => outcome,
-        };
-        let admitted = self.give_up_if_refused(enrolment.source, outcome)?;
-        if admitted {
+
+            // If the pairing is over, the look-up says why. If it is not, joining again resumes it.
+            let code = admission.code;
+            if let Err(reason) = session.connection.call(&LookUpPairing { code }) {
+                outcome = Err(reason);
+            }
+        }
+
+        // The server's word only ends the wait. The roster must show the admission.
+        let is_admitted = self.forget_enrolment_if_over(enrolment.source, outcome)?;
+        if is_admitted {
             self.expect_enrolled(enrolment)?;
         }
-        Ok(admitted)
+        Ok(is_admitted)
     }
 
-    /// A pairing that is over leaves the device as it was before.
-    fn give_up_if_refused<T>(&self, source: Hash, outcome: Result<T>) -> Result<T> {
-        use Refusal::{
-            NotManaged, PairingDeclined, PairingExpired, PairingUnknown, PairingUsed, Unmanaged,
-        };
-        if let Err(Error::Refused(
-            PairingDeclined | PairingExpired | PairingUnknown | PairingUsed | Unmanaged(_)
-            | NotManaged,
-        )) = outcome
-        {
-            self.store.write(|tx| match tx.standing()?.1 {
+    /// Passes `outcome` on. If it says that the pairing is over, the device is left as it was
+    /// before.
+    fn forget_enrolment_if_over<T>(&self, source: Hash, outcome: Result<T>) -> Result<T> {
+        let is_over = matches!(
+            outcome,
+            Err(Error::Refused(
+                Refusal::PairingDeclined
+                    | Refusal::PairingExpired
+                    | Refusal::PairingUnknown
+                    | Refusal::PairingUsed
+                    | Refusal::Unmanaged(_)
+                    | Refusal::NotManaged
+            ))
+        );
+
+        if is_over {
+            self.store.write(|tx| match tx.enrolment()? {
                 Some(pending) if pending.source == source => tx.save_enrolment(None),
                 _ => Ok(()),
             })?;

@@ -4,43 +4,54 @@
 
 use crate::crypto::Password;
 use crate::protocol::limits::{PASSWORD_MAX_CHARS, PASSWORD_MIN_CHARS};
+use crate::text::text;
+use std::fmt;
+use zeroize::Zeroizing;
 use zxcvbn::matching::patterns::MatchPattern;
 use zxcvbn::{Score, zxcvbn};
 
+/// No server or policy can ask for more characters than this.
+const HIGHEST_MINIMUM: usize = 64;
+
 /// Why a new password was refused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "each variant's message describes it")]
 pub enum WeakPassword {
-    #[error(
-        "The password is too short. Use at least {minimum} characters; four unrelated words work \
-         well."
-    )]
-    TooShort { minimum: usize },
-    #[error("The password is too long. Use at most 1,024 characters.")]
+    /// It has too few characters.
+    TooShort {
+        /// The fewest that Passloom, the server and any policy allow.
+        minimum: usize,
+    },
+    /// It has more than 1,024 characters.
     TooLong,
-    #[error(
-        "The password is too common, or known from breaches, so it would be guessed. Try four \
-         unrelated words."
-    )]
+    /// It is common, or known from breaches.
     Common,
-    #[error(
-        "The password is a repeat or a run like “abcd”, so it would be guessed. Try four \
-         unrelated words."
-    )]
+    /// It is mostly a repeat, a run like "abcd", or a row of keys.
     Repetitive,
-    #[error(
-        "The password is made from the name of the account, device or service. Try four unrelated \
-         words."
-    )]
+    /// It is mostly the name of the account, a device or the service.
     FromName,
-    #[error("The new password is the same as the old one. Choose another.")]
+    /// It is the password that it should replace.
     Unchanged,
 }
 
-/// `minimum` is the server's, which can only raise the least length, and no further than 64.
+impl fmt::Display for WeakPassword {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&match *self {
+            Self::TooShort { minimum } => text!("password-too-short", minimum = minimum),
+            Self::TooLong => text!("password-too-long"),
+            Self::Common => text!("password-common"),
+            Self::Repetitive => text!("password-repetitive"),
+            Self::FromName => text!("password-from-name"),
+            Self::Unchanged => text!("password-unchanged"),
+        })
+    }
+}
+
+impl std::error::Error for WeakPassword {}
+
+/// `minimum` comes from a server or a policy. It can raise our own least length, and not lower it.
 pub(super) fn check_length(password: &Password, minimum: u32) -> Result<(), WeakPassword> {
-    let minimum = (minimum as usize).clamp(PASSWORD_MIN_CHARS, 64);
+    let minimum = (minimum as usize).clamp(PASSWORD_MIN_CHARS, HIGHEST_MINIMUM);
     match password.expose().chars().count() {
         len if len < minimum => Err(WeakPassword::TooShort { minimum }),
         len if len > PASSWORD_MAX_CHARS => Err(WeakPassword::TooLong),
@@ -51,49 +62,51 @@ pub(super) fn check_length(password: &Password, minimum: u32) -> Result<(), Weak
 /// Refuses what a guesser who knows `names` would reach within about a hundred million tries.
 pub(crate) fn check(password: &Password, minimum: u32, names: &[&str]) -> Result<(), WeakPassword> {
     check_length(password, minimum)?;
-    let lower = zeroize::Zeroizing::new(password.expose().to_lowercase());
-    let names: Vec<String> = names
-        .iter()
-        .chain(&["passloom"])
-        .map(|name| name.to_lowercase())
-        .collect();
-    let parts = names
-        .iter()
-        .flat_map(|name| name.split(|c: char| !c.is_alphanumeric()));
-    let words: Vec<&str> = names
-        .iter()
-        .map(String::as_str)
-        .chain(parts)
-        .filter(|word| word.chars().count() >= 3)
-        .collect();
 
-    // A name adds nothing, so what stands around it must hold by itself.
-    let rest = zeroize::Zeroizing::new(
-        words
-            .iter()
-            .fold(lower.to_string(), |rest, word| rest.replace(word, "")),
-    );
-    if rest.len() < lower.len()
-        && zxcvbn(&rest, &[]).score() < Score::Three
-        && zxcvbn(password.expose(), &[]).score() >= Score::Three
-    {
+    let mut names: Vec<String> = names.iter().map(|name| name.to_lowercase()).collect();
+    names.push("passloom".into());
+    let words = words_in(&names);
+
+    let lower = Zeroizing::new(password.expose().to_lowercase());
+    let mut without_names = lower.clone();
+    for word in &words {
+        without_names = Zeroizing::new(without_names.replace(word, ""));
+    }
+    let contains_a_name = without_names.len() < lower.len();
+
+    // A name adds nothing, so what stands around it must be strong by itself.
+    let is_strong = |text: &str| zxcvbn(text, &[]).score() >= Score::Three;
+    if contains_a_name && !is_strong(&without_names) && is_strong(password.expose()) {
         return Err(WeakPassword::FromName);
     }
+
     let estimate = zxcvbn(password.expose(), &words);
     if estimate.score() >= Score::Three {
         return Ok(());
     }
-    let longest = estimate
-        .sequence()
-        .iter()
-        .max_by_key(|found| found.j - found.i);
-    Err(match longest.map(|found| &found.pattern) {
-        _ if rest.len() < lower.len() => WeakPassword::FromName,
+    if contains_a_name {
+        return Err(WeakPassword::FromName);
+    }
+
+    // The longest pattern that was found gives the reason.
+    let patterns = estimate.sequence().iter();
+    let longest = patterns.max_by_key(|found| found.j - found.i);
+    match longest.map(|found| &found.pattern) {
         Some(MatchPattern::Repeat(_) | MatchPattern::Sequence(_) | MatchPattern::Spatial(_)) => {
-            WeakPassword::Repetitive
+            Err(WeakPassword::Repetitive)
         }
-        _ => WeakPassword::Common,
-    })
+        _ => Err(WeakPassword::Common),
+    }
+}
+
+/// Each whole name, and then each word of each, if it has at least three characters.
+fn words_in(names: &[String]) -> Vec<&str> {
+    let mut words: Vec<&str> = names.iter().map(String::as_str).collect();
+    for name in names {
+        words.extend(name.split(|c: char| !c.is_alphanumeric()));
+    }
+    words.retain(|word| word.chars().count() >= 3);
+    words
 }
 
 #[cfg(test)]

@@ -4,54 +4,26 @@
 use super::Device;
 use crate::crypto::{Password, PinCheck};
 use crate::error::{Error, Result};
-use crate::protocol::limits::{PASSWORD_MAX_CHARS, PIN_FAILURES, PIN_MIN_CHARS};
+use crate::protocol::limits::{PASSWORD_MAX_CHARS, PIN_MIN_CHARS};
+use crate::vault::StoredPin;
 
 impl Device {
     pub(crate) fn set_pin(&self, pin: Option<&Password>) -> Result<()> {
         if pin.is_some_and(|pin| !is_acceptable(pin.expose())) {
             return Err(Error::WeakPin);
         }
-        self.store.write(|tx| {
-            tx.update_membership(|membership| {
-                membership.pin = pin.map(|pin| (PinCheck::of(pin), 0))
-            })
-        })
+
+        let stored = pin.map(|pin| StoredPin {
+            check: PinCheck::of(pin),
+            failures: 0,
+        });
+        self.store
+            .write(|tx| tx.update_membership(|membership| membership.pin = stored))
     }
 
     pub(crate) fn has_pin(&self) -> Result<bool> {
-        Ok(self
-            .store
-            .read(|tx| tx.membership())?
-            .pin
-            .is_some_and(|(_, failures)| failures < PIN_FAILURES))
-    }
-
-    /// The try is stored as a failure before it is judged, so that neither a kill nor a full disk
-    /// makes it free.
-    pub(super) fn check_pin(&self, pin: &Password) -> Result<()> {
-        let (check, failures) = self.store.write(|tx| {
-            let mut membership = tx.membership()?;
-            let counted = membership
-                .pin
-                .as_mut()
-                .filter(|(_, failures)| *failures < PIN_FAILURES)
-                .ok_or(Error::NoPin)?;
-            counted.1 += 1;
-            let counted = counted.clone();
-            tx.save_membership(membership).map(|()| counted)
-        })?;
-        if !check.matches(pin) {
-            return Err(Error::WrongPin {
-                tries_left: PIN_FAILURES - failures,
-            });
-        }
-        let forgive = |pin: &mut Option<(PinCheck, u32)>| {
-            pin.iter_mut().for_each(|(_, failures)| *failures = 0)
-        };
-        self.store
-            .write(|tx| tx.update_membership(|membership| forgive(&mut membership.pin)))?;
-        self.note_verified();
-        Ok(())
+        let membership = self.store.read(|tx| tx.membership())?;
+        Ok(membership.pin.is_some_and(|pin| pin.has_tries_left()))
     }
 }
 

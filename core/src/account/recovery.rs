@@ -1,35 +1,21 @@
-//! Getting back in with the kit and one more factor. One roster entry admits this device and
-//! replaces the kit.
+//! Getting back in with the kit and one more factor, which `kit_login` proves.
+//!
+//! One roster entry, signed by the kit, admits this device, removes the lost ones, sets any new
+//! password and replaces the kit. So no state exists in which the kit is spent and the user is not
+//! back in.
 
-use super::enrol::{finished_source, source_of, vouched_entry};
-use super::login::prove_password;
-use super::password::{changed_to, check_new, register};
-use super::replace_kit::replacement;
+use super::enrol::{came_from, finished_source, source_of};
+use super::kit_login::{Factor, KitLogin};
+use super::password::password_change;
+use super::replace_kit::kit_replacement;
 use super::{Device, Kit, SaveKit, checked_name};
-use crate::crypto::{LoginSecret, Password, RecoveryCode, Sign};
+use crate::crypto::{DeviceKey, Password, RecoveryCode, Sign};
 use crate::error::{Error, Result};
-use crate::fault::ServerFault;
 use crate::host::Host;
-use crate::protocol::calls::{PasswordStart, ReceiptedEntry, RecoveryLogin};
-use crate::protocol::code::{self, Kind};
-use crate::protocol::organisation::{Act, CertificateFault, RecoveryRoute};
-use crate::protocol::{Call, Change, DeviceId, Hash, HeadRef, Refusal, Role, Roster, Secret};
-use crate::sync::{
-    Amendment, Base, Connection, Keyring, Session, extend_roster, fetch_heads, fetch_roster,
-    last_verified_head, newer_policy, restore_roster, verify_heads, verify_roster, with_retries,
-};
-use crate::vault::{Enrolment, Identity, Position};
+use crate::protocol::{Change, DeviceId, Hash, NewDevice, Refusal};
+use crate::sync::{Amendment, Attempt, Keyring, newer_policy, send_commit, with_retries};
+use crate::vault::{Enrolment, Identity};
 use std::path::Path;
-use std::sync::Arc;
-
-/// What goes with the kit. With any but the password, the password given beside it becomes the new
-/// one.
-pub(crate) enum Factor<'a> {
-    Password,
-    Device,
-    Totp(&'a str),
-    IssuedCode(&'a str),
-}
 
 /// How far a recovery with one kit has come on this device.
 pub(crate) enum RecoveryStage {
@@ -41,25 +27,16 @@ pub(crate) enum RecoveryStage {
     FinishedEarlier,
 }
 
-/// A recovery that has passed both factors and has changed nothing yet.
-pub(crate) struct KitLogin {
-    kit: Kit,
-    session: Session,
-    pub(crate) roster: Arc<Roster>,
-    entries: Vec<ReceiptedEntry>,
-    /// What the server's history must continue: the kit's own day, or this device's head if that
-    /// is later.
-    position: Position,
-    /// Why the server's state is older than it should be, if it is.
-    pub(crate) rollback: Option<ServerFault>,
-    /// This device, if it is still a member and so keeps its keys.
-    pub(crate) member: Option<Identity>,
-    /// Those that this home saw removed. A server that has gone back must not get the new vault
-    /// key to them.
-    known_removed: Vec<DeviceId>,
-    login: LoginSecret,
-    new_password_record: Option<Vec<u8>>,
-    password_lock: Option<Vec<u8>>,
+/// What the user has decided, and the keys that the recovery installs.
+struct RecoveryPlan<'a> {
+    lost: &'a [DeviceId],
+    /// The tip of the roster from which the user picked the lost devices.
+    shown_tip: Hash,
+    accept_rollback: bool,
+    device_key: DeviceKey,
+    /// Absent if this device is a member still.
+    new_device: Option<NewDevice>,
+    new_kit: RecoveryCode,
 }
 
 impl Device {
@@ -70,30 +47,109 @@ impl Device {
         factor: Factor,
         password: &Password,
     ) -> Result<(Self, RecoveryStage)> {
+        // A home that the kit does not open is empty, or belongs elsewhere and takes its password.
         let device = match Self::unlock_with_kit(home, &host, kit) {
             Ok(Some(device)) => device,
             Ok(None) | Err(Error::NotSetUp) => Self::unlock_or_create(home, host, password)?,
             Err(error) => return Err(error),
         };
-        if let Some(earlier) = device
-            .store
-            .read(|tx| tx.standing())?
-            .1
-            .filter(|pending| pending.source == source(kit))
-        {
-            device.complete_enrolment(&earlier)?;
-        }
-        let membership = device.store.read(|tx| tx.standing())?.0;
-        let finished = finished_source(source(kit));
-        let stage = match membership.filter(|own| [source(kit), finished].contains(&own.source)) {
+
+        let stage = match device.resume_recovery(kit, password)? {
+            Some(stage) => stage,
             None => RecoveryStage::Proved(Box::new(device.log_in_with_kit(kit, factor, password)?)),
-            Some(own) if !own.login.matches(own.identity.account, password) => {
-                return Err(Error::EarlierPasswordStands);
-            }
-            Some(own) if own.source == finished => RecoveryStage::FinishedEarlier,
-            Some(_) => RecoveryStage::Installed,
         };
         Ok((device, stage))
+    }
+
+    /// Finds out whether an earlier run with this kit has already gone through on the server.
+    fn resume_recovery(&self, kit: &Kit, password: &Password) -> Result<Option<RecoveryStage>> {
+        let source = source(kit);
+        if let Some(earlier) = self.earlier_enrolment(source)? {
+            self.complete_enrolment(&earlier)?;
+        }
+
+        let membership = match self.store.read(|tx| tx.optional_membership())? {
+            Some(membership) if came_from(&membership, source) => membership,
+            _ => return Ok(None),
+        };
+
+        // The user must not be left to think that the password which they typed now is in force.
+        if !membership.has_password(password) {
+            return Err(Error::EarlierPasswordStands);
+        }
+        if membership.source == finished_source(source) {
+            return Ok(Some(RecoveryStage::FinishedEarlier));
+        }
+        Ok(Some(RecoveryStage::Installed))
+    }
+
+    pub(crate) fn finish_recovery(
+        &self,
+        login: &mut KitLogin,
+        name: &str,
+        lost: &[DeviceId],
+        accept_rollback: bool,
+        save_kit: SaveKit,
+    ) -> Result<()> {
+        check_rollback(login, accept_rollback)?;
+
+        // 1. An earlier try may yet reach the server, and its kit is already saved. So its kit and
+        //    its keys are used again.
+        let source = source(&login.kit);
+        let earlier = self.earlier_enrolment(source)?;
+        let new_kit = match earlier.as_ref().and_then(|earlier| earlier.kit.clone()) {
+            Some(saved) => saved,
+            None => RecoveryCode::generate(login.roster.account()),
+        };
+        let identity = self.recovering_identity(login, earlier, name)?;
+
+        for id in lost {
+            if *id == identity.id() || login.roster.device(*id).is_none() {
+                return Err(Error::NoSuchDevice);
+            }
+        }
+        let new_device = match login.member {
+            Some(_) => None,
+            None => Some(self.countersign(&identity)?),
+        };
+        let plan = RecoveryPlan {
+            lost,
+            shown_tip: login.roster.tip(),
+            accept_rollback,
+            device_key: identity.signing_key(&self.host.keys),
+            new_device,
+            new_kit,
+        };
+
+        // 2. The keys and the new kit are safe before the server hears of them. A crash after the
+        //    commit would otherwise leave the old kit spent and the new one lost.
+        let enrolment = Enrolment {
+            identity,
+            source,
+            login: login.login_secret.clone(),
+            voucher: plan.new_kit.voucher_key(),
+            kit: Some(plan.new_kit.clone()),
+            password_lock: login.password_lock.clone(),
+        };
+        self.begin_enrolment(&enrolment)?;
+        save_kit(&Kit {
+            server: login.kit.server.clone(),
+            code: plan.new_kit.clone(),
+            account_name: login.roster.name().into(),
+        })?;
+
+        // 3. The commit is sent, and the roster must then show it.
+        match with_retries(|| self.try_commit_recovery(login, &plan)) {
+            Ok(()) => self.expect_enrolled(&enrolment),
+            // The kit may have been replaced by the earlier try, which arrived after all.
+            Err(replaced @ Error::Refused(Refusal::KitReplaced)) => {
+                if self.complete_enrolment(&enrolment)? {
+                    return Ok(());
+                }
+                Err(replaced)
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// Records that the recovery with `kit` reached its end, so that it is not resumed again.
@@ -107,306 +163,95 @@ impl Device {
         })
     }
 
-    fn log_in_with_kit(&self, kit: &Kit, factor: Factor, password: &Password) -> Result<KitLogin> {
-        let account = kit.code.account();
-        let connection = self.host.connect(&kit.server, account)?;
-        let own = self.store.read(|tx| {
-            let own = tx
-                .standing()?
-                .0
-                .filter(|membership| membership.identity.account == account);
-            Ok(own.and_then(|membership| {
-                Some((tx.roster(&membership).ok()?, tx.entries().ok()?, membership))
-            }))
-        })?;
-        if let Some((_, entries, _)) = &own {
-            // A restored server may have forgotten this kit. Whatever still differs is found below.
-            drop(restore_roster(&connection, entries));
-        }
-
-        let entries = fetch_roster(&connection, Role::Kit, &kit.code)?;
-        let roster = verify_roster(account, &entries)?;
-        let mut position = Position::at_entry(
-            &vouched_entry(&entries, &kit.code.voucher_key())
-                .ok_or(ServerFault::UnvouchedRoster)?,
-        );
-        kit.current_in(&roster)?;
-        let (mut rollback, mut member, mut known_removed) = (None, None, Vec::new());
-        if let Some((own_roster, _, own)) = own {
-            member = roster
-                .member(own.identity.id())
-                .map(|_| own.identity.clone());
-            known_removed.extend(own_roster.removed_besides(own.identity.id()));
-            if !roster.extends(&own_roster) {
-                rollback = Some(ServerFault::ForkedRoster);
-            } else if own.position.cited > position.cited {
-                position = own.position;
-            }
-        }
-
-        self.require_admissible(&connection, &roster, &factor, member.is_some())?;
-
-        let mut new_password_record = None;
-        let (session, login) = if let Factor::Password = factor {
-            let secret = LoginSecret::new(account, password);
-            let (token, login, _) = prove_password(
-                &connection,
-                (Role::Kit, &kit.code),
-                secret,
-                None,
-                self.host.stretch,
-            )?;
-            (Session::new(connection, kit.code.clone(), token), login)
-        } else {
-            // Before the code is spent.
-            check_new(&connection, &roster, password)?;
-            let token = self.prove_factor(&connection, &kit.code, factor, member.as_ref())?;
-            let session = Session::new(connection, kit.code.clone(), token);
-            let exchange = |registration| session.call(&PasswordStart { registration });
-            let (login, record) = register(account, password, self.host.stretch, exchange)?;
-            new_password_record = Some(record);
-            (session, login)
-        };
-        let password_lock = self.lock_for(password)?;
-        let mut login = KitLogin {
-            kit: kit.clone(),
-            session,
-            roster,
-            entries,
-            position,
-            rollback,
-            member,
-            known_removed,
-            login,
-            new_password_record,
-            password_lock,
-        };
-        login.survey()?;
-        Ok(login)
-    }
-
-    /// Holds a recovery to the organisation's policy before any code is spent on it.
-    fn require_admissible(
+    fn recovering_identity(
         &self,
-        connection: &Connection,
-        roster: &Roster,
-        factor: &Factor,
-        is_member: bool,
-    ) -> Result<()> {
-        let has_badge = is_member || self.store.read(|tx| tx.application())?.is_some();
-        let Some(policy) = roster.policy() else {
-            return if has_badge && !is_member {
-                Err(Refusal::NotManaged.into())
-            } else {
-                Ok(())
-            };
-        };
-        let route = match factor {
-            Factor::Password => RecoveryRoute::Password,
-            Factor::Device => RecoveryRoute::Device,
-            Factor::Totp(_) => RecoveryRoute::Totp,
-            Factor::IssuedCode(_) => RecoveryRoute::IssuedCode,
-        };
-        let newer = newer_policy(connection, policy)?;
-        let newest = newer.as_ref().map_or(&**policy, |(newer, _)| newer);
-        self.store.read(|tx| tx.require_no_older(newest))?;
-        newest.permit(Act::Recover(route), self.host.now())?;
-        if !has_badge {
-            return Err(Refusal::Unmanaged(CertificateFault::Missing).into());
+        login: &KitLogin,
+        earlier: Option<Enrolment>,
+        name: &str,
+    ) -> Result<Identity> {
+        if let Some(member) = &login.member {
+            return Ok(member.clone());
         }
-        if is_member {
-            Ok(())
-        } else {
-            self.new_identity(&connection.server, Some(roster.account()), "")
-                .map(drop)
+
+        // A key that has been on the roster can never be admitted again.
+        if let Some(earlier) = earlier
+            && login.roster.device(earlier.identity.id()).is_none()
+        {
+            return Ok(earlier.identity);
         }
+
+        let account = login.roster.account();
+        self.new_identity(&login.kit.server, Some(account), &checked_name(name)?)
     }
 
-    fn prove_factor(
-        &self,
-        connection: &Connection,
-        kit: &RecoveryCode,
-        factor: Factor,
-        member: Option<&Identity>,
-    ) -> Result<Secret> {
-        let call = match factor {
-            Factor::Totp(digits) => RecoveryLogin::Totp(code::symbols_of(digits).collect()),
-            Factor::IssuedCode(typed) => RecoveryLogin::Issued(
-                code::read_array(Kind::Issued, typed).map_err(|_| Error::CodeTypo)?,
-            ),
-            Factor::Device | Factor::Password => {
-                let key = member
-                    .ok_or(Error::NotAFactor)?
-                    .signing_key(&self.host.keys);
-                RecoveryLogin::Device(
-                    connection
-                        .prove(Role::Device, &key, RecoveryLogin::PATH, &kit.public_key().0)?
-                        .0,
-                )
-            }
-        };
-        Ok(connection.call_as(Role::Kit, kit, &call)?.0)
-    }
-
-    pub(crate) fn finish_recovery(
+    fn try_commit_recovery(
         &self,
         login: &mut KitLogin,
-        name: &str,
-        lost: &[DeviceId],
-        accept_rollback: bool,
-        save: SaveKit,
-    ) -> Result<()> {
-        if let Some(fault) = login.rollback.filter(|_| !accept_rollback) {
-            return Err(fault.into());
-        }
-        let (old, account, shown) = (
-            login.kit.clone(),
-            login.roster.account(),
-            login.roster.tip(),
-        );
-        // The first try may yet reach the server, and its kit is already saved. So its keys are
-        // used again.
-        let earlier = self
-            .store
-            .read(|tx| tx.standing())?
-            .1
-            .filter(|pending| pending.source == source(&old));
-        let new = earlier
-            .as_ref()
-            .and_then(|earlier| earlier.kit.clone())
-            .unwrap_or_else(|| RecoveryCode::generate(account));
-        let unused = earlier
-            .map(|earlier| earlier.identity)
-            .filter(|identity| login.roster.device(identity.id()).is_none());
-        let identity = match login.member.clone().or(unused) {
-            Some(identity) => identity,
-            None => self.new_identity(&old.server, Some(account), &checked_name(name)?)?,
-        };
-        if lost
-            .iter()
-            .any(|id| *id == identity.id() || login.roster.device(*id).is_none())
-        {
-            return Err(Error::NoSuchDevice);
+        plan: &RecoveryPlan,
+    ) -> Result<Attempt<()>> {
+        let base = login.catch_up()?;
+        check_rollback(login, plan.accept_rollback)?;
+
+        // A stolen device may have admitted another since the user saw the list.
+        let roster = &login.roster;
+        if !plan.lost.is_empty() && roster.tip() != plan.shown_tip {
+            return Err(Error::RosterChanged);
         }
 
-        let (key, voucher) = (identity.signing_key(&self.host.keys), new.voucher_key());
-        let added = login
-            .member
-            .is_none()
-            .then(|| self.countersign(&identity))
-            .transpose()?;
-        let enrolment = Enrolment {
-            identity,
-            source: source(&old),
-            login: login.login.clone(),
-            voucher: voucher.clone(),
-            kit: Some(new.clone()),
-            password_lock: login.password_lock.clone(),
+        let old_kit = &login.kit.code;
+        let voucher_key = plan.new_kit.voucher_key();
+        let amendment = Amendment {
+            changes: recovery_changes(login, plan)?,
+            kit: Some(old_kit),
+            voucher: Some(&voucher_key),
+            password_record: login.new_password_record.clone(),
         };
-        self.store
-            .write(|tx| tx.save_enrolment(Some(enrolment.clone())))?;
-        save(&Kit {
-            server: old.server.clone(),
-            code: new.clone(),
-            account_name: login.roster.name().into(),
-        })?;
 
-        let committed = with_retries(|| {
-            let base = login.survey()?;
-            let roster = &login.roster;
-            if let Some(fault) = login.rollback.filter(|_| !accept_rollback) {
-                return Err(fault.into());
-            }
-            if !lost.is_empty() && roster.tip() != shown {
-                return Err(Error::RosterChanged);
-            }
-            let removed = roster
-                .members()
-                .filter(|member| {
-                    lost.contains(&member.id) || login.known_removed.contains(&member.id)
-                })
-                .map(|member| Change::DeviceRemoved(member.id));
-            let newer = roster
-                .policy()
-                .map(|policy| newer_policy(&login.session.connection, policy))
-                .transpose()?;
-            let changes = newer
-                .flatten()
-                .map(|(_, update)| Change::PolicyAdopted(update))
-                .into_iter()
-                .chain(removed)
-                .chain(added.clone().map(Change::DeviceAdded))
-                .chain(
-                    login
-                        .new_password_record
-                        .as_ref()
-                        .map(|record| changed_to(account, record)),
-                )
-                .chain([replacement(Some(&old.code), &new)])
-                .collect();
-            let password_record = login.new_password_record.clone();
-            let entry = Amendment {
-                changes,
-                kit: Some(&old.code),
-                voucher: Some(&voucher),
-                password_record,
-            };
-            let keyring =
-                Keyring::open(roster, roster.recovery_wrap(), &old.code.unwrapping_key())?;
-            login.session.call(
-                &base
-                    .with_entry(&key, Some(keyring.current()), entry, self.host.now())?
-                    .commit,
-            )
-        });
-        match committed {
-            Ok(_) => self.expect_enrolled(&enrolment),
-            // Perhaps by the first try, which arrived after all.
-            Err(Error::Refused(Refusal::KitReplaced)) if self.complete_enrolment(&enrolment)? => {
-                Ok(())
-            }
-            Err(error) => Err(error),
+        let keyring = Keyring::open(roster, roster.recovery_wrap(), &old_kit.unwrapping_key())?;
+        let vault_key = Some(keyring.current());
+        let prepared = base.with_entry(&plan.device_key, vault_key, amendment, self.host.now())?;
+
+        // The receipt is not needed here, since the enrolment fetches the whole roster next.
+        match send_commit(&login.session, &prepared.commit)? {
+            Attempt::Done(_receipt) => Ok(Attempt::Done(())),
+            Attempt::Retry => Ok(Attempt::Retry),
         }
     }
 }
 
-impl KitLogin {
-    /// From now on the user of `host` is the one who can cancel this login's requests.
-    pub(crate) fn set_host(&mut self, host: &Host) {
-        self.session.connection.cancellation = host.cancellation();
+/// The changes in a recovery's entry, in the order in which they apply.
+fn recovery_changes(login: &KitLogin, plan: &RecoveryPlan) -> Result<Vec<Change>> {
+    let roster = &login.roster;
+    let mut changes = Vec::new();
+
+    // The policy comes first, so that the new device is admitted under the newest rules.
+    if let Some(known) = roster.policy()
+        && let Some(newer) = newer_policy(&login.session.connection, known)?
+    {
+        changes.push(Change::PolicyAdopted(newer.update));
     }
 
-    /// Catches up with the server's roster and heads. The items are verified by the new member's
-    /// first sync.
-    fn survey(&mut self) -> Result<Base> {
-        let fetched = fetch_heads(&self.session, self.roster.len(), self.position.anchor.seq)?;
-        self.roster = extend_roster(&self.roster, &fetched.entries)?;
-        self.entries.extend_from_slice(&fetched.entries);
-        match verify_heads(&self.roster, &self.position, &fetched) {
-            Ok(newest) => return Ok(Base::on(&self.roster, &newest.head, newest.reference)),
-            Err(Error::ServerMisbehaved(fault)) => self.rollback = Some(fault),
-            Err(error) => return Err(error),
+    for member in roster.members() {
+        if plan.lost.contains(&member.id) || login.known_removed.contains(&member.id) {
+            changes.push(Change::DeviceRemoved(member.id));
         }
-        // What can be offered in its place is the server's own newest head, if a member of its day
-        // signed it.
-        let newest = fetched.end.newest;
-        let base = if newest == HeadRef::default() {
-            Base {
-                roster: Some(self.roster.clone()),
-                ..Base::empty(self.roster.account())
-            }
-        } else {
-            let fetched = fetch_heads(&self.session, u32::MAX, newest.seq.saturating_sub(1))?;
-            Base::on(
-                &self.roster,
-                &last_verified_head(&self.roster, &self.entries, &fetched)?,
-                fetched.end.newest,
-            )
-        };
-        Ok(Base {
-            repair_above: Some(self.position.anchor.seq),
-            ..base
-        })
+    }
+    if let Some(device) = &plan.new_device {
+        changes.push(Change::DeviceAdded(device.clone()));
+    }
+    if let Some(record) = &login.new_password_record {
+        changes.push(password_change(roster.account(), record));
+    }
+
+    changes.push(kit_replacement(Some(&login.kit.code), &plan.new_kit));
+    Ok(changes)
+}
+
+/// An older state than the kit or this home knows of is taken only if the user has said so.
+fn check_rollback(login: &KitLogin, is_accepted: bool) -> Result<()> {
+    match login.rollback {
+        Some(fault) if !is_accepted => Err(fault.into()),
+        _ => Ok(()),
     }
 }
 

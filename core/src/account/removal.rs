@@ -1,50 +1,74 @@
 //! Removing devices, and closing the account.
 
 use super::{Device, Kit, Need};
-use crate::crypto::Sign;
 use crate::error::{Error, Result};
-use crate::protocol::{Change, DeviceId, Hash};
+use crate::protocol::{Change, DeviceId, Hash, Roster};
 use crate::sync::Amendment;
 
 impl Device {
-    /// Removes `ids` and starts an epoch in one entry, if the roster is still the one that the user
-    /// was shown.
-    ///
-    /// What is pending here is uploaded only afterwards, so that it is never sealed under a key
-    /// that they hold.
-    pub(crate) fn remove(&self, ids: &[DeviceId], shown: Hash, kit: Option<&Kit>) -> Result<()> {
-        let leaving = ids == [self.store.read(|tx| tx.membership())?.identity.id()];
+    /// Removes the devices `ids`, which the user picked from the roster whose tip was `shown_tip`.
+    /// Only the last member needs the `kit`, to remove itself.
+    pub(crate) fn remove(
+        &self,
+        ids: &[DeviceId],
+        shown_tip: Hash,
+        kit: Option<&Kit>,
+    ) -> Result<()> {
+        let own_id = self.store.read(|tx| tx.membership())?.identity.id();
+        if ids == [own_id] {
+            self.leave(own_id, kit)
+        } else {
+            self.remove_others(ids, shown_tip)
+        }
+    }
+
+    /// One entry removes them and starts an epoch, whose key they do not get.
+    fn remove_others(&self, ids: &[DeviceId], shown_tip: Hash) -> Result<()> {
         self.online(Need::Fresh, |syncer| {
-            if leaving {
-                syncer.sync()?;
-            }
             syncer.amend(|roster| {
-                let changes: Vec<_> = ids
-                    .iter()
-                    .filter(|id| roster.member(**id).is_some())
-                    .map(|id| Change::DeviceRemoved(*id))
-                    .collect();
-                if changes.is_empty() {
+                let removals = removals_of_members(roster, ids);
+                if removals.is_empty() {
                     return Ok(None);
                 }
-                // A device that leaves takes no others with it, so nothing that it was shown can be
-                // out of date.
-                if roster.tip() != shown && !leaving {
+
+                // A stolen device may have admitted another since the user saw the list.
+                if roster.tip() != shown_tip {
                     return Err(Error::RosterChanged);
                 }
-                let mut removal = Amendment::of(changes);
-                if leaving && roster.members().count() == 1 {
-                    removal.kit =
-                        Some(kit.ok_or(Error::KitNeeded)?.current_in(roster)? as &dyn Sign);
+                Ok(Some(Amendment::of(removals)))
+            })
+        })?;
+
+        // What is pending here is uploaded only now, so that it is never sealed under a key that
+        // they hold. The removal stands whether or not this gets through.
+        if let Err(error) = self.sync() {
+            tracing::warn!(code = error.code(), "the sync after a removal failed");
+        }
+        Ok(())
+    }
+
+    /// A device that leaves takes no others with it, so it does not matter whether the roster has
+    /// changed since the user saw it.
+    fn leave(&self, own_id: DeviceId, kit: Option<&Kit>) -> Result<()> {
+        self.online(Need::Fresh, |syncer| {
+            // This is its last chance to upload what is pending.
+            syncer.sync()?;
+
+            syncer.amend(|roster| {
+                let removals = removals_of_members(roster, &[own_id]);
+                if removals.is_empty() {
+                    return Ok(None);
+                }
+
+                // The kit will be the only way back in, so the user must show that they have it.
+                let mut removal = Amendment::of(removals);
+                if roster.members().count() == 1 {
+                    let kit = kit.ok_or(Error::KitNeeded)?;
+                    removal.kit = Some(kit.current_in(roster)?);
                 }
                 Ok(Some(removal))
             })
-        })?;
-        if !leaving {
-            // The removal stands whether or not this gets through.
-            drop(self.sync());
-        }
-        Ok(())
+        })
     }
 
     /// This device first takes everything that the server has, since the server then erases it.
@@ -54,4 +78,12 @@ impl Device {
             syncer.amend(|_| Ok(Some(Amendment::of(vec![Change::AccountClosed]))))
         })
     }
+}
+
+/// Leaves out those that are gone already, as they are if an earlier try went through.
+fn removals_of_members(roster: &Roster, ids: &[DeviceId]) -> Vec<Change> {
+    ids.iter()
+        .filter(|id| roster.member(**id).is_some())
+        .map(|id| Change::DeviceRemoved(*id))
+        .collect()
 }

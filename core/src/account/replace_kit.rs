@@ -1,83 +1,124 @@
-//! Replacing the kit on a member device: at once with the old one, or after 72 hours of notice
-//! without it.
+//! Replacing the kit on a member device.
+//!
+//! With the old kit this is immediate. Without it, the request may come from a thief who has a
+//! device and the password. So it takes 72 hours of notice, in which any member can cancel it.
 
 use super::{Device, Kit, Need, SaveKit};
 use crate::crypto::{RecoveryCode, Sign};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::protocol::calls::{ListFactors, RequestKit};
-use crate::protocol::{Change, Refusal, Time};
-use crate::sync::{Amendment, Snapshot};
+use crate::protocol::{AccountId, Change, Refusal, Time};
+use crate::sync::{Amendment, Snapshot, Syncer};
 
-/// Installs `new`, and hands the old kit's unwrapping key on to it where there is an old kit.
-pub(super) fn replacement(old: Option<&RecoveryCode>, new: &RecoveryCode) -> Change {
+/// Installs `new`. The old kit's unwrapping key is wrapped to it, so that the new kit also opens a
+/// device that has not synced since.
+pub(super) fn kit_replacement(old: Option<&RecoveryCode>, new: &RecoveryCode) -> Change {
     let keys = new.public_keys();
-    Change::RecoveryKeyReplaced {
-        predecessor: old.and_then(|old| old.wrap_to_successor(&keys.wrapping).ok()),
-        keys,
-    }
+    let predecessor = match old.map(|old| old.wrap_to_successor(&keys.wrapping)) {
+        Some(Ok(wrap)) => Some(wrap),
+        Some(Err(_)) => {
+            tracing::warn!("the old kit's key could not be wrapped to the new kit");
+            None
+        }
+        None => None,
+    };
+    Change::RecoveryKeyReplaced { predecessor, keys }
 }
 
 impl Device {
     /// Returns the time to come back at, if the notice period has still to run.
-    pub(crate) fn replace_kit(&self, old: Option<&Kit>, save: SaveKit) -> Result<Option<Time>> {
+    pub(crate) fn replace_kit(&self, old: Option<&Kit>, save_kit: SaveKit) -> Result<Option<Time>> {
         self.online(Need::Fresh, |syncer| {
-            // Read before the pull, which forgets a saved kit that turns out to be installed.
-            let saved = self.store.read(|tx| tx.membership())?.next_kit;
-            syncer.pull()?;
-            let Snapshot { membership, roster } = self.store.read(Snapshot::take)?;
-            if saved.is_some_and(|saved| roster.recovery().signing == saved.public_key()) {
-                return Ok(None);
-            }
-            let old = old.map(|old| old.current_in(&roster)).transpose()?;
-
-            // Asked first, so that no kit is saved that the server would refuse.
-            let held_until = match old {
-                Some(_) => syncer
-                    .session
-                    .call(&ListFactors {})?
-                    .kit_request
-                    .map(|(_, ready)| ready),
-                None => Some(syncer.session.call(&RequestKit {})?),
-            };
-            match held_until.filter(|until| *until > syncer.now) {
-                Some(until) if old.is_some() => return Err(Refusal::KitOnHold { until }.into()),
-                Some(until) => return Ok(Some(until)),
-                None => {}
-            }
-
-            let new = self.store.write(|tx| {
-                let mut membership = tx.membership()?;
-                let new = membership
-                    .next_kit
-                    .get_or_insert_with(|| RecoveryCode::generate(roster.account()))
-                    .clone();
-                tx.save_membership(membership).map(|()| new)
-            })?;
-            save(&Kit {
-                server: membership.identity.server.clone(),
-                code: new.clone(),
-                account_name: roster.name().into(),
-            })?;
-            let voucher = new.voucher_key();
-            syncer.amend(|newest| match newest.recovery().signing {
-                key if key == new.public_key() => Ok(None),
-                key if key != roster.recovery().signing => {
-                    Err(Error::Refused(Refusal::KitReplaced))
-                }
-                _ => {
-                    let kit = old.map(|old| old as &dyn Sign);
-                    Ok(Some(Amendment {
-                        kit,
-                        voucher: Some(&voucher),
-                        ..Amendment::of(vec![replacement(old, &new)])
-                    }))
-                }
-            })?;
-            self.store.scrub();
-            // Seals every item anew. The kit stands even if that fails, and the next whole pull
-            // finds what is left.
-            drop(syncer.sync_everything());
-            Ok(None)
+            self.replace_kit_online(syncer, old, save_kit)
         })
     }
+
+    fn replace_kit_online(
+        &self,
+        syncer: &Syncer,
+        old: Option<&Kit>,
+        save_kit: SaveKit,
+    ) -> Result<Option<Time>> {
+        // 1. An earlier try may have gone through. Its kit is read before the pull, which forgets a
+        //    saved kit that turns out to be installed.
+        let saved_earlier = self.store.read(|tx| tx.membership())?.next_kit;
+        syncer.pull()?;
+        let Snapshot { membership, roster } = self.store.read(Snapshot::take)?;
+        let current_key = roster.recovery().signing;
+        if saved_earlier.is_some_and(|saved| saved.public_key() == current_key) {
+            return Ok(None);
+        }
+
+        // 2. The server is asked first, so that no kit is saved that it would refuse.
+        let old = match old {
+            Some(old) => Some(old.current_in(&roster)?),
+            None => None,
+        };
+        if old.is_some() {
+            require_no_hold(syncer)?;
+        } else {
+            let ready = syncer.session.call(&RequestKit {})?;
+            if ready > syncer.now {
+                return Ok(Some(ready));
+            }
+        }
+
+        // 3. The user has the new kit before the old one stops working.
+        let new = self.next_kit(roster.account())?;
+        save_kit(&Kit {
+            server: membership.identity.server.clone(),
+            code: new.clone(),
+            account_name: roster.name().into(),
+        })?;
+
+        // 4. The entry is committed, unless some kit has been installed meanwhile.
+        let voucher_key = new.voucher_key();
+        syncer.amend(|newest| {
+            let installed_key = newest.recovery().signing;
+            if installed_key == new.public_key() {
+                return Ok(None);
+            }
+            if installed_key != current_key {
+                return Err(Refusal::KitReplaced.into());
+            }
+
+            let mut amendment = Amendment::of(vec![kit_replacement(old, &new)]);
+            amendment.kit = old.map(|old| old as &dyn Sign);
+            amendment.voucher = Some(&voucher_key);
+            Ok(Some(amendment))
+        })?;
+        self.store.scrub();
+
+        // 5. Every item is sealed anew, so that the old kit opens no later copy of the server's
+        //    database. The kit stands even if that fails, and the next whole pull does the rest.
+        if let Err(error) = syncer.sync_everything() {
+            tracing::warn!(code = error.code(), "the items were not all sealed anew");
+        }
+        Ok(None)
+    }
+
+    /// The kit to install. It stays in the store until the roster has it, so that a second try
+    /// installs the one that the user has already saved.
+    fn next_kit(&self, account: AccountId) -> Result<RecoveryCode> {
+        self.store.write(|tx| {
+            let mut membership = tx.membership()?;
+            let kit = membership
+                .next_kit
+                .get_or_insert_with(|| RecoveryCode::generate(account))
+                .clone();
+            tx.save_membership(membership)?;
+            Ok(kit)
+        })
+    }
+}
+
+/// While a kit is reported lost, whoever has found it must not be able to use it.
+fn require_no_hold(syncer: &Syncer) -> Result<()> {
+    let factors = syncer.session.call(&ListFactors {})?;
+    if let Some((_requester, until)) = factors.kit_request
+        && until > syncer.now
+    {
+        return Err(Refusal::KitOnHold { until }.into());
+    }
+    Ok(())
 }

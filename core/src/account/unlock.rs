@@ -1,20 +1,28 @@
 //! Opening a device's store, and checking that its owner is there.
 
+use super::login_state::LoginState;
 use super::{Device, Kit};
 use crate::crypto::{LoginSecret, Password, UnlockKey, UnwrappingKey};
 use crate::error::{Error, Result};
-use crate::host::{Evidence, Host, Prompt};
+use crate::host::{Decision, Host, Prompt};
 use crate::protocol::{AccountId, Role};
 use crate::sync::{fetch_roster, verify_roster};
 use crate::vault::{Store, Unlock};
 use crate::webauthn::{Presence, Verification, WebAuthnError};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
+
+/// The user's consent to a prompt.
+pub(crate) struct Approval {
+    pub(crate) presence: Presence,
+    /// Which of the prompt's choices they picked.
+    pub(crate) choice: usize,
+}
 
 impl Device {
     pub(crate) fn unlock(home: &Path, host: Host, password: &Password) -> Result<Self> {
         let store = Unlock::find(home)?.with_password(password, host.stretch, host.now())?;
-        Ok(Self::opened(store, host, Some(password)))
+        Ok(Self::opened_with_password(store, host, password))
     }
 
     pub(crate) fn unlock_with_host_key(
@@ -22,126 +30,146 @@ impl Device {
         host: Host,
         key: &dyn UnlockKey,
     ) -> Result<Self> {
-        let device = Self::opened(Unlock::find(home)?.with_host_key(key)?, host, None);
+        let store = Unlock::find(home)?.with_host_key(key)?;
+        let device = Self::opened(store, host);
         device.note_verified();
         Ok(device)
     }
 
     pub(crate) fn unlock_or_create(home: &Path, host: Host, password: &Password) -> Result<Self> {
         match Self::unlock(home, host.clone(), password) {
-            Err(Error::NotSetUp) => Ok(Self::opened(
-                Store::create(home, password, host.stretch)?,
-                host,
-                Some(password),
-            )),
+            Err(Error::NotSetUp) => {
+                let store = Store::create(home, password, host.stretch)?;
+                Ok(Self::opened_with_password(store, host, password))
+            }
             unlocked => unlocked,
         }
     }
 
-    /// Gives nothing if the store is not locked to this kit or to one that it replaced.
+    /// Gives nothing if the store is not locked to this kit or to one that it replaced. The kit
+    /// alone is one factor, so it does not count as verifying the user.
     pub(super) fn unlock_with_kit(home: &Path, host: &Host, kit: &Kit) -> Result<Option<Self>> {
-        let store = match Unlock::find(home)?.with_recovery_keys(&[kit.code.unwrapping_key()]) {
-            Ok(store) => Some(store),
-            Err(locked) => match earlier_kits(host, kit) {
-                Ok(keys) => locked.with_recovery_keys(&keys).ok(),
-                Err(Error::Refused(_)) => None,
-                Err(other) => return Err(other),
-            },
+        let locked = match Unlock::find(home)?.with_recovery_keys(&[kit.code.unwrapping_key()]) {
+            Ok(store) => return Ok(Some(Self::opened(store, host.clone()))),
+            Err(locked) => locked,
         };
-        Ok(store.map(|store| Self::opened(store, host.clone(), None)))
+
+        // A device that has not synced since the kit was replaced is locked to an earlier one.
+        let earlier_keys = match keys_of_earlier_kits(host, kit) {
+            Ok(keys) => keys,
+            // The server does not know this kit, so it leads to no earlier one.
+            Err(Error::Refused(_)) => return Ok(None),
+            Err(error) => return Err(error),
+        };
+        match locked.with_recovery_keys(&earlier_keys) {
+            Ok(store) => Ok(Some(Self::opened(store, host.clone()))),
+            Err(_still_locked) => Ok(None),
+        }
     }
 
-    fn opened(store: Store, host: Host, password: Option<&Password>) -> Self {
-        let opened_with = password.map(|password| LoginSecret::new(AccountId::NONE, password));
-        let policy = store.read(|tx| tx.policy()).ok().flatten();
-        let login = super::login::State::unlocked_at(host.now(), policy.as_deref()).into();
-        let device = Self {
-            store: Arc::new(store),
-            host,
-            opened_with: opened_with.map(Arc::new),
-            login: Arc::new(login),
-        };
-        if password.is_some() {
-            device.note_verified();
-        }
+    fn opened_with_password(store: Store, host: Host, password: &Password) -> Self {
+        let mut device = Self::opened(store, host);
+        device.opened_with = Some(Arc::new(LoginSecret::new(AccountId::NONE, password)));
+        device.note_verified();
         device
     }
 
-    /// The lock for `password`, unless the store is known to have it already.
+    fn opened(store: Store, host: Host) -> Self {
+        // A damaged store must still open, so that it can be repaired. It gets the default limits.
+        let policy = store.read(|tx| tx.policy()).unwrap_or_else(|error| {
+            tracing::warn!(code = error.code(), "the stored policy cannot be read");
+            None
+        });
+        let login_state = LoginState::unlocked_at(host.now(), policy.as_deref());
+
+        Self {
+            store: Arc::new(store),
+            host,
+            opened_with: None,
+            login_state: Arc::new(Mutex::new(login_state)),
+        }
+    }
+
+    /// The lock for `password`, unless the store is known to have it already. Making one is slow.
     pub(super) fn lock_for(&self, password: &Password) -> Result<Option<Vec<u8>>> {
-        let same = match (&self.opened_with, self.store.read(|tx| tx.standing())?.0) {
-            // Something else opened it, perhaps because the password's lock is damaged.
-            (None, _) => false,
-            (Some(_), Some(membership)) => membership
-                .login
-                .matches(membership.identity.account, password),
-            // An applicant's may have been changed since.
-            (Some(_), None) if self.store.read(|tx| tx.application())?.is_some() => false,
-            (Some(known), None) => known.matches(AccountId::NONE, password),
+        if self.is_known_to_open_with(password)? {
+            return Ok(None);
+        }
+        Ok(Some(self.store.password_lock(password, self.host.stretch)))
+    }
+
+    fn is_known_to_open_with(&self, password: &Password) -> Result<bool> {
+        let membership = self.store.read(|tx| tx.optional_membership())?;
+
+        // If something else opened the store, the password's lock may be damaged.
+        let Some(opened_with) = &self.opened_with else {
+            return Ok(false);
         };
-        Ok((!same).then(|| self.store.password_lock(password, self.host.stretch)))
+        if let Some(membership) = membership {
+            return Ok(membership.has_password(password));
+        }
+
+        // A device that has applied for a certificate may have changed its password since.
+        if self.store.read(|tx| tx.application())?.is_some() {
+            return Ok(false);
+        }
+        Ok(opened_with.matches(AccountId::NONE, password))
     }
 
     /// Checks a password that was typed just now. Wrong ones count as they do at unlock.
     pub(crate) fn check_password(&self, password: &Password) -> Result<()> {
-        let membership = self.store.read(|tx| tx.membership())?;
-        self.store.check_password(
-            self.host.now(),
-            membership
-                .login
-                .matches(membership.identity.account, password),
-        )?;
+        self.store.check_password(password, self.host.now())?;
         self.note_verified();
         Ok(())
     }
 
-    /// Asks the user, and returns what that established and which choice they made. Nothing else
-    /// makes a [`Presence`].
-    pub(crate) fn ask(&self, prompt: &Prompt) -> Result<(Presence, usize)> {
-        let asked = self.host.clock.now();
+    /// Asks the user, and fails unless they consent in time, with any verification that is
+    /// required.
+    pub(crate) fn ask(&self, prompt: &Prompt) -> Result<Approval> {
+        let asked_at = self.host.clock.now();
         let reply = self.host.user.ask(prompt);
-        if self
-            .host
-            .clock
-            .now()
-            .duration_since(asked)
-            .is_ok_and(|waited| waited > prompt.timeout)
-        {
+
+        // A clock that was set back meanwhile gives no duration, and the answer counts as in time.
+        let waited = self.host.clock.now().duration_since(asked_at);
+        if waited.is_ok_and(|waited| waited > prompt.timeout) {
             return Err(WebAuthnError::declined().into());
         }
-        let presence = match &reply.evidence {
-            Evidence::Declined => return Err(WebAuthnError::declined().into()),
-            Evidence::Consented if prompt.verification == Verification::Required => {
+
+        let presence = match &reply.decision {
+            Decision::Declined => return Err(WebAuthnError::declined().into()),
+            Decision::Consented if prompt.verification == Verification::Required => {
                 return Err(WebAuthnError::verification_required().into());
             }
-            Evidence::Consented => Presence::Consented,
-            Evidence::Password(password) => {
-                self.check_password(password).map(|()| Presence::Verified)?
-            }
-            Evidence::Pin(pin) => self.check_pin(pin).map(|()| Presence::Verified)?,
-            Evidence::CheckedByHost => {
+            Decision::Consented => Presence::Consented,
+            Decision::ConsentedWith(evidence) => {
+                let proof = self.store.verify_user(evidence, self.host.now())?;
                 self.note_verified();
-                Presence::Verified
+                Presence::Verified(proof)
             }
         };
-        Ok((presence, reply.choice))
+        Ok(Approval {
+            presence,
+            choice: reply.choice,
+        })
     }
 }
 
-/// The unwrapping keys of the kits that this one replaced, as far back as each was handed on.
-fn earlier_kits(host: &Host, kit: &Kit) -> Result<Vec<UnwrappingKey>> {
+/// The unwrapping keys of this kit and of those that it replaced, newest first.
+fn keys_of_earlier_kits(host: &Host, kit: &Kit) -> Result<Vec<UnwrappingKey>> {
     let account = kit.code.account();
-    let roster = verify_roster(
-        account,
-        &fetch_roster(&host.connect(&kit.server, account)?, Role::Kit, &kit.code)?,
-    )?;
+    let connection = host.connect(&kit.server, account)?;
+    let entries = fetch_roster(&connection, Role::Kit, &kit.code)?;
+    let roster = verify_roster(account, &entries)?;
+
+    // The chain ends at a kit that was lost, since nobody had its key to wrap to the next one.
     let mut keys = vec![kit.code.unwrapping_key()];
     for (_, wrap) in roster.former_recovery().iter().rev() {
-        let older = keys
-            .last()
-            .zip(wrap.as_ref())
-            .and_then(|(key, wrap)| key.predecessor(account, wrap).ok());
-        let Some(older) = older else { break };
+        let (Some(newer), Some(wrap)) = (keys.last(), wrap) else {
+            break;
+        };
+        let Ok(older) = newer.predecessor(account, wrap) else {
+            break;
+        };
         keys.push(older);
     }
     Ok(keys)

@@ -1,49 +1,37 @@
-//! What an organisation's administrator does. Their key is an item of their own vault, so it syncs
-//! and is recovered like a passkey, and never reaches the server unencrypted.
+//! What an organisation's administrator does.
 
 use super::{Client, Organisation};
-use crate::account::x509::{self, Subject};
-use crate::account::{Draft, Need, checked_name, whole_policy};
-use crate::crypto::{Algorithm, CredentialKey, DeviceKey, Password, Sign};
+use crate::account::{Need, checked_name};
+use crate::crypto::{DeviceKey, Password, Sign};
 use crate::error::{Error, Result};
 use crate::host::User;
+use crate::organisation::x509::{self, Subject};
+use crate::organisation::{AdministratorKey, Draft, KeyDetails, whole_policy};
 use crate::protocol::calls::{BlockDevice, FindDevices, PublishPolicy};
 use crate::protocol::organisation::{
     Order, Policy, PolicyFault, PolicyHeader, PolicyUpdate, SignedPolicyHeader, organisation_of,
     pem, read_pem,
 };
 use crate::protocol::{
-    AccountId, DeviceId, Domain, OrganisationLink, PublicKey, Refusal, VERSION, decode, encode,
-    random_bytes, text,
+    Call, DeviceId, Domain, OrganisationLink, PublicKey, Refusal, VERSION, encode, text,
 };
 use crate::sync::Snapshot;
-use crate::vault::{Credential, Identity, Made, Passkey, PasskeyState, Record, Tag, Tx};
-use crate::webauthn::WebAuthnError;
-use borsh::{BorshDeserialize, BorshSerialize};
+use crate::vault::Identity;
 use rustls_pki_types::CertificateSigningRequestDer;
 use std::path::Path;
 use std::sync::Arc;
-
-/// Stored beside the key.
-#[derive(BorshSerialize, BorshDeserialize)]
-struct Card {
-    /// Pinned, so that no server can present another organisation to its administrator.
-    organisation: AccountId,
-    name: String,
-    certificate: Vec<u8>,
-}
 
 /// An administrator whose password has just been checked.
 pub struct Administrator {
     client: Client,
     identity: Identity,
     key: DeviceKey,
-    card: Card,
+    details: KeyDetails,
     /// Nothing before the first is published.
     policy: Option<Policy>,
     /// The newest version that this administrator has seen. A server that was restored, or that
     /// lies, shows an older.
-    seen: u64,
+    newest_version_seen: u64,
 }
 
 /// A device of a managed account, on the server's word. Its texts are safe to show on one line.
@@ -80,12 +68,14 @@ pub struct Applicant {
 impl Applicant {
     /// Reads what [`Client::request_certificate`] gave, and checks that its key signed it.
     pub fn read(request: &[u8]) -> Result<Self> {
-        let read = read_pem::<CertificateSigningRequestDer>(request)
-            .first()
-            .and_then(|der| x509::read_request(der));
-        let (key, name, serial) = read
-            .filter(|(_, name, serial)| text::is_name(name) && x509::is_serial(serial))
-            .ok_or(Error::BadRequest)?;
+        let requests = read_pem::<CertificateSigningRequestDer>(request);
+        let der = requests.first().ok_or(Error::BadRequest)?;
+        let (key, name, serial) = x509::read_request(der).ok_or(Error::BadRequest)?;
+
+        // Both texts are the applicant's own, and will be shown and signed.
+        if !text::is_name(&name) || !x509::is_serial(&serial) {
+            return Err(Error::BadRequest);
+        }
         Ok(Self {
             name,
             serial,
@@ -107,72 +97,72 @@ impl Client {
         password: &Password,
     ) -> Result<String> {
         self.device.check_password(password)?;
-        let (name, link, now) = (
-            checked_name(name)?,
-            link.map(OrganisationLink::parse).transpose()?,
-            self.device.host.now(),
-        );
+        let name = checked_name(name)?;
+        let link = link.map(OrganisationLink::parse).transpose()?;
+        let now = self.device.host.now();
+
+        // Another of the administrator's devices may have made a key already.
         self.sync()?;
+
         let certificate = self.device.store.write(|tx| {
-            let (Snapshot { membership, roster }, keys) = (Snapshot::take(tx)?, keys(tx)?);
-            if link
-                .as_ref()
-                .is_some_and(|link| link.server.origin != membership.identity.server.origin)
-            {
-                return Err(Error::OtherServer);
-            }
-            let known = link
-                .map(|link| link.organisation)
-                .or(keys.first().map(|(_, card, _)| card.organisation));
-            let is_sound = |(_, card, record): &(_, Card, Record)| {
-                Some(card.organisation) == known
-                    && !record.passkey.is_exposed(roster.exposed_through())
+            let Snapshot { membership, roster } = Snapshot::take(tx)?;
+            let keys = AdministratorKey::all(tx)?;
+
+            let organisation = match link {
+                Some(link) if link.server.origin != membership.identity.server.origin => {
+                    return Err(Error::OtherServer);
+                }
+                Some(link) => Some(link.organisation),
+                None => keys.first().map(|newest| newest.details.organisation),
             };
-            match keys.into_iter().find(is_sound) {
-                Some((_, card, _)) => Ok(card.certificate),
-                None => store_new_key(tx, &membership.identity, known, name, now),
+
+            for key in keys {
+                let is_exposed = key.record.passkey.is_exposed(roster.exposed_through());
+                if Some(key.details.organisation) == organisation && !is_exposed {
+                    return Ok(key.details.certificate);
+                }
             }
+            AdministratorKey::create(tx, &membership.identity, organisation, name, now)
         })?;
-        self.sync().map(|_| pem("CERTIFICATE", &certificate))
+
+        // No policy must name a key that is not backed up.
+        self.sync()?;
+        Ok(pem("CERTIFICATE", &certificate))
     }
 
     /// Fetches and verifies the policy, and finds the key in this vault that it names.
     pub fn administer(&self, password: &Password) -> Result<Administrator> {
-        self.device.check_password(password)?;
-        let (identity, keys) = self
-            .device
-            .store
-            .read(|tx| Ok((tx.membership()?.identity, keys(tx)?)))?;
-        let organisation = keys
-            .first()
-            .ok_or(Error::NoAdministratorKey)?
-            .1
-            .organisation;
-        let policy = whole_policy(
-            &self
-                .device
-                .host
-                .connect(&identity.server, identity.account)?,
-            organisation,
-        )?
-        .map(|(policy, _)| policy);
+        let device = &self.device;
+        device.check_password(password)?;
+
+        let identity = device.store.read(|tx| tx.membership())?.identity;
+        let keys = device.store.read(AdministratorKey::all)?;
+        let newest = keys.first().ok_or(Error::NoAdministratorKey)?;
+        let organisation = newest.details.organisation;
+
+        let connection = device.host.connect(&identity.server, identity.account)?;
+        let policy = whole_policy(&connection, organisation)?.map(|fetched| fetched.policy);
+
+        // Before the first policy, only the founder's key counts.
         let is_named = |key: &PublicKey| match &policy {
             Some(policy) => policy.header().administrators.contains(key),
             None => organisation_of(key) == organisation,
         };
-        let (key, card, _) = keys
+        let named = keys
             .into_iter()
-            .find(|(key, ..)| is_named(&key.public_key()))
+            .find(|held| is_named(&held.key.public_key()))
             .ok_or(Refusal::NotAnAdministrator)?;
+
         let mut administrator = Administrator {
             client: self.clone(),
             identity,
-            key,
-            card,
+            key: named.key,
+            details: named.details,
             policy,
-            seen: 0,
+            newest_version_seen: 0,
         };
-        administrator.remember_version().map(|()| administrator)
+        administrator.remember_version()?;
+        Ok(administrator)
     }
 }
 
@@ -182,48 +172,40 @@ impl Administrator {
         self.client = self.client.with_user(user);
     }
 
-    /// By the policy in force.
+    /// The organisation, by the policy in force.
     pub fn organisation(&self) -> Result<Organisation> {
-        match self.policy()? {
-            policy if policy.header().version < self.seen => {
-                Err(Error::in_policy(PolicyFault::Older))
-            }
-            policy => Ok(Organisation::of(policy, &self.identity.server)),
+        let policy = self.policy()?;
+        if policy.header().version < self.newest_version_seen {
+            return Err(Error::in_policy(PolicyFault::Older));
         }
+        Ok(Organisation::of(policy, &self.identity.server))
     }
 
     /// Signs the policy in a TOML file as the next version, and puts it in force.
     pub fn publish(&mut self, file: &Path) -> Result<Organisation> {
-        let (organisation, issued) = (self.card.organisation, self.client.device.host.now());
-        let Draft {
-            rules,
-            administrators,
-            lifetime,
-        } = Draft::read(file, issued)?;
-        let rules = encode(&rules);
+        let issued = self.client.device.host.now();
+        let draft = Draft::read(file, issued)?;
+
+        let rules = encode(&draft.rules);
         let bytes = encode(&PolicyHeader {
             format: VERSION,
-            version: self.seen.saturating_add(1),
+            version: self.newest_version_seen.saturating_add(1),
             issued,
-            expires: issued + lifetime,
-            administrators,
-            rules: Domain::POLICY_RULES.hash(organisation, &[&rules]),
+            expires: issued + draft.lifetime,
+            administrators: draft.administrators,
+            rules: Domain::POLICY_RULES.hash(self.details.organisation, &[&rules]),
             signer: self.key.public_key(),
         });
-        let header = SignedPolicyHeader {
-            signature: self.sign(Domain::POLICY_SIGNATURE, &bytes)?.signature,
-            bytes,
+        let signature = self.sign(Domain::POLICY_SIGNATURE, &bytes)?.signature;
+        let update = PolicyUpdate {
+            headers: vec![SignedPolicyHeader { bytes, signature }],
+            rules,
         };
-        let call = PublishPolicy {
-            update: PolicyUpdate {
-                headers: vec![header],
-                rules,
-            },
-        };
-        let policy = Policy::after(self.policy.as_ref(), &call.update).map_err(Refusal::Policy)?;
-        self.client
-            .device
-            .online(Need::Fresh, |syncer| syncer.session.call(&call))?;
+
+        // It passes the same check here as on every device.
+        let policy = Policy::after(self.policy.as_ref(), &update).map_err(Refusal::Policy)?;
+        self.call(Need::Fresh, &PublishPolicy { update })?;
+
         self.policy = Some(policy);
         self.remember_version()?;
         self.organisation()
@@ -236,14 +218,11 @@ impl Administrator {
             name: &applicant.name,
             serial: &applicant.serial,
         };
-        let (issuer, now) = (
-            (&self.key, self.card.name.as_str()),
-            self.client.device.host.now(),
-        );
-        Ok(pem(
-            "CERTIFICATE",
-            &x509::issue(issuer, (&applicant.key, &subject), now, valid_days)?,
-        ))
+        let now = self.client.device.host.now();
+
+        let issuer = &self.details.name;
+        let der = x509::issue(&self.key, issuer, &applicant.key, &subject, now, valid_days)?;
+        Ok(pem("CERTIFICATE", &der))
     }
 
     /// The first 1,000 devices with `search` in their person's name, their own or their serial
@@ -253,10 +232,8 @@ impl Administrator {
             pass: self.pass()?,
             search: search.into(),
         };
-        let found = self
-            .client
-            .device
-            .online(Need::Any, |syncer| syncer.session.call(&call))?;
+        let found = self.call(Need::Any, &call)?;
+
         let shown = found.into_iter().map(|device| ManagedDevice {
             id: device.id.to_string(),
             person: text::printable(&device.person),
@@ -273,40 +250,37 @@ impl Administrator {
     /// server.
     pub fn block(&self, device_id: &str, erase: bool) -> Result<()> {
         let device = DeviceId::parse(device_id).ok_or(Refusal::NoSuchDevice)?;
-        let call = BlockDevice {
-            pass: self.pass()?,
-            device,
-            order: erase
-                .then(|| self.sign(Domain::ERASE_ORDER, &device.0))
-                .transpose()?,
+        let pass = self.pass()?;
+        let order = if erase {
+            Some(self.sign(Domain::ERASE_ORDER, &device.0)?)
+        } else {
+            None
         };
-        self.client
-            .device
-            .online(Need::Fresh, |syncer| syncer.session.call(&call))
+
+        let call = BlockDevice {
+            pass,
+            device,
+            order,
+        };
+        self.call(Need::Fresh, &call)
     }
 
-    /// Beside the key, so that it reaches the administrator's other devices.
+    fn call<C: Call>(&self, need: Need, call: &C) -> Result<C::Reply> {
+        self.client
+            .device
+            .online(need, |syncer| syncer.session.call(call))
+    }
+
     fn remember_version(&mut self) -> Result<()> {
-        let (shown, device) = (
-            self.policy
-                .as_ref()
-                .map_or(0, |policy| policy.header().version),
-            &self.client.device,
-        );
-        self.seen = device.store.write(|tx| {
-            let mut ours = keys(tx)?;
-            ours.retain(|(_, card, _)| card.organisation == self.card.organisation);
-            let seen = ours
-                .iter()
-                .filter_map(|(.., record)| record.passkey.get(Tag::POLICY_SEEN)?.try_into().ok());
-            let seen = seen.map(u64::from_be_bytes).max().unwrap_or(0);
-            if let Some((.., record)) = ours.first_mut().filter(|_| shown > seen) {
-                record.edit(device.host.now(), |key| {
-                    key.set_highest(Tag::POLICY_SEEN, shown)
-                });
-                tx.save_passkey(record)?;
-            }
-            Ok(seen.max(shown))
+        let device = &self.client.device;
+        let organisation = self.details.organisation;
+        let shown = match &self.policy {
+            Some(policy) => policy.header().version,
+            None => 0,
+        };
+
+        self.newest_version_seen = device.store.write(|tx| {
+            AdministratorKey::note_policy_version(tx, organisation, shown, device.host.now())
         })?;
         Ok(())
     }
@@ -315,6 +289,7 @@ impl Administrator {
         Ok(self.policy.as_ref().ok_or(Refusal::NoOrganisation)?)
     }
 
+    /// Shows the server that an administrator is behind this very device's login.
     fn pass(&self) -> Result<Order> {
         self.sign(Domain::ADMINISTRATOR_PASS, &self.identity.id().0)
     }
@@ -322,62 +297,7 @@ impl Administrator {
     fn sign(&self, domain: Domain, bytes: &[u8]) -> Result<Order> {
         Ok(Order {
             administrator: self.key.public_key(),
-            signature: self.key.sign(domain, self.card.organisation, &[bytes])?,
+            signature: self.key.sign(domain, self.details.organisation, &[bytes])?,
         })
     }
-}
-
-/// Those in use, newest first.
-fn keys(tx: &mut Tx) -> Result<Vec<(DeviceKey, Card, Record)>> {
-    let mut records = tx
-        .passkeys_for_site(Credential::ADMINISTRATOR)?
-        .or_damaged()?;
-    records.retain(|record| record.passkey.state() == PasskeyState::Live);
-    records.sort_by_key(|record| std::cmp::Reverse(record.passkey.made().time));
-    let open = |record: Record| {
-        let key = DeviceKey::of(&record.passkey.credential.as_ref()?.key)?;
-        Some((
-            key,
-            decode(record.passkey.get(Tag::ADMINISTRATOR_CARD)?).ok()?,
-            record,
-        ))
-    };
-    Ok(records.into_iter().filter_map(open).collect())
-}
-
-fn store_new_key(
-    tx: &mut Tx,
-    identity: &Identity,
-    organisation: Option<AccountId>,
-    name: String,
-    now: i64,
-) -> Result<Vec<u8>> {
-    let secret = CredentialKey::generate(Algorithm::Es256).map_err(WebAuthnError::from)?;
-    let key = DeviceKey::of(&secret).ok_or(Error::NoAdministratorKey)?;
-    let certificate = x509::administrator_certificate(&key, &name, now)?;
-    let card = Card {
-        organisation: organisation.unwrap_or(organisation_of(&key.public_key())),
-        name,
-        certificate,
-    };
-    let credential = Credential {
-        rp_id: Credential::ADMINISTRATOR.into(),
-        id: random_bytes::<16>().into(),
-        user_handle: Vec::new(),
-        key: secret,
-        prf: None,
-    };
-    let id = credential.item_id(identity.account);
-    let mut passkey = Passkey::new(
-        credential,
-        identity.id(),
-        &Made {
-            time: now,
-            device_name: identity.name.clone(),
-        },
-    );
-    passkey.set(Tag::USER_NAME, identity.id(), card.name.as_bytes());
-    passkey.set(Tag::ADMINISTRATOR_CARD, identity.id(), &encode(&card));
-    tx.save_passkey(&Record::new(id, passkey, false))
-        .map(|()| card.certificate)
 }

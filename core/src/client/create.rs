@@ -1,12 +1,12 @@
 //! Making a passkey, with flags that report what happened.
 
-use super::sign_in::{backup, named};
+use super::sign_in::{backup, passkeys_with_ids};
 use super::{Client, Response};
 use crate::error::{Error, Result};
 use crate::host::Prompt;
-use crate::protocol::organisation::{Act, DeviceCertificate};
+use crate::protocol::organisation::{Act, DeviceCertificate, Rules};
 use crate::protocol::{ItemId, Refusal, Time};
-use crate::vault::{Credential, Made, Passkey, PasskeyState, Record, Tag, Tx};
+use crate::vault::{Credential, Identity, Made, Passkey, PasskeyState, Record, Tag, Tx};
 use crate::webauthn::{Answer, Attester, Creation, Flags, Origin, WebAuthnError};
 
 /// Where a new passkey may go.
@@ -16,8 +16,8 @@ pub enum PasskeyKind {
     /// To the server, encrypted, and to every member: BE is set.
     #[default]
     Synced,
-    /// Likewise, for a system that takes only BE and BS together. If the upload fails, so does the
-    /// request, and the passkeys that there were stay as they were.
+    /// Like [`Self::Synced`], but creation fails unless the upload succeeds, and older passkeys
+    /// then stay as they were. For platforms that need BE and BS to be equal.
     UploadedOrFail,
     /// Nowhere. It is lost with this device.
     DeviceBound,
@@ -29,83 +29,89 @@ impl Client {
     /// The passkey is stored durably, then uploaded if that takes at most two seconds. An older one
     /// for the same site and user goes to the trash as [`PasskeyState::Replaced`]. An
     /// organisation's policy may make it device-bound.
+    ///
+    /// ```
+    /// use passloom_core::{Error, Origin, PasskeyKind};
+    ///
+    /// # let example = passloom_core::testing::Example::empty();
+    /// # let client = &example.client;
+    /// let origin = Origin::parse("https://example.com")?;
+    /// let options = r#"{
+    ///     "rp": { "id": "example.com", "name": "Example" },
+    ///     "user": { "id": "AQ", "name": "ada", "displayName": "Ada" },
+    ///     "challenge": "AAECAwQFBgcICQoLDA0ODw",
+    ///     "pubKeyCredParams": [{ "type": "public-key", "alg": -7 }]
+    /// }"#;
+    /// let response = client.create_passkey(&origin, options, PasskeyKind::Synced)?;
+    ///
+    /// // This device is offline, so the site is told that the passkey is not backed up yet.
+    /// assert_eq!(response.upload_error, Some(Error::Offline));
+    /// assert!(response.flags.backup_eligible && !response.flags.backup_state);
+    /// # Ok::<(), passloom_core::Error>(())
+    /// ```
     pub fn create_passkey(
         &self,
         origin: &Origin,
         options: &str,
         kind: PasskeyKind,
     ) -> Result<Response> {
-        let (request, store) = (
-            self.device
-                .host
-                .entitled(origin, |origin| Creation::parse(origin, options))?,
-            &self.device.store,
-        );
+        let host = &self.device.host;
+        let store = &self.device.store;
+        let request = host.parse_request(origin, |origin| Creation::parse(origin, options))?;
+
         let (identity, policy) = store.read(|tx| Ok((tx.membership()?.identity, tx.policy()?)))?;
         let rules = policy.as_ref().map(|policy| policy.rules());
-        let kind = match (
-            kind,
-            rules.is_some_and(|rules| rules.binds_to_device(request.rp_id())),
-        ) {
-            (PasskeyKind::UploadedOrFail, true) => {
-                return Err(Refusal::Forbidden(Act::SyncThisSite).into());
-            }
-            (_, true) => PasskeyKind::DeviceBound,
-            (kind, false) => kind,
-        };
+        let kind = kind_under_policy(kind, rules, request.rp_id())?;
         let is_attested = rules.is_some_and(|rules| rules.attests_to(request.rp_id()));
-        let (presence, _) = self.device.ask(&Prompt::to_create(origin, &request))?;
-        // Only after consent, so that a page cannot probe the vault.
-        if !store
-            .read(|tx| named(tx, request.rp_id(), request.excluded()))?
-            .is_empty()
-        {
+
+        let approval = self.device.ask(&Prompt::to_create(origin, &request))?;
+
+        // The exclusions are checked only after consent, so that a page cannot probe the vault.
+        let excluded =
+            store.read(|tx| passkeys_with_ids(tx, request.rp_id(), request.excluded()))?;
+        if !excluded.is_empty() {
             return Err(WebAuthnError::excluded().into());
         }
 
-        let (credential, now) = (request.new_credential()?, self.device.host.now());
+        // The key is on disk before the site hears of it.
+        let credential = request.new_credential()?;
+        let now = host.now();
         let record = store.write(|tx| {
-            let record = store_new(
-                tx,
-                &request,
-                &credential,
-                kind == PasskeyKind::DeviceBound,
-                now,
-            )?;
+            let device_bound = kind == PasskeyKind::DeviceBound;
+            let record = store_new(tx, &request, &credential, device_bound, now)?;
             if kind != PasskeyKind::UploadedOrFail {
                 replace_older(tx, &request, &record, now)?;
             }
             Ok(record)
         })?;
-        let upload_error = match kind {
-            // It is only enlisted for revocation, which the next sync does too.
-            PasskeyKind::DeviceBound if is_attested => self.sync_briefly().err().and(None),
-            PasskeyKind::DeviceBound => None,
-            PasskeyKind::Synced => self.sync_briefly().err(),
+
+        let mut upload_error = None;
+        match kind {
+            PasskeyKind::Synced => upload_error = self.sync_briefly().err(),
             PasskeyKind::UploadedOrFail => {
                 self.upload_or_withdraw(&record.id)?;
-                if store.write(|tx| replace_older(tx, &request, &record, now))? {
-                    drop(self.sync_briefly());
+                let has_replaced = store.write(|tx| replace_older(tx, &request, &record, now))?;
+                if has_replaced {
+                    self.sync_if_possible();
                 }
-                None
             }
-        };
-        let stored = store.read(|tx| {
-            Ok((
-                tx.passkey(&record.id)?.ok_or(Error::StoreDamaged)?,
-                tx.membership()?,
-            ))
+            // Nothing is uploaded. The sync enlists the passkey, so that it can be revoked.
+            PasskeyKind::DeviceBound if is_attested => self.sync_if_possible(),
+            PasskeyKind::DeviceBound => {}
+        }
+
+        // BS is read from the store, so it is set only if the server has acknowledged the upload.
+        let backup = store.read(|tx| {
+            let stored = tx.passkey(&record.id)?.ok_or(Error::StoreDamaged)?;
+            Ok(backup(&stored, &tx.membership()?))
         })?;
-        let flags = Flags::new(presence, backup(&stored.0, &stored.1));
-        let chain = identity.certificates();
-        let can_attest = is_attested
-            && chain
-                .first()
-                .is_some_and(|own| DeviceCertificate::read(own).is_ok_and(|own| own.can_attest));
-        let attester = can_attest.then(|| Attester {
-            key: identity.signing_key(&self.device.host.keys),
-            chain: chain.into(),
-        });
+        let flags = Flags::new(approval.presence, backup);
+
+        let attester = if is_attested {
+            self.attester(&identity)
+        } else {
+            None
+        };
         let Answer { json, parts } = request.respond_as(attester.as_ref(), &credential, flags)?;
         Ok(Response {
             json,
@@ -116,15 +122,28 @@ impl Client {
         })
     }
 
+    /// Gives nothing unless this device has a certificate that sites take for attestation.
+    fn attester(&self, identity: &Identity) -> Option<Attester> {
+        let chain = identity.certificates();
+        if !DeviceCertificate::read(chain.first()?).is_ok_and(|own| own.can_attest) {
+            return None;
+        }
+        Some(Attester {
+            key: identity.signing_key(&self.device.host.keys),
+            chain: chain.into(),
+        })
+    }
+
     /// No site has heard of the key yet, so purging it loses nothing. The tombstone covers an
     /// upload that did arrive.
     fn upload_or_withdraw(&self, id: &ItemId) -> Result<()> {
         let Err(error) = self.sync() else {
             return Ok(());
         };
+
         self.device.store.write(|tx| {
-            let (Some(mut record), device) = (tx.passkey(id)?, tx.membership()?.identity.id())
-            else {
+            let device = tx.membership()?.identity.id();
+            let Some(mut record) = tx.passkey(id)? else {
                 return Ok(());
             };
             record.passkey.set_state(device, PasskeyState::Trashed);
@@ -133,6 +152,17 @@ impl Client {
         })?;
         Err(error)
     }
+}
+
+/// An organisation can keep a site's passkeys on the device that made them.
+fn kind_under_policy(asked: PasskeyKind, rules: Option<&Rules>, site: &str) -> Result<PasskeyKind> {
+    if !rules.is_some_and(|rules| rules.binds_to_device(site)) {
+        return Ok(asked);
+    }
+    if asked == PasskeyKind::UploadedOrFail {
+        return Err(Refusal::Forbidden(Act::SyncThisSite).into());
+    }
+    Ok(PasskeyKind::DeviceBound)
 }
 
 fn store_new(
@@ -147,14 +177,12 @@ fn store_new(
     }
     let identity = tx.membership()?.identity;
     let device = identity.id();
-    let mut passkey = Passkey::new(
-        credential.clone(),
-        device,
-        &Made {
-            time: now,
-            device_name: identity.name.clone(),
-        },
-    );
+
+    let made = Made {
+        time: now,
+        device_name: identity.name.clone(),
+    };
+    let mut passkey = Passkey::new(credential.clone(), device, &made);
     let names = [
         (Tag::USER_NAME, request.user_name()),
         (Tag::DISPLAY_NAME, request.display_name()),
@@ -163,15 +191,14 @@ fn store_new(
     for (tag, name) in names.into_iter().filter(|(_, name)| !name.is_empty()) {
         passkey.set(tag, device, name.as_bytes());
     }
-    let record = Record::new(
-        credential.record_id(identity.account, device_bound),
-        passkey,
-        device_bound,
-    );
-    tx.save_passkey(&record).map(|()| record)
+
+    let id = credential.record_id(identity.account, device_bound);
+    let record = Record::new(id, passkey, device_bound);
+    tx.save_passkey(&record)?;
+    Ok(record)
 }
 
-/// Returns whether there was an older one.
+/// Moves the same user's older passkeys for the site to the trash. Returns whether there were any.
 fn replace_older(tx: &mut Tx, request: &Creation, new: &Record, now: Time) -> Result<bool> {
     let device = tx.membership()?.identity.id();
     let mut older = tx

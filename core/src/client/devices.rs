@@ -62,7 +62,8 @@ pub struct RemovalPlan {
     pub made_the_kit: bool,
     /// It is the last device, so removing it takes the kit.
     pub needs_kit: bool,
-    shown: Hash,
+    /// The tip of the roster from which this plan was made.
+    shown_tip: Hash,
 }
 
 impl Client {
@@ -78,41 +79,29 @@ impl Client {
         let id = DeviceId::parse(device_id).ok_or(Error::NoSuchDevice)?;
         self.device.online(Need::Any, |syncer| syncer.pull())?;
         let Snapshot { membership, roster } = self.device.store.read(Snapshot::take)?;
-        let (own, device) = (
-            membership.identity.id(),
-            roster.device(id).ok_or(Error::NoSuchDevice)?,
-        );
+        let own = membership.identity.id();
+        let device = roster.device(id).ok_or(Error::NoSuchDevice)?;
 
-        // A device is admitted after the one that admits it, so one pass finds them all. This
-        // device is trusted, and so is what it admitted.
-        let mut lineage = vec![id];
-        for later in roster
-            .devices()
-            .iter()
-            .filter(|later| later.id != own && id != own)
-        {
-            if later
-                .added_by
-                .or(later.kit_made_on)
-                .is_some_and(|adder| lineage.contains(&adder))
-            {
-                lineage.push(later.id);
-            }
-        }
+        // A device that leaves is not under suspicion, and neither is what it admitted.
+        let is_leaving = id == own;
+        let suspects = if is_leaving {
+            Vec::new()
+        } else {
+            device_and_descendants(&roster, id, own)
+        };
+
         let info = |device| DeviceInfo::new(&roster, device, Some(own));
+        let added_by_it = roster
+            .members()
+            .filter(|member| member.id != id && suspects.contains(&member.id));
         Ok(RemovalPlan {
             device: info(device),
-            added_by_it: lineage[1..]
-                .iter()
-                .filter_map(|id| roster.member(*id))
-                .map(info)
-                .collect(),
-            made_the_kit: id != own
-                && roster
-                    .kit_made_on()
-                    .is_some_and(|maker| lineage.contains(&maker)),
-            needs_kit: id == own && roster.members().count() == 1,
-            shown: roster.tip(),
+            added_by_it: added_by_it.map(info).collect(),
+            made_the_kit: roster
+                .kit_made_on()
+                .is_some_and(|maker| suspects.contains(&maker)),
+            needs_kit: is_leaving && roster.members().count() == 1,
+            shown_tip: roster.tip(),
         })
     }
 
@@ -138,7 +127,7 @@ impl Client {
             .chain(chosen)
             .filter_map(|device| DeviceId::parse(&device.id))
             .collect();
-        self.device.remove(&ids, plan.shown, kit)?;
+        self.device.remove(&ids, plan.shown_tip, kit)?;
         let listing = self.passkeys()?;
         Ok(listing
             .live
@@ -147,4 +136,20 @@ impl Client {
             .filter(|passkey| passkey.exposed)
             .collect())
     }
+}
+
+/// Finds `id` and every device that it admitted, directly or through other devices or kits. This
+/// device is trusted, so the search does not go through it.
+fn device_and_descendants(roster: &Roster, id: DeviceId, own: DeviceId) -> Vec<DeviceId> {
+    // A device is admitted after the one that admits it, so one pass finds them all.
+    let mut found = vec![id];
+    for later in roster.devices() {
+        if later.id != own
+            && let Some(admitter) = later.added_by.or(later.kit_made_on)
+            && found.contains(&admitter)
+        {
+            found.push(later.id);
+        }
+    }
+    found
 }

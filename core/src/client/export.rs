@@ -6,10 +6,11 @@ use crate::crypto::Password;
 use crate::error::{Error, Result};
 use crate::exchange::{Contents, ExportFormat, Portable, Reason, Remark};
 use crate::new_file::write_new;
+use crate::protocol::Time;
 use crate::protocol::calls::ReportEvent;
 use crate::protocol::organisation::Act;
-use crate::sync::Snapshot;
-use crate::vault::{Credential, PasskeyState, drop_twins};
+use crate::text::text;
+use crate::vault::{Credential, PasskeyState, Record, drop_twins};
 use std::io;
 use std::path::Path;
 use zeroize::Zeroizing;
@@ -43,11 +44,11 @@ impl Client {
         if path.symlink_metadata().is_ok() {
             return Err(Error::FileExists);
         }
-        self.export_with(format, password, |contents, note| {
+        self.export_with(format, password, |contents, queue_notice| {
             write_new(path, |file| {
                 contents
                     .write_encrypted(format, file_password, file)
-                    .and_then(|()| note())
+                    .and_then(|()| queue_notice())
             })
             .map_err(Error::file(path))
         })
@@ -60,11 +61,11 @@ impl Client {
         password: &Password,
     ) -> Result<(Zeroizing<Vec<u8>>, Exported)> {
         let mut json = Zeroizing::new(Vec::new());
-        let report = self.export_with(ExportFormat::Cxf, password, |contents, note| {
+        let report = self.export_with(ExportFormat::Cxf, password, |contents, queue_notice| {
             json.reserve(1024 * (contents.passkeys.len() + 1));
             contents
                 .write_cxf(&mut *json)
-                .and_then(|()| note())
+                .and_then(|()| queue_notice())
                 .map_err(|error| Error::Storage(error.to_string()))
         })?;
         Ok((json, report))
@@ -78,78 +79,93 @@ impl Client {
         password: &Password,
         write: impl FnOnce(&Contents, &dyn Fn() -> io::Result<()>) -> Result<()>,
     ) -> Result<Exported> {
-        let (host, store, now) = (
-            &self.device.host,
-            &self.device.store,
-            self.device.host.now(),
-        );
+        let host = &self.device.host;
+        let store = &self.device.store;
+        let now = host.now();
         self.device.check_password(password)?;
-        self.device.permit_afresh(Act::Export)?;
-        // Without its roster, a damaged device can still rescue its passkeys.
-        let (account, name, mut found) = store.read(|tx| {
-            let name = Snapshot::take(tx)
-                .map(|snapshot| snapshot.roster.name().to_owned())
-                .unwrap_or_default();
-            Ok((tx.membership()?.identity.account, name, tx.passkeys()?))
-        })?;
+        self.device.permit_after_sync(Act::Export)?;
+
+        let membership = store.read(|tx| tx.membership())?;
+        let mut found = store.read(|tx| tx.passkeys())?;
         drop_twins(&mut found.records);
 
-        let (mut report, mut passkeys) = (Exported::default(), Vec::new());
-        for record in found.records {
-            let Some(passkey) = Portable::of(&record, now) else {
-                continue;
-            };
-            let remark = |reason| Remark::new(&passkey.name(), reason);
-            let losses = match record.passkey.state() {
-                _ if passkey.credential.rp_id == Credential::ADMINISTRATOR => {
-                    Err(Reason::AdministratorKey)
-                }
-                _ if record.device_bound => Err(Reason::DeviceBound),
-                PasskeyState::Live if passkey.credential.key.is_usable() => format.losses(&passkey),
-                PasskeyState::Live => Err(Reason::UnusableKey),
-                _ => Err(Reason::InTrash),
-            };
-            match losses {
-                Ok(losses) => {
-                    report.remarks.extend(losses.into_iter().map(remark));
-                    passkeys.push(passkey);
-                }
-                Err(reason) => report.skipped.push(remark(reason)),
-            }
-        }
-        for remarks in [&mut report.skipped, &mut report.remarks] {
-            remarks.sort_by(|a, b| a.name.cmp(&b.name));
-        }
+        // Without its roster, a damaged device can still rescue its passkeys.
+        let roster = store.read(|tx| Ok(tx.roster_if_readable(&membership)))?;
+        let account_name = roster.as_ref().map_or("", |roster| roster.name());
+
+        let mut report = Exported::default();
+        let passkeys = select(found.records, format, now, &mut report);
         if found.damaged > 0 {
-            report.skipped.push(Remark::new(
-                &format!("{} more", found.damaged),
-                Reason::Unreadable,
-            ));
+            let name = text!("vault-damaged-passkeys", count = found.damaged);
+            report.skipped.push(Remark::new(&name, Reason::Unreadable));
         }
 
         let progress = |done| {
             host.step("Exporting", done, passkeys.len())
                 .map_err(io::Error::other)
         };
-        let note = || {
+        let queue_notice = || {
             store
-                .write(|tx| {
-                    tx.update_membership(|membership| membership.queue_event(ReportEvent::Exported))
-                })
+                .write(|tx| tx.update_membership(|own| own.queue_event(ReportEvent::Exported)))
                 .map_err(io::Error::other)
         };
         let contents = Contents {
-            account_id: &account.0,
-            account_name: &name,
+            account_id: &membership.identity.account.0,
+            account_name,
             now,
             passkeys: &passkeys,
             progress: &progress,
         };
-        write(&contents, &note).map_err(|error| host.check_cancelled().err().unwrap_or(error))?;
-        Ok(Exported {
-            exported: passkeys.len(),
-            notice_error: self.sync_briefly().err(),
-            ..report
-        })
+        if let Err(error) = write(&contents, &queue_notice) {
+            // A cancellation comes back from the writer as an I/O error.
+            host.check_cancelled()?;
+            return Err(error);
+        }
+
+        report.exported = passkeys.len();
+        report.notice_error = self.sync_briefly().err();
+        Ok(report)
+    }
+}
+
+/// Picks the passkeys that may leave, and notes in `report` what is left out or lost.
+fn select(
+    records: Vec<Record>,
+    format: ExportFormat,
+    now: Time,
+    report: &mut Exported,
+) -> Vec<Portable> {
+    let mut passkeys = Vec::new();
+    for record in records {
+        let Some(passkey) = Portable::of(&record, now) else {
+            continue;
+        };
+
+        let remark = |reason| Remark::new(&passkey.name(), reason);
+        match check_exportable(&record, &passkey).and_then(|()| format.losses(&passkey)) {
+            Ok(losses) => {
+                report.remarks.extend(losses.into_iter().map(remark));
+                passkeys.push(passkey);
+            }
+            Err(reason) => report.skipped.push(remark(reason)),
+        }
+    }
+
+    report.skipped.sort_by(|a, b| a.name.cmp(&b.name));
+    report.remarks.sort_by(|a, b| a.name.cmp(&b.name));
+    passkeys
+}
+
+fn check_exportable(record: &Record, passkey: &Portable) -> Result<(), Reason> {
+    if passkey.credential.rp_id == Credential::ADMINISTRATOR {
+        Err(Reason::AdministratorKey)
+    } else if record.device_bound {
+        Err(Reason::DeviceBound)
+    } else if record.passkey.state() != PasskeyState::Live {
+        Err(Reason::InTrash)
+    } else if !passkey.credential.key.is_usable() {
+        Err(Reason::UnusableKey)
+    } else {
+        Ok(())
     }
 }

@@ -68,10 +68,10 @@ impl Client {
         mut save_kit: impl FnMut(&Kit) -> Result<()>,
     ) -> Result<KitReplacement> {
         self.device.check_password(password)?;
-        let wait = self.device.replace_kit(old, &mut save_kit)?;
-        Ok(wait.map_or(KitReplacement::Done, |until| {
-            KitReplacement::WaitUntil(system_time(until))
-        }))
+        match self.device.replace_kit(old, &mut save_kit)? {
+            Some(until) => Ok(KitReplacement::WaitUntil(system_time(until))),
+            None => Ok(KitReplacement::Done),
+        }
     }
 
     /// Cancels any device's request to replace a lost kit, and returns whether there was one.
@@ -82,12 +82,25 @@ impl Client {
     }
 
     /// Checks that `kit` is the account's current one, as of the last sync. It is not used up.
+    ///
+    /// ```
+    /// use passloom_core::Kit;
+    ///
+    /// # let example = passloom_core::testing::Example::empty();
+    /// # let client = &example.client;
+    /// # let printed = example.kit.expose_text();
+    /// // Letter case does not matter in a kit that was typed in again.
+    /// let kit = Kit::parse(printed.to_lowercase().as_bytes())?;
+    /// client.check_kit(&kit)?;
+    /// # Ok::<(), passloom_core::Error>(())
+    /// ```
     pub fn check_kit(&self, kit: &Kit) -> Result<()> {
-        kit.current_in(&self.device.store.read(Snapshot::take)?.roster)
-            .map(drop)
+        let roster = self.device.store.read(Snapshot::take)?.roster;
+        kit.current_in(&roster)?;
+        Ok(())
     }
 
-    /// Asks the server.
+    /// Asks the server which second factors and addresses the account has.
     pub fn factors(&self) -> Result<Factors> {
         let factors = self.device.online(Need::Any, |syncer| {
             syncer.session.call(&calls::ListFactors {})

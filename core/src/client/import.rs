@@ -1,13 +1,12 @@
 //! Bringing passkeys in from another provider's export, or from one of ours.
 
 use super::Client;
+use super::intake::{Intake, Taken};
 use crate::error::{Error, Result};
 use crate::exchange::{Found, Keys, Portable, Reader, Reason, Remark};
-use crate::protocol::organisation::{Act, Policy};
-use crate::protocol::{Time, limits};
-use crate::vault::{Credential, Identity, PasskeyState, Record, Tx, drop_twins};
+use crate::protocol::organisation::Act;
+use crate::vault::Tx;
 use std::path::Path;
-use std::sync::Arc;
 
 /// How to import.
 #[derive(Clone, Copy, Default)]
@@ -62,194 +61,75 @@ impl Client {
         options: ImportOptions,
         source: impl FnOnce(&mut Reader) -> Result<()>,
     ) -> Result<Imported> {
-        let (host, store) = (&self.device.host, &self.device.store);
+        let store = &self.device.store;
+
+        // A device that is not set up, or may not import, says so before the file is read.
         store.read(|tx| tx.membership())?;
-        self.device.permit_afresh(Act::Import)?;
+        self.device.permit_after_sync(Act::Import)?;
+
         let keys = Keys {
             password: options.file_password,
             key_file: options.key_file,
         };
-        let Found {
-            format,
-            passkeys,
-            skipped,
-            remarks,
-            others,
-            plain_text,
-        } = Reader::read(host, keys, source)?;
-        // So that what another device has imported counts as here already.
-        if !options.dry_run {
-            drop(self.sync_briefly());
-        }
+        let found: Found = Reader::read(&self.device.host, keys, source)?;
+        let passkeys = found.passkeys;
         let mut report = Imported {
-            format,
-            skipped,
-            remarks,
-            plain_text,
-            other_entries: others,
+            format: found.format,
+            skipped: found.skipped,
+            remarks: found.remarks,
+            plain_text: found.plain_text,
+            other_entries: found.others,
             ..Imported::default()
         };
-        let take_all = |tx: &mut Tx| {
-            let mut intake = Intake::new(tx, format, host.now())?;
-            for (done, passkey) in passkeys.iter().enumerate() {
-                host.step("Importing", done, passkeys.len())?;
-                let device_bound = passkey
-                    .backup_eligible
-                    .map_or(options.assume_device_bound, |eligible| !eligible);
-                let remark = |reason| Remark::new(&passkey.name(), reason);
-                match intake.take(tx, passkey, device_bound)? {
-                    Err(reason) => report.skipped.push(remark(reason)),
-                    Ok(Taken { is_new: false, .. }) => report.duplicates += 1,
-                    Ok(_) => {
-                        let assumed = passkey
-                            .backup_eligible
-                            .is_none()
-                            .then_some(Reason::AssumedSynced);
-                        report.remarks.extend(
-                            device_bound
-                                .then_some(Reason::StaysOnThisDevice)
-                                .or(assumed)
-                                .map(remark),
-                        );
-                        report.imported += 1;
-                    }
-                }
-            }
-            Ok(())
-        };
+
         if options.dry_run {
-            store.rehearse(take_all)
-        } else {
-            store.write(take_all)
-        }?;
+            store.rehearse(|tx| self.take_all(tx, &passkeys, options, &mut report))?;
+            return Ok(report);
+        }
+
+        // What another device has imported already should count as a duplicate.
+        self.sync_if_possible();
+        store.write(|tx| self.take_all(tx, &passkeys, options, &mut report))?;
+
+        // The keys are wiped now, and not after an upload that may be long.
         drop(passkeys);
-        if !options.dry_run && !store.read(|tx| tx.pending_ids())?.is_empty() {
+        if !store.read(|tx| tx.pending_ids())?.is_empty() {
             report.upload_error = self.sync().err();
         }
         Ok(report)
     }
-}
 
-/// Takes passkeys from outside into the store.
-pub(super) struct Intake {
-    identity: Identity,
-    policy: Option<Arc<Policy>>,
-    source: String,
-    room: usize,
-    now: Time,
-}
-
-pub(super) struct Taken {
-    pub(super) record: Record,
-    pub(super) is_new: bool,
-}
-
-impl Intake {
-    pub(super) fn new(tx: &mut Tx, source: &str, now: Time) -> Result<Self> {
-        let room = limits::PASSKEYS.saturating_sub(tx.count_passkeys()?);
-        Ok(Self {
-            identity: tx.membership()?.identity,
-            policy: tx.policy()?,
-            source: source.into(),
-            room,
-            now,
-        })
-    }
-
-    pub(super) fn take(
-        &mut self,
+    fn take_all(
+        &self,
         tx: &mut Tx,
-        new: &Portable,
-        device_bound: bool,
-    ) -> Result<Result<Taken, Reason>> {
-        let (device, credential) = (self.identity.id(), &new.credential);
-        if !device_bound
-            && self
-                .policy
-                .as_ref()
-                .is_some_and(|policy| policy.rules().binds_to_device(&credential.rp_id))
-        {
-            return Ok(Err(Reason::MustBeDeviceBound));
-        }
-        let mut known = tx.passkeys_with_ids(&[&credential.id])?.records;
-        let is = |record: &Record, test: fn(&Credential, &Credential) -> bool| {
-            record
-                .passkey
-                .credential
-                .as_ref()
-                .is_some_and(|held| test(held, credential))
-        };
-        let is_in_use = |record: &Record| {
-            matches!(
-                record.passkey.state(),
-                PasskeyState::Live | PasskeyState::Replaced
-            )
-        };
-        // At any site, since the id alone names a passkey when it is deleted or shared.
-        if known
-            .iter()
-            .any(|record| !is(record, Credential::agrees_with))
-        {
-            return Ok(Err(Reason::Conflict));
-        }
-        if known
-            .iter()
-            .any(|record| record.device_bound != device_bound && is_in_use(record))
-        {
-            return Ok(Err(Reason::OtherBackupFlag));
-        }
+        passkeys: &[Portable],
+        options: ImportOptions,
+        report: &mut Imported,
+    ) -> Result<()> {
+        let host = &self.device.host;
+        let mut intake = Intake::new(tx, report.format, host.now())?;
 
-        known.retain(|record| record.device_bound == device_bound);
-        let (mut covering, lesser): (Vec<_>, Vec<_>) = known
-            .into_iter()
-            .partition(|record| is(record, Credential::covers));
-        drop_twins(&mut covering);
-        let same = covering.into_iter().next();
-        let is_new = !same.as_ref().is_some_and(is_in_use);
-        let mut record = match same {
-            Some(record) => record,
-            None if self.room == 0 => return Ok(Err(Reason::VaultFull)),
-            None => {
-                let id = credential.record_id(self.identity.account, device_bound);
-                let passkey = new.to_passkey(device, &self.source, self.now);
-                if !passkey.fits() {
-                    return Ok(Err(Reason::TooLarge));
-                }
-                self.room -= 1;
-                let tombstone = tx.passkey(&id)?.map(|old| old.passkey);
-                let passkey = tombstone
-                    .iter()
-                    .fold(passkey, |passkey, old| passkey.merge(old));
-                self.succeed(tx, Record::new(id, passkey, device_bound), lesser)?
-            }
-        };
-        let before = record.passkey.clone();
-        record.passkey.raise_counter(new.counter, self.now);
-        if is_new || record.passkey != before {
-            let was_deleted = !is_in_use(&record);
-            record.edit(self.now, |passkey| {
-                if was_deleted {
-                    passkey.set_state(device, PasskeyState::Live);
-                }
-            });
-            tx.save_passkey(&record)?;
-        }
-        Ok(Ok(Taken { record, is_new }))
-    }
+        for (done, passkey) in passkeys.iter().enumerate() {
+            host.step("Importing", done, passkeys.len())?;
+            let device_bound = match passkey.backup_eligible {
+                Some(is_eligible) => !is_eligible,
+                None => options.assume_device_bound,
+            };
 
-    /// Where the same passkey came earlier without some part, the new one takes over its counter,
-    /// its shares and its exposure. The earlier one is kept, as a replaced passkey is.
-    fn succeed(&self, tx: &mut Tx, mut new: Record, lesser: Vec<Record>) -> Result<Record> {
-        for mut old in lesser {
-            new.passkey = new.passkey.merge(&old.passkey.clone().undeleted());
-            new.last_counter = new.last_counter.max(old.last_counter);
-            if old.passkey.state() == PasskeyState::Live {
-                old.edit(self.now, |passkey| {
-                    passkey.set_state(self.identity.id(), PasskeyState::Replaced)
-                });
-                tx.save_passkey(&old)?;
+            let remark = |reason| Remark::new(&passkey.name(), reason);
+            match intake.take(tx, passkey, device_bound)? {
+                Taken::Refused(reason) => report.skipped.push(remark(reason)),
+                Taken::AlreadyHere(_) => report.duplicates += 1,
+                Taken::New(_) => {
+                    report.imported += 1;
+                    if device_bound {
+                        report.remarks.push(remark(Reason::StaysOnThisDevice));
+                    } else if passkey.backup_eligible.is_none() {
+                        report.remarks.push(remark(Reason::AssumedSynced));
+                    }
+                }
             }
         }
-        Ok(new)
+        Ok(())
     }
 }

@@ -6,6 +6,7 @@ mod devices;
 mod export;
 mod factors;
 mod import;
+mod intake;
 mod link;
 mod notices;
 mod organisation;
@@ -68,6 +69,19 @@ impl Client {
     }
 
     /// Opens the device in `home`. This needs no server.
+    ///
+    /// ```
+    /// use passloom_core::{Client, Error, Password};
+    ///
+    /// # let example = passloom_core::testing::Example::with_passkey();
+    /// # let (home, host) = (example.home(), example.host.clone());
+    /// let wrong = Client::unlock(home, host.clone(), &Password::new("a guess"));
+    /// assert!(matches!(wrong, Err(Error::WrongPassword { .. })));
+    ///
+    /// let client = Client::unlock(home, host, &Password::new("quartz lantern ferry mosaic"))?;
+    /// assert_eq!(client.status()?.passkeys, 1);
+    /// # Ok::<(), passloom_core::Error>(())
+    /// ```
     pub fn unlock(home: &Path, host: Host, password: &Password) -> Result<Self> {
         Device::unlock(home, host, password).map(Self::new)
     }
@@ -83,6 +97,31 @@ impl Client {
     ///
     /// It is cheap, so make one for each request or job. All handles share the store and the login,
     /// and the device stays unlocked until the last is dropped.
+    ///
+    /// ```
+    /// use passloom_core::{Origin, Prompt, Reply, User};
+    /// use std::sync::Arc;
+    ///
+    /// struct Absent;
+    ///
+    /// impl User for Absent {
+    ///     fn ask(&self, _prompt: &Prompt) -> Reply {
+    ///         Reply::decline()
+    ///     }
+    /// }
+    ///
+    /// # let example = passloom_core::testing::Example::with_passkey();
+    /// # let client = &example.client;
+    /// let origin = Origin::parse("https://example.com")?;
+    /// let options = r#"{ "challenge": "AAECAwQFBgcICQoLDA0ODw" }"#;
+    ///
+    /// let unattended = client.with_user(Arc::new(Absent));
+    /// assert!(unattended.sign_in(&origin, options, None).is_err());
+    ///
+    /// // The first handle still asks its own user.
+    /// client.sign_in(&origin, options, None)?;
+    /// # Ok::<(), passloom_core::Error>(())
+    /// ```
     #[must_use]
     pub fn with_user(&self, user: Arc<dyn User>) -> Self {
         Self::new(self.device.with_user(user))
@@ -124,7 +163,7 @@ impl Client {
 
     /// Changes the account's password. Each other device asks for the new one when it next logs in.
     pub fn change_password(&self, old: &Password, new: &Password) -> Result<()> {
-        if self.device.relock_applicant(old, new)? {
+        if self.device.change_applicant_password(old, new)? {
             return Ok(());
         }
         self.device.check_password(old)?;
@@ -157,11 +196,10 @@ impl Client {
     pub fn erase(self, password: &Password) -> Result<()> {
         self.device.check_password(password)?;
         self.device.store.write(|tx| {
-            if tx.membership()?.ended.is_some() {
-                tx.erase()
-            } else {
-                Err(Error::StillAMember)
+            if tx.membership()?.ended.is_none() {
+                return Err(Error::StillAMember);
             }
+            tx.erase()
         })?;
         self.device.store.scrub();
         Ok(())
@@ -178,6 +216,18 @@ impl Password {
     /// Holds a new password to the rules ahead of time, so that a form can ask again at once.
     /// `names` are the account's and the device's. A server may ask for more length than this
     /// knows of.
+    ///
+    /// ```
+    /// use passloom_core::{Error, Password, WeakPassword};
+    ///
+    /// let names = ["Ada Lovelace", "laptop"];
+    /// assert_eq!(
+    ///     Password::new("adalovelace1").check_strength(&names),
+    ///     Err(Error::WeakPassword(WeakPassword::FromName))
+    /// );
+    /// Password::new("quartz lantern ferry mosaic").check_strength(&names)?;
+    /// # Ok::<(), passloom_core::Error>(())
+    /// ```
     pub fn check_strength(&self, names: &[&str]) -> Result<()> {
         Ok(check_new_password(self, 0, names)?)
     }

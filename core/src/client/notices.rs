@@ -4,6 +4,7 @@ use super::Client;
 use crate::error::Result;
 use crate::protocol::{Event, system_time};
 use crate::sync::Snapshot;
+use crate::vault::NoticesRead;
 use std::time::SystemTime;
 
 /// One event in the account's history.
@@ -50,25 +51,31 @@ impl Client {
                 mut membership,
                 roster,
             } = Snapshot::take(tx)?;
-            let (history, (shown, last_event)) = (roster.history(), membership.notices_read);
-            let mut events = tx.events_after(last_event)?;
-            let read = (
-                history.len() as u32,
-                events.last().map_or(last_event, |(number, _)| *number),
-            );
-            // What the server logged before this device joined is history to it, not news.
-            let joined = roster
-                .device(membership.identity.id())
-                .map_or(0, |own| own.added);
-            events.retain(|(_, event)| last_event > 0 || event.time >= joined);
-            if read != membership.notices_read {
-                membership.notices_read = read;
+            let before = membership.notices_read;
+
+            let history = roster.history();
+            let mut server_events = tx.events_after(before.last_server_event)?;
+            let after = NoticesRead {
+                roster_events: history.len() as u32,
+                last_server_event: match server_events.last() {
+                    Some((number, _)) => *number,
+                    None => before.last_server_event,
+                },
+            };
+
+            // What the server logged before this device joined is history to it, and no notice.
+            if before.last_server_event == 0 {
+                let own = roster.device(membership.identity.id());
+                let joined = own.map_or(0, |own| own.added);
+                server_events.retain(|(_, event)| event.time >= joined);
+            }
+
+            if after != before {
+                membership.notices_read = after;
                 tx.save_membership(membership)?;
             }
-            Ok(in_order(
-                history.get(shown as usize..).unwrap_or_default(),
-                &events,
-            ))
+            let unread = history.get(before.roster_events as usize..).unwrap_or(&[]);
+            Ok(in_order(unread, &server_events))
         })
     }
 }

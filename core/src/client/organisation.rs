@@ -1,10 +1,11 @@
 //! Becoming a managed device, and seeing the organisation's rules.
 
 use super::Client;
-use crate::account::x509;
 use crate::error::Result;
+use crate::organisation::x509;
 use crate::protocol::organisation::{Act, DeviceCertificate, Policy, pem};
 use crate::protocol::{OrganisationLink, ServerAddress, system_time};
+use crate::vault::Identity;
 use std::time::SystemTime;
 
 /// An organisation, by its verified policy.
@@ -87,42 +88,44 @@ impl Client {
 
     /// The organisation that this device belongs to or has applied to, as of the last sync.
     pub fn organisation(&self) -> Result<Option<Organisation>> {
-        let standing = self
-            .device
-            .store
-            .read(|tx| match (tx.application()?, tx.policy()?) {
-                (Some(application), _) => {
-                    Ok(Some((application.policy()?.into(), application.identity)))
-                }
-                (None, Some(policy)) => Ok(Some((policy, tx.membership()?.identity))),
-                (None, None) => Ok(None),
-            })?;
-        Ok(standing.map(|(policy, identity)| {
-            let own = identity
-                .certificates()
-                .first()
-                .and_then(|der| DeviceCertificate::read(der).ok());
-            let shown = |DeviceCertificate {
-                             serial,
-                             issuer,
-                             expires,
-                             can_attest,
-                             ..
-                         }| Certificate {
-                serial,
-                issuer,
-                expires: system_time(expires),
-                can_attest,
-            };
-            Organisation {
-                certificate: own.map(shown),
-                ..Organisation::of(&policy, &identity.server)
+        self.device.store.read(|tx| {
+            let application = tx.application()?;
+            let member_policy = tx.policy()?;
+
+            if let Some(application) = application {
+                let policy = application.policy()?;
+                return Ok(Some(Organisation::for_device(
+                    &policy,
+                    &application.identity,
+                )));
             }
-        }))
+            let Some(policy) = member_policy else {
+                return Ok(None);
+            };
+            let identity = tx.membership()?.identity;
+            Ok(Some(Organisation::for_device(&policy, &identity)))
+        })
     }
 }
 
 impl Organisation {
+    fn for_device(policy: &Policy, identity: &Identity) -> Self {
+        let mut organisation = Self::of(policy, &identity.server);
+
+        // A certificate is installed only after it has been read, so it can be read again.
+        if let Some(der) = identity.certificates().first()
+            && let Ok(own) = DeviceCertificate::read(der)
+        {
+            organisation.certificate = Some(Certificate {
+                serial: own.serial,
+                issuer: own.issuer,
+                expires: system_time(own.expires),
+                can_attest: own.can_attest,
+            });
+        }
+        organisation
+    }
+
     pub(super) fn of(policy: &Policy, server: &ServerAddress) -> Self {
         let rules = policy.rules();
         let roots = rules

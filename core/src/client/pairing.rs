@@ -19,16 +19,42 @@ pub struct PairingOffer {
 
 /// A device that holds the pairing code and has proved the password.
 #[derive(Debug)]
+#[doc(alias = "JoinRequest")]
 pub struct Newcomer(NewDevice);
 
 /// A new device that is waiting for a member to admit it.
 pub struct Joining {
     client: Client,
+    /// Absent if the link had already made this device a member.
     admission: Option<Arc<Admission>>,
 }
 
 impl Client {
     /// Starts pairing on a member. The offer works once, for ten minutes.
+    ///
+    /// ```no_run
+    /// use passloom_core::Password;
+    /// use std::time::Duration;
+    ///
+    /// # let example = passloom_core::testing::Example::empty();
+    /// # let client = &example.client;
+    /// # let typed = "";
+    /// # let user_confirms = |_name: &str| true;
+    /// let offer = client.offer_pairing(&Password::new(typed))?;
+    /// println!("On the new device, enter {}", *offer.expose_link());
+    ///
+    /// let newcomer = loop {
+    ///     if let Some(newcomer) = offer.wait(Duration::from_secs(25))? {
+    ///         break newcomer;
+    ///     }
+    /// };
+    /// if user_confirms(newcomer.name()) {
+    ///     offer.admit(&newcomer)?;
+    /// } else {
+    ///     offer.decline()?;
+    /// }
+    /// # Ok::<(), passloom_core::Error>(())
+    /// ```
     pub fn offer_pairing(&self, password: &Password) -> Result<PairingOffer> {
         self.device.check_password(password)?;
         Ok(PairingOffer {
@@ -74,20 +100,14 @@ impl PairingOffer {
 
     /// Waits up to `timeout`, and at most 25 seconds, for a device to ask.
     pub fn wait(&self, timeout: Duration) -> Result<Option<Newcomer>> {
-        Ok(self
-            .client
-            .device
-            .read_mailbox(&self.mailbox, timeout)?
-            .map(Newcomer))
+        let device = self.client.device.read_mailbox(&self.mailbox, timeout)?;
+        Ok(device.map(Newcomer))
     }
 
     /// Once the user has confirmed its name: signs it into the roster, and returns its id.
     pub fn admit(&self, newcomer: &Newcomer) -> Result<String> {
-        Ok(self
-            .client
-            .device
-            .admit(&self.mailbox, &newcomer.0)?
-            .to_string())
+        let id = self.client.device.admit(&self.mailbox, &newcomer.0)?;
+        Ok(id.to_string())
     }
 
     /// Ends the offer, and tells a device that has asked.
@@ -117,12 +137,13 @@ impl Joining {
     /// and has synced.
     pub fn wait(&self, timeout: Duration) -> Result<bool> {
         let device = &self.client.device;
-        let admitted = self.admission.as_ref().map_or(Ok(true), |admission| {
-            device.await_admission(admission, timeout)
-        })?;
-        if admitted {
-            device.sync()?;
+        if let Some(admission) = &self.admission
+            && !device.await_admission(admission, timeout)?
+        {
+            return Ok(false);
         }
-        Ok(admitted)
+
+        device.sync()?;
+        Ok(true)
     }
 }

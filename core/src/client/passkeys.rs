@@ -48,7 +48,7 @@ pub struct Review {
 }
 
 impl Client {
-    /// Reads the device's store alone.
+    /// Lists every passkey on this device. It does not contact the server.
     pub fn passkeys(&self) -> Result<Listing> {
         let (mut all, damaged) = self.device.store.read(|tx| {
             let mut found = tx.passkeys()?;
@@ -80,39 +80,64 @@ impl Client {
         if !text::is_line(label, limits::TEXT_CHARS) {
             return Err(Error::BadLabel);
         }
-        self.edit(credential_id, Meant::Each, |record, device, now| {
+        self.edit(credential_id, IdTarget::All, |record, device, now| {
             record.edit(now, |passkey| {
                 passkey.set(Tag::LABEL, device, label.as_bytes())
             });
-            if record.passkey.fits() {
-                Ok(())
-            } else {
-                Err(Error::PasskeyTooLarge)
+            if !record.passkey.fits() {
+                return Err(Error::PasskeyTooLarge);
             }
+            Ok(())
         })
     }
 
     /// Moves a passkey to the trash, on every device, for 30 days.
+    ///
+    /// ```
+    /// # let example = passloom_core::testing::Example::with_passkey();
+    /// # let client = &example.client;
+    /// let passkey = client.passkeys()?.live.remove(0);
+    ///
+    /// client.delete(&passkey.credential_id)?;
+    /// assert_eq!(client.passkeys()?.trash.len(), 1);
+    ///
+    /// client.restore(&passkey.credential_id)?;
+    /// assert_eq!(client.passkeys()?.live.len(), 1);
+    /// # Ok::<(), passloom_core::Error>(())
+    /// ```
     pub fn delete(&self, credential_id: &[u8]) -> Result<Edited> {
-        self.set_state(
-            credential_id,
-            PasskeyState::Trashed,
-            &[PasskeyState::Trashed, PasskeyState::Purged],
-        )
+        self.edit(credential_id, IdTarget::Live, |record, device, now| {
+            if record.answers_by_id() {
+                record.edit(now, |passkey| {
+                    passkey.set_state(device, PasskeyState::Trashed)
+                });
+            }
+            Ok(())
+        })
     }
 
     /// Takes a passkey out of the trash, and shows one that its site had hidden.
     pub fn restore(&self, credential_id: &[u8]) -> Result<Edited> {
-        self.set_state(credential_id, PasskeyState::Live, &[PasskeyState::Live])
+        self.edit(credential_id, IdTarget::All, |record, device, now| {
+            if record.passkey.state() != PasskeyState::Live {
+                record.edit(now, |passkey| passkey.set_state(device, PasskeyState::Live));
+            }
+            if record.passkey.is_hidden() {
+                record.edit(now, |passkey| passkey.set(Tag::HIDDEN, device, &[]));
+            }
+            Ok(())
+        })
     }
 
     /// Destroys a passkey that is in the trash, here and on the server. Other devices keep it in
     /// theirs for 30 days.
     pub fn purge(&self, credential_id: &[u8]) -> Result<Edited> {
-        let purged = self.edit(credential_id, Meant::InTrash, |record, _, _| {
-            (record.passkey.state() != PasskeyState::Live)
-                .then(|| record.purge())
-                .ok_or(Error::NotInTrash)
+        let purged = self.edit(credential_id, IdTarget::Trashed, |record, _, _| {
+            if record.passkey.state() == PasskeyState::Live {
+                return Err(Error::NotInTrash);
+            }
+            record.purge();
+            Ok(())
         });
         self.device.store.scrub();
         purged
@@ -122,11 +147,14 @@ impl Client {
     pub fn review(&self) -> Result<Review> {
         // Without its roster, a device would list nothing as exposed.
         self.device.store.read(Snapshot::take)?;
-        let (Listing { live, trash, .. }, now) = (self.passkeys()?, self.device.host.now());
+        let Listing { live, trash, .. } = self.passkeys()?;
+
+        let now = self.device.host.now();
         self.device
             .store
             .write(|tx| tx.update_membership(|membership| membership.last_review = now))?;
-        let those = |chosen: &dyn Fn(&PasskeyInfo) -> bool| {
+
+        let live_where = |chosen: &dyn Fn(&PasskeyInfo) -> bool| {
             live.iter()
                 .filter(|passkey| chosen(passkey))
                 .cloned()
@@ -138,8 +166,8 @@ impl Client {
                 .filter(|passkey| passkey.deletion_in_doubt)
                 .cloned()
                 .collect(),
-            not_backed_up: those(&|passkey| passkey.backup_eligible && !passkey.backup_state),
-            old: those(&|passkey| passkey.created < system_time(now - OLD)),
+            not_backed_up: live_where(&|passkey| passkey.backup_eligible && !passkey.backup_state),
+            old: live_where(&|passkey| passkey.created < system_time(now - OLD)),
             exposed: live
                 .iter()
                 .chain(&trash)
@@ -149,87 +177,82 @@ impl Client {
         })
     }
 
-    fn set_state(
-        &self,
-        credential_id: &[u8],
-        state: PasskeyState,
-        unless: &[PasskeyState],
-    ) -> Result<Edited> {
-        let meant = if state == PasskeyState::Live {
-            Meant::Each
-        } else {
-            Meant::InUse
-        };
-        self.edit(credential_id, meant, |record, device, now| {
-            if !unless.contains(&record.passkey.state()) {
-                record.edit(now, |passkey| passkey.set_state(device, state));
-            }
-            if state == PasskeyState::Live && record.passkey.is_hidden() {
-                record.edit(now, |passkey| passkey.set(Tag::HIDDEN, device, &[]));
-            }
-            Ok(())
-        })
-    }
-
+    /// Changes each passkey that the id names, and then tries to upload the change.
     fn edit(
         &self,
         credential_id: &[u8],
-        meant: Meant,
+        target: IdTarget,
         change: impl Fn(&mut Record, DeviceId, Time) -> Result<()>,
     ) -> Result<Edited> {
         let before = self.device.store.write(|tx| {
-            let (device, records) = (
-                tx.membership()?.identity.id(),
-                with_id(tx, credential_id, meant)?,
-            );
+            let device = tx.membership()?.identity.id();
+            let records = find_by_id(tx, credential_id, target)?;
             let before = describe(tx, &records)?.pop().ok_or(Error::NoSuchPasskey)?;
+
             for mut record in records {
                 change(&mut record, device, self.device.host.now())?;
                 tx.save_passkey(&record)?;
             }
             Ok(before)
         })?;
+
+        let upload_error = if before.backup_eligible {
+            self.sync_briefly().err()
+        } else {
+            None
+        };
         Ok(Edited {
-            upload_error: before
-                .backup_eligible
-                .then(|| self.sync_briefly().err())
-                .flatten(),
             before,
+            upload_error,
         })
     }
 }
 
-/// Which is meant, where different passkeys have one id. Whoever gives a passkey away chooses its
-/// id, and a device that does not hold the other one cannot refuse it.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Meant {
-    /// For a change that harms none.
-    Each,
-    InUse,
-    InTrash,
+/// Which passkeys an id names if different ones have it. That can happen because whoever gives a
+/// passkey away chooses its id, and a device that does not hold the other one cannot refuse it.
+#[derive(Clone, Copy)]
+pub(super) enum IdTarget {
+    /// All of them, for a change that harms none.
+    All,
+    /// The one in use.
+    Live,
+    /// The one in the trash.
+    Trashed,
 }
 
-pub(super) fn with_id(tx: &mut Tx, credential_id: &[u8], meant: Meant) -> Result<Vec<Record>> {
-    let differ = |records: &[Record]| {
-        let held = || records.iter().flat_map(|record| &record.passkey.credential);
-        held().any(|one| held().any(|other| !one.agrees_with(other)))
-    };
+/// Fails if the id is still ambiguous, so that a planted passkey cannot get another one deleted or
+/// shared in its place.
+pub(super) fn find_by_id(
+    tx: &mut Tx,
+    credential_id: &[u8],
+    target: IdTarget,
+) -> Result<Vec<Record>> {
     let mut records = tx.passkeys_with_ids(&[credential_id])?.or_damaged()?;
-    if meant == Meant::Each || !differ(&records) {
+    if are_one_passkey(&records) {
         return Ok(records);
     }
-    records
-        .retain(|record| (record.passkey.state() == PasskeyState::Live) == (meant == Meant::InUse));
-    if differ(&records) {
-        Err(Error::AmbiguousId)
-    } else {
-        Ok(records)
+
+    let is_live = |record: &Record| record.passkey.state() == PasskeyState::Live;
+    match target {
+        IdTarget::All => return Ok(records),
+        IdTarget::Live => records.retain(is_live),
+        IdTarget::Trashed => records.retain(|record| !is_live(record)),
     }
+
+    if !are_one_passkey(&records) {
+        return Err(Error::AmbiguousId);
+    }
+    Ok(records)
+}
+
+fn are_one_passkey(records: &[Record]) -> bool {
+    let credentials = || records.iter().flat_map(|record| &record.passkey.credential);
+    credentials().all(|one| credentials().all(|other| one.agrees_with(other)))
 }
 
 pub(super) fn describe(tx: &mut Tx, records: &[Record]) -> Result<Vec<PasskeyInfo>> {
     let membership = tx.membership()?;
-    let roster = tx.roster(&membership).ok();
+    let roster = tx.roster_if_readable(&membership);
     Ok(records
         .iter()
         .filter_map(|record| record.info(&membership, roster.as_deref()))

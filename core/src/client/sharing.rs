@@ -1,8 +1,8 @@
 //! Giving a copy of one passkey to another account, on this server or another.
 
 use super::Client;
-use super::import::Intake;
-use super::passkeys::{Meant, describe, with_id};
+use super::intake::{Intake, Taken};
+use super::passkeys::{IdTarget, describe, find_by_id};
 use crate::account::Need;
 use crate::crypto::{Password, ShareKey, UnwrappingKey};
 use crate::error::{Error, Result};
@@ -48,6 +48,7 @@ pub struct Receiving {
 }
 
 /// A passkey that has been sent, and is not stored yet.
+#[doc(alias = "SharedPasskey")]
 pub struct Gift {
     sender: Party,
     passkey: Portable,
@@ -58,22 +59,20 @@ impl Client {
     /// that first.
     pub fn offer_share(&self, credential_id: &[u8], password: &Password) -> Result<ShareOffer> {
         self.device.check_password(password)?;
-        self.device.permit_afresh(Act::Share)?;
+        self.device.permit_after_sync(Act::Share)?;
         let (id, server) = self.device.store.read(|tx| {
-            let mut found = with_id(tx, credential_id, Meant::InUse)?;
+            let mut found = find_by_id(tx, credential_id, IdTarget::Live)?;
             drop_twins(&mut found);
             let live = found
                 .into_iter()
                 .find(|record| record.passkey.state() == PasskeyState::Live);
-            Ok((
-                shareable(live)?.id,
-                tx.membership()?.identity.server.clone(),
-            ))
+            let id = shareable(live)?.id;
+            Ok((id, tx.membership()?.identity.server.clone()))
         })?;
+
         let code = self.device.online(Need::Fresh, |syncer| {
-            syncer
-                .sync()
-                .and_then(|()| syncer.session.call(&OpenShare {}))
+            syncer.sync()?;
+            syncer.session.call(&OpenShare {})
         })?;
         let link = PairingLink {
             server,
@@ -91,17 +90,20 @@ impl Client {
     /// Asks for the passkey behind a link. That tells its sender this account's name and server,
     /// and uses the link up.
     pub fn receive_share(&self, link: &str) -> Result<Receiving> {
-        let (link, key) = (PairingLink::parse_share(link)?, UnwrappingKey::generate());
-        self.device.permit_afresh(Act::Import)?;
+        let link = PairingLink::parse_share(link)?;
+        let key = UnwrappingKey::generate();
+        self.device.permit_after_sync(Act::Import)?;
+
+        // The claim is sealed under the part of the link that the server never sees, so the server
+        // cannot put a key of its own in it.
         let party = self.device.store.read(own_party)?;
         let claim = ShareKey::new(&*link.secret).seal_claim(&encode(&(party, key.public_key())));
-        self.device
-            .host
-            .connect(&link.server, AccountId::NONE)?
-            .call(&ClaimShare {
-                code: link.code,
-                claim: claim.clone(),
-            })?;
+
+        let connection = self.device.host.connect(&link.server, AccountId::NONE)?;
+        connection.call(&ClaimShare {
+            code: link.code,
+            claim: claim.clone(),
+        })?;
         Ok(Receiving {
             client: self.clone(),
             link: Arc::new(link),
@@ -148,27 +150,37 @@ impl ShareOffer {
         else {
             return Ok(None);
         };
-        let opened = self
-            .key()
-            .open_claim(&claim)
-            .ok()
-            .and_then(|plain| decode::<(Party, Vec<u8>)>(&plain).ok());
-        let Some((party, wrapping_key)) = opened.filter(|(party, _)| is_fit_to_show(party)) else {
-            drop(self.decline());
+
+        let Some(recipient) = self.open_claim(claim) else {
+            if let Err(error) = self.decline() {
+                tracing::warn!(code = error.code(), "the offer could not be closed");
+            }
             return Err(ServerFault::SubstitutedShare.into());
         };
-        Ok(Some(Recipient {
+        Ok(Some(recipient))
+    }
+
+    /// Gives nothing unless the claim is sound, and comes from someone who holds the link.
+    fn open_claim(&self, claim: Vec<u8>) -> Option<Recipient> {
+        let plain = self.key().open_claim(&claim).ok()?;
+        let (party, wrapping_key) = decode::<(Party, Vec<u8>)>(&plain).ok()?;
+        if !is_fit_to_show(&party) {
+            return None;
+        }
+        Some(Recipient {
             party,
             wrapping_key,
             claim,
-        }))
+        })
     }
 
     /// Once the user has confirmed the name: sends the copy. It is recorded first, since no answer
     /// may come back.
     pub fn send(&self, recipient: &Recipient) -> Result<()> {
         self.require_live()?;
-        let (device, now) = (&self.client.device, self.client.device.host.now());
+        let device = &self.client.device;
+        let now = device.host.now();
+
         let parcel = device.store.write(|tx| {
             let mut record = shareable(tx.passkey(&self.id)?)?;
             // The label is the owner's own note.
@@ -181,14 +193,17 @@ impl ShareOffer {
                 .key()
                 .seal_parcel(&recipient.claim, &recipient.wrapping_key, &plain);
             let parcel = parcel.map_err(|_| ServerFault::SubstitutedShare)?;
-            note_share(tx, &mut record, &recipient.party, false, now).map(|()| parcel)
+
+            note_share(tx, &mut record, &recipient.party, Direction::Sent, now)?;
+            Ok(parcel)
         })?;
+
         let delivery = DeliverShare {
             code: self.link.code,
             parcel: Some(parcel),
         };
         device.online(Need::Any, |syncer| syncer.session.call(&delivery))?;
-        drop(self.client.sync_briefly());
+        self.client.sync_if_possible();
         Ok(())
     }
 
@@ -238,53 +253,57 @@ impl Receiving {
 
     /// Waits up to `timeout`, and at most 25 seconds, for the sender to confirm.
     pub fn wait(&self, timeout: Duration) -> Result<Option<Gift>> {
-        let connection = self
-            .client
-            .device
-            .host
-            .connect(&self.link.server, AccountId::NONE)?;
-        let Some(parcel) = connection.poll(timeout, |seconds| CollectShare {
-            code: self.link.code,
-            seconds,
-        })?
+        let host = &self.client.device.host;
+        let connection = host.connect(&self.link.server, AccountId::NONE)?;
+
+        let code = self.link.code;
+        let Some(parcel) = connection.poll(timeout, |seconds| CollectShare { code, seconds })?
         else {
             return Ok(None);
         };
-        let opened = ShareKey::new(&*self.link.secret)
-            .open_parcel(&self.claim, &self.key, &parcel)
-            .ok();
-        let (sender, passkey): (Party, Portable) = opened
-            .and_then(|plain| decode(&plain).ok())
-            .ok_or(ServerFault::SubstitutedShare)?;
-        let passkey = passkey
-            .checked()
-            .ok()
-            .filter(|passkey| passkey.credential.key.is_usable() && is_fit_to_show(&sender));
-        Ok(Some(Gift {
-            sender,
-            passkey: passkey.ok_or(ServerFault::SubstitutedShare)?,
-        }))
+
+        match self.open_parcel(&parcel) {
+            Some(gift) => Ok(Some(gift)),
+            None => Err(ServerFault::SubstitutedShare.into()),
+        }
+    }
+
+    /// Gives nothing unless the parcel is sound, and comes from someone who holds the link.
+    fn open_parcel(&self, parcel: &[u8]) -> Option<Gift> {
+        let share_key = ShareKey::new(&*self.link.secret);
+        let plain = share_key.open_parcel(&self.claim, &self.key, parcel).ok()?;
+        let (sender, passkey) = decode::<(Party, Portable)>(&plain).ok()?;
+
+        // The sender is a stranger, so the passkey is checked like one from an imported file.
+        let passkey = passkey.checked().ok()?;
+        if !passkey.credential.key.is_usable() || !is_fit_to_show(&sender) {
+            return None;
+        }
+        Some(Gift { sender, passkey })
     }
 
     /// Once the user has confirmed: stores the passkey, and returns it as it is listed.
     pub fn accept(&self, gift: &Gift) -> Result<PasskeyInfo> {
-        let (store, now) = (&self.client.device.store, self.client.device.host.now());
+        let store = &self.client.device.store;
+        let now = self.client.device.host.now();
+
         let id = store.write(|tx| {
-            let taken =
-                Intake::new(tx, &gift.sender.account, now)?.take(tx, &gift.passkey, false)?;
-            let mut record = taken.map_err(Error::NotTaken)?.record;
-            note_share(tx, &mut record, &gift.sender, true, now)?;
-            tx.update_membership(|membership| membership.queue_event(ReportEvent::Received))
-                .map(|()| record.id)
+            let mut intake = Intake::new(tx, &gift.sender.account, now)?;
+            let mut record = match intake.take(tx, &gift.passkey, false)? {
+                Taken::New(record) | Taken::AlreadyHere(record) => record,
+                Taken::Refused(reason) => return Err(Error::NotTaken(reason)),
+            };
+
+            note_share(tx, &mut record, &gift.sender, Direction::Received, now)?;
+            tx.update_membership(|membership| membership.queue_event(ReportEvent::Received))?;
+            Ok(record.id)
         })?;
-        drop(self.client.sync_briefly());
-        store
-            .read(|tx| {
-                tx.passkey(&id)
-                    .and_then(|record| describe(tx, record.as_slice()))
-            })?
-            .pop()
-            .ok_or(Error::StoreDamaged)
+        self.client.sync_if_possible();
+
+        store.read(|tx| {
+            let record = tx.passkey(&id)?.ok_or(Error::StoreDamaged)?;
+            describe(tx, &[record])?.pop().ok_or(Error::StoreDamaged)
+        })
     }
 }
 
@@ -306,37 +325,45 @@ impl Gift {
 }
 
 fn shareable(record: Option<Record>) -> Result<Record> {
-    match record.filter(|record| record.passkey.state() == PasskeyState::Live) {
-        Some(record) if record.device_bound => Err(Error::DeviceBound),
-        Some(record)
-            if record
-                .passkey
-                .credential
-                .as_ref()
-                .is_some_and(|held| held.rp_id == Credential::ADMINISTRATOR) =>
-        {
-            Err(Error::AdministratorKey)
-        }
-        record => record.ok_or(Error::NoSuchPasskey),
+    let record = match record {
+        Some(record) if record.passkey.state() == PasskeyState::Live => record,
+        _ => return Err(Error::NoSuchPasskey),
+    };
+
+    if record.device_bound {
+        return Err(Error::DeviceBound);
     }
+    if let Some(credential) = &record.passkey.credential
+        && credential.rp_id == Credential::ADMINISTRATOR
+    {
+        return Err(Error::AdministratorKey);
+    }
+    Ok(record)
+}
+
+#[derive(PartialEq)]
+enum Direction {
+    Sent,
+    Received,
 }
 
 fn note_share(
     tx: &mut Tx,
     record: &mut Record,
     party: &Party,
-    received: bool,
+    direction: Direction,
     now: Time,
 ) -> Result<()> {
     let device = tx.membership()?.identity.id();
+    let received = direction == Direction::Received;
     record.edit(now, |passkey| {
         passkey.add_share(device, party, received, now)
     });
-    if record.passkey.fits() {
-        tx.save_passkey(record)
-    } else {
-        Err(Error::PasskeyTooLarge)
+
+    if !record.passkey.fits() {
+        return Err(Error::PasskeyTooLarge);
     }
+    tx.save_passkey(record)
 }
 
 fn own_party(tx: &mut Tx) -> Result<Party> {

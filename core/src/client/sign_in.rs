@@ -1,9 +1,10 @@
 //! Signing in with a passkey, with flags that report what happened.
 
 use super::Client;
+use super::passkeys::describe;
 use crate::error::{Error, Result};
 use crate::host::Prompt;
-use crate::protocol::text;
+use crate::protocol::{ItemId, text};
 use crate::vault::{Membership, PasskeyInfo, PasskeyState, Record, Tag, Tx, drop_twins};
 use crate::webauthn::{
     Answer, Assertion, Backup, Blob, Flags, Origin, ResponseParts, WebAuthnError,
@@ -31,12 +32,12 @@ impl Client {
     /// The passkeys that could answer these request options, best first. The site must not be told
     /// without consent.
     pub fn sign_in_choices(&self, origin: &Origin, options: &str) -> Result<Vec<PasskeyInfo>> {
-        let request = self
-            .device
-            .host
-            .entitled(origin, |origin| Assertion::parse(origin, options))?;
+        let host = &self.device.host;
+        let request = host.parse_request(origin, |origin| Assertion::parse(origin, options))?;
+
         self.device.store.read(|tx| {
-            candidates(tx, &request, None).and_then(|found| super::passkeys::describe(tx, &found))
+            let found = candidates(tx, &request, None)?;
+            describe(tx, &found)
         })
     }
 
@@ -44,62 +45,40 @@ impl Client {
     /// It never waits for the sync server, and causes no upload unless the site writes a large
     /// blob.
     pub fn sign_in(&self, origin: &Origin, options: &str, only: Option<&[u8]>) -> Result<Response> {
-        let (request, store) = (
-            self.device
-                .host
-                .entitled(origin, |origin| Assertion::parse(origin, options))?,
-            &self.device.store,
-        );
-        let (candidates, choices) = store.read(|tx| {
+        let host = &self.device.host;
+        let request = host.parse_request(origin, |origin| Assertion::parse(origin, options))?;
+
+        let (candidates, choices) = self.device.store.read(|tx| {
             let candidates = candidates(tx, &request, only)?;
-            let choices = super::passkeys::describe(tx, &candidates)?;
+            let choices = describe(tx, &candidates)?;
             Ok((candidates, choices))
         })?;
-        let handles: Vec<_> = candidates
-            .iter()
-            .flat_map(|record| &record.passkey.credential)
-            .map(|held| &held.user_handle)
-            .collect();
-        let ambiguous = handles.iter().any(|handle| *handle != handles[0]);
-        let (presence, choice) = self
-            .device
-            .ask(&Prompt::to_sign_in(origin, &request, choices, ambiguous))?;
+        let ambiguous = choices
+            .windows(2)
+            .any(|pair| pair[0].user_handle != pair[1].user_handle);
 
-        let no_passkey = || Error::from(WebAuthnError::no_passkey(request.rp_id()));
-        let id = candidates.get(choice).ok_or_else(no_passkey)?.id;
-        // Read again: while the user was deciding, it may have been deleted, or a rollback noticed.
-        let current = |tx: &mut Tx| {
-            Ok((
-                tx.passkey(&id)?
-                    .filter(answers_by_id)
-                    .ok_or_else(no_passkey)?,
-                tx.membership()?,
-            ))
+        // The user is asked even if there is no passkey, so that a page cannot probe the vault.
+        let prompt = Prompt::to_sign_in(origin, &request, choices, ambiguous);
+        let approval = self.device.ask(&prompt)?;
+        let Some(candidate) = candidates.get(approval.choice) else {
+            return Err(no_passkey(&request));
         };
-        let ((record, membership), written) = match request.blob_to_write() {
-            None => (store.read(current)?, false),
-            Some(blob) => store.write(|tx| {
-                let (mut record, membership) = current(tx)?;
-                record.edit(self.device.host.now(), |passkey| {
-                    passkey.set(Tag::LARGE_BLOB, membership.identity.id(), blob)
-                });
-                let fits = record.passkey.fits();
-                if fits {
-                    tx.save_passkey(&record)?;
-                }
-                Ok(((record, membership), fits))
-            })?,
+
+        // It is read again, since it may have been deleted, or have lost BS, while the user
+        // decided.
+        let chosen = self.load_chosen(&candidate.id, &request)?;
+        let passkey = &chosen.record.passkey;
+        let Some(credential) = &passkey.credential else {
+            return Err(no_passkey(&request));
         };
-        let credential = record.passkey.credential.as_ref().ok_or_else(no_passkey)?;
-        let (flags, blob) = (
-            Flags::new(presence, backup(&record, &membership)),
-            Blob {
-                stored: record.passkey.get(Tag::LARGE_BLOB),
-                written,
-            },
-        );
-        let Answer { json, parts } =
-            request.respond(credential, flags, self.count(&record), blob)?;
+
+        let flags = Flags::new(approval.presence, chosen.backup);
+        let counter = self.next_counter(&chosen.record);
+        let blob = Blob {
+            stored: passkey.get(Tag::LARGE_BLOB),
+            written: chosen.is_blob_written,
+        };
+        let Answer { json, parts } = request.respond(credential, flags, counter, blob)?;
         Ok(Response {
             json,
             parts,
@@ -109,20 +88,68 @@ impl Client {
         })
     }
 
-    /// The count stays on this device. If it cannot be stored, as on a full disk, the clock alone
-    /// makes it rise.
-    fn count(&self, record: &Record) -> u32 {
+    /// Reads the passkey that the user chose, and writes the site's large blob to it if it has one.
+    fn load_chosen(&self, id: &ItemId, request: &Assertion) -> Result<Chosen> {
+        let load = |tx: &mut Tx| match tx.passkey(id)? {
+            Some(record) if record.answers_by_id() => Ok(Chosen {
+                backup: backup(&record, &tx.membership()?),
+                record,
+                is_blob_written: false,
+            }),
+            _ => Err(no_passkey(request)),
+        };
+        let Some(blob) = request.blob_to_write() else {
+            return self.device.store.read(load);
+        };
+
+        self.device.store.write(|tx| {
+            let mut chosen = load(tx)?;
+            let device = tx.membership()?.identity.id();
+            chosen.record.edit(self.device.host.now(), |passkey| {
+                passkey.set(Tag::LARGE_BLOB, device, blob)
+            });
+
+            // A blob that is too large does not fail the sign-in. The site is told.
+            if chosen.record.passkey.fits() {
+                tx.save_passkey(&chosen.record)?;
+                chosen.is_blob_written = true;
+            }
+            Ok(chosen)
+        })
+    }
+
+    /// The signature counter stays on this device. If it cannot be stored, as on a full disk, the
+    /// clock alone makes it rise.
+    fn next_counter(&self, record: &Record) -> u32 {
         let now = self.device.host.now();
-        let store_next = |tx: &mut Tx| {
+        let unstored = record.next_counter(now);
+        if unstored == 0 {
+            return 0;
+        }
+
+        // It is worked out again under the lock, so that two processes never report the same one.
+        let stored = self.device.store.write(|tx| {
             let mut record = tx.passkey(&record.id)?.ok_or(Error::NoSuchPasskey)?;
             record.last_counter = record.next_counter(now);
-            tx.save_passkey(&record).map(|()| record.last_counter)
-        };
-        match record.next_counter(now) {
-            0 => 0,
-            unstored => self.device.store.write(store_next).unwrap_or(unstored),
-        }
+            tx.save_passkey(&record)?;
+            Ok(record.last_counter)
+        });
+        stored.unwrap_or_else(|error| {
+            tracing::warn!(code = error.code(), "the signature counter was not stored");
+            unstored
+        })
     }
+}
+
+/// The passkey that answers a sign-in.
+struct Chosen {
+    record: Record,
+    backup: Backup,
+    is_blob_written: bool,
+}
+
+fn no_passkey(request: &Assertion) -> Error {
+    WebAuthnError::no_passkey(request.rp_id()).into()
 }
 
 /// Reads a site's options from a file or a pipe, in UTF-8 or UTF-16.
@@ -130,11 +157,14 @@ pub fn options_from_file(bytes: &[u8]) -> Result<Zeroizing<String>> {
     Ok(text::decode_file(bytes).ok_or_else(|| WebAuthnError::unreadable(bytes))?)
 }
 
+/// What decides the BE and BS flags. `vault::backup` has the rule.
 pub(super) fn backup(record: &Record, membership: &Membership) -> Backup {
-    match (record.device_bound, record.is_backed_up(membership)) {
-        (true, _) => Backup::DeviceBound,
-        (false, false) => Backup::Pending,
-        (false, true) => Backup::Done,
+    if record.device_bound {
+        Backup::DeviceBound
+    } else if record.is_backed_up(membership) {
+        Backup::Done
+    } else {
+        Backup::Pending
     }
 }
 
@@ -142,9 +172,9 @@ pub(super) fn backup(record: &Record, membership: &Membership) -> Backup {
 fn candidates(tx: &mut Tx, request: &Assertion, only: Option<&[u8]>) -> Result<Vec<Record>> {
     let mut found = match (request.allowed(), only) {
         ([], None) => tx.passkeys_for_site(request.rp_id())?.or_damaged()?,
-        (allowed, None) => named(tx, request.rp_id(), allowed)?,
+        (allowed, None) => passkeys_with_ids(tx, request.rp_id(), allowed)?,
         (allowed, Some(only)) if allowed.is_empty() || allowed.iter().any(|id| id == only) => {
-            named(tx, request.rp_id(), &[only])?
+            passkeys_with_ids(tx, request.rp_id(), &[only])?
         }
         _ => Vec::new(),
     };
@@ -166,10 +196,14 @@ fn candidates(tx: &mut Tx, request: &Assertion, only: Option<&[u8]>) -> Result<V
 }
 
 /// The site's passkeys among `ids`.
-pub(super) fn named(tx: &mut Tx, rp_id: &str, ids: &[impl AsRef<[u8]>]) -> Result<Vec<Record>> {
+pub(super) fn passkeys_with_ids(
+    tx: &mut Tx,
+    rp_id: &str,
+    ids: &[impl AsRef<[u8]>],
+) -> Result<Vec<Record>> {
     let mut found = tx.passkeys_with_ids(ids)?.or_damaged()?;
     found.retain(|record| {
-        answers_by_id(record)
+        record.answers_by_id()
             && record
                 .passkey
                 .credential
@@ -177,11 +211,4 @@ pub(super) fn named(tx: &mut Tx, rp_id: &str, ids: &[impl AsRef<[u8]>]) -> Resul
                 .is_some_and(|held| held.rp_id == rp_id)
     });
     Ok(found)
-}
-
-fn answers_by_id(record: &Record) -> bool {
-    matches!(
-        record.passkey.state(),
-        PasskeyState::Live | PasskeyState::Replaced
-    )
 }

@@ -13,25 +13,25 @@ impl Client {
     /// A hidden passkey is not offered, but still answers an allow list that names it. Changes wait
     /// for the next sync.
     pub fn signal(&self, origin: &Origin, signal: Signal, options: &str) -> Result<()> {
-        let (rp_id, report) = self
-            .device
-            .host
-            .entitled(origin, |origin| signal.parse(origin, options))?;
+        let host = &self.device.host;
+        let (rp_id, report) = host.parse_request(origin, |origin| signal.parse(origin, options))?;
+
         self.device.store.write(|tx| {
             let device = tx.membership()?.identity.id();
             for mut record in tx.passkeys_for_site(&rp_id)?.records {
-                // Sites send these after every sign-in, and a sign-in must cause no upload.
-                let changes = changes(&report, &record.passkey);
-                let is_news = |(tag, value): &(Tag, &[u8])| {
-                    record.passkey.get(*tag).unwrap_or_default() != *value
-                };
-                let changes: Vec<_> = changes.into_iter().filter(is_news).collect();
-                record.edit(self.device.host.now(), |passkey| {
-                    changes
-                        .iter()
-                        .for_each(|(tag, value)| passkey.set(*tag, device, value));
+                // Sites repeat these after every sign-in, and a sign-in must cause no upload.
+                let mut changes = changes(&report, &record.passkey);
+                changes.retain(|(tag, value)| record.passkey.get(*tag).unwrap_or(&[]) != *value);
+                if changes.is_empty() {
+                    continue;
+                }
+
+                record.edit(host.now(), |passkey| {
+                    for (tag, value) in changes {
+                        passkey.set(tag, device, value);
+                    }
                 });
-                if !changes.is_empty() && record.passkey.fits() {
+                if record.passkey.fits() {
                     tx.save_passkey(&record)?;
                 }
             }
@@ -40,6 +40,7 @@ impl Client {
     }
 }
 
+/// The fields that a report sets in one passkey.
 fn changes<'a>(report: &'a Report, passkey: &Passkey) -> Vec<(Tag, &'a [u8])> {
     let Some(held) = &passkey.credential else {
         return Vec::new();

@@ -10,27 +10,25 @@ impl Host {
     /// Checks creation options, and gives the prompt that [`crate::Client::create_passkey`] will
     /// show.
     pub fn preview_create(&self, origin: &Origin, options: &str) -> Result<Prompt> {
-        Ok(Prompt::to_create(
-            origin,
-            &self.entitled(origin, |origin| Creation::parse(origin, options))?,
-        ))
+        let request = self.parse_request(origin, |origin| Creation::parse(origin, options))?;
+        Ok(Prompt::to_create(origin, &request))
     }
 
     /// Checks request options, and gives the prompt of [`crate::Client::sign_in`] without its
     /// choices.
     pub fn preview_sign_in(&self, origin: &Origin, options: &str) -> Result<Prompt> {
-        let request = self.entitled(origin, |origin| Assertion::parse(origin, options))?;
+        let request = self.parse_request(origin, |origin| Assertion::parse(origin, options))?;
         Ok(Prompt::to_sign_in(origin, &request, Vec::new(), false))
     }
 
     /// Checks the options of [`crate::Client::signal`].
     pub fn check_signal(&self, origin: &Origin, signal: Signal, options: &str) -> Result<()> {
-        self.entitled(origin, |origin| signal.parse(origin, options))
+        self.parse_request(origin, |origin| signal.parse(origin, options))
             .map(drop)
     }
 
     /// Parses a request. If it names another site's RP ID, that site must list the page or the app.
-    pub(super) fn entitled<T>(
+    pub(super) fn parse_request<T>(
         &self,
         origin: &Origin,
         parse: impl Fn(&Origin) -> Result<T, WebAuthnError>,
@@ -46,21 +44,18 @@ impl Host {
             transport.get_json_cancellable(address, redirects, &self.cancellation())
         });
         self.check_cancelled()?;
-        Ok(parse(&vouched.ok_or(refusal)?)?)
+
+        let vouched = vouched.ok_or(refusal)?;
+        Ok(parse(&vouched)?)
     }
 }
 
 impl Prompt {
     pub(super) fn to_create(origin: &Origin, request: &Creation) -> Self {
-        let (origin, rp_id, user_name) = (
-            origin.clone(),
-            request.rp_id().into(),
-            request.user_name().into(),
-        );
         let purpose = Purpose::Create {
-            origin,
-            rp_id,
-            user_name,
+            origin: origin.clone(),
+            rp_id: request.rp_id().into(),
+            user_name: request.user_name().into(),
         };
         Self {
             purpose,

@@ -7,7 +7,7 @@ use crate::fault::ServerFault;
 use crate::protocol::calls::Wait;
 use crate::protocol::{Domain, Time, system_time};
 use crate::sync::{Snapshot, Syncer};
-use crate::vault::{Ending, trie};
+use crate::vault::{Ending, Tx, trie};
 use data_encoding::HEXUPPER;
 use std::time::{Duration, SystemTime};
 
@@ -32,6 +32,7 @@ pub struct SyncReport {
 /// Whether a device syncs, and if not, why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias = "SyncState")]
 pub enum Standing {
     /// It is a member, and the server last passed verification.
     Member,
@@ -115,33 +116,41 @@ pub struct Health {
 impl Client {
     /// Verifies and takes what changed on the server, then uploads what changed here.
     pub fn sync(&self) -> Result<SyncReport> {
-        self.device
-            .online(Need::Any, |syncer| syncer.sync().map(|()| report(syncer)))
+        self.sync_with(Need::Any, |syncer| syncer.sync())
     }
 
     /// A sync that gives up after two seconds, and asks the user nothing.
     pub fn sync_briefly(&self) -> Result<SyncReport> {
-        self.device
-            .online(Need::Within(self.device.host.upload_timeout), |syncer| {
-                syncer.sync().map(|()| report(syncer))
-            })
+        let timeout = self.device.host.upload_timeout;
+        self.sync_with(Need::Within(timeout), |syncer| syncer.sync())
+    }
+
+    /// A brief sync on behalf of a call that stands without it. The next sync does what it misses.
+    pub(super) fn sync_if_possible(&self) {
+        if let Err(error) = self.sync_briefly() {
+            tracing::warn!(code = error.code(), "a brief sync failed");
+        }
+    }
+
+    fn sync_with(&self, need: Need, work: impl Fn(&Syncer) -> Result<()>) -> Result<SyncReport> {
+        self.device.online(need, |syncer| {
+            work(syncer)?;
+            Ok(report(syncer))
+        })
     }
 
     /// A sync that reads the server's whole vault. Only this shows that it still has what it
     /// acknowledged long ago.
     pub fn sync_everything(&self) -> Result<SyncReport> {
-        self.device.online(Need::Any, |syncer| {
-            syncer.sync_everything().map(|()| report(syncer))
-        })
+        self.sync_with(Need::Any, |syncer| syncer.sync_everything())
     }
 
     /// Puts right a server that has lost data, as after a restore from a backup, and damage to this
     /// device's store. Both sides are merged, so nothing is lost; a removed device stays
     /// removed.
     pub fn repair(&self) -> Result<SyncReport> {
-        self.device.restore_roster_on_server()?;
-        self.device
-            .online(Need::Any, |syncer| syncer.repair().map(|()| report(syncer)))
+        self.device.repair_roster()?;
+        self.sync_with(Need::Any, |syncer| syncer.repair())
     }
 
     /// Waits up to `timeout`, and at most 25 seconds, for a change on the server, and syncs if one
@@ -155,25 +164,28 @@ impl Client {
                 events_after: position.last_event,
                 seconds,
             };
-            syncer
-                .session
-                .poll(timeout, wait)?
-                .then(|| syncer.sync().map(|()| report(syncer)))
-                .transpose()
+            let has_changed = syncer.session.poll(timeout, wait)?;
+            if !has_changed {
+                return Ok(None);
+            }
+
+            syncer.sync()?;
+            Ok(Some(report(syncer)))
         })
     }
 
-    /// Reads the device's store alone.
+    /// What this device knows of itself. It does not contact the server.
     pub fn status(&self) -> Result<Status> {
-        let (Snapshot { membership, roster }, passkeys, pending) =
-            self.device.store.read(|tx| {
-                Ok((
-                    Snapshot::take(tx)?,
-                    tx.count_live_passkeys()?,
-                    tx.pending_ids()?.len(),
-                ))
-            })?;
-        let (identity, position) = (&membership.identity, &membership.position);
+        self.device.store.read(|tx| self.read_status(tx))
+    }
+
+    fn read_status(&self, tx: &mut Tx) -> Result<Status> {
+        let Snapshot { membership, roster } = Snapshot::take(tx)?;
+        let passkeys = tx.count_live_passkeys()?;
+        let pending = tx.pending_ids()?.len();
+
+        let identity = &membership.identity;
+        let position = &membership.position;
         let fingerprint =
             Domain::FINGERPRINT.short_hash(identity.account, &[&position.anchor.hash]);
         Ok(Status {
@@ -183,7 +195,7 @@ impl Client {
             contact: Some(membership.contact.clone()).filter(|contact| !contact.is_empty()),
             device_id: identity.id().to_string(),
             device_name: identity.name.clone(),
-            standing: match (membership.ended, position.alarm) {
+            standing: match (membership.ended, position.server_fault()) {
                 (Some(Ending::Removed(time)), _) => Standing::Removed(system_time(time)),
                 (Some(Ending::Closed(time)), _) => Standing::Closed(system_time(time)),
                 (None, Some(fault)) => Standing::ServerInDoubt(fault),
@@ -215,10 +227,12 @@ impl Client {
         let file_is_sound = self.device.store.is_sound();
         self.device.store.read(|tx| {
             let membership = tx.membership()?;
-            let (account, position) = (membership.identity.account, &membership.position);
+            let account = membership.identity.account;
+            let position = &membership.position;
+
             // While the server is in doubt the stored hashes are not used, and may be those of a
             // repair under way.
-            let trie_is_sound = match position.head.as_ref().filter(|_| position.alarm.is_none()) {
+            let trie_is_sound = match position.trusted_head() {
                 Some(head) => trie::is_whole(account, tx, head.root),
                 None => true,
             };
@@ -241,14 +255,13 @@ impl Client {
 
 impl LoginStatus {
     pub(super) fn at(times: LoginTimes, now: Time) -> Self {
-        let warnings = [
-            (times.idle_end() - IDLE_WARNING, LoginWarning::Idle),
-            (times.fixed_end() - LIMIT_WARNING, LoginWarning::TimeLimit),
-        ];
-        let warning = warnings
-            .into_iter()
-            .find(|(from, _)| now >= *from)
-            .map(|(_, warning)| warning);
+        let warning = if now >= times.idle_end() - IDLE_WARNING {
+            Some(LoginWarning::Idle)
+        } else if now >= times.fixed_end() - LIMIT_WARNING {
+            Some(LoginWarning::TimeLimit)
+        } else {
+            None
+        };
         Self {
             ends: system_time(times.fixed_end()),
             ends_if_idle: system_time(times.idle_end()),

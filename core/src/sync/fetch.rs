@@ -1,11 +1,14 @@
-//! Collecting the server's pages within the limits. Nothing here is trusted yet.
+//! Collecting the server's pages. Nothing here is trusted yet.
+//!
+//! A hostile server could send pages without end, to fill the device's memory or hold it for ever.
+//! So every list, every field and the pull as a whole is held to a limit as it arrives.
 
-use super::{Connection, Session};
 use crate::crypto::Sign;
 use crate::error::Result;
 use crate::fault::ServerFault;
 use crate::protocol::calls::{FetchRoster, Page, Pull, PullEnd, ReceiptedEntry};
 use crate::protocol::{Item, ItemId, Role, SignedHead, limits, text};
+use crate::transport::{Connection, Session};
 use borsh::BorshSerialize;
 use std::collections::BTreeMap;
 
@@ -23,48 +26,56 @@ pub(super) fn after_commit(commit: u64) -> (u64, ItemId) {
     (commit, [u8::MAX; 16])
 }
 
+/// Asks for one page after another, starting at `cursor`, until the server says that it is done.
 pub(super) fn fetch(
     session: &Session,
-    mut pull: Pull,
+    mut cursor: Pull,
     progress: &dyn Fn(usize),
 ) -> Result<Fetched> {
-    let (mut entries, mut heads, mut items) = (Vec::new(), Vec::new(), BTreeMap::new());
-    let mut allowance = Allowance(limits::PULL_BYTES);
+    let mut entries = Vec::new();
+    let mut heads = Vec::new();
+    let mut items = BTreeMap::new();
+    let mut budget = ByteBudget::new(limits::PULL_BYTES);
+
     loop {
-        let page: Page = session.call(&pull)?;
-        allowance.spend(&page, page.end.is_none())?;
-        require_within(page.entries.iter().all(receipt_fits))?;
-        pull.entries_from = pull.entries_from.saturating_add(page.entries.len() as u32);
+        let page: Page = session.call(&cursor)?;
+        budget.spend(&page, page.end.is_none())?;
+
+        check_receipts(&page.entries)?;
+        let new_entries = page.entries.len() as u32;
+        cursor.entries_from = cursor.entries_from.saturating_add(new_entries);
         entries.extend(page.entries);
-        // A head that cannot be read is reported when the chain is verified.
-        if let Some(Ok((last, _))) = page
-            .heads
-            .last()
-            .map(|head| head.read(session.connection.account))
+
+        // A head that cannot be read is reported later, when the chain is verified.
+        if let Some(signed) = page.heads.last()
+            && let Ok((head, _)) = signed.read(session.connection.account)
         {
-            pull.heads_after = last.seq;
+            cursor.heads_after = head.seq;
         }
         heads.extend(page.heads);
+
         for item in page.items {
-            if (item.commit, item.id) <= pull.items_after {
+            // Items come in commit order. One that goes back is an old version, sent as new.
+            let place = (item.commit, item.id);
+            if place <= cursor.items_after {
                 return Err(ServerFault::ReplayedItem.into());
             }
-            require_within(item.ciphertext.len() <= limits::SEALED_ITEM_BYTES)?;
-            pull.items_after = (item.commit, item.id);
+            check_limit(item.ciphertext.len(), limits::SEALED_ITEM_BYTES)?;
+
+            cursor.items_after = place;
             items.insert(item.id, item);
         }
-        require_within(items.len() <= limits::ITEMS as usize)?;
+        check_limit(items.len(), limits::ITEMS as usize)?;
         progress(items.len());
+
         if let Some(end) = page.end {
-            let short = end
-                .events
-                .iter()
-                .all(|(_, event)| text::is_line(&event.subject, limits::TEXT_CHARS));
-            require_within(
-                short
-                    && end.events.len() <= limits::EVENTS_PER_PULL
-                    && end.positions.len().max(end.blocked.len()) <= limits::DEVICES,
-            )?;
+            check_end(&end)?;
+            tracing::debug!(
+                entries = entries.len(),
+                heads = heads.len(),
+                items = items.len(),
+                "the pages are fetched"
+            );
             return Ok(Fetched {
                 entries,
                 heads,
@@ -75,42 +86,37 @@ pub(super) fn fetch(
     }
 }
 
-/// The roster entries and heads after a point, without items or events.
+/// Fetches the roster entries and heads after a point, without items or events.
 pub(crate) fn fetch_heads(
     session: &Session,
     entries_from: u32,
     heads_after: u64,
 ) -> Result<Fetched> {
-    fetch(
-        session,
-        Pull {
-            entries_from,
-            heads_after,
-            items_after: after_commit(u64::MAX),
-            events_after: u64::MAX,
-        },
-        &|_| (),
-    )
+    let cursor = Pull {
+        entries_from,
+        heads_after,
+        items_after: after_commit(u64::MAX),
+        events_after: u64::MAX,
+    };
+    fetch(session, cursor, &|_| ())
 }
 
-/// The whole roster, before login.
+/// Fetches the whole roster. This takes no login, only a key that the account has known.
 pub(crate) fn fetch_roster(
     connection: &Connection,
     role: Role,
     key: &dyn Sign,
 ) -> Result<Vec<ReceiptedEntry>> {
+    let mut entries = Vec::new();
     // Signatures and receipts come on top of the roster's own limit.
-    let (mut entries, mut allowance) = (Vec::new(), Allowance(2 * limits::ROSTER_BYTES));
+    let mut budget = ByteBudget::new(2 * limits::ROSTER_BYTES);
+
     loop {
-        let (page, _) = connection.call_as(
-            role,
-            key,
-            &FetchRoster {
-                from: entries.len() as u32,
-            },
-        )?;
-        allowance.spend(&page, page.more)?;
-        require_within(page.entries.iter().all(receipt_fits))?;
+        let from = entries.len() as u32;
+        let (page, _greeting) = connection.call_as(role, key, &FetchRoster { from })?;
+        budget.spend(&page, page.more)?;
+        check_receipts(&page.entries)?;
+
         entries.extend(page.entries);
         if !page.more {
             return Ok(entries);
@@ -119,26 +125,55 @@ pub(crate) fn fetch_roster(
 }
 
 /// The bytes that a server may still send.
-struct Allowance(usize);
+struct ByteBudget {
+    left: usize,
+}
 
-impl Allowance {
-    fn spend(&mut self, page: &impl BorshSerialize, more: bool) -> Result<()> {
+impl ByteBudget {
+    fn new(bytes: usize) -> Self {
+        Self { left: bytes }
+    }
+
+    fn spend(&mut self, page: &impl BorshSerialize, more_follow: bool) -> Result<()> {
+        // A page that cannot be measured counts as too large.
         let len = borsh::object_length(page).unwrap_or(usize::MAX);
-        let left = self
-            .0
-            .checked_sub(len)
-            .filter(|_| !more || len >= limits::PAGE_BYTES / 2);
-        self.0 = left.ok_or(ServerFault::EndlessAnswer)?;
+
+        // Every page but the last must be at least half full. Otherwise a server could stay within
+        // the budget almost for ever, by sending tiny pages.
+        let is_too_small = more_follow && len < limits::PAGE_BYTES / 2;
+        if is_too_small || len > self.left {
+            return Err(ServerFault::EndlessAnswer.into());
+        }
+
+        self.left -= len;
         Ok(())
     }
 }
 
-fn receipt_fits(entry: &ReceiptedEntry) -> bool {
-    entry.receipt.len() <= limits::RECEIPT_BYTES
+fn check_end(end: &PullEnd) -> Result<()> {
+    check_limit(end.events.len(), limits::EVENTS_PER_PULL)?;
+    check_limit(end.positions.len(), limits::DEVICES)?;
+    check_limit(end.blocked.len(), limits::DEVICES)?;
+
+    // An event's subject is the server's own text, and will be shown to the user.
+    for (_, event) in &end.events {
+        if !text::is_line(&event.subject, limits::TEXT_CHARS) {
+            return Err(ServerFault::OversizedAnswer.into());
+        }
+    }
+    Ok(())
 }
 
-pub(super) fn require_within(limit_holds: bool) -> Result<()> {
-    Ok(limit_holds
-        .then_some(())
-        .ok_or(ServerFault::OversizedAnswer)?)
+pub(super) fn check_receipts(entries: &[ReceiptedEntry]) -> Result<()> {
+    for entry in entries {
+        check_limit(entry.receipt.len(), limits::RECEIPT_BYTES)?;
+    }
+    Ok(())
+}
+
+fn check_limit(size: usize, limit: usize) -> Result<()> {
+    if size > limit {
+        return Err(ServerFault::OversizedAnswer.into());
+    }
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! The vault keys of every epoch, taken from a verified roster. They are never stored.
 
 use crate::crypto::{UnwrappingKey, VaultKey};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::fault::ServerFault;
 use crate::protocol::{AccountId, Item, ItemId, Roster};
 use crate::vault::{Identity, Passkey};
@@ -11,6 +11,7 @@ pub(crate) struct Keyring {
     current: VaultKey,
     /// Newest first.
     earlier: Vec<VaultKey>,
+    /// The epoch that began with the current kit.
     kit_epoch: u32,
 }
 
@@ -22,24 +23,28 @@ impl Keyring {
         Self::open(roster, &member.wrap, &identity.unwrapping_key)
     }
 
-    /// Takes a key only if the roster commits to it.
+    /// Unwraps the current key, and opens each earlier one with the key that follows it.
+    ///
+    /// Anyone can make a wrap for a public key. So a key is taken only if the signed roster commits
+    /// to it, and all members are sure to have the same one.
     pub(crate) fn open(roster: &Roster, wrap: &[u8], key: &UnwrappingKey) -> Result<Self> {
         let mut keys = Vec::new();
         let mut next = VaultKey::unwrap(roster.account(), roster.epoch(), key, wrap);
         for epoch in roster.epochs().iter().rev() {
-            let key = next
-                .ok()
-                .filter(|key| key.commitment() == epoch.commitment)
-                .ok_or(ServerFault::WrongVaultKey)?;
+            let key = match next {
+                Ok(key) if key.commitment() == epoch.commitment => key,
+                _ => return Err(ServerFault::WrongVaultKey.into()),
+            };
             next = key.open_previous(&epoch.previous_key);
             keys.push(key);
         }
-        let mut keys = keys.into_iter();
-        let current = keys.next().ok_or(Error::from(ServerFault::WrongVaultKey))?;
+
+        let mut newest_first = keys.into_iter();
+        let current = newest_first.next().ok_or(ServerFault::WrongVaultKey)?;
         Ok(Self {
             account: roster.account(),
             current,
-            earlier: keys.collect(),
+            earlier: newest_first.collect(),
             kit_epoch: roster.kit_epoch(),
         })
     }
@@ -48,11 +53,13 @@ impl Keyring {
         &self.current
     }
 
+    /// Gives nothing for an item that does not open, or that holds no sound passkey.
     pub(crate) fn read(&self, item: &Item) -> Option<Passkey> {
-        let plain = self
-            .key_of(item)?
-            .open_item(&item.id, item.commit, &item.ciphertext)
-            .ok()?;
+        let key = self.key_of(item)?;
+        let Ok(plain) = key.open_item(&item.id, item.commit, &item.ciphertext) else {
+            tracing::warn!("an item does not open");
+            return None;
+        };
         Passkey::from_item(self.account, item, &plain)
     }
 

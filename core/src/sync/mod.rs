@@ -1,39 +1,49 @@
-//! Keeping a device and the server in step: fetch, verify without side effects, then apply in one
-//! transaction.
+//! Keeping a device in step with a server that it does not trust.
+//!
+//! A pull has three stages. `fetch` collects the server's pages, `verify` checks them and changes
+//! nothing, and `apply` stores them in one transaction. A push builds and signs a `commit`, sends
+//! it, and applies it only once the server has acknowledged it.
+//!
+//! Other devices commit at the same time, and other processes share the store. `retry` says how
+//! work that has lost such a race starts again. `vault::backup` says what all this means for the BS
+//! flag.
 
 mod apply;
 mod commit;
 mod fetch;
 mod keyring;
-mod organisation;
+mod managed;
 mod pull;
 mod push;
 mod repair;
+mod retry;
+mod upload;
 mod verify;
 
-pub(crate) use crate::transport::{Connection, Session};
+pub(crate) use apply::stop_if_ended;
 pub(crate) use commit::{Amendment, Base};
 pub(crate) use fetch::{fetch_heads, fetch_roster};
 pub(crate) use keyring::Keyring;
-pub(crate) use organisation::newer_policy;
-pub(crate) use pull::stop_if_ended;
-pub(crate) use push::with_retries;
-pub(crate) use repair::{last_verified_head, restore_roster};
-pub(crate) use verify::{extend_roster, verify_heads, verify_roster};
+pub(crate) use managed::{FetchedPolicy, newer_policy};
+pub(crate) use repair::restore_roster;
+pub(crate) use retry::{Attempt, send_commit, with_retries};
+pub(crate) use verify::{extend_roster, verify_heads, verify_roster, verify_stale_head};
 
 use crate::error::Result;
+use crate::protocol::calls::Seen;
 use crate::protocol::{Roster, Time};
+use crate::transport::Session;
 use crate::vault::{Membership, Store, Tx};
 use std::cell::Cell;
 use std::sync::Arc;
 
 /// One run of syncing, for a member that is logged in.
 pub(crate) struct Syncer<'a> {
-    pub(crate) store: &'a Store,
+    store: &'a Store,
     pub(crate) session: &'a Session,
     pub(crate) now: Time,
-    /// Told how many items have been received and sent so far.
-    pub(crate) progress: &'a dyn Fn(usize),
+    /// Is told how many items have been received and sent so far.
+    progress: &'a dyn Fn(usize),
     pub(crate) pulled: Cell<usize>,
     pub(crate) pushed: Cell<usize>,
 }
@@ -47,62 +57,109 @@ pub(crate) struct Snapshot {
 impl Snapshot {
     pub(crate) fn take(tx: &mut Tx) -> Result<Self> {
         let membership = tx.membership()?;
-        Ok(Self {
-            roster: tx.roster(&membership)?,
-            membership,
-        })
+        let roster = tx.roster(&membership)?;
+        Ok(Self { membership, roster })
     }
 }
 
-impl Syncer<'_> {
-    pub(crate) fn sync(&self) -> Result<()> {
-        self.report_pending_events()?;
-        self.pull()?;
-        self.after_each_lost_race(|| self.follow_organisation())?;
-        self.empty_expired_trash()?;
-        self.push()?;
-        self.report_position()
+impl<'a> Syncer<'a> {
+    pub(crate) fn new(
+        store: &'a Store,
+        session: &'a Session,
+        now: Time,
+        progress: &'a dyn Fn(usize),
+    ) -> Self {
+        Self {
+            store,
+            session,
+            now,
+            progress,
+            pulled: Cell::new(0),
+            pushed: Cell::new(0),
+        }
     }
 
+    /// Takes what has changed on the server, then uploads what has changed here.
+    pub(crate) fn sync(&self) -> Result<()> {
+        // Events go first, so that a server cannot hold back a notice by failing the pull.
+        self.report_pending_events()?;
+
+        self.pull()?;
+        self.commit_with_retries(|| self.follow_organisation())?;
+
+        // This follows the pull, so that a passkey which another device has restored is not purged.
+        self.empty_expired_trash()?;
+
+        self.push()?;
+        self.report_position()?;
+
+        tracing::debug!(
+            pulled = self.pulled.get(),
+            pushed = self.pushed.get(),
+            "the sync is done"
+        );
+        Ok(())
+    }
+
+    /// Like [`Self::sync`], but reads every item and not only those that have changed.
     pub(crate) fn sync_everything(&self) -> Result<()> {
         self.pull_whole()?;
         self.sync()
     }
 
-    /// Before the pull, so that no fault in the vault holds back a notice. One that is sent twice
-    /// does no harm.
+    /// Each event leaves the queue only after the server has it. A crash in between sends it twice,
+    /// which does no harm.
     fn report_pending_events(&self) -> Result<()> {
-        for event in self.store.read(|tx| tx.membership())?.unreported {
+        let pending = self.store.read(|tx| tx.membership())?.pending_events;
+        for event in pending {
             self.session.call(&event)?;
-            let settle = |owed: &mut Vec<_>| {
-                owed.iter()
-                    .position(|owed| *owed == event)
-                    .map(|at| owed.remove(at))
-            };
-            self.store.write(|tx| {
-                tx.update_membership(|membership| _ = settle(&mut membership.unreported))
-            })?;
+            self.store
+                .write(|tx| tx.update_membership(|membership| membership.dequeue_event(&event)))?;
         }
         Ok(())
     }
 
-    /// Done straight after a pull, so that a restore on another device has been heard of.
     fn empty_expired_trash(&self) -> Result<()> {
-        let emptied = self.store.write(|tx| {
-            let mut expired = tx.passkeys_expired_by(self.now)?.records;
-            // The column that found them is not authenticated. The sealed record is.
-            expired.retain(|record| record.expires.is_some_and(|expires| expires <= self.now));
+        let purged = self.store.write(|tx| {
+            let candidates = tx.passkeys_expired_by(self.now)?.records;
             let exposed_through = Snapshot::take(tx)?.roster.exposed_through();
-            expired.retain(|record| !record.deletion_is_in_doubt(exposed_through));
-            for record in &mut expired {
-                record.purge();
-                tx.save_passkey(record)?;
+
+            let mut purged = 0_usize;
+            for mut record in candidates {
+                // The column that found the record is not authenticated, so whoever can write to
+                // the file could bring it forward. The sealed record decides.
+                let has_expired = record.expires.is_some_and(|expires| expires <= self.now);
+                if has_expired && !record.deletion_is_in_doubt(exposed_through) {
+                    record.purge();
+                    tx.save_passkey(&record)?;
+                    purged += 1;
+                }
             }
-            Ok(!expired.is_empty())
+            Ok(purged)
         })?;
-        if emptied {
+
+        if purged > 0 {
+            tracing::debug!(purged, "expired passkeys left the trash");
             self.store.scrub();
         }
         Ok(())
+    }
+
+    /// Tells the server how far this device has come, so that the others can show which devices
+    /// have a passkey.
+    fn report_position(&self) -> Result<()> {
+        let position = self.store.read(|tx| tx.membership())?.position;
+        let head = position.anchor;
+        if position.reported == head {
+            return Ok(());
+        }
+
+        // The sync itself is done, and the next one reports again.
+        if let Err(error) = self.session.call(&Seen { head }) {
+            tracing::warn!(code = error.code(), "the position was not reported");
+            return Ok(());
+        }
+        self.store
+            .write(|tx| tx.update_membership(|membership| membership.position.reported = head))
     }
 }

@@ -1,251 +1,174 @@
-//! Sending this device's changes. Its head advances only when the server has acknowledged them.
+//! Sending this device's commits. Its head advances only when the server has acknowledged one.
 
-use super::apply::{leaves_of, merge_items};
+use super::apply::{advance, membership_if_unchanged, merge_items};
 use super::commit::{Amendment, Base, Prepared};
-use super::fetch::require_within;
-use super::pull::{Extent, unmoved};
-use super::{Keyring, Snapshot, Syncer};
+use super::fetch::check_receipts;
+use super::upload::Upload;
+use super::{Attempt, Keyring, Snapshot, Syncer, send_commit, with_retries};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::calls::ReceiptedEntry;
-use crate::protocol::{CommitFault, Item, ItemId, Refusal, Roster, limits, random_bytes};
-use crate::vault::{Ending, Tx, trie};
-use std::time::Duration;
-
-const TRIES: u32 = 40;
-
-/// Runs `attempt` again for as long as it loses a race with another device or process, within a
-/// bound.
-pub(crate) fn with_retries<T>(mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
-    for tried in 1..TRIES {
-        match attempt() {
-            Err(Error::Refused(Refusal::HeadMoved)) if tried < 3 => {}
-            // Random, so that writers who keep colliding fall out of step.
-            Err(Error::Refused(Refusal::HeadMoved)) => {
-                std::thread::sleep(Duration::from_micros(
-                    u64::from(random_bytes::<1>()[0]) * 8 * u64::from(tried),
-                ));
-            }
-            done => return done,
-        }
-    }
-    attempt()
-}
+use crate::protocol::{CommitFault, ItemId, Refusal, Roster};
+use crate::vault::{Ending, trie};
 
 impl Snapshot {
-    /// Nothing is built on a head that has not been verified, or while the server is in doubt.
-    fn base(&self) -> Result<Base> {
+    /// What the next commit builds on. There is nothing until a pull has verified a head, and
+    /// nothing while the server is in doubt: a device never signs for a state that it has not seen.
+    pub(super) fn base(&self) -> Option<Base> {
         let position = &self.membership.position;
-        let head = position
-            .head
-            .as_ref()
-            .filter(|_| position.alarm.is_none())
-            .ok_or(Refusal::HeadMoved)?;
-        Ok(Base::on(&self.roster, head, position.anchor))
+        let head = position.trusted_head()?;
+        Some(Base::on(&self.roster, head, position.anchor))
     }
 }
 
 impl Syncer<'_> {
     /// Uploads everything that is pending, in commits of one page each.
     pub(crate) fn push(&self) -> Result<()> {
-        // Bounded by what is pending now, whatever the server or another process does meanwhile.
+        // The list is read once, so that neither the server nor another process can keep this loop
+        // going.
         let pending = self.store.read(|tx| tx.pending_ids())?;
+        tracing::debug!(pending = pending.len(), "pushing");
+
+        // The loop runs once even with nothing pending, since an epoch may be due.
         let mut rest = pending.as_slice();
         loop {
-            let done = self.after_each_lost_race(|| {
-                if self.store.read(Snapshot::take)?.roster.epoch_due() {
-                    self.amend_once(|_| Ok(Some(Amendment::of(Vec::new()))))?;
-                }
-                self.enlist()?;
-                self.upload(rest, Snapshot::base)
-            })?;
-            rest = &rest[done..];
+            let handled = self.commit_with_retries(|| self.push_page(rest))?;
+            rest = &rest[handled..];
             if rest.is_empty() {
                 return Ok(());
             }
         }
     }
 
-    /// Commits the change that `amend` makes to the newest roster, if it finds one still to be
-    /// made.
-    pub(crate) fn amend<'a>(
-        &self,
-        amend: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>,
-    ) -> Result<()> {
-        self.pull()?;
-        self.after_each_lost_race(|| self.amend_once(&amend))
+    /// Returns how many of `ids` it has dealt with.
+    fn push_page(&self, ids: &[ItemId]) -> Result<Attempt<usize>> {
+        // A device that has left still holds the current vault key, so a new one comes first.
+        if self.store.read(Snapshot::take)?.roster.epoch_due() {
+            let started = self.try_amend(|_| Ok(Some(Amendment::new_epoch())))?;
+            if let Attempt::Retry = started {
+                return Ok(Attempt::Retry);
+            }
+        }
+
+        self.enlist()?;
+        self.upload(ids, Upload::Ordinary)
     }
 
-    pub(super) fn after_each_lost_race<T>(&self, attempt: impl Fn() -> Result<T>) -> Result<T> {
+    /// Commits a change to the roster. `amendment_for` is shown the newest roster, again after each
+    /// lost race, and gives nothing if the change is no longer needed.
+    pub(crate) fn amend<'a>(
+        &self,
+        amendment_for: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>,
+    ) -> Result<()> {
+        self.pull()?;
+        self.commit_with_retries(|| self.try_amend(&amendment_for))
+    }
+
+    /// Repeats an attempt to commit, and removes what stood in its way before each new try.
+    pub(super) fn commit_with_retries<T>(
+        &self,
+        attempt: impl Fn() -> Result<Attempt<T>>,
+    ) -> Result<T> {
         with_retries(|| match attempt() {
             // The pull either catches up, or finds out what is wrong with the server.
-            Err(Error::Refused(Refusal::HeadMoved | Refusal::Commit(CommitFault::RepairDue))) => {
-                self.pull().and(Err(Refusal::HeadMoved.into()))
+            Ok(Attempt::Retry) | Err(Error::Refused(Refusal::Commit(CommitFault::RepairDue))) => {
+                self.pull()?;
+                Ok(Attempt::Retry)
             }
-            Err(Error::Refused(Refusal::Commit(CommitFault::OrganisationDue))) => self
-                .pull()
-                .and_then(|()| self.follow_organisation())
-                .and(Err(Refusal::HeadMoved.into())),
-            Err(Error::StoreDamaged) => self.pull_extent(Extent::Whole).and_then(|()| attempt()),
-            other => other,
+            // A new policy, or the removal of a blocked device, must be committed first. If that
+            // loses a race too, the next try ends up here again.
+            Err(Error::Refused(Refusal::Commit(CommitFault::OrganisationDue))) => {
+                self.pull()?;
+                let _: Attempt<()> = self.follow_organisation()?;
+                Ok(Attempt::Retry)
+            }
+            // The whole vault replaces a damaged trie. Damage that outlasts it is reported.
+            Err(Error::StoreDamaged) => {
+                tracing::warn!("the store is damaged, so the whole vault is read again");
+                self.pull_whole()?;
+                attempt()
+            }
+            outcome => outcome,
         })
     }
 
-    pub(super) fn amend_once<'a>(
+    /// Makes one attempt at [`Self::amend`], on the stored roster.
+    pub(super) fn try_amend<'a>(
         &self,
-        amend: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>,
-    ) -> Result<()> {
-        let snapshot = self.store.read(Snapshot::take)?;
-        let Some(amendment) = amend(&snapshot.roster)? else {
-            return Ok(());
+        amendment_for: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>,
+    ) -> Result<Attempt<()>> {
+        let began = self.store.read(Snapshot::take)?;
+        let Some(amendment) = amendment_for(&began.roster)? else {
+            return Ok(Attempt::Done(()));
         };
-        let keyring = Keyring::of_member(&snapshot.roster, &snapshot.membership.identity)?;
-        let prepared = snapshot.base()?.with_entry(
-            &*self.session.key,
-            Some(keyring.current()),
-            amendment,
-            self.now,
-        )?;
-        self.send(&snapshot, &keyring, prepared, &trie::Change::default())
+
+        let keyring = Keyring::of_member(&began.roster, &began.membership.identity)?;
+        let Some(base) = began.base() else {
+            return Ok(Attempt::Retry);
+        };
+        let device_key = &*self.session.key;
+        let prepared = base.with_entry(device_key, Some(keyring.current()), amendment, self.now)?;
+
+        self.send_and_store(&began, &keyring, &prepared, &trie::Change::default())
     }
 
-    /// Commits as many of `ids` as fit, and returns how many of them that dealt with.
-    pub(super) fn upload(
-        &self,
-        ids: &[ItemId],
-        base: impl FnOnce(&Snapshot) -> Result<Base>,
-    ) -> Result<usize> {
-        let (done, batch) = self.store.write(|tx| {
-            let snapshot = Snapshot::take(tx)?;
-            let base = base(&snapshot)?;
-            let repair = base.repair_above.is_some();
-            if ids.is_empty() && !repair {
-                return Ok((0, None));
-            }
-            // Nothing is sealed under a key that a device which has left still holds.
-            let ids = match snapshot.roster.epoch_due() {
-                true if repair => &[],
-                true => return Err(Refusal::HeadMoved.into()),
-                false => ids,
-            };
-            let keyring = Keyring::of_member(&snapshot.roster, &snapshot.membership.identity)?;
-            let room = if repair {
-                limits::MESSAGE_BYTES - limits::PAGE_BYTES
-            } else {
-                limits::PAGE_BYTES
-            };
-            let (done, items) = seal(tx, ids, &keyring, base.next_seq(), room)?;
-            let change = trie::set(base.account, tx, base.root, leaves_of(base.account, &items))?;
-            Ok((
-                done,
-                (repair || !items.is_empty()).then_some((snapshot, keyring, base, items, change)),
-            ))
-        })?;
-        if let Some((snapshot, keyring, base, items, change)) = batch {
-            let count = items.len();
-            self.send(
-                &snapshot,
-                &keyring,
-                base.with_items(&*self.session.key, items, &change)?,
-                &change,
-            )?;
-            self.pushed.update(|pushed| pushed + count);
-            (self.progress)(self.pulled.get() + self.pushed.get());
-        }
-        Ok(done)
-    }
-
-    fn send(
+    /// Sends a commit that was built on `began`, and stores it once the server has acknowledged it.
+    pub(super) fn send_and_store(
         &self,
         began: &Snapshot,
         keyring: &Keyring,
-        prepared: Prepared,
-        change: &trie::Change,
-    ) -> Result<()> {
-        let Prepared {
-            commit,
-            roster,
-            head,
-            reference,
-        } = prepared;
-        let entries = match (&commit.entry, self.session.call(&commit)?) {
+        prepared: &Prepared,
+        trie_change: &trie::Change,
+    ) -> Result<Attempt<()>> {
+        let commit = &prepared.commit;
+        let Attempt::Done(receipt) = send_commit(self.session, commit)? else {
+            return Ok(Attempt::Retry);
+        };
+        tracing::debug!(
+            items = commit.items.len(),
+            has_entry = commit.entry.is_some(),
+            "the server acknowledged a commit"
+        );
+
+        // An entry's receipt lets this device restore that entry to a server that has lost it.
+        let new_entries = match (commit.entry.clone(), receipt) {
+            (Some(entry), Some(receipt)) => vec![ReceiptedEntry { entry, receipt }],
             (None, None) => Vec::new(),
-            (Some(entry), Some(receipt)) => {
-                require_within(receipt.len() <= limits::RECEIPT_BYTES)?;
-                vec![ReceiptedEntry {
-                    entry: entry.clone(),
-                    receipt,
-                }]
-            }
             _ => return Err(ServerFault::MalformedAnswer.into()),
         };
-        let stored = self.store.write(|tx| {
-            let mut membership = unmoved(tx, &began.membership)?;
-            tx.change_trie(change)?;
-            // Merged like any version from the server, so that an edit made meanwhile stays
-            // pending.
-            merge_items(
-                tx,
-                &mut membership.position,
-                keyring,
-                &commit.items,
-                |_| true,
-                self.now,
-            )?;
-            membership.position.revision += 1;
-            membership.position.reported = reference;
-            membership.position.advance(head, reference, self.now);
-            membership.ended = Ending::of(&roster, membership.identity.id());
-            // The user needs no notice of what they have just done here.
-            if membership.notices_read.0 as usize == began.roster.history().len() {
-                membership.notices_read.0 = roster.history().len() as u32;
-            }
-            tx.save_roster(&mut membership, &roster, &entries)?;
-            tx.save_membership(membership)
-        });
-        match stored {
-            // Another process moved the store on. The commit is the server's now, and comes back
-            // like any other.
-            Err(Error::Refused(Refusal::HeadMoved)) => self.pull(),
-            stored => stored,
-        }
-    }
-}
+        check_receipts(&new_entries)?;
 
-/// Seals pending items until `room` is used, and returns how many of `ids` were looked at.
-fn seal(
-    tx: &mut Tx,
-    ids: &[ItemId],
-    keyring: &Keyring,
-    commit: u64,
-    room: usize,
-) -> Result<(usize, Vec<Item>)> {
-    let (key, mut items, mut used, mut done) = (keyring.current(), Vec::new(), 0, 0);
-    for id in ids {
-        if used >= room {
-            break;
+        let is_stored = self.store.write(|tx| {
+            let Some(mut membership) = membership_if_unchanged(tx, &began.membership)? else {
+                return Ok(false);
+            };
+            let position = &mut membership.position;
+
+            // The items are merged like any version from the server, so that an edit which was made
+            // meanwhile stays pending.
+            tx.change_trie(trie_change)?;
+            merge_items(tx, position, keyring, &commit.items, self.now)?;
+            position.revision += 1;
+            position.reported = prepared.reference;
+            advance(position, &prepared.head, prepared.reference, self.now);
+            membership.ended = Ending::of(&prepared.roster, membership.identity.id());
+
+            // The user needs no notice of what they have just done here.
+            let notices_read = &mut membership.notices_read;
+            if notices_read.roster_events as usize == began.roster.history().len() {
+                notices_read.roster_events = prepared.roster.history().len() as u32;
+            }
+
+            tx.save_roster(&mut membership, &prepared.roster, &new_entries)?;
+            tx.save_membership(membership)?;
+            Ok(true)
+        })?;
+
+        // Another process has moved the store on. The commit must not be sent again: the server has
+        // it, and it comes back like any other.
+        if !is_stored {
+            self.pull()?;
         }
-        done += 1;
-        let Some(mut record) = tx
-            .passkey(id)?
-            .filter(|record| record.pending && !record.device_bound)
-        else {
-            continue;
-        };
-        // Flushed before it is sent: the server may get it even if no answer ever comes back.
-        if record.passkey.first_epoch > key.epoch() {
-            record.passkey.first_epoch = key.epoch();
-            tx.save_passkey(&record)?;
-        }
-        // One that others' fields have swollen past the limit stays pending here, and holds up no
-        // other.
-        let published = record.passkey.published();
-        if published.fits() {
-            let item = published.seal(*id, commit, key);
-            used += item.ciphertext.len();
-            items.push(item);
-        }
+        Ok(Attempt::Done(()))
     }
-    items.sort_by_key(|item| item.id);
-    Ok((done, items))
 }

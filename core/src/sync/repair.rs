@@ -1,171 +1,219 @@
-//! Putting a server right that has lost data, without undoing a removal or losing a key on either
+//! Putting right a server that has lost data, without undoing a removal or losing a key on either
 //! side.
+//!
+//! A device cannot tell an honest restore from an attack, in which the server goes back to the days
+//! of a removed device and lets it write. So a repair keeps every passkey that the server has, but
+//! takes an edit or a deletion only on a present member's signature.
 
-use super::apply::{begin_anew, leaves_of, merge_items, take_reports};
+use super::apply::{
+    Merged, Provenance, forget_server_items, leaves_of, membership_if_unchanged, merge_item,
+    stop_if_ended, store_server_reports,
+};
 use super::commit::Base;
 use super::fetch::{Fetched, after_commit, fetch};
-use super::pull::{Extent, stop_if_ended, unmoved};
-use super::verify::{extend_roster, read_chain, verify_roster};
-use super::{Connection, Keyring, Snapshot, Syncer, with_retries};
+use super::upload::Upload;
+use super::verify::{decode_chain, extend_roster, verify_stale_head};
+use super::{Attempt, Keyring, Snapshot, Syncer, with_retries};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::calls::{Pull, ReceiptedEntry, RestoreRoster};
-use crate::protocol::{Head, HeadFault, Refusal, Roster, limits};
-use crate::vault::trie;
+use crate::protocol::{Hash, HeadFault, ItemId, Refusal, Roster, limits};
+use crate::transport::Connection;
+use crate::vault::{Membership, Tx, trie};
 use std::collections::HashSet;
+use std::sync::Arc;
 
-/// Returns the roster to a server that may have lost its end, so that removals and the password
-/// hold again.
-pub(crate) fn restore_roster(connection: &Connection, entries: &[ReceiptedEntry]) -> Result<()> {
-    entries
-        .chunks(limits::HANDED_BACK_ENTRIES)
-        .try_for_each(|entries| {
-            match connection.call(&RestoreRoster {
-                account: connection.account,
-                entries: entries.to_vec(),
-            }) {
-                Err(Error::Refused(Refusal::RosterDiffers)) => {
-                    Err(ServerFault::ForkedRoster.into())
-                }
-                other => other,
-            }
-        })
+/// The server's side of a repair, checked as far as it can be.
+struct RepairPlan {
+    /// The membership from which the repair began.
+    began: Membership,
+    fault: ServerFault,
+    fetched: Fetched,
+    roster: Arc<Roster>,
+    keyring: Keyring,
+    /// The trie over exactly the items that the server sent.
+    server_trie: trie::Change,
+    /// The commits whose edits count.
+    proven_commits: HashSet<u64>,
 }
 
-/// The server's newest head, if it verifies under the roster as that stood then. `entries` is the
-/// whole roster.
-pub(crate) fn last_verified_head(
-    roster: &Roster,
-    entries: &[ReceiptedEntry],
-    fetched: &Fetched,
-) -> Result<Head> {
-    let chain = read_chain(roster.account(), &fetched.heads)?;
-    let (Some((head, reference)), Some(signed)) = (chain.last(), fetched.heads.last()) else {
-        return Err(ServerFault::RolledBack.into());
-    };
-    let cited = entries
-        .get(..head.roster_len as usize)
-        .ok_or(Error::in_head(HeadFault::WithheldEntry))?;
-    signed
-        .verify(&*verify_roster(roster.account(), cited)?)
-        .map_err(Error::in_head)?;
-    if *reference == fetched.end.newest {
-        Ok(head.clone())
-    } else {
-        Err(Error::in_head(HeadFault::BrokenLink))
+/// The store after the server's side has been merged into it.
+struct MergedStore {
+    revision: u64,
+    to_upload: Vec<ItemId>,
+}
+
+/// Sends the roster to a server that may have lost its last entries, so that removals and the
+/// password hold again.
+pub(crate) fn restore_roster(connection: &Connection, entries: &[ReceiptedEntry]) -> Result<()> {
+    for chunk in entries.chunks(limits::HANDED_BACK_ENTRIES) {
+        let call = RestoreRoster {
+            account: connection.account,
+            entries: chunk.to_vec(),
+        };
+        match connection.call(&call) {
+            Ok(()) => {}
+            Err(Error::Refused(Refusal::RosterDiffers)) => {
+                return Err(ServerFault::ForkedRoster.into());
+            }
+            Err(error) => return Err(error),
+        }
     }
+    Ok(())
 }
 
 impl Syncer<'_> {
-    /// Reads the whole vault. If it verifies, that already mends any damage on this device.
+    /// Reads the whole vault. If it verifies, that already mends any damage on this device. If it
+    /// does not, the two histories are merged.
     pub(crate) fn repair(&self) -> Result<()> {
-        with_retries(|| match self.pull_extent(Extent::Whole) {
+        with_retries(|| match self.pull_whole() {
+            Ok(()) => Ok(Attempt::Done(())),
             Err(Error::ServerMisbehaved(fault)) if fault.is_repairable() => {
                 self.merge_histories(fault)
             }
-            other => other,
+            Err(error) => Err(error),
         })?;
         self.sync()
     }
 
-    /// Merges the server's side into the store, then signs a head above both that carries this
-    /// device's side.
-    fn merge_histories(&self, fault: ServerFault) -> Result<()> {
-        let (
-            Snapshot {
-                membership: began,
-                roster,
-            },
-            mut entries,
-        ) = self
-            .store
-            .read(|tx| Ok((Snapshot::take(tx)?, tx.entries()?)))?;
-        let everything = Pull {
-            entries_from: roster.len(),
-            heads_after: 0,
-            items_after: after_commit(0),
-            events_after: began.position.last_event,
-        };
-        let fetched = fetch(self.session, everything, self.progress)?;
-        let (account, roster) = (roster.account(), extend_roster(&roster, &fetched.entries)?);
-        stop_if_ended(self.store, &began, &roster, &fetched.entries)?;
-        entries.extend_from_slice(&fetched.entries);
-        let keyring = Keyring::of_member(&roster, &began.identity)?;
-        let change = trie::build(account, leaves_of(account, fetched.items.values()))?;
+    /// Merges the server's side into the store, then signs a head above both histories that carries
+    /// this device's side.
+    fn merge_histories(&self, fault: ServerFault) -> Result<Attempt<()>> {
+        tracing::debug!(code = Error::from(fault).code(), "repairing the server");
+        let plan = self.plan_repair(fault)?;
 
-        // An edit counts only if a head vouches for it whose signer is still a member.
-        let newest = match last_verified_head(&roster, &entries, &fetched) {
-            // Signing above a change to the account that was withheld would fork the roster.
-            Err(
-                error @ (Error::UpdateRequired
-                | Error::ServerMisbehaved(ServerFault::Head(HeadFault::WithheldEntry))),
-            ) => {
-                return Err(error);
-            }
-            newest => newest.ok().filter(|head| head.root == change.root),
+        let Attempt::Done(merged) = self.store.write(|tx| self.merge_server_side(tx, &plan))?
+        else {
+            return Ok(Attempt::Retry);
         };
-        // Only the newest signature is checked, and its signer could have made up each head and
-        // commit number below.
-        let by_member = newest
-            .as_ref()
-            .is_some_and(|head| roster.member(head.signer).is_some());
-        let vouched = if by_member {
-            read_chain(account, &fetched.heads)?
-        } else {
-            Vec::new()
-        };
-        let by_members = vouched
-            .iter()
-            .filter(|(head, _)| roster.member(head.signer).is_some());
-        let trusted: HashSet<u64> = by_members.map(|(head, _)| head.seq).collect();
-
-        let (merged, ids) = self.store.write(|tx| {
-            let mut membership = unmoved(tx, &began)?;
-            let position = &mut membership.position;
-            begin_anew(tx, position, &change.leaves)?;
-            tx.change_trie(&change)?;
-            let is_trusted = |item: &crate::protocol::Item| trusted.contains(&item.commit);
-            // First in the commit, so that no other device takes a version that was overruled.
-            let mut ids = merge_items(
-                tx,
-                position,
-                &keyring,
-                fetched.items.values(),
-                is_trusted,
-                self.now,
-            )?;
-            let overruled: HashSet<_> = ids.iter().copied().collect();
-            ids.extend(
-                tx.pending_ids()?
-                    .into_iter()
-                    .filter(|id| !overruled.contains(id)),
-            );
-            take_reports(tx, position, &fetched.end)?;
-            // The alarm stays until the repair is acknowledged. The trie is now the server's, not
-            // the old head's.
-            (position.alarm, position.revision) = (Some(fault), position.revision + 1);
-            tx.save_roster(&mut membership, &roster, &fetched.entries)?;
-            tx.save_membership(membership.clone())?;
-            Ok((membership, ids))
-        })?;
-        self.pulled.update(|pulled| pulled + fetched.items.len());
+        self.pulled
+            .update(|pulled| pulled + plan.fetched.items.len());
 
         let base = Base {
-            account,
-            roster: Some(roster),
-            previous: fetched.end.newest,
-            items: change.leaves.len() as u32,
-            root: change.root,
-            repair_above: Some(began.position.anchor.seq),
+            account: plan.roster.account(),
+            roster: Some(plan.roster),
+            previous: plan.fetched.end.newest,
+            items: plan.server_trie.leaves.len() as u32,
+            root: plan.server_trie.root,
+            repair_above: Some(plan.began.position.anchor.seq),
         };
-        let unmoved = |now: &Snapshot| now.membership.position.revision == merged.position.revision;
-        self.upload(&ids, |now| {
-            if unmoved(now) {
-                Ok(base)
-            } else {
-                Err(Refusal::HeadMoved.into())
-            }
-        })
-        .map(drop)
+        let revision = merged.revision;
+
+        // What does not fit into this commit stays pending, for the sync that follows.
+        match self.upload(&merged.to_upload, Upload::Repair { base, revision })? {
+            Attempt::Done(_) => Ok(Attempt::Done(())),
+            Attempt::Retry => Ok(Attempt::Retry),
+        }
     }
+
+    fn plan_repair(&self, fault: ServerFault) -> Result<RepairPlan> {
+        let (began, mut entries) = self
+            .store
+            .read(|tx| Ok((Snapshot::take(tx)?, tx.entries()?)))?;
+
+        let everything = Pull {
+            entries_from: began.roster.len(),
+            heads_after: 0,
+            items_after: after_commit(0),
+            events_after: began.membership.position.last_event,
+        };
+        let fetched = fetch(self.session, everything, self.progress)?;
+
+        // The roster is never merged. The server's must continue this device's.
+        let roster = extend_roster(&began.roster, &fetched.entries)?;
+        stop_if_ended(self.store, &began.membership, &roster, &fetched.entries)?;
+        entries.extend_from_slice(&fetched.entries);
+
+        let account = roster.account();
+        let keyring = Keyring::of_member(&roster, &began.membership.identity)?;
+        let server_trie = trie::build(account, leaves_of(account, fetched.items.values()))?;
+        let proven_commits = proven_commits(&roster, &entries, &fetched, server_trie.root)?;
+
+        Ok(RepairPlan {
+            began: began.membership,
+            fault,
+            fetched,
+            roster,
+            keyring,
+            server_trie,
+            proven_commits,
+        })
+    }
+
+    fn merge_server_side(&self, tx: &mut Tx, plan: &RepairPlan) -> Result<Attempt<MergedStore>> {
+        let Some(mut membership) = membership_if_unchanged(tx, &plan.began)? else {
+            return Ok(Attempt::Retry);
+        };
+        let position = &mut membership.position;
+
+        forget_server_items(tx, position, &plan.server_trie.leaves)?;
+        tx.change_trie(&plan.server_trie)?;
+
+        // Overruled items go first into the commit, so that no other device takes the server's
+        // version of them.
+        let mut to_upload = Vec::new();
+        for item in plan.fetched.items.values() {
+            let provenance = if plan.proven_commits.contains(&item.commit) {
+                Provenance::Member
+            } else {
+                Provenance::Unproven
+            };
+            let merged = merge_item(tx, position, &plan.keyring, item, provenance, self.now)?;
+            if merged == Merged::Overruled {
+                to_upload.push(item.id);
+            }
+        }
+        let overruled: HashSet<ItemId> = to_upload.iter().copied().collect();
+        let pending = tx.pending_ids()?;
+        to_upload.extend(pending.into_iter().filter(|id| !overruled.contains(id)));
+
+        store_server_reports(tx, position, &plan.fetched.end)?;
+
+        // The stored trie is now the server's, and no longer matches the device's head. The server
+        // stays in doubt until it acknowledges the repair, so nothing else builds on that head.
+        position.record_server_fault(plan.fault);
+        position.revision += 1;
+        let revision = position.revision;
+
+        tx.save_roster(&mut membership, &plan.roster, &plan.fetched.entries)?;
+        tx.save_membership(membership)?;
+        Ok(Attempt::Done(MergedStore {
+            revision,
+            to_upload,
+        }))
+    }
+}
+
+/// Finds the server's commits that a present member vouches for. `entries` is the whole roster, and
+/// `root` is that of the items which the server sent.
+fn proven_commits(
+    roster: &Roster,
+    entries: &[ReceiptedEntry],
+    fetched: &Fetched,
+    root: Hash,
+) -> Result<HashSet<u64>> {
+    let newest = match verify_stale_head(roster.account(), entries, fetched) {
+        Ok(newest) => newest,
+        // The server has a change to the account that this device cannot see or cannot read.
+        // Signing above it would fork the roster.
+        Err(
+            error @ (Error::UpdateRequired
+            | Error::ServerMisbehaved(ServerFault::Head(HeadFault::WithheldEntry))),
+        ) => return Err(error),
+        Err(error) => {
+            tracing::warn!(code = error.code(), "the server has no head that verifies");
+            return Ok(HashSet::new());
+        }
+    };
+
+    // Only the newest signature is checked. If its signer has been removed, it could have made up
+    // every head and commit number below.
+    let is_member = |signer| roster.member(signer).is_some();
+    if newest.root != root || !is_member(newest.signer) {
+        return Ok(HashSet::new());
+    }
+
+    let chain = decode_chain(roster.account(), &fetched.heads)?;
+    let by_members = chain.iter().filter(|link| is_member(link.head.signer));
+    Ok(by_members.map(|link| link.head.seq).collect())
 }

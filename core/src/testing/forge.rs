@@ -2,8 +2,8 @@
 #![expect(clippy::unwrap_used, reason = "for tests")]
 
 use crate::Client;
-use crate::account::x509;
 use crate::crypto::{DeviceKey, Sign, SoftwareKeyStore, UnwrappingKey, VaultKey};
+use crate::organisation::x509;
 use crate::protocol::calls::ReceiptedEntry;
 use crate::protocol::organisation::pem;
 use crate::protocol::{
@@ -115,7 +115,8 @@ impl Forger {
     pub fn entry(&self, roster: Option<&Roster>, follows: HeadRef, changes: Vec<Change>) -> Entry {
         let (index, previous, epoch) =
             roster.map_or_else(Default::default, |it| (it.len(), it.tip(), it.epoch()));
-        let (account, signer) = (self.account, self.key.public_key());
+        let account = self.account;
+        let signer = self.key.public_key();
         let header = EntryHeader {
             version: VERSION,
             account,

@@ -2,6 +2,7 @@
 //! them.
 
 mod bulk;
+mod example;
 mod forge;
 mod parsers;
 mod raw;
@@ -10,6 +11,7 @@ mod secrets;
 
 pub use crate::crypto::random::seeded::seed_this_thread;
 pub use crate::transport::{Cancellation, Https, Transport};
+pub use example::Example;
 pub use forge::Forger;
 pub use parsers::answer_options;
 pub use raw::{RawKey, RawLogin, registration_request};
@@ -51,6 +53,7 @@ impl Host {
     /// Changes how long making or editing a passkey waits for its upload, which is measured in real
     /// time.
     #[must_use]
+    #[doc(alias = "with_upload_timeout")]
     pub fn with_upload_patience(self, upload_timeout: Duration) -> Self {
         Self {
             upload_timeout,

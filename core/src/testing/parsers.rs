@@ -5,14 +5,15 @@ use crate::Client;
 use crate::crypto::{Algorithm, CredentialKey, PrfSecrets};
 use crate::error::Result;
 use crate::protocol::{Item, Secret, limits};
-use crate::sync::{Session, Syncer};
-use crate::vault::{Credential, Passkey, Record};
+use crate::sync::Syncer;
+use crate::transport::Session;
+use crate::vault::{Credential, Passkey, Record, UserVerified};
 use crate::webauthn::{Assertion, Backup, Blob, Creation, Flags, Origin, Presence, WebAuthnError};
 use borsh::BorshDeserialize;
 
 /// Answers `options` both as a creation and as a sign-in.
 pub fn answer_options(origin: &Origin, options: &str) -> [Result<String, WebAuthnError>; 2] {
-    let flags = Flags::new(Presence::Verified, Backup::Done);
+    let flags = Flags::new(Presence::Verified(UserVerified::assumed()), Backup::Done);
     let credential = |rp_id: &str| Credential {
         rp_id: rp_id.into(),
         id: b"a".into(),
@@ -29,10 +30,11 @@ pub fn answer_options(origin: &Origin, options: &str) -> [Result<String, WebAuth
 }
 
 impl Client {
-    /// One pull with no login before it, and no alarm after it. So a pull that fails should leave
-    /// no trace.
+    /// One pull with no login before it, and no fault recorded after it. So a pull that fails
+    /// should leave no trace.
     pub fn pull_without_login(&self) -> Result<()> {
-        let (store, host) = (&self.device.store, &self.device.host);
+        let store = &self.device.store;
+        let host = &self.device.host;
         let identity = store.read(|tx| tx.membership())?.identity;
         let connection = host.connect(&identity.server, identity.account)?;
         let session = &Session::new(
@@ -40,26 +42,17 @@ impl Client {
             identity.signing_key(&host.keys),
             Secret::random(),
         );
-        let (pulled, pushed) = Default::default();
-        Syncer {
-            store,
-            session,
-            now: host.now(),
-            progress: &|_| (),
-            pulled,
-            pushed,
-        }
-        .pull()
+        Syncer::new(store, session, host.now(), &|_| ()).pull()
     }
 
     /// Reads `plain` as an item that a member sealed under the right id, then merges, shows and
     /// uses it, storing nothing.
     pub fn try_out_item(&self, plain: &[u8]) -> bool {
-        let (membership, now) = (
-            self.device.store.read(|tx| tx.membership()).unwrap(),
-            self.device.host.now(),
-        );
-        let (account, device) = (membership.identity.account, membership.identity.id());
+        let membership = self.device.store.read(|tx| tx.membership()).unwrap();
+        let account = membership.identity.account;
+        let device = membership.identity.id();
+        let now = self.device.host.now();
+
         let claimed = <(u8, Option<Credential>)>::deserialize(&mut &plain[..])
             .ok()
             .and_then(|(_, claimed)| claimed);
@@ -78,6 +71,7 @@ impl Client {
                 && (passkey.fits() || plain.len() > limits::ITEM_BYTES)
         );
         if let Some(credential) = &passkey.credential {
+            // A fuzzed key need not be usable. Signing with it must only not panic.
             drop(credential.key.sign(b"challenge"));
         }
         let mut record = Record::receive(None, id, &passkey, 1, now);

@@ -54,10 +54,6 @@ pub struct PasskeyInfo {
 }
 
 impl Record {
-    pub(crate) fn is_backed_up(&self, membership: &Membership) -> bool {
-        self.backed_up_at.is_some() && membership.trusts_backups()
-    }
-
     /// Gives nothing for a tombstone. The roster is optional, so that damage to it keeps nobody
     /// from their passkeys.
     pub(crate) fn info(
@@ -65,27 +61,9 @@ impl Record {
         membership: &Membership,
         roster: Option<&Roster>,
     ) -> Option<PasskeyInfo> {
-        let (passkey, credential, made) = (
-            &self.passkey,
-            self.passkey.credential.as_ref()?,
-            self.passkey.made(),
-        );
-        let has_it = |device| {
-            let reached = |(other, seq): &(_, u64)| {
-                *other == device && self.backed_up_at.is_some_and(|at| at <= *seq)
-            };
-            membership.position.others.iter().any(reached)
-        };
-        let own = &membership.identity;
-        let devices = match roster.filter(|_| membership.ended.is_none()) {
-            Some(roster) => {
-                let holders = roster
-                    .members()
-                    .filter(|member| member.keys.signing == own.public_key || has_it(member.id));
-                holders.map(|member| member.name.clone()).collect()
-            }
-            None => vec![own.name.clone()],
-        };
+        let passkey = &self.passkey;
+        let credential = passkey.credential.as_ref()?;
+        let made = passkey.made();
         let exposed_through = roster.map_or(0, Roster::exposed_through);
         let deletion_in_doubt = self.deletion_is_in_doubt(exposed_through);
         Some(PasskeyInfo {
@@ -106,9 +84,28 @@ impl Record {
             backup_state: self.is_backed_up(membership),
             pending: self.pending,
             exposed: passkey.is_exposed(exposed_through),
-            devices,
+            devices: self.holders(membership, roster),
             shares: passkey.shares(),
         })
+    }
+
+    /// The names of the members that have this passkey.
+    fn holders(&self, membership: &Membership, roster: Option<&Roster>) -> Vec<String> {
+        let own = &membership.identity;
+        let roster = match roster {
+            Some(roster) if membership.ended.is_none() => roster,
+            _ => return vec![own.name.clone()],
+        };
+
+        let has_received_it = |device| {
+            let mut others = membership.position.others.iter();
+            others.any(|other| other.device == device && self.server_copy.is_included_at(other.seq))
+        };
+        roster
+            .members()
+            .filter(|member| member.keys.signing == own.public_key || has_received_it(member.id))
+            .map(|member| member.name.clone())
+            .collect()
     }
 }
 

@@ -67,7 +67,12 @@ fn versions() -> impl Strategy<Value = Passkey> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 1000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 1000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    })]
 
     #[test]
     fn merge_is_commutative(a in versions(), b in versions()) {
@@ -87,20 +92,25 @@ proptest! {
     #[test]
     fn merge_keeps_the_key_and_every_field(a in versions(), b in versions()) {
         let merged = a.clone().merge(&b);
-        prop_assert_eq!(merged.credential.is_some(), a.credential.is_some() || b.credential.is_some());
-        prop_assert!(a.fields.iter().chain(&b.fields).all(|(tag, field)| merged.fields[tag] >= *field));
+        let either_has_the_key = a.credential.is_some() || b.credential.is_some();
+        prop_assert_eq!(merged.credential.is_some(), either_has_the_key);
+        for (tag, field) in a.fields.iter().chain(&b.fields) {
+            prop_assert!(merged.fields[tag] >= *field);
+        }
     }
 
     #[test]
     fn nothing_received_destroys_a_key_or_shortens_its_time_in_the_trash(remote in versions()) {
         let received = Record::receive(record(passkey()), [0; 16], &remote, 1, 1000);
         prop_assert!(received.passkey.credential.is_some());
-        prop_assert!(received.expires.is_none_or(|expires| expires == 1000 + limits::TRASH_LIFETIME));
+        let full_term = 1000 + limits::TRASH_LIFETIME;
+        prop_assert!(received.expires.is_none_or(|expires| expires == full_term));
     }
 
     #[test]
     fn a_restore_beats_whatever_it_follows(before in versions()) {
-        prop_assert_eq!(in_state(LAPTOP, PasskeyState::Live, before.clone()).merge(&before).state(), PasskeyState::Live);
+        let restored = in_state(LAPTOP, PasskeyState::Live, before.clone());
+        prop_assert_eq!(restored.merge(&before).state(), PasskeyState::Live);
     }
 }
 
@@ -152,7 +162,7 @@ fn an_acknowledgement_marks_only_the_version_that_was_sent_clean() {
     assert_eq!(
         (
             acknowledged(renamed.clone()).pending,
-            acknowledged(renamed).backed_up_at
+            acknowledged(renamed).server_copy.since_commit()
         ),
         (true, Some(7))
     );
@@ -163,17 +173,17 @@ fn a_tombstone_is_no_backup() {
     let purged = tombstone(in_state(PHONE, PasskeyState::Trashed, passkey()));
     let backed_up = Record::receive(None, [0; 16], &passkey(), 1, 0);
     assert_eq!(
-        Record::receive(Some(backed_up), [0; 16], &purged, 2, 0).backed_up_at,
+        Record::receive(Some(backed_up), [0; 16], &purged, 2, 0)
+            .server_copy
+            .since_commit(),
         None
     );
 }
 
 #[test]
 fn an_item_cannot_hold_another_key_or_drop_its_key_while_live() {
-    let (key, id) = (
-        VaultKey::generate(ACCOUNT, 3),
-        credential(1).item_id(ACCOUNT),
-    );
+    let key = VaultKey::generate(ACCOUNT, 3);
+    let id = credential(1).item_id(ACCOUNT);
     let read = |passkey: Passkey| {
         let item = passkey.seal(id, 1, &key);
         Passkey::from_item(

@@ -1,9 +1,11 @@
 //! The passkey, its merge rule, and the device's store.
 
+mod backup;
 mod counter;
 mod credential;
 mod info;
 mod item;
+mod membership;
 mod passkey;
 mod record;
 mod share;
@@ -13,13 +15,15 @@ pub(crate) mod trie;
 pub(crate) use credential::Credential;
 pub use info::PasskeyInfo;
 pub(crate) use item::leaf_hash;
+pub(crate) use membership::{
+    Application, Certification, Ending, Enrolment, Identity, MemberPosition, Membership,
+    NoticesRead, Position, StoredPin,
+};
 pub use passkey::PasskeyState;
 pub(crate) use passkey::{Made, Passkey, Tag};
 pub(crate) use record::{Record, drop_twins};
 pub use share::{Party, Share};
-pub(crate) use store::{
-    Application, Badge, Ending, Enrolment, Identity, Membership, Position, Store, Tx, Unlock,
-};
+pub(crate) use store::{Evidence, Store, Tx, Unlock, UserVerified};
 
 #[cfg(test)]
 mod merge_tests;

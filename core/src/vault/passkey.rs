@@ -51,7 +51,7 @@ impl Tag {
     /// Its site has said that it does not accept it. Empty or absent means that it is shown.
     pub(crate) const HIDDEN: Self = Self(8);
     pub(super) const COUNTER: Self = Self(9);
-    pub(crate) const ADMINISTRATOR_CARD: Self = Self(10);
+    pub(crate) const ADMINISTRATOR_DETAILS: Self = Self(10);
     /// The newest version of the policy that an administrator has seen, big-endian.
     pub(crate) const POLICY_SEEN: Self = Self(11);
     /// Each tag from here on is one share.
@@ -168,6 +168,7 @@ impl Passkey {
         self.get(Tag::HIDDEN).is_some_and(|value| !value.is_empty())
     }
 
+    /// A field that is absent or unreadable gives no name and the year 1970. The key still works.
     pub(crate) fn made(&self) -> Made {
         self.get(Tag::MADE)
             .and_then(|bytes| decode(bytes).ok())
@@ -213,12 +214,12 @@ impl Passkey {
         if self.credential.is_none() && self.fields.is_empty() {
             return PasskeyState::Purged;
         }
-        let binned = [
+        let in_trash = [
             PasskeyState::Trashed,
             PasskeyState::Replaced,
             PasskeyState::Purged,
         ];
-        binned
+        in_trash
             .into_iter()
             .find(|state| self.get(Tag::STATE) == Some(&[state.byte()]))
             .unwrap_or(PasskeyState::Live)

@@ -1,6 +1,7 @@
 //! A passkey as one device keeps it: with what this device knows of its backup and its time in the
 //! trash.
 
+use super::backup::ServerCopy;
 use super::{Passkey, PasskeyState};
 use crate::protocol::{ItemId, Time, limits};
 use borsh::{BorshDeserialize, BorshSerialize};
@@ -14,8 +15,7 @@ pub(crate) struct Record {
     pub(crate) device_bound: bool,
     /// The server lacks this version.
     pub(crate) pending: bool,
-    /// The commit since which the server is known to hold the private key.
-    pub(crate) backed_up_at: Option<u64>,
+    pub(crate) server_copy: ServerCopy,
     /// When it leaves the trash. Counted by this device's own clock, so that no other can cut the
     /// time short.
     pub(crate) expires: Option<Time>,
@@ -33,11 +33,19 @@ impl Record {
             passkey,
             device_bound,
             pending: !device_bound,
-            backed_up_at: None,
+            server_copy: ServerCopy::default(),
             expires: None,
             deleted_under: None,
             last_counter: 0,
         }
+    }
+
+    /// Whether it answers a site that asks for it by its id, as a replaced passkey still does.
+    pub(crate) fn answers_by_id(&self) -> bool {
+        matches!(
+            self.passkey.state(),
+            PasskeyState::Live | PasskeyState::Replaced
+        )
     }
 
     /// Applies a change that was made on this device.
@@ -45,7 +53,7 @@ impl Record {
         let before = self.passkey.state();
         change(&mut self.passkey);
         self.pending = !self.device_bound;
-        self.time_the_trash(before, now);
+        self.update_expiry(before, now);
     }
 
     /// Takes in the version that the server holds as of `commit`, whether it was pulled or was sent
@@ -64,18 +72,16 @@ impl Record {
         if record.device_bound {
             return record;
         }
-        let forgotten = record.passkey.credential.is_none();
+
+        let was_purged_here = record.passkey.credential.is_none();
         record.passkey = record.passkey.merge(remote);
         // A key that was purged here does not come back with an older version, only with a restore.
-        if forgotten {
+        if was_purged_here {
             record.passkey = record.passkey.published();
         }
         record.pending = record.passkey.published() != *remote;
-        record.backed_up_at = remote
-            .credential
-            .as_ref()
-            .map(|_| record.backed_up_at.unwrap_or(commit).min(commit));
-        record.time_the_trash(before, now);
+        record.note_server_version(remote, commit);
+        record.update_expiry(before, now);
         record
     }
 
@@ -94,53 +100,50 @@ impl Record {
             .is_some_and(|epoch| epoch <= exposed_through)
     }
 
-    /// The server has lost this item, or holds something unreadable in its place.
-    pub(crate) fn miss(&mut self) {
-        (self.pending, self.backed_up_at) = (!self.device_bound, None);
-    }
-
     /// Destroys the private key of a passkey in the trash. Nothing else does.
     pub(crate) fn purge(&mut self) {
-        let news = self.passkey.state() != PasskeyState::Purged;
+        let server_must_learn = self.passkey.state() != PasskeyState::Purged && !self.device_bound;
+        if server_must_learn {
+            self.pending = true;
+        }
+
         self.passkey.purge();
-        self.pending |= news && !self.device_bound;
-        (self.expires, self.deleted_under) = (None, None);
+        self.expires = None;
+        self.deleted_under = None;
     }
 
-    fn time_the_trash(&mut self, before: PasskeyState, now: Time) {
+    /// Starts the 30 days when a passkey enters the trash or changes its state there, and stops
+    /// them when it leaves.
+    fn update_expiry(&mut self, before: PasskeyState, now: Time) {
         let state = self.passkey.state();
-        let timed = matches!(state, PasskeyState::Trashed | PasskeyState::Purged)
+        let can_expire = matches!(state, PasskeyState::Trashed | PasskeyState::Purged)
             && self.passkey.credential.is_some();
-        self.expires = timed.then(|| {
-            self.expires
-                .filter(|_| state == before)
-                .unwrap_or(now + limits::TRASH_LIFETIME)
-        });
-        self.deleted_under.take_if(|_| !timed);
+
+        if !can_expire {
+            self.expires = None;
+            self.deleted_under = None;
+        } else if self.expires.is_none() || state != before {
+            self.expires = Some(now + limits::TRASH_LIFETIME);
+        }
     }
 }
 
 /// One passkey that came by two formats, of which one lacks a part, is two items. Only the fuller
 /// is shown and used.
 pub(crate) fn drop_twins(records: &mut Vec<Record>) {
-    records.sort_by_cached_key(
-        |Record {
-             id,
-             passkey,
-             device_bound,
-             ..
-         }| {
-            let held = passkey.credential.as_ref();
-            let lacks = held.map(|held| (held.prf.is_none(), held.user_handle.is_empty()));
-            (
-                held.map(|held| held.id.clone()),
-                *device_bound,
-                passkey.state() != PasskeyState::Live,
-                lacks,
-                *id,
-            )
-        },
-    );
+    // Twins end up side by side, with the one to keep first: in use, and lacking the least.
+    records.sort_by_cached_key(|record| {
+        let credential = record.passkey.credential.as_ref();
+        let lacks = credential.map(|held| (held.prf.is_none(), held.user_handle.is_empty()));
+        (
+            credential.map(|held| held.id.clone()),
+            record.device_bound,
+            record.passkey.state() != PasskeyState::Live,
+            lacks,
+            record.id,
+        )
+    });
+
     records.dedup_by(|later, first| {
         let both = first
             .passkey

@@ -47,7 +47,7 @@ impl Passkey {
         }
     }
 
-    /// Oldest first.
+    /// Oldest first. A share in a form that this version does not know is kept, and not shown.
     pub(super) fn shares(&self) -> Vec<Share> {
         let stored = self
             .fields

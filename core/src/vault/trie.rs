@@ -98,7 +98,8 @@ fn rehash(
     mut level: BTreeSet<u16>,
     leaves: Leaves,
 ) -> Result<Change> {
-    let (mut nodes, mut added) = (Nodes::new(), 0);
+    let mut nodes = Nodes::new();
+    let mut added = 0;
     for &number in &level {
         let mut bucket = stored.leaves(ids_in(number))?;
         let before = bucket.len();
@@ -201,13 +202,20 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Default::default()
+        })]
 
         #[test]
-        fn the_root_depends_on_the_items_and_not_on_their_history(batches in prop::collection::vec(leaves(), 1..6)) {
+        fn the_root_depends_on_the_items_and_not_on_their_history(
+            batches in prop::collection::vec(leaves(), 1..6),
+        ) {
             let mut stored = Change::default();
             for batch in batches {
-                let (before, root) = (stored.leaves.len(), stored.root);
+                let before = stored.leaves.len();
+                let root = stored.root;
                 let change = set(ACCOUNT, &mut stored, root, batch).unwrap();
                 stored.root = change.root;
                 stored.leaves.extend(change.leaves);
@@ -222,7 +230,8 @@ mod tests {
             for id in leaves.keys() {
                 let mut stored = build(ACCOUNT, leaves.clone()).unwrap();
                 stored.leaves.remove(id);
-                let damaged = set(ACCOUNT, &mut stored, root(&leaves), Leaves::from([(*id, [7; 32])]));
+                let edit = Leaves::from([(*id, [7; 32])]);
+                let damaged = set(ACCOUNT, &mut stored, root(&leaves), edit);
                 prop_assert_eq!(damaged.err(), Some(Error::StoreDamaged));
             }
         }

@@ -1,22 +1,24 @@
 //! What a site is told about the user and the passkey's backup, and what it may ask for.
 
 use super::error::WebAuthnError;
+use crate::vault::UserVerified;
 
 /// What the user did for this very request.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub(crate) enum Presence {
     Consented,
     /// Consented, and passed a check of a password, PIN or biometric.
-    Verified,
+    Verified(UserVerified),
 }
 
-/// Where a passkey's private key is.
+/// Where a passkey's private key is. `vault::backup` says when it counts as backed up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Backup {
     /// It never leaves this device.
     DeviceBound,
     /// It may be synced, but the server is not known to hold it.
     Pending,
+    /// The server holds it.
     Done,
 }
 
@@ -39,7 +41,7 @@ impl Flags {
     pub(crate) fn new(presence: Presence, backup: Backup) -> Self {
         Self {
             user_present: true,
-            user_verified: presence == Presence::Verified,
+            user_verified: matches!(presence, Presence::Verified(_)),
             backup_eligible: backup != Backup::DeviceBound,
             backup_state: backup == Backup::Done,
         }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::protocol::AccountId;
 use crate::protocol::Pin;
 
 fn kit(bits: u8) -> Kit {

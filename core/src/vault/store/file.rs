@@ -36,6 +36,7 @@ impl File {
         // and has the store to itself, so that the owner can still sign in.
         match Self::connect(name, "NORMAL") {
             Err(Error::Storage(cause)) if cause.contains("disk") => {
+                tracing::warn!("the disk may be full, so the store is not shared");
                 Self::connect(name, "EXCLUSIVE")
             }
             opened => opened,
@@ -65,7 +66,9 @@ impl File {
     /// files.
     pub(super) fn create(home: &Path) -> Result<Self> {
         create_private_folder(home).map_err(Error::file(home))?;
-        let (mut file, path) = (OpenOptions::new(), home.join(NAME));
+
+        let path = home.join(NAME);
+        let mut file = OpenOptions::new();
         #[cfg(unix)]
         std::os::unix::fs::OpenOptionsExt::mode(&mut file, 0o600);
         // Closing a file that exists would drop the locks that SQLite holds on it elsewhere in this
@@ -140,8 +143,10 @@ impl File {
             let value = work(&mut self.0)?;
             Ok(self.0.batch_execute(end).map(|()| value)?)
         }));
-        if !matches!(outcome, Ok(Ok(_))) {
-            drop(self.0.batch_execute("ROLLBACK"));
+
+        let has_ended = matches!(outcome, Ok(Ok(_)));
+        if !has_ended && self.0.batch_execute("ROLLBACK").is_err() {
+            tracing::debug!("the rollback failed, as it does if SQLite has rolled back already");
         }
         outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
@@ -149,11 +154,15 @@ impl File {
     /// If another process is reading, the log is emptied when the last one closes the store
     /// instead.
     pub(super) fn scrub(&mut self) {
-        drop(
-            self.0
-                .batch_execute("PRAGMA busy_timeout = 200; PRAGMA wal_checkpoint(TRUNCATE);"),
-        );
-        drop(self.0.batch_execute("PRAGMA busy_timeout = 30000"));
+        for statements in [
+            "PRAGMA busy_timeout = 200; PRAGMA wal_checkpoint(TRUNCATE);",
+            "PRAGMA busy_timeout = 30000",
+        ] {
+            if let Err(error) = self.0.batch_execute(statements) {
+                let code = Error::from(error).code();
+                tracing::warn!(code, "the write-ahead log was not emptied");
+            }
+        }
     }
 
     pub(super) fn is_sound(&mut self) -> bool {

@@ -1,11 +1,13 @@
 //! The account's history: roster entries with their receipts, and the server's events.
 
+use super::Tx;
 use super::schema::{entries, events};
-use super::{Membership, Tx};
 use crate::crypto::Sign;
 use crate::error::{Error, Result};
 use crate::protocol::calls::ReceiptedEntry;
+use crate::protocol::organisation::Policy;
 use crate::protocol::{Event, Roster};
+use crate::vault::Membership;
 use diesel::prelude::*;
 use std::sync::Arc;
 
@@ -17,34 +19,56 @@ impl Tx<'_> {
             .collect()
     }
 
+    /// The verified roster that `membership` names.
     pub(crate) fn roster(&mut self, membership: &Membership) -> Result<Arc<Roster>> {
-        if let Some(roster) = self
-            .roster
-            .as_ref()
-            .filter(|roster| roster.tip() == membership.roster_tip)
+        if let Some(cached) = self.roster.as_ref()
+            && cached.tip() == membership.roster_tip
         {
-            return Ok(roster.clone());
+            return Ok(cached.clone());
         }
         self.verify_stored_roster(membership)
     }
 
+    /// Like [`Self::roster`], for work that must go on without one, so that damage to the roster
+    /// keeps nobody from their passkeys.
+    pub(crate) fn roster_if_readable(&mut self, membership: &Membership) -> Option<Arc<Roster>> {
+        match self.roster(membership) {
+            Ok(roster) => Some(roster),
+            Err(error) => {
+                tracing::warn!(code = error.code(), "the stored roster cannot be read");
+                None
+            }
+        }
+    }
+
     /// Reads from disk even if a verified roster is at hand.
     pub(crate) fn verify_stored_roster(&mut self, membership: &Membership) -> Result<Arc<Roster>> {
-        let roster = Roster::verify(
-            membership.identity.account,
-            self.entries()?.iter().map(|stored| &stored.entry),
-        );
-        if roster
-            .as_ref()
-            .is_err_and(|fault| Error::in_entry(*fault) == Error::UpdateRequired)
-        {
-            return Err(Error::UpdateRequired);
-        }
-        let roster = roster
-            .ok()
-            .filter(|roster| roster.tip() == membership.roster_tip)
-            .ok_or(Error::StoreDamaged)?;
-        Ok(self.roster.insert(Arc::new(roster)).clone())
+        let entries = self.entries()?;
+        let signed = entries.iter().map(|stored| &stored.entry);
+
+        let roster = match Roster::verify(membership.identity.account, signed) {
+            Ok(roster) if roster.tip() == membership.roster_tip => Arc::new(roster),
+            Err(fault) if Error::in_entry(fault) == Error::UpdateRequired => {
+                return Err(Error::UpdateRequired);
+            }
+            // The entries verified when they were stored, so this is not the server's doing.
+            _ => return Err(Error::StoreDamaged),
+        };
+        *self.roster = Some(roster.clone());
+        Ok(roster)
+    }
+
+    /// The organisation's policy, or nothing for a personal account. Damage to the roster is an
+    /// error, so that breaking the store lifts no rule.
+    pub(crate) fn policy(&mut self) -> Result<Option<Arc<Policy>>> {
+        let membership = match self.optional_membership()? {
+            Some(membership) if membership.identity.is_managed() => membership,
+            _ => return Ok(None),
+        };
+
+        let roster = self.roster(&membership)?;
+        let policy = roster.policy().ok_or(Error::StoreDamaged)?;
+        Ok(Some(policy.clone()))
     }
 
     /// Stores `newest`, the last entries of `roster`, and brings `membership` and the kit's lock up
@@ -80,14 +104,16 @@ impl Tx<'_> {
             .filter(events::number.gt(number as i64))
             .order(events::number)
             .load(self.db)?;
-        let open = |(number, sealed): &(i64, Vec<u8>)| {
-            self.open("events", &number.to_le_bytes(), sealed)
-                .map(|event| (*number as u64, event))
-        };
-        rows.iter()
-            .map(open)
-            .filter(|opened| !matches!(opened, Err(Error::StoreDamaged)))
-            .collect()
+
+        let mut events = Vec::new();
+        for (number, sealed) in rows {
+            match self.open("events", &number.to_le_bytes(), &sealed) {
+                Ok(event) => events.push((number as u64, event)),
+                Err(Error::StoreDamaged) => tracing::warn!("a stored event is damaged"),
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(events)
     }
 
     pub(crate) fn add_event(&mut self, number: u64, event: &Event) -> Result<()> {

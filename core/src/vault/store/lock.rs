@@ -38,7 +38,7 @@ impl Unlock {
     pub(crate) fn find(home: &Path) -> Result<Self> {
         let mut file = File::open(home)?;
         let locks = file.read(locks_in_use)?.ok_or(Error::NotSetUp)?;
-        // It would pass for a wrong password, and be counted as one.
+        // A lock in a newer format would pass for a wrong password, and be counted as one.
         if locks.password.first() > Some(&SUITE)
             && locks.password_checksum == checksum(&locks.password)
         {
@@ -56,6 +56,8 @@ impl Unlock {
         if self.locks.password_checksum != checksum(&self.locks.password) {
             return Err(Error::StoreDamaged);
         }
+
+        // The lock is whole, so it fails to open only for a wrong password.
         let unlock =
             || StoreKey::unlock_with_password(&self.locks.password, password, stretch).ok();
         let key = throttled(&mut self.file, now, unlock)?;
@@ -67,16 +69,12 @@ impl Unlock {
     }
 
     pub(crate) fn with_host_key(self, key: &dyn UnlockKey) -> Result<Store> {
-        let lock = self
-            .locks
-            .host
-            .as_deref()
-            .and_then(|lock| decode(lock).ok())
-            .ok_or(Error::NoKeyStoreUnlock)?;
-        Ok(Store::new(
-            self.file,
-            StoreKey::unlock_with_host(&lock, key)?.ok_or(Error::NoKeyStoreUnlock)?,
-        ))
+        // A damaged lock is as good as none: the password still opens the store.
+        let Some(Ok(lock)) = self.locks.host.as_deref().map(decode) else {
+            return Err(Error::NoKeyStoreUnlock);
+        };
+        let key = StoreKey::unlock_with_host(&lock, key)?.ok_or(Error::NoKeyStoreUnlock)?;
+        Ok(Store::new(self.file, key))
     }
 
     /// Gives itself back if the store is locked to none of these keys.
@@ -129,11 +127,10 @@ impl Store {
     /// Without a key, takes that lock away. The host may ask the user, so it is called outside the
     /// transaction.
     pub(crate) fn set_host_lock(&self, key: Option<&dyn UnlockKey>) -> Result<()> {
-        let lock = key
-            .map(|key| self.key.lock_to_host(key))
-            .transpose()?
-            .as_ref()
-            .map(encode);
+        let lock = match key {
+            Some(key) => Some(encode(&self.key.lock_to_host(key)?)),
+            None => None,
+        };
         self.write(|tx| {
             Ok(diesel::update(locks::table)
                 .set(locks::host.eq(lock))
@@ -143,13 +140,9 @@ impl Store {
         Ok(())
     }
 
-    /// Counts a check of the password that is made while unlocked like any other.
-    pub(crate) fn check_password(&self, now: Time, is_right: bool) -> Result<()> {
-        let mut open = self
-            .open
-            .lock()
-            .unwrap_or_else(std::sync::PoisonError::into_inner);
-        throttled(&mut open.file, now, || is_right.then_some(()))
+    /// Counts a try of the password that is made while unlocked, like one that is made to unlock.
+    pub(crate) fn count_password_try(&self, now: Time, is_right: bool) -> Result<()> {
+        throttled(&mut self.lock().file, now, || is_right.then_some(()))
     }
 }
 
@@ -175,13 +168,16 @@ impl Tx<'_> {
 
     /// A kit's key that is no valid key leaves the lock as it was.
     pub(super) fn lock_to_kit(&mut self, wrapping_key: &[u8]) -> Result<()> {
-        if let Ok(lock) = self.key.lock_to_recovery_key(wrapping_key) {
-            let changes = (
-                locks::recovery_checksum.eq(checksum(&lock)),
-                locks::recovery.eq(&lock),
-            );
-            diesel::update(locks::table).set(changes).execute(self.db)?;
-        }
+        let Ok(lock) = self.key.lock_to_recovery_key(wrapping_key) else {
+            tracing::warn!("the kit's wrapping key is invalid");
+            return Ok(());
+        };
+
+        let changes = (
+            locks::recovery_checksum.eq(checksum(&lock)),
+            locks::recovery.eq(&lock),
+        );
+        diesel::update(locks::table).set(changes).execute(self.db)?;
         Ok(())
     }
 
@@ -245,13 +241,13 @@ fn throttled<T>(file: &mut File, now: Time, attempt: impl FnOnce() -> Option<T>)
             tries_before_wait: FAILURES_BEFORE_WAIT.saturating_sub(made),
         });
     };
+
     if failures != 0 {
+        let reset = diesel::update(locks::table).set(locks::failures.eq(0));
         // A full disk must not keep the owner out.
-        drop(file.write(|db| {
-            Ok(diesel::update(locks::table)
-                .set(locks::failures.eq(0))
-                .execute(db)?)
-        }));
+        if let Err(error) = file.write(|db| Ok(reset.execute(db)?)) {
+            tracing::warn!(code = error.code(), "the failure count was not reset");
+        }
     }
     Ok(value)
 }

@@ -7,9 +7,10 @@ mod lock;
 mod passkeys;
 mod schema;
 mod state;
+mod verification;
 
 pub(crate) use lock::Unlock;
-pub(crate) use state::{Application, Badge, Ending, Enrolment, Identity, Membership, Position};
+pub(crate) use verification::{Evidence, UserVerified};
 
 use crate::crypto::StoreKey;
 use crate::error::{Error, Result};
@@ -17,7 +18,7 @@ use crate::protocol::{Roster, decode, encode};
 use borsh::{BorshDeserialize, BorshSerialize};
 use diesel::prelude::*;
 use file::File;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use zeroize::Zeroizing;
 
 /// The first byte of every record, before it is sealed.
@@ -50,9 +51,13 @@ impl Store {
         }
     }
 
+    fn lock(&self) -> MutexGuard<'_, Open> {
+        self.open.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Reads from one snapshot.
     pub(crate) fn read<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
-        let Open { file, roster } = &mut *self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        let Open { file, roster } = &mut *self.lock();
         file.read(|db| {
             work(&mut Tx {
                 db,
@@ -64,7 +69,7 @@ impl Store {
 
     /// Changes everything or nothing, and flushes it to disk.
     pub(crate) fn write<T>(&self, work: impl FnOnce(&mut Tx) -> Result<T>) -> Result<T> {
-        let Open { file, roster } = &mut *self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        let Open { file, roster } = &mut *self.lock();
         file.write(|db| {
             work(&mut Tx {
                 db,
@@ -76,7 +81,7 @@ impl Store {
 
     /// Does all that [`Self::write`] would, and then undoes it.
     pub(crate) fn rehearse(&self, work: impl FnOnce(&mut Tx) -> Result<()>) -> Result<()> {
-        let Open { file, roster } = &mut *self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        let Open { file, roster } = &mut *self.lock();
         file.rehearse(|db| {
             work(&mut Tx {
                 db,
@@ -89,11 +94,7 @@ impl Store {
     /// Empties the write-ahead log, where a purged key or an old password's lock would otherwise
     /// linger.
     pub(crate) fn scrub(&self) {
-        self.open
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .file
-            .scrub();
+        self.lock().file.scrub();
     }
 
     #[cfg(feature = "testing")]
@@ -103,11 +104,7 @@ impl Store {
 
     /// Whether SQLite finds its own structures whole.
     pub(crate) fn is_sound(&self) -> bool {
-        self.open
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .file
-            .is_sound()
+        self.lock().file.is_sound()
     }
 }
 
@@ -122,8 +119,11 @@ impl Tx<'_> {
             .key
             .open(table, row, sealed)
             .map_err(|_| Error::StoreDamaged)?;
-        decode(plain.strip_prefix(&[FORMAT]).ok_or(Error::UpdateRequired)?)
-            .map_err(|_| Error::StoreDamaged)
+
+        let Some(encoded) = plain.strip_prefix(&[FORMAT]) else {
+            return Err(Error::UpdateRequired);
+        };
+        decode(encoded).map_err(|_| Error::StoreDamaged)
     }
 
     /// Destroys everything, and leaves the store as if it had never been set up.

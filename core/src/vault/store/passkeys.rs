@@ -19,7 +19,7 @@ const ROW: (passkeys::id, passkeys::sealed) = (passkeys::id, passkeys::sealed);
 /// authenticated.
 #[derive(PartialEq, Queryable, Selectable, Insertable)]
 #[diesel(table_name = passkeys, treat_none_as_default_value = false)]
-struct Filing {
+struct IndexColumns {
     site: Option<Vec<u8>>,
     user: Option<Vec<u8>>,
     credential: Option<Vec<u8>>,
@@ -146,13 +146,14 @@ impl Tx<'_> {
         &mut self,
         unreadable: &BTreeSet<ItemId>,
     ) -> Result<usize> {
-        let rows: Vec<(Row, Filing)> = passkeys::table
-            .select((ROW, Filing::as_select()))
+        let rows: Vec<(Row, IndexColumns)> = passkeys::table
+            .select((ROW, IndexColumns::as_select()))
             .load(self.db)?;
         let mut damaged = 0;
-        for ((id, sealed), filing) in rows {
+        for ((id, sealed), columns) in rows {
             let record = unless_damaged(self.open("passkeys", &id, &sealed))?;
-            damaged += usize::from(record.is_none_or(|record| self.filing(&record) != filing));
+            damaged +=
+                usize::from(record.is_none_or(|record| self.index_columns(&record) != columns));
         }
         let without_row =
             leaves::table.filter(leaves::id.ne_all(passkeys::table.select(passkeys::id)));
@@ -167,7 +168,7 @@ impl Tx<'_> {
         let sealed = self.seal("passkeys", &record.id, record);
         let row = (
             passkeys::id.eq(&record.id),
-            self.filing(record),
+            self.index_columns(record),
             passkeys::sealed.eq(sealed),
         );
         diesel::replace_into(passkeys::table)
@@ -176,9 +177,9 @@ impl Tx<'_> {
         Ok(())
     }
 
-    fn filing(&self, record: &Record) -> Filing {
+    fn index_columns(&self, record: &Record) -> IndexColumns {
         let credential = record.passkey.credential.as_ref();
-        Filing {
+        IndexColumns {
             site: credential.map(|credential| self.key.index("site", credential.rp_id.as_bytes())),
             user: credential.map(|credential| self.key.index("user", &credential.user_handle)),
             credential: credential.map(|credential| self.key.index("credential", &credential.id)),
@@ -201,6 +202,10 @@ impl Tx<'_> {
                 None => found.damaged += 1,
             }
         }
+
+        if found.damaged > 0 {
+            tracing::warn!(count = found.damaged, "stored passkeys are damaged");
+        }
         Ok(found)
     }
 }
@@ -213,6 +218,7 @@ fn unless_damaged(opened: Result<Record>) -> Result<Option<Record>> {
     }
 }
 
+/// A row whose id is damaged is left out. `count_damaged_passkeys` reports it.
 fn ids(rows: Vec<Vec<u8>>) -> Vec<ItemId> {
     rows.iter().filter_map(|id| decode(id).ok()).collect()
 }

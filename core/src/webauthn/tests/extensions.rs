@@ -76,10 +76,8 @@ fn prf_gives_the_same_outputs_at_creation_and_at_sign_in() {
 #[test]
 fn prf_inputs_for_the_chosen_passkey_win_over_the_general_ones() {
     let credential = passkey();
-    let (general, own) = (
-        json!({ "first": "AQ", "second": "Ag" }),
-        json!({ "first": "Aw" }),
-    );
+    let general = json!({ "first": "AQ", "second": "Ag" });
+    let own = json!({ "first": "Aw" });
     let outputs = |inputs| prf_at_sign_in(&credential, inputs);
     assert_eq!(
         outputs(json!({ "eval": general, "evalByCredential": { b64(&credential.id): own } })),
@@ -97,7 +95,8 @@ fn prf_inputs_for_the_chosen_passkey_win_over_the_general_ones() {
 
 #[test]
 fn evaluating_the_prf_requires_verification_so_that_a_site_never_gets_two_answers() {
-    let (credential, values) = (passkey(), json!({ "first": "AQID" }));
+    let credential = passkey();
+    let values = json!({ "first": "AQID" });
     let request = |inputs: Value| {
         json!({
             "userVerification": "discouraged",
@@ -158,9 +157,8 @@ fn eval_by_credential_needs_a_sign_in_with_an_allow_list() {
 fn eval_by_credential_takes_only_allowed_ids_in_base64url() {
     let keyed = |key: &str| {
         let prf = json!({ "evalByCredential": { key: { "first": "" } } });
-        assertion(
-            json!({ "allowCredentials": [descriptor(&[0xfb]), descriptor(&[])], "extensions": { "prf": prf } }),
-        )
+        let allowed = [descriptor(&[0xfb]), descriptor(&[])];
+        assertion(json!({ "allowCredentials": allowed, "extensions": { "prf": prf } }))
     };
     assert!(keyed("-w").is_ok());
     for key in ["", "!", "+w", "-w=="] {

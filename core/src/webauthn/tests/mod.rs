@@ -10,7 +10,7 @@ mod vectors;
 use super::error::Reason;
 use super::*;
 use crate::crypto::{Algorithm, sha256};
-use crate::vault::Credential;
+use crate::vault::{Credential, UserVerified};
 use data_encoding::BASE64URL_NOPAD;
 use serde_json::{Value, json};
 use std::fmt::Debug;
@@ -24,7 +24,7 @@ fn site() -> Origin {
 }
 
 fn verified() -> Flags {
-    Flags::new(Presence::Verified, Backup::Done)
+    Flags::new(Presence::Verified(UserVerified::assumed()), Backup::Done)
 }
 
 fn consented() -> Flags {

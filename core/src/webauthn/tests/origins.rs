@@ -151,10 +151,8 @@ fn another_sites_rp_id_is_refused() {
 
 #[test]
 fn an_rp_id_must_be_a_bare_domain() {
-    let (long_label, long_name) = (
-        format!("{}.com", "a".repeat(64)),
-        format!("{}com", "a.".repeat(126)),
-    );
+    let long_label = format!("{}.com", "a".repeat(64));
+    let long_name = format!("{}com", "a.".repeat(126));
     let malformed = [
         "",
         ".",

@@ -24,7 +24,10 @@ fn a_registration_has_every_member_of_level_3_and_no_other() {
     let (credential, response) = register(json!({}));
     let object = field(&response, "attestationObject");
     let data = attested(&object, "authData").into_bytes().unwrap();
-    let sent = r#"{"type":"webauthn.create","challenge":"AQID","origin":"https://login.example.com","crossOrigin":false}"#;
+    let sent = concat!(
+        r#"{"type":"webauthn.create","challenge":"AQID","#,
+        r#""origin":"https://login.example.com","crossOrigin":false}"#
+    );
     let expected = json!({
         "id": b64(&credential.id),
         "rawId": b64(&credential.id),
@@ -65,7 +68,10 @@ fn a_sign_in_has_every_member_of_level_3_and_no_other() {
         0x0102_0304,
         Blob::default(),
     ));
-    let sent = r#"{"type":"webauthn.get","challenge":"AQID","origin":"https://login.example.com","crossOrigin":false}"#;
+    let sent = concat!(
+        r#"{"type":"webauthn.get","challenge":"AQID","#,
+        r#""origin":"https://login.example.com","crossOrigin":false}"#
+    );
     let expected = json!({
         "id": b64(&credential.id),
         "rawId": b64(&credential.id),
@@ -74,7 +80,9 @@ fn a_sign_in_has_every_member_of_level_3_and_no_other() {
         "clientExtensionResults": {},
         "response": {
             "clientDataJSON": b64(sent.as_bytes()),
-            "authenticatorData": b64(&[&sha256(b"login.example.com")[..], &[0x1d, 1, 2, 3, 4]].concat()),
+            "authenticatorData": b64(
+                &[&sha256(b"login.example.com")[..], &[0x1d, 1, 2, 3, 4]].concat()
+            ),
             "signature": b64(&credential.key.sign(&signed_part(&response)).unwrap()),
             "userHandle": b64(b"user"),
         },
@@ -85,7 +93,10 @@ fn a_sign_in_has_every_member_of_level_3_and_no_other() {
 #[test]
 fn a_cross_origin_frame_reports_the_page_around_it() {
     let frame = origin("https://login.example.com:8443").framed_by(origin("https://shop.example"));
-    let end = r#""origin":"https://login.example.com:8443","crossOrigin":true,"topOrigin":"https://shop.example"}"#;
+    let end = concat!(
+        r#""origin":"https://login.example.com:8443","#,
+        r#""crossOrigin":true,"topOrigin":"https://shop.example"}"#
+    );
     let creation = Creation::parse(&frame, &creation_options(json!({})).to_string()).unwrap();
     let credential = creation.new_credential().unwrap();
     assert!(client_data(&parsed(creation.respond(&credential, verified()))).ends_with(end));
@@ -166,12 +177,17 @@ fn the_flags_are_the_callers_whatever_the_site_prefers() {
     let wish = json!({ "userVerification": "discouraged" });
     let creation = creation(json!({ "authenticatorSelection": wish })).unwrap();
     let credential = creation.new_credential().unwrap();
-    for (presence, user) in [(Presence::Consented, 0x01), (Presence::Verified, 0x05)] {
+    for (is_verified, user) in [(false, 0x01), (true, 0x05)] {
         for (backup, state) in [
             (Backup::DeviceBound, 0x00),
             (Backup::Pending, 0x08),
             (Backup::Done, 0x18),
         ] {
+            let presence = if is_verified {
+                Presence::Verified(UserVerified::assumed())
+            } else {
+                Presence::Consented
+            };
             let flags = Flags::new(presence, backup);
             let sent = |response| field(&parsed(response), "authenticatorData")[32];
             assert_eq!(
@@ -213,7 +229,8 @@ fn a_passkey_made_as_not_discoverable_answers_without_an_allow_list() {
 #[test]
 fn a_passkey_signs_only_for_its_rp_id_and_for_a_list_that_names_it() {
     let credential = passkey();
-    let (listed, unlisted) = (descriptor(&credential.id), descriptor(b"other"));
+    let listed = descriptor(&credential.id);
+    let unlisted = descriptor(b"other");
     assert!(
         answer(
             json!({ "allowCredentials": [unlisted, listed] }),
@@ -302,7 +319,8 @@ fn a_damaged_key_gives_an_error() {
 
 #[test]
 fn two_passkeys_for_one_request_share_no_id_or_secret() {
-    let (one, other) = (passkey(), passkey());
+    let one = passkey();
+    let other = passkey();
     assert!(one.id != other.id && one.key != other.key && one.prf != other.prf);
 }
 

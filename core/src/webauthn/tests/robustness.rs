@@ -7,10 +7,8 @@ use proptest::test_runner::RngSeed;
 /// Every member that either ceremony reads. Each must be valid here, or no damage behind it would
 /// be reached.
 fn full_requests() -> [Value; 2] {
-    let (listed, values) = (
-        json!([descriptor(b"a")]),
-        json!({ "first": "AQ", "second": [1] }),
-    );
+    let listed = json!([descriptor(b"a")]);
+    let values = json!({ "first": "AQ", "second": [1] });
     let creation = creation_options(json!({
         "rp": { "id": "example.com" },
         "timeout": 1,
@@ -18,14 +16,21 @@ fn full_requests() -> [Value; 2] {
         "authenticatorSelection": { "userVerification": "required" },
         "attestation": "direct",
         "attestationFormats": ["packed"],
-        "extensions": { "credProps": true, "prf": { "eval": values }, "largeBlob": { "support": "required" } },
+        "extensions": {
+            "credProps": true,
+            "prf": { "eval": values },
+            "largeBlob": { "support": "required" },
+        },
     }));
     let assertion = assertion_options(json!({
         "rpId": "example.com",
         "timeout": 1,
         "allowCredentials": listed,
         "userVerification": "required",
-        "extensions": { "prf": { "eval": values, "evalByCredential": { "YQ": values } }, "largeBlob": { "write": "" } },
+        "extensions": {
+            "prf": { "eval": values, "evalByCredential": { "YQ": values } },
+            "largeBlob": { "write": "" },
+        },
     }));
     [creation, assertion]
 }
@@ -99,7 +104,10 @@ proptest! {
     }
 
     #[test]
-    fn no_text_panics_the_parsers(place: Index, noise in r#"(\\u[dD][89c]0[0é]|\\u|[\\"{}\[\],:]|.){0,8}"#) {
+    fn no_text_panics_the_parsers(
+        place: Index,
+        noise in r#"(\\u[dD][89c]0[0é]|\\u|[\\"{}\[\],:]|.){0,8}"#,
+    ) {
         for request in full_requests() {
             let request = request.to_string();
             let (start, end) = request.split_at(place.index(request.len()));
@@ -114,12 +122,14 @@ proptest! {
         labels in r"([a-cé]{1,2}\.){0,2}|(?s).{0,6}",
         rp_id in r"([a-cA]\.){0,2}(com|co\.uk|ck|localhost|xn--[a-c]|0x1)\.{0,2}|(?s).{0,6}",
     ) {
+        let options = assertion_options(json!({ "rpId": rp_id })).to_string();
         match Origin::parse(&format!("{scheme}{labels}{rp_id}")) {
             Err(error) => assert_fit_to_show(&error),
-            Ok(page) => match Assertion::parse(&page, &assertion_options(json!({ "rpId": rp_id })).to_string()) {
+            Ok(page) => match Assertion::parse(&page, &options) {
                 Err(error) => assert_fit_to_show(&error),
                 Ok(assertion) => {
-                    let host = url::Url::parse(&page.to_string()).unwrap().domain().unwrap().to_owned();
+                    let url = url::Url::parse(&page.to_string()).unwrap();
+                    let host = url.domain().unwrap();
                     assert!(format!(".{host}").ends_with(&format!(".{}", assertion.rp_id())));
                 }
             },

@@ -1,32 +1,23 @@
-//! The specification's test vectors, read from beside the repository.
+//! The specification's test vectors, read from the folder that `PASSLOOM_TEST_DATA` names.
 
 use super::*;
 use crate::crypto::{CredentialKey, PrfSecrets, Secret};
 use crate::webauthn::authenticator::{self, AAGUID, Format, PrfPair, Request};
 use crate::webauthn::rp_id::RpId;
-use std::io::Write;
 use std::path::Path;
 
 const RP_ID: &str = "example.org";
 const UNSUPPORTED: [&str; 3] = ["packed-es384", "packed-es512", "packed-ed448"];
 const AAGUID_RANGE: std::ops::Range<usize> = 37..53;
 
-fn published() -> Option<Value> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data");
-    if !folder.is_dir() {
-        // The test harness would swallow `eprintln!`.
-        writeln!(
-            std::io::stderr(),
-            "skipped: no WebAuthn test vectors in {}",
-            folder.display()
-        )
-        .unwrap();
-        return None;
-    }
-    Some(
-        serde_json::from_slice(&std::fs::read(folder.join("webauthn-l3-vectors.json")).unwrap())
-            .unwrap(),
-    )
+fn published() -> Value {
+    let folder = std::env::var_os("PASSLOOM_TEST_DATA")
+        .expect("PASSLOOM_TEST_DATA must name the folder of test data: see docs/testing.md");
+    let file = Path::new(&folder).join("webauthn-l3-vectors.json");
+
+    let json = std::fs::read(&file)
+        .unwrap_or_else(|error| panic!("cannot read {}: {error}", file.display()));
+    serde_json::from_slice(&json).unwrap()
 }
 
 fn hex(text: &Value) -> Vec<u8> {
@@ -94,7 +85,7 @@ fn flags_in(authenticator_data: &[u8]) -> Flags {
         if bits & 0x04 == 0 {
             Presence::Consented
         } else {
-            Presence::Verified
+            Presence::Verified(UserVerified::assumed())
         },
         backup,
     )
@@ -144,9 +135,11 @@ impl Vector<'_> {
 }
 
 #[test]
+#[ignore = "needs the published test data: see docs/testing.md"]
 fn the_authenticator_reproduces_the_published_registrations() {
-    let Some(published) = published() else { return };
-    let (rp_id, mut whole) = (RpId::parse(RP_ID).unwrap(), 0);
+    let published = published();
+    let rp_id = RpId::parse(RP_ID).unwrap();
+    let mut whole = 0;
     for vector in vectors(&published) {
         let data = vector.created_data();
         let aaguid = hex(&vector.registration["aaguid"]).try_into().unwrap();
@@ -174,8 +167,9 @@ fn the_authenticator_reproduces_the_published_registrations() {
 }
 
 #[test]
+#[ignore = "needs the published test data: see docs/testing.md"]
 fn the_authenticator_reproduces_the_published_sign_ins() {
-    let Some(published) = published() else { return };
+    let published = published();
     let rp_id = RpId::parse(RP_ID).unwrap();
     for Vector {
         id,
@@ -198,8 +192,9 @@ fn the_authenticator_reproduces_the_published_sign_ins() {
 }
 
 #[test]
+#[ignore = "needs the published test data: see docs/testing.md"]
 fn the_client_reproduces_the_published_registrations_but_for_the_aaguid() {
-    let Some(published) = published() else { return };
+    let published = published();
     for vector in vectors(&published) {
         let challenge = json!({ "challenge": hex(&vector.registration["challenge"]) });
         let options = creation_options(with(
@@ -216,8 +211,9 @@ fn the_client_reproduces_the_published_registrations_but_for_the_aaguid() {
 }
 
 #[test]
+#[ignore = "needs the published test data: see docs/testing.md"]
 fn the_client_reproduces_the_published_sign_ins() {
-    let Some(published) = published() else { return };
+    let published = published();
     let mut whole = 0;
     for vector in vectors(&published) {
         let options = json!({ "challenge": hex(&vector.authentication["challenge"]) });
@@ -240,8 +236,9 @@ fn the_client_reproduces_the_published_sign_ins() {
 }
 
 #[test]
+#[ignore = "needs the published test data: see docs/testing.md"]
 fn both_layers_reproduce_the_published_prf_outputs() {
-    let Some(published) = published() else { return };
+    let published = published();
     let with_uv = secret(&published["prf"]["shared"]["authenticator_cred_random"]);
     let credential = Credential {
         prf: Some(PrfSecrets {

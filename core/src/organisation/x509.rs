@@ -73,7 +73,7 @@ pub(crate) fn administrator_certificate(
     now: Time,
 ) -> Result<Vec<u8>, KeyStoreError> {
     Signer::with(key, |signer| {
-        Ok(valid(of_administrator(key, name)?, now, 30 * 365)
+        Ok(with_validity(of_administrator(key, name)?, now, 30 * 365)
             .self_signed(signer)?
             .der()
             .to_vec())
@@ -81,15 +81,17 @@ pub(crate) fn administrator_certificate(
 }
 
 pub(crate) fn issue(
-    (administrator, name): (&DeviceKey, &str),
-    (device, subject): (&PublicKey, &Subject),
+    administrator: &DeviceKey,
+    administrator_name: &str,
+    device: &PublicKey,
+    subject: &Subject,
     now: Time,
     days: u32,
 ) -> Result<Vec<u8>, KeyStoreError> {
     Signer::with(administrator, |signer| {
-        let mut certificate = valid(of_device(subject)?, now, days);
+        let mut certificate = with_validity(of_device(subject)?, now, days);
         certificate.use_authority_key_identifier_extension = true;
-        let issuer = Issuer::new(of_administrator(administrator, name)?, signer);
+        let issuer = Issuer::new(of_administrator(administrator, administrator_name)?, signer);
         Ok(certificate.signed_by(device, &issuer)?.der().to_vec())
     })
 }
@@ -114,8 +116,8 @@ fn of_device(subject: &Subject) -> Result<CertificateParams, rcgen::Error> {
             DnValue::PrintableString(subject.serial.try_into()?),
         ),
     ]);
-    (params.is_ca, params.key_usages) =
-        (IsCa::ExplicitNoCa, vec![KeyUsagePurpose::DigitalSignature]);
+    params.is_ca = IsCa::ExplicitNoCa;
+    params.key_usages = vec![KeyUsagePurpose::DigitalSignature];
     params.extended_key_usages = vec![ExtendedKeyUsagePurpose::ClientAuth];
     Ok(params)
 }
@@ -134,29 +136,28 @@ fn of_administrator(key: &DeviceKey, name: &str) -> Result<CertificateParams, rc
             DnValue::PrintableString(fingerprint(&key.public_key()).try_into()?),
         ),
     ]);
-    (params.is_ca, params.key_usages) = (
-        IsCa::Ca(BasicConstraints::Constrained(0)),
-        vec![KeyUsagePurpose::KeyCertSign],
-    );
+    params.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
+    params.key_usages = vec![KeyUsagePurpose::KeyCertSign];
     Ok(params)
 }
 
 fn named(attributes: impl IntoIterator<Item = (DnType, DnValue)>) -> CertificateParams {
     let mut params = CertificateParams::default();
     params.distinguished_name = DistinguishedName::new();
-    attributes
-        .into_iter()
-        .for_each(|(kind, value)| params.distinguished_name.push(kind, value));
+    for (kind, value) in attributes {
+        params.distinguished_name.push(kind, value);
+    }
     params
 }
 
-/// From an hour ago, for clocks that are behind.
-fn valid(mut params: CertificateParams, now: Time, days: u32) -> CertificateParams {
+/// Sets the validity and a random serial number. It starts an hour ago, for clocks that are behind.
+fn with_validity(mut params: CertificateParams, now: Time, days: u32) -> CertificateParams {
     let at = |time: Time| {
         rcgen::date_time_ymd(1970, 1, 1)
             + std::time::Duration::from_secs(time.clamp(0, 1 << 37) as u64)
     };
-    (params.not_before, params.not_after) = (at(now - 3600), at(now + Time::from(days) * DAY));
+    params.not_before = at(now - 3600);
+    params.not_after = at(now + Time::from(days) * DAY);
     params.serial_number = Some([&[1][..], &random::bytes::<16>()].concat().into());
     params
 }
@@ -175,7 +176,7 @@ struct Signer<'a> {
     key: &'a DeviceKey,
     public_key: PublicKey,
     /// The library has no room for a key store's own words.
-    failure: Cell<Option<KeyStoreError>>,
+    key_store_error: Cell<Option<KeyStoreError>>,
 }
 
 impl Signer<'_> {
@@ -186,11 +187,11 @@ impl Signer<'_> {
         let signer = Signer {
             key,
             public_key: key.public_key(),
-            failure: Cell::default(),
+            key_store_error: Cell::default(),
         };
         make(&signer).map_err(|error| {
             signer
-                .failure
+                .key_store_error
                 .take()
                 .unwrap_or_else(|| KeyStoreError::new(error.to_string()))
         })
@@ -209,8 +210,8 @@ impl PublicKeyData for Signer<'_> {
 
 impl rcgen::SigningKey for Signer<'_> {
     fn sign(&self, message: &[u8]) -> Result<Vec<u8>, rcgen::Error> {
-        self.key.sign_unframed(message).map_err(|failure| {
-            self.failure.set(Some(failure));
+        self.key.sign_unframed(message).map_err(|key_store_error| {
+            self.key_store_error.set(Some(key_store_error));
             rcgen::Error::RemoteKeyError
         })
     }

@@ -1,0 +1,170 @@
+//! How long a login and an unlock last. This is kept in memory only.
+//!
+//! The store holds all that a login takes. But a device that is left unlocked must not stay logged
+//! in for ever, so it logs in by itself only shortly after its user was verified.
+
+use super::Device;
+use crate::protocol::calls::Greeting;
+use crate::protocol::organisation::Policy;
+use crate::protocol::{PublicKey, Secret, Time, limits};
+
+/// No server or policy can make a limit shorter than this, so none can make the device unusable.
+const SHORTEST_LIMIT: Time = 60;
+
+/// A login counts as fresh for this much less than the server allows, so that it still is when the
+/// work gets there.
+const FRESHNESS_MARGIN: Time = 60;
+
+pub(super) struct LoginState {
+    /// The device locks by the same limits as a login ends.
+    unlock: LoginTimes,
+    /// When the user last passed verification. Cleared when a login that it started expires.
+    verified_at: Option<Time>,
+    current: Option<Login>,
+}
+
+pub(super) struct Login {
+    pub(super) token: Secret,
+    /// The device key that logged in.
+    pub(super) key: PublicKey,
+    pub(super) times: LoginTimes,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct LoginTimes {
+    began: Time,
+    last_active: Time,
+    lifetime: Time,
+    idle_limit: Time,
+}
+
+impl LoginTimes {
+    /// Starts now, with the longest limits that are allowed.
+    pub(super) fn starting(now: Time) -> Self {
+        Self {
+            began: now,
+            last_active: now,
+            lifetime: limits::LOGIN_LIFETIME,
+            idle_limit: limits::LOGIN_IDLE,
+        }
+    }
+
+    pub(super) fn limited_by_server(self, greeting: &Greeting) -> Self {
+        self.shortened(greeting.login_lifetime, greeting.login_idle)
+    }
+
+    pub(super) fn limited_by_policy(self, policy: Option<&Policy>) -> Self {
+        match policy.map(Policy::rules) {
+            Some(rules) => self.shortened(rules.login_lifetime, rules.login_idle),
+            None => self,
+        }
+    }
+
+    /// Others can shorten the limits, and never lengthen them.
+    fn shortened(self, lifetime: Time, idle_limit: Time) -> Self {
+        Self {
+            lifetime: lifetime.clamp(SHORTEST_LIMIT, self.lifetime),
+            idle_limit: idle_limit.clamp(SHORTEST_LIMIT, self.idle_limit),
+            ..self
+        }
+    }
+
+    pub(crate) fn fixed_end(&self) -> Time {
+        self.began + self.lifetime
+    }
+
+    pub(crate) fn idle_end(&self) -> Time {
+        self.last_active + self.idle_limit
+    }
+
+    fn have_expired(&self, now: Time) -> bool {
+        now >= self.fixed_end().min(self.idle_end())
+    }
+}
+
+impl Login {
+    pub(super) fn is_fresh(&self, now: Time) -> bool {
+        now - self.times.began < limits::FRESH - FRESHNESS_MARGIN
+    }
+
+    pub(super) fn note_activity(&mut self, now: Time) {
+        self.times.last_active = now;
+    }
+}
+
+impl LoginState {
+    pub(super) fn unlocked_at(now: Time, policy: Option<&Policy>) -> Self {
+        Self {
+            unlock: LoginTimes::starting(now).limited_by_policy(policy),
+            verified_at: None,
+            current: None,
+        }
+    }
+
+    /// The login, unless there is none or it has expired.
+    pub(super) fn current(&mut self, now: Time) -> Option<&mut Login> {
+        if let Some(login) = &self.current
+            && login.times.have_expired(now)
+        {
+            self.expire_login();
+        }
+        self.current.as_mut()
+    }
+
+    /// Whether the device may log in without asking its user.
+    pub(super) fn is_user_recently_verified(&self, now: Time) -> bool {
+        self.verified_at
+            .is_some_and(|verified_at| (0..limits::FRESH).contains(&(now - verified_at)))
+    }
+
+    pub(super) fn begin_login(&mut self, login: Login) {
+        self.unlock.lifetime = login.times.lifetime;
+        self.unlock.idle_limit = login.times.idle_limit;
+        self.current = Some(login);
+    }
+
+    /// Ends a login that has reached a time limit. The verification that started it must not start
+    /// another, or a short limit would mean nothing.
+    pub(super) fn expire_login(&mut self) {
+        if let Some(login) = self.current.take()
+            && self.verified_at.is_some_and(|at| at <= login.times.began)
+        {
+            self.verified_at = None;
+        }
+    }
+
+    /// Drops a login that the server no longer takes, though it has not expired.
+    pub(super) fn forget_login(&mut self) {
+        self.current = None;
+    }
+}
+
+impl Device {
+    pub(crate) fn login_times(&self) -> Option<LoginTimes> {
+        let mut state = self.login_state();
+        state.current(self.host.now()).map(|login| login.times)
+    }
+
+    /// Gives nothing once the device must lock.
+    pub(crate) fn unlock_times(&self) -> Option<LoginTimes> {
+        let times = self.login_state().unlock;
+        if times.have_expired(self.host.now()) {
+            return None;
+        }
+        Some(times)
+    }
+
+    pub(super) fn note_verified(&self) {
+        self.login_state().verified_at = Some(self.host.now());
+        self.note_activity();
+    }
+
+    /// Nothing revives an unlock that has expired, as it may have while the computer slept.
+    pub(crate) fn note_activity(&self) {
+        let mut state = self.login_state();
+        let now = self.host.now();
+        if !state.unlock.have_expired(now) {
+            state.unlock.last_active = now;
+        }
+    }
+}

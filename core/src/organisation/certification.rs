@@ -1,0 +1,157 @@
+//! How a device gets its certificate: it applies, and then installs what was issued.
+
+use super::whole_policy;
+use super::x509::{self, Subject};
+use crate::account::{Device, check_new_password, checked_name};
+use crate::crypto::{DeviceKey, Password, StoreKey};
+use crate::error::{Error, Result};
+use crate::protocol::organisation::{
+    CertificateFault, DeviceCertificate, Policy, PolicyUpdate, pem, read_pem,
+};
+use crate::protocol::{AccountId, OrganisationLink, PublicKey, Refusal};
+use crate::vault::{Application, Certification, Identity};
+use rustls_pki_types::CertificateDer;
+use std::sync::Arc;
+
+impl Device {
+    /// Returns the request in PEM, and the key that it is for.
+    pub(crate) fn request_certificate(
+        &self,
+        link: &str,
+        name: &str,
+        serial: &str,
+    ) -> Result<(String, PublicKey)> {
+        let link = OrganisationLink::parse(link)?;
+        let name = checked_name(name)?;
+        let serial = serial.trim();
+        if !x509::is_serial(serial) {
+            return Err(Error::BadSerial);
+        }
+
+        let existing = self.identity_to_certify(link.organisation)?;
+        let connection = self.host.connect(&link.server, AccountId::NONE)?;
+        let Some(fetched) = whole_policy(&connection, link.organisation)? else {
+            return Err(Refusal::NoOrganisation.into());
+        };
+        let identity = match existing {
+            Some(identity) => identity,
+            None => self.apply(link, &name, fetched.update)?,
+        };
+
+        let subject = Subject {
+            organisation: &fetched.policy.rules().name,
+            name: &name,
+            serial,
+        };
+        let request = x509::request(&identity.signing_key(&self.host.keys), &subject)?;
+        Ok((pem("CERTIFICATE REQUEST", &request), identity.public_key))
+    }
+
+    /// The keys that this device already has for the organisation: a member's own, whose
+    /// certificate is to be renewed, or those of an earlier application.
+    fn identity_to_certify(&self, organisation: AccountId) -> Result<Option<Identity>> {
+        let belongs = |identity: &Identity| identity.organisation() == Some(organisation);
+
+        self.store.read(|tx| {
+            if let Some(membership) = tx.optional_membership()? {
+                if !belongs(&membership.identity) {
+                    return Err(Error::KeptApart);
+                }
+                // A device that no longer syncs will have to enrol again, which takes new keys.
+                if membership.can_sync() {
+                    return Ok(Some(membership.identity));
+                }
+            }
+
+            let earlier = tx.application()?.map(|application| application.identity);
+            Ok(earlier.filter(belongs))
+        })
+    }
+
+    /// Makes new keys, and pins the organisation and its policy beside them.
+    fn apply(&self, link: OrganisationLink, name: &str, policy: PolicyUpdate) -> Result<Identity> {
+        let key = DeviceKey::generate(self.host.keys.clone())?;
+        let mut identity = Identity::new(link.server, AccountId::NONE, name, &key);
+        identity.certification = Some(Certification {
+            organisation: link.organisation,
+            chain: Vec::new(),
+        });
+
+        let application = Application {
+            identity: identity.clone(),
+            policy,
+        };
+        self.store
+            .write(|tx| tx.save_application(Some(application)))?;
+        Ok(identity)
+    }
+
+    /// Takes a file with the device's certificate and its issuers', in any order.
+    pub(crate) fn install_certificate(&self, file: &[u8]) -> Result<()> {
+        let (identity, policy) = self.requester_and_newest_policy()?;
+
+        let mut chain = read_pem::<CertificateDer>(file);
+        if chain.is_empty() {
+            return Err(Refusal::Unmanaged(CertificateFault::Malformed).into());
+        }
+
+        // The device's own certificate goes first, and the others keep their order.
+        let is_own =
+            |der: &[u8]| DeviceCertificate::read(der).is_ok_and(|it| it.key == identity.public_key);
+        chain.sort_by_key(|der| !is_own(der));
+        policy
+            .admit(&identity.public_key, &chain, self.host.now())
+            .map_err(Refusal::Unmanaged)?;
+
+        let certification = Some(Certification {
+            organisation: policy.organisation(),
+            chain,
+        });
+        self.store.write(|tx| match tx.application()? {
+            Some(mut application) => {
+                application.identity.certification = certification;
+                tx.save_application(Some(application))
+            }
+            None => tx.update_membership(|own| own.identity.certification = certification),
+        })
+    }
+
+    fn requester_and_newest_policy(&self) -> Result<(Identity, Arc<Policy>)> {
+        if let Some(current) = self.refresh_application()? {
+            return Ok((current.application.identity, Arc::new(current.policy)));
+        }
+
+        let identity = match self.store.read(|tx| tx.optional_membership())? {
+            Some(membership) if membership.identity.is_managed() => membership.identity,
+            _ => return Err(Error::NoRequest),
+        };
+        self.sync()?;
+        let policy = self.store.read(|tx| tx.policy())?;
+        Ok((identity, policy.ok_or(Error::NoRequest)?))
+    }
+
+    /// Changes the password of a device that has applied and has no account yet. Returns false, and
+    /// does nothing, for any other device.
+    pub(crate) fn change_applicant_password(&self, old: &Password, new: &Password) -> Result<bool> {
+        let application = self.store.read(|tx| match tx.optional_membership()? {
+            Some(_) => Ok(None),
+            None => tx.application(),
+        })?;
+        let Some(application) = application else {
+            return Ok(false);
+        };
+
+        // It has no login secret yet, so the old password is tried on the store's lock.
+        let old_lock = self.store.read(|tx| tx.password_lock())?;
+        let is_right = StoreKey::unlock_with_password(&old_lock, old, self.host.stretch).is_ok();
+        self.store.count_password_try(self.host.now(), is_right)?;
+
+        let minimum = application.policy()?.rules().min_password_chars;
+        check_new_password(new, minimum, &[&application.identity.name])?;
+
+        let new_lock = self.store.password_lock(new, self.host.stretch);
+        self.store.write(|tx| tx.set_password_lock(&new_lock))?;
+        self.store.scrub();
+        Ok(true)
+    }
+}
