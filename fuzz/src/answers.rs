@@ -37,11 +37,13 @@ fn passkeys(client: &Client) -> Vec<(Vec<u8>, String)> {
 }
 
 fn check(stage: &mut Stage, input: &[u8]) -> bool {
-    let (before, phone) = (passkeys(&stage.phone), &stage.phone);
+    let before = passkeys(&stage.phone);
+    let phone = &stage.phone;
     *stage.line.answer.lock().unwrap() = Some(input.into());
     match phone.pull_without_login() {
         Ok(()) => {
-            let (after, truth) = (passkeys(phone), passkeys(&stage.laptop));
+            let after = passkeys(phone);
+            let truth = passkeys(&stage.laptop);
             assert!(
                 before.iter().all(|held| after.contains(held))
                     && after.iter().all(|held| truth.contains(held))

@@ -18,19 +18,48 @@ const KEY: &str = "MC4CAQAwBQYDK2VwBCIEIAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA
 const SITE: &str = "example.com";
 
 fn seeds(_: &Stage) -> Vec<Vec<u8>> {
-    let extensions = json!({"hmacCredentials": {"credWithUV": "AQ"}, "largeBlob": {"uncompressedSize": 0, "data": "AwA"}});
-    let cxf = json!({"type": "passkey", "credentialId": "AQ", "rpId": SITE, "key": KEY, "fido2Extensions": extensions});
-    let bitwarden = json!({"credentialId": "b64.AQ", "rpId": SITE, "keyValue": KEY, "userHandle": "Ag", "counter": "6"});
+    let extensions = json!({
+        "hmacCredentials": {"credWithUV": "AQ"},
+        "largeBlob": {"uncompressedSize": 0, "data": "AwA"},
+    });
+    let cxf = json!({
+        "type": "passkey",
+        "credentialId": "AQ",
+        "rpId": SITE,
+        "key": KEY,
+        "fido2Extensions": extensions,
+    });
+    let bitwarden = json!({
+        "credentialId": "b64.AQ",
+        "rpId": SITE,
+        "keyValue": KEY,
+        "userHandle": "Ag",
+        "counter": "6",
+    });
     let key = json!({"alg": {"c": "ES256"}, "par": [[{"c": -4}, {"c": vec![1; 32]}]]});
     let stored =
         rmp_serde::to_vec(&json!({"key": key, "cid": [1], "rid": SITE, "uhd": [2], "cnt": 6}))
             .unwrap();
     let proton = json!({"content": rmp_serde::to_vec(&json!({"c": stored, "v": 1})).unwrap()});
     let documents = [
-        json!({"version": {"major": 1}, "accounts": [{"items": [{"title": "Shop", "credentials": [cxf]}]}]}),
-        json!({"encrypted": false, "items": [{"name": "Shop", "login": {"fido2Credentials": [bitwarden]}}]}),
-        json!({"relyingParty": SITE, "credentialId": "AQ", "privateKey": format!("-----BEGIN-----{KEY}-----END-----")}),
-        json!({"vaults": {"one": {"items": [{"state": 1, "data": {"content": {"passkeys": [proton]}}}]}}}),
+        json!({
+            "version": {"major": 1},
+            "accounts": [{"items": [{"title": "Shop", "credentials": [cxf]}]}],
+        }),
+        json!({
+            "encrypted": false,
+            "items": [{"name": "Shop", "login": {"fido2Credentials": [bitwarden]}}],
+        }),
+        json!({
+            "relyingParty": SITE,
+            "credentialId": "AQ",
+            "privateKey": format!("-----BEGIN-----{KEY}-----END-----"),
+        }),
+        json!({
+            "vaults": {
+                "one": {"items": [{"state": 1, "data": {"content": {"passkeys": [proton]}}}]},
+            },
+        }),
     ];
     let texts = documents.map(|document| document.to_string());
     let utf16 = texts[0].encode_utf16().flat_map(u16::to_le_bytes).collect();
@@ -42,10 +71,8 @@ fn seeds(_: &Stage) -> Vec<Vec<u8>> {
 }
 
 fn check(stage: &mut Stage, input: &[u8]) -> bool {
-    let (mut options, before) = (
-        ImportOptions::default(),
-        stage.laptop.status().unwrap().passkeys,
-    );
+    let mut options = ImportOptions::default();
+    let before = stage.laptop.status().unwrap().passkeys;
     options.dry_run = true;
     let report = match stage.laptop.import_bytes(input, options) {
         Err(Error::BadImport(_)) => return false,

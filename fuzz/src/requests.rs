@@ -144,7 +144,8 @@ fn auth(
             .body,
     )
     .unwrap();
-    let (role, key) = (Role::Device, roster.devices()[0].keys.signing);
+    let role = Role::Device;
+    let key = roster.devices()[0].keys.signing;
     let signature = laptop.sign(
         Domain::PROOF_SIGNATURE,
         &[

@@ -25,10 +25,8 @@ fn seeds(
         ..
     }: &Stage,
 ) -> Vec<Vec<u8>> {
-    let (newest, stranger) = (
-        whole.end.as_ref().unwrap().newest,
-        Forger::stranger(laptop.account),
-    );
+    let newest = whole.end.as_ref().unwrap().newest;
+    let stranger = Forger::stranger(laptop.account);
     let epoch = Change::EpochStarted(roster.epochs()[1].clone());
     let entries = [
         vec![Change::DeviceAdded(stranger.as_newcomer("new"))],

@@ -77,7 +77,8 @@ impl User for Still {
 impl Stage {
     pub(super) fn new() -> Self {
         seed_this_thread(1);
-        let (folder, password) = (TempDir::new().unwrap(), &Password::new(PASSWORD));
+        let folder = TempDir::new().unwrap();
+        let password = &Password::new(PASSWORD);
         let settings = Options {
             data: Some(folder.path().join("server")),
             ..Options::default()
@@ -98,7 +99,8 @@ impl Stage {
         let [laptop, phone, tablet] =
             ["laptop", "phone", "tablet"].map(|name| open(&folder, name, &line));
 
-        let (invitation, mut kit) = (line.service.invite().unwrap().to_string(), None);
+        let invitation = line.service.invite().unwrap().to_string();
+        let mut kit = None;
         let save_kit = |new: &Kit| {
             kit = Some(new.clone());
             Ok(())
@@ -168,11 +170,9 @@ impl Stage {
             whole.entries.iter().map(|stored| &stored.entry),
         )
         .unwrap();
-        let (phone, kit, links) = (
-            open(&folder, "phone", &line),
-            kit.unwrap(),
-            [invitation, link],
-        );
+        let phone = open(&folder, "phone", &line);
+        let kit = kit.unwrap();
+        let links = [invitation, link];
         Self {
             line,
             laptop,

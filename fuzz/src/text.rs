@@ -14,10 +14,8 @@ pub const TARGET: Target = Target {
 };
 
 fn seeds(stage: &Stage) -> Vec<Vec<u8>> {
-    let (kit, code) = (
-        stage.kit.expose_text(),
-        code::write(Kind::Issued, b"thirteen long"),
-    );
+    let kit = stage.kit.expose_text();
+    let code = code::write(Kind::Issued, b"thirteen long");
     let texts = [
         &*kit,
         &stage.links[0],

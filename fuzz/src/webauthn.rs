@@ -14,28 +14,36 @@ pub const TARGET: Target = Target {
 };
 
 fn seeds(_: &Stage) -> Vec<Vec<u8>> {
-    let (listed, salts) = (
-        json!([{ "type": "public-key", "id": "YQ" }]),
-        json!({ "first": "AQ", "second": [1] }),
-    );
+    let listed = json!([{ "type": "public-key", "id": "YQ" }]);
+    let salts = json!({ "first": "AQ", "second": [1] });
     let create = json!({
         "rp": { "id": "example.com", "name": "Example" },
         "user": { "id": "dXNlcg", "name": "ada", "displayName": "Ada" },
         "challenge": "AQID",
-        "pubKeyCredParams": [{ "type": "public-key", "alg": -8 }, { "type": "public-key", "alg": -7 }],
+        "pubKeyCredParams": [
+            { "type": "public-key", "alg": -8 },
+            { "type": "public-key", "alg": -7 },
+        ],
         "timeout": 60000,
         "excludeCredentials": listed,
         "authenticatorSelection": { "userVerification": "required", "residentKey": "required" },
         "attestation": "direct",
         "attestationFormats": ["packed"],
-        "extensions": { "credProps": true, "prf": { "eval": salts }, "largeBlob": { "support": "required" } },
+        "extensions": {
+            "credProps": true,
+            "prf": { "eval": salts },
+            "largeBlob": { "support": "required" },
+        },
     });
     let get = json!({ "publicKey": {
         "rpId": "example.com",
         "challenge": "AQID",
         "allowCredentials": listed,
         "userVerification": "preferred",
-        "extensions": { "prf": { "eval": salts, "evalByCredential": { "YQ": salts } }, "largeBlob": { "write": "AA" } },
+        "extensions": {
+            "prf": { "eval": salts, "evalByCredential": { "YQ": salts } },
+            "largeBlob": { "write": "AA" },
+        },
     }});
     let read = json!({ "challenge": [1, 2], "extensions": { "largeBlob": { "read": true } } });
     [

@@ -22,10 +22,8 @@ pub(crate) fn argon2() -> f64 {
 }
 
 pub(crate) fn signature() -> f64 {
-    let (key, random) = (
-        EcdsaKeyPair::generate(&ECDSA_P256_SHA256_ASN1_SIGNING).unwrap(),
-        aws_lc_rs::rand::SystemRandom::new(),
-    );
+    let key = EcdsaKeyPair::generate(&ECDSA_P256_SHA256_ASN1_SIGNING).unwrap();
+    let random = aws_lc_rs::rand::SystemRandom::new();
     median(501, |_| {
         milliseconds(|| _ = key.sign(&random, &[0; 69]).unwrap())
     })
@@ -64,7 +62,8 @@ pub(crate) fn flushed_transaction() -> f64 {
 
 /// The server's answer to the first message, which is nearly all of its part.
 pub(crate) fn opaque(record: &[u8]) -> f64 {
-    let (secret, account) = (ServerSecret::new(Secret::random()), AccountId::NONE);
+    let secret = ServerSecret::new(Secret::random());
+    let account = AccountId::NONE;
     let (_, first) = RawLogin::start(account, &crate::device::password());
     median(201, |_| {
         milliseconds(|| {

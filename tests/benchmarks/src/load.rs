@@ -22,11 +22,10 @@ struct Steps(Mutex<BTreeMap<&'static str, TimesAndErrors>>);
 type TimesAndErrors = (Vec<f64>, Vec<Error>);
 
 pub(crate) fn run() {
-    let (scratch, front) = (scratch(), free_address());
-    let (folder, database) = (
-        scratch.path(),
-        std::env::var("PASSLOOM_TEST_POSTGRES").expect("run this with tests/bench"),
-    );
+    let scratch = scratch();
+    let front = free_address();
+    let folder = scratch.path();
+    let database = std::env::var("PASSLOOM_TEST_POSTGRES").expect("run this with tests/bench");
     let options = [
         "--database",
         &database,
@@ -47,11 +46,14 @@ pub(crate) fn run() {
     let nodes = [first, Server::start(folder.join("second"), &options)];
     let _balancer = balance(&front, &nodes);
 
-    let (link, steps) = (nodes[0].link(), Steps::default());
+    let link = nodes[0].link();
+    let steps = Steps::default();
     let time = milliseconds(|| {
         thread::scope(|scope| {
             for worker in 0..AT_ONCE {
-                let (link, steps, homes) = (&link, &steps, (worker..ACCOUNTS).step_by(AT_ONCE));
+                let link = &link;
+                let steps = &steps;
+                let homes = (worker..ACCOUNTS).step_by(AT_ONCE);
                 scope.spawn(move || {
                     homes.for_each(|number| _ = live(&folder.join(number.to_string()), link, steps))
                 });
@@ -116,10 +118,8 @@ impl Steps {
 }
 
 fn balance(front: &str, nodes: &[Server; 2]) -> Process {
-    let (key, file) = (
-        fs::read_to_string(nodes[0].data.join("tls-key.pem")).unwrap(),
-        nodes[0].data.with_extension("pem"),
-    );
+    let key = fs::read_to_string(nodes[0].data.join("tls-key.pem")).unwrap();
+    let file = nodes[0].data.with_extension("pem");
     let certificate = rcgen::CertificateParams::default()
         .self_signed(&rcgen::KeyPair::from_pem(&key).unwrap())
         .unwrap();

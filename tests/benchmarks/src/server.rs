@@ -45,11 +45,9 @@ pub(crate) fn free_address() -> String {
 
 impl Server {
     pub(crate) fn start(data: PathBuf, options: &[&str]) -> Self {
-        let (address, metrics, options) = (
-            free_address(),
-            free_address(),
-            options.iter().map(|&word| word.into()).collect(),
-        );
+        let address = free_address();
+        let metrics = free_address();
+        let options = options.iter().map(|&word| word.into()).collect();
         Self::start_at(address, metrics, data, options)
     }
 

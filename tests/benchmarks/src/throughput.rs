@@ -49,9 +49,8 @@ pub(crate) fn measure() {
         None,
     );
 
-    let (link, home) = (server.link(), |number: usize| {
-        scratch.path().join(number.to_string())
-    });
+    let link = server.link();
+    let home = |number: usize| scratch.path().join(number.to_string());
     let mut members: Vec<_> = (0..WRITERS)
         .map(|number| Member::sign_up(&home(number), &link))
         .collect();
@@ -60,13 +59,11 @@ pub(crate) fn measure() {
         (0..500).for_each(|_| log_in());
         (server.cpu_milliseconds() - before) / 500.0
     };
-    let (kept, opaque) = (
-        Arc::<Https>::default(),
-        Some((
-            floors::opaque(&server.account_column("password_record")),
-            "OPAQUE",
-        )),
-    );
+    let kept = Arc::<Https>::default();
+    let opaque = Some((
+        floors::opaque(&server.account_column("password_record")),
+        "OPAQUE",
+    ));
     let alone = cpu_for(&|| {
         _ = device::open(&home(0), device::hasty_host().with_transport(kept.clone()))
             .watch(Duration::ZERO)
@@ -215,13 +212,11 @@ impl Member {
     }
 
     fn request<C: Call>(&self, call: &C) -> Vec<u8> {
-        let (mut request, (_, account, key)) = (
-            Request {
-                body: encode(call),
-                ..self.login.clone()
-            },
-            self.client.raw_identity(),
-        );
+        let mut request = Request {
+            body: encode(call),
+            ..self.login.clone()
+        };
+        let (_, account, key) = self.client.raw_identity();
         if let Auth::Login {
             token, signature, ..
         } = &mut request.auth

@@ -15,7 +15,8 @@ use std::{fs, thread};
 
 /// `smallest` is the time of a sync at the first size that was measured.
 pub(crate) fn measure(passkeys: usize, smallest: &mut Option<f64>) {
-    let (scratch, size) = (scratch(), format!("at {passkeys}"));
+    let scratch = scratch();
+    let size = format!("at {passkeys}");
     let (folder, at) = (scratch.path(), |size, most| {
         if passkeys == size {
             Target::AtMost(most)
@@ -28,7 +29,8 @@ pub(crate) fn measure(passkeys: usize, smallest: &mut Option<f64>) {
     let laptop = device::sign_up(&folder.join("laptop"), device::host(), &server.link()).unwrap();
     laptop.add_passkeys_in_bulk(passkeys);
     laptop.sync().unwrap();
-    let (server, argon2) = (server.restarted(), floors::argon2());
+    let server = server.restarted();
+    let argon2 = floors::argon2();
 
     let (times, memory): (Vec<_>, Vec<_>) = (0..3)
         .map(|turn| join(&laptop, folder, &format!("new-{turn}")))
@@ -156,10 +158,8 @@ fn passloom(
     let began = Instant::now();
     let child = command.stdout(Stdio::piped()).spawn().unwrap();
     meanwhile();
-    let (output, time) = (
-        child.wait_with_output().unwrap(),
-        began.elapsed().as_secs_f64() * 1000.0,
-    );
+    let output = child.wait_with_output().unwrap();
+    let time = began.elapsed().as_secs_f64() * 1000.0;
     assert!(output.status.success(), "{output:?}");
     let peak: f64 = fs::read_to_string(folder.join("peak"))
         .unwrap()

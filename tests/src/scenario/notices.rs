@@ -25,11 +25,9 @@ fn each_event_reaches_every_other_device_once_and_stands_in_the_history_with_its
     let laptop = World::new().sign_up("laptop");
     let others = [laptop.pair("phone"), laptop.pair("desktop")];
     others.iter().for_each(|device| drop(news(device)));
-    let (world, typed, mut all) = (
-        &laptop.world,
-        &password(PASSWORD),
-        laptop.history().unwrap(),
-    );
+    let world = &laptop.world;
+    let typed = &password(PASSWORD);
+    let mut all = laptop.history().unwrap();
     let mut expect = |expected: &[(&str, &str)], verified: bool| {
         let [notices, on_the_other] = others.each_ref().map(news);
         assert_eq!(
@@ -167,7 +165,8 @@ fn a_member_that_recovers_misses_no_notice_and_gets_none_twice() {
 #[test]
 fn a_device_hears_of_its_own_removal_and_of_the_closing() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, tablet) = (laptop.pair("phone"), laptop.pair("tablet"));
+    let phone = laptop.pair("phone");
+    let tablet = laptop.pair("tablet");
     laptop.remove(&tablet).unwrap();
     laptop.close_account(&password(PASSWORD)).unwrap();
     for (device, last) in [(tablet, "device_removed"), (phone, "account_closed")] {

@@ -8,7 +8,8 @@ use std::collections::BTreeSet;
 
 /// Two members, and a passkey that both have.
 fn household() -> (Device, Device, Site, Registered) {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let passkey = site.register(&laptop);
     let phone = laptop.pair("phone");
     (laptop, phone, site, passkey)
@@ -67,7 +68,8 @@ fn assert_in_step(devices: &[&Device], site: &Site, passkeys: &[&Registered]) {
 
 #[test]
 fn a_restored_server_stops_the_sync_and_a_repair_loses_nothing() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let passkey = forgotten(&laptop.world, || site.register(&laptop));
 
     assert_eq!(laptop.sync(), Err(ServerFault::RolledBack.into()));
@@ -186,7 +188,8 @@ fn a_device_that_missed_a_password_change_is_told_so_when_it_tries_its_own() {
 
 #[test]
 fn a_repair_brings_back_an_account_that_is_younger_than_the_backup() {
-    let (world, site) = (World::new(), Site::new());
+    let world = World::new();
+    let site = Site::new();
     let (laptop, passkey) = forgotten(&world, || {
         let laptop = world.sign_up("laptop");
         let passkey = site.register(&laptop);
@@ -243,7 +246,8 @@ fn what_others_wrote_on_the_restored_server_is_merged() {
 #[test]
 fn from_a_since_removed_device_only_unknown_passkeys_are_taken_and_they_are_exposed() {
     let (laptop, phone, site, renamed) = household();
-    let (purged, tablet) = (site.register(&laptop), laptop.pair("tablet"));
+    let purged = site.register(&laptop);
+    let tablet = laptop.pair("tablet");
     forgotten(&laptop.world, || laptop.remove(&phone).unwrap());
     let unknown = site.register(&phone);
     phone.rename(&renamed.id, "the thief's").unwrap();
@@ -263,7 +267,8 @@ fn a_since_removed_device_cannot_delete_a_passkey_that_the_repairing_device_has_
     let (laptop, phone, site, old) = household();
     let tablet = laptop.pair("tablet");
     forgotten(&laptop.world, || laptop.remove(&phone).unwrap());
-    let (deleted, purged) = (site.register(&tablet), site.register(&tablet));
+    let deleted = site.register(&tablet);
+    let purged = site.register(&tablet);
     phone.sync().unwrap();
     phone.delete(&deleted.id).unwrap();
     phone.delete(&purged.id).unwrap();

@@ -8,7 +8,8 @@ use std::time::Duration;
 
 #[test]
 fn a_passkey_made_on_one_device_signs_in_on_another() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
     let passkey = site.register(&laptop);
     assert!(
@@ -22,14 +23,16 @@ fn a_passkey_made_on_one_device_signs_in_on_another() {
 
 #[test]
 fn a_new_device_has_the_vault_when_it_has_joined() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let passkey = site.register(&laptop);
     assert!(site.sees_backed_up(&laptop.pair("phone"), &passkey));
 }
 
 #[test]
 fn backup_state_is_set_by_the_acknowledgement_and_not_by_the_upload() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     laptop.wire.lose::<Commit>();
     let never_sent = site.register(&laptop);
     laptop.wire.lose_replies_to::<Commit>();
@@ -51,7 +54,8 @@ fn backup_state_is_set_by_the_acknowledgement_and_not_by_the_upload() {
 
 #[test]
 fn a_device_bound_passkey_is_never_sent() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let passkey = site
         .register_user(&laptop, 1, PasskeyKind::DeviceBound)
         .unwrap();
@@ -69,7 +73,8 @@ fn a_device_bound_passkey_is_never_sent() {
 
 #[test]
 fn signing_in_sends_nothing_and_leaves_nothing_to_send() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let passkey = site.register(&laptop);
     laptop.wire.take_sent();
     site.sign_in(&laptop, &passkey).unwrap();
@@ -84,7 +89,8 @@ fn signing_in_sends_nothing_and_leaves_nothing_to_send() {
 
 #[test]
 fn an_unlocked_vault_is_neither_consent_nor_verification() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let passkey = site.register(&laptop);
     let refusal = |reply: fn() -> Reply| {
         laptop.person.answers(move |_| reply());
@@ -107,7 +113,8 @@ fn an_unlocked_vault_is_neither_consent_nor_verification() {
 
 #[test]
 fn consent_that_comes_after_the_timeout_does_not_count() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let clock = laptop.world.clock.clone();
     laptop.person.answers(move |prompt| {
         clock.advance(prompt.timeout.as_secs() as i64 + 1);
@@ -124,7 +131,8 @@ fn consent_that_comes_after_the_timeout_does_not_count() {
 
 #[test]
 fn edits_made_apart_to_different_fields_are_both_kept() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let id = site.register(&laptop).id;
     let phone = laptop.pair("phone");
     phone.wire.cut();
@@ -148,7 +156,8 @@ fn edits_made_apart_to_different_fields_are_both_kept() {
 
 #[test]
 fn a_writer_that_loses_the_race_for_the_head_tries_again() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
     phone.wire.cut();
     let theirs = site.register(&phone);
@@ -178,11 +187,13 @@ fn a_writer_that_loses_the_race_for_the_head_tries_again() {
 
 #[test]
 fn an_edit_made_during_an_upload_stays_pending() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let id = site.register(&laptop).id;
     let second_process =
         passloom_core::Client::unlock(&laptop.home, laptop.host().offline(), &password(PASSWORD));
-    let (second_process, edited) = (second_process.unwrap(), id.clone());
+    let second_process = second_process.unwrap();
+    let edited = id.clone();
     laptop.wire.intercept(move |exchange| {
         if exchange.is::<Commit>() {
             second_process.rename(&edited, "later").unwrap();
@@ -198,11 +209,13 @@ fn an_edit_made_during_an_upload_stays_pending() {
 
 #[test]
 fn a_waiting_device_is_woken_by_a_change() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
     assert_eq!(phone.watch(Duration::ZERO), Ok(None));
 
-    let (waiting, (started, has_started)) = ((*phone).clone(), std::sync::mpsc::channel());
+    let waiting = (*phone).clone();
+    let (started, has_started) = std::sync::mpsc::channel();
     phone.wire.intercept(move |exchange| {
         started.send(()).unwrap();
         exchange.forward()
@@ -219,7 +232,8 @@ fn a_waiting_device_is_woken_by_a_change() {
 
 #[test]
 fn the_list_shows_which_devices_have_a_passkey() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
     let id = site.register(&laptop).id;
     assert_eq!(laptop.info(&id).unwrap().devices, ["laptop"]);
@@ -230,13 +244,15 @@ fn the_list_shows_which_devices_have_a_passkey() {
 
 #[test]
 fn one_change_moves_the_same_few_bytes_in_a_small_vault_and_in_one_of_several_pages() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
     let cost_of_one_change = || {
         laptop.wire.cut();
         site.register(&laptop);
         laptop.wire.mend();
-        let (push, pull) = (laptop.sync().unwrap(), phone.sync().unwrap());
+        let push = laptop.sync().unwrap();
+        let pull = phone.sync().unwrap();
         assert_eq!((push.pushed, pull.pulled), (1, 1));
         [push, pull].map(|report| report.bytes_sent + report.bytes_received)
     };

@@ -19,7 +19,8 @@ const ANY_PASSKEY: &str = r#"{"challenge": "AAAAAAAAAAAAAAAAAAAAAA"}"#;
 
 impl Household {
     fn new() -> Self {
-        let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+        let laptop = World::new().sign_up("laptop");
+        let site = Site::new();
         let passkey = site
             .register_user(&laptop, USER, PasskeyKind::Synced)
             .unwrap();
@@ -103,9 +104,8 @@ fn after_30_days_the_key_is_gone_from_the_device_and_the_server() {
 #[test]
 fn neither_a_rename_nor_a_second_deletion_changes_the_day_but_a_restore_does() {
     let home = Household::new();
-    let (id, expiry) = (&home.passkey.id, || {
-        home.laptop.info(&home.passkey.id).unwrap().expires.unwrap()
-    });
+    let id = &home.passkey.id;
+    let expiry = || home.laptop.info(&home.passkey.id).unwrap().expires.unwrap();
     home.laptop.delete(id).unwrap();
     let first = expiry();
     home.after(20 * DAY);

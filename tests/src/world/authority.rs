@@ -84,7 +84,8 @@ impl Authority {
 
     /// Writes `ca.crl`.
     pub(crate) fn write_crl(&self, until: Time) {
-        let (from, until) = (stamp(ALWAYS[0]), stamp(until));
+        let from = stamp(ALWAYS[0]);
+        let until = stamp(until);
         self.run(
             &format!(
                 "ca -config ca.cnf -gencrl -crl_lastupdate {from} -crl_nextupdate {until} -out \
@@ -138,7 +139,9 @@ impl Authority {
 
 fn stamp(time: Time) -> String {
     let at = rcgen::date_time_ymd(1970, 1, 1) + std::time::Duration::from_secs(time as u64);
-    let (year, month, day) = (at.year(), u8::from(at.month()), at.day());
+    let year = at.year();
+    let month = u8::from(at.month());
+    let day = at.day();
     format!(
         "{year}{month:02}{day:02}{:02}{:02}{:02}Z",
         at.hour(),

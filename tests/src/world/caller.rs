@@ -27,8 +27,10 @@ pub(crate) struct Caller {
 impl Device {
     /// Holds this device's key, and has not logged in.
     pub(crate) fn caller(&self) -> Caller {
-        let ((server, account, key), wire) = (self.raw_identity(), self.world.blank("caller").wire);
-        let (server_name, token) = (server.origin.clone(), Secret::random());
+        let (server, account, key) = self.raw_identity();
+        let wire = self.world.blank("caller").wire;
+        let server_name = server.origin.clone();
+        let token = Secret::random();
         Caller {
             wire,
             server,

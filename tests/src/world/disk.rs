@@ -63,7 +63,8 @@ impl Disk {
     /// Flips one bit in the middle of a column, in the first of `rows`.
     pub(crate) fn flip(&self, column: &str, rows: &str) {
         let mut blob = self.blobs(column, rows).remove(0);
-        let (before, middle) = (data_encoding::HEXLOWER.encode(&blob), blob.len() / 2);
+        let before = data_encoding::HEXLOWER.encode(&blob);
+        let middle = blob.len() / 2;
         blob[middle] ^= 1;
         let (table, condition) = rows.split_once(" WHERE ").unwrap_or((rows, "true"));
         let after = data_encoding::HEXLOWER.encode(&blob);
@@ -110,10 +111,8 @@ impl Disk {
 
     /// A backup of what is in PostgreSQL.
     fn as_file(&self) -> Option<(Self, tempfile::TempDir)> {
-        let (data, database) = (
-            self.0.parent().map(Into::into),
-            Some(self.1.as_ref()?.url.clone()),
-        );
+        let data = self.0.parent().map(Into::into);
+        let database = Some(self.1.as_ref()?.url.clone());
         let settings = Options {
             data,
             database,

@@ -32,7 +32,8 @@ impl Caller {
         let roster =
             Roster::verify(self.account, entries.iter().map(|stored| &stored.entry)).unwrap();
         let (newest, previous) = heads.last().unwrap().read(self.account).unwrap();
-        let (roster_len, roster_tip) = (roster.len(), roster.tip());
+        let roster_len = roster.len();
+        let roster_tip = roster.tip();
         let signer = DeviceId::of(self.account, &self.key.public());
         let head = Head {
             seq: previous.seq + 1,
@@ -60,7 +61,8 @@ impl Caller {
 
 impl Draft {
     pub(crate) fn with_item(mut self, id: u8, len: usize) -> Self {
-        let (commit, epoch) = (self.head.seq, self.roster.epoch());
+        let commit = self.head.seq;
+        let epoch = self.roster.epoch();
         self.items.push(Item {
             commit,
             id: [id; 16],
@@ -101,7 +103,8 @@ impl Draft {
 
     /// `alter` gets the bytes of the entry, if there is one, and then those of the head.
     pub(crate) fn sign_altered(&self, mut alter: impl FnMut(&mut Vec<u8>)) -> Commit {
-        let (mut head, account) = (self.head.clone(), self.roster.account());
+        let mut head = self.head.clone();
+        let account = self.roster.account();
         let mut sign = |domain, mut bytes| {
             alter(&mut bytes);
             (self.key.sign(domain, account, &[&bytes]), bytes)
@@ -113,7 +116,8 @@ impl Draft {
             signed
         });
         let (signature, bytes) = sign(Domain::HEAD_SIGNATURE, encode(&head));
-        let (password_record, items) = (self.password_record.clone(), self.items.clone());
+        let password_record = self.password_record.clone();
+        let items = self.items.clone();
         Commit {
             head: SignedHead { bytes, signature },
             entry,

@@ -26,7 +26,8 @@ impl Company {
     }
 
     pub(crate) fn found(world: World, tables: &str) -> Self {
-        let (founder, folder) = (world.sign_up("ada's laptop"), world.path("company"));
+        let founder = world.sign_up("ada's laptop");
+        let folder = world.path("company");
         let authority = Authority::new(folder.join("ca"), "Example Devices", P256);
         authority.write_crl(ALWAYS[1]);
         let certificate = founder

@@ -46,7 +46,8 @@ impl TestServer {
         over_tls: bool,
         configure: impl Fn(&mut Options) + Send + Sync + 'static,
     ) -> Self {
-        let (schema, configure) = (Schema::if_asked_for(), Box::new(configure));
+        let schema = Schema::if_asked_for();
+        let configure = Box::new(configure);
         let server = Self {
             origin,
             data,
@@ -73,11 +74,13 @@ impl TestServer {
     }
 
     pub(crate) fn start(&self) {
-        let (settings, clock) = (self.settings(), self.clock.clone());
+        let settings = self.settings();
+        let clock = self.clock.clone();
         let running = if self.over_tls {
             let server = Server::bind(settings, clock).unwrap();
-            let (service, port, (stop, stopped)) =
-                (server.service().clone(), server.port(), oneshot::channel());
+            let service = server.service().clone();
+            let port = server.port();
+            let (stop, stopped) = oneshot::channel();
             let thread = thread::spawn(|| server.run(async { drop(stopped.await) }).unwrap());
             Running {
                 service,
@@ -190,12 +193,10 @@ impl TestServer {
                 "it is stopped",
             ));
         };
-        let (service, socket) = (
-            service.clone(),
-            socket
-                .as_ref()
-                .map(|socket| (socket.port, socket.https.clone())),
-        );
+        let service = service.clone();
+        let socket = socket
+            .as_ref()
+            .map(|socket| (socket.port, socket.https.clone()));
         drop(running);
         match socket {
             Some((port, https)) => {

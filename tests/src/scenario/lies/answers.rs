@@ -120,8 +120,10 @@ fn an_answer_that_cannot_be_decoded_is_malformed() {
 
 #[test]
 fn a_flipped_bit_in_a_pull_leaves_the_passkeys_as_they_were_or_as_they_should_be() {
-    let (story, mut random) = (Story::new(), fastrand::Rng::with_seed(3));
-    let (mut refused, mut taken) = (0, 0);
+    let story = Story::new();
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut refused = 0;
+    let mut taken = 0;
     for round in 0..24 {
         story
             .laptop
@@ -132,7 +134,8 @@ fn a_flipped_bit_in_a_pull_leaves_the_passkeys_as_they_were_or_as_they_should_be
             4 => drop(story.site.register(&story.laptop)),
             _ => {}
         }
-        let (before, truth) = (held(&story.phone), held(&story.laptop));
+        let before = held(&story.phone);
+        let truth = held(&story.laptop);
         for _ in 0..12 {
             let place = random.f64();
             damage_pages(&story.phone, move |body| {

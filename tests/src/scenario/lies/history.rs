@@ -38,7 +38,8 @@ fn a_commit_that_was_acknowledged_and_not_stored_is_caught_by_the_next_sync() {
 
 #[test]
 fn devices_that_are_kept_apart_show_different_fingerprints_and_catch_the_fork_when_they_meet() {
-    let (story, mut made) = (Story::new(), Vec::new());
+    let story = Story::new();
+    let mut made = Vec::new();
     let server = story.laptop.world.server();
     let parting = server.back_up();
     made.push(story.site.register(&story.phone));

@@ -122,7 +122,8 @@ fn a_device_that_has_just_joined_catches_a_withheld_item() {
 
 #[test]
 fn an_old_item_that_the_server_has_lost_is_missed_by_reading_everything() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let passkey = site.register(&laptop);
     laptop.world.server().disk().run("DELETE FROM items");
     assert_eq!(

@@ -29,10 +29,8 @@ struct Story {
 
 impl Story {
     fn new() -> Self {
-        let (laptop, site) = (
-            World::without_sockets(TempDir::new().unwrap()).sign_up("laptop"),
-            Site::new(),
-        );
+        let laptop = World::without_sockets(TempDir::new().unwrap()).sign_up("laptop");
+        let site = Site::new();
         let shared = [(); 2].map(|()| site.register(&laptop));
         Self {
             phone: laptop.pair("phone"),
@@ -90,7 +88,8 @@ impl Story {
                 self.phone.fingerprint(),
             )
         };
-        let (before, kind) = (state(), error.kind());
+        let before = state();
+        let kind = error.kind();
         assert_eq!(self.phone.sync(), Err(error));
         assert_eq!(self.phone.status().unwrap().standing, standing);
         if standing != Standing::Member {

@@ -58,7 +58,8 @@ fn a_newcomer_does_not_join_an_account_of_the_servers_choosing() {
         .rfind(Exchange::is::<JoinRequest>)
         .unwrap();
     let JoinRequest { device, voucher } = decode(&asked.request().body).unwrap();
-    let (mut stored, forger) = (Stored::of(&servers), Forger::with_keys_of(&servers));
+    let mut stored = Stored::of(&servers);
+    let forger = Forger::with_keys_of(&servers);
     let entry = forger.entry(
         Some(&stored.roster()),
         stored.newest(),
@@ -91,10 +92,8 @@ fn a_newcomer_does_not_join_an_account_of_the_servers_choosing() {
 #[test]
 fn a_newcomer_takes_no_other_vault_key_than_the_member_wrapped() {
     let story = Story::new();
-    let (tablet, offer) = (
-        story.laptop.world.blank("tablet"),
-        story.laptop.offer().unwrap(),
-    );
+    let tablet = story.laptop.world.blank("tablet");
+    let offer = story.laptop.offer().unwrap();
     let joining = tablet.join(&offer.expose_link()).unwrap();
     offer
         .admit(&offer.wait(Duration::ZERO).unwrap().unwrap())

@@ -26,21 +26,22 @@ impl Stored {
     /// Puts these heads and items in the real server's database, so that it takes a repair on top
     /// of them.
     fn plant(&self, server: &TestServer) {
-        let (account, newest) = (HEXLOWER.encode(&self.account.0), self.newest());
-        let (seq, hash) = (newest.seq, HEXLOWER.encode(&newest.hash));
+        let account = HEXLOWER.encode(&self.account.0);
+        let newest = self.newest();
+        let seq = newest.seq;
+        let hash = HEXLOWER.encode(&newest.hash);
         let mut sql = format!(
             "DELETE FROM heads; DELETE FROM items; UPDATE accounts SET head_seq = {seq}, \
              head_hash = x'{hash}';"
         );
         for head in &self.page.heads {
-            let (seq, signed) = (
-                head.read(self.account).unwrap().1.seq,
-                HEXLOWER.encode(&encode(head)),
-            );
+            let seq = head.read(self.account).unwrap().1.seq;
+            let signed = HEXLOWER.encode(&encode(head));
             sql += &format!("INSERT INTO heads VALUES (x'{account}', {seq}, x'{signed}');");
         }
         for item in &self.page.items {
-            let (id, sealed) = (HEXLOWER.encode(&item.id), HEXLOWER.encode(&item.ciphertext));
+            let id = HEXLOWER.encode(&item.id);
+            let sealed = HEXLOWER.encode(&item.ciphertext);
             sql += &format!(
                 "INSERT INTO items VALUES (x'{account}', x'{id}', {}, {}, x'{sealed}');",
                 item.commit, item.epoch

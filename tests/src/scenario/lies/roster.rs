@@ -21,10 +21,8 @@ fn new_epoch() -> Change {
 #[test]
 fn a_device_or_a_vault_key_that_the_server_adds_is_caught_whoever_it_names_as_the_signer() {
     let story = Story::new();
-    let (honest, laptop) = (
-        Stored::of(&story.laptop),
-        Forger::with_keys_of(&story.laptop),
-    );
+    let honest = Stored::of(&story.laptop);
+    let laptop = Forger::with_keys_of(&story.laptop);
     let server = Forger::stranger(honest.account);
     for change in [
         Change::DeviceAdded(server.as_newcomer("tablet")),
@@ -71,10 +69,8 @@ fn other_wraps_in_a_true_entry_are_caught() {
 #[test]
 fn a_vault_key_that_the_entry_does_not_commit_to_is_caught_even_from_a_member() {
     let story = Story::new();
-    let (mut stored, laptop) = (
-        Stored::of(&story.laptop),
-        Forger::with_keys_of(&story.laptop),
-    );
+    let mut stored = Stored::of(&story.laptop);
+    let laptop = Forger::with_keys_of(&story.laptop);
     stored.add_entry(
         &laptop,
         encode(&laptop.entry(Some(&stored.roster()), stored.newest(), vec![new_epoch()])),
@@ -104,10 +100,8 @@ fn an_entry_without_its_head_is_caught() {
 #[test]
 fn a_back_dated_entry_is_caught() {
     let story = Story::new();
-    let (mut stored, laptop) = (
-        Stored::of(&story.laptop),
-        Forger::with_keys_of(&story.laptop),
-    );
+    let mut stored = Stored::of(&story.laptop);
+    let laptop = Forger::with_keys_of(&story.laptop);
     let long_ago = stored.page.heads[0].read(stored.account).unwrap().1;
     let entry = laptop.entry(
         Some(&stored.roster()),
@@ -123,10 +117,8 @@ fn a_back_dated_entry_is_caught() {
 #[test]
 fn an_unknown_kind_of_entry_asks_for_an_update_if_a_member_signed_it() {
     let story = Story::with_news();
-    let (honest, laptop) = (
-        Stored::of(&story.laptop),
-        Forger::with_keys_of(&story.laptop),
-    );
+    let honest = Stored::of(&story.laptop);
+    let laptop = Forger::with_keys_of(&story.laptop);
     let header = laptop
         .entry(Some(&honest.roster()), honest.newest(), Vec::new())
         .header;

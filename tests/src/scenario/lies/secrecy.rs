@@ -33,7 +33,8 @@ fn a_removed_device_with_the_servers_data_reads_what_came_before_and_nothing_aft
             site,
             shared: [before, edited_after],
         } = Story::new();
-        let (thief, old_secrets) = (Forger::with_keys_of(&phone), phone.expose_secrets());
+        let thief = Forger::with_keys_of(&phone);
+        let old_secrets = phone.expose_secrets();
         laptop.wire.cut();
         let pending_meanwhile = site.register(&laptop);
         laptop.wire.mend();
@@ -44,10 +45,8 @@ fn a_removed_device_with_the_servers_data_reads_what_came_before_and_nothing_aft
         laptop.rename(&edited_after.id, "renamed").unwrap();
         let tablet = laptop.pair("tablet");
 
-        let (stored, passkeys) = (
-            Stored::of(&laptop),
-            [&before, &edited_after, &pending_meanwhile, &after],
-        );
+        let stored = Stored::of(&laptop);
+        let passkeys = [&before, &edited_after, &pending_meanwhile, &after];
         assert_eq!(
             readable(&thief, &stored, passkeys),
             [true, false, false, false]
@@ -79,12 +78,14 @@ fn the_database_the_servers_secret_and_the_password_open_nothing() {
         .flat_map(|it| it.wire.take_sent())
         .flat_map(|it| it.bytes)
         .collect();
-    let (stored, server) = (Stored::of(&laptop), laptop.world.server());
+    let stored = Stored::of(&laptop);
+    let server = laptop.world.server();
     server.stop();
     seen.extend(server.disk().bytes());
     let (_, secret): (u8, Secret) =
         decode(&fs::read(server.data.join("server.secret")).unwrap()).unwrap();
-    let (account, opener) = (stored.account, ServerSecret::new(secret.clone()));
+    let account = stored.account;
+    let opener = ServerSecret::new(secret.clone());
     for ReceiptedEntry { entry, receipt } in &stored.page.entries {
         seen.extend(
             opener
@@ -148,8 +149,10 @@ fn the_database_the_servers_secret_and_the_password_open_nothing() {
 fn an_item_opens_only_under_its_own_id_commit_and_epoch() {
     let Story { laptop, phone, .. } = Story::new();
     laptop.remove(&phone).unwrap();
-    let (Stored { page, .. }, member) = (Stored::of(&laptop), Forger::with_keys_of(&laptop));
-    let (item, other) = (page.items[0].clone(), &page.items[1]);
+    let Stored { page, .. } = Stored::of(&laptop);
+    let member = Forger::with_keys_of(&laptop);
+    let item = page.items[0].clone();
+    let other = &page.items[1];
     assert!(member.open(&page.entries, &item).is_some());
     for moved in [
         Item {

@@ -92,7 +92,8 @@ fn meet(
 
 #[test]
 fn the_transport_stops_reading_an_answer_at_the_limit() {
-    let (story, key) = (Story::with_news(), KeyPair::generate().unwrap());
+    let story = Story::with_news();
+    let key = KeyPair::generate().unwrap();
     let meet = |start: &str, filler, fault| {
         meet(
             &story,
@@ -125,10 +126,8 @@ fn the_transport_stops_reading_an_answer_at_the_limit() {
 
 #[test]
 fn nothing_is_sent_to_a_server_that_does_not_hold_the_known_key() {
-    let (story, [known, other]) = (
-        Story::with_news(),
-        [(); 2].map(|()| KeyPair::generate().unwrap()),
-    );
+    let story = Story::with_news();
+    let [known, other] = [(); 2].map(|()| KeyPair::generate().unwrap());
     for (tls, pin) in [
         (tls(&other, &other), pin_of(&known)),
         (tls(&known, &other), pin_of(&known)),

@@ -17,7 +17,8 @@ fn first_message(caller: &Caller) -> Vec<u8> {
 #[test]
 fn the_password_without_a_device_key_gets_no_answer_and_locks_nobody_out() {
     let laptop = World::new().sign_up("laptop");
-    let (server, stranger) = (laptop.world.server(), laptop.caller().with_new_key());
+    let server = laptop.world.server();
+    let stranger = laptop.caller().with_new_key();
     let before = server.disk().rows_with(b"");
     for role in [
         Role::Device,
@@ -100,7 +101,8 @@ fn a_device_key_without_the_password_gets_no_token() {
 #[test]
 fn neither_message_of_a_login_works_twice_even_after_a_restart() {
     let laptop = World::new().sign_up("laptop");
-    let (server, member) = (laptop.world.server(), laptop.logged_in());
+    let server = laptop.world.server();
+    let member = laptop.logged_in();
     let [_, start, finish] = &member.wire.take_sent()[..] else {
         panic!("a login is three requests")
     };
@@ -120,10 +122,8 @@ fn neither_message_of_a_login_works_twice_even_after_a_restart() {
 #[test]
 fn the_last_message_of_one_login_does_not_finish_another() {
     let member = World::new().sign_up("laptop").caller();
-    let (right, other) = (
-        member.start_login(PASSWORD).unwrap(),
-        member.start_login(PASSWORD).unwrap(),
-    );
+    let right = member.start_login(PASSWORD).unwrap();
+    let other = member.start_login(PASSWORD).unwrap();
     let mixed = LoginFinish {
         ke3: right.ke3,
         ..other.clone()
@@ -165,10 +165,8 @@ fn a_challenge_and_a_started_login_last_two_minutes() {
         (2 * MINUTE - 1, None),
         (2 * MINUTE, Some(Refusal::StaleChallenge)),
     ] {
-        let (body, finish) = (
-            first_message(&member),
-            member.start_login(PASSWORD).unwrap(),
-        );
+        let body = first_message(&member);
+        let finish = member.start_login(PASSWORD).unwrap();
         let proof = member.auth(LoginStart::PATH, &body);
         laptop.world.clock.advance(delay);
         assert_eq!(member.send(LoginStart::PATH, proof, &body).err(), outcome);
@@ -200,7 +198,8 @@ fn a_login_signed_for_another_server_name_is_refused() {
 #[test]
 fn another_server_cannot_relay_a_login() {
     let laptop = World::new().sign_up("laptop");
-    let (home, member) = (laptop.world.server(), laptop.caller());
+    let home = laptop.world.server();
+    let member = laptop.caller();
     let other: ServerAddress = SignUpLink::parse(&laptop.world.add_server(|_| {}).invite())
         .unwrap()
         .server;
@@ -256,7 +255,8 @@ fn a_server_that_moves_takes_logins_for_the_former_urls_that_it_lists() {
             options.public_url = Some("https://moved.localhost".into());
         }
     });
-    let (mut laptop, server) = (world.sign_up("laptop"), world.server());
+    let mut laptop = world.sign_up("laptop");
+    let server = world.server();
     for (listed, outcome) in [
         (
             "other.localhost",

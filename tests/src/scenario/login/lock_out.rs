@@ -10,7 +10,9 @@ fn guess_wrong(caller: &Caller) -> Refusal {
 #[test]
 fn after_ten_failures_a_device_waits_five_minutes_even_across_a_restart() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, member, server) = (laptop.pair("phone"), laptop.caller(), laptop.world.server());
+    let phone = laptop.pair("phone");
+    let member = laptop.caller();
+    let server = laptop.world.server();
     for tries_left in (91..100).rev() {
         assert_eq!(
             guess_wrong(&member),
@@ -76,9 +78,11 @@ fn an_attempt_that_is_never_finished_counts() {
 
 #[test]
 fn after_a_hundred_failures_a_device_is_disabled_until_it_is_paired_again() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
-    let (thief, server) = (phone.caller(), laptop.world.server());
+    let thief = phone.caller();
+    let server = laptop.world.server();
     for tries_left in (0..100).rev() {
         let wait = if tries_left <= 90 { 300 } else { 0 };
         assert_eq!(

@@ -9,7 +9,8 @@ use passloom_core::{Client, Error, Refusal, WeakPassword};
 #[test]
 fn a_weak_password_is_refused_at_sign_up_and_costs_nothing() {
     let world = World::new();
-    let (mut laptop, link) = (world.blank("laptop"), world.server().invite());
+    let mut laptop = world.blank("laptop");
+    let link = world.server().invite();
     for (weak, reason) in [
         ("k7#vQ2x!m", WeakPassword::TooShort { minimum: 10 }),
         ("password123", WeakPassword::Common),
@@ -31,7 +32,8 @@ fn a_weak_password_is_refused_at_sign_up_and_costs_nothing() {
 #[test]
 fn the_operators_least_length_holds_at_sign_up_and_at_a_change() {
     let world = World::with_settings(|options| options.min_password_length = Some(30));
-    let (laptop, short) = (world.blank("laptop"), &PASSWORD[..29]);
+    let laptop = world.blank("laptop");
+    let short = &PASSWORD[..29];
     let too_short = Err(Error::WeakPassword(WeakPassword::TooShort { minimum: 30 }));
     laptop.person.knows(short);
     assert_eq!(laptop.sign_up(&world.server().invite(), "ada"), too_short);
@@ -94,7 +96,8 @@ fn a_change_ends_other_logins_and_the_old_password() {
 
 #[test]
 fn a_forced_change_stops_uploads_until_it_is_made() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let earlier = laptop.logged_in();
     laptop
         .world
@@ -126,7 +129,8 @@ fn a_forced_change_stops_uploads_until_it_is_made() {
 #[test]
 fn a_forced_change_stops_new_factors_even_those_that_were_begun() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, typed) = (laptop.pair("phone"), password(PASSWORD));
+    let phone = laptop.pair("phone");
+    let typed = password(PASSWORD);
     laptop.replace_kit(&typed, None, laptop.save_kit()).unwrap();
     laptop.world.clock.advance(3 * DAY);
     laptop.start_totp(&typed).unwrap();

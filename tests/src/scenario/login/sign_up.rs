@@ -10,7 +10,8 @@ const NOT_INVITED: Result<(), Error> = Err(Error::Refused(Refusal::InvitationInv
 #[test]
 fn an_invitation_works_once() {
     let world = World::new();
-    let (link, slow) = (world.server().invite(), world.blank("slow"));
+    let link = world.server().invite();
+    let slow = world.blank("slow");
     slow.wire.lose::<SignUpFinish>();
     slow.sign_up(&link, "bea").unwrap_err();
     let held_back = slow.wire.take_sent().pop().unwrap();
@@ -62,7 +63,8 @@ fn a_sign_up_that_is_cut_short_resumes_with_the_kit_that_was_saved() {
         (Wire::lose_replies_to::<LoginFinish>, true),
     ];
     for (done, (mishap, kit_was_saved)) in mishaps.into_iter().enumerate() {
-        let (mut laptop, link) = (world.blank("laptop"), world.server().invite());
+        let mut laptop = world.blank("laptop");
+        let link = world.server().invite();
         mishap(&laptop.wire);
         assert!(matches!(
             laptop.sign_up(&link, "ada"),
@@ -84,7 +86,8 @@ fn a_sign_up_that_is_cut_short_resumes_with_the_kit_that_was_saved() {
 #[test]
 fn no_account_is_created_if_its_kit_cannot_be_saved() {
     let world = World::new();
-    let (laptop, link) = (world.blank("laptop"), world.server().invite());
+    let laptop = world.blank("laptop");
+    let link = world.server().invite();
     let full = || Error::Storage("the disk is full".into());
     assert_eq!(
         (*laptop).sign_up(&link, "ada", "laptop", &password(PASSWORD), |_| Err(full())),

@@ -19,7 +19,8 @@ fn usual_and_shortened() -> [(Device, Time, Time); 2] {
 
 /// Lets `span` pass, and acts just before each `idle` runs out and at the end.
 fn stay_busy(device: &Device, span: Time, idle: Time, act: impl Fn()) {
-    let (clock, end) = (&device.world.clock, device.world.clock.time() + span);
+    let clock = &device.world.clock;
+    let end = device.world.clock.time() + span;
     while clock.time() < end {
         clock.advance((idle - 1).min(end - clock.time()));
         act();
@@ -121,7 +122,8 @@ fn watching_keeps_no_login_alive_and_never_asks_the_user() {
 #[test]
 fn the_user_is_warned_two_minutes_before_the_idle_end_and_an_hour_before_the_fixed_end() {
     let laptop = World::new().sign_up("laptop");
-    let (clock, began) = (&laptop.world.clock, laptop.world.clock.time());
+    let clock = &laptop.world.clock;
+    let began = laptop.world.clock.time();
     let warning_after = |seconds| {
         clock.advance(seconds);
         laptop.login_status().unwrap().warning
@@ -155,7 +157,8 @@ fn a_server_cannot_lengthen_a_login() {
     });
     laptop.restart();
     laptop.sync().unwrap();
-    let (status, now) = (laptop.login_status().unwrap(), laptop.world.clock.time());
+    let status = laptop.login_status().unwrap();
+    let now = laptop.world.clock.time();
     assert_eq!(
         (status.ends, status.ends_if_idle),
         (system_time(now + 12 * HOUR), system_time(now + 30 * MINUTE))

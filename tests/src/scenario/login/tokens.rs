@@ -10,7 +10,8 @@ use passloom_core::protocol::{Auth, Call, Change, PairingLink, SignUpLink, encod
 #[test]
 fn a_write_needs_its_own_devices_signature_over_this_token_route_and_body() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, member) = (laptop.pair("phone"), laptop.logged_in());
+    let phone = laptop.pair("phone");
+    let member = laptop.logged_in();
     let body = encode(&member.draft().sign());
     let signed_by = |signer: &Caller, path, body: &[u8]| match signer.auth(path, body) {
         Auth::Login { signature, .. } => signature,
@@ -92,7 +93,8 @@ fn a_write_that_a_proxy_sends_again_does_nothing_for_as_long_as_its_login_lasts(
 #[test]
 fn a_login_older_than_five_minutes_uploads_but_adds_no_device() {
     let laptop = World::new().sign_up("laptop");
-    let (member, offer) = (laptop.logged_in(), laptop.offer().unwrap());
+    let member = laptop.logged_in();
+    let offer = laptop.offer().unwrap();
     let newcomer = member
         .newcomer(&offer.expose_link())
         .log_in(PASSWORD)
@@ -118,7 +120,8 @@ fn a_login_older_than_five_minutes_uploads_but_adds_no_device() {
 #[test]
 fn the_server_stores_no_token_invitation_or_pairing_code_as_it_is() {
     let mut laptop = World::new().sign_up("laptop");
-    let (server, member) = (laptop.world.server(), laptop.logged_in());
+    let server = laptop.world.server();
+    let member = laptop.logged_in();
     let attempt = member.start_login(PASSWORD).unwrap().attempt;
     let invitation = SignUpLink::parse(&server.invite()).unwrap().invitation;
     let code = PairingLink::parse(&laptop.offer().unwrap().expose_link())

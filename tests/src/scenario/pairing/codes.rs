@@ -47,7 +47,8 @@ fn a_code_lasts_ten_minutes_for_both_devices_and_the_server() {
     let unused = laptop.offer().unwrap().expose_link();
     laptop.world.clock.advance(10 * MINUTE - 1);
     let joining = phone.join(&link).unwrap();
-    let (newcomer, member) = (offer.wait(NOW).unwrap().unwrap(), laptop.logged_in());
+    let newcomer = offer.wait(NOW).unwrap().unwrap();
+    let member = laptop.logged_in();
     let code = PairingLink::parse(&link).unwrap().code;
     let asked = member
         .call(&ReadMailbox { code, seconds: 0 })
@@ -187,10 +188,8 @@ fn the_password_and_the_servers_part_of_the_code_do_not_pass_the_member() {
 #[test]
 fn a_mailbox_belongs_to_the_member_that_opened_it() {
     let (laptop, _, link, _) = offered();
-    let (other, code) = (
-        laptop.pair("tablet").logged_in(),
-        PairingLink::parse(&link).unwrap().code,
-    );
+    let other = laptop.pair("tablet").logged_in();
+    let code = PairingLink::parse(&link).unwrap().code;
     let newcomer = other.newcomer(&link).log_in(PASSWORD).unwrap();
     let ask = |device| {
         newcomer.call(&JoinRequest {

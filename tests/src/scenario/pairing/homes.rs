@@ -13,7 +13,8 @@ fn passkeys_merge(laptop: &Device, phone: &Device, before_joining: impl FnOnce()
         .unwrap();
     before_joining();
     phone.wire.cut();
-    let (pending, theirs) = (site.register(phone), site.register(laptop));
+    let pending = site.register(phone);
+    let theirs = site.register(laptop);
     phone.wire.mend();
 
     laptop.admit(phone).unwrap();
@@ -45,7 +46,8 @@ fn a_member_that_joins_again_keeps_its_passkeys() {
 #[test]
 fn a_device_of_another_account_brings_its_passkeys_and_takes_the_new_password() {
     let world = World::new();
-    let (laptop, phone) = (world.sign_up("laptop"), world.blank("phone"));
+    let laptop = world.sign_up("laptop");
+    let phone = world.blank("phone");
     phone.person.knows(NEW_PASSWORD);
     phone
         .sign_up(&world.add_server(|_| {}).invite(), "bea")
@@ -67,9 +69,12 @@ fn a_device_of_another_account_brings_its_passkeys_and_takes_the_new_password() 
 
 #[test]
 fn a_device_stays_in_its_account_until_another_admits_it() {
-    let (world, site) = (World::new(), Site::new());
-    let (laptop, phone) = (world.sign_up("laptop"), world.sign_up("phone"));
-    let (offer, account) = (laptop.offer().unwrap(), phone.status().unwrap().account_id);
+    let world = World::new();
+    let site = Site::new();
+    let laptop = world.sign_up("laptop");
+    let phone = world.sign_up("phone");
+    let offer = laptop.offer().unwrap();
+    let account = phone.status().unwrap().account_id;
     let joining = phone.join(&offer.expose_link()).unwrap();
     assert!(site.register(&phone).flags.backup_state);
     offer.decline().unwrap();

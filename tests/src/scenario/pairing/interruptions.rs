@@ -16,7 +16,8 @@ fn run(offer: &PairingOffer, phone: &Device) -> Result<bool, Error> {
 fn a_pairing_resumes_after_any_one_reply_is_lost() {
     for lost in 0.. {
         let (laptop, offer, _, mut phone) = offered();
-        let (passkey, seen) = (Site::new().register(&laptop), Arc::new(AtomicUsize::new(0)));
+        let passkey = Site::new().register(&laptop);
+        let seen = Arc::new(AtomicUsize::new(0));
         for (wire, seen) in [(&laptop.wire, seen.clone()), (&phone.wire, seen.clone())] {
             wire.intercept(move |exchange| {
                 let answer = exchange.forward();
@@ -83,10 +84,8 @@ fn a_join_that_is_run_again_too_late_says_so_and_leaves_the_device_as_it_was() {
 fn a_pairing_ends_when_the_member_that_opened_it_is_removed() {
     let (laptop, offer, link, phone) = offered();
     let tablet = laptop.pair("tablet");
-    let (joining, unused) = (
-        phone.join(&link).unwrap(),
-        laptop.offer().unwrap().expose_link(),
-    );
+    let joining = phone.join(&link).unwrap();
+    let unused = laptop.offer().unwrap().expose_link();
     let newcomer = offer.wait(NOW).unwrap().unwrap();
     tablet.remove(&laptop).unwrap();
 

@@ -13,7 +13,8 @@ const NOW: Duration = Duration::ZERO;
 /// A member, its open offer with the link, and a blank device.
 fn offered() -> (Device, PairingOffer, String, Device) {
     let laptop = World::new().sign_up("laptop");
-    let (offer, phone) = (laptop.offer().unwrap(), laptop.world.blank("phone"));
+    let offer = laptop.offer().unwrap();
+    let phone = laptop.world.blank("phone");
     let link = offer.expose_link().to_string();
     (laptop, offer, link, phone)
 }

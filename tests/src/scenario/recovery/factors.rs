@@ -32,12 +32,11 @@ fn wrong_code(tries_left: u32) -> Result<(), Error> {
 
 #[test]
 fn with_the_password_and_every_device_lost_either_code_brings_everything_back() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, app, mut kit) = (
-        site.register(&laptop),
-        laptop.add_authenticator(),
-        laptop.kit(),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    let app = laptop.add_authenticator();
+    let mut kit = laptop.kit();
     // As people type them.
     let digits = app.digits();
     let codes = [
@@ -65,9 +64,11 @@ fn with_the_password_and_every_device_lost_either_code_brings_everything_back() 
 #[test]
 fn the_kit_alone_is_not_enough() {
     let laptop = World::new().sign_up("laptop");
-    let (removed, neighbour) = (laptop.pair("removed"), laptop.world.sign_up("another's"));
+    let removed = laptop.pair("removed");
+    let neighbour = laptop.world.sign_up("another's");
     laptop.remove(&removed).unwrap();
-    let (spare, new_password) = (laptop.world.blank("spare"), &password(NEW_PASSWORD));
+    let spare = laptop.world.blank("spare");
+    let new_password = &password(NEW_PASSWORD);
     let for_another_account = neighbour.issue_code();
     let attempts = [
         (
@@ -136,16 +137,12 @@ fn a_second_factor_is_nothing_without_the_kit() {
 #[test]
 fn guesses_at_each_factor_are_counted_apart_and_wait_from_the_tenth() {
     let laptop = World::new().sign_up("laptop");
-    let (app, issued, spare) = (
-        laptop.add_authenticator(),
-        laptop.issue_code(),
-        laptop.world.blank("spare"),
-    );
-    let (right, new, unissued) = (
-        password(PASSWORD),
-        password(NEW_PASSWORD),
-        code::write(Kind::Issued, &[7; 13]),
-    );
+    let app = laptop.add_authenticator();
+    let issued = laptop.issue_code();
+    let spare = laptop.world.blank("spare");
+    let right = password(PASSWORD);
+    let new = password(NEW_PASSWORD);
+    let unissued = code::write(Kind::Issued, &[7; 13]);
     let attempt = |factor| spare.begin_recovery(&laptop.kit(), factor).err();
     for wrong in [
         SecondFactor::Password(&new),
@@ -188,11 +185,9 @@ fn guesses_at_each_factor_are_counted_apart_and_wait_from_the_tenth() {
 #[test]
 fn a_hundred_wrong_codes_end_that_factor_until_it_is_set_up_again() {
     let laptop = World::new().sign_up("laptop");
-    let (app, spare, new) = (
-        laptop.add_authenticator(),
-        laptop.world.blank("spare"),
-        password(NEW_PASSWORD),
-    );
+    let app = laptop.add_authenticator();
+    let spare = laptop.world.blank("spare");
+    let new = password(NEW_PASSWORD);
     for _ in 0..100 {
         assert_eq!(
             spare
@@ -239,7 +234,8 @@ fn an_authenticator_code_works_once_and_not_for_long() {
 
 #[test]
 fn an_authenticator_counts_from_its_confirmation_until_its_removal() {
-    let (laptop, typed) = (World::new().sign_up("laptop"), password(PASSWORD));
+    let laptop = World::new().sign_up("laptop");
+    let typed = password(PASSWORD);
     let late = laptop.scan_authenticator();
     assert_eq!(
         try_code(&laptop, TOTP, &late.digits()),
@@ -279,7 +275,8 @@ fn an_authenticator_counts_from_its_confirmation_until_its_removal() {
 #[test]
 fn an_issued_code_works_once_within_a_day_and_its_record_says_what_became_of_it() {
     let laptop = World::new().sign_up("laptop");
-    let (clock, start) = (&laptop.world.clock, laptop.world.clock.time());
+    let clock = &laptop.world.clock;
+    let start = laptop.world.clock.time();
     let used = laptop.issue_code();
     clock.advance(DAY - 1);
     assert_eq!(
@@ -333,13 +330,11 @@ fn an_issued_code_works_once_within_a_day_and_its_record_says_what_became_of_it(
 #[test]
 fn no_code_is_issued_without_a_whole_record() {
     let laptop = World::new().sign_up("laptop");
-    let (service, request) = (
-        laptop.world.server().service(),
-        CodeRequest {
-            identity_check: " ".into(),
-            ..code_request()
-        },
-    );
+    let service = laptop.world.server().service();
+    let request = CodeRequest {
+        identity_check: " ".into(),
+        ..code_request()
+    };
     let refusal = service.issue_code("ada", &request);
     assert!(matches!(
         refusal,
@@ -358,11 +353,9 @@ fn no_code_is_issued_without_a_whole_record() {
 #[test]
 fn the_server_stores_neither_the_kit_nor_an_issued_code() {
     let laptop = World::new().sign_up("laptop");
-    let (page, issued, disk) = (
-        laptop.kit().expose_text(),
-        laptop.issue_code(),
-        laptop.world.server().disk(),
-    );
+    let page = laptop.kit().expose_text();
+    let issued = laptop.issue_code();
+    let disk = laptop.world.server().disk();
     assert!(disk.holds(b"staff badge"));
     for (kind, text) in [
         (Kind::Recovery, page.lines().last().unwrap().trim()),

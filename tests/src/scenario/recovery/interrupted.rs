@@ -17,10 +17,12 @@ fn cut_at_each_call<T>(
     check: impl Fn(&Device, &T, &[Kit]),
 ) {
     for step in 0..100 {
-        let (cut_at, delivered) = (step / 2, step % 2 == 1);
+        let cut_at = step / 2;
+        let delivered = step % 2 == 1;
         let (mut device, given) =
             set_up(World::without_sockets(TempDir::new().unwrap()).sign_up("laptop"));
-        let (calls, saved) = (AtomicUsize::new(0), RefCell::new(Vec::new()));
+        let calls = AtomicUsize::new(0);
+        let saved = RefCell::new(Vec::new());
         let mut save = |kit: &Kit| {
             saved.borrow_mut().push(kit.clone());
             Ok(())
@@ -209,8 +211,10 @@ fn a_recovery_that_went_through_does_not_take_another_new_password() {
 #[test]
 fn a_kit_that_cannot_be_saved_is_not_installed() {
     let (mut laptop, kit) = with_its_kit(World::new().sign_up("laptop"));
-    let (mut spare, before) = (laptop.world.blank("spare"), laptop.fingerprint());
-    let (typed, new_password) = (&password(PASSWORD), &password(NEW_PASSWORD));
+    let mut spare = laptop.world.blank("spare");
+    let before = laptop.fingerprint();
+    let typed = &password(PASSWORD);
+    let new_password = &password(NEW_PASSWORD);
     let fail = &mut |_: &Kit| Err(KitError::FileExists.into());
     let outcomes = [
         laptop.replace_kit(typed, Some(&kit), &mut *fail).map(drop),

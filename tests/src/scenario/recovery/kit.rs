@@ -21,12 +21,11 @@ fn request(device: &Device) -> Time {
 
 #[test]
 fn with_the_old_kit_a_replacement_is_immediate_and_starts_an_epoch() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (old, before, mut spare) = (
-        laptop.kit(),
-        site.register(&laptop),
-        laptop.world.blank("spare"),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let old = laptop.kit();
+    let before = site.register(&laptop);
+    let mut spare = laptop.world.blank("spare");
     assert_eq!(replace(&laptop, Some(&old)), Ok(KitReplacement::Done));
     let after = site.register(&laptop);
     assert_eq!(
@@ -68,7 +67,9 @@ fn a_replacement_takes_the_password_and_this_accounts_kit() {
 #[test]
 fn without_the_old_kit_it_takes_72_hours_with_a_reminder_each_day() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, old, until) = (laptop.pair("phone"), laptop.kit(), request(&laptop));
+    let phone = laptop.pair("phone");
+    let old = laptop.kit();
+    let until = request(&laptop);
     let asked = phone.factors().unwrap().kit_request.unwrap();
     assert_eq!(
         (asked.device, asked.ready),
@@ -105,7 +106,8 @@ fn without_the_old_kit_it_takes_72_hours_with_a_reminder_each_day() {
 #[test]
 fn the_server_keeps_the_notice_period_for_a_device_that_does_not() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, until) = (laptop.pair("phone"), request(&laptop));
+    let phone = laptop.pair("phone");
+    let until = request(&laptop);
     laptop.wire.rewrite::<RequestKit>(|ready| *ready = 0);
     assert_eq!(
         replace(&laptop, None),
@@ -126,8 +128,11 @@ fn the_server_keeps_the_notice_period_for_a_device_that_does_not() {
 #[test]
 fn from_the_request_on_the_old_kit_waits_as_long() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, old, issued) = (laptop.pair("phone"), laptop.kit(), laptop.issue_code());
-    let (mut early, mut spare) = (laptop.world.blank("early"), laptop.world.blank("spare"));
+    let phone = laptop.pair("phone");
+    let old = laptop.kit();
+    let issued = laptop.issue_code();
+    let mut early = laptop.world.blank("early");
+    let mut spare = laptop.world.blank("spare");
     let mut begun = early
         .begin_recovery(&old, SecondFactor::Password(&password(PASSWORD)))
         .unwrap();

@@ -35,7 +35,8 @@ fn times_in_history(device: &Client, kind: &str) -> usize {
 
 #[test]
 fn the_kit_and_the_password_bring_everything_back() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let first_epoch = site.register(&laptop);
     laptop.remove(&laptop.pair("phone")).unwrap();
     let second_epoch = site.register(&laptop);
@@ -87,7 +88,8 @@ fn a_recovery_to_a_file_can_be_repeated_with_that_file_alone() {
 #[test]
 fn each_use_replaces_the_kit() {
     let laptop = World::new().sign_up("laptop");
-    let (mut spare, mut next) = (laptop.world.blank("spare"), laptop.world.blank("next"));
+    let mut spare = laptop.world.blank("spare");
+    let mut next = laptop.world.blank("next");
     spare.recover(&laptop.kit()).unwrap();
     assert_eq!(
         next.recover(&laptop.kit()),
@@ -104,7 +106,8 @@ fn each_use_replaces_the_kit() {
 #[test]
 fn of_two_recoveries_with_one_kit_only_the_first_goes_through() {
     let laptop = World::new().sign_up("laptop");
-    let (mut slow, mut quick) = (laptop.world.blank("slow"), laptop.world.blank("quick"));
+    let mut slow = laptop.world.blank("slow");
+    let mut quick = laptop.world.blank("quick");
     let mut recovery = slow
         .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))
         .unwrap();
@@ -119,17 +122,17 @@ fn of_two_recoveries_with_one_kit_only_the_first_goes_through() {
 
 #[test]
 fn lost_devices_are_removed_in_the_same_step() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (phone, passkey, spare) = (
-        laptop.pair("phone"),
-        site.register(&laptop),
-        laptop.world.blank("spare"),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let phone = laptop.pair("phone");
+    let passkey = site.register(&laptop);
+    let spare = laptop.world.blank("spare");
     let mut recovery = spare
         .begin_recovery(&laptop.kit(), SecondFactor::Password(&password(PASSWORD)))
         .unwrap();
     let entries = || spare.world.server().disk().count("entries");
-    let (lost, before) = (recovery.other_devices(), entries());
+    let lost = recovery.other_devices();
+    let before = entries();
     recovery.finish("spare", &lost, spare.save_kit()).unwrap();
 
     assert_eq!((entries(), spare.devices().unwrap().len()), (before + 1, 1));
@@ -159,7 +162,8 @@ fn a_device_added_while_the_lost_ones_are_chosen_is_shown_before_anything_change
         Some(Error::RosterChanged)
     );
 
-    let (saved_first, lost) = (spare.kit(), recovery.other_devices());
+    let saved_first = spare.kit();
+    let lost = recovery.other_devices();
     assert_eq!(lost.len(), 2);
     recovery.finish("spare", &lost, spare.save_kit()).unwrap();
     assert_eq!(
@@ -173,19 +177,17 @@ fn a_device_added_while_the_lost_ones_are_chosen_is_shown_before_anything_change
 
 #[test]
 fn a_member_with_a_forgotten_password_keeps_its_place_and_what_only_it_had() {
-    let (mut laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (phone, kit, id, new_password) = (
-        laptop.pair("phone"),
-        laptop.kit(),
-        laptop.id(),
-        &password(NEW_PASSWORD),
-    );
+    let mut laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let phone = laptop.pair("phone");
+    let kit = laptop.kit();
+    let id = laptop.id();
+    let new_password = &password(NEW_PASSWORD);
     laptop.wire.cut();
-    let (pending, bound) = (
-        site.register(&laptop),
-        site.register_user(&laptop, 9, PasskeyKind::DeviceBound)
-            .unwrap(),
-    );
+    let pending = site.register(&laptop);
+    let bound = site
+        .register_user(&laptop, 9, PasskeyKind::DeviceBound)
+        .unwrap();
     laptop.wire.mend();
     laptop.restart();
     (0..10).for_each(|_| drop(unlock(&laptop, "a guess")));
@@ -208,8 +210,10 @@ fn a_member_with_a_forgotten_password_keeps_its_place_and_what_only_it_had() {
 
 #[test]
 fn a_store_locked_to_an_older_kit_opens_with_the_newest() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (mut phone, mut spare) = (laptop.pair("phone"), laptop.world.blank("spare"));
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let mut phone = laptop.pair("phone");
+    let mut spare = laptop.world.blank("spare");
     let bound = site
         .register_user(&phone, 1, PasskeyKind::DeviceBound)
         .unwrap();

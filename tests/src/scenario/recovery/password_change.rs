@@ -70,8 +70,10 @@ fn a_change_takes_the_old_password_and_a_good_new_one() {
 
 #[test]
 fn another_device_is_logged_out_at_once_and_catches_up_with_the_old_password() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, mut phone) = (site.register(&laptop), laptop.pair("phone"));
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    let mut phone = laptop.pair("phone");
     change(&laptop).unwrap();
     assert_eq!(phone.sync(), Err(Error::PasswordChanged));
     assert_eq!(phone.status().unwrap().standing, Standing::Member);
@@ -93,7 +95,8 @@ fn another_device_is_logged_out_at_once_and_catches_up_with_the_old_password() {
 #[test]
 fn a_device_whose_old_password_is_forgotten_catches_up_with_the_kit_which_stays_valid() {
     let laptop = World::new().sign_up("laptop");
-    let (mut phone, neighbour) = (laptop.pair("phone"), laptop.world.sign_up("another's"));
+    let mut phone = laptop.pair("phone");
+    let neighbour = laptop.world.sign_up("another's");
     change(&laptop).unwrap();
     let adopt = |kit, typed| {
         Client::adopt_password_with_kit(&phone.home, phone.host(), &kit, &password(typed)).err()
@@ -130,7 +133,8 @@ fn a_change_whose_reply_was_lost_can_be_repeated_in_the_same_login() {
 
 #[test]
 fn a_change_that_the_operator_requires_holds_up_uploads_until_it_is_made() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     laptop
         .world
         .server()
@@ -146,11 +150,13 @@ fn a_change_that_the_operator_requires_holds_up_uploads_until_it_is_made() {
 }
 
 #[test]
-fn a_join_that_completes_after_a_password_change_leaves_one_password_for_the_store_and_for_signing_in()
- {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, mut phone) = (site.register(&laptop), laptop.pair("phone"));
-    let (backup, offer) = (laptop.world.server().back_up(), laptop.offer().unwrap());
+fn a_join_that_completes_after_a_password_change_leaves_one_password_for_store_and_login() {
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    let mut phone = laptop.pair("phone");
+    let backup = laptop.world.server().back_up();
+    let offer = laptop.offer().unwrap();
     phone.join(&offer.expose_link()).unwrap();
     offer
         .admit(&offer.wait(std::time::Duration::ZERO).unwrap().unwrap())

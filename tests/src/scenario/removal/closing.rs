@@ -4,9 +4,11 @@ use super::*;
 
 #[test]
 fn closing_erases_the_server_and_each_device_keeps_its_passkeys_without_a_backup() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
-    let (theirs, time) = (site.register(&phone), laptop.world.clock.time());
+    let theirs = site.register(&phone);
+    let time = laptop.world.clock.time();
     assert_eq!(
         laptop.close_account(&password("a guess")),
         Err(Error::WrongPassword {
@@ -40,7 +42,8 @@ fn closing_erases_the_server_and_each_device_keeps_its_passkeys_without_a_backup
 
 #[test]
 fn closing_one_account_leaves_the_others_alone() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let neighbour = laptop.world.sign_up("another's");
     let passkey = site.register(&neighbour);
     laptop.close_account(&password(PASSWORD)).unwrap();
@@ -49,7 +52,8 @@ fn closing_one_account_leaves_the_others_alone() {
 
 #[test]
 fn a_passkey_that_is_damaged_here_is_fetched_again_before_the_server_erases_it() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let passkey = site.register(&laptop);
     laptop.disk().flip("sealed", "passkeys");
     laptop.close_account(&password(PASSWORD)).unwrap();
@@ -58,8 +62,10 @@ fn a_passkey_that_is_damaged_here_is_fetched_again_before_the_server_erases_it()
 
 #[test]
 fn the_passkeys_of_a_closed_account_can_move_to_a_new_one() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, link) = (site.register(&laptop), laptop.world.server().invite());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    let link = laptop.world.server().invite();
     laptop.close_account(&password(PASSWORD)).unwrap();
     laptop
         .move_to(&link, "ada", &password(PASSWORD), None, laptop.save_kit())

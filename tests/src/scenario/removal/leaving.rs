@@ -5,7 +5,8 @@ use passloom_core::{Kit, KitError};
 
 #[test]
 fn a_device_that_leaves_uploads_first_and_the_next_member_starts_the_epoch() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
     let theirs = register_offline(&site, &phone);
     phone.remove(&phone).unwrap();
@@ -27,7 +28,8 @@ fn a_device_that_leaves_uploads_first_and_the_next_member_starts_the_epoch() {
 
 #[test]
 fn nothing_is_uploaded_until_the_epoch_that_is_due_has_started() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
     phone.remove(&phone).unwrap();
     laptop.wire.lose::<Commit>();
@@ -39,11 +41,10 @@ fn nothing_is_uploaded_until_the_epoch_that_is_due_has_started() {
 
 #[test]
 fn the_last_device_leaves_only_with_the_kit_which_then_brings_everything_back() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, plan) = (
-        site.register(&laptop),
-        laptop.plan_removal(&laptop.id()).unwrap(),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    let plan = laptop.plan_removal(&laptop.id()).unwrap();
     assert!(plan.needs_kit);
     let leave = |kit: Option<&Kit>| (*laptop).remove(&plan, &[], &password(PASSWORD), kit);
     assert_eq!(leave(None), Err(Error::KitNeeded));

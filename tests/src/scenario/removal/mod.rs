@@ -54,8 +54,10 @@ fn register_offline(site: &Site, device: &Device) -> Registered {
 
 #[test]
 fn a_removal_starts_an_epoch_before_anything_pending_is_uploaded() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (phone, tablet) = (laptop.pair("phone"), laptop.pair("tablet"));
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let phone = laptop.pair("phone");
+    let tablet = laptop.pair("tablet");
     let (ours, _) = (
         register_offline(&site, &laptop),
         register_offline(&site, &tablet),
@@ -71,13 +73,13 @@ fn a_removal_starts_an_epoch_before_anything_pending_is_uploaded() {
 
 #[test]
 fn exactly_what_was_uploaded_before_a_removal_is_exposed_on_every_device() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (phone, tablet) = (laptop.pair("phone"), laptop.pair("tablet"));
-    let (before, trashed, theirs) = (
-        site.register(&laptop).id,
-        site.register(&laptop).id,
-        site.register(&phone).id,
-    );
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let phone = laptop.pair("phone");
+    let tablet = laptop.pair("tablet");
+    let before = site.register(&laptop).id;
+    let trashed = site.register(&laptop).id;
+    let theirs = site.register(&phone).id;
     laptop.delete(&trashed).unwrap();
     site.register_user(&laptop, site.new_user(), PasskeyKind::DeviceBound)
         .unwrap();
@@ -97,7 +99,8 @@ fn exactly_what_was_uploaded_before_a_removal_is_exposed_on_every_device() {
 
 #[test]
 fn an_upload_that_was_never_acknowledged_counts_as_exposed() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
     laptop.wire.lose::<Commit>();
     let passkey = site.register(&laptop);
@@ -110,7 +113,8 @@ fn an_upload_that_was_never_acknowledged_counts_as_exposed() {
 
 #[test]
 fn a_device_exposes_what_was_uploaded_before_it_joined_too() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let first = site.register(&laptop).id;
     laptop.remove(&laptop.pair("phone")).unwrap();
     let second = site.register(&laptop).id;
@@ -123,8 +127,10 @@ fn a_device_exposes_what_was_uploaded_before_it_joined_too() {
 #[test]
 fn the_devices_that_a_removed_one_added_are_offered_and_only_the_chosen_go() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, _desktop) = (laptop.pair("phone"), laptop.pair("desktop"));
-    let (tablet, go_between) = (phone.pair("tablet"), phone.pair("go-between"));
+    let phone = laptop.pair("phone");
+    let _desktop = laptop.pair("desktop");
+    let tablet = phone.pair("tablet");
+    let go_between = phone.pair("go-between");
     let stranger = go_between.pair("stranger");
     phone.remove(&go_between).unwrap();
 
@@ -203,8 +209,10 @@ fn a_removal_takes_the_password_and_a_known_device() {
 
 #[test]
 fn a_removal_whose_reply_was_lost_is_not_made_twice() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (phone, passkey) = (laptop.pair("phone"), site.register(&laptop));
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let phone = laptop.pair("phone");
+    let passkey = site.register(&laptop);
     laptop.wire.lose_replies_to::<Commit>();
     assert!(matches!(
         laptop.remove(&phone),
@@ -240,8 +248,10 @@ fn a_loss_takes_effect_at_once_on_a_login_that_is_open() {
 
 #[test]
 fn a_removed_device_stops_syncing_and_its_passkeys_go_on_working() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (before, mut phone) = (site.register(&laptop), laptop.pair("phone"));
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let before = site.register(&laptop);
+    let mut phone = laptop.pair("phone");
     let time = laptop.world.clock.time();
     laptop.remove(&phone).unwrap();
     site.register(&laptop);
@@ -266,8 +276,10 @@ fn a_removed_device_stops_syncing_and_its_passkeys_go_on_working() {
 
 #[test]
 fn only_a_device_that_has_seen_its_removal_can_be_erased() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, mut phone) = (site.register(&laptop), laptop.pair("phone"));
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    let mut phone = laptop.pair("phone");
     let erase = |typed| (*phone).clone().erase(&password(typed));
     assert_eq!(erase(PASSWORD), Err(Error::StillAMember));
     laptop.remove(&phone).unwrap();
@@ -300,11 +312,14 @@ fn only_a_device_that_has_seen_its_removal_can_be_erased() {
 #[test]
 fn a_removed_device_comes_back_with_new_keys_and_brings_its_passkeys() {
     for with_kit in [false, true] {
-        let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-        let (before, mut phone) = (site.register(&laptop), laptop.pair("phone"));
+        let laptop = World::new().sign_up("laptop");
+        let site = Site::new();
+        let before = site.register(&laptop);
+        let mut phone = laptop.pair("phone");
         let old_id = phone.id();
         laptop.remove(&phone).unwrap();
-        let (ours, theirs) = (site.register(&laptop), site.register(&phone));
+        let ours = site.register(&laptop);
+        let theirs = site.register(&phone);
 
         if with_kit {
             phone.recover(&laptop.kit())

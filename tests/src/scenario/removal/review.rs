@@ -4,7 +4,8 @@ use super::*;
 
 #[test]
 fn a_review_lists_the_exposed_the_old_and_the_never_uploaded() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let oldest = site.register(&laptop).id;
     laptop.remove(&laptop.pair("phone")).unwrap();
     let old = site.register(&laptop).id;
@@ -23,7 +24,8 @@ fn a_review_lists_the_exposed_the_old_and_the_never_uploaded() {
 
 #[test]
 fn an_exposed_passkey_stays_listed_after_its_replacement_until_it_is_purged() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let register = || {
         site.register_user(&laptop, 1, PasskeyKind::Synced)
             .unwrap()
@@ -39,7 +41,8 @@ fn an_exposed_passkey_stays_listed_after_its_replacement_until_it_is_purged() {
 
 #[test]
 fn a_review_is_due_every_half_year_if_there_is_anything_to_review() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let due_after = |days| {
         laptop.world.clock.advance(days * DAY);
         laptop.status().unwrap().review_due
@@ -53,7 +56,8 @@ fn a_review_is_due_every_half_year_if_there_is_anything_to_review() {
 
 #[test]
 fn a_review_does_not_report_nothing_exposed_when_it_cannot_tell() {
-    let (mut laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let mut laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     site.register(&laptop);
     laptop.remove(&laptop.pair("phone")).unwrap();
     laptop.restart();

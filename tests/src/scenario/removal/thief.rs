@@ -6,9 +6,11 @@ use std::collections::BTreeSet;
 
 #[test]
 fn what_it_deleted_or_purged_never_leaves_the_trash_by_itself() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let [deleted, purged, own] = [(); 3].map(|()| site.register(&laptop));
-    let (phone, stolen) = (laptop.pair("phone"), laptop.pair("stolen"));
+    let phone = laptop.pair("phone");
+    let stolen = laptop.pair("stolen");
     stolen.delete(&deleted.id).unwrap();
     stolen.delete(&purged.id).unwrap();
     stolen.purge(&purged.id).unwrap();
@@ -45,11 +47,9 @@ fn what_it_deleted_or_purged_never_leaves_the_trash_by_itself() {
 #[test]
 fn a_kit_that_it_made_is_pointed_out_with_the_devices_that_came_in_by_it() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, mut first, mut second) = (
-        laptop.pair("phone"),
-        laptop.world.blank("first"),
-        laptop.world.blank("second"),
-    );
+    let phone = laptop.pair("phone");
+    let mut first = laptop.world.blank("first");
+    let mut second = laptop.world.blank("second");
     assert!(
         !phone.plan_removal(&laptop.id()).unwrap().made_the_kit,
         "the first kit is the owner's"
@@ -73,11 +73,9 @@ fn a_kit_that_it_made_is_pointed_out_with_the_devices_that_came_in_by_it() {
 /// changed the roster.
 fn with_a_forgotten_removal() -> [Device; 3] {
     let laptop = World::new().sign_up("laptop");
-    let (phone, stolen, backup) = (
-        laptop.pair("phone"),
-        laptop.pair("stolen"),
-        laptop.world.server().back_up(),
-    );
+    let phone = laptop.pair("phone");
+    let stolen = laptop.pair("stolen");
+    let backup = laptop.world.server().back_up();
     laptop.remove(&stolen).unwrap();
     laptop.world.server().restore(&backup);
     phone.pair("tablet");
@@ -115,7 +113,8 @@ fn a_device_that_saw_it_removed_does_not_join_a_roster_that_still_has_it() {
 
 #[test]
 fn a_kit_that_was_replaced_opens_nothing_that_the_server_still_has() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let passkey = site.register(&laptop);
     let items_under = |epoch| {
         laptop
@@ -135,12 +134,11 @@ fn a_kit_that_was_replaced_opens_nothing_that_the_server_still_has() {
 
 #[test]
 fn what_it_got_in_a_history_that_the_server_lost_is_exposed_by_its_removal_in_another() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (phone, stolen, backup) = (
-        laptop.pair("phone"),
-        laptop.pair("stolen"),
-        laptop.world.server().back_up(),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let phone = laptop.pair("phone");
+    let stolen = laptop.pair("stolen");
+    let backup = laptop.world.server().back_up();
     laptop
         .replace_kit(&password(PASSWORD), Some(&laptop.kit()), laptop.save_kit())
         .unwrap();

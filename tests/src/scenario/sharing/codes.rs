@@ -40,10 +40,8 @@ fn the_sender_ends_it_by_its_own_clock_whatever_the_server_says() {
 #[test]
 fn a_second_claimant_is_refused_and_disturbs_nothing() {
     let (ada, bob, passkey) = neighbours();
-    let (eve, (offer, recipient, receiving)) = (
-        account(&ada.world, &ada.world.server(), "eve"),
-        asked(&ada, &bob, &passkey),
-    );
+    let eve = account(&ada.world, &ada.world.server(), "eve");
+    let (offer, recipient, receiving) = asked(&ada, &bob, &passkey);
     assert_eq!(
         eve.receive_share(&offer.expose_link()).err(),
         Some(Refusal::ShareUsed.into())
@@ -83,10 +81,8 @@ fn a_declined_offer_gives_nothing_and_leaves_no_trace() {
 #[test]
 fn a_sharing_link_and_a_pairing_link_do_not_stand_for_each_other() {
     let (ada, bob, passkey) = neighbours();
-    let (sharing, pairing) = (
-        offer(&ada, &passkey).expose_link(),
-        ada.offer().unwrap().expose_link(),
-    );
+    let sharing = offer(&ada, &passkey).expose_link();
+    let pairing = ada.offer().unwrap().expose_link();
     assert_eq!(
         ada.world.blank("new").join(&sharing).err(),
         Some(LinkError::IsShareLink.into())

@@ -93,10 +93,8 @@ fn the_servers_disk_holds_the_parcel_and_nothing_of_what_is_in_it() {
     );
     let (offer, recipient, _) = asked(&ada, &far, &passkey);
     offer.send(&recipient).unwrap();
-    let (disk, link) = (
-        ada.world.server().disk(),
-        PairingLink::parse_share(&offer.expose_link()).unwrap(),
-    );
+    let disk = ada.world.server().disk();
+    let link = PairingLink::parse_share(&offer.expose_link()).unwrap();
     assert!(disk.holds(&overheard::<DeliverShare>(&ada).parcel.unwrap()[..32]));
     let [with_uv, without_uv] = passkey.prf.as_ref().unwrap();
     let secrets: [&[u8]; 10] = [

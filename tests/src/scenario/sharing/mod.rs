@@ -35,7 +35,8 @@ fn import(device: &Device, document: &serde_json::Value) {
 
 /// Two accounts on one server, of which the first has the passkey.
 fn neighbours() -> (Device, Device, Foreign) {
-    let (world, passkey) = (World::new(), Foreign::es256("the family").with_prf());
+    let world = World::new();
+    let passkey = Foreign::es256("the family").with_prf();
     let [ada, bob] = ["ada", "bob"].map(|name| account(&world, &world.server(), name));
     import(&ada, &cxf(&[&passkey]));
     (ada, bob, passkey)
@@ -91,14 +92,16 @@ fn notices(device: &Device) -> Vec<&'static str> {
 fn both_confirm_and_every_device_of_both_is_told_on_one_server_or_across_two() {
     for apart in [false, true] {
         let (ada, _, passkey) = neighbours();
-        let (world, here) = (&ada.world, ada.world.server());
+        let world = &ada.world;
+        let here = ada.world.server();
         let there = if apart {
             world.add_server(|_| {})
         } else {
             here.clone()
         };
         let bob = account(world, &there, "bob");
-        let (adas_phone, bobs_phone) = (ada.pair("phone"), bob.pair("phone"));
+        let adas_phone = ada.pair("phone");
+        let bobs_phone = bob.pair("phone");
         ada.rename(&passkey.id, "a private note").unwrap();
         world.clock.advance(MINUTE);
 
@@ -158,10 +161,8 @@ fn both_confirm_and_every_device_of_both_is_told_on_one_server_or_across_two() {
 #[test]
 fn shares_made_on_two_devices_at_once_both_stay() {
     let (ada, bob, passkey) = neighbours();
-    let (phone, carol) = (
-        ada.pair("phone"),
-        account(&ada.world, &ada.world.server(), "carol"),
-    );
+    let phone = ada.pair("phone");
+    let carol = account(&ada.world, &ada.world.server(), "carol");
     for (offer, recipient, _) in [asked(&ada, &bob, &passkey), asked(&phone, &carol, &passkey)] {
         offer.send(&recipient).unwrap();
         ada.world.clock.advance(1);
@@ -192,10 +193,8 @@ fn a_share_that_is_sent_again_after_a_network_failure_is_listed_once() {
 
 #[test]
 fn a_shared_passkey_goes_on_counting() {
-    let ((ada, bob, _), passkey) = (
-        neighbours(),
-        Foreign::es256("counting").with_counter(3_000_000_000),
-    );
+    let (ada, bob, _) = neighbours();
+    let passkey = Foreign::es256("counting").with_counter(3_000_000_000);
     import(&ada, &bitwarden(&[&passkey]));
     passkey.signs_in(&ada);
     share(&ada, &bob, &passkey).unwrap();

@@ -6,7 +6,9 @@ use passloom_core::PasskeyState;
 
 /// Ada holds a passkey with the id of the one on Bob's laptop.
 fn with_a_namesake(kind: PasskeyKind) -> (Device, Device, Foreign, Site, Registered) {
-    let ((ada, bob, _), site, mut namesake) = (neighbours(), Site::new(), Foreign::es256("a gift"));
+    let (ada, bob, _) = neighbours();
+    let site = Site::new();
+    let mut namesake = Foreign::es256("a gift");
     let own = site.register_user(&bob, 7, kind).unwrap();
     namesake.id = own.id.clone();
     import(&ada, &cxf(&[&namesake]));

@@ -9,7 +9,8 @@ use std::time::Duration;
 
 impl Story<'_> {
     pub(super) fn sign_up(&mut self) {
-        let (link, save) = (self.world.server().invite(), self.save_kit());
+        let link = self.world.server().invite();
+        let save = self.save_kit();
         let sign_up = |device: &Device| {
             (**device).sign_up(&link, "ada", &device.name, &device.person.password(), save)
         };
@@ -50,10 +51,8 @@ impl Story<'_> {
             Err(error) => matches!(error, Error::Removed { .. }),
             Ok(()) => false,
         };
-        let (account, moved_away) = (
-            self.account,
-            self.homes[home].account() != Some(self.account),
-        );
+        let account = self.account;
+        let moved_away = self.homes[home].account() != Some(self.account);
         let name = self.homes[home].device.name.clone();
         match self.some_home(|host| host.account() == Some(account) && host.device.name != name) {
             Some(host) if moved_away || (shut_out && self.rng.bool()) => self.pair(host, home),
@@ -116,12 +115,11 @@ impl Story<'_> {
         let offer = self.call(host, "offer", |device| device.offer(), nothing_else)?;
         // Not the host's own, which is the old one for as long as a login outlasts a change whose
         // reply was lost.
-        let (link, typed) = (
-            offer.expose_link(),
-            self.ledger
-                .password(self.homes[host].account().unwrap())
-                .unwrap(),
-        );
+        let link = offer.expose_link();
+        let typed = self
+            .ledger
+            .password(self.homes[host].account().unwrap())
+            .unwrap();
         let what = if self.homes[newcomer].status.is_some() {
             "rejoin"
         } else {
@@ -203,20 +201,19 @@ impl Story<'_> {
         } else {
             current
         };
-        let (typed, remove_others, save) =
-            (password(&text), self.rng.u8(..3) == 0, self.save_kit());
+        let typed = password(&text);
+        let remove_others = self.rng.u8(..3) == 0;
+        let save = self.save_kit();
         let factor = match by_device {
             true => SecondFactor::ThisDevice {
                 new_password: &typed,
             },
             false => SecondFactor::Password(&typed),
         };
-        let (other_password, ahead) = (
-            self.homes[home].password != text,
-            self.homes[home].may_be_ahead,
-        );
+        let other_password = self.homes[home].password != text;
+        let ahead = self.homes[home].may_be_ahead;
         let expected = |story: &Self, error: &Error| match error {
-            // The home handed back entries that the server had lost.
+            // The home restored entries that the server had lost.
             Error::Refused(Refusal::KitReplaced | Refusal::WrongPassword { .. })
             | Error::NotAFactor => story.ledger.server[&account].roster.tip() != roster.tip(),
             // Neither this kit nor this password opens a home from elsewhere.
@@ -263,11 +260,9 @@ impl Story<'_> {
     }
 
     pub(super) fn move_away(&mut self, home: usize) -> Outcome {
-        let (link, save, before) = (
-            self.world.server().invite(),
-            self.save_kit(),
-            self.homes[home].account(),
-        );
+        let link = self.world.server().invite();
+        let save = self.save_kit();
+        let before = self.homes[home].account();
         self.meant_password = self.homes[home].password.clone();
         let move_to =
             |device: &Device| device.move_to(&link, "ada", &device.person.password(), None, save);

@@ -48,11 +48,9 @@ impl Story<'_> {
     /// network failed.
     pub(super) fn review(&mut self, home: usize, purged: Option<&Key>) -> bool {
         let mut network = self.network.state();
-        let (struck, raced, crashed) = (
-            network.struck.take(),
-            network.raced.take(),
-            network.crashed == Some(home),
-        );
+        let struck = network.struck.take();
+        let raced = network.raced.take();
+        let crashed = network.crashed == Some(home);
         let mut crossings = std::mem::take(&mut network.crossings);
         drop(network);
         let sent = self.homes[home].device.wire.take_sent();
@@ -97,14 +95,15 @@ impl Story<'_> {
 
     /// A home loses a key only by a purge there or 30 days in its trash.
     fn check_keys(&mut self, home: usize, purged: Option<&Key>) {
-        let (before, now) = (self.homes[home].look(), self.world.clock.time());
+        let before = self.homes[home].look();
+        let now = self.world.clock.time();
         let after = &self.homes[home].passkeys;
         for (key, (was, since)) in &before {
             let given = self.given.get_mut(key).unwrap();
             let number = given.number;
             match after.get(key) {
                 Some((is, _)) if is.label != was.label => {
-                    drop(given.old_labels.insert(was.label.clone()))
+                    given.old_labels.insert(was.label.clone());
                 }
                 Some(_) => {}
                 None => {
@@ -128,7 +127,8 @@ impl Story<'_> {
     /// to it.
     fn check_claims(&mut self, home: usize) {
         for (key, (is, _)) in &self.homes[home].passkeys {
-            let (given, state) = (&self.given[key], is.state);
+            let given = &self.given[key];
+            let state = is.state;
             let caused = state == Live
                 || given.edits.contains(&state)
                 || (state == Purged && given.destroyed);
@@ -156,7 +156,8 @@ impl Story<'_> {
     }
 
     pub(super) fn check_sign_in(&mut self, home: usize, key: &Key) {
-        let (info, given) = (&self.homes[home].passkeys[key].0, &self.given[key]);
+        let info = &self.homes[home].passkeys[key].0;
+        let given = &self.given[key];
         let flags = self
             .site
             .sign_in(&self.homes[home].device, &given.registered);
@@ -183,17 +184,16 @@ impl Story<'_> {
         if self.raced {
             return;
         }
-        let (id, status) = (
-            self.homes[home].account().unwrap(),
-            self.homes[home].status.as_ref().unwrap(),
-        );
+        let id = self.homes[home].account().unwrap();
+        let status = self.homes[home].status.as_ref().unwrap();
         let account = &self.ledger.server[&id];
         assert_eq!(
             status.pending, 0,
             "home {home} has synced, and still has changes to send"
         );
         for (key, (info, _)) in &self.homes[home].passkeys {
-            let (number, held) = (self.given[key].number, info.state != Purged);
+            let number = self.given[key].number;
+            let held = info.state != Purged;
             let found = (account.holds(key), info.backup_state);
             assert_eq!(
                 found,

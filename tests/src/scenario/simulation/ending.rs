@@ -97,8 +97,10 @@ impl Story<'_> {
     /// Agreeing is not enough: they must agree on what the user did.
     fn check_every_key(&mut self, homes: &[usize]) {
         for key in self.given.keys().cloned().collect::<Vec<_>>() {
-            let (home, given) = (homes[self.rng.usize(..homes.len())], &self.given[&key]);
-            let (number, edits) = (given.number, &given.edits[..]);
+            let home = homes[self.rng.usize(..homes.len())];
+            let given = &self.given[&key];
+            let number = given.number;
+            let edits = &given.edits[..];
             let info = self.homes[home].passkeys.get(&key).map(|(info, _)| info);
             let state = info.map(|info| info.state);
             // Among more edits than these, which is the later one depends on what each home had

@@ -62,10 +62,8 @@ impl Home {
             }
             status => status.unwrap(),
         };
-        let (listing, now) = (
-            self.device.passkeys().unwrap(),
-            self.device.world.clock.time(),
-        );
+        let listing = self.device.passkeys().unwrap();
+        let now = self.device.world.clock.time();
         assert_eq!(listing.damaged, 0);
         let passkeys = listing.live.into_iter().chain(listing.trash).map(|info| {
             let unchanged = self

@@ -21,7 +21,7 @@ type Items = BTreeMap<ItemId, Option<Key>>;
 #[derive(Clone)]
 pub(super) struct Account {
     pub(super) roster: Roster,
-    /// Entries were handed back, and no head cites them yet.
+    /// Entries were restored to the server, and no head cites them yet.
     pub(super) awaits_repair: bool,
     items: Items,
 }
@@ -135,8 +135,8 @@ impl Ledger {
             return;
         };
         for item in items.iter().filter(|_| *heard) {
-            let ((account, key), device) =
-                (self.contents[&item.ciphertext].clone(), device.unwrap());
+            let (account, key) = self.contents[&item.ciphertext].clone();
+            let device = device.unwrap();
             assert!(
                 !self.server[&account].has_removed(device),
                 "home {home} moved an item after its removal"
@@ -152,7 +152,8 @@ impl Ledger {
     }
 
     fn admit(&mut self, id: passloom_core::protocol::AccountId, entry: &SignedEntry) {
-        let (link, before) = (entry.link(id), self.server.get(&id.0));
+        let link = entry.link(id);
+        let before = self.server.get(&id.0);
         if before.is_some_and(|account| account.roster.holds(&link)) {
             return;
         }

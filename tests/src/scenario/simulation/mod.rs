@@ -27,14 +27,10 @@ const TOLD_IN_FULL: usize = 3;
 fn no_key_is_lost_members_converge_and_the_flags_are_true() {
     let setting =
         |name, default| env::var(name).map_or(default, |value| value.parse().expect(name));
-    let (first, count) = (
-        setting("PASSLOOM_FIRST_SEED", 0),
-        setting("PASSLOOM_SEEDS", SEEDS),
-    );
-    let (seeds, results) = (
-        Mutex::new(first..first + count),
-        Mutex::new((Diary::default(), Vec::new())),
-    );
+    let first = setting("PASSLOOM_FIRST_SEED", 0);
+    let count = setting("PASSLOOM_SEEDS", SEEDS);
+    let seeds = Mutex::new(first..first + count);
+    let results = Mutex::new((Diary::default(), Vec::new()));
     let next = || seeds.lock().unwrap().next();
     thread::scope(|scope| {
         for _ in 0..thread::available_parallelism().map_or(1, usize::from) {

@@ -56,7 +56,8 @@ impl<'a> Story<'a> {
                 .or_else(|_| TempDir::new())
                 .unwrap(),
         );
-        let (mut rng, network) = (Rng::with_seed(seed), Network::default());
+        let mut rng = Rng::with_seed(seed);
+        let network = Network::default();
         let home = |number| {
             let device = world.blank(&format!("home {number}"));
             network.connect(number, &device.wire);
@@ -97,10 +98,8 @@ impl<'a> Story<'a> {
     }
 
     fn step(&mut self, restores: bool) {
-        let (home, other) = (
-            self.some_home(|home| home.status.is_some()).unwrap(),
-            self.rng.usize(..self.homes.len()),
-        );
+        let home = self.some_home(|home| home.status.is_some()).unwrap();
+        let other = self.rng.usize(..self.homes.len());
         match self.rng.u8(..100) {
             0..14 => self.troubled(6, [home; 2], |story| story.create(home)),
             14..46 => self.troubled(4, [home; 2], |story| story.edit(home)),
@@ -177,7 +176,8 @@ impl<'a> Story<'a> {
             .site
             .register_user(&self.homes[home].device, user, PasskeyKind::Synced)
             .unwrap();
-        let (key, told) = (registered.id.clone(), registered.flags.backup_state);
+        let key = registered.id.clone();
+        let told = registered.flags.backup_state;
         let (edits, old_labels) = Default::default();
         self.given.insert(
             key.clone(),
@@ -204,7 +204,8 @@ impl<'a> Story<'a> {
         let Some((key, (info, _))) = self.rng.choice(&self.homes[home].passkeys) else {
             return Ok(());
         };
-        let (key, label) = (key.clone(), format!("label {}", self.diary.lines.len()));
+        let key = key.clone();
+        let label = format!("label {}", self.diary.lines.len());
         let given = self.given.get_mut(&key).unwrap();
         let (what, state) = match (info.state, self.rng.u8(..10)) {
             (_, 0) => ("sign_in", None),

@@ -18,7 +18,11 @@ fn statement(relation: &str) -> Value {
         Vec::from_iter(sha256(CERTIFICATE).iter().map(|byte| format!("{byte:02X}"))).join(":");
     json!({
         "relation": [format!("delegate_permission/common.{relation}")],
-        "target": {"namespace": "android_app", "package_name": PACKAGE, "sha256_cert_fingerprints": ["00", fingerprint]},
+        "target": {
+            "namespace": "android_app",
+            "package_name": PACKAGE,
+            "sha256_cert_fingerprints": ["00", fingerprint],
+        },
     })
 }
 
@@ -61,10 +65,8 @@ fn refused<T>(outcome: Result<T, impl Into<Error>>, words: &str) {
 #[test]
 fn a_linked_app_acts_under_its_key_hash_and_package_name_with_either_relation() {
     let laptop = device();
-    let (rp, user) = (
-        json!({"id": "example.com", "name": ""}),
-        json!({"id": "AQ", "name": "ada", "displayName": ""}),
-    );
+    let rp = json!({"id": "example.com", "name": ""});
+    let user = json!({"id": "AQ", "name": "ada", "displayName": ""});
     let creation =
         json!({"rp": rp, "user": user, "challenge": "AQID", "pubKeyCredParams": []}).to_string();
     for relation in ["get_login_creds", "handle_all_urls"] {
@@ -122,9 +124,8 @@ fn a_statement_must_match_in_every_part() {
 
 #[test]
 fn includes_are_followed_to_public_https_addresses_and_five_files_in_all() {
-    let (laptop, address) = (device(), |number| {
-        format!("https://links.example.net/{number}")
-    });
+    let laptop = device();
+    let address = |number| format!("https://links.example.net/{number}");
     let include = |address: &str| json!([{"include": address}]);
     publish(&laptop, LINKS, &include(&address(2)));
     for files in 2..=6 {

@@ -56,16 +56,14 @@ fn a_listed_origin_signs_in_under_its_own_name() {
 fn any_other_answer_is_a_security_error() {
     let laptop = World::new().sign_up("laptop");
     Site::at("example.com").register(&laptop);
-    let (page, five) = (
-        "https://shop.net",
-        [
-            "https://a.com",
-            "https://b.com",
-            "https://c.com",
-            "https://d.com",
-            "https://e.com",
-        ],
-    );
+    let page = "https://shop.net";
+    let five = [
+        "https://a.com",
+        "https://b.com",
+        "https://c.com",
+        "https://d.com",
+        "https://e.com",
+    ];
     let list = |origins: Value| Some(json!({"origins": origins}).to_string());
     for document in [
         None,

@@ -13,7 +13,8 @@ struct Story {
 
 impl Story {
     fn new() -> Self {
-        let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+        let laptop = World::new().sign_up("laptop");
+        let site = Site::new();
         Self {
             passkey: site.register_user(&laptop, 7, PasskeyKind::Synced).unwrap(),
             laptop,

@@ -30,10 +30,8 @@ fn outputs(device: &Device, origin: &Origin, extensions: Value) -> Vec<Vec<u8>> 
 
 #[test]
 fn the_systems_hash_is_signed_and_its_salts_give_what_a_page_gets() {
-    let (laptop, mut request) = (
-        World::new().sign_up("laptop"),
-        SystemRequest::new(RP_ID, &HASH).unwrap(),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let mut request = SystemRequest::new(RP_ID, &HASH).unwrap();
     let mut account = SystemAccount::default();
     (account.user_handle, account.user_name) = (b"handle".into(), "ada".into());
     let create = |request: &SystemRequest| {
@@ -93,10 +91,8 @@ fn the_systems_hash_is_signed_and_its_salts_give_what_a_page_gets() {
 
 #[test]
 fn a_system_request_is_held_to_its_lengths_and_its_verification() {
-    let (laptop, mut request) = (
-        World::new().sign_up("laptop"),
-        SystemRequest::new(RP_ID, &HASH).unwrap(),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let mut request = SystemRequest::new(RP_ID, &HASH).unwrap();
     let sign_in = |request: &SystemRequest| {
         laptop.sign_in(request.origin(), &request.request_options(), None)
     };
@@ -124,10 +120,8 @@ fn a_system_request_is_held_to_its_lengths_and_its_verification() {
 
 #[test]
 fn only_a_caller_that_builds_the_client_data_may_hash_the_salts() {
-    let (laptop, page) = (
-        World::new().sign_up("laptop"),
-        Origin::parse(ORIGIN).unwrap(),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let page = Origin::parse(ORIGIN).unwrap();
     Site::new().register(&laptop);
     let hashed = json!({"prfAlreadyHashed": {"eval": {"first": base64url(&salt("one"))}}});
     assert_eq!(outputs(&laptop, &page, hashed.clone()).len(), 0);
@@ -146,9 +140,11 @@ fn only_a_caller_that_builds_the_client_data_may_hash_the_salts() {
 #[test]
 fn a_passkey_whose_upload_is_not_acknowledged_is_withdrawn_and_replaces_nothing() {
     for lose in [Wire::lose::<Commit>, Wire::lose_replies_to::<Commit>] {
-        let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+        let laptop = World::new().sign_up("laptop");
+        let site = Site::new();
         let register = || site.register_user(&laptop, 0, PasskeyKind::UploadedOrFail);
-        let (phone, old) = (laptop.pair("phone"), register().unwrap());
+        let phone = laptop.pair("phone");
+        let old = register().unwrap();
         lose(&laptop.wire);
         assert!(matches!(register(), Err(Error::Unreachable { .. })));
         laptop.wire.mend();
@@ -194,11 +190,9 @@ fn unlock(device: &Device, key: &Enclave) -> Result<Client, Error> {
 
 #[test]
 fn the_key_store_unlocks_and_logs_in_without_the_password() {
-    let (laptop, key, site) = (
-        World::new().sign_up("laptop"),
-        Enclave(random(32)),
-        Site::new(),
-    );
+    let laptop = World::new().sign_up("laptop");
+    let key = Enclave(random(32));
+    let site = Site::new();
     assert_eq!(unlock(&laptop, &key).err(), Some(Error::NoKeyStoreUnlock));
     let set = |typed| laptop.set_unlock_key(&password(typed), Some(&key));
     assert_eq!(
@@ -232,11 +226,9 @@ fn the_key_store_unlocks_and_logs_in_without_the_password() {
 
 #[test]
 fn key_store_unlock_ends_on_request_and_with_a_new_password_from_any_device() {
-    let (old, new, key) = (
-        password(PASSWORD),
-        password(NEW_PASSWORD),
-        Enclave(random(32)),
-    );
+    let old = password(PASSWORD);
+    let new = password(NEW_PASSWORD);
+    let key = Enclave(random(32));
     type Ending<'a> = &'a dyn Fn(&Device) -> Result<(), Error>;
     let endings: [Ending; 3] = [
         &|laptop| laptop.set_unlock_key(&old, None),

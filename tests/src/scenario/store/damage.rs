@@ -7,7 +7,8 @@ use passloom_core::{Health, Standing};
 /// A closed store with three synced passkeys and one that is nowhere else, in this order in its
 /// table.
 fn stocked() -> (Device, Site, Vec<Registered>) {
-    let (mut laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let mut laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     laptop.pair("phone");
     let kinds = [
         PasskeyKind::Synced,
@@ -119,7 +120,8 @@ fn damage_to_the_devices_own_record_hides_no_passkey() {
 
 #[test]
 fn a_damaged_trie_is_neither_signed_for_nor_blamed_on_the_server() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let phone = laptop.pair("phone");
     site.register(&laptop);
     for writer in [&laptop, &phone] {
@@ -234,7 +236,8 @@ fn a_store_that_cannot_be_opened_is_called_damaged_and_left_alone() {
 #[test]
 fn a_wiped_page_is_noticed_or_costs_nothing() {
     let (laptop, _, passkeys) = stocked();
-    let (whole, mut noticed) = (fs::read(laptop.disk().0).unwrap(), 0);
+    let whole = fs::read(laptop.disk().0).unwrap();
+    let mut noticed = 0;
     for page in 0..whole.len() / 4096 {
         let mut bytes = whole.clone();
         bytes[page * 4096..][..4096].fill(0);

@@ -11,7 +11,8 @@ use std::fs;
 /// Each way of opening the home fails with `expected`, and the file stays as it is.
 #[track_caller]
 fn assert_refused_and_untouched(device: &Device, expected: &Error) {
-    let (before, typed) = (fs::read(device.disk().0).unwrap(), password(PASSWORD));
+    let before = fs::read(device.disk().0).unwrap();
+    let typed = password(PASSWORD);
     let recovery = device.begin_recovery(&device.kit(), SecondFactor::Password(&typed));
     assert_eq!(recovery.err().as_ref(), Some(expected));
     for open in [Client::unlock, Client::set_up] {
@@ -37,15 +38,18 @@ fn a_store_from_a_newer_version_is_refused_and_left_alone() {
 
 #[test]
 fn setting_up_again_overwrites_nothing() {
-    let (mut laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (passkey, before) = (site.register(&laptop), laptop.fingerprint());
+    let mut laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    let before = laptop.fingerprint();
     assert_eq!(
         laptop.sign_up(&laptop.world.server().invite(), "ada"),
         Err(Error::AlreadySetUp)
     );
     laptop.restart();
 
-    let (other, neighbour) = (password(NEW_PASSWORD), laptop.world.sign_up("another's"));
+    let other = password(NEW_PASSWORD);
+    let neighbour = laptop.world.sign_up("another's");
     let set_up = Client::set_up(&laptop.home, laptop.host(), &other);
     assert_eq!(
         set_up.err(),
@@ -93,7 +97,8 @@ fn only_the_owner_can_read_the_home() {
 
 #[test]
 fn the_files_name_no_site_user_or_device() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let id = site.register(&laptop).id;
     laptop.rename(&id, "groceries").unwrap();
     assert!(laptop.disk().holds(b"passkeys_by_site"));
@@ -126,8 +131,10 @@ fn assert_forgotten(device: &Device, column: &str, table: &str, forget: impl FnO
 
 #[test]
 fn a_purged_key_does_not_linger_in_the_files() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
-    let (id, phone) = (site.register(&laptop).id, laptop.pair("phone"));
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let id = site.register(&laptop).id;
+    let phone = laptop.pair("phone");
     assert_forgotten(&laptop, "sealed", "passkeys", || {
         laptop.delete(&id).and_then(|_| laptop.purge(&id)).unwrap();
     });
@@ -141,11 +148,9 @@ fn a_purged_key_does_not_linger_in_the_files() {
 #[test]
 fn the_lock_of_an_old_password_or_kit_does_not_linger_in_the_files() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, old, new) = (
-        laptop.pair("phone"),
-        password(PASSWORD),
-        password(NEW_PASSWORD),
-    );
+    let phone = laptop.pair("phone");
+    let old = password(PASSWORD);
+    let new = password(NEW_PASSWORD);
     assert_forgotten(&laptop, "recovery", "locks", || {
         laptop
             .replace_kit(&old, Some(&laptop.kit()), laptop.save_kit())
@@ -164,8 +169,10 @@ fn the_lock_of_an_old_password_or_kit_does_not_linger_in_the_files() {
 
 #[test]
 fn a_label_or_a_name_beyond_its_limit_is_refused() {
-    let (laptop, site) = (World::new().sign_up(&"鍵".repeat(64)), Site::new());
-    let (id, longest) = (site.register(&laptop).id, "鍵".repeat(254));
+    let laptop = World::new().sign_up(&"鍵".repeat(64));
+    let site = Site::new();
+    let id = site.register(&laptop).id;
+    let longest = "鍵".repeat(254);
     laptop.rename(&id, &longest).unwrap();
     for label in [&"a".repeat(255), "two\nlines", "\x1b[2J", "\u{202e}"] {
         assert_eq!(laptop.rename(&id, label).err(), Some(Error::BadLabel));
@@ -187,7 +194,8 @@ fn a_label_or_a_name_beyond_its_limit_is_refused() {
 
 #[test]
 fn a_passkey_syncs_up_to_64_kib_and_grows_no_further() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let id = site.register(&laptop).id;
     let write_blob = |size: usize| {
         let options = json!({
@@ -215,7 +223,8 @@ fn a_passkey_syncs_up_to_64_kib_and_grows_no_further() {
 
 #[test]
 fn a_site_cannot_make_a_passkey_too_large_to_sync() {
-    let (laptop, long) = (World::new().sign_up("laptop"), "a".repeat(100_000));
+    let laptop = World::new().sign_up("laptop");
+    let long = "a".repeat(100_000);
     let options = json!({
         "challenge": "AAAAAAAAAAAAAAAAAAAAAA",
         "rp": {"name": long},
@@ -234,7 +243,8 @@ fn a_site_cannot_make_a_passkey_too_large_to_sync() {
 
 #[test]
 fn a_full_vault_takes_a_new_passkey_only_after_a_purge() {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     // Rows stand in for the other passkeys, whose keys would take too long to make.
     laptop.disk().run(
         "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < \

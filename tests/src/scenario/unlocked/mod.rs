@@ -11,7 +11,8 @@ fn with_a_pin() -> (
     Device,
     impl Fn(&Device, &'static str) -> Result<bool, Error>,
 ) {
-    let (laptop, site) = (World::new().sign_up("laptop"), Site::new());
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
     let passkey = site.register(&laptop);
     laptop
         .set_pin(&password(PASSWORD), Some(&password(PIN)))
@@ -81,9 +82,8 @@ fn a_short_or_obvious_pin_is_refused_and_a_new_password_removes_it() {
 #[test]
 fn it_must_lock_after_thirty_idle_minutes_in_which_syncing_and_wrong_pins_do_not_count() {
     let (laptop, sign_in) = with_a_pin();
-    let (clock, warning) = (&laptop.world.clock, || {
-        laptop.unlock_status().map(|status| status.warning)
-    });
+    let clock = &laptop.world.clock;
+    let warning = || laptop.unlock_status().map(|status| status.warning);
     clock.advance(28 * MINUTE);
     assert_eq!(warning(), Some(Some(LoginWarning::Idle)));
     sign_in(&laptop, PIN).unwrap();
