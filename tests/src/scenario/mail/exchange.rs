@@ -19,7 +19,8 @@ fn an_export_made_offline_is_mailed_at_the_next_sync() {
 #[ignore = "needs aiosmtpd: tests/run mail"]
 fn both_sides_of_a_share_get_mail() {
     let (mut relay, laptop) = account_with(&[HOME]);
-    let (other, passkey) = (relay.world.sign_up("other"), Site::new().register(&laptop));
+    let other = relay.world.sign_up("other");
+    let passkey = Site::new().register(&laptop);
     other
         .confirm_address(&password(PASSWORD), &add(&mut relay, &other, WORK))
         .unwrap();

@@ -54,7 +54,8 @@ fn told<'a>(mails: &'a [Mail], words: &str) -> Vec<&'a str> {
 #[ignore = "needs aiosmtpd: tests/run mail"]
 fn each_confirmed_address_gets_each_notice_with_how_to_dispute_it() {
     let (mut relay, laptop) = account_with(&[HOME, WORK]);
-    let (mut spare, new) = (relay.world.blank("spare"), password(NEW_PASSWORD));
+    let mut spare = relay.world.blank("spare");
+    let new = password(NEW_PASSWORD);
     laptop.remove(&laptop.pair("phone")).unwrap();
     spare.recover(&laptop.kit()).unwrap();
     (0..10).for_each(|_| {

@@ -8,10 +8,12 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 fn a_backup_taken_under_writes_is_one_moment_and_a_repair_brings_back_the_rest() {
     let scratch = Scratch::new();
     let mut lost = ServerProcess::start(&scratch, &[]);
-    let (laptop, backup) = (App::signed_up(&lost.invite()), scratch.path("backup"));
+    let laptop = App::signed_up(&lost.invite());
+    let backup = scratch.path("backup");
     laptop.add_passkeys_in_bulk(600);
     laptop.sync().unwrap();
-    let (phone, is_done) = (laptop.pair(), AtomicBool::new(false));
+    let phone = laptop.pair();
+    let is_done = AtomicBool::new(false);
     std::thread::scope(|scope| {
         scope.spawn(|| {
             (0..1000)
@@ -53,7 +55,8 @@ fn a_backup_taken_under_writes_is_one_moment_and_a_repair_brings_back_the_rest()
 #[test]
 fn neither_command_overwrites_anything() {
     let scratch = Scratch::new();
-    let (mut server, backup) = (ServerProcess::start(&scratch, &[]), scratch.path("backup"));
+    let mut server = ServerProcess::start(&scratch, &[]);
+    let backup = scratch.path("backup");
     server.run(&["backup", &backup]).words();
     let laptop = App::signed_up(&server.invite());
     let refusal = |server: &ServerProcess, command: &[&str], reason: &str| {

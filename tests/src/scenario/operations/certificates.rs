@@ -13,7 +13,8 @@ fn pin_of(link: &str) -> Option<passloom_core::protocol::Pin> {
 fn a_certificate_of_the_operators_must_chain_to_a_root_that_the_device_trusts() {
     let scratch = Scratch::new();
     let [ours, theirs] = ["ours", "theirs"].map(|name| TlsAuthority::new(&scratch, name));
-    let ([chain, key], port) = (ours.issue(&scratch, "127.0.0.1"), free_port());
+    let [chain, key] = ours.issue(&scratch, "127.0.0.1");
+    let port = free_port();
     let options = ["--tls-cert", &chain, "--tls-key", &key, "--open-signup"];
     let _server = ServerProcess::start_in(&scratch, scratch.path("fabric"), port, &options);
 
@@ -55,7 +56,9 @@ fn a_renewed_certificate_is_taken_up_without_a_restart_and_a_bad_one_is_not() {
 fn devices_and_links_that_pin_any_earlier_key_follow_it_to_the_newest() {
     let scratch = Scratch::new();
     let mut server = ServerProcess::start(&scratch, &[]);
-    let (mut apps, mut pins, early_link) = (Vec::new(), Vec::new(), server.invite());
+    let mut apps = Vec::new();
+    let mut pins = Vec::new();
+    let early_link = server.invite();
     for _ in 0..2 {
         let link = server.invite();
         assert!(!pins.contains(&pin_of(&link)));

@@ -54,7 +54,10 @@ fn a_client_sits_out_a_short_wait_and_sends_nothing_during_a_long_one() {
     let strict = ServerProcess::start(&Scratch::new(), &["--account-changes-per-day", "1"]);
     let laptop = App::signed_up(&strict.invite());
     laptop.add_and_sync().unwrap();
-    let is_told = |error| matches!(error, Error::Unreachable { cause, .. } if cause.contains("asks you to wait"));
+    let is_told = |error| match error {
+        Error::Unreachable { cause, .. } => cause.contains("asks you to wait"),
+        _ => false,
+    };
     assert!(is_told(laptop.add_and_sync().unwrap_err()));
     let requests = strict.metric_sum("requests_total{");
     assert!(is_told(laptop.sync().unwrap_err()));
@@ -75,7 +78,8 @@ fn neither_strangers_nor_a_stolen_token_use_up_what_an_owner_needs() {
             options.account_changes_per_day,
         ) = (Some(20), Some(2));
     });
-    let (laptop, other) = (world.sign_up("laptop"), world.sign_up("other"));
+    let laptop = world.sign_up("laptop");
+    let other = world.sign_up("other");
     let [stolen, stranger, neighbour] = [laptop.logged_in(), laptop.caller(), other.logged_in()];
     // Straight to the server, since the real transport would wait.
     [&stolen, &stranger, &neighbour]
@@ -141,7 +145,8 @@ fn only_so_many_entries_are_handed_back_at_once() {
 fn a_key_keeps_only_its_most_active_logins() {
     let world = World::new();
     let laptop = world.sign_up("laptop");
-    let (idle, caller) = (laptop.logged_in(), laptop.caller());
+    let idle = laptop.logged_in();
+    let caller = laptop.caller();
     world.clock.advance(MINUTE);
     laptop.sync().unwrap();
     let logins =
@@ -157,7 +162,8 @@ fn a_key_keeps_only_its_most_active_logins() {
 #[test]
 fn whatever_has_expired_is_deleted_and_the_vault_stays() {
     let world = World::new();
-    let (laptop, server) = (world.sign_up("laptop"), world.server());
+    let laptop = world.sign_up("laptop");
+    let server = world.server();
     laptop.add_passkeys_in_bulk(1);
     laptop.sync().unwrap();
     let newcomer = laptop

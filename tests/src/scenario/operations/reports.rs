@@ -49,7 +49,8 @@ assert len(list(p.text_string_to_metric_families(open(sys.argv[1]).read()))) == 
 fn each_line_of_a_json_log_is_an_object_that_gives_the_reason_and_no_secret() {
     let mut server = ServerProcess::start(&Scratch::new(), &["--log-format", "json"]);
     let link = server.invite();
-    let (laptop, earlier) = (App::signed_up(&link), server.log().len());
+    let laptop = App::signed_up(&link);
+    let earlier = server.log().len();
     laptop.adopt_password(&password(NEW_PASSWORD)).unwrap_err();
     server.stop();
     let log = server.log().split_off(earlier);

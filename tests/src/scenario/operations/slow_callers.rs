@@ -29,7 +29,8 @@ fn serve(options: &[&str]) -> (ServerProcess, impl Fn(&str) -> Stream + use<>) {
         .with_safe_default_protocol_versions()
         .unwrap()
         .with_root_certificates(roots);
-    let (config, port) = (Arc::new(config.with_no_client_auth()), service.port);
+    let config = Arc::new(config.with_no_client_auth());
+    let port = service.port;
     (service, move |start: &str| {
         let socket = TcpStream::connect(("127.0.0.1", port)).unwrap();
         socket

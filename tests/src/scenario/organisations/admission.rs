@@ -9,7 +9,8 @@ use std::fs;
 #[test]
 fn a_device_without_a_certificate_neither_signs_up_nor_pairs_nor_recovers() {
     let company = Company::new("");
-    let (mut own, laptop) = (company.world.blank("own"), company.employee("bo", "laptop"));
+    let mut own = company.world.blank("own");
+    let laptop = company.employee("bo", "laptop");
     let invitation = company.invite("cy");
     assert_eq!(
         own.sign_up(&invitation, "cy").err(),
@@ -42,7 +43,8 @@ fn a_device_without_a_certificate_neither_signs_up_nor_pairs_nor_recovers() {
 #[test]
 fn a_device_that_was_refused_gets_in_once_it_is_certified() {
     let company = Company::new("");
-    let (desk, invitation) = (company.world.blank("desk"), company.invite("bo"));
+    let desk = company.world.blank("desk");
+    let invitation = company.invite("bo");
     assert_eq!(
         desk.sign_up(&invitation, "bo").err(),
         unmanaged(CertificateFault::Missing)
@@ -62,10 +64,8 @@ fn a_device_that_was_refused_gets_in_once_it_is_certified() {
 fn each_wrong_certificate_is_refused_with_its_reason() {
     use CertificateFault::*;
     let company = Company::new("");
-    let ((device, request), (ca, now)) = (
-        company.applicant("laptop"),
-        (&company.authority, company.world.clock.time()),
-    );
+    let (device, request) = company.applicant("laptop");
+    let (ca, now) = (&company.authority, company.world.clock.time());
     let revoked = ca.issue(&request);
     ca.revoke(&revoked);
     ca.write_crl(now + HOUR);
@@ -195,7 +195,8 @@ fn an_administrator_vouches_for_a_device_while_the_policy_names_them() {
             .unwrap();
         device
     };
-    let (laptop, phone) = (approved("laptop"), approved("phone"));
+    let laptop = approved("laptop");
+    let phone = approved("phone");
     laptop.sign_up(&company.invite("bo"), "bo").unwrap();
     assert_eq!(
         laptop
@@ -237,10 +238,8 @@ fn a_request_that_its_key_did_not_sign_is_not_read() {
 fn the_server_refuses_an_unmanaged_device_from_clients_that_check_nothing() {
     let company = Company::new("");
     let laptop = company.employee("bo", "laptop");
-    let (member, missing) = (
-        laptop.logged_in(),
-        Err(Refusal::Unmanaged(CertificateFault::Missing)),
-    );
+    let member = laptop.logged_in();
+    let missing = Err(Refusal::Unmanaged(CertificateFault::Missing));
     let newcomer = member
         .newcomer(&laptop.offer().unwrap().expose_link())
         .log_in(PASSWORD)
@@ -277,7 +276,8 @@ fn the_server_refuses_an_unmanaged_device_from_clients_that_check_nothing() {
 #[test]
 fn the_kit_and_the_password_fetch_no_passkey_before_a_managed_device_is_admitted() {
     let company = Company::new("");
-    let (laptop, site) = (company.employee("bo", "laptop"), Site::new());
+    let laptop = company.employee("bo", "laptop");
+    let site = Site::new();
     let passkey = site.register(&laptop);
     let key = passloom_core::testing::RawKey::of_kit(&laptop.kit());
     let kit = Caller {
@@ -302,7 +302,9 @@ fn the_kit_and_the_password_fetch_no_passkey_before_a_managed_device_is_admitted
 #[test]
 fn personal_and_managed_accounts_share_a_server_and_never_a_home() {
     let company = Company::new("[sites]\ndevice-bound = [\"shop.example.com\"]");
-    let (own, work, site) = (&company.founder, company.managed("work"), Site::new());
+    let own = &company.founder;
+    let work = company.managed("work");
+    let site = Site::new();
     assert_eq!(company.request(own), Err(Error::KeptApart));
     assert_eq!(
         work.sign_up(&company.world.server().invite(), "bo").err(),
@@ -330,7 +332,8 @@ fn personal_and_managed_accounts_share_a_server_and_never_a_home() {
 #[test]
 fn a_person_has_one_managed_account_until_all_its_devices_are_blocked() {
     let company = Company::new("");
-    let (spare, laptop) = (company.invite("bo"), company.employee("bo", "laptop"));
+    let spare = company.invite("bo");
+    let laptop = company.employee("bo", "laptop");
     assert_eq!(
         company.managed("second").sign_up(&spare, "bo").err(),
         refused(Refusal::InvitationInvalid)

@@ -85,7 +85,8 @@ fn a_changed_dropped_or_cut_entry_is_found_also_after_more_are_added() {
 #[test]
 fn a_checkpoint_that_is_kept_elsewhere_shows_a_log_that_was_rolled_back_and_written_anew() {
     let company = Company::new("");
-    let (server, before) = (company.world.server(), company.world.server().back_up());
+    let server = company.world.server();
+    let before = company.world.server().back_up();
     company.invite("bo");
     let checkpoint = server
         .service()

@@ -8,10 +8,8 @@ fn an_administrator_approves_finds_and_blocks_a_device_and_the_log_shows_it() {
     let office = Office::open(&[], "[sites]\nattested = [\"corp.example\"]");
     let (admin, server, (laptop, request)) =
         (&office.founder, &office.server, office.applicant("laptop"));
-    let (request, invitation) = (
-        office.scratch.file("request.pem", request),
-        server.run(&["org", "invite", "bo"]),
-    );
+    let request = office.scratch.file("request.pem", request);
+    let invitation = server.run(&["org", "invite", "bo"]);
     let signup = [
         "signup",
         invitation.words().trim(),
@@ -94,7 +92,8 @@ fn an_administrator_approves_finds_and_blocks_a_device_and_the_log_shows_it() {
 #[test]
 fn a_rule_refuses_with_its_own_exit_code() {
     let office = Office::open(&[], "");
-    let (laptop, invitation) = (office.employee("bo", "laptop"), office.server.invite());
+    let laptop = office.employee("bo", "laptop");
+    let invitation = office.server.invite();
     let moved = laptop.run(&[
         "move",
         &invitation,

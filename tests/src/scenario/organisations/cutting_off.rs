@@ -8,13 +8,13 @@ use passloom_core::testing::Forger;
 #[test]
 fn a_blocked_device_is_cut_off_at_once_and_then_by_a_new_vault_key() {
     let company = Company::new("");
-    let (laptop, site) = (company.employee("bo", "laptop"), Site::new());
-    let (old, mut phone) = (site.register(&laptop), company.pair(&laptop, "phone"));
-    let (thief, login, member) = (
-        Forger::with_keys_of(&phone),
-        phone.logged_in(),
-        laptop.logged_in(),
-    );
+    let laptop = company.employee("bo", "laptop");
+    let site = Site::new();
+    let old = site.register(&laptop);
+    let mut phone = company.pair(&laptop, "phone");
+    let thief = Forger::with_keys_of(&phone);
+    let login = phone.logged_in();
+    let member = laptop.logged_in();
     company.administrator().block(&phone.id(), false).unwrap();
     assert_eq!(login.call(&EVERYTHING).err(), Some(Refusal::Blocked));
     assert_eq!(login.log_in(PASSWORD).err(), Some(Refusal::Blocked));
@@ -90,8 +90,10 @@ fn a_waiting_member_removes_a_blocked_device_without_being_asked() {
 fn an_administrators_order_erases_that_device_before_or_after_its_removal() {
     for is_removed in [false, true] {
         let company = Company::new("");
-        let (laptop, site) = (company.employee("bo", "laptop"), Site::new());
-        let (passkey, mut phone) = (site.register(&laptop), company.pair(&laptop, "phone"));
+        let laptop = company.employee("bo", "laptop");
+        let site = Site::new();
+        let passkey = site.register(&laptop);
+        let mut phone = company.pair(&laptop, "phone");
         company.administrator().block(&phone.id(), true).unwrap();
         if is_removed {
             laptop.sync().unwrap();
@@ -109,11 +111,9 @@ fn an_administrators_order_erases_that_device_before_or_after_its_removal() {
 #[test]
 fn the_kit_brings_back_an_account_whose_only_device_is_blocked() {
     let company = Company::new("");
-    let (laptop, site, mut new) = (
-        company.employee("bo", "laptop"),
-        Site::new(),
-        company.managed("new"),
-    );
+    let laptop = company.employee("bo", "laptop");
+    let site = Site::new();
+    let mut new = company.managed("new");
     let passkey = site.register(&laptop);
     company.administrator().block(&laptop.id(), false).unwrap();
     let new_password = &password(NEW_PASSWORD);
@@ -152,19 +152,13 @@ fn only_a_managed_device_can_be_blocked() {
 #[test]
 fn deactivating_a_person_ends_their_logins_and_every_way_to_a_new_one() {
     let company = Company::new("");
-    let (laptop, colleague) = (
-        company.employee("bo", "laptop"),
-        company.employee("cy", "desk"),
-    );
-    let (login, mut new, invitation) = (
-        laptop.logged_in(),
-        company.managed("new"),
-        company.invite("di"),
-    );
-    let (offer, service) = (
-        laptop.offer().unwrap().expose_link(),
-        company.world.server().service(),
-    );
+    let laptop = company.employee("bo", "laptop");
+    let colleague = company.employee("cy", "desk");
+    let login = laptop.logged_in();
+    let mut new = company.managed("new");
+    let invitation = company.invite("di");
+    let offer = laptop.offer().unwrap().expose_link();
+    let service = company.world.server().service();
     ["bo", "di"]
         .iter()
         .for_each(|person| service.set_active(person, false).unwrap());
@@ -197,12 +191,11 @@ fn deactivating_a_person_ends_their_logins_and_every_way_to_a_new_one() {
 #[test]
 fn a_restored_server_gets_its_policy_and_a_removal_back_from_a_repair() {
     let company = Company::new("[allow]\nexport = true");
-    let (laptop, server, site) = (
-        company.employee("bo", "laptop"),
-        company.world.server(),
-        Site::new(),
-    );
-    let (phone, backup) = (company.pair(&laptop, "phone"), server.back_up());
+    let laptop = company.employee("bo", "laptop");
+    let server = company.world.server();
+    let site = Site::new();
+    let phone = company.pair(&laptop, "phone");
+    let backup = server.back_up();
     company.publish("");
     company.administrator().block(&phone.id(), false).unwrap();
     let passkey = site.register(&laptop);

@@ -18,10 +18,8 @@ fn move_to(device: &Device, link: &str) -> Result<(), Error> {
 #[test]
 fn a_move_that_was_begun_while_it_was_allowed_is_not_finished_once_it_is_not() {
     let company = Company::new(MAY_MOVE);
-    let (laptop, link) = (
-        company.employee("bo", "laptop"),
-        company.world.server().invite(),
-    );
+    let laptop = company.employee("bo", "laptop");
+    let link = company.world.server().invite();
     laptop.wire.lose_replies_to::<SignUpFinish>();
     assert!(matches!(
         move_to(&laptop, &link),
@@ -65,7 +63,8 @@ fn a_sign_up_from_before_the_certificate_is_not_resumed_as_a_personal_account() 
 #[test]
 fn after_a_restore_an_administrator_signs_no_version_twice() {
     let company = Company::new("");
-    let (server, laptop) = (company.world.server(), company.employee("bo", "laptop"));
+    let server = company.world.server();
+    let laptop = company.employee("bo", "laptop");
     let backup = server.back_up();
     company.publish("[allow]\nexport = true");
     laptop.sync().unwrap();
@@ -82,7 +81,8 @@ fn after_a_restore_an_administrator_signs_no_version_twice() {
 #[test]
 fn a_recovery_does_not_put_a_device_back_under_an_older_policy() {
     let company = Company::new("[allow]\nexport = true");
-    let (server, laptop) = (company.world.server(), company.employee("bo", "laptop"));
+    let server = company.world.server();
+    let laptop = company.employee("bo", "laptop");
     let backup = server.back_up();
     company.publish("");
     laptop.sync().unwrap();
@@ -129,8 +129,10 @@ fn a_policy_that_would_shut_out_whoever_publishes_it_is_refused() {
 #[test]
 fn a_device_that_no_longer_syncs_can_be_allowed_to_move_to_a_new_managed_account() {
     let company = Company::new("");
-    let (laptop, site) = (company.employee("bo", "laptop"), Site::new());
-    let (passkey, phone) = (site.register(&laptop), company.pair(&laptop, "phone"));
+    let laptop = company.employee("bo", "laptop");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    let phone = company.pair(&laptop, "phone");
     phone.remove(&laptop).unwrap();
     assert!(matches!(laptop.sync(), Err(Error::Removed { .. })));
     laptop
@@ -205,7 +207,9 @@ fn an_authority_that_attested_sites_would_refuse_is_not_published_for_them() {
             format!("{policy}\n[sites]\nattested = ['{CORP}']"),
         )
         .unwrap_err();
-    assert!(
-        matches!(refusal, Error::BadPolicyFile { line: 3, problem, .. } if problem.contains("keyUsage=keyCertSign"))
-    );
+    assert!(matches!(
+        refusal,
+        Error::BadPolicyFile { line: 3, problem, .. }
+            if problem.contains("keyUsage=keyCertSign")
+    ));
 }

@@ -36,11 +36,10 @@ fn an_unmanaged_member_is_refused_even_if_a_member_signs_for_it_and_the_server_t
     let company = Company::new("");
     let laptop = company.employee("bo", "laptop");
     let phone = company.pair(&laptop, "phone");
-    let (honest, accomplice) = (Stored::of(&laptop), Forger::with_keys_of(&laptop));
-    let (stranger, other) = (
-        Forger::stranger(honest.account),
-        Authority::new(company.world.path("ca"), "Other", P256),
-    );
+    let honest = Stored::of(&laptop);
+    let accomplice = Forger::with_keys_of(&laptop);
+    let stranger = Forger::stranger(honest.account);
+    let other = Authority::new(company.world.path("ca"), "Other", P256);
     for (certificate, fault) in [
         (String::new(), CertificateFault::Missing),
         (
@@ -83,7 +82,8 @@ fn an_unmanaged_member_is_refused_even_if_a_member_signs_for_it_and_the_server_t
 #[test]
 fn a_member_is_not_asked_to_admit_an_unmanaged_device_that_the_server_lets_through() {
     let company = Company::new("");
-    let (laptop, own) = (company.employee("bo", "laptop"), company.world.blank("own"));
+    let laptop = company.employee("bo", "laptop");
+    let own = company.world.blank("own");
     // The server forgets that the account is managed for just that request.
     let disk = company.world.server().disk();
     own.wire.intercept(move |exchange| {
@@ -103,7 +103,8 @@ fn a_member_is_not_asked_to_admit_an_unmanaged_device_that_the_server_lets_throu
 #[test]
 fn an_older_unsigned_or_foreign_policy_is_refused_and_the_rules_stay() {
     let company = Company::new("[allow]\nexport = true");
-    let (laptop, lenient) = (company.employee("bo", "laptop"), in_force(&company));
+    let laptop = company.employee("bo", "laptop");
+    let lenient = in_force(&company);
     company.publish("");
     laptop.sync().unwrap();
     company.publish("");
@@ -114,10 +115,8 @@ fn an_older_unsigned_or_foreign_policy_is_refused_and_the_rules_stay() {
         .unwrap()
         .unwrap();
 
-    let (key, organisation) = (
-        RawKey::generate(),
-        OrganisationLink::parse(&company.link).unwrap().organisation,
-    );
+    let key = RawKey::generate();
+    let organisation = OrganisationLink::parse(&company.link).unwrap().organisation;
     let rewritten = |edit: &dyn Fn(&mut PolicyHeader), sign: bool| {
         let mut forged = PolicyUpdate {
             rules: lenient.rules.clone(),
@@ -195,10 +194,12 @@ fn an_older_unsigned_or_foreign_policy_is_refused_and_the_rules_stay() {
 #[test]
 fn a_member_cannot_put_an_older_policy_back_into_the_roster() {
     let company = Company::new("[allow]\nexport = true");
-    let (laptop, lenient) = (company.employee("bo", "laptop"), in_force(&company));
+    let laptop = company.employee("bo", "laptop");
+    let lenient = in_force(&company);
     company.publish("");
     let phone = company.pair(&laptop, "phone");
-    let (mut stored, accomplice) = (Stored::of(&laptop), Forger::with_keys_of(&laptop));
+    let mut stored = Stored::of(&laptop);
+    let accomplice = Forger::with_keys_of(&laptop);
     let entry = accomplice.entry(
         Some(&stored.roster()),
         stored.newest(),
@@ -214,7 +215,8 @@ fn a_member_cannot_put_an_older_policy_back_into_the_roster() {
 
 #[test]
 fn a_new_device_and_an_administrator_take_no_other_organisation_for_theirs() {
-    let (company, foreign) = (Company::new(""), Company::new(""));
+    let company = Company::new("");
+    let foreign = Company::new("");
     let new = company.world.blank("new");
     [&new, &company.founder]
         .iter()
@@ -230,15 +232,15 @@ fn a_new_device_and_an_administrator_take_no_other_organisation_for_theirs() {
 #[test]
 fn no_order_but_an_administrators_own_for_this_device_erases_it() {
     let company = Company::new("");
-    let (laptop, site) = (company.employee("bo", "laptop"), Site::new());
-    let (passkey, phone) = (site.register(&laptop), company.pair(&laptop, "phone"));
+    let laptop = company.employee("bo", "laptop");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    let phone = company.pair(&laptop, "phone");
     company.administrator().block(&phone.id(), true).unwrap();
     company.administrator().block(&laptop.id(), false).unwrap();
     let for_the_phone = phone.caller().call(&FetchOrder {}).unwrap().unwrap();
-    let (key, organisation) = (
-        RawKey::generate(),
-        OrganisationLink::parse(&company.link).unwrap().organisation,
-    );
+    let key = RawKey::generate();
+    let organisation = OrganisationLink::parse(&company.link).unwrap().organisation;
     let signature = key.sign(
         Domain::ERASE_ORDER,
         organisation,

@@ -177,10 +177,8 @@ fn files_as_editors_save_them_read_the_same() {
 #[test]
 fn the_organisation_outlives_its_founder_whose_key_then_signs_nothing() {
     let company = Company::new("");
-    let (laptop, grace) = (
-        company.employee("bo", "laptop"),
-        second_administrator(&company),
-    );
+    let laptop = company.employee("bo", "laptop");
+    let grace = second_administrator(&company);
     let only_grace = Company::policy(&["grace.pem"], "[allow]\nexport = true");
     assert_eq!(
         company.publish_as(&grace, &only_grace).err(),
@@ -227,7 +225,8 @@ fn the_organisation_outlives_its_founder_whose_key_then_signs_nothing() {
 #[test]
 fn an_administrators_key_syncs_and_is_recovered_but_is_never_exported_or_shared() {
     let company = Company::new("");
-    let (phone, mut new) = (company.founder.pair("phone"), company.world.blank("new"));
+    let phone = company.founder.pair("phone");
+    let mut new = company.world.blank("new");
     new.recover(&company.founder.kit()).unwrap();
     for (device, version) in [(&phone, 2), (&new, 3)] {
         assert_eq!(
@@ -260,7 +259,8 @@ fn an_administrators_key_syncs_and_is_recovered_but_is_never_exported_or_shared(
 #[test]
 fn only_the_founder_whom_the_operator_named_publishes_and_only_once_is_one_named() {
     let world = World::new();
-    let (company, mallory) = (world.path("company"), world.sign_up("laptop"));
+    let company = world.path("company");
+    let mallory = world.sign_up("laptop");
     fs::create_dir(&company).unwrap();
     let certificate = mallory
         .administrator_key("Mallory", None, &password(PASSWORD))
@@ -323,10 +323,8 @@ fn the_server_takes_no_replayed_policy_and_no_pass_but_an_administrators_own() {
         .rfind(Exchange::is::<FindDevices>)
         .unwrap();
     let overheard = decode::<FindDevices>(&sent.request().body).unwrap().pass;
-    let (device, organisation) = (
-        DeviceId::parse(&laptop.id()).unwrap(),
-        OrganisationLink::parse(&company.link).unwrap().organisation,
-    );
+    let device = DeviceId::parse(&laptop.id()).unwrap();
+    let organisation = OrganisationLink::parse(&company.link).unwrap().organisation;
     let signature = bo
         .key
         .sign(Domain::ADMINISTRATOR_PASS, organisation, &[&device.0]);
@@ -356,11 +354,9 @@ fn the_server_takes_no_replayed_policy_and_no_pass_but_an_administrators_own() {
 #[test]
 fn an_expired_policy_lets_nothing_in_or_out_and_passkeys_still_work_and_sync() {
     let company = Company::new("[allow]\nexport = true");
-    let (laptop, phone, site) = (
-        company.employee("bo", "laptop"),
-        company.managed("phone"),
-        Site::new(),
-    );
+    let laptop = company.employee("bo", "laptop");
+    let phone = company.managed("phone");
+    let site = Site::new();
     company.world.clock.advance(90 * DAY);
     assert!(site.sees_backed_up(&laptop, &site.register(&laptop)));
     assert_eq!(export(&laptop), Err(Refusal::PolicyExpired.into()));

@@ -27,12 +27,11 @@ fn move_out(device: &Device) -> Result<(), Error> {
 #[test]
 fn a_new_rule_holds_at_the_next_attempt_without_a_sync() {
     let company = Company::new(ANYTHING);
-    let (laptop, site, typed) = (
-        company.employee("bo", "laptop"),
-        Site::new(),
-        password(PASSWORD),
-    );
-    let (passkey, outside) = (site.register(&laptop), site.register(&company.founder));
+    let laptop = company.employee("bo", "laptop");
+    let site = Site::new();
+    let typed = password(PASSWORD);
+    let passkey = site.register(&laptop);
+    let outside = site.register(&company.founder);
     let file = company.founder.export_for_transfer(&typed).unwrap().0;
     let gift = company
         .founder
@@ -144,12 +143,11 @@ fn a_listed_site_and_those_below_it_get_only_device_bound_passkeys() {
 fn only_the_listed_recovery_routes_work_at_the_client_and_at_the_server() {
     use RecoveryRoute::{IssuedCode, Password, Totp};
     let company = Company::new("[allow]\nrecovery = [\"issued-code\"]");
-    let (laptop, mut new) = (company.employee("bo", "laptop"), company.managed("new"));
-    let (kit, app, new_password) = (
-        laptop.kit(),
-        laptop.add_authenticator(),
-        &password(PASSWORD),
-    );
+    let laptop = company.employee("bo", "laptop");
+    let mut new = company.managed("new");
+    let kit = laptop.kit();
+    let app = laptop.add_authenticator();
+    let new_password = &password(PASSWORD);
     assert_eq!(new.recover(&kit).err(), forbidden(Act::Recover(Password)));
     let by_app = new.begin_recovery(
         &kit,
@@ -202,14 +200,14 @@ fn only_the_listed_recovery_routes_work_at_the_client_and_at_the_server() {
 #[test]
 fn logins_end_sooner_on_the_server_and_on_the_device() {
     let company = Company::new("[login]\nminutes = 8\nidle-minutes = 5");
-    let (mut laptop, clock) = (company.employee("bo", "laptop"), &company.world.clock);
-    let (busy, idle, personal) = (
-        laptop.logged_in(),
-        laptop.logged_in(),
-        company.founder.logged_in(),
-    );
+    let mut laptop = company.employee("bo", "laptop");
+    let clock = &company.world.clock;
+    let busy = laptop.logged_in();
+    let idle = laptop.logged_in();
+    let personal = company.founder.logged_in();
     laptop.restart();
-    let (unlock, now) = (laptop.unlock_status().unwrap(), clock.time());
+    let unlock = laptop.unlock_status().unwrap();
+    let now = clock.time();
     assert_eq!(
         [unlock.ends, unlock.ends_if_idle],
         [now + 8 * MINUTE, now + 5 * MINUTE].map(system_time)
@@ -227,10 +225,12 @@ fn logins_end_sooner_on_the_server_and_on_the_device() {
 #[test]
 fn a_new_password_is_as_long_as_the_policy_says() {
     let company = Company::new("");
-    let (laptop, early) = (company.employee("bo", "laptop"), company.managed("early"));
+    let laptop = company.employee("bo", "laptop");
+    let early = company.managed("early");
     company.publish("[login]\nmin-password-length = 40");
     let short = Some(WeakPassword::TooShort { minimum: 40 }.into());
-    let (link, long) = (company.invite("cy"), format!("{NEW_PASSWORD} meadow anvil"));
+    let link = company.invite("cy");
+    let long = format!("{NEW_PASSWORD} meadow anvil");
     let locked =
         passloom_core::Error::LockedWithWeakPassword(WeakPassword::TooShort { minimum: 40 });
     assert_eq!(early.sign_up(&link, "cy").err(), Some(locked));
@@ -271,7 +271,8 @@ fn a_person_with_an_older_shorter_password_still_adds_a_device() {
 fn another_network_gets_no_login_and_no_use_of_one() {
     let company =
         Company::new("[allow]\nnetworks = [\"127.0.0.1\", \"192.0.2.0/24\", \"2001:db8::/32\"]");
-    let (mut laptop, desk) = (company.employee("bo", "laptop"), company.managed("desk"));
+    let mut laptop = company.employee("bo", "laptop");
+    let desk = company.managed("desk");
     for address in ["192.0.2.255", "::ffff:192.0.2.7", "2001:db8::1"] {
         laptop.wire.come_from(address);
         laptop.sync().unwrap();

@@ -22,7 +22,8 @@ struct Intranet<'a> {
 
 impl<'a> Intranet<'a> {
     fn new(company: &'a Company, rp_id: &'static str) -> Self {
-        let (folder, clock) = (&company.folder, company.world.clock.clone());
+        let folder = &company.folder;
+        let clock = company.world.clock.clone();
         fs::write(
             folder.join("roots.pem"),
             company.administrator().organisation().unwrap().roots,
@@ -92,12 +93,14 @@ impl<'a> Intranet<'a> {
     /// Fails the test if it is refused for anything but a revocation.
     #[track_caller]
     fn admits(&self, device: &Device, passkey: &Passkey) -> bool {
-        let (challenge, mut passkey) = (self.rp.start_sign_in().unwrap(), passkey.clone());
+        let challenge = self.rp.start_sign_in().unwrap();
+        let mut passkey = passkey.clone();
         let response = device
             .sign_in(&self.origin(), &challenge.options, Some(passkey.id()))
             .unwrap()
             .json;
-        let (session, request) = (&mut Session::default(), &Request::to("staff"));
+        let session = &mut Session::default();
+        let request = &Request::to("staff");
         match self
             .rp
             .finish_sign_in(challenge.pending, &response, &mut passkey, session, request)
@@ -114,7 +117,8 @@ impl<'a> Intranet<'a> {
 #[test]
 fn a_listed_site_learns_the_device_whether_the_authority_or_an_administrator_vouched_for_it() {
     let company = Company::new(LISTED);
-    let (laptop, (phone, request)) = (company.employee("bo", "laptop"), company.applicant("phone"));
+    let laptop = company.employee("bo", "laptop");
+    let (phone, request) = company.applicant("phone");
     let certificate = company
         .administrator()
         .approve(&Applicant::read(request.as_bytes()).unwrap(), 30)
@@ -151,7 +155,8 @@ fn no_other_site_and_no_personal_account_gets_an_attestation_of_the_device() {
         );
     }
     // Nor the listed one, unless it asks.
-    let options = r#"{"rp":{"name":"c"},"user":{"id":"AQ","name":"bo","displayName":""},"challenge":"AAAAAAAAAAAAAAAAAAAAAA","pubKeyCredParams":[]}"#;
+    let options = r#"{"rp":{"name":"c"},"user":{"id":"AQ","name":"bo","displayName":""},
+        "challenge":"AAAAAAAAAAAAAAAAAAAAAA","pubKeyCredParams":[]}"#;
     let origin = Origin::parse("https://corp.example").unwrap();
     assert!(
         laptop
@@ -205,10 +210,8 @@ fn a_certificate_that_cannot_attest_still_admits_and_is_renewed_in_place() {
 #[test]
 fn a_person_who_leaves_loses_every_passkey_there_even_one_that_the_server_never_heard_of() {
     let company = Company::new(LISTED);
-    let (laptop, desk) = (
-        company.employee("bo", "laptop"),
-        company.employee("cy", "desk"),
-    );
+    let laptop = company.employee("bo", "laptop");
+    let desk = company.employee("cy", "desk");
     let intranet = Intranet::new(&company, CORP);
     let colleagues = intranet.enrol(&desk, PasskeyKind::Synced);
     let mut passkeys = Vec::from(
@@ -249,10 +252,8 @@ fn a_person_who_leaves_loses_every_passkey_there_even_one_that_the_server_never_
 #[test]
 fn blocking_revokes_exactly_what_that_device_could_have_read() {
     let company = Company::new(LISTED);
-    let (laptop, intranet) = (
-        company.employee("bo", "laptop"),
-        Intranet::new(&company, CORP),
-    );
+    let laptop = company.employee("bo", "laptop");
+    let intranet = Intranet::new(&company, CORP);
     let [synced, bound] =
         [PasskeyKind::Synced, PasskeyKind::DeviceBound].map(|kind| intranet.enrol(&laptop, kind));
     let phone = company.pair(&laptop, "phone");
@@ -273,14 +274,10 @@ fn blocking_revokes_exactly_what_that_device_could_have_read() {
 #[test]
 fn a_device_that_its_owner_removed_can_still_be_blocked_for_what_it_had() {
     let company = Company::new(LISTED);
-    let (laptop, intranet) = (
-        company.employee("bo", "laptop"),
-        Intranet::new(&company, CORP),
-    );
-    let (before, phone) = (
-        intranet.enrol(&laptop, PasskeyKind::Synced),
-        company.pair(&laptop, "phone"),
-    );
+    let laptop = company.employee("bo", "laptop");
+    let intranet = Intranet::new(&company, CORP);
+    let before = intranet.enrol(&laptop, PasskeyKind::Synced);
+    let phone = company.pair(&laptop, "phone");
     laptop.remove(&phone).unwrap();
     let after = intranet.enrol(&laptop, PasskeyKind::Synced);
     assert!(intranet.admits(&laptop, &before));
@@ -294,7 +291,8 @@ fn a_device_that_its_owner_removed_can_still_be_blocked_for_what_it_had() {
 #[test]
 fn the_server_learns_of_the_listed_sites_alone() {
     let company = Company::new(LISTED);
-    let (laptop, server) = (company.employee("bo", "laptop"), company.world.server());
+    let laptop = company.employee("bo", "laptop");
+    let server = company.world.server();
     let [listed, _] = [CORP, "clinic.example"].map(|site| Site::at(site).register(&laptop));
     let sent: Vec<u8> = laptop
         .wire

@@ -88,7 +88,8 @@ fn disk(server: &ServerProcess) -> Disk {
 /// Tries every 32 bytes of the data folder that could be random, against a public key that the
 /// secret gives.
 fn shows_its_secret(server: &ServerProcess) -> bool {
-    let (folder, key) = (disk(server).bytes(), server.run(&["org", "revocation-key"]));
+    let folder = disk(server).bytes();
+    let key = server.run(&["org", "revocation-key"]);
     let could_be =
         |bytes: &&[u8]| !bytes.is_ascii() && BTreeSet::from_iter(bytes.iter()).len() >= 20;
     BTreeSet::from_iter(folder.windows(32).filter(could_be))
@@ -157,10 +158,8 @@ fn a_new_server_never_writes_its_secret_in_the_clear_and_logs_devices_in_after_a
 fn moving_the_secret_keeps_every_login_working_and_leaves_no_copy_in_the_folder() {
     let scratch = Scratch::new();
     let (mut server, laptop) = scratch.account();
-    let (plain, key) = (
-        fs::read(secret_file(&server)).unwrap(),
-        server.run(&["org", "revocation-key"]),
-    );
+    let plain = fs::read(secret_file(&server)).unwrap();
+    let key = server.run(&["org", "revocation-key"]);
     let no_token =
         "The setting `pkcs11-module` is not valid: give it, pkcs11-token and pkcs11-pin-file.";
     assert_eq!(
@@ -207,7 +206,8 @@ fn moving_the_secret_keeps_every_login_working_and_leaves_no_copy_in_the_folder(
 #[ignore = "needs SoftHSM2, which `tests/run organisations` installs"]
 fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
     let scratch = Scratch::new();
-    let (own, other) = (new_token(&scratch, "hsm"), new_token(&scratch, "other"));
+    let own = new_token(&scratch, "hsm");
+    let other = new_token(&scratch, "other");
     let mut server = ServerProcess::start_with(&scratch, own.clone());
     server.kill();
     let stored = fs::read(secret_file(&server)).unwrap();
@@ -251,10 +251,8 @@ fn without_its_token_the_server_says_why_and_makes_no_new_secret() {
             "{words}"
         );
     }
-    let (id, words) = (
-        data_encoding::HEXLOWER.encode(&stored[1..17]),
-        refused(&server, &[(other[0].0, &other[0].1)]),
-    );
+    let id = data_encoding::HEXLOWER.encode(&stored[1..17]);
+    let words = refused(&server, &[(other[0].0, &other[0].1)]);
     assert!(
         words.starts_with(&format!(
             "The token has no key with the id {id}, and no device can log in"

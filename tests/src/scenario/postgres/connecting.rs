@@ -15,7 +15,8 @@ fn refusal(server: &ServerProcess) -> String {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn the_databases_certificate_and_the_password_are_checked() {
-    let (scratch, folder) = (Scratch::new(), Scratch::new());
+    let scratch = Scratch::new();
+    let folder = Scratch::new();
     let [ours, other] = ["ours", "other"].map(|name| TlsAuthority::new(&scratch, name));
     let [chain, key] = ours.issue(&folder, "localhost");
     fs::set_permissions(&key, fs::Permissions::from_mode(0o600)).unwrap();
@@ -94,7 +95,8 @@ fn commits_wait_for_the_disk_even_where_the_database_is_set_not_to() {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_node_with_another_secret_or_an_older_version_does_not_start() {
-    let (scratch, postgres) = (Scratch::new(), Postgres::start());
+    let scratch = Scratch::new();
+    let postgres = Postgres::start();
     let database = ["--database", &postgres.url];
     let mut first = ServerProcess::start(&scratch, &database);
     assert!(

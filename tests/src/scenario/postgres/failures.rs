@@ -46,10 +46,8 @@ fn no_acknowledged_commit_is_lost_and_nobody_needs_a_repair() {
     let mut cluster = Cluster::start();
     let laptops = [(); ACCOUNTS].map(|()| App::signed_up(&cluster.nodes[0].invite()));
     let phones = laptops.each_ref().map(App::pair);
-    let (rounds, stopped) = (
-        <[AtomicUsize; 2 * ACCOUNTS]>::default(),
-        AtomicBool::new(false),
-    );
+    let rounds = <[AtomicUsize; 2 * ACCOUNTS]>::default();
+    let stopped = AtomicBool::new(false);
     let each_gets_through = || {
         let before = rounds.each_ref().map(|count| count.load(SeqCst));
         let is_on = |(count, before): (&AtomicUsize, usize)| count.load(SeqCst) >= before + 5;
@@ -64,7 +62,8 @@ fn no_acknowledged_commit_is_lost_and_nobody_needs_a_repair() {
     };
 
     let acknowledged: Vec<_> = thread::scope(|scope| {
-        let (stop, stopped) = (Stop(&stopped), &stopped);
+        let stop = Stop(&stopped);
+        let stopped = &stopped;
         let start = |(app, count)| scope.spawn(move || write(app, count, stopped));
         let writers: Vec<_> = laptops
             .iter()

@@ -7,7 +7,8 @@ use std::collections::BTreeSet;
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_server_moves_with_every_row_and_its_devices_notice_nothing() {
-    let (scratch, postgres) = (Scratch::new(), Postgres::start());
+    let scratch = Scratch::new();
+    let postgres = Postgres::start();
     let database = ["--database", &postgres.url];
     let mut old = ServerProcess::start(
         &scratch,
@@ -19,7 +20,8 @@ fn a_server_moves_with_every_row_and_its_devices_notice_nothing() {
     let laptop = App::signed_up(&old.invite());
     laptop.add_passkeys_in_bulk(1200);
     laptop.sync().unwrap();
-    let (phone, unused_invitation) = (laptop.pair(), old.invite());
+    let phone = laptop.pair();
+    let unused_invitation = old.invite();
     let command = [
         "move-database",
         "--from",
@@ -76,11 +78,10 @@ fn a_server_moves_with_every_row_and_its_devices_notice_nothing() {
 #[test]
 #[ignore = "needs PostgreSQL"]
 fn a_folder_whose_accounts_are_in_sqlite_is_not_served_from_an_empty_postgres() {
-    let (scratch, postgres) = (Scratch::new(), Postgres::start());
-    let (data, sqlite) = (
-        scratch.path("data"),
-        format!("sqlite://{}/fabric.db", scratch.path("data")),
-    );
+    let scratch = Scratch::new();
+    let postgres = Postgres::start();
+    let data = scratch.path("data");
+    let sqlite = format!("sqlite://{}/fabric.db", scratch.path("data"));
     let mut old = ServerProcess::start_in(&scratch, data, free_port(), &["--database", &sqlite]);
     let laptop = App::signed_up(&old.invite());
     old.stop();

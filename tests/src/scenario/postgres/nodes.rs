@@ -73,7 +73,8 @@ fn wrong_passwords_count_once_each_whichever_node_they_reach() {
 fn an_invitation_that_many_use_at_once_on_two_nodes_makes_one_account() {
     let cluster = Cluster::start();
     for round in 1..=3 {
-        let (link, ready) = (cluster.nodes[0].invite(), std::sync::Barrier::new(6));
+        let link = cluster.nodes[0].invite();
+        let ready = std::sync::Barrier::new(6);
         let apps = [0, 1, 0, 1, 0, 1].map(|node| App::blank(&[ports(&cluster)[node]]));
         let outcomes = thread::scope(|scope| {
             let racers = apps
@@ -95,7 +96,8 @@ fn an_invitation_that_many_use_at_once_on_two_nodes_makes_one_account() {
 fn a_commit_on_one_node_wakes_a_device_on_the_other_whatever_became_of_its_listener() {
     let cluster = Cluster::start();
     let laptop = App::signed_up(&cluster.nodes[0].invite());
-    let (phone, [one, two]) = (laptop.pair(), ports(&cluster));
+    let phone = laptop.pair();
+    let [one, two] = ports(&cluster);
     laptop.route.to(&[one]);
     phone.route.to(&[two]);
     let listeners = "FROM pg_stat_activity WHERE query IN ('LISTEN passloom', 'SELECT')";

@@ -47,10 +47,8 @@ fn spoil(rng: &mut Rng, bytes: &mut [u8]) {
     } else {
         bytes.len()
     };
-    let (from, filler) = (
-        rng.usize(..reach.max(1)),
-        [0, 0x7f, 0xff, rng.u8(..)][rng.usize(..4)],
-    );
+    let from = rng.usize(..reach.max(1));
+    let filler = [0, 0x7f, 0xff, rng.u8(..)][rng.usize(..4)];
     bytes
         .iter_mut()
         .skip(from)
@@ -105,7 +103,8 @@ fn an_envelope_or_a_body_that_is_cut_short_or_padded_is_malformed() {
 
 #[test]
 fn no_spoiled_request_makes_the_server_fail() {
-    let (target, rng) = (target(), &mut Rng::with_seed(1));
+    let target = target();
+    let rng = &mut Rng::with_seed(1);
     let mut judged = 0;
     for (path, _, body) in target.requests.iter().filter(|(.., body)| !body.is_empty()) {
         let caller = admitted(&target, path);
@@ -130,12 +129,10 @@ fn no_spoiled_request_makes_the_server_fail() {
 
 #[test]
 fn no_spoiled_head_or_entry_that_a_member_signs_makes_the_server_fail() {
-    let (member, rng) = (
-        World::without_sockets(TempDir::new().unwrap())
-            .sign_up("laptop")
-            .logged_in(),
-        &mut Rng::with_seed(2),
-    );
+    let member = World::without_sockets(TempDir::new().unwrap())
+        .sign_up("laptop")
+        .logged_in();
+    let rng = &mut Rng::with_seed(2);
     let mut refusals = std::collections::BTreeSet::new();
     for round in 0..200 {
         let draft = match round % 2 {

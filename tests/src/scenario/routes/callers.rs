@@ -55,10 +55,8 @@ fn only_these_routes_take_no_credentials_and_only_these_no_signature() {
 #[test]
 fn a_stranger_is_refused_everywhere_and_leaves_no_trace() {
     let target = target();
-    let (server, stranger) = (
-        target.laptop.world.server(),
-        target.laptop.caller().with_new_key(),
-    );
+    let server = target.laptop.world.server();
+    let stranger = target.laptop.caller().with_new_key();
     let before = server.disk().rows_with(b"");
     for (levels, refusal) in [(&[Proof][..], NotRecognised), (WITH_LOGIN, NoLogin)] {
         for (path, body) in target.demanding(levels) {
@@ -206,7 +204,8 @@ fn another_account_neither_reads_nor_changes_anything() {
     target.member.call(&RequestKit {}).unwrap();
     // Names are not unique, so it has the same one.
     let other = target.laptop.world.sign_up("laptop");
-    let (outsider, before) = (other.logged_in(), target.rows());
+    let outsider = other.logged_in();
+    let before = target.rows();
     let values = before.iter().flat_map(|row| row.split(' '));
     let blobs: Vec<_> = values
         .filter_map(|value| value.strip_prefix("X'")?.get(..32))

@@ -29,8 +29,10 @@ fn additions(member: &Caller, count: usize) -> Draft {
 fn a_faulty_commit_is_refused_with_its_fault_and_stores_nothing() {
     use CommitFault::*;
     let laptop = World::new().sign_up("laptop");
-    let (phone, member) = (laptop.pair("phone").logged_in(), laptop.logged_in());
-    let (empty, item) = (|| member.draft(), || member.draft().with_item(2, 9));
+    let phone = laptop.pair("phone").logged_in();
+    let member = laptop.logged_in();
+    let empty = || member.draft();
+    let item = || member.draft().with_item(2, 9);
     let password_change = |record: &[u8], sent: Option<&[u8]>| {
         let change =
             Change::PasswordChanged(Domain::PASSWORD_RECORD.hash(member.account, &[record]));
@@ -112,7 +114,8 @@ fn a_faulty_commit_is_refused_with_its_fault_and_stores_nothing() {
 #[test]
 fn nothing_is_uploaded_after_a_device_has_left_until_an_epoch_starts() {
     let laptop = World::new().sign_up("laptop");
-    let (phone, member) = (laptop.pair("phone"), laptop.logged_in());
+    let phone = laptop.pair("phone");
+    let member = laptop.logged_in();
     phone.remove(&phone).unwrap();
     assert_eq!(
         member.commit(&member.draft().with_item(1, 9)),
@@ -135,7 +138,8 @@ fn nothing_is_uploaded_after_a_device_has_left_until_an_epoch_starts() {
 #[test]
 fn entries_that_are_handed_back_take_their_own_receipts_and_then_a_repair() {
     let laptop = World::new().sign_up("laptop");
-    let (server, member) = (laptop.world.server(), laptop.logged_in());
+    let server = laptop.world.server();
+    let member = laptop.logged_in();
     let backup = server.back_up();
     laptop.pair("phone");
     let genuine = member.call(&FetchRoster { from: 0 }).unwrap().entries;
@@ -147,7 +151,8 @@ fn entries_that_are_handed_back_take_their_own_receipts_and_then_a_repair() {
             entries,
         })
     };
-    let (entry, mut receipt) = (genuine[1].entry.clone(), genuine[1].receipt.clone());
+    let entry = genuine[1].entry.clone();
+    let mut receipt = genuine[1].receipt.clone();
     let never_accepted = additions(&member, 1).sign().entry.unwrap();
     let borrowed = ReceiptedEntry {
         entry: never_accepted,
@@ -197,7 +202,8 @@ fn the_hundred_and_first_device_is_one_too_many() {
 #[test]
 fn a_full_vault_takes_no_more() {
     let laptop = World::new().sign_up("laptop");
-    let (server, member) = (laptop.world.server(), laptop.logged_in());
+    let server = laptop.world.server();
+    let member = laptop.logged_in();
     for (id, count, bytes) in [(1, limits::ITEMS - 1, 0), (3, 0, limits::VAULT_BYTES - 9)] {
         server.disk().run(&format!(
             "UPDATE accounts SET item_count = {count}, item_bytes = {bytes}"

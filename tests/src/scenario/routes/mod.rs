@@ -21,11 +21,9 @@ struct Target {
 
 impl Target {
     fn new(laptop: Device) -> Self {
-        let (server, member, typed) = (
-            laptop.world.server(),
-            laptop.logged_in(),
-            password(PASSWORD),
-        );
+        let server = laptop.world.server();
+        let member = laptop.logged_in();
+        let typed = password(PASSWORD);
         Site::new().register(&laptop);
         member.call(&TotpStart {}).unwrap();
         server.disk().run("UPDATE totp_seeds SET confirmed = TRUE");
@@ -40,13 +38,13 @@ impl Target {
         };
         newcomer.call(&ask).unwrap();
 
-        let (account, code) = (member.account, PairingLink::parse(&link).unwrap().code);
+        let account = member.account;
+        let code = PairingLink::parse(&link).unwrap().code;
         let invitation = SignUpLink::parse(&server.invite()).unwrap().invitation;
-        let (draft, registration) = (
-            member.draft().with_item(1, 40),
-            registration_request(account, &typed),
-        );
-        let (head, address) = (draft.head.previous, String::from("ada@example.com"));
+        let draft = member.draft().with_item(1, 40);
+        let registration = registration_request(account, &typed);
+        let head = draft.head.previous;
+        let address = String::from("ada@example.com");
         let share = member.call(&OpenShare {}).unwrap();
         member
             .call(&ClaimShare {

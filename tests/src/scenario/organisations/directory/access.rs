@@ -26,20 +26,17 @@ fn revoked_devices(directory: &Directory) -> usize {
 fn each_way_to_take_access_away_ends_every_login_of_that_person_and_nobody_elses() {
     let company = Company::new(STAFF_ONLY);
     let directory = Directory::of(&company.world);
-    let (bo, cy) = (directory.user("bo"), directory.user("cy"));
+    let bo = directory.user("bo");
+    let cy = directory.user("cy");
     let staff = directory.group("Staff", &[&bo]);
     directory.group("Interns", &[&cy]);
     let laptop = company.employee("bo", "laptop");
-    let (devices, colleague) = (
-        [&laptop, &company.pair(&laptop, "phone")],
-        company.employee("cy", "desk").logged_in(),
-    );
+    let devices = [&laptop, &company.pair(&laptop, "phone")];
+    let colleague = company.employee("cy", "desk").logged_in();
 
     let ends_logins = |method: &str, target: &str, body: Value| {
-        let (logins, way) = (
-            devices.map(|device| device.logged_in()),
-            format!("{method} {target} {body}"),
-        );
+        let logins = devices.map(|device| device.logged_in());
+        let way = format!("{method} {target} {body}");
         assert_eq!(revoked_devices(&directory), 0, "before {way}");
         assert!(
             matches!(directory.send(method, target, &body).0, 200 | 204),
@@ -135,10 +132,8 @@ fn a_change_that_leaves_a_person_in_one_of_the_policys_groups_ends_nothing() {
         directory.service.invite_person("bo"),
         Err(passloom_server::Error::Refused(Refusal::Deactivated))
     ));
-    let (staff, interns) = (
-        directory.group("Staff", &[]),
-        directory.group("Interns", &[&bo]),
-    );
+    let staff = directory.group("Staff", &[]);
+    let interns = directory.group("Interns", &[&bo]);
     let login = company.employee("bo", "laptop").logged_in();
 
     directory.patch(
@@ -181,7 +176,8 @@ fn a_replacement_that_leaves_active_out_lets_nobody_back_in() {
 #[test]
 fn the_audit_log_has_each_change_once_and_no_repeat_or_refusal() {
     let company = Company::new("");
-    let (before, directory) = (company.audit().len(), Directory::of(&company.world));
+    let before = company.audit().len();
+    let directory = Directory::of(&company.world);
     let bo = directory.create("/Users", json!({"userName": "bo", "externalId": "e1"}));
     let staff = directory.group("Staff", &[&bo]);
     for _ in 0..2 {

@@ -34,7 +34,8 @@ fn only_the_newest_token_is_taken_and_the_server_keeps_none() {
         problem(service.scim("", "GET", "/Users", b"")),
         UNAUTHORISED
     );
-    let (old, directory) = (Directory::of(&world), Directory::of(&world));
+    let old = Directory::of(&world);
+    let directory = Directory::of(&world);
     let bo = directory.user("bo");
     for token in [
         "",
@@ -61,11 +62,9 @@ fn only_the_newest_token_is_taken_and_the_server_keeps_none() {
 #[test]
 fn a_resource_that_cannot_be_taken_is_refused_with_the_attribute_at_fault() {
     let directory = Directory::new();
-    let (bo, _, _) = (
-        directory.user("bo"),
-        directory.user("Çy"),
-        directory.group("Staff", &[]),
-    );
+    let bo = directory.user("bo");
+    let _ = directory.user("Çy");
+    let _ = directory.group("Staff", &[]);
     for (user, expected) in [
         (json!({}), "`userName` must be given."),
         (json!({"userName": "  "}), "`userName` must be given."),
@@ -121,7 +120,12 @@ fn a_resource_that_cannot_be_taken_is_refused_with_the_attribute_at_fault() {
         json!({"displayName": "STAFF"}),
         &taken("displayName"),
     );
-    let group = |member: &str| json!({"displayName": "Crew", "members": [{"value": id(&bo)}, {"value": member}]});
+    let group = |member: &str| {
+        json!({
+            "displayName": "Crew",
+            "members": [{"value": id(&bo)}, {"value": member}],
+        })
+    };
     directory.refuses("POST", "/Groups", group("nobody"), STRANGER);
     directory.refuses(
         "POST",
@@ -134,10 +138,8 @@ fn a_resource_that_cannot_be_taken_is_refused_with_the_attribute_at_fault() {
 #[test]
 fn a_name_that_people_edit_themselves_is_mended_so_that_it_cannot_hold_up_their_deactivation() {
     let directory = Directory::new();
-    let (bo, hostile) = (
-        directory.user("bo"),
-        format!("\0\x1b[2J\u{202e}{}", "x".repeat(999)),
-    );
+    let bo = directory.user("bo");
+    let hostile = format!("\0\x1b[2J\u{202e}{}", "x".repeat(999));
     let emails =
         Value::from_iter((0..20).map(|number| json!({"value": format!("{number}@corp.example")})));
     let user = json!({"userName": "bo", "displayName": hostile, "emails": emails, "active": false});
@@ -281,7 +283,11 @@ fn one_bad_operation_undoes_those_before_it() {
 fn a_wrong_address_method_or_body_is_named() {
     let directory = Directory::new();
     let bo = directory.user("bo");
-    let valid = json!({"userName": "di", "displayName": "Di", "Operations": [{"op": "remove", "path": "externalId"}]});
+    let valid = json!({
+        "userName": "di",
+        "displayName": "Di",
+        "Operations": [{"op": "remove", "path": "externalId"}],
+    });
     for target in [
         "/Users/nobody",
         "/Users/a%00b",

@@ -23,8 +23,13 @@ fn entra_id_creates_and_changes_a_user() {
     let bo = directory.create(
         "/Users",
         json!({
-            "schemas": [USER, ENTERPRISE], "externalId": "0a21f0f2", "userName": "bo@corp.example", "active": true,
-            "meta": {"resourceType": "User"}, "name": {"familyName": "Berg", "givenName": "Bo"}, "roles": [],
+            "schemas": [USER, ENTERPRISE],
+            "externalId": "0a21f0f2",
+            "userName": "bo@corp.example",
+            "active": true,
+            "meta": {"resourceType": "User"},
+            "name": {"familyName": "Berg", "givenName": "Bo"},
+            "roles": [],
             ENTERPRISE: {"department": "Sales"},
         }),
     );
@@ -54,11 +59,17 @@ fn entra_id_creates_and_changes_a_user() {
 
     // Its newer form has whole paths as the names in one value.
     let all_in_one = json!({
-        "displayName": "Bo Lind", "name.givenName": "Bosse", "active": true, format!("{ENTERPRISE}:employeeNumber"): "7",
+        "displayName": "Bo Lind",
+        "name.givenName": "Bosse",
+        "active": true,
+        format!("{ENTERPRISE}:employeeNumber"): "7",
     });
     let remove = json!({"op": "Remove", "path": "emails[type eq \"home\"]"});
     let expected = json!({
-        "externalId": "0a21f0f2", "userName": "bo@corp.example", "active": true, "displayName": "Bo Lind",
+        "externalId": "0a21f0f2",
+        "userName": "bo@corp.example",
+        "active": true,
+        "displayName": "Bo Lind",
         "name": {"familyName": "Lind", "givenName": "Bosse"}, "emails": [work],
     });
     assert_eq!(
@@ -77,8 +88,14 @@ fn entra_id_changes_a_group_and_names_the_members_to_remove_in_a_value() {
     );
     let listed = |user: &str| json!({"$ref": null, "value": id(user)});
     for _ in 0..2 {
-        directory
-            .patch(&staff, json!([{"op": "Add", "path": "members", "value": [listed(&bo), listed(&cy), listed(&di)]}]));
+        directory.patch(
+            &staff,
+            json!([{
+                "op": "Add",
+                "path": "members",
+                "value": [listed(&bo), listed(&cy), listed(&di)],
+            }]),
+        );
     }
     directory.patch(
         &staff,
@@ -104,8 +121,12 @@ fn entra_id_changes_a_group_and_names_the_members_to_remove_in_a_value() {
 fn okta_replaces_users_whole_and_the_password_that_it_sends_is_not_kept() {
     let directory = Directory::new();
     let kept = json!({
-        "userName": "bo@corp.example", "name": {"givenName": "Bo", "familyName": "Berg"}, "displayName": "Bo Berg",
-        "emails": [{"primary": true, "value": "bo@corp.example", "type": "work"}], "externalId": "00ujl29u", "active": true,
+        "userName": "bo@corp.example",
+        "name": {"givenName": "Bo", "familyName": "Berg"},
+        "displayName": "Bo Berg",
+        "emails": [{"primary": true, "value": "bo@corp.example", "type": "work"}],
+        "externalId": "00ujl29u",
+        "active": true,
     });
     let mut sent = kept.clone();
     (sent["locale"], sent["groups"], sent["password"]) =

@@ -6,8 +6,16 @@ use std::collections::BTreeSet;
 #[test]
 fn a_filter_finds_exactly_what_it_describes() {
     let directory = Directory::new();
-    let emails = json!([{"type": "work", "value": "bo@corp.example"}, {"type": "home", "value": "bo@home.example"}]);
-    let bo = json!({"userName": "Bö", "externalId": "Ext-1", "name": {"familyName": "Berg"}, "emails": emails});
+    let emails = json!([
+        {"type": "work", "value": "bo@corp.example"},
+        {"type": "home", "value": "bo@home.example"},
+    ]);
+    let bo = json!({
+        "userName": "Bö",
+        "externalId": "Ext-1",
+        "name": {"familyName": "Berg"},
+        "emails": emails,
+    });
     let bo = directory.create("/Users", bo);
     let cy = directory.create(
         "/Users",
@@ -15,11 +23,11 @@ fn a_filter_finds_exactly_what_it_describes() {
     );
     directory.user("o'\"] and %");
     directory.delete(&directory.user("gone"));
-    let (staff, _) = (
-        directory.group("Staff", &[&bo]),
-        directory.group("Everyone", &[&bo, &cy]),
-    );
-    let (bo, cy, staff) = (id(&bo), id(&cy), id(&staff));
+    let staff = directory.group("Staff", &[&bo]);
+    let _ = directory.group("Everyone", &[&bo, &cy]);
+    let bo = id(&bo);
+    let cy = id(&cy);
+    let staff = id(&staff);
     for (endpoint, filter, found) in [
         ("/Users", r#"userName eq "bÖ""#, "Bö"),
         ("/Users", r#"USERNAME Eq "cy""#, "cy"),

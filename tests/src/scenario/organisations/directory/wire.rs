@@ -17,10 +17,8 @@ struct Served {
 
 impl Served {
     fn new() -> Self {
-        let (scratch, made) = (
-            Scratch::new(),
-            rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap(),
-        );
+        let scratch = Scratch::new();
+        let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
         let certificate = scratch.file("tls.pem", made.cert.pem());
         let key = scratch.file("tls.key", made.signing_key.serialize_pem());
         let service =
@@ -59,7 +57,8 @@ impl Served {
         );
         stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
 
-        let (mut answer, mut head) = (BufReader::new(stream), String::new());
+        let mut answer = BufReader::new(stream);
+        let mut head = String::new();
         while !head.ends_with("\r\n\r\n") {
             assert_ne!(answer.read_line(&mut head).unwrap(), 0, "{head}");
         }
@@ -82,7 +81,8 @@ impl Served {
 #[test]
 fn the_token_counts_only_as_a_bearer_token_and_answers_have_scims_headers() {
     let served = Served::new();
-    let (token, bo) = (&served.token, br#"{"userName": "bo"}"#);
+    let token = &served.token;
+    let bo = br#"{"userName": "bo"}"#;
     let create = format!("POST /scim/v2/Users?access_token={token}");
     for given in [
         "Accept: */*",
