@@ -2,7 +2,7 @@
 
 use super::remark_list::RemarkList;
 use crate::error::{AppError, Result};
-use crate::remarks::{DELETE_THE_SOURCE, import_summary};
+use crate::remarks::{delete_the_source, import_summary};
 use crate::secrets::read_key_file;
 use crate::text::text;
 use crate::window::shell::form::Form;
@@ -180,7 +180,7 @@ fn outcome(path: &Path, report: &Imported, remarks: RemarkList) -> Form {
     if report.plain_text {
         form.warning(text!(
             "window-import-plain-text",
-            advice = DELETE_THE_SOURCE,
+            advice = delete_the_source(),
             path = printable_path(path)
         ));
     }

@@ -3,7 +3,7 @@
 use super::code_entry::{LinkFields, waiting_form};
 use super::edit::describe;
 use super::offer::{Offer, OfferGuard, show_code};
-use crate::remarks::NO_TAKING_BACK;
+use crate::remarks::no_taking_back;
 use crate::text::text;
 use crate::window::shell::form::Form;
 use crate::window::shell::navigation::Tab;
@@ -21,7 +21,7 @@ use std::time::Duration;
 pub(crate) fn give(vault: &Vault, passkey: &PasskeyInfo) -> Form {
     let mut form = Form::new(text!("window-share-title"));
     form.paragraph(text!("window-share-intro", passkey = describe(passkey)));
-    form.warning(NO_TAKING_BACK.into());
+    form.warning(no_taking_back());
     let password = form.password();
 
     let client = vault.client.clone();
@@ -72,7 +72,7 @@ impl Offer for ShareOffer {
             ],
         );
         form.paragraph(text!("window-share-confirm-advice"));
-        form.warning(NO_TAKING_BACK.into());
+        form.warning(no_taking_back());
         form.rename_back_button(text!("window-share-decline"));
         form.ignore_stray_enter();
 
