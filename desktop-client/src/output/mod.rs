@@ -136,9 +136,3 @@ fn write_line(mut stream: impl Write, text: &str) -> io::Result<()> {
 fn lock(captured: &Mutex<Captured>) -> MutexGuard<'_, Captured> {
     captured.lock().unwrap_or_else(PoisonError::into_inner)
 }
-
-/// "1 passkey", "2 passkeys". New code uses a message with a plural selector instead.
-#[cfg(feature = "window")]
-pub(crate) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
