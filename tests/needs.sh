@@ -10,15 +10,29 @@ need_rust_component() {
 }
 
 need_debian_packages() {
-  local missing=() package as_root=()
+  local missing=() package
   for package; do
     dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
   done
   ((${#missing[@]})) || return 0
   say "installing ${missing[*]}"
+  apt_get update -qq
+  apt_get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+# Waits up to ten minutes for another installer, such as the updates that a new machine starts by itself. apt's own
+# timeout covers dpkg's lock, but not the locks on its lists and downloads.
+apt_get() {
+  local as_root=() said deadline=$((SECONDS + 600))
   ((EUID == 0)) || as_root=(sudo)
-  "${as_root[@]}" apt-get update -qq
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+  until said=$("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive LC_ALL=C apt-get -o DPkg::Lock::Timeout=60 "$@" 2>&1); do
+    if [[ $said != *"Could not get lock"* ]] || ((SECONDS > deadline)); then
+      echo "$said" >&2
+      return 1
+    fi
+    echo "Waiting for another installer to finish."
+    sleep 5
+  done
 }
 
 # Python's tools live in target/python, which goes first on the PATH.
@@ -58,10 +72,13 @@ need_chromium() {
   [[ -n ${CHROMIUM:-} ]] || need_debian_packages chromium
 }
 
+need_firefox() {
+  [[ -n ${FIREFOX:-} ]] || need_debian_packages firefox-esr
+}
+
 need_desktop() {
   need_chromium
   need_python
-  [[ -n ${FIREFOX:-} ]] || need_debian_packages firefox-esr
   # The window loads its libraries as it opens, and draws in software here.
   need_debian_packages xvfb xdotool procps libgl1 libegl1 libgl1-mesa-dri libxkbcommon-x11-0 libxcursor1 libxi6
 }
@@ -76,4 +93,17 @@ need_outside_programs() {
   need_python
   need_postgres
   need_debian_packages age curl gnupg openssl softhsm2
+}
+
+# It is compiled, which takes some minutes.
+need_cargo_deny() {
+  export PATH=$PATH:$PWD/target/tools/bin
+  command -v cargo-deny >/dev/null && return
+  say "installing cargo-deny into target/tools"
+  cargo install cargo-deny --version 0.22.2 --locked --debug --root target/tools
+}
+
+# The TPM feature links libtss2. The others play a TPM, another user's program and a terminal.
+need_build_tools() {
+  need_debian_packages pkg-config libtss2-dev swtpm perl bsdutils util-linux
 }

@@ -1,0 +1,187 @@
+# shellcheck shell=bash
+# What each suite of tests/run does.
+
+# Each module of tests/src/scenario is a suite too.
+read -ra SUITES <<<"lint features dependencies unit tour browser bindings surface record-surface released \
+  $(sed -n 's/^mod \(.*\);/\1/p' tests/src/scenario/mod.rs | tr _ - | xargs)"
+
+SERVER_SUITES=(
+  cli::operator frozen lies login mail notices operations organisations pairing recovery removal repair routes
+  sharing sync trash
+)
+MAIN_PATH_ON_POSTGRES=(frozen routes sync)
+
+# These start our programs, which stretch each password at its full cost, or they run for long.
+SLOW_SUITES=(agent cli frozen operations packages postgres processes simulation)
+
+# The modules whose tests read published data, which is not in this repository.
+DATA_MODULES=(vectors:: samples::)
+export PASSLOOM_TEST_DATA=${PASSLOOM_TEST_DATA:-$PWD/../shared/data}
+
+# Always the whole workspace with every feature, so that every suite shares one build.
+everything=(--locked --workspace --all-features)
+
+cargo_build() { cargo build "${everything[@]}" --all-targets; }
+cargo_test() { cargo test "${everything[@]}" "$@"; }
+
+# Runs the Rust tests that match the filters, with those that need outside programs.
+run_rust_tests() {
+  need_outside_programs
+  if [[ -d $PASSLOOM_TEST_DATA ]]; then
+    cargo_test --tests --no-fail-fast -- --include-ignored "$@"
+  else
+    cargo_test --tests --no-fail-fast -- --include-ignored "${DATA_MODULES[@]/#/--skip=}" "$@"
+    say "there is no published test data, so these are ignored: see docs/testing.md"
+    cargo_test --tests -- "${DATA_MODULES[@]}"
+  fi
+}
+
+run_every_rust_test() {
+  run_rust_tests
+  cargo_test --doc
+}
+
+run_quick_tests() {
+  local slow=("${SLOW_SUITES[@]/#/--skip=scenario::}")
+  cargo_test --tests -- "${slow[@]/%/::}"
+}
+
+run_lint() {
+  need_rust_component fmt rustfmt
+  need_rust_component clippy clippy
+  need_python
+  need_node
+
+  cargo fmt --all --check
+  rustfmt --check --edition 2024 fuzz/src/bin/*.rs
+  cargo clippy "${everything[@]}" --all-targets -- -D warnings
+  # On its own, the server gets a core without the code that opens a vault.
+  if cargo tree --locked --package passloom-server --edges normal --format '{p} {f}' | grep -E 'passloom-core .* client'; then
+    echo "The server links the client's half of the core." >&2
+    return 1
+  fi
+
+  shellcheck --external-sources --check-sourced .ci/run deploy/package mobile-ffi/generate tests/{bench,citations,postgres,run} \
+    tests/bindings/run tests/compatibility/build-release
+  tests/citations
+  ruff check --quiet
+  ruff format --check --quiet
+  mypy
+  npm run --silent lint
+}
+
+# The two programs as users build them. Each has other features, so most dependencies are checked again.
+run_features() {
+  need_rust_component clippy clippy
+  cargo clippy --locked --package passloom --no-default-features -- -D warnings
+  cargo clippy --locked --package passloom-server -- -D warnings
+}
+
+run_dependencies() {
+  need_cargo_deny
+  cargo deny --locked check bans licenses sources
+  # This one downloads RustSec's database.
+  cargo deny --locked check advisories
+}
+
+run_tour() {
+  cargo_build
+  target/debug/examples/tour
+}
+
+run_surface() {
+  need_python
+  cargo_build
+  pytest tests/compatibility/test_surface.py
+  python tests/compatibility/surface.py "$1"
+}
+
+# Each release has a folder of its surface, named after its commit.
+run_released() {
+  need_python
+  cargo_build
+  local folder commit
+  for folder in tests/compatibility/surface/*; do
+    commit=${folder##*/}
+    [[ $commit != unreleased ]] || continue
+    tests/compatibility/build-release "$commit"
+    PASSLOOM_BIN=target/debug PASSLOOM_RELEASED_BIN=target/released/$commit/debug \
+      pytest tests/compatibility/test_releases_together.py
+  done
+}
+
+# Each test makes its tables anew. Those that crash a database start one of their own, which flushes.
+run_on_postgres() {
+  need_outside_programs
+  tests/postgres with fsync=off cargo test "${everything[@]}" --lib -- --include-ignored "${@/#/scenario::}"
+}
+
+# Each file has browsers of its own, so they go one at a time.
+run_in_browsers() {
+  cargo_build
+  local file failed=0
+  for file; do node --test "$file" || failed=1; done
+  return $failed
+}
+
+run_main_path_in_browsers() {
+  need_desktop
+  need_firefox
+  run_in_browsers tests/browser/extension/outside-sites.test.js
+}
+
+run_extension_in_browsers() {
+  need_desktop
+  need_firefox
+  run_in_browsers tests/browser/extension/*.test.js
+}
+
+run_sample_site_in_browser() {
+  need_chromium
+  run_in_browsers tests/browser/sample-site/*.test.js
+}
+
+# libfaketime moves the server's clock, and Python reads its database.
+run_organisation_in_browsers() {
+  need_chromium
+  need_debian_packages libfaketime openssl python3
+  run_in_browsers tests/browser/{console,organisation}/*.test.js
+}
+
+# Kotlin's compiler is among the packages of node_modules. Swift's is used if it is there.
+run_bindings() {
+  need_python
+  need_node
+  command -v java >/dev/null || need_debian_packages default-jre-headless
+  need_debian_packages libjna-java openssl
+  cargo_build
+  tests/bindings/run target/debug -m pytest tests/bindings
+}
+
+run_suite() {
+  case $1 in
+    lint | features | dependencies | tour | bindings | released) "run_$1" ;;
+    surface) run_surface check ;;
+    record-surface) run_surface record ;;
+    browser) run_extension_in_browsers ;;
+    unit)
+      run_rust_tests --skip=scenario::
+      cargo_test --doc
+      ;;
+    organisations)
+      run_rust_tests scenario::organisations::
+      run_organisation_in_browsers
+      ;;
+    postgres)
+      run_rust_tests scenario::postgres::
+      run_on_postgres "${SERVER_SUITES[@]}"
+      ;;
+    relying-party)
+      cargo_test --test kit --test sample_site
+      run_rust_tests scenario::relying_party:: vectors::
+      cargo_test --doc -- docs/sites.md
+      run_sample_site_in_browser
+      ;;
+    *) run_rust_tests "scenario::${1//-/_}::" ;;
+  esac
+}
