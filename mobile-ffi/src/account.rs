@@ -1,8 +1,9 @@
 //! Creating, moving and closing an account, and its password.
 
-use crate::call::{Job, call};
+use crate::call::catching_panics;
 use crate::error::Result;
-use crate::host::{KitKeeper, saving_with};
+use crate::host::KitKeeper;
+use crate::job::Job;
 use crate::vault::{Vault, secret};
 use passloom_core::{Client, Kit};
 use std::sync::Arc;
@@ -23,15 +24,15 @@ impl Vault {
         job: Option<Arc<Job>>,
     ) -> Result {
         let password = secret(password);
-        self.open(job, || {
-            let client = Client::set_up(&self.home, self.host.clone(), &password)?;
+        self.open(job, |host, call| {
+            let client = Client::set_up(&self.home, host, &password)?;
             client
                 .sign_up(
                     &link,
                     &account_name,
                     &device_name,
                     &password,
-                    saving_with(&keeper),
+                    call.saving_kit_with(&*keeper),
                 )
                 .map(|()| client)
         })
@@ -48,14 +49,15 @@ impl Vault {
         new_password: Option<String>,
         job: Option<Arc<Job>>,
     ) -> Result {
-        let (password, new) = (secret(password), new_password.map(secret));
-        self.with(job, |client| {
+        let password = secret(password);
+        let new = new_password.map(secret);
+        self.with_call(job, |client, call| {
             client.move_to(
                 &link,
                 &account_name,
                 &password,
                 new.as_ref(),
-                saving_with(&keeper),
+                call.saving_kit_with(&*keeper),
             )
         })
     }
@@ -85,13 +87,8 @@ impl Vault {
         let new = secret(new_password);
         match kit {
             None => self.with(job, |client| client.adopt_password(&new)),
-            Some(kit) => self.open(job, || {
-                Client::adopt_password_with_kit(
-                    &self.home,
-                    self.host.clone(),
-                    &read_kit(kit)?,
-                    &new,
-                )
+            Some(kit) => self.open(job, |host, _| {
+                Client::adopt_password_with_kit(&self.home, host, &read_kit(kit)?, &new)
             }),
         }
     }
@@ -113,7 +110,7 @@ impl Vault {
 /// account's and the device's.
 #[uniffi::export]
 pub fn check_password_strength(password: String, names: Vec<String>) -> Result {
-    call(None, || {
+    catching_panics(|| {
         Ok(secret(password)
             .check_strength(&names.iter().map(String::as_str).collect::<Vec<_>>())?)
     })

@@ -1,9 +1,9 @@
 //! Requests as Apple's AuthenticationServices hand them over: an RP ID and hashes, with the caller
 //! already checked.
 
-use crate::call::Job;
 use crate::error::{Problem, Result};
 use crate::host::Verification;
+use crate::job::Job;
 use crate::requests::{Flags, PasskeyKind};
 use crate::vault::Vault;
 use crate::{all, mirror};
@@ -103,7 +103,8 @@ impl Vault {
         job: Option<Arc<Job>>,
     ) -> Result<SystemResponse> {
         let mut owner = core::SystemAccount::default();
-        (owner.user_handle, owner.user_name) = (account.user_handle, account.user_name);
+        owner.user_handle = account.user_handle;
+        owner.user_name = account.user_name;
         owner.display_name = account.display_name;
         self.with(job, |client| {
             let request = request.checked()?;
@@ -145,8 +146,8 @@ impl Vault {
 impl SystemRequest {
     fn checked(self) -> Result<core::SystemRequest, Error> {
         let mut request = core::SystemRequest::new(&self.rp_id, &self.client_data_hash)?;
-        (request.verification, request.credential_ids) =
-            (self.verification.into(), self.credential_ids);
+        request.verification = self.verification.into();
+        request.credential_ids = self.credential_ids;
         for PrfSalts {
             first,
             second,

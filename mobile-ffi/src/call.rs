@@ -1,130 +1,131 @@
-//! What surrounds every call: its job, the failure of a callback, and the end of a panic.
+//! One call from the app: its user, its job, and the failure of any callback that it makes.
 
-use crate::error::{HostError, PassloomError, Result};
-use crate::mirror;
-use passloom_core::printable;
-use std::cell::RefCell;
+use crate::error::{Callback, HostError, PassloomError, Result};
+use crate::host::{KitKeeper, Prompt, User};
+use crate::job::Job;
+use passloom_core as core;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
-/// Follows a long call, and can cancel it from another thread.
-#[derive(uniffi::Object)]
-pub struct Job {
-    cancelled: AtomicBool,
-    listener: Option<Arc<dyn ProgressListener>>,
+/// The core is given one of these as the user of each call.
+pub(crate) struct Call {
+    user: Arc<dyn User>,
+    job: Option<Arc<Job>>,
+    /// To the core, a callback that failed is only a refusal. The app is told the real cause.
+    failure: Mutex<Option<PassloomError>>,
 }
 
-/// Is told how a long call is going.
-#[uniffi::export(with_foreign)]
-pub trait ProgressListener: Send + Sync {
-    /// Called on the thread that made the call, and must not call the vault. Throwing cancels the
-    /// call.
-    fn on_progress(&self, progress: JobProgress) -> Result<(), HostError>;
-}
+impl Call {
+    pub(crate) fn run<T>(
+        user: Arc<dyn User>,
+        job: Option<Arc<Job>>,
+        work: impl FnOnce(&Arc<Self>) -> Result<T>,
+    ) -> Result<T> {
+        let call = Arc::new(Self {
+            user,
+            job,
+            failure: Mutex::default(),
+        });
+        let outcome = catching_panics(|| work(&call));
 
-mirror! {
-    /// How far a long call has come.
-    JobProgress from progress: passloom_core::Progress {
-        /// "Syncing", "Reading", "Importing" or "Exporting".
-        stage: String,
-        /// Passkeys so far.
-        done: u64 = progress.done as u64,
-        /// Out of how many, where that is known.
-        total: Option<u64> = progress.total.map(|total| total as u64),
+        let mut failure = call.failure.lock().unwrap_or_else(PoisonError::into_inner);
+        outcome.map_err(|error| failure.take().unwrap_or(error))
     }
-}
 
-#[uniffi::export]
-impl Job {
-    /// For one call, or for several that are cancelled together.
-    #[uniffi::constructor(default(listener = None))]
-    pub fn new(listener: Option<Arc<dyn ProgressListener>>) -> Self {
-        Self {
-            cancelled: AtomicBool::new(false),
-            listener,
+    /// Gives the app's keeper in the form that the core takes.
+    pub(crate) fn saving_kit_with(
+        &self,
+        keeper: &dyn KitKeeper,
+    ) -> impl FnMut(&core::Kit) -> Result<(), core::Error> {
+        move |kit| {
+            keeper.keep(kit.expose_text().to_string()).map_err(|error| {
+                self.note_failure(Callback::KeepKit, &error);
+                core::Error::Declined
+            })
         }
     }
 
-    /// The call ends soon with `Cancelled`, as it would if the network failed. Nothing is lost.
-    pub fn cancel(&self) {
-        self.cancelled.store(true, Ordering::Relaxed);
+    fn note_failure(&self, callback: Callback, error: &HostError) {
+        let mut failure = self.failure.lock().unwrap_or_else(PoisonError::into_inner);
+        *failure = Some(PassloomError::in_callback(callback, error));
     }
 }
 
-#[derive(Default)]
-struct Call {
-    job: Option<Arc<Job>>,
-    /// To the core, a callback that failed is only a refusal.
-    failure: Option<PassloomError>,
-}
+impl core::User for Call {
+    fn ask(&self, prompt: &core::Prompt) -> core::Reply {
+        let Some(prompt) = Prompt::of(prompt) else {
+            return core::Reply::decline();
+        };
+        match self.user.ask(prompt) {
+            Ok(reply) => reply.into(),
+            Err(error) => {
+                self.note_failure(Callback::Ask, &error);
+                core::Reply::decline()
+            }
+        }
+    }
 
-thread_local! {
-    /// The core makes its callbacks on the thread that called it.
-    static CURRENT: RefCell<Call> = RefCell::default();
-}
+    fn progress(&self, progress: core::Progress) {
+        if let Some(job) = &self.job
+            && let Err(error) = job.report(progress)
+        {
+            self.note_failure(Callback::Progress, &error);
+            job.cancel();
+        }
+    }
 
-pub(crate) fn call<T>(job: Option<Arc<Job>>, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    // A callback may make calls of its own.
-    let outer = CURRENT.replace(Call { job, failure: None });
-    let outcome =
-        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(PassloomError::internal()));
-    let Call { failure, .. } = CURRENT.replace(outer);
-    outcome.map_err(|error| failure.unwrap_or(error))
-}
-
-/// Gives a callback's answer, or else keeps its failure for the call to report.
-pub(crate) fn answered<T>(callback: &str, answer: Result<T, HostError>) -> Option<T> {
-    let keep = |error: HostError| {
-        let text = format!(
-            "The app could not {callback}: {}. Try again.",
-            printable(&error.to_string())
-        );
-        CURRENT.with_borrow_mut(|call| {
-            call.failure = Some(PassloomError::Host {
-                code: "callback".into(),
-                text,
-            })
-        });
-    };
-    answer.map_err(keep).ok()
-}
-
-pub(crate) fn is_cancelled() -> bool {
-    job().is_some_and(|job| job.cancelled.load(Ordering::Relaxed))
-}
-
-pub(crate) fn report(progress: passloom_core::Progress) {
-    if let Some(job) = job()
-        && let Some(listener) = &job.listener
-        && answered("show progress", listener.on_progress(progress.into())).is_none()
-    {
-        job.cancel();
+    fn has_cancelled(&self) -> bool {
+        self.job.as_ref().is_some_and(|job| job.is_cancelled())
     }
 }
 
-fn job() -> Option<Arc<Job>> {
-    CURRENT.with_borrow(|call| call.job.clone())
+/// The user of a host that is between calls. Nobody is there to ask.
+pub(crate) struct Nobody;
+
+impl core::User for Nobody {
+    fn ask(&self, _: &core::Prompt) -> core::Reply {
+        core::Reply::decline()
+    }
+}
+
+/// An app must get an error that it can handle, even for a fault of ours.
+pub(crate) fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(PassloomError::internal()))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::host::Reply;
+    use passloom_core::User as _;
+
+    struct Declining;
+
+    impl User for Declining {
+        fn ask(&self, _: Prompt) -> Result<Reply, HostError> {
+            Ok(Reply::Declined)
+        }
+    }
+
+    fn run<T>(job: Option<Arc<Job>>, work: impl FnOnce(&Arc<Call>) -> Result<T>) -> Result<T> {
+        Call::run(Arc::new(Declining), job, work)
+    }
 
     #[test]
     fn a_panic_becomes_a_typed_error_and_the_next_call_works() {
-        let failed = call::<()>(None, || panic!("a fault"));
+        let failed = run::<()>(None, |_| panic!("a fault"));
         assert!(matches!(failed, Err(PassloomError::Other { code, .. }) if code == "internal"));
-        assert!(matches!(call(None, || Ok(1)), Ok(1)));
+        assert!(matches!(run(None, |_| Ok(1)), Ok(1)));
     }
 
     #[test]
     fn a_call_from_a_callback_leaves_the_outer_ones_job_in_place() {
         let job = Arc::new(Job::new(None));
         job.cancel();
-        let seen = call(Some(job), || {
-            Ok((call(None, || Ok(is_cancelled()))?, is_cancelled()))
+        let seen = run(Some(job), |outer| {
+            let inner_cancelled = run(None, |inner| Ok(inner.has_cancelled()))?;
+            Ok([inner_cancelled, outer.has_cancelled()])
         });
-        assert!(matches!(seen, Ok((false, true))));
+        assert!(matches!(seen, Ok([false, true])));
     }
 }

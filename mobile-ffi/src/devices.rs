@@ -1,18 +1,16 @@
 //! Adding, listing and removing devices.
 
 use crate::account::read_kit;
-use crate::call::Job;
 use crate::error::Result;
+use crate::job::Job;
+use crate::mailbox::{LONG_POLL, Mailbox};
 use crate::passkeys::Passkey;
 use crate::vault::{Held, Vault, secret};
 use crate::{all, mirror};
 use passloom_core as core;
 use passloom_core::{Client, Error};
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, SystemTime};
-
-/// The core bounds each wait, and a code's ten minutes bound them all.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(25);
+use std::sync::Arc;
+use std::time::SystemTime;
 
 mirror! {
     /// A member of the account.
@@ -32,7 +30,7 @@ mirror! {
 
 /// A member's invitation to one new device.
 #[derive(uniffi::Object)]
-pub struct Pairing(Held<(core::PairingOffer, OnceLock<core::Newcomer>)>);
+pub struct Pairing(Held<Mailbox<core::PairingOffer, core::Newcomer>>);
 
 /// A removal that has been worked out and not yet made.
 #[derive(uniffi::Object)]
@@ -65,7 +63,7 @@ impl Vault {
         job: Option<Arc<Job>>,
     ) -> Result<Pairing> {
         let offer = self.with(job, |client| client.offer_pairing(&secret(password)))?;
-        Ok(Pairing(self.hold((offer, OnceLock::new()))))
+        Ok(Pairing(self.hold(Mailbox::new(offer))))
     }
 
     /// Joins the account behind a pairing link. It waits until a member has confirmed, syncs, and
@@ -82,19 +80,13 @@ impl Vault {
         old_password: Option<String>,
         job: Option<Arc<Job>>,
     ) -> Result {
-        let (link, password, old) = (
-            zeroize::Zeroizing::new(link),
-            secret(password),
-            old_password.map(secret),
-        );
-        self.open(job, || {
-            let client = Client::set_up(
-                &self.home,
-                self.host.clone(),
-                old.as_ref().unwrap_or(&password),
-            )?;
+        let link = zeroize::Zeroizing::new(link);
+        let password = secret(password);
+        let old = old_password.map(secret);
+        self.open(job, |host, _| {
+            let client = Client::set_up(&self.home, host, old.as_ref().unwrap_or(&password))?;
             let joining = client.join(&link, &device_name, &password)?;
-            while !joining.wait(PATIENCE)? {}
+            while !joining.wait(LONG_POLL)? {}
             Ok(client)
         })
     }
@@ -123,21 +115,24 @@ impl Pairing {
     /// To be shown, and as a QR code. To be typed, it splits at `#` into the server's address and a
     /// code.
     pub fn link(&self) -> Result<String> {
-        self.0
-            .with(None, |(offer, _)| Ok(offer.expose_link().to_string()))
+        self.0.with(None, |mailbox, _| {
+            Ok(mailbox.ours.expose_link().to_string())
+        })
     }
 
     /// When it stops working.
     pub fn expires(&self) -> Result<SystemTime> {
-        self.0.with(None, |(offer, _)| Ok(offer.expires()))
+        self.0.with(None, |mailbox, _| Ok(mailbox.ours.expires()))
     }
 
     /// Waits until a device has asked and proved the password. Returns the name that it gave
     /// itself.
     #[uniffi::method(default(job = None))]
     pub fn await_device(&self, job: Option<Arc<Job>>) -> Result<String> {
-        self.0.with(job, |(offer, asked)| {
-            Ok(await_some(asked, |patience| offer.wait(patience))?
+        self.0.with(job, |mailbox, call| {
+            let offer = mailbox.ours.with_user(call.clone());
+            Ok(mailbox
+                .await_theirs(|timeout| offer.wait(timeout))?
                 .name()
                 .into())
         })
@@ -146,14 +141,17 @@ impl Pairing {
     /// Once the user has confirmed that name: admits the device, and returns its id.
     #[uniffi::method(default(job = None))]
     pub fn admit(&self, job: Option<Arc<Job>>) -> Result<String> {
-        self.0.with(job, |(offer, asked)| {
-            offer.admit(asked.get().ok_or(Error::Declined)?)
+        self.0.with(job, |mailbox, call| {
+            let offer = mailbox.ours.with_user(call.clone());
+            offer.admit(mailbox.theirs()?)
         })
     }
 
     /// Ends the pairing, and tells a device that has asked.
     pub fn decline(&self) -> Result {
-        self.0.with(None, |(offer, _)| offer.decline())
+        self.0.with(None, |mailbox, call| {
+            mailbox.ours.with_user(call.clone()).decline()
+        })
     }
 }
 
@@ -175,26 +173,11 @@ impl Removal {
         job: Option<Arc<Job>>,
     ) -> Result<Vec<Passkey>> {
         let exposed = self.vault.with(job, |client| {
-            let (also, kit) = (
-                chosen(&self.plan.added_by_it, &also)?,
-                kit.map(read_kit).transpose()?,
-            );
+            let also = chosen(&self.plan.added_by_it, &also)?;
+            let kit = kit.map(read_kit).transpose()?;
             client.remove(&self.plan, &also, &secret(password), kit.as_ref())
         });
         exposed.map(all)
-    }
-}
-
-/// Waits for the other side of a mailbox. The first answer stands, so that what is confirmed is
-/// what was shown.
-pub(crate) fn await_some<T>(
-    answer: &OnceLock<T>,
-    wait: impl Fn(Duration) -> Result<Option<T>, Error>,
-) -> Result<&T, Error> {
-    loop {
-        if let Some(arrived) = wait(PATIENCE)? {
-            return Ok(answer.get_or_init(|| arrived));
-        }
     }
 }
 

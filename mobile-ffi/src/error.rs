@@ -1,6 +1,7 @@
 //! The one mapping from the core's errors to the few kinds that an app tells apart.
 
-use passloom_core::{Error, ErrorKind};
+use crate::text::text;
+use passloom_core::{Error, ErrorKind, printable};
 
 pub type Result<T = (), E = PassloomError> = std::result::Result<T, E>;
 
@@ -8,7 +9,7 @@ pub type Result<T = (), E = PassloomError> = std::result::Result<T, E>;
 /// the exact reason.
 ///
 /// Later versions add codes, and never a kind.
-#[derive(Debug, thiserror::Error, uniffi::Error)]
+#[derive(Clone, Debug, thiserror::Error, uniffi::Error)]
 pub enum PassloomError {
     /// The vault must be unlocked first.
     #[error("{text}")]
@@ -45,7 +46,8 @@ pub enum PassloomError {
 
 impl From<Error> for PassloomError {
     fn from(error: Error) -> Self {
-        let (code, text) = (error.code().into(), error.to_string());
+        let code = error.code().into();
+        let text = error.to_string();
         match (&error, error.kind()) {
             (Error::WebAuthn(_), _) => Self::WebAuthn { code, text },
             (Error::Cancelled, _) => Self::Cancelled { code, text },
@@ -72,20 +74,58 @@ impl From<passloom_core::KitError> for PassloomError {
     }
 }
 
+/// Why the bindings themselves fail a call.
+#[derive(Clone, Copy)]
+enum Cause {
+    Locked,
+    Internal,
+    Callback,
+}
+
+impl Cause {
+    fn code(self) -> &'static str {
+        match self {
+            Self::Locked => "locked",
+            Self::Internal => "internal",
+            Self::Callback => "callback",
+        }
+    }
+}
+
+/// Which of the app's callbacks failed.
+#[derive(Clone, Copy)]
+pub(crate) enum Callback {
+    Ask,
+    Progress,
+    KeepKit,
+    Trust,
+}
+
 impl PassloomError {
     pub(crate) fn locked() -> Self {
         Self::Locked {
-            code: "locked".into(),
-            text: "Passloom is locked. Unlock it and try again.".into(),
+            code: Cause::Locked.code().into(),
+            text: text!("error-locked"),
         }
     }
 
     pub(crate) fn internal() -> Self {
-        let text =
-            "Passloom hit a fault of its own. Try again, and report it if it comes back.".into();
         Self::Other {
-            code: "internal".into(),
-            text,
+            code: Cause::Internal.code().into(),
+            text: text!("error-internal"),
+        }
+    }
+
+    pub(crate) fn in_callback(callback: Callback, error: &HostError) -> Self {
+        let reason = printable(&error.to_string());
+        Self::Host {
+            code: Cause::Callback.code().into(),
+            text: match callback {
+                Callback::Ask => text!("callback-ask", reason = reason),
+                Callback::Progress => text!("callback-progress", reason = reason),
+                Callback::KeepKit => text!("callback-keep-kit", reason = reason),
+                Callback::Trust => text!("callback-trust", reason = reason),
+            },
         }
     }
 }
@@ -107,7 +147,7 @@ pub enum HostError {
     #[error("{reason}")]
     Refused { reason: String },
     /// Stands for any other exception, whose text is dropped because it could hold a secret.
-    #[error("the app's own code failed")]
+    #[error("{}", text!("callback-threw"))]
     Unexpected,
 }
 

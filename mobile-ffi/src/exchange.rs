@@ -1,7 +1,7 @@
 //! Import and export, by file and through the system's transfer API.
 
-use crate::call::Job;
 use crate::error::{Problem, Result};
+use crate::job::Job;
 use crate::vault::{Vault, secret};
 use crate::{all, mirror};
 use passloom_core as core;
@@ -139,7 +139,8 @@ impl Vault {
             ExportFormat::Cxf => core::ExportFormat::Cxf,
             ExportFormat::Bitwarden => core::ExportFormat::Bitwarden,
         };
-        let (password, file_password) = (secret(password), Zeroizing::new(file_password));
+        let password = secret(password);
+        let file_password = Zeroizing::new(file_password);
         self.with(job, |client| {
             client.export(Path::new(&path), format, &password, &file_password)
         })
@@ -161,13 +162,13 @@ impl Vault {
 
 impl ImportOptions {
     fn lend<T>(self, import: impl FnOnce(core::ImportOptions) -> T) -> T {
-        let (password, key_file) = (
-            Zeroizing::new(self.file_password),
-            Zeroizing::new(self.key_file),
-        );
+        let password = Zeroizing::new(self.file_password);
+        let key_file = Zeroizing::new(self.key_file);
         let mut options = core::ImportOptions::default();
-        (options.file_password, options.key_file) = (password.as_deref(), key_file.as_deref());
-        (options.dry_run, options.assume_device_bound) = (self.dry_run, self.assume_device_bound);
+        options.file_password = password.as_deref();
+        options.key_file = key_file.as_deref();
+        options.dry_run = self.dry_run;
+        options.assume_device_bound = self.assume_device_bound;
         import(options)
     }
 }

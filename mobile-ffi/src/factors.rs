@@ -16,7 +16,8 @@ mirror! {
         /// Where it sends notices.
         addresses: Vec<MailAddress> = all(factors.addresses),
         /// When a device that has asked to replace a lost kit may do so.
-        kit_request_ready: Option<SystemTime> = factors.kit_request.as_ref().map(|request| request.ready),
+        kit_request_ready: Option<SystemTime> =
+            factors.kit_request.as_ref().map(|request| request.ready),
         /// That device's name.
         kit_requested_by: Option<String> = factors.kit_request.map(|request| request.device),
         /// The operator requires a new password before anything more is uploaded.

@@ -2,13 +2,12 @@
 //! the call.
 
 use crate::all;
-use crate::call::{self, answered};
-use crate::error::{HostError, Result};
+use crate::error::{Callback, HostError, PassloomError, Result};
 use crate::passkeys::Passkey;
-use crate::vault::secret;
+use crate::vault::{guard, secret};
 use passloom_core as core;
 use passloom_core::{KeyStoreError, Purpose};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 /// The person at the device.
@@ -119,46 +118,25 @@ pub trait KitKeeper: Send + Sync {
     fn keep(&self, kit: String) -> Result<(), HostError>;
 }
 
-pub(crate) fn saving_with(
-    keeper: &Arc<dyn KitKeeper>,
-) -> impl FnMut(&core::Kit) -> Result<(), core::Error> {
-    |kit| {
-        answered(
-            "save the recovery kit",
-            keeper.keep(kit.expose_text().to_string()),
-        )
-        .ok_or(core::Error::Declined)
-    }
-}
-
 /// One of the app's objects, as the core's trait of the same purpose.
 pub(crate) struct Supplied<T: ?Sized>(pub(crate) Arc<T>);
 
-impl core::User for Supplied<dyn User> {
-    fn ask(&self, prompt: &core::Prompt) -> core::Reply {
-        let (reply, choice) =
-            match Prompt::of(prompt).and_then(|prompt| answered("ask you", self.0.ask(prompt))) {
-                None | Some(Reply::Declined) => return core::Reply::decline(),
-                Some(Reply::Consented { choice }) => (core::Reply::consent(), choice),
-                Some(Reply::Verified { choice }) => (core::Reply::verified_by_host(), choice),
-                Some(Reply::Password { password, choice }) => {
-                    (core::Reply::password(secret(password)), choice)
-                }
-            };
-        reply.choosing(choice as usize)
-    }
-
-    fn progress(&self, progress: core::Progress) {
-        call::report(progress);
-    }
-
-    fn has_cancelled(&self) -> bool {
-        call::is_cancelled()
+impl From<Reply> for core::Reply {
+    fn from(reply: Reply) -> Self {
+        match reply {
+            Reply::Declined => Self::decline(),
+            Reply::Consented { choice } => Self::consent().choosing(choice as usize),
+            Reply::Verified { choice } => Self::verified_by_host().choosing(choice as usize),
+            Reply::Password { password, choice } => {
+                Self::password(secret(password)).choosing(choice as usize)
+            }
+        }
     }
 }
 
 impl Prompt {
-    fn of(prompt: &core::Prompt) -> Option<Self> {
+    /// Gives nothing for a purpose that apps have no name for.
+    pub(crate) fn of(prompt: &core::Prompt) -> Option<Self> {
         let verification = match prompt.verification {
             core::Verification::Discouraged => Verification::Discouraged,
             core::Verification::Preferred => Verification::Preferred,
@@ -240,11 +218,40 @@ impl core::UnlockKey for Supplied<dyn UnlockKey> {
     }
 }
 
-impl core::TrustStore for Supplied<dyn TrustStore> {
+/// The app's trust store. All calls share it, as they share their connections.
+pub(crate) struct SuppliedTrust {
+    store: Arc<dyn TrustStore>,
+    /// Set while the app's latest answer was a failure.
+    failure: Mutex<Option<PassloomError>>,
+}
+
+impl SuppliedTrust {
+    pub(crate) fn new(store: Arc<dyn TrustStore>) -> Self {
+        Self {
+            store,
+            failure: Mutex::default(),
+        }
+    }
+
+    /// The core takes a store that fails for one that refuses. This gives the real cause instead.
+    pub(crate) fn explain(&self, error: PassloomError) -> PassloomError {
+        let refusal = core::Error::from(core::ServerFault::WrongCertificate).code();
+        match &error {
+            PassloomError::Verification { code, .. } if code == refusal => {
+                guard(&self.failure).clone().unwrap_or(error)
+            }
+            _ => error,
+        }
+    }
+}
+
+impl core::TrustStore for SuppliedTrust {
     fn trusts(&self, host: &str, chain: &[Vec<u8>]) -> bool {
-        answered(
-            "check the server's certificate",
-            self.0.trusts(host.into(), chain.into()),
-        ) == Some(true)
+        let answer = self.store.trusts(host.into(), chain.into());
+        *guard(&self.failure) = match &answer {
+            Ok(_) => None,
+            Err(error) => Some(PassloomError::in_callback(Callback::Trust, error)),
+        };
+        matches!(answer, Ok(true))
     }
 }

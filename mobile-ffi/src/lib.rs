@@ -14,12 +14,15 @@ mod error;
 mod exchange;
 mod factors;
 mod host;
+mod job;
+mod mailbox;
 mod organisation;
 mod passkeys;
 mod recovery;
 mod requests;
 mod sharing;
 mod sync;
+mod text;
 mod vault;
 
 uniffi::setup_scaffolding!("passloom");

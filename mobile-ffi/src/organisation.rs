@@ -1,7 +1,7 @@
 //! Becoming a managed device, and seeing the organisation's rules.
 
-use crate::call::Job;
 use crate::error::Result;
+use crate::job::Job;
 use crate::mirror;
 use crate::vault::{Vault, secret};
 use passloom_core as core;
@@ -64,9 +64,7 @@ impl Vault {
         job: Option<Arc<Job>>,
     ) -> Result<CertificateRequest> {
         let password = secret(password);
-        self.open(None, || {
-            Client::set_up(&self.home, self.host.clone(), &password)
-        })?;
+        self.open(None, |host, _| Client::set_up(&self.home, host, &password))?;
         self.with(job, |client| {
             client.request_certificate(&link, &device_name, &serial)
         })

@@ -9,7 +9,8 @@ use passloom_core::{Client, PasskeyState};
 use std::time::SystemTime;
 
 mirror! {
-    /// One passkey, without its secrets. Its texts come from sites and other devices, so show them as plain text.
+    /// One passkey, without its secrets. Its texts come from sites and other devices, so show
+    /// them as plain text.
     Passkey from info: core::PasskeyInfo {
         /// The id by which its site knows it.
         credential_id: Vec<u8>,
@@ -27,7 +28,8 @@ mirror! {
         label: String,
         /// It is in the trash.
         in_trash: bool = info.state != PasskeyState::Live,
-        /// It is there because a newer one was made. It still answers a site that asks for it by id.
+        /// It is there because a newer one was made. It still answers a site that asks for it by
+        /// id.
         replaced: bool = info.state == PasskeyState::Replaced,
         /// When it leaves the trash for good.
         expires: Option<SystemTime>,

@@ -2,10 +2,11 @@
 
 use crate::account::read_kit;
 use crate::all;
-use crate::call::{Job, call};
+use crate::call::catching_panics;
 use crate::devices::{Device, chosen};
 use crate::error::Result;
-use crate::host::{KitKeeper, saving_with};
+use crate::host::KitKeeper;
+use crate::job::Job;
 use crate::vault::{Held, Vault, guard, secret};
 use passloom_core as core;
 use passloom_core::{Client, Kit, KitReplacement};
@@ -50,13 +51,9 @@ impl Vault {
                 core::SecondFactor::IssuedCode { code, new_password }
             }
         };
-        let recovery = call(job, || {
-            Ok(Client::recover(
-                &self.home,
-                self.host.clone(),
-                &read_kit(kit)?,
-                factor,
-            )?)
+        let recovery = self.call(job, |call| {
+            let host = self.host_for(call);
+            Ok(Client::recover(&self.home, host, &read_kit(kit)?, factor)?)
         })?;
         Ok(Recovery(self.hold(Mutex::new(recovery))))
     }
@@ -76,11 +73,11 @@ impl Vault {
         keeper: Arc<dyn KitKeeper>,
         job: Option<Arc<Job>>,
     ) -> Result<Option<SystemTime>> {
-        let outcome = self.with(job, |client| {
+        let outcome = self.with_call(job, |client, call| {
             client.replace_kit(
                 &secret(password),
                 old_kit.map(read_kit).transpose()?.as_ref(),
-                saving_with(&keeper),
+                call.saving_kit_with(&*keeper),
             )
         })?;
         Ok(if let KitReplacement::WaitUntil(time) = outcome {
@@ -101,13 +98,13 @@ impl Recovery {
     /// The other members, among which the user picks those that are lost.
     pub fn other_devices(&self) -> Result<Vec<Device>> {
         self.0
-            .with(None, |recovery| Ok(all(guard(recovery).other_devices())))
+            .with(None, |recovery, _| Ok(all(guard(recovery).other_devices())))
     }
 
     /// Set, in words, if the server's vault is older than it should be. Finishing then takes
     /// `accept_rollback`.
     pub fn rollback(&self) -> Result<Option<String>> {
-        self.0.with(None, |recovery| {
+        self.0.with(None, |recovery, _| {
             Ok(guard(recovery).rollback().map(|fault| fault.to_string()))
         })
     }
@@ -123,8 +120,9 @@ impl Recovery {
         accept_rollback: bool,
         job: Option<Arc<Job>>,
     ) -> Result {
-        let client = self.0.with(job, |recovery| {
+        let client = self.0.with(job, |recovery, call| {
             let mut recovery = guard(recovery);
+            recovery.set_user(call.clone());
             if accept_rollback {
                 recovery.accept_rollback();
             }
@@ -133,9 +131,10 @@ impl Recovery {
             } else {
                 chosen(&recovery.other_devices(), &lost)?
             };
-            recovery.finish(&device_name, &lost, saving_with(&keeper))
+            recovery.finish(&device_name, &lost, call.saving_kit_with(&*keeper))
         })?;
-        self.0.vault.open(None, || Ok(client))
+        self.0.vault.keep(&client);
+        Ok(())
     }
 }
 
@@ -147,7 +146,7 @@ pub fn kit_from_lines(
     account_code: String,
     recovery_code: String,
 ) -> Result<String> {
-    call(None, || {
+    catching_panics(|| {
         Ok(
             Kit::from_lines(&server_address, &account_code, &recovery_code)?
                 .expose_text()

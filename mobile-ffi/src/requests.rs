@@ -1,8 +1,8 @@
 //! Requests as Android's Credential Manager and browsers hand them over: a caller, and options as
 //! JSON.
 
-use crate::call::Job;
 use crate::error::{Problem, Result};
+use crate::job::Job;
 use crate::passkeys::Passkey;
 use crate::vault::Vault;
 use crate::{all, mirror};

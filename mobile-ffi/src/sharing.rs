@@ -1,14 +1,13 @@
 //! Giving a copy of one passkey to another account.
 
-use crate::call::Job;
-use crate::devices::await_some;
 use crate::error::Result;
+use crate::job::Job;
+use crate::mailbox::Mailbox;
 use crate::mirror;
 use crate::passkeys::Passkey;
 use crate::vault::{Held, Vault, secret};
 use passloom_core as core;
-use passloom_core::Error;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::SystemTime;
 
 mirror! {
@@ -47,11 +46,11 @@ mirror! {
 
 /// The sender's side of a share.
 #[derive(uniffi::Object)]
-pub struct Sharing(Held<(core::ShareOffer, OnceLock<core::Recipient>)>);
+pub struct Sharing(Held<Mailbox<core::ShareOffer, core::Recipient>>);
 
 /// The recipient's side.
 #[derive(uniffi::Object)]
-pub struct Receiving(Held<(core::Receiving, OnceLock<core::Gift>)>);
+pub struct Receiving(Held<Mailbox<core::Receiving, core::Gift>>);
 
 #[uniffi::export]
 impl Vault {
@@ -67,7 +66,7 @@ impl Vault {
         let offer = self.with(job, |client| {
             client.offer_share(&credential_id, &secret(password))
         })?;
-        Ok(Sharing(self.hold((offer, OnceLock::new()))))
+        Ok(Sharing(self.hold(Mailbox::new(offer))))
     }
 
     /// Asks for the passkey behind a link, which uses the link up.
@@ -80,7 +79,7 @@ impl Vault {
         let receiving = self.with(job, |client| {
             client.receive_share(&zeroize::Zeroizing::new(link))
         })?;
-        Ok(Receiving(self.hold((receiving, OnceLock::new()))))
+        Ok(Receiving(self.hold(Mailbox::new(receiving))))
     }
 }
 
@@ -88,20 +87,23 @@ impl Vault {
 impl Sharing {
     /// To be shown, and as a QR code.
     pub fn link(&self) -> Result<String> {
-        self.0
-            .with(None, |(offer, _)| Ok(offer.expose_link().to_string()))
+        self.0.with(None, |mailbox, _| {
+            Ok(mailbox.ours.expose_link().to_string())
+        })
     }
 
     /// When it stops working.
     pub fn expires(&self) -> Result<SystemTime> {
-        self.0.with(None, |(offer, _)| Ok(offer.expires()))
+        self.0.with(None, |mailbox, _| Ok(mailbox.ours.expires()))
     }
 
     /// Waits until someone has asked.
     #[uniffi::method(default(job = None))]
     pub fn await_recipient(&self, job: Option<Arc<Job>>) -> Result<Party> {
-        self.0.with(job, |(offer, asked)| {
-            Ok(await_some(asked, |patience| offer.wait(patience))?
+        self.0.with(job, |mailbox, call| {
+            let offer = mailbox.ours.with_user(call.clone());
+            Ok(mailbox
+                .await_theirs(|timeout| offer.wait(timeout))?
                 .account()
                 .clone()
                 .into())
@@ -111,14 +113,17 @@ impl Sharing {
     /// Once the user has confirmed that name: sends the copy.
     #[uniffi::method(default(job = None))]
     pub fn send(&self, job: Option<Arc<Job>>) -> Result {
-        self.0.with(job, |(offer, asked)| {
-            offer.send(asked.get().ok_or(Error::Declined)?)
+        self.0.with(job, |mailbox, call| {
+            let offer = mailbox.ours.with_user(call.clone());
+            offer.send(mailbox.theirs()?)
         })
     }
 
     /// Ends the offer, and tells someone who has asked.
     pub fn decline(&self) -> Result {
-        self.0.with(None, |(offer, _)| offer.decline())
+        self.0.with(None, |mailbox, call| {
+            mailbox.ours.with_user(call.clone()).decline()
+        })
     }
 }
 
@@ -127,15 +132,19 @@ impl Receiving {
     /// Waits until the sender has confirmed. Nothing is stored yet.
     #[uniffi::method(default(job = None))]
     pub fn await_gift(&self, job: Option<Arc<Job>>) -> Result<Gift> {
-        self.0.with(job, |(receiving, sent)| {
-            Ok(await_some(sent, |patience| receiving.wait(patience))?.into())
+        self.0.with(job, |mailbox, call| {
+            let receiving = mailbox.ours.with_user(call.clone());
+            Ok(mailbox
+                .await_theirs(|timeout| receiving.wait(timeout))?
+                .into())
         })
     }
 
     /// Once the user has confirmed: stores the passkey.
     pub fn accept(&self) -> Result<Passkey> {
-        self.0.with(None, |(receiving, sent)| {
-            Ok(receiving.accept(sent.get().ok_or(Error::Declined)?)?.into())
+        self.0.with(None, |mailbox, call| {
+            let receiving = mailbox.ours.with_user(call.clone());
+            Ok(receiving.accept(mailbox.theirs()?)?.into())
         })
     }
 }

@@ -1,8 +1,8 @@
 //! Syncing, how the device stands, and what has happened to the account.
 
-use crate::call::Job;
-use crate::devices::PATIENCE;
 use crate::error::{Problem, Result};
+use crate::job::Job;
+use crate::mailbox::LONG_POLL;
 use crate::vault::Vault;
 use crate::{all, mirror};
 use passloom_core as core;
@@ -34,9 +34,15 @@ mirror! {
         /// This device's name.
         device_name: String,
         /// When it was removed, if it was.
-        removed: Option<SystemTime> = if let Standing::Removed(time) = status.standing { Some(time) } else { None },
+        removed: Option<SystemTime> = match status.standing {
+            Standing::Removed(time) => Some(time),
+            _ => None,
+        },
         /// When the account was closed, if it was.
-        closed: Option<SystemTime> = if let Standing::Closed(time) = status.standing { Some(time) } else { None },
+        closed: Option<SystemTime> = match status.standing {
+            Standing::Closed(time) => Some(time),
+            _ => None,
+        },
         /// The server failed verification. No passkey counts as backed up until it passes again.
         server_in_doubt: Option<Problem> = match status.standing {
             Standing::ServerInDoubt(fault) => Some(core::Error::from(fault).into()),
@@ -82,7 +88,7 @@ impl Vault {
     #[uniffi::method(default(job = None))]
     pub fn watch(&self, job: Option<Arc<Job>>) -> Result<Option<SyncReport>> {
         Ok(self
-            .with(job, |client| client.watch(PATIENCE))?
+            .with(job, |client| client.watch(LONG_POLL))?
             .map(SyncReport::from))
     }
 

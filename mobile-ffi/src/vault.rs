@@ -1,8 +1,9 @@
 //! The object that an app holds: one home, locked or unlocked.
 
-use crate::call::{Job, call};
+use crate::call::{Call, Nobody, catching_panics};
 use crate::error::{PassloomError, Result};
-use crate::host::{DeviceKeyStore, Supplied, TrustStore, UnlockKey, User};
+use crate::host::{DeviceKeyStore, Supplied, SuppliedTrust, TrustStore, UnlockKey, User};
+use crate::job::Job;
 use passloom_core::{Client, Host, Password};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -13,7 +14,9 @@ use zeroize::Zeroizing;
 #[derive(uniffi::Object)]
 pub struct Vault {
     pub(crate) home: PathBuf,
-    pub(crate) host: Host,
+    host: Host,
+    user: Arc<dyn User>,
+    trust: Option<Arc<SuppliedTrust>>,
     client: Mutex<Option<Client>>,
     /// All else that holds keys, such as a pairing under way. Locking lets go of it too.
     held: Mutex<Vec<Weak<dyn Release>>>,
@@ -32,17 +35,23 @@ impl Vault {
         trust_store: Option<Arc<dyn TrustStore>>,
         offline: bool,
     ) -> Self {
-        let mut host = Host::new(Arc::new(Supplied(user)));
+        let mut host = Host::new(Arc::new(Nobody));
         if let Some(keys) = key_store {
             host = host.with_key_store(Arc::new(Supplied(keys)));
         }
-        if let Some(trust) = trust_store {
-            host = host.with_trust_store(Arc::new(Supplied(trust)));
+        let trust = trust_store.map(|store| Arc::new(SuppliedTrust::new(store)));
+        if let Some(trust) = &trust {
+            host = host.with_trust_store(trust.clone());
         }
-        let host = if offline { host.offline() } else { host };
+        if offline {
+            host = host.offline();
+        }
+
         Self {
             home: home.into(),
             host,
+            user,
+            trust,
             client: Mutex::default(),
             held: Mutex::default(),
         }
@@ -50,20 +59,20 @@ impl Vault {
 
     /// Whether the folder holds a device, or the start of one.
     pub fn exists(&self) -> Result<bool> {
-        call(None, || Ok(Client::exists(&self.home)?))
+        catching_panics(|| Ok(Client::exists(&self.home)?))
     }
 
     /// Needs no server. It takes 64 MiB for a moment, which an AutoFill extension may not have.
     pub fn unlock(&self, password: String) -> Result {
-        self.open(None, || {
-            Client::unlock(&self.home, self.host.clone(), &secret(password))
+        self.open(None, |host, _| {
+            Client::unlock(&self.home, host, &secret(password))
         })
     }
 
     /// Unlocks with the key that `set_unlock_key` was given.
     pub fn unlock_with_key(&self, key: Arc<dyn UnlockKey>) -> Result {
-        self.open(None, || {
-            Client::unlock_with_key(&self.home, self.host.clone(), &Supplied(key))
+        self.open(None, |host, _| {
+            Client::unlock_with_key(&self.home, host, &Supplied(key))
         })
     }
 
@@ -77,18 +86,16 @@ impl Vault {
 
     /// Whether `unlock_with_key` is set up. This works while locked.
     pub fn has_unlock_key(&self) -> Result<bool> {
-        call(None, || Ok(Client::has_unlock_key(&self.home)?))
+        catching_panics(|| Ok(Client::has_unlock_key(&self.home)?))
     }
 
     /// Wipes the keys from memory, as soon as the calls under way have ended.
     pub fn lock(&self) {
-        let (client, held) = (
-            guard(&self.client).take(),
-            std::mem::take(&mut *guard(&self.held)),
-        );
-        held.iter()
-            .filter_map(Weak::upgrade)
-            .for_each(|held| held.release());
+        let client = guard(&self.client).take();
+        let held = std::mem::take(&mut *guard(&self.held));
+        for holder in held.iter().filter_map(Weak::upgrade) {
+            holder.release();
+        }
         drop(client);
     }
 
@@ -108,22 +115,56 @@ impl Vault {
 }
 
 impl Vault {
+    /// Every call that can reach one of the app's callbacks runs through here.
+    pub(crate) fn call<T>(
+        &self,
+        job: Option<Arc<Job>>,
+        work: impl FnOnce(&Arc<Call>) -> Result<T>,
+    ) -> Result<T> {
+        let outcome = Call::run(self.user.clone(), job, work);
+        match &self.trust {
+            Some(trust) => outcome.map_err(|error| trust.explain(error)),
+            None => outcome,
+        }
+    }
+
+    pub(crate) fn host_for(&self, call: &Arc<Call>) -> Host {
+        self.host.clone().with_user(call.clone())
+    }
+
+    /// Runs a call that leaves the vault unlocked.
     pub(crate) fn open(
         &self,
         job: Option<Arc<Job>>,
-        open: impl FnOnce() -> Outcome<Client>,
+        open: impl FnOnce(Host, &Call) -> Outcome<Client>,
     ) -> Result {
-        let client = call(job, || Ok(open()?))?;
-        *guard(&self.client) = Some(client);
+        let client = self.call(job, |call| Ok(open(self.host_for(call), call)?))?;
+        self.keep(&client);
         Ok(())
     }
 
+    pub(crate) fn keep(&self, client: &Client) {
+        *guard(&self.client) = Some(client.with_user(Arc::new(Nobody)));
+    }
+
+    /// Runs a call that needs the vault unlocked.
     pub(crate) fn with<T>(
         &self,
         job: Option<Arc<Job>>,
         work: impl FnOnce(&Client) -> Outcome<T>,
     ) -> Result<T> {
-        call(job, || Ok(work(&self.client()?)?))
+        self.with_call(job, |client, _| work(client))
+    }
+
+    pub(crate) fn with_call<T>(
+        &self,
+        job: Option<Arc<Job>>,
+        work: impl FnOnce(&Client, &Call) -> Outcome<T>,
+    ) -> Result<T> {
+        self.call(job, |call| {
+            let client = self.client()?.with_user(call.clone());
+            Ok(work(&client, call)?)
+        })
     }
 
     pub(crate) fn hold<T: Send + Sync + 'static>(self: &Arc<Self>, value: T) -> Held<T> {
@@ -166,14 +207,14 @@ impl<T> Held<T> {
     pub(crate) fn with<U>(
         &self,
         job: Option<Arc<Job>>,
-        work: impl FnOnce(&T) -> Outcome<U>,
+        work: impl FnOnce(&T, &Arc<Call>) -> Outcome<U>,
     ) -> Result<U> {
-        call(job, || {
+        self.vault.call(job, |call| {
             self.vault.lock_if_due();
             let value = guard(&self.slot)
                 .clone()
                 .ok_or_else(PassloomError::locked)?;
-            Ok(work(&value)?)
+            Ok(work(&value, call)?)
         })
     }
 }

@@ -1,0 +1,12 @@
+### Failures that arise in the bindings. All others are the core's.
+
+error-locked = Passloom is locked. Unlock it and try again.
+error-internal = Passloom hit a fault of its own. Try again, and report it if it comes back.
+
+## One of the app's callbacks failed.
+
+callback-ask = The app could not ask you: { $reason }. Try again.
+callback-progress = The app could not show progress: { $reason }. Try again.
+callback-keep-kit = The app could not save the recovery kit: { $reason }. Try again.
+callback-trust = The app could not check the server's certificate: { $reason }. Try again.
+callback-threw = the app's own code failed
