@@ -4,5 +4,6 @@
 mod fuzz;
 #[cfg(unix)]
 mod programs;
+mod repository;
 mod scenario;
 mod world;
