@@ -4,6 +4,7 @@ use super::OPERATOR;
 use crate::db::Mode;
 use crate::db::console::ConsoleUser;
 use crate::error::{Error, Result, invalid_setting};
+use crate::service::audit_action::AuditAction;
 use crate::service::codes::{new_token, stored_hash};
 use crate::service::organisation::console::relying_party;
 use crate::service::{Context, Service, audit};
@@ -49,7 +50,7 @@ impl Service {
                 None => name.trim().into(),
             };
 
-            audit::record(cx, OPERATOR, "console_user_invited", "", &name)?;
+            audit::record(cx, OPERATOR, AuditAction::ConsoleUserInvited, "", &name)?;
             cx.tx.save_console_user(&ConsoleUser {
                 handle,
                 name,
@@ -91,7 +92,13 @@ impl Service {
                 return Ok(Err(Error::NoSuchConsoleUser));
             };
             cx.tx.remove_console_user(&user.handle)?;
-            audit::record(cx, OPERATOR, "console_user_removed", "", &user.name)?;
+            audit::record(
+                cx,
+                OPERATOR,
+                AuditAction::ConsoleUserRemoved,
+                "",
+                &user.name,
+            )?;
             Ok(Ok(()))
         })?
     }

@@ -3,6 +3,7 @@
 use super::OPERATOR;
 use crate::db::{Mode, Person};
 use crate::error::{Error, invalid_setting};
+use crate::service::audit_action::AuditAction;
 use crate::service::organisation::{directory, policy};
 use crate::service::{Service, audit};
 use crate::text::text;
@@ -35,7 +36,13 @@ impl Service {
 
             let id = organisation_of(&founder.key);
             cx.tx.set_value(policy::ORGANISATION_ID, &encode(&id))?;
-            audit::record(cx, OPERATOR, "organisation_founded", "", &founder.name)?;
+            audit::record(
+                cx,
+                OPERATOR,
+                AuditAction::OrganisationFounded,
+                "",
+                &founder.name,
+            )?;
             Ok(Ok(()))
         })?
     }
@@ -85,7 +92,13 @@ impl Service {
 
             cx.tx.set_owner(account.id, &person.id)?;
             let name = account.roster.name();
-            audit::record(cx, OPERATOR, "account_assigned", &person.user_name, name)?;
+            audit::record(
+                cx,
+                OPERATOR,
+                AuditAction::AccountAssigned,
+                &person.user_name,
+                name,
+            )?;
             Ok(Ok(()))
         })?
     }
@@ -95,7 +108,7 @@ impl Service {
         let token = Zeroizing::new(HEXLOWER.encode(Secret::random().expose()));
         self.transaction(Mode::Write, |cx| {
             directory::set_scim_token(cx, &token)?;
-            audit::record(cx, OPERATOR, "scim_token_issued", "", "")
+            audit::record(cx, OPERATOR, AuditAction::ScimTokenIssued, "", "")
         })?;
         Ok(token)
     }

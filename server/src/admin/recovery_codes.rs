@@ -2,6 +2,7 @@
 
 use crate::db::{IssuedCode, Mode};
 use crate::error::{Error, invalid_setting};
+use crate::service::audit_action::AuditAction;
 use crate::service::codes::issued_code_hash;
 use crate::service::lockout::{self, Guess};
 use crate::service::organisation::access;
@@ -62,7 +63,13 @@ impl Service {
                     "requested: {}; identity check: {}",
                     request.requested_how, request.identity_check
                 );
-                audit::record(cx, &request.issued_by, "code_issued", &owner, &detail)?;
+                audit::record(
+                    cx,
+                    &request.issued_by,
+                    AuditAction::CodeIssued,
+                    &owner,
+                    &detail,
+                )?;
             }
             cx.tx.issue_code(&IssuedCode {
                 code_hash: issued_code_hash(cx.service, account.id, &code).to_vec(),

@@ -7,6 +7,7 @@
 use crate::db::{Account, AuditEntry, Window};
 use crate::error::{RequestError, Result};
 use crate::service::Context;
+use crate::service::audit_action::AuditAction;
 use crate::text::text;
 use data_encoding::{HEXLOWER, HEXLOWER_PERMISSIVE};
 use passloom_core::protocol::text::printable;
@@ -33,7 +34,7 @@ pub struct Checkpoint {
 pub(crate) fn record(
     cx: &mut Context,
     actor: &str,
-    action: &str,
+    action: AuditAction,
     subject: &str,
     detail: &str,
 ) -> Result<()> {
@@ -51,7 +52,7 @@ pub(crate) fn record(
         number: last.entries.max(last_row_number(cx)?) + 1,
         time: cx.now,
         actor: as_field(actor),
-        action: action.into(),
+        action: action.code().into(),
         subject: as_field(subject),
         detail: as_field(detail),
         hash: Vec::new(),
@@ -75,7 +76,13 @@ pub(super) fn record_events(cx: &mut Context, account: &Account, events: &[Event
         return Ok(());
     };
     for event in events {
-        record(cx, &owner, event.kind.code(), &owner, &event.text())?;
+        record(
+            cx,
+            &owner,
+            AuditAction::Event(event.kind),
+            &owner,
+            &event.text(),
+        )?;
     }
     Ok(())
 }

@@ -4,6 +4,7 @@
 //! [`routes`]. This file holds the state that they share, and runs their transactions.
 
 pub(crate) mod audit;
+pub(crate) mod audit_action;
 pub(crate) mod codes;
 pub(crate) mod dispatch;
 mod guard;

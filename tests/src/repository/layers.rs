@@ -12,7 +12,16 @@ struct Layers {
     rows: &'static [&'static [&'static str]],
     /// Modules that any layer may import, and that may import any layer.
     shared: &'static [&'static str],
+    /// The parent defines what its children work with, so it does not stand above them.
+    shares_parent: bool,
 }
+
+const NO_LAYERS: Layers = Layers {
+    parent: "",
+    rows: &[],
+    shared: &[],
+    shares_parent: false,
+};
 
 impl Layers {
     fn row_of(&self, child: &str) -> Option<usize> {
@@ -37,7 +46,7 @@ impl Layers {
         // The parent stands above all of its children.
         let from = from.first()?;
         let Some(to) = to.first() else {
-            return Some(format!("{from} imports its parent"));
+            return (!self.shares_parent).then(|| format!("{from} imports its parent"));
         };
         match (self.row_of(from), self.row_of(to)) {
             _ if from == to => None,
@@ -81,7 +90,105 @@ fn assert_layers_hold(root: &str, layers: &[Layers]) {
     assert!(found.is_empty(), "\n{}\n", found.join("\n"));
 }
 
-//LAYERS
+#[test]
+fn the_cores_imports_point_one_way() {
+    let core = Layers {
+        shared: &["error", "fault", "host", "new_file", "protocol::limits"],
+        rows: &[
+            &["testing"],
+            &["client"],
+            &["exchange"],
+            &["account"],
+            &["organisation"],
+            &["sync"],
+            &["transport"],
+            &["webauthn"],
+            &["vault"],
+            &["protocol"],
+            &["crypto"],
+            &["text"],
+        ],
+        ..NO_LAYERS
+    };
+    assert_layers_hold("core/src/lib.rs", &[core]);
+}
+
+#[test]
+fn the_servers_imports_point_one_way() {
+    let server = Layers {
+        rows: &[
+            &["web"],
+            &["admin", "jobs"],
+            &["service"],
+            &["db", "storage"],
+            &["config"],
+            &["error"],
+            &["text", "sync"],
+        ],
+        ..NO_LAYERS
+    };
+    let web = Layers {
+        parent: "web",
+        rows: &[
+            &["http"],
+            &["console", "sign_on", "scim", "public_page"],
+            &["html", "peer"],
+        ],
+        ..NO_LAYERS
+    };
+    let service = Layers {
+        parent: "service",
+        shares_parent: true,
+        rows: &[
+            &["dispatch"],
+            &["routes"],
+            &["lockout"],
+            &["guard"],
+            &["organisation"],
+            &["notices"],
+            &["audit", "codes"],
+            &["audit_action", "mail", "rate_limit", "wake", "policy_cache"],
+        ],
+        ..NO_LAYERS
+    };
+    assert_layers_hold("server/src/lib.rs", &[server, web, service]);
+}
+
+#[test]
+fn the_desktop_programs_imports_point_one_way() {
+    let program = Layers {
+        rows: &[
+            &["commands"],
+            &["consent"],
+            &["browser", "window"],
+            &["agent"],
+            &["passwords"],
+            &["secrets"],
+            &["terminal", "progress", "remarks"],
+            &["dialogue", "key_store", "logging"],
+            &["output"],
+            &["error"],
+            &["advice"],
+            &["platform"],
+            &["text"],
+        ],
+        ..NO_LAYERS
+    };
+    let window = Layers {
+        parent: "window",
+        rows: &[
+            &["app"],
+            &["flows"],
+            &["pages"],
+            &["shell"],
+            &["prompt"],
+            &["native"],
+            &["widgets"],
+        ],
+        ..NO_LAYERS
+    };
+    assert_layers_hold("desktop-client/src/main.rs", &[program, window]);
+}
 
 /// Checks a crate in which `web` stands above `db`, and `db::rows` holds this code.
 fn check_lower_module(code: &str) -> Vec<String> {
@@ -96,9 +203,8 @@ fn check_lower_module(code: &str) -> Vec<String> {
     fs::write(&root, source).unwrap();
 
     let layers = Layers {
-        parent: "",
         rows: &[&["web"], &["db"]],
-        shared: &[],
+        ..NO_LAYERS
     };
     violations(&root, &[layers])
 }

@@ -17,15 +17,17 @@ struct References {
 }
 
 fn problems(package: &Path, roots: &[&str]) -> Vec<String> {
-    let mut problems = Vec::new();
-    let messages = read_messages(package, &mut problems);
-
+    let mut code = String::new();
     let mut calls = Vec::new();
     for root in roots {
         for module in read_crate(&package.join(root)) {
             find_calls(&module.tokens, &mut calls);
+            code.extend(module.tokens.iter().map(TokenTree::to_string));
         }
     }
+
+    let mut problems = Vec::new();
+    let messages = read_messages(package, &code, &mut problems);
 
     let mut used = BTreeSet::new();
     for (id, given) in &calls {
@@ -51,14 +53,18 @@ fn problems(package: &Path, roots: &[&str]) -> Vec<String> {
     problems
 }
 
-fn read_messages(package: &Path, problems: &mut Vec<String>) -> BTreeMap<String, References> {
-    let catalogue = fs::read_to_string(package.join("src/text/mod.rs")).unwrap();
+/// `code` is the package's source, which must include each file in a catalogue.
+fn read_messages(
+    package: &Path,
+    code: &str,
+    problems: &mut Vec<String>,
+) -> BTreeMap<String, References> {
     let mut messages = BTreeMap::new();
 
     for file in fs::read_dir(package.join("locales/en")).unwrap() {
         let file = file.unwrap();
         let name = file.file_name().into_string().unwrap();
-        if !catalogue.contains(&format!("locales/en/{name}")) {
+        if !code.contains(&format!("locales/en/{name}")) {
             problems.push(format!("{name} is not in the catalogue"));
         }
 
@@ -158,11 +164,7 @@ fn a_missing_unused_repeated_or_broken_message_and_a_wrong_argument_are_each_nam
     let package = tempfile::tempdir().unwrap();
     let messages = "greeting = Hello, { $name }.\nspare = One.\nspare = Two.\nbroken = {\n";
     let code = r#"fn f() { text!("greeting", nmae = 1); text!("absent"); }"#;
-    for (file, content) in [
-        ("locales/en/all.ftl", messages),
-        ("src/text/mod.rs", ""),
-        ("src/lib.rs", code),
-    ] {
+    for (file, content) in [("locales/en/all.ftl", messages), ("src/lib.rs", code)] {
         let file = package.path().join(file);
         fs::create_dir_all(file.parent().unwrap()).unwrap();
         fs::write(file, content).unwrap();

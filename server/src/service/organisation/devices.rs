@@ -3,6 +3,7 @@
 use super::{access, policy};
 use crate::db::{Account, ManagedDevice};
 use crate::error::Result;
+use crate::service::audit_action::AuditAction;
 use crate::service::{Context, audit, notices};
 use passloom_core::protocol::organisation::{DeviceCertificate, Order};
 use passloom_core::protocol::{
@@ -122,7 +123,7 @@ pub(crate) fn block(
                 .get_or_insert(account.roster.epoch().into());
 
             let detail = format!("{description}; passkeys revoked: {revoked}");
-            audit::record(cx, actor, "device_blocked", &owner, &detail)?;
+            audit::record(cx, actor, AuditAction::DeviceBlocked, &owner, &detail)?;
             notices::announce_without_audit(cx, &account, EventKind::DEVICE_BLOCKED, &device.name)?;
         }
 
@@ -130,7 +131,7 @@ pub(crate) fn block(
             && device.id == id.0
         {
             device.erase_order = Some(encode(order));
-            audit::record(cx, actor, "erasure_ordered", &owner, &description)?;
+            audit::record(cx, actor, AuditAction::ErasureOrdered, &owner, &description)?;
         }
         cx.tx.save_managed_device(&device)?;
     }

@@ -3,6 +3,7 @@
 use super::{access, policy};
 use crate::db::Person;
 use crate::error::Result;
+use crate::service::audit_action::AuditAction;
 use crate::service::codes::stored_hash;
 use crate::service::{Context, audit};
 use passloom_core::protocol::{Invitation, SignUpLink, Time, random_bytes};
@@ -35,9 +36,9 @@ pub(crate) fn set_active(
 ) -> Result<()> {
     if person.active != active {
         let action = if active {
-            "person_activated"
+            AuditAction::PersonActivated
         } else {
-            "person_deactivated"
+            AuditAction::PersonDeactivated
         };
         audit::record(cx, actor, action, &person.user_name, "")?;
     }
@@ -80,7 +81,7 @@ pub(crate) fn invite(
         cx.now + lifetime,
         Some(&person.id),
     )?;
-    audit::record(cx, actor, "invited", &person.user_name, "")?;
+    audit::record(cx, actor, AuditAction::Invited, &person.user_name, "")?;
 
     let link = SignUpLink {
         server: cx.service.address.clone(),

@@ -2,6 +2,7 @@
 
 use crate::db::Account;
 use crate::error::Result;
+use crate::service::audit_action::AuditAction;
 use crate::service::{Context, audit, notices};
 use ipnet::IpNet;
 use passloom_core::protocol::{EventKind, Time};
@@ -22,7 +23,7 @@ pub(in crate::service) fn record_login(
         return Ok(());
     };
     let detail = format!("{caller} from {}", cx.peer);
-    audit::record(cx, &owner, "login", &owner, &detail)?;
+    audit::record(cx, &owner, AuditAction::Login, &owner, &detail)?;
 
     let networks =
         cx.tx

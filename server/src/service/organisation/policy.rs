@@ -1,6 +1,7 @@
 //! The policy in force.
 
 use crate::error::{RequestError, Result};
+use crate::service::audit_action::AuditAction;
 use crate::service::{Context, audit};
 use passloom_core::protocol::organisation::{Policy, PolicyFault, PolicyHeader, PolicyUpdate};
 use passloom_core::protocol::{AccountId, Refusal, decode, format_time};
@@ -73,7 +74,7 @@ pub(crate) fn install(cx: &mut Context, update: &PolicyUpdate, actor: &str) -> R
         newest.version,
         format_time(newest.expires)
     );
-    audit::record(cx, actor, "policy_published", "", &detail)
+    audit::record(cx, actor, AuditAction::PolicyPublished, "", &detail)
 }
 
 /// Takes back from a roster the versions that a restore from a backup has lost.

@@ -11,6 +11,7 @@ use super::session::{self, aal2, actor};
 use crate::db::Mode;
 use crate::db::console::ConsoleUser;
 use crate::error::RequestError;
+use crate::service::audit_action::AuditAction;
 use crate::service::codes::stored_hash;
 use crate::service::{Context, audit};
 use passloom_core::protocol::limits;
@@ -68,7 +69,7 @@ pub(super) fn finish_enrolment(
         cx.tx
             .save_console_passkey(passkey.id(), &user.handle, &passkey.to_json())?;
         let detail = format!("from {}", request.peer);
-        audit::record(cx, &actor(&user), "console_enrolled", "", &detail)?;
+        audit::record(cx, &actor(&user), AuditAction::ConsoleEnrolled, "", &detail)?;
 
         user.invitation_used = true;
         session::begin(cx, request, user, &session).map(Ok)
@@ -113,7 +114,7 @@ pub(super) fn finish_sign_in(
             audit::record(
                 cx,
                 &actor(&user),
-                "console_passkey_notice",
+                AuditAction::ConsolePasskeyNotice,
                 "",
                 &notice.to_string(),
             )?;
@@ -180,6 +181,6 @@ fn spend(cx: &mut Context, request: &ConsoleRequest) -> ConsoleResult<()> {
 /// The inner error leaves the transaction to be kept, with its audit entry.
 fn refuse(cx: &mut Context, user: &ConsoleUser) -> ConsoleResult<ConsoleResult<Reply>> {
     let detail = format!("a passkey without user verification, from {}", cx.peer);
-    audit::record(cx, &actor(user), "console_refused", "", &detail)?;
+    audit::record(cx, &actor(user), AuditAction::ConsoleRefused, "", &detail)?;
     Ok(Err(ConsoleError::NotVerified))
 }

@@ -6,6 +6,7 @@ use super::reply::{Content, Reply};
 use super::request::{ConsoleRequest, SESSION_COOKIE, cookie};
 use crate::db::Mode;
 use crate::db::console::ConsoleUser;
+use crate::service::audit_action::AuditAction;
 use crate::service::codes::{new_token, stored_hash};
 use crate::service::{Context, audit};
 use passloom_rp::{Level, Refusal, RelyingParty, Request, Session};
@@ -46,7 +47,7 @@ pub(super) fn begin(
     audit::record(
         cx,
         &actor(&user),
-        "console_sign_in",
+        AuditAction::ConsoleSignIn,
         "",
         &format!("from {}", request.peer),
     )?;
@@ -104,7 +105,7 @@ impl<'a> SignedIn<'a> {
                 cx.tx.remove_console_session(hash)?;
             }
             let detail = format!("from {}", self.peer);
-            audit::record(cx, &self.actor(), "console_sign_out", "", &detail)?;
+            audit::record(cx, &self.actor(), AuditAction::ConsoleSignOut, "", &detail)?;
             Ok(())
         })?;
 

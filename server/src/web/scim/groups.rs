@@ -5,6 +5,7 @@ use super::resource::{ACTOR, Metadata, resource_location, with_metadata};
 use super::schema::Kind;
 use super::value::values;
 use crate::db::{Group, Lookup};
+use crate::service::audit_action::AuditAction;
 use crate::service::organisation::directory;
 use crate::service::{Context, audit};
 use passloom_core::protocol::random_bytes;
@@ -64,15 +65,17 @@ pub(super) fn save(cx: &mut Context, id: Option<&str>, given: &Value) -> Result<
         .as_ref()
         .is_some_and(|before| before.name != group.name);
     match &before {
-        None => audit::record(cx, ACTOR, "group_created", "", &group.name)?,
+        None => audit::record(cx, ACTOR, AuditAction::GroupCreated, "", &group.name)?,
         Some(old) if is_renamed => audit::record(
             cx,
             ACTOR,
-            "group_renamed",
+            AuditAction::GroupRenamed,
             "",
             &format!("{} to {}", old.name, group.name),
         )?,
-        Some(old) if *old != group => audit::record(cx, ACTOR, "group_changed", "", &group.name)?,
+        Some(old) if *old != group => {
+            audit::record(cx, ACTOR, AuditAction::GroupChanged, "", &group.name)?
+        }
         Some(_) => {}
     }
 
@@ -108,7 +111,7 @@ pub(super) fn save(cx: &mut Context, id: Option<&str>, given: &Value) -> Result<
 
 pub(super) fn delete(cx: &mut Context, id: &str) -> Result<()> {
     let group = listed(cx, id)?;
-    audit::record(cx, ACTOR, "group_deleted", "", &group.name)?;
+    audit::record(cx, ACTOR, AuditAction::GroupDeleted, "", &group.name)?;
     for person in cx.tx.group_member_ids(id)? {
         remove(cx, &group, &person)?;
     }
@@ -124,7 +127,13 @@ fn add(cx: &mut Context, group: &Group, id: &str) -> Result<()> {
     // it.
     if person.user_key.is_some() {
         cx.tx.join_group(&group.id, id)?;
-        audit::record(cx, ACTOR, "group_joined", &person.user_name, &group.name)?;
+        audit::record(
+            cx,
+            ACTOR,
+            AuditAction::GroupJoined,
+            &person.user_name,
+            &group.name,
+        )?;
     }
     Ok(())
 }
@@ -134,7 +143,13 @@ fn remove(cx: &mut Context, group: &Group, id: &str) -> Result<()> {
     let Some(person) = cx.tx.person(id)? else {
         return Ok(());
     };
-    audit::record(cx, ACTOR, "group_left", &person.user_name, &group.name)?;
+    audit::record(
+        cx,
+        ACTOR,
+        AuditAction::GroupLeft,
+        &person.user_name,
+        &group.name,
+    )?;
     Ok(directory::end_logins_if_cut_off(cx, &person)?)
 }
 

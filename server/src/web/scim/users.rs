@@ -5,6 +5,7 @@ use super::resource::{ACTOR, Metadata, with_metadata};
 use super::schema::Kind;
 use super::value::{values, without_unassigned};
 use crate::db::{Lookup, Person};
+use crate::service::audit_action::AuditAction;
 use crate::service::organisation::directory;
 use crate::service::{Context, audit};
 use serde_json::{Value, json};
@@ -107,9 +108,21 @@ pub(super) fn save(cx: &mut Context, id: Option<&str>, given: Value) -> Result<S
             .as_ref()
             .map(|id| format!("externalId {id}"))
             .unwrap_or_default();
-        audit::record(cx, ACTOR, "person_created", &person.user_name, &detail)?;
+        audit::record(
+            cx,
+            ACTOR,
+            AuditAction::PersonCreated,
+            &person.user_name,
+            &detail,
+        )?;
     } else if !changed.is_empty() {
-        audit::record(cx, ACTOR, "person_changed", &person.user_name, &changed)?;
+        audit::record(
+            cx,
+            ACTOR,
+            AuditAction::PersonChanged,
+            &person.user_name,
+            &changed,
+        )?;
     } else if person.attributes == before.attributes && active.unwrap_or(false) == before.active {
         return Ok(person.id);
     }
@@ -121,7 +134,7 @@ pub(super) fn save(cx: &mut Context, id: Option<&str>, given: Value) -> Result<S
 pub(super) fn delete(cx: &mut Context, id: &str) -> Result<()> {
     let person = listed(cx, id)?;
     cx.tx.leave_all_groups(id)?;
-    audit::record(cx, ACTOR, "person_deleted", &person.user_name, "")?;
+    audit::record(cx, ACTOR, AuditAction::PersonDeleted, &person.user_name, "")?;
     let remains = Person {
         user_key: None,
         external_id: None,

@@ -4,6 +4,7 @@ use super::error::SignOnError;
 use super::provider::Identity;
 use crate::db::{Lookup, Person};
 use crate::error::{RequestError, Result};
+use crate::service::audit_action::AuditAction;
 use crate::service::organisation::{access, directory, policy};
 use crate::service::{Context, audit};
 use passloom_core::protocol::{Refusal, Time};
@@ -32,7 +33,8 @@ pub(super) fn offer_sign_up(
             cx.peer,
             email.as_deref().unwrap_or("no address")
         );
-        audit::record(cx, "sign-on", "sign_on_refused", person, &detail).map(|()| Err(error))
+        audit::record(cx, "sign-on", AuditAction::SignOnRefused, person, &detail)
+            .map(|()| Err(error))
     };
 
     // A subject means something only together with its issuer.
@@ -72,7 +74,7 @@ pub(super) fn offer_sign_up(
     }
 
     if cx.tx.person(&person.id)?.is_none() {
-        audit::record(cx, "sign-on", "person_created", &name, "")?;
+        audit::record(cx, "sign-on", AuditAction::PersonCreated, &name, "")?;
     }
     let person = Person {
         subject: Some(subject),
@@ -82,7 +84,7 @@ pub(super) fn offer_sign_up(
     audit::record(
         cx,
         &name,
-        "signed_on",
+        AuditAction::SignedOn,
         &name,
         &format!("from {}, subject {}", cx.peer, identity.subject),
     )?;

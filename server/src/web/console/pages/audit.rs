@@ -6,6 +6,7 @@ use crate::admin::audit::AuditFormat;
 use crate::db::{AuditEntry, Mode};
 use crate::error::Error;
 use crate::service::audit;
+use crate::service::audit_action::AuditAction;
 use crate::text::text;
 use crate::web::console::error::{ConsoleError, ConsoleResult};
 use crate::web::console::reply::{Content, Reply};
@@ -109,7 +110,7 @@ pub(in crate::web::console) fn download(user: &SignedIn) -> ConsoleResult<Reply>
 
     let detail = format!("as {}, to {}", download.format_name, user.peer);
     user.transaction(Mode::Write, |cx| {
-        audit::record(cx, &user.actor(), "audit_downloaded", "", &detail)?;
+        audit::record(cx, &user.actor(), AuditAction::AuditDownloaded, "", &detail)?;
         Ok(())
     })?;
 
