@@ -215,11 +215,6 @@ impl Host {
         Ok(())
     }
 
-    /// The name by which `exchange` calls [`Self::check_cancelled`].
-    pub(crate) fn go_on(&self) -> Result<()> {
-        self.check_cancelled()
-    }
-
     /// Lets this host's user cancel a wait on the network.
     pub(crate) fn cancellation(&self) -> Cancellation {
         let user = self.user.clone();

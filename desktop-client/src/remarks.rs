@@ -5,15 +5,6 @@ use crate::output::day;
 use crate::text::text;
 use passloom_core::{Imported, Reason, Remark, Share};
 
-#[cfg(feature = "window")]
-pub(crate) const DELETE_THE_SOURCE: &str = "The export holds your private keys in plain text. \
-                                            Once the passkeys work here, delete it and empty the \
-                                            trash.";
-
-#[cfg(feature = "window")]
-pub(crate) const NO_TAKING_BACK: &str = "A shared copy cannot be taken back. They can sign in as \
-                                         you until you remove this passkey at the site.";
-
 pub(crate) fn delete_the_source() -> String {
     text!("remark-delete-the-source")
 }
@@ -57,27 +48,30 @@ pub(crate) fn import_summary(report: &Imported, dry_run: bool) -> String {
     sentences.join(" ")
 }
 
-/// Gives each reason once, as a heading, with the names of the entries that it holds for.
-pub(crate) fn grouped<'a>(
-    skipped: &'a [Remark],
-    others: &'a [Remark],
-) -> Vec<(String, Vec<&'a str>)> {
+/// The entries that one reason holds for.
+pub(crate) struct Section {
+    /// Such as “Left out (3)”.
+    pub(crate) title: String,
+    pub(crate) reason: String,
+    pub(crate) names: Vec<String>,
+}
+
+/// Gives each reason once: first those for leaving an entry out, and then the others.
+pub(crate) fn grouped(skipped: &[Remark], others: &[Remark]) -> Vec<Section> {
+    let section = |title, group: Group| Section {
+        title,
+        reason: group.reason.to_string(),
+        names: group.names.into_iter().map(String::from).collect(),
+    };
+
     let mut sections = Vec::new();
-    for Group { reason, names } in group_by_reason(skipped) {
-        let heading = text!(
-            "remark-left-out",
-            count = names.len(),
-            reason = reason.to_string()
-        );
-        sections.push((heading, names));
+    for group in group_by_reason(skipped) {
+        let title = text!("remark-left-out", count = group.names.len());
+        sections.push(section(title, group));
     }
-    for Group { reason, names } in group_by_reason(others) {
-        let heading = text!(
-            "remark-note",
-            count = names.len(),
-            reason = reason.to_string()
-        );
-        sections.push((heading, names));
+    for group in group_by_reason(others) {
+        let title = text!("remark-note", count = group.names.len());
+        sections.push(section(title, group));
     }
     sections
 }

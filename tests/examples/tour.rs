@@ -54,14 +54,14 @@ fn main() -> Result {
     })?;
     println!("2. The laptop created an account and saved its recovery kit.");
 
-    let (phone, offer, patience) = (
+    let (phone, offer, timeout) = (
         device("phone")?,
         laptop.offer_pairing(&password)?,
         Duration::from_secs(25),
     );
     let joining = phone.join(&offer.expose_link(), "phone", &password)?;
-    offer.admit(&offer.wait(patience)?.ok_or("the phone did not ask")?)?;
-    joining.wait(patience)?;
+    offer.admit(&offer.wait(timeout)?.ok_or("the phone did not ask")?)?;
+    joining.wait(timeout)?;
     println!("3. The phone joined, with a one-time link from the laptop and the password.");
 
     let url = Url::parse(&format!("https://{SITE}"))?;

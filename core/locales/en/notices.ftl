@@ -1,1 +1,36 @@
 ### What has happened to an account.
+
+## What has happened to an account. Devices and mail both use these.
+
+event-account-created = The account was created.
+event-device-added = The device “{ $subject }” was added.
+event-device-removed = The device “{ $subject }” was removed.
+event-password-changed = The password was changed.
+event-kit-replaced = The recovery kit was replaced. The old kit no longer works.
+event-recovered = The recovery kit was used.
+event-account-closed = The account was closed, and the server’s copy of its passkeys erased.
+event-locked-out =
+    After too many wrong passwords or codes, “{ $subject }” must wait before each try.
+event-disabled = After 100 wrong passwords or codes in a row, “{ $subject }” can no longer log in.
+event-kit-requested =
+    The device “{ $subject }” asked to replace the recovery kit. It may do so 72 hours after \
+    asking, unless you cancel.
+event-kit-request-reminder =
+    The device “{ $subject }” is still waiting to replace the recovery kit. Any of your devices \
+    can cancel that.
+event-kit-request-cancelled = The device “{ $subject }” cancelled the request for a new kit.
+event-totp-added = An authenticator app was added for recovery.
+event-totp-removed = The authenticator app was removed.
+event-address-added = Notices now also go to { $subject }.
+event-address-removed = Notices no longer go to { $subject }.
+event-code-issued = The server’s operator issued a recovery code. It works only with your kit.
+event-recovery-started = Someone opened the vault with the recovery kit and { $subject }.
+event-password-change-required = The server’s operator asks you to change the password.
+event-repaired = The device “{ $subject }” repaired the server’s copy of the vault.
+event-exported = The device “{ $subject }” exported the account’s passkeys.
+event-shared = The device “{ $subject }” gave a copy of a passkey to another account.
+event-received = The device “{ $subject }” took a passkey that another account shared.
+event-device-blocked =
+    Your organisation blocked the device “{ $subject }”. Replace the passkeys that it had.
+event-many-networks = Within an hour, this account logged in from several networks: { $subject }.
+event-unknown = Something happened that this version cannot describe. Update Passloom.

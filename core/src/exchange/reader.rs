@@ -198,7 +198,7 @@ impl<'a> Reader<'a> {
         if self.derivations > limits::IMPORT_DERIVATIONS {
             return Err(ImportError::KeyDerivationTooCostly.into());
         }
-        self.host.go_on()
+        self.host.check_cancelled()
     }
 
     /// Reads a file or a member of an archive, within what is left of the limit. Its stated size
@@ -209,7 +209,7 @@ impl<'a> Reader<'a> {
         size: u64,
         fault: impl FnOnce(std::io::Error) -> Error,
     ) -> Result<Zeroizing<Vec<u8>>> {
-        self.host.go_on()?;
+        self.host.check_cancelled()?;
         let size = usize::try_from(size)
             .ok()
             .filter(|size| *size <= self.room)

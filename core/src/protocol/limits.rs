@@ -32,7 +32,7 @@ pub const WRAP_BYTES: usize = 1202;
 /// The server's receipt for one roster entry.
 pub const RECEIPT_BYTES: usize = KIB;
 /// The entries in one request that restores a roster. This many of the largest fit in a message.
-pub const HANDED_BACK_ENTRIES: usize = 31;
+pub const RESTORED_ENTRIES: usize = 31;
 /// How far above its predecessor a repair may number its head. Keeps the sequence from being run
 /// out.
 pub const REPAIR_LEAP: u64 = 1 << 32;

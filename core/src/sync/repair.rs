@@ -46,7 +46,7 @@ struct MergedStore {
 /// Sends the roster to a server that may have lost its last entries, so that removals and the
 /// password hold again.
 pub(crate) fn restore_roster(connection: &Connection, entries: &[ReceiptedEntry]) -> Result<()> {
-    for chunk in entries.chunks(limits::HANDED_BACK_ENTRIES) {
+    for chunk in entries.chunks(limits::RESTORED_ENTRIES) {
         let call = RestoreRoster {
             account: connection.account,
             entries: chunk.to_vec(),

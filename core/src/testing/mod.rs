@@ -54,7 +54,7 @@ impl Host {
     /// time.
     #[must_use]
     #[doc(alias = "with_upload_timeout")]
-    pub fn with_upload_patience(self, upload_timeout: Duration) -> Self {
+    pub fn with_upload_timeout(self, upload_timeout: Duration) -> Self {
         Self {
             upload_timeout,
             ..self

@@ -144,10 +144,6 @@ pub(super) enum RequestError {
     Mismatch,
 }
 
-// The tests of this module's parent still use the type's former name.
-#[cfg(test)]
-pub(super) use RequestError as Reason;
-
 impl fmt::Display for RequestError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let message = match self {

@@ -114,5 +114,6 @@ remark-other-entries = { $count ->
     [one] { $count } other entry is not a passkey, and stays behind.
    *[other] { $count } other entries are not passkeys, and stay behind.
 }
-remark-left-out = Left out ({ $count }): { $reason }
-remark-note = Note ({ $count }): { $reason }
+remark-left-out = Left out ({ $count })
+remark-note = Note ({ $count })
+remark-heading = { $title }: { $reason }

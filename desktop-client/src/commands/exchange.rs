@@ -188,6 +188,13 @@ fn remark_json(remark: &Remark) -> Value {
 fn remark_paragraphs(skipped: &[Remark], others: &[Remark]) -> Vec<String> {
     remarks::grouped(skipped, others)
         .into_iter()
-        .map(|(heading, names)| format!("{heading}\n  {}", names.join("\n  ")))
+        .map(|section| {
+            let heading = text!(
+                "remark-heading",
+                title = section.title,
+                reason = section.reason
+            );
+            format!("{heading}\n  {}", section.names.join("\n  "))
+        })
         .collect()
 }

@@ -55,7 +55,7 @@ impl Device {
         // Whether an upload gets through is for the test to say, and not for the load on the
         // machine.
         host.with_transport(self.wire.clone())
-            .with_upload_patience(Duration::from_secs(600))
+            .with_upload_timeout(Duration::from_secs(600))
     }
 
     /// Forgets all that is not on disk, as the end of a process does.

@@ -112,7 +112,11 @@ fn evaluating_the_prf_requires_verification_so_that_a_site_never_gets_two_answer
         let assertion = assertion(request(inputs)).unwrap();
         assert_eq!(assertion.verification(), Verification::Required);
         let unverified = assertion.respond(&credential, consented(), 0, Blob::default());
-        assert_refused(unverified, "NotAllowedError", Reason::VerificationRequired);
+        assert_refused(
+            unverified,
+            "NotAllowedError",
+            RequestError::VerificationRequired,
+        );
     }
     assert_eq!(
         creation(request(json!({ "eval": values })))
@@ -146,11 +150,15 @@ fn an_imported_passkey_without_prf_secrets_signs_in_with_no_results() {
 fn eval_by_credential_needs_a_sign_in_with_an_allow_list() {
     let request =
         |record: Value| json!({ "extensions": { "prf": { "evalByCredential": record } } });
-    let misplaced = Reason::Misplaced("extensions.prf.evalByCredential".into());
+    let misplaced = RequestError::Misplaced("extensions.prf.evalByCredential".into());
     assert_refused(creation(request(json!({}))), "NotSupportedError", misplaced);
     assert!(assertion(request(json!({}))).is_ok());
     let unlisted = assertion(request(json!({ "AQID": { "first": "" } })));
-    assert_refused(unlisted, "NotSupportedError", Reason::PrfWithoutAllowList);
+    assert_refused(
+        unlisted,
+        "NotSupportedError",
+        RequestError::PrfWithoutAllowList,
+    );
 }
 
 #[test]
@@ -165,13 +173,13 @@ fn eval_by_credential_takes_only_allowed_ids_in_base64url() {
         assert_refused(
             keyed(key),
             "SyntaxError",
-            Reason::PrfKeyMalformed(key.into()),
+            RequestError::PrfKeyMalformed(key.into()),
         );
     }
     assert_refused(
         keyed("AQID"),
         "SyntaxError",
-        Reason::PrfKeyNotAllowed("AQID".into()),
+        RequestError::PrfKeyNotAllowed("AQID".into()),
     );
 }
 
@@ -181,7 +189,7 @@ fn prf_values_need_a_first_input() {
     assert_refused(
         assertion(request),
         "TypeError",
-        Reason::Missing("extensions.prf.eval.first".into()),
+        RequestError::Missing("extensions.prf.eval.first".into()),
     );
 }
 
@@ -247,7 +255,7 @@ fn a_large_blob_is_returned_only_when_read_and_a_write_reports_its_outcome() {
 
 #[test]
 fn large_blob_members_of_the_other_ceremony_are_not_supported() {
-    let misplaced = |name| Reason::Misplaced(format!("extensions.largeBlob.{name}"));
+    let misplaced = |name| RequestError::Misplaced(format!("extensions.largeBlob.{name}"));
     for (name, value) in [("read", json!(false)), ("write", json!("AQID"))] {
         let request = json!({ "extensions": { "largeBlob": { name: value } } });
         assert_refused(creation(request), "NotSupportedError", misplaced(name));
@@ -262,13 +270,13 @@ fn large_blob_members_of_the_other_ceremony_are_not_supported() {
 #[test]
 fn a_large_blob_write_stands_alone_and_names_one_passkey() {
     let both = blob_request(&[b"a"], json!({ "read": false, "write": "AQID" }));
-    assert_refused(both, "NotSupportedError", Reason::BlobReadAndWrite);
+    assert_refused(both, "NotSupportedError", RequestError::BlobReadAndWrite);
     for allowed in [&[][..], &[&b"a"[..], b"b"], &[&b"a"[..], &[1; 1024]]] {
         let request = blob_request(allowed, json!({ "write": "AQID" }));
         assert_refused(
             request,
             "NotSupportedError",
-            Reason::BlobWriteNeedsOnePasskey,
+            RequestError::BlobWriteNeedsOnePasskey,
         );
     }
 }

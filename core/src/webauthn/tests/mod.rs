@@ -7,7 +7,7 @@ mod responses;
 mod robustness;
 mod vectors;
 
-use super::error::Reason;
+use super::error::RequestError;
 use super::*;
 use crate::crypto::{Algorithm, sha256};
 use crate::vault::{Credential, UserVerified};
@@ -133,7 +133,7 @@ fn attested(object: &[u8], name: &str) -> ciborium::Value {
 }
 
 #[track_caller]
-fn assert_refused<T: Debug>(result: Result<T, WebAuthnError>, name: &str, reason: Reason) {
+fn assert_refused<T: Debug>(result: Result<T, WebAuthnError>, name: &str, reason: RequestError) {
     let error = result.unwrap_err();
     assert_eq!((error.name(), &error), (name, &reason.into()));
 }

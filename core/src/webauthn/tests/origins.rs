@@ -119,13 +119,13 @@ fn a_public_suffix_is_refused_even_if_private_or_above_a_private_one() {
         assert_refused(
             claim(host, rp_id),
             "SecurityError",
-            Reason::PublicSuffix(rp_id.into()),
+            RequestError::PublicSuffix(rp_id.into()),
         );
     }
     assert_refused(
         claim("ada.github.io", "GitHub.IO"),
         "SecurityError",
-        Reason::PublicSuffix("github.io".into()),
+        RequestError::PublicSuffix("github.io".into()),
     );
 }
 
@@ -141,7 +141,7 @@ fn another_sites_rp_id_is_refused() {
         ("example.com", "example.com."),
         ("xn--pple-43d.com", "apple.com"),
     ] {
-        let reason = Reason::ForeignRpId {
+        let reason = RequestError::ForeignRpId {
             host: host.into(),
             rp_id: rp_id.into(),
         };
@@ -178,7 +178,7 @@ fn an_rp_id_must_be_a_bare_domain() {
         assert_refused(
             claim("example.com", rp_id),
             "SecurityError",
-            Reason::InvalidRpId(rp_id.into()),
+            RequestError::InvalidRpId(rp_id.into()),
         );
     }
 }
@@ -221,7 +221,7 @@ fn plain_http_off_localhost_is_refused() {
         assert_refused(
             claim_from(&origin(page), None),
             "SecurityError",
-            Reason::Insecure(page.into()),
+            RequestError::Insecure(page.into()),
         );
     }
 }
@@ -239,7 +239,7 @@ fn an_ip_address_or_a_malformed_host_is_refused() {
             assert_refused(
                 claim_from(&origin(page), rp_id),
                 "SecurityError",
-                Reason::NotADomain(host.into()),
+                RequestError::NotADomain(host.into()),
             );
         }
     }
@@ -254,7 +254,11 @@ fn an_opaque_origin_is_not_allowed() {
         "about:blank",
         "chrome-extension://abc/",
     ] {
-        assert_refused(Origin::parse(page), "NotAllowedError", Reason::OpaqueOrigin);
+        assert_refused(
+            Origin::parse(page),
+            "NotAllowedError",
+            RequestError::OpaqueOrigin,
+        );
     }
 }
 
@@ -271,7 +275,7 @@ fn text_that_is_no_address_is_refused() {
         assert_refused(
             Origin::parse(text),
             "SecurityError",
-            Reason::NotAnOrigin(text.into()),
+            RequestError::NotAnOrigin(text.into()),
         );
     }
 }
@@ -281,7 +285,7 @@ fn a_frame_claims_its_own_rp_id_and_never_that_of_the_page_around_it() {
     let frame = site().framed_by(origin("https://shop.example/cart"));
     assert_eq!(frame.top_origin().unwrap(), "https://shop.example");
     assert_eq!(claim_from(&frame, None).unwrap(), "login.example.com");
-    let reason = Reason::ForeignRpId {
+    let reason = RequestError::ForeignRpId {
         host: "login.example.com".into(),
         rp_id: "shop.example".into(),
     };
@@ -299,7 +303,7 @@ fn the_page_around_a_frame_must_be_secure_but_needs_no_domain() {
     assert_refused(
         framed("http://shop.example"),
         "SecurityError",
-        Reason::Insecure("http://shop.example".into()),
+        RequestError::Insecure("http://shop.example".into()),
     );
 }
 

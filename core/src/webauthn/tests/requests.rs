@@ -11,8 +11,8 @@ fn user_handle(id: Value) -> Result<Vec<u8>, WebAuthnError> {
         .to_vec())
 }
 
-fn wrong_type(member: &str, expected: &'static str) -> Reason {
-    Reason::WrongType {
+fn wrong_type(member: &str, expected: &'static str) -> RequestError {
+    RequestError::WrongType {
         member: member.into(),
         expected,
     }
@@ -204,7 +204,7 @@ fn what_is_not_bytes_is_refused() {
         assert_refused(
             user_handle(text.into()),
             "EncodingError",
-            Reason::NotBase64("user.id".into()),
+            RequestError::NotBase64("user.id".into()),
         );
     }
     let lost_array_buffer = json!({});
@@ -232,12 +232,12 @@ fn a_user_handle_has_1_to_64_bytes() {
     assert_refused(
         user_handle("".into()),
         "TypeError",
-        Reason::UserHandleLength(0),
+        RequestError::UserHandleLength(0),
     );
     assert_refused(
         user_handle(b64(&[1; 65]).into()),
         "TypeError",
-        Reason::UserHandleLength(65),
+        RequestError::UserHandleLength(65),
     );
 }
 
@@ -255,13 +255,13 @@ fn only_unknown_algorithms_or_types_are_not_supported() {
     assert_refused(
         creation(offering(&[-35, -65535, 0])),
         "NotSupportedError",
-        Reason::NoAlgorithm,
+        RequestError::NoAlgorithm,
     );
     let unknown_type = json!({ "pubKeyCredParams": [{ "type": "secret-key", "alg": -7 }] });
     assert_refused(
         creation(unknown_type),
         "NotSupportedError",
-        Reason::NoAlgorithm,
+        RequestError::NoAlgorithm,
     );
 }
 
@@ -304,7 +304,7 @@ fn an_allow_list_with_nothing_usable_does_not_become_a_discoverable_request() {
         assert_refused(
             assertion(json!({ "allowCredentials": [only] })),
             "NotAllowedError",
-            Reason::UnusableAllowList,
+            RequestError::UnusableAllowList,
         );
         assert!(
             creation(json!({ "excludeCredentials": [only] }))
@@ -356,19 +356,19 @@ fn a_missing_required_member_is_named() {
         assert_refused(
             Creation::parse(&site(), &options.to_string()),
             "TypeError",
-            Reason::Missing(path.into()),
+            RequestError::Missing(path.into()),
         );
     }
     assert_refused(
         Assertion::parse(&site(), "{}"),
         "TypeError",
-        Reason::Missing("challenge".into()),
+        RequestError::Missing("challenge".into()),
     );
     let untyped = json!({ "allowCredentials": [descriptor(b"a"), { "id": "AQID" }] });
     assert_refused(
         assertion(untyped),
         "TypeError",
-        Reason::Missing("allowCredentials[1].type".into()),
+        RequestError::Missing("allowCredentials[1].type".into()),
     );
 }
 
@@ -377,7 +377,7 @@ fn a_request_of_the_wrong_shape_is_refused() {
     assert_refused(
         Assertion::parse(&site(), "{\n  x"),
         "EncodingError",
-        Reason::NotJson { line: 2, column: 3 },
+        RequestError::NotJson { line: 2, column: 3 },
     );
     assert_refused(
         Assertion::parse(&site(), "7"),
@@ -406,11 +406,11 @@ fn a_request_may_have_one_mebibyte() {
     assert_refused(
         Assertion::parse(&site(), &json),
         "TypeError",
-        Reason::TooLarge,
+        RequestError::TooLarge,
     );
     assert_refused(
         Creation::parse(&site(), &json),
         "TypeError",
-        Reason::TooLarge,
+        RequestError::TooLarge,
     );
 }

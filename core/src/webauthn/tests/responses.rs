@@ -207,12 +207,12 @@ fn a_site_that_requires_verification_gets_no_answer_without_it() {
     assert_refused(
         creation.respond(&passkey(), consented()),
         "NotAllowedError",
-        Reason::VerificationRequired,
+        RequestError::VerificationRequired,
     );
     assert_refused(
         answer(wish, &passkey(), consented()),
         "NotAllowedError",
-        Reason::VerificationRequired,
+        RequestError::VerificationRequired,
     );
 }
 
@@ -253,7 +253,7 @@ fn a_passkey_signs_only_for_its_rp_id_and_for_a_list_that_names_it() {
         assert_refused(
             answer(changes, &credential, verified()),
             "NotAllowedError",
-            Reason::NoPasskey(rp_id.into()),
+            RequestError::NoPasskey(rp_id.into()),
         );
     }
 }
@@ -273,7 +273,7 @@ fn an_imported_passkey_without_a_user_handle_answers_only_an_allow_list() {
     assert_refused(
         unlisted,
         "NotAllowedError",
-        Reason::NoPasskey("login.example.com".into()),
+        RequestError::NoPasskey("login.example.com".into()),
     );
 }
 
@@ -299,7 +299,7 @@ fn a_registration_refuses_a_passkey_made_for_another_request() {
                 .unwrap()
                 .respond(&credential, verified()),
             "NotAllowedError",
-            Reason::Mismatch,
+            RequestError::Mismatch,
         );
     }
 }
@@ -313,7 +313,7 @@ fn a_damaged_key_gives_an_error() {
     assert_refused(
         answer(json!({}), &credential, verified()),
         "NotAllowedError",
-        Reason::Key(UnusableKey),
+        RequestError::Key(UnusableKey),
     );
 }
 

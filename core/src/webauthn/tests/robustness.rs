@@ -152,7 +152,7 @@ fn deep_nesting_is_refused_without_exhausting_the_stack() {
     assert_refused(
         nested,
         "EncodingError",
-        Reason::NotJson {
+        RequestError::NotJson {
             line: 1,
             column: 128,
         },

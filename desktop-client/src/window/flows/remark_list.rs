@@ -21,7 +21,8 @@ pub(super) struct RemarkList {
 }
 
 struct Group {
-    heading: String,
+    title: String,
+    reason: String,
     names: Vec<String>,
 }
 
@@ -29,9 +30,12 @@ impl RemarkList {
     /// Call this in the job, because grouping many remarks would hold up the window.
     pub(super) fn new(skipped: &[Remark], others: &[Remark]) -> Self {
         let mut groups = Vec::new();
-        for (heading, names) in grouped(skipped, others) {
-            let names = names.into_iter().map(String::from).collect();
-            groups.push(Group { heading, names });
+        for section in grouped(skipped, others) {
+            groups.push(Group {
+                title: section.title,
+                reason: section.reason,
+                names: section.names,
+            });
         }
         Self { groups }
     }
@@ -53,13 +57,10 @@ impl RemarkList {
 
 impl Group {
     fn show_heading(&self, ui: &mut Ui) {
-        // A heading reads like “Left out (3): the reason”. The window gives each half a line.
-        let (kind, reason) = self.heading.split_once(": ").unwrap_or((&self.heading, ""));
-
         ui.spacing_mut().item_spacing.y = 2.0;
         ui.horizontal(|ui| {
             ui.label(
-                RichText::new(kind)
+                RichText::new(&self.title)
                     .font(bold(TEXT))
                     .color(Tone::Warning.colors(ui).strong),
             );
@@ -69,7 +70,7 @@ impl Group {
                 });
             }
         });
-        plain(ui, reason);
+        plain(ui, &self.reason);
         ui.add_space(4.0);
     }
 

@@ -17,7 +17,7 @@ use egui_kittest::{Harness, Node};
 use std::time::{Duration, Instant};
 
 /// This limit exists only so that a test which fails does not hang.
-const PATIENCE: Duration = Duration::from_secs(90);
+const TIMEOUT: Duration = Duration::from_secs(90);
 
 struct Window<C: 'static>(Harness<'static, Option<C>>);
 
@@ -45,7 +45,7 @@ impl<C: Content> Window<C> {
         self.0.step();
         while !reached(self) {
             assert!(
-                began.elapsed() < PATIENCE,
+                began.elapsed() < TIMEOUT,
                 "never saw {what:?} in {:#?}",
                 self.texts()
             );

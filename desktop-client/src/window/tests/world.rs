@@ -170,7 +170,7 @@ impl World {
     fn host(&self) -> Host {
         let host = Host::new(Arc::new(DecliningUser))
             .with_token_stretching()
-            .with_upload_patience(super::PATIENCE);
+            .with_upload_timeout(super::TIMEOUT);
         host.with_clock(self.shared.clone())
             .with_transport(self.shared.clone())
     }
@@ -256,9 +256,9 @@ impl World {
         let offer = member.offer_pairing(&password).unwrap();
         let joining = client.join(&offer.expose_link(), name, &password).unwrap();
         offer
-            .admit(&offer.wait(super::PATIENCE).unwrap().unwrap())
+            .admit(&offer.wait(super::TIMEOUT).unwrap().unwrap())
             .unwrap();
-        assert!(joining.wait(super::PATIENCE).unwrap());
+        assert!(joining.wait(super::TIMEOUT).unwrap());
         client
     }
 }

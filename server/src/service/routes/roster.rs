@@ -62,7 +62,7 @@ pub(super) fn restore(cx: &mut Context, _: Anyone, call: RestoreRoster) -> Resul
     // 1. The request is small. Anyone who ever had a receipt could otherwise hold up every writer
     //    with thousands of copies of it.
     require(
-        call.entries.len() <= limits::HANDED_BACK_ENTRIES,
+        call.entries.len() <= limits::RESTORED_ENTRIES,
         Refusal::TooLarge,
     )?;
 
