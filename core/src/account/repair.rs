@@ -22,7 +22,7 @@ impl Device {
         });
         let restored = match stored {
             Ok(entries) => restore_roster(&connection, &entries),
-            Err(Error::StoreDamaged) => return self.refetch_roster(&connection, membership),
+            Err(Error::StoreDamaged) => self.refetch_roster(&connection, membership),
             Err(error) => Err(error),
         };
         restored.map_err(|error| self.verify_and_record(error, None))

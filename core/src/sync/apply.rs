@@ -181,7 +181,7 @@ pub(super) fn store_server_reports(
 ///
 /// This ends any doubt about the server. While there is doubt, the only ways to get here are a pull
 /// of the whole vault and a repair.
-pub(super) fn advance(position: &mut Position, head: &Head, reference: HeadRef, now: Time) {
+pub(super) fn trust_head(position: &mut Position, head: &Head, reference: HeadRef, now: Time) {
     position.anchor = reference;
     position.cited = head.roster_len;
     position.head = Some(head.clone());

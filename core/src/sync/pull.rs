@@ -1,8 +1,8 @@
 //! Bringing the device up to the server's newest head: fetch, verify, and only then store.
 
 use super::apply::{
-    advance, forget_server_items, leaves_of, membership_if_unchanged, merge_items, stop_if_ended,
-    store_server_reports,
+    forget_server_items, leaves_of, membership_if_unchanged, merge_items, stop_if_ended,
+    store_server_reports, trust_head,
 };
 use super::fetch::{Fetched, after_commit, fetch};
 use super::verify::{VerifiedHead, VerifiedItems, extend_roster, verify_heads, verify_items};
@@ -161,7 +161,7 @@ impl Syncer<'_> {
 
         store_server_reports(tx, position, &plan.fetched.end)?;
         let newest = &plan.newest;
-        advance(position, newest.head(), newest.reference(), self.now);
+        trust_head(position, newest.head(), newest.reference(), self.now);
 
         tx.save_roster(&mut membership, &plan.roster, &plan.fetched.entries)?;
         tx.save_membership(membership)?;

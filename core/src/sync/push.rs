@@ -1,6 +1,6 @@
 //! Sending this device's commits. Its head advances only when the server has acknowledged one.
 
-use super::apply::{advance, membership_if_unchanged, merge_items};
+use super::apply::{membership_if_unchanged, merge_items, trust_head};
 use super::commit::{Amendment, Base, Prepared};
 use super::fetch::check_receipts;
 use super::upload::Upload;
@@ -150,7 +150,7 @@ impl Syncer<'_> {
             merge_items(tx, position, keyring, &commit.items, self.now)?;
             position.revision += 1;
             position.reported = prepared.reference;
-            advance(position, &prepared.head, prepared.reference, self.now);
+            trust_head(position, &prepared.head, prepared.reference, self.now);
             membership.ended = Ending::of(&prepared.roster, membership.identity.id());
 
             // The user needs no notice of what they have just done here.

@@ -53,7 +53,6 @@ impl Host {
     /// Changes how long making or editing a passkey waits for its upload, which is measured in real
     /// time.
     #[must_use]
-    #[doc(alias = "with_upload_timeout")]
     pub fn with_upload_timeout(self, upload_timeout: Duration) -> Self {
         Self {
             upload_timeout,

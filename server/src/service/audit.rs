@@ -95,7 +95,7 @@ pub(super) fn record_refusal(
     refusal: Refusal,
 ) -> RequestError {
     let detail = format!("{what} from {}: {refusal}", cx.peer);
-    match record(cx, person, "refused", person, &detail) {
+    match record(cx, person, AuditAction::Refused, person, &detail) {
         Ok(()) => RequestError::RefusedKeepingWrites(refusal),
         Err(error) => error,
     }

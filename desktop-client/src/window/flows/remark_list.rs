@@ -77,7 +77,8 @@ impl Group {
     /// Copying is also the keyboard's only way to the names that are out of sight.
     fn show_copy_link(&self, ui: &mut Ui) {
         if link(ui, &text!("window-remarks-copy")) {
-            let list = format!("{}\n{}\n", self.heading, self.names.join("\n"));
+            let heading = text!("remark-heading", title = &self.title, reason = &self.reason);
+            let list = format!("{heading}\n{}\n", self.names.join("\n"));
             ui.ctx().copy_text(list);
         }
     }
@@ -86,7 +87,7 @@ impl Group {
         ui.spacing_mut().item_spacing.y = 0.0;
         let height = ROW_HEIGHT * ROWS_IN_SIGHT;
         let area = ScrollArea::vertical()
-            .id_salt(&self.heading)
+            .id_salt((&self.title, &self.reason))
             .auto_shrink([false, true])
             .max_height(height)
             .min_scrolled_height(height);

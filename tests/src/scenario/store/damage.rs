@@ -2,7 +2,9 @@
 //! server.
 
 use super::*;
+use passloom_core::protocol::calls::FetchRoster;
 use passloom_core::{Health, Standing};
+use passloom_core::{RosterFault, ServerFault};
 
 /// A closed store with three synced passkeys and one that is nowhere else, in this order in its
 /// table.
@@ -91,6 +93,23 @@ fn a_damaged_roster_is_fetched_again() {
         0,
     );
     assert_shown_and_mended(|disk| disk.run("DELETE FROM entries"), (false, 0), 0);
+}
+
+#[test]
+fn a_server_that_forges_the_roster_which_should_mend_the_store_is_put_in_doubt() {
+    let mut laptop = World::new().sign_up("laptop");
+    laptop.pair("phone");
+    let site = Site::new();
+    let passkey = site.register(&laptop);
+    laptop.restart();
+    laptop.disk().run("DELETE FROM entries");
+
+    laptop
+        .wire
+        .rewrite::<FetchRoster>(|page| page.entries[0].entry.signature.0[5] ^= 1);
+    let forged = ServerFault::Roster(RosterFault::BadSignature);
+    assert_eq!(laptop.repair(), Err(forged.into()));
+    assert!(!site.sees_backed_up(&laptop, &passkey));
 }
 
 #[test]

@@ -105,8 +105,8 @@ fn require_member_may_commit(
         CommitFault::WrongSigner,
     )?;
 
-    // 2. A password that is known to be compromised uploads nothing.
-    if commit.is_upload() {
+    // 2. A password that is known to be compromised makes no ordinary upload.
+    if commit.is_ordinary_upload() {
         login.require_trusted_password()?;
     }
 
@@ -154,7 +154,7 @@ fn is_automatic(entry: &Entry, before: &Roster, blocked: &[DeviceId]) -> bool {
 fn require_blocked_devices_shut_out(commit: &ValidCommit, blocked: &[DeviceId]) -> Result<()> {
     // A blocked device knows the vault key until it is removed from the roster, so uploads wait
     // for that.
-    if commit.is_upload() {
+    if commit.is_ordinary_upload() {
         let are_all_removed = blocked
             .iter()
             .all(|id| commit.roster().member(*id).is_none());
@@ -194,7 +194,7 @@ fn require_policy_obeyed(cx: &mut Context, commit: &ValidCommit, owner: &str) ->
     // 3. The roster adopts the policy in force before it adds a device or uploads. A device could
     //    otherwise keep to older and looser rules for ever.
     let adds_device = commit.added_devices().next().is_some();
-    if adds_device || commit.is_upload() {
+    if adds_device || commit.is_ordinary_upload() {
         let is_current = commit.roster().policy_version() >= in_force.version;
         require(is_current, CommitFault::OrganisationDue)?;
     }

@@ -122,7 +122,10 @@ impl<'a> ValidCommit<'a> {
 
     /// Whether this uploads items in the ordinary way. A repair does not count: it puts back what
     /// the server has lost, and must be possible before anything else is.
-    pub(super) fn is_upload(&self) -> bool {
+    ///
+    /// The sender says whether a commit is a repair, and the server cannot check that one was
+    /// needed. So the rules about ordinary uploads hold an honest client, and not a hostile member.
+    pub(super) fn is_ordinary_upload(&self) -> bool {
         !self.sent.items.is_empty() && !self.head.repair
     }
 }
