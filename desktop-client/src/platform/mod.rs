@@ -3,9 +3,15 @@
 mod common;
 #[cfg(feature = "window")]
 pub(crate) mod desktop;
-#[cfg_attr(target_os = "linux", path = "linux.rs")]
-#[cfg_attr(not(target_os = "linux"), path = "unported.rs")]
-mod system;
+#[cfg(target_os = "linux")]
+mod linux;
+#[cfg(not(target_os = "linux"))]
+mod unported;
+
+#[cfg(target_os = "linux")]
+use linux as system;
+#[cfg(not(target_os = "linux"))]
+use unported as system;
 
 pub(crate) use common::{BrowserFamily, ManifestFolder, reap_in_background};
 #[cfg(feature = "window")]
