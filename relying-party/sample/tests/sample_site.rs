@@ -68,8 +68,8 @@ fn a_revocation_list_that_the_policy_would_ignore_stops_the_site() {
 fn a_missing_or_damaged_list_is_reported_once_and_the_site_goes_on() {
     let folder = TempDir::new().unwrap();
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
-    let key = "MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAErEACQHvvmoaL/xx+qEITAiR5VgX9\\
-               nvwfcaLC304FsmLmIb+1J1MaED1C8LI3JOUMLNSqD8CtaovGcfL0M0Jc1Vg==";
+    let key = "MFkwEwYHKoZIzj0CAQYIKoZIzj0DAQcDQgAErEACQHvvmoaL/xx+qEITAiR5VgX9\n\
+               vwfcaLC304FsmLmIb+1J1MaED1C8LI3JOUMLNSqD8CtaovGcfL0M0Jc1Vg==";
     write(
         "key.pem",
         &format!("-----BEGIN PUBLIC KEY-----\n{key}\n-----END PUBLIC KEY-----\n"),

@@ -176,7 +176,8 @@ impl Resolver<'_> {
                 "super" => drop(module.pop()),
                 "self" => {}
                 name => {
-                    if self.in_progress.is_empty() {
+                    let child = [module.clone(), vec![name.into()]].concat();
+                    if self.in_progress.is_empty() && !self.scopes.contains_key(&child) {
                         self.passed_through.push(module.clone());
                     }
                     match self.look_up(&module, name)? {

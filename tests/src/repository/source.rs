@@ -64,18 +64,16 @@ fn collect(path: ModulePath, tokens: Vec<TokenTree>, folder: &Path, modules: &mu
         if attributes(item).any(|attribute| attribute == "cfg(test)") {
             continue;
         }
-        assert!(
-            !attributes(item).any(|attribute| attribute.contains("path=")),
-            "{path:?} uses #[path], which would hide where a module belongs"
-        );
 
         let Some(keyword) = item.iter().position(|token| is_word(Some(token), "mod")) else {
             own_tokens.extend_from_slice(item);
             continue;
         };
         let name = word(item.get(keyword + 1)).unwrap();
-        let child_tokens =
-            inside(item.get(keyword + 2)).unwrap_or_else(|| read_tokens(&file_of(folder, &name)));
+        let child_tokens = inside(item.get(keyword + 2)).unwrap_or_else(|| {
+            let files = files_of(folder, &name, item);
+            files.iter().flat_map(|file| read_tokens(file)).collect()
+        });
         let child_path = [path.clone(), vec![name.clone()]].concat();
         collect(child_path, child_tokens, &folder.join(name), modules);
     }
@@ -104,11 +102,22 @@ fn attributes(item: &[TokenTree]) -> impl Iterator<Item = String> {
     })
 }
 
-fn file_of(folder: &Path, module: &str) -> PathBuf {
+/// A module with `#[path]` has a file for each configuration, and all of them are read.
+fn files_of(folder: &Path, module: &str, declaration: &[TokenTree]) -> Vec<PathBuf> {
+    let named: Vec<PathBuf> = attributes(declaration)
+        .filter_map(|attribute| {
+            let (_, rest) = attribute.split_once("path=\"")?;
+            Some(folder.join(rest.split('"').next()?))
+        })
+        .collect();
+    if !named.is_empty() {
+        return named;
+    }
+
     let flat = folder.join(format!("{module}.rs"));
     if flat.exists() {
-        flat
+        vec![flat]
     } else {
-        folder.join(module).join("mod.rs")
+        vec![folder.join(module).join("mod.rs")]
     }
 }
