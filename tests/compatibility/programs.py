@@ -124,7 +124,8 @@ class Device:
     @contextmanager
     def running(self, *arguments):
         command = self.command(*arguments)
-        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, env=ENVIRONMENT) as child:
+        pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen(command, env=ENVIRONMENT, **pipes) as child:
             try:
                 yield child
             finally:
