@@ -48,6 +48,46 @@ pub struct Prompt {
     pub verification: Verification,
     /// A later answer counts as a refusal.
     pub timeout: Duration,
+    /// The state of the [`crate::Vault`] that asks. Unless it is open, a sign-in's choices are not
+    /// known yet, and the reply must also open it: with the PIN if it rests, or else the password.
+    pub vault: VaultState,
+    /// Set if the user has been verified for this request already, and need only choose. If there
+    /// is nothing to choose from, this is the time to tell them so.
+    pub follow_up: Option<FollowUp>,
+}
+
+/// How much of its key a [`crate::Vault`] holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VaultState {
+    /// It holds the key.
+    Open,
+    /// It holds the key sealed under the PIN.
+    Resting,
+    /// It holds nothing.
+    Locked,
+}
+
+/// Whether the choices in a second prompt are all that the account has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FollowUp {
+    /// The device has just synced.
+    Fresh,
+    /// It could not sync in time, so another device may have a passkey that is not among them.
+    Stale,
+}
+
+impl Prompt {
+    pub(crate) fn new(purpose: Purpose, verification: Verification, timeout: Duration) -> Self {
+        Self {
+            purpose,
+            verification,
+            timeout,
+            vault: VaultState::Open,
+            follow_up: None,
+        }
+    }
 }
 
 /// What a [`Prompt`] is for. The names in it come from sites, so they must be shown as plain text.
@@ -85,7 +125,15 @@ pub enum Purpose {
 #[derive(Debug)]
 pub struct Reply {
     pub(crate) decision: Decision,
-    pub(crate) choice: usize,
+    pub(crate) choice: Choice,
+}
+
+#[derive(Debug)]
+pub(crate) enum Choice {
+    /// A place among the prompt's choices.
+    Position(usize),
+    /// A credential id.
+    Passkey(Vec<u8>),
 }
 
 #[derive(Debug)]
@@ -126,14 +174,32 @@ impl Reply {
     fn new(decision: Decision) -> Self {
         Self {
             decision,
-            choice: 0,
+            choice: Choice::Position(0),
         }
     }
 
     /// Picks one of a sign-in's choices. Without this, it is the first.
     #[must_use]
     pub fn choosing(self, choice: usize) -> Self {
+        let choice = Choice::Position(choice);
         Self { choice, ..self }
+    }
+
+    /// Picks a passkey by its id. A prompt that follows changes can so pick one that arrived after
+    /// it opened.
+    #[must_use]
+    pub fn choosing_passkey(self, credential_id: &[u8]) -> Self {
+        let choice = Choice::Passkey(credential_id.into());
+        Self { choice, ..self }
+    }
+}
+
+/// The user of work in the background. Nobody is there to ask, or to cancel.
+pub(crate) struct Nobody;
+
+impl User for Nobody {
+    fn ask(&self, _prompt: &Prompt) -> Reply {
+        Reply::decline()
     }
 }
 
@@ -205,6 +271,19 @@ impl Host {
             transport: None,
             ..self
         }
+    }
+
+    /// Asks the user. An answer that comes too late counts as a refusal.
+    pub(crate) fn ask_in_time(&self, prompt: &Prompt) -> Reply {
+        let asked_at = self.clock.now();
+        let reply = self.user.ask(prompt);
+
+        // A clock that was set back meanwhile gives no duration, and the answer counts as in time.
+        let waited = self.clock.now().duration_since(asked_at);
+        if waited.is_ok_and(|waited| waited > prompt.timeout) {
+            return Reply::decline();
+        }
+        reply
     }
 
     /// Fails with [`Error::Cancelled`] if the user has cancelled.

@@ -81,7 +81,7 @@ pub use {
     error::{Error, ErrorKind},
     exchange::{ExportFormat, ImportError, Reason, Remark},
     fault::ServerFault,
-    host::{Host, Progress, Prompt, Purpose, Reply, User},
+    host::{FollowUp, Host, Progress, Prompt, Purpose, Reply, User, VaultState},
     protocol::organisation::{Act, CertificateFault, PolicyFault, RecoveryRoute},
     protocol::{Clock, CommitFault, HeadFault, LinkError, Refusal, RosterFault},
     transport::TrustStore,

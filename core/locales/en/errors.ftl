@@ -37,6 +37,19 @@ error-no-pin = This device has no working PIN. Use your password.
 error-weak-pin =
     A PIN needs at least 6 characters, and must not be a run or a repeat like 123456 or 121212. \
     Choose another.
+error-password-needed =
+    Passloom is locked, so your PIN does not work now. Enter your password.
+error-pin-needed =
+    A fingerprint needs a PIN beside it, for when the reader fails. Set a PIN first.
+error-bad-time-limit =
+    Passloom can rest after 1 minute to 12 hours, and lock after 1 minute to 90 days. Choose a \
+    time within those.
+error-not-removed =
+    That device is still a member. Remove it first.
+error-sync-needed =
+    This needs a new vault key, which the next sync makes. Sync, and then try again.
+error-deletion-in-doubt =
+    A removed device could have deleted this passkey. Restore it or purge it first.
 error-password-changed = The password was changed on another device. Give this device the new one.
 error-declined = You did not confirm, so nothing was done.
 error-cancelled = It was cancelled. Nothing was lost, and you can start it again.

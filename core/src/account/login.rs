@@ -22,6 +22,8 @@ pub(crate) enum Need {
     Fresh,
     /// Any login, without asking the user, and all of the work within this time.
     Within(Duration),
+    /// Like `Within`, except that a login which has started goes on to its end.
+    Refresh(Duration),
     /// Any login, without asking the user, and without counting as activity.
     Background,
 }
@@ -43,7 +45,7 @@ impl Device {
         mut work: impl FnMut(&Syncer) -> Result<T>,
     ) -> Result<T> {
         let deadline = match need {
-            Need::Within(span) => Some(Instant::now() + span),
+            Need::Within(span) | Need::Refresh(span) => Some(Instant::now() + span),
             Need::Any | Need::Fresh | Need::Background => None,
         };
 
@@ -104,7 +106,8 @@ impl Device {
         snapshot.membership.require_current()?;
 
         let identity = &snapshot.membership.identity;
-        let connection = self.connect(identity, deadline)?;
+        let mut connection = self.connect(identity, deadline)?;
+        connection.finishes_logins = matches!(need, Need::Refresh(_));
         let key = identity.signing_key(&self.host.keys);
 
         let now = self.host.now();
@@ -146,16 +149,13 @@ impl Device {
         if self.login_state().is_user_recently_verified(now) {
             return Ok(());
         }
-        if matches!(need, Need::Within(_) | Need::Background) {
+        if matches!(need, Need::Within(_) | Need::Refresh(_) | Need::Background) {
             return Err(Error::LoginEnded);
         }
 
         tracing::debug!("a new login needs the user");
-        let prompt = Prompt {
-            purpose: Purpose::LogIn,
-            verification: Verification::Required,
-            timeout: Duration::from_secs(limits::FRESH as u64),
-        };
+        let timeout = Duration::from_secs(limits::FRESH as u64);
+        let prompt = Prompt::new(Purpose::LogIn, Verification::Required, timeout);
         match self.ask(&prompt) {
             Ok(_) => Ok(()),
             // The user declined. No site is involved, so a WebAuthn error would mislead.

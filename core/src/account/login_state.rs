@@ -16,10 +16,13 @@ const SHORTEST_LIMIT: Time = 60;
 const FRESHNESS_MARGIN: Time = 60;
 
 pub(super) struct LoginState {
-    /// The device locks by the same limits as a login ends.
+    /// For an application that keeps a bare `Client`, and locks by the limits of a login. A `Vault`
+    /// has the user's own limits instead.
     unlock: LoginTimes,
     /// When the user last passed verification. Cleared when a login that it started expires.
     verified_at: Option<Time>,
+    /// The same, and never cleared. A vault counts its idle time from here.
+    last_verified_at: Option<Time>,
     current: Option<Login>,
 }
 
@@ -97,6 +100,7 @@ impl LoginState {
         Self {
             unlock: LoginTimes::starting(now).limited_by_policy(policy),
             verified_at: None,
+            last_verified_at: None,
             current: None,
         }
     }
@@ -154,9 +158,19 @@ impl Device {
         Some(times)
     }
 
-    pub(super) fn note_verified(&self) {
-        self.login_state().verified_at = Some(self.host.now());
+    pub(crate) fn note_verified(&self) {
+        self.note_verified_at(self.host.now());
         self.note_activity();
+    }
+
+    pub(crate) fn note_verified_at(&self, time: Time) {
+        let mut state = self.login_state();
+        state.verified_at = Some(time);
+        state.last_verified_at = Some(time);
+    }
+
+    pub(crate) fn last_verified_at(&self) -> Option<Time> {
+        self.login_state().last_verified_at
     }
 
     /// Nothing revives an unlock that has expired, as it may have while the computer slept.

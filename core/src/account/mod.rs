@@ -7,6 +7,7 @@
 mod carry_over;
 mod enrol;
 mod erase_order;
+mod exposure;
 mod kit;
 mod kit_login;
 mod login;
@@ -21,18 +22,21 @@ mod refusals;
 mod removal;
 mod repair;
 mod replace_kit;
+mod rest;
 mod signup;
 mod unlock;
 
 pub use kit::{Kit, KitError};
 pub use password_rules::WeakPassword;
 
+pub(crate) use exposure::{Exposure, Mark};
 pub(crate) use kit_login::{Factor, KitLogin};
 pub(crate) use login::Need;
 pub(crate) use login_state::LoginTimes;
 pub(crate) use pairing::{Admission, Mailbox};
 pub(crate) use password_rules::check as check_new_password;
 pub(crate) use recovery::RecoveryStage;
+pub(crate) use rest::{LockRules, RestingDevice};
 
 use crate::crypto::LoginSecret;
 use crate::error::{Error, Result};
@@ -67,6 +71,10 @@ impl Device {
             opened_with: self.opened_with.clone(),
             login_state: self.login_state.clone(),
         }
+    }
+
+    pub(crate) fn has_same_store_as(&self, other: &Self) -> bool {
+        self.store.key() == other.store.key()
     }
 
     fn login_state(&self) -> MutexGuard<'_, LoginState> {

@@ -1,5 +1,4 @@
-//! A PIN stands in for the password while the device is unlocked. It opens nothing: its check is
-//! inside the store.
+//! Choosing a PIN. It stands in for the password while the device is open, and wakes it from rest.
 
 use super::Device;
 use crate::crypto::{Password, PinCheck};

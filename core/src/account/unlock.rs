@@ -4,10 +4,10 @@ use super::login_state::LoginState;
 use super::{Device, Kit};
 use crate::crypto::{LoginSecret, Password, UnlockKey, UnwrappingKey};
 use crate::error::{Error, Result};
-use crate::host::{Decision, Host, Prompt};
+use crate::host::{Choice, Decision, Host, Prompt};
 use crate::protocol::{AccountId, Role};
 use crate::sync::{fetch_roster, verify_roster};
-use crate::vault::{Store, Unlock};
+use crate::vault::{Evidence, Store, Unlock, UserVerified};
 use crate::webauthn::{Presence, Verification, WebAuthnError};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
@@ -16,7 +16,7 @@ use std::sync::{Arc, Mutex};
 pub(crate) struct Approval {
     pub(crate) presence: Presence,
     /// Which of the prompt's choices they picked.
-    pub(crate) choice: usize,
+    pub(crate) choice: Choice,
 }
 
 impl Device {
@@ -74,7 +74,7 @@ impl Device {
         device
     }
 
-    fn opened(store: Store, host: Host) -> Self {
+    pub(super) fn opened(store: Store, host: Host) -> Self {
         // A damaged store must still open, so that it can be repaired. It gets the default limits.
         let policy = store.read(|tx| tx.policy()).unwrap_or_else(|error| {
             tracing::warn!(code = error.code(), "the stored policy cannot be read");
@@ -123,29 +123,23 @@ impl Device {
         Ok(())
     }
 
+    pub(crate) fn verify_user(&self, evidence: &Evidence) -> Result<UserVerified> {
+        let proof = self.store.verify_user(evidence, self.host.now())?;
+        self.note_verified();
+        Ok(proof)
+    }
+
     /// Asks the user, and fails unless they consent in time, with any verification that is
     /// required.
     pub(crate) fn ask(&self, prompt: &Prompt) -> Result<Approval> {
-        let asked_at = self.host.clock.now();
-        let reply = self.host.user.ask(prompt);
-
-        // A clock that was set back meanwhile gives no duration, and the answer counts as in time.
-        let waited = self.host.clock.now().duration_since(asked_at);
-        if waited.is_ok_and(|waited| waited > prompt.timeout) {
-            return Err(WebAuthnError::declined().into());
-        }
-
+        let reply = self.host.ask_in_time(prompt);
         let presence = match &reply.decision {
             Decision::Declined => return Err(WebAuthnError::declined().into()),
             Decision::Consented if prompt.verification == Verification::Required => {
                 return Err(WebAuthnError::verification_required().into());
             }
             Decision::Consented => Presence::Consented,
-            Decision::ConsentedWith(evidence) => {
-                let proof = self.store.verify_user(evidence, self.host.now())?;
-                self.note_verified();
-                Presence::Verified(proof)
-            }
+            Decision::ConsentedWith(evidence) => Presence::Verified(self.verify_user(evidence)?),
         };
         Ok(Approval {
             presence,

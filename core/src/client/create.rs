@@ -1,13 +1,14 @@
 //! Making a passkey, with flags that report what happened.
 
+use super::replacement::{being_replaced, finish_replacement};
 use super::sign_in::{backup, passkeys_with_ids};
 use super::{Client, Response};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::host::Prompt;
-use crate::protocol::organisation::{Act, DeviceCertificate, Rules};
+use crate::protocol::organisation::{Act, DeviceCertificate};
 use crate::protocol::{ItemId, Refusal, Time};
 use crate::vault::{Credential, Identity, Made, Passkey, PasskeyState, Record, Tag, Tx};
-use crate::webauthn::{Answer, Attester, Creation, Flags, Origin, WebAuthnError};
+use crate::webauthn::{Answer, Attester, Creation, Flags, Origin, Presence, WebAuthnError};
 
 /// Where a new passkey may go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,41 +57,77 @@ impl Client {
         kind: PasskeyKind,
     ) -> Result<Response> {
         let host = &self.device.host;
-        let store = &self.device.store;
         let request = host.parse_request(origin, |origin| Creation::parse(origin, options))?;
 
-        let (identity, policy) = store.read(|tx| Ok((tx.membership()?.identity, tx.policy()?)))?;
-        let rules = policy.as_ref().map(|policy| policy.rules());
-        let kind = kind_under_policy(kind, rules, request.rp_id())?;
-        let is_attested = rules.is_some_and(|rules| rules.attests_to(request.rp_id()));
+        // What the organisation forbids is refused before the user is troubled.
+        self.kind_under_policy(kind, request.rp_id())?;
 
         let approval = self.device.ask(&Prompt::to_create(origin, &request))?;
+        self.finish_creation(&request, kind, approval.presence, None)
+    }
+
+    /// An organisation can keep a site's passkeys on the device that made them.
+    pub(super) fn kind_under_policy(&self, asked: PasskeyKind, site: &str) -> Result<PasskeyKind> {
+        let policy = self.device.store.read(|tx| {
+            // This fails on a device that has no account yet.
+            tx.membership()?;
+            tx.policy()
+        })?;
+        if !policy.is_some_and(|policy| policy.rules().binds_to_device(site)) {
+            return Ok(asked);
+        }
+
+        if asked == PasskeyKind::UploadedOrFail {
+            return Err(Refusal::Forbidden(Act::SyncThisSite).into());
+        }
+        Ok(PasskeyKind::DeviceBound)
+    }
+
+    /// Makes the passkey that the user has approved. `failed_sync` is the error of a sync that was
+    /// tried a moment ago, if one failed.
+    pub(super) fn finish_creation(
+        &self,
+        request: &Creation,
+        kind: PasskeyKind,
+        presence: Presence,
+        failed_sync: Option<Error>,
+    ) -> Result<Response> {
+        let store = &self.device.store;
+        let now = self.device.host.now();
+        let kind = self.kind_under_policy(kind, request.rp_id())?;
+
+        let identity = store.read(|tx| tx.membership())?.identity;
+        let policy = store.read(|tx| tx.policy())?;
+        let is_attested = policy.is_some_and(|policy| policy.rules().attests_to(request.rp_id()));
 
         // The exclusions are checked only after consent, so that a page cannot probe the vault.
-        let excluded =
-            store.read(|tx| passkeys_with_ids(tx, request.rp_id(), request.excluded()))?;
-        if !excluded.is_empty() {
+        if store.read(|tx| is_excluded(tx, request, now))? {
             return Err(WebAuthnError::excluded().into());
         }
 
         // The key is on disk before the site hears of it.
         let credential = request.new_credential()?;
-        let now = host.now();
         let record = store.write(|tx| {
             let device_bound = kind == PasskeyKind::DeviceBound;
-            let record = store_new(tx, &request, &credential, device_bound, now)?;
+            let record = store_new(tx, request, &credential, device_bound, now)?;
             if kind != PasskeyKind::UploadedOrFail {
-                replace_older(tx, &request, &record, now)?;
+                replace_older(tx, request, &record, now)?;
             }
             Ok(record)
         })?;
 
         let mut upload_error = None;
         match kind {
-            PasskeyKind::Synced => upload_error = self.sync_briefly().err(),
+            PasskeyKind::Synced => {
+                upload_error = match failed_sync {
+                    // A server that has just kept the user waiting does not get to do so again.
+                    Some(error) if error.kind() == ErrorKind::Unreachable => Some(error),
+                    _ => self.sync_briefly().err(),
+                };
+            }
             PasskeyKind::UploadedOrFail => {
                 self.upload_or_withdraw(&record.id)?;
-                let has_replaced = store.write(|tx| replace_older(tx, &request, &record, now))?;
+                let has_replaced = store.write(|tx| replace_older(tx, request, &record, now))?;
                 if has_replaced {
                     self.sync_if_possible();
                 }
@@ -105,7 +142,7 @@ impl Client {
             let stored = tx.passkey(&record.id)?.ok_or(Error::StoreDamaged)?;
             Ok(backup(&stored, &tx.membership()?))
         })?;
-        let flags = Flags::new(approval.presence, backup);
+        let flags = Flags::new(presence, backup);
 
         let attester = if is_attested {
             self.attester(&identity)
@@ -154,15 +191,16 @@ impl Client {
     }
 }
 
-/// An organisation can keep a site's passkeys on the device that made them.
-fn kind_under_policy(asked: PasskeyKind, rules: Option<&Rules>, site: &str) -> Result<PasskeyKind> {
-    if !rules.is_some_and(|rules| rules.binds_to_device(site)) {
-        return Ok(asked);
+/// A site excludes the passkeys that it knows, which would keep the user from replacing one.
+fn is_excluded(tx: &mut Tx, request: &Creation, now: Time) -> Result<bool> {
+    let mut excluded = passkeys_with_ids(tx, request.rp_id(), request.excluded())?;
+    if excluded.is_empty() {
+        return Ok(false);
     }
-    if asked == PasskeyKind::UploadedOrFail {
-        return Err(Refusal::Forbidden(Act::SyncThisSite).into());
-    }
-    Ok(PasskeyKind::DeviceBound)
+
+    let replaced = being_replaced(tx, request, now)?;
+    excluded.retain(|record| replaced.iter().all(|old| old.id != record.id));
+    Ok(!excluded.is_empty())
 }
 
 fn store_new(
@@ -204,17 +242,14 @@ fn replace_older(tx: &mut Tx, request: &Creation, new: &Record, now: Time) -> Re
     let mut older = tx
         .passkeys_for_user(request.rp_id(), request.user_handle())?
         .records;
-    // A passkey that stays here is no replacement for one that the other devices rely on.
-    older.retain(|old| {
-        old.id != new.id
-            && old.passkey.state() == PasskeyState::Live
-            && (old.device_bound || !new.device_bound)
-    });
+    older.retain(|old| old.passkey.state() == PasskeyState::Live && new.can_replace(old));
     for old in &mut older {
         old.edit(now, |passkey| {
             passkey.set_state(device, PasskeyState::Replaced)
         });
         tx.save_passkey(old)?;
     }
-    Ok(!older.is_empty())
+
+    let was_guided = finish_replacement(tx, request, new, now)?;
+    Ok(was_guided || !older.is_empty())
 }

@@ -1,6 +1,7 @@
 //! Listing, editing and reviewing passkeys.
 
 use super::Client;
+use crate::account::{Exposure, Mark};
 use crate::error::{Error, Result};
 use crate::protocol::{DeviceId, Time, limits, system_time, text};
 use crate::sync::Snapshot;
@@ -253,8 +254,21 @@ fn are_one_passkey(records: &[Record]) -> bool {
 pub(super) fn describe(tx: &mut Tx, records: &[Record]) -> Result<Vec<PasskeyInfo>> {
     let membership = tx.membership()?;
     let roster = tx.roster_if_readable(&membership);
-    Ok(records
-        .iter()
-        .filter_map(|record| record.info(&membership, roster.as_deref()))
-        .collect())
+    let exposure = roster
+        .as_deref()
+        .map(|roster| Exposure::read(roster, &membership.identity, records));
+
+    let mut described = Vec::with_capacity(records.len());
+    for record in records {
+        let Some(mut info) = record.info(&membership, roster.as_deref()) else {
+            continue;
+        };
+        if let Some(exposure) = &exposure {
+            let mark = exposure.mark(&record.passkey);
+            info.exposed = mark == Mark::Exposed;
+            info.exposure_dismissed = mark == Mark::Dismissed;
+        }
+        described.push(info);
+    }
+    Ok(described)
 }

@@ -13,7 +13,7 @@ impl Client {
     /// that time has come.
     ///
     /// The limits are those of a login, and hold offline too. Each check of the user counts as
-    /// activity.
+    /// activity. An application that keeps a [`crate::Vault`] goes by that instead.
     pub fn unlock_status(&self) -> Option<LoginStatus> {
         Some(LoginStatus::at(
             self.device.unlock_times()?,

@@ -3,11 +3,11 @@
 use super::Client;
 use super::passkeys::describe;
 use crate::error::{Error, Result};
-use crate::host::Prompt;
+use crate::host::{Choice, Prompt};
 use crate::protocol::{ItemId, text};
 use crate::vault::{Membership, PasskeyInfo, PasskeyState, Record, Tag, Tx, drop_twins};
 use crate::webauthn::{
-    Answer, Assertion, Backup, Blob, Flags, Origin, ResponseParts, WebAuthnError,
+    Answer, Assertion, Backup, Blob, Flags, Origin, Presence, ResponseParts, WebAuthnError,
 };
 use std::cmp::Reverse;
 use zeroize::Zeroizing;
@@ -34,45 +34,75 @@ impl Client {
     pub fn sign_in_choices(&self, origin: &Origin, options: &str) -> Result<Vec<PasskeyInfo>> {
         let host = &self.device.host;
         let request = host.parse_request(origin, |origin| Assertion::parse(origin, options))?;
-
-        self.device.store.read(|tx| {
-            let found = candidates(tx, &request, None)?;
-            describe(tx, &found)
-        })
+        Ok(self.candidates(&request, None)?.choices)
     }
 
     /// Answers `navigator.credentials.get`, with the passkey whose id is `only` if that is given.
     /// It never waits for the sync server, and causes no upload unless the site writes a large
-    /// blob.
+    /// blob. [`crate::Vault::sign_in`] syncs first.
     pub fn sign_in(&self, origin: &Origin, options: &str, only: Option<&[u8]>) -> Result<Response> {
         let host = &self.device.host;
         let request = host.parse_request(origin, |origin| Assertion::parse(origin, options))?;
 
-        let (candidates, choices) = self.device.store.read(|tx| {
-            let candidates = candidates(tx, &request, only)?;
-            let choices = describe(tx, &candidates)?;
-            Ok((candidates, choices))
-        })?;
-        let ambiguous = choices
-            .windows(2)
-            .any(|pair| pair[0].user_handle != pair[1].user_handle);
-
         // The user is asked even if there is no passkey, so that a page cannot probe the vault.
-        let prompt = Prompt::to_sign_in(origin, &request, choices, ambiguous);
+        let shown = self.candidates(&request, only)?;
+        let prompt = Prompt::to_sign_in(origin, &request, shown.choices.clone());
         let approval = self.device.ask(&prompt)?;
-        let Some(candidate) = candidates.get(approval.choice) else {
-            return Err(no_passkey(&request));
-        };
 
-        // It is read again, since it may have been deleted, or have lost BS, while the user
-        // decided.
-        let chosen = self.load_chosen(&candidate.id, &request)?;
+        match self.find_chosen(&request, only, &shown, &approval.choice)? {
+            Some(id) => self.finish_sign_in(&request, &id, approval.presence),
+            None => Err(no_passkey(&request)),
+        }
+    }
+
+    pub(super) fn candidates(
+        &self,
+        request: &Assertion,
+        only: Option<&[u8]>,
+    ) -> Result<Candidates> {
+        self.device.store.read(|tx| {
+            let records = candidates(tx, request, only)?;
+            Ok(Candidates {
+                ids: records.iter().map(|record| record.id).collect(),
+                choices: describe(tx, &records)?,
+            })
+        })
+    }
+
+    /// A passkey that is picked by its id must be one that the request allows now.
+    pub(super) fn find_chosen(
+        &self,
+        request: &Assertion,
+        only: Option<&[u8]>,
+        shown: &Candidates,
+        choice: &Choice,
+    ) -> Result<Option<ItemId>> {
+        match choice {
+            Choice::Position(position) => Ok(shown.ids.get(*position).copied()),
+            Choice::Passkey(id) => {
+                let present = self.candidates(request, only)?;
+                let mut choices = present.choices.iter();
+                let position = choices.position(|choice| choice.credential_id == *id);
+                Ok(position.map(|position| present.ids[position]))
+            }
+        }
+    }
+
+    /// Answers the site with the passkey that the user has approved.
+    pub(super) fn finish_sign_in(
+        &self,
+        request: &Assertion,
+        id: &ItemId,
+        presence: Presence,
+    ) -> Result<Response> {
+        // It is read again, since it may have been deleted, or have lost BS, while the user decided.
+        let chosen = self.load_chosen(id, request)?;
         let passkey = &chosen.record.passkey;
         let Some(credential) = &passkey.credential else {
-            return Err(no_passkey(&request));
+            return Err(no_passkey(request));
         };
 
-        let flags = Flags::new(approval.presence, chosen.backup);
+        let flags = Flags::new(presence, chosen.backup);
         let counter = self.next_counter(&chosen.record);
         let blob = Blob {
             stored: passkey.get(Tag::LARGE_BLOB),
@@ -141,6 +171,12 @@ impl Client {
     }
 }
 
+/// The passkeys that could answer a request, best first. The two lists are in the same order.
+pub(super) struct Candidates {
+    pub(super) ids: Vec<ItemId>,
+    pub(super) choices: Vec<PasskeyInfo>,
+}
+
 /// The passkey that answers a sign-in.
 struct Chosen {
     record: Record,
@@ -148,7 +184,7 @@ struct Chosen {
     is_blob_written: bool,
 }
 
-fn no_passkey(request: &Assertion) -> Error {
+pub(super) fn no_passkey(request: &Assertion) -> Error {
     WebAuthnError::no_passkey(request.rp_id()).into()
 }
 

@@ -18,7 +18,7 @@ impl Host {
     /// choices.
     pub fn preview_sign_in(&self, origin: &Origin, options: &str) -> Result<Prompt> {
         let request = self.parse_request(origin, |origin| Assertion::parse(origin, options))?;
-        Ok(Prompt::to_sign_in(origin, &request, Vec::new(), false))
+        Ok(Prompt::to_sign_in(origin, &request, Vec::new()))
     }
 
     /// Checks the options of [`crate::Client::signal`].
@@ -57,29 +57,26 @@ impl Prompt {
             rp_id: request.rp_id().into(),
             user_name: request.user_name().into(),
         };
-        Self {
-            purpose,
-            verification: request.verification(),
-            timeout: request.timeout(),
-        }
+        Self::new(purpose, request.verification(), request.timeout())
     }
 
     pub(super) fn to_sign_in(
         origin: &Origin,
         request: &Assertion,
         choices: Vec<PasskeyInfo>,
-        ambiguous: bool,
     ) -> Self {
         let purpose = Purpose::SignIn {
             origin: origin.clone(),
             rp_id: request.rp_id().into(),
+            ambiguous: has_several_accounts(&choices),
             choices,
-            ambiguous,
         };
-        Self {
-            purpose,
-            verification: request.verification(),
-            timeout: request.timeout(),
-        }
+        Self::new(purpose, request.verification(), request.timeout())
     }
+}
+
+pub(super) fn has_several_accounts(choices: &[PasskeyInfo]) -> bool {
+    choices
+        .windows(2)
+        .any(|pair| pair[0].user_handle != pair[1].user_handle)
 }

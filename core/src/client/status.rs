@@ -7,7 +7,7 @@ use crate::fault::ServerFault;
 use crate::protocol::calls::Wait;
 use crate::protocol::{Domain, Time, system_time};
 use crate::sync::{Snapshot, Syncer};
-use crate::vault::{Ending, Tx, trie};
+use crate::vault::{Ending, Membership, PasskeyState, Record, Tx, trie};
 use data_encoding::HEXUPPER;
 use std::time::{Duration, SystemTime};
 
@@ -66,6 +66,8 @@ pub struct Status {
     pub passkeys: usize,
     /// Changes not yet uploaded.
     pub pending: usize,
+    /// Passkeys in use that are meant to be synced, and that the server is not known to hold.
+    pub not_backed_up: usize,
     /// Equal on devices that are in sync. If it differs after both have synced, the server is
     /// keeping them apart.
     pub fingerprint: String,
@@ -154,10 +156,18 @@ impl Client {
     }
 
     /// Waits up to `timeout`, and at most 25 seconds, for a change on the server, and syncs if one
-    /// comes. This is background work: it never asks the user, and does not keep the login
-    /// alive.
+    /// comes. If a change is waiting here, it syncs at once. This is background work: it never asks
+    /// the user, and does not keep the login alive.
     pub fn watch(&self, timeout: Duration) -> Result<Option<SyncReport>> {
         self.device.online(Need::Background, |syncer| {
+            // A passkey that is too large stays pending, and must not keep us from waiting.
+            if self.has_pending_changes()? {
+                syncer.sync()?;
+                if syncer.pulled.get() + syncer.pushed.get() > 0 {
+                    return Ok(Some(report(syncer)));
+                }
+            }
+
             let position = self.device.store.read(|tx| tx.membership())?.position;
             let wait = |seconds| Wait {
                 head: position.anchor,
@@ -172,6 +182,11 @@ impl Client {
             syncer.sync()?;
             Ok(Some(report(syncer)))
         })
+    }
+
+    pub(super) fn has_pending_changes(&self) -> Result<bool> {
+        let pending = self.device.store.read(|tx| tx.pending_ids())?;
+        Ok(!pending.is_empty())
     }
 
     /// What this device knows of itself. It does not contact the server.
@@ -203,6 +218,7 @@ impl Client {
             },
             passkeys,
             pending,
+            not_backed_up: count_not_backed_up(tx, &membership)?,
             fingerprint: fingerprint
                 .chunks(2)
                 .map(|pair| HEXUPPER.encode(pair))
@@ -278,4 +294,23 @@ fn report(syncer: &Syncer) -> SyncReport {
         bytes_received: traffic.received,
         bytes_sent: traffic.sent,
     }
+}
+
+fn count_not_backed_up(tx: &mut Tx, membership: &Membership) -> Result<usize> {
+    // While the server is trusted, a passkey that it lacks is pending, so the rest are not read.
+    let records = if membership.position.doubts_server() || membership.ended.is_some() {
+        tx.passkeys()?.records
+    } else {
+        let mut pending = Vec::new();
+        for id in tx.pending_ids()? {
+            pending.extend(tx.passkey(&id)?);
+        }
+        pending
+    };
+
+    let is_at_risk = |record: &&Record| {
+        let is_in_use = record.passkey.state() == PasskeyState::Live;
+        is_in_use && !record.device_bound && !record.is_backed_up(membership)
+    };
+    Ok(records.iter().filter(is_at_risk).count())
 }

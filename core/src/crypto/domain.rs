@@ -93,12 +93,15 @@ domains! {
     VAULT_KEY_WRAP = "vault-key-wrap",
     VAULT_KEY_CHAIN = "vault-key-chain",
     ITEM = "item",
+    RETIREMENT = "retirement",
+    DISMISSAL = "dismissal",
     // The device's store
     STORE_PASSWORD_LOCK = "store-password-lock",
     STORE_HOST_LOCK = "store-host-lock",
     STORE_RECOVERY_LOCK = "store-recovery-lock",
     STORE_LOCK_CHECKSUM = "store-lock-checksum",
     STORE_PIN = "store-pin",
+    STORE_REST = "store-rest",
     STORE_RECORD = "store-record",
     STORE_INDEX = "store-index",
     // The server's secret

@@ -27,6 +27,8 @@ mod password;
 #[cfg(feature = "client")]
 mod recovery_code;
 #[cfg(feature = "client")]
+mod resting;
+#[cfg(feature = "client")]
 mod share;
 #[cfg(feature = "client")]
 mod store_key;
@@ -42,6 +44,7 @@ pub(crate) use {
     opaque::client::{LoginExchange, LoginSecret, Registration},
     password::{PinCheck, Stretch},
     recovery_code::{RecoveryCode, VoucherKey},
+    resting::RestingKey,
     share::ShareKey,
     signature::Sign,
     store_key::StoreKey,

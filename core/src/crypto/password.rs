@@ -20,6 +20,11 @@ impl Password {
         Self(normal)
     }
 
+    /// In code points.
+    pub(crate) fn length(&self) -> usize {
+        self.0.chars().count()
+    }
+
     pub(crate) fn expose(&self) -> &str {
         &self.0
     }
@@ -28,8 +33,8 @@ impl Password {
 /// Recognises a PIN. It is quick to guess at, so it is kept only inside the encrypted store.
 #[derive(Clone, borsh::BorshSerialize, borsh::BorshDeserialize)]
 pub(crate) struct PinCheck {
-    salt: Secret,
-    hash: Secret,
+    pub(super) salt: Secret,
+    pub(super) hash: Secret,
 }
 
 impl PinCheck {
@@ -45,7 +50,7 @@ impl PinCheck {
         Self::hash(&self.salt, pin) == self.hash
     }
 
-    fn hash(salt: &Secret, pin: &Password) -> Secret {
+    pub(super) fn hash(salt: &Secret, pin: &Password) -> Secret {
         Secret::extract(
             pin.expose().as_bytes(),
             Domain::STORE_PIN,

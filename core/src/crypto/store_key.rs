@@ -30,12 +30,20 @@ pub(crate) struct HostLock {
     wrapped_secret: Vec<u8>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, borsh::BorshSerialize, borsh::BorshDeserialize)]
 pub(crate) struct StoreKey(Secret);
 
 impl StoreKey {
     pub(crate) fn generate() -> Self {
         Self(Secret::random())
+    }
+
+    pub(super) fn from_bytes(bytes: &[u8]) -> Result<Self, Unauthentic> {
+        Ok(Self(Secret::try_from(bytes)?))
+    }
+
+    pub(crate) fn expose(&self) -> &[u8] {
+        self.0.expose()
     }
 
     /// Gives `suite ‖ salt ‖ envelope`.

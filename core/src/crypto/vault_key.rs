@@ -40,6 +40,11 @@ impl VaultKey {
         )
     }
 
+    /// Shows that a statement comes from a device that had this epoch's key.
+    pub(crate) fn authenticate(&self, domain: Domain, parts: &[&[u8]]) -> Hash {
+        self.secret.tag(domain, self.account, parts)
+    }
+
     pub(crate) fn wrap_to(&self, recipient: &[u8]) -> Result<Vec<u8>, Unauthentic> {
         wrap(
             &self.secret,

@@ -43,6 +43,7 @@ impl Error {
             WrongPassword { .. }
             | WrongPin { .. }
             | NoPin
+            | PasswordNeeded
             | NoKeyStoreUnlock
             | LockedOut { .. }
             | PasswordChanged
@@ -65,6 +66,10 @@ impl Error {
             WeakPassword(_)
             | LockedWithWeakPassword(_)
             | WeakPin
+            | PinNeeded
+            | BadTimeLimit
+            | NotRemoved
+            | DeletionInDoubt
             | WebAuthn(_)
             | BadLink(_)
             | BadKit(_)
@@ -95,6 +100,7 @@ impl Error {
             | AlreadySetUp
             | UpdateRequired
             | RosterChanged
+            | SyncNeeded
             | StillAMember
             | StoreDamaged
             | Storage(_)

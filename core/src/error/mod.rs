@@ -61,6 +61,19 @@ pub enum Error {
     NoPin,
     /// A new PIN is too short, or is a run or a repeat.
     WeakPin,
+    /// The vault is locked, so a PIN or a fingerprint does not open it. This is not counted as a
+    /// wrong password.
+    PasswordNeeded,
+    /// A fingerprint was turned on, and there is no PIN to stand beside it.
+    PinNeeded,
+    /// A time after which to rest or lock is too short or too long.
+    BadTimeLimit,
+    /// A device was to be marked as retired or lost, and it is still a member.
+    NotRemoved,
+    /// A mark cannot be changed until a sync has started the epoch that follows a removal.
+    SyncNeeded,
+    /// The passkey is in the trash, where a removed device could have put it, so it is not edited.
+    DeletionInDoubt,
     /// Another device changed the account's password, and this device has not been given the new
     /// one.
     PasswordChanged,

@@ -2,6 +2,7 @@
 //! holds requests.
 
 use super::Time;
+use std::ops::RangeInclusive;
 
 const KIB: usize = 1024;
 const MIB: usize = 1024 * KIB;
@@ -121,6 +122,18 @@ pub const PASSWORD_MAX_CHARS: usize = 1024;
 pub const PIN_MIN_CHARS: usize = 6;
 /// After this many failures in a row, a PIN no longer works.
 pub const PIN_FAILURES: u32 = 10;
+/// The idle times that a user may choose, after which their vault rests.
+pub const REST_AFTER: RangeInclusive<Time> = MINUTE..=12 * HOUR;
+/// That time until they choose.
+pub const DEFAULT_REST_AFTER: Time = 30 * MINUTE;
+/// The times that they may choose, after which it needs the password again.
+pub const LOCK_AFTER: RangeInclusive<Time> = MINUTE..=90 * DAY;
+/// That time until they choose.
+pub const DEFAULT_LOCK_AFTER: Time = 14 * DAY;
+/// How long a user has to make the new passkey, once they set out to replace one.
+pub const REPLACEMENT: Time = HOUR;
+/// Such replacements under way on one device.
+pub const REPLACEMENTS: usize = 50;
 /// Mail addresses of one account.
 pub const ADDRESSES: usize = 5;
 

@@ -74,7 +74,11 @@ impl Keyring {
     }
 
     fn key_of(&self, item: &Item) -> Option<&VaultKey> {
-        match self.current.epoch().checked_sub(item.epoch)? {
+        self.key(item.epoch)
+    }
+
+    pub(crate) fn key(&self, epoch: u32) -> Option<&VaultKey> {
+        match self.current.epoch().checked_sub(epoch)? {
             0 => Some(&self.current),
             age => self.earlier.get(age as usize - 1),
         }

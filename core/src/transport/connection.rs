@@ -4,7 +4,7 @@ use super::{Cancellation, Transport};
 use crate::crypto::Sign;
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
-use crate::protocol::calls::{Greeting, Hello, Pull};
+use crate::protocol::calls::{Greeting, Hello, LoginFinish, LoginStart, Pull};
 use crate::protocol::{
     AccountId, Auth, Call, Domain, Proof, Refusal, Request, Role, ServerAddress, VERSION, decode,
     encode, limits,
@@ -29,6 +29,8 @@ pub(crate) struct Connection {
     pub(crate) cancellation: Cancellation,
     /// No request goes on past this moment.
     pub(crate) deadline: Option<Instant>,
+    /// The two requests of a login are exempt from the deadline.
+    pub(crate) finishes_logins: bool,
 }
 
 /// Bytes of request and answer bodies.
@@ -51,6 +53,7 @@ impl Connection {
             account,
             cancellation,
             deadline: None,
+            finishes_logins: false,
         }
     }
 
@@ -158,7 +161,12 @@ impl Connection {
     }
 
     fn post(&self, route: &'static str, body: &[u8], timeout: Duration) -> Result<(u16, Vec<u8>)> {
-        let timeout = self.within_deadline(timeout)?;
+        let is_login = [LoginStart::PATH, LoginFinish::PATH].contains(&route);
+        let timeout = if is_login && self.finishes_logins {
+            timeout
+        } else {
+            self.within_deadline(timeout)?
+        };
 
         let began = Instant::now();
         let outcome =

@@ -44,8 +44,11 @@ pub struct PasskeyInfo {
     pub backup_state: bool,
     /// It has a change that the server lacks.
     pub pending: bool,
-    /// A removed device could have read it, so it should be replaced at its site.
+    /// A removed device could have read it, so it should be replaced at its site. False if that
+    /// device was retired, or the user has dismissed the mark.
     pub exposed: bool,
+    /// It would be marked as exposed, had the user not dismissed that.
+    pub exposure_dismissed: bool,
     /// The names of the members that have it. For the others, this is the server's report as of
     /// the last sync.
     pub devices: Vec<String>,
@@ -84,6 +87,7 @@ impl Record {
             backup_state: self.is_backed_up(membership),
             pending: self.pending,
             exposed: passkey.is_exposed(exposed_through),
+            exposure_dismissed: false,
             devices: self.holders(membership, roster),
             shares: passkey.shares(),
         })

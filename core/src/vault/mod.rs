@@ -23,7 +23,7 @@ pub use passkey::PasskeyState;
 pub(crate) use passkey::{Made, Passkey, Tag};
 pub(crate) use record::{Record, drop_twins};
 pub use share::{Party, Share};
-pub(crate) use store::{Evidence, Store, Tx, Unlock, UserVerified};
+pub(crate) use store::{Evidence, Setting, Store, Tx, Unlock, UserVerified};
 
 #[cfg(test)]
 mod merge_tests;

@@ -54,6 +54,10 @@ impl Tag {
     pub(crate) const ADMINISTRATOR_DETAILS: Self = Self(10);
     /// The newest version of the policy that an administrator has seen, big-endian.
     pub(crate) const POLICY_SEEN: Self = Self(11);
+    /// Which removed devices were retired and not lost.
+    pub(crate) const RETIREMENTS: Self = Self(12);
+    /// The user needs no more warning of this passkey's exposure. Empty or absent means they do.
+    pub(crate) const DISMISSAL: Self = Self(13);
     /// Each tag from here on is one share.
     pub(super) const FIRST_SHARE: Self = Self(0x8000);
 }

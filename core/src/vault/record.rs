@@ -48,6 +48,11 @@ impl Record {
         )
     }
 
+    /// A passkey that stays here is no replacement for one that the other devices rely on.
+    pub(crate) fn can_replace(&self, old: &Self) -> bool {
+        old.id != self.id && (old.device_bound || !self.device_bound)
+    }
+
     /// Applies a change that was made on this device.
     pub(crate) fn edit(&mut self, now: Time, change: impl FnOnce(&mut Passkey)) {
         let before = self.passkey.state();

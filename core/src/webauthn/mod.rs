@@ -22,4 +22,5 @@ pub use client::{Origin, PrfSalts, ResponseParts, Signal, SystemAccount, SystemR
 pub use error::WebAuthnError;
 pub(crate) use flags::{Backup, Presence};
 pub use flags::{Flags, Verification};
+pub(crate) use public_host::is_public;
 pub(crate) use rp_id::stored_rp_id;

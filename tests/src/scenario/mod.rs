@@ -4,6 +4,7 @@
 mod agent;
 #[cfg(unix)]
 mod cli;
+mod daily;
 mod exchange;
 mod frozen;
 mod lies;

@@ -1,6 +1,6 @@
 //! A relying party. webauthn-rs writes its requests and judges the answers.
 
-use passloom_core::{Client, Error, Flags, Origin, PasskeyKind};
+use passloom_core::{Client, Error, Flags, Origin, PasskeyKind, Response};
 use serde_json::{from_str, to_string};
 use std::sync::atomic::{AtomicU64, Ordering};
 use webauthn_rs::prelude::{Passkey, Url, Uuid, Webauthn, WebauthnBuilder};
@@ -51,12 +51,30 @@ impl Site {
         user: u64,
         kind: PasskeyKind,
     ) -> Result<Registered, Error> {
+        self.register_through(user, &[], |origin, options| {
+            client.create_passkey(origin, options, kind)
+        })
+    }
+
+    /// Registers whatever `create` makes of the site's options.
+    pub(crate) fn register_through(
+        &self,
+        user: u64,
+        excluded: &[&Registered],
+        create: impl FnOnce(&Origin, &str) -> Result<Response, Error>,
+    ) -> Result<Registered, Error> {
+        let excluded = excluded.iter().map(|old| old.stored.cred_id().clone());
         let name = format!("user-{user}@example.com");
         let (options, state) = self
             .webauthn
-            .start_passkey_registration(Uuid::from_u64_pair(1, user), &name, &name, None)
+            .start_passkey_registration(
+                Uuid::from_u64_pair(1, user),
+                &name,
+                &name,
+                Some(excluded.collect()),
+            )
             .unwrap();
-        let response = client.create_passkey(&self.origin, &to_string(&options).unwrap(), kind)?;
+        let response = create(&self.origin, &to_string(&options).unwrap())?;
         let stored = self
             .webauthn
             .finish_passkey_registration(&from_str(&response.json).unwrap(), &state)
@@ -95,6 +113,26 @@ impl Site {
             (user_verified, backup_eligible, backup_state)
         );
         Ok(response.flags)
+    }
+
+    /// Names no passkey, as a site does before it knows the user. Returns the id of the one among
+    /// `known` that answered with a verified user.
+    pub(crate) fn sign_in_anyone(
+        &self,
+        known: &[&Registered],
+        answer: impl FnOnce(&Origin, &str) -> Result<Response, Error>,
+    ) -> Result<Vec<u8>, Error> {
+        let stored = Vec::from_iter(known.iter().map(|passkey| passkey.stored.clone()));
+        let (mut options, state) = self.webauthn.start_passkey_authentication(&stored).unwrap();
+        options.public_key.allow_credentials.clear();
+
+        let response = answer(&self.origin, &to_string(&options).unwrap())?;
+        let seen = self
+            .webauthn
+            .finish_passkey_authentication(&from_str(&response.json).unwrap(), &state)
+            .unwrap();
+        assert!(seen.user_verified());
+        Ok(response.credential_id)
     }
 
     /// Signs in, and returns the BS flag.

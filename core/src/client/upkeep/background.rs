@@ -157,7 +157,7 @@ impl<Listener: FnMut(SyncEvent)> SyncLoop<'_, Listener> {
 
     fn has_uploads(&self) -> bool {
         // If the store cannot be read, the wait that follows fails too, and that is reported.
-        self.options.upload_pending && self.client.status().is_ok_and(|status| status.pending > 0)
+        self.options.upload_pending && matches!(self.client.has_pending_changes(), Ok(true))
     }
 
     fn wait_for_change(&self) -> Result<Option<SyncReport>> {

@@ -160,6 +160,7 @@ fn remove_device(
     context: &Context<'_>,
     id: DeviceId,
 ) -> Result<(), RosterFault> {
+    let epoch = roster.epoch();
     let is_that_member = |device: &&mut Device| device.id == id && device.removed.is_none();
     let Some(device) = roster.devices.iter_mut().find(is_that_member) else {
         return Err(RosterFault::NoSuchMember);
@@ -167,6 +168,7 @@ fn remove_device(
 
     device.removed = Some(Removal {
         entry: context.header.index,
+        epoch,
         time: context.header.time,
         voluntary: context.is_departure,
     });
@@ -174,7 +176,7 @@ fn remove_device(
     record(roster, context.header, EventKind::DEVICE_REMOVED, &name);
 
     // The device keeps every vault key up to the current one, so a new one is needed.
-    roster.exposed_through = roster.epoch();
+    roster.exposed_through = epoch;
     roster.epoch_due = true;
     Ok(())
 }

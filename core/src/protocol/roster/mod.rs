@@ -44,6 +44,8 @@ pub struct Device {
 pub struct Removal {
     /// The index of the entry that removed it.
     pub entry: u32,
+    /// The newest epoch whose key it held.
+    pub epoch: u32,
     /// When it was removed, by the clock of whoever removed it.
     pub time: Time,
     /// It removed itself, or was the last device and left with the kit.

@@ -17,7 +17,7 @@ use std::path::Path;
 const NAME: &str = "vault.db";
 const MIGRATIONS: EmbeddedMigrations = embed_migrations!("../migrations/device");
 /// The version of the last of those.
-const SCHEMA: &str = "0001";
+const SCHEMA: &str = "0002";
 
 pub(super) struct File(SqliteConnection);
 

@@ -64,6 +64,11 @@ impl Unlock {
         Ok(Store::new(self.file, key))
     }
 
+    /// For a key that was in memory already. Reading from the store shows whether it still fits.
+    pub(crate) fn with_store_key(self, key: StoreKey) -> Store {
+        Store::new(self.file, key)
+    }
+
     pub(crate) fn has_host_lock(&self) -> bool {
         self.locks.host.is_some()
     }

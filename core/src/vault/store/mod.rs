@@ -6,10 +6,12 @@ mod leaves;
 mod lock;
 mod passkeys;
 mod schema;
+mod settings;
 mod state;
 mod verification;
 
 pub(crate) use lock::Unlock;
+pub(crate) use settings::Setting;
 pub(crate) use verification::{Evidence, UserVerified};
 
 use crate::crypto::StoreKey;
@@ -97,7 +99,6 @@ impl Store {
         self.lock().file.scrub();
     }
 
-    #[cfg(feature = "testing")]
     pub(crate) fn key(&self) -> &StoreKey {
         &self.key
     }
@@ -131,7 +132,9 @@ impl Tx<'_> {
         macro_rules! empty {
             ($($table:ident),*) => { $(diesel::delete(schema::$table::table).execute(self.db)?;)* };
         }
-        empty!(locks, state, entries, events, passkeys, leaves, nodes);
+        empty!(
+            locks, state, entries, events, passkeys, leaves, nodes, settings
+        );
         Ok(())
     }
 }

@@ -65,7 +65,10 @@ impl Store {
             let tries_left = PIN_FAILURES - stored.failures;
             return Err(Error::WrongPin { tries_left });
         }
+        self.forgive_wrong_pins()
+    }
 
+    pub(crate) fn forgive_wrong_pins(&self) -> Result<()> {
         self.write(|tx| {
             tx.update_membership(|membership| {
                 if let Some(stored) = &mut membership.pin {

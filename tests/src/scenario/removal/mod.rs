@@ -2,6 +2,7 @@
 
 mod closing;
 mod leaving;
+mod retirement;
 mod review;
 mod thief;
 

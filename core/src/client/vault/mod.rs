@@ -1,0 +1,146 @@
+//! A home that an application keeps at hand: open, resting or locked.
+//!
+//! `state` has the three states and what ends each. `ceremony` answers a site's request in any of
+//! them, and `refresh` sees that it is answered from fresh data.
+
+mod ceremony;
+mod choice;
+mod handover;
+mod refresh;
+mod state;
+
+use super::Client;
+use crate::crypto::Password;
+use crate::error::Result;
+use crate::host::{Host, VaultState};
+use crate::vault::Evidence;
+use refresh::Refreshes;
+use state::State;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::SystemTime;
+
+/// One device's home, in one of three states. It is what a long-lived application keeps.
+///
+/// | State | A sign-in takes | Ends by |
+/// |---|---|---|
+/// | Open | The PIN or a fingerprint | Idle time, or [`Self::rest`]: it rests |
+/// | Resting | The PIN | Ten wrong PINs, the user's time limit, or [`Self::lock`]: it locks |
+/// | Locked | The password | |
+///
+/// A vault has no timer. Each call applies the time limits first, so call [`Self::status`] at the
+/// times that it gives. The keys leave memory once every [`Client`] that it gave out is dropped.
+///
+/// ```
+/// use passloom_core::{Password, Vault, VaultState};
+///
+/// # let example = passloom_core::testing::Example::with_passkey();
+/// # let (home, host) = (example.home(), example.host.clone());
+/// # let password = Password::new(passloom_core::testing::Example::PASSWORD);
+/// let pin = Password::new("480317");
+/// let vault = Vault::new(home, host);
+/// vault.unlock(&password)?.set_pin(&password, Some(&pin))?;
+///
+/// vault.rest();
+/// assert_eq!(vault.status().state, VaultState::Resting);
+/// assert_eq!(vault.wake(&pin)?.passkeys()?.live.len(), 1);
+/// # Ok::<(), passloom_core::Error>(())
+/// ```
+pub struct Vault {
+    home: PathBuf,
+    host: Host,
+    state: Mutex<State>,
+    refreshes: Refreshes,
+}
+
+/// A vault's state, and when that ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct VaultStatus {
+    /// Its state now.
+    pub state: VaultState,
+    /// When it rests unless the user does something. Without a PIN it locks then. Set while open.
+    pub rests_at: Option<SystemTime>,
+    /// When it locks whatever the user does. Set unless it is locked.
+    pub locks_at: Option<SystemTime>,
+    /// Whether a PIN verifies the user now.
+    pub takes_pin: bool,
+    /// Whether the user has chosen that a fingerprint does so too.
+    pub takes_fingerprint: bool,
+}
+
+impl Vault {
+    /// Starts locked. It reads nothing from `home` yet.
+    pub fn new(home: &Path, host: Host) -> Self {
+        Self {
+            home: home.into(),
+            host,
+            state: Mutex::default(),
+            refreshes: Refreshes::default(),
+        }
+    }
+
+    /// Applies the time limits, and says how the vault stands.
+    pub fn status(&self) -> VaultStatus {
+        self.state().status()
+    }
+
+    /// The device, while the vault is open. Keep it for one piece of work, and no longer.
+    pub fn client(&self) -> Option<Client> {
+        self.state().client()
+    }
+
+    /// Opens the vault from any state, and starts its time limit anew.
+    pub fn unlock(&self, password: &Password) -> Result<Client> {
+        // Stretching the password is slow, and needs no lock on the state.
+        let client = Client::unlock(&self.home, self.host.clone(), password)?;
+        Ok(self.state().unlock_with(client, self.host.now()))
+    }
+
+    /// Opens the vault with a client of the same home that was opened in another way: by a sign-up,
+    /// a recovery or the host's key store. That counts as an unlock.
+    pub fn unlock_with(&self, client: &Client) {
+        let client = client.with_user(self.host.user.clone());
+        let mut state = self.state();
+
+        // The client may belong to a new store or a new account, so it replaces any earlier one.
+        state.close();
+        state.unlock_with(client, self.host.now());
+    }
+
+    /// Opens a resting vault with its PIN. If it is open already, this only checks the PIN.
+    pub fn wake(&self, pin: &Password) -> Result<Client> {
+        let (client, _) = self.verify(&Evidence::Pin(pin.clone()))?;
+        Ok(client)
+    }
+
+    /// Like [`Self::wake`], after the application has checked the user's fingerprint. A resting
+    /// vault takes that only if [`crate::LockSettings::fingerprint`] is on.
+    pub fn wake_with_fingerprint(&self) -> Result<Client> {
+        let (client, _) = self.verify(&Evidence::CheckedByHost)?;
+        Ok(client)
+    }
+
+    /// The user did something in the application, which puts off the rest.
+    pub fn note_activity(&self) {
+        self.state().note_activity(self.host.now());
+    }
+
+    /// Call this when the screen locks or the computer sleeps. A vault with no PIN locks instead.
+    pub fn rest(&self) {
+        self.state().rest();
+    }
+
+    /// Forgets the key, so that only the password opens the vault. Call this before hibernation,
+    /// which writes all memory to disk.
+    pub fn lock(&self) {
+        self.state().close();
+    }
+
+    /// The state, with the time limits applied.
+    fn state(&self) -> MutexGuard<'_, State> {
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        state.apply_time_limits(self.host.now());
+        state
+    }
+}
