@@ -1,15 +1,5 @@
 ### The command line and the agent.
 
-## src/agent/auto_lock.rs
-
-agent-locks-when-idle = Passloom locks within 2 minutes unless you use it.
-agent-locks-at-limit = Passloom locks within an hour, and will then ask for your password.
-
-## src/agent/messages.rs
-
-agent-has-stopped = it has stopped
-agent-other-version = it is of another version
-
 ## src/browser/sites.rs
 
 sites-no-settings-folder = This system names no settings folder.
@@ -48,18 +38,6 @@ cli-erase-confirm = { $count ->
    *[other] Destroy { $count } passkeys on this device?
 }
 cli-erase-done = This device is empty now. To use it again, run `passloom join`.
-
-## src/commands/agent.rs
-
-cli-unlock-no-agent = A password file starts no agent. Run `passloom agent serve` first.
-cli-locked = The vault is locked.
-cli-unlocked = The vault is unlocked until { $idle }. Using it puts that off, but not past \
-    { $limit }.
-cli-unlocked-without-pin = To sign in with a short PIN while it is, run `passloom pin set`.
-cli-pin-set = The PIN is set. It works while the vault is unlocked, and stops after 10 wrong tries.
-cli-pin-removed = The PIN is removed.
-cli-pin-ask-new = New PIN, of at least 6 characters
-cli-pins-differ = The two PINs differ. Try again.
 
 ## src/commands/browser.rs
 
@@ -439,21 +417,6 @@ cli-watch-unreachable = Still watching. { $error }
 cli-watch-login-idle = The login ends in 2 minutes, since nothing was done for a while.
 cli-watch-login-limit = The login reaches its time limit within an hour.
 
-## src/commands/webauthn.rs
-
-cli-paste-options = Paste the site's options as JSON, then press Enter and Ctrl-D.
-
-## src/consent.rs
-
-cli-log-in-again = The server needs you to log in again.
-cli-ask-pin = PIN (or - to use the password)
-cli-ask-password = Password
-cli-consent-create = Make a passkey for “{ $user }” at { $site } (asked by { $origin })?
-cli-consent-sign-in = Sign in to { $site } (asked by { $origin })?
-cli-consent-no-passkey = This device has no passkey that { $site } accepts.
-cli-consent-sign-in-as = Sign in to { $site } (asked by { $origin }) as “{ $user }”?
-cli-consent-choose = Sign in to { $site } (asked by { $origin }) as
-
 ## src/key_store/without_tpm.rs
 
 tpm-not-built = this program was built without TPM support, which `--features tpm` adds
@@ -491,6 +454,9 @@ cli-kit-advice =
     file.
     Without it, a forgotten password or the loss of all your devices loses every passkey.
 
-## src/terminal.rs
+## src/commands/pin.rs
 
-cli-choose-some = { $question } (space marks one, Enter goes on)
+cli-pin-set = The PIN is set. It works while the vault is unlocked, and stops after 10 wrong tries.
+cli-pin-removed = The PIN is removed.
+cli-pin-ask-new = New PIN, of at least 6 characters
+cli-pins-differ = The two PINs differ. Try again.

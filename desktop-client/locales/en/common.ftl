@@ -53,11 +53,6 @@ extension-install-steps =
     In Firefox: open about:debugging, then “This Firefox” and “Load Temporary Add-on”, and choose
     {"  "}{ $firefox }/manifest.json
 
-## src/dialogue.rs
-
-choice-detail = made { $day }
-choice-detail-with-label = “{ $label }”, made { $day }
-
 ## src/error.rs
 
 error-contact = For help: { $contact }

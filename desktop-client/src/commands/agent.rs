@@ -1,14 +1,12 @@
-//! `unlock`, `lock`, `pin` and `agent`.
+//! `unlock`, `lock` and `agent`.
 
 use super::context::Context;
 use crate::agent::{self, Agent, CommandRunner, UnlockStatus};
 use crate::error::{AppError, Result};
 use crate::output::{moment, stamp};
 use crate::text::text;
-use crate::{secrets, terminal};
-use passloom_core::{Error, Password};
+use passloom_core::Error;
 use serde_json::json;
-use std::path::{Path, PathBuf};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -16,18 +14,6 @@ pub(super) enum Command {
     Status,
     /// Run the agent in the foreground. It otherwise starts by itself
     Serve,
-}
-
-#[derive(clap::Subcommand)]
-pub(super) enum Pin {
-    /// Choose a PIN of at least 6 characters for this device
-    Set {
-        /// Read the PIN from a file
-        #[arg(long, value_name = "FILE")]
-        pin_file: Option<PathBuf>,
-    },
-    /// Ask for the password at each sign-in again
-    Remove,
 }
 
 impl Command {
@@ -95,35 +81,4 @@ fn report_unlocked(cx: &Context, status: UnlockStatus) -> Result {
         }
         words
     })
-}
-
-impl Pin {
-    pub(super) fn run(&self, cx: &Context) -> Result {
-        let client = cx.unlock()?;
-        let pin = match self {
-            Self::Set { pin_file } => Some(choose_pin(cx, pin_file.as_deref())?),
-            Self::Remove => None,
-        };
-
-        client.set_pin(&cx.passwords.current()?, pin.as_ref())?;
-
-        cx.result(json!({"pin": pin.is_some()}), || match pin {
-            Some(_) => text!("cli-pin-set"),
-            None => text!("cli-pin-removed"),
-        })
-    }
-}
-
-fn choose_pin(cx: &Context, file: Option<&Path>) -> Result<Password> {
-    if let Some(file) = file {
-        return secrets::read_password(file);
-    }
-
-    terminal::require("--pin-file FILE")?;
-    let typed = cx.passwords.ask(&text!("cli-pin-ask-new"))?;
-    let repeated = cx.passwords.ask(&text!("cli-ask-again"))?;
-    if typed != repeated {
-        return Err(AppError::Usage(text!("cli-pins-differ")));
-    }
-    Ok(Password::new(&typed))
 }

@@ -3,7 +3,7 @@
 use super::context::Options;
 use super::{
     account, agent, browser, devices, doctor, edit, exchange, factors, kit, list, manual, org,
-    pairing, password, recover, sharing, signup, sync, webauthn,
+    pairing, password, pin, recover, sharing, signup, sync, webauthn,
 };
 
 const HOW_TO_BEGIN: &str = "To begin, run `passloom signup` with the link from the server's \
@@ -41,7 +41,7 @@ pub(super) enum Command {
     Lock,
     /// Set a PIN to type in place of the password while the vault is unlocked
     #[command(subcommand)]
-    Pin(agent::Pin),
+    Pin(pin::Pin),
     /// The background process that holds the unlocked vault
     #[command(subcommand)]
     Agent(agent::Command),

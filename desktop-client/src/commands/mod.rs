@@ -19,6 +19,7 @@ mod manual;
 mod org;
 mod pairing;
 mod password;
+mod pin;
 mod recover;
 mod removal;
 mod run;

@@ -6,6 +6,8 @@ use std::path::Path;
 pub(crate) static MESSAGES: Catalogue = Catalogue::new(&[
     include_str!("../../locales/en/common.ftl"),
     include_str!("../../locales/en/commands.ftl"),
+    include_str!("../../locales/en/agent.ftl"),
+    include_str!("../../locales/en/prompt.ftl"),
     include_str!("../../locales/en/window.ftl"),
 ]);
 

@@ -1,0 +1,54 @@
+### The prompt, and unlocking the main window.
+
+## prompt::site
+
+window-prompt-create-lead = Save a passkey for
+window-prompt-sign-in-lead = Sign in to
+window-prompt-unasked = This site is offering you a passkey, for a quicker sign-in. You can say no.
+window-prompt-origin = Asked by the page at
+window-prompt-top-origin = Shown inside a page at
+
+## prompt::view
+
+window-prompt-save = Save passkey
+window-prompt-unlock = Unlock and sign in
+window-prompt-sign-in = Sign in
+window-prompt-seconds-left = { $seconds } s left
+window-prompt-vault = Vault
+window-prompt-new-account = Your account at this site
+window-prompt-locked = Passloom is locked. Type your password to go on.
+window-prompt-no-passkey = You have no passkey in Passloom that this site accepts.
+window-prompt-use-password = Use password
+window-prompt-use-pin = Use PIN
+window-prompt-choose = Choose an account, with a click or the arrow keys.
+window-prompt-use-browser = Use the browser or a security key instead
+window-prompt-browser-once = Just this once
+window-prompt-browser-always = Always for this site
+window-prompt-shortcut = Alt+{ $key }
+
+## shell::agent
+
+window-agent-not-unlocked = Your browser will ask for the password, not the PIN. { $error }
+
+## shell::state
+
+window-unknown-contact = whoever runs your server
+
+## flows::start
+
+window-welcome-title = Your passkeys, on all your devices
+window-welcome-intro =
+    Passkeys sign you in to sites without passwords. Passloom syncs them through a server that \
+    cannot read them.
+window-welcome-sign-up-detail = You have an invitation link, and this is your first device.
+window-welcome-join = Add this device to my account
+window-welcome-join-detail = You already use Passloom on another device.
+window-welcome-recover = Get back in with my recovery kit
+window-welcome-recover-detail = You lost your devices, or forgot your password.
+window-locked-title = Passloom is locked
+window-locked-forgot = I forgot my password
+window-locked-changed-elsewhere = I changed my password on another device
+
+## app::main_window
+
+window-locked-itself = Passloom locked itself, to keep your passkeys safe.
