@@ -1,7 +1,7 @@
 //! What the user can do about exposed passkeys: retire the device, dismiss the mark, or replace the
 //! passkey at its site. `account::exposure` has the rule for what is shown.
 
-use super::passkeys::{OnIdClash, describe, find_by_id};
+use super::passkeys::{IdTarget, describe, find_by_id};
 use super::{Client, Edited};
 use crate::account::{Exposure, Mark};
 use crate::crypto::Password;
@@ -84,7 +84,7 @@ impl Client {
     ) -> Result<Edited> {
         let now = self.device.host.now();
         let before = self.device.store.write(|tx| {
-            let records = find_by_id(tx, credential_id, OnIdClash::TakeAll)?;
+            let records = find_by_id(tx, credential_id, IdTarget::All)?;
             let before = describe(tx, &records)?.pop().ok_or(Error::NoSuchPasskey)?;
             if before.deletion_in_doubt {
                 return Err(Error::DeletionInDoubt);

@@ -2,7 +2,7 @@
 
 use super::Client;
 use super::exposure::write_dismissals;
-use super::passkeys::{OnIdClash, find_by_id};
+use super::passkeys::{IdTarget, find_by_id};
 use crate::error::{Error, Result};
 use crate::protocol::{Time, limits};
 use crate::vault::{PasskeyState, Record, Setting, Tag, Tx};
@@ -43,7 +43,7 @@ impl Client {
     pub fn begin_replacement(&self, credential_id: &[u8]) -> Result<String> {
         let began = self.device.host.now();
         let site = self.device.store.write(|tx| {
-            let records = find_by_id(tx, credential_id, OnIdClash::TakeLive)?;
+            let records = find_by_id(tx, credential_id, IdTarget::Live)?;
             let mut credentials = records.iter().flat_map(|record| &record.passkey.credential);
             let site = credentials
                 .next()
