@@ -106,33 +106,28 @@ impl Vault {
         owner.user_handle = account.user_handle;
         owner.user_name = account.user_name;
         owner.display_name = account.display_name;
-        self.with(job, |client| {
+        self.answer_site(job, |vault, user| {
             let request = request.checked()?;
-            Ok(client
-                .create_passkey(
-                    request.origin(),
-                    &request.creation_options(&owner, &algorithms),
-                    kind.into(),
-                )?
-                .into())
+            let options = request.creation_options(&owner, &algorithms);
+            let response = vault.create_passkey(user, request.origin(), &options, kind.into())?;
+            Ok(response.into())
         })
     }
 
     /// Asks the user, and signs in: with the passkey that they picked already, if its id is given.
-    #[uniffi::method(default(credential_id = None))]
+    #[uniffi::method(default(credential_id = None, job = None))]
     pub fn sign_in_for_system(
         &self,
         request: SystemRequest,
         credential_id: Option<Vec<u8>>,
+        job: Option<Arc<Job>>,
     ) -> Result<SystemResponse> {
-        self.with(None, |client| {
+        self.answer_site(job, |vault, user| {
             let request = request.checked()?;
-            Ok(client
-                .sign_in(
-                    request.origin(),
-                    &request.request_options(),
-                    credential_id.as_deref(),
-                )?
+            let options = request.request_options();
+            let only = credential_id.as_deref();
+            Ok(vault
+                .sign_in(user, request.origin(), &options, only)?
                 .into())
         })
     }

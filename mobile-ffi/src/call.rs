@@ -56,6 +56,12 @@ impl core::User for Call {
         let Some(prompt) = Prompt::of(prompt) else {
             return core::Reply::decline();
         };
+
+        // With nothing to choose from, the call's error tells the app as much as a prompt would.
+        if prompt.is_follow_up && prompt.choices.is_empty() {
+            return core::Reply::decline();
+        }
+
         match self.user.ask(prompt) {
             Ok(reply) => reply.into(),
             Err(error) => {

@@ -163,7 +163,8 @@ impl Removal {
     }
 
     /// Removes the device, and those in `also` that it admitted. Returns the passkeys that they
-    /// could have read. After the code `roster_changed`, plan again.
+    /// could have read. After the code `roster_changed`, plan again. If the device was not lost, call
+    /// `set_retired` next.
     #[uniffi::method(default(also = [], kit = None, job = None))]
     pub fn remove(
         &self,

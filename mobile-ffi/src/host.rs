@@ -35,6 +35,12 @@ pub struct Prompt {
     pub verification: Verification,
     /// A later answer counts as a refusal.
     pub timeout: Duration,
+    /// The vault is resting, so a sign-in's choices are not known yet, and the reply must wake it.
+    #[uniffi(default = false)]
+    pub is_resting: bool,
+    /// The user has been verified for this request already, and need only choose.
+    #[uniffi(default = false)]
+    pub is_follow_up: bool,
 }
 
 /// What a prompt is for.
@@ -70,6 +76,8 @@ pub enum Reply {
     Verified { choice: u32 },
     /// They agreed and typed their Passloom password, which is then checked.
     Password { password: String, choice: u32 },
+    /// They agreed and typed the PIN from `set_pin`, which is then checked.
+    Pin { pin: String, choice: u32 },
 }
 
 /// Holds the key that proves possession of this device, as in Secure Enclave or Android Keystore.
@@ -127,6 +135,7 @@ impl From<Reply> for core::Reply {
             Reply::Declined => Self::decline(),
             Reply::Consented { choice } => Self::consent().choosing(choice as usize),
             Reply::Verified { choice } => Self::verified_by_host().choosing(choice as usize),
+            Reply::Pin { pin, choice } => Self::pin(secret(pin)).choosing(choice as usize),
             Reply::Password { password, choice } => {
                 Self::password(secret(password)).choosing(choice as usize)
             }
@@ -155,6 +164,8 @@ impl Prompt {
             choices: Vec::new(),
             verification,
             timeout: prompt.timeout,
+            is_resting: prompt.vault == core::VaultState::Resting,
+            is_follow_up: prompt.follow_up.is_some(),
         };
         match &prompt.purpose {
             Purpose::Create {

@@ -51,6 +51,9 @@ mirror! {
         devices: Vec<String>,
         /// The other accounts that have a copy.
         shares: Vec<Share> = all(info.shares),
+        /// It would be marked as exposed, had the user not dismissed that.
+        #[uniffi(default = false)]
+        exposure_dismissed: bool,
     }
 }
 
@@ -111,7 +114,7 @@ impl Vault {
 }
 
 impl Vault {
-    fn edit(
+    pub(crate) fn edit(
         &self,
         edit: impl FnOnce(&Client) -> Result<core::Edited, core::Error>,
     ) -> Result<Option<Problem>> {

@@ -80,7 +80,7 @@ mirror! {
 
 #[uniffi::export]
 impl Vault {
-    /// Asks the user, and makes a passkey.
+    /// Asks the user, syncs briefly, and makes a passkey.
     #[uniffi::method(default(job = None))]
     pub fn create_passkey(
         &self,
@@ -89,8 +89,8 @@ impl Vault {
         kind: PasskeyKind,
         job: Option<Arc<Job>>,
     ) -> Result<JsonResponse> {
-        self.with(job, |client| {
-            client.create_passkey(&caller.origin()?, &options_json, kind.into())
+        self.answer_site(job, |vault, user| {
+            vault.create_passkey(user, &caller.origin()?, &options_json, kind.into())
         })
         .map(Into::into)
     }
@@ -110,7 +110,8 @@ impl Vault {
         .map(all)
     }
 
-    /// Asks the user, and signs in: with the passkey that they picked already, if its id is given.
+    /// Asks the user, syncs briefly, and signs in: with the passkey that they picked already, if its
+    /// id is given.
     #[uniffi::method(default(credential_id = None, job = None))]
     pub fn sign_in(
         &self,
@@ -119,8 +120,13 @@ impl Vault {
         credential_id: Option<Vec<u8>>,
         job: Option<Arc<Job>>,
     ) -> Result<JsonResponse> {
-        self.with(job, |client| {
-            client.sign_in(&caller.origin()?, &options_json, credential_id.as_deref())
+        self.answer_site(job, |vault, user| {
+            vault.sign_in(
+                user,
+                &caller.origin()?,
+                &options_json,
+                credential_id.as_deref(),
+            )
         })
         .map(Into::into)
     }

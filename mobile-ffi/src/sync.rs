@@ -58,6 +58,9 @@ mirror! {
         last_sync: Option<SystemTime>,
         /// It is time to show the user a `review`.
         review_due: bool,
+        /// Passkeys in use that are meant to be synced, and that the server is not known to hold.
+        #[uniffi(default = 0)]
+        not_backed_up: u64 = status.not_backed_up as u64,
     }
 }
 
@@ -83,8 +86,8 @@ impl Vault {
         self.with(job, Client::sync).map(SyncReport::from)
     }
 
-    /// Waits up to 25 seconds for a change on the server, and syncs if one comes. It never asks the
-    /// user.
+    /// Waits up to 25 seconds for a change on the server, and syncs if one comes or if one is waiting
+    /// here. It never asks the user.
     #[uniffi::method(default(job = None))]
     pub fn watch(&self, job: Option<Arc<Job>>) -> Result<Option<SyncReport>> {
         Ok(self

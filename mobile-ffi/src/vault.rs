@@ -4,8 +4,10 @@ use crate::call::{Call, Nobody, catching_panics};
 use crate::error::{PassloomError, Result};
 use crate::host::{DeviceKeyStore, Supplied, SuppliedTrust, TrustStore, UnlockKey, User};
 use crate::job::Job;
+use passloom_core as core;
 use passloom_core::{Client, Host, Password};
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::SystemTime;
 use zeroize::Zeroizing;
@@ -17,7 +19,9 @@ pub struct Vault {
     host: Host,
     user: Arc<dyn User>,
     trust: Option<Arc<SuppliedTrust>>,
-    client: Mutex<Option<Client>>,
+    pub(crate) core: core::Vault,
+    /// Whether it was open when the time limits were last applied.
+    was_open: AtomicBool,
     /// All else that holds keys, such as a pairing under way. Locking lets go of it too.
     held: Mutex<Vec<Weak<dyn Release>>>,
 }
@@ -47,12 +51,14 @@ impl Vault {
             host = host.offline();
         }
 
+        let home = PathBuf::from(home);
         Self {
-            home: home.into(),
+            core: core::Vault::new(&home, host.clone()).on_the_calling_thread(),
+            home,
             host,
             user,
             trust,
-            client: Mutex::default(),
+            was_open: AtomicBool::new(false),
             held: Mutex::default(),
         }
     }
@@ -64,8 +70,9 @@ impl Vault {
 
     /// Needs no server. It takes 64 MiB for a moment, which an AutoFill extension may not have.
     pub fn unlock(&self, password: String) -> Result {
-        self.open(None, |host, _| {
-            Client::unlock(&self.home, host, &secret(password))
+        catching_panics(|| {
+            self.core.unlock(&secret(password))?;
+            Ok(())
         })
     }
 
@@ -91,26 +98,21 @@ impl Vault {
 
     /// Wipes the keys from memory, as soon as the calls under way have ended.
     pub fn lock(&self) {
-        let client = guard(&self.client).take();
-        let held = std::mem::take(&mut *guard(&self.held));
-        for holder in held.iter().filter_map(Weak::upgrade) {
-            holder.release();
-        }
-        drop(client);
+        self.core.lock();
+        self.was_open.store(false, Ordering::Relaxed);
+        self.release_held();
     }
 
-    /// When the vault locks, unless the user does something first. Nothing while it is locked. Call
-    /// `lock` then.
+    /// When the vault rests or locks, unless the user does something first. Nothing unless it is
+    /// open. Call `state` then, which applies the limit, or `lock`.
     pub fn unlocked_until(&self) -> Option<SystemTime> {
-        self.client()
-            .ok()?
-            .unlock_status()
-            .map(|status| status.ends.min(status.ends_if_idle))
+        let status = self.settle();
+        Some(status.rests_at?.min(status.locks_at?))
     }
 
-    /// The user did something in the app, which puts off the idle lock.
+    /// The user did something in the app, which puts off the rest.
     pub fn note_activity(&self) {
-        self.client().iter().for_each(Client::note_activity);
+        self.core.note_activity();
     }
 }
 
@@ -144,7 +146,7 @@ impl Vault {
     }
 
     pub(crate) fn keep(&self, client: &Client) {
-        *guard(&self.client) = Some(client.with_user(Arc::new(Nobody)));
+        self.core.unlock_with(client);
     }
 
     /// Runs a call that needs the vault unlocked.
@@ -168,6 +170,7 @@ impl Vault {
     }
 
     pub(crate) fn hold<T: Send + Sync + 'static>(self: &Arc<Self>, value: T) -> Held<T> {
+        self.settle();
         let slot = Arc::new(Mutex::new(Some(Arc::new(value))));
         let mut held = guard(&self.held);
         held.retain(|other| other.strong_count() > 0);
@@ -178,19 +181,41 @@ impl Vault {
         }
     }
 
-    fn client(&self) -> Result<Client> {
-        self.lock_if_due();
-        guard(&self.client)
-            .clone()
-            .ok_or_else(PassloomError::locked)
+    /// Runs a site's request. A vault that rests asks for its PIN, and a locked one refuses.
+    pub(crate) fn answer_site<T>(
+        &self,
+        job: Option<Arc<Job>>,
+        work: impl FnOnce(&core::Vault, Arc<Call>) -> Outcome<T>,
+    ) -> Result<T> {
+        self.call(job, |call| {
+            if self.settle().state == core::VaultState::Locked {
+                return Err(PassloomError::locked());
+            }
+            Ok(work(&self.core, call.clone())?)
+        })
     }
 
-    fn lock_if_due(&self) {
-        let is_due = guard(&self.client)
-            .as_ref()
-            .is_some_and(|client| client.unlock_status().is_none());
-        if is_due {
-            self.lock();
+    fn client(&self) -> Result<Client> {
+        self.settle();
+        self.core.client().ok_or_else(PassloomError::locked)
+    }
+
+    /// Applies the time limits. What has keys ends with the open state. A recovery may begin while
+    /// the vault is locked, and goes on until `lock`.
+    pub(crate) fn settle(&self) -> core::VaultStatus {
+        let status = self.core.status();
+        let is_open = status.state == core::VaultState::Open;
+        let was_open = self.was_open.swap(is_open, Ordering::Relaxed);
+        if was_open && !is_open {
+            self.release_held();
+        }
+        status
+    }
+
+    fn release_held(&self) {
+        let held = std::mem::take(&mut *guard(&self.held));
+        for holder in held.iter().filter_map(Weak::upgrade) {
+            holder.release();
         }
     }
 }
@@ -210,7 +235,7 @@ impl<T> Held<T> {
         work: impl FnOnce(&T, &Arc<Call>) -> Outcome<U>,
     ) -> Result<U> {
         self.vault.call(job, |call| {
-            self.vault.lock_if_due();
+            self.vault.settle();
             let value = guard(&self.slot)
                 .clone()
                 .ok_or_else(PassloomError::locked)?;

@@ -50,7 +50,8 @@ pub struct Vault {
     home: PathBuf,
     host: Host,
     state: Mutex<State>,
-    refreshes: Refreshes,
+    /// Absent if the application allows no other thread to call its host.
+    refreshes: Option<Refreshes>,
 }
 
 /// A vault's state, and when that ends.
@@ -76,8 +77,17 @@ impl Vault {
             home: home.into(),
             host,
             state: Mutex::default(),
-            refreshes: Refreshes::default(),
+            refreshes: Some(Refreshes::default()),
         }
+    }
+
+    /// For an application whose key store or trust store may be called only on the thread that
+    /// called the vault. It then does not connect while a prompt is open. And a login that has
+    /// started must finish, so on a slow link the site may wait longer than two seconds.
+    #[must_use]
+    pub fn on_the_calling_thread(mut self) -> Self {
+        self.refreshes = None;
+        self
     }
 
     /// Applies the time limits, and says how the vault stands.

@@ -33,29 +33,14 @@ pub(super) enum OwnAnswer {
 #[derive(Default)]
 pub(super) struct Refreshes(Mutex<Vec<JoinHandle<()>>>);
 
-impl Refreshes {
-    fn add(&self, thread: JoinHandle<()>) {
-        let mut threads = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        threads.retain(|thread| !thread.is_finished());
-        threads.push(thread);
-    }
-}
-
-impl Drop for Refreshes {
-    fn drop(&mut self) {
-        let threads = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        for thread in threads.drain(..) {
-            if thread.join().is_err() {
-                tracing::error!("a sync panicked");
-            }
-        }
-    }
-}
-
 impl Vault {
     /// Starts to connect while the user reads the prompt, so that the sync need not wait for that.
     /// A locked vault does not know its server.
     pub(super) fn connect_early(&self) {
+        if self.refreshes.is_none() {
+            return;
+        }
+
         let target = match &*self.state() {
             State::Open(open) => {
                 let membership = open.client.device.store.read(|tx| tx.membership());
@@ -105,6 +90,22 @@ impl Vault {
                 total: None,
             });
         }
+
+        match &self.refreshes {
+            Some(refreshes) => refreshes.sync_on_a_thread(client, wait),
+            None => match client
+                .device
+                .online(Need::Refresh(wait), |syncer| syncer.sync())
+            {
+                Err(Error::Cancelled) => Err(Error::Cancelled),
+                synced => Ok(synced),
+            },
+        }
+    }
+}
+
+impl Refreshes {
+    fn sync_on_a_thread(&self, client: &Client, wait: Duration) -> Result<Result<()>> {
         let deadline = Instant::now() + wait;
 
         let (sender, outcome) = channel();
@@ -116,12 +117,12 @@ impl Vault {
             }
         });
         match spawned {
-            Ok(thread) => self.refreshes.add(thread),
+            Ok(thread) => self.add(thread),
             Err(error) => tracing::warn!(kind = ?error.kind(), "no thread could sync"),
         }
 
         while Instant::now() < deadline {
-            host.check_cancelled()?;
+            client.device.host.check_cancelled()?;
             match outcome.recv_timeout(CANCEL_CHECK_INTERVAL) {
                 Ok(synced) => return Ok(synced),
                 Err(RecvTimeoutError::Timeout) => {}
@@ -134,5 +135,22 @@ impl Vault {
             server: identity.server.origin.clone(),
             cause: text!("transport-timeout"),
         }))
+    }
+
+    fn add(&self, thread: JoinHandle<()>) {
+        let mut threads = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        threads.retain(|thread| !thread.is_finished());
+        threads.push(thread);
+    }
+}
+
+impl Drop for Refreshes {
+    fn drop(&mut self) {
+        let threads = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        for thread in threads.drain(..) {
+            if thread.join().is_err() {
+                tracing::error!("a sync panicked");
+            }
+        }
     }
 }
