@@ -48,6 +48,37 @@ pub(crate) enum AppError {
     /// No window can be opened.
     #[cfg_attr(not(feature = "window"), expect(dead_code))]
     Window(String),
+    /// The PIN cannot be put in the TPM, or cannot open the vault through it.
+    TpmPin(#[from] TpmPinError),
+    /// The fingerprint was to be turned on, and there is no reader or no enrolled finger.
+    NoFingerprintReader,
+    /// The fingerprint was to be turned on, and the trial scan did not match.
+    WrongFinger,
+    /// The desktop's autostart entry cannot be written.
+    Autostart(io::Error),
+}
+
+/// Why the TPM does not serve for the PIN. The password works in every case.
+#[derive(Debug, thiserror::Error)]
+#[cfg_attr(not(feature = "tpm"), expect(dead_code))]
+pub(crate) enum TpmPinError {
+    /// This program was built without the feature `tpm`.
+    #[cfg_attr(feature = "tpm", expect(dead_code))]
+    NotBuilt,
+    /// The vault belongs to an organisation.
+    Managed,
+    /// The TPM cannot be reached, or has failed. This holds the cause.
+    Unusable(String),
+    /// The TPM does not count wrong tries, or forgets them too soon.
+    LockOutOff,
+    /// Anyone can reset the TPM's count of wrong tries.
+    LockOutResettable,
+    /// The TPM has had too many wrong tries. It allows another within this time.
+    LockedOut { minutes: u32 },
+    /// The TPM was cleared or replaced, or what it sealed is damaged.
+    OtherTpm,
+    /// The new PIN is set, and the TPM did not take it. This holds the cause.
+    NotSealed(String),
 }
 
 /// An error as it is shown, and as the agent sends it.
@@ -100,6 +131,10 @@ impl AppError {
             Self::NoOrganisation => "no_organisation",
             Self::Unhealthy(_) => "unhealthy",
             Self::Stream(_) => "stream",
+            Self::TpmPin(error) => error.code(),
+            Self::NoFingerprintReader => "no_fingerprint_reader",
+            Self::WrongFinger => "wrong_finger",
+            Self::Autostart(_) => "autostart",
         }
     }
 
@@ -119,7 +154,12 @@ impl AppError {
             | Self::Ambiguous(_)
             | Self::Declined => EXIT_BAD_INPUT,
             Self::Relayed(report) => report.exit,
-            Self::NoOrganisation
+            Self::TpmPin(TpmPinError::Managed) => EXIT_POLICY,
+            Self::TpmPin(TpmPinError::LockedOut { .. }) | Self::WrongFinger => EXIT_REFUSED,
+            Self::TpmPin(_)
+            | Self::NoFingerprintReader
+            | Self::Autostart(_)
+            | Self::NoOrganisation
             | Self::Unhealthy(_)
             | Self::Stream(_)
             | Self::Agent(_)
@@ -160,6 +200,41 @@ impl fmt::Display for AppError {
             Self::Agent(cause) => text!("error-agent", cause = cause.to_string()),
             Self::Relayed(report) => report.message.clone(),
             Self::Window(cause) => text!("error-window", cause = cause),
+            Self::TpmPin(error) => error.to_string(),
+            Self::NoFingerprintReader => text!("error-no-fingerprint-reader"),
+            Self::WrongFinger => text!("error-wrong-finger"),
+            Self::Autostart(cause) => text!("error-autostart", cause = cause.to_string()),
+        };
+        formatter.write_str(&message)
+    }
+}
+
+impl TpmPinError {
+    fn code(&self) -> &'static str {
+        match self {
+            Self::NotBuilt => "tpm_not_built",
+            Self::Managed => "tpm_pin_not_allowed",
+            Self::Unusable(_) => "tpm_unusable",
+            Self::LockOutOff => "tpm_lock_out_off",
+            Self::LockOutResettable => "tpm_lock_out_resettable",
+            Self::LockedOut { .. } => "tpm_locked_out",
+            Self::OtherTpm => "other_tpm",
+            Self::NotSealed(_) => "pin_not_in_tpm",
+        }
+    }
+}
+
+impl fmt::Display for TpmPinError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let message = match self {
+            Self::NotBuilt => text!("error-tpm-pin-not-built"),
+            Self::Managed => text!("error-tpm-pin-managed"),
+            Self::Unusable(cause) => text!("error-tpm-pin-unusable", cause = cause),
+            Self::LockOutOff => text!("error-tpm-pin-lock-out-off"),
+            Self::LockOutResettable => text!("error-tpm-pin-lock-out-resettable"),
+            Self::LockedOut { minutes } => text!("error-tpm-pin-locked-out", count = *minutes),
+            Self::OtherTpm => text!("error-tpm-pin-other-tpm"),
+            Self::NotSealed(cause) => text!("error-tpm-pin-not-sealed", cause = cause),
         };
         formatter.write_str(&message)
     }

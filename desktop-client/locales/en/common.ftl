@@ -75,6 +75,33 @@ error-request-declined = The request was declined or timed out. To go ahead, sta
 error-agent = Cannot use the agent: { $cause }. Run `passloom lock`, and try again.
 error-window = Cannot open a window: { $cause }. Check the display, or use the commands in \
     `passloom help`.
+error-no-fingerprint-reader = No fingerprint reader is ready. Enrol a finger in your desktop's \
+    settings or with `fprintd-enroll`, and try again.
+error-wrong-finger = That finger did not match, so nothing was changed. Try again with one that \
+    you have enrolled.
+error-autostart = Cannot change whether Passloom starts with the desktop: { $cause }. Check the \
+    folder ~/.config/autostart, or have your desktop run `passloom agent serve --stay`.
+error-tpm-pin-not-built = This build of Passloom cannot use a TPM. Use your password, or install \
+    a build with the feature `tpm`.
+error-tpm-pin-managed = This vault belongs to an organisation, so a PIN cannot open it once it is \
+    locked. Use your password then.
+error-tpm-pin-unusable = The TPM cannot be used: { $cause }. Check that this computer has one, \
+    and that you are in the group `tss`. Your password still works.
+error-tpm-pin-lock-out-off = This TPM forgets a wrong try in under a minute, so a thief could \
+    guess the PIN. Set a longer recovery time with `tpm2_dictionarylockout`, and try again.
+error-tpm-pin-lock-out-resettable = Anyone can reset this TPM's count of wrong tries, so a thief \
+    could guess the PIN. Give the TPM a lock-out password with `tpm2_changeauth -c lockout`, and \
+    try again.
+error-tpm-pin-locked-out = { $count ->
+    [one] The TPM has had too many wrong tries, and takes no PIN now. Use your password, or leave \
+        the computer on for { $count } minute.
+   *[other] The TPM has had too many wrong tries, and takes no PIN now. Use your password, or \
+        leave the computer on for { $count } minutes.
+}
+error-tpm-pin-other-tpm = This TPM no longer holds your PIN. It may have been cleared or \
+    replaced. Use your password, and then put the PIN in the TPM again.
+error-tpm-pin-not-sealed = Your new PIN is set, but it is not in the TPM, so a locked vault takes \
+    the password. { $cause }
 
 ## src/key_store/mod.rs
 
@@ -83,6 +110,11 @@ tpm-too-late = This device has its key already. To use the TPM, join with a new 
 ## src/key_store/tpm.rs
 
 tpm-unusable = the TPM cannot be used, or is not the one that made the key ({ $cause })
+
+## src/platform
+
+autostart-comment = Keeps your passkeys ready, and backs up new ones
+session-why-sleep-waits = Putting the vault to rest
 
 ## src/remarks.rs
 

@@ -1,7 +1,7 @@
 //! Writes the extension out of this program, and tells browsers which program it may start.
 
 use super::sites::Sites;
-use crate::error::Result;
+use crate::error::{AppError, Result};
 use crate::platform::{self, BrowserFamily, ManifestFolder};
 use crate::text::text;
 use passloom_core::protocol::create_private_folder;
@@ -20,9 +20,12 @@ const FIREFOX_ID: &str = "extension@passloom";
 pub(crate) struct Installed {
     pub(crate) chromium: String,
     pub(crate) firefox: String,
+    /// Why the agent will not start with the desktop, if its entry could not be written.
+    autostart_error: Option<AppError>,
 }
 
-/// `user_data_dirs` are Chromium profiles in other places than the usual ones.
+/// Also has the desktop start the agent. `user_data_dirs` are Chromium profiles in other places
+/// than the usual ones.
 pub(crate) fn install(home: &Path, user_data_dirs: &[PathBuf]) -> Result<Installed> {
     create_private_folder(home).map_err(Error::file(home))?;
     let home = home.canonicalize().map_err(Error::file(home))?;
@@ -31,6 +34,10 @@ pub(crate) fn install(home: &Path, user_data_dirs: &[PathBuf]) -> Result<Install
     let installed = Installed {
         chromium: write_extension(&folder, "chromium")?,
         firefox: write_extension(&folder, "firefox")?,
+        // The browser starts the agent when it needs one, so the extension works without this.
+        autostart_error: platform::autostart::enable_unless_declined(&home)
+            .map_err(AppError::Autostart)
+            .err(),
     };
     let launcher = write_launcher(&home, &folder)?;
 
@@ -110,10 +117,14 @@ fn as_utf8(path: &Path) -> Result<String> {
 impl Installed {
     /// What is left for the user to do, since browsers let no program add an extension.
     pub(crate) fn steps(&self) -> String {
-        text!(
+        let steps = text!(
             "extension-install-steps",
             chromium = printable(&self.chromium),
             firefox = printable(&self.firefox)
-        )
+        );
+        match &self.autostart_error {
+            Some(error) => format!("{steps}\n\n{error}"),
+            None => steps,
+        }
     }
 }

@@ -1,14 +1,18 @@
 //! Where a home keeps its device key: in its encrypted store or, if a marker file says so, in the
-//! TPM.
+//! TPM. `tpm_pin` is the other use of a TPM, and is chosen apart from this one.
 
+#[cfg_attr(feature = "tpm", path = "sealer.rs")]
+#[cfg_attr(not(feature = "tpm"), path = "without_sealer.rs")]
+mod sealer;
 #[cfg_attr(feature = "tpm", path = "tpm.rs")]
 #[cfg_attr(not(feature = "tpm"), path = "without_tpm.rs")]
 mod tpm;
+pub(crate) mod tpm_pin;
 
 use crate::error::{AppError, Result};
 use crate::text::text;
 use passloom_core::protocol::create_private_folder;
-use passloom_core::{Client, Error, Host, KeyStore};
+use passloom_core::{Client, Error, Host, KeyStore, Password};
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
@@ -22,6 +26,24 @@ pub(crate) fn attach(host: Host, home: &Path) -> Host {
         host.with_key_store(Arc::new(Tpm))
     } else {
         host
+    }
+}
+
+/// Sets or removes the PIN. Call this in place of [`Client::set_pin`], so that a PIN in the TPM
+/// follows.
+pub(crate) fn change_pin(
+    home: &Path,
+    client: &Client,
+    password: &Password,
+    pin: Option<&str>,
+) -> Result {
+    let was_in_tpm = Client::has_unlock_key(home)?;
+    client.set_pin(password, pin.map(Password::new).as_ref())?;
+
+    match pin {
+        Some(pin) if was_in_tpm => tpm_pin::renew(client, password, pin),
+        None if was_in_tpm => tpm_pin::remove(home, client, password),
+        _ => Ok(()),
     }
 }
 

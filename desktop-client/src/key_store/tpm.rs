@@ -30,7 +30,7 @@ const UNCOMPRESSED_POINT: u8 = 4;
 pub(super) struct Tpm;
 
 #[derive(Clone, Copy, PartialEq)]
-enum KeyUse {
+pub(super) enum KeyUse {
     /// The key wraps other keys.
     Storage,
     Signing,
@@ -116,14 +116,17 @@ impl KeyStore for Tpm {
     }
 }
 
-/// The TPM derives the same storage key each time. `TPM2TOOLS_TCTI` names another TPM than the
-/// kernel's.
+/// `TPM2TOOLS_TCTI` names another TPM than the kernel's.
+pub(super) fn location() -> Result<TctiNameConf, Error> {
+    TctiNameConf::from_environment_variable()
+        .or_else(|_| TctiNameConf::from_str("device:/dev/tpmrm0"))
+}
+
+/// The TPM derives the same storage key each time.
 fn under_the_storage_key<T>(
     work: impl FnOnce(&mut Context, KeyHandle) -> Result<T, Error>,
 ) -> Result<T, KeyStoreError> {
-    let name = TctiNameConf::from_environment_variable()
-        .or_else(|_| TctiNameConf::from_str("device:/dev/tpmrm0"));
-    let outcome = name.and_then(Context::new).and_then(|mut tpm| {
+    let outcome = location().and_then(Context::new).and_then(|mut tpm| {
         tpm.execute_with_nullauth_session(|tpm| {
             let parent = tpm.create_primary(
                 Hierarchy::Owner,
@@ -140,7 +143,7 @@ fn under_the_storage_key<T>(
 }
 
 /// Describes a P-256 key that never leaves this TPM.
-fn template(key_use: KeyUse) -> Result<Public, Error> {
+pub(super) fn template(key_use: KeyUse) -> Result<Public, Error> {
     let stores = key_use == KeyUse::Storage;
     let attributes = ObjectAttributesBuilder::new()
         .with_fixed_tpm(true)

@@ -1,10 +1,17 @@
-//! All that differs between operating systems. A port adds a module here with the same items.
+//! All that differs between operating systems. A port adds a module here with the same items,
+//! and its own branch in `autostart`, `fingerprint`, `opener` and `session`.
 
+pub(crate) mod autostart;
+#[cfg(target_os = "linux")]
+mod bus;
 mod common;
 #[cfg(feature = "window")]
 pub(crate) mod desktop;
+pub(crate) mod fingerprint;
 #[cfg(target_os = "linux")]
 mod linux;
+mod opener;
+pub(crate) mod session;
 #[cfg(not(target_os = "linux"))]
 mod unported;
 
@@ -14,6 +21,7 @@ use linux as system;
 use unported as system;
 
 pub(crate) use common::{BrowserFamily, ManifestFolder, reap_in_background};
+pub(crate) use opener::open_in_browser;
 #[cfg(feature = "window")]
 pub(crate) use system::has_display;
 pub(crate) use system::{

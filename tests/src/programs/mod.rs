@@ -82,12 +82,15 @@ pub(crate) fn program_path(name: &str) -> PathBuf {
     path
 }
 
-/// Takes nothing from the environment, where a developer may have named their own home.
+/// Takes nothing from the environment, where a developer may have named their own home. It is
+/// given no D-Bus either, since the default ones are those of the developer's desktop.
 pub(crate) fn program(name: &str) -> Command {
     let mut command = Command::new(program_path(name));
     command
         .env_clear()
         .env("TZ", "UTC")
+        .env("DBUS_SYSTEM_BUS_ADDRESS", "disabled:")
+        .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());

@@ -30,6 +30,8 @@ impl Screen {
         command
             .env("PASSLOOM_HOME", device)
             .env("TERM", "xterm")
+            .env("DBUS_SYSTEM_BUS_ADDRESS", "disabled:")
+            .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
             .current_dir(scratch.path(""));
         let child = command
             .stdin(Stdio::piped())

@@ -1,0 +1,131 @@
+//! The PIN in a TPM, which lets it open a locked vault.
+//!
+//! The TPM holds back the secret of the core's [`UnlockKey`] until it is given the PIN, and counts
+//! the wrong tries itself. The password and the kit do not depend on it. A PIN is text here,
+//! because a [`Password`] does not give its bytes back.
+
+use super::sealer::Sealer;
+use crate::error::{AppError, Result, TpmPinError};
+use passloom_core::{Client, Error, Host, KeyStoreError, Password, UnlockKey};
+use std::cell::Cell;
+use std::path::Path;
+
+/// Whether this build can reach a TPM. [`set`] may still refuse it, and then says why.
+pub(crate) fn is_available() -> bool {
+    Sealer::find().is_ok_and(|sealer| sealer.answers())
+}
+
+/// False again after a new password, which ends it.
+pub(crate) fn is_set(home: &Path) -> bool {
+    Client::has_unlock_key(home).unwrap_or_else(|error| {
+        tracing::debug!(code = error.code(), "the home's locks could not be read");
+        false
+    })
+}
+
+/// Makes `pin` this device's PIN, and lets it open the locked vault.
+pub(crate) fn set(_home: &Path, client: &Client, password: &Password, pin: &str) -> Result {
+    require_personal(client)?;
+    set_in(&Sealer::find()?, client, password, pin)
+}
+
+/// The PIN stays, and no longer opens a locked vault.
+pub(crate) fn remove(_home: &Path, client: &Client, password: &Password) -> Result {
+    Ok(client.set_unlock_key(password, None)?)
+}
+
+/// A wrong PIN gives [`Error::WrongPin`], with the tries that the TPM still allows.
+pub(crate) fn unlock(home: &Path, host: Host, pin: &str) -> Result<Client> {
+    if !Client::has_unlock_key(home)? {
+        return Err(Error::PasswordNeeded.into());
+    }
+    unlock_in(&Sealer::find()?, home, host, pin)
+}
+
+/// Seals a PIN that has just taken the place of one in the TPM.
+pub(super) fn renew(client: &Client, password: &Password, pin: &str) -> Result {
+    // Whatever happens next, the old PIN must no longer open the vault.
+    client.set_unlock_key(password, None)?;
+
+    let sealed = require_personal(client).and_then(|()| {
+        let sealer = Sealer::find()?;
+        sealer.require_counted_tries()?;
+        seal(&sealer, client, password, pin)
+    });
+    sealed.map_err(not_sealed)
+}
+
+pub(super) fn set_in(sealer: &Sealer, client: &Client, password: &Password, pin: &str) -> Result {
+    sealer.require_counted_tries()?;
+    client.set_pin(password, Some(&Password::new(pin)))?;
+    client.set_unlock_key(password, None)?;
+    seal(sealer, client, password, pin).map_err(not_sealed)
+}
+
+pub(super) fn unlock_in(sealer: &Sealer, home: &Path, host: Host, pin: &str) -> Result<Client> {
+    let key = PinKey::new(sealer, pin);
+    let client = key.explain(Client::unlock_with_key(home, host, &key))?;
+
+    // The device may have joined an organisation since, or its PIN may have been used up.
+    require_personal(&client)?;
+    if !client.has_pin()? {
+        return Err(Error::NoPin.into());
+    }
+    Ok(client)
+}
+
+fn seal(sealer: &Sealer, client: &Client, password: &Password, pin: &str) -> Result {
+    let key = PinKey::new(sealer, pin);
+    key.explain(client.set_unlock_key(password, Some(&key)))
+}
+
+fn not_sealed(cause: AppError) -> AppError {
+    TpmPinError::NotSealed(cause.to_string()).into()
+}
+
+/// An organisation has no way yet to allow this.
+fn require_personal(client: &Client) -> Result {
+    match client.organisation()? {
+        Some(_) => Err(TpmPinError::Managed.into()),
+        None => Ok(()),
+    }
+}
+
+struct PinKey<'a> {
+    sealer: &'a Sealer,
+    pin: &'a str,
+    /// The core passes on only the text of a key store's error, so the error itself waits here.
+    failure: Cell<Option<AppError>>,
+}
+
+impl<'a> PinKey<'a> {
+    fn new(sealer: &'a Sealer, pin: &'a str) -> Self {
+        Self {
+            sealer,
+            pin,
+            failure: Cell::default(),
+        }
+    }
+
+    fn keep_failure(&self, error: AppError) -> KeyStoreError {
+        let for_the_core = KeyStoreError::new(error.to_string());
+        self.failure.set(Some(error));
+        for_the_core
+    }
+
+    fn explain<T>(&self, outcome: Result<T, Error>) -> Result<T> {
+        outcome.map_err(|error| self.failure.take().unwrap_or_else(|| error.into()))
+    }
+}
+
+impl UnlockKey for PinKey<'_> {
+    fn wrap(&self, secret: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
+        let sealed = self.sealer.seal(secret, self.pin);
+        sealed.map_err(|error| self.keep_failure(error))
+    }
+
+    fn unwrap(&self, wrapped: &[u8]) -> Result<Vec<u8>, KeyStoreError> {
+        let secret = self.sealer.unseal(wrapped, self.pin);
+        secret.map_err(|error| self.keep_failure(error))
+    }
+}

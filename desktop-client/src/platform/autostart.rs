@@ -1,0 +1,110 @@
+//! Has the desktop session start a home's agent, through freedesktop's autostart folder.
+
+use crate::text::text;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+/// The specification's way to turn an entry off, and GNOME's.
+const HIDDEN: &str = "Hidden=true";
+const DISABLED_IN_GNOME: &str = "X-GNOME-Autostart-enabled=false";
+
+pub(crate) fn enable(home: &Path) -> io::Result<()> {
+    write_entry(home, &entry_for(home)?)
+}
+
+/// The entry stays, turned off, so that [`enable_unless_declined`] knows of the user's choice.
+pub(crate) fn disable(home: &Path) -> io::Result<()> {
+    write_entry(home, &format!("{}{HIDDEN}\n", entry_for(home)?))
+}
+
+/// Like [`enable`], unless the user has turned the entry off, here or in the desktop's settings.
+pub(crate) fn enable_unless_declined(home: &Path) -> io::Result<()> {
+    match read_entry(home) {
+        Some(entry) if is_turned_off(&entry) => Ok(()),
+        _ => enable(home),
+    }
+}
+
+pub(crate) fn is_enabled(home: &Path) -> bool {
+    read_entry(home).is_some_and(|entry| !is_turned_off(&entry))
+}
+
+fn is_turned_off(entry: &str) -> bool {
+    entry
+        .lines()
+        .any(|line| [HIDDEN, DISABLED_IN_GNOME].contains(&line.replace(' ', "").as_str()))
+}
+
+fn read_entry(home: &Path) -> Option<String> {
+    match entry_path(home).and_then(fs::read_to_string) {
+        Ok(entry) => Some(entry),
+        Err(error) => {
+            tracing::debug!(kind = ?error.kind(), "no autostart entry was read");
+            None
+        }
+    }
+}
+
+fn write_entry(home: &Path, entry: &str) -> io::Result<()> {
+    let path = entry_path(home)?;
+    if let Some(folder) = path.parent() {
+        fs::create_dir_all(folder)?;
+    }
+    fs::write(path, entry)
+}
+
+/// Each home has an entry of its own, which is named by a hash of the home's path.
+fn entry_path(home: &Path) -> io::Result<PathBuf> {
+    if !cfg!(target_os = "linux") {
+        return Err(io::ErrorKind::Unsupported.into());
+    }
+    let config = dirs::config_dir().ok_or(io::ErrorKind::NotFound)?;
+    let hash = fnv_1a(home.canonicalize()?.as_os_str().as_encoded_bytes());
+    Ok(config.join(format!("autostart/passloom-{hash:016x}.desktop")))
+}
+
+/// The standard library's hash may change between releases, and the entry's name must not.
+fn fnv_1a(bytes: &[u8]) -> u64 {
+    let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
+    for byte in bytes {
+        hash = (hash ^ u64::from(*byte)).wrapping_mul(0x0100_0000_01b3);
+    }
+    hash
+}
+
+fn entry_for(home: &Path) -> io::Result<String> {
+    let program = exec_argument(&std::env::current_exe()?)?;
+    let home = exec_argument(&home.canonicalize()?)?;
+    let comment = text!("autostart-comment");
+    Ok(format!(
+        "[Desktop Entry]\n\
+         Type=Application\n\
+         Name=Passloom\n\
+         Comment={comment}\n\
+         Icon=passloom\n\
+         Exec={program} --home {home} agent serve --stay\n\
+         Terminal=false\n"
+    ))
+}
+
+/// Quotes a path as the Desktop Entry Specification's `Exec` key demands. The value is unescaped
+/// twice, as a string and then as a command line, so each backslash is written twice.
+fn exec_argument(path: &Path) -> io::Result<String> {
+    // An entry is UTF-8, and a line end in a path would start a key of its own.
+    let text = path
+        .to_str()
+        .filter(|text| !text.contains(char::is_control));
+    let text = text.ok_or(io::ErrorKind::InvalidFilename)?;
+
+    let mut quoted = String::from('"');
+    for character in text.chars() {
+        match character {
+            '\\' => quoted.push_str(r"\\\\"),
+            '"' | '`' | '$' => quoted.extend(['\\', '\\', character]),
+            '%' => quoted.push_str("%%"),
+            _ => quoted.push(character),
+        }
+    }
+    quoted.push('"');
+    Ok(quoted)
+}
