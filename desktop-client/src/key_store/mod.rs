@@ -4,6 +4,9 @@
 #[cfg_attr(feature = "tpm", path = "sealer.rs")]
 #[cfg_attr(not(feature = "tpm"), path = "without_sealer.rs")]
 mod sealer;
+#[cfg(test)]
+#[cfg(feature = "tpm")]
+mod tests;
 #[cfg_attr(feature = "tpm", path = "tpm.rs")]
 #[cfg_attr(not(feature = "tpm"), path = "without_tpm.rs")]
 mod tpm;

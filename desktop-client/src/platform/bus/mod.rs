@@ -4,6 +4,8 @@ pub(super) mod fprintd;
 pub(super) mod hibernation;
 pub(super) mod logind;
 pub(super) mod screensaver;
+#[cfg(test)]
+mod tests;
 
 use serde::Serialize;
 use std::collections::HashMap;
