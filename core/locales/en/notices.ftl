@@ -33,4 +33,13 @@ event-received = The device “{ $subject }” took a passkey that another accou
 event-device-blocked =
     Your organisation blocked the device “{ $subject }”. Replace the passkeys that it had.
 event-many-networks = Within an hour, this account logged in from several networks: { $subject }.
+event-deposit-damaged =
+    A passkey that waited on the server was damaged or forged, and was not taken. Unlock and sync \
+    your other devices, in case one of them has it.
+event-deposit-file-damaged =
+    A passkey’s copy that waited on this device for the server was damaged, and was deleted. The \
+    passkey itself was not in that file. Sync to back it up.
+event-deposit-set-aside =
+    A passkey from the device “{ $subject }” went to the trash, because that device was removed or \
+    another passkey has the same id. Restore it only if you made it.
 event-unknown = Something happened that this version cannot describe. Update Passloom.

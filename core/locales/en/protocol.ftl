@@ -107,6 +107,9 @@ refusal-unavailable =
 refusal-too-slow = The request arrived too slowly. Try again on a better connection.
 refusal-repeated =
     The server got this change twice, and made it once. Check that it is as you want it.
+refusal-too-many-deposits =
+    The server has no room for more passkeys from a locked device. Unlock any of your devices and \
+    sync.
 
 ## The $advice after a failed login.
 

@@ -146,6 +146,7 @@ impl Device {
             return Err(reason);
         }
         self.store.scrub();
+        self.remove_spent_deposits();
         tracing::debug!("the enrolment is complete");
 
         // Every enrolment has just proved two factors, so the first login needs no prompt.

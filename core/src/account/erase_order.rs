@@ -55,7 +55,7 @@ impl Device {
             return Ok(false);
         }
 
-        self.store.write(|tx| tx.erase())?;
+        self.store.write(|tx| self.erase(tx))?;
         self.store.scrub();
         Ok(true)
     }

@@ -38,8 +38,21 @@ pub(super) struct PasswordLogin {
 
 impl Device {
     /// Runs `work` logged in. If the server has ended the login, it logs in again and runs `work`
-    /// a second time.
+    /// a second time. If that fails, new passkeys get deposits.
     pub(crate) fn online<T>(
+        &self,
+        need: Need,
+        work: impl FnMut(&Syncer) -> Result<T>,
+    ) -> Result<T> {
+        let outcome = self.run_logged_in(need, work);
+        match &outcome {
+            Ok(_) => self.renew_deposits(),
+            Err(_) => self.leave_deposits(),
+        }
+        outcome
+    }
+
+    fn run_logged_in<T>(
         &self,
         need: Need,
         mut work: impl FnMut(&Syncer) -> Result<T>,

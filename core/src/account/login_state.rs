@@ -24,6 +24,9 @@ pub(super) struct LoginState {
     /// The same, and never cleared. A vault counts its idle time from here.
     last_verified_at: Option<Time>,
     current: Option<Login>,
+    /// The server has refused a route for deposits. It is asked again under the next login, since
+    /// it may have been updated.
+    server_lacks_deposits: bool,
 }
 
 pub(super) struct Login {
@@ -102,6 +105,7 @@ impl LoginState {
             verified_at: None,
             last_verified_at: None,
             current: None,
+            server_lacks_deposits: false,
         }
     }
 
@@ -125,6 +129,7 @@ impl LoginState {
         self.unlock.lifetime = login.times.lifetime;
         self.unlock.idle_limit = login.times.idle_limit;
         self.current = Some(login);
+        self.server_lacks_deposits = false;
     }
 
     /// Ends a login that has reached a time limit. The verification that started it must not start
@@ -147,6 +152,14 @@ impl Device {
     pub(crate) fn login_times(&self) -> Option<LoginTimes> {
         let mut state = self.login_state();
         state.current(self.host.now()).map(|login| login.times)
+    }
+
+    pub(crate) fn server_lacks_deposits(&self) -> bool {
+        self.login_state().server_lacks_deposits
+    }
+
+    pub(crate) fn note_server_lacks_deposits(&self) {
+        self.login_state().server_lacks_deposits = true;
     }
 
     /// Gives nothing once the device must lock.

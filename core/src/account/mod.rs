@@ -5,6 +5,7 @@
 //! pairing, recovery and a move all end in `enrol`.
 
 mod carry_over;
+mod deposits;
 mod enrol;
 mod erase_order;
 mod exposure;
@@ -29,6 +30,7 @@ mod unlock;
 pub use kit::{Kit, KitError};
 pub use password_rules::WeakPassword;
 
+pub(crate) use deposits::forbid_deposit;
 pub(crate) use exposure::{Exposure, Mark};
 pub(crate) use kit_login::{Factor, KitLogin};
 pub(crate) use login::Need;

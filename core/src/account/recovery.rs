@@ -13,7 +13,10 @@ use crate::crypto::{DeviceKey, Password, RecoveryCode, Sign};
 use crate::error::{Error, Result};
 use crate::host::Host;
 use crate::protocol::{Change, DeviceId, Hash, NewDevice, Refusal};
-use crate::sync::{Amendment, Attempt, Keyring, newer_policy, send_commit, with_retries};
+use crate::sync::{
+    Amendment, Attempt, Keyring, newer_policy, note_deposits_before_recovery, send_commit,
+    with_retries,
+};
 use crate::vault::{Enrolment, Identity};
 use std::path::Path;
 
@@ -196,6 +199,10 @@ impl Device {
         let roster = &login.roster;
         if !plan.lost.is_empty() && roster.tip() != plan.shown_tip {
             return Err(Error::RosterChanged);
+        }
+
+        if !plan.lost.is_empty() {
+            note_deposits_before_recovery(&self.store, &login.session, roster)?;
         }
 
         let old_kit = &login.kit.code;

@@ -25,7 +25,7 @@ impl Device {
     /// One entry removes them and starts an epoch, whose key they do not get.
     fn remove_others(&self, ids: &[DeviceId], shown_tip: Hash) -> Result<()> {
         self.online(Need::Fresh, |syncer| {
-            syncer.amend(|roster| {
+            syncer.amend_after_deposits(|roster| {
                 let removals = removals_of_members(roster, ids);
                 if removals.is_empty() {
                     return Ok(None);
@@ -39,7 +39,7 @@ impl Device {
             })
         })?;
 
-        // What is pending here is uploaded only now, so that it is never sealed under a key that
+        // What is pending here is uploaded only now, so that no item is sealed under a key that
         // they hold. The removal stands whether or not this gets through.
         if let Err(error) = self.sync() {
             tracing::warn!(code = error.code(), "the sync after a removal failed");
@@ -75,6 +75,7 @@ impl Device {
     pub(crate) fn close_account(&self) -> Result<()> {
         self.online(Need::Fresh, |syncer| {
             syncer.pull_whole()?;
+            syncer.take_deposits()?;
             syncer.amend(|_| Ok(Some(Amendment::of(vec![Change::AccountClosed]))))
         })
     }

@@ -3,6 +3,7 @@
 use super::replacement::{being_replaced, finish_replacement};
 use super::sign_in::{backup, passkeys_with_ids};
 use super::{Client, Response};
+use crate::account::forbid_deposit;
 use crate::error::{Error, ErrorKind, Result};
 use crate::host::Prompt;
 use crate::protocol::organisation::{Act, DeviceCertificate};
@@ -27,9 +28,10 @@ pub enum PasskeyKind {
 impl Client {
     /// Answers `navigator.credentials.create`, whose options are given as JSON.
     ///
-    /// The passkey is stored durably, then uploaded if that takes at most two seconds. An older one
-    /// for the same site and user goes to the trash as [`PasskeyState::Replaced`]. An
-    /// organisation's policy may make it device-bound.
+    /// The passkey is stored durably, then uploaded if that takes at most two seconds. Otherwise it
+    /// gets one of the [`Deposits`](super::Deposits). An older one for the same site and user goes
+    /// to the trash as [`PasskeyState::Replaced`]. An organisation's policy may make it
+    /// device-bound.
     ///
     /// ```
     /// use passloom_core::{Error, Origin, PasskeyKind};
@@ -110,7 +112,9 @@ impl Client {
         let record = store.write(|tx| {
             let device_bound = kind == PasskeyKind::DeviceBound;
             let record = store_new(tx, request, &credential, device_bound, now)?;
-            if kind != PasskeyKind::UploadedOrFail {
+            if kind == PasskeyKind::UploadedOrFail {
+                forbid_deposit(tx, record.id)?;
+            } else {
                 replace_older(tx, request, &record, now)?;
             }
             Ok(record)
@@ -121,7 +125,10 @@ impl Client {
             PasskeyKind::Synced => {
                 upload_error = match failed_sync {
                     // A server that has just kept the user waiting does not get to do so again.
-                    Some(error) if error.kind() == ErrorKind::Unreachable => Some(error),
+                    Some(error) if error.kind() == ErrorKind::Unreachable => {
+                        self.device.leave_deposits();
+                        Some(error)
+                    }
                     _ => self.sync_briefly().err(),
                 };
             }

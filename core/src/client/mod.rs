@@ -2,6 +2,7 @@
 
 mod administrator;
 mod create;
+mod deposits;
 mod devices;
 mod export;
 mod exposure;
@@ -27,6 +28,7 @@ mod vault;
 
 pub use administrator::{Administrator, Applicant, ManagedDevice};
 pub use create::PasskeyKind;
+pub use deposits::{DepositStatus, Deposits};
 pub use devices::{DeviceInfo, RemovalPlan};
 pub use export::Exported;
 pub use exposure::RemovedDevice;
@@ -206,7 +208,7 @@ impl Client {
             if tx.membership()?.ended.is_none() {
                 return Err(Error::StillAMember);
             }
-            tx.erase()
+            self.device.erase(tx)
         })?;
         self.device.store.scrub();
         Ok(())

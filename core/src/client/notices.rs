@@ -17,7 +17,7 @@ pub struct Notice {
     pub kind: &'static str,
     /// What happened, in plain words that are safe to print.
     pub text: String,
-    /// The signed roster proves it. Otherwise it is the server's word.
+    /// The signed roster proves it. Otherwise it is the server's word, or what this device found.
     pub verified: bool,
 }
 
@@ -39,6 +39,7 @@ impl Client {
             Ok(in_order(
                 Snapshot::take(tx)?.roster.history(),
                 &tx.events_after(0)?,
+                &tx.own_events()?,
             ))
         })
     }
@@ -75,15 +76,16 @@ impl Client {
                 tx.save_membership(membership)?;
             }
             let unread = history.get(before.roster_events as usize..).unwrap_or(&[]);
-            Ok(in_order(unread, &server_events))
+            Ok(in_order(unread, &server_events, &tx.take_own_events()?))
         })
     }
 }
 
-fn in_order(from_roster: &[Event], from_server: &[(u64, Event)]) -> Vec<Notice> {
+fn in_order(from_roster: &[Event], from_server: &[(u64, Event)], own: &[Event]) -> Vec<Notice> {
     let mut notices: Vec<Notice> = from_roster
         .iter()
         .chain(from_server.iter().map(|(_, event)| event))
+        .chain(own)
         .map(Notice::of)
         .collect();
     notices.sort_by_key(|notice| notice.time);

@@ -4,8 +4,8 @@ use super::Client;
 use crate::account::{LoginTimes, Need};
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
-use crate::protocol::calls::Wait;
-use crate::protocol::{Domain, Time, system_time};
+use crate::protocol::calls::{Wait, WaitWithDeposits};
+use crate::protocol::{Domain, Refusal, Time, system_time};
 use crate::sync::{Snapshot, Syncer};
 use crate::vault::{Ending, Membership, PasskeyState, Record, Tx, trie};
 use data_encoding::HEXUPPER;
@@ -160,28 +160,47 @@ impl Client {
     /// the user, and does not keep the login alive.
     pub fn watch(&self, timeout: Duration) -> Result<Option<SyncReport>> {
         self.device.online(Need::Background, |syncer| {
-            // A passkey that is too large stays pending, and must not keep us from waiting.
-            if self.has_pending_changes()? {
+            // A passkey that is too large stays pending, and a deposit in a newer format stays on
+            // the server. Neither must keep us from waiting.
+            let position = self.device.store.read(|tx| tx.membership())?.position;
+            if self.has_pending_changes()? || position.deposit_mark().is_some() {
                 syncer.sync()?;
                 if syncer.pulled.get() + syncer.pushed.get() > 0 {
                     return Ok(Some(report(syncer)));
                 }
             }
 
-            let position = self.device.store.read(|tx| tx.membership())?.position;
-            let wait = |seconds| Wait {
-                head: position.anchor,
-                events_after: position.last_event,
-                seconds,
-            };
-            let has_changed = syncer.session.poll(timeout, wait)?;
-            if !has_changed {
+            if !self.wait_for_change(syncer, timeout)? {
                 return Ok(None);
             }
 
             syncer.sync()?;
             Ok(Some(report(syncer)))
         })
+    }
+
+    /// Returns whether the server has something new.
+    fn wait_for_change(&self, syncer: &Syncer, timeout: Duration) -> Result<bool> {
+        let position = self.device.store.read(|tx| tx.membership())?.position;
+        let wait = |seconds| Wait {
+            head: position.anchor,
+            events_after: position.last_event,
+            seconds,
+        };
+
+        if !self.device.server_lacks_deposits() {
+            let with_deposits = |seconds| WaitWithDeposits {
+                wait: wait(seconds),
+                mark: position.deposit_mark().unwrap_or(0),
+            };
+            match syncer.session.poll(timeout, with_deposits) {
+                Err(Error::Refused(Refusal::UnsupportedVersion)) => {
+                    self.device.note_server_lacks_deposits();
+                }
+                outcome => return outcome,
+            }
+        }
+        syncer.session.poll(timeout, wait)
     }
 
     pub(super) fn has_pending_changes(&self) -> Result<bool> {

@@ -51,6 +51,7 @@ domains! {
     ADMINISTRATOR_PASS = "administrator-pass",
     ERASE_ORDER = "erase-order",
     SUCCESSION = "succession",
+    DEPOSIT_SIGNATURE = "deposit-signature",
     // Hashes
     ORGANISATION_ID = "organisation-id",
     POLICY_RULES = "policy-rules",
@@ -71,6 +72,8 @@ domains! {
     CODE_CHECKSUM = "code-checksum",
     STORED_CODE = "stored-code",
     ENROLMENT_SOURCE = "enrolment-source",
+    DEPOSIT_NAME = "deposit-name",
+    DEPOSIT_CHECKSUM = "deposit-checksum",
     // Login
     OPAQUE_INPUT = "opaque-input",
     OPAQUE_CONTEXT = "opaque-context",
@@ -93,6 +96,7 @@ domains! {
     VAULT_KEY_WRAP = "vault-key-wrap",
     VAULT_KEY_CHAIN = "vault-key-chain",
     ITEM = "item",
+    DEPOSIT = "deposit",
     RETIREMENT = "retirement",
     DISMISSAL = "dismissal",
     // The device's store

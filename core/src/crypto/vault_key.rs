@@ -111,6 +111,22 @@ impl VaultKey {
         )
     }
 
+    pub(crate) fn seal_deposit(&self, id: &[u8; 16], plain: &[u8]) -> Vec<u8> {
+        let parts: [&[u8]; 2] = [id, &self.epoch.to_le_bytes()];
+        self.secret
+            .seal(Domain::DEPOSIT, self.account, &parts, plain)
+    }
+
+    pub(crate) fn open_deposit(
+        &self,
+        id: &[u8; 16],
+        envelope: &[u8],
+    ) -> Result<Zeroizing<Vec<u8>>, Unauthentic> {
+        let parts: [&[u8]; 2] = [id, &self.epoch.to_le_bytes()];
+        self.secret
+            .open(Domain::DEPOSIT, self.account, &parts, envelope)
+    }
+
     pub(crate) fn open_item(
         &self,
         id: &[u8; 16],

@@ -132,6 +132,7 @@ fn refusal_kind(refusal: Refusal) -> ErrorKind {
 
         TooLarge
         | VaultFull
+        | TooManyDeposits
         | NoSuchDevice
         | BadAddress
         | TooManyAddresses

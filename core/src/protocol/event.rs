@@ -76,6 +76,15 @@ impl EventKind {
     /// The account logged in from several networks within an hour.
     pub const MANY_NETWORKS: Self = Self(49);
 
+    // A device notes these for itself, and no server sends them.
+
+    /// A deposit from the server was damaged or forged.
+    pub const DEPOSIT_DAMAGED: Self = Self(50);
+    /// A deposit's file on this device was damaged.
+    pub const DEPOSIT_FILE_DAMAGED: Self = Self(51);
+    /// A deposit's passkey went to the trash. The subject is the name of the device that signed it.
+    pub const DEPOSIT_SET_ASIDE: Self = Self(52);
+
     /// A stable name for programs, in snake case.
     pub fn code(self) -> &'static str {
         match self {
@@ -104,6 +113,9 @@ impl EventKind {
             Self::RECEIVED => "received",
             Self::DEVICE_BLOCKED => "device_blocked",
             Self::MANY_NETWORKS => "many_networks",
+            Self::DEPOSIT_DAMAGED => "deposit_damaged",
+            Self::DEPOSIT_FILE_DAMAGED => "deposit_file_damaged",
+            Self::DEPOSIT_SET_ASIDE => "deposit_set_aside",
             _ => "unknown",
         }
     }
@@ -151,6 +163,9 @@ impl Event {
             EventKind::RECEIVED => text!("event-received", subject = subject),
             EventKind::DEVICE_BLOCKED => text!("event-device-blocked", subject = subject),
             EventKind::MANY_NETWORKS => text!("event-many-networks", subject = subject),
+            EventKind::DEPOSIT_DAMAGED => text!("event-deposit-damaged"),
+            EventKind::DEPOSIT_FILE_DAMAGED => text!("event-deposit-file-damaged"),
+            EventKind::DEPOSIT_SET_ASIDE => text!("event-deposit-set-aside", subject = subject),
             _ => text!("event-unknown"),
         }
     }

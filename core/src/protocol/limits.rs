@@ -38,6 +38,28 @@ pub const RESTORED_ENTRIES: usize = 31;
 /// out.
 pub const REPAIR_LEAP: u64 = 1 << 32;
 
+/// The deposits that a device keeps beside its store.
+pub const DEPOSITS_LEFT: usize = 200;
+/// Their passkeys, padded but not yet sealed.
+pub const DEPOSIT_BYTES_LEFT: usize = 448 * KIB;
+/// What is read of one such file.
+pub const DEPOSIT_FILE_BYTES: usize = SEALED_ITEM_BYTES + 4 * KIB;
+/// The deposits that a server holds for one device. This is more than the device keeps, so that
+/// there is room for a new passkey after a large import.
+pub const DEVICE_DEPOSITS: usize = 2 * DEPOSITS_LEFT;
+/// Their bytes.
+pub const DEVICE_DEPOSIT_BYTES: usize = MIB;
+/// The new deposits that it takes from one device in an hour.
+pub const DEPOSITS_PER_HOUR: u32 = 600;
+/// The deposits that it holds for one account.
+pub const ACCOUNT_DEPOSITS: usize = 1000;
+/// Their bytes. They all fit in one answer.
+pub const ACCOUNT_DEPOSIT_BYTES: usize = PAGE_BYTES;
+/// The notices that a device keeps of what it found out by itself.
+pub const OWN_EVENTS: usize = 50;
+/// The same notice is not given again within this time.
+pub const OWN_EVENT_REPEAT: Time = DAY;
+
 /// One request or answer.
 pub const MESSAGE_BYTES: usize = 8 * MIB;
 /// One page of a pull. A page that announces another must be at least half this full, so a pull

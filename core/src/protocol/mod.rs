@@ -7,6 +7,7 @@
 pub mod calls;
 mod clock;
 pub mod code;
+mod deposit;
 mod encoding;
 mod event;
 mod folder;
@@ -25,6 +26,7 @@ pub use crate::crypto::{
     AccountId, Domain, Hash, PublicKey, Secret, ServerSecret, Signature, Unauthentic, sha256,
 };
 pub use clock::{Clock, SystemClock, Time, format_time, system_time, unix_time};
+pub use deposit::Deposit;
 pub use encoding::{Malformed, decode, encode};
 pub use event::{Event, EventKind};
 pub use folder::create_private_folder;

@@ -21,7 +21,8 @@ pub trait Call: BorshSerialize + BorshDeserialize + super::calls::Described {
 /// What a route demands, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
-    /// The route demands nothing, or only what its body holds: a code, a started login or receipts.
+    /// The route demands nothing, or only what its body holds: a code, a started login, receipts or
+    /// a signed deposit.
     Anyone,
     /// The route demands a [`Proof`], so that a stranger cannot guess passwords or learn whether an
     /// account exists.

@@ -10,6 +10,7 @@
 
 mod apply;
 mod commit;
+mod deposits;
 mod fetch;
 mod keyring;
 mod managed;
@@ -22,6 +23,7 @@ mod verify;
 
 pub(crate) use apply::stop_if_ended;
 pub(crate) use commit::{Amendment, Base};
+pub(crate) use deposits::note_deposits_before_recovery;
 pub(crate) use fetch::{fetch_heads, fetch_roster};
 pub(crate) use keyring::Keyring;
 pub(crate) use managed::{FetchedPolicy, newer_policy};
@@ -85,6 +87,10 @@ impl<'a> Syncer<'a> {
         self.report_pending_events()?;
 
         self.pull()?;
+
+        // This comes before a blocked device is removed. Its error waits, so that trouble with
+        // other devices' deposits keeps none of this device's changes from the server.
+        let deposits_taken = self.take_deposits();
         self.commit_with_retries(|| self.follow_organisation())?;
 
         // This follows the pull, so that a passkey which another device has restored is not purged.
@@ -92,6 +98,7 @@ impl<'a> Syncer<'a> {
 
         self.push()?;
         self.report_position()?;
+        deposits_taken?;
 
         tracing::debug!(
             pulled = self.pulled.get(),

@@ -64,6 +64,22 @@ impl Syncer<'_> {
         self.commit_with_retries(|| self.try_amend(&amendment_for))
     }
 
+    /// Like [`Self::amend`], for a removal. The waiting deposits are taken first, while their
+    /// signers are still members.
+    pub(crate) fn amend_after_deposits<'a>(
+        &self,
+        amendment_for: impl Fn(&Roster) -> Result<Option<Amendment<'a>>>,
+    ) -> Result<()> {
+        self.pull()?;
+
+        // Nothing may hold up the removal of a stolen device. A deposit that is missed here is not
+        // lost: a later sync takes it into the trash.
+        if let Err(error) = self.take_deposits() {
+            tracing::warn!(code = error.code(), "the deposits were not taken first");
+        }
+        self.commit_with_retries(|| self.try_amend(&amendment_for))
+    }
+
     /// Repeats an attempt to commit, and removes what stood in its way before each new try.
     pub(super) fn commit_with_retries<T>(
         &self,

@@ -7,10 +7,11 @@ use crate::organisation::x509;
 use crate::protocol::calls::ReceiptedEntry;
 use crate::protocol::organisation::pem;
 use crate::protocol::{
-    AccountId, Change, DeviceId, Domain, Entry, EntryHeader, Hash, Head, HeadRef, Item, ItemId,
-    Keys, NewDevice, Roster, Signature, SignedEntry, SignedHead, VERSION, decode, encode,
+    AccountId, Change, Deposit, DeviceId, Domain, Entry, EntryHeader, Hash, Head, HeadRef, Item,
+    ItemId, Keys, NewDevice, Roster, Signature, SignedEntry, SignedHead, VERSION, decode, encode,
 };
-use crate::vault::{Passkey, PasskeyState, leaf_hash, trie};
+use crate::vault::{Credential, Passkey, PasskeyState, leaf_hash, trie};
+use borsh::BorshDeserialize;
 use std::sync::Arc;
 
 /// A device's keys, without the client that would keep it to the rules.
@@ -193,15 +194,59 @@ impl Forger {
     pub fn tombstone(&self, entries: &[ReceiptedEntry], id: ItemId, commit: u64) -> Item {
         let mut tombstone = Passkey::blank();
         tombstone.set_state(self.id(), PasskeyState::Purged);
-        tombstone.seal(
+        tombstone.seal(id, commit, &self.newest_key(entries))
+    }
+
+    /// A deposit of any bytes, under the newest vault key that it can get out of `entries`. It has
+    /// the id of the credential in `plain`, if there is one.
+    pub fn deposit(&self, entries: &[ReceiptedEntry], plain: &[u8]) -> Deposit {
+        let id = match <(u8, Option<Credential>)>::deserialize(&mut &plain[..]) {
+            Ok((_, Some(credential))) => credential.item_id(self.account),
+            _ => ItemId::default(),
+        };
+        let key = self.newest_key(entries);
+        self.sign_deposit(id, key.epoch(), key.seal_deposit(&id, plain))
+    }
+
+    /// Signs any ciphertext as a deposit.
+    pub fn sign_deposit(&self, id: ItemId, epoch: u32, ciphertext: Vec<u8>) -> Deposit {
+        let mut deposit = Deposit {
+            version: VERSION,
+            account: self.account,
+            signer: self.key.public_key(),
             id,
+            epoch,
+            ciphertext,
+            signature: Signature([0; 64]),
+        };
+        deposit.signature = self.sign(Domain::DEPOSIT_SIGNATURE, &[&deposit.signed_bytes()]);
+        deposit
+    }
+
+    /// Seals any bytes as an item, under the newest vault key that it can get out of `entries`.
+    pub fn item(&self, entries: &[ReceiptedEntry], id: ItemId, commit: u64, plain: &[u8]) -> Item {
+        let key = self.newest_key(entries);
+        Item {
             commit,
-            &self
-                .vault_keys(entries)
-                .into_iter()
-                .max_by_key(VaultKey::epoch)
-                .unwrap(),
-        )
+            id,
+            epoch: key.epoch(),
+            ciphertext: key.seal_item(&id, commit, plain),
+        }
+    }
+
+    /// A MAC, as in a retirement or a dismissal, under that key.
+    pub fn authenticate(
+        &self,
+        entries: &[ReceiptedEntry],
+        domain: Domain,
+        parts: &[&[u8]],
+    ) -> Hash {
+        self.newest_key(entries).authenticate(domain, parts)
+    }
+
+    fn newest_key(&self, entries: &[ReceiptedEntry]) -> VaultKey {
+        let keys = self.vault_keys(entries).into_iter();
+        keys.max_by_key(VaultKey::epoch).unwrap()
     }
 
     /// Tries every wrap for every epoch, whoever it was meant for, and then follows each key back.

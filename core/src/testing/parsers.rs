@@ -4,10 +4,10 @@
 use crate::Client;
 use crate::crypto::{Algorithm, CredentialKey, PrfSecrets};
 use crate::error::Result;
-use crate::protocol::{Item, Secret, limits};
+use crate::protocol::{Deposit, Item, Secret, limits};
 use crate::sync::Syncer;
 use crate::transport::Session;
-use crate::vault::{Credential, Passkey, Record, UserVerified};
+use crate::vault::{Credential, MemberPosition, Passkey, Record, UserVerified};
 use crate::webauthn::{Assertion, Backup, Blob, Creation, Flags, Origin, Presence, WebAuthnError};
 use borsh::BorshDeserialize;
 
@@ -33,6 +33,22 @@ impl Client {
     /// One pull with no login before it, and no fault recorded after it. So a pull that fails
     /// should leave no trace.
     pub fn pull_without_login(&self) -> Result<()> {
+        self.without_login(|syncer| syncer.pull())
+    }
+
+    /// Likewise fetches and takes the deposits, as if a pull had announced some.
+    pub fn take_deposits_without_login(&self) -> Result<()> {
+        let hint = MemberPosition {
+            device: Deposit::HINT,
+            seq: 1,
+        };
+        self.device
+            .store
+            .write(|tx| tx.update_membership(|own| own.position.others = vec![hint]))?;
+        self.without_login(|syncer| syncer.take_deposits())
+    }
+
+    fn without_login(&self, work: impl FnOnce(&Syncer) -> Result<()>) -> Result<()> {
         let store = &self.device.store;
         let host = &self.device.host;
         let identity = store.read(|tx| tx.membership())?.identity;
@@ -42,7 +58,7 @@ impl Client {
             identity.signing_key(&host.keys),
             Secret::random(),
         );
-        Syncer::new(store, session, host.now(), &|_| ()).pull()
+        work(&Syncer::new(store, session, host.now(), &|_| ()))
     }
 
     /// Reads `plain` as an item that a member sealed under the right id, then merges, shows and

@@ -1,8 +1,9 @@
 //! Reading what crosses the wire, without asking any device.
 
 use crate::Kit;
-use crate::protocol::{Item, Roster};
+use crate::protocol::{Deposit, Item, Roster};
 use crate::sync::Keyring;
+use crate::vault::Passkey;
 
 /// Opens the items of a roster's epochs.
 pub struct ItemReader(Keyring);
@@ -14,6 +15,12 @@ impl ItemReader {
         Keyring::open(roster, roster.recovery_wrap(), &key)
             .ok()
             .map(Self)
+    }
+
+    /// The credential id of the private key in `deposit`, if it opens under this roster's keys.
+    pub fn key_in_deposit(&self, deposit: &Deposit) -> Option<Vec<u8>> {
+        let passkey = Passkey::open_deposit(deposit, self.0.key(deposit.epoch)?).ok()?;
+        Some(passkey.credential?.id)
     }
 
     /// The credential id of the private key in `item`. A tombstone has none.

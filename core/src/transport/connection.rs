@@ -4,7 +4,7 @@ use super::{Cancellation, Transport};
 use crate::crypto::Sign;
 use crate::error::{Error, Result};
 use crate::fault::ServerFault;
-use crate::protocol::calls::{Greeting, Hello, LoginFinish, LoginStart, Pull};
+use crate::protocol::calls::{FetchDeposits, Greeting, Hello, LoginFinish, LoginStart, Pull};
 use crate::protocol::{
     AccountId, Auth, Call, Domain, Proof, Refusal, Request, Role, ServerAddress, VERSION, decode,
     encode, limits,
@@ -209,7 +209,7 @@ pub(super) fn long_poll_seconds(timeout: Duration) -> u8 {
 
 /// Allows for the server's wait, and for moving the larger body over the slowest link.
 fn timeout_for(route: &str, request_bytes: usize, poll_seconds: u8) -> Duration {
-    let bytes = if route == Pull::PATH {
+    let bytes = if [Pull::PATH, FetchDeposits::PATH].contains(&route) {
         limits::PAGE_BYTES
     } else {
         request_bytes

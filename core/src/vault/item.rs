@@ -6,7 +6,7 @@ use crate::protocol::{AccountId, Domain, Hash, Item, ItemId, encode, limits};
 use borsh::BorshDeserialize;
 use zeroize::Zeroizing;
 
-const FORMAT: u8 = 1;
+pub(super) const FORMAT: u8 = 1;
 /// An ordinary passkey fits, and a tombstone looks the same.
 const SMALLEST_CLASS: usize = 512;
 
@@ -17,15 +17,11 @@ impl Passkey {
     }
 
     pub(crate) fn seal(&self, id: ItemId, commit: u64, key: &VaultKey) -> Item {
-        let plain = Zeroizing::new(encode(&(FORMAT, self)));
-        let mut padded =
-            Zeroizing::new(vec![0; plain.len().next_power_of_two().max(SMALLEST_CLASS)]);
-        padded[..plain.len()].copy_from_slice(&plain);
         Item {
             commit,
             id,
             epoch: key.epoch(),
-            ciphertext: key.seal_item(&id, commit, &padded),
+            ciphertext: key.seal_item(&id, commit, &pad(self)),
         }
     }
 
@@ -41,6 +37,23 @@ impl Passkey {
         passkey.first_epoch = passkey.first_epoch.min(item.epoch);
         sound.then_some(passkey)
     }
+}
+
+/// What is sealed of a passkey, in an item or a deposit.
+pub(super) fn pad(passkey: &Passkey) -> Zeroizing<Vec<u8>> {
+    let plain = Zeroizing::new(encode(&(FORMAT, passkey)));
+    let mut padded = Zeroizing::new(vec![0; size_class(plain.len())]);
+    padded[..plain.len()].copy_from_slice(&plain);
+    padded
+}
+
+/// The length of that. A passkey that cannot be measured counts as the largest.
+pub(crate) fn padded_len(passkey: &Passkey) -> usize {
+    borsh::object_length(&(FORMAT, passkey)).map_or(limits::ITEM_BYTES, size_class)
+}
+
+fn size_class(len: usize) -> usize {
+    len.next_power_of_two().max(SMALLEST_CLASS)
 }
 
 /// What the Merkle trie records beside an item's id.

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::protocol::calls::ReportEvent;
 use crate::protocol::organisation::{Policy, PolicyUpdate};
 use crate::protocol::{
-    AccountId, DeviceId, EntryHeader, Hash, Head, HeadRef, ItemId, PublicKey, Roster,
+    AccountId, Deposit, DeviceId, EntryHeader, Hash, Head, HeadRef, ItemId, PublicKey, Roster,
     ServerAddress, Time, limits,
 };
 use borsh::{BorshDeserialize, BorshSerialize};
@@ -208,6 +208,15 @@ impl Application {
 }
 
 impl Position {
+    /// What the last pull said of the deposits that wait on the server, if any do.
+    pub(crate) fn deposit_mark(&self) -> Option<u64> {
+        let hint = self
+            .others
+            .iter()
+            .find(|other| other.device == Deposit::HINT);
+        hint.map(|hint| hint.seq)
+    }
+
     /// Where a device starts that knows only the roster up to this entry.
     pub(crate) fn at_entry(entry: &EntryHeader) -> Self {
         Self {

@@ -3,6 +3,8 @@
 mod backup;
 mod counter;
 mod credential;
+mod deposit;
+mod deposit_folder;
 mod info;
 mod item;
 mod membership;
@@ -13,8 +15,10 @@ mod store;
 pub(crate) mod trie;
 
 pub(crate) use credential::Credential;
+pub(crate) use deposit::DepositError;
+pub(crate) use deposit_folder::{DepositFile, DepositFolder, LeftDeposit};
 pub use info::PasskeyInfo;
-pub(crate) use item::leaf_hash;
+pub(crate) use item::{leaf_hash, padded_len};
 pub(crate) use membership::{
     Application, Certification, Ending, Enrolment, Identity, MemberPosition, Membership,
     NoticesRead, Position, StoredPin,

@@ -16,7 +16,8 @@ pub enum PasskeyState {
     Trashed,
     /// In the trash because a newer one was made for the same site and user. It still answers a
     /// site that asks for it by id, since the site may never have stored the new one, and it
-    /// stays until it is purged.
+    /// stays until it is purged. A deposit from a device that has been removed arrives in this
+    /// state too.
     Replaced,
     /// Purged on another device. This device keeps it in its own trash for 30 days.
     Purged,
@@ -25,7 +26,7 @@ pub enum PasskeyState {
 impl PasskeyState {
     /// The order breaks ties: a purge beats the deletion that it follows, and nothing beats being
     /// live.
-    const fn byte(self) -> u8 {
+    pub(super) const fn byte(self) -> u8 {
         match self {
             Self::Trashed => 1,
             Self::Replaced => 2,
@@ -41,12 +42,12 @@ impl PasskeyState {
 pub(crate) struct Tag(pub(super) u16);
 
 impl Tag {
-    const STATE: Self = Self(1);
+    pub(super) const STATE: Self = Self(1);
     pub(crate) const LABEL: Self = Self(2);
     pub(crate) const USER_NAME: Self = Self(3);
     pub(crate) const DISPLAY_NAME: Self = Self(4);
     pub(crate) const SITE_NAME: Self = Self(5);
-    const MADE: Self = Self(6);
+    pub(super) const MADE: Self = Self(6);
     pub(crate) const LARGE_BLOB: Self = Self(7);
     /// Its site has said that it does not accept it. Empty or absent means that it is shown.
     pub(crate) const HIDDEN: Self = Self(8);

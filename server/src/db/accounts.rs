@@ -233,6 +233,7 @@ impl Tx<'_> {
         }
         erase!(
             items,
+            deposits,
             heads,
             positions,
             failures,

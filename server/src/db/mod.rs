@@ -4,6 +4,7 @@
 mod accounts;
 pub(crate) mod console;
 mod copy;
+mod deposits;
 mod expiry;
 mod factors;
 mod logins;
@@ -17,6 +18,7 @@ mod sqlite;
 mod vault;
 
 pub(crate) use accounts::Account;
+pub(crate) use deposits::DepositSummary;
 pub(crate) use factors::{IssuedCode, KitRequest, TotpSeed};
 pub(crate) use logins::{FailureCount, KeyRole, Login};
 pub(crate) use notices::{Address, Mail};

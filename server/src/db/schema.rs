@@ -59,6 +59,17 @@ diesel::table! {
 }
 
 diesel::table! {
+    deposits (account, item, device) {
+        account -> Binary,
+        item -> Binary,
+        device -> Binary,
+        epoch -> BigInt,
+        name -> Binary,
+        signed -> Binary,
+    }
+}
+
+diesel::table! {
     positions (account, device) {
         account -> Binary,
         device -> Binary,

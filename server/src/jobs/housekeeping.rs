@@ -12,6 +12,7 @@ impl Service {
         self.wakers.forget_unwatched();
         self.request_limit.forget_idle(self.clock.now());
         self.write_limit.forget_idle(self.clock.now());
+        self.deposit_limit.forget_idle(self.clock.now());
 
         self.transaction(Mode::Write, send_kit_reminders)?;
         self.transaction(Mode::UnorderedWrite, |cx| cx.tx.forget_expired(cx.now))?;

@@ -111,7 +111,7 @@ impl Answer {
             TooSlow => 408,
             Malformed | BadAddress | Commit(_) | Head(_) | Roster(_) | Policy(_) => 400,
             UnsupportedVersion => 404,
-            TooLarge | VaultFull => 413,
+            TooLarge | VaultFull | TooManyDeposits => 413,
             NotRecognised | NoLogin | LoginExpired | LoginIdle | LoginNotFresh => 401,
             HeadMoved | RosterDiffers | AccountExists => 409,
             LockedOut { .. } | TooManyMails | TooFast { .. } => 429,

@@ -22,7 +22,7 @@ use crate::db::{self, Database, Mode, Tx};
 use crate::error::{Error, Result};
 use mail::Relay;
 use passloom_core::protocol::{
-    AccountId, Clock, Hash, ServerAddress, ServerSecret, Time, unix_time,
+    AccountId, Clock, DeviceId, Hash, ServerAddress, ServerSecret, Time, limits, unix_time,
 };
 use policy_cache::PolicyCache;
 use rate_limit::RateLimit;
@@ -42,6 +42,8 @@ pub struct Service {
     pub(crate) wakers: Arc<Wakers>,
     pub(crate) request_limit: RateLimit<AccountAllowance>,
     pub(crate) write_limit: RateLimit<AccountAllowance>,
+    /// Deposits come without a login, so they must not use up what the account's logins need.
+    pub(crate) deposit_limit: RateLimit<DeviceId>,
     policy_cache: PolicyCache,
 }
 
@@ -105,12 +107,14 @@ impl Service {
         clock: Arc<dyn Clock>,
     ) -> Result<Self, Error> {
         const MINUTE: Duration = Duration::from_secs(60);
+        const HOUR: Duration = Duration::from_secs(3600);
         const DAY: Duration = Duration::from_secs(24 * 3600);
 
         Ok(Self {
             relay: settings.mail.as_ref().map(Relay::new).transpose()?,
             request_limit: RateLimit::new(settings.quotas.account_requests, MINUTE),
             write_limit: RateLimit::new(settings.quotas.account_writes, DAY),
+            deposit_limit: RateLimit::new(limits::DEPOSITS_PER_HOUR, HOUR),
             wakers: Arc::default(),
             policy_cache: PolicyCache::default(),
             settings,

@@ -8,7 +8,7 @@ use diesel::sql_types::{BigInt, Binary, Text};
 use passloom_core::protocol::SystemClock;
 use passloom_server::{Options, Service};
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A SQLite file and the folder that it is in, or the part of PostgreSQL that stands in for the
@@ -25,6 +25,21 @@ impl TestServer {
     pub(crate) fn disk(&self) -> Disk {
         Disk(self.data.join("fabric.db"), self.schema.clone())
     }
+}
+
+/// Every file in the folder and below it, in order. A folder that does not exist has none.
+pub(crate) fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).into_iter().flatten() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            files.extend(files_in(&path));
+        } else {
+            files.push(path);
+        }
+    }
+    files.sort();
+    files
 }
 
 impl Disk {
@@ -79,9 +94,8 @@ impl Disk {
     }
 
     pub(crate) fn bytes(&self) -> Vec<u8> {
-        let files = fs::read_dir(self.0.parent().unwrap())
-            .unwrap()
-            .map(|entry| fs::read(entry.unwrap().path()).unwrap());
+        let files = files_in(self.0.parent().unwrap()).into_iter();
+        let files = files.map(|path| fs::read(path).unwrap());
         Vec::from_iter(files.chain(self.as_file().map(|(copy, _folder)| copy.bytes()))).concat()
     }
 

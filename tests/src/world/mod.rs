@@ -23,7 +23,7 @@ pub(crate) use authority::{ALWAYS, Authority};
 pub(crate) use caller::Caller;
 pub(crate) use clock::{DAY, HOUR, MINUTE, TestClock};
 pub(crate) use device::Device;
-pub(crate) use disk::Disk;
+pub(crate) use disk::{Disk, files_in};
 pub(crate) use draft::{Draft, EVERYTHING};
 pub(crate) use factors::code_request;
 pub(crate) use organisation::{Company, P256};

@@ -1,13 +1,14 @@
 //! Every route: its request, who may make it, and its answer.
 
 mod account;
+mod deposits;
 mod login;
 mod organisation;
 mod pairing;
 mod sharing;
 mod vault;
 
-pub use {account::*, login::*, organisation::*, pairing::*, sharing::*, vault::*};
+pub use {account::*, deposits::*, login::*, organisation::*, pairing::*, sharing::*, vault::*};
 
 /// What the server's description of its routes says of a message.
 pub trait Described {
@@ -94,4 +95,9 @@ routes! {
     "/v1/org/block",         Fresh,  BlockDevice => ();
     "/v1/org/order",         Proof,  FetchOrder => Option<super::organisation::Order>;
     "/v1/org/enlist",        Write,  Enlist => ();
+    "/v1/deposit/deliver",   Anyone, DeliverDeposit => ();
+    "/v1/deposit/list",      Read,   ListDeposits => Vec<super::Hash>;
+    "/v1/deposit/fetch",     Read,   FetchDeposits => Vec<WaitingDeposit>;
+    "/v1/deposit/discard",   Write,  DiscardDeposits => ();
+    "/v1/deposit/wait",      Read,   WaitWithDeposits => bool;
 }

@@ -76,7 +76,7 @@ message! {
         /// The server's newest head, in the same snapshot as the last page.
         newest: HeadRef,
         /// The head that each other member last reported. Not verified; it only feeds "which
-        /// devices have this".
+        /// devices have this". While deposits wait, a member also gets `Deposit::HINT` here.
         positions: Vec<(DeviceId, u64)>,
         /// The version of the organisation's policy that is in force. 0 for a personal account.
         policy_version: u64,

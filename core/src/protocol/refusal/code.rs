@@ -69,6 +69,7 @@ impl Refusal {
             Self::Unavailable => "unavailable",
             Self::TooSlow => "too_slow",
             Self::Repeated => "repeated",
+            Self::TooManyDeposits => "too_many_deposits",
         }
     }
 }

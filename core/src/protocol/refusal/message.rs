@@ -80,6 +80,7 @@ impl fmt::Display for Refusal {
             Self::Unavailable => text!("refusal-unavailable"),
             Self::TooSlow => text!("refusal-too-slow"),
             Self::Repeated => text!("refusal-repeated"),
+            Self::TooManyDeposits => text!("refusal-too-many-deposits"),
         };
         f.write_str(&message)
     }

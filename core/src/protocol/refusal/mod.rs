@@ -177,6 +177,9 @@ pub enum Refusal {
 
     /// A signed write arrived a second time. It was carried out only once.
     Repeated,
+
+    /// The server holds as many deposits as it takes from this device, or for this account.
+    TooManyDeposits,
 }
 
 impl From<RosterFault> for Refusal {

@@ -38,6 +38,12 @@ impl Stored for Tx<'_> {
 }
 
 impl Tx<'_> {
+    /// Whether the server had this item, as a passkey or a tombstone, at the device's head.
+    pub(crate) fn has_leaf(&mut self, id: &ItemId) -> Result<bool> {
+        let count: i64 = leaves::table.find(id).count().get_result(self.db)?;
+        Ok(count > 0)
+    }
+
     pub(crate) fn change_trie(&mut self, change: &Change) -> Result<()> {
         for (id, hash) in &change.leaves {
             diesel::replace_into(leaves::table)

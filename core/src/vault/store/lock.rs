@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::protocol::limits::{FAILURE_WAIT, FAILURES_BEFORE_WAIT};
 use crate::protocol::{AccountId, Domain, Time, decode, encode};
 use diesel::prelude::*;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[derive(Queryable, Insertable)]
 #[diesel(table_name = locks)]
@@ -30,6 +30,7 @@ struct Locks {
 
 /// A store that is in use and still locked.
 pub(crate) struct Unlock {
+    home: PathBuf,
     file: File,
     locks: Locks,
 }
@@ -44,7 +45,8 @@ impl Unlock {
         {
             return Err(Error::UpdateRequired);
         }
-        Ok(Self { file, locks })
+        let home = absolute(home)?;
+        Ok(Self { home, file, locks })
     }
 
     pub(crate) fn with_password(
@@ -61,12 +63,12 @@ impl Unlock {
         let unlock =
             || StoreKey::unlock_with_password(&self.locks.password, password, stretch).ok();
         let key = throttled(&mut self.file, now, unlock)?;
-        Ok(Store::new(self.file, key))
+        Ok(Store::new(self.home, self.file, key))
     }
 
     /// For a key that was in memory already. Reading from the store shows whether it still fits.
     pub(crate) fn with_store_key(self, key: StoreKey) -> Store {
-        Store::new(self.file, key)
+        Store::new(self.home, self.file, key)
     }
 
     pub(crate) fn has_host_lock(&self) -> bool {
@@ -79,7 +81,7 @@ impl Unlock {
             return Err(Error::NoKeyStoreUnlock);
         };
         let key = StoreKey::unlock_with_host(&lock, key)?.ok_or(Error::NoKeyStoreUnlock)?;
-        Ok(Store::new(self.file, key))
+        Ok(Store::new(self.home, self.file, key))
     }
 
     /// Gives itself back if the store is locked to none of these keys.
@@ -89,7 +91,7 @@ impl Unlock {
             .iter()
             .find_map(|key| StoreKey::unlock_with_recovery_key(lock, key).ok())
         {
-            Some(key) => Ok(Store::new(self.file, key)),
+            Some(key) => Ok(Store::new(self.home, self.file, key)),
             None => Err(Box::new(self)),
         }
     }
@@ -98,7 +100,8 @@ impl Unlock {
 impl Store {
     /// Makes an empty store. Refuses if one is in use there.
     pub(crate) fn create(home: &Path, password: &Password, stretch: Stretch) -> Result<Self> {
-        let store = Self::new(File::create(home)?, StoreKey::generate());
+        let file = File::create(home)?;
+        let store = Self::new(absolute(home)?, file, StoreKey::generate());
         let password = store.password_lock(password, stretch);
         let password_checksum = checksum(&password);
         let locks = Locks {
@@ -198,6 +201,12 @@ impl Tx<'_> {
             .execute(self.db)?;
         Ok(())
     }
+}
+
+/// The application may change its working folder while the store is open.
+fn absolute(home: &Path) -> Result<PathBuf> {
+    // An empty path means the working folder, which `absolute` takes only as a dot.
+    std::path::absolute(Path::new(".").join(home)).map_err(Error::file(home))
 }
 
 fn read_locks(db: &mut SqliteConnection) -> Result<Option<Locks>> {

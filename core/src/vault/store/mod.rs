@@ -4,6 +4,7 @@ mod file;
 mod history;
 mod leaves;
 mod lock;
+mod own_events;
 mod passkeys;
 mod schema;
 mod settings;
@@ -20,6 +21,7 @@ use crate::protocol::{Roster, decode, encode};
 use borsh::{BorshDeserialize, BorshSerialize};
 use diesel::prelude::*;
 use file::File;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use zeroize::Zeroizing;
 
@@ -28,6 +30,7 @@ const FORMAT: u8 = 1;
 
 /// An unlocked store.
 pub(crate) struct Store {
+    home: PathBuf,
     key: StoreKey,
     open: Mutex<Open>,
 }
@@ -46,8 +49,9 @@ pub(crate) struct Tx<'a> {
 }
 
 impl Store {
-    fn new(file: File, key: StoreKey) -> Self {
+    fn new(home: PathBuf, file: File, key: StoreKey) -> Self {
         Self {
+            home,
             key,
             open: Mutex::new(Open { file, roster: None }),
         }
@@ -97,6 +101,11 @@ impl Store {
     /// linger.
     pub(crate) fn scrub(&self) {
         self.lock().file.scrub();
+    }
+
+    /// The folder that the store is in.
+    pub(crate) fn home(&self) -> &Path {
+        &self.home
     }
 
     pub(crate) fn key(&self) -> &StoreKey {

@@ -117,6 +117,16 @@ impl Tx<'_> {
             .load(self.db)?))
     }
 
+    /// At most `count` of those, starting with the one that was saved last.
+    pub(crate) fn latest_pending_ids(&mut self, count: usize) -> Result<Vec<ItemId>> {
+        let latest = passkeys::table
+            .filter(passkeys::pending.eq(true))
+            .order(sql::<BigInt>("rowid").desc())
+            .limit(count as i64)
+            .select(passkeys::id);
+        Ok(ids(latest.load(self.db)?))
+    }
+
     /// The trash included.
     pub(crate) fn count_passkeys(&mut self) -> Result<usize> {
         Ok(passkeys::table

@@ -9,7 +9,8 @@ use crate::service::organisation::access;
 use crate::text::text;
 use passloom_core::protocol::organisation::Policy;
 use passloom_core::protocol::{
-    Access, AccountId, Auth, DeviceId, Proof, PublicKey, Refusal, Request, Role, Secret, limits,
+    Access, AccountId, Auth, Deposit, DeviceId, Proof, PublicKey, Refusal, Request, Role, Secret,
+    limits,
 };
 use std::sync::Arc;
 
@@ -54,6 +55,13 @@ impl KeyHolder {
         let mut holder = Self::look_up(cx, proof.account, role, proof.key)?;
         holder.server_name = proof.server_name.clone();
         Ok(holder)
+    }
+
+    /// Gives the device that signed a deposit. That proves no presence now, since anyone can
+    /// deliver it again, so this holder must be given nothing.
+    pub(in crate::service) fn of_deposit(cx: &mut Context, deposit: &Deposit) -> Result<Self> {
+        deposit.verify().map_err(|_| Refusal::NotRecognised)?;
+        Self::look_up(cx, deposit.account, KeyRole::Device, deposit.signer)
     }
 
     /// Gives the holder of a stored login's key, who proved possession when that login began.

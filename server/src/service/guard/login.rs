@@ -24,11 +24,15 @@ const SAFE_TO_REPLAY: [&str; 3] = [
 ];
 
 /// All that a login with the recovery kit may call.
-const KIT_ROUTES: [&str; 3] = [
+const KIT_ROUTES: [&str; 4] = [
     calls::Pull::PATH,
+    calls::ListDeposits::PATH,
     calls::PasswordStart::PATH,
     calls::Commit::PATH,
 ];
+
+/// The long polls in which a device waits for changes.
+const WAITS: [&str; 2] = [calls::Wait::PATH, calls::WaitWithDeposits::PATH];
 
 /// All that a login with a pairing code may call. No other login may call these.
 const NEWCOMER_ROUTES: [&str; 2] = [calls::JoinRequest::PATH, calls::AwaitAdmission::PATH];
@@ -119,7 +123,7 @@ impl<const LEVEL: u8> Caller for Aal2Login<LEVEL> {
 
         // Only the user's own activity keeps a login open. Otherwise a device that syncs by itself
         // would never become idle.
-        let is_user_activity = !background && path != calls::Wait::PATH;
+        let is_user_activity = !background && !WAITS.contains(&path);
         if is_user_activity && cx.now - login.last_active >= ACTIVITY_INTERVAL {
             cx.after.active_login = Some(token_hash);
         }

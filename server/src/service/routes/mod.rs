@@ -3,6 +3,7 @@
 
 mod addresses;
 mod commit;
+mod deposits;
 mod kit;
 mod login;
 mod organisation;
@@ -76,6 +77,11 @@ static ROUTES: LazyLock<HashMap<&str, Route>> = LazyLock::new(|| {
         route(Write, organisation::block_device),
         route(Write, organisation::fetch_order),
         route(Write, organisation::enlist),
+        route(Write, deposits::deliver),
+        route(Read, deposits::list),
+        route(Read, deposits::fetch),
+        route(Write, deposits::discard),
+        route(Read, pull::wait_with_deposits),
     ])
 });
 

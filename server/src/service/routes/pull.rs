@@ -1,11 +1,13 @@
 //! Reading the vault, and waiting for it to change.
 
+use super::deposits;
 use crate::db::{Budget, KeyRole};
 use crate::error::Result;
 use crate::service::Context;
 use crate::service::guard::{Reader, Writer};
 use crate::service::organisation::{access, devices};
-use passloom_core::protocol::calls::{Page, Pull, PullEnd, Seen, Wait};
+use passloom_core::protocol::Deposit;
+use passloom_core::protocol::calls::{Page, Pull, PullEnd, Seen, Wait, WaitWithDeposits};
 
 /// Gives one page of what the caller lacks. Only the last page has an `end`.
 pub(super) fn pull(cx: &mut Context, login: Reader, pull: Pull) -> Result<Page> {
@@ -43,6 +45,15 @@ pub(super) fn pull(cx: &mut Context, login: Reader, pull: Pull) -> Result<Page> 
     positions.retain(|(device, _)| {
         *device != login.device() && account.roster.member(*device).is_some()
     });
+
+    // The hint saves each sync a request. It takes the place of the caller's own position, so the
+    // list stays within the bound that devices hold it to.
+    if login.role() == KeyRole::Device
+        && let Some(mark) = deposits::mark(cx, account.id)?
+    {
+        positions.push((Deposit::HINT, mark));
+    }
+
     page.end = Some(PullEnd {
         newest: account.head,
         positions,
@@ -67,6 +78,20 @@ pub(super) fn wait(cx: &mut Context, login: Reader, wait: Wait) -> Result<bool> 
 
     cx.wait_for_change(account.id, wait.seconds);
     Ok(false)
+}
+
+/// Like [`wait`], and also true if other deposits are waiting than the caller knows of. That route
+/// cannot do this, because a device that takes no deposits would be woken for ever.
+pub(super) fn wait_with_deposits(
+    cx: &mut Context,
+    login: Reader,
+    call: WaitWithDeposits,
+) -> Result<bool> {
+    let mark = deposits::mark(cx, login.account().id)?;
+    if mark.is_some_and(|mark| mark != call.mark) {
+        return Ok(true);
+    }
+    wait(cx, login, call.wait)
 }
 
 /// Notes how far a device has synced. It cannot claim a head that does not exist yet.

@@ -10,7 +10,7 @@ use actix_web::body::{BodySize, MessageBody};
 use actix_web::http::{StatusCode, header};
 use actix_web::web::{self, Bytes};
 use actix_web::{HttpMessage, HttpRequest, HttpResponse, HttpResponseBuilder};
-use passloom_core::protocol::calls::{Hello, Wait};
+use passloom_core::protocol::calls::{Hello, Wait, WaitWithDeposits};
 use passloom_core::protocol::{Call, Refusal, limits};
 use std::convert::Infallible;
 use std::net::IpAddr;
@@ -82,7 +82,7 @@ async fn hold(node: &Node, long_poll: LongPoll, peer: IpAddr, path: &str, body: 
 async fn handle(node: &Node, peer: IpAddr, path: &str, body: &Bytes) -> Answer {
     if node.service.database.is_sqlite() && body.len() <= SMALL {
         // These take less time than handing them to another thread would.
-        if [Wait::PATH, Hello::PATH].contains(&path) {
+        if [Wait::PATH, WaitWithDeposits::PATH, Hello::PATH].contains(&path) {
             return node.service.handle(peer, path, body);
         }
         if routes::find(path).is_some_and(|route| route.mode == Mode::Write) {

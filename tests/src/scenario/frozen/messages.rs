@@ -32,6 +32,7 @@ const CALLS: &[(&str, Rewrite)] = &calls! {
     TotpStart TotpConfirm TotpRemove AddAddress ConfirmAddress RemoveAddress RequestKit CancelKitRequest
     OpenShare ClaimShare ReadClaim DeliverShare CollectShare ReportEvent
     FetchPolicy PublishPolicy FindDevices BlockDevice FetchOrder Enlist
+    DeliverDeposit ListDeposits FetchDeposits DiscardDeposits WaitWithDeposits
 };
 
 fn rewrite<C: Call>(body: &[u8], reply: &[u8]) -> [Vec<u8>; 2] {

@@ -35,7 +35,8 @@ fn only_these_routes_take_no_credentials_and_only_these_no_signature() {
             LookUpPairing::PATH,
             ClaimShare::PATH,
             CollectShare::PATH,
-            FetchPolicy::PATH
+            FetchPolicy::PATH,
+            DeliverDeposit::PATH
         ]
     );
     assert_eq!(
@@ -47,7 +48,10 @@ fn only_these_routes_take_no_credentials_and_only_these_no_signature() {
             AwaitAdmission::PATH,
             ListFactors::PATH,
             ReadClaim::PATH,
-            FindDevices::PATH
+            FindDevices::PATH,
+            ListDeposits::PATH,
+            FetchDeposits::PATH,
+            WaitWithDeposits::PATH
         ]
     );
 }
@@ -277,8 +281,11 @@ fn a_login_with_the_kit_or_a_pairing_code_reaches_only_its_errand() {
     let kit = kit.log_in(PASSWORD).unwrap();
     // The kit reaches the commit route too, but not with a commit that it did not sign.
     for (caller, errand) in [
-        (&kit, [Pull::PATH, PasswordStart::PATH]),
-        (&target.newcomer, FOR_NEWCOMERS),
+        (
+            &kit,
+            &[Pull::PATH, PasswordStart::PATH, ListDeposits::PATH][..],
+        ),
+        (&target.newcomer, &FOR_NEWCOMERS),
     ] {
         for (path, body) in target.demanding(WITH_LOGIN) {
             assert_eq!(

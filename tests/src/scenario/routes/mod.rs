@@ -9,7 +9,7 @@ use crate::world::*;
 use passloom_core::protocol::calls::*;
 use passloom_core::protocol::organisation::{Order, PolicyUpdate};
 use passloom_core::protocol::{Access, Call, PairingLink, SignUpLink, encode};
-use passloom_core::testing::{RawLogin, registration_request};
+use passloom_core::testing::{Forger, RawLogin, registration_request};
 
 /// An account with something in every table, and a well-formed request about it for every route.
 struct Target {
@@ -56,6 +56,12 @@ impl Target {
             administrator: member.key.public(),
             signature: ask.device.countersignature,
         };
+        let deposit = Forger::with_keys_of(&laptop).sign_deposit([9; 16], 1, vec![3; 40]);
+        member
+            .call(&DeliverDeposit {
+                deposit: deposit.clone(),
+            })
+            .unwrap();
         let requests = vec![
             request(Hello {}),
             request(SignUpStart {
@@ -146,6 +152,22 @@ impl Target {
             request(FetchOrder {}),
             request(Enlist {
                 credentials: Vec::new(),
+            }),
+            request(DeliverDeposit {
+                deposit: deposit.clone(),
+            }),
+            request(ListDeposits {}),
+            request(FetchDeposits {}),
+            request(DiscardDeposits {
+                names: vec![deposit.name()],
+            }),
+            request(WaitWithDeposits {
+                wait: Wait {
+                    head,
+                    events_after: 0,
+                    seconds: 0,
+                },
+                mark: 0,
             }),
         ];
         let covered: Vec<_> = requests

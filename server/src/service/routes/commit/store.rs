@@ -53,6 +53,9 @@ pub(in crate::service::routes) fn store(
         .add_commit(&account, commit.head_ref(), &sent.head, &sent.items)?;
     require_within_quota(cx, &account, size)?;
 
+    // A deposit has served once its item is stored, and goes in the same transaction.
+    cx.tx.remove_deposits_of(account.id, &sent.items)?;
+
     // 4. Note what the commit means for the device that signed it.
     let head = commit.head();
     cx.tx.set_position(account.id, head.signer, head.seq)?;
