@@ -7,6 +7,7 @@
 //! ```
 
 pub mod answers;
+pub mod deposits;
 pub mod import;
 pub mod requests;
 pub mod signed;
@@ -18,13 +19,14 @@ use stage::Stage;
 use std::cell::RefCell;
 
 /// Every target.
-pub const TARGETS: [Target; 6] = [
+pub const TARGETS: [Target; 7] = [
     text::TARGET,
     webauthn::TARGET,
     signed::TARGET,
     answers::TARGET,
     requests::TARGET,
     import::TARGET,
+    deposits::TARGET,
 ];
 
 /// A group of parsers, with what must hold whatever they are given.

@@ -54,6 +54,12 @@ fn seeds(
             events_after: 0,
             seconds: 1,
         }),
+        call(DeliverDeposit {
+            deposit: laptop.sign_deposit([8; 16], 1, vec![0; 40]),
+        }),
+        call(DiscardDeposits {
+            names: vec![[8; 32]],
+        }),
         call(TotpStart {}),
         call(TotpConfirm {
             code: "123456".into(),

@@ -7,6 +7,7 @@
 mod authority;
 mod caller;
 mod clock;
+mod deposits;
 mod device;
 mod disk;
 mod draft;
@@ -22,6 +23,7 @@ mod wire;
 pub(crate) use authority::{ALWAYS, Authority};
 pub(crate) use caller::Caller;
 pub(crate) use clock::{DAY, HOUR, MINUTE, TestClock};
+pub(crate) use deposits::Plain;
 pub(crate) use device::Device;
 pub(crate) use disk::{Disk, files_in};
 pub(crate) use draft::{Draft, EVERYTHING};

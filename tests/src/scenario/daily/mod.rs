@@ -1,5 +1,8 @@
 //! An ordinary day: the vault is mostly resting or locked, and the server is slow or away.
 
+mod deposits;
+mod deposits_on_disk;
+mod deposits_on_server;
 mod fresh_data;
 mod resting;
 

@@ -1,6 +1,7 @@
 //! What each release wrote goes on working, and what a newer one wrote is refused and left alone.
 
 mod accounts;
+mod daily;
 mod messages;
 mod newer;
 mod numbers;
@@ -40,6 +41,9 @@ checks! {
     accounts::a_removed_device_keeps_its_passkeys_and_stays_removed,
     accounts::the_kit_recovers_with_each_second_factor,
     accounts::the_links_and_both_exports_serve_a_new_account,
+    daily::its_server_and_devices_take_deposits_after_any_migration,
+    daily::the_deposits_on_disk_and_on_the_server_are_taken,
+    daily::the_settings_a_retirement_and_a_dismissal_still_hold,
     organisation::the_policy_verifies_and_its_file_still_means_the_same,
     organisation::a_managed_device_obeys_and_its_site_reads_the_revocations,
     organisation::the_audit_log_verifies_and_goes_on,

@@ -7,8 +7,9 @@ use super::*;
 use crate::scenario::exchange::files::{FILE_PASSWORD, bitwarden, text, zip};
 use crate::scenario::exchange::foreign::{Foreign, from_base64url};
 use passloom_core::PasskeyKind::{DeviceBound, Synced};
-use passloom_core::protocol::calls::FetchPolicy;
-use passloom_core::protocol::{code, encode};
+use passloom_core::protocol::calls::{DeliverDeposit, FetchPolicy, ListDeposits, Wait};
+use passloom_core::protocol::{HeadRef, code, encode};
+use passloom_core::testing::Forger;
 use passloom_core::{ExportFormat, ImportOptions, SecondFactor};
 use serde_json::json;
 use std::time::Duration;
@@ -80,6 +81,7 @@ pub(super) fn write(folder: &Path) {
 
     let phone = story.fill_a_vault();
     story.add_factors();
+    let [home, away] = story.use_deposits_and_settings();
     story.share_with_an_account_that_closes();
     let desk = story.employ_someone();
     story.leave_things_open();
@@ -90,7 +92,13 @@ pub(super) fn write(folder: &Path) {
         mut notes,
         ..
     } = story;
-    for (name, mut device) in [("laptop", founder), ("phone", phone), ("managed", desk)] {
+    for (name, mut device) in [
+        ("laptop", founder),
+        ("phone", phone),
+        ("managed", desk),
+        ("home", home),
+        ("away", away),
+    ] {
         device.restart();
         pack(&device.home, &folder.join(format!("{name}.zip")));
     }
@@ -166,6 +174,65 @@ impl Story<'_> {
             .begin_recovery(&laptop.kit(), factor)
             .unwrap();
         self.notes["totp"] = link.as_str().into();
+    }
+
+    /// Fills an account of its own. Returns the device with the settings, and one that has
+    /// delivered a deposit and has another still to deliver.
+    fn use_deposits_and_settings(&mut self) -> [Device; 2] {
+        let world = &self.company.world;
+        let shop = Website::shop(world);
+        let typed = password(NEW_PASSWORD);
+        let home = self.listened_to(world.blank("home"));
+        home.sign_up(&world.server().invite(), "eve").unwrap();
+        let [away, lost, old] = ["away", "lost", "old"].map(|name| {
+            let device = self.listened_to(world.blank(name));
+            home.admit(&device).unwrap();
+            device
+        });
+
+        let dismissed = shop.register(&home, "dismissed", ES256, Synced);
+        home.remove(&lost).unwrap();
+        home.set_exposure_dismissed(&dismissed.id(), true).unwrap();
+        let retired = shop.register(&home, "retired", ES256, Synced);
+        home.remove(&old).unwrap();
+        home.set_retired(&old.id(), true, &typed).unwrap();
+
+        // A deposit that does not open is fetched and discarded, and leaves a notice.
+        let mut caller = home.caller().log_in(NEW_PASSWORD).unwrap();
+        caller.wire = home.wire.clone();
+        let deposit = Forger::with_keys_of(&away).sign_deposit([1; 16], 1, vec![0; 40]);
+        caller.call(&DeliverDeposit { deposit }).unwrap();
+        assert_eq!(caller.call(&ListDeposits {}).unwrap().len(), 1);
+        let wait = Wait {
+            head: HeadRef::default(),
+            events_after: 0,
+            seconds: 0,
+        };
+        assert_eq!(caller.call(&wait), Ok(true));
+        home.sync().unwrap();
+
+        let mut settings = home.lock_settings().unwrap();
+        settings.rest_after = daily::REST_AFTER;
+        home.set_lock_settings(&typed, settings).unwrap();
+        home.begin_replacement(&retired.id()).unwrap();
+
+        away.sync().unwrap();
+        away.wire.cut();
+        let delivered = shop.register(&away, "delivered", ES256, Synced);
+        self.recorder.listen_to(&away);
+        away.deliver().unwrap();
+        away.wire.cut();
+        let undelivered = shop.register(&away, "undelivered", ES256, Synced);
+
+        for (name, passkey) in [
+            ("dismissed", dismissed),
+            ("retired", retired),
+            ("delivered", delivered),
+            ("undelivered", undelivered),
+        ] {
+            self.notes["passkeys"][name] = passkey.0;
+        }
+        [home, away]
     }
 
     fn share_with_an_account_that_closes(&self) {
@@ -305,13 +372,11 @@ impl Story<'_> {
 
 /// A database is mostly empty pages. Packed, it is small, and no tool changes it by opening it.
 fn pack(folder: &Path, to: &Path) {
-    let read = |file: fs::DirEntry| {
-        (
-            file.file_name().into_string().unwrap(),
-            fs::read(file.path()).unwrap(),
-        )
+    let read = |file: PathBuf| {
+        let name = file.strip_prefix(folder).unwrap().to_str().unwrap();
+        (name.to_owned(), fs::read(&file).unwrap())
     };
-    let files = Vec::from_iter(fs::read_dir(folder).unwrap().map(Result::unwrap).map(read));
+    let files = Vec::from_iter(files_in(folder).into_iter().map(read));
     fs::write(
         to,
         zip(&Vec::from_iter(

@@ -2,6 +2,7 @@
 //! when it stops.
 
 mod answers;
+mod deposits;
 mod history;
 mod items;
 mod login;

@@ -131,7 +131,8 @@ impl Story<'_> {
             let state = is.state;
             let caused = state == Live
                 || given.edits.contains(&state)
-                || (state == Purged && given.destroyed);
+                || (state == Purged && given.destroyed)
+                || (state == Replaced && self.may_be_set_aside(key));
             assert!(
                 caused,
                 "home {home} shows key {} as {state:?} after {:?}",
@@ -184,6 +185,12 @@ impl Story<'_> {
         if self.raced {
             return;
         }
+        self.check_deposits_are_committed(home);
+        assert_eq!(
+            self.homes[home].device.deposits(),
+            [0; 3],
+            "home {home} has synced, and still has deposits"
+        );
         let id = self.homes[home].account().unwrap();
         let status = self.homes[home].status.as_ref().unwrap();
         let account = &self.ledger.server[&id];

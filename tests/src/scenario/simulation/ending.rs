@@ -110,6 +110,11 @@ impl Story<'_> {
                 .filter(|edit| matches!(edit, Trashed | Replaced))
                 .count();
             let right = match edits {
+                _ if state == Some(Replaced) && self.may_be_set_aside(&key) => true,
+                // The user may have restored or purged one that was set aside.
+                _ if !edits.is_empty() && self.may_be_set_aside(&key) => {
+                    state.is_some() || given.destroyed
+                }
                 [] => state == Some(Live),
                 [_, later @ ..] if binned == 1 && later.contains(&Live) => state == Some(Live),
                 [only] if !given.destroyed => state == Some(*only),

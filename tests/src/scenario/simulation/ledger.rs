@@ -5,7 +5,9 @@ use super::network::Crossing;
 use crate::world::Exchange;
 use passloom_core::Kit;
 use passloom_core::protocol::calls::{Commit, Page, Pull, RestoreRoster, SignUpFinish};
-use passloom_core::protocol::{DeviceId, Hash, Head, Item, ItemId, Roster, SignedEntry, decode};
+use passloom_core::protocol::{
+    Deposit, DeviceId, Hash, Head, Item, ItemId, Roster, SignedEntry, decode,
+};
 use passloom_core::testing::ItemReader;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
@@ -24,6 +26,8 @@ pub(super) struct Account {
     /// Entries were restored to the server, and no head cites them yet.
     pub(super) awaits_repair: bool,
     items: Items,
+    /// The key in each deposit that the server has accepted, whether or not it still waits.
+    pub(super) deposits: BTreeMap<ItemId, Key>,
 }
 
 #[derive(Default)]
@@ -37,6 +41,8 @@ pub(super) struct Ledger {
     pub(super) ever_removed: BTreeSet<DeviceId>,
     /// The keys that each device has sent or received.
     pub(super) handled: BTreeMap<DeviceId, BTreeSet<Key>>,
+    /// The devices whose deposit of each key the server has ever accepted.
+    pub(super) depositors: BTreeMap<Key, BTreeSet<DeviceId>>,
     /// The newest version of each item that a home has heard the server confirm.
     confirmed: BTreeMap<(usize, AccountId), Items>,
     places: BTreeMap<(AccountId, u32), Hash>,
@@ -49,6 +55,10 @@ pub(super) struct Ledger {
 impl Account {
     pub(super) fn holds(&self, key: &Key) -> bool {
         holds(&self.items, key)
+    }
+
+    pub(super) fn has_item(&self, id: &ItemId) -> bool {
+        self.items.contains_key(id)
     }
 
     pub(super) fn has_removed(&self, device: DeviceId) -> bool {
@@ -126,6 +136,9 @@ impl Ledger {
                     .any(|head| decode::<Head>(&head.bytes).unwrap().repair);
             page.items
         } else {
+            if let Some(deposit) = exchange.deposit() {
+                self.hold(&deposit);
+            }
             if exchange.is::<RestoreRoster>() {
                 let RestoreRoster { account, entries } = decode(&exchange.request().body).unwrap();
                 entries
@@ -157,6 +170,7 @@ impl Ledger {
         if before.is_some_and(|account| account.roster.holds(&link)) {
             return;
         }
+        let deposits = before.map(|account| account.deposits.clone());
         let (roster, items) = before
             .map(|account| (account.roster.clone(), account.items.clone()))
             .unzip();
@@ -176,8 +190,30 @@ impl Ledger {
                 roster,
                 awaits_repair: true,
                 items: items.unwrap_or_default(),
+                deposits: deposits.unwrap_or_default(),
             },
         );
+    }
+
+    fn hold(&mut self, deposit: &Deposit) {
+        let id = deposit.account.0;
+        let kit = self.kit(id).expect("no kit that was saved opens the vault");
+        let account = self.server.get_mut(&id).unwrap();
+        assert!(
+            account.roster.member(deposit.device()).is_some(),
+            "the server took a deposit from a device that is no member"
+        );
+
+        let reader = ItemReader::new(&kit, &account.roster).unwrap();
+        let Some(key) = reader.key_in_deposit(deposit) else {
+            // The roster went another way after a restore, and has another key for that epoch.
+            assert!(self.forked.contains(&id), "a deposit does not open");
+            return;
+        };
+        account.deposits.insert(deposit.id, key.clone());
+        let device = deposit.device();
+        self.handled.entry(device).or_default().insert(key.clone());
+        self.depositors.entry(key).or_default().insert(device);
     }
 
     fn store(&mut self, id: AccountId, item: &Item) {

@@ -6,6 +6,7 @@
 
 mod accounts;
 mod checks;
+mod deposits;
 mod diary;
 mod ending;
 mod home;

@@ -21,6 +21,8 @@ pub(super) struct Given {
     pub(super) registered: Registered,
     pub(super) number: usize,
     user: u64,
+    /// The home on which it was made.
+    pub(super) maker: usize,
     /// Each state that a step has put it in, on whichever home.
     pub(super) edits: Vec<PasskeyState>,
     /// Labels that some home has shown and then replaced.
@@ -101,8 +103,9 @@ impl<'a> Story<'a> {
         let home = self.some_home(|home| home.status.is_some()).unwrap();
         let other = self.rng.usize(..self.homes.len());
         match self.rng.u8(..100) {
-            0..14 => self.troubled(6, [home; 2], |story| story.create(home)),
-            14..46 => self.troubled(4, [home; 2], |story| story.edit(home)),
+            0..9 => self.troubled(6, [home; 2], |story| story.create(home)),
+            9..19 => drop(self.create_away_and_lock(home)),
+            19..46 => self.troubled(4, [home; 2], |story| story.edit(home)),
             46..62 => self.troubled(6, [home; 2], |story| story.sync_and_mend(home)),
             62..70 if home != other => {
                 self.troubled(22, [home, other], |story| story.pair(home, other))
@@ -115,6 +118,11 @@ impl<'a> Story<'a> {
             90..94 if restores => self.back_up(),
             94..100 if restores => self.restore(),
             _ => self.troubled(4, [home; 2], |story| story.edit(home)),
+        }
+
+        // Most of the time the vault is locked again before the user's next step.
+        if self.rng.u8(..4) > 0 {
+            self.troubled(2, [home; 2], |story| story.deliver(home));
         }
         if self.rng.bool() {
             self.deliver_late_request();
@@ -159,7 +167,7 @@ impl<'a> Story<'a> {
         }
     }
 
-    fn create(&mut self, home: usize) -> Outcome {
+    pub(super) fn create(&mut self, home: usize) -> Outcome {
         let known = self.rng.choice(self.given.values()).map(|given| given.user);
         let user = known
             .filter(|_| self.rng.u8(..4) == 0)
@@ -185,6 +193,7 @@ impl<'a> Story<'a> {
                 registered,
                 number,
                 user,
+                maker: home,
                 edits,
                 old_labels,
                 destroyed: false,
