@@ -1,6 +1,6 @@
 //! Answers the core's prompts and the agent's questions from the terminal, or from a password file.
 
-use crate::dialogue::{Answer, Choice, Factor, Question, Task};
+use crate::dialogue::{Answer, Choice, Factor, Question, Responder, Step, Task};
 use crate::error::{AppError, Result};
 use crate::passwords::Passwords;
 use crate::progress::ProgressDisplay;
@@ -55,6 +55,9 @@ impl Consent {
             None => self.decide_on_login(prompt),
         };
         Ok(match decision {
+            Decision::Approve { choice } if prompt.follow_up.is_some() => {
+                Reply::consent().choosing(choice)
+            }
             Decision::Approve { choice } => {
                 Reply::password(self.passwords.current()?).choosing(choice)
             }
@@ -85,11 +88,16 @@ impl Consent {
             }
         );
 
-        if let Task::SignIn { choices } = &mut question.task {
-            if choices.is_empty() {
-                // The core goes on to say that there is no passkey.
-                return Ok(APPROVE);
+        // The core goes on to say that this device has no passkey.
+        if let Task::NoPasskey { is_certain } = question.task {
+            self.progress.clear();
+            if !is_certain {
+                terminal::say(&text!("cli-consent-not-synced"));
             }
+            return Ok(Decision::Decline);
+        }
+
+        if let Task::SignIn { choices } = &mut question.task {
             if is_ambiguous && is_script {
                 return Err(AppError::Ambiguous(list_with_ids(choices)));
             }
@@ -102,6 +110,7 @@ impl Consent {
         if !is_ambiguous && (self.yes || is_script) {
             return Ok(APPROVE);
         }
+        self.progress.clear();
         ask_for_decision(&question)
     }
 
@@ -128,23 +137,74 @@ impl User for Consent {
     }
 }
 
-/// Puts a question of the agent's to the person at the terminal.
-pub(crate) fn ask_on_the_terminal(question: &Question, passwords: &Passwords) -> Result<Answer> {
+/// Puts the agent's questions to the person at the terminal.
+pub(crate) struct TerminalPrompter<'a> {
+    passwords: &'a Passwords,
+    /// The user has turned to the fingerprint reader, and is not typing.
+    awaits_scan: bool,
+}
+
+/// What the user offers, to show who they are.
+pub(crate) enum Offered {
+    Typed(Factor, Zeroizing<String>),
+    Fingerprint,
+}
+
+impl<'a> TerminalPrompter<'a> {
+    pub(crate) fn new(passwords: &'a Passwords) -> Self {
+        Self {
+            passwords,
+            awaits_scan: false,
+        }
+    }
+
+    pub(crate) fn show(&mut self, step: Step, respond: &Responder) {
+        let question = match step {
+            Step::Ask(question) => question,
+            Step::Search => return terminal::say(&text!("cli-consent-searching")),
+            Step::Update(_) if !self.awaits_scan => return,
+            // The agent goes on scanning after a miss, until it stops taking fingerprints.
+            Step::Update(question) if question.takes_fingerprint => {
+                if let Some(problem) = &question.problem {
+                    terminal::say(problem);
+                }
+                return;
+            }
+            Step::Update(question) => question,
+        };
+
+        let answer = ask_on_the_terminal(&question, self.passwords).unwrap_or_else(|error| {
+            tracing::warn!(code = error.code(), "the question could not be asked");
+            Answer::Decline
+        });
+        self.awaits_scan = matches!(answer, Answer::Shown);
+        respond(answer);
+    }
+}
+
+fn ask_on_the_terminal(question: &Question, passwords: &Passwords) -> Result<Answer> {
     if let Some(problem) = &question.problem {
         terminal::say(problem);
     }
     let Decision::Approve { choice } = ask_for_decision(question)? else {
         return Ok(Answer::Decline);
     };
+    if let Some(reason) = &question.why_password {
+        terminal::say(reason);
+    }
 
-    let chosen = match &question.task {
-        Task::SignIn { choices } => choices.get(choice),
-        _ => None,
-    };
-    let typed = match question.needs {
-        Some(factor) => Some(ask_for_factor(factor, passwords)?),
-        None => None,
-    };
+    let mut typed = None;
+    if let Some(factor) = question.needs {
+        match ask_for_factor(factor, question.takes_fingerprint, passwords)? {
+            Offered::Typed(factor, text) => typed = Some((factor, text)),
+            Offered::Fingerprint => {
+                terminal::say(&text!("cli-touch-the-reader"));
+                return Ok(Answer::Shown);
+            }
+        }
+    }
+
+    let chosen = question.choices().get(choice);
     Ok(Answer::Approve {
         credential_id: chosen.map(|chosen| chosen.credential_id.clone()),
         typed,
@@ -152,15 +212,25 @@ pub(crate) fn ask_on_the_terminal(question: &Question, passwords: &Passwords) ->
 }
 
 /// The user may give the password where a PIN is asked for, so this says which one was typed.
-fn ask_for_factor(factor: Factor, passwords: &Passwords) -> Result<(Factor, Zeroizing<String>)> {
+pub(crate) fn ask_for_factor(
+    factor: Factor,
+    takes_fingerprint: bool,
+    passwords: &Passwords,
+) -> Result<Offered> {
     if factor == Factor::Pin {
-        let pin = passwords.ask(&text!("cli-ask-pin"))?;
-        if *pin != "-" {
-            return Ok((Factor::Pin, pin));
+        let pin = passwords.ask(&if takes_fingerprint {
+            text!("cli-ask-pin-or-fingerprint")
+        } else {
+            text!("cli-ask-pin")
+        })?;
+        match pin.as_str() {
+            "+" if takes_fingerprint => return Ok(Offered::Fingerprint),
+            "-" => {}
+            _ => return Ok(Offered::Typed(Factor::Pin, pin)),
         }
     }
     let password = passwords.ask(&text!("cli-ask-password"))?;
-    Ok((Factor::Password, password))
+    Ok(Offered::Typed(Factor::Password, password))
 }
 
 fn ask_for_decision(question: &Question) -> Result<Decision> {
@@ -174,18 +244,27 @@ fn ask_for_decision(question: &Question) -> Result<Decision> {
             site = site,
             origin = origin
         ),
-        Task::UnlockToSignIn => text!("cli-consent-sign-in", site = site, origin = origin),
+        Task::FindAndSignIn => text!("cli-consent-sign-in", site = site, origin = origin),
+        Task::NoPasskey { is_certain } => {
+            terminal::say(&if *is_certain {
+                text!("cli-consent-no-passkey", site = site)
+            } else {
+                text!("cli-consent-not-synced")
+            });
+            return Ok(Decision::Decline);
+        }
         Task::SignIn { choices } => match choices.as_slice() {
-            [] => {
-                terminal::say(&text!("cli-consent-no-passkey", site = site));
-                return Ok(Decision::Decline);
+            [only] => {
+                if only.lacks_backup {
+                    terminal::say(&text!("cli-consent-lacks-backup"));
+                }
+                text!(
+                    "cli-consent-sign-in-as",
+                    site = site,
+                    origin = origin,
+                    user = &only.user_name
+                )
             }
-            [only] => text!(
-                "cli-consent-sign-in-as",
-                site = site,
-                origin = origin,
-                user = &only.user_name
-            ),
             several => return choose_account(question, several),
         },
     };
@@ -220,5 +299,9 @@ fn list_with_ids(choices: &[Choice]) -> String {
 }
 
 fn describe(choice: &Choice) -> String {
-    format!("{}, {}", choice.user_name, choice.detail)
+    let mut words = format!("{}, {}", choice.user_name, choice.detail);
+    if choice.lacks_backup {
+        words += &format!(" ({})", text!("choice-lacks-backup"));
+    }
+    words
 }

@@ -3,13 +3,14 @@
 
 use crate::output::day;
 use crate::text::text;
-use passloom_core::{Origin, PasskeyInfo, Prompt, Purpose, printable};
+use passloom_core::{FollowUp, Origin, PasskeyInfo, Prompt, Purpose, printable};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 use std::time::SystemTime;
 use zeroize::Zeroizing;
 
 /// Every text in a question is safe to show on one line.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Question {
     pub(crate) task: Task,
     /// The site whose passkey it is.
@@ -20,35 +21,46 @@ pub(crate) struct Question {
     pub(crate) top_origin: Option<String>,
     /// The home that answers, where a browser has several, each with its own password.
     pub(crate) vault: Option<String>,
-    /// What must be typed. This is empty if the password was just typed for this request. The
-    /// password is always accepted in place of a PIN.
+    /// What must be typed. This is empty if the user has been verified for this request already.
+    /// The password is always accepted in place of a PIN.
     pub(crate) needs: Option<Factor>,
+    /// Why the PIN will not do, where the password is needed.
+    pub(crate) why_password: Option<String>,
+    /// After [`Answer::Shown`], a touch on the fingerprint reader does in place of the PIN.
+    pub(crate) takes_fingerprint: bool,
     /// What was wrong with the last answer.
     pub(crate) problem: Option<String>,
     /// No answer counts after this time.
     pub(crate) deadline: SystemTime,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Task {
     Create {
         user_name: String,
     },
-    /// The vault is locked, so the accounts are not known yet. If there are several, another
-    /// question follows.
-    UnlockToSignIn,
-    /// The best choice comes first. With none, the user can only cancel or turn to the browser.
+    /// No account is known yet, because the vault is not open or this device has no passkey for the
+    /// site. Another question follows, unless exactly one account is found.
+    FindAndSignIn,
+    /// There is at least one choice, and the best comes first.
     SignIn {
         choices: Vec<Choice>,
     },
+    /// The user can only cancel, or turn to the browser.
+    NoPasskey {
+        /// The device has just synced. Otherwise another device may have one.
+        is_certain: bool,
+    },
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Choice {
     pub(crate) credential_id: Vec<u8>,
     pub(crate) user_name: String,
     /// The passkey's label, and when it was made.
     pub(crate) detail: String,
+    /// It is meant to have a backup, and has none yet.
+    pub(crate) lacks_backup: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,6 +71,8 @@ pub(crate) enum Factor {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Answer {
+    /// The question is on the screen, so that a fingerprint may answer it.
+    Shown,
     Approve {
         credential_id: Option<Vec<u8>>,
         typed: Option<(Factor, Zeroizing<String>)>,
@@ -71,8 +85,38 @@ pub(crate) enum Answer {
     },
 }
 
-/// Shows a question, and waits for its answer.
-pub(crate) type Prompter<'a> = &'a mut dyn FnMut(&Question) -> Answer;
+/// What the agent tells the user next.
+pub(crate) enum Step {
+    Ask(Question),
+    /// The question that was asked last has changed. It may have been answered already.
+    Update(Question),
+    /// The agent looks for a passkey on the server, for up to ten seconds. A refusal ends that.
+    Search,
+}
+
+/// Why a new passkey is not backed up yet.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct BackupWarning {
+    pub(crate) at_a_terminal: String,
+    pub(crate) in_a_window: String,
+}
+
+/// Sends an answer to the agent, from any thread and at any time.
+pub(crate) type Responder = Arc<dyn Fn(Answer) + Send + Sync>;
+
+/// Shows a step. No other step is shown until it returns.
+pub(crate) type Prompter<'a> = &'a mut dyn FnMut(Step, &Responder);
+
+impl Task {
+    pub(crate) fn without_choices(prompt: &Prompt) -> Self {
+        match prompt.follow_up {
+            None => Self::FindAndSignIn,
+            Some(follow_up) => Self::NoPasskey {
+                is_certain: follow_up == FollowUp::Fresh,
+            },
+        }
+    }
+}
 
 impl Question {
     /// Gives nothing for a prompt that is not about a site's request.
@@ -98,10 +142,22 @@ impl Question {
                 choices,
                 ..
             } => {
-                let choices = choices.iter().map(Choice::of).collect();
-                Some(Self::new(Task::SignIn { choices }, origin, rp_id, deadline))
+                let task = if choices.is_empty() {
+                    Task::without_choices(prompt)
+                } else {
+                    let choices = choices.iter().map(Choice::of).collect();
+                    Task::SignIn { choices }
+                };
+                Some(Self::new(task, origin, rp_id, deadline))
             }
             _ => None,
+        }
+    }
+
+    pub(crate) fn choices(&self) -> &[Choice] {
+        match &self.task {
+            Task::SignIn { choices } => choices,
+            _ => &[],
         }
     }
 
@@ -113,6 +169,8 @@ impl Question {
             top_origin: origin.top_origin(),
             vault: None,
             needs: None,
+            why_password: None,
+            takes_fingerprint: false,
             problem: None,
             deadline,
         }
@@ -136,6 +194,7 @@ impl Choice {
             credential_id: passkey.credential_id.clone(),
             user_name: printable(&passkey.user_name),
             detail,
+            lacks_backup: passkey.backup_eligible && !passkey.backup_state,
         }
     }
 }

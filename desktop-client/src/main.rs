@@ -4,7 +4,7 @@
 //! A module imports only those that are listed after it:
 //!
 //! 1. The front ends: `commands`, `window`, `browser`.
-//! 2. `agent`, which holds the unlocked vault for all of them.
+//! 2. `agent`, which keeps the vault for all of them.
 //! 3. Shared helpers: `consent`, `progress`, `passwords`, `secrets`, `terminal`, `dialogue`,
 //!    `remarks`, `key_store`, `logging`, `output`, `error`, `advice`.
 //! 4. `text`, the words for people.

@@ -1,9 +1,48 @@
 ### The agent, and a site's request at a terminal.
 
-## src/agent/auto_lock.rs
+## src/agent/serve.rs
 
-agent-locks-when-idle = Passloom locks within 2 minutes unless you use it.
-agent-locks-at-limit = Passloom locks within an hour, and will then ask for your password.
+agent-locks-at-limit = Passloom locks within 10 minutes, and will then ask for your password.
+
+## src/agent/status.rs
+
+agent-why-no-pin = This device has no working PIN, so Passloom needs your password.
+agent-why-started = Passloom needs your password once after it starts.
+agent-why-requested = Passloom was locked, so it needs your password.
+agent-why-time-limit = Passloom has reached its time limit, so it needs your password again.
+agent-why-cannot-rest = Passloom locked because it could not rest under a PIN, so it needs your \
+    password.
+agent-why-pin-ended = The PIN was wrong too often or has changed, so Passloom needs your password.
+agent-why-settings-changed = The PIN or the lock settings changed, so Passloom needs your password \
+    once.
+agent-why-hibernated = Passloom locked when the computer hibernated, so it needs your password.
+agent-why-logged-out = Passloom locked when you logged out, so it needs your password.
+agent-why-store-gone = This device’s vault was erased or replaced, so Passloom needs your password.
+
+## src/agent/deposits.rs
+
+agent-not-backed-up =
+    { $count ->
+        [one] A passkey has waited over an hour for its backup, and is only on this device.
+       *[other] { $count } passkeys are only on this device, and the first has waited over an hour.
+    } Passloom keeps trying to hand over the backup. Check that your server can be reached.
+
+## src/agent/ceremony.rs
+
+agent-backup-unreachable = Your server could not be reached, so the passkey is only on this device \
+    for now. Passloom keeps trying in the background.
+agent-backup-failed = The passkey is only on this device for now. { $error }
+
+## src/agent/fingerprint.rs
+
+agent-fingerprint-miss = That fingerprint did not match. Try again, or type your PIN.
+agent-fingerprint-used-up = Too many fingerprints did not match. Type your PIN.
+agent-fingerprint-unavailable = The fingerprint reader is not available. Type your PIN.
+agent-fingerprint-none = No fingerprint was read.
+
+## src/agent/followers.rs
+
+agent-too-many-windows = too many windows are open
 
 ## src/agent/messages.rs
 
@@ -12,11 +51,14 @@ agent-other-version = it is of another version
 
 ## src/commands/agent.rs
 
-cli-unlock-no-agent = A password file starts no agent. Run `passloom agent serve` first.
+cli-unlock-no-agent = A password or PIN file starts no agent. Run `passloom agent serve` first.
 cli-locked = The vault is locked.
-cli-unlocked = The vault is unlocked until { $idle }. Using it puts that off, but not past \
-    { $limit }.
-cli-unlocked-without-pin = To sign in with a short PIN while it is, run `passloom pin set`.
+cli-open = The vault is unlocked. It rests at { $idle } unless you use it, and your PIN then opens \
+    it until { $limit }.
+cli-open-without-pin =
+    The vault is unlocked until { $idle }. Using it puts that off, but not past { $limit }.
+    To open it and sign in with a short PIN, run `passloom pin set`.
+cli-resting = The vault is resting. Your PIN opens it until { $limit }.
 
 ## src/commands/webauthn.rs
 
@@ -26,10 +68,16 @@ cli-paste-options = Paste the site's options as JSON, then press Enter and Ctrl-
 
 cli-log-in-again = The server needs you to log in again.
 cli-ask-pin = PIN (or - to use the password)
+cli-ask-pin-or-fingerprint = PIN (or + to use your fingerprint, or - to use the password)
+cli-touch-the-reader = Touch the fingerprint reader.
 cli-ask-password = Password
 cli-consent-create = Make a passkey for “{ $user }” at { $site } (asked by { $origin })?
 cli-consent-sign-in = Sign in to { $site } (asked by { $origin })?
-cli-consent-no-passkey = This device has no passkey that { $site } accepts.
+cli-consent-no-passkey = You have no passkey that { $site } accepts.
+cli-consent-not-synced = This device has no passkey for the site, and could not reach the server \
+    to see whether another device has made one.
+cli-consent-searching = Looking for a passkey on your server, for up to 10 seconds. Ctrl-C cancels.
+cli-consent-lacks-backup = This passkey is not backed up yet.
 cli-consent-sign-in-as = Sign in to { $site } (asked by { $origin }) as “{ $user }”?
 cli-consent-choose = Sign in to { $site } (asked by { $origin }) as
 
@@ -41,3 +89,4 @@ cli-choose-some = { $question } (space marks one, Enter goes on)
 
 choice-detail = made { $day }
 choice-detail-with-label = “{ $label }”, made { $day }
+choice-lacks-backup = Not backed up

@@ -11,12 +11,16 @@ window-prompt-top-origin = Shown inside a page at
 ## prompt::view
 
 window-prompt-save = Save passkey
-window-prompt-unlock = Unlock and sign in
 window-prompt-sign-in = Sign in
 window-prompt-seconds-left = { $seconds } s left
 window-prompt-vault = Vault
 window-prompt-new-account = Your account at this site
-window-prompt-locked = Passloom is locked. Type your password to go on.
+window-prompt-find = Passloom finds your passkey for this site once it knows that it’s you.
+window-prompt-searching = Looking for a passkey on your server. This takes up to 10 seconds.
+window-prompt-not-synced =
+    This device has no passkey for this site, and your server could not be reached. If you made \
+    one on another device, try again when it can.
+window-prompt-fingerprint = Or touch the fingerprint reader.
 window-prompt-no-passkey = You have no passkey in Passloom that this site accepts.
 window-prompt-use-password = Use password
 window-prompt-use-pin = Use PIN
@@ -25,6 +29,11 @@ window-prompt-use-browser = Use the browser or a security key instead
 window-prompt-browser-once = Just this once
 window-prompt-browser-always = Always for this site
 window-prompt-shortcut = Alt+{ $key }
+
+## prompt::notice
+
+window-notice-title = Passkey saved, but not backed up yet
+window-notice-close = Close
 
 ## shell::agent
 
@@ -46,6 +55,10 @@ window-welcome-join-detail = You already use Passloom on another device.
 window-welcome-recover = Get back in with my recovery kit
 window-welcome-recover-detail = You lost your devices, or forgot your password.
 window-locked-title = Passloom is locked
+window-resting-title = Welcome back
+window-resting-intro = Type your PIN to open Passloom.
+window-resting-use-fingerprint = Use my fingerprint
+window-resting-agent-gone = Passloom has locked meanwhile. Type your password.
 window-locked-forgot = I forgot my password
 window-locked-changed-elsewhere = I changed my password on another device
 

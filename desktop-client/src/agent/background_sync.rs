@@ -1,23 +1,84 @@
-//! Keeps the unlocked vault in sync, and shows notices and lasting errors as desktop notifications.
+//! Keeps the open vault in sync, and shows notices and lasting errors as desktop notifications.
 
+use super::service::{Service, spawn};
+use super::status::LockReason;
 use crate::advice::advised;
 use crate::platform::notify;
 use passloom_core::{Client, Error, ErrorKind, Notice, SyncControl, SyncEvent, SyncOptions};
+use std::sync::Arc;
 
-pub(super) fn run_until_the_store_is_gone(client: &Client) {
-    let control = SyncControl::default();
+#[derive(Default)]
+pub(super) struct BackgroundSync(Option<Running>);
+
+struct Running {
+    control: SyncControl,
+    /// The thread holds a clone of this until it ends.
+    alive: Arc<()>,
+}
+
+impl BackgroundSync {
+    /// Starts syncing if the vault is open, and stops if it is not.
+    pub(super) fn follow(&mut self, service: &Arc<Service>) {
+        let Some(client) = service.vault.client() else {
+            if let Some(running) = self.0.take() {
+                running.control.stop();
+            }
+            return;
+        };
+        if let Some(running) = &self.0
+            && Arc::strong_count(&running.alive) > 1
+        {
+            return;
+        }
+
+        let control = SyncControl::default();
+        let alive = Arc::new(());
+        self.0 = Some(Running {
+            control: control.clone(),
+            alive: alive.clone(),
+        });
+
+        let service = service.clone();
+        spawn(move || {
+            keep_synced(&service, &client, &control);
+            drop(alive);
+            service.note_change();
+        });
+    }
+}
+
+/// Returns when it is stopped, or when this client's store is gone.
+fn keep_synced(service: &Service, client: &Client, control: &SyncControl) {
     let mut notifier = Notifier {
         known_history: read_history(client).unwrap_or_default(),
         last_error_code: None,
     };
 
-    client.keep_synced(SyncOptions::default(), &control, |event| {
+    client.keep_synced(SyncOptions::default(), control, |event| {
         notifier.show_new_notices(client);
         match event {
-            SyncEvent::Synced(_) | SyncEvent::Unchanged => notifier.last_error_code = None,
-            SyncEvent::Failed(error) if is_store_gone(client, &error) => control.stop(),
-            SyncEvent::Failed(error) => notifier.show_error(&error),
-            // The user is warned of the lock instead, which also holds offline.
+            SyncEvent::Synced(_) => {
+                notifier.last_error_code = None;
+                service.note_sync(true);
+                service.note_change();
+            }
+            SyncEvent::Unchanged => {
+                notifier.last_error_code = None;
+                service.note_sync(true);
+            }
+            SyncEvent::Failed(error) if is_store_gone(client, &error) => {
+                control.stop();
+                // The vault may have been opened again meanwhile, on the store that replaced it.
+                let present = service.vault.client();
+                if present.is_some_and(|present| present.status().is_err()) {
+                    service.lock(LockReason::StoreGone);
+                }
+            }
+            SyncEvent::Failed(error) => {
+                service.note_sync(false);
+                notifier.show_error(&error);
+            }
+            // The end of a login interrupts nothing: the next check of the user starts another.
             _ => {}
         }
     });

@@ -1,136 +1,104 @@
-//! A site's request, from the agent's side: unlock if need be, ask, check, and ask again after a
-//! wrong PIN or password.
+//! A site's request, from the agent's side: run it, and run it again after a wrong PIN or password.
 
 use super::messages::{Ceremony, Channel, Kind, Reply};
 use super::requester::Requester;
-use super::vault::Vault;
+use super::service::Service;
 use crate::advice::upload_warning;
-use crate::dialogue::Factor;
+use crate::dialogue::BackupWarning;
 use crate::error::{AppError, Result};
 use crate::remarks;
-use passloom_core::{Client, Error, Origin, PasskeyKind, Response};
+use crate::text::text;
+use passloom_core::{Error, ErrorKind, Origin, PasskeyKind, Response, Signal};
 use std::sync::Arc;
 
-pub(super) fn perform(vault: &Vault, ceremony: &Ceremony, channel: &Channel) -> Result<Reply> {
-    let request = SiteRequest {
-        kind: &ceremony.kind,
-        origin: ceremony.origin()?,
-        options: &ceremony.options,
-    };
-    let requester = Arc::new(Requester::new(channel.try_clone()?));
+pub(super) fn perform(
+    service: &Arc<Service>,
+    ceremony: &Ceremony,
+    channel: &Channel,
+) -> Result<Reply> {
+    let origin = ceremony.origin()?;
+    let options = &ceremony.options;
+    let vault = &service.vault;
 
-    let client = match vault.client() {
-        Some(client) => client,
-        None => match request.unlock(vault, &requester)? {
-            Some(client) => client,
-            None => return Ok(no_response()),
-        },
-    };
+    match &ceremony.kind {
+        Kind::Signal(name) => signal(service, &origin, (*name).into(), options),
+        Kind::Create { device_bound } => {
+            let kind = if *device_bound {
+                PasskeyKind::DeviceBound
+            } else {
+                PasskeyKind::Synced
+            };
+            let requester = Requester::new(service, channel, None)?;
+            until_verified(service, requester, |user| {
+                vault.create_passkey(user, &origin, options, kind)
+            })
+        }
+        Kind::Get { only } => {
+            // A request for one passkey by its id has no list to follow.
+            let followed = only.is_none().then(|| options.clone());
+            let requester = Requester::new(service, channel, followed)?;
+            until_verified(service, requester, |user| {
+                vault.sign_in(user, &origin, options, only.as_deref())
+            })
+        }
+    }
+}
 
-    // Only this handle asks the requester. The vault's own has nobody to ask, so one request's PIN
-    // can never approve another's.
-    let client = client.with_user(requester.clone());
+/// Only this request has this requester, so one request's PIN can never approve another's.
+fn until_verified(
+    service: &Service,
+    requester: Requester,
+    run: impl Fn(Arc<Requester>) -> Result<Response, Error>,
+) -> Result<Reply> {
+    let requester = Arc::new(requester);
     loop {
-        // The tenth wrong PIN ends the PIN, so this can change between tries.
-        let factor = if client.has_pin()? {
-            Factor::Pin
-        } else {
-            Factor::Password
-        };
-        requester.require(factor);
-
-        match request.run(&client) {
-            Err(error) if can_try_again(&error) => requester.report_wrong_answer(&error),
-            outcome => return Ok(outcome?),
+        match run(requester.clone()) {
+            Ok(response) => {
+                service.reader.forgive_misses();
+                return Ok(reply_with(response));
+            }
+            Err(error) if can_try_again(&error) => requester.report_wrong_answer(&error.into()),
+            // A page must not be able to tell this from any other refusal.
+            Err(Error::Cancelled) => return Err(AppError::Declined),
+            Err(error) => return Err(error.into()),
         }
     }
 }
 
-struct SiteRequest<'a> {
-    kind: &'a Kind,
-    origin: Origin,
-    options: &'a str,
-}
-
-impl SiteRequest<'_> {
-    /// Checks the request, and has the user unlock the vault for it. A signal is only checked, and
-    /// gives no client: nobody is asked for one, and sites repeat them.
-    fn unlock(&self, vault: &Vault, requester: &Requester) -> Result<Option<Client>> {
-        let host = vault.host();
-        let preview = match self.kind {
-            Kind::Create { .. } => host.preview_create(&self.origin, self.options)?,
-            Kind::Get { .. } => host.preview_sign_in(&self.origin, self.options)?,
-            Kind::Signal(name) => {
-                host.check_signal(&self.origin, (*name).into(), self.options)?;
-                return Ok(None);
-            }
-        };
-
-        let client = loop {
-            let password = requester
-                .ask_to_unlock(&preview)
-                .ok_or(AppError::Declined)?;
-            match vault.unlock(&password) {
-                Err(AppError::Core(error)) if can_try_again(&error) => {
-                    requester.report_wrong_answer(&error)
-                }
-                unlocked => break unlocked?,
-            }
-        };
-
-        // A device that was locked has not synced. Only a sign-in that would otherwise fail waits
-        // for that.
-        if matches!(self.kind, Kind::Get { .. })
-            && client
-                .sign_in_choices(&self.origin, self.options)?
-                .is_empty()
-            && let Err(error) = client.sync_briefly()
-        {
-            tracing::warn!(code = error.code(), "the sync before a sign-in failed");
-        }
-        Ok(Some(client))
+/// Unless the vault is open, a signal is only checked: nobody is asked for one, and sites repeat
+/// them.
+fn signal(service: &Service, origin: &Origin, signal: Signal, options: &str) -> Result<Reply> {
+    match service.vault.client() {
+        Some(client) => client.signal(origin, signal, options)?,
+        None => service.host.check_signal(origin, signal, options)?,
     }
-
-    fn run(&self, client: &Client) -> Result<Reply, Error> {
-        let response = match self.kind {
-            Kind::Create { device_bound } => {
-                let kind = if *device_bound {
-                    PasskeyKind::DeviceBound
-                } else {
-                    PasskeyKind::Synced
-                };
-                client.create_passkey(&self.origin, self.options, kind)?
-            }
-            Kind::Get { only } => client.sign_in(&self.origin, self.options, only.as_deref())?,
-            Kind::Signal(name) => {
-                client.signal(&self.origin, (*name).into(), self.options)?;
-                return Ok(no_response());
-            }
-        };
-        Ok(reply_with(response))
-    }
+    Ok(Reply::Done {
+        response: String::new().into(),
+        warning: None,
+    })
 }
 
 fn reply_with(response: Response) -> Reply {
-    let mut warning = None;
-    if let Some(error) = &response.upload_error {
-        tracing::warn!(code = error.code(), "a passkey is not uploaded yet");
-        warning = Some(upload_warning(&remarks::not_backed_up(), error));
-    }
     Reply::Done {
+        warning: response.upload_error.as_ref().map(warning_of),
         response: response.json.into(),
-        warning,
     }
 }
 
-fn no_response() -> Reply {
-    Reply::Done {
-        response: String::new().into(),
-        warning: None,
+fn warning_of(error: &Error) -> BackupWarning {
+    tracing::warn!(code = error.code(), "a passkey is not uploaded yet");
+    let in_a_window = if error.kind() == ErrorKind::Unreachable {
+        text!("agent-backup-unreachable")
+    } else {
+        text!("agent-backup-failed", error = error.to_string())
+    };
+    BackupWarning {
+        at_a_terminal: upload_warning(&remarks::not_backed_up(), error),
+        in_a_window,
     }
 }
 
-/// Whether the error is about what the user typed, so that the question is asked again.
+/// Whether the error is about what the user offered, so that the question is asked again.
 fn can_try_again(error: &Error) -> bool {
     matches!(
         error,
@@ -138,5 +106,7 @@ fn can_try_again(error: &Error) -> bool {
             | Error::NoPin
             | Error::WrongPassword { .. }
             | Error::LockedOut { .. }
+            | Error::PasswordNeeded
+            | Error::NoKeyStoreUnlock
     )
 }

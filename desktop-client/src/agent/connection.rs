@@ -1,15 +1,18 @@
 //! Finding or starting the agent, and asking it for things.
 
-use super::messages::{
-    Ceremony, Channel, CommandOutput, Reply, Request, UnlockStatus, other_version,
-};
-use crate::dialogue::{Answer, Prompter};
+use super::messages::{Ceremony, Channel, CommandOutput, Reply, Request, other_version};
+use super::service::lock;
+use super::status::Status;
+#[cfg(feature = "window")]
+use super::{children::DISPLAY_VARIABLES, messages::Update};
+use crate::dialogue::{Answer, BackupWarning, Prompter, Responder, Step};
 use crate::error::{AppError, Result};
 use crate::{logging, platform};
 use passloom_core::{Client, Error};
 use std::io;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 use zeroize::Zeroizing;
@@ -24,7 +27,7 @@ pub(crate) struct Agent(Channel);
 pub(crate) enum Outcome {
     Done {
         response: Zeroizing<String>,
-        warning: Option<String>,
+        warning: Option<BackupWarning>,
     },
     UseBrowser {
         always: bool,
@@ -56,27 +59,32 @@ impl Agent {
         Ok(Self(Channel::new(stream)))
     }
 
-    /// Gives nothing while the vault is locked.
-    pub(crate) fn status(self) -> Result<Option<UnlockStatus>> {
+    pub(crate) fn status(self) -> Result<Status> {
         self.call_for_status(&Request::Status)
     }
 
-    /// Puts off the idle lock.
-    #[cfg(feature = "window")]
-    pub(crate) fn note_activity(self) -> Result<Option<UnlockStatus>> {
-        self.call_for_status(&Request::Activity)
+    pub(crate) fn unlock(self, password: &str) -> Result<Status> {
+        self.call_for_status(&Request::Unlock(password.to_owned().into()))
     }
 
-    pub(crate) fn unlock(self, password: &str) -> Result<UnlockStatus> {
-        let request = Request::Unlock(password.to_owned().into());
-        self.call_for_status(&request)?.ok_or_else(other_version)
+    pub(crate) fn wake(self, pin: &str) -> Result<Status> {
+        self.call_for_status(&Request::Wake(pin.to_owned().into()))
     }
 
-    /// Returns once the agent is gone.
+    pub(super) fn stay(self) -> Result<Status> {
+        self.call_for_status(&Request::Stay)
+    }
+
+    pub(super) fn take_up_settings(self, password: Option<&str>) -> Result<Status> {
+        let password = password.map(|password| password.to_owned().into());
+        self.call_for_status(&Request::SettingsChanged(password))
+    }
+
+    /// Returns once the key has left the agent's memory. It exits, unless it was told to stay.
     pub(crate) fn lock(mut self) {
-        // The agent exits without a reply, so a closed connection is the expected answer.
+        // The agent sends no reply, so a closed connection is the expected answer.
         if self.call(&Request::Lock).is_ok() {
-            tracing::warn!("the agent replied instead of exiting");
+            tracing::warn!("the agent replied instead of locking");
         }
     }
 
@@ -88,38 +96,138 @@ impl Agent {
         }
     }
 
-    /// Has the agent answer a site's request, and passes each of its questions to `prompter`.
+    /// Has the agent answer a site's request, and passes each step of that to `prompter`.
     pub(crate) fn perform(mut self, ceremony: Ceremony, prompter: Prompter) -> Result<Outcome> {
         tracing::debug!("the agent answers this request, and logs it in agent.log in the home");
 
-        let mut reply = self.call(&Request::Ceremony(ceremony))?;
+        let answers = Arc::new(Mutex::new(Answers {
+            channel: self.0.try_clone()?,
+            way_out: None,
+        }));
+        let shared = answers.clone();
+        let responder: Responder = Arc::new(move |answer| lock(&shared).send(answer));
+
+        self.0.send(&Request::Ceremony(ceremony))?;
         loop {
-            let question = match reply {
-                Reply::Ask(question) => question,
-                Reply::Done { response, warning } => {
+            let step = match receive(&mut self.0) {
+                Ok(Reply::Ask(question)) => Step::Ask(question),
+                Ok(Reply::Changed(question)) => Step::Update(question),
+                Ok(Reply::Searching) => Step::Search,
+                // A way out that came too late counts for nothing. The site must hear of a passkey
+                // that has been made.
+                Ok(Reply::Done { response, warning }) => {
                     return Ok(Outcome::Done { response, warning });
                 }
-                _ => return Err(other_version()),
+                Ok(_) => return Err(other_version()),
+                Err(error) => return lock(&answers).way_out.take().ok_or(error),
             };
-            reply = match prompter(&question) {
-                Answer::UseBrowser { always } => return Ok(Outcome::UseBrowser { always }),
-                answer => self.call(&answer)?,
-            };
+            prompter(step, &responder);
         }
     }
 
-    fn call_for_status(mut self, request: &Request) -> Result<Option<UnlockStatus>> {
+    fn call_for_status(mut self, request: &Request) -> Result<Status> {
         match self.call(request)? {
             Reply::Status(status) => Ok(status),
             _ => Err(other_version()),
         }
     }
 
-    fn call(&mut self, message: &impl serde::Serialize) -> Result<Reply> {
-        self.0.send(message)?;
-        match self.0.receive()? {
-            Reply::Failed(report) => Err(AppError::Relayed(report)),
-            reply => Ok(reply),
+    fn call(&mut self, request: &Request) -> Result<Reply> {
+        self.0.send(request)?;
+        receive(&mut self.0)
+    }
+}
+
+fn receive(channel: &mut Channel) -> Result<Reply> {
+    match channel.receive()? {
+        Reply::Failed(report) => Err(AppError::Relayed(report)),
+        reply => Ok(reply),
+    }
+}
+
+/// Carries the user's answers to the agent.
+struct Answers {
+    channel: Channel,
+    /// How the request ends if the agent refuses it, where the user has turned to the browser.
+    way_out: Option<Outcome>,
+}
+
+impl Answers {
+    fn send(&mut self, answer: Answer) {
+        if let Answer::UseBrowser { always } = answer {
+            self.way_out = Some(Outcome::UseBrowser { always });
+        }
+        if let Err(error) = self.channel.send(&answer) {
+            tracing::debug!(code = error.code(), "the request ended before its answer");
+        }
+    }
+}
+
+/// What the main window asks of the agent.
+#[cfg(feature = "window")]
+impl Agent {
+    /// Puts off the rest.
+    pub(crate) fn note_activity(self) -> Result<Status> {
+        self.call_for_status(&Request::Activity)
+    }
+
+    /// Returns false if the agent is of a version that does not know this request.
+    pub(crate) fn lock_and_stay(mut self) -> bool {
+        !matches!(self.call(&Request::LockAndStay), Err(AppError::Relayed(_)))
+    }
+
+    /// Has the agent start the main window on this process's display, and waits until that closes.
+    pub(crate) fn open_window(mut self) -> Result {
+        let value_of = |name: &str| Some((name.to_owned(), std::env::var(name).ok()?));
+        let display = DISPLAY_VARIABLES.into_iter().filter_map(value_of).collect();
+        match self.call(&Request::Window(display))? {
+            Reply::WindowClosed => Ok(()),
+            _ => Err(other_version()),
+        }
+    }
+
+    pub(crate) fn follow(mut self) -> Result<Updates> {
+        self.0.send(&Request::Follow)?;
+        Ok(Updates(self.0))
+    }
+
+    /// Has the agent wake the vault if the user touches the reader. `on_end` is called on another
+    /// thread.
+    pub(crate) fn scan(
+        self,
+        on_end: impl FnOnce(Result<Status>) + Send + 'static,
+    ) -> Result<ScanRequest> {
+        let request = ScanRequest(self.0.try_clone()?);
+        thread::spawn(move || on_end(self.call_for_status(&Request::Scan)));
+        Ok(request)
+    }
+}
+
+/// Dropping this cancels the scan.
+#[cfg(feature = "window")]
+pub(crate) struct ScanRequest(Channel);
+
+#[cfg(feature = "window")]
+impl Drop for ScanRequest {
+    fn drop(&mut self) {
+        self.0.close();
+    }
+}
+
+/// The agent's state, now and at each change, for as long as the agent runs.
+#[cfg(feature = "window")]
+pub(crate) struct Updates(Channel);
+
+#[cfg(feature = "window")]
+impl Updates {
+    pub(super) fn on(channel: Channel) -> Self {
+        Self(channel)
+    }
+
+    pub(crate) fn wait(&mut self) -> Result<Update> {
+        match receive(&mut self.0)? {
+            Reply::Update(update) => Ok(update),
+            _ => Err(other_version()),
         }
     }
 }

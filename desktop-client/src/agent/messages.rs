@@ -1,8 +1,10 @@
 //! What passes over the agent's socket, one JSON value to a line. Both ends are this program, but
-//! after an update they are two versions of it. `"Lock"` ends an agent of any version, so its
+//! after an update they are two versions of it. `"Lock"` locks an agent of any version, so its
 //! spelling never changes.
 
-use crate::dialogue::Question;
+use super::status::Status;
+use super::system;
+use crate::dialogue::{BackupWarning, Question, Step};
 use crate::error::{AppError, Report, Result};
 use crate::output::Captured;
 use crate::platform::Stream;
@@ -11,12 +13,17 @@ use passloom_core::protocol::limits;
 use passloom_core::{Error, Origin, Signal};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::time::{Duration, SystemTime};
+use std::net::Shutdown;
+use std::time::Duration;
 use zeroize::Zeroizing;
 
 /// A buffer that had to grow would leave copies of a password behind, so it starts this large.
-const BUFFER_BYTES: usize = 4096;
+pub(super) const BUFFER_BYTES: usize = 4096;
+
+/// The variables by which a window finds the user's display.
+pub(super) type DisplayVariables = BTreeMap<String, String>;
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Request {
@@ -24,9 +31,23 @@ pub(super) enum Request {
     /// The user did something in the window.
     Activity,
     Unlock(Zeroizing<String>),
+    /// This brings the PIN.
+    Wake(Zeroizing<String>),
+    /// Wake if the user touches the fingerprint reader.
+    Scan,
+    /// The agent exits, unless it was told to stay. There is no reply.
     Lock,
+    LockAndStay,
+    /// Do not exit on `Lock` from now on.
+    Stay,
+    /// Send an [`Update`] now, and at each change.
+    Follow,
+    /// Start the main window. That replies when it closes.
+    Window(DisplayVariables),
+    /// The PIN or the lock settings have changed. This may bring the password.
+    SettingsChanged(Option<Zeroizing<String>>),
     Ceremony(Ceremony),
-    /// A command line, which is run if the vault is unlocked and the command needs nothing more.
+    /// A command line, which is run if the vault is open and the command needs nothing more.
     Command(Vec<String>),
 }
 
@@ -58,15 +79,17 @@ pub(crate) enum SignalName {
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
-    /// This is empty while the vault is locked.
-    Status(Option<UnlockStatus>),
-    /// The requester must send a [`crate::dialogue::Answer`] next.
+    Status(Status),
+    Update(Update),
+    WindowClosed,
+    /// These three are each a [`Step`]. The requester may send a [`crate::dialogue::Answer`].
     Ask(Question),
+    Changed(Question),
+    Searching,
     Done {
         /// The response for the site. It is empty for a signal.
         response: Zeroizing<String>,
-        /// Why a new passkey is not backed up yet.
-        warning: Option<String>,
+        warning: Option<BackupWarning>,
     },
     /// This is empty if the requester must run the command itself.
     Ran(Option<CommandOutput>),
@@ -77,13 +100,22 @@ pub(super) enum Reply {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct CommandOutput(pub(crate) Captured, pub(crate) u8);
 
-/// How long the vault stays unlocked.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct UnlockStatus {
-    pub(crate) ends: SystemTime,
-    pub(crate) ends_if_idle: SystemTime,
-    pub(crate) has_pin: bool,
-    pub(crate) process: u32,
+/// The agent's state, for a window that follows it.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Update {
+    pub(crate) status: Status,
+    /// The open vault. Only a window that the agent has started gets this.
+    pub(crate) handover: Option<Zeroizing<Vec<u8>>>,
+}
+
+impl From<Step> for Reply {
+    fn from(step: Step) -> Self {
+        match step {
+            Step::Ask(question) => Self::Ask(question),
+            Step::Update(question) => Self::Changed(question),
+            Step::Search => Self::Searching,
+        }
+    }
 }
 
 pub(super) struct Channel(BufReader<Stream>);
@@ -98,12 +130,30 @@ impl Channel {
         Ok(Self::new(stream))
     }
 
+    pub(super) fn stream(&self) -> &Stream {
+        self.0.get_ref()
+    }
+
     /// Limits how long [`Self::receive`] waits.
-    pub(super) fn set_timeout(&self, timeout: Duration) -> Result {
-        self.0
-            .get_ref()
-            .set_read_timeout(Some(timeout))
-            .map_err(AppError::Agent)
+    pub(super) fn set_timeout(&self, timeout: Option<Duration>) -> Result {
+        let limited = self.stream().set_read_timeout(timeout);
+        limited.map_err(AppError::Agent)
+    }
+
+    /// Makes [`Self::send`] fail where it would have to wait for the other end.
+    pub(super) fn never_wait(&self) -> Result {
+        self.stream().set_nonblocking(true).map_err(AppError::Agent)
+    }
+
+    pub(super) fn has_ended(&self) -> bool {
+        system::has_ended(self.stream())
+    }
+
+    /// Ends the connection for its clones too.
+    pub(super) fn close(&self) {
+        if let Err(error) = self.stream().shutdown(Shutdown::Both) {
+            tracing::debug!(kind = ?error.kind(), "a connection had ended already");
+        }
     }
 
     pub(super) fn send(&mut self, message: &impl Serialize) -> Result {
@@ -145,7 +195,13 @@ impl Request {
             Self::Status => "status",
             Self::Activity => "activity",
             Self::Unlock(_) => "unlock",
-            Self::Lock => "lock",
+            Self::Wake(_) => "wake",
+            Self::Scan => "scan",
+            Self::Lock | Self::LockAndStay => "lock",
+            Self::Stay => "stay",
+            Self::Follow => "follow",
+            Self::Window(_) => "window",
+            Self::SettingsChanged(_) => "settings",
             Self::Command(_) => "command",
             Self::Ceremony(ceremony) => match ceremony.kind {
                 Kind::Create { .. } => "create",
@@ -157,7 +213,10 @@ impl Request {
 
     /// A script may poll with the other requests all day, so they must not keep the login alive.
     pub(super) fn is_user_activity(&self) -> bool {
-        matches!(self, Self::Ceremony(_) | Self::Unlock(_) | Self::Activity)
+        matches!(
+            self,
+            Self::Ceremony(_) | Self::Unlock(_) | Self::Wake(_) | Self::Scan | Self::Activity
+        )
     }
 }
 

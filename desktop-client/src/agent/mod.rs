@@ -1,20 +1,39 @@
-//! The agent: one process for each home, which holds the unlocked vault and keeps it in sync. To
-//! lock, it exits.
+//! The agent: one process for each home. It keeps the vault, open, resting or locked, for the
+//! browser, the window and the command line.
 //!
-//! It signs only for a request that brings the PIN or the password itself. So a process that
-//! reaches its socket can list and rename passkeys, but can neither use nor delete one.
+//! It signs only for a request that brings the PIN or the password, or for which it has read a
+//! fingerprint itself. So a process that reaches its socket can list and rename passkeys, but
+//! cannot use one, and never gets the store's key there.
 //!
 //! Other processes reach it through `connection`. Its own process starts in `serve`.
 
-mod auto_lock;
 mod background_sync;
 mod ceremony;
+mod children;
 mod connection;
+mod deposits;
+mod fingerprint;
+mod followers;
 mod messages;
 mod requester;
+mod requests;
+mod restart;
 mod serve;
-mod vault;
+mod service;
+mod session;
+mod settings;
+mod status;
+mod system;
 
+#[cfg(feature = "window")]
+pub(crate) use children::{StartedWindow, inherited_notice, show_notice};
 pub(crate) use connection::{Agent, Outcome};
-pub(crate) use messages::{Ceremony, CommandOutput, Kind, SignalName, UnlockStatus};
-pub(crate) use serve::{CommandRun, CommandRunner, serve};
+#[cfg(feature = "window")]
+pub(crate) use connection::{ScanRequest, Updates};
+#[cfg(feature = "window")]
+pub(crate) use messages::Update;
+pub(crate) use messages::{Ceremony, CommandOutput, Kind, SignalName};
+pub(crate) use requests::{CommandRun, CommandRunner};
+pub(crate) use serve::{ServeOptions, serve};
+pub(crate) use settings::{refresh_unlock, settings_changed};
+pub(crate) use status::{State, Status};

@@ -1,148 +1,235 @@
-//! The agent's process: its socket, and a thread for each request.
+//! The agent's process. Its main thread sleeps until there is a caller, a deadline or a change.
 
-use super::messages::{Channel, CommandOutput, Reply, Request};
-use super::vault::{LockReason, Vault};
-use super::{auto_lock, ceremony};
+use super::background_sync::BackgroundSync;
+use super::connection::Agent;
+use super::messages::Channel;
+use super::requests::{self, CommandRunner};
+use super::restart::{self, Carried, Start};
+use super::service::{self, Service};
+use super::status::Status;
+use super::system::{self, Waiter};
+use super::{deposits, session};
 use crate::error::{AppError, Result};
+use crate::text::text;
 use crate::{logging, platform};
-use passloom_core::{Client, Password};
+use passloom_core::{Deposits, Vault};
 use std::fs::{File, TryLockError};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::{Duration, SystemTime};
 
+const LOCK_FILE: &str = "agent.lock";
 /// An error that lasts, such as having no file descriptor left, must not make the agent spin.
-const PAUSE_AFTER_FAILED_ACCEPT: Duration = Duration::from_millis(100);
+const PAUSE_AFTER_ERROR: Duration = Duration::from_millis(100);
+/// How often `--stay` tries again while another agent is just starting or just ending.
+const TAKE_OVER_TRIES: u32 = 100;
+const WARNING_BEFORE_LOCK: Duration = Duration::from_secs(10 * 60);
 
-/// Runs a command line on the unlocked vault. Gives nothing if the command needs more than that.
-pub(crate) type CommandRunner = fn(Client, Vec<String>) -> Option<CommandRun>;
-
-/// A command that was run for another process.
-pub(crate) struct CommandRun {
-    pub(crate) output: CommandOutput,
-    /// The code of the error with which it failed, for the log.
-    pub(crate) error_code: Option<String>,
+pub(crate) struct ServeOptions {
+    /// Do not exit on `lock`.
+    pub(crate) stay: bool,
+    /// This process is an agent that has just restarted itself.
+    pub(crate) resume: bool,
+    pub(crate) verbose: bool,
 }
 
-/// Serves until the vault locks. Returns at once if the home has an agent already.
-pub(crate) fn serve(home: &Path, verbose: bool, run_command: CommandRunner) -> Result {
+/// Serves until `lock`, or until the home is gone. Returns at once if it has an agent already.
+pub(crate) fn serve(home: &Path, options: &ServeOptions, run_command: CommandRunner) -> Result {
     platform::guard_memory().map_err(AppError::Agent)?;
     platform::detach();
+    let home = std::path::absolute(home).map_err(AppError::Agent)?;
 
-    // The lock lasts for as long as this file is open, which is until the process ends.
-    let lock_file = File::create(home.join("agent.lock")).map_err(AppError::Agent)?;
-    match lock_file.try_lock() {
-        Ok(()) => {}
-        Err(TryLockError::WouldBlock) => return Ok(()),
-        Err(TryLockError::Error(error)) => return Err(AppError::Agent(error)),
+    let start = if options.resume {
+        let start = restart::resume().map_err(AppError::Agent)?;
+        logging::start_for_agent(&home, options.verbose);
+        tracing::info!("the agent has restarted");
+        start
+    } else {
+        let Some(lock_file) = become_the_agent(&home, options.stay)? else {
+            return Ok(());
+        };
+        logging::start_for_agent(&home, options.verbose);
+        tracing::info!(version = env!("CARGO_PKG_VERSION"), "the agent started");
+        start_afresh(&home, lock_file, options.stay)?
+    };
+
+    let service = start_service(&home, start.carried, start.followers)?;
+    let main_loop = MainLoop {
+        service,
+        lock_file: start.lock_file,
+        listener: start.listener,
+        verbose: options.verbose,
+        run_command,
+    };
+    main_loop.run().map_err(|error| {
+        tracing::error!(kind = ?error.kind(), "the agent cannot go on, and so locks");
+        AppError::Agent(error)
+    })
+}
+
+/// Gives the file whose lock makes this the home's only agent, or nothing if another one serves.
+fn become_the_agent(home: &Path, stay: bool) -> Result<Option<File>> {
+    let lock_file = File::create(home.join(LOCK_FILE)).map_err(AppError::Agent)?;
+
+    for _ in 0..TAKE_OVER_TRIES {
+        match lock_file.try_lock() {
+            Ok(()) => return Ok(Some(lock_file)),
+            Err(TryLockError::Error(error)) => return Err(AppError::Agent(error)),
+            Err(TryLockError::WouldBlock) if !stay || make_the_other_stay(home) => return Ok(None),
+            Err(TryLockError::WouldBlock) => thread::sleep(PAUSE_AFTER_ERROR),
+        }
     }
+    Err(AppError::Agent(io::ErrorKind::TimedOut.into()))
+}
 
-    logging::start_for_agent(home, verbose);
-    tracing::info!(version = env!("CARGO_PKG_VERSION"), "the agent started");
+/// An agent that cannot stay is of an earlier version. It is ended, so that this one takes over.
+fn make_the_other_stay(home: &Path) -> bool {
+    let Some(agent) = Agent::find(home) else {
+        return false;
+    };
+    if agent.stay().is_ok() {
+        return true;
+    }
+    if let Some(agent) = Agent::find(home) {
+        agent.lock();
+    }
+    false
+}
 
+fn start_afresh(home: &Path, lock_file: File, stays: bool) -> Result<Start> {
     let listener = platform::Listener::bind(home).map_err(|error| {
         tracing::error!(kind = ?error.kind(), "the agent cannot open its socket");
         AppError::Agent(error)
     })?;
-    let vault = Arc::new(Vault::new(home));
-    let watched = Arc::clone(&vault);
-    thread::spawn(move || auto_lock::lock_when_due(&watched));
+    Ok(Start {
+        lock_file,
+        listener,
+        followers: Vec::new(),
+        carried: Carried {
+            stays,
+            ..Carried::default()
+        },
+    })
+}
 
-    loop {
-        match listener.accept() {
-            Ok(stream) => start_request_thread(&vault, Channel::new(stream), run_command),
+fn start_service(
+    home: &Path,
+    carried: Carried,
+    followers: Vec<platform::Stream>,
+) -> Result<Arc<Service>> {
+    let host = service::host_for(home);
+    let vault = if carried.vault.is_empty() {
+        Vault::new(home, host.clone())
+    } else {
+        Vault::from_handover(home, host.clone(), &carried.vault).unwrap_or_else(|error| {
+            tracing::warn!(code = error.code(), "the vault's state was lost");
+            Vault::new(home, host.clone())
+        })
+    };
+
+    let deposits_folder = Deposits::of(home).folder();
+    let waiter = Waiter::new(&home.join(LOCK_FILE), &deposits_folder).map_err(AppError::Agent)?;
+    let service = Arc::new(Service::new(home, host, vault, waiter, &carried));
+    for (stream, is_own) in followers.into_iter().zip(carried.own_followers) {
+        service.followers.add(Channel::new(stream), is_own)?;
+    }
+
+    deposits::start_delivering(&service);
+    session::follow(&service);
+    Ok(service)
+}
+
+struct MainLoop {
+    service: Arc<Service>,
+    /// The lock lasts for as long as this file is open.
+    lock_file: File,
+    listener: platform::Listener,
+    verbose: bool,
+    run_command: CommandRunner,
+}
+
+impl MainLoop {
+    /// This thread both accepts callers and restarts. So a caller is either served by this process,
+    /// or waits in the socket's queue for the next.
+    fn run(&self) -> io::Result<()> {
+        let service = &self.service;
+        let mut sync = BackgroundSync::default();
+        let mut warning = LockWarning::default();
+
+        // The end of this loop is not logged, because that would put a file back into the home.
+        while self.has_home() {
+            let status = service.status();
+            service.followers.publish(&status, &service.vault);
+            sync.follow(service);
+
+            let until_restart = service.restart.time_left(status.is_open());
+            if until_restart == Some(Duration::ZERO) {
+                return Err(self.restart());
+            }
+
+            let deadlines = [status.ends_if_idle, status.ends, warning.give(&status)];
+            let waits = deadlines.into_iter().flatten().map(time_until);
+            let woken = service
+                .waiter
+                .wait(&self.listener, waits.chain(until_restart).min())?;
+
+            if woken.by_files {
+                service.courier.look_again();
+            }
+            if woken.by_caller {
+                self.accept();
+            }
+        }
+        Ok(())
+    }
+
+    fn restart(&self) -> io::Error {
+        restart::restart(&self.service, &self.lock_file, &self.listener, self.verbose)
+    }
+
+    /// A home that was deleted or moved may be made anew, and then gets an agent of its own.
+    fn has_home(&self) -> bool {
+        system::is_at(&self.lock_file, &self.service.home.join(LOCK_FILE))
+    }
+
+    fn accept(&self) {
+        match self.listener.accept() {
+            Ok(stream) => requests::start(&self.service, Channel::new(stream), self.run_command),
             Err(error) => {
                 tracing::warn!(kind = ?error.kind(), "a connection was not accepted");
-                thread::sleep(PAUSE_AFTER_FAILED_ACCEPT);
+                thread::sleep(PAUSE_AFTER_ERROR);
             }
         }
     }
 }
 
-fn start_request_thread(vault: &Arc<Vault>, channel: Channel, run_command: CommandRunner) {
-    let vault = Arc::clone(vault);
-    let started = thread::Builder::new().spawn(move || serve_request(&vault, channel, run_command));
-    if let Err(error) = started {
-        tracing::warn!(kind = ?error.kind(), "no thread could be started for a request");
+/// Warns of the one lock that interrupts the user: the time limit, while the vault is in use.
+#[derive(Default)]
+struct LockWarning {
+    given_for: Option<SystemTime>,
+}
+
+impl LockWarning {
+    /// Gives the warning if it is due. Otherwise returns when it will be.
+    fn give(&mut self, status: &Status) -> Option<SystemTime> {
+        if !status.is_open() || self.given_for == status.ends {
+            return None;
+        }
+        let due = status.ends?.checked_sub(WARNING_BEFORE_LOCK)?;
+        if due > SystemTime::now() {
+            return Some(due);
+        }
+
+        self.given_for = status.ends;
+        tracing::info!("the vault will lock soon");
+        platform::notify(&text!("agent-locks-at-limit"));
+        None
     }
 }
 
-fn serve_request(vault: &Vault, mut channel: Channel, run_command: CommandRunner) {
-    let request: Request = match channel.receive() {
-        Ok(request) => request,
-        Err(error) => {
-            tracing::info!(code = error.code(), "a request could not be read");
-            send_reply(channel, Err(error));
-            return;
-        }
-    };
-
-    let kind = request.kind();
-    let is_user_activity = request.is_user_activity();
-    let began = Instant::now();
-    tracing::debug!(kind, "a request arrived");
-
-    let reply = answer(vault, request, &channel, run_command);
-    let succeeded = reply.is_ok();
-    let outcome = match &reply {
-        Ok(Reply::Ran(None)) => "left_to_the_caller",
-        Ok(_) => "ok",
-        Err(error) => error.code(),
-    };
-    let milliseconds = began.elapsed().as_millis();
-    tracing::info!(kind, outcome, milliseconds, "a request ended");
-    send_reply(channel, reply);
-
-    // This uploads what a signal changed, and keeps the login alive while the user is active.
-    if let Some(client) = vault.client()
-        && succeeded
-        && is_user_activity
-        && let Err(error) = client.sync()
-    {
-        tracing::warn!(code = error.code(), "the sync after a request failed");
-    }
-}
-
-fn answer(
-    vault: &Vault,
-    request: Request,
-    channel: &Channel,
-    run_command: CommandRunner,
-) -> Result<Reply> {
-    match request {
-        Request::Status => Ok(Reply::Status(vault.status()?)),
-        Request::Activity => {
-            if let Some(client) = vault.client() {
-                client.note_activity();
-            }
-            Ok(Reply::Status(vault.status()?))
-        }
-        Request::Unlock(password) => {
-            vault.unlock(&Password::new(&password))?;
-            Ok(Reply::Status(vault.status()?))
-        }
-        Request::Lock => vault.lock(LockReason::Requested),
-        Request::Ceremony(ceremony) => ceremony::perform(vault, &ceremony, channel),
-        Request::Command(arguments) => {
-            let run = vault
-                .client()
-                .and_then(|client| run_command(client, arguments));
-            let Some(run) = run else {
-                return Ok(Reply::Ran(None));
-            };
-            if let Some(code) = run.error_code.as_deref() {
-                tracing::info!(code, "a command failed");
-            }
-            Ok(Reply::Ran(Some(run.output)))
-        }
-    }
-}
-
-/// Closes the connection too, so that the requester does not wait for what the agent does next.
-fn send_reply(mut channel: Channel, reply: Result<Reply>) {
-    let reply = reply.unwrap_or_else(|error| Reply::Failed(error.to_report(None)));
-    if channel.send(&reply).is_err() {
-        tracing::debug!("the requester left before the reply");
-    }
+fn time_until(deadline: SystemTime) -> Duration {
+    let left = deadline.duration_since(SystemTime::now());
+    left.unwrap_or(Duration::ZERO)
 }

@@ -5,7 +5,7 @@
 
 use super::sites::{Sites, domain_of};
 use crate::agent::{Agent, Ceremony, Kind, Outcome, SignalName};
-use crate::dialogue::{Answer, Prompter, Question};
+use crate::dialogue::{Answer, Prompter, Responder, Step};
 use crate::error::{AppError, Result};
 use crate::platform;
 use crate::text::printable_path;
@@ -139,19 +139,35 @@ fn perform(
     let agent = Agent::find_or_start(home)?;
     let ceremony = message.to_ceremony();
     let work = |prompter: Prompter| {
-        agent.perform(ceremony, &mut |question| {
-            prompter(&Question {
-                vault: vault.clone(),
-                ..question.clone()
-            })
+        agent.perform(ceremony, &mut |mut step, respond| {
+            if let Step::Ask(question) | Step::Update(question) = &mut step {
+                question.vault.clone_from(&vault);
+            }
+            prompter(step, respond)
         })
     };
 
     let is_signal = matches!(message.kind, Method::Signal(_));
-    match window {
-        Some(window) if !is_signal => window(message.conditional, Box::new(work)),
-        _ => work(&mut |_question| Answer::UseBrowser { always: false }),
+    let outcome = match window {
+        Some(window) if !is_signal => window(message.conditional, Box::new(work))?,
+        _ => work(&mut leave_to_the_browser)?,
+    };
+
+    #[cfg(feature = "window")]
+    if let Outcome::Done {
+        warning: Some(warning),
+        ..
+    } = &outcome
+        && let Err(error) = crate::agent::show_notice(&warning.in_a_window)
+    {
+        tracing::warn!(kind = ?error.kind(), "no window could tell of a missing backup");
+        platform::notify(&warning.in_a_window);
     }
+    Ok(outcome)
+}
+
+fn leave_to_the_browser(_step: Step, respond: &Responder) {
+    respond(Answer::UseBrowser { always: false });
 }
 
 fn outcome_reply(outcome: Outcome) -> String {

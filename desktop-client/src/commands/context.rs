@@ -8,14 +8,14 @@ use crate::output::{Format, Output, moment};
 use crate::passwords::Passwords;
 use crate::text::text;
 use crate::{key_store, terminal};
-use passloom_core::{Client, Error, ErrorKind, Host, Password, printable};
+use passloom_core::{Client, Error, ErrorKind, Host, Password, User, printable};
 use serde_json::Value;
 use std::cell::RefCell;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 /// How many more tries a person at the keyboard gets after a wrong password.
-const PASSWORD_RETRIES: u32 = 2;
+pub(super) const PASSWORD_RETRIES: u32 = 2;
 
 #[derive(clap::Args)]
 pub(super) struct Options {
@@ -92,6 +92,15 @@ impl Context {
     pub(super) fn host(&self) -> Host {
         let host = key_store::attach(Host::new(self.consent.clone()), &self.home);
         if self.offline { host.offline() } else { host }
+    }
+
+    /// The person, or the script, that runs this command.
+    pub(super) fn user(&self) -> Arc<dyn User> {
+        self.consent.clone()
+    }
+
+    pub(super) fn end_progress(&self) {
+        self.consent.end_progress();
     }
 
     /// The home's agent, if it is running. A script with a password file never uses it.

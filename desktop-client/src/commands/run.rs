@@ -5,9 +5,9 @@ use super::context::Context;
 use super::{account, agent, devices, list, status};
 use crate::agent::{CommandOutput, CommandRun};
 use crate::error::{AppError, Result};
-use crate::logging;
 use crate::output::Output;
 use crate::text::text;
+use crate::{logging, terminal};
 use clap::{CommandFactory, Parser};
 use passloom_core::{Client, Error};
 
@@ -16,7 +16,7 @@ pub(crate) fn run(arguments: Arguments) -> u8 {
     let Arguments { command, options } = arguments;
 
     // The agent starts its own logging, once it knows that it is the home's only one.
-    let is_agent = matches!(command, Command::Agent(agent::Command::Serve));
+    let is_agent = matches!(command, Command::Agent(agent::Command::Serve { .. }));
     if options.verbose && !is_agent {
         logging::start_verbose();
         tracing::debug!(version = env!("CARGO_PKG_VERSION"), "passloom started");
@@ -28,7 +28,11 @@ pub(crate) fn run(arguments: Arguments) -> u8 {
         Err(error) => return output.error(&error.to_report(None)),
     };
 
-    if let Some(CommandOutput(printed, exit_code)) = hand_to_the_agent(&command, &cx) {
+    let ran = match hand_to_the_agent(&command, &cx) {
+        Ok(ran) => ran,
+        Err(error) => return output.error(&error.to_report(None)),
+    };
+    if let Some(CommandOutput(printed, exit_code)) = ran {
         return match output.replay(&printed) {
             Ok(()) => exit_code,
             Err(error) => output.error(&error.to_report(None)),
@@ -38,11 +42,21 @@ pub(crate) fn run(arguments: Arguments) -> u8 {
 }
 
 /// Gives nothing if the command must run in this process.
-fn hand_to_the_agent(command: &Command, cx: &Context) -> Option<CommandOutput> {
+fn hand_to_the_agent(command: &Command, cx: &Context) -> Result<Option<CommandOutput>> {
     if !needs_only_an_unlocked_vault(command, cx) {
-        return None;
+        return Ok(None);
+    }
+    if let Some(output) = run_in_the_agent(cx) {
+        return Ok(Some(output));
     }
 
+    if terminal::is_present() && agent::wake_if_the_pin_will_do(cx)?.is_some() {
+        return Ok(run_in_the_agent(cx));
+    }
+    Ok(None)
+}
+
+fn run_in_the_agent(cx: &Context) -> Option<CommandOutput> {
     // The socket carries JSON, so an argument that is not Unicode keeps the command here.
     let arguments = std::env::args_os().map(|argument| argument.into_string().ok());
     let arguments = arguments.collect::<Option<Vec<_>>>()?;
@@ -144,7 +158,7 @@ fn dispatch(command: &Command, cx: &Context) -> Result {
         #[cfg(feature = "window")]
         Command::Window => crate::window::manage(&cx.home),
         Command::Browser(command) => command.run(cx),
-        Command::Unlock => agent::unlock(cx),
+        Command::Unlock => agent::Unlock::default().run(cx),
         Command::Lock => agent::lock(cx),
         Command::Pin(command) => command.run(cx),
         Command::Agent(command) => command.run(cx, run_as_the_agent),

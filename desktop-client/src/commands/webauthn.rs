@@ -4,13 +4,14 @@ use super::context::Context;
 use super::list::parse_passkey_id;
 use crate::advice::upload_warning;
 use crate::agent::{Agent, Ceremony, Kind, Outcome};
-use crate::dialogue::{Answer, Prompter};
+use crate::consent::TerminalPrompter;
+use crate::dialogue::Prompter;
 use crate::error::{AppError, Result};
 use crate::passwords::PASSWORD_OPTION;
 use crate::text::text;
-use crate::{consent, remarks, terminal};
+use crate::{remarks, terminal};
 use passloom_core::protocol::limits;
-use passloom_core::{Client, Error, Origin, PasskeyKind, Response, options_from_file};
+use passloom_core::{Error, Origin, PasskeyKind, Response, Vault, options_from_file};
 use std::io::{self, IsTerminal, Read};
 use zeroize::Zeroizing;
 
@@ -44,8 +45,8 @@ impl Create {
         };
 
         let kind = Kind::Create { device_bound };
-        answer(cx, &self.origin, kind, |client, origin, options| {
-            client.create_passkey(origin, options, passkey_kind)
+        answer(cx, &self.origin, kind, |vault, origin, options| {
+            vault.create_passkey(cx.user(), origin, options, passkey_kind)
         })
     }
 }
@@ -59,8 +60,8 @@ impl Get {
             .transpose()?;
 
         let kind = Kind::Get { only: only.clone() };
-        answer(cx, &self.origin, kind, |client, origin, options| {
-            client.sign_in(origin, options, only.as_deref())
+        answer(cx, &self.origin, kind, |vault, origin, options| {
+            vault.sign_in(cx.user(), origin, options, only.as_deref())
         })
     }
 }
@@ -70,7 +71,7 @@ fn answer(
     cx: &Context,
     address: &str,
     kind: Kind,
-    answer_here: impl Fn(&Client, &Origin, &str) -> Result<Response, Error>,
+    answer_here: impl Fn(&Vault, &Origin, &str) -> Result<Response, Error>,
 ) -> Result {
     let origin = Origin::parse(address).map_err(Error::from)?;
     let options = read_options(cx)?;
@@ -88,7 +89,12 @@ fn answer(
         return answer_through_the_agent(cx, agent, ceremony);
     }
 
-    let response = answer_here(&cx.unlock()?, &origin, &options)?;
+    // Dropping the vault waits for a slow sync, so the response is printed before that.
+    let vault = Vault::new(&cx.home, cx.host());
+    vault.unlock_with(&cx.unlock()?);
+
+    let response = answer_here(&vault, &origin, &options)?;
+    cx.end_progress();
     let json = Zeroizing::new(response.json);
     if let Some(error) = &response.upload_error {
         cx.note(&upload_warning(&remarks::not_backed_up(), error));
@@ -104,7 +110,7 @@ fn answer_through_the_agent(cx: &Context, agent: Agent, ceremony: Ceremony) -> R
     };
 
     if let Some(warning) = warning {
-        cx.note(&warning);
+        cx.note(&warning.at_a_terminal);
     }
     cx.output.line(&response)
 }
@@ -120,12 +126,8 @@ fn with_a_prompter(
     }
 
     terminal::require(PASSWORD_OPTION)?;
-    work(&mut |question| {
-        consent::ask_on_the_terminal(question, &cx.passwords).unwrap_or_else(|error| {
-            tracing::warn!(code = error.code(), "the question could not be asked");
-            Answer::Decline
-        })
-    })
+    let mut prompter = TerminalPrompter::new(&cx.passwords);
+    work(&mut |step, respond| prompter.show(step, respond))
 }
 
 fn read_options(cx: &Context) -> Result<Zeroizing<String>> {

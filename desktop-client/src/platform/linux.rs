@@ -4,7 +4,7 @@ use super::common::{BrowserFamily, ManifestFolder, reap_in_background};
 use rustix::process::{self, DumpableBehavior, Resource, Rlimit};
 use std::fs::{self, File};
 use std::io;
-use std::os::fd::AsRawFd;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::os::unix::net::UnixListener;
 use std::path::{Path, PathBuf};
@@ -44,6 +44,18 @@ impl Listener {
     pub(crate) fn accept(&self) -> io::Result<Stream> {
         let (stream, _address) = self.0.accept()?;
         require_same_user(stream)
+    }
+}
+
+impl AsFd for Listener {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}
+
+impl From<OwnedFd> for Listener {
+    fn from(descriptor: OwnedFd) -> Self {
+        Self(descriptor.into())
     }
 }
 

@@ -22,6 +22,6 @@ mod shell;
 mod tests;
 mod widgets;
 
-pub(crate) use app::manage;
-pub(crate) use prompt::prompting;
+pub(crate) use app::{manage, manage_for_the_agent};
 pub(crate) use prompt::site::Caller;
+pub(crate) use prompt::{notice, prompting};

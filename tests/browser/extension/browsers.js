@@ -1,4 +1,4 @@
-// Debian's two browsers, headless, with the extension. They hand their DISPLAY on to the native host.
+// Debian's two browsers, with the extension. Even headless, they hand their DISPLAY on to the native host.
 
 import puppeteer from "puppeteer-core";
 import { launch, PATIENCE_MS } from "../launch.js";
@@ -24,9 +24,9 @@ const FIREFOX_PREFERENCES = {
 };
 
 /** The variable FIREFOX names another binary than Debian's. */
-export async function launchWithExtension(family, extension, userDataDir, env) {
+export async function launchWithExtension(family, extension, userDataDir, env, windowed = false) {
   const browser = await (family === "chromium"
-    ? launch({ env, userDataDir, enableExtensions: true })
+    ? launch({ env, userDataDir, enableExtensions: true, headless: !windowed })
     : puppeteer.launch({
         browser: "firefox",
         executablePath: process.env.FIREFOX ?? "/usr/bin/firefox-esr",

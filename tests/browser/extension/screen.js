@@ -1,5 +1,7 @@
 // The user at the keyboard, in front of Passloom's real window.
 
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { PIN, run, until } from "./world.js";
 
 export class Screen {
@@ -19,7 +21,14 @@ export class Screen {
     return found.split("\n").filter(Boolean);
   }
 
-  /** Waits for the window. There is no window manager to give it the focus. */
+  /** With SCREENSHOTS set to a folder, this saves the screen there. It needs ImageMagick. */
+  async save(name) {
+    if (!process.env.SCREENSHOTS) return;
+    await sleep(2000);
+    await run("import", ["-window", "root", join(process.env.SCREENSHOTS, `${name}.png`)], { env: this.#env });
+  }
+
+  /** Waits for the window. There may be no window manager to give it the focus. */
   async opened() {
     const window = await until("the window", async () => (await this.windows())[0]);
     await this.#xdotool("windowfocus", "--sync", window);
@@ -41,6 +50,27 @@ export class Screen {
     await this.#type(secret);
     await this.#xdotool("key", "Return");
     await this.closed();
+  }
+
+  /** For an answer after which the window closes, and another one takes its place. */
+  async approveUntilReplaced(secret = PIN) {
+    const window = await this.#type(secret);
+    await this.#xdotool("key", "Return");
+    await until("the next window", async () => {
+      const windows = await this.windows();
+      return windows.length > 0 && !windows.includes(window);
+    });
+  }
+
+  /** For an answer whose outcome the test waits for in another way. */
+  async submit(secret) {
+    await this.#type(secret);
+    await this.#xdotool("key", "Return");
+  }
+
+  async key(...keys) {
+    await this.opened();
+    await this.#xdotool("key", ...keys);
   }
 
   /** For an answer that another question follows, which shows in the window's height. */

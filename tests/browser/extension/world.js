@@ -1,8 +1,8 @@
 // The built programs in a scratch folder: a server, an X display, and the devices of one account.
 
-import { execFile, spawn } from "node:child_process";
+import { execFile, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -22,6 +22,11 @@ export const run = promisify(execFile);
 const program = (name) => join(process.env.CARGO_TARGET_DIR ?? join(ROOT, "target"), "debug", name);
 const lines = (stream) => createInterface(stream)[Symbol.asyncIterator]();
 
+function libfaketime() {
+  if (process.env.LIBFAKETIME) return process.env.LIBFAKETIME;
+  return execFileSync("dpkg", ["-L", "libfaketime"], { encoding: "utf8" }).match(/^.*libfaketimeMT\.so\.1$/m)[0];
+}
+
 /** Waits for `probe` to give something true, and gives that. */
 export async function until(what, probe) {
   for (const end = Date.now() + PATIENCE_MS; Date.now() < end; await sleep(40)) {
@@ -34,12 +39,17 @@ export async function until(what, probe) {
 export class World {
   #cleanups = [];
   #devices = [];
+  #server;
+  #serverArguments;
 
-  /** Gives what `build` makes of a new world, and stops the world if that fails. */
-  static async start(build) {
+  /**
+   * Gives what `build` makes of a new world, and stops the world if that fails. With `windowed`, there is a window
+   * manager and browsers show their windows. With `clock`, Passloom's programs share a clock that `setClock` moves.
+   */
+  static async start(build, { windowed = false, clock = false } = {}) {
     const world = new World();
     try {
-      await world.#begin();
+      await world.#begin(windowed, clock);
       return { world, ...(await build(world)) };
     } catch (error) {
       await world.stop();
@@ -47,7 +57,8 @@ export class World {
     }
   }
 
-  async #begin() {
+  async #begin(windowed, clock) {
+    this.windowed = windowed;
     this.folder = await mkdtemp(join(tmpdir(), "passloom-"));
     this.onStop(() => rm(this.folder, { recursive: true, maxRetries: 10 }));
     await writeFile(join(this.folder, "password"), PASSWORD);
@@ -57,21 +68,48 @@ export class World {
       "1",
       "-screen",
       "0",
-      "800x800x24",
+      windowed ? "1280x900x24" : "800x800x24",
       "-nolisten",
       "tcp",
       "-noreset",
     ]);
-    this.env = { PATH: process.env.PATH, LANG: "C.UTF-8", DISPLAY: `:${display}` };
+    // The default buses are those of the developer's own desktop.
+    const noBus = { DBUS_SYSTEM_BUS_ADDRESS: "disabled:", DBUS_SESSION_BUS_ADDRESS: "disabled:" };
+    this.env = { PATH: process.env.PATH, LANG: "C.UTF-8", DISPLAY: `:${display}`, ...noBus };
     this.screen = new Screen(this.env);
+    if (windowed) await this.firstLine("openbox", ["--startup", "echo ready"], { ...this.env, HOME: this.folder });
+
+    this.clockEnv = clock && {
+      LD_PRELOAD: libfaketime(),
+      FAKETIME_TIMESTAMP_FILE: join(this.folder, "clock"),
+      FAKETIME_NO_CACHE: "1",
+      FAKETIME_DONT_FAKE_MONOTONIC: "1",
+    };
+    await this.setClock("+0");
 
     const probe = createServer().listen(0, "127.0.0.1");
     await once(probe, "listening");
     const address = `127.0.0.1:${probe.address().port}`;
     await once(probe.close(), "close");
     const data = ["--data", join(this.folder, "server")];
-    await this.firstLine(program("passloom-server"), [...data, "--listen", address]);
+    this.#serverArguments = [...data, "--listen", address];
+    await this.startServer();
     this.invitation = (await run(program("passloom-server"), ["invite", ...data])).stdout.trim();
+  }
+
+  async startServer() {
+    this.#server = this.spawn(program("passloom-server"), this.#serverArguments, { ...this.env, ...this.clockEnv });
+    await this.#server.nextLine();
+  }
+
+  stopServer() {
+    return this.#server.stop();
+  }
+
+  /** `offset` is from the real time, as in "+31m" or "+1d". */
+  async setClock(offset) {
+    await writeFile(join(this.folder, "next clock"), offset);
+    await rename(join(this.folder, "next clock"), join(this.folder, "clock"));
   }
 
   onStop(cleanup) {
@@ -88,11 +126,12 @@ export class World {
     const ended = once(child, "close");
     let complaints = "";
     child.stderr.on("data", (text) => (complaints += text));
-    this.onStop(() => (child.kill(), ended));
+    const stop = () => (child.kill(), ended);
+    this.onStop(stop);
     const output = lines(child.stdout);
     const nextLine = async () =>
       (await output.next()).value ?? ended.then(() => Promise.reject(new Error(`${command}: ${complaints}`)));
-    return { nextLine, ended };
+    return { nextLine, ended, stop };
   }
 
   firstLine(command, args, env) {
@@ -100,25 +139,26 @@ export class World {
   }
 
   /** A device with a PIN, an unlocked agent and a browser. The first signs up, and later ones pair with it. */
-  async device(family) {
-    const device = new Device(this, family);
+  async device(family, name = family) {
+    const device = new Device(this, family, name);
     await mkdir(device.env.HOME);
     const [first] = this.#devices;
     this.#devices.push(device);
     this.onStop(() => device.lock());
     if (first) {
       const adding = first.spawn("--yes", "device", "add");
-      await device.command("join", JSON.parse(await adding.nextLine()).link, "--device", family);
+      await device.command("join", JSON.parse(await adding.nextLine()).link, "--device", name);
       await adding.ended;
     } else {
       const kit = join(this.folder, "kit");
-      await device.command("signup", this.invitation, "--account", "ada", "--device", family, "--kit", kit);
+      await device.command("signup", this.invitation, "--account", "ada", "--device", name, "--kit", kit);
     }
     await device.command("pin", "set", "--pin-file", join(this.folder, "pin"));
     await device.unlock();
     const profile = join(device.env.HOME, "profile");
     const folders = await device.command("browser", "install", "--user-data-dir", profile);
-    Object.assign(device, await launchWithExtension(family, folders[family], profile, device.env));
+    await device.shareTheClockWithItsHost();
+    Object.assign(device, await launchWithExtension(family, folders[family], profile, device.env, this.windowed));
     this.onStop(() => device.browser.close());
     return device;
   }
@@ -127,22 +167,32 @@ export class World {
 class Device {
   #world;
   #flags;
+  #programEnv;
 
-  constructor(world, family) {
+  constructor(world, family, name) {
     this.#world = world;
     this.family = family;
-    this.env = { ...world.env, HOME: join(world.folder, family) };
+    this.env = { ...world.env, HOME: join(world.folder, name) };
+    this.#programEnv = { ...this.env, ...world.clockEnv };
     this.home = join(this.env.HOME, "passloom");
     this.#flags = ["--home", this.home, "--json", "--password-file", join(world.folder, "password")];
   }
 
   async command(...words) {
-    const { stdout } = await run(program("passloom"), [...this.#flags, ...words], { env: this.env });
+    const { stdout } = await run(program("passloom"), [...this.#flags, ...words], { env: this.#programEnv });
     return JSON.parse(stdout.trim().split("\n").at(-1));
   }
 
   spawn(...words) {
-    return this.#world.spawn(program("passloom"), [...this.#flags, ...words], this.env);
+    return this.#world.spawn(program("passloom"), [...this.#flags, ...words], this.#programEnv);
+  }
+
+  /** The browser keeps the real time, so the launcher that it starts must bring the clock along. */
+  async shareTheClockWithItsHost() {
+    if (!this.#world.clockEnv) return;
+    const launcher = join(this.home, "browser/host");
+    const variables = Object.entries(this.#world.clockEnv).map(([name, value]) => `export ${name}='${value}'\n`);
+    await writeFile(launcher, (await readFile(launcher, "utf8")).replace("\n", `\n${variables.join("")}`));
   }
 
   status() {

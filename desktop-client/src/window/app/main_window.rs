@@ -7,16 +7,21 @@ use crate::window::native::Content;
 use crate::window::pages::{alerts, sidebar};
 use crate::window::shell::agent::AgentMessage;
 use crate::window::shell::device::Device;
+use crate::window::shell::following::{Following, Opening};
 use crate::window::shell::form::path_field::dropped_file;
 use crate::window::shell::navigation::{Action, Tab};
-use crate::window::shell::state::{Destination, Page, Screen, State};
+use crate::window::shell::state::{Destination, Page, Screen, State, then};
 use crate::window::shell::vault::Vault;
 use crate::window::widgets::containers::Sheet;
 use crate::window::widgets::field::focus_next_field;
 use crate::window::widgets::keyboard::take_shortcut;
 use crate::window::widgets::theme::{Tone, palette};
-use eframe::egui::{CentralPanel, Context, Event, Frame, Key, Modifiers, Ui, Vec2, vec2};
+use eframe::egui::{
+    CentralPanel, Context, Event, Frame, Key, Modifiers, Ui, Vec2, ViewportCommand, vec2,
+};
 use passloom_core::LoginWarning;
+use std::cell::Cell;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 pub(crate) const SIZE: Vec2 = vec2(1120.0, 760.0);
@@ -34,6 +39,10 @@ pub(crate) struct MainWindow {
     /// Each screen is drawn under a new id, so that it does not start scrolled as the last one was.
     navigation_count: u64,
     last_activity_report: Instant,
+    /// The screen is the one that opens the vault, and not a step of some flow.
+    is_at_lock: bool,
+    /// This is set if the window closes so that the agent can start another in its place.
+    hands_over: Rc<Cell<bool>>,
 }
 
 struct OpenPage {
@@ -47,17 +56,14 @@ impl Content for MainWindow {
             follow_up(&mut self.state);
         }
 
-        if let Some(vault) = &self.state.vault
-            && vault.client.unlock_status().is_none()
-        {
-            // The agent stays unlocked. It keeps its own time, as the user may be in the browser.
-            self.state.close_vault();
-            self.state.tell(Tone::Accent, text!("window-locked-itself"));
+        self.follow_the_agent();
+        self.navigate(context);
+        if self.is_at_lock && !self.state.job.is_running() {
+            self.open_with_the_agent(context);
         }
 
-        self.navigate(context);
         if self.state.vault.is_some() {
-            // The check above must run even while nobody touches the window.
+            // The time limits hold even while nobody touches the window.
             context.request_repaint_after(Duration::from_secs(1));
         }
     }
@@ -99,6 +105,66 @@ impl MainWindow {
             page: None,
             navigation_count: 0,
             last_activity_report: Instant::now(),
+            is_at_lock: false,
+            hands_over: Rc::default(),
+        }
+    }
+
+    /// Makes the window share the agent's state.
+    pub(crate) fn following(mut self, agent: Following, hands_over: Rc<Cell<bool>>) -> Self {
+        self.state.agent = agent;
+        self.hands_over = hands_over;
+        self
+    }
+
+    /// Leaves the pages when the agent rests or locks.
+    fn follow_the_agent(&mut self) {
+        let state = &mut self.state;
+        let changes = state.agent.poll();
+        let Some(vault) = &state.vault else {
+            if self.is_at_lock && changes.has_new_lock && !state.job.is_running() {
+                // The reason for the change may be on the screen, such as the last wrong PIN.
+                let error = state.job.error.take();
+                state.go_back();
+                state.job.error = error;
+            }
+            return;
+        };
+        vault.follow(state.agent.status);
+
+        // With no agent to keep its time, the window keeps to the short limits of a login.
+        let has_expired = !state.agent.is_open() && vault.client.unlock_status().is_none();
+        if changes.has_closed {
+            state.close_vault();
+        } else if has_expired {
+            state.close_vault();
+            state.tell(Tone::Accent, text!("window-locked-itself"));
+        }
+    }
+
+    /// Shows the vault if the agent has it open, whoever has opened it.
+    fn open_with_the_agent(&mut self, context: &Context) {
+        match self.state.agent.take_opening() {
+            None => {}
+            Some(Opening::HandOver) => {
+                self.hands_over.set(true);
+                context.send_viewport_cmd(ViewportCommand::Close);
+            }
+            Some(Opening::With(handover)) => {
+                self.state.device.tell_agent(AgentMessage::Activity);
+                let device = self.state.device.clone();
+                self.state.run(move || {
+                    let vault = device.open_handed_vault(&handover)?;
+                    then(|state| {
+                        // The agent may have come to rest meanwhile.
+                        if state.agent.is_open() {
+                            state.enter_vault(vault);
+                        } else {
+                            state.go_back();
+                        }
+                    })
+                });
+            }
         }
     }
 
@@ -149,9 +215,14 @@ impl MainWindow {
         }
 
         self.screen = None;
+        self.is_at_lock = false;
         match destination {
             Destination::Screen(screen) => self.screen = Some(screen),
-            _ if is_locked => self.screen = Some(Box::new(start::form(self.state.is_set_up))),
+            _ if is_locked => {
+                self.is_at_lock = true;
+                let is_first = self.navigation_count == 0;
+                self.screen = Some(Box::new(start::form(&self.state, is_first)));
+            }
             Destination::Tab(tab) => self.open_page(tab),
             Destination::Back if self.page.is_none() => self.open_page(Tab::Passkeys),
             Destination::Back => {}
@@ -168,7 +239,7 @@ impl MainWindow {
         self.page = Some(OpenPage { tab, page });
     }
 
-    /// Puts off the idle lock, here, in the agent and at the server, if the user did something.
+    /// Puts off the rest, here, in the agent and at the server, if the user did something.
     fn note_activity(&mut self, ui: &Ui, vault: &Vault) {
         if !ui.input(|input| input.events.iter().any(is_deliberate)) {
             return;

@@ -1,20 +1,129 @@
-//! The first screen: the ways to set this device up or, once it is set up, the lock.
+//! The first screen: the ways to set this device up or, once it is set up, the PIN or the
+//! password.
 
 use super::{join, password, recover, sign_up};
+use crate::agent::{Agent, ScanRequest};
 use crate::error::{AppError, Result};
 use crate::text::text;
 use crate::window::shell::form::Form;
 use crate::window::shell::form::answers::{Answers, Slot};
-use crate::window::shell::state::then;
+use crate::window::shell::state::{State, then};
 use crate::window::shell::vault::Vault;
+use crate::window::widgets::controls::link;
+use crate::window::widgets::labels::quiet;
 use crate::window::widgets::theme::Tone;
+use eframe::egui::Ui;
 use passloom_core::{Client, Error};
 use std::rc::Rc;
+use std::sync::mpsc::{Receiver, channel};
 
-pub(crate) fn form(is_set_up: bool) -> Form {
-    let mut form = if is_set_up { locked() } else { welcome() };
+/// `is_first` says that the user has only just opened the window.
+pub(crate) fn form(state: &State, is_first: bool) -> Form {
+    let mut form = match state.agent.status {
+        _ if !state.is_set_up => welcome(),
+        Some(agent) if agent.is_open() && is_first => opening(),
+        Some(agent) if agent.takes_pin => resting(agent.takes_fingerprint, is_first),
+        Some(agent) if !agent.is_open() => locked(agent.why_password()),
+        _ => locked(None),
+    };
     form.remove_back_button();
     form
+}
+
+/// This shows for the moment that it takes to read the vault, and stays if that fails.
+fn opening() -> Form {
+    let mut form = Form::new(text!("window-resting-title"));
+    form.link(text!("window-prompt-use-password"), |state| {
+        state.open_screen(locked(None));
+    });
+    form
+}
+
+fn resting(takes_fingerprint: bool, scans_at_once: bool) -> Form {
+    let mut form = Form::new(text!("window-resting-title"));
+    form.paragraph(text!("window-resting-intro"));
+    let pin = form.secret(text!("window-pin"));
+
+    if takes_fingerprint {
+        // A window that has come to rest does not scan unasked. The screen's lock needs the reader.
+        let mut fingerprint = Fingerprint {
+            is_wanted: scans_at_once,
+            scan: None,
+        };
+        form.custom(move |ui, state| fingerprint.show(ui, state));
+    }
+    form.link(text!("window-prompt-use-password"), |state| {
+        state.open_screen(locked(None));
+    });
+
+    // The window opens when it hears from the agent that the vault has.
+    form.action(text!("window-unlock"), move |answers| {
+        let woken = match Agent::find(&answers.device.home) {
+            Some(agent) => agent.wake(answers.text(pin)),
+            None => Err(AppError::Usage(text!("window-resting-agent-gone"))),
+        };
+        match woken {
+            Ok(_) => then(|_| {}),
+            Err(error) => then(|state| try_again(state, error)),
+        }
+    });
+    form
+}
+
+/// The offer to open the vault with a fingerprint, which the agent reads.
+struct Fingerprint {
+    is_wanted: bool,
+    scan: Option<Scan>,
+}
+
+struct Scan {
+    _request: ScanRequest,
+    failure: Receiver<AppError>,
+}
+
+impl Fingerprint {
+    fn show(&mut self, ui: &mut Ui, state: &mut State) {
+        if std::mem::take(&mut self.is_wanted) {
+            match start_scan(state) {
+                Ok(scan) => self.scan = Some(scan),
+                Err(error) => state.tell(Tone::Warning, error.to_string()),
+            }
+        }
+
+        let Some(scan) = &self.scan else {
+            self.is_wanted = link(ui, &text!("window-resting-use-fingerprint"));
+            return;
+        };
+        quiet(ui, &text!("window-prompt-fingerprint"));
+        if let Ok(error) = scan.failure.try_recv() {
+            self.scan = None;
+            state.tell(Tone::Warning, error.to_string());
+        }
+    }
+}
+
+fn start_scan(state: &mut State) -> Result<Scan> {
+    state.message = None;
+    let (sender, failure) = channel();
+    let context = state.device.context.clone();
+
+    let request = Agent::find_or_start(&state.device.home)?.scan(move |outcome| {
+        if let Err(error) = outcome
+            && sender.send(error).is_ok()
+        {
+            context.request_repaint();
+        }
+    })?;
+    Ok(Scan {
+        _request: request,
+        failure,
+    })
+}
+
+/// Going back makes a new form, so the field is empty for the next try.
+fn try_again(state: &mut State, error: AppError) {
+    state.go_back();
+    state.job.error = Some(Rc::new(error));
 }
 
 fn welcome() -> Form {
@@ -38,8 +147,11 @@ fn welcome() -> Form {
     form
 }
 
-fn locked() -> Form {
+fn locked(reason: Option<String>) -> Form {
     let mut form = Form::new(text!("window-locked-title"));
+    if let Some(reason) = reason {
+        form.paragraph(reason);
+    }
     let password = form.password();
     form.link(text!("window-locked-forgot"), recover::start);
     form.link(text!("window-locked-changed-elsewhere"), |state| {
@@ -56,11 +168,7 @@ fn locked() -> Form {
                     state.tell(Tone::Warning, error.to_string());
                 })
             }
-            Err(error) => then(|state| {
-                // Going back makes a new form, so the field is empty for the next try.
-                state.go_back();
-                state.job.error = Some(Rc::new(error));
-            }),
+            Err(error) => then(|state| try_again(state, error)),
         }
     });
     form

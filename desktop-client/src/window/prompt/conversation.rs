@@ -1,10 +1,10 @@
-//! Carries questions from the thread that does the work to the prompt, and answers back.
+//! Carries each step from the thread that does the work to the prompt.
 
 use super::site::Caller;
-use super::view::{PendingQuestion, Prompt, time_left};
-use crate::dialogue::{Answer, Prompter, Question};
+use super::view::Prompt;
+use crate::dialogue::{Answer, Prompter, Responder, Step};
 use crate::error::Result;
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{SendError, channel};
 
 /// Runs `work`, and calls `show` with a prompt when the work asks its first question.
 pub(crate) fn converse<T: Send>(
@@ -12,15 +12,23 @@ pub(crate) fn converse<T: Send>(
     work: impl FnOnce(Prompter) -> T + Send,
     show: impl FnOnce(Prompt) -> Result,
 ) -> Result<T> {
-    let (sender, questions) = channel();
-    let mut prompter = move |question: &Question| ask(&sender, question);
+    let (sender, steps) = channel();
+    let mut prompter = move |step: Step, respond: &Responder| {
+        // Silence is never consent: once the prompt has closed, each question is declined.
+        if let Err(SendError((Step::Ask(_), _))) = sender.send((step, respond.clone())) {
+            respond(Answer::Decline);
+        }
+    };
 
     std::thread::scope(|scope| {
         let worker = scope.spawn(move || work(&mut prompter));
-        let shown = match questions.recv() {
-            Ok(first) => show(Prompt::new(caller, first, questions)),
+        let shown = match steps.recv() {
+            Ok((Step::Ask(first), respond)) => show(Prompt::new(caller, first, respond, steps)),
             // The work ended without a question, so no window opens.
-            Err(_) => Ok(()),
+            _ => {
+                drop(steps);
+                Ok(())
+            }
         };
 
         match worker.join() {
@@ -28,20 +36,4 @@ pub(crate) fn converse<T: Send>(
             Err(panic) => std::panic::resume_unwind(panic),
         }
     })
-}
-
-/// Waits for the user's answer. Silence is never consent: a question counts as declined at its
-/// deadline, and when the prompt has closed.
-fn ask(prompt: &Sender<PendingQuestion>, question: &Question) -> Answer {
-    let (reply, answers) = channel();
-    let pending = PendingQuestion {
-        question: question.clone(),
-        reply,
-    };
-    if prompt.send(pending).is_err() {
-        return Answer::Decline;
-    }
-    answers
-        .recv_timeout(time_left(question))
-        .unwrap_or(Answer::Decline)
 }

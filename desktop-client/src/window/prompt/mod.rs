@@ -1,6 +1,7 @@
 //! The consent prompt: which site asks, for which account, and the PIN or the password.
 
 pub(crate) mod conversation;
+pub(crate) mod notice;
 pub(crate) mod site;
 pub(crate) mod view;
 
@@ -21,4 +22,13 @@ pub(crate) fn prompting<T: Send>(
         .with_always_on_top()
         .with_active(true);
     conversation::converse(caller, work, |prompt| native::open(viewport, |_| prompt))
+}
+
+/// Says why a new passkey is not backed up. It leaves the focus with the site's page.
+pub(crate) fn notice(text: String) -> Result {
+    let viewport = ViewportBuilder::default()
+        .with_inner_size(notice::SIZE)
+        .with_always_on_top()
+        .with_active(false);
+    native::open(viewport, |_| notice::Notice::new(text))
 }

@@ -1,7 +1,7 @@
 //! Shows one question at a time, and sends the user's answer.
 
 use super::site::{self, Caller};
-use crate::dialogue::{Answer, Choice, Factor, Question, Task};
+use crate::dialogue::{Answer, Choice, Factor, Question, Responder, Step, Task};
 use crate::text::text;
 use crate::window::native::Content;
 use crate::window::widgets::controls::{button, link, primary};
@@ -11,33 +11,37 @@ use crate::window::widgets::keyboard::{
 };
 use crate::window::widgets::labels::{callout, fact, quiet, working};
 use crate::window::widgets::logo::brand;
-use crate::window::widgets::row::Row;
+use crate::window::widgets::row::{Flag, Row};
 use crate::window::widgets::theme::{TEXT, Tone, bold, palette};
 use eframe::egui::{
     Align, CentralPanel, Context, Frame, Key, Layout, Modifiers, ScrollArea, Ui, Vec2,
     ViewportCommand, vec2,
 };
-use std::sync::mpsc::{Receiver, Sender, TryRecvError};
+use std::sync::mpsc::{Receiver, TryRecvError};
 use std::time::{Duration, SystemTime};
 
 /// The size at which the prompt opens. Its height then follows its contents.
 pub(crate) const SIZE: Vec2 = vec2(480.0, 520.0);
 const MAX_HEIGHT: f32 = 720.0;
 
-/// A question, and where its answer goes.
-pub(super) struct PendingQuestion {
-    pub(super) question: Question,
-    pub(super) reply: Sender<Answer>,
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Asking,
+    /// The user has approved, and the work goes on.
+    Working,
+    /// The agent looks for a passkey on the server.
+    Searching,
+    Refused,
 }
 
 pub(crate) struct Prompt {
     caller: Caller,
-    questions: Receiver<PendingQuestion>,
+    steps: Receiver<(Step, Responder)>,
+    respond: Responder,
     question: Question,
-    /// This is `None` once the question is answered, while the work goes on.
-    reply: Option<Sender<Answer>>,
-    /// A refusal that the user gave while the work went on. It answers the next question.
-    early_refusal: Option<Answer>,
+    phase: Phase,
+    /// The agent has been told that this question is on the screen.
+    is_reported_shown: bool,
     /// The index of the selected account.
     selected: usize,
     /// What the field asks for. The user may prefer the password to the PIN.
@@ -48,16 +52,26 @@ pub(crate) struct Prompt {
     height: f32,
 }
 
+impl Drop for Prompt {
+    /// Closing the window is a refusal. It is harmless if the work has ended.
+    fn drop(&mut self) {
+        self.refuse(Answer::Decline);
+    }
+}
+
 impl Content for Prompt {
     fn tick(&mut self, context: &Context) {
-        match self.questions.try_recv() {
-            Ok(pending) => self.replace_question(pending),
+        match self.steps.try_recv() {
+            Ok((step, _)) => self.take_step(step),
             Err(TryRecvError::Disconnected) => context.send_viewport_cmd(ViewportCommand::Close),
             Err(TryRecvError::Empty) => {}
         }
+        if time_left(&self.question).is_zero() {
+            self.refuse(Answer::Decline);
+        }
 
-        // While the user decides, only the countdown changes. Afterwards the work may end at once.
-        let milliseconds = if self.is_unanswered() { 500 } else { 30 };
+        // While the user decides, little changes. Afterwards the work may end at once.
+        let milliseconds = if self.is_unanswered() { 200 } else { 30 };
         context.request_repaint_after(Duration::from_millis(milliseconds));
     }
 
@@ -83,22 +97,29 @@ impl Content for Prompt {
                     .send_viewport_cmd(ViewportCommand::InnerSize(vec2(SIZE.x, height)));
             }
         });
+
+        if self.is_unanswered() && self.question.takes_fingerprint && !self.is_reported_shown {
+            self.is_reported_shown = true;
+            (self.respond)(Answer::Shown);
+        }
     }
 }
 
 impl Prompt {
     pub(super) fn new(
         caller: Caller,
-        first: PendingQuestion,
-        questions: Receiver<PendingQuestion>,
+        first: Question,
+        respond: Responder,
+        steps: Receiver<(Step, Responder)>,
     ) -> Self {
-        let factor = first.question.needs;
+        let factor = first.needs;
         Self {
             caller,
-            questions,
-            question: first.question,
-            reply: Some(first.reply),
-            early_refusal: None,
+            steps,
+            respond,
+            question: first,
+            phase: Phase::Asking,
+            is_reported_shown: false,
             selected: 0,
             factor,
             secret: field_for(factor),
@@ -107,50 +128,62 @@ impl Prompt {
         }
     }
 
-    /// Moves on to the next question. It keeps the user's choice of account and factor, since it is
-    /// usually the same question after a wrong PIN or password.
-    fn replace_question(&mut self, PendingQuestion { question, reply }: PendingQuestion) {
-        if let Some(refusal) = self.early_refusal.take() {
-            send(&reply, refusal);
-            return;
+    fn take_step(&mut self, step: Step) {
+        match step {
+            // The agent reads the refusal in answer to whatever it asks next.
+            _ if self.phase == Phase::Refused => {}
+            Step::Ask(question) => {
+                self.replace_question(question);
+                self.phase = Phase::Asking;
+                self.is_reported_shown = false;
+                self.start_over();
+            }
+            Step::Update(question) if self.is_unanswered() => self.replace_question(question),
+            Step::Update(_) => {}
+            Step::Search => self.phase = Phase::Searching,
         }
+    }
 
+    /// Keeps the user's choice of account and factor, and what they have typed, where those fit.
+    fn replace_question(&mut self, question: Question) {
         let selected_id = self.selected_credential_id();
-        if question.needs != self.question.needs {
-            self.factor = question.needs;
-        }
+        let has_new_factor = question.needs != self.question.needs;
         self.question = question;
-        self.reply = Some(reply);
-        self.secret = field_for(self.factor);
-        self.is_new = true;
+
+        if has_new_factor {
+            self.factor = self.question.needs;
+            self.start_over();
+        }
 
         let was_selected = |choice: &Choice| Some(&choice.credential_id) == selected_id.as_ref();
-        self.selected = self.choices().iter().position(was_selected).unwrap_or(0);
+        let position = self.question.choices().iter().position(was_selected);
+        self.selected = position.unwrap_or(0);
+
+        // A key that was meant for the account that has gone must not approve another.
+        self.is_new |= position.is_none() && selected_id.is_some();
+    }
+
+    fn start_over(&mut self) {
+        self.secret = field_for(self.factor);
+        self.is_new = true;
     }
 
     fn is_unanswered(&self) -> bool {
-        self.reply.is_some()
-    }
-
-    fn choices(&self) -> &[Choice] {
-        match &self.question.task {
-            Task::SignIn { choices } => choices,
-            _ => &[],
-        }
+        self.phase == Phase::Asking
     }
 
     fn selected_credential_id(&self) -> Option<Vec<u8>> {
-        let choice = self.choices().get(self.selected)?;
+        let choice = self.question.choices().get(self.selected)?;
         Some(choice.credential_id.clone())
     }
 
     /// Returns the label of the button that approves, or `None` if there is nothing to approve.
     fn approval_label(&self) -> Option<String> {
         match &self.question.task {
+            _ if self.phase == Phase::Searching => None,
             Task::Create { .. } => Some(text!("window-prompt-save")),
-            Task::UnlockToSignIn => Some(text!("window-prompt-unlock")),
-            Task::SignIn { choices } if choices.is_empty() => None,
-            Task::SignIn { .. } => Some(text!("window-prompt-sign-in")),
+            Task::FindAndSignIn | Task::SignIn { .. } => Some(text!("window-prompt-sign-in")),
+            Task::NoPasskey { .. } => None,
         }
     }
 
@@ -160,15 +193,11 @@ impl Prompt {
 
         self.show_header(ui);
         site::show(ui, &self.question, self.caller);
-        ui.add_enabled_ui(self.is_unanswered(), |ui| {
-            self.show_account(ui);
-            if let Some(problem) = &self.question.problem {
-                callout(ui, Tone::Danger, problem);
-            }
-            if approval_label.is_some() && self.factor.is_some() {
-                self.show_secret_field(ui);
-            }
-        });
+        if self.phase == Phase::Searching {
+            callout(ui, Tone::Accent, &text!("window-prompt-searching"));
+        } else {
+            ui.add_enabled_ui(self.is_unanswered(), |ui| self.show_question(ui));
+        }
         ui.add_space(6.0);
 
         let mut is_cancelled = is_escape_pressed(ui);
@@ -201,28 +230,45 @@ impl Prompt {
         }
     }
 
-    fn refuse(&mut self, refusal: Answer) {
-        match self.reply.take() {
-            Some(reply) => send(&reply, refusal),
-            None => self.early_refusal = Some(refusal),
+    fn show_question(&mut self, ui: &mut Ui) {
+        self.show_account(ui);
+        if let Some(problem) = &self.question.problem {
+            callout(ui, Tone::Danger, problem);
+        }
+        if self.factor.is_none() {
+            return;
+        }
+
+        if let Some(reason) = &self.question.why_password {
+            quiet(ui, reason);
+        }
+        self.show_secret_field(ui);
+        if self.question.takes_fingerprint {
+            quiet(ui, &text!("window-prompt-fingerprint"));
         }
     }
 
-    /// Unlike a refusal, an approval is never kept for a question that the user has not seen.
+    /// The user can refuse while the work goes on, too.
+    fn refuse(&mut self, refusal: Answer) {
+        if self.phase != Phase::Refused {
+            self.phase = Phase::Refused;
+            (self.respond)(refusal);
+        }
+    }
+
+    /// Unlike a refusal, an approval is never sent for a question that the user has not seen.
     fn approve(&mut self, context: &Context) {
-        let Some(reply) = self.reply.take() else {
+        if !self.is_unanswered() {
             return;
-        };
+        }
+        self.phase = Phase::Working;
 
         let credential_id = self.selected_credential_id();
         let typed = self.factor.map(|factor| (factor, self.secret.take()));
-        send(
-            &reply,
-            Answer::Approve {
-                credential_id,
-                typed,
-            },
-        );
+        (self.respond)(Answer::Approve {
+            credential_id,
+            typed,
+        });
         context.request_repaint();
     }
 
@@ -245,11 +291,16 @@ impl Prompt {
             Task::Create { user_name } => {
                 account_row(user_name, &text!("window-prompt-new-account"), true).show(ui);
             }
-            Task::UnlockToSignIn => {
-                ui.label(text!("window-prompt-locked"));
+            // The reason for the password says enough.
+            Task::FindAndSignIn if self.question.why_password.is_some() => {}
+            Task::FindAndSignIn => {
+                ui.label(text!("window-prompt-find"));
             }
-            Task::SignIn { choices } if choices.is_empty() => {
+            Task::NoPasskey { is_certain: true } => {
                 callout(ui, Tone::Accent, &text!("window-prompt-no-passkey"));
+            }
+            Task::NoPasskey { is_certain: false } => {
+                callout(ui, Tone::Warning, &text!("window-prompt-not-synced"));
             }
             Task::SignIn { choices } => {
                 let was_clicked = show_choices(ui, choices, &mut self.selected);
@@ -300,7 +351,15 @@ fn show_choices(ui: &mut Ui, choices: &[Choice], selected: &mut usize) -> bool {
         ui.spacing_mut().item_spacing.y = 2.0;
         for (index, choice) in choices.iter().enumerate() {
             let is_selected = index == *selected;
-            let row = account_row(&choice.user_name, &choice.detail, is_selected).show(ui);
+            let mut row = account_row(&choice.user_name, &choice.detail, is_selected);
+            if choice.lacks_backup {
+                row.flag = Some(Flag {
+                    tone: Tone::Warning,
+                    text: text!("choice-lacks-backup"),
+                });
+            }
+
+            let row = row.show(ui);
             if row.clicked() {
                 *selected = index;
                 was_clicked = true;
@@ -362,14 +421,8 @@ fn field_for(factor: Option<Factor>) -> Field {
     }
 }
 
-fn send(reply: &Sender<Answer>, answer: Answer) {
-    if reply.send(answer).is_err() {
-        tracing::debug!("the prompt was answered after its deadline");
-    }
-}
-
 /// Returns zero once the deadline has passed.
-pub(super) fn time_left(question: &Question) -> Duration {
+fn time_left(question: &Question) -> Duration {
     let left = question.deadline.duration_since(SystemTime::now());
     left.unwrap_or(Duration::ZERO)
 }

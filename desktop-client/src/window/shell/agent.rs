@@ -58,11 +58,17 @@ fn deliver(message: AgentMessage, home: &Path) {
                 tracing::warn!(code = error.code(), "the agent did not hear of activity");
             }
         }
-        AgentMessage::Lock => {
-            if let Some(agent) = Agent::find(home) {
-                agent.lock();
-            }
-        }
+        AgentMessage::Lock => lock(home),
+    }
+}
+
+/// The agent stays, so that this window can go on following it.
+fn lock(home: &Path) {
+    if Agent::find(home).is_none_or(Agent::lock_and_stay) {
+        return;
+    }
+    if let Some(older_version) = Agent::find(home) {
+        older_version.lock();
     }
 }
 

@@ -5,7 +5,7 @@ use super::progress::ProgressHook;
 use super::vault::Vault;
 use crate::error::Result;
 use eframe::egui::Context;
-use passloom_core::{Client, Host};
+use passloom_core::{Client, Error, Host};
 use std::path::PathBuf;
 use std::sync::mpsc::Sender;
 
@@ -27,6 +27,13 @@ impl Device {
         let vault = Vault::open(client, &self.context)?;
         self.unlock_agent(password);
         Ok(vault)
+    }
+
+    /// Opens the vault that the agent has handed to this window.
+    pub(crate) fn open_handed_vault(&self, handover: &[u8]) -> Result<Vault> {
+        let handed = passloom_core::Vault::from_handover(&self.home, self.host.clone(), handover)?;
+        let client = handed.client().ok_or(Error::PasswordNeeded)?;
+        Vault::open(client, &self.context)
     }
 
     /// Once the agent is unlocked, the browser takes the PIN in place of the password.

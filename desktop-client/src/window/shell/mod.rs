@@ -5,6 +5,7 @@
 
 pub(crate) mod agent;
 pub(crate) mod device;
+pub(crate) mod following;
 pub(crate) mod footer;
 pub(crate) mod form;
 pub(crate) mod job;

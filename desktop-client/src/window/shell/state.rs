@@ -3,6 +3,7 @@
 
 use super::agent::AgentMessage;
 use super::device::Device;
+use super::following::Following;
 use super::job::Job;
 use super::navigation::{Action, Tab};
 use super::progress::ProgressBar;
@@ -63,6 +64,7 @@ pub(crate) struct State {
     /// This device has an account, whether or not its vault is open.
     pub(crate) is_set_up: bool,
     pub(crate) vault: Option<Vault>,
+    pub(crate) agent: Following,
     pub(crate) job: Job<FollowUp>,
     pub(crate) message: Option<Message>,
     /// The core gives each notice once, so they are kept through a lock until they are dismissed.
@@ -82,6 +84,7 @@ impl State {
             device,
             is_set_up,
             vault: None,
+            agent: Following::default(),
             job: Job::default(),
             message: None,
             notices: Vec::new(),
@@ -187,6 +190,7 @@ impl State {
     /// Locks at the user's wish, which locks the browser's agent too.
     pub(crate) fn lock(&mut self) {
         self.device.tell_agent(AgentMessage::Lock);
+        self.agent.forget();
         self.close_vault();
     }
 

@@ -1,5 +1,6 @@
 //! The unlocked vault: a snapshot of it for the pages, and the thread that keeps that current.
 
+use crate::agent;
 use crate::error::Result;
 use eframe::egui::Context;
 use passloom_core::{
@@ -8,12 +9,14 @@ use passloom_core::{
 };
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 /// The poll is short, because after a lock the keys stay in memory until the present poll ends.
 const POLL: Duration = Duration::from_secs(5);
-/// A new login takes the user's password, and the job that gives it asks for a sync itself.
-const PAUSE_WITHOUT_LOGIN: Duration = Duration::from_secs(30);
+/// With no login of its own, the window looks this often for what the agent has synced.
+const PAUSE_WITHOUT_LOGIN: Duration = Duration::from_secs(2);
+const WARNING_BEFORE_IDLE_LOCK: Duration = Duration::from_secs(2 * 60);
+const WARNING_BEFORE_TIME_LIMIT: Duration = Duration::from_secs(60 * 60);
 
 pub(crate) type Passkeys = Vec<Arc<PasskeyInfo>>;
 
@@ -54,6 +57,8 @@ struct Shared {
     notices: Mutex<Vec<Notice>>,
     sync_error: Mutex<Option<Arc<Error>>>,
     has_synced: AtomicBool,
+    /// The agent's state, while its vault is open.
+    agent: Mutex<Option<agent::Status>>,
     /// The window has asked for a sync, and none has succeeded since.
     is_sync_requested: AtomicBool,
 }
@@ -76,6 +81,7 @@ impl Vault {
             notices: Mutex::new(Vec::new()),
             sync_error: Mutex::new(None),
             has_synced: AtomicBool::new(false),
+            agent: Mutex::new(None),
             is_sync_requested: AtomicBool::new(false),
         });
 
@@ -91,16 +97,42 @@ impl Vault {
 
     /// Returns why the vault is not syncing just now.
     pub(crate) fn sync_error(&self) -> Option<Arc<Error>> {
+        if self.is_synced_by_the_agent() {
+            return None;
+        }
         lock(&self.shared.sync_error).clone()
     }
 
     /// Returns whether there has been a try to sync since the unlock, and the last one succeeded.
     pub(crate) fn has_synced(&self) -> bool {
-        self.shared.has_synced.load(Ordering::Relaxed)
+        self.shared.has_synced.load(Ordering::Relaxed) || self.is_synced_by_the_agent()
     }
 
+    /// A window that opened without verifying the user cannot log in. It need not, as long as the
+    /// agent syncs the store that they share.
+    fn is_synced_by_the_agent(&self) -> bool {
+        let has_no_login = lock(&self.shared.sync_error).as_deref() == Some(&Error::LoginEnded);
+        has_no_login && lock(&self.shared.agent).is_some_and(|agent| agent.is_in_sync)
+    }
+
+    pub(crate) fn follow(&self, agent: Option<agent::Status>) {
+        *lock(&self.shared.agent) = agent.filter(agent::Status::is_open);
+    }
+
+    /// A rest is routine, so this warns only of a lock.
     pub(crate) fn lock_warning(&self) -> Option<LoginWarning> {
-        self.client.unlock_status()?.warning
+        let Some(agent) = *lock(&self.shared.agent) else {
+            return self.client.unlock_status()?.warning;
+        };
+
+        let now = SystemTime::now();
+        if !agent.takes_pin && agent.ends_if_idle? <= now + WARNING_BEFORE_IDLE_LOCK {
+            Some(LoginWarning::Idle)
+        } else if agent.ends? <= now + WARNING_BEFORE_TIME_LIMIT {
+            Some(LoginWarning::TimeLimit)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn take_notices(&self) -> Vec<Notice> {

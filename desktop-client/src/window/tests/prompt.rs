@@ -1,10 +1,11 @@
 use super::Window;
-use crate::dialogue::{Answer, Choice, Factor, Prompter, Question, Task};
+use crate::dialogue::{Answer, Choice, Factor, Prompter, Question, Responder, Step, Task};
 use crate::window::prompt::conversation::converse;
 use crate::window::prompt::site::Caller;
 use crate::window::prompt::view::{Prompt, SIZE};
 use eframe::egui::{Event, Key, Modifiers, ViewportCommand};
 use egui_kittest::kittest::Queryable;
+use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 use std::time::{Duration, SystemTime};
 
@@ -21,6 +22,8 @@ fn question(task: Task, needs: Option<Factor>) -> Question {
         top_origin: None,
         vault: None,
         needs,
+        why_password: None,
+        takes_fingerprint: false,
         problem: None,
         deadline,
     }
@@ -31,6 +34,7 @@ fn sign_in(names: &[&str], needs: Option<Factor>) -> Question {
         credential_id: name.as_bytes().into(),
         user_name: name.to_string(),
         detail: "made today".into(),
+        lacks_backup: *name == "new",
     };
     question(
         Task::SignIn {
@@ -40,11 +44,15 @@ fn sign_in(names: &[&str], needs: Option<Factor>) -> Question {
     )
 }
 
-fn slip(question: Question) -> Question {
-    Question {
+fn slip(question: Question) -> Step {
+    Step::Ask(Question {
         problem: Some("The PIN is wrong.".into()),
         ..question
-    }
+    })
+}
+
+fn no_passkey(is_certain: bool) -> Question {
+    question(Task::NoPasskey { is_certain }, None)
 }
 
 fn in_words(answer: Answer) -> String {
@@ -61,6 +69,7 @@ fn in_words(answer: Answer) -> String {
                 String::from_utf8(credential_id.unwrap_or("approved".into())).unwrap()
             )
         }
+        Answer::Shown => "shown".into(),
         Answer::Decline => "declined".into(),
         Answer::UseBrowser { always } => if always {
             "browser always"
@@ -71,25 +80,27 @@ fn in_words(answer: Answer) -> String {
     }
 }
 
-/// Asks `first`, and then each question that `user` sends. The window closes when `user` returns.
+/// Asks `first`, and then takes each step that `user` sends. The window closes when `user` returns,
+/// which is a refusal if there has been none.
 fn answers(
     caller: Caller,
     first: Question,
-    user: impl FnOnce(&mut Window<Prompt>, Sender<Question>),
+    user: impl FnOnce(&mut Window<Prompt>, Sender<Step>),
 ) -> Vec<String> {
     let (ask, later) = channel();
+    let (record, given) = channel();
+    let respond: Responder = Arc::new(move |answer| record.send(in_words(answer)).unwrap());
     let work = move |prompter: Prompter| {
-        [first]
-            .into_iter()
-            .chain(later)
-            .map(|next| in_words(prompter(&next)))
-            .collect()
+        for step in [Step::Ask(first)].into_iter().chain(later) {
+            prompter(step, &respond);
+        }
     };
     let show = |prompt| {
         user(&mut Window::open(SIZE * 1.5, |_| prompt), ask);
         Ok(())
     };
-    converse(caller, work, show).unwrap()
+    converse(caller, work, show).unwrap();
+    given.try_iter().collect()
 }
 
 #[test]
@@ -116,7 +127,7 @@ fn the_arrows_choose_the_account_and_enter_approves_with_what_was_typed() {
             assert!(window.shows("Working…"));
         },
     );
-    assert_eq!(given, ["bob with Pin 482916"]);
+    assert_eq!(given, ["bob with Pin 482916", "declined"]);
 }
 
 #[test]
@@ -133,7 +144,10 @@ fn after_a_slip_the_field_is_empty_and_focused_and_the_account_stays_chosen() {
         window.type_text("right");
         window.key(Key::Enter);
     });
-    assert_eq!(given, ["bob with Pin wrong", "bob with Pin right"]);
+    assert_eq!(
+        given,
+        ["bob with Pin wrong", "bob with Pin right", "declined"]
+    );
 }
 
 #[test]
@@ -157,20 +171,20 @@ fn a_pin_has_the_password_beside_it_and_either_can_be_shown() {
             window.key(Key::Enter);
         },
     );
-    assert_eq!(given, ["ann with Password my password"]);
+    assert_eq!(given, ["ann with Password my password", "declined"]);
 }
 
 #[test]
 fn only_a_fresh_enter_approves_the_next_question() {
     let given = answers(
         BROWSER,
-        question(Task::UnlockToSignIn, Some(Factor::Password)),
+        question(Task::FindAndSignIn, Some(Factor::Password)),
         |window, ask| {
             window.type_text("secret");
             window.key(Key::Enter);
             window.0.key_down(Key::Enter);
             window.0.step();
-            ask.send(sign_in(&["ann", "bob"], None)).unwrap();
+            ask.send(Step::Ask(sign_in(&["ann", "bob"], None))).unwrap();
             window.see("Choose an account");
             // The key is still held, and repeats.
             window.0.key_down(Key::Enter);
@@ -179,7 +193,14 @@ fn only_a_fresh_enter_approves_the_next_question() {
             window.key(Key::Enter);
         },
     );
-    assert_eq!(given, ["approved with Password secret", "bob with nothing"]);
+    assert_eq!(
+        given,
+        [
+            "approved with Password secret",
+            "bob with nothing",
+            "declined"
+        ]
+    );
 }
 
 #[test]
@@ -191,9 +212,9 @@ fn every_state_can_be_cancelled_or_left_to_the_browser() {
             },
             Some(Factor::Pin),
         ),
-        question(Task::UnlockToSignIn, Some(Factor::Password)),
+        question(Task::FindAndSignIn, Some(Factor::Password)),
         sign_in(&["ann", "bob"], None),
-        sign_in(&[], None),
+        no_passkey(true),
     ];
     let keys = [
         (Modifiers::NONE, Key::Escape, "declined"),
@@ -216,7 +237,7 @@ fn a_way_out_that_is_chosen_while_it_works_answers_the_next_question() {
     let given = answers(BROWSER, sign_in(&["ann"], None), |window, ask| {
         window.key(Key::Enter);
         window.press("Just this once");
-        ask.send(sign_in(&["ann"], None)).unwrap();
+        ask.send(Step::Ask(sign_in(&["ann"], None))).unwrap();
         drop(ask);
         window.until("the window close", is_closing);
     });
@@ -225,7 +246,7 @@ fn a_way_out_that_is_chosen_while_it_works_answers_the_next_question() {
 
 #[test]
 fn with_no_passkey_nothing_approves_and_the_command_line_has_no_browser() {
-    let given = answers(Caller::CommandLine, sign_in(&[], None), |window, _| {
+    let given = answers(Caller::CommandLine, no_passkey(true), |window, _| {
         window.key(Key::Enter);
         window.0.key_press_modifiers(Modifiers::ALT, Key::B);
         window.see("You have no passkey");
@@ -298,6 +319,66 @@ fn one_of_several_vaults_is_named() {
     answers(BROWSER, asked, |window, _| {
         assert!(window.shows("/home/ann/work"))
     });
+}
+
+#[test]
+fn a_prompt_follows_changes_and_keeps_the_choice_and_what_was_typed() {
+    let pin = Some(Factor::Pin);
+    let given = answers(BROWSER, sign_in(&["ann"], pin), |window, ask| {
+        window.type_text("482");
+        ask.send(Step::Update(sign_in(&["new", "ann"], pin)))
+            .unwrap();
+        window.see("Not backed up");
+        window.type_text("916");
+        window.key(Key::Enter);
+    });
+    assert_eq!(given, ["ann with Pin 482916", "declined"]);
+}
+
+#[test]
+fn the_search_on_the_server_is_shown_and_has_a_way_out() {
+    let first = question(Task::FindAndSignIn, Some(Factor::Pin));
+    let given = answers(BROWSER, first, |window, ask| {
+        assert!(!window.shows("no passkey"));
+        window.type_text("482916");
+        window.key(Key::Enter);
+        ask.send(Step::Search).unwrap();
+        window.see("up to 10 seconds");
+        window.press("Just this once");
+    });
+    assert_eq!(given, ["approved with Pin 482916", "browser once"]);
+}
+
+#[test]
+fn without_a_sync_it_does_not_say_that_the_user_has_no_passkey() {
+    answers(BROWSER, no_passkey(false), |window, _| {
+        assert!(window.shows("could not be reached") && !window.shows("You have no passkey"));
+    });
+}
+
+#[test]
+fn it_says_why_it_needs_the_password() {
+    let asked = Question {
+        why_password: Some("The computer hibernated.".into()),
+        ..question(Task::FindAndSignIn, Some(Factor::Password))
+    };
+    answers(BROWSER, asked, |window, _| {
+        assert!(window.shows("hibernated") && window.control("Use PIN").is_none());
+    });
+}
+
+#[test]
+fn the_agent_hears_once_that_the_prompt_is_shown_and_the_pin_works_beside_the_reader() {
+    let asked = Question {
+        takes_fingerprint: true,
+        ..sign_in(&["ann"], Some(Factor::Pin))
+    };
+    let given = answers(BROWSER, asked, |window, _| {
+        window.see("fingerprint reader");
+        window.type_text("482916");
+        window.key(Key::Enter);
+    });
+    assert_eq!(given, ["shown", "ann with Pin 482916", "declined"]);
 }
 
 fn is_closing(window: &Window<Prompt>) -> bool {

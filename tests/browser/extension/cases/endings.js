@@ -44,7 +44,6 @@ export default ({ open, screen, device, newSite }) => {
     const doomed = await tab.start((site) => site.get());
     await screen.opened();
     process.kill((await device.status()).process, "SIGKILL");
-    await screen.approve();
     assert.equal((await doomed.outcome()).error, "NotAllowedError");
     await ended();
 

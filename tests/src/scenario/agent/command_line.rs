@@ -96,3 +96,27 @@ fn the_agent_starts_itself_once_even_after_one_was_killed() {
     desk.run(&["lock"]).json();
     assert!(second == Some(0) && was_unlocked && !desk.is_unlocked());
 }
+
+#[test]
+fn at_rest_commands_and_sign_ins_take_the_pin() {
+    let desk = Desk::resting();
+    desk.run(&["list"]).fails(2, "usage");
+    desk.scratch.file("options.json", SIGN_IN);
+    let run = |line| Screen::run(&desk.scratch, "laptop", line);
+
+    let mut screen = run("passloom list");
+    screen.answer("PIN", "000000").shows("9 tries are left");
+    screen.answer("PIN", PIN).shows("shop.example.com");
+    assert_eq!(screen.exit(), 0);
+
+    desk.let_it_rest();
+    let mut screen = run("passloom unlock");
+    screen.answer("PIN", PIN).shows("The vault is unlocked");
+    assert_eq!(screen.exit(), 0);
+
+    desk.let_it_rest();
+    let mut screen = run("passloom get --origin https://shop.example.com <options.json");
+    screen.answer("Sign in to", "y").answer("PIN", PIN);
+    screen.shows(&desk.passkey);
+    assert_eq!(screen.exit(), 0);
+}

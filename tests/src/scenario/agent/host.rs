@@ -32,6 +32,8 @@ fn ask(launcher: &str, password_file: &str, message: &[u8]) -> Value {
     command
         .args(["--yes", "extension@passloom"])
         .env_clear()
+        .env("DBUS_SYSTEM_BUS_ADDRESS", "disabled:")
+        .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
         .env("PASSLOOM_PASSWORD_FILE", password_file);
     let mut host = Process(
         command

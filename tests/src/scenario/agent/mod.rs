@@ -2,9 +2,13 @@
 //! the TPM.
 
 mod command_line;
+mod deposits;
+mod desktop;
 mod host;
 mod lifetime;
 mod logging;
+mod prompts;
+mod resting;
 mod socket;
 mod tpm;
 
@@ -28,6 +32,11 @@ struct Desk {
 
 impl Desk {
     fn new(server_options: &[&str]) -> Self {
+        Self::serving(server_options, |_, _| {})
+    }
+
+    /// `prepare` may add to the agent's options and environment.
+    fn serving(server_options: &[&str], prepare: impl FnOnce(&Scratch, &mut Command)) -> Self {
         let scratch = Scratch::new();
         let server = ServerProcess::start(&scratch, server_options);
         let laptop = Home::new(&scratch, "laptop");
@@ -37,8 +46,10 @@ impl Desk {
             .run(&["pin", "set", "--pin-file", &scratch.file("pin", PIN)])
             .json();
 
+        let mut serve = laptop.command(&["agent", "serve"]);
+        prepare(&scratch, &mut serve);
         Self {
-            agent: start_agent(&scratch, &laptop, laptop.command(&["agent", "serve"])),
+            agent: start_agent(&scratch, &laptop, serve),
             scratch,
             server,
             laptop,
@@ -50,6 +61,60 @@ impl Desk {
         let desk = Self::new(&[]);
         assert_eq!(desk.laptop.run(&["unlock"]).json()["unlocked"], true);
         desk
+    }
+
+    /// Its agent has a clock of its own, which [`Self::set_clock`] moves.
+    fn with_clock() -> Self {
+        Self::serving(&[], give_a_clock)
+    }
+
+    /// Its agent has been unlocked, and has come to rest.
+    fn resting() -> Self {
+        let desk = Self::with_clock();
+        desk.laptop.run(&["unlock"]).json();
+        desk.let_it_rest();
+        desk
+    }
+
+    fn set_clock(&self, offset: &str) {
+        let next = self.scratch.file("next clock", offset);
+        fs::rename(next, self.scratch.path("clock")).unwrap();
+    }
+
+    /// Afterwards the agent's clock agrees with the server's again.
+    fn let_it_rest(&self) {
+        let restarts = self.restarts();
+        self.set_clock("+31m");
+        assert_eq!(self.state(), "resting");
+        self.set_clock("+0");
+        self.wait_for_restart(restarts);
+    }
+
+    fn log(&self) -> String {
+        fs::read_to_string(format!("{}/agent.log", self.laptop.folder)).unwrap()
+    }
+
+    fn restarts(&self) -> usize {
+        self.log().matches("the agent has restarted").count()
+    }
+
+    fn wait_for_restart(&self, restarts_before: usize) {
+        let has_restarted = || self.restarts() > restarts_before;
+        eventually(|| has_restarted().then_some(()).ok_or_else(|| self.log()));
+    }
+
+    fn state(&self) -> String {
+        let status = self.run(&["agent", "status"]).json();
+        status["state"].as_str().unwrap().into()
+    }
+
+    fn wake(&self, pin: &str) -> Ran {
+        let file = self.scratch.file("typed", pin);
+        self.run(&["agent", "unlock", "--pin-file", &file])
+    }
+
+    fn notifications(&self) -> String {
+        fs::read_to_string(self.scratch.path("notified")).unwrap()
     }
 
     /// With neither a password file nor a terminal.
@@ -68,7 +133,7 @@ impl Desk {
 
     fn notifies(&self, text: &str) {
         eventually(|| {
-            let notified = fs::read_to_string(self.scratch.path("notified")).unwrap();
+            let notified = self.notifications();
             notified.contains(text).then_some(()).ok_or(notified)
         });
     }
@@ -85,4 +150,22 @@ fn start_agent(scratch: &Scratch, home: &Home, mut serve: Command) -> Process {
     let socket = format!("{}/agent.socket", home.folder);
     eventually(|| fs::metadata(&socket).map_err(|error| error.to_string()));
     agent
+}
+
+/// The variable LIBFAKETIME names another library than Debian's.
+fn libfaketime() -> String {
+    std::env::var("LIBFAKETIME").unwrap_or_else(|_| {
+        let listed = Command::new("dpkg").args(["-L", "libfaketime"]).output();
+        let files = String::from_utf8(listed.unwrap().stdout).unwrap();
+        let library = files.lines().find(|file| file.ends_with("MT.so.1"));
+        library.expect("libfaketime is installed").into()
+    })
+}
+
+fn give_a_clock(scratch: &Scratch, serve: &mut Command) {
+    serve
+        .env("LD_PRELOAD", libfaketime())
+        .env("FAKETIME_TIMESTAMP_FILE", scratch.file("clock", "+0"))
+        .env("FAKETIME_NO_CACHE", "1")
+        .env("FAKETIME_DONT_FAKE_MONOTONIC", "1");
 }

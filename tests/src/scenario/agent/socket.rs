@@ -6,18 +6,97 @@ use std::io::{BufRead, BufReader, Write};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::os::unix::process::CommandExt;
 
+/// One connection to the agent.
+pub(super) struct Talk(BufReader<UnixStream>);
+
+impl Talk {
+    pub(super) fn to(desk: &Desk) -> Self {
+        let stream = UnixStream::connect(format!("{}/agent.socket", desk.laptop.folder)).unwrap();
+        // This limit only keeps a broken test from hanging.
+        let limit = std::time::Duration::from_secs(90);
+        stream.set_read_timeout(Some(limit)).unwrap();
+        Self(BufReader::new(stream))
+    }
+
+    /// Starts a sign-in at the shop, and gives the first question.
+    pub(super) fn sign_in(desk: &Desk) -> (Self, Value) {
+        let origin = "https://shop.example.com";
+        let ceremony = json!({"kind": {"Get": {}}, "origin": origin, "options": SIGN_IN});
+        let mut talk = Self::to(desk);
+        let question = talk.say(json!({"Ceremony": ceremony}))["Ask"].take();
+        (talk, question)
+    }
+
+    pub(super) fn send(&mut self, line: Value) {
+        writeln!(self.0.get_mut(), "{line}").unwrap();
+    }
+
+    /// Gives null once the connection has ended.
+    pub(super) fn hear(&mut self) -> Value {
+        match (&mut self.0).lines().next() {
+            Some(line) => serde_json::from_str(&line.unwrap()).unwrap(),
+            None => Value::Null,
+        }
+    }
+
+    /// Gives the answer, and skips what only changes the last question.
+    pub(super) fn say(&mut self, line: Value) -> Value {
+        self.send(line);
+        self.outcome()
+    }
+
+    pub(super) fn outcome(&mut self) -> Value {
+        loop {
+            let heard = self.hear();
+            if heard.get("Changed").is_none() {
+                return heard;
+            }
+        }
+    }
+
+    pub(super) fn type_pin(&mut self, pin: &str) -> Value {
+        self.say(json!({"Approve": {"typed": ["Pin", pin]}}))
+    }
+}
+
 /// Sends each line in turn, and returns the answer to the last.
 pub(super) fn say(desk: &Desk, lines: &[Value]) -> Value {
-    let mut stream = BufReader::new(
-        UnixStream::connect(format!("{}/agent.socket", desk.laptop.folder)).unwrap(),
+    let mut talk = Talk::to(desk);
+    let mut answer = Value::Null;
+    for line in lines {
+        answer = talk.say(line.clone());
+    }
+    answer
+}
+
+#[track_caller]
+pub(super) fn passkey_that_answered(reply: &Value) -> String {
+    let response = reply["Done"]["response"].as_str();
+    let response: Value = serde_json::from_str(response.expect("a response")).unwrap();
+    response["id"].as_str().unwrap().into()
+}
+
+#[test]
+fn a_caller_that_follows_the_state_never_gets_the_key() {
+    let desk = Desk::resting();
+    let mut talk = Talk::to(&desk);
+    assert_eq!(
+        talk.say(json!("Follow"))["Update"]["status"]["state"],
+        "Resting"
     );
-    let answers = lines.iter().map(|line| {
-        writeln!(stream.get_mut(), "{line}").unwrap();
-        (&mut stream).lines().next().map_or(Value::Null, |answer| {
-            serde_json::from_str(&answer.unwrap()).unwrap()
-        })
-    });
-    answers.collect::<Vec<_>>().pop().unwrap()
+
+    desk.wake(PIN).json();
+    let update = talk.hear()["Update"].take();
+    assert_eq!(update["status"]["state"], "Open");
+    assert_eq!(update["handover"], Value::Null);
+
+    // The connection outlives the agent's restart.
+    desk.let_it_rest();
+    desk.wake(PIN).json();
+    while talk.hear()["Update"]["status"]["state"].as_str().unwrap() != "Resting" {}
+    let update = talk.hear()["Update"].take();
+    assert_eq!(update["status"]["state"], "Open");
+    assert_eq!(update["handover"], Value::Null);
 }
 
 #[test]
