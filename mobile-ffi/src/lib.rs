@@ -9,6 +9,7 @@
 mod account;
 mod apple;
 mod call;
+mod deposits;
 mod devices;
 mod error;
 mod exchange;
