@@ -38,7 +38,7 @@ pub(crate) use login_state::LoginTimes;
 pub(crate) use pairing::{Admission, Mailbox};
 pub(crate) use password_rules::check as check_new_password;
 pub(crate) use recovery::RecoveryStage;
-pub(crate) use rest::{LockRules, RestingDevice};
+pub(crate) use rest::{LockRules, RestingDevice, WrongPins};
 
 use crate::crypto::LoginSecret;
 use crate::error::{Error, Result};

@@ -5,7 +5,7 @@ use crate::crypto::{Password, RestingKey, StoreKey};
 use crate::error::{Error, Result};
 use crate::host::Host;
 use crate::protocol::limits::{self, PIN_FAILURES};
-use crate::protocol::{AccountId, ServerAddress, Time};
+use crate::protocol::{AccountId, Hash, ServerAddress, Time};
 use crate::vault::{Setting, Unlock};
 use borsh::{BorshDeserialize, BorshSerialize};
 use std::path::Path;
@@ -43,6 +43,19 @@ pub(crate) struct RestingDevice {
     pub(crate) account: AccountId,
 }
 
+/// Wrong tries in a row at one PIN.
+#[derive(Clone, Copy, Default, BorshSerialize, BorshDeserialize)]
+pub(crate) struct WrongPins {
+    pin_id: Hash,
+    count: u32,
+}
+
+impl WrongPins {
+    pub(crate) fn use_up_the_pin(self) -> bool {
+        self.count >= PIN_FAILURES
+    }
+}
+
 impl Device {
     /// The user's rules. An organisation's policy shortens their time limits.
     pub(crate) fn lock_rules_in_force(&self) -> Result<LockRules> {
@@ -50,7 +63,8 @@ impl Device {
             let mut rules = tx.setting::<LockRules>()?;
             if let Some(policy) = tx.policy()? {
                 let shortest = *limits::REST_AFTER.start();
-                let (idle, lifetime) = (policy.rules().login_idle, policy.rules().login_lifetime);
+                let idle = policy.rules().login_idle;
+                let lifetime = policy.rules().login_lifetime;
                 rules.rest_after = rules.rest_after.min(idle.max(shortest));
                 rules.lock_after = rules.lock_after.min(lifetime.max(shortest));
             }
@@ -89,21 +103,34 @@ impl Device {
         Ok(Self::opened(store, host))
     }
 
-    /// The PIN's tries were used up while the store was closed, where they could not be recorded.
-    pub(crate) fn disable_pin(&self) -> Result<()> {
-        self.store.write(|tx| {
+    /// Stores the wrong PINs that were tried while the store was closed. Otherwise each unlock by
+    /// password or fingerprint would give a guesser nine more tries.
+    pub(crate) fn record_wrong_pins(&self, wrong: WrongPins) {
+        if wrong.count == 0 {
+            return;
+        }
+
+        let recorded = self.store.write(|tx| {
             tx.update_membership(|membership| {
-                if let Some(pin) = &mut membership.pin {
-                    pin.failures = PIN_FAILURES;
+                if let Some(pin) = &mut membership.pin
+                    && pin.check.id() == wrong.pin_id
+                {
+                    pin.failures = pin.failures.max(wrong.count);
                 }
             })
-        })
+        });
+        if let Err(error) = recorded {
+            tracing::warn!(code = error.code(), "wrong PINs were not recorded");
+        }
     }
 }
 
 impl RestingDevice {
-    pub(crate) fn has_tries_left(&self) -> bool {
-        self.pin_failures < PIN_FAILURES
+    pub(crate) fn wrong_pins(&self) -> WrongPins {
+        WrongPins {
+            pin_id: self.key.pin_id(),
+            count: self.pin_failures,
+        }
     }
 
     pub(crate) fn allows_fingerprint(&self) -> bool {
@@ -149,6 +176,7 @@ impl RestingDevice {
         if !device.lock_rules_in_force()?.fingerprint {
             return Err(Error::NoKeyStoreUnlock);
         }
+        device.record_wrong_pins(self.wrong_pins());
         device.note_verified();
         Ok(device)
     }

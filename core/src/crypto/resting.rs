@@ -4,7 +4,9 @@
 //! takes a random secret, which stays in memory that the system cannot swap out. Whatever else of
 //! this process reaches the disk opens nothing.
 
-use super::{AccountId, Domain, Password, PinCheck, Secret, StoreKey, Stretch, random};
+use super::{
+    AccountId, Domain, Hash, Password, PinCheck, Secret, StoreKey, Stretch, random, sha256,
+};
 use borsh::{BorshDeserialize, BorshSerialize};
 use std::io;
 use zeroize::Zeroize;
@@ -56,6 +58,11 @@ impl RestingKey {
         self.open(&stretch.run(hash.expose(), &self.stretch_salt))
     }
 
+    /// Tells this PIN from one that is set later. It says nothing of the PIN itself.
+    pub(crate) fn pin_id(&self) -> Hash {
+        sha256(self.pin_salt.expose())
+    }
+
     pub(crate) fn allows_fingerprint(&self) -> bool {
         self.stretched_pin.is_some()
     }
@@ -75,6 +82,13 @@ impl RestingKey {
         );
         // Only a wrong PIN makes this fail.
         StoreKey::from_bytes(&opened.ok()?).ok()
+    }
+}
+
+impl PinCheck {
+    /// Equals [`RestingKey::pin_id`] of a key that was sealed under this PIN.
+    pub(crate) fn id(&self) -> Hash {
+        sha256(self.salt.expose())
     }
 }
 

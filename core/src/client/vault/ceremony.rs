@@ -18,9 +18,8 @@ use crate::vault::{Evidence, UserVerified};
 use crate::webauthn::{Assertion, Creation, Origin, Presence, Verification, WebAuthnError};
 use std::sync::Arc;
 
-/// The user's consent, with the device that it has opened.
+/// What the user has agreed to. It holds no key, so the vault can rest or lock at any step.
 struct Consent {
-    client: Client,
     presence: Presence,
     choice: Choice,
 }
@@ -48,11 +47,9 @@ impl Vault {
         let prompt = Prompt::to_create(origin, &request);
         let consent = self.ask(&host, prompt, self.status().state)?;
 
-        let refreshed = self.refresh(&consent.client, OwnAnswer::Some)?;
-        let stale = refreshed.err();
-        consent
-            .client
-            .finish_creation(&request, kind, consent.presence, stale)
+        let failed_sync = self.refresh(&self.open_for(&host)?, OwnAnswer::Some)?.err();
+        let client = self.open_for(&host)?;
+        client.finish_creation(&request, kind, consent.presence, failed_sync)
     }
 
     /// Like [`Client::sign_in`], in any state. Once `user` is verified it syncs: for up to two
@@ -78,9 +75,8 @@ impl Vault {
         };
         let prompt = Prompt::to_sign_in(origin, &request, shown.clone());
         let consent = self.ask(&host, prompt, state)?;
-        let client = &consent.client;
 
-        let present = client.candidates(&request, only)?.choices;
+        let present = self.open_for(&host)?.candidates(&request, only)?.choices;
         let Some(intent) = Intent::of(&consent.choice, &shown, &present) else {
             return Err(no_passkey(&request));
         };
@@ -89,13 +85,14 @@ impl Vault {
         } else {
             OwnAnswer::Some
         };
-        let follow_up = match self.refresh(client, own_answer)? {
+        let follow_up = match self.refresh(&self.open_for(&host)?, own_answer)? {
             Ok(()) => FollowUp::Fresh,
             Err(_) => FollowUp::Stale,
         };
 
-        let fresh = client.candidates(&request, only)?;
+        let fresh = self.open_for(&host)?.candidates(&request, only)?;
         if let Some(position) = intent.settle(&fresh.choices) {
+            let client = self.open_for(&host)?;
             return client.finish_sign_in(&request, &fresh.ids[position], consent.presence);
         }
 
@@ -107,6 +104,7 @@ impl Vault {
         prompt.follow_up = Some(follow_up);
         let reply = host.ask_in_time(&prompt);
 
+        let client = self.open_for(&host)?;
         let chosen = match reply.decision {
             Decision::Declined if fresh.ids.is_empty() => None,
             Decision::Declined => return Err(WebAuthnError::declined().into()),
@@ -118,7 +116,6 @@ impl Vault {
         }
     }
 
-    /// No key is held while the user decides, so the vault can rest or lock meanwhile.
     fn ask(&self, host: &Host, mut prompt: Prompt, state: VaultState) -> Result<Consent> {
         prompt.vault = state;
         if state != VaultState::Open {
@@ -128,25 +125,30 @@ impl Vault {
         self.connect_early();
         let reply = host.ask_in_time(&prompt);
 
-        let (client, presence) = match &reply.decision {
+        let presence = match &reply.decision {
             Decision::Declined => return Err(WebAuthnError::declined().into()),
-            Decision::Consented => match self.client() {
-                Some(client) if prompt.verification != Verification::Required => {
-                    (client, Presence::Consented)
-                }
-                _ => return Err(WebAuthnError::verification_required().into()),
-            },
+            Decision::Consented if prompt.verification == Verification::Required => {
+                return Err(WebAuthnError::verification_required().into());
+            }
+            Decision::Consented => Presence::Consented,
             Decision::ConsentedWith(evidence) => {
-                let (client, proof) = self.verify(evidence)?;
-                (client, Presence::Verified(proof))
+                let (_client, proof) = self.verify(evidence)?;
+                Presence::Verified(proof)
             }
         };
-
         Ok(Consent {
-            client: client.with_user(host.user.clone()),
             presence,
             choice: reply.choice,
         })
+    }
+
+    /// The device, for one step of a request. If the screen has locked since the user agreed, the
+    /// request ends here, before anything is stored or signed.
+    fn open_for(&self, host: &Host) -> Result<Client> {
+        match self.client() {
+            Some(client) => Ok(client.with_user(host.user.clone())),
+            None => Err(WebAuthnError::declined().into()),
+        }
     }
 
     /// Verifies the user, and opens the vault if it is not open.

@@ -5,7 +5,7 @@
 
 use super::Vault;
 use super::state::{Open, Resting, State};
-use crate::account::Device;
+use crate::account::{Device, WrongPins};
 use crate::client::Client;
 use crate::crypto::StoreKey;
 use crate::error::{Error, Result};
@@ -25,9 +25,7 @@ enum Handover<R> {
         verified_at: Option<Time>,
     },
     Resting(R),
-    Locked {
-        is_pin_used_up: bool,
-    },
+    Locked(WrongPins),
 }
 
 /// More than any handover takes. A buffer that grew would leave a copy of the key behind.
@@ -46,9 +44,7 @@ impl Vault {
                 verified_at: open.client.device.last_verified_at(),
             },
             State::Resting(resting) => Handover::Resting(resting),
-            State::Locked { is_pin_used_up } => Handover::Locked {
-                is_pin_used_up: *is_pin_used_up,
-            },
+            State::Locked(wrong_pins) => Handover::Locked(*wrong_pins),
         };
 
         let mut bytes = Zeroizing::new(Vec::with_capacity(BUFFER_BYTES));
@@ -75,7 +71,7 @@ impl Vault {
                 State::Open(Open::new(Client::new(device), unlocked_at, host.now()))
             }
             Handover::Resting(resting) => State::Resting(resting),
-            Handover::Locked { is_pin_used_up } => State::Locked { is_pin_used_up },
+            Handover::Locked(wrong_pins) => State::Locked(wrong_pins),
         };
 
         Ok(Self {

@@ -11,12 +11,13 @@ mod state;
 
 use super::Client;
 use crate::crypto::Password;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::host::{Host, VaultState};
 use crate::vault::Evidence;
 use refresh::Refreshes;
 use state::State;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
@@ -50,6 +51,9 @@ pub struct Vault {
     home: PathBuf,
     host: Host,
     state: Mutex<State>,
+    /// How often [`Self::rest`] and [`Self::lock`] were called. They change only under `state`.
+    rests: AtomicU64,
+    locks: AtomicU64,
     /// Absent if the application allows no other thread to call its host.
     refreshes: Option<Refreshes>,
 }
@@ -68,6 +72,9 @@ pub struct VaultStatus {
     pub takes_pin: bool,
     /// Whether the user has chosen that a fingerprint does so too.
     pub takes_fingerprint: bool,
+    /// Wrong PINs have locked it. A PIN that opens it through the host's key store must then be
+    /// refused too.
+    pub is_pin_used_up: bool,
 }
 
 impl Vault {
@@ -77,6 +84,8 @@ impl Vault {
             home: home.into(),
             host,
             state: Mutex::default(),
+            rests: AtomicU64::new(0),
+            locks: AtomicU64::new(0),
             refreshes: Some(Refreshes::default()),
         }
     }
@@ -102,9 +111,33 @@ impl Vault {
 
     /// Opens the vault from any state, and starts its time limit anew.
     pub fn unlock(&self, password: &Password) -> Result<Client> {
-        // Stretching the password is slow, and needs no lock on the state.
-        let client = Client::unlock(&self.home, self.host.clone(), password)?;
-        Ok(self.state().unlock_with(client, self.host.now()))
+        self.unlock_by(|| Client::unlock(&self.home, self.host.clone(), password))
+    }
+
+    /// Like [`Self::unlock`], with another way to open the same home, such as the host's key store.
+    ///
+    /// Opening takes a while, and the user may shut the lid meanwhile. A [`Self::rest`] or
+    /// [`Self::lock`] that comes in that time stands, and this fails with [`Error::Cancelled`].
+    pub fn unlock_by<E: From<Error>>(
+        &self,
+        open: impl FnOnce() -> Result<Client, E>,
+    ) -> Result<Client, E> {
+        let rests_before = self.rests.load(Ordering::SeqCst);
+        let locks_before = self.locks.load(Ordering::SeqCst);
+        let client = open()?.with_user(self.host.user.clone());
+
+        let mut state = self.state();
+        if self.locks.load(Ordering::SeqCst) != locks_before {
+            return Err(Error::Cancelled.into());
+        }
+
+        let now = self.host.now();
+        let client = state.unlock_with(client, now);
+        if self.rests.load(Ordering::SeqCst) != rests_before {
+            state.rest(now);
+            return Err(Error::Cancelled.into());
+        }
+        Ok(client)
     }
 
     /// Opens the vault with a client of the same home that was opened in another way: by a sign-up,
@@ -138,13 +171,17 @@ impl Vault {
 
     /// Call this when the screen locks or the computer sleeps. A vault with no PIN locks instead.
     pub fn rest(&self) {
-        self.state().rest();
+        let mut state = self.state();
+        self.rests.fetch_add(1, Ordering::SeqCst);
+        state.rest(self.host.now());
     }
 
     /// Forgets the key, so that only the password opens the vault. Call this before hibernation,
     /// which writes all memory to disk.
     pub fn lock(&self) {
-        self.state().close();
+        let mut state = self.state();
+        self.locks.fetch_add(1, Ordering::SeqCst);
+        state.close();
     }
 
     /// The state, with the time limits applied.

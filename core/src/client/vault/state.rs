@@ -1,7 +1,7 @@
 //! The three states of a vault, and the steps between them.
 
 use super::VaultStatus;
-use crate::account::{LockRules, RestingDevice};
+use crate::account::{LockRules, RestingDevice, WrongPins};
 use crate::client::Client;
 use crate::error::{Error, Result};
 use crate::host::{Host, VaultState};
@@ -10,13 +10,14 @@ use crate::vault::Evidence;
 use borsh::{BorshDeserialize, BorshSerialize};
 use std::path::Path;
 
+/// Clocks are corrected by seconds. One that goes back further may be a thief's, to gain time.
+const CLOCK_CORRECTION: Time = 5 * 60;
+
 pub(super) enum State {
     Open(Open),
     Resting(Resting),
-    Locked {
-        /// Wrong PINs locked it. The store is told once the password has opened it.
-        is_pin_used_up: bool,
-    },
+    /// The store is told of these wrong PINs once the password has opened it.
+    Locked(WrongPins),
 }
 
 pub(super) struct Open {
@@ -32,14 +33,13 @@ pub(super) struct Open {
 pub(super) struct Resting {
     pub(super) device: RestingDevice,
     unlocked_at: Time,
+    rested_at: Time,
     locks_at: Time,
 }
 
 impl Default for State {
     fn default() -> Self {
-        Self::Locked {
-            is_pin_used_up: false,
-        }
+        Self::Locked(WrongPins::default())
     }
 }
 
@@ -64,10 +64,13 @@ impl Open {
     }
 
     /// Each check of the user counts as activity, whichever handle on the device made it.
-    fn rests_at(&self) -> Time {
+    fn last_used(&self) -> Time {
         let last_verified = self.client.device.last_verified_at();
-        let last_activity = self.last_activity.max(last_verified.unwrap_or(Time::MIN));
-        last_activity.saturating_add(self.rules.rest_after)
+        self.last_activity.max(last_verified.unwrap_or(Time::MIN))
+    }
+
+    fn rests_at(&self) -> Time {
+        self.last_used().saturating_add(self.rules.rest_after)
     }
 
     fn locks_at(&self) -> Time {
@@ -77,21 +80,31 @@ impl Open {
 
 impl State {
     pub(super) fn apply_time_limits(&mut self, now: Time) {
-        match self {
+        let may_stay = match self {
             Self::Open(open) => {
                 open.read_rules();
-                if now >= open.locks_at() {
-                    tracing::info!("the vault has reached its time limit");
-                    self.close();
-                } else if now >= open.rests_at() {
-                    self.rest();
-                }
+                open.last_used().saturating_sub(CLOCK_CORRECTION)..open.locks_at()
             }
-            Self::Resting(resting) if now >= resting.locks_at => {
-                tracing::info!("the vault has reached its time limit");
-                self.close();
+            Self::Resting(resting) => {
+                resting.rested_at.saturating_sub(CLOCK_CORRECTION)..resting.locks_at
             }
-            Self::Resting(_) | Self::Locked { .. } => {}
+            Self::Locked(_) => return,
+        };
+
+        if !may_stay.contains(&now) {
+            tracing::info!("the vault has reached its time limit, or the clock has gone back");
+            self.close();
+        } else if matches!(self, Self::Open(open) if now >= open.rests_at()) {
+            self.rest(now);
+        }
+    }
+
+    fn wrong_pins(&self) -> WrongPins {
+        match self {
+            // An open store counts them itself.
+            Self::Open(_) => WrongPins::default(),
+            Self::Resting(resting) => resting.device.wrong_pins(),
+            Self::Locked(wrong_pins) => *wrong_pins,
         }
     }
 
@@ -106,6 +119,7 @@ impl State {
                     locks_at: Some(system_time(open.locks_at())),
                     takes_pin,
                     takes_fingerprint: takes_pin && open.rules.fingerprint,
+                    is_pin_used_up: false,
                 }
             }
             Self::Resting(resting) => VaultStatus {
@@ -114,13 +128,15 @@ impl State {
                 locks_at: Some(system_time(resting.locks_at)),
                 takes_pin: true,
                 takes_fingerprint: resting.device.allows_fingerprint(),
+                is_pin_used_up: false,
             },
-            Self::Locked { .. } => VaultStatus {
+            Self::Locked(wrong_pins) => VaultStatus {
                 state: VaultState::Locked,
                 rests_at: None,
                 locks_at: None,
                 takes_pin: false,
                 takes_fingerprint: false,
+                is_pin_used_up: wrong_pins.use_up_the_pin(),
             },
         }
     }
@@ -128,7 +144,7 @@ impl State {
     pub(super) fn client(&self) -> Option<Client> {
         match self {
             Self::Open(open) => Some(open.client.clone()),
-            Self::Resting(_) | Self::Locked { .. } => None,
+            Self::Resting(_) | Self::Locked(_) => None,
         }
     }
 
@@ -146,15 +162,10 @@ impl State {
                 open.client.device.note_verified();
                 open.client.clone()
             }
-            Self::Locked {
-                is_pin_used_up: true,
-            } => {
-                if let Err(error) = client.device.disable_pin() {
-                    tracing::warn!(code = error.code(), "the used-up PIN was not disabled");
-                }
+            _ => {
+                client.device.record_wrong_pins(self.wrong_pins());
                 client
             }
-            _ => client,
         };
 
         tracing::info!("the vault was unlocked");
@@ -162,7 +173,7 @@ impl State {
         client
     }
 
-    pub(super) fn rest(&mut self) {
+    pub(super) fn rest(&mut self, now: Time) {
         let Self::Open(open) = self else {
             return;
         };
@@ -173,6 +184,7 @@ impl State {
                 *self = Self::Resting(Resting {
                     device,
                     unlocked_at: open.unlocked_at,
+                    rested_at: now,
                     locks_at: open.locks_at(),
                 });
             }
@@ -185,9 +197,9 @@ impl State {
     }
 
     pub(super) fn close(&mut self) {
-        if !matches!(self, Self::Locked { .. }) {
+        if !matches!(self, Self::Locked(_)) {
             tracing::info!("the vault is locked");
-            *self = Self::default();
+            *self = Self::Locked(self.wrong_pins());
         }
     }
 
@@ -199,7 +211,7 @@ impl State {
         let resting = match self {
             Self::Open(open) => return Ok(open.client.clone()),
             Self::Resting(resting) => resting,
-            Self::Locked { .. } => return Err(Error::PasswordNeeded),
+            Self::Locked(_) => return Err(Error::PasswordNeeded),
         };
         let woken = match evidence {
             Evidence::Pin(pin) => resting.device.wake_with_pin(home, host, pin),
@@ -214,11 +226,9 @@ impl State {
                 *self = Self::Open(Open::new(client.clone(), resting.unlocked_at, host.now()));
                 Ok(client)
             }
-            Err(error) if !resting.device.has_tries_left() => {
+            Err(error) if resting.device.wrong_pins().use_up_the_pin() => {
                 tracing::warn!("wrong PINs have locked the vault");
-                *self = Self::Locked {
-                    is_pin_used_up: true,
-                };
+                self.close();
                 Err(error)
             }
             // The key in memory belongs to a PIN or a store that is gone.

@@ -292,3 +292,100 @@ fn a_handover_at_rest_holds_no_store_key_and_keeps_the_count_and_the_limit() {
     next.wake(&password(PIN)).unwrap();
     assert_eq!(&next.expose_handover().unwrap()[1..33], store_key);
 }
+
+#[test]
+fn wrong_pins_at_rest_still_count_after_a_fingerprint_or_the_password() {
+    let laptop = World::new().sign_up("laptop");
+    let vault = vault_with_pin(&laptop);
+    change_settings(&laptop, |settings| settings.fingerprint = true).unwrap();
+    let guess_at_rest = || {
+        vault.rest();
+        wrong_pin(&vault)
+    };
+
+    assert_eq!(guess_at_rest(), Error::WrongPin { tries_left: 9 });
+    vault.wake_with_fingerprint().unwrap();
+    assert_eq!(guess_at_rest(), Error::WrongPin { tries_left: 8 });
+    vault.unlock(&password(PASSWORD)).unwrap();
+    assert_eq!(guess_at_rest(), Error::WrongPin { tries_left: 7 });
+    vault.lock();
+    vault.unlock(&password(PASSWORD)).unwrap();
+    assert_eq!(guess_at_rest(), Error::WrongPin { tries_left: 6 });
+}
+
+#[test]
+fn a_new_pin_does_not_inherit_the_wrong_tries_of_the_old_one() {
+    let laptop = World::new().sign_up("laptop");
+    let vault = resting_vault(&laptop);
+    for _ in 0..10 {
+        wrong_pin(&vault);
+    }
+    assert!(vault.status().is_pin_used_up);
+
+    let new_pin = password("915024");
+    laptop.set_pin(&password(PASSWORD), Some(&new_pin)).unwrap();
+    vault.unlock(&password(PASSWORD)).unwrap();
+    vault.wake(&new_pin).unwrap();
+}
+
+#[test]
+fn a_clock_that_is_set_back_locks_it_and_a_small_correction_does_not() {
+    for rests in [false, true] {
+        let world = World::new();
+        let laptop = world.sign_up("laptop");
+        let vault = vault_with_pin(&laptop);
+        if rests {
+            vault.rest();
+        }
+
+        world.clock.advance(-MINUTE);
+        assert_ne!(vault.status().state, VaultState::Locked);
+        world.clock.advance(-HOUR);
+        assert_eq!(vault.status().state, VaultState::Locked);
+    }
+}
+
+#[test]
+fn a_rest_or_a_lock_that_comes_during_an_unlock_stands() {
+    let laptop = World::new().sign_up("laptop");
+    let vault = vault_with_pin(&laptop);
+    let interrupted_by = |interrupt: fn(&Vault)| {
+        vault.lock();
+        let outcome = vault.unlock_by(|| {
+            interrupt(&vault);
+            Client::unlock(&laptop.home, laptop.host(), &password(PASSWORD))
+        });
+        assert_eq!(outcome.err(), Some(Error::Cancelled));
+        vault.status().state
+    };
+
+    assert_eq!(interrupted_by(Vault::rest), VaultState::Resting);
+    assert_eq!(interrupted_by(Vault::lock), VaultState::Locked);
+}
+
+#[test]
+fn a_request_is_not_answered_if_the_screen_locks_before_the_user_has_chosen() {
+    struct WalksAway(Arc<Vault>);
+    impl User for WalksAway {
+        fn ask(&self, prompt: &Prompt) -> Reply {
+            if prompt.follow_up.is_none() {
+                return pin();
+            }
+            self.0.rest();
+            Reply::consent()
+        }
+    }
+
+    let laptop = World::new().sign_up("laptop");
+    let site = Site::new();
+    let accounts = [&site.register(&laptop), &site.register(&laptop)];
+    let vault = Arc::new(resting_vault(&laptop));
+
+    let refused = sign_in(
+        &site,
+        &accounts,
+        &vault,
+        &Arc::new(WalksAway(vault.clone())),
+    );
+    assert_eq!(refused.unwrap_err().code(), "NotAllowedError");
+}
