@@ -7,6 +7,11 @@ use passloom_core::{Error, ErrorKind, KitError, Remedy};
 pub(crate) fn advised(error: &Error) -> String {
     let advice = match error {
         Error::BadKit(KitError::FileExists) => Some(text!("advice-server-unchanged")),
+        Error::PinNeeded => Some(text!("advice-set-pin")),
+        Error::PasswordNeeded => Some(text!("advice-unlock")),
+        Error::NotRemoved => Some(text!("advice-remove-device")),
+        Error::SyncNeeded => command_for(Remedy::Sync),
+        Error::DeletionInDoubt => Some(text!("advice-restore-or-purge")),
         _ => error.remedy().and_then(command_for),
     };
     match advice {

@@ -41,7 +41,8 @@ cli-erase-done = This device is empty now. To use it again, run `passloom join`.
 
 ## src/commands/browser.rs
 
-cli-browser-next = Next: run `passloom pin set`, so that signing in takes a short PIN.
+cli-browser-next = Next: if you have no PIN yet, run `passloom pin set`, so that signing in \
+    takes a short one.
 cli-sites-none = All sites go to the home that `passloom browser install` was run with.
 cli-sites-column-site = Site
 cli-sites-column-home = Home
@@ -106,6 +107,26 @@ doctor-backup-ok = The server has every synced passkey.
 doctor-exposure-ok = No removed device could have read a passkey in use.
 doctor-kit-ok = This is the current kit.
 
+## src/commands/duration.rs
+
+cli-duration-unreadable = give a number with its unit, such as 30m, 8h or 14d
+cli-duration-days = { $count ->
+    [one] { $count } day
+   *[other] { $count } days
+}
+cli-duration-hours = { $count ->
+    [one] { $count } hour
+   *[other] { $count } hours
+}
+cli-duration-minutes = { $count ->
+    [one] { $count } minute
+   *[other] { $count } minutes
+}
+cli-duration-seconds = { $count ->
+    [one] { $count } second
+   *[other] { $count } seconds
+}
+
 ## src/commands/edit.rs
 
 cli-rename-no-label = The passkey for { $name } has no label now.
@@ -129,6 +150,22 @@ cli-export-done = { $count ->
     [one] Exported { $count } passkey to { $file }.
    *[other] Exported { $count } passkeys to { $file }.
 }
+
+## src/commands/exposure.rs
+
+cli-exposure-none = The passkey for { $name } is not marked as exposed, so nothing changed.
+cli-exposure-dismissed =
+    The passkey for { $name } is no longer marked. Whoever has the lost device may still be able \
+    to use it.
+    To undo that: passloom exposure restore { $id }
+cli-exposure-restored = The passkey for { $name } is marked as exposed again.
+cli-exposure-replace =
+    On this device, within an hour:
+
+    {"  "}1. Sign in at { $page }
+    {"  "}2. Make a new passkey there. The old one then goes to the trash, and loses its mark.
+    {"  "}3. Remove the old passkey at the site. Until you do, a copy of it still signs in.
+cli-exposure-no-browser = No browser could be started: { $cause }. Open that page yourself.
 
 ## src/commands/factors.rs
 
@@ -193,8 +230,13 @@ cli-list-trash-empty = The trash is empty.
 cli-list-empty = There are no passkeys here yet. `passloom sync` fetches any new ones.
 cli-list-review-due = It is half a year since you looked for old and exposed passkeys. Run \
     `passloom review`.
-cli-review-exposed = A removed device could have read these. At each site, make a new passkey \
-    and remove the old one; then delete and purge it here.
+cli-list-exposed = A removed device could have read those marked EXPOSED. `passloom review` says \
+    how to clear the marks.
+cli-review-exposed =
+    A removed device could have read these. To clear a mark:
+    {"  "}passloom exposure replace ID    make a new passkey, and remove the old one at the site
+    {"  "}passloom exposure dismiss ID    keep this passkey, and accept the risk
+    {"  "}passloom device retired ID      if a device in `device list --removed` was not lost
 cli-review-deleted = A removed device could have deleted these. Restore or purge each one.
 cli-review-not-backed-up = These are on this device alone. Run `passloom sync`.
 cli-review-old = These are more than two years old. Delete those whose accounts you have closed.
@@ -205,6 +247,7 @@ cli-column-account = ACCOUNT
 cli-column-label = LABEL
 cli-column-on = ON
 cli-passkey-exposed = EXPOSED
+cli-passkey-exposure-dismissed = exposure dismissed
 cli-passkey-replaced = replaced by a newer one
 cli-passkey-in-trash = in the trash until you purge it
 cli-passkey-in-trash-until = in the trash until { $day }
@@ -329,6 +372,19 @@ cli-recover-still-members = These devices are still members. Remove any that is 
 
 ## src/commands/removal.rs
 
+cli-remove-ask-why = What became of “{ $name }”?
+cli-remove-why-lost = Lost or stolen: mark the passkeys that it could have read
+cli-remove-why-retired = Retired: I still have it, or I wiped it
+cli-remove-retired =
+    “{ $name }” is removed, and counts as retired. It still holds its passkeys, so run \
+    `passloom erase` on it or wipe it.
+    If it goes missing first: passloom device lost { $id }
+cli-remove-not-retired =
+    The device is removed, but it still counts as lost. { $error }
+    Then run: passloom device retired { $id }
+cli-remove-retire-elsewhere = A device cannot say of itself that it was retired, so your other \
+    devices will mark passkeys as exposed. To clear that, run this on one of them: passloom \
+    device retired { $id }
 cli-remove-others-too = It added these devices. If it was stolen, they may be the thief's. \
     Remove any too?
 cli-quoted-name = “{ $name }”
@@ -350,11 +406,46 @@ cli-remove-exposed = { $count ->
    *[other] It could have read { $count } passkeys. If it was lost or stolen, make a new passkey \
        at each site and remove the old one there.
 }
-cli-remove-see-review = `passloom review` lists those that are left.
+cli-remove-see-review = `passloom exposure replace ID` guides you, and `passloom review` lists \
+    those that are left.
+
+## src/commands/retirement.rs
+
+cli-removed-none = No device has been removed.
+cli-column-removed = REMOVED
+cli-column-counts-as = COUNTS AS
+cli-removed-lost = lost
+cli-removed-retired = retired, or held no passkey
+cli-removed-advice = To change that, run `passloom device retired ID` or `passloom device lost ID`.
+cli-retired-done = The device { $id } counts as retired, and marks no passkey as exposed.
+cli-lost-done = The device { $id } counts as lost, and marks the passkeys that it could have read.
+cli-exposed-now = { $count ->
+    [one] { $count } passkey is marked as exposed. See `passloom review`.
+   *[other] { $count } passkeys are marked as exposed. See `passloom review`.
+}
 
 ## src/commands/run.rs
 
 cli-password-changed-elsewhere = The password was changed on another device.
+
+## src/commands/settings.rs
+
+cli-settings-rest-after = Rest after
+cli-settings-lock-after = Lock after
+cli-settings-pin = PIN
+cli-settings-tpm = PIN in the TPM
+cli-settings-fingerprint = Fingerprint
+cli-settings-start-with-desktop = Start with the desktop
+cli-settings-on = on
+cli-settings-off = off
+cli-settings-no-pin = With no PIN the vault cannot rest, and locks instead. Run `passloom pin set`.
+cli-settings-managed = Your organisation's policy may shorten both times. `passloom agent status` \
+    shows those in force.
+cli-fingerprint-cost = With a fingerprint, the vault's key stays in memory while the vault rests, \
+    and the PIN no longer protects it there. Someone who can read this computer's memory can take \
+    it. Any finger that is enrolled for your login will sign you in.
+cli-fingerprint-confirm = Turn the fingerprint on?
+cli-fingerprint-touch = Touch the fingerprint reader within a minute…
 
 ## src/commands/sharing.rs
 
@@ -403,6 +494,28 @@ cli-status-review = Review
 cli-status-review-due = due: run `passloom review`
 cli-status-removed = This device was removed on { $time }.
 cli-status-closed = The account was closed on { $time }.
+cli-status-not-backed-up = { $count ->
+    [one] { $count } passkey is NOT backed up yet. If you lose this device, you may lose it.
+   *[other] { $count } passkeys are NOT backed up yet. If you lose this device, you may lose \
+        them.
+}
+cli-status-undelivered = { $count ->
+    [one] { $count } is waiting for the server. A running agent sends it, even while locked.
+   *[other] { $count } are waiting for the server. A running agent sends them, even while \
+        locked.
+}
+cli-status-delivered = { $count ->
+    [one] The server has taken { $count }. The next sync of any of your devices completes its \
+        backup.
+   *[other] The server has taken { $count }. The next sync of any of your devices completes \
+        their backup.
+}
+cli-status-deposits-damaged = { $count ->
+    [one] { $count } copy that was waiting to be sent is damaged. A sync uploads the passkey \
+        itself.
+   *[other] { $count } copies that were waiting to be sent are damaged. A sync uploads the \
+        passkeys themselves.
+}
 cli-status-upload = Run `passloom sync` to upload what is waiting.
 cli-status-compare = Devices that are in sync show the same fingerprint.
 
@@ -456,7 +569,16 @@ cli-kit-advice =
 
 ## src/commands/pin.rs
 
-cli-pin-set = The PIN is set. It works while the vault is unlocked, and stops after 10 wrong tries.
+cli-pin-set = The PIN is set. It signs you in until the vault locks, which 10 wrong tries also do.
+cli-pin-set-in-tpm = The PIN is set, and is in the TPM. It opens a locked vault too.
+cli-pin-out-of-tpm = The PIN is not in the TPM now, so a locked vault takes the password.
+cli-pin-tpm-cost = With the PIN in the TPM, whoever has this computer and learns or guesses the \
+    PIN has your passkeys, even if it was switched off. The TPM slows guessing, but never ends it.
+cli-pin-offer = A PIN signs you in on this device. Without one, every sign-in takes your password.
+cli-pin-offer-question = Choose a PIN now?
+cli-pin-offer-declined = To choose one later, run `passloom pin set`.
+cli-pin-first-failed = Warning: this device is set up, but its PIN is not. { $error } Run \
+    `passloom pin set`.
 cli-pin-removed = The PIN is removed.
 cli-pin-ask-new = New PIN, of at least 6 characters
 cli-pins-differ = The two PINs differ. Try again.

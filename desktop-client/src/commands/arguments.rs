@@ -2,8 +2,8 @@
 
 use super::context::Options;
 use super::{
-    account, agent, browser, devices, doctor, edit, exchange, factors, kit, list, manual, org,
-    pairing, password, pin, recover, sharing, signup, sync, webauthn,
+    account, agent, browser, devices, doctor, edit, exchange, exposure, factors, kit, list, manual,
+    org, pairing, password, pin, recover, settings, sharing, signup, sync, webauthn,
 };
 
 const HOW_TO_BEGIN: &str = "To begin, run `passloom signup` with the link from the server's \
@@ -35,13 +35,16 @@ pub(super) enum Command {
     /// Set up Chromium and Firefox to use Passloom
     #[command(subcommand)]
     Browser(browser::Command),
-    /// Keep the vault unlocked and in sync, until it is idle for 30 minutes
+    /// Open the vault and keep it in sync. When idle it rests, and then takes the PIN
     Unlock,
-    /// Lock the vault now
+    /// Lock the vault now, and stop the agent
     Lock,
-    /// Set a PIN to type in place of the password while the vault is unlocked
+    /// Set a PIN to type in place of the password
     #[command(subcommand)]
     Pin(pin::Pin),
+    /// Show or change when the vault rests and locks, the fingerprint, and starting with the
+    /// desktop
+    Settings(settings::Settings),
     /// The background process that holds the unlocked vault
     #[command(subcommand)]
     Agent(agent::Command),
@@ -73,6 +76,9 @@ pub(super) enum Command {
     Status,
     /// List the passkeys that are exposed, not backed up, or old
     Review,
+    /// Replace a passkey that a lost device could have read, or dismiss its mark
+    #[command(subcommand)]
+    Exposure(exposure::Command),
     /// Show what has happened to the account
     History(account::History),
     /// Check this device, the server and your ways back in

@@ -1,26 +1,42 @@
-//! `device` and its subcommands. Pairing and removal have modules of their own.
+//! `device` and its subcommands. Pairing, removal and retirement have modules of their own.
 
 use super::context::Context;
 use super::device_list::{device_json, device_table};
-use super::{pairing, removal};
+use super::{pairing, removal, retirement};
 use crate::error::Result;
 
-#[derive(clap::Subcommand)]
+#[derive(clap::Subcommand, PartialEq)]
 pub(super) enum Command {
     /// Show a link that adds a device, and wait for it
     Add,
     /// List the account's devices
-    List,
-    /// Cut a device off, and list the passkeys that it could have read
+    #[command(name = "list")]
+    Listing {
+        /// List the devices that were removed instead
+        #[arg(long)]
+        removed: bool,
+    },
+    /// Cut a device off. If it was lost, list the passkeys that it could have read
     Remove(removal::Remove),
+    /// Say that a removed device is in safe hands or wiped, so that it marks no passkey as exposed
+    Retired(retirement::Former),
+    /// Say that a removed device was lost after all
+    Lost(retirement::Former),
 }
 
 impl Command {
+    /// Plain `device list`, which the agent may run.
+    #[expect(non_upper_case_globals, reason = "it is matched like a variant")]
+    pub(super) const List: Self = Self::Listing { removed: false };
+
     pub(super) fn run(&self, cx: &Context) -> Result {
         match self {
             Self::Add => pairing::add(cx),
-            Self::List => list(cx),
+            Self::Listing { removed: false } => list(cx),
+            Self::Listing { removed: true } => retirement::list(cx),
             Self::Remove(command) => command.run(cx),
+            Self::Retired(device) => device.set_retired(cx, true),
+            Self::Lost(device) => device.set_retired(cx, false),
         }
     }
 }

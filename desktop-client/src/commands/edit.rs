@@ -26,7 +26,7 @@ pub(super) struct Rename {
 
 impl Rename {
     pub(super) fn run(&self, cx: &Context) -> Result {
-        let id = parse_passkey_id(&self.target.id)?;
+        let id = self.target.credential_id()?;
         let edited = cx.unlock()?.rename(&id, &self.label)?;
 
         let name = passkey_name(&edited.before);
@@ -40,8 +40,12 @@ impl Rename {
 }
 
 impl Target {
+    pub(super) fn credential_id(&self) -> Result<Vec<u8>> {
+        parse_passkey_id(&self.id)
+    }
+
     pub(super) fn delete(&self, cx: &Context) -> Result {
-        let id = parse_passkey_id(&self.id)?;
+        let id = self.credential_id()?;
         let edited = cx.unlock()?.delete(&id)?;
 
         let words = text!(
@@ -53,7 +57,7 @@ impl Target {
     }
 
     pub(super) fn restore(&self, cx: &Context) -> Result {
-        let id = parse_passkey_id(&self.id)?;
+        let id = self.credential_id()?;
         let edited = cx.unlock()?.restore(&id)?;
 
         let words = text!("cli-restore-done", name = passkey_name(&edited.before));
@@ -61,7 +65,7 @@ impl Target {
     }
 
     pub(super) fn purge(&self, cx: &Context) -> Result {
-        let id = parse_passkey_id(&self.id)?;
+        let id = self.credential_id()?;
         let client = cx.unlock()?;
 
         // If the passkey is not in the trash, the core refuses below and says why.
@@ -76,7 +80,7 @@ impl Target {
     }
 }
 
-fn report(cx: &Context, edited: &Edited, words: String) -> Result {
+pub(super) fn report(cx: &Context, edited: &Edited, words: String) -> Result {
     if let Some(error) = &edited.upload_error {
         cx.note(&upload_warning(&text!("cli-edit-not-uploaded"), error));
     }

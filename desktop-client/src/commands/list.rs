@@ -46,6 +46,10 @@ impl List {
             }
         })?;
 
+        if !self.trash && passkeys.iter().any(|passkey| passkey.exposed) {
+            cx.hint(&text!("cli-list-exposed"));
+        }
+
         // A device that has no account yet has no status, and needs no reminder.
         if !cx.output.is_json() && client.status().is_ok_and(|status| status.review_due) {
             cx.note(&text!("cli-list-review-due"));
@@ -130,6 +134,7 @@ fn passkey_json(passkey: &PasskeyInfo) -> Value {
         "backup_state": passkey.backup_state,
         "devices": passkey.devices,
         "exposed": passkey.exposed,
+        "exposure_dismissed": passkey.exposure_dismissed,
         "hidden": passkey.hidden,
         "pending": passkey.pending,
         "state": state,
@@ -175,6 +180,8 @@ fn state_and_marks(passkey: &PasskeyInfo) -> String {
     let mut parts = vec![state_in_words(passkey)];
     if passkey.exposed {
         parts.push(text!("cli-passkey-exposed"));
+    } else if passkey.exposure_dismissed {
+        parts.push(text!("cli-passkey-exposure-dismissed"));
     }
     parts.extend(passkey.shares.iter().map(remarks::shared));
     parts.join(", ")

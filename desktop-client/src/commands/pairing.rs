@@ -2,7 +2,8 @@
 
 use super::context::Context;
 use super::links::{POLL, TypedLink, show_link};
-use super::signup::{NewDevice, report_membership};
+use super::pin::FirstPin;
+use super::signup::{NewDevice, finish_set_up};
 use crate::error::Result;
 use crate::text::text;
 use passloom_core::{Client, Error, LinkKind, printable};
@@ -15,6 +16,8 @@ pub(super) struct Join {
     link: TypedLink,
     #[command(flatten)]
     device: NewDevice,
+    #[command(flatten)]
+    pin: FirstPin,
     /// The password that this device has now, if it holds passkeys and the account's password is
     /// another
     #[arg(long, value_name = "FILE")]
@@ -46,6 +49,7 @@ pub(super) fn add(cx: &Context) -> Result {
 
 impl Join {
     pub(super) fn run(&self, cx: &Context) -> Result {
+        let pin = self.pin.read()?;
         let link = self.link.complete(LinkKind::Pairing)?;
         let name = self.device.prepare(cx)?;
         let password = cx.passwords.current_as(&text!("cli-join-ask-password"))?;
@@ -62,7 +66,7 @@ impl Join {
         cx.hint(&text!("cli-join-waiting"));
         while !joining.wait(POLL)? {}
 
-        report_membership(cx, &client, |status| {
+        finish_set_up(cx, &client, pin, |status| {
             text!(
                 "cli-join-done",
                 device = &status.device_name,

@@ -3,7 +3,8 @@
 use super::context::Context;
 use super::device_list::{device_table, pick};
 use super::kit::replaced_kit_advice;
-use super::signup::{NewDevice, report_membership};
+use super::pin::FirstPin;
+use super::signup::{NewDevice, finish_set_up};
 use crate::error::Result;
 use crate::output::paragraphs;
 use crate::passwords::NEW_PASSWORD_OPTION;
@@ -11,6 +12,7 @@ use crate::text::text;
 use crate::{secrets, terminal};
 use passloom_core::{Client, DeviceInfo, Error, Kit, Recovery, SecondFactor};
 use std::path::{Path, PathBuf};
+use zeroize::Zeroizing;
 
 #[derive(clap::Args)]
 pub(super) struct Recover {
@@ -22,6 +24,8 @@ pub(super) struct Recover {
     new_kit: Option<PathBuf>,
     #[command(flatten)]
     device: NewDevice,
+    #[command(flatten)]
+    pin: FirstPin,
     /// What you have besides the kit. All but the first set a new password [default: password]
     #[arg(long, value_name = "FACTOR")]
     with: Option<Factor>,
@@ -56,6 +60,7 @@ enum Factor {
 
 impl Recover {
     pub(super) fn run(&self, cx: &Context) -> Result {
+        let pin = self.pin.read()?;
         let kit = secrets::read_or_ask_for_kit(self.kit.as_deref())?;
         let factor = self.choose_factor(cx)?;
         let new_kit_path = secrets::new_kit_path(self.new_kit.as_deref(), "--new-kit FILE")?;
@@ -79,7 +84,7 @@ impl Recover {
                 finished => break cx.keep(finished?),
             }
         };
-        report(cx, &client, &new_kit_path)
+        report(cx, &client, pin, &new_kit_path)
     }
 
     fn choose_factor(&self, cx: &Context) -> Result<Factor> {
@@ -183,11 +188,16 @@ impl Factor {
     }
 }
 
-fn report(cx: &Context, client: &Client, new_kit_path: &Path) -> Result {
+fn report(
+    cx: &Context,
+    client: &Client,
+    pin: Option<Zeroizing<String>>,
+    new_kit_path: &Path,
+) -> Result {
     let mut others = client.devices()?;
     others.retain(|device| !device.is_this_device);
 
-    report_membership(cx, client, |status| {
+    finish_set_up(cx, client, pin, |status| {
         let mut parts = vec![
             text!(
                 "cli-recover-done",

@@ -3,19 +3,26 @@
 use super::context::Context;
 use super::device_list::{device_json, device_table, pick};
 use super::list::{passkey_id, passkey_table};
+use super::retirement;
 use crate::error::Result;
 use crate::output::paragraphs;
 use crate::text::text;
 use crate::{secrets, terminal};
-use passloom_core::{DeviceInfo, Error, Kit, PasskeyInfo, RemovalPlan};
+use passloom_core::{Client, DeviceInfo, Error, Kit, PasskeyInfo, RemovalPlan, printable};
 use serde_json::{Value, json};
 use std::iter;
 use std::path::PathBuf;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, PartialEq)]
 pub(super) struct Remove {
     /// The device's id, from `passloom device list`
     id: String,
+    /// It is in safe hands or wiped, so mark no passkey as exposed
+    #[arg(long, conflicts_with_all = ["lost", "with_added"])]
+    retired: bool,
+    /// It is lost or stolen, so mark the passkeys that it could have read. --yes assumes this
+    #[arg(long)]
+    lost: bool,
     /// Also remove the devices that it added
     #[arg(long)]
     with_added: bool,
@@ -30,15 +37,23 @@ struct Removal {
     /// The devices that were removed along with the plan's own.
     also_removed: Vec<DeviceInfo>,
     exposed: Vec<PasskeyInfo>,
+    /// The account has a record that it was retired, and not lost.
+    is_retired: bool,
 }
 
 impl Remove {
     pub(super) fn run(&self, cx: &Context) -> Result {
         let client = cx.unlock()?;
-        let removal = loop {
+        let mut is_retiring;
+        let mut removal = loop {
             let plan = client.plan_removal(&self.id)?;
             let kit = self.kit_for(&plan)?;
-            let also_removed = self.choose_others(cx, &plan)?;
+            is_retiring = self.is_retiring(cx, &plan)?;
+            let also_removed = if is_retiring {
+                Vec::new()
+            } else {
+                self.choose_others(cx, &plan)?
+            };
             confirm(cx, &plan.device, &also_removed)?;
 
             match client.remove(&plan, &also_removed, &cx.passwords.current()?, kit.as_ref()) {
@@ -47,6 +62,7 @@ impl Remove {
                         plan,
                         also_removed,
                         exposed,
+                        is_retired: false,
                     };
                 }
                 // A thief may have added a device meanwhile, so the person must look again.
@@ -56,7 +72,33 @@ impl Remove {
                 Err(error) => return Err(error.into()),
             }
         };
+
+        let device = &removal.plan.device;
+        if device.is_this_device {
+            // A thief could say the same, so only another member's word counts.
+            if !self.lost && !removal.plan.needs_kit {
+                cx.note(&text!("cli-remove-retire-elsewhere", id = &device.id));
+            }
+        } else if is_retiring {
+            removal.record_retirement(cx, &client)?;
+        }
         cx.result(removal.to_json(), || removal.to_words())
+    }
+
+    /// A script that says neither gets the cautious answer.
+    fn is_retiring(&self, cx: &Context, plan: &RemovalPlan) -> Result<bool> {
+        let is_settled = self.retired || self.lost || self.with_added;
+        if is_settled || plan.device.is_this_device || !cx.is_interactive() {
+            return Ok(self.retired);
+        }
+
+        let question = text!("cli-remove-ask-why", name = printable(&plan.device.name));
+        let choices = [
+            text!("cli-remove-why-lost"),
+            text!("cli-remove-why-retired"),
+        ];
+        let chosen = terminal::choose(&question, &choices)?.ok_or(Error::Declined)?;
+        Ok(chosen == 1)
     }
 
     fn kit_for(&self, plan: &RemovalPlan) -> Result<Option<Kit>> {
@@ -88,6 +130,23 @@ fn confirm(cx: &Context, device: &DeviceInfo, others: &[DeviceInfo]) -> Result {
 }
 
 impl Removal {
+    /// The device is removed whatever happens here, so a failure is only a warning.
+    fn record_retirement(&mut self, cx: &Context, client: &Client) -> Result {
+        let id = &self.plan.device.id;
+        if let Err(error) = retirement::record(cx, client, id, true) {
+            let error = error.to_string();
+            cx.note(&text!("cli-remove-not-retired", id = id, error = error));
+            return Ok(());
+        }
+
+        // What is still marked was exposed by another device.
+        let listing = client.passkeys()?;
+        let all = listing.live.into_iter().chain(listing.trash);
+        self.exposed = all.filter(|passkey| passkey.exposed).collect();
+        self.is_retired = true;
+        Ok(())
+    }
+
     fn removed(&self) -> impl Iterator<Item = &DeviceInfo> {
         iter::once(&self.plan.device).chain(&self.also_removed)
     }
@@ -109,6 +168,19 @@ impl Removal {
     }
 
     fn to_words(&self) -> String {
+        if !self.is_retired {
+            return self.describe_loss();
+        }
+
+        let device = &self.plan.device;
+        let done = text!("cli-remove-retired", name = &device.name, id = &device.id);
+        match self.exposed.len() {
+            0 => done,
+            count => paragraphs([done, text!("cli-exposed-now", count = count)]),
+        }
+    }
+
+    fn describe_loss(&self) -> String {
         let is_removed = |device: &DeviceInfo| text!("cli-remove-done", name = &device.name);
         let removed: Vec<_> = self.removed().map(is_removed).collect();
         let mut parts = vec![removed.join("\n")];

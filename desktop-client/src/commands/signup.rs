@@ -1,6 +1,7 @@
 //! `signup` and `move`, which both create an account.
 
 use super::context::Context;
+use super::pin::{FirstPin, offer_first_pin, set_first_pin};
 use crate::error::Result;
 use crate::output::paragraphs;
 use crate::text::text;
@@ -8,6 +9,7 @@ use crate::{key_store, secrets, terminal};
 use passloom_core::{Client, LinkKind, Status, check_name, printable};
 use serde_json::json;
 use std::path::PathBuf;
+use zeroize::Zeroizing;
 
 #[derive(clap::Args)]
 struct AccountArguments {
@@ -27,6 +29,8 @@ pub(super) struct SignUp {
     account: AccountArguments,
     #[command(flatten)]
     device: NewDevice,
+    #[command(flatten)]
+    pin: FirstPin,
 }
 
 #[derive(clap::Args)]
@@ -57,6 +61,7 @@ struct NewAccount {
 
 impl SignUp {
     pub(super) fn run(&self, cx: &Context) -> Result {
+        let pin = self.pin.read()?;
         let account = self.account.complete()?;
         let device = self.device.prepare(cx)?;
         let password = if cx.is_set_up()? {
@@ -70,7 +75,7 @@ impl SignUp {
             kit.save(&account.kit_path)
         })?;
 
-        report_membership(cx, &client, |status| {
+        finish_set_up(cx, &client, pin, |status| {
             paragraphs([
                 text!(
                     "cli-signup-done",
@@ -159,13 +164,33 @@ impl NewDevice {
     }
 }
 
+/// Ends `signup`, `join` and `recover`. A person is offered a PIN only after the result, so that
+/// they see where their kit is even if they leave at that question.
+pub(super) fn finish_set_up(
+    cx: &Context,
+    client: &Client,
+    pin: Option<Zeroizing<String>>,
+    words: impl FnOnce(&Status) -> String,
+) -> Result {
+    if let Some(pin) = &pin {
+        set_first_pin(cx, client, pin);
+    }
+    report_membership(cx, client, words)?;
+    offer_first_pin(cx, client);
+    Ok(())
+}
+
 /// Prints the result of any command that makes this device a member.
-pub(super) fn report_membership(
+fn report_membership(
     cx: &Context,
     client: &Client,
     words: impl FnOnce(&Status) -> String,
 ) -> Result {
     let status = client.status()?;
-    let value = json!({"account": status.account, "device_id": status.device_id});
+    let value = json!({
+        "account": status.account,
+        "device_id": status.device_id,
+        "pin": client.has_pin()?,
+    });
     cx.result(value, || words(&status))
 }

@@ -5,11 +5,12 @@ use crate::advice::advised;
 use crate::error::Result;
 use crate::output::{labelled_rows, moment, paragraphs, stamp};
 use crate::text::text;
-use passloom_core::{Standing, Status};
+use passloom_core::{DepositStatus, Deposits, Standing, Status};
 use serde_json::json;
 
 pub(super) fn show(cx: &Context) -> Result {
     let status = cx.unlock()?.status()?;
+    let deposits = Deposits::of(&cx.home).status()?;
     let standing = match status.standing {
         Standing::ServerInDoubt(_) => "server_in_doubt",
         Standing::Removed(_) => "removed",
@@ -27,13 +28,49 @@ pub(super) fn show(cx: &Context) -> Result {
         "standing": standing,
         "passkeys": status.passkeys,
         "pending": status.pending,
+        "not_backed_up": status.not_backed_up,
+        "deposits": {
+            "undelivered": deposits.undelivered,
+            "delivered": deposits.delivered,
+            "damaged": deposits.damaged,
+            "undelivered_since": deposits.undelivered_since.map(stamp),
+        },
         "fingerprint": status.fingerprint,
         "last_sync": status.last_sync.map(stamp),
         "review_due": status.review_due,
     });
     cx.result(value, || {
-        paragraphs([status_table(&status), explanation(&status)])
+        let mut parts = vec![status_table(&status)];
+        parts.extend(backup_warning(&status, &deposits));
+        parts.push(explanation(&status));
+        paragraphs(parts)
     })
+}
+
+fn backup_warning(status: &Status, deposits: &DepositStatus) -> Option<String> {
+    let mut lines = Vec::new();
+    if status.not_backed_up > 0 {
+        let count = status.not_backed_up;
+        lines.push(text!("cli-status-not-backed-up", count = count));
+    }
+    if deposits.undelivered > 0 {
+        let count = deposits.undelivered;
+        lines.push(text!("cli-status-undelivered", count = count));
+    }
+    if deposits.delivered > 0 {
+        lines.push(text!("cli-status-delivered", count = deposits.delivered));
+    }
+    if deposits.damaged > 0 {
+        lines.push(text!(
+            "cli-status-deposits-damaged",
+            count = deposits.damaged
+        ));
+    }
+
+    if lines.is_empty() {
+        return None;
+    }
+    Some(lines.join("\n"))
 }
 
 fn status_table(status: &Status) -> String {
@@ -70,7 +107,7 @@ fn explanation(status: &Status) -> String {
         Standing::ServerInDoubt(fault) => advised(&fault.into()),
         Standing::Removed(time) => text!("cli-status-removed", time = moment(time)),
         Standing::Closed(time) => text!("cli-status-closed", time = moment(time)),
-        _ if status.pending > 0 => text!("cli-status-upload"),
+        _ if status.pending > 0 || status.not_backed_up > 0 => text!("cli-status-upload"),
         _ => text!("cli-status-compare"),
     }
 }

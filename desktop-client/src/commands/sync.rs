@@ -14,7 +14,7 @@ pub(super) struct Sync {
     /// Nothing is lost
     #[arg(long)]
     repair: bool,
-    /// Stay, and take each change as it comes
+    /// Stay, and take and upload each change as it comes
     #[arg(long)]
     watch: bool,
 }
@@ -59,7 +59,6 @@ fn show_report(cx: &Context, report: SyncReport) -> Result {
 /// Runs until there is an error that waiting does not mend.
 fn watch(cx: &Context, client: &Client) -> Result {
     let mut options = SyncOptions::default();
-    options.upload_pending = false;
     options.log_in_again = true;
 
     let control = SyncControl::default();

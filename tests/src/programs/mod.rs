@@ -3,6 +3,7 @@
 mod app;
 mod cluster;
 mod curl;
+mod desktop;
 mod home;
 mod organisation;
 mod relay;
@@ -13,6 +14,7 @@ mod tls_authority;
 pub(crate) use app::App;
 pub(crate) use cluster::{Cluster, Postgres};
 pub(crate) use curl::curl;
+pub(crate) use desktop::Desktop;
 pub(crate) use home::{Home, Ran, Registered};
 pub(crate) use organisation::Office;
 pub(crate) use relay::Relay;

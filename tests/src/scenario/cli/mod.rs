@@ -2,10 +2,15 @@
 
 mod account;
 mod bad_input;
+#[cfg(target_os = "linux")]
+mod desktop;
 mod exchange;
+mod exposure;
 mod operator;
 mod passkeys;
 mod secrecy;
+#[cfg(target_os = "linux")]
+mod settings;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod upkeep;

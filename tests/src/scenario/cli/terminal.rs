@@ -23,6 +23,16 @@ fn a_person_signs_up_pairs_by_typing_a_code_and_makes_a_passkey() {
         .answer("New password", PASSWORD)
         .answer("The same again", PASSWORD)
         .shows("Next: add another device");
+    laptop
+        .answer("Choose a PIN now?", "y")
+        .answer("New PIN", "123456")
+        .answer("The same again", "123456")
+        .shows("a run or a repeat");
+    laptop
+        .answer("Choose a PIN now?", "y")
+        .answer("New PIN", "493817")
+        .answer("The same again", "493817")
+        .shows("The PIN is set");
     assert_eq!(laptop.exit(), 0);
     assert!(
         !laptop.all().contains(PASSWORD) && fs::exists(scratch.path("passloom-kit.txt")).unwrap()
@@ -54,6 +64,7 @@ fn a_person_signs_up_pairs_by_typing_a_code_and_makes_a_passkey() {
         .answer("A name for this device", "phone")
         .answer("password", PASSWORD);
     laptop.answer("Let “phone” join", "y").shows("has joined");
+    phone.answer("Choose a PIN now?", "n").shows("pin set");
     assert_eq!((laptop.exit(), phone.exit()), (0, 0));
 
     let options = r#"{"rp": {"name": "Shop"},
@@ -101,6 +112,7 @@ fn a_person_recovers_from_a_printed_kit_and_is_asked_for_a_changed_password() {
         .answer("Password", PASSWORD)
         .answer("Which devices are lost", "");
     spare.shows("You are back").shows("laptop");
+    spare.answer("Choose a PIN now?", "n");
     assert_eq!(spare.exit(), 0);
 
     laptop
@@ -117,4 +129,23 @@ fn a_person_recovers_from_a_printed_kit_and_is_asked_for_a_changed_password() {
         .answer("The new password", NEW_PASSWORD)
         .shows("In sync");
     assert_eq!(spare.exit(), 0);
+}
+
+#[test]
+fn a_person_is_asked_whether_a_removed_device_was_lost_or_retired() {
+    const ARROW_DOWN: &str = "\x1b[B";
+    let scratch = Scratch::new();
+    let (_server, laptop) = scratch.account();
+    laptop.register("ada", &[]);
+
+    for (keys, outcome) in [(ARROW_DOWN, "counts as retired"), ("", "could have read 1")] {
+        let id = laptop.pair(&format!("phone{}", keys.len())).id();
+        let mut screen = Screen::run(&scratch, "laptop", &format!("passloom device remove {id}"));
+        screen
+            .answer("Password", PASSWORD)
+            .answer("What became of", keys)
+            .answer("from the account?", "y")
+            .shows(outcome);
+        assert_eq!(screen.exit(), 0);
+    }
 }
