@@ -516,6 +516,8 @@ cli-status-deposits-damaged = { $count ->
    *[other] { $count } copies that were waiting to be sent are damaged. A sync uploads the \
         passkeys themselves.
 }
+cli-status-deposits-unreadable = Warning: the copies that wait for the server cannot be read. \
+    { $error }
 cli-status-upload = Run `passloom sync` to upload what is waiting.
 cli-status-compare = Devices that are in sync show the same fingerprint.
 

@@ -6,11 +6,11 @@ use crate::error::Result;
 use crate::output::{labelled_rows, moment, paragraphs, stamp};
 use crate::text::text;
 use passloom_core::{DepositStatus, Deposits, Standing, Status};
-use serde_json::json;
+use serde_json::{Value, json};
 
 pub(super) fn show(cx: &Context) -> Result {
     let status = cx.unlock()?.status()?;
-    let deposits = Deposits::of(&cx.home).status()?;
+    let deposits = read_deposits(cx);
     let standing = match status.standing {
         Standing::ServerInDoubt(_) => "server_in_doubt",
         Standing::Removed(_) => "removed",
@@ -29,21 +29,39 @@ pub(super) fn show(cx: &Context) -> Result {
         "passkeys": status.passkeys,
         "pending": status.pending,
         "not_backed_up": status.not_backed_up,
-        "deposits": {
-            "undelivered": deposits.undelivered,
-            "delivered": deposits.delivered,
-            "damaged": deposits.damaged,
-            "undelivered_since": deposits.undelivered_since.map(stamp),
-        },
+        "deposits": deposits.map(deposits_json),
         "fingerprint": status.fingerprint,
         "last_sync": status.last_sync.map(stamp),
         "review_due": status.review_due,
     });
     cx.result(value, || {
         let mut parts = vec![status_table(&status)];
-        parts.extend(backup_warning(&status, &deposits));
+        parts.extend(backup_warning(&status, &deposits.unwrap_or_default()));
         parts.push(explanation(&status));
         paragraphs(parts)
+    })
+}
+
+/// The passkeys themselves are in the store, so the rest of the status is still worth showing.
+fn read_deposits(cx: &Context) -> Option<DepositStatus> {
+    match Deposits::of(&cx.home).status() {
+        Ok(deposits) => Some(deposits),
+        Err(error) => {
+            cx.note(&text!(
+                "cli-status-deposits-unreadable",
+                error = error.to_string()
+            ));
+            None
+        }
+    }
+}
+
+fn deposits_json(deposits: DepositStatus) -> Value {
+    json!({
+        "undelivered": deposits.undelivered,
+        "delivered": deposits.delivered,
+        "damaged": deposits.damaged,
+        "undelivered_since": deposits.undelivered_since.map(stamp),
     })
 }
 
