@@ -37,7 +37,7 @@ pub(super) enum Command {
     Browser(browser::Command),
     /// Open the vault and keep it in sync. When idle it rests, and then takes the PIN
     Unlock,
-    /// Lock the vault now, and stop the agent
+    /// Lock the vault now
     Lock,
     /// Set a PIN to type in place of the password
     #[command(subcommand)]

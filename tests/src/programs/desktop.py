@@ -79,6 +79,7 @@ class Desktop:
         self.logind = self.start_mock(LOGIND, "logind", LOGIND_PATH)
         self.systemd = self.start_mock(SYSTEMD, "systemd", SYSTEMD_PATH)
         self.systemd.AddMethod(f"{SYSTEMD}.Manager", "Subscribe", "", "", "", dbus_interface=MOCK)
+        self.set_jobs([])
         self.screensaver = self.start_mock(
             SCREENSAVER, "gnome_screensaver", "/org/gnome/ScreenSaver"
         )
@@ -110,7 +111,7 @@ class Desktop:
         return [one for one in inhibitors if one[0] == "sleep" and one[3] == "delay"]
 
     def wait_for_subscriber(self):
-        wait_until(lambda: self.systemd.GetMethodCalls("Subscribe", dbus_interface=MOCK))
+        wait_until(lambda: self.systemd.GetMethodCalls("ListJobs", dbus_interface=MOCK))
 
     def lock(self, name):
         self.session(name).Lock(dbus_interface=f"{LOGIND}.Session")
@@ -128,7 +129,13 @@ class Desktop:
     def false_sleep(self):
         self.send_to_everyone(LOGIND_PATH, f"{LOGIND}.Manager", "PrepareForSleep", "b", True)
 
+    def set_jobs(self, units):
+        jobs = [(7, unit, "start", "running", "/", "/") for unit in units]
+        method = (f"{SYSTEMD}.Manager", "ListJobs", "", "a(usssoo)", f"ret = {jobs}")
+        self.systemd.AddMethod(*method, dbus_interface=MOCK)
+
     def start_job(self, unit):
+        self.set_jobs([unit])
         job = [dbus.UInt32(7), dbus.ObjectPath(f"{SYSTEMD_PATH}/job/7"), unit]
         self.systemd.EmitSignal(f"{SYSTEMD}.Manager", "JobNew", "uos", job, dbus_interface=MOCK)
 

@@ -2,7 +2,7 @@
 //!
 //! logind announces every kind of sleep with the same signal, and starts the job only once all
 //! delays have ended. So nothing can make the system wait for this event: it races with the
-//! freezing of processes. If it loses, the disk gets a resting vault, which locks on resume.
+//! freezing of processes. If it loses, the disk gets a resting vault.
 
 use super::{Bus, Object, is_signal};
 use crate::platform::session::SessionEvent;
@@ -29,12 +29,33 @@ pub(in crate::platform) fn follow(bus: &Bus, report: &dyn Fn(SessionEvent)) -> z
     // systemd sends no signals unless someone has subscribed.
     bus.call(SYSTEMD, "Subscribe", &())?;
 
+    // The agent restarts as the computer falls asleep, so the job may be older than our connection.
+    if is_under_way(bus)? {
+        report(SessionEvent::Hibernating);
+    }
+
     for signal in &bus.signals {
         if starts_hibernation(&signal) && bus.is_from(&signal, SYSTEMD.service) {
             report(SessionEvent::Hibernating);
         }
     }
     Ok(())
+}
+
+fn is_under_way(bus: &Bus) -> zbus::Result<bool> {
+    /// Its id, unit, type and state, and the paths of the job and the unit.
+    type Job = (
+        u32,
+        String,
+        String,
+        String,
+        OwnedObjectPath,
+        OwnedObjectPath,
+    );
+
+    let jobs: Vec<Job> = bus.call(SYSTEMD, "ListJobs", &())?.body().deserialize()?;
+    let hibernates = |(_id, unit, ..): &Job| SERVICES.contains(&unit.as_str());
+    Ok(jobs.iter().any(hibernates))
 }
 
 fn starts_hibernation(signal: &Message) -> bool {

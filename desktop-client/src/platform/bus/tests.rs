@@ -25,10 +25,15 @@ fn connect(desktop: &Desktop) -> Bus {
 fn session_followed_by(follow: Follow) -> (Desktop, Receiver<SessionEvent>) {
     let mut desktop = Desktop::start();
     desktop.step("start_session");
-    let bus = connect(&desktop);
+    let events = events_of(&desktop, follow);
+    (desktop, events)
+}
+
+fn events_of(desktop: &Desktop, follow: Follow) -> Receiver<SessionEvent> {
+    let bus = connect(desktop);
     let (sender, events) = mpsc::sync_channel(0);
     thread::spawn(move || follow(&bus, &|event| sender.send(event).unwrap_or_default()));
-    (desktop, events)
+    events
 }
 
 #[track_caller]
@@ -114,6 +119,17 @@ fn each_sleep_that_writes_memory_to_disk_is_hibernation_and_a_suspend_is_not() {
 
     drop(desktop);
     assert_eq!(Vec::from_iter(events), []);
+}
+
+#[test]
+#[ignore = "needs dbus-daemon and python3-dbusmock: tests/run agent"]
+fn a_hibernation_that_began_before_the_watch_is_reported() {
+    let mut desktop = Desktop::start();
+    desktop
+        .step("start_session")
+        .step("start_job systemd-hibernate.service");
+    let events = events_of(&desktop, hibernation::follow);
+    assert_eq!(next(&events), SessionEvent::Hibernating);
 }
 
 #[test]

@@ -26,7 +26,7 @@ fn becomes(home: &Home, expected: &str) {
 
 #[test]
 #[ignore = "needs dbus-daemon and python3-dbusmock: tests/run agent"]
-fn a_screen_lock_and_sleep_rest_the_agent_and_hibernation_locks_it() {
+fn a_screen_lock_and_sleep_rest_the_agent_and_a_logout_and_hibernation_lock_it() {
     let scratch = Scratch::new();
     let (_server, mut laptop) = scratch.account();
     let mut desktop = Desktop::start();
@@ -43,17 +43,17 @@ fn a_screen_lock_and_sleep_rest_the_agent_and_hibernation_locks_it() {
     desktop.step("lock desktop");
     becomes(&laptop, "resting");
 
+    // The agent restarts to clear its memory, and takes its delay again once it is listening.
     laptop.run(&["unlock"]).json();
-    desktop
-        .step("prepare_for_sleep true")
-        .step("wait_for_no_delay");
-    assert_eq!(state(&laptop), "resting");
-
-    desktop.step("start_job systemd-hibernate.service");
+    desktop.step("wait_for_delay").step("log_out desktop");
     becomes(&laptop, "locked");
 
     laptop.run(&["unlock"]).json();
-    desktop.step("log_out desktop");
+    desktop
+        .step("wait_for_delay")
+        .step("prepare_for_sleep true");
+    becomes(&laptop, "resting");
+    desktop.step("start_job systemd-hibernate.service");
     becomes(&laptop, "locked");
 }
 
