@@ -9,6 +9,7 @@ mod organisation;
 mod relay;
 mod screen;
 mod server;
+mod swtpm;
 mod tls_authority;
 
 pub(crate) use app::App;
@@ -20,6 +21,7 @@ pub(crate) use organisation::Office;
 pub(crate) use relay::Relay;
 pub(crate) use screen::Screen;
 pub(crate) use server::ServerProcess;
+pub(crate) use swtpm::Swtpm;
 pub(crate) use tls_authority::TlsAuthority;
 
 use std::net::TcpListener;

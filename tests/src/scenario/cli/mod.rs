@@ -13,4 +13,6 @@ mod secrecy;
 mod settings;
 #[cfg(target_os = "linux")]
 mod terminal;
+#[cfg(target_os = "linux")]
+mod tpm_pin;
 mod upkeep;
