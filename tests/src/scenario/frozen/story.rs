@@ -7,8 +7,8 @@ use super::*;
 use crate::scenario::exchange::files::{FILE_PASSWORD, bitwarden, text, zip};
 use crate::scenario::exchange::foreign::{Foreign, from_base64url};
 use passloom_core::PasskeyKind::{DeviceBound, Synced};
-use passloom_core::protocol::calls::{DeliverDeposit, FetchPolicy, ListDeposits, Wait};
-use passloom_core::protocol::{HeadRef, code, encode};
+use passloom_core::protocol::calls::{DeliverDeposit, FetchPolicy, ListDeposits, Pull, Wait};
+use passloom_core::protocol::{Auth, HeadRef, code, encode};
 use passloom_core::testing::Forger;
 use passloom_core::{ExportFormat, ImportOptions, SecondFactor};
 use serde_json::json;
@@ -198,8 +198,19 @@ impl Story<'_> {
         home.set_retired(&old.id(), true, &typed).unwrap();
 
         // A deposit that does not open is fetched and discarded, and leaves a notice.
-        let mut caller = home.caller().log_in(NEW_PASSWORD).unwrap();
-        caller.wire = home.wire.clone();
+        let pull = home
+            .wire
+            .take_sent()
+            .into_iter()
+            .rfind(Exchange::is::<Pull>);
+        let Auth::Login { token, .. } = pull.unwrap().request().auth else {
+            panic!("a pull needs a login")
+        };
+        let caller = Caller {
+            wire: home.wire.clone(),
+            token,
+            ..home.caller()
+        };
         let deposit = Forger::with_keys_of(&away).sign_deposit([1; 16], 1, vec![0; 40]);
         caller.call(&DeliverDeposit { deposit }).unwrap();
         assert_eq!(caller.call(&ListDeposits {}).unwrap().len(), 1);

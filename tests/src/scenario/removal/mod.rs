@@ -73,7 +73,7 @@ fn a_removal_starts_an_epoch_before_anything_pending_is_uploaded() {
 }
 
 #[test]
-fn exactly_what_was_uploaded_before_a_removal_is_exposed_on_every_device() {
+fn exactly_what_was_uploaded_or_deposited_before_a_removal_is_exposed_on_every_device() {
     let laptop = World::new().sign_up("laptop");
     let site = Site::new();
     let phone = laptop.pair("phone");
@@ -84,10 +84,10 @@ fn exactly_what_was_uploaded_before_a_removal_is_exposed_on_every_device() {
     laptop.delete(&trashed).unwrap();
     site.register_user(&laptop, site.new_user(), PasskeyKind::DeviceBound)
         .unwrap();
-    register_offline(&site, &laptop);
+    let deposited = register_offline(&site, &laptop).id;
     assert_eq!(exposed(&laptop), BTreeSet::new());
 
-    let expected = BTreeSet::from([before.clone(), trashed, theirs]);
+    let expected = BTreeSet::from([before.clone(), trashed, theirs, deposited]);
     assert_eq!(ids(&laptop.remove(&phone).unwrap()), expected);
     site.register(&laptop);
     // This seals it under the new key, which does not take back what the phone has read.

@@ -16,9 +16,7 @@ const MIGRATED: &str = "INSERT INTO __diesel_schema_migrations (version) VALUES 
 #[track_caller]
 fn assert_untouched(folder: &Path, attempts: impl FnOnce()) {
     let files = || {
-        let paths = fs::read_dir(folder)
-            .unwrap()
-            .map(|file| file.unwrap().path());
+        let paths = files_in(folder).into_iter();
         BTreeMap::from_iter(paths.map(|path| (path.clone(), fs::read(path).unwrap())))
     };
     let before = files();
