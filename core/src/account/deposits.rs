@@ -115,21 +115,7 @@ impl Device {
         }
 
         let now = self.host.now();
-        let (membership, wanted) = self
-            .store
-            .read(|tx| Ok((tx.optional_membership()?, wanted(tx, now)?)))?;
-
-        // One under an older epoch stays until its successor is on disk. Between equals the name
-        // decides, so that two processes never delete each other's choice.
-        let mut kept = Vec::new();
-        if let Some(membership) = &membership {
-            for record in &wanted {
-                let of_record = own_deposits(&files, &membership.identity)
-                    .map(|left| &left.deposit)
-                    .filter(|deposit| deposit.id == record.id);
-                kept.extend(of_record.min_by_key(|deposit| Reverse(deposit.epoch)));
-            }
-        }
+        let kept = self.store.read(|tx| still_needed(tx, &files, now))?;
 
         let mut outcome = Ok(());
         for file in &files {
@@ -148,10 +134,35 @@ impl Device {
     }
 }
 
+/// The one deposit to keep of each passkey that needs one.
+fn still_needed<'a>(tx: &mut Tx, files: &'a [DepositFile], now: Time) -> Result<Vec<&'a Deposit>> {
+    let identity = match tx.optional_membership()? {
+        Some(membership) if membership.ended.is_none() => membership.identity,
+        _ => return Ok(Vec::new()),
+    };
+    let own = Vec::from_iter(own_deposits(files, &identity).map(|left| &left.deposit));
+
+    let mut ids = Vec::from_iter(wanted(tx, now)?.iter().map(|record| record.id));
+    for deposit in &own {
+        // If the passkey's row is damaged, its deposit is the only copy of the key.
+        if tx.passkey(&deposit.id)?.is_none() && !tx.has_leaf(&deposit.id)? {
+            ids.push(deposit.id);
+        }
+    }
+
+    // One under an older epoch stays until its successor is on disk. Between equals the name
+    // decides, so that two processes never delete each other's choice.
+    let newest_of = |id: &ItemId| {
+        let of_passkey = own.iter().copied().filter(|deposit| deposit.id == *id);
+        of_passkey.min_by_key(|deposit| Reverse(deposit.epoch))
+    };
+    Ok(ids.iter().filter_map(newest_of).collect())
+}
+
 /// The sound files that this device wrote, for the server that it has now.
 fn own_deposits<'a>(
     files: &'a [DepositFile],
-    identity: &'a Identity,
+    identity: &Identity,
 ) -> impl Iterator<Item = &'a LeftDeposit> {
     files.iter().flat_map(|file| &file.content).filter(|left| {
         left.server == identity.server

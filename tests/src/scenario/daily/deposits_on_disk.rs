@@ -115,6 +115,20 @@ fn a_damaged_file_is_counted_named_and_replaced_and_holds_up_no_other() {
     assert_eq!(phone.live(), laptop.live());
 }
 
+#[test]
+fn a_deposit_brings_back_a_passkey_whose_row_is_damaged() {
+    let Pair { laptop, site, .. } = Pair::new();
+    let passkey = laptop.register_offline(&site);
+    laptop.disk().flip("sealed", "passkeys");
+    laptop.sync().unwrap();
+    assert_eq!(laptop.deposits(), [1, 0, 0]);
+
+    laptop.deliver().unwrap();
+    laptop.sync().unwrap();
+    assert!(site.sees_backed_up(&laptop, &passkey));
+    assert_eq!(laptop.deposits(), [0; 3]);
+}
+
 /// Rewrites the file's address, with a checksum to match.
 fn readdress(file: &Path, origin: &str) {
     let (format, _, content): (u8, Hash, Vec<u8>) = decode(&fs::read(file).unwrap()).unwrap();
