@@ -183,10 +183,9 @@ fn seal_missing(tx: &mut Tx, files: &[DepositFile], now: Time) -> Result<(Identi
     for mut record in without_deposit(tx, files, now)?.into_iter().rev() {
         // A locked process can deliver the deposit, and cannot note that in the store. So the epoch
         // is on disk before the file is, and a later removal marks the passkey as exposed.
-        if record.passkey.first_epoch > key.epoch() {
-            record.passkey.first_epoch = key.epoch();
-            tx.save_passkey(&record)?;
-        }
+        record.passkey.first_epoch = record.passkey.first_epoch.min(key.epoch());
+        record.passkey.confirm_in_use();
+        tx.save_passkey(&record)?;
 
         deposits.push(Deposit {
             version: VERSION,

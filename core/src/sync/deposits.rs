@@ -10,10 +10,11 @@ use crate::error::{Error, Result};
 use crate::fault::ServerFault;
 use crate::protocol::calls::{DiscardDeposits, FetchDeposits, ListDeposits, WaitingDeposit};
 use crate::protocol::{Deposit, Device, EventKind, Hash, Refusal, Roster, Time, VERSION};
-use crate::protocol::{decode, limits};
+use crate::protocol::{DeviceId, decode, limits};
 use crate::transport::Session;
 use crate::vault::{DepositError, Passkey, PasskeyState, Record, Setting, Store, Tx};
 use borsh::{BorshDeserialize, BorshSerialize};
+use std::collections::BTreeMap;
 
 /// The deposits that were waiting when a recovery on this device began to remove their signers.
 #[derive(Default, BorshSerialize, BorshDeserialize)]
@@ -25,6 +26,14 @@ struct WaitingAtRecovery {
 
 impl Setting for WaitingAtRecovery {
     const NAME: &'static str = "deposits-at-recovery";
+}
+
+/// How many passkeys this device has taken from each signer after that signer's removal.
+#[derive(Default, BorshSerialize, BorshDeserialize)]
+struct TakenAfterRemoval(BTreeMap<DeviceId, u32>);
+
+impl Setting for TakenAfterRemoval {
+    const NAME: &'static str = "deposits-after-removal";
 }
 
 /// A deposit that a present or former member signed, and that holds a sound passkey.
@@ -174,7 +183,14 @@ impl<'a> VerifiedDeposit<'a> {
             let waiting: WaitingAtRecovery = tx.setting()?;
             let was_in_time =
                 waiting.entry == removal.entry && waiting.names.contains(&deposit.name());
-            is_suspect |= !was_in_time;
+            if !was_in_time {
+                if !count_one_after_removal(tx, signer.id)? {
+                    tracing::warn!("a removed device has too many deposits");
+                    return Ok(false);
+                }
+                passkey.keep_only_description();
+                is_suspect = true;
+            }
         }
         if is_suspect {
             passkey.set_aside();
@@ -191,6 +207,20 @@ impl<'a> VerifiedDeposit<'a> {
         tx.save_passkey(&record)?;
         Ok(true)
     }
+}
+
+/// Returns false once the signer has had as many as an honest server could hold for it. A lying
+/// server could otherwise bring more at each sync, until the vault has no room for a new passkey.
+fn count_one_after_removal(tx: &mut Tx, signer: DeviceId) -> Result<bool> {
+    let TakenAfterRemoval(mut counts) = tx.setting()?;
+    let count = counts.entry(signer).or_default();
+    if *count as usize >= limits::DEVICE_DEPOSITS {
+        return Ok(false);
+    }
+
+    *count += 1;
+    tx.save_setting(&TakenAfterRemoval(counts))?;
+    Ok(true)
 }
 
 fn has_credential_id_of_another(tx: &mut Tx, passkey: &Passkey) -> Result<bool> {

@@ -208,6 +208,13 @@ impl Forger {
         self.sign_deposit(id, key.epoch(), key.seal_deposit(&id, plain))
     }
 
+    /// What a deposit decrypts to, under the newest vault key that it can get out of `entries`.
+    pub fn open_deposit(&self, entries: &[ReceiptedEntry], deposit: &Deposit) -> Vec<u8> {
+        let key = self.newest_key(entries);
+        let plain = key.open_deposit(&deposit.id, &deposit.ciphertext);
+        plain.unwrap().to_vec()
+    }
+
     /// Signs any ciphertext as a deposit.
     pub fn sign_deposit(&self, id: ItemId, epoch: u32, ciphertext: Vec<u8>) -> Deposit {
         let mut deposit = Deposit {

@@ -24,6 +24,9 @@ const CARRIED: [Tag; 9] = [
     Tag::COUNTER,
 ];
 
+/// All that is kept of a removed device's deposit: enough for the user to recognise the passkey.
+const DESCRIPTION: [Tag; 4] = [Tag::USER_NAME, Tag::DISPLAY_NAME, Tag::SITE_NAME, Tag::MADE];
+
 /// Why a deposit gives no passkey.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum DepositError {
@@ -76,13 +79,23 @@ impl Passkey {
         Ok(passkey)
     }
 
+    /// A removed device can open a member's deposit under an old epoch, and sign it again with
+    /// fields of its own. So its fields must lose every merge with the maker's.
+    pub(crate) fn keep_only_description(&mut self) {
+        self.fields.retain(|tag, _| DESCRIPTION.contains(tag));
+        for field in self.fields.values_mut() {
+            field.counter = 0;
+            field.device = DeviceId([0; 16]);
+        }
+    }
+
     /// Puts a deposited passkey in the trash, in the one state that no version lets expire.
     pub(crate) fn set_aside(&mut self) {
         self.set_weakest_state(PasskeyState::Replaced);
     }
 
-    /// Another member may meet the same deposit after its signer's removal, and set it aside. A
-    /// passkey that was taken in time must win that merge, which it would not with no state at all.
+    /// Another member may meet this passkey in a removed device's deposit, and set it aside. Its
+    /// maker, or a member that took it in time, must win that merge, and would not with no state.
     pub(crate) fn confirm_in_use(&mut self) {
         if self.get(Tag::STATE).is_none() {
             self.set_weakest_state(PasskeyState::Live);

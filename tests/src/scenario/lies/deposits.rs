@@ -181,6 +181,56 @@ fn one_from_a_removed_device_stays_in_the_trash_for_good_and_is_marked_exposed()
 }
 
 #[test]
+fn a_removed_device_cannot_fill_the_vault_over_many_syncs() {
+    let story = Story::new();
+    let thief = story.removed_thief();
+    let entries = story.entries();
+
+    let half = limits::DEVICE_DEPOSITS / 2;
+    for numbers in [0..half, half..limits::DEVICE_DEPOSITS + 3] {
+        let deposits = numbers.map(|number| {
+            let plain = Plain::made_up(SITE, &number.to_le_bytes());
+            encode(&thief.deposit(&entries, &plain.bytes()))
+        });
+        show(&story.phone, deposits.collect());
+        story.phone.sync().unwrap();
+    }
+    let trash = story.phone.passkeys().unwrap().trash;
+    assert_eq!(trash.len(), limits::DEVICE_DEPOSITS);
+}
+
+#[test]
+fn a_removed_device_that_signs_a_members_deposit_again_alters_nothing_of_the_makers() {
+    let story = Story::new();
+    let passkey = story.laptop.register_offline(&story.site);
+    let made = story.laptop.info(&passkey.id).unwrap();
+    let honest = story.laptop.delivered().remove(0);
+    let disk = story.laptop.world.server().disk();
+    disk.run("DELETE FROM deposits");
+
+    let tablet = story.phone.pair("tablet");
+    story.phone.remove(&tablet).unwrap();
+    let thief = Forger::with_keys_of(&tablet);
+    let entries = Stored::of(&story.phone).page.entries;
+    let altered = Plain::read(&thief.open_deposit(&entries, &honest))
+        .with_field(1, &[1])
+        .with_field(2, b"label")
+        .with_field(3, b"mallory")
+        .with_field(8, &[1]);
+    let deposit = thief.deposit(&entries, &altered.bytes());
+    show(&story.phone, vec![encode(&deposit)]);
+    story.phone.sync().unwrap();
+    assert!(!story.phone.live().contains(&passkey.id));
+
+    story.laptop.sync().unwrap();
+    story.converges();
+    let info = story.phone.info(&passkey.id).unwrap();
+    assert_eq!((info.state, info.hidden), (PasskeyState::Live, false));
+    assert_eq!((info.user_name, info.label), (made.user_name, made.label));
+    assert!(info.exposed);
+}
+
+#[test]
 fn a_recovery_does_not_vouch_for_a_device_that_was_removed_before_it() {
     let story = Story::new();
     let thief = story.removed_thief();
