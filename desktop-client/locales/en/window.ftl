@@ -4,6 +4,7 @@
 
 window-back = Back
 window-cancel = Cancel
+window-change = Change
 window-check = Check
 window-continue = Continue
 window-done = Done
@@ -18,6 +19,8 @@ window-server = Server
 window-show-code = Show the code
 window-site-account = Account
 window-title = Passloom
+window-turn-off = Turn off
+window-turn-on = Turn on
 window-unlock = Unlock
 window-working = Working…
 
@@ -111,14 +114,44 @@ window-notice-dismiss = That was me
 window-notice-check-devices = Check my devices
 window-dismiss = Dismiss
 
+## pages::backup_alert
+
+window-backup-alert = { $count ->
+    [one] { $count } passkey is not backed up
+   *[other] { $count } passkeys are not backed up
+}
+window-backup-alert-waiting = { $count ->
+    [one] It is waiting for your server. Check your connection. Do not erase or give away this \
+        device yet.
+   *[other] They are waiting for your server. Check your connection. Do not erase or give away \
+        this device yet.
+}
+window-backup-alert-delivered = { $count ->
+    [one] It was handed to your server, and counts as backed up after the next sync.
+   *[other] They were handed to your server, and count as backed up after the next sync.
+}
+window-backup-alert-stopped = { $count ->
+    [one] It may be on this device alone, and syncing has stopped. Follow the advice above.
+   *[other] They may be on this device alone, and syncing has stopped. Follow the advice above.
+}
+window-backup-alert-sync = Sync now
+
 ## pages::details
 
 window-details-exposed =
-    A removed device could have read this passkey. If that device was lost or stolen:
-    1. Sign in to the site, and make a new passkey.
-    2. Remove the old one in the site’s settings.
-window-details-exposed-done = I have done both
-window-details-copy-address = Copy address
+    A lost device could have read this passkey. Whoever has that device may be able to sign in as \
+    you, until you replace the passkey at the site.
+window-details-exposed-deleted =
+    A lost device could have read this passkey. Deleting it here does not stop that copy, so \
+    remove it in the site’s settings too.
+window-details-replace = Replace at the site…
+window-details-dismiss = Dismiss…
+window-details-dismissed =
+    A lost device could have read this passkey. Its mark is cleared, but that copy works until the \
+    passkey is removed at the site.
+window-details-mark-again = Mark it as exposed again
+window-details-not-backed-up =
+    This passkey is not backed up yet. If you lose this device now, you may lose the passkey too.
 window-details-replaced =
     A newer passkey took its place. It stays here in case the site still asks for it.
 window-details-deletion-in-doubt =
@@ -154,6 +187,13 @@ window-devices-this-added-by = This device. Added { $day } by { $by }.
 window-devices-this-added = This device. Added { $day }.
 window-devices-added-by = Added { $day } by { $by }.
 window-devices-added = Added { $day }.
+window-devices-removed-title = Removed devices
+window-devices-removed-advice =
+    These get no new passkeys. The passkeys that a lost one could read are marked as exposed.
+window-devices-lost = Removed { $day }. It counts as lost.
+window-devices-retired = Removed { $day }. It was retired, or could read none of your passkeys.
+window-devices-mark-retired = Mark as retired…
+window-devices-mark-lost = Mark as lost…
 
 ## pages::history
 
@@ -199,7 +239,9 @@ window-review-not-backed-up = Not backed up
 window-review-old = Old
 window-review-deleted-advice =
     A removed device could have deleted these. Restore each one, or delete it for good.
-window-review-exposed-advice = A removed device could have read these. Replace each at its site.
+window-review-exposed-advice =
+    A lost device could have read these. Replace each at its site. If the device was only retired, \
+    say so under “Devices”.
 window-review-not-backed-up-advice =
     These may be on this device alone. They are sent as soon as syncing works.
 window-review-old-advice =
@@ -235,20 +277,40 @@ window-settings-address-confirm = Type the code
 window-settings-browser = Browser
 window-settings-browser-detail = Let sites in your browser use Passloom.
 window-settings-browser-set-up = Set up
-window-settings-pin-set = Sites take it while Passloom is unlocked.
-window-change = Change
-window-settings-pin-absent = Sign in with a short PIN while Passloom is unlocked.
+window-settings-pin-set = You sign in to sites with it, on this device.
+window-settings-pin-absent = Without one, each sign-in takes your password.
 window-settings-pin-choose = Choose
 window-settings-password-detail = It unlocks Passloom on all your devices.
 window-settings-never-synced = Never
 window-settings-contact = For help, ask
 window-settings-last-sync = Last sync
-window-settings-fingerprint = Fingerprint: the same on all devices that are in sync
+window-settings-fingerprint = Vault fingerprint: the same on all devices that are in sync
 window-settings-backup = Backup
 window-settings-backup-detail = See that your server still has every passkey, or put it right.
 window-settings-other-account = Another account
 window-settings-other-account-detail = Take this device’s passkeys elsewhere.
 window-settings-move = Move
+
+## pages::settings::unlocking
+
+window-settings-unlocking = Resting and locking
+window-settings-rest = { $time } without use. Your PIN wakes it.
+window-settings-rest-without-pin = { $time } without use. With no PIN, it locks instead.
+window-settings-lock = { $time } from each unlock, however much you use it.
+window-settings-limit-managed = { $detail } Your organisation’s limit applies if it is shorter.
+window-settings-needs-pin = Off. It needs a PIN first.
+window-settings-reader = Fingerprint
+window-settings-reader-off = Off. Use your finger in place of the PIN, at some cost in safety.
+window-settings-reader-on = On. Your PIN works too.
+window-settings-reader-on-without-pin = On, but it does not work until you choose a PIN.
+window-settings-reader-on-but-absent = On, but no reader is ready. Use your PIN.
+window-settings-tpm = PIN in the TPM
+window-settings-tpm-off = Off. Let your PIN open a locked Passloom too, at some cost in safety.
+window-settings-tpm-on = On. Your PIN opens Passloom even when it is locked.
+window-settings-autostart = Start with the desktop
+window-settings-autostart-on = On. Waiting passkeys reach your server even before you unlock.
+window-settings-autostart-off =
+    Off. After a restart, waiting passkeys stay here until you use Passloom.
 
 ## pages::sidebar
 
@@ -269,6 +331,24 @@ window-sync-pending = { $count ->
 }
 window-sync-done = In sync
 window-sync-running = Syncing…
+
+## pages::time_limits
+
+window-limit-rest = Rest after
+window-limit-lock = Lock after
+window-time-days = { $count ->
+    [one] { $count } day
+   *[other] { $count } days
+}
+window-time-hours = { $count ->
+    [one] { $count } hour
+   *[other] { $count } hours
+}
+window-time-minutes = { $count ->
+    [one] { $count } minute
+   *[other] { $count } minutes
+}
+window-time-seconds = { $count } seconds
 
 ## pages::transfer
 
@@ -324,7 +404,7 @@ window-browser-firefox = Firefox
 window-browser-firefox-steps =
     Go to about:debugging, press “This Firefox”, then “Load Temporary Add-on”, and choose this \
     file. Firefox forgets it each time that it closes.
-window-browser-next-pin = Next: choose a PIN, for quicker sign-ins
+window-browser-next-pin = Next: choose a PIN, so that sign-ins do not take your password
 window-browser-copy-path = Copy
 
 ## flows::code_entry
@@ -354,6 +434,15 @@ window-purge-submit = Delete for good
 window-edit-purged =
     The passkey for { $passkey } is gone from this device. Your other devices keep it in their \
     trash for 30 days.
+window-dismiss-title = Dismiss this mark?
+window-dismiss-intro =
+    The passkey for { $passkey } then no longer shows as exposed. It is not changed or deleted.
+window-dismiss-warning =
+    This makes nothing safer. The lost device’s copy works until you remove the passkey at the site.
+window-dismiss-undo = You can undo this in the passkey’s details. Another loss marks it again.
+window-dismiss-submit = Dismiss the mark
+window-edit-dismissed = The mark on the passkey for { $passkey } is dismissed.
+window-edit-marked = The passkey for { $passkey } is marked as exposed again.
 window-edit-not-uploaded = { $message } Your server does not have this change yet.
 window-passkey-name = “{ $account }” at { $site }
 
@@ -519,17 +608,38 @@ window-adopt-old-password = The old password
 window-adopt-use-kit = I forgot the old one, and have my recovery kit
 window-adopt-with-kit-intro =
     Your recovery kit opens this device in place of the old password. It is not used up.
+
+## flows::pin
+
 window-pin-set-title = Choose a PIN
 window-pin-set-intro =
-    While Passloom is unlocked, sites take this PIN in place of your password. It needs at least 6 \
-    characters, works on this device only, and stops after 10 wrong tries.
+    You sign in to sites with this PIN. Your password is then needed only now and then, such as \
+    after a restart, and for changes to your account.
 window-pin-new = New PIN
+window-pin-set-advice =
+    Use at least 6 characters. It works on this device only, and stops after 10 wrong tries.
 window-pin-set-submit = Set PIN
+window-pin-skip = Skip this, and type my password at each sign-in
 window-pin-set-done = The PIN is set.
 window-pin-remove-title = Remove the PIN?
-window-pin-remove-intro = Each sign-in then asks for your password.
+window-pin-remove-intro =
+    Each sign-in then takes your password, and Passloom locks whenever it would have rested. A \
+    fingerprint does not work without a PIN.
 window-pin-remove-submit = Remove PIN
 window-pin-removed = The PIN is removed.
+window-tpm-on-title = Keep your PIN in the TPM?
+window-tpm-on-intro =
+    Your PIN then opens Passloom even when it is locked, such as after a restart. This computer’s \
+    security chip, the TPM, limits wrong tries. Your password and your kit always work.
+window-tpm-on-cost =
+    Whoever has this computer and knows your PIN can then use your passkeys without your password. \
+    So can someone who breaks into the chip.
+window-tpm-on-pin-advice = Type your present PIN, or a new one to take its place.
+window-tpm-on-done = Your PIN now opens Passloom when it is locked.
+window-tpm-off-title = Take your PIN out of the TPM?
+window-tpm-off-intro =
+    A locked Passloom then takes your password. Your PIN still works while it is open or resting.
+window-tpm-off-done = Your PIN is no longer in the TPM.
 
 ## flows::recover
 
@@ -565,11 +675,32 @@ window-remarks-copy = Copy the list
 
 ## flows::removal
 
+window-removal-why-title = Was “{ $device }” retired or lost?
+window-removal-why-intro = Either way it stops syncing. It keeps the passkeys that it has.
+window-removal-retired = Retired
+window-removal-retired-detail =
+    You still have it, or it was wiped, so no passkey is marked as exposed.
+window-removal-lost = Lost or stolen
+window-removal-lost-detail =
+    Someone else may have it, so each passkey that it could read is marked as exposed.
 window-removal-title = Remove “{ $device }”?
+window-removal-retired-intro =
+    It is removed as retired, and gets no new passkeys. It keeps those that it has, so erase it \
+    before you pass it on.
+window-removal-lost-intro =
+    It is removed as lost, and gets no new passkeys. It keeps those that it has, and next you see \
+    which they are.
 window-removal-this-device =
     This is the device that you are using. It stops syncing, and the passkeys on it keep working.
-window-removal-other-device =
-    It gets no new passkeys from now on, but keeps those that it has. Next you see which they are.
+window-removal-this-device-retired =
+    Its passkeys will be marked as exposed, because a device cannot vouch for itself. If you are \
+    only retiring it, another device of the account can mark it as retired, under “Devices”.
+window-removal-this-device-done =
+    This device is removed. If it is not lost, mark it as retired on another device.
+window-removal-done-retired = “{ $device }” is removed as retired.
+window-removal-done-not-retired =
+    “{ $device }” is removed, but still counts as lost. Mark it as retired under “Removed \
+    devices”. { $error }
 window-removal-added-others =
     It added the devices below. If it was stolen, they may be the thief’s. Tick any to remove too.
 window-removal-made-the-kit =
@@ -590,6 +721,7 @@ window-removal-done-exposed = { $count ->
 
 ## flows::repair
 
+window-synced = This device has synced with your server.
 window-backup-checked = Your server has every synced passkey, and none was altered.
 window-repair-done = Repaired. This device and the server agree again.
 window-log-in-title = Log in again
@@ -614,6 +746,54 @@ window-erase-confirm = { $count ->
    *[other] Destroy { $count } passkeys on this device for good
 }
 window-erase-submit = Erase
+
+## flows::replacement
+
+window-replace-title = Replace this passkey
+window-replace-intro =
+    Passloom opens the site in your browser, to replace the passkey for { $passkey }.
+window-replace-step-sign-in = 1. Sign in, and find the site’s settings for passkeys.
+window-replace-step-make = 2. Add a passkey, on this device and within an hour.
+window-replace-step-remove = 3. Remove the old passkey there.
+window-replace-keeps-key =
+    The new passkey clears the mark. The old one moves to the trash, and is not deleted.
+window-replace-submit = Open the site
+window-replace-no-browser =
+    Your browser could not be opened. Copy the address, and open it yourself.
+window-replace-waiting-title = Now go to your browser
+window-replace-address = The site’s page
+window-replace-copy-address = Copy the address
+window-replace-waiting = Waiting for the new passkey…
+window-replace-other-passkey =
+    This site has a new passkey, but the old one keeps its mark. The new one may be for another \
+    account, or from another device. Once you have removed the old one at the site, dismiss its \
+    mark.
+window-replace-later = Do it later
+window-replace-done-title = One step is left
+window-replace-done = You have a new passkey for { $passkey }, and the mark is cleared.
+window-replace-remove-old =
+    Now remove the old passkey, made { $day }, in the site’s settings. Until you do, the lost \
+    device’s copy still signs in. Passloom cannot do this for you.
+
+## flows::retirement
+
+window-retire-title = Mark “{ $device }” as retired?
+window-retire-intro =
+    No passkey is then marked as exposed because of it. It stays removed, and you can undo this.
+window-retire-warning =
+    Do this only if you still have it, or it was wiped. Any passkeys that are left on it still work.
+window-retire-submit = Mark as retired
+window-retire-done = “{ $device }” is marked as retired.
+window-retire-not-stored =
+    “{ $device }” still counts as lost. Under “Review”, restore what it could have deleted, and \
+    try again.
+window-lost-title = Mark “{ $device }” as lost?
+window-lost-intro =
+    The passkeys that it could read are marked as exposed, except those that you dismissed. If it \
+    was stolen, also check your recovery kit, and remove any device that you do not know.
+window-lost-submit = Mark as lost
+window-lost-done = “{ $device }” counts as lost. Its exposed passkeys are under “Review”.
+window-lost-nothing-to-mark = “{ $device }” could read none of your passkeys, so none is marked.
 
 ## flows::share
 
@@ -660,3 +840,34 @@ window-sign-up-title = Create an account
 window-sign-up-link-hint = From whoever runs your server
 window-sign-up-submit = Create account
 window-sign-up-done = Your account is ready.
+
+## flows::unlocking
+
+window-limit-rest-intro =
+    Passloom rests after this long without use, and when the screen locks or the computer sleeps. \
+    Your PIN wakes it. With no PIN, it locks instead.
+window-limit-lock-intro =
+    Passloom locks this long after you unlock it, however much you use it, and then takes your \
+    password again. It also locks when you log out or hibernate.
+window-limit-saved = The time limit is saved.
+window-reader-on-title = Use your fingerprint?
+window-reader-on-intro =
+    Your finger then signs you in, and wakes Passloom from rest. Your PIN always works too. First, \
+    one scan checks that the reader knows you.
+window-reader-on-cost =
+    A resting Passloom must then keep its key in memory, without the PIN’s protection. Someone who \
+    can read this computer’s memory, or fool its reader, gets your passkeys.
+window-reader-on-submit = Scan and turn on
+window-reader-touch = Touch the fingerprint reader.
+window-reader-no-match = The reader does not know that finger. Try again with one that is enrolled.
+window-reader-unavailable =
+    The fingerprint reader is not ready. Enrol a finger in your desktop’s settings, and try again.
+window-reader-on-done = Your fingerprint is turned on.
+window-reader-off-title = Stop using your fingerprint?
+window-reader-off-intro = Sign-ins then take your PIN, which again protects the key during a rest.
+window-reader-off-done = Your fingerprint is turned off.
+window-autostart-on-done = Passloom starts in the background from your next login.
+window-autostart-off-done = Passloom no longer starts with the desktop.
+window-autostart-failed =
+    Cannot change what your desktop starts: { $cause }. Check the permissions of your \
+    configuration folder.

@@ -1,8 +1,8 @@
 //! The one place that knows which page a tab shows, and which flow an action starts.
 
 use crate::window::flows::{
-    addresses, authenticator, browser, edit, export, import, join, kit, pair, password, removal,
-    repair, share,
+    addresses, authenticator, browser, edit, export, import, join, kit, pair, password, pin,
+    removal, repair, replacement, retirement, share, unlocking,
 };
 use crate::window::pages::devices::DevicesPage;
 use crate::window::pages::history::HistoryPage;
@@ -19,7 +19,7 @@ pub(super) fn page(tab: Tab) -> Box<dyn Page> {
         Tab::Passkeys => Box::new(PasskeysPage::live()),
         Tab::Review => Box::new(ReviewPage::default()),
         Tab::Trash => Box::new(PasskeysPage::trash()),
-        Tab::Devices => Box::new(DevicesPage),
+        Tab::Devices => Box::new(DevicesPage::default()),
         Tab::Transfer => Box::new(TransferPage),
         Tab::History => Box::new(HistoryPage::default()),
         Tab::Settings => Box::new(SettingsPage::default()),
@@ -34,6 +34,9 @@ pub(super) fn start(action: Action, state: &mut State, vault: &Vault) {
         Action::DeletePasskey(passkey) => edit::delete(state, vault, &passkey),
         Action::RestorePasskey(passkey) => edit::restore(state, vault, &passkey),
         Action::PurgePasskey(passkey) => state.open_screen(edit::purge(vault, &passkey)),
+        Action::ReplacePasskey(passkey) => state.open_screen(replacement::form(vault, passkey)),
+        Action::DismissExposure(passkey) => state.open_screen(edit::dismiss(vault, &passkey)),
+        Action::MarkExposedAgain(passkey) => edit::mark_again(state, vault, &passkey),
 
         Action::Import(dropped) => state.open_screen(import::form(vault, dropped)),
         Action::Export => state.open_screen(export::form(vault)),
@@ -41,12 +44,24 @@ pub(super) fn start(action: Action, state: &mut State, vault: &Vault) {
 
         Action::AddDevice => state.open_screen(pair::form(vault)),
         Action::RemoveDevice { id } => removal::start(state, vault, id),
+        Action::MarkRetired(device) => state.open_screen(retirement::mark_retired(vault, device)),
+        Action::MarkLost(device) => state.open_screen(retirement::mark_lost(vault, device)),
         Action::SetUpBrowser => browser::start(state, vault),
 
-        Action::SetPin => state.open_screen(password::set_pin(vault)),
-        Action::RemovePin => state.open_screen(password::remove_pin(vault)),
+        Action::SetPin => state.open_screen(pin::set(vault)),
+        Action::RemovePin => state.open_screen(pin::remove(vault)),
         Action::ChangePassword => state.open_screen(password::change(vault)),
         Action::AdoptPassword => state.open_screen(password::adopt(vault)),
+
+        Action::ChangeTimeLimit { limit, present } => {
+            state.open_screen(unlocking::change_time_limit(vault, limit, present));
+        }
+        Action::TurnFingerprintOn => state.open_screen(unlocking::turn_fingerprint_on(vault)),
+        Action::TurnFingerprintOff => state.open_screen(unlocking::turn_fingerprint_off(vault)),
+        Action::PutPinInTpm => state.open_screen(pin::put_in_tpm(vault)),
+        Action::TakePinFromTpm => state.open_screen(pin::take_from_tpm(vault)),
+        Action::TurnAutostartOn => unlocking::turn_autostart_on(state),
+        Action::TurnAutostartOff => unlocking::turn_autostart_off(state),
 
         Action::CheckKit => state.open_screen(kit::check(vault)),
         Action::ReplaceKit => state.open_screen(kit::replace(vault)),
@@ -59,6 +74,7 @@ pub(super) fn start(action: Action, state: &mut State, vault: &Vault) {
         Action::ConfirmAddress(address) => state.open_screen(addresses::confirm(vault, &address)),
         Action::RemoveAddress(address) => state.open_screen(addresses::remove(vault, address)),
 
+        Action::SyncNow => repair::sync_now(state, vault),
         Action::CheckBackup => repair::check_backup(state, vault),
         Action::Repair => repair::repair(state, vault),
         Action::LogIn => state.open_screen(repair::log_in(vault)),

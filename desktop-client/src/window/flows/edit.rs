@@ -1,4 +1,4 @@
-//! Changing one passkey: renaming it, deleting it, restoring it, and deleting it for good.
+//! Changing one passkey: its name, whether it is in the trash, and its mark of exposure.
 
 use crate::error::Result;
 use crate::output::day;
@@ -71,6 +71,33 @@ pub(crate) fn purge(vault: &Vault, passkey: &PasskeyInfo) -> Form {
         report(&edited, message)
     });
     form
+}
+
+pub(crate) fn dismiss(vault: &Vault, passkey: &PasskeyInfo) -> Form {
+    let mut form = Form::new(text!("window-dismiss-title"));
+    form.paragraph(text!("window-dismiss-intro", passkey = describe(passkey)));
+    form.warning(text!("window-dismiss-warning"));
+    form.paragraph(text!("window-dismiss-undo"));
+    form.ignore_stray_enter();
+
+    let client = vault.client.clone();
+    let id = passkey.credential_id.clone();
+    form.action(text!("window-dismiss-submit"), move |_| {
+        let edited = client.set_exposure_dismissed(&id, true)?;
+        let message = text!("window-edit-dismissed", passkey = describe(&edited.before));
+        report(&edited, message)
+    });
+    form
+}
+
+pub(crate) fn mark_again(state: &mut State, vault: &Vault, passkey: &PasskeyInfo) {
+    let client = vault.client.clone();
+    let id = passkey.credential_id.clone();
+    state.run(move || {
+        let edited = client.set_exposure_dismissed(&id, false)?;
+        let message = text!("window-edit-marked", passkey = describe(&edited.before));
+        report(&edited, message)
+    });
 }
 
 /// Goes back with `message`, and adds a warning if the change did not reach the server.

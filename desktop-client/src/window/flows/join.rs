@@ -1,11 +1,14 @@
 //! Adding this device to an account, with the link or the code that another device shows.
 
 use super::code_entry::{LinkFields, waiting_form};
+use super::next_step::NextStep;
+use super::pin;
+use crate::error::Result;
 use crate::text::text;
 use crate::window::shell::form::Form;
-use crate::window::shell::state::then;
+use crate::window::shell::navigation::Tab;
+use crate::window::shell::state::{FollowUp, then};
 use crate::window::shell::vault::Vault;
-use crate::window::widgets::theme::Tone;
 use passloom_core::{Client, Joining, LinkKind, check_name};
 use zeroize::Zeroizing;
 
@@ -68,11 +71,18 @@ fn await_admission(client: Client, joining: Joining, password: Zeroizing<String>
         }
 
         let vault = device.open_vault(client.clone(), &password)?;
-        let account = vault.snapshot().status.account.clone();
-        let follow_up = then(|state| {
-            state.enter_vault(vault);
-            state.tell(Tone::Good, text!("window-join-done", account = account));
-        })?;
-        Ok(Some(follow_up))
+        welcome(vault, password.clone()).map(Some)
+    })
+}
+
+fn welcome(vault: Vault, password: Zeroizing<String>) -> Result<FollowUp> {
+    let account = vault.snapshot().status.account.clone();
+    let next = NextStep {
+        tab: Tab::Passkeys,
+        message: text!("window-join-done", account = account),
+    };
+    then(|state| {
+        state.enter_vault(vault);
+        pin::offer_after_set_up(state, password, next);
     })
 }

@@ -1,6 +1,7 @@
 //! Checking and replacing the recovery kit.
 
-use super::new_kit::{self, NextStep};
+use super::new_kit::{self, AfterKit};
+use super::next_step::NextStep;
 use crate::output::moment;
 use crate::text::text;
 use crate::window::shell::form::Form;
@@ -87,7 +88,7 @@ fn add_replacement(form: &mut Form, vault: Vault, old_kit: OldKit) {
             tab: Tab::Settings,
             message: text!("window-kit-replaced"),
         };
-        new_kit::show_if_current(vault.clone(), path, next)
+        new_kit::show_if_current(vault.clone(), path, AfterKit::Go(next))
     });
 }
 

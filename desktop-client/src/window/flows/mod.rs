@@ -11,16 +11,21 @@ pub(crate) mod join;
 pub(crate) mod kit;
 pub(crate) mod pair;
 pub(crate) mod password;
+pub(crate) mod pin;
 mod recover;
 pub(crate) mod removal;
 pub(crate) mod repair;
+pub(crate) mod replacement;
+pub(crate) mod retirement;
 pub(crate) mod share;
 mod sign_up;
 pub(crate) mod start;
+pub(crate) mod unlocking;
 
 // These are steps and parts that several flows share.
 mod code_entry;
 mod device_checklist;
 mod new_kit;
+mod next_step;
 mod offer;
 mod remark_list;

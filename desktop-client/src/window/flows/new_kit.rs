@@ -1,11 +1,12 @@
 //! Shows a new recovery kit, to be printed or copied, until the user says that it is kept safe.
 
+use super::next_step::NextStep;
+use super::pin;
 use crate::error::{AppError, Result};
 use crate::platform::desktop;
 use crate::text::text;
 use crate::window::shell::form::Form;
 use crate::window::shell::form::file_chooser::printable_path;
-use crate::window::shell::navigation::Tab;
 use crate::window::shell::state::{FollowUp, State, then};
 use crate::window::shell::vault::Vault;
 use crate::window::widgets::containers::card;
@@ -15,23 +16,37 @@ use crate::window::widgets::theme::{TEXT, Tone};
 use eframe::egui::{FontId, Ui};
 use passloom_core::{Error, Kit};
 use std::path::{Path, PathBuf};
+use zeroize::Zeroizing;
 
-/// Where to go once the kit is kept, and what to say there.
+/// What follows once the kit is kept.
 #[derive(Clone)]
-pub(super) struct NextStep {
-    pub(super) tab: Tab,
-    pub(super) message: String,
+pub(super) enum AfterKit {
+    Go(NextStep),
+    /// The kit belongs to a set-up, which asks for a PIN before it ends.
+    OfferPin {
+        password: Zeroizing<String>,
+        next: NextStep,
+    },
+}
+
+impl AfterKit {
+    fn go(self, state: &mut State) {
+        match self {
+            Self::Go(next) => next.go(state),
+            Self::OfferPin { password, next } => pin::offer_after_set_up(state, password, next),
+        }
+    }
 }
 
 #[derive(Clone)]
 struct SavedKit {
     kit: Kit,
     path: PathBuf,
-    next: NextStep,
+    next: AfterKit,
 }
 
 /// Enters the vault, and shows the kit at `path`, which the core has found to be the current one.
-pub(super) fn show(vault: Vault, path: &Path, next: NextStep) -> Result<FollowUp> {
+pub(super) fn show(vault: Vault, path: &Path, next: AfterKit) -> Result<FollowUp> {
     let kit = Kit::read(path)?;
     let path = path.to_owned();
 
@@ -45,7 +60,7 @@ pub(super) fn show(vault: Vault, path: &Path, next: NextStep) -> Result<FollowUp
 ///
 /// If an earlier try had already reached the server, the core saved nothing this time, and `path`
 /// may hold any file or none. The user must never be told to keep a kit that does not work.
-pub(super) fn show_if_current(vault: Vault, path: &Path, next: NextStep) -> Result<FollowUp> {
+pub(super) fn show_if_current(vault: Vault, path: &Path, next: AfterKit) -> Result<FollowUp> {
     let kit = read_current_kit(&vault, path);
     let path = path.to_owned();
 
@@ -55,6 +70,11 @@ pub(super) fn show_if_current(vault: Vault, path: &Path, next: NextStep) -> Resu
             Ok(kit) => state.open_screen(form(SavedKit { kit, path, next })),
             Err(error) => {
                 tracing::info!(code = error.code(), "no current kit was saved by this try");
+                if let AfterKit::OfferPin { password, mut next } = next {
+                    // The warning is repeated after the PIN, since the user has yet to act on it.
+                    next.message = text!("window-new-kit-saved-earlier");
+                    pin::offer_after_set_up(state, password, next);
+                }
                 state.tell(Tone::Warning, text!("window-new-kit-saved-earlier"));
             }
         }
@@ -97,11 +117,8 @@ fn form(saved: SavedKit) -> Form {
         if answers.is_ticked(delete) {
             delete_file(&saved)?;
         }
-        let NextStep { tab, message } = saved.next.clone();
-        then(move |state| {
-            state.open_tab(tab);
-            state.tell(Tone::Good, message);
-        })
+        let next = saved.next.clone();
+        then(|state| next.go(state))
     });
     form
 }

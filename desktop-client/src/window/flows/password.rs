@@ -1,5 +1,4 @@
-//! The password and the PIN: changing them, and adopting a password that was changed on another
-//! device.
+//! The password: changing it, and adopting one that was changed on another device.
 
 use crate::text::text;
 use crate::window::shell::form::Form;
@@ -70,33 +69,6 @@ fn adopt_with_kit() -> Form {
 
         let vault = device.open_vault(client, answers.text(new))?;
         then(|state| state.enter_vault(vault))
-    });
-    form
-}
-
-pub(crate) fn set_pin(vault: &Vault) -> Form {
-    let mut form = Form::new(text!("window-pin-set-title"));
-    form.paragraph(text!("window-pin-set-intro"));
-    let pin = form.new_secret(text!("window-pin-new"));
-    let password = form.password();
-
-    let client = vault.client.clone();
-    form.action(text!("window-pin-set-submit"), move |answers| {
-        client.set_pin(&answers.password(password), Some(&answers.password(pin)))?;
-        done(text!("window-pin-set-done"))
-    });
-    form
-}
-
-pub(crate) fn remove_pin(vault: &Vault) -> Form {
-    let mut form = Form::new(text!("window-pin-remove-title"));
-    form.paragraph(text!("window-pin-remove-intro"));
-    let password = form.password();
-
-    let client = vault.client.clone();
-    form.action(text!("window-pin-remove-submit"), move |answers| {
-        client.set_pin(&answers.password(password), None)?;
-        done(text!("window-pin-removed"))
     });
     form
 }

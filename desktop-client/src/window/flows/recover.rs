@@ -2,7 +2,8 @@
 //! then says which devices are lost.
 
 use super::device_checklist::DeviceChecklist;
-use super::new_kit::{self, NextStep};
+use super::new_kit::{self, AfterKit};
+use super::next_step::NextStep;
 use crate::error::Result;
 use crate::text::text;
 use crate::window::shell::form::Form;
@@ -29,7 +30,7 @@ enum Factor {
 struct PendingRecovery {
     recovery: Mutex<Recovery>,
     factor: Factor,
-    /// The account's password from now on. It unlocks the agent afterwards.
+    /// The account's password from now on. It unlocks the agent and sets the PIN afterwards.
     password: Zeroizing<String>,
 }
 
@@ -158,7 +159,7 @@ fn finish(pending: Arc<PendingRecovery>) -> Form {
         match recovery.finish_to_file(name, &lost, kit_path) {
             Ok(client) => {
                 let vault = answers.device.open_vault(client, &pending.password)?;
-                welcome_back(vault, kit_path)
+                welcome_back(vault, kit_path, pending.password.clone())
             }
             // A thief may have added a device meanwhile, so the user must see the list again.
             Err(error @ Error::RosterChanged) => {
@@ -174,7 +175,7 @@ fn finish(pending: Arc<PendingRecovery>) -> Form {
     form
 }
 
-fn welcome_back(vault: Vault, kit_path: &Path) -> Result<FollowUp> {
+fn welcome_back(vault: Vault, kit_path: &Path, password: Zeroizing<String>) -> Result<FollowUp> {
     let snapshot = vault.snapshot();
     let tab = if snapshot.exposed > 0 {
         Tab::Review
@@ -182,5 +183,6 @@ fn welcome_back(vault: Vault, kit_path: &Path) -> Result<FollowUp> {
         Tab::Passkeys
     };
     let message = text!("window-recover-done", count = snapshot.live.len());
-    new_kit::show(vault, kit_path, NextStep { tab, message })
+    let next = NextStep { tab, message };
+    new_kit::show(vault, kit_path, AfterKit::OfferPin { password, next })
 }

@@ -1,7 +1,8 @@
-//! Removing a device, which leads on to the passkeys that it could have read.
+//! Removing a device. The user says whether it was retired or lost, and a loss leads on to the
+//! passkeys that it could have read.
 
 use super::device_checklist::DeviceChecklist;
-use super::kit;
+use super::{kit, retirement};
 use crate::error::Result;
 use crate::text::text;
 use crate::window::shell::form::Form;
@@ -9,33 +10,81 @@ use crate::window::shell::navigation::Tab;
 use crate::window::shell::state::{FollowUp, State, done, then};
 use crate::window::shell::vault::Vault;
 use crate::window::widgets::theme::Tone;
-use passloom_core::{Client, Error, RemovalPlan};
+use passloom_core::{Client, Error, Password, RemovalPlan};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reason {
+    Retired,
+    Lost,
+    /// This device removes itself. Only another member can say that it was retired.
+    Leaving,
+}
 
 pub(crate) fn start(state: &mut State, vault: &Vault, device_id: String) {
     let client = vault.client.clone();
     state.run(move || {
         let plan = client.plan_removal(&device_id)?;
-        then(move |state| state.open_screen(form(client, plan)))
+        then(move |state| {
+            if plan.device.is_this_device {
+                state.open_screen(confirm(client, plan, Reason::Leaving));
+            } else {
+                state.open_screen(ask_why(client, plan));
+            }
+        })
     });
 }
 
-fn form(client: Client, plan: RemovalPlan) -> Form {
+/// Neither answer is the default, because one hides a theft and the other raises false alarms.
+fn ask_why(client: Client, plan: RemovalPlan) -> Form {
+    let mut form = Form::new(text!(
+        "window-removal-why-title",
+        device = plan.device.name.as_str()
+    ));
+    form.paragraph(text!("window-removal-why-intro"));
+
+    let choose = |reason| {
+        let client = client.clone();
+        let plan = plan.clone();
+        move |state: &mut State| state.open_screen(confirm(client.clone(), plan.clone(), reason))
+    };
+    form.option(
+        text!("window-removal-retired"),
+        text!("window-removal-retired-detail"),
+        choose(Reason::Retired),
+    );
+    form.option(
+        text!("window-removal-lost"),
+        text!("window-removal-lost-detail"),
+        choose(Reason::Lost),
+    );
+    form
+}
+
+fn confirm(client: Client, plan: RemovalPlan, reason: Reason) -> Form {
     let mut form = Form::new(text!(
         "window-removal-title",
         device = plan.device.name.as_str()
     ));
-    if plan.device.is_this_device {
-        form.paragraph(text!("window-removal-this-device"));
-    } else {
-        form.paragraph(text!("window-removal-other-device"));
+
+    let mut suspects = Vec::new();
+    match reason {
+        Reason::Retired => form.paragraph(text!("window-removal-retired-intro")),
+        Reason::Lost => {
+            form.paragraph(text!("window-removal-lost-intro"));
+            suspects.clone_from(&plan.added_by_it);
+        }
+        Reason::Leaving => {
+            form.paragraph(text!("window-removal-this-device"));
+            form.callout(Tone::Accent, text!("window-removal-this-device-retired"));
+        }
     }
 
-    if !plan.added_by_it.is_empty() {
+    if !suspects.is_empty() {
         form.warning(text!("window-removal-added-others"));
     }
-    let added_devices = DeviceChecklist::add_to(&mut form, plan.added_by_it.clone());
+    let suspects = DeviceChecklist::add_to(&mut form, suspects);
 
-    if plan.made_the_kit {
+    if reason == Reason::Lost && plan.made_the_kit {
         form.warning(text!("window-removal-made-the-kit"));
     }
     if plan.needs_kit {
@@ -51,32 +100,56 @@ fn form(client: Client, plan: RemovalPlan) -> Form {
         } else {
             None
         };
-        let also_remove = added_devices.ticked(answers);
+        let also_remove = suspects.ticked(answers);
         let password = answers.password(password);
 
-        match client.remove(&plan, &also_remove, &password, kit.as_ref()) {
-            Ok(exposed) => report(&plan, exposed.len()),
-            Err(Error::RosterChanged) => ask_again(client.clone(), &plan.device.id),
-            Err(error) => Err(error.into()),
+        let exposed = match client.remove(&plan, &also_remove, &password, kit.as_ref()) {
+            Ok(exposed) => exposed,
+            Err(Error::RosterChanged) => return ask_again(client.clone(), &plan.device.id, reason),
+            Err(error) => return Err(error.into()),
+        };
+        match reason {
+            Reason::Retired => retire(&client, &plan, &password),
+            Reason::Lost => report_loss(&plan, exposed.len()),
+            Reason::Leaving => done(text!("window-removal-this-device-done")),
         }
     });
     form
 }
 
 /// The device may have added another one meanwhile, so the user must see a new plan.
-fn ask_again(client: Client, device_id: &str) -> Result<FollowUp> {
+fn ask_again(client: Client, device_id: &str, reason: Reason) -> Result<FollowUp> {
     let plan = client.plan_removal(device_id)?;
     then(move |state| {
-        state.open_screen(form(client, plan));
+        state.open_screen(confirm(client, plan, reason));
         state.tell(Tone::Warning, Error::RosterChanged.to_string());
     })
 }
 
-fn report(plan: &RemovalPlan, exposed: usize) -> Result<FollowUp> {
+/// The device is removed by now. So a failure here must not look like a removal to try again.
+fn retire(client: &Client, plan: &RemovalPlan, password: &Password) -> Result<FollowUp> {
+    let device = plan.device.name.as_str();
+    match client.set_retired(&plan.device.id, true, password) {
+        Ok(upload_error) => {
+            let message = text!("window-removal-done-retired", device = device);
+            retirement::report(message, upload_error)
+        }
+        Err(error) => {
+            tracing::warn!(code = error.code(), "a removed device was not retired");
+            retirement::warn(text!(
+                "window-removal-done-not-retired",
+                device = device,
+                error = error.to_string()
+            ))
+        }
+    }
+}
+
+fn report_loss(plan: &RemovalPlan, exposed: usize) -> Result<FollowUp> {
     let device = plan.device.name.clone();
     let made_the_kit = plan.made_the_kit;
     let needs_attention = exposed > 0 || made_the_kit;
-    if plan.device.is_this_device || !needs_attention {
+    if !needs_attention {
         return done(text!("window-removal-done", device = device));
     }
 

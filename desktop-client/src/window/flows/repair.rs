@@ -1,6 +1,7 @@
 //! The ways on when syncing has stopped: a repair, a new login, a new account, or an empty device.
 
-use super::new_kit::{self, NextStep};
+use super::new_kit::{self, AfterKit};
+use super::next_step::NextStep;
 use crate::text::text;
 use crate::window::shell::agent::AgentMessage;
 use crate::window::shell::form::Form;
@@ -11,6 +12,14 @@ use crate::window::shell::vault::Vault;
 use crate::window::widgets::field::Field;
 use passloom_core::{LinkKind, check_name};
 use std::sync::Arc;
+
+pub(crate) fn sync_now(state: &mut State, vault: &Vault) {
+    let client = vault.client.clone();
+    state.run(move || {
+        client.sync()?;
+        done(text!("window-synced"))
+    });
+}
 
 pub(crate) fn check_backup(state: &mut State, vault: &Vault) {
     let client = vault.client.clone();
@@ -72,7 +81,7 @@ pub(crate) fn move_to_new_account(vault: &Vault) -> Form {
             tab: Tab::Devices,
             message: text!("window-move-done"),
         };
-        new_kit::show_if_current(vault.clone(), kit_path, next)
+        new_kit::show_if_current(vault.clone(), kit_path, AfterKit::Go(next))
     });
     form
 }

@@ -1,6 +1,7 @@
 //! Creating an account.
 
-use super::new_kit::{self, NextStep};
+use super::new_kit::{self, AfterKit};
+use super::next_step::NextStep;
 use crate::text::text;
 use crate::window::shell::form::Form;
 use crate::window::shell::navigation::Tab;
@@ -42,7 +43,8 @@ pub(super) fn form() -> Form {
             tab: Tab::Passkeys,
             message: text!("window-sign-up-done"),
         };
-        new_kit::show_if_current(vault, kit_path, next)
+        let password = answers.secret(new_password);
+        new_kit::show_if_current(vault, kit_path, AfterKit::OfferPin { password, next })
     });
     form
 }

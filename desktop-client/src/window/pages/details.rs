@@ -5,7 +5,7 @@ use crate::text::text;
 use crate::window::shell::navigation::Action;
 use crate::window::shell::state::State;
 use crate::window::widgets::containers::column;
-use crate::window::widgets::controls::{button, primary};
+use crate::window::widgets::controls::{button, link, primary};
 use crate::window::widgets::labels::{callout, fact, wrapped};
 use crate::window::widgets::theme::{Tone, bold, regular};
 use eframe::egui::Ui;
@@ -18,6 +18,11 @@ pub(super) fn show(ui: &mut Ui, state: &mut State, passkey: &Arc<PasskeyInfo>) {
         wrapped(ui, &printable(&passkey.rp_id), bold(22.0));
         if passkey.exposed {
             show_exposure(ui, state, passkey);
+        } else if passkey.exposure_dismissed {
+            show_dismissed_exposure(ui, state, passkey);
+        }
+        if awaits_backup(passkey) {
+            callout(ui, Tone::Warning, &text!("window-details-not-backed-up"));
         }
         show_condition(ui, passkey);
         show_facts(ui, passkey);
@@ -27,15 +32,40 @@ pub(super) fn show(ui: &mut Ui, state: &mut State, passkey: &Arc<PasskeyInfo>) {
 }
 
 fn show_exposure(ui: &mut Ui, state: &mut State, passkey: &Arc<PasskeyInfo>) {
-    callout(ui, Tone::Danger, &text!("window-details-exposed"));
+    // A deleted passkey no longer signs in, so the core would not take a new one for its
+    // replacement.
+    let can_be_replaced = matches!(passkey.state, PasskeyState::Live | PasskeyState::Replaced);
+    let explanation = if can_be_replaced {
+        text!("window-details-exposed")
+    } else {
+        text!("window-details-exposed-deleted")
+    };
+    callout(ui, Tone::Danger, &explanation);
+
+    // The user must first restore or purge such a passkey, as the callout below this one says.
+    if passkey.deletion_in_doubt {
+        return;
+    }
     ui.horizontal_wrapped(|ui| {
-        if primary(ui, Tone::Accent, &text!("window-details-exposed-done")) {
-            state.request(Action::PurgePasskey(passkey.clone()));
+        if can_be_replaced && primary(ui, Tone::Accent, &text!("window-details-replace")) {
+            state.request(Action::ReplacePasskey(passkey.clone()));
         }
-        if button(ui, &text!("window-details-copy-address")) {
-            ui.ctx().copy_text(format!("https://{}", passkey.rp_id));
+        if button(ui, &text!("window-details-dismiss")) {
+            state.request(Action::DismissExposure(passkey.clone()));
         }
     });
+}
+
+fn show_dismissed_exposure(ui: &mut Ui, state: &mut State, passkey: &Arc<PasskeyInfo>) {
+    callout(ui, Tone::Accent, &text!("window-details-dismissed"));
+    if link(ui, &text!("window-details-mark-again")) {
+        state.request(Action::MarkExposedAgain(passkey.clone()));
+    }
+}
+
+/// Returns whether a passkey in use is meant to be backed up, and is not.
+pub(super) fn awaits_backup(passkey: &PasskeyInfo) -> bool {
+    passkey.state == PasskeyState::Live && passkey.backup_eligible && !passkey.backup_state
 }
 
 /// Explains why a passkey is not offered to its site, if it is not.

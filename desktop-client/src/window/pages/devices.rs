@@ -1,21 +1,33 @@
-//! The account's devices.
+//! The account's devices, and those that were removed from it.
 
 use crate::output::day;
 use crate::text::text;
+use crate::window::shell::job::KeyedJob;
 use crate::window::shell::navigation::Action;
 use crate::window::shell::state::{Page, State};
 use crate::window::shell::vault::Vault;
 use crate::window::widgets::containers::{card, column};
 use crate::window::widgets::controls::{button_row, primary};
-use crate::window::widgets::labels::quiet;
-use crate::window::widgets::theme::Tone;
+use crate::window::widgets::labels::{callout, quiet, wrapped};
+use crate::window::widgets::theme::{Tone, bold};
 use eframe::egui::Ui;
-use passloom_core::DeviceInfo;
+use passloom_core::{DeviceInfo, RemovedDevice, Standing};
 
-pub(crate) struct DevicesPage;
+#[derive(Default)]
+pub(crate) struct DevicesPage {
+    /// Its key is the snapshot's number.
+    request: KeyedJob<u64, Vec<RemovedDevice>>,
+    removed: Vec<RemovedDevice>,
+}
 
 impl Page for DevicesPage {
     fn show(&mut self, ui: &mut Ui, state: &mut State, vault: &Vault) {
+        let client = vault.client.clone();
+        let read = move || Ok(client.removed_devices()?);
+        if let Some(removed) = self.request.poll(ui.ctx(), vault.snapshot().number, read) {
+            self.removed = removed;
+        }
+
         column(ui, f32::INFINITY, |ui| {
             ui.heading(text!("window-devices-title"));
             quiet(ui, &text!("window-devices-advice"));
@@ -27,7 +39,52 @@ impl Page for DevicesPage {
             for device in &vault.snapshot().devices {
                 card(ui, |ui| show_device(ui, state, device));
             }
+
+            // A device that has left the account cannot tell who was retired, and has no say in it.
+            let standing = vault.snapshot().status.standing;
+            if !matches!(standing, Standing::Removed(_) | Standing::Closed(_)) {
+                self.show_removed(ui, state);
+            }
         });
+    }
+}
+
+impl DevicesPage {
+    fn show_removed(&self, ui: &mut Ui, state: &mut State) {
+        if let Some(error) = self.request.error() {
+            callout(ui, Tone::Danger, &error.to_string());
+            return;
+        }
+        if self.removed.is_empty() {
+            return;
+        }
+
+        ui.add_space(8.0);
+        wrapped(ui, &text!("window-devices-removed-title"), bold(19.0));
+        quiet(ui, &text!("window-devices-removed-advice"));
+        for device in &self.removed {
+            card(ui, |ui| show_removed_device(ui, state, device));
+        }
+    }
+}
+
+fn show_removed_device(ui: &mut Ui, state: &mut State, device: &RemovedDevice) {
+    let day = day(device.removed);
+    let detail = if device.counts_as_lost {
+        text!("window-devices-lost", day = day)
+    } else {
+        text!("window-devices-retired", day = day)
+    };
+    let button = if device.counts_as_lost {
+        let label = text!("window-devices-mark-retired");
+        (label, Action::MarkRetired(device.clone()))
+    } else {
+        let label = text!("window-devices-mark-lost");
+        (label, Action::MarkLost(device.clone()))
+    };
+
+    if let Some(action) = button_row(ui, &device.name, &detail, vec![button]) {
+        state.request(action);
     }
 }
 

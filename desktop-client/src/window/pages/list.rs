@@ -211,7 +211,7 @@ fn flag(passkey: &PasskeyInfo) -> Option<Flag> {
         (Tone::Warning, text!("window-flag-hidden"))
     } else if !passkey.backup_eligible {
         (Tone::Accent, text!("window-flag-device-bound"))
-    } else if !passkey.backup_state && passkey.state == PasskeyState::Live {
+    } else if details::awaits_backup(passkey) {
         (Tone::Warning, text!("window-flag-not-backed-up"))
     } else {
         return None;

@@ -4,6 +4,7 @@
 //! A page changes nothing itself. It requests an action, and the app starts the flow for that.
 
 pub(crate) mod alerts;
+mod backup_alert;
 mod details;
 pub(crate) mod devices;
 pub(crate) mod history;
@@ -13,3 +14,7 @@ pub(crate) mod review;
 pub(crate) mod settings;
 pub(crate) mod sidebar;
 pub(crate) mod transfer;
+
+// Flows use these too.
+pub(crate) mod system;
+pub(crate) mod time_limits;

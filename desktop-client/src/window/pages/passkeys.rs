@@ -1,5 +1,6 @@
 //! The passkeys in use, or those in the trash, with a search.
 
+use super::backup_alert::BackupAlert;
 use super::list::PasskeyList;
 use crate::text::text;
 use crate::window::shell::job::KeyedJob;
@@ -19,6 +20,7 @@ pub(crate) struct PasskeysPage {
     search: KeyedJob<SearchKey, SearchResult>,
     /// The query whose result the list shows. It is `None` until the first search has ended.
     shown_query: Option<String>,
+    backup_alert: BackupAlert,
     list: PasskeyList,
 }
 
@@ -44,6 +46,9 @@ impl Page for PasskeysPage {
         }
 
         self.show_header(ui);
+        if !self.is_trash {
+            self.backup_alert.show(ui, state, vault);
+        }
         self.search(ui, vault);
 
         let Some(query) = &self.shown_query else {
@@ -77,6 +82,7 @@ impl PasskeysPage {
             search_field: Field::with_hint(text!("window-search"), text!("window-search-hint")),
             search: KeyedJob::default(),
             shown_query: None,
+            backup_alert: BackupAlert::default(),
             list: PasskeyList::default(),
         }
     }

@@ -1,8 +1,9 @@
 //! Names for the places that the user can go to, as plain data.
 
-use passloom_core::PasskeyInfo;
+use passloom_core::{PasskeyInfo, RemovedDevice};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// An entry of the sidebar. Each has a page.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,6 +17,13 @@ pub(crate) enum Tab {
     Settings,
 }
 
+/// One of the two times in [`passloom_core::LockSettings`].
+#[derive(Clone, Copy)]
+pub(crate) enum TimeLimit {
+    Rest,
+    Lock,
+}
+
 /// Something that the user asked to do with the open vault. The app starts the flow for it.
 pub(crate) enum Action {
     RenamePasskey(Arc<PasskeyInfo>),
@@ -25,6 +33,11 @@ pub(crate) enum Action {
     RestorePasskey(Arc<PasskeyInfo>),
     /// Deletes a passkey for good.
     PurgePasskey(Arc<PasskeyInfo>),
+    /// Guides the user through making a new passkey at an exposed one's site.
+    ReplacePasskey(Arc<PasskeyInfo>),
+    DismissExposure(Arc<PasskeyInfo>),
+    /// Takes a dismissal back.
+    MarkExposedAgain(Arc<PasskeyInfo>),
 
     /// Holds the file to import, if the user dropped one on the window.
     Import(Option<PathBuf>),
@@ -35,6 +48,8 @@ pub(crate) enum Action {
     RemoveDevice {
         id: String,
     },
+    MarkRetired(RemovedDevice),
+    MarkLost(RemovedDevice),
     SetUpBrowser,
 
     SetPin,
@@ -42,6 +57,17 @@ pub(crate) enum Action {
     ChangePassword,
     /// Takes up a password that was changed on another device.
     AdoptPassword,
+
+    ChangeTimeLimit {
+        limit: TimeLimit,
+        present: Duration,
+    },
+    TurnFingerprintOn,
+    TurnFingerprintOff,
+    PutPinInTpm,
+    TakePinFromTpm,
+    TurnAutostartOn,
+    TurnAutostartOff,
 
     CheckKit,
     ReplaceKit,
@@ -54,6 +80,7 @@ pub(crate) enum Action {
     ConfirmAddress(String),
     RemoveAddress(String),
 
+    SyncNow,
     CheckBackup,
     Repair,
     LogIn,

@@ -1,4 +1,5 @@
 use super::world::{NEW_PASSWORD, PASSWORD, World};
+use super::{CHOSEN_PIN, PIN, SKIP_THE_PIN};
 use crate::window::shell::agent::AgentMessage;
 use eframe::egui::{Key, Modifiers};
 use passloom_core::{Error, Kit, Password, Refusal};
@@ -51,7 +52,15 @@ fn signing_up_works_by_keyboard_alone_and_goes_on_only_once_the_kit_is_kept() {
     }
     window.press("Delete its file from this computer, since I have a copy");
     window.keep_the_kit();
+    window.see("Choose a PIN");
+    assert!(window.control("Password").is_none());
+    for _ in 0..2 {
+        window.type_text(PIN);
+        window.key(Key::Enter);
+    }
     window.see("No passkeys yet");
+    assert!(client.has_pin().unwrap());
+    assert_eq!(window.system().agent_refreshes, [PASSWORD]);
     client
         .check_kit(&Kit::read(&world.path("drive/passloom-kit.txt")).unwrap())
         .unwrap();
@@ -94,7 +103,9 @@ fn a_device_joins_by_a_typed_code_after_a_wrong_password_and_a_slow_confirmation
     laptop.press("Yes, add it");
     laptop.submit(&[("Password", PASSWORD)]);
     laptop.see("“机” has joined");
+    desk.press(SKIP_THE_PIN);
     desk.see("site-1.example.com");
+    assert!(!world.client("desk", PASSWORD).has_pin().unwrap());
     desk.press("History");
     desk.see("The device “机” was added.");
 }
@@ -231,10 +242,11 @@ fn a_pin_is_held_to_the_cores_rules_and_can_be_removed() {
         ("Password", PASSWORD),
     ]);
     window.see(&Error::WeakPin.to_string());
-    window.submit(&[("New PIN", "482916"), ("The same again", "482916")]);
+    window.submit(&CHOSEN_PIN);
     window.press("Remove: PIN");
     assert!(client.has_pin().unwrap());
     window.submit(&[("Password", PASSWORD)]);
     window.see("The PIN is removed");
     assert!(!client.has_pin().unwrap());
+    assert_eq!(window.system().agent_refreshes, [PASSWORD, PASSWORD]);
 }

@@ -2,24 +2,34 @@
 //! clicks.
 
 mod account;
+mod exposure;
 mod passkeys;
 mod prompt;
 mod recovery;
+mod settings;
 mod sharing;
+mod system;
 mod transfer;
 mod world;
 
 use crate::window::native::Content;
+use crate::window::pages;
 use crate::window::widgets::theme::{self, DARK, LIGHT};
 use eframe::egui::{Color32, Context, Event, Key, Modifiers, Rgba, Vec2};
 use egui_kittest::kittest::{Queryable, by};
 use egui_kittest::{Harness, Node};
+use std::sync::{Arc, MutexGuard};
 use std::time::{Duration, Instant};
+use system::{Facts, FakeSystem};
 
 /// This limit exists only so that a test which fails does not hang.
 const TIMEOUT: Duration = Duration::from_secs(90);
 
-struct Window<C: 'static>(Harness<'static, Option<C>>);
+const PIN: &str = "482916";
+const CHOSEN_PIN: [(&str, &str); 2] = [("New PIN", PIN), ("The same again", PIN)];
+const SKIP_THE_PIN: &str = "Skip this, and type my password at each sign-in";
+
+struct Window<C: 'static>(Harness<'static, Option<C>>, Arc<FakeSystem>);
 
 impl<C: Content> Window<C> {
     fn open(size: Vec2, content: impl FnOnce(&Context) -> C) -> Self {
@@ -35,9 +45,17 @@ impl<C: Content> Window<C> {
                 },
                 None,
             );
+
+        let system = Arc::new(FakeSystem::default());
+        pages::system::substitute(&harness.ctx, system.clone());
+
         *harness.state_mut() = Some(content(&harness.ctx));
         harness.run_steps(2);
-        Self(harness)
+        Self(harness, system)
+    }
+
+    fn system(&self) -> MutexGuard<'_, Facts> {
+        self.1.facts()
     }
 
     fn until(&mut self, what: &str, reached: impl Fn(&Self) -> bool) {

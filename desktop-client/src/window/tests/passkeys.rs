@@ -45,8 +45,13 @@ fn what_another_program_stores_while_the_server_is_away_shows_as_not_backed_up_u
     window.see("Offline");
     client.add_passkeys_in_bulk(1);
     window.see("user-0@example.com, Not backed up");
+    window.see("1 passkey is not backed up");
+    window.see("It is waiting for your server");
+    window.see("This passkey is not backed up yet");
+
     world.start();
     window.see("Backed up on your server");
+    assert!(!window.shows("not backed up"));
 }
 
 #[test]
@@ -58,6 +63,7 @@ fn removing_a_device_leads_through_its_exposed_passkeys_and_the_device_can_then_
     laptop.see("The device “thief” was added.");
     laptop.press("Check my devices");
     laptop.press("Remove…: phone");
+    laptop.press("Lost or stolen");
     laptop.see("they may be the thief’s");
     let tick = laptop
         .texts()
@@ -71,13 +77,13 @@ fn removing_a_device_leads_through_its_exposed_passkeys_and_the_device_can_then_
 
     for site in ["site-0", "site-1"] {
         laptop.see(&format!("at {site}.example.com"));
-        laptop.press("I have done both");
-        laptop.press("Delete for good");
+        laptop.press("Dismiss…");
+        laptop.press("Dismiss the mark");
         laptop.until("it go", |window| {
-            window.shows("is gone") && !window.shows(&format!("{site}.example.com, "))
+            window.shows("is dismissed") && !window.shows(&format!("{site}.example.com, "))
         });
         assert!(
-            laptop.control("I have done both").is_none(),
+            laptop.control("Dismiss…").is_none(),
             "the next one is not chosen unasked"
         );
         laptop.key(Key::ArrowDown);
@@ -103,6 +109,7 @@ fn what_a_removed_device_deleted_is_offered_back_and_a_kit_that_it_made_is_check
     let mut laptop = world.unlocked("laptop");
     laptop.press("Devices");
     laptop.press("Remove…: phone");
+    laptop.press("Lost or stolen");
     laptop.see("It made your current recovery kit");
     laptop.submit(&[("Password", PASSWORD)]);
     laptop.submit(&[("Your kit’s file", "kit.txt")]);
@@ -127,6 +134,7 @@ fn a_removal_is_asked_again_if_a_device_was_added_meanwhile() {
     let mut laptop = world.unlocked("laptop");
     laptop.press("Devices");
     laptop.press("Remove…: phone");
+    laptop.press("Lost or stolen");
     laptop.fill(&[("Password", PASSWORD)]);
     world.pair(&phone, "thief");
     laptop.key(Key::Enter);

@@ -1,5 +1,5 @@
-use super::Window;
 use super::world::{NEW_PASSWORD, PASSWORD, World};
+use super::{CHOSEN_PIN, SKIP_THE_PIN, Window};
 use crate::window::app::main_window::MainWindow;
 use eframe::egui::DroppedFile;
 use passloom_core::{Error, Kit, Refusal};
@@ -64,6 +64,7 @@ fn a_dropped_kit_and_the_password_recover_and_a_lost_device_is_removed() {
     window.press(&tick);
     window.submit(&[("A name for this device", "new")]);
     window.keep_the_kit();
+    window.press(SKIP_THE_PIN);
     window.see("user-1@example.com, Exposed");
     assert!(matches!(laptop.sync(), Err(Error::Removed { .. })));
     assert_the_kit_is_replaced(&world, "new", PASSWORD);
@@ -100,7 +101,9 @@ fn a_typed_kit_and_an_issued_code_recover_and_a_typo_names_its_line() {
     window.submit(&[("Recovery code", lines[2])]);
     window.submit(&[("A name for this device", "new")]);
     window.keep_the_kit();
+    window.submit(&CHOSEN_PIN);
     window.see("You are back in, with 1 passkey.");
+    assert!(world.client("new", NEW_PASSWORD).has_pin().unwrap());
     assert_the_kit_is_replaced(&world, "new", NEW_PASSWORD);
 }
 
@@ -115,6 +118,7 @@ fn a_forgotten_password_is_replaced_with_the_kit_and_this_device() {
     window.submit(&CHOSEN);
     window.press("Finish");
     window.keep_the_kit();
+    window.press(SKIP_THE_PIN);
     window.see("site-0.example.com");
     assert_the_kit_is_replaced(&world, "laptop", NEW_PASSWORD);
 }
@@ -205,6 +209,7 @@ fn a_restored_server_is_reported_and_repaired() {
     let mut window = world.unlocked("laptop");
     window.see("as after a restore from a backup");
     window.see("user-0@example.com, Not backed up");
+    window.see("syncing has stopped. Follow the advice above");
     window.press("Repair");
     window.see("Backed up on your server");
     window.until("the alarm end", |window| {
@@ -238,6 +243,7 @@ fn recovery_from_an_older_server_takes_the_users_agreement() {
     window.press("I have no device left. Take what the server has");
     window.press("Finish");
     window.keep_the_kit();
+    window.press(SKIP_THE_PIN);
     window.see("You are back in, with 2 passkeys.");
 }
 
@@ -278,6 +284,7 @@ fn passkeys_move_to_a_new_account_and_another_device_follows_with_its_own() {
         ("This device’s password", PASSWORD),
     ]);
     laptop.press("Yes, add it");
+    desk.press(SKIP_THE_PIN);
     desk.see("This device has joined “away”");
     let client = world.client("laptop", PASSWORD);
     client.sync().unwrap();

@@ -77,6 +77,14 @@ pub(crate) fn checkbox(ui: &mut Ui, is_ticked: &mut bool, text: &str) -> bool {
     response.changed()
 }
 
+/// Shows one of several values, of which one is selected.
+pub(crate) fn radio(ui: &mut Ui, is_selected: bool, text: &str) -> bool {
+    let label = layout(text, regular(), palette(ui).text);
+    let response = ui.radio(is_selected, label).accessible_name(text);
+    mark_focus(ui, &response, response.rect.expand(3.0));
+    response.clicked()
+}
+
 /// Shows one of several ways to go on, as a card that can be pressed.
 pub(crate) fn option(ui: &mut Ui, title: &str, detail: &str) -> bool {
     let accent = palette(ui).accent.strong;

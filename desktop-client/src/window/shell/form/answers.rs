@@ -20,6 +20,7 @@ pub(crate) struct Answers {
 pub(super) struct Answer {
     pub(super) text: Zeroizing<String>,
     pub(super) is_ticked: bool,
+    pub(super) chosen: usize,
     pub(super) path: PathBuf,
 }
 
@@ -47,6 +48,11 @@ impl Answers {
 
     pub(crate) fn is_ticked(&self, slot: Slot) -> bool {
         self.by_slot[slot.0].is_ticked
+    }
+
+    /// Returns the index of the label that was chosen.
+    pub(crate) fn chosen(&self, slot: Slot) -> usize {
+        self.by_slot[slot.0].chosen
     }
 
     pub(crate) fn path(&self, slot: Slot) -> &Path {

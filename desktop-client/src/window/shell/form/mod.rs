@@ -174,6 +174,11 @@ impl Form {
         });
     }
 
+    /// Asks for one of `labels`. The one at the index `chosen` is selected at first.
+    pub(crate) fn choice(&mut self, labels: Vec<String>, chosen: usize) -> Slot {
+        self.add(Part::Choice { labels, chosen })
+    }
+
     /// Asks for a kit that the user has. The action gets it from [`Answers::kit`].
     pub(crate) fn kit(&mut self) {
         self.add(Part::Kit(Box::default()));

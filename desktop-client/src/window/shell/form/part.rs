@@ -5,7 +5,7 @@ use super::kit_field::KitField;
 use super::path_field::PathField;
 use crate::text::text;
 use crate::window::shell::state::State;
-use crate::window::widgets::controls::checkbox;
+use crate::window::widgets::controls::{checkbox, radio};
 use crate::window::widgets::field::Field;
 use eframe::egui::Ui;
 
@@ -23,6 +23,10 @@ pub(super) enum Part {
         label: String,
         is_ticked: bool,
         is_required: bool,
+    },
+    Choice {
+        labels: Vec<String>,
+        chosen: usize,
     },
     Kit(Box<KitField>),
     Path {
@@ -43,6 +47,13 @@ impl Part {
                 label, is_ticked, ..
             } => {
                 checkbox(ui, is_ticked, label);
+            }
+            Self::Choice { labels, chosen } => {
+                for (index, label) in labels.iter().enumerate() {
+                    if radio(ui, index == *chosen, label) {
+                        *chosen = index;
+                    }
+                }
             }
             Self::Kit(field) => field.show(ui, &state.device),
             Self::Path { field, .. } => field.show(ui, &state.device),
@@ -78,6 +89,7 @@ impl Part {
                 }
                 answer.is_ticked = *is_ticked;
             }
+            Self::Choice { chosen, .. } => answer.chosen = *chosen,
             Self::Kit(kit) => {
                 for field in kit.visible_fields() {
                     require(field, ui)?;

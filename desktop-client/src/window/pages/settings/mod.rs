@@ -1,4 +1,7 @@
-//! Settings: signing in, the ways back in, notices, and the account.
+//! Settings: signing in, resting and locking, the ways back in, notices, and the account.
+
+mod setting;
+mod unlocking;
 
 use crate::output::moment;
 use crate::text::text;
@@ -7,11 +10,12 @@ use crate::window::shell::navigation::Action;
 use crate::window::shell::state::{Page, State};
 use crate::window::shell::vault::Vault;
 use crate::window::widgets::containers::{card, column};
-use crate::window::widgets::controls::button_row;
 use crate::window::widgets::labels::{callout, fact, quiet, wrapped};
 use crate::window::widgets::theme::{TEXT, Tone, bold, regular};
 use eframe::egui::{FontId, Ui};
 use passloom_core::{Error, Factors, KitRequest, Refusal, printable};
+use setting::Setting;
+use unlocking::UnlockingSection;
 
 #[derive(Default)]
 pub(crate) struct SettingsPage {
@@ -19,6 +23,7 @@ pub(crate) struct SettingsPage {
     request: KeyedJob<u64, Factors>,
     /// The server's last answer.
     factors: Option<Factors>,
+    unlocking: UnlockingSection,
 }
 
 impl Page for SettingsPage {
@@ -40,6 +45,9 @@ impl Page for SettingsPage {
 
             section(ui, text!("window-settings-signing-in"), |ui| {
                 show_signing_in(ui, state, vault)
+            });
+            section(ui, text!("window-settings-unlocking"), |ui| {
+                self.unlocking.show(ui, state, vault)
             });
             section(ui, text!("window-settings-recovery"), |ui| {
                 self.show_recovery(ui, state)
@@ -236,32 +244,4 @@ fn section(ui: &mut Ui, title: String, contents: impl FnOnce(&mut Ui)) {
     ui.add_space(8.0);
     wrapped(ui, &title, bold(19.0));
     card(ui, contents);
-}
-
-/// One row of a section. Each of its buttons requests an action.
-struct Setting {
-    title: String,
-    detail: String,
-    buttons: Vec<(String, Action)>,
-}
-
-impl Setting {
-    fn new(title: String, detail: String) -> Self {
-        Self {
-            title,
-            detail,
-            buttons: Vec::new(),
-        }
-    }
-
-    fn button(mut self, label: String, action: Action) -> Self {
-        self.buttons.push((label, action));
-        self
-    }
-
-    fn show(self, ui: &mut Ui, state: &mut State) {
-        if let Some(action) = button_row(ui, &self.title, &self.detail, self.buttons) {
-            state.request(action);
-        }
-    }
 }

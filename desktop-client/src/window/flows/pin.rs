@@ -1,0 +1,133 @@
+//! The PIN: choosing one as the last step of set-up, changing or removing it, and keeping it in the
+//! TPM.
+
+use super::next_step::NextStep;
+use crate::error::{AppError, Result};
+use crate::key_store;
+use crate::text::text;
+use crate::window::pages::system;
+use crate::window::shell::device::Device;
+use crate::window::shell::form::Form;
+use crate::window::shell::state::{State, done, then};
+use crate::window::shell::vault::Vault;
+use passloom_core::{Client, Password};
+use zeroize::Zeroizing;
+
+/// Ends a set-up by asking for a PIN, unless this device has one. `password` is the one that the
+/// user has just typed.
+pub(super) fn offer_after_set_up(state: &mut State, password: Zeroizing<String>, next: NextStep) {
+    match state.vault.clone() {
+        Some(vault) if !vault.snapshot().has_pin => {
+            state.open_screen(first_pin(&vault, password, next));
+        }
+        _ => next.go(state),
+    }
+}
+
+fn first_pin(vault: &Vault, password: Zeroizing<String>, next: NextStep) -> Form {
+    let mut form = Form::new(text!("window-pin-set-title"));
+    form.paragraph(text!("window-pin-set-intro"));
+    let pin = form.new_secret(text!("window-pin-new"));
+    form.paragraph(text!("window-pin-set-advice"));
+
+    // The usual way back would lose the next step, and would not say what skipping means.
+    form.remove_back_button();
+    let after_skipping = next.clone();
+    form.link(text!("window-pin-skip"), move |state| {
+        after_skipping.clone().go(state)
+    });
+
+    let client = vault.client.clone();
+    form.action(text!("window-pin-set-submit"), move |answers| {
+        let pin = answers.text(pin);
+        change(&answers.device, &client, &password, Some(pin))?;
+
+        let next = next.clone();
+        then(|state| next.go(state))
+    });
+    form
+}
+
+pub(crate) fn set(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-pin-set-title"));
+    form.paragraph(text!("window-pin-set-intro"));
+    let pin = form.new_secret(text!("window-pin-new"));
+    form.paragraph(text!("window-pin-set-advice"));
+    let password = form.password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-pin-set-submit"), move |answers| {
+        let pin = answers.text(pin);
+        change(&answers.device, &client, answers.text(password), Some(pin))?;
+        done(text!("window-pin-set-done"))
+    });
+    form
+}
+
+pub(crate) fn remove(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-pin-remove-title"));
+    form.paragraph(text!("window-pin-remove-intro"));
+    let password = form.password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-pin-remove-submit"), move |answers| {
+        change(&answers.device, &client, answers.text(password), None)?;
+        done(text!("window-pin-removed"))
+    });
+    form
+}
+
+fn change(device: &Device, client: &Client, password: &str, pin: Option<&str>) -> Result {
+    let outcome = key_store::change_pin(&device.home, client, &Password::new(password), pin);
+    tell_agent(device, password, outcome)
+}
+
+/// A resting agent holds the key under the old PIN, which would go on working unless it is told.
+fn tell_agent(device: &Device, password: &str, outcome: Result) -> Result {
+    // The core refuses before it changes anything, but the TPM can fail after the PIN has changed.
+    let is_unchanged = matches!(outcome, Err(AppError::Core(_)));
+    if !is_unchanged {
+        system::of(&device.context).refresh_agent(&device.home, password);
+    }
+    outcome
+}
+
+pub(crate) fn put_in_tpm(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-tpm-on-title"));
+    form.paragraph(text!("window-tpm-on-intro"));
+    form.warning(text!("window-tpm-on-cost"));
+    // What is typed here becomes the PIN, so a slip must not pass.
+    let pin = form.new_secret(text!("window-pin"));
+    form.paragraph(text!("window-tpm-on-pin-advice"));
+    let password = form.password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-turn-on"), move |answers| {
+        let device = &answers.device;
+        let outcome = system::of(&device.context).put_pin_in_tpm(
+            &device.home,
+            &client,
+            &answers.password(password),
+            answers.text(pin),
+        );
+        tell_agent(device, answers.text(password), outcome)?;
+        done(text!("window-tpm-on-done"))
+    });
+    form
+}
+
+pub(crate) fn take_from_tpm(vault: &Vault) -> Form {
+    let mut form = Form::new(text!("window-tpm-off-title"));
+    form.paragraph(text!("window-tpm-off-intro"));
+    let password = form.password();
+
+    let client = vault.client.clone();
+    form.action(text!("window-turn-off"), move |answers| {
+        let home = &answers.device.home;
+        let system = system::of(&answers.device.context);
+        system.take_pin_from_tpm(home, &client, &answers.password(password))?;
+        system.refresh_agent(home, answers.text(password));
+        done(text!("window-tpm-off-done"))
+    });
+    form
+}

@@ -1,0 +1,119 @@
+//! What pages and flows ask of the computer around the window.
+//!
+//! It is a trait so that a test never opens the user's browser, reaches their fingerprint reader or
+//! TPM, or changes what their desktop session starts. Any call may wait, so make it in a job.
+
+use crate::agent;
+use crate::error::Result;
+use crate::key_store::tpm_pin;
+use crate::platform::fingerprint::{self, Scan};
+use crate::platform::{self, autostart};
+use eframe::egui::{Context, Id};
+use passloom_core::{Client, Password};
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) trait System: Send + Sync {
+    fn open_in_browser(&self, address: &str) -> io::Result<()>;
+
+    fn has_fingerprint_reader(&self) -> bool;
+
+    fn scan_fingerprint(&self, is_cancelled: &dyn Fn() -> bool) -> Scan;
+
+    fn has_tpm(&self) -> bool;
+
+    fn is_pin_in_tpm(&self, home: &Path) -> bool;
+
+    fn put_pin_in_tpm(
+        &self,
+        home: &Path,
+        client: &Client,
+        password: &Password,
+        pin: &str,
+    ) -> Result;
+
+    fn take_pin_from_tpm(&self, home: &Path, client: &Client, password: &Password) -> Result;
+
+    fn starts_with_session(&self, home: &Path) -> bool;
+
+    fn set_starts_with_session(&self, home: &Path, is_on: bool) -> io::Result<()>;
+
+    /// Tells a running agent that the PIN or the lock settings have changed. A resting agent needs
+    /// the password for that, or else it would have to lock.
+    fn refresh_agent(&self, home: &Path, password: &str);
+}
+
+/// Returns the system of the window that `context` belongs to.
+pub(crate) fn of(context: &Context) -> Arc<dyn System> {
+    match context.data(|data| data.get_temp::<Arc<dyn System>>(substitute_id())) {
+        Some(substitute) => substitute,
+        None => Arc::new(ThisComputer),
+    }
+}
+
+/// Gives one window another system than this computer.
+#[cfg(test)]
+pub(crate) fn substitute(context: &Context, system: Arc<dyn System>) {
+    context.data_mut(|data| {
+        data.insert_temp(substitute_id(), system);
+    });
+}
+
+fn substitute_id() -> Id {
+    Id::unique("system")
+}
+
+struct ThisComputer;
+
+impl System for ThisComputer {
+    fn open_in_browser(&self, address: &str) -> io::Result<()> {
+        platform::open_in_browser(address)
+    }
+
+    fn has_fingerprint_reader(&self) -> bool {
+        fingerprint::is_available()
+    }
+
+    fn scan_fingerprint(&self, is_cancelled: &dyn Fn() -> bool) -> Scan {
+        fingerprint::verify(is_cancelled)
+    }
+
+    fn has_tpm(&self) -> bool {
+        tpm_pin::is_available()
+    }
+
+    fn is_pin_in_tpm(&self, home: &Path) -> bool {
+        tpm_pin::is_set(home)
+    }
+
+    fn put_pin_in_tpm(
+        &self,
+        home: &Path,
+        client: &Client,
+        password: &Password,
+        pin: &str,
+    ) -> Result {
+        tpm_pin::set(home, client, password, pin)
+    }
+
+    fn take_pin_from_tpm(&self, home: &Path, client: &Client, password: &Password) -> Result {
+        tpm_pin::remove(home, client, password)
+    }
+
+    fn starts_with_session(&self, home: &Path) -> bool {
+        autostart::is_enabled(home)
+    }
+
+    fn set_starts_with_session(&self, home: &Path, is_on: bool) -> io::Result<()> {
+        if is_on {
+            autostart::enable(home)
+        } else {
+            autostart::disable(home)
+        }
+    }
+
+    fn refresh_agent(&self, home: &Path, password: &str) {
+        agent::refresh_unlock(home, password);
+    }
+}

@@ -1,0 +1,99 @@
+//! Stands in for the browser, the fingerprint reader, the TPM, the desktop session and the agent.
+//! Every window of a test gets one, so that none of them reaches the real ones.
+
+use crate::error::Result;
+use crate::platform::fingerprint::Scan;
+use crate::window::pages::system::System;
+use passloom_core::{Client, Password};
+use std::io;
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
+
+#[derive(Default)]
+pub(super) struct FakeSystem(Mutex<Facts>);
+
+#[derive(Default)]
+pub(super) struct Facts {
+    /// Opening the browser and changing the session both fail.
+    pub(super) is_broken: bool,
+    pub(super) opened_addresses: Vec<String>,
+    pub(super) has_reader: bool,
+    /// A scan waits until this is set, or until it is cancelled.
+    pub(super) next_scan: Option<Scan>,
+    pub(super) has_tpm: bool,
+    pub(super) is_pin_in_tpm: bool,
+    pub(super) starts_with_session: bool,
+    /// The password that came with each message to the agent.
+    pub(super) agent_refreshes: Vec<String>,
+}
+
+impl FakeSystem {
+    pub(super) fn facts(&self) -> MutexGuard<'_, Facts> {
+        self.0.lock().unwrap()
+    }
+
+    fn fail_if_broken(&self) -> io::Result<()> {
+        if self.facts().is_broken {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+        Ok(())
+    }
+}
+
+impl System for FakeSystem {
+    fn open_in_browser(&self, address: &str) -> io::Result<()> {
+        self.fail_if_broken()?;
+        self.facts().opened_addresses.push(address.into());
+        Ok(())
+    }
+
+    fn has_fingerprint_reader(&self) -> bool {
+        self.facts().has_reader
+    }
+
+    fn scan_fingerprint(&self, is_cancelled: &dyn Fn() -> bool) -> Scan {
+        while !is_cancelled() {
+            if let Some(scan) = self.facts().next_scan.take() {
+                return scan;
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        Scan::Cancelled
+    }
+
+    fn has_tpm(&self) -> bool {
+        self.facts().has_tpm
+    }
+
+    fn is_pin_in_tpm(&self, _: &Path) -> bool {
+        self.facts().is_pin_in_tpm
+    }
+
+    fn put_pin_in_tpm(&self, _: &Path, client: &Client, password: &Password, pin: &str) -> Result {
+        // This fails if the form mixed up its two secrets.
+        client.set_pin(password, Some(&Password::new(pin)))?;
+        self.facts().is_pin_in_tpm = true;
+        Ok(())
+    }
+
+    fn take_pin_from_tpm(&self, _: &Path, client: &Client, password: &Password) -> Result {
+        client.set_unlock_key(password, None)?;
+        self.facts().is_pin_in_tpm = false;
+        Ok(())
+    }
+
+    fn starts_with_session(&self, _: &Path) -> bool {
+        self.facts().starts_with_session
+    }
+
+    fn set_starts_with_session(&self, _: &Path, is_on: bool) -> io::Result<()> {
+        self.fail_if_broken()?;
+        self.facts().starts_with_session = is_on;
+        Ok(())
+    }
+
+    fn refresh_agent(&self, _: &Path, password: &str) {
+        self.facts().agent_refreshes.push(password.into());
+    }
+}
