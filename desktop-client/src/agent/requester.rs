@@ -32,6 +32,7 @@ struct Dialogue {
     problem: Option<String>,
     /// Whether the computer has a fingerprint reader, once that has been looked up.
     has_reader: Option<bool>,
+    is_sign_in: bool,
     /// The user has been told that the agent is looking on the server, and may cancel that.
     is_searching: bool,
     has_cancelled: bool,
@@ -61,6 +62,7 @@ impl Requester {
             hurries: service.restart.hurries(),
             problem: None,
             has_reader: None,
+            is_sign_in: false,
             is_searching: false,
             has_cancelled: false,
         })))
@@ -94,10 +96,10 @@ impl User for Requester {
             .unwrap_or_else(Reply::decline)
     }
 
-    /// The core reports a wait for a passkey that this device lacks as work of no known size.
-    fn progress(&self, progress: Progress) {
+    /// The only long work in a sign-in is the wait for a passkey that this device lacks.
+    fn progress(&self, _progress: Progress) {
         let mut dialogue = lock(&self.0);
-        if progress.done == 0 && progress.total.is_none() && !dialogue.is_searching {
+        if dialogue.is_sign_in && !dialogue.is_searching {
             dialogue.is_searching = true;
             dialogue.has_cancelled = dialogue.send(Step::Search).is_none();
         }
@@ -121,7 +123,9 @@ impl User for Requester {
 /// Each step gives nothing for a refusal, a late answer, or a requester that has gone away.
 impl Dialogue {
     fn reply_to(&mut self, prompt: &Prompt) -> Option<Reply> {
+        self.is_sign_in = matches!(prompt.purpose, Purpose::SignIn { .. });
         self.is_searching = false;
+
         let deadline = *self
             .deadline
             .get_or_insert(SystemTime::now() + prompt.timeout);

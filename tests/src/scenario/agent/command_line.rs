@@ -49,7 +49,7 @@ fn a_sign_in_takes_the_password_while_locked_and_then_the_pin_each_time() {
     let mut screen = get();
     screen
         .answer("Sign in to shop.example.com", "y")
-        .answer("Password", "a slip")
+        .answer("Password", "a slip of the hand")
         .shows("is wrong");
     screen
         .answer("Sign in to", "y")

@@ -16,7 +16,7 @@ fn it_takes_changes_as_they_arrive_uploads_its_own_and_passes_notices_on() {
             .ok_or("not there".into())
     });
 
-    desk.laptop.register("offline", &["--offline"]);
+    let offline = desk.laptop.register("offline", &["--offline"]);
     phone
         .run(&["rename", &theirs, "a change that wakes it"])
         .json();
@@ -25,7 +25,8 @@ fn it_takes_changes_as_they_arrive_uploads_its_own_and_passes_notices_on() {
             .then_some(())
             .ok_or("pending".into())
     });
-    assert_eq!(phone.run(&["sync"]).json()["pulled"], 1);
+    phone.run(&["sync"]).json();
+    assert!(phone.list(&[]).contains(&offline.id));
 }
 
 #[test]

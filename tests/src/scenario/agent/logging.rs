@@ -98,6 +98,7 @@ fn the_log_and_verbose_output_tell_each_step_and_name_no_secret_site_or_person()
             approve("Password", PASSWORD),
         ],
     );
+    assert!(created["Done"].is_object(), "{created}");
     let response: Value =
         serde_json::from_str(created["Done"]["response"].as_str().unwrap()).unwrap();
     let credential_id = response["id"].as_str().unwrap();

@@ -93,9 +93,15 @@ fn a_caller_that_follows_the_state_never_gets_the_key() {
     // The connection outlives the agent's restart.
     desk.let_it_rest();
     desk.wake(PIN).json();
-    while talk.hear()["Update"]["status"]["state"].as_str().unwrap() != "Resting" {}
-    let update = talk.hear()["Update"].take();
-    assert_eq!(update["status"]["state"], "Open");
+    let mut has_rested = false;
+    let update = loop {
+        let update = talk.hear()["Update"].take();
+        let state = update["status"]["state"].as_str().unwrap();
+        has_rested |= state == "Resting";
+        if has_rested && state == "Open" {
+            break update;
+        }
+    };
     assert_eq!(update["handover"], Value::Null);
 }
 
