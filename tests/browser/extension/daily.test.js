@@ -101,12 +101,9 @@ test("the main window shares the agent's state", async (t) => {
 
   // An agent that did not start the window gives it no key, and starts another in its place.
   await laptop.lock();
-  const first = await screen.opened();
+  const first = await screen.owner();
   await laptop.unlock();
-  await until("another window", async () => {
-    const windows = await screen.windows();
-    return windows.length === 1 && windows[0] !== first;
-  });
+  await screen.replaces(first);
   assert.equal(await requests("window"), 2);
   await lockFromTheWindow();
 

@@ -54,11 +54,22 @@ export class Screen {
 
   /** For an answer after which the window closes, and another one takes its place. */
   async approveUntilReplaced(secret = PIN) {
-    const window = await this.#type(secret);
-    await this.#xdotool("key", "Return");
-    await until("the next window", async () => {
+    const first = await this.owner();
+    await this.submit(secret);
+    await this.replaces(first);
+  }
+
+  /** The process whose window is open. X gives a closed window's id to the next, so that tells none apart. */
+  async owner() {
+    return this.#xdotool("getwindowpid", await this.opened());
+  }
+
+  /** Waits until the only window is that of another process than `owner`. */
+  replaces(owner) {
+    return until("the next window", async () => {
       const windows = await this.windows();
-      return windows.length > 0 && !windows.includes(window);
+      if (windows.length !== 1) return false;
+      return (await this.#xdotool("getwindowpid", windows[0]).catch(() => owner)) !== owner;
     });
   }
 
