@@ -80,7 +80,7 @@ need_desktop() {
   need_chromium
   need_python
   # The window loads its libraries as it opens, and draws in software here.
-  need_debian_packages xvfb xdotool procps libgl1 libegl1 libgl1-mesa-dri libxkbcommon-x11-0 libxcursor1 libxi6
+  need_debian_packages xvfb xdotool openbox libfaketime procps libgl1 libegl1 libgl1-mesa-dri libxkbcommon-x11-0 libxcursor1 libxi6
 }
 
 need_postgres() {
@@ -93,6 +93,8 @@ need_outside_programs() {
   need_python
   need_postgres
   need_debian_packages age curl gnupg openssl softhsm2
+  # These play the desktop session, a fingerprint reader and a TPM's owner.
+  need_debian_packages dbus-daemon fprintd libglib2.0-bin python3-dbusmock tpm2-tools
 }
 
 # It is compiled, which takes some minutes.

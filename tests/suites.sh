@@ -127,7 +127,7 @@ run_in_browsers() {
 run_main_path_in_browsers() {
   need_desktop
   need_firefox
-  run_in_browsers tests/browser/extension/outside-sites.test.js
+  run_in_browsers tests/browser/extension/{outside-sites,daily}.test.js
 }
 
 run_extension_in_browsers() {
@@ -168,6 +168,7 @@ run_suite() {
       run_rust_tests --skip=scenario::
       cargo_test --doc
       ;;
+    agent) run_rust_tests scenario::agent:: platform:: key_store:: ;;
     organisations)
       run_rust_tests scenario::organisations::
       run_organisation_in_browsers

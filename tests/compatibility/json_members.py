@@ -20,7 +20,7 @@ notes = "Ask the help desk."
 attested = ["corp.example"]
 device-bound = ["vpn.example"]
 """
-COMMAND_GROUPS = ["account", "address", "agent", "browser", "device", "kit", "org", "password", "pin", "sites", "totp"]
+COMMAND_GROUPS = "account address agent browser device exposure kit org password pin sites totp".split()
 JSON_TYPES = {bool: "boolean", int: "number", float: "number", str: "string", list: "array", dict: "object"}
 
 
@@ -120,6 +120,8 @@ class Story:
             laptop("unlock")
             laptop("agent", "status")
             laptop("lock")
+        laptop("settings")
+        laptop("settings", "set", "--rest-after", "10m")
         laptop("pin", "remove")
 
         laptop("browser", "install")
@@ -162,7 +164,12 @@ class Story:
         phone("password", "update", "--new-password-file", new_password)
 
         laptop("device", "remove", "--", phone.id)
-        laptop("review")
+        exposed = laptop("review")["exposed"][0]["credential_id"]
+        for command in ["dismiss", "restore", "replace"]:
+            laptop("exposure", command, "--", exposed)
+        for command in ["retired", "lost"]:
+            laptop("device", command, "--", phone.id)
+        laptop("device", "list", "--removed")
 
         spare = self.device("spare")
         spare.use_password(NEW_PASSWORD)

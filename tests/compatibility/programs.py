@@ -13,6 +13,7 @@ NEW_PASSWORD = "meadow-lantern-copper-giraffe"
 TIMEOUT_SECONDS = 120
 # A developer's own settings must not reach the programs, and no program may open a window.
 ENVIRONMENT = {"PATH": os.environ["PATH"], "TZ": "UTC", "COLUMNS": "400"}
+ENVIRONMENT |= {"DBUS_SESSION_BUS_ADDRESS": "disabled:", "DBUS_SYSTEM_BUS_ADDRESS": "disabled:"}
 
 
 def free_address():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from programs import NEW_PASSWORD, Device, Server
+from programs import NEW_PASSWORD, Device, Server, wait_until
 from sites import ORIGIN, Site
 
 NEW = Path(os.environ["PASSLOOM_BIN"]).resolve()
@@ -96,6 +96,38 @@ def test_a_new_password_and_a_removal_reach_the_other_device(account):
     assert second("device", "remove", "--", first.id)["exposed"] == [passkey_id]
     assert first.refusal("sync") == (3, "removed")
     assert account.sign_in(second, passkey) == "UP UV BE BS"
+
+
+def test_a_retirement_passes_through_a_released_device_which_still_shows_the_mark(tmp_path):
+    with Server(NEW, tmp_path / "server") as server:
+        account = Account(server, tmp_path, NEW, RELEASED)
+        new, released = account.first, account.second
+        passkey_id, _ = account.create(new, "shop")
+        old = new.admit(account.new_device("old"))
+        new("device", "remove", "--retired", "--", old.id)
+
+        released("sync")
+        released("rename", "--", passkey_id, "Corner shop")
+        account.sync_both()
+        assert [device.passkeys()[passkey_id]["exposed"] for device in [new, released]] == [False, True]
+
+
+@pytest.mark.parametrize(("server_build", "delivered"), [(NEW, 1), (RELEASED, 0)], ids=["new", "released"])
+def test_a_deposit_troubles_no_released_server_or_device(tmp_path, server_build, delivered):
+    with Server(server_build, tmp_path / "server") as server:
+        account = Account(server, tmp_path, NEW, RELEASED)
+        new, released = account.first, account.second
+        _, passkey = account.create(new, "shop", "--offline")
+
+        with new.running("agent", "serve"):
+            log = new.home / "agent.log"
+            wait_until(lambda: log.exists() and "deposit" in log.read_text(), "the agent has tried to deliver")
+            new("lock")
+        assert new("status", "--offline")["deposits"]["delivered"] == delivered
+        assert released("sync")["pulled"] == 0
+
+        account.sync_both()
+        assert account.sign_in(released, passkey) == "UP UV BE BS"
 
 
 def test_the_kit_recovers_the_account_on_the_other_build(account):

@@ -81,11 +81,10 @@ impl<'a> Exposure<'a> {
             Err(error) => tracing::debug!(code = error.code(), "every mark is shown"),
         }
 
-        let fields = records.iter().map(|record| &record.passkey);
-        let distinct = BTreeSet::from_iter(fields.filter_map(|field| field.get(Tag::RETIREMENTS)));
-        for field in distinct {
+        let passkeys = records.iter().map(|record| &record.passkey);
+        for field in BTreeSet::from_iter(passkeys.flat_map(Passkey::retirement_fields)) {
             // A field that cannot be read retires nothing, which is the safe reading.
-            for retirement in decode::<Vec<Retirement>>(field).unwrap_or_default() {
+            if let Ok(retirement) = decode(field) {
                 exposure.consider(retirement);
             }
         }
@@ -151,8 +150,8 @@ impl<'a> Exposure<'a> {
         Ok(key.authenticate(Domain::DISMISSAL, &parts))
     }
 
-    /// The field that holds every retirement so far, with this new word on `device`.
-    pub(crate) fn retirements_field(&self, device: DeviceId, is_retired: bool) -> Result<Vec<u8>> {
+    /// The field that gives a new word on `device`.
+    pub(crate) fn retirement_field(&self, device: DeviceId, is_retired: bool) -> Result<Vec<u8>> {
         let earlier = self.retirements.get(&device);
         let mut retirement = Retirement {
             device,
@@ -161,10 +160,7 @@ impl<'a> Exposure<'a> {
             mac: Hash::default(),
         };
         retirement.mac = retirement.expected_mac(self.key_after_removal_of(device)?);
-
-        let mut all = self.retirements.clone();
-        all.insert(device, retirement);
-        Ok(encode(&Vec::from_iter(all.into_values())))
+        Ok(encode(&retirement))
     }
 
     fn key_after_removal_of(&self, device: DeviceId) -> Result<&VaultKey> {

@@ -106,7 +106,9 @@ impl Client {
 fn write_retirement(tx: &mut Tx, device: DeviceId, is_retired: bool, now: Time) -> Result<()> {
     let Snapshot { membership, roster } = Snapshot::take(tx)?;
     membership.require_current()?;
-    let removed = roster.device(device).ok_or(Error::NoSuchDevice)?;
+    let position = roster.devices().iter().position(|known| known.id == device);
+    let position = position.ok_or(Error::NoSuchDevice)?;
+    let removed = &roster.devices()[position];
     let removal = removed.removed.as_ref().ok_or(Error::NotRemoved)?;
 
     let mut records = tx.passkeys()?.records;
@@ -118,10 +120,11 @@ fn write_retirement(tx: &mut Tx, device: DeviceId, is_retired: bool, now: Time) 
         return Ok(());
     }
 
-    let field = exposure.retirements_field(device, is_retired)?;
+    let field = exposure.retirement_field(device, is_retired)?;
+    let tag = Tag::retirement(position);
     let editor = membership.identity.id();
     for mut record in records {
-        record.edit(now, |passkey| passkey.set(Tag::RETIREMENTS, editor, &field));
+        record.edit(now, |passkey| passkey.set(tag, editor, &field));
 
         // A passkey with no room for the field is covered by the others.
         if record.passkey.fits() {

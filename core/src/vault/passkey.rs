@@ -55,12 +55,19 @@ impl Tag {
     pub(crate) const ADMINISTRATOR_DETAILS: Self = Self(10);
     /// The newest version of the policy that an administrator has seen, big-endian.
     pub(crate) const POLICY_SEEN: Self = Self(11);
-    /// Which removed devices were retired and not lost.
-    pub(crate) const RETIREMENTS: Self = Self(12);
     /// The user needs no more warning of this passkey's exposure. Empty or absent means they do.
-    pub(crate) const DISMISSAL: Self = Self(13);
+    pub(crate) const DISMISSAL: Self = Self(12);
+    /// Each tag from here to the first share says whether one removed device was retired.
+    const FIRST_RETIREMENT: Self = Self(0x4000);
     /// Each tag from here on is one share.
     pub(super) const FIRST_SHARE: Self = Self(0x8000);
+
+    /// Each device has its own tag, so that two members who speak of different devices at the same
+    /// time both prevail. `position` is the device's place in the order of joining.
+    pub(crate) fn retirement(position: usize) -> Self {
+        let tags = usize::from(Self::FIRST_SHARE.0 - Self::FIRST_RETIREMENT.0);
+        Self(Self::FIRST_RETIREMENT.0 + (position % tags) as u16)
+    }
 }
 
 /// When and on which device a passkey was made.
@@ -163,6 +170,11 @@ impl Passkey {
 
     pub(crate) fn get(&self, tag: Tag) -> Option<&[u8]> {
         self.fields.get(&tag).map(|field| field.value.as_slice())
+    }
+
+    pub(crate) fn retirement_fields(&self) -> impl Iterator<Item = &[u8]> {
+        let fields = self.fields.range(Tag::FIRST_RETIREMENT..Tag::FIRST_SHARE);
+        fields.map(|(_, field)| field.value.as_slice())
     }
 
     pub(crate) fn text(&self, tag: Tag) -> String {

@@ -10,8 +10,7 @@ pub(super) enum Command {
     /// Show a link that adds a device, and wait for it
     Add,
     /// List the account's devices
-    #[command(name = "list")]
-    Listing {
+    List {
         /// List the devices that were removed instead
         #[arg(long)]
         removed: bool,
@@ -25,15 +24,11 @@ pub(super) enum Command {
 }
 
 impl Command {
-    /// Plain `device list`, which the agent may run.
-    #[expect(non_upper_case_globals, reason = "it is matched like a variant")]
-    pub(super) const List: Self = Self::Listing { removed: false };
-
     pub(super) fn run(&self, cx: &Context) -> Result {
         match self {
             Self::Add => pairing::add(cx),
-            Self::Listing { removed: false } => list(cx),
-            Self::Listing { removed: true } => retirement::list(cx),
+            Self::List { removed: false } => list(cx),
+            Self::List { removed: true } => retirement::list(cx),
             Self::Remove(command) => command.run(cx),
             Self::Retired(device) => device.set_retired(cx, true),
             Self::Lost(device) => device.set_retired(cx, false),

@@ -114,7 +114,7 @@ fn needs_only_an_unlocked_vault(command: &Command, cx: &Context) -> bool {
         | Command::Restore(_)
         | Command::Review
         | Command::History(_)
-        | Command::Device(devices::Command::List) => !cx.offline,
+        | Command::Device(devices::Command::List { removed: false }) => !cx.offline,
         _ => false,
     }
 }

@@ -19,9 +19,6 @@ pub struct SyncOptions {
     /// How long one wait for a change lasts: 25 seconds by default, and at most. A stop takes
     /// effect only when the present wait has ended.
     pub poll: Duration,
-    /// Upload changes that wait in the store, such as those that another process made. True by
-    /// default. Otherwise they go up with the next sync that happens anyway.
-    pub upload_pending: bool,
     /// When a wait finds that the login has ended, start a new one, which may ask the user. False
     /// by default.
     pub log_in_again: bool,
@@ -33,7 +30,6 @@ impl Default for SyncOptions {
     fn default() -> Self {
         Self {
             poll: LONGEST_POLL,
-            upload_pending: true,
             log_in_again: false,
             pause_without_login: Duration::from_secs(1),
         }
@@ -157,7 +153,7 @@ impl<Listener: FnMut(SyncEvent)> SyncLoop<'_, Listener> {
 
     fn has_uploads(&self) -> bool {
         // If the store cannot be read, the wait that follows fails too, and that is reported.
-        self.options.upload_pending && matches!(self.client.has_pending_changes(), Ok(true))
+        matches!(self.client.has_pending_changes(), Ok(true))
     }
 
     fn wait_for_change(&self) -> Result<Option<SyncReport>> {

@@ -92,21 +92,15 @@ fn the_sync_loop_uploads_follows_changes_and_outlasts_an_outage() {
 }
 
 #[test]
-fn a_sync_loop_that_is_told_not_to_upload_does_so_only_on_request() {
-    let scratch = Scratch::new();
-    let (_server, laptop) = scratch.account();
+fn a_sync_loop_syncs_on_request() {
+    let (_server, laptop) = Scratch::new().account();
     let client = open(&laptop);
     client.sync().unwrap();
-    laptop.register("made offline", &["--offline"]);
 
-    let mut options = SyncOptions::default();
-    options.upload_pending = false;
-    let running = Running::start(client.clone(), options);
+    let running = Running::start(client, SyncOptions::default());
     running.wait_for(|event| *event == SyncEvent::Unchanged);
-    assert_eq!(client.status().unwrap().pending, 1);
-
     running.control.sync_soon();
-    running.wait_for(|event| matches!(event, SyncEvent::Synced(report) if report.pushed == 1));
+    running.wait_for(|event| matches!(event, SyncEvent::Synced(_)));
     running.stop();
 }
 

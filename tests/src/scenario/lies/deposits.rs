@@ -288,7 +288,7 @@ fn with_statements(
 ) -> [Plain; 2] {
     let statement = (removed.id(), 0_u32, true);
     let mac = author.authenticate(entries, Domain::RETIREMENT, &[&encode(&statement)]);
-    let retirements = encode(&vec![(statement, mac)]);
+    let retirement = encode(&(statement, mac));
 
     let credential = plain.credential.as_ref().unwrap();
     let parts = [credential.rp_id.as_bytes(), &credential.id];
@@ -297,8 +297,8 @@ fn with_statements(
         author.authenticate(entries, Domain::DISMISSAL, &parts),
     ));
     [
-        plain.clone().with_field(12, &retirements),
-        plain.with_field(13, &dismissal),
+        plain.clone().with_field(0x4000, &retirement),
+        plain.with_field(12, &dismissal),
     ]
 }
 

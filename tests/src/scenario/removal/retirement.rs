@@ -1,6 +1,7 @@
 //! Retired is not stolen: taking marks off, putting them back, and replacing a passkey.
 
 use crate::world::{DAY, Device, HOUR, NEW_PASSWORD, PASSWORD, Registered, Site, World, password};
+use passloom_core::protocol::calls::Pull;
 use passloom_core::{Error, PasskeyKind, PasskeyState};
 
 /// An account with one passkey, whose first device has been removed.
@@ -73,6 +74,29 @@ fn a_retirement_covers_no_other_removal_earlier_or_later() {
     assert_eq!(exposed(&laptop), 0);
     retire(&laptop, &old, false);
     assert_eq!(exposed(&laptop), 1);
+}
+
+#[test]
+fn two_members_who_speak_of_different_devices_at_once_both_prevail() {
+    let AfterRemoval { old, laptop, .. } = AfterRemoval::new();
+    let phone = laptop.pair("phone");
+    let tablet = laptop.pair("tablet");
+    laptop.remove(&tablet).unwrap();
+    retire(&laptop, &old, true);
+    phone.sync().unwrap();
+
+    phone.wire.lose::<Pull>();
+    let upload_error = phone.set_retired(&tablet.id(), true, &password(PASSWORD));
+    assert_eq!(upload_error.unwrap().unwrap().code(), "unreachable");
+    retire(&laptop, &old, false);
+    phone.wire.intercept(|exchange| exchange.forward());
+
+    for device in [&phone, &laptop] {
+        device.sync().unwrap();
+        let removed = device.removed_devices().unwrap();
+        let lost = Vec::from_iter(removed.iter().map(|removed| removed.counts_as_lost));
+        assert_eq!(lost, [true, false]);
+    }
 }
 
 #[test]
