@@ -95,9 +95,7 @@ fn no_site_user_id_key_or_password_stands_in_any_file_or_log() {
         &phone.folder,
         &stranger.folder,
     ] {
-        let paths = fs::read_dir(folder)
-            .unwrap()
-            .map(|entry| entry.unwrap().path());
+        let paths = crate::world::files_in(folder.as_ref()).into_iter();
         files.extend(paths.map(|path| (path.display().to_string(), fs::read(path).unwrap())));
     }
     let places = |secret: &[u8]| {
