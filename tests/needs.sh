@@ -94,7 +94,7 @@ need_outside_programs() {
   need_postgres
   need_debian_packages age curl gnupg openssl softhsm2
   # These play the desktop session, a fingerprint reader and a TPM's owner.
-  need_debian_packages dbus-daemon fprintd libglib2.0-bin python3-dbusmock tpm2-tools
+  need_debian_packages dbus dbus-daemon fprintd libglib2.0-bin python3-dbus python3-dbusmock python3-gi tpm2-tools
 }
 
 # It is compiled, which takes some minutes.

@@ -98,12 +98,11 @@ impl Service {
             VaultState::Resting => State::Resting,
             _ => State::Locked(seen.lock_reason),
         };
-        let is_locked = matches!(state, State::Locked(_));
         Status {
             state,
             ends_if_idle: present.rests_at,
             ends: present.locks_at,
-            takes_pin: present.takes_pin || (is_locked && tpm_pin::is_set(&self.home)),
+            takes_pin: present.takes_pin || self.tpm_would_unlock(&present),
             takes_fingerprint: present.takes_fingerprint && self.reader.has_tries_left(),
             is_in_sync: state == State::Open && self.is_in_sync.load(Ordering::SeqCst),
             stays: self.stays(),
@@ -140,11 +139,16 @@ impl Service {
 
     /// Does nothing unless the vault is locked and its PIN is in the TPM.
     pub(super) fn unlock_with_tpm(&self, pin: &str) -> Result {
-        if self.vault.status().state == VaultState::Locked && tpm_pin::is_set(&self.home) {
-            let client = tpm_pin::unlock(&self.home, self.host.clone(), pin)?;
-            self.vault.unlock_with(&client);
+        if self.tpm_would_unlock(&self.vault.status()) {
+            let open = || tpm_pin::unlock(&self.home, self.host.clone(), pin);
+            self.vault.unlock_by(open)?;
         }
         Ok(())
+    }
+
+    /// A PIN that was used up while the vault rested gets no more tries from the TPM.
+    fn tpm_would_unlock(&self, vault: &VaultStatus) -> bool {
+        vault.state == VaultState::Locked && !vault.is_pin_used_up && tpm_pin::is_set(&self.home)
     }
 
     /// Locks, and ends every request that is under way.

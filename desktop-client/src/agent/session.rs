@@ -3,7 +3,7 @@
 
 use super::restart;
 use super::service::{Service, spawn};
-use super::status::LockReason;
+use super::status::{LockReason, State};
 use crate::platform::session::{self, SessionEvent};
 use std::sync::Arc;
 use std::time::Duration;
@@ -27,12 +27,19 @@ pub(super) fn follow(service: &Arc<Service>) {
             rest(&service);
             delay_sleep(&service);
         }
+        // An agent that has just locked and restarted finds the same hibernation still under way.
+        SessionEvent::Hibernating if holds_no_secret(&service) => {}
         SessionEvent::Hibernating => {
             service.lock(LockReason::Hibernated);
             delay_sleep(&service);
         }
         SessionEvent::LoggingOut => service.lock(LockReason::LoggedOut),
     });
+}
+
+fn holds_no_secret(service: &Service) -> bool {
+    let is_locked = matches!(service.status().state, State::Locked(_));
+    is_locked && !service.restart.has_held_secret()
 }
 
 fn rest(service: &Service) {

@@ -37,7 +37,7 @@ pub(super) enum Command {
     Notice,
 }
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args)]
 pub(super) struct Unlock {
     /// Read the PIN from a file, to open a resting vault
     #[arg(long, value_name = "FILE")]

@@ -36,7 +36,7 @@ pub(super) enum Command {
     #[command(subcommand)]
     Browser(browser::Command),
     /// Open the vault and keep it in sync. When idle it rests, and then takes the PIN
-    Unlock,
+    Unlock(agent::Unlock),
     /// Lock the vault now
     Lock,
     /// Set a PIN to type in place of the password

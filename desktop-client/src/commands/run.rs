@@ -158,7 +158,7 @@ fn dispatch(command: &Command, cx: &Context) -> Result {
         #[cfg(feature = "window")]
         Command::Window => crate::window::manage(&cx.home),
         Command::Browser(command) => command.run(cx),
-        Command::Unlock => agent::Unlock::default().run(cx),
+        Command::Unlock(command) => command.run(cx),
         Command::Lock => agent::lock(cx),
         Command::Pin(command) => command.run(cx),
         Command::Settings(command) => command.run(cx),

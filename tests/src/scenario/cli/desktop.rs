@@ -1,7 +1,8 @@
 //! The programs on a desktop of the test's own: its screen lock, sleep and fingerprint reader.
 
-use crate::programs::{Desktop, Home, Process, Ran, Scratch, eventually};
+use crate::programs::{Desktop, Home, Process, Ran, Scratch, Swtpm, eventually};
 use std::fs;
+use std::time::Duration;
 
 fn with_pin_on(desktop: &Desktop, scratch: &Scratch, home: &mut Home) {
     home.environment = vec![
@@ -15,6 +16,11 @@ fn with_pin_on(desktop: &Desktop, scratch: &Scratch, home: &mut Home) {
 fn state(home: &Home) -> String {
     let status = home.run(&["agent", "status"]).json();
     status["state"].as_str().unwrap().into()
+}
+
+fn restarts(home: &Home) -> usize {
+    let log = fs::read_to_string(format!("{}/agent.log", home.folder)).unwrap();
+    log.matches("the agent restarts").count()
 }
 
 fn becomes(home: &Home, expected: &str) {
@@ -53,8 +59,48 @@ fn a_screen_lock_and_sleep_rest_the_agent_and_a_logout_and_hibernation_lock_it()
         .step("wait_for_delay")
         .step("prepare_for_sleep true");
     becomes(&laptop, "resting");
+    let restarts_before = restarts(&laptop);
     desktop.step("start_job systemd-hibernate.service");
     becomes(&laptop, "locked");
+
+    // The job is still listed when the agent comes back, which must not restart it again and
+    // again. The restart for the sleep may have come late, so two are allowed.
+    std::thread::sleep(Duration::from_secs(3));
+    assert!(restarts(&laptop) <= restarts_before + 2);
+}
+
+#[test]
+#[ignore = "needs swtpm, tpm2-tools, dbus-daemon and the tpm feature: tests/run agent"]
+fn a_pin_that_was_used_up_at_rest_gets_no_more_tries_from_the_tpm() {
+    let scratch = Scratch::new();
+    let (_server, mut laptop) = scratch.account();
+    let tpm = Swtpm::with_lockout_password();
+    let mut desktop = Desktop::start();
+    desktop.step("start_session");
+    with_pin_on(&desktop, &scratch, &mut laptop);
+    laptop
+        .environment
+        .push(("TPM2TOOLS_TCTI", tpm.tcti.clone()));
+    let right = scratch.file("right", "493817");
+    let wrong = scratch.file("wrong", "730264");
+    laptop
+        .run(&["pin", "set", "--tpm", "--pin-file", &right])
+        .json();
+
+    let _agent = Process(laptop.spawn(&["agent", "serve", "--stay"], ""));
+    desktop.step("wait_for_delay").step("wait_for_subscriber");
+    laptop.run(&["unlock"]).json();
+    desktop.step("lock desktop");
+    becomes(&laptop, "resting");
+
+    for _ in 0..10 {
+        laptop.run(&["unlock", "--pin-file", &wrong]);
+    }
+    assert_eq!(state(&laptop), "locked");
+    assert_eq!(laptop.run(&["agent", "status"]).json()["pin"], false);
+    laptop
+        .run(&["unlock", "--pin-file", &right])
+        .fails(3, "password_needed");
 }
 
 #[test]
