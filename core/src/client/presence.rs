@@ -26,6 +26,12 @@ impl Client {
         self.device.note_activity();
     }
 
+    /// Checks a password that was typed just now, as before a step that cannot be undone. Wrong
+    /// ones count as they do at unlock.
+    pub fn check_password(&self, password: &Password) -> Result<()> {
+        self.device.check_password(password)
+    }
+
     /// Sets or removes this device's PIN, which [`crate::Reply::pin`] takes in place of the
     /// password while unlocked.
     pub fn set_pin(&self, password: &Password, pin: Option<&Password>) -> Result<()> {

@@ -13,9 +13,9 @@
 //!    - Doubt begins when the server fails a check of what it holds, such as a rollback or a
 //!      withheld item. It clears BS for every passkey at once. Being offline or refused, a wrong
 //!      certificate and a garbled answer say nothing about what the server holds, and clear
-//!      nothing: [`ServerFault::casts_doubt_on_backup`] has the list. `Device::verify_and_record` is
-//!      where a failure becomes doubt. A failure to finish a pending enrolment does not go there,
-//!      since that may concern another server.
+//!      nothing: [`ServerFault::casts_doubt_on_backup`] has the list. `Device::verify_and_record`
+//!      is where a failure becomes doubt. A failure to finish a pending enrolment does not go
+//!      there, since that may concern another server.
 //!    - Doubt ends when the whole vault verifies again, or the server acknowledges a repair.
 //! 3. **The account is not closed**, since the server erases a closed account. A device that was
 //!    removed keeps its flags, because the account still holds its passkeys.

@@ -80,9 +80,7 @@ class Desktop:
         self.systemd = self.start_mock(SYSTEMD, "systemd", SYSTEMD_PATH)
         self.systemd.AddMethod(f"{SYSTEMD}.Manager", "Subscribe", "", "", "", dbus_interface=MOCK)
         self.set_jobs([])
-        self.screensaver = self.start_mock(
-            SCREENSAVER, "gnome_screensaver", "/org/gnome/ScreenSaver"
-        )
+        self.screensaver = self.start_mock(SCREENSAVER, "gnome_screensaver", "/org/gnome/ScreenSaver")
         self.add_session("desktop", os.getuid(), "wayland")
         self.add_session("ssh", os.getuid(), "tty")
         self.add_session("neighbour", os.getuid() + 1, "x11")

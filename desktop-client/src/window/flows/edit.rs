@@ -57,11 +57,15 @@ pub(crate) fn purge(vault: &Vault, passkey: &PasskeyInfo) -> Form {
     ));
     form.warning(text!("window-purge-warning"));
     form.mark_dangerous();
+    // Any program of the user can have the agent open a window, so a click is not enough.
+    let password = form.password();
 
     let client = vault.client.clone();
     let id = passkey.credential_id.clone();
     let is_live = passkey.state == PasskeyState::Live;
-    form.action(text!("window-purge-submit"), move |_| {
+    form.action(text!("window-purge-submit"), move |answers| {
+        client.check_password(&answers.password(password))?;
+
         // The core purges only what is in the trash.
         if is_live {
             client.delete(&id)?;

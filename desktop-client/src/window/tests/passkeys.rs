@@ -30,6 +30,9 @@ fn a_passkey_is_found_renamed_deleted_restored_and_purged_and_the_other_device_f
         !laptop.shows("Working…") && laptop.shows("for good?"),
         "a stray Enter destroys nothing"
     );
+    laptop.submit(&[("Password", "not the password at all")]);
+    laptop.see("The password is wrong");
+    laptop.fill(&[("Password", PASSWORD)]);
     laptop.press("Delete for good");
     laptop.see("The trash is empty");
     let listing = world.client("laptop", PASSWORD).passkeys().unwrap();
