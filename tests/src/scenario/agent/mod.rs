@@ -68,10 +68,19 @@ impl Desk {
         Self::serving(&[], give_a_clock)
     }
 
+    /// Its agent has been unlocked, and is ready for [`Self::let_it_rest`].
+    fn quick_to_rest() -> Self {
+        let desk = Self::with_clock();
+        desk.laptop
+            .run(&["settings", "set", "--rest-after", "4m"])
+            .json();
+        desk.laptop.run(&["unlock"]).json();
+        desk
+    }
+
     /// Its agent has been unlocked, and has come to rest.
     fn resting() -> Self {
-        let desk = Self::with_clock();
-        desk.laptop.run(&["unlock"]).json();
+        let desk = Self::quick_to_rest();
         desk.let_it_rest();
         desk
     }
@@ -81,10 +90,11 @@ impl Desk {
         fs::rename(next, self.scratch.path("clock")).unwrap();
     }
 
-    /// Afterwards the agent's clock agrees with the server's again.
+    /// Afterwards the agent's clock agrees with the server's again. It goes back by less than five
+    /// minutes, since more would lock the vault.
     fn let_it_rest(&self) {
         let restarts = self.restarts();
-        self.set_clock("+31m");
+        self.set_clock("+270");
         assert_eq!(self.state(), "resting");
         self.set_clock("+0");
         self.wait_for_restart(restarts);

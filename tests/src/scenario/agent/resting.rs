@@ -74,8 +74,7 @@ fn changed_settings_lock_it_unless_they_bring_the_password() {
 
 #[test]
 fn at_rest_and_locked_its_memory_holds_no_key_pin_or_password() {
-    let desk = Desk::with_clock();
-    desk.laptop.run(&["unlock"]).json();
+    let desk = Desk::quick_to_rest();
     let (mut talk, _) = Talk::sign_in(&desk);
     assert_eq!(passkey_that_answered(&talk.type_pin(PIN)), desk.passkey);
 
