@@ -55,6 +55,7 @@ impl Sealer {
         Ok(Self(tpm::location()?))
     }
 
+    #[cfg(feature = "window")]
     pub(super) fn answers(&self) -> bool {
         self.tries().is_ok()
     }

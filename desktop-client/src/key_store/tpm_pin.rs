@@ -11,6 +11,7 @@ use std::cell::Cell;
 use std::path::Path;
 
 /// Whether this build can reach a TPM. [`set`] may still refuse it, and then says why.
+#[cfg(feature = "window")]
 pub(crate) fn is_available() -> bool {
     Sealer::find().is_ok_and(|sealer| sealer.answers())
 }

@@ -9,6 +9,7 @@ impl Sealer {
         Err(TpmPinError::NotBuilt.into())
     }
 
+    #[cfg(feature = "window")]
     pub(super) fn answers(&self) -> bool {
         match *self {}
     }
